@@ -1,0 +1,112 @@
+//! The CF calendars. Days are counted on one unbroken scale for each; the real calendars share theirs.
+
+pub const DAY: i64 = 86_400;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Calendar {
+    /// Julian until 4 October 1582, Gregorian from the 15th.
+    Standard,
+    Proleptic,
+    Julian,
+    NoLeap,
+    AllLeap,
+    Days360,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Date {
+    pub year: i32,
+    pub month: u32,
+    pub day: u32,
+}
+
+const DAYS_BEFORE_MONTH: [i64; 12] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
+const FIRST_GREGORIAN: Date = Date { year: 1582, month: 10, day: 15 };
+
+impl Calendar {
+    pub fn parse(name: &str) -> Option<Self> {
+        Some(match name.to_lowercase().as_str() {
+            "standard" | "gregorian" | "" => Self::Standard,
+            "proleptic_gregorian" => Self::Proleptic,
+            "julian" => Self::Julian,
+            "noleap" | "no_leap" | "365_day" => Self::NoLeap,
+            "all_leap" | "366_day" => Self::AllLeap,
+            "360_day" => Self::Days360,
+            _ => return None,
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Standard => "standard",
+            Self::Proleptic => "proleptic_gregorian",
+            Self::Julian => "julian",
+            Self::NoLeap => "noleap",
+            Self::AllLeap => "all_leap",
+            Self::Days360 => "360_day",
+        }
+    }
+
+    /// Whether both give the same dates from the time `from` on.
+    pub fn agrees_with(self, other: Self, from: i64) -> bool {
+        let gregorian = |calendar| matches!(calendar, Self::Standard | Self::Proleptic);
+        self == other || (gregorian(self) && gregorian(other) && from >= Self::Proleptic.year_start(1583) * DAY)
+    }
+
+    pub fn day_number(self, date: Date) -> i64 {
+        let past = i64::from(date.year) - 1;
+        let month = date.month.clamp(1, 12) as usize - 1;
+        let in_year = DAYS_BEFORE_MONTH[month] + i64::from(date.day) - 1;
+        // A year's own leap day counts from March on.
+        let leap_years = past + i64::from(month >= 2);
+        let leap_days = |every: i64| leap_years.div_euclid(every);
+        match self {
+            Self::Standard if date < FIRST_GREGORIAN => Self::Julian.day_number(date),
+            Self::Standard | Self::Proleptic => 365 * past + leap_days(4) - leap_days(100) + leap_days(400) + in_year,
+            // In the year 1 the Julian calendar is two days ahead.
+            Self::Julian => 365 * past + leap_days(4) + in_year - 2,
+            Self::NoLeap => 365 * past + in_year,
+            Self::AllLeap => 365 * past + leap_years + in_year,
+            Self::Days360 => 360 * past + 30 * month as i64 + i64::from(date.day) - 1,
+        }
+    }
+
+    pub fn year_start(self, year: i32) -> i64 {
+        self.month_start(year, 1)
+    }
+
+    /// Month 13 is the next January.
+    pub fn month_start(self, year: i32, month: u32) -> i64 {
+        let (year, month) = if month > 12 { (year + 1, month - 12) } else { (year, month) };
+        self.day_number(Date { year, month, day: 1 })
+    }
+
+    pub fn year_of(self, seconds: i64) -> i32 {
+        let day = seconds.div_euclid(DAY);
+        let mut year = (day * 4000 / (self.year_start(4001) - self.year_start(1))) as i32 + 1;
+        while self.year_start(year) > day {
+            year -= 1;
+        }
+        while self.year_start(year + 1) <= day {
+            year += 1;
+        }
+        year
+    }
+
+    pub fn date_of(self, seconds: i64) -> Date {
+        let (year, day) = (self.year_of(seconds), seconds.div_euclid(DAY));
+        if self == Self::Standard && year == FIRST_GREGORIAN.year && day >= self.day_number(FIRST_GREGORIAN) {
+            return Self::Proleptic.date_of(seconds);
+        }
+        let month = (1..=12).rev().find(|&month| self.month_start(year, month) <= day).unwrap_or(1);
+        Date { year, month, day: (day - self.month_start(year, month)) as u32 + 1 }
+    }
+
+    /// `2000-01-31`, or with `clock` `2000-01-31T06:00:00`.
+    pub fn format(self, seconds: i64, clock: bool) -> String {
+        let Date { year, month, day } = self.date_of(seconds);
+        let date = format!("{year:04}-{month:02}-{day:02}");
+        let time = seconds.rem_euclid(DAY);
+        if clock { format!("{date}T{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60) } else { date }
+    }
+}

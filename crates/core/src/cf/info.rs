@@ -1,0 +1,86 @@
+//! What a file holds, for people and for choosing among cached files.
+
+use std::path::Path;
+
+use super::axis::Axis;
+use super::cadence::Cadence;
+use crate::error::{Error, Result};
+use crate::file::{Attributes, NcFile};
+
+pub struct FileInfo {
+    pub attributes: Attributes,
+    /// Every variable of two or more dimensions, except bounds.
+    pub variables: Vec<VariableInfo>,
+}
+
+pub struct VariableInfo {
+    pub name: String,
+    pub units: Option<String>,
+    pub dimensions: Vec<(String, usize)>,
+    /// The error says why we cannot read the variable.
+    pub grid: Result<GridInfo>,
+}
+
+pub struct GridInfo {
+    pub longitude: AxisInfo,
+    pub latitude: AxisInfo,
+    pub time: Option<TimeInfo>,
+}
+
+pub struct AxisInfo {
+    pub low: f64,
+    pub high: f64,
+    pub cells: usize,
+}
+
+pub struct TimeInfo {
+    pub first: String,
+    pub last: String,
+    pub steps: usize,
+    pub step: String,
+    pub calendar: &'static str,
+}
+
+pub fn inspect(path: &Path) -> Result<FileInfo> {
+    let file = NcFile::open(path)?;
+    let mut variables = Vec::new();
+    for index in file.data_variables() {
+        let variable = &file.header.variables[index];
+        variables.push(VariableInfo {
+            name: variable.name.clone(),
+            units: variable.attributes.text("units").map(String::from),
+            dimensions: variable.dimensions.iter().cloned().zip(variable.shape.iter().copied()).collect(),
+            grid: match grid_info(&file, index) {
+                Err(error @ Error::Damaged { .. }) => return Err(error),
+                other => other,
+            },
+        });
+    }
+    Ok(FileInfo { attributes: file.header.attributes.clone(), variables })
+}
+
+fn grid_info(file: &NcFile, index: usize) -> Result<GridInfo> {
+    let grid = file.grid(index)?;
+    let axis = |axis: &Axis| AxisInfo { low: axis.span().0, high: axis.span().1, cells: axis.len() };
+    let time = grid.time.as_ref().and_then(|time| {
+        let cadence = Cadence::infer(time.seconds.iter().copied(), time.calendar);
+        let clock = cadence.steps_per_day().is_some_and(|steps| steps > 1);
+        Some(TimeInfo {
+            first: time.calendar.format(*time.seconds.first()?, clock),
+            last: time.calendar.format(*time.seconds.last()?, clock),
+            steps: time.seconds.len(),
+            step: cadence.to_string(),
+            calendar: time.calendar.name(),
+        })
+    });
+    Ok(GridInfo { longitude: axis(&grid.longitude), latitude: axis(&grid.latitude), time })
+}
+
+impl NcFile {
+    pub fn data_variables(&self) -> impl Iterator<Item = usize> {
+        let variables = &self.header.variables;
+        let is_bounds = |name: &str| variables.iter().any(|v| v.attributes.text("bounds") == Some(name));
+        (0..variables.len())
+            .filter(move |&index| variables[index].shape.len() >= 2 && !is_bounds(&variables[index].name))
+    }
+}

@@ -1,0 +1,111 @@
+//! What stored numbers mean: scale, offset, and which of them are missing.
+
+use crate::file::{Attribute, Attributes, NumberType};
+
+#[derive(Clone, Debug)]
+pub struct Packing {
+    /// The type to read the bytes as, after `_Unsigned`.
+    pub kind: NumberType,
+    pub scale: f64,
+    pub offset: f64,
+    pub missing: Vec<f64>,
+    /// The lowest and highest valid stored number.
+    pub valid: (f64, f64),
+}
+
+impl Packing {
+    /// The error is a reason for refusing the file.
+    pub fn new(stored: NumberType, attributes: &Attributes) -> Result<Self, String> {
+        let kind = match (attributes.text("_Unsigned").map(str::to_lowercase).as_deref(), stored) {
+            (Some("true"), NumberType::I8) => NumberType::U8,
+            (Some("true"), NumberType::I16) => NumberType::U16,
+            (Some("true"), NumberType::I32) => NumberType::U32,
+            (Some("true"), NumberType::I64) => NumberType::U64,
+            _ => stored,
+        };
+        let factor = |name, default| match numbers(attributes, name)?[..] {
+            [] => Ok(default),
+            [number] if number.is_finite() => Ok(if is_short_decimal(number) { shortest_f32(number) } else { number }),
+            _ => Err(format!("its {name} is not one finite number")),
+        };
+        let (scale, offset) = (factor("scale_factor", 1.0)?, factor("add_offset", 0.0)?);
+        let as_stored = |number: f64| match stored {
+            NumberType::F32 => f64::from(number as f32),
+            _ if kind != stored && number < 0.0 => number + 256_f64.powi(stored.size() as i32),
+            _ => number,
+        };
+
+        let mut missing = numbers(attributes, "_FillValue")?;
+        // NetCDF gives bytes no default fill: all 256 values can be data.
+        if missing.is_empty() && stored.size() > 1 {
+            missing.push(stored.default_fill());
+        }
+        missing.extend(numbers(attributes, "missing_value")?);
+        missing = missing.into_iter().filter(|number| !number.is_nan()).map(as_stored).collect();
+        missing.dedup();
+
+        let mut valid = (f64::MIN, f64::MAX);
+        for name in ["valid_range", "valid_min", "valid_max"] {
+            // Against CF, some producers give the limits of packed integers as unpacked floats.
+            let unpacked = !stored.is_float()
+                && (scale, offset) != (1.0, 0.0)
+                && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float());
+            let limits = numbers(attributes, name)?;
+            let is_upper = [name == "valid_max", true];
+            for (limit, upper) in limits.into_iter().zip(is_upper) {
+                let limit = if unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };
+                if upper != (unpacked && scale < 0.0) {
+                    valid.1 = valid.1.min(limit);
+                } else {
+                    valid.0 = valid.0.max(limit);
+                }
+            }
+        }
+        Ok(Self { kind, scale, offset, missing, valid })
+    }
+
+    /// The power of ten that turns every value into a whole number, if there is a small one.
+    pub fn decimal_divisor(&self) -> Option<f64> {
+        let whole = |divisor: &f64| [self.scale, self.offset].iter().all(|x| (x * divisor).round() / divisor == *x);
+        (!self.kind.is_float()).then(|| [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6].into_iter().find(whole))?
+    }
+
+    pub fn is_plain_f32(&self) -> bool {
+        self.kind == NumberType::F32 && (self.scale, self.offset) == (1.0, 0.0)
+    }
+}
+
+/// Numbers are sometimes stored as text in CDL's notation, such as `-9999s`.
+fn numbers(attributes: &Attributes, name: &str) -> Result<Vec<f64>, String> {
+    match attributes.get(name) {
+        None => Ok(Vec::new()),
+        Some(Attribute::Numbers(_, numbers)) => Ok(numbers.clone()),
+        Some(Attribute::Text(text)) => text
+            .split([',', ' ', '\0'])
+            .filter(|word| !word.is_empty())
+            .map(|word| word.parse().or_else(|_| word.trim_end_matches(char::is_alphabetic).parse()))
+            .collect::<Result<_, _>>()
+            .map_err(|_| format!("its {name} \"{text}\" is not a number")),
+    }
+}
+
+/// Whether this is a float32's attempt at a number such as 0.01 or 273.15.
+fn is_short_decimal(number: f64) -> bool {
+    f64::from(number as f32) == number && format!("{:e}", number.abs() as f32).find('e').is_some_and(|at| at <= 7)
+}
+
+/// The shortest decimal that names the same float32: 75.18034, not 75.18033599853516.
+pub fn shortest_f32(number: f64) -> f64 {
+    let single = number as f32;
+    let magnitude = number.abs();
+    if !(1e-3..1e5).contains(&magnitude) {
+        return if magnitude == 0.0 { number } else { single.to_string().parse().unwrap_or(number) };
+    }
+    // Six to nine significant digits.
+    let mut power = 10.0;
+    while magnitude * power < 1e5 {
+        power *= 10.0;
+    }
+    let rounded = [1.0, 1e1, 1e2, 1e3].into_iter().map(|more| (number * power * more).round() / (power * more));
+    rounded.into_iter().find(|&candidate| candidate as f32 == single).unwrap_or(number)
+}

@@ -1,0 +1,115 @@
+//! Reads a file's metadata and coordinates with libnetcdf.
+
+use std::path::Path;
+
+use netcdf::AttributeValue as Value;
+use netcdf::types::{FloatType, IntType, NcVariableType};
+
+use crate::error::{Error, Result};
+use crate::file::{Attribute, Attributes, Header, NumberType, Values, Variable};
+
+/// Longer than any real axis; it keeps a corrupt length from exhausting memory.
+const LONGEST_AXIS: usize = 20_000_000;
+
+pub fn read_header(path: &Path) -> Result<Header> {
+    super::reading(path, || {
+        let file = super::open(path)?;
+        let read = || -> netcdf::Result<Header> {
+            let mut header = Header {
+                attributes: attributes(file.attributes())?,
+                variables: file.variables().map(|v| variable(&v)).collect::<netcdf::Result<_>>()?,
+            };
+            read_closing_bounds(&file, &mut header)?;
+            Ok(header)
+        };
+        read().map_err(|error| Error::damaged(path, format!("its metadata is corrupt ({error})")))
+    })
+}
+
+fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
+    let shape: Vec<usize> = source.dimensions().iter().map(netcdf::Dimension::len).collect();
+    let stored_type = source.vartype();
+    let kind = number_type(&stored_type);
+    let length = shape.first().copied().unwrap_or(1);
+    // A variable that cannot be read matters only if it turns out to be an axis.
+    let values = match (shape.len(), kind, stored_type) {
+        _ if length > LONGEST_AXIS => None,
+        (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers(Vec::new())),
+        (0 | 1, Some(_), _) => source.get_values(..).ok().map(Values::Numbers),
+        (1, _, NcVariableType::String) if length <= 1000 => {
+            (0..length).map(|index| source.get_string([index]).ok()).collect::<Option<_>>().map(Values::Texts)
+        }
+        _ => None,
+    };
+    Ok(Variable {
+        name: source.name(),
+        kind,
+        dimensions: source.dimensions().iter().map(netcdf::Dimension::name).collect(),
+        shape,
+        chunk_shape: source.chunking().ok().flatten(),
+        attributes: attributes(source.attributes())?,
+        values: values.unwrap_or_default(),
+    })
+}
+
+/// Reads time bounds only if the first stamp closes its interval: they are slow to read, and otherwise unused.
+fn read_closing_bounds(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
+    let times = header.variables.iter().filter(|v| v.attributes.text("units").is_some_and(|u| u.contains("since")));
+    let bounded: Vec<(String, f64)> =
+        times.filter_map(|v| Some((v.attributes.text("bounds")?.to_owned(), *v.numbers()?.first()?))).collect();
+    for (name, first_stamp) in bounded {
+        let target = header.variables.iter_mut().find(|v| v.name == name);
+        if let (Some(target), Some(source)) = (target, file.variable(&name))
+            && matches!(target.shape[..], [1..=LONGEST_AXIS, 2])
+            && source.get_value::<f64, _>([0, 1])? == first_stamp
+        {
+            target.values = Values::Numbers(source.get_values(..)?);
+        }
+    }
+    Ok(())
+}
+
+fn number_type(stored: &NcVariableType) -> Option<NumberType> {
+    Some(match stored {
+        NcVariableType::Int(IntType::I8) => NumberType::I8,
+        NcVariableType::Int(IntType::U8) => NumberType::U8,
+        NcVariableType::Int(IntType::I16) => NumberType::I16,
+        NcVariableType::Int(IntType::U16) => NumberType::U16,
+        NcVariableType::Int(IntType::I32) => NumberType::I32,
+        NcVariableType::Int(IntType::U32) => NumberType::U32,
+        NcVariableType::Int(IntType::I64) => NumberType::I64,
+        NcVariableType::Int(IntType::U64) => NumberType::U64,
+        NcVariableType::Float(FloatType::F32) => NumberType::F32,
+        NcVariableType::Float(FloatType::F64) => NumberType::F64,
+        _ => return None,
+    })
+}
+
+fn attributes<'a>(source: impl Iterator<Item = netcdf::Attribute<'a>>) -> netcdf::Result<Attributes> {
+    let mut all = Attributes::default();
+    for stored in source {
+        match stored.value() {
+            Ok(value) => all.0.push((stored.name().into(), attribute(value))),
+            Err(netcdf::Error::TypeUnknown(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(all)
+}
+
+fn attribute(value: Value) -> Attribute {
+    macro_rules! convert {
+        ($($one:ident $many:ident $kind:ident),*) => {
+            match value {
+                Value::Str(text) => Attribute::Text(text),
+                Value::Strs(texts) => Attribute::Text(texts.join("\n")),
+                $(
+                    Value::$one(x) => Attribute::Numbers(NumberType::$kind, vec![x as f64]),
+                    Value::$many(xs) => Attribute::Numbers(NumberType::$kind, xs.iter().map(|&x| x as f64).collect()),
+                )*
+            }
+        };
+    }
+    convert!(Schar Schars I8, Uchar Uchars U8, Short Shorts I16, Ushort Ushorts U16, Int Ints I32, Uint Uints U32,
+        Longlong Longlongs I64, Ulonglong Ulonglongs U64, Float Floats F32, Double Doubles F64)
+}

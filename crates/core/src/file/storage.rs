@@ -1,0 +1,39 @@
+//! How and where one variable's bytes are stored.
+
+/// The place of one stored chunk. The default, of size 0, is a chunk that was never written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ChunkPlace {
+    pub address: u64,
+    pub size: u32,
+    /// Bit `n` is set if filter `n` was left out for this chunk.
+    pub skipped_filters: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filter {
+    Shuffle,
+    Deflate,
+}
+
+#[derive(Debug)]
+pub enum Layout {
+    /// Values in row-major order, without filters.
+    Flat { begin: u64, record_stride: Option<u64> },
+    /// Chunks that we can decode. `filters` are in the order of writing.
+    Chunked { filters: Vec<Filter> },
+    /// Only libnetcdf can read it.
+    Other,
+}
+
+#[derive(Debug)]
+pub struct Storage {
+    pub layout: Layout,
+    /// Whether the bytes of a value are in the other order than this machine's.
+    pub swapped: bool,
+    /// In row-major order of the chunk grid; empty if unknown.
+    pub chunks: Vec<ChunkPlace>,
+}
+
+impl Storage {
+    pub const OTHER: Self = Self { layout: Layout::Other, swapped: false, chunks: Vec::new() };
+}

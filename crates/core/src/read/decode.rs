@@ -1,0 +1,74 @@
+//! Turns the stored numbers of a chunk into working values.
+
+use crate::cf::packing::Packing;
+use crate::cf::series::Series;
+use crate::file::with_number_type;
+use crate::reduce::Units;
+
+/// The working units of a series: whole numbers if all its files allow that.
+pub fn units(series: &Series) -> Units {
+    let mut packings = series.segments.iter().map(|segment| &segment.grid.packing);
+    let divisor = packings.clone().try_fold(1.0, |most: f64, packing| Some(most.max(packing.decimal_divisor()?)));
+    Units {
+        divisor: divisor.unwrap_or(1.0),
+        single: packings.all(Packing::is_plain_f32),
+        steps_per_day: series.timing.and_then(|timing| timing.cadence.steps_per_day()).unwrap_or(1),
+    }
+}
+
+pub struct Decoder<'a> {
+    packing: &'a Packing,
+    factor: f64,
+    addend: f64,
+    /// Above 1 only for a file of decimals in a series that also has floats.
+    divisor: f64,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(packing: &'a Packing, units: Units) -> Self {
+        let Some(own) = packing.decimal_divisor() else {
+            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0 };
+        };
+        let whole = own.max(units.divisor);
+        let (factor, addend) = ((packing.scale * whole).round(), (packing.offset * whole).round());
+        Self { packing, factor, addend, divisor: whole / units.divisor }
+    }
+
+    /// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
+    #[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
+    pub fn gather(&self, chunk: &[u8], row_starts: impl Iterator<Item = usize>, offsets: &[u32], tile: &mut [f64]) {
+        // Offsets ascend within a group, unless files of different chunking share it.
+        let run = offsets.first().filter(|&&first| offsets.iter().zip(first..).all(|(&offset, next)| offset == next));
+        with_number_type!(self.packing.kind, T => {
+            let values = chunk.as_chunks::<{ size_of::<T>() }>().0;
+            for (start, row) in row_starts.zip(tile.chunks_exact_mut(offsets.len())) {
+                let values = &values[start..];
+                if let Some(&first) = run {
+                    for (cell, value) in row.iter_mut().zip(&values[first as usize..][..offsets.len()]) {
+                        *cell = T::from_ne_bytes(*value) as f64;
+                    }
+                } else {
+                    for (cell, &offset) in row.iter_mut().zip(offsets) {
+                        *cell = T::from_ne_bytes(values[offset as usize]) as f64;
+                    }
+                }
+            }
+        });
+        tile.chunks_mut(4096).for_each(|part| self.unpack(part));
+    }
+
+    fn unpack(&self, values: &mut [f64]) {
+        let (first, rest) = self.packing.missing.split_first().unwrap_or((&f64::NAN, &[]));
+        for &missing in rest {
+            values.iter_mut().for_each(|value| *value = if *value == missing { f64::NAN } else { *value });
+        }
+        let (missing, (low, high), factor, addend) = (*first, self.packing.valid, self.factor, self.addend);
+        for value in values.iter_mut() {
+            let present = (*value >= low) & (*value <= high) & (*value != missing);
+            *value = if present { *value * factor + addend } else { f64::NAN };
+        }
+        if self.divisor != 1.0 {
+            values.iter_mut().for_each(|value| *value /= self.divisor);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Lists the chunks that the windows need, in order of time, each once.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::{Cell, Chunking, Sites};
+use crate::cf::series::Series;
+use crate::reduce::{TargetFinder, Window};
+
+/// The sites of one band that share their chunks.
+pub struct Group {
+    /// Its index in [`Sites::groups`].
+    index: usize,
+    pub sites: Range<u32>,
+    /// Ascending and apart.
+    needed: Vec<Range<usize>>,
+}
+
+/// Some steps of one group, to be taken from one chunk.
+pub struct Tile {
+    pub group: usize,
+    pub steps: Range<usize>,
+}
+
+/// One chunk to read.
+pub struct Task {
+    pub segment: usize,
+    pub corner: Cell,
+    pub chunk_bytes: usize,
+    pub tiles: Vec<Tile>,
+}
+
+/// The reading for a band of sites.
+pub struct Schedule<'a> {
+    series: &'a Series,
+    sites: &'a Sites,
+    pub groups: Vec<Group>,
+    needed: Vec<Range<usize>>,
+}
+
+impl<'a> Schedule<'a> {
+    /// `windows` are in order of their starts.
+    pub fn new(series: &'a Series, sites: &'a Sites, band: Range<u32>, windows: &[Window]) -> Self {
+        let needed = |sites: Range<u32>| {
+            let mut finder = TargetFinder::new(sites);
+            let mut ranges: Vec<Range<usize>> = Vec::new();
+            for window in windows {
+                let Some(end) = finder.last_exit(window).map(|last| window.exits[last].end) else { continue };
+                match ranges.last_mut() {
+                    Some(last) if last.end >= window.start => last.end = last.end.max(end),
+                    _ => ranges.push(window.start..end),
+                }
+            }
+            ranges
+        };
+        let groups = (sites.groups.iter().enumerate())
+            .map(|(index, group)| (index, group.start.max(band.start)..group.end.min(band.end)))
+            .filter(|(_, sites)| !sites.is_empty())
+            .map(|(index, sites)| Group { index, needed: needed(sites.clone()), sites })
+            .collect();
+        Self { series, sites, groups, needed: needed(band) }
+    }
+
+    pub fn tasks(&self) -> impl Iterator<Item = Task> {
+        (0..self.series.segments.len()).flat_map(|segment| self.tasks_in(segment))
+    }
+
+    fn tasks_in(&self, index: usize) -> impl Iterator<Item = Task> {
+        let segment = &self.series.segments[index];
+        let chunking = Chunking::of(segment);
+        let length = segment.grid.time_dimension.map_or(1, |dimension| chunking.shape[dimension]);
+        let chunk_bytes = chunking.bytes();
+
+        let mut by_chunk: BTreeMap<(u32, u32), Vec<usize>> = BTreeMap::new();
+        for (position, group) in self.groups.iter().enumerate() {
+            let Cell { x, y } = self.sites.tiling(index).chunk_of_group[group.index];
+            by_chunk.entry((y, x)).or_default().push(position);
+        }
+        // The series' steps of each chunk along time.
+        let mut left = segment.series_steps();
+        let spans = std::iter::from_fn(move || {
+            let start = hull(&self.needed, &left)?.start;
+            let in_file = start - segment.first_step + segment.steps.start;
+            left.start = (start + length - in_file % length).min(left.end);
+            Some(start..left.start)
+        });
+        spans.flat_map(move |span| {
+            let task = |(&(y, x), groups): (&(u32, u32), &Vec<usize>)| {
+                let tile = |&group: &usize| Some(Tile { group, steps: hull(&self.groups[group].needed, &span)? });
+                let tiles: Vec<Tile> = groups.iter().filter_map(tile).collect();
+                (!tiles.is_empty()).then_some(Task { segment: index, corner: Cell { x, y }, chunk_bytes, tiles })
+            };
+            by_chunk.iter().filter_map(task).collect::<Vec<_>>()
+        })
+    }
+
+    pub fn values_in(&self, tile: &Tile) -> usize {
+        tile.steps.len() * self.groups[tile.group].sites.len()
+    }
+}
+
+/// From the first to the last step of `span` that is in one of the ascending `ranges`.
+fn hull(ranges: &[Range<usize>], span: &Range<usize>) -> Option<Range<usize>> {
+    let from = ranges.partition_point(|range| range.end <= span.start);
+    let touching = ranges.get(from..ranges.partition_point(|range| range.start < span.end))?;
+    let hull = touching.first()?.start.max(span.start)..touching.last()?.end.min(span.end);
+    (!hull.is_empty()).then_some(hull)
+}

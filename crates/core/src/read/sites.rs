@@ -1,0 +1,97 @@
+//! The distinct cells to read, in an order that keeps the cells of one chunk together.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Chunking;
+use crate::cf::series::Series;
+use crate::reduce::Target;
+
+/// Indices into a file's longitudes and latitudes.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub x: u32,
+    pub y: u32,
+}
+
+/// A site is one cell in each file of a series.
+pub struct Sites {
+    /// Runs of sites that share a chunk in every file.
+    pub groups: Vec<Range<u32>>,
+    tilings: Vec<Tiling>,
+    tiling_of_segment: Vec<usize>,
+}
+
+/// Where the sites lie in the files that share one grid and one chunking.
+pub struct Tiling {
+    /// Each site's offset in its chunk, in values, apart from time and extra dimensions.
+    pub offsets: Vec<u32>,
+    /// The first cell of each group's chunk.
+    pub chunk_of_group: Vec<Cell>,
+}
+
+/// A grid's index, then a chunk's length and stride along x and along y.
+type TilingKey = (usize, [(u32, u32); 2]);
+
+impl Sites {
+    /// `cells` has, for each distinct grid, the cell of every place. Also gives the site of every place.
+    pub fn new(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> (Self, Vec<u32>) {
+        let mut keys: Vec<TilingKey> = Vec::new();
+        let mut tiling_of_segment = Vec::new();
+        for (segment, &grid) in series.segments.iter().zip(grid_of_segment) {
+            let chunking = Chunking::of(segment);
+            let along = |dimension: usize| (chunking.shape[dimension] as u32, chunking.strides[dimension] as u32);
+            let key = (grid, [along(segment.grid.x_dimension), along(segment.grid.y_dimension)]);
+            tiling_of_segment.push(keys.iter().position(|known| *known == key).unwrap_or_else(|| {
+                keys.push(key);
+                keys.len() - 1
+            }));
+        }
+
+        // For each tiling and place: the chunk's first row and column, and the offset in it.
+        let address = |&(grid, [(width, x_stride), (height, y_stride)]): &TilingKey| -> Vec<((u32, u32), u32)> {
+            let address = |cell: &Cell| {
+                let (x, y) = (cell.x % width.max(1), cell.y % height.max(1));
+                ((cell.y - y, cell.x - x), x.wrapping_mul(x_stride).wrapping_add(y.wrapping_mul(y_stride)))
+            };
+            cells[grid].iter().map(address).collect()
+        };
+        let addresses: Vec<_> = keys.iter().map(address).collect();
+        let chunks = |place: u32| addresses.iter().map(move |tiling| tiling[place as usize].0);
+        let offsets = |place: u32| addresses.iter().map(move |tiling| tiling[place as usize].1);
+        let mut order: Vec<u32> = (0..cells[0].len() as u32).collect();
+        order.sort_by(|&a, &b| chunks(a).cmp(chunks(b)).then_with(|| offsets(a).cmp(offsets(b))));
+
+        let tilings = keys.iter().map(|_| Tiling { offsets: Vec::new(), chunk_of_group: Vec::new() }).collect();
+        let mut sites = Self { groups: Vec::new(), tilings, tiling_of_segment };
+        let (mut site_of_place, mut count) = (vec![0; order.len()], 0);
+        for group in order.chunk_by(|&a, &b| chunks(a).eq(chunks(b))) {
+            let first = count;
+            for places in group.chunk_by(|&a, &b| offsets(a).eq(offsets(b))) {
+                places.iter().for_each(|&place| site_of_place[place as usize] = count);
+                sites.tilings.iter_mut().zip(offsets(places[0])).for_each(|(tiling, at)| tiling.offsets.push(at));
+                count += 1;
+            }
+            for (tiling, (y, x)) in sites.tilings.iter_mut().zip(chunks(group[0])) {
+                tiling.chunk_of_group.push(Cell { x, y });
+            }
+            sites.groups.push(first..count);
+        }
+        (sites, site_of_place)
+    }
+
+    /// Pairs of site and row, in the order that windows need.
+    pub fn targets(pairs: impl Iterator<Item = (u32, u32)>) -> Arc<[Target]> {
+        let mut targets: Vec<Target> = pairs.map(|(site, row)| Target { site, row }).collect();
+        targets.sort_unstable();
+        targets.into()
+    }
+
+    pub fn count(&self) -> u32 {
+        self.groups.last().map_or(0, |group| group.end)
+    }
+
+    pub fn tiling(&self, segment: usize) -> &Tiling {
+        &self.tilings[self.tiling_of_segment[segment]]
+    }
+}

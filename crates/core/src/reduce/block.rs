@@ -1,0 +1,116 @@
+//! Runs all windows over a block of neighbouring sites, as their steps arrive.
+
+use std::ops::Range;
+
+use ndarray::ArrayView2;
+
+use super::accumulator::{Accumulator, Units};
+use super::{Output, TargetFinder, Window};
+
+/// What all blocks of a pass share.
+pub struct Reduction<'a> {
+    /// In order of their starts.
+    pub windows: &'a [Window],
+    pub outputs: &'a [Output],
+    pub units: Units,
+}
+
+/// What the windows found at one site.
+#[derive(Clone, Copy, Default)]
+pub struct SiteTally {
+    pub has_value: bool,
+    /// The results that are missing for lack of values.
+    pub short: u32,
+}
+
+impl SiteTally {
+    pub fn is_empty(self) -> bool {
+        !self.has_value && self.short > 0
+    }
+}
+
+struct OpenWindow {
+    index: usize,
+    next_step: usize,
+    /// The exits still to come that concern this block.
+    exits: Range<usize>,
+    accumulator: Accumulator,
+}
+
+pub struct Block {
+    finder: TargetFinder,
+    next_window: usize,
+    open: Vec<OpenWindow>,
+    pub tallies: Vec<SiteTally>,
+}
+
+impl Block {
+    pub fn new(sites: Range<u32>) -> Self {
+        let tallies = vec![SiteTally::default(); sites.len()];
+        Self { finder: TargetFinder::new(sites), next_window: 0, open: Vec::new(), tallies }
+    }
+
+    pub fn sites(&self) -> Range<usize> {
+        self.finder.sites.start as usize..self.finder.sites.end as usize
+    }
+
+    /// `values` has a row for each step from `first_step` on, and a column for each site of the block.
+    /// Calls come in order of time, and leave out no step that a window of the block needs.
+    pub fn consume(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<f64>) {
+        let mut open = std::mem::take(&mut self.open);
+        open.retain_mut(|window| self.advance(window, reduction, first_step, values));
+        while let Some(window) = reduction.windows.get(self.next_window)
+            && window.start < first_step + values.nrows()
+        {
+            if let Some(last) = self.finder.last_exit(window) {
+                let steps = window.exits[last].end - window.start;
+                let accumulator = Accumulator::new(window.operator, reduction.units, self.tallies.len(), steps);
+                let mut window =
+                    OpenWindow { index: self.next_window, next_step: window.start, exits: 0..last + 1, accumulator };
+                if self.advance(&mut window, reduction, first_step, values) {
+                    open.push(window);
+                }
+            }
+            self.next_window += 1;
+        }
+        self.open = open;
+    }
+
+    /// Returns whether the window needs more steps.
+    fn advance(
+        &mut self,
+        open: &mut OpenWindow,
+        reduction: &Reduction,
+        first_step: usize,
+        values: ArrayView2<f64>,
+    ) -> bool {
+        let window = &reduction.windows[open.index];
+        let mut scratch = Vec::new();
+        for exit in &window.exits[open.exits.clone()] {
+            while open.next_step < exit.end.min(first_step + values.nrows()) {
+                let row = values.row(open.next_step - first_step);
+                match row.as_slice() {
+                    Some(row) => open.accumulator.step(row),
+                    None => open.accumulator.step(&row.to_vec()),
+                }
+                open.next_step += 1;
+            }
+            if open.next_step < exit.end {
+                return true;
+            }
+            let (output, first_site) = (&reduction.outputs[window.output], self.finder.sites.start);
+            for target in self.finder.targets(exit) {
+                let site = (target.site - first_site) as usize;
+                let (count, tally) = (open.accumulator.count(site), &mut self.tallies[site]);
+                tally.has_value |= count > 0;
+                if count >= exit.required {
+                    output.set(exit.base + target.row as usize, open.accumulator.finish(site, window, &mut scratch));
+                } else {
+                    tally.short += 1;
+                }
+            }
+            open.exits.start += 1;
+        }
+        false
+    }
+}

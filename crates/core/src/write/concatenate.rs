@@ -1,0 +1,53 @@
+//! Joins grids that we wrote for consecutive years, a few maps at a time.
+
+use std::path::{Path, PathBuf};
+
+use super::put_maps;
+use crate::clib::{Reader, Writer};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::file::{NcFile, Values, Variable};
+
+/// Writes what one run over all the years of `parts` would have written.
+pub fn concatenate(parts: &[PathBuf], target: &Path, control: &Control) -> Result<()> {
+    control.workers(true)?;
+    let files = parts.iter().map(|path| NcFile::open(path)).collect::<Result<Vec<_>>>()?;
+    let mut header =
+        files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header.clone();
+    let shares = |variable: &Variable| {
+        let along_time = matches!(variable.dimensions.first().map(String::as_str), Some("time" | "year"));
+        let holders = files.iter().take(if along_time { files.len() } else { 1 });
+        let shares = holders.map(|file| {
+            let same = file.header.variable(&variable.name).filter(|own| own.shape.get(1..) == variable.shape.get(1..));
+            let length = same.and_then(|own| own.shape.first().copied());
+            Ok((&file.path, length.ok_or_else(|| Error::unsupported(&file.path, "it does not fit the other parts"))?))
+        });
+        shares.collect::<Result<Vec<_>>>()
+    };
+    for variable in &mut header.variables {
+        let shares = shares(variable)?;
+        variable.shape[0] = shares.iter().map(|share| share.1).sum();
+        if variable.chunk_shape.is_none() {
+            let numbers = shares.iter().map(|(path, _)| Reader::open(path)?.numbers(&variable.name));
+            variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat());
+        }
+    }
+
+    let writer = Writer::create(target, &header)?;
+    for variable in header.variables.iter().filter(|variable| variable.chunk_shape.is_some()) {
+        let mut done = 0;
+        for (path, length) in shares(variable)? {
+            let reader = Reader::open(path)?;
+            let (rank, batch) = (variable.shape.len(), control.threads());
+            let maps = if rank == 3 { length } else { 1 };
+            for first in (0..maps).step_by(batch) {
+                let count = [batch.min(maps - first), variable.shape[rank - 2], variable.shape[rank - 1]];
+                let bytes = reader.bytes(&variable.name, &[first, 0, 0][3 - rank..], &count[3 - rank..])?;
+                let values: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
+                put_maps(&writer, variable, done + first, &values, control)?;
+            }
+            done += maps;
+        }
+    }
+    writer.finish()
+}

@@ -1,0 +1,82 @@
+use fastrand::Rng;
+use netcdf_sys as nc;
+use springtime_core::*;
+
+use crate::fixture::*;
+
+fn with_times(values: Vec<f64>, units: &str, calendar: &str, kind: i32) -> Fixture {
+    let mut file = Fixture::daily(values.len(), 1, 1, |step, _, _| step as f64);
+    file.time = Var { kind, ..axis("time", values, units) };
+    file.time.attributes.push(text("calendar", calendar));
+    file
+}
+
+fn times(file: &Fixture) -> Vec<String> {
+    file.saved().open().unwrap().shape(&Plan { periods: Periods::Steps, ..Plan::default() }, true).unwrap().times
+}
+
+#[test]
+fn dates_agree_with_turning_the_pages() {
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let calendar = CALENDARS[seed as usize % 6];
+        let year = rng.choice([1, 1499, 1580, 1699, 1850, 1898, 1999, 2098]).unwrap();
+        let dates: Vec<String> =
+            plain_dates(calendar, year).take(2500).map(|(y, m, d)| format!("{y:04}-{m:02}-{d:02}")).collect();
+        let origin = rng.usize(..dates.len());
+        let (unit, per_day) =
+            rng.choice([("days", 1.0), ("hours", 24.0), ("minutes", 1440.0), ("seconds", 86400.0)]).unwrap();
+        let values = (0..dates.len()).map(|day| (day as f64 - origin as f64) * per_day).collect();
+        let kind = rng.choice([nc::NC_INT, nc::NC_INT64, nc::NC_DOUBLE]).unwrap();
+        assert!(
+            times(&with_times(values, &format!("{unit} since {}", dates[origin]), calendar, kind)) == dates,
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn origins_are_read_in_their_usual_spellings() {
+    for origin in [
+        "2000-1-1 6:0:0",
+        "2000-01-01T06:00:00Z",
+        "2000-01-01 06:00:00.0 UTC",
+        "2000-01-01 07:30 +01:30",
+        "2000-01-01T00:00:00-0600",
+        "2000-01-01 06",
+    ] {
+        let file = with_times(vec![0.0, 1.0], &format!("Hours since {origin}"), "gregorian", nc::NC_INT);
+        assert_eq!(times(&file), ["2000-01-01T06:00:00", "2000-01-01T07:00:00"], "{origin}");
+    }
+    // NCEP's origin. udunits and cftime both put 17,067,072 hours at the start of 1948.
+    assert_eq!(
+        times(&with_times(vec![17_067_072.0], "hours since 1-1-1 00:00:0.0", "standard", nc::NC_DOUBLE)),
+        ["1948-01-01"]
+    );
+}
+
+#[test]
+fn noisy_times_fall_on_the_right_day() {
+    let daily = with_times(vec![0.0, 0.99999, 2.00001], "days since 2000-01-01", "standard", nc::NC_DOUBLE);
+    assert_eq!(times(&daily), ["2000-01-01", "2000-01-02", "2000-01-03"]);
+    let late = with_times(
+        vec![86399.0 / 86400.0, 1.0 + 86399.0 / 86400.0],
+        "days since 2000-01-01",
+        "standard",
+        nc::NC_DOUBLE,
+    );
+    assert_eq!(times(&late), ["2000-01-01", "2000-01-02"]);
+    // Float32 is minutes off this far from its origin.
+    let hours = (0..48).map(|hour| 36524.0 + f64::from(hour) / 24.0).collect();
+    let hourly = with_times(hours, "days since 1900-01-01", "standard", nc::NC_FLOAT).saved();
+    assert_eq!(hourly.table(&Plan::default(), &rows(&[(2000, 0.0, 0.0)])).columns[0].values, [11.5, 35.5]);
+}
+
+#[test]
+fn a_stamp_at_the_end_of_its_bounds_belongs_to_them() {
+    let mut file = with_times(vec![31.0, 59.0], "days since 2001-01-01", "noleap", nc::NC_DOUBLE);
+    file.time.attributes.push(text("bounds", "time_bnds"));
+    let bounds = Var { dimensions: vec!["time", "nv"], ..axis("time_bnds", vec![0.0, 31.0, 31.0, 59.0], "") };
+    file.others = vec![axis("nv", vec![0.0, 1.0], ""), bounds];
+    assert_eq!(file.saved().table(&Plan::default(), &rows(&[(2001, 0.0, 0.0)])).columns[0].labels, Some(vec![1, 2]));
+}

@@ -1,0 +1,13 @@
+//! One binary for all behaviours, since each binary links HDF5 anew.
+#![allow(clippy::unwrap_used)]
+
+mod axes;
+mod calendars;
+mod damaged_files;
+mod direct_path;
+mod extracts;
+mod features;
+mod fixture;
+mod packing;
+mod periods;
+mod refusals;

@@ -1,0 +1,105 @@
+//! What would be misread is refused by name.
+
+use netcdf_sys as nc;
+use springtime_core::*;
+
+use crate::fixture::*;
+
+fn small() -> Fixture {
+    Fixture::daily(3, 2, 2, |_, _, _| 1.0)
+}
+
+#[track_caller]
+fn assert_refused<T>(result: Result<T>, code: &str, words: &str) {
+    let error = result.err().unwrap();
+    assert!(error.code() == code && error.to_string().contains(words), "{}: {error}", error.code());
+}
+
+#[test]
+fn other_kinds_of_grid() {
+    let mut rotated = small();
+    rotated.lon.attributes = vec![text("standard_name", "grid_longitude"), text("units", "degrees"), text("axis", "X")];
+    assert_refused(rotated.saved().open(), "UNSUPPORTED_FILE", "the grid is rotated");
+
+    let mut projected = small();
+    projected.lon.attributes = vec![text("units", "m"), text("axis", "X")];
+    assert_refused(projected.saved().open(), "UNSUPPORTED_FILE", "the grid is projected");
+
+    let mut mapped = small();
+    let attributes = vec![text("grid_mapping_name", "lambert_conformal_conic")];
+    mapped.others = vec![Var { name: "crs", kind: nc::NC_INT, values: vec![0.0], attributes, ..Var::default() }];
+    mapped.v.attributes = vec![text("grid_mapping", "crs")];
+    assert_refused(mapped.saved().open(), "UNSUPPORTED_FILE", "lambert_conformal_conic");
+
+    let mut curvilinear = small();
+    (curvilinear.lon.attributes, curvilinear.lat.attributes) = (vec![], vec![]);
+    curvilinear.others = vec![Var { dimensions: vec!["lat", "lon"], ..axis("nav_lon", vec![5.0; 4], "degrees_east") }];
+    assert_refused(curvilinear.saved().open(), "UNSUPPORTED_FILE", "the grid is curvilinear");
+}
+
+#[test]
+fn times_that_cannot_be_placed() {
+    let mut file = small();
+    file.time.attributes = vec![text("units", "months since 2000-01-01")];
+    assert_refused(file.saved().open(), "UNSUPPORTED_FILE", "months since 2000-01-01");
+    file.time.attributes = vec![text("units", "days since 2000-01-01"), text("calendar", "lunar")];
+    assert_refused(file.saved().open(), "UNSUPPORTED_FILE", "lunar");
+    file.time = axis("time", vec![0.0, 1.0, 1.0], "days since 2000-01-01");
+    assert_refused(file.saved().open(), "UNSUPPORTED_FILE", "overlap or run backwards at 2000-01-02");
+}
+
+#[test]
+fn files_that_do_not_make_one_series() {
+    let (first, mut next) = (small().saved(), small());
+    let mut refused = |times: [f64; 3], calendar: &str, words: &str| {
+        next.time = axis("time", times.into(), "days since 2000-01-01");
+        next.time.attributes.push(text("calendar", calendar));
+        assert_refused(open(&[first.path.clone(), next.saved().path.clone()]), "UNSUPPORTED_FILE", words);
+    };
+    refused([2.0, 3.0, 4.0], "standard", "overlap those of");
+    refused([3.0, 4.0, 5.0], "noleap", "calendar");
+    refused([3.0, 3.25, 3.5], "standard", "time step is 6 hours");
+}
+
+#[test]
+fn an_extra_dimension_needs_a_value_that_it_has() {
+    let mut file = small();
+    file.others = vec![axis("level", vec![850.0, 500.0], "hPa")];
+    (file.v.dimensions, file.v.values) = (vec!["time", "level", "lat", "lon"], vec![0.0; 24]);
+    let saved = file.saved();
+    let select = |pairs: &[(&str, f64)]| {
+        let select = pairs.iter().map(|&(name, value)| (name.into(), Selector::Number(value))).collect();
+        Source::open(&[SeriesSpec { select, ..spec(std::slice::from_ref(&saved.path)) }], &Control::default())
+    };
+    assert_refused(select(&[]), "BAD_REQUEST", "Set select.level to one of: 850, 500");
+    assert_refused(select(&[("level", 700.0)]), "BAD_REQUEST", "has no level 700");
+    assert_refused(select(&[("level", 850.0), ("member", 1.0)]), "BAD_REQUEST", "select.member");
+}
+
+#[test]
+fn a_filter_that_is_not_built_in() {
+    let saved = small().saved();
+    {
+        let file = hdf5_metno::File::open_rw(&saved.path).unwrap();
+        file.unlink("v").unwrap();
+        let properties = hdf5_metno::plist::DatasetCreate::build().chunk([1, 2, 2]).finish().unwrap();
+        // SAFETY: the handle is open, no parameters are passed, and the lock is held.
+        hdf5_metno::sync::sync(|| unsafe {
+            let optional = hdf5_metno_sys::h5z::H5Z_FLAG_OPTIONAL;
+            hdf5_metno_sys::h5p::H5Pset_filter(properties.id(), 32015, optional, 0, std::ptr::null())
+        });
+        let builder = file.new_dataset::<f64>().set_dcpl(&properties).shape([3, 2, 2]);
+        let dataset = builder.create("v").unwrap();
+        // libnetcdf's own way to tie a variable to its dimensions.
+        dataset.new_attr_builder().with_data(&[0_i32, 1, 2]).create("_Netcdf4Coordinates").unwrap();
+    }
+    assert_refused(saved.steps(), "UNSUPPORTED_FILE", "compressed with zstd");
+}
+
+#[test]
+fn a_result_above_the_limit_before_anything_is_read() {
+    let places = vec![(2000, 0.0, 0.0); MAX_RESULT_VALUES / 366 + 1];
+    let (saved, control) = (Fixture::daily(366, 1, 1, |_, _, _| 1.0).saved(), Control::default());
+    assert_refused(saved.open().unwrap().table(&Plan::default(), &rows(&places), &control), "TOO_LARGE", "limit");
+    assert_eq!(control.progress(), (0, 0));
+}
