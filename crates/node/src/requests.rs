@@ -1,0 +1,215 @@
+//! What JavaScript sends, and its conversion to the core's types. Arrays are copied, since JavaScript may change them.
+
+use std::collections::HashMap;
+
+use napi::bindgen_prelude::{Either, Float64Array, Int32Array};
+use napi_derive::napi;
+use springtime_core as core;
+
+pub fn years((first, last): (i32, i32)) -> core::Years {
+    core::Years { first, last }
+}
+
+pub fn attributes(pairs: &[(String, String)]) -> core::Attributes {
+    core::Attributes::from_text(pairs.iter().map(|(name, text)| (name.as_str(), text.as_str())))
+}
+
+#[napi(object, object_to_js = false)]
+pub struct FileSpec {
+    pub path: String,
+    pub years: Option<(i32, i32)>,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct SeriesSpec {
+    pub name: String,
+    pub stored: String,
+    pub files: Vec<FileSpec>,
+    pub select: Option<HashMap<String, Either<f64, String>>>,
+    pub regular_daily: bool,
+}
+
+impl From<SeriesSpec> for core::SeriesSpec {
+    fn from(spec: SeriesSpec) -> Self {
+        let file = |file: FileSpec| core::FileSpec { path: file.path.into(), years: file.years.map(years) };
+        let selector = |(name, value)| match value {
+            Either::A(number) => (name, core::Selector::Number(number)),
+            Either::B(text) => (name, core::Selector::Text(text)),
+        };
+        Self {
+            name: spec.name,
+            stored: spec.stored,
+            files: spec.files.into_iter().map(file).collect(),
+            select: spec.select.into_iter().flatten().map(selector).collect(),
+            regular_daily: spec.regular_daily,
+        }
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Area {
+    pub name: String,
+    pub bbox: (f64, f64, f64, f64),
+}
+
+impl From<Area> for core::Area {
+    fn from(Area { name, bbox: (west, south, east, north) }: Area) -> Self {
+        Self { name, west, south, east, north }
+    }
+}
+
+#[napi(string_enum = "snake_case")]
+#[derive(Clone, Copy)]
+pub enum Operator {
+    Mean,
+    Min,
+    Max,
+    Sum,
+    Median,
+    DegreeDays,
+    DaysAbove,
+    DaysBelow,
+    DayReached,
+}
+
+impl Operator {
+    fn with(self, threshold: f64, total: f64) -> core::FeatureOperator {
+        use core::FeatureOperator::{DayReached, DaysAbove, DaysBelow, DegreeDays, Statistic};
+        match self {
+            Self::Mean => Statistic(core::Operator::Mean),
+            Self::Min => Statistic(core::Operator::Min),
+            Self::Max => Statistic(core::Operator::Max),
+            Self::Sum => Statistic(core::Operator::Sum),
+            Self::Median => Statistic(core::Operator::Median),
+            Self::DegreeDays => DegreeDays { threshold },
+            Self::DaysAbove => DaysAbove { threshold },
+            Self::DaysBelow => DaysBelow { threshold },
+            Self::DayReached => DayReached { threshold, total },
+        }
+    }
+
+    fn statistic(self) -> Option<core::Operator> {
+        match self.with(0.0, 0.0) {
+            core::FeatureOperator::Statistic(operator) => Some(operator),
+            _ => None,
+        }
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Resample {
+    /// The length of a period, in months if `in_months`, otherwise in days.
+    pub length: u32,
+    pub in_months: bool,
+    pub operators: Vec<Operator>,
+    pub min_coverage: f64,
+}
+
+#[napi(string_enum = "snake_case")]
+pub enum PlainPeriods {
+    None,
+    Steps,
+    Natural,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Feature {
+    pub name: String,
+    pub series: u32,
+    pub operator: Operator,
+    pub threshold: f64,
+    pub total: f64,
+    pub from: (u32, u32),
+    pub to: (u32, u32),
+    /// Each row's own last day, in place of `to`.
+    pub row_days: Option<Float64Array>,
+    pub from_previous_year: bool,
+}
+
+impl From<Feature> for core::Feature {
+    fn from(feature: Feature) -> Self {
+        let date = |(month, day)| core::MonthDay { month, day };
+        Self {
+            name: feature.name,
+            series: feature.series as usize,
+            operator: feature.operator.with(feature.threshold, feature.total),
+            from: date(feature.from),
+            to: match feature.row_days {
+                Some(days) => core::WindowEnd::RowDays(days.to_vec()),
+                None => core::WindowEnd::Date(date(feature.to)),
+            },
+            from_previous_year: feature.from_previous_year,
+        }
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Plan {
+    pub years: Option<(i32, i32)>,
+    pub areas: Vec<Area>,
+    pub periods: Either<PlainPeriods, Resample>,
+    pub features: Vec<Feature>,
+}
+
+impl From<Plan> for core::Plan {
+    fn from(plan: Plan) -> Self {
+        let periods = match plan.periods {
+            Either::A(PlainPeriods::None) => core::Periods::None,
+            Either::A(PlainPeriods::Steps) => core::Periods::Steps,
+            Either::A(PlainPeriods::Natural) => core::Periods::Natural,
+            Either::B(Resample { length, in_months, operators, min_coverage }) => core::Periods::Resample {
+                frequency: if in_months { core::Frequency::Months(length) } else { core::Frequency::Days(length) },
+                operators: operators.into_iter().map_while(Operator::statistic).collect(),
+                min_coverage,
+            },
+        };
+        Self {
+            years: plan.years.map(years),
+            areas: plan.areas.into_iter().map(Into::into).collect(),
+            periods,
+            features: plan.features.into_iter().map(Into::into).collect(),
+        }
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Rows {
+    pub years: Int32Array,
+    pub longitudes: Float64Array,
+    pub latitudes: Float64Array,
+    pub max_distance_km: Option<f64>,
+    pub nearest_valid: bool,
+}
+
+impl From<Rows> for core::Rows {
+    fn from(rows: Rows) -> Self {
+        Self {
+            years: rows.years.to_vec(),
+            longitudes: rows.longitudes.to_vec(),
+            latitudes: rows.latitudes.to_vec(),
+            max_distance_km: rows.max_distance_km,
+            nearest_valid: rows.nearest_valid,
+        }
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct ExtractSpec {
+    pub source: String,
+    pub stored: String,
+    pub years: (i32, i32),
+    pub area: Option<Area>,
+    pub attributes: Vec<(String, String)>,
+}
+
+impl From<ExtractSpec> for core::ExtractSpec {
+    fn from(spec: ExtractSpec) -> Self {
+        Self {
+            source: spec.source.into(),
+            stored: spec.stored,
+            years: years(spec.years),
+            area: spec.area.map(Into::into),
+            attributes: attributes(&spec.attributes),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! What JavaScript gets back. Typed arrays take over the core's vectors without a copy.
+
+use napi::bindgen_prelude::{Either, Float64Array, Uint8Array};
+use napi_derive::napi;
+use springtime_core as core;
+
+fn all<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
+    items.into_iter().map(Into::into).collect()
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Failure {
+    pub code: &'static str,
+    pub message: String,
+    /// The operating system's own words.
+    pub cause: Option<String>,
+}
+
+impl From<core::Error> for Failure {
+    fn from(error: core::Error) -> Self {
+        let cause = match &error {
+            core::Error::Damaged { reason, .. } | core::Error::WriteFailed { reason, .. } => Some(reason.clone()),
+            _ => std::error::Error::source(&error).map(ToString::to_string),
+        };
+        Self { code: error.code(), message: error.to_string(), cause }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Warning {
+    pub code: &'static str,
+    pub message: String,
+}
+
+impl From<core::Warning> for Warning {
+    fn from(core::Warning { code, message }: core::Warning) -> Self {
+        Self { code, message }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Attribute {
+    pub name: String,
+    pub value: Either<String, Vec<f64>>,
+}
+
+pub fn attributes(attributes: &core::Attributes) -> Vec<Attribute> {
+    let convert = |(name, value): (String, core::Attribute)| match value {
+        core::Attribute::Text(text) => Attribute { name, value: Either::A(text) },
+        core::Attribute::Numbers(_, numbers) => Attribute { name, value: Either::B(numbers) },
+    };
+    attributes.0.iter().cloned().map(convert).collect()
+}
+
+#[napi(object, object_from_js = false)]
+pub struct SeriesInfo {
+    pub name: String,
+    pub has_time: bool,
+    pub paths: Vec<String>,
+}
+
+impl From<&core::Series> for SeriesInfo {
+    fn from(series: &core::Series) -> Self {
+        let paths = series.paths().map(|path| path.display().to_string()).collect();
+        Self { name: series.name.clone(), has_time: series.has_time(), paths }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Shape {
+    pub longitudes: Float64Array,
+    pub latitudes: Float64Array,
+    pub years: Vec<i32>,
+    pub labels: Vec<u32>,
+    pub times: Vec<String>,
+}
+
+impl From<core::Shape> for Shape {
+    fn from(core::Shape { longitudes, latitudes, years, labels, times }: core::Shape) -> Self {
+        Self { longitudes: longitudes.into(), latitudes: latitudes.into(), years, labels, times }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Column {
+    pub name: String,
+    pub units: Option<String>,
+    pub labels: Option<Vec<u32>>,
+    pub values: Float64Array,
+}
+
+impl From<core::Column> for Column {
+    fn from(core::Column { name, units, labels, values }: core::Column) -> Self {
+        Self { name, units, labels, values: values.into() }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct TableValues {
+    pub columns: Vec<Column>,
+    pub cell_longitudes: Float64Array,
+    pub cell_latitudes: Float64Array,
+    pub status: Uint8Array,
+    pub warnings: Vec<Warning>,
+}
+
+impl From<core::TableValues> for TableValues {
+    fn from(table: core::TableValues) -> Self {
+        Self {
+            columns: all(table.columns),
+            cell_longitudes: table.cell_longitudes.into(),
+            cell_latitudes: table.cell_latitudes.into(),
+            status: table.status.into(),
+            warnings: all(table.warnings),
+        }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct GridValues {
+    pub columns: Vec<Column>,
+    pub warnings: Vec<Warning>,
+}
+
+impl From<core::GridValues> for GridValues {
+    fn from(grid: core::GridValues) -> Self {
+        Self { columns: all(grid.columns), warnings: all(grid.warnings) }
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct FileInfo {
+    pub attributes: Vec<Attribute>,
+    pub variables: Vec<VariableInfo>,
+}
+
+#[napi(object, object_from_js = false)]
+pub struct VariableInfo {
+    pub name: String,
+    pub units: Option<String>,
+    pub dimensions: Vec<(String, f64)>,
+    pub grid: Option<GridInfo>,
+    /// Why there is no grid.
+    pub problem: Option<String>,
+}
+
+#[napi(object, object_from_js = false)]
+pub struct GridInfo {
+    pub longitude: AxisInfo,
+    pub latitude: AxisInfo,
+    pub time: Option<TimeInfo>,
+}
+
+#[napi(object, object_from_js = false)]
+pub struct AxisInfo {
+    pub low: f64,
+    pub high: f64,
+    pub cells: u32,
+}
+
+#[napi(object, object_from_js = false)]
+pub struct TimeInfo {
+    pub first: String,
+    pub last: String,
+    pub steps: u32,
+    pub step: String,
+    pub calendar: &'static str,
+}
+
+impl From<core::FileInfo> for FileInfo {
+    fn from(info: core::FileInfo) -> Self {
+        Self { attributes: attributes(&info.attributes), variables: all(info.variables) }
+    }
+}
+
+impl From<core::VariableInfo> for VariableInfo {
+    fn from(core::VariableInfo { name, units, dimensions, grid }: core::VariableInfo) -> Self {
+        let axis = |core::AxisInfo { low, high, cells }| AxisInfo { low, high, cells: cells as u32 };
+        let time = |core::TimeInfo { first, last, steps, step, calendar }| TimeInfo {
+            first,
+            last,
+            steps: steps as u32,
+            step,
+            calendar,
+        };
+        Self {
+            name,
+            units,
+            dimensions: dimensions.into_iter().map(|(name, length)| (name, length as f64)).collect(),
+            problem: grid.as_ref().err().map(ToString::to_string),
+            grid: grid.ok().map(|grid| GridInfo {
+                longitude: axis(grid.longitude),
+                latitude: axis(grid.latitude),
+                time: grid.time.map(time),
+            }),
+        }
+    }
+}

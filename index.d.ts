@@ -1,0 +1,193 @@
+/* Made by napi from crates/node. Do not edit. */
+
+export type Done<T> = (failure: Failure | null, value: T | null) => void
+
+/** The handle of one asynchronous call. */
+export declare class Job {
+  constructor(threads?: number | undefined | null)
+  cancel(): void
+  /** Chunks read so far, and chunks known to be needed. */
+  progress(): [number, number]
+}
+
+export declare class Lock {
+  /** False on a file system without locks. */
+  get held(): boolean
+  release(): void
+}
+
+/** Variables whose headers have been read. */
+export declare class Source {
+  series(): Array<SeriesInfo>
+  attributes(): Array<Attribute>
+  /** The years of the plan that have data. */
+  years(plan: Plan): Array<number>
+  shape(plan: Plan, withTimes: boolean): Shape
+  table(plan: Plan, rows: Rows, job: Job, done: Done<TableValues>): void
+  grid(plan: Plan, split: boolean, job: Job, done: Done<GridValues>): void
+  writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: Done<Array<Warning>>): void
+}
+
+export interface Area {
+  name: string
+  bbox: [number, number, number, number]
+}
+
+export interface Attribute {
+  name: string
+  value: string | Array<number>
+}
+
+export interface AxisInfo {
+  low: number
+  high: number
+  cells: number
+}
+
+export interface Column {
+  name: string
+  units?: string
+  labels?: Array<number>
+  values: Float64Array
+}
+
+export declare function concatenate(parts: Array<string>, path: string, job: Job, done: Done<boolean>): void
+
+export interface ExtractSpec {
+  source: string
+  stored: string
+  years: [number, number]
+  area?: Area
+  attributes: Array<[string, string]>
+}
+
+export interface Failure {
+  code: string
+  message: string
+  /** The operating system's own words. */
+  cause?: string
+}
+
+export interface Feature {
+  name: string
+  series: number
+  operator: Operator
+  threshold: number
+  total: number
+  from: [number, number]
+  to: [number, number]
+  /** Each row's own last day, in place of `to`. */
+  rowDays?: Float64Array
+  fromPreviousYear: boolean
+}
+
+export interface FileInfo {
+  attributes: Array<Attribute>
+  variables: Array<VariableInfo>
+}
+
+export interface FileSpec {
+  path: string
+  years?: [number, number]
+}
+
+export interface GridInfo {
+  longitude: AxisInfo
+  latitude: AxisInfo
+  time?: TimeInfo
+}
+
+export interface GridValues {
+  columns: Array<Column>
+  warnings: Array<Warning>
+}
+
+export declare function inspect(path: string, job: Job, done: Done<FileInfo>): void
+
+export declare const MAX_RESULT_VALUES: number
+
+export declare function openSource(specs: Array<SeriesSpec>, job: Job, done: Done<Source>): void
+
+export type Operator = 'mean' | 'min' | 'max' | 'sum' | 'median' | 'degree_days' | 'days_above' | 'days_below' | 'day_reached'
+
+export type PlainPeriods = 'none' | 'steps' | 'natural'
+
+export interface Plan {
+  years?: [number, number]
+  areas: Array<Area>
+  periods: PlainPeriods | Resample
+  features: Array<Feature>
+}
+
+export interface Resample {
+  /** The length of a period, in months if `in_months`, otherwise in days. */
+  length: number
+  inMonths: boolean
+  operators: Array<Operator>
+  minCoverage: number
+}
+
+export interface Rows {
+  years: Int32Array
+  longitudes: Float64Array
+  latitudes: Float64Array
+  maxDistanceKm?: number
+  nearestValid: boolean
+}
+
+export interface SeriesInfo {
+  name: string
+  hasTime: boolean
+  paths: Array<string>
+}
+
+export interface SeriesSpec {
+  name: string
+  stored: string
+  files: Array<FileSpec>
+  select?: Record<string, number | string>
+  regularDaily: boolean
+}
+
+export interface Shape {
+  longitudes: Float64Array
+  latitudes: Float64Array
+  years: Array<number>
+  labels: Array<number>
+  times: Array<string>
+}
+
+export interface TableValues {
+  columns: Array<Column>
+  cellLongitudes: Float64Array
+  cellLatitudes: Float64Array
+  status: Uint8Array
+  warnings: Array<Warning>
+}
+
+export interface TimeInfo {
+  first: string
+  last: string
+  steps: number
+  step: string
+  calendar: string
+}
+
+/** Null while another holds the lock. */
+export declare function tryLock(path: string): Lock | null
+
+export interface VariableInfo {
+  name: string
+  units?: string
+  dimensions: Array<[string, number]>
+  grid?: GridInfo
+  /** Why there is no grid. */
+  problem?: string
+}
+
+export interface Warning {
+  code: string
+  message: string
+}
+
+export declare function writeExtract(spec: ExtractSpec, path: string, job: Job, done: Done<boolean>): void
