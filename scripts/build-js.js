@@ -1,0 +1,42 @@
+// Bundles src/ and its libraries into dist/, with types, the recipe schema and the libraries' notices.
+// One bundle starts several times faster than its hundreds of modules would, and leaves nothing else to install.
+import { execFileSync } from "node:child_process";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { build } from "rolldown";
+import { javascriptNotices } from "./notices.js";
+
+rmSync("dist", { recursive: true, force: true });
+
+const common = { platform: "node", external: ["canvas"] };
+const { output } = await build({
+  ...common,
+  input: { index: "src/index.ts", cli: "src/cli/main.ts" },
+  // CommonJS loads without Node's module loader for ESM, which would cost a short run a tenth of its time.
+  output: {
+    dir: "dist",
+    format: "cjs",
+    entryFileNames: "[name].cjs",
+    chunkFileNames: "[name]-[hash].cjs",
+    comments: false,
+  },
+});
+chmodSync("dist/cli.cjs", 0o755);
+
+// `import` gets the same classes as `require`.
+const names = output.find((chunk) => chunk.fileName === "index.cjs").exports;
+writeFileSync("dist/index.js", `import api from "./index.cjs";\n\nexport const { ${names.join(", ")} } = api;\n`);
+
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
+writeFileSync("dist/types/package.json", '{ "type": "commonjs" }\n');
+for (const file of ["index.d.ts", "index.d.cts"]) writeFileSync(`dist/${file}`, 'export * from "./types/index.js";\n');
+
+await build({
+  ...common,
+  input: "src/recipes/json-schema.ts",
+  output: { file: "dist/json-schema.js", codeSplitting: false },
+});
+const { recipeJsonSchema } = await import("../dist/json-schema.js");
+rmSync("dist/json-schema.js");
+writeFileSync("dist/recipe.schema.json", `${JSON.stringify(recipeJsonSchema(), null, 2)}\n`);
+
+writeFileSync("dist/THIRD-PARTY-NOTICES.txt", javascriptNotices(output.flatMap((chunk) => chunk.moduleIds ?? [])));

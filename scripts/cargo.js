@@ -1,0 +1,5 @@
+// Runs cargo with the profile and target that napi uses, so that the C libraries are built only once.
+import { hostTarget, run } from "./run.js";
+
+const [command, ...rest] = process.argv.slice(2);
+run("cargo", [command, "--release", "--locked", "--workspace", "--target", hostTarget(), ...rest]);

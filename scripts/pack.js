@@ -1,0 +1,47 @@
+// Writes the main tarball and this platform's into a folder: npm run pack:local -- DIR
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { parseTriple } from "@napi-rs/cli";
+import { nativeNotices } from "./notices.js";
+import { hostTarget, npm } from "./run.js";
+
+if (process.argv.length !== 3) {
+  console.error("Usage: npm run pack:local -- DIR");
+  process.exit(2);
+}
+const destination = resolve(process.env.INIT_CWD ?? ".", process.argv[2]);
+const { scripts, devDependencies, napi, files, ...manifest } = JSON.parse(readFileSync("package.json", "utf8"));
+const { name, version, license, engines, repository } = manifest;
+
+function pack(ownManifest, copied, written = {}) {
+  const stage = mkdtempSync(join(tmpdir(), "springtime-pack-"));
+  for (const path of copied) cpSync(path, join(stage, path), { recursive: true });
+  const all = { ...written, "package.json": `${JSON.stringify(ownManifest, null, 2)}\n` };
+  for (const [path, text] of Object.entries(all)) writeFileSync(join(stage, path), text);
+  npm(["pack", "--loglevel=warn", "--pack-destination", destination], { cwd: stage });
+  rmSync(stage, { recursive: true });
+}
+
+mkdirSync(destination, { recursive: true });
+// Only the packed manifest names the platform packages: a checkout builds its own binary.
+const optional = napi.targets.map((target) => [`${name}-${parseTriple(target).platformArchABI}`, version]);
+const mainFiles = files.filter((pattern) => !pattern.endsWith(".node"));
+pack({ ...manifest, files: mainFiles, optionalDependencies: Object.fromEntries(optional) }, [
+  "dist",
+  "docs",
+  "README.md",
+  "LICENSE",
+]);
+
+const { platform, arch, platformArchABI, triple } = parseTriple(hostTarget());
+const binary = `${napi.binaryName}.${platformArchABI}.node`;
+const description = `The binary of ${name} for ${triple}`;
+pack(
+  {
+    ...{ name: `${name}-${platformArchABI}`, version, description, license, engines, repository },
+    ...{ main: binary, os: [platform], cpu: [arch], libc: triple.endsWith("linux-gnu") ? ["glibc"] : undefined },
+  },
+  [binary, "LICENSE"],
+  { "README.md": `${description}. Install ${name} instead.\n`, "THIRD-PARTY-NOTICES.txt": nativeNotices(triple) },
+);

@@ -1,0 +1,66 @@
+import { join, resolve } from "node:path";
+import { Context, resolveSettings } from "../context.js";
+import { SpringtimeError, throwIfAborted } from "../errors.js";
+import { replaceFile } from "../files/atomic.js";
+import { addon, runJob } from "../native.js";
+import { differenceBetween, listParts, type Part, readData, readPart } from "../shards/part.js";
+import { mergeShares } from "../shards/rows.js";
+import { decodeArrow } from "../tables/arrow.js";
+import { writeBatches } from "../tables/write.js";
+import { count, listSome } from "../wording.js";
+import { type Flags, settingsOf } from "./flags.js";
+import { refuseToReplaceInput, unitsInFile, writeRecord } from "./output.js";
+import type { Terminal } from "./terminal.js";
+
+export async function merge(dir: string, flags: Flags, terminal: Terminal): Promise<void> {
+  const folder = resolve(dir);
+  const parts = await completeSet(folder, terminal.signal);
+  const { recipe, inputs, output, units } = parts[0] as Part;
+  if (output === "nc" && flags.format)
+    throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards hold a grid.");
+  const path = join(folder, `data.${flags.format ?? output}`);
+  await refuseToReplaceInput(path, inputs);
+  const context = new Context(resolveSettings(settingsOf(flags)), terminal.runOptions);
+  if (output === "nc") {
+    const paths = parts.filter(({ dataBytes }) => dataBytes > 0).map((part) => part.path);
+    await replaceFile(path, (temporary) =>
+      runJob(context, (job, done) => addon().concatenate(paths, temporary, job, done)),
+    );
+  } else {
+    await writeBatches(path, mergeShares(parts.map((part) => decodeArrow(readData(part)))), terminal.signal);
+  }
+  for (const { code, message } of parts.flatMap(({ warnings }) => warnings)) context.warn(code, message);
+  await writeRecord(folder, recipe, {
+    inputs,
+    units: output === "nc" ? await unitsInFile(path) : units,
+    warnings: context.warnings,
+  });
+  terminal.note(`Wrote ${path} from ${count(parts.length, "shard")}`);
+}
+
+async function completeSet(folder: string, signal: AbortSignal): Promise<Part[]> {
+  const refuse = (message: string): never => {
+    throw new SpringtimeError("BAD_SHARDS", message);
+  };
+  const parts: Part[] = [];
+  for (const path of await listParts(folder)) {
+    throwIfAborted(signal);
+    const part = await readPart(path);
+    const first = parts[0] ?? part;
+    const difference =
+      part.share.count === first.share.count ? differenceBetween(part, first) : "another number of shards";
+    if (difference)
+      refuse(
+        `${path} and ${first.path} do not belong together: one is from ${difference}. Remove the old parts, or run them again.`,
+      );
+    // The recipe and inputs are equal, so one copy will do.
+    parts.push({ ...part, recipe: first.recipe, inputs: first.inputs });
+  }
+  const total = parts[0]?.share.count ?? refuse(`There are no shards in ${folder}. Make them with --shard I/N.`);
+  const byIndex = new Map(parts.map((part) => [part.share.index, part]));
+  const indexes = Array.from({ length: total }, (_, index) => index);
+  const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${total}`);
+  if (missing.length > 0)
+    refuse(`${folder} lacks ${count(missing.length, "shard")}: ${listSome(missing, 50)}. Run each with --shard.`);
+  return indexes.map((index) => byIndex.get(index) as Part);
+}

@@ -1,0 +1,149 @@
+/** The commands and their flags. Each command's code loads when it is used. */
+import { Command, InvalidArgumentError, Option } from "commander";
+import { FORMATS } from "../tables/write.js";
+import { packageVersion } from "../version.js";
+import type { Flags, Share } from "./flags.js";
+import { Terminal } from "./terminal.js";
+
+const EXAMPLE = `
+Example:
+  $ cat weather.yaml
+  dataset: E-OBS
+  years: [2000, 2002]
+  points: [[11.9, 50.65]]
+  resample: {frequency: M, operator: mean}
+  $ springtime-js weather.yaml --output-dir out
+
+Exit status: 0, 2 for a bad recipe or flag, 1 for other failures.`;
+
+const MOST_SHARDS = 10_000;
+
+function wholeNumber(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+  };
+}
+
+function share(text: string): Share {
+  const [, index = Number.NaN, count = Number.NaN] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
+  if (index < count && count <= MOST_SHARDS) return { index, count };
+  throw new InvalidArgumentError(`It must be I/N, with I from 0 to N-1 and N up to ${MOST_SHARDS}, such as 0/4.`);
+}
+
+const cacheDir = (): Option =>
+  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)");
+const threads = (): Option =>
+  new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(wholeNumber(1024));
+const quiet = (): Option => new Option("--quiet", "print errors only");
+const format = (): Option => new Option("--format <format>", "the format of a table (default: csv)").choices(FORMATS);
+
+function takesRecipe(command: Command): Command {
+  return command
+    .argument("<recipe>", "a YAML file with dataset: or datasets:")
+    .addOption(cacheDir())
+    .option("--offline", "never download")
+    .option("--pep725-credentials-file <file>", "a PEP725 e-mail address and password, a line each")
+    .addOption(threads())
+    .addOption(quiet());
+}
+
+function writesOutput(command: Command): Command {
+  return command
+    .option("--output-dir <dir>", "the folder to write to")
+    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)")
+    .addOption(format());
+}
+
+export function buildProgram(signal: AbortSignal): Command {
+  const withTerminal = async (flags: Flags, work: (terminal: Terminal) => Promise<void>): Promise<void> => {
+    const terminal = await Terminal.open(signal, flags.quiet ?? false);
+    await work(terminal).finally(() => terminal.close());
+  };
+  // Set before the commands are added, which inherit it.
+  const program = new Command("springtime-js").exitOverride().enablePositionalOptions();
+  program
+    .description("Weather at the places and years of your observations, as one table.")
+    .usage("<recipe> [options]\n       springtime-js <command> [options]")
+    .version(packageVersion());
+
+  const run = writesOutput(takesRecipe(program.command("run", { isDefault: true })))
+    .description("run a recipe, and write data.csv, recipe.yaml and provenance.json (the default command)")
+    .option("--report", "also write report.html")
+    .addOption(
+      new Option("--shard <I/N>", "compute share I of N, counted from 0, for merge")
+        .argParser(share)
+        .conflicts("report"),
+    )
+    .addHelpText("after", EXAMPLE)
+    .action((recipe: string, flags: Flags) =>
+      withTerminal(flags, async (terminal) => (await import("./run.js")).run(recipe, flags, terminal)),
+    );
+  program.addHelpText("after", ({ command }) =>
+    command === program
+      ? `\n${/Options:.*/s.exec(run.helpInformation())?.[0].replace("Options", "Options of a run")}${EXAMPLE}`
+      : "",
+  );
+
+  for (const [name, description] of [
+    ["download", "fetch the files that a recipe needs, and print their paths"],
+    ["prepare", "download, then write extracts that later runs read far faster"],
+  ] as const) {
+    takesRecipe(program.command(name))
+      .description(description)
+      .action((recipe: string, flags: Flags) =>
+        withTerminal(flags, async (terminal) => {
+          const { workflow } = await (await import("./recipe-file.js")).readRecipe(recipe, flags);
+          for (const path of await workflow[name](terminal.runOptions)) terminal.result(path);
+        }),
+      );
+  }
+
+  program
+    .command("info")
+    .description("show the variables, grid and time span of a NetCDF file")
+    .argument("<file>")
+    .action((file: string, flags: Flags) =>
+      withTerminal(flags, async (terminal) => (await import("./info.js")).info(file, terminal)),
+    );
+
+  program
+    .command("cache")
+    .description("list the cache with sizes, or remove files from it")
+    .usage("[list] [options]\n       springtime-js cache remove <names...> [options]")
+    .argument("[action]", "list (the default) or remove")
+    .argument("[names...]", "the files to remove, as the list names them")
+    .addOption(cacheDir())
+    .action((action: string | undefined, names: string[], flags: Flags) =>
+      withTerminal(flags, async (terminal) =>
+        (await import("./cache.js")).cache(action ?? "list", names, flags, terminal),
+      ),
+    );
+
+  program
+    .command("merge")
+    .description("join the shards in a folder into what a single run writes")
+    .argument("<dir>")
+    .addOption(format())
+    .addOption(threads())
+    .addOption(quiet())
+    .action((dir: string, flags: Flags) =>
+      withTerminal(flags, async (terminal) => (await import("./merge.js")).merge(dir, flags, terminal)),
+    );
+
+  writesOutput(takesRecipe(program.command("slurm")))
+    .description("download, then write a Slurm job array and a merge job for the shards that are missing")
+    .argument("[sbatch-options...]", "after --, passed on to sbatch")
+    .requiredOption("--shards <n>", "the number of shards", wholeNumber(MOST_SHARDS))
+    .option("--submit", "submit the jobs too")
+    .addHelpText(
+      "after",
+      "\nExample:\n  $ springtime-js slurm era5.yaml --shards 40 --output-dir out --submit -- --cpus-per-task=16",
+    )
+    .action((recipe: string, sbatchOptions: string[], flags: Flags) =>
+      withTerminal(flags, async (terminal) =>
+        (await import("./slurm.js")).slurm(recipe, sbatchOptions, flags, terminal),
+      ),
+    );
+  return program;
+}

@@ -1,0 +1,40 @@
+import { join } from "node:path";
+import { Cube } from "../cube/cube.js";
+import { writeAtomically } from "../files/atomic.js";
+import { inBatches } from "../tables/columns.js";
+import { writeBatches } from "../tables/write.js";
+import { count } from "../wording.js";
+import type { Flags } from "./flags.js";
+import { describeInputs, outputFolder, refuseToReplaceInput, unitsInFile, unitsOf, writeRecord } from "./output.js";
+import { readRecipe } from "./recipe-file.js";
+import type { Terminal } from "./terminal.js";
+
+export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
+  const recipe = await readRecipe(recipePath, flags);
+  const folder = outputFolder(recipe.name, flags);
+  if (flags.shard) return (await import("./shard.js")).runShard(recipe, flags.shard, folder, flags, terminal);
+
+  const result = await recipe.workflow.load(terminal.runOptions);
+  const inputs = await describeInputs(result instanceof Cube ? [result.opened.origin] : result.facts.origins);
+  const path = join(folder, `data.${result instanceof Cube ? "nc" : (flags.format ?? "csv")}`);
+  await refuseToReplaceInput(path, inputs);
+  const { warnings } = terminal;
+  if (result instanceof Cube) {
+    await result.toNetCDF(path, terminal.runOptions);
+    await writeRecord(folder, recipe, { inputs, units: await unitsInFile(path), warnings });
+    terminal.note(
+      `Wrote ${path}: ${Object.entries(result.sizes)
+        .map(([name, size]) => `${name} ${size}`)
+        .join(", ")}`,
+    );
+    return;
+  }
+  await writeBatches(path, inBatches(result.columns), terminal.signal);
+  await writeRecord(folder, recipe, { inputs, units: unitsOf(result.columns), warnings });
+  terminal.note(`Wrote ${path}: ${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`);
+  if (flags.report) {
+    const { renderReport } = await import("../report/report.js");
+    await writeAtomically(join(folder, "report.html"), [renderReport(recipe.name, result, recipe.text)]);
+    terminal.note(`Wrote ${join(folder, "report.html")}`);
+  }
+}

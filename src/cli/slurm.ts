@@ -1,0 +1,78 @@
+import { execFile } from "node:child_process";
+import { realpath } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { resolveSettings } from "../context.js";
+import { hasCode, SpringtimeError } from "../errors.js";
+import { writeAtomically } from "../files/atomic.js";
+import { differenceBetween, listParts, type Manifest, partPath, readPart } from "../shards/part.js";
+import { slurmScripts } from "../shards/slurm-scripts.js";
+import { count } from "../wording.js";
+import { type Flags, settingsOf } from "./flags.js";
+import { outputFolder } from "./output.js";
+import { readRecipe } from "./recipe-file.js";
+import { inputsOf } from "./shard.js";
+import type { Terminal } from "./terminal.js";
+
+export async function slurm(
+  recipePath: string,
+  sbatchOptions: readonly string[],
+  flags: Flags,
+  terminal: Terminal,
+): Promise<void> {
+  const ours = sbatchOptions.find((option) => /^(-[adD]|--(array|dependency|chdir|wrap)(=|$))/.test(option));
+  if (ours)
+    throw new SpringtimeError("BAD_ARGUMENT", `The sbatch option ${ours} cannot be passed on: the scripts set it.`);
+  const recipe = await readRecipe(recipePath, flags);
+  const [folder, shards] = [outputFolder(recipe.name, flags), flags.shards ?? 1];
+  // Planning downloads all that is needed, which compute nodes often cannot.
+  const inputs = await inputsOf(await recipe.workflow.plan(terminal.runOptions));
+  const missing = await missingShards(folder, shards, { recipe, inputs });
+
+  // The jobs run a copy, so that a later edit of the recipe cannot reach those still queued.
+  const copy = join(folder, "shards.yaml");
+  const { cacheDir } = resolveSettings(settingsOf(flags));
+  const format = flags.format ? ["--format", flags.format] : [];
+  const scripts = slurmScripts({
+    folder,
+    program: [process.execPath, await realpath(process.argv[1] ?? "")],
+    run: ["run", copy, "--offline", "--cache-dir", cacheDir, "--output-dir", folder, ...format],
+    merge: ["merge", folder, ...format],
+    shards,
+    missing,
+    sbatchOptions,
+    threads: flags.threads,
+  });
+  await writeAtomically(copy, [recipe.text]);
+  for (const [name, text] of Object.entries(scripts)) await writeAtomically(join(folder, name), [text]);
+  terminal.note(`Wrote the job scripts to ${folder}. To do: ${missing.length} of ${count(shards, "shard")}.`);
+  if (!flags.submit) return terminal.note("Run submit.sh there with sh, or add --submit.");
+  try {
+    terminal.result((await promisify(execFile)("sh", [join(folder, "submit.sh")])).stdout.trim());
+  } catch (error) {
+    const { stdout = "", stderr = "" } = error as { stdout?: string; stderr?: string };
+    const reason = hasCode(error, "127") ? "there is no sbatch here. Run this on a login node" : stderr.trim();
+    throw new SpringtimeError("SUBMIT_FAILED", `${stdout}Slurm did not take the jobs: ${reason}.`, error);
+  }
+}
+
+/** A part counts only if it is sound, and from this recipe and these inputs. */
+async function missingShards(
+  folder: string,
+  shards: number,
+  wanted: Pick<Manifest, "recipe" | "inputs">,
+): Promise<number[]> {
+  const paths = Array.from({ length: shards }, (_, index) => partPath(folder, { index, count: shards }));
+  const foreign = (await listParts(folder)).find((path) => !paths.includes(path));
+  if (foreign)
+    throw new SpringtimeError(
+      "BAD_SHARDS",
+      `${foreign} is from another number of shards. Remove those parts, or choose another folder.`,
+    );
+  const missing: number[] = [];
+  for (const [index, path] of paths.entries()) {
+    const part = await readPart(path).catch(() => undefined);
+    if (!part || differenceBetween(part, wanted)) missing.push(index);
+  }
+  return missing;
+}

@@ -1,0 +1,111 @@
+/** What the command line prints: results on standard output, progress and warnings on standard error. */
+import type { MultiBar, SingleBar } from "cli-progress";
+import type { Progress, RunOptions, Warning } from "../context.js";
+import { formatBytes } from "../wording.js";
+
+const LINE_INTERVAL_MS = 5000;
+const VERBS = { download: "Downloading", prepare: "Extracting", read: "Reading" } as const;
+
+/** Text from files must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/(?![\n\t])\p{Cc}/gu, "\uFFFD");
+}
+
+interface Task {
+  readonly startedAt: number;
+  readonly startedFrom: number;
+  printedAt: number;
+  bar?: SingleBar;
+}
+
+export class Terminal {
+  readonly signal: AbortSignal;
+  /** Every warning so far, each once. */
+  readonly warnings: Warning[] = [];
+  readonly #quiet: boolean;
+  readonly #makeBars: (() => MultiBar) | undefined;
+  readonly #tasks = new Map<string, Task>();
+  #bars: MultiBar | undefined;
+
+  private constructor(signal: AbortSignal, quiet: boolean, makeBars: (() => MultiBar) | undefined) {
+    this.signal = signal;
+    this.#quiet = quiet;
+    this.#makeBars = makeBars;
+  }
+
+  static async open(signal: AbortSignal, quiet: boolean): Promise<Terminal> {
+    const library = process.stderr.isTTY && !quiet ? (await import("cli-progress")).default : undefined;
+    const options = { format: "{bar} {state}  {title}", barsize: 20, clearOnComplete: true, forceRedraw: true };
+    return new Terminal(
+      signal,
+      quiet,
+      library && (() => new library.MultiBar(options, library.Presets.shades_classic)),
+    );
+  }
+
+  get runOptions(): RunOptions {
+    return {
+      signal: this.signal,
+      onProgress: this.#quiet ? undefined : (progress) => this.#progress(progress),
+      onWarning: (warning) => {
+        if (this.warnings.some(({ message }) => message === warning.message)) return;
+        this.warnings.push(warning);
+        this.note(`warning: ${warning.message} [${warning.code}]`);
+      },
+    };
+  }
+
+  note(text: string): void {
+    this.close();
+    if (!this.#quiet) process.stderr.write(`${printable(text)}\n`);
+  }
+
+  result(text: string): void {
+    this.close();
+    process.stdout.write(`${printable(text)}\n`);
+  }
+
+  /** Takes the bars off the screen. They come back with the next progress. */
+  close(): void {
+    this.#bars?.stop();
+    this.#bars = undefined;
+    for (const task of this.#tasks.values()) task.bar = undefined;
+  }
+
+  #progress({ phase, name, done, total }: Progress): void {
+    const [title, now, finished] = [printable(`${VERBS[phase]} ${name}`), performance.now(), done === total];
+    // A download is always announced; reading only if it takes a while.
+    const fresh = { startedAt: now, startedFrom: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
+    const task: Task = this.#tasks.get(title) ?? fresh;
+    this.#tasks.set(title, task);
+    const rate = (1000 * (done - task.startedFrom)) / (now - task.startedAt);
+    const state = [
+      phase === "download"
+        ? formatBytes(done) + (total ? ` of ${formatBytes(total)}` : "")
+        : `${Math.floor((100 * done) / (total ?? done))}%`,
+      ...(phase === "download" && rate > 0 ? [`${formatBytes(rate)}/s`] : []),
+      ...(total && rate > 0 && !finished ? [`${duration((total - done) / rate)} left`] : []),
+    ].join(", ");
+
+    if (finished) {
+      if (task.bar) this.#bars?.remove(task.bar);
+      this.#tasks.delete(title);
+      if (phase !== "read") this.note(`${title}: ${state}, done`);
+    } else if (this.#makeBars) {
+      this.#bars ??= this.#makeBars();
+      task.bar ??= this.#bars.create(1, 0);
+      task.bar.update(total ? done / total : 0, { title, state });
+    } else if (now - task.printedAt >= LINE_INTERVAL_MS) {
+      task.printedAt = now;
+      this.note(`${title}: ${state}`);
+    }
+  }
+}
+
+function duration(seconds: number): string {
+  return seconds < 90
+    ? `${Math.ceil(seconds)} s`
+    : seconds < 5400
+      ? `${Math.round(seconds / 60)} min`
+      : `${(seconds / 3600).toFixed(1)} h`;
+}

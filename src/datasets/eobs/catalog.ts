@@ -1,0 +1,85 @@
+/** What E-OBS offers, and what its files are called. */
+
+export const STORED_NAMES = {
+  mean_temperature: "tg",
+  minimum_temperature: "tn",
+  maximum_temperature: "tx",
+  precipitation_amount: "rr",
+  sea_level_pressure: "pp",
+  relative_humidity: "hu",
+  surface_shortwave_downwelling_radiation: "qq",
+  wind_speed: "fg",
+  land_surface_elevation: "elevation",
+} as const;
+
+export type Variable = keyof typeof STORED_NAMES;
+export type ProductType = "ensemble_mean" | "ensemble_spread" | "elevation";
+export type Resolution = "0.1deg" | "0.25deg";
+
+export const CITATION =
+  "E-OBS is for non-commercial research and education. Acknowledge the E-OBS dataset and the data providers in the " +
+  "ECA&D project (https://www.ecad.eu), and cite Cornes, van der Schrier, van den Besselaar and Jones (2018), " +
+  "doi:10.1029/2017JD028200.";
+
+/** The centres of the outermost cells as west, south, east, north. Wind has a smaller grid. */
+export const GRID_EDGES: Record<Resolution, readonly [number, number, number, number]> = {
+  "0.1deg": [-24.95, 25.05, 45.45, 71.45],
+  "0.25deg": [-40.375, 25.375, 75.375, 75.375],
+};
+
+const NEWEST_KNOWN_RELEASE = 34;
+const PERIOD_STARTS = [1950, 1965, 1980, 1995, 2011];
+
+export function firstYear(variable: Variable): number {
+  return variable === "wind_speed" ? 1980 : 1950;
+}
+
+/** Two versions appear each year: the even one ends on 30 June, the odd one on 31 December. */
+export function endOf(version: string): { year: number; date: string; half: boolean } {
+  const release = Number.parseInt(version, 10);
+  const [year, half] = [2009 + Math.floor(release / 2), release % 2 === 0];
+  return { year, half, date: `${year}-${half ? "06-30" : "12-31"}` };
+}
+
+/** The first known version that has the whole year, or failing that half of it. */
+export function versionCovering(year: number): string | undefined {
+  const half = 2 * (year - 2009);
+  return half > NEWEST_KNOWN_RELEASE ? undefined : `${Math.min(half + 1, NEWEST_KNOWN_RELEASE)}.0e`;
+}
+
+/** The files of one variable in one product, grid and version. */
+export class Product {
+  readonly stored: string;
+  readonly resolution: Resolution;
+  readonly version: string;
+  /** What the names of its files, and of extracts, start and end with. */
+  readonly prefix: string;
+  readonly suffix: string;
+
+  constructor(variable: Variable, type: ProductType, resolution: Resolution, version: string) {
+    this.stored = STORED_NAMES[variable];
+    this.resolution = resolution;
+    this.version = version;
+    const kind =
+      type === "elevation" ? "elev_ens" : `${this.stored}_ens_${type === "ensemble_mean" ? "mean" : "spread"}`;
+    this.prefix = `${kind}_${resolution}_`;
+    this.suffix = `_v${version}.nc`;
+  }
+
+  get allYearsFile(): string {
+    return `${this.prefix}reg${this.suffix}`;
+  }
+
+  periodOf(year: number): [first: number, last: number] {
+    const index = PERIOD_STARTS.findLastIndex((start) => start <= year);
+    return [PERIOD_STARTS[index] ?? year, (PERIOD_STARTS[index + 1] ?? endOf(this.version).year + 1) - 1];
+  }
+
+  periodFile(year: number): string {
+    return `${this.prefix}reg_${this.periodOf(year).join("-")}${this.suffix}`;
+  }
+
+  pathOnServer(file: string): string {
+    return `Grid_${this.resolution}_reg_ensemble/${file}`;
+  }
+}

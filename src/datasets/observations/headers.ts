@@ -1,0 +1,96 @@
+/** Works out which columns hold the year, the day and the place. */
+import { SpringtimeError } from "../../errors.js";
+import { listSome, suggest } from "../../wording.js";
+
+export type Role = "year" | "day" | "date" | "lon" | "lat";
+
+/** The header that plays each role, where the file's own headers do not tell. */
+export type ColumnNames = Readonly<Partial<Record<Role, string>>>;
+
+export type Positions = Partial<Record<Role | "geometry" | "month", number>>;
+
+/** Usual spellings, as `plain` gives them. A later group counts only if no earlier one is there. */
+const SPELLINGS: Record<keyof Positions, string[][]> = {
+  year: [["year"], ["yr", "jahr", "jaar", "annee", "ano", "anno", "obsyear", "observationyear", "referenzjahr"]],
+  day: [
+    ["doy", "dayofyear", "yday", "julianday", "jday", "jultag"],
+    ["day", "tag", "dag", "jour"],
+  ],
+  date: [["date"], ["datum", "fecha", "eventdate", "obsdate", "observationdate", "observedon", "datetime"]],
+  month: [["month", "monat", "maand", "mois"]],
+  lon: [
+    ["lon", "long", "lng", "longitude"],
+    ["decimallongitude", "londd", "londeg", "lange", "laenge", "langengrad"],
+    ["x"],
+  ],
+  lat: [["lat", "latitude"], ["decimallatitude", "latdd", "latdeg", "breite", "breitengrad"], ["y"]],
+  geometry: [["geometry"], ["wkt", "geom"]],
+};
+
+/** Without case, accents, punctuation, or a unit in brackets. */
+function plain(header: string): string {
+  return header
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/(?<=.)[([].*[)\]]/, "")
+    .replace(/[^a-z0-9]/g, "");
+}
+
+function candidates(header: readonly string[], role: keyof Positions, given: ColumnNames): number[] {
+  const where = (matches: (name: string) => boolean): number[] =>
+    header.flatMap((name, index) => (matches(name) ? [index] : []));
+  const fold = (name: string): string => name.normalize("NFC").trim().toLowerCase();
+  const chosen = given[role as Role];
+  if (chosen !== undefined) {
+    const exact = where((name) => name.trim() === chosen);
+    return exact.length > 0 ? exact : where((name) => fold(name) === fold(chosen));
+  }
+  const taken = Object.values(given).map(fold);
+  const groups = SPELLINGS[role].map((group) =>
+    where((name) => group.includes(plain(name)) && !taken.includes(fold(name))),
+  );
+  return groups.find((group) => group.length > 0) ?? [];
+}
+
+/** How many roles the fields of a line could play: the header is the line with most. */
+export function countRoles(fields: readonly string[], given: ColumnNames): number {
+  return (Object.keys(SPELLINGS) as (keyof Positions)[]).filter((role) => candidates(fields, role, given).length > 0)
+    .length;
+}
+
+/** With `hasPlaces`, the places come from elsewhere than the columns. */
+export function findPositions(
+  path: string,
+  header: readonly string[],
+  given: ColumnNames,
+  hasPlaces: boolean,
+): Positions {
+  const refuse = (problem: string, role: string): never => {
+    const advice = `Name it with columns: {${role}: <header>}. The headers are: ${listSome(header, 30)}.`;
+    throw new SpringtimeError("BAD_OBSERVATIONS", `${path} ${problem} ${advice}`);
+  };
+  const find = (role: keyof Positions): number | undefined => {
+    const [found, chosen] = [candidates(header, role, given), given[role as Role]];
+    if (found.length > 1) refuse(`has more than one column that could be ${role}.`, role);
+    if (chosen !== undefined && found.length === 0) refuse(`has no column ${chosen}.${suggest(chosen, header)}`, role);
+    return found[0];
+  };
+
+  const positions: Positions = {};
+  if (!hasPlaces) {
+    positions.geometry = given.lon || given.lat ? undefined : find("geometry");
+    for (const role of positions.geometry === undefined ? (["lon", "lat"] as const) : []) {
+      positions[role] = find(role) ?? refuse(`has no column for ${role}.`, role);
+    }
+  }
+  positions.year = find("year");
+  positions.day = given.date && !given.day ? undefined : find("day");
+  if (positions.year === undefined || positions.day === undefined) positions.date = find("date");
+  if (positions.year === undefined && positions.date === undefined)
+    refuse("has no column for the year or date.", "year");
+  // Beside a month, a column that is just called "day" may be the day of the month.
+  const mayBeInMonth =
+    positions.day !== undefined && !given.day && SPELLINGS.day[1]?.includes(plain(header[positions.day] ?? ""));
+  if (mayBeInMonth) positions.month = find("month");
+  return positions;
+}

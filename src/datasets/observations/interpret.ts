@@ -1,0 +1,165 @@
+/** Turns the text of a user's file into `year`, `geometry`, `day` and its other columns. */
+import { SpringtimeError } from "../../errors.js";
+import { type Column, type PointColumn, pointColumn } from "../../tables/columns.js";
+import { count, quote } from "../../wording.js";
+import { type DateOrder, daysInYear, detectOrder, parseDate, toYearDay } from "./dates.js";
+import { type ColumnNames, findPositions, type Positions } from "./headers.js";
+import { inferColumn, isMissing, parseDegrees, parseNumber } from "./numbers.js";
+import type { Sheet } from "./sheet.js";
+
+const WKT_POINT = /^(?:SRID=4326;)?POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)(?:\s+[^\s)]+)?\s*\)$/i;
+const PROBLEMS_SHOWN = 5;
+
+export function interpret(sheet: Sheet, given: ColumnNames, dateOrder: DateOrder | undefined): Column[] {
+  const positions = findPositions(sheet.path, sheet.header, given, sheet.places !== undefined);
+  const parser = new Parser(sheet, positions);
+  const geometry = parser.places();
+  const [year, ...day] = parser.times(dateOrder);
+  parser.check();
+
+  const coordinates = sheet.columns[positions.lon ?? -1]?.concat(sheet.columns[positions.lat ?? -1] ?? []) ?? [];
+  const decimalSign = coordinates.some((text) => text.includes(",")) ? "," : ".";
+  const columns = [year as Column, geometry, ...day];
+  sheet.columns.forEach((texts, index) => {
+    const header = sheet.header[index] ?? "";
+    if (parser.used.has(index) || (header === "" && texts.every((text) => text.trim() === ""))) return;
+    let name = header || `column_${index + 1}`;
+    for (let copy = 2; columns.some((column) => column.name === name); copy++) name = `${header}_${copy}`;
+    const values = sheet.textual?.has(header) && texts.map((text) => text || null);
+    columns.push(values ? { kind: "text", name, values } : inferColumn(name, texts, decimalSign));
+  });
+  return columns;
+}
+
+/** Notes the first problem of each row, so that one error can name several rows. */
+class Parser {
+  /** The columns that became the year, the day or the place. */
+  readonly used = new Set<number>();
+  readonly #sheet: Sheet;
+  readonly #positions: Positions;
+
+  constructor(sheet: Sheet, positions: Positions) {
+    this.#sheet = sheet;
+    this.#positions = positions;
+  }
+
+  places(): PointColumn {
+    let places = this.#sheet.places;
+    if (!places && this.#positions.geometry !== undefined) {
+      const part = (group: number): Float64Array =>
+        this.#numbers("geometry", "a point such as POINT (11.9 50.65)", (text) =>
+          parseNumber(WKT_POINT.exec(text)?.[group] ?? ""),
+        );
+      places = pointColumn(part(1), part(2));
+    }
+    places ??= pointColumn(
+      this.#numbers("lon", "a longitude", (text) => parseDegrees(text, "EW")),
+      this.#numbers("lat", "a latitude", (text) => parseDegrees(text, "NS")),
+    );
+    const { longitudes, latitudes } = places;
+    longitudes.forEach((x, row) => {
+      const y = latitudes[row] as number;
+      if (x < -180 || x > 360 || Math.abs(y) > 90)
+        this.#problem(row, `(${x}, ${y}) is no longitude and latitude in degrees`);
+    });
+    return places;
+  }
+
+  /** The year, and the day if the file has one. */
+  times(dateOrder: DateOrder | undefined): Column[] {
+    const whole =
+      (high: number, mayLack = false) =>
+      (text: string): number | undefined => {
+        const number = parseNumber(text);
+        return Number.isInteger(number) && number >= 1 && number <= high
+          ? number
+          : mayLack && isMissing(text)
+            ? undefined
+            : Number.NaN;
+      };
+    const { year, day, date } = this.#positions;
+    const dates = date === undefined ? undefined : this.#dates(dateOrder, year !== undefined);
+    const years =
+      dates && year === undefined
+        ? dates.years
+        : this.#numbers("year", "a year of four digits", (text) => {
+            const number = whole(9999)(text) ?? Number.NaN;
+            return number < 100 ? Number.NaN : number;
+          });
+    let days = day === undefined ? dates?.days : this.#numbers("day", "a day of the year", whole(366, true));
+    if (days && day !== undefined && this.#positions.month !== undefined && !days.some((number) => number > 31)) {
+      days = this.#withMonths(years, days);
+    }
+    years.forEach((number, row) => {
+      const [dateYear, dateDay, ownDay] = [dates?.years[row], dates?.days[row], days?.[row]];
+      if (dateYear && dateYear !== number) this.#problem(row, `the date is not in the year ${number}`);
+      if (dateDay && ownDay && dateDay !== ownDay)
+        this.#problem(row, `the date is day ${dateDay} of the year, not day ${ownDay}`);
+      if (ownDay === 366 && daysInYear(number) < 366) this.#problem(row, `${number} has no day 366`);
+    });
+    const yearColumn: Column = { kind: "integer", name: "year", values: years };
+    return days ? [yearColumn, { kind: "integer", name: "day", values: days }] : [yearColumn];
+  }
+
+  check(): void {
+    const { path, problems, where } = this.#sheet;
+    if (problems.size === 0) return;
+    const first = [...problems].sort(([a], [b]) => a - b).slice(0, PROBLEMS_SHOWN);
+    const lines = first.map(([row, problem]) => `\n  ${where(row)}: ${problem}`).join("");
+    const more = problems.size > first.length ? `\n  and ${problems.size - first.length} more` : "";
+    throw new SpringtimeError(
+      "BAD_OBSERVATIONS",
+      `${path} has ${count(problems.size, "bad row")} to mend or remove:${lines}${more}`,
+    );
+  }
+
+  #dates(given: DateOrder | undefined, mayLack: boolean): { years: Float64Array; days: Float64Array } {
+    const texts = this.#sheet.columns[this.#positions.date ?? -1] ?? [];
+    const order = given ?? detectOrder(texts);
+    if (typeof order === "object") {
+      const message =
+        `${this.#sheet.path}, ${this.#sheet.where(order.ambiguousRow)}: ${quote(texts[order.ambiguousRow])} is ambiguous, ` +
+        "and no other date shows whether the day or the month comes first. Set date_order to dmy or mdy.";
+      throw new SpringtimeError("BAD_OBSERVATIONS", message);
+    }
+    const days = new Float64Array(texts.length).fill(Number.NaN);
+    const allowed = `a date with a four-digit year, such as 2001-04-23 or ${order === "dmy" ? "23/04/2001" : "04/23/2001"}`;
+    const years = this.#numbers("date", allowed, (text, row) => {
+      const date = parseDate(text, order);
+      days[row] = date?.day ?? Number.NaN;
+      return date?.year ?? (mayLack && isMissing(text) ? undefined : Number.NaN);
+    });
+    return { years, days };
+  }
+
+  #withMonths(years: Float64Array, daysOfMonth: Float64Array): Float64Array {
+    const allowed = "the month of a real date. If the day counts from 1 January, set columns: {day: <header>}";
+    return this.#numbers("month", allowed, (text, row) => {
+      const [year, day] = [years[row], daysOfMonth[row]] as [number, number];
+      if (Number.isNaN(day)) return undefined;
+      return (toYearDay(year, parseNumber(text), day) ?? parseDate(`${day} ${text} ${year}`, "dmy"))?.day ?? Number.NaN;
+    });
+  }
+
+  /** `parse` gives NaN for a bad value, and undefined for one that may be missing. */
+  #numbers(
+    role: keyof Positions,
+    allowed: string,
+    parse: (text: string, row: number) => number | undefined,
+  ): Float64Array {
+    const position = this.#positions[role] ?? -1;
+    const texts = this.#sheet.columns[position] ?? [];
+    const numbers = new Float64Array(texts.length);
+    this.used.add(position);
+    texts.forEach((text, row) => {
+      const number = parse(text.trim(), row);
+      if (Number.isNaN(number)) this.#problem(row, `${this.#sheet.header[position]} is ${quote(text)}, not ${allowed}`);
+      numbers[row] = number ?? Number.NaN;
+    });
+    return numbers;
+  }
+
+  #problem(row: number, text: string): void {
+    if (!this.#sheet.problems.has(row)) this.#sheet.problems.set(row, text);
+  }
+}

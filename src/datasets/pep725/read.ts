@@ -1,0 +1,168 @@
+/** Reads PEP725's kinds of file, which are told apart by their headers. */
+import { SpringtimeError } from "../../errors.js";
+import { decodeText } from "../../files/text.js";
+import { forEachRow, normaliseLineEnds, splitLine } from "../../tables/delimited.js";
+import type { Member } from "./archives.js";
+import { FIELDS, Records } from "./records.js";
+import type { SpeciesFilter } from "./species.js";
+
+/** The current export has no country; these follow from the names of its networks. */
+const PROVIDER_COUNTRIES: Record<string, string> = {
+  7: "LU",
+  13: "FR",
+  14: "ES",
+  101: "DE",
+  201: "SI",
+  301: "AT",
+  501: "CH",
+  601: "SK",
+  1301: "FR",
+  1302: "FR",
+  1303: "FR",
+  1304: "FR",
+  1401: "ES",
+  1402: "ES",
+  1802: "SE",
+  2101: "HR",
+  2601: "BA",
+  2701: "ME",
+};
+
+interface Sheet {
+  readonly path: string;
+  readonly header: readonly string[];
+  /** Calls `visit` for each row. Fields beyond the header's belong to the last one if that is a name. */
+  readonly eachRow: (visit: (fields: string[], line: number) => void) => void;
+}
+
+function toSheet({ path, bytes }: Member): Sheet {
+  const all = normaliseLineEnds(decodeText(bytes).text);
+  const [head = "", firstLine = ""] = /^(?:sep=.\n)?\s*(.*)\n?/.exec(all) ?? [];
+  const delimiter = [";", "\t"].find((candidate) => firstLine.includes(candidate)) ?? ",";
+  const header = splitLine(firstLine, delimiter).map((name) => name.trim().toLowerCase());
+  // PEP725 itself quotes nothing, and a station's name may start with a quote.
+  const quoted = delimiter === "," || firstLine.includes('"');
+  const source = { name: path, text: all.slice(head.length), delimiter, firstLine: head.split("\n").length, quoted };
+  const eachRow: Sheet["eachRow"] = (visit) =>
+    forEachRow(source, (fields, line) => {
+      if (fields.length > header.length && header.at(-1) === "name") {
+        fields.push(fields.splice(header.length - 1).join(delimiter));
+      }
+      if (fields.length < header.length || fields.slice(header.length).some((field) => field.trim() !== "")) {
+        const message = `${path}, line ${line}: there are ${fields.length} fields, but the header has ${header.length}.`;
+        throw new SpringtimeError("BAD_OBSERVATIONS", message);
+      }
+      visit(fields, line);
+    });
+  return { path, header, eachRow };
+}
+
+/** Gathers the records of one species from any number of files. */
+export class Reader {
+  readonly records: Records = new Records();
+  /** For each older file, how many of its observations are at stations that its station file lacks. */
+  readonly withoutStation: Map<string, number> = new Map();
+  readonly #filter: SpeciesFilter;
+  readonly #stations = new Map<string, Sheet>();
+  readonly #older: Sheet[] = [];
+
+  constructor(filter: SpeciesFilter) {
+    this.#filter = filter;
+  }
+
+  /** Returns false for a file that holds no PEP725 records or stations. */
+  add(member: Member): boolean {
+    const sheet = toSheet(member);
+    const has = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
+    if (has("s_id", "lon", "lat", "phase_id", "year", "day")) this.#readExport(sheet);
+    else if (has("pep_id", "bbch", "year", "day", "lon", "lat")) this.#readMerged(sheet);
+    else if (has("pep_id", "bbch", "year", "day")) this.#older.push(sheet);
+    else if (has("pep_id", "lon", "lat")) this.#stations.set(olderName(sheet.path).stationsPath, sheet);
+    else return false;
+    return true;
+  }
+
+  /** The station files that the older files so far need, and that have not been added. */
+  get lackingStations(): string[] {
+    return [...new Set(this.#older.map(({ path }) => olderName(path).stationsPath))].filter(
+      (path) => !this.#stations.has(path),
+    );
+  }
+
+  /** Joins the older files so far with their stations. */
+  joinStations(): void {
+    for (const sheet of this.#older.splice(0)) {
+      const { country, species, stationsPath } = olderName(sheet.path);
+      if (!this.#filter.accepts(species)) continue;
+      const stations = this.#readStations(stationsPath, sheet);
+      const pick = picker(sheet, ["pep_id", "bbch", "year", "day"]);
+      const rows: { fields: string[]; line: number }[] = [];
+      sheet.eachRow((fields, line) => rows.push({ fields: pick(fields), line }));
+      // By station, as phenor gives them.
+      for (const { fields, line } of rows.sort((a, b) => Number(a.fields[0]) - Number(b.fields[0]))) {
+        const station = stations.get(Number(fields[0]));
+        if (station) this.records.add([...fields, country, species, ...station], sheet.path, line);
+        else this.withoutStation.set(sheet.path, (this.withoutStation.get(sheet.path) ?? 0) + 1);
+      }
+    }
+  }
+
+  #readStations(path: string, user: Sheet): Map<number, string[]> {
+    const sheet = this.#stations.get(path);
+    if (!sheet)
+      throw new SpringtimeError("FILE_NOT_FOUND", `${user.path} needs its stations, but there is no ${path}.`);
+    const pick = picker(sheet, ["pep_id", "national_id", "lon", "lat", "alt", "name"]);
+    const [stations, checked] = [new Map<number, string[]>(), new Records()];
+    sheet.eachRow((fields, line) => {
+      const [id, ...station] = pick(fields);
+      checked.add([id, "0", "2000", "1", "", "", ...station], sheet.path, line);
+      stations.set(Number(id), station);
+    });
+    return stations;
+  }
+
+  #readMerged(sheet: Sheet): void {
+    const pick = picker(sheet, FIELDS);
+    const species = sheet.header.indexOf("species");
+    sheet.eachRow((fields, line) => {
+      if (this.#filter.accepts(fields[species] ?? "")) this.records.add(pick(fields), sheet.path, line);
+    });
+  }
+
+  #readExport(sheet: Sheet): void {
+    const names = picker(sheet, ["subspecies", "species", "genus"]);
+    const pick = picker(sheet, [
+      "s_id",
+      "phase_id",
+      "year",
+      "day",
+      "provider_id",
+      "lon",
+      "lat",
+      "alt",
+      "license_short",
+    ]);
+    sheet.eachRow((fields, line) => {
+      const known = names(fields).filter((name) => name.trim() !== "");
+      if (!known.some((name) => this.#filter.accepts(name))) return;
+      const [id, phase, year, day, provider, lon, lat, alt, licence] = pick(fields);
+      const country = PROVIDER_COUNTRIES[Number(provider)];
+      this.records.add([id, phase, year, day, country, known[0], "", lon, lat, alt, ""], sheet.path, line);
+      if (licence?.trim()) this.records.licences.add(licence.trim());
+    });
+  }
+}
+
+function picker({ header }: Sheet, names: readonly string[]): (fields: readonly string[]) => string[] {
+  const positions = names.map((name) => header.indexOf(name));
+  return (fields) => positions.map((position) => (position < 0 ? "" : (fields[position] ?? "")));
+}
+
+/** The older files say in their names what they hold: `PEP725_<country>_<species>.csv`. */
+function olderName(path: string): { country: string; species: string; stationsPath: string } {
+  const [, folder, country, species] = /^(.*[/\\])PEP725_([A-Z]{2})_([^/\\]+)\.csv$/is.exec(path) ?? [];
+  if (!country || !species) {
+    throw new SpringtimeError("BAD_OBSERVATIONS", `${path} needs its original name, PEP725_<country>_<species>.csv.`);
+  }
+  return { country, species: species.replace("_", " "), stationsPath: `${folder}PEP725_${country}_stations.csv` };
+}

@@ -1,0 +1,162 @@
+/** Downloads a species by PEP725's older login protocol. No error may quote a request or a response. */
+import { parseHTML } from "linkedom";
+import type { Context } from "../../context.js";
+import { addressOn } from "../../downloads/address.js";
+import { Client, discard, redirectOf } from "../../downloads/http.js";
+import { hasCode, messageOf, SpringtimeError } from "../../errors.js";
+import { decodeText, readBytes } from "../../files/text.js";
+import { suggest } from "../../wording.js";
+import { USE_AN_EXPORT } from "./cache.js";
+import { addFile, warnOfStations } from "./files.js";
+import { Reader } from "./read.js";
+import type { Records } from "./records.js";
+import { isNamed, SpeciesFilter } from "./species.js";
+
+const SELECTION_PAGE = "data_download/data_selection.php";
+const MAX_RESPONSE_BYTES = 200_000_000;
+
+export async function downloadSpecies(species: string, credentialFile: string, context: Context): Promise<Records> {
+  const root = addressOn(context.settings.pep725Url, "");
+  if (root.protocol !== "https:" && !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(root.hostname)) {
+    throw new SpringtimeError(
+      "BAD_ARGUMENT",
+      `The PEP725 address ${root} must use https, since it is sent a password.`,
+    );
+  }
+  const login = await readCredentials(credentialFile);
+  try {
+    return await Client.use(context, (client) =>
+      new Session(client, root, context).download(species, login, credentialFile),
+    );
+  } catch (error) {
+    if (!(error instanceof SpringtimeError) || hasCode(error, "ABORTED")) throw error;
+    const isAboutContent = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "FILE_NOT_FOUND");
+    const message = isAboutContent ? "The PEP725 site sent an archive that cannot be read." : messageOf(error);
+    throw new SpringtimeError(
+      isAboutContent ? "DOWNLOAD_FAILED" : error.code,
+      `${message} ${USE_AN_EXPORT}`,
+      error.cause,
+    );
+  }
+}
+
+async function readCredentials(path: string): Promise<URLSearchParams> {
+  const advice = `It must hold your PEP725 e-mail address on line 1 and your password on line 2. ${USE_AN_EXPORT}`;
+  const bytes = await readBytes(path, 10_000).catch((error: unknown) => {
+    throw new SpringtimeError("BAD_CREDENTIALS", `Cannot read the credentials file ${path}. ${advice}`, error);
+  });
+  const [email, pwd] = decodeText(bytes)
+    .text.split(/\r\n|\r|\n/)
+    .filter((line) => line.trim() !== "");
+  if (!email || !pwd) throw new SpringtimeError("BAD_CREDENTIALS", `${path} has fewer than two lines. ${advice}`);
+  return new URLSearchParams({ email: email.trim(), pwd, submit: "Login" });
+}
+
+class Session {
+  readonly #client: Client;
+  readonly #root: URL;
+  readonly #context: Context;
+  readonly #cookies = new Map<string, string>();
+
+  constructor(client: Client, root: URL, context: Context) {
+    this.#client = client;
+    this.#root = root;
+    this.#context = context;
+  }
+
+  async download(species: string, login: URLSearchParams, credentialFile: string): Promise<Records> {
+    // The list needs no login, so the password goes only to a site that looks right.
+    const { plants, isGenus } = await this.#findPlants(species);
+    await this.#fetch("login.php", login);
+    const refused = (symptom: string): SpringtimeError =>
+      new SpringtimeError(
+        "BAD_CREDENTIALS",
+        `PEP725 ${symptom}. The e-mail address or password in ${credentialFile} may be wrong.`,
+      );
+    const ids = new Set<string>();
+    for (const plant of plants) {
+      const page = await this.#page(new URLSearchParams({ plant, submit1: "Submit" }));
+      // Only the id of a link is used, so the cookie cannot be led to another host.
+      const links = [...page.querySelectorAll("td a")].map((link) => link.getAttribute("href") ?? "");
+      for (const [, id] of links.join(" ").matchAll(/download\.php\?id=([A-Z]{2}_\d{3}_\d{3})\b/g))
+        ids.add(id as string);
+    }
+    if (ids.size === 0) throw refused(`listed no archives of ${species}`);
+
+    const reader = new Reader(new SpeciesFilter(isGenus ? species : undefined));
+    for (const id of ids) {
+      const name = `PEP725_${id}.tar.gz`;
+      const bytes = await this.#fetch(`data_download/download.php?id=${id}`);
+      if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) throw refused(`sent a page instead of ${name}`);
+      this.#context.options.onProgress?.({ phase: "download", name, done: bytes.length, total: bytes.length });
+      if (!(await addFile(reader, { path: name, bytes })))
+        throw new SpringtimeError("BAD_FILE", `${name} holds no data.`);
+      reader.joinStations();
+    }
+    if (reader.records.length === 0)
+      throw new SpringtimeError("UNKNOWN_SPECIES", `PEP725 has no records of "${species}".`);
+    warnOfStations(reader, this.#context);
+    return reader.records;
+  }
+
+  /** Some plants are whole genera, with their species as subgroups. */
+  async #findPlants(species: string): Promise<{ plants: string[]; isGenus: boolean }> {
+    const listed = [...(await this.#page()).querySelectorAll("form select option")]
+      .map((option) => ({ id: option.getAttribute("value") ?? "", name: option.textContent?.trim() ?? "" }))
+      .filter(({ id }) => /^\d+$/.test(id));
+    if (listed.length === 0) {
+      throw new SpringtimeError(
+        "DOWNLOAD_FAILED",
+        `${this.#root} has no list of species: its older pages may be gone.`,
+      );
+    }
+    const named = listed.filter(({ name }) => isNamed(name, species));
+    const plants = named.length > 0 ? named : listed.filter(({ name }) => isNamed(species, name));
+    if (plants.length > 0) return { plants: plants.map(({ id }) => id), isGenus: named.length === 0 };
+    const hint = suggest(
+      species,
+      listed.map(({ name }) => name),
+    );
+    throw new SpringtimeError("UNKNOWN_SPECIES", `PEP725 does not list "${species}".${hint}`);
+  }
+
+  async #page(form?: URLSearchParams): Promise<Document> {
+    return parseHTML(decodeText(await this.#fetch(SELECTION_PAGE, form)).text).document;
+  }
+
+  #fetch(path: string, form?: URLSearchParams): Promise<Buffer> {
+    const first = new URL(path, this.#root);
+    const failed = (what: string): SpringtimeError => new SpringtimeError("DOWNLOAD_FAILED", `${first} ${what}.`);
+    return this.#client.retrying(first, async () => {
+      for (let [url, hops] = [first, 0]; hops <= 5; hops++) {
+        const cookie = [...this.#cookies.values()].join("; ");
+        // A form is never sent on to where a redirect points.
+        const response = await this.#client.send(url, cookie ? { cookie } : {}, hops === 0 ? form : undefined);
+        for (const line of [response.headers["set-cookie"] ?? []].flat()) {
+          const [pair = ""] = line.split(";");
+          this.#cookies.set(pair.split("=")[0] ?? "", pair);
+        }
+        const next = redirectOf(response, url);
+        if (response.statusCode !== 200) discard(response);
+        // Nothing is needed of the login's reply but its cookie.
+        if (next && form?.has("pwd")) return Buffer.alloc(0);
+        if (next && next.origin !== first.origin) throw failed("redirects to another site");
+        if (next) url = next;
+        else if (response.statusCode !== 200) throw failed(`answered ${response.statusCode}`);
+        else return collect(response.body, () => failed("sent too much"));
+      }
+      throw failed("redirects in a circle");
+    });
+  }
+}
+
+async function collect(body: AsyncIterable<Buffer>, tooLarge: () => Error): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of body) {
+    size += part.length;
+    if (size > MAX_RESPONSE_BYTES) throw tooLarge();
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}

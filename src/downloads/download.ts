@@ -1,0 +1,44 @@
+import { rename } from "node:fs/promises";
+import type { Context } from "../context.js";
+import { SpringtimeError, writeError } from "../errors.js";
+import { flushToDisk } from "../files/atomic.js";
+import { withLock } from "../files/lock.js";
+import { Turns } from "./parallel.js";
+import { Transfer } from "./transfer.js";
+
+const downloading = new Turns(3);
+
+export interface Handlers {
+  /** Asked once the lock is ours, since another process may have done the work meanwhile. */
+  isNeeded: () => Promise<boolean>;
+  problemWith: (path: string) => Promise<Error | undefined>;
+  /** Uses the checked file under its temporary name, after which it is removed instead of kept. */
+  consume?: (path: string) => Promise<void>;
+}
+
+/** Downloads `url` to `path`: under a lock, to a temporary name, checked before the rename. */
+export function downloadOnce(url: string, path: string, context: Context, handlers: Handlers): Promise<void> {
+  return withLock(path, context.signal, async (temporary) => {
+    if (!(await handlers.isNeeded())) return;
+    const transfer = new Transfer(url, temporary, context);
+    for (let mayRepeat = true; ; mayRepeat = false) {
+      await downloading.run(context.signal, () => transfer.run());
+      const problem = await handlers.problemWith(temporary);
+      if (!problem) break;
+      await transfer.clear();
+      // Bytes left by an earlier run may be the fault, so a resumed file gets one clean start.
+      if (mayRepeat && transfer.resumed) continue;
+      const message =
+        `What ${url} sent is not the expected NetCDF file, and was discarded. ` +
+        "It may be an error page, or the login page of a proxy or network: open the address in a browser.";
+      throw new SpringtimeError("DOWNLOAD_FAILED", message, problem);
+    }
+    try {
+      if (handlers.consume) await handlers.consume(temporary);
+      else await flushToDisk(temporary).then(() => rename(temporary, path));
+      await transfer.clear();
+    } catch (error) {
+      throw writeError(path, error);
+    }
+  });
+}

@@ -1,0 +1,113 @@
+/** Requests with the usual proxy variables, a stall timeout, and retries. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
+import type { Context } from "../context.js";
+import { messageOf, SpringtimeError, throwIfAborted } from "../errors.js";
+import { packageVersion } from "../version.js";
+
+export type Response = Dispatcher.ResponseData;
+
+/** A failure that may pass. */
+export class Setback extends Error {
+  readonly waitMs: number;
+
+  constructor(message: string, waitMs = 0) {
+    super(message);
+    this.waitMs = waitMs;
+  }
+}
+
+/** Carries what a user's callback threw past the retries. */
+export class CallbackFailure extends Error {}
+
+export function header(response: Response, name: string): string | undefined {
+  return [response.headers[name]].flat()[0];
+}
+
+export function discard(response: Response): void {
+  response.body.on("error", () => {}).destroy();
+}
+
+/** Where a response redirects to, if it does. */
+export function redirectOf(response: Response, from: URL): URL | undefined {
+  const location = header(response, "location");
+  const redirects = [301, 302, 303, 307, 308].includes(response.statusCode);
+  return redirects && location && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+}
+
+/** Connections for one download or login. */
+export class Client {
+  readonly #context: Context;
+  readonly #agent: Dispatcher;
+
+  private constructor(context: Context) {
+    const timeout = context.settings.stallSeconds * 1000;
+    this.#context = context;
+    this.#agent = new EnvHttpProxyAgent({
+      headersTimeout: timeout,
+      bodyTimeout: timeout,
+      connectTimeout: timeout,
+      proxyTunnel: false,
+    });
+  }
+
+  static async use<T>(context: Context, work: (client: Client) => Promise<T>): Promise<T> {
+    let client: Client;
+    try {
+      client = new Client(context);
+    } catch {
+      // The cause would show the proxy's password.
+      throw new SpringtimeError("DOWNLOAD_FAILED", "HTTP_PROXY or HTTPS_PROXY is no address such as http://host:3128.");
+    }
+    return work(client).finally(() => client.#agent.destroy());
+  }
+
+  /** Follows no redirect. A status that may pass is thrown as a {@link Setback}. */
+  async send(url: URL, headers: Record<string, string>, form?: URLSearchParams): Promise<Response> {
+    const formType = form && { "content-type": "application/x-www-form-urlencoded" };
+    const { stallSeconds } = this.#context.settings;
+    const response = await request(url, {
+      dispatcher: this.#agent,
+      signal: this.#context.signal,
+      method: form ? "POST" : "GET",
+      headers: {
+        "user-agent": `springtime-js/${packageVersion()}`,
+        "accept-encoding": "identity",
+        ...formType,
+        ...headers,
+      },
+      body: form?.toString(),
+      headersTimeout: stallSeconds * 1000,
+      bodyTimeout: stallSeconds * 1000,
+    });
+    const status = response.statusCode;
+    if (status < 500 && status !== 408 && status !== 429) return response;
+    discard(response);
+    throw new Setback(
+      `the server answered ${status}`,
+      Math.min(60, Number(header(response, "retry-after")) || 0) * 1000,
+    );
+  }
+
+  /** Tries again, ever more slowly, after anything but one of our own errors. Getting further renews the tries. */
+  async retrying<T>(url: URL | string, attempt: () => Promise<T>, reached: () => number = () => 0): Promise<T> {
+    const { signal, settings } = this.#context;
+    for (let [failures, furthest] = [0, reached()]; ; failures++) {
+      try {
+        return await attempt();
+      } catch (error) {
+        throwIfAborted(signal);
+        if (error instanceof CallbackFailure) throw error.cause;
+        if (error instanceof SpringtimeError) throw error;
+        if (reached() > furthest) [failures, furthest] = [0, reached()];
+        if (failures >= settings.retries) {
+          const advice = "Check the connection and run again: what has arrived is kept.";
+          throw new SpringtimeError("DOWNLOAD_FAILED", `Cannot download ${url}: ${messageOf(error)}. ${advice}`, error);
+        }
+        const backOff = Math.min(30_000, 400 * 2 ** failures) * (0.75 + Math.random() / 2);
+        await sleep(Math.max(backOff, error instanceof Setback ? error.waitMs : 0), null, { signal }).catch(() => {});
+        throwIfAborted(signal);
+      }
+    }
+  }
+}

@@ -1,0 +1,153 @@
+/** Brings one address into a temporary file, going on from wherever an earlier attempt stopped. */
+import { open, readFile, rm, truncate, writeFile } from "node:fs/promises";
+import { basename } from "node:path";
+import type { Context } from "../context.js";
+import { SpringtimeError, writeError } from "../errors.js";
+import { statIfThere } from "../files/find.js";
+import { CallbackFailure, Client, discard, header, type Response, redirectOf, Setback } from "./http.js";
+
+/** Kept beside the temporary file: which version of which address its bytes are from. */
+interface Resumption {
+  format: 1;
+  url: string;
+  etag: string;
+  size: number;
+}
+
+const MOST_REDIRECTS = 5;
+const PROGRESS_INTERVAL_MS = 100;
+
+export class Transfer {
+  readonly #url: string;
+  readonly #path: string;
+  readonly #context: Context;
+  #received = 0;
+  /** Whether the file was put together from more than one response. */
+  resumed = false;
+
+  constructor(url: string, temporary: string, context: Context) {
+    this.#url = url;
+    this.#path = temporary;
+    this.#context = context;
+  }
+
+  run(): Promise<void> {
+    return Client.use(this.#context, (client) =>
+      client.retrying(
+        this.#url,
+        () => this.#attempt(client),
+        () => this.#received,
+      ),
+    );
+  }
+
+  /** Removes what is left under temporary names. */
+  async clear(): Promise<void> {
+    await Promise.all([this.#path, `${this.#path}.json`].map((path) => rm(path, { force: true })));
+  }
+
+  async #attempt(client: Client): Promise<void> {
+    const known = await this.#resumption();
+    const have = known ? ((await statIfThere(this.#path))?.size ?? 0) : 0;
+    // Asking for the last byte again makes a complete file answer like any other.
+    const from = known ? Math.max(0, Math.min(have, known.size - 1)) : 0;
+    const response = await this.#get(
+      client,
+      known && from > 0 ? { range: `bytes=${from}-`, "if-match": known.etag } : {},
+    );
+    const [status, etag] = [response.statusCode, header(response, "etag")];
+    try {
+      if (status === 200) {
+        const size = Number(header(response, "content-length") ?? Number.NaN);
+        await this.#restart(etag, size);
+        return await this.#receive(response, 0, Number.isNaN(size) ? undefined : size);
+      }
+      if (known && from > 0 && [206, 412, 416].includes(status)) {
+        const [, start, size] = /^bytes (\d+)-\d+\/(\d+)$/.exec(header(response, "content-range") ?? "") ?? [];
+        if (
+          status === 206 &&
+          Number(start) === from &&
+          Number(size) === known.size &&
+          (etag ?? known.etag) === known.etag
+        ) {
+          this.resumed = true;
+          return await this.#receive(response, from, known.size);
+        }
+        // The file was replaced on the server.
+        await this.clear();
+        discard(response);
+        return await this.#attempt(client);
+      }
+    } finally {
+      discard(response);
+    }
+    // S3 answers 403 for a key that it does not have.
+    const code = [403, 404, 410].includes(status) ? "NOT_ON_SERVER" : "DOWNLOAD_FAILED";
+    throw new SpringtimeError(code, `The server answered ${status} for ${this.#url}.`);
+  }
+
+  async #get(client: Client, headers: Record<string, string>): Promise<Response> {
+    let url = new URL(this.#url);
+    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+      const response = await client.send(url, headers);
+      const next = redirectOf(response, url);
+      if (!next) return response;
+      discard(response);
+      url = next;
+    }
+    throw new SpringtimeError("DOWNLOAD_FAILED", `${this.#url} redirects more than ${MOST_REDIRECTS} times.`);
+  }
+
+  async #resumption(): Promise<Resumption | undefined> {
+    try {
+      const known = JSON.parse(await readFile(`${this.#path}.json`, "utf8")) as Resumption;
+      return known.format === 1 && known.url === this.#url ? known : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  async #restart(etag: string | undefined, size: number): Promise<void> {
+    this.resumed = false;
+    await this.#writing(this.clear());
+    // Without a strong ETag, nothing shows that later bytes are from the same file.
+    if (!etag || etag.startsWith("W/") || Number.isNaN(size)) return;
+    const resumption: Resumption = { format: 1, url: this.#url, etag, size };
+    await this.#writing(writeFile(`${this.#path}.json`, JSON.stringify(resumption)));
+  }
+
+  async #receive(response: Response, from: number, total: number | undefined): Promise<void> {
+    const handle = await this.#writing(open(this.#path, "a"));
+    const name = basename(this.#url);
+    let reportedAt = Number.NEGATIVE_INFINITY;
+    const report = (): void => {
+      reportedAt = performance.now();
+      try {
+        this.#context.options.onProgress?.({ phase: "download", name, done: this.#received, total });
+      } catch (cause) {
+        throw new CallbackFailure("onProgress threw", { cause });
+      }
+    };
+    this.#received = from;
+    try {
+      // Windows cannot shorten a file through a handle that appends.
+      await this.#writing(truncate(this.#path, from));
+      for await (const chunk of response.body as AsyncIterable<Buffer>) {
+        await this.#writing(handle.appendFile(chunk));
+        this.#received += chunk.length;
+        if (this.#received !== total && performance.now() - reportedAt > PROGRESS_INTERVAL_MS) report();
+      }
+    } finally {
+      await this.#writing(handle.close());
+    }
+    if (total !== undefined && this.#received !== total)
+      throw new Setback(`only ${this.#received} of ${total} bytes arrived`);
+    report();
+  }
+
+  #writing<T>(step: Promise<T>): Promise<T> {
+    return step.catch((error: unknown) => {
+      throw writeError(this.#path, error);
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { throwIfAborted, writeError } from "../errors.js";
+import { addon, callNative } from "../native.js";
+import { uniqueTemporaryName } from "./atomic.js";
+
+/**
+ * Runs `work` while no other process or call works on `path`. The operating system holds the lock, so it ends with
+ * its holder. `work` gets the temporary name to use: a fixed one, which a later run finds again, unless the file
+ * system has no locks.
+ */
+export async function withLock<T>(
+  path: string,
+  signal: AbortSignal | undefined,
+  work: (temporary: string) => Promise<T>,
+): Promise<T> {
+  await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
+    throw writeError(dirname(path), error);
+  });
+  for (;;) {
+    throwIfAborted(signal);
+    const lock = callNative(() => addon().tryLock(`${path}.lock`));
+    if (lock) return work(lock.held ? `${path}.part` : uniqueTemporaryName(path)).finally(() => lock.release());
+    await sleep(50);
+  }
+}

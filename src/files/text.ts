@@ -1,0 +1,48 @@
+import { isUtf8 } from "node:buffer";
+import { readFile, stat } from "node:fs/promises";
+import { readError, SpringtimeError } from "../errors.js";
+import { formatBytes } from "../wording.js";
+
+/** Node holds no longer string. */
+export const MAX_TEXT_BYTES = 500_000_000;
+
+export interface DecodedText {
+  text: string;
+  /** The bytes were not Unicode, so they were taken for Windows-1252. */
+  guessed: boolean;
+}
+
+export function checkSize(name: string, bytes: number, limit: number): void {
+  if (bytes <= limit) return;
+  throw new SpringtimeError(
+    "TOO_LARGE",
+    `${name} holds ${formatBytes(bytes)}, and the limit is ${formatBytes(limit)}.`,
+  );
+}
+
+export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): Promise<Buffer> {
+  try {
+    checkSize(path, (await stat(path)).size, limit);
+    return await readFile(path);
+  } catch (error) {
+    throw readError(path, error);
+  }
+}
+
+/** Decodes text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
+export function decodeText(bytes: Uint8Array): DecodedText {
+  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
+  const guessed = encoding === "windows-1252";
+  // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
+  const text = new TextDecoder(encoding).decode(bytes, { stream: guessed });
+  return { text: text.replace(guessed ? /^(ï»¿)+/ : /^\uFEFF+/, ""), guessed };
+}
+
+function utf16Kind(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const start = bytes.subarray(0, 200);
+  const mostlyZero = (parity: number): boolean =>
+    start.filter((byte, index) => index % 2 === parity && byte === 0).length > start.length / 4;
+  return mostlyZero(1) ? "utf-16le" : mostlyZero(0) ? "utf-16be" : undefined;
+}

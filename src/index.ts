@@ -1,0 +1,16 @@
+export { germany } from "./areas.js";
+export type { Progress, RunOptions, Settings, Warning, WarningCode } from "./context.js";
+export { Cube, type GridArray } from "./cube/cube.js";
+export type { PointCube } from "./cube/point-cube.js";
+export type { Dataset } from "./datasets/dataset.js";
+export { EOBS } from "./datasets/eobs/eobs.js";
+export type { EOBSOptions } from "./datasets/eobs/options.js";
+export { NetCDF, type NetCDFOptions } from "./datasets/netcdf/netcdf.js";
+export { Observations, type ObservationsOptions } from "./datasets/observations/observations.js";
+export { PEP725Phenor, type PEP725PhenorOptions } from "./datasets/pep725/pep725.js";
+export { type ErrorCode, SpringtimeError } from "./errors.js";
+export { loadDataset } from "./recipes/load.js";
+export type { Area, Feature, Point, Resample } from "./recipes/types.js";
+export { joinTables } from "./tables/join.js";
+export { type Row, Table } from "./tables/table.js";
+export { Workflow } from "./workflow.js";

@@ -1,0 +1,36 @@
+/** The one place where camelCase options and snake_case recipe keys meet. */
+
+/** Maps whose keys are users' own names. */
+const NAMED_BY_USERS = new Set(["variables", "select", "operator", "datasets"]);
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+/** Turns either style into the other, so a key in the wrong style stays unknown. */
+export function swapStyle(key: string): string {
+  return key.replace(/_[a-z]|[A-Z]/g, (part) =>
+    part.length > 1 ? part.slice(1).toUpperCase() : `_${part.toLowerCase()}`,
+  );
+}
+
+/** A copy without the keys that are null, as springtime writes those that are not set. */
+export function mapKeys(value: unknown, rename: (key: string) => string, depth = 0): unknown {
+  if (depth > 8) return value;
+  if (Array.isArray(value)) return value.map((item) => mapKeys(item, rename, depth + 1));
+  if (!isMapping(value) || value instanceof Date) return value;
+  const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);
+  return Object.fromEntries(
+    entries.map(([key, item]) => [rename(key), NAMED_BY_USERS.has(key) ? item : mapKeys(item, rename, depth + 1)]),
+  );
+}
+
+/** `["resample", "minCoverage"]` as `resample.min_coverage`, or as it is. */
+export function formatPath(path: readonly PropertyKey[], rename: (key: string) => string): string {
+  const part = (key: PropertyKey, index: number): string => {
+    if (typeof key === "number") return `[${key}]`;
+    const name = NAMED_BY_USERS.has(String(path[index - 1])) ? String(key) : rename(String(key));
+    return index === 0 ? name : `.${name}`;
+  };
+  return path.map(part).join("");
+}

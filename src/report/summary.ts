@@ -1,0 +1,62 @@
+/** The figures that the report draws. */
+import { type Column, type NumberColumn, valueAt } from "../tables/columns.js";
+import { KeyNumbers } from "../tables/keys.js";
+import type { Table } from "../tables/table.js";
+
+/** The core's `PlaceStatus`. */
+const [OUTSIDE, EMPTY, TOO_FAR, MOVED] = [1, 2, 4, 8];
+
+export interface Place {
+  x: number;
+  y: number;
+  kind: "fine" | "moved" | "far" | "empty";
+}
+
+export function placesOf(table: Table): Place[] {
+  if (!table.columnNames.includes("geometry")) return [];
+  const { longitudes, latitudes } = table.geometry;
+  const [numbers, places] = [new KeyNumbers(), [] as Place[]];
+  longitudes.forEach((x, row) => {
+    const [y, status] = [latitudes[row] as number, table.facts.status?.[row] ?? 0];
+    const kind = status & (OUTSIDE | TOO_FAR) ? "far" : status & EMPTY ? "empty" : status & MOVED ? "moved" : "fine";
+    const number = numbers.numberOf(0, x, y);
+    if (!places[number] || kind !== "fine") places[number] = { x: x > 180 ? x - 360 : x, y, kind };
+  });
+  return places;
+}
+
+export interface Spread {
+  label: number;
+  least: number;
+  low: number;
+  median: number;
+  high: number;
+  most: number;
+}
+
+export function present(column: NumberColumn): Float64Array {
+  return column.values.filter((value) => !Number.isNaN(value));
+}
+
+/** `low` and `high` are the 10th and 90th percentiles. */
+export function spreadOf(column: NumberColumn): Spread {
+  const sorted = present(column).sort();
+  const at = (share: number): number => sorted[Math.round(share * (sorted.length - 1))] ?? Number.NaN;
+  return { label: column.period?.label ?? 0, least: at(0), low: at(0.1), median: at(0.5), high: at(0.9), most: at(1) };
+}
+
+/** The columns other than year and place, with all periods of a variable together. */
+export function groupColumns(table: Table): Map<string, Column[]> {
+  const groups = new Map<string, Column[]>();
+  for (const column of table.columns.filter(({ name }) => name !== "year" && name !== "geometry")) {
+    const name = ("period" in column && column.period?.variable) || column.name;
+    groups.set(name, [...(groups.get(name) ?? []), column]);
+  }
+  return groups;
+}
+
+export function countMissing(columns: readonly Column[], rows: number): number {
+  let missing = 0;
+  for (const column of columns) for (let row = 0; row < rows; row++) if (valueAt(column, row) === null) missing++;
+  return missing;
+}

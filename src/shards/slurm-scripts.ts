@@ -1,0 +1,72 @@
+/** The shell scripts for Slurm. Users' text appears only as quoted words, never in a comment or an #SBATCH line. */
+
+export interface Submission {
+  readonly folder: string;
+  /** The words that start this command line. */
+  readonly program: readonly string[];
+  /** The words of the two commands, apart from shard and threads. */
+  readonly run: readonly string[];
+  readonly merge: readonly string[];
+  readonly shards: number;
+  readonly missing: readonly number[];
+  readonly sbatchOptions: readonly string[];
+  /** Default: the CPUs of the allocation. */
+  readonly threads?: number;
+}
+
+function words(...all: readonly string[]): string {
+  return all.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
+}
+
+/** `[0, 1, 2, 5]` as `0-2,5`. */
+function ranges(indexes: readonly number[]): string {
+  const part = (index: number, at: number): string => {
+    const [follows, continues] = [indexes[at - 1] === index - 1, indexes[at + 1] === index + 1];
+    return follows ? (continues ? "" : `-${index}`) : `,${index}`;
+  };
+  return indexes.map(part).join("").slice(1);
+}
+
+/** By file name. */
+export function slurmScripts({
+  folder,
+  program,
+  run,
+  merge,
+  shards,
+  missing,
+  sbatchOptions,
+  threads,
+}: Submission): Record<string, string> {
+  const threadFlag = `--threads "${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}"`;
+  const sbatch = `sbatch --parsable ${words(...sbatchOptions)}`.trim();
+  const array = `shards=$(${sbatch} --array=${ranges(missing)} shards.sbatch)
+shards=\${shards%%;*}
+echo "Shards ${ranges(missing)}: job $shards"
+`;
+  const afterShards = ' --dependency="afterok:$shards" --kill-on-invalid-dep=yes';
+  return {
+    "shards.sbatch": `#!/bin/sh
+#SBATCH --job-name=springtime-shard
+#SBATCH --output=logs/shard-%A-%a.log
+# One task computes one of ${shards} shards.
+exec ${words(...program)} \\
+  ${words(...run)} \\
+  --shard "$SLURM_ARRAY_TASK_ID/${shards}" ${threadFlag}
+`,
+    "merge.sbatch": `#!/bin/sh
+#SBATCH --job-name=springtime-merge
+#SBATCH --output=logs/merge-%j.log
+exec ${words(...program)} \\
+  ${words(...merge)} ${threadFlag}
+`,
+    "submit.sh": `#!/bin/sh
+# Submits the shards that were missing when this was written, and a merge that waits for them.
+set -eu
+cd ${words(folder)}
+mkdir -p logs
+${missing.length > 0 ? array : ""}merge=$(${sbatch}${missing.length > 0 ? afterShards : ""} merge.sbatch)
+echo "Merge: job \${merge%%;*}"
+`,
+  };
+}

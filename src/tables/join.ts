@@ -1,0 +1,133 @@
+import { SpringtimeError } from "../errors.js";
+import { type Column, pointColumn, takeRows } from "./columns.js";
+import { KeyNumbers } from "./keys.js";
+import { Table } from "./table.js";
+
+/**
+ * An outer join on year and place, in the first table's order.
+ *
+ * Each observation stays one row: where a year and place repeats, the first row of each table meets the first of
+ * the others, the second the second, and the weather of a place is repeated as needed. Columns that clash get their
+ * dataset's name as a prefix; pass an object to choose those names.
+ *
+ * @example
+ * joinTables([lilac, weather]); // Table: 4,723 rows x 27 columns
+ */
+export function joinTables(tables: readonly Table[] | Readonly<Record<string, Table>>): Table {
+  const list: Table[] = typeof tables === "object" && tables !== null ? Object.values(tables) : [];
+  if (list.length === 0 || !list.every((table) => table instanceof Table)) {
+    throw new SpringtimeError("BAD_ARGUMENT", "joinTables takes a list of one or more tables. Await each load first.");
+  }
+  const names = Array.isArray(tables) ? defaultNames(list) : Object.keys(tables);
+  return joinNamed(list.map((table, index) => [names[index] as string, table]));
+}
+
+/** @internal */
+export function joinNamed(named: readonly (readonly [string, Table])[]): Table {
+  const [names, list] = [named.map(([name]) => name), named.map(([, table]) => table)];
+  if (list.length > 1 && list.some((table) => table.facts.rows === "periods")) {
+    throw new SpringtimeError("BAD_ARGUMENT", "A long table has many rows for a year and place. Join the wide layout.");
+  }
+  const { keys, rowsOf } = sameKeys(list) ?? match(list);
+  const own = list.map((table) => table.columns.filter(({ name }) => name !== "year" && name !== "geometry"));
+  const columns = withoutClashes(own, names).flatMap((columns, index) => {
+    const rows = rowsOf?.[index];
+    return rows ? columns.map((column) => takeRows(column, rows)) : columns;
+  });
+
+  const status = new Uint8Array(keys[0].values.length);
+  list.forEach(({ facts }, index) => {
+    for (let row = 0; facts.status && row < status.length; row++) {
+      status[row] = (status[row] as number) | (facts.status[rowsOf?.[index]?.[row] ?? row] ?? 0);
+    }
+  });
+  return new Table([...keys, ...columns], {
+    name: names.join("_"),
+    rows: list.every((table) => table.facts.rows === "places") ? "places" : "records",
+    warnings: [...new Map(list.flatMap((table) => table.warnings).map((one) => [one.message, one])).values()],
+    origins: [...new Set(list.flatMap((table) => table.facts.origins))],
+    status,
+  });
+}
+
+interface Matches {
+  keys: [Table["year"], Table["geometry"]];
+  /** For each table, its row in each joined row, or -1. Absent if all tables line up as they are. */
+  rowsOf?: Int32Array[];
+}
+
+/** The usual case, weather taken at the records of a table, needs no lookups and no copies. */
+function sameKeys(tables: Table[]): Matches | undefined {
+  const { year, geometry } = tables[0] as Table;
+  const same = (a: Float64Array, b: Float64Array): boolean =>
+    a === b || (a.length === b.length && a.every((value, row) => value === b[row]));
+  const linesUp = (table: Table): boolean =>
+    same(table.year.values, year.values) &&
+    same(table.geometry.longitudes, geometry.longitudes) &&
+    same(table.geometry.latitudes, geometry.latitudes);
+  return tables.every(linesUp) ? { keys: [year, geometry] } : undefined;
+}
+
+function match(tables: Table[]): Matches {
+  const most = tables.reduce((sum, table) => sum + table.numRows, 0);
+  const numbers = new KeyNumbers();
+  const [years, longitudes, latitudes] = [new Float64Array(most), new Float64Array(most), new Float64Array(most)];
+  // The joined rows of one key form a chain.
+  const [firstOfKey, next] = [new Int32Array(most).fill(-1), new Int32Array(most).fill(-1)];
+  let length = 0;
+  const rowsOf = tables.map(({ year, geometry, numRows }) => {
+    const [rows, lastOfKey] = [new Int32Array(most).fill(-1), new Int32Array(most).fill(-1)];
+    for (let row = 0; row < numRows; row++) {
+      const key = [year.values[row], geometry.longitudes[row], geometry.latitudes[row]] as [number, number, number];
+      const number = numbers.numberOf(...key);
+      const last = lastOfKey[number] as number;
+      const [links, at] = last < 0 ? [firstOfKey, number] : [next, last];
+      if (links[at] === -1) {
+        [years[length], longitudes[length], latitudes[length]] = key;
+        links[at] = length++;
+      }
+      lastOfKey[number] = links[at] as number;
+      rows[links[at] as number] = row;
+    }
+    return rows;
+  });
+  rowsOf.forEach((rows, index) => {
+    for (let row = 0; tables[index]?.facts.rows === "places" && row < length; row++) {
+      const repeat = next[row] as number;
+      if (repeat >= 0 && rows[repeat] === -1) rows[repeat] = rows[row] as number;
+    }
+  });
+  const year = { kind: "integer", name: "year", values: years.slice(0, length) } as const;
+  return {
+    keys: [year, pointColumn(longitudes.slice(0, length), latitudes.slice(0, length))],
+    rowsOf: rowsOf.map((rows) => rows.subarray(0, length)),
+  };
+}
+
+function defaultNames(tables: Table[]): string[] {
+  const names = tables.map((table) => table.facts.name);
+  return names.map((name, index) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${index + 1}`));
+}
+
+/** If one period of a variable clashes, all its periods take the prefix, so that they keep one name. */
+function withoutClashes(tables: Column[][], names: string[]): Column[][] {
+  const stem = (column: Column): string =>
+    "period" in column && column.period ? `${column.period.variable}|` : column.name;
+  const holders = new Map<string, number>();
+  for (const name of tables.flatMap((columns) => [...new Set(columns.flatMap((one) => [stem(one), one.name]))])) {
+    holders.set(name, (holders.get(name) ?? 0) + 1);
+  }
+  const clashes = (column: Column): boolean => holders.get(stem(column)) !== 1 || holders.get(column.name) !== 1;
+  const taken = new Set(tables.flat().flatMap((column) => (clashes(column) ? [] : [column.name])));
+  return tables.map((columns, index) =>
+    columns.map((column) => {
+      if (!clashes(column)) return column;
+      let prefix = `${names[index]}_`;
+      while (taken.has(prefix + column.name)) prefix += "_";
+      taken.add(prefix + column.name);
+      const period = "period" in column && column.period;
+      const renamed = { ...column, name: prefix + column.name };
+      return period ? { ...renamed, period: { ...period, variable: prefix + period.variable } } : renamed;
+    }),
+  );
+}

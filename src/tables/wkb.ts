@@ -1,0 +1,31 @@
+/** Points as well-known binary, which GeoParquet and GeoArrow both use. */
+import { type Column, type PointColumn, pointColumn } from "./columns.js";
+
+/** A byte for the order, four for the type, and two float64. */
+export const POINT_BYTES = 21;
+
+export function encodePoints({ longitudes, latitudes }: PointColumn): Buffer {
+  const bytes = Buffer.alloc(longitudes.length * POINT_BYTES);
+  longitudes.forEach((longitude, row) => {
+    const start = row * POINT_BYTES;
+    bytes[start] = 1;
+    bytes[start + 1] = 1;
+    bytes.writeDoubleLE(longitude, start + 5);
+    bytes.writeDoubleLE(latitudes[row] as number, start + 13);
+  });
+  return bytes;
+}
+
+export function decodePoints(bytes: Uint8Array, length: number): PointColumn {
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const at = (offset: number): Float64Array =>
+    Float64Array.from({ length }, (_, row) => view.getFloat64(row * POINT_BYTES + offset, true));
+  return pointColumn(at(5), at(13));
+}
+
+/** GeoParquet's `geo` metadata. Without a `crs` it means longitude and latitude on WGS 84. */
+export function geoMetadata(columns: readonly Column[]): [string, string][] {
+  if (!columns.some((column) => column.kind === "point")) return [];
+  const geometry = { encoding: "WKB", geometry_types: ["Point"] };
+  return [["geo", JSON.stringify({ version: "1.1.0", primary_column: "geometry", columns: { geometry } })]];
+}
