@@ -1,0 +1,48 @@
+// Makes the synthetic sample: invented weather in E-OBS's layout, and invented flowering dates that follow it.
+// It goes into examples/sample, or the folder given, and never into your cache.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { steps, writeGrid } from "./write-grid.js";
+
+const folder = process.argv[2] ?? fileURLToPath(new URL("sample", import.meta.url));
+const DAY_MS = 86_400_000;
+
+let seed = 2000;
+function random() {
+  seed = (seed * 48_271) % 2_147_483_647;
+  return seed / 2_147_483_647;
+}
+
+const isSea = (x, y) => (y > 53.75 && x < 8.5) || (y > 54.5 && x > 10.25);
+
+function temperature(date, x, y) {
+  const day = date.getTime() / DAY_MS;
+  const season = -9 * Math.cos((2 * Math.PI * (day - 15)) / 365.25);
+  const weather = 2.5 * Math.sin(day / 3.1 + x / 4) + 1.5 * Math.sin(day / 17 + y) + Math.sin(day / 97);
+  return 9 - 0.5 * (y - 51) - 0.15 * (x - 10) + season + weather;
+}
+
+for (const [name, shift] of [
+  ["tg", 0],
+  ["tn", -4],
+]) {
+  writeGrid(join(folder, "cache", "e-obs", `${name}_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc`), {
+    ...{ name, from: "1999-01-01", to: "2002-12-31" },
+    ...{ longitudes: steps(5.625, 40, 0.25), latitudes: steps(46.875, 35, 0.25) },
+    value: (date, x, y) => (isSea(x, y) ? null : temperature(date, x, y) + shift),
+  });
+}
+
+// The last two stations, at sea and outside the area, show the warnings.
+const inland = Array.from({ length: 118 }, () => [7.6 + 5.2 * random(), 47.8 + 5.7 * random()]);
+const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =>
+  [2000, 2001, 2002].map((year) => {
+    let day = 0;
+    for (let heat = 60 * random(); heat < 260; )
+      heat += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
+    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day}\n`;
+  }),
+);
+writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day\n${rows.join("")}`);
+console.error(`Made a synthetic sample in ${folder}. Its values are invented.`);

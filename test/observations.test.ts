@@ -1,0 +1,122 @@
+import { expect, test } from "vitest";
+import { Observations } from "../src/index.js";
+import { save } from "./support/files.js";
+import { codes, failure, silent } from "./support/run.js";
+
+const CLEAN = "year,lon,lat,day,site,height\n2001,11.9,50.65,113,Gößnitz – Süd,1.5\n2004,-3.7,40.42,61,Madrid,\n";
+const EXPECTED = [
+  { year: 2001, geometry: [11.9, 50.65], day: 113, site: "Gößnitz – Süd", height: 1.5 },
+  { year: 2004, geometry: [-3.7, 40.42], day: 61, site: "Madrid", height: null },
+];
+const load = (content, options = {}) =>
+  new Observations({ file: save("observations.csv", content), ...options }).load(silent);
+const withDates = (first, second) =>
+  `date,lon,lat,site,height\n"${first}",11.9,50.65,Gößnitz – Süd,1.5\n"${second}",-3.7,40.42,Madrid,\n`;
+const features = EXPECTED.map(({ geometry, ...properties }) => ({
+  type: "Feature",
+  properties,
+  geometry: { type: "Point", coordinates: geometry },
+}));
+
+test.for(
+  Object.entries({
+    clean: CLEAN,
+    "a byte-order mark": `\uFEFF${CLEAN}`,
+    "UTF-16 with tabs": Buffer.from(`\uFEFF${CLEAN.replaceAll(",", "\t")}`, "utf16le"),
+    "UTF-16, big-endian, unmarked": Buffer.from(CLEAN, "utf16le").swap16(),
+    "Windows-1252": Buffer.from(CLEAN.replace("–", "\x96"), "latin1"),
+    "CRLF and CR": CLEAN.replace("\n", "\r\n").replace("1.5\n", "1.5\r"),
+    "semicolons and decimal commas": `sep=;\n${CLEAN.replaceAll(",", ";").replaceAll(".", ",")}`,
+    "quoted decimal commas": CLEAN.replace(/-?\d+\.\d+/g, (number) => `"${number.replace(".", ",")}"`),
+    "a title and empty rows": `Flowering, by "year\n\n,,,\n${CLEAN.replace("\n2004", "\n,,,,,\n \n2004")}\n\n`,
+    "padding and an empty last column": CLEAN.replaceAll(",", " , ").replaceAll("\n", ",\n"),
+    "other spellings": CLEAN.replace("year,lon,lat,day", "YEAR,Longitude (°E),Y,DOY"),
+    "NA, a minus sign and degrees": CLEAN.replace("Madrid,", "Madrid,NA")
+      .replace("-3.7", "3.7° W")
+      .replace("2001", "2001.0"),
+    "our own WKT": CLEAN.replace("lon,lat", "geometry").replace(/(-?[\d.]+\.\d+),(\d+\.\d+)/g, "POINT ($1 $2)"),
+    "year, month and day": CLEAN.replace("day", "month,day").replace("113", "4,23").replace("61", "March,1"),
+    "ISO dates": withDates("2001-04-23", "2004-03-01T23:30:00+02:00"),
+    "compact dates": withDates("20010423", "2004/3/1"),
+    "dates with dots": withDates("23.04.2001", "1.3.2004"),
+    "day-first dates": withDates("23/04/2001", "01/03/2004"),
+    "month-first dates": withDates("4/23/2001 9:00 AM", "3/1/2004"),
+    "month names": withDates("Monday, April 23rd, 2001", "1. März 2004"),
+    GeoJSON: JSON.stringify({ type: "FeatureCollection", features }),
+  }),
+)("%s gives the clean result", async ([, content]) => {
+  expect((await load(content)).toObjects()).toEqual(EXPECTED);
+});
+
+test("ambiguous dates name the key that settles them", async () => {
+  const content = withDates("03/04/2001", "01/03/2004");
+  expect((await failure(load(content))).message).toMatch(/line 2: "03\/04\/2001" is ambiguous.*date_order/);
+  expect([...(await load(content, { dateOrder: "dmy" })).column("day")]).toEqual([93, 61]);
+  expect([...(await load(content, { dateOrder: "mdy" })).column("day")]).toEqual([63, 3]);
+});
+
+test("`columns` settles headers that do not tell", async () => {
+  const content = "season,east,north,first,day\n2001,11.9,50.65,113,Monday\n";
+  expect((await failure(load(content))).message).toContain("columns: {lon: <header>}");
+  const columns = { year: "Season", lon: "east", lat: "north", day: "first" };
+  expect((await load(content, { columns })).toObjects()).toEqual([
+    { year: 2001, geometry: [11.9, 50.65], day: 113, day_2: "Monday" },
+  ]);
+  expect((await failure(load("year,lon,longitude,lat\n2001,1,2,3"))).message).toContain(
+    "more than one column that could be lon",
+  );
+});
+
+test.for([
+  ["2002,eleven,50,100,x,", 'line 7: lon is "eleven", not a longitude'],
+  ["2002,,50,100,x,", 'line 7: lon is ""'],
+  ["2002,4500000,5600000,100,x,", "line 7: (4500000, 5600000) is no longitude and latitude"],
+  ["02,11,50,100,x,", 'line 7: year is "02"'],
+  ["2002,11,50,366,x,", "line 7: 2002 has no day 366"],
+  ["2002,11,50,100.5,x,", 'line 7: day is "100.5"'],
+  ["2002,11,9,50,6,100,x,1", "line 7: there are 8 fields, but the header has 6"],
+  ['2002,11,50,100,"x,\n2003,11,50,100,y,', "line 7: a quote is not closed"],
+])("the bad row %s is named by its line", async ([row, words]) => {
+  const error = await failure(load(`A title\n${CLEAN.replace("Madrid", '"Two\nlines"')}\n${row}\n`));
+  expect([error.code, error.message]).toEqual(["BAD_OBSERVATIONS", expect.stringContaining(words)]);
+});
+
+test.for([
+  ["", "is empty"],
+  ["PK\x03\x04", "Save it as CSV"],
+  [withDates("2001-02-30", "23/04/01"), /2 bad rows.*line 2.*line 3/s],
+  [JSON.stringify({ features: [features[0], { ...features[1], geometry: null }] }), "feature 2: its geometry is null"],
+  [JSON.stringify({ features, crs: { properties: { name: "EPSG:25832" } } }), "EPSG:4326"],
+])("a file that cannot be read says why: %s", async ([content, words]) => {
+  expect((await failure(load(content))).message).toMatch(words);
+});
+
+test("other columns lose nothing: codes and possible thousands stay text", async () => {
+  const table = await load(
+    'year,x,y,code,id,count,country\n2001,1.5,2,007,12345678901234567890,"1,234",NA\n2001,1,2,8,1,5,DE\n',
+  );
+  expect(table.toObjects()[0]).toEqual({
+    year: 2001,
+    geometry: [1.5, 2],
+    code: "007",
+    id: "12345678901234567890",
+    count: "1,234",
+    country: "NA",
+  });
+});
+
+test("a short row, a guessed encoding and an empty selection are warned of", async () => {
+  expect(codes(await load(`${CLEAN}2005,1,2`))).toEqual(["SHORT_ROWS"]);
+  expect(codes(await load(Buffer.from(CLEAN, "latin1")))).toEqual(["ENCODING_GUESSED"]);
+  expect(codes(await load(CLEAN, { years: [1990, 1991] }))).toEqual(["NO_OBSERVATIONS"]);
+});
+
+test("years and area select, edges included", async () => {
+  expect((await load(CLEAN, { years: [2004, 2004] })).toObjects()).toEqual([EXPECTED[1]]);
+  expect((await load(CLEAN, { area: { name: "edge", bbox: [0, 50.65, 11.9, 60] } })).toObjects()).toEqual([
+    EXPECTED[0],
+  ]);
+  expect((await load(CLEAN, { area: { name: "0 to 360", bbox: [350, -10, 359, 60] } })).toObjects()).toEqual([
+    EXPECTED[1],
+  ]);
+});

@@ -1,0 +1,69 @@
+import { spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import Papa from "papaparse";
+import { expect } from "vitest";
+import { SpringtimeError } from "../../src/index.js";
+import { ROOT } from "./files.js";
+
+export const CLI = join(ROOT, "dist", "cli.cjs");
+export const silent = { onWarning: () => {} };
+
+/** Asynchronous, so that a server in the test's own process can answer. */
+export function start(command: string, args: string[], { env = {}, cwd = undefined } = {}) {
+  const child = spawn(command, args, { env: { ...process.env, ...env }, cwd, stdio: ["ignore", "pipe", "pipe"] });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) {
+    child[name].setEncoding("utf8").on("data", (text) => {
+      output[name] += text;
+    });
+  }
+  const ended = new Promise<{ status: number | string; stdout: string; stderr: string }>((resolve, reject) => {
+    child.on("error", reject).on("close", (status, signal) => resolve({ status: status ?? signal, ...output }));
+  });
+  return Object.assign(ended, { child, output });
+}
+
+export function cli(args: string[], options = {}) {
+  return start(process.execPath, [CLI, ...args], options);
+}
+
+export async function succeeds(running: ReturnType<typeof start>) {
+  const result = await running;
+  expect(result.status, result.stdout + result.stderr).toBe(0);
+  return result;
+}
+
+/** The error that the work throws or rejects with. */
+export async function failure(work) {
+  const error = await Promise.resolve()
+    .then(() => (typeof work === "function" ? work() : work))
+    .then(
+      () => "no error",
+      (thrown) => thrown,
+    );
+  expect(error).toBeInstanceOf(SpringtimeError);
+  return error as SpringtimeError;
+}
+
+export function codes({ warnings }) {
+  return warnings.map(({ code }) => code);
+}
+
+export function readCsv(path: string) {
+  return Papa.parse<Record<string, string>>(readFileSync(path, "utf8"), { header: true, skipEmptyLines: true }).data;
+}
+
+/** Rows in order, columns by name, numbers to 1e-4 + 1e-6 relative. */
+export function expectSameCsv(actualPath: string, expectedPath: string) {
+  const [actual, expected] = [readCsv(actualPath), readCsv(expectedPath)];
+  expect([actual.length, Object.keys(actual[0])]).toEqual([expected.length, Object.keys(expected[0])]);
+  const differences = expected.flatMap((row, index) =>
+    Object.entries(row).flatMap(([name, wanted]) => {
+      const got = actual[index][name];
+      const close = got !== "" && wanted !== "" && Math.abs(+got - +wanted) <= 1e-4 + 1e-6 * Math.abs(+wanted);
+      return got === wanted || close ? [] : [`row ${index}, ${name}: ${got} is not ${wanted}`];
+    }),
+  );
+  expect(differences.slice(0, 5)).toEqual([]);
+}
