@@ -95,7 +95,7 @@ describe.skipIf(process.platform === "win32")("slurm, with a stand-in for sbatch
     const [recipe, tools] = [workflow(), scratch()];
     const output = join(scratch(), "it's $(touch owned) `touch owned`\n#SBATCH --x");
     chmodSync(
-      save("sbatch", '#!/bin/sh\nprintf "%s|" "$@" >> calls; echo >> calls; echo "42;cluster"\n', tools),
+      save("sbatch", '#!/bin/sh\nshift 2; printf "%s|" "$@" >> calls; echo >> calls; echo "42;cluster"\n', tools),
       0o755,
     );
     const submit = async () => {
@@ -118,7 +118,7 @@ describe.skipIf(process.platform === "win32")("slurm, with a stand-in for sbatch
     };
     const task = (index) =>
       succeeds(start("sh", ["shards.sbatch"], { cwd: output, env: { SLURM_ARRAY_TASK_ID: index } }));
-    const common = "--parsable|--comment=a 'b' $c|";
+    const common = "--comment=a 'b' $c|";
     expect(await submit()).toEqual([
       `${common}--array=0-3|shards.sbatch|`,
       `${common}--dependency=afterok:42|--kill-on-invalid-dep=yes|merge.sbatch|`,

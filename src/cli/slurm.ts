@@ -25,6 +25,9 @@ export async function slurm(
     throw new SpringtimeError("BAD_ARGUMENT", `The sbatch option ${ours} cannot be passed on: the scripts set it.`);
   const recipe = await readRecipe(recipePath, flags);
   const [folder, shards] = [outputFolder(recipe.name, flags), flags.shards ?? 1];
+  if (folder.includes("\\")) {
+    throw new SpringtimeError("BAD_ARGUMENT", `Slurm cannot write its logs to ${folder}: choose a path without \\.`);
+  }
   // Planning downloads all that is needed, which compute nodes often cannot.
   const inputs = await inputsOf(await recipe.workflow.plan(terminal.runOptions));
   const missing = await missingShards(folder, shards, { recipe, inputs });

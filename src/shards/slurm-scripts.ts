@@ -39,8 +39,10 @@ export function slurmScripts({
   threads,
 }: Submission): Record<string, string> {
   const threadFlag = `--threads "${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}"`;
-  const sbatch = `sbatch --parsable ${words(...sbatchOptions)}`.trim();
-  const array = `shards=$(${sbatch} --array=${ranges(missing)} shards.sbatch)
+  // Slurm expands % anywhere in the path of a log.
+  const sbatch = (log: string): string =>
+    words("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
+  const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${ranges(missing)} shards.sbatch)
 shards=\${shards%%;*}
 echo "Shards ${ranges(missing)}: job $shards"
 `;
@@ -48,7 +50,6 @@ echo "Shards ${ranges(missing)}: job $shards"
   return {
     "shards.sbatch": `#!/bin/sh
 #SBATCH --job-name=springtime-shard
-#SBATCH --output=logs/shard-%A-%a.log
 # One task computes one of ${shards} shards.
 exec ${words(...program)} \\
   ${words(...run)} \\
@@ -56,7 +57,6 @@ exec ${words(...program)} \\
 `,
     "merge.sbatch": `#!/bin/sh
 #SBATCH --job-name=springtime-merge
-#SBATCH --output=logs/merge-%j.log
 exec ${words(...program)} \\
   ${words(...merge)} ${threadFlag}
 `,
@@ -65,7 +65,7 @@ exec ${words(...program)} \\
 set -eu
 cd ${words(folder)}
 mkdir -p logs
-${missing.length > 0 ? array : ""}merge=$(${sbatch}${missing.length > 0 ? afterShards : ""} merge.sbatch)
+${missing.length > 0 ? array : ""}merge=$(${sbatch("merge-%j.log")}${missing.length > 0 ? afterShards : ""} merge.sbatch)
 echo "Merge: job \${merge%%;*}"
 `,
   };

@@ -1,0 +1,26 @@
+// The benchmark: npm run bench [-- PART...]. It needs python3 with venv, cdo and GNU time, and 6 GB of disk.
+import { spawnSync } from "node:child_process";
+import { availableParallelism, cpus } from "node:os";
+import { grids, prepare, rows } from "./scaling.js";
+import { core, scripts } from "./scripts.js";
+import { latency, load } from "./server.js";
+import { makeWorkload, PYTHON } from "./workload.js";
+
+const PARTS = { scripts, core, latency, load, grids, prepare, rows };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const lacking = ["python3", "cdo", "time"].filter((tool) => spawnSync(tool, ["--version"]).error);
+if (lacking.length > 0 || !chosen.every((name) => name in PARTS)) {
+  console.error(
+    lacking.length > 0 ? `Install ${lacking.join(" and ")} first.` : `The parts are: ${Object.keys(PARTS).join(", ")}.`,
+  );
+  process.exit(2);
+}
+
+const records = makeWorkload();
+const output = (command, ...args) => spawnSync(command, args, { encoding: "utf8" }).output.join("");
+const versions = output(PYTHON, "-m", "pip", "freeze").match(/^(numpy|netcdf4|xarray|dask)==.*/gim);
+console.log(
+  `${availableParallelism()} CPUs (${cpus()[0].model}), Node ${process.version}, synthetic weather and ${records}`,
+);
+console.log(`${versions.join(", ")}, cdo ${/version (\S+)/.exec(output("cdo", "--version"))[1]}`);
+for (const name of chosen) await PARTS[name]();

@@ -1,0 +1,108 @@
+// What we write opens in other people's tools, with the right values.
+import { basename, dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { EOBS, germany, NetCDF } from "../../src/index.js";
+import { hasShared, SHARED_CACHE, save, scratch, smallCache, TG } from "../support/files.js";
+import { cli, silent, start, succeeds } from "../support/run.js";
+
+async function python(code: string, ...args: string[]) {
+  const head = "import json, sys\nimport numpy as np\nargs = sys.argv[1:]\n";
+  return JSON.parse((await succeeds(start(process.env.PYTHON ?? "python3", ["-c", head + code, ...args]))).stdout);
+}
+
+test.for([
+  ["parquet", "read_parquet", "pyarrow.parquet.read_table(args[0])"],
+  ["arrow", "read_feather", "pyarrow.ipc.open_file(args[0]).read_all()"],
+  ["geojson", "read_file", "pyarrow.table(frame.drop(columns='geometry'))"],
+])("geopandas and pyarrow open %s", async ([format, reader, asArrow]) => {
+  const folder = scratch();
+  save("o.csv", "year,lon,lat,day,site\n2001,10.4,50.2,100,=Köln\n2002,10.1,51.9,,\n", folder);
+  const weather =
+    "{dataset: E-OBS, grid_resolution: 0.25deg, points: {source: seen}, resample: {frequency: Y, operator: min}}";
+  const recipe = save("r.yaml", `datasets: {seen: {dataset: Observations, file: o.csv}, weather: ${weather}}`, folder);
+  await succeeds(cli([recipe, "--cache-dir", smallCache(), "--output-dir", folder, "--format", format]));
+  const code = `import geopandas, pyarrow, pyarrow.parquet
+frame = geopandas.${reader}(args[0])
+table = ${asArrow}.select(["year", "day", "site", "mean_temperature|1"])
+print(json.dumps({
+  "places": [point.wkt for point in frame.geometry],
+  "wgs84": frame.crs.equals("EPSG:4326", ignore_axis_order=True),
+  "types": [str(field.type).replace("large_", "") for field in table.schema],
+  "rows": [list(row.values()) for row in table.to_pylist()],
+}))`;
+  expect(await python(code, join(folder, `data.${format}`))).toEqual({
+    places: ["POINT (10.4 50.2)", "POINT (10.1 51.9)"],
+    wgs84: true,
+    // pandas reads GeoJSON's whole numbers as floats when one is missing.
+    types: ["int32", format === "geojson" ? "double" : "int32", "string", "double"],
+    rows: [
+      [2001, 100, "=Köln", 51.11],
+      [2002, null, null, null],
+    ],
+  });
+});
+
+test("an extract opens in xarray and cdo, still packed, with its original's values", async () => {
+  const cacheDir = smallCache();
+  const area = { name: "Zürich", bbox: [10, 50.3, 11.2, 52] };
+  const [extract] = await new EOBS({ years: [2000, 2001], gridResolution: "0.25deg", area }, { cacheDir }).prepare();
+  const code = `import xarray
+extract, original = (xarray.open_dataset(path).tg for path in args)
+xarray.testing.assert_equal(extract, original.sel(time=slice("2000", "2001"), longitude=slice(10, 11.2), latitude=slice(50.3, 52)))
+print(json.dumps([str(extract.encoding["dtype"]), extract.encoding["chunksizes"], int(extract.isnull().sum())]))`;
+  expect(await python(code, extract, join(cacheDir, "e-obs", TG))).toEqual(["int16", [366, 7, 5], 731]);
+  const { stdout } = await succeeds(
+    start("cdo", ["-s", "outputf,%.2f", "-fldmax", "-seldate,2001-03-01", basename(extract)], {
+      cwd: dirname(extract),
+    }),
+  );
+  expect(stdout.trim()).toBe("51.34");
+});
+
+test.skipIf(!hasShared)(
+  "our monthly grid opens in xarray, and agrees with cdo monmean on the real Germany file",
+  async () => {
+    const folder = scratch();
+    const features = [{ name: "heat", variable: "mean_temperature", operator: "degree_days", threshold: 5 }];
+    const eobs = new EOBS({ years: [2000, 2002], gridResolution: "0.25deg", area: germany, resample: {}, features });
+    await succeeds(
+      cli([save("r.yaml", eobs.toRecipe()), "--cache-dir", SHARED_CACHE, "--offline", "--output-dir", folder]),
+    );
+    const daily = join(SHARED_CACHE, "e-obs", "tg_ens_mean_0.25deg_Germany_2000-2002_v26.0e.nc");
+    await succeeds(start("cdo", ["-s", "-b", "F64", "monmean", daily, "cdo.nc"], { cwd: folder }));
+    const code = `import xarray
+ours, cdo, daily = map(xarray.open_dataset, args)
+np.testing.assert_allclose(ours.mean_temperature, cdo.tg, atol=1e-5)
+np.testing.assert_array_equal(ours.longitude, cdo.longitude)
+np.testing.assert_allclose(ours.heat, (daily.tg.astype("f8") - 5).clip(0).groupby("time.year").sum(skipna=False), rtol=1e-6)
+print(json.dumps([ours.mean_temperature.shape, ours.mean_temperature.units, [str(day)[:10] for day in ours.time_bnds.values[1]]]))`;
+    expect(await python(code, join(folder, "data.nc"), join(folder, "cdo.nc"), daily)).toEqual([
+      [36, 31, 36],
+      "Celsius",
+      ["2000-02-01", "2000-03-01"],
+    ]);
+    expect((await succeeds(start("cdo", ["-s", "ntime", "data.nc"], { cwd: folder }))).stdout.trim()).toBe("36");
+  },
+);
+
+test("a file in the layout of today's ERA5 downloads gives what xarray computes", async () => {
+  const path = join(scratch(), "era5.nc");
+  const code = `import xarray, pandas
+time = pandas.date_range("2020-02-01", "2020-03-31 23:00", freq="h")
+values = np.random.default_rng(1).normal(280, 5, (time.size, 2, 5, 6)).astype("f4")
+coords = {"valid_time": time, "member": ["a", "b"], "latitude": np.arange(2, -3, -1.0), "longitude": np.arange(0, 360, 60.0)}
+data = xarray.Dataset({"t2m": (list(coords), values)}, {**coords, "number": 0, "expver": ("valid_time", ["0001"] * time.size)})
+data.to_netcdf(args[0], encoding={"t2m": {"zlib": True}, "valid_time": {"units": "seconds since 1970-01-01", "dtype": "i8"}})
+print(json.dumps(data.t2m.sel(member="b", latitude=-1, longitude=300).astype("f8").resample(valid_time="MS").mean().values.tolist()))`;
+  const [february, march] = await python(code, path);
+  const table = await new NetCDF({
+    files: path,
+    variables: ["t2m"],
+    select: { member: "b" },
+    points: [-58, -1.2],
+    resample: {},
+  }).load(silent);
+  expect(table.toObjects()).toMatchObject([
+    { "t2m|2": expect.closeTo(february, 9), "t2m|3": expect.closeTo(march, 9) },
+  ]);
+});

@@ -1,0 +1,76 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { hasShared, SHARED, SHARED_CACHE, save, scratch } from "../support/files.js";
+import { cli, succeeds } from "../support/run.js";
+import { makeSample } from "../support/sample.js";
+
+let browser;
+
+beforeAll(async () => {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  // Left to itself, Chromium looks up its maker's hosts.
+  browser = await chromium.launch({
+    executablePath,
+    args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"],
+  });
+});
+afterAll(() => browser?.close());
+
+/** Opens the report of a run, which must load nothing else and log nothing. */
+async function openReport(args: string[]) {
+  const folder = scratch();
+  await succeeds(cli([...args, "--output-dir", folder, "--report"]));
+  const [page, url, events] = [await browser.newPage(), pathToFileURL(join(folder, "report.html")).href, []];
+  for (const event of ["console", "pageerror", "dialog"])
+    page.on(event, (what) => events.push(`${event}: ${what.text?.() ?? what}`));
+  page.on("request", (request) => request.isNavigationRequest() || events.push(request.url()));
+  await page.goto(url, { waitUntil: "networkidle" });
+  expect(events).toEqual([]);
+  return { page, text: await page.locator("body").innerText() };
+}
+
+test("the sample's report shows places, seasons, missing values, warnings and sources", async () => {
+  const { page, text } = await openReport((await makeSample()).args);
+  for (const words of ["118 places with data", "1 place far", "1 place empty", "POINT_OUTSIDE", "10.1029/2017JD028200"])
+    expect(text).toContain(words);
+  // One station at sea: 3 years of 12 months.
+  expect(text).toMatch(/mean_temperature\s+Celsius\s+4320\s+36\s/);
+  expect(
+    await page.locator("section:has(h2:text('Through the year')) svg [aria-label=line] path").count(),
+  ).toBeGreaterThanOrEqual(2);
+  expect(await page.locator("section:has(h2:text('Places')) [aria-label=dot] > *").count()).toBeGreaterThan(100);
+});
+
+test.skipIf(!hasShared)("the lilac report", async () => {
+  const { text } = await openReport([
+    join(SHARED, "cases", "lilac", "recipe.yaml"),
+    "--cache-dir",
+    SHARED_CACHE,
+    "--offline",
+  ]);
+  expect(text).toContain("4,723 rows x 27 columns at 1,780 places");
+});
+
+test("users' text stays text", async () => {
+  const [folder, markup] = [scratch(), "<img src=x onerror=alert(1)>"];
+  save(`${markup}.csv`, `year,x,y,${markup}\n2000,1,2,3`, folder);
+  const { page, text } = await openReport([
+    save(`${markup}.yaml`, `{dataset: Observations, file: "${markup}.csv"}`, folder),
+  ]);
+  expect([await page.locator("img").count(), await page.title(), text.split(markup).length > 3]).toEqual([
+    0,
+    markup,
+    true,
+  ]);
+});
+
+test("a table without rows has a report too", async () => {
+  const folder = scratch();
+  save("none.csv", "year,x,y,day\n", folder);
+  expect((await openReport([save("r.yaml", "{dataset: Observations, file: none.csv}", folder)])).text).toContain(
+    "0 rows",
+  );
+});
