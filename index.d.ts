@@ -91,6 +91,9 @@ export interface FileSpec {
   years?: [number, number]
 }
 
+/** A line for each row, with commas between the columns and nothing for NaN. */
+export declare function formatRows(columns: Array<Float64Array>): string
+
 export interface GridInfo {
   longitude: AxisInfo
   latitude: AxisInfo

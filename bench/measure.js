@@ -1,7 +1,7 @@
 // Timing and printing.
 import { spawnSync } from "node:child_process";
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 
 export function quantile(values, share) {
   return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
@@ -11,8 +11,9 @@ export const median = (values) => quantile(values, 0.5);
 
 /** One whole process. Peak memory is that of its largest process. */
 export function timed(command) {
-  // Some machines pin OpenBLAS to a slow kernel, which would weaken the peers.
-  const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
+  // A machine's own settings that users' machines lack: one pins OpenBLAS to a slow kernel, and the other has
+  // every Node process parse a bundle of certificates as it starts.
+  const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, NODE_EXTRA_CA_CERTS, ...env } = process.env;
   const start = performance.now();
   const result = spawnSync("time", ["-f", "%M %U %S", ...command], { encoding: "utf8", env, maxBuffer: 1 << 28 });
   const seconds = (performance.now() - start) / 1000;
@@ -51,7 +52,8 @@ export function target(what, value, { atLeast, atMost }, unit = "x") {
 }
 
 export function expectClose(what, ours, theirs, tolerance = 1e-4) {
-  const agree = (a, index) => Math.abs(a - theirs[index]) <= tolerance || (Number.isNaN(a) && Number.isNaN(theirs[index]));
+  const agree = (a, index) =>
+    Math.abs(a - theirs[index]) <= tolerance || (Number.isNaN(a) && Number.isNaN(theirs[index]));
   if (ours.length === 0 || ours.length !== theirs.length || !ours.every(agree))
     throw new Error(`${what} gives other numbers`);
 }

@@ -45,7 +45,12 @@ async function checkAgreement(ourCommand, theirCommands, files) {
   const cdo = (await monthly.extractRecords(records).toTable({ onWarning: () => {} }))
     .toObjects()
     .flatMap((row) => Object.values(row).slice(2));
-  expectClose("cdo", ours, cdo.map((x) => x ?? Number.NaN), 0.0051);
+  expectClose(
+    "cdo",
+    ours,
+    cdo.map((x) => x ?? Number.NaN),
+    0.0051,
+  );
   const january = await new NetCDF({
     files,
     variables: ["tg"],

@@ -13,18 +13,27 @@ function prepareGermany() {
 
 export function latency() {
   const { cache, extracts } = prepareGermany();
-  const requests = save("requests.json", JSON.stringify(randomRecords(3000)));
-  const ours = JSON.parse(timed([process.execPath, "bench/probe.js", "requests", cache, requests]).stdout);
-  const theirs = JSON.parse(timed([PYTHON, "bench/xarray_server.py", requests, ...extracts]).stdout);
-  expectClose("xarray", ours.first, theirs.first);
-  const row = (name, { times }) => [name, median(times).toFixed(3), quantile(times, 0.99).toFixed(3)];
-  table(
-    "3,000 requests in turn: one point, one year, two variables",
-    ["", "Median ms", "p99 ms"],
-    [row("springtime-js", ours), row("xarray, files held open", theirs)],
+  const [early, later] = [2000, 10_000];
+  const requests = (count) => save("requests.json", JSON.stringify(randomRecords(early + later).slice(0, count)));
+  const ours = JSON.parse(
+    timed([process.execPath, "bench/probe.js", "requests", cache, requests(early + later)]).stdout,
   );
-  target("Median against xarray", median(theirs.times) / median(ours.times), { atLeast: 10 });
-  target("Our p99 against our median", quantile(ours.times, 0.99) / median(ours.times), { atMost: 5 });
+  const theirs = JSON.parse(timed([PYTHON, "bench/xarray_server.py", requests(early), ...extracts]).stdout);
+  expectClose("xarray", ours.first, theirs.first);
+  const phases = { "the first 2,000": ours.times.slice(0, early), "the next 10,000": ours.times.slice(early) };
+  const row = (name, times) => [name, median(times).toFixed(3), quantile(times, 0.99).toFixed(3)];
+  table(
+    "Requests in turn: one point, one year, two variables",
+    ["", "Median ms", "p99 ms"],
+    [
+      ...Object.entries(phases).map(([name, times]) => row(`springtime-js, ${name}`, times)),
+      row("xarray, files held open, 2,000", theirs.times),
+    ],
+  );
+  for (const [name, times] of Object.entries(phases)) {
+    target(`Median against xarray, ${name}`, median(theirs.times) / median(times), { atLeast: 10 });
+    target(`Our p99 against our median, ${name}`, quantile(times, 0.99) / median(times), { atMost: 5 });
+  }
 }
 
 export async function load() {

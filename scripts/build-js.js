@@ -17,6 +17,7 @@ const { output } = await build({
     format: "cjs",
     entryFileNames: "[name].cjs",
     chunkFileNames: "[name]-[hash].cjs",
+    minify: { compress: true, mangle: false },
     comments: false,
   },
 });

@@ -3,6 +3,8 @@ import { createRequire } from "node:module";
 import type * as Addon from "../index.js";
 import type { Context, Progress, WarningCode } from "./context.js";
 import { type ErrorCode, hasCode, messageOf, SpringtimeError, throwIfAborted } from "./errors.js";
+import { statIfThere } from "./files/find.js";
+import { nextTurn } from "./pacing.js";
 
 export type * from "../index.js";
 
@@ -77,6 +79,7 @@ export async function runJob<T>(
     const [failure, value] = await new Promise<Parameters<Addon.Done<T>>>((resolve) =>
       callNative(() => start(job, (...outcome) => resolve(outcome))),
     );
+    await nextTurn();
     if (timer && !failure) report();
     if (thrown) throw thrown.error;
     throwIfAborted(signal);
@@ -90,8 +93,19 @@ export async function runJob<T>(
   }
 }
 
-export function inspectFile(path: string, context: Context): Promise<Addon.FileInfo> {
-  return runJob(context, (job, done) => addon().inspect(path, job, done));
+const KNOWN_FILES = 500;
+const known = new Map<string, { state: string; info: Addon.FileInfo }>();
+
+/** Remembers what it has seen, for as long as the file stays the same. */
+export async function inspectFile(path: string, context: Context): Promise<Addon.FileInfo> {
+  const stats = statIfThere(path);
+  const state = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
+  const last = known.get(path);
+  if (last?.state === state) return last.info;
+  const info = await runJob<Addon.FileInfo>(context, (job, done) => addon().inspect(path, job, done));
+  if (known.size >= KNOWN_FILES) known.clear();
+  known.set(path, { state, info });
+  return info;
 }
 
 export function reportWarnings(warnings: readonly Addon.Warning[], context: Context): void {

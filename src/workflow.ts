@@ -99,6 +99,7 @@ export class Workflow {
   /** @internal */
   async plan(options: RunOptions): Promise<Parts | Cube> {
     const parts: Parts = new Map();
+    for (const dataset of this.#ordered.values()) if (dataset.source !== undefined) dataset.warmUp();
     for (const [name, dataset] of this.#ordered) {
       const planned = await dataset.plan(options, recordsFor(dataset, parts));
       if (planned instanceof Cube) return planned;

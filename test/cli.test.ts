@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { tableFromIPC } from "apache-arrow";
+import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { Observations } from "../src/index.js";
 import { filesIn, save, scratch, smallCache, TG, TN } from "./support/files.js";
@@ -154,4 +155,14 @@ test("info, prepare and cache", async () => {
     false,
     false,
   ]);
+});
+
+test("numbers in CSV are written as JavaScript writes them", async () => {
+  const numbers = fc.sample(fc.double({ noNaN: true, noDefaultInfinity: true }), { seed: 1, numRuns: 2000 });
+  const texts = [...numbers, 0.1 + 0.2, 1e-7, 1e21, 1e14, -0].map(String).filter((text) => !/^-?\d{16,}$/.test(text));
+  const table = await new Observations({
+    file: save("o.csv", `year,x,y,n\n${texts.map((text) => `2000,-0.5,2,${text}`).join("\n")}`),
+  }).load();
+  expect(table.column("n")).toBeInstanceOf(Float64Array);
+  expect(table.toCSV().split("\n").slice(1, -1)).toEqual(texts.map((text) => `2000,POINT (-0.5 2),${text}`));
 });

@@ -24,7 +24,7 @@ export async function cache(action: string, names: readonly string[], flags: Fla
   if (removes ? names.length === 0 : action !== "list" || names.length > 0) {
     throw new SpringtimeError("BAD_ARGUMENT", "Use `cache list`, or `cache remove` with names from that list.");
   }
-  const entries = await list(cacheDir);
+  const entries = list(cacheDir);
   // Every name is checked before anything goes.
   const chosen = removes ? [...new Set(names.map((name) => find(entries, name, cacheDir)))] : entries;
   for (const { name, path, bytes } of chosen) {
@@ -37,12 +37,12 @@ export async function cache(action: string, names: readonly string[], flags: Fla
   );
 }
 
-async function list(cacheDir: string): Promise<Entry[]> {
+function list(cacheDir: string): Entry[] {
   const entries: Entry[] = [];
   for (const folder of FOLDERS) {
-    for (const file of await listFolder(join(cacheDir, folder))) {
+    for (const file of listFolder(join(cacheDir, folder))) {
       const path = join(cacheDir, folder, file);
-      const stats = await statIfThere(path);
+      const stats = statIfThere(path);
       if (stats?.isFile()) entries.push({ name: `${folder}/${file}`, path, bytes: stats.size });
     }
   }

@@ -2,24 +2,22 @@
 import { CommanderError } from "commander";
 import { messageOf, SpringtimeError } from "../errors.js";
 import { buildProgram } from "./program.js";
-import { printable } from "./terminal.js";
+import { print } from "./terminal.js";
 
 const stop = new AbortController();
 const SIGNAL_STATUS = { SIGINT: 130, SIGTERM: 143 } as const;
 // The first signal lets the work clean up; with the handler gone, a second ends the process at once.
 for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => stop.abort(name));
-// A reader that has left, such as `head`, is no failure.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 function statusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (stop.signal.aborted) {
-    process.stderr.write("Stopped.\n");
+    print("stderr", "Stopped.");
     return SIGNAL_STATUS[stop.signal.reason as keyof typeof SIGNAL_STATUS];
   }
   const isOurs = error instanceof SpringtimeError;
   const text = !isOurs && error instanceof Error && !("syscall" in error) ? String(error.stack) : messageOf(error);
-  process.stderr.write(`error: ${printable(text)}\n`);
+  print("stderr", `error: ${text}`);
   return isOurs && (error.code === "BAD_RECIPE" || error.code === "BAD_ARGUMENT") ? 2 : 1;
 }
 

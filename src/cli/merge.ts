@@ -19,7 +19,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   if (output === "nc" && flags.format)
     throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards hold a grid.");
   const path = join(folder, `data.${flags.format ?? output}`);
-  await refuseToReplaceInput(path, inputs);
+  refuseToReplaceInput(path, inputs);
   const context = new Context(resolveSettings(settingsOf(flags)), terminal.runOptions);
   if (output === "nc") {
     const paths = parts.filter(({ dataBytes }) => dataBytes > 0).map((part) => part.path);
@@ -43,7 +43,7 @@ async function completeSet(folder: string, signal: AbortSignal): Promise<Part[]>
     throw new SpringtimeError("BAD_SHARDS", message);
   };
   const parts: Part[] = [];
-  for (const path of await listParts(folder)) {
+  for (const path of listParts(folder)) {
     throwIfAborted(signal);
     const part = await readPart(path);
     const first = parts[0] ?? part;

@@ -57,15 +57,15 @@ export async function unitsInFile(path: string): Promise<Record<string, string>>
   return Object.fromEntries(variables.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
 }
 
-async function isSameFile(one: string, other: string): Promise<boolean> {
-  const [a, b] = await Promise.all([statIfThere(one), statIfThere(other)]);
+function isSameFile(one: string, other: string): boolean {
+  const [a, b] = [statIfThere(one), statIfThere(other)];
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
-export async function refuseToReplaceInput(target: string, inputs: readonly Input[]): Promise<void> {
-  if (!(await statIfThere(target))) return;
+export function refuseToReplaceInput(target: string, inputs: readonly Input[]): void {
+  if (!statIfThere(target)) return;
   for (const { path } of inputs.flatMap(({ files }) => files)) {
-    if (await isSameFile(target, path)) {
+    if (isSameFile(target, path)) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
         `The output would replace the input ${path}. Choose another --output-dir.`,
@@ -88,7 +88,7 @@ export async function writeRecord(
   };
   const saved = join(folder, "recipe.yaml");
   await Promise.all([
-    isSameFile(saved, recipe.path).then((same) => (same ? undefined : writeAtomically(saved, [recipe.text]))),
+    isSameFile(saved, recipe.path) || writeAtomically(saved, [recipe.text]),
     writeAtomically(join(folder, "provenance.json"), [`${JSON.stringify(record, null, 2)}\n`]),
   ]);
 }

@@ -17,7 +17,7 @@ export async function run(recipePath: string, flags: Flags, terminal: Terminal):
   const result = await recipe.workflow.load(terminal.runOptions);
   const inputs = await describeInputs(result instanceof Cube ? [result.opened.origin] : result.facts.origins);
   const path = join(folder, `data.${result instanceof Cube ? "nc" : (flags.format ?? "csv")}`);
-  await refuseToReplaceInput(path, inputs);
+  refuseToReplaceInput(path, inputs);
   const { warnings } = terminal;
   if (result instanceof Cube) {
     await result.toNetCDF(path, terminal.runOptions);

@@ -66,7 +66,7 @@ async function missingShards(
   wanted: Pick<Manifest, "recipe" | "inputs">,
 ): Promise<number[]> {
   const paths = Array.from({ length: shards }, (_, index) => partPath(folder, { index, count: shards }));
-  const foreign = (await listParts(folder)).find((path) => !paths.includes(path));
+  const foreign = listParts(folder).find((path) => !paths.includes(path));
   if (foreign)
     throw new SpringtimeError(
       "BAD_SHARDS",

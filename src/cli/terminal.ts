@@ -7,8 +7,14 @@ const LINE_INTERVAL_MS = 5000;
 const VERBS = { download: "Downloading", prepare: "Extracting", read: "Reading" } as const;
 
 /** Text from files must not steer the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(/(?![\n\t])\p{Cc}/gu, "\uFFFD");
+}
+
+export function print(to: "stdout" | "stderr", text: string): void {
+  // A reader that has left, such as `head`, is no failure.
+  if (process[to].listenerCount("error") === 0) process[to].on("error", () => {});
+  process[to].write(`${printable(text)}\n`);
 }
 
 interface Task {
@@ -34,7 +40,7 @@ export class Terminal {
   }
 
   static async open(signal: AbortSignal, quiet: boolean): Promise<Terminal> {
-    const library = process.stderr.isTTY && !quiet ? (await import("cli-progress")).default : undefined;
+    const library = !quiet && process.stderr.isTTY ? (await import("cli-progress")).default : undefined;
     const options = { format: "{bar} {state}  {title}", barsize: 20, clearOnComplete: true, forceRedraw: true };
     return new Terminal(
       signal,
@@ -57,12 +63,12 @@ export class Terminal {
 
   note(text: string): void {
     this.close();
-    if (!this.#quiet) process.stderr.write(`${printable(text)}\n`);
+    if (!this.#quiet) print("stderr", text);
   }
 
   result(text: string): void {
     this.close();
-    process.stdout.write(`${printable(text)}\n`);
+    print("stdout", text);
   }
 
   /** Takes the bars off the screen. They come back with the next progress. */

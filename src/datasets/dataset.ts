@@ -54,6 +54,9 @@ export abstract class Dataset<Options extends object = object> {
     return this.load(options);
   }
 
+  /** @internal Starts reading headers that a load will need, while its source is still being read. */
+  warmUp(): void {}
+
   /** @internal `download`, or with `extracts` also `prepare`, for the given records. */
   fetch(options: RunOptions | undefined, _records?: Table, _extracts?: boolean): Promise<string[]> {
     return this.download(options);

@@ -6,6 +6,7 @@ import type { Opened } from "../cube/steps.js";
 import { SpringtimeError } from "../errors.js";
 import type * as native from "../native.js";
 import { addon, runJob } from "../native.js";
+import { nextTurn } from "../pacing.js";
 import type { GriddedOptions, Points } from "../recipes/types.js";
 import type { Table } from "../tables/table.js";
 import { Dataset } from "./dataset.js";
@@ -75,6 +76,7 @@ export abstract class GriddedDataset<
   }
 
   async #open(options: RunOptions | undefined, records: Table | undefined, raw: boolean): Promise<Opened> {
+    await nextTurn();
     const context = new Context(this.settings, options);
     const { specs, dataset, citation, ...names } = await this.files(context, records, raw);
     const source = await runJob<native.Source>(context, (job, done) => addon().openSource(specs, job, done));

@@ -22,11 +22,9 @@ export function selectObservations(
   const between = (longitude: number): boolean => longitude >= west && longitude <= unwrappedEast;
   const { year, geometry } = all;
   const rows = rowsWhere(all.numRows, (row) => {
-    const [when, x, y] = [year.values[row], geometry.longitudes[row], geometry.latitudes[row]] as [
-      number,
-      number,
-      number,
-    ];
+    const when = year.values[row] as number;
+    const x = geometry.longitudes[row] as number;
+    const y = geometry.latitudes[row] as number;
     const inArea = y >= south && y <= north && (between(x) || between(x + 360) || between(x - 360));
     return when >= first && when <= last && inArea && (also?.(row) ?? true);
   });

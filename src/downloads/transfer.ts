@@ -48,7 +48,7 @@ export class Transfer {
 
   async #attempt(client: Client): Promise<void> {
     const known = await this.#resumption();
-    const have = known ? ((await statIfThere(this.#path))?.size ?? 0) : 0;
+    const have = known ? (statIfThere(this.#path)?.size ?? 0) : 0;
     // Asking for the last byte again makes a complete file answer like any other.
     const from = known ? Math.max(0, Math.min(have, known.size - 1)) : 0;
     const response = await this.#get(

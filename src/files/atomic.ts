@@ -1,7 +1,5 @@
-import { createWriteStream } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { throwIfAborted, writeError } from "../errors.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
@@ -29,10 +27,19 @@ export async function replaceFile<T>(
 }
 
 export async function writeContent(path: string, content: Content, signal?: AbortSignal): Promise<void> {
+  const handle = await open(path, "w");
+  let writing = Promise.resolve();
   try {
-    await pipeline(content, createWriteStream(path, { highWaterMark: 1 << 20 }), { signal });
+    for await (const piece of content) {
+      await writing;
+      throwIfAborted(signal);
+      // The next piece is made while this one is written; a failure surfaces at the next wait.
+      writing = handle.writeFile(piece);
+      writing.catch(() => {});
+    }
+    await writing;
   } finally {
-    throwIfAborted(signal);
+    await handle.close();
   }
 }
 

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { readFile, stat } from "node:fs/promises";
+import { readFileSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { readError, SpringtimeError } from "../errors.js";
 import { formatBytes } from "../wording.js";
 
@@ -22,8 +23,10 @@ export function checkSize(name: string, bytes: number, limit: number): void {
 
 export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): Promise<Buffer> {
   try {
-    checkSize(path, (await stat(path)).size, limit);
-    return await readFile(path);
+    const { size } = statSync(path);
+    checkSize(path, size, limit);
+    // Parsing a small file takes far longer than reading it here, and starting the thread pool would too.
+    return size < 1 << 20 ? readFileSync(path) : await readFile(path);
   } catch (error) {
     throw readError(path, error);
   }

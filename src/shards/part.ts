@@ -33,8 +33,8 @@ export function partPath(folder: string, { index, count }: Share): string {
   return join(folder, `part-${String(index).padStart(String(count - 1).length, "0")}-of-${count}.shard`);
 }
 
-export async function listParts(folder: string): Promise<string[]> {
-  return (await listFolder(folder))
+export function listParts(folder: string): string[] {
+  return listFolder(folder)
     .filter((name) => /^part-\d+-of-\d+\.shard$/.test(name))
     .map((name) => join(folder, name));
 }

@@ -22,14 +22,31 @@ export interface DelimitedText {
   quoted: boolean;
 }
 
+type Visit = (fields: string[], line: number) => void;
+
 /** Calls `visit` for each row that is not empty, with the line on which it starts. */
-export function forEachRow(source: DelimitedText, visit: (fields: string[], line: number) => void): void {
-  const { name, text, delimiter, quoted } = source;
-  let [line, position] = [source.firstLine, 0];
+export function forEachRow(source: DelimitedText, visit: Visit): void {
+  const visitFilled: Visit = (fields, line) => {
+    if (fields[0]?.trim() || fields.join("").trim()) visit(fields, line);
+  };
+  const { delimiter, quoted } = source;
+  // Most files quote nothing, or nothing that needs it. Splitting those is twice as quick as parsing.
+  const edge = `[${delimiter}\\n]`;
+  const needless = new RegExp(`(?<=^|${edge})"([^"${delimiter}\\n]*)"(?=$|${edge})`, "g");
+  const text = quoted ? source.text.replace(needless, "$1") : source.text;
+  if (quoted && text.includes('"')) return parse(source, visitFilled);
+  for (let start = 0, line = source.firstLine; start < text.length; line++) {
+    const next = text.indexOf("\n", start) + 1 || text.length + 1;
+    visitFilled(text.slice(start, next - 1).split(delimiter), line);
+    start = next;
+  }
+}
+
+function parse({ name, text, delimiter, firstLine }: DelimitedText, visit: Visit): void {
+  let [line, position] = [firstLine, 0];
   Papa.parse<string[]>(text, {
     delimiter,
     newline: "\n",
-    fastMode: quoted ? undefined : true,
     step: ({ data, errors, meta }) => {
       if (errors.length > 0) {
         throw new SpringtimeError(
@@ -37,7 +54,7 @@ export function forEachRow(source: DelimitedText, visit: (fields: string[], line
           `${name}, line ${line}: a quote is not closed, or has text after it.`,
         );
       }
-      if (data.some((field) => field.trim() !== "")) visit(data, line);
+      visit(data, line);
       for (; position < meta.cursor; line++) position = text.indexOf("\n", position) + 1 || meta.cursor;
     },
   });

@@ -16,11 +16,22 @@ pub fn allowed_cpus() -> usize {
     *CPUS
 }
 
+/// How much a job may do on the thread that it is on. Beyond that it stops with [`Error::Heavy`], having changed nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Allowance {
+    /// Only what is in memory already.
+    Instant,
+    /// Only what is too small to share out.
+    Light,
+    #[default]
+    Any,
+}
+
 #[derive(Default)]
 pub struct Control {
     threads: Option<usize>,
     through_libnetcdf: bool,
-    light_only: AtomicBool,
+    allowance: Mutex<Allowance>,
     cancelled: AtomicBool,
     done: AtomicU64,
     total: AtomicU64,
@@ -37,9 +48,9 @@ impl Control {
         Self { through_libnetcdf: true, ..self }
     }
 
-    /// While this is set, work that is worth sharing out stops with [`Error::Heavy`] before it starts.
-    pub fn set_light_only(&self, light_only: bool) {
-        self.light_only.store(light_only, Relaxed);
+    /// Begins an attempt at the job.
+    pub fn allow(&self, allowance: Allowance) {
+        *self.allowance.lock() = allowance;
         self.done.store(0, Relaxed);
         self.total.store(0, Relaxed);
     }
@@ -65,6 +76,11 @@ impl Control {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
+    /// Comes before anything that can wait for a disk or the C libraries, or take over a millisecond.
+    pub(crate) fn may_take_time(&self) -> Result<()> {
+        if *self.allowance.lock() == Allowance::Instant { Err(Error::Heavy) } else { Ok(()) }
+    }
+
     pub(crate) fn expect_chunks(&self, chunks: usize) {
         self.total.fetch_add(chunks as u64, Relaxed);
     }
@@ -75,7 +91,7 @@ impl Control {
 
     /// The threads for work that is worth sharing out; otherwise the calling thread alone.
     pub(crate) fn workers(&self, worth_sharing: bool) -> Result<Workers<'_>> {
-        if worth_sharing && self.light_only.load(Relaxed) {
+        if worth_sharing && *self.allowance.lock() != Allowance::Any {
             return Err(Error::Heavy);
         }
         let pool = if worth_sharing && self.threads() > 1 { Some(pool(self.threads())?) } else { None };

@@ -49,7 +49,7 @@ pub enum Error {
     #[error("The work was cancelled.")]
     Cancelled,
 
-    /// Not a failure: the job was allowed light work only, and should be started again without that limit.
+    /// Not a failure: the job needs more than its [`crate::Allowance`], and should be tried again with more.
     #[error("The work is too heavy for this thread.")]
     Heavy,
 

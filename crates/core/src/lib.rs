@@ -6,6 +6,7 @@
 mod cf;
 mod clib;
 mod control;
+mod decimal;
 mod error;
 mod file;
 mod plan;
@@ -16,7 +17,8 @@ mod write;
 pub use cf::info::{AxisInfo, FileInfo, GridInfo, TimeInfo, VariableInfo, inspect};
 pub use cf::segment::Selector;
 pub use cf::series::{FileSpec, Series, SeriesSpec};
-pub use control::{Control, allowed_cpus};
+pub use control::{Allowance, Control, allowed_cpus};
+pub use decimal::format_rows;
 pub use error::{Error, Result, Warning};
 pub use file::{Attempt, Attribute, Attributes, FileLock};
 pub use plan::{

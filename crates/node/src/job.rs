@@ -1,24 +1,24 @@
 //! Runs work off the event loop, with cancellation and a guard against panics.
 //!
-//! The threads are our own: libuv's four are needed by `fs` and DNS. Every job starts in the light lane. One that
-//! turns out to be heavy moves to the other, so that small requests never queue behind large ones.
+//! The threads are our own: libuv's four are needed by `fs` and DNS. A job that needs only what is in memory is
+//! answered at once, since waking a thread would take longer. Any other starts in the light lane, and moves on if it
+//! turns out to be heavy, so that small requests never queue behind large ones.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Once};
 
-use napi::Status;
-use napi::bindgen_prelude::{FnArgs, ToNapiValue, Unknown};
-use napi::threadsafe_function::{ThreadsafeFunction, ThreadsafeFunctionCallMode};
+use napi::bindgen_prelude::{FnArgs, Function, ToNapiValue, Unknown};
+use napi::threadsafe_function::ThreadsafeFunctionCallMode;
 use napi_derive::napi;
 use parking_lot::{Condvar, Mutex};
-use springtime_core::{Control, Error, Result, allowed_cpus};
+use springtime_core::{Allowance, Control, Error, Result, allowed_cpus};
 
 use crate::results::Failure;
 
 type Outcome<T> = FnArgs<(Option<Failure>, Option<T>)>;
 /// Called once, with a failure or a value.
-pub type Done<T> = ThreadsafeFunction<Outcome<T>, Unknown<'static>, Outcome<T>, Status, false>;
+pub type Done<'env, T> = Function<'env, Outcome<T>, Unknown<'static>>;
 
 struct Task {
     control: Arc<Control>,
@@ -85,7 +85,7 @@ impl Lane {
 
 fn run(mut task: Task) {
     if !(task.attempt)() {
-        task.control.set_light_only(false);
+        task.control.allow(Allowance::Any);
         HEAVY.push(task);
     }
 }
@@ -132,20 +132,24 @@ impl Job {
         &self,
         done: Done<T>,
         work: impl Fn(&Control) -> Result<T> + Send + 'static,
-    ) {
+    ) -> napi::Result<()> {
         let control = self.control.clone();
-        control.set_light_only(true);
-        let attempt = move || {
-            let outcome = match guarded(|| control.check().and_then(|()| work(&control))) {
-                Err(Error::Heavy) => return false,
-                Ok(value) => (None, Some(value)),
-                Err(error) => (Some(error.into()), None),
-            };
-            // The call is dropped if the worker that asked has been terminated.
-            done.call(outcome.into(), ThreadsafeFunctionCallMode::NonBlocking);
-            true
+        let try_work = move || match guarded(|| control.check().and_then(|()| work(&control))) {
+            Err(Error::Heavy) => None,
+            Ok(value) => Some((None, Some(value)).into()),
+            Err(error) => Some((Some(error.into()), None).into()),
         };
+        self.control.allow(Allowance::Instant);
+        if let Some(outcome) = try_work() {
+            return done.call(outcome).map(drop);
+        }
+        let done = done.build_threadsafe_function().build()?;
+        // The call is dropped if the worker that asked has been terminated.
+        let attempt =
+            move || try_work().map(|outcome| done.call(outcome, ThreadsafeFunctionCallMode::NonBlocking)).is_some();
+        self.control.allow(Allowance::Light);
         LIGHT.push(Task { control: self.control.clone(), attempt: Box::new(attempt) });
+        Ok(())
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use job::{Done, Job, guarded};
+use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 use requests::{ExtractSpec, Plan, Rows, SeriesSpec};
 use results::{Attribute, FileInfo, GridValues, SeriesInfo, Shape, TableValues, Warning};
@@ -26,9 +27,9 @@ pub const MAX_RESULT_VALUES: u32 = core::MAX_RESULT_VALUES as u32;
 pub struct Source(Arc<core::Source>);
 
 #[napi]
-pub fn open_source(specs: Vec<SeriesSpec>, job: &Job, done: Done<Source>) {
+pub fn open_source(specs: Vec<SeriesSpec>, job: &Job, done: Done<Source>) -> napi::Result<()> {
     let specs: Vec<core::SeriesSpec> = specs.into_iter().map(Into::into).collect();
-    job.start(done, move |control| Ok(Source(Arc::new(core::Source::open(&specs, control)?))));
+    job.start(done, move |control| Ok(Source(Arc::new(core::Source::open(&specs, control)?))))
 }
 
 #[napi]
@@ -55,15 +56,15 @@ impl Source {
     }
 
     #[napi]
-    pub fn table(&self, plan: Plan, rows: Rows, job: &Job, done: Done<TableValues>) {
+    pub fn table(&self, plan: Plan, rows: Rows, job: &Job, done: Done<TableValues>) -> napi::Result<()> {
         let (source, plan, rows) = (self.0.clone(), plan.into(), rows.into());
-        job.start(done, move |control| source.table(&plan, &rows, control).map(Into::into));
+        job.start(done, move |control| source.table(&plan, &rows, control).map(Into::into))
     }
 
     #[napi]
-    pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) {
+    pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) -> napi::Result<()> {
         let (source, plan) = (self.0.clone(), plan.into());
-        job.start(done, move |control| source.grid(&plan, split, control).map(Into::into));
+        job.start(done, move |control| source.grid(&plan, split, control).map(Into::into))
     }
 
     #[napi]
@@ -75,31 +76,37 @@ impl Source {
         path: String,
         job: &Job,
         done: Done<Vec<Warning>>,
-    ) {
+    ) -> napi::Result<()> {
         let (source, plan, only) = (self.0.clone(), plan.into(), only_years.map(requests::years));
         let attributes = requests::attributes(&attributes);
         job.start(done, move |control| {
             let warnings = source.write_grid(&plan, only, &attributes, Path::new(&path), control)?;
             Ok(warnings.into_iter().map(Into::into).collect())
-        });
+        })
     }
 }
 
 #[napi]
-pub fn inspect(path: String, job: &Job, done: Done<FileInfo>) {
-    job.start(done, move |_| core::inspect(Path::new(&path)).map(Into::into));
+pub fn inspect(path: String, job: &Job, done: Done<FileInfo>) -> napi::Result<()> {
+    job.start(done, move |control| core::inspect(Path::new(&path), control).map(Into::into))
 }
 
 #[napi]
-pub fn write_extract(spec: ExtractSpec, path: String, job: &Job, done: Done<bool>) {
+pub fn write_extract(spec: ExtractSpec, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let spec = spec.into();
-    job.start(done, move |control| core::write_extract(&spec, Path::new(&path), control).map(|()| true));
+    job.start(done, move |control| core::write_extract(&spec, Path::new(&path), control).map(|()| true))
 }
 
 #[napi]
-pub fn concatenate(parts: Vec<String>, path: String, job: &Job, done: Done<bool>) {
+pub fn concatenate(parts: Vec<String>, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let parts: Vec<PathBuf> = parts.into_iter().map(Into::into).collect();
-    job.start(done, move |control| core::concatenate(&parts, Path::new(&path), control).map(|()| true));
+    job.start(done, move |control| core::concatenate(&parts, Path::new(&path), control).map(|()| true))
+}
+
+/// A line for each row, with commas between the columns and nothing for NaN.
+#[napi]
+pub fn format_rows(columns: Vec<Float64Array>) -> napi::Result<String, &'static str> {
+    throwing(|| Ok(core::format_rows(&columns.iter().map(|column| &column[..]).collect::<Vec<_>>())))
 }
 
 #[napi]

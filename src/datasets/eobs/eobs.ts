@@ -8,7 +8,7 @@ import { validate } from "../../recipes/validate.js";
 import type { Table } from "../../tables/table.js";
 import { GriddedDataset, type GriddedFiles } from "../gridded.js";
 import { CITATION, endOf, firstYear, Product, STORED_NAMES, type Variable, versionCovering } from "./catalog.js";
-import { type Goal, secureFiles, type Wanted } from "./files.js";
+import { type Goal, inspectLikelyFiles, secureFiles, type Wanted } from "./files.js";
 import { type CheckedEOBSOptions, type EOBSOptions, schema } from "./options.js";
 
 /**
@@ -51,6 +51,14 @@ export class EOBS<P extends Points | undefined = undefined> extends GriddedDatas
     });
     const dataset = `E-OBS ${this.options.version}`;
     return { specs, dataset, citation: CITATION, name: "eobs", locationPrefix: "eobs" };
+  }
+
+  /** @internal */
+  override warmUp(): void {
+    const { variables, productType, gridResolution, version, years } = this.options;
+    const products = variables.map((variable) => new Product(variable, productType, gridResolution, version));
+    // Whatever is wrong with a file, the load itself reports.
+    if (years) inspectLikelyFiles(products, years[0], new Context(this.settings)).catch(() => {});
   }
 
   /** @internal Without `years`, those of the records that E-OBS has. */

@@ -1,6 +1,5 @@
 /** Finds extracts in the cache, ours and springtime's, and decides from their contents what they can be used for. */
-import type { Stats } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { readFileSync, type Stats } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../../context.js";
 import { hasCode } from "../../errors.js";
@@ -28,9 +27,8 @@ export interface Listing {
   readonly extracts: readonly string[];
 }
 
-export async function listCache(folders: Folders): Promise<Listing> {
-  const [main, extracts] = await Promise.all([listFolder(folders.main), listFolder(folders.extracts)]);
-  return { main, extracts };
+export function listCache(folders: Folders): Listing {
+  return { main: listFolder(folders.main), extracts: listFolder(folders.extracts) };
 }
 
 /** Where the size and sample of an original are kept after it is removed. */
@@ -40,7 +38,7 @@ export function sourceNoteName(source: string): string {
 
 interface Extract extends Coverage {
   readonly years: readonly [number, number];
-  readonly isCurrent: () => Promise<boolean>;
+  readonly isCurrent: () => boolean;
 }
 
 export interface Search {
@@ -60,6 +58,12 @@ export interface Found {
   readonly stale: string[];
 }
 
+/** The years that a file's name promises of a product. That only saves opening files which cannot help. */
+export function yearsInName(name: string, { prefix, suffix }: Product): (year: number) => boolean {
+  const span = name.startsWith(prefix) && name.endsWith(suffix) ? /_(\d{4})-(\d{4})_v[^_]*$/.exec(name) : null;
+  return (year) => span !== null && year >= Number(span[1]) && year <= Number(span[2]);
+}
+
 export async function findExtracts(search: Search, years: readonly number[], springtimesToo: boolean): Promise<Found> {
   const { product, folders, listing } = search;
   const found: Found = { paths: new Map(), damaged: [], stale: [] };
@@ -68,10 +72,7 @@ export async function findExtracts(search: Search, years: readonly number[], spr
     ...(springtimesToo ? listing.main : []).map((name) => ({ name, folder: folders.main, read: readSpringtimes })),
   ];
   for (const { name, folder, read } of candidates) {
-    // The name only saves opening files that cannot help.
-    if (!name.startsWith(product.prefix) || !name.endsWith(product.suffix)) continue;
-    const [, first, last] = /_(\d{4})-(\d{4})_v[^_]*$/.exec(name)?.map(Number) ?? [];
-    const open = years.filter((year) => !found.paths.has(year) && year >= Number(first) && year <= Number(last));
+    const open = years.filter(yearsInName(name, product)).filter((year) => !found.paths.has(year));
     if (open[0] === undefined || name === product.periodFile(open[0])) continue;
 
     const path = join(folder, name);
@@ -83,7 +84,7 @@ export async function findExtracts(search: Search, years: readonly number[], spr
     if (variable?.problem) found.damaged.push(new Error(variable.problem));
     const extract = info && variable?.grid && read(search, info, variable.grid, path);
     if (!extract || !covers(extract, search.extent)) continue;
-    if (!(await extract.isCurrent())) found.stale.push(path);
+    if (!extract.isCurrent()) found.stale.push(path);
     else for (const year of open) if (year >= extract.years[0] && year <= extract.years[1]) found.paths.set(year, path);
   }
   return found;
@@ -101,11 +102,11 @@ function readOurs({ product, folders, listing }: Search, info: FileInfo, grid: G
   const fromThisProduct = source === product.allYearsFile || source === product.periodFile(first);
   if (attribute("extract") !== EXTRACT_FORMAT || !fromThisProduct || !Array.isArray(outside)) return undefined;
 
-  const isCurrent = async (): Promise<boolean> => {
-    const now = listing.main.includes(source) ? await statIfThere(join(folders.main, source)) : undefined;
+  const isCurrent = (): boolean => {
+    const now = listing.main.includes(source) ? statIfThere(join(folders.main, source)) : undefined;
     if (now) return attribute("source_size") === String(now.size) && attribute("source_modified") === modifiedOf(now);
     if (!listing.extracts.includes(sourceNoteName(source))) return true;
-    const note = await readFile(join(folders.extracts, sourceNoteName(source)), "utf8").catch(() => "");
+    const note = readFileSync(join(folders.extracts, sourceNoteName(source)), "utf8");
     return note.includes(JSON.stringify(attribute("source_sample")));
   };
   const cutFor = String(attribute("bbox"));
@@ -143,12 +144,10 @@ function readSpringtimes(
   const first = Number.parseInt(time.first, 10) + (time.first.endsWith("01-01") ? 0 : 1);
   const last =
     Number.parseInt(time.last, 10) - (time.last.endsWith("12-31") || time.last === endOf(product.version).date ? 0 : 1);
-  const isCurrent = async (): Promise<boolean> => {
+  const isCurrent = (): boolean => {
     const sources = new Set([product.allYearsFile]);
     for (let year = first; year <= last; year++) sources.add(product.periodFile(year));
-    const [own, ...others] = await Promise.all(
-      [path, ...[...sources].map((name) => join(folders.main, name))].map(statIfThere),
-    );
+    const [own, ...others] = [path, ...[...sources].map((name) => join(folders.main, name))].map(statIfThere);
     return others.every((source) => !source || source.mtimeMs <= (own?.mtimeMs ?? 0));
   };
   return { inside, outside: outside as unknown as Box, years: [first, last], isCurrent };

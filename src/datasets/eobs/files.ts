@@ -8,7 +8,7 @@ import { statIfThere } from "../../files/find.js";
 import { type FileSpec, inspectFile } from "../../native.js";
 import type { Product } from "./catalog.js";
 import type { Extent } from "./coverage.js";
-import { findExtracts, foldersIn, listCache, type Search } from "./extracts.js";
+import { findExtracts, foldersIn, listCache, type Search, yearsInName } from "./extracts.js";
 
 /** Which files to give when both an original and an extract are there. Only `extracts` writes them unasked. */
 export type Goal = "quickest" | "originals" | "extracts";
@@ -29,7 +29,7 @@ interface Request {
 /** The files of each wanted variable. */
 export async function secureFiles({ wanted, extent, goal, minimize }: Request, outer: Context): Promise<FileSpec[][]> {
   const folders = foldersIn(outer.settings.cacheDir);
-  const listing = await listCache(folders);
+  const listing = listCache(folders);
   const finders = wanted.map(
     ({ product, years }) => new Finder({ product, extent, folders, listing, context: outer }, years, goal, minimize),
   );
@@ -43,6 +43,17 @@ export async function secureFiles({ wanted, extent, goal, minimize }: Request, o
     await allOrNone(outer, finders, (finder, context) => finder.download(context));
   }
   return finders.map((finder) => finder.specs());
+}
+
+/** Reads the header of the file that is most likely to serve each product's `year`. */
+export async function inspectLikelyFiles(products: readonly Product[], year: number, context: Context): Promise<void> {
+  const folders = foldersIn(context.settings.cacheDir);
+  const { extracts } = listCache(folders);
+  const likely = products.map((product) => {
+    const extract = extracts.find((name) => yearsInName(name, product)(year));
+    return extract ? join(folders.extracts, extract) : join(folders.main, product.periodFile(year));
+  });
+  await Promise.all(likely.map((path) => inspectFile(path, context)));
 }
 
 class Finder {
@@ -176,7 +187,7 @@ class Finder {
   }
 
   async #findExtractsAgain(): Promise<void> {
-    const search = { ...this.#search, listing: await listCache(this.#search.folders) };
+    const search = { ...this.#search, listing: listCache(this.#search.folders) };
     for (const [year, path] of (await findExtracts(search, this.lacking, true)).paths) this.#extracts.set(year, path);
   }
 
@@ -200,7 +211,7 @@ class Finder {
     const problemWith = (file: string): Promise<Error | undefined> => this.#problemWith(file, context);
     const served = (): boolean => !this.lacking.some((year) => years.includes(year));
     // A damaged file that was there before is replaced, never just removed.
-    const discards = this.#minimize && !(await statIfThere(path));
+    const discards = this.#minimize && !statIfThere(path);
     await downloadOnce(this.#address(name), path, context, {
       problemWith,
       isNeeded: async () => {

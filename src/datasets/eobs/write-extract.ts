@@ -38,7 +38,7 @@ export async function writeExtract(search: Search, source: Original, years: [num
   const path = join(folders.extracts, name);
 
   await withLock(path, context.signal, async (temporary) => {
-    const extracts = (await listCache(folders)).extracts.filter((other) => other === name || other.endsWith(".json"));
+    const extracts = listCache(folders).extracts.filter((other) => other === name || other.endsWith(".json"));
     const listing = { main: [source.name], extracts };
     if ((await findExtracts({ ...search, listing }, years, false)).paths.size > 0) return;
     const stats = await stat(source.path);

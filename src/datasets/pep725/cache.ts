@@ -6,7 +6,7 @@ import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
 import { listFolder } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
 import { type Column, inBatches, lengthOf, valueAt } from "../../tables/columns.js";
-import type { Records } from "./records.js";
+import { FIELDS, type Records } from "./records.js";
 
 export const USE_AN_EXPORT =
   "To do without the download, get an export from https://pep725.eu/dataset/ and name it in `files`.";
@@ -16,18 +16,18 @@ export async function secureSpecies(species: string, credentialFile: string, con
   const folder = join(context.settings.cacheDir, "PEP725");
   // Whatever some system forbids in a file name is escaped, so that a name cannot lead outside the cache.
   const name = `${species.trim().replace(/[/\\:*?"<>|%\p{Cc}]/gu, (sign) => `%${sign.charCodeAt(0).toString(16)}`)}.csv`;
-  const find = async (): Promise<string | undefined> => {
+  const find = (): string | undefined => {
     const plain = (text: string): string => text.normalize("NFC").toLowerCase();
-    const names = (await listFolder(folder)).filter((other) => plain(other) === plain(name));
+    const names = listFolder(folder).filter((other) => plain(other) === plain(name));
     return names[0] === undefined ? undefined : join(folder, names.includes(name) ? name : names[0]);
   };
-  const [cached, path] = [await find(), join(folder, name)];
+  const [cached, path] = [find(), join(folder, name)];
   if (cached) return cached;
   if (context.settings.offline) {
     throw new SpringtimeError("OFFLINE", `The cache lacks ${path}, and downloads are off. ${USE_AN_EXPORT}`);
   }
   return withLock(path, context.signal, async (temporary) => {
-    const meanwhile = await find();
+    const meanwhile = find();
     if (meanwhile) return meanwhile;
     const records = await (await import("./site.js")).downloadSpecies(species, credentialFile, context);
     await replaceFile(path, () => writeContent(temporary, asR(records)).then(() => flushToDisk(temporary)), temporary);
@@ -41,7 +41,7 @@ function* asR(records: Records): Generator<string> {
     typeof value === "string" ? `"${value.replaceAll('"', '""')}"` : String(value ?? "NA");
   const line = (columns: readonly Column[], row: number): string =>
     `${columns.map((one) => field(valueAt(one, row))).join(",")}\n`;
-  const all = records.flatColumns();
+  const all = FIELDS.map((name) => records.column(name));
   yield `${all.map(({ name }) => field(name)).join(",")}\n`;
   for (const columns of inBatches(all))
     yield Array.from({ length: lengthOf(columns) }, (_, row) => line(columns, row)).join("");

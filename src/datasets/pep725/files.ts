@@ -34,15 +34,15 @@ export async function readFiles(
   const files: string[] = [];
   const add = async (path: string): Promise<void> => {
     throwIfAborted(context.signal);
-    if ((await statIfThere(path))?.isDirectory()) {
-      for (const name of await listFolder(path)) if (!name.startsWith(".")) await add(join(path, name));
+    if (statIfThere(path)?.isDirectory()) {
+      for (const name of listFolder(path)) if (!name.startsWith(".")) await add(join(path, name));
     } else if (!files.includes(path)) {
       if (await addFile(reader, { path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) files.push(path);
       else if (!NO_DATA.test(path)) throw notPep725(path);
     }
   };
   for (const path of paths) await add(path);
-  for (const path of reader.lackingStations) if (await statIfThere(path)) await add(path);
+  for (const path of reader.lackingStations) if (statIfThere(path)) await add(path);
   reader.joinStations();
   if (files.length === 0) throw notPep725(listSome(paths));
   if (reader.records.length === 0 && reader.withoutStation.size === 0) {

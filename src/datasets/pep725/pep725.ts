@@ -91,13 +91,14 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
 
   /** All years, places, phases and columns of the species. */
   override async rawLoad(options?: RunOptions): Promise<Table> {
-    return this.#read(new Context(this.settings, options));
+    return this.#read(new Context(this.settings, options), COLUMNS);
   }
 
   override async load(options?: RunOptions): Promise<Table> {
     const context = new Context(this.settings, options);
     const { phenophase, includeCols, species } = this.options;
-    const all = await this.#read(context);
+    const shown = includeCols === "all" ? COLUMNS : includeCols;
+    const all = await this.#read(context, [...new Set<PEP725Column>([...shown, "year", "geometry", "bbch"])]);
     const allPhases = all.numbers("bbch");
     const kept = selectObservations(
       all,
@@ -112,7 +113,10 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
         `The observations of ${species} mix the phases ${listSome(phases, 20)}. Set phenophase to one.`,
       );
     }
-    return new Table(includeCols === "all" ? kept.columns : includeCols.map((name) => kept.find(name)), kept.facts);
+    return new Table(
+      shown.map((name) => kept.find(name)),
+      kept.facts,
+    );
   }
 
   async #paths(context: Context): Promise<string[]> {
@@ -120,7 +124,7 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
     return files ? expandGlobs(files) : [await secureSpecies(species, this.#credentialFile, context)];
   }
 
-  async #read(context: Context): Promise<Table> {
+  async #read(context: Context, names: readonly PEP725Column[]): Promise<Table> {
     const paths = await this.#paths(context);
     const { reader, files } = this.options.files
       ? await (await import("./files.js")).readFiles(paths, this.options.species, context)
@@ -129,12 +133,15 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
     const terms =
       licences.size > 0 ? `Licences of the rows: ${[...licences].sort().join(", ")}.` : "For non-commercial use only.";
     const origins = [{ dataset: "PEP725", files, citation: `${CITATION} ${terms}` }];
-    return new Table(reader.records.columns(), {
-      name: "pep725",
-      rows: "records",
-      warnings: context.warnings,
-      origins,
-    });
+    return new Table(
+      names.map((name) => reader.records.column(name)),
+      {
+        name: "pep725",
+        rows: "records",
+        warnings: context.warnings,
+        origins,
+      },
+    );
   }
 }
 

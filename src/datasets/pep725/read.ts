@@ -48,7 +48,10 @@ function toSheet({ path, bytes }: Member): Sheet {
       if (fields.length > header.length && header.at(-1) === "name") {
         fields.push(fields.splice(header.length - 1).join(delimiter));
       }
-      if (fields.length < header.length || fields.slice(header.length).some((field) => field.trim() !== "")) {
+      if (
+        fields.length < header.length ||
+        (fields.length > header.length && fields.slice(header.length).join("").trim())
+      ) {
         const message = `${path}, line ${line}: there are ${fields.length} fields, but the header has ${header.length}.`;
         throw new SpringtimeError("BAD_OBSERVATIONS", message);
       }
@@ -155,6 +158,7 @@ export class Reader {
 
 function picker({ header }: Sheet, names: readonly string[]): (fields: readonly string[]) => string[] {
   const positions = names.map((name) => header.indexOf(name));
+  if (String(header) === String(names)) return (fields) => fields as string[];
   return (fields) => positions.map((position) => (position < 0 ? "" : (fields[position] ?? "")));
 }
 

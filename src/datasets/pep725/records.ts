@@ -1,6 +1,6 @@
 /** The columns that every kind of PEP725 file is read into. */
 import { SpringtimeError } from "../../errors.js";
-import { type Column, pointColumn } from "../../tables/columns.js";
+import { type Column, concatNumbers, pointColumn } from "../../tables/columns.js";
 import { quote } from "../../wording.js";
 
 /** phenor's merged table, which is also springtime's cache format. */
@@ -25,8 +25,15 @@ export const COLUMNS: readonly PEP725Column[] = [
   "geometry",
 ];
 
+interface Rule {
+  low: number;
+  high: number;
+  whole?: boolean;
+  required?: boolean;
+}
+
 /** What each field may hold. Text has no entry. */
-const RANGES: Partial<Record<Field, { low: number; high: number; whole?: boolean; required?: boolean }>> = {
+const RANGES: Partial<Record<Field, Rule>> = {
   pep_id: { low: -2e9, high: 2e9, whole: true },
   bbch: { low: 0, high: 9999, whole: true },
   year: { low: 1, high: 9999, whole: true, required: true },
@@ -38,59 +45,69 @@ const RANGES: Partial<Record<Field, { low: number; high: number; whole?: boolean
 };
 const NO_ALTITUDE = -9999;
 
+/** By position, and all of one shape, which keeps the loop over a row quick. */
+const RULES = FIELDS.map((field) => RANGES[field] && { whole: false, required: false, ...RANGES[field] });
+
 export class Records {
-  readonly #values: (number | string | null)[][] = FIELDS.map(() => []);
-  /** Repeated texts share one string, and do not keep the file's text alive. */
-  readonly #texts = new Map<string, string>();
+  /** Row by row, with a place for every field. A text is the index of its entry in `#texts`. */
+  #numbers: Float64Array = new Float64Array(FIELDS.length * 1024);
+  #length = 0;
+  readonly #texts = new Map<string, number>();
   readonly licences: Set<string> = new Set();
 
   get length(): number {
-    return this.#values[0]?.length ?? 0;
+    return this.#length;
   }
 
   /** `fields` are in the order of {@link FIELDS}. */
   add(fields: readonly (string | undefined)[], file: string, line: number): void {
-    for (let index = 0; index < FIELDS.length; index++) {
-      const [field, text] = [FIELDS[index] as Field, fields[index]?.trim() ?? ""];
-      const [range, missing] = [RANGES[field], text === "" || text === "NA"];
-      let value: number | string | null = null;
-      if (range) {
-        value = missing ? Number.NaN : Number(text);
-        // A spreadsheet may have saved the file again with decimal commas.
-        if (!missing && Number.isNaN(value)) value = Number(text.replace(",", "."));
-        const fits = value >= range.low && value <= range.high && (!range.whole || Number.isInteger(value));
-        if (missing ? range.required : !fits) {
-          const allowed = `a ${range.whole ? "whole " : ""}number from ${range.low} to ${range.high}`;
-          throw new SpringtimeError(
-            "BAD_OBSERVATIONS",
-            `${file}, line ${line}: ${field} is ${quote(text)}, not ${allowed}.`,
-          );
-        }
-        if (field === "alt" && value === NO_ALTITUDE) value = Number.NaN;
-      } else if (!missing) {
-        value = this.#texts.get(text) ?? text;
-        this.#texts.set(value, value);
+    const start = this.#length++ * FIELDS.length;
+    if (start === this.#numbers.length) this.#numbers = concatNumbers([this.#numbers, this.#numbers]);
+    const numbers = this.#numbers;
+    for (let index = 0; index < RULES.length; index++) {
+      const rule = RULES[index];
+      const text = fields[index] ?? "";
+      if (text === "NA" && !rule?.required) {
+        numbers[start + index] = Number.NaN;
+      } else if (rule) {
+        const value = +text;
+        const isPlain = value !== 0 && value >= rule.low && value <= rule.high && (!rule.whole || value % 1 === 0);
+        numbers[start + index] = isPlain
+          ? value
+          : parseCarefully(FIELDS[index] as Field, text.trim(), rule, `${file}, line ${line}`);
+      } else {
+        if (!this.#texts.has(text)) this.#texts.set(text, this.#texts.size);
+        numbers[start + index] = this.#texts.get(text) as number;
       }
-      this.#values[index]?.push(value);
     }
   }
 
-  /** In the order of {@link FIELDS}, with `lon` and `lat` as numbers. */
-  flatColumns(): Column[] {
-    return FIELDS.map((name, index): Column => {
-      const [range, values] = [RANGES[name], this.#values[index] ?? []];
-      if (!range) return { kind: "text", name, values: values as (string | null)[] };
-      return { kind: range.whole ? "integer" : "number", name, values: new Float64Array(values as number[]) };
-    });
+  /** `geometry` is made of `lon` and `lat`. */
+  column(name: Field | "geometry"): Column {
+    const numbers = (field: Field): Float64Array => {
+      const values = new Float64Array(this.#length);
+      const [all, index] = [this.#numbers, FIELDS.indexOf(field)];
+      for (let row = 0; row < values.length; row++) values[row] = all[row * FIELDS.length + index] as number;
+      return values;
+    };
+    if (name === "geometry") return pointColumn(numbers("lon"), numbers("lat"));
+    const rule = RANGES[name];
+    if (!rule) {
+      const texts = [...this.#texts.keys()].map((text) => text.trim() || null);
+      return { kind: "text", name, values: Array.from(numbers(name), (index) => texts[index] ?? null) };
+    }
+    const values =
+      name === "alt" ? numbers(name).map((value) => (value === NO_ALTITUDE ? Number.NaN : value)) : numbers(name);
+    return { kind: rule.whole ? "integer" : "number", name, values };
   }
+}
 
-  /** In the order of {@link COLUMNS}. */
-  columns(): Column[] {
-    const flat = this.flatColumns();
-    const numbers = (field: Field): Float64Array => new Float64Array(this.#values[FIELDS.indexOf(field)] as number[]);
-    return [
-      ...flat.filter(({ name }) => name !== "lon" && name !== "lat"),
-      pointColumn(numbers("lon"), numbers("lat")),
-    ];
-  }
+function parseCarefully(field: Field, text: string, { low, high, whole, required }: Rule, where: string): number {
+  const missing = text === "" || text === "NA";
+  if (missing && !required) return Number.NaN;
+  // A spreadsheet may have saved the file again with decimal commas.
+  const value = Number(text.replace(",", "."));
+  if (!missing && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
+  const allowed = `a ${whole ? "whole " : ""}number from ${low} to ${high}`;
+  throw new SpringtimeError("BAD_OBSERVATIONS", `${where}: ${field} is ${quote(text)}, not ${allowed}.`);
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::axis::Axis;
 use super::cadence::Cadence;
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::file::{Attributes, NcFile};
 
@@ -41,8 +42,8 @@ pub struct TimeInfo {
     pub calendar: &'static str,
 }
 
-pub fn inspect(path: &Path) -> Result<FileInfo> {
-    let file = NcFile::open(path)?;
+pub fn inspect(path: &Path, control: &Control) -> Result<FileInfo> {
+    let file = NcFile::open(path, control)?;
     let mut variables = Vec::new();
     for index in file.data_variables() {
         let variable = &file.header.variables[index];

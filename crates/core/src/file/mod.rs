@@ -21,6 +21,7 @@ pub use lock::{Attempt, FileLock};
 pub(crate) use storage::{ChunkPlace, Filter, Layout, Storage};
 
 use crate::clib;
+use crate::control::Control;
 use crate::error::{Error, Result};
 
 static HEADERS: LazyLock<Cache<PathBuf, Arc<NcFile>>> = LazyLock::new(|| Cache::new(32 << 20));
@@ -60,7 +61,7 @@ pub(crate) struct NcFile {
 }
 
 impl NcFile {
-    pub fn open(path: &Path) -> Result<Arc<Self>> {
+    pub fn open(path: &Path, control: &Control) -> Result<Arc<Self>> {
         // libnetcdf would take a relative path such as `http://…` for an address.
         let path = std::path::absolute(path).map_err(|e| Error::unreadable(path, e))?;
         let metadata = fs::metadata(&path).map_err(|e| Error::unreadable(&path, e))?;
@@ -68,6 +69,7 @@ impl NcFile {
         if let Some(known) = HEADERS.get(&path).filter(|known| known.stamp == stamp) {
             return Ok(known);
         }
+        control.may_take_time()?;
         if !metadata.is_file() {
             return Err(Error::unsupported(&path, "it is a folder or a device, not a file"));
         }
@@ -84,13 +86,6 @@ impl NcFile {
         Ok(file)
     }
 
-    /// Opens the file for reading values.
-    pub fn handle(&self) -> Result<File> {
-        let handle = File::open(&self.path).map_err(|e| Error::unreadable(&self.path, e))?;
-        self.check_unchanged()?;
-        Ok(handle)
-    }
-
     pub fn check_unchanged(&self) -> Result<()> {
         match fs::metadata(&self.path) {
             Ok(metadata) if Stamp::of(&metadata) == self.stamp => Ok(()),
@@ -99,10 +94,11 @@ impl NcFile {
     }
 
     /// How the variable at `index` of the header is stored.
-    pub fn storage(&self, index: usize) -> Result<Arc<Storage>> {
+    pub fn storage(&self, index: usize, control: &Control) -> Result<Arc<Storage>> {
         if let Some(known) = STORAGE.get(&(self.id, index)) {
             return Ok(known);
         }
+        control.may_take_time()?;
         let storage = match self.classic.as_ref().and_then(|placements| placements.get(index)) {
             Some(&classic::Placement { begin, record_stride, .. }) => Ok(Storage {
                 layout: Layout::Flat { begin, record_stride },

@@ -133,6 +133,7 @@ impl Source {
 
     pub(crate) fn grid_in(&self, frame: &Frame, plan: &Plan, split: bool, control: &Control) -> Result<GridValues> {
         let width = frame.cropped.longitude.len() * frame.cropped.latitude.len();
+        control.may_take_time()?;
         control.workers(width > 2000)?;
         let grids = self.series.iter().map(|s| SeriesGrids::new(s, &plan.areas)).collect::<Result<Vec<_>>>()?;
         frame.check_shared(self, plan, &grids)?;

@@ -54,7 +54,7 @@ impl Source {
             for wanted in &spec.files {
                 control.check()?;
                 if !opened.contains_key(&wanted.path) {
-                    opened.insert(&wanted.path, NcFile::open(&wanted.path)?);
+                    opened.insert(&wanted.path, NcFile::open(&wanted.path, control)?);
                 }
                 files.push(opened[&wanted.path].clone());
             }

@@ -29,6 +29,9 @@ impl Source {
     pub fn table(&self, plan: &Plan, rows: &Rows, control: &Control) -> Result<TableValues> {
         let width = rows.years.len();
         control.workers(width > 2000)?;
+        if width > 16 || rows.nearest_valid {
+            control.may_take_time()?;
+        }
         self.years(plan)?;
         let cuts = self.cuts(plan)?;
         let labels: Vec<_> = cuts.iter().map(|cut| Some(labels(&cuts, cut.as_ref()?.frequency))).collect();

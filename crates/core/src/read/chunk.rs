@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::fs::File;
 use std::io;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use libdeflater::Decompressor;
 use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
@@ -68,15 +68,16 @@ pub struct ChunkReader<'a> {
     pub segment: &'a Segment,
     pub chunking: Chunking,
     storage: Arc<Storage>,
-    handle: File,
+    /// Both are opened when a chunk is first not in memory.
+    handle: OnceLock<io::Result<File>>,
     library: Mutex<Option<clib::Reader>>,
-    through_libnetcdf: bool,
+    control: &'a Control,
     keeps_chunks: bool,
 }
 
 impl<'a> ChunkReader<'a> {
     /// With `keeps_chunks`, decoded chunks stay in memory for later requests.
-    pub fn open(segment: &'a Segment, keeps_chunks: bool, control: &Control) -> Result<Self> {
+    pub fn open(segment: &'a Segment, keeps_chunks: bool, control: &'a Control) -> Result<Self> {
         let chunking = Chunking::of(segment);
         if chunking.bytes() > u32::MAX as usize {
             return Err(Error::damaged(&segment.file.path, "its chunks are larger than HDF5 allows"));
@@ -84,10 +85,10 @@ impl<'a> ChunkReader<'a> {
         Ok(Self {
             segment,
             chunking,
-            handle: segment.file.handle()?,
-            storage: segment.file.storage(segment.index)?,
+            handle: OnceLock::new(),
+            storage: segment.file.storage(segment.index, control)?,
             library: Mutex::new(None),
-            through_libnetcdf: control.uses_libnetcdf(),
+            control,
             keeps_chunks: keeps_chunks && !control.uses_libnetcdf(),
         })
     }
@@ -107,12 +108,14 @@ impl<'a> ChunkReader<'a> {
         {
             return Ok(then(Some(&bytes)));
         }
+        self.control.may_take_time()?;
         SCRATCH.with_borrow_mut(|scratch| {
             let origin: Vec<usize> = position.iter().zip(&self.chunking.shape).map(|(at, n)| at - at % n).collect();
             // A file that changed under us explains any failure better than "damaged" does.
             self.load(&origin, place, scratch).or_else(|error| self.segment.file.check_unchanged().and(Err(error)))?;
             let bytes = &scratch.bytes[..self.chunking.bytes()];
             if self.keeps_chunks {
+                self.segment.file.check_unchanged()?;
                 DECODED.insert(key, bytes.into(), bytes.len());
             }
             let result = then(Some(bytes));
@@ -125,7 +128,7 @@ impl<'a> ChunkReader<'a> {
 
     fn load(&self, origin: &[usize], place: Option<ChunkPlace>, scratch: &mut Scratch) -> Result<()> {
         match (&self.storage.layout, place) {
-            _ if self.through_libnetcdf => return self.load_through_libnetcdf(origin, scratch),
+            _ if self.control.uses_libnetcdf() => return self.load_through_libnetcdf(origin, scratch),
             (&Layout::Flat { begin, record_stride }, _) => self.load_flat(origin, begin, record_stride, scratch)?,
             (Layout::Chunked { filters }, Some(place)) => self.load_filtered(place, filters, scratch)?,
             _ => return self.load_through_libnetcdf(origin, scratch),
@@ -206,7 +209,11 @@ impl<'a> ChunkReader<'a> {
     }
 
     fn read(&self, buffer: &mut [u8], address: u64) -> Result<()> {
-        read_exact_at(&self.handle, buffer, address).map_err(|error| match error.kind() {
+        let read = match self.handle.get_or_init(|| File::open(&self.segment.file.path)) {
+            Ok(handle) => read_exact_at(handle, buffer, address),
+            Err(error) => Err(io::Error::new(error.kind(), error.to_string())),
+        };
+        read.map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Error::damaged(&self.segment.file.path, "it is cut off"),
             _ => Error::unreadable(&self.segment.file.path, error),
         })

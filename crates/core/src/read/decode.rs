@@ -9,9 +9,14 @@ use crate::reduce::Units;
 pub fn units(series: &Series) -> Units {
     let mut packings = series.segments.iter().map(|segment| &segment.grid.packing);
     let divisor = packings.clone().try_fold(1.0, |most: f64, packing| Some(most.max(packing.decimal_divisor()?)));
+    let single = packings.clone().all(Packing::is_plain_f32);
+    let small_whole = |divisor: f64| {
+        packings.all(|p| p.kind.size() <= 2 && (65536.0 * p.scale.abs() + p.offset.abs()) * divisor < f64::from(1 << 24))
+    };
     Units {
         divisor: divisor.unwrap_or(1.0),
-        single: packings.all(Packing::is_plain_f32),
+        single,
+        fits_f32: single || divisor.is_some_and(small_whole),
         steps_per_day: series.timing.and_then(|timing| timing.cadence.steps_per_day()).unwrap_or(1),
     }
 }

@@ -14,19 +14,21 @@ use crate::cf::series::Series;
 use crate::control::{Control, Workers};
 use crate::error::{Error, Result};
 use crate::plan::{FeatureOperator, Operator};
-use crate::reduce::{Block, Output, Reduction, SiteTally, Window};
+use crate::reduce::{Block, Output, Reduction, SiteTally, Units, Window};
 
 /// Up to this many decoded bytes, waking other threads costs more than it saves.
 const LIGHT_BYTES: usize = 2 << 20;
 /// A pass larger than this would only push small requests' chunks out of the cache.
 const KEPT_BYTES: usize = 16 << 20;
-/// The gathered values of a slab, for each thread and at most.
-const SLAB_VALUES: (usize, usize) = (2 << 20, 8 << 20);
+/// A slab ends once each thread has this many values and tasks. Fresh memory is slow, so smaller is better, as
+/// long as threads do not spend their time waiting for the last task.
+const THREAD_SHARE: (usize, usize) = (1 << 17, 6);
+const SLAB_VALUES: usize = 8 << 20;
 /// The decoded bytes of a slab for each thread: some tens of milliseconds, after which other jobs get a turn.
 const SLAB_BYTES: usize = 96 << 20;
 const SLAB_FILES: usize = 32;
-/// The values that medians may hold at once.
-const MEDIAN_VALUES: usize = 11 << 20;
+/// What medians may hold at once. A month of all Europe as float32 fits.
+const MEDIAN_BYTES: usize = 44 << 20;
 /// The running state of this many sites stays in a core's cache.
 const BLOCK_SITES: u32 = 1024;
 
@@ -44,14 +46,18 @@ pub fn run_pass(
     outputs: &[Output],
     control: &Control,
 ) -> Result<Findings> {
+    if windows.len() > 1000 {
+        control.may_take_time()?;
+    }
     windows.sort_by_key(|window| window.start);
-    let schedules: Vec<_> = bands(sites, &windows).map(|band| Schedule::new(series, sites, band, &windows)).collect();
+    let units = units(series);
+    let schedules: Vec<_> = bands(sites, &windows, units).map(|band| Schedule::new(series, sites, band, &windows)).collect();
     let tasks = schedules.iter().flat_map(Schedule::tasks);
     let (chunks, bytes) = tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
     let mut pass = Pass {
         series,
         sites,
-        reduction: Reduction { windows: &windows, outputs, units: units(series) },
+        reduction: Reduction { windows: &windows, outputs, units },
         workers: control.workers(bytes > LIGHT_BYTES)?,
         control,
         keeps_chunks: bytes <= KEPT_BYTES,
@@ -64,14 +70,15 @@ pub fn run_pass(
 }
 
 /// A median holds its whole window, so long ones over many sites take several rounds.
-fn bands(sites: &Sites, windows: &[Window]) -> impl Iterator<Item = Range<u32>> {
+fn bands(sites: &Sites, windows: &[Window], units: Units) -> impl Iterator<Item = Range<u32>> {
     let mut longest: BTreeMap<usize, usize> = BTreeMap::new();
     for window in windows.iter().filter(|window| window.operator == FeatureOperator::Statistic(Operator::Median)) {
         let steps = longest.entry(window.output).or_default();
         *steps = (*steps).max(window.exits.last().map_or(0, |exit| exit.end - window.start));
     }
     let count = sites.count();
-    let width = MEDIAN_VALUES.checked_div(longest.values().sum()).unwrap_or(count as usize).max(1);
+    let values = MEDIAN_BYTES / if units.fits_f32 { 4 } else { 8 };
+    let width = values.checked_div(longest.values().sum()).unwrap_or(count as usize).max(1);
     (0..count).step_by(width).map(move |first| first..count.min(first.saturating_add(width as u32)))
 }
 
@@ -110,9 +117,9 @@ impl Pass<'_> {
         remaining: &mut Peekable<impl Iterator<Item = Task>>,
     ) -> Result<Vec<Task>> {
         let threads = self.control.threads();
-        let most_values = (SLAB_VALUES.0 * threads).min(SLAB_VALUES.1);
         let (mut tasks, mut values, mut bytes) = (Vec::<Task>::new(), 0, 0);
-        while values < most_values
+        while (values < THREAD_SHARE.0 * threads || tasks.len() < THREAD_SHARE.1 * threads)
+            && values < SLAB_VALUES
             && bytes < SLAB_BYTES * threads
             && tasks.len() < 1 << 14
             && let Some(task) =
@@ -124,7 +131,9 @@ impl Pass<'_> {
         }
         if self.slab.len() < values {
             self.slab = Vec::new();
-            self.slab = self.workers.filled(values, || 0.0)?;
+            // With room to spare, so that the next slab need not start afresh.
+            let spare = if remaining.peek().is_some() { values / 8 } else { 0 };
+            self.slab = vec![0.0; values + spare];
         }
         Ok(tasks)
     }

@@ -13,6 +13,8 @@ pub struct Units {
     pub divisor: f64,
     /// The values are stored as float32.
     pub single: bool,
+    /// Float32 holds every working value exactly, so a median needs half the memory.
+    pub fits_f32: bool,
     pub steps_per_day: usize,
 }
 
@@ -42,23 +44,33 @@ pub struct Accumulator {
     counts: Vec<u32>,
     /// The sum, the extreme, or the tally over whole days.
     totals: Vec<f64>,
-    /// For a median, every step so far. For a threshold, the sum of the day so far.
-    held: Vec<f64>,
+    /// For a median, every step so far, in one of the two.
+    held: (Vec<f32>, Vec<f64>),
+    /// For a threshold, the sum of the day so far.
+    day_sums: Vec<f64>,
     /// For `DayReached`, the whole days that have ended below the total.
     days_short: Vec<u32>,
 }
 
 impl Accumulator {
     pub fn new(operator: FeatureOperator, units: Units, sites: usize, steps: usize) -> Self {
-        let (start, held) = match operator {
-            FeatureOperator::Statistic(Operator::Min) => (f64::INFINITY, Vec::new()),
-            FeatureOperator::Statistic(Operator::Max) => (f64::NEG_INFINITY, Vec::new()),
-            FeatureOperator::Statistic(Operator::Median) => (0.0, Vec::with_capacity(sites * steps)),
-            FeatureOperator::Statistic(_) => (0.0, Vec::new()),
-            _ => (0.0, vec![0.0; sites]),
+        let start = match operator {
+            FeatureOperator::Statistic(Operator::Min) => f64::INFINITY,
+            FeatureOperator::Statistic(Operator::Max) => f64::NEG_INFINITY,
+            _ => 0.0,
         };
-        let days_short = vec![0; if matches!(operator, FeatureOperator::DayReached { .. }) { sites } else { 0 }];
-        Self { operator, units, steps: 0, counts: vec![0; sites], totals: vec![start; sites], held, days_short }
+        let sites_if = |needed: bool| if needed { sites } else { 0 };
+        let held = sites_if(operator == FeatureOperator::Statistic(Operator::Median)) * steps;
+        Self {
+            operator,
+            units,
+            steps: 0,
+            counts: vec![0; sites],
+            totals: vec![start; sites],
+            held: if units.fits_f32 { (Vec::with_capacity(held), Vec::new()) } else { (Vec::new(), Vec::with_capacity(held)) },
+            day_sums: vec![0.0; sites_if(!matches!(operator, FeatureOperator::Statistic(_)))],
+            days_short: vec![0; sites_if(matches!(operator, FeatureOperator::DayReached { .. }))],
+        }
     }
 
     /// Takes in one step's value for each site. NaN is missing.
@@ -77,9 +89,12 @@ impl Accumulator {
             FeatureOperator::Statistic(Operator::Max) => {
                 update(&mut self.totals, values, |most, value| if value > most { value } else { most });
             }
-            FeatureOperator::Statistic(Operator::Median) => self.held.extend_from_slice(values),
+            FeatureOperator::Statistic(Operator::Median) if self.units.fits_f32 => {
+                self.held.0.extend(values.iter().map(|&value| value as f32));
+            }
+            FeatureOperator::Statistic(Operator::Median) => self.held.1.extend_from_slice(values),
             _ => {
-                update(&mut self.held, values, add);
+                update(&mut self.day_sums, values, add);
                 if self.steps.is_multiple_of(self.units.steps_per_day) {
                     self.end_day();
                 }
@@ -88,7 +103,7 @@ impl Accumulator {
     }
 
     fn end_day(&mut self) {
-        let days = self.totals.iter_mut().zip(&self.held);
+        let days = self.totals.iter_mut().zip(&self.day_sums);
         match self.operator {
             FeatureOperator::DaysAbove { threshold } => {
                 let threshold = self.units.day_threshold(threshold);
@@ -108,7 +123,7 @@ impl Accumulator {
             let goal = self.units.day_total(total);
             self.days_short.iter_mut().zip(&self.totals).for_each(|(days, &sum)| *days += u32::from(sum < goal));
         }
-        self.held.fill(0.0);
+        self.day_sums.fill(0.0);
     }
 
     pub fn count(&self, site: usize) -> u32 {
@@ -135,7 +150,9 @@ impl Accumulator {
 
     fn median(&self, site: usize, values: &mut Vec<f64>) -> f64 {
         values.clear();
-        values.extend(self.held.iter().skip(site).step_by(self.counts.len()).filter(|value| !value.is_nan()));
+        values.extend(self.held.0.iter().skip(site).step_by(self.counts.len()).copied().map(f64::from));
+        values.extend(self.held.1.iter().skip(site).step_by(self.counts.len()));
+        values.retain(|value| !value.is_nan());
         let (middle, odd) = (values.len() / 2, values.len() % 2 == 1);
         let (lower, &mut upper, _) = values.select_nth_unstable_by(middle, f64::total_cmp);
         if odd {

@@ -11,7 +11,7 @@ use crate::file::{NcFile, Values, Variable};
 /// Writes what one run over all the years of `parts` would have written.
 pub fn concatenate(parts: &[PathBuf], target: &Path, control: &Control) -> Result<()> {
     control.workers(true)?;
-    let files = parts.iter().map(|path| NcFile::open(path)).collect::<Result<Vec<_>>>()?;
+    let files = parts.iter().map(|path| NcFile::open(path, control)).collect::<Result<Vec<_>>>()?;
     let mut header =
         files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header.clone();
     let shares = |variable: &Variable| {

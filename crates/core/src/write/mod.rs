@@ -3,32 +3,19 @@
 //! Files are written in place. The caller gives a temporary name and renames it.
 
 mod concatenate;
+mod encode;
 mod extract;
 mod grid;
 
 pub use concatenate::concatenate;
+use encode::encode;
 pub use extract::{ExtractSpec, write_extract};
-use libdeflater::{CompressionLvl, Compressor};
 
 use crate::cf::calendar::{Calendar, DAY};
 use crate::clib::Writer;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::file::{Attributes, Variable};
-
-/// Applies HDF5's shuffle and deflate filters to the values of one chunk.
-fn encode(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
-    let mut shuffled = Vec::with_capacity(values.len());
-    for byte in 0..value_size {
-        shuffled.extend(values.chunks_exact(value_size).map(|value| value[byte]));
-    }
-    let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
-    let mut encoded = vec![0; compressor.zlib_compress_bound(shuffled.len())];
-    let length = compressor.zlib_compress(&shuffled, &mut encoded).map_err(|e| Error::Internal(e.to_string()))?;
-    encoded.truncate(length);
-    encoded.shrink_to_fit();
-    Ok(encoded)
-}
 
 /// Writes whole maps of a float64 variable that has one chunk for each, starting at the map `first`.
 fn put_maps(writer: &Writer, variable: &Variable, first: usize, values: &[f64], control: &Control) -> Result<()> {
