@@ -9,8 +9,8 @@ import type { Place, Spread } from "./summary.js";
 export const PLACE_KINDS = {
   fine: { label: "with data", colour: "#2a7f62", symbol: "circle", sign: "●" },
   moved: { label: "moved to a cell with data", colour: "#3b6fb6", symbol: "diamond", sign: "◆" },
-  far: { label: "far: outside the grid, area or distance", colour: "#d97706", symbol: "triangle", sign: "▲" },
-  empty: { label: "empty: no data in its cell", colour: "#c0262d", symbol: "square", sign: "■" },
+  far: { label: "far (outside the grid, area or distance)", colour: "#d97706", symbol: "triangle", sign: "▲" },
+  empty: { label: "empty (no data in the cell)", colour: "#c0262d", symbol: "square", sign: "■" },
 } as const;
 
 const INK = PLACE_KINDS.fine.colour;

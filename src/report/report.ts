@@ -47,7 +47,7 @@ ${section("Places", places.length > 0 ? [mapFigure(places)] : [])}
 ${section(
   "Through the year",
   seasons.map(([variable, columns]) => figure(variable, columns, drawSeason(columns.map(spreadOf)))),
-  "The line is the median of all rows. The bands hold the middle 80%, and all.",
+  "Line: median of the rows. Bands: their middle 80% and full range.",
 )}
 </div>
 ${section("Warnings", table.warnings.length === 0 ? [html`<p>None.</p>`] : table.warnings.map(({ code, message }) => html`<p class="warning"><b>${code}</b> ${message}</p>`))}

@@ -1,0 +1,82 @@
+// Runs the examples in the docs on the synthetic sample, and keeps the docs in step with the code.
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import * as api from "../src/index.js";
+import { ROOT, save, scratch } from "./support/files.js";
+import { cli, start, succeeds } from "./support/run.js";
+import { makeSample } from "./support/sample.js";
+
+const PAGES = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter(
+  (name) => name.endsWith(".md"),
+);
+const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
+const blocks = (page: string, language: string) =>
+  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
+const commands = (page: string) =>
+  blocks(page, "sh").flatMap((code) =>
+    [...code.matchAll(/^(?:npx )?springtime-js (.*)/gm)].map(([, args]) => args.split(" ")),
+  );
+let sample: string;
+
+beforeAll(async () => {
+  sample = join((await makeSample()).folder, "sample");
+  save("weather.yaml", blocks("README.md", "yaml")[0], sample);
+  save("pep725/export.csv", "s_id;lon;lat;species;phase_id;year;day\n1;10;50;Syringa vulgaris;60;2001;120\n", sample);
+  chmodSync(save("sbatch", "#!/bin/sh\necho 1\n", sample), 0o755);
+});
+
+const hasExamples = (page: string) => [...blocks(page, "js"), ...blocks(page, "yaml"), ...commands(page)].length > 0;
+
+test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
+  const cwd = scratch();
+  cpSync(sample, cwd, { recursive: true });
+  const options = {
+    cwd,
+    env: {
+      SPRINGTIME_CACHE_DIR: join(cwd, "cache"),
+      SPRINGTIME_OFFLINE: "1",
+      PATH: cwd + delimiter + process.env.PATH,
+    },
+  };
+  for (const recipe of blocks(page, "yaml"))
+    await succeeds(cli([save("example.yaml", recipe, cwd), "--output-dir", "example"], options));
+
+  const script = blocks(page, "js").join("");
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(ROOT, join(cwd, "node_modules", "springtime-js"), "junction");
+  const { stdout } = await succeeds(start(process.execPath, [save("example.mjs", script, cwd)], options));
+  expect(stdout.split("\n").slice(0, -1)).toEqual([...script.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line));
+
+  for (const args of commands(page))
+    if (args[0] !== "slurm" || process.platform !== "win32") await succeeds(cli(args, options));
+});
+
+test("links lead to pages and headings that exist", () => {
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(join(ROOT, target))) return true;
+      const anchors = [...read(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+      return anchor !== undefined && !anchors.includes(anchor);
+    }),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the docs list exactly the codes and exports that there are", () => {
+  const named = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
+  const declared = named(read("src/errors.ts") + read("src/context.ts"), /(?<=\| ")[A-Z_]+(?=")/g);
+  expect(named(read("docs/errors.md"), /(?<=`)[A-Z_]+(?=`)/g)).toEqual(declared);
+  const raised = named(
+    read("crates/core/src/error.rs") + read("crates/core/src/plan/warnings.rs"),
+    /(?<=")[A-Z_]{4,}(?=")/g,
+  );
+  expect(declared).toEqual(expect.arrayContaining(raised));
+  expect(named(/same exports:(.*?)\./s.exec(read("docs/api.md"))[1], /\w+(?=`)/g)).toEqual(Object.keys(api).sort());
+});
