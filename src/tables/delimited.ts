@@ -34,10 +34,14 @@ export function forEachRow(source: DelimitedText, visit: Visit): void {
   const edge = `[${delimiter}\\n]`;
   const needless = new RegExp(`(?<=^|${edge})"([^"${delimiter}\\n]*)"(?=$|${edge})`, "g");
   const text = quoted ? source.text.replace(needless, "$1") : source.text;
-  if (quoted && text.includes('"')) return parse(source, visitFilled);
-  for (let start = 0, line = source.firstLine; start < text.length; line++) {
+  if (quoted && text.includes('"')) parse(source, visitFilled);
+  else split({ ...source, text }, visitFilled);
+}
+
+function split({ text, delimiter, firstLine }: DelimitedText, visit: Visit): void {
+  for (let start = 0, line = firstLine; start < text.length; line++) {
     const next = text.indexOf("\n", start) + 1 || text.length + 1;
-    visitFilled(text.slice(start, next - 1).split(delimiter), line);
+    visit(text.slice(start, next - 1).split(delimiter), line);
     start = next;
   }
 }

@@ -11,7 +11,8 @@ pub fn units(series: &Series) -> Units {
     let divisor = packings.clone().try_fold(1.0, |most: f64, packing| Some(most.max(packing.decimal_divisor()?)));
     let single = packings.clone().all(Packing::is_plain_f32);
     let small_whole = |divisor: f64| {
-        packings.all(|p| p.kind.size() <= 2 && (65536.0 * p.scale.abs() + p.offset.abs()) * divisor < f64::from(1 << 24))
+        packings
+            .all(|p| p.kind.size() <= 2 && (65536.0 * p.scale.abs() + p.offset.abs()) * divisor < f64::from(1 << 24))
     };
     Units {
         divisor: divisor.unwrap_or(1.0),

@@ -51,7 +51,8 @@ pub fn run_pass(
     }
     windows.sort_by_key(|window| window.start);
     let units = units(series);
-    let schedules: Vec<_> = bands(sites, &windows, units).map(|band| Schedule::new(series, sites, band, &windows)).collect();
+    let schedules: Vec<_> =
+        bands(sites, &windows, units).map(|band| Schedule::new(series, sites, band, &windows)).collect();
     let tasks = schedules.iter().flat_map(Schedule::tasks);
     let (chunks, bytes) = tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
     let mut pass = Pass {

@@ -67,7 +67,11 @@ impl Accumulator {
             steps: 0,
             counts: vec![0; sites],
             totals: vec![start; sites],
-            held: if units.fits_f32 { (Vec::with_capacity(held), Vec::new()) } else { (Vec::new(), Vec::with_capacity(held)) },
+            held: if units.fits_f32 {
+                (Vec::with_capacity(held), Vec::new())
+            } else {
+                (Vec::new(), Vec::with_capacity(held))
+            },
             day_sums: vec![0.0; sites_if(!matches!(operator, FeatureOperator::Statistic(_)))],
             days_short: vec![0; sites_if(matches!(operator, FeatureOperator::DayReached { .. }))],
         }
