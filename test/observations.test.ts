@@ -25,6 +25,7 @@ test.for(
     "UTF-16 with tabs": Buffer.from(`\uFEFF${CLEAN.replaceAll(",", "\t")}`, "utf16le"),
     "UTF-16, big-endian, unmarked": Buffer.from(CLEAN, "utf16le").swap16(),
     "Windows-1252": Buffer.from(CLEAN.replace("–", "\x96"), "latin1"),
+    "UTF-8 with one stray byte": Buffer.concat([Buffer.from("Caf\xe9\n", "latin1"), Buffer.from(CLEAN)]),
     "CRLF and CR": CLEAN.replace("\n", "\r\n").replace("1.5\n", "1.5\r"),
     "semicolons and decimal commas": `sep=;\n${CLEAN.replaceAll(",", ";").replaceAll(".", ",")}`,
     "quoted decimal commas": CLEAN.replace(/-?\d+\.\d+/g, (number) => `"${number.replace(".", ",")}"`),

@@ -56,6 +56,7 @@ describe("files", () => {
       "a glob of its files": () => join(unpacked(), "*"),
       "its data file alone": () => join(unpacked(), Object.keys(OLDER)[0]),
       "an export": () => save("pep725_20260701_0.csv", EXPORT.replaceAll("\n", "\r\n")),
+      "an export that a spreadsheet saved": () => save("a.csv", `sep=;\nSpruce;;\n${EXPORT.replace("16.35", "16,35")}`),
       "a zipped export": () =>
         save(
           "export.zip",
@@ -114,6 +115,9 @@ describe("files", () => {
     expect((await failure(load(save("a.csv", EXPORT.slice(0, -30))))).message).toContain("line 4: there are");
     expect((await failure(load(save("a.csv", "a,b\n1,2")))).message).toContain("not a PEP725 file");
     expect((await failure(load(save("a.tar.gz", tarGz(OLDER).subarray(0, 200))))).code).toBe("BAD_FILE");
+    expect((await failure(load(save("a.csv", EXPORT.replace("430", "1.430"))))).message).toContain(
+      "thousands separator",
+    );
     const stored = Buffer.from(zipSync({ "a.csv": Buffer.from(EXPORT) }, { level: 0 }));
     stored[stored.indexOf("16.35")] ^= 2;
     expect((await failure(load(save("a.zip", stored)))).message).toContain("checksum");

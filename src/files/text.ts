@@ -9,8 +9,12 @@ export const MAX_TEXT_BYTES = 500_000_000;
 
 export interface DecodedText {
   text: string;
-  /** The bytes were not Unicode, so they were taken for Windows-1252. */
+  /** Some lines were not Unicode, so they were taken for Windows-1252. */
   guessed: boolean;
+}
+
+export function guessedEncoding(name: string): string {
+  return `${name} is not UTF-8, and was read as Windows-1252. Check its accents.`;
 }
 
 export function checkSize(name: string, bytes: number, limit: number): void {
@@ -34,11 +38,20 @@ export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): P
 
 /** Decodes text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
 export function decodeText(bytes: Uint8Array): DecodedText {
-  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
-  const guessed = encoding === "windows-1252";
-  // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
-  const text = new TextDecoder(encoding).decode(bytes, { stream: guessed });
-  return { text: text.replace(guessed ? /^(ï»¿)+/ : /^\uFEFF+/, ""), guessed };
+  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
+  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(Buffer.from(bytes));
+  return { text: text.replace(/^\uFEFF+/, ""), guessed: !encoding };
+}
+
+/** Files are pasted together, so one stray line must not garble the accents of all others. */
+function decodeByLine(bytes: Buffer): string {
+  const legacy = new TextDecoder("windows-1252");
+  return bytes.toString("latin1").replace(/[^\r\n]+/g, (line) => {
+    if (!/[\x80-\xff]/.test(line)) return line;
+    const own = Buffer.from(line, "latin1");
+    // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
+    return isUtf8(own) ? own.toString() : legacy.decode(own, { stream: true });
+  });
 }
 
 function utf16Kind(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {

@@ -1,7 +1,7 @@
 /** A user's file as columns of text, whatever its format. */
 import type { Context } from "../../context.js";
 import { messageOf, SpringtimeError } from "../../errors.js";
-import { decodeText, readBytes } from "../../files/text.js";
+import { decodeText, guessedEncoding, readBytes } from "../../files/text.js";
 import { isMapping } from "../../recipes/keys.js";
 import { type PointColumn, pointColumn } from "../../tables/columns.js";
 import { forEachRow, normaliseLineEnds, splitLine } from "../../tables/delimited.js";
@@ -35,8 +35,7 @@ export async function readSheet(path: string, given: ColumnNames, context: Conte
   const { text, guessed } = decodeText(bytes);
   if (text.trim() === "") refuse("is empty");
   if (text.slice(0, 1000).includes("\0")) refuse("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8");
-  if (guessed)
-    context.warn("ENCODING_GUESSED", `${path} is not UTF-8, and was read as Windows-1252. Check its accents.`);
+  if (guessed) context.warn("ENCODING_GUESSED", guessedEncoding(path));
   return /^\s*\{/.test(text) ? fromGeoJson(path, text, refuse) : fromDelimited(path, text, given, context);
 }
 

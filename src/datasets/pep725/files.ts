@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Context } from "../../context.js";
 import { SpringtimeError, throwIfAborted } from "../../errors.js";
 import { listFolder, statIfThere } from "../../files/find.js";
-import { readBytes } from "../../files/text.js";
+import { guessedEncoding, readBytes } from "../../files/text.js";
 import { count, listSome, suggest } from "../../wording.js";
 import { MAX_UNPACKED_BYTES, type Member, unpack } from "./archives.js";
 import { Reader } from "./read.js";
@@ -50,11 +50,12 @@ export async function readFiles(
       filter.seen.length > 0 ? `They hold ${listSome(filter.seen, 20)}.${suggest(species, filter.seen)}` : "";
     throw new SpringtimeError("UNKNOWN_SPECIES", `There is no "${species}" in ${listSome(files, 3)}. ${held}`.trim());
   }
-  warnOfStations(reader, context);
+  warnOfReading(reader, context);
   return { reader, files };
 }
 
-export function warnOfStations({ withoutStation }: Reader, context: Context): void {
+export function warnOfReading({ withoutStation, guessed }: Reader, context: Context): void {
+  if (guessed.length > 0) context.warn("ENCODING_GUESSED", guessedEncoding(listSome(guessed, 3)));
   if (withoutStation.size === 0) return;
   const where = listSome(
     [...withoutStation].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),

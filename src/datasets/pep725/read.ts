@@ -31,13 +31,16 @@ const PROVIDER_COUNTRIES: Record<string, string> = {
 interface Sheet {
   readonly path: string;
   readonly header: readonly string[];
+  readonly guessed: boolean;
   /** Calls `visit` for each row. Fields beyond the header's belong to the last one if that is a name. */
   readonly eachRow: (visit: (fields: string[], line: number) => void) => void;
 }
 
 function toSheet({ path, bytes }: Member): Sheet {
-  const all = normaliseLineEnds(decodeText(bytes).text);
-  const [head = "", firstLine = ""] = /^(?:sep=.\n)?\s*(.*)\n?/.exec(all) ?? [];
+  const { text, guessed } = decodeText(bytes);
+  const all = normaliseLineEnds(text);
+  // A spreadsheet may have added lines above the header.
+  const [head = "", firstLine = ""] = /^(?:.*\n){0,20}?(.*\b(?:s_id|pep_id)\b.*)\n?/i.exec(all.slice(0, 10_000)) ?? [];
   const delimiter = [";", "\t"].find((candidate) => firstLine.includes(candidate)) ?? ",";
   const header = splitLine(firstLine, delimiter).map((name) => name.trim().toLowerCase());
   // PEP725 itself quotes nothing, and a station's name may start with a quote.
@@ -57,7 +60,7 @@ function toSheet({ path, bytes }: Member): Sheet {
       }
       visit(fields, line);
     });
-  return { path, header, eachRow };
+  return { path, header, guessed, eachRow };
 }
 
 /** Gathers the records of one species from any number of files. */
@@ -65,6 +68,8 @@ export class Reader {
   readonly records: Records = new Records();
   /** For each older file, how many of its observations are at stations that its station file lacks. */
   readonly withoutStation: Map<string, number> = new Map();
+  /** The files that were not Unicode. */
+  readonly guessed: string[] = [];
   readonly #filter: SpeciesFilter;
   readonly #stations = new Map<string, Sheet>();
   readonly #older: Sheet[] = [];
@@ -82,6 +87,7 @@ export class Reader {
     else if (has("pep_id", "bbch", "year", "day")) this.#older.push(sheet);
     else if (has("pep_id", "lon", "lat")) this.#stations.set(olderName(sheet.path).stationsPath, sheet);
     else return false;
+    if (sheet.guessed) this.guessed.push(sheet.path);
     return true;
   }
 

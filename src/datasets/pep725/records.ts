@@ -71,7 +71,8 @@ export class Records {
         numbers[start + index] = Number.NaN;
       } else if (rule) {
         const value = +text;
-        const isPlain = value !== 0 && value >= rule.low && value <= rule.high && (!rule.whole || value % 1 === 0);
+        const isPlain =
+          value !== 0 && value >= rule.low && value <= rule.high && (value % 1 === 0 || (rule.required && !rule.whole));
         numbers[start + index] = isPlain
           ? value
           : parseCarefully(FIELDS[index] as Field, text.trim(), rule, `${file}, line ${line}`);
@@ -107,7 +108,8 @@ function parseCarefully(field: Field, text: string, { low, high, whole, required
   if (missing && !required) return Number.NaN;
   // A spreadsheet may have saved the file again with decimal commas.
   const value = Number(text.replace(",", "."));
-  if (!missing && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
-  const allowed = `a ${whole ? "whole " : ""}number from ${low} to ${high}`;
+  const mayBeThousands = field === "alt" && /^[1-9][.,]\d{3}$/.test(text);
+  if (!missing && !mayBeThousands && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
+  const allowed = `a ${whole ? "whole " : ""}number from ${low} to ${high}${mayBeThousands ? " without a thousands separator" : ""}`;
   throw new SpringtimeError("BAD_OBSERVATIONS", `${where}: ${field} is ${quote(text)}, not ${allowed}.`);
 }

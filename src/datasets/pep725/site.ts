@@ -7,7 +7,7 @@ import { hasCode, messageOf, SpringtimeError } from "../../errors.js";
 import { decodeText, readBytes } from "../../files/text.js";
 import { suggest } from "../../wording.js";
 import { USE_AN_EXPORT } from "./cache.js";
-import { addFile, warnOfStations } from "./files.js";
+import { addFile, warnOfReading } from "./files.js";
 import { Reader } from "./read.js";
 import type { Records } from "./records.js";
 import { isNamed, SpeciesFilter } from "./species.js";
@@ -95,7 +95,7 @@ class Session {
     }
     if (reader.records.length === 0)
       throw new SpringtimeError("UNKNOWN_SPECIES", `PEP725 has no records of "${species}".`);
-    warnOfStations(reader, this.#context);
+    warnOfReading(reader, this.#context);
     return reader.records;
   }
 
