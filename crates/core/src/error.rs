@@ -12,7 +12,7 @@ pub enum Error {
     Unreadable { path: PathBuf, source: io::Error },
 
     /// The file is empty, cut off, corrupt, or no NetCDF at all.
-    #[error("{path} is not a sound NetCDF file: {reason}. Remove it and fetch it again.")]
+    #[error("{path} is not a sound NetCDF file: {reason}. If it is a download, remove it and fetch it again.")]
     Damaged { path: PathBuf, reason: String },
 
     /// The file is no longer the one whose header was read.

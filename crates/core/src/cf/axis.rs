@@ -89,6 +89,15 @@ impl Axis {
         (!centres.is_empty()).then_some(Self { centres, indices, stored: self.stored.clone(), ..*self })
     }
 
+    /// This axis's own cells, from the first to the last of those in `cropped`.
+    pub fn spanning(&self, cropped: &Self) -> Self {
+        let is_kept = |index: &u32| cropped.indices.contains(index);
+        let first = self.indices.iter().position(is_kept).unwrap_or(0);
+        let span = first..=self.indices.iter().rposition(is_kept).unwrap_or(first);
+        let (centres, indices) = (self.centres[span.clone()].to_vec(), self.indices[span].to_vec());
+        Self { centres, indices, stored: self.stored.clone(), ..*self }
+    }
+
     /// The same position, in the turn of the globe that is closest to this axis.
     fn aligned(&self, position: f64) -> f64 {
         if !self.is_longitude {

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::calendar::{Calendar, DAY};
+use super::calendar::DAY;
+use super::time::TimeAxis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cadence {
@@ -15,7 +16,8 @@ impl Cadence {
     pub const DAILY: Self = Self::Seconds(DAY);
 
     /// The longest step that explains the ascending `times`, allowing for gaps. A lone step counts as a day.
-    pub fn infer(times: impl Iterator<Item = i64> + Clone, calendar: Calendar) -> Self {
+    /// `axis` is that of the first file.
+    pub fn infer(times: impl Iterator<Item = i64> + Clone, axis: &TimeAxis) -> Self {
         let pairs = times.clone().zip(times.skip(1));
         let (mut shortest, mut common) = (i64::MAX, 0);
         for (earlier, later) in pairs.clone() {
@@ -25,15 +27,15 @@ impl Cadence {
             }
         }
         let month = |time| {
-            let date = calendar.date_of(time);
+            let date = axis.calendar.date_of(time);
             i64::from(date.year) * 12 + i64::from(date.month)
         };
         if common == 0 {
             return Self::DAILY;
         }
         if shortest >= 27 * DAY && pairs.clone().all(|(earlier, later)| month(later) > month(earlier)) {
-            let months = pairs.fold(0, |common, (earlier, later)| gcd(common, month(later) - month(earlier)));
-            return Self::Months([12, 3].into_iter().find(|&n| months % i64::from(n) == 0).unwrap_or(1));
+            // Stamps a year apart may be every June. Only bounds can show that a step is more than a month.
+            return axis.stated.unwrap_or(Self::Months(1));
         }
         // Daily files need not agree on the time of day.
         if common % DAY != 0 && pairs.clone().all(|(earlier, later)| later.div_euclid(DAY) > earlier.div_euclid(DAY)) {

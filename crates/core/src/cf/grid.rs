@@ -39,7 +39,8 @@ impl Grid {
         let found = |role| {
             let mut coordinates = variable.dimensions.iter().enumerate().filter_map(|(dimension, name)| {
                 let along = header.variables.iter().filter(|v| v.dimensions == std::slice::from_ref(name));
-                let coordinate = along.filter(|v| role_of(v) == Some(role)).min_by_key(|v| &v.name != name)?;
+                let coordinate =
+                    along.filter(|v| role_of(v) == Some(role)).min_by_key(|v| (!is_valid_time(v), &v.name != name))?;
                 Some((dimension, coordinate))
             });
             // Beside a real time axis there may be a lone reference time.
@@ -135,7 +136,12 @@ fn other_kind_of_grid(header: &Header, variable: &Variable, has_longitude: bool)
 fn scalar_time<'a>(header: &'a Header, variable: &Variable) -> Option<&'a Variable> {
     let named = variable.attributes.text("coordinates")?.split_whitespace().filter_map(|name| header.variable(name));
     let times = named.filter(|v| v.shape.is_empty() && role_of(v) == Some(Role::Time));
-    times.min_by_key(|v| v.attributes.text("standard_name") != Some("time"))
+    times.min_by_key(|v| !is_valid_time(v))
+}
+
+/// The time that values are for, as opposed to that at which a forecast was made.
+fn is_valid_time(coordinate: &Variable) -> bool {
+    coordinate.attributes.text("standard_name") == Some("time")
 }
 
 /// A coordinate's numbers, unpacked if it is packed.
@@ -155,16 +161,24 @@ fn axis(path: &Path, coordinate: &Variable, is_longitude: bool) -> Result<Axis> 
 }
 
 fn time_axis(path: &Path, header: &Header, coordinate: &Variable) -> Result<TimeAxis> {
-    let (kind, mut values) = numbers(path, coordinate)?;
-    // A mean of January that is stamped 1 February belongs to January, as its bounds say.
-    let bounds = coordinate.attributes.text("bounds").and_then(|name| header.variable(name)?.numbers());
-    if let Some(bounds) = bounds.filter(|bounds| bounds.len() == 2 * values.len()) {
-        values = bounds.chunks_exact(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
-    }
     let text = |name| coordinate.attributes.text(name).unwrap_or_default();
-    let kind = if bounds.is_some() && !kind.is_float() { NumberType::F64 } else { kind };
-    let time =
-        TimeAxis::decode(&values, kind, text("units"), text("calendar")).map_err(|r| Error::unsupported(path, r))?;
+    let decode = |variable: &Variable| {
+        let (kind, values) = numbers(path, variable)?;
+        let units = variable.attributes.text("units").filter(|units| units.contains("since")).unwrap_or(text("units"));
+        TimeAxis::decode(&values, kind, units, text("calendar")).map_err(|reason| Error::unsupported(path, reason))
+    };
+    let mut time = decode(coordinate)?;
+    let steps = time.seconds.len();
+    // Bounds that were never filled in say nothing.
+    if let Some(bounds) = header.variable(text("bounds"))
+        && let Some(ends) = decode(bounds).ok().map(|ends| ends.seconds).filter(|ends| ends.len() == 2 * steps)
+    {
+        let transposed = bounds.shape.len() == 2 && bounds.dimensions.last() == coordinate.dimensions.last();
+        let span = |step: usize| {
+            if transposed { (ends[step], ends[steps + step]) } else { (ends[2 * step], ends[2 * step + 1]) }
+        };
+        time.apply_bounds(&Vec::from_iter((0..steps).map(span))).map_err(|reason| Error::unsupported(path, reason))?;
+    }
     match time.seconds.windows(2).find(|pair| pair[0] >= pair[1]) {
         Some(pair) => {
             let at = time.calendar.format(pair[1], true);

@@ -64,7 +64,7 @@ fn grid_info(file: &NcFile, index: usize) -> Result<GridInfo> {
     let grid = file.grid(index)?;
     let axis = |axis: &Axis| AxisInfo { low: axis.span().0, high: axis.span().1, cells: axis.len() };
     let time = grid.time.as_ref().and_then(|time| {
-        let cadence = Cadence::infer(time.seconds.iter().copied(), time.calendar);
+        let cadence = Cadence::infer(time.seconds[time.first_usable..].iter().copied(), time);
         let clock = cadence.steps_per_day().is_some_and(|steps| steps > 1);
         Some(TimeInfo {
             first: time.calendar.format(*time.seconds.first()?, clock),

@@ -46,11 +46,14 @@ impl Packing {
 
         let mut valid = (f64::MIN, f64::MAX);
         for name in ["valid_range", "valid_min", "valid_max"] {
+            let limits = numbers(attributes, name)?;
             // Against CF, some producers give the limits of packed integers as unpacked floats.
+            let storable = |number: f64| number.abs() <= 256_f64.powi(stored.size() as i32);
             let unpacked = !stored.is_float()
                 && (scale, offset) != (1.0, 0.0)
-                && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float());
-            let limits = numbers(attributes, name)?;
+                && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float())
+                && (limits.iter().all(|limit| storable((limit - offset) / scale))
+                    || !limits.iter().all(|&limit| storable(limit) && limit.fract() == 0.0));
             let is_upper = [name == "valid_max", true];
             for (limit, upper) in limits.into_iter().zip(is_upper) {
                 let limit = if unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };

@@ -34,11 +34,11 @@ impl Segment {
         let grid = file.grid(index)?;
         let steps = match (&grid.time, years) {
             (None, _) => 0..1,
-            (Some(time), None) => 0..time.seconds.len(),
+            (Some(time), None) => time.first_usable..time.seconds.len(),
             (Some(time), Some(years)) => {
                 let before = |year| {
                     let start = time.calendar.year_start(year) * DAY;
-                    time.seconds.partition_point(|&second| second < start)
+                    time.seconds.partition_point(|&second| second < start).max(time.first_usable)
                 };
                 before(years.first)..before(years.last + 1)
             }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
 use super::segment::{Segment, Selector};
+use super::time::TimeAxis;
 use crate::error::{Error, Result};
 use crate::file::{Attributes, NcFile};
 use crate::plan::Years;
@@ -144,19 +145,19 @@ fn check_continues(earlier: &Segment, later: &Segment) -> Result<()> {
 }
 
 fn timing(segments: &[Segment], known_daily: bool) -> Result<Option<Timing>> {
-    let Some(calendar) = segments[0].grid.time.as_ref().map(|time| time.calendar) else { return Ok(None) };
+    let Some(axis @ &TimeAxis { calendar, .. }) = segments[0].grid.time.as_ref() else { return Ok(None) };
     let times = segments.iter().flat_map(|segment| segment.times().iter().copied());
-    let inferred = Cadence::infer(times.clone(), calendar);
+    let inferred = Cadence::infer(times.clone(), axis);
     let cadence = if known_daily && inferred.steps_per_day().is_none() { Cadence::DAILY } else { inferred };
     if !known_daily {
-        check_alike(segments, calendar)?;
+        check_alike(segments)?;
     }
     let (first, last) = (segments[0].times()[0], times.clone().next_back().unwrap_or_default());
     Ok(Some(Timing { calendar, cadence, first, last }))
 }
 
 /// Files of other units or another step cannot be told apart in a result, so they are refused.
-fn check_alike(segments: &[Segment], calendar: Calendar) -> Result<()> {
+fn check_alike(segments: &[Segment]) -> Result<()> {
     let differing = |what: &str, property: &dyn Fn(&Segment) -> Option<String>| {
         let mut known = segments.iter().filter_map(|segment| Some((&segment.file.path, property(segment)?)));
         let Some((other, theirs)) = known.next() else { return Ok(()) };
@@ -166,6 +167,7 @@ fn check_alike(segments: &[Segment], calendar: Calendar) -> Result<()> {
     };
     differing("unit", &|segment| segment.variable().attributes.text("units").map(String::from))?;
     differing("time step", &|segment| {
-        (segment.times().len() >= 3).then(|| Cadence::infer(segment.times().iter().copied(), calendar).to_string())
+        let axis = segment.grid.time.as_ref().filter(|_| segment.times().len() >= 3)?;
+        Some(Cadence::infer(segment.times().iter().copied(), axis).to_string())
     })
 }

@@ -1,5 +1,6 @@
 //! Decodes a time coordinate into whole seconds on its calendar's scale.
 
+use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY, Date};
 use crate::file::NumberType;
 
@@ -7,6 +8,10 @@ use crate::file::NumberType;
 pub struct TimeAxis {
     pub calendar: Calendar,
     pub seconds: Vec<i64>,
+    /// How long a step lasts by its bounds: a day or less, a month, a quarter or a year.
+    pub stated: Option<Cadence>,
+    /// The steps before this one hold a model's initial state, not a mean like the others.
+    pub first_usable: usize,
 }
 
 /// About 100,000 years. Anything beyond is a fill value or corruption.
@@ -29,7 +34,35 @@ impl TimeAxis {
         }
         let grain = if kind.is_float() { grain(&offsets, origin, kind) } else { 1 };
         let snap = |offset: &f64| ((origin as f64 + offset) / grain as f64).round() as i64 * grain;
-        Ok(Self { calendar, seconds: offsets.iter().map(snap).collect() })
+        Ok(Self { calendar, seconds: offsets.iter().map(snap).collect(), stated: None, first_usable: 0 })
+    }
+
+    /// Takes in each step's start and end. The error is a reason for refusing the file.
+    pub fn apply_bounds(&mut self, spans: &[(i64, i64)]) -> Result<(), String> {
+        let mut by_length = spans.to_vec();
+        by_length.sort_by_key(|(start, end)| end - start);
+        let Some(&(start, end)) = by_length.get(spans.len() / 2).filter(|(start, end)| end > start) else {
+            return Ok(());
+        };
+        let usable = spans.iter().position(|(start, end)| end > start).unwrap_or(0);
+        // A mean of January that is stamped 1 February belongs to January.
+        if self.seconds[usable] == spans[usable].1 {
+            self.first_usable = usable;
+            self.seconds = spans.iter().map(|(start, end)| (start + end).div_euclid(2)).collect();
+        }
+        let month = self.calendar.date_of(start).month;
+        self.stated = match (end - start) / DAY {
+            0 | 1 => Some(Cadence::DAILY),
+            27..=31 => Some(Cadence::Months(1)),
+            // Some tools give the first and last stamp of the months that they summed up.
+            58..=92 if month % 3 == 1 => Some(Cadence::Months(3)),
+            330..=366 if month == 1 => Some(Cadence::Months(12)),
+            days @ 32.. if spans.len() > 1 => {
+                return Err(format!("its steps last {days} days, and are no months, quarters or calendar years"));
+            }
+            _ => None,
+        };
+        Ok(())
     }
 }
 

@@ -19,7 +19,7 @@ pub fn read_header(path: &Path) -> Result<Header> {
                 attributes: attributes(file.attributes())?,
                 variables: file.variables().map(|v| variable(&v)).collect::<netcdf::Result<_>>()?,
             };
-            read_closing_bounds(&file, &mut header)?;
+            read_time_bounds(&file, &mut header)?;
             Ok(header)
         };
         read().map_err(|error| Error::damaged(path, format!("its metadata is corrupt ({error})")))
@@ -52,18 +52,14 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     })
 }
 
-/// Reads time bounds only if the first stamp closes its interval: they are slow to read, and otherwise unused.
-fn read_closing_bounds(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
+fn read_time_bounds(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
     let times = header.variables.iter().filter(|v| v.attributes.text("units").is_some_and(|u| u.contains("since")));
-    let bounded: Vec<(String, f64)> =
-        times.filter_map(|v| Some((v.attributes.text("bounds")?.to_owned(), *v.numbers()?.first()?))).collect();
-    for (name, first_stamp) in bounded {
-        let target = header.variables.iter_mut().find(|v| v.name == name);
-        if let (Some(target), Some(source)) = (target, file.variable(&name))
-            && matches!(target.shape[..], [1..=LONGEST_AXIS, 2])
-            && source.get_value::<f64, _>([0, 1])? == first_stamp
+    let names: Vec<String> = times.filter_map(|v| v.attributes.text("bounds").map(String::from)).collect();
+    for bounds in header.variables.iter_mut().filter(|v| names.contains(&v.name) && v.kind.is_some()) {
+        if let (Some(source), [1..=LONGEST_AXIS, 2] | [2, 1..=LONGEST_AXIS]) =
+            (file.variable(&bounds.name), &bounds.shape[..])
         {
-            target.values = Values::Numbers(source.get_values(..)?);
+            bounds.values = Values::Numbers(source.get_values(..)?);
         }
     }
     Ok(())

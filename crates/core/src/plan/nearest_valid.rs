@@ -20,8 +20,8 @@ pub struct Search<'a> {
     pub control: &'a Control,
 }
 
-impl Search<'_> {
-    pub fn relocate(&self, places: &mut [Located]) -> Result<()> {
+impl<'a> Search<'a> {
+    pub fn relocate(&self, places: &mut [Located<'a>]) -> Result<()> {
         let steps = match (self.series.timing, self.years) {
             (Some(timing), Some(Years { first, last })) => {
                 self.series.steps_on(timing.calendar.year_start(first)..timing.calendar.year_start(last + 1))
@@ -38,7 +38,7 @@ impl Search<'_> {
             .filter_map(|(place, settled)| (!settled && !place.is(PlaceStatus::TOO_FAR)).then_some(place))
             .collect();
 
-        let grid = &self.grids.distinct[0];
+        let grid: &'a Cropped = &self.grids.distinct[0];
         let mut cells = Vec::new();
         for place in &open {
             self.control.check()?;
@@ -62,7 +62,8 @@ impl Search<'_> {
                 .min_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));
             match closest {
                 Some((cell, _)) => {
-                    (place.centre, place.status) = (grid.centre(cell), place.status | PlaceStatus::MOVED)
+                    (place.grid, place.centre, place.status) =
+                        (grid, grid.centre(cell), place.status | PlaceStatus::MOVED)
                 }
                 None => place.status = PlaceStatus::TOO_FAR | PlaceStatus::EMPTY,
             }

@@ -23,6 +23,8 @@ impl PlaceStatus {
     pub const TOO_FAR: u8 = 4;
     /// It took the closest cell with data instead of its own.
     pub const MOVED: u8 = 8;
+    /// Its cell is not the same in all files.
+    pub const CELL_DIFFERS: u8 = 16;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,23 +69,33 @@ impl Places {
     }
 }
 
-/// A place, and the cell that it takes in the first file of a series.
+/// A place, and the cell that it takes in the file of a series that suits it least: usually they are all alike.
 #[derive(Clone, Copy)]
-pub struct Located {
+pub struct Located<'a> {
     pub point: Point,
+    pub grid: &'a Cropped,
     pub centre: Point,
     pub status: u8,
 }
 
-impl Located {
-    pub fn new(point: Point, grid: &Cropped, areas: &[Area], max_km: Option<f64>) -> Self {
-        let centre = grid.centre(grid.nearest(point));
-        let status = match max_km {
-            Some(limit) if point.km_to(centre) > limit => PlaceStatus::TOO_FAR,
-            _ if !grid.holds(point, areas) => PlaceStatus::OUTSIDE,
-            _ => 0,
+impl<'a> Located<'a> {
+    pub fn new(point: Point, grids: &'a SeriesGrids, areas: &[Area], max_km: Option<f64>) -> Self {
+        let on = |grid: &'a Cropped| {
+            let centre = grid.centre(grid.nearest(point));
+            let status = match max_km {
+                Some(limit) if point.km_to(centre) > limit => PlaceStatus::TOO_FAR,
+                _ if !grid.holds(point, areas) => PlaceStatus::OUTSIDE,
+                _ => 0,
+            };
+            Self { point, grid, centre, status }
         };
-        Self { point, centre, status }
+        let (first, mut differs) = (on(&grids.distinct[0]), 0);
+        let worst = grids.distinct[1..].iter().map(on).fold(first, |worst, other| {
+            // E-OBS files differ by centimetres.
+            differs |= if other.centre.km_to(first.centre) > 0.05 { PlaceStatus::CELL_DIFFERS } else { 0 };
+            if other.status > worst.status { other } else { worst }
+        });
+        Self { status: worst.status | differs, ..worst }
     }
 
     pub fn is(&self, flag: u8) -> bool {
@@ -96,7 +108,8 @@ impl Located {
     }
 
     /// The cell's centre as a table shows it: with a signed longitude, unless the place's is above 180.
-    pub fn shown_centre(&self, grid: &Cropped) -> Point {
+    pub fn shown_centre(&self) -> Point {
+        let grid = self.grid;
         let (x, y) = grid.nearest(self.centre);
         let stored = grid.longitude.shown(x);
         let low = if self.point.longitude > 180.0 { 0.0 } else { -180.0 };

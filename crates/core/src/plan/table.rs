@@ -65,10 +65,9 @@ impl Source {
                 }
                 *status |= place.status;
             }
-            let grid = &grids.distinct[0];
-            work.warnings.note_places(&series.name, &located, grid, &plan.areas);
+            work.warnings.note_places(&series.name, &located, &plan.areas);
             if index == 0 {
-                centres = located.iter().map(|p| (!p.is(PlaceStatus::TOO_FAR)).then(|| p.shown_centre(grid))).collect();
+                centres = located.iter().map(|p| (!p.is(PlaceStatus::TOO_FAR)).then(|| p.shown_centre())).collect();
             }
         }
 
@@ -86,15 +85,15 @@ impl Source {
     }
 }
 
-fn locate(
-    series: &Series,
-    grids: &SeriesGrids,
+fn locate<'a>(
+    series: &'a Series,
+    grids: &'a SeriesGrids,
     places: &Places,
     plan: &Plan,
     rows: &Rows,
-    control: &Control,
-) -> Result<Vec<Located>> {
-    let locate = |&point| Located::new(point, &grids.distinct[0], &plan.areas, rows.max_distance_km);
+    control: &'a Control,
+) -> Result<Vec<Located<'a>>> {
+    let locate = |&point| Located::new(point, grids, &plan.areas, rows.max_distance_km);
     let mut located: Vec<Located> = places.points.iter().map(locate).collect();
     if let (true, Some(max_km)) = (rows.nearest_valid, rows.max_distance_km) {
         Search { series, grids, years: plan.years, max_km, control }.relocate(&mut located)?;

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Area;
-use super::crop::Cropped;
 use super::features::FeaturePlanner;
 use super::places::{Located, PlaceStatus, Point};
 use crate::error::Warning;
@@ -23,17 +22,17 @@ pub struct Warnings {
 }
 
 impl Warnings {
-    pub fn note_places(&mut self, variable: &str, places: &[Located], grid: &Cropped, areas: &[Area]) {
+    pub fn note_places(&mut self, variable: &str, places: &[Located], areas: &[Area]) {
         for (index, place) in places.iter().enumerate().filter(|(_, place)| place.status != 0) {
             let flags: &[u8] = if place.is(PlaceStatus::TOO_FAR) {
                 &[PlaceStatus::TOO_FAR]
             } else {
-                &[PlaceStatus::OUTSIDE, PlaceStatus::EMPTY]
+                &[PlaceStatus::OUTSIDE, PlaceStatus::EMPTY, PlaceStatus::CELL_DIFFERS]
             };
             for &flag in flags.iter().filter(|&&flag| place.is(flag)) {
                 let (seen, examples) = self.places.entry(flag).or_default();
                 if seen.insert(index) && examples.len() < EXAMPLES {
-                    examples.push(describe(place, flag, variable, grid, areas));
+                    examples.push(describe(place, flag, variable, areas));
                 }
             }
         }
@@ -82,6 +81,7 @@ impl Warnings {
             let (code, what) = match flag {
                 PlaceStatus::OUTSIDE => ("POINT_OUTSIDE", "outside the grid or area took the closest edge cell"),
                 PlaceStatus::EMPTY => ("EMPTY_CELL", "in a cell with no data, such as sea, got missing values"),
+                PlaceStatus::CELL_DIFFERS => ("GRIDS_DIFFER", "took other cells in some files, whose grids differ"),
                 _ => ("POINT_TOO_FAR", "with no usable cell within max_distance_km got missing values"),
             };
             let more =
@@ -116,9 +116,10 @@ impl Warnings {
     }
 }
 
-fn describe(place: &Located, flag: u8, variable: &str, grid: &Cropped, areas: &[Area]) -> String {
+fn describe(place: &Located, flag: u8, variable: &str, areas: &[Area]) -> String {
     let Point { longitude, latitude } = place.point;
-    let centre = place.shown_centre(grid);
+    let centre = place.shown_centre();
+    let grid = place.grid;
     let round = |degrees: f64| (degrees * 1e4).round() / 1e4;
     let cell = format!("the cell ({}, {})", round(centre.longitude), round(centre.latitude));
     let swapped = Point { longitude: latitude, latitude: longitude };
@@ -127,7 +128,7 @@ fn describe(place: &Located, flag: u8, variable: &str, grid: &Cropped, areas: &[
     } else {
         ""
     };
-    if flag != PlaceStatus::OUTSIDE && place.is(PlaceStatus::EMPTY) {
+    if flag & (PlaceStatus::EMPTY | PlaceStatus::TOO_FAR) != 0 && place.is(PlaceStatus::EMPTY) {
         format!("({longitude}, {latitude}) has no {variable} in {cell}{hint}")
     } else {
         format!("({longitude}, {latitude}) is {:.1} km from {cell}{hint}", place.point.km_to(place.centre))

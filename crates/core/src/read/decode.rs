@@ -1,6 +1,6 @@
 //! Turns the stored numbers of a chunk into working values.
 
-use crate::cf::packing::Packing;
+use crate::cf::packing::{Packing, shortest_f32};
 use crate::cf::series::Series;
 use crate::file::with_number_type;
 use crate::reduce::Units;
@@ -28,16 +28,19 @@ pub struct Decoder<'a> {
     addend: f64,
     /// Above 1 only for a file of decimals in a series that also has floats.
     divisor: f64,
+    /// For a float32 file in a series of other types: its 5.1 must equal theirs.
+    widens: bool,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(packing: &'a Packing, units: Units) -> Self {
         let Some(own) = packing.decimal_divisor() else {
-            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0 };
+            let widens = packing.is_plain_f32() && !units.single;
+            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0, widens };
         };
         let whole = own.max(units.divisor);
         let (factor, addend) = ((packing.scale * whole).round(), (packing.offset * whole).round());
-        Self { packing, factor, addend, divisor: whole / units.divisor }
+        Self { packing, factor, addend, divisor: whole / units.divisor, widens: false }
     }
 
     /// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
@@ -72,6 +75,9 @@ impl<'a> Decoder<'a> {
         for value in values.iter_mut() {
             let present = (*value >= low) & (*value <= high) & (*value != missing);
             *value = if present { *value * factor + addend } else { f64::NAN };
+        }
+        if self.widens {
+            values.iter_mut().filter(|value| !value.is_nan()).for_each(|value| *value = shortest_f32(*value));
         }
         if self.divisor != 1.0 {
             values.iter_mut().for_each(|value| *value /= self.divisor);

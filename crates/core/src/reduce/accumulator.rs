@@ -124,7 +124,8 @@ impl Accumulator {
             FeatureOperator::Statistic(_) => {}
         }
         if let FeatureOperator::DayReached { total, .. } = self.operator {
-            let goal = self.units.day_total(total);
+            // Ten float tenths are one, too. Whole numbers are not affected.
+            let goal = self.units.day_total(total) * (1.0 - 1e-12);
             self.days_short.iter_mut().zip(&self.totals).for_each(|(days, &sum)| *days += u32::from(sum < goal));
         }
         self.day_sums.fill(0.0);

@@ -43,7 +43,9 @@ pub fn write_extract(spec: &ExtractSpec, target: &Path, control: &Control) -> Re
     };
     let source = Source::open(&[wanted], control)?;
     let segment = &source.series[0].segments[0];
-    let cropped = Cropped::new(segment, spec.area.as_slice())?;
+    let mut cropped = Cropped::new(segment, spec.area.as_slice())?;
+    // Whatever the box's convention, the extract keeps the source's longitudes, to the last bit.
+    cropped.longitude = cropped.whole.longitude.spanning(&cropped.longitude);
     let header = header(segment, &cropped, spec)?;
     let copier = Copier {
         reader: ChunkReader::open(segment, false, control)?,

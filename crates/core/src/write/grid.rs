@@ -6,7 +6,7 @@ use super::{TimeScale, put_maps, space_coordinates};
 use crate::cf::calendar::DAY;
 use crate::clib::Writer;
 use crate::control::Control;
-use crate::error::{Result, Warning};
+use crate::error::{Error, Result, Warning};
 use crate::file::{Attribute, Attributes, Header, NumberType, Values, Variable};
 use crate::plan::{Column, Frame, Operator, Plan, Source, Years};
 
@@ -25,6 +25,19 @@ impl Source {
         control: &Control,
     ) -> Result<Vec<Warning>> {
         control.workers(true)?;
+        for name in self.series.iter().map(|series| &series.name).chain(plan.features.iter().map(|f| &f.name)) {
+            let is_axis = ["time", "time_bnds", "bnds", "year", "latitude", "longitude"].contains(&name.as_str());
+            let starts_well = name.starts_with(|first: char| first.is_alphanumeric() || first == '_');
+            if is_axis
+                || !starts_well
+                || name.ends_with(' ')
+                || name.contains(|sign: char| sign == '/' || sign.is_control())
+            {
+                return Err(Error::BadRequest(format!(
+                    "\"{name}\" cannot name a variable in a NetCDF grid. Rename it"
+                )));
+            }
+        }
         let whole = Frame::new(self, plan, only)?;
         let cells = whole.cropped.longitude.len() * whole.cropped.latitude.len();
         let maps = whole.periods.len() * self.series.len() + whole.years.len() * plan.features.len();

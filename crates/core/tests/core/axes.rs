@@ -136,3 +136,18 @@ fn nearest_valid_agrees_with_measuring_to_every_cell() {
         assert_close(&table.columns[0].values, &Vec::from_iter(places.iter().map(expected)), &format!("seed {seed}"));
     }
 }
+
+#[test]
+fn every_file_of_a_series_counts_for_distance_and_warnings() {
+    let (here, mut elsewhere) =
+        (numbered(&[10.0, 11.0], &[50.0, 51.0]).saved(), numbered(&[20.0, 21.0], &[50.0, 51.0]));
+    elsewhere.time.values = vec![1.0];
+    let elsewhere = elsewhere.saved();
+    let source = open(&[here.path.clone(), elsewhere.path.clone()]).unwrap();
+    for (max_distance_km, codes) in [(None, &["POINT_OUTSIDE", "GRIDS_DIFFER"][..]), (Some(50.0), &["POINT_TOO_FAR"])] {
+        let wanted = Rows { max_distance_km, ..rows(&[(2000, 11.0, 50.0)]) };
+        let table = source.table(&Plan::default(), &wanted, &Control::default()).unwrap();
+        assert_eq!(Vec::from_iter(table.warnings.iter().map(|warning| warning.code)), codes);
+        assert_eq!(table.columns[0].values[1].is_nan(), max_distance_km.is_some());
+    }
+}

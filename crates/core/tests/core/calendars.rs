@@ -72,11 +72,54 @@ fn noisy_times_fall_on_the_right_day() {
     assert_eq!(hourly.table(&Plan::default(), &rows(&[(2000, 0.0, 0.0)])).columns[0].values, [11.5, 35.5]);
 }
 
+/// Days since the start of 2001, in a calendar without leap years. Each value is its step's number.
+fn bounded(stamps: &[f64], spans: &[[f64; 2]]) -> Fixture {
+    let mut file = with_times(stamps.into(), "days since 2001-01-01", "noleap", nc::NC_DOUBLE);
+    file.time.attributes.push(text("bounds", "time_bnds"));
+    let bounds = Var { dimensions: vec!["time", "nv"], ..axis("time_bnds", spans.concat(), "") };
+    file.others = vec![axis("nv", vec![0.0, 1.0], ""), bounds];
+    file
+}
+
+fn in_2001(file: &Fixture, plan: &Plan) -> (Vec<u32>, Vec<f64>) {
+    let column = file.saved().table(plan, &rows(&[(2001, 0.0, 0.0)])).columns.remove(0);
+    (column.labels.unwrap(), column.values)
+}
+
 #[test]
 fn a_stamp_at_the_end_of_its_bounds_belongs_to_them() {
-    let mut file = with_times(vec![31.0, 59.0], "days since 2001-01-01", "noleap", nc::NC_DOUBLE);
-    file.time.attributes.push(text("bounds", "time_bnds"));
-    let bounds = Var { dimensions: vec!["time", "nv"], ..axis("time_bnds", vec![0.0, 31.0, 31.0, 59.0], "") };
-    file.others = vec![axis("nv", vec![0.0, 1.0], ""), bounds];
-    assert_eq!(file.saved().table(&Plan::default(), &rows(&[(2001, 0.0, 0.0)])).columns[0].labels, Some(vec![1, 2]));
+    let mut file = bounded(&[31.0, 59.0, 90.0], &[[0.0, 31.0], [31.0, 59.0], [59.0, 90.0]]);
+    let expected = (vec![1, 2, 3], vec![0.0, 1.0, 2.0]);
+    assert_eq!(in_2001(&file, &Plan::default()), expected);
+    // As xarray rewrites them: transposed, and with units of their own.
+    let rewritten = axis("time_bnds", vec![-31.0, 0.0, 28.0, 0.0, 28.0, 59.0], "days since 2001-02-01");
+    file.others[1] = Var { dimensions: vec!["nv", "time"], ..rewritten };
+    assert_eq!(in_2001(&file, &Plan::default()), expected);
+
+    let with_initial_state = bounded(&[0.0, 1.0, 2.0], &[[0.0, 0.0], [0.0, 1.0], [1.0, 2.0]]);
+    assert_eq!(in_2001(&with_initial_state, &Plan::default()), (vec![1, 2], vec![1.0, 2.0]));
+}
+
+#[test]
+fn a_step_is_not_taken_for_a_longer_period_than_it_covers() {
+    let sum = |months| resample(Frequency::Months(months), Operator::Sum, 1.0);
+    let junes = with_times(vec![151.0, 516.0, 881.0], "days since 2001-01-01", "noleap", nc::NC_INT);
+    assert_eq!(in_2001(&junes, &Plan::default()), (vec![6], vec![0.0]));
+    assert!(in_2001(&junes, &sum(12)).1[0].is_nan());
+    let first_days = bounded(&[0.0, 31.0, 59.0], &[[0.0, 1.0], [31.0, 32.0], [59.0, 60.0]]);
+    assert!(in_2001(&first_days, &sum(1)).1.iter().all(|sum| sum.is_nan()));
+
+    let years = bounded(&[182.0, 547.0, 820.0], &[[0.0, 365.0], [365.0, 730.0], [730.0, 911.0]]);
+    assert_eq!(in_2001(&years, &Plan::default()), (vec![1], vec![0.0]));
+    let seasons = bounded(&[14.0, 105.0], &[[-31.0, 59.0], [59.0, 151.0]]);
+    assert_eq!(seasons.saved().open().err().unwrap().code(), "UNSUPPORTED_FILE");
+}
+
+#[test]
+fn a_forecast_is_placed_at_its_valid_time() {
+    let mut file = with_times(vec![0.0, 1.0], "days since 2001-01-01", "standard", nc::NC_INT);
+    file.time.attributes.push(text("standard_name", "forecast_reference_time"));
+    file.others = vec![Var { dimensions: vec!["time"], ..axis("valid_time", vec![3.0, 4.0], "days since 2001-01-01") }];
+    file.others[0].attributes.push(text("standard_name", "time"));
+    assert_eq!(times(&file), ["2001-01-04", "2001-01-05"]);
 }

@@ -13,7 +13,7 @@ fn like_eobs() -> Fixture {
     file
 }
 
-/// Reads `bytes` under a new name, since libnetcdf can keep a file that it failed to open.
+/// Reads `bytes` as a new file, and checks that any error names it.
 fn read(saved: &Saved, name: usize, bytes: &[u8]) -> Result<(Shape, GridValues)> {
     let path = saved.folder.path().join(format!("{name}.nc"));
     fs::write(&path, bytes).unwrap();

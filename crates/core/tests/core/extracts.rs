@@ -24,8 +24,13 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
         if rng.bool() {
             file.lat.values.reverse();
         }
-        let (west, south) = (rng.f64() * 4.0 - 2.0, rng.f64() * 4.0 - 2.0);
-        let box_ = area(west, south, west + 3.1 + rng.f64() * 15.0, south + 3.1 + rng.f64() * 15.0);
+        if rng.bool() {
+            file.lon.kind = nc::NC_FLOAT;
+            file.lon.values.iter_mut().for_each(|x| *x -= 0.45);
+        }
+        let turn = rng.choice([0.0, -360.0]).unwrap();
+        let (west, south) = (turn + rng.f64() * 4.0 - 2.0, rng.f64() * 4.0 - 2.0);
+        let box_ = area(west, south, west + 3.6 + rng.f64() * 15.0, south + 3.1 + rng.f64() * 15.0);
         let years = Years { first: rng.i32(2000..=2001), last: rng.i32(2001..=2002) };
 
         let saved = file.saved();
@@ -44,8 +49,9 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
             areas: vec![box_],
             ..resample(Frequency::Days(rng.u32(1..50)), rng.choice(OPERATORS).unwrap(), 1.0)
         };
-        let places: Vec<_> =
-            (0..50).map(|_| (rng.i32(2000..=2002), rng.f64() * 24.0 - 3.0, rng.f64() * 24.0 - 3.0)).collect();
+        let places: Vec<_> = (0..50)
+            .map(|_| (rng.i32(2000..=2002), f64::from(rng.i32(-60..420)) / 20.0, rng.f64() * 24.0 - 3.0))
+            .collect();
         let [original, copy] = [saved.path.clone(), extract].map(|path| {
             let table = open(&[path]).unwrap().table(&plan, &rows(&places), &Control::default()).unwrap();
             (bits(&table.columns[0].values), table.cell_longitudes, table.cell_latitudes, table.status)

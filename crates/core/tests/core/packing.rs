@@ -65,9 +65,11 @@ fn a_valid_range_is_packed_unless_it_is_float() {
 fn a_period_runs_across_files_of_different_packing() {
     let folder = tempfile::tempdir().unwrap();
     let first = stored(nc::NC_SHORT, &[10.0], vec![number("scale_factor", nc::NC_FLOAT, 0.01)]);
-    for (kind, value, attributes) in
-        [(nc::NC_SHORT, 2.0, vec![number("scale_factor", nc::NC_FLOAT, 0.1)]), (nc::NC_DOUBLE, 0.2, vec![])]
-    {
+    for (kind, value, attributes) in [
+        (nc::NC_SHORT, 2.0, vec![number("scale_factor", nc::NC_FLOAT, 0.1)]),
+        (nc::NC_DOUBLE, 0.2, vec![]),
+        (nc::NC_FLOAT, 0.2, vec![]),
+    ] {
         let mut second = stored(kind, &[value], attributes);
         second.time.values = vec![1.0];
         let paths = [second.write(&folder.path().join(format!("{kind}.nc"))), first.write(&folder.path().join("a.nc"))];
@@ -75,4 +77,11 @@ fn a_period_runs_across_files_of_different_packing() {
             open(&paths).unwrap().grid(&resample(Frequency::Days(2), Operator::Sum, 1.0), false, &Control::default());
         assert_eq!(sum.unwrap().columns[0].values, [if kind == nc::NC_SHORT { 0.3 } else { 0.1 + 0.2 }]);
     }
+}
+
+#[test]
+fn a_float_range_that_only_makes_sense_packed_is_packed() {
+    let range = ("valid_range", Attr::Numbers(nc::NC_FLOAT, vec![7500.0, 30000.0]));
+    let attributes = vec![number("scale_factor", nc::NC_FLOAT, 0.02), range];
+    assert_reads(stored(nc::NC_SHORT, &[100.0, 14000.0], attributes), &[NAN, 280.0]);
 }
