@@ -30,6 +30,7 @@ export type WarningCode =
   | "POINT_OUTSIDE"
   | "POINT_TOO_FAR"
   | "EMPTY_CELL"
+  | "GRIDS_DIFFER"
   | "YEAR_WITHOUT_DATA"
   | "PARTIAL_YEAR"
   | "INCOMPLETE_PERIOD"
@@ -43,6 +44,9 @@ export type WarningCode =
   | "NO_OBSERVATIONS"
   | "ENCODING_GUESSED"
   | "SHORT_ROWS"
+  | "ROWS_IN_QUOTES"
+  | "DUPLICATE_FILE"
+  | "AMBIGUOUS_JOIN"
   | "ROWS_DROPPED";
 
 export interface Warning {

@@ -115,7 +115,7 @@ export class Workflow {
       if (part instanceof PointCube) tables.push([name, await part.compute(options, inShare)]);
       else tables.push([name, inShare ? rowsInShare(part, inShare) : part]);
     }
-    return tables.length === 1 && tables[0] ? tables[0][1] : joinNamed(tables);
+    return tables.length === 1 && tables[0] ? tables[0][1] : joinNamed(tables, options);
   }
 
   /** @internal */

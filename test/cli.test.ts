@@ -62,6 +62,7 @@ test.for([
   [2, "csv, parquet, arrow, geojson", () => [save("r.yaml", RECIPE), "--format", "xlsx"]],
   [2, "I from 0 to N-1", () => [save("r.yaml", RECIPE), "--shard", "4/4"]],
   [2, "missing required argument", () => []],
+  [2, "Did you mean download?", () => ["downlaod", "r.yaml"]],
   [2, "There is no file", () => ["absent.yaml"]],
   [2, "r.yaml: Unknown key yeras", () => [save("r.yaml", `${RECIPE}yeras: 1`)]],
   [2, "gives a grid", () => [save("r.yaml", RECIPE.replace(/points.*/, "")), "--format", "csv"]],
@@ -165,4 +166,21 @@ test("numbers in CSV are written as JavaScript writes them", async () => {
   }).load();
   expect(table.column("n")).toBeInstanceOf(Float64Array);
   expect(table.toCSV().split("\n").slice(1, -1)).toEqual(texts.map((text) => `2000,POINT (-0.5 2),${text}`));
+});
+
+test("runs at the same moment get a folder each", async () => {
+  const [root, recipe] = [scratch(), save("r.yaml", RECIPE)];
+  await Promise.all([1, 2, 3].map(() => succeeds(cli([recipe, "--output-root-dir", root], { env }))));
+  expect(readdirSync(root).length).toBe(3);
+});
+
+test("a hand-written recipe in the output folder is moved aside, and a saved one replaced", async () => {
+  const folder = dirname(save("recipe.yaml", `# mine\n${RECIPE}version: 27.0e`));
+  for (const recipe of [RECIPE, RECIPE.replace("min", "max")])
+    await succeeds(cli([save("r.yaml", recipe), "--output-dir", folder], { env }));
+  expect(filesIn(folder)).toEqual(["data.csv", "provenance.json", "recipe.yaml", "recipe.yaml.1"]);
+  expect([read(folder, "recipe.yaml"), read(folder, "recipe.yaml.1")]).toEqual([
+    expect.stringContaining("max"),
+    expect.stringContaining("# mine"),
+  ]);
 });

@@ -77,6 +77,8 @@ test("a load without points gives the processed cube, as arrays and as NetCDF", 
   await cube.toNetCDF(files);
   const reread = await (await new NetCDF({ files, variables: ["mean_temperature"] }).load()).read();
   expect(reread.mean_temperature).toEqual(monthly);
+  const badlyNamed = await new NetCDF({ files, variables: { time: "mean_temperature" } }).load();
+  expect((await failure(badlyNamed.toNetCDF(`${files}.2`))).message).toContain('"time" cannot name a variable');
 });
 
 test("a step that cannot work says why", async () => {

@@ -176,6 +176,15 @@ describe("faults", () => {
     expectComplete();
   });
 
+  test("a file of other years than its name says is not kept", async () => {
+    const { server, cached, eobs } = await setUp();
+    eobsFile(server.folder, TG, 1980, 1980);
+    expect([(await failure(eobs().download())).cause.message, existsSync(cached)]).toEqual([
+      expect.stringContaining("1980-01-01"),
+      false,
+    ]);
+  });
+
   test("a cancelled download keeps its bytes under a temporary name", async () => {
     const { server, cached, eobs, expectComplete } = await setUp();
     server.faults.push(faults.stall);

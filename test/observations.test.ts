@@ -37,6 +37,11 @@ test.for(
       .replace("2001", "2001.0"),
     "our own WKT": CLEAN.replace("lon,lat", "geometry").replace(/(-?[\d.]+\.\d+),(\d+\.\d+)/g, "POINT ($1 $2)"),
     "year, month and day": CLEAN.replace("day", "month,day").replace("113", "4,23").replace("61", "March,1"),
+    "a day of the month beside a date": CLEAN.replace("day", "date,day")
+      .replace("113", "2001-04-23,23")
+      .replace("61", "2004-03-01,1"),
+    "short names for month and day": CLEAN.replace("day", "MM,DD").replace("113", "4,23").replace("61", "3,1"),
+    "a comment that lists the columns": `# year, lon, lat, day, site, height\n${CLEAN}`,
     "ISO dates": withDates("2001-04-23", "2004-03-01T23:30:00+02:00"),
     "compact dates": withDates("20010423", "2004/3/1"),
     "dates with dots": withDates("23.04.2001", "1.3.2004"),
@@ -120,4 +125,30 @@ test("years and area select, edges included", async () => {
   expect((await load(CLEAN, { area: { name: "0 to 360", bbox: [350, -10, 359, 60] } })).toObjects()).toEqual([
     EXPECTED[1],
   ]);
+});
+
+test("a day is never taken for something else in silence", async () => {
+  expect((await failure(load("x,y,year,month,day\n1,2,2001,4,23\n1,2,2002,5,2\n1,2,2003,4,32"))).message).toMatch(
+    /1 bad row.*line 4/s,
+  );
+  expect((await failure(load("x,y,year,day,date\n1,2,2001,24,2001-04-23"))).message).toContain(
+    "day 113 of the year, not day 24",
+  );
+  expect((await load("x,y,year,tag,date\n1,2,2001,17,2001-04-23")).toObjects()).toMatchObject([{ day: 113, tag: 17 }]);
+  expect((await load("x,y,year,m,d\n1,2,2001,4,23", { columns: { month: "m", day: "d" } })).toObjects()).toMatchObject([
+    { day: 113 },
+  ]);
+  expect((await load("x,y,year,month,day,date\n1,2,2001,4,113,soon")).toObjects()).toMatchObject([
+    { day: 113, month: 4, date: "soon" },
+  ]);
+});
+
+test("headers and labels keep their meaning", async () => {
+  const table = await load('"Plot\nid",year,Longitude (°W),lat,treatment\n1.1,2001,8.5,52,none\n1.10,2001,8.5,52,NA');
+  expect(table.toObjects()[1]).toEqual({ year: 2001, geometry: [-8.5, 52], "Plot\nid": "1.10", treatment: "NA" });
+  expect((await load(JSON.stringify({ ...features[0], id: "tree 7" }))).column("id")).toEqual(["tree 7"]);
+});
+
+test("ditto marks that swallow a row are warned of", async () => {
+  expect(codes(await load('x,y,year,by\n1,2,2001,Ann\n1,2,2002,"\n1,2,2003,"\n'))).toEqual(["ROWS_IN_QUOTES"]);
 });

@@ -85,6 +85,15 @@ describe("files", () => {
     expect((await load(unpacked())).column("name")).toEqual(['"Hohe" Warte; Wien, Döbling', "Salzburg"]);
   });
 
+  test("copies of a file count once", async () => {
+    const [name, content] = Object.entries(OLDER)[0];
+    const zipped = unpacked({ "a.csv": EXPORT, "a.zip": zipSync({ "a.csv": Buffer.from(EXPORT) }) });
+    for (const folder of [zipped, unpacked({ ...OLDER, [name.replace(".csv", " (1).csv")]: content })]) {
+      const table = await load(folder);
+      expect([table.numRows, codes(table)]).toEqual([2, ["DUPLICATE_FILE", "MIXED_PHASES"]]);
+    }
+  });
+
   test("phenophase 0 filters", async () => {
     const table = await load(unpacked(), { phenophase: 0, includeCols: undefined });
     expect([table.toObjects(), table.warnings]).toEqual([[{ year: 2001, geometry: [16.35, 48.25], day: 99 }], []]);

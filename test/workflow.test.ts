@@ -27,7 +27,7 @@ test("a join keeps every observation as exactly one row, in the first table's or
       if (free) free.b = b;
       else expected.push({ year, geometry, a: null, b });
     });
-    expect(joinTables([await table(left, "a"), await table(right, "b")]).toObjects()).toEqual(expected);
+    expect(joinTables([await table(left, "a"), await table(right, "b")], silent).toObjects()).toEqual(expected);
   });
   await fc.assert(property, { seed: 4, numRuns: 60 });
 });
@@ -112,4 +112,13 @@ test("an unknown source, a cycle and a grid among tables are clear errors", asyn
     "datasets.grid has no points",
   );
   expect((await failure(from("lilac").load())).message).toContain("only works inside a workflow");
+});
+
+test("observations that repeat unequally are paired in order, with a warning", async () => {
+  const leaves = observations("year,x,y,leaf\n2001,1,2,90\n2001,1,2,95\n2002,1,2,91\n2002,1,2,96");
+  const table = await new Workflow({
+    datasets: { leaves, flowers: observations("year,x,y,flower\n2001,1,2,120") },
+  }).load(silent);
+  expect([...table.column("flower")]).toEqual([120, Number.NaN, Number.NaN, Number.NaN]);
+  expect(table.warnings).toEqual([{ code: "AMBIGUOUS_JOIN", message: expect.stringContaining("leaving 1 row") }]);
 });

@@ -30,11 +30,16 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
     await writeBatches(path, mergeShares(parts.map((part) => decodeArrow(readData(part)))), terminal.signal);
   }
   for (const { code, message } of parts.flatMap(({ warnings }) => warnings)) context.warn(code, message);
-  await writeRecord(folder, recipe, {
-    inputs,
-    units: output === "nc" ? await unitsInFile(path) : units,
-    warnings: context.warnings,
-  });
+  await writeRecord(
+    folder,
+    recipe,
+    {
+      inputs,
+      units: output === "nc" ? await unitsInFile(path) : units,
+      warnings: context.warnings,
+    },
+    terminal,
+  );
   terminal.note(`Wrote ${path} from ${count(parts.length, "shard")}`);
 }
 

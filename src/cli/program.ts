@@ -1,7 +1,9 @@
 /** The commands and their flags. Each command's code loads when it is used. */
 import { Command, InvalidArgumentError, Option } from "commander";
+import { SpringtimeError } from "../errors.js";
 import { FORMATS } from "../tables/write.js";
 import { packageVersion } from "../version.js";
+import { suggest } from "../wording.js";
 import type { Flags, Share } from "./flags.js";
 import { Terminal } from "./terminal.js";
 
@@ -25,6 +27,11 @@ function wholeNumber(most: number): (text: string) => number {
   };
 }
 
+function path(text: string): string {
+  if (text === "") throw new InvalidArgumentError("It must not be empty.");
+  return text;
+}
+
 function share(text: string): Share {
   const [, index = Number.NaN, count = Number.NaN] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
   if (index < count && count <= MOST_SHARDS) return { index, count };
@@ -32,7 +39,7 @@ function share(text: string): Share {
 }
 
 const cacheDir = (): Option =>
-  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)");
+  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)").argParser(path);
 const threads = (): Option =>
   new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(wholeNumber(1024));
 const quiet = (): Option => new Option("--quiet", "print errors only");
@@ -50,8 +57,8 @@ function takesRecipe(command: Command): Command {
 
 function writesOutput(command: Command): Command {
   return command
-    .option("--output-dir <dir>", "the folder to write to")
-    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)")
+    .option("--output-dir <dir>", "the folder to write to", path)
+    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)", path)
     .addOption(format());
 }
 
@@ -76,6 +83,16 @@ export function buildProgram(signal: AbortSignal): Command {
         .conflicts("report"),
     )
     .addHelpText("after", EXAMPLE)
+    .allowExcessArguments()
+    .hook("preAction", ({ args: [first = "", ...rest] }) => {
+      const commands = program.commands.map((command) => command.name());
+      const hint = commands.includes(first) ? ` Put ${first} before the flags.` : suggest(first, commands);
+      if (rest.length > 0)
+        throw new SpringtimeError(
+          "BAD_ARGUMENT",
+          `A run takes one recipe, but got ${[first, ...rest].join(" ")}.${hint}`,
+        );
+    })
     .action((recipe: string, flags: Flags) =>
       withTerminal(flags, async (terminal) => (await import("./run.js")).run(recipe, flags, terminal)),
     );

@@ -7,7 +7,6 @@ import { Workflow } from "../workflow.js";
 import { type Flags, settingsOf } from "./flags.js";
 
 export interface RecipeFile {
-  readonly path: string;
   /** The file's name without its ending. */
   readonly name: string;
   /** A single dataset becomes a workflow of one. */
@@ -24,7 +23,7 @@ export async function readRecipe(given: string, flags: Flags): Promise<RecipeFil
     const workflow = loaded instanceof Workflow ? loaded : Workflow.of(loaded);
     if (flags.format && workflow.givesCube) throw needsPoints("--format");
     if (flags.report && workflow.givesCube) throw needsPoints("--report");
-    return { path, name: parse(path).name, workflow, text: loaded.toRecipe() };
+    return { name: parse(path).name, workflow, text: loaded.toRecipe() };
   } catch (error) {
     if (!(error instanceof SpringtimeError)) throw error;
     const hint =

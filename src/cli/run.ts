@@ -5,23 +5,32 @@ import { inBatches } from "../tables/columns.js";
 import { writeBatches } from "../tables/write.js";
 import { count } from "../wording.js";
 import type { Flags } from "./flags.js";
-import { describeInputs, outputFolder, refuseToReplaceInput, unitsInFile, unitsOf, writeRecord } from "./output.js";
+import {
+  describeInputs,
+  fixedFolder,
+  newFolder,
+  refuseToReplaceInput,
+  unitsInFile,
+  unitsOf,
+  writeRecord,
+} from "./output.js";
 import { readRecipe } from "./recipe-file.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
   const recipe = await readRecipe(recipePath, flags);
-  const folder = outputFolder(recipe.name, flags);
-  if (flags.shard) return (await import("./shard.js")).runShard(recipe, flags.shard, folder, flags, terminal);
+  const fixed = fixedFolder(recipe.name, flags);
+  if (flags.shard && fixed) return (await import("./shard.js")).runShard(recipe, flags.shard, fixed, flags, terminal);
 
   const result = await recipe.workflow.load(terminal.runOptions);
   const inputs = await describeInputs(result instanceof Cube ? [result.opened.origin] : result.facts.origins);
+  const folder = fixed ?? newFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof Cube ? "nc" : (flags.format ?? "csv")}`);
   refuseToReplaceInput(path, inputs);
   const { warnings } = terminal;
   if (result instanceof Cube) {
     await result.toNetCDF(path, terminal.runOptions);
-    await writeRecord(folder, recipe, { inputs, units: await unitsInFile(path), warnings });
+    await writeRecord(folder, recipe.text, { inputs, units: await unitsInFile(path), warnings }, terminal);
     terminal.note(
       `Wrote ${path}: ${Object.entries(result.sizes)
         .map(([name, size]) => `${name} ${size}`)
@@ -30,7 +39,7 @@ export async function run(recipePath: string, flags: Flags, terminal: Terminal):
     return;
   }
   await writeBatches(path, inBatches(result.columns), terminal.signal);
-  await writeRecord(folder, recipe, { inputs, units: unitsOf(result.columns), warnings });
+  await writeRecord(folder, recipe.text, { inputs, units: unitsOf(result.columns), warnings }, terminal);
   terminal.note(`Wrote ${path}: ${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`);
   if (flags.report) {
     const { renderReport } = await import("../report/report.js");

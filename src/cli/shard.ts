@@ -26,9 +26,9 @@ export async function runShard(
   flags: Flags,
   terminal: Terminal,
 ): Promise<void> {
-  const { workflow, path, text } = recipe;
+  const { workflow, text } = recipe;
   const planned = await workflow.plan(terminal.runOptions);
-  const known = { share, recipe: { path, text }, inputs: await inputsOf(planned), warnings: terminal.warnings };
+  const known = { share, recipe: text, inputs: await inputsOf(planned), warnings: terminal.warnings };
   await writePart(partPath(folder, share), async (temporary) => {
     if (planned instanceof Cube) {
       if (planned.years().length === 0)

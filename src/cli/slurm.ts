@@ -9,7 +9,7 @@ import { differenceBetween, listParts, type Manifest, partPath, readPart } from 
 import { slurmScripts } from "../shards/slurm-scripts.js";
 import { count } from "../wording.js";
 import { type Flags, settingsOf } from "./flags.js";
-import { outputFolder } from "./output.js";
+import { fixedFolder } from "./output.js";
 import { readRecipe } from "./recipe-file.js";
 import { inputsOf } from "./shard.js";
 import type { Terminal } from "./terminal.js";
@@ -24,13 +24,13 @@ export async function slurm(
   if (ours)
     throw new SpringtimeError("BAD_ARGUMENT", `The sbatch option ${ours} cannot be passed on: the scripts set it.`);
   const recipe = await readRecipe(recipePath, flags);
-  const [folder, shards] = [outputFolder(recipe.name, flags), flags.shards ?? 1];
+  const [folder, shards] = [fixedFolder(recipe.name, flags) ?? ".", flags.shards ?? 1];
   if (folder.includes("\\")) {
     throw new SpringtimeError("BAD_ARGUMENT", `Slurm cannot write its logs to ${folder}: choose a path without \\.`);
   }
   // Planning downloads all that is needed, which compute nodes often cannot.
   const inputs = await inputsOf(await recipe.workflow.plan(terminal.runOptions));
-  const missing = await missingShards(folder, shards, { recipe, inputs });
+  const missing = await missingShards(folder, shards, { recipe: recipe.text, inputs });
 
   // The jobs run a copy, so that a later edit of the recipe cannot reach those still queued.
   const copy = join(folder, "shards.yaml");

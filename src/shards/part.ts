@@ -18,7 +18,7 @@ const FORMAT = 1;
 
 export interface Manifest extends Provenance {
   readonly share: Share;
-  readonly recipe: { readonly path: string; readonly text: string };
+  readonly recipe: string;
   /** What a single run would have written. */
   readonly output: Format | "nc";
 }
@@ -98,7 +98,7 @@ export function differenceBetween(
   one: Pick<Manifest, "recipe" | "inputs">,
   other: Pick<Manifest, "recipe" | "inputs">,
 ): string | undefined {
-  if (one.recipe.text !== other.recipe.text) return "another recipe";
+  if (one.recipe !== other.recipe) return "another recipe";
   const [ours, theirs] = [one, other].map(
     ({ inputs }) => new Map(inputs.flatMap(({ files }) => files).map((file) => [JSON.stringify(file), file.path])),
   );

@@ -42,7 +42,7 @@ export async function computeShare(
     return [name, new Table([table.year, table.geometry], { ...table.facts, status: undefined })];
   });
   // A join never mixes years, so a share's rows keep the order that they have in the whole.
-  const yearOfRow = joinNamed(keys).year.values;
+  const yearOfRow = joinNamed(keys, { onWarning: () => {} }).year.values;
   const own = new Set(
     yearsOfShare(
       [...new Set(yearOfRow)].sort((a, b) => a - b),

@@ -1,4 +1,6 @@
+import { Context, type RunOptions, resolveSettings } from "../context.js";
 import { SpringtimeError } from "../errors.js";
+import { count } from "../wording.js";
 import { type Column, pointColumn, takeRows } from "./columns.js";
 import { KeyNumbers } from "./keys.js";
 import { Table } from "./table.js";
@@ -13,22 +15,34 @@ import { Table } from "./table.js";
  * @example
  * joinTables([lilac, weather]); // Table: 4,723 rows x 27 columns
  */
-export function joinTables(tables: readonly Table[] | Readonly<Record<string, Table>>): Table {
+export function joinTables(
+  tables: readonly Table[] | Readonly<Record<string, Table>>,
+  options?: Pick<RunOptions, "onWarning">,
+): Table {
   const list: Table[] = typeof tables === "object" && tables !== null ? Object.values(tables) : [];
   if (list.length === 0 || !list.every((table) => table instanceof Table)) {
     throw new SpringtimeError("BAD_ARGUMENT", "joinTables takes a list of one or more tables. Await each load first.");
   }
   const names = Array.isArray(tables) ? defaultNames(list) : Object.keys(tables);
-  return joinNamed(list.map((table, index) => [names[index] as string, table]));
+  return joinNamed(
+    list.map((table, index) => [names[index] as string, table]),
+    options,
+  );
 }
 
 /** @internal */
-export function joinNamed(named: readonly (readonly [string, Table])[]): Table {
+export function joinNamed(named: readonly (readonly [string, Table])[], options?: RunOptions): Table {
   const [names, list] = [named.map(([name]) => name), named.map(([, table]) => table)];
   if (list.length > 1 && list.some((table) => table.facts.rows === "periods")) {
     throw new SpringtimeError("BAD_ARGUMENT", "A long table has many rows for a year and place. Join the wide layout.");
   }
-  const { keys, rowsOf } = sameKeys(list) ?? match(list);
+  const { keys, rowsOf, uneven = 0 } = sameKeys(list) ?? match(list);
+  const earlier = new Map(list.flatMap((table) => table.warnings).map((one) => [one.message, one]));
+  const context = new Context(resolveSettings(), options, [...earlier.values()]);
+  if (uneven > 0) {
+    const message = `${names.join(" and ")} repeat some years and places unequally often, so their rows were paired in order`;
+    context.warn("AMBIGUOUS_JOIN", `${message}, leaving ${count(uneven, "row")} without a partner.`);
+  }
   const own = list.map((table) => table.columns.filter(({ name }) => name !== "year" && name !== "geometry"));
   const columns = withoutClashes(own, names).flatMap((columns, index) => {
     const rows = rowsOf?.[index];
@@ -44,7 +58,7 @@ export function joinNamed(named: readonly (readonly [string, Table])[]): Table {
   return new Table([...keys, ...columns], {
     name: names.join("_"),
     rows: list.every((table) => table.facts.rows === "places") ? "places" : "records",
-    warnings: [...new Map(list.flatMap((table) => table.warnings).map((one) => [one.message, one])).values()],
+    warnings: context.warnings,
     origins: [...new Set(list.flatMap((table) => table.facts.origins))],
     status,
   });
@@ -54,6 +68,8 @@ interface Matches {
   keys: [Table["year"], Table["geometry"]];
   /** For each table, its row in each joined row, or -1. Absent if all tables line up as they are. */
   rowsOf?: Int32Array[];
+  /** The repeats of a year and place for which a table that has that key has no row left. */
+  uneven?: number;
 }
 
 /** The usual case, weather taken at the records of a table, needs no lookups and no copies. */
@@ -91,16 +107,20 @@ function match(tables: Table[]): Matches {
     }
     return rows;
   });
+  const uneven = new Set<number>();
   rowsOf.forEach((rows, index) => {
-    for (let row = 0; tables[index]?.facts.rows === "places" && row < length; row++) {
+    for (let row = 0; row < length; row++) {
       const repeat = next[row] as number;
-      if (repeat >= 0 && rows[repeat] === -1) rows[repeat] = rows[row] as number;
+      if (repeat < 0 || rows[repeat] !== -1) continue;
+      if (tables[index]?.facts.rows === "places") rows[repeat] = rows[row] as number;
+      else if (rows[row] !== -1 || uneven.has(row)) uneven.add(repeat);
     }
   });
   const year = { kind: "integer", name: "year", values: years.slice(0, length) } as const;
   return {
     keys: [year, pointColumn(longitudes.slice(0, length), latitudes.slice(0, length))],
     rowsOf: rowsOf.map((rows) => rows.subarray(0, length)),
+    uneven: uneven.size,
   };
 }
 

@@ -1,5 +1,5 @@
 /** Decides which file serves each year of a variable, and downloads or extracts what is lacking. */
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Context } from "../../context.js";
 import { addressOn } from "../../downloads/address.js";
 import { allOrNone } from "../../downloads/parallel.js";
@@ -195,6 +195,15 @@ class Finder {
     const { stored } = this.#search.product;
     try {
       const variable = (await inspectFile(path, context)).variables.find(({ name }) => name === stored);
+      const [time, [first = 0, last = 9999] = []] = [
+        variable?.grid?.time,
+        /\d{4}-\d{4}/.exec(basename(path))?.[0].split("-").map(Number),
+      ];
+      if (time && (Number.parseInt(time.first, 10) > last || Number.parseInt(time.last, 10) < first)) {
+        return new Error(
+          `${path} runs from ${time.first} to ${time.last}, against its name. Remove it and fetch it again.`,
+        );
+      }
       if (variable?.grid) return undefined;
       return new Error(
         variable?.problem ?? `${path} does not hold the variable ${stored}. Remove it and fetch it again.`,

@@ -2,22 +2,23 @@
 import { SpringtimeError } from "../../errors.js";
 import { listSome, suggest } from "../../wording.js";
 
-export type Role = "year" | "day" | "date" | "lon" | "lat";
+export type Role = "year" | "month" | "day" | "date" | "lon" | "lat";
 
 /** The header that plays each role, where the file's own headers do not tell. */
 export type ColumnNames = Readonly<Partial<Record<Role, string>>>;
 
-export type Positions = Partial<Record<Role | "geometry" | "month", number>>;
+export type Positions = Partial<Record<Role | "geometry", number>>;
 
 /** Usual spellings, as `plain` gives them. A later group counts only if no earlier one is there. */
 const SPELLINGS: Record<keyof Positions, string[][]> = {
   year: [["year"], ["yr", "jahr", "jaar", "annee", "ano", "anno", "obsyear", "observationyear", "referenzjahr"]],
   day: [
     ["doy", "dayofyear", "yday", "julianday", "jday", "jultag"],
-    ["day", "tag", "dag", "jour"],
+    ["day"],
+    ["dd", "dom", "dayofmonth", "tag", "dag", "jour", "dia", "giorno"],
   ],
   date: [["date"], ["datum", "fecha", "eventdate", "obsdate", "observationdate", "observedon", "datetime"]],
-  month: [["month", "monat", "maand", "mois"]],
+  month: [["month"], ["mon", "mm", "mo", "mth", "monat", "maand", "mois", "mes", "mese"]],
   lon: [
     ["lon", "long", "lng", "longitude"],
     ["decimallongitude", "londd", "londeg", "lange", "laenge", "langengrad"],
@@ -85,12 +86,14 @@ export function findPositions(
   }
   positions.year = find("year");
   positions.day = given.date && !given.day ? undefined : find("day");
-  if (positions.year === undefined || positions.day === undefined) positions.date = find("date");
+  const spelling = SPELLINGS.day.findIndex((group) => group.includes(plain(header[positions.day ?? -1] ?? "")));
+  // Only a day that is named as such, or in `columns`, surely counts from 1 January.
+  const mayBeInMonth = positions.day !== undefined && (given.day ? given.month !== undefined : spelling > 0);
+  if (mayBeInMonth) positions.month = find("month");
+  // Without a month beside it, a "tag" is more likely a label on a tree.
+  if (!given.day && spelling === 2 && positions.month === undefined) positions.day = undefined;
+  if (positions.year === undefined || positions.day === undefined || mayBeInMonth) positions.date = find("date");
   if (positions.year === undefined && positions.date === undefined)
     refuse("has no column for the year or date.", "year");
-  // Beside a month, a column that is just called "day" may be the day of the month.
-  const mayBeInMonth =
-    positions.day !== undefined && !given.day && SPELLINGS.day[1]?.includes(plain(header[positions.day] ?? ""));
-  if (mayBeInMonth) positions.month = find("month");
   return positions;
 }

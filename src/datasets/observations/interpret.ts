@@ -52,10 +52,7 @@ class Parser {
         );
       places = pointColumn(part(1), part(2));
     }
-    places ??= pointColumn(
-      this.#numbers("lon", "a longitude", (text) => parseDegrees(text, "EW")),
-      this.#numbers("lat", "a latitude", (text) => parseDegrees(text, "NS")),
-    );
+    places ??= pointColumn(this.#degrees("lon", "a longitude", "EW"), this.#degrees("lat", "a latitude", "NS"));
     const { longitudes, latitudes } = places;
     longitudes.forEach((x, row) => {
       const y = latitudes[row] as number;
@@ -67,37 +64,29 @@ class Parser {
 
   /** The year, and the day if the file has one. */
   times(dateOrder: DateOrder | undefined): Column[] {
-    const whole =
-      (high: number, mayLack = false) =>
-      (text: string): number | undefined => {
-        const number = parseNumber(text);
-        return Number.isInteger(number) && number >= 1 && number <= high
-          ? number
-          : mayLack && isMissing(text)
-            ? undefined
-            : Number.NaN;
-      };
-    const { year, day, date } = this.#positions;
-    const dates = date === undefined ? undefined : this.#dates(dateOrder, year !== undefined);
-    const years =
-      dates && year === undefined
-        ? dates.years
-        : this.#numbers("year", "a year of four digits", (text) => {
-            const number = whole(9999)(text) ?? Number.NaN;
-            return number < 100 ? Number.NaN : number;
-          });
-    let days = day === undefined ? dates?.days : this.#numbers("day", "a day of the year", whole(366, true));
-    if (days && day !== undefined && this.#positions.month !== undefined && !days.some((number) => number > 31)) {
+    const { year, month, day, date } = this.#positions;
+    const whole = (text: string, low: number, high: number): number => {
+      const number = parseNumber(text);
+      return Number.isInteger(number) && number >= low && number <= high ? number : Number.NaN;
+    };
+    let years =
+      year === undefined ? undefined : this.#numbers("year", "a year of four digits", (text) => whole(text, 100, 9999));
+    let days =
+      day === undefined
+        ? undefined
+        : this.#numbers("day", "a day of the year", (text) => (isMissing(text) ? undefined : whole(text, 1, 366)));
+    // By the majority, so that one slip of the pen does not change the meaning of a whole column.
+    const mayBeInMonth =
+      days !== undefined && days.filter((one) => one <= 31).length > days.filter((one) => one > 31).length;
+    if (date !== undefined && (!years || !days || (mayBeInMonth && month === undefined))) {
+      [years, days] = this.#withDates(dateOrder, years, days);
+    } else if (years && days && mayBeInMonth && month !== undefined) {
       days = this.#withMonths(years, days);
     }
-    years.forEach((number, row) => {
-      const [dateYear, dateDay, ownDay] = [dates?.years[row], dates?.days[row], days?.[row]];
-      if (dateYear && dateYear !== number) this.#problem(row, `the date is not in the year ${number}`);
-      if (dateDay && ownDay && dateDay !== ownDay)
-        this.#problem(row, `the date is day ${dateDay} of the year, not day ${ownDay}`);
-      if (ownDay === 366 && daysInYear(number) < 366) this.#problem(row, `${number} has no day 366`);
+    years?.forEach((number, row) => {
+      if (days?.[row] === 366 && daysInYear(number) < 366) this.#problem(row, `${number} has no day 366`);
     });
-    const yearColumn: Column = { kind: "integer", name: "year", values: years };
+    const yearColumn: Column = { kind: "integer", name: "year", values: years ?? new Float64Array() };
     return days ? [yearColumn, { kind: "integer", name: "day", values: days }] : [yearColumn];
   }
 
@@ -113,7 +102,12 @@ class Parser {
     );
   }
 
-  #dates(given: DateOrder | undefined, mayLack: boolean): { years: Float64Array; days: Float64Array } {
+  /** The years and days of the dates, which must agree with those that the file has too. */
+  #withDates(
+    given: DateOrder | undefined,
+    ownYears?: Float64Array,
+    ownDays?: Float64Array,
+  ): [Float64Array, Float64Array] {
     const texts = this.#sheet.columns[this.#positions.date ?? -1] ?? [];
     const order = given ?? detectOrder(texts);
     if (typeof order === "object") {
@@ -126,10 +120,23 @@ class Parser {
     const allowed = `a date with a four-digit year, such as 2001-04-23 or ${order === "dmy" ? "23/04/2001" : "04/23/2001"}`;
     const years = this.#numbers("date", allowed, (text, row) => {
       const date = parseDate(text, order);
-      days[row] = date?.day ?? Number.NaN;
-      return date?.year ?? (mayLack && isMissing(text) ? undefined : Number.NaN);
+      const [year, day = Number.NaN] = [ownYears?.[row], ownDays?.[row]];
+      days[row] = date?.day ?? (day > 31 ? day : Number.NaN);
+      if (!date) return isMissing(text) && !(day <= 31) ? (year ?? Number.NaN) : Number.NaN;
+      if (year && year !== date.year) this.#problem(row, `the date is not in the year ${year}`);
+      if (day && day !== date.day && day !== new Date(Date.UTC(date.year, 0, date.day)).getUTCDate()) {
+        this.#problem(row, `the date is day ${date.day} of the year, not day ${day}`);
+      }
+      return date.year;
     });
-    return { years, days };
+    return [years, days];
+  }
+
+  /** A header such as "Longitude (°W)" gives the side of all its values. */
+  #degrees(role: "lon" | "lat", what: string, sides: "EW" | "NS"): Float64Array {
+    const header = this.#sheet.header[this.#positions[role] ?? -1] ?? "";
+    const side = /[([](?:°|º|deg(?:rees?)?)?[\s_]*(w|s)(?:est|outh)?[)\]]/i.exec(header)?.[1] ?? "";
+    return this.#numbers(role, side ? `${what} without a sign` : what, (text) => parseDegrees(text + side, sides));
   }
 
   #withMonths(years: Float64Array, daysOfMonth: Float64Array): Float64Array {

@@ -1,7 +1,7 @@
 /** Numbers as people type them. */
 import type { Column } from "../../tables/columns.js";
 
-const MISSING = /^(|na|n\/a|nan|null|none|#n\/a|#nv|-)$/i;
+const MISSING = /^(|na|n\/a|nan|null|#n\/a|#nv|-)$/i;
 const DECIMAL = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
 
 export function isMissing(text: string): boolean {
@@ -38,7 +38,10 @@ export function inferColumn(name: string, texts: readonly string[], decimalSign:
     // Codes such as 007, +4930 and 12E3, and ids too long for a float, would change.
     return !/^(\+\d+$|-?0\d|\d+e\d+$|-?\d{16,}$)/i.test(text) && Number.isFinite(values[row]);
   });
-  if (allNumbers && !(hasOtherSign && (hasOwnSign || onlyThousands))) {
+  // Plot 1.10 is not plot 1.1.
+  const isLabel = /(^|[^a-z])(id|code|plot|nr|no)($|[^a-z])/i.test(name) && (hasOwnSign || hasOtherSign);
+  const onlyMarkers = values.every(Number.isNaN) && texts.some((text) => text.trim() !== "");
+  if (allNumbers && !isLabel && !onlyMarkers && !(hasOtherSign && (hasOwnSign || onlyThousands))) {
     const whole = values.every(
       (value) => Number.isNaN(value) || (Number.isInteger(value) && Math.abs(value) < 2 ** 31),
     );

@@ -18,7 +18,7 @@ export interface ObservationsOptions {
   readonly file: string;
   readonly years?: Years;
   readonly area?: Area;
-  /** The header of `year`, `lon`, `lat`, `day` or `date`, where the file's own do not tell. */
+  /** The header of `year`, `lon`, `lat`, `day`, `month` or `date`, where the file's own do not tell. */
   readonly columns?: ColumnNames;
   /** Settles dates such as 03/04/2001. */
   readonly dateOrder?: DateOrder;
@@ -31,7 +31,7 @@ const schema: z.ZodMiniType<Checked> = mapping({
   file: fields.text("the path of a CSV, TSV or GeoJSON file"),
   years: z.optional(fields.years),
   area: z.optional(fields.area),
-  columns: z.optional(mapping({ year: header, lon: header, lat: header, day: header, date: header })),
+  columns: z.optional(mapping({ year: header, month: header, lon: header, lat: header, day: header, date: header })),
   dateOrder: z.optional(fields.oneOf(["dmy", "mdy"])),
 });
 

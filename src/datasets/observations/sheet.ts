@@ -47,7 +47,8 @@ function fromDelimited(path: string, raw: string, given: ColumnNames, context: C
   top.forEach((content, line) => {
     for (const delimiter of [",", ";", "\t", "|"]) {
       const fields = splitLine(content.slice(0, 100_000), delimiter).filter((field) => field.trim() !== "");
-      const roles = fields.length > 0 ? countRoles(fields, given) : -1;
+      // A header may start with #, but a comment that lists the columns gives way to the real one.
+      const roles = fields.length > 0 ? countRoles(fields, given) - (content.startsWith("#") ? 0.5 : 0) : -1;
       if (
         roles > best.roles ||
         (roles === best.roles && fields.length > best.fields && (line === best.line || roles === 0))
@@ -57,9 +58,12 @@ function fromDelimited(path: string, raw: string, given: ColumnNames, context: C
     }
   });
 
+  // A header with a line break in it starts a line earlier.
+  const isOpen = (line: number): boolean => (top[line] ?? "").split('"').length % 2 === 0;
+  if (isOpen(best.line) && isOpen(best.line - 1)) best.line--;
   const start = top.slice(0, best.line).reduce((length, line) => length + line.length + 1, 0);
   const lines: number[] = [];
-  const short: number[] = [];
+  const [short, swallowing]: [number[], number[]] = [[], []];
   const sheet: Sheet = { path, header: [], columns: [], where: (row) => `line ${lines[row]}`, problems: new Map() };
   const source = {
     name: path,
@@ -79,9 +83,20 @@ function fromDelimited(path: string, raw: string, given: ColumnNames, context: C
       problems.set(lines.length, `there are ${fields.length} fields, but the header has ${header.length}${hint}`);
     }
     if (fields.length < header.length && header.slice(fields.length).some(Boolean)) short.push(line);
+    const holdsRow = (field: string): boolean =>
+      field.includes("\n") &&
+      field
+        .split("\n")
+        .slice(1)
+        .some((part) => part.split(best.delimiter).length >= header.length);
+    if (fields.some(holdsRow)) swallowing.push(line);
     for (let index = 0; index < columns.length; index++) columns[index]?.push(fields[index] ?? "");
     lines.push(line);
   });
+  if (swallowing.length > 0) {
+    const message = `In ${path}, quoted text that starts on line ${listSome(swallowing, 5)} holds what look like further rows`;
+    context.warn("ROWS_IN_QUOTES", `${message}. If they are, remove the stray quotes.`);
+  }
   if (short.length > 0) {
     const message = `${path} has ${count(short.length, "row")} with fewer fields than its header, so their last values are missing`;
     context.warn("SHORT_ROWS", `${message}: line ${listSome(short, 5)}.`);
@@ -104,14 +119,17 @@ function fromGeoJson(path: string, text: string, refuse: (problem: string) => ne
   const places = pointColumn(new Float64Array(features.length), new Float64Array(features.length));
   const [byName, textual, problems] = [new Map<string, string[]>(), new Set<string>(), new Map<number, string>()];
   features.forEach((feature: unknown, row) => {
-    const { geometry, properties } = isMapping(feature) ? feature : ({} as Record<string, unknown>);
+    const { id, geometry, properties } = isMapping(feature) ? feature : ({} as Record<string, unknown>);
     const [x, y] =
       isMapping(geometry) && geometry.type === "Point" && Array.isArray(geometry.coordinates)
         ? geometry.coordinates
         : [];
     if (typeof x === "number" && typeof y === "number") [places.longitudes[row], places.latitudes[row]] = [x, y];
     else problems.set(row, `its geometry is ${quote(geometry)}, not a Point`);
-    for (const [name, value] of Object.entries(isMapping(properties) ? properties : {})) {
+    for (const [name, value] of Object.entries({
+      ...(id !== undefined && { id }),
+      ...(isMapping(properties) && properties),
+    })) {
       const column = byName.get(name) ?? new Array<string>(features.length).fill("");
       byName.set(name, column);
       if (typeof value === "string" && value !== "") textual.add(name);

@@ -1,4 +1,5 @@
 /** Reads the files that users downloaded from PEP725 themselves. */
+import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { Context } from "../../context.js";
 import { SpringtimeError, throwIfAborted } from "../../errors.js";
@@ -10,14 +11,14 @@ import { Reader } from "./read.js";
 import { SpeciesFilter } from "./species.js";
 
 /** What comes with the data but holds none, and what macOS adds to archives. */
-const NO_DATA = /(readme[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(txt|pdf|md))$/i;
+const NO_DATA = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
 
 /** Adds a file or all members of an archive. Returns whether any held PEP725 data. */
 export async function addFile(reader: Reader, file: Member): Promise<boolean> {
   let recognised = false;
   for await (const member of unpack(file)) {
     if (member.bytes.length === 0 || /[/\\]\._[^/\\]*$/.test(member.path)) continue;
-    if (reader.add(member)) recognised = true;
+    if (reader.add(member, createHash("sha256").update(member.bytes).digest("hex"))) recognised = true;
     else if (!NO_DATA.test(member.path)) throw notPep725(member.path);
   }
   return recognised;
@@ -54,7 +55,9 @@ export async function readFiles(
   return { reader, files };
 }
 
-export function warnOfReading({ withoutStation, guessed }: Reader, context: Context): void {
+export function warnOfReading({ withoutStation, guessed, duplicates }: Reader, context: Context): void {
+  if (duplicates.length > 0)
+    context.warn("DUPLICATE_FILE", `Passed over, as copies of files already read: ${listSome(duplicates, 3)}.`);
   if (guessed.length > 0) context.warn("ENCODING_GUESSED", guessedEncoding(listSome(guessed, 3)));
   if (withoutStation.size === 0) return;
   const where = listSome(

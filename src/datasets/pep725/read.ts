@@ -70,6 +70,9 @@ export class Reader {
   readonly withoutStation: Map<string, number> = new Map();
   /** The files that were not Unicode. */
   readonly guessed: string[] = [];
+  /** The files that repeat an earlier one, and were passed over. */
+  readonly duplicates: string[] = [];
+  readonly #seen = new Set<string>();
   readonly #filter: SpeciesFilter;
   readonly #stations = new Map<string, Sheet>();
   readonly #older: Sheet[] = [];
@@ -78,10 +81,21 @@ export class Reader {
     this.#filter = filter;
   }
 
-  /** Returns false for a file that holds no PEP725 records or stations. */
-  add(member: Member): boolean {
+  /** Returns false for a file that holds no PEP725 records or stations. `hash` is of its bytes. */
+  add(member: Member, hash = ""): boolean {
     const sheet = toSheet(member);
     const has = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
+    if (has("year", "day")) {
+      // An older file's rows do not say what they are of.
+      const { country, species } =
+        has("pep_id", "bbch") && !has("lon") ? olderName(sheet.path) : { country: "", species: "" };
+      const identity = `${hash} ${country} ${species}`;
+      if (this.#seen.has(identity)) {
+        this.duplicates.push(sheet.path);
+        return true;
+      }
+      this.#seen.add(identity);
+    }
     if (has("s_id", "lon", "lat", "phase_id", "year", "day")) this.#readExport(sheet);
     else if (has("pep_id", "bbch", "year", "day", "lon", "lat")) this.#readMerged(sheet);
     else if (has("pep_id", "bbch", "year", "day")) this.#older.push(sheet);
@@ -170,7 +184,7 @@ function picker({ header }: Sheet, names: readonly string[]): (fields: readonly 
 
 /** The older files say in their names what they hold: `PEP725_<country>_<species>.csv`. */
 function olderName(path: string): { country: string; species: string; stationsPath: string } {
-  const [, folder, country, species] = /^(.*[/\\])PEP725_([A-Z]{2})_([^/\\]+)\.csv$/is.exec(path) ?? [];
+  const [, folder, country, species] = /^(.*[/\\])PEP725_([A-Z]{2})_([^/\\]+?)(?: \(\d+\))?\.csv$/is.exec(path) ?? [];
   if (!country || !species) {
     throw new SpringtimeError("BAD_OBSERVATIONS", `${path} needs its original name, PEP725_<country>_<species>.csv.`);
   }
