@@ -36,10 +36,10 @@ export function latency() {
   }
 }
 
-export async function load() {
-  const env = { ...process.env, PORT: "0", SPRINGTIME_CACHE_DIR: prepareGermany().cache };
-  const server = fork("examples/server.js", {
-    env,
+/** Starts a server, lets `work` put phases of load on it, and ends it. */
+async function withServer(script, cache, work) {
+  const server = fork(script, {
+    env: { ...process.env, PORT: "0", SPRINGTIME_CACHE_DIR: cache },
     execArgv: ["--import", "./bench/server-monitor.js"],
     stdio: ["ignore", "pipe", "inherit", "ipc"],
   });
@@ -70,17 +70,26 @@ export async function load() {
     return { name, times, rate: (1000 * count) / (performance.now() - start), ...(await ask({})) };
   }
 
-  const phases = [];
   try {
-    phases.push(await phase("64 clients, the first 5,000 requests", 5000, 64));
-    for (let done = 25_000; done <= 100_000; done += 25_000)
-      phases.push(await phase(`64 clients, up to ${done} more`, 25_000, 64));
-    phases.push(await phase("1 client, beside whole-Europe requests", 2000, 1, ORIGINALS));
-    phases.push(await phase("64 clients, beside whole-Europe requests", 10_000, 64, ORIGINALS));
+    await work(phase);
   } finally {
     await pool.destroy();
     server.disconnect();
   }
+}
+
+export async function load() {
+  const [{ cache }, phases] = [prepareGermany(), []];
+  await withServer("examples/server.js", cache, async (phase) => {
+    phases.push(await phase("64 clients, the first 5,000 requests", 5000, 64));
+    for (const part of [1, 2, 3, 4]) phases.push(await phase(`64 clients, 100,000 more: quarter ${part}`, 25_000, 64));
+    phases.push(await phase("1 client, beside whole-Europe requests", 2000, 1, ORIGINALS));
+    phases.push(await phase("64 clients, beside whole-Europe requests", 10_000, 64, ORIGINALS));
+  });
+  await withServer("bench/bare-server.js", cache, async (phase) => {
+    await phase("warming up", 5000, 64);
+    phases.push(await phase("A server that does nothing, 64 clients", 100_000, 64));
+  });
   const ms = (value) => value.toFixed(1);
   table(
     "examples/server.js under load, with the clients on the same cores",
@@ -102,7 +111,7 @@ export async function load() {
   );
   target(
     "Longest stall after the first 5,000 requests",
-    Math.max(...phases.slice(1).map(({ stall }) => stall)),
+    Math.max(...phases.slice(1, -1).map(({ stall }) => stall)),
     { atMost: 10 },
     " ms",
   );

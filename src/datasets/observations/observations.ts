@@ -10,8 +10,6 @@ import { Dataset } from "../dataset.js";
 import { selectObservations } from "../selection.js";
 import type { DateOrder } from "./dates.js";
 import type { ColumnNames } from "./headers.js";
-import { interpret } from "./interpret.js";
-import { readSheet } from "./sheet.js";
 
 export interface ObservationsOptions {
   /** CSV, TSV or GeoJSON. */
@@ -77,6 +75,7 @@ export class Observations extends Dataset<Checked> {
 
   async #read(context: Context): Promise<Table> {
     const { file, columns = {}, dateOrder } = this.options;
+    const [{ readSheet }, { interpret }] = await Promise.all([import("./sheet.js"), import("./interpret.js")]);
     const all = interpret(await readSheet(file, columns, context), columns, dateOrder);
     const origins = [{ dataset: Observations.kind, files: [file] }];
     return new Table(all, { name: "observations", rows: "records", warnings: context.warnings, origins });

@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// Below a tenth saved, compressing is not worth making every read several times slower.
 const NOISE_BITS: f64 = 7.2;
+/// Inflates a fifth faster than level 1. Higher levels gain little more, and slow writing down.
+const LEVEL: i32 = 2;
 
 /// The low bytes of measured values are noise. They go into the stream as stored blocks, which inflate at the
 /// speed of a copy, and only the other bytes are compressed.
@@ -26,7 +28,7 @@ pub fn encode(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
         stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
         stream.extend(block);
     }
-    let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
+    let mut compressor = Compressor::new(CompressionLvl::new(LEVEL).unwrap_or_default());
     let start = stream.len();
     stream.resize(start + compressor.deflate_compress_bound(rest.len()), 0);
     let length = compressor.deflate_compress(rest, &mut stream[start..]).map_err(|e| Error::Internal(e.to_string()))?;
