@@ -91,8 +91,8 @@ export interface FileSpec {
   years?: [number, number]
 }
 
-/** A line for each row, with commas between the columns and nothing for NaN. */
-export declare function formatRows(columns: Array<Float64Array>): string
+/** Fills in a template for each row: `around` has the text before each column, and that after the last. */
+export declare function formatRows(columns: Array<Float64Array>, around: Array<string>): Buffer
 
 export interface GridInfo {
   longitude: AxisInfo

@@ -1,6 +1,5 @@
 /** The output folder, and the two files that go beside the data. */
-import { accessSync, constants, mkdirSync, readFileSync, renameSync } from "node:fs";
-import { stat } from "node:fs/promises";
+import { accessSync, constants, mkdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Context, resolveSettings, type Warning } from "../context.js";
 import { SpringtimeError, writeError } from "../errors.js";
@@ -58,14 +57,12 @@ export function newFolder(recipeName: string, { outputRootDir = "." }: Flags): s
   }
 }
 
-export function describeInputs(origins: readonly Origin[]): Promise<Input[]> {
-  const describe = async (path: string): Promise<Input["files"][number]> => {
-    const { size, mtime } = await stat(path);
+export function describeInputs(origins: readonly Origin[]): Input[] {
+  const describe = (path: string): Input["files"][number] => {
+    const { size, mtime } = statSync(path);
     return { path, bytes: size, modified: mtime.toISOString() };
   };
-  return Promise.all(
-    origins.map(async (origin) => ({ ...origin, files: await Promise.all(origin.files.map(describe)) })),
-  );
+  return origins.map((origin) => ({ ...origin, files: origin.files.map(describe) }));
 }
 
 export function unitsOf(columns: readonly Column[]): Record<string, string> {

@@ -23,7 +23,7 @@ export async function run(recipePath: string, flags: Flags, terminal: Terminal):
   if (flags.shard && fixed) return (await import("./shard.js")).runShard(recipe, flags.shard, fixed, flags, terminal);
 
   const result = await recipe.workflow.load(terminal.runOptions);
-  const inputs = await describeInputs(result instanceof Cube ? [result.opened.origin] : result.facts.origins);
+  const inputs = describeInputs(result instanceof Cube ? [result.opened.origin] : result.facts.origins);
   const folder = fixed ?? newFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof Cube ? "nc" : (flags.format ?? "csv")}`);
   refuseToReplaceInput(path, inputs);

@@ -12,7 +12,7 @@ import { describeInputs, type Input, unitsOf } from "./output.js";
 import type { RecipeFile } from "./recipe-file.js";
 import type { Terminal } from "./terminal.js";
 
-export function inputsOf(planned: Parts | Cube): Promise<Input[]> {
+export function inputsOf(planned: Parts | Cube): Input[] {
   if (planned instanceof Cube) return describeInputs([planned.opened.origin]);
   return describeInputs(
     [...planned.values()].flatMap((part) => (part instanceof PointCube ? [part.origin] : part.facts.origins)),
@@ -28,7 +28,7 @@ export async function runShard(
 ): Promise<void> {
   const { workflow, text } = recipe;
   const planned = await workflow.plan(terminal.runOptions);
-  const known = { share, recipe: text, inputs: await inputsOf(planned), warnings: terminal.warnings };
+  const known = { share, recipe: text, inputs: inputsOf(planned), warnings: terminal.warnings };
   await writePart(partPath(folder, share), async (temporary) => {
     if (planned instanceof Cube) {
       if (planned.years().length === 0)

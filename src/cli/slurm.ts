@@ -29,7 +29,7 @@ export async function slurm(
     throw new SpringtimeError("BAD_ARGUMENT", `Slurm cannot write its logs to ${folder}: choose a path without \\.`);
   }
   // Planning downloads all that is needed, which compute nodes often cannot.
-  const inputs = await inputsOf(await recipe.workflow.plan(terminal.runOptions));
+  const inputs = inputsOf(await recipe.workflow.plan(terminal.runOptions));
   const missing = await missingShards(folder, shards, { recipe: recipe.text, inputs });
 
   // The jobs run a copy, so that a later edit of the recipe cannot reach those still queued.

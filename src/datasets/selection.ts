@@ -26,7 +26,7 @@ export function selectObservations(
     const x = geometry.longitudes[row] as number;
     const y = geometry.latitudes[row] as number;
     const inArea = y >= south && y <= north && (between(x) || between(x + 360) || between(x - 360));
-    return when >= first && when <= last && inArea && (also?.(row) ?? true);
+    return when >= first && when <= last && inArea && (!also || also(row));
   });
   if (rows.length === 0) {
     const files = all.facts.origins.flatMap((origin) => origin.files).join(", ");

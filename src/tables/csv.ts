@@ -15,8 +15,16 @@ export function csvHeader(columns: readonly Column[]): string {
   return `${columns.map((column) => field(column.name)).join(",")}\n`;
 }
 
-export function csvRows(columns: readonly Column[]): string {
-  const parts = fieldsByRow(columns);
+export function csvRows(columns: readonly Column[]): string | Buffer {
+  if (columns.length > 1 && columns.every((column) => column.kind !== "text")) return numberLines(columns);
+  const parts: (readonly string[])[] = [];
+  const run: Column[] = [];
+  columns.forEach((column, index) => {
+    if (column.kind === "text") parts.push(column.values.map(field));
+    else run.push(column);
+    const endsRun = run.length > 0 && (columns[index + 1]?.kind ?? "text") === "text";
+    if (endsRun) parts.push(numberLines(run.splice(0)).toString("latin1").split("\n"));
+  });
   const lines = new Array<string>(lengthOf(columns));
   for (let row = 0; row < lines.length; row++) {
     let line = parts[0]?.[row];
@@ -27,26 +35,17 @@ export function csvRows(columns: readonly Column[]): string {
   return lines.length > 0 ? `${lines.join("\n")}\n` : "";
 }
 
-/** The text of each row, for each text or point column and for each run of number columns. */
-function fieldsByRow(columns: readonly Column[]): string[][] {
-  const digits = (...numbers: Float64Array[]): string[] => callNative(() => addon().formatRows(numbers)).split("\n");
-  const parts: string[][] = [];
-  const run: Float64Array[] = [];
-  columns.forEach((column, index) => {
-    const next = columns[index + 1];
-    if (column.kind === "text") {
-      parts.push(column.values.map(field));
-    } else if (column.kind === "point") {
-      parts.push(digits(column.longitudes, column.latitudes).map((pair) => `POINT (${pair.replace(",", " ")})`));
-    } else {
-      run.push(column.values);
-      if (!next || !isNumeric(next)) parts.push(digits(...run.splice(0)));
-    }
+/** The lines of number and point columns. The core prints the digits, which is where the time goes. */
+function numberLines(columns: readonly Column[]): Buffer {
+  const numbers = columns.flatMap((column) => {
+    if (column.kind === "point") return [column.longitudes, column.latitudes];
+    return isNumeric(column) ? [column.values] : [];
   });
-  return parts;
+  const template = `${columns.map(({ kind }) => (kind === "point" ? "POINT (# #)" : "#")).join(",")}\n`;
+  return callNative(() => addon().formatRows(numbers, template.split("#")));
 }
 
-export async function* encodeCsv(batches: Batches): AsyncGenerator<string> {
+export async function* encodeCsv(batches: Batches): AsyncGenerator<string | Buffer> {
   let first = true;
   for await (const batch of batches) {
     if (first) yield csvHeader(batch);

@@ -1,16 +1,17 @@
 //! Prints numbers as JavaScript does, several times faster than V8.
 
-/// A line for each row, with commas between the columns and nothing for NaN.
-pub fn format_rows(columns: &[&[f64]]) -> String {
+/// Fills in a template for each row: `around` has the text before each column, and that after the last.
+/// NaN gives nothing.
+pub fn format_rows(columns: &[&[f64]], around: &[String]) -> Vec<u8> {
     let rows = columns.iter().map(|column| column.len()).min().unwrap_or(0);
-    let mut text = String::with_capacity(rows * columns.len() * 20);
+    let mut text = Vec::with_capacity(rows * columns.len() * 20);
     let mut digits = ryu_js::Buffer::new();
     for row in 0..rows {
-        for (index, column) in columns.iter().enumerate() {
-            if !column[row].is_nan() {
-                text.push_str(digits.format(column[row]));
+        for (index, literal) in around.iter().enumerate() {
+            text.extend_from_slice(literal.as_bytes());
+            if let Some(number) = columns.get(index).map(|column| column[row]).filter(|number| !number.is_nan()) {
+                text.extend_from_slice(digits.format(number).as_bytes());
             }
-            text.push(if index + 1 < columns.len() { ',' } else { '\n' });
         }
     }
     text

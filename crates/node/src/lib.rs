@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use job::{Done, Job, guarded};
-use napi::bindgen_prelude::Float64Array;
+use napi::bindgen_prelude::{Buffer, Float64Array};
 use napi_derive::napi;
 use requests::{ExtractSpec, Plan, Rows, SeriesSpec};
 use results::{Attribute, FileInfo, GridValues, SeriesInfo, Shape, TableValues, Warning};
@@ -103,10 +103,10 @@ pub fn concatenate(parts: Vec<String>, path: String, job: &Job, done: Done<bool>
     job.start(done, move |control| core::concatenate(&parts, Path::new(&path), control).map(|()| true))
 }
 
-/// A line for each row, with commas between the columns and nothing for NaN.
+/// Fills in a template for each row: `around` has the text before each column, and that after the last.
 #[napi]
-pub fn format_rows(columns: Vec<Float64Array>) -> napi::Result<String, &'static str> {
-    throwing(|| Ok(core::format_rows(&columns.iter().map(|column| &column[..]).collect::<Vec<_>>())))
+pub fn format_rows(columns: Vec<Float64Array>, around: Vec<String>) -> napi::Result<Buffer, &'static str> {
+    throwing(|| Ok(core::format_rows(&columns.iter().map(|column| &column[..]).collect::<Vec<_>>(), &around).into()))
 }
 
 #[napi]

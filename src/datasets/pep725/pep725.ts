@@ -41,6 +41,7 @@ type Checked = Omit<PEP725PhenorOptions, "years" | "includeCols" | "files"> & {
 const CITATION =
   "Data were provided by the members of the PEP725 project. Cite Templ et al. (2018), " +
   "doi:10.1007/s00484-018-1512-8, with your date of access, and report publications to PEP725.";
+const SHORT_LINE_BYTES = 55;
 const A_PHASE = "a whole number from 0";
 const SOME_COLUMNS = `all, or a list of ${COLUMNS.join(", ")}`;
 
@@ -104,7 +105,7 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
       all,
       this.options,
       context,
-      (row) => phenophase === undefined || allPhases[row] === phenophase,
+      phenophase === undefined ? undefined : (row) => allPhases[row] === phenophase,
     );
     const phases = [...new Set(kept.numbers("bbch"))].filter((phase) => !Number.isNaN(phase)).sort((a, b) => a - b);
     if (phases.length > 1) {
@@ -148,6 +149,8 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
 /** The cached file holds one species already, under whatever names PEP725 gave it. */
 async function readCached(path: string): Promise<Reader> {
   const reader = new Reader(new SpeciesFilter());
-  if (reader.add({ path, bytes: await readBytes(path) }) && reader.records.length > 0) return reader;
+  const bytes = await readBytes(path);
+  reader.records.reserve(bytes.length / SHORT_LINE_BYTES);
+  if (reader.add({ path, bytes }) && reader.records.length > 0) return reader;
   throw new SpringtimeError("BAD_FILE", `${path} holds no PEP725 records. Remove it and download it again.`);
 }

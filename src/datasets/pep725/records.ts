@@ -1,6 +1,6 @@
 /** The columns that every kind of PEP725 file is read into. */
 import { SpringtimeError } from "../../errors.js";
-import { type Column, concatNumbers, pointColumn } from "../../tables/columns.js";
+import { type Column, pointColumn } from "../../tables/columns.js";
 import { quote } from "../../wording.js";
 
 /** phenor's merged table, which is also springtime's cache format. */
@@ -59,10 +59,20 @@ export class Records {
     return this.#length;
   }
 
+  /** Makes room for about so many more rows at once. */
+  reserve(rows: number): void {
+    const lacking = (this.#length + Math.ceil(rows)) * FIELDS.length - this.#numbers.length;
+    if (lacking <= 0) return;
+    const grown = new Float64Array(this.#numbers.length + lacking);
+    grown.set(this.#numbers);
+    this.#numbers = grown;
+  }
+
   /** `fields` are in the order of {@link FIELDS}. */
   add(fields: readonly (string | undefined)[], file: string, line: number): void {
-    const start = this.#length++ * FIELDS.length;
-    if (start === this.#numbers.length) this.#numbers = concatNumbers([this.#numbers, this.#numbers]);
+    const start = this.#length * FIELDS.length;
+    if (start === this.#numbers.length) this.reserve(this.#length);
+    this.#length++;
     const numbers = this.#numbers;
     for (let index = 0; index < RULES.length; index++) {
       const rule = RULES[index];

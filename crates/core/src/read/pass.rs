@@ -18,8 +18,9 @@ use crate::reduce::{Block, Output, Reduction, SiteTally, Units, Window};
 
 /// Up to this many decoded bytes, waking other threads costs more than it saves.
 const LIGHT_BYTES: usize = 2 << 20;
-/// A pass larger than this would only push small requests' chunks out of the cache.
-const KEPT_BYTES: usize = 16 << 20;
+/// A pass of more chunks or bytes than this is no small request: keeping its chunks would slow it, and push
+/// theirs out of the cache.
+const KEPT: (usize, usize) = (128, 16 << 20);
 /// A slab ends once each thread has this many values and tasks. Fresh memory is slow, so smaller is better, as
 /// long as threads do not spend their time waiting for the last task.
 const THREAD_SHARE: (usize, usize) = (1 << 17, 6);
@@ -61,7 +62,7 @@ pub fn run_pass(
         reduction: Reduction { windows: &windows, outputs, units },
         workers: control.workers(bytes > LIGHT_BYTES)?,
         control,
-        keeps_chunks: bytes <= KEPT_BYTES,
+        keeps_chunks: chunks <= KEPT.0 && bytes <= KEPT.1,
         slab: Vec::new(),
         findings: Findings::default(),
     };
