@@ -17,7 +17,7 @@ const { output } = await build({
     format: "cjs",
     entryFileNames: "[name].cjs",
     chunkFileNames: "[name]-[hash].cjs",
-    minify: { compress: true, mangle: false },
+    // Not minified: Node prints the whole source line of an uncaught error.
     comments: false,
   },
 });

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { EOBS, germany, joinTables, PEP725Phenor } from "../src/index.js";
@@ -70,6 +70,34 @@ experiment: null`;
     expect(monthly.extractPoints(lilac).sizes).toEqual({ year: 3, timeinyear: 12, geometry: 1780 });
     const joined = joinTables([lilac, await monthly.extractRecords(lilac).toTable(silent)]);
     expectSameCsv(save("data.csv", joined.toCSV()), join(CASES, "lilac", "expected.csv"));
+  });
+
+  test("real files of every layout work as E-OBS originals, and as their extracts", async () => {
+    const [cacheDir, stored] = [scratch(), ["tg", "qq", "hu", "fg"]];
+    const originals = stored.map((name) => {
+      const bytes = readFileSync(join(SHARED, "data", "netcdf", `${name}_ens_mean_0.25deg_reg_2018_v25.0e.nc`));
+      return save(`e-obs/${name}_ens_mean_0.25deg_reg_2011-2021_v25.0e.nc`, bytes, cacheDir);
+    });
+    const variables = [
+      "mean_temperature",
+      "surface_shortwave_downwelling_radiation",
+      "relative_humidity",
+      "wind_speed",
+    ];
+    const options = {
+      years: [2018, 2018],
+      version: "25.0e",
+      gridResolution: "0.25deg",
+      variables,
+      points: [5.18, 52.1],
+    };
+    const eobs = new EOBS(options, { cacheDir, offline: true });
+    const [, , ...expected] = Object.values(readCsv(join(CASES, "mixed-grids", "expected.csv"))[0]);
+    const [fromOriginals] = (await eobs.load()).toObjects();
+    expect(Object.values(fromOriginals).slice(2)).toEqual(expected.map((text) => expect.closeTo(Number(text), 4)));
+    await eobs.prepare();
+    for (const path of originals) rmSync(path);
+    expect((await eobs.load()).toObjects()).toEqual([fromOriginals]);
   });
 
   test("a stored 314 prints as 3.14", async () => {
