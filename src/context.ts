@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { SpringtimeError, throwIfAborted } from "./errors.js";
@@ -115,6 +116,13 @@ function text(key: string, value: string | undefined): string | undefined {
 /** No shell has expanded the `~` of a path in a recipe. */
 export function resolvePath(baseDir: string, path: string): string {
   return /^~[/\\]/.test(path) ? join(homedir(), path.slice(2)) : resolve(baseDir, path);
+}
+
+/** A path in a dataset's options. A recipe from Windows works elsewhere too, unless a name really has a backslash. */
+export function resolveOptionPath(settings: Settings | undefined, path: string): string {
+  const asWritten = resolvePath(settings?.baseDir ?? ".", path);
+  if (!path.includes("\\") || existsSync(asWritten)) return asWritten;
+  return resolvePath(settings?.baseDir ?? ".", path.replaceAll("\\", "/"));
 }
 
 /** One call's settings, callbacks and warnings. */

@@ -184,3 +184,10 @@ test("a hand-written recipe in the output folder is moved aside, and a saved one
     expect.stringContaining("# mine"),
   ]);
 });
+
+test("a recipe with Windows separators runs anywhere", async () => {
+  const recipe = save("r.yaml", "dataset: Observations\nfile: .\\mes données\\o.csv");
+  save("mes données/o.csv", "year,x,y\n2000,1,2", dirname(recipe));
+  await succeeds(cli([recipe, "--output-dir", dirname(recipe)]));
+  expect(read(dirname(recipe), "data.csv")).toBe("year,geometry\n2000,POINT (1 2)\n");
+});

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { type RunOptions, resolvePath, type Settings } from "../../context.js";
+import { type RunOptions, resolveOptionPath, type Settings } from "../../context.js";
 import { throwIfAborted } from "../../errors.js";
 import { expandGlobs } from "../../files/find.js";
 import * as fields from "../../recipes/fields.js";
@@ -57,7 +57,7 @@ export class NetCDF<P extends Points | undefined = undefined> extends GriddedDat
 
   constructor(options: NetCDFOptions & { readonly points?: P }, settings?: Settings) {
     const checked = validate(schema, options);
-    const files = checked.files.map((path) => resolvePath(settings?.baseDir ?? ".", path));
+    const files = checked.files.map((path) => resolveOptionPath(settings, path));
     super(NetCDF.kind, Object.freeze({ ...checked, files }), settings);
   }
 

@@ -1,6 +1,6 @@
 import { access } from "node:fs/promises";
 import * as z from "zod/mini";
-import { Context, type RunOptions, resolvePath, type Settings } from "../../context.js";
+import { Context, type RunOptions, resolveOptionPath, type Settings } from "../../context.js";
 import { readError, throwIfAborted } from "../../errors.js";
 import * as fields from "../../recipes/fields.js";
 import type { Area, Years } from "../../recipes/types.js";
@@ -47,11 +47,7 @@ export class Observations extends Dataset<Checked> {
 
   constructor(options: ObservationsOptions, settings?: Settings) {
     const checked = validate(schema, options);
-    super(
-      Observations.kind,
-      Object.freeze({ ...checked, file: resolvePath(settings?.baseDir ?? ".", checked.file) }),
-      settings,
-    );
+    super(Observations.kind, Object.freeze({ ...checked, file: resolveOptionPath(settings, checked.file) }), settings);
   }
 
   override async download(options?: RunOptions): Promise<string[]> {

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import { Context, type RunOptions, resolvePath, type Settings } from "../../context.js";
+import { Context, type RunOptions, resolveOptionPath, resolvePath, type Settings } from "../../context.js";
 import { SpringtimeError } from "../../errors.js";
 import { expandGlobs } from "../../files/find.js";
 import { readBytes } from "../../files/text.js";
@@ -74,7 +74,7 @@ export class PEP725Phenor extends Dataset<Omit<Checked, "credentialFile">> {
 
   constructor(options: PEP725PhenorOptions, settings?: Settings) {
     const { credentialFile, ...checked } = validate(schema, options);
-    const absolute = (path: string): string => resolvePath(settings?.baseDir ?? ".", path);
+    const absolute = (path: string): string => resolveOptionPath(settings, path);
     const files = checked.files && { files: checked.files.map(absolute) };
     super(PEP725Phenor.kind, Object.freeze({ ...checked, ...files }), settings);
     const usual = join(
