@@ -9,7 +9,8 @@ import { decodeArrow } from "../tables/arrow.js";
 import { writeBatches } from "../tables/write.js";
 import { count, listSome } from "../wording.js";
 import { type Flags, settingsOf } from "./flags.js";
-import { refuseToReplaceInput, unitsInFile, writeRecord } from "./output.js";
+import { refuseToReplaceInput } from "./output-folder.js";
+import { unitsInFile, writeRecord } from "./provenance.js";
 import type { Terminal } from "./terminal.js";
 
 export async function merge(dir: string, flags: Flags, terminal: Terminal): Promise<void> {

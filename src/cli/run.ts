@@ -5,15 +5,8 @@ import { inBatches } from "../tables/columns.js";
 import { writeBatches } from "../tables/write.js";
 import { count } from "../wording.js";
 import type { Flags } from "./flags.js";
-import {
-  describeInputs,
-  fixedFolder,
-  newFolder,
-  refuseToReplaceInput,
-  unitsInFile,
-  unitsOf,
-  writeRecord,
-} from "./output.js";
+import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
+import { describeInputs, unitsInFile, unitsOf, writeRecord } from "./provenance.js";
 import { readRecipe } from "./recipe-file.js";
 import type { Terminal } from "./terminal.js";
 

@@ -8,7 +8,7 @@ import { encodeArrow } from "../tables/arrow.js";
 import { batchRows, inBatches } from "../tables/columns.js";
 import type { Parts } from "../workflow.js";
 import type { Flags, Share } from "./flags.js";
-import { describeInputs, type Input, unitsOf } from "./output.js";
+import { describeInputs, type Input, unitsOf } from "./provenance.js";
 import type { RecipeFile } from "./recipe-file.js";
 import type { Terminal } from "./terminal.js";
 

@@ -9,7 +9,7 @@ import { differenceBetween, listParts, type Manifest, partPath, readPart } from 
 import { slurmScripts } from "../shards/slurm-scripts.js";
 import { count } from "../wording.js";
 import { type Flags, settingsOf } from "./flags.js";
-import { fixedFolder } from "./output.js";
+import { fixedFolder } from "./output-folder.js";
 import { readRecipe } from "./recipe-file.js";
 import { inputsOf } from "./shard.js";
 import type { Terminal } from "./terminal.js";

@@ -7,7 +7,7 @@ import { appendFile, open } from "node:fs/promises";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Share } from "../cli/flags.js";
-import type { Provenance } from "../cli/output.js";
+import type { Provenance } from "../cli/provenance.js";
 import { readError, SpringtimeError } from "../errors.js";
 import { flushToDisk, replaceFile } from "../files/atomic.js";
 import { listFolder } from "../files/find.js";

@@ -41,7 +41,7 @@ export function pointColumn(longitudes: Float64Array, latitudes: Float64Array): 
   return { kind: "point", name: "geometry", longitudes, latitudes };
 }
 
-export function takeNumbers(values: ArrayLike<number>, rows: ArrayLike<number>): Float64Array {
+function takeNumbers(values: ArrayLike<number>, rows: ArrayLike<number>): Float64Array {
   const taken = new Float64Array(rows.length);
   for (let index = 0; index < rows.length; index++) {
     const row = rows[index] as number;
@@ -83,7 +83,7 @@ export function sliceRows(column: Column, start: number, end: number): Column {
   return { ...column, values: column.values.subarray(start, end) };
 }
 
-export function concatNumbers(parts: readonly Float64Array[]): Float64Array {
+function concatNumbers(parts: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let end = 0;
   for (const part of parts) {

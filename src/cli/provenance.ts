@@ -1,8 +1,7 @@
-/** The output folder, and the two files that go beside the data. */
-import { accessSync, constants, mkdirSync, readFileSync, renameSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+/** The two files that go beside the data: the recipe, and the record of where the values came from. */
+import { readFileSync, renameSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { Context, resolveSettings, type Warning } from "../context.js";
-import { SpringtimeError, writeError } from "../errors.js";
 import { writeAtomically } from "../files/atomic.js";
 import { statIfThere } from "../files/find.js";
 import { decodeText } from "../files/text.js";
@@ -11,7 +10,6 @@ import { loadDataset } from "../recipes/load.js";
 import { type Column, isNumeric } from "../tables/columns.js";
 import type { Origin } from "../tables/table.js";
 import { packageVersion } from "../version.js";
-import type { Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
 export interface Input {
@@ -25,36 +23,6 @@ export interface Provenance {
   readonly inputs: readonly Input[];
   readonly units: Readonly<Record<string, string>>;
   readonly warnings: readonly Warning[];
-}
-
-/** The folder that `--output-dir` or the number of shards fixes. Fails before any work if it cannot be written. */
-export function fixedFolder(recipeName: string, flags: Flags): string | undefined {
-  const [root, shards] = [flags.outputRootDir ?? ".", flags.shard?.count ?? flags.shards];
-  const wanted = resolve(flags.outputDir ?? root);
-  let existing = wanted;
-  while (!statIfThere(existing) && existing !== dirname(existing)) existing = dirname(existing);
-  try {
-    if (!statIfThere(existing)?.isDirectory()) throw new Error(`${existing} is not a folder`);
-    accessSync(existing, constants.W_OK);
-  } catch (error) {
-    throw writeError(wanted, error);
-  }
-  if (flags.outputDir !== undefined) return wanted;
-  return shards ? join(wanted, `springtime-${recipeName}-${shards}-shards`) : undefined;
-}
-
-/** A folder named by the local time. Runs that end in the same second take the following ones. */
-export function newFolder(recipeName: string, { outputRootDir = "." }: Flags): string {
-  for (let time = Date.now() - new Date().getTimezoneOffset() * 60_000; ; time += 1000) {
-    const stamp = new Date(time).toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
-    const folder = resolve(outputRootDir, `springtime-${recipeName}-${stamp}`);
-    try {
-      // Gives nothing if the folder was there already.
-      if (mkdirSync(folder, { recursive: true })) return folder;
-    } catch (error) {
-      throw writeError(folder, error);
-    }
-  }
 }
 
 export function describeInputs(origins: readonly Origin[]): Input[] {
@@ -75,23 +43,6 @@ export function unitsOf(columns: readonly Column[]): Record<string, string> {
 export async function unitsInFile(path: string): Promise<Record<string, string>> {
   const { variables } = await inspectFile(path, new Context(resolveSettings()));
   return Object.fromEntries(variables.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
-}
-
-function isSameFile(one: string, other: string): boolean {
-  const [a, b] = [statIfThere(one), statIfThere(other)];
-  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
-}
-
-export function refuseToReplaceInput(target: string, inputs: readonly Input[]): void {
-  if (!statIfThere(target)) return;
-  for (const { path } of inputs.flatMap(({ files }) => files)) {
-    if (isSameFile(target, path)) {
-      throw new SpringtimeError(
-        "BAD_ARGUMENT",
-        `The output would replace the input ${path}. Choose another --output-dir.`,
-      );
-    }
-  }
 }
 
 export async function writeRecord(
