@@ -1,8 +1,8 @@
 /** Where a run writes, and what it must not replace there. */
 import { accessSync, constants, mkdirSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { SpringtimeError, writeError } from "../errors.js";
-import { statIfThere } from "../files/find.js";
+import { deepestExisting, statIfThere } from "../files/find.js";
 import type { Flags } from "./flags.js";
 
 import type { Input } from "./provenance.js";
@@ -11,8 +11,7 @@ import type { Input } from "./provenance.js";
 export function fixedFolder(recipeName: string, flags: Flags): string | undefined {
   const [root, shards] = [flags.outputRootDir ?? ".", flags.shard?.count ?? flags.shards];
   const wanted = resolve(flags.outputDir ?? root);
-  let existing = wanted;
-  while (!statIfThere(existing) && existing !== dirname(existing)) existing = dirname(existing);
+  const existing = deepestExisting(wanted);
   try {
     if (!statIfThere(existing)?.isDirectory()) throw new Error(`${existing} is not a folder`);
     accessSync(existing, constants.W_OK);

@@ -85,13 +85,13 @@ export function buildProgram(signal: AbortSignal): Command {
     .addHelpText("after", EXAMPLE)
     .allowExcessArguments()
     .hook("preAction", ({ args: [first = "", ...rest] }) => {
+      if (rest.length === 0) return;
       const commands = program.commands.map((command) => command.name());
       const hint = commands.includes(first) ? ` Put ${first} before the flags.` : suggest(first, commands);
-      if (rest.length > 0)
-        throw new SpringtimeError(
-          "BAD_ARGUMENT",
-          `A run takes one recipe, but got ${[first, ...rest].join(" ")}.${hint}`,
-        );
+      throw new SpringtimeError(
+        "BAD_ARGUMENT",
+        `A run takes one recipe, but got ${[first, ...rest].join(" ")}.${hint}`,
+      );
     })
     .action((recipe: string, flags: Flags) =>
       withTerminal(flags, async (terminal) => (await import("./run.js")).run(recipe, flags, terminal)),

@@ -31,9 +31,10 @@ export async function runShard(
   const known = { share, recipe: text, inputs: inputsOf(planned), warnings: terminal.warnings };
   await writePart(partPath(folder, share), async (temporary) => {
     if (planned instanceof Cube) {
-      if (planned.years().length === 0)
+      const years = planned.years();
+      if (years.length === 0)
         throw new SpringtimeError("BAD_RECIPE", "Shards are split by year, and this grid has none.");
-      const [first, ...rest] = yearsOfShare(planned.years(), share);
+      const [first, ...rest] = yearsOfShare(years, share);
       if (first !== undefined)
         await planned.writeGrid(temporary, planned.begin(terminal.runOptions), [first, rest.at(-1) ?? first]);
       return { ...known, output: "nc", units: {} };

@@ -25,6 +25,11 @@ export function listFolder(path: string): string[] {
   }
 }
 
+/** An absolute path itself if it exists, or else the deepest of its parents that does. */
+export function deepestExisting(path: string): string {
+  return path === dirname(path) || statIfThere(path) ? path : deepestExisting(dirname(path));
+}
+
 /** The files that absolute paths or globs name, each once. Whatever exists is taken literally. */
 export async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
   const found = new Map<string, string>();
@@ -43,8 +48,7 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
 
 async function glob(pattern: string): Promise<string[]> {
   // Starting at the deepest real folder keeps brackets in its name from being read as a pattern.
-  let cwd = dirname(pattern);
-  while (cwd !== dirname(cwd) && !statIfThere(cwd)) cwd = dirname(cwd);
+  const cwd = deepestExisting(dirname(pattern));
   const tinyglobby = await import("tinyglobby");
   const rest = relative(cwd, pattern).split(sep).join("/");
   return (await tinyglobby.glob(rest, { cwd, absolute: true, expandDirectories: false })).sort();

@@ -129,14 +129,13 @@ const feature = mapping({
 );
 export const features: z.ZodMiniType<readonly Feature[]> = z.array(feature, "a list of features");
 
-const A_DISTANCE = "a distance from 0 to 20000";
 export const gridded = {
   points: z.optional(points),
   keepGridLocation: z._default(flag, false),
   area: z.optional(area),
   resample: z.optional(resample),
   nearest: z.optional(oneOf(["cell", "valid"])),
-  maxDistanceKm: z.optional(z.number(A_DISTANCE).check(z.gte(0, A_DISTANCE), z.lte(20_000, A_DISTANCE))),
+  maxDistanceKm: z.optional(between(0, 20_000, "a distance")),
   features: z.optional(features),
 };
 

@@ -1,5 +1,5 @@
 /** The figures that the report draws. */
-import { type Column, type NumberColumn, valueAt } from "../tables/columns.js";
+import { type Column, type NumberColumn, periodOf, valueAt, withoutKeys } from "../tables/columns.js";
 import { KeyNumbers } from "../tables/keys.js";
 import type { Table } from "../tables/table.js";
 
@@ -45,11 +45,11 @@ export function spreadOf(column: NumberColumn): Spread {
   return { label: column.period?.label ?? 0, least: at(0), low: at(0.1), median: at(0.5), high: at(0.9), most: at(1) };
 }
 
-/** The columns other than year and place, with all periods of a variable together. */
+/** All periods of a variable together, without year and place. */
 export function groupColumns(table: Table): Map<string, Column[]> {
   const groups = new Map<string, Column[]>();
-  for (const column of table.columns.filter(({ name }) => name !== "year" && name !== "geometry")) {
-    const name = ("period" in column && column.period?.variable) || column.name;
+  for (const column of withoutKeys(table.columns)) {
+    const name = periodOf(column)?.variable || column.name;
     groups.set(name, [...(groups.get(name) ?? []), column]);
   }
   return groups;

@@ -32,6 +32,15 @@ export function isNumeric(column: Column): column is NumberColumn {
   return column.kind === "number" || column.kind === "integer";
 }
 
+export function periodOf(column: Column): NumberColumn["period"] {
+  return isNumeric(column) ? column.period : undefined;
+}
+
+/** The columns other than year and place. */
+export function withoutKeys(columns: readonly Column[]): Column[] {
+  return columns.filter(({ name }) => name !== "year" && name !== "geometry");
+}
+
 export function lengthOf(columns: readonly Column[]): number {
   const [first] = columns;
   return first === undefined ? 0 : first.kind === "point" ? first.longitudes.length : first.values.length;

@@ -1,7 +1,7 @@
 import { Context, type RunOptions, resolveSettings } from "../context.js";
 import { SpringtimeError } from "../errors.js";
 import { count } from "../wording.js";
-import { type Column, pointColumn, takeRows } from "./columns.js";
+import { type Column, periodOf, pointColumn, takeRows, withoutKeys } from "./columns.js";
 import { KeyNumbers } from "./keys.js";
 import { Table } from "./table.js";
 
@@ -43,7 +43,7 @@ export function joinNamed(named: readonly (readonly [string, Table])[], options?
     const message = `${names.join(" and ")} repeat some years and places unequally often, so their rows were paired in order`;
     context.warn("AMBIGUOUS_JOIN", `${message}, leaving ${count(uneven, "row")} without a partner.`);
   }
-  const own = list.map((table) => table.columns.filter(({ name }) => name !== "year" && name !== "geometry"));
+  const own = list.map((table) => withoutKeys(table.columns));
   const columns = withoutClashes(own, names).flatMap((columns, index) => {
     const rows = rowsOf?.[index];
     return rows ? columns.map((column) => takeRows(column, rows)) : columns;
@@ -131,8 +131,10 @@ function defaultNames(tables: Table[]): string[] {
 
 /** If one period of a variable clashes, all its periods take the prefix, so that they keep one name. */
 function withoutClashes(tables: Column[][], names: string[]): Column[][] {
-  const stem = (column: Column): string =>
-    "period" in column && column.period ? `${column.period.variable}|` : column.name;
+  const stem = (column: Column): string => {
+    const period = periodOf(column);
+    return period ? `${period.variable}|` : column.name;
+  };
   const holders = new Map<string, number>();
   for (const name of tables.flatMap((columns) => [...new Set(columns.flatMap((one) => [stem(one), one.name]))])) {
     holders.set(name, (holders.get(name) ?? 0) + 1);
@@ -145,7 +147,7 @@ function withoutClashes(tables: Column[][], names: string[]): Column[][] {
       let prefix = `${names[index]}_`;
       while (taken.has(prefix + column.name)) prefix += "_";
       taken.add(prefix + column.name);
-      const period = "period" in column && column.period;
+      const period = periodOf(column);
       const renamed = { ...column, name: prefix + column.name };
       return period ? { ...renamed, period: { ...period, variable: prefix + period.variable } } : renamed;
     }),

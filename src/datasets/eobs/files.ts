@@ -195,10 +195,8 @@ class Finder {
     const { stored } = this.#search.product;
     try {
       const variable = (await inspectFile(path, context)).variables.find(({ name }) => name === stored);
-      const [time, [first = 0, last = 9999] = []] = [
-        variable?.grid?.time,
-        /\d{4}-\d{4}/.exec(basename(path))?.[0].split("-").map(Number),
-      ];
+      const time = variable?.grid?.time;
+      const [first = 0, last = 9999] = /\d{4}-\d{4}/.exec(basename(path))?.[0].split("-").map(Number) ?? [];
       if (time && (Number.parseInt(time.first, 10) > last || Number.parseInt(time.last, 10) < first)) {
         return new Error(
           `${path} runs from ${time.first} to ${time.last}, against its name. Remove it and fetch it again.`,

@@ -17,8 +17,8 @@ export function interpret(sheet: Sheet, given: ColumnNames, dateOrder: DateOrder
   const [year, ...day] = parser.times(dateOrder);
   parser.check();
 
-  const coordinates = sheet.columns[positions.lon ?? -1]?.concat(sheet.columns[positions.lat ?? -1] ?? []) ?? [];
-  const decimalSign = coordinates.some((text) => text.includes(",")) ? "," : ".";
+  const hasComma = (index: number = -1): boolean => sheet.columns[index]?.some((text) => text.includes(",")) ?? false;
+  const decimalSign = hasComma(positions.lon) || hasComma(positions.lat) ? "," : ".";
   const columns = [year as Column, geometry, ...day];
   sheet.columns.forEach((texts, index) => {
     const header = sheet.header[index] ?? "";

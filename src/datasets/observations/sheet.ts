@@ -39,10 +39,8 @@ export async function readSheet(path: string, given: ColumnNames, context: Conte
   return /^\s*\{/.test(text) ? fromGeoJson(path, text, refuse) : fromDelimited(path, text, given, context);
 }
 
-function fromDelimited(path: string, raw: string, given: ColumnNames, context: Context): Sheet {
-  // DOS ended its files with Ctrl-Z.
-  const text = normaliseLineEnds(raw.endsWith("\x1a") ? raw.slice(0, -1) : raw);
-  const top = text.split("\n", HEADER_LINES);
+/** The line, counted from 0, and the delimiter that name the most known columns. */
+function findHeader(top: readonly string[], given: ColumnNames): { line: number; delimiter: string } {
   let best = { roles: -1, fields: 0, line: 0, delimiter: "," };
   top.forEach((content, line) => {
     for (const delimiter of [",", ";", "\t", "|"]) {
@@ -61,34 +59,42 @@ function fromDelimited(path: string, raw: string, given: ColumnNames, context: C
   // A header with a line break in it starts a line earlier.
   const isOpen = (line: number): boolean => (top[line] ?? "").split('"').length % 2 === 0;
   if (isOpen(best.line) && isOpen(best.line - 1)) best.line--;
-  const start = top.slice(0, best.line).reduce((length, line) => length + line.length + 1, 0);
+  return best;
+}
+
+function fromDelimited(path: string, raw: string, given: ColumnNames, context: Context): Sheet {
+  // DOS ended its files with Ctrl-Z.
+  const text = normaliseLineEnds(raw.endsWith("\x1a") ? raw.slice(0, -1) : raw);
+  const top = text.split("\n", HEADER_LINES);
+  const { line: headerLine, delimiter } = findHeader(top, given);
+  const start = top.slice(0, headerLine).reduce((length, line) => length + line.length + 1, 0);
   const lines: number[] = [];
   const [short, swallowing]: [number[], number[]] = [[], []];
   const sheet: Sheet = { path, header: [], columns: [], where: (row) => `line ${lines[row]}`, problems: new Map() };
   const source = {
     name: path,
     text: text.slice(start),
-    delimiter: best.delimiter,
-    firstLine: best.line + 1,
+    delimiter,
+    firstLine: headerLine + 1,
     quoted: true,
   };
+  const { header, columns, problems } = sheet;
+  const holdsRow = (field: string): boolean =>
+    field.includes("\n") &&
+    field
+      .split("\n")
+      .slice(1)
+      .some((part) => part.split(delimiter).length >= header.length);
   forEachRow(source, (fields, line) => {
-    const { header, columns, problems } = sheet;
     if (header.length === 0) {
       for (const name of fields) columns[header.push(name.trim()) - 1] = [];
       return;
     }
     if (fields.length > header.length && fields.slice(header.length).some((field) => field.trim() !== "")) {
-      const hint = best.delimiter === "," ? " (a decimal comma needs quotes, or semicolons between fields)" : "";
+      const hint = delimiter === "," ? " (a decimal comma needs quotes, or semicolons between fields)" : "";
       problems.set(lines.length, `there are ${fields.length} fields, but the header has ${header.length}${hint}`);
     }
     if (fields.length < header.length && header.slice(fields.length).some(Boolean)) short.push(line);
-    const holdsRow = (field: string): boolean =>
-      field.includes("\n") &&
-      field
-        .split("\n")
-        .slice(1)
-        .some((part) => part.split(best.delimiter).length >= header.length);
     if (fields.some(holdsRow)) swallowing.push(line);
     for (let index = 0; index < columns.length; index++) columns[index]?.push(fields[index] ?? "");
     lines.push(line);
