@@ -181,6 +181,15 @@ describe("the cell in the third column and second row is found", () => {
   });
 });
 
+test("on a fine grid, an old datum without a name warns, unless crs names it", async () => {
+  const fine = axes(steps(649_409.903, 4, 1000), steps(312_177.27, 3, 1000), { units: "m" });
+  const file = grid({ ...fine, ...mapped(BRITISH) }, LINKED);
+  expect((await load(file, CAISTER)).warnings).toEqual([
+    { code: "GRID_GUESSED", message: expect.stringMatching(/datum.*crs/) },
+  ]);
+  expect(codes(await load(file, CAISTER, { crs: 27700 }))).toEqual([]);
+});
+
 test("a mapping without a shape of the earth warns, unless crs mends it", async () => {
   const { semi_major_axis, semi_minor_axis, ...bare } = BRITISH;
   const file = grid({ ...british(), ...mapped(bare) }, LINKED);
