@@ -41,5 +41,7 @@ function findCmake() {
 }
 
 export function buildEnvironment() {
-  return { ...process.env, CMAKE: process.env.CMAKE ?? findCmake() };
+  // Elsewhere a toolchain file would also have to choose the compiler and the target.
+  const flags = process.platform === "linux" ? { CMAKE_TOOLCHAIN_FILE: resolve("scripts", "c-flags.cmake") } : {};
+  return { ...flags, ...process.env, CMAKE: process.env.CMAKE ?? findCmake() };
 }
