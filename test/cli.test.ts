@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { tableFromIPC } from "apache-arrow";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
-import { Observations } from "../src/index.js";
+import { loadDataset, Observations } from "../src/index.js";
 import { filesIn, save, scratch, smallCache, TG, TN } from "./support/files.js";
 import { cli, readCsv, succeeds } from "./support/run.js";
 
@@ -183,6 +183,39 @@ test("a hand-written recipe in the output folder is moved aside, and a saved one
     expect.stringContaining("max"),
     expect.stringContaining("# mine"),
   ]);
+});
+
+test.for([
+  ["recipe.yaml", "10.1", "10.4"],
+  ["provenance.json", '"format"', '"note": "mine", "format"'],
+])("a saved %s whose values were changed is moved aside", async ([name, from, to]) => {
+  const folder = scratch();
+  const run = () => succeeds(cli([save("r.yaml", RECIPE), "--output-dir", folder], { env }));
+  await run();
+  const changed = read(folder, name).replace(from, to);
+  writeFileSync(join(folder, name), changed);
+  await run();
+  expect(read(folder, `${name}.1`)).toBe(changed);
+});
+
+test("a user's recipe in the saved form stays theirs after it was run in its folder", async () => {
+  const mine = loadDataset(RECIPE).toRecipe();
+  const folder = dirname(save("recipe.yaml", mine));
+  for (const recipe of [join(folder, "recipe.yaml"), save("r.yaml", RECIPE.replace("min", "max"))])
+    await succeeds(cli([recipe, "--output-dir", folder], { env }));
+  expect(read(folder, "recipe.yaml.1")).toBe(mine);
+});
+
+test.for([
+  ["report.html", "r.yaml"],
+  ["provenance.json", "r.yaml"],
+  ["o.csv", "data.csv"],
+])("a run replaces neither its records in %s nor its recipe in %s", async ([file, name]) => {
+  const [records, recipe] = ["year,x,y\n2000,1,2", `dataset: Observations\nfile: ${file}`];
+  const folder = dirname(save(file, records));
+  const { stderr } = await cli([save(name, recipe, folder), "--output-dir", folder, "--report"]);
+  expect(stderr).toContain("would replace the input");
+  expect([read(folder, file), read(folder, name)]).toEqual([records, recipe]);
 });
 
 test("a recipe with Windows separators runs anywhere", async () => {

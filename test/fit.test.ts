@@ -285,6 +285,11 @@ test("the command writes the models, best first, and the days", async () => {
   expect((await cli(["fit", recipe, "--parameter", "T=1..x"])).status).toBe(2);
   const later = await succeeds(cli([recipe, "--format", "parquet", "--output-dir", folder]));
   expect(later.stderr).toContain("not from this run: data.csv, models.json");
+  const refit = () => succeeds(cli(["fit", recipe, "--models", "linear", "--output-dir", folder]));
+  expect((await refit()).stderr).not.toContain("Moved");
+  save("models.json", readFileSync(join(folder, "models.json"), "utf8").replace("180", "181"), folder);
+  await refit();
+  expect(JSON.parse(readFileSync(join(folder, "models.json.1"), "utf8")).records).toBe(181);
   expect((await failure(fitModels(loadDataset(readFileSync(recipe, "utf8")), null))).code).toBe("BAD_ARGUMENT");
 });
 

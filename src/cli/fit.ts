@@ -2,8 +2,6 @@
 import { join } from "node:path";
 import { count } from "../basics/wording.js";
 import { startingOver } from "../downloads/replaced.js";
-import { writeAtomically } from "../files/atomic.js";
-import { statIfThere } from "../files/find.js";
 import { type FitData, fitFlow } from "../models/fit.js";
 import type { FitOptions } from "../models/options.js";
 import { checkRequest } from "../models/request.js";
@@ -12,9 +10,9 @@ import { writeTable } from "../tables/write.js";
 import { describeInputs, unitsOf } from "../workflow/provenance.js";
 import { commandContext, type Flags } from "./flags.js";
 import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
-import { holdsJson, moveAside } from "./own-files.js";
+import { writeJson } from "./own-files.js";
 import { readRecipe } from "./recipe-file.js";
-import { noteOtherResults, writeRecord, writeReport } from "./record.js";
+import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./record.js";
 import type { Terminal } from "./terminal.js";
 
 export interface FitFlags extends Flags, Pick<FitOptions, "validate" | "day"> {
@@ -38,13 +36,11 @@ export async function fit(recipePath: string, flags: FitFlags, terminal: Termina
 
   const { table, day: _, warnings: __, ...figures } = result;
   const [inputs, folder] = [describeInputs(table.facts.origins), fixed ?? newFolder(recipe.name, flags)];
-  const path = join(folder, `data.${flags.format ?? "csv"}`);
-  refuseToReplaceInput(path, inputs);
+  const [path, models] = [join(folder, `data.${flags.format ?? "csv"}`), join(folder, "models.json")];
+  refuseToReplaceInput([path, models, ...recordPaths(folder, flags)], inputs, recipe.path);
   await writeTable(path, table.columns, commandContext(flags, terminal.runOptions));
   const saved = { format: 1, options: request, ...(mapKeys(figures, swapStyle) as object) };
-  const models = join(folder, "models.json");
-  if (statIfThere(models) && !holdsJson(models, (known) => "mean_day" in known)) moveAside(models, terminal);
-  await writeAtomically(models, [`${JSON.stringify(saved, null, 2)}\n`]);
+  await writeJson(models, saved, terminal);
   await writeRecord(
     folder,
     recipe.text(),

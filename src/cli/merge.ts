@@ -10,7 +10,7 @@ import { writeBatches } from "../tables/write.js";
 import { unitsInFile } from "../workflow/provenance.js";
 import { commandContext, type Flags } from "./flags.js";
 import { refuseToReplaceInput } from "./output-folder.js";
-import { noteOtherResults, writeRecord } from "./record.js";
+import { noteOtherResults, recordPaths, writeRecord } from "./record.js";
 import { differenceBetween, listParts, type Part, readData, readPart } from "./shards/part.js";
 import { mergeShares } from "./shards/rows.js";
 import type { Terminal } from "./terminal.js";
@@ -22,7 +22,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   if (output === "nc" && flags.format)
     throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards hold a grid.");
   const path = join(folder, `data.${flags.format ?? output}`);
-  refuseToReplaceInput(path, inputs);
+  refuseToReplaceInput([path, ...recordPaths(folder, flags)], inputs);
   const context = commandContext(flags, terminal.runOptions);
   if (output === "nc") {
     const paths = parts.filter(({ dataBytes }) => dataBytes > 0).map((part) => part.path);

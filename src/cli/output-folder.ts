@@ -40,10 +40,11 @@ function isSameFile(one: string, other: string): boolean {
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
-export function refuseToReplaceInput(target: string, inputs: readonly Input[]): void {
-  if (!statIfThere(target)) return;
-  for (const { path } of inputs.flatMap(({ files }) => files)) {
-    if (isSameFile(target, path)) {
+export function refuseToReplaceInput(targets: readonly string[], inputs: readonly Input[], recipePath?: string): void {
+  const existing = targets.filter((target) => statIfThere(target));
+  const read = inputs.flatMap(({ files }) => files.map(({ path }) => path));
+  for (const path of recipePath ? [recipePath, ...read] : read) {
+    if (existing.some((target) => isSameFile(target, path))) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
         `The output would replace the input ${path}. Choose another --output-dir.`,

@@ -3,6 +3,7 @@ import { readFileSync, renameSync } from "node:fs";
 import { basename } from "node:path";
 import { crc32 } from "../basics/digests.js";
 import { SpringtimeError } from "../basics/errors.js";
+import { writeAtomically } from "../files/atomic.js";
 import { statIfThere } from "../files/find.js";
 import { decodeText } from "../files/text.js";
 import type { Terminal } from "./terminal.js";
@@ -21,18 +22,31 @@ export function moveAside(path: string, terminal: Terminal): void {
   terminal.note(`Moved the ${basename(path)} that was there to ${path}.${number}`);
 }
 
-/** Whether there is a JSON file whose value `fits`. */
-export function holdsJson(path: string, fits: (value: Record<string, unknown>) => boolean): boolean {
+export function checksumOf(text: string): string {
+  return crc32(text).toString(16);
+}
+
+/** None if the file is not there, is someone else's, or has been changed since `writeJson` wrote it. */
+export function ownJson(path: string): Record<string, unknown> | undefined {
   try {
-    return fits(JSON.parse(textAt(path) ?? ""));
+    const { checksum, ...value } = JSON.parse(textAt(path) ?? "");
+    const isFirstRelease = checksum === undefined && value.software === "springtime-js 0.1.0";
+    return isFirstRelease || checksum === checksumOf(JSON.stringify(value)) ? value : undefined;
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+/** What was there is moved aside, unless it is our own. */
+export async function writeJson(path: string, value: object, terminal: Terminal): Promise<void> {
+  if (statIfThere(path) && !ownJson(path)) moveAside(path, terminal);
+  const checksum = checksumOf(JSON.stringify(value));
+  await writeAtomically(path, [`${JSON.stringify({ ...value, checksum }, null, 2)}\n`]);
 }
 
 /** With a last line, a comment in shell and YAML, that shows later whether it has been changed. */
 export function sealed(text: string): string {
-  return `${text}# Written by springtime-js, which replaces it only while it is unchanged: ${crc32(text).toString(16)}\n`;
+  return `${text}# Written by springtime-js, which replaces it only while it is unchanged: ${checksumOf(text)}\n`;
 }
 
 export function hasSeal(text: string): boolean {

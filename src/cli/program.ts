@@ -55,7 +55,8 @@ const cacheDir = (): Option =>
 const threads = (): Option =>
   new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(wholeNumber(1024));
 const quiet = (): Option => new Option("--quiet", "print errors only");
-const format = (): Option => new Option("--format <format>", "the format of a table (default: csv)").choices(FORMATS);
+const format = (usual = "csv"): Option =>
+  new Option("--format <format>", `the format of a table (default: ${usual})`).choices(FORMATS);
 
 function takesRecipe(command: Command): Command {
   return command
@@ -171,7 +172,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .command("merge")
     .description("join the shards in a folder into what a single run writes")
     .argument("<dir>")
-    .addOption(format())
+    .addOption(format("that of the shards"))
     .addOption(threads())
     .addOption(quiet())
     .action((dir: string, flags: Flags) =>

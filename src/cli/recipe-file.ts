@@ -8,6 +8,7 @@ import { formatRecipe, parseRecipe } from "../workflow/recipe.js";
 import { type Flags, settingsOf } from "./flags.js";
 
 export interface RecipeFile {
+  readonly path: string;
   /** The file's name without its ending. */
   readonly name: string;
   /** A single dataset becomes a workflow of one. */
@@ -29,7 +30,7 @@ export async function readRecipe(given: string, flags: Flags): Promise<RecipeFil
       );
     }
     let saved: string | undefined;
-    return { name: parse(path).name, flow, text: () => (saved ??= formatRecipe(loaded)) };
+    return { path, name: parse(path).name, flow, text: () => (saved ??= formatRecipe(loaded)) };
   } catch (error) {
     if (!(error instanceof SpringtimeError)) throw error;
     const hint =

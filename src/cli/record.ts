@@ -1,5 +1,5 @@
 /** The files that go beside the data: the recipe, the record of where the values came from, and the report. */
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import { packageVersion } from "../basics/version.js";
 import { writeAtomically } from "../files/atomic.js";
 import { statIfThere } from "../files/find.js";
@@ -7,8 +7,13 @@ import { FORMATS } from "../tables/write.js";
 import type { Provenance } from "../workflow/provenance.js";
 import { formatRecipe, parseRecipe } from "../workflow/recipe.js";
 import type { Flags } from "./flags.js";
-import { holdsJson, moveAside, textAt } from "./own-files.js";
+import { checksumOf, moveAside, ownJson, textAt, writeJson } from "./own-files.js";
 import type { Terminal } from "./terminal.js";
+
+/** Without recipe.yaml, which may well be the recipe that is run. */
+export function recordPaths(folder: string, { report }: Flags): string[] {
+  return ["provenance.json", ...(report ? ["report.html"] : [])].map((name) => join(folder, name));
+}
 
 export async function writeRecord(
   folder: string,
@@ -16,19 +21,21 @@ export async function writeRecord(
   provenance: Provenance,
   terminal: Terminal,
 ): Promise<void> {
+  const [path, recipePath] = [join(folder, "provenance.json"), join(folder, "recipe.yaml")];
+  const existing = textAt(recipePath);
+  const isOurs = existing === undefined || checksumOf(existing) === ownJson(path)?.recipe_checksum;
+  // The user's own recipe stays if it means the same, and is moved aside if not.
+  const keepsTheirs = !isOurs && (existing === recipe || inSavedForm(existing, folder) === recipe);
+  if (!isOurs && !keepsTheirs) moveAside(recipePath, terminal);
   const record = {
     format: 1,
     software: `springtime-js ${packageVersion()}`,
     created: new Date().toISOString(),
     ...provenance,
+    recipe_checksum: keepsTheirs ? undefined : checksumOf(recipe),
   };
-  const path = join(folder, "provenance.json");
-  const isOurFolder = holdsJson(path, ({ software }) => String(software).startsWith("springtime-js "));
-  if (!isOurFolder && statIfThere(path)) moveAside(path, terminal);
-  await Promise.all([
-    saveRecipe(join(folder, "recipe.yaml"), recipe, isOurFolder, terminal),
-    writeAtomically(path, [`${JSON.stringify(record, null, 2)}\n`]),
-  ]);
+  const saving = keepsTheirs || existing === recipe ? undefined : writeAtomically(recipePath, [recipe]);
+  await Promise.all([saving, writeJson(path, record, terminal)]);
 }
 
 const RESULTS = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
@@ -48,16 +55,6 @@ export function noteOtherResults(
 export async function writeReport(folder: string, page: string, terminal: Terminal): Promise<void> {
   await writeAtomically(join(folder, "report.html"), [page]);
   terminal.note(`Wrote ${join(folder, "report.html")}`);
-}
-
-/** A recipe that someone wrote by hand is never lost: it stays if it means the same, and is moved aside if not. */
-async function saveRecipe(path: string, recipe: string, isOurFolder: boolean, terminal: Terminal): Promise<void> {
-  const existing = textAt(path);
-  if (existing === recipe) return;
-  const asSaved = existing === undefined ? undefined : inSavedForm(existing, dirname(path));
-  if (asSaved === recipe) return;
-  if (existing !== undefined && (asSaved !== existing || !isOurFolder)) moveAside(path, terminal);
-  await writeAtomically(path, [recipe]);
 }
 
 function inSavedForm(text: string, baseDir: string): string | undefined {

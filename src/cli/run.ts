@@ -9,7 +9,7 @@ import { describeInputs, unitsInFile, unitsOf } from "../workflow/provenance.js"
 import { commandContext, type Flags } from "./flags.js";
 import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
-import { noteOtherResults, writeRecord, writeReport } from "./record.js";
+import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./record.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -25,7 +25,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
   const inputs = describeInputs(result instanceof GridPlan ? [result.opened.origin] : result.facts.origins);
   const folder = fixed ?? newFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
-  refuseToReplaceInput(path, inputs);
+  refuseToReplaceInput([path, ...recordPaths(folder, flags)], inputs, recipe.path);
   const { warnings } = terminal;
   if (result instanceof GridPlan) {
     await replaceFile(path, ({ temporary }) => result.write(temporary, terminal.runOptions));

@@ -19,7 +19,9 @@ const schema = workflowSchema<unknown>(() => true);
 export function parseRecipe(recipe: string | object, given: Settings | undefined): Configured | Flow {
   const parsed = typeof recipe === "string" ? parseYaml(recipe) : recipe;
   if (!isMapping(parsed)) {
-    throw new SpringtimeError("BAD_RECIPE", "A recipe is YAML text (not a path) with the key dataset or datasets.");
+    const mayBePath = typeof recipe === "string" && !recipe.includes("\n");
+    const message = `A recipe is YAML text${mayBePath ? " (not a path)" : ""} with the key dataset or datasets.`;
+    throw new SpringtimeError("BAD_RECIPE", message);
   }
   const settings = fullSettings(given, "recipe");
   if (!("datasets" in parsed)) return build(parsed, [], settings);
