@@ -52,6 +52,18 @@ test("points and records get days in the units asked for, from UTC or from local
   expect([...records.numbers("wet")]).toEqual(near([16 * 2 + 24 * 3 + 8 * 4]));
 });
 
+test("between cells, a running total that one of them lacks moves no rain to another day", async () => {
+  // It rains 1 mm an hour in the west and 3 mm in the east, which lacks the total at the end of the local 2 January.
+  const value = (date: Date, longitude: number) =>
+    longitude > 10 && date.toISOString().startsWith("2021-01-02T23")
+      ? Number.NaN
+      : ((date.getUTCHours() || 24) * (longitude > 10 ? 3 : 1)) / 1000;
+  const files = writeHours(join(scratch(), "tp.nc"), { ...grid, name: "tp", value, attributes: { units: "m" } });
+  const place = { points: [10.05, 50], interpolation: "bilinear", years: [2021, 2021], utcOffset: 1 };
+  const table = await era5({ files, variables: { rain: variables.rain }, ...place }).load();
+  expect(Object.values(table.toObjects()[0]).slice(2)).toEqual(near([48, 24, 24, 48]));
+});
+
 test("a grid has the new units and methods, in one run and in shards, and its features read back", async () => {
   const features = [{ name: "warm", variable: "tmax", operator: "days_above", threshold: 7, to: "01-03" }];
   const resample = { frequency: "M", operator: { tmax: "mean", rain: "sum" }, minCoverage: 0 };

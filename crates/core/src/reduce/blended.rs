@@ -8,9 +8,10 @@ use super::block::{Block, Findings, Reduction, blocks_of};
 use super::window::{add_range, steps_needed};
 use crate::cf::Series;
 use crate::control::Control;
-use crate::derive::{Band, Blends};
+use crate::derive::{Band, Blends, Deriver};
 use crate::error::Result;
 use crate::read::{Gathered, Schedule, Slab, SlabReader, hull};
+use crate::request::Accumulation;
 
 /// So many steps of a block stay in a core's cache.
 const STEPS_AT_ONCE: usize = 32;
@@ -43,6 +44,7 @@ pub fn run_blended(
                 groups: *groups,
                 needed,
                 kelvin,
+                totals: Deriver::default(),
             })
         }));
         reader.read(schedule, |slab, workers| {
@@ -81,6 +83,8 @@ struct Blender<'a> {
     needed: &'a Steps,
     /// In working units.
     kelvin: f64,
+    /// Makes days of running totals, for each of the four cells of each site.
+    totals: Deriver,
 }
 
 impl Blender<'_> {
@@ -92,22 +96,45 @@ impl Blender<'_> {
                 &tiles[tiles.partition_point(|tile| tile.first_step <= steps.start) - 1]
             });
             for first in steps.clone().step_by(STEPS_AT_ONCE) {
-                let values = self.blend(tiles, first..steps.end.min(first + STEPS_AT_ONCE), *segment);
-                self.block.consume(reduction, first, values.view());
+                let steps = first..steps.end.min(first + STEPS_AT_ONCE);
+                if reduction.derived.asked.accumulation == Some(Accumulation::SinceMidnight) {
+                    self.blend_days(reduction, tiles, steps, *segment);
+                } else {
+                    let values = self.blend(tiles, steps, *segment);
+                    self.block.consume(reduction, first, values.view());
+                }
             }
         }
+    }
+
+    fn corners(&self, tiles: [&Gathered<f64>; 4], step: usize, site: usize) -> [f64; 4] {
+        let cells = self.band.corners[site - self.band.first_site as usize];
+        std::array::from_fn(|corner| {
+            let Gathered { first_step, first_site, values } = tiles[corner];
+            values[[step - first_step, cells[corner] as usize - first_site]]
+        })
     }
 
     fn blend(&self, tiles: [&Gathered<f64>; 4], steps: Range<usize>, segment: usize) -> Array2<f64> {
         let sites = self.block.sites();
         Array2::from_shape_fn((steps.len(), sites.len()), |(row, column)| {
             let site = sites.start + column;
-            let cells = self.band.corners[site - self.band.first_site as usize];
-            let value = |corner: usize| {
-                let Gathered { first_step, first_site, values } = tiles[corner];
-                values[[steps.start + row - first_step, cells[corner] as usize - first_site]]
-            };
-            self.blends.of(segment, site).value(std::array::from_fn(value), self.kelvin)
+            self.blends.of(segment, site).value(self.corners(tiles, steps.start + row, site), self.kelvin)
         })
+    }
+
+    /// Days come before weights here: a difference of two totals means nothing if one of them lacks a cell.
+    fn blend_days(&mut self, reduction: &Reduction, tiles: [&Gathered<f64>; 4], steps: Range<usize>, segment: usize) {
+        let sites = self.block.sites();
+        let totals = Array2::from_shape_fn((steps.len(), 4 * sites.len()), |(row, column)| {
+            self.corners(tiles, steps.start + row, sites.start + column / 4)[column % 4]
+        });
+        self.totals.push(reduction.derived, steps.start, totals.view(), |day, cells| {
+            let values = Array2::from_shape_fn((1, sites.len()), |(_, column)| {
+                let corners = std::array::from_fn(|corner| cells[[0, 4 * column + corner]]);
+                self.blends.of(segment, sites.start + column).value(corners, 0.0)
+            });
+            self.block.consume_derived(reduction, day, values.view());
+        });
     }
 }

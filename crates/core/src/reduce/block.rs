@@ -87,10 +87,14 @@ impl Block {
     /// Calls come in order of time, and leave out no step that a window of the block needs.
     pub fn consume(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<f64>) {
         let mut deriver = std::mem::take(&mut self.deriver);
-        deriver.push(reduction.derived, first_step, values, |step, values| {
-            self.take_in(reduction, step, values, Accumulator::take_in)
-        });
+        deriver
+            .push(reduction.derived, first_step, values, |step, values| self.consume_derived(reduction, step, values));
         self.deriver = deriver;
+    }
+
+    /// As [`Self::consume`], for steps that have their days and units already.
+    pub fn consume_derived(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<f64>) {
+        self.take_in(reduction, first_step, values, Accumulator::take_in);
     }
 
     /// As [`Self::consume`], for [`Reduction::packed`] steps.

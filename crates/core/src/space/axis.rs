@@ -26,6 +26,32 @@ pub struct Axis {
     single: bool,
     /// Whether the file runs from high to low.
     pub descending: bool,
+    hole: Option<Hole>,
+}
+
+/// What a region leaves of the globe, if that lies amid its sorted longitudes: from 10 to 350 in 0..10, 350..359.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Hole {
+    /// The cells on its west and east side: where they are in the file, their centres and their widths.
+    indices: [u32; 2],
+    centres: [f64; 2],
+    widths: [f64; 2],
+}
+
+impl Hole {
+    fn in_longitudes(centres: &[f64], indices: &[u32]) -> Option<Self> {
+        let count = centres.len();
+        let gap_after = |cell: usize| (centres[(cell + 1) % count] - centres[cell % count]).rem_euclid(360.0);
+        let west = (0..count).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)))?;
+        let widths = [gap_after(west + count - 1), gap_after(west + 1)];
+        // The cells of a stretched grid widen little by little.
+        let is_hole = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
+        is_hole.then(|| Self {
+            indices: [indices[west], indices[west + 1]],
+            centres: [centres[west], centres[west + 1]],
+            widths,
+        })
+    }
 }
 
 impl Axis {
@@ -55,7 +81,9 @@ impl Axis {
                 centres.reverse();
                 indices.reverse();
             }
-            ascending(&centres).then_some(Self { centres, indices, stored: values.into(), measure, single, descending })
+            let hole = (measure == Measure::Longitude).then(|| Hole::in_longitudes(&centres, &indices)).flatten();
+            let stored = values.into();
+            ascending(&centres).then_some(Self { centres, indices, stored, measure, single, descending, hole })
         })
     }
 
@@ -153,8 +181,9 @@ impl Axis {
         if (1..=last).contains(&above) {
             let (low, high) = (self.centres[above - 1], self.centres[above]);
             // An area may keep the two ends of a regional grid, with nothing between them.
-            let is_gap = self.indices[above].abs_diff(self.indices[above - 1]) > 1 && !self.is_one_step(high - low);
-            if !is_gap {
+            let sides = [self.indices[above - 1], self.indices[above]];
+            let is_gap = sides[0].abs_diff(sides[1]) > 1 && !self.is_one_step(high - low);
+            if !is_gap && self.hole.is_none_or(|hole| hole.indices != sides) {
                 return ([above as u32 - 1, above as u32], share(low, high, position));
             }
         } else if self.is_longitude() && self.is_one_step(self.centres[0] + 360.0 - self.centres[last]) {
@@ -166,12 +195,23 @@ impl Axis {
 
     /// Whether cells so far apart, across the seam, are neighbours.
     fn is_one_step(&self, apart: f64) -> bool {
-        matches!(self.stored[..], [first, second, ..] if apart > 0.0 && apart < 1.5 * (second - first).abs())
+        let [first, second, ..] = self.stored[..] else { return false };
+        let step = (second - first).abs();
+        // The seam may lie between those two.
+        let step = if self.is_longitude() { step.min(360.0 - step) } else { step };
+        apart > 0.0 && apart < 1.5 * step
     }
 
     /// `None` if the position lies in a cell. Otherwise the centre that the next cell would have on that side.
     pub fn beyond(&self, position: f64) -> Option<f64> {
         let (position, last) = (self.aligned(position), self.len() - 1);
+        let reach = 0.500_01;
+        if let Some(Hole { centres: [west, east], widths, .. }) = self.hole
+            && position > west + widths[0] * reach
+            && position < east - widths[1] * reach
+        {
+            return Some(if position - west < east - position { west + widths[0] } else { east - widths[1] });
+        }
         if (self.centres[0]..=self.centres[last]).contains(&position) {
             return None;
         }
@@ -179,7 +219,6 @@ impl Axis {
         let lone = if self.measure == Measure::Metres { 1e5 } else { 1.0 };
         let width = |low: usize| self.centres.get(low + 1).map_or(lone, |high| high - self.centres[low]);
         let (below, above) = (width(0), width(last.saturating_sub(1)));
-        let reach = 0.500_01;
         if position < self.centres[0] - below * reach {
             Some(self.centres[0] - below)
         } else {

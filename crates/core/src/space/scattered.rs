@@ -33,6 +33,23 @@ impl Centres {
         let positions = (0..height).flat_map(move |y| (0..width).map(move |x| Position { x, y }));
         positions.filter_map(|position| Some((position, self.get(position)?)))
     }
+
+    /// Along the middle row, from a column to the next, and from the last to the first. NaN if either is nowhere.
+    fn km_after(&self, column: u32) -> f64 {
+        let [width, height] = self.size.map(|length| length as u32);
+        let centre = |x: u32| self.get(Position { x: x % width, y: height / 2 });
+        centre(column).zip(centre(column + 1)).map_or(f64::NAN, |(from, to)| from.km_to(to))
+    }
+
+    /// The column after which a region that was cut across a global grid's seam jumps to its other edge.
+    fn tear(&self) -> Option<u32> {
+        let last = (self.size[0] as u32).checked_sub(1)?;
+        let known = (0..last).map(|x| (x, self.km_after(x))).filter(|(_, km)| !km.is_nan());
+        let (column, km) = known.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let beside = [self.km_after(column + last), self.km_after(column + 1)];
+        let ends_meet = self.km_after(last) < 1.5 * beside[0].max(beside[1]);
+        (ends_meet && beside.iter().all(|step| km > 1.9 * step)).then_some(column)
+    }
 }
 
 struct Whole {
@@ -40,6 +57,8 @@ struct Whole {
     is_list: bool,
     /// Whether the first column is next to the last, as on a global grid.
     wraps: bool,
+    /// A column that is not next to the one after it.
+    tear: Option<u32>,
     /// Of a patch in the index.
     side: u32,
     index: Index,
@@ -62,10 +81,9 @@ impl Scattered {
             let firsts = (0..width).step_by(side as usize).map(|x| Position { x, y });
             Ok(Vec::from_iter(firsts.filter_map(|first| patch(first, side, |position| centres.get(position)))))
         })?;
-        let apart =
-            |x| Some(centres.get(Position { x: 0, y: height / 2 })?.km_to(centres.get(Position { x, y: height / 2 })?));
-        let wraps = width > 8 && apart(width - 1).zip(apart(1)).is_some_and(|(last, next)| last < 2.5 * next);
-        let whole = Arc::new(Whole { index: Index::new(rows.concat(), side), centres, is_list, wraps, side });
+        let tear = if is_list { None } else { centres.tear() };
+        let wraps = tear.is_some() || (width > 8 && centres.km_after(width - 1) < 2.5 * centres.km_after(0));
+        let whole = Arc::new(Whole { index: Index::new(rows.concat(), side), centres, is_list, wraps, tear, side });
         let order = [(0..width).collect(), (0..height).collect()];
         Ok(Self { whole, areas: Vec::new(), patches: Vec::new(), index: OnceLock::new(), order })
     }
@@ -94,7 +112,8 @@ impl Scattered {
             .into_iter()
             .flat_map(|moves| moves.iter().flat_map(move |dx| moves.iter().map(move |dy| (dx, dy))))
         {
-            let columns = pair(i64::from(near.x) + dx, width, self.whole.wraps);
+            let columns =
+                pair(i64::from(near.x) + dx, width, self.whole.wraps).filter(|&[x, _]| Some(x) != self.whole.tear);
             let Some((columns, rows)) = columns.zip(pair(i64::from(near.y) + dy, height, false)) else { continue };
             let corners = Footprint::between((columns, 0.0), (rows, 0.0)).positions.map(|corner| self.centre(corner));
             let Some(shares) = shares_in(corners, point) else { continue };
@@ -115,6 +134,7 @@ impl Scattered {
     fn lies_in(&self, point: Point, cell @ Position { x, y }: Position) -> bool {
         let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
         if self.has_neighbours()
+            && self.whole.tear.is_none_or(|tear| x != tear && x != tear + 1)
             && neighbours.into_iter().all(|(x, y)| self.whole.centres.get(Position { x, y }).is_some())
         {
             return true;

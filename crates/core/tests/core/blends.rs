@@ -66,6 +66,40 @@ fn the_seam_of_a_global_grid_is_no_edge_and_a_pole_is_no_obstacle() {
 }
 
 #[test]
+fn a_region_across_the_seam_has_its_edges_however_it_is_stored() {
+    let sides = [(-3, 3), (-1, 3), (-3, 0), (-1, 0)];
+    for ((west, east), seam) in sides.into_iter().flat_map(|sides| [(sides, 0.0), (sides, 180.0)]) {
+        let stored = |degrees: f64| degrees.rem_euclid(360.0) - seam;
+        let asked = [-100.0, -40.0, -0.25, f64::from(east) - 0.25, f64::from(east) + 0.4, 15.0, 100.0];
+        let places = asked.map(|degrees| (2000, stored(degrees), 1.0));
+        let expected = asked.map(|degrees| degrees.clamp(west.into(), east.into())).map(|x| {
+            let (low, high) = (x.floor().powi(3), x.ceil().powi(3));
+            low + (high - low) * (x - x.floor())
+        });
+        for form in 0..8 {
+            let mut degrees = Vec::from_iter((west..=east).map(f64::from));
+            if form & 1 != 0 {
+                degrees.sort_by(|&a, &b| stored(a).total_cmp(&stored(b)));
+            }
+            if form & 2 != 0 {
+                degrees.reverse();
+            }
+            let mut file = Fixture::daily(1, 3, degrees.len(), |_, _, x| degrees[x].powi(3));
+            if form & 4 != 0 {
+                file = file.with_centres(|x, y| (stored(degrees[x]), y as f64));
+            } else {
+                file.lon.values = degrees.iter().map(|&degrees| stored(degrees)).collect();
+            }
+            let table = file.saved().table(&Plan::default(), &bilinear(&places));
+            let context = format!("{degrees:?}, seam {seam}, form {form}");
+            assert_close(&table.columns[0].values, &expected, &context);
+            let outside = Vec::from_iter(table.status.iter().map(|status| status & PlaceStatus::OUTSIDE != 0));
+            assert_eq!(outside, [true, true, false, false, false, true, true], "{context}");
+        }
+    }
+}
+
+#[test]
 fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
     for seed in 0..50 {
         let rng = &mut Rng::with_seed(seed);
