@@ -397,7 +397,7 @@ export interface Reach {
   from: string
 }
 
-export declare function reachOf(feature: Feature, years: Float64Array, days: Array<Float64Array>): Reach
+export declare function reachesOf(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Reach>
 
 /** Keeps the headers for later calls, which report what is wrong with them. In turn: libnetcdf reads one at a time. */
 export declare function readHeaders(paths: Array<string>, job: Job, done: Done<boolean>): void

@@ -311,6 +311,11 @@ describe("NetCDF by address", () => {
     expect([[...table.numbers("mean_temperature|1")], codes(table)]).toEqual([[50.12, 51.12], ["CACHE_NOT_CHECKED"]]);
   });
 
+  test("many requests at once leave no warning of Node's on standard error", async () => {
+    const { netcdf, run } = await setUp();
+    expect((await succeeds(run(netcdf({ years: [1996, 2004] })))).stderr).not.toContain("(node:");
+  });
+
   test("a grid, prepare and provenance", async () => {
     const { server, cacheDir, netcdf, run } = await setUp();
     await succeeds(run(netcdf({ points: undefined })));

@@ -1,5 +1,6 @@
 /** What one call carries: settings, signal, callbacks and the warnings so far. */
 
+import { setMaxListeners } from "node:events";
 import { SpringtimeError, throwIfAborted } from "./errors.js";
 import type { FullSettings } from "./settings.js";
 import type { Warning, WarningCode } from "./warnings.js";
@@ -91,9 +92,11 @@ export class Context {
     (this.options as WithAdvice)[ON_ADVICE]?.(this.spell(text));
   }
 
-  /** The same call, stopped by another signal too. */
-  withSignal(signal: AbortSignal): Context {
-    const options = { ...this.options, signal: this.signal ? AbortSignal.any([this.signal, signal]) : signal };
-    return Object.assign(new Context(this.settings, options), { warnings: this.warnings });
+  /** The same call for many requests at once, stopped by another signal too. */
+  withSignal(other?: AbortSignal): Context {
+    const signal = AbortSignal.any([this.signal, other].filter((own) => own !== undefined));
+    // Node takes more than ten listeners for a leak, and says so on standard error.
+    setMaxListeners(0, signal);
+    return Object.assign(new Context(this.settings, { ...this.options, signal }), { warnings: this.warnings });
   }
 }

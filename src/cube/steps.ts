@@ -117,8 +117,10 @@ export function reachesOf(features: readonly Feature[], year: number, records?: 
   const dayColumns = dayColumnsOf(features);
   const years = records?.numbers("year") ?? Float64Array.of(year);
   const days = records ? dayColumns.map((column) => records.numbers(column)) : [];
-  for (const feature of features) {
-    const own = callNative(() => addon().reachOf(toFeature(feature, dayColumns), years, days));
+  const asked = features.map((feature) => toFeature(feature, dayColumns));
+  const reaches = callNative(() => addon().reachesOf(asked, years, days));
+  for (const [index, feature] of features.entries()) {
+    const own = reaches[index] as native.Reach;
     for (const variable of own.years.length > 0 ? variablesIn(feature) : []) {
       const known = byVariable.get(variable) ?? { years: [], from: own.from };
       const [from = own.from] = [known.from, own.from].sort();

@@ -117,7 +117,7 @@ export class Client {
   static async use<T>(context: Context, work: (client: Client) => Promise<T>): Promise<T> {
     let client: Client;
     try {
-      client = new Client(context);
+      client = new Client(context.withSignal());
     } catch {
       // The cause would show the proxy's password.
       throw new SpringtimeError("DOWNLOAD_FAILED", "HTTP_PROXY or HTTPS_PROXY is no address such as http://host:3128.");

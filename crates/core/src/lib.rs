@@ -25,7 +25,7 @@ pub use formulas::*;
 pub use plan::{
     AxisInfo, Column, DailyMeans, FileInfo, GridInfo, GridValues, Input, MAX_RESULT_VALUES, PlaceKind, PlaceStatus,
     Reach, Shape, Source, SpaceAxis, StationValues, Stations, TablePlan, TableValues, TimeInfo, VariableInfo, inspect,
-    reach_of,
+    reaches_of,
 };
 pub use request::*;
 pub use space::{Coverage, Extent, project};

@@ -17,11 +17,16 @@ pub struct Reach {
 }
 
 #[napi]
-pub fn reach_of(feature: Feature, years: &[f64], days: Vec<Float64Array>) -> napi::Result<Reach, &'static str> {
+pub fn reaches_of(
+    features: Vec<Feature>,
+    years: &[f64],
+    days: Vec<Float64Array>,
+) -> napi::Result<Vec<Reach>, &'static str> {
     throwing(|| {
         let days = Vec::from_iter(days.iter().map(|days| &days[..]));
-        let core::Reach { years, from } = core::reach_of(&feature.try_into()?, years, &days);
-        Ok(Reach { years, from: format!("{:02}-{:02}", from.month, from.day) })
+        let features = features.into_iter().map(TryInto::try_into).collect::<Result<Vec<_>, _>>()?;
+        let written = |core::Reach { years, from }| Reach { years, from: format!("{:02}-{:02}", from.month, from.day) };
+        Ok(core::reaches_of(&features, years, &days).into_iter().map(written).collect())
     })
 }
 

@@ -33,7 +33,7 @@ pub use info::{AxisInfo, FileInfo, GridInfo, TimeInfo, VariableInfo, inspect};
 pub use places::{PlaceKind, PlaceStatus};
 pub use row_walks::DailyMeans;
 pub use source::{Input, Source};
-pub use spans::{Reach, reach_of};
+pub use spans::{Reach, reaches_of};
 pub use stations::{StationValues, Stations};
 pub use table::{TablePlan, TableValues};
 pub use work::{Column, MAX_RESULT_VALUES};

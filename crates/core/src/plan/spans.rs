@@ -1,6 +1,6 @@
 //! The days of a feature's window.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use foldhash::HashSet;
@@ -73,14 +73,28 @@ pub struct Reach {
     pub from: MonthDay,
 }
 
-/// In the real calendar. `years` and each of `days` have a value for each row.
-pub fn reach_of(feature: &Feature, years: &[f64], days: &[&[f64]]) -> Reach {
+/// For each feature, in the real calendar. `years` and each of `days` have a value for each row.
+pub fn reaches_of(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Reach> {
+    // Features that follow the same columns share one look at the rows, which may be millions.
+    let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();
+    let reach = |feature: &Feature| {
+        let distinct = by_columns.entry([feature.from, feature.to].map(|edge| edge.column())).or_insert_with(|| {
+            let mut distinct = HashSet::default();
+            for (row, &year) in years.iter().enumerate() {
+                distinct.insert((year as i32, own_days(feature, days, row).map(f64::to_bits)));
+            }
+            distinct
+        });
+        reach_of(feature, distinct.iter().map(|&(year, own)| (year, own.map(f64::from_bits))))
+    };
+    features.iter().map(reach).collect()
+}
+
+fn reach_of(feature: &Feature, years_and_own_days: impl Iterator<Item = (i32, [f64; 2])>) -> Reach {
     let calendar = Calendar::Proleptic;
-    let (mut seen, mut reaching, mut from) = (HashSet::default(), BTreeSet::new(), MonthDay { month: 12, day: 31 });
-    for (row, &year) in years.iter().enumerate() {
-        let (year, own) = (year as i32, own_days(feature, days, row));
-        if seen.insert((year, own.map(f64::to_bits)))
-            && let Some(span) = span_of(feature, calendar, year, own)
+    let (mut reaching, mut from) = (BTreeSet::new(), MonthDay { month: 12, day: 31 });
+    for (year, own) in years_and_own_days {
+        if let Some(span) = span_of(feature, calendar, year, own)
             && span.days.start < calendar.year_start(year)
         {
             let Date { month, day, .. } = calendar.date_of(span.days.start.max(calendar.year_start(year - 1)) * DAY);
