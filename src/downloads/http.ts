@@ -117,6 +117,7 @@ export class Client {
   static async use<T>(context: Context, work: (client: Client) => Promise<T>): Promise<T> {
     let client: Client;
     try {
+      // Its requests listen to a signal of their own, not to the caller's.
       client = new Client(context.withSignal());
     } catch {
       // The cause would show the proxy's password.
