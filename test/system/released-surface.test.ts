@@ -1,10 +1,10 @@
 // What a release offered keeps working in the packed package. Add to this file, and never take from it.
 import { chmodSync, cpSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { filesIn, ROOT, save } from "../support/files.js";
 import { compile, installPacked } from "../support/packed.js";
-import { start, succeeds } from "../support/run.js";
+import { readCsv, start, succeeds } from "../support/run.js";
 import { makeSample } from "../support/sample.js";
 
 const ERRORS = `BAD_RECIPE BAD_ARGUMENT BAD_REQUEST EMPTY_SELECTION UNKNOWN_VARIABLE UNKNOWN_SPECIES FILE_NOT_FOUND
@@ -79,4 +79,89 @@ test("every command takes every flag that it had", async () => {
   expect(await run(`cache rm ${original.replace("tg", "tn")} --cache-dir cache`)).toContain("1 file removed");
   for (const flag of ["--version", "-V"]) expect(await run(flag)).toMatch(/^\d+\.\d+\.\d+/);
   for (const words of ["--help", "-h", "help run"]) expect(await run(words)).toContain("--output-dir");
+});
+
+describe("9d4ef8c", () => {
+  const ADDED_ERRORS = "TOO_FEW_RECORDS";
+  const ADDED_WARNINGS = `NEVER_REACHED CACHE_NOT_CHECKED ROWS_LEFT_OUT COLUMN_GUESSED MISSING_GUESSED DATES_DISAGREE
+    REPEATED_STATION TABLES_NOT_READ UNKNOWN_OPTION TIME_GUESSED ACCUMULATED_VALUES STEPS_DO_NOT_FIT SUSPECT_UNITS
+    GRID_GUESSED COORDINATES_DISAGREE NO_HEIGHT SEVERAL_MATCHES LIMIT_REACHED SERIES_MISSING PARAMETER_AT_BOUND POOR_FIT`;
+
+  /** A new sample inside the project, because the tests above remove files from the project's own sample. */
+  async function sampleIn(name: string) {
+    const folder = join(project, name);
+    cpSync(join((await makeSample()).folder, "sample"), folder, { recursive: true });
+    return folder;
+  }
+
+  const command = (cwd: string, words: string) =>
+    start(join(project, "node_modules", ".bin", "springtime-js"), words.split(" "), { cwd });
+
+  test("its program compiles and runs", async () => {
+    const folder = await sampleIn("program-9d4ef8c");
+    save("program.mts", readFileSync(join(ROOT, "test", "released", "9d4ef8c.mts")), folder);
+    await compile(folder, "program.mts");
+    const { stdout } = await succeeds(start(process.execPath, ["program.mjs"], { cwd: folder }));
+    expect(stdout).toBe("every step ran\n");
+  });
+
+  test("the error and warning codes that it added are still known to the types", async () => {
+    const list = (words: string) => JSON.stringify(words.split(/\s+/));
+    const code = `import type { ErrorCode, WarningCode } from "springtime-js";
+export const errors: ErrorCode[] = ${list(ADDED_ERRORS)};
+export const warnings: WarningCode[] = ${list(ADDED_WARNINGS)};`;
+    await compile(project, "--noEmit", save("codes-9d4ef8c.mts", code, project));
+  });
+
+  test("fit takes every flag that it had", async () => {
+    const folder = await sampleIn("fit-9d4ef8c");
+    const recipe = `datasets:
+  flowering: {dataset: Observations, file: flowering.csv}
+  weather:
+    dataset: E-OBS
+    grid_resolution: 0.25deg
+    variables: [mean_temperature, minimum_temperature, maximum_temperature]
+    points: {source: flowering}`;
+    save("bloom.yaml", recipe, folder);
+    const common = "fit bloom.yaml --cache-dir cache --offline --pep725-credentials-file none.txt --threads 2 --quiet";
+    const fit = (flags: string) => succeeds(command(folder, `${common} --parameter t1=1 ${flags}`));
+    const resultIn = (name: string) => JSON.parse(readFileSync(join(folder, name, "models.json"), "utf8"));
+
+    const pair = ["minimum_temperature", "maximum_temperature"];
+    const models = "--models linear,degree_days --parameter degree_days.T=4..6";
+    await fit(`${models} --validate years --variable ${pair.join(",")} --day day --output-dir years --report`);
+    expect(filesIn(join(folder, "years"))).toEqual(
+      expect.arrayContaining(["data.csv", "models.json", "provenance.json", "recipe.yaml", "report.html"]),
+    );
+    const result = resultIn("years");
+    expect(result.validation).toBe("years");
+    expect(result.models.map(({ model }) => model)).toEqual(["degree_days", "linear"]);
+    expect(result.models[0].feature.variable).toEqual(pair);
+    expect(result.models[0].parameters.t1).toBe(1);
+    expect(result.models[0].parameters.T).toBeGreaterThanOrEqual(4);
+    expect(result.models[0].parameters.T).toBeLessThanOrEqual(6);
+    expect(Object.keys(readCsv(join(folder, "years", "data.csv"))[0])).toEqual(
+      expect.arrayContaining(["day", "degree_days", "degree_days_held_out", "linear", "linear_held_out"]),
+    );
+
+    await fit("--validate sites --variable mean_temperature --output-dir sites");
+    expect(resultIn("sites").validation).toBe("sites");
+    expect(resultIn("sites").models[0].model).toBe("thermal_time");
+    for (const format of ["csv", "parquet", "arrow", "geojson"]) {
+      await fit(`--validate none --format ${format} --output-root-dir ${format}`);
+      expect(filesIn(join(folder, format))).toContainEqual(
+        expect.stringMatching(`^springtime-bloom-.*/data.${format}$`),
+      );
+    }
+  });
+
+  test("info takes its new flags, zips, observations and addresses", async () => {
+    const folder = await sampleIn("info-9d4ef8c");
+    const info = (file: string) => command(folder, `info ${file} --cache-dir cache --offline`);
+    expect((await succeeds(info("era5-land.zip"))).stdout).toContain("t2m");
+    expect((await succeeds(info("flowering.csv"))).stdout).toContain("station");
+    const notCached = await info("http://127.0.0.1:9/grid.nc");
+    expect(notCached.status).toBe(1);
+    expect(notCached.stderr).toMatch(/offline/i);
+  });
 });
