@@ -4,9 +4,8 @@ import { posix } from "node:path";
 
 /** Each layer uses only those before it. docs/architecture.md draws them. */
 export const LAYERS = {
-  "crates/core/src": "formulas request error control store format cf space read derive reduce plan write lib".split(
-    " ",
-  ),
+  "crates/core/src":
+    "request cf grid derive aggregate pass dataset temporal sampling diagnostics exec extracts write lib".split(" "),
   src: "basics options native files downloads tables cube datasets workflow models index cli".split(" "),
 };
 

@@ -3,31 +3,37 @@
 //! Open a [`Source`], describe the work in a [`Plan`], and ask for a [`table`](Source::table) or a
 //! [`grid`](Source::grid). This crate knows nothing of Node. Its layers are in `docs/architecture.md`.
 
+mod aggregate;
 mod cf;
-mod control;
+mod dataset;
 mod derive;
-mod error;
-mod format;
-mod formulas;
-mod plan;
-mod read;
-mod reduce;
+mod diagnostics;
+mod exec;
+mod extracts;
+mod grid;
+mod pass;
 mod request;
-mod space;
-mod store;
+mod sampling;
+mod temporal;
 mod write;
 
 pub use cf::{FileSpec, Selector, SeriesSpec};
-pub use control::{Allowance, Control, Instructions, Numbered, Task, Workers, allowed_cpus, reserved, zeros};
-pub use error::{Error, Lack, Result, Warning};
-pub use format::{Attribute, Attributes};
-pub use formulas::*;
-pub use plan::{
-    AxisInfo, Column, DailyMeans, FileInfo, GridInfo, GridValues, Input, MAX_RESULT_VALUES, PlaceKind, PlaceStatus,
-    Reach, Shape, Source, SpaceAxis, StationValues, Stations, TablePlan, TableValues, TimeInfo, VariableInfo, inspect,
-    reaches_of,
+pub use dataset::{
+    AxisInfo, FileInfo, GridInfo, Input, Source, StationValues, Stations, TimeInfo, VariableInfo, inspect,
 };
-pub use request::*;
-pub use space::{Coverage, Extent, project};
-pub use store::{Attempt, Fetched, FileLock, LocalFile, Location, Ranges, Store, Version, Watch};
-pub use write::{CopyTask, ExtractSpec, check_extract, concatenate, write_extract};
+pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePlan, TableValues};
+pub use extracts::{CopyTask, ExtractSpec, check_extract, write_extract};
+pub use grid::{Coverage, Extent, project};
+pub use request::{
+    Accumulation, Area, Derivation, Edge, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator,
+    Periods, Plan, Rows, Step, Years,
+};
+pub use sampling::{PlaceKind, PlaceStatus};
+pub use springtime_array::{Attribute, Attributes, Fetched, LocalFile, Location, Ranges, Store};
+pub use springtime_phenology::{Chill, ChillSum, DayCurve, DegreeDays, Extremes, Method, Model, day_length};
+pub use springtime_runtime::{
+    Attempt, Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, MissingRanges, Result, Task,
+    Version, Warning, Watch, Workers, zeros,
+};
+pub use temporal::{Reach, reaches_of};
+pub use write::concatenate;

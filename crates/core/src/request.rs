@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formulas::{Chill, Heat, Method, Model};
+use springtime_phenology::{Chill, DegreeDays, Method, Model};
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl Edge {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FeatureOperator {
     Statistic(Operator),
-    DegreeDays(Heat),
+    DegreeDays(DegreeDays),
     DaysAbove {
         threshold: f64,
     },
@@ -117,7 +117,7 @@ pub enum FeatureOperator {
         threshold: f64,
     },
     DayReached {
-        heat: Heat,
+        heat: DegreeDays,
         total: f64,
     },
     Chill(Chill),
@@ -130,7 +130,11 @@ impl FeatureOperator {
     pub fn named(name: &str, variant: Option<&str>, parameter: impl Fn(&str) -> Option<f64>) -> Option<Self> {
         let heat = || {
             let method = variant.map_or(Some(Method::default()), Method::named)?;
-            Some(Heat { threshold: parameter("threshold")?, cap: parameter("cap").unwrap_or(f64::INFINITY), method })
+            Some(DegreeDays {
+                threshold: parameter("threshold")?,
+                cap: parameter("cap").unwrap_or(f64::INFINITY),
+                method,
+            })
         };
         Some(match name {
             "degree_days" => Self::DegreeDays(heat()?),

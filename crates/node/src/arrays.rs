@@ -12,7 +12,7 @@ use napi::bindgen_prelude::{Float64Array, Uint8Array, Uint32Array};
 use napi_derive::napi;
 use parking_lot::Mutex;
 use springtime_core::zeros;
-use springtime_rows::Shared;
+use springtime_table::Shared;
 
 /// Below this, a copy costs less than keeping track.
 const FEWEST_SHARED_BYTES: usize = 1 << 14;

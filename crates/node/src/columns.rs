@@ -5,8 +5,8 @@ use std::sync::Arc;
 use napi::bindgen_prelude::{Buffer, Either, Float64Array, Null, Uint8Array, Uint32Array};
 use napi_derive::napi;
 use parking_lot::Mutex;
-use springtime_core::{Control, Workers};
-use springtime_rows::{self as rows, NO_ROW, Shared, TextFormat};
+use springtime_core::{JobContext, Workers};
+use springtime_table::{self as rows, NO_ROW, Shared, TextFormat};
 
 use crate::arrays::{hold, lend, lend_shared};
 use crate::job::{Done, Job, throwing};
@@ -93,7 +93,7 @@ pub fn take_bytes(bytes: &[u8], rows: &[u32]) -> Uint8Array {
 #[napi]
 pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Array>) -> napi::Result<()> {
     let columns = held(&columns);
-    job.start(done, move |control| rows::complete_rows(&columns, control).map(lend))
+    job.start(done, move |context| rows::complete_rows(&columns, context).map(lend))
 }
 
 /// A number for each row, in the order in which distinct ones are first seen.
@@ -105,15 +105,15 @@ pub struct Numbered {
     pub counts: Uint32Array,
 }
 
-impl From<springtime_core::Numbered> for Numbered {
-    fn from(numbered: springtime_core::Numbered) -> Self {
-        Self { of_row: lend(numbered.of_item), first_rows: lend(numbered.first_items), counts: lend(numbered.counts) }
+impl From<springtime_core::Factorized> for Numbered {
+    fn from(numbered: springtime_core::Factorized) -> Self {
+        Self { of_row: lend(numbered.codes), first_rows: lend(numbered.first_items), counts: lend(numbered.counts) }
     }
 }
 
 #[napi]
 pub fn distinct_places(longitudes: &[f64], latitudes: &[f64]) -> napi::Result<Numbered, &'static str> {
-    throwing(|| rows::distinct_places(longitudes, latitudes, &Control::default()).map(Into::into))
+    throwing(|| rows::distinct_places(longitudes, latitudes, &JobContext::default()).map(Into::into))
 }
 
 #[napi(object, object_to_js = false)]
@@ -136,7 +136,7 @@ pub struct Matches {
     pub uneven: u32,
 }
 
-fn matcher(tables: &[Keys]) -> impl Fn(&Control) -> springtime_core::Result<Option<Matches>> + use<> {
+fn matcher(tables: &[Keys]) -> impl Fn(&JobContext) -> springtime_core::Result<Option<Matches>> + use<> {
     let convert = |keys: &Keys| rows::Keys {
         years: hold(&keys.years),
         longitudes: hold(&keys.longitudes),
@@ -144,8 +144,8 @@ fn matcher(tables: &[Keys]) -> impl Fn(&Control) -> springtime_core::Result<Opti
         repeats: keys.repeats,
     };
     let tables = Vec::from_iter(tables.iter().map(convert));
-    move |control| {
-        Ok(rows::match_rows(&tables, control)?.map(|matches| Matches {
+    move |context| {
+        Ok(rows::match_rows(&tables, context)?.map(|matches| Matches {
             years: lend(matches.years),
             longitudes: lend(matches.longitudes),
             latitudes: lend(matches.latitudes),
@@ -164,15 +164,15 @@ pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> 
 /// As `matchRows`, on the caller's thread.
 #[napi]
 pub fn match_rows_now(tables: Vec<Keys>) -> napi::Result<Option<Matches>, &'static str> {
-    throwing(|| matcher(&tables)(&Control::default()))
+    throwing(|| matcher(&tables)(&JobContext::default()))
 }
 
 /// Null once it is longer than `most_bytes`.
 #[napi]
 pub fn csv_bytes(columns: Vec<TableColumn>, most_bytes: f64) -> napi::Result<Option<Buffer>, &'static str> {
-    let (columns, control) = (held(&columns), Control::default());
+    let (columns, context) = (held(&columns), JobContext::default());
     throwing(|| {
-        Ok(rows::whole_text(TextFormat::Csv, &columns, most_bytes as usize, &Workers::all_if(false, &control)?)?
+        Ok(rows::whole_text(TextFormat::Csv, &columns, most_bytes as usize, &Workers::all_if(false, &context)?)?
             .map(Into::into))
     })
 }
@@ -204,13 +204,13 @@ impl TableWriter {
     #[napi]
     pub fn write(&self, columns: Vec<TableColumn>, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let (writer, columns) = (self.0.clone(), held(&columns));
-        job.start(done, move |control| writer.lock().write(&columns, control).map(|()| true))
+        job.start(done, move |context| writer.lock().write(&columns, context).map(|()| true))
     }
 
     #[napi]
     pub fn finish(&self, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let writer = self.0.clone();
-        job.start(done, move |control| writer.lock().finish(control).map(|()| true))
+        job.start(done, move |context| writer.lock().finish(context).map(|()| true))
     }
 
     /// Lets go of the file, finished or not.

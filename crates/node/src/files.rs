@@ -13,30 +13,30 @@ use crate::results::{self, FileInfo};
 #[napi]
 pub fn inspect(path: String, job: &Job, done: Done<FileInfo>) -> napi::Result<()> {
     let location = location(path);
-    job.start(done, move |control| core::inspect(&location, control).map(Into::into))
+    job.start(done, move |context| core::inspect(&location, context).map(Into::into))
 }
 
 /// Keeps the headers for later calls, which report what is wrong with them. In turn: libnetcdf reads one at a time.
 #[napi]
 pub fn read_headers(paths: Vec<String>, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let locations = Vec::from_iter(paths.into_iter().map(location));
-    job.start(done, move |control| {
-        let is_heavy = |location| matches!(core::inspect(location, control), Err(core::Error::Heavy));
-        if locations.iter().any(is_heavy) { Err(core::Error::Heavy) } else { Ok(true) }
+    job.start(done, move |context| {
+        let is_heavy = |location| matches!(core::inspect(location, context), Err(core::Error::NeedsWorker));
+        if locations.iter().any(is_heavy) { Err(core::Error::NeedsWorker) } else { Ok(true) }
     })
 }
 
 #[napi]
 pub fn write_extract(spec: ExtractSpec, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let spec = spec.into();
-    job.start(done, move |control| core::write_extract(&spec, Path::new(&path), control).map(|()| true))
+    job.start(done, move |context| core::write_extract(&spec, Path::new(&path), context).map(|()| true))
 }
 
 /// Fails as writing it would for lack of fetched bytes.
 #[napi]
 pub fn check_extract(spec: ExtractSpec, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let spec = spec.into();
-    job.start(done, move |control| core::check_extract(&spec, control).map(|()| true))
+    job.start(done, move |context| core::check_extract(&spec, context).map(|()| true))
 }
 
 /// Those of the ranges that the fetched parts at `path` do not hold.
@@ -49,7 +49,7 @@ pub fn lacking_ranges(path: String, wanted: Vec<(f64, f64)>) -> napi::Result<Vec
 #[napi]
 pub fn concatenate(parts: Vec<String>, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let parts: Vec<PathBuf> = parts.into_iter().map(Into::into).collect();
-    job.start(done, move |control| core::concatenate(&parts, Path::new(&path), control).map(|()| true))
+    job.start(done, move |context| core::concatenate(&parts, Path::new(&path), context).map(|()| true))
 }
 
 #[napi]

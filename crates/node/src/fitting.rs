@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use napi::bindgen_prelude::{Float64Array, Uint32Array};
 use napi_derive::napi;
-use springtime_fitting as fitting;
+use springtime_phenology as fitting;
 
 use crate::job::{Done, Job, throwing};
 
@@ -74,8 +74,8 @@ impl Records {
     #[napi]
     pub fn fit(&self, space: &Space, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
         let (records, space, folds) = (self.0.clone(), space.0.clone(), folds.to_vec());
-        job.start(done, move |control| {
-            let fitting::Fitted { values, predicted, held_out } = fitting::fit(&space, &records, &folds, control)?;
+        job.start(done, move |context| {
+            let fitting::Fitted { values, predicted, held_out } = fitting::fit(&space, &records, &folds, context)?;
             let parameter = |(bound, value): (&fitting::Bound, f64)| Parameter {
                 name: bound.name.into(),
                 value,

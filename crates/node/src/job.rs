@@ -9,7 +9,7 @@ use std::sync::{Arc, Once};
 use napi::bindgen_prelude::{FnArgs, Function, ToNapiValue, Unknown};
 use napi::threadsafe_function::ThreadsafeFunctionCallMode;
 use napi_derive::napi;
-use springtime_core::{Allowance, Control, Error, Result, Task};
+use springtime_core::{Error, ExecutionTier, JobContext, Result, Task};
 
 use crate::results::Failure;
 
@@ -36,40 +36,40 @@ pub fn throwing<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T, &'static
 /// The handle of one asynchronous call.
 #[napi]
 pub struct Job {
-    control: Arc<Control>,
+    context: Arc<JobContext>,
 }
 
 #[napi]
 impl Job {
     #[napi(constructor)]
     pub fn new(threads: Option<u32>) -> Self {
-        Self { control: Arc::new(Control::new(threads.map(|threads| threads as usize))) }
+        Self { context: Arc::new(JobContext::new(threads.map(|threads| threads as usize))) }
     }
 
     #[napi]
     pub fn cancel(&self) {
-        Task::cancel(&self.control);
+        Task::cancel(&self.context);
     }
 
     /// The parts of the work that are done, such as chunks, and those known to be needed.
     #[napi]
     pub fn progress(&self) -> (f64, f64) {
-        let (done, total) = self.control.progress();
+        let (done, total) = self.context.progress();
         (done as f64, total as f64)
     }
 
     pub fn start<T: ToNapiValue + Send + 'static>(
         &self,
         done: Done<T>,
-        work: impl Fn(&Control) -> Result<T> + Send + 'static,
+        work: impl Fn(&JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
-        let control = self.control.clone();
-        let try_work = move || match guarded(|| control.check().and_then(|()| work(&control))) {
-            Err(Error::Heavy) => None,
+        let context = self.context.clone();
+        let try_work = move || match guarded(|| context.check().and_then(|()| work(&context))) {
+            Err(Error::NeedsWorker) => None,
             Ok(value) => Some((None, Some(value)).into()),
             Err(error) => Some((Some(error.into()), None).into()),
         };
-        self.control.allow(Allowance::Instant);
+        self.context.allow(ExecutionTier::Instant);
         if let Some(outcome) = try_work() {
             return done.call(outcome).map(drop);
         }
@@ -77,7 +77,7 @@ impl Job {
         // The call is dropped if the worker that asked has been terminated.
         let attempt =
             move || try_work().map(|outcome| done.call(outcome, ThreadsafeFunctionCallMode::NonBlocking)).is_some();
-        Task { control: self.control.clone(), attempt: Box::new(attempt) }.start();
+        Task { context: self.context.clone(), attempt: Box::new(attempt) }.start();
         Ok(())
     }
 }
@@ -85,6 +85,6 @@ impl Job {
 /// A job's handle is held until it has answered, so it goes early only with a worker that is terminated.
 impl Drop for Job {
     fn drop(&mut self) {
-        self.control.cancel();
+        self.context.cancel();
     }
 }

@@ -39,13 +39,13 @@ impl From<core::Error> for Failure {
             core::Error::Damaged { reason, .. } | core::Error::WriteFailed { reason, .. } => Some(reason.clone()),
             _ => std::error::Error::source(&error).map(ToString::to_string),
         };
-        let lack = |lack: &core::Lack| Lack {
+        let lack = |lack: &core::MissingRanges| Lack {
             path: lack.path.display().to_string(),
             ranges: ranges(&lack.ranges),
             are_values: lack.are_values,
         };
         let lacks =
-            if let core::Error::Lacking(lacks) = &error { Some(lacks.iter().map(lack).collect()) } else { None };
+            if let core::Error::NeedsFetch(lacks) = &error { Some(lacks.iter().map(lack).collect()) } else { None };
         Self { code: error.code(), message: error.to_string(), cause, lacks }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use napi::bindgen_prelude::{Either, Float64Array, Uint32Array};
 use napi_derive::napi;
-use springtime_core::{Control, Error, Result};
-use springtime_rows as rows;
+use springtime_core::{Error, JobContext, Result};
+use springtime_table as rows;
 
 use crate::arrays::{hold, lend};
 use crate::columns::{Numbered, PackedTexts};
@@ -53,8 +53,8 @@ pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<S
     let (bytes, Dialect { skipped_lines, delimiter, quoted, rest_in_last }) = (hold(bytes), dialect);
     let dialect =
         rows::Dialect { skipped_lines: skipped_lines as usize, delimiter: byte_of(&delimiter), quoted, rest_in_last };
-    job.start(done, move |control| {
-        Ok(match rows::split(&bytes, dialect, control)? {
+    job.start(done, move |context| {
+        Ok(match rows::split(&bytes, dialect, context)? {
             rows::Split::BadQuote(line) => Either::B(line as u32),
             rows::Split::Sheet { sheet, odd_rows, swallowing } => {
                 let (rows, counts): (Vec<u32>, Vec<u32>) = odd_rows.iter().map(|odd| (odd.row, odd.fields)).unzip();
@@ -153,8 +153,8 @@ impl Fields {
     pub fn numbers(&self, column: u32, usual: Usual, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
         let Usual { low, high, whole, missing } = usual;
         let is_usual = move |number: f64| (low..=high).contains(&number) && (!whole || number as i64 as f64 == number);
-        self.start(job, done, move |sheet, control| {
-            let (values, others, has_comma) = sheet.numbers(column as usize, &missing, is_usual, control)?;
+        self.start(job, done, move |sheet, context| {
+            let (values, others, has_comma) = sheet.numbers(column as usize, &missing, is_usual, context)?;
             Ok(ParsedNumbers { values: lend(values), other_rows: lend(others), has_comma })
         })
     }
@@ -162,16 +162,16 @@ impl Fields {
     /// The longitudes and latitudes of well-known text; NaN where it is no point.
     #[napi]
     pub fn points(&self, column: u32, job: &Job, done: Done<(Float64Array, Float64Array)>) -> napi::Result<()> {
-        self.start(job, done, move |sheet, control| {
-            sheet.points(column as usize, control).map(|(x, y)| (lend(x), lend(y)))
+        self.start(job, done, move |sheet, context| {
+            sheet.points(column as usize, context).map(|(x, y)| (lend(x), lend(y)))
         })
     }
 
     /// `missing` are matched in any letter case.
     #[napi]
     pub fn survey(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<Survey>) -> napi::Result<()> {
-        self.start(job, done, move |sheet, control| {
-            let (survey, values) = sheet.survey(column as usize, &missing, control)?;
+        self.start(job, done, move |sheet, context| {
+            let (survey, values) = sheet.survey(column as usize, &missing, context)?;
             Ok(Survey {
                 values: (!survey.has_text).then(|| lend(values)),
                 has_number: survey.has_number,
@@ -188,20 +188,20 @@ impl Fields {
     /// An empty text is missing.
     #[napi]
     pub fn texts(&self, column: u32, trimmed: bool, job: &Job, done: Done<PackedTexts>) -> napi::Result<()> {
-        self.start(job, done, move |sheet, control| sheet.texts(column as usize, trimmed, control).map(Into::into))
+        self.start(job, done, move |sheet, context| sheet.texts(column as usize, trimmed, context).map(Into::into))
     }
 
     /// Numbers the rows by their texts in some columns.
     #[napi]
     pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Numbered>) -> napi::Result<()> {
         let columns = Vec::from_iter(columns.into_iter().map(|column| column as usize));
-        self.start(job, done, move |sheet, control| sheet.distinct(&columns, control).map(Into::into))
+        self.start(job, done, move |sheet, context| sheet.distinct(&columns, context).map(Into::into))
     }
 
     #[napi]
     pub fn keep(&self, rows: &[u32], job: &Job, done: Done<Fields>) -> napi::Result<()> {
         let rows = hold(rows);
-        self.start(job, done, move |sheet, control| sheet.keep(&rows, control).map(Into::into))
+        self.start(job, done, move |sheet, context| sheet.keep(&rows, context).map(Into::into))
     }
 
     /// Frees its memory now, of which the garbage collector does not know.
@@ -214,11 +214,11 @@ impl Fields {
         &self,
         job: &Job,
         done: Done<T>,
-        work: impl Fn(&rows::Sheet, &Control) -> Result<T> + Send + 'static,
+        work: impl Fn(&rows::Sheet, &JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let sheet = self.0.clone();
-        job.start(done, move |control| {
-            work(sheet.as_ref().ok_or_else(|| Error::Internal("a sheet was closed".into()))?, control)
+        job.start(done, move |context| {
+            work(sheet.as_ref().ok_or_else(|| Error::Internal("a sheet was closed".into()))?, context)
         })
     }
 }

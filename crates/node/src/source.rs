@@ -38,7 +38,7 @@ pub struct CopyTask {
 #[napi]
 pub fn open_source(specs: Vec<SeriesSpec>, job: &Job, done: Done<Source>) -> napi::Result<()> {
     let specs: Vec<core::SeriesSpec> = specs.into_iter().map(Into::into).collect();
-    job.start(done, move |control| Ok(Source(Arc::new(core::Source::open(&specs, control)?))))
+    job.start(done, move |context| Ok(Source(Arc::new(core::Source::open(&specs, context)?))))
 }
 
 #[napi]
@@ -86,16 +86,16 @@ impl Source {
     #[napi]
     pub fn require_values(&self, plan: Plan, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let (source, plan) = (self.0.clone(), core_plan(plan)?);
-        job.start(done, move |control| source.require_values(&plan, control).map(|()| true))
+        job.start(done, move |context| source.require_values(&plan, context).map(|()| true))
     }
 
     /// Of the plan's task at `index`.
     #[napi]
     pub fn write_copy(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let (source, plan) = (self.0.clone(), core_plan(plan)?);
-        job.start(done, move |control| {
-            control.require(core::Allowance::Any)?;
-            source.write_copy(&source.copy_tasks(&plan)?[index as usize], Path::new(&path), control).map(|()| true)
+        job.start(done, move |context| {
+            context.require(core::ExecutionTier::Heavy)?;
+            source.write_copy(&source.copy_tasks(&plan)?[index as usize], Path::new(&path), context).map(|()| true)
         })
     }
 
@@ -108,7 +108,7 @@ impl Source {
     #[napi]
     pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) -> napi::Result<()> {
         let (source, plan) = (self.0.clone(), core_plan(plan)?);
-        job.start(done, move |control| source.grid(&plan, split, control).map(Into::into))
+        job.start(done, move |context| source.grid(&plan, split, context).map(Into::into))
     }
 
     #[napi]
@@ -123,8 +123,8 @@ impl Source {
     ) -> napi::Result<()> {
         let (source, plan, only) = (self.0.clone(), core_plan(plan)?, only_years.map(requests::years));
         let attributes = requests::attributes(&attributes);
-        job.start(done, move |control| {
-            let warnings = source.write_grid(&plan, only, &attributes, Path::new(&path), control)?;
+        job.start(done, move |context| {
+            let warnings = source.write_grid(&plan, only, &attributes, Path::new(&path), context)?;
             Ok(warnings.into_iter().map(Into::into).collect())
         })
     }

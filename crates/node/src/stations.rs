@@ -34,7 +34,7 @@ pub fn open_stations(stations: Stations, job: &Job, done: Done<Source>) -> napi:
     let Stations { name, longitudes, latitudes, days, years_of_365_days, variables } = stations;
     let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| hold(&values));
     let held = Vec::from_iter(variables.into_iter().map(|own| (own.name, own.units, hold(&own.values))));
-    job.start(done, move |control| {
+    job.start(done, move |context| {
         let variables =
             held.iter().map(|(name, units, values)| core::StationValues { name, units: units.as_deref(), values });
         let stations = core::Stations {
@@ -45,6 +45,6 @@ pub fn open_stations(stations: Stations, job: &Job, done: Done<Source>) -> napi:
             years_of_365_days,
             variables: variables.collect(),
         };
-        Ok(Source(core::Source::of_stations(&stations, control)?.into()))
+        Ok(Source(core::Source::of_stations(&stations, context)?.into()))
     })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use napi::bindgen_prelude::{Float64Array, Uint8Array, Uint32Array};
 use napi_derive::napi;
 use springtime_core as core;
-use springtime_rows::Shared;
+use springtime_table::Shared;
 
 use crate::arrays::{hold, lend, lend_shared};
 use crate::fitting::Records;
@@ -153,9 +153,9 @@ impl TablePlan {
     #[napi]
     pub fn run(&self, rows: Rows, job: &Job, done: Done<TableValues>) -> napi::Result<()> {
         let (shared, rows) = (self.0.clone(), HeldRows::new(rows));
-        job.start(done, move |control| {
+        job.start(done, move |context| {
             let Planned { source, heights, plan } = &*shared;
-            plan.run(source, heights.as_deref(), &rows.lend(), control).map(Into::into)
+            plan.run(source, heights.as_deref(), &rows.lend(), context).map(Into::into)
         })
     }
 
@@ -171,10 +171,10 @@ impl TablePlan {
         done: Done<(Records, Vec<Warning>)>,
     ) -> napi::Result<()> {
         let (shared, rows, observed) = (self.0.clone(), HeldRows::new(rows), hold(observed));
-        job.start(done, move |control| {
+        job.start(done, move |context| {
             let (Planned { source, heights, plan }, rows) = (&*shared, rows.lend());
-            let (means, warnings) = plan.daily_means(source, heights.as_deref(), &rows, control)?;
-            let records = springtime_fitting::Records::new(means, [first_day, last_day], &rows.latitudes, &observed);
+            let (means, warnings) = plan.daily_means(source, heights.as_deref(), &rows, context)?;
+            let records = springtime_phenology::Records::new(means, [first_day, last_day], &rows.latitudes, &observed);
             Ok((Records(records.into()), warnings.into_iter().map(Into::into).collect()))
         })
     }
@@ -203,9 +203,9 @@ impl TablePlan {
             bilinear,
             ..core::Rows::default()
         };
-        let control = core::Control::new(Some(1));
-        control.allow(core::Allowance::Instant);
-        let Ok(table) = throwing(|| plan.run(source, None, &rows, &control)) else { return false };
+        let context = core::JobContext::new(Some(1));
+        context.allow(core::ExecutionTier::Instant);
+        let Ok(table) = throwing(|| plan.run(source, None, &rows, &context)) else { return false };
         let found = table.columns.iter().flat_map(|column| &column.values);
         // SAFETY: JavaScript waits for this call, so nothing else uses the array.
         unsafe { values.as_mut() }.iter_mut().zip(found).for_each(|(slot, &value)| *slot = value);

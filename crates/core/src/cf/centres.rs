@@ -1,10 +1,10 @@
 //! Reads the longitudes or latitudes of cells, which may be too many to have come with the header.
 
+use springtime_array::{ArrayFile, ChunkReader, Variable, with_number_type};
+use springtime_runtime::{Error, JobContext, Result, Workers, zeros};
+
 use super::horizontal::Horizontal;
 use super::packing::{Packing, shortest_f32};
-use crate::control::{Control, Workers, zeros};
-use crate::error::{Error, Result};
-use crate::format::{ChunkReader, NcFile, Variable, with_number_type};
 
 /// A value for each cell, row by row. NaN where the file has none.
 pub enum Degrees {
@@ -36,7 +36,7 @@ impl Degrees {
 }
 
 pub struct CentreReader<'a> {
-    file: &'a NcFile,
+    file: &'a ArrayFile,
     variable: &'a Variable,
     chunks: ChunkReader<'a>,
     packing: Packing,
@@ -50,10 +50,10 @@ pub struct CentreReader<'a> {
 impl<'a> CentreReader<'a> {
     /// Of the longitudes, and of the latitudes.
     pub fn pair(
-        file: &'a NcFile,
+        file: &'a ArrayFile,
         horizontal: &Horizontal,
         indices: [usize; 2],
-        control: &'a Control,
+        context: &'a JobContext,
     ) -> Result<[Self; 2]> {
         let open = |index: usize, limit| -> Result<Self> {
             let variable = &file.header.variables[index];
@@ -63,7 +63,7 @@ impl<'a> CentreReader<'a> {
                 .and_then(|kind| Packing::new(kind, &variable.attributes));
             let packing =
                 packing.map_err(|why| Error::unsupported(file.path(), format!("for {}, {why}", variable.name)))?;
-            let (chunks, space) = (ChunkReader::open(file, index, false, control)?, horizontal.positions_in(variable));
+            let (chunks, space) = (ChunkReader::open(file, index, false, context)?, horizontal.positions_in(variable));
             Ok(Self { file, variable, chunks, packing, space, size: horizontal.size, limit })
         };
         Ok([open(indices[0], 720.0)?, open(indices[1], 90.001)?])

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use springtime_array::{Header, NumberType, Values, Variable};
+use springtime_runtime::{Error, Result};
+
 use super::packing::Packing;
-use crate::error::{Error, Result};
-use crate::format::{Header, NumberType, Values, Variable};
 
 /// A dimension of a variable, and the coordinate along it.
 #[derive(Clone, Copy)]

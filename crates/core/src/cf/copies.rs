@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::holder::Holder;
+use springtime_array::{ArrayFile, Attribute, Attributes, Header, Location, NumberType, Variable};
+use springtime_runtime::{Error, JobContext, Result};
+
+use super::hyperslab::Hyperslab;
 use super::segment::Segment;
-use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::format::{Attribute, Attributes, Header, NcFile, NumberType, Variable};
-use crate::store::Location;
 
 /// The version of the format: see docs/cache.md.
 const FORMAT: &str = "1";
@@ -53,25 +52,25 @@ pub fn header_of_copy(
 }
 
 /// Lets the segment read from those copies that are of its values. Gives the reasons against the others.
-pub fn adopt_copies(segment: &mut Segment, copies: &[Location], control: &Control) -> Result<Vec<String>> {
+pub fn adopt_copies(segment: &mut Segment, copies: &[Location], context: &JobContext) -> Result<Vec<String>> {
     if copies.is_empty() {
         return Ok(Vec::new());
     }
     let (source, mut reasons) = (source_of(segment)?, Vec::new());
     for location in copies {
-        match NcFile::open(location, control) {
-            Ok(file) => match holder_in(file, segment, &source) {
-                Some(holder) => segment.holders.push(holder),
+        match ArrayFile::open(location, context) {
+            Ok(file) => match hyperslab_in(file, segment, &source) {
+                Some(hyperslab) => segment.hyperslabs.push(hyperslab),
                 None => reasons.push(format!("{} is not of the file as it is now.", location.name().display())),
             },
-            Err(error @ (Error::Heavy | Error::Cancelled)) => return Err(error),
+            Err(error @ (Error::NeedsWorker | Error::Cancelled)) => return Err(error),
             Err(error) => reasons.push(error.to_string()),
         }
     }
     Ok(reasons)
 }
 
-fn holder_in(file: Arc<NcFile>, segment: &Segment, source: &Attributes) -> Option<Holder> {
+fn hyperslab_in(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
     let Header { attributes, variables } = &file.header;
     let index = variables.iter().position(|variable| variable.name == COPIED_VARIABLE)?;
     let Some(Attribute::Numbers(_, start)) = attributes.get(START) else { return None };
@@ -82,7 +81,7 @@ fn holder_in(file: Arc<NcFile>, segment: &Segment, source: &Attributes) -> Optio
         && variables[index].kind == segment.variable().kind
         && layers == segment.own().layers.len();
     let cells = |first: f64, count: usize| first as u32..(first as u32).saturating_add(count as u32);
-    is_of_source.then(|| Holder {
+    is_of_source.then(|| Hyperslab {
         file: file.clone(),
         index,
         space: [Some(3), Some(2)],

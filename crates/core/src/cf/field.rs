@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, LazyLock};
 
+use springtime_array::ArrayFile;
+use springtime_runtime::{Cache, Error, Result};
+
 use super::horizontal::Horizontal;
 use super::packing::Packing;
 use super::stray::has_stray_value;
 use super::time_coordinate::{Times, read_times};
-use crate::error::{Error, Result};
-use crate::format::NcFile;
-use crate::store::Cache;
 
 /// By file and variable.
 static FIELDS: LazyLock<Cache<(u64, usize), Arc<Field>>> = LazyLock::new(|| Cache::new(32 << 20));
@@ -24,7 +24,7 @@ pub struct Field {
 
 impl Field {
     /// Of the variable at `index` of the header.
-    pub fn of(file: &NcFile, index: usize) -> Result<Arc<Self>> {
+    pub fn of(file: &ArrayFile, index: usize) -> Result<Arc<Self>> {
         if let Some(known) = FIELDS.get(&(file.id, index)) {
             return Ok(known);
         }
@@ -35,7 +35,7 @@ impl Field {
         Ok(field)
     }
 
-    fn new(file: &NcFile, index: usize) -> Result<Self> {
+    fn new(file: &ArrayFile, index: usize) -> Result<Self> {
         let (path, header, variable) = (file.path(), &file.header, &file.header.variables[index]);
         let refuse = |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
         let kind = variable.kind.ok_or_else(|| refuse("the values are not numbers"))?;

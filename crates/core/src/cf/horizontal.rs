@@ -1,8 +1,9 @@
 //! Finds all that a file says about where a variable's cells lie. Which of it counts is for `space` to decide.
 
+use springtime_array::{Header, Variable};
+
 use super::coordinates::{Role, find, find_time, is_called_degrees, is_surely_degrees, named_coordinates, role_of};
 use super::mapping::{Mapping, find_mapping};
-use crate::format::{Header, Variable};
 
 /// Variables stand here as their index in the header, and each pair is x, then y.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

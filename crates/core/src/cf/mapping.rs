@@ -1,6 +1,6 @@
 //! Finds a variable's grid mapping, and puts it into words that the projection library knows.
 
-use crate::format::{Attribute, Attributes, Header, Variable};
+use springtime_array::{Attribute, Attributes, Header, Variable};
 
 /// The attributes in which tools leave WKT, a PROJ string or an EPSG code, the most telling first.
 const WRITTEN_OUT: [&str; 10] = [

@@ -1,6 +1,6 @@
 //! What a variable's attributes say about its values, beyond CF's own rules.
 
-use crate::format::Variable;
+use springtime_array::Variable;
 
 /// ECMWF's short names of amounts. Older downloads have no other mark.
 const ECMWF_AMOUNTS: [&str; 16] =

@@ -1,6 +1,6 @@
 //! What stored numbers mean: scale, offset, and which of them are missing.
 
-use crate::format::{Attribute, Attributes, NumberType};
+use springtime_array::{Attribute, Attributes, NumberType};
 
 #[derive(Clone, Debug)]
 pub struct Packing {

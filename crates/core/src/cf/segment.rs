@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use springtime_array::{ArrayFile, NumberType, Values, Variable};
+use springtime_runtime::{Error, Result};
+
 use super::calendar::DAY;
 use super::field::Field;
-use super::holder::Holder;
+use super::hyperslab::Hyperslab;
 use super::time::TimeAxis;
 use super::time_coordinate::Times;
-use crate::error::{Error, Result};
-use crate::format::{NcFile, NumberType, Values, Variable};
 use crate::request::Years;
 
 /// A coordinate value that picks one position along an extra dimension.
@@ -21,7 +22,7 @@ pub enum Selector {
 }
 
 pub struct Segment {
-    pub file: Arc<NcFile>,
+    pub file: Arc<ArrayFile>,
     pub field: Arc<Field>,
     /// `None` for a variable without time.
     pub time: Option<Arc<TimeAxis>>,
@@ -30,14 +31,19 @@ pub struct Segment {
     /// The number that the first of them has in the series.
     pub first_step: usize,
     /// The file's own variable, then any extracts of it.
-    pub holders: Vec<Holder>,
+    pub hyperslabs: Vec<Hyperslab>,
 }
 
 /// ERA5's dimension of releases: 1 is final, and 5 is preliminary. Each is missing where the other is not.
 const RELEASES: &str = "expver";
 
 impl Segment {
-    pub fn new(file: Arc<NcFile>, index: usize, years: Option<Years>, select: &[(String, Selector)]) -> Result<Self> {
+    pub fn new(
+        file: Arc<ArrayFile>,
+        index: usize,
+        years: Option<Years>,
+        select: &[(String, Selector)],
+    ) -> Result<Self> {
         let (field, variable) = (Field::of(&file, index)?, &file.header.variables[index]);
         let is_selected = |dimension: usize| select.iter().any(|(name, _)| *name == variable.dimensions[dimension]);
         let is_open = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
@@ -75,12 +81,12 @@ impl Segment {
             || vec![fixed.clone()],
             |dimension| releases(&file, &fixed, dimension, variable.shape[dimension]),
         );
-        let holders = vec![whole(&file, index, &field, time_dimension, layers)];
-        Ok(Self { file, field, time, steps, first_step: 0, holders })
+        let hyperslabs = vec![whole(&file, index, &field, time_dimension, layers)];
+        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
     /// At the first position of every extra dimension, for describing a file. It is not for reading.
-    pub fn of_first_layer(file: Arc<NcFile>, index: usize) -> Result<Self> {
+    pub fn of_first_layer(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
         let field = Field::of(&file, index)?;
         let (time, time_dimension) = match &field.times {
             Some(times) if times.axes.len() > 1 && times.axes[0].stamps.len() == 1 => {
@@ -90,8 +96,8 @@ impl Segment {
             None => (None, None),
         };
         let steps = time.as_ref().map_or(0..1, |time| time.first_usable()..time.stamps.len());
-        let holders = vec![whole(&file, index, &field, time_dimension, Vec::new())];
-        Ok(Self { file, field, time, steps, first_step: 0, holders })
+        let hyperslabs = vec![whole(&file, index, &field, time_dimension, Vec::new())];
+        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
     /// The dimensions of which `select` may pick one position.
@@ -101,8 +107,8 @@ impl Segment {
         dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension))).map(|(_, name)| name.as_str())
     }
 
-    pub fn own(&self) -> &Holder {
-        &self.holders[0]
+    pub fn own(&self) -> &Hyperslab {
+        &self.hyperslabs[0]
     }
 
     pub fn variable(&self) -> &Variable {
@@ -126,14 +132,14 @@ impl Segment {
 }
 
 fn whole(
-    file: &Arc<NcFile>,
+    file: &Arc<ArrayFile>,
     index: usize,
     field: &Field,
     time_dimension: Option<usize>,
     layers: Vec<Vec<usize>>,
-) -> Holder {
+) -> Hyperslab {
     let variable = &file.header.variables[index];
-    Holder {
+    Hyperslab {
         file: file.clone(),
         index,
         space: field.horizontal.positions_in(variable),
@@ -154,7 +160,7 @@ fn one_forecast(times: &Times, path: &Path) -> Result<Arc<TimeAxis>> {
 }
 
 /// A layer for each release, the final one first.
-fn releases(file: &NcFile, fixed: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
+fn releases(file: &ArrayFile, fixed: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
     let mut order: Vec<usize> = (0..count).collect();
     match file.header.variable(RELEASES).map(|coordinate| &coordinate.values) {
         Some(Values::Numbers(numbers)) if numbers.len() == count => {
@@ -166,7 +172,7 @@ fn releases(file: &NcFile, fixed: &[usize], dimension: usize, count: usize) -> V
     order.into_iter().map(|position| [&fixed[..dimension], &[position], &fixed[dimension + 1..]].concat()).collect()
 }
 
-fn pick(file: &NcFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
+fn pick(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
     let variable = &file.header.variables[index];
     let (name, length) = (&variable.dimensions[dimension], variable.shape[dimension]);
     let wanted = select.iter().find(|(key, _)| key == name).map(|(_, wanted)| wanted);

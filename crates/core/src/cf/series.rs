@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use springtime_array::{ArrayFile, Attributes, Location};
+use springtime_runtime::{Error, JobContext, Result};
+
 use super::cadence::Cadence;
 use super::coordinates::data_variables;
 use super::copies::adopt_copies;
@@ -9,11 +12,7 @@ use super::segment::{Segment, Selector};
 use super::step::Basis;
 use super::timeline::Timeline;
 use super::timing::{Stated, Timing};
-use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::format::{Attributes, NcFile};
 use crate::request::{Derivation, Step, Years};
-use crate::store::Location;
 
 #[derive(Clone)]
 pub struct FileSpec {
@@ -61,7 +60,7 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn open(spec: &SeriesSpec, files: &[Arc<NcFile>], control: &Control) -> Result<Self> {
+    pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
         let (mut segments, mut unusable_copies) = (Vec::new(), Vec::new());
         for (file, wanted) in files.iter().zip(&spec.files) {
             if let Some(index) = file.header.variables.iter().position(|variable| variable.name == spec.stored) {
@@ -75,7 +74,7 @@ impl Series {
                         unusable_copies,
                     });
                 }
-                unusable_copies.extend(adopt_copies(&mut segment, &wanted.copies, control)?);
+                unusable_copies.extend(adopt_copies(&mut segment, &wanted.copies, context)?);
                 segments.push(segment);
             } else if spec.regular_daily {
                 return Err(unknown_variable(spec, std::slice::from_ref(file)));
@@ -126,7 +125,7 @@ impl Series {
     }
 }
 
-fn unknown_variable(spec: &SeriesSpec, files: &[Arc<NcFile>]) -> Error {
+fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     let mut names: Vec<&str> = files
         .iter()
         .flat_map(|file| data_variables(&file.header).map(|i| file.header.variables[i].name.as_str()))

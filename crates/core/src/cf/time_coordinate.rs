@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use springtime_array::{Header, Values, Variable};
+use springtime_runtime::{Error, Result};
+
 use super::cadence::Cadence;
 use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_time, unpacked};
 use super::time::TimeAxis;
 use super::time_units::{TimeUnits, seconds_in};
-use crate::error::{Error, Result};
-use crate::format::{Header, Values, Variable};
 
 /// On the time axis of our own grids: its periods, as a recipe's `frequency`.
 pub const PERIOD_ATTRIBUTE: &str = "springtime_js_period";

@@ -1,8 +1,9 @@
 //! Decodes the numbers of a time coordinate into whole seconds on its calendar's scale.
 
+use springtime_array::NumberType;
+
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY, Date};
-use crate::format::NumberType;
 
 /// About 100,000 years. Anything beyond is a fill value or corruption.
 const FARTHEST_SECONDS: f64 = 3e12;

@@ -1,12 +1,13 @@
 //! Makes one timeline of the time axes of a series' files.
 
+use springtime_runtime::{Error, Result};
+
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
 use super::segment::Segment;
 use super::step::{Basis, Evidence, Finding, find_step};
 use super::time::TimeAxis;
 use super::timeline::Timeline;
-use crate::error::{Error, Result};
 use crate::request::Step;
 
 pub struct Timing {

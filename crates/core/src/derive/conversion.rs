@@ -1,7 +1,8 @@
 //! From a variable's own units to those asked for.
 
+use springtime_array::Variable;
+
 use crate::cf::{Unit, meaning};
-use crate::format::Variable;
 
 /// A value times `factor`, plus `offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use springtime_runtime::{Error, Result};
+
 use super::conversion::Conversion;
 use super::days::Days;
 use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, meaning};
-use crate::error::{Error, Result};
-use crate::read::WorkingUnits;
+use crate::pass::WorkingUnits;
 use crate::request::{Accumulation, Derivation, Operator};
 
 pub struct Derived {

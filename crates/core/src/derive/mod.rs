@@ -1,14 +1,12 @@
 //! Makes the series that operators see from the series that cells hold: weights, height, days, accumulation and units.
 //! In the usual case they are the same, and nothing here runs for a value.
 
-mod blends;
 mod conversion;
 mod day_sums;
 mod days;
 mod derived;
 mod deriver;
 
-pub use blends::{Band, Blend, Blends, Sampling};
 pub use day_sums::DaySums;
 pub use derived::Derived;
 pub use deriver::Deriver;

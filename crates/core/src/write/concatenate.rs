@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use springtime_array::{ArrayFile, Location, Reader, Values, Variable};
+use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+
 use super::maps::{create_for_maps, is_along_time, put_maps, start_of_map};
-use crate::control::{Allowance, Control};
-use crate::error::{Error, Result};
-use crate::format::{NcFile, Reader, Values, Variable};
-use crate::store::Location;
 
 /// Writes what one run over all the years of `parts` would have written.
-pub fn concatenate(parts: &[PathBuf], target: &Path, control: &Control) -> Result<()> {
-    control.require(Allowance::Any)?;
+pub fn concatenate(parts: &[PathBuf], target: &Path, context: &JobContext) -> Result<()> {
+    context.require(ExecutionTier::Heavy)?;
     let files =
-        parts.iter().map(|path| NcFile::open(&Location::Path(path.clone()), control)).collect::<Result<Vec<_>>>()?;
+        parts.iter().map(|path| ArrayFile::open(&Location::Path(path.clone()), context)).collect::<Result<Vec<_>>>()?;
     let mut header =
         files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header.clone();
     let shares = |variable: &Variable| {
@@ -38,13 +37,13 @@ pub fn concatenate(parts: &[PathBuf], target: &Path, control: &Control) -> Resul
         let mut done = 0;
         for (store, length) in shares(variable)? {
             let reader = Reader::open(store)?;
-            let (maps, batch) = (if is_along_time(variable) { length } else { 1 }, control.threads());
+            let (maps, batch) = (if is_along_time(variable) { length } else { 1 }, context.threads());
             for first in (0..maps).step_by(batch) {
                 let mut count = variable.shape.clone();
                 count[0] = if is_along_time(variable) { batch.min(maps - first) } else { length };
                 let bytes = reader.bytes(&variable.name, &start_of_map(variable, first), &count)?;
                 let values: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
-                put_maps(&writer, variable, done + first, &values, control)?;
+                put_maps(&writer, variable, done + first, &values, context)?;
             }
             done += maps;
         }

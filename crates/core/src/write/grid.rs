@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use springtime_array::{Attributes, Header, Variable, Writer};
+use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Warning};
+
 use super::grid_header::{describe, time_axes};
 use super::grid_space::Space;
 use super::maps::{create_for_maps, is_along_time, put_maps};
-use crate::control::{Allowance, Control};
-use crate::error::{Error, Result, Warning};
-use crate::format::{Attributes, Header, Variable, Writer};
-use crate::plan::{Frame, Input, Source, grid_in, is_doubt};
+use crate::dataset::{Input, Source};
+use crate::diagnostics::is_doubt;
+use crate::exec::{OutputAxes, grid_in};
 use crate::request::{Plan, Years};
 
 /// The computed values that are held at once, unless a single year has more.
@@ -23,10 +25,10 @@ impl Source {
         only: Option<Years>,
         attributes: &Attributes,
         target: &Path,
-        control: &Control,
+        context: &JobContext,
     ) -> Result<Vec<Warning>> {
-        control.require(Allowance::Any)?;
-        let whole = Frame::new(self, plan, only)?;
+        context.require(ExecutionTier::Heavy)?;
+        let whole = OutputAxes::new(self, plan, only)?;
         let cells = whole.cell_count();
         let space = Space::new(self, &whole)?;
         for name in self.inputs.iter().map(Input::name).chain(plan.features.iter().map(|f| f.name.as_str())) {
@@ -53,15 +55,15 @@ impl Source {
 
         if batches.len() > 1 {
             // Each batch would otherwise find its own lack, and start all again.
-            self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, control)?;
+            self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
         }
 
         let mut output: Option<(Writer, Vec<Variable>)> = None;
         let mut warnings: Vec<Warning> = Vec::new();
         let (mut periods_done, mut years_done) = (0, 0);
         for years in batches {
-            let frame = Frame::new(self, plan, years)?;
-            let values = grid_in(self, &frame, plan, false, control)?;
+            let frame = OutputAxes::new(self, plan, years)?;
+            let values = grid_in(self, &frame, plan, false, context)?;
             let (writer, variables) = match &mut output {
                 Some(output) => output,
                 unopened => {
@@ -73,15 +75,15 @@ impl Source {
                     space
                         .maps
                         .iter()
-                        .try_for_each(|(variable, values)| put_maps(&writer, variable, 0, values, control))?;
+                        .try_for_each(|(variable, values)| put_maps(&writer, variable, 0, values, context))?;
                     unopened.insert((writer, variables))
                 }
             };
             for (column, variable) in values.columns.iter().zip(variables.iter()) {
                 match (&column.labels, is_along_time(variable)) {
-                    (Some(_), _) => put_maps(writer, variable, periods_done, &column.values, control)?,
-                    (None, true) => put_maps(writer, variable, years_done, &column.values, control)?,
-                    _ if years_done == 0 => put_maps(writer, variable, 0, &column.values, control)?,
+                    (Some(_), _) => put_maps(writer, variable, periods_done, &column.values, context)?,
+                    (None, true) => put_maps(writer, variable, years_done, &column.values, context)?,
+                    _ if years_done == 0 => put_maps(writer, variable, 0, &column.values, context)?,
                     _ => {}
                 }
             }

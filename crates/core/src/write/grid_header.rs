@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use super::coordinates::TimeScale;
+use springtime_array::{Attribute, Attributes, NumberType, Values, Variable};
+
 use super::grid_space::Space;
-use crate::cf::{Basis, Cadence, DAY, PERIOD_ATTRIBUTE};
-use crate::format::{Attribute, Attributes, NumberType, Values, Variable};
-use crate::plan::{Column, Frame, Input, Source};
-use crate::reduce::declare;
+use crate::aggregate::declare;
+use crate::cf::{Basis, Cadence, DAY, PERIOD_ATTRIBUTE, TimeScale};
+use crate::dataset::{Input, Source};
+use crate::exec::{Column, OutputAxes};
 use crate::request::{Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan};
 
-pub fn time_axes(source: &Source, plan: &Plan, frame: &Frame) -> Vec<Variable> {
+pub fn time_axes(source: &Source, plan: &Plan, frame: &OutputAxes) -> Vec<Variable> {
     let mut axes = Vec::new();
     if frame.has_periods() {
         let starts = Vec::from_iter(frame.periods.iter().map(|period| period.seconds.start));
@@ -36,7 +37,7 @@ fn cadence_of(frequency: Frequency) -> Cadence {
 }
 
 /// For the files' own steps, `None` unless all surely have the same.
-fn cadence_of_periods(source: &Source, frame: &Frame) -> Option<Cadence> {
+fn cadence_of_periods(source: &Source, frame: &OutputAxes) -> Option<Cadence> {
     if let Some(frequency) = frame.cuts.iter().flatten().next()?.frequency {
         return Some(cadence_of(frequency));
     }
@@ -48,7 +49,7 @@ fn cadence_of_periods(source: &Source, frame: &Frame) -> Option<Cadence> {
 }
 
 /// `time`, and its bounds if the steps follow the calendar.
-fn time_axis(source: &Source, frame: &Frame, times: &[i64], cadence: Option<Cadence>) -> Vec<Variable> {
+fn time_axis(source: &Source, frame: &OutputAxes, times: &[i64], cadence: Option<Cadence>) -> Vec<Variable> {
     if times.is_empty() {
         return Vec::new();
     }
@@ -84,7 +85,7 @@ fn time_axis(source: &Source, frame: &Frame, times: &[i64], cadence: Option<Cade
     vec![time, bounds]
 }
 
-pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &Frame, space: &Space) -> Variable {
+pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &OutputAxes, space: &Space) -> Variable {
     let mut attributes = Attributes::from_text(column.units.as_deref().map(|units| ("units", units)));
     attributes.set("_FillValue", Attribute::Numbers(NumberType::F64, vec![f64::NAN]));
     let (mut along_time, mut methods) = (None, Vec::new());

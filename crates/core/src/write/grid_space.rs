@@ -1,11 +1,12 @@
 //! The variables that say where the cells of a computed grid lie: the file's own axes and mapping, and true coordinates.
 
-use super::coordinates::space_coordinates;
-use crate::cf::Segment;
-use crate::error::Result;
-use crate::format::{Attribute, Attributes, NumberType, Values, Variable};
-use crate::plan::{Frame, Source, SpaceAxis};
-use crate::space::{Crs, Plane};
+use springtime_array::{Attribute, Attributes, NumberType, Values, Variable};
+use springtime_runtime::Result;
+
+use crate::cf::{Segment, space_coordinates};
+use crate::dataset::Source;
+use crate::exec::{OutputAxes, SpaceAxis};
+use crate::grid::{Crs, Plane};
 
 /// These describe stored values or other variables, which are not copied.
 const NOT_COPIED: [&str; 12] = [
@@ -34,7 +35,7 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn new(source: &Source, frame: &Frame) -> Result<Self> {
+    pub fn new(source: &Source, frame: &OutputAxes) -> Result<Self> {
         let axes = frame.space(source)?;
         let dimensions = Vec::from_iter(axes.iter().map(|axis| (axis.name.clone(), axis.length)));
         let mut space = Self { dimensions, variables: Vec::new(), maps: Vec::new(), links: Attributes::default() };
@@ -127,7 +128,7 @@ impl Space {
     }
 
     /// The names or numbers of stations. Gives those that need a link.
-    fn add_labels(&mut self, segment: &Segment, frame: &Frame) -> Vec<String> {
+    fn add_labels(&mut self, segment: &Segment, frame: &OutputAxes) -> Vec<String> {
         let Some(dimension) = &segment.field.horizontal.dimensions[0] else { return Vec::new() };
         let is_label = |v: &&Variable| {
             &v.name == dimension || matches!(v.values, Values::Texts(_)) || !v.text("cf_role").is_empty()
@@ -158,7 +159,7 @@ impl Space {
     }
 
     /// Gives their names.
-    fn add_centres(&mut self, frame: &Frame) -> [String; 2] {
+    fn add_centres(&mut self, frame: &OutputAxes) -> [String; 2] {
         let [longitudes, latitudes] = frame.centres();
         [("latitude", "degrees_north", latitudes), ("longitude", "degrees_east", longitudes)].map(
             |(meaning, units, values)| {

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use crate::control::{Control, Workers};
-use crate::error::Result;
-use crate::format::{Encoding, Header, Variable, Writer};
+use springtime_array::{Encoding, Header, Variable, Writer};
+use springtime_runtime::{JobContext, Result, Workers};
 
 pub fn create_for_maps(path: &Path, header: &Header) -> Result<Writer> {
     Writer::create(path, header, Encoding::Plain)
@@ -22,10 +21,16 @@ pub fn start_of_map(variable: &Variable, index: usize) -> Vec<usize> {
 }
 
 /// Writes whole maps of a float64 variable that has one chunk for each, starting at the map `first`.
-pub fn put_maps(writer: &Writer, variable: &Variable, first: usize, values: &[f64], control: &Control) -> Result<()> {
-    let (cells, workers) = (variable.chunk_shape.iter().flatten().product(), Workers::all(control)?);
+pub fn put_maps(
+    writer: &Writer,
+    variable: &Variable,
+    first: usize,
+    values: &[f64],
+    context: &JobContext,
+) -> Result<()> {
+    let (cells, workers) = (variable.chunk_shape.iter().flatten().product(), Workers::all(context)?);
     let maps: Vec<_> = (first..).zip(values.chunks(cells)).collect();
-    for batch in maps.chunks(8 * control.threads()) {
+    for batch in maps.chunks(8 * context.threads()) {
         let chunks = workers.map(batch.to_vec(), |(index, map)| {
             Ok((start_of_map(variable, index), Encoding::Plain.encode(bytemuck::cast_slice(map), size_of::<f64>())?))
         })?;

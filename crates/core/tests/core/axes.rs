@@ -57,7 +57,7 @@ fn crop_and_nearest_agree_with_trying_every_cell() {
 
         let places: Vec<_> = (0..60).map(|_| (2000, quarter(rng, 270) + 90.0, quarter(rng, 89))).collect();
         let saved = numbered(&longitudes, &latitudes).saved();
-        let table = saved.open().unwrap().table(&plan, &rows(&places), &Control::default());
+        let table = saved.open().unwrap().table(&plan, &rows(&places), &JobContext::default());
         if columns.is_empty() || lines.is_empty() {
             assert_eq!(table.unwrap_err().code(), "EMPTY_SELECTION", "seed {seed}");
             continue;
@@ -69,7 +69,7 @@ fn crop_and_nearest_agree_with_trying_every_cell() {
 
         let source = saved.open().unwrap();
         let (shape, grid) =
-            (source.shape(&plan, false).unwrap(), source.grid(&plan, false, &Control::default()).unwrap());
+            (source.shape(&plan, false).unwrap(), source.grid(&plan, false, &JobContext::default()).unwrap());
         let [xs, ys] = axes_of(&shape);
         let centres = ys.iter().flat_map(|&y| xs.iter().map(move |&x| (0, x, y)));
         assert_eq!(grid.columns[0].values, Vec::from_iter(centres.map(|centre| cell(&centre))), "seed {seed}");
@@ -149,7 +149,7 @@ fn every_file_of_a_series_counts_for_distance_and_warnings() {
     let source = open(&[here.path.clone(), elsewhere.path.clone()]).unwrap();
     for (max_distance_km, codes) in [(None, &["POINT_OUTSIDE", "GRIDS_DIFFER"][..]), (Some(50.0), &["POINT_TOO_FAR"])] {
         let wanted = Rows { max_distance_km, ..rows(&[(2000, 11.0, 50.0)]) };
-        let table = source.table(&Plan::default(), &wanted, &Control::default()).unwrap();
+        let table = source.table(&Plan::default(), &wanted, &JobContext::default()).unwrap();
         assert_eq!(Vec::from_iter(table.warnings.iter().map(|warning| warning.code)), codes);
         assert_eq!(table.columns[0].values[1].is_nan(), max_distance_km.is_some());
     }

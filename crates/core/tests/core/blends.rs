@@ -161,7 +161,7 @@ fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
         let plan = TablePlan::new(&source, resample(Frequency::Months(12), operator, 0.0)).unwrap();
         let [one, many] = [1, 3].map(|threads| {
             let Column { values, rows, .. } =
-                plan.run(&source, Some(&of_cells), &wanted, &Control::new(Some(threads))).unwrap().columns.remove(0);
+                plan.run(&source, Some(&of_cells), &wanted, &JobContext::new(Some(threads))).unwrap().columns.remove(0);
             rows.map_or(values.clone(), |rows| rows.iter().map(|&at| values[at as usize]).collect())
         });
         assert_close(&one, &Vec::from_iter((0..count).map(expected)), &format!("seed {seed}"));

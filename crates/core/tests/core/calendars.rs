@@ -153,7 +153,7 @@ fn an_axis_of_dates_or_years_is_time_unless_one_is_selected() {
         assert_eq!(times(&file)[1], expected);
         let (saved, select) = (file.saved(), vec![(name.into(), Selector::Number(values[1]))]);
         let source = saved.open_with(SeriesSpec { select, ..spec(&[]) }).unwrap();
-        let column = source.grid(&Plan::default(), false, &Control::default()).unwrap().columns.remove(0);
+        let column = source.grid(&Plan::default(), false, &JobContext::default()).unwrap().columns.remove(0);
         assert_eq!((column.labels, column.values), (None, vec![1.0]));
     }
 }
@@ -171,7 +171,7 @@ fn bounds_say_which_day_a_step_belongs_to() {
     let shifted = bounded(&[10.0, 11.0], &[[0.0, 1.0], [1.0, 2.0]]).saved();
     let read = |step| {
         let source = shifted.open_with(SeriesSpec { step, ..spec(&[]) }).unwrap();
-        let mut table = source.table(&Plan::default(), &rows(&[(2001, 0.0, 0.0)]), &Control::default()).unwrap();
+        let mut table = source.table(&Plan::default(), &rows(&[(2001, 0.0, 0.0)]), &JobContext::default()).unwrap();
         (table.columns.remove(0).labels.unwrap(), table.warnings.len())
     };
     assert_eq!([read(None), read(Some(Step::Day))], [(vec![1, 2], 1), (vec![11, 12], 0)]);

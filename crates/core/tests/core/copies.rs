@@ -11,12 +11,12 @@ use crate::fixture::*;
 fn open_with_copies(saved: &Saved, copies: &[PathBuf]) -> Source {
     let copies = copies.iter().cloned().map(Location::Path).collect();
     let files = vec![FileSpec { copies, ..Location::Path(saved.path.clone()).into() }];
-    Source::open(&[SeriesSpec { files, ..spec(&[]) }], &Control::default()).unwrap()
+    Source::open(&[SeriesSpec { files, ..spec(&[]) }], &JobContext::default()).unwrap()
 }
 
 fn write_copy(saved: &Saved, plan: &Plan, name: &str) -> PathBuf {
     let (source, path) = (saved.open().unwrap(), saved.folder.path().join(name));
-    source.write_copy(&source.copy_tasks(plan).unwrap()[0], &path, &Control::default()).unwrap();
+    source.write_copy(&source.copy_tasks(plan).unwrap()[0], &path, &JobContext::default()).unwrap();
     path
 }
 
@@ -61,9 +61,9 @@ fn any_mix_of_extracts_and_the_file_gives_the_same_bits() {
             );
             let wanted = Rows { bilinear: rng.bool(), ..rows(&places) };
             let [original, quick] = [&copies[..0], &copies[..]].map(|copies| {
-                let (source, control) = (open_with_copies(&saved, copies), Control::default());
+                let (source, context) = (open_with_copies(&saved, copies), JobContext::default());
                 let (table, grid) =
-                    (source.table(&plan, &wanted, &control).unwrap(), source.grid(&plan, true, &control).unwrap());
+                    (source.table(&plan, &wanted, &context).unwrap(), source.grid(&plan, true, &context).unwrap());
                 (bits(&table.columns[0].values), table.warnings, bits(&grid.columns[0].values))
             });
             assert!(original == quick, "seed {seed}");
@@ -83,13 +83,13 @@ fn an_extract_is_read_where_it_has_the_cells_and_never_for_other_values() {
     };
     let copies = [write_copy(&saved, &part, "a.nc")];
     let run = |year, x, bilinear| {
-        let (control, plan) = (Control::default(), resample(Frequency::Months(12), Operator::Max, 1.0));
+        let (context, plan) = (JobContext::default(), resample(Frequency::Months(12), Operator::Max, 1.0));
         let table = open_with_copies(&saved, &copies)
-            .table(&plan, &Rows { bilinear, ..rows(&[(year, x, 3.0)]) }, &control)
+            .table(&plan, &Rows { bilinear, ..rows(&[(year, x, 3.0)]) }, &context)
             .unwrap();
         (
             table.columns[0].values[0],
-            control.progress().0,
+            context.progress().0,
             Vec::from_iter(table.warnings.iter().map(|warning| warning.code)),
         )
     };

@@ -19,9 +19,9 @@ fn like_eobs() -> Fixture {
 fn read(saved: &Saved, name: usize, bytes: &[u8]) -> Result<(Shape, GridValues)> {
     let path = saved.folder.path().join(format!("{name}.nc"));
     fs::write(&path, bytes).unwrap();
-    let (plan, control) = (Plan::default(), Control::default());
-    let source = Source::open(&[SeriesSpec { regular_daily: true, ..spec(std::slice::from_ref(&path)) }], &control);
-    let result = source.and_then(|source| Ok((source.shape(&plan, true)?, source.grid(&plan, false, &control)?)));
+    let (plan, context) = (Plan::default(), JobContext::default());
+    let source = Source::open(&[SeriesSpec { regular_daily: true, ..spec(std::slice::from_ref(&path)) }], &context);
+    let result = source.and_then(|source| Ok((source.shape(&plan, true)?, source.grid(&plan, false, &context)?)));
     assert!(result.as_ref().err().is_none_or(|error| error.to_string().contains(path.to_str().unwrap())), "{result:?}");
     result
 }
@@ -73,5 +73,5 @@ fn a_replaced_file_is_noticed() {
     }
     fs::rename(other, &saved.path).unwrap();
     assert_eq!(saved.steps().unwrap(), [2.0]);
-    assert_eq!(old.grid(&Plan::default(), false, &Control::default()).unwrap_err().code(), "FILE_CHANGED");
+    assert_eq!(old.grid(&Plan::default(), false, &JobContext::default()).unwrap_err().code(), "FILE_CHANGED");
 }

@@ -83,8 +83,8 @@ fn days_agree_with_picking_each_days_steps() {
         let saved = file.saved();
         let source =
             derived(&saved, Derivation { daily, accumulation, utc_offset: Some(ahead * 3600), ..to(units) }).unwrap();
-        let control = Control::new(Some(rng.usize(1..4)));
-        let grid = source.grid(&Plan::default(), true, &control).unwrap().columns.remove(0);
+        let context = JobContext::new(Some(rng.usize(1..4)));
+        let grid = source.grid(&Plan::default(), true, &context).unwrap().columns.remove(0);
         let labels = grid.labels.unwrap();
         let expected = |label: &u32| (0..cells).map(|cell| of_day(i64::from(*label) - 1, cell)).collect::<Vec<_>>();
         assert_close(&grid.values, &labels.iter().flat_map(expected).collect::<Vec<_>>(), &format!("seed {seed}"));
@@ -100,7 +100,7 @@ fn days_agree_with_picking_each_days_steps() {
         let operator = FeatureOperator::Statistic(Operator::Sum);
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };
-        let table = source.table(&plan, &rows(&[(2000, 2.0, 1.0)]), &control).unwrap();
+        let table = source.table(&plan, &rows(&[(2000, 2.0, 1.0)]), &context).unwrap();
         assert_close(&table.columns[0].values, &[of_day(4, 5) + of_day(5, 5)], &format!("feature, seed {seed}"));
     }
     assert!(present > 8000, "only {present} values were compared");
@@ -114,7 +114,7 @@ fn in_units(units: &str, value: f64, days: &[f64]) -> Fixture {
 
 fn values(file: &Fixture, derivation: Derivation) -> Result<Vec<f64>> {
     let saved = file.saved();
-    Ok(derived(&saved, derivation)?.grid(&Plan::default(), false, &Control::default())?.columns.remove(0).values)
+    Ok(derived(&saved, derivation)?.grid(&Plan::default(), false, &JobContext::default())?.columns.remove(0).values)
 }
 
 #[test]
@@ -192,7 +192,7 @@ fn what_cannot_be_derived_is_refused_by_name() {
 fn warnings_of(file: &Fixture, derivation: Derivation, plan: &Plan) -> String {
     let saved = file.saved();
     let table =
-        derived(&saved, derivation).unwrap().table(plan, &rows(&[(2000, 0.0, 0.0)]), &Control::default()).unwrap();
+        derived(&saved, derivation).unwrap().table(plan, &rows(&[(2000, 0.0, 0.0)]), &JobContext::default()).unwrap();
     let doubts = table.warnings.iter().filter(|warning| warning.code != "INCOMPLETE_PERIOD");
     doubts.map(|warning| format!("{} {}", warning.code, warning.message)).collect()
 }
@@ -265,7 +265,7 @@ fn a_threshold_that_makes_no_sense_in_the_units_warns() {
         let mut file = in_units(units, 1.0, &[0.0, 1.0]);
         file.v.attributes.push(text("long_name", name));
         let (from, to) = (MonthDay { month: 1, day: 1 }, Edge::Date(MonthDay { month: 1, day: 2 }));
-        let operator = FeatureOperator::DegreeDays(Heat::above(threshold));
+        let operator = FeatureOperator::DegreeDays(DegreeDays::above(threshold));
         let feature = Feature::new("f", operator, from, to);
         let said = warnings_of(&file, Derivation::default(), &Plan { features: vec![feature], ..Plan::default() });
         assert_eq!(

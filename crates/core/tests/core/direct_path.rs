@@ -85,11 +85,11 @@ fn every_way_of_storing_gives_the_plain_result() {
             stored_at_random(&part, rng).write(&folder.path().join(format!("{}.nc", range.start)))
         });
         let wanted = SeriesSpec { select: vec![("level".into(), Selector::Number(850.0))], ..spec(&paths) };
-        let source = Source::open(&[wanted], &Control::default()).unwrap();
-        for control in [Control::new(Some(rng.usize(1..5))), Control::new(Some(2)).through_libnetcdf()] {
-            let table = source.table(&plan, &rows(&places), &control).unwrap();
+        let source = Source::open(&[wanted], &JobContext::default()).unwrap();
+        for context in [JobContext::new(Some(rng.usize(1..5))), JobContext::new(Some(2)).through_libnetcdf()] {
+            let table = source.table(&plan, &rows(&places), &context).unwrap();
             assert_close(&table.columns[0].values, &of(&cells), &format!("table, seed {seed}"));
-            let grid = source.grid(&plan, false, &control).unwrap();
+            let grid = source.grid(&plan, false, &context).unwrap();
             assert_close(
                 &grid.columns[0].values,
                 &of(&Vec::from_iter(0..height * width)),
@@ -114,7 +114,7 @@ fn float_results_have_the_same_bits_for_any_threads_and_chunks() {
         let expected: Vec<f64> = (0..cells).map(|cell| plain_statistic(operator, &series(cell))).collect();
         let plan = resample(Frequency::Months(12), operator, 1.0);
         for (saved, threads) in [(&saved[0], 1), (&saved[0], 3), (&saved[1], 2), (&saved[1], 7)] {
-            let grid = saved.open().unwrap().grid(&plan, true, &Control::new(Some(threads))).unwrap();
+            let grid = saved.open().unwrap().grid(&plan, true, &JobContext::new(Some(threads))).unwrap();
             assert!(bits(&grid.columns[0].values) == bits(&expected), "{operator:?} on {threads} threads");
         }
     }

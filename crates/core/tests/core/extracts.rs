@@ -45,7 +45,7 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
             area: Some(box_.clone()),
             attributes: Attributes::default(),
         };
-        write_extract(&spec, &extract, &Control::new(Some(rng.usize(1..4)))).unwrap();
+        write_extract(&spec, &extract, &JobContext::new(Some(rng.usize(1..4)))).unwrap();
 
         let plan = Plan {
             years: Some(years),
@@ -56,7 +56,7 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
             .map(|_| (rng.i32(2000..=2002), f64::from(rng.i32(-60..420)) / 20.0, rng.f64() * 24.0 - 3.0))
             .collect();
         let [original, copy] = [saved.path.clone(), extract].map(|path| {
-            let table = open(&[path]).unwrap().table(&plan, &rows(&places), &Control::default()).unwrap();
+            let table = open(&[path]).unwrap().table(&plan, &rows(&places), &JobContext::default()).unwrap();
             (bits(&table.columns[0].values), table.cell_longitudes, table.cell_latitudes, table.status)
         });
         assert!(original == copy, "seed {seed}");

@@ -29,7 +29,7 @@ fn plain_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
     let sums: Vec<Option<i64>> = window.iter().map(|day| day.steps.iter().copied().sum()).collect();
     let unit = 100.0 * per_day as f64;
     let whole = |real: f64| (real * unit).round() as i64;
-    let heat_of = |heat: Heat, sum: i64| (sum.min(whole(heat.cap)) - whole(heat.threshold)).max(0);
+    let heat_of = |heat: DegreeDays, sum: i64| (sum.min(whole(heat.cap)) - whole(heat.threshold)).max(0);
     let present = || sums.iter().flatten().copied();
     let value = match feature.operator {
         FeatureOperator::DegreeDays(heat) => present().map(|sum| heat_of(heat, sum)).sum::<i64>() as f64 / unit,
@@ -83,7 +83,7 @@ fn plain_window<'a>(
 
 fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Feature {
     let threshold = rng.choice([5.0, 5.1, 4.9]).unwrap();
-    let heat = Heat { cap: rng.choice([f64::INFINITY, 5.2]).unwrap(), ..Heat::above(threshold) };
+    let heat = DegreeDays { cap: rng.choice([f64::INFINITY, 5.2]).unwrap(), ..DegreeDays::above(threshold) };
     let operators = [
         FeatureOperator::Statistic(rng.choice(OPERATORS).unwrap()),
         FeatureOperator::DegreeDays(heat),
@@ -170,10 +170,10 @@ fn a_walk_over_a_large_grid_gives_what_the_pass_does() {
         let mut file = Fixture::daily(366, 80, 300, |day, y, x| ((day * 7 + y * 3 + x) % 23) as f64);
         (file.v.kind, file.v.chunks) = (nc::NC_SHORT, Some(chunks));
         let (from, to) = (MonthDay { month: 1, day: 1 }, Edge::Date(MonthDay { month: 12, day: 31 }));
-        let strict = Feature::new("strict", FeatureOperator::DegreeDays(Heat::above(5.0)), from, to);
+        let strict = Feature::new("strict", FeatureOperator::DegreeDays(DegreeDays::above(5.0)), from, to);
         let features = vec![Feature { name: "walked".into(), min_coverage: 0.5, ..strict.clone() }, strict];
         let (saved, plan) = (file.saved(), Plan { periods: Periods::None, features, ..Plan::default() });
-        let grid = open(std::slice::from_ref(&saved.path)).unwrap().grid(&plan, true, &Control::default()).unwrap();
+        let grid = open(std::slice::from_ref(&saved.path)).unwrap().grid(&plan, true, &JobContext::default()).unwrap();
         assert!(grid.columns[0].values == grid.columns[1].values && grid.columns[0].values[0] > 0.0);
     }
 }

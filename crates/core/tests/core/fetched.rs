@@ -46,7 +46,7 @@ impl Remote {
     fn serving<T>(&mut self, mut rng: Option<&mut Rng>, work: impl Fn(Location) -> Result<T>) -> Result<T> {
         loop {
             let lacks = match work(Location::Fetched(self.path.clone())) {
-                Err(Error::Lacking(lacks)) => lacks,
+                Err(Error::NeedsFetch(lacks)) => lacks,
                 outcome => return outcome,
             };
             self.rounds += 1;
@@ -98,12 +98,12 @@ fn parts_give_the_bits_of_the_whole_however_it_is_stored() {
         let (wanted, as_grid) = (Rows { bilinear: rng.bool(), ..rows(&places) }, rng.bool());
         let read = |location: Location| {
             let select = Vec::from_iter((!is_newer).then(|| ("level".into(), Selector::Number(850.0))));
-            let control = Control::default();
-            let source = Source::open(&[SeriesSpec { files: vec![location.into()], select, ..spec(&[]) }], &control)?;
+            let context = JobContext::default();
+            let source = Source::open(&[SeriesSpec { files: vec![location.into()], select, ..spec(&[]) }], &context)?;
             let columns = if as_grid {
-                source.grid(&plan, true, &control)?.columns
+                source.grid(&plan, true, &context)?.columns
             } else {
-                source.table(&plan, &wanted, &control)?.columns
+                source.table(&plan, &wanted, &context)?.columns
             };
             Ok(bits(&columns[0].values))
         };
@@ -141,9 +141,9 @@ fn an_index_of_a_hundred_nodes_comes_a_level_at_a_time() {
         attributes: Attributes::default(),
     };
     let [of_parts, of_whole] = ["a.nc", "b.nc"].map(|name| saved.folder.path().join(name));
-    remote.serving(None, |source| write_extract(&extract(source), &of_parts, &Control::default())).unwrap();
+    remote.serving(None, |source| write_extract(&extract(source), &of_parts, &JobContext::default())).unwrap();
     assert!(remote.rounds <= 8 && remote.fetched < 1_800_000, "{} rounds, {} bytes", remote.rounds, remote.fetched);
-    write_extract(&extract(Location::Path(saved.path.clone())), &of_whole, &Control::default()).unwrap();
+    write_extract(&extract(Location::Path(saved.path.clone())), &of_whole, &JobContext::default()).unwrap();
     assert!(fs::read(&of_parts).unwrap() == fs::read(of_whole).unwrap());
     let times =
         open(&[of_parts]).unwrap().shape(&Plan { periods: Periods::Steps, ..Plan::default() }, true).unwrap().times;
@@ -154,7 +154,7 @@ fn an_index_of_a_hundred_nodes_comes_a_level_at_a_time() {
 fn an_index_that_promises_too_much_is_not_believed() {
     let saved = like_eobs();
     let mut remote = Remote::of(&saved.path);
-    let header = |location| inspect(&location, &Control::default()).map(drop);
+    let header = |location| inspect(&location, &JobContext::default()).map(drop);
     // A line that a killed run cut short.
     File::options().append(true).open(remote.index()).unwrap().write_all(b"\n8 20000000 8").unwrap();
     remote.serving(None, header).unwrap();

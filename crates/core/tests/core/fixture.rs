@@ -162,17 +162,17 @@ impl Saved {
     /// With the other keys of `keys`.
     pub fn open_with(&self, keys: SeriesSpec) -> Result<Source> {
         let SeriesSpec { files, .. } = spec(std::slice::from_ref(&self.path));
-        Source::open(&[SeriesSpec { files, ..keys }], &Control::default())
+        Source::open(&[SeriesSpec { files, ..keys }], &JobContext::default())
     }
 
     /// Every step of every cell.
     pub fn steps(&self) -> Result<Vec<f64>> {
         let plan = Plan { periods: Periods::Steps, ..Plan::default() };
-        Ok(self.open()?.grid(&plan, false, &Control::default())?.columns.remove(0).values)
+        Ok(self.open()?.grid(&plan, false, &JobContext::default())?.columns.remove(0).values)
     }
 
     pub fn table(&self, plan: &Plan, rows: &Rows) -> TableValues {
-        self.open().unwrap().table(plan, rows, &Control::default()).unwrap()
+        self.open().unwrap().table(plan, rows, &JobContext::default()).unwrap()
     }
 }
 
@@ -182,7 +182,7 @@ pub fn spec(paths: &[PathBuf]) -> SeriesSpec {
 }
 
 pub fn open(paths: &[PathBuf]) -> Result<Source> {
-    Source::open(&[spec(paths)], &Control::default())
+    Source::open(&[spec(paths)], &JobContext::default())
 }
 
 pub fn rows(places: &[(i32, f64, f64)]) -> Rows<'static> {

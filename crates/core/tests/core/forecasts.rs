@@ -10,7 +10,7 @@ fn read(file: &Fixture, select: &[(&str, f64)]) -> Vec<(String, f64)> {
     let select = select.iter().map(|&(name, value)| (name.into(), Selector::Number(value))).collect();
     let (saved, plan) = (file.saved(), Plan { periods: Periods::Steps, ..Plan::default() });
     let source = saved.open_with(SeriesSpec { select, ..spec(&[]) }).unwrap();
-    let values = source.grid(&plan, false, &Control::default()).unwrap().columns.remove(0).values;
+    let values = source.grid(&plan, false, &JobContext::default()).unwrap().columns.remove(0).values;
     source.shape(&plan, true).unwrap().times.into_iter().zip(values).collect()
 }
 

@@ -55,7 +55,7 @@ fn each_method_gives_its_degree_days() {
     for (method, expected) in
         [(Method::Average, [3.0, 21.0]), (Method::Clamp, [4.5, 19.0]), (Method::Sine, [3.653_987, 20.128_018])]
     {
-        let heat = Heat { threshold: 5.0, cap: 30.0, method };
+        let heat = DegreeDays { threshold: 5.0, cap: 30.0, method };
         assert_near(heat.of_extremes(2.0, 14.0), expected[0]);
         assert_near(heat.of_extremes(18.0, 34.0), expected[1]);
     }

@@ -11,25 +11,25 @@ fn a_light_job_overtakes_heavy_ones() {
     let gate = Arc::new(RwLock::new(()));
     let closed = gate.write().unwrap();
     let (answer, answers) = mpsc::channel();
-    let start = |needs: Allowance| {
-        let (control, gate, answer) = (Arc::new(Control::default()), gate.clone(), answer.clone());
-        let own = control.clone();
+    let start = |needs: ExecutionTier| {
+        let (context, gate, answer) = (Arc::new(JobContext::default()), gate.clone(), answer.clone());
+        let own = context.clone();
         let attempt = move || {
             let allowed = own.require(needs).is_ok();
             if allowed {
                 // A heavy job lasts until the gate opens.
-                drop((needs == Allowance::Any).then(|| gate.read()));
+                drop((needs == ExecutionTier::Heavy).then(|| gate.read()));
                 answer.send(needs).unwrap();
             }
             allowed
         };
-        Task { control, attempt: Box::new(attempt) }.start();
+        Task { context, attempt: Box::new(attempt) }.start();
     };
-    (0..HEAVY_JOBS).for_each(|_| start(Allowance::Any));
-    start(Allowance::Light);
+    (0..HEAVY_JOBS).for_each(|_| start(ExecutionTier::Heavy));
+    start(ExecutionTier::Light);
 
     let next = || answers.recv_timeout(Duration::from_secs(60)).unwrap();
-    assert_eq!(next(), Allowance::Light);
+    assert_eq!(next(), ExecutionTier::Light);
     drop(closed);
-    assert!((0..HEAVY_JOBS).all(|_| next() == Allowance::Any));
+    assert!((0..HEAVY_JOBS).all(|_| next() == ExecutionTier::Heavy));
 }

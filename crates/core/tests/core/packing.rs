@@ -75,8 +75,11 @@ fn a_period_runs_across_files_of_different_packing() {
         let mut second = stored(kind, &[value], attributes);
         second.time.values = vec![1.0];
         let paths = [second.write(&folder.path().join(format!("{kind}.nc"))), first.write(&folder.path().join("a.nc"))];
-        let sum =
-            open(&paths).unwrap().grid(&resample(Frequency::Days(2), Operator::Sum, 1.0), false, &Control::default());
+        let sum = open(&paths).unwrap().grid(
+            &resample(Frequency::Days(2), Operator::Sum, 1.0),
+            false,
+            &JobContext::default(),
+        );
         assert_eq!(sum.unwrap().columns[0].values, [if kind == nc::NC_SHORT { 0.3 } else { 0.1 + 0.2 }]);
     }
 }

@@ -75,7 +75,7 @@ fn a_monthly_file_keeps_its_months_and_refuses_days() {
     let (saved, place) = (file.saved(), rows(&[(2000, 0.0, 0.0)]));
     assert_eq!(saved.table(&Plan::default(), &place).columns[0].labels, Some(vec![1, 2, 3]));
     let error =
-        saved.open().unwrap().table(&resample(Frequency::Days(8), Operator::Mean, 1.0), &place, &Control::default());
+        saved.open().unwrap().table(&resample(Frequency::Days(8), Operator::Mean, 1.0), &place, &JobContext::default());
     assert!(error.unwrap_err().to_string().contains("8 days are finer than v, which has steps of 1 month"));
 }
 

@@ -38,7 +38,7 @@ fn check_against_all(file: &Fixture, centres: &[Place], origin: Place, rng: &mut
     let kept = Vec::from_iter((0..centres.len()).filter(is_kept));
     let reach = |rng: &mut Rng| (rng.f64() - 0.5) * rng.choice([8.0, 20.0, 200.0]).unwrap();
     let places = Vec::from_iter((0..80).map(|_| offset(origin, reach(rng), reach(rng))).map(|(x, y)| (2000, x, y)));
-    let (saved, control) = (file.saved(), Control::new(Some(rng.usize(1..4))));
+    let (saved, control) = (file.saved(), JobContext::new(Some(rng.usize(1..4))));
     let source = saved.open().unwrap();
     if kept.is_empty() {
         return assert_eq!(

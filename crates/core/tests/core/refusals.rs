@@ -75,7 +75,7 @@ fn an_extra_dimension_needs_a_value_that_it_has() {
     let saved = file.saved();
     let select = |pairs: &[(&str, f64)]| {
         let select = pairs.iter().map(|&(name, value)| (name.into(), Selector::Number(value))).collect();
-        Source::open(&[SeriesSpec { select, ..spec(std::slice::from_ref(&saved.path)) }], &Control::default())
+        Source::open(&[SeriesSpec { select, ..spec(std::slice::from_ref(&saved.path)) }], &JobContext::default())
     };
     assert_refused(select(&[]), "BAD_REQUEST", "Set select.level to one of: 850, 500");
     assert_refused(select(&[("level", 700.0)]), "BAD_REQUEST", "has no level 700");
@@ -153,7 +153,7 @@ fn a_stored_type_that_is_not_the_headers_is_read_or_refused() {
 #[test]
 fn a_result_above_the_limit_before_anything_is_read() {
     let places = vec![(2000, 0.0, 0.0); MAX_RESULT_VALUES / 366 + 1];
-    let (saved, control) = (Fixture::daily(366, 1, 1, |_, _, _| 1.0).saved(), Control::default());
-    assert_refused(saved.open().unwrap().table(&Plan::default(), &rows(&places), &control), "TOO_LARGE", "limit");
-    assert_eq!(control.progress(), (0, 0));
+    let (saved, context) = (Fixture::daily(366, 1, 1, |_, _, _| 1.0).saved(), JobContext::default());
+    assert_refused(saved.open().unwrap().table(&Plan::default(), &rows(&places), &context), "TOO_LARGE", "limit");
+    assert_eq!(context.progress(), (0, 0));
 }

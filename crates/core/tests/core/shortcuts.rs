@@ -68,10 +68,10 @@ fn no_result_depends_on_threads_or_instructions() {
         let results =
             [(1, Instructions::Floats), (1, Instructions::Plain), (3, Instructions::Plain), (2, Instructions::Widest)]
                 .map(|(threads, instructions)| {
-                    let control = Control::new(Some(threads)).with_instructions(instructions);
-                    let grid = source.grid(&plan, false, &control).unwrap().columns.remove(0).values;
+                    let context = JobContext::new(Some(threads)).with_instructions(instructions);
+                    let grid = source.grid(&plan, false, &context).unwrap().columns.remove(0).values;
                     assert_close(&grid, &expected, &format!("seed {seed}, {instructions:?}"));
-                    let table = source.table(&with_feature, &places, &control).unwrap();
+                    let table = source.table(&with_feature, &places, &context).unwrap();
                     (
                         bits(&grid),
                         Vec::from_iter(table.columns.iter().map(|column| bits(&column.values))),
@@ -87,7 +87,7 @@ fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
     for seed in 0..12 {
         let rng = &mut Rng::with_seed(seed);
         let saved = packed(rng, 9, 9).saved();
-        let (heat, from) = (FeatureOperator::DegreeDays(Heat::above(5.0)), MonthDay { month: 2, day: 1 });
+        let (heat, from) = (FeatureOperator::DegreeDays(DegreeDays::above(5.0)), MonthDay { month: 2, day: 1 });
         let features = vec![
             feature("to_date", heat, from, Edge::Date(MonthDay { month: 1, day: 9 })),
             feature("to_day", heat, from, Edge::RowDays { column: 0, offset: 0 }),
@@ -99,9 +99,9 @@ fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
         let max_distance_km = (seed % 3 > 0).then_some(120.0);
         let mut alone = Rows { max_distance_km, nearest_valid: seed % 3 == 2, ..rows(&places) };
         alone.days = vec![places.iter().map(|_| f64::from(rng.u8(..90))).collect()];
-        let control = Control::new(Some(rng.usize(1..4)));
+        let context = JobContext::new(Some(rng.usize(1..4)));
         let [each, shared] = [false, true].map(|may_share| {
-            saved.open().unwrap().table(&plan, &Rows { may_share, ..alone.clone() }, &control).unwrap()
+            saved.open().unwrap().table(&plan, &Rows { may_share, ..alone.clone() }, &context).unwrap()
         });
 
         assert_eq!(Vec::from_iter(shared.columns.iter().map(|column| column.rows.is_some())), [true, true, false]);

@@ -34,7 +34,7 @@ type YearLabelValue = (i32, u32, f64);
 /// Each value that the file's own periods give.
 fn own_periods(source: &Source, years: Range<i32>) -> Result<(Vec<YearLabelValue>, Vec<Warning>)> {
     let places = Vec::from_iter(years.clone().map(|year| (year, 0.0, 0.0)));
-    let mut table = source.table(&Plan::default(), &rows(&places), &Control::default())?;
+    let mut table = source.table(&Plan::default(), &rows(&places), &JobContext::default())?;
     let Column { labels, values, .. } = table.columns.remove(0);
     let cells = labels.unwrap().into_iter().flat_map(|label| years.clone().map(move |year| (year, label)));
     let mut found: Vec<_> =
@@ -192,7 +192,7 @@ fn every_grid_that_we_write_reads_back_with_its_own_periods() {
             ("b.nc", Plan { periods: Periods::Steps, ..Plan::default() }),
         ] {
             let path = saved.folder.path().join(name);
-            source.write_grid(&plan, None, &Attributes::default(), &path, &Control::default()).unwrap();
+            source.write_grid(&plan, None, &Attributes::default(), &path, &JobContext::default()).unwrap();
             source = open(&[path]).unwrap();
             let (found, warnings) = own_periods(&source, year..year + 5).unwrap();
             assert_eq!((&found, is_guessed(&warnings)), (&expected, false), "seed {seed}, {frequency:?}, {name}");
@@ -238,6 +238,6 @@ fn a_constant_with_a_stamp_serves_every_year() {
     let (saved, plan) = (stamped(&[0.0]), Plan { years: Some(Years { first: 2010, last: 2010 }), ..Plan::default() });
     assert!(saved.open().unwrap().years(&plan).unwrap_err().to_string().contains("step: none"));
     let source = saved.open_with(SeriesSpec { step: Some(Step::None), ..spec(&[]) }).unwrap();
-    let table = source.table(&plan, &rows(&[(2010, 0.0, 0.0)]), &Control::default()).unwrap();
+    let table = source.table(&plan, &rows(&[(2010, 0.0, 0.0)]), &JobContext::default()).unwrap();
     assert_eq!((&table.columns[0].labels, &table.columns[0].values, &table.warnings), (&None, &vec![0.0], &vec![]));
 }

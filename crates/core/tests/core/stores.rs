@@ -55,7 +55,7 @@ impl Memory {
 
     fn source(&self) -> Source {
         let files = vec![Location::Store(Arc::new(self.clone())).into()];
-        let source = Source::open(&[SeriesSpec { files, ..spec(&[]) }], &Control::default()).unwrap();
+        let source = Source::open(&[SeriesSpec { files, ..spec(&[]) }], &JobContext::default()).unwrap();
         self.take_served();
         source
     }
@@ -87,9 +87,10 @@ fn values_come_from_the_store_unless_only_libnetcdf_can_read_them() {
             file.saved()
         });
         let source = Memory::new(&on_disk, &in_memory).source();
-        let read = |control: Control| source.grid(&Plan::default(), false, &control).unwrap().columns.remove(0).values;
-        assert_eq!(read(Control::default()), [if direct { 2.0 } else { 1.0 }; 12], "{name}");
-        assert_eq!(read(Control::default().through_libnetcdf()), [1.0; 12], "{name}");
+        let read =
+            |context: JobContext| source.grid(&Plan::default(), false, &context).unwrap().columns.remove(0).values;
+        assert_eq!(read(JobContext::default()), [if direct { 2.0 } else { 1.0 }; 12], "{name}");
+        assert_eq!(read(JobContext::default().through_libnetcdf()), [1.0; 12], "{name}");
     }
 }
 
@@ -116,11 +117,11 @@ fn chunks_where(saved: &Saved, wanted: impl Fn(&[u64]) -> bool) -> Vec<Range<u64
 #[test]
 fn only_the_chunks_of_the_rows_are_read_and_each_once() {
     let saved = in_quarters();
-    let (store, control) = (Memory::new(&saved, &saved), Control::default());
+    let (store, context) = (Memory::new(&saved, &saved), JobContext::default());
     let places = rows(&[(2000, 0.0, 0.0), (2002, 3.0, 3.0), (2000, 1.0, 1.0)]);
-    store.source().table(&Plan::default(), &places, &control).unwrap();
+    store.source().table(&Plan::default(), &places, &context).unwrap();
     let needed = chunks_where(&saved, |chunk| matches!(chunk, [0..366, 0, 0] | [731..1096, 2, 2]));
-    assert_eq!((needed.len(), control.progress()), (366 + 365, (366 + 365, 366 + 365)));
+    assert_eq!((needed.len(), context.progress()), (366 + 365, (366 + 365, 366 + 365)));
     assert_eq!(store.take_served(), needed);
 }
 
@@ -132,7 +133,7 @@ fn a_feature_reads_only_its_window_and_a_small_request_only_once() {
     let winter = Feature::new("winter", FeatureOperator::Statistic(Operator::Mean), from, to);
     let (source, plan) = (store.source(), Plan { periods: Periods::None, features: vec![winter], ..Plan::default() });
     for expected in [chunks_where(&saved, |chunk| matches!(chunk, [356..376, 0, 2])), Vec::new()] {
-        source.table(&plan, &rows(&[(2001, 3.0, 0.0)]), &Control::default()).unwrap();
+        source.table(&plan, &rows(&[(2001, 3.0, 0.0)]), &JobContext::default()).unwrap();
         assert_eq!(store.take_served(), expected);
     }
 }

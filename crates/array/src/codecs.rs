@@ -1,0 +1,82 @@
+//! Undoes the filters of a stored chunk, in buffers that serve chunk after chunk.
+
+use libdeflater::Decompressor;
+
+use crate::netcdf::Filter;
+
+#[derive(Default)]
+pub struct Scratch {
+    /// The stored bytes, and after decoding the values.
+    bytes: Vec<u8>,
+    spare: Vec<u8>,
+    inflater: Decompressor,
+}
+
+impl Scratch {
+    pub fn bytes(&mut self, length: usize) -> &mut [u8] {
+        room(&mut self.bytes, length)
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.bytes.len().max(self.spare.len())
+    }
+
+    /// Turns the first `stored` bytes into `full` ones, undoing `filters` in the order given. `None` if they are corrupt.
+    pub fn decode(
+        &mut self,
+        filters: impl Iterator<Item = Filter>,
+        stored: usize,
+        full: usize,
+        value_size: usize,
+    ) -> Option<()> {
+        let mut length = stored;
+        for filter in filters {
+            let (input, output) = (&self.bytes[..length], room(&mut self.spare, full));
+            match filter {
+                // This also checks the stream's Adler-32.
+                Filter::Deflate => length = self.inflater.zlib_decompress(input, output).ok()?,
+                Filter::Shuffle if length == full => unshuffle(input, output, value_size),
+                Filter::Shuffle => return None,
+            }
+            std::mem::swap(&mut self.bytes, &mut self.spare);
+        }
+        (length == full).then_some(())
+    }
+}
+
+/// The first `length` bytes of a buffer that only grows, so that it is not cleared for every chunk.
+fn room(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
+    if buffer.len() < length {
+        buffer.resize(length, 0);
+    }
+    &mut buffer[..length]
+}
+
+pub fn swap_bytes(bytes: &mut [u8], value_size: usize) {
+    fn of_size<const SIZE: usize>(bytes: &mut [u8]) {
+        bytes.as_chunks_mut::<SIZE>().0.iter_mut().for_each(|value| value.reverse());
+    }
+    match value_size {
+        2 => of_size::<2>(bytes),
+        4 => of_size::<4>(bytes),
+        8 => of_size::<8>(bytes),
+        _ => {}
+    }
+}
+
+/// HDF5's shuffle stores the first byte of every value, then every second byte, and so on.
+fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
+    fn of_size<const SIZE: usize>(input: &[u8], output: &mut [u8]) {
+        let values = output.as_chunks_mut::<SIZE>().0;
+        let planes: [&[u8]; SIZE] = std::array::from_fn(|byte| &input[byte * values.len()..][..values.len()]);
+        for index in 0..values.len() {
+            values[index] = std::array::from_fn(|byte| planes[byte][index]);
+        }
+    }
+    match value_size {
+        2 => of_size::<2>(input, output),
+        4 => of_size::<4>(input, output),
+        8 => of_size::<8>(input, output),
+        _ => output.copy_from_slice(input),
+    }
+}

@@ -1,0 +1,68 @@
+//! Applies HDF5's shuffle and deflate filters to a chunk.
+
+use libdeflater::{CompressionLvl, Compressor};
+use springtime_runtime::{Error, Result};
+
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+/// Below a tenth saved, compressing is not worth making every read several times slower.
+const NOISE_BITS: f64 = 7.2;
+/// Inflates a fifth faster than level 1. Higher levels gain little more, and slow writing down.
+const LEVEL: i32 = 2;
+
+/// How all chunks of a file are compressed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    /// Shuffled first. For measured values, which are read many times.
+    Shuffled,
+    /// For computed values. Those of packed data repeat whole, so that unshuffled they take half the time and room.
+    Plain,
+}
+
+impl Encoding {
+    pub fn encode(self, values: &[u8], value_size: usize) -> Result<Vec<u8>> {
+        if self == Self::Shuffled {
+            return shuffle_and_deflate(values, value_size);
+        }
+        let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
+        let mut stream = vec![0; compressor.zlib_compress_bound(values.len())];
+        let length = compressor.zlib_compress(values, &mut stream).map_err(|e| Error::Internal(e.to_string()))?;
+        stream.truncate(length);
+        Ok(stream)
+    }
+}
+
+/// The low bytes of measured values are noise. They go into the stream as stored blocks, which inflate at the
+/// speed of a copy, and only the other bytes are compressed.
+fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
+    let mut shuffled = Vec::with_capacity(values.len());
+    for byte in 0..value_size {
+        shuffled.extend(values.chunks_exact(value_size).map(|value| value[byte]));
+    }
+    let plane_bytes = (values.len() / value_size).max(1);
+    let noisy_planes = shuffled.chunks(plane_bytes).take_while(|plane| entropy(plane) > NOISE_BITS).count();
+    let (noise, rest) = shuffled.split_at(noisy_planes * plane_bytes);
+
+    let mut stream = ZLIB_HEADER.to_vec();
+    for block in noise.chunks(u16::MAX.into()) {
+        let length = block.len() as u16;
+        stream.push(0);
+        stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
+        stream.extend(block);
+    }
+    let mut compressor = Compressor::new(CompressionLvl::new(LEVEL).unwrap_or_default());
+    let start = stream.len();
+    stream.resize(start + compressor.deflate_compress_bound(rest.len()), 0);
+    let length = compressor.deflate_compress(rest, &mut stream[start..]).map_err(|e| Error::Internal(e.to_string()))?;
+    stream.truncate(start + length);
+    stream.extend(libdeflater::adler32(&shuffled).to_be_bytes());
+    stream.shrink_to_fit();
+    Ok(stream)
+}
+
+/// In bits for each byte.
+fn entropy(bytes: &[u8]) -> f64 {
+    let mut counts = [0_u32; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    let shares = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count) / bytes.len() as f64);
+    shares.map(|share| -share * share.log2()).sum()
+}

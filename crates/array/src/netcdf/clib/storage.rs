@@ -1,0 +1,137 @@
+//! Copies a variable's chunk table out of HDF5, so that its values can be read without the lock.
+
+use hdf5_metno::Dataset;
+use hdf5_metno::datatype::ByteOrder;
+use hdf5_metno_sys::{h5d, h5p, h5z};
+use springtime_runtime::{Error, Result};
+
+use super::partial::Purpose;
+use super::{lock, types};
+use crate::header::{Header, Variable};
+use crate::netcdf::storage::{ChunkPlace, Filter, Layout, Storage};
+use crate::store::Store;
+
+/// Above this the table would take more memory than it is worth.
+const MOST_CHUNKS: usize = 8_000_000;
+
+pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> Result<Storage> {
+    let path = store.path();
+    lock::reading(store, Purpose::Opening, || {
+        let corrupt =
+            |error| Error::damaged(path, format!("the chunk index of {} is corrupt ({error})", variable.name));
+        let file = hdf5_metno::File::open(path).map_err(corrupt)?;
+        if let Some(reason) = types::odd_float(&file, header, variable) {
+            return Err(Error::unsupported(path, reason));
+        }
+        let Ok(dataset) = file.dataset(&variable.name) else { return Ok(Storage::OTHER) };
+        let pipeline = filter_ids(&dataset).map_err(corrupt)?;
+        // SAFETY: takes any number; the lock is held.
+        if let Some(&id) = pipeline.iter().find(|&&id| unsafe { h5z::H5Zfilter_avail(id) } <= 0) {
+            let reason = format!(
+                "{} is compressed with {}, which is not built in; rewrite the file with `nccopy -F none -d1`",
+                variable.name,
+                filter_name(id)
+            );
+            return Err(Error::unsupported(path, reason));
+        }
+        if !variable.kind.map_or(Ok(false), |kind| types::is_plain(&dataset, kind)).map_err(corrupt)? {
+            return Ok(Storage::OTHER);
+        }
+        // With a user block, HDF5's releases differ on where addresses count from.
+        if file.userblock() > 0 || dataset.ndim() != variable.shape.len() {
+            return Ok(Storage::OTHER);
+        }
+        describe(&dataset, variable, &pipeline).map_err(corrupt)
+    })
+}
+
+fn describe(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) -> hdf5_metno::Result<Storage> {
+    let swapped = (dataset.dtype()?.byte_order() == ByteOrder::BigEndian) == cfg!(target_endian = "little");
+    let Some(chunk_shape) = &variable.chunk_shape else {
+        let layout = dataset.offset().map_or(Layout::Other, |begin| Layout::Flat { begin, record_stride: None });
+        return Ok(Storage { layout, swapped, chunks: Vec::new() });
+    };
+    let grid: Vec<usize> = variable.shape.iter().zip(chunk_shape).map(|(n, &c)| n.div_ceil(c.max(1))).collect();
+    let count = grid.iter().fold(1_usize, |product, &n| product.saturating_mul(n));
+    if count > MOST_CHUNKS || !has_plain_index(dataset)? {
+        return Ok(Storage::OTHER);
+    }
+    let chunks = chunk_table(dataset, &grid, chunk_shape)?;
+    let filters: Option<Vec<Filter>> = match pipeline {
+        [] => Some(vec![]),
+        [h5z::H5Z_FILTER_SHUFFLE] => Some(vec![Filter::Shuffle]),
+        [h5z::H5Z_FILTER_DEFLATE] => Some(vec![Filter::Deflate]),
+        [h5z::H5Z_FILTER_SHUFFLE, h5z::H5Z_FILTER_DEFLATE] => Some(vec![Filter::Shuffle, Filter::Deflate]),
+        _ => None,
+    };
+    // A variable can be shorter than its unlimited dimension; libnetcdf fills in the rest.
+    let layout = match filters {
+        Some(filters) if dataset.shape() == variable.shape => Layout::Chunked { filters },
+        _ => Layout::Other,
+    };
+    Ok(Storage { layout, swapped, chunks })
+}
+
+fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5_metno::Result<Vec<ChunkPlace>> {
+    let mut chunks = vec![ChunkPlace::default(); grid.iter().product()];
+    let mut sound = true;
+    dataset.chunks_visit(|chunk| {
+        let mut axes = chunk.offset.iter().zip(chunk_shape).zip(grid);
+        let index = axes.try_fold(0, |index, ((&offset, &length), &count)| {
+            let position = offset as usize / length.max(1);
+            (position < count).then_some(index * count + position)
+        });
+        // This index has no checksum. A flipped bit shows as a chunk out of range, or listed twice.
+        match (index.and_then(|index| chunks.get_mut(index)), u32::try_from(chunk.size)) {
+            (Some(place), Ok(size)) if place.size == 0 && size > 0 => {
+                *place = ChunkPlace { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
+            }
+            _ => sound = false,
+        }
+        0
+    })?;
+    if sound { Ok(chunks) } else { Err("its entries contradict each other".into()) }
+}
+
+/// Whether the chunks that HDF5 lists can be taken at face value.
+fn has_plain_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
+    let (mut index_type, mut options) = (0, 0);
+    let properties = dataset.dcpl()?;
+    // SAFETY: both handles are open, both pointers lead to live integers, and the lock is held.
+    unsafe {
+        hdf5_metno::h5check(h5d::H5Dget_chunk_index_type(dataset.id(), &raw mut index_type))?;
+        hdf5_metno::h5check(h5p::H5Pget_chunk_opts(properties.id(), &raw mut options))?;
+    }
+    // The newer indexes reorder dimensions when a later one is unlimited; an option leaves edge chunks unfiltered.
+    let later_unlimited = dataset.space()?.maxdims().iter().skip(1).any(Option::is_none);
+    Ok(options == 0 && (index_type == h5d::H5D_CHUNK_IDX_BTREE || !later_unlimited))
+}
+
+fn filter_ids(dataset: &Dataset) -> hdf5_metno::Result<Vec<i32>> {
+    use std::ptr::null_mut as unused;
+    let properties = dataset.dcpl()?;
+    // SAFETY: the handle is open and the lock is held.
+    let count = hdf5_metno::h5check(unsafe { h5p::H5Pget_nfilters(properties.id()) })?;
+    (0..count.unsigned_abs())
+        .map(|index| {
+            // SAFETY: as above; HDF5 documents each of these outputs as optional.
+            let id = unsafe {
+                h5p::H5Pget_filter2(properties.id(), index, unused(), unused(), unused(), 0, unused(), unused())
+            };
+            hdf5_metno::h5check(id)
+        })
+        .collect()
+}
+
+fn filter_name(id: i32) -> String {
+    match id {
+        4 => "szip".into(),
+        307 => "bzip2".into(),
+        32000 => "lzf".into(),
+        32001 => "blosc".into(),
+        32004 => "lz4".into(),
+        32013 => "zfp".into(),
+        32015 => "zstd".into(),
+        _ => format!("HDF5 filter {id}"),
+    }
+}

@@ -1,0 +1,66 @@
+//! A file on this machine as a store.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use springtime_runtime::{Error, Result, Version, version_of};
+
+use super::ranges::{Ranges, Store};
+
+pub struct LocalFile {
+    path: PathBuf,
+    version: Version,
+}
+
+impl LocalFile {
+    pub fn new(path: &Path) -> Result<Self> {
+        // libnetcdf would take a relative path such as `http://…` for an address.
+        let path = std::path::absolute(path).map_err(|e| Error::unreadable(path, e))?;
+        let metadata = fs::metadata(&path).map_err(|e| Error::unreadable(&path, e))?;
+        if !metadata.is_file() {
+            return Err(Error::unsupported(&path, "it is a folder or a device, not a file"));
+        }
+        Ok(Self { path, version: version_of(&metadata) })
+    }
+}
+
+impl Store for LocalFile {
+    fn path(&self) -> &Path {
+        &self.path
+    }
+
+    fn version(&self) -> &Version {
+        &self.version
+    }
+
+    fn check_unchanged(&self) -> Result<()> {
+        match fs::metadata(&self.path) {
+            Ok(metadata) if version_of(&metadata) == self.version => Ok(()),
+            _ => Err(Error::Changed { path: self.path.clone() }),
+        }
+    }
+
+    fn open(&self) -> Result<Box<dyn Ranges>> {
+        Ok(Box::new(File::open(&self.path).map_err(|e| Error::unreadable(&self.path, e))?))
+    }
+}
+
+impl Ranges for File {
+    #[cfg(unix)]
+    fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(self, buffer, address)
+    }
+
+    #[cfg(windows)]
+    fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let mut done = 0;
+        while done < buffer.len() {
+            match std::os::windows::fs::FileExt::seek_read(self, &mut buffer[done..], address + done as u64)? {
+                0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+                read => done += read,
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! Byte ranges of one version of something, wherever it is kept.
+
+mod fetched;
+mod local;
+mod location;
+mod memory;
+mod ranges;
+
+pub use fetched::Fetched;
+pub use local::LocalFile;
+pub use location::Location;
+pub use memory::Memory;
+pub use ranges::{Ranges, Sequential, Store};

@@ -1,0 +1,54 @@
+//! Where the bytes of a file's values are to be had: in the file, or some of them in an extract.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use springtime_array::{ArrayFile, ChunkReader, Variable};
+use springtime_runtime::{JobContext, Result};
+
+/// A variable that holds a box of values. The box is in the positions of the original file.
+pub struct Hyperslab {
+    pub file: Arc<ArrayFile>,
+    /// The variable's index in the file's header.
+    pub index: usize,
+    /// The positions of x and y among its dimensions.
+    pub space: [Option<usize>; 2],
+    /// `None` also for a lone step whose time is a scalar coordinate.
+    pub time_dimension: Option<usize>,
+    /// The position along each extra dimension; 0 for the axes. A value that is missing in the first of these
+    /// layers is taken from the next.
+    pub layers: Vec<Vec<usize>>,
+    pub steps: Range<usize>,
+    /// Along x and along y.
+    pub cells: [Range<u32>; 2],
+}
+
+impl Hyperslab {
+    pub fn variable(&self) -> &Variable {
+        &self.file.header.variables[self.index]
+    }
+
+    /// Fails with [`crate::Error::NeedsFetch`] unless the values of these steps, columns and rows have been fetched.
+    pub fn require(&self, steps: Range<usize>, [columns, rows]: [&[u32]; 2], context: &JobContext) -> Result<()> {
+        if !self.file.store.is_partial() {
+            return Ok(());
+        }
+        let along = |dimension: usize| match Some(dimension) {
+            at if at == self.time_dimension => steps.clone().collect(),
+            at if at == self.space[0] => columns.iter().map(|&x| x as usize).collect(),
+            at if at == self.space[1] => rows.iter().map(|&y| y as usize).collect(),
+            _ => self.layers.iter().map(|layer| layer[dimension]).collect(),
+        };
+        let indices = Vec::from_iter((0..self.variable().shape.len()).map(along));
+        ChunkReader::open(&self.file, self.index, false, context)?.require_box(&indices)
+    }
+
+    /// In its variable, of a step and a cell that are counted from the start of its box.
+    pub fn position(&self, layer: usize, step: usize, [x, y]: [u32; 2]) -> Vec<usize> {
+        let mut position = self.layers[layer].clone();
+        for (dimension, at) in [(self.space[0], x as usize), (self.space[1], y as usize), (self.time_dimension, step)] {
+            dimension.into_iter().for_each(|dimension| position[dimension] = at);
+        }
+        position
+    }
+}

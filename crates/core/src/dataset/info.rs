@@ -1,0 +1,132 @@
+//! What a file holds, for people and for choosing among cached files.
+
+use std::sync::Arc;
+
+use springtime_array::{ArrayFile, Attributes, Location, Variable};
+use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+
+use crate::cf::{Cadence, Field, Quantity, Segment, Stated, Timeline, Timing, Unit, data_variables, meaning};
+use crate::grid::grid_of;
+
+pub struct FileInfo {
+    pub attributes: Attributes,
+    /// Every variable that may be weather.
+    pub variables: Vec<VariableInfo>,
+}
+
+pub struct VariableInfo {
+    pub name: String,
+    pub units: Option<String>,
+    pub dimensions: Vec<(String, usize)>,
+    /// The error says why we cannot read the variable.
+    pub grid: Result<GridInfo>,
+}
+
+pub struct GridInfo {
+    /// What kind of grid it is, unless its axes are longitude and latitude.
+    pub kind: Option<&'static str>,
+    /// What a run would warn of about it.
+    pub doubts: Vec<String>,
+    /// The span of the centres, with the number of columns and of rows.
+    pub longitude: AxisInfo,
+    pub latitude: AxisInfo,
+    pub time: Option<TimeInfo>,
+    /// What a recipe probably wants to say of the variable, as YAML and some words.
+    pub keys: Option<String>,
+}
+
+pub struct AxisInfo {
+    pub low: f64,
+    pub high: f64,
+    pub cells: usize,
+}
+
+pub struct TimeInfo {
+    pub first: String,
+    pub last: String,
+    pub steps: usize,
+    pub step: String,
+    /// Why that is the step.
+    pub reason: String,
+    pub calendar: &'static str,
+}
+
+pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
+    context.require(ExecutionTier::Light)?;
+    let file = ArrayFile::open(location, context)?;
+    let mut variables = Vec::new();
+    for index in data_variables(&file.header) {
+        let variable = &file.header.variables[index];
+        variables.push(VariableInfo {
+            name: variable.name.clone(),
+            units: variable.attributes.text("units").map(String::from),
+            dimensions: variable.dimensions.iter().cloned().zip(variable.shape.iter().copied()).collect(),
+            grid: match grid_info(&file, index, context) {
+                Err(
+                    error @ (Error::Damaged { .. }
+                    | Error::NeedsWorker
+                    | Error::Cancelled
+                    | Error::NeedsFetch(_)
+                    | Error::Changed { .. }),
+                ) => return Err(error),
+                other => other,
+            },
+        });
+    }
+    Ok(FileInfo { attributes: file.header.attributes.clone(), variables })
+}
+
+fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Result<GridInfo> {
+    let field = Field::of(file, index)?;
+    let placed = grid_of(file, &field.horizontal, None, &[], context)?;
+    let (span, size) = (placed.grid.span(), placed.grid.size());
+    let [longitude, latitude] =
+        [0, 1].map(|side| AxisInfo { low: span[side], high: span[side + 2], cells: size[side] });
+    let segment = Segment::of_first_layer(file.clone(), index)?;
+    let timing =
+        if segment.steps.is_empty() { None } else { Timing::of(std::slice::from_ref(&segment), Stated::default())? };
+    let keys = suggested_keys(segment.variable(), timing.as_ref().map(|timing| timing.timeline.cadence), &longitude);
+    let time = timing.map(|timing| {
+        let Timeline { calendar, cadence, ref times, .. } = timing.timeline;
+        let [first, last] =
+            [times[0], times[times.len() - 1]].map(|time| calendar.format(time, cadence.is_finer_than_a_day()));
+        TimeInfo {
+            first,
+            last,
+            steps: times.len(),
+            step: cadence.to_string(),
+            reason: timing.reason(),
+            calendar: calendar.name(),
+        }
+    });
+    let doubts = placed.warnings(&segment.variable().name).map(|warning| warning.message).collect();
+    Ok(GridInfo { kind: placed.grid.axes().is_none().then_some(placed.kind), doubts, longitude, latitude, time, keys })
+}
+
+fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &AxisInfo) -> Option<String> {
+    let unit = variable.attributes.text("units").and_then(Unit::parse);
+    let to_mm = if unit.is_some_and(|unit| unit.quantity == Quantity::Length) { "units: mm, " } else { "" };
+    let cell = (longitude.high - longitude.low) / (longitude.cells - 1) as f64;
+    let is_land = (cell - 0.1).abs() < 0.005;
+    Some(match (cadence?, unit) {
+        (Cadence::Months(_), _) if meaning::is_ecmwf_amount(variable) => format!("{{{to_mm}accumulation: per_day}}"),
+        _ if meaning::is_ecmwf_amount(variable) && is_land => {
+            format!(
+                "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cells suggest; for ERA5, step"
+            )
+        }
+        _ if meaning::is_ecmwf_amount(variable) => {
+            format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, since_midnight")
+        }
+        (cadence, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. }))
+            if cadence.is_finer_than_a_day() =>
+        {
+            "{units: degC, daily: mean}, or min or max; for local days also set ⟦utc_offset⟧".into()
+        }
+        (_, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. })) => "{units: degC}".into(),
+        (cadence, Some(Unit { per_seconds: Some(1.0), .. })) if meaning::is_precipitation(variable) => {
+            if cadence.is_finer_than_a_day() { "{units: mm, daily: sum}" } else { "{units: mm}" }.into()
+        }
+        _ => return None,
+    })
+}

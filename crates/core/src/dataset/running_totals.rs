@@ -1,0 +1,43 @@
+//! Looks at a few values to tell running totals from the amounts of single steps, which no attribute does.
+
+use springtime_runtime::{ExecutionTier, JobContext, Result};
+
+use crate::cf::{DAY, Series};
+use crate::derive::Derived;
+use crate::grid::{Position, SeriesGrids};
+use crate::pass::maxima;
+use crate::request::{Accumulation, Derivation};
+
+const DAYS: i64 = 14;
+const CELLS: usize = 16;
+
+/// What the first days look like along the grid's middle row. `None` if they do not tell, as dry ones do not.
+pub fn seen_accumulation(series: &Series, grids: &SeriesGrids, context: &JobContext) -> Result<Option<Accumulation>> {
+    context.require(ExecutionTier::Light)?;
+    let mut stamps = series.stamps();
+    stamps.truncate(stamps.partition_point(|&stamp| stamp < stamps[0] + DAYS * DAY));
+    let grid = &grids.distinct[0];
+    let [width, height] = grid.size();
+    let positions = (0..width).step_by(width.div_ceil(CELLS)).map(|x| Position { x: x as u32, y: height as u32 / 2 });
+    let points = Vec::from_iter(positions.map(|position| grid.centre(position)).filter(|centre| centre.is_somewhere()));
+    let steps = Vec::from_iter((0..stamps.len()).map(|step| step..step + 1));
+    let values = maxima(series, &Derived::new(series, &Derivation::default())?, grids, &points, &steps, context)?;
+
+    // Packing and rounding let a total fall by a trifle. One that can be negative, such as evaporation, may fall at will.
+    let noise = values.iter().fold(0.0, |most: f64, value| most.max(value.abs())) * 1e-3;
+    if values.iter().any(|&value| value < -noise) {
+        return Ok(None);
+    }
+    let (mut rises, mut falls, mut restarts) = (0, 0, 0);
+    for (index, (before, after)) in values.iter().zip(&values[points.len()..]).enumerate() {
+        let step = index / points.len();
+        let is_same_day = (stamps[step] - 1).div_euclid(DAY) == (stamps[step + 1] - 1).div_euclid(DAY);
+        rises += usize::from(is_same_day && after - before > noise);
+        *(if is_same_day { &mut falls } else { &mut restarts }) += usize::from(before - after > noise);
+    }
+    Ok(match (rises, falls, restarts) {
+        (10.., 0, 2..) => Some(Accumulation::SinceMidnight),
+        (_, 5.., _) if 4 * falls > rises => Some(Accumulation::Step),
+        _ => None,
+    })
+}

@@ -1,0 +1,171 @@
+//! Variables whose headers have been read.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use springtime_array::{ArrayFile, Attributes};
+use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+
+use super::running_totals::seen_accumulation;
+use crate::cf::{Segment, Series, SeriesSpec, Timeline};
+use crate::derive::Derived;
+use crate::grid::{ResolvedGrid, SeriesGrids};
+use crate::request::{Accumulation, Plan, Years};
+
+pub struct Source {
+    /// Never empty.
+    pub inputs: Vec<Input>,
+}
+
+/// One variable: its steps across files, what is made of them, and where its cells lie.
+pub struct Input {
+    pub(crate) series: Series,
+    pub(crate) derived: Derived,
+    pub(crate) grids: SeriesGrids,
+    /// If an accumulation was stated, the one that its values look like.
+    pub(crate) seen_accumulation: Option<Accumulation>,
+}
+
+impl Input {
+    /// `known_grids` are those of the variables before it.
+    pub fn new(
+        spec: &SeriesSpec,
+        files: &[Arc<ArrayFile>],
+        known_grids: &mut Vec<Arc<ResolvedGrid>>,
+        context: &JobContext,
+    ) -> Result<Self> {
+        let series = Series::open(spec, files, context)?;
+        let grids = SeriesGrids::new(&series, spec.crs.as_deref(), known_grids, context)?;
+        let derived = Derived::new(&series, &spec.derivation)?;
+        let is_fine = series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day());
+        let is_checked = is_fine && spec.derivation.accumulation.is_some();
+        let seen_accumulation = if is_checked { seen_accumulation(&series, &grids, context)? } else { None };
+        Ok(Self { series, derived, grids, seen_accumulation })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.series.name
+    }
+
+    pub fn has_time(&self) -> bool {
+        self.timeline().is_some()
+    }
+
+    pub(crate) fn is_temperature(&self) -> bool {
+        self.derived.kelvin(&self.series).is_some()
+    }
+
+    /// From the year of its first step to that of its last.
+    pub fn year_span(&self) -> Option<Years> {
+        self.timeline().map(Timeline::year_span)
+    }
+
+    /// The steps that periods and features are made of.
+    pub(crate) fn timeline(&self) -> Option<&Timeline> {
+        self.derived.timeline.as_ref()
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.series.segments.iter().map(|segment| segment.file.path())
+    }
+}
+
+impl Source {
+    pub fn open(specs: &[SeriesSpec], context: &JobContext) -> Result<Self> {
+        // Reading many headers takes long enough to hold up small jobs.
+        if specs.iter().any(|spec| spec.files.len() > 32) {
+            context.require(ExecutionTier::Heavy)?;
+        }
+        let mut opened = HashMap::new();
+        let (mut inputs, mut known_grids) = (Vec::new(), Vec::new());
+        for spec in specs {
+            let mut files = Vec::new();
+            for wanted in &spec.files {
+                context.check()?;
+                let name = wanted.location.name();
+                if !opened.contains_key(name) {
+                    opened.insert(name, ArrayFile::open(&wanted.location, context)?);
+                }
+                files.push(opened[name].clone());
+            }
+            inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
+        }
+        let source = Self::of_inputs(inputs)?;
+        specs
+            .iter()
+            .filter(|spec| !spec.is_constant)
+            .flat_map(|spec| &spec.select)
+            .try_for_each(|(name, _)| source.check_selectable(name))?;
+        source.check_time_keys(&specs[0])?;
+        Ok(source)
+    }
+
+    pub fn of_inputs(inputs: Vec<Input>) -> Result<Self> {
+        if inputs.is_empty() {
+            Err(Error::BadRequest("Name at least one variable".into()))
+        } else {
+            Ok(Self { inputs })
+        }
+    }
+
+    /// The global attributes of the first file.
+    pub fn attributes(&self) -> &Attributes {
+        &self.inputs[0].series.segments[0].file.header.attributes
+    }
+
+    /// The years of the plan in which some variable has a step.
+    pub fn years(&self, plan: &Plan) -> Result<Vec<i32>> {
+        let mut years: Vec<i32> = self.timelines().flat_map(|timeline| timeline.years(plan.years)).collect();
+        years.sort_unstable();
+        years.dedup();
+        match (self.timelines().next(), plan.years) {
+            (None, Some(wanted)) => Ok((wanted.first..=wanted.last).collect()),
+            (Some(timeline), Some(Years { first, last })) if years.is_empty() => {
+                let [from, to] = [timeline.first(), timeline.last()].map(|time| timeline.calendar.format(time, false));
+                let advice = if timeline.times.len() == 1 { ". If it is a constant, set step: none" } else { "" };
+                Err(Error::EmptySelection(format!(
+                    "The data has no time step in the years {first} to {last}: it runs from {from} to {to}{advice}"
+                )))
+            }
+            _ => Ok(years),
+        }
+    }
+
+    pub(crate) fn timelines(&self) -> impl Iterator<Item = &Timeline> + Clone {
+        self.inputs.iter().filter_map(Input::timeline)
+    }
+
+    /// A key that changes no variable was meant for other files.
+    fn check_time_keys(&self, spec: &SeriesSpec) -> Result<()> {
+        let series = || self.inputs.iter().map(|input| &input.series);
+        let found = || match series().find_map(|series| Some((&series.name, series.timing.as_ref()?))) {
+            Some((name, timing)) => format!("{name} has steps of {}, {}", timing.timeline.cadence, timing.reason()),
+            None => "no variable has time".into(),
+        };
+        let is_fine = |series: &Series| {
+            series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
+        };
+        let has_time = self.timelines().next().is_some();
+        if spec.step.is_some() && has_time && !series().any(Series::took_step) {
+            return Err(Error::BadRequest(format!("step goes against the files: {}. Leave it out", found())));
+        }
+        if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_fine) {
+            return Err(Error::BadRequest(format!("⟦utc_offset⟧ needs steps finer than a day, but {}", found())));
+        }
+        Ok(())
+    }
+
+    /// A selection that nothing uses would be ignored in silence.
+    fn check_selectable(&self, name: &str) -> Result<()> {
+        let segments = self.inputs.iter().flat_map(|input| &input.series.segments);
+        let mut extra: Vec<&str> = segments.flat_map(Segment::extra_dimensions).collect();
+        if extra.contains(&name) {
+            return Ok(());
+        }
+        extra.sort_unstable();
+        extra.dedup();
+        let known = if extra.is_empty() { "none".into() } else { extra.join(", ") };
+        Err(Error::BadRequest(format!("select.{name} names no extra dimension of these variables. They have: {known}")))
+    }
+}

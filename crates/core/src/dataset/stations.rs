@@ -1,0 +1,83 @@
+//! Series that a service gave for some places, as a source like any other.
+
+use springtime_array::{ArrayFile, Attribute, Attributes, Location, NumberType, Variable};
+use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+
+use super::source::{Input, Source};
+use crate::cf::SeriesSpec;
+
+pub struct Stations<'a> {
+    /// For messages.
+    pub name: &'a str,
+    pub longitudes: &'a [f64],
+    pub latitudes: &'a [f64],
+    /// Since 1 January 1970, ascending. There may be gaps.
+    pub days: &'a [f64],
+    pub years_of_365_days: bool,
+    pub variables: Vec<StationValues<'a>>,
+}
+
+pub struct StationValues<'a> {
+    pub name: &'a str,
+    pub units: Option<&'a str>,
+    /// All places of the first day, then all of the next. NaN is missing.
+    pub values: &'a [f64],
+}
+
+impl Source {
+    pub fn of_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
+        context.require(ExecutionTier::Heavy)?;
+        let shape = vec![stations.days.len(), stations.longitudes.len()];
+        let fits = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
+        if shape.contains(&0) || stations.latitudes.len() != shape[1] || !stations.variables.iter().all(fits) {
+            return Err(Error::Internal("the series of some places differ in length".into()));
+        }
+        let coordinate = |name, dimension: &str, values: &[f64], units| {
+            let variable = Variable::coordinate(name, values.into(), Attributes::from_text([("units", units)]));
+            (Variable { dimensions: vec![dimension.into()], ..variable }, as_doubles(values))
+        };
+        let (mut inputs, mut known_grids) = (Vec::new(), Vec::new());
+        for variable in &stations.variables {
+            context.check()?;
+            let all = vec![
+                coordinate("time", "time", stations.days, "days since 1970-01-01"),
+                coordinate("longitude", "station", stations.longitudes, "degrees_east"),
+                coordinate("latitude", "station", stations.latitudes, "degrees_north"),
+                stored(variable, shape.clone()),
+            ];
+            let file = ArrayFile::in_memory(stations.name, all);
+            let spec = SeriesSpec {
+                name: variable.name.into(),
+                stored: variable.name.into(),
+                files: vec![Location::Store(file.store.clone()).into()],
+                regular_daily: true,
+                years_of_365_days: stations.years_of_365_days,
+                ..SeriesSpec::default()
+            };
+            inputs.push(Input::new(&spec, &[file], &mut known_grids, context)?);
+        }
+        Self::of_inputs(inputs)
+    }
+}
+
+/// As whole hundredths if that loses nothing, since their sums are exact.
+fn stored(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
+    const FILL: i32 = i32::MIN;
+    let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0).round() as i32 };
+    let is_packed = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
+    let mut attributes = Attributes::from_text(units.map(|units| ("units", units)));
+    attributes.set("coordinates", Attribute::Text("longitude latitude".into()));
+    let (kind, bytes) = if is_packed {
+        attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
+        attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
+        (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_be_bytes()).collect())
+    } else {
+        (NumberType::F64, as_doubles(values))
+    };
+    let dimensions = vec!["time".into(), "station".into()];
+    (Variable { name: name.into(), kind: Some(kind), dimensions, shape, attributes, ..Variable::default() }, bytes)
+}
+
+fn as_doubles(values: &[f64]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_be_bytes()).collect()
+}

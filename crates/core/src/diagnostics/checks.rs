@@ -1,0 +1,228 @@
+//! Warns where a result is probably not what was meant, and names the key that mends it.
+
+use springtime_runtime::Warning;
+
+use crate::aggregate::{Takes, declare};
+use crate::cf::{Basis, Cadence, DAY, Quantity, Timeline, Timing, Unit, meaning};
+use crate::dataset::Input;
+use crate::grid::{COORDINATES_DISAGREE, GRID_GUESSED};
+use crate::request::{Accumulation, Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator};
+use crate::temporal::Resampling;
+
+const TIME: &str = "TIME_GUESSED";
+const AMOUNTS: &str = "ACCUMULATED_VALUES";
+const UNITS: &str = "SUSPECT_UNITS";
+const FIT: &str = "STEPS_DO_NOT_FIT";
+const COPIES: &str = "CACHE_FILE_UNUSABLE";
+const HOURLY: Cadence = Cadence::Seconds(3600);
+
+/// Whether a warning is one of these, which hold for all years alike.
+pub fn is_doubt(warning: &Warning) -> bool {
+    [TIME, FIT, AMOUNTS, UNITS, GRID_GUESSED, COORDINATES_DISAGREE, COPIES].contains(&warning.code)
+}
+
+/// `cut` has the variable's periods, and `features` are those made of it.
+pub fn doubts(input: &Input, cut: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
+    let mut all = Vec::new();
+    let mut add =
+        |code, messages: Vec<String>| all.extend(messages.into_iter().map(|message| Warning { code, message }));
+    if let Some(timing) = &input.series.timing {
+        add(TIME, about_time(input, timing));
+        add(FIT, about_fit(input, timing, cut));
+        add(AMOUNTS, about_amounts(input, timing, cut, features).into_iter().collect());
+    }
+    add(
+        UNITS,
+        features
+            .iter()
+            .filter_map(|feature| about_threshold(input, feature))
+            .chain(about_zero_point(input))
+            .chain(about_celsius(input, features))
+            .collect(),
+    );
+    let unusable = input.series.unusable_copies.iter();
+    add(
+        COPIES,
+        unusable.take(1).map(|reason| format!("An extract is not used. {reason} Run prepare again.")).collect(),
+    );
+    all.extend(input.grids.placed.iter().flat_map(|placed| placed.warnings(input.name())));
+    all
+}
+
+fn about_time(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<String> {
+    let name = input.name();
+    let axes = || input.series.segments.iter().filter_map(|segment| segment.time.as_deref());
+    let mut messages =
+        Vec::from_iter(axes().find_map(|axis| axis.doubt.as_ref()).map(|doubt| format!("For {name}, {doubt}.")));
+    if let Basis::Guess(doubt) = basis {
+        let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
+        messages.push(format!(
+            "A step of {name} was taken as {}, but {doubt}. Say what it is with step: day, month, quarter or year{constant}.",
+            timeline.cadence
+        ));
+    }
+    if let Some(zone) = axes().map(|axis| axis.zone).find(|&zone| zone != 0)
+        && timeline.cadence.is_finer_than_a_day()
+        && input.derived.asked.utc_offset.is_none()
+    {
+        let hours = zone as f64 / 3600.0;
+        messages.push(format!(
+            "The days of {name} are UTC's, though its times name another zone. Set ⟦utc_offset⟧: {hours} for that zone's days, or 0."
+        ));
+    }
+    messages
+}
+
+/// Steps that do not fill their period, or that reach into the next.
+fn about_fit(input: &Input, timing: &Timing, cut: Option<&Resampling>) -> Vec<String> {
+    let (name, Timeline { calendar, cadence, .. }) = (input.name(), &timing.timeline);
+    let mut messages = Vec::new();
+    if let Some(&first) = timing.partial.first() {
+        let (count, date) = (timing.partial.len(), calendar.format(first, false));
+        messages.push(format!(
+            "By their bounds, {count} of the steps of {name} cover only part of {cadence}, but count as whole. The first is from {date}."
+        ));
+    }
+    let is_several_days = !matches!(cadence, Cadence::Months(_)) && cadence.longest_seconds() > DAY;
+    let straddles = |cut: &Resampling| match (cut.frequency, *cadence) {
+        (None, _) | (Some(Frequency::Months(12)), Cadence::Blocks(_)) => false,
+        (Some(Frequency::Days(days)), Cadence::Blocks(own)) => days % own != 0,
+        (Some(frequency), _) => matches!(frequency, Frequency::Days(_)) || cut.operator == Operator::Sum,
+    };
+    if is_several_days && cut.is_some_and(straddles) {
+        messages.push(format!(
+            "The steps of {name} last {cadence} and reach across periods. Each counts whole in that of its stamp."
+        ));
+    }
+    messages
+}
+
+fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
+    let (name, derived, cadence) = (input.name(), &input.derived, timing.timeline.cadence);
+    let variable = input.series.segments[0].variable();
+    let (is_ecmwf, is_fine) = (meaning::is_ecmwf_amount(variable), cadence.is_finer_than_a_day());
+    let period = cut.filter(|cut| cut.frequency.is_some()).map(|cut| FeatureOperator::Statistic(cut.operator));
+    let operators = || period.into_iter().chain(features.iter().map(|feature| feature.operator));
+    let uses = |wanted| operators().any(|operator| operator == FeatureOperator::Statistic(wanted));
+    let skips_hours = is_ecmwf && !timing.is_bounded && cadence != HOURLY && cadence.steps_per_day().is_some();
+    let may_skip =
+        format!("ERA5's amounts each cover one hour, so with steps of {cadence} the hours between may be lacking");
+
+    match (derived.asked.accumulation, input.seen_accumulation, derived.conversion.per_seconds) {
+        (Some(Accumulation::Step), Some(Accumulation::SinceMidnight), _) => Some(format!(
+            "{name} never falls within a day, so it looks like a running total, whose sum is far too high. Set accumulation: since_midnight."
+        )),
+        (Some(Accumulation::SinceMidnight), Some(Accumulation::Step), _) => Some(format!(
+            "{name} often falls within a day, so it is no running total, and comes out far too low. Set accumulation: step."
+        )),
+        (Some(Accumulation::Step), ..) if skips_hours => Some(format!(
+            "{name} may come out too low. {may_skip}. Download every hour; for ERA5-Land set accumulation: since_midnight."
+        )),
+        (.., Some(per)) if meaning::is_summed_in_time(variable) && per != cadence.longest_seconds() as f64 => {
+            Some(format!(
+                "{name} is a rate that was summed already, by its cell_methods, so units makes it too high. Use the files of its mean."
+            ))
+        }
+        (Some(_), ..) => None,
+        (None, _, Some(_)) => {
+            let is_averaged =
+                uses(Operator::Mean) || operators().any(|operator| declare(operator).takes == Takes::Days);
+            (is_fine && derived.daily.is_none() && is_averaged).then(|| {
+                format!("{name} is the amount in one step of {cadence}, not in a day. For days, set daily: sum.")
+            })
+        }
+        (None, _, None) => {
+            let is_marked =
+                (is_ecmwf && (is_fine || !timing.is_bounded)) || (is_fine && meaning::is_called_accumulated(variable));
+            let (is_misread, advice) = match cadence {
+                Cadence::Months(_) => (
+                    uses(Operator::Sum) || derived.asked.units.is_some(),
+                    "Set accumulation: per_day for ERA5's monthly means, which hold one day's amount".into(),
+                ),
+                _ if is_fine && !skips_hours => {
+                    (true, "Set accumulation: since_midnight for ERA5-Land's running totals, or step for ERA5".into())
+                }
+                _ if is_fine => (true, format!("Set accumulation: since_midnight for ERA5-Land. {may_skip}")),
+                _ => (
+                    derived.daily != Some(Operator::Sum),
+                    format!(
+                        "Set accumulation: since_midnight if a value at 00:00 is the day before, as in ERA5-Land, \
+                         or daily: sum if each is the total of its stamp's day. {may_skip}"
+                    ),
+                ),
+            };
+            (is_marked && is_misread && operators().next().is_some())
+                .then(|| format!("{name} is marked as accumulated, so taking it as it is may be far off. {advice}."))
+        }
+    }
+}
+
+fn about_zero_point(input: &Input) -> Option<String> {
+    let (name, offset) = (input.name(), input.derived.conversion.offset);
+    (offset != 0.0 && meaning::may_be_difference(input.series.segments[0].variable())).then(|| {
+        format!("{name} was shifted by {offset} as a temperature, but its name sounds like a difference. If it is one, leave out units.")
+    })
+}
+
+/// Other units that are known have been refused.
+fn about_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
+    let needs_celsius =
+        |feature: &&Feature| matches!(feature.operator, FeatureOperator::Chill(_) | FeatureOperator::Model(_));
+    let is_unknown = input.derived.units.as_deref().and_then(Unit::parse).is_none();
+    (is_unknown && features.iter().any(needs_celsius)).then(|| {
+        format!("{} has no known units, and was taken as degrees Celsius, which chill and models need.", input.name())
+    })
+}
+
+/// A sum that starts in autumn is usually meant to go on into spring.
+pub fn about_unreached(feature: &Feature, values: &[f64]) -> Option<Warning> {
+    let (Edge::Date(from), Edge::Date(MonthDay { month: 12, day: 31 })) = (feature.from, feature.to) else {
+        return None;
+    };
+    let is_autumn = matches!(feature.operator, FeatureOperator::DayReached { .. })
+        && from.month >= 9
+        && !feature.from_previous_year;
+    (is_autumn && !values.is_empty() && values.iter().all(|day| day.is_nan())).then(|| Warning {
+        code: "NEVER_REACHED",
+        message: format!(
+            "{} is reached nowhere by the end of the year. To start in the autumn before, set ⟦from_previous_year⟧: true.",
+            feature.name
+        ),
+    })
+}
+
+fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
+    let (threshold, units) = (declare(feature.operator).threshold?, input.derived.units.as_deref()?);
+    let (unit, variable) = (Unit::parse(units)?, input.series.segments[0].variable());
+    let in_base_units = threshold * unit.size + unit.zero;
+    let likely = match unit.quantity {
+        Quantity::Temperature if meaning::is_difference(variable) || meaning::may_be_difference(variable) => {
+            return None;
+        }
+        Quantity::Temperature if in_base_units < -100.0 => "degC",
+        Quantity::Temperature if in_base_units > 100.0 && unit.zero == 0.0 => "K",
+        // Nothing grows at 15 °F.
+        Quantity::Temperature
+            if unit.size < 1.0
+                && threshold <= 15.0
+                && matches!(feature.operator, FeatureOperator::DegreeDays(_) | FeatureOperator::DayReached { .. }) =>
+        {
+            "degC"
+        }
+        Quantity::Length
+            if meaning::is_precipitation(variable)
+                && (unit.size > 1.0 || unit.per_seconds.is_some_and(|per| per < 86_400.0)) =>
+        {
+            let millimetres_a_day = in_base_units * 86_400.0 / unit.per_seconds.unwrap_or(86_400.0);
+            (millimetres_a_day >= 500.0).then_some(if unit.per_seconds.is_some() { "mm/day" } else { "mm" })?
+        }
+        Quantity::Pressure if meaning::is_air_pressure(variable) && in_base_units < 2000.0 && unit.size == 1.0 => "hPa",
+        _ => return None,
+    };
+    Some(format!(
+        "The threshold {threshold} of {} makes no sense in \"{units}\", the units of {}. \
+         Give it in those, or for NetCDF files set the variable's units: {likely}.",
+        feature.name,
+        input.name()
+    ))
+}

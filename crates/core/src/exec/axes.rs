@@ -1,0 +1,100 @@
+//! The axes of a grid result.
+
+use std::sync::Arc;
+
+use springtime_runtime::{Error, Result};
+
+use crate::cf::Calendar;
+use crate::dataset::Source;
+use crate::grid::{Grid, Position, SeriesGrids};
+use crate::request::{Plan, Years};
+use crate::temporal::{Period, Resampling, cuts, labels};
+
+/// The axes that all variables of a grid share.
+pub struct OutputAxes {
+    /// That of the first file, cropped.
+    pub grid: Arc<dyn Grid>,
+    /// Its columns and rows, in the direction of that file.
+    pub order: [Vec<u32>; 2],
+    pub calendar: Calendar,
+    pub years: Vec<i32>,
+    /// Every period that some variable touches, in order.
+    pub periods: Vec<Period>,
+    pub cuts: Vec<Option<Resampling>>,
+}
+
+impl OutputAxes {
+    /// `only` narrows the years without changing how they are computed.
+    pub fn new(source: &Source, plan: &Plan, only: Option<Years>) -> Result<Self> {
+        let wanted = |year: i32| only.is_none_or(|only| only.contains(year));
+        let years = source.years(plan)?.into_iter().filter(|&year| wanted(year)).collect();
+        let cuts = cuts(source, plan)?;
+        let all = cuts.iter().flatten().flat_map(|cut| &cut.periods);
+        let mut periods: Vec<Period> = all.filter(|period| wanted(period.year)).cloned().collect();
+        periods.sort_by_key(|period| period.seconds.start);
+        periods.dedup_by_key(|period| period.seconds.start);
+        let calendar = source.timelines().next().map_or(Calendar::Standard, |timeline| timeline.calendar);
+        let first = &source.inputs[0];
+        let grid = first.grids.crop_one(0, &first.series, &plan.areas)?;
+        Ok(Self { order: grid.order(), grid, calendar, years, periods, cuts })
+    }
+
+    pub fn has_periods(&self) -> bool {
+        self.cuts.iter().any(Option::is_some)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.order[0].len() * self.order[1].len()
+    }
+
+    pub fn labels(&self) -> Vec<u32> {
+        self.cuts.iter().flatten().next().map(|cut| labels(&self.cuts, cut.frequency)).unwrap_or_default()
+    }
+
+    /// Every cell of a grid that matches the frame's, in the order of the result.
+    pub fn positions(&self, grid: &dyn Grid) -> impl Iterator<Item = Position> + use<> {
+        // Longitudes and latitudes may run the other way in another file.
+        let [columns, rows] =
+            if grid.axes().and(self.grid.axes()).is_some() { self.order.clone() } else { grid.order() };
+        rows.into_iter().flat_map(move |y| columns.clone().into_iter().map(move |x| Position { x, y }))
+    }
+
+    /// Whether it has the same cells, to a hundredth of a cell.
+    fn matches(&self, grid: &dyn Grid) -> bool {
+        if let Some((ours, theirs)) = self.grid.axes().zip(grid.axes()) {
+            return ours.into_iter().zip(theirs).all(|(ours, theirs)| ours.matches(theirs));
+        }
+        let is_same = |(ours, theirs): (Position, Position)| {
+            let (centre, other) = (self.grid.centre(ours), grid.centre(theirs));
+            let slack_km = self.grid.spacing_km(ours).into_iter().flatten().fold(0.5, f64::max) / 100.0;
+            centre.km_to(other) <= slack_km || !(centre.is_somewhere() || other.is_somewhere())
+        };
+        let pairs = || self.positions(&*self.grid).zip(self.positions(grid)).step_by(self.cell_count() / 10_000 + 1);
+        std::ptr::addr_eq(grid, &*self.grid)
+            || (grid.order().map(|axis| axis.len()) == self.order.each_ref().map(Vec::len) && pairs().all(is_same))
+    }
+
+    /// A table takes any mix of grids and calendars; a cube has one set of axes.
+    pub fn check_shared(&self, source: &Source, plan: &Plan, grids: &[SeriesGrids]) -> Result<()> {
+        let frequency = self.cuts.iter().flatten().next().map(|cut| cut.frequency);
+        for ((input, grids), cut) in source.inputs.iter().zip(grids).zip(&self.cuts) {
+            let differs = if !grids.distinct.iter().all(|grid| self.matches(&**grid)) {
+                "cells. Choose an area that they all cover, give points, or load them one at a time"
+            } else if input.timeline().is_some_and(|own| !own.calendar.agrees_with(self.calendar, own.first())) {
+                "calendar. Give points, or load them one at a time"
+            } else if cut.as_ref().is_some_and(|cut| Some(cut.frequency) != frequency) {
+                "time step. Set resample"
+            } else {
+                continue;
+            };
+            let (name, first) = (input.name(), source.inputs[0].name());
+            return Err(Error::BadRequest(format!(
+                "A grid needs one set of axes, but the files of {name} and {first} differ in their {differs}"
+            )));
+        }
+        match plan.features.iter().find(|feature| feature.follows_rows()) {
+            Some(feature) => Err(Error::BadRequest(format!("The feature {} needs records", feature.name))),
+            None => Ok(()),
+        }
+    }
+}

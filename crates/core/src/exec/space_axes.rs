@@ -1,0 +1,61 @@
+//! Where the cells of a grid result lie, in the terms of the first variable's file.
+
+use springtime_runtime::Result;
+
+use super::axes::OutputAxes;
+use crate::cf::unpacked;
+use crate::dataset::Source;
+use crate::grid::{Point, Position};
+
+/// What a single place gets for a dimension.
+const STATION: &str = "station";
+
+/// One dimension of space.
+#[derive(Debug)]
+pub struct SpaceAxis {
+    pub name: String,
+    pub length: usize,
+    /// The file's own coordinates along it, in its units, if it has any.
+    pub values: Option<Vec<f64>>,
+}
+
+impl OutputAxes {
+    /// Rows, then columns. A list of places has only the second.
+    pub fn space(&self, source: &Source) -> Result<Vec<SpaceAxis>> {
+        let segment = &source.inputs[0].series.segments[0];
+        let horizontal = &segment.field.horizontal;
+        let along = |side: usize| -> Result<SpaceAxis> {
+            let (order, length) = (&self.order[side], self.order[side].len());
+            if let Some(axes) = self.grid.axes() {
+                let values = order.iter().map(|&cell| axes[side].shown(cell as usize)).collect();
+                return Ok(SpaceAxis { name: ["longitude", "latitude"][side].into(), length, values: Some(values) });
+            }
+            let axis = horizontal
+                .axes
+                .filter(|_| !horizontal.is_list())
+                .map(|axes| &segment.file.header.variables[axes[side]]);
+            let all = axis
+                .filter(|axis| axis.numbers().is_some())
+                .map(|axis| unpacked(segment.file.path(), axis))
+                .transpose()?;
+            let values = all.map(|(_, all)| self.indices(side).map(|index| all[index]).collect());
+            Ok(SpaceAxis { name: horizontal.dimensions[side].as_deref().unwrap_or(STATION).into(), length, values })
+        };
+        [1, 0].into_iter().filter(|&side| side == 0 || !horizontal.is_list()).map(along).collect()
+    }
+
+    /// The file's index of each column, or with side 1 of each row.
+    pub fn indices(&self, side: usize) -> impl Iterator<Item = usize> {
+        self.order[side].iter().map(move |&at| match side {
+            0 => self.grid.cell(Position { x: at, y: 0 }).x as usize,
+            _ => self.grid.cell(Position { x: 0, y: at }).y as usize,
+        })
+    }
+
+    /// The longitude and the latitude of every cell, row by row.
+    pub fn centres(&self) -> [Vec<f64>; 2] {
+        let centres = self.positions(&*self.grid).map(|position| self.grid.shown_centre(position));
+        let (longitudes, latitudes) = centres.map(|Point { longitude, latitude }| (longitude, latitude)).unzip();
+        [longitudes, latitudes]
+    }
+}

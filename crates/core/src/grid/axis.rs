@@ -1,0 +1,240 @@
+//! One axis of a grid: cropping, the nearest cell, and the two around a position.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use springtime_array::NumberType;
+
+use crate::cf::shortest_f32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    Longitude,
+    Latitude,
+    Metres,
+}
+
+/// Some or all cells of a file's axis, with their centres in ascending order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axis {
+    pub centres: Vec<f64>,
+    /// Where each cell is in the file.
+    pub indices: Vec<u32>,
+    /// The whole axis as the file has it.
+    stored: Arc<[f64]>,
+    measure: Measure,
+    /// Whether the file holds the centres as float32.
+    single: bool,
+    /// Whether the file runs from high to low.
+    pub descending: bool,
+    hole: Option<Hole>,
+}
+
+/// What a region leaves of the globe, if that lies amid its sorted longitudes: from 10 to 350 in 0..10, 350..359.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Hole {
+    /// The cells on its west and east side: where they are in the file, their centres and their widths.
+    indices: [u32; 2],
+    centres: [f64; 2],
+    widths: [f64; 2],
+}
+
+impl Hole {
+    fn in_longitudes(centres: &[f64], indices: &[u32]) -> Option<Self> {
+        let count = centres.len();
+        let gap_after = |cell: usize| (centres[(cell + 1) % count] - centres[cell % count]).rem_euclid(360.0);
+        let west = (0..count).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)))?;
+        let widths = [gap_after(west + count - 1), gap_after(west + 1)];
+        // The cells of a stretched grid widen little by little.
+        let is_hole = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
+        is_hole.then(|| Self {
+            indices: [indices[west], indices[west + 1]],
+            centres: [centres[west], centres[west + 1]],
+            widths,
+        })
+    }
+}
+
+impl Axis {
+    /// `None` unless the values are finite and strictly monotonic. Longitudes may jump at the seam.
+    pub fn new(values: &[f64], measure: Measure, single: bool) -> Option<Self> {
+        let ascending = |values: &[f64]| values.is_sorted_by(|a, b| a < b);
+        let mut candidates = vec![values.to_vec()];
+        if measure == Measure::Longitude
+            && let Some(jump) = values.windows(2).position(|pair| (pair[1] - pair[0]).abs() > 180.0)
+        {
+            let high_first = values[jump] > values[jump + 1];
+            let shift = |(index, x): (usize, &f64)| if (index <= jump) == high_first { x - 360.0 } else { *x };
+            candidates.push(values.iter().enumerate().map(shift).collect());
+        }
+        let limit = match measure {
+            Measure::Longitude => 720.0,
+            Measure::Latitude => 90.001,
+            Measure::Metres => 1e8,
+        };
+        if values.is_empty() || !values.iter().all(|value| value.abs() <= limit) {
+            return None;
+        }
+        candidates.into_iter().find_map(|mut centres| {
+            let mut indices: Vec<u32> = (0..centres.len() as u32).collect();
+            let descending = !ascending(&centres);
+            if descending {
+                centres.reverse();
+                indices.reverse();
+            }
+            let hole = (measure == Measure::Longitude).then(|| Hole::in_longitudes(&centres, &indices)).flatten();
+            let stored = values.into();
+            ascending(&centres).then_some(Self { centres, indices, stored, measure, single, descending, hole })
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.centres.len()
+    }
+
+    fn is_longitude(&self) -> bool {
+        self.measure == Measure::Longitude
+    }
+
+    /// Some of its cells, in the direction of the file.
+    pub fn in_file_order(&self, cells: Range<u32>) -> Vec<u32> {
+        if self.descending { cells.rev().collect() } else { cells.collect() }
+    }
+
+    pub fn stored_type(&self) -> NumberType {
+        if self.single { NumberType::F32 } else { NumberType::F64 }
+    }
+
+    pub fn span(&self) -> (f64, f64) {
+        (self.shown(0), self.shown(self.len() - 1))
+    }
+
+    /// The centre as people would write it: -0.1 for a float32 359.9 that was moved by a turn.
+    pub fn shown(&self, cell: usize) -> f64 {
+        let (centre, stored) = (self.centres[cell], self.stored[self.indices[cell] as usize]);
+        let tidy = if self.single { shortest_f32(stored) } else { stored };
+        if centre == stored { tidy } else { turned(tidy, (centre - stored).round()) }
+    }
+
+    /// The cells whose centres lie from `low` to `high`, or `None` if there are none.
+    /// Longitudes come back in the convention of the limits, and `high` below `low` crosses the antimeridian.
+    pub fn crop(&self, low: f64, high: f64) -> Option<Self> {
+        let high = if self.is_longitude() && high < low { high + 360.0 } else { high };
+        let turns: &[f64] = if self.is_longitude() { &[0.0, -360.0, 360.0, -720.0, 720.0] } else { &[0.0] };
+        let mut kept: Vec<(f64, u32)> = Vec::new();
+        for (&centre, &index) in self.centres.iter().zip(&self.indices) {
+            // An edge typed as 29.6 means the cell that float32 stores as 29.600000381.
+            let slack = if self.single { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
+            let inside = turns.iter().map(|turn| centre + turn).find(|x| (low - slack..=high + slack).contains(x));
+            kept.extend(inside.map(|centre| (centre, index)));
+        }
+        kept.sort_by(|a, b| a.0.total_cmp(&b.0));
+        kept.dedup_by_key(|cell| cell.0);
+        let (centres, indices): (Vec<f64>, Vec<u32>) = kept.into_iter().unzip();
+        (!centres.is_empty()).then_some(Self { centres, indices, stored: self.stored.clone(), ..*self })
+    }
+
+    /// This axis's own cells, from the first to the last of those in `cropped`.
+    pub fn spanning(&self, cropped: &Self) -> Self {
+        let is_kept = |index: &u32| cropped.indices.contains(index);
+        let first = self.indices.iter().position(is_kept).unwrap_or(0);
+        let span = first..=self.indices.iter().rposition(is_kept).unwrap_or(first);
+        let (centres, indices) = (self.centres[span.clone()].to_vec(), self.indices[span].to_vec());
+        Self { centres, indices, stored: self.stored.clone(), ..*self }
+    }
+
+    /// The same position, in the turn of the globe that is closest to this axis.
+    fn aligned(&self, position: f64) -> f64 {
+        if !self.is_longitude() {
+            return position;
+        }
+        let middle = (self.centres[0] + self.centres[self.len() - 1]) / 2.0;
+        if (position - middle).abs() < 179.0 {
+            return position;
+        }
+        position - 360.0 * ((position - middle + 180.0) / 360.0).floor()
+    }
+
+    /// Axes are nearly always even, so a guess is right, and saves a search whose branches cannot be predicted.
+    fn first_not_below(&self, position: f64) -> usize {
+        let (first, last) = (self.centres[0], self.len() - 1);
+        let guess = (((position - first) / (self.centres[last] - first) * last as f64) as usize).min(last);
+        match self.centres.get(guess..guess + 2) {
+            Some(&[below, above]) if below < position && position <= above => guess + 1,
+            _ => self.centres.partition_point(|&centre| centre < position),
+        }
+    }
+
+    /// An exact tie takes the larger coordinate.
+    pub fn nearest(&self, position: f64) -> usize {
+        let position = self.aligned(position);
+        let above = self.first_not_below(position).min(self.len() - 1);
+        let below = above.saturating_sub(1);
+        if position - self.centres[below] < self.centres[above] - position { below } else { above }
+    }
+
+    /// The cells on either side of a position, and how far it is from the first to the second, from 0 to 1.
+    /// Outside the centres, both are the outermost.
+    pub fn around(&self, position: f64) -> ([u32; 2], f64) {
+        let (position, last) = (self.aligned(position), self.len() - 1);
+        let share = |from: f64, to: f64, position: f64| (position - from) / (to - from);
+        let above = self.first_not_below(position);
+        if (1..=last).contains(&above) {
+            let (low, high) = (self.centres[above - 1], self.centres[above]);
+            // An area may keep the two ends of a regional grid, with nothing between them.
+            let sides = [self.indices[above - 1], self.indices[above]];
+            let is_gap = sides[0].abs_diff(sides[1]) > 1 && !self.is_one_step(high - low);
+            if !is_gap && self.hole.is_none_or(|hole| hole.indices != sides) {
+                return ([above as u32 - 1, above as u32], share(low, high, position));
+            }
+        } else if self.is_longitude() && self.is_one_step(self.centres[0] + 360.0 - self.centres[last]) {
+            let position = if above == 0 { position + 360.0 } else { position };
+            return ([last as u32, 0], share(self.centres[last], self.centres[0] + 360.0, position));
+        }
+        ([self.nearest(position) as u32; 2], 0.0)
+    }
+
+    /// Whether cells so far apart, across the seam, are neighbours.
+    fn is_one_step(&self, apart: f64) -> bool {
+        let [first, second, ..] = self.stored[..] else { return false };
+        let step = (second - first).abs();
+        // The seam may lie between those two.
+        let step = if self.is_longitude() { step.min(360.0 - step) } else { step };
+        apart > 0.0 && apart < 1.5 * step
+    }
+
+    /// `None` if the position lies in a cell. Otherwise the centre that the next cell would have on that side.
+    pub fn beyond(&self, position: f64) -> Option<f64> {
+        let (position, last) = (self.aligned(position), self.len() - 1);
+        let reach = 0.500_01;
+        if let Some(Hole { centres: [west, east], widths, .. }) = self.hole
+            && position > west + widths[0] * reach
+            && position < east - widths[1] * reach
+        {
+            return Some(if position - west < east - position { west + widths[0] } else { east - widths[1] });
+        }
+        if (self.centres[0]..=self.centres[last]).contains(&position) {
+            return None;
+        }
+        // A lone cell has no known width, so it gets that of a coarse grid.
+        let lone = if self.measure == Measure::Metres { 1e5 } else { 1.0 };
+        let width = |low: usize| self.centres.get(low + 1).map_or(lone, |high| high - self.centres[low]);
+        let (below, above) = (width(0), width(last.saturating_sub(1)));
+        if position < self.centres[0] - below * reach {
+            Some(self.centres[0] - below)
+        } else {
+            (position > self.centres[last] + above * reach).then(|| self.centres[last] + above)
+        }
+    }
+
+    /// Whether both have the same cells, to a hundredth of a cell.
+    pub fn matches(&self, other: &Self) -> bool {
+        let step = self.centres.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
+        self.len() == other.len() && self.centres.iter().zip(&other.centres).all(|(a, b)| (a - b).abs() <= step / 100.0)
+    }
+}
+
+/// A longitude plus whole turns, without the rounding noise of the addition.
+pub fn turned(longitude: f64, degrees: f64) -> f64 {
+    ((longitude + degrees) * 1e10).round() / 1e10
+}

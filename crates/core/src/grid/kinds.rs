@@ -1,0 +1,221 @@
+//! Picks the kind of grid that a variable's coordinates call for. True coordinates of each cell win over axes.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, LazyLock};
+
+use springtime_array::ArrayFile;
+use springtime_runtime::{Cache, Error, ExecutionTier, JobContext, Result, Workers};
+
+use super::crs::Crs;
+use super::lon_lat::LonLat;
+use super::plane::Plane;
+use super::point::Point;
+use super::projected::Projected;
+use super::resolved::ResolvedGrid;
+use super::scattered::{Centres, Scattered};
+use super::traits::{Cell, Grid, Position};
+use crate::cf::{CentreReader, Degrees, Horizontal};
+
+/// Up to so many cells, all their coordinates are read. Of more, a few first show whether that is needed.
+const SMALL_GRID: usize = 1 << 18;
+/// Axes that are within this share of a cell of the coordinates say the same.
+const SAME: f64 = 0.01;
+
+/// By file, coordinates and `crs`, which the variables of a file usually share.
+type Grids = Cache<(u64, Horizontal, Option<String>), Arc<ResolvedGrid>>;
+static GRIDS: LazyLock<Grids> = LazyLock::new(|| Cache::new(128 << 20));
+
+/// If one of the `known` grids is the same, that is given, and little is read.
+pub fn grid_of(
+    file: &ArrayFile,
+    horizontal: &Horizontal,
+    crs: Option<&str>,
+    known: &[Arc<ResolvedGrid>],
+    context: &JobContext,
+) -> Result<Arc<ResolvedGrid>> {
+    let key = (file.id, horizontal.clone(), crs.map(String::from));
+    if let Some(placed) = GRIDS.get(&key) {
+        return Ok(placed);
+    }
+    context.require(ExecutionTier::Light)?;
+    let evidence = Evidence::new(file, horizontal, crs, context)?;
+    let identity = evidence.identity();
+    let placed = match known.iter().find(|placed| placed.identity == identity) {
+        Some(same) => same.clone(),
+        None => Arc::new(evidence.place(identity)?),
+    };
+    GRIDS.insert(key, placed.clone(), placed.bytes);
+    Ok(placed)
+}
+
+struct Evidence<'a> {
+    file: &'a ArrayFile,
+    horizontal: &'a Horizontal,
+    crs: Option<&'a str>,
+    context: &'a JobContext,
+    /// `None` without axes, and an error if they cannot be understood.
+    plane: Option<Result<Plane>>,
+    /// The coordinates of some cells that have any, and of all if they are few.
+    samples: Vec<(Cell, Point)>,
+    centres: Option<Centres>,
+}
+
+impl<'a> Evidence<'a> {
+    fn new(
+        file: &'a ArrayFile,
+        horizontal: &'a Horizontal,
+        crs: Option<&'a str>,
+        context: &'a JobContext,
+    ) -> Result<Self> {
+        if horizontal.size.contains(&0) {
+            return Err(Error::damaged(file.path(), "an axis of it is empty"));
+        }
+        let plane = match horizontal.axes.map(|axes| Plane::new(file, horizontal, axes, crs)) {
+            Some(Err(error @ Error::BadRequest(_))) => return Err(error),
+            other => other,
+        };
+        let mut evidence = Self { file, horizontal, crs, context, plane, samples: Vec::new(), centres: None };
+        let Some(indices) = horizontal.centres else { return Ok(evidence) };
+        let ([width, height], readers) = (horizontal.size, CentreReader::pair(file, horizontal, indices, context)?);
+        let is_small = horizontal.is_list() || width * height <= SMALL_GRID;
+        let corners = [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
+        let sample = |[x, y]: [usize; 2]| {
+            let centre = Point { longitude: readers[0].one([x, y])?, latitude: readers[1].one([x, y])? };
+            Ok((Cell { x: x as u32, y: y as u32 }, centre))
+        };
+        let all = is_small.then(|| evidence.read_centres(indices)).transpose()?;
+        evidence.samples =
+            Workers::all_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
+        if let Some(centres) = all {
+            let some = centres.all().step_by(width * height / 200 + 1);
+            evidence.samples = some.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
+            evidence.centres = Some(centres);
+        }
+        evidence.samples.retain(|(_, centre)| centre.is_somewhere());
+        Ok(evidence)
+    }
+
+    fn read_centres(&self, indices: [usize; 2]) -> Result<Centres> {
+        let [longitudes, latitudes] = CentreReader::pair(self.file, self.horizontal, indices, self.context)?;
+        let workers = self.workers()?;
+        Ok(Centres {
+            size: self.horizontal.size,
+            longitudes: longitudes.all(&workers)?,
+            latitudes: latitudes.all(&workers)?,
+        })
+    }
+
+    fn workers(&self) -> Result<Workers<'a>> {
+        Workers::all_if(self.horizontal.size.iter().product::<usize>() > 50_000, self.context)
+    }
+
+    /// The same for files that say the same.
+    fn identity(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (self.horizontal.size, self.horizontal.is_list(), self.crs).hash(&mut hasher);
+        if let Some(Ok(plane)) = &self.plane {
+            plane.values.iter().for_each(|values| hasher.write(bytemuck::cast_slice(values)));
+            let [width, height] = self.horizontal.size.map(|length| length as u32 - 1);
+            let ends = [(0, 0), (width, 0), (width, height)].map(|(x, y)| plane.centre(Cell { x, y }).bits());
+            (ends, plane.single, &plane.doubts).hash(&mut hasher);
+        }
+        self.samples.iter().for_each(|(_, centre)| centre.bits().hash(&mut hasher));
+        if let Some(Centres { longitudes, latitudes, .. }) = &self.centres {
+            [longitudes, latitudes].into_iter().for_each(|degrees| hasher.write(degrees.bytes()));
+        }
+        hasher.finish()
+    }
+
+    /// The most that the axes are off the sampled coordinates: in cells, and in kilometres.
+    fn disagreement(&self, plane: &Plane) -> (f64, f64) {
+        let [width, height] = self.horizontal.size.map(|length| length as u32);
+        let off = |&(Cell { x, y }, centre): &(Cell, Point)| {
+            let beside = |at: u32, length: u32| if at + 1 < length { at + 1 } else { at.saturating_sub(1) };
+            let (own, neighbours) =
+                (plane.centre(Cell { x, y }), [Cell { x: beside(x, width), y }, Cell { x, y: beside(y, height) }]);
+            let cell_km = neighbours.iter().fold(0.0, |most, &other| own.km_to(plane.centre(other)).max(most));
+            // Where the axes lead off the globe, nothing could be farther.
+            let km = own.km_to(centre).min(20_000.0);
+            (km / if cell_km > 0.0 { cell_km } else { 1.0 }, km)
+        };
+        self.samples.iter().map(off).fold((0.0, 0.0), |most, next| if next.0 > most.0 { next } else { most })
+    }
+
+    fn place(mut self, identity: u64) -> Result<ResolvedGrid> {
+        // Coordinates that were never filled in are missing, or all the same.
+        let is_constant =
+            self.samples.len() > 1 && self.samples.iter().all(|sample| sample.1.bits() == self.samples[0].1.bits());
+        let has_centres = !self.samples.is_empty() && (self.horizontal.is_list() || !is_constant);
+        let plane = match self.plane.take() {
+            // Beside coordinates, axes that say nothing of themselves only count cells.
+            Some(Ok(plane)) if !has_centres && (plane.is_stated || self.horizontal.centres.is_none()) => {
+                return self.by_axes(plane, false, identity);
+            }
+            Some(Err(error)) if !has_centres && (self.centres.is_some() || self.horizontal.centres.is_none()) => {
+                return Err(error);
+            }
+            other => other.and_then(Result::ok),
+        };
+        let Some(plane) = plane.filter(|_| has_centres) else { return self.by_centres(None, identity) };
+        let (cells, km) = self.disagreement(&plane);
+        let suffices = match *plane.crs {
+            Crs::Degrees => cells < if plane.is_stated { 1.0 } else { SAME },
+            _ => cells < SAME && self.centres.is_none(),
+        };
+        if suffices && plane.axes().is_ok() {
+            return self.by_axes(plane, true, identity);
+        }
+        let disagreement = (plane.is_stated && cells > 1.0).then_some(km);
+        Ok(ResolvedGrid { disagreement, ..self.by_centres(Some(plane), identity)? })
+    }
+
+    /// `is_confirmed` if the file's coordinates agree with them.
+    fn by_axes(self, mut plane: Plane, is_confirmed: bool, identity: u64) -> Result<ResolvedGrid> {
+        let doubts = if is_confirmed { Vec::new() } else { std::mem::take(&mut plane.doubts) };
+        if self.horizontal.is_list() {
+            let places =
+                (0..self.horizontal.size[0] as u32).map(|station| plane.centre(Cell { x: station, y: station }));
+            let (longitudes, latitudes) = places.map(<(f64, f64)>::from).unzip();
+            let centres = Centres {
+                size: self.horizontal.size,
+                longitudes: Degrees::Double(longitudes),
+                latitudes: Degrees::Double(latitudes),
+            };
+            return Ok(ResolvedGrid { doubts, ..Self { centres: Some(centres), ..self }.by_centres(None, identity)? });
+        }
+        let axes = plane.axes().map_err(|side| {
+            let name = self.horizontal.axes.map_or("", |axes| &self.file.header.variables[axes[side]].name);
+            Error::damaged(self.file.path(), format!("its axis {name} is empty, out of order, or out of range"))
+        })?;
+        let bytes = 64 * self.horizontal.size.iter().sum::<usize>();
+        let (grid, kind): (Arc<dyn Grid>, _) = match *plane.crs {
+            Crs::Degrees => (Arc::new(LonLat::new(axes)), "longitude-latitude"),
+            Crs::Rotated(_) => (Arc::new(Projected::new(plane.crs.clone(), axes, is_confirmed)), "rotated"),
+            Crs::Projected(_) => (Arc::new(Projected::new(plane.crs.clone(), axes, is_confirmed)), "projected"),
+        };
+        Ok(ResolvedGrid { doubts, ..ResolvedGrid::new(grid, kind, Some(plane), identity, bytes) })
+    }
+
+    fn by_centres(mut self, plane: Option<Plane>, identity: u64) -> Result<ResolvedGrid> {
+        let is_list = self.horizontal.is_list();
+        let mut centres = match (self.centres.take(), self.horizontal.centres) {
+            (Some(centres), _) => centres,
+            (None, Some(indices)) => self.read_centres(indices)?,
+            (None, None) => return Err(Error::Internal("a grid has neither axes nor coordinates".into())),
+        };
+        let first = centres.all().next().map(|cell| cell.1.bits());
+        let is_single = is_list || centres.size == [1, 1];
+        if first.is_none() || !(is_single || centres.all().any(|cell| Some(cell.1.bits()) != first)) {
+            return Err(Error::unsupported(self.file.path(), "its longitudes and latitudes hold only fill values"));
+        }
+        if is_list {
+            // An area's edge that is typed as a station's longitude includes it.
+            centres.longitudes.tidy();
+            centres.latitudes.tidy();
+        }
+        let bytes = centres.longitudes.bytes().len() * if is_list { 16 } else { 3 };
+        let kind = if is_list { "list of places" } else { "2-D longitudes and latitudes" };
+        let grid = Arc::new(Scattered::new(centres, is_list, &self.workers()?)?);
+        Ok(ResolvedGrid::new(grid, kind, plane, identity, bytes))
+    }
+}

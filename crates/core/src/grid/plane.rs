@@ -1,0 +1,207 @@
+//! Works out what a file's x and y axes measure, from their labels, its grid mapping and the key `crs`.
+
+use std::sync::Arc;
+
+use springtime_array::{ArrayFile, NumberType, Variable};
+use springtime_runtime::{Error, Result};
+
+use super::axis::{Axis, Measure};
+use super::crs::Crs;
+use super::point::Point;
+use super::traits::Cell;
+use crate::cf::{Definition, Horizontal, Quantity, Unit, is_called_degrees, is_rotated, is_surely_degrees, unpacked};
+
+const SET_CRS: &str = "Set crs to an EPSG code, a PROJ string or WKT";
+
+pub struct Plane {
+    pub crs: Arc<Crs>,
+    /// In the file's order, as degrees or metres.
+    pub values: [Vec<f64>; 2],
+    pub single: [bool; 2],
+    /// In a unit of the file's axes, if they are lengths.
+    pub metres: f64,
+    /// Whether the file or the user says what the axes are, so that it matters if coordinates disagree.
+    pub is_stated: bool,
+    /// Whether that is said in the file's own mapping variable.
+    pub is_by_mapping: bool,
+    /// What was assumed, as clauses about "its" grid.
+    pub doubts: Vec<String>,
+}
+
+/// How a coordinate system was arrived at.
+struct Choice {
+    crs: Crs,
+    is_stated: bool,
+    is_by_mapping: bool,
+    doubt: Option<String>,
+}
+
+struct Labels<'a> {
+    file: &'a ArrayFile,
+    horizontal: &'a Horizontal,
+    axes: [&'a Variable; 2],
+    values: &'a [Vec<f64>; 2],
+}
+
+impl Plane {
+    pub fn new(file: &ArrayFile, horizontal: &Horizontal, indices: [usize; 2], crs: Option<&str>) -> Result<Self> {
+        let axes = indices.map(|index| &file.header.variables[index]);
+        let [(x_type, xs), (y_type, ys)] = [unpacked(file.path(), axes[0])?, unpacked(file.path(), axes[1])?];
+        let mut values = [xs, ys];
+        let Choice { crs, is_stated, is_by_mapping, doubt } =
+            Labels { file, horizontal, axes, values: &values }.choose(crs)?;
+        let (mut doubts, mut metres) = (Vec::from_iter(doubt), 1.0);
+        if let Crs::Projected(projection) = &crs {
+            for (values, axis) in values.iter_mut().zip(axes) {
+                metres = metres_in(axis).unwrap_or(projection.metres);
+                values.iter_mut().for_each(|value| *value *= metres);
+            }
+            if projection.lacks_shift && matches!(values[0][..], [first, second, ..] if (second - first).abs() < 2500.0)
+            {
+                doubts.push(
+                    "its datum is not named, so cells may be off by some hundred metres. Set crs to an EPSG code"
+                        .into(),
+                );
+            }
+        }
+        let single = [x_type, y_type].map(|kind| kind == NumberType::F32);
+        Ok(Self { crs: Arc::new(crs), values, single, metres, is_stated, is_by_mapping, doubts })
+    }
+
+    pub fn centre(&self, Cell { x, y }: Cell) -> Point {
+        self.crs.inverse([self.values[0][x as usize], self.values[1][y as usize]])
+    }
+
+    /// The error is the side, 0 or 1, whose values make no axis.
+    pub fn axes(&self) -> std::result::Result<[Axis; 2], usize> {
+        let measures = match *self.crs {
+            Crs::Projected(_) => [Measure::Metres; 2],
+            _ => [Measure::Longitude, Measure::Latitude],
+        };
+        let axis = |side: usize| Axis::new(&self.values[side], measures[side], self.single[side]).ok_or(side);
+        Ok([axis(0)?, axis(1)?])
+    }
+}
+
+/// The length of an axis's unit, such as `km`, `meters_east` or `100 km`.
+fn metres_in(axis: &Variable) -> Option<f64> {
+    let units = axis.text("units").trim_end_matches("_east").trim_end_matches("_north");
+    if units.to_lowercase().replace(['_', '-'], " ").starts_with("us survey f") {
+        return Some(1200.0 / 3937.0);
+    }
+    let (factor, name) =
+        units.split_once(' ').and_then(|(factor, name)| Some((factor.parse().ok()?, name))).unwrap_or((1.0, units));
+    Unit::parse(name).filter(|unit| unit.quantity == Quantity::Length).map(|unit| factor * unit.size / 1e3)
+}
+
+impl Labels<'_> {
+    fn choose(&self, stated: Option<&str>) -> Result<Choice> {
+        if let Some(text) = stated {
+            let crs =
+                Crs::parse(text).map_err(|why| Error::BadRequest(format!("crs cannot be used: {why}. {SET_CRS}")))?;
+            return self.checked(Choice { crs, is_stated: true, is_by_mapping: false, doubt: None }, "crs");
+        }
+        let (mapping, header) = (&self.horizontal.mapping, &self.file.header);
+        let mut problem = None;
+        // Files keep a mapping that is for other variables, or that they had before they were regridded.
+        if mapping.is_linked || !self.axes.into_iter().all(is_called_degrees) {
+            let is_projection = !["", "latitude_longitude"].contains(&mapping.name(header));
+            for definition in mapping.definitions(header, metres_in(self.axes[0]).unwrap_or(1.0)) {
+                match definition.and_then(|found| Ok((Crs::parse(&found.text)?, found))) {
+                    Ok((Crs::Degrees, _)) if is_projection => {}
+                    Ok((crs, Definition { text, lacks_earth })) => {
+                        let doubt = lacks_earth.then(|| {
+                            "its grid mapping gives no shape of the earth, so WGS 84 was taken. For a model's sphere that \
+                             is kilometres off: set crs then"
+                                .into()
+                        });
+                        let is_by_mapping = !mapping.written_out.contains(&text) || !mapping.name(header).is_empty();
+                        return self.checked(Choice { crs, is_stated: true, is_by_mapping, doubt }, "its grid mapping");
+                    }
+                    Err(reason) => problem = problem.or(Some(reason)),
+                }
+            }
+        }
+        match problem {
+            Some(problem) if !self.are_plainly_degrees() => Err(self.refusal(&problem)),
+            _ => self.by_labels(),
+        }
+    }
+
+    fn refusal(&self, problem: &str) -> Error {
+        Error::unsupported(self.file.path(), format!("{problem}. {SET_CRS}"))
+    }
+
+    fn names(&self) -> String {
+        format!("{} and {}", self.axes[0].name, self.axes[1].name)
+    }
+
+    fn fit_degrees(&self) -> bool {
+        self.values.iter().zip([720.0, 90.001]).all(|(values, limit)| values.iter().all(|value| value.abs() <= limit))
+    }
+
+    fn are_plainly_degrees(&self) -> bool {
+        self.axes.into_iter().all(is_surely_degrees) && self.fit_degrees()
+    }
+
+    /// Holds what `source` says against the axes' own labels.
+    fn checked(&self, choice: Choice, source: &str) -> Result<Choice> {
+        let is_true_longitude = self.axes[0].text("standard_name") == "longitude" && source != "crs";
+        let is_contradicted = match choice.crs {
+            Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.by_labels(),
+            Crs::Degrees if !self.fit_degrees() && !self.axes.into_iter().all(is_surely_degrees) => {
+                return Err(self.refusal(&format!("{source} is of degrees, but its axes {} are not", self.names())));
+            }
+            Crs::Degrees => false,
+            Crs::Rotated(_) => self.are_plainly_degrees() && is_true_longitude,
+            Crs::Projected(_) if self.axes.into_iter().any(is_rotated) => {
+                return Err(self
+                    .refusal(&format!("{source} is a projection, but its axes {} are rotated degrees", self.names())));
+            }
+            Crs::Projected(_) => {
+                self.fit_degrees()
+                    && self.axes.iter().all(|v| is_called_degrees(v) || v.text("units").starts_with("deg"))
+            }
+        };
+        if !is_contradicted {
+            return Ok(choice);
+        }
+        let doubt = format!(
+            "its axes {} were taken for true longitudes and latitudes, as they say, and {source} is not used",
+            self.names()
+        );
+        Ok(Choice { crs: Crs::Degrees, is_stated: false, is_by_mapping: false, doubt: Some(doubt) })
+    }
+
+    /// With no mapping, only degrees can be read.
+    fn by_labels(&self) -> Result<Choice> {
+        let is_stated = self.axes.into_iter().all(is_surely_degrees);
+        let degrees = |doubt| Ok(Choice { crs: Crs::Degrees, is_stated, is_by_mapping: false, doubt });
+        if self.axes.into_iter().any(is_rotated) {
+            let example =
+                "such as \"+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +lon_0=18\" for a pole at 162 W, 39.25 N";
+            return Err(Error::unsupported(
+                self.file.path(),
+                format!("the grid is rotated, and nothing says where its pole is. Set crs, {example}"),
+            ));
+        }
+        if is_stated || (self.axes.into_iter().all(is_called_degrees) && self.fit_degrees()) {
+            return degrees(None);
+        }
+        // No weather grid is under 720 metres wide, so tools have mislabelled these. Whole numbers may count cells.
+        let may_be_degrees = match metres_in(self.axes[0]) {
+            Some(metres) => metres == 1.0 && self.values.iter().flatten().any(|value| value.fract() != 0.0),
+            None => true,
+        };
+        if !(may_be_degrees && self.fit_degrees()) {
+            let names = self.names();
+            return Err(
+                self.refusal(&format!("the grid is projected, and nothing says of which projection {names} are"))
+            );
+        }
+        degrees(Some(format!(
+            "its axes {} were taken for longitudes and latitudes, which only their values suggest. If so, set crs: EPSG:4326",
+            self.names()
+        )))
+    }
+}

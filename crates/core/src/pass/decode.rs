@@ -1,0 +1,127 @@
+//! Turns the stored numbers of a chunk into working values.
+
+use springtime_array::with_number_type;
+
+use super::layout::Offsets;
+use crate::cf::{Packing, Series, shortest_f32};
+
+/// How working values relate to real ones.
+///
+/// Integers packed with a decimal scale are worked on as whole numbers (314 for 3.14), which float64 adds
+/// exactly, and divided once at the end.
+#[derive(Clone, Copy, Debug)]
+pub struct WorkingUnits {
+    pub divisor: f64,
+    /// Every working value is a whole number.
+    pub whole: bool,
+    /// The values are stored as float32.
+    pub single: bool,
+    /// Float32 holds every working value exactly, so a median needs half the memory.
+    pub fits_f32: bool,
+}
+
+impl WorkingUnits {
+    /// Whole numbers if all the series' files allow that.
+    pub fn of(series: &Series) -> Self {
+        let mut packings = series.segments.iter().map(|segment| &segment.field.packing);
+        let divisor = packings.clone().try_fold(1.0, |most: f64, packing| Some(most.max(packing.decimal_divisor()?)));
+        let single = packings.clone().all(Packing::is_plain_f32);
+        let small_whole = |divisor: f64| {
+            packings.all(|p| {
+                p.kind.size() <= 2 && (65536.0 * p.scale.abs() + p.offset.abs()) * divisor < f64::from(1 << 24)
+            })
+        };
+        Self {
+            divisor: divisor.unwrap_or(1.0),
+            whole: divisor.is_some(),
+            single,
+            fits_f32: single || divisor.is_some_and(small_whole),
+        }
+    }
+
+    /// A threshold or total in these units.
+    pub fn working(self, real: f64) -> f64 {
+        let whole = (real * self.divisor).round();
+        if whole / self.divisor == real { whole } else { real * self.divisor }
+    }
+
+    /// The real value of one stored number.
+    pub fn real(self, working: f64) -> f64 {
+        if self.single { shortest_f32(working) } else { working / self.divisor }
+    }
+}
+
+pub struct Decoder<'a> {
+    packing: &'a Packing,
+    factor: f64,
+    addend: f64,
+    /// Above 1 only for a file of decimals in a series that also has floats.
+    divisor: f64,
+    /// For a float32 file in a series of other types: its 5.1 must equal theirs.
+    widens: bool,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(packing: &'a Packing, units: WorkingUnits) -> Self {
+        let Some(own) = packing.decimal_divisor() else {
+            let widens = packing.is_plain_f32() && !units.single;
+            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0, widens };
+        };
+        let whole = own.max(units.divisor);
+        let (factor, addend) = ((packing.scale * whole).round(), (packing.offset * whole).round());
+        Self { packing, factor, addend, divisor: whole / units.divisor, widens: false }
+    }
+
+    /// What a stored number is multiplied by, and what is then added.
+    pub fn scaling(&self) -> (f64, f64) {
+        (self.factor, self.addend)
+    }
+
+    /// As [`gather_stored`], with working values.
+    #[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
+    pub fn gather(&self, chunk: &[u8], row_starts: impl Iterator<Item = usize>, offsets: Offsets, tile: &mut [f64]) {
+        with_number_type!(self.packing.kind, T => {
+            gather_stored(chunk, row_starts, offsets, tile, |bytes| T::from_ne_bytes(bytes) as f64);
+        });
+        tile.chunks_mut(4096).for_each(|part| self.unpack(part));
+    }
+
+    fn unpack(&self, values: &mut [f64]) {
+        let (first, rest) = self.packing.missing.split_first().unwrap_or((&f64::NAN, &[]));
+        for &missing in rest {
+            values.iter_mut().for_each(|value| *value = if *value == missing { f64::NAN } else { *value });
+        }
+        let (missing, (low, high), factor, addend) = (*first, self.packing.valid, self.factor, self.addend);
+        for value in values.iter_mut() {
+            let present = (*value >= low) & (*value <= high) & (*value != missing);
+            *value = if present { *value * factor + addend } else { f64::NAN };
+        }
+        if self.widens {
+            values.iter_mut().filter(|value| !value.is_nan()).for_each(|value| *value = shortest_f32(*value));
+        }
+        if self.divisor != 1.0 {
+            values.iter_mut().for_each(|value| *value /= self.divisor);
+        }
+    }
+}
+
+/// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
+pub fn gather_stored<const SIZE: usize, T>(
+    chunk: &[u8],
+    row_starts: impl Iterator<Item = usize>,
+    Offsets { each: offsets, run }: Offsets,
+    tile: &mut [T],
+    convert: impl Fn([u8; SIZE]) -> T,
+) {
+    let values = chunk.as_chunks::<SIZE>().0;
+    for (start, row) in row_starts.zip(tile.chunks_exact_mut(offsets.len())) {
+        let values = &values[start..];
+        match run {
+            Some(first) => row
+                .iter_mut()
+                .zip(&values[first as usize..][..offsets.len()])
+                .for_each(|(cell, &value)| *cell = convert(value)),
+            None => row.iter_mut().zip(offsets).for_each(|(cell, &offset)| *cell = convert(values[offset as usize])),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Moves places on the coast to the closest cell that has data.
+
+use std::ops::Range;
+
+use springtime_runtime::{JobContext, Result};
+
+use super::places::{Located, PlaceStatus};
+use crate::dataset::Input;
+use crate::grid::{Footprint, Grid, Point, Position, SeriesGrids};
+use crate::pass::maxima;
+use crate::request::Years;
+
+pub struct Search<'a> {
+    pub input: &'a Input,
+    pub grids: &'a SeriesGrids,
+    pub years: Option<Years>,
+    pub max_km: f64,
+    /// A place is then served if any of its four cells has data.
+    pub bilinear: bool,
+    pub context: &'a JobContext,
+}
+
+impl<'a> Search<'a> {
+    pub fn relocate(&self, places: &mut [Located<'a>]) -> Result<()> {
+        let steps = match (self.input.timeline(), self.years) {
+            (Some(timeline), Some(years)) => timeline.steps_in(years),
+            (timeline, _) => 0..timeline.map_or(1, |timeline| timeline.times.len()),
+        };
+        if steps.is_empty() {
+            return Ok(());
+        }
+        // One step settles nearly every place on land; only the rest need all years read.
+        let centres: Vec<Point> = places.iter().map(Located::centre).collect();
+        let settled = self.have_values(&centres, steps.start..steps.start + 1)?;
+        let mut open: Vec<&mut Located> = (places.iter_mut().zip(settled))
+            .filter_map(|(place, settled)| (!settled && !place.is(PlaceStatus::TOO_FAR)).then_some(place))
+            .collect();
+
+        let grid: &'a dyn Grid = &*self.grids.distinct[0];
+        let own_cells = |place: &Located| {
+            let nearest = grid.nearest(place.point);
+            (if self.bilinear { grid.around(place.point, nearest) } else { Footprint::of(nearest) }).weighted()
+        };
+        let (mut cells, mut distinct) = (Vec::new(), 0);
+        for place in &open {
+            self.context.check()?;
+            cells.extend(grid.within(place.point, self.max_km).into_iter().map(|(cell, _)| cell));
+            cells.extend(own_cells(place));
+            if cells.len() > 2 * distinct + (1 << 20) {
+                cells.sort_unstable();
+                cells.dedup();
+                distinct = cells.len();
+            }
+        }
+        cells.sort_unstable();
+        cells.dedup();
+        let centres: Vec<Point> = cells.iter().map(|&cell| grid.centre(cell)).collect();
+        let has_value = self.have_values(&centres, steps)?;
+        let is_valid = |cell: &Position| cells.binary_search(cell).is_ok_and(|index| has_value[index]);
+
+        for place in open.iter_mut().filter(|place| !own_cells(place).any(|cell| is_valid(&cell))) {
+            self.context.check()?;
+            // A tie takes the larger coordinates, as it does for the nearest cell.
+            let closest = grid
+                .within(place.point, self.max_km)
+                .into_iter()
+                .filter(|(cell, _)| is_valid(cell))
+                .min_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));
+            match closest {
+                Some((cell, _)) => {
+                    let status = place.status | PlaceStatus::MOVED;
+                    **place = Located { point: place.point, grid, position: cell, status };
+                }
+                None => place.status = PlaceStatus::TOO_FAR | PlaceStatus::EMPTY,
+            }
+        }
+        Ok(())
+    }
+
+    fn have_values(&self, points: &[Point], steps: Range<usize>) -> Result<Vec<bool>> {
+        let Input { series, derived, .. } = self.input;
+        let values = maxima(series, derived, self.grids, points, &[steps], self.context)?;
+        Ok(values.iter().map(|value| !value.is_nan()).collect())
+    }
+}

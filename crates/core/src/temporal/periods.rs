@@ -1,0 +1,172 @@
+//! Cuts a series into the periods of a plan.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use springtime_runtime::{Error, Result};
+
+use crate::cf::{Cadence, Calendar, DAY, Timeline};
+use crate::dataset::{Input, Source};
+use crate::pass::{OutputSlot, Window, WindowEnd};
+use crate::request::{FeatureOperator, Frequency, Operator, Periods, Plan};
+
+/// A period that has at least one step.
+#[derive(Clone, Debug)]
+pub struct Period {
+    pub year: i32,
+    /// Its number in the year, from 1.
+    pub label: u32,
+    pub seconds: Range<i64>,
+    pub steps: Range<usize>,
+    /// How many values make it count as present.
+    pub required: u32,
+}
+
+/// The periods of one series.
+pub struct Resampling {
+    /// `None` for the files' own steps.
+    pub frequency: Option<Frequency>,
+    pub operator: Operator,
+    /// In order of time.
+    pub periods: Vec<Period>,
+    /// The most periods that one of the plan's unopened years has.
+    unopened_periods: usize,
+}
+
+impl Resampling {
+    pub fn periods_in(&self, year: i32) -> &[Period] {
+        let before = |year: i32| self.periods.partition_point(|period| period.year < year);
+        &self.periods[before(year)..before(year + 1)]
+    }
+
+    /// The window that puts `period` at `base` of the output.
+    pub fn window(&self, period: &Period, output: usize, base: usize, targets: Arc<[OutputSlot]>) -> Window {
+        let exit = WindowEnd { end: period.steps.end, required: period.required, targets, base };
+        Window::new(period.steps.start, FeatureOperator::Statistic(self.operator), output, vec![exit])
+    }
+}
+
+/// One entry for each series; `None` where it has no periods.
+pub fn cuts(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling>>> {
+    source.inputs.iter().enumerate().map(|(index, input)| cut(input, index, plan)).collect()
+}
+
+/// The labels that the periods of one frequency touch, in any series.
+pub fn labels(cuts: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
+    let alike = cuts.iter().flatten().filter(|cut| cut.frequency == frequency);
+    let mut touched = [false; 367];
+    for cut in alike {
+        touched[..=cut.unopened_periods].fill(true);
+        cut.periods.iter().for_each(|period| touched[period.label as usize] = true);
+    }
+    (1..=366).filter(|&label| touched[label as usize]).collect()
+}
+
+fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
+    let Some(timeline) = input.timeline() else { return Ok(None) };
+    let (frequency, operator, min_coverage) = match (&plan.periods, timeline.cadence) {
+        (Periods::None, _) => return Ok(None),
+        (Periods::Steps, _) => {
+            return Ok(Some(Resampling {
+                frequency: None,
+                operator: Operator::Mean,
+                periods: steps(timeline, plan),
+                unopened_periods: 0,
+            }));
+        }
+        (Periods::Natural, Cadence::Months(months)) => (Frequency::Months(months), Operator::Mean, 1.0),
+        (Periods::Natural, Cadence::Blocks(days)) => (Frequency::Days(days), Operator::Mean, 1.0),
+        (Periods::Natural, Cadence::Seconds(_)) => (Frequency::Days(1), Operator::Mean, 1.0),
+        (Periods::Resample { frequency, operators, min_coverage }, _) => {
+            let operator = operators.get(index).ok_or_else(|| Error::Internal("a series has no operator".into()))?;
+            (*frequency, *operator, *min_coverage)
+        }
+    };
+    check_not_finer(input.name(), frequency, timeline.cadence)?;
+
+    let mut periods = Vec::new();
+    for year in timeline.years(plan.years) {
+        for (label, days) in (1..).zip(spans(timeline.calendar, frequency, year)) {
+            let steps = timeline.steps_on(days.clone());
+            if !steps.is_empty() {
+                let required = required_of(min_coverage, full_steps(timeline, frequency, &days));
+                let seconds = days.start * DAY..days.end * DAY;
+                periods.push(Period { year, label, seconds, steps, required });
+            }
+        }
+    }
+    let unopened = plan.unopened_years.iter().map(|&year| spans(timeline.calendar, frequency, year).len());
+    Ok(Some(Resampling {
+        frequency: Some(frequency),
+        operator,
+        periods,
+        unopened_periods: unopened.max().unwrap_or(0),
+    }))
+}
+
+/// How many of `full` values must be there, and at least one.
+pub fn required_of(min_coverage: f64, full: i64) -> u32 {
+    // The small allowance keeps 0.7 of 10 steps at 7.
+    (min_coverage * full as f64 - 1e-9).ceil().max(1.0) as u32
+}
+
+fn steps(Timeline { calendar, times, .. }: &Timeline, plan: &Plan) -> Vec<Period> {
+    let period = |(step, time): (usize, i64)| {
+        let year = calendar.year_of(time);
+        let label = (time.div_euclid(DAY) - calendar.year_start(year)) as u32 + 1;
+        Period { year, label, seconds: time..time, steps: step..step + 1, required: 1 }
+    };
+    let selected = |period: &Period| plan.years.is_none_or(|years| years.contains(period.year));
+    times.iter().copied().enumerate().map(period).filter(selected).collect()
+}
+
+/// The days of each period of a year.
+fn spans(calendar: Calendar, frequency: Frequency, year: i32) -> Vec<Range<i64>> {
+    match frequency {
+        Frequency::Days(days) => {
+            let end = calendar.year_start(year + 1);
+            let starts = (calendar.year_start(year)..end).step_by(days as usize);
+            starts.map(|start| start..end.min(start + i64::from(days))).collect()
+        }
+        Frequency::Months(months) => (1..=12)
+            .step_by(months as usize)
+            .map(|month| calendar.month_start(year, month)..calendar.month_start(year, month + months))
+            .collect(),
+    }
+}
+
+/// How many steps the period has when none is missing. It follows from the calendar, not from the files.
+fn full_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i64 {
+    match (timeline.cadence, frequency) {
+        (Cadence::Months(step), Frequency::Months(months)) => i64::from(months / step),
+        (Cadence::Months(_), Frequency::Days(_)) => 1,
+        (Cadence::Blocks(length), _) => {
+            // A block counts where its stamp would be.
+            let Timeline { calendar, cadence, .. } = *timeline;
+            let first = cadence.days_around(calendar, timeline.first()).unwrap_or_default();
+            let stamp_day = timeline.first().div_euclid(DAY) - first.start;
+            let blocks = spans(calendar, Frequency::Days(length), calendar.year_of(days.start * DAY));
+            blocks.iter().filter(|block| days.contains(&(block.start + stamp_day).min(block.end - 1))).count() as i64
+        }
+        (Cadence::Seconds(step), _) => {
+            let steps_before = |day: i64| (day * DAY - timeline.first() - 1).div_euclid(step);
+            steps_before(days.end) - steps_before(days.start) - timeline.days_left_out(days)
+        }
+    }
+}
+
+fn check_not_finer(name: &str, frequency: Frequency, cadence: Cadence) -> Result<()> {
+    let asked = match frequency {
+        Frequency::Days(days @ 1..) => Cadence::Blocks(days),
+        Frequency::Months(months @ (1 | 3 | 12)) => Cadence::Months(months),
+        _ => return Err(Error::BadRequest("A period is some days, a month, a quarter or a year".into())),
+    };
+    let splits_months = matches!((asked, cadence), (Cadence::Blocks(_), Cadence::Months(_)));
+    if !splits_months && cadence.longest_seconds() <= asked.longest_seconds() {
+        return Ok(());
+    }
+    Err(Error::BadRequest(format!(
+        "Periods of {asked} are finer than {name}, which has steps of {cadence}. \
+         Set a longer resample.frequency, or step if the files' steps are shorter than they look"
+    )))
+}

@@ -1,0 +1,73 @@
+//! Whether a feature can be made of its variables.
+
+use springtime_runtime::{Error, Result};
+
+use crate::cf::{Cadence, Quantity, Timeline, Unit};
+use crate::dataset::{Input, Source};
+use crate::request::{Edge, Feature, FeatureOperator, MonthDay};
+
+/// Its variable, and the maxima if that is a pair.
+pub fn inputs_of<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
+    let with_timeline = |series: usize| {
+        let input = source.inputs.get(series).ok_or_else(|| Error::Internal("a feature has no series".into()))?;
+        let timeline =
+            input.timeline().ok_or_else(|| needs(feature, "daily or finer values", input, "has no time axis"))?;
+        Ok((input, timeline))
+    };
+    [feature.series].into_iter().chain(feature.maxima).map(with_timeline).collect()
+}
+
+fn needs(feature: &Feature, what: &str, input: &Input, instead: &str) -> Error {
+    Error::BadRequest(format!("The feature {} needs {what}, but {} {instead}", feature.name, input.name()))
+}
+
+pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
+    let inputs = inputs_of(source, feature)?;
+    for &(input, timeline) in &inputs {
+        if let Some(what) = lacking_steps(feature, timeline.cadence) {
+            return Err(needs(feature, what, input, &format!("has steps of {}", timeline.cadence)));
+        }
+        let units = input.derived.units.as_deref().unwrap_or_default();
+        let is_celsius = |unit: Unit| unit.quantity == Quantity::Temperature && unit.size == 1.0 && unit.zero == 0.0;
+        if matches!(feature.operator, FeatureOperator::Chill(_) | FeatureOperator::Model(_))
+            && let Some(unit) = Unit::parse(units).filter(|&unit| !is_celsius(unit))
+        {
+            let advice = if unit.quantity == Quantity::Temperature { ". Set its units: degC" } else { "" };
+            return Err(needs(feature, "degrees Celsius", input, &format!("is in \"{units}\"{advice}")));
+        }
+    }
+    let [(minima, own), (maxima, other)] = inputs[..] else { return Ok(()) };
+    let scale = |input: &Input| Unit::parse(input.derived.units.as_deref()?).map(|unit| (unit.size, unit.zero));
+    let are_alike = scale(minima).zip(scale(maxima)).is_none_or(|(one, other)| one == other);
+    if are_alike && own.calendar.agrees_with(other.calendar, own.first()) {
+        return Ok(());
+    }
+    Err(needs(feature, "one unit and one calendar", maxima, &format!("differs from {}", minima.name())))
+}
+
+/// The steps that it needs, unless these will do.
+fn lacking_steps(feature: &Feature, cadence: Cadence) -> Option<&'static str> {
+    let (fits, what) = match (feature.operator, cadence) {
+        _ if feature.maxima.is_some() => {
+            (cadence == Cadence::DAILY, "daily extremes, as daily: min and daily: max make them")
+        }
+        (FeatureOperator::Chill(_), _) => {
+            (cadence == Cadence::Seconds(3600), "hourly values, or variable: [minimum, maximum] of daily ones")
+        }
+        (FeatureOperator::Statistic(_), Cadence::Months(months)) => {
+            (spans_whole_steps(feature, months), "daily or finer values, or else a window of whole steps")
+        }
+        _ => (cadence.steps_per_day().is_some(), "daily or finer values"),
+    };
+    (!fits).then_some(what)
+}
+
+fn spans_whole_steps(feature: &Feature, months: u32) -> bool {
+    let (Edge::Date(from), Edge::Date(MonthDay { month, day })) = (feature.from, feature.to) else { return false };
+    let shortest = match month {
+        2 => 28,
+        4 | 6 | 9 | 11 => 30,
+        _ => 31,
+    };
+    from.day == 1 && (from.month - 1) % months == 0 && day >= shortest && month % months == 0
+}

@@ -1,0 +1,64 @@
+//! Gives each distinct key a number, in the order in which they are first seen.
+
+use std::hash::Hash;
+
+use foldhash::HashMap;
+
+use crate::context::JobContext;
+use crate::error::Result;
+use crate::memory::reserved;
+
+#[derive(Default)]
+pub struct Factorized {
+    pub codes: Vec<u32>,
+    /// For each number, the first item that has it, and how many do.
+    pub first_items: Vec<u32>,
+    pub counts: Vec<u32>,
+}
+
+impl Factorized {
+    pub fn by_hash<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>, context: &JobContext) -> Result<Self> {
+        let mut known = HashMap::default();
+        Self::new(keys, |key, next| *known.entry(key).or_insert(next), context)
+    }
+
+    /// For keys below `bound`. A table is several times quicker than hashing, unless it would be mostly empty.
+    pub fn below(bound: u64, keys: impl ExactSizeIterator<Item = u64>, context: &JobContext) -> Result<Self> {
+        if bound > 8 * keys.len() as u64 {
+            return Self::by_hash(keys, context);
+        }
+        let mut known = vec![u32::MAX; bound as usize];
+        let number_of = |key: u64, next: u32| {
+            let slot = &mut known[key as usize];
+            *slot = next.min(*slot);
+            *slot
+        };
+        Self::new(keys, number_of, context)
+    }
+
+    /// `number_of` gives a key's number, which for a new one is its second argument.
+    fn new<K>(
+        keys: impl ExactSizeIterator<Item = K>,
+        mut number_of: impl FnMut(K, u32) -> u32,
+        context: &JobContext,
+    ) -> Result<Self> {
+        let mut all = Self { codes: reserved(keys.len())?, first_items: Vec::new(), counts: Vec::new() };
+        for (item, key) in (0..).zip(keys) {
+            if item % (1 << 16) == 0 {
+                context.check()?;
+            }
+            let number = number_of(key, all.counts.len() as u32);
+            if number as usize == all.counts.len() {
+                all.first_items.push(item);
+                all.counts.push(0);
+            }
+            all.counts[number as usize] += 1;
+            all.codes.push(number);
+        }
+        Ok(all)
+    }
+
+    pub fn distinct(&self) -> usize {
+        self.counts.len()
+    }
+}

@@ -1,0 +1,92 @@
+//! The threads on which jobs run. A job starts in the light lane, and moves on if it turns out to be heavy, so that
+//! small requests never queue behind large ones.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::context::{ExecutionTier, JobContext, allowed_cpus};
+
+pub struct Task {
+    pub context: Arc<JobContext>,
+    /// Returns false if the work was too heavy to start.
+    pub attempt: Box<dyn FnMut() -> bool + Send>,
+}
+
+impl Task {
+    pub fn start(self) {
+        self.context.allow(ExecutionTier::Light);
+        LIGHT.push(self);
+    }
+
+    /// Stops the task of `context`. One that is still queued answers at once.
+    pub fn cancel(context: &Arc<JobContext>) {
+        context.cancel();
+        HEAVY.withdraw(context).into_iter().for_each(run);
+    }
+}
+
+struct LaneState {
+    queue: VecDeque<Task>,
+    threads: usize,
+    idle: usize,
+}
+
+struct Lane {
+    state: Mutex<LaneState>,
+    wake: Condvar,
+    most_threads: fn() -> usize,
+}
+
+static LIGHT: Lane = Lane::new(|| allowed_cpus().clamp(2, 8));
+/// These threads mostly wait for the core's pool. Their number bounds the memory of jobs under way.
+static HEAVY: Lane = Lane::new(|| 4);
+
+impl Lane {
+    const fn new(most_threads: fn() -> usize) -> Self {
+        let state = LaneState { queue: VecDeque::new(), threads: 0, idle: 0 };
+        Self { state: Mutex::new(state), wake: Condvar::new(), most_threads }
+    }
+
+    fn push(&'static self, task: Task) {
+        let mut state = self.state.lock();
+        state.queue.push_back(task);
+        if state.queue.len() > state.idle && state.threads < (self.most_threads)() {
+            let thread = std::thread::Builder::new().name("springtime-job".into()).stack_size(8 << 20);
+            state.threads += usize::from(thread.spawn(|| self.serve()).is_ok());
+        }
+        // With no thread to be had, blocking is better than never answering.
+        let stranded = if state.threads == 0 { state.queue.pop_back() } else { None };
+        drop(state);
+        self.wake.notify_one();
+        stranded.into_iter().for_each(run);
+    }
+
+    fn serve(&self) {
+        loop {
+            let mut state = self.state.lock();
+            if let Some(task) = state.queue.pop_front() {
+                drop(state);
+                run(task);
+            } else {
+                state.idle += 1;
+                self.wake.wait(&mut state);
+                state.idle -= 1;
+            }
+        }
+    }
+
+    fn withdraw(&self, context: &Arc<JobContext>) -> Option<Task> {
+        let mut state = self.state.lock();
+        let position = state.queue.iter().position(|task| Arc::ptr_eq(&task.context, context))?;
+        state.queue.remove(position)
+    }
+}
+
+fn run(mut task: Task) {
+    if !(task.attempt)() {
+        task.context.allow(ExecutionTier::Heavy);
+        HEAVY.push(task);
+    }
+}

@@ -1,0 +1,23 @@
+//! Errors, the job context, threads, caches and locks: what every other crate builds on.
+
+mod cache;
+mod context;
+mod error;
+mod factorize;
+mod lanes;
+mod lock;
+mod memory;
+mod version;
+mod watch;
+mod workers;
+
+pub use cache::Cache;
+pub use context::{ExecutionTier, Instructions, JobContext, allowed_cpus};
+pub use error::{Error, FetchList, MissingRanges, Result, Warning};
+pub use factorize::Factorized;
+pub use lanes::Task;
+pub use lock::{Attempt, FileLock};
+pub use memory::{reserved, zeros};
+pub use version::{Version, version_of};
+pub use watch::Watch;
+pub use workers::Workers;

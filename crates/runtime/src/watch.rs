@@ -1,0 +1,39 @@
+//! Tells whether some files or folders have changed, or appeared, since they were looked at.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::version::{Version, version_of};
+
+pub struct Watch(Vec<(PathBuf, Option<Version>)>);
+
+impl Watch {
+    /// `None` if one changed around the time `since` at which the looking began, or later. File systems keep coarse
+    /// dates, so a second change might then not show.
+    pub fn new(paths: Vec<PathBuf>, since: SystemTime) -> Option<Self> {
+        let watched = |path: PathBuf| {
+            let Ok(metadata) = fs::metadata(&path) else { return Some((path, None)) };
+            let changed = last_change(&metadata)?;
+            let tick = if changed.subsec_nanos() == 0 { Duration::from_secs(2) } else { Duration::from_millis(20) };
+            (UNIX_EPOCH + changed + tick < since).then(|| (path, Some(version_of(&metadata))))
+        };
+        paths.into_iter().map(watched).collect::<Option<_>>().map(Self)
+    }
+
+    pub fn is_unchanged(&self) -> bool {
+        let now = |path: &Path| fs::metadata(path).ok().map(|metadata| version_of(&metadata));
+        self.0.iter().all(|(path, version)| now(path) == *version)
+    }
+}
+
+#[cfg(unix)]
+fn last_change(metadata: &fs::Metadata) -> Option<Duration> {
+    use std::os::unix::fs::MetadataExt;
+    Some(Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?))
+}
+
+#[cfg(not(unix))]
+fn last_change(metadata: &fs::Metadata) -> Option<Duration> {
+    metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()
+}

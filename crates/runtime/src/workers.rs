@@ -1,0 +1,78 @@
+//! Shares work out over a pool of threads.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::context::{ExecutionTier, JobContext};
+use crate::error::{Error, Result};
+use crate::memory::reserved;
+
+pub struct Workers<'a> {
+    context: &'a JobContext,
+    pool: Option<Arc<ThreadPool>>,
+}
+
+impl<'a> Workers<'a> {
+    /// All of the job's threads, which makes it a heavy job.
+    pub fn all(context: &'a JobContext) -> Result<Self> {
+        context.require(ExecutionTier::Heavy)?;
+        Ok(Self { context, pool: if context.threads() > 1 { Some(pool(context.threads())?) } else { None } })
+    }
+
+    /// All threads for work that is worth sharing out; otherwise the calling thread alone.
+    pub fn all_if(worth_sharing: bool, context: &'a JobContext) -> Result<Self> {
+        if worth_sharing { Self::all(context) } else { Ok(Self { context, pool: None }) }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads())
+    }
+
+    /// A vector of `length` values. Touching fresh memory is slow enough to share out, and to interrupt.
+    pub fn filled<T: Send>(&self, length: usize, value: impl Fn() -> T + Sync) -> Result<Vec<T>> {
+        let mut values = reserved(length)?;
+        while values.len() < length {
+            self.context.check()?;
+            let more = 0..(length - values.len()).min(1 << 22);
+            match &self.pool {
+                Some(pool) => pool.install(|| values.par_extend(more.into_par_iter().map(|_| value()))),
+                None => values.extend(more.map(|_| value())),
+            }
+        }
+        Ok(values)
+    }
+
+    /// Runs `work` on every item, until one fails or the job is cancelled. Results keep the items' order.
+    pub fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> Result<R> + Sync) -> Result<Vec<R>> {
+        let checked = |item| self.context.check().and_then(|()| work(item));
+        match &self.pool {
+            // Items go out singly, so that no thread is left with a long tail.
+            Some(pool) if items.len() > 1 => {
+                pool.install(|| items.into_par_iter().with_max_len(1).map(checked).collect())
+            }
+            _ => items.into_iter().map(checked).collect(),
+        }
+    }
+}
+
+/// Jobs that ask for the same number of threads share one pool, so a busy server does not multiply them.
+fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
+    const POOLS_KEPT: usize = 4;
+    static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock();
+    if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
+        return Ok(pool.clone());
+    }
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .thread_name(|_| "springtime-work".into())
+        .build()
+        .map(Arc::new)
+        .map_err(|error| Error::Internal(format!("cannot start {threads} threads ({error})")))?;
+    pools.insert(0, pool.clone());
+    pools.truncate(POOLS_KEPT);
+    Ok(pool)
+}
