@@ -9,7 +9,7 @@ import { allOrNone } from "./parallel.js";
 import { hasPieces, type Piece, PieceWriter, piecesPath, removePieces, startPieces } from "./pieces.js";
 import { Replaced } from "./replaced.js";
 import { type ByteRange, isMostOf, MOST_REQUESTS, merged, split } from "./requests.js";
-import { contentRange, isOtherVersion, noteOf, readSourceNote, type SourceNote } from "./source-note.js";
+import { contentRange, matchesNote, noteOf, readSourceNote, type SourceNote } from "./source-note.js";
 import type { Tally } from "./tally.js";
 
 /** What the core looks at first. */
@@ -167,7 +167,7 @@ export class RemoteFile {
         const status = response.statusCode;
         if (![200, 206, 412, 416].includes(status)) throw refusal(status, url);
         // After a whole file, starting over finds out whether the server has stopped serving ranges.
-        if (status !== 206 || isOtherVersion(this.note, response)) throw new Replaced(url);
+        if (status !== 206 || !matchesNote(this.note, response)) throw new Replaced(url);
         const problem = problemWith(response, rest);
         if (problem) throw new Setback(problem);
         await receive(response, piece, writer, tally);

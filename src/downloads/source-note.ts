@@ -1,5 +1,6 @@
 /** Which version of which address some cached bytes are from. */
 import { readFileSync } from "node:fs";
+import { type FileVersion, isSameVersion } from "../files/version.js";
 import { header, type Response } from "./http.js";
 
 export interface SourceNote {
@@ -32,26 +33,21 @@ export function contentRange(response: Response): { start: number; end: number; 
   return start === undefined || last === undefined || size === undefined ? undefined : { start, end: last + 1, size };
 }
 
-export function noteOf(url: string, response: Response): SourceNote {
-  const [etag, modified, date, length] = ["etag", "last-modified", "date", "content-length"].map((name) =>
-    header(response, name),
-  );
-  const isSettled = Date.parse(date ?? "") - Date.parse(modified ?? "") >= 60_000;
-  return {
-    format: 1,
-    url,
-    size: response.statusCode === 206 ? contentRange(response)?.size : length ? Number(length) : undefined,
-    ...(etag && !etag.startsWith("W/") ? { etag } : isSettled && { lastModified: modified }),
-    fetched: new Date().toISOString(),
-  };
+export function responseVersion(response: Response): FileVersion {
+  const length = header(response, "content-length");
+  const size = response.statusCode === 206 ? contentRange(response)?.size : length ? Number(length) : undefined;
+  return { size, modified: header(response, "last-modified"), etag: header(response, "etag") };
 }
 
-/** As far as the response tells. */
-export function isOtherVersion(note: SourceNote, response: Response): boolean {
-  const pairs = [
-    [note.size, noteOf(note.url, response).size],
-    [note.etag, header(response, "etag")?.replace(/^W\//, "")],
-    [note.lastModified, header(response, "last-modified")],
-  ];
-  return pairs.some(([known, now]) => known !== undefined && now !== undefined && known !== now);
+export function noteOf(url: string, response: Response): SourceNote {
+  const { size, modified, etag } = responseVersion(response);
+  const isSettled = Date.parse(header(response, "date") ?? "") - Date.parse(modified ?? "") >= 60_000;
+  const validator = etag && !etag.startsWith("W/") ? { etag } : isSettled && { lastModified: modified };
+  return { format: 1, url, size, ...validator, fetched: new Date().toISOString() };
+}
+
+/** The weak form of the note's ETag also matches. */
+export function matchesNote({ size, etag, lastModified }: SourceNote, response: Response): boolean {
+  const now = responseVersion(response);
+  return isSameVersion({ size, etag, modified: lastModified }, { ...now, etag: now.etag?.replace(/^W\//, "") });
 }

@@ -4,8 +4,10 @@ import { basename } from "node:path";
 import type { Context } from "../basics/context.js";
 import { writing } from "../basics/errors.js";
 import { statIfThere } from "../files/find.js";
-import { Client, discard, header, isEncoded, type Response, refusal, Setback } from "./http.js";
+import { isSameVersion } from "../files/version.js";
+import { Client, discard, isEncoded, type Response, refusal, Setback } from "./http.js";
 import { bodyOf } from "./reply.js";
+import { contentRange, responseVersion } from "./source-note.js";
 import { Tally } from "./tally.js";
 
 /** Kept beside the temporary file: which version of which address its bytes are from. */
@@ -52,23 +54,18 @@ export class Transfer {
     const from = known ? Math.max(0, Math.min(have, known.size - 1)) : 0;
     const headers = known && from > 0 ? { range: `bytes=${from}-`, "if-match": known.etag } : undefined;
     const response = await client.request(new URL(this.#url), { headers });
-    const [status, etag] = [response.statusCode, header(response, "etag")];
+    const status = response.statusCode;
+    const version = responseVersion(response);
     try {
       if (status === 200) {
         // The length of a compressed reply is not the file's, and its bytes cannot be resumed.
-        const size = isEncoded(response) ? Number.NaN : Number(header(response, "content-length") ?? Number.NaN);
-        await this.#restart(etag, size);
-        return await this.#receive(response, 0, Number.isNaN(size) ? undefined : size);
+        const size = isEncoded(response) ? undefined : version.size;
+        await this.#restart(version.etag, size);
+        return await this.#receive(response, 0, size);
       }
       if (known && from > 0 && [206, 412, 416].includes(status)) {
-        const [, start, size] = /^bytes (\d+)-\d+\/(\d+)$/.exec(header(response, "content-range") ?? "") ?? [];
-        if (
-          status === 206 &&
-          !isEncoded(response) &&
-          Number(start) === from &&
-          Number(size) === known.size &&
-          (etag ?? known.etag) === known.etag
-        ) {
+        const isRequestedRange = status === 206 && !isEncoded(response) && contentRange(response)?.start === from;
+        if (isRequestedRange && isSameVersion(known, version)) {
           this.resumed = true;
           return await this.#receive(response, from, known.size);
         }
@@ -92,11 +89,11 @@ export class Transfer {
     }
   }
 
-  async #restart(etag: string | undefined, size: number): Promise<void> {
+  async #restart(etag: string | undefined, size: number | undefined): Promise<void> {
     this.resumed = false;
     await this.clear();
     // Without a strong ETag, nothing shows that later bytes are from the same file.
-    if (!etag || etag.startsWith("W/") || Number.isNaN(size)) return;
+    if (!etag || etag.startsWith("W/") || size === undefined) return;
     const resumption: Resumption = { format: 1, url: this.#url, etag, size };
     await writing(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(resumption)));
   }

@@ -6,6 +6,7 @@ import type { Warning } from "../basics/warnings.js";
 import { GridPlan } from "../cube/grid-plan.js";
 import { PointPlan } from "../cube/point-plan.js";
 import { inspectFile } from "../files/inspect.js";
+import { localVersion } from "../files/version.js";
 import { type Column, isNumeric } from "../tables/columns.js";
 import type { Origin } from "../tables/data.js";
 import type { Parts } from "./flow.js";
@@ -25,8 +26,8 @@ export interface Provenance {
 
 export function describeInputs(origins: readonly Origin[]): Input[] {
   const describe = (path: string): Input["files"][number] => {
-    const { size, mtime } = statSync(path);
-    return { path, bytes: size, modified: mtime.toISOString() };
+    const { size, modified } = localVersion(statSync(path), Math.round);
+    return { path, bytes: size, modified };
   };
   return origins.map(({ remote, ...origin }) => ({
     ...origin,

@@ -9,8 +9,9 @@ import { crc32 } from "node:zlib";
 import { readError, SpringtimeError, writing } from "../../basics/errors.js";
 import { type Draft, flushToDisk, replaceFile } from "../../files/atomic.js";
 import { listFolder } from "../../files/find.js";
+import { type FileVersion, isSameVersion } from "../../files/version.js";
 import type { Format } from "../../tables/write.js";
-import type { Provenance } from "../../workflow/provenance.js";
+import type { Input, Provenance } from "../../workflow/provenance.js";
 import type { Share } from "./share.js";
 
 const MARK = "springtime-js shard";
@@ -100,9 +101,16 @@ export function differenceBetween(
   other: Pick<Manifest, "recipe" | "inputs">,
 ): string | undefined {
   if (one.recipe !== other.recipe) return "another recipe";
-  const [ours, theirs] = [one, other].map(
-    ({ inputs }) => new Map(inputs.flatMap(({ files }) => files).map((file) => [JSON.stringify(file), file.path])),
-  );
-  const differing = [...(ours ?? []), ...(theirs ?? [])].find(([state]) => !(ours?.has(state) && theirs?.has(state)));
-  return differing && `other inputs (${differing[1]} differs)`;
+  const path = unmatchedFile(one.inputs, other.inputs) ?? unmatchedFile(other.inputs, one.inputs);
+  return path && `other inputs (${path} differs)`;
+}
+
+/** The path of the first file in `inputs` that `others` does not list in the same version. */
+function unmatchedFile(inputs: readonly Input[], others: readonly Input[]): string | undefined {
+  const versions = new Map<string, FileVersion[]>();
+  for (const { path, bytes: size, modified } of others.flatMap(({ files }) => files))
+    versions.set(path, [...(versions.get(path) ?? []), { size, modified }]);
+  const isListed = ({ path, bytes: size, modified }: Input["files"][number]): boolean | undefined =>
+    versions.get(path)?.some((version) => isSameVersion(version, { size, modified }));
+  return inputs.flatMap(({ files }) => files).find((file) => !isListed(file))?.path;
 }

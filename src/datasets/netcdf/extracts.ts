@@ -10,6 +10,7 @@ import { toPlan } from "../../cube/steps.js";
 import { runFetching } from "../../downloads/lacks.js";
 import { statIfThere } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
+import { localVersion } from "../../files/version.js";
 import { callNative } from "../../native/jobs.js";
 import { writeInTurn } from "../originals/write-extract.js";
 
@@ -39,7 +40,8 @@ export class Extracts {
     const ofFile = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
     // The fetched parts of a remote file grow, but their note is of one version.
     const stats = statIfThere(path.replace(/\.ranges$/, ".source.json"));
-    return [ofFile, `${ofFile}${hash([stats?.size, Math.floor(stats?.mtimeMs ?? 0)])}-`];
+    const version = stats && localVersion(stats);
+    return [ofFile, `${ofFile}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
   }
 
   of(path: string, stored: string): string[] {

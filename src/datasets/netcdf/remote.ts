@@ -13,7 +13,7 @@ import { removePieces } from "../../downloads/pieces.js";
 import { type Line, probe, RemoteFile, withLine } from "../../downloads/remote-file.js";
 import { startingOver } from "../../downloads/replaced.js";
 import { few } from "../../downloads/requests.js";
-import { isOtherVersion, readSourceNote, type SourceNote, sourceNotePath } from "../../downloads/source-note.js";
+import { matchesNote, readSourceNote, type SourceNote, sourceNotePath } from "../../downloads/source-note.js";
 import { writeAtomically } from "../../files/atomic.js";
 import { firstBytes, statIfThere } from "../../files/find.js";
 import { inspectFile } from "../../files/inspect.js";
@@ -115,7 +115,7 @@ async function isCurrent(note: SourceNote, { client, context }: Line): Promise<b
     const response = await client.request(new URL(note.url), { headers: { range: "bytes=0-0" } });
     discard(response);
     if (response.statusCode >= 300) throw new Error(`the server answered ${response.statusCode}`);
-    return !isOtherVersion(note, response);
+    return matchesNote(note, response);
   } catch (error) {
     throwIfAborted(context.signal);
     const since = note.fetched.slice(0, 10);

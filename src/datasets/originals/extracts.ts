@@ -1,9 +1,10 @@
 /** Finds extracts in the cache, ours and other programs', and decides from their contents what they can be used for. */
-import { readFileSync, type Stats } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../basics/errors.js";
 import { statIfThere } from "../../files/find.js";
 import { inspectFile } from "../../files/inspect.js";
+import { type FileVersion, isSameVersion, localVersion } from "../../files/version.js";
 import { addon, type Coverage, type FileInfo, type GridInfo } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
 import type { Extract, Folders, Product, Search } from "./product.js";
@@ -16,28 +17,26 @@ export function sourceNoteName(source: string): string {
   return `${source}.json`;
 }
 
-/** What tells one version of an original from another. */
-export interface SourceVersion {
-  /** Its size and a dash, then a hash unless only parts of it were fetched. */
-  readonly sample: string;
-  readonly etag?: string;
+/** Notes and extracts store the size and hash as `<size>-<hash>`. A remote file has no hash. */
+export function formatSample({ size, sampleHash = "" }: FileVersion): string {
+  return `${size}-${sampleHash}`;
 }
 
-export function readSourceVersion(folders: Folders, source: string): SourceVersion | undefined {
+/** An invalid sample gives the size NaN, which matches no file. */
+function parseVersion(sample: unknown, etag: string | undefined): FileVersion {
+  const [size, hash] = String(sample).split("-");
+  return { size: Number(size), sampleHash: hash || undefined, etag: etag || undefined };
+}
+
+export function readSourceVersion(folders: Folders, source: string): FileVersion | undefined {
   const path = join(folders.extracts, sourceNoteName(source));
   try {
-    const { sample, etag } = JSON.parse(readFileSync(path, "utf8")) as SourceVersion;
-    return { sample: String(sample), etag };
+    const { sample, etag } = JSON.parse(readFileSync(path, "utf8")) as { sample?: string; etag?: string };
+    return parseVersion(sample, etag);
   } catch (error) {
     // A note that cannot be read vouches for nothing.
-    return hasCode(error, "ENOENT", "ENOTDIR") ? undefined : { sample: "unknown" };
+    return hasCode(error, "ENOENT", "ENOTDIR") ? undefined : { size: Number.NaN };
   }
-}
-
-/** By the most that both know. */
-export function isSameSource(a: SourceVersion, b: SourceVersion): boolean {
-  if (a.etag && b.etag && a.etag !== b.etag) return false;
-  return a.sample.startsWith(b.sample) || b.sample.startsWith(a.sample);
 }
 
 export interface Found {
@@ -108,20 +107,15 @@ function readOurs({ product, folders, listing }: Search, info: FileInfo, grid: G
   const isCurrent = (): boolean => {
     const now = listing.main.includes(source) ? statIfThere(join(folders.main, source)) : undefined;
     const etag = attribute("source_etag")?.toString();
-    if (now)
-      return (
-        attribute("source_size") === String(now.size) && (!!etag || attribute("source_modified") === modifiedOf(now))
-      );
+    // An extract of a remote file has no local modification time to compare.
+    const modified = etag ? undefined : String(attribute("source_modified"));
+    if (now) return isSameVersion(localVersion(now), { size: Number(attribute("source_size")), modified });
     const noted = listing.extracts.includes(sourceNoteName(source)) ? readSourceVersion(folders, source) : undefined;
-    return !noted || isSameSource(noted, { sample: String(attribute("source_sample")), etag });
+    return !noted || isSameVersion(noted, parseVersion(attribute("source_sample"), etag));
   };
   const bbox = String(attribute("bbox"))
     .match(/[^[\],]+/g)
     ?.map(Number);
   const coverage = { inside: insideOf(grid), outside, cutFor: bbox?.length === 4 ? bbox : undefined } as Coverage;
   return { coverage, years: [first, last], from: attribute("from")?.toString(), isCurrent };
-}
-
-export function modifiedOf(stats: Stats): string {
-  return new Date(Math.floor(stats.mtimeMs)).toISOString();
 }

@@ -1,6 +1,5 @@
 /** Writes an extract of an original, with the record of what it is from. */
 
-import { stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import pLimit from "p-limit";
 import type { Context } from "../../basics/context.js";
@@ -10,11 +9,12 @@ import { inTurn } from "../../downloads/parallel.js";
 import type { SourceNote } from "../../downloads/source-note.js";
 import { type Draft, flushToDisk, replaceFile } from "../../files/atomic.js";
 import { withLock } from "../../files/lock.js";
+import { sampledVersion } from "../../files/version.js";
 import { addon, type Done, type ExtractSpec, type Job } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
-import { EXTRACT_FORMATS, findExtracts, modifiedOf } from "./extracts.js";
+import { EXTRACT_FORMATS, findExtracts, formatSample } from "./extracts.js";
 import { listCache, type Search } from "./product.js";
-import { remoteVersion, sampleHash } from "./source-notes.js";
+import { remoteVersion } from "./source-notes.js";
 
 /** One at a time: each uses all cores, and holds a year of values. */
 const extracting = pLimit(1);
@@ -73,12 +73,14 @@ export async function writeExtract(search: Search, source: Original, years: [num
 }
 
 async function factsOf({ path, remote }: Original): Promise<Record<string, string>> {
-  if (remote) {
-    const { sample, etag = "" } = remoteVersion(remote);
-    return { source_size: String(remote.size), source_sample: sample, source_etag: etag };
-  }
-  const stats = await stat(path);
-  return { source_size: String(stats.size), source_modified: modifiedOf(stats), source_sample: await sampleHash(path) };
+  const version = remote ? remoteVersion(remote) : await sampledVersion(path);
+  const { size, modified, etag = "" } = version;
+  return {
+    source_size: String(size),
+    ...(modified && { source_modified: modified }),
+    source_sample: formatSample(version),
+    ...(remote && { source_etag: etag }),
+  };
 }
 
 /** `start` writes an extract under the draft's temporary name. */

@@ -1,0 +1,41 @@
+/** Tells whether two records describe the same version of a file, local or remote. */
+import type { Stats } from "node:fs";
+import { open } from "node:fs/promises";
+import { sha256 } from "../basics/digests.js";
+
+/** A field that is not known is left out. */
+export interface FileVersion {
+  readonly size?: number;
+  /** Compared as text: an ISO timestamp for a local file, the Last-Modified header for a remote file. */
+  readonly modified?: string;
+  readonly etag?: string;
+  readonly sampleHash?: string;
+}
+
+/** True unless a field that both versions have differs. */
+export function isSameVersion(a: FileVersion, b: FileVersion): boolean {
+  const fields = ["size", "modified", "etag", "sampleHash"] as const;
+  return fields.every((field) => a[field] === undefined || b[field] === undefined || a[field] === b[field]);
+}
+
+/** Extracts store the time rounded down to a millisecond. Provenance and shards store the nearest millisecond. */
+export function localVersion(stats: Stats, round: typeof Math.floor = Math.floor): { size: number; modified: string } {
+  return { size: stats.size, modified: new Date(round(stats.mtimeMs)).toISOString() };
+}
+
+/** Adds the SHA-256 of 256 blocks spread over the file. Hashing gigabytes would take longer than an extract. */
+export async function sampledVersion(path: string): Promise<FileVersion> {
+  const [blocks, blockBytes] = [256, 4096];
+  const handle = await open(path);
+  try {
+    const version = localVersion(await handle.stat());
+    const sample = Buffer.alloc(blocks * blockBytes);
+    for (let block = 0; block < blocks; block++) {
+      const position = Math.floor((Math.max(0, version.size - blockBytes) * block) / (blocks - 1));
+      await handle.read(sample, block * blockBytes, blockBytes, position);
+    }
+    return { ...version, sampleHash: sha256(sample) };
+  } finally {
+    await handle.close();
+  }
+}
