@@ -2,13 +2,14 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Context } from "../basics/context.js";
 import { hasCode, throwIfAborted } from "../basics/errors.js";
-import { addon, type Lack } from "../native/addon.js";
-import { callNative, Lacking } from "../native/jobs.js";
+import { addon } from "../native/addon.js";
+import { callNative } from "../native/jobs.js";
+import { fetchLoop } from "./fetch-loop.js";
 import { Client, discard, header, isEncoded, type Response, refusal, Setback } from "./http.js";
 import { allOrNone } from "./parallel.js";
 import { hasPieces, type Piece, PieceWriter, piecesPath, removePieces, startPieces } from "./pieces.js";
 import { Replaced } from "./replaced.js";
-import { type ByteRange, isMostOf, MOST_REQUESTS, merged, split } from "./requests.js";
+import { type ByteRange, few, isMostOf, MOST_REQUESTS, merged, split } from "./requests.js";
 import { contentRange, matchesNote, noteOf, readSourceNote, type SourceNote } from "./source-note.js";
 import type { Tally } from "./tally.js";
 
@@ -113,26 +114,25 @@ export class RemoteFile {
   }
 
   /**
-   * Runs `job` until it has the metadata that it needs, and gives the ranges of values that it still lacks.
-   * Gives nothing if the metadata is spread so that the file had better come whole.
+   * Fetches the metadata that `job` needs, and returns the ranges of values that are still missing. With `fetchValues`
+   * it fetches those too. Returns false if the metadata is so scattered that the whole file should be downloaded.
    */
-  async valuesLacking(job: () => Promise<unknown>): Promise<ByteRange[] | undefined> {
-    for (let [round, requests] = [0, 0]; round < MOST_ROUNDS; round++) {
-      const lacks = await job().then(
-        () => undefined,
-        (error: unknown): readonly Lack[] => {
-          if (error instanceof Lacking) return error.lacks;
-          throw error;
-        },
-      );
-      if (!lacks) return [];
-      const ranges = merged(lacks.flatMap((lack) => lack.ranges));
-      if (lacks.some(({ areValues }) => areValues)) return ranges;
-      requests += ranges.length;
-      if (requests > 2 * MOST_REQUESTS || isMostOf(ranges, this.size)) return undefined;
-      await this.fetch(ranges);
-    }
-    return undefined;
+  valuesLacking(job: () => Promise<unknown>, { fetchValues = false } = {}): Promise<ByteRange[] | false> {
+    let [rounds, requests] = [0, 0];
+    return fetchLoop<ByteRange[] | false>(
+      () => job().then(() => []),
+      async (missing) => {
+        const ranges = merged(missing.flatMap((lack) => lack.ranges));
+        const areValues = missing.some((lack) => lack.areValues);
+        if (areValues && !fetchValues) return ranges;
+        // The limits apply to the metadata of one read of values.
+        [rounds, requests] = areValues ? [0, 0] : [rounds + 1, requests + ranges.length];
+        if (rounds >= MOST_ROUNDS || requests > 2 * MOST_REQUESTS) return false;
+        if (!areValues && isMostOf(ranges, this.size)) return false;
+        await this.fetch(areValues ? few(ranges) : ranges);
+        return undefined;
+      },
+    );
   }
 
   async fetch(ranges: readonly ByteRange[], tally?: Tally): Promise<void> {

@@ -13,7 +13,7 @@ import { readSourceNote } from "./source-note.js";
 import { tallying } from "./tally.js";
 
 /** `round` counts how often the job has lacked something before. */
-export async function supply(lacks: readonly Lack[], round: number, context: Context): Promise<void> {
+export async function supply(lacks: readonly Lack[], round: number, context: Context): Promise<undefined> {
   // Once all metadata is here, the values come with one true total.
   const areValues = lacks.every((lack) => lack.areValues);
   const wanted = new Map<string, ByteRange[]>();

@@ -12,7 +12,6 @@ import { allOrNone, inTurn } from "../../downloads/parallel.js";
 import { removePieces } from "../../downloads/pieces.js";
 import { type Line, probe, RemoteFile, withLine } from "../../downloads/remote-file.js";
 import { startingOver } from "../../downloads/replaced.js";
-import { few } from "../../downloads/requests.js";
 import { matchesNote, readSourceNote, type SourceNote, sourceNotePath } from "../../downloads/source-note.js";
 import { writeAtomically } from "../../files/atomic.js";
 import { firstBytes, statIfThere } from "../../files/find.js";
@@ -87,11 +86,8 @@ async function secure(url: string, base: string, line: Line): Promise<Remote> {
 /** False if the file had better come whole, which also shows what is wrong with a damaged one. */
 async function hasHeader(file: RemoteFile, context: Context): Promise<boolean> {
   try {
-    for (;;) {
-      const coordinates = await file.valuesLacking(() => inspectFile(file.path, context));
-      if (!coordinates?.length) return coordinates !== undefined;
-      await file.fetch(few(coordinates));
-    }
+    // The only values that this job reads are coordinates.
+    return (await file.valuesLacking(() => inspectFile(file.path, context), { fetchValues: true })) !== false;
   } catch (error) {
     if (hasCode(error, "BAD_FILE")) return false;
     throw error;
