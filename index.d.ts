@@ -62,7 +62,8 @@ export declare class Source {
   /** `heights` has those of the cells, for a height correction. */
   tablePlan(plan: Plan, heights?: Source | undefined | null): TablePlan
   grid(plan: Plan, split: boolean, job: Job, done: Done<GridValues>): void
-  writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: Done<Array<Warning>>): void
+  /** Gives the warnings, and the findings behind them for `mergeFindings`. */
+  writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: Done<[Array<Warning>, string]>): void
 }
 
 /** A model, and where its parameters are looked for. */
@@ -154,6 +155,15 @@ export declare function completeRows(columns: Array<TableColumn>, job: Job, done
 
 export declare function concatenate(parts: Array<string>, path: string, job: Job, done: Done<boolean>): void
 
+/** As [`Matches`], in JavaScript's own memory. */
+export interface CopiedMatches {
+  years: Float64Array
+  longitudes: Float64Array
+  latitudes: Float64Array
+  rowsOf: Array<Uint32Array>
+  uneven: number
+}
+
 /** What a plan needs of one variable in one file. */
 export interface CopyTask {
   /** The variable's index. */
@@ -178,8 +188,8 @@ export interface Coverage {
 /** Whether an extract has every cell that a request would take from the original. */
 export declare function covers(coverage: Coverage, extent: Extent): boolean
 
-/** Null once it is longer than `most_bytes`. */
-export declare function csvBytes(columns: Array<TableColumn>, mostBytes: number): Buffer | null
+/** Null if the text would be longer than `most_bytes`. */
+export declare function csvText(columns: Array<TableColumn>, mostBytes: number): string | null
 
 export interface Dialect {
   /** The lines above the header. */
@@ -191,7 +201,13 @@ export interface Dialect {
   restInLast: boolean
 }
 
-export declare function distinctPlaces(longitudes: Float64Array, latitudes: Float64Array): Numbered
+export declare function distinctPlaces(longitudes: Float64Array, latitudes: Float64Array): DistinctPlaces
+
+export interface DistinctPlaces {
+  /** The number of each row's place, in the order in which places are first seen. */
+  ofRow: Uint32Array
+  firstRows: Uint32Array
+}
 
 /** A month and day, or else so many days after those in one of the rows' columns. */
 export interface Edge {
@@ -322,9 +338,12 @@ export interface Matches {
 export declare function matchRows(tables: Array<Keys>, job: Job, done: Done<Matches | undefined | null>): void
 
 /** As `matchRows`, on the caller's thread. */
-export declare function matchRowsNow(tables: Array<Keys>): Matches | null
+export declare function matchRowsNow(tables: Array<Keys>): CopiedMatches | null
 
 export declare const MAX_RESULT_VALUES: number
+
+/** Adds up the findings of the parts of one result, and puts them into words. */
+export declare function mergeFindings(parts: Array<string>): Array<Warning>
 
 /** In a list of rows, one that is missing. */
 export declare const MISSING_ROW: number
@@ -350,7 +369,8 @@ export interface PackedTexts {
   ends: Uint32Array
 }
 
-export declare function packTexts(texts: Array<string | undefined | null>): PackedTexts
+/** The bytes and the ends of [`PackedTexts`], in JavaScript's own memory. */
+export declare function packTexts(texts: Array<string | undefined | null>): [Uint8Array, Uint32Array]
 
 export interface Parameter {
   name: string
@@ -389,16 +409,6 @@ export interface Points {
 /** The x and y of some places in a coordinate system; NaN where it is not defined. */
 export declare function project(crs: string, longitudes: Float64Array, latitudes: Float64Array): [Float64Array, Float64Array]
 
-/** What a feature needs of the years before its rows' own. */
-export interface Reach {
-  /** Those in which some row's window starts earlier. */
-  years: Array<number>
-  /** The earliest day on which one does, as `MM-DD`. */
-  from: string
-}
-
-export declare function reachesOf(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Reach>
-
 /** Keeps the headers for later calls, which report what is wrong with them. In turn: libnetcdf reads one at a time. */
 export declare function readHeaders(paths: Array<string>, job: Job, done: Done<boolean>): void
 
@@ -418,9 +428,11 @@ export interface Rows {
   days: Array<Float64Array>
   maxDistanceKm?: number
   nearestValid: boolean
+  validByYear: boolean
   bilinear: boolean
   heightCorrection?: HeightCorrection
   withCells: boolean
+  withFindings: boolean
 }
 
 export interface SeriesInfo {
@@ -542,13 +554,16 @@ export interface TableValues {
   /** For each row, an index into `placeKinds()`. The greater is the graver. */
   placeKinds: Uint8Array
   warnings: Array<Warning>
+  /** If asked for, the findings behind the warnings, for `mergeFindings`. */
+  findings?: string
 }
 
-export declare function takeBytes(bytes: Uint8Array, rows: Uint32Array): Uint8Array
+export declare function takeBytes(bytes: Uint8Array, rows: Uint32Array, into: Uint8Array): void
 
-export declare function takeNumbers(values: Float64Array, rows: Uint32Array): Float64Array
+/** Fills `into` with the values at `rows`. */
+export declare function takeNumbers(values: Float64Array, rows: Uint32Array, into: Float64Array): void
 
-export declare function takePositions(positions: Uint32Array, rows: Uint32Array): Uint32Array
+export declare function takePositions(positions: Uint32Array, rows: Uint32Array, into: Uint32Array): void
 
 export interface TimeInfo {
   first: string
@@ -590,5 +605,17 @@ export interface Warning {
 
 /** Notes how some files and folders are now. Null if one has changed since about the time `since_ms`. */
 export declare function watch(paths: Array<string>, sinceMs: number): Watch | null
+
+/** The extent of a feature's windows for all rows of one year, where they reach outside that year. */
+export interface WindowExtent {
+  year: number
+  firstYear: number
+  /** The earliest day in the first year, as `MM-DD`. */
+  from: string
+  lastYear: number
+}
+
+/** One list for each feature. `years` and each column of `days` have a value for each row. */
+export declare function windowExtents(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Array<WindowExtent>>
 
 export declare function writeExtract(spec: ExtractSpec, path: string, job: Job, done: Done<boolean>): void

@@ -5,6 +5,7 @@ import { download } from "./download.js";
 import { europe } from "./europe.js";
 import { fit } from "./fit.js";
 import { hourly } from "./hourly.js";
+import { maps } from "./maps.js";
 import { projected } from "./projected.js";
 import { growth, rows } from "./rows.js";
 import { grids, prepare } from "./scaling.js";
@@ -12,7 +13,22 @@ import { core, scripts } from "./scripts.js";
 import { latency, load } from "./server.js";
 import { makeWorkload, PYTHON } from "./workload.js";
 
-const PARTS = { scripts, core, rows, growth, latency, load, europe, grids, hourly, projected, prepare, download, fit };
+const PARTS = {
+  scripts,
+  core,
+  rows,
+  growth,
+  latency,
+  load,
+  europe,
+  maps,
+  grids,
+  hourly,
+  projected,
+  prepare,
+  download,
+  fit,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const lacking = ["python3", "cdo", "curl", "time"].filter((tool) => spawnSync(tool, ["--version"]).error);
 if (lacking.length > 0 || !chosen.every((name) => name in PARTS)) {

@@ -13,15 +13,19 @@ export function steps(first, count, step) {
   return Array.from({ length: count }, (_, index) => first + index * step);
 }
 
-/** `value(date, longitude, latitude)` gives the real value, or null for none. Without `from`, there is no time. */
-export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "Celsius", ...grid }) {
+/**
+ * `value(date, longitude, latitude)` gives the real value, or null for none. Without `from`, there is no time.
+ * Values are packed into 16 bits, unless `float32` is set.
+ */
+export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "Celsius", float32, ...grid }) {
   const dates = from ? steps(Date.parse(from), (Date.parse(to) - Date.parse(from)) / DAY_MS + 1, DAY_MS) : [0];
   const time = from && ["time", dates.map((date) => (date - EPOCH) / DAY_MS), "days since 1950-01-01 00:00"];
-  const data = everyValue(Int16Array, dates, grid, (date, x, y) => {
+  const Type = float32 ? Float32Array : Int16Array;
+  const data = everyValue(Type, dates, grid, (date, x, y) => {
     const real = value(date, x, y);
-    return real === null ? FILL : Math.round(real / scale);
+    return real === null ? FILL : float32 ? real : Math.round(real / scale);
   });
-  const attributes = { units, scale_factor: Float32Array.of(scale), _FillValue: Int16Array.of(FILL) };
+  const attributes = { units, ...(!float32 && { scale_factor: Float32Array.of(scale) }), _FillValue: Type.of(FILL) };
   return write(path, { name, time, data, attributes, stepsInChunk: 1, ...grid });
 }
 

@@ -86,12 +86,8 @@ test("the docs list exactly the codes and exports that there are", () => {
   const named = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
   const declared = named(read("src/basics/errors.ts") + read("src/basics/warnings.ts"), /(?<=\| ")[A-Z_]+(?=")/g);
   expect(named(read("docs/errors.md"), /(?<=`)[A-Z_]+(?=`)/g)).toEqual(declared);
-  const raised = named(
-    read("crates/core/src/error.rs") +
-      read("crates/core/src/plan/warnings.rs") +
-      read("crates/core/src/plan/doubts.rs"),
-    /(?<=")[A-Z_]{4,}(?=")/g,
-  );
+  const rust = ["runtime/src/error.rs", "core/src/diagnostics/checks.rs", "core/src/diagnostics/messages.rs"];
+  const raised = named(rust.map((file) => read(`crates/${file}`)).join(""), /(?<=")[A-Z_]{4,}(?=")/g);
   expect(declared).toEqual(expect.arrayContaining(raised));
   expect(named(/same exports:(.*?)\./s.exec(read("docs/api.md"))[1], /\w+(?=`)/g)).toEqual(Object.keys(api).sort());
 });

@@ -2,15 +2,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { hasShared, SHARED, SHARED_CACHE, save, scratch } from "./support/files.js";
+import { hasShared, SHARED, SHARED_CACHE, scratch } from "./support/files.js";
 import { cli, expectSameCsv } from "./support/run.js";
 
-const GROUPS = ["time", "observations", "grids", "sources", "features", "models"];
+const GROUPS = ["time", "observations", "grids", "sources", "features", "models", "engine"];
 const inGroup = (group: string) => readdirSync(join(SHARED, "field-cases", group)).map((name) => `${group}/${name}`);
-
-/** The table of this case has a heat sum of 0 for a point whose four cells are all sea. It is missing, as its months are. */
-const expectedOf = (name: string, path: string) =>
-  name === "grids/bilinear" ? save("expected.csv", readFileSync(path, "utf8").replace(/^(,+)0$/m, "$1")) : path;
 
 describe.skipIf(!hasShared)("field cases", () => {
   test.for(hasShared ? GROUPS.flatMap(inGroup) : ["any"])("%s holds", async (name) => {
@@ -26,7 +22,7 @@ describe.skipIf(!hasShared)("field cases", () => {
     expect(status, said).toBe(0);
     if (rule("warns")) expect(said).toMatch(new RegExp(`^warning.*(${rule("warns")})`, "im"));
     if (existsSync(expected))
-      expectSameCsv(join(output, "data.csv"), expectedOf(name, expected), {
+      expectSameCsv(join(output, "data.csv"), expected, {
         moreColumns: true,
         anyOrder: readFileSync(recipe, "utf8").includes("# any order"),
       });

@@ -24,6 +24,19 @@ test.for(CRATES)("no module of %s uses one that uses it", (root) => {
   if (root in LAYERS) expect(againstOrder(uses, LAYERS[root])).toEqual([]);
 });
 
+test("the table and phenology crates do not depend on NetCDF", () => {
+  const packages = readFileSync(join(ROOT, "Cargo.lock"), "utf8").split("[[package]]");
+  const dependenciesOf = (name: string) => {
+    const entry = packages.find((text) => text.includes(`name = "${name}"`));
+    const direct = entry.match(/(?<=^ ")[\w-]+/gm) ?? [];
+    return [...direct, ...direct.filter((other) => other.startsWith("springtime-")).flatMap(dependenciesOf)];
+  };
+  expect(dependenciesOf("springtime-core")).toContain("netcdf-sys");
+  for (const name of ["springtime-table", "springtime-phenology"]) {
+    expect(dependenciesOf(name).filter((other) => /netcdf|hdf5/.test(other))).toEqual([]);
+  }
+});
+
 test("those checks see loops of every kind", () => {
   const folderWith = (files) => {
     const folder = scratch();

@@ -13,6 +13,7 @@ import { refuseToReplaceInput } from "./output-folder.js";
 import { noteOtherResults, recordPaths, writeRecord } from "./record.js";
 import { differenceBetween, listParts, type Part, readData, readPart } from "./shards/part.js";
 import { mergeShares } from "./shards/rows.js";
+import { mergeWarnings } from "./shards/warnings.js";
 import type { Terminal } from "./terminal.js";
 
 export async function merge(dir: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -32,7 +33,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   } else {
     await writeBatches(path, mergeShares(parts.map((part) => decodeArrow(readData(part)))), context);
   }
-  for (const { code, message } of parts.flatMap(({ warnings }) => warnings)) context.warn(code, message);
+  mergeWarnings(parts, context);
   await writeRecord(
     folder,
     recipe,

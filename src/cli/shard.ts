@@ -29,13 +29,16 @@ export async function runShard(
       if (years.length === 0)
         throw new SpringtimeError("BAD_RECIPE", "Shards are split by year, and this grid has none.");
       const [first, ...rest] = yearsOfShare(years, share);
-      if (first !== undefined) await planned.write(draft.temporary, terminal.runOptions, [first, rest.at(-1) ?? first]);
-      return { ...known, output: "nc", units: {} };
+      const reads =
+        first === undefined
+          ? []
+          : [await planned.write(draft.temporary, terminal.runOptions, [first, rest.at(-1) ?? first])];
+      return { ...known, output: "nc", units: {}, findings: { format: 1, reads, rowsDropped: 0 } };
     }
-    const columns = await computeShare(flow, planned, share, terminal.runOptions);
+    const { columns, findings } = await computeShare(flow, planned, share, terminal.runOptions);
     // Small batches, since a merge holds one of every part.
     await writeContent(draft, encodeArrow(inBatches(columns, batchRows(columns, 1 << 16)), "stream"), terminal.signal);
-    return { ...known, output: flags.format ?? "csv", units: unitsOf(columns) };
+    return { ...known, output: flags.format ?? "csv", units: unitsOf(columns), findings };
   });
   terminal.note(`Wrote ${partPath(folder, share)}`);
 }

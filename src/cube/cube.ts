@@ -147,7 +147,7 @@ export class Cube<Variable extends string = string> {
 
   /**
    * Adds yearly features. Unless it is resampled too, the cube then has no periods.
-   * If a window starts in the year before the first, a read fetches that year.
+   * A read fetches any other year that a window touches.
    */
   withFeatures<const Features extends readonly Feature[]>(
     features: WrittenFeatures<Features, Variable>,
@@ -195,7 +195,9 @@ export class Cube<Variable extends string = string> {
   async toNetCDF(path: string, options: RunOptions = {}): Promise<void> {
     warnOfUnknownOptions(options, "toNetCDF");
     throwIfAborted(options.signal);
-    await replaceFile(resolve(path), ({ temporary }) => this[PLAN].write(temporary, options));
+    await replaceFile(resolve(path), async ({ temporary }) => {
+      await this[PLAN].write(temporary, options);
+    });
   }
 
   /** What it holds, for `JSON.stringify`. For its values, use {@link read}. */

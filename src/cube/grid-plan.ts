@@ -8,17 +8,9 @@ import { runFetching } from "../downloads/lacks.js";
 import type * as native from "../native/addon.js";
 import { callNative, reportWarnings } from "../native/jobs.js";
 import type { TableData } from "../tables/data.js";
-import {
-  type Heights,
-  hasPeriods,
-  type Opened,
-  reachesOf,
-  reachingFrom,
-  resultNames,
-  type Steps,
-  toPlan,
-} from "./steps.js";
+import { type Heights, hasPeriods, type Opened, resultNames, type Steps, toPlan } from "./steps.js";
 import { TableShape } from "./table-shape.js";
+import { windowExtents } from "./window-years.js";
 
 type TimeAxis = "time" | "year" | "timeinyear";
 
@@ -99,20 +91,14 @@ export class GridPlan {
     return next;
   }
 
-  /** With the year before the first opened too, if a feature that was added since needs it. */
-  async withEarlierData(run: RunOptions, records?: TableData): Promise<GridPlan> {
+  /** Opens the years that the windows of features touch, if features were added since the files were opened. */
+  async withWindowYears(run: RunOptions, records?: TableData): Promise<GridPlan> {
     const { opened, steps } = this;
-    const first = steps.years?.[0];
-    if (first === undefined || steps.features.length === 0 || !opened.withYearBefore) return this;
-    const reaches = reachingFrom(reachesOf(steps.features, first, records), first);
-    // Of the year before, only the end may have been opened.
-    const mayLack = ({ name, firstYear }: native.SeriesInfo): boolean =>
-      reaches.has(name) && (firstYear === first || firstYear === first - 1);
-    if (!opened.series.some(mayLack)) return this;
+    if (!steps.years || steps.features.length === 0 || !opened.withWindowYears) return this;
     try {
-      const earlier = await opened.withYearBefore(first, reaches, run);
-      if (earlier.source === opened.source) return this;
-      return new GridPlan({ ...earlier, settings: opened.settings }, steps);
+      const wider = await opened.withWindowYears(steps.years, windowExtents(steps.features, steps.years, records), run);
+      if (wider.source === opened.source) return this;
+      return new GridPlan({ ...wider, settings: opened.settings }, steps);
     } catch (error) {
       // The read then warns of the windows that lack their start.
       if (hasCode(error, "OFFLINE")) return this;
@@ -133,7 +119,7 @@ export class GridPlan {
   }
 
   async read(run: RunOptions): Promise<native.Column[]> {
-    const plan = await this.withEarlierData(run);
+    const plan = await this.withWindowYears(run);
     const { opened, steps } = plan;
     const context = plan.begin(run);
     const read = (job: native.Job, done: native.Done<native.GridValues>): void =>
@@ -143,9 +129,9 @@ export class GridPlan {
     return columns;
   }
 
-  /** Writes CF NetCDF at `path` itself, so the caller gives a temporary name. */
-  async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<void> {
-    const plan = await this.withEarlierData(run);
+  /** Writes CF NetCDF at `path` itself, so the caller gives a temporary name. Returns the findings for a shard. */
+  async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<string> {
+    const plan = await this.withWindowYears(run);
     const { opened, steps } = plan;
     const context = plan.begin(run);
     const attributes: [string, string][] = [
@@ -153,8 +139,10 @@ export class GridPlan {
       ["source", `${opened.origin.dataset}, processed by springtime-js ${packageVersion()}`],
     ];
     if (opened.origin.citation) attributes.push(["references", opened.origin.citation]);
-    const write = (job: native.Job, done: native.Done<native.Warning[]>): void =>
+    const write = (job: native.Job, done: native.Done<[native.Warning[], string]>): void =>
       opened.source.writeGrid(toPlan(opened, steps), onlyYears, attributes, path, job, done);
-    reportWarnings(await runFetching(context, write, this.reading), context);
+    const [warnings, findings] = await runFetching(context, write, this.reading);
+    reportWarnings(warnings, context);
+    return findings;
   }
 }

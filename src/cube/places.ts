@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import { SpringtimeError } from "../basics/errors.js";
 import { quote } from "../basics/wording.js";
-import { addon, allocateNumbers } from "../native/addon.js";
+import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import { isPoint, point } from "../options/fields.js";
 import type { Point } from "../options/types.js";
@@ -12,12 +12,14 @@ import { TableData } from "../tables/data.js";
 import { isYear } from "../tables/objects.js";
 import type { Row } from "../tables/row.js";
 import { DATA, Table } from "../tables/table.js";
+import { Selection } from "../tables/values.js";
 
 const pointList = z.array(point, "a list of [longitude, latitude], or a table");
 
 export function distinct(all: PointColumn): PointColumn {
   if (all.longitudes.length < 2) return all;
-  return takePoints(all, callNative(() => addon().distinctPlaces(all.longitudes, all.latitudes)).firstRows);
+  const { firstRows } = callNative(() => addon().distinctPlaces(all.longitudes, all.latitudes));
+  return takePoints(all, new Selection(firstRows));
 }
 
 export function distinctPoints(points: Point | readonly Point[] | Table): PointColumn {
@@ -41,7 +43,7 @@ export function recordsTable(records: Table | readonly Row[]): TableData {
   const names = new Set(["year"]);
   for (const row of rows) for (const name in row) if (typeof row[name] === "number") names.add(name);
   const numbers = [...names].map((name): Column => {
-    const values = allocateNumbers(rows.length);
+    const values = new Float64Array(rows.length);
     rows.forEach((row, index) => {
       values[index] = typeof row[name] === "number" ? row[name] : Number.NaN;
     });

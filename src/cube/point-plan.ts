@@ -28,7 +28,10 @@ const FEW_ROWS = 64;
 /** The standard atmosphere's, in kelvins for each metre. */
 const LAPSE_RATE = 0.0065;
 
-type Places = { points: PointColumn; records?: undefined } | { records: TableData; points?: undefined };
+type Places =
+  | { points: PointColumn; records?: undefined; decideYears?: undefined }
+  /** `decideYears` is set if the records decided which years were opened. */
+  | { records: TableData; points?: undefined; decideYears?: boolean };
 
 export class PointPlan {
   readonly #grid: GridPlan;
@@ -110,19 +113,21 @@ export class PointPlan {
     const keys = inShare ? await rowsInShare(all, inShare, options.signal) : all;
     const [year, geometry] = [records || years.length > 0 ? [keys.year] : [], keys.geometry];
     const rows = this.#rowsOf(keys, year[0]?.numbers.values ?? allocateNumbers(keys.numRows), shape);
-    const toTable = (first: Column[], values: Column[], placeKinds?: Uint8Array): TableData => {
+    rows.withFindings = inShare !== undefined;
+    const toTable = (first: Column[], values: Column[], result?: native.TableValues): TableData => {
       shape.checkNames(first);
       return new TableData(first.concat(values), {
         name: opened.name,
         rows: shape.dayColumns.length > 0 || heights ? "records" : "places",
         warnings: context.warnings,
         origins: [originWith(opened.origin, heights)],
-        placeKinds,
+        placeKinds: result?.placeKinds,
+        findings: result?.findings === undefined ? undefined : [result.findings],
         threads: opened.settings.threads,
       });
     };
 
-    const few = options.onProgress ? undefined : readAtOnce(shape, rows);
+    const few = options.onProgress || inShare ? undefined : readAtOnce(shape, rows);
     if (few) {
       await nextTurn();
       throwIfAborted(options.signal);
@@ -139,7 +144,7 @@ export class PointPlan {
       numberColumn(`${opened.locationPrefix}_longitude`, result.cellLongitudes, "degrees_east"),
       numberColumn(`${opened.locationPrefix}_latitude`, result.cellLatitudes, "degrees_north"),
     ];
-    return toTable([...year, geometry, ...(keepGridLocation ? cells : [])], shape.columnsOf(result), result.placeKinds);
+    return toTable([...year, geometry, ...(keepGridLocation ? cells : [])], shape.columnsOf(result), result);
   }
 
   /** The `observed` day of each row, with the daily means of the first feature, whose window starts on `firstDay`. */
@@ -164,7 +169,7 @@ export class PointPlan {
   async #ready(run: RunOptions): Promise<{ grid: GridPlan; heights: Heights | undefined }> {
     const { heightCorrection } = this.#nearest;
     const grid =
-      this.#grid.steps.features.length > 0 ? await this.#grid.withEarlierData(run, this.#places.records) : this.#grid;
+      this.#grid.steps.features.length > 0 ? await this.#grid.withWindowYears(run, this.#places.records) : this.#grid;
     return { grid, heights: heightCorrection && (await this.#grid.opened.heights(heightCorrection.heights, run)) };
   }
 
@@ -178,12 +183,15 @@ export class PointPlan {
       days: dayColumns.map((column) => keys.numbers(column)),
       maxDistanceKm,
       nearestValid: nearest === "valid",
+      // Otherwise a record's cell would depend on the years of the other records.
+      validByYear: this.#places.decideYears ?? false,
       bilinear: interpolation === "bilinear",
       heightCorrection: heightCorrection && {
         heights: keys.numbers(heightCorrection.column),
         rate: heightCorrection.rate ?? LAPSE_RATE,
       },
       withCells: keepGridLocation,
+      withFindings: false,
     };
   }
 }

@@ -5,11 +5,13 @@ import { SpringtimeError } from "../basics/errors.js";
 import type { FullSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
 import type * as native from "../native/addon.js";
-import { addon, toArea } from "../native/addon.js";
-import { callNative } from "../native/jobs.js";
+import { toArea } from "../native/addon.js";
 import { ownDaysOf, variablesIn } from "../options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../options/types.js";
-import type { Origin, TableData } from "../tables/data.js";
+import type { Origin } from "../tables/data.js";
+
+/** By variable: the extents of the windows that reach outside their row's year. */
+export type WindowExtents = ReadonlyMap<string, readonly native.WindowExtent[]>;
 
 /** The opened files of a gridded dataset. */
 export interface Opened {
@@ -25,8 +27,8 @@ export interface Opened {
   readonly unopenedYears: readonly number[];
   /** Set if a value is a year's, so that its column needs no label. */
   readonly isYearly?: boolean;
-  /** For a dataset that opens only the years it needs: the same from `first` on, with the year before of some variables. */
-  readonly withYearBefore?: (first: number, reaches: ReadonlyMap<string, Reach>, run: RunOptions) => Promise<Opened>;
+  /** For a dataset that opens only the years it needs: opens `years` again, with the years that these windows touch. */
+  readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<Opened>;
   /** Opens the heights of its cells. `stored` is what the user calls them, if anything. */
   readonly heights: (stored: string | undefined, run: RunOptions) => Promise<Heights>;
 }
@@ -82,7 +84,7 @@ export function toPlan(opened: Opened, steps: Steps): native.Plan {
   };
 }
 
-function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
+export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
   const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
   const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
   const toEdge = (edge: string | OwnDay): native.Edge =>
@@ -100,40 +102,6 @@ function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feat
     fromPreviousYear: feature.fromPreviousYear ?? false,
     minCoverage: feature.minCoverage ?? 1,
   };
-}
-
-/** What the features of one variable need of years before. */
-export interface Reach {
-  /** The years in which a window starts in the year before. */
-  readonly years: readonly number[];
-  /** The earliest day on which one does, as `MM-DD`. */
-  readonly from: string;
-}
-
-/** By variable, for those that have any: in the years of the records, or without them in `year`. */
-export function reachesOf(features: readonly Feature[], year: number, records?: TableData): Map<string, Reach> {
-  const byVariable = new Map<string, Reach>();
-  if (features.length === 0) return byVariable;
-  const dayColumns = dayColumnsOf(features);
-  const years = records?.numbers("year") ?? Float64Array.of(year);
-  const days = records ? dayColumns.map((column) => records.numbers(column)) : [];
-  const asked = features.map((feature) => toFeature(feature, dayColumns));
-  const reaches = callNative(() => addon().reachesOf(asked, years, days));
-  for (const [index, feature] of features.entries()) {
-    const own = reaches[index] as native.Reach;
-    for (const variable of own.years.length > 0 ? variablesIn(feature) : []) {
-      const known = byVariable.get(variable) ?? { years: [], from: own.from };
-      const [from = own.from] = [known.from, own.from].sort();
-      byVariable.set(variable, { years: [...known.years, ...own.years], from });
-    }
-  }
-  return byVariable;
-}
-
-/** Those of them that reach back from `year`, and only from there. */
-export function reachingFrom(reaches: ReadonlyMap<string, Reach>, year: number): Map<string, Reach> {
-  const own = [...reaches].filter(([, { years }]) => years.includes(year));
-  return new Map(own.map(([variable, { from }]) => [variable, { years: [year], from }]));
 }
 
 export function monthDay(text: string): [number, number] {

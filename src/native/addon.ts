@@ -44,7 +44,10 @@ function load(): typeof Addon {
   );
 }
 
-/** Zeros. A large array is the addon's own memory, which its jobs use without a copy. */
+/**
+ * Zeros. A large array is the addon's own memory, which its jobs use without a copy. Node frees that memory only when
+ * the event loop turns, so synchronous public methods must not use this.
+ */
 export function allocateNumbers(length: number): Float64Array {
   return length < 4096 ? new Float64Array(length) : addon().allocateNumbers(length);
 }

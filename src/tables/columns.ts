@@ -1,6 +1,6 @@
 /** The columns of a table, and the few ways to rearrange them. */
 import { inSlices, NUMBERS_AT_ONCE, pause } from "../basics/pacing.js";
-import { addon, allocateNumbers, type TableColumn } from "../native/addon.js";
+import { allocateNumbers, type TableColumn } from "../native/addon.js";
 import type { Point } from "../options/types.js";
 import { Numbers, Selection, Texts } from "./values.js";
 
@@ -64,7 +64,7 @@ export function pointColumn(longitudes: Float64Array, latitudes: Float64Array): 
 
 export function toPointColumn(points: Point | readonly Point[]): PointColumn {
   const list = (typeof points[0] === "number" ? [points] : points) as readonly Point[];
-  const [longitudes, latitudes] = [allocateNumbers(list.length), allocateNumbers(list.length)];
+  const [longitudes, latitudes] = [new Float64Array(list.length), new Float64Array(list.length)];
   list.forEach((point, row) => {
     longitudes[row] = point[0];
     latitudes[row] = point[1];
@@ -78,19 +78,19 @@ export function kindOfNumbers(values: Float64Array): NumberColumn["kind"] {
   return values.every(isWhole) ? "integer" : "number";
 }
 
-export function takePoints({ longitudes, latitudes }: PointColumn, rows: Uint32Array): PointColumn {
-  return pointColumn(addon().takeNumbers(longitudes, rows), addon().takeNumbers(latitudes, rows));
+export function takePoints({ longitudes, latitudes }: PointColumn, selection: Selection): PointColumn {
+  return pointColumn(selection.numbers(longitudes), selection.numbers(latitudes));
 }
 
 export function takeRows(column: Column, selection: Selection): Column {
-  if (column.kind === "point") return takePoints(column, selection.rows);
+  if (column.kind === "point") return takePoints(column, selection);
   if (column.kind === "text") return { ...column, texts: column.texts.take(selection) };
   return { ...column, numbers: column.numbers.take(selection) };
 }
 
 /** As {@link takeRows} for several columns, without holding up the event loop. */
 export async function takeAll(columns: readonly Column[], rows: Uint32Array, signal?: AbortSignal): Promise<Column[]> {
-  const [selection, taken] = [new Selection(rows), [] as Column[]];
+  const [selection, taken] = [new Selection(rows, allocateNumbers), [] as Column[]];
   for (const column of columns) {
     if (rows.length * columns.length > NUMBERS_AT_ONCE) await pause(signal);
     taken.push(takeRows(column, selection));

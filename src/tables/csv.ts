@@ -6,7 +6,7 @@ import { callNative } from "../native/jobs.js";
 import { type Column, forAddon } from "./columns.js";
 
 export function csvText(columns: readonly Column[]): string {
-  const bytes = callNative(() => addon().csvBytes(columns.map(forAddon), constants.MAX_STRING_LENGTH));
-  if (!bytes) throw new SpringtimeError("TOO_LARGE", "The table is too large for one string. Use write().");
-  return bytes.toString();
+  const text = callNative(() => addon().csvText(columns.map(forAddon), constants.MAX_STRING_LENGTH));
+  if (text === null) throw new SpringtimeError("TOO_LARGE", "The table is too large for one string. Use write().");
+  return text;
 }

@@ -3,7 +3,6 @@
 import { SpringtimeError } from "../basics/errors.js";
 import type { Warning } from "../basics/warnings.js";
 import { listSome, suggest } from "../basics/wording.js";
-import { addon } from "../native/addon.js";
 import {
   type Column,
   integerColumn,
@@ -13,6 +12,7 @@ import {
   type PointColumn,
   takeAll,
 } from "./columns.js";
+import { Selection } from "./values.js";
 
 /** The files that a dataset read, and the credit that its terms ask for. */
 export interface Origin {
@@ -32,6 +32,8 @@ export interface TableFacts {
   readonly origins: readonly Origin[];
   /** What happened to each row's place, as an index into the core's `placeKinds()`. */
   readonly placeKinds?: Uint8Array;
+  /** In a shard: the findings behind the warnings of each read, as JSON, so that a merge can add them up. */
+  readonly findings?: readonly string[];
   /** The setting of the datasets that it came from, which holds for joining and writing it too. */
   readonly threads?: number;
 }
@@ -61,8 +63,12 @@ export class TableData {
   }
 
   numbers(name: string): Float64Array {
+    return this.numberColumn(name).numbers.values;
+  }
+
+  numberColumn(name: string): NumberColumn {
     const column = this.find(name);
-    if (isNumeric(column)) return column.numbers.values;
+    if (isNumeric(column)) return column;
     throw new SpringtimeError("BAD_ARGUMENT", `The column ${name} of ${this.facts.name} does not hold numbers.`);
   }
 
@@ -87,7 +93,7 @@ export class TableData {
   }
 
   async take(rows: Uint32Array, signal?: AbortSignal): Promise<TableData> {
-    const placeKinds = this.facts.placeKinds && addon().takeBytes(this.facts.placeKinds, rows);
+    const placeKinds = this.facts.placeKinds && new Selection(rows).bytes(this.facts.placeKinds);
     return new TableData(await takeAll(this.columns, rows, signal), { ...this.facts, placeKinds });
   }
 

@@ -85,7 +85,7 @@ class Join {
     const { years, longitudes, latitudes } = matches ?? (this.keys[0] as Keys);
     const kindsOfTables = tables.flatMap(({ facts: { placeKinds } }, index) => {
       const rows = matches?.rowsOf[index];
-      return placeKinds ? [rows ? addon().takeBytes(placeKinds, rows) : placeKinds] : [];
+      return placeKinds ? [rows ? new Selection(rows).bytes(placeKinds) : placeKinds] : [];
     });
     return new TableData([integerColumn("year", years), pointColumn(longitudes, latitudes), ...columns.flat()], {
       name: names.join("_"),
@@ -93,6 +93,7 @@ class Join {
       warnings: this.context.warnings,
       origins: [...new Set(tables.flatMap(({ facts }) => facts.origins))],
       placeKinds: kindsOfTables.length > 0 ? kindsOfTables.reduce(graverKinds) : undefined,
+      findings: tables.flatMap(({ facts }) => facts.findings ?? []),
       threads: this.context.settings.threads,
     });
   }

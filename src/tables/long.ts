@@ -37,7 +37,7 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
     return values;
   };
   const length = wide.numRows * labels.length;
-  const repeated = new Selection(await spread(new Uint32Array(length), (row) => row));
+  const repeated = new Selection(await spread(new Uint32Array(length), (row) => row), allocateNumbers);
   const columns: Column[] = [];
   for (const column of wide.columns) {
     const variable = periodOf(column)?.variable;

@@ -2,7 +2,6 @@
 
 import { SpringtimeError } from "../basics/errors.js";
 import { quote } from "../basics/wording.js";
-import { allocateNumbers } from "../native/addon.js";
 import { isPoint } from "../options/fields.js";
 import { isMapping } from "../options/keys.js";
 import type { Point } from "../options/types.js";
@@ -69,8 +68,7 @@ function toColumn(name: string, values: readonly unknown[]): Column {
     return { kind: "text", name, texts: new Texts(values.map((value) => (typeof value === "string" ? value : null))) };
   }
   demand("a number, or text in every row", (value) => value === null || typeof value === "number");
-  const numbers = new Numbers(allocateNumbers(values.length));
-  numbers.values.set(values.map((value) => (value as number | null) ?? Number.NaN));
+  const numbers = new Numbers(new Float64Array(values.map((value) => (value as number | null) ?? Number.NaN)));
   const [, variable, label] = /^(.+)\|([1-9]\d*)$/.exec(name) ?? [];
   if (variable) return { kind: "number", name, numbers, period: { variable, label: Number(label) } };
   return { kind: kindOfNumbers(numbers.values), name, numbers };

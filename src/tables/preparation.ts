@@ -13,17 +13,16 @@ export async function applyPreparation(
   context: Context,
 ): Promise<TableData> {
   const kept = dropna ? await withoutMissing(table, context) : table;
-  if (kept.numRows < table.numRows) {
-    context.warn(
-      "ROWS_DROPPED",
-      `preparation.dropna dropped ${count(table.numRows - kept.numRows, "row")} with missing values.`,
-    );
-  }
+  warnOfDroppedRows(table.numRows - kept.numRows, context);
   const added = (["longitude", "latitude"] as const)
     .filter((name) => derived?.[name])
     .map((name) => numberColumn(name, kept.geometry[`${name}s`]));
   const others = kept.columns.filter((column) => !added.some(({ name }) => name === column.name));
   return new TableData([...others, ...added], { ...kept.facts, warnings: context.warnings });
+}
+
+export function warnOfDroppedRows(rows: number, context: Context): void {
+  if (rows > 0) context.warn("ROWS_DROPPED", `preparation.dropna dropped ${count(rows, "row")} with missing values.`);
 }
 
 async function withoutMissing(table: TableData, context: Context): Promise<TableData> {

@@ -6,6 +6,7 @@ import type { Point } from "../options/types.js";
 import { inBatches, isNumeric } from "./columns.js";
 import { csvText } from "./csv.js";
 import type { TableData } from "./data.js";
+import { ExposedColumns } from "./exposed-columns.js";
 import { loadArrow } from "./load-arrow.js";
 import { fromObjects, objectMaker } from "./objects.js";
 import { preview } from "./preview.js";
@@ -16,12 +17,17 @@ export const DATA = Symbol("data");
 
 /** Rows of year and place, stored by column. */
 export class Table {
-  /** @internal */
-  readonly [DATA]: TableData;
+  readonly #data: TableData;
+  #exposed: ExposedColumns | undefined;
 
   /** @internal */
   constructor(data: TableData) {
-    this[DATA] = data;
+    this.#data = data;
+  }
+
+  /** @internal */
+  get [DATA](): TableData {
+    return this.#exposed?.snapshot() ?? this.#data;
   }
 
   /**
@@ -36,29 +42,29 @@ export class Table {
 
   /** The number of rows. */
   get numRows(): number {
-    return this[DATA].numRows;
+    return this.#data.numRows;
   }
 
   /** The names of the columns, in order. */
   get columnNames(): string[] {
-    return this[DATA].columnNames;
+    return this.#data.columnNames;
   }
 
   /** By name, the units of the columns whose source states them. */
   get units(): Record<string, string> {
-    const numbers = this[DATA].columns.filter(isNumeric);
+    const numbers = this.#data.columns.filter(isNumeric);
     return Object.fromEntries(numbers.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
   }
 
   /** The warnings of every step that led to this table. */
   get warnings(): readonly Warning[] {
-    return this[DATA].facts.warnings;
+    return this.#data.facts.warnings;
   }
 
   /** The places, as `[longitude, latitude]`. */
   column(name: "geometry"): Point[];
   /**
-   * Numbers come as the table's own typed array, in which NaN is missing.
+   * Numbers come as a typed array, in which NaN is missing. Writing to it changes this table, and no other.
    *
    * @example
    * table.column("mean_temperature|1"); // Float64Array(2) [ 2.01, -4.35 ]
@@ -67,15 +73,17 @@ export class Table {
   /** Text comes as strings, with null for missing. For a column that must hold numbers, see {@link numbers}. */
   column(name: string): Float64Array | readonly (string | null)[] | Point[];
   column(name: string): Float64Array | readonly (string | null)[] | Point[] {
-    const column = this[DATA].find(name);
-    if (column.kind === "text") return column.texts.values;
-    if (column.kind !== "point") return column.numbers.values;
+    const column = this.#data.find(name);
+    this.#exposed ??= new ExposedColumns(this.#data);
+    if (column.kind === "text") return this.#exposed.texts(column);
+    if (column.kind !== "point") return this.#exposed.numbers(name);
     return Array.from(column.longitudes, (longitude, row): Point => [longitude, column.latitudes[row] as number]);
   }
 
-  /** The table's own typed array, in which NaN is missing. A column of text or places is an error. */
+  /** As {@link column}, but a column of text or places is an error. */
   numbers(name: string): Float64Array {
-    return this[DATA].numbers(name);
+    this.#exposed ??= new ExposedColumns(this.#data);
+    return this.#exposed.numbers(name);
   }
 
   /** The rows as objects, one at a time. */
@@ -110,8 +118,9 @@ export class Table {
 
   /** The bytes of an Arrow IPC file, as `tableFromIPC` of apache-arrow reads them. */
   async toArrow(): Promise<Uint8Array> {
+    const { columns } = this[DATA];
     const parts: Uint8Array[] = [];
-    for await (const part of (await loadArrow()).encodeArrow(inBatches(this[DATA].columns))) parts.push(part);
+    for await (const part of (await loadArrow()).encodeArrow(inBatches(columns))) parts.push(part);
     return Buffer.concat(parts);
   }
 

@@ -6,25 +6,46 @@ import { addon, type PackedTexts } from "../native/addon.js";
 /** The addon counts a column's bytes in 32 bits, and a character takes up to three. */
 const MOST_PACKED_CHARACTERS = 2 ** 32 / 3;
 
+type Allocate = (length: number) => Float64Array;
+
 /** Some rows to take, in their new order. `MISSING_ROW` gives a missing value. */
 export class Selection {
   readonly rows: Uint32Array;
+  readonly #allocate: Allocate;
   readonly #throughOthers = new Map<Uint32Array, Uint32Array>();
 
-  constructor(rows: Uint32Array) {
+  /** Asynchronous callers may pass `allocateNumbers`, which saves later jobs a copy. */
+  constructor(rows: Uint32Array, allocate: Allocate = (length) => new Float64Array(length)) {
     this.rows = rows;
+    this.#allocate = allocate;
+  }
+
+  numbers(values: Float64Array): Float64Array {
+    const taken = this.#allocate(this.rows.length);
+    addon().takeNumbers(values, this.rows, taken);
+    return taken;
+  }
+
+  bytes(values: Uint8Array): Uint8Array {
+    const taken = new Uint8Array(this.rows.length);
+    addon().takeBytes(values, this.rows, taken);
+    return taken;
   }
 
   /** Columns that shared their positions before share them after, which lets writers print them together. */
   through(positions: Uint32Array | undefined): Uint32Array {
     if (!positions) return this.rows;
-    const taken = this.#throughOthers.get(positions) ?? addon().takePositions(positions, this.rows);
-    this.#throughOthers.set(positions, taken);
+    let taken = this.#throughOthers.get(positions);
+    if (!taken) {
+      taken = new Uint32Array(this.rows.length);
+      addon().takePositions(positions, this.rows, taken);
+      this.#throughOthers.set(positions, taken);
+    }
     return taken;
   }
 }
 
-/** NaN is missing. */
+/** NaN is missing. Tables and running jobs share these values, so they never change once a table has them. */
 export class Numbers {
   #stored: Float64Array;
   #positions: Uint32Array | undefined;
@@ -39,11 +60,16 @@ export class Numbers {
     return (this.#positions ?? this.#stored).length;
   }
 
-  /** One for each row. From then on this array is the column, so what a program writes to it counts. */
+  /** One for each row. */
   get values(): Float64Array {
-    if (this.#positions) this.#stored = addon().takeNumbers(this.#stored, this.#positions);
+    if (this.#positions) this.#stored = this.copy();
     this.#positions = undefined;
     return this.#stored;
+  }
+
+  /** A value for each row, in a new array that JavaScript owns. */
+  copy(): Float64Array {
+    return this.#positions ? new Selection(this.#positions).numbers(this.#stored) : this.#stored.slice();
   }
 
   get forAddon(): { numbers: Float64Array; rows: Uint32Array | undefined } {
@@ -56,9 +82,8 @@ export class Numbers {
 
   take(selection: Selection): Numbers {
     if (this.#positions) return new Numbers(this.#stored, selection.through(this.#positions));
-    // A copy, since a program may hold the array and write to it.
-    if (selection.rows.length > 2 * this.length) return new Numbers(this.#stored.slice(), selection.rows);
-    return new Numbers(addon().takeNumbers(this.#stored, selection.rows));
+    if (selection.rows.length > 2 * this.length) return new Numbers(this.#stored, selection.rows);
+    return new Numbers(selection.numbers(this.#stored));
   }
 
   slice(start: number, end: number): Numbers {
@@ -123,5 +148,6 @@ function pack(texts: Strings): PackedTexts {
   if (texts.reduce((sum, text) => sum + (text?.length ?? 0), 0) > MOST_PACKED_CHARACTERS) {
     throw new SpringtimeError("TOO_LARGE", "A column holds more than a gigabyte of text in too few rows.");
   }
-  return addon().packTexts(texts as (string | null)[]);
+  const [bytes, ends] = addon().packTexts(texts as (string | null)[]);
+  return { bytes, ends };
 }

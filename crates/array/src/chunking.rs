@@ -39,3 +39,30 @@ impl Chunking {
         position.iter().zip(&self.shape).zip(&self.strides).map(|((at, length), stride)| at % length * stride).sum()
     }
 }
+
+/// The chunk that holds a position of a variable.
+#[derive(Clone, Copy)]
+pub struct Chunk<'a> {
+    pub variable: &'a Variable,
+    pub chunking: &'a Chunking,
+    pub position: &'a [usize],
+}
+
+impl Chunk<'_> {
+    /// The chunk's number, in row-major order of all chunks.
+    pub fn index(self) -> usize {
+        let axes = self.position.iter().zip(&self.chunking.shape).zip(&self.variable.shape);
+        axes.fold(0, |index, ((at, &length), full)| index * full.div_ceil(length) + at / length)
+    }
+
+    /// The position of the chunk's first value.
+    pub fn origin(self) -> Vec<usize> {
+        self.position.iter().zip(&self.chunking.shape).map(|(at, length)| at - at % length).collect()
+    }
+
+    /// The shape of the part of the chunk that lies inside the variable.
+    pub fn trimmed_shape(self) -> Vec<usize> {
+        let axes = self.position.iter().zip(&self.chunking.shape).zip(&self.variable.shape);
+        axes.map(|((at, &length), full)| length.min(full - (at - at % length))).collect()
+    }
+}

@@ -1,18 +1,21 @@
 //! Headers and chunks of arrays, from NetCDF files or from memory. The only calls into C libraries are here.
 
-mod chunk;
 mod chunking;
 mod codecs;
 mod encode;
 mod file;
 mod header;
+mod memory;
 mod netcdf;
+mod reader;
+mod source;
 mod store;
 
-pub use chunk::ChunkReader;
 pub use chunking::Chunking;
 pub use encode::Encoding;
 pub use file::ArrayFile;
 pub use header::{Attribute, Attributes, Header, NumberType, Values, Variable};
+pub use memory::MemoryArrays;
 pub use netcdf::{Reader, Writer};
+pub use reader::ChunkReader;
 pub use store::{Fetched, LocalFile, Location, Ranges, Store};

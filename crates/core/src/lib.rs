@@ -17,10 +17,11 @@ mod sampling;
 mod temporal;
 mod write;
 
-pub use cf::{FileSpec, Selector, SeriesSpec};
+pub use cf::{Date, FileSpec, Selector, SeriesSpec};
 pub use dataset::{
     AxisInfo, FileInfo, GridInfo, Input, Source, StationValues, Stations, TimeInfo, VariableInfo, inspect,
 };
+pub use diagnostics::Findings;
 pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePlan, TableValues};
 pub use extracts::{CopyTask, ExtractSpec, check_extract, write_extract};
 pub use grid::{Coverage, Extent, project};
@@ -30,10 +31,10 @@ pub use request::{
 };
 pub use sampling::{PlaceKind, PlaceStatus};
 pub use springtime_array::{Attribute, Attributes, Fetched, LocalFile, Location, Ranges, Store};
-pub use springtime_phenology::{Chill, ChillSum, DayCurve, DegreeDays, Extremes, Method, Model, day_length};
+pub use springtime_phenology::{Chill, DegreeDays, Method, Model};
 pub use springtime_runtime::{
     Attempt, Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, MissingRanges, Result, Task,
     Version, Warning, Watch, Workers, zeros,
 };
-pub use temporal::{Reach, reaches_of};
+pub use temporal::{WindowExtent, window_extents};
 pub use write::concatenate;

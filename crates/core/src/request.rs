@@ -106,7 +106,7 @@ impl Edge {
 }
 
 /// The operators with a threshold work on daily means.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum FeatureOperator {
     Statistic(Operator),
     DegreeDays(DegreeDays),
@@ -181,6 +181,19 @@ impl Feature {
         }
     }
 
+    /// The indexes of its variable, or of its minima and maxima.
+    pub fn inputs(&self) -> Vec<usize> {
+        [self.series].into_iter().chain(self.maxima).collect()
+    }
+
+    /// Whether it looks for a day from autumn to the end of the same year. Such a sum is usually meant to go on into spring.
+    pub fn ends_before_spring(&self) -> bool {
+        let (Edge::Date(from), Edge::Date(MonthDay { month: 12, day: 31 })) = (self.from, self.to) else {
+            return false;
+        };
+        from.month >= 9 && !self.from_previous_year
+    }
+
     /// Whether each row has its own window.
     pub fn follows_rows(&self) -> bool {
         self.from.column().or(self.to.column()).is_some()
@@ -210,6 +223,8 @@ pub struct Rows<'a> {
     pub max_distance_km: Option<f64>,
     /// A place whose cell has no value in the plan's years takes the closest cell that has.
     pub nearest_valid: bool,
+    /// With `nearest_valid`, judges a cell by each row's own year instead, since the plan's years follow from the rows.
+    pub valid_by_year: bool,
     /// Weighs the four cells around each place.
     pub bilinear: bool,
     pub height_correction: Option<HeightCorrection<'a>>,

@@ -1,8 +1,11 @@
-//! Typed arrays that the native side can go on using while JavaScript has them.
+//! Typed arrays whose memory the native side shares with JavaScript.
 //!
-//! JavaScript's own arrays may be detached or freed while a job runs, so a job gets a copy. Large arrays that came
-//! from here need none: their memory is ours, and stays until both sides have let go. A program that writes to one
-//! during a job gets values from before or after, which no code here takes for positions without checking.
+//! JavaScript's own arrays may be detached, freed or written to while a job runs, so a job gets a copy of those.
+//! Large arrays that were lent from here need no copy: their memory stays until both sides have let go of it.
+//!
+//! Two rules in the TypeScript layer make that sound and keep memory bounded:
+//! - A lent array is only written to before its first job, and no job gets one that a user's program has seen.
+//! - A synchronous public call lends nothing, because Node frees lent memory only when the event loop turns.
 
 use std::any::Any;
 use std::collections::BTreeMap;

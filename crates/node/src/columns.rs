@@ -1,11 +1,15 @@
 //! The columns of tables: rearranging, joining and writing them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use napi::bindgen_prelude::{Buffer, Either, Float64Array, Null, Uint8Array, Uint32Array};
+use napi::Env;
+use napi::bindgen_prelude::{
+    Either, Float64Array, Float64ArraySlice, Null, Uint8Array, Uint8ArraySlice, Uint32Array, Uint32ArraySlice,
+};
 use napi_derive::napi;
 use parking_lot::Mutex;
-use springtime_core::{JobContext, Workers};
+use springtime_core::{Error, JobContext, Workers};
 use springtime_table::{self as rows, NO_ROW, Shared, TextFormat};
 
 use crate::arrays::{hold, lend, lend_shared};
@@ -34,9 +38,11 @@ impl From<&PackedTexts> for rows::Texts {
     }
 }
 
+/// The bytes and the ends of [`PackedTexts`], in JavaScript's own memory.
 #[napi]
-pub fn pack_texts(texts: Vec<Option<String>>) -> PackedTexts {
-    rows::Texts::of(texts.iter().map(Option::as_deref)).into()
+pub fn pack_texts(env: &Env, texts: Vec<Option<String>>) -> napi::Result<(Uint8ArraySlice<'_>, Uint32ArraySlice<'_>)> {
+    let rows::Texts { bytes, ends } = rows::Texts::of(texts.iter().map(Option::as_deref));
+    Ok((Uint8ArraySlice::copy_from(env, &bytes[..])?, Uint32ArraySlice::copy_from(env, &ends[..])?))
 }
 
 /// The texts from `start` up to `end`, or with `rows` those at these of its positions.
@@ -61,6 +67,8 @@ pub struct TableColumn {
 }
 
 fn held(columns: &[TableColumn]) -> Arc<[rows::Column]> {
+    // Columns that share their rows must share the copy too, because writers print such columns together.
+    let mut held_rows = HashMap::new();
     let convert = |column: &TableColumn| {
         let numbers = column.numbers.as_deref().map_or_else(|| Shared::from(Vec::new()), hold);
         let values = match (&column.texts, &column.latitudes) {
@@ -69,24 +77,29 @@ fn held(columns: &[TableColumn]) -> Arc<[rows::Column]> {
             _ if column.is_integer == Some(true) => rows::Values::Integers(numbers),
             _ => rows::Values::Numbers(numbers),
         };
-        rows::Column { name: column.name.clone(), values, rows: column.rows.as_deref().map(hold) }
+        let hold_once = |rows: &[u32]| held_rows.entry(rows.as_ptr_range()).or_insert_with(|| hold(rows)).clone();
+        rows::Column { name: column.name.clone(), values, rows: column.rows.as_deref().map(hold_once) }
     };
     columns.iter().map(convert).collect()
 }
 
+/// Fills `into` with the values at `rows`.
 #[napi]
-pub fn take_numbers(values: &[f64], rows: &[u32]) -> Float64Array {
-    lend(rows::take(values, rows, f64::NAN))
+pub fn take_numbers(values: &[f64], rows: &[u32], mut into: Float64ArraySlice) {
+    // SAFETY: JavaScript waits for this call, and `into` is a new array that nothing else uses.
+    rows::take(values, rows, f64::NAN, unsafe { into.as_mut() });
 }
 
 #[napi]
-pub fn take_positions(positions: &[u32], rows: &[u32]) -> Uint32Array {
-    lend(rows::take(positions, rows, NO_ROW))
+pub fn take_positions(positions: &[u32], rows: &[u32], mut into: Uint32ArraySlice) {
+    // SAFETY: as in `take_numbers`.
+    rows::take(positions, rows, NO_ROW, unsafe { into.as_mut() });
 }
 
 #[napi]
-pub fn take_bytes(bytes: &[u8], rows: &[u32]) -> Uint8Array {
-    lend(rows::take(bytes, rows, 0))
+pub fn take_bytes(bytes: &[u8], rows: &[u32], mut into: Uint8ArraySlice) {
+    // SAFETY: as in `take_numbers`.
+    rows::take(bytes, rows, 0, unsafe { into.as_mut() });
 }
 
 /// The rows in which no value is missing.
@@ -111,9 +124,28 @@ impl From<springtime_core::Factorized> for Numbered {
     }
 }
 
+#[napi(object, object_from_js = false)]
+pub struct DistinctPlaces<'env> {
+    /// The number of each row's place, in the order in which places are first seen.
+    pub of_row: Uint32ArraySlice<'env>,
+    pub first_rows: Uint32ArraySlice<'env>,
+}
+
 #[napi]
-pub fn distinct_places(longitudes: &[f64], latitudes: &[f64]) -> napi::Result<Numbered, &'static str> {
-    throwing(|| rows::distinct_places(longitudes, latitudes, &JobContext::default()).map(Into::into))
+pub fn distinct_places<'env>(
+    env: &'env Env,
+    longitudes: &[f64],
+    latitudes: &[f64],
+) -> napi::Result<DistinctPlaces<'env>, &'static str> {
+    throwing(|| {
+        let places = rows::distinct_places(longitudes, latitudes, &JobContext::default())?;
+        let copy = |numbers| Uint32ArraySlice::copy_from(env, numbers).map_err(internal);
+        Ok(DistinctPlaces { of_row: copy(&places.codes)?, first_rows: copy(&places.first_items)? })
+    })
+}
+
+fn internal(error: napi::Error) -> Error {
+    Error::Internal(error.to_string())
 }
 
 #[napi(object, object_to_js = false)]
@@ -136,15 +168,31 @@ pub struct Matches {
     pub uneven: u32,
 }
 
-fn matcher(tables: &[Keys]) -> impl Fn(&JobContext) -> springtime_core::Result<Option<Matches>> + use<> {
+/// As [`Matches`], in JavaScript's own memory.
+#[napi(object, object_from_js = false)]
+pub struct CopiedMatches<'env> {
+    pub years: Float64ArraySlice<'env>,
+    pub longitudes: Float64ArraySlice<'env>,
+    pub latitudes: Float64ArraySlice<'env>,
+    pub rows_of: Vec<Uint32ArraySlice<'env>>,
+    pub uneven: u32,
+}
+
+fn held_keys(tables: &[Keys]) -> Vec<rows::Keys> {
     let convert = |keys: &Keys| rows::Keys {
         years: hold(&keys.years),
         longitudes: hold(&keys.longitudes),
         latitudes: hold(&keys.latitudes),
         repeats: keys.repeats,
     };
-    let tables = Vec::from_iter(tables.iter().map(convert));
-    move |context| {
+    tables.iter().map(convert).collect()
+}
+
+/// Null if the tables line up as they are.
+#[napi]
+pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> napi::Result<()> {
+    let tables = held_keys(&tables);
+    job.start(done, move |context| {
         Ok(rows::match_rows(&tables, context)?.map(|matches| Matches {
             years: lend(matches.years),
             longitudes: lend(matches.longitudes),
@@ -152,28 +200,42 @@ fn matcher(tables: &[Keys]) -> impl Fn(&JobContext) -> springtime_core::Result<O
             rows_of: matches.rows_of.into_iter().map(lend).collect(),
             uneven: matches.uneven as u32,
         }))
-    }
-}
-
-/// Null if the tables line up as they are.
-#[napi]
-pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> napi::Result<()> {
-    job.start(done, matcher(&tables))
+    })
 }
 
 /// As `matchRows`, on the caller's thread.
 #[napi]
-pub fn match_rows_now(tables: Vec<Keys>) -> napi::Result<Option<Matches>, &'static str> {
-    throwing(|| matcher(&tables)(&JobContext::default()))
+pub fn match_rows_now(env: &Env, tables: Vec<Keys>) -> napi::Result<Option<CopiedMatches<'_>>, &'static str> {
+    let copy = |matches: rows::Matches| {
+        Ok(CopiedMatches {
+            years: Float64ArraySlice::copy_from(env, matches.years)?,
+            longitudes: Float64ArraySlice::copy_from(env, matches.longitudes)?,
+            latitudes: Float64ArraySlice::copy_from(env, matches.latitudes)?,
+            rows_of: matches
+                .rows_of
+                .iter()
+                .map(|rows| Uint32ArraySlice::copy_from(env, rows))
+                .collect::<napi::Result<_>>()?,
+            uneven: matches.uneven as u32,
+        })
+    };
+    throwing(|| rows::match_rows(&held_keys(&tables), &JobContext::default())?.map(copy).transpose().map_err(internal))
 }
 
-/// Null once it is longer than `most_bytes`.
+/// Null if the text would be longer than `most_bytes`.
 #[napi]
-pub fn csv_bytes(columns: Vec<TableColumn>, most_bytes: f64) -> napi::Result<Option<Buffer>, &'static str> {
-    let (columns, context) = (held(&columns), JobContext::default());
+pub fn csv_text(columns: Vec<TableColumn>, most_bytes: f64) -> napi::Result<Option<String>, &'static str> {
+    let context = JobContext::default();
     throwing(|| {
-        Ok(rows::whole_text(TextFormat::Csv, &columns, most_bytes as usize, &Workers::all_if(false, &context)?)?
-            .map(Into::into))
+        let bytes = rows::whole_text(
+            TextFormat::Csv,
+            &held(&columns),
+            most_bytes as usize,
+            &Workers::all_if(false, &context)?,
+        )?;
+        Ok(bytes.map(|bytes| {
+            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+        }))
     })
 }
 

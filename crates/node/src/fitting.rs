@@ -15,7 +15,7 @@ pub const NEVER_ERROR: f64 = fitting::NEVER_ERROR;
 
 /// A model, and where its parameters are looked for.
 #[napi]
-pub struct Space(fitting::Space);
+pub struct Space(fitting::ParameterSpace);
 
 #[napi]
 impl Space {
@@ -26,7 +26,7 @@ impl Space {
         observed: &[f64],
         bounds: HashMap<String, (f64, f64)>,
     ) -> napi::Result<Self, &'static str> {
-        throwing(|| fitting::Space::new(&model, observed, |name| bounds.get(name).copied()).map(Self))
+        throwing(|| fitting::ParameterSpace::new(&model, observed, |name| bounds.get(name).copied()).map(Self))
     }
 
     /// The earliest day that it may need.

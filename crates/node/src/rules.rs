@@ -6,27 +6,48 @@ use springtime_core as core;
 
 use crate::job::throwing;
 use crate::requests::{Area, Feature};
+use crate::results::Warning;
 
-/// What a feature needs of the years before its rows' own.
+/// The extent of a feature's windows for all rows of one year, where they reach outside that year.
 #[napi(object, object_from_js = false)]
-pub struct Reach {
-    /// Those in which some row's window starts earlier.
-    pub years: Vec<i32>,
-    /// The earliest day on which one does, as `MM-DD`.
+pub struct WindowExtent {
+    pub year: i32,
+    pub first_year: i32,
+    /// The earliest day in the first year, as `MM-DD`.
     pub from: String,
+    pub last_year: i32,
 }
 
+/// One list for each feature. `years` and each column of `days` have a value for each row.
 #[napi]
-pub fn reaches_of(
+pub fn window_extents(
     features: Vec<Feature>,
     years: &[f64],
     days: Vec<Float64Array>,
-) -> napi::Result<Vec<Reach>, &'static str> {
+) -> napi::Result<Vec<Vec<WindowExtent>>, &'static str> {
     throwing(|| {
         let days = Vec::from_iter(days.iter().map(|days| &days[..]));
         let features = features.into_iter().map(TryInto::try_into).collect::<Result<Vec<_>, _>>()?;
-        let written = |core::Reach { years, from }| Reach { years, from: format!("{:02}-{:02}", from.month, from.day) };
-        Ok(core::reaches_of(&features, years, &days).into_iter().map(written).collect())
+        let convert = |core::WindowExtent { year, first, last_year }| WindowExtent {
+            year,
+            first_year: first.year,
+            from: format!("{:02}-{:02}", first.month, first.day),
+            last_year,
+        };
+        let by_feature = core::window_extents(&features, years, &days).into_iter();
+        Ok(by_feature.map(|extents| extents.into_iter().map(convert).collect()).collect())
+    })
+}
+
+/// Adds up the findings of the parts of one result, and puts them into words.
+#[napi]
+pub fn merge_findings(parts: Vec<String>) -> napi::Result<Vec<Warning>, &'static str> {
+    throwing(|| {
+        let mut all = core::Findings::default();
+        for json in &parts {
+            all.merge(core::Findings::from_json(json)?);
+        }
+        Ok(all.warnings().into_iter().map(Into::into).collect())
     })
 }
 

@@ -111,6 +111,7 @@ impl Source {
         job.start(done, move |context| source.grid(&plan, split, context).map(Into::into))
     }
 
+    /// Gives the warnings, and the findings behind them for `mergeFindings`.
     #[napi]
     pub fn write_grid(
         &self,
@@ -119,13 +120,13 @@ impl Source {
         attributes: Vec<(String, String)>,
         path: String,
         job: &Job,
-        done: Done<Vec<Warning>>,
+        done: Done<(Vec<Warning>, String)>,
     ) -> napi::Result<()> {
         let (source, plan, only) = (self.0.clone(), core_plan(plan)?, only_years.map(requests::years));
         let attributes = requests::attributes(&attributes);
         job.start(done, move |context| {
-            let warnings = source.write_grid(&plan, only, &attributes, Path::new(&path), context)?;
-            Ok(warnings.into_iter().map(Into::into).collect())
+            let (findings, warnings) = source.write_grid(&plan, only, &attributes, Path::new(&path), context)?;
+            Ok((warnings.into_iter().map(Into::into).collect(), findings.to_json()?))
         })
     }
 }

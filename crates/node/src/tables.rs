@@ -22,9 +22,11 @@ pub struct Rows {
     pub days: Vec<Float64Array>,
     pub max_distance_km: Option<f64>,
     pub nearest_valid: bool,
+    pub valid_by_year: bool,
     pub bilinear: bool,
     pub height_correction: Option<HeightCorrection>,
     pub with_cells: bool,
+    pub with_findings: bool,
 }
 
 #[napi(object, object_to_js = false)]
@@ -44,7 +46,7 @@ struct HeldRows {
 
 impl HeldRows {
     fn new(rows: Rows) -> Self {
-        let Rows { max_distance_km, nearest_valid, bilinear, with_cells, .. } = rows;
+        let Rows { max_distance_km, nearest_valid, valid_by_year, bilinear, with_cells, .. } = rows;
         Self {
             keys: [&rows.years, &rows.longitudes, &rows.latitudes].map(|values| hold(values)),
             days: rows.days.iter().map(|days| hold(days)).collect(),
@@ -52,6 +54,7 @@ impl HeldRows {
             settings: core::Rows {
                 max_distance_km,
                 nearest_valid,
+                valid_by_year,
                 bilinear,
                 with_cells,
                 may_share: true,
@@ -91,6 +94,8 @@ pub struct TableValues {
     /// For each row, an index into `placeKinds()`. The greater is the graver.
     pub place_kinds: Uint8Array,
     pub warnings: Vec<Warning>,
+    /// If asked for, the findings behind the warnings, for `mergeFindings`.
+    pub findings: Option<String>,
 }
 
 impl From<core::TableValues> for TableValues {
@@ -113,6 +118,7 @@ impl From<core::TableValues> for TableValues {
             cell_latitudes: lend(table.cell_latitudes),
             place_kinds: lend(table.status.into_iter().map(|status| core::PlaceStatus::kind(status) as u8).collect()),
             warnings: table.warnings.into_iter().map(Into::into).collect(),
+            findings: None,
         }
     }
 }
@@ -152,10 +158,13 @@ impl TablePlan {
 
     #[napi]
     pub fn run(&self, rows: Rows, job: &Job, done: Done<TableValues>) -> napi::Result<()> {
+        let with_findings = rows.with_findings;
         let (shared, rows) = (self.0.clone(), HeldRows::new(rows));
         job.start(done, move |context| {
             let Planned { source, heights, plan } = &*shared;
-            plan.run(source, heights.as_deref(), &rows.lend(), context).map(Into::into)
+            let table = plan.run(source, heights.as_deref(), &rows.lend(), context)?;
+            let findings = with_findings.then(|| table.findings.to_json()).transpose()?;
+            Ok(TableValues { findings, ..table.into() })
         })
     }
 

@@ -5,17 +5,17 @@ use std::f64::consts::{FRAC_PI_2, PI};
 /// How a day's minimum and maximum become degree days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
-    /// The cap holds their mean.
+    /// Applies the threshold and the cap to the mean of both (McMaster and Wilhelm 1997, method 1).
     #[default]
     Average,
-    /// Both are first held between the threshold and the cap.
+    /// Clamps both between the threshold and the cap, then averages (McMaster and Wilhelm 1997, method 2).
     Clamp,
-    /// The area under a sine through both, between the threshold and the cap.
+    /// The area under a sine through both, between the threshold and the cap (Baskerville and Emin 1969).
     Sine,
 }
 
 impl Method {
-    /// By its name in recipes.
+    /// The method with this name in recipes.
     pub fn named(name: &str) -> Option<Self> {
         [Self::Average, Self::Clamp, Self::Sine].into_iter().find(|method| method.name() == name)
     }
@@ -32,7 +32,7 @@ impl Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DegreeDays {
     pub threshold: f64,
-    /// Infinite if there is none.
+    /// Infinite if there is no cap.
     pub cap: f64,
     pub method: Method,
 }
@@ -42,30 +42,32 @@ impl DegreeDays {
         Self { threshold, cap: f64::INFINITY, method: Method::Average }
     }
 
-    /// NaN for a missing day.
+    /// max(min(mean, cap) − threshold, 0). A missing day gives 0.
+    #[inline(always)]
     pub fn of_mean(self, mean: f64) -> f64 {
-        let held = if mean > self.cap { self.cap } else { mean };
-        if held < self.threshold { 0.0 } else { held - self.threshold }
+        let capped = if mean > self.cap { self.cap } else { mean };
+        if capped > self.threshold { capped - self.threshold } else { 0.0 }
     }
 
+    /// A missing day gives 0.
+    #[inline(always)]
     pub fn of_extremes(self, low: f64, high: f64) -> f64 {
-        let (mean, amplitude) = ((low + high) / 2.0, (high - low) / 2.0);
-        let above = |level: f64| {
-            if level <= low || level >= high {
-                return (mean - level).max(0.0);
-            }
-            let angle = ((level - mean) / amplitude).clamp(-1.0, 1.0).asin();
-            ((mean - level) * (FRAC_PI_2 - angle) + amplitude * angle.cos()) / PI
-        };
         match self.method {
-            Method::Average => self.of_mean(mean),
+            Method::Average => self.of_mean((low + high) / 2.0),
             Method::Clamp => (self.of_mean(low) + self.of_mean(high)) / 2.0,
-            Method::Sine => above(self.threshold) - above(self.cap),
+            Method::Sine => sine_area_above(self.threshold, low, high) - sine_area_above(self.cap, low, high),
         }
     }
 }
 
-/// Ten float tenths are one, too. Whole numbers are not affected.
-pub fn reaches(sum: f64, goal: f64) -> bool {
-    sum >= goal - goal.abs() * 1e-12
+/// ((m − level)(π/2 − θ) + A cos θ) / π, with the mean m, the half range A, and θ = asin((level − m) / A).
+fn sine_area_above(level: f64, low: f64, high: f64) -> f64 {
+    let mean = (low + high) / 2.0;
+    if low < level && level < high {
+        let amplitude = (high - low) / 2.0;
+        let angle = ((level - mean) / amplitude).clamp(-1.0, 1.0).asin();
+        ((mean - level) * (FRAC_PI_2 - angle) + amplitude * angle.cos()) / PI
+    } else {
+        (mean - level).max(0.0)
+    }
 }

@@ -5,11 +5,15 @@
 mod chill;
 mod degree_days;
 mod fit;
+mod float;
+mod hourly_curve;
 mod model;
 mod sun;
 
-pub use chill::{Chill, ChillSum, DayCurve, Extremes};
-pub use degree_days::{DegreeDays, Method, reaches};
-pub use fit::{Bound, DailyMeans, Fitted, NEVER_ERROR, Records, Space, fit};
-pub use model::{Linear, Model, Progress, Rule};
-pub use sun::day_length;
+pub use chill::Chill;
+pub use degree_days::{DegreeDays, Method};
+pub use fit::{Bound, DailyMeans, Fitted, NEVER_ERROR, ParameterSpace, Records, fit};
+pub use float::{reaches, round_to_integer, without_rounding_error};
+pub use hourly_curve::{DayExtremes, HourlyCurve};
+pub use model::{Model, ParameterRole, Recurrence};
+pub use sun::{day_length, daylight};

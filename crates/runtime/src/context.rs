@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use crate::error::{Error, Result};
+use crate::simd::Instructions;
 
 /// The CPUs that this process may use, after affinity masks and cgroup quotas.
 pub fn allowed_cpus() -> usize {
@@ -23,17 +24,6 @@ pub enum ExecutionTier {
     Light,
     #[default]
     Heavy,
-}
-
-/// Which code sums packed integers. The first two are the references for the last in tests.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Instructions {
-    /// Every value becomes a float64 first, as those of other types do.
-    Floats,
-    /// Integers, with what every processor has.
-    Plain,
-    #[default]
-    Widest,
 }
 
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use springtime_runtime::{JobContext, Result, Workers, zeros};
+use springtime_runtime::{JobContext, Result, Workers};
 
 /// In a list of rows, one that is missing.
 pub const NO_ROW: u32 = u32::MAX;
@@ -121,13 +121,11 @@ pub(crate) fn row_count(columns: &[Column]) -> usize {
     columns.iter().map(Column::row_count).min().unwrap_or(0)
 }
 
-/// The values at some positions, with `missing` for one beyond them.
-pub fn take<T: Copy + Default>(values: &[T], positions: &[u32], missing: T) -> Vec<T> {
-    let mut taken = zeros(positions.len());
+/// Fills `taken` with the values at some positions, and with `missing` for a position beyond the values.
+pub fn take<T: Copy>(values: &[T], positions: &[u32], missing: T, taken: &mut [T]) {
     for (slot, &position) in taken.iter_mut().zip(positions) {
         *slot = values.get(position as usize).copied().unwrap_or(missing);
     }
-    taken
 }
 
 /// The rows in which no value is missing.

@@ -22,6 +22,16 @@ export interface Manifest extends Provenance {
   readonly recipe: string;
   /** What a single run would have written. */
   readonly output: Format | "nc";
+  /** Absent before 0.3.0. */
+  readonly findings?: ShardFindings;
+}
+
+/** The counts behind a shard's warnings, which a merge adds up. */
+export interface ShardFindings {
+  readonly format: 1;
+  /** The core's findings as JSON, for each dataset that is read in shares. */
+  readonly reads: readonly string[];
+  readonly rowsDropped: number;
 }
 
 export interface Part extends Manifest {
@@ -79,7 +89,7 @@ export async function readPart(path: string): Promise<Part> {
   } finally {
     await handle.close();
   }
-  if (part.format !== FORMAT)
+  if (part.format !== FORMAT || (part.findings?.format ?? 1) !== 1)
     throw new SpringtimeError("BAD_SHARDS", `${path} is from a newer springtime-js. Upgrade to merge it.`);
   if ((await checksum(readData(part))) !== part.crc32) throw damaged();
   return part;

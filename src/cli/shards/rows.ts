@@ -2,6 +2,7 @@
 
 import type { RunOptions } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
+import type { Warning } from "../../basics/warnings.js";
 import { PointPlan } from "../../cube/point-plan.js";
 import {
   batchRows,
@@ -17,6 +18,7 @@ import {
 import { TableData } from "../../tables/data.js";
 import { joinNamed } from "../../tables/join.js";
 import type { Flow, Parts } from "../../workflow/flow.js";
+import type { ShardFindings } from "./part.js";
 import { type Share, yearsOfShare } from "./share.js";
 
 /** The first column of a part: each row's position in the whole table. No user's column can have this name. */
@@ -28,7 +30,12 @@ export function yearsOfParts(parts: Parts): number[] {
   return [...new Set(tables.flatMap((table) => (table.columnNames.includes("year") ? table.distinctYears : [])))];
 }
 
-export async function computeShare(flow: Flow, parts: Parts, share: Share, options: RunOptions): Promise<Column[]> {
+export async function computeShare(
+  flow: Flow,
+  parts: Parts,
+  share: Share,
+  options: RunOptions,
+): Promise<{ columns: readonly Column[]; findings: ShardFindings }> {
   const keys = [...parts].map(([name, part]): [string, TableData] => {
     const table = part instanceof PointPlan ? part.keys() : part;
     if (!["year", "geometry"].every((key) => table.columnNames.includes(key))) {
@@ -37,15 +44,19 @@ export async function computeShare(flow: Flow, parts: Parts, share: Share, optio
         "Shards are split by year, so every dataset needs its year and geometry.",
       );
     }
-    return [name, new TableData([table.year, table.geometry], { ...table.facts, placeKinds: undefined })];
+    return [name, new TableData([table.year, table.geometry], { ...table.facts, warnings: [], placeKinds: undefined })];
   });
   // A join never mixes years, so a share's rows keep the order that they have in the whole.
-  const whole = await joinNamed(keys, { signal: options.signal, onWarning: () => {} });
+  const whole = await joinNamed(keys, { signal: options.signal, onWarning: options.onWarning });
   const [yearOfRow, own] = [whole.numbers("year"), new Set(yearsOfShare(whole.distinctYears, share))];
   const positions = await rowsWhere(yearOfRow.length, (row) => own.has(yearOfRow[row] as number));
-  const { columns, facts } = await flow.join(parts, options, (year) => own.has(year));
+  // The join of the whole has already counted the ambiguous rows of all shares.
+  const onWarning = (warning: Warning): unknown => warning.code === "AMBIGUOUS_JOIN" || options.onWarning?.(warning);
+  const { columns, facts, numRows } = await flow.join(parts, { ...options, onWarning }, (year) => own.has(year));
   const position = numberColumn(POSITION, new Float64Array(positions));
-  return [...(await flow.finish(new TableData([position, ...columns], facts), options)).columns];
+  const finished = await flow.finish(new TableData([position, ...columns], facts), options);
+  const findings = { format: 1, reads: facts.findings ?? [], rowsDropped: numRows - finished.numRows } as const;
+  return { columns: finished.columns, findings };
 }
 
 /** Takes each part's batches in order of position, and holds about one batch of each. */

@@ -1,4 +1,5 @@
 /** What Daymet has: years, variables and files. */
+import { windowYears } from "../../cube/window-years.js";
 import type { Need } from "../engine/definition.js";
 import { thisYear } from "../services/years.js";
 import { type CheckedDaymetOptions, type DaymetVariable, VARIABLES } from "./options.js";
@@ -26,18 +27,20 @@ export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: n
   return [mosaic === "pr" && area ? 1950 : 1980, thisYear() - 1];
 }
 
-/** Those of some years that are selected, and the years before them that a feature needs, as far as they can exist. */
+/** The selected years among `own`, and the years that their windows touch, as far as Daymet can have them. */
 export function neededYears(
   options: CheckedDaymetOptions,
   need: Need,
   own: Iterable<number>,
   variable?: string,
-): number[] {
-  const [[first, last], [earliest, latest]] = [need.years ?? [1, 0], possibleYears(options)];
-  const selected = [...own].filter((year) => year >= first && year <= Math.min(last, latest));
-  const reaches = [...need.reaches].filter(([name]) => name === (variable ?? name));
-  const before = selected
-    .filter((year) => reaches.some(([, { years }]) => years.includes(year)))
-    .map((year) => year - 1);
-  return [...new Set([...selected, ...before])].filter((year) => year >= earliest).sort((a, b) => a - b);
+): { years: number[]; optional: number[] } {
+  const [first, last] = need.years ?? [1, 0];
+  const [earliest, latest] = possibleYears(options);
+  const selected = new Set([...own].filter((year) => year >= first && year <= Math.min(last, latest)));
+  const extents = variable === undefined ? [...need.windows.values()].flat() : need.windows.get(variable);
+  const others = windowYears(extents, (year) => selected.has(year));
+  const years = [...selected, ...others.keys()].filter((year) => year >= earliest && year <= latest);
+  return { years: years.sort((a, b) => a - b), optional: years.filter((year) => others.get(year)?.isOptional) };
 }
+
+export const NOT_PUBLISHED = "Daymet has not published that data yet";

@@ -1,7 +1,8 @@
 /** Daymet in an area: a file for each variable and year, from the cache or from Earthdata. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { SpringtimeError } from "../../basics/errors.js";
+import { hasCode, SpringtimeError } from "../../basics/errors.js";
+import { NOT_CACHED, warnOfMissingWindowYears } from "../../cube/window-years.js";
 import { fewAtOnce } from "../../downloads/parallel.js";
 import { addon, type SeriesSpec, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
@@ -10,7 +11,7 @@ import type { GridFiles, Need } from "../engine/definition.js";
 import { secureShared } from "../services/cache.js";
 import { fileName } from "../services/names.js";
 import { eachYear } from "../services/years.js";
-import { citationOf, FOLDER, neededYears, PRODUCTS, variablesOf } from "./catalog.js";
+import { citationOf, FOLDER, NOT_PUBLISHED, neededYears, PRODUCTS, variablesOf } from "./catalog.js";
 import { type Block, blockOf, CRS, columnOf, MOSAICS, PIXEL_METRES, rowOf } from "./lattice.js";
 import type { CheckedDaymetOptions } from "./options.js";
 
@@ -26,11 +27,12 @@ export async function openGrids(options: Options, area: Area, need: Need, outer:
   }
   const folder = join(outer.settings.cacheDir, FOLDER, fileName(`bbox_${area.name}_${frequency}`));
   const wanted = variablesOf(options).flatMap((variable) => {
-    const years = neededYears(options, need, need.onlyYears ?? eachYear(need.years ?? [1, 0]), variable);
+    const { years, optional } = neededYears(options, need, need.onlyYears ?? eachYear(need.years ?? [1, 0]), variable);
     // Records that are all in other years still get their columns.
-    return (years.length > 0 ? years : (need.years?.slice(0, 1) ?? [])).map((year) => ({ variable, year }));
+    const orFirst = years.length > 0 ? years : (need.years?.slice(0, 1) ?? []);
+    return orFirst.map((year) => ({ variable, year, isOptional: optional.includes(year) }));
   });
-  const paths = await fewAtOnce(outer, 3, wanted, ({ variable, year }, context) => {
+  const paths = await fewAtOnce(outer, 3, wanted, ({ variable, year, isOptional }, context) => {
     const kind = frequency === "daily" ? frequency : frequency.slice(0, 3) + (variable === "prcp" ? "ttl" : "avg");
     const holds = (path: string, least: Block): Promise<boolean> =>
       holdsBlock(specOf(options, variable, [path]), year, least, options, context);
@@ -46,9 +48,15 @@ export async function openGrids(options: Options, area: Area, need: Need, outer:
           (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => holds(path, block)),
       },
       context,
-    );
+    ).catch((error: unknown) => {
+      if (isOptional && hasCode(error, "OFFLINE", "NOT_ON_SERVER")) return undefined;
+      throw error;
+    });
   });
-  const pathsOf = (variable: string): string[] => paths.filter((_, index) => wanted[index]?.variable === variable);
+  const skipped = wanted.filter((_, index) => paths[index] === undefined).map(({ year }) => year);
+  warnOfMissingWindowYears(skipped, outer.settings.offline ? NOT_CACHED : NOT_PUBLISHED, outer);
+  const pathsOf = (variable: string): string[] =>
+    paths.flatMap((path, index) => (path && wanted[index]?.variable === variable ? [path] : []));
   const specs = variablesOf(options).map((variable) => specOf(options, variable, pathsOf(variable)));
   return { specs, isYearly: frequency === "annual", dataset: "Daymet", citation: citationOf(options) };
 }

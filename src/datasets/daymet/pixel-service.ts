@@ -20,6 +20,8 @@ const AT_ONCE = 4;
 export interface Order {
   readonly point: Point;
   readonly years: YearRange;
+  /** The years that the reply may lack. */
+  readonly optional: readonly number[];
   /** The name under which to note that Daymet has no such pixel. */
   readonly pixelPath: string;
 }
@@ -39,7 +41,7 @@ export async function fetchPixels(orders: readonly Order[], folder: string, oute
 }
 
 async function fetchPixel(
-  { point, years, pixelPath }: Order,
+  { point, years, optional, pixelPath }: Order,
   folder: string,
   client: Client,
   context: Context,
@@ -57,7 +59,7 @@ async function fetchPixel(
   const sent = await askUntil(client, url, {}, check);
   if (!sent) return noteAbsence(pixelPath);
   const [first, last] = [Math.min(...sent.years), Math.max(...sent.years)];
-  const lacking = eachYear(years).filter((year) => !sent.years.includes(year));
+  const lacking = eachYear(years).filter((year) => !sent.years.includes(year) && !optional.includes(year));
   if (lacking.length > 0 || sent.years.length !== last - first + 1) {
     const message = `Daymet was asked for ${years.join(" to ")}, and sent ${first} to ${last} without ${listSome(lacking) || "some years"}.`;
     throw new SpringtimeError(

@@ -3,18 +3,20 @@ import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count, listSome } from "../../basics/wording.js";
+import { NOT_CACHED, warnOfMissingWindowYears } from "../../cube/window-years.js";
 import { fewAtOnce } from "../../downloads/parallel.js";
 import { withLock } from "../../files/lock.js";
 import { addon, type Points, type Stations } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
 import type { Point } from "../../options/types.js";
 import { pointColumn, takePoints } from "../../tables/columns.js";
+import { Selection } from "../../tables/values.js";
 import type { GridFiles, Need } from "../engine/definition.js";
 import { refuseSource } from "../engine/gridded.js";
 import { lacks } from "../services/cache.js";
 import { allMissing, checkRoom } from "../services/stations.js";
 import { eachYear, yearStart } from "../services/years.js";
-import { citationOf, DAYS_IN_YEAR, FOLDER, neededYears, variablesOf } from "./catalog.js";
+import { citationOf, DAYS_IN_YEAR, FOLDER, NOT_PUBLISHED, neededYears, variablesOf } from "./catalog.js";
 import { pixelsOf } from "./lattice.js";
 import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
 import { PixelCache } from "./pixel-cache.js";
@@ -30,6 +32,12 @@ interface Pixel {
   readonly point: Point;
   readonly places: number[];
   years: readonly number[];
+  /** The years that a run can do without. */
+  optional: readonly number[];
+}
+
+function lacksRequiredYear({ years, optional }: Pixel): boolean {
+  return years.some((year) => !optional.includes(year));
 }
 
 export async function openPixels(options: CheckedDaymetOptions, need: Need, context: Context): Promise<GridFiles> {
@@ -41,26 +49,31 @@ export async function openPixels(options: CheckedDaymetOptions, need: Need, cont
   const folder = join(context.settings.cacheDir, FOLDER);
 
   let lacking = await series.fill(pixels, new PixelCache(folder), context);
-  if (lacking[0] && context.settings.offline) {
-    const { point, years } = lacking[0];
+  const { offline } = context.settings;
+  const required = lacking.filter(lacksRequiredYear);
+  if (required[0] && offline) {
+    const { point, years } = required[0];
     throw lacks(
-      `Daymet at ${count(lacking.length, "pixel")}, such as that of (${point.join(", ")}) in ${listSome(years)}`,
+      `Daymet at ${count(required.length, "pixel")}, such as that of (${point.join(", ")}) in ${listSome(years)}`,
     );
   }
-  if (lacking.length > 0) {
+  if (lacking.length > 0 && !offline) {
     lacking = await withLock(join(folder, "pixels"), context.signal, async () => {
       // Another process may have fetched some meanwhile.
       const cache = new PixelCache(folder);
       const still = await series.fill(lacking, cache, context);
-      const orders = still.map(({ name = "", point, years }) => {
-        return { point, years: [Math.min(...years), Math.max(...years)] as const, pixelPath: cache.pathOf(name) };
+      const orders = still.map(({ name = "", point, years, optional }) => {
+        const range = [Math.min(...years), Math.max(...years)] as const;
+        return { point, years: range, optional, pixelPath: cache.pathOf(name) };
       });
       if (orders.length > 0) await (await import("./pixel-service.js")).fetchPixels(orders, folder, context);
       return series.fill(still, new PixelCache(folder), context);
     });
   }
-  if (lacking.length > 0)
+  if (lacking.some(lacksRequiredYear))
     throw new SpringtimeError("FILE_CHANGED", `Files left ${folder} while they were being read. Run again.`);
+  const skipped = lacking.flatMap(({ years }) => years);
+  warnOfMissingWindowYears(skipped, offline ? NOT_CACHED : NOT_PUBLISHED, context);
   if (series.outside.length > 0) {
     const examples = listSome(
       series.outside.map((point) => `(${point.join(", ")})`),
@@ -81,7 +94,7 @@ function group(options: CheckedDaymetOptions, need: Need): { places: Points; pix
   const { longitudes, latitudes } = need.extent.points ?? NOWHERE;
   if (longitudes.length === 0) return { places: NOWHERE, pixels: [] };
   const { ofRow, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
-  const places = takePoints(pointColumn(longitudes, latitudes), firstRows);
+  const places = takePoints(pointColumn(longitudes, latitudes), new Selection(firstRows));
   const byName = new Map<string, Pixel & { own: Set<number> }>();
   const ofPlace = pixelsOf(places.longitudes, places.latitudes).map((name, place) => {
     const longitude = places.longitudes[place] as number;
@@ -89,7 +102,14 @@ function group(options: CheckedDaymetOptions, need: Need): { places: Points; pix
       longitude > 180 ? +(longitude - 360).toFixed(10) : longitude,
       places.latitudes[place] as number,
     ] as const;
-    const pixel = byName.get(name ?? `${point}`) ?? { name, point, places: [], years: [], own: new Set() };
+    const pixel = byName.get(name ?? `${point}`) ?? {
+      name,
+      point,
+      places: [],
+      years: [],
+      optional: [],
+      own: new Set(),
+    };
     byName.set(name ?? `${point}`, pixel);
     pixel.places.push(place);
     return pixel;
@@ -98,7 +118,7 @@ function group(options: CheckedDaymetOptions, need: Need): { places: Points; pix
     ofPlace[ofRow[row] as number]?.own.add(year);
   });
   for (const pixel of byName.values())
-    pixel.years = neededYears(options, need, need.recordYears ? pixel.own : eachYear(need.years ?? [1, 0]));
+    Object.assign(pixel, neededYears(options, need, need.recordYears ? pixel.own : eachYear(need.years ?? [1, 0])));
   return { places, pixels: [...byName.values()].filter(({ years }) => years.length > 0) };
 }
 

@@ -3,7 +3,7 @@ import type * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import type { FullSettings, ServiceSetting } from "../../basics/settings.js";
 import type { GridPlan } from "../../cube/grid-plan.js";
-import type { Reach, Steps } from "../../cube/steps.js";
+import type { Steps, WindowExtents } from "../../cube/steps.js";
 import type { Coverage, Extent, SeriesSpec, Stations } from "../../native/addon.js";
 import type { YearRange } from "../../options/types.js";
 import type { RemoteInput, TableData } from "../../tables/data.js";
@@ -70,8 +70,8 @@ export interface Need {
   readonly years: YearRange | undefined;
   /** If it needs only some of those years, which ones. */
   readonly onlyYears?: readonly number[];
-  /** By variable, what it needs of the years before those. */
-  readonly reaches: ReadonlyMap<string, Reach>;
+  /** The windows that need other years too. */
+  readonly windows: WindowExtents;
   readonly extent: Extent;
   /** If its points are records, the year of each. */
   readonly recordYears?: Float64Array;

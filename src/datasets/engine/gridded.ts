@@ -6,20 +6,12 @@ import { nextTurn, pause } from "../../basics/pacing.js";
 import { GridPlan } from "../../cube/grid-plan.js";
 import { distinct } from "../../cube/places.js";
 import { PointPlan } from "../../cube/point-plan.js";
-import {
-  type Heights,
-  type Opened,
-  originWith,
-  type Reach,
-  reachesOf,
-  reachingFrom,
-  type Steps,
-  toPlan,
-} from "../../cube/steps.js";
+import { type Heights, type Opened, originWith, type Steps, toPlan } from "../../cube/steps.js";
+import { windowExtents, windowYears } from "../../cube/window-years.js";
 import { runFetching } from "../../downloads/lacks.js";
 import type * as native from "../../native/addon.js";
 import { addon, toArea } from "../../native/addon.js";
-import type { GriddedOptions, WithCheckedYears } from "../../options/types.js";
+import type { GriddedOptions, WithCheckedYears, YearRange } from "../../options/types.js";
 import { type PointColumn, toPointColumn } from "../../tables/columns.js";
 import type { TableData } from "../../tables/data.js";
 import type { Basis, Configured, Goal, GridDefinition, GridFiles, Need } from "./definition.js";
@@ -51,8 +43,8 @@ export async function fetchGrid(
   const paths = ({ specs, archives, stations }: GridFiles): readonly string[] =>
     stations?.files ?? specs.flatMap(({ files }) => files.map(({ path }) => archives?.get(path) ?? path));
   const wholeYears = async (): Promise<GridPlan> => {
-    const first = need.years && need.years[0] - Number(reachingFrom(need.reaches, need.years[0]).size > 0);
-    const years = first === undefined ? undefined : ([first, need.years?.[1] ?? first] as const);
+    const touched = [...need.windows.values()].flat().flatMap(({ firstYear, lastYear }) => [firstYear, lastYear]);
+    const years = need.years && ([Math.min(need.years[0], ...touched), Math.max(need.years[1], ...touched)] as const);
     const steps = { years, areas: options.area ? [options.area] : [], features: [], split: false };
     return new GridPlan((await open(dataset, need, run)).opened, steps);
   };
@@ -87,7 +79,7 @@ export async function planGrid(dataset: Gridded, run: RunOptions, records?: Tabl
   const need = needOf(dataset, records, "quickest");
   if (records) await pause(run.signal);
   const grid = await (records ? openPlan(dataset, need, run) : recallOrOpenPlan(dataset, need, run));
-  if (records) return new PointPlan(grid, { records }, options);
+  if (records) return new PointPlan(grid, { records, decideYears: need.years && !options.years }, options);
   if (!points || "source" in points) return grid.with({});
   return new PointPlan(grid, { points: distinct(need.extent.points as PointColumn) }, options);
 }
@@ -123,12 +115,13 @@ async function recallOrOpenPlan(dataset: Gridded, need: Need, run: RunOptions): 
 function needOf({ definition, options }: Gridded, records: TableData | undefined, goal: Goal): Need {
   const { area, points, features = [], nearest, maxDistanceKm = 0, interpolation } = options;
   const years = definition.years ? definition.years(options, records) : options.years;
-  const looksBack = years && (definition.opensByYear || goal !== "quickest");
+  const needsWindows = years && (definition.opensByYear || goal !== "quickest");
+  const judgesAllYears = nearest === "valid" && options.years;
   return {
     years,
-    // Whether a cell has data is judged over all selected years.
-    onlyYears: definition.opensByYear && nearest !== "valid" ? records?.distinctYears : undefined,
-    reaches: looksBack ? reachesOf(features, years[0], records) : new Map(),
+    // Whether a cell has data is judged over all years that the user selected.
+    onlyYears: definition.opensByYear && !judgesAllYears ? records?.distinctYears : undefined,
+    windows: needsWindows ? windowExtents(features, years, records) : new Map(),
     extent: {
       area: area && toArea(area),
       points: records?.geometry ?? (points && !("source" in points) ? toPointColumn(points) : undefined),
@@ -186,21 +179,35 @@ async function open(dataset: Gridded, need: Need, run: RunOptions): Promise<{ op
     unopenedYears,
     isYearly: found.isYearly,
   };
-  if (!definition.opensByYear) return { opened, basis };
+  if (definition.opensByYear) return { opened: { ...opened, withWindowYears: reopener(dataset, need, opened) }, basis };
+  return { opened, basis };
+}
 
-  // A held cube asks for the same again and again.
+function reopener(dataset: Gridded, need: Need, opened: Opened): Opened["withWindowYears"] {
+  const within =
+    ([first, last]: YearRange = [1, 0]) =>
+    (year: number) =>
+      year >= first && year <= last;
+  const openYears = opened.series.map(({ name, firstYear = 1, lastYear = 0 }) => {
+    const forWindows = windowYears(need.windows.get(name), within(need.years));
+    return { name, firstYear, lastYear, forWindows };
+  });
+  // A held cube asks for the same years again and again.
   const reopened = new Map<string, Opened>();
-  const withYearBefore: Opened["withYearBefore"] = async (first, reaches, run) => {
-    const isOpen = ([name, { from }]: [string, Reach]): boolean => {
-      const known = need.reaches.get(name);
-      return first > (need.years?.[0] ?? first) || (known?.years.includes(first) === true && known.from <= from);
-    };
-    if ([...reaches].every(isOpen)) return opened;
-    const key = JSON.stringify([first, ...reaches]);
-    const last = Math.max(...series.map(({ lastYear }) => lastYear ?? first));
-    const earlier = reopened.get(key) ?? (await open(dataset, { ...need, years: [first, last], reaches }, run)).opened;
-    reopened.set(key, earlier);
-    return earlier;
+  return async (selected, windows, run) => {
+    const unopened = openYears.map(({ name, firstYear, lastYear, forWindows }) =>
+      [...windowYears(windows.get(name), within(selected))].filter(([year, { from }]) => {
+        const known = forWindows.get(year);
+        return known ? from < known.from : year < firstYear || year > lastYear;
+      }),
+    );
+    // A selection may be wider than the files that were opened.
+    const first = Math.max(selected[0], Math.min(...openYears.map(({ firstYear }) => firstYear)));
+    const last = Math.min(selected[1], Math.max(...openYears.map(({ lastYear }) => lastYear)));
+    if (first > last || unopened.every((years) => years.length === 0)) return opened;
+    const key = JSON.stringify([first, last, ...windows]);
+    const wider = reopened.get(key) ?? (await open(dataset, { ...need, years: [first, last], windows }, run)).opened;
+    reopened.set(key, wider);
+    return wider;
   };
-  return { opened: { ...opened, withYearBefore }, basis };
 }

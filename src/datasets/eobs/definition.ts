@@ -46,7 +46,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
 
   variables: (options) => options.variables,
 
-  async open(options, { years: selected, reaches, onlyYears, extent, goal }, context) {
+  async open(options, { years: selected, windows, onlyYears, extent, goal }, context) {
     const { variables, productType, version, minimizeCache } = options;
     const years = productType === "elevation" ? undefined : selected;
     const end = endOf(version);
@@ -55,18 +55,15 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
       const advice = better && !endOf(better).half ? ` Version ${better} has the whole year.` : "";
       context.warn("PARTIAL_YEAR", `E-OBS ${version} ends on ${end.date}, so later periods are missing.${advice}`);
     }
-    const wanted = variables.map((variable): Wanted => {
-      const { years: reaching = [], from = "" } = reaches.get(variable) ?? {};
-      const before = reaching.filter(
-        (year) => years && year >= years[0] && year <= years[1] && year > firstYear(variable),
-      );
-      return {
+    const wanted = variables.map(
+      (variable): Wanted => ({
         product: productOf(variable, options, context),
         years: years && [Math.max(years[0], firstYear(variable)), years[1]],
         onlyYears,
-        ends: new Map(before.map((year) => [year - 1, from])),
-      };
-    });
+        windows: windows.get(variable),
+        published: [firstYear(variable), end.year],
+      }),
+    );
     const folders = foldersIn(context.settings.cacheDir, FOLDER);
     const beforeDownload = (): void => checkInEurope(extent, options.gridResolution, context);
     const { files, ...more } = await secureFiles(

@@ -3,9 +3,10 @@
 import type { Context } from "../../basics/context.js";
 import { inSlices, NUMBERS_AT_ONCE, TEXTS_AT_ONCE } from "../../basics/pacing.js";
 import { count, listSome, suggest } from "../../basics/wording.js";
-import { addon } from "../../native/addon.js";
+import { addon, allocateNumbers } from "../../native/addon.js";
 import { type Column, takeAll, takePoints } from "../../tables/columns.js";
 import { distinctRows, eachText } from "../../tables/delimited.js";
+import { Selection } from "../../tables/values.js";
 import { Headers } from "./headers.js";
 import { openSheet } from "./open.js";
 import type { Stations } from "./options.js";
@@ -38,7 +39,7 @@ export async function readStations(
     );
     const others = await readOtherColumns(reading, [...theirs, ...from.map(({ column }) => column)], decimalSign);
     return {
-      geometry: takePoints(geometry, rows),
+      geometry: takePoints(geometry, new Selection(rows, allocateNumbers)),
       decimalSign,
       from: [],
       columns: await takeAll(others, rows, context.signal),
@@ -164,5 +165,5 @@ async function stationRows(
       `${path} repeats ${count(repeated.size, "station")} with the same place, and the first row was taken: ${listSome([...repeated])}.`,
     );
   }
-  return addon().takePositions(rowOfId, ofRow);
+  return new Selection(ofRow).through(rowOfId);
 }

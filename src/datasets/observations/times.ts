@@ -3,9 +3,9 @@
 import { hasCode } from "../../basics/errors.js";
 import { inSlices, NUMBERS_AT_ONCE } from "../../basics/pacing.js";
 import { count, listSome } from "../../basics/wording.js";
-import { addon } from "../../native/addon.js";
+import { allocateNumbers } from "../../native/addon.js";
 import { integerColumn, type NumberColumn } from "../../tables/columns.js";
-import { Numbers } from "../../tables/values.js";
+import { Numbers, Selection } from "../../tables/values.js";
 import { monthNamed } from "./dates.js";
 import type { Found, TimeColumns } from "./headers.js";
 import { isMissing } from "./numbers.js";
@@ -41,7 +41,7 @@ export async function readTimes(reading: Reading, options: CheckedObservationsOp
     }
   });
   return {
-    year: integerColumn("year", addon().takeNumbers(years, distinct.ofRow)),
+    year: integerColumn("year", new Selection(distinct.ofRow, allocateNumbers).numbers(years)),
     day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinct.ofRow) },
     from,
   };

@@ -9,7 +9,7 @@ import { addon, type Coverage, type FileInfo, type GridInfo } from "../../native
 import { callNative } from "../../native/jobs.js";
 import type { Extract, Folders, Product, Search } from "./product.js";
 
-/** The versions of the format: see docs/cache.md. The second is for parts of a year, or of a remote file. */
+/** The versions of the format: see docs/cache-files.md. The second is for parts of a year, or of a remote file. */
 export const EXTRACT_FORMATS = { whole: "1", partial: "2" } as const;
 
 /** Where the size and sample of an original are kept after it is removed. */

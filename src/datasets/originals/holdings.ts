@@ -14,7 +14,8 @@ const [EARLIEST_YEAR, LATEST_YEAR] = [0, 9999];
 export class Holdings {
   readonly search: Search;
   readonly hasTime: boolean;
-  readonly years: readonly number[];
+  years: readonly number[];
+  readonly #optionalYears: readonly number[];
   /** The years of the range that are not needed, or only their end. */
   readonly unneededYears: readonly number[];
   /** By year: the path of an extract, and the name of an original. An extract goes first. */
@@ -25,11 +26,19 @@ export class Holdings {
   /** Extracts that would have served, but whose source has changed. */
   readonly stale: string[] = [];
 
-  constructor(search: Search, { needed, unneeded }: NeededYears) {
+  constructor(search: Search, { needed, optional, unneeded }: NeededYears) {
     this.search = search;
     this.hasTime = needed !== undefined;
     this.years = needed ?? [NO_YEAR];
     this.unneededYears = unneeded;
+    this.#optionalYears = optional;
+  }
+
+  /** Gives up the optional years that no cached file serves, and returns them. */
+  dropOptionalYears(): number[] {
+    const dropped = this.lacking.filter((year) => this.#optionalYears.includes(year));
+    this.years = this.years.filter((year) => !dropped.includes(year));
+    return dropped;
   }
 
   get lacking(): number[] {

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { messageOf, SpringtimeError } from "../../basics/errors.js";
+import { NOT_CACHED, warnOfMissingWindowYears } from "../../cube/window-years.js";
 import { allOrNone } from "../../downloads/parallel.js";
 import { startingOver } from "../../downloads/replaced.js";
 import { listFolder } from "../../files/find.js";
@@ -46,10 +47,12 @@ async function secureOnce(request: Request, context: Context): Promise<Secured> 
     );
   });
   await Promise.all(all.map((holdings) => lookInCache(holdings, request)));
+  const dropped = context.settings.offline ? all.flatMap((holdings) => holdings.dropOptionalYears()) : [];
   if (all.some(({ lacking }) => lacking.length > 0)) request.beforeDownload();
   if (context.settings.offline) {
     const errors = all.flatMap(offlineErrors);
     if (errors[0]) throw new SpringtimeError(errors[0].code, errors.map(messageOf).join("\n"), errors[0].cause);
+    warnOfMissingWindowYears(dropped, NOT_CACHED, context);
   }
   const toExtract = all.filter(
     (holdings) => keepingOf(holdings, request).writesExtracts && holdings.originals.size > 0,

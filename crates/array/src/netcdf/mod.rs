@@ -1,12 +1,13 @@
 //! NetCDF files as an array source.
 
 mod chunk_index;
+mod chunks;
 mod classic;
 mod clib;
 mod global_heap;
+mod open;
 mod storage;
 
-pub use classic::{Placement, placements};
-pub use clib::{Reader, Writer, read_header, read_storage};
-pub use global_heap::{searched_ranges, would_hang};
-pub use storage::{ChunkPlace, Filter, Layout, Storage};
+pub use clib::{Reader, Writer};
+pub use open::NetCdf;
+pub use storage::Filter;

@@ -1,5 +1,5 @@
 //! The parts of a remote file that have been fetched. They lie one after the other in a file, so there is no hole
-//! that could pass for data. An index beside it says where each belongs: see docs/cache.md.
+//! that could pass for data. An index beside it says where each belongs: see docs/cache-files.md.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};

@@ -3,11 +3,9 @@
 mod fetched;
 mod local;
 mod location;
-mod memory;
 mod ranges;
 
 pub use fetched::Fetched;
 pub use local::LocalFile;
 pub use location::Location;
-pub use memory::Memory;
 pub use ranges::{Ranges, Sequential, Store};

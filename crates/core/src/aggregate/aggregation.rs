@@ -1,89 +1,56 @@
-//! What an operator is made of.
+//! The declaration of an operator, and the trait of its running state.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use springtime_phenology::Extremes;
+use springtime_runtime::Instructions;
 
-use crate::pass::WorkingUnits;
+use crate::derive::WorkingUnits;
 
-/// The running state of one window at some sites.
-pub trait Reducer: Send {
-    /// Takes in one value for each site. NaN is missing.
-    fn step(&mut self, values: &[f64]);
-
-    /// The result so far at a site that has had `count` values, at least one.
-    fn finish(&mut self, site: usize, count: u32) -> f64;
-
-    /// Whether a site's result is known, whatever follows or is missing from here on.
-    fn is_settled(&self, _site: usize) -> bool {
-        false
-    }
-}
-
-/// The running state of one window at one place, for what needs dates, a latitude or two variables.
-pub trait Walker: Send {
-    /// Takes in the next day that has all its values. Gives the result if that is known by now.
-    fn take(&mut self, day: &Day) -> Option<f64>;
-
-    /// The result at the end of the window.
-    fn finish(&mut self) -> f64;
-}
-
-/// In the variable's own units.
-pub struct Day<'a> {
-    /// 1 on 1 January of the result's year, and 0 the day before.
-    pub number: i32,
-    /// In its own year.
-    pub of_year: u32,
-    pub values: DayValues<'a>,
-}
-
-pub enum DayValues<'a> {
-    Steps(&'a [f64]),
-    Extremes(Extremes),
-}
-
-impl DayValues<'_> {
-    pub fn mean(&self) -> f64 {
-        let without_float_noise = |mean: f64| (mean * 1e10).round() / 1e10;
-        match *self {
-            Self::Steps(&[only]) => only,
-            Self::Steps(steps) => without_float_noise(steps.iter().sum::<f64>() / steps.len() as f64),
-            Self::Extremes(Extremes { low, high }) => without_float_noise((low + high) / 2.0),
-        }
-    }
-}
-
-pub type StartReducer = Box<dyn Fn(Setup) -> Box<dyn Reducer>>;
-/// Starts a walker at a latitude.
-pub type StartWalker = Box<dyn Fn(f64) -> Box<dyn Walker>>;
-
-/// What a reducer knows when its window opens.
-#[derive(Clone, Copy)]
-pub struct Setup {
-    pub sites: usize,
-    /// The length of the window.
-    pub steps: usize,
-    pub units: WorkingUnits,
-    pub steps_per_day: usize,
-    pub first_day: FirstDay,
-}
-
-/// The day of the year on which a window starts, and that year's length.
-#[derive(Clone, Copy)]
-pub struct FirstDay {
-    pub day: u32,
-    pub year_length: u32,
+/// Everything that the rest of the core knows about an operator.
+pub struct Aggregation {
+    /// The values that the state is updated with.
+    pub resolution: Resolution,
+    /// Makes the state when a window opens.
+    pub start: Box<dyn Fn(Setup) -> Box<dyn State> + Send + Sync>,
+    /// If set, the result is the first day on which the state's total reaches the event's.
+    pub event: Option<Event>,
+    /// Whether the result depends on the latitude, so that places in one cell cannot share it.
+    pub needs_latitude: bool,
+    /// Whether the formula only holds for degrees Celsius.
+    pub needs_celsius: bool,
+    /// If set, runs of packed integers are combined before the state sees them, which is several times faster.
+    pub merge: Option<Merge>,
+    /// Whether the state keeps every value of its window, so that memory limits how many sites run at once.
+    pub holds_values: bool,
+    pub units: ResultUnits,
+    /// The start of the result's long name, which goes on with "of" and the variable's name.
+    pub description: Cow<'static, str>,
+    /// The value that days are compared with, in the variable's units.
+    pub threshold: Option<f64>,
+    /// The name of the operator in CF's `cell_methods`, if it has one.
+    pub cell_method: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Takes {
+pub enum Resolution {
+    /// Every step of one variable, in working units.
     Steps,
-    /// The sum of each day's steps.
+    /// The mean of each day in the variable's own units, from one variable or from a pair of minima and maxima.
     Days,
+    /// As `Days`, with the 24 values of the day if the variable is hourly.
+    Hours,
 }
 
-/// How several steps become one that a reducer cannot tell from them, apart from their count.
+#[derive(Clone, Copy)]
+pub struct Event {
+    pub total: f64,
+    /// Whether days count on from the result's year, so that the day before 1 January is 0. Otherwise the result is
+    /// a day of the year in which the event falls.
+    pub is_continuous: bool,
+}
+
+/// How several steps become one value that updates a state as they would.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Merge {
     Sum,
@@ -99,40 +66,24 @@ pub enum ResultUnits {
     Number,
 }
 
-/// All that the rest of the core knows about an operator.
-pub struct Aggregation {
-    pub takes: Takes,
-    pub units: ResultUnits,
-    /// What it gives, to go before "of" and a variable's name.
-    pub description: Cow<'static, str>,
-    /// The value that it holds days against, in the variable's units.
-    pub threshold: Option<f64>,
-    /// CF's word for it, if there is one.
-    pub cell_method: Option<&'static str>,
-    /// If it has one, packed integers are merged before it sees them, which is several times quicker.
-    pub merge: Option<Merge>,
-    /// Whether it keeps every value of its window, so that memory limits how many sites run at once.
-    pub holds_values: bool,
-    /// It has either of these, or both. A reducer is the quicker, but knows neither dates nor gaps.
-    pub start: Option<StartReducer>,
-    pub walk: Option<StartWalker>,
-    /// Whether its walker's result depends on the latitude.
-    pub needs_latitude: bool,
-}
-
 impl Aggregation {
-    pub fn walked(description: String, units: ResultUnits, walk: StartWalker) -> Self {
+    /// An aggregation of daily values that gives a number, and has no special needs.
+    pub fn new<S: State + 'static>(
+        description: impl Into<Cow<'static, str>>,
+        start: impl Fn(Setup) -> S + Send + Sync + 'static,
+    ) -> Self {
         Self {
-            takes: Takes::Days,
-            units,
+            resolution: Resolution::Days,
+            start: Box::new(move |setup| Box::new(start(setup))),
+            event: None,
+            needs_latitude: false,
+            needs_celsius: false,
+            merge: None,
+            holds_values: false,
+            units: ResultUnits::Number,
             description: description.into(),
             threshold: None,
             cell_method: None,
-            merge: None,
-            holds_values: false,
-            start: None,
-            walk: Some(walk),
-            needs_latitude: false,
         }
     }
 
@@ -146,28 +97,82 @@ impl Aggregation {
     }
 }
 
-/// A reducer whose state is one number for each site: `step(state, value)`, then `finish(state, count)`.
-pub fn fold(
-    setup: Setup,
-    start: f64,
-    step: impl Fn(f64, f64) -> f64 + Send + 'static,
-    finish: impl Fn(f64, u32) -> f64 + Send + 'static,
-) -> Box<dyn Reducer> {
-    Box::new(Fold { states: vec![start; setup.sites], step, finish })
+/// What a state knows when its window opens.
+pub struct Setup {
+    pub sites: usize,
+    /// The length of the window.
+    pub steps: usize,
+    pub units: WorkingUnits,
+    /// One for each site if the aggregation needs them, and otherwise empty.
+    pub latitudes: Vec<f64>,
+    pub instructions: Instructions,
 }
 
-struct Fold<Step, Finish> {
-    states: Vec<f64>,
-    step: Step,
-    finish: Finish,
+/// One step or day at some of a state's sites. NaN is missing.
+#[derive(Default)]
+pub struct Update<'a> {
+    pub sites: Range<usize>,
+    /// One value for each of `sites`.
+    pub values: &'a [f64],
+    /// For a pair, the minima and the maxima. A day that lacks either has neither.
+    pub extremes: Option<[&'a [f64]; 2]>,
+    /// For hourly data, the values of the day at all of the state's sites, hour after hour. Otherwise empty.
+    pub hours: &'a [f64],
+    /// For daily values: 1 on 1 January of the result's year, and 0 the day before.
+    pub day: i32,
+    /// The same day, counted in its own year.
+    pub day_of_year: u32,
 }
 
-impl<Step: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> Reducer for Fold<Step, Finish> {
-    fn step(&mut self, values: &[f64]) {
-        self.states.iter_mut().zip(values).for_each(|(state, &value)| *state = (self.step)(*state, value));
+/// A site whose result is wanted.
+#[derive(Clone, Copy)]
+pub struct SiteResult {
+    pub site: usize,
+    /// How many values or days the site has had. At least one.
+    pub count: u32,
+    /// Where the value goes in the output.
+    pub position: usize,
+    pub value: f64,
+}
+
+/// The running state of one window at a block of sites, in arrays over the sites.
+pub trait State: Send {
+    /// Daily updates leave out sites that have no value on that day, or whose event has happened.
+    fn update(&mut self, update: &Update);
+
+    /// The running total at each site. Only an aggregation with an [`Event`] needs it.
+    fn totals(&self) -> &[f64] {
+        &[]
     }
 
-    fn finish(&mut self, site: usize, count: u32) -> f64 {
-        (self.finish)(self.states[site], count)
+    /// Sets each `value` to the result so far. More updates may follow, if the window has several ends.
+    fn results(&mut self, results: &mut [SiteResult]);
+}
+
+/// A state of one number for each site: `add(number, value)` updates it, and `finish(number, count)` is the result.
+pub struct Fold<Add, Finish> {
+    totals: Vec<f64>,
+    add: Add,
+    finish: Finish,
+    instructions: Instructions,
+}
+
+impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> Fold<Add, Finish> {
+    pub fn new(setup: &Setup, initial: f64, add: Add, finish: Finish) -> Self {
+        Self { totals: vec![initial; setup.sites], add, finish, instructions: setup.instructions }
+    }
+}
+
+impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> State for Fold<Add, Finish> {
+    fn update(&mut self, update: &Update) {
+        let totals = self.totals[update.sites.clone()].iter_mut();
+        self.instructions.run(
+            #[inline(always)]
+            || totals.zip(update.values).for_each(|(total, &value)| *total = (self.add)(*total, value)),
+        );
+    }
+
+    fn results(&mut self, results: &mut [SiteResult]) {
+        results.iter_mut().for_each(|result| result.value = (self.finish)(self.totals[result.site], result.count));
     }
 }

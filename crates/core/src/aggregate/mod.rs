@@ -7,5 +7,5 @@ mod operators;
 mod statistics;
 mod thresholds;
 
-pub use aggregation::{Day, DayValues, FirstDay, Merge, Reducer, Setup, StartWalker, Takes, Walker};
-pub use operators::declare;
+pub use aggregation::{Aggregation, Event, Merge, Resolution, Setup, SiteResult, State, Update};
+pub use statistics::mean_of_days;

@@ -1,46 +1,57 @@
-//! A model's prediction, as an operator.
+//! A phenology model's prediction, as an operator.
 
-use springtime_phenology::{Linear, Model, Progress, Rule};
+use springtime_phenology::{Model, ParameterRole, Recurrence, day_length};
+use springtime_runtime::Instructions;
 
-use super::aggregation::{Aggregation, Day, ResultUnits, StartWalker, Walker};
+use super::aggregation::{Aggregation, Event, Setup, SiteResult, State, Update};
 
-pub fn model(Model { name, rule }: Model) -> Aggregation {
-    let walk: StartWalker = Box::new(move |latitude| match rule {
-        Rule::Summed(summed) => Box::new(UntilEvent(summed.walk(latitude))),
-        Rule::Linear(line) => Box::new(Averaging { line, sum: 0.0, days: 0.0 }),
-    });
-    Aggregation {
-        needs_latitude: matches!(rule, Rule::Summed(summed) if summed.progress == Progress::ByDayLength),
-        ..Aggregation::walked(format!("day of the year by the {name} model"), ResultUnits::Number, walk)
-    }
+pub fn prediction(model: &Model) -> Aggregation {
+    let description = format!("day of the year by the {} model", model.kind.name);
+    let event = model.value(ParameterRole::Requirement).map(|total| Event { total, is_continuous: true });
+    let needs_latitude = model.recurrence().needs_day_length();
+    let model = model.clone();
+    let start = move |Setup { sites, latitudes, instructions, .. }| ModelState {
+        recurrence: model.recurrence(),
+        line: model.line().unwrap_or_default(),
+        sums: std::array::from_fn(|_| vec![0.0; sites]),
+        light: vec![0.0; sites],
+        latitudes,
+        instructions,
+    };
+    Aggregation { event, needs_latitude, needs_celsius: true, ..Aggregation::new(description, start) }
 }
 
-struct UntilEvent<IsEvent>(IsEvent);
-
-impl<IsEvent: FnMut(i32, f64) -> bool + Send> Walker for UntilEvent<IsEvent> {
-    fn take(&mut self, day: &Day) -> Option<f64> {
-        self.0(day.number, day.values.mean()).then_some(day.number.into())
-    }
-
-    fn finish(&mut self) -> f64 {
-        f64::NAN
-    }
+struct ModelState {
+    recurrence: Box<dyn Recurrence>,
+    /// The intercept and slope of a model without an event.
+    line: (f64, f64),
+    /// The chill, the forcing and the progress.
+    sums: [Vec<f64>; 3],
+    /// The latest day length, as a share of 24 hours. It stays 0 if there are no latitudes.
+    light: Vec<f64>,
+    latitudes: Vec<f64>,
+    instructions: Instructions,
 }
 
-struct Averaging {
-    line: Linear,
-    sum: f64,
-    days: f64,
-}
-
-impl Walker for Averaging {
-    fn take(&mut self, day: &Day) -> Option<f64> {
-        self.sum += day.values.mean();
-        self.days += 1.0;
-        None
+impl State for ModelState {
+    fn update(&mut self, update: &Update) {
+        let mut light = &mut self.light[update.sites.clone()];
+        // Neighbouring cells of a grid share their latitude.
+        for same in self.latitudes.get(update.sites.clone()).unwrap_or_default().chunk_by(|a, b| a == b) {
+            let (run, rest) = light.split_at_mut(same.len());
+            run.fill(day_length(update.day, same[0]) / 24.0);
+            light = rest;
+        }
+        let sums = self.sums.each_mut().map(|sums| &mut sums[update.sites.clone()]);
+        self.recurrence.advance_sites(update.values, &self.light[update.sites.clone()], sums, self.instructions);
     }
 
-    fn finish(&mut self) -> f64 {
-        self.line.day(self.sum / self.days)
+    fn totals(&self) -> &[f64] {
+        &self.sums[2]
+    }
+
+    fn results(&mut self, results: &mut [SiteResult]) {
+        let (intercept, slope) = self.line;
+        results.iter_mut().for_each(|result| result.value = intercept + slope * self.sums[2][result.site]);
     }
 }

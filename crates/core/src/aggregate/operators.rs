@@ -1,21 +1,33 @@
-//! The list of operators.
+//! The aggregation of each operator.
 
 use super::aggregation::Aggregation;
-use super::{chill, models, statistics, thresholds};
+use super::chill::chill_sum;
+use super::models::prediction;
+use super::{statistics, thresholds};
 use crate::request::{FeatureOperator, Operator};
 
-pub fn declare(operator: FeatureOperator) -> Aggregation {
-    match operator {
-        FeatureOperator::Statistic(Operator::Mean) => statistics::mean(),
-        FeatureOperator::Statistic(Operator::Sum) => statistics::sum(),
-        FeatureOperator::Statistic(Operator::Min) => statistics::min(),
-        FeatureOperator::Statistic(Operator::Max) => statistics::max(),
-        FeatureOperator::Statistic(Operator::Median) => statistics::median(),
-        FeatureOperator::DegreeDays(heat) => thresholds::degree_days(heat),
-        FeatureOperator::DaysAbove { threshold } => thresholds::days_above(threshold),
-        FeatureOperator::DaysBelow { threshold } => thresholds::days_below(threshold),
-        FeatureOperator::DayReached { heat, total } => thresholds::day_reached(heat, total),
-        FeatureOperator::Chill(kind) => chill::chill(kind),
-        FeatureOperator::Model(model) => models::model(model),
+impl Aggregation {
+    pub fn of(operator: &FeatureOperator) -> Self {
+        match *operator {
+            FeatureOperator::Statistic(operator) => Self::of_statistic(operator),
+            FeatureOperator::DegreeDays(formula) => thresholds::degree_days(formula),
+            FeatureOperator::DaysAbove { threshold } => thresholds::days_above(threshold),
+            FeatureOperator::DaysBelow { threshold } => thresholds::days_below(threshold),
+            FeatureOperator::DayReached { heat, total } => {
+                thresholds::day_reached(thresholds::degree_days(heat), total)
+            }
+            FeatureOperator::Chill(kind) => chill_sum(kind),
+            FeatureOperator::Model(ref model) => prediction(model),
+        }
+    }
+
+    pub fn of_statistic(operator: Operator) -> Self {
+        match operator {
+            Operator::Mean => statistics::mean(),
+            Operator::Sum => statistics::sum(),
+            Operator::Min => statistics::min(),
+            Operator::Max => statistics::max(),
+            Operator::Median => statistics::median(),
+        }
     }
 }

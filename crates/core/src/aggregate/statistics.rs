@@ -1,101 +1,100 @@
-//! The operators that sum up a window's steps as they are.
+//! The mean, sum, minimum, maximum and median of a window's steps.
 
-use super::aggregation::{Aggregation, Merge, Reducer, ResultUnits, Setup, Takes, fold};
-use crate::pass::WorkingUnits;
+use super::aggregation::{Aggregation, Fold, Merge, Resolution, ResultUnits, Setup, SiteResult, State, Update};
+use crate::derive::WorkingUnits;
 
-fn statistic(
+fn statistic<S: State + 'static>(
     cell_method: &'static str,
     merge: Option<Merge>,
-    start: impl Fn(Setup) -> Box<dyn Reducer> + 'static,
+    start: impl Fn(Setup) -> S + Send + Sync + 'static,
 ) -> Aggregation {
     Aggregation {
-        takes: Takes::Steps,
+        resolution: Resolution::Steps,
         units: ResultUnits::OfValues,
-        description: cell_method.into(),
-        threshold: None,
         cell_method: Some(cell_method),
         merge,
-        holds_values: false,
-        start: Some(Box::new(start)),
-        walk: None,
-        needs_latitude: false,
+        ..Aggregation::new(cell_method, start)
     }
 }
 
+#[inline(always)]
 fn add(sum: f64, value: f64) -> f64 {
     sum + if value.is_nan() { 0.0 } else { value }
 }
 
 pub fn mean() -> Aggregation {
     statistic("mean", Some(Merge::Sum), |setup @ Setup { units, .. }| {
-        fold(setup, 0.0, add, move |sum, count| match count {
+        Fold::new(&setup, 0.0, add, move |sum, count| match count {
             1 => units.real(sum),
             _ => sum / (f64::from(count) * units.divisor),
         })
     })
 }
 
+/// The mean of whole days, which also works on a pair.
+pub fn mean_of_days() -> Aggregation {
+    let start = |setup| Fold::new(&setup, 0.0, add, |sum, count| sum / f64::from(count));
+    Aggregation { resolution: Resolution::Days, ..statistic("mean", None, start) }
+}
+
 pub fn sum() -> Aggregation {
     statistic("sum", Some(Merge::Sum), |setup @ Setup { units, .. }| {
-        fold(setup, 0.0, add, move |sum, count| if count == 1 { units.real(sum) } else { sum / units.divisor })
+        Fold::new(&setup, 0.0, add, move |sum, count| if count == 1 { units.real(sum) } else { sum / units.divisor })
     })
 }
 
 pub fn min() -> Aggregation {
     statistic("minimum", Some(Merge::Min), |setup @ Setup { units, .. }| {
         let lower = |least, value| if value < least { value } else { least };
-        fold(setup, f64::INFINITY, lower, move |least, _| units.real(least))
+        Fold::new(&setup, f64::INFINITY, lower, move |least, _| units.real(least))
     })
 }
 
 pub fn max() -> Aggregation {
     statistic("maximum", Some(Merge::Max), |setup @ Setup { units, .. }| {
         let higher = |most, value| if value > most { value } else { most };
-        fold(setup, f64::NEG_INFINITY, higher, move |most, _| units.real(most))
+        Fold::new(&setup, f64::NEG_INFINITY, higher, move |most, _| units.real(most))
     })
 }
 
 pub fn median() -> Aggregation {
-    let start = |setup: Setup| {
-        if setup.units.fits_f32 {
-            Median::boxed(setup, |value| value as f32)
-        } else {
-            Median::boxed(setup, |value| value)
-        }
+    let start = |Setup { sites, steps, units, .. }| {
+        let (singles, doubles) = if units.fits_f32 { (sites * steps, 0) } else { (0, sites * steps) };
+        Median { sites, units, singles: Vec::with_capacity(singles), doubles: Vec::with_capacity(doubles) }
     };
     Aggregation { holds_values: true, ..statistic("median", None, start) }
 }
 
-struct Median<T, Narrow> {
+/// Keeps every step so far, one after the other: as float32 if that loses nothing, and otherwise as float64.
+struct Median {
     sites: usize,
     units: WorkingUnits,
-    /// Every step so far, one after the other.
-    held: Vec<T>,
-    narrow: Narrow,
-    of_site: Vec<f64>,
+    singles: Vec<f32>,
+    doubles: Vec<f64>,
 }
 
-impl<T: Copy + Into<f64> + Send + 'static, Narrow: Fn(f64) -> T + Send + 'static> Median<T, Narrow> {
-    fn boxed(Setup { sites, steps, units, .. }: Setup, narrow: Narrow) -> Box<dyn Reducer> {
-        Box::new(Self { sites, units, held: Vec::with_capacity(sites * steps), narrow, of_site: Vec::new() })
-    }
-}
-
-impl<T: Copy + Into<f64> + Send, Narrow: Fn(f64) -> T + Send> Reducer for Median<T, Narrow> {
-    fn step(&mut self, values: &[f64]) {
-        self.held.extend(values.iter().map(|&value| (self.narrow)(value)));
-    }
-
-    fn finish(&mut self, site: usize, _count: u32) -> f64 {
-        let values = &mut self.of_site;
-        values.clear();
-        values.extend(self.held.iter().skip(site).step_by(self.sites).map(|&value| value.into()));
-        values.retain(|value| !value.is_nan());
-        let (middle, odd) = (values.len() / 2, values.len() % 2 == 1);
-        let (lower, &mut upper, _) = values.select_nth_unstable_by(middle, f64::total_cmp);
-        if odd {
-            return self.units.real(upper);
+impl State for Median {
+    fn update(&mut self, update: &Update) {
+        if self.units.fits_f32 {
+            self.singles.extend(update.values.iter().map(|&value| value as f32));
+        } else {
+            self.doubles.extend_from_slice(update.values);
         }
-        (lower.iter().copied().fold(f64::MIN, f64::max) + upper) / (2.0 * self.units.divisor)
+    }
+
+    fn results(&mut self, results: &mut [SiteResult]) {
+        let mut values = Vec::new();
+        for result in results {
+            values.clear();
+            values.extend(self.singles.iter().skip(result.site).step_by(self.sites).map(|&value| f64::from(value)));
+            values.extend(self.doubles.iter().skip(result.site).step_by(self.sites));
+            values.retain(|value| !value.is_nan());
+            let count = values.len();
+            let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+            result.value = match count % 2 {
+                1 => self.units.real(upper),
+                _ => (lower.iter().copied().fold(f64::MIN, f64::max) + upper) / (2.0 * self.units.divisor),
+            };
+        }
     }
 }

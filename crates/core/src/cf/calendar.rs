@@ -93,6 +93,11 @@ impl Calendar {
         year
     }
 
+    /// Counted from 1 on 1 January.
+    pub fn day_of_year(self, day: i64) -> u32 {
+        (day - self.year_start(self.year_of(day * DAY))) as u32 + 1
+    }
+
     pub fn date_of(self, seconds: i64) -> Date {
         let (year, day) = (self.year_of(seconds), seconds.div_euclid(DAY));
         if self == Self::Standard && year == FIRST_GREGORIAN.year && day >= self.day_number(FIRST_GREGORIAN) {

@@ -56,7 +56,7 @@ impl<'a> CentreReader<'a> {
         context: &'a JobContext,
     ) -> Result<[Self; 2]> {
         let open = |index: usize, limit| -> Result<Self> {
-            let variable = &file.header.variables[index];
+            let variable = &file.header().variables[index];
             let packing = variable
                 .kind
                 .ok_or("it is not numeric".into())

@@ -9,7 +9,7 @@ use springtime_runtime::{Error, JobContext, Result};
 use super::hyperslab::Hyperslab;
 use super::segment::Segment;
 
-/// The version of the format: see docs/cache.md.
+/// The version of the format: see docs/cache-files.md.
 const FORMAT: &str = "1";
 const MARK: &str = "springtime_js_values";
 const START: &str = "springtime_js_start";
@@ -19,7 +19,7 @@ pub const COPIED_VARIABLE: &str = "values";
 fn source_of(segment: &Segment) -> Result<Attributes> {
     let own = segment.own();
     let selection = format!("{:?}", own.layers);
-    let signature = own.file.store.signature()?;
+    let signature = own.file.store.as_ref().map_or(Ok(String::new()), |store| store.signature())?;
     Ok(Attributes::from_text([
         (MARK, FORMAT),
         ("springtime_js_source_sample", &signature),
@@ -71,7 +71,7 @@ pub fn adopt_copies(segment: &mut Segment, copies: &[Location], context: &JobCon
 }
 
 fn hyperslab_in(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
-    let Header { attributes, variables } = &file.header;
+    let Header { attributes, variables } = file.header();
     let index = variables.iter().position(|variable| variable.name == COPIED_VARIABLE)?;
     let Some(Attribute::Numbers(_, start)) = attributes.get(START) else { return None };
     let (&[step, row, column], &[layers, steps, rows, columns]) = (&start[..], &variables[index].shape[..]) else {

@@ -36,7 +36,7 @@ impl Field {
     }
 
     fn new(file: &ArrayFile, index: usize) -> Result<Self> {
-        let (path, header, variable) = (file.path(), &file.header, &file.header.variables[index]);
+        let (path, header, variable) = (file.path(), file.header(), &file.header().variables[index]);
         let refuse = |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
         let kind = variable.kind.ok_or_else(|| refuse("the values are not numbers"))?;
         let horizontal = Horizontal::of(header, variable).map_err(|reason| refuse(&reason))?;

@@ -25,12 +25,12 @@ pub struct Hyperslab {
 
 impl Hyperslab {
     pub fn variable(&self) -> &Variable {
-        &self.file.header.variables[self.index]
+        &self.file.header().variables[self.index]
     }
 
     /// Fails with [`crate::Error::NeedsFetch`] unless the values of these steps, columns and rows have been fetched.
     pub fn require(&self, steps: Range<usize>, [columns, rows]: [&[u32]; 2], context: &JobContext) -> Result<()> {
-        if !self.file.store.is_partial() {
+        if !self.file.is_partial() {
             return Ok(());
         }
         let along = |dimension: usize| match Some(dimension) {

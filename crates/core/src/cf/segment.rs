@@ -44,7 +44,7 @@ impl Segment {
         years: Option<Years>,
         select: &[(String, Selector)],
     ) -> Result<Self> {
-        let (field, variable) = (Field::of(&file, index)?, &file.header.variables[index]);
+        let (field, variable) = (Field::of(&file, index)?, &file.header().variables[index]);
         let is_selected = |dimension: usize| select.iter().any(|(name, _)| *name == variable.dimensions[dimension]);
         let is_open = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
         let (time, time_dimension) = match &field.times {
@@ -138,7 +138,7 @@ fn whole(
     time_dimension: Option<usize>,
     layers: Vec<Vec<usize>>,
 ) -> Hyperslab {
-    let variable = &file.header.variables[index];
+    let variable = &file.header().variables[index];
     Hyperslab {
         file: file.clone(),
         index,
@@ -162,7 +162,7 @@ fn one_forecast(times: &Times, path: &Path) -> Result<Arc<TimeAxis>> {
 /// A layer for each release, the final one first.
 fn releases(file: &ArrayFile, fixed: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
     let mut order: Vec<usize> = (0..count).collect();
-    match file.header.variable(RELEASES).map(|coordinate| &coordinate.values) {
+    match file.header().variable(RELEASES).map(|coordinate| &coordinate.values) {
         Some(Values::Numbers(numbers)) if numbers.len() == count => {
             order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]))
         }
@@ -173,14 +173,14 @@ fn releases(file: &ArrayFile, fixed: &[usize], dimension: usize, count: usize) -
 }
 
 fn pick(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
-    let variable = &file.header.variables[index];
+    let variable = &file.header().variables[index];
     let (name, length) = (&variable.dimensions[dimension], variable.shape[dimension]);
     let wanted = select.iter().find(|(key, _)| key == name).map(|(_, wanted)| wanted);
     if wanted.is_none() && length == 1 {
         return Ok(0);
     }
     // Compared as float32 if they are stored so, or 0.1 would never match.
-    let coordinate = file.header.variable(name).filter(|coordinate| coordinate.shape == [length]);
+    let coordinate = file.header().variable(name).filter(|coordinate| coordinate.shape == [length]);
     let single = coordinate.is_some_and(|coordinate| coordinate.kind == Some(NumberType::F32));
     let show = |number: f64| if single { (number as f32).to_string() } else { number.to_string() };
     let choices: Vec<String> = match coordinate.map(|coordinate| &coordinate.values) {

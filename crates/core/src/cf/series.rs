@@ -63,7 +63,7 @@ impl Series {
     pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
         let (mut segments, mut unusable_copies) = (Vec::new(), Vec::new());
         for (file, wanted) in files.iter().zip(&spec.files) {
-            if let Some(index) = file.header.variables.iter().position(|variable| variable.name == spec.stored) {
+            if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored) {
                 let mut segment = Segment::new(file.clone(), index, wanted.years, &spec.select)?;
                 if spec.is_constant && !segment.steps.is_empty() {
                     segment.steps.end = segment.steps.start + 1;
@@ -102,7 +102,7 @@ impl Series {
             check_alike(&segments)?;
         }
         let is_daymet =
-            segments[0].file.header.attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
+            segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
         let years_of_365_days = spec.years_of_365_days || is_daymet;
         let timing = Timing::of(&segments, Stated { step: spec.step, daily: spec.regular_daily, years_of_365_days })?;
         Ok(Self { name: spec.name.clone(), segments, timing, unusable_copies })
@@ -128,7 +128,7 @@ impl Series {
 fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     let mut names: Vec<&str> = files
         .iter()
-        .flat_map(|file| data_variables(&file.header).map(|i| file.header.variables[i].name.as_str()))
+        .flat_map(|file| data_variables(file.header()).map(|i| file.header().variables[i].name.as_str()))
         .collect();
     names.sort_unstable();
     names.dedup();

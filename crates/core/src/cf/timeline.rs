@@ -25,9 +25,19 @@ impl Timeline {
         self.times[self.times.len() - 1]
     }
 
+    pub fn day_of(&self, step: usize) -> i64 {
+        self.times[step].div_euclid(DAY)
+    }
+
     pub fn steps_on(&self, days: Range<i64>) -> Range<usize> {
         let before = |day: i64| self.times.partition_point(|&time| time < day * DAY);
         before(days.start)..before(days.end)
+    }
+
+    /// Only the steps on days that the other timeline has too. Unlike other timelines, the result may be empty.
+    pub fn on_days_of(&self, other: &Self) -> Self {
+        let is_shared = |time: &i64| !other.steps_on(time.div_euclid(DAY)..time.div_euclid(DAY) + 1).is_empty();
+        Self { times: self.times.iter().copied().filter(is_shared).collect(), ..*self }
     }
 
     pub fn steps_in(&self, Years { first, last }: Years) -> Range<usize> {

@@ -55,8 +55,8 @@ pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
     context.require(ExecutionTier::Light)?;
     let file = ArrayFile::open(location, context)?;
     let mut variables = Vec::new();
-    for index in data_variables(&file.header) {
-        let variable = &file.header.variables[index];
+    for index in data_variables(file.header()) {
+        let variable = &file.header().variables[index];
         variables.push(VariableInfo {
             name: variable.name.clone(),
             units: variable.attributes.text("units").map(String::from),
@@ -73,7 +73,7 @@ pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
             },
         });
     }
-    Ok(FileInfo { attributes: file.header.attributes.clone(), variables })
+    Ok(FileInfo { attributes: file.header().attributes.clone(), variables })
 }
 
 fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Result<GridInfo> {

@@ -52,6 +52,12 @@ impl Input {
         self.timeline().is_some()
     }
 
+    /// Whether rows of this year get values. A variable without time serves every year.
+    pub(crate) fn has_year(&self, plan: &Plan, year: i32) -> bool {
+        self.timeline()
+            .is_none_or(|timeline| plan.years.is_none_or(|years| years.contains(year)) && timeline.has_year(year))
+    }
+
     pub(crate) fn is_temperature(&self) -> bool {
         self.derived.kelvin(&self.series).is_some()
     }
@@ -111,7 +117,7 @@ impl Source {
 
     /// The global attributes of the first file.
     pub fn attributes(&self) -> &Attributes {
-        &self.inputs[0].series.segments[0].file.header.attributes
+        &self.inputs[0].series.segments[0].file.header().attributes
     }
 
     /// The years of the plan in which some variable has a step.

@@ -1,6 +1,6 @@
 //! Series that a service gave for some places, as a source like any other.
 
-use springtime_array::{ArrayFile, Attribute, Attributes, Location, NumberType, Variable};
+use springtime_array::{ArrayFile, Attribute, Attributes, Location, MemoryArrays, NumberType, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::source::{Input, Source};
@@ -45,11 +45,11 @@ impl Source {
                 coordinate("latitude", "station", stations.latitudes, "degrees_north"),
                 stored(variable, shape.clone()),
             ];
-            let file = ArrayFile::in_memory(stations.name, all);
+            let file = ArrayFile::in_memory(stations.name, MemoryArrays::new(all));
             let spec = SeriesSpec {
                 name: variable.name.into(),
                 stored: variable.name.into(),
-                files: vec![Location::Store(file.store.clone()).into()],
+                files: vec![Location::Path(stations.name.into()).into()],
                 regular_daily: true,
                 years_of_365_days: stations.years_of_365_days,
                 ..SeriesSpec::default()
@@ -70,7 +70,7 @@ fn stored(&StationValues { name, units, values }: &StationValues, shape: Vec<usi
     let (kind, bytes) = if is_packed {
         attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
         attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
-        (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_be_bytes()).collect())
+        (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_ne_bytes()).collect())
     } else {
         (NumberType::F64, as_doubles(values))
     };
@@ -79,5 +79,5 @@ fn stored(&StationValues { name, units, values }: &StationValues, shape: Vec<usi
 }
 
 fn as_doubles(values: &[f64]) -> Vec<u8> {
-    values.iter().flat_map(|value| value.to_be_bytes()).collect()
+    values.iter().flat_map(|value| value.to_ne_bytes()).collect()
 }

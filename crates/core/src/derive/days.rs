@@ -85,16 +85,21 @@ impl Days {
         self.ends.partition_point(|&end| end <= term)
     }
 
-    /// The steps that ascending ranges of days need, as ranges that ascend and lie apart.
-    pub fn steps_of(&self, days: Vec<Range<usize>>) -> Vec<Range<usize>> {
-        let mut steps: Vec<Range<usize>> = Vec::new();
-        for terms in days.into_iter().flatten().map(|day| self.terms_of(day)) {
-            let (first, last) = (self.terms[terms.start].step, self.terms[terms.end - 1].step);
-            match steps.last_mut() {
-                Some(range) if range.end >= first => range.end = last + 1,
-                _ => steps.push(first..last + 1),
-            }
-        }
-        steps
+    /// The stored steps that one day needs.
+    pub fn steps_of_day(&self, day: usize) -> Range<usize> {
+        let terms = self.terms_of(day);
+        self.terms[terms.start].step..self.terms[terms.end - 1].step + 1
     }
+}
+
+/// Joins ranges that touch or overlap. They must come in order of their starts.
+pub fn merge_ranges(ranges: impl IntoIterator<Item = Range<usize>>) -> Vec<Range<usize>> {
+    let mut merged: Vec<Range<usize>> = Vec::new();
+    for range in ranges {
+        match merged.last_mut() {
+            Some(last) if last.end >= range.start => last.end = last.end.max(range.end),
+            _ => merged.push(range),
+        }
+    }
+    merged
 }

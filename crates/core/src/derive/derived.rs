@@ -5,9 +5,9 @@ use std::ops::Range;
 use springtime_runtime::{Error, Result};
 
 use super::conversion::Conversion;
-use super::days::Days;
+use super::days::{Days, merge_ranges};
+use super::decode::WorkingUnits;
 use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, meaning};
-use crate::pass::WorkingUnits;
 use crate::request::{Accumulation, Derivation, Operator};
 
 pub struct Derived {
@@ -67,9 +67,14 @@ impl Derived {
     /// The files' steps that ascending ranges of its own steps need.
     pub fn stored_steps(&self, steps: Vec<Range<usize>>) -> Vec<Range<usize>> {
         match &self.days {
-            Some(days) => days.steps_of(steps),
+            Some(days) => merge_ranges(steps.into_iter().flatten().map(|day| days.steps_of_day(day))),
             None => steps,
         }
+    }
+
+    /// The files' steps that one of its own steps needs.
+    pub fn stored_steps_of(&self, step: usize) -> Range<usize> {
+        self.days.as_ref().map_or(step..step + 1, |days| days.steps_of_day(step))
     }
 
     /// How many of the files' working units make a kelvin, if they hold temperatures and not differences of them.
@@ -82,10 +87,6 @@ impl Derived {
 
     pub fn changes_nothing(&self) -> bool {
         self.days.is_none() && self.scaling.is_none()
-    }
-
-    pub fn steps_per_day(&self) -> Option<usize> {
-        self.timeline.as_ref()?.cadence.steps_per_day()
     }
 
     /// The error is the rest of a sentence about the variable.

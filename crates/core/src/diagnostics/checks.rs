@@ -1,13 +1,12 @@
 //! Warns where a result is probably not what was meant, and names the key that mends it.
 
-use springtime_runtime::Warning;
+use springtime_runtime::{Result, Warning};
 
-use crate::aggregate::{Takes, declare};
+use crate::aggregate::{Aggregation, Resolution};
 use crate::cf::{Basis, Cadence, DAY, Quantity, Timeline, Timing, Unit, meaning};
-use crate::dataset::Input;
-use crate::grid::{COORDINATES_DISAGREE, GRID_GUESSED};
-use crate::request::{Accumulation, Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator};
-use crate::temporal::Resampling;
+use crate::dataset::{Input, Source};
+use crate::request::{Accumulation, Feature, FeatureOperator, Frequency, Operator, Plan};
+use crate::temporal::{Resampling, check_feature};
 
 const TIME: &str = "TIME_GUESSED";
 const AMOUNTS: &str = "ACCUMULATED_VALUES";
@@ -16,13 +15,21 @@ const FIT: &str = "STEPS_DO_NOT_FIT";
 const COPIES: &str = "CACHE_FILE_UNUSABLE";
 const HOURLY: Cadence = Cadence::Seconds(3600);
 
-/// Whether a warning is one of these, which hold for all years alike.
-pub fn is_doubt(warning: &Warning) -> bool {
-    [TIME, FIT, AMOUNTS, UNITS, GRID_GUESSED, COORDINATES_DISAGREE, COPIES].contains(&warning.code)
+/// Fails if a feature cannot be made of its variables. Otherwise returns the warnings that depend only on metadata.
+pub fn check_plan(source: &Source, plan: &Plan, resamplings: &[Option<Resampling>]) -> Result<Vec<Warning>> {
+    plan.features.iter().try_for_each(|feature| check_feature(source, feature))?;
+    let of_input = |(index, (input, resampling)): (usize, (&Input, &Option<Resampling>))| {
+        doubts(
+            input,
+            resampling.as_ref(),
+            &Vec::from_iter(plan.features.iter().filter(|feature| feature.series == index)),
+        )
+    };
+    Ok(source.inputs.iter().zip(resamplings).enumerate().flat_map(of_input).collect())
 }
 
 /// `cut` has the variable's periods, and `features` are those made of it.
-pub fn doubts(input: &Input, cut: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
+fn doubts(input: &Input, cut: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
     let mut all = Vec::new();
     let mut add =
         |code, messages: Vec<String>| all.extend(messages.into_iter().map(|message| Warning { code, message }));
@@ -102,8 +109,9 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
     let variable = input.series.segments[0].variable();
     let (is_ecmwf, is_fine) = (meaning::is_ecmwf_amount(variable), cadence.is_finer_than_a_day());
     let period = cut.filter(|cut| cut.frequency.is_some()).map(|cut| FeatureOperator::Statistic(cut.operator));
-    let operators = || period.into_iter().chain(features.iter().map(|feature| feature.operator));
-    let uses = |wanted| operators().any(|operator| operator == FeatureOperator::Statistic(wanted));
+    let operators = || period.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
+    let uses =
+        |wanted| operators().any(|operator| matches!(operator, FeatureOperator::Statistic(used) if used == wanted));
     let skips_hours = is_ecmwf && !timing.is_bounded && cadence != HOURLY && cadence.steps_per_day().is_some();
     let may_skip =
         format!("ERA5's amounts each cover one hour, so with steps of {cadence} the hours between may be lacking");
@@ -125,8 +133,8 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
         }
         (Some(_), ..) => None,
         (None, _, Some(_)) => {
-            let is_averaged =
-                uses(Operator::Mean) || operators().any(|operator| declare(operator).takes == Takes::Days);
+            let is_averaged = uses(Operator::Mean)
+                || operators().any(|operator| Aggregation::of(&operator).resolution != Resolution::Steps);
             (is_fine && derived.daily.is_none() && is_averaged).then(|| {
                 format!("{name} is the amount in one step of {cadence}, not in a day. For days, set daily: sum.")
             })
@@ -166,33 +174,15 @@ fn about_zero_point(input: &Input) -> Option<String> {
 
 /// Other units that are known have been refused.
 fn about_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
-    let needs_celsius =
-        |feature: &&Feature| matches!(feature.operator, FeatureOperator::Chill(_) | FeatureOperator::Model(_));
+    let needs_celsius = |feature: &&Feature| Aggregation::of(&feature.operator).needs_celsius;
     let is_unknown = input.derived.units.as_deref().and_then(Unit::parse).is_none();
     (is_unknown && features.iter().any(needs_celsius)).then(|| {
         format!("{} has no known units, and was taken as degrees Celsius, which chill and models need.", input.name())
     })
 }
 
-/// A sum that starts in autumn is usually meant to go on into spring.
-pub fn about_unreached(feature: &Feature, values: &[f64]) -> Option<Warning> {
-    let (Edge::Date(from), Edge::Date(MonthDay { month: 12, day: 31 })) = (feature.from, feature.to) else {
-        return None;
-    };
-    let is_autumn = matches!(feature.operator, FeatureOperator::DayReached { .. })
-        && from.month >= 9
-        && !feature.from_previous_year;
-    (is_autumn && !values.is_empty() && values.iter().all(|day| day.is_nan())).then(|| Warning {
-        code: "NEVER_REACHED",
-        message: format!(
-            "{} is reached nowhere by the end of the year. To start in the autumn before, set ⟦from_previous_year⟧: true.",
-            feature.name
-        ),
-    })
-}
-
 fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
-    let (threshold, units) = (declare(feature.operator).threshold?, input.derived.units.as_deref()?);
+    let (threshold, units) = (Aggregation::of(&feature.operator).threshold?, input.derived.units.as_deref()?);
     let (unit, variable) = (Unit::parse(units)?, input.series.segments[0].variable());
     let in_base_units = threshold * unit.size + unit.zero;
     let likely = match unit.quantity {

@@ -1,147 +1,132 @@
-//! Words the warnings of a result: one for each kind, with a count and a few examples.
+//! What a run found in the values and places, as data. Findings of parts of a result add up to those of the whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
-use springtime_runtime::Warning;
+use serde::{Deserialize, Serialize};
+use springtime_runtime::{Error, Result};
 
 use crate::grid::Point;
-use crate::pass::Findings;
 use crate::sampling::{Located, PlaceStatus};
-use crate::temporal::Shortfalls;
 
+/// The places that a warning names.
 const EXAMPLES: usize = 3;
 
-type PointBits = (u64, u64);
-
-#[derive(Default)]
-pub struct Warnings {
-    /// By status: the places that have it, and the first few in words.
-    places: BTreeMap<u8, (HashSet<PointBits>, Vec<String>)>,
-    /// Each year without data, with its number of rows.
-    absent_years: BTreeMap<i32, usize>,
-    incomplete: Vec<String>,
-    unwritten: Vec<String>,
-    others: Vec<Warning>,
+/// Shards store these as JSON, so a field may be added, but never renamed or removed: see docs/cache-files.md.
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Findings {
+    /// By [`PlaceStatus`] flag.
+    pub(super) places: BTreeMap<u8, Places>,
+    /// Each year that the data lacks, with its number of rows.
+    pub(super) absent_years: BTreeMap<i32, usize>,
+    /// By the name of a variable or feature.
+    pub(super) columns: BTreeMap<String, ColumnFindings>,
+    /// For a grid: by variable, the years in which no cell has a value.
+    pub empty_years: BTreeMap<String, BTreeSet<i32>>,
+    /// The variables of which a chunk was never written.
+    pub unwritten: BTreeSet<String>,
+    pub rows_without_height: usize,
 }
 
-impl Warnings {
-    /// `locate` is called only for the few that become examples.
-    pub fn note_place<'a>(&mut self, variable: &str, status: u8, (x, y): (f64, f64), locate: impl Fn() -> Located<'a>) {
+#[derive(Debug, Default, Deserialize, Serialize)]
+pub(super) struct Places {
+    /// The bits of each distinct longitude and latitude.
+    pub all: HashSet<(u64, u64)>,
+    /// The first few of those in sorted order, so that they do not depend on the order of rows. Each has its description.
+    pub examples: Vec<((u64, u64), String)>,
+}
+
+/// Counts of values.
+#[derive(Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct ColumnFindings {
+    /// Missing because too few values are present.
+    pub incomplete: usize,
+    /// Missing because the time axis lacks part of the window.
+    pub beyond_data: usize,
+    /// Missing because the event does not happen in the window.
+    pub never_reached: usize,
+    /// Missing because the row's own days give no window.
+    pub without_window: usize,
+    /// With a window that starts in the row's year, and in the year before.
+    pub starts: [usize; 2],
+    /// Whether the window runs from autumn to the end of the same year, which is seldom meant.
+    pub ends_before_spring: bool,
+}
+
+impl Findings {
+    pub fn to_json(&self) -> Result<String> {
+        serde_json::to_string(self).map_err(|error| Error::Internal(error.to_string()))
+    }
+
+    pub fn from_json(json: &str) -> Result<Self> {
+        serde_json::from_str(json)
+            .map_err(|error| Error::BadRequest(format!("The stored warnings are invalid: {error}")))
+    }
+
+    /// `locate` is called only for places that become examples.
+    pub fn note_place<'a>(&mut self, variable: &str, status: u8, point: Point, locate: impl Fn() -> Located<'a>) {
         let flags: &[u8] = if status & PlaceStatus::TOO_FAR != 0 {
             &[PlaceStatus::TOO_FAR]
         } else {
             &[PlaceStatus::OUTSIDE, PlaceStatus::EMPTY, PlaceStatus::CELL_DIFFERS]
         };
         for &flag in flags.iter().filter(|&&flag| status & flag != 0) {
-            let (seen, examples) = self.places.entry(flag).or_default();
-            if seen.insert((x.to_bits(), y.to_bits())) && examples.len() < EXAMPLES {
-                examples.push(describe(&Located { status, ..locate() }, flag, variable));
-            }
+            let describe = || describe_place(&Located { status, ..locate() }, flag, variable);
+            self.places.entry(flag).or_default().add((point.longitude.to_bits(), point.latitude.to_bits()), describe);
         }
     }
 
-    pub fn note(&mut self, warning: Warning) {
-        if !self.others.contains(&warning) {
-            self.others.push(warning);
-        }
-    }
-
+    /// Several variables may lack the same year, and its rows count once.
     pub fn note_absent_year(&mut self, year: i32, rows: usize) {
-        self.absent_years.insert(year, rows);
+        let known = self.absent_years.entry(year).or_default();
+        *known = rows.max(*known);
     }
 
-    pub fn note_findings(&mut self, variable: &str, findings: &Findings) {
-        // Cells without any data have a warning of their own.
-        let short: usize = findings.sites.iter().filter(|site| site.has_value).map(|site| site.short as usize).sum();
-        self.note_short(&format!("the columns from {variable}"), short);
-        self.note_unwritten(variable, findings.unwritten_chunks);
+    pub fn note_column(&mut self, name: &str, found: ColumnFindings) {
+        let column = self.columns.entry(name.into()).or_default();
+        column.incomplete += found.incomplete;
+        column.beyond_data += found.beyond_data;
+        column.never_reached += found.never_reached;
+        column.without_window += found.without_window;
+        column.starts[0] += found.starts[0];
+        column.starts[1] += found.starts[1];
+        column.ends_before_spring |= found.ends_before_spring;
     }
 
-    pub fn note_short(&mut self, name: &str, values: usize) {
-        if values > 0 {
-            self.incomplete.push(format!("{values} of {name}"));
+    /// Adds the findings of other years of the same result.
+    pub fn merge(&mut self, other: Self) {
+        for (flag, Places { all, examples }) in other.places {
+            let places = self.places.entry(flag).or_default();
+            examples.into_iter().for_each(|(place, text)| places.add(place, || text));
+            places.all.extend(all);
         }
-    }
-
-    pub fn note_unwritten(&mut self, variable: &str, chunks: usize) {
-        if chunks > 0 && !self.unwritten.iter().any(|known| known == variable) {
-            self.unwritten.push(variable.into());
-        }
-    }
-
-    pub fn note_feature(&mut self, name: &str, &Shortfalls { uncovered, without_day, starts }: &Shortfalls) {
-        if uncovered > 0 {
-            self.incomplete.push(format!("{uncovered} of {name}, whose window reaches beyond the data"));
-        }
-        if without_day > 0 {
-            let rows = count(without_day, "row");
-            let message =
-                format!("{name} is missing in {rows} whose start or end is no day of their year, or leaves no window.");
-            self.others.push(Warning { code: "BAD_WINDOW_END", message });
-        }
-        if let [(1..), earlier @ (1..)] = starts {
-            let message = format!(
-                "In {}, the day comes before the `from` of {name}, so the window starts in the year before.",
-                count(earlier, "row")
-            );
-            self.others.push(Warning { code: "WINDOW_FROM_PREVIOUS_YEAR", message });
-        }
-    }
-
-    pub fn finish(self) -> Vec<Warning> {
-        let mut all = Vec::new();
-        let mut add = |code, message| all.push(Warning { code, message });
-        for (flag, (seen, examples)) in self.places {
-            let (code, what) = match flag {
-                PlaceStatus::OUTSIDE => ("POINT_OUTSIDE", "outside the grid or area took the closest edge cell"),
-                PlaceStatus::EMPTY => ("EMPTY_CELL", "in a cell with no data, such as sea, got missing values"),
-                PlaceStatus::CELL_DIFFERS => ("GRIDS_DIFFER", "took other cells in some files, whose grids differ"),
-                _ => ("POINT_TOO_FAR", "with no usable cell within ⟦max_distance_km⟧ got missing values"),
-            };
-            let more =
-                if seen.len() > EXAMPLES { format!("; and {} more", seen.len() - EXAMPLES) } else { String::new() };
-            let advice = if flag == PlaceStatus::EMPTY {
-                " For the coast, set nearest: valid and ⟦max_distance_km⟧."
-            } else {
-                ""
-            };
-            add(code, format!("{} {what}: {}{more}.{advice}", count(seen.len(), "point"), examples.join("; ")));
-        }
-        if !self.absent_years.is_empty() {
-            let years: Vec<String> = self.absent_years.keys().map(i32::to_string).collect();
-            let years = match &years[..] {
-                [first, _, _, _, .., last] => format!("{} years from {first} to {last}", years.len()),
-                _ => years.join(", "),
-            };
-            let rows = count(self.absent_years.values().sum(), "row");
-            add("YEAR_WITHOUT_DATA", format!("{rows} got missing values: the selected data lacks {years}."));
-        }
-        if !self.incomplete.is_empty() {
-            let message = format!(
-                "Values are missing because their period or window lacks steps: {}. \
-                 A feature's ⟦min_coverage⟧ allows gaps, and so does resample.⟦min_coverage⟧.",
-                self.incomplete.join("; ")
-            );
-            add("INCOMPLETE_PERIOD", message);
-        }
-        if !self.unwritten.is_empty() {
-            let names = self.unwritten.join(", ");
-            add("UNWRITTEN_DATA", format!("Parts of {names} were never written to the file, and count as missing."));
-        }
-        all.extend(self.others);
-        all
+        other.absent_years.into_iter().for_each(|(year, rows)| self.note_absent_year(year, rows));
+        other.columns.into_iter().for_each(|(name, found)| self.note_column(&name, found));
+        other.empty_years.into_iter().for_each(|(name, years)| self.empty_years.entry(name).or_default().extend(years));
+        self.unwritten.extend(other.unwritten);
+        self.rows_without_height += other.rows_without_height;
     }
 }
 
-fn describe(place: &Located, flag: u8, variable: &str) -> String {
+impl Places {
+    fn add(&mut self, place: (u64, u64), describe: impl FnOnce() -> String) {
+        let position = self.examples.partition_point(|example| example.0 < place);
+        if self.all.insert(place) && position < EXAMPLES {
+            self.examples.insert(position, (place, describe()));
+            self.examples.truncate(EXAMPLES);
+        }
+    }
+}
+
+fn describe_place(place: &Located, flag: u8, variable: &str) -> String {
     let Point { longitude, latitude } = place.point;
     let centre = place.shown_centre();
-    let grid = place.grid;
     let round = |degrees: f64| (degrees * 1e4).round() / 1e4;
     let cell = format!("the cell ({}, {})", round(centre.longitude), round(centre.latitude));
     let swapped = Point { longitude: latitude, latitude: longitude };
-    let hint = if !grid.holds(place.point) && grid.holds(swapped) {
+    let hint = if !place.grid.holds(place.point) && place.grid.holds(swapped) {
         ", and would be inside with longitude and latitude swapped"
     } else {
         ""
@@ -151,8 +136,4 @@ fn describe(place: &Located, flag: u8, variable: &str) -> String {
     } else {
         format!("({longitude}, {latitude}) is {:.1} km from {cell}{hint}", place.point.km_to(place.centre()))
     }
-}
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

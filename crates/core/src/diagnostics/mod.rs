@@ -2,6 +2,7 @@
 
 mod checks;
 mod findings;
+mod messages;
 
-pub use checks::{about_unreached, doubts, is_doubt};
-pub use findings::{Warnings, count};
+pub use checks::check_plan;
+pub use findings::{ColumnFindings, Findings};

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
 use super::axes::OutputAxes;
-use super::columns::{Column, Slots, Targets, Work, check_size, doubts_of};
-use super::held_days::Sampled;
+use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size};
+use super::passes::PassPlan;
 use super::space_axes::SpaceAxis;
-use super::walks::{Visit, Walking, walked_groups};
 use crate::cf::{Cadence, DAY};
-use crate::dataset::Source;
-use crate::grid::Grid;
-use crate::pass::{OutputSlot, Sampling, Sites, in_order_of_site};
+use crate::dataset::{Input, Source};
+use crate::diagnostics::{Findings, check_plan};
+use crate::grid::{Grid, SeriesGrids};
+use crate::pass::{Footprints, OutputSlot, Sites};
 use crate::request::Plan;
-use crate::temporal::{Period, inputs_of};
+use crate::temporal::Period;
 
 /// The coordinates of a result, in the order of the first variable's file.
 #[derive(Debug)]
@@ -62,91 +62,90 @@ impl Source {
 
     /// With `split`, time is two axes, year and label; otherwise it is one, of the periods that are touched.
     pub fn grid(&self, plan: &Plan, split: bool, context: &JobContext) -> Result<GridValues> {
-        grid_in(self, &OutputAxes::new(self, plan, None)?, plan, split, context)
+        let axes = OutputAxes::new(self, plan, None)?;
+        let grid = GridPlan::new(self, plan, &axes, context)?;
+        let (columns, findings) = grid.run(&axes, split)?;
+        Ok(GridValues { columns, warnings: grid.warnings(&findings) })
     }
 }
 
-pub fn grid_in(
-    source: &Source,
-    frame: &OutputAxes,
-    plan: &Plan,
-    split: bool,
-    context: &JobContext,
-) -> Result<GridValues> {
-    let width = frame.cell_count();
-    context.require(if width > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Light })?;
-    let grids =
-        source.inputs.iter().map(|input| input.grids.crop(&input.series, &plan.areas)).collect::<Result<Vec<_>>>()?;
-    frame.check_shared(source, plan, &grids)?;
-    let labels = frame.labels();
-    let periods = if split { frame.years.len() * labels.len() } else { frame.periods.len() };
-    let (doubts, mut work) = (doubts_of(source, plan, &frame.cuts)?, Work::new(source, plan, &[], context));
-    check_size(source, plan, width, frame.cuts.iter().flatten().map(|_| periods), frame.years.len())?;
+/// Everything that a grid needs apart from its years, worked out once for any number of them.
+pub struct GridPlan<'a> {
+    source: &'a Source,
+    plan: &'a Plan,
+    passes: Vec<PassPlan>,
+    /// The grids of each variable, cropped.
+    grids: Vec<SeriesGrids>,
+    metadata_warnings: Vec<Warning>,
+    context: &'a JobContext,
+}
 
-    let of_period = |period: &Period| {
-        if split {
-            Some(
-                frame.years.binary_search(&period.year).ok()? * labels.len()
-                    + labels.binary_search(&period.label).ok()?,
-            )
-        } else {
-            frame.periods.binary_search_by_key(&period.seconds.start, |other| other.seconds.start).ok()
-        }
-    };
-    let mut to_fetch = FetchList::default();
-    let (slots, kept): (Vec<u32>, Vec<_>) =
-        (0..).zip(frame.positions(&*frame.grid)).filter(|cell| frame.grid.keeps(cell.1)).unzip();
-    let sites_of = |series: usize| {
-        let cells = |grid: &Arc<dyn Grid>| {
-            let positions = Vec::from_iter(frame.positions(&**grid));
-            slots.iter().map(|&slot| grid.cell(positions[slot as usize])).collect()
-        };
-        let own = &grids[series];
-        Sites::new(&source.inputs[series].series, &own.of_segment, &Vec::from_iter(own.distinct.iter().map(cells)))
-    };
-    for features in walked_groups(plan) {
-        let first = features[0].1;
-        let sampled = |(series, (input, timeline))| {
-            let (sites, site_of_place) = sites_of(series);
-            Sampled { input, timeline, sampling: Sampling::Cells(sites), site_of_place }
-        };
-        let variables =
-            Vec::from_iter([first.series].into_iter().chain(first.maxima).zip(inputs_of(source, first)?).map(sampled));
-        let visits = Vec::from_iter(frame.years.iter().flat_map(|&year| {
-            (0..).zip(&kept).map(move |(place, &at)| Visit {
-                place,
-                year,
-                latitude: frame.grid.centre(at).latitude,
-                weight: 1,
-            })
-        }));
-        let walking =
-            Walking { features: features.iter().map(|own| own.1).collect(), variables: &variables, days: &[], context };
-        let Some(walked) = to_fetch.defer(walking.run(&visits))? else { continue };
-        work.add_walked(&features, &walked, |values| {
-            let mut maps = vec![f64::NAN; frame.years.len() * width];
-            for (index, &value) in values.iter().enumerate() {
-                maps[index / slots.len() * width + slots[index % slots.len()] as usize] = value;
+impl<'a> GridPlan<'a> {
+    pub fn new(source: &'a Source, plan: &'a Plan, axes: &OutputAxes, context: &'a JobContext) -> Result<Self> {
+        context.require(if axes.cell_count() > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Light })?;
+        let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
+        let grids = source.inputs.iter().map(crop).collect::<Result<Vec<_>>>()?;
+        axes.check_shared(source, plan, &grids)?;
+        let metadata_warnings = check_plan(source, plan, &axes.cuts)?;
+        Ok(Self { source, plan, passes: PassPlan::all(source, plan, &axes.cuts), grids, metadata_warnings, context })
+    }
+
+    /// The findings in words, and then the warnings about the files.
+    pub fn warnings(&self, findings: &Findings) -> Vec<Warning> {
+        [&findings.warnings()[..], &self.metadata_warnings].concat()
+    }
+
+    /// Computes the years of `axes`.
+    pub fn run(&self, axes: &OutputAxes, split: bool) -> Result<(Vec<Column>, Findings)> {
+        let Self { source, plan, context, .. } = *self;
+        let width = axes.cell_count();
+        let labels = axes.labels();
+        let periods = if split { axes.years.len() * labels.len() } else { axes.periods.len() };
+        check_result_size(source, plan, width, periods * axes.cuts.iter().flatten().count(), axes.years.len())?;
+        let layer_of = |period: &Period| {
+            if split {
+                Some(
+                    axes.years.binary_search(&period.year).ok()? * labels.len()
+                        + labels.binary_search(&period.label).ok()?,
+                )
+            } else {
+                axes.periods.binary_search_by_key(&period.seconds.start, |other| other.seconds.start).ok()
             }
-            maps
-        });
-    }
-    for (index, cut) in frame.cuts.iter().enumerate() {
-        let (sites, site_of_cell) = sites_of(index);
-        let all = in_order_of_site(
-            site_of_cell.into_iter().zip(&slots).map(|(site, &slot)| OutputSlot { site, slot, weight: 1 }).collect(),
-        );
-        let targets = Targets {
-            width,
-            rows: None,
-            by_year: frame.years.iter().map(|&year| (year, all.clone())).collect(),
-            timeless: all,
         };
-        let labels = cut.as_ref().map(|_| labels.clone());
-        let slots = Slots { periods, of_period: &of_period, labels, feature_years: Some(&frame.years) };
-        to_fetch.defer(work.run(index, cut.as_ref(), &Sampling::Cells(sites), &targets, None, slots))?;
+        // An area on a projected grid keeps only some of the cells in its bounding box.
+        let is_kept = Vec::from_iter(axes.positions(&*axes.grid).map(|position| axes.grid.keeps(position)));
+        let kept =
+            |grid: &dyn Grid| axes.positions(grid).zip(&is_kept).filter_map(|(at, &is_kept)| is_kept.then_some(at));
+        let cells_in = |grid: &Arc<dyn Grid>| kept(&**grid).map(|position| grid.cell(position)).collect();
+
+        let mut builder = ColumnBuilder::new(source, plan, None, context);
+        let mut to_fetch = FetchList::default();
+        for pass in &self.passes {
+            let footprints_of =
+                |&input: &usize| Footprints::Cells(self.grids[input].distinct.iter().map(cells_in).collect());
+            let footprints = Vec::from_iter(pass.inputs.iter().map(footprints_of));
+            let inputs = pass.inputs(source, &footprints);
+            let (sites, site_of_cell) = Sites::new(&inputs);
+            let all = OutputSlot::each(
+                site_of_cell.into_iter().zip((0..).zip(&is_kept).filter(|cell| *cell.1).map(|cell| cell.0)),
+            );
+            let years = if pass.timeline(source).is_some() { &axes.years[..] } else { &[NO_YEAR] };
+            let slots = &Slots { width, rows: None, by_year: years.iter().map(|&year| (year, all.clone())).collect() };
+            let latitudes = &match pass.needs_latitude {
+                true => kept(&*axes.grid).map(|position| axes.grid.centre(position).latitude).collect(),
+                false => Vec::new(),
+            };
+            let resampling = axes.cuts[pass.inputs[0]].as_ref();
+            let labels = resampling.map(|_| &labels);
+            let layout = OutputLayout { periods, layer_of: &layer_of, labels, feature_years: Some(&axes.years) };
+            let places = PassPlaces { inputs: &inputs, sites: &sites, latitudes, slots, row_slots: None };
+            let Some(report) = to_fetch.defer(builder.run(pass, resampling, places, layout))? else { continue };
+            // Single cells without data are the sea, but a whole map without data deserves a warning.
+            for (year, _) in report.years.into_iter().filter(|&(year, has_value)| !has_value && year != NO_YEAR) {
+                builder.findings.empty_years.entry(pass.names(source)).or_default().insert(year);
+            }
+        }
+        to_fetch.check()?;
+        Ok(builder.finish())
     }
-    to_fetch.check()?;
-    let (columns, warnings) = work.finish(&doubts);
-    Ok(GridValues { columns, warnings })
 }

@@ -2,15 +2,14 @@
 
 mod axes;
 mod columns;
+mod daily_means;
 mod grid;
-mod held_days;
-mod row_walks;
+mod passes;
 mod space_axes;
 mod table;
-mod walks;
 
 pub use axes::OutputAxes;
 pub use columns::{Column, MAX_RESULT_VALUES};
-pub use grid::{GridValues, Shape, grid_in};
+pub use grid::{GridPlan, GridValues, Shape};
 pub use space_axes::SpaceAxis;
 pub use table::{TablePlan, TableValues};

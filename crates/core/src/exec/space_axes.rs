@@ -33,7 +33,7 @@ impl OutputAxes {
             let axis = horizontal
                 .axes
                 .filter(|_| !horizontal.is_list())
-                .map(|axes| &segment.file.header.variables[axes[side]]);
+                .map(|axes| &segment.file.header().variables[axes[side]]);
             let all = axis
                 .filter(|axis| axis.numbers().is_some())
                 .map(|axis| unpacked(segment.file.path(), axis))

@@ -1,45 +1,44 @@
 //! The values of a plan at rows of year and place.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::rc::Rc;
 
-use springtime_phenology::DailyMeans;
-use springtime_runtime::{Error, ExecutionTier, Factorized, FetchList, JobContext, Result, Warning};
+use foldhash::HashSet;
+use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
-use super::columns::{Column, Slots, Targets, Work, check_size, doubts_of};
-use super::row_walks::RowWalker;
-use super::walks::walked_groups;
+use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size};
+use super::passes::PassPlan;
 use crate::dataset::{Input, Source};
-use crate::diagnostics::count;
+use crate::diagnostics::{Findings, check_plan};
 use crate::grid::SeriesGrids;
-use crate::pass::{OutputSlot, in_order_of_site};
-use crate::request::{Feature, Plan, Rows};
-use crate::sampling::{Heights, LocatedRows, PlaceStatus};
+use crate::pass::{OutputSlot, Sites};
+use crate::request::{Plan, Rows};
+use crate::sampling::{PlaceStatus, SharedRows, TablePlaces, point_of};
 use crate::temporal::{Resampling, cuts, labels};
 
 #[derive(Debug)]
 pub struct TableValues {
     /// A column with labels holds all values of its first period, then all of the next.
     pub columns: Vec<Column>,
-    /// If asked for, the centre of each row's cell in the first variable; NaN if it is too far.
+    /// If asked for, the centre of each row's cell in the first variable. NaN if that is too far.
     pub cell_longitudes: Vec<f64>,
     pub cell_latitudes: Vec<f64>,
     /// Each row's [`PlaceStatus`] flags.
     pub status: Vec<u8>,
+    pub findings: Findings,
+    /// The findings in words, and then the warnings about the files.
     pub warnings: Vec<Warning>,
 }
 
-/// All that a table needs apart from its rows, worked out once for any number of them.
+/// Everything that a table needs apart from its rows, worked out once for any number of tables.
 pub struct TablePlan {
-    plan: Plan,
-    cuts: Vec<Option<Resampling>>,
+    pub(super) plan: Plan,
+    resamplings: Vec<Option<Resampling>>,
     labels: Vec<Option<Vec<u32>>>,
-    /// Each variable's, cropped.
-    grids: Vec<SeriesGrids>,
-    /// Whether a variable's are those of the one before it.
-    has_grid_before: Vec<bool>,
-    doubts: Vec<Warning>,
+    passes: Vec<PassPlan>,
+    /// The grids of each variable, cropped.
+    pub(super) grids: Vec<SeriesGrids>,
+    pub(super) metadata_warnings: Vec<Warning>,
 }
 
 impl Source {
@@ -51,13 +50,17 @@ impl Source {
 impl TablePlan {
     pub fn new(source: &Source, plan: Plan) -> Result<Self> {
         source.years(&plan)?;
-        let cuts = cuts(source, &plan)?;
-        let labels = cuts.iter().map(|cut| Some(labels(&cuts, cut.as_ref()?.frequency))).collect();
-        let doubts = doubts_of(source, &plan, &cuts)?;
-        let grids =
-            source.inputs.iter().map(|input| input.grids.crop(&input.series, &plan.areas)).collect::<Result<_>>()?;
-        let alike = source.inputs.windows(2).map(|pair| pair[0].grids.equals(&pair[1].grids));
-        Ok(Self { plan, cuts, labels, grids, has_grid_before: [false].into_iter().chain(alike).collect(), doubts })
+        let resamplings = cuts(source, &plan)?;
+        let labels_of = |resampling: &Option<Resampling>| Some(labels(&resamplings, resampling.as_ref()?.frequency));
+        let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
+        Ok(Self {
+            labels: resamplings.iter().map(labels_of).collect(),
+            metadata_warnings: check_plan(source, &plan, &resamplings)?,
+            grids: source.inputs.iter().map(crop).collect::<Result<_>>()?,
+            passes: PassPlan::all(source, &plan, &resamplings),
+            resamplings,
+            plan,
+        })
     }
 
     /// The columns of its tables, without values.
@@ -65,12 +68,12 @@ impl TablePlan {
         Ok(self.run(source, None, &Rows::default(), &JobContext::new(Some(1)))?.columns)
     }
 
-    /// Refuses a table of so many rows before anything is done for it.
+    /// Refuses a table that would be too large with this many rows.
     pub fn check_size(&self, source: &Source, rows: usize) -> Result<()> {
-        check_size(source, &self.plan, rows, self.labels.iter().flatten().map(Vec::len), 1)
+        check_result_size(source, &self.plan, rows, self.labels.iter().flatten().map(Vec::len).sum(), 1)
     }
 
-    /// `source` is the one that it was made for. A height correction needs the `heights` of its cells.
+    /// `source` must be the one that the plan was made for. A height correction needs the `heights` of its cells.
     pub fn run(
         &self,
         source: &Source,
@@ -78,177 +81,122 @@ impl TablePlan {
         rows: &Rows,
         context: &JobContext,
     ) -> Result<TableValues> {
-        self.run_as(&self.plan, source, heights, rows, context)
-    }
-
-    /// `plan` is its own, or that with fewer features.
-    fn run_as(
-        &self,
-        plan: &Plan,
-        source: &Source,
-        heights: Option<&Source>,
-        rows: &Rows,
-        context: &JobContext,
-    ) -> Result<TableValues> {
-        let width = rows.len();
-        check_lengths(rows)?;
-        self.check_size(source, width)?;
-        context.require(match width {
+        self.check_size(source, rows.len())?;
+        context.require(match rows.len() {
             0..=16 if !rows.nearest_valid => ExecutionTier::Instant,
             0..=2000 => ExecutionTier::Light,
             _ => ExecutionTier::Heavy,
         })?;
-
-        let mut work = Work::new(source, plan, &rows.days, context);
-        let (heights, doubts) =
-            rows.height_correction.as_ref().map(|_| Heights::new(heights, source)).transpose()?.unzip();
-        doubts.into_iter().flatten().for_each(|doubt| work.warnings.note(doubt));
-        let heights_for = |input: &Input| heights.as_ref().filter(|_| input.is_temperature());
-        let (mut status, mut to_fetch) = (vec![0; width], FetchList::default());
-        let (mut cell_longitudes, mut cell_latitudes) = (Vec::new(), Vec::new());
-        let walker =
-            RowWalker { source, plan: &self.plan, grids: &self.grids, heights: heights.as_ref(), rows, context };
-        // By variable and row. The pass below cannot tell for a variable that it does not read.
-        let mut walked_on_nothing = vec![Vec::new(); source.inputs.len()];
-        for features in walked_groups(plan) {
-            let Some((walked, visits)) = to_fetch.defer(walker.walk(features.iter().map(|own| own.1).collect()))?
-            else {
-                continue;
-            };
-            let of_rows =
-                |values: &[f64]| visits.iter().map(|visit| visit.map_or(f64::NAN, |at| values[at as usize])).collect();
-            work.add_walked(&features, &walked, of_rows);
-            walked_on_nothing[features[0].1.series] =
-                visits.iter().map(|visit| visit.is_some_and(|at| walked.is_empty[at as usize])).collect();
-        }
-        let mut last: Option<(LocatedRows, Option<Arc<Vec<u32>>>)> = None;
-        for (index, (input, grids)) in source.inputs.iter().zip(&self.grids).enumerate() {
-            // Variables usually share their grid, and then their rows' cells too.
-            let is_alike = !rows.nearest_valid
-                && self.has_grid_before[index]
-                && heights_for(input).is_some() == heights_for(&source.inputs[index - 1]).is_some();
-            let (located, shared_rows) = &*match last.take().filter(|_| is_alike) {
-                Some(same) => last.insert(same),
-                None => {
-                    let mut located = LocatedRows::new(input, grids, &self.plan, rows, heights_for(input), context)?;
-                    let shared_rows = located.shared.as_mut().map(|pairs| Arc::new(std::mem::take(&mut pairs.codes)));
-                    last.insert((located, shared_rows))
-                }
-            };
-            let (sites, site_of_cell) = located.sampling(input);
-            let targets_of = |shared| self.targets(input, rows, located, shared, &site_of_cell);
-            let (targets, absent_years) = targets_of(located.shared.as_ref());
-            absent_years.into_iter().for_each(|(year, rows)| work.warnings.note_absent_year(year, rows));
-            let ends_by_row = self.plan.features.iter().any(|f| f.series == index && f.follows_rows());
-            let of_each_row = (ends_by_row && located.shared.is_some()).then(|| targets_of(None).0);
-
-            let labels = self.labels[index].as_ref();
-            let slots = Slots {
-                periods: labels.map_or(0, Vec::len),
-                of_period: &|period| labels?.binary_search(&period.label).ok(),
-                labels: labels.cloned(),
-                feature_years: None,
-            };
-            let targets = Targets { rows: shared_rows.clone(), ..targets };
-            let outcome = work.run(index, self.cuts[index].as_ref(), &sites, &targets, of_each_row.as_ref(), slots);
-            let Some(findings) = to_fetch.defer(outcome)? else { continue };
-            let tallies = Vec::from_iter(site_of_cell.iter().map(|&site| findings.sites[site as usize]));
-            let is_empty = |row: usize, cell: u32| {
-                let tally = tallies[cell as usize];
-                tally.is_empty() || (!tally.has_value && walked_on_nothing[index].get(row) == Some(&true))
-            };
-            let lacking = if heights_for(input).is_some() {
-                format!("{} or no height", input.name()).into()
-            } else {
-                Cow::from(input.name())
-            };
-            for (row, (&own, &cell)) in located.status.iter().zip(&located.sites.codes).enumerate() {
-                let own = if is_empty(row, cell) && !located.is_left_out(row) { own | PlaceStatus::EMPTY } else { own };
-                if own != 0 {
-                    status[row] |= own;
-                    work.warnings
-                        .note_place(&lacking, own, (rows.longitudes[row], rows.latitudes[row]), || located.locate(row));
-                }
-            }
-            if index == 0 && rows.with_cells {
-                (cell_longitudes, cell_latitudes) = located.shown_centres(context)?;
-            }
+        let mut builder = ColumnBuilder::new(source, &self.plan, Some(&rows.days), context);
+        let places = TablePlaces::new(source, &self.plan, &self.grids, heights, rows, context)?;
+        let mut status = note_places(source, &self.plan, &places, &mut builder.findings);
+        let mut to_fetch = FetchList::default();
+        for pass in &self.passes {
+            to_fetch.defer(self.run_pass(source, pass, &places, &mut builder, &mut status))?;
         }
         to_fetch.check()?;
-        if let without @ 1.. = status.iter().filter(|&own| own & PlaceStatus::NO_HEIGHT != 0).count() {
-            let message = format!(
-                "{} got missing temperatures, for lack of a height from -500 to 9000 m.",
-                count(without, "record")
-            );
-            work.warnings.note(Warning { code: "NO_HEIGHT", message });
-        }
-        let (columns, warnings) = work.finish(&self.doubts);
-        Ok(TableValues { columns, cell_longitudes, cell_latitudes, status, warnings })
+
+        let centres = rows.with_cells.then(|| places.of_input[0].shown_centres(context));
+        let (cell_longitudes, cell_latitudes) = centres.transpose()?.unwrap_or_default();
+        let (columns, findings) = builder.finish();
+        let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
+        Ok(TableValues { columns, cell_longitudes, cell_latitudes, status, findings, warnings })
     }
 
-    /// The daily means that its first feature is made of, and the warnings about the files and the places.
-    pub fn daily_means(
+    fn run_pass(
         &self,
         source: &Source,
-        heights: Option<&Source>,
-        rows: &Rows,
-        context: &JobContext,
-    ) -> Result<(DailyMeans, Vec<Warning>)> {
-        context.require(ExecutionTier::Heavy)?;
-        let without_features = Plan { features: Vec::new(), ..self.plan.clone() };
-        let warnings = self.run_as(&without_features, source, heights, rows, context)?.warnings;
-        let feature: &Feature =
-            self.plan.features.first().ok_or_else(|| Error::Internal("a plan has no feature".into()))?;
-        let heights =
-            rows.height_correction.as_ref().map(|_| Heights::new(heights, source)).transpose()?.map(|(own, _)| own);
-        RowWalker { source, plan: &self.plan, grids: &self.grids, heights: heights.as_ref(), rows, context }
-            .means(feature)
-            .map(|means| (means, warnings))
-    }
-
-    /// A target for each row, or for each of the `shared` pairs of cell and year. Also gives the years that the
-    /// variable lacks, with their numbers of rows.
-    fn targets(
-        &self,
-        input: &Input,
-        rows: &Rows,
-        located: &LocatedRows,
-        shared: Option<&Factorized>,
-        site_of_cell: &[u32],
-    ) -> (Targets, Vec<(i32, usize)>) {
-        let width = shared.map_or(rows.len(), Factorized::distinct);
-        let mut by_year: BTreeMap<i32, Vec<OutputSlot>> = BTreeMap::new();
-        for slot in 0..width {
-            let (row, weight) =
-                shared.map_or((slot, 1), |pairs| (pairs.first_items[slot] as usize, pairs.counts[slot]));
-            if !located.is_left_out(row) {
-                let target =
-                    OutputSlot { site: site_of_cell[located.sites.codes[row] as usize], slot: slot as u32, weight };
-                by_year.entry(if input.has_time() { rows.years[row] as i32 } else { 0 }).or_default().push(target);
-            }
-        }
-        let Some(timeline) = input.timeline() else {
-            let timeless = in_order_of_site(by_year.into_values().next().unwrap_or_default());
-            return (Targets { width, rows: None, by_year: BTreeMap::new(), timeless }, Vec::new());
+        pass: &PassPlan,
+        places: &TablePlaces,
+        builder: &mut ColumnBuilder,
+        status: &mut [u8],
+    ) -> Result<()> {
+        let rows = places.rows;
+        let first = pass.inputs[0];
+        let sampled = places.sampled(&pass.inputs, pass.needs_latitude)?;
+        let inputs = pass.inputs(source, sampled.footprints());
+        let (sites, site_of_place) = Sites::new(&inputs);
+        let input = &source.inputs[first];
+        let year_of = |row: usize| if input.has_time() { rows.years[row] as i32 } else { NO_YEAR };
+        let site_of = |row: usize| {
+            (!sampled.is_left_out(row)).then(|| site_of_place[sampled.groups().places.codes[row] as usize])
         };
-        let is_there = |year: i32| self.plan.years.is_none_or(|years| years.contains(year)) && timeline.has_year(year);
-        let absent = by_year
-            .iter()
-            .filter(|(year, _)| !is_there(**year))
-            .map(|(&year, targets)| (year, OutputSlot::rows_in(targets)))
-            .collect();
-        let by_year = by_year
-            .into_iter()
-            .filter(|(year, _)| is_there(*year))
-            .map(|(year, targets)| (year, in_order_of_site(targets)));
-        (Targets { width, rows: None, by_year: by_year.collect(), timeless: Arc::default() }, absent)
+        let slots_for = |shared: Option<&SharedRows>| {
+            let mut slots = slots_of_rows(rows.len(), shared, year_of, site_of);
+            slots.by_year.retain(|&year, _| input.has_year(&self.plan, year));
+            slots
+        };
+        let shared = sampled.groups().shared.as_ref();
+        let follows_rows = pass.features.iter().any(|&feature| self.plan.features[feature].follows_rows());
+        let row_slots = (follows_rows && shared.is_some()).then(|| slots_for(None));
+
+        let labels = self.labels[first].as_ref();
+        let layout = OutputLayout {
+            periods: labels.map_or(0, Vec::len),
+            layer_of: &|period| labels?.binary_search(&period.label).ok(),
+            labels,
+            feature_years: None,
+        };
+        let at = PassPlaces {
+            inputs: &inputs,
+            sites: &sites,
+            latitudes: &sampled.latitudes,
+            slots: &slots_for(shared),
+            row_slots: row_slots.as_ref(),
+        };
+        let empty_sites = builder.run(pass, self.resamplings[first].as_ref(), at, layout)?.empty_sites;
+        if empty_sites.is_empty() {
+            return Ok(());
+        }
+
+        let empty_sites = HashSet::from_iter(empty_sites);
+        let located = &places.of_input[first];
+        let lacking = pass.names(source) + if located.is_height_corrected { " or no height" } else { "" };
+        for row in
+            (0..rows.len()).filter(|&row| site_of(row).is_some_and(|site| empty_sites.contains(&(year_of(row), site))))
+        {
+            status[row] |= PlaceStatus::EMPTY;
+            builder.findings.note_place(&lacking, PlaceStatus::EMPTY, point_of(rows, row), || located.locate(row));
+        }
+        Ok(())
     }
 }
 
-fn check_lengths(rows: &Rows) -> Result<()> {
-    let others = rows.days.iter().chain(rows.height_correction.iter().map(|correction| &correction.heights));
-    if [&rows.longitudes, &rows.latitudes].into_iter().chain(others).all(|values| values.len() == rows.len()) {
-        return Ok(());
+/// A slot for each row, or for each group of rows that share their values. `site_of` is `None` for a row that is left out.
+fn slots_of_rows(
+    rows: usize,
+    shared: Option<&SharedRows>,
+    year_of: impl Fn(usize) -> i32,
+    site_of: impl Fn(usize) -> Option<u32>,
+) -> Slots {
+    let width = shared.map_or(rows, |shared| shared.counts.len());
+    let mut by_year: BTreeMap<i32, Vec<OutputSlot>> = BTreeMap::new();
+    for index in 0..width {
+        let (row, row_count) =
+            shared.map_or((index, 1), |shared| (shared.first_rows[index] as usize, shared.counts[index]));
+        if let Some(site) = site_of(row) {
+            by_year.entry(year_of(row)).or_default().push(OutputSlot { site, index: index as u32, row_count });
+        }
     }
-    Err(Error::BadRequest("Years, longitudes, latitudes, days and heights differ in length".into()))
+    let by_year = by_year.into_iter().map(|(year, slots)| (year, OutputSlot::sorted(slots))).collect();
+    Slots { width, rows: shared.map(|shared| shared.of_row.clone()), by_year }
+}
+
+/// Notes what is known of the rows' places and years before any value is read. Returns each row's [`PlaceStatus`].
+pub(super) fn note_places(source: &Source, plan: &Plan, places: &TablePlaces, findings: &mut Findings) -> Vec<u8> {
+    let rows = places.rows;
+    let mut status = vec![0; rows.len()];
+    for (index, (input, located)) in source.inputs.iter().zip(&places.of_input).enumerate() {
+        for (year, count) in located.rows_by_year.iter().filter(|(year, _)| !input.has_year(plan, **year)) {
+            findings.note_absent_year(*year, *count);
+        }
+        if index == 0 || !Rc::ptr_eq(located, &places.of_input[index - 1]) {
+            for (row, &flags) in located.status.iter().enumerate().filter(|(_, flags)| **flags != 0) {
+                status[row] |= flags;
+                findings.note_place(input.name(), flags, point_of(rows, row), || located.locate(row));
+            }
+        }
+    }
+    findings.rows_without_height = status.iter().filter(|&flags| flags & PlaceStatus::NO_HEIGHT != 0).count();
+    status
 }

@@ -50,7 +50,7 @@ impl Copier<'_> {
             self.read(piece, &mut held)?;
             self.write(piece, &held)?;
         }
-        self.segment.file.store.check_unchanged()?;
+        self.segment.file.check_unchanged()?;
         self.writer.finish()
     }
 

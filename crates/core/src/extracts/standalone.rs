@@ -126,7 +126,7 @@ fn header(
         ..Variable::default()
     };
 
-    let mut attributes = segment.file.header.attributes.clone();
+    let mut attributes = segment.file.header().attributes.clone();
     spec.attributes.0.iter().for_each(|(name, value)| attributes.set(name, value.clone()));
     Ok(Header { attributes, variables: [time].into_iter().chain(space).chain([values]).collect() })
 }

@@ -184,7 +184,7 @@ impl<'a> Evidence<'a> {
             return Ok(ResolvedGrid { doubts, ..Self { centres: Some(centres), ..self }.by_centres(None, identity)? });
         }
         let axes = plane.axes().map_err(|side| {
-            let name = self.horizontal.axes.map_or("", |axes| &self.file.header.variables[axes[side]].name);
+            let name = self.horizontal.axes.map_or("", |axes| &self.file.header().variables[axes[side]].name);
             Error::damaged(self.file.path(), format!("its axis {name} is empty, out of order, or out of range"))
         })?;
         let bytes = 64 * self.horizontal.size.iter().sum::<usize>();

@@ -23,6 +23,6 @@ pub use crs::{Crs, project};
 pub use kinds::grid_of;
 pub use plane::Plane;
 pub use point::Point;
-pub use resolved::{COORDINATES_DISAGREE, GRID_GUESSED, ResolvedGrid};
+pub use resolved::ResolvedGrid;
 pub use series_grids::SeriesGrids;
 pub use traits::{Cell, Footprint, Grid, Position};

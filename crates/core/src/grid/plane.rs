@@ -45,7 +45,7 @@ struct Labels<'a> {
 
 impl Plane {
     pub fn new(file: &ArrayFile, horizontal: &Horizontal, indices: [usize; 2], crs: Option<&str>) -> Result<Self> {
-        let axes = indices.map(|index| &file.header.variables[index]);
+        let axes = indices.map(|index| &file.header().variables[index]);
         let [(x_type, xs), (y_type, ys)] = [unpacked(file.path(), axes[0])?, unpacked(file.path(), axes[1])?];
         let mut values = [xs, ys];
         let Choice { crs, is_stated, is_by_mapping, doubt } =
@@ -101,7 +101,7 @@ impl Labels<'_> {
                 Crs::parse(text).map_err(|why| Error::BadRequest(format!("crs cannot be used: {why}. {SET_CRS}")))?;
             return self.checked(Choice { crs, is_stated: true, is_by_mapping: false, doubt: None }, "crs");
         }
-        let (mapping, header) = (&self.horizontal.mapping, &self.file.header);
+        let (mapping, header) = (&self.horizontal.mapping, self.file.header());
         let mut problem = None;
         // Files keep a mapping that is for other variables, or that they had before they were regridded.
         if mapping.is_linked || !self.axes.into_iter().all(is_called_degrees) {

@@ -9,8 +9,8 @@ use super::plane::Plane;
 use super::traits::Grid;
 use crate::request::Area;
 
-pub const GRID_GUESSED: &str = "GRID_GUESSED";
-pub const COORDINATES_DISAGREE: &str = "COORDINATES_DISAGREE";
+const GRID_GUESSED: &str = "GRID_GUESSED";
+const COORDINATES_DISAGREE: &str = "COORDINATES_DISAGREE";
 
 type Crop = (Vec<Area>, Arc<dyn Grid>);
 /// An area that leaves no cell, and the grid before it.

@@ -1,67 +1,94 @@
-//! Feeds a window's steps to its operator, and counts the values that each site has had.
+//! Feeds the steps of one window to its aggregation, and counts the values that each site has had.
 
-use ndarray::ArrayView2;
+use springtime_runtime::Instructions;
 
-use super::packed::Packed;
-use super::partial::Partial;
-use crate::aggregate::{Reducer, Setup, Takes, declare};
-use crate::derive::DaySums;
-use crate::request::FeatureOperator;
+use super::days::DayTracker;
+use super::partial::{MOST_STEPS, Partial};
+use super::plan::Pass;
+use super::samples::Samples;
+use super::window::{SlotFinder, Window};
+use crate::aggregate::{Resolution, Setup, SiteResult, State, Update};
+use crate::derive::Packed;
+
+/// Buffers that all windows of a block use in turn.
+#[derive(Default)]
+pub struct Buffers {
+    /// The values of a step, or the minima and maxima of a day.
+    pub values: [Vec<f64>; 2],
+    pub means: Vec<f64>,
+    /// For each input, the values of the sites that a window has, if it does not have all.
+    pub selected: [Vec<f64>; 2],
+    pub results: Vec<SiteResult>,
+}
 
 pub struct Accumulator {
-    reducer: Box<dyn Reducer>,
-    /// For an operator that takes days.
-    days: Option<DaySums>,
-    /// For steps that come packed.
+    pub state: Box<dyn State>,
+    /// The values that each site has had, or its complete days.
+    pub counts: Vec<u32>,
     partial: Option<Partial>,
-    counts: Vec<u32>,
+    /// Set for an aggregation of days.
+    pub days: Option<DayTracker>,
+    instructions: Instructions,
 }
 
 impl Accumulator {
-    pub fn new(operator: FeatureOperator, setup: Setup, packed: Option<Packed>) -> Self {
-        let declaration = declare(operator);
-        let Some(start) = declaration.start else { unreachable!("an operator without a reducer is walked") };
+    /// `places` has the place of each site of the block.
+    pub fn new(pass: &Pass, window: &Window, finder: &mut SlotFinder, places: &[u32], packed: Option<Packed>) -> Self {
+        let aggregation = &pass.outputs[window.output].aggregation;
+        let steps = finder.ends(window).last().map_or(0, |end| end.step - window.start);
+        let days = (aggregation.resolution != Resolution::Steps).then(|| DayTracker::new(pass, window, finder));
+        let sites = days.as_ref().map_or(places.len(), |days| days.sites.len());
+        let latitude = |&site: &u32| pass.latitudes[places[site as usize] as usize];
+        let latitudes = match &days {
+            Some(days) if aggregation.needs_latitude => days.sites.iter().map(latitude).collect(),
+            _ => Vec::new(),
+        };
+        let instructions = pass.context.instructions();
+        let merge = aggregation.merge.filter(|_| steps <= MOST_STEPS);
         Self {
-            reducer: start(setup),
-            days: (declaration.takes == Takes::Days).then(|| DaySums::new(setup.steps_per_day, setup.sites)),
-            partial: declaration.merge.zip(packed).map(|(merge, packed)| Partial::new(merge, packed, setup.sites)),
-            counts: vec![0; setup.sites],
+            state: (aggregation.start)(Setup { sites, steps, units: pass.units(0), latitudes, instructions }),
+            counts: vec![0; sites],
+            partial: merge.zip(packed).map(|(merge, packed)| Partial::new(merge, packed, sites)),
+            days,
+            instructions,
         }
     }
 
-    /// `steps` has a row for each step, with a value for each site. NaN is missing.
-    pub fn take_in(&mut self, steps: ArrayView2<f64>) {
-        for row in steps.rows() {
-            let Some(values) = row.as_slice() else { unreachable!("the sites of a step lie side by side") };
-            self.counts.iter_mut().zip(values).for_each(|(count, value)| *count += u32::from(!value.is_nan()));
-            if let Some(values) = self.days.as_mut().map_or(Some(values), |days| days.push(values)) {
-                self.reducer.step(values);
+    /// `inputs` has the same steps of each input, starting at `first_step`.
+    pub fn update(&mut self, pass: &Pass, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
+        if let Some(days) = &mut self.days {
+            for step in 0..inputs[0].steps() {
+                let rows = [inputs[0].row(step), inputs[inputs.len() - 1].row(step)];
+                days.add_step(pass, first_step + step, rows, &mut *self.state, &mut self.counts, buffers);
+            }
+        } else if let (Some(partial), Samples::Packed(steps, _)) = (&mut self.partial, inputs[0]) {
+            partial.update(steps, self.instructions);
+        } else {
+            let sites = 0..self.counts.len();
+            for step in 0..inputs[0].steps() {
+                let values = self.instructions.run(
+                    #[inline(always)]
+                    || {
+                        let values = inputs[0].row(step).working_values(&mut buffers.values[0]);
+                        self.counts
+                            .iter_mut()
+                            .zip(values)
+                            .for_each(|(count, value)| *count += u32::from(!value.is_nan()));
+                        values
+                    },
+                );
+                self.state.update(&Update { sites: sites.clone(), values, ..Update::default() });
             }
         }
     }
 
-    pub fn take_in_packed(&mut self, steps: ArrayView2<i16>, vectors: bool) {
-        let Some(partial) = &mut self.partial else { unreachable!("steps come packed only if all operators merge") };
-        partial.take_in(steps, vectors);
-    }
-
-    /// Comes before any result is asked for.
-    pub fn settle(&mut self) {
+    /// Must be called before the state's results or the counts are read.
+    pub fn flush(&mut self, buffers: &mut Buffers) {
         if let Some(partial) = &mut self.partial {
-            self.reducer.step(partial.hand_on(&mut self.counts));
+            let values = &mut buffers.values[0];
+            values.resize(self.counts.len(), 0.0);
+            partial.flush(values, &mut self.counts);
+            self.state.update(&Update { sites: 0..values.len(), values, ..Update::default() });
         }
-    }
-
-    pub fn count(&self, site: usize) -> u32 {
-        self.counts[site]
-    }
-
-    pub fn is_settled(&self, site: usize) -> bool {
-        self.reducer.is_settled(site)
-    }
-
-    /// The result so far at a site that has a value.
-    pub fn finish(&mut self, site: usize) -> f64 {
-        self.reducer.finish(site, self.counts[site])
     }
 }

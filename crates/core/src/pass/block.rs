@@ -1,174 +1,188 @@
 //! Runs all windows over a block of neighbouring sites, as their steps arrive.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ndarray::{ArrayView2, Axis, Slice};
+use super::accumulator::{Accumulator, Buffers};
+use super::coverage::{PassReport, YearCoverage};
+use super::days::DayTracker;
+use super::output::Missing;
+use super::plan::Pass;
+use super::samples::Samples;
+use super::window::{OutputSlot, SlotFinder, Window, WindowEnd, required_count};
+use crate::aggregate::{Event, SiteResult};
+use crate::derive::Packed;
 
-use super::accumulator::Accumulator;
-use super::decode::WorkingUnits;
-use super::output::Output;
-use super::packed::Packed;
-use super::window::{TargetFinder, Window};
-use crate::aggregate::Setup;
-use crate::derive::{Derived, Deriver};
-
-/// The running state of this many sites stays in a core's cache.
-const BLOCK_SITES: u32 = 1024;
-
-/// What all blocks of a pass share.
-pub struct Reduction<'a> {
-    /// In order of their starts.
-    pub windows: &'a [Window],
-    pub outputs: &'a [Output],
-    pub derived: &'a Derived,
-    /// Those of the values that operators see.
-    pub units: WorkingUnits,
-    /// Set if the steps come as they are stored.
-    pub packed: Option<Packed>,
-}
-
-/// What the windows found at one site.
-#[derive(Clone, Copy, Default)]
-pub struct SiteTally {
-    pub has_value: bool,
-    /// The results that are missing for lack of values.
-    pub short: u32,
-}
-
-impl SiteTally {
-    pub fn is_empty(self) -> bool {
-        !self.has_value && self.short > 0
-    }
-}
-
-#[derive(Default)]
-pub struct Findings {
-    pub sites: Vec<SiteTally>,
-    pub unwritten_chunks: usize,
-}
-
-struct OpenWindow {
-    index: usize,
+struct OpenWindow<'a> {
+    window: &'a Window,
+    /// The ends that are still to come, up to the last that has a slot in this block.
+    ends: &'a [WindowEnd],
     next_step: usize,
-    /// The exits still to come that concern this block.
-    exits: Range<usize>,
     accumulator: Accumulator,
 }
 
-pub struct Block {
-    finder: TargetFinder,
-    deriver: Deriver,
+pub struct Block<'a> {
+    pass: &'a Pass<'a>,
+    /// For each year, the index of its last window.
+    last_windows: &'a BTreeMap<i32, usize>,
+    places: &'a [u32],
+    packed: Option<Packed>,
+    finder: SlotFinder,
+    /// The index of the first window that has not opened yet.
     next_window: usize,
-    open: Vec<OpenWindow>,
-    pub tallies: Vec<SiteTally>,
+    open: Vec<OpenWindow<'a>>,
+    years: Vec<YearCoverage>,
+    pub report: PassReport,
 }
 
-pub fn blocks_of(sites: &Range<u32>) -> Vec<Block> {
-    let starts = sites.clone().step_by(BLOCK_SITES as usize);
-    starts.map(|first| Block::new(first..sites.end.min(first + BLOCK_SITES))).collect()
-}
-
-impl Block {
-    fn new(sites: Range<u32>) -> Self {
-        let tallies = vec![SiteTally::default(); sites.len()];
-        Self {
-            finder: TargetFinder::new(sites),
-            deriver: Deriver::default(),
+impl<'a> Block<'a> {
+    /// `places` has the place of each of the `sites`.
+    pub fn new(
+        pass: &'a Pass,
+        last_windows: &'a BTreeMap<i32, usize>,
+        sites: Range<u32>,
+        places: &'a [u32],
+        packed: Option<Packed>,
+    ) -> Self {
+        let mut block = Self {
+            pass,
+            last_windows,
+            places,
+            packed,
+            finder: SlotFinder::new(sites),
             next_window: 0,
             open: Vec::new(),
-            tallies,
-        }
+            years: Vec::new(),
+            report: PassReport::default(),
+        };
+        block.skip_windows_of_other_sites();
+        block
     }
 
-    pub fn sites(&self) -> Range<usize> {
-        self.finder.sites.start as usize..self.finder.sites.end as usize
+    /// The first step that a window of this block still needs. `None` once all windows are done.
+    pub fn next_step(&self) -> Option<usize> {
+        let unopened = self.pass.windows.get(self.next_window).map(|window| window.start);
+        self.open.iter().map(|open| open.next_step).chain(unopened).min()
     }
 
-    /// `values` has a row for each of the files' steps from `first_step` on, and a column for each site of the block.
-    /// Calls come in order of time, and leave out no step that a window of the block needs.
-    pub fn consume(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<f64>) {
-        let mut deriver = std::mem::take(&mut self.deriver);
-        deriver
-            .push(reduction.derived, first_step, values, |step, values| self.consume_derived(reduction, step, values));
-        self.deriver = deriver;
-    }
-
-    /// As [`Self::consume`], for steps that have their days and units already.
-    pub fn consume_derived(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<f64>) {
-        self.take_in(reduction, first_step, values, Accumulator::take_in);
-    }
-
-    /// As [`Self::consume`], for [`Reduction::packed`] steps.
-    pub fn consume_packed(&mut self, reduction: &Reduction, first_step: usize, values: ArrayView2<i16>, vectors: bool) {
-        self.take_in(reduction, first_step, values, |accumulator, steps| accumulator.take_in_packed(steps, vectors));
-    }
-
-    fn take_in<T>(
-        &mut self,
-        reduction: &Reduction,
-        first_step: usize,
-        values: ArrayView2<T>,
-        feed: impl Fn(&mut Accumulator, ArrayView2<T>) + Copy,
-    ) {
+    /// `inputs` has the same steps of each input, starting at `first_step`, with a column for each site of the block.
+    /// Calls come in order of time, and leave out no step from [`Self::next_step`] on.
+    pub fn update(&mut self, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
         let mut open = std::mem::take(&mut self.open);
-        open.retain_mut(|window| self.advance(window, reduction, first_step, values, feed));
-        while let Some(window) = reduction.windows.get(self.next_window)
-            && window.start < first_step + values.nrows()
+        open.retain_mut(|window| self.advance(window, first_step, inputs, buffers));
+        while let Some(window) = self.pass.windows.get(self.next_window)
+            && window.start < first_step + inputs[0].steps()
         {
-            if let Some(last) = self.finder.last_exit(window) {
-                let setup = Setup {
-                    sites: self.tallies.len(),
-                    steps: window.exits[last].end - window.start,
-                    units: reduction.units,
-                    steps_per_day: reduction.derived.steps_per_day().unwrap_or(1),
-                    first_day: window.first_day,
-                };
-                let accumulator = Accumulator::new(window.operator, setup, reduction.packed);
-                let mut window =
-                    OpenWindow { index: self.next_window, next_step: window.start, exits: 0..last + 1, accumulator };
-                if self.advance(&mut window, reduction, first_step, values, feed) {
-                    open.push(window);
-                }
+            let accumulator = Accumulator::new(self.pass, window, &mut self.finder, self.places, self.packed);
+            let mut window =
+                OpenWindow { window, ends: self.finder.ends(window), next_step: window.start, accumulator };
+            if self.advance(&mut window, first_step, inputs, buffers) {
+                open.push(window);
             }
             self.next_window += 1;
+            self.skip_windows_of_other_sites();
         }
+        self.years.retain(|coverage| {
+            let is_open = self.next_window <= self.last_windows[&coverage.year]
+                || open.iter().any(|open| open.window.year == coverage.year);
+            if !is_open {
+                coverage.finalize(self.pass, &self.finder.sites, &mut self.report);
+            }
+            is_open
+        });
         self.open = open;
     }
 
+    fn skip_windows_of_other_sites(&mut self) {
+        while self.pass.windows.get(self.next_window).is_some_and(|window| self.finder.ends(window).is_empty()) {
+            self.next_window += 1;
+        }
+    }
+
     /// Returns whether the window needs more steps.
-    fn advance<T>(
-        &mut self,
-        open: &mut OpenWindow,
-        reduction: &Reduction,
-        first_step: usize,
-        values: ArrayView2<T>,
-        feed: impl Fn(&mut Accumulator, ArrayView2<T>),
-    ) -> bool {
-        let window = &reduction.windows[open.index];
-        for exit in &window.exits[open.exits.clone()] {
-            let until = exit.end.min(first_step + values.nrows());
+    fn advance(&mut self, open: &mut OpenWindow, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) -> bool {
+        while let Some((end, later_ends)) = open.ends.split_first() {
+            let until = end.step.min(first_step + inputs[0].steps());
             if open.next_step < until {
-                let steps = Slice::from(open.next_step - first_step..until - first_step);
-                feed(&mut open.accumulator, values.slice_axis(Axis(0), steps));
+                let steps = open.next_step - first_step..until - first_step;
+                let parts = [inputs[0].some_steps(steps.clone()), inputs[inputs.len() - 1].some_steps(steps)];
+                open.accumulator.update(self.pass, open.next_step, &parts, buffers);
                 open.next_step = until;
             }
-            if open.next_step < exit.end {
+            if open.next_step < end.step && !open.accumulator.days.as_ref().is_some_and(DayTracker::is_finished) {
                 return true;
             }
-            open.accumulator.settle();
-            let (output, first_site) = (&reduction.outputs[window.output], self.finder.sites.start);
-            for target in self.finder.targets(exit) {
-                let site = (target.site - first_site) as usize;
-                let (count, tally) = (open.accumulator.count(site), &mut self.tallies[site]);
-                tally.has_value |= count > 0;
-                if count >= exit.required || open.accumulator.is_settled(site) {
-                    output.set(exit.base + target.slot as usize, open.accumulator.finish(site));
-                } else {
-                    tally.short += target.weight;
-                }
-            }
-            open.exits.start += 1;
+            self.write_results(open.window, end, &mut open.accumulator, buffers);
+            open.ends = later_ends;
         }
         false
     }
+
+    fn write_results(
+        &mut self,
+        window: &Window,
+        end: &WindowEnd,
+        accumulator: &mut Accumulator,
+        buffers: &mut Buffers,
+    ) {
+        let slots = self.finder.slots(end);
+        if slots.is_empty() {
+            return;
+        }
+        accumulator.flush(buffers);
+        let known = self.years.iter().position(|coverage| coverage.year == window.year);
+        let year = known.unwrap_or_else(|| {
+            self.years.push(YearCoverage::new(window.year, self.places.len()));
+            self.years.len() - 1
+        });
+        let coverage = &mut self.years[year];
+        let output = &self.pass.outputs[window.output];
+        let too_few = if end.exceeds_data { Missing::BeyondData } else { Missing::Incomplete };
+        let Accumulator { state, counts, days, .. } = accumulator;
+        let site_of = |slot: &OutputSlot| (slot.site - self.finder.sites.start) as usize;
+        let index_of = |slot: &OutputSlot| days.as_ref().map_or(site_of(slot), |days| days.index_of(site_of(slot)));
+
+        let (mut rows_too_few, mut rows_never_reached, mut has_empty_site) = (0, 0, false);
+        let results = &mut buffers.results;
+        results.clear();
+        for slot in slots {
+            let site = index_of(slot);
+            let count = counts[site];
+            if count == 0 {
+                has_empty_site = true;
+                continue;
+            }
+            coverage.note_value(site_of(slot));
+            let position = end.base + slot.index as usize;
+            match (output.aggregation.event, days.as_ref().and_then(|days| days.event_day(site))) {
+                (Some(event), Some(day)) => match event_result(self.pass, window, event, day, count) {
+                    Some(result) => output.set(position, result),
+                    None => rows_too_few += slot.row_count as usize,
+                },
+                _ if count < end.required => rows_too_few += slot.row_count as usize,
+                (Some(_), None) => rows_never_reached += slot.row_count as usize,
+                (None, _) => results.push(SiteResult { site, count, position, value: f64::NAN }),
+            }
+        }
+        state.results(results);
+        results.iter().for_each(|result| output.set(result.position, result.value));
+        output.count_missing(too_few, rows_too_few);
+        output.count_missing(Missing::NeverReached, rows_never_reached);
+        if has_empty_site {
+            let rows = coverage.rows_without_value(window.output, too_few);
+            for slot in slots {
+                rows[site_of(slot)] += if counts[index_of(slot)] == 0 { slot.row_count } else { 0 };
+            }
+        }
+    }
+}
+
+/// The number of an event's day, if enough of the days until then are `present`. Later gaps do not matter.
+fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, present: u32) -> Option<f64> {
+    let timeline = pass.timeline?;
+    let required = required_count(window.min_coverage, timeline.day_count(&(window.first_day..day + 1)));
+    (present >= required).then(|| match event.is_continuous {
+        true => (day - timeline.calendar.year_start(window.year) + 1) as f64,
+        false => timeline.calendar.day_of_year(day).into(),
+    })
 }

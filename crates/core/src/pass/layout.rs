@@ -6,11 +6,12 @@ use springtime_array::Chunking;
 
 use super::parts::{Part, parts_for};
 use crate::cf::Series;
+use crate::derive::Offsets;
 use crate::grid::Cell;
 
-/// A site is one cell in each file of a series.
-pub struct Sites {
-    /// Runs of sites that share a chunk in every file.
+/// The distinct cells to read of one variable. A cell here is one cell in each file of the series.
+pub struct CellLayout {
+    /// Runs of cells that share a chunk in every file.
     pub groups: Vec<Range<u32>>,
     /// Where their values are read, in order of time.
     pub parts: Vec<Part>,
@@ -18,27 +19,19 @@ pub struct Sites {
     tiling_of_part: Vec<usize>,
 }
 
-/// Where the sites lie in the files that share one grid and one chunking.
+/// Where the cells lie in the files that share one grid and one chunking.
 pub struct Tiling {
-    /// Each site's offset in its chunk, in values, apart from time and extra dimensions.
+    /// Each cell's offset in its chunk, in values, apart from time and extra dimensions.
     offsets: Vec<u32>,
-    /// For each group, whether its sites lie side by side.
+    /// For each group, whether its cells lie side by side.
     is_run: Vec<bool>,
     /// The first cell of each group's chunk, counted from the start of the hyperslab's box.
     pub chunk_of_group: Vec<Cell>,
 }
 
-/// Where some sites of one group lie in its chunk.
-#[derive(Clone, Copy)]
-pub struct Offsets<'a> {
-    pub each: &'a [u32],
-    /// The first, if the others follow it one by one.
-    pub run: Option<u32>,
-}
-
 impl Tiling {
-    pub fn offsets(&self, group: usize, sites: &Range<u32>) -> Offsets<'_> {
-        let each = &self.offsets[sites.start as usize..sites.end as usize];
+    pub fn offsets(&self, group: usize, cells: &Range<u32>) -> Offsets<'_> {
+        let each = &self.offsets[cells.start as usize..cells.end as usize];
         Offsets { each, run: each.first().copied().filter(|_| self.is_run[group]) }
     }
 }
@@ -48,8 +41,8 @@ type Along = (u32, u32, u32);
 /// A grid's index, then x and y.
 type TilingKey = (usize, [Along; 2]);
 
-impl Sites {
-    /// `cells` has, for each distinct grid, that of every place. Also gives the site of every place.
+impl CellLayout {
+    /// `cells` has, for each distinct grid, that of every place. Also gives the cell of every place.
     pub fn new(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> (Self, Vec<u32>) {
         let (mut keys, mut tiling_of_part) = (Vec::<TilingKey>::new(), Vec::new());
         let parts = parts_for(series, grid_of_segment, cells);
@@ -91,30 +84,30 @@ impl Sites {
             .iter()
             .map(|_| Tiling { offsets: Vec::new(), is_run: Vec::new(), chunk_of_group: Vec::new() })
             .collect();
-        let mut sites = Self { groups: Vec::new(), parts, tilings, tiling_of_part };
-        let (mut site_of_place, mut count) = (vec![0; order.len()], 0);
+        let mut layout = Self { groups: Vec::new(), parts, tilings, tiling_of_part };
+        let (mut cell_of_place, mut count) = (vec![0; order.len()], 0);
         for group in order.chunk_by(|&a, &b| chunks(a).eq(chunks(b))) {
             let first = count;
             for places in group.chunk_by(|&a, &b| offsets(a).eq(offsets(b))) {
-                places.iter().for_each(|&place| site_of_place[place as usize] = count);
-                sites.tilings.iter_mut().zip(offsets(places[0])).for_each(|(tiling, at)| tiling.offsets.push(at));
+                places.iter().for_each(|&place| cell_of_place[place as usize] = count);
+                layout.tilings.iter_mut().zip(offsets(places[0])).for_each(|(tiling, at)| tiling.offsets.push(at));
                 count += 1;
             }
-            for (tiling, (y, x)) in sites.tilings.iter_mut().zip(chunks(group[0])) {
+            for (tiling, (y, x)) in layout.tilings.iter_mut().zip(chunks(group[0])) {
                 tiling.chunk_of_group.push(Cell { x, y });
                 tiling.is_run.push(tiling.offsets[first as usize..].is_sorted_by(|a, b| a + 1 == *b));
             }
-            sites.groups.push(first..count);
+            layout.groups.push(first..count);
         }
-        (sites, site_of_place)
+        (layout, cell_of_place)
     }
 
     pub fn count(&self) -> u32 {
         self.groups.last().map_or(0, |group| group.end)
     }
 
-    pub fn group_of(&self, site: u32) -> u32 {
-        self.groups.partition_point(|group| group.end <= site) as u32
+    pub fn group_of(&self, cell: u32) -> u32 {
+        self.groups.partition_point(|group| group.end <= cell) as u32
     }
 
     pub fn tiling(&self, part: usize) -> &Tiling {

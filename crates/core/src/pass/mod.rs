@@ -3,26 +3,26 @@
 //! Every site gets its steps in order of time, so a result does not depend on threads, chunks or files.
 
 mod accumulator;
-mod bands;
-mod blended;
 mod block;
-mod decode;
+mod coverage;
+mod days;
+mod feed;
 mod layout;
 mod output;
-mod packed;
 mod partial;
 mod parts;
+mod plan;
 mod probe;
 mod run;
+mod samples;
 mod schedule;
+mod sites;
 mod slabs;
 mod window;
 
-pub use bands::{Blends, InterpolationWeights, Sampling};
-pub use block::Findings;
-pub use decode::WorkingUnits;
-pub use layout::Sites;
-pub use output::Output;
+pub use coverage::PassReport;
+pub use output::{Missing, Output};
+pub use plan::{Footprints, InterpolationWeights, Pass, PassInput};
 pub use probe::maxima;
-pub use run::run_pass;
-pub use window::{OutputSlot, Window, WindowEnd, in_order_of_site};
+pub use sites::Sites;
+pub use window::{OutputSlot, Window, WindowEnd, required_count};

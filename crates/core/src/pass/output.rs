@@ -1,23 +1,53 @@
-//! Where results go.
+//! The values of one column, which all threads write to, and the counts of those that stay missing.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use springtime_runtime::{JobContext, Result, Workers};
 
-/// Float64 values that all threads can write to. They start as missing.
-pub struct Output(Vec<AtomicU64>);
+use crate::aggregate::Aggregation;
+
+/// Why a result is missing at a site that has data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Missing {
+    /// Too few of the window's values are present.
+    Incomplete,
+    /// As `Incomplete`, in a window of which the time axis lacks a part.
+    BeyondData,
+    /// The event does not happen in the window.
+    NeverReached,
+}
+
+pub struct Output {
+    pub aggregation: Aggregation,
+    values: Vec<AtomicU64>,
+    /// By [`Missing`].
+    missing_rows: [AtomicUsize; 3],
+}
 
 impl Output {
-    pub fn new(length: usize, context: &JobContext) -> Result<Self> {
-        Workers::all_if(length > 1 << 19, context)?.filled(length, || AtomicU64::new(f64::NAN.to_bits())).map(Self)
+    /// All values start as missing.
+    pub fn new(aggregation: Aggregation, length: usize, context: &JobContext) -> Result<Self> {
+        let values =
+            Workers::all_if(length > 1 << 19, context)?.filled(length, || AtomicU64::new(f64::NAN.to_bits()))?;
+        Ok(Self { aggregation, values, missing_rows: Default::default() })
     }
 
-    pub fn set(&self, index: usize, value: f64) {
-        self.0[index].store(value.to_bits(), Relaxed);
+    pub(super) fn set(&self, index: usize, value: f64) {
+        self.values[index].store(value.to_bits(), Relaxed);
+    }
+
+    pub(super) fn count_missing(&self, reason: Missing, rows: usize) {
+        if rows > 0 {
+            self.missing_rows[reason as usize].fetch_add(rows, Relaxed);
+        }
+    }
+
+    pub fn missing_rows(&self, reason: Missing) -> usize {
+        self.missing_rows[reason as usize].load(Relaxed)
     }
 
     /// Reuses the allocation.
     pub fn into_values(self) -> Vec<f64> {
-        self.0.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()
+        self.values.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()
     }
 }

@@ -1,95 +1,74 @@
-//! Merges runs of 16-bit steps in integers, with the widest vector instructions that the processor has.
-//! Integers are exact, so the result cannot depend on which those are.
+//! Combines runs of 16-bit steps in integers, which is exact, and several times faster than in floats.
 
 use ndarray::ArrayView2;
+use springtime_runtime::Instructions;
 
-use super::packed::Packed;
+use super::samples::row_of;
 use crate::aggregate::Merge;
+use crate::derive::Packed;
 
-/// Sums of this many 16-bit values fit in 32 bits, and their count in 16.
+/// Sums of this many 16-bit values fit in 32 bits, and their count fits in 16.
 pub const MOST_STEPS: usize = u16::MAX as usize;
 
-/// What some sites have had since they last handed it on.
+/// The sum, minimum or maximum of each site since the last flush, and the count of its values.
 pub struct Partial {
     merge: Merge,
     packed: Packed,
     states: Vec<i32>,
     counts: Vec<u16>,
-    /// Room for the states as working values.
-    merged: Vec<f64>,
 }
 
 impl Partial {
     pub fn new(merge: Merge, packed: Packed, sites: usize) -> Self {
-        Self { merge, packed, states: vec![start_of(merge); sites], counts: vec![0; sites], merged: Vec::new() }
+        Self { merge, packed, states: vec![neutral_element(merge); sites], counts: vec![0; sites] }
     }
 
-    /// `steps` has a row for each step. Without `vectors`, only instructions that every processor has are used.
-    pub fn take_in(&mut self, steps: ArrayView2<i16>, vectors: bool) {
-        #[cfg(target_arch = "x86_64")]
-        if vectors && is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2.
-            return unsafe { self.take_in_with_avx2(steps) };
-        }
-        // Every arm64 processor has NEON, so the plain code uses it.
-        let _ = vectors;
-        self.take_in_plainly(steps);
+    /// `steps` has a row for each step.
+    pub fn update(&mut self, steps: ArrayView2<i16>, instructions: Instructions) {
+        instructions.run(
+            #[inline(always)]
+            || match self.merge {
+                Merge::Sum => self.fold(steps, neutral_element(Merge::Sum), i32::wrapping_add),
+                Merge::Min => self.fold(steps, neutral_element(Merge::Min), i32::min),
+                Merge::Max => self.fold(steps, neutral_element(Merge::Max), i32::max),
+            },
+        );
     }
 
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn take_in_with_avx2(&mut self, steps: ArrayView2<i16>) {
-        self.take_in_plainly(steps);
-    }
-
-    /// Inlined, so that it is compiled for its caller's instructions.
-    #[inline(always)]
-    fn take_in_plainly(&mut self, steps: ArrayView2<i16>) {
-        let start = start_of(self.merge);
-        match self.merge {
-            Merge::Sum => self.fold(steps, start, i32::wrapping_add),
-            Merge::Min => self.fold(steps, start, i32::min),
-            Merge::Max => self.fold(steps, start, i32::max),
-        }
-    }
-
-    /// A missing value counts as `neutral`, which leaves the loop without a branch.
+    /// A missing value counts as `neutral`, so that the loop has no branch.
     #[inline(always)]
     fn fold(&mut self, steps: ArrayView2<i16>, neutral: i32, merge: impl Fn(i32, i32) -> i32) {
-        let Packed { missing, low, high, .. } = self.packed;
-        let take = |state: &mut i32, count: &mut u16, value: i16| {
-            let is_there = (value != missing) & (value >= low) & (value <= high);
-            *state = merge(*state, if is_there { value.into() } else { neutral });
-            *count = count.wrapping_add(is_there.into());
+        let packed = self.packed;
+        let add = |state: &mut i32, count: &mut u16, value: i16| {
+            let is_present = packed.is_present(value);
+            *state = merge(*state, if is_present { value.into() } else { neutral });
+            *count = count.wrapping_add(is_present.into());
         };
         if let ([state], [count], Some(values)) = (&mut self.states[..], &mut self.counts[..], steps.as_slice()) {
-            return values.iter().for_each(|&value| take(state, count, value));
+            return values.iter().for_each(|&value| add(state, count, value));
         }
-        for row in steps.rows() {
-            let Some(values) = row.as_slice() else { unreachable!("the sites of a step lie side by side") };
-            for ((state, count), &value) in self.states.iter_mut().zip(&mut self.counts).zip(values) {
-                take(state, count, value);
+        for step in 0..steps.nrows() {
+            for ((state, count), &value) in self.states.iter_mut().zip(&mut self.counts).zip(row_of(steps, step)) {
+                add(state, count, value);
             }
         }
     }
 
-    /// Gives each site's merged working value, or NaN if it has had none, adds its count to `counts`, and starts anew.
-    pub fn hand_on(&mut self, counts: &mut [u32]) -> &[f64] {
+    /// Writes each site's combined working value, or NaN if it had none. Adds its count to `counts`, and starts anew.
+    pub fn flush(&mut self, values: &mut [f64], counts: &mut [u32]) {
         let Packed { factor, addend, .. } = self.packed;
         let is_sum = self.merge == Merge::Sum;
-        self.merged.clear();
-        self.merged.extend(self.states.iter().zip(&self.counts).map(|(&state, &count)| {
+        for ((value, &state), &count) in values.iter_mut().zip(&self.states).zip(&self.counts) {
             let addends = if is_sum { f64::from(count) } else { 1.0 };
-            if count == 0 { f64::NAN } else { f64::from(state) * factor + addends * addend }
-        }));
+            *value = if count == 0 { f64::NAN } else { f64::from(state) * factor + addends * addend };
+        }
         counts.iter_mut().zip(&self.counts).for_each(|(all, &count)| *all += u32::from(count));
-        self.states.fill(start_of(self.merge));
+        self.states.fill(neutral_element(self.merge));
         self.counts.fill(0);
-        &self.merged
     }
 }
 
-fn start_of(merge: Merge) -> i32 {
+fn neutral_element(merge: Merge) -> i32 {
     match merge {
         Merge::Sum => 0,
         Merge::Min => i32::MAX,

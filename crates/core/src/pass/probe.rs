@@ -1,18 +1,18 @@
-//! Reads a variable at a few places, for decisions that come before the pass.
+//! Reads a variable at a few places, for decisions that come before the main pass.
 
 use std::ops::Range;
 
 use springtime_runtime::{JobContext, Result};
 
-use super::bands::Sampling;
-use super::layout::Sites;
 use super::output::Output;
-use super::run::run_pass;
-use super::window::{OutputSlot, Window, WindowEnd};
+use super::plan::{Footprints, Pass, PassInput};
+use super::sites::Sites;
+use super::window::{OutputSlot, Window};
+use crate::aggregate::Aggregation;
 use crate::cf::Series;
 use crate::derive::Derived;
 use crate::grid::{Point, SeriesGrids};
-use crate::request::{FeatureOperator, Operator};
+use crate::request::Operator;
 
 /// For each range of steps in turn, the greatest value in the nearest cell of each point. NaN if there is none.
 pub fn maxima(
@@ -23,14 +23,22 @@ pub fn maxima(
     steps: &[Range<usize>],
     context: &JobContext,
 ) -> Result<Vec<f64>> {
-    let (sites, site_of_point) = Sites::new(series, &grids.of_segment, &grids.cells(points));
-    let targets = OutputSlot::each(site_of_point);
-    let window = |(index, steps): (usize, &Range<usize>)| {
-        let exit = WindowEnd { end: steps.end, required: 1, targets: targets.clone(), base: index * points.len() };
-        Window::new(steps.start, FeatureOperator::Statistic(Operator::Max), 0, vec![exit])
+    let footprints = &Footprints::Cells(grids.cells(points));
+    let inputs = &[PassInput { series, derived, grid_of_segment: &grids.of_segment, footprints }];
+    let (sites, site_of_point) = Sites::new(inputs);
+    let slots = OutputSlot::each(site_of_point.into_iter().zip(0..));
+    let window =
+        |(index, steps): (usize, &Range<usize>)| Window::new(0, 0, steps.clone(), 1, &slots, index * points.len());
+    let output = Output::new(Aggregation::of_statistic(Operator::Max), steps.len() * points.len(), context)?;
+    let pass = Pass {
+        inputs,
+        timeline: derived.timeline.as_ref(),
+        latitudes: &[],
+        windows: steps.iter().enumerate().map(window).collect(),
+        outputs: std::slice::from_ref(&output),
+        lists_empty_sites: false,
+        context,
     };
-    let (windows, output) =
-        (steps.iter().enumerate().map(window).collect(), Output::new(steps.len() * points.len(), context)?);
-    run_pass(series, derived, &Sampling::Cells(sites), windows, std::slice::from_ref(&output), context)?;
+    pass.run(&sites)?;
     Ok(output.into_values())
 }

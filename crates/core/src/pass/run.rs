@@ -1,125 +1,163 @@
-//! The one pass over a series. It goes slab by slab: all threads gather a slab's chunks, then all reduce it.
-//! Memory is one slab and the open windows, however long the files are.
+//! Runs a pass. All threads read a slab's chunks, and then all feed the slab to the blocks of sites.
+//! Memory is one slab of each input and the open windows, however long the files are.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ndarray::{ArrayView2, Axis, Slice};
-use springtime_runtime::{ExecutionTier, Instructions, JobContext, Result, Workers};
+use springtime_runtime::{ExecutionTier, Result};
 
-use super::bands::Sampling;
-use super::blended::run_blended;
-use super::block::{Block, Findings, Reduction, blocks_of};
-use super::decode::WorkingUnits;
-use super::output::Output;
-use super::packed::Packed;
-use super::partial::MOST_STEPS;
+use super::accumulator::Buffers;
+use super::block::Block;
+use super::coverage::PassReport;
+use super::feed::Feed;
+use super::plan::Pass;
 use super::schedule::Schedule;
-use super::slabs::{Gather, Gathered, SlabReader};
-use super::window::{Window, steps_needed};
-use crate::aggregate::declare;
-use crate::cf::Series;
-use crate::derive::Derived;
+use super::sites::{SiteCells, Sites, needs_whole_steps};
+use super::slabs::{Reading, Slab, SlabReader};
+use super::window::steps_needed;
 
-/// What operators that keep their values may hold at once. A month of all Europe as float32 fits.
+/// The running state of this many sites stays in a core's cache.
+const BLOCK_SITES: usize = 1024;
+/// The most that aggregations which keep their values may hold at once. A month of all Europe as float32 fits.
 const HELD_BYTES: usize = 44 << 20;
 
-/// Reduces `windows` at some sites into `outputs`.
-pub fn run_pass(
-    series: &Series,
-    derived: &Derived,
-    sampling: &Sampling,
-    mut windows: Vec<Window>,
-    outputs: &[Output],
-    context: &JobContext,
-) -> Result<Findings> {
-    if windows.len() > 1000 {
-        context.require(ExecutionTier::Light)?;
-    }
-    windows.sort_by_key(|window| window.start);
-    let unpacked = Reduction { windows: &windows, outputs, derived, units: derived.working, packed: None };
-    let sites = match sampling {
-        Sampling::Cells(sites) => sites,
-        Sampling::Blends(blends) => {
-            // Weights make values that are neither whole nor float32.
-            let units = WorkingUnits { whole: false, single: false, fits_f32: false, ..derived.working };
-            return run_blended(series, blends, &Reduction { units, ..unpacked }, most_sites(&windows, units), context);
+/// The reading for one band of sites.
+struct BandPlan<'a> {
+    sites: &'a Sites,
+    /// The runs of sites that share their chunks, each with the stored steps that it needs of each input.
+    runs: Vec<(Range<usize>, Vec<Vec<Range<usize>>>)>,
+    /// One for each input.
+    schedules: Vec<Schedule<'a>>,
+}
+
+/// Where a block stopped, and which inputs must have a new slab before it can go on.
+#[derive(Clone, Copy)]
+struct Stop {
+    step: usize,
+    needs_slab: [bool; 2],
+}
+
+impl Pass<'_> {
+    /// Fills the outputs. `sites` must have been made from the same inputs.
+    pub fn run(mut self, sites: &Sites) -> Result<PassReport> {
+        if self.windows.len() > 1000 {
+            self.context.require(ExecutionTier::Light)?;
         }
-    };
-    let may_stay_packed = context.instructions() != Instructions::Floats && all_merge(&windows, derived);
-    let packed = Packed::of(series, derived.stored).filter(|_| may_stay_packed);
-    let reduction = Reduction { packed, ..unpacked };
-    let schedule =
-        |band| Schedule::new(series, sites, band, |sites| derived.stored_steps(steps_needed(&windows, sites)));
-    let schedules: Vec<_> = bands(sites.count(), most_sites(&windows, derived.working)).map(schedule).collect();
-    match reduction.packed {
-        Some(packed) => run(&schedules, packed, context, |block, first_step, values| {
-            block.consume_packed(&reduction, first_step, values, context.instructions() == Instructions::Widest);
-        }),
-        None => run(&schedules, derived.stored, context, |block, first_step, values| {
-            block.consume(&reduction, first_step, values)
-        }),
+        self.windows.sort_by_key(|window| window.start);
+        let bands = sites.bands(self.inputs, self.most_sites());
+        let bands = Vec::from_iter(
+            bands.as_deref().unwrap_or(std::slice::from_ref(sites)).iter().map(|band| self.plan_band(band)),
+        );
+        let schedules = Vec::from_iter(bands.iter().flat_map(|band| &band.schedules));
+        let reading = Reading::new(&schedules, needs_whole_steps(self.inputs), self.context)?;
+        let mut report = PassReport::default();
+        bands.iter().try_for_each(|band| self.run_band(band, &reading, &mut report))?;
+        Ok(report)
     }
-}
 
-/// Whether steps can stay packed until a window ends.
-fn all_merge(windows: &[Window], derived: &Derived) -> bool {
-    let is_short = |window: &Window| window.exits.last().is_none_or(|exit| exit.end - window.start <= MOST_STEPS);
-    let mut alike = windows.chunk_by(|a, b| a.operator == b.operator);
-    derived.changes_nothing()
-        && windows.iter().all(is_short)
-        && alike.all(|same| declare(same[0].operator).merge.is_some())
-}
-
-/// Gives `consume` each block with its part of every tile, and the step at which that starts.
-fn run<G: Gather>(
-    schedules: &[Schedule],
-    form: G,
-    context: &JobContext,
-    consume: impl Fn(&mut Block, usize, ArrayView2<G::Value>) + Sync,
-) -> Result<Findings> {
-    let mut reader = SlabReader::new(schedules, form, context)?;
-    let mut tallies = Vec::new();
-    for schedule in schedules {
-        let mut blocks: Vec<Vec<Block>> = schedule.groups.iter().map(|group| blocks_of(&group.sites)).collect();
-        reader.read(schedule, |slab, workers| reduce(&slab.by_group, &mut blocks, &consume, workers))?;
-        tallies.extend(blocks.into_iter().flatten().flat_map(|block| block.tallies));
+    /// A median holds its whole window, so long windows over many sites take several bands.
+    fn most_sites(&self) -> usize {
+        let mut longest = vec![0; self.outputs.len()];
+        for window in self.windows.iter().filter(|window| self.outputs[window.output].aggregation.holds_values) {
+            let steps = window.ends.last().map_or(0, |end| end.step - window.start);
+            longest[window.output] = longest[window.output].max(steps);
+        }
+        let values = HELD_BYTES / if self.units(0).fits_f32 { 4 } else { 8 };
+        values.checked_div(longest.iter().sum()).unwrap_or(usize::MAX).max(1)
     }
-    Ok(Findings { sites: tallies, unwritten_chunks: reader.unwritten_chunks })
-}
 
-/// A median holds its whole window, so long ones over many sites take several rounds.
-fn most_sites(windows: &[Window], units: WorkingUnits) -> usize {
-    let mut longest: BTreeMap<usize, usize> = BTreeMap::new();
-    for window in windows.iter().filter(|window| declare(window.operator).holds_values) {
-        let steps = longest.entry(window.output).or_default();
-        *steps = (*steps).max(window.exits.last().map_or(0, |exit| exit.end - window.start));
+    fn plan_band<'a>(&'a self, sites: &'a Sites) -> BandPlan<'a> {
+        let with_steps = |run: Range<usize>| {
+            let steps = steps_needed(&self.windows, sites.numbers(&run));
+            (run, Vec::from_iter((0..self.inputs.len()).map(|input| self.stored_steps(input, &steps))))
+        };
+        let runs = Vec::from_iter(sites.runs().into_iter().map(with_steps));
+        let schedule = |(input, cells): (usize, &'a SiteCells)| {
+            let mut needed_by_group = vec![Vec::new(); cells.layout.groups.len()];
+            for (run, steps) in &runs {
+                cells
+                    .groups_of(run.start)
+                    .for_each(|group| needed_by_group[group as usize].extend_from_slice(&steps[input]));
+            }
+            Schedule::new(self.inputs[input].series, &cells.layout, needed_by_group)
+        };
+        let schedules = sites.cells.iter().enumerate().map(schedule).collect();
+        BandPlan { sites, runs, schedules }
     }
-    let values = HELD_BYTES / if units.fits_f32 { 4 } else { 8 };
-    values.checked_div(longest.values().sum()).unwrap_or(u32::MAX as usize).max(1)
-}
 
-fn bands(count: u32, width: usize) -> impl Iterator<Item = Range<u32>> {
-    (0..count).step_by(width).map(move |first| first..count.min(first.saturating_add(width as u32)))
-}
+    fn run_band(&self, band: &BandPlan, reading: &Reading, report: &mut PassReport) -> Result<()> {
+        let last_windows =
+            BTreeMap::from_iter(self.windows.iter().enumerate().map(|(index, window)| (window.year, index)));
+        let packed = Vec::from_iter((0..self.inputs.len()).map(|input| self.packed(input)));
+        let mut blocks = Vec::new();
+        for (run, steps) in &band.runs {
+            for first in run.clone().step_by(BLOCK_SITES) {
+                let sites = first..run.end.min(first + BLOCK_SITES);
+                let feed = |input: usize| Feed::new(self, input, band.sites, sites.clone(), &steps[input]);
+                let feeds = Vec::from_iter((0..self.inputs.len()).map(feed));
+                let places = &band.sites.place_of_site[sites.clone()];
+                blocks.push((Block::new(self, &last_windows, band.sites.numbers(&sites), places, packed[0]), feeds));
+            }
+        }
+        let reader = |(input, schedule): (usize, _)| {
+            SlabReader::new(reading, schedule, self.inputs[input].derived.stored, packed[input])
+        };
+        let mut readers = Vec::from_iter(band.schedules.iter().enumerate().map(reader));
 
-/// `slab` and `blocks` both have an entry for each group of sites.
-fn reduce<T: Sync>(
-    slab: &[Vec<Gathered<T>>],
-    blocks: &mut [Vec<Block>],
-    consume: &(impl Fn(&mut Block, usize, ArrayView2<T>) + Sync),
-    workers: &Workers,
-) -> Result<()> {
-    let mut items = Vec::new();
-    for (blocks, tiles) in blocks.iter_mut().zip(slab).filter(|(_, tiles)| !tiles.is_empty()) {
-        items.extend(blocks.iter_mut().map(|block| (block, tiles)));
-    }
-    workers.map(items, |(block, tiles)| {
-        for Gathered { first_step, first_site, values } in tiles {
-            let columns = block.sites().start - first_site..block.sites().end - first_site;
-            consume(block, *first_step, values.slice_axis(Axis(1), Slice::from(columns)));
+        let first_stop = |blocks: &[(Block, Vec<Feed>)]| {
+            let step = blocks.iter().filter_map(|(block, _)| block.next_step()).min()?;
+            Some(Stop { step, needs_slab: [true; 2] })
+        };
+        let mut earliest = first_stop(&blocks);
+        while let Some(Stop { step, needs_slab }) = earliest {
+            for (input, reader) in readers.iter_mut().enumerate().filter(|(input, _)| needs_slab[*input]) {
+                // No block needs earlier steps, which skips the rest of a year once all its events have happened.
+                let derived_step = self.derived_steps(input, step..step + 1).start;
+                reader.skip_to(self.inputs[input].derived.stored_steps_of(derived_step).start)?;
+                reader.read_next()?;
+            }
+            let slabs = readers.iter().map(SlabReader::slab).collect::<Result<Vec<_>>>()?;
+            let has_work = |(block, feeds): &&mut (Block, Vec<Feed>)| {
+                block.next_step().is_some() && (feeds.len() > 1 || feeds[0].is_in(&slabs[0]))
+            };
+            let work = blocks.iter_mut().filter(has_work).collect();
+            let stops = reading.workers.map(work, |(block, feeds)| Ok(self.feed_block(block, feeds, &slabs)))?;
+            earliest = match readers.len() {
+                1 => first_stop(&blocks),
+                _ => stops.into_iter().flatten().min_by_key(|stop| stop.step),
+            };
+        }
+
+        for (input, reader) in readers.iter_mut().enumerate() {
+            reader.skip_to(usize::MAX)?;
+            report.has_unwritten_chunks[input] |= reader.has_unwritten_chunks;
+        }
+        for (block, _) in &mut blocks {
+            report.empty_sites.append(&mut block.report.empty_sites);
+            block
+                .report
+                .years
+                .iter()
+                .for_each(|(&year, has_value)| *report.years.entry(year).or_default() |= has_value);
         }
         Ok(())
-    })?;
-    Ok(())
+    }
+
+    /// Gives a block all that the slabs have for it. For a pair, returns where it had to stop.
+    fn feed_block(&self, block: &mut Block, feeds: &mut [Feed], slabs: &[Slab]) -> Option<Stop> {
+        let buffers = &mut Buffers::default();
+        let [minima, maxima] = feeds else {
+            feeds[0]
+                .take(&slabs[0], 0..usize::MAX, |first_step, samples| block.update(first_step, &[samples], buffers));
+            return None;
+        };
+        loop {
+            let step = block.next_step()?;
+            let derived_step = |input| self.derived_steps(input, step..step + 1).start;
+            match [minima.row(&slabs[0], derived_step(0)), maxima.row(&slabs[1], derived_step(1))] {
+                [Some(low), Some(high)] => block.update(step, &[low, high], buffers),
+                rows => return Some(Stop { step, needs_slab: rows.map(|row| row.is_none()) }),
+            }
+        }
+    }
 }

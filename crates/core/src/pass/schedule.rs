@@ -1,4 +1,4 @@
-//! Lists the chunks that some sites need, in order of time, each once.
+//! Lists the chunks that the cells of one variable need, in order of time, each once.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,18 +6,10 @@ use std::ops::Range;
 use springtime_array::{ChunkReader, Chunking};
 use springtime_runtime::{FetchList, JobContext, Result};
 
-use super::layout::Sites;
+use super::layout::CellLayout;
 use crate::cf::Series;
+use crate::derive::merge_ranges;
 use crate::grid::Cell;
-
-/// The sites of one band that share their chunks.
-pub struct Group {
-    /// Its index in [`Sites::groups`].
-    pub index: usize,
-    pub sites: Range<u32>,
-    /// Ascending and apart.
-    needed: Vec<Range<usize>>,
-}
 
 /// Some steps of one group, to be taken from one chunk.
 pub struct Tile {
@@ -26,8 +18,8 @@ pub struct Tile {
 }
 
 /// One chunk to read.
-pub struct Task {
-    /// Its index in [`Sites::parts`].
+pub struct ChunkTask {
+    /// Its index in [`CellLayout::parts`].
     pub part: usize,
     /// The series' steps that its chunk and those beside it hold, from the first that is needed.
     pub span: Range<usize>,
@@ -36,45 +28,39 @@ pub struct Task {
     pub tiles: Vec<Tile>,
 }
 
-/// The reading for a band of sites.
 pub struct Schedule<'a> {
     pub series: &'a Series,
-    pub sites: &'a Sites,
-    pub groups: Vec<Group>,
+    pub layout: &'a CellLayout,
+    /// The steps that each group of cells needs, and that any group needs, as ascending, disjoint ranges.
+    needed_by_group: Vec<Vec<Range<usize>>>,
     needed: Vec<Range<usize>>,
 }
 
 impl<'a> Schedule<'a> {
-    /// `needed` gives the steps that some of the sites need, as ranges that ascend and lie apart.
-    pub fn new(
-        series: &'a Series,
-        sites: &'a Sites,
-        band: Range<u32>,
-        needed: impl Fn(Range<u32>) -> Vec<Range<usize>>,
-    ) -> Self {
-        let groups = (sites.groups.iter().enumerate())
-            .map(|(index, group)| (index, group.start.max(band.start)..group.end.min(band.end)))
-            .filter(|(_, sites)| !sites.is_empty())
-            .map(|(index, sites)| Group { index, needed: needed(sites.clone()), sites })
-            .collect();
-        Self { series, sites, groups, needed: needed(band) }
+    /// `needed_by_group` may have its ranges in any order.
+    pub fn new(series: &'a Series, layout: &'a CellLayout, needed_by_group: Vec<Vec<Range<usize>>>) -> Self {
+        let merged = |mut ranges: Vec<Range<usize>>| {
+            ranges.sort_unstable_by_key(|range| range.start);
+            merge_ranges(ranges)
+        };
+        let needed_by_group = Vec::from_iter(needed_by_group.into_iter().map(merged));
+        Self { series, layout, needed: merged(needed_by_group.concat()), needed_by_group }
     }
 
-    pub fn tasks(&self) -> impl Iterator<Item = Task> {
-        (0..self.sites.parts.len()).flat_map(|part| self.tasks_in(part))
+    pub fn tasks(&self) -> impl Iterator<Item = ChunkTask> {
+        (0..self.layout.parts.len()).flat_map(|part| self.tasks_in(part))
     }
 
-    fn tasks_in(&self, index: usize) -> impl Iterator<Item = Task> {
-        let part = &self.sites.parts[index];
+    fn tasks_in(&self, index: usize) -> impl Iterator<Item = ChunkTask> {
+        let part = &self.layout.parts[index];
         let hyperslab = part.hyperslab_in(self.series);
         let chunking = Chunking::of(hyperslab.variable());
         let length = hyperslab.time_dimension.map_or(1, |dimension| chunking.shape[dimension]);
         let chunk_bytes = chunking.bytes();
 
         let mut by_chunk: BTreeMap<(u32, u32), Vec<usize>> = BTreeMap::new();
-        for (position, group) in self.groups.iter().enumerate() {
-            let Cell { x, y } = self.sites.tiling(index).chunk_of_group[group.index];
-            by_chunk.entry((y, x)).or_default().push(position);
+        for (group, &Cell { x, y }) in self.layout.tiling(index).chunk_of_group.iter().enumerate() {
+            by_chunk.entry((y, x)).or_default().push(group);
         }
         // The series' steps of each chunk along time.
         let mut left = part.steps.clone();
@@ -85,9 +71,9 @@ impl<'a> Schedule<'a> {
         });
         spans.flat_map(move |span| {
             let task = |(&(y, x), groups): (&(u32, u32), &Vec<usize>)| {
-                let tile = |&group: &usize| Some(Tile { group, steps: hull(&self.groups[group].needed, &span)? });
+                let tile = |&group: &usize| Some(Tile { group, steps: hull(&self.needed_by_group[group], &span)? });
                 let tiles: Vec<Tile> = groups.iter().filter_map(tile).collect();
-                (!tiles.is_empty()).then(|| Task {
+                (!tiles.is_empty()).then(|| ChunkTask {
                     part: index,
                     span: span.clone(),
                     corner: Cell { x, y },
@@ -99,27 +85,30 @@ impl<'a> Schedule<'a> {
         })
     }
 
-    /// Fails with [`crate::Error::NeedsFetch`] unless all its chunks have been fetched.
+    /// The position in the task's file of the corner of its chunk, at one of its steps.
+    pub fn position(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
+        let part = &self.layout.parts[task.part];
+        part.hyperslab_in(self.series).position(layer, part.step_in_hyperslab(step), [task.corner.x, task.corner.y])
+    }
+
+    /// Fails with the missing ranges unless all its chunks have been fetched.
     pub fn require(&self, context: &JobContext) -> Result<()> {
         let mut to_fetch = FetchList::default();
-        for (index, part) in self.sites.parts.iter().enumerate() {
+        for (index, part) in self.layout.parts.iter().enumerate() {
             let hyperslab = part.hyperslab_in(self.series);
-            if hyperslab.file.store.is_partial() && hull(&self.needed, &part.steps).is_some() {
-                let positions = self.tasks_in(index).flat_map(|Task { span, corner, .. }| {
-                    let step = part.step_in_hyperslab(span.start);
-                    (0..hyperslab.layers.len()).map(move |layer| hyperslab.position(layer, step, [corner.x, corner.y]))
+            if hyperslab.file.is_partial() && hull(&self.needed, &part.steps).is_some() {
+                let positions = self.tasks_in(index).flat_map(|task| {
+                    (0..hyperslab.layers.len()).map(move |layer| self.position(&task, layer, task.span.start))
                 });
-                to_fetch.defer(
-                    ChunkReader::open(&hyperslab.file, hyperslab.index, false, context)
-                        .and_then(|chunks| chunks.require(positions)),
-                )?;
+                let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, false, context);
+                to_fetch.defer(reader.and_then(|reader| reader.require(positions)))?;
             }
         }
         to_fetch.check()
     }
 
     pub fn values_in(&self, tile: &Tile) -> usize {
-        tile.steps.len() * self.groups[tile.group].sites.len()
+        tile.steps.len() * self.layout.groups[tile.group].len()
     }
 }
 

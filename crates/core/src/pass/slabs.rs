@@ -1,4 +1,4 @@
-//! Gathers a schedule's values a slab at a time, on all threads.
+//! Reads the chunks of a schedule a slab at a time, on all threads.
 
 use std::collections::BTreeMap;
 use std::iter::Peekable;
@@ -8,10 +8,10 @@ use ndarray::ArrayView2;
 use springtime_array::ChunkReader;
 use springtime_runtime::{Error, FetchList, JobContext, Result, Workers, zeros};
 
-use super::decode::{Decoder, WorkingUnits};
-use super::layout::Offsets;
-use super::schedule::{Group, Schedule, Task};
-use crate::cf::Packing;
+use super::samples::Samples;
+use super::schedule::{ChunkTask, Schedule, Tile};
+use crate::cf::Hyperslab;
+use crate::derive::{Decoder, Offsets, Packed, RowStarts, WorkingUnits, gather_stored};
 
 /// Up to this many decoded bytes, waking other threads costs more than it saves.
 const LIGHT_BYTES: usize = 2 << 20;
@@ -28,237 +28,252 @@ const SLAB_VALUES: usize = 8 << 20;
 const SLAB_BYTES: usize = 96 << 20;
 const SLAB_FILES: usize = 32;
 
-/// What a slab holds, and how it is taken from a chunk.
-pub trait Gather: Sync {
-    type Value: Copy + Default + Send + Sync;
-
-    fn missing(&self) -> Self::Value;
-
-    fn is_missing(&self, value: Self::Value) -> bool;
-
-    /// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
-    fn gather(
-        &self,
-        packing: &Packing,
-        chunk: &[u8],
-        row_starts: impl Iterator<Item = usize>,
-        offsets: Offsets,
-        tile: &mut [Self::Value],
-    );
-}
-
-impl Gather for WorkingUnits {
-    type Value = f64;
-
-    fn missing(&self) -> f64 {
-        f64::NAN
-    }
-
-    fn is_missing(&self, value: f64) -> bool {
-        value.is_nan()
-    }
-
-    fn gather(
-        &self,
-        packing: &Packing,
-        chunk: &[u8],
-        row_starts: impl Iterator<Item = usize>,
-        offsets: Offsets,
-        tile: &mut [f64],
-    ) {
-        Decoder::new(packing, *self).gather(chunk, row_starts, offsets, tile);
-    }
-}
-
-/// Values with a row for each step and a column for each site.
-#[derive(Clone)]
-pub struct Gathered<'a, T> {
+/// The values of one group of cells, from one chunk.
+#[derive(Clone, Copy)]
+pub struct SlabTile<'a> {
     pub first_step: usize,
-    pub first_site: usize,
-    pub values: ArrayView2<'a, T>,
+    pub first_cell: usize,
+    /// The index of its file in the series.
+    pub segment: usize,
+    pub samples: Samples<'a>,
 }
 
-pub struct Slab<'a, T> {
-    /// For every group of the schedule, its values in order of time.
-    pub by_group: Vec<Vec<Gathered<'a, T>>>,
-    /// The steps of each layer of chunks in it, and the index of their file in the series.
-    pub spans: Vec<(Range<usize>, usize)>,
+impl SlabTile<'_> {
+    pub fn steps(&self) -> Range<usize> {
+        self.first_step..self.first_step + self.samples.steps()
+    }
 }
 
-pub struct SlabReader<'a, G: Gather> {
-    form: G,
-    workers: Workers<'a>,
+/// For each group of cells, its tiles in order of time.
+pub type Slab<'a> = Vec<Vec<SlabTile<'a>>>;
+
+/// What the readers of one pass share.
+pub struct Reading<'a> {
+    pub workers: Workers<'a>,
     context: &'a JobContext,
     keeps_chunks: bool,
-    /// Whether a slab that has a step has it for all groups.
-    pub keeps_steps_whole: bool,
-    /// The tiles of the current tasks, one after the other.
-    slab: Vec<G::Value>,
-    pub unwritten_chunks: usize,
+    /// Whether a slab that has a step must have it for all groups.
+    whole_steps: bool,
 }
 
-impl<'a, G: Gather> SlabReader<'a, G> {
-    /// `schedules` are all that it will read.
-    pub fn new(schedules: &[Schedule], form: G, context: &'a JobContext) -> Result<Self> {
+impl<'a> Reading<'a> {
+    /// `schedules` are all that the pass will read. Fails with the missing ranges unless they have been fetched.
+    pub fn new(schedules: &[&Schedule], whole_steps: bool, context: &'a JobContext) -> Result<Self> {
         let mut to_fetch = FetchList::default();
         schedules.iter().try_for_each(|schedule| to_fetch.defer(schedule.require(context)).map(drop))?;
         to_fetch.check()?;
-        let tasks = schedules.iter().flat_map(Schedule::tasks);
+        let tasks = schedules.iter().flat_map(|schedule| schedule.tasks());
         let (chunks, bytes) =
             tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
         let workers = Workers::all_if(bytes > LIGHT_BYTES, context)?;
         context.expect_parts(chunks);
-        let keeps_chunks = chunks <= MOST_KEPT_CHUNKS && bytes <= MOST_KEPT_BYTES;
-        Ok(Self {
-            form,
-            workers,
-            context,
-            keeps_chunks,
-            keeps_steps_whole: false,
-            slab: Vec::new(),
-            unwritten_chunks: 0,
-        })
+        Ok(Self { workers, context, keeps_chunks: chunks <= MOST_KEPT_CHUNKS && bytes <= MOST_KEPT_BYTES, whole_steps })
+    }
+}
+
+pub struct SlabReader<'a> {
+    reading: &'a Reading<'a>,
+    schedule: &'a Schedule<'a>,
+    units: WorkingUnits,
+    /// If set, the slab holds the stored integers instead of working values.
+    packed: Option<Packed>,
+    remaining: Peekable<Box<dyn Iterator<Item = ChunkTask> + 'a>>,
+    /// The tasks of the current slab, and their tiles one after the other.
+    tasks: Vec<ChunkTask>,
+    buffer: Vec<f64>,
+    pub has_unwritten_chunks: bool,
+}
+
+impl<'a> SlabReader<'a> {
+    pub fn new(reading: &'a Reading, schedule: &'a Schedule, units: WorkingUnits, packed: Option<Packed>) -> Self {
+        let tasks: Box<dyn Iterator<Item = ChunkTask>> = Box::new(schedule.tasks());
+        let remaining = tasks.peekable();
+        Self {
+            reading,
+            schedule,
+            units,
+            packed,
+            remaining,
+            tasks: Vec::new(),
+            buffer: Vec::new(),
+            has_unwritten_chunks: false,
+        }
     }
 
-    /// Lends `consume` each slab.
-    pub fn read(
-        &mut self,
-        schedule: &Schedule,
-        mut consume: impl FnMut(&Slab<G::Value>, &Workers) -> Result<()>,
-    ) -> Result<()> {
-        let mut remaining = schedule.tasks().peekable();
-        while remaining.peek().is_some() {
-            let tasks = self.next_slab(schedule, &mut remaining);
-            self.gather(schedule, &tasks)?;
-            let layers = tasks.chunk_by(|a, b| a.span == b.span).map(|same| &same[0]);
-            let spans = layers.map(|task| (task.span.clone(), schedule.sites.parts[task.part].segment)).collect();
-            consume(&Slab { by_group: self.by_group(schedule, &tasks)?, spans }, &self.workers)?;
+    /// Passes over the chunks that end before this step. They are not decoded, but an unwritten one is still noted.
+    pub fn skip_to(&mut self, step: usize) -> Result<()> {
+        let skipped = Vec::from_iter(std::iter::from_fn(|| self.remaining.next_if(|task| task.span.end <= step)));
+        for tasks in skipped.chunk_by(|a, b| a.part == b.part) {
+            let reader = self.open(tasks[0].part)?;
+            let layers = self.hyperslab(tasks[0].part).layers.len();
+            for task in tasks {
+                let is_written = |layer| reader.is_written(&self.schedule.position(task, layer, task.span.start));
+                self.has_unwritten_chunks |= !(0..layers).any(is_written);
+                self.reading.context.part_done();
+            }
         }
         Ok(())
     }
 
-    fn next_slab(&mut self, schedule: &Schedule, remaining: &mut Peekable<impl Iterator<Item = Task>>) -> Vec<Task> {
-        let threads = self.context.threads();
-        let (mut tasks, mut values, mut bytes) = (Vec::<Task>::new(), 0, 0);
+    /// Replaces the slab with the next one.
+    pub fn read_next(&mut self) -> Result<()> {
+        self.choose_tasks();
+        let mut readers = BTreeMap::new();
+        for tasks in self.tasks.chunk_by(|a, b| a.part == b.part) {
+            readers.insert(tasks[0].part, self.open(tasks[0].part)?);
+        }
+        let Self { schedule, reading, units, packed, .. } = *self;
+        let mut rest = &mut self.buffer[..];
+        let mut items = Vec::new();
+        for task in &self.tasks {
+            let (words, after) = rest.split_at_mut(words_for(schedule, task, packed));
+            items.push((task, words));
+            rest = after;
+        }
+        let written = reading.workers.map(items, |(task, words)| {
+            let written = gather_task(schedule, task, &readers[&task.part], units, packed, words);
+            reading.context.part_done();
+            written
+        })?;
+        self.has_unwritten_chunks |= written.contains(&false);
+        readers.keys().try_for_each(|&part| {
+            // An extract is also out of date once its original has changed.
+            let original = &schedule.series.segments[schedule.layout.parts[part].segment].file;
+            let read = &self.hyperslab(part).file;
+            original.check_unchanged()?;
+            if read.id == original.id { Ok(()) } else { read.check_unchanged() }
+        })
+    }
+
+    pub fn slab(&self) -> Result<Slab<'_>> {
+        if self.tasks.is_empty() {
+            return Err(Error::Internal("a window needs steps that were not scheduled".into()));
+        }
+        let layout = self.schedule.layout;
+        let mut slab = vec![Vec::new(); layout.groups.len()];
+        let mut rest = &self.buffer[..];
+        for task in &self.tasks {
+            let (words, after) = rest.split_at(words_for(self.schedule, task, self.packed));
+            let mut offset = 0;
+            for Tile { group, steps } in &task.tiles {
+                let cells = &layout.groups[*group];
+                let shape = (steps.len(), cells.len());
+                let samples = match &self.packed {
+                    Some(packed) => ArrayView2::from_shape(shape, &bytemuck::cast_slice(words)[offset..])
+                        .map(|values| Samples::Packed(values, packed)),
+                    None => ArrayView2::from_shape(shape, &words[offset..]).map(Samples::Working),
+                };
+                slab[*group].push(SlabTile {
+                    first_step: steps.start,
+                    first_cell: cells.start as usize,
+                    segment: layout.parts[task.part].segment,
+                    samples: samples.map_err(|error| Error::Internal(error.to_string()))?,
+                });
+                offset += steps.len() * cells.len();
+            }
+            rest = after;
+        }
+        Ok(slab)
+    }
+
+    fn hyperslab(&self, part: usize) -> &'a Hyperslab {
+        self.schedule.layout.parts[part].hyperslab_in(self.schedule.series)
+    }
+
+    fn open(&self, part: usize) -> Result<ChunkReader<'a>> {
+        let Hyperslab { file, index, .. } = self.hyperslab(part);
+        ChunkReader::open(file, *index, self.reading.keeps_chunks, self.reading.context)
+    }
+
+    fn choose_tasks(&mut self) {
+        let threads = self.reading.context.threads();
+        let tasks = &mut self.tasks;
+        let (mut values, mut words, mut bytes) = (0, 0, 0);
+        tasks.clear();
         loop {
             let has_room = (values < VALUES_PER_THREAD * threads || tasks.len() < TASKS_PER_THREAD * threads)
                 && values < SLAB_VALUES
                 && bytes < SLAB_BYTES * threads
                 && tasks.len() < 1 << 14;
-            let belongs = |next: &Task| match (tasks.first(), tasks.last()) {
-                (_, Some(last)) if self.keeps_steps_whole && last.span == next.span => true,
+            let belongs = |next: &ChunkTask| match (tasks.first(), tasks.last()) {
+                (_, Some(last)) if self.reading.whole_steps && last.span == next.span => true,
                 (first, _) => has_room && first.is_none_or(|first| next.part < first.part + SLAB_FILES),
             };
-            let Some(task) = remaining.next_if(belongs) else { break };
-            values += task.tiles.iter().map(|tile| schedule.values_in(tile)).sum::<usize>();
+            let Some(task) = self.remaining.next_if(belongs) else { break };
+            values += words_for(self.schedule, &task, None);
+            words += words_for(self.schedule, &task, self.packed);
             bytes += task.chunk_bytes;
             tasks.push(task);
         }
-        if self.slab.len() < values {
-            self.slab = Vec::new();
-            // With room to spare, so that the next slab need not start afresh.
-            let spare = if remaining.peek().is_some() { values / 8 } else { 0 };
-            self.slab = zeros(values + spare);
+        if self.buffer.len() < words {
+            // Free the old buffer first. The spare room lets a slightly larger slab reuse the new one.
+            self.buffer = Vec::new();
+            let spare = if self.remaining.peek().is_some() { words / 8 } else { 0 };
+            self.buffer = zeros(words + spare);
         }
-        tasks
-    }
-
-    fn gather(&mut self, schedule: &Schedule, tasks: &[Task]) -> Result<()> {
-        let (parts, mut readers) = (&schedule.sites.parts, BTreeMap::new());
-        for same_part in tasks.chunk_by(|a, b| a.part == b.part) {
-            let index = same_part[0].part;
-            let hyperslab = parts[index].hyperslab_in(schedule.series);
-            readers
-                .insert(index, ChunkReader::open(&hyperslab.file, hyperslab.index, self.keeps_chunks, self.context)?);
-        }
-        let (mut rest, mut items) = (&mut self.slab[..], Vec::new());
-        for task in tasks {
-            let (part, after) = rest.split_at_mut(task.tiles.iter().map(|tile| schedule.values_in(tile)).sum());
-            items.push((task, part));
-            rest = after;
-        }
-        let written = self.workers.map(items, |(task, part)| {
-            let written = gather_task(schedule, task, &readers[&task.part], &self.form, part);
-            self.context.part_done();
-            written
-        })?;
-        self.unwritten_chunks += written.iter().filter(|&&written| !written).count();
-        readers.keys().try_for_each(|&index| {
-            let (file, hyperslab) =
-                (&schedule.series.segments[parts[index].segment].file, parts[index].hyperslab_in(schedule.series));
-            // An extract is no good either once its file has changed.
-            file.store.check_unchanged()?;
-            if hyperslab.file.id == file.id { Ok(()) } else { hyperslab.file.store.check_unchanged() }
-        })
-    }
-
-    fn by_group(&self, schedule: &Schedule, tasks: &[Task]) -> Result<Vec<Vec<Gathered<'_, G::Value>>>> {
-        let mut by_group = vec![Vec::new(); schedule.groups.len()];
-        let mut rest = &self.slab[..];
-        for tile in tasks.iter().flat_map(|task| &task.tiles) {
-            let (values, after) = rest.split_at(schedule.values_in(tile));
-            let sites = &schedule.groups[tile.group].sites;
-            let values = ArrayView2::from_shape((tile.steps.len(), sites.len()), values)
-                .map_err(|error| Error::Internal(error.to_string()))?;
-            by_group[tile.group].push(Gathered {
-                first_step: tile.steps.start,
-                first_site: sites.start as usize,
-                values,
-            });
-            rest = after;
-        }
-        Ok(by_group)
     }
 }
 
-/// Fills `values` with the task's tiles. Returns whether the chunk was ever written.
-fn gather_task<G: Gather>(
+/// The 8-byte words that a task's tiles take in a slab.
+fn words_for(schedule: &Schedule, task: &ChunkTask, packed: Option<Packed>) -> usize {
+    let values: usize = task.tiles.iter().map(|tile| schedule.values_in(tile)).sum();
+    if packed.is_some() { values.div_ceil(4) } else { values }
+}
+
+/// Fills `words` with the task's tiles. Returns whether the chunk was ever written.
+fn gather_task(
     schedule: &Schedule,
-    task: &Task,
+    task: &ChunkTask,
     reader: &ChunkReader,
-    form: &G,
-    values: &mut [G::Value],
+    units: WorkingUnits,
+    packed: Option<Packed>,
+    words: &mut [f64],
 ) -> Result<bool> {
-    let mut written = gather_layer(schedule, task, 0, reader, form, values)?;
-    for layer in 1..schedule.sites.parts[task.part].hyperslab_in(schedule.series).layers.len() {
-        if values.iter().any(|&value| form.is_missing(value)) {
-            let mut others = vec![form.missing(); values.len()];
-            written |= gather_layer(schedule, task, layer, reader, form, &mut others)?;
-            values
-                .iter_mut()
-                .zip(others)
-                .filter(|(value, _)| form.is_missing(**value))
-                .for_each(|(value, other)| *value = other);
+    if let Some(packed) = packed {
+        let gather = |chunk: &[u8], rows: RowStarts, offsets: Offsets, tile: &mut [i16]| {
+            gather_stored(chunk, rows, offsets, tile, i16::from_ne_bytes);
+        };
+        return gather_layer(schedule, task, 0, reader, bytemuck::cast_slice_mut(words), packed.missing, gather);
+    }
+    let part = &schedule.layout.parts[task.part];
+    let decoder = Decoder::new(&schedule.series.segments[part.segment].field.packing, units);
+    let gather =
+        |chunk: &[u8], rows: RowStarts, offsets: Offsets, tile: &mut [f64]| decoder.gather(chunk, rows, offsets, tile);
+    let mut written = gather_layer(schedule, task, 0, reader, words, f64::NAN, gather)?;
+    // Later layers fill the gaps of earlier ones.
+    for layer in 1..part.hyperslab_in(schedule.series).layers.len() {
+        if words.iter().any(|value| value.is_nan()) {
+            let mut others = vec![0.0; words.len()];
+            written |= gather_layer(schedule, task, layer, reader, &mut others, f64::NAN, gather)?;
+            words.iter_mut().zip(others).filter(|(value, _)| value.is_nan()).for_each(|(value, other)| *value = other);
         }
     }
     Ok(written)
 }
 
-fn gather_layer<G: Gather>(
+fn gather_layer<T: Copy>(
     schedule: &Schedule,
-    task: &Task,
+    task: &ChunkTask,
     layer: usize,
     reader: &ChunkReader,
-    form: &G,
-    mut values: &mut [G::Value],
+    mut values: &mut [T],
+    missing: T,
+    gather: impl Fn(&[u8], RowStarts, Offsets, &mut [T]),
 ) -> Result<bool> {
-    let (part, chunking) = (&schedule.sites.parts[task.part], &reader.chunking);
-    let (hyperslab, tiling) = (part.hyperslab_in(schedule.series), schedule.sites.tiling(task.part));
-    let packing = &schedule.series.segments[part.segment].field.packing;
-    let position =
-        |step: usize| hyperslab.position(layer, part.step_in_hyperslab(step), [task.corner.x, task.corner.y]);
-    let time_stride = hyperslab.time_dimension.map_or(0, |time| chunking.strides[time]);
-    reader.with_chunk(&position(task.tiles[0].steps.start), |chunk| {
+    let layout = schedule.layout;
+    let time_dimension = layout.parts[task.part].hyperslab_in(schedule.series).time_dimension;
+    let stride = time_dimension.map_or(0, |time| reader.chunking.strides[time]);
+    let position = schedule.position(task, layer, task.span.start);
+    reader.with_chunk(&position, |chunk| {
         let Some(chunk) = chunk else {
-            values.fill(form.missing());
+            values.fill(missing);
             return false;
         };
         for tile in &task.tiles {
             let (part, after) = std::mem::take(&mut values).split_at_mut(schedule.values_in(tile));
-            let first = chunking.offset(&position(tile.steps.start));
-            let Group { index, sites, .. } = &schedule.groups[tile.group];
-            let row_starts = (0..tile.steps.len()).map(|row| first + row * time_stride);
-            form.gather(packing, chunk, row_starts, tiling.offsets(*index, sites), part);
+            let first = reader.chunking.offset(&position) + (tile.steps.start - task.span.start) * stride;
+            let offsets = layout.tiling(task.part).offsets(tile.group, &layout.groups[tile.group]);
+            gather(chunk, RowStarts { first, stride }, offsets, part);
             values = after;
         }
         true

@@ -1,113 +1,116 @@
-//! Windows of steps, and the rows that take their results.
+//! Windows of steps, and the places in an output that take their results.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::aggregate::FirstDay;
-use crate::request::FeatureOperator;
+use crate::derive::merge_ranges;
 
-/// A place in the output that takes its value from a site.
+/// A place in an output that takes its value from a site.
 #[derive(Clone, Copy, Debug)]
 pub struct OutputSlot {
     pub site: u32,
-    pub slot: u32,
-    /// How many rows show that value.
-    pub weight: u32,
+    pub index: u32,
+    /// How many rows show the value.
+    pub row_count: u32,
 }
 
 impl OutputSlot {
-    pub fn rows_in(targets: &[Self]) -> usize {
-        targets.iter().map(|target| target.weight as usize).sum()
+    pub fn rows_in(slots: &[Self]) -> usize {
+        slots.iter().map(|slot| slot.row_count as usize).sum()
     }
 
-    /// One for each site given, with its position for a slot.
-    pub fn each(sites: Vec<u32>) -> Arc<[Self]> {
-        in_order_of_site(sites.into_iter().zip(0..).map(|(site, slot)| Self { site, slot, weight: 1 }).collect())
+    /// Slots for pairs of a site and an index, each shown by one row.
+    pub fn each(sites_and_indexes: impl Iterator<Item = (u32, u32)>) -> Arc<[Self]> {
+        Self::sorted(sites_and_indexes.map(|(site, index)| Self { site, index, row_count: 1 }).collect())
     }
-}
 
-/// The order that windows need.
-pub fn in_order_of_site(mut targets: Vec<OutputSlot>) -> Arc<[OutputSlot]> {
-    targets.sort_unstable_by_key(|target| target.site);
-    targets.into()
+    /// In the order that windows need.
+    pub fn sorted(mut slots: Vec<Self>) -> Arc<[Self]> {
+        slots.sort_unstable_by_key(|slot| slot.site);
+        slots.into()
+    }
 }
 
 /// Where a window ends for some rows.
 pub struct WindowEnd {
     /// The step after the last.
-    pub end: usize,
-    /// With fewer values than this, the result is missing.
+    pub step: usize,
+    /// With fewer values than this, the result is missing. An aggregation of days counts days.
     pub required: u32,
+    /// Whether the time axis lacks part of the window.
+    pub exceeds_data: bool,
     /// In order of site.
-    pub targets: Arc<[OutputSlot]>,
-    /// The position of slot 0 in the output.
+    pub slots: Arc<[OutputSlot]>,
+    /// The position in the output to which the slots' indexes are added.
     pub base: usize,
 }
 
 /// A period, or a feature in one year.
 pub struct Window {
-    pub start: usize,
-    pub operator: FeatureOperator,
+    /// The index of its output in the pass.
     pub output: usize,
-    /// In order of their ends. There are several if each row has its own last day.
-    pub exits: Vec<WindowEnd>,
-    pub first_day: FirstDay,
+    /// The year of the rows that take its results.
+    pub year: i32,
+    pub start: usize,
+    /// In order of their steps. There are several if each row has its own last day.
+    pub ends: Vec<WindowEnd>,
+    /// For an event, whose coverage is judged on its day: the window's first day, and the share that must be present.
+    pub first_day: i64,
+    pub min_coverage: f64,
 }
 
 impl Window {
-    pub fn new(start: usize, operator: FeatureOperator, output: usize, exits: Vec<WindowEnd>) -> Self {
-        Self { start, operator, output, exits, first_day: FirstDay { day: 1, year_length: 366 } }
-    }
-
-    pub fn starting_on(self, day: u32, year_length: u32) -> Self {
-        Self { first_day: FirstDay { day, year_length }, ..self }
+    /// A window with one end, for an aggregation without an event.
+    pub fn new(
+        output: usize,
+        year: i32,
+        steps: Range<usize>,
+        required: u32,
+        slots: &Arc<[OutputSlot]>,
+        base: usize,
+    ) -> Self {
+        let end = WindowEnd { step: steps.end, required, exceeds_data: false, slots: slots.clone(), base };
+        Self { output, year, start: steps.start, ends: vec![end], first_day: 0, min_coverage: 1.0 }
     }
 }
 
-/// Finds the targets among some sites. The periods of a year share their targets, so it remembers its last answer.
-pub struct TargetFinder {
+/// How many of `full` values must be present. It is at least one.
+pub fn required_count(min_coverage: f64, full: i64) -> u32 {
+    // The small allowance keeps 0.7 of 10 steps at 7.
+    (min_coverage * full as f64 - 1e-9).ceil().max(1.0) as u32
+}
+
+/// Finds the slots of a range of sites. It remembers its last search, because the periods of a year share their slots.
+pub struct SlotFinder {
     pub sites: Range<u32>,
-    /// The address of the targets that it searched last, and what it found there.
-    searched: usize,
+    searched_address: usize,
     found: Range<usize>,
 }
 
-impl TargetFinder {
+impl SlotFinder {
     pub fn new(sites: Range<u32>) -> Self {
-        Self { sites, searched: 0, found: 0..0 }
+        Self { sites, searched_address: 0, found: 0..0 }
     }
 
-    pub fn targets<'a>(&mut self, exit: &'a WindowEnd) -> &'a [OutputSlot] {
-        let address = exit.targets.as_ptr().addr();
-        if self.searched != address {
-            let before = |site| exit.targets.partition_point(|target| target.site < site);
-            self.searched = address;
+    pub fn slots<'a>(&mut self, end: &'a WindowEnd) -> &'a [OutputSlot] {
+        let address = end.slots.as_ptr().addr();
+        if self.searched_address != address {
+            let before = |site| end.slots.partition_point(|slot| slot.site < site);
+            self.searched_address = address;
             self.found = before(self.sites.start)..before(self.sites.end);
         }
-        &exit.targets[self.found.clone()]
+        &end.slots[self.found.clone()]
     }
 
-    /// The index of the window's last exit that concerns these sites.
-    pub fn last_exit(&mut self, window: &Window) -> Option<usize> {
-        window.exits.iter().rposition(|exit| !self.targets(exit).is_empty())
+    /// The window's ends, up to the last one that has a slot among these sites.
+    pub fn ends<'a>(&mut self, window: &'a Window) -> &'a [WindowEnd] {
+        let last = window.ends.iter().rposition(|end| !self.slots(end).is_empty());
+        &window.ends[..last.map_or(0, |last| last + 1)]
     }
 }
 
-/// The steps that windows need at some sites, ascending and apart. The windows are in order of their starts.
+/// The steps that windows need at some sites, as ascending, disjoint ranges. The windows are in order of their starts.
 pub fn steps_needed(windows: &[Window], sites: Range<u32>) -> Vec<Range<usize>> {
-    let mut finder = TargetFinder::new(sites);
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    for window in windows {
-        let Some(end) = finder.last_exit(window).map(|last| window.exits[last].end) else { continue };
-        add_range(&mut ranges, window.start..end);
-    }
-    ranges
-}
-
-/// Keeps ranges apart, if they come in order of their starts.
-pub fn add_range(ranges: &mut Vec<Range<usize>>, next: Range<usize>) {
-    match ranges.last_mut() {
-        Some(last) if last.end >= next.start => last.end = last.end.max(next.end),
-        _ => ranges.push(next),
-    }
+    let mut finder = SlotFinder::new(sites);
+    merge_ranges(windows.iter().filter_map(|window| Some(window.start..finder.ends(window).last()?.step)))
 }

@@ -1,38 +1,34 @@
-//! The cells of a table's rows, and which rows share a cell and a year.
+//! The cells and weights of a table's rows in one variable.
+
+use std::collections::BTreeMap;
 
 use springtime_runtime::{Error, Factorized, JobContext, Result, Workers, zeros};
 
 use super::heights::{Heights, is_height};
 use super::nearest_valid::Search;
 use super::places::{Located, PlaceStatus};
+use super::row_groups::RowGroups;
 use crate::dataset::Input;
-use crate::grid::{Cell, Footprint, Grid, Point, Position, SeriesGrids};
-use crate::pass::{Blends, InterpolationWeights, Sampling, Sites};
-use crate::request::{Plan, Rows};
+use crate::grid::{Footprint, Grid, Point, Position, SeriesGrids};
+use crate::pass::{Footprints, InterpolationWeights};
+use crate::request::{Plan, Rows, Years};
 
 /// Rows go to the threads in runs of this many.
 const RUN: usize = 1 << 14;
-/// In a smaller table, looking for rows that share their values takes longer than it saves.
-const FEWEST_SHARING_ROWS: usize = 2000;
 
 pub struct LocatedRows<'a> {
     rows: &'a Rows<'a>,
-    grids: &'a SeriesGrids,
-    /// With `nearest: valid`: the distinct places after their search, and which each row has.
+    pub grids: &'a SeriesGrids,
+    pub is_height_corrected: bool,
+    /// With `nearest: valid`: the distinct places after their search, and the place of each row.
     searched: Option<(Vec<Located<'a>>, Vec<u32>)>,
     /// Each row's [`PlaceStatus`], apart from what only reading can show.
     pub status: Vec<u8>,
-    /// Numbers what rows read. Those that are left out share a number, which has no use.
-    pub sites: Factorized,
-    taken: Taken,
-    /// Numbers the pairs of site and year, if rows share them enough to compute each only once.
-    pub shared: Option<Factorized>,
-}
-
-/// For each distinct grid, what each of the numbered sites takes from it.
-enum Taken {
-    Cells(Vec<Vec<Cell>>),
-    Blends(Vec<Vec<InterpolationWeights>>),
+    /// Rows are one place if they read the same cells with the same weights.
+    pub groups: RowGroups,
+    pub footprints: Footprints,
+    /// The number of rows in each year, apart from those that are left out.
+    pub rows_by_year: BTreeMap<i32, usize>,
 }
 
 impl<'a> LocatedRows<'a> {
@@ -58,20 +54,29 @@ impl<'a> LocatedRows<'a> {
             )?),
             None => None,
         };
-        let (sites, taken) = (Factorized::default(), Taken::Cells(Vec::new()));
-        let mut all = Self { rows, grids, searched, status: zeros(rows.len()), sites, taken, shared: None };
+        let mut all = Self {
+            rows,
+            grids,
+            is_height_corrected: heights.is_some(),
+            searched,
+            status: zeros(rows.len()),
+            groups: RowGroups::default(),
+            footprints: Footprints::Cells(Vec::new()),
+            rows_by_year: BTreeMap::new(),
+        };
         let in_last_grid = all.number_cells(context)?;
         if rows.bilinear || heights.is_some() {
             all.number_blends(heights.is_some(), context)?;
             let blends = grids.distinct.iter().map(|grid| all.blends_in(&**grid, heights, context));
-            all.taken = Taken::Blends(blends.collect::<Result<_>>()?);
+            all.footprints = Footprints::Weights(blends.collect::<Result<_>>()?);
         } else {
             let cells = grids.distinct.iter().enumerate().map(|(index, grid)| {
                 let is_last = index + 1 == grids.distinct.len();
                 let position = |(&row, &known): (&u32, &Position)| {
                     if is_last { known } else { all.locate(row as usize).position_in(&**grid) }
                 };
-                all.sites
+                all.groups
+                    .places
                     .first_items
                     .iter()
                     .zip(&in_last_grid)
@@ -79,26 +84,18 @@ impl<'a> LocatedRows<'a> {
                     .map(|position| grid.cell(position))
                     .collect()
             });
-            all.taken = Taken::Cells(cells.collect());
+            all.footprints = Footprints::Cells(cells.collect());
         }
-        if rows.may_share && rows.len() >= FEWEST_SHARING_ROWS {
-            all.shared = Some(all.number_cells_and_years(context)?).filter(|pairs| 2 * pairs.distinct() <= rows.len());
+        all.groups = RowGroups::new(all.groups.places, rows, context)?;
+        let shared = all.groups.shared.as_ref();
+        for index in 0..shared.map_or(rows.len(), |shared| shared.counts.len()) {
+            let (row, count) =
+                shared.map_or((index, 1), |shared| (shared.first_rows[index] as usize, shared.counts[index]));
+            if !all.is_left_out(row) {
+                *all.rows_by_year.entry(rows.years[row] as i32).or_default() += count as usize;
+            }
         }
         Ok(all)
-    }
-
-    /// For a variable that has these grids. Also gives which of its sites each of the numbered ones is.
-    pub fn sampling<'b>(&'b self, input: &'b Input) -> (Sampling<'b>, Vec<u32>) {
-        match &self.taken {
-            Taken::Cells(cells) => {
-                let (sites, numbers) = Sites::new(&input.series, &input.grids.of_segment, cells);
-                (Sampling::Cells(sites), numbers)
-            }
-            Taken::Blends(blends) => {
-                let (blends, numbers) = Blends::new(&input.series, &input.grids.of_segment, blends);
-                (Sampling::Blends(blends), numbers)
-            }
-        }
     }
 
     pub fn locate(&self, row: usize) -> Located<'a> {
@@ -137,18 +134,18 @@ impl<'a> LocatedRows<'a> {
                     let Position { x, y } = place.position_in(&**grid);
                     let cell =
                         if place.is(PlaceStatus::TOO_FAR) { too_far } else { u64::from(y) * width + u64::from(x) };
-                    let before = if index == 0 { 0 } else { u64::from(self.sites.codes[row]) };
+                    let before = if index == 0 { 0 } else { u64::from(self.groups.places.codes[row]) };
                     (*key, *status) = (before * (too_far + 1) + cell, place.status);
                 }
                 Ok(())
             })?;
-            let bound = self.sites.distinct().max(1) as u64 * (too_far + 1);
-            self.sites = Factorized::below(bound, keys.iter().copied(), context)?;
+            let bound = self.groups.places.distinct().max(1) as u64 * (too_far + 1);
+            self.groups.places = Factorized::below(bound, keys.iter().copied(), context)?;
             let position = |&row: &u32| match keys[row as usize] % (too_far + 1) {
                 cell if cell == too_far => self.locate(row as usize).position_in(&**grid),
                 cell => Position { x: (cell % width) as u32, y: (cell / width) as u32 },
             };
-            positions = self.sites.first_items.iter().map(position).collect();
+            positions = self.groups.places.first_items.iter().map(position).collect();
         }
         self.status = status;
         Ok(positions)
@@ -166,9 +163,9 @@ impl<'a> LocatedRows<'a> {
         let key = |row: usize| {
             let place = self.rows.bilinear.then(|| point_of(self.rows, row).bits());
             (!self.is_left_out(row))
-                .then(|| (self.sites.codes[row], place, corrects_height.then(|| self.height_of(row).to_bits())))
+                .then(|| (self.groups.places.codes[row], place, corrects_height.then(|| self.height_of(row).to_bits())))
         };
-        self.sites = Factorized::by_hash((0..self.rows.len()).map(key), context)?;
+        self.groups.places = Factorized::by_hash((0..self.rows.len()).map(key), context)?;
         Ok(())
     }
 
@@ -179,12 +176,12 @@ impl<'a> LocatedRows<'a> {
         context: &JobContext,
     ) -> Result<Vec<InterpolationWeights>> {
         let footprint = |site: usize| {
-            let place = self.locate(self.sites.first_items[site] as usize);
+            let place = self.locate(self.groups.places.first_items[site] as usize);
             let nearest = place.position_in(grid);
             let is_weighed = self.rows.bilinear && !place.is(PlaceStatus::MOVED);
             if is_weighed { grid.around(place.point, nearest) } else { Footprint::of(nearest) }
         };
-        let footprints = in_runs(self.sites.distinct(), footprint, context)?;
+        let footprints = in_runs(self.groups.places.distinct(), footprint, context)?;
         let blend = |&Footprint { positions, weights }: &Footprint| InterpolationWeights {
             cells: positions.map(|at| grid.cell(at)),
             weights,
@@ -197,27 +194,13 @@ impl<'a> LocatedRows<'a> {
             let distinct = Vec::from_iter(cells.first_items.iter().map(|&corner| corners[corner as usize]));
             let metres = heights.of(grid, &distinct, context)?;
             for ((blend, own), &row) in
-                blends.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.sites.first_items)
+                blends.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.groups.places.first_items)
             {
                 blend.lapse_offsets =
                     own.map(|cell| correction.rate * (metres[cell as usize] - self.height_of(row as usize)));
             }
         }
         Ok(blends)
-    }
-
-    fn number_cells_and_years(&self, context: &JobContext) -> Result<Factorized> {
-        let years = self.rows.years.iter().map(|&year| year as i32);
-        let (first, last) =
-            years.clone().fold((i32::MAX, i32::MIN), |(first, last), year| (first.min(year), last.max(year)));
-        let span = u64::from(last.abs_diff(first)) + 1;
-        let keys = self
-            .sites
-            .codes
-            .iter()
-            .zip(years)
-            .map(|(&cell, year)| u64::from(cell) * span + u64::from(year.abs_diff(first)));
-        Factorized::below(self.sites.distinct() as u64 * span, keys, context)
     }
 }
 
@@ -227,7 +210,7 @@ fn in_runs<T: Send + Clone>(length: usize, value: impl Fn(usize) -> T + Sync, co
     Ok(Workers::all_if(length > RUN, context)?.map((0..length).step_by(RUN).collect(), run)?.concat())
 }
 
-fn point_of(rows: &Rows, row: usize) -> Point {
+pub fn point_of(rows: &Rows, row: usize) -> Point {
     Point { longitude: rows.longitudes[row], latitude: rows.latitudes[row] }
 }
 
@@ -238,14 +221,25 @@ fn check_point(Point { longitude, latitude }: Point) -> Result<()> {
     Err(Error::BadRequest(format!("({longitude}, {latitude}) is no longitude and latitude")))
 }
 
-/// The search is costly, so each distinct place makes it once.
+/// The search is costly, so each distinct place makes it once, or once for each of its years.
 fn search<'a>(search: Search<'a>, rows: &Rows) -> Result<(Vec<Located<'a>>, Vec<u32>)> {
-    let numbered = Factorized::by_hash((0..rows.len()).map(|row| point_of(rows, row).bits()), search.context)?;
+    // A row outside the selected years gets no values, so any year will do for it.
+    let is_selected = |year: &i32| rows.valid_by_year && search.years.is_none_or(|years| years.contains(*year));
+    let year_of = |row: usize| Some(rows.years[row] as i32).filter(is_selected);
+    let distinct =
+        Factorized::by_hash((0..rows.len()).map(|row| (point_of(rows, row).bits(), year_of(row))), search.context)?;
     let locate = |&row: &u32| {
         let point = point_of(rows, row as usize);
         check_point(point).map(|()| Located::new(point, search.grids, Some(search.max_km)))
     };
-    let mut places = numbered.first_items.iter().map(locate).collect::<Result<Vec<_>>>()?;
-    search.relocate(&mut places)?;
-    Ok((places, numbered.codes))
+    let mut places = distinct.first_items.iter().map(locate).collect::<Result<Vec<_>>>()?;
+    let mut by_year: BTreeMap<Option<i32>, Vec<&mut Located>> = BTreeMap::new();
+    for (place, &row) in places.iter_mut().zip(&distinct.first_items) {
+        by_year.entry(year_of(row as usize)).or_default().push(place);
+    }
+    for (year, places) in by_year {
+        Search { years: year.map(|year| Years { first: year, last: year }).or(search.years), ..search }
+            .relocate(places)?;
+    }
+    Ok((places, distinct.codes))
 }

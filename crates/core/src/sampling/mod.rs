@@ -4,7 +4,10 @@ mod heights;
 mod located_rows;
 mod nearest_valid;
 mod places;
+mod row_groups;
+mod table_places;
 
-pub use heights::Heights;
-pub use located_rows::LocatedRows;
+pub use located_rows::point_of;
 pub use places::{Located, PlaceKind, PlaceStatus};
+pub use row_groups::SharedRows;
+pub use table_places::TablePlaces;

@@ -21,7 +21,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn relocate(&self, places: &mut [Located<'a>]) -> Result<()> {
+    pub fn relocate(&self, places: Vec<&mut Located<'a>>) -> Result<()> {
         let steps = match (self.input.timeline(), self.years) {
             (Some(timeline), Some(years)) => timeline.steps_in(years),
             (timeline, _) => 0..timeline.map_or(1, |timeline| timeline.times.len()),
@@ -30,9 +30,9 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         // One step settles nearly every place on land; only the rest need all years read.
-        let centres: Vec<Point> = places.iter().map(Located::centre).collect();
+        let centres: Vec<Point> = places.iter().map(|place| place.centre()).collect();
         let settled = self.have_values(&centres, steps.start..steps.start + 1)?;
-        let mut open: Vec<&mut Located> = (places.iter_mut().zip(settled))
+        let mut open: Vec<&mut Located> = (places.into_iter().zip(settled))
             .filter_map(|(place, settled)| (!settled && !place.is(PlaceStatus::TOO_FAR)).then_some(place))
             .collect();
 

@@ -1,11 +1,13 @@
 //! Plans time: periods, the windows of features, and the years that those windows need.
 
-mod features;
 mod periods;
 mod spans;
 mod suitability;
+mod windows;
+mod years_needed;
 
-pub use features::{FeaturePlanner, Shortfalls};
-pub use periods::{Period, Resampling, cuts, labels, required_of};
-pub use spans::{Reach, own_days, reaches_of, span_of};
-pub use suitability::{check_feature, inputs_of};
+pub use periods::{Period, Resampling, cuts, labels};
+pub use spans::{Span, span_of};
+pub use suitability::check_feature;
+pub use windows::{WindowCounts, WindowPlanner};
+pub use years_needed::{WindowExtent, window_extents};

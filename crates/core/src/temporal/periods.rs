@@ -1,14 +1,13 @@
 //! Cuts a series into the periods of a plan.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use springtime_runtime::{Error, Result};
 
 use crate::cf::{Cadence, Calendar, DAY, Timeline};
 use crate::dataset::{Input, Source};
-use crate::pass::{OutputSlot, Window, WindowEnd};
-use crate::request::{FeatureOperator, Frequency, Operator, Periods, Plan};
+use crate::pass::required_count;
+use crate::request::{Frequency, Operator, Periods, Plan};
 
 /// A period that has at least one step.
 #[derive(Clone, Debug)]
@@ -37,12 +36,6 @@ impl Resampling {
     pub fn periods_in(&self, year: i32) -> &[Period] {
         let before = |year: i32| self.periods.partition_point(|period| period.year < year);
         &self.periods[before(year)..before(year + 1)]
-    }
-
-    /// The window that puts `period` at `base` of the output.
-    pub fn window(&self, period: &Period, output: usize, base: usize, targets: Arc<[OutputSlot]>) -> Window {
-        let exit = WindowEnd { end: period.steps.end, required: period.required, targets, base };
-        Window::new(period.steps.start, FeatureOperator::Statistic(self.operator), output, vec![exit])
     }
 }
 
@@ -89,7 +82,7 @@ fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
         for (label, days) in (1..).zip(spans(timeline.calendar, frequency, year)) {
             let steps = timeline.steps_on(days.clone());
             if !steps.is_empty() {
-                let required = required_of(min_coverage, full_steps(timeline, frequency, &days));
+                let required = required_count(min_coverage, full_steps(timeline, frequency, &days));
                 let seconds = days.start * DAY..days.end * DAY;
                 periods.push(Period { year, label, seconds, steps, required });
             }
@@ -104,16 +97,10 @@ fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
     }))
 }
 
-/// How many of `full` values must be there, and at least one.
-pub fn required_of(min_coverage: f64, full: i64) -> u32 {
-    // The small allowance keeps 0.7 of 10 steps at 7.
-    (min_coverage * full as f64 - 1e-9).ceil().max(1.0) as u32
-}
-
 fn steps(Timeline { calendar, times, .. }: &Timeline, plan: &Plan) -> Vec<Period> {
     let period = |(step, time): (usize, i64)| {
         let year = calendar.year_of(time);
-        let label = (time.div_euclid(DAY) - calendar.year_start(year)) as u32 + 1;
+        let label = calendar.day_of_year(time.div_euclid(DAY));
         Period { year, label, seconds: time..time, steps: step..step + 1, required: 1 }
     };
     let selected = |period: &Period| plan.years.is_none_or(|years| years.contains(period.year));

@@ -1,9 +1,6 @@
 //! The days of a feature's window.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-
-use foldhash::HashSet;
 
 use crate::cf::{Calendar, DAY, Date};
 use crate::request::{Edge, Feature, FeatureOperator, MonthDay};
@@ -16,17 +13,17 @@ pub struct Span {
 }
 
 /// A row's own days at which a window starts and ends. They are 0 for a date.
-pub fn own_days(feature: &Feature, columns: &[impl AsRef<[f64]>], row: usize) -> [f64; 2] {
+pub fn row_days(feature: &Feature, columns: &[impl AsRef<[f64]>], row: usize) -> [f64; 2] {
     let day = |column: usize| columns.get(column).and_then(|days| days.as_ref().get(row)).copied().unwrap_or(f64::NAN);
     [feature.from, feature.to].map(|edge| edge.column().map_or(0.0, day))
 }
 
 /// `None` if a row's `own` days are none of their year, or leave no window.
 pub fn span_of(feature: &Feature, calendar: Calendar, year: i32, [own_start, own_end]: [f64; 2]) -> Option<Span> {
-    if let FeatureOperator::Model(model) = feature.operator {
-        let (day_zero, (first, last)) = (calendar.year_start(year) - 1, model.days());
-        let end = last.map_or(calendar.year_start(year + 1), |last| day_zero + i64::from(last) + 1);
-        return Some(Span { days: day_zero + i64::from(first)..end, starts_year_before: false });
+    if let FeatureOperator::Model(model) = &feature.operator {
+        let day_zero = calendar.year_start(year) - 1;
+        let end = model.last_day().map_or(calendar.year_start(year + 1), |last| day_zero + i64::from(last) + 1);
+        return Some(Span { days: day_zero + i64::from(model.first_day())..end, starts_year_before: false });
     }
     let start_in = |year| match feature.from {
         Edge::Date(MonthDay { month, day }) => Some(days_into_month(calendar, year, month, day.saturating_sub(1))),
@@ -63,44 +60,4 @@ fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
 /// Stops at the month's end, so that a date which the calendar lacks is left out of the window.
 fn days_into_month(calendar: Calendar, year: i32, month: u32, days: u32) -> i64 {
     (calendar.month_start(year, month) + i64::from(days)).min(calendar.month_start(year, month + 1))
-}
-
-/// What a feature needs of the years before its rows' own. It tells which files to fetch.
-pub struct Reach {
-    /// Those in which some row's window starts earlier, ascending.
-    pub years: Vec<i32>,
-    /// The earliest date on which one does.
-    pub from: MonthDay,
-}
-
-/// For each feature, in the real calendar. `years` and each of `days` have a value for each row.
-pub fn reaches_of(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Reach> {
-    // Features that follow the same columns share one look at the rows, which may be millions.
-    let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();
-    let reach = |feature: &Feature| {
-        let distinct = by_columns.entry([feature.from, feature.to].map(|edge| edge.column())).or_insert_with(|| {
-            let mut distinct = HashSet::default();
-            for (row, &year) in years.iter().enumerate() {
-                distinct.insert((year as i32, own_days(feature, days, row).map(f64::to_bits)));
-            }
-            distinct
-        });
-        reach_of(feature, distinct.iter().map(|&(year, own)| (year, own.map(f64::from_bits))))
-    };
-    features.iter().map(reach).collect()
-}
-
-fn reach_of(feature: &Feature, years_and_own_days: impl Iterator<Item = (i32, [f64; 2])>) -> Reach {
-    let calendar = Calendar::Proleptic;
-    let (mut reaching, mut from) = (BTreeSet::new(), MonthDay { month: 12, day: 31 });
-    for (year, own) in years_and_own_days {
-        if let Some(span) = span_of(feature, calendar, year, own)
-            && span.days.start < calendar.year_start(year)
-        {
-            let Date { month, day, .. } = calendar.date_of(span.days.start.max(calendar.year_start(year - 1)) * DAY);
-            from = from.min(MonthDay { month, day });
-            reaching.insert(year);
-        }
-    }
-    Reach { years: reaching.into_iter().collect(), from }
 }

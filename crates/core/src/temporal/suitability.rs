@@ -2,19 +2,20 @@
 
 use springtime_runtime::{Error, Result};
 
+use crate::aggregate::{Aggregation, Resolution};
 use crate::cf::{Cadence, Quantity, Timeline, Unit};
 use crate::dataset::{Input, Source};
-use crate::request::{Edge, Feature, FeatureOperator, MonthDay};
+use crate::request::{Edge, Feature, MonthDay};
 
 /// Its variable, and the maxima if that is a pair.
-pub fn inputs_of<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
+fn inputs_of<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
     let with_timeline = |series: usize| {
         let input = source.inputs.get(series).ok_or_else(|| Error::Internal("a feature has no series".into()))?;
         let timeline =
             input.timeline().ok_or_else(|| needs(feature, "daily or finer values", input, "has no time axis"))?;
         Ok((input, timeline))
     };
-    [feature.series].into_iter().chain(feature.maxima).map(with_timeline).collect()
+    feature.inputs().into_iter().map(with_timeline).collect()
 }
 
 fn needs(feature: &Feature, what: &str, input: &Input, instead: &str) -> Error {
@@ -23,13 +24,14 @@ fn needs(feature: &Feature, what: &str, input: &Input, instead: &str) -> Error {
 
 pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
     let inputs = inputs_of(source, feature)?;
+    let aggregation = Aggregation::of(&feature.operator);
     for &(input, timeline) in &inputs {
-        if let Some(what) = lacking_steps(feature, timeline.cadence) {
+        if let Some(what) = lacking_steps(feature, aggregation.resolution, timeline.cadence) {
             return Err(needs(feature, what, input, &format!("has steps of {}", timeline.cadence)));
         }
         let units = input.derived.units.as_deref().unwrap_or_default();
         let is_celsius = |unit: Unit| unit.quantity == Quantity::Temperature && unit.size == 1.0 && unit.zero == 0.0;
-        if matches!(feature.operator, FeatureOperator::Chill(_) | FeatureOperator::Model(_))
+        if aggregation.needs_celsius
             && let Some(unit) = Unit::parse(units).filter(|&unit| !is_celsius(unit))
         {
             let advice = if unit.quantity == Quantity::Temperature { ". Set its units: degC" } else { "" };
@@ -46,15 +48,15 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
 }
 
 /// The steps that it needs, unless these will do.
-fn lacking_steps(feature: &Feature, cadence: Cadence) -> Option<&'static str> {
-    let (fits, what) = match (feature.operator, cadence) {
+fn lacking_steps(feature: &Feature, resolution: Resolution, cadence: Cadence) -> Option<&'static str> {
+    let (fits, what) = match (resolution, cadence) {
         _ if feature.maxima.is_some() => {
             (cadence == Cadence::DAILY, "daily extremes, as daily: min and daily: max make them")
         }
-        (FeatureOperator::Chill(_), _) => {
+        (Resolution::Hours, _) => {
             (cadence == Cadence::Seconds(3600), "hourly values, or variable: [minimum, maximum] of daily ones")
         }
-        (FeatureOperator::Statistic(_), Cadence::Months(months)) => {
+        (Resolution::Steps, Cadence::Months(months)) => {
             (spans_whole_steps(feature, months), "daily or finer values, or else a window of whole steps")
         }
         _ => (cadence.steps_per_day().is_some(), "daily or finer values"),

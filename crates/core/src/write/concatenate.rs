@@ -13,13 +13,17 @@ pub fn concatenate(parts: &[PathBuf], target: &Path, context: &JobContext) -> Re
     let files =
         parts.iter().map(|path| ArrayFile::open(&Location::Path(path.clone()), context)).collect::<Result<Vec<_>>>()?;
     let mut header =
-        files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header.clone();
+        files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header().clone();
     let shares = |variable: &Variable| {
         let holders = files.iter().take(if is_along_time(variable) { files.len() } else { 1 });
         let shares = holders.map(|file| {
-            let same = file.header.variable(&variable.name).filter(|own| own.shape.get(1..) == variable.shape.get(1..));
+            let same =
+                file.header().variable(&variable.name).filter(|own| own.shape.get(1..) == variable.shape.get(1..));
             let length = same.and_then(|own| own.shape.first().copied());
-            Ok((&file.store, length.ok_or_else(|| Error::unsupported(file.path(), "it does not fit the other parts"))?))
+            file.store
+                .as_ref()
+                .zip(length)
+                .ok_or_else(|| Error::unsupported(file.path(), "it does not fit the other parts"))
         });
         shares.collect::<Result<Vec<_>>>()
     };

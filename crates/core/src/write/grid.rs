@@ -9,8 +9,8 @@ use super::grid_header::{describe, time_axes};
 use super::grid_space::Space;
 use super::maps::{create_for_maps, is_along_time, put_maps};
 use crate::dataset::{Input, Source};
-use crate::diagnostics::is_doubt;
-use crate::exec::{OutputAxes, grid_in};
+use crate::diagnostics::Findings;
+use crate::exec::{GridPlan, OutputAxes};
 use crate::request::{Plan, Years};
 
 /// The computed values that are held at once, unless a single year has more.
@@ -19,6 +19,7 @@ const HELD_VALUES: usize = 8 << 20;
 impl Source {
     /// Periods lie along `time`. Features lie along `year`, or along a yearly `time` if there are no periods.
     /// `only` writes some of the plan's years, as they would be in the whole.
+    /// Returns the findings, and all warnings in words.
     pub fn write_grid(
         &self,
         plan: &Plan,
@@ -26,7 +27,7 @@ impl Source {
         attributes: &Attributes,
         target: &Path,
         context: &JobContext,
-    ) -> Result<Vec<Warning>> {
+    ) -> Result<(Findings, Vec<Warning>)> {
         context.require(ExecutionTier::Heavy)?;
         let whole = OutputAxes::new(self, plan, only)?;
         let cells = whole.cell_count();
@@ -53,22 +54,23 @@ impl Source {
             batches.push(only);
         }
 
+        let grid = GridPlan::new(self, plan, &whole, context)?;
         if batches.len() > 1 {
             // Each batch would otherwise find its own lack, and start all again.
             self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
         }
 
         let mut output: Option<(Writer, Vec<Variable>)> = None;
-        let mut warnings: Vec<Warning> = Vec::new();
+        let mut findings = Findings::default();
         let (mut periods_done, mut years_done) = (0, 0);
         for years in batches {
             let frame = OutputAxes::new(self, plan, years)?;
-            let values = grid_in(self, &frame, plan, false, context)?;
+            let (columns, found) = grid.run(&frame, false)?;
+            findings.merge(found);
             let (writer, variables) = match &mut output {
                 Some(output) => output,
                 unopened => {
-                    let variables: Vec<_> =
-                        values.columns.iter().map(|c| describe(self, c, plan, &whole, &space)).collect();
+                    let variables: Vec<_> = columns.iter().map(|c| describe(self, c, plan, &whole, &space)).collect();
                     let all = [time_axes(self, plan, &whole), space.variables.clone(), variables.clone()].concat();
                     let header = Header { attributes: attributes.clone(), variables: all };
                     let writer = create_for_maps(target, &header)?;
@@ -79,7 +81,7 @@ impl Source {
                     unopened.insert((writer, variables))
                 }
             };
-            for (column, variable) in values.columns.iter().zip(variables.iter()) {
+            for (column, variable) in columns.iter().zip(variables.iter()) {
                 match (&column.labels, is_along_time(variable)) {
                     (Some(_), _) => put_maps(writer, variable, periods_done, &column.values, context)?,
                     (None, true) => put_maps(writer, variable, years_done, &column.values, context)?,
@@ -89,22 +91,9 @@ impl Source {
             }
             periods_done += frame.periods.len();
             years_done += frame.years.len();
-            for mut warning in values.warnings {
-                if is_doubt(&warning) {
-                    if !warnings.contains(&warning) {
-                        warnings.push(warning);
-                    }
-                    continue;
-                }
-                if let Some(Years { first, last }) = years.filter(|_| whole.years.len() > years_at_once) {
-                    warning.message = format!("In {first} to {last}: {}", warning.message);
-                }
-                if !warnings.iter().any(|known| known.code == warning.code) {
-                    warnings.push(warning);
-                }
-            }
         }
         output.map_or(Ok(()), |(writer, _)| writer.finish())?;
-        Ok(warnings)
+        let warnings = grid.warnings(&findings);
+        Ok((findings, warnings))
     }
 }

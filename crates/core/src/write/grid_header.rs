@@ -5,7 +5,7 @@ use std::ops::Range;
 use springtime_array::{Attribute, Attributes, NumberType, Values, Variable};
 
 use super::grid_space::Space;
-use crate::aggregate::declare;
+use crate::aggregate::Aggregation;
 use crate::cf::{Basis, Cadence, DAY, PERIOD_ATTRIBUTE, TimeScale};
 use crate::dataset::{Input, Source};
 use crate::exec::{Column, OutputAxes};
@@ -93,7 +93,7 @@ pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &OutputAxe
         along_time = Some((if frame.has_periods() { "year" } else { "time" }, frame.years.len()));
         let input = &source.inputs[feature.series];
         attributes.set("long_name", Attribute::Text(long_name(feature, source)));
-        if let Some(method) = declare(feature.operator).cell_method {
+        if let Some(method) = Aggregation::of(&feature.operator).cell_method {
             methods = methods_so_far(input);
             methods.push(format!("time: {method}"));
         }
@@ -122,7 +122,7 @@ pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &OutputAxe
 }
 
 fn time_method(operator: Operator) -> Option<String> {
-    declare(FeatureOperator::Statistic(operator)).cell_method.map(|method| format!("time: {method}"))
+    Aggregation::of_statistic(operator).cell_method.map(|method| format!("time: {method}"))
 }
 
 /// The files' own, then what made days or amounts of them.
@@ -133,8 +133,8 @@ fn methods_so_far(Input { series, derived, .. }: &Input) -> Vec<String> {
 }
 
 fn long_name(feature: &Feature, source: &Source) -> String {
-    let names = [feature.series].into_iter().chain(feature.maxima).map(|series| source.inputs[series].name());
-    let what = format!("{} of {}", declare(feature.operator).description, Vec::from_iter(names).join(" and "));
+    let names = feature.inputs().into_iter().map(|series| source.inputs[series].name());
+    let what = format!("{} of {}", Aggregation::of(&feature.operator).description, Vec::from_iter(names).join(" and "));
     let date = |MonthDay { month, day }| format!("{month:02}-{day:02}");
     match (feature.from, feature.to) {
         (Edge::Date(from), Edge::Date(to)) if !matches!(feature.operator, FeatureOperator::Model(_)) => {

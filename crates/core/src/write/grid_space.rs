@@ -80,7 +80,7 @@ impl Space {
 
     fn add_axes(&mut self, segment: &Segment, axes: Vec<SpaceAxis>, plane: Option<&Plane>) {
         let stored =
-            segment.field.horizontal.axes.into_iter().flatten().map(|index| &segment.file.header.variables[index]);
+            segment.field.horizontal.axes.into_iter().flatten().map(|index| &segment.file.header().variables[index]);
         for (side, (stored, axis)) in stored.zip(axes.into_iter().rev()).enumerate() {
             let Some(values) = axis.values else { continue };
             let mut attributes = stored.attributes.clone();
@@ -106,7 +106,7 @@ impl Space {
     }
 
     fn add_mapping(&mut self, segment: &Segment, plane: Option<&Plane>) {
-        let own = segment.field.horizontal.mapping.variable.map(|index| &segment.file.header.variables[index]);
+        let own = segment.field.horizontal.mapping.variable.map(|index| &segment.file.header().variables[index]);
         let stated = plane.filter(|plane| !plane.is_by_mapping).and_then(|plane| attributes_of(&plane.crs));
         let (name, mut attributes) = match (stated, own) {
             (Some(attributes), _) => ("crs", attributes),
@@ -133,7 +133,7 @@ impl Space {
         let is_label = |v: &&Variable| {
             &v.name == dimension || matches!(v.values, Values::Texts(_)) || !v.text("cf_role").is_empty()
         };
-        for stored in segment.file.header.variables.iter().filter(|v| v.lies_along(dimension)).filter(is_label) {
+        for stored in segment.file.header().variables.iter().filter(|v| v.lies_along(dimension)).filter(is_label) {
             let values = match &stored.values {
                 Values::Numbers(all) => Values::Numbers(frame.indices(0).map(|index| all[index]).collect()),
                 Values::Texts(all) => {

@@ -1,4 +1,4 @@
-//! Features, against a walk over each window.
+//! Features, against a plain loop over each window.
 
 use std::borrow::Cow;
 
@@ -113,7 +113,7 @@ fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Fea
 }
 
 #[test]
-fn features_agree_with_a_walk_over_each_window() {
+fn features_agree_with_a_loop_over_each_window() {
     let mut present = 0;
     for seed in 0..90 {
         let rng = &mut Rng::with_seed(seed);
@@ -161,21 +161,6 @@ fn features_agree_with_a_walk_over_each_window() {
         }
     }
     assert!(present > 4000, "only {present} values were compared");
-}
-
-/// More cells than are held at once for a year, so they take several turns: of days, or else of cells.
-#[test]
-fn a_walk_over_a_large_grid_gives_what_the_pass_does() {
-    for chunks in [vec![1, 80, 300], vec![366, 10, 16]] {
-        let mut file = Fixture::daily(366, 80, 300, |day, y, x| ((day * 7 + y * 3 + x) % 23) as f64);
-        (file.v.kind, file.v.chunks) = (nc::NC_SHORT, Some(chunks));
-        let (from, to) = (MonthDay { month: 1, day: 1 }, Edge::Date(MonthDay { month: 12, day: 31 }));
-        let strict = Feature::new("strict", FeatureOperator::DegreeDays(DegreeDays::above(5.0)), from, to);
-        let features = vec![Feature { name: "walked".into(), min_coverage: 0.5, ..strict.clone() }, strict];
-        let (saved, plan) = (file.saved(), Plan { periods: Periods::None, features, ..Plan::default() });
-        let grid = open(std::slice::from_ref(&saved.path)).unwrap().grid(&plan, true, &JobContext::default()).unwrap();
-        assert!(grid.columns[0].values == grid.columns[1].values && grid.columns[0].values[0] > 0.0);
-    }
 }
 
 #[test]

@@ -13,7 +13,6 @@ mod features;
 mod fetched;
 mod fixture;
 mod forecasts;
-mod formulas;
 mod lanes;
 mod packing;
 mod periods;

@@ -89,7 +89,7 @@ fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
         let saved = packed(rng, 9, 9).saved();
         let (heat, from) = (FeatureOperator::DegreeDays(DegreeDays::above(5.0)), MonthDay { month: 2, day: 1 });
         let features = vec![
-            feature("to_date", heat, from, Edge::Date(MonthDay { month: 1, day: 9 })),
+            feature("to_date", heat.clone(), from, Edge::Date(MonthDay { month: 1, day: 9 })),
             feature("to_day", heat, from, Edge::RowDays { column: 0, offset: 0 }),
         ];
         let plan = Plan { features, ..resample(Frequency::Months(1), rng.choice(OPERATORS).unwrap(), 1.0) };

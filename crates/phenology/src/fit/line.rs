@@ -3,17 +3,17 @@
 use super::bounds::{Bound, rounded};
 use super::records::Records;
 use super::seasons::Seasons;
-use crate::model::Linear;
+use crate::model::Model;
 
 /// The intercept, the slope, and the sum of the squared errors.
 pub fn best_line(
-    window: Linear,
+    model: &Model,
     [intercepts, slopes]: [Bound; 2],
     records: &Records,
     seasons: &Seasons,
 ) -> (f64, f64, f64) {
     let first_day = f64::from(seasons.first_day);
-    let means = Vec::from_iter(seasons.all.iter().map(|season| (records.mean(season.series, window), season)));
+    let means = Vec::from_iter(seasons.all.iter().map(|season| (records.final_progress(model, season.record), season)));
     let (mut n, mut x, mut y, mut xx, mut xy) = (0.0, 0.0, 0.0, 0.0, 0.0);
     for &(mean, season) in means.iter().filter(|(mean, _)| !mean.is_nan()) {
         let days = season.sum + season.count * first_day;
@@ -29,9 +29,8 @@ pub fn best_line(
     let ends = |bound: Bound| [bound.low, bound.high].into_iter().filter(|end| end.is_finite());
     let free = with_slope(within(slopes, xy - x * y / n, xx - x * x / n));
     let judged = |(intercept, slope): (f64, f64)| {
-        let line = Linear { intercept, slope, ..window };
         let losses = means.iter().map(|&(mean, season)| {
-            if mean.is_nan() { season.loss_of_never() } else { season.loss(line.day(mean) - first_day) }
+            if mean.is_nan() { season.loss_of_never() } else { season.loss(intercept + slope * mean - first_day) }
         });
         (intercept, slope, losses.sum::<f64>())
     };

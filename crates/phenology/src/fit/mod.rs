@@ -8,7 +8,7 @@ mod records;
 mod search;
 mod seasons;
 
-pub use bounds::{Bound, Space};
+pub use bounds::{Bound, ParameterSpace};
 pub use fitter::{Fitted, fit};
 pub use records::{DailyMeans, Records};
 pub use seasons::NEVER_ERROR;

@@ -1,17 +1,21 @@
 //! Observed days, each with the weather of its place and year.
 
-use crate::model::{Linear, Model, Rule};
+use std::sync::Arc;
 
-/// The mean of each day at some rows.
+use crate::float::reaches;
+use crate::model::{Model, ParameterRole};
+use crate::sun::day_length;
+
+/// The daily mean temperatures at the rows of a table.
 pub struct DailyMeans {
-    /// Each runs from the same day to its year's last. NaN is missing.
+    /// All series start on the same day, and end on 31 December of their year. NaN is missing.
     pub series: Vec<Vec<f64>>,
-    /// None for a row that is too far from a cell, or in a year without data.
-    pub of_row: Vec<Option<u32>>,
+    /// The index of each row's series. That is empty for a row that is too far from a cell, or in a year without data.
+    pub of_row: Arc<Vec<u32>>,
 }
 
 impl DailyMeans {
-    /// Stands for a day that the files' years are whole without.
+    /// Marks a day that the data never has, such as 31 December of a leap year in Daymet. It is not a gap.
     pub const LEFT_OUT: f64 = f64::NEG_INFINITY;
 }
 
@@ -25,7 +29,7 @@ pub struct Records {
     pub rows: Vec<u32>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Record {
     pub series: usize,
     pub latitude: f64,
@@ -45,37 +49,42 @@ impl Records {
             means.truncate(gap.unwrap_or(means.len()));
             gap.map_or(f64::INFINITY, |gap| f64::from(first_day) + gap as f64 - 1.0)
         }));
-        let record = |(row, ((index, &latitude), &day)): (u32, ((Option<u32>, &f64), &f64))| {
-            let index = index? as usize;
+        let record = |(row, ((index, &latitude), &day)): (u32, ((&u32, &f64), &f64))| {
+            let index = *index as usize;
             (!day.is_nan() && f64::from(last_day) <= last_days[index] && !series[index].is_empty())
                 .then_some((row, Record { series: index, latitude, day }))
         };
-        let (rows, all) = (0..).zip(of_row.into_iter().zip(latitudes).zip(days)).filter_map(record).unzip();
+        let (rows, all) = (0..).zip(of_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
         Self { first_day, series, all, rows }
     }
 
-    /// By the same steps as the model takes as a feature. NaN if it is never reached.
-    pub(crate) fn predict(&self, model: Model, record: Record) -> f64 {
-        match model.rule {
-            Rule::Linear(line) => line.day(self.mean(record.series, line)),
-            Rule::Summed(summed) => {
-                let mut is_event = summed.walk(record.latitude);
-                self.days(record.series, summed.start)
-                    .find(|&(day, mean)| is_event(day, mean))
-                    .map_or(f64::NAN, |(day, _)| day.into())
-            }
+    /// The day that the model predicts for a record, as the `model` feature does. NaN if it is never reached.
+    pub(crate) fn predict(&self, model: &Model, record: Record) -> f64 {
+        if let Some((intercept, slope)) = model.line() {
+            return intercept + slope * self.final_progress(model, record);
         }
+        let requirement = model.value(ParameterRole::Requirement).unwrap_or(f64::NAN);
+        let event = self.progress(model, record).find(|&(_, progress)| reaches(progress, requirement));
+        event.map_or(f64::NAN, |(day, _)| day.into())
     }
 
-    /// NaN if the series ends too early.
-    pub(crate) fn mean(&self, series: usize, Linear { first, last, .. }: Linear) -> f64 {
-        let within = self.days(series, first).take_while(|&(day, _)| day <= last);
-        let (sum, count) = within.fold((0.0, 0.0), |(sum, count), (_, mean)| (sum + mean, count + 1.0));
-        if last < self.first_day + self.series[series].len() as i32 { sum / count } else { f64::NAN }
+    /// The progress on the model's last day. NaN if the weather ends earlier.
+    pub(crate) fn final_progress(&self, model: &Model, record: Record) -> f64 {
+        let end_of_weather = self.first_day + self.series[record.series].len() as i32;
+        let last_day = model.last_day().filter(|&day| day < end_of_weather);
+        let within = self.progress(model, record).take_while(|&(day, _)| Some(day) <= last_day);
+        within.last().map_or(f64::NAN, |(_, progress)| progress)
     }
 
-    fn days(&self, series: usize, start: i32) -> impl Iterator<Item = (i32, f64)> {
-        let all = (self.first_day..).zip(self.series[series].iter().copied());
-        all.skip((start - self.first_day).max(0) as usize).filter(|&(_, mean)| mean != DailyMeans::LEFT_OUT)
+    /// Each day from the model's start, with the progress on that day.
+    fn progress(&self, model: &Model, record: Record) -> impl Iterator<Item = (i32, f64)> {
+        let recurrence = model.recurrence();
+        let (mut chill, mut forcing) = (0.0, 0.0);
+        let days = (self.first_day..).zip(self.series[record.series].iter().copied());
+        let days = days.skip((model.first_day() - self.first_day).max(0) as usize);
+        days.filter(|&(_, mean)| mean != DailyMeans::LEFT_OUT).map(move |(day, mean)| {
+            let light = if recurrence.needs_day_length() { day_length(day, record.latitude) / 24.0 } else { 0.0 };
+            (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), light))
+        })
     }
 }

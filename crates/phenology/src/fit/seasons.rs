@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::records::{DailyMeans, Record, Records};
-use crate::model::Rate;
+use crate::model::{Rates, Recurrence};
 use crate::sun::day_length;
 
 /// The error, in days, that a day counts as if the model never reaches it.
@@ -14,8 +14,8 @@ const WIDEST: f64 = 10_000.0;
 /// The records that have the same weather.
 #[derive(Default)]
 pub struct Season {
-    /// Its index in [`Records::series`].
-    pub series: usize,
+    /// One of the records.
+    pub record: Record,
     /// For each day, its position in a table of [`Seasons::rates`].
     pub levels: Vec<u16>,
     /// The share of each day that is light, if that is needed.
@@ -48,10 +48,11 @@ pub struct Seasons {
 impl Seasons {
     pub fn new(records: &Records, chosen: &[Record], needs_light: bool) -> Self {
         let mut merged: BTreeMap<(usize, u64), Season> = BTreeMap::new();
-        for &Record { series, latitude, day } in chosen {
+        for &record @ Record { series, latitude, day } in chosen {
             let season = merged.entry((series, if needs_light { latitude.to_bits() } else { 0 })).or_default();
             let index = day - f64::from(records.first_day);
-            (season.series, season.count) = (series, season.count + 1.0);
+            season.record = record;
+            season.count += 1.0;
             season.sum += index;
             season.squares += index * index;
         }
@@ -73,8 +74,8 @@ impl Seasons {
         Self { first_day: records.first_day, all, lowest, levels: (highest - lowest) as usize + 1 }
     }
 
-    /// What a day adds, by its level.
-    pub fn rates(&self, rate: Rate) -> Vec<f64> {
-        [0.0].into_iter().chain((0..self.levels).map(|level| rate.of((self.lowest + level as f64) / 100.0))).collect()
+    /// The rates of a day at each level.
+    pub fn rates(&self, recurrence: &dyn Recurrence) -> Vec<Rates> {
+        recurrence.rate_table(self.lowest, self.levels)
     }
 }

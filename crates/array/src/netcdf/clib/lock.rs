@@ -8,6 +8,7 @@ use springtime_runtime::{Error, Result};
 
 use super::alias::with_plain_name;
 use super::partial::{Purpose, serving};
+use super::versions::unexpected_versions;
 use super::{driver, settings};
 use crate::store::Store;
 
@@ -21,14 +22,19 @@ pub fn locked<T>(call: impl FnOnce() -> T) -> Option<T> {
             // SAFETY: the C function takes the flags by value; the binding wrongly declares a pointer,
             // so null passes 0. The lock is held.
             unsafe { hdf5_metno_sys::h5pl::H5PLset_loading_state(std::ptr::null_mut()) };
-            driver::wrap();
-            settings::ignore_users_files();
+            if unexpected_versions().is_none() {
+                driver::wrap();
+                settings::ignore_users_files();
+            }
         });
         catch_unwind(AssertUnwindSafe(call)).ok()
     })
 }
 
 pub fn reading<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
+    if let Some(problem) = unexpected_versions() {
+        return Err(Error::Internal(problem.into()));
+    }
     let corrupt = || Err(Error::damaged(store.path(), "its metadata is corrupt"));
     let guarded = || {
         driver::met_writer();

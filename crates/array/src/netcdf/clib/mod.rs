@@ -10,6 +10,7 @@ mod settings;
 mod storage;
 mod types;
 mod values;
+mod versions;
 mod write;
 
 pub use header::read_header;

@@ -3,10 +3,8 @@
 
 use springtime_array::NumberType;
 
-use super::decode::{Decoder, WorkingUnits, gather_stored};
-use super::layout::Offsets;
-use super::slabs::Gather;
-use crate::cf::{Packing, Series};
+use super::decode::{Decoder, WorkingUnits};
+use crate::cf::Series;
 
 /// What the integers of a series mean. It is the same in all its files.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +19,17 @@ pub struct Packed {
 }
 
 impl Packed {
+    #[inline(always)]
+    pub fn is_present(&self, stored: i16) -> bool {
+        (stored != self.missing) & (stored >= self.low) & (stored <= self.high)
+    }
+
+    /// The working value, or NaN.
+    #[inline(always)]
+    pub fn unpack(&self, stored: i16) -> f64 {
+        if self.is_present(stored) { f64::from(stored) * self.factor + self.addend } else { f64::NAN }
+    }
+
     /// `None` unless summing the integers gives exactly what summing working values would.
     pub fn of(series: &Series, units: WorkingUnits) -> Option<Self> {
         let mut all = series.segments.iter().map(|segment| {
@@ -44,28 +53,5 @@ impl Packed {
         });
         let first = all.next()??;
         all.all(|other| other == Some(first)).then_some(first)
-    }
-}
-
-impl Gather for Packed {
-    type Value = i16;
-
-    fn missing(&self) -> i16 {
-        self.missing
-    }
-
-    fn is_missing(&self, value: i16) -> bool {
-        value == self.missing
-    }
-
-    fn gather(
-        &self,
-        _: &Packing,
-        chunk: &[u8],
-        row_starts: impl Iterator<Item = usize>,
-        offsets: Offsets,
-        tile: &mut [i16],
-    ) {
-        gather_stored(chunk, row_starts, offsets, tile, i16::from_ne_bytes);
     }
 }

@@ -2,7 +2,6 @@
 
 use springtime_array::with_number_type;
 
-use super::layout::Offsets;
 use crate::cf::{Packing, Series, shortest_f32};
 
 /// How working values relate to real ones.
@@ -39,16 +38,25 @@ impl WorkingUnits {
         }
     }
 
-    /// A threshold or total in these units.
-    pub fn working(self, real: f64) -> f64 {
-        let whole = (real * self.divisor).round();
-        if whole / self.divisor == real { whole } else { real * self.divisor }
-    }
-
     /// The real value of one stored number.
     pub fn real(self, working: f64) -> f64 {
         if self.single { shortest_f32(working) } else { working / self.divisor }
     }
+}
+
+/// Where some cells lie in their chunk.
+#[derive(Clone, Copy)]
+pub struct Offsets<'a> {
+    pub each: &'a [u32],
+    /// The first, if the others follow it one by one.
+    pub run: Option<u32>,
+}
+
+/// Where each step starts in a chunk, in values.
+#[derive(Clone, Copy)]
+pub struct RowStarts {
+    pub first: usize,
+    pub stride: usize,
 }
 
 pub struct Decoder<'a> {
@@ -79,7 +87,7 @@ impl<'a> Decoder<'a> {
 
     /// As [`gather_stored`], with working values.
     #[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
-    pub fn gather(&self, chunk: &[u8], row_starts: impl Iterator<Item = usize>, offsets: Offsets, tile: &mut [f64]) {
+    pub fn gather(&self, chunk: &[u8], row_starts: RowStarts, offsets: Offsets, tile: &mut [f64]) {
         with_number_type!(self.packing.kind, T => {
             gather_stored(chunk, row_starts, offsets, tile, |bytes| T::from_ne_bytes(bytes) as f64);
         });
@@ -108,14 +116,14 @@ impl<'a> Decoder<'a> {
 /// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
 pub fn gather_stored<const SIZE: usize, T>(
     chunk: &[u8],
-    row_starts: impl Iterator<Item = usize>,
+    row_starts: RowStarts,
     Offsets { each: offsets, run }: Offsets,
     tile: &mut [T],
     convert: impl Fn([u8; SIZE]) -> T,
 ) {
     let values = chunk.as_chunks::<SIZE>().0;
-    for (start, row) in row_starts.zip(tile.chunks_exact_mut(offsets.len())) {
-        let values = &values[start..];
+    for (step, row) in tile.chunks_exact_mut(offsets.len()).enumerate() {
+        let values = &values[row_starts.first + step * row_starts.stride..];
         match run {
             Some(first) => row
                 .iter_mut()

@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use springtime_core::*;
+use springtime_phenology::*;
 
 fn chill(kind: Chill, hours: impl Iterator<Item = f64>) -> f64 {
-    let mut sum = ChillSum::new(kind);
-    hours.for_each(|hour| sum.add_hour(hour));
-    sum.total
+    let (mut totals, mut precursors) = ([0.0], [0.0]);
+    hours.for_each(|hour| kind.add_hour(&[hour], &mut totals, &mut precursors));
+    totals[0]
 }
 
 #[track_caller]
@@ -34,19 +34,18 @@ fn the_ends_of_chill_ranges_are_included() {
 
 #[test]
 fn the_idealised_day_is_that_of_chillr_until_midnight() {
-    let curve = |low, high, day, latitude| DayCurve::new(Extremes { low, high }, day, latitude);
-    assert_near(curve(0.0, 0.0, 1, 50.5).sunrise(), 7.962_814);
-    let (first, second) = (curve(5.1, 8.2, 1, 50.4), curve(5.0, 9.1, 2, 50.4));
-    assert_near(first.hours(first, second)[19], 6.424_223);
-    // From there on it divides by the logarithm of a night that is an hour shorter.
-    assert!((second.hours(first, second)[0] - 5.574_983).abs() < 0.05);
+    let day = |low, high, day, latitude| DayExtremes { low, high, daylight: daylight(day, latitude) };
+    let mut curve = HourlyCurve::default();
+    let sunrise = 12.0 - daylight(1, 50.5) / 2.0;
+    assert_near(sunrise, 7.962_814);
+    let (first, second) = (day(5.1, 8.2, 1, 50.4), day(5.0, 9.1, 2, 50.4));
+    assert_near(curve.hours(first, first, second)[19], 6.424_223);
+    // After midnight, chillR divides by the logarithm of a night that is an hour shorter.
+    assert!((curve.hours(first, second, second)[0] - 5.574_983).abs() < 0.05);
     for latitude in [-90.0, -70.0, 66.6, 90.0] {
-        let days = Vec::from_iter((1..=366).map(|day| curve(-3.0, 4.0, day, latitude)));
-        assert!(
-            days.windows(3)
-                .flat_map(|days| days[1].hours(days[0], days[2]))
-                .all(|hour| (-3.001..=4.001).contains(&hour))
-        );
+        let days = Vec::from_iter((1..=366).map(|number| day(-3.0, 4.0, number, latitude)));
+        let mut hours = days.windows(3).flat_map(|days| curve.hours(days[0], days[1], days[2]));
+        assert!(hours.all(|hour| (-3.001..=4.001).contains(&hour)));
     }
 }
 

@@ -1,0 +1,126 @@
+//! Reads the chunks of a NetCDF variable: directly from the store where possible, otherwise through libnetcdf.
+
+use std::io;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
+use parking_lot::Mutex;
+use springtime_runtime::{Error, Result};
+
+use super::clib::Reader;
+use super::storage::{ChunkPlace, Filter, Layout, Storage};
+use crate::chunking::Chunk;
+use crate::codecs::{Scratch, swap_bytes};
+use crate::source::Chunks;
+use crate::store::{Ranges, Store};
+
+pub struct NetCdfChunks<'a> {
+    store: &'a Arc<dyn Store>,
+    storage: Arc<Storage>,
+    always_uses_libnetcdf: bool,
+    /// Both handles are opened on first use, since all chunks of a small request may be cached.
+    ranges: OnceLock<Box<dyn Ranges>>,
+    library: Mutex<Option<Reader>>,
+}
+
+impl Chunks for NetCdfChunks<'_> {
+    fn byte_range(&self, chunk: Chunk) -> Option<Range<u64>> {
+        match (&self.storage.layout, self.storage.chunks.get(chunk.index())) {
+            (&Layout::Flat { begin, record_stride }, _) => Some(flat_range(chunk, begin, record_stride)),
+            (_, Some(place)) => {
+                (place.size > 0).then(|| place.address..place.address.saturating_add(place.size.into()))
+            }
+            // Only libnetcdf knows where the chunk is.
+            _ => Some(0..self.store.version().size),
+        }
+    }
+
+    fn read(&self, chunk: Chunk, scratch: &mut Scratch) -> Result<()> {
+        match (&self.storage.layout, self.storage.chunks.get(chunk.index())) {
+            _ if self.always_uses_libnetcdf => return self.read_through_libnetcdf(chunk, scratch),
+            (&Layout::Flat { begin, record_stride }, _) => {
+                let Range { start, end } = flat_range(chunk, begin, record_stride);
+                self.read_bytes(&mut scratch.bytes(chunk.chunking.bytes())[..(end - start) as usize], start)?;
+            }
+            (Layout::Chunked { filters }, Some(&place)) => self.read_filtered(chunk, place, filters, scratch)?,
+            _ => return self.read_through_libnetcdf(chunk, scratch),
+        }
+        if self.storage.swapped {
+            swap_bytes(scratch.bytes(chunk.chunking.bytes()), chunk.chunking.value_size);
+        }
+        Ok(())
+    }
+}
+
+fn flat_range(chunk: Chunk, begin: u64, record_stride: Option<u64>) -> Range<u64> {
+    let shape = &chunk.variable.shape;
+    let size = chunk.chunking.value_size;
+    let origin = chunk.origin();
+    let in_record = origin.iter().zip(shape).skip(1).fold(0, |offset, (at, full)| offset * full + at);
+    let record_stride = record_stride.unwrap_or((shape.iter().skip(1).product::<usize>() * size) as u64);
+    let address = begin + origin.first().map_or(0, |&record| record as u64) * record_stride + (in_record * size) as u64;
+    address..address + (chunk.trimmed_shape().iter().product::<usize>() * size) as u64
+}
+
+impl<'a> NetCdfChunks<'a> {
+    pub fn new(store: &'a Arc<dyn Store>, storage: Arc<Storage>, always_uses_libnetcdf: bool) -> Self {
+        Self { store, storage, always_uses_libnetcdf, ranges: OnceLock::new(), library: Mutex::new(None) }
+    }
+
+    fn read_filtered(&self, chunk: Chunk, place: ChunkPlace, filters: &[Filter], scratch: &mut Scratch) -> Result<()> {
+        let damaged = || {
+            let reason = format!("a chunk of {} at byte {} is corrupt", chunk.variable.name, place.address);
+            Error::damaged(self.store.path(), reason)
+        };
+        let length = place.size as usize;
+        // Shuffling cannot fail, so a mask that says it was left out on its own is a flipped bit.
+        let all_filters = (1 << filters.len()) - 1;
+        let skipped = place.skipped_filters & all_filters;
+        let only_shuffle_skipped = filters == [Filter::Shuffle, Filter::Deflate] && skipped == 1;
+        if only_shuffle_skipped || place.address.saturating_add(length as u64) > self.store.version().size {
+            return Err(damaged());
+        }
+        self.read_bytes(scratch.bytes(length), place.address)?;
+        let applied = filters.iter().enumerate().rev().filter(|(bit, _)| skipped & (1 << bit) == 0);
+        let value_size = chunk.chunking.value_size;
+        scratch
+            .decode(applied.map(|(_, &filter)| filter), length, chunk.chunking.bytes(), value_size)
+            .ok_or_else(damaged)
+    }
+
+    fn read_through_libnetcdf(&self, chunk: Chunk, scratch: &mut Scratch) -> Result<()> {
+        let mut library = self.library.lock();
+        let reader = match &mut *library {
+            Some(reader) => reader,
+            unopened => unopened.insert(Reader::open(self.store)?),
+        };
+        let inside = chunk.trimmed_shape();
+        let values = reader.bytes(&chunk.variable.name, &chunk.origin(), &inside)?;
+        drop(library);
+
+        // An edge chunk comes back trimmed, and must sit in the full shape like any other.
+        let with_bytes = |shape: &[usize]| [shape, &[chunk.chunking.value_size]].concat();
+        let misfit = |error: ndarray::ShapeError| Error::Internal(error.to_string());
+        let part = ArrayViewD::from_shape(with_bytes(&inside), &values).map_err(misfit)?;
+        let room = scratch.bytes(chunk.chunking.bytes());
+        let mut whole = ArrayViewMutD::from_shape(with_bytes(&chunk.chunking.shape), room).map_err(misfit)?;
+        whole.slice_each_axis_mut(|axis| Slice::from(..part.len_of(axis.axis))).assign(&part);
+        Ok(())
+    }
+
+    fn read_bytes(&self, buffer: &mut [u8], address: u64) -> Result<()> {
+        let ranges = match self.ranges.get() {
+            Some(ranges) => ranges,
+            None => self.store.open().map(|opened| self.ranges.get_or_init(|| opened))?,
+        };
+        ranges.read_at(address, buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is cut off"),
+            io::ErrorKind::WouldBlock if self.store.is_partial() => {
+                let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
+                self.store.require(wanted, false).err().unwrap_or(Error::NeedsFetch(Vec::new()))
+            }
+            _ => Error::unreadable(self.store.path(), error),
+        })
+    }
+}

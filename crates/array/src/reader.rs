@@ -1,0 +1,100 @@
+//! Reads the chunks of a variable of any array source, through a cache of decoded chunks.
+
+use std::cell::RefCell;
+use std::sync::{Arc, LazyLock};
+
+use springtime_runtime::{Cache, Error, ExecutionTier, JobContext, Result};
+
+use crate::chunking::{Chunk, Chunking};
+use crate::codecs::Scratch;
+use crate::file::ArrayFile;
+use crate::header::Variable;
+use crate::source::Chunks;
+
+/// By file, variable and chunk.
+type DecodedChunks = Cache<(u64, usize, usize), Arc<[u8]>>;
+static DECODED: LazyLock<DecodedChunks> = LazyLock::new(|| Cache::new(64 << 20));
+
+pub struct ChunkReader<'a> {
+    file: &'a ArrayFile,
+    /// The variable, and its index in the header.
+    variable: &'a Variable,
+    index: usize,
+    pub chunking: Chunking,
+    chunks: Box<dyn Chunks + 'a>,
+    context: &'a JobContext,
+    keeps_chunks: bool,
+}
+
+impl<'a> ChunkReader<'a> {
+    /// With `keeps_chunks`, decoded chunks stay in memory for later requests.
+    pub fn open(file: &'a ArrayFile, index: usize, keeps_chunks: bool, context: &'a JobContext) -> Result<Self> {
+        let variable = &file.header().variables[index];
+        let chunking = Chunking::of(variable);
+        if chunking.bytes() > u32::MAX as usize {
+            return Err(Error::damaged(file.path(), "its chunks are larger than HDF5 allows"));
+        }
+        let chunks = file.source.open_variable(index, context)?;
+        let keeps_chunks = keeps_chunks && !context.uses_libnetcdf();
+        Ok(Self { file, variable, index, chunking, chunks, context, keeps_chunks })
+    }
+
+    fn chunk<'b>(&'b self, position: &'b [usize]) -> Chunk<'b> {
+        Chunk { variable: self.variable, chunking: &self.chunking, position }
+    }
+
+    /// Whether the chunk that holds `position` was ever written.
+    pub fn is_written(&self, position: &[usize]) -> bool {
+        self.chunks.byte_range(self.chunk(position)).is_some()
+    }
+
+    /// Calls `then` with the decoded chunk that holds `position`, or with `None` if that chunk was never written.
+    pub fn with_chunk<R>(&self, position: &[usize], then: impl FnOnce(Option<&[u8]>) -> R) -> Result<R> {
+        thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
+
+        let chunk = self.chunk(position);
+        let key = (self.file.id, self.index, chunk.index());
+        if self.keeps_chunks
+            && let Some(bytes) = DECODED.get(&key)
+        {
+            return Ok(then(Some(&bytes)));
+        }
+        if !self.is_written(position) {
+            return Ok(then(None));
+        }
+        self.context.require(ExecutionTier::Light)?;
+        SCRATCH.with_borrow_mut(|scratch| {
+            // If the file has changed meanwhile, report that instead of the damage that the change caused.
+            self.chunks.read(chunk, scratch).or_else(|error| self.file.check_unchanged().and(Err(error)))?;
+            let bytes = &*scratch.bytes(self.chunking.bytes());
+            if self.keeps_chunks {
+                self.file.check_unchanged()?;
+                DECODED.insert(key, bytes.into(), bytes.len());
+            }
+            let result = then(Some(bytes));
+            if scratch.capacity() > 8 << 20 {
+                *scratch = Scratch::default();
+            }
+            Ok(result)
+        })
+    }
+
+    /// Fails with [`Error::NeedsFetch`] unless the chunks that hold these positions have been fetched.
+    pub fn require(&self, positions: impl Iterator<Item = Vec<usize>>) -> Result<()> {
+        let Some(store) = self.file.store.as_ref().filter(|store| store.is_partial()) else { return Ok(()) };
+        store.require(positions.filter_map(|position| self.chunks.byte_range(self.chunk(&position))).collect(), true)
+    }
+
+    /// As [`Self::require`], for every position whose index along each dimension is among those given.
+    pub fn require_box(&self, indices: &[Vec<usize>]) -> Result<()> {
+        let mut corners = vec![Vec::new()];
+        for (along, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {
+            let starts = Vec::from_iter(along.chunk_by(|a, b| a / length == b / length).map(|same| same[0]));
+            corners = corners
+                .iter()
+                .flat_map(|corner| starts.iter().map(|&start| [&corner[..], &[start]].concat()))
+                .collect();
+        }
+        self.require(corners.into_iter())
+    }
+}

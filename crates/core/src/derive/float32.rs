@@ -1,0 +1,53 @@
+//! Recovers the decimal that a float32 was written for, fast enough to run on every value.
+
+use springtime_phenology::round_to_integer;
+
+/// By a float32's exponent bits: the largest power of ten whose decimals lie at least one float32 apart.
+/// So at most one of those decimals rounds to a given float32.
+static DECIMAL_SCALES: [f64; 256] = {
+    let mut scales = [1.0; 256];
+    // From 2^23 on, float32 values are whole. Each lower exponent halves their spacing.
+    let (mut exponent, mut spacing, mut scale) = (127 + 23, 1.0, 1.0);
+    while exponent > 0 {
+        exponent -= 1;
+        spacing /= 2.0;
+        // 1e22 is the largest power of ten that float64 holds exactly.
+        if spacing * scale * 10.0 <= 1.0 && scale < 1e22 {
+            scale *= 10.0;
+        }
+        scales[exponent] = scale;
+    }
+    scales
+};
+
+/// Returns 5.1 for 5.099999904632568. A value that is no float32, or no decimal of about seven digits, stays as it is.
+#[inline(always)]
+pub fn intended_decimal(value: f64) -> f64 {
+    let single = value as f32;
+    let scale = DECIMAL_SCALES[(single.to_bits() >> 23) as usize & 0xff];
+    let decimal = round_to_integer(value * scale) / scale;
+    if f64::from(decimal as f32) == value { decimal } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::intended_decimal;
+
+    #[test]
+    fn a_decimal_of_six_digits_comes_back_from_float32() {
+        let rng = &mut fastrand::Rng::with_seed(0);
+        for _ in 0..100_000 {
+            let text = format!("{}e{}", rng.i32(-999_999..=999_999), rng.i32(-15..=1));
+            let stored: f32 = text.parse().unwrap();
+            assert_eq!(intended_decimal(stored.into()), text.parse::<f64>().unwrap(), "{text}");
+        }
+    }
+
+    #[test]
+    fn other_values_stay_as_they_are() {
+        for value in [5.1 + 1e-9, 1e30, f64::from(f32::MAX), f64::from(1e-40_f32), f64::INFINITY, 0.0] {
+            assert_eq!(intended_decimal(value), value);
+        }
+        assert!(intended_decimal(f64::NAN).is_nan());
+    }
+}

@@ -1,0 +1,112 @@
+//! Puts findings into words: one warning for each kind, with counts and a few examples.
+
+use springtime_runtime::Warning;
+
+use super::findings::{ColumnFindings, Findings, Places};
+use crate::sampling::PlaceStatus;
+
+impl Findings {
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut all = Vec::from_iter(self.places.iter().map(|(&flag, places)| about_places(flag, places)));
+        let mut add = |code, message| all.push(Warning { code, message });
+        for (name, years) in &self.empty_years {
+            add("EMPTY_CELL", format!("No cell has a value of {name} in {}.", list_years(years.iter())));
+        }
+        if !self.absent_years.is_empty() {
+            let rows = count(self.absent_years.values().sum(), "row");
+            let years = list_years(self.absent_years.keys());
+            add("YEAR_WITHOUT_DATA", format!("{rows} got missing values: the selected data lacks {years}."));
+        }
+        let mut incomplete = self.values_by_column(|column| column.incomplete, "");
+        incomplete.extend(self.values_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"));
+        if !incomplete.is_empty() {
+            let advice = "A feature's ⟦min_coverage⟧ allows gaps, and so does resample.⟦min_coverage⟧.";
+            let values = incomplete.join("; ");
+            add(
+                "INCOMPLETE_PERIOD",
+                format!("Values are missing because their period or window has gaps: {values}. {advice}"),
+            );
+        }
+        let never_reached = self.values_by_column(|column| column.never_reached, "");
+        if !never_reached.is_empty() {
+            let advice = if self.columns.values().any(|column| column.never_reached > 0 && column.ends_before_spring) {
+                " To start in the autumn before, set ⟦from_previous_year⟧: true."
+            } else {
+                ""
+            };
+            let message = format!(
+                "Values are missing because the day is never reached in their window: {}. An average that skips them is too early.{advice}",
+                never_reached.join("; ")
+            );
+            add("NEVER_REACHED", message);
+        }
+        if !self.unwritten.is_empty() {
+            let names = Vec::from_iter(self.unwritten.iter().map(String::as_str)).join(", ");
+            add("UNWRITTEN_DATA", format!("Parts of {names} were never written to the file, and count as missing."));
+        }
+        for (name, column) in &self.columns {
+            if column.without_window > 0 {
+                let rows = count(column.without_window, "row");
+                let message = format!(
+                    "{name} is missing in {rows} whose start or end is not a day of their year, or gives an empty window."
+                );
+                add("BAD_WINDOW_END", message);
+            }
+            if let [(1..), earlier @ (1..)] = column.starts {
+                let rows = count(earlier, "row");
+                let message = format!(
+                    "In {rows}, the day comes before the `from` of {name}, so the window starts in the year before."
+                );
+                add("WINDOW_FROM_PREVIOUS_YEAR", message);
+            }
+        }
+        if self.rows_without_height > 0 {
+            let records = count(self.rows_without_height, "record");
+            add(
+                "NO_HEIGHT",
+                format!("{records} got missing temperatures, because they have no height from -500 to 9000 m."),
+            );
+        }
+        all
+    }
+
+    /// "1,280 values of mean_temperature" for each column that has any.
+    fn values_by_column(&self, values: impl Fn(&ColumnFindings) -> usize, ending: &str) -> Vec<String> {
+        let columns = self.columns.iter().filter(|(_, column)| values(column) > 0);
+        columns.map(|(name, column)| format!("{} of {name}{ending}", count(values(column), "value"))).collect()
+    }
+}
+
+fn about_places(flag: u8, Places { all, examples }: &Places) -> Warning {
+    let (code, what, advice) = match flag {
+        PlaceStatus::OUTSIDE => ("POINT_OUTSIDE", "outside the grid or area took the closest edge cell", ""),
+        PlaceStatus::EMPTY => (
+            "EMPTY_CELL",
+            "in a cell with no data, such as sea, got missing values",
+            " For the coast, set nearest: valid and ⟦max_distance_km⟧.",
+        ),
+        PlaceStatus::CELL_DIFFERS => ("GRIDS_DIFFER", "took other cells in some files, whose grids differ", ""),
+        _ => ("POINT_TOO_FAR", "with no usable cell within ⟦max_distance_km⟧ got missing values", ""),
+    };
+    let mut named = Vec::from_iter(examples.iter().map(|(_, text)| text.clone()));
+    if all.len() > named.len() {
+        named.push(format!("and {} more", with_commas(all.len() - named.len())));
+    }
+    Warning { code, message: format!("{} {what}: {}.{advice}", count(all.len(), "point"), named.join("; ")) }
+}
+
+fn list_years<'a>(years: impl Iterator<Item = &'a i32>) -> String {
+    let years = Vec::from_iter(years.map(i32::to_string));
+    match &years[..] {
+        [first, _, _, _, .., last] => format!("{} years from {first} to {last}", years.len()),
+        _ => years.join(", "),
+    }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", with_commas(number), if number == 1 { "" } else { "s" })
+}
+
+fn with_commas(number: usize) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", with_commas(number / 1000), number % 1000) }
+}

@@ -1,0 +1,89 @@
+//! The daily mean temperatures that a model is fitted to. They come from the same pass as a model's predictions.
+
+use std::collections::BTreeMap;
+
+use springtime_phenology::DailyMeans;
+use springtime_runtime::{Error, ExecutionTier, FetchList, JobContext, Result, Warning};
+
+use super::columns::check_values;
+use super::passes::PassPlan;
+use super::table::{TablePlan, note_places};
+use crate::aggregate::mean_of_days;
+use crate::dataset::Source;
+use crate::diagnostics::Findings;
+use crate::pass::{Output, OutputSlot, Pass, Sites, Window};
+use crate::request::Rows;
+use crate::sampling::{SharedRows, TablePlaces};
+use crate::temporal::{Span, span_of};
+
+impl TablePlan {
+    /// The daily means over the window of the plan's first feature, and the warnings about the files and the places.
+    pub fn daily_means(
+        &self,
+        source: &Source,
+        heights: Option<&Source>,
+        rows: &Rows,
+        context: &JobContext,
+    ) -> Result<(DailyMeans, Vec<Warning>)> {
+        context.require(ExecutionTier::Heavy)?;
+        let no_feature = || Error::Internal("a fit has no feature with time".into());
+        let feature = self.plan.features.first().ok_or_else(no_feature)?;
+        let pass = PassPlan::new(source, feature.inputs(), false);
+        let timeline = pass.timeline(source).ok_or_else(no_feature)?;
+        let places = TablePlaces::new(source, &self.plan, &self.grids, heights, rows, context)?;
+        let mut findings = Findings::default();
+        note_places(source, &self.plan, &places, &mut findings);
+
+        let sampled = places.sampled(&pass.inputs, false)?;
+        let inputs = pass.inputs(source, sampled.footprints());
+        let (sites, site_of_place) = Sites::new(&inputs);
+        // Rows of one place and year share a series.
+        let shared = SharedRows::new(&sampled.groups().places, rows, context)?;
+        let mut series = vec![Vec::new(); shared.counts.len()];
+        check_values(series.len().saturating_mul(2 * 366))?;
+        let mut by_year: BTreeMap<i32, Vec<(u32, usize)>> = BTreeMap::new();
+        for (index, row) in shared.first_rows.iter().map(|&row| row as usize).enumerate() {
+            let year = rows.years[row] as i32;
+            if !sampled.is_left_out(row) && source.inputs[feature.series].has_year(&self.plan, year) {
+                by_year
+                    .entry(year)
+                    .or_default()
+                    .push((site_of_place[sampled.groups().places.codes[row] as usize], index));
+            }
+        }
+
+        let mut to_fetch = FetchList::default();
+        for (year, of_year) in by_year {
+            let Some(Span { days, .. }) = span_of(feature, timeline.calendar, year, [0.0; 2]) else { continue };
+            let length = (days.end - days.start) as usize;
+            let slots = OutputSlot::each(of_year.iter().map(|&(site, _)| site).zip((0..).step_by(length)));
+            let window = |(offset, day): (usize, i64)| {
+                let steps = timeline.steps_on(day..day + 1);
+                (!steps.is_empty()).then(|| Window::new(0, year, steps, 1, &slots, offset))
+            };
+            let output = Output::new(mean_of_days(), of_year.len() * length, context)?;
+            let windows = days.clone().enumerate().filter_map(window).collect();
+            let outputs = std::slice::from_ref(&output);
+            let pass = Pass {
+                inputs: &inputs,
+                timeline: Some(timeline),
+                latitudes: &[],
+                windows,
+                outputs,
+                lists_empty_sites: false,
+                context,
+            };
+            to_fetch.defer(pass.run(&sites))?;
+
+            let left_out =
+                Vec::from_iter((0..length).zip(days).filter(|&(_, day)| timeline.day_count(&(day..day + 1)) == 0));
+            for (&(_, index), means) in of_year.iter().zip(output.into_values().chunks(length)) {
+                series[index] = means.to_vec();
+                left_out.iter().for_each(|&(offset, _)| series[index][offset] = DailyMeans::LEFT_OUT);
+            }
+        }
+        to_fetch.check()?;
+        let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
+        Ok((DailyMeans { series, of_row: shared.of_row }, warnings))
+    }
+}

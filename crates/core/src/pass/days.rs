@@ -1,0 +1,229 @@
+//! Makes days of a window's steps for the aggregations that take days, and notes on which day each event happens.
+
+use std::ops::Range;
+
+use springtime_phenology::{reaches, without_rounding_error};
+
+use super::accumulator::Buffers;
+use super::plan::Pass;
+use super::samples::{Row, room};
+use super::window::{SlotFinder, Window};
+use crate::aggregate::{Resolution, State, Update};
+use crate::derive::intended_decimal;
+
+/// Sites are skipped in tiles of this many, where none of them both has a value and still waits for its event.
+const TILE_SITES: usize = 32;
+const NO_EVENT: i16 = i16::MIN;
+
+pub struct DayTracker {
+    /// The sites of the block that take a result from the window. The state has only these.
+    pub sites: Vec<u32>,
+    has_all_sites: bool,
+    /// Each site's event day, numbered as [`Update::day`], or `NO_EVENT`.
+    event_days: Vec<i16>,
+    event_total: Option<f64>,
+    /// The day before 1 January of the window's year.
+    day_zero: i64,
+    /// For steps shorter than a day: the day that is being made, and how many of its steps have arrived.
+    current_day: (i64, usize),
+    sums: Vec<f64>,
+    /// The steps of that day, one after the other, if the aggregation takes hours.
+    hours: Option<Vec<f64>>,
+}
+
+/// How the working values of one input become values in the variable's own units.
+#[derive(Clone, Copy)]
+struct ToReal {
+    divisor: f64,
+    /// A float32 must count as the decimal that it was written for, or 5.1 would be below a threshold of 5.1.
+    is_from_float32: bool,
+}
+
+impl ToReal {
+    fn of(pass: &Pass, input: usize) -> Self {
+        let derived = pass.inputs[input].derived;
+        Self { divisor: derived.working.divisor, is_from_float32: derived.stored.single }
+    }
+
+    #[inline(always)]
+    fn convert<'a>(self, row: Row, sites: &Range<usize>, buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
+        let values = room(buffer, sites.len());
+        row.unpack(sites.clone(), values);
+        if self.divisor != 1.0 {
+            values.iter_mut().for_each(|value| *value /= self.divisor);
+        }
+        if self.is_from_float32 {
+            values.iter_mut().for_each(|value| *value = intended_decimal(*value));
+        }
+        values
+    }
+}
+
+impl DayTracker {
+    pub fn new(pass: &Pass, window: &Window, finder: &mut SlotFinder) -> Self {
+        let aggregation = &pass.outputs[window.output].aggregation;
+        let block = finder.sites.clone();
+        let mut is_wanted = vec![false; block.len()];
+        for end in &window.ends {
+            finder.slots(end).iter().for_each(|slot| is_wanted[(slot.site - block.start) as usize] = true);
+        }
+        let sites = Vec::from_iter((0..block.len() as u32).filter(|&site| is_wanted[site as usize]));
+        Self {
+            has_all_sites: sites.len() == block.len(),
+            event_days: vec![NO_EVENT; sites.len()],
+            sites,
+            event_total: aggregation.event.map(|event| event.total),
+            day_zero: pass.timeline.map_or(0, |timeline| timeline.calendar.year_start(window.year) - 1),
+            current_day: (i64::MIN, 0),
+            sums: Vec::new(),
+            hours: (aggregation.resolution == Resolution::Hours).then(Vec::new),
+        }
+    }
+
+    /// The index in the state of a site of the block.
+    pub fn index_of(&self, site: usize) -> usize {
+        if self.has_all_sites { site } else { self.sites.partition_point(|&other| (other as usize) < site) }
+    }
+
+    /// The day of a site's event, in the calendar's count of days.
+    pub fn event_day(&self, index: usize) -> Option<i64> {
+        (self.event_days[index] != NO_EVENT).then(|| self.day_zero + i64::from(self.event_days[index]))
+    }
+
+    /// Whether every site has had its event, so that later steps change nothing.
+    pub fn is_finished(&self) -> bool {
+        !self.event_days.contains(&NO_EVENT)
+    }
+
+    /// `rows` has the step of the first and of the last input. Both are the same unless the pass has a pair.
+    pub fn add_step(
+        &mut self,
+        pass: &Pass,
+        step: usize,
+        rows: [Row; 2],
+        state: &mut dyn State,
+        counts: &mut [u32],
+        buffers: &mut Buffers,
+    ) {
+        let Some(timeline) = pass.timeline else { unreachable!("a variable without time has no days") };
+        let Buffers { values: [first, second], means, selected, .. } = buffers;
+        let is_pair = pass.inputs.len() == 2;
+        let [minima, maxima] = selected;
+        let mut rows = [self.select(rows[0], minima), if is_pair { self.select(rows[1], maxima) } else { rows[1] }];
+        let mut to_real = [ToReal::of(pass, 0), ToReal::of(pass, pass.inputs.len() - 1)];
+        let day = timeline.day_of(step);
+        let instructions = pass.context.instructions();
+        if let Some(steps_per_day @ 2..) = timeline.cadence.steps_per_day() {
+            let is_complete = instructions.run(
+                #[inline(always)]
+                || self.add_to_day(day, to_real[0].convert(rows[0], &(0..counts.len()), first), steps_per_day),
+            );
+            if !is_complete {
+                return;
+            }
+            rows[0] = Row::Working(&self.sums);
+            to_real[0] = ToReal { divisor: 1.0, is_from_float32: false };
+        }
+
+        let hours = self.hours.as_deref();
+        // Only aggregations of hours use the day of the year, which is slow to work out.
+        let day_of_year = hours.map_or(0, |_| timeline.calendar.day_of_year(day));
+        let day = (day - self.day_zero) as i16;
+        instructions.run(
+            #[inline(always)]
+            || {
+                let mut next = 0;
+                while let Some(sites) = next_active_run(rows[0], &self.event_days, next) {
+                    next = sites.end;
+                    let values = to_real[0].convert(rows[0], &sites, first);
+                    let (values, extremes): (&[f64], _) = if is_pair {
+                        let highs = to_real[1].convert(rows[1], &sites, second);
+                        let means = room(means, sites.len());
+                        average_pair(values, highs, means);
+                        (means, Some([&*values, &*highs]))
+                    } else {
+                        (values, None)
+                    };
+                    let hours = hours.unwrap_or_default();
+                    state.update(&Update {
+                        sites: sites.clone(),
+                        values,
+                        extremes,
+                        hours,
+                        day: day.into(),
+                        day_of_year,
+                    });
+
+                    // A site's count stops at its event, so that coverage is judged by the days until then.
+                    let event_days = &mut self.event_days[sites.clone()];
+                    for ((count, value), event_day) in counts[sites.clone()].iter_mut().zip(values).zip(&*event_days) {
+                        *count += u32::from(!value.is_nan() & (*event_day == NO_EVENT));
+                    }
+                    let Some(event_total) = self.event_total else { continue };
+                    for ((event_day, value), &total) in event_days.iter_mut().zip(values).zip(&state.totals()[sites]) {
+                        let happens = (*event_day == NO_EVENT) & !value.is_nan() & reaches(total, event_total);
+                        *event_day = if happens { day } else { *event_day };
+                    }
+                }
+            },
+        );
+    }
+
+    /// The values of the window's sites, out of those of the block.
+    fn select<'a>(&self, row: Row<'a>, buffer: &'a mut Vec<f64>) -> Row<'a> {
+        if self.has_all_sites {
+            return row;
+        }
+        buffer.clear();
+        buffer.extend(self.sites.iter().map(|&site| row.get(site as usize)));
+        Row::Working(buffer)
+    }
+
+    /// Adds a step to its day. If that completes the day, makes `sums` the day's means and returns true.
+    /// A day that lacks a value is NaN.
+    #[inline(always)]
+    fn add_to_day(&mut self, day: i64, values: &[f64], steps_per_day: usize) -> bool {
+        if self.current_day.0 != day {
+            self.current_day = (day, 0);
+            self.sums.clear();
+            self.sums.resize(values.len(), 0.0);
+            self.hours.iter_mut().for_each(Vec::clear);
+        }
+        self.current_day.1 += 1;
+        self.sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        self.hours.iter_mut().for_each(|hours| hours.extend_from_slice(values));
+        let is_complete = self.current_day.1 == steps_per_day;
+        if is_complete {
+            self.sums.iter_mut().for_each(|sum| *sum = without_rounding_error(*sum / steps_per_day as f64));
+        }
+        is_complete
+    }
+}
+
+/// The next run of tiles, from the site `from` on, in which some site has a value and no event yet.
+#[inline(always)]
+fn next_active_run(row: Row, event_days: &[i16], from: usize) -> Option<Range<usize>> {
+    let mut run = from..from;
+    for tile in event_days[from..].chunks(TILE_SITES) {
+        let sites = run.end..run.end + tile.len();
+        if row.has_value(sites.clone(), tile.iter().map(|&day| day == NO_EVENT)) {
+            run.end = sites.end;
+        } else if run.is_empty() {
+            run = sites.end..sites.end;
+        } else {
+            break;
+        }
+    }
+    (!run.is_empty()).then_some(run)
+}
+
+/// Writes the means, and swaps the extremes where they cross, as they do on some days of gridded products.
+/// If either extreme is missing, all three are.
+#[inline(always)]
+fn average_pair(lows: &mut [f64], highs: &mut [f64], means: &mut [f64]) {
+    for ((low, high), mean) in lows.iter_mut().zip(highs).zip(means) {
+        *mean = without_rounding_error((*low + *high) / 2.0);
+        let ordered = if *low > *high { (*high, *low) } else { (*low, *high) };
+        (*low, *high) = if mean.is_nan() { (f64::NAN, f64::NAN) } else { ordered };
+    }
+}

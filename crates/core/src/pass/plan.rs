@@ -1,0 +1,121 @@
+//! What all threads of one pass share.
+
+use std::ops::Range;
+
+use springtime_runtime::{Instructions, JobContext};
+
+use super::output::Output;
+use super::window::Window;
+use crate::cf::{Series, Timeline};
+use crate::derive::{Derived, Packed, WorkingUnits};
+use crate::grid::Cell;
+
+/// One variable of a pass, and the cells that each place takes from it.
+#[derive(Clone, Copy)]
+pub struct PassInput<'a> {
+    pub series: &'a Series,
+    pub derived: &'a Derived,
+    /// For each file of the series, the index of its grid in `footprints`.
+    pub grid_of_segment: &'a [usize],
+    pub footprints: &'a Footprints,
+}
+
+/// For each distinct grid of a variable, what each place takes from it.
+#[derive(Clone)]
+pub enum Footprints {
+    Cells(Vec<Vec<Cell>>),
+    Weights(Vec<Vec<InterpolationWeights>>),
+}
+
+impl Footprints {
+    pub fn cells_per_place(&self) -> usize {
+        if matches!(self, Self::Cells(_)) { 1 } else { 4 }
+    }
+
+    /// The footprints of these places, in this order.
+    pub fn select(&self, places: &[u32]) -> Self {
+        fn select<T: Copy>(by_grid: &[Vec<T>], places: &[u32]) -> Vec<Vec<T>> {
+            by_grid.iter().map(|all| places.iter().map(|&place| all[place as usize]).collect()).collect()
+        }
+        match self {
+            Self::Cells(cells) => Self::Cells(select(cells, places)),
+            Self::Weights(weights) => Self::Weights(select(weights, places)),
+        }
+    }
+}
+
+/// Up to four cells, each with a weight and a correction for height.
+#[derive(Clone, Copy, Default)]
+pub struct InterpolationWeights {
+    pub cells: [Cell; 4],
+    pub weights: [f64; 4],
+    /// The kelvins that are added to each cell's values. NaN leaves the cell out.
+    pub lapse_offsets: [f64; 4],
+}
+
+impl InterpolationWeights {
+    /// The weighted mean of the cells that have a value. One kelvin is `kelvin` working units.
+    pub fn value(&self, values: [f64; 4], kelvin: f64) -> f64 {
+        // Weighing the differences from the first value keeps four equal values exact, which matters at a threshold.
+        let (mut first, mut sum, mut total) = (f64::NAN, 0.0, 0.0);
+        for ((value, weight), offset) in values.into_iter().zip(self.weights).zip(self.lapse_offsets) {
+            let value = value + offset * kelvin;
+            if weight > 0.0 && !value.is_nan() {
+                first = if first.is_nan() { value } else { first };
+                sum += weight * (value - first);
+                total += weight;
+            }
+        }
+        first + sum / total
+    }
+}
+
+pub struct Pass<'a> {
+    /// One variable, or a pair of daily minima and maxima.
+    pub inputs: &'a [PassInput<'a>],
+    /// The steps that windows count. For a pair, the days that both variables have. `None` for a variable without time.
+    pub timeline: Option<&'a Timeline>,
+    /// The latitude of each place, if an aggregation needs them.
+    pub latitudes: &'a [f64],
+    pub windows: Vec<Window>,
+    pub outputs: &'a [Output],
+    /// Whether to list the sites that have no value in a year.
+    pub lists_empty_sites: bool,
+    pub context: &'a JobContext,
+}
+
+impl Pass<'_> {
+    /// The derived steps of one input that some steps of the pass are.
+    pub(super) fn derived_steps(&self, input: usize, steps: Range<usize>) -> Range<usize> {
+        match (self.timeline, &self.inputs[input].derived.timeline) {
+            (Some(shared), Some(timeline)) if self.inputs.len() > 1 => {
+                timeline.steps_on(shared.day_of(steps.start)..shared.day_of(steps.end - 1) + 1)
+            }
+            _ => steps,
+        }
+    }
+
+    /// The steps in one input's files that some ascending ranges of the pass's steps need.
+    pub(super) fn stored_steps(&self, input: usize, ranges: &[Range<usize>]) -> Vec<Range<usize>> {
+        let derived = ranges.iter().map(|steps| self.derived_steps(input, steps.clone()));
+        self.inputs[input].derived.stored_steps(derived.collect())
+    }
+
+    /// The units of the values that reach the windows from one input.
+    pub(super) fn units(&self, input: usize) -> WorkingUnits {
+        let PassInput { derived, footprints, .. } = self.inputs[input];
+        match footprints {
+            Footprints::Cells(_) => derived.working,
+            // A weighted mean is neither whole nor a float32.
+            Footprints::Weights(_) => WorkingUnits { whole: false, single: false, fits_f32: false, ..derived.working },
+        }
+    }
+
+    /// How one input's integers are packed, if they can stay packed until they reach the windows.
+    pub(super) fn packed(&self, input: usize) -> Option<Packed> {
+        let PassInput { series, derived, footprints, .. } = self.inputs[input];
+        let is_unchanged = derived.changes_nothing() && matches!(footprints, Footprints::Cells(_));
+        (is_unchanged && self.context.instructions() != Instructions::Floats)
+            .then(|| Packed::of(series, derived.stored))?
+    }
+}

@@ -1,0 +1,115 @@
+//! The places of a table's rows in every variable, and in the variables of one pass together.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use springtime_runtime::{Error, Factorized, FetchList, JobContext, Result, Warning};
+
+use super::heights::Heights;
+use super::located_rows::LocatedRows;
+use super::row_groups::RowGroups;
+use crate::dataset::Source;
+use crate::grid::SeriesGrids;
+use crate::pass::Footprints;
+use crate::request::{Plan, Rows};
+
+pub struct TablePlaces<'a> {
+    pub rows: &'a Rows<'a>,
+    /// Variables on the same grid share an entry.
+    pub of_input: Vec<Rc<LocatedRows<'a>>>,
+    /// What is doubtful about the height correction.
+    pub warnings: Vec<Warning>,
+    context: &'a JobContext,
+}
+
+/// The distinct places of one pass.
+pub struct SampledPlaces<'a> {
+    located: Vec<&'a LocatedRows<'a>>,
+    /// Set if the rows are grouped more finely than by their cells in the first variable.
+    finer_groups: Option<RowGroups>,
+    footprints: Vec<Cow<'a, Footprints>>,
+    /// One for each place, if they were asked for.
+    pub latitudes: Vec<f64>,
+}
+
+impl<'a> TablePlaces<'a> {
+    /// `grids` has the cropped grids of each variable. A height correction needs the `heights` of the cells.
+    pub fn new(
+        source: &'a Source,
+        plan: &Plan,
+        grids: &'a [SeriesGrids],
+        heights: Option<&Source>,
+        rows: &'a Rows,
+        context: &'a JobContext,
+    ) -> Result<Self> {
+        check_lengths(rows)?;
+        let (heights, warnings) =
+            rows.height_correction.as_ref().map(|_| Heights::new(heights, source)).transpose()?.unzip();
+        let mut of_input: Vec<Rc<LocatedRows>> = Vec::new();
+        let mut to_fetch = FetchList::default();
+        for (input, grids) in source.inputs.iter().zip(grids) {
+            let heights = heights.as_ref().filter(|_| input.is_temperature());
+            // The nearest valid cell depends on the variable's values.
+            let is_alike = |last: &&Rc<LocatedRows>| {
+                !rows.nearest_valid && last.grids.equals(grids) && last.is_height_corrected == heights.is_some()
+            };
+            match of_input.last().filter(is_alike) {
+                Some(last) => of_input.push(last.clone()),
+                None => of_input
+                    .extend(to_fetch.defer(LocatedRows::new(input, grids, plan, rows, heights, context))?.map(Rc::new)),
+            }
+        }
+        to_fetch.check()?;
+        Ok(Self { rows, of_input, warnings: warnings.unwrap_or_default(), context })
+    }
+
+    /// Rows are one place if they read the same in these variables and, with `by_latitude`, have the same latitude.
+    pub fn sampled(&self, inputs: &[usize], by_latitude: bool) -> Result<SampledPlaces<'_>> {
+        let located = Vec::from_iter(inputs.iter().map(|&input| &*self.of_input[input]));
+        let [first, last] = [located[0], located[located.len() - 1]];
+        if !by_latitude && std::ptr::eq(first, last) {
+            let footprints = vec![Cow::Borrowed(&first.footprints); located.len()];
+            return Ok(SampledPlaces { located, finer_groups: None, footprints, latitudes: Vec::new() });
+        }
+        let key = |row: usize| {
+            let latitude = by_latitude.then(|| self.rows.latitudes[row].to_bits());
+            (first.groups.places.codes[row], last.groups.places.codes[row], latitude)
+        };
+        let places = Factorized::by_hash((0..self.rows.len()).map(key), self.context)?;
+        let first_rows = || places.first_items.iter().map(|&row| row as usize);
+        let footprints = |located: &&LocatedRows| {
+            Cow::Owned(
+                located.footprints.select(&Vec::from_iter(first_rows().map(|row| located.groups.places.codes[row]))),
+            )
+        };
+        Ok(SampledPlaces {
+            footprints: located.iter().map(footprints).collect(),
+            latitudes: first_rows().map(|row| self.rows.latitudes[row]).collect(),
+            finer_groups: Some(RowGroups::new(places, self.rows, self.context)?),
+            located,
+        })
+    }
+}
+
+impl SampledPlaces<'_> {
+    pub fn groups(&self) -> &RowGroups {
+        self.finer_groups.as_ref().unwrap_or(&self.located[0].groups)
+    }
+
+    /// For each variable, what each place takes from it.
+    pub fn footprints(&self) -> impl Iterator<Item = &Footprints> {
+        self.footprints.iter().map(|footprints| &**footprints)
+    }
+
+    pub fn is_left_out(&self, row: usize) -> bool {
+        self.located.iter().any(|located| located.is_left_out(row))
+    }
+}
+
+fn check_lengths(rows: &Rows) -> Result<()> {
+    let others = rows.days.iter().chain(rows.height_correction.iter().map(|correction| &correction.heights));
+    if [&rows.longitudes, &rows.latitudes].into_iter().chain(others).all(|values| values.len() == rows.len()) {
+        return Ok(());
+    }
+    Err(Error::BadRequest("Years, longitudes, latitudes, days and heights differ in length".into()))
+}

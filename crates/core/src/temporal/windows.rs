@@ -1,0 +1,98 @@
+//! The windows of a feature, year by year.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::spans::{row_days, span_of};
+use crate::aggregate::{Aggregation, Resolution};
+use crate::cf::{Cadence, DAY, Timeline};
+use crate::pass::{OutputSlot, Window, WindowEnd, required_count};
+use crate::request::Feature;
+
+/// The rows of one feature that may deserve a warning, as far as that is known before reading.
+#[derive(Default)]
+pub struct WindowCounts {
+    /// Rows for which the time axis has too little of the window.
+    pub beyond_data: usize,
+    /// Rows whose own days give no window.
+    pub without_window: usize,
+    /// Rows whose window starts in their own year, and rows whose window starts in the year before.
+    pub starts: [usize; 2],
+}
+
+pub struct WindowPlanner<'a> {
+    pub feature: &'a Feature,
+    pub aggregation: &'a Aggregation,
+    pub timeline: &'a Timeline,
+    /// The rows' columns of days.
+    pub days: &'a [Cow<'a, [f64]>],
+    /// The index of the feature's output in the pass.
+    pub output: usize,
+    pub counts: WindowCounts,
+}
+
+impl WindowPlanner<'_> {
+    /// A feature that follows a column of days needs a slot for each row, whose index is the row.
+    pub fn windows(&mut self, year: i32, slots: &Arc<[OutputSlot]>, base: usize) -> Vec<Window> {
+        let mut by_first_day: BTreeMap<i64, Vec<WindowEnd>> = BTreeMap::new();
+        for (row_days, slots) in self.by_row_days(slots) {
+            let rows = OutputSlot::rows_in(&slots);
+            let Some(span) = span_of(self.feature, self.timeline.calendar, year, row_days) else {
+                self.counts.without_window += rows;
+                continue;
+            };
+            self.counts.starts[usize::from(span.starts_year_before)] += rows;
+            match self.end_of(span.days.clone(), slots, base) {
+                Some(end) => by_first_day.entry(span.days.start).or_default().push(end),
+                None => self.counts.beyond_data += rows,
+            }
+        }
+        let window = |(first_day, mut ends): (i64, Vec<WindowEnd>)| {
+            ends.sort_by_key(|end| end.step);
+            let start = self.timeline.steps_on(first_day..first_day).start;
+            Window { output: self.output, year, start, ends, first_day, min_coverage: self.feature.min_coverage }
+        };
+        by_first_day.into_iter().map(window).collect()
+    }
+
+    /// Groups the slots by the days at which their rows' windows start and end.
+    fn by_row_days(&self, slots: &Arc<[OutputSlot]>) -> Vec<([f64; 2], Arc<[OutputSlot]>)> {
+        if !self.feature.follows_rows() {
+            return vec![([0.0; 2], slots.clone())];
+        }
+        let mut groups: BTreeMap<[u64; 2], Vec<OutputSlot>> = BTreeMap::new();
+        for &slot in slots.iter() {
+            groups
+                .entry(row_days(self.feature, self.days, slot.index as usize).map(f64::to_bits))
+                .or_default()
+                .push(slot);
+        }
+        groups.into_iter().map(|(days, slots)| (days.map(f64::from_bits), slots.into())).collect()
+    }
+
+    /// `None` if the time axis has too little of the window for any site to get a result.
+    fn end_of(&self, mut days: Range<i64>, slots: Arc<[OutputSlot]>, base: usize) -> Option<WindowEnd> {
+        let Timeline { calendar, cadence, .. } = *self.timeline;
+        let steps_per_day = cadence.steps_per_day().unwrap_or(1);
+        let full_steps = if let Cadence::Months(months) = cadence {
+            // 28 February may stand for the end of that month.
+            let last = calendar.date_of((days.end - 1) * DAY);
+            days.end = calendar.month_start(last.year, last.month + 1);
+            let first = calendar.date_of(days.start * DAY);
+            (12 * i64::from(last.year - first.year) + i64::from(last.month + 1) - i64::from(first.month))
+                / i64::from(months)
+        } else {
+            self.timeline.day_count(&days) * steps_per_day as i64
+        };
+        let steps = self.timeline.steps_on(days);
+        let steps_per_value = if self.aggregation.resolution == Resolution::Steps { 1 } else { steps_per_day };
+        let required = required_count(self.feature.min_coverage, full_steps / steps_per_value as i64);
+        let can_be_complete = steps.len() / steps_per_value >= required as usize && steps.len() as i64 <= full_steps;
+        // An event that happens before the data ends is known.
+        let can_end_early = self.aggregation.event.is_some() && !steps.is_empty();
+        let exceeds_data = (steps.len() as i64) < full_steps;
+        (can_be_complete || can_end_early).then_some(WindowEnd { step: steps.end, required, exceeds_data, slots, base })
+    }
+}

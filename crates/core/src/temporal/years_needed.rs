@@ -1,0 +1,58 @@
+//! The years that windows touch beyond the years of their rows. They tell a dataset which files to open.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use foldhash::HashSet;
+
+use super::spans::{Span, row_days, span_of};
+use crate::cf::{Calendar, DAY, Date};
+use crate::request::Feature;
+
+/// The extent of a feature's windows for all rows of one year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WindowExtent {
+    /// The year of the rows.
+    pub year: i32,
+    /// The earliest day of any window, or 1 January of `year` if that is earlier.
+    pub first: Date,
+    /// The latest year of any window, and at least `year`.
+    pub last_year: i32,
+}
+
+/// For each feature, the extents that reach outside their year, in the real calendar.
+/// `years` and each column of `days` have a value for each row.
+pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Vec<WindowExtent>> {
+    // Features that follow the same columns share one loop over the rows, which may be millions.
+    let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();
+    let extents = |feature: &Feature| {
+        let distinct = by_columns.entry([feature.from, feature.to].map(|edge| edge.column())).or_insert_with(|| {
+            let mut distinct = HashSet::default();
+            for (row, &year) in years.iter().enumerate() {
+                distinct.insert((year as i32, row_days(feature, days, row).map(f64::to_bits)));
+            }
+            distinct
+        });
+        extents_of(feature, distinct.iter().map(|&(year, days)| (year, days.map(f64::from_bits))))
+    };
+    features.iter().map(extents).collect()
+}
+
+fn extents_of(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])>) -> Vec<WindowExtent> {
+    let calendar = Calendar::Proleptic;
+    let mut by_year = BTreeMap::new();
+    for (year, row_days) in rows {
+        let Some(Span { days, .. }) = span_of(feature, calendar, year, row_days) else { continue };
+        let whole_year = calendar.year_start(year)..calendar.year_start(year + 1);
+        if days.start < whole_year.start || days.end > whole_year.end {
+            let extent = by_year.entry(year).or_insert(whole_year);
+            *extent = extent.start.min(days.start)..extent.end.max(days.end);
+        }
+    }
+    let extent = |(year, days): (i32, Range<i64>)| WindowExtent {
+        year,
+        first: calendar.date_of(days.start * DAY),
+        last_year: calendar.year_of((days.end - 1) * DAY),
+    };
+    by_year.into_iter().map(extent).collect()
+}

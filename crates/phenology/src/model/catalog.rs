@@ -1,0 +1,297 @@
+//! Every model. In the formulas, x is a day's mean temperature, and sums run from the start day.
+//!
+//! The rules and parameter names are those of pyPhenology (Taylor 2018). `degree_days` and `photothermal` are those
+//! of phenor (Hufkens et al. 2018).
+
+use super::parameters::{Model, ModelKind, Parameter, ParameterRole};
+use super::recurrence::{Rates, Recurrence};
+use crate::degree_days::DegreeDays;
+use crate::float::{exp, reaches};
+
+const ANY: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+const REQUIREMENT: Parameter =
+    Parameter { name: "F", role: ParameterRole::Requirement, bounds: |_| (0.0, f64::INFINITY) };
+const THRESHOLD: Parameter = shape("T", |_| (-10.0, 25.0));
+
+static MODELS: [ModelKind; 8] = [
+    ModelKind {
+        name: "thermal_time",
+        parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
+        recurrence: |values| Box::new(ThermalTime { threshold: values[0] }),
+    },
+    ModelKind {
+        name: "degree_days",
+        parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
+        recurrence: |values| Box::new(GrowingDegreeDays { threshold: values[0] }),
+    },
+    ModelKind {
+        name: "photothermal",
+        parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
+        recurrence: |values| Box::new(Photothermal(GrowingDegreeDays { threshold: values[0] })),
+    },
+    ModelKind {
+        name: "uniforc",
+        parameters: &[start("t1"), shape("b", |_| (-20.0, -0.01)), shape("c", |_| (-20.0, 40.0)), REQUIREMENT],
+        recurrence: |values| Box::new(Uniforc { slope: values[0], centre: values[1] }),
+    },
+    ModelKind {
+        name: "unichill",
+        parameters: &[
+            start("t0"),
+            shape("C", |_| (0.0, 200.0)),
+            shape("a_c", |_| (0.001, 20.0)),
+            shape("b_c", |_| (-20.0, 20.0)),
+            shape("c_c", |_| (-20.0, 20.0)),
+            shape("b_f", |_| (-20.0, -0.01)),
+            shape("c_f", |_| (-20.0, 40.0)),
+            REQUIREMENT,
+        ],
+        recurrence: |values| {
+            let forcing = Uniforc { slope: values[4], centre: values[5] };
+            Box::new(Unichill {
+                requirement: values[0],
+                square: values[1],
+                slope: values[2],
+                centre: values[3],
+                forcing,
+            })
+        },
+    },
+    ModelKind {
+        name: "sequential",
+        parameters: &[
+            start("t0"),
+            shape("c_t_min", |_| (-25.0, 10.0)),
+            shape("c_t_opt", |_| (-10.0, 15.0)),
+            shape("c_t_max", |_| (0.0, 20.0)),
+            shape("C", |_| (0.0, 150.0)),
+            shape("f_t", |_| (0.0, 20.0)),
+            REQUIREMENT,
+        ],
+        recurrence: |values| {
+            let forcing = ThermalTime { threshold: values[4] };
+            Box::new(Sequential { min: values[0], optimum: values[1], max: values[2], requirement: values[3], forcing })
+        },
+    },
+    ModelKind {
+        name: "alternating",
+        parameters: &[
+            Parameter { name: "t1", role: ParameterRole::Start, bounds: |median| fixed(season_start(median) + 1.0) },
+            shape("threshold", |_| fixed(5.0)),
+            Parameter { name: "a", role: ParameterRole::Requirement, bounds: |_| ANY },
+            shape("b", |_| (0.0, 5000.0)),
+            shape("c", |_| (-5.0, -0.0001)),
+        ],
+        recurrence: |values| {
+            Box::new(Alternating { threshold: values[0], extra: values[1], relief: -values[2].exp_m1() })
+        },
+    },
+    ModelKind {
+        name: "linear",
+        parameters: &[
+            Parameter { name: "time_start", role: ParameterRole::Start, bounds: |median| fixed(season_start(median)) },
+            Parameter { name: "time_length", role: ParameterRole::Length, bounds: |_| fixed(90.0) },
+            Parameter { name: "intercept", role: ParameterRole::Intercept, bounds: |_| ANY },
+            Parameter { name: "slope", role: ParameterRole::Slope, bounds: |_| ANY },
+        ],
+        recurrence: |_| Box::new(Linear),
+    },
+];
+
+impl ModelKind {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        MODELS.iter().find(|kind| kind.name == name)
+    }
+}
+
+impl Model {
+    /// `None` if the model is unknown, or `value` has no value for one of its parameters.
+    pub fn named(name: &str, value: impl Fn(&str) -> Option<f64>) -> Option<Self> {
+        let kind = ModelKind::named(name)?;
+        Some(Self {
+            kind,
+            values: kind.parameters.iter().map(|parameter| value(parameter.name)).collect::<Option<_>>()?,
+        })
+    }
+}
+
+const fn start(name: &'static str) -> Parameter {
+    Parameter { name, role: ParameterRole::Start, bounds: |median| (median - 190.0, median - 5.0) }
+}
+
+const fn shape(name: &'static str, bounds: fn(f64) -> (f64, f64)) -> Parameter {
+    Parameter { name, role: ParameterRole::Shape, bounds }
+}
+
+fn fixed(value: f64) -> (f64, f64) {
+    (value, value)
+}
+
+/// pyPhenology starts two models at New Year, which only suits events in a northern spring.
+fn season_start(median_day: f64) -> f64 {
+    if (91.0..=181.0).contains(&median_day) { 0.0 } else { median_day - 120.0 }
+}
+
+/// Σ x over the days with x ≥ T. The threshold is not subtracted (Réaumur 1735).
+struct ThermalTime {
+    threshold: f64,
+}
+
+impl Recurrence for ThermalTime {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        Rates { chill: 0.0, forcing: if mean >= self.threshold { mean } else { 0.0 } }
+    }
+}
+
+/// Σ max(x − T, 0) (Wang 1960).
+struct GrowingDegreeDays {
+    threshold: f64,
+}
+
+impl Recurrence for GrowingDegreeDays {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        Rates { chill: 0.0, forcing: DegreeDays::above(self.threshold).of_mean(mean) }
+    }
+}
+
+/// Σ (L / 24) max(x − T, 0), with the day length L in hours (Masle et al. 1989).
+struct Photothermal(GrowingDegreeDays);
+
+impl Recurrence for Photothermal {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        self.0.rates(mean)
+    }
+
+    #[inline(always)]
+    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, light: f64) -> f64 {
+        *forcing += day.forcing * light;
+        *forcing
+    }
+
+    fn needs_day_length(&self) -> bool {
+        true
+    }
+}
+
+/// Σ 1 / (1 + exp(b (x − c))) (Chuine 2000).
+struct Uniforc {
+    slope: f64,
+    centre: f64,
+}
+
+impl Recurrence for Uniforc {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        Rates { chill: 0.0, forcing: 1.0 / (1.0 + exp(self.slope * (mean - self.centre))) }
+    }
+}
+
+/// Forcing counts from the day on which the chill reaches its requirement.
+#[inline(always)]
+fn advance_after_chill(chill_requirement: f64, chill: &mut f64, forcing: &mut f64, day: Rates) -> f64 {
+    *chill += day.chill;
+    let is_chilled = reaches(*chill, chill_requirement);
+    *forcing += if is_chilled { day.forcing } else { 0.0 };
+    if is_chilled { *forcing } else { f64::NEG_INFINITY }
+}
+
+/// Uniforc's forcing, once Σ 1 / (1 + exp(a (x − c)² + b (x − c))) has reached C (Chuine 2000).
+struct Unichill {
+    requirement: f64,
+    square: f64,
+    slope: f64,
+    centre: f64,
+    forcing: Uniforc,
+}
+
+impl Recurrence for Unichill {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        let distance = mean - self.centre;
+        Rates { chill: 1.0 / (1.0 + exp((self.square * distance + self.slope) * distance)), ..self.forcing.rates(mean) }
+    }
+
+    #[inline(always)]
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
+        advance_after_chill(self.requirement, chill, forcing, day)
+    }
+}
+
+/// Thermal time, once the chill has reached C. A day's chill is a triangle: 0 at the minimum, 1 at the optimum and 0
+/// at the maximum temperature (Hänninen 1990; Kramer 1994).
+struct Sequential {
+    min: f64,
+    optimum: f64,
+    max: f64,
+    requirement: f64,
+    forcing: ThermalTime,
+}
+
+impl Recurrence for Sequential {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        let foot = if mean <= self.optimum { self.min } else { self.max };
+        let chill = if self.min < mean && mean < self.max { (mean - foot) / (self.optimum - foot) } else { 0.0 };
+        Rates { chill, ..self.forcing.rates(mean) }
+    }
+
+    #[inline(always)]
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
+        advance_after_chill(self.requirement, chill, forcing, day)
+    }
+
+    fn problem(&self) -> Option<&'static str> {
+        let is_ascending = self.min <= self.optimum && self.optimum < self.max;
+        (!is_ascending).then_some("c_t_min, c_t_opt and c_t_max must ascend")
+    }
+}
+
+/// Thermal time must reach a + b exp(c N), where N counts the days below the threshold (Cannell and Smith 1983).
+///
+/// The progress is the thermal time minus b exp(c N). The chill sum holds the part of b that chill has removed so far,
+/// which avoids an exponential on every day.
+struct Alternating {
+    threshold: f64,
+    /// b.
+    extra: f64,
+    /// 1 − exp(c): the share of the remaining extra requirement that one chill day removes.
+    relief: f64,
+}
+
+impl Recurrence for Alternating {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        if mean < self.threshold {
+            Rates { chill: self.relief, forcing: 0.0 }
+        } else {
+            Rates { chill: 0.0, forcing: mean }
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
+        *chill = *chill * (1.0 - day.chill) + self.extra * day.chill;
+        *forcing += day.forcing;
+        *forcing - (self.extra - *chill)
+    }
+}
+
+/// The day is intercept + slope × the mean of x. The chill sum counts the days, and the progress is the mean.
+struct Linear;
+
+impl Recurrence for Linear {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        Rates { chill: 1.0, forcing: mean }
+    }
+
+    #[inline(always)]
+    fn advance(&self, days: &mut f64, sum: &mut f64, day: Rates, _light: f64) -> f64 {
+        *days += day.chill;
+        *sum += day.forcing;
+        *sum / *days
+    }
+}

@@ -1,0 +1,77 @@
+//! A model's parameters: their names, their roles, and where a fit looks for them.
+
+use super::recurrence::Recurrence;
+
+/// What a parameter does, as far as that matters outside its model's recurrence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParameterRole {
+    /// The first day that counts.
+    Start,
+    /// The days from the first day that counts to the last. Without this parameter, the last is 31 December.
+    Length,
+    /// A parameter of the recurrence.
+    Shape,
+    /// The progress at which the event happens.
+    Requirement,
+    /// With `Slope`, in place of a requirement: the day is a linear function of the progress on the last day.
+    Intercept,
+    Slope,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub role: ParameterRole,
+    /// The default bounds of a fit, given the median observed day.
+    pub bounds: fn(f64) -> (f64, f64),
+}
+
+/// One of the models, without values for its parameters.
+#[derive(Debug)]
+pub struct ModelKind {
+    /// The name in recipes.
+    pub name: &'static str,
+    pub parameters: &'static [Parameter],
+    /// Takes the values of the parameters whose role is `Shape`, in order.
+    pub recurrence: fn(&[f64]) -> Box<dyn Recurrence>,
+}
+
+impl ModelKind {
+    /// The index of the parameter with this role.
+    pub fn position(&self, role: ParameterRole) -> Option<usize> {
+        self.parameters.iter().position(|parameter| parameter.role == role)
+    }
+}
+
+/// A model with a value for each of its parameters.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub kind: &'static ModelKind,
+    pub values: Vec<f64>,
+}
+
+impl Model {
+    pub fn value(&self, role: ParameterRole) -> Option<f64> {
+        Some(self.values[self.kind.position(role)?])
+    }
+
+    pub fn recurrence(&self) -> Box<dyn Recurrence> {
+        let all = self.kind.parameters.iter().zip(&self.values);
+        let shape = all.filter(|(parameter, _)| parameter.role == ParameterRole::Shape).map(|(_, &value)| value);
+        (self.kind.recurrence)(&Vec::from_iter(shape))
+    }
+
+    pub fn first_day(&self) -> i32 {
+        self.value(ParameterRole::Start).map_or(1, |start| start.ceil() as i32)
+    }
+
+    /// `None` if the model runs to the end of the year.
+    pub fn last_day(&self) -> Option<i32> {
+        Some((self.value(ParameterRole::Start)? + self.value(ParameterRole::Length)?).floor() as i32)
+    }
+
+    /// The intercept and slope of a model that has no forcing requirement.
+    pub fn line(&self) -> Option<(f64, f64)> {
+        self.value(ParameterRole::Intercept).zip(self.value(ParameterRole::Slope))
+    }
+}

@@ -1,0 +1,85 @@
+//! The trait that every model implements.
+
+use springtime_runtime::Instructions;
+
+/// What one day contributes to a model's two sums. A missing day contributes zeros.
+#[derive(Clone, Copy, Default)]
+pub struct Rates {
+    pub chill: f64,
+    pub forcing: f64,
+}
+
+/// A model with all its parameters set. A new model implements `rates`, and `advance` unless it only sums forcing.
+///
+/// The last three methods are loops over those two. They are provided here so that they are compiled for each model.
+pub trait Recurrence: Send + Sync {
+    /// The rates of a day with this mean temperature. They depend on nothing else, so a fit can tabulate them.
+    fn rates(&self, mean: f64) -> Rates;
+
+    /// Adds a day to the sums, and returns the progress. `light` is the day length as a share of 24 hours.
+    ///
+    /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
+    /// infinity while the event cannot happen yet.
+    #[inline(always)]
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, light: f64) -> f64 {
+        let _ = (chill, light);
+        *forcing += day.forcing;
+        *forcing
+    }
+
+    /// Whether `advance` uses `light`.
+    fn needs_day_length(&self) -> bool {
+        false
+    }
+
+    /// Why these parameters do not go together, if they do not.
+    fn problem(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Advances many sites by one day. A mean of NaN is missing.
+    fn advance_sites(&self, means: &[f64], light: &[f64], sums: [&mut [f64]; 3], instructions: Instructions) {
+        let [chill, forcing, progress] = sums;
+        instructions.run(
+            #[inline(always)]
+            || {
+                let sums = chill.iter_mut().zip(forcing).zip(progress);
+                for (((chill, forcing), progress), (&mean, &light)) in sums.zip(means.iter().zip(light)) {
+                    let rates = self.rates(mean);
+                    let rates = if mean.is_nan() { Rates::default() } else { rates };
+                    *progress = self.advance(chill, forcing, rates, light);
+                }
+            },
+        );
+    }
+
+    /// The zero rates of a missing day, then the rates at `count` temperatures in steps of 0.01 °C from `hundredths`.
+    fn rate_table(&self, hundredths: f64, count: usize) -> Vec<Rates> {
+        let rates = (0..count as u32).map(|level| self.rates((hundredths + f64::from(level)) / 100.0));
+        [Rates::default()].into_iter().chain(rates).collect()
+    }
+
+    /// Advances one site through many days, each given as an index into `table`.
+    ///
+    /// Calls `visit` with the index and progress of every day whose progress is at least `floor`, until it returns
+    /// false. Returns the last progress. `light` may be empty if the model does not need it.
+    fn advance_days(
+        &self,
+        table: &[Rates],
+        days: &[u16],
+        light: &[f32],
+        floor: f64,
+        visit: &mut dyn FnMut(usize, f64) -> bool,
+    ) -> f64 {
+        let (mut chill, mut forcing) = (0.0, 0.0);
+        let mut progress = f64::NEG_INFINITY;
+        for (index, &level) in days.iter().enumerate() {
+            let light = if self.needs_day_length() { light[index].into() } else { 0.0 };
+            progress = self.advance(&mut chill, &mut forcing, table[usize::from(level)], light);
+            if progress >= floor && !visit(index, progress) {
+                break;
+            }
+        }
+        progress
+    }
+}

@@ -1,0 +1,26 @@
+/** Gives merged shards the warnings of a single run. */
+
+import type { Context } from "../../basics/context.js";
+import { addon, type Warning } from "../../native/addon.js";
+import { callNative, reportWarnings } from "../../native/jobs.js";
+import { warnOfDroppedRows } from "../../tables/preparation.js";
+import type { Part } from "./part.js";
+
+/** Shards of releases before 0.3.0 have no findings, so their warnings are repeated as text. */
+export function mergeWarnings(parts: readonly Part[], context: Context): void {
+  const inWords = (reads: string[]): Warning[] => callNative(() => addon().mergeFindings(reads));
+  for (const { warnings, findings } of parts) {
+    const counted = findings?.reads.flatMap((read) => inWords([read])).map(({ message }) => context.spell(message));
+    for (const { code, message } of warnings) {
+      if (!counted || !(counted.includes(message) || code === "ROWS_DROPPED")) context.warn(code, message);
+    }
+  }
+  const all = parts.flatMap(({ findings }) => findings ?? []);
+  for (let read = 0; all.some(({ reads }) => read < reads.length); read++) {
+    reportWarnings(inWords(all.flatMap(({ reads }) => reads[read] ?? [])), context);
+  }
+  warnOfDroppedRows(
+    all.reduce((sum, { rowsDropped }) => sum + rowsDropped, 0),
+    context,
+  );
+}

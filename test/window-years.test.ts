@@ -1,0 +1,89 @@
+// Windows that reach outside the year of their record.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { Daymet, EOBS, Observations, Workflow } from "../src/index.js";
+import { eobsFile, LONGITUDES, save, scratch, smallCache, TG } from "./support/files.js";
+import { codes, silent } from "./support/run.js";
+import { earthdata, pixelService } from "./support/services.js";
+
+const NEXT_60_DAYS = { name: "after", operator: "max", from: { column: "day" }, to: { column: "day", offset: 59 } };
+
+function atRecords(lines: string[], weather: (points) => EOBS | Daymet) {
+  const seen = new Observations({ file: save("seen.csv", ["year,day,x,y", ...lines].join("\n")) });
+  return new Workflow({ datasets: { seen, weather: weather({ source: "seen" }) } });
+}
+
+const eobs =
+  (settings, keys = {}) =>
+  (points) => {
+    const features = [{ ...NEXT_60_DAYS, variable: "mean_temperature" }];
+    return new EOBS({ gridResolution: "0.25deg", points, features, ...keys }, { offline: true, ...settings });
+  };
+
+test("a window opens the year after its record's", async () => {
+  const table = await atRecords(["2000,320,10.125,50.125"], eobs({ cacheDir: smallCache() })).load();
+  // The value of January 2001.
+  expect([...table.numbers("after")]).toEqual([51.1]);
+  expect(table.warnings).toEqual([]);
+});
+
+test("a window opens two years before its record's", async () => {
+  const from = { column: "day", offset: -60 };
+  const features = [{ name: "long", variable: "mean_temperature", operator: "min", from, to: "01-05" }];
+  const table = await atRecords(["2001,20,10.125,50.125"], eobs({ cacheDir: smallCache() }, { features })).load();
+  // 20 January comes after the window's end, so it is taken in 2000. Sixty days earlier is November 1999.
+  expect([...table.numbers("long")]).toEqual([50.1]);
+  expect(codes(table)).toEqual([]);
+});
+
+test("prepare extracts the year after too, and an offline run that lacks it says so", async () => {
+  const [cacheDir, line] = [smallCache(), "2000,320,10.125,50.125"];
+  const area = { name: "All", bbox: [10, 50, 12, 52] };
+  await new EOBS({ years: [2000, 2000], gridResolution: "0.25deg", area }, { cacheDir, offline: true }).prepare();
+  rmSync(join(cacheDir, "e-obs", TG));
+  const table = await atRecords([line], eobs({ cacheDir }, { area })).load(silent);
+  expect([...table.numbers("after")]).toEqual([Number.NaN]);
+  expect(table.warnings[0].message).toMatch(/reach into 2001, but the cache lacks that data/);
+
+  const complete = smallCache();
+  const workflow = atRecords([line], eobs({ cacheDir: complete }, { area, minimizeCache: true }));
+  await workflow.prepare();
+  rmSync(join(complete, "e-obs", TG));
+  expect([...(await workflow.load()).numbers("after")]).toEqual([51.1]);
+});
+
+test("nearest: valid judges a record's cell by its own year, if the records choose the years", async () => {
+  const cacheDir = scratch();
+  const value = (date, x) => (x === LONGITUDES[0] && date.getUTCFullYear() < 2001 ? null : x);
+  eobsFile(join(cacheDir, "e-obs"), TG, 1999, 2002, { value, scale: 0.001 });
+  const keys = { features: undefined, resample: { frequency: "Y" }, nearest: "valid", maxDistanceKm: 20 };
+  const table = await atRecords(["2000,1,10.125,50.125", "2001,1,10.125,50.125"], eobs({ cacheDir }, keys)).load();
+  expect([...table.numbers("mean_temperature|1")]).toEqual([10.375, 10.125]);
+});
+
+test("Daymet's pixels are fetched for the year after, unless it is not published", async () => {
+  const server = await pixelService();
+  const features = [{ ...NEXT_60_DAYS, operator: "min", variable: "tmax" }];
+  const weather = (points) =>
+    new Daymet({ variables: ["tmax"], points, features }, { cacheDir: scratch(), daymetUrl: server.url, retries: 1 });
+  const table = await atRecords(["2000,320,-86,39.6", "2012,320,-85,40.5"], weather).load(silent);
+  // The value of 1 January.
+  expect([...table.numbers("after")]).toEqual([9.01, Number.NaN]);
+  expect(table.warnings[0].message).toMatch(/reach into 2013, but Daymet has not published/);
+});
+
+test("Daymet's grids are fetched for the year after, unless it is not published", async ({ onTestFinished }) => {
+  const { login, grids } = await earthdata();
+  process.env.EARTHDATA_TOKEN = "good-token";
+  onTestFinished(() => {
+    delete process.env.EARTHDATA_TOKEN;
+  });
+  const settings = { cacheDir: scratch(), daymetGridsUrl: grids.url, earthdataLoginUrl: login.url, retries: 1 };
+  const area = { name: "Small", bbox: [-86.01, 39.59, -85.99, 39.61] };
+  const features = [{ ...NEXT_60_DAYS, variable: "tmax" }];
+  const weather = (points) => new Daymet({ variables: ["tmax"], points, area, features }, settings);
+  const table = await atRecords(["2001,320,-86,39.6", "2012,320,-86,39.6"], weather).load(silent);
+  expect([...table.numbers("after")].map(Number.isNaN)).toEqual([false, true]);
+  expect(table.warnings[0].message).toMatch(/reach into 2013, but Daymet has not published/);
+});
