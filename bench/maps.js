@@ -7,7 +7,7 @@ import { FILES, ORIGINALS, OUT, PYTHON, runCommand, save, VARIABLES } from "./wo
 const [MEAN] = VARIABLES;
 const PAIR = VARIABLES.toReversed();
 const FEATURES = {
-  model: { variable: MEAN, operator: "model", model: "thermal_time", parameters: { t1: 1, T: 5, F: 300 } },
+  model: { variable: MEAN, operator: "model", model: "degree_days", parameters: { t1: 1, T: 5, F: 300 } },
   pair: { variable: PAIR, operator: "degree_days", threshold: 5 },
   plain: { variable: MEAN, operator: "degree_days", threshold: 5 },
   chill: { variable: PAIR, operator: "chill_portions", from: "11-01", to: "02-28" },
@@ -44,7 +44,7 @@ export async function maps() {
     "Maps of all Europe for one year, to NetCDF (numpy's maps agree)",
     ["", "Seconds", "Peak MB", "Compared with", "Seconds", "Peak MB"],
     [
-      ["A thermal_time model", ...cells(model.ours), "numpy", ...cells(model.peer)],
+      ["A degree_days model", ...cells(model.ours), "numpy", ...cells(model.peer)],
       ["Degree days from a pair", ...cells(pair.ours), "numpy", ...cells(pair.peer)],
       ["Chill portions from a pair", ...cells(chill.ours), "Our plain degree days", ...cells(chill.peer)],
     ],

@@ -43,7 +43,8 @@ export function rustUses(root) {
       .replace(/\/\/.*/g, "")
       .split("#[cfg(test)]\nmod tests");
     const declared = [...code.matchAll(/\bmod (\w+);/g)].map(([, name]) => [...own, name]);
-    const named = [...code.matchAll(/\b(crate|super)((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
+    // `$crate` in a macro is resolved where the macro is used.
+    const named = [...code.matchAll(/(?<!\$)\b(crate|super)((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
       ([, start, path, group]) => {
         const module = start === "crate" ? [] : own.slice(0, -1);
         for (const part of path.split("::").slice(1)) part === "super" ? module.pop() : module.push(part);

@@ -62,7 +62,7 @@ describe("a table", () => {
   });
 
   test("is too large for one string only if it is", async () => {
-    const broken = vi.spyOn(addon(), "csvBytes").mockImplementation(() => {
+    const broken = vi.spyOn(addon(), "csvText").mockImplementation(() => {
       throw new Error("something else");
     });
     expect((await failure(() => Table.from(rows).toCSV())).code).toBe("INTERNAL");

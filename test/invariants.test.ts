@@ -135,7 +135,7 @@ describe.for([
     await fc.assert(property, { seed: 3, numRuns: 20 });
   });
 
-  const neverReached = { name: "late", variable: MEAN, operator: "day_reached", threshold: 5, total: 1750 };
+  const neverReached = { name: "late", variable: MEAN, operator: "day_reached", threshold: 5, total: 1940 };
   const countedWarnings = (warnings) =>
     warnings.filter(({ code }) => code === "INCOMPLETE_PERIOD" || code === "NEVER_REACHED");
 

@@ -7,7 +7,7 @@ import { eobsFile, LONGITUDES, save, scratch, smallCache, TG } from "./support/f
 import { codes, silent } from "./support/run.js";
 import { earthdata, pixelService } from "./support/services.js";
 
-const NEXT_60_DAYS = { name: "after", operator: "max", from: { column: "day" }, to: { column: "day", offset: 59 } };
+const NEXT_60_DAYS = { name: "after", operator: "sum", from: { column: "day" }, to: { column: "day", offset: 59 } };
 
 function atRecords(lines: string[], weather: (points) => EOBS | Daymet) {
   const seen = new Observations({ file: save("seen.csv", ["year,day,x,y", ...lines].join("\n")) });
@@ -23,8 +23,8 @@ const eobs =
 
 test("a window opens the year after its record's", async () => {
   const table = await atRecords(["2000,320,10.125,50.125"], eobs({ cacheDir: smallCache() })).load();
-  // The value of January 2001.
-  expect([...table.numbers("after")]).toEqual([51.1]);
+  // 16 days of November at 51.1, all of December at 51.2, and 13 days of January at 51.1.
+  expect([...table.numbers("after")]).toEqual([3069.1]);
   expect(table.warnings).toEqual([]);
 });
 
@@ -50,7 +50,7 @@ test("prepare extracts the year after too, and an offline run that lacks it says
   const workflow = atRecords([line], eobs({ cacheDir: complete }, { area, minimizeCache: true }));
   await workflow.prepare();
   rmSync(join(complete, "e-obs", TG));
-  expect([...(await workflow.load()).numbers("after")]).toEqual([51.1]);
+  expect([...(await workflow.load()).numbers("after")]).toEqual([3069.1]);
 });
 
 test("nearest: valid judges a record's cell by its own year, if the records choose the years", async () => {

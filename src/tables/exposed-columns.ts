@@ -7,25 +7,28 @@ import { Numbers } from "./values.js";
 
 /** A program gets copies, because other tables and running jobs share the engine's arrays. */
 export class ExposedColumns {
-  readonly #data: TableData;
-  readonly #numbers = new Map<string, Float64Array>();
-  readonly #texts = new Map<string, readonly (string | null)[]>();
+  /** The table as it was before any write. */
+  readonly data: TableData;
+  #numbers: Map<string, Float64Array> | undefined;
+  #texts: Map<string, readonly (string | null)[]> | undefined;
 
   constructor(data: TableData) {
-    this.#data = data;
+    this.data = data;
   }
 
   numbers(name: string): Float64Array {
     let values = this.#intact(name);
     if (!values) {
-      values = this.#data.numberColumn(name).numbers.copy();
+      values = this.data.numberColumn(name).numbers.copy();
       preventDetaching(values.buffer);
+      this.#numbers ??= new Map();
       this.#numbers.set(name, values);
     }
     return values;
   }
 
   texts({ name, texts }: TextColumn): readonly (string | null)[] {
+    this.#texts ??= new Map();
     const values = this.#texts.get(name) ?? [...texts.values];
     this.#texts.set(name, values);
     return values;
@@ -33,19 +36,19 @@ export class ExposedColumns {
 
   /** The table with what the program has written so far. Later writes do not change the result. */
   snapshot(): TableData {
-    if (this.#numbers.size === 0) return this.#data;
-    const columns = this.#data.columns.map((column): Column => {
+    if (!this.#numbers) return this.data;
+    const columns = this.data.columns.map((column): Column => {
       const values = this.#intact(column.name)?.slice();
       if (!values || !isNumeric(column)) return column;
       const kind = column.kind === "integer" ? kindOfNumbers(values) : column.kind;
       return { ...column, kind, numbers: new Numbers(values) };
     });
-    return new TableData(columns, this.#data.facts);
+    return new TableData(columns, this.data.facts);
   }
 
   #intact(name: string): Float64Array | undefined {
-    const values = this.#numbers.get(name);
-    if (!values || values.length === this.#data.numRows) return values;
+    const values = this.#numbers?.get(name);
+    if (!values || values.length === this.data.numRows) return values;
     const advice = "Transfer a copy, made with slice(), if you still need the table.";
     throw new SpringtimeError("BAD_ARGUMENT", `The column ${name} was transferred out of this table. ${advice}`);
   }

@@ -14,20 +14,22 @@ import type { Row } from "./row.js";
 
 /** @internal The key under which a table keeps what the engine works on. */
 export const DATA = Symbol("data");
+// A #private field would show in the types, and stop a `Probably<Table>` from being a `Table`.
+const COLUMNS = Symbol("columns");
 
 /** Rows of year and place, stored by column. */
 export class Table {
-  readonly #data: TableData;
-  #exposed: ExposedColumns | undefined;
+  /** @internal */
+  readonly [COLUMNS]: ExposedColumns;
 
   /** @internal */
   constructor(data: TableData) {
-    this.#data = data;
+    this[COLUMNS] = new ExposedColumns(data);
   }
 
   /** @internal */
   get [DATA](): TableData {
-    return this.#exposed?.snapshot() ?? this.#data;
+    return this[COLUMNS].snapshot();
   }
 
   /**
@@ -42,23 +44,23 @@ export class Table {
 
   /** The number of rows. */
   get numRows(): number {
-    return this.#data.numRows;
+    return this[COLUMNS].data.numRows;
   }
 
   /** The names of the columns, in order. */
   get columnNames(): string[] {
-    return this.#data.columnNames;
+    return this[COLUMNS].data.columnNames;
   }
 
   /** By name, the units of the columns whose source states them. */
   get units(): Record<string, string> {
-    const numbers = this.#data.columns.filter(isNumeric);
+    const numbers = this[COLUMNS].data.columns.filter(isNumeric);
     return Object.fromEntries(numbers.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
   }
 
   /** The warnings of every step that led to this table. */
   get warnings(): readonly Warning[] {
-    return this.#data.facts.warnings;
+    return this[COLUMNS].data.facts.warnings;
   }
 
   /** The places, as `[longitude, latitude]`. */
@@ -73,17 +75,15 @@ export class Table {
   /** Text comes as strings, with null for missing. For a column that must hold numbers, see {@link numbers}. */
   column(name: string): Float64Array | readonly (string | null)[] | Point[];
   column(name: string): Float64Array | readonly (string | null)[] | Point[] {
-    const column = this.#data.find(name);
-    this.#exposed ??= new ExposedColumns(this.#data);
-    if (column.kind === "text") return this.#exposed.texts(column);
-    if (column.kind !== "point") return this.#exposed.numbers(name);
+    const column = this[COLUMNS].data.find(name);
+    if (column.kind === "text") return this[COLUMNS].texts(column);
+    if (column.kind !== "point") return this[COLUMNS].numbers(name);
     return Array.from(column.longitudes, (longitude, row): Point => [longitude, column.latitudes[row] as number]);
   }
 
   /** As {@link column}, but a column of text or places is an error. */
   numbers(name: string): Float64Array {
-    this.#exposed ??= new ExposedColumns(this.#data);
-    return this.#exposed.numbers(name);
+    return this[COLUMNS].numbers(name);
   }
 
   /** The rows as objects, one at a time. */

@@ -2,7 +2,11 @@
 
 use libdeflater::Decompressor;
 
-use crate::netcdf::Filter;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filter {
+    Shuffle,
+    Deflate,
+}
 
 #[derive(Default)]
 pub struct Scratch {

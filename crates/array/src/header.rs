@@ -30,6 +30,7 @@ macro_rules! with_number_type {
         }
     };
 }
+pub(crate) use with_number_type;
 
 impl NumberType {
     pub fn size(self) -> usize {

@@ -1,6 +1,9 @@
 //! Winter chill from hourly temperatures.
 
-use crate::float::exp;
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use crate::float::rounded_with_index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chill {
@@ -12,53 +15,108 @@ pub enum Chill {
     Portions,
 }
 
+/// The chill of one site so far.
+#[derive(Clone, Copy, Default)]
+pub struct ChillSum {
+    pub total: f64,
+    /// The Dynamic Model's intermediate product.
+    precursor: f64,
+}
+
 impl Chill {
-    /// Adds one hour at each site. `precursors` is the Dynamic Model's intermediate product, which starts at 0.
+    /// Adds consecutive hours, none of which is missing.
     #[inline(always)]
-    pub fn add_hour(self, celsius: &[f64], totals: &mut [f64], precursors: &mut [f64]) {
-        let sites = celsius.iter().zip(totals).zip(precursors);
+    pub fn add_hours(self, celsius: &[f64], sum: &mut ChillSum) {
         match self {
-            Self::Hours => {
-                for ((celsius, total), _) in sites {
-                    *total += f64::from((0.0..=7.2).contains(celsius));
-                }
-            }
-            Self::Units => {
-                for ((&celsius, total), _) in sites {
-                    *total += utah_units(celsius);
-                }
-            }
-            Self::Portions => {
-                for ((&celsius, total), precursor) in sites {
-                    *total += chill_portion(celsius, precursor);
-                }
-            }
+            Self::Hours => sum.total += celsius.iter().filter(|&hour| (0.0..=7.2).contains(hour)).count() as f64,
+            Self::Units => sum.total += celsius.iter().map(|&hour| utah_half_units(hour)).sum::<i64>() as f64 / 2.0,
+            Self::Portions => add_portions(celsius, sum),
         }
     }
 }
 
+/// In halves, because a sum of integers vectorises.
 #[inline(always)]
-fn utah_units(celsius: f64) -> f64 {
-    const UNITS_ABOVE: [(f64, f64); 6] = [(1.4, 0.5), (2.4, 1.0), (9.1, 0.5), (12.4, 0.0), (15.9, -0.5), (18.0, -1.0)];
-    UNITS_ABOVE.iter().fold(0.0, |below, &(limit, above)| if celsius > limit { above } else { below })
+fn utah_half_units(celsius: f64) -> i64 {
+    const HALVES_ABOVE: [(f64, i64); 6] = [(1.4, 1), (2.4, 2), (9.1, 1), (12.4, 0), (15.9, -1), (18.0, -2)];
+    HALVES_ABOVE.iter().fold(0, |below, &(limit, above)| if celsius > limit { above } else { below })
 }
 
-/// One hour of the Dynamic Model at K kelvins.
-///
-/// The precursor p relaxes to q = (A0 / A1) e^((E1 − E0) / K): p ← q − (q − p) exp(−A1 e^(−E1 / K)).
-/// Once p ≥ 1, the share 1 / (1 + exp(−1.6 · 277 (K − 277) / K)) of it becomes a portion, which warmth cannot undo.
+/// Each hour, the precursor becomes p ← gain + retention · p. While p ≥ 1, all but a remainder of it becomes a
+/// portion, which warmth cannot undo.
 #[inline(always)]
-fn chill_portion(celsius: f64, precursor: &mut f64) -> f64 {
+fn add_portions(hours: &[f64], sum: &mut ChillSum) {
+    let table = &**RATE_TABLE;
+    let ChillSum { mut total, mut precursor } = *sum;
+    for &celsius in hours {
+        let [gain, retention, remainder, _] = interpolated_rates(table, celsius);
+        let before = gain + retention * precursor;
+        precursor = std::hint::select_unpredictable(before >= 1.0, before * remainder, before);
+        total += before - precursor;
+    }
+    *sum = ChillSum { total, precursor };
+}
+
+/// The gain, the retention and the remainder. The fourth number only fills a vector register.
+type Rates = [f64; 4];
+
+/// At K kelvins, the retention is r = exp(−A1 e^(−E1 / K)), the gain is (1 − r) (A0 / A1) e^((E1 − E0) / K), and the
+/// remainder is 1 / (1 + exp(1.6 · 277 (K − 277) / K)).
+#[cold]
+fn exact_rates(celsius: f64) -> Rates {
     const E0: f64 = 4153.5;
     const E1: f64 = 12_888.8;
     const A0: f64 = 139_500.0;
     const A1: f64 = 2.567e18;
     // The model's constants were fitted with 273, not 273.15.
-    let per_kelvin = 1.0 / (celsius + 273.0);
-    let steady = A0 / A1 * exp((E1 - E0) * per_kelvin);
-    let relaxed = steady - (steady - *precursor) * exp(-A1 * exp(-E1 * per_kelvin));
-    let converted = relaxed / (1.0 + exp(-1.6 * 277.0 * (1.0 - 277.0 * per_kelvin)));
-    let portion = if relaxed < 1.0 { 0.0 } else { converted };
-    *precursor = relaxed - portion;
-    portion
+    let kelvin = celsius + 273.0;
+    let decay = A1 * (-E1 / kelvin).exp();
+    let gain = -(-decay).exp_m1() * A0 / A1 * ((E1 - E0) / kelvin).exp();
+    [gain, (-decay).exp(), 1.0 / (1.0 + (1.6 * 277.0 * (kelvin - 277.0) / kelvin).exp()), 0.0]
+}
+
+const LOWEST_CELSIUS: f64 = -64.0;
+const STEPS_PER_DEGREE: f64 = 16.0;
+const STEPS: u32 = 2048;
+
+/// The coefficients of a cubic for each rate, from the constant term up.
+#[repr(align(64))]
+struct Cubic([Rates; 4]);
+
+/// A cubic through four exact values in each step of temperature. It is within 1e-8 of [`exact_rates`], and several
+/// times faster than four exponentials.
+static RATE_TABLE: LazyLock<Vec<Cubic>> = LazyLock::new(|| {
+    // Lagrange's weights for the points 0, 1/3, 2/3 and 1.
+    const WEIGHTS: [[f64; 4]; 4] =
+        [[1.0, 0.0, 0.0, 0.0], [-5.5, 9.0, -4.5, 1.0], [9.0, -22.5, 18.0, -4.5], [-4.5, 13.5, -13.5, 4.5]];
+    let cubic = |step: u32| {
+        let celsius = |thirds: f64| LOWEST_CELSIUS + (f64::from(step) + thirds / 3.0) / STEPS_PER_DEGREE;
+        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|thirds| exact_rates(celsius(thirds)));
+        Cubic(WEIGHTS.map(|w| from_fn(|rate| w[0] * a[rate] + w[1] * b[rate] + w[2] * c[rate] + w[3] * d[rate])))
+    };
+    (0..STEPS).map(cubic).collect()
+});
+
+#[inline(always)]
+fn interpolated_rates(table: &[Cubic], celsius: f64) -> Rates {
+    let position = (celsius - LOWEST_CELSIUS) * STEPS_PER_DEGREE;
+    let (step, index) = rounded_with_index(position - 0.5);
+    let Some(Cubic([c0, c1, c2, c3])) = table.get(index) else { return exact_rates(celsius) };
+    let x = position - step;
+    from_fn(|rate| c0[rate] + x * (c1[rate] + x * (c2[rate] + x * c3[rate])))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_agrees_with_the_formula() {
+        for celsius in (-7000..7000).map(|hundredths| f64::from(hundredths) / 100.0 + 0.003) {
+            for (interpolated, exact) in interpolated_rates(&RATE_TABLE, celsius).into_iter().zip(exact_rates(celsius))
+            {
+                assert!((interpolated - exact).abs() < 1e-8, "{interpolated} is not {exact} at {celsius}");
+            }
+        }
+    }
 }

@@ -11,6 +11,13 @@ pub fn round_to_integer(x: f64) -> f64 {
     (x + ROUNDING_SHIFT) - ROUNDING_SHIFT
 }
 
+/// The nearest integer, both as a float and as an index. The index is huge if that integer is negative or `x` is NaN.
+#[inline(always)]
+pub fn rounded_with_index(x: f64) -> (f64, usize) {
+    let shifted = x + ROUNDING_SHIFT;
+    (shifted - ROUNDING_SHIFT, shifted.to_bits().wrapping_sub(ROUNDING_SHIFT.to_bits()) as usize)
+}
+
 /// Whether `sum >= total`, allowing for rounding errors: 0.1 added ten times is just below 1.
 #[inline(always)]
 pub fn reaches(sum: f64, total: f64) -> bool {

@@ -49,7 +49,11 @@ impl HourlyCurve {
             (sunset, after.low - sunset),
             ((day.low + day.high) / 2.0, 0.0),
         ];
-        self.weights.map(|(phase, weight)| phases[phase as usize].0 + phases[phase as usize].1 * weight)
+        let mut hours = [0.0; 24];
+        for (celsius, &(phase, weight)) in hours.iter_mut().zip(&self.weights) {
+            *celsius = phases[phase as usize].0 + phases[phase as usize].1 * weight;
+        }
+        hours
     }
 
     fn new(daylights @ [before, daylight, after]: [f64; 3]) -> Self {

@@ -10,7 +10,7 @@ mod hourly_curve;
 mod model;
 mod sun;
 
-pub use chill::Chill;
+pub use chill::{Chill, ChillSum};
 pub use degree_days::{DegreeDays, Method};
 pub use fit::{Bound, DailyMeans, Fitted, NEVER_ERROR, ParameterSpace, Records, fit};
 pub use float::{reaches, round_to_integer, without_rounding_error};

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use springtime_phenology::*;
 
 fn chill(kind: Chill, hours: impl Iterator<Item = f64>) -> f64 {
-    let (mut totals, mut precursors) = ([0.0], [0.0]);
-    hours.for_each(|hour| kind.add_hour(&[hour], &mut totals, &mut precursors));
-    totals[0]
+    let mut sum = ChillSum::default();
+    kind.add_hours(&Vec::from_iter(hours), &mut sum);
+    sum.total
 }
 
 #[track_caller]

@@ -9,8 +9,9 @@ use parking_lot::Mutex;
 use springtime_runtime::{Error, Result};
 
 use super::clib::Reader;
-use super::storage::{ChunkPlace, Filter, Layout, Storage};
+use super::storage::{ChunkPlace, Layout, Storage};
 use crate::chunking::Chunk;
+use crate::codecs::Filter;
 use crate::codecs::{Scratch, swap_bytes};
 use crate::source::Chunks;
 use crate::store::{Ranges, Store};

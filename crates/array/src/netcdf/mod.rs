@@ -10,4 +10,3 @@ mod storage;
 
 pub use clib::{Reader, Writer};
 pub use open::NetCdf;
-pub use storage::Filter;

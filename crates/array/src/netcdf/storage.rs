@@ -1,5 +1,7 @@
 //! How and where one variable's bytes are stored.
 
+use crate::codecs::Filter;
+
 /// The place of one stored chunk. The default, of size 0, is a chunk that was never written.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ChunkPlace {
@@ -7,12 +9,6 @@ pub struct ChunkPlace {
     pub size: u32,
     /// Bit `n` is set if filter `n` was left out for this chunk.
     pub skipped_filters: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Filter {
-    Shuffle,
-    Deflate,
 }
 
 #[derive(Debug)]

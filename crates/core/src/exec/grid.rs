@@ -5,7 +5,9 @@ use std::sync::Arc;
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
 use super::axes::OutputAxes;
-use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size};
+use super::columns::{
+    Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size, check_values,
+};
 use super::passes::PassPlan;
 use super::space_axes::SpaceAxis;
 use crate::cf::{Cadence, DAY};
@@ -63,9 +65,46 @@ impl Source {
     /// With `split`, time is two axes, year and label; otherwise it is one, of the periods that are touched.
     pub fn grid(&self, plan: &Plan, split: bool, context: &JobContext) -> Result<GridValues> {
         let axes = OutputAxes::new(self, plan, None)?;
+        check_size(self, plan, &axes, split)?;
         let grid = GridPlan::new(self, plan, &axes, context)?;
         let (columns, findings) = grid.run(&axes, split)?;
         Ok(GridValues { columns, warnings: grid.warnings(&findings) })
+    }
+}
+
+/// Refuses a result that is too large. Returns the number of maps that a variable with periods has.
+fn check_size(source: &Source, plan: &Plan, axes: &OutputAxes, split: bool) -> Result<usize> {
+    let periods = if split { axes.years.len() * axes.labels().len() } else { axes.periods.len() };
+    let layers = periods * axes.cuts.iter().flatten().count();
+    check_result_size(source, plan, axes.cell_count(), layers, axes.years.len()).map(|()| periods)
+}
+
+/// The cells of a result, as the sites of one pass.
+struct GridSites {
+    /// One for each variable of the pass.
+    footprints: Vec<Footprints>,
+    sites: Sites,
+    slots: Arc<[OutputSlot]>,
+    latitudes: Vec<f64>,
+}
+
+impl GridSites {
+    /// `grids` has the cropped grids of each variable.
+    fn new(source: &Source, pass: &PassPlan, grids: &[SeriesGrids], axes: &OutputAxes) -> Self {
+        // An area on a projected grid keeps only some of the cells in its bounding box.
+        let is_kept = Vec::from_iter(axes.positions(&*axes.grid).map(|position| axes.grid.keeps(position)));
+        let kept =
+            |grid: &dyn Grid| axes.positions(grid).zip(&is_kept).filter_map(|(at, &is_kept)| is_kept.then_some(at));
+        let cells_in = |grid: &Arc<dyn Grid>| kept(&**grid).map(|position| grid.cell(position)).collect();
+        let footprints_of = |&input: &usize| Footprints::Cells(grids[input].distinct.iter().map(cells_in).collect());
+        let footprints = Vec::from_iter(pass.inputs.iter().map(footprints_of));
+        let (sites, site_of_cell) = Sites::new(&pass.inputs(source, &footprints));
+        let indexes = (0..).zip(&is_kept).filter_map(|(index, &is_kept)| is_kept.then_some(index));
+        let latitudes = match pass.needs_latitude {
+            true => kept(&*axes.grid).map(|position| axes.grid.centre(position).latitude).collect(),
+            false => Vec::new(),
+        };
+        Self { footprints, sites, slots: OutputSlot::each(site_of_cell.into_iter().zip(indexes)), latitudes }
     }
 }
 
@@ -73,9 +112,7 @@ impl Source {
 pub struct GridPlan<'a> {
     source: &'a Source,
     plan: &'a Plan,
-    passes: Vec<PassPlan>,
-    /// The grids of each variable, cropped.
-    grids: Vec<SeriesGrids>,
+    passes: Vec<(PassPlan, GridSites)>,
     metadata_warnings: Vec<Warning>,
     context: &'a JobContext,
 }
@@ -87,7 +124,13 @@ impl<'a> GridPlan<'a> {
         let grids = source.inputs.iter().map(crop).collect::<Result<Vec<_>>>()?;
         axes.check_shared(source, plan, &grids)?;
         let metadata_warnings = check_plan(source, plan, &axes.cuts)?;
-        Ok(Self { source, plan, passes: PassPlan::all(source, plan, &axes.cuts), grids, metadata_warnings, context })
+        check_values(axes.cell_count())?;
+        let with_sites = |pass| {
+            let sites = GridSites::new(source, &pass, &grids, axes);
+            (pass, sites)
+        };
+        let passes = PassPlan::all(source, plan, &axes.cuts).into_iter().map(with_sites).collect();
+        Ok(Self { source, plan, passes, metadata_warnings, context })
     }
 
     /// The findings in words, and then the warnings about the files.
@@ -100,8 +143,7 @@ impl<'a> GridPlan<'a> {
         let Self { source, plan, context, .. } = *self;
         let width = axes.cell_count();
         let labels = axes.labels();
-        let periods = if split { axes.years.len() * labels.len() } else { axes.periods.len() };
-        check_result_size(source, plan, width, periods * axes.cuts.iter().flatten().count(), axes.years.len())?;
+        let periods = check_size(source, plan, axes, split)?;
         let layer_of = |period: &Period| {
             if split {
                 Some(
@@ -112,33 +154,17 @@ impl<'a> GridPlan<'a> {
                 axes.periods.binary_search_by_key(&period.seconds.start, |other| other.seconds.start).ok()
             }
         };
-        // An area on a projected grid keeps only some of the cells in its bounding box.
-        let is_kept = Vec::from_iter(axes.positions(&*axes.grid).map(|position| axes.grid.keeps(position)));
-        let kept =
-            |grid: &dyn Grid| axes.positions(grid).zip(&is_kept).filter_map(|(at, &is_kept)| is_kept.then_some(at));
-        let cells_in = |grid: &Arc<dyn Grid>| kept(&**grid).map(|position| grid.cell(position)).collect();
-
         let mut builder = ColumnBuilder::new(source, plan, None, context);
         let mut to_fetch = FetchList::default();
-        for pass in &self.passes {
-            let footprints_of =
-                |&input: &usize| Footprints::Cells(self.grids[input].distinct.iter().map(cells_in).collect());
-            let footprints = Vec::from_iter(pass.inputs.iter().map(footprints_of));
-            let inputs = pass.inputs(source, &footprints);
-            let (sites, site_of_cell) = Sites::new(&inputs);
-            let all = OutputSlot::each(
-                site_of_cell.into_iter().zip((0..).zip(&is_kept).filter(|cell| *cell.1).map(|cell| cell.0)),
-            );
+        for (pass, GridSites { footprints, sites, slots, latitudes }) in &self.passes {
+            let inputs = pass.inputs(source, footprints);
             let years = if pass.timeline(source).is_some() { &axes.years[..] } else { &[NO_YEAR] };
-            let slots = &Slots { width, rows: None, by_year: years.iter().map(|&year| (year, all.clone())).collect() };
-            let latitudes = &match pass.needs_latitude {
-                true => kept(&*axes.grid).map(|position| axes.grid.centre(position).latitude).collect(),
-                false => Vec::new(),
-            };
+            let slots =
+                &Slots { width, rows: None, by_year: years.iter().map(|&year| (year, slots.clone())).collect() };
             let resampling = axes.cuts[pass.inputs[0]].as_ref();
             let labels = resampling.map(|_| &labels);
             let layout = OutputLayout { periods, layer_of: &layer_of, labels, feature_years: Some(&axes.years) };
-            let places = PassPlaces { inputs: &inputs, sites: &sites, latitudes, slots, row_slots: None };
+            let places = PassPlaces { inputs: &inputs, sites, latitudes, slots, row_slots: None };
             let Some(report) = to_fetch.defer(builder.run(pass, resampling, places, layout))? else { continue };
             // Single cells without data are the sea, but a whole map without data deserves a warning.
             for (year, _) in report.years.into_iter().filter(|&(year, has_value)| !has_value && year != NO_YEAR) {

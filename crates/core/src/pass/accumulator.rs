@@ -2,24 +2,14 @@
 
 use springtime_runtime::Instructions;
 
+use super::buffers::Buffers;
 use super::days::DayTracker;
 use super::partial::{MOST_STEPS, Partial};
 use super::plan::Pass;
 use super::samples::Samples;
 use super::window::{SlotFinder, Window};
-use crate::aggregate::{Resolution, Setup, SiteResult, State, Update};
+use crate::aggregate::{Resolution, Setup, State, Update};
 use crate::derive::Packed;
-
-/// Buffers that all windows of a block use in turn.
-#[derive(Default)]
-pub struct Buffers {
-    /// The values of a step, or the minima and maxima of a day.
-    pub values: [Vec<f64>; 2],
-    pub means: Vec<f64>,
-    /// For each input, the values of the sites that a window has, if it does not have all.
-    pub selected: [Vec<f64>; 2],
-    pub results: Vec<SiteResult>,
-}
 
 pub struct Accumulator {
     pub state: Box<dyn State>,

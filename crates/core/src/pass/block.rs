@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::accumulator::{Accumulator, Buffers};
+use super::accumulator::Accumulator;
+use super::buffers::Buffers;
 use super::coverage::{PassReport, YearCoverage};
 use super::days::DayTracker;
 use super::output::Missing;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use springtime_phenology::{reaches, without_rounding_error};
 
-use super::accumulator::Buffers;
+use super::buffers::{Buffers, room};
 use super::plan::Pass;
-use super::samples::{Row, room};
+use super::samples::Row;
 use super::window::{SlotFinder, Window};
 use crate::aggregate::{Resolution, State, Update};
 use crate::derive::intended_decimal;

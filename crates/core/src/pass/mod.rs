@@ -4,6 +4,7 @@
 
 mod accumulator;
 mod block;
+mod buffers;
 mod coverage;
 mod days;
 mod feed;

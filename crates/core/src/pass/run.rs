@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use springtime_runtime::{ExecutionTier, Result};
 
-use super::accumulator::Buffers;
 use super::block::Block;
+use super::buffers::Buffers;
 use super::coverage::PassReport;
 use super::feed::Feed;
 use super::plan::Pass;

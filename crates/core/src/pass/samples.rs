@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ndarray::{ArrayView2, Axis, aview1};
 
+use super::buffers::room;
 use crate::derive::Packed;
 
 /// A row for each step, and a column for each site.
@@ -120,13 +121,4 @@ impl<'a> Row<'a> {
             Self::Working(values) => values,
         }
     }
-}
-
-/// The first `length` values of a buffer that only grows.
-#[inline(always)]
-pub fn room(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
-    if buffer.len() < length {
-        buffer.resize(length, 0.0);
-    }
-    &mut buffer[..length]
 }

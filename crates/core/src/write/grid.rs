@@ -14,7 +14,7 @@ use crate::exec::{GridPlan, OutputAxes};
 use crate::request::{Plan, Years};
 
 /// The computed values that are held at once, unless a single year has more.
-const HELD_VALUES: usize = 8 << 20;
+const HELD_VALUES: usize = 4 << 20;
 
 impl Source {
     /// Periods lie along `time`. Features lie along `year`, or along a yearly `time` if there are no periods.

@@ -7,8 +7,9 @@ use springtime_runtime::{Error, Result};
 
 use super::partial::Purpose;
 use super::{lock, types};
+use crate::codecs::Filter;
 use crate::header::{Header, Variable};
-use crate::netcdf::storage::{ChunkPlace, Filter, Layout, Storage};
+use crate::netcdf::storage::{ChunkPlace, Layout, Storage};
 use crate::store::Store;
 
 /// Above this the table would take more memory than it is worth.

@@ -3,8 +3,8 @@
 use hdf5_metno::{Dataset, Datatype, File};
 use hdf5_metno_sys::h5t;
 
+use crate::header::with_number_type;
 use crate::header::{Header, NumberType, Variable};
-use crate::with_number_type;
 
 /// libnetcdf passes over an attribute of a type that it lacks, and these change what values mean.
 const PACKING: [&str; 7] =

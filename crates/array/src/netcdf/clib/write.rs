@@ -9,8 +9,8 @@ use springtime_runtime::{Error, Result};
 use super::alias::with_plain_name;
 use super::lock;
 use crate::encode::Encoding;
+use crate::header::with_number_type;
 use crate::header::{Attribute, Header, NumberType, Values, Variable};
-use crate::with_number_type;
 
 pub struct Writer {
     path: PathBuf,
