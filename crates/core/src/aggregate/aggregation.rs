@@ -145,6 +145,11 @@ pub trait State: Send {
         &[]
     }
 
+    /// Starts again for another window, if the state can. That is faster than making a new one.
+    fn reset(&mut self) -> bool {
+        false
+    }
+
     /// Sets each `value` to the result so far. More updates may follow, if the window has several ends.
     fn results(&mut self, results: &mut [SiteResult]);
 }
@@ -152,6 +157,7 @@ pub trait State: Send {
 /// A state of one number for each site: `add(number, value)` updates it, and `finish(number, count)` is the result.
 pub struct Fold<Add, Finish> {
     totals: Vec<f64>,
+    initial: f64,
     add: Add,
     finish: Finish,
     instructions: Instructions,
@@ -159,7 +165,7 @@ pub struct Fold<Add, Finish> {
 
 impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> Fold<Add, Finish> {
     pub fn new(setup: &Setup, initial: f64, add: Add, finish: Finish) -> Self {
-        Self { totals: vec![initial; setup.sites], add, finish, instructions: setup.instructions }
+        Self { totals: vec![initial; setup.sites], initial, add, finish, instructions: setup.instructions }
     }
 }
 
@@ -170,6 +176,11 @@ impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> State 
             #[inline(always)]
             || totals.zip(update.values).for_each(|(total, &value)| *total = (self.add)(*total, value)),
         );
+    }
+
+    fn reset(&mut self) -> bool {
+        self.totals.fill(self.initial);
+        true
     }
 
     fn results(&mut self, results: &mut [SiteResult]) {

@@ -122,6 +122,11 @@ pub fn gather_stored<const SIZE: usize, T>(
     convert: impl Fn([u8; SIZE]) -> T,
 ) {
     let values = chunk.as_chunks::<SIZE>().0;
+    if let [offset] = *offsets {
+        // A server's request has one cell, for which a call to copy each step would be slow.
+        let steps = (0..).map(|step| values[row_starts.first + step * row_starts.stride + offset as usize]);
+        return tile.iter_mut().zip(steps).for_each(|(cell, value)| *cell = convert(value));
+    }
     for (step, row) in tile.chunks_exact_mut(offsets.len()).enumerate() {
         let values = &values[row_starts.first + step * row_starts.stride..];
         match run {

@@ -38,7 +38,7 @@ pub(super) struct Places {
 }
 
 /// Counts of values.
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(default)]
 pub struct ColumnFindings {
     /// Missing because too few values are present.
@@ -85,6 +85,9 @@ impl Findings {
     }
 
     pub fn note_column(&mut self, name: &str, found: ColumnFindings) {
+        if found == ColumnFindings::default() {
+            return;
+        }
         let column = self.columns.entry(name.into()).or_default();
         column.incomplete += found.incomplete;
         column.beyond_data += found.beyond_data;

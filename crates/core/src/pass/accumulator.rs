@@ -44,6 +44,15 @@ impl Accumulator {
         }
     }
 
+    /// Reuses a flushed accumulator for a later window of the same output, if that is possible.
+    pub fn reused(mut self, window: &Window) -> Option<Self> {
+        let steps = window.ends.last()?.step - window.start;
+        (self.days.is_none() && steps <= MOST_STEPS && self.state.reset()).then(|| {
+            self.counts.fill(0);
+            self
+        })
+    }
+
     /// `inputs` has the same steps of each input, starting at `first_step`.
     pub fn update(&mut self, pass: &Pass, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
         if let Some(days) = &mut self.days {

@@ -32,6 +32,8 @@ pub struct Block<'a> {
     /// The index of the first window that has not opened yet.
     next_window: usize,
     open: Vec<OpenWindow<'a>>,
+    /// The accumulator of the window that closed last, and the index of its output.
+    spare: Option<(usize, Accumulator)>,
     years: Vec<YearCoverage>,
     pub report: PassReport,
 }
@@ -53,6 +55,7 @@ impl<'a> Block<'a> {
             finder: SlotFinder::new(sites),
             next_window: 0,
             open: Vec::new(),
+            spare: None,
             years: Vec::new(),
             report: PassReport::default(),
         };
@@ -70,15 +73,22 @@ impl<'a> Block<'a> {
     /// Calls come in order of time, and leave out no step from [`Self::next_step`] on.
     pub fn update(&mut self, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
         let mut open = std::mem::take(&mut self.open);
-        open.retain_mut(|window| self.advance(window, first_step, inputs, buffers));
+        let mut spare = self.spare.take();
+        for closed in open.extract_if(.., |window| !self.advance(window, first_step, inputs, buffers)) {
+            spare = Some((closed.window.output, closed.accumulator));
+        }
         while let Some(window) = self.pass.windows.get(self.next_window)
             && window.start < first_step + inputs[0].steps()
         {
-            let accumulator = Accumulator::new(self.pass, window, &mut self.finder, self.places, self.packed);
+            let reused = spare.take_if(|spare| spare.0 == window.output).and_then(|spare| spare.1.reused(window));
+            let accumulator = reused
+                .unwrap_or_else(|| Accumulator::new(self.pass, window, &mut self.finder, self.places, self.packed));
             let mut window =
                 OpenWindow { window, ends: self.finder.ends(window), next_step: window.start, accumulator };
             if self.advance(&mut window, first_step, inputs, buffers) {
                 open.push(window);
+            } else {
+                spare = Some((window.window.output, window.accumulator));
             }
             self.next_window += 1;
             self.skip_windows_of_other_sites();
@@ -92,6 +102,8 @@ impl<'a> Block<'a> {
             is_open
         });
         self.open = open;
+        // A median's state is too large to keep idle.
+        self.spare = spare.filter(|(output, _)| self.pass.outputs[*output].aggregation.merge.is_some());
     }
 
     fn skip_windows_of_other_sites(&mut self) {

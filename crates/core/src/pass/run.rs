@@ -21,11 +21,14 @@ const BLOCK_SITES: usize = 1024;
 /// The most that aggregations which keep their values may hold at once. A month of all Europe as float32 fits.
 const HELD_BYTES: usize = 44 << 20;
 
+/// Ascending and disjoint.
+type StepRanges = Vec<Range<usize>>;
+
 /// The reading for one band of sites.
 struct BandPlan<'a> {
     sites: &'a Sites,
     /// The runs of sites that share their chunks, each with the stored steps that it needs of each input.
-    runs: Vec<(Range<usize>, Vec<Vec<Range<usize>>>)>,
+    runs: Vec<(Range<usize>, Vec<StepRanges>)>,
     /// One for each input.
     schedules: Vec<Schedule<'a>>,
 }

@@ -15,6 +15,7 @@ mod fixture;
 mod forecasts;
 mod lanes;
 mod packing;
+mod pairs;
 mod periods;
 mod places;
 mod refusals;

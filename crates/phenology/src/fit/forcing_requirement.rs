@@ -6,7 +6,7 @@
 use super::bounds::{Bound, rounded};
 use super::seasons::{Season, Seasons};
 use crate::float::{lowest_reaching, reaches};
-use crate::model::{Model, Rates, Recurrence};
+use crate::model::{DailyProgress, Model, Rates, Recurrence};
 
 /// A model with its rates tabulated.
 struct Tabulated {
@@ -23,23 +23,24 @@ impl Tabulated {
         Self { rates: seasons.rates(&*recurrence), recurrence, start }
     }
 
-    /// As [`Recurrence::advance_days`], with indexes that count from the start of the season.
-    fn advance(&self, season: &Season, floor: f64, mut visit: impl FnMut(usize, f64) -> bool) -> f64 {
-        let days = season.levels.get(self.start..).unwrap_or_default();
+    /// As [`Recurrence::advance_days`] up to the day before `end`, with indexes that count from the start of the season.
+    fn advance<'a>(&self, season: &Season, end: usize, range: [f64; 2], buffer: &'a mut Vec<f64>) -> DailyProgress<'a> {
+        let days = season.levels.get(self.start..end.min(season.levels.len())).unwrap_or_default();
         let light = season.light.get(self.start..).unwrap_or_default();
-        let mut visit = |index: usize, progress: f64| visit(self.start + index, progress);
-        self.recurrence.advance_days(&self.rates, days, light, floor, &mut visit)
+        buffer.resize(buffer.len().max(days.len()), 0.0);
+        let progress = self.recurrence.advance_days(&self.rates, days, light, range, buffer);
+        DailyProgress { first_index: self.start + progress.first_index, ..progress }
     }
 
     /// Where the best requirement should lie, by the progress of some seasons on their observed days.
     fn likely_range(&self, seasons: &[Season]) -> (f64, f64) {
         let (mut count, mut sum, mut squares, mut daily) = (0.0, 0.0, 0.0, 0.0);
+        let buffer = &mut Vec::new();
         for season in seasons.iter().step_by(seasons.len() / 128 + 1) {
-            let (observed, mut before, mut then) = (season.sum / season.count, 0.0, 0.0);
-            self.advance(season, f64::MIN, |index, progress| {
-                (before, then) = (then, progress);
-                (index as f64) < observed
-            });
+            let observed = ((season.sum / season.count).ceil() as usize).max(self.start);
+            let mut latest = self.advance(season, observed + 1, [f64::MIN, f64::INFINITY], buffer).values.iter().rev();
+            let then = latest.next().copied().unwrap_or(0.0);
+            let before = latest.next().copied().unwrap_or(0.0);
             let between = (before + then) / 2.0;
             (count, sum, squares, daily) =
                 (count + 1.0, sum + between, squares + between * between, daily + (then - before).abs());
@@ -90,19 +91,20 @@ fn sweep(model: &Tabulated, [low, high]: [f64; 2], seasons: &Seasons, steps: usi
     // The loss at `low`, then its change at each further requirement.
     let mut changes = vec![0.0; steps + 2];
     let mut lowest_top = f64::INFINITY;
+    let buffer = &mut Vec::new();
     for season in &seasons.all {
         let (mut step, mut highest, mut loss) = (0, f64::NEG_INFINITY, 0.0);
-        let mut is_open = true;
-        let last = model.advance(season, lowest_reaching(low), |index, progress| {
+        let DailyProgress { first_index, values, last } =
+            model.advance(season, usize::MAX, [low, high].map(lowest_reaching), buffer);
+        for (index, &progress) in (first_index as i32..).zip(values) {
             if progress > highest {
-                let own = season.loss(index as f64);
+                let own = season.loss(index.into());
                 changes[step] += own - loss;
-                (highest, loss, is_open) = (progress, own, !reaches(progress, high));
-                step = (((progress - low) * per_unit) as usize).min(steps) + 1;
+                (highest, loss) = (progress, own);
+                step = (((progress - low) * per_unit) as u32 as usize).min(steps) + 1;
             }
-            is_open
-        });
-        if is_open {
+        }
+        if !reaches(highest, high) {
             changes[step] += season.loss_of_never() - loss;
             if last.is_finite() {
                 lowest_top = lowest_top.min(last.max(highest));

@@ -194,7 +194,8 @@ impl Recurrence for Uniforc {
 fn advance_after_chill(chill_requirement: f64, chill: &mut f64, forcing: &mut f64, day: Rates) -> f64 {
     *chill += day.chill;
     let is_chilled = reaches(*chill, chill_requirement);
-    *forcing += if is_chilled { day.forcing } else { 0.0 };
+    // A product is faster here than a condition, which the compiler would apply to the running sum.
+    *forcing += day.forcing * f64::from(is_chilled);
     if is_chilled { *forcing } else { f64::NEG_INFINITY }
 }
 

@@ -55,31 +55,53 @@ pub trait Recurrence: Send + Sync {
 
     /// The zero rates of a missing day, then the rates at `count` temperatures in steps of 0.01 °C from `hundredths`.
     fn rate_table(&self, hundredths: f64, count: usize) -> Vec<Rates> {
-        let rates = (0..count as u32).map(|level| self.rates((hundredths + f64::from(level)) / 100.0));
-        [Rates::default()].into_iter().chain(rates).collect()
+        let mut table = Vec::with_capacity(count + 1);
+        table.push(Rates::default());
+        table.extend((0..count as i32).map(|level| self.rates((hundredths + f64::from(level)) / 100.0)));
+        table
     }
 
     /// Advances one site through many days, each given as an index into `table`.
     ///
-    /// Calls `visit` with the index and progress of every day whose progress is at least `floor`, until it returns
-    /// false. Returns the last progress. `light` may be empty if the model does not need it.
-    fn advance_days(
+    /// Keeps the progress of each day from the first that is at least `floor`, until one is at least `ceiling`.
+    /// `light` may be empty if the model does not need it. `buffer` must be as long as `days`.
+    fn advance_days<'a>(
         &self,
         table: &[Rates],
         days: &[u16],
         light: &[f32],
-        floor: f64,
-        visit: &mut dyn FnMut(usize, f64) -> bool,
-    ) -> f64 {
+        [floor, ceiling]: [f64; 2],
+        buffer: &'a mut [f64],
+    ) -> DailyProgress<'a> {
         let (mut chill, mut forcing) = (0.0, 0.0);
-        let mut progress = f64::NEG_INFINITY;
-        for (index, &level) in days.iter().enumerate() {
+        let mut advance = |index: usize| {
             let light = if self.needs_day_length() { light[index].into() } else { 0.0 };
-            progress = self.advance(&mut chill, &mut forcing, table[usize::from(level)], light);
-            if progress >= floor && !visit(index, progress) {
-                break;
-            }
+            self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], light)
+        };
+        let mut last = f64::NEG_INFINITY;
+        let mut end = 0;
+        while last < floor && end < days.len() {
+            last = advance(end);
+            end += 1;
         }
-        progress
+        if last < floor || end == 0 {
+            return DailyProgress { first_index: end, values: &[], last };
+        }
+        let first_index = end - 1;
+        buffer[first_index] = last;
+        while last < ceiling && end < days.len() {
+            last = advance(end);
+            buffer[end] = last;
+            end += 1;
+        }
+        DailyProgress { first_index, values: &buffer[first_index..end], last }
     }
+}
+
+/// The progress of one site on consecutive days.
+pub struct DailyProgress<'a> {
+    pub first_index: usize,
+    pub values: &'a [f64],
+    /// The progress of the last day that was computed, even if that is below the floor.
+    pub last: f64,
 }
