@@ -9,15 +9,15 @@ export declare class Fields {
   /** The line on which a row starts. */
   line(row: number): number
   textsAt(column: number, rows: Uint32Array): Array<string>
-  numbers(column: number, usual: Usual, job: Job, done: Done<ParsedNumbers>): void
+  numbers(column: number, usual: ValidRange, job: Job, done: Done<ParsedNumbers>): void
   /** The longitudes and latitudes of well-known text; NaN where it is no point. */
   points(column: number, job: Job, done: Done<[Float64Array, Float64Array]>): void
   /** `missing` are matched in any letter case. */
-  survey(column: number, missing: Array<string>, job: Job, done: Done<Survey>): void
+  profile(column: number, missing: Array<string>, job: Job, done: Done<ColumnProfile>): void
   /** An empty text is missing. */
   texts(column: number, trimmed: boolean, job: Job, done: Done<PackedTexts>): void
   /** Numbers the rows by their texts in some columns. */
-  distinct(columns: Array<number>, job: Job, done: Done<Numbered>): void
+  distinct(columns: Array<number>, job: Job, done: Done<Factorized>): void
   keep(rows: Uint32Array, job: Job, done: Done<Fields>): void
   /** Frees its memory now, of which the garbage collector does not know. */
   close(): void
@@ -37,12 +37,22 @@ export declare class Lock {
   release(): void
 }
 
+/** A model, and where its parameters are looked for. */
+export declare class ParameterSpace {
+  /** `bounds` are the user's own. The others follow the observed days. */
+  constructor(model: string, observed: Float64Array, bounds: Record<string, [number, number]>)
+  /** The earliest day that it may need. */
+  get firstDay(): number
+  /** The day until which every record needs weather. */
+  get lastDay(): number
+}
+
 /** Observed days with their weather. */
 export declare class Records {
   /** Which of the given rows have a day, and enough weather. */
   rows(): Uint32Array
   /** `folds` is empty, or has a number from 0 for each record. */
-  fit(space: Space, folds: Uint32Array, job: Job, done: Done<Fitted>): void
+  fit(space: ParameterSpace, folds: Uint32Array, job: Job, done: Done<Fitted>): void
 }
 
 /** Variables whose headers have been read. */
@@ -54,26 +64,16 @@ export declare class Source {
   shape(plan: Plan, withTimes: boolean): Shape
   /** The longitude and the latitude of every cell, row by row. */
   centres(plan: Plan): [Float64Array, Float64Array]
-  copyTasks(plan: Plan): Array<CopyTask>
+  extractTasks(plan: Plan): Array<ExtractTask>
   /** Fails for lack of fetched bytes unless all in the plan's years and areas are here. */
   requireValues(plan: Plan, job: Job, done: Done<boolean>): void
   /** Of the plan's task at `index`. */
-  writeCopy(plan: Plan, index: number, path: string, job: Job, done: Done<boolean>): void
+  writeExtract(plan: Plan, index: number, path: string, job: Job, done: Done<boolean>): void
   /** `heights` has those of the cells, for a height correction. */
   tablePlan(plan: Plan, heights?: Source | undefined | null): TablePlan
   grid(plan: Plan, split: boolean, job: Job, done: Done<GridValues>): void
   /** Gives the warnings, and the findings behind them for `mergeFindings`. */
   writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: Done<[Array<Warning>, string]>): void
-}
-
-/** A model, and where its parameters are looked for. */
-export declare class Space {
-  /** `bounds` are the user's own. The others follow the observed days. */
-  constructor(model: string, observed: Float64Array, bounds: Record<string, [number, number]>)
-  /** The earliest day that it may need. */
-  get firstDay(): number
-  /** The day until which every record needs weather. */
-  get lastDay(): number
 }
 
 /** All that a table needs apart from its rows. */
@@ -150,6 +150,22 @@ export interface ColumnInfo {
   labels?: Array<number>
 }
 
+/** What the texts of a column are like. */
+export interface ColumnProfile {
+  /** Absent if some text is neither missing nor a number that would print as it was written. */
+  values?: Float64Array
+  hasNumber: boolean
+  /** One of the spellings of a missing value, other than nothing. */
+  hasMarker: boolean
+  hasPoint: boolean
+  hasComma: boolean
+  /** The sign stands where it cannot be a separator of thousands. */
+  hasDecimalPoint: boolean
+  hasDecimalComma: boolean
+  /** Some number is not whole, or does not fit 32 bits. */
+  hasFraction: boolean
+}
+
 /** The rows in which no value is missing. */
 export declare function completeRows(columns: Array<TableColumn>, job: Job, done: Done<Uint32Array>): void
 
@@ -162,17 +178,6 @@ export interface CopiedMatches {
   latitudes: Float64Array
   rowsOf: Array<Uint32Array>
   uneven: number
-}
-
-/** What a plan needs of one variable in one file. */
-export interface CopyTask {
-  /** The variable's index. */
-  series: number
-  source: string
-  /** Tells it from other parts of the same variable. */
-  label: string
-  /** An extract that holds it already. */
-  done?: string
 }
 
 /** Each is west, south, east and north. */
@@ -235,13 +240,32 @@ export interface ExtractSpec {
   attributes: Array<[string, string]>
 }
 
+/** What a plan needs of one variable in one file. */
+export interface ExtractTask {
+  /** The variable's index. */
+  series: number
+  source: string
+  /** Tells it from other parts of the same variable. */
+  label: string
+  /** An extract that holds it already. */
+  done?: string
+}
+
+/** A number for each row, in the order in which distinct ones are first seen. */
+export interface Factorized {
+  ofRow: Uint32Array
+  /** For each number, the first row that has it, and how many do. */
+  firstRows: Uint32Array
+  counts: Uint32Array
+}
+
 export interface Failure {
   code: string
   message: string
   /** The operating system's own words. */
   cause?: string
   /** Given if the job can succeed once these have been fetched. */
-  lacks?: Array<Lack>
+  missing?: Array<MissingRanges>
 }
 
 export interface Feature {
@@ -271,7 +295,7 @@ export interface FileSpec {
   path: string
   years?: [number, number]
   /** Extracts that may hold some of its values. */
-  copies?: Array<string>
+  extracts?: Array<string>
 }
 
 export interface Fitted {
@@ -313,17 +337,6 @@ export interface Keys {
   repeats: boolean
 }
 
-export interface Lack {
-  path: string
-  /** Each is a first byte and the one after the last. */
-  ranges: Array<[number, number]>
-  /** Values are asked for all at once. Metadata shows only bit by bit what else is needed. */
-  areValues: boolean
-}
-
-/** Those of the ranges that the fetched parts at `path` do not hold. */
-export declare function lackingRanges(path: string, wanted: Array<[number, number]>): Array<[number, number]>
-
 export interface Matches {
   years: Float64Array
   longitudes: Float64Array
@@ -348,16 +361,19 @@ export declare function mergeFindings(parts: Array<string>): Array<Warning>
 /** In a list of rows, one that is missing. */
 export declare const MISSING_ROW: number
 
+/** Those of the ranges that the fetched parts at `path` do not hold. */
+export declare function missingRanges(path: string, wanted: Array<[number, number]>): Array<[number, number]>
+
+export interface MissingRanges {
+  path: string
+  /** Each is a first byte and the one after the last. */
+  ranges: Array<[number, number]>
+  /** Values are asked for all at once. Metadata shows only bit by bit what else is needed. */
+  areValues: boolean
+}
+
 /** The error, in days, that a day counts as if a model never reaches it. */
 export declare const NEVER_ERROR: number
-
-/** A number for each row, in the order in which distinct ones are first seen. */
-export interface Numbered {
-  ofRow: Uint32Array
-  /** For each number, the first row that has it, and how many do. */
-  firstRows: Uint32Array
-  counts: Uint32Array
-}
 
 export declare function openSource(specs: Array<SeriesSpec>, job: Job, done: Done<Source>): void
 
@@ -514,22 +530,6 @@ export interface StationValues {
 
 export type Step = 'day' | 'month' | 'quarter' | 'year' | 'none'
 
-/** What the texts of a column are like. */
-export interface Survey {
-  /** Absent if some text is neither missing nor a number that would print as it was written. */
-  values?: Float64Array
-  hasNumber: boolean
-  /** One of the spellings of a missing value, other than nothing. */
-  hasMarker: boolean
-  hasPoint: boolean
-  hasComma: boolean
-  /** The sign stands where it cannot be a separator of thousands. */
-  hasDecimalPoint: boolean
-  hasDecimalComma: boolean
-  /** Some number is not whole, or does not fit 32 bits. */
-  hasFraction: boolean
-}
-
 /** Numbers, texts, or points by their longitudes in `numbers`. */
 export interface TableColumn {
   name: string
@@ -581,7 +581,7 @@ export declare function tryLock(path: string): Lock | null
 export declare function unpackTexts(texts: PackedTexts, rows: Uint32Array | undefined | null, start: number, end: number): Array<string | null>
 
 /** What a column of numbers is expected to hold. */
-export interface Usual {
+export interface ValidRange {
   low: number
   high: number
   whole: boolean

@@ -59,7 +59,7 @@ for (const file of ["index.d.ts", "index.d.cts"]) writeFileSync(`dist/${file}`, 
 
 await build({
   ...common,
-  input: "src/workflow/json-schema.ts",
+  input: "src/recipe/json-schema.ts",
   output: { file: "dist/json-schema.js", codeSplitting: false },
 });
 const { recipeJsonSchema } = await import("../dist/json-schema.js");

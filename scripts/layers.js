@@ -6,7 +6,7 @@ import { posix } from "node:path";
 export const LAYERS = {
   "crates/core/src":
     "request cf grid derive aggregate pass dataset temporal sampling diagnostics exec extracts write lib".split(" "),
-  src: "basics options native files downloads tables cube datasets workflow models index cli".split(" "),
+  src: "basics recipe/options native files http cache table engine sources recipe fit api index cli".split(" "),
 };
 
 export function sourceFiles(root, ending) {
@@ -84,7 +84,7 @@ export function findLoop(uses) {
 
 /** The uses of a later layer, and the files in none. */
 export function againstOrder(uses, layers) {
-  const rank = (file) => layers.indexOf(file.split(/[/.]/)[0]);
+  const rank = (file) => layers.findIndex((layer) => file.startsWith(`${layer}/`) || file.startsWith(`${layer}.`));
   return [...uses].flatMap(([file, used]) =>
     rank(file) < 0
       ? [`${file} is in no layer`]

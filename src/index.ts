@@ -1,10 +1,7 @@
 /** Everything that the package exports. */
-export type { Progress, RunOptions } from "./basics/context.js";
-export { type ErrorCode, SpringtimeError } from "./basics/errors.js";
-export type { Warning, WarningCode } from "./basics/warnings.js";
-export { type Coordinates, Cube, type GridArray } from "./cube/cube.js";
-export type { PointCube, TableOptions } from "./cube/point-cube.js";
-export type { AppeearsOptions } from "./datasets/appeears/options.js";
+
+export { type Coordinates, Cube, type GridArray } from "./api/cube.js";
+export type { Dataset } from "./api/dataset.js";
 export {
   Appeears,
   Daymet,
@@ -15,21 +12,20 @@ export {
   Phenocam,
   RNPN,
   RPPO,
-} from "./datasets/classes.js";
-export type { Dataset } from "./datasets/dataset.js";
-export type { DaymetOptions, DaymetVariable } from "./datasets/daymet/options.js";
-export type { EOBSOptions, EOBSVariable, GridResolution, ProductType } from "./datasets/eobs/options.js";
-export type { TableOrCube } from "./datasets/loaded.js";
-export type { NetCDFOptions, NetCDFVariable } from "./datasets/netcdf/options.js";
-export type { ColumnNames, DateOrder, ObservationsOptions } from "./datasets/observations/options.js";
-export type { PEP725Column, PEP725PhenorOptions } from "./datasets/pep725/options.js";
-export type { PhenocamOptions } from "./datasets/phenocam/options.js";
-export type { NamedIds, RNPNOptions } from "./datasets/rnpn/options.js";
-export type { RPPOOptions } from "./datasets/rppo/options.js";
-export type { Settings } from "./datasets/settings.js";
-export { fitModels } from "./models/fit-models.js";
-export type { Fit, FitErrors, FitOptions, FittedModel } from "./models/options.js";
-export { germany } from "./options/areas.js";
+} from "./api/datasets.js";
+export type { Fit } from "./api/fit-models.js";
+export { fitModels } from "./api/fit-models.js";
+export { joinTables } from "./api/join-tables.js";
+export { loadDataset } from "./api/load-dataset.js";
+export type { TableOrCube } from "./api/load-result.js";
+export type { PointCube, TableOptions } from "./api/point-cube.js";
+export { Table } from "./api/table.js";
+export { Workflow, type WorkflowOptions } from "./api/workflow.js";
+export type { Progress, RunOptions } from "./basics/context.js";
+export { type ErrorCode, SpringtimeError } from "./basics/errors.js";
+export type { Warning, WarningCode } from "./basics/warnings.js";
+export type { FitErrors, FitOptions, FittedModel } from "./fit/options.js";
+export { germany } from "./recipe/options/areas.js";
 export type {
   Area,
   Feature,
@@ -46,9 +42,15 @@ export type {
   Preparation,
   Resample,
   Years,
-} from "./options/types.js";
-export { joinTables } from "./tables/join-tables.js";
-export type { Row } from "./tables/row.js";
-export { Table } from "./tables/table.js";
-export { loadDataset } from "./workflow/load.js";
-export { Workflow, type WorkflowOptions } from "./workflow/workflow.js";
+} from "./recipe/options/types.js";
+export type { AppeearsOptions } from "./sources/appeears/options.js";
+export type { DaymetOptions, DaymetVariable } from "./sources/daymet/options.js";
+export type { EOBSOptions, EOBSVariable, GridResolution, ProductType } from "./sources/eobs/options.js";
+export type { NetCDFOptions, NetCDFVariable } from "./sources/netcdf/options.js";
+export type { ColumnNames, DateOrder, ObservationsOptions } from "./sources/observations/options.js";
+export type { PEP725Column, PEP725PhenorOptions } from "./sources/pep725/options.js";
+export type { PhenocamOptions } from "./sources/phenocam/options.js";
+export type { NamedIds, RNPNOptions } from "./sources/rnpn/options.js";
+export type { RPPOOptions } from "./sources/rppo/options.js";
+export type { Settings } from "./sources/settings.js";
+export type { Row } from "./table/row.js";

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { Context } from "../src/basics/context.js";
 import { resolveSettings } from "../src/basics/settings.js";
-import { runFetching } from "../src/downloads/lacks.js";
-import { startPieces } from "../src/downloads/pieces.js";
-import { RemoteFile, withLine } from "../src/downloads/remote-file.js";
+import { createRangeStore } from "../src/http/range-store.js";
+import { RemoteFile, withConnectionPool } from "../src/http/remote-file.js";
+import { runWithFetch } from "../src/http/run-with-fetch.js";
 import { runJob } from "../src/native/jobs.js";
 import { scratch } from "./support/files.js";
 import { failure } from "./support/run.js";
@@ -21,7 +21,7 @@ async function setUp() {
 
 test("runFetching ends if the list of missing ranges is always empty", async () => {
   const job = alwaysMissing([]);
-  const error = await failure(runFetching(new Context(resolveSettings()), job));
+  const error = await failure(runWithFetch(new Context(resolveSettings()), job));
   expect(error.code).toBe("DOWNLOAD_FAILED");
   expect(error.message).toContain("did not say which bytes to fetch");
   expect(job).toHaveBeenCalledTimes(1000);
@@ -29,15 +29,15 @@ test("runFetching ends if the list of missing ranges is always empty", async () 
 
 test("runFetching ends, and names the file, if a job keeps missing bytes that are cached", async () => {
   const { note, base, context } = await setUp();
-  await startPieces(base, note, Buffer.alloc(note.size));
+  await createRangeStore(base, note, Buffer.alloc(note.size));
   const job = alwaysMissing([{ path: `${base}.ranges`, ranges: [[0, 8]], areValues: false }]);
-  const error = await failure(runFetching(context, job));
+  const error = await failure(runWithFetch(context, job));
   expect(error.message).toContain(`Bytes of ${base}.ranges are still missing after 1000 attempts`);
 });
 
 test("reading a header ends if metadata or coordinates are always missing", async () => {
   const { note, base, context } = await setUp();
-  await withLine(context, async (line) => {
+  await withConnectionPool(context, async (line) => {
     const file = await RemoteFile.start(base, note, Buffer.alloc(8), line);
     vi.spyOn(file, "fetch").mockResolvedValue();
     const readHeader = (areValues: boolean) => {

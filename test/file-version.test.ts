@@ -2,7 +2,7 @@
 import { statSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { isSameVersion, localVersion } from "../src/files/version.js";
-import { describeInputs } from "../src/workflow/provenance.js";
+import { describeInputs } from "../src/recipe/provenance.js";
 import { save } from "./support/files.js";
 
 test.for(["size", "modified", "etag", "sampleHash"])("%s is compared only if both versions have it", (field) => {

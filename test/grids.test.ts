@@ -29,7 +29,7 @@ const centres = (centre, dimensions = "y x", [lon, lat] = ["lon", "lat"]): Recor
 const load = (files: string, points, more = {}) =>
   new NetCDF({ files, variables: ["v"], points, ...more }).load(silent);
 
-// The Ordnance Survey's worked example: 651409.903 E, 313177.270 N is at this place, on its own datum.
+// The Ordnance ColumnProfile's worked example: 651409.903 E, 313177.270 N is at this place, on its own datum.
 const CAISTER = [1 + 43 / 60 + 4.5177 / 3600, 52 + 39 / 60 + 27.2531 / 3600];
 const BRITISH = {
   grid_mapping_name: "transverse_mercator",

@@ -11,7 +11,7 @@ const textsIn = (root: string, ending: string) =>
 
 test("no file or folder of src uses one that uses it", () => {
   const uses = typescriptUses(join(ROOT, "src"));
-  expect(uses.get("tables/table.ts")).toEqual(expect.arrayContaining(["tables/data.ts", "tables/write.ts"]));
+  expect(uses.get("api/table.ts")).toEqual(expect.arrayContaining(["table/data.ts", "table/write.ts"]));
   expect(findLoop(uses)).toBeUndefined();
   expect(findLoop(grouped(uses, (file) => (file === "index.ts" ? file : posix.dirname(file))))).toBeUndefined();
   expect(againstOrder(uses, LAYERS.src)).toEqual([]);
@@ -71,8 +71,9 @@ test("few members are hidden from the types", () => {
 
 test("everything that is exported, and every member of it, has a doc comment", () => {
   const exported = readFileSync(join(ROOT, "dist/types/index.d.ts"), "utf8").match(/(?<=\{[^}]*)\w+(?=[^{]*\})/g);
-  // `Settings` gets its members from the interfaces that it extends.
-  const isPublic = (name: string) => exported.includes(name) || /^(Common|[A-Z]{3}\w*)Settings$/.test(name);
+  // `Settings` and `Fit` get members from the interfaces that they extend.
+  const isPublic = (name: string) =>
+    exported.includes(name) || /^((Common|[A-Z]{3}\w*)Settings|FitSummary)$/.test(name);
   const [bare, checked] = [[], new Set()];
   for (const [, text] of textsIn("dist/types", ".d.ts")) {
     let owner = "";

@@ -2,9 +2,9 @@
 
 import { setMaxListeners } from "node:events";
 import { SpringtimeError, throwIfAborted } from "./errors.js";
+import { spellKeys, suggest } from "./messages.js";
 import type { FullSettings } from "./settings.js";
 import type { Warning, WarningCode } from "./warnings.js";
-import { spellKeys, suggest } from "./wording.js";
 
 /** How far a download or a read is. */
 export interface Progress {

@@ -1,5 +1,5 @@
 /** The error class, its codes, and the errors that many places raise. */
-import { formatBytes } from "./wording.js";
+import { formatBytes } from "./messages.js";
 
 /** What went wrong, as a value that programs can test. `docs/errors.md` explains each. */
 export type ErrorCode =

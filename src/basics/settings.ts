@@ -2,8 +2,8 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { SpringtimeError } from "./errors.js";
+import { type KeyStyle, quote, suggest } from "./messages.js";
 import { resolvePath } from "./paths.js";
-import { type KeyStyle, quote, suggest } from "./wording.js";
 
 /** The settings of every dataset. */
 export interface CommonSettings {

@@ -2,10 +2,10 @@
 import { rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { SpringtimeError, writing } from "../basics/errors.js";
-import { count, formatBytes, suggest } from "../basics/wording.js";
-import type { Definition } from "../datasets/engine/definition.js";
-import { DEFINITIONS } from "../datasets/list.js";
+import { count, formatBytes, suggest } from "../basics/messages.js";
+import type { Definition } from "../engine/definition.js";
 import { listFolder, statIfThere } from "../files/find.js";
+import { DEFINITIONS } from "../sources/registry.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 

@@ -1,18 +1,18 @@
 /** The `fit` command. */
 import { join } from "node:path";
-import { count } from "../basics/wording.js";
-import { startingOver } from "../downloads/replaced.js";
-import { type FitData, fitFlow } from "../models/fit.js";
-import type { FitOptions } from "../models/options.js";
-import { checkRequest } from "../models/request.js";
-import { mapKeys, swapStyle } from "../options/keys.js";
-import { writeTable } from "../tables/write.js";
-import { describeInputs, unitsOf } from "../workflow/provenance.js";
+import { count } from "../basics/messages.js";
+import { type FitData, fitPipeline } from "../fit/fit.js";
+import type { FitOptions } from "../fit/options.js";
+import { checkRequest } from "../fit/request.js";
+import { restartIfRemoteChanged } from "../http/remote-changed.js";
+import { mapKeys, swapStyle } from "../recipe/options/keys.js";
+import { describeInputs, unitsOf } from "../recipe/provenance.js";
+import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
-import { writeJson } from "./own-files.js";
+import { writeJson } from "./overwrite-guard.js";
 import { readRecipe } from "./recipe-file.js";
-import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./record.js";
+import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export interface FitFlags extends Flags, Pick<FitOptions, "validate" | "day"> {
@@ -32,10 +32,10 @@ export async function fit(recipePath: string, flags: FitFlags, terminal: Termina
   const request = checkRequest(asked as FitOptions, "recipe");
   const recipe = await readRecipe(recipePath, flags);
   const fixed = fixedFolder(recipe.name, flags);
-  const result = await startingOver(() => fitFlow(recipe.flow, request, terminal.runOptions));
+  const result = await restartIfRemoteChanged(() => fitPipeline(recipe.flow, request, terminal.runOptions));
 
   const { table, day: _, warnings: __, ...figures } = result;
-  const [inputs, folder] = [describeInputs(table.facts.origins), fixed ?? newFolder(recipe.name, flags)];
+  const [inputs, folder] = [describeInputs(table.metadata.origins), fixed ?? newFolder(recipe.name, flags)];
   const [path, models] = [join(folder, `data.${flags.format ?? "csv"}`), join(folder, "models.json")];
   refuseToReplaceInput([path, models, ...recordPaths(folder, flags)], inputs, recipe.path);
   await writeTable(path, table.columns, commandContext(flags, terminal.runOptions));

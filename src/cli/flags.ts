@@ -1,9 +1,9 @@
 /** The flags, and the settings that they make. */
 import { Context, type RunOptions } from "../basics/context.js";
-import { fullSettings } from "../datasets/list.js";
-import type { Settings } from "../datasets/settings.js";
-import type { Format } from "../tables/write.js";
-import type { Share } from "./shards/share.js";
+import { fullSettings } from "../sources/registry.js";
+import type { Settings } from "../sources/settings.js";
+import type { Format } from "../table/write.js";
+import type { Shard } from "./shards/shard-years.js";
 
 /** The flags of all commands, as commander names them. */
 export interface Flags {
@@ -16,7 +16,7 @@ export interface Flags {
   outputRootDir?: string;
   format?: Format;
   report?: boolean;
-  shard?: Share;
+  shard?: Shard;
   shards?: number;
   submit?: boolean;
 }

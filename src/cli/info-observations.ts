@@ -1,13 +1,13 @@
 /** The `info` command for a file of observations. */
 
 import type { Context } from "../basics/context.js";
-import { count, listSome } from "../basics/wording.js";
-import { OTHER_PLACES } from "../datasets/observations/headers.js";
-import { type Interpretation, readObservations } from "../datasets/observations/interpret.js";
-import type { CheckedObservationsOptions } from "../datasets/observations/options.js";
-import { formatYaml } from "../options/yaml.js";
-import { lengthOf } from "../tables/columns.js";
-import { TableData } from "../tables/data.js";
+import { count, listSome } from "../basics/messages.js";
+import { formatYaml } from "../recipe/options/yaml.js";
+import { OTHER_PLACES } from "../sources/observations/headers.js";
+import { type Interpretation, readObservations } from "../sources/observations/interpret.js";
+import type { CheckedObservationsOptions } from "../sources/observations/options.js";
+import { lengthOf } from "../table/columns.js";
+import { TableData } from "../table/data.js";
 
 /** `file` is as the user typed it, and `path` is absolute. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {

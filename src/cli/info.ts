@@ -1,12 +1,12 @@
 /** The `info` command. */
 import { resolve } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
-import { count } from "../basics/wording.js";
-import { findFiles, netcdfFilesIn } from "../datasets/netcdf/files.js";
-import { isAddress, problemWithAddress } from "../downloads/address.js";
+import { count } from "../basics/messages.js";
 import { firstBytes } from "../files/find.js";
 import { inspectFile } from "../files/inspect.js";
+import { isAddress, problemWithAddress } from "../http/address.js";
 import type { AxisInfo, GridInfo, VariableInfo } from "../native/addon.js";
+import { findFiles, netcdfFilesIn } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
@@ -38,7 +38,7 @@ async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
   if (start === "" || GRID_NAME.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;
   if (!start.startsWith("PK")) return false;
-  const { namesInZip } = await import("../datasets/netcdf/zips.js");
+  const { namesInZip } = await import("../sources/netcdf/zips.js");
   return (await namesInZip(path)).some((name) => GRID_NAME.test(name));
 }
 

@@ -1,25 +1,25 @@
 /** The `merge` command. */
 import { join, resolve } from "node:path";
 import { SpringtimeError, throwIfAborted } from "../basics/errors.js";
-import { count, listSome } from "../basics/wording.js";
+import { count, listSome } from "../basics/messages.js";
 import { replaceFile } from "../files/atomic.js";
 import { addon } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
-import { decodeArrow } from "../tables/arrow.js";
-import { writeBatches } from "../tables/write.js";
-import { unitsInFile } from "../workflow/provenance.js";
+import { unitsInFile } from "../recipe/provenance.js";
+import { decodeArrow } from "../table/arrow.js";
+import { writeBatches } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { refuseToReplaceInput } from "./output-folder.js";
-import { noteOtherResults, recordPaths, writeRecord } from "./record.js";
-import { differenceBetween, listParts, type Part, readData, readPart } from "./shards/part.js";
-import { mergeShares } from "./shards/rows.js";
+import { noteOtherResults, recordPaths, writeRecord } from "./run-record.js";
+import { mergeShards } from "./shards/rows.js";
+import { differenceBetween, listShardFiles, readData, readShardFile, type ShardFile } from "./shards/shard-file.js";
 import { mergeWarnings } from "./shards/warnings.js";
 import type { Terminal } from "./terminal.js";
 
 export async function merge(dir: string, flags: Flags, terminal: Terminal): Promise<void> {
   const folder = resolve(dir);
   const parts = await completeSet(folder, terminal.signal);
-  const { recipe, inputs, output, units } = parts[0] as Part;
+  const { recipe, inputs, output, units } = parts[0] as ShardFile;
   if (output === "nc" && flags.format)
     throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards hold a grid.");
   const path = join(folder, `data.${flags.format ?? output}`);
@@ -31,7 +31,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
       runJob(context, (job, done) => addon().concatenate(paths, temporary, job, done)),
     );
   } else {
-    await writeBatches(path, mergeShares(parts.map((part) => decodeArrow(readData(part)))), context);
+    await writeBatches(path, mergeShards(parts.map((part) => decodeArrow(readData(part)))), context);
   }
   mergeWarnings(parts, context);
   await writeRecord(
@@ -48,14 +48,14 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   noteOtherResults(folder, [path], flags, terminal);
 }
 
-async function completeSet(folder: string, signal: AbortSignal): Promise<Part[]> {
+async function completeSet(folder: string, signal: AbortSignal): Promise<ShardFile[]> {
   const refuse = (message: string): never => {
     throw new SpringtimeError("BAD_SHARDS", message);
   };
-  const parts: Part[] = [];
-  for (const path of listParts(folder)) {
+  const parts: ShardFile[] = [];
+  for (const path of listShardFiles(folder)) {
     throwIfAborted(signal);
-    const part = await readPart(path);
+    const part = await readShardFile(path);
     const first = parts[0] ?? part;
     const difference =
       part.share.count === first.share.count ? differenceBetween(part, first) : "another number of shards";
@@ -72,5 +72,5 @@ async function completeSet(folder: string, signal: AbortSignal): Promise<Part[]>
   const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${total}`);
   if (missing.length > 0)
     refuse(`${folder} lacks ${count(missing.length, "shard")}: ${listSome(missing, 50)}. Run each with --shard.`);
-  return indexes.map((index) => byIndex.get(index) as Part);
+  return indexes.map((index) => byIndex.get(index) as ShardFile);
 }

@@ -3,7 +3,7 @@ import { accessSync, constants, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpringtimeError, writeError } from "../basics/errors.js";
 import { deepestExisting, statIfThere } from "../files/find.js";
-import type { Input } from "../workflow/provenance.js";
+import type { Input } from "../recipe/provenance.js";
 import type { Flags } from "./flags.js";
 
 /** The folder that `--output-dir` or the number of shards fixes. Fails before any work if it cannot be written. */

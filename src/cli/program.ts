@@ -1,13 +1,13 @@
 /** The commands and their flags. Each command's code loads when it is used. */
 import { Command, InvalidArgumentError, Option } from "commander";
 import { SpringtimeError } from "../basics/errors.js";
+import { suggest } from "../basics/messages.js";
 import { packageVersion } from "../basics/version.js";
-import { suggest } from "../basics/wording.js";
-import { MODELS } from "../options/types.js";
-import { FORMATS } from "../tables/write.js";
+import { MODELS } from "../recipe/options/types.js";
+import { FORMATS } from "../table/write.js";
 import type { FitFlags } from "./fit.js";
 import type { Flags } from "./flags.js";
-import type { Share } from "./shards/share.js";
+import type { Shard } from "./shards/shard-years.js";
 import { Terminal } from "./terminal.js";
 
 const EXAMPLE = `
@@ -36,7 +36,7 @@ function path(text: string): string {
   return text;
 }
 
-function share(text: string): Share {
+function share(text: string): Shard {
   const [, index = Number.NaN, count = Number.NaN] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
   if (index < count && count <= MOST_SHARDS) return { index, count };
   throw new InvalidArgumentError(`It must be I/N, with I from 0 to N-1 and N up to ${MOST_SHARDS}, such as 0/4.`);

@@ -1,10 +1,10 @@
 /** Reads the recipe that a command names. */
 import { dirname, parse, resolve } from "node:path";
 import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { Pipeline } from "../engine/pipeline.js";
 import { decodeText, readBytes } from "../files/text.js";
-import { MAX_RECIPE_BYTES } from "../options/yaml.js";
-import { Flow } from "../workflow/flow.js";
-import { formatRecipe, parseRecipe } from "../workflow/recipe.js";
+import { MAX_RECIPE_BYTES } from "../recipe/options/yaml.js";
+import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
 import { type Flags, settingsOf } from "./flags.js";
 
 export interface RecipeFile {
@@ -12,7 +12,7 @@ export interface RecipeFile {
   /** The file's name without its ending. */
   readonly name: string;
   /** A single dataset becomes a workflow of one. */
-  readonly flow: Flow;
+  readonly flow: Pipeline;
   /** The recipe as it is saved beside the data. It is worked out once, when first asked for. */
   text(): string;
 }
@@ -22,7 +22,7 @@ export async function readRecipe(given: string, flags: Flags): Promise<RecipeFil
   try {
     const { text } = decodeText(await readBytes(path, MAX_RECIPE_BYTES));
     const loaded = parseRecipe(text, { ...settingsOf(flags), baseDir: dirname(path) });
-    const flow = loaded instanceof Flow ? loaded : Flow.of(loaded);
+    const flow = loaded instanceof Pipeline ? loaded : Pipeline.of(loaded);
     if (flags.format && flow.givesGrid) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",

@@ -1,20 +1,20 @@
 /** The `run` command. */
 import { join } from "node:path";
-import { count } from "../basics/wording.js";
-import { GridPlan } from "../cube/grid-plan.js";
-import { startingOver } from "../downloads/replaced.js";
+import { count } from "../basics/messages.js";
+import { GridPlan } from "../engine/grid-plan.js";
 import { replaceFile } from "../files/atomic.js";
-import { writeTable } from "../tables/write.js";
-import { describeInputs, unitsInFile, unitsOf } from "../workflow/provenance.js";
+import { restartIfRemoteChanged } from "../http/remote-changed.js";
+import { describeInputs, unitsInFile, unitsOf } from "../recipe/provenance.js";
+import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
-import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./record.js";
+import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
   const recipe = await readRecipe(recipePath, flags);
-  await startingOver(() => runRecipe(recipe, flags, terminal));
+  await restartIfRemoteChanged(() => runRecipe(recipe, flags, terminal));
 }
 
 async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): Promise<void> {
@@ -22,7 +22,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
   if (flags.shard && fixed) return (await import("./shard.js")).runShard(recipe, flags.shard, fixed, flags, terminal);
 
   const result = await recipe.flow.load(terminal.runOptions, recipe.text);
-  const inputs = describeInputs(result instanceof GridPlan ? [result.opened.origin] : result.facts.origins);
+  const inputs = describeInputs(result instanceof GridPlan ? [result.dataset.origin] : result.metadata.origins);
   const folder = fixed ?? newFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
   refuseToReplaceInput([path, ...recordPaths(folder, flags)], inputs, recipe.path);
@@ -38,7 +38,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
     noteOtherResults(folder, [path], flags, terminal);
     if (!flags.report) return;
     const { renderGrid } = await import("./report/grid-report.js");
-    const about = { name: recipe.name, recipe: recipe.text(), origins: [result.opened.origin], warnings };
+    const about = { name: recipe.name, recipe: recipe.text(), origins: [result.dataset.origin], warnings };
     return writeReport(
       folder,
       await renderGrid(about, result, path, commandContext(flags, { signal: terminal.signal })),

@@ -4,16 +4,16 @@ import { realpath } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { hasCode, SpringtimeError } from "../basics/errors.js";
-import { count } from "../basics/wording.js";
-import { GridPlan } from "../cube/grid-plan.js";
+import { count } from "../basics/messages.js";
+import { GridPlan } from "../engine/grid-plan.js";
 import { writeAtomically } from "../files/atomic.js";
-import { inputsOf } from "../workflow/provenance.js";
+import { inputsOf } from "../recipe/provenance.js";
 import { commandContext, type Flags } from "./flags.js";
 import { fixedFolder } from "./output-folder.js";
-import { hasSeal, moveAside, refuseToReplace, sealed, textAt } from "./own-files.js";
+import { hasSeal, moveAside, refuseToReplace, sealed, textAt } from "./overwrite-guard.js";
 import { readRecipe } from "./recipe-file.js";
-import { differenceBetween, listParts, type Manifest, partPath, readPart } from "./shards/part.js";
-import { yearsOfParts } from "./shards/rows.js";
+import { yearsOfDatasets } from "./shards/rows.js";
+import { differenceBetween, listShardFiles, type Manifest, readShardFile, shardPath } from "./shards/shard-file.js";
 import { slurmScripts } from "./shards/slurm-scripts.js";
 import type { Terminal } from "./terminal.js";
 
@@ -45,7 +45,7 @@ export async function slurm(
   const planned = await recipe.flow.plan(terminal.runOptions);
   const [inputs, years] = [
     inputsOf(planned),
-    (planned instanceof GridPlan ? planned.years() : yearsOfParts(planned)).length,
+    (planned instanceof GridPlan ? planned.years() : yearsOfDatasets(planned)).length,
   ];
   if (shards > years) {
     terminal.note(
@@ -96,8 +96,8 @@ async function missingShards(
   shards: number,
   wanted: Pick<Manifest, "recipe" | "inputs">,
 ): Promise<number[]> {
-  const paths = Array.from({ length: shards }, (_, index) => partPath(folder, { index, count: shards }));
-  const foreign = listParts(folder).find((path) => !paths.includes(path));
+  const paths = Array.from({ length: shards }, (_, index) => shardPath(folder, { index, count: shards }));
+  const foreign = listShardFiles(folder).find((path) => !paths.includes(path));
   if (foreign)
     throw new SpringtimeError(
       "BAD_SHARDS",
@@ -105,7 +105,7 @@ async function missingShards(
     );
   const missing: number[] = [];
   for (const [index, path] of paths.entries()) {
-    const part = await readPart(path).catch(() => undefined);
+    const part = await readShardFile(path).catch(() => undefined);
     if (!part || differenceBetween(part, wanted)) missing.push(index);
   }
   return missing;

@@ -1,8 +1,8 @@
 /** What the command line prints: results on standard output, progress and warnings on standard error. */
 import type { MultiBar, SingleBar } from "cli-progress";
 import { ON_ADVICE, type Progress, type WithAdvice } from "../basics/context.js";
+import { formatBytes } from "../basics/messages.js";
 import type { Warning } from "../basics/warnings.js";
-import { formatBytes } from "../basics/wording.js";
 
 const LINE_INTERVAL_MS = 5000;
 const VERBS = { download: "Downloading", prepare: "Preparing", read: "Reading" } as const;

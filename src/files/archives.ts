@@ -4,7 +4,7 @@ import { promisify } from "node:util";
 import { crc32, gunzip } from "node:zlib";
 import type { Entry, Options, ZipFile } from "yauzl";
 import { checkSize, hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
-import { formatBytes } from "../basics/wording.js";
+import { formatBytes } from "../basics/messages.js";
 import { allocateBytes } from "../native/addon.js";
 import { MAX_TEXT_BYTES } from "./text.js";
 

@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { checkSize, readError } from "../basics/errors.js";
-import { pause } from "../basics/pacing.js";
+import { pause } from "../basics/event-loop.js";
 import { allocateBytes } from "../native/addon.js";
 
 /** Node holds no longer string. */

@@ -1,7 +1,7 @@
 /** Tells whether two records describe the same version of a file, local or remote. */
 import type { Stats } from "node:fs";
 import { open } from "node:fs/promises";
-import { sha256 } from "../basics/digests.js";
+import { sha256 } from "../basics/hashes.js";
 
 /** A field that is not known is left out. */
 export interface FileVersion {

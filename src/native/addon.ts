@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import type * as Addon from "../../index.js";
 import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
-import type { Area } from "../options/types.js";
+import type { Area } from "../recipe/options/types.js";
 
 export type * from "../../index.js";
 

@@ -2,21 +2,21 @@
 
 import type { Context, Progress } from "../basics/context.js";
 import { type ErrorCode, messageOf, SpringtimeError, throwIfAborted } from "../basics/errors.js";
-import { nextTurn } from "../basics/pacing.js";
+import { nextTurn } from "../basics/event-loop.js";
+import { type KeyStyle, spellKeys } from "../basics/messages.js";
 import type { WarningCode } from "../basics/warnings.js";
-import { type KeyStyle, spellKeys } from "../basics/wording.js";
 import type * as native from "./addon.js";
 import { addon, type Done, type Job } from "./addon.js";
 
 const PROGRESS_INTERVAL_MS = 100;
 
 /** A job needs bytes of remote files, and can be run again once they have been fetched. */
-export class Lacking extends SpringtimeError {
-  readonly lacks: readonly native.Lack[];
+export class NeedsFetchError extends SpringtimeError {
+  readonly missing: readonly native.MissingRanges[];
 
-  constructor(message: string, lacks: readonly native.Lack[]) {
+  constructor(message: string, lacks: readonly native.MissingRanges[]) {
     super("OFFLINE", message);
-    this.lacks = lacks;
+    this.missing = lacks;
   }
 }
 
@@ -66,7 +66,7 @@ export async function runJob<T>(
     if (thrown) throw thrown.error;
     throwIfAborted(signal);
     if (!failure) return value as T;
-    if (failure.lacks) throw new Lacking(failure.message, failure.lacks);
+    if (failure.missing) throw new NeedsFetchError(failure.message, failure.missing);
     const cause = failure.cause && new Error(failure.cause);
     throw new SpringtimeError(failure.code as ErrorCode, context.spell(failure.message), cause);
   } finally {

@@ -23,7 +23,7 @@ pub use dataset::{
 };
 pub use diagnostics::Findings;
 pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePlan, TableValues};
-pub use extracts::{CopyTask, ExtractSpec, check_extract, write_extract};
+pub use extracts::{ExtractSpec, ExtractTask, check_extract, write_extract};
 pub use grid::{Coverage, Extent, project};
 pub use request::{
     Accumulation, Area, Derivation, Edge, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator,

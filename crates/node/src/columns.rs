@@ -111,14 +111,14 @@ pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Arra
 
 /// A number for each row, in the order in which distinct ones are first seen.
 #[napi(object, object_from_js = false)]
-pub struct Numbered {
+pub struct Factorized {
     pub of_row: Uint32Array,
     /// For each number, the first row that has it, and how many do.
     pub first_rows: Uint32Array,
     pub counts: Uint32Array,
 }
 
-impl From<springtime_core::Factorized> for Numbered {
+impl From<springtime_core::Factorized> for Factorized {
     fn from(numbered: springtime_core::Factorized) -> Self {
         Self { of_row: lend(numbered.codes), first_rows: lend(numbered.first_items), counts: lend(numbered.counts) }
     }

@@ -41,7 +41,7 @@ pub fn check_extract(spec: ExtractSpec, job: &Job, done: Done<bool>) -> napi::Re
 
 /// Those of the ranges that the fetched parts at `path` do not hold.
 #[napi]
-pub fn lacking_ranges(path: String, wanted: Vec<(f64, f64)>) -> napi::Result<Vec<(f64, f64)>, &'static str> {
+pub fn missing_ranges(path: String, wanted: Vec<(f64, f64)>) -> napi::Result<Vec<(f64, f64)>, &'static str> {
     let wanted = wanted.into_iter().map(|(start, end)| start as u64..end as u64).collect();
     throwing(|| Ok(results::ranges(&core::Fetched::new(Path::new(&path))?.lacking(wanted)?)))
 }

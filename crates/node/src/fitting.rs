@@ -15,10 +15,10 @@ pub const NEVER_ERROR: f64 = fitting::NEVER_ERROR;
 
 /// A model, and where its parameters are looked for.
 #[napi]
-pub struct Space(fitting::ParameterSpace);
+pub struct ParameterSpace(fitting::ParameterSpace);
 
 #[napi]
-impl Space {
+impl ParameterSpace {
     /// `bounds` are the user's own. The others follow the observed days.
     #[napi(constructor)]
     pub fn new(
@@ -72,7 +72,7 @@ impl Records {
 
     /// `folds` is empty, or has a number from 0 for each record.
     #[napi]
-    pub fn fit(&self, space: &Space, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
+    pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
         let (records, space, folds) = (self.0.clone(), space.0.clone(), folds.to_vec());
         job.start(done, move |context| {
             let fitting::Fitted { values, predicted, held_out } = fitting::fit(&space, &records, &folds, context)?;

@@ -24,7 +24,7 @@ pub struct FileSpec {
     pub path: String,
     pub years: Option<(i32, i32)>,
     /// Extracts that may hold some of its values.
-    pub copies: Option<Vec<String>>,
+    pub extracts: Option<Vec<String>>,
 }
 
 #[napi(object, object_to_js = false)]
@@ -68,7 +68,7 @@ impl From<SeriesSpec> for core::SeriesSpec {
         let file = |file: FileSpec| core::FileSpec {
             location: location(file.path),
             years: file.years.map(years),
-            copies: file.copies.into_iter().flatten().map(location).collect(),
+            extracts: file.extracts.into_iter().flatten().map(location).collect(),
         };
         let selector = |(name, value)| match value {
             Either::A(number) => (name, core::Selector::Number(number)),

@@ -17,11 +17,11 @@ pub struct Failure {
     /// The operating system's own words.
     pub cause: Option<String>,
     /// Given if the job can succeed once these have been fetched.
-    pub lacks: Option<Vec<Lack>>,
+    pub missing: Option<Vec<MissingRanges>>,
 }
 
 #[napi(object, object_from_js = false)]
-pub struct Lack {
+pub struct MissingRanges {
     pub path: String,
     /// Each is a first byte and the one after the last.
     pub ranges: Vec<(f64, f64)>,
@@ -39,14 +39,14 @@ impl From<core::Error> for Failure {
             core::Error::Damaged { reason, .. } | core::Error::WriteFailed { reason, .. } => Some(reason.clone()),
             _ => std::error::Error::source(&error).map(ToString::to_string),
         };
-        let lack = |lack: &core::MissingRanges| Lack {
+        let lack = |lack: &core::MissingRanges| MissingRanges {
             path: lack.path.display().to_string(),
             ranges: ranges(&lack.ranges),
             are_values: lack.are_values,
         };
-        let lacks =
-            if let core::Error::NeedsFetch(lacks) = &error { Some(lacks.iter().map(lack).collect()) } else { None };
-        Self { code: error.code(), message: error.to_string(), cause, lacks }
+        let missing =
+            if let core::Error::NeedsFetch(missing) = &error { Some(missing.iter().map(lack).collect()) } else { None };
+        Self { code: error.code(), message: error.to_string(), cause, missing }
     }
 }
 

@@ -8,7 +8,7 @@ use springtime_core::{Error, JobContext, Result};
 use springtime_table as rows;
 
 use crate::arrays::{hold, lend};
-use crate::columns::{Numbered, PackedTexts};
+use crate::columns::{Factorized, PackedTexts};
 use crate::job::{Done, Job, throwing};
 
 /// With a decimal point or comma; NaN for anything else.
@@ -71,7 +71,7 @@ pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<S
 
 /// What a column of numbers is expected to hold.
 #[napi(object, object_to_js = false)]
-pub struct Usual {
+pub struct ValidRange {
     pub low: f64,
     pub high: f64,
     pub whole: bool,
@@ -90,7 +90,7 @@ pub struct ParsedNumbers {
 
 /// What the texts of a column are like.
 #[napi(object, object_from_js = false)]
-pub struct Survey {
+pub struct ColumnProfile {
     /// Absent if some text is neither missing nor a number that would print as it was written.
     pub values: Option<Float64Array>,
     pub has_number: bool,
@@ -150,8 +150,8 @@ impl Fields {
     }
 
     #[napi]
-    pub fn numbers(&self, column: u32, usual: Usual, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
-        let Usual { low, high, whole, missing } = usual;
+    pub fn numbers(&self, column: u32, usual: ValidRange, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
+        let ValidRange { low, high, whole, missing } = usual;
         let is_usual = move |number: f64| (low..=high).contains(&number) && (!whole || number as i64 as f64 == number);
         self.start(job, done, move |sheet, context| {
             let (values, others, has_comma) = sheet.numbers(column as usize, &missing, is_usual, context)?;
@@ -169,10 +169,10 @@ impl Fields {
 
     /// `missing` are matched in any letter case.
     #[napi]
-    pub fn survey(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<Survey>) -> napi::Result<()> {
+    pub fn profile(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<ColumnProfile>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
-            let (survey, values) = sheet.survey(column as usize, &missing, context)?;
-            Ok(Survey {
+            let (survey, values) = sheet.profile(column as usize, &missing, context)?;
+            Ok(ColumnProfile {
                 values: (!survey.has_text).then(|| lend(values)),
                 has_number: survey.has_number,
                 has_marker: survey.has_marker,
@@ -193,7 +193,7 @@ impl Fields {
 
     /// Numbers the rows by their texts in some columns.
     #[napi]
-    pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Numbered>) -> napi::Result<()> {
+    pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Factorized>) -> napi::Result<()> {
         let columns = Vec::from_iter(columns.into_iter().map(|column| column as usize));
         self.start(job, done, move |sheet, context| sheet.distinct(&columns, context).map(Into::into))
     }

@@ -25,7 +25,7 @@ pub struct Source(pub(crate) Arc<core::Source>);
 
 /// What a plan needs of one variable in one file.
 #[napi(object, object_from_js = false)]
-pub struct CopyTask {
+pub struct ExtractTask {
     /// The variable's index.
     pub series: u32,
     pub source: String,
@@ -72,14 +72,14 @@ impl Source {
     }
 
     #[napi]
-    pub fn copy_tasks(&self, plan: Plan) -> napi::Result<Vec<CopyTask>, &'static str> {
-        let describe = |task: core::CopyTask| CopyTask {
+    pub fn extract_tasks(&self, plan: Plan) -> napi::Result<Vec<ExtractTask>, &'static str> {
+        let describe = |task: core::ExtractTask| ExtractTask {
             series: task.input as u32,
             source: task.source.display().to_string(),
             label: task.label(),
             done: task.done.map(|path| path.display().to_string()),
         };
-        throwing(|| Ok(self.0.copy_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
+        throwing(|| Ok(self.0.extract_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
     }
 
     /// Fails for lack of fetched bytes unless all in the plan's years and areas are here.
@@ -91,11 +91,13 @@ impl Source {
 
     /// Of the plan's task at `index`.
     #[napi]
-    pub fn write_copy(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    pub fn write_extract(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let (source, plan) = (self.0.clone(), core_plan(plan)?);
         job.start(done, move |context| {
             context.require(core::ExecutionTier::Heavy)?;
-            source.write_copy(&source.copy_tasks(&plan)?[index as usize], Path::new(&path), context).map(|()| true)
+            source
+                .write_extract(&source.extract_tasks(&plan)?[index as usize], Path::new(&path), context)
+                .map(|()| true)
         })
     }
 

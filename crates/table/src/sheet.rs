@@ -9,7 +9,7 @@ use springtime_runtime::{Error, ExecutionTier, Factorized, JobContext, Result, W
 use super::column::{RUN, Shared, Texts};
 use super::lines::field;
 use super::numbers::{parse_number, parse_point, trim};
-use super::survey::Survey;
+use super::profile::ColumnProfile;
 
 /// Bytes that are known to be text, few enough for 32-bit positions.
 #[derive(Clone)]
@@ -32,7 +32,7 @@ impl Deref for Utf8 {
 
 /// Some consecutive rows.
 #[derive(Default)]
-pub(crate) struct Piece {
+pub(crate) struct RowBatch {
     /// For each row, where each of its fields starts and where a further one would.
     pub starts: Vec<u32>,
     /// The line of the file on which each row starts.
@@ -43,13 +43,13 @@ pub struct Sheet {
     text: Utf8,
     pub header: Vec<String>,
     quoted: bool,
-    pieces: Vec<Piece>,
+    pieces: Vec<RowBatch>,
     /// The row after each piece's last.
     ends: Vec<usize>,
 }
 
 impl Sheet {
-    pub(crate) fn new(text: Utf8, header: Vec<String>, quoted: bool, pieces: Vec<Piece>) -> Self {
+    pub(crate) fn new(text: Utf8, header: Vec<String>, quoted: bool, pieces: Vec<RowBatch>) -> Self {
         let ends = pieces.iter().scan(0, |end, piece| {
             *end += piece.lines.len();
             Some(*end)
@@ -70,7 +70,7 @@ impl Sheet {
         }
         let text =
             Utf8::new(text.into_bytes().into()).ok_or_else(|| Error::Internal("a table's text is too long".into()))?;
-        Ok(Self::new(text, header, false, vec![Piece { starts, lines }]))
+        Ok(Self::new(text, header, false, vec![RowBatch { starts, lines }]))
     }
 
     pub fn row_count(&self) -> usize {
@@ -78,7 +78,7 @@ impl Sheet {
     }
 
     /// The piece that holds a row, and its number there.
-    fn find(&self, row: usize) -> Option<(&Piece, usize)> {
+    fn find(&self, row: usize) -> Option<(&RowBatch, usize)> {
         let index = self.ends.partition_point(|&end| end <= row);
         self.pieces.get(index).map(|piece| (piece, row + piece.lines.len() - self.ends[index]))
     }
@@ -92,7 +92,7 @@ impl Sheet {
         self.find(row).map_or("".into(), |(piece, row)| self.field_in(piece, row, column))
     }
 
-    fn field_in(&self, piece: &Piece, row: usize, column: usize) -> Cow<'_, str> {
+    fn field_in(&self, piece: &RowBatch, row: usize, column: usize) -> Cow<'_, str> {
         if column >= self.header.len() {
             return "".into();
         }
@@ -100,7 +100,7 @@ impl Sheet {
         field(&self.text, piece.starts[at], piece.starts[at + 1], self.quoted)
     }
 
-    fn fields_in<'a>(&'a self, piece: &'a Piece, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
+    fn fields_in<'a>(&'a self, piece: &'a RowBatch, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
         (0..piece.lines.len()).map(move |row| self.field_in(piece, row, column))
     }
 
@@ -108,7 +108,7 @@ impl Sheet {
     fn fill<T: Default + Clone + Send, R: Send>(
         &self,
         context: &JobContext,
-        work: impl Fn(&Piece, u32, &mut [T]) -> Result<R> + Sync,
+        work: impl Fn(&RowBatch, u32, &mut [T]) -> Result<R> + Sync,
     ) -> Result<(Vec<T>, Vec<R>)> {
         if self.row_count() > 10_000 {
             context.require(ExecutionTier::Light)?;
@@ -161,10 +161,15 @@ impl Sheet {
     }
 
     /// What a column is like, and its numbers unless it has text.
-    pub fn survey(&self, column: usize, missing: &[String], context: &JobContext) -> Result<(Survey, Vec<f64>)> {
+    pub fn profile(
+        &self,
+        column: usize,
+        missing: &[String],
+        context: &JobContext,
+    ) -> Result<(ColumnProfile, Vec<f64>)> {
         let has_text = AtomicBool::new(false);
         let (values, surveys) = self.fill(context, |piece, _, values: &mut [f64]| {
-            let mut survey = Survey::default();
+            let mut survey = ColumnProfile::default();
             for (value, text) in
                 values.iter_mut().zip(self.fields_in(piece, column)).take_while(|_| !has_text.load(Relaxed))
             {
@@ -175,7 +180,7 @@ impl Sheet {
             }
             Ok(survey)
         })?;
-        let survey = surveys.into_iter().fold(Survey::default(), Survey::and);
+        let survey = surveys.into_iter().fold(ColumnProfile::default(), ColumnProfile::and);
         Ok((survey, if survey.has_text { Vec::new() } else { values }))
     }
 
@@ -240,7 +245,7 @@ impl Sheet {
     pub fn keep(&self, rows: &[u32], context: &JobContext) -> Result<Self> {
         let stride = self.header.len() + 1;
         let pieces = Workers::all_if(rows.len() > RUN, context)?.map(rows.chunks(RUN).collect(), |rows| {
-            let mut kept = Piece::default();
+            let mut kept = RowBatch::default();
             for (piece, row) in rows.iter().filter_map(|&row| self.find(row as usize)) {
                 kept.starts.extend_from_slice(&piece.starts[row * stride..][..stride]);
                 kept.lines.push(piece.lines[row]);

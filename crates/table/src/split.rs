@@ -5,7 +5,7 @@ use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Workers};
 use super::column::Shared;
 use super::lines::{fields, is_blank, read_record, with_plain_line_ends};
 use super::numbers::trim;
-use super::sheet::{Piece, Sheet, Utf8};
+use super::sheet::{RowBatch, Sheet, Utf8};
 
 /// Text goes to the threads in pieces of about this many bytes.
 const PIECE_BYTES: usize = 1 << 20;
@@ -44,7 +44,7 @@ pub enum Split {
 struct Found {
     start: usize,
     end: usize,
-    piece: Piece,
+    piece: RowBatch,
     line_count: u32,
     odd_rows: Vec<OddRow>,
     swallowing: Vec<u32>,
@@ -123,12 +123,12 @@ fn read_piece(text: &str, start: usize, until: usize, width: usize, dialect: Dia
     let bytes = text.as_bytes().get(start..until).unwrap_or_default();
     let may_span_lines = quoted && memchr::memchr(b'"', bytes).is_some();
     let rows = memchr::memchr_iter(b'\n', bytes).count() + 1;
-    let piece = Piece {
+    let piece = RowBatch {
         starts: Vec::with_capacity((rows * (width + 1)).min(bytes.len() + rows + 1)),
         lines: Vec::with_capacity(rows),
     };
     let mut found = Found { start, end: start, piece, ..Found::default() };
-    let Piece { starts, lines } = &mut found.piece;
+    let RowBatch { starts, lines } = &mut found.piece;
     while found.end < until {
         let (first, row) = (starts.len(), lines.len() as u32);
         let Some(next) = read_record(text, found.end, delimiter, quoted, starts) else {

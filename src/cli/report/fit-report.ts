@@ -1,7 +1,7 @@
 /** The report of a fit. */
-import { count } from "../../basics/wording.js";
-import { type FitData, heldOutName } from "../../models/fit.js";
-import type { FittedModel } from "../../models/options.js";
+import { count } from "../../basics/messages.js";
+import { type FitData, heldOutName } from "../../fit/fit.js";
+import type { FittedModel } from "../../fit/options.js";
 import { html, type Markup } from "./html.js";
 import { Colours, drawValues } from "./maps.js";
 import { page, section } from "./page.js";
@@ -39,7 +39,7 @@ ${section("Errors by year", [html`<figure>${drawErrorsByYear(byYear)}</figure>`]
 ${section("To predict with it", [html`<p>Paste this among the <code>features</code> of a recipe:</p><pre style="white-space: pre-wrap">- ${JSON.stringify(best.feature, null, 1).replace(/\s*\n\s*/g, " ")}</pre>`])}
 </div>`;
   return page(
-    { ...table.facts, name, recipe },
+    { ...table.metadata, name, recipe },
     first,
     section("The other models", others.length > 0 ? [html`<div class="maps">${others.map(agreement)}</div>`] : []),
   );

@@ -1,6 +1,6 @@
 /** The report of a grid: maps of what was written. */
 import type { Context } from "../../basics/context.js";
-import type { GridPlan } from "../../cube/grid-plan.js";
+import type { GridPlan } from "../../engine/grid-plan.js";
 import { addon, type GridValues, type Plan, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import { html, type Markup } from "./html.js";
@@ -18,7 +18,7 @@ export async function renderGrid(about: About, grid: GridPlan, path: string, con
   for (const name of grid.variables.slice(0, MOST_VARIABLES)) {
     const spec = { name, stored: name, files: [{ path }], regularDaily: false };
     const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
-    const isFeature = grid.steps.features.some((feature) => feature.name === name);
+    const isFeature = grid.operations.features.some((feature) => feature.name === name);
     sections.push(await mapsOf(source, name, source.series()[0]?.hasTime ? shown : [undefined], isFeature, context));
   }
   const sizes = Object.entries(grid.sizes).map((pair) => pair.join(" "));

@@ -1,9 +1,9 @@
 /** What all reports share. A page needs no script and no network. */
 import { basename } from "node:path";
+import { listSome } from "../../basics/messages.js";
 import { packageVersion } from "../../basics/version.js";
 import type { Warning } from "../../basics/warnings.js";
-import { listSome } from "../../basics/wording.js";
-import type { Origin } from "../../tables/data.js";
+import type { Origin } from "../../table/data.js";
 import { html, Markup } from "./html.js";
 
 const STYLE = `

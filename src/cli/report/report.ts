@@ -1,7 +1,7 @@
 /** The report of a table. */
-import { count } from "../../basics/wording.js";
-import { type Column, isNumeric, type NumberColumn } from "../../tables/columns.js";
-import type { TableData } from "../../tables/data.js";
+import { count } from "../../basics/messages.js";
+import { type Column, isNumeric, type NumberColumn } from "../../table/columns.js";
+import type { TableData } from "../../table/data.js";
 import { html, type Markup } from "./html.js";
 import { drawPlaces, PLACE_KINDS } from "./maps.js";
 import { page, section } from "./page.js";
@@ -21,7 +21,7 @@ export function renderReport(name: string, table: TableData, recipe: string): st
   const span = years.length > 1 ? `, ${years[0]} to ${years.at(-1)}` : years.map((year) => `, ${year}`);
 
   return page(
-    { ...table.facts, name, recipe },
+    { ...table.metadata, name, recipe },
     html`<p>${count(table.numRows, "row")} x ${count(table.columns.length, "column")} at ${count(places.length, "place")}${span}</p>
 <div class="pair">
 ${section("Places", places.length > 0 ? [mapFigure(places)] : [])}

@@ -1,8 +1,8 @@
 /** The figures that the report draws. */
 
 import { addon } from "../../native/addon.js";
-import { type Column, type NumberColumn, periodOf, valueAt, withoutKeys } from "../../tables/columns.js";
-import type { TableData } from "../../tables/data.js";
+import { type Column, type NumberColumn, periodOf, valueAt, withoutKeys } from "../../table/columns.js";
+import type { TableData } from "../../table/data.js";
 
 export interface Place {
   x: number;
@@ -16,7 +16,7 @@ export function placesOf(table: TableData): Place[] {
   const [{ ofRow }, places] = [addon().distinctPlaces(longitudes, latitudes), [] as Place[]];
   const kinds = addon().placeKinds() as Place["kind"][];
   longitudes.forEach((x, row) => {
-    const [y, kind] = [latitudes[row] as number, kinds[table.facts.placeKinds?.[row] ?? 0] ?? "fine"];
+    const [y, kind] = [latitudes[row] as number, kinds[table.metadata.placeKinds?.[row] ?? 0] ?? "fine"];
     const number = ofRow[row] as number;
     if (!places[number] || kind !== "fine") places[number] = { x: x > 180 ? x - 360 : x, y, kind };
   });

@@ -3,7 +3,8 @@
 import type { RunOptions } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import type { Warning } from "../../basics/warnings.js";
-import { PointPlan } from "../../cube/point-plan.js";
+import type { Pipeline, PlannedDatasets } from "../../engine/pipeline.js";
+import { PointPlan } from "../../engine/point-plan.js";
 import {
   batchRows,
   type Column,
@@ -14,26 +15,25 @@ import {
   rowsWhere,
   sliceRows,
   takeAll,
-} from "../../tables/columns.js";
-import { TableData } from "../../tables/data.js";
-import { joinNamed } from "../../tables/join.js";
-import type { Flow, Parts } from "../../workflow/flow.js";
-import type { ShardFindings } from "./part.js";
-import { type Share, yearsOfShare } from "./share.js";
+} from "../../table/columns.js";
+import { TableData } from "../../table/data.js";
+import { joinNamed } from "../../table/join.js";
+import type { ShardFindings } from "./shard-file.js";
+import { type Shard, yearsOfShard } from "./shard-years.js";
 
 /** The first column of a part: each row's position in the whole table. No user's column can have this name. */
 const POSITION = "";
 
 /** The years that there are to share out. */
-export function yearsOfParts(parts: Parts): number[] {
+export function yearsOfDatasets(parts: PlannedDatasets): number[] {
   const tables = [...parts.values()].map((part) => (part instanceof PointPlan ? part.keys() : part));
   return [...new Set(tables.flatMap((table) => (table.columnNames.includes("year") ? table.distinctYears : [])))];
 }
 
-export async function computeShare(
-  flow: Flow,
-  parts: Parts,
-  share: Share,
+export async function computeShard(
+  flow: Pipeline,
+  parts: PlannedDatasets,
+  share: Shard,
   options: RunOptions,
 ): Promise<{ columns: readonly Column[]; findings: ShardFindings }> {
   const keys = [...parts].map(([name, part]): [string, TableData] => {
@@ -44,15 +44,22 @@ export async function computeShare(
         "Shards are split by year, so every dataset needs its year and geometry.",
       );
     }
-    return [name, new TableData([table.year, table.geometry], { ...table.facts, warnings: [], placeKinds: undefined })];
+    return [
+      name,
+      new TableData([table.year, table.geometry], { ...table.metadata, warnings: [], placeKinds: undefined }),
+    ];
   });
   // A join never mixes years, so a share's rows keep the order that they have in the whole.
   const whole = await joinNamed(keys, { signal: options.signal, onWarning: options.onWarning });
-  const [yearOfRow, own] = [whole.numbers("year"), new Set(yearsOfShare(whole.distinctYears, share))];
+  const [yearOfRow, own] = [whole.numbers("year"), new Set(yearsOfShard(whole.distinctYears, share))];
   const positions = await rowsWhere(yearOfRow.length, (row) => own.has(yearOfRow[row] as number));
   // The join of the whole has already counted the ambiguous rows of all shares.
   const onWarning = (warning: Warning): unknown => warning.code === "AMBIGUOUS_JOIN" || options.onWarning?.(warning);
-  const { columns, facts, numRows } = await flow.join(parts, { ...options, onWarning }, (year) => own.has(year));
+  const {
+    columns,
+    metadata: facts,
+    numRows,
+  } = await flow.join(parts, { ...options, onWarning }, (year) => own.has(year));
   const position = numberColumn(POSITION, new Float64Array(positions));
   const finished = await flow.finish(new TableData([position, ...columns], facts), options);
   const findings = { format: 1, reads: facts.findings ?? [], rowsDropped: numRows - finished.numRows } as const;
@@ -60,7 +67,7 @@ export async function computeShare(
 }
 
 /** Takes each part's batches in order of position, and holds about one batch of each. */
-export async function* mergeShares(parts: readonly AsyncIterator<Column[]>[]): AsyncGenerator<Column[]> {
+export async function* mergeShards(parts: readonly AsyncIterator<Column[]>[]): AsyncGenerator<Column[]> {
   const positionsOf = (columns: Column[]): Float64Array => (columns[0] as NumberColumn).numbers.values;
   let open = parts.map((batches) => ({ batches, rows: [] as Column[] }));
   let [ready, readyRows]: [Column[][], number] = [[], 0];

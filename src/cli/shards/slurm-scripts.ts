@@ -1,5 +1,5 @@
 /** The shell scripts for Slurm. Users' text appears only as quoted words, never in a comment or an #SBATCH line. */
-import { shellWords } from "../../basics/wording.js";
+import { shellWords } from "../../basics/messages.js";
 
 export interface Submission {
   readonly folder: string;

@@ -3,11 +3,11 @@
 import type { Context } from "../../basics/context.js";
 import { addon, type Warning } from "../../native/addon.js";
 import { callNative, reportWarnings } from "../../native/jobs.js";
-import { warnOfDroppedRows } from "../../tables/preparation.js";
-import type { Part } from "./part.js";
+import { warnOfDroppedRows } from "../../table/preparation.js";
+import type { ShardFile } from "./shard-file.js";
 
 /** Shards of releases before 0.3.0 have no findings, so their warnings are repeated as text. */
-export function mergeWarnings(parts: readonly Part[], context: Context): void {
+export function mergeWarnings(parts: readonly ShardFile[], context: Context): void {
   const inWords = (reads: string[]): Warning[] => callNative(() => addon().mergeFindings(reads));
   for (const { warnings, findings } of parts) {
     const counted = findings?.reads.flatMap((read) => inWords([read])).map(({ message }) => context.spell(message));

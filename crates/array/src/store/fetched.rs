@@ -16,7 +16,7 @@ use super::ranges::{Ranges, Store};
 const FORMAT: &str = "springtime-js ranges 1 ";
 
 #[derive(Clone, Copy)]
-struct Piece {
+struct RowBatch {
     address: u64,
     end: u64,
     /// Where it is in the local file.
@@ -25,7 +25,7 @@ struct Piece {
 
 /// Ascending and apart.
 #[derive(Default)]
-struct Pieces(Vec<Piece>);
+struct Pieces(Vec<RowBatch>);
 
 pub struct Fetched {
     path: PathBuf,
@@ -60,9 +60,9 @@ impl Fetched {
         }
         all.sort_unstable_by_key(|piece| piece.address);
         let mut pieces = Pieces::default();
-        for Piece { address, end, offset } in all {
+        for RowBatch { address, end, offset } in all {
             let start = pieces.0.last().map_or(address, |last| last.end.max(address));
-            pieces.0.extend((start < end).then(|| Piece { address: start, end, offset: offset + start - address }));
+            pieces.0.extend((start < end).then(|| RowBatch { address: start, end, offset: offset + start - address }));
         }
         let pieces = Arc::new(pieces);
         *self.known.lock() = pieces.clone();
@@ -75,15 +75,15 @@ fn first_line(path: &Path) -> io::Result<String> {
 }
 
 /// A line that was cut short lacks its semicolon.
-fn piece_in(line: &str) -> Option<Piece> {
+fn piece_in(line: &str) -> Option<RowBatch> {
     let numbers: Vec<u64> =
         line.strip_suffix(';')?.split(' ').map(|number| number.parse().ok()).collect::<Option<_>>()?;
     let [address, length, offset] = numbers[..] else { return None };
-    Some(Piece { address, end: address.checked_add(length)?, offset })
+    Some(RowBatch { address, end: address.checked_add(length)?, offset })
 }
 
 impl Pieces {
-    fn touching(&self, range: &Range<u64>) -> impl Iterator<Item = &Piece> + use<'_> {
+    fn touching(&self, range: &Range<u64>) -> impl Iterator<Item = &RowBatch> + use<'_> {
         let (from, end) = (self.0.partition_point(|piece| piece.end <= range.start), range.end);
         self.0[from..].iter().take_while(move |piece| piece.address < end)
     }

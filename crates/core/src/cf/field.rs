@@ -5,9 +5,9 @@ use std::sync::{Arc, LazyLock};
 use springtime_array::ArrayFile;
 use springtime_runtime::{Cache, Error, Result};
 
+use super::axis_check::has_outlier;
 use super::horizontal::Horizontal;
 use super::packing::Packing;
-use super::stray::has_stray_value;
 use super::time_coordinate::{Times, read_times};
 
 /// By file and variable.
@@ -42,8 +42,7 @@ impl Field {
         let horizontal = Horizontal::of(header, variable).map_err(|reason| refuse(&reason))?;
         let times = read_times(path, header, variable)?;
         let coordinates = horizontal.axes.into_iter().flatten().chain(times.as_ref().map(|times| times.coordinate));
-        let stray =
-            coordinates.map(|index| &header.variables[index]).find(|v| v.numbers().is_some_and(has_stray_value));
+        let stray = coordinates.map(|index| &header.variables[index]).find(|v| v.numbers().is_some_and(has_outlier));
         Ok(Self {
             horizontal,
             times,

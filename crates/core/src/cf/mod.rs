@@ -1,33 +1,33 @@
 //! What the CF conventions make of a header: time, packing, units, which dimensions are space, and series across files.
 
+mod axis_check;
 mod cadence;
 mod calendar;
 mod centres;
 mod coordinates;
-mod copies;
+mod extract_format;
 mod field;
 mod horizontal;
 mod hyperslab;
 mod mapping;
-pub mod meaning;
 mod new_axes;
 mod packing;
 mod segment;
 mod series;
 mod step;
-mod stray;
 mod time;
 mod time_coordinate;
 mod time_units;
 mod timeline;
 mod timing;
 mod units;
+pub mod variable_heuristics;
 
 pub use cadence::Cadence;
 pub use calendar::{Calendar, DAY, Date};
 pub use centres::{CentreReader, Degrees};
 pub use coordinates::{data_variables, is_called_degrees, is_rotated, is_surely_degrees, unpacked};
-pub use copies::{COPIED_VARIABLE, header_of_copy};
+pub use extract_format::{EXTRACT_VARIABLE, extract_header};
 pub use field::Field;
 pub use horizontal::Horizontal;
 pub use hyperslab::Hyperslab;
@@ -36,7 +36,7 @@ pub use new_axes::{TimeScale, space_coordinates};
 pub use packing::{Packing, shortest_f32};
 pub use segment::{Segment, Selector};
 pub use series::{FileSpec, Series, SeriesSpec};
-pub use step::Basis;
+pub use step::StepSource;
 pub use time_coordinate::PERIOD_ATTRIBUTE;
 pub use timeline::Timeline;
 pub use timing::{Stated, Timing};

@@ -7,9 +7,9 @@ use springtime_runtime::{Error, JobContext, Result};
 
 use super::cadence::Cadence;
 use super::coordinates::data_variables;
-use super::copies::adopt_copies;
+use super::extract_format::attach_extracts;
 use super::segment::{Segment, Selector};
-use super::step::Basis;
+use super::step::StepSource;
 use super::timeline::Timeline;
 use super::timing::{Stated, Timing};
 use crate::request::{Derivation, Step, Years};
@@ -20,12 +20,12 @@ pub struct FileSpec {
     /// Takes only these years from the file.
     pub years: Option<Years>,
     /// Extracts that may hold some of its values.
-    pub copies: Vec<Location>,
+    pub extracts: Vec<Location>,
 }
 
 impl From<Location> for FileSpec {
     fn from(location: Location) -> Self {
-        Self { location, years: None, copies: Vec::new() }
+        Self { location, years: None, extracts: Vec::new() }
     }
 }
 
@@ -74,7 +74,7 @@ impl Series {
                         unusable_copies,
                     });
                 }
-                unusable_copies.extend(adopt_copies(&mut segment, &wanted.copies, context)?);
+                unusable_copies.extend(attach_extracts(&mut segment, &wanted.extracts, context)?);
                 segments.push(segment);
             } else if spec.regular_daily {
                 return Err(unknown_variable(spec, std::slice::from_ref(file)));
@@ -121,7 +121,7 @@ impl Series {
 
     /// Whether the `step` of its spec is what its steps now are.
     pub fn took_step(&self) -> bool {
-        self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.basis == Basis::Stated)
+        self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.basis == StepSource::Stated)
     }
 }
 
@@ -171,9 +171,9 @@ fn check_alike(segments: &[Segment]) -> Result<()> {
         let Timeline { cadence, .. } = alone.timeline;
         // A file of one or two blocks may hold only a year's short last one.
         let is_telling = match alone.basis {
-            Basis::Bounds if matches!(cadence, Cadence::Months(_)) => true,
-            Basis::Bounds | Basis::Spacing => segment.steps.len() >= 3,
-            Basis::Stated | Basis::Guess(_) => false,
+            StepSource::Bounds if matches!(cadence, Cadence::Months(_)) => true,
+            StepSource::Bounds | StepSource::Spacing => segment.steps.len() >= 3,
+            StepSource::Stated | StepSource::Guess(_) => false,
         };
         is_telling.then(|| cadence.to_string())
     })

@@ -7,7 +7,7 @@ use super::calendar::{Calendar, DAY};
 
 /// What the files of a series say about its steps.
 #[derive(Clone, Copy)]
-pub struct Evidence<'a> {
+pub struct StepEvidence<'a> {
     pub calendar: Calendar,
     /// Ascending, and never empty.
     pub times: &'a [i64],
@@ -18,7 +18,7 @@ pub struct Evidence<'a> {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Basis {
+pub enum StepSource {
     Bounds,
     Spacing,
     /// The user or the product says so.
@@ -28,27 +28,27 @@ pub enum Basis {
 }
 
 #[derive(Clone, Debug)]
-pub struct Finding {
+pub struct DetectedStep {
     pub cadence: Cadence,
-    pub basis: Basis,
+    pub basis: StepSource,
 }
 
-impl Finding {
+impl DetectedStep {
     fn guess(cadence: Cadence, doubt: impl Into<String>) -> Self {
-        Self { cadence, basis: Basis::Guess(doubt.into()) }
+        Self { cadence, basis: StepSource::Guess(doubt.into()) }
     }
 
     pub fn is_guess(&self) -> bool {
-        matches!(self.basis, Basis::Guess(_))
+        matches!(self.basis, StepSource::Guess(_))
     }
 
     /// Whether a step of another length would not go against the files.
-    pub fn allows(&self, stated: Cadence, evidence: Evidence) -> bool {
+    pub fn allows(&self, stated: Cadence, evidence: StepEvidence) -> bool {
         let is_open = match self.basis {
-            Basis::Guess(_) => true,
+            StepSource::Guess(_) => true,
             // Stamps a month apart may be single days, but not years.
-            Basis::Spacing => stated.longest_seconds() < self.cadence.longest_seconds(),
-            Basis::Bounds | Basis::Stated => false,
+            StepSource::Spacing => stated.longest_seconds() < self.cadence.longest_seconds(),
+            StepSource::Bounds | StepSource::Stated => false,
         };
         // December to February is no quarter.
         let is_season = stated == Cadence::Months(3) && evidence.times.len() > 1 && !marks_a_quarter(evidence);
@@ -57,18 +57,20 @@ impl Finding {
 }
 
 /// The error is a reason for refusing the file.
-pub fn find_step(evidence: Evidence) -> Result<Finding, String> {
+pub fn find_step(evidence: StepEvidence) -> Result<DetectedStep, String> {
     Ok(by_bounds(evidence)?.unwrap_or_else(|| by_spacing(evidence)))
 }
 
-fn by_bounds(evidence @ Evidence { calendar, times, spans, hint }: Evidence) -> Result<Option<Finding>, String> {
+fn by_bounds(
+    evidence @ StepEvidence { calendar, times, spans, hint }: StepEvidence,
+) -> Result<Option<DetectedStep>, String> {
     let mut by_length = spans.to_vec();
     by_length.sort_by_key(|(start, end)| end - start);
     let (Some(&(start, end)), Some(&(first, last))) = (by_length.get(spans.len() / 2), by_length.last()) else {
         return Ok(None);
     };
     let (days, most_days) = ((end - start) / DAY, (last - first + DAY / 2) / DAY);
-    let found = |cadence| Ok(Some(Finding { cadence, basis: Basis::Bounds }));
+    let found = |cadence| Ok(Some(DetectedStep { cadence, basis: StepSource::Bounds }));
     let refusal = || {
         let advice = if times.len() == 1 {
             "If it is a constant or a long-term mean, set step: none"
@@ -87,7 +89,7 @@ fn by_bounds(evidence @ Evidence { calendar, times, spans, hint }: Evidence) -> 
         return Ok(Some(if spaced.cadence.is_finer_than_a_day() {
             spaced
         } else {
-            Finding::guess(Cadence::DAILY, doubt)
+            DetectedStep::guess(Cadence::DAILY, doubt)
         }));
     }
 
@@ -122,19 +124,19 @@ fn by_bounds(evidence @ Evidence { calendar, times, spans, hint }: Evidence) -> 
             spaced if !spaced.is_guess() && (days..=days + 2).contains(&(spaced.cadence.longest_seconds() / DAY)) => {
                 spaced
             }
-            _ if is_regular => Finding { cadence: Cadence::Seconds(end - start), basis: Basis::Bounds },
-            spaced => Finding::guess(spaced.cadence, format!("its bounds give uneven steps of about {days} days")),
+            _ if is_regular => DetectedStep { cadence: Cadence::Seconds(end - start), basis: StepSource::Bounds },
+            spaced => DetectedStep::guess(spaced.cadence, format!("its bounds give uneven steps of about {days} days")),
         })),
     }
 }
 
-fn by_spacing(evidence @ Evidence { calendar, times, hint, .. }: Evidence) -> Finding {
+fn by_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: StepEvidence) -> DetectedStep {
     let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
     let Some(shortest) = gaps.clone().min() else {
-        return Finding::guess(hint.unwrap_or(Cadence::DAILY), "it has a single time stamp and no bounds");
+        return DetectedStep::guess(hint.unwrap_or(Cadence::DAILY), "it has a single time stamp and no bounds");
     };
     let common = gaps.fold(0, |common, gap| if gap == common { common } else { gcd(common, gap) });
-    let sure = |cadence| Finding { cadence, basis: Basis::Spacing };
+    let sure = |cadence| DetectedStep { cadence, basis: StepSource::Spacing };
     let next_days = times.windows(2).filter(|pair| pair[1].div_euclid(DAY) - pair[0].div_euclid(DAY) == 1);
     let is_mostly_daily = 2 * next_days.count() >= times.len();
     if common == DAY && is_mostly_daily {
@@ -152,35 +154,37 @@ fn by_spacing(evidence @ Evidence { calendar, times, hint, .. }: Evidence) -> Fi
     match as_blocks(evidence) {
         // Even stamps, such as weekly ones, need not have anything to do with 1 January.
         Some((days, from_start)) if from_start || !is_even => sure(Cadence::Blocks(days)),
-        _ if in_months => Finding::guess(Cadence::Months(1), "its stamps are a month or more apart, on differing days"),
+        _ if in_months => {
+            DetectedStep::guess(Cadence::Months(1), "its stamps are a month or more apart, on differing days")
+        }
         _ if is_even && times.len() > 2 => sure(Cadence::Seconds(common)),
         _ if common % DAY == 0 && common > DAY => {
-            Finding::guess(Cadence::Seconds(common), "it has few or uneven stamps, and no bounds")
+            DetectedStep::guess(Cadence::Seconds(common), "it has few or uneven stamps, and no bounds")
         }
         // Daily files need not agree on the time of day.
         _ if is_mostly_daily => sure(Cadence::DAILY),
-        _ => Finding::guess(Cadence::DAILY, "its stamps are unevenly spaced, and mostly several days apart"),
+        _ => DetectedStep::guess(Cadence::DAILY, "its stamps are unevenly spaced, and mostly several days apart"),
     }
 }
 
 /// Stamps a year apart may be each year's mean, or every June's.
-fn as_years(Evidence { calendar, times, hint, .. }: Evidence) -> Option<Finding> {
+fn as_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<DetectedStep> {
     let day_in_year = |&time: &i64| time.div_euclid(DAY) - calendar.year_start(calendar.year_of(time));
     let (earliest, latest) = (times.iter().map(day_in_year).min()?, times.iter().map(day_in_year).max()?);
     if latest - earliest > 2 {
         return None;
     }
     if hint == Some(Cadence::Months(12)) {
-        return Some(Finding { cadence: Cadence::Months(12), basis: Basis::Spacing });
+        return Some(DetectedStep { cadence: Cadence::Months(12), basis: StepSource::Spacing });
     }
     let date = calendar.date_of(times[0]);
     let marks_a_year = matches!((date.month, date.day), (1, 1) | (6, 30) | (7, 1 | 2) | (12, 30 | 31));
     let cadence = Cadence::Months(if marks_a_year { 12 } else { 1 });
-    Some(Finding::guess(cadence, "its stamps are a year apart, and it has no bounds"))
+    Some(DetectedStep::guess(cadence, "its stamps are a year apart, and it has no bounds"))
 }
 
 /// `None` unless the stamps keep their place in the month.
-fn as_months(evidence @ Evidence { calendar, times, .. }: Evidence) -> Option<Finding> {
+fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> Option<DetectedStep> {
     let places = Vec::from_iter(
         times
             .iter()
@@ -200,26 +204,29 @@ fn as_months(evidence @ Evidence { calendar, times, .. }: Evidence) -> Option<Fi
         |time: i64| i64::from(calendar.date_of(time).year) * 12 + i64::from(calendar.date_of(time).month);
     let apart = times.windows(2).fold(0, |common, pair| gcd(common, month_number(pair[1]) - month_number(pair[0])));
     Some(match apart {
-        1 => Finding { cadence: Cadence::Months(1), basis: Basis::Spacing },
+        1 => DetectedStep { cadence: Cadence::Months(1), basis: StepSource::Spacing },
         3 if marks_a_quarter(evidence) => {
-            Finding::guess(Cadence::Months(3), "its stamps are 3 months apart, and it has no bounds")
+            DetectedStep::guess(Cadence::Months(3), "its stamps are 3 months apart, and it has no bounds")
         }
-        3 => Finding::guess(
+        3 => DetectedStep::guess(
             Cadence::Months(1),
             "its stamps are 3 months apart, as those of seasons are, and it has no bounds",
         ),
-        _ => Finding::guess(Cadence::Months(1), format!("its stamps are {apart} months apart, and it has no bounds")),
+        _ => DetectedStep::guess(
+            Cadence::Months(1),
+            format!("its stamps are {apart} months apart, and it has no bounds"),
+        ),
     })
 }
 
 /// Whether the first stamp is at the start, middle or end of a quarter of the calendar.
-fn marks_a_quarter(Evidence { calendar, times, .. }: Evidence) -> bool {
+fn marks_a_quarter(StepEvidence { calendar, times, .. }: StepEvidence) -> bool {
     let date = calendar.date_of(times[0]);
     matches!((date.month % 3, date.day), (1, 1 | 2) | (2, 1 | 13..=17) | (0, 29..=31))
 }
 
 /// The days of a block, if every stamp has the same place in one, and whether that place is its first day.
-fn as_blocks(Evidence { calendar, times, .. }: Evidence) -> Option<(u32, bool)> {
+fn as_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32, bool)> {
     let mut gaps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_unstable();
     let usual = gaps.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).filter(|same| same.len() > 1)?[0];

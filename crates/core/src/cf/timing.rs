@@ -5,14 +5,14 @@ use springtime_runtime::{Error, Result};
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
 use super::segment::Segment;
-use super::step::{Basis, Evidence, Finding, find_step};
+use super::step::{DetectedStep, StepEvidence, StepSource, find_step};
 use super::time::TimeAxis;
 use super::timeline::Timeline;
 use crate::request::Step;
 
 pub struct Timing {
     pub timeline: Timeline,
-    pub basis: Basis,
+    pub basis: StepSource,
     /// Whether the files have bounds that their steps were placed by.
     pub is_bounded: bool,
     /// The start of each month, quarter or year whose bounds fall clearly short of it.
@@ -42,12 +42,12 @@ impl Timing {
         // One of the two is wrong. Resampling tools average bounds, which leaves them the length of the old step.
         let by_stamps = Self::by(segments, first, false, stated)?;
         let (timing, followed) = match Self::by(segments, first, true, stated) {
-            _ if by_stamps.basis == Basis::Stated => return Ok(Some(by_stamps)),
+            _ if by_stamps.basis == StepSource::Stated => return Ok(Some(by_stamps)),
             Ok(by_bounds) if by_bounds.timeline.cadence == by_stamps.timeline.cadence => (by_bounds, "bounds"),
             _ => (by_stamps, "stamps"),
         };
         let doubt = format!("its stamps lie outside their bounds, and the {followed} were followed");
-        Ok(Some(Self { basis: Basis::Guess(doubt), ..timing }))
+        Ok(Some(Self { basis: StepSource::Guess(doubt), ..timing }))
     }
 
     fn by(segments: &[Segment], first: &TimeAxis, uses_bounds: bool, stated: Stated) -> Result<Self> {
@@ -69,17 +69,17 @@ impl Timing {
         let (times, doubt) =
             if spans.is_empty() || local != utc { choose_zone(calendar, utc, local) } else { (utc, None) };
 
-        let evidence = Evidence { calendar, times: &times, spans: &spans, hint: first.hint };
+        let evidence = StepEvidence { calendar, times: &times, spans: &spans, hint: first.hint };
         let mut finding = find_step(evidence).map_err(|reason| Error::unsupported(segments[0].file.path(), reason))?;
         if let Some(doubt) = doubt.filter(|_| !finding.cadence.is_finer_than_a_day()) {
-            finding.basis = Basis::Guess(doubt.into());
+            finding.basis = StepSource::Guess(doubt.into());
         }
         if stated.daily && (finding.is_guess() || finding.cadence.steps_per_day().is_none()) {
-            finding = Finding { cadence: Cadence::DAILY, basis: Basis::Stated };
+            finding = DetectedStep { cadence: Cadence::DAILY, basis: StepSource::Stated };
         } else if let Some(cadence) =
             stated.step.and_then(cadence_of).filter(|&cadence| finding.allows(cadence, evidence))
         {
-            finding = Finding { cadence, basis: Basis::Stated };
+            finding = DetectedStep { cadence, basis: StepSource::Stated };
         }
         let years_of_365_days = stated.years_of_365_days && finding.cadence == Cadence::DAILY;
         let timeline = Timeline { calendar, cadence: finding.cadence, times, years_of_365_days };
@@ -90,10 +90,10 @@ impl Timing {
     /// Why its step is what it is, to follow the step in a sentence.
     pub fn reason(&self) -> String {
         match &self.basis {
-            Basis::Bounds => "by its bounds".into(),
-            Basis::Spacing => "by the spacing of its stamps".into(),
-            Basis::Stated => "as stated".into(),
-            Basis::Guess(doubt) => format!("a guess: {doubt}"),
+            StepSource::Bounds => "by its bounds".into(),
+            StepSource::Spacing => "by the spacing of its stamps".into(),
+            StepSource::Stated => "as stated".into(),
+            StepSource::Guess(doubt) => format!("a guess: {doubt}"),
         }
     }
 }

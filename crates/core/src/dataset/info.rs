@@ -5,7 +5,9 @@ use std::sync::Arc;
 use springtime_array::{ArrayFile, Attributes, Location, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
-use crate::cf::{Cadence, Field, Quantity, Segment, Stated, Timeline, Timing, Unit, data_variables, meaning};
+use crate::cf::{
+    Cadence, Field, Quantity, Segment, Stated, Timeline, Timing, Unit, data_variables, variable_heuristics,
+};
 use crate::grid::grid_of;
 
 pub struct FileInfo {
@@ -109,13 +111,15 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
     let cell = (longitude.high - longitude.low) / (longitude.cells - 1) as f64;
     let is_land = (cell - 0.1).abs() < 0.005;
     Some(match (cadence?, unit) {
-        (Cadence::Months(_), _) if meaning::is_ecmwf_amount(variable) => format!("{{{to_mm}accumulation: per_day}}"),
-        _ if meaning::is_ecmwf_amount(variable) && is_land => {
+        (Cadence::Months(_), _) if variable_heuristics::is_ecmwf_amount(variable) => {
+            format!("{{{to_mm}accumulation: per_day}}")
+        }
+        _ if variable_heuristics::is_ecmwf_amount(variable) && is_land => {
             format!(
                 "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cells suggest; for ERA5, step"
             )
         }
-        _ if meaning::is_ecmwf_amount(variable) => {
+        _ if variable_heuristics::is_ecmwf_amount(variable) => {
             format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, since_midnight")
         }
         (cadence, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. }))
@@ -124,7 +128,7 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
             "{units: degC, daily: mean}, or min or max; for local days also set ⟦utc_offset⟧".into()
         }
         (_, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. })) => "{units: degC}".into(),
-        (cadence, Some(Unit { per_seconds: Some(1.0), .. })) if meaning::is_precipitation(variable) => {
+        (cadence, Some(Unit { per_seconds: Some(1.0), .. })) if variable_heuristics::is_precipitation(variable) => {
             if cadence.is_finer_than_a_day() { "{units: mm, daily: sum}" } else { "{units: mm}" }.into()
         }
         _ => return None,

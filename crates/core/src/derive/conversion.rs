@@ -2,7 +2,7 @@
 
 use springtime_array::Variable;
 
-use crate::cf::{Unit, meaning};
+use crate::cf::{Unit, variable_heuristics};
 
 /// A value times `factor`, plus `offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,7 @@ impl Conversion {
             (Some(from), Some(to)) => (to / from, None),
             (rate, None) => (1.0, rate),
         };
-        let offset = if meaning::is_difference(variable) { 0.0 } else { (from.zero - to.zero) / to.size };
+        let offset = if variable_heuristics::is_difference(variable) { 0.0 } else { (from.zero - to.zero) / to.size };
         let keeps_meaning = per_seconds.is_none() && from.is_mass == to.is_mass;
         Ok(Self { factor: tidy(from.size / to.size * per_time), offset: tidy(offset), per_seconds, keeps_meaning })
     }

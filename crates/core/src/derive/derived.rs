@@ -7,7 +7,7 @@ use springtime_runtime::{Error, Result};
 use super::conversion::Conversion;
 use super::days::{Days, merge_ranges};
 use super::decode::WorkingUnits;
-use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, meaning};
+use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, variable_heuristics};
 use crate::request::{Accumulation, Derivation, Operator};
 
 pub struct Derived {
@@ -81,7 +81,7 @@ impl Derived {
     pub fn kelvin(&self, series: &Series) -> Option<f64> {
         let variable = series.segments[0].variable();
         let unit = Unit::parse(variable.text("units")).filter(|unit| unit.quantity == Quantity::Temperature)?;
-        (!meaning::is_difference(variable) && !meaning::may_be_difference(variable))
+        (!variable_heuristics::is_difference(variable) && !variable_heuristics::may_be_difference(variable))
             .then(|| self.stored.divisor / unit.size)
     }
 

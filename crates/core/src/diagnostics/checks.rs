@@ -3,7 +3,7 @@
 use springtime_runtime::{Result, Warning};
 
 use crate::aggregate::{Aggregation, Resolution};
-use crate::cf::{Basis, Cadence, DAY, Quantity, Timeline, Timing, Unit, meaning};
+use crate::cf::{Cadence, DAY, Quantity, StepSource, Timeline, Timing, Unit, variable_heuristics};
 use crate::dataset::{Input, Source};
 use crate::request::{Accumulation, Feature, FeatureOperator, Frequency, Operator, Plan};
 use crate::temporal::{Resampling, check_feature};
@@ -61,7 +61,7 @@ fn about_time(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<Str
     let axes = || input.series.segments.iter().filter_map(|segment| segment.time.as_deref());
     let mut messages =
         Vec::from_iter(axes().find_map(|axis| axis.doubt.as_ref()).map(|doubt| format!("For {name}, {doubt}.")));
-    if let Basis::Guess(doubt) = basis {
+    if let StepSource::Guess(doubt) = basis {
         let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
             "A step of {name} was taken as {}, but {doubt}. Say what it is with step: day, month, quarter or year{constant}.",
@@ -107,7 +107,7 @@ fn about_fit(input: &Input, timing: &Timing, cut: Option<&Resampling>) -> Vec<St
 fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
     let (name, derived, cadence) = (input.name(), &input.derived, timing.timeline.cadence);
     let variable = input.series.segments[0].variable();
-    let (is_ecmwf, is_fine) = (meaning::is_ecmwf_amount(variable), cadence.is_finer_than_a_day());
+    let (is_ecmwf, is_fine) = (variable_heuristics::is_ecmwf_amount(variable), cadence.is_finer_than_a_day());
     let period = cut.filter(|cut| cut.frequency.is_some()).map(|cut| FeatureOperator::Statistic(cut.operator));
     let operators = || period.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
     let uses =
@@ -126,7 +126,9 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
         (Some(Accumulation::Step), ..) if skips_hours => Some(format!(
             "{name} may come out too low. {may_skip}. Download every hour; for ERA5-Land set accumulation: since_midnight."
         )),
-        (.., Some(per)) if meaning::is_summed_in_time(variable) && per != cadence.longest_seconds() as f64 => {
+        (.., Some(per))
+            if variable_heuristics::is_summed_in_time(variable) && per != cadence.longest_seconds() as f64 =>
+        {
             Some(format!(
                 "{name} is a rate that was summed already, by its cell_methods, so units makes it too high. Use the files of its mean."
             ))
@@ -140,8 +142,8 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
             })
         }
         (None, _, None) => {
-            let is_marked =
-                (is_ecmwf && (is_fine || !timing.is_bounded)) || (is_fine && meaning::is_called_accumulated(variable));
+            let is_marked = (is_ecmwf && (is_fine || !timing.is_bounded))
+                || (is_fine && variable_heuristics::is_called_accumulated(variable));
             let (is_misread, advice) = match cadence {
                 Cadence::Months(_) => (
                     uses(Operator::Sum) || derived.asked.units.is_some(),
@@ -167,7 +169,7 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
 
 fn about_zero_point(input: &Input) -> Option<String> {
     let (name, offset) = (input.name(), input.derived.conversion.offset);
-    (offset != 0.0 && meaning::may_be_difference(input.series.segments[0].variable())).then(|| {
+    (offset != 0.0 && variable_heuristics::may_be_difference(input.series.segments[0].variable())).then(|| {
         format!("{name} was shifted by {offset} as a temperature, but its name sounds like a difference. If it is one, leave out units.")
     })
 }
@@ -186,7 +188,9 @@ fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
     let (unit, variable) = (Unit::parse(units)?, input.series.segments[0].variable());
     let in_base_units = threshold * unit.size + unit.zero;
     let likely = match unit.quantity {
-        Quantity::Temperature if meaning::is_difference(variable) || meaning::may_be_difference(variable) => {
+        Quantity::Temperature
+            if variable_heuristics::is_difference(variable) || variable_heuristics::may_be_difference(variable) =>
+        {
             return None;
         }
         Quantity::Temperature if in_base_units < -100.0 => "degC",
@@ -200,13 +204,17 @@ fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
             "degC"
         }
         Quantity::Length
-            if meaning::is_precipitation(variable)
+            if variable_heuristics::is_precipitation(variable)
                 && (unit.size > 1.0 || unit.per_seconds.is_some_and(|per| per < 86_400.0)) =>
         {
             let millimetres_a_day = in_base_units * 86_400.0 / unit.per_seconds.unwrap_or(86_400.0);
             (millimetres_a_day >= 500.0).then_some(if unit.per_seconds.is_some() { "mm/day" } else { "mm" })?
         }
-        Quantity::Pressure if meaning::is_air_pressure(variable) && in_base_units < 2000.0 && unit.size == 1.0 => "hPa",
+        Quantity::Pressure
+            if variable_heuristics::is_air_pressure(variable) && in_base_units < 2000.0 && unit.size == 1.0 =>
+        {
+            "hPa"
+        }
         _ => return None,
     };
     Some(format!(

@@ -8,7 +8,7 @@ use crate::cf::Calendar;
 use crate::dataset::Source;
 use crate::grid::{Grid, Position, SeriesGrids};
 use crate::request::{Plan, Years};
-use crate::temporal::{Period, Resampling, cuts, labels};
+use crate::temporal::{Period, Resampling, labels, resamplings};
 
 /// The axes that all variables of a grid share.
 pub struct OutputAxes {
@@ -20,7 +20,7 @@ pub struct OutputAxes {
     pub years: Vec<i32>,
     /// Every period that some variable touches, in order.
     pub periods: Vec<Period>,
-    pub cuts: Vec<Option<Resampling>>,
+    pub resamplings: Vec<Option<Resampling>>,
 }
 
 impl OutputAxes {
@@ -28,19 +28,19 @@ impl OutputAxes {
     pub fn new(source: &Source, plan: &Plan, only: Option<Years>) -> Result<Self> {
         let wanted = |year: i32| only.is_none_or(|only| only.contains(year));
         let years = source.years(plan)?.into_iter().filter(|&year| wanted(year)).collect();
-        let cuts = cuts(source, plan)?;
-        let all = cuts.iter().flatten().flat_map(|cut| &cut.periods);
+        let resamplings = resamplings(source, plan)?;
+        let all = resamplings.iter().flatten().flat_map(|resampling| &resampling.periods);
         let mut periods: Vec<Period> = all.filter(|period| wanted(period.year)).cloned().collect();
         periods.sort_by_key(|period| period.seconds.start);
         periods.dedup_by_key(|period| period.seconds.start);
         let calendar = source.timelines().next().map_or(Calendar::Standard, |timeline| timeline.calendar);
         let first = &source.inputs[0];
         let grid = first.grids.crop_one(0, &first.series, &plan.areas)?;
-        Ok(Self { order: grid.order(), grid, calendar, years, periods, cuts })
+        Ok(Self { order: grid.order(), grid, calendar, years, periods, resamplings })
     }
 
     pub fn has_periods(&self) -> bool {
-        self.cuts.iter().any(Option::is_some)
+        self.resamplings.iter().any(Option::is_some)
     }
 
     pub fn cell_count(&self) -> usize {
@@ -48,7 +48,7 @@ impl OutputAxes {
     }
 
     pub fn labels(&self) -> Vec<u32> {
-        self.cuts.iter().flatten().next().map(|cut| labels(&self.cuts, cut.frequency)).unwrap_or_default()
+        self.resamplings.iter().flatten().next().map(|cut| labels(&self.resamplings, cut.frequency)).unwrap_or_default()
     }
 
     /// Every cell of a grid that matches the frame's, in the order of the result.
@@ -76,8 +76,8 @@ impl OutputAxes {
 
     /// A table takes any mix of grids and calendars; a cube has one set of axes.
     pub fn check_shared(&self, source: &Source, plan: &Plan, grids: &[SeriesGrids]) -> Result<()> {
-        let frequency = self.cuts.iter().flatten().next().map(|cut| cut.frequency);
-        for ((input, grids), cut) in source.inputs.iter().zip(grids).zip(&self.cuts) {
+        let frequency = self.resamplings.iter().flatten().next().map(|resampling| resampling.frequency);
+        for ((input, grids), cut) in source.inputs.iter().zip(grids).zip(&self.resamplings) {
             let differs = if !grids.distinct.iter().all(|grid| self.matches(&**grid)) {
                 "cells. Choose an area that they all cover, give points, or load them one at a time"
             } else if input.timeline().is_some_and(|own| !own.calendar.agrees_with(self.calendar, own.first())) {

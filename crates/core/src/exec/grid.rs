@@ -75,7 +75,7 @@ impl Source {
 /// Refuses a result that is too large. Returns the number of maps that a variable with periods has.
 fn check_size(source: &Source, plan: &Plan, axes: &OutputAxes, split: bool) -> Result<usize> {
     let periods = if split { axes.years.len() * axes.labels().len() } else { axes.periods.len() };
-    let layers = periods * axes.cuts.iter().flatten().count();
+    let layers = periods * axes.resamplings.iter().flatten().count();
     check_result_size(source, plan, axes.cell_count(), layers, axes.years.len()).map(|()| periods)
 }
 
@@ -123,13 +123,13 @@ impl<'a> GridPlan<'a> {
         let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
         let grids = source.inputs.iter().map(crop).collect::<Result<Vec<_>>>()?;
         axes.check_shared(source, plan, &grids)?;
-        let metadata_warnings = check_plan(source, plan, &axes.cuts)?;
+        let metadata_warnings = check_plan(source, plan, &axes.resamplings)?;
         check_values(axes.cell_count())?;
         let with_sites = |pass| {
             let sites = GridSites::new(source, &pass, &grids, axes);
             (pass, sites)
         };
-        let passes = PassPlan::all(source, plan, &axes.cuts).into_iter().map(with_sites).collect();
+        let passes = PassPlan::all(source, plan, &axes.resamplings).into_iter().map(with_sites).collect();
         Ok(Self { source, plan, passes, metadata_warnings, context })
     }
 
@@ -161,7 +161,7 @@ impl<'a> GridPlan<'a> {
             let years = if pass.timeline(source).is_some() { &axes.years[..] } else { &[NO_YEAR] };
             let slots =
                 &Slots { width, rows: None, by_year: years.iter().map(|&year| (year, slots.clone())).collect() };
-            let resampling = axes.cuts[pass.inputs[0]].as_ref();
+            let resampling = axes.resamplings[pass.inputs[0]].as_ref();
             let labels = resampling.map(|_| &labels);
             let layout = OutputLayout { periods, layer_of: &layer_of, labels, feature_years: Some(&axes.years) };
             let places = PassPlaces { inputs: &inputs, sites, latitudes, slots, row_slots: None };

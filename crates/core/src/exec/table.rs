@@ -14,7 +14,7 @@ use crate::grid::SeriesGrids;
 use crate::pass::{OutputSlot, Sites};
 use crate::request::{Plan, Rows};
 use crate::sampling::{PlaceStatus, SharedRows, TablePlaces, point_of};
-use crate::temporal::{Resampling, cuts, labels};
+use crate::temporal::{Resampling, labels, resamplings};
 
 #[derive(Debug)]
 pub struct TableValues {
@@ -50,7 +50,7 @@ impl Source {
 impl TablePlan {
     pub fn new(source: &Source, plan: Plan) -> Result<Self> {
         source.years(&plan)?;
-        let resamplings = cuts(source, &plan)?;
+        let resamplings = resamplings(source, &plan)?;
         let labels_of = |resampling: &Option<Resampling>| Some(labels(&resamplings, resampling.as_ref()?.frequency));
         let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
         Ok(Self {

@@ -34,7 +34,7 @@ pub struct Copier<'a> {
 }
 
 /// Whole chunks of the extract, in its own positions.
-struct Piece {
+struct RowBatch {
     layer: usize,
     steps: Range<usize>,
     rows: Range<usize>,
@@ -61,7 +61,7 @@ impl Copier<'_> {
     }
 
     /// Each is as wide as memory allows at the height of a source's chunk, so that few of those are inflated twice.
-    fn pieces(&self) -> Vec<Piece> {
+    fn pieces(&self) -> Vec<RowBatch> {
         let [length, height, width] = self.chunk_shape;
         let cells = HELD_BYTES / (length * self.reader.chunking.value_size);
         let widest =
@@ -72,7 +72,7 @@ impl Copier<'_> {
         for layer in 0..if self.has_layers { self.segment.own().layers.len() } else { 1 } {
             for steps in ranges(self.steps.len(), length) {
                 for rows in ranges(self.rows.len(), rows) {
-                    let piece = |columns| Piece { layer, steps: steps.clone(), rows: rows.clone(), columns };
+                    let piece = |columns| RowBatch { layer, steps: steps.clone(), rows: rows.clone(), columns };
                     pieces.extend(ranges(self.columns.len(), columns).map(piece));
                 }
             }
@@ -81,7 +81,7 @@ impl Copier<'_> {
     }
 
     /// Fills `held` with the values of a piece, row-major.
-    fn read(&self, piece: &Piece, held: &mut Vec<u8>) -> Result<()> {
+    fn read(&self, piece: &RowBatch, held: &mut Vec<u8>) -> Result<()> {
         let chunking = &self.reader.chunking;
         let map_bytes = piece.rows.len() * piece.columns.len() * chunking.value_size;
         held.resize(piece.steps.len() * map_bytes, 0);
@@ -102,7 +102,7 @@ impl Copier<'_> {
     }
 
     /// `steps` lie in one chunk along time.
-    fn read_maps(&self, piece: &Piece, steps: &[usize], maps: &mut [u8]) -> Result<()> {
+    fn read_maps(&self, piece: &RowBatch, steps: &[usize], maps: &mut [u8]) -> Result<()> {
         let (packing, chunking) = (&self.segment.field.packing, &self.reader.chunking);
         let (rows, all_columns, size) =
             (&self.rows[piece.rows.clone()], &self.columns[piece.columns.clone()], chunking.value_size);
@@ -142,7 +142,7 @@ impl Copier<'_> {
         Ok(())
     }
 
-    fn write(&self, Piece { layer, steps, rows, columns }: &Piece, held: &[u8]) -> Result<()> {
+    fn write(&self, RowBatch { layer, steps, rows, columns }: &RowBatch, held: &[u8]) -> Result<()> {
         let ([length, height, width], size) = (self.chunk_shape, self.reader.chunking.value_size);
         let workers = Workers::all(self.context)?;
         let squares: Vec<_> = ranges(rows.len(), height)

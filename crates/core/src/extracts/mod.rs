@@ -7,4 +7,4 @@ mod standalone;
 mod values;
 
 pub use standalone::{ExtractSpec, check_extract, write_extract};
-pub use values::CopyTask;
+pub use values::ExtractTask;

@@ -7,7 +7,7 @@ use springtime_array::{ChunkReader, Chunking, Encoding, Writer};
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result};
 
 use super::copier::{CHUNK_SIDE, CHUNK_STEPS, Copier, HELD_BYTES};
-use crate::cf::{COPIED_VARIABLE, Hyperslab, Segment, Timeline, header_of_copy};
+use crate::cf::{EXTRACT_VARIABLE, Hyperslab, Segment, Timeline, extract_header};
 use crate::dataset::{Input, Source};
 use crate::grid::{Grid, Position};
 use crate::request::Plan;
@@ -17,7 +17,7 @@ const MOST_CHUNKS: usize = 1 << 20;
 
 /// What a plan needs of one variable in one file.
 #[derive(Clone)]
-pub struct CopyTask {
+pub struct ExtractTask {
     /// The variable's index in the source.
     pub input: usize,
     segment: usize,
@@ -28,7 +28,7 @@ pub struct CopyTask {
     pub done: Option<PathBuf>,
 }
 
-impl CopyTask {
+impl ExtractTask {
     /// Tells it from other parts of the same variable.
     pub fn label(&self) -> String {
         let Self { steps, cells: [x, y], .. } = self;
@@ -38,7 +38,7 @@ impl CopyTask {
 
 impl Source {
     /// For the years and areas of a plan. A variable without time needs no extract.
-    pub fn copy_tasks(&self, plan: &Plan) -> Result<Vec<CopyTask>> {
+    pub fn extract_tasks(&self, plan: &Plan) -> Result<Vec<ExtractTask>> {
         Ok(self.needed_parts(plan)?.into_iter().filter(|task| self.inputs[task.input].has_time()).collect())
     }
 
@@ -53,7 +53,7 @@ impl Source {
         to_fetch.check()
     }
 
-    fn needed_parts(&self, plan: &Plan) -> Result<Vec<CopyTask>> {
+    fn needed_parts(&self, plan: &Plan) -> Result<Vec<ExtractTask>> {
         self.years(plan)?;
         let mut tasks = Vec::new();
         for (index, input @ Input { series, derived, grids, .. }) in self.inputs.iter().enumerate() {
@@ -76,7 +76,7 @@ impl Source {
                         && hyperslab.cells.iter().zip(&cells).all(|(own, wanted)| contains(own, wanted))
                 };
                 let done = segment.hyperslabs[1..].iter().find(holds).map(|hyperslab| hyperslab.file.path().into());
-                tasks.push(CopyTask {
+                tasks.push(ExtractTask {
                     input: index,
                     segment: number,
                     source: segment.file.path().into(),
@@ -89,17 +89,17 @@ impl Source {
         Ok(tasks)
     }
 
-    pub fn write_copy(&self, task: &CopyTask, target: &Path, context: &JobContext) -> Result<()> {
+    pub fn write_extract(&self, task: &ExtractTask, target: &Path, context: &JobContext) -> Result<()> {
         context.require(ExecutionTier::Heavy)?;
         let segment = &self.inputs[task.input].series.segments[task.segment];
         let (chunk_shape, [columns, rows]) = (chunk_shape(segment, task), task.cells.clone().map(Vec::from_iter));
         segment.own().require(task.steps.clone(), [&columns, &rows], context)?;
-        let header = header_of_copy(segment, &task.steps, &task.cells, chunk_shape)?;
+        let header = extract_header(segment, &task.steps, &task.cells, chunk_shape)?;
         let copier = Copier {
             segment,
             reader: ChunkReader::open(&segment.file, segment.own().index, false, context)?,
             writer: Writer::create(target, &header, Encoding::Shuffled)?,
-            target: COPIED_VARIABLE,
+            target: EXTRACT_VARIABLE,
             has_layers: true,
             steps: task.steps.clone(),
             columns: &columns,
@@ -126,7 +126,7 @@ fn box_around(grid: &dyn Grid) -> [Range<u32>; 2] {
 }
 
 /// Shorter where a year of the source's chunks would not fit in memory, and wider where there would be too many.
-fn chunk_shape(segment: &Segment, CopyTask { steps, cells: [columns, rows], .. }: &CopyTask) -> [usize; 3] {
+fn chunk_shape(segment: &Segment, ExtractTask { steps, cells: [columns, rows], .. }: &ExtractTask) -> [usize; 3] {
     let chunking = Chunking::of(segment.variable());
     let along = |side: usize, kept: usize| segment.own().space[side].map_or(1, |at| chunking.shape[at]).min(kept);
     let map_bytes = along(0, columns.len()) * along(1, rows.len()) * chunking.value_size;

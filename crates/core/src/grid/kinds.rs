@@ -38,17 +38,17 @@ pub fn grid_of(
         return Ok(placed);
     }
     context.require(ExecutionTier::Light)?;
-    let evidence = Evidence::new(file, horizontal, crs, context)?;
-    let identity = evidence.identity();
+    let detector = GridDetector::new(file, horizontal, crs, context)?;
+    let identity = detector.identity();
     let placed = match known.iter().find(|placed| placed.identity == identity) {
         Some(same) => same.clone(),
-        None => Arc::new(evidence.place(identity)?),
+        None => Arc::new(detector.place(identity)?),
     };
     GRIDS.insert(key, placed.clone(), placed.bytes);
     Ok(placed)
 }
 
-struct Evidence<'a> {
+struct GridDetector<'a> {
     file: &'a ArrayFile,
     horizontal: &'a Horizontal,
     crs: Option<&'a str>,
@@ -60,7 +60,7 @@ struct Evidence<'a> {
     centres: Option<Centres>,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> GridDetector<'a> {
     fn new(
         file: &'a ArrayFile,
         horizontal: &'a Horizontal,
@@ -74,8 +74,8 @@ impl<'a> Evidence<'a> {
             Some(Err(error @ Error::BadRequest(_))) => return Err(error),
             other => other,
         };
-        let mut evidence = Self { file, horizontal, crs, context, plane, samples: Vec::new(), centres: None };
-        let Some(indices) = horizontal.centres else { return Ok(evidence) };
+        let mut detector = Self { file, horizontal, crs, context, plane, samples: Vec::new(), centres: None };
+        let Some(indices) = horizontal.centres else { return Ok(detector) };
         let ([width, height], readers) = (horizontal.size, CentreReader::pair(file, horizontal, indices, context)?);
         let is_small = horizontal.is_list() || width * height <= SMALL_GRID;
         let corners = [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
@@ -83,16 +83,16 @@ impl<'a> Evidence<'a> {
             let centre = Point { longitude: readers[0].one([x, y])?, latitude: readers[1].one([x, y])? };
             Ok((Cell { x: x as u32, y: y as u32 }, centre))
         };
-        let all = is_small.then(|| evidence.read_centres(indices)).transpose()?;
-        evidence.samples =
+        let all = is_small.then(|| detector.read_centres(indices)).transpose()?;
+        detector.samples =
             Workers::all_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
         if let Some(centres) = all {
             let some = centres.all().step_by(width * height / 200 + 1);
-            evidence.samples = some.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
-            evidence.centres = Some(centres);
+            detector.samples = some.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
+            detector.centres = Some(centres);
         }
-        evidence.samples.retain(|(_, centre)| centre.is_somewhere());
-        Ok(evidence)
+        detector.samples.retain(|(_, centre)| centre.is_somewhere());
+        Ok(detector)
     }
 
     fn read_centres(&self, indices: [usize; 2]) -> Result<Centres> {

@@ -6,7 +6,7 @@ mod suitability;
 mod windows;
 mod years_needed;
 
-pub use periods::{Period, Resampling, cuts, labels};
+pub use periods::{Period, Resampling, labels, resamplings};
 pub use spans::{Span, span_of};
 pub use suitability::check_feature;
 pub use windows::{WindowCounts, WindowPlanner};

@@ -40,13 +40,13 @@ impl Resampling {
 }
 
 /// One entry for each series; `None` where it has no periods.
-pub fn cuts(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling>>> {
+pub fn resamplings(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling>>> {
     source.inputs.iter().enumerate().map(|(index, input)| cut(input, index, plan)).collect()
 }
 
 /// The labels that the periods of one frequency touch, in any series.
-pub fn labels(cuts: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
-    let alike = cuts.iter().flatten().filter(|cut| cut.frequency == frequency);
+pub fn labels(resamplings: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
+    let alike = resamplings.iter().flatten().filter(|resampling| resampling.frequency == frequency);
     let mut touched = [false; 367];
     for cut in alike {
         touched[..=cut.unopened_periods].fill(true);

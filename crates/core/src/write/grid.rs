@@ -5,8 +5,8 @@ use std::path::Path;
 use springtime_array::{Attributes, Header, Variable, Writer};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Warning};
 
+use super::grid_coordinates::GridCoordinates;
 use super::grid_header::{describe, time_axes};
-use super::grid_space::Space;
 use super::maps::{create_for_maps, is_along_time, put_maps};
 use crate::dataset::{Input, Source};
 use crate::diagnostics::Findings;
@@ -31,7 +31,7 @@ impl Source {
         context.require(ExecutionTier::Heavy)?;
         let whole = OutputAxes::new(self, plan, only)?;
         let cells = whole.cell_count();
-        let space = Space::new(self, &whole)?;
+        let space = GridCoordinates::new(self, &whole)?;
         for name in self.inputs.iter().map(Input::name).chain(plan.features.iter().map(|f| f.name.as_str())) {
             let is_axis = ["time", "time_bnds", "bnds", "year"].contains(&name) || space.has_name(name);
             let starts_well = name.starts_with(|first: char| first.is_alphanumeric() || first == '_');

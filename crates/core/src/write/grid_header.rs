@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use springtime_array::{Attribute, Attributes, NumberType, Values, Variable};
 
-use super::grid_space::Space;
+use super::grid_coordinates::GridCoordinates;
 use crate::aggregate::Aggregation;
-use crate::cf::{Basis, Cadence, DAY, PERIOD_ATTRIBUTE, TimeScale};
+use crate::cf::{Cadence, DAY, PERIOD_ATTRIBUTE, StepSource, TimeScale};
 use crate::dataset::{Input, Source};
 use crate::exec::{Column, OutputAxes};
 use crate::request::{Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan};
@@ -38,11 +38,11 @@ fn cadence_of(frequency: Frequency) -> Cadence {
 
 /// For the files' own steps, `None` unless all surely have the same.
 fn cadence_of_periods(source: &Source, frame: &OutputAxes) -> Option<Cadence> {
-    if let Some(frequency) = frame.cuts.iter().flatten().next()?.frequency {
+    if let Some(frequency) = frame.resamplings.iter().flatten().next()?.frequency {
         return Some(cadence_of(frequency));
     }
     let is_guess =
-        |input: &Input| input.series.timing.as_ref().is_some_and(|timing| matches!(timing.basis, Basis::Guess(_)));
+        |input: &Input| input.series.timing.as_ref().is_some_and(|timing| matches!(timing.basis, StepSource::Guess(_)));
     let first = source.timelines().next()?.cadence;
     (source.timelines().all(|timeline| timeline.cadence == first) && !source.inputs.iter().any(is_guess))
         .then_some(first)
@@ -54,7 +54,7 @@ fn time_axis(source: &Source, frame: &OutputAxes, times: &[i64], cadence: Option
         return Vec::new();
     }
     // The files' own steps are the only times that need not be midnight. All years decide, so that shards agree.
-    let are_own_steps = frame.cuts.iter().flatten().any(|cut| cut.frequency.is_none());
+    let are_own_steps = frame.resamplings.iter().flatten().any(|cut| cut.frequency.is_none());
     let own_times = source.timelines().filter(|_| are_own_steps).flat_map(|timeline| timeline.times.iter().copied());
     let scale = TimeScale::new(frame.calendar, own_times);
     let mut time = scale.coordinate(times.iter().copied());
@@ -85,7 +85,13 @@ fn time_axis(source: &Source, frame: &OutputAxes, times: &[i64], cadence: Option
     vec![time, bounds]
 }
 
-pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &OutputAxes, space: &Space) -> Variable {
+pub fn describe(
+    source: &Source,
+    column: &Column,
+    plan: &Plan,
+    frame: &OutputAxes,
+    space: &GridCoordinates,
+) -> Variable {
     let mut attributes = Attributes::from_text(column.units.as_deref().map(|units| ("units", units)));
     attributes.set("_FillValue", Attribute::Numbers(NumberType::F64, vec![f64::NAN]));
     let (mut along_time, mut methods) = (None, Vec::new());
@@ -98,7 +104,7 @@ pub fn describe(source: &Source, column: &Column, plan: &Plan, frame: &OutputAxe
             methods.push(format!("time: {method}"));
         }
     } else if let Some((input, cut)) =
-        source.inputs.iter().zip(&frame.cuts).find(|(input, _)| input.name() == column.name)
+        source.inputs.iter().zip(&frame.resamplings).find(|(input, _)| input.name() == column.name)
     {
         let kept: &[&str] =
             if input.derived.conversion.keeps_meaning { &["standard_name", "long_name"] } else { &["long_name"] };

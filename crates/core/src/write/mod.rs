@@ -4,8 +4,8 @@
 
 mod concatenate;
 mod grid;
+mod grid_coordinates;
 mod grid_header;
-mod grid_space;
 mod maps;
 
 pub use concatenate::concatenate;

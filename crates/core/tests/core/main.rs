@@ -2,23 +2,23 @@
 #![allow(clippy::unwrap_used)]
 
 mod axes;
-mod blends;
 mod calendars;
-mod copies;
 mod damaged_files;
 mod derivation;
 mod direct_path;
 mod extracts;
+mod fast_paths;
 mod features;
-mod fetched;
 mod fixture;
 mod forecasts;
+mod interpolation;
+mod invalid_files;
 mod lanes;
+mod netcdf_extracts;
 mod packing;
 mod pairs;
 mod periods;
 mod places;
-mod refusals;
-mod shortcuts;
+mod remote_ranges;
 mod steps;
 mod stores;

@@ -1,0 +1,93 @@
+//! The format of an extract that holds only a file's values, and leaves all that they mean to the file.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use springtime_array::{ArrayFile, Attribute, Attributes, Header, Location, NumberType, Variable};
+use springtime_runtime::{Error, JobContext, Result};
+
+use super::hyperslab::Hyperslab;
+use super::segment::Segment;
+
+/// The version of the format: see docs/cache-files.md.
+const FORMAT: &str = "1";
+const MARK: &str = "springtime_js_values";
+const START: &str = "springtime_js_start";
+pub const EXTRACT_VARIABLE: &str = "values";
+
+/// What must be the same in the file for a copy to be of its values.
+fn source_of(segment: &Segment) -> Result<Attributes> {
+    let own = segment.own();
+    let selection = format!("{:?}", own.layers);
+    let signature = own.file.store.as_ref().map_or(Ok(String::new()), |store| store.signature())?;
+    Ok(Attributes::from_text([
+        (MARK, FORMAT),
+        ("springtime_js_source_sample", &signature),
+        ("springtime_js_variable", &own.variable().name),
+        ("springtime_js_selection", &selection),
+    ]))
+}
+
+/// `chunk_shape` is along time, y and x.
+pub fn extract_header(
+    segment: &Segment,
+    steps: &Range<usize>,
+    [columns, rows]: &[Range<u32>; 2],
+    chunk_shape: [usize; 3],
+) -> Result<Header> {
+    let mut attributes = source_of(segment)?;
+    attributes.set(
+        START,
+        Attribute::Numbers(NumberType::F64, vec![steps.start as f64, rows.start.into(), columns.start.into()]),
+    );
+    let values = Variable {
+        name: EXTRACT_VARIABLE.into(),
+        kind: segment.variable().kind,
+        dimensions: ["layer", "step", "row", "column"].map(String::from).into(),
+        shape: vec![segment.own().layers.len(), steps.len(), rows.len(), columns.len()],
+        chunk_shape: Some([&[1], &chunk_shape[..]].concat()),
+        ..Variable::default()
+    };
+    Ok(Header { attributes, variables: vec![values] })
+}
+
+/// Lets the segment read from those extracts that are of its values. Gives the reasons against the others.
+pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &JobContext) -> Result<Vec<String>> {
+    if extracts.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (source, mut reasons) = (source_of(segment)?, Vec::new());
+    for location in extracts {
+        match ArrayFile::open(location, context) {
+            Ok(file) => match hyperslab_in(file, segment, &source) {
+                Some(hyperslab) => segment.hyperslabs.push(hyperslab),
+                None => reasons.push(format!("{} is not of the file as it is now.", location.name().display())),
+            },
+            Err(error @ (Error::NeedsWorker | Error::Cancelled)) => return Err(error),
+            Err(error) => reasons.push(error.to_string()),
+        }
+    }
+    Ok(reasons)
+}
+
+fn hyperslab_in(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
+    let Header { attributes, variables } = file.header();
+    let index = variables.iter().position(|variable| variable.name == EXTRACT_VARIABLE)?;
+    let Some(Attribute::Numbers(_, start)) = attributes.get(START) else { return None };
+    let (&[step, row, column], &[layers, steps, rows, columns]) = (&start[..], &variables[index].shape[..]) else {
+        return None;
+    };
+    let is_of_source = source.0.iter().all(|(name, value)| attributes.get(name) == Some(value))
+        && variables[index].kind == segment.variable().kind
+        && layers == segment.own().layers.len();
+    let cells = |first: f64, count: usize| first as u32..(first as u32).saturating_add(count as u32);
+    is_of_source.then(|| Hyperslab {
+        file: file.clone(),
+        index,
+        space: [Some(3), Some(2)],
+        time_dimension: Some(1),
+        layers: (0..layers).map(|layer| vec![layer, 0, 0, 0]).collect(),
+        steps: step as usize..(step as usize).saturating_add(steps),
+        cells: [cells(column, columns), cells(row, rows)],
+    })
+}

@@ -1,0 +1,194 @@
+/** The public faces of the datasets. */
+
+import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
+import { configure, fetchFiles } from "../engine/datasets.js";
+import type { ConfiguredDataset } from "../engine/definition.js";
+import type { Feature, Points } from "../recipe/options/types.js";
+import { appeears } from "../sources/appeears/definition.js";
+import type { AppeearsOptions, CheckedAppeearsOptions } from "../sources/appeears/options.js";
+import { daymet } from "../sources/daymet/definition.js";
+import type { CheckedDaymetOptions, DaymetOptions, DaymetVariable } from "../sources/daymet/options.js";
+import { eobs } from "../sources/eobs/definition.js";
+import type { CheckedEOBSOptions, EOBSOptions, EOBSVariable } from "../sources/eobs/options.js";
+import { netcdf } from "../sources/netcdf/definition.js";
+import type { CheckedNetCDFOptions, NetCDFOptions } from "../sources/netcdf/options.js";
+import { observations } from "../sources/observations/definition.js";
+import type { CheckedObservationsOptions, ObservationsOptions } from "../sources/observations/options.js";
+import { pep725 } from "../sources/pep725/definition.js";
+import type { CheckedPEP725Options, PEP725PhenorOptions } from "../sources/pep725/options.js";
+import { phenocam } from "../sources/phenocam/definition.js";
+import type { CheckedPhenocamOptions, PhenocamOptions } from "../sources/phenocam/options.js";
+import { fullSettings } from "../sources/registry.js";
+import { rnpn } from "../sources/rnpn/definition.js";
+import type { CheckedRNPNOptions, RNPNOptions } from "../sources/rnpn/options.js";
+import { rppo } from "../sources/rppo/definition.js";
+import type { CheckedRPPOOptions, RPPOOptions } from "../sources/rppo/options.js";
+import type { Settings } from "../sources/settings.js";
+import type { Cube } from "./cube.js";
+import { CONFIGURED, Dataset } from "./dataset.js";
+import type { Loaded, Placed, WithPoints, Written } from "./load-result.js";
+import type { Table } from "./table.js";
+
+/**
+ * Daily gridded weather for Europe, from 1950 on.
+ *
+ * @example
+ * await new EOBS({ years: [2000, 2002], points: [11.9, 50.65], resample: { frequency: "M" } }).load();
+ * // Table: 3 rows x 14 columns
+ */
+export class EOBS<
+  P extends Points | undefined = undefined,
+  Given = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, Loaded<P, Given, EOBSVariable>> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: Written<EOBSOptions, P, Given, Features, EOBSVariable>, settings?: Settings) {
+    super(configure(eobs, options, fullSettings(settings, "code")));
+  }
+
+  /** Writes extracts of the years and area, which later loads read far faster. Keeps the originals. */
+  async prepare(options: RunOptions = {}): Promise<string[]> {
+    warnOfUnknownOptions(options, "prepare");
+    return fetchFiles(this[CONFIGURED], options, "extracts");
+  }
+}
+
+/**
+ * Any CF NetCDF files: a grid of any kind, or series at stations.
+ *
+ * @example
+ * await new NetCDF({ files: "era5/*.nc", variables: { air: "t2m" }, points: [30.06, -1.94] }).load();
+ */
+export class NetCDF<
+  P extends Points | undefined = undefined,
+  Given = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedNetCDFOptions, Cube, Loaded<P, Given, string>> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: Written<NetCDFOptions, P, Given, Features, string>, settings?: Settings) {
+    super(configure(netcdf, options, fullSettings(settings, "code")));
+  }
+
+  /** Writes extracts of the years and area into the cache, which later loads read far faster. The files stay needed. */
+  async prepare(options: RunOptions = {}): Promise<string[]> {
+    warnOfUnknownOptions(options, "prepare");
+    return fetchFiles(this[CONFIGURED], options, "extracts");
+  }
+}
+
+/**
+ * Observations of the Pan European Phenology database.
+ *
+ * @example
+ * await new PEP725Phenor({ species: "Syringa vulgaris", years: [2000, 2002], area: germany }).load();
+ * // Table: 4,723 rows x 3 columns
+ */
+export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credentialFile">, Table, Table> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: PEP725PhenorOptions, settings?: Settings) {
+    super(configure(pep725, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * Your own observations: a file with a place and a year or date in each row.
+ *
+ * @example
+ * await new Observations({ file: "flowering.csv" }).load(); // columns year, geometry, day, and the file's others
+ */
+export class Observations extends Dataset<CheckedObservationsOptions, Table, Table> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: ObservationsOptions, settings?: Settings) {
+    super(configure(observations, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * Daily weather of North America in pixels of a kilometre, from 1980 on.
+ *
+ * @example
+ * await new Daymet({ years: [2000, 2002], points: [-86, 39.6], resample: { frequency: "M" } }).load();
+ */
+export class Daymet<
+  P extends Points | undefined = undefined,
+  Given = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, Loaded<P, Given, DaymetVariable>> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: Written<DaymetOptions, P, Given, Features, DaymetVariable>, settings?: Settings) {
+    super(configure(daymet, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * MODIS and other satellite products, cut out by NASA's AppEEARS. It needs an Earthdata account.
+ *
+ * @example
+ * await new Appeears({ years: [2009, 2011], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: [9.1, 49.1] }).load();
+ */
+export class Appeears<P extends Points | undefined = undefined, Given = WithPoints> extends Dataset<
+  CheckedAppeearsOptions,
+  Loaded<P, Given, string>,
+  Loaded<P, Given, string>
+> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: AppeearsOptions & Placed<P, Given>, settings?: Settings) {
+    super(configure(appeears, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * Observations of the USA National Phenology Network.
+ *
+ * @example
+ * await new RNPN({ years: [2010, 2011], speciesIds: "common lilac", phenophaseIds: "Leaves" }).load();
+ */
+export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: RNPNOptions, settings?: Settings) {
+    super(configure(rnpn, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * The greenness that the cameras of the PhenoCam Network see.
+ *
+ * @example
+ * await new Phenocam({ years: [2010, 2011], site: "harvard$", variables: ["gcc_90"] }).load();
+ */
+export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: PhenocamOptions, settings?: Settings) {
+    super(configure(phenocam, options, fullSettings(settings, "code")));
+  }
+}
+
+/**
+ * Records of the Plant Phenology Ontology portal, from springtime's cache or an export.
+ *
+ * @example
+ * await new RPPO({ genus: "Syringa", files: "ppo_download.zip", inferEvent: "first_yes_day" }).load();
+ */
+export class RPPO extends Dataset<CheckedRPPOOptions, Table, Table> {
+  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  constructor(options: RPPOOptions, settings?: Settings) {
+    super(configure(rppo, options, fullSettings(settings, "code")));
+  }
+}
+
+/** @internal The face of a dataset whose options have been checked already. */
+export function datasetOf(configured: ConfiguredDataset): Dataset {
+  const faces = {
+    [eobs.kind]: EOBS,
+    [netcdf.kind]: NetCDF,
+    [pep725.kind]: PEP725Phenor,
+    [observations.kind]: Observations,
+    [daymet.kind]: Daymet,
+    [rnpn.kind]: RNPN,
+    [phenocam.kind]: Phenocam,
+    [appeears.kind]: Appeears,
+    [rppo.kind]: RPPO,
+  };
+  // Runs only the base's constructor, on an object of the dataset's own class.
+  return Reflect.construct(Dataset, [configured], faces[configured.definition.kind]);
+}

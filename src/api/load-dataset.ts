@@ -1,0 +1,22 @@
+/** The public face of recipes. */
+
+import { Pipeline } from "../engine/pipeline.js";
+import { parseRecipe } from "../recipe/recipe.js";
+import type { Settings } from "../sources/settings.js";
+import type { Dataset } from "./dataset.js";
+import { datasetOf } from "./datasets.js";
+import { Workflow } from "./workflow.js";
+
+/**
+ * The dataset (`dataset:`) or workflow (`datasets:`) of a recipe, given as YAML text or as a parsed object.
+ *
+ * @example
+ * loadDataset("dataset: E-OBS\nyears: [2000, 2002]", { offline: true });
+ * // EOBS { years: [ 2000, 2002 ], productType: 'ensemble_mean', … }
+ */
+export function loadDataset(recipe: string | object, settings?: Settings): Dataset | Workflow {
+  const parsed = parseRecipe(recipe, settings);
+  if (!(parsed instanceof Pipeline)) return datasetOf(parsed);
+  const datasets = Object.fromEntries([...parsed.datasets].map(([name, dataset]) => [name, datasetOf(dataset)]));
+  return new Workflow({ datasets, preparation: parsed.preparation, experiment: parsed.experiment });
+}

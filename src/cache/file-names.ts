@@ -1,0 +1,31 @@
+/** The names of files in the cache. */
+
+import { extname } from "node:path";
+import { sha256 } from "../basics/hashes.js";
+
+/** Leaves room for the endings of locks, notes and drafts. */
+const MOST_BYTES = 215;
+
+export function shortHash(text: string): string {
+  return sha256(text).slice(0, 12);
+}
+
+export function withSuffix(name: string, suffix: string): string {
+  return `${name.slice(0, name.length - extname(name).length)}-${suffix}${extname(name)}`;
+}
+
+/** One part of a path that holds users' text. Whatever some system forbids is escaped, so it cannot lead elsewhere. */
+export function fileName(text: string): string {
+  const escaped = (sign: string): string => `%${sign.charCodeAt(0).toString(16)}`;
+  const name = text
+    .replace(/[/\\:*?"<>|%\p{Cc}]|[. ]$/gu, escaped)
+    .replace(/^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./i, escaped);
+  if (Buffer.byteLength(name) <= MOST_BYTES) return name;
+  return `${[...name].slice(0, 40).join("")}-${shortHash(text)}${extname(name).slice(0, 5)}`;
+}
+
+/** As Python prints a float, which is how springtime's names have them. */
+export function pythonFloat(value: number): string {
+  if (Number.isInteger(value)) return Object.is(value, -0) ? "-0.0" : value.toFixed(1);
+  return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
+}

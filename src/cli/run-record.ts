@@ -1,0 +1,66 @@
+/** The files that go beside the data: the recipe, the record of where the values came from, and the report. */
+import { basename, join } from "node:path";
+import { packageVersion } from "../basics/version.js";
+import { writeAtomically } from "../files/atomic.js";
+import { statIfThere } from "../files/find.js";
+import type { Provenance } from "../recipe/provenance.js";
+import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
+import { FORMATS } from "../table/write.js";
+import type { Flags } from "./flags.js";
+import { checksumOf, moveAside, ownJson, textAt, writeJson } from "./overwrite-guard.js";
+import type { Terminal } from "./terminal.js";
+
+/** Without recipe.yaml, which may well be the recipe that is run. */
+export function recordPaths(folder: string, { report }: Flags): string[] {
+  return ["provenance.json", ...(report ? ["report.html"] : [])].map((name) => join(folder, name));
+}
+
+export async function writeRecord(
+  folder: string,
+  recipe: string,
+  provenance: Provenance,
+  terminal: Terminal,
+): Promise<void> {
+  const [path, recipePath] = [join(folder, "provenance.json"), join(folder, "recipe.yaml")];
+  const existing = textAt(recipePath);
+  const isOurs = existing === undefined || checksumOf(existing) === ownJson(path)?.recipe_checksum;
+  // The user's own recipe stays if it means the same, and is moved aside if not.
+  const keepsTheirs = !isOurs && (existing === recipe || inSavedForm(existing, folder) === recipe);
+  if (!isOurs && !keepsTheirs) moveAside(recipePath, terminal);
+  const record = {
+    format: 1,
+    software: `springtime-js ${packageVersion()}`,
+    created: new Date().toISOString(),
+    ...provenance,
+    recipe_checksum: keepsTheirs ? undefined : checksumOf(recipe),
+  };
+  const saving = keepsTheirs || existing === recipe ? undefined : writeAtomically(recipePath, [recipe]);
+  await Promise.all([saving, writeJson(path, record, terminal)]);
+}
+
+const RESULTS = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
+
+/** `written` are the paths or names of this run's results. The record describes no others. */
+export function noteOtherResults(
+  folder: string,
+  written: readonly string[],
+  { report }: Flags,
+  terminal: Terminal,
+): void {
+  const own = [...written.map((path) => basename(path)), ...(report ? ["report.html"] : [])];
+  const others = RESULTS.filter((name) => !own.includes(name) && statIfThere(join(folder, name)));
+  if (others.length > 0) terminal.note(`Also in that folder, but not from this run: ${others.join(", ")}`);
+}
+
+export async function writeReport(folder: string, page: string, terminal: Terminal): Promise<void> {
+  await writeAtomically(join(folder, "report.html"), [page]);
+  terminal.note(`Wrote ${join(folder, "report.html")}`);
+}
+
+function inSavedForm(text: string, baseDir: string): string | undefined {
+  try {
+    return formatRecipe(parseRecipe(text, { baseDir }));
+  } catch {
+    return undefined;
+  }
+}

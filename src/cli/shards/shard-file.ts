@@ -1,0 +1,126 @@
+/**
+ * The file that one shard writes: its data (an Arrow stream, a NetCDF file, or nothing), a manifest in JSON, the
+ * manifest's length in four bytes, and a mark. Both formats ignore what follows them.
+ */
+import { createReadStream } from "node:fs";
+import { appendFile, open } from "node:fs/promises";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import { readError, SpringtimeError, writing } from "../../basics/errors.js";
+import { type Draft, flushToDisk, replaceFile } from "../../files/atomic.js";
+import { listFolder } from "../../files/find.js";
+import { type FileVersion, isSameVersion } from "../../files/version.js";
+import type { Input, Provenance } from "../../recipe/provenance.js";
+import type { Format } from "../../table/write.js";
+import type { Shard } from "./shard-years.js";
+
+const MARK = "springtime-js shard";
+const FORMAT = 1;
+
+export interface Manifest extends Provenance {
+  readonly share: Shard;
+  readonly recipe: string;
+  /** What a single run would have written. */
+  readonly output: Format | "nc";
+  /** Absent before 0.3.0. */
+  readonly findings?: ShardFindings;
+}
+
+/** The counts behind a shard's warnings, which a merge adds up. */
+export interface ShardFindings {
+  readonly format: 1;
+  /** The core's findings as JSON, for each dataset that is read in shares. */
+  readonly reads: readonly string[];
+  readonly rowsDropped: number;
+}
+
+export interface ShardFile extends Manifest {
+  readonly path: string;
+  readonly dataBytes: number;
+  readonly crc32: number;
+}
+
+export function shardPath(folder: string, { index, count }: Shard): string {
+  return join(folder, `part-${String(index).padStart(String(count - 1).length, "0")}-of-${count}.shard`);
+}
+
+export function listShardFiles(folder: string): string[] {
+  return listFolder(folder)
+    .filter((name) => /^part-\d+-of-\d+\.shard$/.test(name))
+    .map((name) => join(folder, name));
+}
+
+/** `writeData` fills the file that it is given, if it has data, and then says what it wrote. */
+export function writeShardFile(path: string, writeData: (draft: Draft) => Promise<Manifest>): Promise<void> {
+  return replaceFile(path, async (draft) => {
+    const { temporary } = draft;
+    const manifest = await writeData(draft);
+    await writing(path, appendFile(temporary, ""));
+    const json = Buffer.from(
+      JSON.stringify({ format: FORMAT, ...manifest, crc32: await checksum(createReadStream(temporary)) }),
+    );
+    const length = Buffer.alloc(4);
+    length.writeUInt32LE(json.length);
+    await writing(path, appendFile(temporary, Buffer.concat([json, length, Buffer.from(MARK)])));
+    await flushToDisk(draft);
+  });
+}
+
+/** Reads the manifest, and checks the data against it. */
+export async function readShardFile(path: string): Promise<ShardFile> {
+  const damaged = (): SpringtimeError =>
+    new SpringtimeError("BAD_SHARDS", `${path} is cut off or corrupt. Run that shard again.`);
+  const handle = await open(path).catch((error: unknown) => {
+    throw readError(path, error);
+  });
+  let part: ShardFile & { format: number };
+  try {
+    const read = async (end: number, length: number): Promise<Buffer> => {
+      if (length > end) throw damaged();
+      return (await handle.read(Buffer.alloc(length), 0, length, end - length)).buffer;
+    };
+    const { size } = await handle.stat();
+    const tail = await read(size, 4 + MARK.length);
+    if (tail.toString("latin1", 4) !== MARK) throw damaged();
+    const json = await read(size - tail.length, tail.readUInt32LE());
+    part = { ...(JSON.parse(json.toString()) as typeof part), path, dataBytes: size - tail.length - json.length };
+  } catch {
+    throw damaged();
+  } finally {
+    await handle.close();
+  }
+  if (part.format !== FORMAT || (part.findings?.format ?? 1) !== 1)
+    throw new SpringtimeError("BAD_SHARDS", `${path} is from a newer springtime-js. Upgrade to merge it.`);
+  if ((await checksum(readData(part))) !== part.crc32) throw damaged();
+  return part;
+}
+
+export async function* readData({ path, dataBytes }: ShardFile): AsyncGenerator<Uint8Array> {
+  if (dataBytes > 0) yield* createReadStream(path, { end: dataBytes - 1 });
+}
+
+async function checksum(data: AsyncIterable<Uint8Array>): Promise<number> {
+  let sum = 0;
+  for await (const chunk of data) sum = crc32(chunk, sum);
+  return sum;
+}
+
+/** Why two shards cannot be merged, if they cannot. */
+export function differenceBetween(
+  one: Pick<Manifest, "recipe" | "inputs">,
+  other: Pick<Manifest, "recipe" | "inputs">,
+): string | undefined {
+  if (one.recipe !== other.recipe) return "another recipe";
+  const path = unmatchedFile(one.inputs, other.inputs) ?? unmatchedFile(other.inputs, one.inputs);
+  return path && `other inputs (${path} differs)`;
+}
+
+/** The path of the first file in `inputs` that `others` does not list in the same version. */
+function unmatchedFile(inputs: readonly Input[], others: readonly Input[]): string | undefined {
+  const versions = new Map<string, FileVersion[]>();
+  for (const { path, bytes: size, modified } of others.flatMap(({ files }) => files))
+    versions.set(path, [...(versions.get(path) ?? []), { size, modified }]);
+  const isListed = ({ path, bytes: size, modified }: Input["files"][number]): boolean | undefined =>
+    versions.get(path)?.some((version) => isSameVersion(version, { size, modified }));
+  return inputs.flatMap(({ files }) => files).find((file) => !isListed(file))?.path;
+}

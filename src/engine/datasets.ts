@@ -1,0 +1,89 @@
+/** What can be done with any dataset. The library, the command line and shards all come through here. */
+
+import { Context, type RunOptions } from "../basics/context.js";
+import type { FullSettings } from "../basics/settings.js";
+import { restartIfRemoteChanged } from "../http/remote-changed.js";
+import { mapKeys, swapStyle } from "../recipe/options/keys.js";
+import { validate } from "../recipe/options/validate.js";
+import type { TableData } from "../table/data.js";
+import type { ConfiguredDataset, Definition, FetchMode } from "./definition.js";
+import type { GridPlan } from "./grid-plan.js";
+import { fetchGrid, type Gridded, planGrid, planRawGrid, sourceOfPoints } from "./gridded.js";
+import { PointPlan } from "./point-plan.js";
+
+/** A dataset that is ready to be read. Records have been read already. */
+export type Planned = TableData | PointPlan | GridPlan;
+
+/** Checks a user's options. `at` is where they stand in a recipe. */
+export function configure<Options extends object>(
+  definition: Definition<Options>,
+  given: unknown,
+  settings: FullSettings,
+  at: readonly string[] = [],
+): ConfiguredDataset {
+  const checked = validate(definition.schema, given, at, settings.keyStyle);
+  const options = Object.freeze(definition.resolvePaths?.(checked, settings) ?? checked);
+  return { definition: definition.variantFor?.(options) ?? definition, options, settings };
+}
+
+export function isGridded(dataset: ConfiguredDataset): dataset is ConfiguredDataset & Gridded {
+  return dataset.definition.gives === "grid";
+}
+
+/** The name of the dataset whose records it needs. */
+export function sourceOf(dataset: ConfiguredDataset): string | undefined {
+  return sourceOfPoints(dataset.options);
+}
+
+export function givesGrid(dataset: ConfiguredDataset): boolean {
+  return isGridded(dataset) && dataset.options.points === undefined;
+}
+
+/** The options that may be shown and saved. */
+export function publicOptions({ definition: { secrets }, options }: ConfiguredDataset): object {
+  return secrets
+    ? Object.freeze(Object.fromEntries(Object.entries(options).filter(([key]) => !secrets.includes(key))))
+    : options;
+}
+
+export function recipeOf(dataset: ConfiguredDataset): Record<string, unknown> {
+  return { dataset: dataset.definition.kind, ...(mapKeys(publicOptions(dataset), swapStyle) as object) };
+}
+
+/** Fetches what the cache lacks, and gives the paths of the files that a load reads. */
+export async function fetchFiles(
+  dataset: ConfiguredDataset,
+  run: RunOptions,
+  goal: FetchMode,
+  records?: TableData,
+): Promise<string[]> {
+  const { definition, options, settings } = dataset;
+  if (definition.gives === "records") return definition.fetch(options, new Context(settings, run), records);
+  return restartIfRemoteChanged(() => fetchGrid({ definition, options, settings }, run, records, goal));
+}
+
+export async function plan(dataset: ConfiguredDataset, run: RunOptions, records?: TableData): Promise<Planned> {
+  const { definition, options, settings } = dataset;
+  if (definition.gives === "records") return definition.open(options, new Context(settings, run), false, records);
+  return planGrid({ definition, options, settings }, run, records);
+}
+
+export function load(dataset: ConfiguredDataset, run: RunOptions): Promise<TableData | GridPlan> {
+  return restartIfRemoteChanged(async () => {
+    const planned = await plan(dataset, run);
+    return planned instanceof PointPlan ? planned.compute(run) : planned;
+  });
+}
+
+export async function rawLoad(
+  { definition, options, settings }: ConfiguredDataset,
+  run: RunOptions,
+): Promise<TableData | GridPlan> {
+  if (definition.gives === "records") return definition.open(options, new Context(settings, run), true);
+  return planRawGrid({ definition, options, settings }, run);
+}
+
+export function warmUp({ definition, options, settings }: ConfiguredDataset): void {
+  // Whatever is wrong with a file, the load itself reports.
+  if (definition.gives === "grid") definition.warmUp?.(options, new Context(settings)).catch(() => {});
+}

@@ -1,0 +1,124 @@
+/** The steps that were taken on a cube, and the one plan that they make for the core. */
+
+import type { RunOptions } from "../basics/context.js";
+import { SpringtimeError } from "../basics/errors.js";
+import type { FullSettings } from "../basics/settings.js";
+import type { Warning } from "../basics/warnings.js";
+import type * as native from "../native/addon.js";
+import { toArea } from "../native/addon.js";
+import { recordDaysOf, variablesIn } from "../recipe/options/features.js";
+import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
+import type { Origin } from "../table/data.js";
+
+/** By variable: the extents of the windows that reach outside their row's year. */
+export type WindowExtents = ReadonlyMap<string, readonly native.WindowExtent[]>;
+
+/** The opened files of a gridded dataset. */
+export interface OpenDataset {
+  readonly source: native.Source;
+  readonly series: readonly native.SeriesInfo[];
+  readonly settings: FullSettings;
+  readonly warnings: readonly Warning[];
+  readonly origin: Origin;
+  /** The name of its tables, and the prefix of the columns of `keepGridLocation`. */
+  readonly name: string;
+  readonly locationPrefix: string;
+  /** Selected years whose files no record needs. */
+  readonly unopenedYears: readonly number[];
+  /** Set if a value is a year's, so that its column needs no label. */
+  readonly isYearly?: boolean;
+  /** For a dataset that opens only the years it needs: opens `years` again, with the years that these windows touch. */
+  readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
+  /** Opens the heights of its cells. `stored` is what the user calls them, if anything. */
+  readonly heights: (stored: string | undefined, run: RunOptions) => Promise<Heights>;
+}
+
+export interface Heights {
+  readonly source: native.Source;
+  readonly files: readonly string[];
+}
+
+/** With the files of the heights among its own. */
+export function originWith(origin: Origin, heights: Heights | undefined): Origin {
+  return heights ? { ...origin, files: [...new Set([...origin.files, ...heights.files])] } : origin;
+}
+
+export interface Operations {
+  readonly years?: YearRange;
+  readonly areas: readonly Area[];
+  readonly resample?: Resample;
+  readonly features: readonly Feature[];
+  readonly split: boolean;
+}
+
+export function hasPeriods({ series }: OpenDataset, { resample, features }: Operations): boolean {
+  return series.some(({ hasTime }) => hasTime) && (resample !== undefined || features.length === 0);
+}
+
+/** The names in the result: variables, then features. */
+export function resultNames(opened: OpenDataset, steps: Operations): string[] {
+  const variables = opened.series.filter(({ hasTime }) => !hasTime || hasPeriods(opened, steps));
+  return [...variables, ...steps.features].map(({ name }) => name);
+}
+
+/** The records' columns at which windows start or end, in the order in which the core gets them. */
+export function dayColumnsOf(features: readonly Feature[]): string[] {
+  return [...new Set(features.flatMap(recordDaysOf).map(({ column }) => column))];
+}
+
+export function toPlan(opened: OpenDataset, steps: Operations): native.Plan {
+  const { years, areas, resample, features, split } = steps;
+  const dayColumns = dayColumnsOf(features);
+  const unresampled = features.length > 0 ? "none" : split ? "natural" : "steps";
+  return {
+    years: years && [...years],
+    unopenedYears: [...opened.unopenedYears],
+    areas: areas.map(toArea),
+    periods: resample ? toResample(opened, resample) : unresampled,
+    features: features.map((feature) => {
+      const [series = 0, maxima] = variablesIn(feature).map((own) =>
+        opened.series.findIndex(({ name }) => name === own),
+      );
+      return { ...toFeature(feature, dayColumns), series, maxima };
+    }),
+  };
+}
+
+export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
+  const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
+  const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
+  const toEdge = (edge: string | OwnDay): native.Edge =>
+    typeof edge === "string"
+      ? { date: monthDay(edge) }
+      : { column: dayColumns.indexOf(edge.column), offset: edge.offset };
+  return {
+    name,
+    series: 0,
+    operator,
+    variant: feature.model ?? feature.method,
+    parameters: feature.parameters ?? (Object.fromEntries(numbers) as Record<string, number>),
+    from: toEdge(from),
+    to: toEdge(to),
+    fromPreviousYear: feature.fromPreviousYear ?? false,
+    minCoverage: feature.minCoverage ?? 1,
+  };
+}
+
+export function monthDay(text: string): [number, number] {
+  return [Number(text.slice(0, 2)), Number(text.slice(3))];
+}
+
+function toResample(
+  { series }: OpenDataset,
+  { frequency = "M", operator = "mean", minCoverage = 1 }: Resample,
+): native.Resample {
+  const operatorOf = ({ name, hasTime }: native.SeriesInfo): Operator => {
+    const chosen = typeof operator === "string" ? operator : Object.hasOwn(operator, name) ? operator[name] : undefined;
+    if (chosen || !hasTime) return chosen ?? "mean";
+    throw new SpringtimeError("BAD_RECIPE", `resample.operator has no entry for ${name}. Give every variable one.`);
+  };
+  const inMonths = !frequency.endsWith("D") && frequency !== "dayofyear";
+  const months = frequency === "Y" ? 12 : frequency === "Q" || frequency === "quarter" ? 3 : 1;
+  const length = inMonths ? months : Number.parseInt(frequency, 10) || 1;
+  return { length, inMonths, operators: series.map(operatorOf), minCoverage };
+}

@@ -1,0 +1,72 @@
+/** The years that features' windows touch beyond the years of their rows. */
+
+import type { Context } from "../basics/context.js";
+import { listSome } from "../basics/messages.js";
+import { addon, type WindowExtent } from "../native/addon.js";
+import { callNative } from "../native/jobs.js";
+import { variablesIn } from "../recipe/options/features.js";
+import type { Feature, YearRange } from "../recipe/options/types.js";
+import type { TableData } from "../table/data.js";
+import { dayColumnsOf, toFeature, type WindowExtents } from "./operations.js";
+
+/** A year that only windows need. */
+export interface WindowYear {
+  /** The first day that is needed, as `MM-DD`. */
+  readonly from: string;
+  /**
+   * Whether a run may go on without the year if it cannot be downloaded. Only the year before a row's is required,
+   * because later years may not be published yet, and caches of earlier releases hold no other.
+   */
+  readonly isOptional: boolean;
+}
+
+export const NEW_YEAR = "01-01";
+
+/** The extents for the records that lie in `years`, or without records for each of those years. */
+export function windowExtents(features: readonly Feature[], years: YearRange, records?: TableData): WindowExtents {
+  const byVariable = new Map<string, WindowExtent[]>();
+  if (features.length === 0) return byVariable;
+  const [first, last] = years;
+  const dayColumns = dayColumnsOf(features);
+  const rowYears = records?.numbers("year") ?? new Float64Array(last - first + 1).map((_, index) => first + index);
+  const days = records ? dayColumns.map((column) => records.numbers(column)) : [];
+  const nativeFeatures = features.map((feature) => toFeature(feature, dayColumns));
+  const byFeature = callNative(() => addon().windowExtents(nativeFeatures, rowYears, days));
+  for (const [index, feature] of features.entries()) {
+    const extents = (byFeature[index] ?? []).filter(({ year }) => year >= first && year <= last);
+    for (const variable of extents.length > 0 ? variablesIn(feature) : []) {
+      byVariable.set(variable, [...(byVariable.get(variable) ?? []), ...extents]);
+    }
+  }
+  return byVariable;
+}
+
+/** The years that the windows of the rows' years touch, apart from the rows' years themselves. */
+export function windowYears(
+  extents: readonly WindowExtent[] | undefined,
+  isRowYear: (year: number) => boolean,
+): Map<number, WindowYear> {
+  const years = new Map<number, WindowYear>();
+  for (const extent of extents?.filter(({ year }) => isRowYear(year)) ?? []) {
+    for (let year = extent.firstYear; year <= extent.lastYear; year++) {
+      if (isRowYear(year)) continue;
+      const from = year === extent.firstYear ? extent.from : NEW_YEAR;
+      const known = years.get(year) ?? { from, isOptional: true };
+      years.set(year, {
+        from: [known.from, from].sort()[0] as string,
+        isOptional: known.isOptional && year !== extent.year - 1,
+      });
+    }
+  }
+  return years;
+}
+
+/** `reason` says why the optional years could not be downloaded. */
+export function warnOfMissingWindowYears(years: Iterable<number>, reason: string, context: Context): void {
+  const sorted = [...new Set(years)].sort((a, b) => a - b);
+  if (sorted.length === 0) return;
+  const effect = "Their values are missing, or use only the other days if ⟦min_coverage⟧ allows that.";
+  context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${listSome(sorted)}, but ${reason}. ${effect}`);
+}
+
+export const NOT_CACHED = "the cache lacks that data and downloads are off";

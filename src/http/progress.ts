@@ -1,0 +1,56 @@
+/** The progress of one download, which may be of many ranges or files. */
+import type { Context } from "../basics/context.js";
+import { CallbackFailure } from "./client.js";
+
+const INTERVAL_MS = 100;
+
+export class ProgressReporter {
+  readonly #context: Context;
+  readonly #name: string;
+  readonly #total: number | undefined;
+  #done = 0;
+  #reportedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(context: Context, name: string, total: number | undefined, done = 0) {
+    this.#context = context;
+    this.#name = name;
+    this.#total = total;
+    this.#done = done;
+  }
+
+  add(bytes: number): void {
+    this.#done += bytes;
+    if (this.#done < (this.#total ?? Number.POSITIVE_INFINITY) && performance.now() - this.#reportedAt > INTERVAL_MS)
+      this.#report();
+  }
+
+  finish(): void {
+    this.#done = this.#total ?? this.#done;
+    this.#report();
+  }
+
+  #report(): void {
+    this.#reportedAt = performance.now();
+    try {
+      this.#context.options.onProgress?.({ phase: "download", name: this.#name, done: this.#done, total: this.#total });
+    } catch (cause) {
+      throw new CallbackFailure("onProgress threw", { cause });
+    }
+  }
+}
+
+/** Runs `work` with one tally, and ends that if all went well. */
+export async function withProgress(
+  context: Context,
+  name: string,
+  total: number,
+  work: (tally: ProgressReporter) => Promise<void>,
+): Promise<void> {
+  const tally = new ProgressReporter(context, name, total);
+  await work(tally);
+  try {
+    if (total > 0) tally.finish();
+  } catch (error) {
+    throw (error as CallbackFailure).cause;
+  }
+}

@@ -1,0 +1,19 @@
+/** A remote file that changes while its parts are fetched. */
+import { SpringtimeError } from "../basics/errors.js";
+
+/** The server has another file than the one whose parts were fetched, and those have been removed. */
+export class RemoteChangedError extends SpringtimeError {
+  constructor(url: string) {
+    super("FILE_CHANGED", `${url} was replaced while it was being read. Load the dataset again.`);
+  }
+}
+
+export async function restartIfRemoteChanged<T>(work: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof RemoteChangedError) || tries === 3) throw error;
+    }
+  }
+}

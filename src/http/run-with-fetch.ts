@@ -1,0 +1,17 @@
+/** Runs jobs on files that may be remote. Nothing of HTTP is loaded until one lacks bytes. */
+import type { Context, Progress } from "../basics/context.js";
+import type { Done, Job } from "../native/addon.js";
+import { runJob } from "../native/jobs.js";
+import { fetchLoop } from "./fetch-loop.js";
+
+/** As `runJob`, fetching whatever the job lacks. */
+export function runWithFetch<T>(
+  context: Context,
+  start: (job: Job, done: Done<T>) => void,
+  progress?: Pick<Progress, "phase" | "name">,
+): Promise<T> {
+  return fetchLoop(
+    () => runJob(context, start, progress),
+    async (missing, round) => (await import("./fetch-missing-ranges.js")).fetchMissingRanges(missing, round, context),
+  );
+}

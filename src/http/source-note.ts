@@ -1,0 +1,53 @@
+/** Which version of which address some cached bytes are from. */
+import { readFileSync } from "node:fs";
+import { type FileVersion, isSameVersion } from "../files/version.js";
+import { header, type Response } from "./client.js";
+
+export interface SourceNote {
+  readonly format: 1;
+  readonly url: string;
+  readonly size: number | undefined;
+  /** A strong ETag, or else a date of last change that is old enough to tell versions apart. */
+  readonly etag?: string;
+  readonly lastModified?: string;
+  /** When it was first fetched. */
+  readonly fetched: string;
+}
+
+export function sourceNotePath(base: string): string {
+  return `${base}.source.json`;
+}
+
+export function readSourceNote(base: string): SourceNote | undefined {
+  try {
+    const note = JSON.parse(readFileSync(sourceNotePath(base), "utf8")) as SourceNote;
+    return note.format === 1 ? note : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function contentRange(response: Response): { start: number; end: number; size: number } | undefined {
+  const [, start, last, size] =
+    /^bytes (\d+)-(\d+)\/(\d+)$/.exec(header(response, "content-range") ?? "")?.map(Number) ?? [];
+  return start === undefined || last === undefined || size === undefined ? undefined : { start, end: last + 1, size };
+}
+
+export function responseVersion(response: Response): FileVersion {
+  const length = header(response, "content-length");
+  const size = response.statusCode === 206 ? contentRange(response)?.size : length ? Number(length) : undefined;
+  return { size, modified: header(response, "last-modified"), etag: header(response, "etag") };
+}
+
+export function noteOf(url: string, response: Response): SourceNote {
+  const { size, modified, etag } = responseVersion(response);
+  const isSettled = Date.parse(header(response, "date") ?? "") - Date.parse(modified ?? "") >= 60_000;
+  const validator = etag && !etag.startsWith("W/") ? { etag } : isSettled && { lastModified: modified };
+  return { format: 1, url, size, ...validator, fetched: new Date().toISOString() };
+}
+
+/** The weak form of the note's ETag also matches. */
+export function matchesNote({ size, etag, lastModified }: SourceNote, response: Response): boolean {
+  const now = responseVersion(response);
+  return isSameVersion({ size, etag, modified: lastModified }, { ...now, etag: now.etag?.replace(/^W\//, "") });
+}

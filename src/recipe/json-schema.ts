@@ -1,0 +1,52 @@
+/** The recipe format as JSON Schema, for editors. The build writes it to `recipe.schema.json`. */
+import * as z from "zod/mini";
+import { DEFINITIONS } from "../sources/registry.js";
+import { isMapping, swapStyle } from "./options/keys.js";
+import { workflowSchema } from "./schema.js";
+
+type Schema = z.core.JSONSchema.JSONSchema;
+
+function convert(schema: z.core.$ZodType): Schema {
+  const { $schema: _, ...converted } = z.toJSONSchema(schema, {
+    io: "input",
+    target: "draft-7",
+    unrepresentable: "any",
+  });
+  return inRecipeStyle(converted) as Schema;
+}
+
+/** Keys in snake_case, and null allowed for those that may be left out. */
+function inRecipeStyle(node: unknown): unknown {
+  if (Array.isArray(node)) return node.map(inRecipeStyle);
+  if (!isMapping(node)) return node;
+  const schema = Object.fromEntries(Object.entries(node).map(([key, value]) => [key, inRecipeStyle(value)])) as Schema;
+  if (!schema.properties) return schema;
+  const properties = Object.entries(schema.properties).map(([key, value]) => [
+    swapStyle(key),
+    schema.required?.includes(key) ? value : { anyOf: [value, { type: "null" }] },
+  ]);
+  return { ...schema, properties: Object.fromEntries(properties), required: schema.required?.map(swapStyle) };
+}
+
+export function recipeJsonSchema(): Schema {
+  const datasets = DEFINITIONS.map(({ kind, schema }): Schema => {
+    const { properties, required = [], ...rest } = convert(schema);
+    return {
+      title: kind,
+      ...rest,
+      properties: { dataset: { const: kind }, ...properties },
+      required: ["dataset", ...required],
+    };
+  });
+  const [dataset, workflow] = [{ $ref: "#/definitions/dataset" }, convert(workflowSchema(() => true))];
+  const ownKeys: Schema["properties"] = {
+    datasets: { type: "object", additionalProperties: dataset },
+    experiment: { description: "Ignored, as in springtime" },
+  };
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "springtime-js recipe",
+    oneOf: [dataset, { title: "Workflow", ...workflow, properties: { ...workflow.properties, ...ownKeys } }],
+    definitions: { dataset: { oneOf: datasets } },
+  };
+}

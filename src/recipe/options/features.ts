@@ -1,0 +1,105 @@
+/** The schema of features. */
+import * as z from "zod/mini";
+import { between, flag, oneOf, text } from "./plain-fields.js";
+import {
+  FEATURE_OPERATORS,
+  type Feature,
+  type FeatureOperator,
+  MODELS,
+  type ModelName,
+  type OwnDay,
+  STATISTICS,
+} from "./types.js";
+import { mapping, rule } from "./validate.js";
+
+type Problem = (path: readonly PropertyKey[], text: string) => void;
+
+const HEAT: readonly FeatureOperator[] = ["degree_days", "day_reached"];
+const TAKE_PAIRS: readonly FeatureOperator[] = [...HEAT, "chill_hours", "chill_units", "chill_portions", "model"];
+
+export function variablesIn({ variable }: Pick<Feature, "variable">): readonly string[] {
+  return typeof variable === "string" ? [variable] : variable;
+}
+
+export function recordDaysOf({ from, to }: Feature): OwnDay[] {
+  return [from, to].filter((edge) => typeof edge === "object");
+}
+
+/** Why a model's parameter cannot have a value, if it cannot. */
+export function problemWithParameter(name: string, value: number): string | undefined {
+  if (["t0", "t1", "time_start"].includes(name) && !(value >= -364 && value <= 365))
+    return "a day must be from -364 to 365";
+  return name === "time_length" && !(value >= 1 && value <= 730) ? "a length must be from 1 to 730 days" : undefined;
+}
+
+const A_DATE = 'a month and day such as "03-01"';
+const AN_OFFSET = "a whole number of days from -366 to 366";
+const edge = z.union(
+  [
+    z
+      .string(A_DATE)
+      .check(z.regex(/^((0[1-9]|1[0-2])-(0[1-9]|[12]\d)|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)$/, A_DATE)),
+    mapping({
+      column: text("a column name"),
+      offset: z.optional(z.int(AN_OFFSET).check(z.gte(-366, AN_OFFSET), z.lte(366, AN_OFFSET))),
+    }),
+  ],
+  `${A_DATE}, or { column: day }`,
+);
+const name = text("one of the dataset's variables");
+export const variable: z.ZodMiniType<Feature["variable"]> = z.union(
+  [name, z.tuple([name, name])],
+  "one of the dataset's variables, or [minimum, maximum]",
+);
+export const model: z.ZodMiniType<ModelName> = oneOf(Object.keys(MODELS) as ModelName[]);
+
+const feature = mapping({
+  name: text("a column name"),
+  variable,
+  operator: oneOf([...STATISTICS, ...Object.keys(FEATURE_OPERATORS)] as FeatureOperator[]),
+  from: z.optional(edge),
+  to: z.optional(edge),
+  fromPreviousYear: z.optional(flag),
+  threshold: z.optional(z.number("a number")),
+  total: z.optional(z.number("a number above 0").check(z.gt(0, "a number above 0"))),
+  cap: z.optional(z.number("a number")),
+  method: z.optional(oneOf(["average", "clamp", "sine"])),
+  minCoverage: z.optional(between(0, 1, "a share")),
+  model: z.optional(model),
+  parameters: z.optional(z.record(z.string(), z.number("a number"), "a map from parameter to number")),
+}).check(rule(checkKeys), rule(checkModel));
+
+export const features: z.ZodMiniType<readonly Feature[]> = z.array(feature, "a list of features");
+
+function checkKeys(given: Feature, problem: Problem): void {
+  const { operator, threshold = 0, cap, method } = given;
+  const needed: readonly string[] =
+    (FEATURE_OPERATORS as Partial<Record<FeatureOperator, readonly string[]>>)[operator] ?? [];
+  for (const key of new Set(Object.values(FEATURE_OPERATORS).flat())) {
+    if (needed.includes(key) === (given[key] !== undefined)) continue;
+    problem([key], `${operator} ${needed.includes(key) ? "needs one" : "takes none"}`);
+  }
+  const refused = [
+    ...(HEAT.includes(operator) ? [] : (["cap", "method"] as const)),
+    ...(operator === "model" ? (["from", "to", "fromPreviousYear"] as const) : []),
+  ];
+  for (const key of refused) if (given[key] !== undefined) problem([key], `${operator} takes none`);
+  const [first, second] = variablesIn(given);
+  if (second && !TAKE_PAIRS.includes(operator)) problem(["variable"], `${operator} takes one variable`);
+  if (first === second) problem(["variable"], "a minimum and a maximum are two variables");
+  if (!second && method && method !== "average") problem(["method"], "that needs variable: [minimum, maximum]");
+  if (cap !== undefined && cap <= threshold) problem(["cap"], "it must be above the threshold");
+}
+
+function checkModel({ model, parameters }: Feature, problem: Problem): void {
+  if (!model || !parameters) return;
+  const names: readonly string[] = MODELS[model];
+  const known = `${model} has ${names.join(", ")}`;
+  for (const [key, value] of Object.entries(parameters)) {
+    const why = names.includes(key) ? problemWithParameter(key, value) : known;
+    if (why) problem(["parameters", key], why);
+  }
+  for (const key of names.filter((own) => !(own in parameters))) problem(["parameters", key], known);
+  const { c_t_opt: best = 0, c_t_max: most = 1 } = parameters;
+  if (model === "sequential" && best >= most) problem(["parameters", "c_t_opt"], "it must be below c_t_max");
+}

@@ -1,0 +1,153 @@
+/** The schemas of the options that several datasets share. */
+import * as z from "zod/mini";
+import { features, recordDaysOf, variablesIn } from "./features.js";
+import { between, flag, listOf, oneOf, text } from "./plain-fields.js";
+import {
+  type Area,
+  type Frequency,
+  type GriddedOptions,
+  type NearestOptions,
+  type Point,
+  type Points,
+  type Resample,
+  STATISTICS,
+  type YearRange,
+  type Years,
+} from "./types.js";
+import { mapping, rule } from "./validate.js";
+
+export { between, features, flag, listOf, oneOf, text };
+
+const path = text("a path");
+export const paths: z.ZodMiniType<readonly string[]> = z.union(
+  [
+    listOf(path, "a list of paths"),
+    z.pipe(
+      path,
+      z.transform((one) => [one]),
+    ),
+  ],
+  "a list of paths or globs",
+);
+
+const A_YEAR = "a year from 1 to 9999";
+const year = z.pipe(
+  z.union(
+    [z.int(A_YEAR).check(z.gte(1, A_YEAR), z.lte(9999, A_YEAR)), z.string().check(z.regex(/^[1-9]\d{0,3}$/, A_YEAR))],
+    A_YEAR,
+  ),
+  z.transform(Number),
+);
+export const years: z.ZodMiniType<YearRange, Years> = z.tuple([year, year], "[first year, last year]").check(
+  rule(([first, last], problem) => {
+    if (first > last) problem([], "the first year must not come after the last");
+  }),
+);
+
+const longitude = between(-360, 360, "a longitude");
+const latitude = between(-90, 90, "a latitude");
+export const point: z.ZodMiniType<Point, Point> = z.tuple([longitude, latitude], "[longitude, latitude]");
+
+/** What {@link point} accepts, for where there is no time for a schema. */
+export function isPoint(value: unknown): value is Point {
+  if (!Array.isArray(value) || value.length !== 2) return false;
+  const [x, y]: unknown[] = value;
+  return typeof x === "number" && typeof y === "number" && Math.abs(x) <= 360 && Math.abs(y) <= 90;
+}
+
+const SOME_POINTS = "[longitude, latitude], a list of such points, or { source: dataset name }";
+const points: z.ZodMiniType<Points> = z.union(
+  [point, z.array(point).check(z.minLength(1, SOME_POINTS)), mapping({ source: text("the name of a dataset") })],
+  SOME_POINTS,
+);
+
+export const area: z.ZodMiniType<Area, Area> = mapping({
+  name: text("a name"),
+  bbox: z.tuple([longitude, latitude, longitude, latitude], "[west, south, east, north]").check(
+    rule(([west, south, east, north], problem) => {
+      // A box may cross the seam of either convention, but one wider than half the globe was typed in reverse.
+      const reversed = east < west && east + 360 - west > 180;
+      if (south > north || reversed) problem([], "its order must be [west, south, east, north]");
+    }),
+  ),
+});
+
+const A_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
+const FREQUENCIES = /^(([1-9]\d?|[12]\d\d|3[0-5]\d|36[0-6])?D|M|ME|MS|month|monthly|Q|quarter|Y|dayofyear)$/;
+const operator = oneOf(STATISTICS);
+export const resampleBy = (usual: Frequency): z.ZodMiniType<Resample> =>
+  mapping({
+    frequency: z._default(
+      z.string(A_FREQUENCY).check(z.regex(FREQUENCIES, A_FREQUENCY)) as z.ZodMiniType<Frequency>,
+      usual,
+    ),
+    operator: z._default(
+      z.union(
+        [operator, z.record(z.string(), operator)],
+        `one of ${STATISTICS.join(", ")}, or a map from variable to one`,
+      ),
+      "mean",
+    ),
+    minCoverage: z.optional(between(0, 1, "a share")),
+  });
+
+export const resample: z.ZodMiniType<Resample> = resampleBy("M");
+
+export const gridded = {
+  points: z.optional(points),
+  keepGridLocation: z._default(flag, false),
+  area: z.optional(area),
+  resample: z.optional(resample),
+  nearest: z.optional(oneOf(["cell", "valid"])),
+  maxDistanceKm: z.optional(between(0, 20_000, "a distance")),
+  features: z.optional(features),
+  interpolation: z.optional(oneOf(["nearest", "bilinear"])),
+  heightCorrection: z.optional(
+    mapping({
+      column: text("a column name"),
+      rate: z.optional(between(-0.05, 0.05, "kelvins for each metre, such as 0.0065,")),
+      heights: z.optional(text("the name of a variable in the files")),
+    }),
+  ),
+};
+
+type Problem = (path: readonly PropertyKey[], text: string) => void;
+
+export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem: Problem): void {
+  if (nearest === "valid" && maxDistanceKm === undefined) problem(["maxDistanceKm"], "nearest: valid needs it");
+}
+
+/** Checks what a resample and features say about the variables. */
+export function checkUse(
+  options: Pick<GriddedOptions, "resample" | "features">,
+  variables: readonly string[],
+  problem: Problem,
+): void {
+  const among = `the variables are ${variables.join(", ")}`;
+  const operators = options.resample?.operator;
+  for (const name of typeof operators === "object" ? Object.keys(operators) : []) {
+    if (!variables.includes(name)) problem(["resample", "operator"], `${name} is no variable: ${among}`);
+  }
+  const taken = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
+  options.features?.forEach((feature, index) => {
+    const { name } = feature;
+    if (!variablesIn(feature).every((variable) => variables.includes(variable)))
+      problem(["features", index, "variable"], among);
+    if (taken.has(name)) problem(["features", index, "name"], "another column or axis has that name");
+    taken.add(name);
+  });
+}
+
+export function checkGridded(options: GriddedOptions, variables: readonly string[], problem: Problem): void {
+  checkNearest(options, problem);
+  checkUse(options, variables, problem);
+  if (!options.points && options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], "that needs points");
+  if (!options.points && options.interpolation === "bilinear") problem(["interpolation"], "that needs points");
+  if (options.points && "source" in options.points) return;
+  const needsRecords = "that needs points: { source: dataset name }";
+  if (options.heightCorrection) problem(["heightCorrection"], needsRecords);
+  options.features?.forEach((feature, index) => {
+    if (recordDaysOf(feature).length > 0)
+      problem(["features", index, typeof feature.to === "object" ? "to" : "from"], needsRecords);
+  });
+}

@@ -1,0 +1,73 @@
+/** Checks options against a schema, and words the problems for people. */
+import * as z from "zod/mini";
+import { SpringtimeError } from "../../basics/errors.js";
+import { type KeyStyle, quote, suggest } from "../../basics/messages.js";
+import { formatPath, isMapping, mapKeys, swapStyle } from "./keys.js";
+
+type Issue = z.core.$ZodIssue;
+type Path = readonly PropertyKey[];
+
+/** A mapping that refuses other keys. Every schema's error text says what is allowed. */
+export function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.ZodMiniObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape).join(" ");
+  return z.strictObject(shape, { error: () => keys });
+}
+
+/** A rule across keys. `problem` reports a key's whole problem; {braces} mark other keys in it. */
+export function rule<T>(check: (value: T, problem: (path: Path, text: string) => void) => void): z.core.$ZodCheck<T> {
+  return z.check<T>((payload) => {
+    if (payload.issues.length > 0) return;
+    check(payload.value, (path, message) => {
+      payload.issues.push({ code: "custom", path: [...path], message, input: payload.value, params: { whole: true } });
+    });
+  });
+}
+
+/** `at` is where the options stand, such as in a workflow. In the `recipe` style their keys are in snake_case. */
+export function validate<T>(schema: z.ZodMiniType<T>, given: unknown, at: Path = [], style: KeyStyle = "code"): T {
+  const rename = style === "recipe" ? swapStyle : (key: string): string => key;
+  const input = mapKeys(given, rename);
+  const result = schema.safeParse(input);
+  if (result.success) return deepFreeze(result.data);
+  const problems = result.error.issues.flatMap(mostTelling).map((issue) => describe(issue, input, at, rename));
+  const shown = [...new Set(problems)].slice(0, 10);
+  throw new SpringtimeError("BAD_RECIPE", shown.join("\n"), result.error);
+}
+
+/** Of a union's failures, those of the branch that got furthest into the value. */
+function mostTelling(issue: Issue): Issue[] {
+  if (issue.code !== "invalid_union") return [issue];
+  const depth = (branch: Issue[]): number =>
+    Math.min(...branch.map((inner) => inner.path.length + (inner.code === "unrecognized_keys" ? 1 : 0)));
+  const [best] = issue.errors.toSorted((a, b) => depth(b) - depth(a) || a.length - b.length);
+  if (!best || depth(best) === 0) return [issue];
+  return best.flatMap((inner) => mostTelling({ ...inner, path: [...issue.path, ...inner.path] }));
+}
+
+function describe(issue: Issue, input: unknown, at: Path, rename: (key: string) => string): string {
+  const name = (...more: string[]): string => formatPath([...at, ...issue.path, ...more], rename) || "The options";
+  const keys = (): string[] => issue.message.split(" ").map(rename);
+  if (issue.code === "unrecognized_keys") {
+    const unknown = issue.keys.map((key) => `Unknown key ${name(key)}.${suggest(rename(key), keys())}`);
+    return `${unknown.join(" ")} The keys are: ${keys().join(", ")}.`;
+  }
+  const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key], input);
+  const found =
+    value === undefined
+      ? `${name()} is missing`
+      : `${name()} is ${quote(mapKeys(value, rename)).replace(/(?<=:\/\/)[^/@]*@/g, "…@")}`;
+  const text = issue.message.replace(/\{(\w+)\}/g, (_, key: string) => rename(key));
+  if (issue.code === "custom" && issue.params?.whole) return `${found}, but ${text}.`;
+  if (issue.code === "invalid_type" && issue.expected === "object") {
+    return `${found}, but must be a mapping with the keys ${keys().join(", ")}.`;
+  }
+  const hint =
+    issue.code === "invalid_value" && typeof value === "string" ? suggest(value, issue.values.map(String)) : "";
+  return `${found}, but must be ${text}.${hint}`;
+}
+
+function deepFreeze<T>(value: T): T {
+  const isPlain = Array.isArray(value) || (isMapping(value) && Object.getPrototypeOf(value) === Object.prototype);
+  if (isPlain) Object.values(Object.freeze(value)).forEach(deepFreeze);
+  return value;
+}

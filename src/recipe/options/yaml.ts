@@ -1,0 +1,41 @@
+/** Recipes as YAML text, within limits. */
+import { CORE_SCHEMA, dump, load, mergeTag, YAMLException } from "js-yaml";
+import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+
+/** Room for some 300,000 points. */
+export const MAX_RECIPE_BYTES = 16_000_000;
+const MAX_RECIPE_VALUES = 2_000_000;
+
+export function parseYaml(text: string): unknown {
+  checkSize("The recipe", text.length, MAX_RECIPE_BYTES);
+  let recipe: unknown;
+  try {
+    recipe = load(text.replace(/^\uFEFF/, ""), { schema: CORE_SCHEMA.withTags(mergeTag) });
+  } catch (error) {
+    // The parser's own message quotes the file, which may be a wrong one with a password in it.
+    const mark = error instanceof YAMLException ? error.mark : undefined;
+    const reason = error instanceof YAMLException ? error.reason : messageOf(error);
+    const where = mark ? ` at line ${mark.line + 1}, column ${mark.column + 1}` : "";
+    throw new SpringtimeError("BAD_RECIPE", `The recipe is not valid YAML: ${reason}${where}.`, new Error(reason));
+  }
+  checkExpansion(recipe);
+  return recipe;
+}
+
+/** Aliases of aliases can stand for billions of values, or for a cycle. */
+function checkExpansion(recipe: unknown): void {
+  const pending = [recipe];
+  for (let seen = 1; pending.length > 0; ) {
+    const value = pending.pop();
+    for (const item of typeof value === "object" && value !== null ? Object.values(value) : []) {
+      if (++seen > MAX_RECIPE_VALUES) {
+        throw new SpringtimeError("TOO_LARGE", `The recipe's YAML aliases expand to over ${MAX_RECIPE_VALUES} values.`);
+      }
+      pending.push(item);
+    }
+  }
+}
+
+export function formatYaml(recipe: unknown): string {
+  return dump(recipe, { noRefs: true, seqNoIndent: true, lineWidth: -1 });
+}

@@ -1,0 +1,24 @@
+/** Checks the options of a workflow. */
+import * as z from "zod/mini";
+import { flag } from "./options/fields.js";
+import type { Preparation } from "./options/types.js";
+import { mapping } from "./options/validate.js";
+
+interface Checked<T> {
+  readonly datasets: Readonly<Record<string, T>>;
+  readonly preparation?: Preparation;
+  readonly experiment?: unknown;
+}
+
+export function workflowSchema<T>(isDataset: (value: unknown) => boolean): z.ZodMiniType<Checked<T>> {
+  return mapping({
+    datasets: z.record(z.string(), z.custom<T>(isDataset, "a dataset"), "a map from name to dataset"),
+    preparation: z.optional(
+      mapping({
+        dropna: z.optional(flag),
+        derived: z.optional(mapping({ longitude: z.optional(flag), latitude: z.optional(flag) })),
+      }),
+    ),
+    experiment: z.optional(z.unknown()),
+  });
+}

@@ -1,0 +1,77 @@
+/** appears: MODIS and other satellite products, cut out by NASA's AppEEARS. */
+import * as z from "zod/mini";
+import type { GridDefinition, RecordsDefinition } from "../../engine/definition.js";
+import { fetchGrid } from "../../engine/gridded.js";
+import * as fields from "../../recipe/options/fields.js";
+import { mapping, rule } from "../../recipe/options/validate.js";
+import { spanOf, thisYear } from "../shared/years.js";
+import { type CheckedAppeearsOptions, FOLDER } from "./options.js";
+
+type Options = CheckedAppeearsOptions;
+
+function schema(): z.ZodMiniType<Options> {
+  const word = (allowed: string): z.ZodMiniType<string> => z.string(allowed).check(z.regex(/^[\w-]+$/, allowed));
+  return mapping({
+    years: z.optional(fields.years),
+    product: word("the name of a product without its version, such as MCD12Q2"),
+    version: word('text in quotes, such as "061"'),
+    layers: fields.listOf(fields.text("the name of a layer"), "a list of layers"),
+    points: fields.gridded.points,
+    area: fields.gridded.area,
+    inferDateOffset: z._default(fields.flag, true),
+    resample: z.optional(fields.resampleBy("month")),
+  }).check(
+    rule(({ years, points, area, resample, product }, problem) => {
+      if (!points && !area) problem(["points"], "AppEEARS needs points or an area");
+      if (!years && !(points && "source" in points)) problem(["years"], "AppEEARS needs [first year, last year]");
+      if (area && product.startsWith("HLS"))
+        problem(["area"], "HLS comes in a file for each UTM zone, which is not read. Give points");
+      const [west = 0, , east = 0] = area?.bbox ?? [];
+      if (west < -180 || east > 180 || east < west)
+        problem(["area", "bbox"], "AppEEARS takes longitudes from -180 up to 180");
+      if (typeof resample?.operator === "object")
+        problem(["resample", "operator"], "AppEEARS takes one for all layers");
+      if (resample?.minCoverage !== undefined)
+        problem(["resample", "minCoverage"], "a period takes whatever composites it has");
+    }),
+  );
+}
+
+const common = {
+  kind: "appears",
+  schema: z.lazy(schema),
+  settings: {
+    appeearsUrl: { variable: "SPRINGTIME_APPEEARS_URL", fallback: "https://appeears.earthdatacloud.nasa.gov/api/" },
+  },
+  cacheFolders: [FOLDER],
+  hasCacheSubfolders: true,
+};
+
+/** The values as they are stored. A composite is one day, among days that are missing. */
+const grid: GridDefinition<Options> = {
+  ...common,
+  gives: "grid",
+  tableName: "appeears",
+  locationPrefix: "appeears",
+  variables: ({ layers }) => layers,
+  years: (options, records) => options.years ?? spanOf(records, [1970, thisYear()]),
+  operations: ({ points, resample }, usual) => ({
+    ...usual,
+    areas: points ? [] : usual.areas,
+    resample: resample && { ...resample, minCoverage: 0 },
+  }),
+  async open(options, need, context) {
+    if (options.area) return (await import("./area.js")).openArea(options, options.area, need, context);
+    return (await import("./points.js")).openPoints(options, need, context);
+  },
+};
+
+export const appeears: RecordsDefinition<Options> = {
+  ...common,
+  gives: "records",
+  variantFor: ({ points }) => (points ? appeears : grid),
+  fetch: (options, { settings, options: run }, records) =>
+    fetchGrid({ definition: grid, options, settings }, run, records, "originals"),
+  open: async (options, context, raw, records) =>
+    (await import("./table.js")).readTable(grid, options, context, raw, records),
+};

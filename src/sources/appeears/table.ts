@@ -1,0 +1,55 @@
+/** Makes springtime's table of a product's values at some places. */
+import type { Context } from "../../basics/context.js";
+import { count } from "../../basics/messages.js";
+import type { Warning } from "../../basics/warnings.js";
+import type { GridDefinition } from "../../engine/definition.js";
+import { planGrid } from "../../engine/gridded.js";
+import type { PointPlan } from "../../engine/point-plan.js";
+import { type Column, isNumeric, type NumberColumn, numberColumn, periodOf, withoutKeys } from "../../table/columns.js";
+import { TableData } from "../../table/data.js";
+import { yearStart } from "../shared/years.js";
+import { type CheckedAppeearsOptions, productOf } from "./options.js";
+
+const DATE_UNITS = /^days since (1970|1-1-1970|jan(uary)? 1,? 1970)/i;
+
+export async function readTable(
+  grid: GridDefinition<CheckedAppeearsOptions>,
+  options: CheckedAppeearsOptions,
+  context: Context,
+  raw: boolean,
+  records: TableData | undefined,
+): Promise<TableData> {
+  // Clouds and bare ground leave gaps in every product, and no key mends those.
+  const onWarning = ({ code, message }: Warning): void => {
+    if (code !== "INCOMPLETE_PERIOD" && code !== "EMPTY_CELL") context.warn(code, message);
+  };
+  const run = { ...context.options, onWarning };
+  const dataset = {
+    definition: grid,
+    options: raw ? { ...options, resample: undefined } : options,
+    settings: context.settings,
+  };
+  const table = await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
+  const values = withoutKeys(table.columns).filter(isNumeric);
+  const empty = table
+    .numbers("year")
+    .filter((_, row) => values.every(({ numbers }) => Number.isNaN(numbers.at(row)))).length;
+  if (empty > 0)
+    context.warn("EMPTY_CELL", `${productOf(options)} has no value in ${count(empty, "row")} of ${table.numRows}.`);
+
+  const inferred = (column: Column): Column => {
+    if (raw || !options.inferDateOffset || !isNumeric(column) || !column.period) return column;
+    const { variable, label } = column.period;
+    const isYearly =
+      !options.resample && label === 1 && values.filter((other) => periodOf(other)?.variable === variable).length === 1;
+    const named = isYearly ? { ...column, name: variable, period: undefined } : column;
+    return DATE_UNITS.test(column.units ?? "") ? asDaysOfYear(named, table.numbers("year")) : named;
+  };
+  return new TableData(table.columns.map(inferred), { ...table.metadata, warnings: context.warnings });
+}
+
+/** 1 January is day 1, and days before it are 0 or less. */
+function asDaysOfYear(column: NumberColumn, years: Float64Array): NumberColumn {
+  const days = column.numbers.values.map((date, row) => date - yearStart(years[row] as number) + 1);
+  return { ...numberColumn(column.name, days, "1"), period: column.period };
+}

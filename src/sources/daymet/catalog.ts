@@ -1,0 +1,47 @@
+/** What Daymet has: years, variables and files. */
+
+import type { DataRequest } from "../../engine/definition.js";
+import { windowYears } from "../../engine/window-years.js";
+import { thisYear } from "../shared/years.js";
+import { type CheckedDaymetOptions, type DaymetVariable, VARIABLES } from "./options.js";
+
+export const FOLDER = "daymet";
+export const DAYS_IN_YEAR = 365;
+
+export const PRODUCTS = {
+  daily: { doi: 2129, collection: "C2532426483-ORNL_CLOUD", title: "Daily", steps: DAYS_IN_YEAR },
+  monthly: { doi: 2131, collection: "C2532007210-ORNL_CLOUD", title: "Monthly", steps: 12 },
+  annual: { doi: 2130, collection: "C2531982907-ORNL_CLOUD", title: "Annual", steps: 1 },
+} as const;
+
+export function citationOf({ frequency, area }: CheckedDaymetOptions): string {
+  const tool = area ? "" : ", and the single-pixel tool, doi:10.3334/ORNLDAAC/2361";
+  return `Daymet Version 4 is open data of NASA's ORNL DAAC. Cite Thornton et al., doi:10.3334/ORNLDAAC/${PRODUCTS[frequency].doi}${tool}.`;
+}
+
+export function variablesOf({ variables, frequency }: CheckedDaymetOptions): readonly DaymetVariable[] {
+  return variables ?? (frequency === "daily" ? VARIABLES : ["prcp", "tmax", "tmin", "vp"]);
+}
+
+/** A year is published some months after its end. */
+export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: number, last: number] {
+  return [mosaic === "pr" && area ? 1950 : 1980, thisYear() - 1];
+}
+
+/** The selected years among `own`, and the years that their windows touch, as far as Daymet can have them. */
+export function neededYears(
+  options: CheckedDaymetOptions,
+  need: DataRequest,
+  own: Iterable<number>,
+  variable?: string,
+): { years: number[]; optional: number[] } {
+  const [first, last] = need.years ?? [1, 0];
+  const [earliest, latest] = possibleYears(options);
+  const selected = new Set([...own].filter((year) => year >= first && year <= Math.min(last, latest)));
+  const extents = variable === undefined ? [...need.windows.values()].flat() : need.windows.get(variable);
+  const others = windowYears(extents, (year) => selected.has(year));
+  const years = [...selected, ...others.keys()].filter((year) => year >= earliest && year <= latest);
+  return { years: years.sort((a, b) => a - b), optional: years.filter((year) => others.get(year)?.isOptional) };
+}
+
+export const NOT_PUBLISHED = "Daymet has not published that data yet";

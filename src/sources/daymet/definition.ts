@@ -1,0 +1,68 @@
+/** Daymet: daily weather of North America, in pixels of a kilometre. */
+import * as z from "zod/mini";
+import type { GridDefinition } from "../../engine/definition.js";
+import * as fields from "../../recipe/options/fields.js";
+import { mapping, rule } from "../../recipe/options/validate.js";
+import { spanOf } from "../shared/years.js";
+import { FOLDER, possibleYears, variablesOf } from "./catalog.js";
+import { type CheckedDaymetOptions, VARIABLES } from "./options.js";
+
+const NEEDS_AREA = "that needs an area";
+
+function schema(): z.ZodMiniType<CheckedDaymetOptions> {
+  const { heightCorrection: _, ...gridded } = fields.gridded;
+  return mapping({
+    years: z.optional(fields.years),
+    ...gridded,
+    keepGridLocation: z.optional(fields.flag),
+    resample: z.optional(fields.resampleBy("month")),
+    variables: z.optional(fields.listOf(fields.oneOf(VARIABLES), `a list of ${VARIABLES.join(", ")}`)),
+    mosaic: z._default(fields.oneOf(["na", "hi", "pr"]), "na"),
+    frequency: z._default(fields.oneOf(["daily", "monthly", "annual"]), "daily"),
+  }).check(
+    rule((options, problem) => {
+      const { years, points, area, frequency } = options;
+      const [first, last] = possibleYears(options);
+      if (!points && !area) problem(["points"], "Daymet needs points or an area");
+      if (!years && !(points && "source" in points)) problem(["years"], "Daymet needs [first year, last year]");
+      if (years && years[0] < first) problem(["years"], `Daymet starts in ${first}`);
+      if (years && years[0] > last) problem(["years"], "Daymet publishes a year only after its end");
+      fields.checkGridded(options, variablesOf(options), problem);
+      const isDailyOnly = (name: string): boolean => name === "dayl" || name === "srad";
+      if (frequency !== "daily" && options.variables?.some(isDailyOnly))
+        problem(["variables"], "dayl and srad are only daily");
+      if (area) return;
+      if (frequency !== "daily") problem(["frequency"], `${NEEDS_AREA}. For points, use resample`);
+      if (options.keepGridLocation) problem(["keepGridLocation"], NEEDS_AREA);
+      if (options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], NEEDS_AREA);
+      if (options.interpolation === "bilinear") problem(["interpolation"], NEEDS_AREA);
+    }),
+  );
+}
+
+export const daymet: GridDefinition<CheckedDaymetOptions> = {
+  kind: "daymet",
+  gives: "grid",
+  schema: z.lazy(schema),
+  settings: {
+    daymetUrl: { variable: "SPRINGTIME_DAYMET_URL", fallback: "https://daymet.ornl.gov/" },
+    daymetGridsUrl: { variable: "SPRINGTIME_DAYMET_GRIDS_URL", fallback: "https://opendap.earthdata.nasa.gov/" },
+    earthdataLoginUrl: { variable: "SPRINGTIME_EARTHDATA_LOGIN_URL", fallback: "https://urs.earthdata.nasa.gov/" },
+  },
+  cacheFolders: [FOLDER],
+  hasCacheSubfolders: true,
+  tableName: "daymet",
+  locationPrefix: "daymet",
+  opensByYear: true,
+
+  variables: variablesOf,
+  years: (options, records) => options.years ?? spanOf(records, possibleYears(options)),
+
+  // A point on the edge of the area takes its own pixel, though the centre of that may lie outside.
+  operations: ({ points }, usual) => (points ? { ...usual, areas: [] } : usual),
+
+  async open(options, need, context) {
+    if (options.area) return (await import("./grids.js")).openGrids(options, options.area, need, context);
+    return (await import("./pixels.js")).openPixels(options, need, context);
+  },
+};

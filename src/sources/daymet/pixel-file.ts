@@ -1,0 +1,50 @@
+/** Reads and checks what the single-pixel service sends. */
+import type { Context } from "../../basics/context.js";
+import type { Member } from "../../files/archives.js";
+import type { Point } from "../../recipe/options/types.js";
+import { numbersIn, unusable, withCsv } from "../shared/csv.js";
+import { DAYS_IN_YEAR } from "./catalog.js";
+import type { DaymetVariable } from "./options.js";
+
+const FILL = -9999;
+/** What each variable must be in, as the service and as the grids spell it. */
+export const UNITS: Readonly<Record<DaymetVariable, readonly [served: string, shown: string]>> = {
+  dayl: ["s", "s"],
+  prcp: ["mm/day", "mm/day"],
+  srad: ["W/m^2", "W/m2"],
+  swe: ["kg/m^2", "kg/m2"],
+  tmax: ["deg c", "degrees C"],
+  tmin: ["deg c", "degrees C"],
+  vp: ["Pa", "Pa"],
+};
+
+export interface PixelSeries {
+  /** Each is whole. */
+  readonly years: readonly number[];
+  /** For each variable, all days of those years. */
+  readonly values: readonly Float64Array[];
+}
+
+export function readPixel(
+  file: Member,
+  [longitude, latitude]: Point,
+  variables: readonly DaymetVariable[],
+  context: Context,
+): Promise<PixelSeries> {
+  const { path, bytes } = file;
+  const columns = variables.map((name) => `${name} (${UNITS[name][0]})`);
+  return withCsv(file, ["year", "yday", ...columns], context, async (rows) => {
+    const [, y, x] = /^Latitude: *(\S+) +Longitude: *(\S+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString()) ?? [];
+    if (!(Math.hypot(Number(x) - longitude, Number(y) - latitude) < 1e-3))
+      throw unusable(path, "it is of another place");
+    const [yearOfRow, dayOfRow] = [await numbersIn(rows, "year"), await numbersIn(rows, "yday")];
+    const years = [...yearOfRow.filter((_, row) => row % DAYS_IN_YEAR === 0)];
+    const isInPlace = (day: number, row: number): boolean =>
+      day === (row % DAYS_IN_YEAR) + 1 && yearOfRow[row] === years[Math.floor(row / DAYS_IN_YEAR)];
+    const isWhole = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
+    if (!isWhole || !dayOfRow.every(isInPlace)) throw unusable(path, "it is cut off, or lacks some days");
+    const values: Float64Array[] = [];
+    for (const column of columns) values.push(await numbersIn(rows, column, FILL));
+    return { years, values };
+  });
+}

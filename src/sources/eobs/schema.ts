@@ -1,0 +1,54 @@
+/** Checks the options of E-OBS. */
+import * as z from "zod/mini";
+import * as fields from "../../recipe/options/fields.js";
+import { mapping, rule } from "../../recipe/options/validate.js";
+import { endOf, firstYear, versionCovering } from "./catalog.js";
+import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
+
+const A_VERSION = "a version from 23.1e on, such as 26.0e";
+const { points, keepGridLocation, area, ...rest } = fields.gridded;
+
+/** The keys are in springtime's order, and ours follow. */
+export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
+  years: z.optional(fields.years),
+  productType: z._default(fields.oneOf(["ensemble_mean", "ensemble_spread", "elevation"]), "ensemble_mean"),
+  variables: z._default(
+    fields.listOf(fields.oneOf(Object.keys(STORED_NAMES) as EOBSVariable[]), "a list of variables"),
+    ["mean_temperature"],
+  ),
+  gridResolution: z._default(fields.oneOf(["0.1deg", "0.25deg"]), "0.1deg"),
+  version: z._default(z.string(A_VERSION).check(z.regex(/^(23\.[1-9]|(2[4-9]|[3-9]\d)\.\d)e$/, A_VERSION)), "26.0e"),
+  points,
+  keepGridLocation,
+  area,
+  minimizeCache: z._default(fields.flag, false),
+  ...rest,
+}).check(
+  rule((options, problem) => {
+    const { years, productType, variables, version, points } = options;
+    fields.checkGridded(options, variables, problem);
+    if (productType === "elevation") {
+      if (String(variables) !== "land_surface_elevation") {
+        problem(["variables"], "{productType} elevation needs variables: [land_surface_elevation]");
+      }
+      return;
+    }
+    if (variables.includes("land_surface_elevation")) {
+      problem(["variables"], "land_surface_elevation is not daily: give it a dataset with {productType}: elevation");
+    }
+    const operators = options.resample?.operator;
+    const unnamed = typeof operators === "object" ? variables.filter((name) => !(name in operators)) : [];
+    if (unnamed.length > 0) problem(["resample", "operator"], `it needs an entry for ${unnamed.join(" and ")} too`);
+    if (!years) {
+      if (!(points && "source" in points)) problem(["years"], "must be [first year, last year]");
+      return;
+    }
+    const latest = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
+    if (years[0] < firstYear(latest)) problem(["years"], `E-OBS has ${latest} from ${firstYear(latest)} on`);
+    if (years[1] > endOf(version).year) {
+      const better = versionCovering(years[1]);
+      const advice = better ? `Use version ${better}` : `No known version has ${years[1]}`;
+      problem(["years"], `version ${version} ends on ${endOf(version).date}. ${advice}`);
+    }
+  }),
+);

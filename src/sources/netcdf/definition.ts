@@ -1,0 +1,118 @@
+/** NetCDF: any CF files that the user has. */
+import { join } from "node:path";
+import * as z from "zod/mini";
+import { SpringtimeError } from "../../basics/errors.js";
+import { resolveOptionPath } from "../../basics/paths.js";
+import type { GridDefinition } from "../../engine/definition.js";
+import { listFolder } from "../../files/find.js";
+import { isAddress, problemWithAddress } from "../../http/address.js";
+import * as fields from "../../recipe/options/fields.js";
+import { mapping, rule } from "../../recipe/options/validate.js";
+import { EXTRACTS_FOLDER, findFiles, REMOTE_FOLDER, UNPACKED_FOLDER } from "./files.js";
+import type { CheckedNetCDFOptions, NetCDFVariable } from "./options.js";
+
+function variablesOf({ variables }: Pick<CheckedNetCDFOptions, "variables">): [column: string, NetCDFVariable][] {
+  if (Array.isArray(variables)) return variables.map((name) => [name, {}]);
+  return Object.entries(variables).map(([name, one]) => [name, typeof one === "string" ? { stored: one } : one]);
+}
+
+const SOME_VARIABLES = "a list of variables, or a map from column name to stored name";
+const A_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
+const NO_HEIGHTS = "must be the name under which one of the files holds the heights of its cells";
+const storedName = fields.text("the name of a variable in the files");
+const variable = z.union(
+  [
+    storedName,
+    mapping({
+      stored: z.optional(storedName),
+      units: z.optional(fields.text("a unit such as degC or mm")),
+      daily: z.optional(fields.oneOf(["mean", "min", "max", "sum"])),
+      accumulation: z.optional(fields.oneOf(["step", "since_midnight", "per_day"])),
+    }),
+  ],
+  "a stored name, or a mapping with the keys stored, units, daily, accumulation",
+);
+const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
+  files: fields.paths,
+  variables: z.union([fields.listOf(storedName, SOME_VARIABLES), z.record(z.string(), variable)], SOME_VARIABLES),
+  select: z.optional(
+    z.record(z.string(), z.union([z.number(), z.string()], "a coordinate value"), "a map from dimension to value"),
+  ),
+  years: z.optional(fields.years),
+  ...fields.gridded,
+  utcOffset: z.optional(fields.between(-14, 14, "a number of hours")),
+  step: z.optional(fields.oneOf(["day", "month", "quarter", "year", "none"])),
+  crs: z.optional(z.union([fields.text(A_CRS), z.int(A_CRS)], A_CRS)),
+}).check(
+  rule((options, problem) => {
+    const names = variablesOf(options).map(([column]) => column);
+    if (names.length === 0) problem(["variables"], "it must name a variable");
+    if (options.heightCorrection && !options.heightCorrection.heights)
+      problem(["heightCorrection", "heights"], NO_HEIGHTS);
+    for (const [index, file] of options.files.entries()) {
+      const why = isAddress(file) && problemWithAddress(file);
+      if (why) problem(["files", index], why);
+    }
+    fields.checkGridded(options, names, problem);
+  }),
+);
+
+export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
+  kind: "NetCDF",
+  gives: "grid",
+  schema,
+  cacheFolders: [UNPACKED_FOLDER, REMOTE_FOLDER, EXTRACTS_FOLDER],
+  tableName: "netcdf",
+  locationPrefix: "grid",
+
+  resolvePaths: (options, { baseDir }) => ({
+    ...options,
+    files: options.files.map((path) => (isAddress(path) ? path : resolveOptionPath(baseDir, path))),
+  }),
+
+  variables: (options) => variablesOf(options).map(([name]) => name),
+
+  async open(options, { mode: goal }, context) {
+    const { select, step, utcOffset } = options;
+    const { paths, archives, remote, watched } = await findFiles(options.files, context);
+    const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);
+    const names = listFolder(folder);
+    const extracts = names.length > 0 ? new (await import("./extracts.js")).Extracts(folder, names, select) : undefined;
+    const specs = variablesOf(options).map(([name, { stored = name, ...derivation }]) => {
+      const files = paths.map((path) => ({ path, extracts: extracts?.of(path, stored) }));
+      return {
+        name,
+        stored,
+        files,
+        select,
+        regularDaily: false,
+        step,
+        utcOffset,
+        crs: options.crs?.toString(),
+        ...derivation,
+      };
+    });
+    if (goal === "quickest") extracts?.warnOfStale(context);
+    const basis = watched && { paths: [...watched, folder], coverages: [] };
+    return { specs, dataset: "NetCDF", archives, remote, dependencies: basis };
+  },
+
+  async openHeights({ files, select, crs }, stored, _need, context) {
+    if (stored === undefined) {
+      throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧.heights ${NO_HEIGHTS}.`));
+    }
+    const { paths, archives } = await findFiles(files, context);
+    const spec = { name: stored, stored, files: paths.map((path) => ({ path })), select, crs: crs?.toString() };
+    return { specs: [{ ...spec, regularDaily: false, isConstant: true }], dataset: "NetCDF", archives };
+  },
+
+  async writeExtracts(options, plan, context) {
+    const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);
+    const extracts = new (await import("./extracts.js")).Extracts(folder, listFolder(folder), options.select);
+    return extracts.write(
+      plan,
+      variablesOf(options).map(([name, { stored = name }]) => stored),
+      context,
+    );
+  },
+};

@@ -1,0 +1,87 @@
+/** Names, finds and writes the extracts of users' own files. The core decides which of them a read can use. */
+
+import { rm } from "node:fs/promises";
+import { basename, join } from "node:path";
+import type { Context } from "../../basics/context.js";
+import { writing } from "../../basics/errors.js";
+import { sha256 } from "../../basics/hashes.js";
+import { writeQueued } from "../../cache/write-extract.js";
+import type { GridPlan } from "../../engine/grid-plan.js";
+import { toPlan } from "../../engine/operations.js";
+import { statIfThere } from "../../files/find.js";
+import { withLock } from "../../files/lock.js";
+import { localVersion } from "../../files/version.js";
+import { runWithFetch } from "../../http/run-with-fetch.js";
+import { callNative } from "../../native/jobs.js";
+
+function hash(facts: unknown): string {
+  return sha256(JSON.stringify(facts)).slice(0, 12);
+}
+
+export class Extracts {
+  readonly #folder: string;
+  readonly #names: readonly string[];
+  readonly #select: object | undefined;
+  /** Files that have changed since their extracts were written. */
+  readonly #stale = new Set<string>();
+
+  /** `names` are those in the folder. */
+  constructor(folder: string, names: readonly string[], select: object | undefined) {
+    this.#folder = folder;
+    this.#names = names.filter((name) => name.endsWith(".nc"));
+    this.#select = select;
+  }
+
+  /** How the names of a variable's extracts start, and how they do for the file as it is now. */
+  #prefixes(path: string, stored: string): [ofFile: string, current: string] {
+    const label = `${basename(path)
+      .replace(/\.\w+$/, "")
+      .slice(-40)}-${stored.slice(0, 20)}`.replace(/[^\w-]+/g, "_");
+    const ofFile = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
+    // The fetched parts of a remote file grow, but their note is of one version.
+    const stats = statIfThere(path.replace(/\.ranges$/, ".source.json"));
+    const version = stats && localVersion(stats);
+    return [ofFile, `${ofFile}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
+  }
+
+  of(path: string, stored: string): string[] {
+    const [ofFile, current] = this.#prefixes(path, stored);
+    const own = this.#names.filter((name) => name.startsWith(current));
+    if (own.length === 0 && this.#names.some((name) => name.startsWith(ofFile))) this.#stale.add(path);
+    return own.map((name) => join(this.#folder, name));
+  }
+
+  warnOfStale(context: Context): void {
+    const [path] = this.#stale;
+    if (path)
+      context.warn("CACHE_FILE_UNUSABLE", `${path} has changed, so its extract is not used. Run prepare again.`);
+  }
+
+  /** Writes what the plan lacks, and removes extracts of the same files as they were before. */
+  async write(
+    { dataset: opened, operations: steps }: GridPlan,
+    storedNames: readonly string[],
+    context: Context,
+  ): Promise<string[]> {
+    const plan = toPlan(opened, steps);
+    const paths = new Set<string>();
+    await runWithFetch(context, (job, done) => opened.source.requireValues(plan, job, done));
+    const tasks = callNative(() => opened.source.extractTasks(plan), context.settings.keyStyle);
+    for (const [index, { series, source, label, done }] of tasks.entries()) {
+      const [ofFile, current] = this.#prefixes(source, storedNames[series] as string);
+      const path = done ?? join(this.#folder, `${current}${label}.nc`);
+      if (!done && !paths.has(path)) {
+        await withLock(path, context.signal, (temporary) =>
+          writeQueued({ path, temporary }, context, (job, done) =>
+            opened.source.writeExtract(plan, index, temporary, job, done),
+          ),
+        );
+      }
+      paths.add(path);
+      for (const name of this.#names.filter((name) => name.startsWith(ofFile) && !name.startsWith(current))) {
+        await writing(join(this.#folder, name), rm(join(this.#folder, name), { force: true }));
+      }
+    }
+    return [...paths];
+  }
+}

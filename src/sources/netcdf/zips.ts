@@ -1,0 +1,98 @@
+/** Unpacks the zips that the Climate Data Store delivers into the cache, since NetCDF is read at random places. */
+import { createHash } from "node:crypto";
+import { statfs } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import type { Readable } from "node:stream";
+import { promisify } from "node:util";
+import { crc32 } from "node:zlib";
+import { type Entry, type Options, open, type ZipFile } from "yauzl";
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError, writing } from "../../basics/errors.js";
+import { formatBytes, listSome } from "../../basics/messages.js";
+import { corruptArchive, entriesOf } from "../../files/archives.js";
+import { type Draft, flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
+import { statIfThere } from "../../files/find.js";
+import { withLock } from "../../files/lock.js";
+
+/** The paths of the zip's NetCDF files, after unpacking into `folder` those that are not there yet. */
+export async function unpackZip(path: string, folder: string, context: Context): Promise<string[]> {
+  const zip = await reading(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
+  try {
+    const all = await reading(path, entriesOf(zip));
+    // macOS adds a hidden twin of each file.
+    const members = all.filter(
+      ({ fileName }) => /\.(nc4?|cdf|netcdf)$/i.test(fileName) && !basename(fileName).startsWith("."),
+    );
+    if (members.length === 0) {
+      const names = listSome(all.map(({ fileName }) => fileName)) || "nothing";
+      const advice = /\.gri?b2?\b/.test(names) ? " Ask for NetCDF, or convert GRIB with `cdo -f nc4 copy`." : "";
+      throw new SpringtimeError(
+        "UNSUPPORTED_FILE",
+        `${path} is a zip without a NetCDF file. It holds ${names}.${advice}`,
+      );
+    }
+    const paths: string[] = [];
+    for (const entry of members) {
+      const target = join(folder, unpackedName(path, entry));
+      if (!statIfThere(target))
+        await withLock(target, context.signal, (temporary) =>
+          unpack(zip, entry, path, { temporary, path: target }, context),
+        );
+      paths.push(target);
+    }
+    return paths;
+  } finally {
+    zip.close();
+  }
+}
+
+export async function namesInZip(path: string): Promise<string[]> {
+  const zip = await reading(path, promisify<string, Options, ZipFile>(open)(path, {}));
+  return (await reading(path, entriesOf(zip))).map(({ fileName }) => fileName);
+}
+
+/** Safe on every system, and another name for other contents. */
+function unpackedName(path: string, { fileName, crc32, uncompressedSize }: Entry): string {
+  const identity = createHash("sha256").update(JSON.stringify([path, fileName, crc32, uncompressedSize]));
+  const label = (name: string): string =>
+    basename(name)
+      .replace(/\.\w+$/, "")
+      .replace(/[^\w-]+/g, "_")
+      .slice(-40);
+  return `${label(path)}-${label(fileName)}-${identity.digest("hex").slice(0, 16)}.nc`;
+}
+
+async function unpack(zip: ZipFile, entry: Entry, source: string, draft: Draft, context: Context): Promise<void> {
+  // Another process may have done it while we waited.
+  if (statIfThere(draft.path)) return;
+  const { bavail, bsize } = await writing(draft.path, statfs(dirname(draft.path)));
+  if (entry.uncompressedSize > bavail * bsize) {
+    const sizes = `${formatBytes(entry.uncompressedSize)}, but ${dirname(draft.path)} has ${formatBytes(bavail * bsize)} free`;
+    throw new SpringtimeError("TOO_LARGE", `${entry.fileName} in ${source} unpacks to ${sizes}.`);
+  }
+  const write = async (): Promise<void> => {
+    await writeContent(draft, checkedBytes(zip, entry, source), context.signal);
+    await flushToDisk(draft);
+  };
+  await replaceFile(draft.path, write, draft.temporary);
+}
+
+/** The reader holds a member to its stated size, but leaves its checksum to us. */
+async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncGenerator<Buffer> {
+  try {
+    let sum = 0;
+    for await (const piece of await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)) {
+      sum = crc32(piece as Buffer, sum);
+      yield piece as Buffer;
+    }
+    if (sum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
+  } catch (error) {
+    throw corruptArchive(source, error);
+  }
+}
+
+function reading<T>(path: string, step: Promise<T>): Promise<T> {
+  return step.catch((error: unknown) => {
+    throw corruptArchive(path, error);
+  });
+}

@@ -1,0 +1,87 @@
+/** Delimited text as a sheet. */
+import type { Context } from "../../basics/context.js";
+import { hasCode } from "../../basics/errors.js";
+import { inSlices, TEXTS_AT_ONCE } from "../../basics/event-loop.js";
+import { count, listSome } from "../../basics/messages.js";
+import { firstLines } from "../../files/text.js";
+import { addon, type Dialect, type Split } from "../../native/addon.js";
+import { splitText } from "../../table/delimited.js";
+import { HEADER_LINES, likeliestHeader } from "./header-names.js";
+import { InvalidRows } from "./invalid-rows.js";
+import type { Hints, Sheet } from "./sheet.js";
+
+/** DOS ended its files with Ctrl-Z, and DWD still does, with line ends between. */
+const END_OF_FILE = "\x1a\r\n";
+
+export async function fromDelimited(path: string, saved: Buffer, hints: Hints, context: Context): Promise<Sheet> {
+  let end = saved.length;
+  while (end > 0 && END_OF_FILE.includes(String.fromCharCode(saved[end - 1] as number))) end--;
+  const bytes = saved.subarray(0, end);
+  const top = firstLines(bytes, HEADER_LINES);
+  const { line: skippedLines, delimiter } = findHeader(top, hints);
+  const dialect = { skippedLines, delimiter, quoted: true, restInLast: false };
+  const mayQuoteNothing = delimiter === "\t" && !top[skippedLines]?.includes('"') && bytes.includes('"');
+  const split = await (mayQuoteNothing ? splitEitherWay : splitText)(path, bytes, dialect, context);
+  return toSheet(path, split, delimiter, context);
+}
+
+/** The line, counted from 0, and the delimiter that look most like a header. */
+function findHeader(top: readonly string[], hints: Hints): { line: number; delimiter: string } {
+  const candidates = top.flatMap((content, line) =>
+    [",", ";", "\t", "|"].map((delimiter) => ({
+      line,
+      delimiter,
+      fields: addon().splitLine(content.slice(0, 100_000), delimiter),
+    })),
+  );
+  const { line, delimiter } = likeliestHeader(candidates, hints) ?? { line: 0, delimiter: "," };
+  // A header with a line break in it starts a line earlier.
+  const isOpen = (line: number): boolean => (top[line] ?? "").split('"').length % 2 === 0;
+  return { line: isOpen(line) && isOpen(line - 1) ? line - 1 : line, delimiter };
+}
+
+/** GBIF and others write tabs and never quote, so that a quote in their text would break or swallow rows. */
+async function splitEitherWay(path: string, bytes: Buffer, dialect: Dialect, context: Context): Promise<Split> {
+  const literal = await splitText(path, bytes, { ...dialect, quoted: false }, context);
+  const quoted = await splitText(path, bytes, dialect, context).catch((error: unknown) => {
+    if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
+  });
+  const losesRows = (split: Split): boolean =>
+    split.oddRows.length > 0 || split.fields.numRows < literal.fields.numRows;
+  const isLiteral = !quoted || (literal.oddRows.length === 0 && losesRows(quoted));
+  (isLiteral ? quoted : literal)?.fields.close();
+  return isLiteral ? literal : quoted;
+}
+
+/** `linesAdded` were put above the rows, and are not in the user's file. */
+export async function toSheet(
+  path: string,
+  split: Split,
+  delimiter: string,
+  context: Context,
+  linesAdded = 0,
+): Promise<Sheet> {
+  const { fields, oddRows, oddCounts, swallowing } = split;
+  const lineOf = (row: number): number => fields.line(row) - linesAdded;
+  const [{ header }, problems, short] = [fields, new InvalidRows(fields.numRows), [] as number[]];
+  const namedFields = header.findLastIndex((name) => name !== "") + 1;
+  const hint = delimiter === "," ? " (a decimal comma needs quotes, or semicolons between fields)" : "";
+  await inSlices(oddRows.length, TEXTS_AT_ONCE, context.signal, (start, end) => {
+    for (let index = start; index < end; index++) {
+      const [row, found] = [oddRows[index], oddCounts[index]] as [number, number];
+      if (found > header.length)
+        problems.addMisaligned(row, `there are ${found} fields, but the header has ${header.length}${hint}`);
+      else if (found < namedFields) short.push(lineOf(row));
+    }
+  });
+  if (swallowing.length > 0) {
+    const lines = Array.from(swallowing, (row) => lineOf(row));
+    const message = `In ${path}, quoted text that starts on line ${listSome(lines, 5)} holds what look like further rows`;
+    context.warn("ROWS_IN_QUOTES", `${message}. If they are, remove the stray quotes.`);
+  }
+  if (short.length > 0) {
+    const message = `${path} has ${count(short.length, "row")} with fewer fields than its header, so their last values are missing`;
+    context.warn("SHORT_ROWS", `${message}: line ${listSome(short, 5)}.`);
+  }
+  return { path, header, fields, where: (row) => `line ${lineOf(row)}`, problems };
+}

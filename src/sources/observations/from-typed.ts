@@ -1,0 +1,90 @@
+/** The columns of a format that knows their types, as a sheet. */
+
+import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { MAX_UNPACKED_BYTES } from "../../files/archives.js";
+import { allocateNumbers } from "../../native/addon.js";
+import { type Column, kindOfNumbers } from "../../table/columns.js";
+import { Numbers, Texts } from "../../table/values.js";
+import { decodePoint } from "../../table/wkb.js";
+import { checkCrs, placesOf } from "./from-geojson.js";
+import { mayPlayRole } from "./header-names.js";
+import { InvalidRows } from "./invalid-rows.js";
+import { type Hints, type Sheet, toFields, toText } from "./sheet.js";
+
+export interface TypedColumn {
+  readonly name: string;
+  readonly kind: "number" | "integer" | "other";
+  readonly values: ArrayLike<unknown>;
+  readonly units?: string;
+}
+
+/** A file of a few bytes can claim any number of rows. */
+export function checkValueCount(path: string, rows: number, columns: number): void {
+  checkSize(`Unpacked, ${path}`, 8 * rows * Math.max(1, columns), MAX_UNPACKED_BYTES);
+}
+
+/** `geo` is the GeoParquet metadata, which says which column holds the places as well-known binary. */
+export function fromTyped(path: string, all: readonly TypedColumn[], geo: string | undefined, hints: Hints): Sheet {
+  const rows = all[0]?.values.length ?? 0;
+  if (all.some(({ values }) => values.length !== rows)) throw new Error("its columns differ in length");
+  const { primary_column: primary, columns: described } = JSON.parse(geo ?? "{}") as {
+    primary_column?: string;
+    columns?: Record<string, { crs?: unknown }>;
+  };
+  checkCrs(path, described?.[primary ?? ""]?.crs);
+  const binary = all.find(
+    ({ name, values }) => name === primary || (name === "geometry" && values[0] instanceof Uint8Array),
+  );
+  const [columns, problems] = [all.filter((column) => column !== binary), new InvalidRows(rows)];
+  const header = columns.map(({ name }) => name);
+  const texts = columns.map(({ name, values }) => (mayPlayRole(name, hints) ? Array.from(values, toText) : []));
+  return {
+    path,
+    header,
+    fields: toFields(header, texts, rows),
+    where: (row) => `row ${row + 1}`,
+    problems,
+    places: binary && placesOf(Array.from(binary.values, toGeometry), problems),
+    typed: new Map(columns.map(toColumn).entries()),
+  };
+}
+
+function toGeometry(value: unknown): unknown {
+  if (!(value instanceof Uint8Array)) return value;
+  const coordinates = decodePoint(value);
+  return coordinates ? { type: "Point", coordinates } : "another shape";
+}
+
+function toColumn({ name, kind, values, units }: TypedColumn): Column {
+  const asText = (): Column => {
+    return {
+      kind: "text",
+      name,
+      texts: new Texts(Array.from(values, (value) => (value === null || value === undefined ? null : toText(value)))),
+    };
+  };
+  if (kind === "other") return asText();
+  const numbers = allocateNumbers(values.length);
+  for (let row = 0; row < numbers.length; row++) numbers[row] = Number(values[row] ?? Number.NaN);
+  // Such an id would lose its last digits.
+  if (kind === "integer" && numbers.some((number) => Math.abs(number) > Number.MAX_SAFE_INTEGER)) return asText();
+  return { kind: kind === "integer" ? kindOfNumbers(numbers) : kind, name, numbers: new Numbers(numbers), units };
+}
+
+/** What a library throws while reading becomes an error that names the file. */
+export async function readingAs(format: string, path: string, read: () => Sheet | Promise<Sheet>): Promise<Sheet> {
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof SpringtimeError) throw error;
+    throw new SpringtimeError("BAD_FILE", `${path} cannot be read as ${format}: ${messageOf(error)}.`, error);
+  }
+}
+
+/** A moment is stored in UTC, but its day is the one in its own zone. */
+export function wallClock(ms: number, zone: string | null | undefined): Date | string {
+  const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)$/.exec(zone ?? "") ?? [];
+  if (sign) return new Date(ms + Number(`${sign}60000`) * (60 * Number(hours) + Number(minutes)));
+  // Swedish has the order of ISO 8601.
+  return !zone || zone === "UTC" ? new Date(ms) : new Date(ms).toLocaleString("sv", { timeZone: zone });
+}

@@ -1,0 +1,105 @@
+/** An xlsx workbook as a sheet. A formula gives the value that is stored with it. */
+
+import { zipSync } from "fflate";
+import readWorkbook from "read-excel-file/universal";
+import type { Context } from "../../basics/context.js";
+import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { count } from "../../basics/messages.js";
+import type { Packed } from "../../files/archives.js";
+import { MAX_TEXT_BYTES } from "../../files/text.js";
+import { chooseTable } from "./choose-table.js";
+import { HEADER_LINES, isWanted, likeliestHeader } from "./header-names.js";
+import { InvalidRows } from "./invalid-rows.js";
+import { type Hints, refuse, type Sheet, toFields, toText } from "./sheet.js";
+
+/** The library fills a sheet's whole rectangle, so one stray cell far away could take all memory. */
+const MOST_CELLS = 50_000_000;
+const MOST_ROWS = 2 ** 20;
+
+interface Grid {
+  readonly name: string;
+  readonly rows: readonly (readonly unknown[])[];
+}
+
+export async function fromWorkbook(
+  path: string,
+  entries: readonly Packed[],
+  hints: Hints,
+  context: Context,
+): Promise<Sheet> {
+  const grids = (await readGrids(path, entries)).filter(({ rows }) => hints.sheet !== undefined || rows.length > 0);
+  if (grids.length === 0) refuse(path, "is empty");
+  const { name, rows } = await chooseTable(
+    path,
+    grids,
+    (grid) => isWanted(headerOf(grid, hints).header, false, hints),
+    hints,
+    context,
+  );
+  const { line, header } = headerOf({ name, rows }, hints);
+  const kept = [...rows.keys()].filter(
+    (index) => index > line && rows[index]?.some((cell) => toText(cell).trim() !== ""),
+  );
+  const columns = header.map((_, column) => kept.map((index) => toText(rows[index]?.[column])));
+  const where = (row: number): string => `row ${(kept[row] as number) + 1} of ${name}`;
+  return {
+    path,
+    header,
+    fields: toFields(header, columns, kept.length),
+    where,
+    problems: new InvalidRows(kept.length),
+  };
+}
+
+function headerOf({ rows }: Grid, hints: Hints): { line: number; header: string[] } {
+  const candidates = rows.slice(0, HEADER_LINES).map((cells, line) => ({ line, fields: cells.map(toText) }));
+  const { line = 0, fields = [] } = likeliestHeader(candidates, hints) ?? {};
+  return { line, header: fields.map((name) => name.trim()) };
+}
+
+/** The library gets the parts only once they have been unpacked within the limits, and checked. */
+async function readGrids(path: string, entries: readonly Packed[]): Promise<Grid[]> {
+  const needed = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
+  checkSize(
+    `Unpacked, ${path}`,
+    needed.reduce((sum, { size }) => sum + size, 0),
+    MAX_TEXT_BYTES,
+  );
+  const parts: Record<string, Uint8Array> = {};
+  let cells = 0;
+  for (const entry of needed) {
+    const xml = Buffer.from((await entry.read()).bytes).toString("latin1");
+    cells += cellsSpanned(xml);
+    // The library would read a date that is stored as text in this machine's time zone.
+    parts[entry.name] = Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str"), "latin1");
+  }
+  if (cells > MOST_CELLS) {
+    throw new SpringtimeError(
+      "TOO_LARGE",
+      `${path} spans more than the limit of ${count(MOST_CELLS, "cell")}. Remove stray cells, or save it as CSV.`,
+    );
+  }
+  try {
+    return (await readWorkbook(zipSync(parts, { level: 0 }).slice().buffer, { trim: false })).map(
+      ({ sheet, data }) => ({ name: sheet, rows: data }),
+    );
+  } catch (error) {
+    return refuse(path, `cannot be read as a workbook (${messageOf(error)}). Save it again, or as CSV`, error);
+  }
+}
+
+function cellsSpanned(xml: string): number {
+  let [rows, columns] = [0, 0];
+  for (const [tag, letters = "", digits] of xml.matchAll(
+    /<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["']([^\d"'<>]*)([^"'<>]*)[^<>]*>/g,
+  )) {
+    if (Number(digits) > MOST_ROWS) return Number.POSITIVE_INFINITY;
+    if (letters === "" || tag.endsWith("/>")) continue;
+    rows = Math.max(rows, Number(digits) || 0);
+    columns = Math.max(
+      columns,
+      [...letters].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0),
+    );
+  }
+  return rows * columns;
+}

@@ -1,0 +1,46 @@
+/** springtime's cache of PEP725: one CSV for each species. */
+import { join } from "node:path";
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import { fileName } from "../../cache/file-names.js";
+import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
+import { listFolder } from "../../files/find.js";
+import { withLock } from "../../files/lock.js";
+import { inBatches, lengthOf, valueAt } from "../../table/columns.js";
+import { lineAsR } from "../shared/csv.js";
+import { USE_AN_EXPORT } from "./advice.js";
+import { FIELDS, type Records } from "./records.js";
+
+export const FOLDER = "PEP725";
+
+/** The cached file of a species, downloaded first if there is none. */
+export async function ensureSpeciesCached(species: string, credentialFile: string, context: Context): Promise<string> {
+  const folder = join(context.settings.cacheDir, FOLDER);
+  const name = fileName(`${species.trim()}.csv`);
+  const find = (): string | undefined => {
+    const plain = (text: string): string => text.normalize("NFC").toLowerCase();
+    const names = listFolder(folder).filter((other) => plain(other) === plain(name));
+    return names[0] === undefined ? undefined : join(folder, names.includes(name) ? name : names[0]);
+  };
+  const [cached, path] = [find(), join(folder, name)];
+  if (cached) return cached;
+  if (context.settings.offline) {
+    throw new SpringtimeError("OFFLINE", `The cache lacks ${path}, and downloads are off. ${USE_AN_EXPORT}`);
+  }
+  return withLock(path, context.signal, async (temporary) => {
+    const meanwhile = find();
+    if (meanwhile) return meanwhile;
+    const records = await (await import("./site.js")).downloadSpecies(species, credentialFile, context);
+    await replaceFile(path, (draft) => writeContent(draft, asR(records)).then(() => flushToDisk(draft)), temporary);
+    return path;
+  });
+}
+
+function* asR(records: Records): Generator<string> {
+  const all = FIELDS.map((name) => records.column(name));
+  yield lineAsR(FIELDS);
+  for (const columns of inBatches(all)) {
+    const line = (_: unknown, row: number): string => lineAsR(columns.map((column) => valueAt(column, row)));
+    yield Array.from({ length: lengthOf(columns) }, line).join("");
+  }
+}

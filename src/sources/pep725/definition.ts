@@ -1,0 +1,128 @@
+/** PEP725: the Pan European Phenology database. */
+import * as z from "zod/mini";
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import { listSome } from "../../basics/messages.js";
+import { configFile, resolveOptionPath, resolvePath } from "../../basics/paths.js";
+import type { RecordsDefinition } from "../../engine/definition.js";
+import { expandGlobs } from "../../files/find.js";
+import { readBytes } from "../../files/text.js";
+import * as fields from "../../recipe/options/fields.js";
+import { mapping } from "../../recipe/options/validate.js";
+import { TableData } from "../../table/data.js";
+import { selectObservations } from "../shared/select-observations.js";
+import { ensureSpeciesCached, FOLDER } from "./cache.js";
+import type { CheckedPEP725Options, PEP725Column } from "./options.js";
+import { Reader } from "./read.js";
+import { COLUMNS, isText } from "./records.js";
+import { SpeciesFilter } from "./species.js";
+
+const CITATION =
+  "Data were provided by the members of the PEP725 project. Cite Templ et al. (2018), " +
+  "doi:10.1007/s00484-018-1512-8, with your date of access, and report publications to PEP725.";
+const A_PHASE = "a whole number from 0";
+const SOME_COLUMNS = `all, or a list of ${COLUMNS.join(", ")}`;
+
+const schema: z.ZodMiniType<CheckedPEP725Options> = mapping({
+  years: z.optional(fields.years),
+  species: fields.text("the name of a species"),
+  phenophase: z.optional(z.int(A_PHASE).check(z.gte(0, A_PHASE))),
+  includeCols: z._default(
+    z.union([z.literal("all"), fields.listOf(fields.oneOf(COLUMNS), SOME_COLUMNS)], SOME_COLUMNS),
+    ["year", "geometry", "day"],
+  ),
+  area: z.optional(fields.area),
+  credentialFile: z.optional(fields.text("a path")),
+  files: z.optional(fields.paths),
+});
+
+export const pep725: RecordsDefinition<CheckedPEP725Options> = {
+  kind: "PEP725Phenor",
+  gives: "records",
+  schema,
+  settings: {
+    pep725Url: { variable: "SPRINGTIME_PEP725_URL", fallback: "https://pep725.eu/" },
+    pep725CredentialsFile: {},
+  },
+  cacheFolders: [FOLDER],
+  secrets: ["credentialFile"],
+
+  resolvePaths(options, { baseDir, ofServices: { pep725CredentialsFile: override } }) {
+    const absolute = (path: string): string => resolveOptionPath(baseDir, path);
+    const usual = configFile("pep725_credentials.txt");
+    const credentialFile = override ? resolvePath(".", override) : absolute(options.credentialFile ?? usual);
+    return { ...options, credentialFile, ...(options.files && { files: options.files.map(absolute) }) };
+  },
+
+  fetch: fetchPaths,
+
+  async open(options, context, raw) {
+    if (raw) return read(options, context, COLUMNS);
+    const { phenophase, includeCols, species } = options;
+    const shown = includeCols === "all" ? COLUMNS : includeCols;
+    const all = await read(options, context, [...new Set<PEP725Column>([...shown, "year", "geometry", "bbch"])]);
+    const allPhases = all.numbers("bbch");
+    const kept = await selectObservations(
+      all,
+      options,
+      context,
+      phenophase === undefined ? undefined : (row) => allPhases[row] === phenophase,
+    );
+    const phases = [...new Set(phenophase === undefined ? kept.numbers("bbch") : [])]
+      .filter((phase) => !Number.isNaN(phase))
+      .sort((a, b) => a - b);
+    if (phases.length > 1) {
+      context.warn(
+        "MIXED_PHASES",
+        `The observations of ${species} mix the phases ${listSome(phases, 20)}. Set phenophase to one.`,
+      );
+    }
+    return new TableData(
+      shown.map((name) => kept.find(name)),
+      kept.metadata,
+    );
+  },
+};
+
+async function fetchPaths(
+  { files, species, credentialFile = "" }: CheckedPEP725Options,
+  context: Context,
+): Promise<string[]> {
+  return files ? expandGlobs(files) : [await ensureSpeciesCached(species, credentialFile, context)];
+}
+
+async function read(
+  options: CheckedPEP725Options,
+  context: Context,
+  names: readonly PEP725Column[],
+): Promise<TableData> {
+  const paths = await fetchPaths(options, context);
+  const { reader, files } = options.files
+    ? await (await import("./files.js")).readFiles(paths, options.species, context)
+    : { reader: await readCached(paths[0] as string, names, context), files: paths };
+  const { licences } = reader.records;
+  const terms =
+    licences.size > 0 ? `Licences of the rows: ${[...licences].sort().join(", ")}.` : "For non-commercial use only.";
+  const origins = [{ dataset: "PEP725", files, citation: `${CITATION} ${terms}` }];
+  return new TableData(
+    names.map((name) => reader.records.column(name)),
+    {
+      name: "pep725",
+      rows: "records",
+      warnings: context.warnings,
+      origins,
+      threads: context.settings.threads,
+    },
+  );
+}
+
+/** The cached file holds one species already, under whatever names PEP725 gave it. */
+async function readCached(path: string, names: readonly PEP725Column[], context: Context): Promise<Reader> {
+  const reader = new Reader(
+    new SpeciesFilter(),
+    context,
+    names.some((name) => name !== "geometry" && isText(name)),
+  );
+  if ((await reader.add({ path, bytes: await readBytes(path) })) && reader.records.length > 0) return reader;
+  throw new SpringtimeError("BAD_FILE", `${path} holds no PEP725 records. Remove it and download it again.`);
+}

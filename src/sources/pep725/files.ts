@@ -1,0 +1,76 @@
+/** Reads the files that users downloaded from PEP725 themselves. */
+
+import { join } from "node:path";
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError, throwIfAborted } from "../../basics/errors.js";
+import { sha256 } from "../../basics/hashes.js";
+import { count, listSome, suggest } from "../../basics/messages.js";
+import { MAX_UNPACKED_BYTES, type Member, unpack } from "../../files/archives.js";
+import { listFolder, statIfThere } from "../../files/find.js";
+import { guessedEncoding, readBytes } from "../../files/text.js";
+import { Reader } from "./read.js";
+import { SpeciesFilter } from "./species.js";
+
+/** What comes with the data but holds none, and what macOS adds to archives. */
+const NO_DATA = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
+
+/** Adds a file or all members of an archive. Returns whether any held PEP725 data. */
+export async function addFile(reader: Reader, file: Member): Promise<boolean> {
+  let recognised = false;
+  for await (const member of unpack(file)) {
+    if (member.bytes.length === 0 || /[/\\]\._[^/\\]*$/.test(member.path)) continue;
+    if (await reader.add(member, sha256(member.bytes))) recognised = true;
+    else if (!NO_DATA.test(member.path)) throw notPep725(member.path);
+  }
+  return recognised;
+}
+
+/** `paths` may be folders. Also gives the files that held data. */
+export async function readFiles(
+  paths: readonly string[],
+  species: string,
+  context: Context,
+): Promise<{ reader: Reader; files: string[] }> {
+  const filter = new SpeciesFilter(species);
+  const reader = new Reader(filter, context);
+  const files: string[] = [];
+  const add = async (path: string): Promise<void> => {
+    throwIfAborted(context.signal);
+    if (statIfThere(path)?.isDirectory()) {
+      for (const name of listFolder(path)) if (!name.startsWith(".")) await add(join(path, name));
+    } else if (!files.includes(path)) {
+      if (await addFile(reader, { path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) files.push(path);
+      else if (!NO_DATA.test(path)) throw notPep725(path);
+    }
+  };
+  for (const path of paths) await add(path);
+  for (const path of reader.lackingStations) if (statIfThere(path)) await add(path);
+  await reader.joinStations();
+  if (files.length === 0) throw notPep725(listSome(paths));
+  if (reader.records.length === 0 && reader.withoutStation.size === 0) {
+    const held =
+      filter.seen.length > 0 ? `They hold ${listSome(filter.seen, 20)}.${suggest(species, filter.seen)}` : "";
+    throw new SpringtimeError("UNKNOWN_SPECIES", `There is no "${species}" in ${listSome(files, 3)}. ${held}`.trim());
+  }
+  warnOfReading(reader, context);
+  return { reader, files };
+}
+
+export function warnOfReading({ withoutStation, guessed, duplicates }: Reader, context: Context): void {
+  if (duplicates.length > 0)
+    context.warn("DUPLICATE_FILE", `Passed over, as copies of files already read: ${listSome(duplicates, 3)}.`);
+  if (guessed.length > 0) context.warn("ENCODING_GUESSED", guessedEncoding(listSome(guessed, 3)));
+  if (withoutStation.size === 0) return;
+  const where = listSome(
+    [...withoutStation].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),
+    3,
+  );
+  context.warn("UNKNOWN_STATION", `Left out, because the station file lacks their station: ${where}.`);
+}
+
+function notPep725(path: string): SpringtimeError {
+  const message =
+    `${path} is not a PEP725 file: its header has neither s_id, phase_id, year, day, lon and lat, nor PEP_ID. ` +
+    "For files of your own, use the dataset Observations.";
+  return new SpringtimeError("BAD_OBSERVATIONS", message);
+}

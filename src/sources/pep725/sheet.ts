@@ -1,0 +1,50 @@
+/** One of PEP725's files as a header and rows. */
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import type { Member } from "../../files/archives.js";
+import { firstLines, toUtf8 } from "../../files/text.js";
+import { addon } from "../../native/addon.js";
+import { splitText } from "../../table/delimited.js";
+import { Rows } from "../../table/text-rows.js";
+
+/** A spreadsheet may have added lines above the header. */
+const HEADER_LINES = 21;
+
+export interface Sheet {
+  readonly path: string;
+  /** In lower case. */
+  readonly header: readonly string[];
+  readonly guessed: boolean;
+  /** Splits the rows, which are there only while `use` runs. */
+  withRows<T>(use: (rows: Rows) => Promise<T>): Promise<T>;
+}
+
+export async function toSheet({ path, bytes: saved }: Member, context: Context): Promise<Sheet> {
+  const { bytes, guessed } = await toUtf8(saved, context.signal);
+  const top = firstLines(bytes.subarray(0, 10_000), HEADER_LINES);
+  const skippedLines = top.findIndex((line) => /\b(?:s_id|pep_id)\b/i.test(line));
+  const line = top[skippedLines] ?? "";
+  const delimiter = [";", "\t"].find((candidate) => line.includes(candidate)) ?? ",";
+  const header = addon()
+    .splitLine(line, delimiter)
+    .map((name) => name.trim().toLowerCase());
+  // PEP725 itself quotes nothing, and a station's name may start with a quote or hold the delimiter.
+  const dialect = {
+    skippedLines,
+    delimiter,
+    quoted: delimiter === "," || line.includes('"'),
+    restInLast: header.at(-1) === "name",
+  };
+  const withRows = async <T>(use: (rows: Rows) => Promise<T>): Promise<T> => {
+    const { fields, oddRows, oddCounts } = await splitText(path, bytes, dialect, context);
+    const rows = new Rows(path, header, fields, context);
+    try {
+      if (oddRows[0] === undefined) return await use(rows);
+      const problem = `there are ${oddCounts[0]} fields, but the header has ${header.length}`;
+      throw new SpringtimeError("BAD_OBSERVATIONS", `${rows.where(oddRows[0])}: ${problem}.`);
+    } finally {
+      rows.close();
+    }
+  };
+  return { path, header, guessed, withRows };
+}

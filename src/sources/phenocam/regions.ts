@@ -1,0 +1,83 @@
+/** Chooses among the cameras' regions of interest. */
+import { join } from "node:path";
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import { listSome, suggest } from "../../basics/messages.js";
+import { addressOn } from "../../http/address.js";
+import { addon, toArea } from "../../native/addon.js";
+import type { Point } from "../../recipe/options/types.js";
+import { chooseFrom, type Entry, type List } from "../shared/lists.js";
+import { type CheckedPhenocamOptions, FOLDER, sitePattern } from "./options.js";
+
+export interface Region {
+  readonly site: string;
+  readonly vegType: string;
+  /** With four digits. */
+  readonly number: string;
+  readonly point: Point;
+  readonly acknowledgement: string;
+}
+
+const REGION_COLUMNS = ["site", "lat", "lon", "veg_type", "roi_id_number", "first_date"] as const;
+type Listed = Entry<(typeof REGION_COLUMNS)[number]>;
+
+export async function chooseRegions(options: CheckedPhenocamOptions, context: Context): Promise<Region[]> {
+  const { cacheDir, ofServices } = context.settings;
+  const list = <Column extends string>(file: string, path: string, columns: readonly Column[]): List<Column> => {
+    return { path: join(cacheDir, FOLDER, file), url: () => addressOn(ofServices.phenocamUrl ?? "", path), columns };
+  };
+  const chosen = await chooseFrom(list("roi_data.csv", "webcam/roi/roilistinfo/", REGION_COLUMNS), context, (all) =>
+    choose(all, options),
+  );
+  const sites = await chooseFrom(
+    list("site_meta_data.csv", "webcam/network/siteinfo/", ["site", "lat", "lon", "site_acknowledgements"]),
+    context,
+    (all) => new Map(all.map((entry) => [entry.site, entry])),
+  );
+  return chosen.map((region) => {
+    const site = sites.get(region.site);
+    const { lon, lat } = site?.lon && site.lat ? site : region;
+    return {
+      site: region.site,
+      vegType: region.veg_type,
+      number: region.roi_id_number.padStart(4, "0"),
+      point: [Number(lon), Number(lat)],
+      acknowledgement: site?.site_acknowledgements ?? "",
+    };
+  });
+}
+
+function choose(all: readonly Listed[], { site, area, vegType, roiId, years }: CheckedPhenocamOptions): Listed[] {
+  const placed = all.filter(({ lon, lat }) => lon && lat);
+  const [pattern, side] = [
+    sitePattern(site ?? ""),
+    (name: "lon" | "lat"): Float64Array => Float64Array.from(placed, (one) => Number(one[name])),
+  ];
+  const inside = area && addon().areaHolds(toArea(area), side("lon"), side("lat"));
+  const atSites = placed.filter((one, index) => pattern.test(one.site) && inside?.[index] !== 0);
+  if (atSites.length === 0) {
+    const hint = site
+      ? suggest(
+          site.replace(/\$$/, ""),
+          all.map((one) => one.site),
+        )
+      : "";
+    throw new SpringtimeError(
+      "EMPTY_SELECTION",
+      `PhenoCam lists no site${site ? ` "${site}"` : ""}${area ? ` in ${area.name}` : ""}.${hint}`,
+    );
+  }
+  const chosen = atSites.filter(
+    (one) =>
+      one.veg_type === (vegType?.toUpperCase() ?? one.veg_type) &&
+      Number(one.roi_id_number) === Number(roiId ?? one.roi_id_number) &&
+      // A last date says nothing, since the list may be old.
+      !(years && Number.parseInt(one.first_date, 10) > years[1]),
+  );
+  if (chosen.length > 0) return chosen;
+  const known = atSites.map((one) => `${one.site} ${one.veg_type} ${one.roi_id_number} from ${one.first_date}`);
+  throw new SpringtimeError(
+    "EMPTY_SELECTION",
+    `PhenoCam has no such region of interest in those years. There it has ${listSome(known)}.`,
+  );
+}

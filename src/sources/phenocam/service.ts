@@ -1,0 +1,23 @@
+/** Downloads one series. */
+import type { Context } from "../../basics/context.js";
+import { type Draft, writeContent } from "../../files/atomic.js";
+import { addressOn } from "../../http/address.js";
+import { Client, RetryableError } from "../../http/client.js";
+import { bytesOf, requestWithRetries, retryIfCorrupt } from "../../http/reply.js";
+import { withCsv } from "../shared/csv.js";
+
+export async function fetchSeries(site: string, name: string, draft: Draft, context: Context): Promise<void> {
+  const path = `data/archive/${encodeURIComponent(site)}/ROI/${encodeURIComponent(name)}`;
+  const url = addressOn(context.settings.ofServices.phenocamUrl ?? "", path);
+  const bytes = await Client.use(context, (client) =>
+    requestWithRetries(client, url, {}, async (reply) => {
+      const sent = bytesOf(reply);
+      if (sent.at(-1) !== 0x0a) throw new RetryableError("its reply was cut off");
+      return withCsv({ path: "its reply", bytes: sent }, ["date", "doy"], context, async () => sent).catch(
+        retryIfCorrupt,
+      );
+    }),
+  );
+  await writeContent(draft, [bytes]);
+  context.options.onProgress?.({ phase: "download", name, done: bytes.length, total: bytes.length });
+}

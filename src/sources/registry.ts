@@ -1,0 +1,33 @@
+/** Every dataset that a recipe can name, and the settings that they bring. */
+
+import type { KeyStyle } from "../basics/messages.js";
+import { type FullSettings, resolveSettings } from "../basics/settings.js";
+import type { Definition } from "../engine/definition.js";
+import { appeears } from "./appeears/definition.js";
+import { daymet } from "./daymet/definition.js";
+import { eobs } from "./eobs/definition.js";
+import { netcdf } from "./netcdf/definition.js";
+import { observations } from "./observations/definition.js";
+import { pep725 } from "./pep725/definition.js";
+import { phenocam } from "./phenocam/definition.js";
+import { rnpn } from "./rnpn/definition.js";
+import { rppo } from "./rppo/definition.js";
+import type { Settings } from "./settings.js";
+
+export const DEFINITIONS: readonly Definition<object>[] = [
+  eobs,
+  netcdf,
+  pep725,
+  observations,
+  daymet,
+  rnpn,
+  phenocam,
+  appeears,
+  rppo,
+];
+
+const SERVICE_SETTINGS = Object.fromEntries(DEFINITIONS.flatMap(({ settings = {} }) => Object.entries(settings)));
+
+export function fullSettings(given: Settings | undefined, keyStyle: KeyStyle): FullSettings {
+  return resolveSettings(given, SERVICE_SETTINGS, keyStyle);
+}

@@ -1,0 +1,125 @@
+/** Gets a file of records for each year into the cache. */
+import { join } from "node:path";
+import * as z from "zod/mini";
+import { mapWithLimit } from "../../basics/concurrency.js";
+import type { Context } from "../../basics/context.js";
+import { fileName } from "../../cache/file-names.js";
+import { ensureSharedFile, type FileMatch, whyOutdated } from "../../cache/service-files.js";
+import { type Draft, writeContent } from "../../files/atomic.js";
+import { addressOn } from "../../http/address.js";
+import { addon, toArea } from "../../native/addon.js";
+import type { Area } from "../../recipe/options/types.js";
+import { numbersIn, tableAsR, withCsv } from "../shared/csv.js";
+import { eachYear, thisYear } from "../shared/years.js";
+import { type Chosen, choosePhenophases, chooseSpecies } from "./ids.js";
+import { type CheckedRNPNOptions, FOLDER } from "./options.js";
+
+export const FILL = -9999;
+export const COLUMNS: readonly string[] = [
+  ...["site_id", "latitude", "longitude", "elevation_in_meters", "state", "species_id", "genus", "species"],
+  ...["common_name", "kingdom", "individual_id", "phenophase_id", "phenophase_description"],
+  ...["year", "month", "day", "doy", "julian_date"].map((part) => `first_yes_${part}`),
+  "numdays_since_prior_no",
+  ...["year", "month", "day", "doy", "julian_date"].map((part) => `last_yes_${part}`),
+  "numdays_until_next_no",
+];
+export const NEEDED: readonly string[] = [
+  ...["latitude", "longitude", "species_id", "phenophase_id"],
+  ...["first_yes_year", "first_yes_doy", "last_yes_year", "last_yes_doy"],
+];
+
+export interface Query {
+  readonly species: Chosen | undefined;
+  readonly phenophases: Chosen;
+  readonly area: Area | undefined;
+}
+
+export async function ensureYearsCached(
+  options: CheckedRNPNOptions,
+  outer: Context,
+): Promise<{ query: Query; paths: string[] }> {
+  const species = await chooseSpecies(options.speciesIds, outer);
+  const phenophases = await choosePhenophases(options.phenophaseIds, outer);
+  const query = { species, phenophases, area: options.area };
+  const names = [species, phenophases, options.area].flatMap((one) => one?.name ?? []);
+  const years = eachYear(options.years).filter((year, index) => index === 0 || year <= thisYear());
+  const paths = await mapWithLimit(outer, 2, years, (year, context) =>
+    ensureSharedFile(
+      {
+        path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),
+        request: { species: species?.ids, phenophases: phenophases.ids, bbox: options.area?.bbox },
+        unnamed: "box or choice of ids",
+        whyOutdated: (path) => whyOutdated(path, year),
+        match: (path) => judge(path, query, context),
+        fetch: (draft) => fetchYear(year, query, draft, context),
+      },
+      context,
+    ),
+  );
+  return { query, paths };
+}
+
+/** An id that has rows was asked for. One that has none may have been, unless the file shows others in its place. */
+function judge(path: string, { species, phenophases, area }: Query, context: Context): Promise<FileMatch> {
+  return withCsv(path, NEEDED, context, async (rows) => {
+    const ofIds = async (column: string, wanted: readonly number[] | undefined): Promise<FileMatch> => {
+      const held = new Set(await numbersIn(rows, column));
+      if (!wanted || wanted.every((id) => held.has(id))) return "fits";
+      return [...held].every((id) => wanted.includes(id)) ? "unsure" : "other";
+    };
+    const verdicts = [await ofIds("species_id", species?.ids), await ofIds("phenophase_id", phenophases.ids)];
+    if (area) {
+      const inside = addon().areaHolds(
+        toArea(area),
+        await numbersIn(rows, "longitude"),
+        await numbersIn(rows, "latitude"),
+      );
+      verdicts.push(inside.includes(0) ? "other" : "unsure");
+    }
+    return (["other", "unsure"] as const).find((verdict) => verdicts.includes(verdict)) ?? "fits";
+  });
+}
+
+async function fetchYear(
+  year: number,
+  { species, phenophases, area }: Query,
+  draft: Draft,
+  context: Context,
+): Promise<void> {
+  const form = new URLSearchParams({
+    request_src: "springtime-js",
+    climate_data: "0",
+    start_date: `${year}-01-01`,
+    end_date: `${year}-12-31`,
+  });
+  for (const [key, chosen] of [
+    ["species_id", species],
+    ["phenophase_id", phenophases],
+  ] as const) {
+    for (const [index, id] of chosen?.ids.entries() ?? []) form.set(`${key}[${index + 1}]`, String(id));
+  }
+  for (const [key, value] of Object.entries(area ? boxOf(area) : {})) form.set(key, String(value));
+  const record = z.looseObject({}).check(z.refine((given) => NEEDED.every((name) => name in given)));
+  const url = addressOn(context.settings.ofServices.npnUrl ?? "", "observations/getSummarizedData.json");
+  const report = (done: number): void =>
+    context.options.onProgress?.({ phase: "prepare", name: `${year} from USA-NPN`, done, total: 1 });
+  report(0);
+  // It only searches, so it is safe to repeat.
+  const records = await (await import("../../http/reply.js")).fetchJson(
+    url,
+    { body: form, isSlow: true },
+    z.array(record),
+    context,
+  );
+  await writeContent(draft, tableAsR(COLUMNS, records));
+  report(1);
+}
+
+/** The service's x is the latitude. It knows no box across the antimeridian, so that takes all longitudes. */
+function boxOf({ bbox: [givenWest, south, givenEast, north] }: Area): Record<string, number> {
+  const signed = (longitude: number): number =>
+    longitude - 360 * Math.sign(longitude) * Number(Math.abs(longitude) > 180);
+  const isPlain = signed(givenWest) <= signed(givenEast) && givenEast - givenWest < 360;
+  const [west, east] = isPlain ? [signed(givenWest), signed(givenEast)] : [-180, 180];
+  return { bottom_left_x1: south, bottom_left_y1: west, upper_right_x2: north, upper_right_y2: east };
+}

@@ -1,0 +1,78 @@
+/** The CSV files of services, and those that springtime has R write. */
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import { quote } from "../../basics/messages.js";
+import type { Member } from "../../files/archives.js";
+import { firstLines, readBytes, toUtf8 } from "../../files/text.js";
+import type { TextColumn } from "../../table/columns.js";
+import { splitText } from "../../table/delimited.js";
+import { Rows } from "../../table/text-rows.js";
+import { Texts } from "../../table/values.js";
+
+const MOST_LINES_ABOVE = 60;
+const ANY_NUMBER = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, whole: false, missing: ["", "NA", "NaN", "None"] };
+
+/** As R's `write.csv` has it: text in quotes, and NA for missing. */
+export function lineAsR(values: readonly unknown[]): string {
+  const field = (value: unknown): string => {
+    if (typeof value === "string") return `"${value.replaceAll('"', '""')}"`;
+    return typeof value === "boolean" ? String(value).toUpperCase() : typeof value === "number" ? String(value) : "NA";
+  };
+  return `${values.map(field).join(",")}\n`;
+}
+
+export function tableAsR(header: readonly string[], rows: readonly Readonly<Record<string, unknown>>[]): string[] {
+  return [lineAsR(header) + rows.map((row) => lineAsR(header.map((name) => row[name]))).join("")];
+}
+
+export function unusable(path: string, why: string): SpringtimeError {
+  return new SpringtimeError("BAD_FILE", `${path} cannot be used: ${why}. Remove it, and download it again.`);
+}
+
+/**
+ * Lends `use` the rows of a file, given by its path or its bytes. Its header is the first line that has all `needed`
+ * columns.
+ */
+export async function withCsv<T>(
+  file: string | Member,
+  needed: readonly string[],
+  context: Context,
+  use: (rows: Rows) => Promise<T>,
+): Promise<T> {
+  const { path, bytes: saved } = typeof file === "string" ? { path: file, bytes: await readBytes(file) } : file;
+  const { bytes } = await toUtf8(saved, context.signal);
+  const isHeader = (line: string): boolean => {
+    const names = line.replaceAll('"', "").trim().split(",");
+    return needed.every((name) => names.includes(name));
+  };
+  const skippedLines = firstLines(bytes.subarray(0, 100_000), MOST_LINES_ABOVE).findIndex(isHeader);
+  if (skippedLines < 0)
+    throw unusable(path, saved.length === 0 ? "it is empty" : `it lacks some of the columns ${needed.join(", ")}`);
+  const dialect = { skippedLines, delimiter: ",", quoted: true, restInLast: false };
+  const { fields, oddRows } = await splitText(path, bytes, dialect, context);
+  const rows = new Rows(path, fields.header, fields, context);
+  try {
+    if (oddRows[0] !== undefined)
+      throw unusable(path, `line ${fields.line(oddRows[0])} has too few or too many fields`);
+    return await use(rows);
+  } finally {
+    rows.close();
+  }
+}
+
+/** NaN where it is missing. Any other text is an error. */
+export async function numbersIn(rows: Rows, name: string, fill?: number): Promise<Float64Array> {
+  const { values, otherRows } = await rows.numbers(name, ANY_NUMBER);
+  await rows.eachText(name, otherRows, (text, row) => {
+    if (Number.isNaN(values[row])) throw unusable(rows.where(row), `${name} is ${quote(text)}, which is no number`);
+  });
+  return fill !== undefined && values.includes(fill)
+    ? values.map((value) => (value === fill ? Number.NaN : value))
+    : values;
+}
+
+/** `fill` is missing, as are nothing and NA. */
+export function textsIn(rows: Rows, name: string, fill?: string): TextColumn {
+  const texts = rows.texts(name).map((text) => (text === "" || text === "NA" || text === fill ? null : text));
+  return { kind: "text", name, texts: new Texts(texts) };
+}

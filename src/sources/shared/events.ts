@@ -1,0 +1,72 @@
+/** Turns a network's observations into days of an event. */
+import type { Context } from "../../basics/context.js";
+import { count, listSome } from "../../basics/messages.js";
+import { addon } from "../../native/addon.js";
+import { callNative } from "../../native/jobs.js";
+import { numberColumn, rowsWhere } from "../../table/columns.js";
+import { TableData } from "../../table/data.js";
+
+export type Aggregation = "min" | "max" | "mean" | "median";
+
+/** Without the rows that lack a year, a place or the `day`. */
+export async function completeRows(table: TableData, day: string, context: Context): Promise<TableData> {
+  const { longitudes, latitudes } = table.geometry;
+  const [years, days] = [table.numbers("year"), table.numbers(day)];
+  const isComplete = (row: number): boolean =>
+    Number.isInteger(years[row]) &&
+    !Number.isNaN(days[row]) &&
+    Math.abs(longitudes[row] as number) <= 360 &&
+    Math.abs(latitudes[row] as number) <= 90;
+  const rows = await rowsWhere(table.numRows, isComplete, context.signal);
+  if (rows.length === table.numRows) return table;
+  const files = listSome(
+    table.metadata.origins.flatMap((origin) => origin.files),
+    3,
+  );
+  context.warn(
+    "ROWS_LEFT_OUT",
+    `Left out, for lack of a year, a place or a day: ${count(table.numRows - rows.length, "row")} of ${files}.`,
+  );
+  return table.take(rows, context.signal);
+}
+
+/** Rows of the same year stay in their order. */
+export function byYear(table: TableData, context: Context): Promise<TableData> {
+  const years = table.numbers("year");
+  const rows = Uint32Array.from(years.keys()).sort((a, b) => (years[a] as number) - (years[b] as number) || a - b);
+  return table.take(rows, context.signal);
+}
+
+/** One row for each year and place, where the first of them stood. */
+export async function aggregate(table: TableData, day: string, how: Aggregation, context: Context): Promise<TableData> {
+  const { longitudes, latitudes } = table.geometry;
+  const places = callNative(() => addon().distinctPlaces(longitudes, latitudes)).ofRow;
+  const years = table.numbers("year");
+  const groups = new Map<number, { first: number; days: number[] }>();
+  table.numbers(day).forEach((value, row) => {
+    const key = (places[row] as number) * 10_000 + (years[row] as number);
+    const group = groups.get(key) ?? { first: row, days: [] };
+    groups.set(key, group);
+    group.days.push(value);
+  });
+  const firsts = await table.take(
+    Uint32Array.from(groups.values(), ({ first }) => first),
+    context.signal,
+  );
+  const days = numberColumn(
+    day,
+    Float64Array.from(groups.values(), ({ days }) => summedUp(days, how)),
+  );
+  const isWhole = how === "min" || how === "max";
+  const columns = firsts.columns.map((column) =>
+    column.name === day ? { ...days, kind: isWhole ? ("integer" as const) : days.kind } : column,
+  );
+  return new TableData(columns, { ...firsts.metadata, rows: "places" });
+}
+
+function summedUp(days: number[], how: Aggregation): number {
+  if (how === "mean") return days.reduce((sum, day) => sum + day) / days.length;
+  const sorted = days.sort((a, b) => a - b);
+  const position = { min: 0, median: 0.5, max: 1 }[how] * (sorted.length - 1);
+  return ((sorted[Math.floor(position)] as number) + (sorted[Math.ceil(position)] as number)) / 2;
+}

@@ -1,0 +1,49 @@
+/** A service's list of what it has, kept as springtime keeps it. */
+import * as z from "zod/mini";
+import type { Context } from "../../basics/context.js";
+import { hasCode } from "../../basics/errors.js";
+import { downloadToCache, isOlderThanADay } from "../../cache/service-files.js";
+import { writeContent } from "../../files/atomic.js";
+import { statIfThere } from "../../files/find.js";
+import { tableAsR, withCsv } from "./csv.js";
+
+export interface List<Column extends string> {
+  readonly path: string;
+  readonly url: () => URL;
+  readonly columns: readonly Column[];
+}
+
+export type Entry<Column extends string> = Readonly<Record<Column, string>>;
+
+/** What `choose` makes of a list. If it finds nothing in a cached one, which may be old, it gets a new one. */
+export async function chooseFrom<Column extends string, T>(
+  list: List<Column>,
+  context: Context,
+  choose: (entries: Entry<Column>[]) => T,
+): Promise<T> {
+  if (statIfThere(list.path)) {
+    try {
+      return choose(await read(list, context));
+    } catch (error) {
+      const isDamaged = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS");
+      const mayBeOld = hasCode(error, "UNKNOWN_SPECIES", "EMPTY_SELECTION") && isOlderThanADay(list.path);
+      if (context.settings.offline || !(isDamaged || mayBeOld)) throw error;
+    }
+  }
+  await downloadToCache(list.path, context, async (draft) => {
+    const { fetchJson } = await import("../../http/reply.js");
+    const entry = z.looseObject({}).check(z.refine((given) => list.columns.every((name) => name in given)));
+    const entries = await fetchJson(list.url(), {}, z.array(entry).check(z.minLength(1)), context);
+    await writeContent(draft, tableAsR(Object.keys(entries[0] ?? {}), entries));
+  });
+  return choose(await read(list, context));
+}
+
+function read<Column extends string>({ path, columns }: List<Column>, context: Context): Promise<Entry<Column>[]> {
+  return withCsv(path, columns, context, async (rows) => {
+    const texts = columns.map((name) => rows.texts(name).map((text) => (text === "NA" ? "" : text.trim())));
+    const entry = (_: unknown, row: number): Entry<Column> =>
+      Object.fromEntries(columns.map((name, index) => [name, texts[index]?.[row]])) as Entry<Column>;
+    return Array.from({ length: rows.length }, entry);
+  });
+}

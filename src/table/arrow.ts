@@ -1,0 +1,104 @@
+/** Arrow IPC, out and in. */
+
+import * as arrow from "apache-arrow";
+import { inSlices, pause, TEXTS_AT_ONCE } from "../basics/event-loop.js";
+import { type Batches, type Column, integerColumn, lengthOf, numberColumn } from "./columns.js";
+import { Texts } from "./values.js";
+import { decodePoints, encodePoints, geoMetadata, POINT_BYTES } from "./wkb.js";
+
+const GEOARROW = new Map([
+  ["ARROW:extension:name", "geoarrow.wkb"],
+  ["ARROW:extension:metadata", '{"crs":"OGC:CRS84"}'],
+]);
+
+/** Arrow IPC in its file format, or in its stream format, which can be read from the front. */
+export async function* encodeArrow(batches: Batches, format: "file" | "stream" = "file"): AsyncGenerator<Uint8Array> {
+  const writer = format === "file" ? new arrow.RecordBatchFileWriter() : new arrow.RecordBatchStreamWriter();
+  const pieces: Uint8Array[] = [];
+  const sink = new arrow.AsyncByteQueue();
+  // Taking the bytes as they are written keeps one batch in memory, not the whole file.
+  sink.write = (piece): void => void pieces.push(piece as Uint8Array);
+  let schema: arrow.Schema | undefined;
+  for await (const columns of batches) {
+    const children: arrow.Data[] = [];
+    for (const column of columns) children.push(await toData(column));
+    if (!schema) {
+      const fields = columns.map((column, index) => toField(column, (children[index] as arrow.Data).type));
+      schema = new arrow.Schema(fields, new Map(geoMetadata(columns)));
+      writer.reset(sink, schema);
+    }
+    const type = new arrow.Struct(schema.fields);
+    writer.write(new arrow.RecordBatch(schema, arrow.makeData({ type, length: lengthOf(columns), children })));
+    yield Buffer.concat(pieces.splice(0));
+  }
+  writer.finish();
+  yield Buffer.concat(pieces);
+}
+
+function toField(column: Column, type: arrow.DataType): arrow.Field {
+  const units = "units" in column && column.units ? new Map([["units", column.units]]) : undefined;
+  return new arrow.Field(column.name, type, true, column.kind === "point" ? GEOARROW : units);
+}
+
+async function toData(column: Column): Promise<arrow.Data> {
+  await pause(undefined);
+  const length = lengthOf([column]);
+  if (column.kind === "text") return textData(column.texts);
+  if (column.kind === "point") {
+    const valueOffsets = new Int32Array(length + 1);
+    for (let row = 0; row <= length; row++) valueOffsets[row] = row * POINT_BYTES;
+    return arrow.makeData({ type: new arrow.Binary(), length, valueOffsets, data: encodePoints(column) });
+  }
+  const { values } = column.numbers;
+  const nulls = nullsOf(length, (row) => Number.isNaN(values[row]));
+  return column.kind === "integer"
+    ? arrow.makeData({ type: new arrow.Int32(), ...nulls, data: new Int32Array(values) })
+    : arrow.makeData({ type: new arrow.Float64(), ...nulls, data: values });
+}
+
+async function textData(texts: Texts): Promise<arrow.Data> {
+  const [valueOffsets, isMissing] = [new Int32Array(texts.length + 1), new Uint8Array(texts.length)];
+  const pieces: Buffer[] = [];
+  await inSlices(texts.length, TEXTS_AT_ONCE, undefined, (start, end) => {
+    const own = texts.slice(start, end).values.map((text, index) => {
+      const [row, bytes] = [start + index, Buffer.from(text ?? "")];
+      isMissing[row] = Number(text === null);
+      valueOffsets[row + 1] = (valueOffsets[row] as number) + bytes.length;
+      return bytes;
+    });
+    pieces.push(Buffer.concat(own));
+  });
+  const nulls = nullsOf(texts.length, (row) => isMissing[row] === 1);
+  return arrow.makeData({ type: new arrow.Utf8(), ...nulls, valueOffsets, data: Buffer.concat(pieces) });
+}
+
+function nullsOf(
+  length: number,
+  isMissing: (row: number) => boolean,
+): { length: number; nullBitmap: Uint8Array; nullCount: number } {
+  const nullBitmap = new Uint8Array(Math.ceil(length / 64) * 8);
+  let nullCount = 0;
+  for (let row = 0; row < length; row++) {
+    if (isMissing(row)) nullCount++;
+    else nullBitmap[row >> 3] = (nullBitmap[row >> 3] as number) | (1 << (row & 7));
+  }
+  return { length, nullBitmap, nullCount };
+}
+
+/** Reads back what {@link encodeArrow} wrote as a stream, batch by batch. */
+export async function* decodeArrow(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Column[]> {
+  for await (const batch of await arrow.RecordBatchReader.from(bytes)) {
+    yield batch.schema.fields.map(({ name, type, metadata }, index): Column => {
+      const data = batch.data.children[index] as arrow.Data;
+      if (arrow.DataType.isBinary(type)) return decodePoints(data.values, data.length);
+      if (arrow.DataType.isUtf8(type)) return { kind: "text", name, texts: new Texts([...new arrow.Vector([data])]) };
+      const values = new Float64Array(data.values.subarray(0, data.length));
+      for (let row = 0; data.nullCount > 0 && row < data.length; row++)
+        if (!data.getValid(row)) values[row] = Number.NaN;
+      return {
+        ...(arrow.DataType.isInt(type) ? integerColumn : numberColumn)(name, values),
+        units: metadata.get("units"),
+      };
+    });
+  }
+}

@@ -1,0 +1,184 @@
+/** The columns of a table, and the few ways to rearrange them. */
+import { inSlices, NUMBERS_AT_ONCE, pause } from "../basics/event-loop.js";
+import { addon, allocateNumbers, type TableColumn } from "../native/addon.js";
+import { callNative } from "../native/jobs.js";
+import type { Point } from "../recipe/options/types.js";
+import { Numbers, Selection, Texts } from "./values.js";
+
+export interface NumberColumn {
+  readonly kind: "number" | "integer";
+  readonly name: string;
+  readonly numbers: Numbers;
+  readonly units?: string;
+  /** For `<variable>|<label>`. */
+  readonly period?: { readonly variable: string; readonly label: number };
+}
+
+export interface TextColumn {
+  readonly kind: "text";
+  readonly name: string;
+  readonly texts: Texts;
+}
+
+export interface PointColumn {
+  readonly kind: "point";
+  readonly name: string;
+  readonly longitudes: Float64Array;
+  readonly latitudes: Float64Array;
+}
+
+export type Column = NumberColumn | TextColumn | PointColumn;
+
+/** Some rows of a table. Writers take tables in batches, so that a merge need not hold all rows. */
+export type Batches = Iterable<readonly Column[]> | AsyncIterable<readonly Column[]>;
+
+export function isNumeric(column: Column): column is NumberColumn {
+  return column.kind === "number" || column.kind === "integer";
+}
+
+export function periodOf(column: Column): NumberColumn["period"] {
+  return isNumeric(column) ? column.period : undefined;
+}
+
+/** The columns other than year and place. */
+export function withoutKeys(columns: readonly Column[]): Column[] {
+  return columns.filter(({ name }) => name !== "year" && name !== "geometry");
+}
+
+export function lengthOf(columns: readonly Column[]): number {
+  const [first] = columns;
+  if (first === undefined) return 0;
+  return (first.kind === "point" ? first.longitudes : first.kind === "text" ? first.texts : first.numbers).length;
+}
+
+export function numberColumn(name: string, values: Float64Array, units?: string): NumberColumn {
+  return { kind: "number", name, numbers: new Numbers(values), units };
+}
+
+export function integerColumn(name: string, values: Float64Array): NumberColumn {
+  return { kind: "integer", name, numbers: new Numbers(values) };
+}
+
+export function pointColumn(longitudes: Float64Array, latitudes: Float64Array): PointColumn {
+  return { kind: "point", name: "geometry", longitudes, latitudes };
+}
+
+export function toPointColumn(points: Point | readonly Point[]): PointColumn {
+  const list = (typeof points[0] === "number" ? [points] : points) as readonly Point[];
+  const [longitudes, latitudes] = [new Float64Array(list.length), new Float64Array(list.length)];
+  list.forEach((point, row) => {
+    longitudes[row] = point[0];
+    latitudes[row] = point[1];
+  });
+  return pointColumn(longitudes, latitudes);
+}
+
+export function kindOfNumbers(values: Float64Array): NumberColumn["kind"] {
+  const isWhole = (value: number): boolean =>
+    Number.isNaN(value) || (Number.isInteger(value) && Math.abs(value) < 2 ** 31);
+  return values.every(isWhole) ? "integer" : "number";
+}
+
+export function takePoints({ longitudes, latitudes }: PointColumn, selection: Selection): PointColumn {
+  return pointColumn(selection.numbers(longitudes), selection.numbers(latitudes));
+}
+
+export function takeRows(column: Column, selection: Selection): Column {
+  if (column.kind === "point") return takePoints(column, selection);
+  if (column.kind === "text") return { ...column, texts: column.texts.take(selection) };
+  return { ...column, numbers: column.numbers.take(selection) };
+}
+
+/** As {@link takeRows} for several columns, without holding up the event loop. */
+export async function takeAll(columns: readonly Column[], rows: Uint32Array, signal?: AbortSignal): Promise<Column[]> {
+  const [selection, taken] = [new Selection(rows, allocateNumbers), [] as Column[]];
+  for (const column of columns) {
+    if (rows.length * columns.length > NUMBERS_AT_ONCE) await pause(signal);
+    taken.push(takeRows(column, selection));
+  }
+  return taken;
+}
+
+/** The rows among `length` that `keep` accepts. */
+export async function rowsWhere(
+  length: number,
+  keep: (row: number) => boolean,
+  signal?: AbortSignal,
+): Promise<Uint32Array> {
+  const rows = new Uint32Array(length);
+  let kept = 0;
+  await inSlices(length, NUMBERS_AT_ONCE, signal, (start, end) => {
+    for (let row = start; row < end; row++) if (keep(row)) rows[kept++] = row;
+  });
+  return rows.subarray(0, kept);
+}
+
+export function sliceRows(column: Column, start: number, end: number): Column {
+  if (column.kind === "point") {
+    return {
+      ...column,
+      longitudes: column.longitudes.subarray(start, end),
+      latitudes: column.latitudes.subarray(start, end),
+    };
+  }
+  if (column.kind === "text") return { ...column, texts: column.texts.slice(start, end) };
+  return { ...column, numbers: column.numbers.slice(start, end) };
+}
+
+function concatNumbers(parts: readonly Float64Array[]): Float64Array {
+  const all = allocateNumbers(parts.reduce((length, part) => length + part.length, 0));
+  let end = 0;
+  for (const part of parts) {
+    all.set(part, end);
+    end += part.length;
+  }
+  return all;
+}
+
+/** The rows of several batches with the same columns, one after the other. */
+export function concatRows(batches: readonly (readonly Column[])[]): Column[] {
+  if (batches.length === 1) return batches.flat();
+  return (batches[0] ?? []).map((first, index): Column => {
+    const parts = <T extends Column>(_like: T): T[] => batches.map((batch) => batch[index] as T);
+    if (first.kind === "point") {
+      const [longitudes, latitudes] = [parts(first).map((p) => p.longitudes), parts(first).map((p) => p.latitudes)];
+      return { ...first, longitudes: concatNumbers(longitudes), latitudes: concatNumbers(latitudes) };
+    }
+    if (first.kind === "text") return { ...first, texts: new Texts(parts(first).flatMap(({ texts }) => texts.values)) };
+    return { ...first, numbers: new Numbers(concatNumbers(parts(first).map(({ numbers }) => numbers.values))) };
+  });
+}
+
+/** How many rows make a batch of about a million values. */
+export function batchRows(columns: readonly Column[], values: number = 1 << 20): number {
+  return Math.max(1, Math.floor(values / Math.max(1, columns.length)));
+}
+
+/** At least one batch, so that a table without rows keeps its columns. */
+export function* inBatches(columns: readonly Column[], rows: number = batchRows(columns)): Generator<Column[]> {
+  for (let start = 0; start === 0 || start < lengthOf(columns); start += rows) {
+    yield columns.map((column) => sliceRows(column, start, start + rows));
+  }
+}
+
+/** One value as plain JavaScript; null if it is missing. */
+export function valueAt(column: Column, row: number): number | string | [number, number] | null {
+  if (column.kind === "point") return [column.longitudes[row] as number, column.latitudes[row] as number];
+  if (column.kind === "text") return column.texts.values[row] ?? null;
+  const value = column.numbers.at(row);
+  return Number.isNaN(value) ? null : value;
+}
+
+export function forAddon(column: Column): TableColumn {
+  const { name } = column;
+  if (column.kind === "point") return { name, numbers: column.longitudes, latitudes: column.latitudes };
+  if (column.kind === "text") return { name, ...column.texts.forAddon };
+  return { name, isInteger: column.kind === "integer", ...column.numbers.forAddon };
+}
+
+/** Each place once, in the order of first appearance. */
+export function distinctPlaces(all: PointColumn): PointColumn {
+  if (all.longitudes.length < 2) return all;
+  const { firstRows } = callNative(() => addon().distinctPlaces(all.longitudes, all.latitudes));
+  return takePoints(all, new Selection(firstRows));
+}

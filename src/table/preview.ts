@@ -1,0 +1,41 @@
+/** What `console.log` shows of a table. */
+
+import { count } from "../basics/messages.js";
+import { type Column, periodOf, sliceRows, valueAt } from "./columns.js";
+import type { TableData } from "./data.js";
+
+const MOST_ROWS = 6;
+const MOST_COLUMNS = 12;
+
+export function preview({ columns, numRows, metadata: facts }: TableData): string {
+  const outline = withoutMiddlePeriods(columns.map((column) => sliceRows(column, 0, MOST_ROWS)));
+  const cells = outline.slice(0, MOST_COLUMNS).map((column) => {
+    const values = Array.from({ length: Math.min(MOST_ROWS, numRows) }, (_, row) =>
+      column ? brief(column, row) : "…",
+    );
+    const texts = [column?.name ?? "…", ...values];
+    return texts.map((text) => text.padStart(Math.max(...texts.map(({ length }) => length))));
+  });
+  const lines = (cells[0] ?? []).map((_, line) => cells.map((column) => column[line]).join("  "));
+  if (numRows > MOST_ROWS) lines.push(`… ${count(numRows - MOST_ROWS, "more row")}`);
+  const unshown = outline.slice(MOST_COLUMNS).map((column) => column?.name ?? "…");
+  if (unshown.length > 0) lines.push(`More columns: ${unshown.join(", ")}`);
+  const warnings = facts.warnings.length > 0 ? `, ${count(facts.warnings.length, "warning")}` : "";
+  return [`Table: ${count(numRows, "row")} x ${count(columns.length, "column")}${warnings}`, ...lines].join("\n");
+}
+
+/** Of each variable the first and last period, with a gap between them. Every other column stays. */
+function withoutMiddlePeriods(columns: readonly Column[]): (Column | undefined)[] {
+  const variables = columns.map((column) => periodOf(column)?.variable);
+  const isMiddle = (index: number): boolean =>
+    variables[index] !== undefined && [index - 1, index + 1].every((other) => variables[other] === variables[index]);
+  return columns.flatMap((column, index) => (!isMiddle(index) ? [column] : isMiddle(index - 1) ? [] : [undefined]));
+}
+
+function brief(column: Column, row: number): string {
+  const value = valueAt(column, row);
+  if (Array.isArray(value)) return `POINT (${value.join(" ")})`;
+  return typeof value === "number" && !Number.isInteger(value)
+    ? String(Number(value.toPrecision(6)))
+    : String(value).slice(0, 30);
+}

@@ -1,0 +1,89 @@
+/** The rows of delimited text with a known header. */
+import type { Context } from "../basics/context.js";
+import type { Fields, ParsedNumbers, ValidRange } from "../native/addon.js";
+import { runJob } from "../native/jobs.js";
+import { rowsWhere } from "./columns.js";
+import { distinctRows, eachText } from "./delimited.js";
+
+/** The meaning of each distinct combination of texts, and which of those each row has. */
+export interface Interpreted<T> {
+  readonly distinct: T[];
+  readonly ofRow: Uint32Array;
+}
+
+/** Columns go by their header. One that the file lacks is empty. */
+export class Rows {
+  readonly path: string;
+  readonly header: readonly string[];
+  readonly #context: Context;
+  #fields: Fields;
+
+  constructor(path: string, header: readonly string[], fields: Fields, context: Context) {
+    this.path = path;
+    this.header = header;
+    this.#fields = fields;
+    this.#context = context;
+  }
+
+  get length(): number {
+    return this.#fields.numRows;
+  }
+
+  where(row: number): string {
+    return `${this.path}, line ${this.#fields.line(row)}`;
+  }
+
+  numbers(name: string, usual: ValidRange): Promise<ParsedNumbers> {
+    return runJob<ParsedNumbers>(this.#context, (job, done) =>
+      this.#fields.numbers(this.#column(name), usual, job, done),
+    );
+  }
+
+  texts(name: string): string[] {
+    return this.#fields.textsAt(
+      this.#column(name),
+      Uint32Array.from({ length: this.length }, (_, row) => row),
+    );
+  }
+
+  eachText(name: string, rows: Uint32Array, visit: (text: string, row: number) => void): Promise<void> {
+    const signal = this.#context.signal;
+    return eachText(this.#fields, this.#column(name), rows, signal, (text, index) =>
+      visit(text, rows[index] as number),
+    );
+  }
+
+  async interpret<T>(names: readonly string[], meaningOf: (...texts: string[]) => T): Promise<Interpreted<T>> {
+    const columns = names.map((name) => this.#column(name));
+    const { firstRows, ofRow } = await distinctRows(this.#fields, columns, this.#context);
+    const texts = columns.map((column) => this.#fields.textsAt(column, firstRows));
+    return {
+      distinct: Array.from(firstRows, (_, index) => meaningOf(...texts.map((own) => own[index] as string))),
+      ofRow,
+    };
+  }
+
+  async keepWhere(names: readonly string[], accepts: (...texts: string[]) => boolean): Promise<void> {
+    const { distinct, ofRow } = await this.interpret(names, accepts);
+    if (distinct.includes(false)) {
+      await this.keep(
+        await rowsWhere(ofRow.length, (row) => distinct[ofRow[row] as number] === true, this.#context.signal),
+      );
+    }
+  }
+
+  /** Only some rows from now on, in the order given. */
+  async keep(rows: Uint32Array): Promise<void> {
+    const kept = await runJob<Fields>(this.#context, (job, done) => this.#fields.keep(rows, job, done));
+    this.close();
+    this.#fields = kept;
+  }
+
+  close(): void {
+    this.#fields.close();
+  }
+
+  #column(name: string): number {
+    return this.header.includes(name) ? this.header.indexOf(name) : this.header.length;
+  }
+}
