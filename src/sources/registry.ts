@@ -28,6 +28,6 @@ export const DEFINITIONS: readonly Definition<object>[] = [
 
 const SERVICE_SETTINGS = Object.fromEntries(DEFINITIONS.flatMap(({ settings = {} }) => Object.entries(settings)));
 
-export function fullSettings(given: Settings | undefined, keyStyle: KeyStyle): FullSettings {
-  return resolveSettings(given, SERVICE_SETTINGS, keyStyle);
+export function fullSettings(settings: Settings | undefined, keyStyle: KeyStyle): FullSettings {
+  return resolveSettings(settings, SERVICE_SETTINGS, keyStyle);
 }

@@ -9,11 +9,11 @@ import { inspectFile } from "../../files/inspect.js";
 import type { AxisInfo, VariableInfo } from "../../native/addon.js";
 import type { Area, YearRange } from "../../recipe/options/types.js";
 import { CITATION } from "./layers.js";
-import { type CheckedAppeearsOptions, FOLDER, productOf } from "./options.js";
+import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
-const ENDING = "_aid0001.nc";
+const FILE_SUFFIX = "_aid0001.nc";
 /** The dimension of growing cycles, of which the first is taken. */
-const CYCLES = "Num_Modes";
+const CYCLE_DIMENSION = "Num_Modes";
 
 export async function openArea(
   options: CheckedAppeearsOptions,
@@ -22,53 +22,60 @@ export async function openArea(
   context: Context,
 ): Promise<GridFiles> {
   const folder = join(context.settings.cacheDir, FOLDER, fileName(area.name));
-  const request = { product: productOf(options), layers: options.layers.toSorted(), years, bbox: area.bbox };
-  const layersIn = async (path: string): Promise<(VariableInfo | undefined)[]> => {
+  const request = { product: productId(options), layers: options.layers.toSorted(), years, bbox: area.bbox };
+  const inspectLayers = async (path: string): Promise<(VariableInfo | undefined)[]> => {
     const { variables } = await inspectFile(path, context);
     return options.layers.map((name) => variables.find((variable) => variable.name === name));
   };
   const fetch: Fetch = async (draft) => {
     const name = `${area.name.replace(/[^\w-]/g, "_").slice(0, 60)}_${shortHash(JSON.stringify(request))}`;
     await (await import("./tasks.js")).runTask(
-      { name, type: "area", years, where: { geo: outlineOf(area) }, ending: ENDING },
+      { name, type: "area", years, geometry: { geo: toGeoJson(area) }, fileSuffix: FILE_SUFFIX },
       options,
       draft,
       context,
     );
-    await layersIn(draft.temporary);
+    await inspectLayers(draft.temporary);
   };
   const path = await ensureSharedFile(
     {
-      path: join(folder, await nameIn(folder, options, context)),
+      path: join(folder, await cacheFileName(folder, options, context)),
       request,
       unnamed: "box, years or layers",
-      whyOutdated: async (held) =>
-        whyUnfinished(held, Number.parseInt((await layersIn(held))[0]?.grid?.time?.last ?? "", 10), years[1]),
-      match: async (held) => ((await layersIn(held)).every((layer) => covers(layer, area, years)) ? "fits" : "other"),
+      whyOutdated: async (cachedPath) =>
+        whyUnfinished(
+          cachedPath,
+          Number.parseInt((await inspectLayers(cachedPath))[0]?.grid?.time?.last ?? "", 10),
+          years[1],
+        ),
+      match: async (cachedPath) =>
+        (await inspectLayers(cachedPath)).every((layer) => covers(layer, area, years)) ? "fits" : "other",
       fetch,
     },
     context,
   );
-  const hasCycles = (await layersIn(path)).some((layer) => layer?.dimensions.some(([name]) => name === CYCLES));
+  const hasCycles = (await inspectLayers(path)).some((layer) =>
+    layer?.dimensions.some(([name]) => name === CYCLE_DIMENSION),
+  );
   const specs = options.layers.map((name) => ({
     name,
     stored: name,
     files: [{ path }],
     regularDaily: true,
-    select: hasCycles ? { [CYCLES]: 0 } : undefined,
+    select: hasCycles ? { [CYCLE_DIMENSION]: 0 } : undefined,
   }));
-  return { specs, dataset: productOf(options), citation: CITATION };
+  return { specs, dataset: productId(options), citation: CITATION };
 }
 
 /** The service's name for the file has the product's resolution in it. */
-async function nameIn(folder: string, options: CheckedAppeearsOptions, context: Context): Promise<string> {
-  const start = `${productOf(options)}_`;
-  const held = listFolder(folder).find(
-    (name) => name.startsWith(start) && name.includes(ENDING.replace(".nc", "")) && name.endsWith(".nc"),
+async function cacheFileName(folder: string, options: CheckedAppeearsOptions, context: Context): Promise<string> {
+  const prefix = `${productId(options)}_`;
+  const cachedName = listFolder(folder).find(
+    (name) => name.startsWith(prefix) && name.includes(FILE_SUFFIX.replace(".nc", "")) && name.endsWith(".nc"),
   );
-  if (held) return held.replace(/(-[\da-f]+)?\.nc$/, ".nc");
-  if (context.settings.offline) throw notCachedError(`${productOf(options)} in ${folder}`);
-  return fileName(start + (await (await import("./products.js")).fetchResolution(options, context)) + ENDING);
+  if (cachedName) return cachedName.replace(/(-[\da-f]+)?\.nc$/, ".nc");
+  if (context.settings.offline) throw notCachedError(`${productId(options)} in ${folder}`);
+  return fileName(prefix + (await (await import("./products.js")).fetchResolution(options, context)) + FILE_SUFFIX);
 }
 
 function covers(
@@ -78,8 +85,8 @@ function covers(
 ): boolean {
   const { longitude, latitude, time } = layer?.grid ?? {};
   const spans = ({ low, high, cells }: AxisInfo, from: number, to: number): boolean => {
-    const cell = (high - low) / Math.max(1, cells - 1);
-    return low - cell <= from && to <= high + cell;
+    const cellSize = (high - low) / Math.max(1, cells - 1);
+    return low - cellSize <= from && to <= high + cellSize;
   };
   if (!longitude || !latitude || !time) return false;
   // A request also gets the composite that reaches into its first day, which says nothing of the year before.
@@ -87,7 +94,7 @@ function covers(
   return hasYears && spans(longitude, west, east) && spans(latitude, south, north);
 }
 
-function outlineOf({ bbox: [west, south, east, north] }: Area): object {
+function toGeoJson({ bbox: [west, south, east, north] }: Area): object {
   const ring = [
     [west, south],
     [east, south],

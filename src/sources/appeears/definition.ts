@@ -10,11 +10,12 @@ import { type CheckedAppeearsOptions, FOLDER } from "./options.js";
 type Options = CheckedAppeearsOptions;
 
 function schema(): z.ZodMiniType<Options> {
-  const word = (allowed: string): z.ZodMiniType<string> => z.string(allowed).check(z.regex(/^[\w-]+$/, allowed));
+  const identifier = (expected: string): z.ZodMiniType<string> =>
+    z.string(expected).check(z.regex(/^[\w-]+$/, expected));
   return mapping({
     years: z.optional(fields.years),
-    product: word("the name of a product without its version, such as MCD12Q2"),
-    version: word('text in quotes, such as "061"'),
+    product: identifier("the name of a product without its version, such as MCD12Q2"),
+    version: identifier('text in quotes, such as "061"'),
     layers: fields.listOf(fields.text("the name of a layer"), "a list of layers"),
     points: fields.gridded.points,
     area: fields.gridded.area,
@@ -55,14 +56,14 @@ const grid: GridDefinition<Options> = {
   locationPrefix: "appeears",
   variables: ({ layers }) => layers,
   years: (options, records) => options.years ?? spanOf(records, [1970, thisYear()]),
-  operations: ({ points, resample }, usual) => ({
-    ...usual,
-    areas: points ? [] : usual.areas,
+  operations: ({ points, resample }, defaults) => ({
+    ...defaults,
+    areas: points ? [] : defaults.areas,
     resample: resample && { ...resample, minCoverage: 0 },
   }),
-  async open(options, need, context) {
-    if (options.area) return (await import("./area.js")).openArea(options, options.area, need, context);
-    return (await import("./points.js")).openPoints(options, need, context);
+  async open(options, request, context) {
+    if (options.area) return (await import("./area.js")).openArea(options, options.area, request, context);
+    return (await import("./points.js")).openPoints(options, request, context);
   },
 };
 
@@ -70,8 +71,8 @@ export const appeears: RecordsDefinition<Options> = {
   ...common,
   gives: "records",
   variantFor: ({ points }) => (points ? appeears : grid),
-  fetch: (options, { settings, options: run }, records) =>
-    fetchGrid({ definition: grid, options, settings }, run, records, "originals"),
+  fetch: (options, { settings, options: runOptions }, records) =>
+    fetchGrid({ definition: grid, options, settings }, runOptions, records, "originals"),
   open: async (options, context, raw, records) =>
     (await import("./table.js")).readTable(grid, options, context, raw, records),
 };

@@ -9,23 +9,23 @@ import { writeContent } from "../../files/atomic.js";
 import { statIfThere } from "../../files/find.js";
 import { readBytes } from "../../files/text.js";
 import { unusable } from "../shared/csv.js";
-import { type CheckedAppeearsOptions, FOLDER, productOf } from "./options.js";
+import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
 export const CITATION =
   "Cut out by NASA's AppEEARS (LP DAAC). NASA's own products are open; cite each by its DOI, which https://appeears.earthdatacloud.nasa.gov/products lists.";
 
 /** What is not known is an empty text. */
-const number = z.catch(z.optional(z.number()), undefined);
-const layer = z.looseObject({
+const optionalNumber = z.catch(z.optional(z.number()), undefined);
+const layerSchema = z.looseObject({
   Units: z.catch(z.optional(z.string()), undefined),
-  FillValue: number,
+  FillValue: optionalNumber,
   FillValueAll: z.catch(z.optional(z.array(z.number())), undefined),
-  ScaleFactor: number,
-  AddOffset: number,
-  ValidMin: number,
-  ValidMax: number,
+  ScaleFactor: optionalNumber,
+  AddOffset: optionalNumber,
+  ValidMin: optionalNumber,
+  ValidMax: optionalNumber,
 });
-const layerList: z.ZodMiniType<Layers> = z.record(z.string(), layer);
+const layersSchema: z.ZodMiniType<Layers> = z.record(z.string(), layerSchema);
 
 export interface Layer {
   readonly Units?: string;
@@ -39,27 +39,27 @@ export interface Layer {
 export type Layers = Record<string, Layer>;
 
 /** springtime keeps no list of layers, so the product that it was made for needs none. */
-const DATES_OF_MCD12Q2 = ["Greenup", "MidGreenup", "Peak", "Maturity", "Senescence", "MidGreendown", "Dormancy"];
+const MCD12Q2_DATE_LAYERS = ["Greenup", "MidGreenup", "Peak", "Maturity", "Senescence", "MidGreendown", "Dormancy"];
 
-function pathOf(options: CheckedAppeearsOptions, context: Context): string {
-  return join(context.settings.cacheDir, FOLDER, `${productOf(options)}.layers.json`);
+function layerListPath(options: CheckedAppeearsOptions, context: Context): string {
+  return join(context.settings.cacheDir, FOLDER, `${productId(options)}.layers.json`);
 }
 
 /** From the cache, or else from the service. Fails unless the product has the wanted ones. */
 export async function ensureLayersCached(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
-  const path = pathOf(options, context);
+  const path = layerListPath(options, context);
   if (!statIfThere(path)) {
     await downloadToCache(path, context, async (draft) => {
-      const layers = await (await import("./products.js")).fetchLayers(options, layerList, context);
+      const layers = await (await import("./products.js")).fetchLayers(options, layersSchema, context);
       await writeContent(draft, [JSON.stringify({ format: 1, layers })]);
     });
   }
   const layers = await readLayers(path);
-  for (const name of options.layers.filter((wanted) => !Object.hasOwn(layers, wanted))) {
-    const known = Object.keys(layers);
+  for (const name of options.layers.filter((requested) => !Object.hasOwn(layers, requested))) {
+    const available = Object.keys(layers);
     throw new SpringtimeError(
       "UNKNOWN_VARIABLE",
-      `${productOf(options)} has no layer ${name}.${suggest(name, known)} It has ${listSome(known, 40)}.`,
+      `${productId(options)} has no layer ${name}.${suggest(name, available)} It has ${listSome(available, 40)}.`,
     );
   }
   return layers;
@@ -68,22 +68,22 @@ export async function ensureLayersCached(options: CheckedAppeearsOptions, contex
 async function readLayers(path: string): Promise<Layers> {
   const text = (await readBytes(path)).toString();
   try {
-    return z.object({ format: z.literal(1), layers: layerList }).parse(JSON.parse(text)).layers;
+    return z.object({ format: z.literal(1), layers: layersSchema }).parse(JSON.parse(text)).layers;
   } catch {
     throw unusable(path, "it is no list of layers");
   }
 }
 
 /** For a result that is in the cache already, and so must not fail for want of a network. */
-export async function layersOfCached(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
+export async function layersWithFallback(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   if (options.product === "MCD12Q2") {
-    const listed = statIfThere(pathOf(options, context)) ? await ensureLayersCached(options, context) : {};
-    const described = (name: string): Layer => {
+    const listed = statIfThere(layerListPath(options, context)) ? await ensureLayersCached(options, context) : {};
+    const describeLayer = (name: string): Layer => {
       // The service gives their units as a mere "Day".
-      const dates = DATES_OF_MCD12Q2.includes(name) && { Units: "days since 1970-01-01" };
-      return { FillValue: 32_767, ...listed[name], ...dates };
+      const dateUnits = MCD12Q2_DATE_LAYERS.includes(name) && { Units: "days since 1970-01-01" };
+      return { FillValue: 32_767, ...listed[name], ...dateUnits };
     };
-    return Object.fromEntries(options.layers.map((name) => [name, described(name)]));
+    return Object.fromEntries(options.layers.map((name) => [name, describeLayer(name)]));
   }
   try {
     return await ensureLayersCached(options, context);
@@ -91,14 +91,14 @@ export async function layersOfCached(options: CheckedAppeearsOptions, context: C
     if (!hasCode(error, "OFFLINE", "DOWNLOAD_FAILED", "NOT_ON_SERVER", "WRITE_FAILED")) throw error;
     context.warn(
       "CACHE_NOT_CHECKED",
-      `The fill values of ${productOf(options)} are not known, so they stay numbers. ${messageOf(error)}`,
+      `The fill values of ${productId(options)} are not known, so they stay numbers. ${messageOf(error)}`,
     );
     return {};
   }
 }
 
 /** In a table of points, values have been scaled but fill values have not. */
-export function isFill({
+export function fillValueTest({
   FillValue,
   FillValueAll = [],
   ScaleFactor,
@@ -109,9 +109,13 @@ export function isFill({
   const limits = [ValidMin ?? Number.NEGATIVE_INFINITY, ValidMax ?? Number.POSITIVE_INFINITY];
   const scaled = limits.map((limit) => limit * (ScaleFactor || 1) + AddOffset);
   // Some products list the limits of stored values, and others those of scaled ones.
-  const ends = [...scaled, ...limits];
-  const [low, high] = [Math.min(...ends), Math.max(...ends)];
-  const slack = (limit: number): number => 1e-6 * Math.abs(limit);
+  const bounds = [...scaled, ...limits];
+  const low = Math.min(...bounds);
+  const high = Math.max(...bounds);
+  const tolerance = (limit: number): number => 1e-6 * Math.abs(limit);
   return (value) =>
-    value === FillValue || FillValueAll.includes(value) || value < low - slack(low) || value > high + slack(high);
+    value === FillValue ||
+    FillValueAll.includes(value) ||
+    value < low - tolerance(low) ||
+    value > high + tolerance(high);
 }

@@ -31,6 +31,6 @@ export interface AppeearsSettings {
 
 export const FOLDER = "appeears";
 
-export function productOf({ product, version }: CheckedAppeearsOptions): string {
+export function productId({ product, version }: CheckedAppeearsOptions): string {
   return `${product}.${version}`;
 }

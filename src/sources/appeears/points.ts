@@ -17,22 +17,22 @@ import type { Rows } from "../../table/text-rows.js";
 import { numbersIn, unusable, withCsv } from "../shared/csv.js";
 import { allMissing, checkRoom } from "../shared/stations.js";
 import { dayOf } from "../shared/years.js";
-import { CITATION, isFill, type Layers, layersOfCached } from "./layers.js";
-import { type CheckedAppeearsOptions, FOLDER, productOf } from "./options.js";
+import { CITATION, fillValueTest, type Layers, layersWithFallback } from "./layers.js";
+import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
-const MOST_POINTS = 500;
-const TASKS_AT_ONCE = 2;
-const KEYS = ["Latitude", "Longitude", "Date"];
+const MAX_POINTS_PER_TASK = 500;
+const MAX_CONCURRENT_TASKS = 2;
+const KEY_COLUMNS = ["Latitude", "Longitude", "Date"];
 /** The service may round a place. */
-const SAME_PLACE_DEGREES = 1e-4;
+const PLACE_TOLERANCE_DEGREES = 1e-4;
 
 type Options = CheckedAppeearsOptions;
 
 /** The rows of one task's table. */
-interface Part {
+interface TaskResult {
   readonly days: Float64Array;
   /** For each of the task's points, its rows. */
-  readonly rowsOfPoint: readonly (readonly number[])[];
+  readonly rowsByPoint: readonly (readonly number[])[];
   /** By column, without the product's prefix. */
   readonly values: ReadonlyMap<string, { readonly layer: string; readonly numbers: Float64Array }>;
 }
@@ -40,7 +40,7 @@ interface Part {
 export async function openPoints(
   options: Options,
   { extent, years = [1, 0] }: DataRequest,
-  outer: Context,
+  parentContext: Context,
 ): Promise<GridFiles> {
   if (!extent.points) refuseSource(options);
   if (!extent.points?.longitudes.length)
@@ -50,25 +50,32 @@ export async function openPoints(
     longitudes,
     (x, index): Point => [Math.abs(x) > 180 ? x - 360 * Math.sign(x) : x, latitudes[index] as number],
   );
-  const batches = Array.from({ length: Math.ceil(points.length / MOST_POINTS) }, (_, index) =>
-    points.slice(index * MOST_POINTS, (index + 1) * MOST_POINTS),
+  const batches = Array.from({ length: Math.ceil(points.length / MAX_POINTS_PER_TASK) }, (_, index) =>
+    points.slice(index * MAX_POINTS_PER_TASK, (index + 1) * MAX_POINTS_PER_TASK),
   );
-  const files = await mapWithLimit(outer, TASKS_AT_ONCE, batches, (batch, context) =>
-    secure(batch, years, options, context),
+  const files = await mapWithLimit(parentContext, MAX_CONCURRENT_TASKS, batches, (batch, context) =>
+    ensureResultCached(batch, years, options, context),
   );
-  const parts = await mapWithLimit(outer, 1, files, (path, context) => {
-    return withCsv(path, KEYS, context, (rows) => readPart(rows, batches[files.indexOf(path)] ?? [], options));
+  const results = await mapWithLimit(parentContext, 1, files, (path, context) => {
+    return withCsv(path, KEY_COLUMNS, context, (rows) =>
+      readTaskResult(rows, batches[files.indexOf(path)] ?? [], options),
+    );
   });
-  const days = Float64Array.from(new Set(parts.flatMap((part) => [...new Set(part.days)]))).sort();
-  const variables = seriesOf(parts, days, points.length, await layersOfCached(options, outer));
-  const series = { name: productOf(options), longitudes, latitudes, days, yearsOf365Days: false, variables };
-  return { specs: [], stations: { series, files }, dataset: productOf(options), citation: CITATION };
+  const days = Float64Array.from(new Set(results.flatMap((result) => [...new Set(result.days)]))).sort();
+  const variables = toStationValues(results, days, points.length, await layersWithFallback(options, parentContext));
+  const series = { name: productId(options), longitudes, latitudes, days, yearsOf365Days: false, variables };
+  return { specs: [], stations: { series, files }, dataset: productId(options), citation: CITATION };
 }
 
-async function secure(points: readonly Point[], years: YearRange, options: Options, context: Context): Promise<string> {
-  const asPython = `[${points.map((point) => `[${point.map(pythonFloat).join(", ")}]`).join(", ")}]`;
+async function ensureResultCached(
+  points: readonly Point[],
+  years: YearRange,
+  options: Options,
+  context: Context,
+): Promise<string> {
+  const pythonList = `[${points.map((point) => `[${point.map(pythonFloat).join(", ")}]`).join(", ")}]`;
   const layers = options.layers.toSorted().join("_");
-  const hash = createHash("sha1").update(asPython).digest("hex");
+  const hash = createHash("sha1").update(pythonList).digest("hex");
   // The service names a file after its task.
   const name = [options.product, ...years, layers.length > 130 ? shortHash(layers) : layers, hash].join("_");
   const file = `${name}-${options.product}-${options.version}-results.csv`.replace(/[_ ]/g, "-");
@@ -77,28 +84,32 @@ async function secure(points: readonly Point[], years: YearRange, options: Optio
     await downloadToCache(path, context, async (draft) => {
       const coordinates = points.map(([longitude, latitude]) => ({ longitude, latitude }));
       await (await import("./tasks.js")).runTask(
-        { name, type: "point", years, where: { coordinates }, ending: "-results.csv" },
+        { name, type: "point", years, geometry: { coordinates }, fileSuffix: "-results.csv" },
         options,
         draft,
         context,
       );
-      await withCsv(draft.temporary, KEYS, context, (rows) => readPart(rows, points, options));
+      await withCsv(draft.temporary, KEY_COLUMNS, context, (rows) => readTaskResult(rows, points, options));
     });
     return path;
   };
   if (!statIfThere(path)) return download();
-  const lastDate = await withCsv(path, KEYS, context, async (rows) =>
+  const lastDate = await withCsv(path, KEY_COLUMNS, context, async (rows) =>
     (await rows.interpret(["Date"], String)).distinct.sort().at(-1),
   );
-  const doubt = whyUnfinished(path, Number.parseInt(lastDate ?? "", 10), years[1]);
-  return doubt ? renewOrKeep(path, doubt, context, download) : path;
+  const staleReason = whyUnfinished(path, Number.parseInt(lastDate ?? "", 10), years[1]);
+  return staleReason ? renewOrKeep(path, staleReason, context, download) : path;
 }
 
-async function readPart(rows: Rows, points: readonly Point[], { product, version, layers }: Options): Promise<Part> {
+async function readTaskResult(
+  rows: Rows,
+  points: readonly Point[],
+  { product, version, layers }: Options,
+): Promise<TaskResult> {
   const dates = rows.texts("Date");
   const days = Float64Array.from(dates, dayOf);
-  const odd = days.findIndex(Number.isNaN);
-  if (odd >= 0) throw unusable(rows.where(odd), `${quote(dates[odd])} is no date`);
+  const invalidRow = days.findIndex(Number.isNaN);
+  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is no date`);
 
   const places = await rows.interpret(["Longitude", "Latitude"], (x, y) => ({
     x: Number(x),
@@ -106,37 +117,46 @@ async function readPart(rows: Rows, points: readonly Point[], { product, version
     rows: [] as number[],
   }));
   for (const [row, place] of places.ofRow.entries()) places.distinct[place]?.rows.push(row);
-  const rowsOfPoint = points.map(([longitude, latitude]) => {
+  const rowsByPoint = points.map(([longitude, latitude]) => {
     const distances = places.distinct.map(({ x, y }) => Math.hypot(x - longitude, y - latitude));
-    return places.distinct[distances.indexOf(Math.min(SAME_PLACE_DEGREES, ...distances))]?.rows ?? [];
+    return places.distinct[distances.indexOf(Math.min(PLACE_TOLERANCE_DEGREES, ...distances))]?.rows ?? [];
   });
-  if (rowsOfPoint.every((own) => own.length === 0)) throw unusable(rows.path, "it has no row for any of the points");
+  if (rowsByPoint.every((pointRows) => pointRows.length === 0))
+    throw unusable(rows.path, "it has no row for any of the points");
 
   const values = new Map<string, { layer: string; numbers: Float64Array }>();
   for (const layer of layers) {
     // A layer with two growing cycles has a column for each.
-    const has = (name: string): boolean => rows.header.includes(`${product}_${version}_${name}`);
-    const names = has(layer) ? [layer] : [`${layer}_0`, `${layer}_1`].filter(has);
+    const hasColumn = (name: string): boolean => rows.header.includes(`${product}_${version}_${name}`);
+    const names = hasColumn(layer) ? [layer] : [`${layer}_0`, `${layer}_1`].filter(hasColumn);
     if (names.length === 0) throw unusable(rows.path, `it lacks the layer ${layer}`);
     for (const name of names)
       values.set(name, { layer, numbers: await numbersIn(rows, `${product}_${version}_${name}`) });
   }
-  return { days, rowsOfPoint, values };
+  return { days, rowsByPoint, values };
 }
 
-function seriesOf(parts: readonly Part[], days: Float64Array, width: number, layers: Layers): StationValues[] {
-  const columns = [...(parts[0]?.values ?? [])];
-  checkRoom(width, days.length, columns.length);
-  const stepOf = new Map(Array.from(days, (day, step) => [day, step]));
+function toStationValues(
+  results: readonly TaskResult[],
+  days: Float64Array,
+  pointCount: number,
+  layers: Layers,
+): StationValues[] {
+  const columns = [...(results[0]?.values ?? [])];
+  checkRoom(pointCount, days.length, columns.length);
+  const stepByDay = new Map(Array.from(days, (day, step) => [day, step]));
   return columns.flatMap(([name, { layer }]) => {
-    const [values, standsForNothing] = [allMissing(width, days.length), isFill(layers[layer] ?? {})];
-    for (const [index, part] of parts.entries()) {
-      const numbers = part.values.get(name)?.numbers;
-      for (const [point, rows] of part.rowsOfPoint.entries()) {
+    const values = allMissing(pointCount, days.length);
+    const isFillValue = fillValueTest(layers[layer] ?? {});
+    for (const [index, result] of results.entries()) {
+      const numbers = result.values.get(name)?.numbers;
+      for (const [point, rows] of result.rowsByPoint.entries()) {
         for (const row of rows) {
           const value = numbers?.[row] ?? Number.NaN;
-          if (Number.isNaN(value) || standsForNothing(value)) continue;
-          values[(stepOf.get(part.days[row] as number) as number) * width + index * MOST_POINTS + point] = value;
+          if (Number.isNaN(value) || isFillValue(value)) continue;
+          values[
+            (stepByDay.get(result.days[row] as number) as number) * pointCount + index * MAX_POINTS_PER_TASK + point
+          ] = value;
         }
       }
     }

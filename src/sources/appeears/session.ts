@@ -10,7 +10,7 @@ import { bearer, findLogin, howToLogIn } from "../../http/earthdata.js";
 import { jsonOf, type Reply, replyOf, requestWithRetries } from "../../http/reply.js";
 import { FOLDER } from "./options.js";
 
-const loginReply = z.looseObject({ token: z.string(), expiration: z.optional(z.string()) });
+const loginSchema = z.looseObject({ token: z.string(), expiration: z.optional(z.string()) });
 
 export class Session {
   readonly client: Client;
@@ -25,8 +25,8 @@ export class Session {
   }
 
   /** Each part stays one part of the path, whatever it holds. */
-  urlOf(...parts: string[]): URL {
-    return new URL(parts.map(encodeURIComponent).join("/"), this.#root);
+  apiUrl(...segments: string[]): URL {
+    return new URL(segments.map(encodeURIComponent).join("/"), this.#root);
   }
 
   /** One try. A token lasts a day or two, and a task may take longer, so a refused one is renewed. */
@@ -48,31 +48,31 @@ export class Session {
     }
   }
 
-  async ask(url: URL, request?: Request): Promise<Reply> {
+  async fetchResponse(url: URL, request?: Request): Promise<Reply> {
     return replyOf(url, await this.request(url, request));
   }
 
   get<T>(url: URL, schema: z.ZodMiniType<T>): Promise<T> {
-    return this.client.retrying(url, async () => jsonOf(await this.ask(url), schema));
+    return this.client.retrying(url, async () => jsonOf(await this.fetchResponse(url), schema));
   }
 
   /** The server's words, in case they repeat the request. */
-  withoutToken(text: string): string {
+  redactToken(text: string): string {
     return text.replaceAll(this.#authorization?.replace("Bearer ", "") ?? "…", "…");
   }
 
   async #logIn(): Promise<string> {
     const login = await findLogin();
-    if (!login) return this.#springtimesToken();
-    const url = this.urlOf("login");
+    if (!login) return this.#readSpringtimeToken();
+    const url = this.apiUrl("login");
     const request: Request = {
       body: "",
       redirects: "same-origin",
       authorization: { [url.origin]: login.authorization },
     };
-    return requestWithRetries(this.client, url, request, (reply) => {
-      if (![400, 401, 403].includes(reply.status))
-        return bearer(jsonOf(reply, loginReply).token, "AppEEARS's reply").authorization;
+    return requestWithRetries(this.client, url, request, (response) => {
+      if (![400, 401, 403].includes(response.status))
+        return bearer(jsonOf(response, loginSchema).token, "AppEEARS's reply").authorization;
       throw new SpringtimeError(
         "BAD_CREDENTIALS",
         `AppEEARS refused the Earthdata account in ${login.source}. Check its name and password.`,
@@ -80,10 +80,10 @@ export class Session {
     });
   }
 
-  #springtimesToken(): string {
+  #readSpringtimeToken(): string {
     const path = join(this.context.settings.cacheDir, FOLDER, "token.json");
     try {
-      const { token, expiration = "" } = loginReply.parse(JSON.parse(readFileSync(path, "utf8")));
+      const { token, expiration = "" } = loginSchema.parse(JSON.parse(readFileSync(path, "utf8")));
       if (Date.parse(expiration) > Date.now()) return bearer(token, path).authorization;
     } catch {
       // Then there is none.

@@ -8,7 +8,7 @@ import type { PointPlan } from "../../engine/point-plan.js";
 import { type Column, isNumeric, type NumberColumn, numberColumn, periodOf, withoutKeys } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
 import { yearStart } from "../shared/years.js";
-import { type CheckedAppeearsOptions, productOf } from "./options.js";
+import { type CheckedAppeearsOptions, productId } from "./options.js";
 
 const DATE_UNITS = /^days since (1970|1-1-1970|jan(uary)? 1,? 1970)/i;
 
@@ -23,29 +23,31 @@ export async function readTable(
   const onWarning = ({ code, message }: Warning): void => {
     if (code !== "INCOMPLETE_PERIOD" && code !== "EMPTY_CELL") context.warn(code, message);
   };
-  const run = { ...context.options, onWarning };
+  const runOptions = { ...context.options, onWarning };
   const dataset = {
     definition: grid,
     options: raw ? { ...options, resample: undefined } : options,
     settings: context.settings,
   };
-  const table = await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
-  const values = withoutKeys(table.columns).filter(isNumeric);
-  const empty = table
+  const table = await ((await planGrid(dataset, runOptions, records)) as PointPlan).compute(runOptions);
+  const valueColumns = withoutKeys(table.columns).filter(isNumeric);
+  const emptyRows = table
     .numbers("year")
-    .filter((_, row) => values.every(({ numbers }) => Number.isNaN(numbers.at(row)))).length;
-  if (empty > 0)
-    context.warn("EMPTY_CELL", `${productOf(options)} has no value in ${count(empty, "row")} of ${table.numRows}.`);
+    .filter((_, row) => valueColumns.every(({ numbers }) => Number.isNaN(numbers.at(row)))).length;
+  if (emptyRows > 0)
+    context.warn("EMPTY_CELL", `${productId(options)} has no value in ${count(emptyRows, "row")} of ${table.numRows}.`);
 
-  const inferred = (column: Column): Column => {
+  const applyDateOffset = (column: Column): Column => {
     if (raw || !options.inferDateOffset || !isNumeric(column) || !column.period) return column;
     const { variable, label } = column.period;
     const isYearly =
-      !options.resample && label === 1 && values.filter((other) => periodOf(other)?.variable === variable).length === 1;
-    const named = isYearly ? { ...column, name: variable, period: undefined } : column;
-    return DATE_UNITS.test(column.units ?? "") ? asDaysOfYear(named, table.numbers("year")) : named;
+      !options.resample &&
+      label === 1 &&
+      valueColumns.filter((other) => periodOf(other)?.variable === variable).length === 1;
+    const renamed = isYearly ? { ...column, name: variable, period: undefined } : column;
+    return DATE_UNITS.test(column.units ?? "") ? asDaysOfYear(renamed, table.numbers("year")) : renamed;
   };
-  return new TableData(table.columns.map(inferred), { ...table.metadata, warnings: context.warnings });
+  return new TableData(table.columns.map(applyDateOffset), { ...table.metadata, warnings: context.warnings });
 }
 
 /** 1 January is day 1, and days before it are 0 or less. */

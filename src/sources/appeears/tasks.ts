@@ -9,24 +9,24 @@ import { Client, discard, RetryableError, refusal } from "../../http/client.js";
 import { jsonOf, reasonIn, saveBody } from "../../http/reply.js";
 import type { YearRange } from "../../recipe/options/types.js";
 import { ensureLayersCached } from "./layers.js";
-import { type CheckedAppeearsOptions, productOf } from "./options.js";
+import { type CheckedAppeearsOptions, productId } from "./options.js";
 import { Session } from "./session.js";
 
-const LONGEST_WAIT_MS = 24 * 3_600_000;
-const LONGEST_POLL_MS = 20_000;
-const FAILED = ["error", "failed", "expired", "deleted"];
+const MAX_WAIT_MS = 24 * 3_600_000;
+const MAX_POLL_INTERVAL_MS = 20_000;
+const FAILED_STATUSES = ["error", "failed", "expired", "deleted"];
 
 export interface Task {
   /** The same only for the same request, apart from the product's version. */
   readonly name: string;
   readonly type: "point" | "area";
   readonly years: YearRange;
-  readonly where: { readonly coordinates: object } | { readonly geo: object };
+  readonly geometry: { readonly coordinates: object } | { readonly geo: object };
   /** The end of the name of the file that is wanted. */
-  readonly ending: string;
+  readonly fileSuffix: string;
 }
 
-const state = z.looseObject({
+const taskSchema = z.looseObject({
   task_id: z.string(),
   task_name: z.nullish(z.string()),
   status: z.string(),
@@ -34,11 +34,13 @@ const state = z.looseObject({
   expires_on: z.nullish(z.string()),
   params: z.optional(z.looseObject({ layers: z.optional(z.array(z.looseObject({ product: z.string() }))) })),
 });
-const states = z.array(z.catch(z.optional(state), undefined));
-const bundle = z.looseObject({
+const taskListSchema = z.array(z.catch(z.optional(taskSchema), undefined));
+const bundleSchema = z.looseObject({
   files: z.array(z.looseObject({ file_id: z.string(), file_name: z.string(), sha256: z.nullish(z.string()) })),
 });
-const progress = z.looseObject({ progress: z.catch(z.optional(z.looseObject({ summary: z.number() })), undefined) });
+const progressSchema = z.looseObject({
+  progress: z.catch(z.optional(z.looseObject({ summary: z.number() })), undefined),
+});
 
 export async function runTask(
   task: Task,
@@ -50,79 +52,83 @@ export async function runTask(
   await Client.use(context, async (client) => {
     const session = new Session(client, context);
     const id = await findOrSubmit(task, options, session);
-    await waitFor(id, task, session);
-    await download(id, task, draft, session);
+    await waitForTask(id, task, session);
+    await downloadResult(id, task, draft, session);
   });
 }
 
 /** Looking first picks up the task of a run that was stopped, and makes it safe to submit again after a lost reply. */
 function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Session): Promise<string> {
-  const [url, product] = [session.urlOf("task"), productOf(options)];
-  const isOurs = ({ task_name, status, params, expires_on }: z.infer<typeof state>): boolean =>
+  const url = session.apiUrl("task");
+  const product = productId(options);
+  const isReusable = ({ task_name, status, params, expires_on }: z.infer<typeof taskSchema>): boolean =>
     task_name === task.name &&
-    !FAILED.includes(status) &&
+    !FAILED_STATUSES.includes(status) &&
     (params?.layers?.every((layer) => layer.product === product) ?? true) &&
     // Its times have no zone, so the last day is not counted on.
-    !(Date.parse(expires_on ?? "") < Date.now() + LONGEST_WAIT_MS);
+    !(Date.parse(expires_on ?? "") < Date.now() + MAX_WAIT_MS);
   const params = {
     dates: [{ startDate: "01-01", endDate: "12-31", recurring: true, yearRange: task.years }],
     layers: options.layers.map((layer) => ({ product, layer })),
     output: { projection: "geographic", format: { type: "netcdf4" } },
-    ...task.where,
+    ...task.geometry,
   };
   return session.client.retrying(url, async () => {
-    const known = jsonOf(await session.ask(new URL("?limit=200", url)), states).find((one) => one && isOurs(one));
-    if (known) return known.task_id;
+    const existing = jsonOf(await session.fetchResponse(new URL("?limit=200", url)), taskListSchema).find(
+      (candidate) => candidate && isReusable(candidate),
+    );
+    if (existing) return existing.task_id;
     const body = JSON.stringify({ task_type: task.type, task_name: task.name, params });
-    const reply = await session.ask(url, { body, redirects: "none", isSlow: true });
-    if (reply.status < 300) return jsonOf(reply, z.looseObject({ task_id: z.string() })).task_id;
+    const response = await session.fetchResponse(url, { body, redirects: "none", isSlow: true });
+    if (response.status < 300) return jsonOf(response, z.looseObject({ task_id: z.string() })).task_id;
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `AppEEARS refused the task with ${reply.status}. ${session.withoutToken(reasonIn(reply))}`.trim(),
+      `AppEEARS refused the task with ${response.status}. ${session.redactToken(reasonIn(response))}`.trim(),
     );
   });
 }
 
-async function waitFor(id: string, task: Task, session: Session): Promise<void> {
+async function waitForTask(id: string, task: Task, session: Session): Promise<void> {
   const { context } = session;
-  const [started, name] = [Date.now(), `the ${task.type} task ${id} at AppEEARS`];
+  const started = Date.now();
+  const name = `the ${task.type} task ${id} at AppEEARS`;
   const report = (done: number): void => context.options.onProgress?.({ phase: "prepare", name, done, total: 100 });
-  for (let pause = 100; ; pause = Math.min(2 * pause, LONGEST_POLL_MS)) {
-    const { status, error } = await session.get(session.urlOf("task", id), state);
+  for (let pauseMs = 100; ; pauseMs = Math.min(2 * pauseMs, MAX_POLL_INTERVAL_MS)) {
+    const { status, error } = await session.get(session.apiUrl("task", id), taskSchema);
     if (status === "done") return report(100);
-    if (FAILED.includes(status)) {
-      const reason = error ? `: ${session.withoutToken(JSON.stringify(error)).slice(0, 300)}` : "";
+    if (FAILED_STATUSES.includes(status)) {
+      const reason = error ? `: ${session.redactToken(JSON.stringify(error)).slice(0, 300)}` : "";
       throw new SpringtimeError(
         "DOWNLOAD_FAILED",
         `AppEEARS gave up on the task ${id}${reason}. Running again submits a new one.`,
       );
     }
-    if (Date.now() - started > LONGEST_WAIT_MS) {
+    if (Date.now() - started > MAX_WAIT_MS) {
       throw new SpringtimeError(
         "DOWNLOAD_FAILED",
         `The task ${id} is still ${status} after a day. Running again picks it up.`,
       );
     }
-    if (pause === 100)
+    if (pauseMs === 100)
       context.advise(`AppEEARS may take hours for the task ${id}. If you stop, the next run picks it up.`);
     const hasProgress = status === "processing" && context.options.onProgress;
-    report(Math.min(99, hasProgress ? await percentOf(id, session) : 0));
-    await sleep(pause, null, { signal: context.signal }).catch(() => {});
+    report(Math.min(99, hasProgress ? await fetchPercentDone(id, session) : 0));
+    await sleep(pauseMs, null, { signal: context.signal }).catch(() => {});
     throwIfAborted(context.signal);
   }
 }
 
 /** Nothing depends on it, so a failure is none. */
-function percentOf(id: string, session: Session): Promise<number> {
+function fetchPercentDone(id: string, session: Session): Promise<number> {
   return session
-    .ask(session.urlOf("status", id))
-    .then((reply) => jsonOf(reply, progress).progress?.summary ?? 0)
+    .fetchResponse(session.apiUrl("status", id))
+    .then((response) => jsonOf(response, progressSchema).progress?.summary ?? 0)
     .catch(() => 0);
 }
 
-async function download(id: string, task: Task, draft: Draft, session: Session): Promise<void> {
-  const { files } = await session.get(session.urlOf("bundle", id), bundle);
-  const [file, ...others] = files.filter(({ file_name }) => file_name.endsWith(task.ending));
+async function downloadResult(id: string, task: Task, draft: Draft, session: Session): Promise<void> {
+  const { files } = await session.get(session.apiUrl("bundle", id), bundleSchema);
+  const [file, ...others] = files.filter(({ file_name }) => file_name.endsWith(task.fileSuffix));
   if (!file || others.length > 0) {
     const advice = file
       ? "Give layers of different resolutions a dataset each."
@@ -130,16 +136,16 @@ async function download(id: string, task: Task, draft: Draft, session: Session):
     const names = listSome(files.map(({ file_name }) => file_name));
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `The task ${id} did not make one file that ends in ${task.ending}, but ${names || "none"}. ${advice}`,
+      `The task ${id} did not make one file that ends in ${task.fileSuffix}, but ${names || "none"}. ${advice}`,
     );
   }
-  const { sha256: listed } = file;
-  if (!listed)
+  const { sha256: expectedSha256 } = file;
+  if (!expectedSha256)
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
       `AppEEARS lists no SHA-256 for ${file.file_name}, so it cannot be checked.`,
     );
-  const url = session.urlOf("bundle", id, file.file_id);
+  const url = session.apiUrl("bundle", id, file.file_id);
   await session.client.retrying(url, async () => {
     const response = await session.request(url);
     if (response.statusCode !== 200) {
@@ -147,7 +153,7 @@ async function download(id: string, task: Task, draft: Draft, session: Session):
       throw refusal(response.statusCode, url.href);
     }
     const sha256 = await saveBody(response, draft, file.file_name, session.context);
-    if (sha256 !== listed.toLowerCase())
+    if (sha256 !== expectedSha256.toLowerCase())
       throw new RetryableError(`the SHA-256 of ${file.file_name} is not the one that was listed`);
   });
 }

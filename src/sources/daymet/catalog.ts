@@ -14,12 +14,12 @@ export const PRODUCTS = {
   annual: { doi: 2130, collection: "C2531982907-ORNL_CLOUD", title: "Annual", steps: 1 },
 } as const;
 
-export function citationOf({ frequency, area }: CheckedDaymetOptions): string {
-  const tool = area ? "" : ", and the single-pixel tool, doi:10.3334/ORNLDAAC/2361";
-  return `Daymet Version 4 is open data of NASA's ORNL DAAC. Cite Thornton et al., doi:10.3334/ORNLDAAC/${PRODUCTS[frequency].doi}${tool}.`;
+export function citation({ frequency, area }: CheckedDaymetOptions): string {
+  const toolCitation = area ? "" : ", and the single-pixel tool, doi:10.3334/ORNLDAAC/2361";
+  return `Daymet Version 4 is open data of NASA's ORNL DAAC. Cite Thornton et al., doi:10.3334/ORNLDAAC/${PRODUCTS[frequency].doi}${toolCitation}.`;
 }
 
-export function variablesOf({ variables, frequency }: CheckedDaymetOptions): readonly DaymetVariable[] {
+export function selectedVariables({ variables, frequency }: CheckedDaymetOptions): readonly DaymetVariable[] {
   return variables ?? (frequency === "daily" ? VARIABLES : ["prcp", "tmax", "tmin", "vp"]);
 }
 
@@ -31,17 +31,17 @@ export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: n
 /** The selected years among `own`, and the years that their windows touch, as far as Daymet can have them. */
 export function neededYears(
   options: CheckedDaymetOptions,
-  need: DataRequest,
-  own: Iterable<number>,
+  request: DataRequest,
+  candidateYears: Iterable<number>,
   variable?: string,
 ): { years: number[]; optional: number[] } {
-  const [first, last] = need.years ?? [1, 0];
+  const [first, last] = request.years ?? [1, 0];
   const [earliest, latest] = possibleYears(options);
-  const selected = new Set([...own].filter((year) => year >= first && year <= Math.min(last, latest)));
-  const extents = variable === undefined ? [...need.windows.values()].flat() : need.windows.get(variable);
-  const others = windowYears(extents, (year) => selected.has(year));
-  const years = [...selected, ...others.keys()].filter((year) => year >= earliest && year <= latest);
-  return { years: years.sort((a, b) => a - b), optional: years.filter((year) => others.get(year)?.isOptional) };
+  const selected = new Set([...candidateYears].filter((year) => year >= first && year <= Math.min(last, latest)));
+  const extents = variable === undefined ? [...request.windows.values()].flat() : request.windows.get(variable);
+  const extraYears = windowYears(extents, (year) => selected.has(year));
+  const years = [...selected, ...extraYears.keys()].filter((year) => year >= earliest && year <= latest);
+  return { years: years.sort((a, b) => a - b), optional: years.filter((year) => extraYears.get(year)?.isOptional) };
 }
 
 export const NOT_PUBLISHED = "Daymet has not published that data yet";

@@ -4,7 +4,7 @@ import type { GridDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
 import { spanOf } from "../shared/years.js";
-import { FOLDER, possibleYears, variablesOf } from "./catalog.js";
+import { FOLDER, possibleYears, selectedVariables } from "./catalog.js";
 import { type CheckedDaymetOptions, VARIABLES } from "./options.js";
 
 const NEEDS_AREA = "that needs an area";
@@ -27,7 +27,7 @@ function schema(): z.ZodMiniType<CheckedDaymetOptions> {
       if (!years && !(points && "source" in points)) problem(["years"], "Daymet needs [first year, last year]");
       if (years && years[0] < first) problem(["years"], `Daymet starts in ${first}`);
       if (years && years[0] > last) problem(["years"], "Daymet publishes a year only after its end");
-      fields.checkGridded(options, variablesOf(options), problem);
+      fields.checkGridded(options, selectedVariables(options), problem);
       const isDailyOnly = (name: string): boolean => name === "dayl" || name === "srad";
       if (frequency !== "daily" && options.variables?.some(isDailyOnly))
         problem(["variables"], "dayl and srad are only daily");
@@ -55,14 +55,14 @@ export const daymet: GridDefinition<CheckedDaymetOptions> = {
   locationPrefix: "daymet",
   opensByYear: true,
 
-  variables: variablesOf,
+  variables: selectedVariables,
   years: (options, records) => options.years ?? spanOf(records, possibleYears(options)),
 
   // A point on the edge of the area takes its own pixel, though the centre of that may lie outside.
-  operations: ({ points }, usual) => (points ? { ...usual, areas: [] } : usual),
+  operations: ({ points }, defaults) => (points ? { ...defaults, areas: [] } : defaults),
 
-  async open(options, need, context) {
-    if (options.area) return (await import("./grids.js")).openGrids(options, options.area, need, context);
-    return (await import("./pixels.js")).openPixels(options, need, context);
+  async open(options, request, context) {
+    if (options.area) return (await import("./grids.js")).openGrids(options, options.area, request, context);
+    return (await import("./pixels.js")).openPixels(options, request, context);
   },
 };

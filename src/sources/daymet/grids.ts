@@ -11,41 +11,51 @@ import { addon, type SeriesSpec, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import type { Area } from "../../recipe/options/types.js";
 import { eachYear } from "../shared/years.js";
-import { citationOf, FOLDER, NOT_PUBLISHED, neededYears, PRODUCTS, variablesOf } from "./catalog.js";
-import { type Block, blockOf, CRS, columnOf, MOSAICS, PIXEL_METRES, rowOf } from "./lattice.js";
+import { citation, FOLDER, NOT_PUBLISHED, neededYears, PRODUCTS, selectedVariables } from "./catalog.js";
+import { boxForArea, CRS, columnIndex, MOSAICS, PIXEL_METRES, type PixelBox, rowIndex } from "./lattice.js";
 import type { CheckedDaymetOptions } from "./options.js";
 
 type Options = CheckedDaymetOptions;
 
-export async function openGrids(options: Options, area: Area, need: DataRequest, outer: Context): Promise<GridFiles> {
+export async function openGrids(
+  options: Options,
+  area: Area,
+  request: DataRequest,
+  parentContext: Context,
+): Promise<GridFiles> {
   const { mosaic, frequency } = options;
   // The margin holds the neighbours that a point on the edge is weighed from.
-  const [touched, block] = [0, 1].map((margin) => blockOf(area, MOSAICS[mosaic], margin));
-  if (!touched || !block) {
+  const [areaBox, box] = [0, 1].map((margin) => boxForArea(area, MOSAICS[mosaic], margin));
+  if (!areaBox || !box) {
     const message = `The area ${area.name} lies outside Daymet's mosaic ${mosaic}. North America is na, Hawaii hi and Puerto Rico pr.`;
     throw new SpringtimeError("EMPTY_SELECTION", message);
   }
-  const folder = join(outer.settings.cacheDir, FOLDER, fileName(`bbox_${area.name}_${frequency}`));
-  const wanted = variablesOf(options).flatMap((variable) => {
-    const { years, optional } = neededYears(options, need, need.onlyYears ?? eachYear(need.years ?? [1, 0]), variable);
+  const folder = join(parentContext.settings.cacheDir, FOLDER, fileName(`bbox_${area.name}_${frequency}`));
+  const neededFiles = selectedVariables(options).flatMap((variable) => {
+    const { years, optional } = neededYears(
+      options,
+      request,
+      request.onlyYears ?? eachYear(request.years ?? [1, 0]),
+      variable,
+    );
     // Records that are all in other years still get their columns.
-    const orFirst = years.length > 0 ? years : (need.years?.slice(0, 1) ?? []);
-    return orFirst.map((year) => ({ variable, year, isOptional: optional.includes(year) }));
+    const yearsToOpen = years.length > 0 ? years : (request.years?.slice(0, 1) ?? []);
+    return yearsToOpen.map((year) => ({ variable, year, isOptional: optional.includes(year) }));
   });
-  const paths = await mapWithLimit(outer, 3, wanted, ({ variable, year, isOptional }, context) => {
+  const paths = await mapWithLimit(parentContext, 3, neededFiles, ({ variable, year, isOptional }, context) => {
     const kind = frequency === "daily" ? frequency : frequency.slice(0, 3) + (variable === "prcp" ? "ttl" : "avg");
-    const holds = (path: string, least: Block): Promise<boolean> =>
-      holdsBlock(specOf(options, variable, [path]), year, least, options, context);
+    const covers = (path: string, requiredBox: PixelBox): Promise<boolean> =>
+      coversYearAndBox(seriesSpec(options, variable, [path]), year, requiredBox, options, context);
     const stem = frequency === "daily" ? `daily_${mosaic}_${variable}` : `${variable}_${kind}_${mosaic}`;
-    const subset = { product: PRODUCTS[frequency], file: `daymet_v4_${stem}_${year}.nc`, variable, block };
+    const subset = { product: PRODUCTS[frequency], file: `daymet_v4_${stem}_${year}.nc`, variable, box };
     return ensureSharedFile(
       {
         path: join(folder, `${variable}_${kind}_${year}_ncss.nc`),
-        request: { mosaic, ...block },
+        request: { mosaic, ...box },
         unnamed: "box",
-        match: async (path) => ((await holds(path, touched)) ? "fits" : "other"),
+        match: async (path) => ((await covers(path, areaBox)) ? "fits" : "other"),
         fetch: async (draft) =>
-          (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => holds(path, block)),
+          (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => covers(path, box)),
       },
       context,
     ).catch((error: unknown) => {
@@ -53,25 +63,25 @@ export async function openGrids(options: Options, area: Area, need: DataRequest,
       throw error;
     });
   });
-  const skipped = wanted.filter((_, index) => paths[index] === undefined).map(({ year }) => year);
-  warnOfMissingWindowYears(skipped, outer.settings.offline ? NOT_CACHED : NOT_PUBLISHED, outer);
-  const pathsOf = (variable: string): string[] =>
-    paths.flatMap((path, index) => (path && wanted[index]?.variable === variable ? [path] : []));
-  const specs = variablesOf(options).map((variable) => specOf(options, variable, pathsOf(variable)));
-  return { specs, isYearly: frequency === "annual", dataset: "Daymet", citation: citationOf(options) };
+  const skippedYears = neededFiles.filter((_, index) => paths[index] === undefined).map(({ year }) => year);
+  warnOfMissingWindowYears(skippedYears, parentContext.settings.offline ? NOT_CACHED : NOT_PUBLISHED, parentContext);
+  const variablePaths = (variable: string): string[] =>
+    paths.flatMap((path, index) => (path && neededFiles[index]?.variable === variable ? [path] : []));
+  const specs = selectedVariables(options).map((variable) => seriesSpec(options, variable, variablePaths(variable)));
+  return { specs, isYearly: frequency === "annual", dataset: "Daymet", citation: citation(options) };
 }
 
-function specOf({ frequency }: Options, name: string, paths: readonly string[]): SeriesSpec {
+function seriesSpec({ frequency }: Options, name: string, paths: readonly string[]): SeriesSpec {
   const step = ({ daily: undefined, monthly: "month", annual: "year" } as const)[frequency];
   const files = paths.map((path) => ({ path }));
   return { name, stored: name, files, regularDaily: frequency === "daily", yearsOf365Days: true, step, crs: CRS };
 }
 
 /** Whether a file has all steps of a year, in at least these pixels. */
-async function holdsBlock(
+async function coversYearAndBox(
   spec: SeriesSpec,
   year: number,
-  block: Block,
+  box: PixelBox,
   options: Options,
   context: Context,
 ): Promise<boolean> {
@@ -81,9 +91,10 @@ async function holdsBlock(
   );
   const [ys = [], xs = []] = space.map(({ values = [] }) => [...values]);
   // The retired service counted in kilometres.
-  const metres = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? PIXEL_METRES : 1;
+  const metresPerUnit = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? PIXEL_METRES : 1;
   const mosaic = MOSAICS[options.mosaic];
-  const [columns, rows] = [xs.map((x) => columnOf(x * metres, mosaic)), ys.map((y) => rowOf(y * metres, mosaic))];
-  const hasBlock = block.columns.every((end) => columns.includes(end)) && block.rows.every((end) => rows.includes(end));
-  return hasBlock && `${years}` === `${year}` && periods === PRODUCTS[options.frequency].steps;
+  const columns = xs.map((x) => columnIndex(x * metresPerUnit, mosaic));
+  const rows = ys.map((y) => rowIndex(y * metresPerUnit, mosaic));
+  const hasBox = box.columns.every((end) => columns.includes(end)) && box.rows.every((end) => rows.includes(end));
+  return hasBox && `${years}` === `${year}` && periods === PRODUCTS[options.frequency].steps;
 }

@@ -16,43 +16,48 @@ export const MOSAICS = {
 export type Mosaic = (typeof MOSAICS)[keyof typeof MOSAICS];
 
 /** A first and a last index. */
-type Span = readonly [first: number, last: number];
+type IndexRange = readonly [first: number, last: number];
 
-export interface Block {
-  readonly columns: Span;
-  readonly rows: Span;
+export interface PixelBox {
+  readonly columns: IndexRange;
+  readonly rows: IndexRange;
 }
 
-export function columnOf(x: number, { left }: Mosaic): number {
+export function columnIndex(x: number, { left }: Mosaic): number {
   return Math.round((x - left) / PIXEL_METRES);
 }
 
-export function rowOf(y: number, { top }: Mosaic): number {
+export function rowIndex(y: number, { top }: Mosaic): number {
   return Math.round((top - y) / PIXEL_METRES);
 }
 
 /** For each place, a name that it shares with those in the same pixel. None outside all mosaics. */
-export function pixelsOf(longitudes: Float64Array, latitudes: Float64Array): (string | undefined)[] {
+export function pixelIds(longitudes: Float64Array, latitudes: Float64Array): (string | undefined)[] {
   const [xs, ys] = callNative(() => addon().project(CRS, longitudes, latitudes));
   return Array.from(xs, (x, index) => {
     const y = ys[index] as number;
-    const holds = (mosaic: Mosaic): boolean => {
-      const [column, row] = [columnOf(x, mosaic), rowOf(y, mosaic)];
+    const containsPoint = (mosaic: Mosaic): boolean => {
+      const column = columnIndex(x, mosaic);
+      const row = rowIndex(y, mosaic);
       return column >= 0 && column < mosaic.columns && row >= 0 && row < mosaic.rows;
     };
-    return Object.values(MOSAICS).some(holds) ? `${columnOf(x, MOSAICS.na)}_${rowOf(y, MOSAICS.na)}` : undefined;
+    return Object.values(MOSAICS).some(containsPoint)
+      ? `${columnIndex(x, MOSAICS.na)}_${rowIndex(y, MOSAICS.na)}`
+      : undefined;
   });
 }
 
 /** The pixels that an area touches, and `margin` more on every side, as far as the mosaic has them. */
-export function blockOf({ bbox: [west, south, east, north] }: Area, mosaic: Mosaic, margin: number): Block | undefined {
+export function boxForArea(
+  { bbox: [west, south, east, north] }: Area,
+  mosaic: Mosaic,
+  margin: number,
+): PixelBox | undefined {
   // The edges are curves in the projection.
-  const shares = Array.from({ length: 257 }, (_, index) => index / 256);
-  const outline = shares.flatMap((share) => {
-    const [longitude, latitude] = [
-      west + share * (east - west + (east < west ? 360 : 0)),
-      south + share * (north - south),
-    ];
+  const fractions = Array.from({ length: 257 }, (_, index) => index / 256);
+  const outline = fractions.flatMap((fraction) => {
+    const longitude = west + fraction * (east - west + (east < west ? 360 : 0));
+    const latitude = south + fraction * (north - south);
     return [
       [longitude, south],
       [longitude, north],
@@ -60,18 +65,18 @@ export function blockOf({ bbox: [west, south, east, north] }: Area, mosaic: Mosa
       [east, latitude],
     ] as const;
   });
-  const side = (index: 0 | 1): Float64Array => Float64Array.from(outline, (point) => point[index]);
-  const [xs, ys] = callNative(() => addon().project(CRS, side(0), side(1)));
-  const spanOf = (indices: Float64Array, length: number): Span => {
-    const known = indices.filter((index) => !Number.isNaN(index));
-    return [Math.max(0, Math.min(...known) - margin), Math.min(length - 1, Math.max(...known) + margin)];
+  const coordinates = (index: 0 | 1): Float64Array => Float64Array.from(outline, (point) => point[index]);
+  const [xs, ys] = callNative(() => addon().project(CRS, coordinates(0), coordinates(1)));
+  const indexRange = (indices: Float64Array, length: number): IndexRange => {
+    const valid = indices.filter((index) => !Number.isNaN(index));
+    return [Math.max(0, Math.min(...valid) - margin), Math.min(length - 1, Math.max(...valid) + margin)];
   };
-  const columns = spanOf(
-    xs.map((x) => columnOf(x, mosaic)),
+  const columns = indexRange(
+    xs.map((x) => columnIndex(x, mosaic)),
     mosaic.columns,
   );
-  const rows = spanOf(
-    ys.map((y) => rowOf(y, mosaic)),
+  const rows = indexRange(
+    ys.map((y) => rowIndex(y, mosaic)),
     mosaic.rows,
   );
   return columns[0] <= columns[1] && rows[0] <= rows[1] ? { columns, rows } : undefined;

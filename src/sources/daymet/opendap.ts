@@ -7,13 +7,13 @@ import { privateRoot } from "../../http/address.js";
 import { Client, discard, header, refusal } from "../../http/client.js";
 import { bearer, findLogin, howToLogIn, type Login } from "../../http/earthdata.js";
 import { retryIfCorrupt, saveBody } from "../../http/reply.js";
-import type { Block } from "./lattice.js";
+import type { PixelBox } from "./lattice.js";
 
 export interface Subset {
   readonly product: { readonly collection: string; readonly title: string; readonly steps: number };
   readonly file: string;
   readonly variable: string;
-  readonly block: Block;
+  readonly box: PixelBox;
 }
 
 /** `isRight` checks the file that came. */
@@ -21,10 +21,10 @@ export async function fetchSubset(
   subset: Subset,
   draft: Draft,
   context: Context,
-  isRight: (path: string) => Promise<boolean>,
+  matchesRequest: (path: string) => Promise<boolean>,
 ): Promise<void> {
   const { daymetGridsUrl = "", earthdataLoginUrl = "" } = context.settings.ofServices;
-  const url = addressOf(subset, privateRoot(daymetGridsUrl, "Earthdata"));
+  const url = subsetUrl(subset, privateRoot(daymetGridsUrl, "Earthdata"));
   const token = process.env.EARTHDATA_TOKEN;
   const login = token ? bearer(token, "EARTHDATA_TOKEN") : await findLogin();
   if (!login)
@@ -38,23 +38,21 @@ export async function fetchSubset(
   await Client.use(context, (client) =>
     client.retrying(url, async () => {
       const response = await client.request(url, request);
-      const isPage = header(response, "content-type")?.includes("html");
-      if (response.statusCode !== 200 || isPage) {
+      const isHtml = header(response, "content-type")?.includes("html");
+      if (response.statusCode !== 200 || isHtml) {
         discard(response);
-        throw refused(response.statusCode, url, subset, login);
+        throw responseError(response.statusCode, url, subset, login);
       }
       await saveBody(response, draft, subset.file, context);
-      const isSound = await isRight(draft.temporary).catch(retryIfCorrupt);
-      if (!isSound)
+      const isValid = await matchesRequest(draft.temporary).catch(retryIfCorrupt);
+      if (!isValid)
         throw new SpringtimeError("DOWNLOAD_FAILED", `${url} sent other pixels or days than it was asked for.`);
     }),
   );
 }
 
-function addressOf({ product, file, variable, block }: Subset, root: URL): URL {
-  const [x, y, time] = [block.columns, block.rows, [0, product.steps - 1]].map(
-    ([first, last]) => `[${first}:1:${last}]`,
-  );
+function subsetUrl({ product, file, variable, box }: Subset, root: URL): URL {
+  const [x, y, time] = [box.columns, box.rows, [0, product.steps - 1]].map(([first, last]) => `[${first}:1:${last}]`);
   // springtime reads the cells' longitudes and latitudes.
   const constraint = `/x${x};/y${y};/time${time};/${variable}${time}${y}${x};/lat${y}${x};/lon${y}${x}`;
   const granule = `Daymet_${product.title}_V4R1.${file}`;
@@ -64,7 +62,7 @@ function addressOf({ product, file, variable, block }: Subset, root: URL): URL {
   );
 }
 
-function refused(status: number, url: URL, { file, product }: Subset, { source }: Login): SpringtimeError {
+function responseError(status: number, url: URL, { file, product }: Subset, { source }: Login): SpringtimeError {
   if ([200, 401, 403].includes(status)) {
     const symptom = status === 200 ? "sent a web page instead of data" : `answered ${status}`;
     const advice = `The account in ${source} may be wrong or expired, or has yet to approve the application: open ${url} in a browser.`;

@@ -6,7 +6,7 @@ import { numbersIn, unusable, withCsv } from "../shared/csv.js";
 import { DAYS_IN_YEAR } from "./catalog.js";
 import type { DaymetVariable } from "./options.js";
 
-const FILL = -9999;
+const FILL_VALUE = -9999;
 /** What each variable must be in, as the service and as the grids spell it. */
 export const UNITS: Readonly<Record<DaymetVariable, readonly [served: string, shown: string]>> = {
   dayl: ["s", "s"],
@@ -37,14 +37,15 @@ export function readPixel(
     const [, y, x] = /^Latitude: *(\S+) +Longitude: *(\S+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString()) ?? [];
     if (!(Math.hypot(Number(x) - longitude, Number(y) - latitude) < 1e-3))
       throw unusable(path, "it is of another place");
-    const [yearOfRow, dayOfRow] = [await numbersIn(rows, "year"), await numbersIn(rows, "yday")];
+    const yearOfRow = await numbersIn(rows, "year");
+    const dayOfRow = await numbersIn(rows, "yday");
     const years = [...yearOfRow.filter((_, row) => row % DAYS_IN_YEAR === 0)];
-    const isInPlace = (day: number, row: number): boolean =>
+    const isInSequence = (day: number, row: number): boolean =>
       day === (row % DAYS_IN_YEAR) + 1 && yearOfRow[row] === years[Math.floor(row / DAYS_IN_YEAR)];
-    const isWhole = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
-    if (!isWhole || !dayOfRow.every(isInPlace)) throw unusable(path, "it is cut off, or lacks some days");
+    const isComplete = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
+    if (!isComplete || !dayOfRow.every(isInSequence)) throw unusable(path, "it is cut off, or lacks some days");
     const values: Float64Array[] = [];
-    for (const column of columns) values.push(await numbersIn(rows, column, FILL));
+    for (const column of columns) values.push(await numbersIn(rows, column, FILL_VALUE));
     return { years, values };
   });
 }

@@ -15,9 +15,9 @@ import { eachYear } from "../shared/years.js";
 import { VARIABLES } from "./options.js";
 import { readPixel } from "./pixel-file.js";
 
-const AT_ONCE = 4;
+const MAX_CONCURRENT_REQUESTS = 4;
 
-export interface Order {
+export interface PixelRequest {
   readonly point: Point;
   readonly years: YearRange;
   /** The years that the reply may lack. */
@@ -26,14 +26,19 @@ export interface Order {
   readonly pixelPath: string;
 }
 
-export async function fetchPixels(orders: readonly Order[], folder: string, outer: Context): Promise<void> {
-  const name = `${count(orders.length, "pixel")} from Daymet`;
+export async function fetchPixels(
+  requests: readonly PixelRequest[],
+  folder: string,
+  parentContext: Context,
+): Promise<void> {
+  const name = `${count(requests.length, "pixel")} from Daymet`;
   let done = 0;
-  const report = (): void => outer.options.onProgress?.({ phase: "prepare", name, done, total: orders.length });
+  const report = (): void =>
+    parentContext.options.onProgress?.({ phase: "prepare", name, done, total: requests.length });
   report();
-  await Client.use(outer, (client) =>
-    mapWithLimit(outer, AT_ONCE, orders, async (order, context) => {
-      await fetchPixel(order, folder, client.stoppedBy(context), context);
+  await Client.use(parentContext, (client) =>
+    mapWithLimit(parentContext, MAX_CONCURRENT_REQUESTS, requests, async (request, context) => {
+      await fetchPixel(request, folder, client.stoppedBy(context), context);
       done++;
       report();
     }),
@@ -41,7 +46,7 @@ export async function fetchPixels(orders: readonly Order[], folder: string, oute
 }
 
 async function fetchPixel(
-  { point, years, optional, pixelPath }: Order,
+  { point, years, optional, pixelPath }: PixelRequest,
   folder: string,
   client: Client,
   context: Context,
@@ -50,23 +55,24 @@ async function fetchPixel(
   const url = addressOn(context.settings.ofServices.daymetUrl ?? "", "single-pixel/api/data");
   // All variables, since the name in the cache promises springtime as much.
   url.search = `lat=${point[1]}&lon=${point[0]}&vars=${VARIABLES.join(",")}&years=${eachYear(years).join(",")}`;
-  const check = async (reply: Reply): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
-    if (reply.status === 400 && /tile was not found/i.test(reasonIn(reply))) return undefined;
-    const bytes = bytesOf(reply);
-    const held = await readPixel({ path: "its reply", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
-    return { bytes, years: held.years };
+  const parseResponse = async (response: Reply): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
+    if (response.status === 400 && /tile was not found/i.test(reasonIn(response))) return undefined;
+    const bytes = bytesOf(response);
+    const series = await readPixel({ path: "its reply", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
+    return { bytes, years: series.years };
   };
-  const sent = await requestWithRetries(client, url, {}, check);
-  if (!sent) return noteAbsence(pixelPath);
-  const [first, last] = [Math.min(...sent.years), Math.max(...sent.years)];
-  const lacking = eachYear(years).filter((year) => !sent.years.includes(year) && !optional.includes(year));
-  if (lacking.length > 0 || sent.years.length !== last - first + 1) {
-    const message = `Daymet was asked for ${years.join(" to ")}, and sent ${first} to ${last} without ${listSome(lacking) || "some years"}.`;
+  const received = await requestWithRetries(client, url, {}, parseResponse);
+  if (!received) return noteAbsence(pixelPath);
+  const first = Math.min(...received.years);
+  const last = Math.max(...received.years);
+  const missingYears = eachYear(years).filter((year) => !received.years.includes(year) && !optional.includes(year));
+  if (missingYears.length > 0 || received.years.length !== last - first + 1) {
+    const message = `Daymet was asked for ${years.join(" to ")}, and sent ${first} to ${last} without ${listSome(missingYears) || "some years"}.`;
     throw new SpringtimeError(
       "NOT_ON_SERVER",
       `${message} It publishes a year 2 to 9 months after its end: set years to those that it has.`,
     );
   }
   const path = join(folder, `daymet_${longitude}_${latitude}_${first}_${last}.csv`);
-  await replaceFile(path, (draft) => writeContent(draft, [sent.bytes]).then(() => flushToDisk(draft)));
+  await replaceFile(path, (draft) => writeContent(draft, [received.bytes]).then(() => flushToDisk(draft)));
 }

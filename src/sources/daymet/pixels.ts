@@ -16,14 +16,14 @@ import { pointColumn, takePoints } from "../../table/columns.js";
 import { Selection } from "../../table/values.js";
 import { allMissing, checkRoom } from "../shared/stations.js";
 import { eachYear, yearStart } from "../shared/years.js";
-import { citationOf, DAYS_IN_YEAR, FOLDER, NOT_PUBLISHED, neededYears, variablesOf } from "./catalog.js";
-import { pixelsOf } from "./lattice.js";
+import { citation, DAYS_IN_YEAR, FOLDER, NOT_PUBLISHED, neededYears, selectedVariables } from "./catalog.js";
+import { pixelIds } from "./lattice.js";
 import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
 import { PixelCache } from "./pixel-cache.js";
 import { UNITS } from "./pixel-file.js";
 
 /** A table without rows still has its columns, and those come from a series. */
-const NOWHERE: Points = { longitudes: Float64Array.of(0), latitudes: Float64Array.of(0) };
+const PLACEHOLDER_POINTS: Points = { longitudes: Float64Array.of(0), latitudes: Float64Array.of(0) };
 
 interface Pixel {
   /** None outside all mosaics. */
@@ -36,51 +36,52 @@ interface Pixel {
   optional: readonly number[];
 }
 
-function lacksRequiredYear({ years, optional }: Pixel): boolean {
+function hasRequiredYear({ years, optional }: Pixel): boolean {
   return years.some((year) => !optional.includes(year));
 }
 
 export async function openPixels(
   options: CheckedDaymetOptions,
-  need: DataRequest,
+  request: DataRequest,
   context: Context,
 ): Promise<GridFiles> {
-  if (!need.extent.points) refuseSource(options);
-  const { places, pixels } = group(options, need);
+  if (!request.extent.points) refuseSource(options);
+  const { places, pixels } = groupByPixel(options, request);
   const needed = new Set(pixels.flatMap(({ years }) => years));
-  const years = needed.size > 0 ? [...needed].sort((a, b) => a - b) : [need.years?.[0] ?? 1980];
-  const series = new Series(places, years, variablesOf(options));
+  const years = needed.size > 0 ? [...needed].sort((a, b) => a - b) : [request.years?.[0] ?? 1980];
+  const series = new PlaceSeries(places, years, selectedVariables(options));
   const folder = join(context.settings.cacheDir, FOLDER);
 
-  let lacking = await series.fill(pixels, new PixelCache(folder), context);
+  let incomplete = await series.fillFromCache(pixels, new PixelCache(folder), context);
   const { offline } = context.settings;
-  const required = lacking.filter(lacksRequiredYear);
+  const required = incomplete.filter(hasRequiredYear);
   if (required[0] && offline) {
     const { point, years } = required[0];
     throw notCachedError(
       `Daymet at ${count(required.length, "pixel")}, such as that of (${point.join(", ")}) in ${listSome(years)}`,
     );
   }
-  if (lacking.length > 0 && !offline) {
-    lacking = await withLock(join(folder, "pixels"), context.signal, async () => {
+  if (incomplete.length > 0 && !offline) {
+    incomplete = await withLock(join(folder, "pixels"), context.signal, async () => {
       // Another process may have fetched some meanwhile.
       const cache = new PixelCache(folder);
-      const still = await series.fill(lacking, cache, context);
-      const orders = still.map(({ name = "", point, years, optional }) => {
+      const toDownload = await series.fillFromCache(incomplete, cache, context);
+      const pixelRequests = toDownload.map(({ name = "", point, years, optional }) => {
         const range = [Math.min(...years), Math.max(...years)] as const;
-        return { point, years: range, optional, pixelPath: cache.pathOf(name) };
+        return { point, years: range, optional, pixelPath: cache.pixelPath(name) };
       });
-      if (orders.length > 0) await (await import("./pixel-service.js")).fetchPixels(orders, folder, context);
-      return series.fill(still, new PixelCache(folder), context);
+      if (pixelRequests.length > 0)
+        await (await import("./pixel-service.js")).fetchPixels(pixelRequests, folder, context);
+      return series.fillFromCache(toDownload, new PixelCache(folder), context);
     });
   }
-  if (lacking.some(lacksRequiredYear))
+  if (incomplete.some(hasRequiredYear))
     throw new SpringtimeError("FILE_CHANGED", `Files left ${folder} while they were being read. Run again.`);
-  const skipped = lacking.flatMap(({ years }) => years);
-  warnOfMissingWindowYears(skipped, offline ? NOT_CACHED : NOT_PUBLISHED, context);
-  if (series.outside.length > 0) {
+  const skippedYears = incomplete.flatMap(({ years }) => years);
+  warnOfMissingWindowYears(skippedYears, offline ? NOT_CACHED : NOT_PUBLISHED, context);
+  if (series.outsidePoints.length > 0) {
     const examples = listSome(
-      series.outside.map((point) => `(${point.join(", ")})`),
+      series.outsidePoints.map((point) => `(${point.join(", ")})`),
       3,
     );
     const message = `Daymet has no pixel at ${examples}, so the values there are missing.`;
@@ -90,17 +91,17 @@ export async function openPixels(
     );
   }
   const stations = { series: series.stations, files: [...series.files].sort() };
-  return { specs: [], stations, dataset: "Daymet", citation: citationOf(options) };
+  return { specs: [], stations, dataset: "Daymet", citation: citation(options) };
 }
 
 /** The distinct places, and their pixels with the years that those are needed in. */
-function group(options: CheckedDaymetOptions, need: DataRequest): { places: Points; pixels: Pixel[] } {
-  const { longitudes, latitudes } = need.extent.points ?? NOWHERE;
-  if (longitudes.length === 0) return { places: NOWHERE, pixels: [] };
+function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { places: Points; pixels: Pixel[] } {
+  const { longitudes, latitudes } = request.extent.points ?? PLACEHOLDER_POINTS;
+  if (longitudes.length === 0) return { places: PLACEHOLDER_POINTS, pixels: [] };
   const { ofRow, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
   const places = takePoints(pointColumn(longitudes, latitudes), new Selection(firstRows));
-  const byName = new Map<string, Pixel & { own: Set<number> }>();
-  const ofPlace = pixelsOf(places.longitudes, places.latitudes).map((name, place) => {
+  const byName = new Map<string, Pixel & { recordYears: Set<number> }>();
+  const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((name, place) => {
     const longitude = places.longitudes[place] as number;
     const point = [
       longitude > 180 ? +(longitude - 360).toFixed(10) : longitude,
@@ -112,25 +113,28 @@ function group(options: CheckedDaymetOptions, need: DataRequest): { places: Poin
       places: [],
       years: [],
       optional: [],
-      own: new Set(),
+      recordYears: new Set(),
     };
     byName.set(name ?? `${point}`, pixel);
     pixel.places.push(place);
     return pixel;
   });
-  need.recordYears?.forEach((year, row) => {
-    ofPlace[ofRow[row] as number]?.own.add(year);
+  request.recordYears?.forEach((year, row) => {
+    pixelByPlace[ofRow[row] as number]?.recordYears.add(year);
   });
   for (const pixel of byName.values())
-    Object.assign(pixel, neededYears(options, need, need.recordYears ? pixel.own : eachYear(need.years ?? [1, 0])));
+    Object.assign(
+      pixel,
+      neededYears(options, request, request.recordYears ? pixel.recordYears : eachYear(request.years ?? [1, 0])),
+    );
   return { places, pixels: [...byName.values()].filter(({ years }) => years.length > 0) };
 }
 
 /** Each place has a series of its own, so that it cannot be nearer to that of a neighbouring pixel. */
-class Series {
+class PlaceSeries {
   readonly stations: Stations;
   readonly files = new Set<string>();
-  readonly outside: Point[] = [];
+  readonly outsidePoints: Point[] = [];
   readonly #years: readonly number[];
   readonly #variables: readonly DaymetVariable[];
 
@@ -139,40 +143,41 @@ class Series {
       years.flatMap((year) => Array.from({ length: DAYS_IN_YEAR }, (_, day) => yearStart(year) + day)),
     );
     checkRoom(longitudes.length, days.length, variables.length);
-    const empty = variables.map((name) => ({
+    const emptyVariables = variables.map((name) => ({
       name,
       units: UNITS[name][1],
       values: allMissing(longitudes.length, days.length),
     }));
-    this.stations = { name: "Daymet", longitudes, latitudes, days, yearsOf365Days: true, variables: empty };
+    this.stations = { name: "Daymet", longitudes, latitudes, days, yearsOf365Days: true, variables: emptyVariables };
     this.#years = years;
     this.#variables = variables;
   }
 
   /** Takes what the cache has of some pixels, and gives what it lacks. */
-  async fill(pixels: readonly Pixel[], cache: PixelCache, outer: Context): Promise<Pixel[]> {
+  async fillFromCache(pixels: readonly Pixel[], cache: PixelCache, parentContext: Context): Promise<Pixel[]> {
     const isOutside = ({ name }: Pixel): boolean => name === undefined || cache.isAbsent(name);
-    for (const { point } of pixels.filter(isOutside)) this.outside.push(point);
-    const left = await mapWithLimit(
-      outer,
+    for (const { point } of pixels.filter(isOutside)) this.outsidePoints.push(point);
+    const remaining = await mapWithLimit(
+      parentContext,
       4,
       pixels.filter((pixel) => !isOutside(pixel)),
       async (pixel, context) => {
-        const take = (year: number, values: readonly Float64Array[]): void => this.#put(pixel.places, year, values);
-        return { ...pixel, years: await cache.read(pixel.name ?? "", pixel.years, this.#variables, context, take) };
+        const onYear = (year: number, values: readonly Float64Array[]): void =>
+          this.#setYear(pixel.places, year, values);
+        return { ...pixel, years: await cache.read(pixel.name ?? "", pixel.years, this.#variables, context, onYear) };
       },
     );
-    for (const path of cache.used) this.files.add(path);
-    return left.filter(({ years }) => years.length > 0);
+    for (const path of cache.usedPaths) this.files.add(path);
+    return remaining.filter(({ years }) => years.length > 0);
   }
 
-  #put(places: readonly number[], year: number, byVariable: readonly Float64Array[]): void {
-    const width = this.stations.longitudes.length;
-    const start = this.#years.indexOf(year) * DAYS_IN_YEAR * width;
+  #setYear(places: readonly number[], year: number, byVariable: readonly Float64Array[]): void {
+    const placeCount = this.stations.longitudes.length;
+    const start = this.#years.indexOf(year) * DAYS_IN_YEAR * placeCount;
     this.stations.variables.forEach(({ values }, index) => {
       const days = byVariable[index] as Float64Array;
       for (const place of places) {
-        for (let day = 0; day < DAYS_IN_YEAR; day++) values[start + day * width + place] = days[day] as number;
+        for (let day = 0; day < DAYS_IN_YEAR; day++) values[start + day * placeCount + place] = days[day] as number;
       }
     });
   }

@@ -20,16 +20,19 @@ export function firstYear(variable: EOBSVariable): number {
 }
 
 /** Two versions appear each year: the even one ends on 30 June, the odd one on 31 December. */
-export function endOf(version: string): { year: number; date: string; half: boolean } {
+export function versionEnd(version: string): { year: number; date: string; isHalfYear: boolean } {
   const release = Number.parseInt(version, 10);
-  const [year, half] = [2009 + Math.floor(release / 2), release % 2 === 0];
-  return { year, half, date: `${year}-${half ? "06-30" : "12-31"}` };
+  const year = 2009 + Math.floor(release / 2);
+  const isHalfYear = release % 2 === 0;
+  return { year, isHalfYear, date: `${year}-${isHalfYear ? "06-30" : "12-31"}` };
 }
 
 /** The first known version that has the whole year, or failing that half of it. */
 export function versionCovering(year: number): string | undefined {
-  const half = 2 * (year - 2009);
-  return half > NEWEST_KNOWN_RELEASE ? undefined : `${Math.min(half + 1, NEWEST_KNOWN_RELEASE)}.0e`;
+  const halfYearRelease = 2 * (year - 2009);
+  return halfYearRelease > NEWEST_KNOWN_RELEASE
+    ? undefined
+    : `${Math.min(halfYearRelease + 1, NEWEST_KNOWN_RELEASE)}.0e`;
 }
 
 /** The names of the files of one variable in one product, grid and version. */
@@ -55,13 +58,13 @@ export class FileNames {
     return `${this.prefix}reg${this.suffix}`;
   }
 
-  periodOf(year: number): [first: number, last: number] {
+  periodYears(year: number): [first: number, last: number] {
     const index = PERIOD_STARTS.findLastIndex((start) => start <= year);
-    return [PERIOD_STARTS[index] ?? year, (PERIOD_STARTS[index + 1] ?? endOf(this.version).year + 1) - 1];
+    return [PERIOD_STARTS[index] ?? year, (PERIOD_STARTS[index + 1] ?? versionEnd(this.version).year + 1) - 1];
   }
 
   periodFile(year: number): string {
-    return `${this.prefix}reg_${this.periodOf(year).join("-")}${this.suffix}`;
+    return `${this.prefix}reg_${this.periodYears(year).join("-")}${this.suffix}`;
   }
 
   pathOnServer(file: string): string {

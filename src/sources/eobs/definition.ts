@@ -5,16 +5,14 @@ import { SpringtimeError } from "../../basics/errors.js";
 import type { GridDefinition } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
 import { addressOn } from "../../http/address.js";
-import { ensureCached, inspectLikelyFiles } from "./cache/ensure-cached.js";
-import { foldersIn, type Product } from "./cache/product.js";
+import { ensureCached, preloadHeaders } from "./cache/ensure-cached.js";
+import { EOBS_FOLDER, type EOBSVariableFiles, eobsFolders } from "./cache/layout.js";
 import type { VariableRequest } from "./cache/years.js";
-import { CITATION, endOf, FileNames, firstYear, versionCovering } from "./catalog.js";
+import { CITATION, FileNames, firstYear, versionCovering, versionEnd } from "./catalog.js";
 import { checkInEurope } from "./extent.js";
 import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
 import { schema } from "./schema.js";
 import { readSpringtimeExtract } from "./springtime-extracts.js";
-
-const FOLDER = "e-obs";
 
 export const eobs: GridDefinition<CheckedEOBSOptions> = {
   kind: "E-OBS",
@@ -26,7 +24,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
       fallback: "https://knmi-ecad-assets-prd.s3.amazonaws.com/ensembles/data/",
     },
   },
-  cacheFolders: [FOLDER, `${FOLDER}/extracts`],
+  cacheFolders: [EOBS_FOLDER, `${EOBS_FOLDER}/extracts`],
   tableName: "eobs",
   locationPrefix: "eobs",
   opensByYear: true,
@@ -35,9 +33,10 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
   years({ years, productType, variables, version }, records) {
     if (years || productType === "elevation") return years;
     if (!records) throw new SpringtimeError("BAD_RECIPE", "years is missing, and only a workflow can do without it.");
-    const [earliest, latest] = [Math.max(...variables.map(firstYear)), endOf(version).year];
-    const usable = records.distinctYears.filter((year) => year >= earliest && year <= latest);
-    if (usable.length > 0) return [Math.min(...usable), Math.max(...usable)];
+    const earliest = Math.max(...variables.map(firstYear));
+    const latest = versionEnd(version).year;
+    const availableYears = records.distinctYears.filter((year) => year >= earliest && year <= latest);
+    if (availableYears.length > 0) return [Math.min(...availableYears), Math.max(...availableYears)];
     throw new SpringtimeError(
       "EMPTY_SELECTION",
       `No record lies in ${earliest} to ${latest}, the years of E-OBS ${version}.`,
@@ -46,61 +45,63 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
 
   variables: (options) => options.variables,
 
-  async open(options, { years: selected, windows, onlyYears, extent, mode: goal }, context) {
+  async open(options, { years: selectedYears, windows, onlyYears, extent, mode }, context) {
     const { variables, productType, version, minimizeCache } = options;
-    const years = productType === "elevation" ? undefined : selected;
-    const end = endOf(version);
-    if (end.half && years?.[1] === end.year) {
-      const better = versionCovering(end.year);
-      const advice = better && !endOf(better).half ? ` Version ${better} has the whole year.` : "";
+    const years = productType === "elevation" ? undefined : selectedYears;
+    const end = versionEnd(version);
+    if (end.isHalfYear && years?.[1] === end.year) {
+      const laterVersion = versionCovering(end.year);
+      const advice =
+        laterVersion && !versionEnd(laterVersion).isHalfYear ? ` Version ${laterVersion} has the whole year.` : "";
       context.warn("PARTIAL_YEAR", `E-OBS ${version} ends on ${end.date}, so later periods are missing.${advice}`);
     }
-    const wanted = variables.map(
+    const variableRequests = variables.map(
       (variable): VariableRequest => ({
-        product: productOf(variable, options, context),
+        variableFiles: describeFiles(variable, options, context),
         years: years && [Math.max(years[0], firstYear(variable)), years[1]],
         onlyYears,
         windows: windows.get(variable),
-        published: [firstYear(variable), end.year],
+        publishedYears: [firstYear(variable), end.year],
       }),
     );
-    const folders = foldersIn(context.settings.cacheDir, FOLDER);
+    const folders = eobsFolders(context.settings.cacheDir);
     const beforeDownload = (): void => checkInEurope(extent, options.gridResolution, context);
-    const { files, ...more } = await ensureCached(
-      { folders, wanted, extent, goal, minimize: minimizeCache, beforeDownload },
+    const { files, ...cacheDetails } = await ensureCached(
+      { folders, variableRequests, extent, mode, minimizeCache, beforeDownload },
       context,
     );
     const specs = variables.map((name, index) => {
       return { name, stored: STORED_NAMES[name], files: files[index] ?? [], regularDaily: true };
     });
-    return { specs, dataset: `E-OBS ${version}`, citation: CITATION, ...more };
+    return { specs, dataset: `E-OBS ${version}`, citation: CITATION, ...cacheDetails };
   },
 
-  async openHeights(options, stored, need, context) {
+  async openHeights(options, stored, request, context) {
     if (options.productType !== "ensemble_mean" || (stored ?? "elevation") !== "elevation") {
       const problem = "on E-OBS takes no heights, and is for ⟦product_type⟧ ensemble_mean";
       throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧ ${problem}.`));
     }
-    return eobs.open({ ...options, productType: "elevation", variables: ["land_surface_elevation"] }, need, context);
+    return eobs.open({ ...options, productType: "elevation", variables: ["land_surface_elevation"] }, request, context);
   },
 
   async warmUp(options, context) {
-    const products = options.variables.map((variable) => productOf(variable, options, context));
-    const folders = foldersIn(context.settings.cacheDir, FOLDER);
-    return options.years && inspectLikelyFiles(folders, products, options.years[0], context);
+    const filesByVariable = options.variables.map((variable) => describeFiles(variable, options, context));
+    const folders = eobsFolders(context.settings.cacheDir);
+    return options.years && preloadHeaders(folders, filesByVariable, options.years[0], context);
   },
 
   async beforeRemoval(path, cacheDir) {
-    const [folders, name] = [foldersIn(cacheDir, FOLDER), basename(path)];
+    const folders = eobsFolders(cacheDir);
+    const name = basename(path);
     const isOriginal = dirname(path) === folders.main && /_reg_.*nc$/.test(name);
     if (!isOriginal || listFolder(folders.extracts).length === 0) return;
-    const { noteSource } = await import("./cache/source-notes.js");
+    const { recordLocalVersion } = await import("./cache/source-notes.js");
     // On a full disk the note may not fit, and making room matters more.
-    await noteSource(folders, { name, path }).catch(() => {});
+    await recordLocalVersion(folders, { name, path }).catch(() => {});
   },
 };
 
-function productOf(variable: EOBSVariable, options: CheckedEOBSOptions, { settings }: Context): Product {
+function describeFiles(variable: EOBSVariable, options: CheckedEOBSOptions, { settings }: Context): EOBSVariableFiles {
   const names = new FileNames(variable, options.productType, options.gridResolution, options.version);
   const { stored, prefix, suffix, allYearsFile } = names;
   return {
@@ -109,8 +110,8 @@ function productOf(variable: EOBSVariable, options: CheckedEOBSOptions, { settin
     suffix,
     allYearsFile,
     periodFile: (year) => names.periodFile(year),
-    periodLength: (year) => names.periodOf(year)[1] - names.periodOf(year)[0] + 1,
-    address: (file) => addressOn(settings.ofServices.eobsUrl ?? "", names.pathOnServer(file)).href,
-    readForeignExtract: (path, info, grid) => readSpringtimeExtract(names, path, info, grid),
+    periodLength: (year) => names.periodYears(year)[1] - names.periodYears(year)[0] + 1,
+    url: (file) => addressOn(settings.ofServices.eobsUrl ?? "", names.pathOnServer(file)).href,
+    readSpringtimeExtract: (path, info, grid) => readSpringtimeExtract(names, path, info, grid),
   };
 }

@@ -6,24 +6,25 @@ import { GRID_EDGES } from "./catalog.js";
 import type { GridResolution } from "./options.js";
 
 export function checkInEurope({ area, points }: Extent, resolution: GridResolution, context: Context): void {
-  const [[west, south, east, north], half] = [GRID_EDGES[resolution], Number.parseFloat(resolution) / 2];
-  const grid: Area = { name: "E-OBS", bbox: [west - half, south - half, east + half, north + half] };
-  const reach = `E-OBS, which runs from ${west} to ${east} in longitude and from ${south} to ${north} in latitude`;
+  const [west, south, east, north] = GRID_EDGES[resolution];
+  const halfCell = Number.parseFloat(resolution) / 2;
+  const grid: Area = { name: "E-OBS", bbox: [west - halfCell, south - halfCell, east + halfCell, north + halfCell] };
+  const gridDescription = `E-OBS, which runs from ${west} to ${east} in longitude and from ${south} to ${north} in latitude`;
   const advice = "Longitude comes first. For North America there is daymet, and for elsewhere NetCDF.";
-  if (area && !overlap(area, grid))
-    throw new SpringtimeError("EMPTY_SELECTION", `The area ${area.name} lies outside ${reach}. ${advice}`);
+  if (area && !areasOverlap(area, grid))
+    throw new SpringtimeError("EMPTY_SELECTION", `The area ${area.name} lies outside ${gridDescription}. ${advice}`);
   if (points?.longitudes.length && !addon().areaHolds(grid, points.longitudes, points.latitudes).includes(1)) {
     context.warn(
       "POINT_OUTSIDE",
-      `Every point lies outside ${reach}, so the download is probably of no use. ${advice}`,
+      `Every point lies outside ${gridDescription}, so the download is probably of no use. ${advice}`,
     );
   }
 }
 
 /** Then one of them holds the other's western edge, at the higher of their southern ones. */
-function overlap(one: Area, other: Area): boolean {
-  const longitudes = Float64Array.of(one.bbox[0], other.bbox[0]);
-  const latitudes = new Float64Array(2).fill(Math.max(one.bbox[1], other.bbox[1]));
-  const [inOne, inOther] = [one, other].map((area) => addon().areaHolds(area, longitudes, latitudes));
-  return [0, 1].some((corner) => inOne?.[corner] === 1 && inOther?.[corner] === 1);
+function areasOverlap(first: Area, second: Area): boolean {
+  const longitudes = Float64Array.of(first.bbox[0], second.bbox[0]);
+  const latitudes = new Float64Array(2).fill(Math.max(first.bbox[1], second.bbox[1]));
+  const [inFirst, inSecond] = [first, second].map((area) => addon().areaHolds(area, longitudes, latitudes));
+  return [0, 1].some((corner) => inFirst?.[corner] === 1 && inSecond?.[corner] === 1);
 }

@@ -2,11 +2,11 @@
 import * as z from "zod/mini";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
-import { endOf, firstYear, versionCovering } from "./catalog.js";
+import { firstYear, versionCovering, versionEnd } from "./catalog.js";
 import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
 
-const A_VERSION = "a version from 23.1e on, such as 26.0e";
-const { points, keepGridLocation, area, ...rest } = fields.gridded;
+const EXPECTED_VERSION = "a version from 23.1e on, such as 26.0e";
+const { points, keepGridLocation, area, ...otherGriddedFields } = fields.gridded;
 
 /** The keys are in springtime's order, and ours follow. */
 export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
@@ -17,12 +17,15 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
     ["mean_temperature"],
   ),
   gridResolution: z._default(fields.oneOf(["0.1deg", "0.25deg"]), "0.1deg"),
-  version: z._default(z.string(A_VERSION).check(z.regex(/^(23\.[1-9]|(2[4-9]|[3-9]\d)\.\d)e$/, A_VERSION)), "26.0e"),
+  version: z._default(
+    z.string(EXPECTED_VERSION).check(z.regex(/^(23\.[1-9]|(2[4-9]|[3-9]\d)\.\d)e$/, EXPECTED_VERSION)),
+    "26.0e",
+  ),
   points,
   keepGridLocation,
   area,
   minimizeCache: z._default(fields.flag, false),
-  ...rest,
+  ...otherGriddedFields,
 }).check(
   rule((options, problem) => {
     const { years, productType, variables, version, points } = options;
@@ -37,18 +40,20 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
       problem(["variables"], "land_surface_elevation is not daily: give it a dataset with {productType}: elevation");
     }
     const operators = options.resample?.operator;
-    const unnamed = typeof operators === "object" ? variables.filter((name) => !(name in operators)) : [];
-    if (unnamed.length > 0) problem(["resample", "operator"], `it needs an entry for ${unnamed.join(" and ")} too`);
+    const withoutOperator = typeof operators === "object" ? variables.filter((name) => !(name in operators)) : [];
+    if (withoutOperator.length > 0)
+      problem(["resample", "operator"], `it needs an entry for ${withoutOperator.join(" and ")} too`);
     if (!years) {
       if (!(points && "source" in points)) problem(["years"], "must be [first year, last year]");
       return;
     }
-    const latest = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
-    if (years[0] < firstYear(latest)) problem(["years"], `E-OBS has ${latest} from ${firstYear(latest)} on`);
-    if (years[1] > endOf(version).year) {
-      const better = versionCovering(years[1]);
-      const advice = better ? `Use version ${better}` : `No known version has ${years[1]}`;
-      problem(["years"], `version ${version} ends on ${endOf(version).date}. ${advice}`);
+    const shortestVariable = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
+    if (years[0] < firstYear(shortestVariable))
+      problem(["years"], `E-OBS has ${shortestVariable} from ${firstYear(shortestVariable)} on`);
+    if (years[1] > versionEnd(version).year) {
+      const laterVersion = versionCovering(years[1]);
+      const advice = laterVersion ? `Use version ${laterVersion}` : `No known version has ${years[1]}`;
+      problem(["years"], `version ${version} ends on ${versionEnd(version).date}. ${advice}`);
     }
   }),
 );

@@ -11,14 +11,17 @@ import { mapping, rule } from "../../recipe/options/validate.js";
 import { EXTRACTS_FOLDER, findFiles, REMOTE_FOLDER, UNPACKED_FOLDER } from "./files.js";
 import type { CheckedNetCDFOptions, NetCDFVariable } from "./options.js";
 
-function variablesOf({ variables }: Pick<CheckedNetCDFOptions, "variables">): [column: string, NetCDFVariable][] {
+function variableEntries({ variables }: Pick<CheckedNetCDFOptions, "variables">): [column: string, NetCDFVariable][] {
   if (Array.isArray(variables)) return variables.map((name) => [name, {}]);
-  return Object.entries(variables).map(([name, one]) => [name, typeof one === "string" ? { stored: one } : one]);
+  return Object.entries(variables).map(([name, entry]) => [
+    name,
+    typeof entry === "string" ? { stored: entry } : entry,
+  ]);
 }
 
-const SOME_VARIABLES = "a list of variables, or a map from column name to stored name";
-const A_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
-const NO_HEIGHTS = "must be the name under which one of the files holds the heights of its cells";
+const EXPECTED_VARIABLES = "a list of variables, or a map from column name to stored name";
+const EXPECTED_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
+const HEIGHTS_REQUIRED = "must be the name under which one of the files holds the heights of its cells";
 const storedName = fields.text("the name of a variable in the files");
 const variable = z.union(
   [
@@ -34,7 +37,10 @@ const variable = z.union(
 );
 const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   files: fields.paths,
-  variables: z.union([fields.listOf(storedName, SOME_VARIABLES), z.record(z.string(), variable)], SOME_VARIABLES),
+  variables: z.union(
+    [fields.listOf(storedName, EXPECTED_VARIABLES), z.record(z.string(), variable)],
+    EXPECTED_VARIABLES,
+  ),
   select: z.optional(
     z.record(z.string(), z.union([z.number(), z.string()], "a coordinate value"), "a map from dimension to value"),
   ),
@@ -42,16 +48,16 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   ...fields.gridded,
   utcOffset: z.optional(fields.between(-14, 14, "a number of hours")),
   step: z.optional(fields.oneOf(["day", "month", "quarter", "year", "none"])),
-  crs: z.optional(z.union([fields.text(A_CRS), z.int(A_CRS)], A_CRS)),
+  crs: z.optional(z.union([fields.text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS)),
 }).check(
   rule((options, problem) => {
-    const names = variablesOf(options).map(([column]) => column);
+    const names = variableEntries(options).map(([column]) => column);
     if (names.length === 0) problem(["variables"], "it must name a variable");
     if (options.heightCorrection && !options.heightCorrection.heights)
-      problem(["heightCorrection", "heights"], NO_HEIGHTS);
+      problem(["heightCorrection", "heights"], HEIGHTS_REQUIRED);
     for (const [index, file] of options.files.entries()) {
-      const why = isAddress(file) && problemWithAddress(file);
-      if (why) problem(["files", index], why);
+      const urlProblem = isAddress(file) && problemWithAddress(file);
+      if (urlProblem) problem(["files", index], urlProblem);
     }
     fields.checkGridded(options, names, problem);
   }),
@@ -70,16 +76,17 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
     files: options.files.map((path) => (isAddress(path) ? path : resolveOptionPath(baseDir, path))),
   }),
 
-  variables: (options) => variablesOf(options).map(([name]) => name),
+  variables: (options) => variableEntries(options).map(([name]) => name),
 
-  async open(options, { mode: goal }, context) {
+  async open(options, { mode }, context) {
     const { select, step, utcOffset } = options;
     const { paths, archives, remote, watched } = await findFiles(options.files, context);
     const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);
     const names = listFolder(folder);
-    const extracts = names.length > 0 ? new (await import("./extracts.js")).Extracts(folder, names, select) : undefined;
-    const specs = variablesOf(options).map(([name, { stored = name, ...derivation }]) => {
-      const files = paths.map((path) => ({ path, extracts: extracts?.of(path, stored) }));
+    const extracts =
+      names.length > 0 ? new (await import("./extracts.js")).ExtractCache(folder, names, select) : undefined;
+    const specs = variableEntries(options).map(([name, { stored = name, ...derivation }]) => {
+      const files = paths.map((path) => ({ path, extracts: extracts?.find(path, stored) }));
       return {
         name,
         stored,
@@ -92,14 +99,14 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
         ...derivation,
       };
     });
-    if (goal === "quickest") extracts?.warnOfStale(context);
-    const basis = watched && { paths: [...watched, folder], coverages: [] };
-    return { specs, dataset: "NetCDF", archives, remote, dependencies: basis };
+    if (mode === "quickest") extracts?.warnIfStale(context);
+    const dependencies = watched && { paths: [...watched, folder], coverages: [] };
+    return { specs, dataset: "NetCDF", archives, remote, dependencies };
   },
 
-  async openHeights({ files, select, crs }, stored, _need, context) {
+  async openHeights({ files, select, crs }, stored, _request, context) {
     if (stored === undefined) {
-      throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧.heights ${NO_HEIGHTS}.`));
+      throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧.heights ${HEIGHTS_REQUIRED}.`));
     }
     const { paths, archives } = await findFiles(files, context);
     const spec = { name: stored, stored, files: paths.map((path) => ({ path })), select, crs: crs?.toString() };
@@ -108,10 +115,10 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
 
   async writeExtracts(options, plan, context) {
     const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);
-    const extracts = new (await import("./extracts.js")).Extracts(folder, listFolder(folder), options.select);
+    const extracts = new (await import("./extracts.js")).ExtractCache(folder, listFolder(folder), options.select);
     return extracts.write(
       plan,
-      variablesOf(options).map(([name, { stored = name }]) => stored),
+      variableEntries(options).map(([name, { stored = name }]) => stored),
       context,
     );
   },

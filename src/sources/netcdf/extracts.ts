@@ -14,16 +14,16 @@ import { localVersion } from "../../files/version.js";
 import { runWithFetch } from "../../http/run-with-fetch.js";
 import { callNative } from "../../native/jobs.js";
 
-function hash(facts: unknown): string {
-  return sha256(JSON.stringify(facts)).slice(0, 12);
+function hash(value: unknown): string {
+  return sha256(JSON.stringify(value)).slice(0, 12);
 }
 
-export class Extracts {
+export class ExtractCache {
   readonly #folder: string;
   readonly #names: readonly string[];
   readonly #select: object | undefined;
   /** Files that have changed since their extracts were written. */
-  readonly #stale = new Set<string>();
+  readonly #changedFiles = new Set<string>();
 
   /** `names` are those in the folder. */
   constructor(folder: string, names: readonly string[], select: object | undefined) {
@@ -33,52 +33,49 @@ export class Extracts {
   }
 
   /** How the names of a variable's extracts start, and how they do for the file as it is now. */
-  #prefixes(path: string, stored: string): [ofFile: string, current: string] {
+  #prefixes(path: string, stored: string): [filePrefix: string, versionPrefix: string] {
     const label = `${basename(path)
       .replace(/\.\w+$/, "")
       .slice(-40)}-${stored.slice(0, 20)}`.replace(/[^\w-]+/g, "_");
-    const ofFile = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
+    const filePrefix = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
     // The fetched parts of a remote file grow, but their note is of one version.
     const stats = statIfThere(path.replace(/\.ranges$/, ".source.json"));
     const version = stats && localVersion(stats);
-    return [ofFile, `${ofFile}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
+    return [filePrefix, `${filePrefix}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
   }
 
-  of(path: string, stored: string): string[] {
-    const [ofFile, current] = this.#prefixes(path, stored);
-    const own = this.#names.filter((name) => name.startsWith(current));
-    if (own.length === 0 && this.#names.some((name) => name.startsWith(ofFile))) this.#stale.add(path);
-    return own.map((name) => join(this.#folder, name));
+  find(path: string, stored: string): string[] {
+    const [filePrefix, versionPrefix] = this.#prefixes(path, stored);
+    const currentNames = this.#names.filter((name) => name.startsWith(versionPrefix));
+    if (currentNames.length === 0 && this.#names.some((name) => name.startsWith(filePrefix)))
+      this.#changedFiles.add(path);
+    return currentNames.map((name) => join(this.#folder, name));
   }
 
-  warnOfStale(context: Context): void {
-    const [path] = this.#stale;
+  warnIfStale(context: Context): void {
+    const [path] = this.#changedFiles;
     if (path)
       context.warn("CACHE_FILE_UNUSABLE", `${path} has changed, so its extract is not used. Run prepare again.`);
   }
 
   /** Writes what the plan lacks, and removes extracts of the same files as they were before. */
-  async write(
-    { dataset: opened, operations: steps }: GridPlan,
-    storedNames: readonly string[],
-    context: Context,
-  ): Promise<string[]> {
-    const plan = toPlan(opened, steps);
+  async write({ dataset, operations }: GridPlan, storedNames: readonly string[], context: Context): Promise<string[]> {
+    const plan = toPlan(dataset, operations);
     const paths = new Set<string>();
-    await runWithFetch(context, (job, done) => opened.source.requireValues(plan, job, done));
-    const tasks = callNative(() => opened.source.extractTasks(plan), context.settings.keyStyle);
-    for (const [index, { series, source, label, done }] of tasks.entries()) {
-      const [ofFile, current] = this.#prefixes(source, storedNames[series] as string);
-      const path = done ?? join(this.#folder, `${current}${label}.nc`);
-      if (!done && !paths.has(path)) {
+    await runWithFetch(context, (job, done) => dataset.source.requireValues(plan, job, done));
+    const tasks = callNative(() => dataset.source.extractTasks(plan), context.settings.keyStyle);
+    for (const [index, { series, source, label, done: existingPath }] of tasks.entries()) {
+      const [filePrefix, versionPrefix] = this.#prefixes(source, storedNames[series] as string);
+      const path = existingPath ?? join(this.#folder, `${versionPrefix}${label}.nc`);
+      if (!existingPath && !paths.has(path)) {
         await withLock(path, context.signal, (temporary) =>
           writeQueued({ path, temporary }, context, (job, done) =>
-            opened.source.writeExtract(plan, index, temporary, job, done),
+            dataset.source.writeExtract(plan, index, temporary, job, done),
           ),
         );
       }
       paths.add(path);
-      for (const name of this.#names.filter((name) => name.startsWith(ofFile) && !name.startsWith(current))) {
+      for (const name of this.#names.filter((name) => name.startsWith(filePrefix) && !name.startsWith(versionPrefix))) {
         await writing(join(this.#folder, name), rm(join(this.#folder, name), { force: true }));
       }
     }

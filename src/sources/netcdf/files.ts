@@ -10,7 +10,7 @@ export const UNPACKED_FOLDER = "unpacked";
 export const REMOTE_FOLDER = "netcdf";
 export const EXTRACTS_FOLDER = "netcdf/extracts";
 
-interface Found {
+interface FoundFiles {
   readonly paths: string[];
   /** For a file that was unpacked, the zip that it came from. */
   readonly archives: Map<string, string>;
@@ -20,29 +20,32 @@ interface Found {
   readonly watched: string[] | undefined;
 }
 
-export async function findFiles(given: readonly string[], context: Context): Promise<Found> {
-  const [urls, patterns] = [given.filter(isAddress), given.filter((file) => !isAddress(file))];
-  const [paths, archives, remote]: [string[], Found["archives"], Found["remote"]] = [[], new Map(), new Map()];
-  const local = await expandGlobs(patterns);
+export async function findFiles(inputs: readonly string[], context: Context): Promise<FoundFiles> {
+  const urls = inputs.filter(isAddress);
+  const patterns = inputs.filter((file) => !isAddress(file));
+  const paths: string[] = [];
+  const archives = new Map<string, string>();
+  const remote = new Map<string, RemoteInput>();
+  const localPaths = await expandGlobs(patterns);
   if (urls.length > 0) {
     const { ensureRemoteCached } = await import("./remote.js");
-    const found = await ensureRemoteCached(urls, join(context.settings.cacheDir, REMOTE_FOLDER), context);
-    for (const { path, note } of urls.flatMap((url) => found.get(url) ?? [])) {
+    const cached = await ensureRemoteCached(urls, join(context.settings.cacheDir, REMOTE_FOLDER), context);
+    for (const { path, note } of urls.flatMap((url) => cached.get(url) ?? [])) {
       remote.set(path, { path: note.url, bytes: note.size ?? 0, modified: note.fetched });
     }
   }
-  for (const file of [...local, ...remote.keys()]) {
+  for (const file of [...localPaths, ...remote.keys()]) {
     for (const path of await netcdfFilesIn(file, context)) {
       paths.push(path);
       if (path !== file) archives.set(path, file);
     }
   }
   const globs = patterns.filter((pattern) => !statIfThere(pattern));
-  const stayInTheirFolder = globs.every((glob) => statIfThere(dirname(glob)) && !glob.includes("**"));
+  const globsHaveFixedFolders = globs.every((glob) => statIfThere(dirname(glob)) && !glob.includes("**"));
   const watched = new Set([...patterns, ...paths, ...archives.values(), ...globs.map(dirname)]);
   // Only a server knows whether its file has changed.
-  const isKnown = stayInTheirFolder && (urls.length === 0 || context.settings.offline);
-  return { paths, archives, remote, watched: isKnown ? [...watched] : undefined };
+  const canWatch = globsHaveFixedFolders && (urls.length === 0 || context.settings.offline);
+  return { paths, archives, remote, watched: canWatch ? [...watched] : undefined };
 }
 
 export async function netcdfFilesIn(path: string, context: Context): Promise<string[]> {

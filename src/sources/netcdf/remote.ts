@@ -18,7 +18,7 @@ import { restartIfRemoteChanged } from "../../http/remote-changed.js";
 import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../../http/remote-file.js";
 import { matchesNote, readSourceNote, type SourceNote, sourceNotePath } from "../../http/source-note.js";
 
-export interface Remote {
+export interface CachedRemoteFile {
   /** What to open. */
   readonly path: string;
   readonly note: SourceNote;
@@ -28,25 +28,26 @@ export interface Remote {
 export async function ensureRemoteCached(
   urls: readonly string[],
   folder: string,
-  outer: Context,
-): Promise<Map<string, Remote>> {
-  const [found, limit] = [new Map<string, Remote>(), pLimit(6)];
-  await withConnectionPool(outer, (line) =>
-    allOrNone(outer, urls, async (url, context) => {
-      const own = { ...line, context, client: line.client.stoppedBy(context) };
-      found.set(
+  parentContext: Context,
+): Promise<Map<string, CachedRemoteFile>> {
+  const cachedFiles = new Map<string, CachedRemoteFile>();
+  const limit = pLimit(6);
+  await withConnectionPool(parentContext, (pool) =>
+    allOrNone(parentContext, urls, async (url, context) => {
+      const taskPool = { ...pool, context, client: pool.client.stoppedBy(context) };
+      cachedFiles.set(
         url,
         await runQueued(limit, context.signal, () =>
-          restartIfRemoteChanged(() => secure(url, join(folder, nameOf(url)), own)),
+          restartIfRemoteChanged(() => ensureUrlCached(url, join(folder, cacheFileName(url)), taskPool)),
         ),
       );
     }),
   );
-  return found;
+  return cachedFiles;
 }
 
 /** Safe on every system. */
-function nameOf(url: string): string {
+function cacheFileName(url: string): string {
   const label = basename(new URL(url).pathname)
     .replace(/\.\w+$/, "")
     .replace(/[^\w-]+/g, "_")
@@ -54,39 +55,39 @@ function nameOf(url: string): string {
   return `${label}-${sha256(url).slice(0, 16)}.nc`;
 }
 
-function inCache(base: string, line: ConnectionPool): Remote | undefined {
-  const note = readSourceNote(base);
-  return note && statIfThere(base) ? { path: base, note } : RemoteFile.cached(base, line);
+function findCached(basePath: string, pool: ConnectionPool): CachedRemoteFile | undefined {
+  const note = readSourceNote(basePath);
+  return note && statIfThere(basePath) ? { path: basePath, note } : RemoteFile.cached(basePath, pool);
 }
 
-async function secure(url: string, base: string, line: ConnectionPool): Promise<Remote> {
-  const { context } = line;
-  const known = inCache(base, line);
-  if (known && (context.settings.offline || (await isCurrent(known.note, line)))) return known;
+async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPool): Promise<CachedRemoteFile> {
+  const { context } = pool;
+  const cached = findCached(basePath, pool);
+  if (cached && (context.settings.offline || (await isCurrent(cached.note, pool)))) return cached;
   if (context.settings.offline) {
     throw new SpringtimeError("OFFLINE", `The cache lacks ${url}, and downloads are off. Run once without offline.`);
   }
-  return withLock(base, context.signal, async (temporary) => {
-    const meanwhile = inCache(base, line);
-    if (meanwhile && meanwhile.note.fetched !== known?.note.fetched) return meanwhile;
-    const { note, first } = await probe(url, line);
+  return withLock(basePath, context.signal, async (temporary) => {
+    const cachedAfterLock = findCached(basePath, pool);
+    if (cachedAfterLock && cachedAfterLock.note.fetched !== cached?.note.fetched) return cachedAfterLock;
+    const { note, first: leadingBytes } = await probe(url, pool);
     // On a file system without locks, two processes could not add to the same parts.
-    if (first && temporary === `${base}.part`) {
-      await writing(base, rm(base, { force: true }));
-      const file = await RemoteFile.start(base, note, first, line);
-      if (await hasHeader(file, context)) return file;
+    if (leadingBytes && temporary === `${basePath}.part`) {
+      await writing(basePath, rm(basePath, { force: true }));
+      const file = await RemoteFile.start(basePath, note, leadingBytes, pool);
+      if (await tryFetchHeader(file, context)) return file;
     }
-    if (!statIfThere(base)) await removeRanges(base);
-    await downloadLocked(url, { temporary, path: base }, context, {
-      problemWith: (path) => problemWith(path, context),
+    if (!statIfThere(basePath)) await removeRanges(basePath);
+    await downloadLocked(url, { temporary, path: basePath }, context, {
+      problemWith: (path) => checkDownload(path, context),
     });
-    await writeAtomically(sourceNotePath(base), [JSON.stringify(note)]);
-    return { path: base, note };
+    await writeAtomically(sourceNotePath(basePath), [JSON.stringify(note)]);
+    return { path: basePath, note };
   });
 }
 
 /** False if the file had better come whole, which also shows what is wrong with a damaged one. */
-async function hasHeader(file: RemoteFile, context: Context): Promise<boolean> {
+async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boolean> {
   try {
     // The only values that this job reads are coordinates.
     return (await file.valuesLacking(() => inspectFile(file.path, context), { fetchValues: true })) !== false;
@@ -96,7 +97,7 @@ async function hasHeader(file: RemoteFile, context: Context): Promise<boolean> {
   }
 }
 
-async function problemWith(path: string, context: Context): Promise<Error | undefined> {
+async function checkDownload(path: string, context: Context): Promise<Error | undefined> {
   if (firstBytes(path, 4) === "PK\x03\x04") return undefined;
   try {
     await inspectFile(path, context);
@@ -116,10 +117,10 @@ async function isCurrent(note: SourceNote, { client, context }: ConnectionPool):
     return matchesNote(note, response);
   } catch (error) {
     throwIfAborted(context.signal);
-    const since = note.fetched.slice(0, 10);
+    const fetchDate = note.fetched.slice(0, 10);
     context.warn(
       "CACHE_NOT_CHECKED",
-      `${note.url} is read as it was on ${since}, and may have changed: ${messageOf(error)}.`,
+      `${note.url} is read as it was on ${fetchDate}, and may have changed: ${messageOf(error)}.`,
     );
     return true;
   }

@@ -16,15 +16,15 @@ import { withLock } from "../../files/lock.js";
 
 /** The paths of the zip's NetCDF files, after unpacking into `folder` those that are not there yet. */
 export async function unpackZip(path: string, folder: string, context: Context): Promise<string[]> {
-  const zip = await reading(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
+  const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
   try {
-    const all = await reading(path, entriesOf(zip));
+    const entries = await asArchiveRead(path, entriesOf(zip));
     // macOS adds a hidden twin of each file.
-    const members = all.filter(
+    const members = entries.filter(
       ({ fileName }) => /\.(nc4?|cdf|netcdf)$/i.test(fileName) && !basename(fileName).startsWith("."),
     );
     if (members.length === 0) {
-      const names = listSome(all.map(({ fileName }) => fileName)) || "nothing";
+      const names = listSome(entries.map(({ fileName }) => fileName)) || "nothing";
       const advice = /\.gri?b2?\b/.test(names) ? " Ask for NetCDF, or convert GRIB with `cdo -f nc4 copy`." : "";
       throw new SpringtimeError(
         "UNSUPPORTED_FILE",
@@ -47,8 +47,8 @@ export async function unpackZip(path: string, folder: string, context: Context):
 }
 
 export async function namesInZip(path: string): Promise<string[]> {
-  const zip = await reading(path, promisify<string, Options, ZipFile>(open)(path, {}));
-  return (await reading(path, entriesOf(zip))).map(({ fileName }) => fileName);
+  const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, {}));
+  return (await asArchiveRead(path, entriesOf(zip))).map(({ fileName }) => fileName);
 }
 
 /** Safe on every system, and another name for other contents. */
@@ -80,19 +80,19 @@ async function unpack(zip: ZipFile, entry: Entry, source: string, draft: Draft, 
 /** The reader holds a member to its stated size, but leaves its checksum to us. */
 async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncGenerator<Buffer> {
   try {
-    let sum = 0;
-    for await (const piece of await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)) {
-      sum = crc32(piece as Buffer, sum);
-      yield piece as Buffer;
+    let checksum = 0;
+    for await (const bytes of await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)) {
+      checksum = crc32(bytes as Buffer, checksum);
+      yield bytes as Buffer;
     }
-    if (sum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
+    if (checksum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
   } catch (error) {
     throw corruptArchive(source, error);
   }
 }
 
-function reading<T>(path: string, step: Promise<T>): Promise<T> {
-  return step.catch((error: unknown) => {
+function asArchiveRead<T>(path: string, operation: Promise<T>): Promise<T> {
+  return operation.catch((error: unknown) => {
     throw corruptArchive(path, error);
   });
 }

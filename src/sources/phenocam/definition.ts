@@ -6,13 +6,15 @@ import { mapping, rule } from "../../recipe/options/validate.js";
 import { type CheckedPhenocamOptions, FOLDER, sitePattern } from "./options.js";
 
 function schema(): z.ZodMiniType<CheckedPhenocamOptions> {
-  const aNumber = "the number of a region of interest";
+  const expectedRoiId = "the number of a region of interest";
   return mapping({
     years: z.optional(fields.years),
     site: z.optional(fields.text("the name of a site")),
     area: z.optional(fields.area),
     vegType: z.optional(fields.text("a type of vegetation such as DB")),
-    roiId: z.optional(z.union([z.string().check(z.regex(/^\d+$/, aNumber)), z.int(aNumber)], aNumber)),
+    roiId: z.optional(
+      z.union([z.string().check(z.regex(/^\d+$/, expectedRoiId)), z.int(expectedRoiId)], expectedRoiId),
+    ),
     frequency: z._default(z.literal(["1", "3", 1, 3, "roistats"], "1, 3 or roistats"), "3"),
     variables: z._default(z.array(fields.text("the name of a column"), "a list of columns"), []),
   }).check(

@@ -13,75 +13,79 @@ import { selectObservations } from "../shared/select-observations.js";
 import { dayOf } from "../shared/years.js";
 import type { CheckedPhenocamOptions } from "./options.js";
 import type { Region } from "./regions.js";
-import { ensureSeriesCached, isProcessed, needsSpringtime } from "./series.js";
+import { ensureSeriesCached, isProcessedColumn, processedColumnError } from "./series.js";
 
-const TERMS =
+const CITATION =
   "Data were provided by the PhenoCam Network, under CC BY 4.0. Cite its dataset, and acknowledge the network and " +
   "each site, as https://phenocam.nau.edu/webcam/fairuse_statement asks.";
 
-const FILL = -9999;
+const FILL_VALUE = -9999;
 
 export async function readSeries(options: CheckedPhenocamOptions, context: Context, raw: boolean): Promise<TableData> {
-  const [series, batches] = [await ensureSeriesCached(options, context), [] as Column[][]];
+  const series = await ensureSeriesCached(options, context);
+  const batches: Column[][] = [];
   const variables = raw ? [] : [...new Set(options.variables)];
   for (const { path, region } of series)
-    batches.push(await withCsv(path, ["date"], context, (rows) => columnsOf(rows, region, variables)));
+    batches.push(await withCsv(path, ["date"], context, (rows) => readColumns(rows, region, variables)));
   // A served file lacks some columns of a processed one.
-  const common = (batches[0] ?? [])
+  const commonNames = (batches[0] ?? [])
     .map(({ name }) => name)
     .filter((name) => batches.every((batch) => batch.some((column) => column.name === name)));
-  const alike = batches.map((batch) => common.flatMap((name) => batch.find((column) => column.name === name) ?? []));
+  const alignedBatches = batches.map((batch) =>
+    commonNames.flatMap((name) => batch.find((column) => column.name === name) ?? []),
+  );
   const credits = new Set(series.map(({ region }) => region.acknowledgement).filter(Boolean));
   const origins = [
-    { dataset: "PhenoCam", files: series.map(({ path }) => path), citation: [TERMS, ...credits].join(" ") },
+    { dataset: "PhenoCam", files: series.map(({ path }) => path), citation: [CITATION, ...credits].join(" ") },
   ];
-  const all = new TableData(concatRows(alike), {
+  const table = new TableData(concatRows(alignedBatches), {
     name: "phenocam",
     rows: "records",
     warnings: context.warnings,
     origins,
     threads: context.settings.threads,
   });
-  return raw ? all : byYear(await selectObservations(all, { years: options.years }, context), context);
+  return raw ? table : byYear(await selectObservations(table, { years: options.years }, context), context);
 }
 
-async function columnsOf(rows: Rows, region: Region, variables: readonly string[]): Promise<Column[]> {
+async function readColumns(rows: Rows, region: Region, variables: readonly string[]): Promise<Column[]> {
   const measured = rows.header
     .slice(rows.header.findIndex((name) => name.endsWith("filename")) + 1)
     .filter((name) => !["date", "year"].includes(name));
-  const known = [...measured, ...rows.header.filter((name) => name === "image_count" || name === "doy")];
-  for (const name of variables.filter((wanted) => !known.includes(wanted))) {
-    if (isProcessed(name)) throw needsSpringtime(name, basename(rows.path));
+  const available = [...measured, ...rows.header.filter((name) => name === "image_count" || name === "doy")];
+  for (const name of variables.filter((requested) => !available.includes(requested))) {
+    if (isProcessedColumn(name)) throw processedColumnError(name, basename(rows.path));
     throw new SpringtimeError(
       "UNKNOWN_VARIABLE",
-      `${rows.path} has no ${name}.${suggest(name, known)} It has ${listSome(known, 60)}.`,
+      `${rows.path} has no ${name}.${suggest(name, available)} It has ${listSome(available, 60)}.`,
     );
   }
-  const [dates, times] = [rows.texts("date"), rows.texts("local_std_time")];
-  const odd = dates.findIndex((date) => Number.isNaN(dayOf(date)));
-  if (odd >= 0) throw unusable(rows.where(odd), `${quote(dates[odd])} is no date`);
-  const text = (name: string, values: string[]): Column => ({ kind: "text", name, texts: new Texts(values) });
-  const everywhere = (value: number): Float64Array => new Float64Array(rows.length).fill(value);
+  const dates = rows.texts("date");
+  const times = rows.texts("local_std_time");
+  const invalidRow = dates.findIndex((date) => Number.isNaN(dayOf(date)));
+  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is no date`);
+  const textColumn = (name: string, values: string[]): Column => ({ kind: "text", name, texts: new Texts(values) });
+  const repeated = (value: number): Float64Array => new Float64Array(rows.length).fill(value);
   const columns = [
     integerColumn(
       "year",
       Float64Array.from(dates, (date) => Number.parseInt(date, 10)),
     ),
-    text(
+    textColumn(
       "datetime",
       dates.map((date, row) => `${date} ${times[row]}`.trim()),
     ),
-    pointColumn(everywhere(region.point[0]), everywhere(region.point[1])),
+    pointColumn(repeated(region.point[0]), repeated(region.point[1])),
     ...Object.entries({ site: region.site, roi_id_number: region.number, veg_type: region.vegType }).map(
       ([name, value]) =>
-        text(
+        textColumn(
           name,
           dates.map(() => value),
         ),
     ),
   ];
   for (const name of variables.length > 0 ? variables : measured) {
-    columns.push(numberColumn(name, await numbersIn(rows, name, FILL)));
+    columns.push(numberColumn(name, await numbersIn(rows, name, FILL_VALUE)));
   }
   return columns;
 }

@@ -19,20 +19,20 @@ export interface Region {
 }
 
 const REGION_COLUMNS = ["site", "lat", "lon", "veg_type", "roi_id_number", "first_date"] as const;
-type Listed = Entry<(typeof REGION_COLUMNS)[number]>;
+type RegionEntry = Entry<(typeof REGION_COLUMNS)[number]>;
 
 export async function chooseRegions(options: CheckedPhenocamOptions, context: Context): Promise<Region[]> {
   const { cacheDir, ofServices } = context.settings;
   const list = <Column extends string>(file: string, path: string, columns: readonly Column[]): List<Column> => {
     return { path: join(cacheDir, FOLDER, file), url: () => addressOn(ofServices.phenocamUrl ?? "", path), columns };
   };
-  const chosen = await chooseFrom(list("roi_data.csv", "webcam/roi/roilistinfo/", REGION_COLUMNS), context, (all) =>
-    choose(all, options),
+  const chosen = await chooseFrom(list("roi_data.csv", "webcam/roi/roilistinfo/", REGION_COLUMNS), context, (entries) =>
+    filterRegions(entries, options),
   );
   const sites = await chooseFrom(
     list("site_meta_data.csv", "webcam/network/siteinfo/", ["site", "lat", "lon", "site_acknowledgements"]),
     context,
-    (all) => new Map(all.map((entry) => [entry.site, entry])),
+    (entries) => new Map(entries.map((entry) => [entry.site, entry])),
   );
   return chosen.map((region) => {
     const site = sites.get(region.site);
@@ -47,19 +47,21 @@ export async function chooseRegions(options: CheckedPhenocamOptions, context: Co
   });
 }
 
-function choose(all: readonly Listed[], { site, area, vegType, roiId, years }: CheckedPhenocamOptions): Listed[] {
-  const placed = all.filter(({ lon, lat }) => lon && lat);
-  const [pattern, side] = [
-    sitePattern(site ?? ""),
-    (name: "lon" | "lat"): Float64Array => Float64Array.from(placed, (one) => Number(one[name])),
-  ];
-  const inside = area && addon().areaHolds(toArea(area), side("lon"), side("lat"));
-  const atSites = placed.filter((one, index) => pattern.test(one.site) && inside?.[index] !== 0);
+function filterRegions(
+  entries: readonly RegionEntry[],
+  { site, area, vegType, roiId, years }: CheckedPhenocamOptions,
+): RegionEntry[] {
+  const withCoordinates = entries.filter(({ lon, lat }) => lon && lat);
+  const pattern = sitePattern(site ?? "");
+  const coordinates = (name: "lon" | "lat"): Float64Array =>
+    Float64Array.from(withCoordinates, (entry) => Number(entry[name]));
+  const inside = area && addon().areaHolds(toArea(area), coordinates("lon"), coordinates("lat"));
+  const atSites = withCoordinates.filter((entry, index) => pattern.test(entry.site) && inside?.[index] !== 0);
   if (atSites.length === 0) {
     const hint = site
       ? suggest(
           site.replace(/\$$/, ""),
-          all.map((one) => one.site),
+          entries.map((entry) => entry.site),
         )
       : "";
     throw new SpringtimeError(
@@ -68,16 +70,18 @@ function choose(all: readonly Listed[], { site, area, vegType, roiId, years }: C
     );
   }
   const chosen = atSites.filter(
-    (one) =>
-      one.veg_type === (vegType?.toUpperCase() ?? one.veg_type) &&
-      Number(one.roi_id_number) === Number(roiId ?? one.roi_id_number) &&
+    (entry) =>
+      entry.veg_type === (vegType?.toUpperCase() ?? entry.veg_type) &&
+      Number(entry.roi_id_number) === Number(roiId ?? entry.roi_id_number) &&
       // A last date says nothing, since the list may be old.
-      !(years && Number.parseInt(one.first_date, 10) > years[1]),
+      !(years && Number.parseInt(entry.first_date, 10) > years[1]),
   );
   if (chosen.length > 0) return chosen;
-  const known = atSites.map((one) => `${one.site} ${one.veg_type} ${one.roi_id_number} from ${one.first_date}`);
+  const available = atSites.map(
+    (entry) => `${entry.site} ${entry.veg_type} ${entry.roi_id_number} from ${entry.first_date}`,
+  );
   throw new SpringtimeError(
     "EMPTY_SELECTION",
-    `PhenoCam has no such region of interest in those years. There it has ${listSome(known)}.`,
+    `PhenoCam has no such region of interest in those years. There it has ${listSome(available)}.`,
   );
 }

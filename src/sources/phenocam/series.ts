@@ -24,11 +24,11 @@ export interface Series {
 }
 
 /** Only the files that springtime has processed have these. */
-export function isProcessed(column: string): boolean {
+export function isProcessedColumn(column: string): boolean {
   return column.startsWith("smooth_") || column === "int_flag";
 }
 
-export function needsSpringtime(column: string, name: string): SpringtimeError {
+export function processedColumnError(column: string, name: string): SpringtimeError {
   const message = `${column} is not in ${name} as PhenoCam serves it: the R package phenocamr adds it, for springtime.`;
   return new SpringtimeError(
     "UNKNOWN_VARIABLE",
@@ -36,58 +36,69 @@ export function needsSpringtime(column: string, name: string): SpringtimeError {
   );
 }
 
-export async function ensureSeriesCached(options: CheckedPhenocamOptions, outer: Context): Promise<Series[]> {
-  const regions = await chooseRegions(options, outer);
-  const paths = await mapWithLimit(outer, 3, regions, (region, context) => secure(region, options, context));
-  const absent = listSome(
-    regions.filter((_, index) => !paths[index]).map((region) => nameOf(region, options)),
+export async function ensureSeriesCached(options: CheckedPhenocamOptions, parentContext: Context): Promise<Series[]> {
+  const regions = await chooseRegions(options, parentContext);
+  const paths = await mapWithLimit(parentContext, 3, regions, (region, context) =>
+    ensureRegionCached(region, options, context),
+  );
+  const missingNames = listSome(
+    regions.filter((_, index) => !paths[index]).map((region) => seriesFileName(region, options)),
     5,
   );
   if (!paths.some(Boolean))
-    throw new SpringtimeError("NOT_ON_SERVER", `PhenoCam lists ${absent}, but has no such file.`);
-  if (absent) outer.warn("SERIES_MISSING", `Left out, since PhenoCam has no such file: ${absent}.`);
+    throw new SpringtimeError("NOT_ON_SERVER", `PhenoCam lists ${missingNames}, but has no such file.`);
+  if (missingNames) parentContext.warn("SERIES_MISSING", `Left out, since PhenoCam has no such file: ${missingNames}.`);
   return regions.flatMap((region, index) => (paths[index] ? [{ region, path: paths[index] }] : []));
 }
 
-function nameOf({ site, vegType, number }: Region, { frequency }: CheckedPhenocamOptions): string {
+function seriesFileName({ site, vegType, number }: Region, { frequency }: CheckedPhenocamOptions): string {
   return `${site}_${vegType}_${number}_${frequency === "roistats" ? frequency : `${frequency}day`}.csv`;
 }
 
 /** Ours have a folder of their own: springtime takes any file under its name for one that it has processed. */
-async function secure(region: Region, options: CheckedPhenocamOptions, context: Context): Promise<string | undefined> {
-  const [folder, name] = [join(context.settings.cacheDir, FOLDER), nameOf(region, options)];
-  const [processed, served] = [join(folder, fileName(name)), join(folder, "served", fileName(name))];
-  const held = [processed, served].filter((path) => statIfThere(path) && isSeries(path, context));
-  const doubtOf = (path: string): string | undefined => whyOutdated(path, options.years?.[1] ?? thisYear());
-  const smoothed = options.variables.find(isProcessed);
-  if (smoothed) {
-    if (held[0] !== processed) throw needsSpringtime(smoothed, name);
-    const doubt = doubtOf(processed);
-    if (doubt)
-      context.warn("CACHE_NOT_CHECKED", `${processed} is used, though it ${doubt}. Only springtime can renew it.`);
-    return processed;
+async function ensureRegionCached(
+  region: Region,
+  options: CheckedPhenocamOptions,
+  context: Context,
+): Promise<string | undefined> {
+  const folder = join(context.settings.cacheDir, FOLDER);
+  const name = seriesFileName(region, options);
+  const processedPath = join(folder, fileName(name));
+  const servedPath = join(folder, "served", fileName(name));
+  const cachedPaths = [processedPath, servedPath].filter((path) => statIfThere(path) && checkSeriesFile(path, context));
+  const whyStale = (path: string): string | undefined => whyOutdated(path, options.years?.[1] ?? thisYear());
+  const processedColumn = options.variables.find(isProcessedColumn);
+  if (processedColumn) {
+    if (cachedPaths[0] !== processedPath) throw processedColumnError(processedColumn, name);
+    const staleReason = whyStale(processedPath);
+    if (staleReason)
+      context.warn(
+        "CACHE_NOT_CHECKED",
+        `${processedPath} is used, though it ${staleReason}. Only springtime can renew it.`,
+      );
+    return processedPath;
   }
-  const current = held.find((path) => !doubtOf(path));
-  if (current) return current;
+  const currentPath = cachedPaths.find((path) => !whyStale(path));
+  if (currentPath) return currentPath;
   const download = async (): Promise<string> => {
-    await downloadToCache(served, context, async (draft) =>
+    await downloadToCache(servedPath, context, async (draft) =>
       (await import("./service.js")).fetchSeries(region.site, name, draft, context),
     );
-    return served;
+    return servedPath;
   };
-  const old = held.at(-1);
-  if (old) return renewOrKeep(old, doubtOf(old) ?? "", context, download);
-  const absence = absencePath(served);
-  if (statIfThere(absence) && (context.settings.offline || !isOlderThanADay(absence))) return undefined;
+  const stalePath = cachedPaths.at(-1);
+  if (stalePath) return renewOrKeep(stalePath, whyStale(stalePath) ?? "", context, download);
+  const absenceNote = absencePath(servedPath);
+  if (statIfThere(absenceNote) && (context.settings.offline || !isOlderThanADay(absenceNote))) return undefined;
   return download().catch(async (error: unknown) => {
     if (!hasCode(error, "NOT_ON_SERVER")) throw error;
-    await noteAbsence(served);
+    await noteAbsence(servedPath);
     return undefined;
   });
 }
 
 /** springtime may have kept an error page. */
-function isSeries(path: string, context: Context): boolean {
+function checkSeriesFile(path: string, context: Context): boolean {
   if (/^(#|"?date)/.test(firstBytes(path, 8))) return true;
   context.warn("CACHE_FILE_UNUSABLE", `Passed over: ${path} is no series of PhenoCam's.`);
   return false;

@@ -10,10 +10,10 @@ export async function fetchSeries(site: string, name: string, draft: Draft, cont
   const path = `data/archive/${encodeURIComponent(site)}/ROI/${encodeURIComponent(name)}`;
   const url = addressOn(context.settings.ofServices.phenocamUrl ?? "", path);
   const bytes = await Client.use(context, (client) =>
-    requestWithRetries(client, url, {}, async (reply) => {
-      const sent = bytesOf(reply);
-      if (sent.at(-1) !== 0x0a) throw new RetryableError("its reply was cut off");
-      return withCsv({ path: "its reply", bytes: sent }, ["date", "doy"], context, async () => sent).catch(
+    requestWithRetries(client, url, {}, async (response) => {
+      const body = bytesOf(response);
+      if (body.at(-1) !== 0x0a) throw new RetryableError("its reply was cut off");
+      return withCsv({ path: "its reply", bytes: body }, ["date", "doy"], context, async () => body).catch(
         retryIfCorrupt,
       );
     }),

@@ -3,9 +3,13 @@ import { basename } from "node:path";
 import type { Context } from "../../../basics/context.js";
 import { hasCode } from "../../../basics/errors.js";
 import { inspectFile } from "../../../files/inspect.js";
-import type { Product } from "./product.js";
+import type { EOBSVariableFiles } from "./layout.js";
 
-export async function problemWith(path: string, { stored }: Product, context: Context): Promise<Error | undefined> {
+export async function checkOriginal(
+  path: string,
+  { stored }: EOBSVariableFiles,
+  context: Context,
+): Promise<Error | undefined> {
   try {
     const variable = (await inspectFile(path, context)).variables.find(({ name }) => name === stored);
     const time = variable?.grid?.time;

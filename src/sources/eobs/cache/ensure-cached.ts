@@ -10,123 +10,141 @@ import { readAhead } from "../../../files/inspect.js";
 import { restartIfRemoteChanged } from "../../../http/remote-changed.js";
 import type { Extent, FileSpec } from "../../../native/addon.js";
 import type { RetentionPolicy } from "./download.js";
-import { yearsInName } from "./find-extracts.js";
+import { yearFilterFromName } from "./find-extracts.js";
 import { CacheInventory } from "./inventory.js";
-import { type Folders, listCache, type Product } from "./product.js";
-import { type VariableRequest, yearsOf } from "./years.js";
+import { type CacheFolders, type EOBSVariableFiles, listCache } from "./layout.js";
+import { findNeededYears, type VariableRequest } from "./years.js";
 
-interface Request {
-  readonly folders: Folders;
-  readonly wanted: readonly VariableRequest[];
+interface CacheRequest {
+  readonly folders: CacheFolders;
+  readonly variableRequests: readonly VariableRequest[];
   readonly extent: Extent;
-  readonly goal: FetchMode;
+  readonly mode: FetchMode;
   /** Keeps extracts, and not the originals that were downloaded for them. */
-  readonly minimize: boolean;
+  readonly minimizeCache: boolean;
   /** Called if something is lacking, so that a hopeless request costs no download. */
   beforeDownload(): void;
 }
 
-interface Secured extends Pick<GridFiles, "dependencies" | "unopenedYears"> {
+interface CachedFiles extends Pick<GridFiles, "dependencies" | "unopenedYears"> {
   /** Of each wanted variable. */
   readonly files: FileSpec[][];
 }
 
-export function ensureCached(request: Request, context: Context): Promise<Secured> {
-  return restartIfRemoteChanged(() => secureOnce(request, context));
+export function ensureCached(request: CacheRequest, context: Context): Promise<CachedFiles> {
+  return restartIfRemoteChanged(() => tryEnsureCached(request, context));
 }
 
-async function secureOnce(request: Request, context: Context): Promise<Secured> {
-  const { folders, wanted, extent, goal, minimize } = request;
+async function tryEnsureCached(request: CacheRequest, context: Context): Promise<CachedFiles> {
+  const { folders, variableRequests, extent, mode, minimizeCache } = request;
   const listing = listCache(folders);
   const coverages: CacheDependencies["coverages"] = [];
-  const all = wanted.map((one) => {
-    const years = yearsOf(one, goal === "extracts" && !minimize);
+  const inventories = variableRequests.map((variableRequest) => {
+    const years = findNeededYears(variableRequest, mode === "extracts" && !minimizeCache);
     return new CacheInventory(
-      { product: one.product, extent, ends: years.ends, folders, listing, context, coverages },
+      {
+        variableFiles: variableRequest.variableFiles,
+        extent,
+        partialYears: years.partialYears,
+        folders,
+        listing,
+        context,
+        coverages,
+      },
       years,
     );
   });
-  await Promise.all(all.map((holdings) => lookInCache(holdings, request)));
-  const dropped = context.settings.offline ? all.flatMap((holdings) => holdings.dropOptionalYears()) : [];
-  if (all.some(({ missingYears: lacking }) => lacking.length > 0)) request.beforeDownload();
+  await Promise.all(inventories.map((inventory) => searchCache(inventory, request)));
+  const droppedYears = context.settings.offline
+    ? inventories.flatMap((inventory) => inventory.dropOptionalYears())
+    : [];
+  if (inventories.some(({ missingYears }) => missingYears.length > 0)) request.beforeDownload();
   if (context.settings.offline) {
-    const errors = all.flatMap(offlineErrors);
+    const errors = inventories.flatMap(offlineErrors);
     if (errors[0]) throw new SpringtimeError(errors[0].code, errors.map(messageOf).join("\n"), errors[0].cause);
-    warnOfMissingWindowYears(dropped, NOT_CACHED, context);
+    warnOfMissingWindowYears(droppedYears, NOT_CACHED, context);
   }
-  const toExtract = all.filter(
-    (holdings) => keepingOf(holdings, request).writesExtracts && holdings.originals.size > 0,
+  const toExtract = inventories.filter(
+    (inventory) => retentionPolicy(inventory, request).writesExtracts && inventory.originals.size > 0,
   );
-  const toDownload = all.filter((holdings) => holdings.missingYears.length > 0);
+  const toDownload = inventories.filter((inventory) => inventory.missingYears.length > 0);
   if (toExtract.length > 0 || toDownload.length > 0) {
-    const { adviseOnRanges, downloadMissing, extractCached } = await import("./download.js");
-    for (const holdings of toExtract) await extractCached(holdings, goal === "extracts");
+    const { suggestMinimizeCache, downloadMissing, extractCached } = await import("./download.js");
+    for (const inventory of toExtract) await extractCached(inventory, mode === "extracts");
     const withTime = toDownload.filter(({ hasTime }) => hasTime);
-    if (!minimize) adviseOnRanges(withTime, context);
+    if (!minimizeCache) suggestMinimizeCache(withTime, context);
     else if (withTime.length > 0) await (await import("./extract-from-server.js")).extractFromServer(withTime, context);
-    await allOrNone(context, toDownload, (holdings, own) =>
-      downloadMissing(holdings, keepingOf(holdings, request), own),
+    await allOrNone(context, toDownload, (inventory, taskContext) =>
+      downloadMissing(inventory, retentionPolicy(inventory, request), taskContext),
     );
   }
-  const ownPaths = (folder: string, names: readonly string[]): string[] => {
-    const own = names.filter((name) => wanted.some(({ product }) => name.startsWith(product.prefix)));
-    return [folder, ...own.map((name) => join(folder, name))];
+  const watchedPaths = (folder: string, names: readonly string[]): string[] => {
+    const matching = names.filter((name) =>
+      variableRequests.some(({ variableFiles }) => name.startsWith(variableFiles.prefix)),
+    );
+    return [folder, ...matching.map((name) => join(folder, name))];
   };
   return {
-    files: all.map((holdings) => holdings.specs(goal === "originals")),
-    unopenedYears: all.flatMap(({ unneededYears }) => unneededYears),
+    files: inventories.map((inventory) => inventory.specs(mode === "originals")),
+    unopenedYears: inventories.flatMap(({ unneededYears }) => unneededYears),
     dependencies: {
-      paths: [...ownPaths(folders.main, listing.main), ...ownPaths(folders.extracts, listing.extracts)],
+      paths: [...watchedPaths(folders.main, listing.main), ...watchedPaths(folders.extracts, listing.extracts)],
       coverages,
     },
   };
 }
 
 /** Reads the header of the file that is most likely to serve each product's `year`. */
-export async function inspectLikelyFiles(
-  folders: Folders,
-  products: readonly Product[],
+export async function preloadHeaders(
+  folders: CacheFolders,
+  filesByVariable: readonly EOBSVariableFiles[],
   year: number,
   context: Context,
 ): Promise<void> {
   const extracts = listFolder(folders.extracts);
-  const likely = products.map((product) => {
-    const extract = extracts.find((name) => yearsInName(name, product)(year));
-    return extract ? join(folders.extracts, extract) : join(folders.main, product.periodFile(year));
+  const paths = filesByVariable.map((variableFiles) => {
+    const extract = extracts.find((name) => yearFilterFromName(name, variableFiles)(year));
+    return extract ? join(folders.extracts, extract) : join(folders.main, variableFiles.periodFile(year));
   });
-  await readAhead(likely, context);
+  await readAhead(paths, context);
 }
 
-function keepingOf({ hasTime }: CacheInventory, { goal, minimize }: Request): RetentionPolicy {
-  return { writesExtracts: hasTime && (goal === "extracts" || minimize), discardsDownloads: hasTime && minimize };
+function retentionPolicy({ hasTime }: CacheInventory, { mode, minimizeCache }: CacheRequest): RetentionPolicy {
+  return {
+    writesExtracts: hasTime && (mode === "extracts" || minimizeCache),
+    discardsDownloads: hasTime && minimizeCache,
+  };
 }
 
-async function lookInCache(holdings: CacheInventory, request: Request): Promise<void> {
-  const { writesExtracts, discardsDownloads } = keepingOf(holdings, request);
-  const originalsFirst = request.goal === "originals" && !discardsDownloads;
-  if (originalsFirst) await holdings.findOriginals();
+async function searchCache(inventory: CacheInventory, request: CacheRequest): Promise<void> {
+  const { writesExtracts, discardsDownloads } = retentionPolicy(inventory, request);
+  const originalsFirst = request.mode === "originals" && !discardsDownloads;
+  if (originalsFirst) await inventory.findOriginals();
   // `prepare` takes another program's extracts only for years without an original.
-  await holdings.findExtracts(request.goal !== "extracts");
-  if (!originalsFirst) await holdings.findOriginals();
-  if (request.goal === "extracts") await holdings.findExtractsAgain();
+  await inventory.findExtracts(request.mode !== "extracts");
+  if (!originalsFirst) await inventory.findOriginals();
+  if (request.mode === "extracts") await inventory.findExtractsAgain();
 
-  const { context } = holdings.search;
-  const willFail = context.settings.offline && holdings.missingYears.length > 0;
-  if (willFail || holdings.years.every((year) => holdings.extracts.has(year))) return;
-  for (const { message } of holdings.damaged)
+  const { context } = inventory.search;
+  const willFail = context.settings.offline && inventory.missingYears.length > 0;
+  if (willFail || inventory.years.every((year) => inventory.extracts.has(year))) return;
+  for (const { message } of inventory.fileErrors)
     context.warn("CACHE_FILE_UNUSABLE", `A cached file is not used. ${message}`);
-  const [stale] = holdings.stale;
-  if (stale && !writesExtracts) {
-    context.warn("CACHE_FILE_UNUSABLE", `The source of ${stale} has changed, so it is not used. Run prepare again.`);
+  const [staleExtract] = inventory.staleExtracts;
+  if (staleExtract && !writesExtracts) {
+    context.warn(
+      "CACHE_FILE_UNUSABLE",
+      `The source of ${staleExtract} has changed, so it is not used. Run prepare again.`,
+    );
   }
 }
 
-function offlineErrors(holdings: CacheInventory): SpringtimeError[] {
-  const [damaged] = holdings.damaged;
-  return [...holdings.missingYearsByFile.keys()].map((name) => {
-    const address = holdings.search.product.address(name);
-    const advice = `Fetch ${address} and put it at ${holdings.pathOf(name)}, or run without offline.`;
-    if (damaged) return new SpringtimeError("BAD_FILE", `${damaged.message} ${advice}`, damaged);
+function offlineErrors(inventory: CacheInventory): SpringtimeError[] {
+  const [fileError] = inventory.fileErrors;
+  return [...inventory.missingYearsByFile.keys()].map((name) => {
+    const url = inventory.search.variableFiles.url(name);
+    const advice = `Fetch ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
+    if (fileError) return new SpringtimeError("BAD_FILE", `${fileError.message} ${advice}`, fileError);
     return new SpringtimeError("OFFLINE", `The cache lacks ${name}, and downloads are off. ${advice}`);
   });
 }

@@ -12,81 +12,89 @@ import { RemoteChangedError } from "../../../http/remote-changed.js";
 import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../../../http/remote-file.js";
 import { addon } from "../../../native/addon.js";
 import { runJob } from "../../../native/jobs.js";
-import { problemWith } from "./check-original.js";
+import { checkOriginal } from "./check-original.js";
 import type { CacheInventory } from "./inventory.js";
-import { noteRemoteSource } from "./source-notes.js";
+import { recordRemoteVersion } from "./source-notes.js";
 import { extractSpec, writeExtract } from "./write-extract.js";
 
 /** So many years make one extract, which is written while the next arrives. */
-const YEARS_AT_ONCE = 5;
+const MAX_YEARS_PER_EXTRACT = 5;
 
 /** Some years of one original. */
-interface Wish {
-  readonly holdings: CacheInventory;
+interface SubsetRequest {
+  readonly inventory: CacheInventory;
   readonly name: string;
   readonly years: readonly number[];
 }
 
-interface Planned extends Wish {
+interface SubsetPlan extends SubsetRequest {
   readonly file: RemoteFile;
   readonly extracts: { readonly years: [number, number]; readonly ranges: ByteRange[] }[];
 }
 
 /** What cannot be had in parts, or hardly saves anything so, stays lacking. */
-export async function extractFromServer(all: readonly CacheInventory[], context: Context): Promise<void> {
-  const periods = all.flatMap((holdings) =>
-    [...holdings.missingYearsByFile].map(([name, years]) => ({ holdings, name, years })),
+export async function extractFromServer(inventories: readonly CacheInventory[], context: Context): Promise<void> {
+  const periodRequests = inventories.flatMap((inventory) =>
+    [...inventory.missingYearsByFile].map(([name, years]) => ({ inventory, name, years })),
   );
-  const absent = await fulfil(periods, context);
-  const fromAllYears = all.map((holdings) => {
-    const years = absent.flatMap((wish) => (wish.holdings === holdings ? wish.years : [])).sort((a, b) => a - b);
-    return { holdings, name: holdings.search.product.allYearsFile, years };
+  const notOnServer = await fetchSubsets(periodRequests, context);
+  const allYearsRequests = inventories.map((inventory) => {
+    const years = notOnServer
+      .flatMap((request) => (request.inventory === inventory ? request.years : []))
+      .sort((a, b) => a - b);
+    return { inventory, name: inventory.search.variableFiles.allYearsFile, years };
   });
-  await fulfil(
-    fromAllYears.filter(({ years }) => years.length > 0),
+  await fetchSubsets(
+    allYearsRequests.filter(({ years }) => years.length > 0),
     context,
   );
 }
 
 /** Gives the wishes whose file the server does not have. */
-async function fulfil(wishes: readonly Wish[], context: Context): Promise<Wish[]> {
-  const pathOf = ({ holdings, name }: Wish): string => holdings.pathOf(name);
-  const absent: Wish[] = [];
-  await withLocks(wishes.map(pathOf), context.signal, (temporaries) =>
-    withConnectionPool(context, async (line) => {
-      for (const holdings of new Set(wishes.map((wish) => wish.holdings))) await holdings.findExtractsAgain();
+async function fetchSubsets(requests: readonly SubsetRequest[], context: Context): Promise<SubsetRequest[]> {
+  const originalPath = ({ inventory, name }: SubsetRequest): string => inventory.originalPath(name);
+  const notOnServer: SubsetRequest[] = [];
+  await withLocks(requests.map(originalPath), context.signal, (temporaries) =>
+    withConnectionPool(context, async (pool) => {
+      for (const inventory of new Set(requests.map((request) => request.inventory)))
+        await inventory.findExtractsAgain();
       // A file that is in the cache is damaged, or another run has just brought it. A whole download sees to both.
-      const open = wishes.filter(
-        (wish) => wish.holdings.stretchesOf(wish.years).length > 0 && !statIfThere(pathOf(wish)),
+      const pending = requests.filter(
+        (request) =>
+          request.inventory.yearRangesToExtract(request.years).length > 0 && !statIfThere(originalPath(request)),
       );
-      const planned = new Map<Wish, Planned | undefined>();
-      await allOrNone(context, open, async (wish) => {
+      const plans = new Map<SubsetRequest, SubsetPlan | undefined>();
+      await allOrNone(context, pending, async (request) => {
         try {
-          planned.set(wish, await plan(wish, temporaries.get(pathOf(wish)) as string, line));
+          plans.set(request, await planSubset(request, temporaries.get(originalPath(request)) as string, pool));
         } catch (error) {
           if (!hasCode(error, "NOT_ON_SERVER")) throw error;
-          absent.push(wish);
+          notOnServer.push(request);
         }
       });
       await fetchAndExtract(
-        open.flatMap((wish) => planned.get(wish) ?? []),
+        pending.flatMap((request) => plans.get(request) ?? []),
         context,
       );
     }),
   );
-  return absent;
+  return notOnServer;
 }
 
-async function plan(wish: Wish, base: string, line: ConnectionPool): Promise<Planned | undefined> {
-  const { holdings, name } = wish;
-  const { product, folders, context } = holdings.search;
-  let file = RemoteFile.cached(base, line);
-  if (file?.note.url !== product.address(name)) {
-    const { note, first } = await probe(product.address(name), line);
-    if (!first) return file?.remove().then(() => undefined);
-    file = await RemoteFile.start(base, note, first, line);
+async function planSubset(
+  request: SubsetRequest,
+  basePath: string,
+  pool: ConnectionPool,
+): Promise<SubsetPlan | undefined> {
+  const { inventory, name } = request;
+  const { variableFiles, folders, context } = inventory.search;
+  let file = RemoteFile.cached(basePath, pool);
+  if (file?.note.url !== variableFiles.url(name)) {
+    const { note, first: firstBytes } = await probe(variableFiles.url(name), pool);
+    if (!firstBytes) return file?.remove().then(() => undefined);
+    file = await RemoteFile.start(basePath, note, firstBytes, pool);
   }
-  const extracts = await rangesOf(wish, file, context);
+  const extracts = await planExtracts(request, file, context);
   if (
     !extracts ||
     isMostOf(
@@ -96,43 +104,43 @@ async function plan(wish: Wish, base: string, line: ConnectionPool): Promise<Pla
   )
     return file.remove().then(() => undefined);
   // The extracts that were found for other years may be of an earlier file of this name.
-  if (await noteRemoteSource(folders, name, file.note)) throw new RemoteChangedError(file.note.url);
-  return { ...wish, file, extracts };
+  if (await recordRemoteVersion(folders, name, file.note)) throw new RemoteChangedError(file.note.url);
+  return { ...request, file, extracts };
 }
 
-async function rangesOf(
-  { holdings, years }: Wish,
+async function planExtracts(
+  { inventory, years }: SubsetRequest,
   file: RemoteFile,
   context: Context,
-): Promise<Planned["extracts"] | undefined> {
+): Promise<SubsetPlan["extracts"] | undefined> {
   let problem: Error | undefined;
   const check = async (): Promise<void> => {
-    problem = await problemWith(file.path, holdings.search.product, context);
+    problem = await checkOriginal(file.path, inventory.search.variableFiles, context);
   };
   if (!(await file.valuesLacking(check)) || problem) return undefined;
-  const extracts: Planned["extracts"] = [];
-  for (const stretch of holdings.stretchesOf(years, YEARS_AT_ONCE)) {
-    const spec = extractSpec(holdings.search, file.path, stretch);
+  const extracts: SubsetPlan["extracts"] = [];
+  for (const yearRange of inventory.yearRangesToExtract(years, MAX_YEARS_PER_EXTRACT)) {
+    const spec = extractSpec(inventory.search, file.path, yearRange);
     const ranges = await file.valuesLacking(() =>
       runJob(context, (job, done) => addon().checkExtract(spec, job, done)),
     );
     if (!ranges) return undefined;
-    extracts.push({ years: stretch, ranges: coalesce(ranges) });
+    extracts.push({ years: yearRange, ranges: coalesce(ranges) });
   }
   return extracts;
 }
 
-async function fetchAndExtract(all: readonly Planned[], context: Context): Promise<void> {
-  const total = bytesIn(all.flatMap(({ extracts }) => extracts.flatMap(({ ranges }) => ranges)));
-  const name = `parts of ${all.length === 1 ? all[0]?.name : count(all.length, "file")}`;
+async function fetchAndExtract(plans: readonly SubsetPlan[], context: Context): Promise<void> {
+  const total = bytesIn(plans.flatMap(({ extracts }) => extracts.flatMap(({ ranges }) => ranges)));
+  const name = `parts of ${plans.length === 1 ? plans[0]?.name : count(plans.length, "file")}`;
   let extracting: Promise<void> = Promise.resolve();
-  const fetching = withProgress(context, name, total, async (tally) => {
-    for (const planned of all) {
-      for (const [index, { years, ranges }] of planned.extracts.entries()) {
-        await planned.file.fetch(ranges, tally);
+  const fetching = withProgress(context, name, total, async (progress) => {
+    for (const plan of plans) {
+      for (const [index, { years, ranges }] of plan.extracts.entries()) {
+        await plan.file.fetch(ranges, progress);
         // Waiting for the one before stops the download soon after a failure.
         await extracting;
-        extracting = extract(planned, years, index === planned.extracts.length - 1);
+        extracting = writeRemoteExtract(plan, years, index === plan.extracts.length - 1);
         extracting.catch(() => {});
       }
     }
@@ -141,11 +149,15 @@ async function fetchAndExtract(all: readonly Planned[], context: Context): Promi
   await extracting;
 }
 
-async function extract({ holdings, name, file }: Planned, years: [number, number], isLast: boolean): Promise<void> {
+async function writeRemoteExtract(
+  { inventory, name, file }: SubsetPlan,
+  years: [number, number],
+  isLast: boolean,
+): Promise<void> {
   try {
-    holdings.noteExtract(
+    inventory.addExtract(
       years,
-      await writeExtract(holdings.search, { name, path: file.path, remote: file.note }, years),
+      await writeExtract(inventory.search, { name, path: file.path, remote: file.note }, years),
     );
   } catch (error) {
     if (!hasCode(error, "BAD_FILE")) throw error;

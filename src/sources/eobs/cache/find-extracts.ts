@@ -7,7 +7,7 @@ import { inspectFile } from "../../../files/inspect.js";
 import { type FileVersion, isSameVersion, localVersion } from "../../../files/version.js";
 import { addon, type Coverage, type FileInfo, type GridInfo } from "../../../native/addon.js";
 import { callNative } from "../../../native/jobs.js";
-import type { Extract, Folders, Product, Search } from "./product.js";
+import type { CacheFolders, CacheSearch, EOBSVariableFiles, Extract } from "./layout.js";
 
 /** The versions of the format: see docs/cache-files.md. The second is for parts of a year, or of a remote file. */
 export const EXTRACT_FORMATS = { whole: "1", partial: "2" } as const;
@@ -28,7 +28,7 @@ function parseVersion(sample: unknown, etag: string | undefined): FileVersion {
   return { size: Number(size), sampleHash: hash || undefined, etag: etag || undefined };
 }
 
-export function readSourceVersion(folders: Folders, source: string): FileVersion | undefined {
+export function readSourceVersion(folders: CacheFolders, source: string): FileVersion | undefined {
   const path = join(folders.extracts, sourceNoteName(source));
   try {
     const { sample, etag } = JSON.parse(readFileSync(path, "utf8")) as { sample?: string; etag?: string };
@@ -39,83 +39,110 @@ export function readSourceVersion(folders: Folders, source: string): FileVersion
   }
 }
 
-export interface Found {
+export interface FoundExtracts {
   /** The extract for each year that has one. */
   readonly paths: Map<number, string>;
   /** Extracts that might have served, but are damaged. */
-  readonly damaged: Error[];
+  readonly fileErrors: Error[];
   /** Extracts that would have served, but whose source has changed. */
-  readonly stale: string[];
+  readonly staleExtracts: string[];
 }
 
 /** The years that a file's name promises of a product. That only saves opening files which cannot help. */
-export function yearsInName(name: string, { prefix, suffix }: Product): (year: number) => boolean {
-  const span = name.startsWith(prefix) && name.endsWith(suffix) ? /_(\d{4})-(\d{4})_v[^_]*$/.exec(name) : null;
-  return (year) => span !== null && year >= Number(span[1]) && year <= Number(span[2]);
+export function yearFilterFromName(name: string, { prefix, suffix }: EOBSVariableFiles): (year: number) => boolean {
+  const yearMatch = name.startsWith(prefix) && name.endsWith(suffix) ? /_(\d{4})-(\d{4})_v[^_]*$/.exec(name) : null;
+  return (year) => yearMatch !== null && year >= Number(yearMatch[1]) && year <= Number(yearMatch[2]);
 }
 
-export async function findExtracts(search: Search, years: readonly number[], foreignToo: boolean): Promise<Found> {
-  const { product, folders, listing } = search;
-  const found: Found = { paths: new Map(), damaged: [], stale: [] };
+export async function findExtracts(
+  search: CacheSearch,
+  years: readonly number[],
+  includeSpringtime: boolean,
+): Promise<FoundExtracts> {
+  const { variableFiles, folders, listing } = search;
+  const found: FoundExtracts = { paths: new Map(), fileErrors: [], staleExtracts: [] };
   const candidates = [
-    ...listing.extracts.map((name) => ({ name, folder: folders.extracts, read: readOurs })),
-    ...(foreignToo ? listing.main : []).map((name) => ({ name, folder: folders.main, read: readForeign })),
+    ...listing.extracts.map((name) => ({ name, folder: folders.extracts, read: readOurExtract })),
+    ...(includeSpringtime ? listing.main : []).map((name) => ({
+      name,
+      folder: folders.main,
+      read: readSpringtimeExtract,
+    })),
   ];
   for (const { name, folder, read } of candidates) {
-    const open = years.filter(yearsInName(name, product)).filter((year) => !found.paths.has(year));
-    if (open[0] === undefined || name === product.periodFile(open[0])) continue;
+    const remainingYears = years
+      .filter(yearFilterFromName(name, variableFiles))
+      .filter((year) => !found.paths.has(year));
+    if (remainingYears[0] === undefined || name === variableFiles.periodFile(remainingYears[0])) continue;
 
     const path = join(folder, name);
     const info = await inspectFile(path, search.context).catch((error: Error) => {
-      if (hasCode(error, "BAD_FILE", "UNSUPPORTED_FILE", "FILE_UNREADABLE")) found.damaged.push(error);
+      if (hasCode(error, "BAD_FILE", "UNSUPPORTED_FILE", "FILE_UNREADABLE")) found.fileErrors.push(error);
       else if (!hasCode(error, "FILE_NOT_FOUND")) throw error;
     });
-    const variable = info?.variables.find((variable) => variable.name === product.stored);
-    if (variable?.problem) found.damaged.push(new Error(variable.problem));
+    const variable = info?.variables.find((variable) => variable.name === variableFiles.stored);
+    if (variable?.problem) found.fileErrors.push(new Error(variable.problem));
     const extract = info && variable?.grid && read(search, info, variable.grid, path);
     if (!extract) continue;
     const covers = callNative(() => addon().covers(extract.coverage, search.extent));
     search.coverages.push([extract.coverage, covers]);
     if (!covers) continue;
-    if (!extract.isCurrent()) found.stale.push(path);
-    else for (const year of open) if (hasYear(extract, year, search)) found.paths.set(year, path);
+    if (!extract.isCurrent()) found.staleExtracts.push(path);
+    else for (const year of remainingYears) if (hasYear(extract, year, search)) found.paths.set(year, path);
   }
   return found;
 }
 
-function hasYear({ years: [first, last], from }: Extract, year: number, { ends }: Search): boolean {
-  return year <= last && (year === first && from ? from <= (ends.get(year) ?? "01-01") : year >= first);
+function hasYear({ years: [first, last], from }: Extract, year: number, { partialYears }: CacheSearch): boolean {
+  return year <= last && (year === first && from ? from <= (partialYears.get(year) ?? "01-01") : year >= first);
 }
 
-export function insideOf({ longitude, latitude }: GridInfo): Coverage["inside"] {
+export function outerCellCentres({ longitude, latitude }: GridInfo): Coverage["inside"] {
   return [longitude.low, latitude.low, longitude.high, latitude.high];
 }
 
-function readForeign({ product }: Search, info: FileInfo, grid: GridInfo, path: string): Extract | undefined {
-  return product.readForeignExtract?.(path, info, grid);
+function readSpringtimeExtract(
+  { variableFiles }: CacheSearch,
+  info: FileInfo,
+  grid: GridInfo,
+  path: string,
+): Extract | undefined {
+  return variableFiles.readSpringtimeExtract(path, info, grid);
 }
 
-function readOurs({ product, folders, listing }: Search, info: FileInfo, grid: GridInfo): Extract | undefined {
+function readOurExtract(
+  { variableFiles, folders, listing }: CacheSearch,
+  info: FileInfo,
+  grid: GridInfo,
+): Extract | undefined {
   const attribute = (name: string): unknown =>
-    info.attributes.find((one) => one.name === `springtime_js_${name}`)?.value;
-  const [source, outside] = [String(attribute("source")), attribute("outside")];
+    info.attributes.find((candidate) => candidate.name === `springtime_js_${name}`)?.value;
+  const source = String(attribute("source"));
+  const outside = attribute("outside");
   const [first = 0, last = 0] = String(attribute("years")).split("-").map(Number);
-  const fromThisProduct = source === product.allYearsFile || source === product.periodFile(first);
+  const isFromThisVariable = source === variableFiles.allYearsFile || source === variableFiles.periodFile(first);
   const isKnownFormat = Object.values<unknown>(EXTRACT_FORMATS).includes(attribute("extract"));
-  if (!isKnownFormat || !fromThisProduct || !Array.isArray(outside) || outside.length !== 4) return undefined;
+  if (!isKnownFormat || !isFromThisVariable || !Array.isArray(outside) || outside.length !== 4) return undefined;
 
   const isCurrent = (): boolean => {
-    const now = listing.main.includes(source) ? statIfThere(join(folders.main, source)) : undefined;
+    const sourceStats = listing.main.includes(source) ? statIfThere(join(folders.main, source)) : undefined;
     const etag = attribute("source_etag")?.toString();
     // An extract of a remote file has no local modification time to compare.
     const modified = etag ? undefined : String(attribute("source_modified"));
-    if (now) return isSameVersion(localVersion(now), { size: Number(attribute("source_size")), modified });
-    const noted = listing.extracts.includes(sourceNoteName(source)) ? readSourceVersion(folders, source) : undefined;
-    return !noted || isSameVersion(noted, parseVersion(attribute("source_sample"), etag));
+    if (sourceStats)
+      return isSameVersion(localVersion(sourceStats), { size: Number(attribute("source_size")), modified });
+    const recordedVersion = listing.extracts.includes(sourceNoteName(source))
+      ? readSourceVersion(folders, source)
+      : undefined;
+    return !recordedVersion || isSameVersion(recordedVersion, parseVersion(attribute("source_sample"), etag));
   };
   const bbox = String(attribute("bbox"))
     .match(/[^[\],]+/g)
     ?.map(Number);
-  const coverage = { inside: insideOf(grid), outside, cutFor: bbox?.length === 4 ? bbox : undefined } as Coverage;
+  const coverage = {
+    inside: outerCellCentres(grid),
+    outside,
+    cutFor: bbox?.length === 4 ? bbox : undefined,
+  } as Coverage;
   return { coverage, years: [first, last], from: attribute("from")?.toString(), isCurrent };
 }

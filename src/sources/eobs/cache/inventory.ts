@@ -2,17 +2,18 @@
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
 import type { FileSpec } from "../../../native/addon.js";
-import { problemWith } from "./check-original.js";
+import { checkOriginal } from "./check-original.js";
 import { findExtracts } from "./find-extracts.js";
-import { listCache, type Search } from "./product.js";
+import { type CacheSearch, listCache } from "./layout.js";
 import type { NeededYears } from "./years.js";
 
 /** Stands for the years of a variable without time. */
 const NO_YEAR = 0;
-const [EARLIEST_YEAR, LATEST_YEAR] = [0, 9999];
+const EARLIEST_YEAR = 0;
+const LATEST_YEAR = 9999;
 
 export class CacheInventory {
-  readonly search: Search;
+  readonly search: CacheSearch;
   readonly hasTime: boolean;
   years: readonly number[];
   readonly #optionalYears: readonly number[];
@@ -22,11 +23,11 @@ export class CacheInventory {
   readonly extracts: Map<number, string> = new Map();
   readonly originals: Map<number, string> = new Map();
   /** Files that might have served, but are damaged. */
-  readonly damaged: Error[] = [];
+  readonly fileErrors: Error[] = [];
   /** Extracts that would have served, but whose source has changed. */
-  readonly stale: string[] = [];
+  readonly staleExtracts: string[] = [];
 
-  constructor(search: Search, { needed, optional, unneeded }: NeededYears) {
+  constructor(search: CacheSearch, { needed, optional, unneeded }: NeededYears) {
     this.search = search;
     this.hasTime = needed !== undefined;
     this.years = needed ?? [NO_YEAR];
@@ -47,34 +48,37 @@ export class CacheInventory {
 
   /** The years that no file serves, by the smallest original that would. */
   get missingYearsByFile(): Map<string, number[]> {
-    const { product } = this.search;
+    const { variableFiles } = this.search;
     const byFile = new Map<string, number[]>();
     for (const year of this.missingYears) {
-      const name = this.hasTime ? product.periodFile(year) : product.allYearsFile;
+      const name = this.hasTime ? variableFiles.periodFile(year) : variableFiles.allYearsFile;
       byFile.set(name, [...(byFile.get(name) ?? []), year]);
     }
     return byFile;
   }
 
-  pathOf(original: string): string {
+  originalPath(original: string): string {
     return join(this.search.folders.main, original);
   }
 
   async findOriginals(): Promise<void> {
-    const { product, listing, context } = this.search;
-    for (const [name, years] of new Map([[product.allYearsFile, this.missingYears], ...this.missingYearsByFile])) {
+    const { variableFiles, listing, context } = this.search;
+    for (const [name, years] of new Map([
+      [variableFiles.allYearsFile, this.missingYears],
+      ...this.missingYearsByFile,
+    ])) {
       if (!listing.main.includes(name) || !this.missingYears.some((year) => years.includes(year))) continue;
-      const problem = await problemWith(this.pathOf(name), product, context);
+      const problem = await checkOriginal(this.originalPath(name), variableFiles, context);
       if (!problem) for (const year of years) this.originals.set(year, name);
-      else if (!hasCode(problem, "FILE_NOT_FOUND")) this.damaged.push(problem);
+      else if (!hasCode(problem, "FILE_NOT_FOUND")) this.fileErrors.push(problem);
     }
   }
 
-  async findExtracts(foreignToo: boolean): Promise<void> {
-    const { paths, damaged, stale } = await findExtracts(this.search, this.missingYears, foreignToo);
+  async findExtracts(includeSpringtime: boolean): Promise<void> {
+    const { paths, fileErrors, staleExtracts } = await findExtracts(this.search, this.missingYears, includeSpringtime);
     for (const [year, path] of paths) this.extracts.set(year, path);
-    this.damaged.push(...damaged);
-    this.stale.push(...stale);
+    this.fileErrors.push(...fileErrors);
+    this.staleExtracts.push(...staleExtracts);
   }
 
   /** For the years that are still lacking, in the cache as it is now: another process may have added to it. */
@@ -85,42 +89,44 @@ export class CacheInventory {
   }
 
   /** The stretches of some years that can each be one extract, since only its first year may lack its start. */
-  stretchesOf(years: readonly number[], longest: number = Number.POSITIVE_INFINITY): [number, number][] {
-    const all: [number, number][] = [];
+  yearRangesToExtract(years: readonly number[], maxYears: number = Number.POSITIVE_INFINITY): [number, number][] {
+    const ranges: [number, number][] = [];
     for (const year of years.filter((year) => !this.extracts.has(year))) {
-      const current = all.at(-1);
-      if (current?.[1] === year - 1 && !this.search.ends.has(year) && year - current[0] < longest) current[1] = year;
-      else all.push([year, year]);
+      const current = ranges.at(-1);
+      if (current?.[1] === year - 1 && !this.search.partialYears.has(year) && year - current[0] < maxYears)
+        current[1] = year;
+      else ranges.push([year, year]);
     }
-    return all;
+    return ranges;
   }
 
-  noteExtract([first, last]: readonly [number, number], path: string): void {
+  addExtract([first, last]: readonly [number, number], path: string): void {
     for (let year = first; year <= last; year++) this.extracts.set(year, path);
   }
 
   /** With `whole`, the files' other years are included, as far as they cannot overlap. */
-  specs(whole: boolean): FileSpec[] {
-    const pathOf = (year: number): string => this.extracts.get(year) ?? this.pathOf(this.originals.get(year) ?? "");
-    const stretches = runs(this.years, pathOf);
-    const isOpenEnded = whole || !this.hasTime;
-    return stretches.map(([first, last], index) => ({
-      path: pathOf(first),
+  specs(includeOtherYears: boolean): FileSpec[] {
+    const pathForYear = (year: number): string =>
+      this.extracts.get(year) ?? this.originalPath(this.originals.get(year) ?? "");
+    const yearRanges = consecutiveRanges(this.years, pathForYear);
+    const isOpenEnded = includeOtherYears || !this.hasTime;
+    return yearRanges.map(([first, last], index) => ({
+      path: pathForYear(first),
       years: [
         isOpenEnded && index === 0 ? EARLIEST_YEAR : first,
-        isOpenEnded && index === stretches.length - 1 ? LATEST_YEAR : last,
+        isOpenEnded && index === yearRanges.length - 1 ? LATEST_YEAR : last,
       ],
     }));
   }
 }
 
 /** The first and last year of each stretch of consecutive years in which `keyOf` stays the same. */
-function runs(years: readonly number[], keyOf: (year: number) => unknown): [number, number][] {
-  const all: [number, number][] = [];
+function consecutiveRanges(years: readonly number[], getKey: (year: number) => unknown): [number, number][] {
+  const ranges: [number, number][] = [];
   for (const year of years) {
-    const current = all.at(-1);
-    if (current?.[1] === year - 1 && keyOf(year) === keyOf(year - 1)) current[1] = year;
-    else all.push([year, year]);
+    const current = ranges.at(-1);
+    if (current?.[1] === year - 1 && getKey(year) === getKey(year - 1)) current[1] = year;
+    else ranges.push([year, year]);
   }
-  return all;
+  return ranges;
 }

@@ -5,16 +5,19 @@ import { writeAtomically } from "../../../files/atomic.js";
 import { type FileVersion, isSameVersion, sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
 import { formatSample, readSourceVersion, sourceNoteName } from "./find-extracts.js";
-import type { Folders } from "./product.js";
+import type { CacheFolders } from "./layout.js";
 
-function write(folders: Folders, name: string, version: FileVersion): Promise<void> {
+function writeVersionNote(folders: CacheFolders, name: string, version: FileVersion): Promise<void> {
   const note = { format: 1, sample: formatSample(version), etag: version.etag };
   return writeAtomically(join(folders.extracts, sourceNoteName(name)), [JSON.stringify(note)]);
 }
 
 /** Before an original goes. */
-export async function noteSource(folders: Folders, { name, path }: { name: string; path: string }): Promise<void> {
-  await write(folders, name, await sampledVersion(path));
+export async function recordLocalVersion(
+  folders: CacheFolders,
+  { name, path }: { name: string; path: string },
+): Promise<void> {
+  await writeVersionNote(folders, name, await sampledVersion(path));
 }
 
 /** Notes and extracts have one field for the ETag, which holds the Last-Modified date if there is no ETag. */
@@ -23,9 +26,10 @@ export function remoteVersion({ size, etag, lastModified }: SourceNote): FileVer
 }
 
 /** Is true if another version had been noted. */
-export async function noteRemoteSource(folders: Folders, name: string, note: SourceNote): Promise<boolean> {
-  const [known, now] = [readSourceVersion(folders, name), remoteVersion(note)];
-  const isOther = known !== undefined && !isSameVersion(known, now);
-  await write(folders, name, isOther ? now : { ...now, sampleHash: known?.sampleHash });
-  return isOther;
+export async function recordRemoteVersion(folders: CacheFolders, name: string, note: SourceNote): Promise<boolean> {
+  const recorded = readSourceVersion(folders, name);
+  const current = remoteVersion(note);
+  const hasChanged = recorded !== undefined && !isSameVersion(recorded, current);
+  await writeVersionNote(folders, name, hasChanged ? current : { ...current, sampleHash: recorded?.sampleHash });
+  return hasChanged;
 }

@@ -9,7 +9,7 @@ import { sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
 import { addon, type ExtractSpec } from "../../../native/addon.js";
 import { EXTRACT_FORMATS, findExtracts, formatSample } from "./find-extracts.js";
-import { listCache, type Search } from "./product.js";
+import { type CacheSearch, listCache } from "./layout.js";
 import { remoteVersion } from "./source-notes.js";
 
 /** An original: its name on the server, and where it is now. */
@@ -20,11 +20,15 @@ export interface Original {
   readonly remote?: SourceNote;
 }
 
-export function extractSpec({ product, extent, ends }: Search, source: string, years: [number, number]): ExtractSpec {
-  const from = ends.get(years[0]);
+export function extractSpec(
+  { variableFiles, extent, partialYears }: CacheSearch,
+  source: string,
+  years: [number, number],
+): ExtractSpec {
+  const from = partialYears.get(years[0]);
   return {
     source,
-    stored: product.stored,
+    stored: variableFiles.stored,
     years,
     from: from ? monthDay(from) : undefined,
     area: extent.area,
@@ -33,9 +37,10 @@ export function extractSpec({ product, extent, ends }: Search, source: string, y
 }
 
 /** Writes the extract of the search's area for some years of an original, unless another run just did. */
-export async function writeExtract(search: Search, source: Original, years: [number, number]): Promise<string> {
-  const { product, folders, context } = search;
-  const [{ area }, from] = [search.extent, search.ends.get(years[0])];
+export async function writeExtract(search: CacheSearch, source: Original, years: [number, number]): Promise<string> {
+  const { variableFiles, folders, context } = search;
+  const { area } = search.extent;
+  const from = search.partialYears.get(years[0]);
   const bbox = JSON.stringify(area?.bbox ?? null);
   // The name is only for people, and safe on every system; the hash keeps two boxes of one name apart.
   const label = (area?.name ?? "all")
@@ -43,29 +48,32 @@ export async function writeExtract(search: Search, source: Original, years: [num
     .replace(/[^A-Za-z0-9]+/g, "")
     .slice(0, 30);
   const hash = sha256(bbox + (from ?? ""));
-  const name = `${product.prefix}${label}-${hash.slice(0, 10)}_${years.join("-")}${product.suffix}`;
+  const name = `${variableFiles.prefix}${label}-${hash.slice(0, 10)}_${years.join("-")}${variableFiles.suffix}`;
   const path = join(folders.extracts, name);
 
   await withLock(path, context.signal, async (temporary) => {
-    const extracts = listCache(folders).extracts.filter((other) => other === name || other.endsWith(".json"));
+    const extracts = listCache(folders).extracts.filter((fileName) => fileName === name || fileName.endsWith(".json"));
     const listing = { main: [source.name], extracts };
     if ((await findExtracts({ ...search, listing }, years, false)).paths.size > 0) return;
-    const facts = {
+    const metadata = {
       extract: source.remote || from ? EXTRACT_FORMATS.partial : EXTRACT_FORMATS.whole,
       source: source.name,
-      ...(await factsOf(source)),
+      ...(await sourceAttributes(source)),
       years: years.join("-"),
       ...(from && { from }),
       bbox,
     };
-    const attributes = Object.entries(facts).map(([key, value]): [string, string] => [`springtime_js_${key}`, value]);
+    const attributes = Object.entries(metadata).map(([key, value]): [string, string] => [
+      `springtime_js_${key}`,
+      value,
+    ]);
     const spec = { ...extractSpec(search, source.path, years), attributes };
     await writeQueued({ path, temporary }, context, (job, done) => addon().writeExtract(spec, temporary, job, done));
   });
   return path;
 }
 
-async function factsOf({ path, remote }: Original): Promise<Record<string, string>> {
+async function sourceAttributes({ path, remote }: Original): Promise<Record<string, string>> {
   const version = remote ? remoteVersion(remote) : await sampledVersion(path);
   const { size, modified, etag = "" } = version;
   return {

@@ -7,7 +7,7 @@ import type { Coverage, Extent, FileInfo, GridInfo } from "../../../native/addon
 import type { YearRange } from "../../../recipe/options/types.js";
 
 /** The files of one variable. */
-export interface Product {
+export interface EOBSVariableFiles {
   /** The variable's name in them. */
   readonly stored: string;
   /** What the names of its files, and of extracts, start and end with. */
@@ -18,9 +18,9 @@ export interface Product {
   periodFile(year: number): string;
   /** How many years that one has. */
   periodLength(year: number): number;
-  address(file: string): string;
+  url(file: string): string;
   /** What a file that another program cut from the originals holds, if it is sound. */
-  readForeignExtract?(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
+  readSpringtimeExtract(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
 }
 
 export interface Extract {
@@ -32,33 +32,35 @@ export interface Extract {
   isCurrent(): boolean;
 }
 
-export interface Folders {
+export interface CacheFolders {
   /** Originals, and other programs' extracts. */
   readonly main: string;
   readonly extracts: string;
 }
 
-export function foldersIn(cacheDir: string, folder: string): Folders {
-  return { main: join(cacheDir, folder), extracts: join(cacheDir, folder, "extracts") };
+export const EOBS_FOLDER = "e-obs";
+
+export function eobsFolders(cacheDir: string): CacheFolders {
+  return { main: join(cacheDir, EOBS_FOLDER), extracts: join(cacheDir, EOBS_FOLDER, "extracts") };
 }
 
-export interface Listing {
+export interface CacheListing {
   readonly main: readonly string[];
   readonly extracts: readonly string[];
 }
 
-export function listCache(folders: Folders): Listing {
+export function listCache(folders: CacheFolders): CacheListing {
   return { main: listFolder(folders.main), extracts: listFolder(folders.extracts) };
 }
 
 /** One product's part of a request, and where to look for it. */
-export interface Search {
-  readonly product: Product;
+export interface CacheSearch {
+  readonly variableFiles: EOBSVariableFiles;
   readonly extent: Extent;
   /** The years of which only the end is needed, each with the day on which that starts. */
-  readonly ends: ReadonlyMap<number, string>;
-  readonly folders: Folders;
-  readonly listing: Listing;
+  readonly partialYears: ReadonlyMap<number, string>;
+  readonly folders: CacheFolders;
+  readonly listing: CacheListing;
   readonly context: Context;
   /** Gets each extract that is considered. */
   readonly coverages: CacheDependencies["coverages"];
