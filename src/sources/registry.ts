@@ -1,4 +1,4 @@
-/** Every dataset that a recipe can name, and the settings that they bring. */
+/** Lists every dataset that a recipe can name, and resolves the settings of their services. */
 
 import type { KeyStyle } from "../basics/messages.js";
 import { type FullSettings, resolveSettings } from "../basics/settings.js";

@@ -1,4 +1,4 @@
-/** The settings of all datasets, as one type. */
+/** Combines the settings of all datasets into one type. */
 import type { CommonSettings } from "../basics/settings.js";
 import type { AppeearsSettings } from "./appeears/options.js";
 import type { DaymetSettings } from "./daymet/options.js";
@@ -7,7 +7,7 @@ import type { PEP725Settings } from "./pep725/options.js";
 import type { PhenocamSettings } from "./phenocam/options.js";
 import type { RNPNSettings } from "./rnpn/options.js";
 
-/** How and where a dataset works, as opposed to what it holds. Settings never change a result. */
+/** Settings control how a dataset is loaded, such as the cache folder and mirrors. They never change a result. */
 export interface Settings
   extends CommonSettings,
     EOBSSettings,

@@ -1,4 +1,4 @@
-/** AppEEARS in an area: one task, and one NetCDF file. */
+/** Opens an AppEEARS product for an area, which takes one task and gives one NetCDF file. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { fileName, shortHash } from "../../cache/file-names.js";
@@ -12,7 +12,7 @@ import { CITATION } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
 const FILE_SUFFIX = "_aid0001.nc";
-/** The dimension of growing cycles, of which the first is taken. */
+/** The dimension of the growing cycles in a year. Only the first cycle is read. */
 const CYCLE_DIMENSION = "Num_Modes";
 
 export async function openArea(
@@ -67,7 +67,7 @@ export async function openArea(
   return { specs, dataset: productId(options), citation: CITATION };
 }
 
-/** The service's name for the file has the product's resolution in it. */
+/** The file name contains the product's resolution, which comes from a cached file or else from the service. */
 async function cacheFileName(folder: string, options: CheckedAppeearsOptions, context: Context): Promise<string> {
   const prefix = `${productId(options)}_`;
   const cachedName = listFolder(folder).find(
@@ -89,7 +89,7 @@ function covers(
     return low - cellSize <= from && to <= high + cellSize;
   };
   if (!longitude || !latitude || !time) return false;
-  // A request also gets the composite that reaches into its first day, which says nothing of the year before.
+  // A result can start with a composite from late in the year before, which does not mean that it covers that year.
   const hasYears = time.first.slice(0, 10) <= `${first}-01-31` && Number.parseInt(time.last, 10) >= last;
   return hasYears && spans(longitude, west, east) && spans(latitude, south, north);
 }

@@ -1,4 +1,7 @@
-/** appears: MODIS and other satellite products, cut out by NASA's AppEEARS. */
+/**
+ * Defines the dataset `appears` (springtime's spelling): subsets of MODIS and other satellite products from NASA's
+ * AppEEARS service.
+ */
 import * as z from "zod/mini";
 import type { GridDefinition, RecordsDefinition } from "../../engine/definition.js";
 import { fetchGrid } from "../../engine/gridded.js";
@@ -26,14 +29,14 @@ function schema(): z.ZodMiniType<Options> {
       if (!points && !area) problem(["points"], "AppEEARS needs points or an area");
       if (!years && !(points && "source" in points)) problem(["years"], "AppEEARS needs [first year, last year]");
       if (area && product.startsWith("HLS"))
-        problem(["area"], "HLS comes in a file for each UTM zone, which is not read. Give points");
+        problem(["area"], "HLS areas are not supported, because they have one file per UTM zone. Use points");
       const [west = 0, , east = 0] = area?.bbox ?? [];
       if (west < -180 || east > 180 || east < west)
-        problem(["area", "bbox"], "AppEEARS takes longitudes from -180 up to 180");
+        problem(["area", "bbox"], "AppEEARS needs longitudes from -180 to 180, with west before east");
       if (typeof resample?.operator === "object")
-        problem(["resample", "operator"], "AppEEARS takes one for all layers");
+        problem(["resample", "operator"], "AppEEARS needs one operator for all layers");
       if (resample?.minCoverage !== undefined)
-        problem(["resample", "minCoverage"], "a period takes whatever composites it has");
+        problem(["resample", "minCoverage"], "AppEEARS does not support it: a period uses all available composites");
     }),
   );
 }
@@ -48,7 +51,7 @@ const common = {
   hasCacheSubfolders: true,
 };
 
-/** The values as they are stored. A composite is one day, among days that are missing. */
+/** The product as a grid of its stored values. Each composite is one day, and the days in between are missing. */
 const grid: GridDefinition<Options> = {
   ...common,
   gives: "grid",

@@ -1,4 +1,4 @@
-/** What a product's layers are: their units, and which of their numbers stand for nothing. */
+/** Provides the metadata of an AppEEARS product's layers: units, fill values and valid ranges. */
 import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
@@ -12,9 +12,10 @@ import { unusable } from "../shared/csv.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
 export const CITATION =
-  "Cut out by NASA's AppEEARS (LP DAAC). NASA's own products are open; cite each by its DOI, which https://appeears.earthdatacloud.nasa.gov/products lists.";
+  "Cut out by NASA's AppEEARS (LP DAAC). NASA's own products are open; cite each by its DOI, " +
+  "which https://appeears.earthdatacloud.nasa.gov/products lists.";
 
-/** What is not known is an empty text. */
+/** The service sends an empty string for an unknown number. */
 const optionalNumber = z.catch(z.optional(z.number()), undefined);
 const layerSchema = z.looseObject({
   Units: z.catch(z.optional(z.string()), undefined),
@@ -38,14 +39,14 @@ export interface Layer {
 }
 export type Layers = Record<string, Layer>;
 
-/** springtime keeps no list of layers, so the product that it was made for needs none. */
+/** The date layers of MCD12Q2 are built in, because springtime's cache has no layer list and must work offline. */
 const MCD12Q2_DATE_LAYERS = ["Greenup", "MidGreenup", "Peak", "Maturity", "Senescence", "MidGreendown", "Dormancy"];
 
 function layerListPath(options: CheckedAppeearsOptions, context: Context): string {
   return join(context.settings.cacheDir, FOLDER, `${productId(options)}.layers.json`);
 }
 
-/** From the cache, or else from the service. Fails unless the product has the wanted ones. */
+/** Returns the layer list from the cache, or else from the service. Throws if a requested layer does not exist. */
 export async function ensureLayersCached(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   const path = layerListPath(options, context);
   if (!statIfThere(path)) {
@@ -70,16 +71,16 @@ async function readLayers(path: string): Promise<Layers> {
   try {
     return z.object({ format: z.literal(1), layers: layersSchema }).parse(JSON.parse(text)).layers;
   } catch {
-    throw unusable(path, "it is no list of layers");
+    throw unusable(path, "it is not a valid list of layers");
   }
 }
 
-/** For a result that is in the cache already, and so must not fail for want of a network. */
+/** Returns the layers for a result that is already cached, so it must not fail when there is no network. */
 export async function layersWithFallback(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   if (options.product === "MCD12Q2") {
     const listed = statIfThere(layerListPath(options, context)) ? await ensureLayersCached(options, context) : {};
     const describeLayer = (name: string): Layer => {
-      // The service gives their units as a mere "Day".
+      // The service gives the units of these layers only as "Day".
       const dateUnits = MCD12Q2_DATE_LAYERS.includes(name) && { Units: "days since 1970-01-01" };
       return { FillValue: 32_767, ...listed[name], ...dateUnits };
     };
@@ -91,13 +92,14 @@ export async function layersWithFallback(options: CheckedAppeearsOptions, contex
     if (!hasCode(error, "OFFLINE", "DOWNLOAD_FAILED", "NOT_ON_SERVER", "WRITE_FAILED")) throw error;
     context.warn(
       "CACHE_NOT_CHECKED",
-      `The fill values of ${productId(options)} are not known, so they stay numbers. ${messageOf(error)}`,
+      `The fill values of ${productId(options)} are unknown, ` +
+        `so they are kept as numbers instead of missing values. ${messageOf(error)}`,
     );
     return {};
   }
 }
 
-/** In a table of points, values have been scaled but fill values have not. */
+/** Returns a test for fill values and out-of-range values. Point results have scaled data, but unscaled fill values. */
 export function fillValueTest({
   FillValue,
   FillValueAll = [],
@@ -108,7 +110,7 @@ export function fillValueTest({
 }: Layer): (value: number) => boolean {
   const limits = [ValidMin ?? Number.NEGATIVE_INFINITY, ValidMax ?? Number.POSITIVE_INFINITY];
   const scaled = limits.map((limit) => limit * (ScaleFactor || 1) + AddOffset);
-  // Some products list the limits of stored values, and others those of scaled ones.
+  // Some products give the valid range before scaling and others after it, so accept both.
   const bounds = [...scaled, ...limits];
   const low = Math.min(...bounds);
   const high = Math.max(...bounds);

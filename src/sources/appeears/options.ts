@@ -1,23 +1,23 @@
-/** The options and settings of AppEEARS, as types. */
+/** Declares the types of the AppEEARS options and settings. */
 import type { Area, Points, Resample, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
-/** What `new Appeears` takes. It needs points, an area, or both: an area is downloaded as a grid. */
+/** The options of `new Appeears`. Give points, an area, or both. An area is downloaded as a grid. */
 export interface AppeearsOptions {
-  /** Needed, unless `points` is a source. */
+  /** Required, unless `points` refers to another dataset. */
   readonly years?: Years;
-  /** Such as `MCD12Q2`. */
+  /** The product's name without its version, such as `MCD12Q2`. */
   readonly product: string;
-  /** Such as `"061"`. */
+  /** The product's version, such as `"061"`. */
   readonly version: string;
   /** The product's layers, such as `Greenup`. */
   readonly layers: readonly string[];
-  /** Without points, `load()` gives a cube. */
+  /** The places to sample. Without points, `load()` returns a cube. */
   readonly points?: Points;
   /** The box to download. */
   readonly area?: Area;
-  /** Gives dates as days of the year, and a yearly layer under its plain name. Default: true. */
+  /** Converts dates to days of the year, and names a yearly layer's column after the layer alone. Default: true. */
   readonly inferDateOffset?: boolean;
-  /** Sums up the composites that start in each period. Default: a column for each, by its day of the year. */
+  /** Aggregates the composites that start in each period. Default: one column per composite, named by day of year. */
   readonly resample?: Omit<Resample, "minCoverage">;
 }
 
@@ -25,7 +25,7 @@ export type CheckedAppeearsOptions = WithCheckedYears<AppeearsOptions> & { reado
 
 /** The settings of AppEEARS. */
 export interface AppeearsSettings {
-  /** The root address of a mirror of its API. Default: `SPRINGTIME_APPEEARS_URL`. */
+  /** The root URL of a mirror of the AppEEARS API. Default: `SPRINGTIME_APPEEARS_URL`. */
   appeearsUrl?: string;
 }
 

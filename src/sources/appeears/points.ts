@@ -1,4 +1,4 @@
-/** AppEEARS at points: a task and a table for every 500 of them. */
+/** Opens an AppEEARS product for points. Each batch of 500 points takes one task and gives one CSV file. */
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
@@ -23,17 +23,17 @@ import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 const MAX_POINTS_PER_TASK = 500;
 const MAX_CONCURRENT_TASKS = 2;
 const KEY_COLUMNS = ["Latitude", "Longitude", "Date"];
-/** The service may round a place. */
+/** The service may round the coordinates of a point. */
 const PLACE_TOLERANCE_DEGREES = 1e-4;
 
 type Options = CheckedAppeearsOptions;
 
-/** The rows of one task's table. */
+/** The parsed CSV file of one task. */
 interface TaskResult {
   readonly days: Float64Array;
-  /** For each of the task's points, its rows. */
+  /** The row indices of each of the task's points. */
   readonly rowsByPoint: readonly (readonly number[])[];
-  /** By column, without the product's prefix. */
+  /** The values of each column, keyed by the column's name without the product prefix. */
   readonly values: ReadonlyMap<string, { readonly layer: string; readonly numbers: Float64Array }>;
 }
 
@@ -44,7 +44,10 @@ export async function openPoints(
 ): Promise<GridFiles> {
   if (!extent.points) refuseSource(options);
   if (!extent.points?.longitudes.length)
-    throw new SpringtimeError("EMPTY_SELECTION", "There are no records to ask AppEEARS for.");
+    throw new SpringtimeError(
+      "EMPTY_SELECTION",
+      "There are no records, so there are no points to request from AppEEARS.",
+    );
   const { longitudes, latitudes } = distinctPlaces(pointColumn(extent.points.longitudes, extent.points.latitudes));
   const points = Array.from(
     longitudes,
@@ -73,10 +76,11 @@ async function ensureResultCached(
   options: Options,
   context: Context,
 ): Promise<string> {
+  // The file name must match springtime's, which contains a hash of the points as Python prints them.
   const pythonList = `[${points.map((point) => `[${point.map(pythonFloat).join(", ")}]`).join(", ")}]`;
   const layers = options.layers.toSorted().join("_");
   const hash = createHash("sha1").update(pythonList).digest("hex");
-  // The service names a file after its task.
+  // The service names the result file after the task.
   const name = [options.product, ...years, layers.length > 130 ? shortHash(layers) : layers, hash].join("_");
   const file = `${name}-${options.product}-${options.version}-results.csv`.replace(/[_ ]/g, "-");
   const path = join(context.settings.cacheDir, FOLDER, fileName(file));
@@ -109,7 +113,7 @@ async function readTaskResult(
   const dates = rows.texts("Date");
   const days = Float64Array.from(dates, dayOf);
   const invalidRow = days.findIndex(Number.isNaN);
-  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is no date`);
+  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is not a date`);
 
   const places = await rows.interpret(["Longitude", "Latitude"], (x, y) => ({
     x: Number(x),
@@ -126,10 +130,10 @@ async function readTaskResult(
 
   const values = new Map<string, { layer: string; numbers: Float64Array }>();
   for (const layer of layers) {
-    // A layer with two growing cycles has a column for each.
+    // A layer with two growing cycles has one column per cycle.
     const hasColumn = (name: string): boolean => rows.header.includes(`${product}_${version}_${name}`);
     const names = hasColumn(layer) ? [layer] : [`${layer}_0`, `${layer}_1`].filter(hasColumn);
-    if (names.length === 0) throw unusable(rows.path, `it lacks the layer ${layer}`);
+    if (names.length === 0) throw unusable(rows.path, `the layer ${layer} is missing`);
     for (const name of names)
       values.set(name, { layer, numbers: await numbersIn(rows, `${product}_${version}_${name}`) });
   }
@@ -154,9 +158,8 @@ function toStationValues(
         for (const row of rows) {
           const value = numbers?.[row] ?? Number.NaN;
           if (Number.isNaN(value) || isFillValue(value)) continue;
-          values[
-            (stepByDay.get(result.days[row] as number) as number) * pointCount + index * MAX_POINTS_PER_TASK + point
-          ] = value;
+          const step = stepByDay.get(result.days[row] as number) as number;
+          values[step * pointCount + index * MAX_POINTS_PER_TASK + point] = value;
         }
       }
     }

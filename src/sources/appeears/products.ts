@@ -1,4 +1,4 @@
-/** What AppEEARS tells anybody, without a login. */
+/** Reads the AppEEARS product catalogue, which needs no login. */
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -15,7 +15,7 @@ function apiUrl(path: string, context: Context): URL {
   return addressOn(context.settings.ofServices.appeearsUrl ?? "", path);
 }
 
-/** Such as 500m. Fails if there is no such product. */
+/** Returns the product's resolution, such as `500m`. Throws if the product does not exist. */
 export async function fetchResolution(options: CheckedAppeearsOptions, context: Context): Promise<string> {
   const name = productId(options);
   const products = await fetchJson(apiUrl("product", context), {}, productsSchema, context);
@@ -35,6 +35,7 @@ export async function fetchLayers<T>(
   schema: z.ZodMiniType<T>,
   context: Context,
 ): Promise<T> {
+  // The result is unused: this call gives a clear error for an unknown product.
   await fetchResolution(options, context);
   return fetchJson(apiUrl(`product/${productId(options)}`, context), {}, schema, context);
 }

@@ -1,4 +1,4 @@
-/** A login to AppEEARS. Its token goes to no other site, and into no file or message. */
+/** Logs in to AppEEARS and sends authorized requests. The token is never sent to another host, saved or shown. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
@@ -24,12 +24,15 @@ export class Session {
     this.#root = privateRoot(context.settings.ofServices.appeearsUrl ?? "", "AppEEARS");
   }
 
-  /** Each part stays one part of the path, whatever it holds. */
+  /** Escapes each segment, so that a slash in it cannot add a path segment. */
   apiUrl(...segments: string[]): URL {
     return new URL(segments.map(encodeURIComponent).join("/"), this.#root);
   }
 
-  /** One try. A token lasts a day or two, and a task may take longer, so a refused one is renewed. */
+  /**
+   * Sends a request without retries, but logs in again once if the token is refused. A token lasts a day or two, and a
+   * task may take longer.
+   */
   async request(url: URL, request: Request = {}): Promise<Response> {
     for (let mayRenew = true; ; mayRenew = false) {
       this.#authorization ??= await this.#logIn();
@@ -42,7 +45,7 @@ export class Session {
       if (!mayRenew)
         throw new SpringtimeError(
           "BAD_CREDENTIALS",
-          `AppEEARS answered ${response.statusCode} for ${url}, also after a new login. ${howToLogIn()}`,
+          `AppEEARS answered ${response.statusCode} for ${url}, even after a new login. ${howToLogIn()}`,
         );
       this.#authorization = undefined;
     }
@@ -56,7 +59,7 @@ export class Session {
     return this.client.retrying(url, async () => jsonOf(await this.fetchResponse(url), schema));
   }
 
-  /** The server's words, in case they repeat the request. */
+  /** Removes the token from a server's message, which may quote the request. */
   redactToken(text: string): string {
     return text.replaceAll(this.#authorization?.replace("Bearer ", "") ?? "…", "…");
   }
@@ -72,10 +75,10 @@ export class Session {
     };
     return requestWithRetries(this.client, url, request, (response) => {
       if (![400, 401, 403].includes(response.status))
-        return bearer(jsonOf(response, loginSchema).token, "AppEEARS's reply").authorization;
+        return bearer(jsonOf(response, loginSchema).token, "AppEEARS's response").authorization;
       throw new SpringtimeError(
         "BAD_CREDENTIALS",
-        `AppEEARS refused the Earthdata account in ${login.source}. Check its name and password.`,
+        `AppEEARS refused the Earthdata account in ${login.source}. Check the user name and password.`,
       );
     });
   }
@@ -86,7 +89,7 @@ export class Session {
       const { token, expiration = "" } = loginSchema.parse(JSON.parse(readFileSync(path, "utf8")));
       if (Date.parse(expiration) > Date.now()) return bearer(token, path).authorization;
     } catch {
-      // Then there is none.
+      // A missing or invalid token file counts as no token.
     }
     throw new SpringtimeError("BAD_CREDENTIALS", `AppEEARS needs an Earthdata account. ${howToLogIn()}`);
   }

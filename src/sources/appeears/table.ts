@@ -1,4 +1,4 @@
-/** Makes springtime's table of a product's values at some places. */
+/** Builds the table of an AppEEARS product's values at points, with the same columns as springtime. */
 import type { Context } from "../../basics/context.js";
 import { count } from "../../basics/messages.js";
 import type { Warning } from "../../basics/warnings.js";
@@ -19,7 +19,7 @@ export async function readTable(
   raw: boolean,
   records: TableData | undefined,
 ): Promise<TableData> {
-  // Clouds and bare ground leave gaps in every product, and no key mends those.
+  // Drop the warnings about gaps: clouds and bare ground cause gaps in every product, and no option fixes them.
   const onWarning = ({ code, message }: Warning): void => {
     if (code !== "INCOMPLETE_PERIOD" && code !== "EMPTY_CELL") context.warn(code, message);
   };
@@ -50,7 +50,7 @@ export async function readTable(
   return new TableData(table.columns.map(applyDateOffset), { ...table.metadata, warnings: context.warnings });
 }
 
-/** 1 January is day 1, and days before it are 0 or less. */
+/** Converts days since 1970 to days of each row's year. 1 January is day 1, and earlier days are 0 or negative. */
 function asDaysOfYear(column: NumberColumn, years: Float64Array): NumberColumn {
   const days = column.numbers.values.map((date, row) => date - yearStart(years[row] as number) + 1);
   return { ...numberColumn(column.name, days, "1"), period: column.period };

@@ -1,4 +1,4 @@
-/** Has AppEEARS work out a task, and downloads its result. */
+/** Submits a task to AppEEARS, waits for it, and downloads its result. */
 import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
@@ -17,12 +17,12 @@ const MAX_POLL_INTERVAL_MS = 20_000;
 const FAILED_STATUSES = ["error", "failed", "expired", "deleted"];
 
 export interface Task {
-  /** The same only for the same request, apart from the product's version. */
+  /** Identifies the request. Requests with the same name differ at most in the product's version. */
   readonly name: string;
   readonly type: "point" | "area";
   readonly years: YearRange;
   readonly geometry: { readonly coordinates: object } | { readonly geo: object };
-  /** The end of the name of the file that is wanted. */
+  /** The suffix of the result file to download. */
   readonly fileSuffix: string;
 }
 
@@ -57,7 +57,10 @@ export async function runTask(
   });
 }
 
-/** Looking first picks up the task of a run that was stopped, and makes it safe to submit again after a lost reply. */
+/**
+ * Returns the id of an existing task for this request, or submits a new task. Searching first resumes the task of an
+ * interrupted run, and makes it safe to retry after a lost response.
+ */
 function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Session): Promise<string> {
   const url = session.apiUrl("task");
   const product = productId(options);
@@ -65,7 +68,7 @@ function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Sess
     task_name === task.name &&
     !FAILED_STATUSES.includes(status) &&
     (params?.layers?.every((layer) => layer.product === product) ?? true) &&
-    // Its times have no zone, so the last day is not counted on.
+    // The service's timestamps have no time zone, so do not reuse a task that expires within a day.
     !(Date.parse(expires_on ?? "") < Date.now() + MAX_WAIT_MS);
   const params = {
     dates: [{ startDate: "01-01", endDate: "12-31", recurring: true, yearRange: task.years }],
@@ -83,7 +86,7 @@ function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Sess
     if (response.status < 300) return jsonOf(response, z.looseObject({ task_id: z.string() })).task_id;
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `AppEEARS refused the task with ${response.status}. ${session.redactToken(reasonIn(response))}`.trim(),
+      `AppEEARS refused the task with status ${response.status}. ${session.redactToken(reasonIn(response))}`.trim(),
     );
   });
 }
@@ -100,17 +103,17 @@ async function waitForTask(id: string, task: Task, session: Session): Promise<vo
       const reason = error ? `: ${session.redactToken(JSON.stringify(error)).slice(0, 300)}` : "";
       throw new SpringtimeError(
         "DOWNLOAD_FAILED",
-        `AppEEARS gave up on the task ${id}${reason}. Running again submits a new one.`,
+        `The AppEEARS task ${id} failed${reason}. Run again to submit a new task.`,
       );
     }
     if (Date.now() - started > MAX_WAIT_MS) {
       throw new SpringtimeError(
         "DOWNLOAD_FAILED",
-        `The task ${id} is still ${status} after a day. Running again picks it up.`,
+        `The task ${id} is still ${status} after a day. Run again to continue waiting for it.`,
       );
     }
     if (pauseMs === 100)
-      context.advise(`AppEEARS may take hours for the task ${id}. If you stop, the next run picks it up.`);
+      context.advise(`AppEEARS may take hours for the task ${id}. If you stop, the next run resumes waiting for it.`);
     const hasProgress = status === "processing" && context.options.onProgress;
     report(Math.min(99, hasProgress ? await fetchPercentDone(id, session) : 0));
     await sleep(pauseMs, null, { signal: context.signal }).catch(() => {});
@@ -118,7 +121,7 @@ async function waitForTask(id: string, task: Task, session: Session): Promise<vo
   }
 }
 
-/** Nothing depends on it, so a failure is none. */
+/** Returns 0 on failure, because the percentage is used only to show progress. */
 function fetchPercentDone(id: string, session: Session): Promise<number> {
   return session
     .fetchResponse(session.apiUrl("status", id))
@@ -131,19 +134,20 @@ async function downloadResult(id: string, task: Task, draft: Draft, session: Ses
   const [file, ...others] = files.filter(({ file_name }) => file_name.endsWith(task.fileSuffix));
   if (!file || others.length > 0) {
     const advice = file
-      ? "Give layers of different resolutions a dataset each."
-      : "The product may have no data there in those years.";
+      ? "Put layers of different resolutions in separate datasets."
+      : "The product may have no data for these places and years.";
     const names = listSome(files.map(({ file_name }) => file_name));
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `The task ${id} did not make one file that ends in ${task.fileSuffix}, but ${names || "none"}. ${advice}`,
+      `The task ${id} should have exactly one file that ends in ${task.fileSuffix}. ` +
+        `Its files: ${names || "none"}. ${advice}`,
     );
   }
   const { sha256: expectedSha256 } = file;
   if (!expectedSha256)
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `AppEEARS lists no SHA-256 for ${file.file_name}, so it cannot be checked.`,
+      `AppEEARS lists no SHA-256 for ${file.file_name}, so the download cannot be verified.`,
     );
   const url = session.apiUrl("bundle", id, file.file_id);
   await session.client.retrying(url, async () => {
@@ -154,6 +158,6 @@ async function downloadResult(id: string, task: Task, draft: Draft, session: Ses
     }
     const sha256 = await saveBody(response, draft, file.file_name, session.context);
     if (sha256 !== expectedSha256.toLowerCase())
-      throw new RetryableError(`the SHA-256 of ${file.file_name} is not the one that was listed`);
+      throw new RetryableError(`the SHA-256 of ${file.file_name} does not match the listed checksum`);
   });
 }

@@ -1,4 +1,4 @@
-/** What Daymet has: years, variables and files. */
+/** Describes the products, variables and years of Daymet. */
 
 import type { DataRequest } from "../../engine/definition.js";
 import { windowYears } from "../../engine/window-years.js";
@@ -16,19 +16,25 @@ export const PRODUCTS = {
 
 export function citation({ frequency, area }: CheckedDaymetOptions): string {
   const toolCitation = area ? "" : ", and the single-pixel tool, doi:10.3334/ORNLDAAC/2361";
-  return `Daymet Version 4 is open data of NASA's ORNL DAAC. Cite Thornton et al., doi:10.3334/ORNLDAAC/${PRODUCTS[frequency].doi}${toolCitation}.`;
+  return (
+    "Daymet Version 4 is open data of NASA's ORNL DAAC. " +
+    `Cite Thornton et al., doi:10.3334/ORNLDAAC/${PRODUCTS[frequency].doi}${toolCitation}.`
+  );
 }
 
 export function selectedVariables({ variables, frequency }: CheckedDaymetOptions): readonly DaymetVariable[] {
   return variables ?? (frequency === "daily" ? VARIABLES : ["prcp", "tmax", "tmin", "vp"]);
 }
 
-/** A year is published some months after its end. */
+/** Returns the years that Daymet may have. A year is published some months after its end. */
 export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: number, last: number] {
   return [mosaic === "pr" && area ? 1950 : 1980, thisYear() - 1];
 }
 
-/** The selected years among `own`, and the years that their windows touch, as far as Daymet can have them. */
+/**
+ * Returns the `candidateYears` that are in the requested range, plus the years that their windows extend into. All are
+ * limited to `possibleYears`.
+ */
 export function neededYears(
   options: CheckedDaymetOptions,
   request: DataRequest,

@@ -1,4 +1,4 @@
-/** Daymet: daily weather of North America, in pixels of a kilometre. */
+/** Defines the Daymet dataset: daily weather for North America in pixels of 1 km. */
 import * as z from "zod/mini";
 import type { GridDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";
@@ -7,7 +7,7 @@ import { spanOf } from "../shared/years.js";
 import { FOLDER, possibleYears, selectedVariables } from "./catalog.js";
 import { type CheckedDaymetOptions, VARIABLES } from "./options.js";
 
-const NEEDS_AREA = "that needs an area";
+const NEEDS_AREA = "this option needs an area";
 
 function schema(): z.ZodMiniType<CheckedDaymetOptions> {
   const { heightCorrection: _, ...gridded } = fields.gridded;
@@ -30,7 +30,7 @@ function schema(): z.ZodMiniType<CheckedDaymetOptions> {
       fields.checkGridded(options, selectedVariables(options), problem);
       const isDailyOnly = (name: string): boolean => name === "dayl" || name === "srad";
       if (frequency !== "daily" && options.variables?.some(isDailyOnly))
-        problem(["variables"], "dayl and srad are only daily");
+        problem(["variables"], "dayl and srad are available only with frequency: daily");
       if (area) return;
       if (frequency !== "daily") problem(["frequency"], `${NEEDS_AREA}. For points, use resample`);
       if (options.keepGridLocation) problem(["keepGridLocation"], NEEDS_AREA);
@@ -58,7 +58,7 @@ export const daymet: GridDefinition<CheckedDaymetOptions> = {
   variables: selectedVariables,
   years: (options, records) => options.years ?? spanOf(records, possibleYears(options)),
 
-  // A point on the edge of the area takes its own pixel, though the centre of that may lie outside.
+  // Do not crop to the area when there are points: a point on the edge needs its pixel, whose centre may be outside.
   operations: ({ points }, defaults) => (points ? { ...defaults, areas: [] } : defaults),
 
   async open(options, request, context) {

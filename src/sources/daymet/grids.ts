@@ -1,4 +1,4 @@
-/** Daymet in an area: a file for each variable and year, from the cache or from Earthdata. */
+/** Opens Daymet for an area. Each variable and year is one file, from the cache or from NASA Earthdata. */
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
@@ -24,10 +24,12 @@ export async function openGrids(
   parentContext: Context,
 ): Promise<GridFiles> {
   const { mosaic, frequency } = options;
-  // The margin holds the neighbours that a point on the edge is weighed from.
+  // Download a margin of one pixel, because bilinear interpolation at the edge needs the neighbouring pixels.
   const [areaBox, box] = [0, 1].map((margin) => boxForArea(area, MOSAICS[mosaic], margin));
   if (!areaBox || !box) {
-    const message = `The area ${area.name} lies outside Daymet's mosaic ${mosaic}. North America is na, Hawaii hi and Puerto Rico pr.`;
+    const message =
+      `The area ${area.name} lies outside Daymet's mosaic ${mosaic}. ` +
+      "Set mosaic to na for North America, hi for Hawaii or pr for Puerto Rico.";
     throw new SpringtimeError("EMPTY_SELECTION", message);
   }
   const folder = join(parentContext.settings.cacheDir, FOLDER, fileName(`bbox_${area.name}_${frequency}`));
@@ -38,7 +40,7 @@ export async function openGrids(
       request.onlyYears ?? eachYear(request.years ?? [1, 0]),
       variable,
     );
-    // Records that are all in other years still get their columns.
+    // If no record lies in the range, open the first year anyway, so that the table gets its columns.
     const yearsToOpen = years.length > 0 ? years : (request.years?.slice(0, 1) ?? []);
     return yearsToOpen.map((year) => ({ variable, year, isOptional: optional.includes(year) }));
   });
@@ -77,7 +79,7 @@ function seriesSpec({ frequency }: Options, name: string, paths: readonly string
   return { name, stored: name, files, regularDaily: frequency === "daily", yearsOf365Days: true, step, crs: CRS };
 }
 
-/** Whether a file has all steps of a year, in at least these pixels. */
+/** Returns whether a file has every time step of `year` and every pixel of `box`. */
 async function coversYearAndBox(
   spec: SeriesSpec,
   year: number,
@@ -90,7 +92,7 @@ async function coversYearAndBox(
     source.shape({ areas: [], periods: "steps", features: [], unopenedYears: [] }, false),
   );
   const [ys = [], xs = []] = space.map(({ values = [] }) => [...values]);
-  // The retired service counted in kilometres.
+  // Files from Daymet's retired subset service have coordinates in kilometres.
   const metresPerUnit = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? PIXEL_METRES : 1;
   const mosaic = MOSAICS[options.mosaic];
   const columns = xs.map((x) => columnIndex(x * metresPerUnit, mosaic));

@@ -1,4 +1,4 @@
-/** Where Daymet's pixels lie. */
+/** Converts longitudes and latitudes to Daymet's pixels. */
 import { addon } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
 import type { Area } from "../../recipe/options/types.js";
@@ -6,7 +6,10 @@ import type { Area } from "../../recipe/options/types.js";
 export const CRS = "+proj=lcc +lat_0=42.5 +lon_0=-100 +lat_1=25 +lat_2=60 +x_0=0 +y_0=0 +ellps=WGS84 +units=m";
 export const PIXEL_METRES = 1000;
 
-/** The centre of each one's top left pixel, in metres, and its size. All lie on one lattice. */
+/**
+ * Daymet's three grids. `left` and `top` are the centre of the top left pixel, in metres. The pixels of all three are
+ * aligned with each other.
+ */
 export const MOSAICS = {
   na: { left: -4_560_250, top: 4_984_000, columns: 7814, rows: 8075 },
   hi: { left: -5_802_250, top: -39_000, columns: 284, rows: 584 },
@@ -15,7 +18,7 @@ export const MOSAICS = {
 
 export type Mosaic = (typeof MOSAICS)[keyof typeof MOSAICS];
 
-/** A first and a last index. */
+/** An inclusive range of indices. */
 type IndexRange = readonly [first: number, last: number];
 
 export interface PixelBox {
@@ -31,7 +34,7 @@ export function rowIndex(y: number, { top }: Mosaic): number {
   return Math.round((top - y) / PIXEL_METRES);
 }
 
-/** For each place, a name that it shares with those in the same pixel. None outside all mosaics. */
+/** Returns an id for the pixel of each place, or undefined for a place outside all mosaics. */
 export function pixelIds(longitudes: Float64Array, latitudes: Float64Array): (string | undefined)[] {
   const [xs, ys] = callNative(() => addon().project(CRS, longitudes, latitudes));
   return Array.from(xs, (x, index) => {
@@ -47,13 +50,16 @@ export function pixelIds(longitudes: Float64Array, latitudes: Float64Array): (st
   });
 }
 
-/** The pixels that an area touches, and `margin` more on every side, as far as the mosaic has them. */
+/**
+ * Returns the box of pixels that an area touches, plus `margin` pixels on every side, clipped to the mosaic. Returns
+ * undefined if that box is outside the mosaic.
+ */
 export function boxForArea(
   { bbox: [west, south, east, north] }: Area,
   mosaic: Mosaic,
   margin: number,
 ): PixelBox | undefined {
-  // The edges are curves in the projection.
+  // The area's edges are curved in the projection, so project many points along each edge.
   const fractions = Array.from({ length: 257 }, (_, index) => index / 256);
   const outline = fractions.flatMap((fraction) => {
     const longitude = west + fraction * (east - west + (east < west ? 360 : 0));

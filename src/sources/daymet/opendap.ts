@@ -1,4 +1,4 @@
-/** Fetches part of a Daymet grid from Earthdata's OPeNDAP. */
+/** Downloads a subset of a Daymet grid from the OPeNDAP service of NASA Earthdata. */
 import { CookieJar } from "tough-cookie";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -16,7 +16,7 @@ export interface Subset {
   readonly box: PixelBox;
 }
 
-/** `isRight` checks the file that came. */
+/** `matchesRequest` checks that the downloaded file has the requested pixels and days. */
 export async function fetchSubset(
   subset: Subset,
   draft: Draft,
@@ -30,9 +30,10 @@ export async function fetchSubset(
   if (!login)
     throw new SpringtimeError(
       "BAD_CREDENTIALS",
-      `Daymet's grids need an account, though its points do not. ${howToLogIn()} A token in EARTHDATA_TOKEN works too.`,
+      `Daymet needs an account to download an area, but not for points. ${howToLogIn()} ` +
+        "You can also set a token in EARTHDATA_TOKEN.",
     );
-  // A token is for the data's own site, and a password only for the site that this sends us to.
+  // Send a token only to the data server, and a password only to the login server that the data server redirects to.
   const authorization = { [(token ? url : privateRoot(earthdataLoginUrl, "Earthdata")).origin]: login.authorization };
   const request = { authorization, cookies: new CookieJar(), isSlow: true };
   await Client.use(context, (client) =>
@@ -45,15 +46,14 @@ export async function fetchSubset(
       }
       await saveBody(response, draft, subset.file, context);
       const isValid = await matchesRequest(draft.temporary).catch(retryIfCorrupt);
-      if (!isValid)
-        throw new SpringtimeError("DOWNLOAD_FAILED", `${url} sent other pixels or days than it was asked for.`);
+      if (!isValid) throw new SpringtimeError("DOWNLOAD_FAILED", `${url} did not send the requested pixels and days.`);
     }),
   );
 }
 
 function subsetUrl({ product, file, variable, box }: Subset, root: URL): URL {
   const [x, y, time] = [box.columns, box.rows, [0, product.steps - 1]].map(([first, last]) => `[${first}:1:${last}]`);
-  // springtime reads the cells' longitudes and latitudes.
+  // Include lat and lon, because springtime shares the cached file and reads them.
   const constraint = `/x${x};/y${y};/time${time};/${variable}${time}${y}${x};/lat${y}${x};/lon${y}${x}`;
   const granule = `Daymet_${product.title}_V4R1.${file}`;
   return new URL(
@@ -65,13 +65,15 @@ function subsetUrl({ product, file, variable, box }: Subset, root: URL): URL {
 function responseError(status: number, url: URL, { file, product }: Subset, { source }: Login): SpringtimeError {
   if ([200, 401, 403].includes(status)) {
     const symptom = status === 200 ? "sent a web page instead of data" : `answered ${status}`;
-    const advice = `The account in ${source} may be wrong or expired, or has yet to approve the application: open ${url} in a browser.`;
+    const advice =
+      `The account in ${source} may be wrong or expired, or may still need to approve the application. ` +
+      `Open ${url} in a browser to check.`;
     return new SpringtimeError("BAD_CREDENTIALS", `Earthdata ${symptom}. ${advice}`);
   }
   if (status !== 404) return refusal(status, url.href);
-  const advice = product.title === "Daily" ? "" : " Or take frequency: daily, with resample.";
+  const advice = product.title === "Daily" ? "" : " Or use frequency: daily with resample.";
   return new SpringtimeError(
     "NOT_ON_SERVER",
-    `Earthdata has no ${file}. Its year may not be published yet: set years.${advice}`,
+    `Earthdata has no ${file}. That year may not be published yet. Set years to end earlier.${advice}`,
   );
 }

@@ -1,17 +1,20 @@
-/** The options and settings of Daymet, as types. */
+/** Declares the types of the Daymet options and settings. */
 import type { GriddedOptions, WithCheckedYears } from "../../recipe/options/types.js";
 
-/** Day length, precipitation, shortwave radiation, snow water, the two temperatures and vapour pressure. */
+/**
+ * Day length, precipitation, shortwave radiation, snow water equivalent, maximum and minimum temperature, and vapour
+ * pressure.
+ */
 export type DaymetVariable = (typeof VARIABLES)[number];
 export const VARIABLES = ["dayl", "prcp", "srad", "swe", "tmax", "tmin", "vp"] as const;
 
-/** What `new Daymet` takes. It needs points, an area, or both: an area is downloaded as grids. */
+/** The options of `new Daymet`. Give points, an area, or both. An area is downloaded as grids. */
 export interface DaymetOptions extends Omit<GriddedOptions, "heightCorrection"> {
-  /** Default: all seven if they are daily, otherwise `prcp`, `tmax`, `tmin` and `vp`. */
+  /** Default: all seven for daily data, otherwise `prcp`, `tmax`, `tmin` and `vp`. */
   readonly variables?: readonly DaymetVariable[];
-  /** Which grid an area lies in: North America, Hawaii or Puerto Rico. Default: `na`. */
+  /** The grid that contains the area: North America, Hawaii or Puerto Rico. Default: `na`. */
   readonly mosaic?: "na" | "hi" | "pr";
-  /** Daymet's own summaries need an area. Default: `daily`. */
+  /** `monthly` and `annual` select Daymet's published summaries, and need an area. Default: `daily`. */
   readonly frequency?: "daily" | "monthly" | "annual";
 }
 
@@ -20,10 +23,10 @@ export type CheckedDaymetOptions = WithCheckedYears<DaymetOptions> &
 
 /** The settings of Daymet's services. */
 export interface DaymetSettings {
-  /** The root of a mirror of the single-pixel service. Default: `SPRINGTIME_DAYMET_URL`. */
+  /** The root URL of a mirror of the single-pixel service. Default: `SPRINGTIME_DAYMET_URL`. */
   daymetUrl?: string;
-  /** The root of a mirror of Earthdata's OPeNDAP. Default: `SPRINGTIME_DAYMET_GRIDS_URL`. */
+  /** The root URL of a mirror of Earthdata's OPeNDAP service. Default: `SPRINGTIME_DAYMET_GRIDS_URL`. */
   daymetGridsUrl?: string;
-  /** The site that such a mirror sends clients to for their login. Default: `SPRINGTIME_EARTHDATA_LOGIN_URL`. */
+  /** The login server that the OPeNDAP service redirects to. Default: `SPRINGTIME_EARTHDATA_LOGIN_URL`. */
   earthdataLoginUrl?: string;
 }

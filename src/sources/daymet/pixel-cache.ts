@@ -1,4 +1,4 @@
-/** The replies of the single-pixel service that are in the cache, by pixel. */
+/** Finds and reads the cached responses of Daymet's single-pixel service. */
 import { basename, join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { hasCode, messageOf } from "../../basics/errors.js";
@@ -22,7 +22,7 @@ interface CachedFile {
 }
 
 export class PixelCache {
-  /** The files that values were taken from. */
+  /** The files that values were read from. */
   readonly usedPaths: Set<string> = new Set();
   readonly #folder: string;
   readonly #names: ReadonlySet<string>;
@@ -47,11 +47,12 @@ export class PixelCache {
     return join(this.#folder, `pixel_${pixel}`);
   }
 
+  /** Returns whether the service said earlier that it has no data for this pixel. */
   isAbsent(pixel: string): boolean {
     return this.#names.has(basename(absencePath(this.pixelPath(pixel))));
   }
 
-  /** Gives `take` each year that it has, with all its days for each variable. Returns the years that it lacks. */
+  /** Calls `onYear` with the daily values of each variable, for each cached year. Returns the missing years. */
   async read(
     pixel: string,
     years: readonly number[],
@@ -66,7 +67,7 @@ export class PixelCache {
       try {
         const series = await readPixel({ path, bytes: await readBytes(path) }, point, variables, context);
         if (!expectedYears.every((year) => series.years.includes(year)))
-          throw unusable(path, "it lacks years that its name has");
+          throw unusable(path, "it does not contain all the years in its name");
         for (const year of expectedYears) {
           const start = series.years.indexOf(year) * DAYS_IN_YEAR;
           onYear(
@@ -78,7 +79,7 @@ export class PixelCache {
         this.usedPaths.add(path);
       } catch (error) {
         if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS")) throw error;
-        context.warn("CACHE_FILE_UNUSABLE", `Passed over: ${messageOf(error)}`);
+        context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${messageOf(error)}`);
       }
     }
     return [...missingYears];

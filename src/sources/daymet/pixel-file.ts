@@ -1,4 +1,4 @@
-/** Reads and checks what the single-pixel service sends. */
+/** Parses and validates the CSV files of Daymet's single-pixel service. */
 import type { Context } from "../../basics/context.js";
 import type { Member } from "../../files/archives.js";
 import type { Point } from "../../recipe/options/types.js";
@@ -7,7 +7,7 @@ import { DAYS_IN_YEAR } from "./catalog.js";
 import type { DaymetVariable } from "./options.js";
 
 const FILL_VALUE = -9999;
-/** What each variable must be in, as the service and as the grids spell it. */
+/** The units of each variable, as the service's CSV header spells them and as the grids and our results do. */
 export const UNITS: Readonly<Record<DaymetVariable, readonly [served: string, shown: string]>> = {
   dayl: ["s", "s"],
   prcp: ["mm/day", "mm/day"],
@@ -19,9 +19,9 @@ export const UNITS: Readonly<Record<DaymetVariable, readonly [served: string, sh
 };
 
 export interface PixelSeries {
-  /** Each is whole. */
+  /** The years in the file. Each has all 365 days. */
   readonly years: readonly number[];
-  /** For each variable, all days of those years. */
+  /** The daily values of each variable, for all those years. */
   readonly values: readonly Float64Array[];
 }
 
@@ -36,14 +36,14 @@ export function readPixel(
   return withCsv(file, ["year", "yday", ...columns], context, async (rows) => {
     const [, y, x] = /^Latitude: *(\S+) +Longitude: *(\S+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString()) ?? [];
     if (!(Math.hypot(Number(x) - longitude, Number(y) - latitude) < 1e-3))
-      throw unusable(path, "it is of another place");
+      throw unusable(path, "it is for a different place");
     const yearOfRow = await numbersIn(rows, "year");
     const dayOfRow = await numbersIn(rows, "yday");
     const years = [...yearOfRow.filter((_, row) => row % DAYS_IN_YEAR === 0)];
     const isInSequence = (day: number, row: number): boolean =>
       day === (row % DAYS_IN_YEAR) + 1 && yearOfRow[row] === years[Math.floor(row / DAYS_IN_YEAR)];
     const isComplete = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
-    if (!isComplete || !dayOfRow.every(isInSequence)) throw unusable(path, "it is cut off, or lacks some days");
+    if (!isComplete || !dayOfRow.every(isInSequence)) throw unusable(path, "it is truncated, or some days are missing");
     const values: Float64Array[] = [];
     for (const column of columns) values.push(await numbersIn(rows, column, FILL_VALUE));
     return { years, values };

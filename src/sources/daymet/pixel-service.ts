@@ -1,4 +1,7 @@
-/** The single-pixel service, which answers 200 with other years and variables than it was asked for. */
+/**
+ * Downloads from Daymet's single-pixel service. Each response is checked, because the service can answer 200 with other
+ * years and variables than requested.
+ */
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
@@ -20,9 +23,9 @@ const MAX_CONCURRENT_REQUESTS = 4;
 export interface PixelRequest {
   readonly point: Point;
   readonly years: YearRange;
-  /** The years that the reply may lack. */
+  /** The years that may be missing from the response. */
   readonly optional: readonly number[];
-  /** The name under which to note that Daymet has no such pixel. */
+  /** The base path of the note that is written if Daymet has no such pixel. */
   readonly pixelPath: string;
 }
 
@@ -53,12 +56,12 @@ async function fetchPixel(
 ): Promise<void> {
   const [longitude, latitude] = point.map(pythonFloat);
   const url = addressOn(context.settings.ofServices.daymetUrl ?? "", "single-pixel/api/data");
-  // All variables, since the name in the cache promises springtime as much.
+  // Request all variables, because springtime expects them in a cached file of this name.
   url.search = `lat=${point[1]}&lon=${point[0]}&vars=${VARIABLES.join(",")}&years=${eachYear(years).join(",")}`;
   const parseResponse = async (response: Reply): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
     if (response.status === 400 && /tile was not found/i.test(reasonIn(response))) return undefined;
     const bytes = bytesOf(response);
-    const series = await readPixel({ path: "its reply", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
+    const series = await readPixel({ path: "its response", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
     return { bytes, years: series.years };
   };
   const received = await requestWithRetries(client, url, {}, parseResponse);
@@ -67,10 +70,12 @@ async function fetchPixel(
   const last = Math.max(...received.years);
   const missingYears = eachYear(years).filter((year) => !received.years.includes(year) && !optional.includes(year));
   if (missingYears.length > 0 || received.years.length !== last - first + 1) {
-    const message = `Daymet was asked for ${years.join(" to ")}, and sent ${first} to ${last} without ${listSome(missingYears) || "some years"}.`;
+    const message =
+      `Daymet was asked for ${years.join(" to ")}, ` +
+      `but sent ${first} to ${last} without ${listSome(missingYears) || "some years"}.`;
     throw new SpringtimeError(
       "NOT_ON_SERVER",
-      `${message} It publishes a year 2 to 9 months after its end: set years to those that it has.`,
+      `${message} Daymet publishes a year 2 to 9 months after its end. Set years to the published years.`,
     );
   }
   const path = join(folder, `daymet_${longitude}_${latitude}_${first}_${last}.csv`);

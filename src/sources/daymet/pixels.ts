@@ -1,4 +1,4 @@
-/** Daymet at points: the series of each one's pixel, from the cache or the single-pixel service. */
+/** Opens Daymet for points. The series of each pixel comes from the cache or from the single-pixel service. */
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
@@ -22,17 +22,18 @@ import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
 import { PixelCache } from "./pixel-cache.js";
 import { UNITS } from "./pixel-file.js";
 
-/** A table without rows still has its columns, and those come from a series. */
+/** A table without rows still needs its columns. Those come from a series, so one dummy place is used. */
 const PLACEHOLDER_POINTS: Points = { longitudes: Float64Array.of(0), latitudes: Float64Array.of(0) };
 
 interface Pixel {
-  /** None outside all mosaics. */
+  /** The pixel's id. Undefined for a place outside all mosaics. */
   readonly name: string | undefined;
-  /** The first of its places, and the indices of all. */
+  /** The coordinates of the first place in this pixel. */
   readonly point: Point;
+  /** The indices of all places in this pixel. */
   readonly places: number[];
   years: readonly number[];
-  /** The years that a run can do without. */
+  /** The years that may be skipped if they are not available. */
   optional: readonly number[];
 }
 
@@ -58,12 +59,12 @@ export async function openPixels(
   if (required[0] && offline) {
     const { point, years } = required[0];
     throw notCachedError(
-      `Daymet at ${count(required.length, "pixel")}, such as that of (${point.join(", ")}) in ${listSome(years)}`,
+      `Daymet at ${count(required.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${listSome(years)}`,
     );
   }
   if (incomplete.length > 0 && !offline) {
     incomplete = await withLock(join(folder, "pixels"), context.signal, async () => {
-      // Another process may have fetched some meanwhile.
+      // Another process may have downloaded some pixels while this process waited for the lock.
       const cache = new PixelCache(folder);
       const toDownload = await series.fillFromCache(incomplete, cache, context);
       const pixelRequests = toDownload.map(({ name = "", point, years, optional }) => {
@@ -76,7 +77,10 @@ export async function openPixels(
     });
   }
   if (incomplete.some(hasRequiredYear))
-    throw new SpringtimeError("FILE_CHANGED", `Files left ${folder} while they were being read. Run again.`);
+    throw new SpringtimeError(
+      "FILE_CHANGED",
+      `Files were removed from ${folder} while they were being read. Run again.`,
+    );
   const skippedYears = incomplete.flatMap(({ years }) => years);
   warnOfMissingWindowYears(skippedYears, offline ? NOT_CACHED : NOT_PUBLISHED, context);
   if (series.outsidePoints.length > 0) {
@@ -87,14 +91,14 @@ export async function openPixels(
     const message = `Daymet has no pixel at ${examples}, so the values there are missing.`;
     context.warn(
       "POINT_OUTSIDE",
-      `${message} It covers the land of North America, Hawaii and Puerto Rico, and longitude comes first.`,
+      `${message} Daymet covers the land of North America, Hawaii and Puerto Rico. Check that longitude comes first.`,
     );
   }
   const stations = { series: series.stations, files: [...series.files].sort() };
   return { specs: [], stations, dataset: "Daymet", citation: citation(options) };
 }
 
-/** The distinct places, and their pixels with the years that those are needed in. */
+/** Returns the distinct places, and their pixels with the years that each pixel needs. */
 function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { places: Points; pixels: Pixel[] } {
   const { longitudes, latitudes } = request.extent.points ?? PLACEHOLDER_POINTS;
   if (longitudes.length === 0) return { places: PLACEHOLDER_POINTS, pixels: [] };
@@ -130,7 +134,10 @@ function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { pl
   return { places, pixels: [...byName.values()].filter(({ years }) => years.length > 0) };
 }
 
-/** Each place has a series of its own, so that it cannot be nearer to that of a neighbouring pixel. */
+/**
+ * The daily values of all places. Places in one pixel each get a separate series, because a later step matches each
+ * place to the nearest series, which could otherwise be that of a neighbouring pixel.
+ */
 class PlaceSeries {
   readonly stations: Stations;
   readonly files = new Set<string>();
@@ -153,7 +160,7 @@ class PlaceSeries {
     this.#variables = variables;
   }
 
-  /** Takes what the cache has of some pixels, and gives what it lacks. */
+  /** Copies the cached years into the series. Returns the pixels that are incomplete, each with its missing years. */
   async fillFromCache(pixels: readonly Pixel[], cache: PixelCache, parentContext: Context): Promise<Pixel[]> {
     const isOutside = ({ name }: Pixel): boolean => name === undefined || cache.isAbsent(name);
     for (const { point } of pixels.filter(isOutside)) this.outsidePoints.push(point);

@@ -1,4 +1,4 @@
-/** What E-OBS offers, and what its files are called. */
+/** Describes the versions, years and grids of E-OBS, and the names of its files. */
 import { type EOBSVariable, type GridResolution, type ProductType, STORED_NAMES } from "./options.js";
 
 export const CITATION =
@@ -6,20 +6,21 @@ export const CITATION =
   "ECA&D project (https://www.ecad.eu), and cite Cornes, van der Schrier, van den Besselaar and Jones (2018), " +
   "doi:10.1029/2017JD028200.";
 
-/** The centres of the outermost cells as west, south, east, north. Wind has a smaller grid. */
+/** The centres of each grid's outermost cells, as west, south, east, north. Wind speed has a smaller grid. */
 export const GRID_EDGES: Record<GridResolution, readonly [number, number, number, number]> = {
   "0.1deg": [-24.95, 25.05, 45.45, 71.45],
   "0.25deg": [-40.375, 25.375, 75.375, 75.375],
 };
 
 const NEWEST_KNOWN_RELEASE = 34;
+/** The server splits each variable into period files, which start in these years. */
 const PERIOD_STARTS = [1950, 1965, 1980, 1995, 2011];
 
 export function firstYear(variable: EOBSVariable): number {
   return variable === "wind_speed" ? 1980 : 1950;
 }
 
-/** Two versions appear each year: the even one ends on 30 June, the odd one on 31 December. */
+/** Returns where a version's data ends. Each year has two versions: even ones end on 30 June, odd on 31 December. */
 export function versionEnd(version: string): { year: number; date: string; isHalfYear: boolean } {
   const release = Number.parseInt(version, 10);
   const year = 2009 + Math.floor(release / 2);
@@ -27,7 +28,7 @@ export function versionEnd(version: string): { year: number; date: string; isHal
   return { year, isHalfYear, date: `${year}-${isHalfYear ? "06-30" : "12-31"}` };
 }
 
-/** The first known version that has the whole year, or failing that half of it. */
+/** Returns the first known version that has the whole year, or else the version that has its first half. */
 export function versionCovering(year: number): string | undefined {
   const halfYearRelease = 2 * (year - 2009);
   return halfYearRelease > NEWEST_KNOWN_RELEASE
@@ -35,12 +36,12 @@ export function versionCovering(year: number): string | undefined {
     : `${Math.min(halfYearRelease + 1, NEWEST_KNOWN_RELEASE)}.0e`;
 }
 
-/** The names of the files of one variable in one product, grid and version. */
+/** The file names of one variable, for one product type, resolution and version. */
 export class FileNames {
   readonly stored: string;
   readonly resolution: GridResolution;
   readonly version: string;
-  /** What the names of its files, and of extracts, start and end with. */
+  /** The names of both originals and extracts start with `prefix` and end with `suffix`. */
   readonly prefix: string;
   readonly suffix: string;
 

@@ -1,4 +1,4 @@
-/** E-OBS: daily gridded weather for Europe. */
+/** Defines the E-OBS dataset: daily gridded weather for Europe. */
 import { basename, dirname } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -29,17 +29,21 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
   locationPrefix: "eobs",
   opensByYear: true,
 
-  /** Without `years`, those of the records that E-OBS has. */
+  /** If `years` is not set, uses the range of the records' years, as far as E-OBS covers them. */
   years({ years, productType, variables, version }, records) {
     if (years || productType === "elevation") return years;
-    if (!records) throw new SpringtimeError("BAD_RECIPE", "years is missing, and only a workflow can do without it.");
+    if (!records)
+      throw new SpringtimeError(
+        "BAD_RECIPE",
+        "years is missing. It is optional only when a workflow supplies the records.",
+      );
     const earliest = Math.max(...variables.map(firstYear));
     const latest = versionEnd(version).year;
     const availableYears = records.distinctYears.filter((year) => year >= earliest && year <= latest);
     if (availableYears.length > 0) return [Math.min(...availableYears), Math.max(...availableYears)];
     throw new SpringtimeError(
       "EMPTY_SELECTION",
-      `No record lies in ${earliest} to ${latest}, the years of E-OBS ${version}.`,
+      `No record lies in ${earliest} to ${latest}, the years that E-OBS ${version} covers.`,
     );
   },
 
@@ -78,7 +82,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
 
   async openHeights(options, stored, request, context) {
     if (options.productType !== "ensemble_mean" || (stored ?? "elevation") !== "elevation") {
-      const problem = "on E-OBS takes no heights, and is for ⟦product_type⟧ ensemble_mean";
+      const problem = "on E-OBS needs ⟦product_type⟧ ensemble_mean, and does not accept the key heights";
       throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧ ${problem}.`));
     }
     return eobs.open({ ...options, productType: "elevation", variables: ["land_surface_elevation"] }, request, context);
@@ -96,7 +100,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
     const isOriginal = dirname(path) === folders.main && /_reg_.*nc$/.test(name);
     if (!isOriginal || listFolder(folders.extracts).length === 0) return;
     const { recordLocalVersion } = await import("./cache/source-notes.js");
-    // On a full disk the note may not fit, and making room matters more.
+    // Ignore a failure: on a full disk the note may not fit, and freeing space matters more.
     await recordLocalVersion(folders, { name, path }).catch(() => {});
   },
 };

@@ -1,4 +1,4 @@
-/** Whether a request lies in E-OBS's grid at all, which is known without a file. */
+/** Checks that a request overlaps the E-OBS grid, before any file is downloaded. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { type Area, addon, type Extent } from "../../native/addon.js";
@@ -9,19 +9,20 @@ export function checkInEurope({ area, points }: Extent, resolution: GridResoluti
   const [west, south, east, north] = GRID_EDGES[resolution];
   const halfCell = Number.parseFloat(resolution) / 2;
   const grid: Area = { name: "E-OBS", bbox: [west - halfCell, south - halfCell, east + halfCell, north + halfCell] };
-  const gridDescription = `E-OBS, which runs from ${west} to ${east} in longitude and from ${south} to ${north} in latitude`;
-  const advice = "Longitude comes first. For North America there is daymet, and for elsewhere NetCDF.";
+  const gridDescription =
+    `E-OBS, which runs from ${west} to ${east} in longitude ` + `and from ${south} to ${north} in latitude`;
+  const advice = "Longitude comes first. Use the dataset daymet for North America, and NetCDF for other regions.";
   if (area && !areasOverlap(area, grid))
     throw new SpringtimeError("EMPTY_SELECTION", `The area ${area.name} lies outside ${gridDescription}. ${advice}`);
   if (points?.longitudes.length && !addon().areaHolds(grid, points.longitudes, points.latitudes).includes(1)) {
     context.warn(
       "POINT_OUTSIDE",
-      `Every point lies outside ${gridDescription}, so the download is probably of no use. ${advice}`,
+      `Every point lies outside ${gridDescription}, so the download is probably useless. ${advice}`,
     );
   }
 }
 
-/** Then one of them holds the other's western edge, at the higher of their southern ones. */
+/** Two boxes overlap if both contain one of the western edges at the latitude of the higher southern edge. */
 function areasOverlap(first: Area, second: Area): boolean {
   const longitudes = Float64Array.of(first.bbox[0], second.bbox[0]);
   const latitudes = new Float64Array(2).fill(Math.max(first.bbox[1], second.bbox[1]));

@@ -1,7 +1,7 @@
-/** The options and settings of E-OBS, as types. */
+/** Declares the types of the E-OBS options and settings. */
 import type { GriddedOptions, WithCheckedYears } from "../../recipe/options/types.js";
 
-/** The name of each variable in the files. */
+/** The name that each variable has in the E-OBS files. */
 export const STORED_NAMES = {
   mean_temperature: "tg",
   minimum_temperature: "tn",
@@ -17,13 +17,13 @@ export const STORED_NAMES = {
 /** The variables that E-OBS has. */
 export type EOBSVariable = keyof typeof STORED_NAMES;
 
-/** The mean of E-OBS's ensemble, its spread, or the height of the land. */
+/** The mean of the E-OBS ensemble, the spread of the ensemble, or the elevation of the land. */
 export type ProductType = "ensemble_mean" | "ensemble_spread" | "elevation";
 
-/** The two grids of E-OBS. */
+/** The cell sizes of the two E-OBS grids. */
 export type GridResolution = "0.1deg" | "0.25deg";
 
-/** What `new EOBS` takes. */
+/** The options of `new EOBS`. */
 export interface EOBSOptions extends GriddedOptions {
   /** Default: `ensemble_mean`. */
   readonly productType?: ProductType;
@@ -31,17 +31,17 @@ export interface EOBSOptions extends GriddedOptions {
   readonly variables?: readonly EOBSVariable[];
   /** Default: `0.1deg`. */
   readonly gridResolution?: GridResolution;
-  /** From `23.1e` on. Default: `26.0e`. */
+  /** The E-OBS version, `23.1e` or later. Default: `26.0e`. */
   readonly version?: string;
-  /** Keep extracts of the years and area, and not the files that were downloaded for them. */
+  /** Caches only extracts of the requested years and area, instead of the whole downloaded files. */
   readonly minimizeCache?: boolean;
 }
 
 export type CheckedEOBSOptions = WithCheckedYears<EOBSOptions> &
   Required<Pick<EOBSOptions, "productType" | "variables" | "gridResolution" | "version" | "minimizeCache">>;
 
-/** The settings of E-OBS's service. */
+/** The settings for downloading E-OBS. */
 export interface EOBSSettings {
-  /** The root address of a mirror. Default: `SPRINGTIME_EOBS_URL`. */
+  /** The root URL of a mirror. Default: `SPRINGTIME_EOBS_URL`. */
   eobsUrl?: string;
 }

@@ -1,4 +1,4 @@
-/** Checks the options of E-OBS. */
+/** Validates the E-OBS options. */
 import * as z from "zod/mini";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
@@ -8,7 +8,7 @@ import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./opti
 const EXPECTED_VERSION = "a version from 23.1e on, such as 26.0e";
 const { points, keepGridLocation, area, ...otherGriddedFields } = fields.gridded;
 
-/** The keys are in springtime's order, and ours follow. */
+/** The keys that springtime also has come first, in springtime's order. */
 export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
   years: z.optional(fields.years),
   productType: z._default(fields.oneOf(["ensemble_mean", "ensemble_spread", "elevation"]), "ensemble_mean"),
@@ -37,7 +37,10 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
       return;
     }
     if (variables.includes("land_surface_elevation")) {
-      problem(["variables"], "land_surface_elevation is not daily: give it a dataset with {productType}: elevation");
+      problem(
+        ["variables"],
+        "land_surface_elevation is not daily. Put it in a separate dataset with {productType}: elevation",
+      );
     }
     const operators = options.resample?.operator;
     const withoutOperator = typeof operators === "object" ? variables.filter((name) => !(name in operators)) : [];

@@ -1,4 +1,4 @@
-/** Works out what an extract that springtime wrote holds. */
+/** Works out the area and years of an E-OBS extract that the Python package springtime wrote. */
 import { dirname, join } from "node:path";
 import { statIfThere } from "../../files/find.js";
 import type { Coverage, FileInfo, GridInfo } from "../../native/addon.js";
@@ -8,7 +8,10 @@ import { type FileNames, GRID_EDGES, versionEnd } from "./catalog.js";
 
 const DAY_MS = 86_400_000;
 
-/** springtime records nothing, so all must follow from the coordinates. */
+/**
+ * springtime stores no metadata about an extract, so the area and years are derived from the coordinates. Returns
+ * undefined if the file has gaps or belongs to another E-OBS version.
+ */
 export function readSpringtimeExtract(
   names: FileNames,
   path: string,
@@ -21,7 +24,7 @@ export function readSpringtimeExtract(
   const isEvenlySpaced = [longitude, latitude].every(
     ({ low, high, cells }) => Math.abs(high - low - (cells - 1) * cellSize) < cellSize / 100,
   );
-  // springtime can leave out the middle periods of a long span.
+  // springtime can omit the middle period files of a long range of years.
   const hasEveryDay = time && (Date.parse(time.last) - Date.parse(time.first)) / DAY_MS + 1 === time.steps;
   if (!isEvenlySpaced || !hasEveryDay || Number.parseFloat(String(version)) !== Number.parseFloat(names.version))
     return undefined;

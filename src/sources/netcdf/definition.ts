@@ -1,4 +1,4 @@
-/** NetCDF: any CF files that the user has. */
+/** Defines the NetCDF dataset, which reads the user's own CF files. */
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -21,7 +21,7 @@ function variableEntries({ variables }: Pick<CheckedNetCDFOptions, "variables">)
 
 const EXPECTED_VARIABLES = "a list of variables, or a map from column name to stored name";
 const EXPECTED_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
-const HEIGHTS_REQUIRED = "must be the name under which one of the files holds the heights of its cells";
+const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
 const storedName = fields.text("the name of a variable in the files");
 const variable = z.union(
   [
@@ -52,7 +52,7 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
 }).check(
   rule((options, problem) => {
     const names = variableEntries(options).map(([column]) => column);
-    if (names.length === 0) problem(["variables"], "it must name a variable");
+    if (names.length === 0) problem(["variables"], "it must name at least one variable");
     if (options.heightCorrection && !options.heightCorrection.heights)
       problem(["heightCorrection", "heights"], HEIGHTS_REQUIRED);
     for (const [index, file] of options.files.entries()) {

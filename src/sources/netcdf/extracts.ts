@@ -1,4 +1,4 @@
-/** Names, finds and writes the extracts of users' own files. The core decides which of them a read can use. */
+/** Names, finds and writes extracts of the user's NetCDF files. The Rust core decides which extracts a read can use. */
 
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
@@ -22,28 +22,29 @@ export class ExtractCache {
   readonly #folder: string;
   readonly #names: readonly string[];
   readonly #select: object | undefined;
-  /** Files that have changed since their extracts were written. */
+  /** The paths of files that have changed since their extracts were written. */
   readonly #changedFiles = new Set<string>();
 
-  /** `names` are those in the folder. */
+  /** `names` lists the files in `folder`. */
   constructor(folder: string, names: readonly string[], select: object | undefined) {
     this.#folder = folder;
     this.#names = names.filter((name) => name.endsWith(".nc"));
     this.#select = select;
   }
 
-  /** How the names of a variable's extracts start, and how they do for the file as it is now. */
+  /** Returns the name prefixes of a variable's extracts: for any version of the file, and for its current version. */
   #prefixes(path: string, stored: string): [filePrefix: string, versionPrefix: string] {
     const label = `${basename(path)
       .replace(/\.\w+$/, "")
       .slice(-40)}-${stored.slice(0, 20)}`.replace(/[^\w-]+/g, "_");
     const filePrefix = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
-    // The fetched parts of a remote file grow, but their note is of one version.
+    // The `.ranges` file of a remote file grows with each fetch, so take the version from its source note instead.
     const stats = statIfThere(path.replace(/\.ranges$/, ".source.json"));
     const version = stats && localVersion(stats);
     return [filePrefix, `${filePrefix}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
   }
 
+  /** Returns the paths of a variable's extracts that match the current version of the file. */
   find(path: string, stored: string): string[] {
     const [filePrefix, versionPrefix] = this.#prefixes(path, stored);
     const currentNames = this.#names.filter((name) => name.startsWith(versionPrefix));
@@ -58,7 +59,7 @@ export class ExtractCache {
       context.warn("CACHE_FILE_UNUSABLE", `${path} has changed, so its extract is not used. Run prepare again.`);
   }
 
-  /** Writes what the plan lacks, and removes extracts of the same files as they were before. */
+  /** Writes the missing extracts of a plan and removes the stale ones. Returns the paths of all the plan's extracts. */
   async write({ dataset, operations }: GridPlan, storedNames: readonly string[], context: Context): Promise<string[]> {
     const plan = toPlan(dataset, operations);
     const paths = new Set<string>();

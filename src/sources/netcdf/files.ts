@@ -1,22 +1,25 @@
-/** The NetCDF files behind paths, globs, addresses and zips. */
+/** Resolves paths, globs, URLs and zip archives to NetCDF files on disk. */
 import { dirname, join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { expandGlobs, firstBytes, statIfThere } from "../../files/find.js";
 import { isAddress } from "../../http/address.js";
 import type { RemoteInput } from "../../table/data.js";
 
-/** In the cache. */
+/** These folders are relative to the cache folder. */
 export const UNPACKED_FOLDER = "unpacked";
 export const REMOTE_FOLDER = "netcdf";
 export const EXTRACTS_FOLDER = "netcdf/extracts";
 
 interface FoundFiles {
   readonly paths: string[];
-  /** For a file that was unpacked, the zip that it came from. */
+  /** Maps each unpacked file to the zip archive that it came from. */
   readonly archives: Map<string, string>;
-  /** By the path of its copy in the cache. */
+  /** Describes each remote file, keyed by its path in the cache. */
   readonly remote: Map<string, RemoteInput>;
-  /** The files and folders that must change for the same patterns to find others, if those are known. */
+  /**
+   * The inputs resolve to the same files as long as these files and folders do not change. Undefined if no such list
+   * can be made.
+   */
   readonly watched: string[] | undefined;
 }
 
@@ -43,13 +46,13 @@ export async function findFiles(inputs: readonly string[], context: Context): Pr
   const globs = patterns.filter((pattern) => !statIfThere(pattern));
   const globsHaveFixedFolders = globs.every((glob) => statIfThere(dirname(glob)) && !glob.includes("**"));
   const watched = new Set([...patterns, ...paths, ...archives.values(), ...globs.map(dirname)]);
-  // Only a server knows whether its file has changed.
+  // Only the server knows whether a remote file has changed.
   const canWatch = globsHaveFixedFolders && (urls.length === 0 || context.settings.offline);
   return { paths, archives, remote, watched: canWatch ? [...watched] : undefined };
 }
 
 export async function netcdfFilesIn(path: string, context: Context): Promise<string[]> {
-  // Downloads are often named .nc whatever they are.
+  // Detect a zip archive by its first bytes, because downloaded archives are often named .nc.
   if (firstBytes(path, 4) !== "PK\x03\x04") return [path];
   const { unpackZip } = await import("./zips.js");
   return unpackZip(path, join(context.settings.cacheDir, UNPACKED_FOLDER), context);

@@ -1,34 +1,41 @@
-/** The options of `NetCDF`, as types. */
+/** Declares the types of the NetCDF options. */
 import type { GriddedOptions, WithCheckedYears } from "../../recipe/options/types.js";
 
-/** What to read as a variable, and what to make of it before any period or feature. */
+/** Says which variable to read, and how to convert it before periods and features are computed. */
 export interface NetCDFVariable {
-  /** Its name in the files. Default: its key. */
+  /** The variable's name in the files. Default: the key of this entry. */
   readonly stored?: string;
-  /** Converts temperature, water, length or pressure, such as to `degC` or `mm`. A rate becomes its step's amount. */
+  /**
+   * The units to convert to, such as `degC` or `mm`. Works for temperature, water, length and pressure. A rate is
+   * converted to the amount per time step.
+   */
   readonly units?: string;
-  /** First makes days of finer steps. A day that lacks a step is missing. */
+  /** Aggregates sub-daily time steps to days first. A day with a missing time step is missing. */
   readonly daily?: "mean" | "min" | "max" | "sum";
   /**
-   * What time an amount covers. `step`: the step that ends at its stamp (ERA5). `since_midnight`: since 00 UTC
-   * (ERA5-Land). Both imply `daily: "sum"`. `per_day`: one average day of its month (ERA5's monthly means).
+   * The time span that an accumulated value covers. `step`: the time step that ends at its timestamp (ERA5).
+   * `since_midnight`: the time since 00 UTC (ERA5-Land). Both imply `daily: "sum"`. `per_day`: one average day of its
+   * month (ERA5's monthly means).
    */
   readonly accumulation?: "step" | "since_midnight" | "per_day";
 }
 
-/** What `new NetCDF` takes. */
+/** The options of `new NetCDF`. */
 export interface NetCDFOptions extends GriddedOptions {
-  /** Paths, globs or https addresses, of NetCDF files or zips of them. The files may be split by time, by variable, or both. */
+  /**
+   * Paths, globs or https URLs of NetCDF files, or of zip archives that contain them. The data may be split over files
+   * by time, by variable, or both.
+   */
   readonly files: string | readonly string[];
-  /** The stored names, or a map from column name to a stored name or to more. */
+  /** The variables' names in the files, or a map from column name to such a name or to a `NetCDFVariable`. */
   readonly variables: readonly string[] | Readonly<Record<string, string | NetCDFVariable>>;
   /** A coordinate value for each extra dimension that is longer than 1. */
   readonly select?: Readonly<Record<string, number | string>>;
   /** The hours by which local time is ahead of UTC, so that days start at local midnight. */
   readonly utcOffset?: number;
-  /** How long a step is, where the files cannot tell. `none` is a constant that carries a time stamp. */
+  /** The length of a time step, for files that do not show it. Use `none` for a constant that has a timestamp. */
   readonly step?: "day" | "month" | "quarter" | "year" | "none";
-  /** What the axes measure, where the files do not say: an EPSG code, a PROJ string or WKT. */
+  /** The coordinate reference system, for files that do not state it: an EPSG code, a PROJ string or WKT. */
   readonly crs?: string | number;
 }
 

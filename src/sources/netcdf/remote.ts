@@ -1,4 +1,4 @@
-/** Gets the cache ready for files that are given by their address: in parts where that pays, and otherwise whole. */
+/** Caches NetCDF files that are given by URL: as byte ranges where that saves time, and otherwise as whole files. */
 
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
@@ -19,12 +19,12 @@ import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../.
 import { matchesNote, readSourceNote, type SourceNote, sourceNotePath } from "../../http/source-note.js";
 
 export interface CachedRemoteFile {
-  /** What to open. */
+  /** The path in the cache that the Rust core opens. */
   readonly path: string;
   readonly note: SourceNote;
 }
 
-/** By address. */
+/** Returns the cached file for each URL. */
 export async function ensureRemoteCached(
   urls: readonly string[],
   folder: string,
@@ -46,7 +46,7 @@ export async function ensureRemoteCached(
   return cachedFiles;
 }
 
-/** Safe on every system. */
+/** Returns a name that is unique to the URL and valid on every file system. */
 function cacheFileName(url: string): string {
   const label = basename(new URL(url).pathname)
     .replace(/\.\w+$/, "")
@@ -65,13 +65,17 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
   const cached = findCached(basePath, pool);
   if (cached && (context.settings.offline || (await isCurrent(cached.note, pool)))) return cached;
   if (context.settings.offline) {
-    throw new SpringtimeError("OFFLINE", `The cache lacks ${url}, and downloads are off. Run once without offline.`);
+    throw new SpringtimeError(
+      "OFFLINE",
+      `${url} is not in the cache, and downloads are off. Run once without offline.`,
+    );
   }
   return withLock(basePath, context.signal, async (temporary) => {
     const cachedAfterLock = findCached(basePath, pool);
     if (cachedAfterLock && cachedAfterLock.note.fetched !== cached?.note.fetched) return cachedAfterLock;
     const { note, first: leadingBytes } = await probe(url, pool);
-    // On a file system without locks, two processes could not add to the same parts.
+    // Use byte ranges only if the lock is held, because two processes cannot safely append to the same file. On a file
+    // system without locks, the temporary name is different.
     if (leadingBytes && temporary === `${basePath}.part`) {
       await writing(basePath, rm(basePath, { force: true }));
       const file = await RemoteFile.start(basePath, note, leadingBytes, pool);
@@ -86,7 +90,10 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
   });
 }
 
-/** False if the file had better come whole, which also shows what is wrong with a damaged one. */
+/**
+ * Fetches the header and coordinates. Returns false if the whole file should be downloaded instead, which also gives a
+ * better error for a corrupt file.
+ */
 async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boolean> {
   try {
     // The only values that this job reads are coordinates.
@@ -108,7 +115,10 @@ async function checkDownload(path: string, context: Context): Promise<Error | un
   }
 }
 
-/** Asks once: where the server cannot be reached, the cache is of more use than an error. */
+/**
+ * Asks the server, without retries, whether the file is unchanged. If the request fails, warns and returns true,
+ * because the cached file is more useful than an error.
+ */
 async function isCurrent(note: SourceNote, { client, context }: ConnectionPool): Promise<boolean> {
   try {
     const response = await client.request(new URL(note.url), { headers: { range: "bytes=0-0" } });
@@ -120,7 +130,7 @@ async function isCurrent(note: SourceNote, { client, context }: ConnectionPool):
     const fetchDate = note.fetched.slice(0, 10);
     context.warn(
       "CACHE_NOT_CHECKED",
-      `${note.url} is read as it was on ${fetchDate}, and may have changed: ${messageOf(error)}.`,
+      `${note.url} is read as cached on ${fetchDate}, because the check for changes failed: ${messageOf(error)}.`,
     );
     return true;
   }

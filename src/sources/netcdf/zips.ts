@@ -1,4 +1,6 @@
-/** Unpacks the zips that the Climate Data Store delivers into the cache, since NetCDF is read at random places. */
+/**
+ * Unpacks zip archives, such as those of the Climate Data Store, into the cache, because NetCDF needs random access.
+ */
 import { createHash } from "node:crypto";
 import { statfs } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
@@ -14,21 +16,23 @@ import { type Draft, flushToDisk, replaceFile, writeContent } from "../../files/
 import { statIfThere } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
 
-/** The paths of the zip's NetCDF files, after unpacking into `folder` those that are not there yet. */
+/** Returns the paths of the archive's NetCDF files in `folder`, after unpacking those that are not there yet. */
 export async function unpackZip(path: string, folder: string, context: Context): Promise<string[]> {
   const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
   try {
     const entries = await asArchiveRead(path, entriesOf(zip));
-    // macOS adds a hidden twin of each file.
+    // Skip the hidden metadata file that macOS adds for each file.
     const members = entries.filter(
       ({ fileName }) => /\.(nc4?|cdf|netcdf)$/i.test(fileName) && !basename(fileName).startsWith("."),
     );
     if (members.length === 0) {
       const names = listSome(entries.map(({ fileName }) => fileName)) || "nothing";
-      const advice = /\.gri?b2?\b/.test(names) ? " Ask for NetCDF, or convert GRIB with `cdo -f nc4 copy`." : "";
+      const advice = /\.gri?b2?\b/.test(names)
+        ? " Download the data as NetCDF, or convert GRIB with `cdo -f nc4 copy`."
+        : "";
       throw new SpringtimeError(
         "UNSUPPORTED_FILE",
-        `${path} is a zip without a NetCDF file. It holds ${names}.${advice}`,
+        `${path} is a zip archive without a NetCDF file. It contains ${names}.${advice}`,
       );
     }
     const paths: string[] = [];
@@ -51,7 +55,7 @@ export async function namesInZip(path: string): Promise<string[]> {
   return (await asArchiveRead(path, entriesOf(zip))).map(({ fileName }) => fileName);
 }
 
-/** Safe on every system, and another name for other contents. */
+/** Returns a name that is valid on every file system, and that changes when the entry's contents change. */
 function unpackedName(path: string, { fileName, crc32, uncompressedSize }: Entry): string {
   const identity = createHash("sha256").update(JSON.stringify([path, fileName, crc32, uncompressedSize]));
   const label = (name: string): string =>
@@ -63,11 +67,12 @@ function unpackedName(path: string, { fileName, crc32, uncompressedSize }: Entry
 }
 
 async function unpack(zip: ZipFile, entry: Entry, source: string, draft: Draft, context: Context): Promise<void> {
-  // Another process may have done it while we waited.
+  // Another process may have unpacked the file while this process waited for the lock.
   if (statIfThere(draft.path)) return;
   const { bavail, bsize } = await writing(draft.path, statfs(dirname(draft.path)));
   if (entry.uncompressedSize > bavail * bsize) {
-    const sizes = `${formatBytes(entry.uncompressedSize)}, but ${dirname(draft.path)} has ${formatBytes(bavail * bsize)} free`;
+    const free = formatBytes(bavail * bsize);
+    const sizes = `${formatBytes(entry.uncompressedSize)}, but ${dirname(draft.path)} has only ${free} free`;
     throw new SpringtimeError("TOO_LARGE", `${entry.fileName} in ${source} unpacks to ${sizes}.`);
   }
   const write = async (): Promise<void> => {
@@ -77,7 +82,7 @@ async function unpack(zip: ZipFile, entry: Entry, source: string, draft: Draft, 
   await replaceFile(draft.path, write, draft.temporary);
 }
 
-/** The reader holds a member to its stated size, but leaves its checksum to us. */
+/** Yields an entry's bytes and verifies their CRC-32, because yauzl checks only the size. */
 async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncGenerator<Buffer> {
   try {
     let checksum = 0;
@@ -91,6 +96,7 @@ async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncG
   }
 }
 
+/** Reports any failure of `operation` as a corrupt archive. */
 function asArchiveRead<T>(path: string, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
     throw corruptArchive(path, error);

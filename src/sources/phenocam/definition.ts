@@ -1,4 +1,4 @@
-/** phenocam: the greenness that the cameras of the PhenoCam Network see. */
+/** Defines the PhenoCam dataset: vegetation greenness from the cameras of the PhenoCam Network. */
 import * as z from "zod/mini";
 import type { RecordsDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";
@@ -19,11 +19,11 @@ function schema(): z.ZodMiniType<CheckedPhenocamOptions> {
     variables: z._default(z.array(fields.text("the name of a column"), "a list of columns"), []),
   }).check(
     rule(({ site, area }, problem) => {
-      if (!site && !area) problem(["site"], 'PhenoCam needs a site or an area. For all its sites, give "."');
+      if (!site && !area) problem(["site"], 'PhenoCam needs a site or an area. To select all sites, use "."');
       try {
         sitePattern(site ?? "");
       } catch {
-        problem(["site"], "that is no regular expression");
+        problem(["site"], "it is not a valid regular expression");
       }
     }),
   );

@@ -1,21 +1,21 @@
-/** The options and settings of PhenoCam, as types. */
+/** Declares the types of the PhenoCam options and settings. */
 import type { Area, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
-/** What `new Phenocam` takes. It needs a site or an area. */
+/** The options of `new Phenocam`. Give a site, an area, or both. */
 export interface PhenocamOptions {
   /** Keeps the days of these years. */
   readonly years?: Years;
-  /** A regular expression that finds the names of sites. With a final `$`, it must be the whole name. */
+  /** A regular expression for site names. If it ends in `$`, it must match the whole name. */
   readonly site?: string;
-  /** Keeps the sites in it. */
+  /** Keeps the sites inside this area. */
   readonly area?: Area;
-  /** Keeps the regions of one type of vegetation, such as `DB`. */
+  /** Keeps the regions of interest that have this vegetation type, such as `DB`. */
   readonly vegType?: string;
   /** Keeps the regions of interest that have this number. */
   readonly roiId?: string | number;
-  /** The days that a row sums up, or `roistats` for each image. Default: `"3"`. */
+  /** The number of days that each row summarizes, or `roistats` for one row per image. Default: `"3"`. */
   readonly frequency?: "1" | "3" | 1 | 3 | "roistats";
-  /** Columns such as `gcc_90`. Default: all that hold measurements. */
+  /** The columns to read, such as `gcc_90`. Default: all columns that contain measurements. */
   readonly variables?: readonly string[];
 }
 
@@ -24,13 +24,13 @@ export type CheckedPhenocamOptions = WithCheckedYears<PhenocamOptions> &
 
 /** The settings of PhenoCam's service. */
 export interface PhenocamSettings {
-  /** The root address of a mirror. Default: `SPRINGTIME_PHENOCAM_URL`. */
+  /** The root URL of a mirror. Default: `SPRINGTIME_PHENOCAM_URL`. */
   phenocamUrl?: string;
 }
 
 export const FOLDER = "phenocam";
 
-/** Throws if it is no regular expression. */
+/** Throws if `site` is not a valid regular expression. */
 export function sitePattern(site: string): RegExp {
   return new RegExp(site.endsWith("$") ? `^(?:${site})` : site);
 }

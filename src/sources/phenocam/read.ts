@@ -1,4 +1,4 @@
-/** Makes a table of the series, with a row for each region and day. */
+/** Reads PhenoCam series into a table, with one row per region of interest and date. */
 import { basename } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -27,7 +27,7 @@ export async function readSeries(options: CheckedPhenocamOptions, context: Conte
   const variables = raw ? [] : [...new Set(options.variables)];
   for (const { path, region } of series)
     batches.push(await withCsv(path, ["date"], context, (rows) => readColumns(rows, region, variables)));
-  // A served file lacks some columns of a processed one.
+  // Keep only the columns that all files have, because files that springtime processed have extra columns.
   const commonNames = (batches[0] ?? [])
     .map(({ name }) => name)
     .filter((name) => batches.every((batch) => batch.some((column) => column.name === name)));
@@ -57,13 +57,13 @@ async function readColumns(rows: Rows, region: Region, variables: readonly strin
     if (isProcessedColumn(name)) throw processedColumnError(name, basename(rows.path));
     throw new SpringtimeError(
       "UNKNOWN_VARIABLE",
-      `${rows.path} has no ${name}.${suggest(name, available)} It has ${listSome(available, 60)}.`,
+      `${rows.path} has no column ${name}.${suggest(name, available)} It has ${listSome(available, 60)}.`,
     );
   }
   const dates = rows.texts("date");
   const times = rows.texts("local_std_time");
   const invalidRow = dates.findIndex((date) => Number.isNaN(dayOf(date)));
-  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is no date`);
+  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is not a date`);
   const textColumn = (name: string, values: string[]): Column => ({ kind: "text", name, texts: new Texts(values) });
   const repeated = (value: number): Float64Array => new Float64Array(rows.length).fill(value);
   const columns = [

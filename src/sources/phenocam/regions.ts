@@ -1,4 +1,4 @@
-/** Chooses among the cameras' regions of interest. */
+/** Selects PhenoCam regions of interest: the parts of a camera's image for which a series is computed. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -12,7 +12,7 @@ import { type CheckedPhenocamOptions, FOLDER, sitePattern } from "./options.js";
 export interface Region {
   readonly site: string;
   readonly vegType: string;
-  /** With four digits. */
+  /** The region's number, padded to four digits. */
   readonly number: string;
   readonly point: Point;
   readonly acknowledgement: string;
@@ -73,7 +73,7 @@ function filterRegions(
     (entry) =>
       entry.veg_type === (vegType?.toUpperCase() ?? entry.veg_type) &&
       Number(entry.roi_id_number) === Number(roiId ?? entry.roi_id_number) &&
-      // A last date says nothing, since the list may be old.
+      // Ignore the region's last date, because the cached list may be out of date.
       !(years && Number.parseInt(entry.first_date, 10) > years[1]),
   );
   if (chosen.length > 0) return chosen;
@@ -82,6 +82,6 @@ function filterRegions(
   );
   throw new SpringtimeError(
     "EMPTY_SELECTION",
-    `PhenoCam has no such region of interest in those years. There it has ${listSome(available)}.`,
+    `PhenoCam has no matching region of interest in those years. The selected sites have ${listSome(available)}.`,
   );
 }

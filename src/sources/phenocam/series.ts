@@ -1,4 +1,4 @@
-/** Gets the series of each region into the cache. */
+/** Finds the series of each PhenoCam region of interest in the cache, or downloads it. */
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
@@ -23,16 +23,16 @@ export interface Series {
   readonly path: string;
 }
 
-/** Only the files that springtime has processed have these. */
+/** Returns whether a column exists only in files that springtime has processed with the R package phenocamr. */
 export function isProcessedColumn(column: string): boolean {
   return column.startsWith("smooth_") || column === "int_flag";
 }
 
 export function processedColumnError(column: string, name: string): SpringtimeError {
-  const message = `${column} is not in ${name} as PhenoCam serves it: the R package phenocamr adds it, for springtime.`;
+  const message = `${column} is not in ${name} as PhenoCam serves it. springtime adds it with the R package phenocamr.`;
   return new SpringtimeError(
     "UNKNOWN_VARIABLE",
-    `${message} Take a column such as gcc_90, or run springtime once with this cache.`,
+    `${message} Use a column such as gcc_90, or run springtime once with this cache.`,
   );
 }
 
@@ -46,8 +46,12 @@ export async function ensureSeriesCached(options: CheckedPhenocamOptions, parent
     5,
   );
   if (!paths.some(Boolean))
-    throw new SpringtimeError("NOT_ON_SERVER", `PhenoCam lists ${missingNames}, but has no such file.`);
-  if (missingNames) parentContext.warn("SERIES_MISSING", `Left out, since PhenoCam has no such file: ${missingNames}.`);
+    throw new SpringtimeError("NOT_ON_SERVER", `PhenoCam lists ${missingNames}, but its server has no such file.`);
+  if (missingNames)
+    parentContext.warn(
+      "SERIES_MISSING",
+      `These series were skipped, because PhenoCam has no such file: ${missingNames}.`,
+    );
   return regions.flatMap((region, index) => (paths[index] ? [{ region, path: paths[index] }] : []));
 }
 
@@ -55,7 +59,10 @@ function seriesFileName({ site, vegType, number }: Region, { frequency }: Checke
   return `${site}_${vegType}_${number}_${frequency === "roistats" ? frequency : `${frequency}day`}.csv`;
 }
 
-/** Ours have a folder of their own: springtime takes any file under its name for one that it has processed. */
+/**
+ * Returns the path of a region's series, or undefined if the server does not have it. Downloads go to the folder
+ * `served`, because springtime assumes that every file in the main folder has been processed.
+ */
 async function ensureRegionCached(
   region: Region,
   options: CheckedPhenocamOptions,
@@ -74,7 +81,7 @@ async function ensureRegionCached(
     if (staleReason)
       context.warn(
         "CACHE_NOT_CHECKED",
-        `${processedPath} is used, though it ${staleReason}. Only springtime can renew it.`,
+        `${processedPath} is used, though it ${staleReason}. Only springtime can update it.`,
       );
     return processedPath;
   }
@@ -97,9 +104,9 @@ async function ensureRegionCached(
   });
 }
 
-/** springtime may have kept an error page. */
+/** Warns and returns false if a file is not a series. springtime may have cached an error page. */
 function checkSeriesFile(path: string, context: Context): boolean {
   if (/^(#|"?date)/.test(firstBytes(path, 8))) return true;
-  context.warn("CACHE_FILE_UNUSABLE", `Passed over: ${path} is no series of PhenoCam's.`);
+  context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${path} is not a PhenoCam series.`);
   return false;
 }

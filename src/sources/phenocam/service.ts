@@ -1,4 +1,4 @@
-/** Downloads one series. */
+/** Downloads and validates one PhenoCam series. */
 import type { Context } from "../../basics/context.js";
 import { type Draft, writeContent } from "../../files/atomic.js";
 import { addressOn } from "../../http/address.js";
@@ -12,8 +12,8 @@ export async function fetchSeries(site: string, name: string, draft: Draft, cont
   const bytes = await Client.use(context, (client) =>
     requestWithRetries(client, url, {}, async (response) => {
       const body = bytesOf(response);
-      if (body.at(-1) !== 0x0a) throw new RetryableError("its reply was cut off");
-      return withCsv({ path: "its reply", bytes: body }, ["date", "doy"], context, async () => body).catch(
+      if (body.at(-1) !== 0x0a) throw new RetryableError("its response was truncated");
+      return withCsv({ path: "its response", bytes: body }, ["date", "doy"], context, async () => body).catch(
         retryIfCorrupt,
       );
     }),

@@ -1,4 +1,4 @@
-/** Downloads the originals that a cache lacks, and extracts them. */
+/** Downloads the E-OBS originals that are missing from the cache, and writes extracts of them. */
 
 import { allOrNone } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
@@ -9,13 +9,14 @@ import type { CacheInventory } from "./inventory.js";
 import { recordLocalVersion } from "./source-notes.js";
 import { type Original, writeExtract } from "./write-extract.js";
 
-/** What becomes of an original. */
+/** Says what to do with an original once it is on disk. */
 export interface RetentionPolicy {
   readonly writesExtracts: boolean;
-  /** Whether one that this run downloads goes, once its extracts are written. */
+  /** Whether an original that this run downloads is removed after its extracts are written. */
   readonly discardsDownloads: boolean;
 }
 
+/** Suggests `minimize_cache` if the request needs less than half of the years that will be downloaded. */
 export function suggestMinimizeCache(inventories: readonly CacheInventory[], context: Context): void {
   const files = inventories.flatMap(({ missingYearsByFile, search }) =>
     [...missingYearsByFile.values()].map((years) => ({ years, search })),
@@ -28,10 +29,11 @@ export function suggestMinimizeCache(inventories: readonly CacheInventory[], con
   if (neededYears >= downloadedYears / 2) return;
   const percentage = Math.ceil((100 * neededYears) / downloadedYears);
   context.advise(
-    `Only about ${percentage}% of this download is needed. With ⟦minimize_cache⟧: true, only that is fetched.`,
+    `Only about ${percentage}% of this download is needed. With ⟦minimize_cache⟧: true, only that part is fetched.`,
   );
 }
 
+/** Downloads the missing period files. If the server does not have one, downloads the file of all years instead. */
 export async function downloadMissing(
   inventory: CacheInventory,
   policy: RetentionPolicy,
@@ -49,7 +51,7 @@ export async function downloadMissing(
   await downloadOriginal(inventory, allYearsFile, inventory.missingYears, policy, parentContext).catch(
     (error: Error) => {
       if (!hasCode(error, "NOT_ON_SERVER")) throw error;
-      const advice = "Check the version, and the mirror's address if you set one.";
+      const advice = "Check the version, and the mirror's URL if you set one.";
       throw new SpringtimeError("NOT_ON_SERVER", `${notFoundError?.message} ${error.message} ${advice}`, error);
     },
   );
@@ -76,7 +78,7 @@ async function downloadOriginal(
       if (policy.discardsDownloads) await inventory.findExtractsAgain();
       return !isCached() && (await checkOriginal(path, variableFiles, context)) !== undefined;
     },
-    // A damaged file that was there before is replaced, never just removed.
+    // If a corrupt file is already in the cache, replace it with the download instead of discarding the download.
     consume: policy.discardsDownloads && !statIfThere(path) ? extractAndDiscard : undefined,
   });
   if (isCached()) return;
@@ -84,14 +86,14 @@ async function downloadOriginal(
   if (policy.writesExtracts) await extractYears(inventory, { name, path }, years, context);
 }
 
-/** Extracts from the originals that were in the cache. Unless it `must`, a failure to write is only a warning. */
+/** Writes extracts of the cached originals. Unless `isRequired` is set, a failed write is only a warning. */
 export async function extractCached(inventory: CacheInventory, isRequired: boolean): Promise<void> {
   const { context } = inventory.search;
   for (const name of new Set(inventory.originals.values())) {
     const years = inventory.years.filter((year) => inventory.originals.get(year) === name);
     await extractYears(inventory, { name, path: inventory.originalPath(name) }, years, context).catch(
       (error: unknown) => {
-        // A read-only cache works when it holds what is needed.
+        // A read-only cache must still work if it contains the originals.
         if (isRequired || !hasCode(error, "WRITE_FAILED")) throw error;
         context.warn("EXTRACT_NOT_WRITTEN", `The original is read instead of an extract. ${messageOf(error)}`);
       },

@@ -1,4 +1,4 @@
-/** Gets a request its files: from the cache where it can, otherwise by download. */
+/** Finds the E-OBS files for a request in the cache, and downloads those that are missing. */
 import { join } from "node:path";
 import { allOrNone } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
@@ -20,14 +20,14 @@ interface CacheRequest {
   readonly variableRequests: readonly VariableRequest[];
   readonly extent: Extent;
   readonly mode: FetchMode;
-  /** Keeps extracts, and not the originals that were downloaded for them. */
+  /** Keeps only the extracts, and discards the originals that were downloaded to make them. */
   readonly minimizeCache: boolean;
-  /** Called if something is lacking, so that a hopeless request costs no download. */
+  /** Called if any year is not cached. It may throw, to avoid a download for a request that cannot succeed. */
   beforeDownload(): void;
 }
 
 interface CachedFiles extends Pick<GridFiles, "dependencies" | "unopenedYears"> {
-  /** Of each wanted variable. */
+  /** The files of each variable, in the order of `variableRequests`. */
   readonly files: FileSpec[][];
 }
 
@@ -94,7 +94,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   };
 }
 
-/** Reads the header of the file that is most likely to serve each product's `year`. */
+/** Reads ahead, for each variable, the header of the file that most likely contains `year`. */
 export async function preloadHeaders(
   folders: CacheFolders,
   filesByVariable: readonly EOBSVariableFiles[],
@@ -120,7 +120,7 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
   const { writesExtracts, discardsDownloads } = retentionPolicy(inventory, request);
   const originalsFirst = request.mode === "originals" && !discardsDownloads;
   if (originalsFirst) await inventory.findOriginals();
-  // `prepare` takes another program's extracts only for years without an original.
+  // `prepare` uses springtime's extracts only for years that have no original, so it searches those last.
   await inventory.findExtracts(request.mode !== "extracts");
   if (!originalsFirst) await inventory.findOriginals();
   if (request.mode === "extracts") await inventory.findExtractsAgain();
@@ -129,12 +129,12 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
   const willFail = context.settings.offline && inventory.missingYears.length > 0;
   if (willFail || inventory.years.every((year) => inventory.extracts.has(year))) return;
   for (const { message } of inventory.fileErrors)
-    context.warn("CACHE_FILE_UNUSABLE", `A cached file is not used. ${message}`);
+    context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${message}`);
   const [staleExtract] = inventory.staleExtracts;
   if (staleExtract && !writesExtracts) {
     context.warn(
       "CACHE_FILE_UNUSABLE",
-      `The source of ${staleExtract} has changed, so it is not used. Run prepare again.`,
+      `The extract ${staleExtract} is not used, because its original has changed. Run prepare again.`,
     );
   }
 }
@@ -143,8 +143,8 @@ function offlineErrors(inventory: CacheInventory): SpringtimeError[] {
   const [fileError] = inventory.fileErrors;
   return [...inventory.missingYearsByFile.keys()].map((name) => {
     const url = inventory.search.variableFiles.url(name);
-    const advice = `Fetch ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
+    const advice = `Download ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
     if (fileError) return new SpringtimeError("BAD_FILE", `${fileError.message} ${advice}`, fileError);
-    return new SpringtimeError("OFFLINE", `The cache lacks ${name}, and downloads are off. ${advice}`);
+    return new SpringtimeError("OFFLINE", `${name} is not in the cache, and downloads are off. ${advice}`);
   });
 }

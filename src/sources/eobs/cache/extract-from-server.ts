@@ -1,4 +1,4 @@
-/** Writes extracts from only those parts of a server's files that they need. */
+/** Writes E-OBS extracts by fetching only the needed byte ranges of the originals on the server. */
 
 import { allOrNone } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
@@ -17,10 +17,10 @@ import type { CacheInventory } from "./inventory.js";
 import { recordRemoteVersion } from "./source-notes.js";
 import { extractSpec, writeExtract } from "./write-extract.js";
 
-/** So many years make one extract, which is written while the next arrives. */
+/** Extracts are kept short, so that one can be written while the bytes of the next are fetched. */
 const MAX_YEARS_PER_EXTRACT = 5;
 
-/** Some years of one original. */
+/** A request for some years of one original. */
 interface SubsetRequest {
   readonly inventory: CacheInventory;
   readonly name: string;
@@ -32,7 +32,10 @@ interface SubsetPlan extends SubsetRequest {
   readonly extracts: { readonly years: [number, number]; readonly ranges: ByteRange[] }[];
 }
 
-/** What cannot be had in parts, or hardly saves anything so, stays lacking. */
+/**
+ * Writes extracts of the missing years. A year stays missing if its file cannot be fetched in ranges, or if most of the
+ * file is needed. The caller then downloads the whole file.
+ */
 export async function extractFromServer(inventories: readonly CacheInventory[], context: Context): Promise<void> {
   const periodRequests = inventories.flatMap((inventory) =>
     [...inventory.missingYearsByFile].map(([name, years]) => ({ inventory, name, years })),
@@ -50,7 +53,7 @@ export async function extractFromServer(inventories: readonly CacheInventory[], 
   );
 }
 
-/** Gives the wishes whose file the server does not have. */
+/** Fetches the subsets and writes their extracts. Returns the requests whose file is not on the server. */
 async function fetchSubsets(requests: readonly SubsetRequest[], context: Context): Promise<SubsetRequest[]> {
   const originalPath = ({ inventory, name }: SubsetRequest): string => inventory.originalPath(name);
   const notOnServer: SubsetRequest[] = [];
@@ -58,7 +61,8 @@ async function fetchSubsets(requests: readonly SubsetRequest[], context: Context
     withConnectionPool(context, async (pool) => {
       for (const inventory of new Set(requests.map((request) => request.inventory)))
         await inventory.findExtractsAgain();
-      // A file that is in the cache is damaged, or another run has just brought it. A whole download sees to both.
+      // Skip an original that is in the cache: it is corrupt, or another process has just downloaded it. The code that
+      // downloads whole files handles both cases.
       const pending = requests.filter(
         (request) =>
           request.inventory.yearRangesToExtract(request.years).length > 0 && !statIfThere(originalPath(request)),
@@ -81,6 +85,7 @@ async function fetchSubsets(requests: readonly SubsetRequest[], context: Context
   return notOnServer;
 }
 
+/** Fetches the file's metadata and plans its extracts. Returns undefined if the whole file should be downloaded. */
 async function planSubset(
   request: SubsetRequest,
   basePath: string,
@@ -103,7 +108,7 @@ async function planSubset(
     )
   )
     return file.remove().then(() => undefined);
-  // The extracts that were found for other years may be of an earlier file of this name.
+  // If the file has changed, start again: the extracts found for other years may come from its older version.
   if (await recordRemoteVersion(folders, name, file.note)) throw new RemoteChangedError(file.note.url);
   return { ...request, file, extracts };
 }
@@ -138,7 +143,7 @@ async function fetchAndExtract(plans: readonly SubsetPlan[], context: Context): 
     for (const plan of plans) {
       for (const [index, { years, ranges }] of plan.extracts.entries()) {
         await plan.file.fetch(ranges, progress);
-        // Waiting for the one before stops the download soon after a failure.
+        // Wait for the previous extract, so that fetching stops soon after a write fails.
         await extracting;
         extracting = writeRemoteExtract(plan, years, index === plan.extracts.length - 1);
         extracting.catch(() => {});
@@ -164,7 +169,7 @@ async function writeRemoteExtract(
     await file.remove();
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `What ${file.note.url} sent is damaged, and was discarded. Run again.`,
+      `The data from ${file.note.url} is corrupt and was discarded. Run again.`,
       error,
     );
   }

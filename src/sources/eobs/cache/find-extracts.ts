@@ -1,4 +1,4 @@
-/** Finds extracts in the cache, ours and other programs', and decides from their contents what they can be used for. */
+/** Finds E-OBS extracts in the cache, both ours and springtime's, and checks which years and area they cover. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
@@ -9,10 +9,13 @@ import { addon, type Coverage, type FileInfo, type GridInfo } from "../../../nat
 import { callNative } from "../../../native/jobs.js";
 import type { CacheFolders, CacheSearch, EOBSVariableFiles, Extract } from "./layout.js";
 
-/** The versions of the format: see docs/cache-files.md. The second is for parts of a year, or of a remote file. */
+/**
+ * The format versions of our extracts (see docs/cache-files.md). `partial` marks an extract that starts within a year,
+ * or that was made from byte ranges of a remote file.
+ */
 export const EXTRACT_FORMATS = { whole: "1", partial: "2" } as const;
 
-/** Where the size and sample of an original are kept after it is removed. */
+/** Returns the name of the note that records the version of an original which is not kept in the cache. */
 export function sourceNoteName(source: string): string {
   return `${source}.json`;
 }
@@ -34,21 +37,21 @@ export function readSourceVersion(folders: CacheFolders, source: string): FileVe
     const { sample, etag } = JSON.parse(readFileSync(path, "utf8")) as { sample?: string; etag?: string };
     return parseVersion(sample, etag);
   } catch (error) {
-    // A note that cannot be read vouches for nothing.
+    // An unreadable note must match no extract, so return the size NaN.
     return hasCode(error, "ENOENT", "ENOTDIR") ? undefined : { size: Number.NaN };
   }
 }
 
 export interface FoundExtracts {
-  /** The extract for each year that has one. */
+  /** The path of the extract for each year that has one. */
   readonly paths: Map<number, string>;
-  /** Extracts that might have served, but are damaged. */
+  /** The errors of candidate extracts that could not be read. */
   readonly fileErrors: Error[];
-  /** Extracts that would have served, but whose source has changed. */
+  /** The paths of extracts that cover the request, but whose original has changed. */
   readonly staleExtracts: string[];
 }
 
-/** The years that a file's name promises of a product. That only saves opening files which cannot help. */
+/** Returns a test for the years in a file's name. This only skips irrelevant files. The contents decide. */
 export function yearFilterFromName(name: string, { prefix, suffix }: EOBSVariableFiles): (year: number) => boolean {
   const yearMatch = name.startsWith(prefix) && name.endsWith(suffix) ? /_(\d{4})-(\d{4})_v[^_]*$/.exec(name) : null;
   return (year) => yearMatch !== null && year >= Number(yearMatch[1]) && year <= Number(yearMatch[2]);

@@ -1,4 +1,4 @@
-/** Which cached file serves each year of one product. */
+/** Tracks which cached file contains each needed year of one E-OBS variable. */
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
 import type { FileSpec } from "../../../native/addon.js";
@@ -7,7 +7,7 @@ import { findExtracts } from "./find-extracts.js";
 import { type CacheSearch, listCache } from "./layout.js";
 import type { NeededYears } from "./years.js";
 
-/** Stands for the years of a variable without time. */
+/** A placeholder year for elevation, which has no time axis. */
 const NO_YEAR = 0;
 const EARLIEST_YEAR = 0;
 const LATEST_YEAR = 9999;
@@ -17,14 +17,15 @@ export class CacheInventory {
   readonly hasTime: boolean;
   years: readonly number[];
   readonly #optionalYears: readonly number[];
-  /** The years of the range that are not needed, or only their end. */
+  /** The years of the requested range that are not needed, or of which only the end is needed. */
   readonly unneededYears: readonly number[];
-  /** By year: the path of an extract, and the name of an original. An extract goes first. */
+  /** The path of the extract for each year. An extract takes priority over an original. */
   readonly extracts: Map<number, string> = new Map();
+  /** The file name of the original for each year. */
   readonly originals: Map<number, string> = new Map();
-  /** Files that might have served, but are damaged. */
+  /** The errors of candidate files that are corrupt or unreadable. */
   readonly fileErrors: Error[] = [];
-  /** Extracts that would have served, but whose source has changed. */
+  /** The paths of extracts that cover the request, but whose original has changed. */
   readonly staleExtracts: string[] = [];
 
   constructor(search: CacheSearch, { needed, optional, unneeded }: NeededYears) {
@@ -35,7 +36,7 @@ export class CacheInventory {
     this.#optionalYears = optional;
   }
 
-  /** Gives up the optional years that no cached file serves, and returns them. */
+  /** Removes the optional years that are not cached from `years`, and returns them. */
   dropOptionalYears(): number[] {
     const dropped = this.missingYears.filter((year) => this.#optionalYears.includes(year));
     this.years = this.years.filter((year) => !dropped.includes(year));
@@ -46,7 +47,7 @@ export class CacheInventory {
     return this.years.filter((year) => !this.extracts.has(year) && !this.originals.has(year));
   }
 
-  /** The years that no file serves, by the smallest original that would. */
+  /** The missing years, grouped by the name of the smallest original that contains them. */
   get missingYearsByFile(): Map<string, number[]> {
     const { variableFiles } = this.search;
     const byFile = new Map<string, number[]>();
@@ -81,14 +82,17 @@ export class CacheInventory {
     this.staleExtracts.push(...staleExtracts);
   }
 
-  /** For the years that are still lacking, in the cache as it is now: another process may have added to it. */
+  /** Lists the cache again and searches it for the missing years, because another process may have added extracts. */
   async findExtractsAgain(): Promise<void> {
     const search = { ...this.search, listing: listCache(this.search.folders) };
     for (const [year, path] of (await findExtracts(search, this.missingYears, true)).paths)
       this.extracts.set(year, path);
   }
 
-  /** The stretches of some years that can each be one extract, since only its first year may lack its start. */
+  /**
+   * Splits the `years` without an extract into ranges of consecutive years, one for each new extract. A partial
+   * year starts a new range, because only the first year of an extract may be partial.
+   */
   yearRangesToExtract(years: readonly number[], maxYears: number = Number.POSITIVE_INFINITY): [number, number][] {
     const ranges: [number, number][] = [];
     for (const year of years.filter((year) => !this.extracts.has(year))) {
@@ -104,7 +108,10 @@ export class CacheInventory {
     for (let year = first; year <= last; year++) this.extracts.set(year, path);
   }
 
-  /** With `whole`, the files' other years are included, as far as they cannot overlap. */
+  /**
+   * Lists the files, each with the years to read from it. `includeOtherYears` also exposes the earlier years of the
+   * first file and the later years of the last file, which cannot overlap with other files.
+   */
   specs(includeOtherYears: boolean): FileSpec[] {
     const pathForYear = (year: number): string =>
       this.extracts.get(year) ?? this.originalPath(this.originals.get(year) ?? "");
@@ -120,7 +127,7 @@ export class CacheInventory {
   }
 }
 
-/** The first and last year of each stretch of consecutive years in which `keyOf` stays the same. */
+/** Returns the first and last year of each run of consecutive years that have the same key. */
 function consecutiveRanges(years: readonly number[], getKey: (year: number) => unknown): [number, number][] {
   const ranges: [number, number][] = [];
   for (const year of years) {

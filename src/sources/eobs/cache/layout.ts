@@ -1,4 +1,4 @@
-/** What a service must say about its NetCDF files for them to be found, fetched and extracted. */
+/** Describes the E-OBS cache: its folders, and the originals and extracts of each variable. */
 import { join } from "node:path";
 import type { Context } from "../../../basics/context.js";
 import type { CacheDependencies } from "../../../engine/definition.js";
@@ -6,35 +6,37 @@ import { listFolder } from "../../../files/find.js";
 import type { Coverage, Extent, FileInfo, GridInfo } from "../../../native/addon.js";
 import type { YearRange } from "../../../recipe/options/types.js";
 
-/** The files of one variable. */
+/** The files of one E-OBS variable, for one product type, resolution and version. */
 export interface EOBSVariableFiles {
-  /** The variable's name in them. */
+  /** The variable's name inside the files. */
   readonly stored: string;
-  /** What the names of its files, and of extracts, start and end with. */
+  /** The names of both originals and extracts start with `prefix` and end with `suffix`. */
   readonly prefix: string;
   readonly suffix: string;
-  /** The file that holds every year, and the smaller one that holds `year`. */
+  /** The name of the original that contains every year. */
   readonly allYearsFile: string;
+  /** Returns the name of the smaller original that contains `year`. E-OBS has one for about every 15 years. */
   periodFile(year: number): string;
-  /** How many years that one has. */
+  /** Returns the number of years in that period file. */
   periodLength(year: number): number;
   url(file: string): string;
-  /** What a file that another program cut from the originals holds, if it is sound. */
+  /** Describes an extract that springtime wrote. Returns undefined if the extract is not usable. */
   readSpringtimeExtract(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
 }
 
 export interface Extract {
   readonly coverage: Coverage;
   readonly years: YearRange;
-  /** If it has only the end of its first year, the day on which that starts, as `MM-DD`. */
+  /** The first day, as `MM-DD`, if the extract contains only the end of its first year. */
   readonly from?: string;
-  /** False if its original has changed since. */
+  /** Returns false if the original has changed since the extract was written. */
   isCurrent(): boolean;
 }
 
 export interface CacheFolders {
-  /** Originals, and other programs' extracts. */
+  /** The folder of the originals and of springtime's extracts. */
   readonly main: string;
+  /** The folder of our extracts. */
   readonly extracts: string;
 }
 
@@ -44,6 +46,7 @@ export function eobsFolders(cacheDir: string): CacheFolders {
   return { main: join(cacheDir, EOBS_FOLDER), extracts: join(cacheDir, EOBS_FOLDER, "extracts") };
 }
 
+/** The file names in each of the cache folders. */
 export interface CacheListing {
   readonly main: readonly string[];
   readonly extracts: readonly string[];
@@ -53,15 +56,15 @@ export function listCache(folders: CacheFolders): CacheListing {
   return { main: listFolder(folders.main), extracts: listFolder(folders.extracts) };
 }
 
-/** One product's part of a request, and where to look for it. */
+/** The data that a request needs of one variable, and the cache in which to look for it. */
 export interface CacheSearch {
   readonly variableFiles: EOBSVariableFiles;
   readonly extent: Extent;
-  /** The years of which only the end is needed, each with the day on which that starts. */
+  /** Maps each year of which only the end is needed to its first needed day, as `MM-DD`. */
   readonly partialYears: ReadonlyMap<number, string>;
   readonly folders: CacheFolders;
   readonly listing: CacheListing;
   readonly context: Context;
-  /** Gets each extract that is considered. */
+  /** Collects the coverage of each extract that the search considers, and whether it covers the request. */
   readonly coverages: CacheDependencies["coverages"];
 }

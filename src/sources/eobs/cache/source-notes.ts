@@ -1,4 +1,4 @@
-/** Notes which version an original was that is not kept, so that extracts of an earlier one stay out of use. */
+/** Records the version of an E-OBS original that is not kept, so that extracts of an older version are not used. */
 
 import { join } from "node:path";
 import { writeAtomically } from "../../../files/atomic.js";
@@ -12,7 +12,7 @@ function writeVersionNote(folders: CacheFolders, name: string, version: FileVers
   return writeAtomically(join(folders.extracts, sourceNoteName(name)), [JSON.stringify(note)]);
 }
 
-/** Before an original goes. */
+/** Records the version of an original on disk. Call this before removing the file. */
 export async function recordLocalVersion(
   folders: CacheFolders,
   { name, path }: { name: string; path: string },
@@ -25,7 +25,7 @@ export function remoteVersion({ size, etag, lastModified }: SourceNote): FileVer
   return { size, etag: etag ?? lastModified };
 }
 
-/** Is true if another version had been noted. */
+/** Records the version of an original on the server. Returns true if a different version was recorded before. */
 export async function recordRemoteVersion(folders: CacheFolders, name: string, note: SourceNote): Promise<boolean> {
   const recorded = readSourceVersion(folders, name);
   const current = remoteVersion(note);

@@ -1,4 +1,4 @@
-/** Writes an extract of an original, with the record of what it is from. */
+/** Writes an extract of an E-OBS original, with attributes that record its source. */
 
 import { join } from "node:path";
 import { sha256 } from "../../../basics/hashes.js";
@@ -12,11 +12,11 @@ import { EXTRACT_FORMATS, findExtracts, formatSample } from "./find-extracts.js"
 import { type CacheSearch, listCache } from "./layout.js";
 import { remoteVersion } from "./source-notes.js";
 
-/** An original: its name on the server, and where it is now. */
+/** An original's file name on the server, and its current path on disk. */
 export interface Original {
   readonly name: string;
   readonly path: string;
-  /** Given if only parts of it are there. */
+  /** Set if only some byte ranges of the file are on disk. */
   readonly remote?: SourceNote;
 }
 
@@ -36,13 +36,13 @@ export function extractSpec(
   };
 }
 
-/** Writes the extract of the search's area for some years of an original, unless another run just did. */
+/** Writes an extract of the search's area and `years`, unless another process just did. Returns its path. */
 export async function writeExtract(search: CacheSearch, source: Original, years: [number, number]): Promise<string> {
   const { variableFiles, folders, context } = search;
   const { area } = search.extent;
   const from = search.partialYears.get(years[0]);
   const bbox = JSON.stringify(area?.bbox ?? null);
-  // The name is only for people, and safe on every system; the hash keeps two boxes of one name apart.
+  // The label is only for people, and is valid on every file system. The hash separates areas with the same name.
   const label = (area?.name ?? "all")
     .normalize("NFKD")
     .replace(/[^A-Za-z0-9]+/g, "")

@@ -1,4 +1,4 @@
-/** Which years of a product a request needs. */
+/** Works out which years of an E-OBS variable a request needs. */
 import { NEW_YEAR, windowYears } from "../../../engine/window-years.js";
 import type { WindowExtent } from "../../../native/addon.js";
 import type { YearRange } from "../../../recipe/options/types.js";
@@ -7,27 +7,30 @@ import type { EOBSVariableFiles } from "./layout.js";
 
 export interface VariableRequest {
   readonly variableFiles: EOBSVariableFiles;
-  /** None for a variable without time. */
+  /** The requested range. Undefined for elevation, which has no time axis. */
   readonly years: YearRange | undefined;
-  /** If only some of them are needed. */
+  /** The years that have records, if the request needs only those. */
   readonly onlyYears?: readonly number[];
-  /** The windows that need other years too, and the years that the product has. */
+  /** The windows of features that extend into other years. */
   readonly windows: readonly WindowExtent[] | undefined;
   readonly publishedYears: YearRange;
 }
 
 export interface NeededYears {
-  /** Ascending. None for a variable without time. */
+  /** The needed years in ascending order. Undefined for elevation, which has no time axis. */
   readonly needed: readonly number[] | undefined;
-  /** The needed years of which the end will do, each with the day on which that starts. */
+  /** Maps each year of which only the end is needed to its first needed day, as `MM-DD`. */
   readonly partialYears: ReadonlyMap<number, string>;
-  /** The needed years that an offline run can do without. */
+  /** The needed years that an offline run may skip if they are not cached. */
   readonly optional: readonly number[];
-  /** The years of the range that no row needs. */
+  /** The years of the requested range that no row needs. */
   readonly unneeded: readonly number[];
 }
 
-/** With `generous`, it is all years of the range that the needed files have, and whole ones. */
+/**
+ * With `expandToFiles`, the result has every year of the requested range that lies in a needed period file, and no year
+ * is partial.
+ */
 export function findNeededYears(
   { variableFiles, years, onlyYears, windows, publishedYears }: VariableRequest,
   expandToFiles: boolean,
@@ -35,7 +38,7 @@ export function findNeededYears(
   if (!years) return { needed: undefined, partialYears: new Map(), optional: [], unneeded: [] };
   const requestedYears = eachYear(years);
   const recordYears = requestedYears.filter((year) => onlyYears?.includes(year) ?? true);
-  // Records that are all in other years still get their columns.
+  // If no record lies in the range, open the first year anyway, so that the table gets its columns.
   const rowYears = recordYears.length > 0 ? recordYears : requestedYears.slice(0, 1);
   const extraYears = [...windowYears(windows, (year) => rowYears.includes(year))].filter(
     ([year]) => year >= publishedYears[0] && year <= publishedYears[1],
