@@ -31,7 +31,7 @@ impl Area {
     pub fn contains(&self, longitude: f64, latitude: f64) -> bool {
         let east = if self.east < self.west { self.east + 360.0 } else { self.east };
         (self.south..=self.north).contains(&latitude)
-            && [0.0, -360.0, 360.0].iter().any(|turn| (self.west..=east).contains(&(longitude + turn)))
+            && [0.0, -360.0, 360.0].iter().any(|shift| (self.west..=east).contains(&(longitude + shift)))
     }
 }
 
@@ -128,7 +128,7 @@ pub enum FeatureOperator {
 impl FeatureOperator {
     /// By its name in recipes, and that of its method or model. `parameter` gives the value of a key.
     pub fn named(name: &str, variant: Option<&str>, parameter: impl Fn(&str) -> Option<f64>) -> Option<Self> {
-        let heat = || {
+        let degree_days = || {
             let method = variant.map_or(Some(Method::default()), Method::named)?;
             Some(DegreeDays {
                 threshold: parameter("threshold")?,
@@ -137,10 +137,10 @@ impl FeatureOperator {
             })
         };
         Some(match name {
-            "degree_days" => Self::DegreeDays(heat()?),
+            "degree_days" => Self::DegreeDays(degree_days()?),
             "days_above" => Self::DaysAbove { threshold: parameter("threshold")? },
             "days_below" => Self::DaysBelow { threshold: parameter("threshold")? },
-            "day_reached" => Self::DayReached { heat: heat()?, total: parameter("total")? },
+            "day_reached" => Self::DayReached { heat: degree_days()?, total: parameter("total")? },
             "chill_hours" => Self::Chill(Chill::Hours),
             "chill_units" => Self::Chill(Chill::Units),
             "chill_portions" => Self::Chill(Chill::Portions),

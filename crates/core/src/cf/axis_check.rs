@@ -2,20 +2,21 @@
 
 /// Whether the values are evenly spaced but for exactly one: the mark of a flipped bit.
 pub fn has_outlier(values: &[f64]) -> bool {
-    let mut steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let middle = steps.len() / 2;
-    if middle < 3 || steps.iter().all(|&step| step == steps[0]) {
+    let mut spacings: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let middle = spacings.len() / 2;
+    if middle < 3 || spacings.iter().all(|&spacing| spacing == spacings[0]) {
         return false;
     }
-    let step = *steps.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let mut origins: Vec<f64> = values.iter().enumerate().map(|(index, value)| value - index as f64 * step).collect();
+    let spacing = *spacings.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let mut origins: Vec<f64> =
+        values.iter().enumerate().map(|(index, value)| value - index as f64 * spacing).collect();
     let origin = *origins.select_nth_unstable_by(middle, f64::total_cmp).1;
     // Steps such as 0.25 and 1 leave next to no rounding noise. Real E-OBS wind has 69.87499999999999.
-    let exact = (step * 64.0).fract() == 0.0 && (origin * 64.0).fract() == 0.0;
-    let tolerance = step.abs() * if exact { 1e-10 } else { 1e-3 };
-    let beyond = |limit: f64| origins.iter().filter(|&&x| (x - origin).abs() > limit).count();
+    let is_exact = (spacing * 64.0).fract() == 0.0 && (origin * 64.0).fract() == 0.0;
+    let tolerance = spacing.abs() * if is_exact { 1e-10 } else { 1e-3 };
+    let count_beyond = |limit: f64| origins.iter().filter(|&&x| (x - origin).abs() > limit).count();
     // It must stand well clear of the others, or it is only the far end of their rounding noise.
-    beyond(tolerance) == 1 && beyond(tolerance / 4.0) == 1
+    count_beyond(tolerance) == 1 && count_beyond(tolerance / 4.0) == 1
 }
 
 #[cfg(test)]
@@ -23,7 +24,7 @@ mod tests {
     use super::has_outlier;
 
     #[test]
-    fn rounding_noise_is_never_a_stray_value() {
+    fn rounding_noise_is_not_an_outlier() {
         assert!(!has_outlier(&[68.375, 68.625, 68.875, 69.125, 69.375, 69.625, 69.874_999_999_999_99]));
         for (first, length) in (0..200).flat_map(|first| (7..300).map(move |length| (first, length))) {
             let centres = (first..first + length).map(|cell| f64::from((25.049_860_7 + 0.1 * f64::from(cell)) as f32));
@@ -32,7 +33,7 @@ mod tests {
     }
 
     #[test]
-    fn one_moved_value_is() {
+    fn one_moved_value_is_an_outlier() {
         let mut centres = Vec::from_iter((0..90).map(|cell| 6.049_860_5 + 0.1 * f64::from(cell)));
         centres[17] += 0.001;
         assert!(has_outlier(&centres));

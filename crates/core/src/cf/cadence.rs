@@ -40,7 +40,8 @@ impl Cadence {
 
     /// The days of the step that holds a time. `None` for steps that do not follow the calendar.
     pub fn days_around(self, calendar: Calendar, time: i64) -> Option<Range<i64>> {
-        let (day, date) = (time.div_euclid(DAY), calendar.date_of(time));
+        let day = time.div_euclid(DAY);
+        let date = calendar.date_of(time);
         match self {
             Self::Seconds(step) => (step == DAY).then_some(day..day + 1),
             Self::Blocks(days) => {
@@ -55,10 +56,10 @@ impl Cadence {
     }
 
     /// Whether no step holds two of the ascending times.
-    pub fn keeps_apart(self, calendar: Calendar, times: &[i64]) -> bool {
-        let ends_before =
+    pub fn separates(self, calendar: Calendar, times: &[i64]) -> bool {
+        let ends_before_next =
             |pair: &[i64]| self.days_around(calendar, pair[0]).is_some_and(|days| days.end * DAY <= pair[1]);
-        times.windows(2).all(ends_before)
+        times.windows(2).all(ends_before_next)
     }
 }
 

@@ -49,25 +49,27 @@ impl Calendar {
 
     /// Whether both give the same dates from the time `from` on.
     pub fn agrees_with(self, other: Self, from: i64) -> bool {
-        let gregorian = |calendar| matches!(calendar, Self::Standard | Self::Proleptic);
-        self == other || (gregorian(self) && gregorian(other) && from >= Self::Proleptic.year_start(1583) * DAY)
+        let is_gregorian = |calendar| matches!(calendar, Self::Standard | Self::Proleptic);
+        self == other || (is_gregorian(self) && is_gregorian(other) && from >= Self::Proleptic.year_start(1583) * DAY)
     }
 
     pub fn day_number(self, date: Date) -> i64 {
-        let past = i64::from(date.year) - 1;
+        let full_years = i64::from(date.year) - 1;
         let month = date.month.clamp(1, 12) as usize - 1;
-        let in_year = DAYS_BEFORE_MONTH[month] + i64::from(date.day) - 1;
+        let day_in_year = DAYS_BEFORE_MONTH[month] + i64::from(date.day) - 1;
         // A year's own leap day counts from March on.
-        let leap_years = past + i64::from(month >= 2);
-        let leap_days = |every: i64| leap_years.div_euclid(every);
+        let years_past_february = full_years + i64::from(month >= 2);
+        let leap_days = |interval: i64| years_past_february.div_euclid(interval);
         match self {
             Self::Standard if date < FIRST_GREGORIAN => Self::Julian.day_number(date),
-            Self::Standard | Self::Proleptic => 365 * past + leap_days(4) - leap_days(100) + leap_days(400) + in_year,
+            Self::Standard | Self::Proleptic => {
+                365 * full_years + leap_days(4) - leap_days(100) + leap_days(400) + day_in_year
+            }
             // In the year 1 the Julian calendar is two days ahead.
-            Self::Julian => 365 * past + leap_days(4) + in_year - 2,
-            Self::NoLeap => 365 * past + in_year,
-            Self::AllLeap => 365 * past + leap_years + in_year,
-            Self::Days360 => 360 * past + 30 * month as i64 + i64::from(date.day) - 1,
+            Self::Julian => 365 * full_years + leap_days(4) + day_in_year - 2,
+            Self::NoLeap => 365 * full_years + day_in_year,
+            Self::AllLeap => 365 * full_years + years_past_february + day_in_year,
+            Self::Days360 => 360 * full_years + 30 * month as i64 + i64::from(date.day) - 1,
         }
     }
 
@@ -99,7 +101,8 @@ impl Calendar {
     }
 
     pub fn date_of(self, seconds: i64) -> Date {
-        let (year, day) = (self.year_of(seconds), seconds.div_euclid(DAY));
+        let year = self.year_of(seconds);
+        let day = seconds.div_euclid(DAY);
         if self == Self::Standard && year == FIRST_GREGORIAN.year && day >= self.day_number(FIRST_GREGORIAN) {
             return Self::Proleptic.date_of(seconds);
         }
@@ -108,10 +111,10 @@ impl Calendar {
     }
 
     /// `2000-01-31`, or with `clock` `2000-01-31T06:00:00`.
-    pub fn format(self, seconds: i64, clock: bool) -> String {
+    pub fn format(self, seconds: i64, with_time: bool) -> String {
         let Date { year, month, day } = self.date_of(seconds);
         let date = format!("{year:04}-{month:02}-{day:02}");
         let time = seconds.rem_euclid(DAY);
-        if clock { format!("{date}T{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60) } else { date }
+        if with_time { format!("{date}T{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60) } else { date }
     }
 }

@@ -41,7 +41,7 @@ pub struct CentreReader<'a> {
     chunks: ChunkReader<'a>,
     packing: Packing,
     /// The positions of x and y among the variable's dimensions.
-    space: [Option<usize>; 2],
+    space_dimensions: [Option<usize>; 2],
     size: [usize; 2],
     /// Anything beyond is a fill value that the file does not declare.
     limit: f64,
@@ -61,10 +61,11 @@ impl<'a> CentreReader<'a> {
                 .kind
                 .ok_or("it is not numeric".into())
                 .and_then(|kind| Packing::new(kind, &variable.attributes));
-            let packing =
-                packing.map_err(|why| Error::unsupported(file.path(), format!("for {}, {why}", variable.name)))?;
-            let (chunks, space) = (ChunkReader::open(file, index, false, context)?, horizontal.positions_in(variable));
-            Ok(Self { file, variable, chunks, packing, space, size: horizontal.size, limit })
+            let packing = packing
+                .map_err(|reason| Error::unsupported(file.path(), format!("for {}, {reason}", variable.name)))?;
+            let chunks = ChunkReader::open(file, index, false, context)?;
+            let space_dimensions = horizontal.positions_in(variable);
+            Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, limit })
         };
         Ok([open(indices[0], 720.0)?, open(indices[1], 90.001)?])
     }
@@ -93,8 +94,9 @@ impl<'a> CentreReader<'a> {
     }
 
     fn gather<T: Copy + Default + Send>(&self, workers: &Workers, narrow: impl Fn(f64) -> T + Sync) -> Result<Vec<T>> {
-        let ([width, height], chunking) = (self.size, &self.chunks.chunking);
-        if let Some(numbers) = self.variable.numbers().filter(|_| self.space[0].is_some()) {
+        let [width, height] = self.size;
+        let chunking = &self.chunks.chunking;
+        if let Some(numbers) = self.variable.numbers().filter(|_| self.space_dimensions[0].is_some()) {
             return Ok(numbers
                 .iter()
                 .cycle()
@@ -102,8 +104,10 @@ impl<'a> CentreReader<'a> {
                 .map(|&number| narrow(self.unpack(number)))
                 .collect());
         }
-        let [(columns, x_stride), (rows, y_stride)] = [0, 1]
-            .map(|side| self.space[side].map_or((self.size[side], 0), |at| (chunking.shape[at], chunking.strides[at])));
+        let [(columns, x_stride), (rows, y_stride)] = [0, 1].map(|axis| {
+            self.space_dimensions[axis]
+                .map_or((self.size[axis], 0), |dimension| (chunking.shape[dimension], chunking.strides[dimension]))
+        });
         let corners = (0..height).step_by(rows).flat_map(|y| (0..width).step_by(columns).map(move |x| [x, y]));
         self.chunks.require(corners.map(|corner| self.position(corner, false)))?;
         let mut values = zeros(width * height);
@@ -127,13 +131,16 @@ impl<'a> CentreReader<'a> {
 
     /// At the start or the end of any other dimension.
     fn position(&self, cell: [usize; 2], at_end: bool) -> Vec<usize> {
-        let along =
-            |(dimension, &length): (usize, &usize)| match self.space.iter().position(|&at| at == Some(dimension)) {
-                Some(side) => cell[side],
-                None if at_end => length.saturating_sub(1),
-                None => 0,
-            };
-        self.variable.shape.iter().enumerate().map(along).collect()
+        let index_along = |(dimension, &length): (usize, &usize)| match self
+            .space_dimensions
+            .iter()
+            .position(|&found| found == Some(dimension))
+        {
+            Some(axis) => cell[axis],
+            None if at_end => length.saturating_sub(1),
+            None => 0,
+        };
+        self.variable.shape.iter().enumerate().map(index_along).collect()
     }
 
     #[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]

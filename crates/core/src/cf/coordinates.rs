@@ -9,7 +9,7 @@ use super::packing::Packing;
 
 /// A dimension of a variable, and the coordinate along it.
 #[derive(Clone, Copy)]
-pub struct Along {
+pub struct DimensionCoordinate {
     pub dimension: usize,
     /// Its index in the header.
     pub coordinate: usize,
@@ -22,43 +22,50 @@ pub enum Role {
     Time,
 }
 
-pub fn find_time(header: &Header, variable: &Variable) -> Option<Along> {
-    find(header, variable, |v| (role_of(v) == Some(Role::Time)).then_some(is_valid_time(v)))
+pub fn find_time(header: &Header, variable: &Variable) -> Option<DimensionCoordinate> {
+    find_coordinate(header, variable, |v| (coordinate_role(v) == Some(Role::Time)).then_some(is_valid_time(v)))
 }
 
 /// `suits` gives `None` for a coordinate that will not do, and true for one to prefer.
-pub fn find(header: &Header, variable: &Variable, suits: impl Fn(&Variable) -> Option<bool>) -> Option<Along> {
+pub fn find_coordinate(
+    header: &Header,
+    variable: &Variable,
+    is_preferred: impl Fn(&Variable) -> Option<bool>,
+) -> Option<DimensionCoordinate> {
     let mut found = variable.dimensions.iter().enumerate().filter_map(|(dimension, name)| {
-        let along = header.variables.iter().enumerate().filter(|(_, v)| v.lies_along(name));
-        let (_, coordinate) = along.filter_map(|(index, v)| Some(((!suits(v)?, &v.name != name), index))).min()?;
-        Some(Along { dimension, coordinate })
+        let candidates = header.variables.iter().enumerate().filter(|(_, v)| v.lies_along(name));
+        let (_, coordinate) =
+            candidates.filter_map(|(index, v)| Some(((!is_preferred(v)?, &v.name != name), index))).min()?;
+        Some(DimensionCoordinate { dimension, coordinate })
     });
     // Beside a real time axis there may be a lone reference time.
-    let (first, length) = (found.next()?, |along: Along| variable.shape[along.dimension]);
+    let first = found.next()?;
+    let length = |candidate: DimensionCoordinate| variable.shape[candidate.dimension];
     Some(found.fold(first, |best, next| if length(next) > length(best) { next } else { best }))
 }
 
 /// The index of every variable that may be weather: not bounds, coordinates, or a scalar.
 pub fn data_variables(Header { variables, .. }: &Header) -> impl Iterator<Item = usize> {
-    let is_named =
-        |name: &str, attribute| variables.iter().any(|v| v.text(attribute).split(' ').any(|own| own == name));
-    let has_one_place = variables.iter().any(|v| v.shape.is_empty() && role_of(v) == Some(Role::Longitude));
+    let is_listed_in =
+        |name: &str, attribute| variables.iter().any(|v| v.text(attribute).split(' ').any(|listed| listed == name));
+    let is_single_place = variables.iter().any(|v| v.shape.is_empty() && coordinate_role(v) == Some(Role::Longitude));
     let holds_data = move |v: &Variable| {
         let is_series = v.shape.len() == 1 && v.dimensions[0] != v.name && v.kind.is_some();
-        let is_placed = has_one_place || !v.text("coordinates").is_empty();
-        let is_coordinate = is_named(&v.name, "coordinates") || is_valid_time(v) || is_surely_degrees(v);
-        (v.shape.len() >= 2 || (is_series && is_placed && role_of(v).is_none()))
-            && !(is_coordinate || is_named(&v.name, "bounds") || matches!(v.values, Values::Texts(_)))
+        let has_location = is_single_place || !v.text("coordinates").is_empty();
+        let is_coordinate = is_listed_in(&v.name, "coordinates") || is_valid_time(v) || is_surely_degrees(v);
+        (v.shape.len() >= 2 || (is_series && has_location && coordinate_role(v).is_none()))
+            && !(is_coordinate || is_listed_in(&v.name, "bounds") || matches!(v.values, Values::Texts(_)))
     };
     (0..variables.len()).filter(move |&index| holds_data(&variables[index]))
 }
 
 /// Attributes decide; names count only where the attributes say nothing.
-pub fn role_of(coordinate: &Variable) -> Option<Role> {
+pub fn coordinate_role(coordinate: &Variable) -> Option<Role> {
     let attribute = |name| coordinate.text(name).to_lowercase();
-    let (units, axis) = (attribute("units"), attribute("axis"));
+    let units = attribute("units");
+    let axis = attribute("axis");
     let is_text = matches!(coordinate.values, Values::Texts(_));
-    match (stated_degrees(coordinate), attribute("standard_name").as_str()) {
+    match (role_from_attributes(coordinate), attribute("standard_name").as_str()) {
         (Some(role), _) => return Some(role),
         (_, "forecast_period") => return None,
         (_, "time") => return Some(Role::Time),
@@ -77,7 +84,7 @@ pub fn role_of(coordinate: &Variable) -> Option<Role> {
     }
 }
 
-fn stated_degrees(coordinate: &Variable) -> Option<Role> {
+fn role_from_attributes(coordinate: &Variable) -> Option<Role> {
     let units = coordinate.text("units").to_lowercase();
     let direction = units.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
     match (coordinate.text("standard_name").to_lowercase().as_str(), direction) {
@@ -90,30 +97,32 @@ fn stated_degrees(coordinate: &Variable) -> Option<Role> {
 /// Whether it counts from a rotated pole, whatever its units say.
 pub fn is_rotated(coordinate: &Variable) -> bool {
     let names = ["grid_longitude", "grid_latitude", "rlon", "rlat"];
-    let is_true = matches!(coordinate.text("standard_name"), "longitude" | "latitude") && coordinate.shape.len() > 1;
-    names.contains(&coordinate.text("standard_name")) || (names.contains(&coordinate.name.as_str()) && !is_true)
+    let is_geographic =
+        matches!(coordinate.text("standard_name"), "longitude" | "latitude") && coordinate.shape.len() > 1;
+    names.contains(&coordinate.text("standard_name")) || (names.contains(&coordinate.name.as_str()) && !is_geographic)
 }
 
 /// Whether its attributes make it a true longitude or latitude.
 pub fn is_surely_degrees(coordinate: &Variable) -> bool {
-    stated_degrees(coordinate).is_some() && !is_rotated(coordinate)
+    role_from_attributes(coordinate).is_some() && !is_rotated(coordinate)
 }
 
 /// Whether its attributes or at least its name do. An `x` might be anything.
 pub fn is_called_degrees(coordinate: &Variable) -> bool {
     let name = coordinate.name.to_lowercase();
-    let is_named = (name.contains("lon") || name.contains("lat")) && !is_rotated(coordinate);
-    is_surely_degrees(coordinate) || (is_named && matches!(role_of(coordinate), Some(Role::Longitude | Role::Latitude)))
+    let has_lon_lat_name = (name.contains("lon") || name.contains("lat")) && !is_rotated(coordinate);
+    is_surely_degrees(coordinate)
+        || (has_lon_lat_name && matches!(coordinate_role(coordinate), Some(Role::Longitude | Role::Latitude)))
 }
 
 /// The index of each variable that its `coordinates` attribute names.
 pub fn named_coordinates(header: &Header, variable: &Variable) -> impl Iterator<Item = usize> {
     let names = variable.attributes.text("coordinates").unwrap_or_default().split_whitespace();
-    names.filter_map(|name| header.variables.iter().position(|other| other.name == name))
+    names.filter_map(|name| header.variables.iter().position(|candidate| candidate.name == name))
 }
 
 pub fn scalar_time(header: &Header, variable: &Variable) -> Option<usize> {
-    let is_time = |v: &Variable| v.shape.is_empty() && role_of(v) == Some(Role::Time);
+    let is_time = |v: &Variable| v.shape.is_empty() && coordinate_role(v) == Some(Role::Time);
     let times = named_coordinates(header, variable).filter(|&index| is_time(&header.variables[index]));
     times.min_by_key(|&index| !is_valid_time(&header.variables[index]))
 }

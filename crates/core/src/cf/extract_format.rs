@@ -10,20 +10,20 @@ use super::hyperslab::Hyperslab;
 use super::segment::Segment;
 
 /// The version of the format: see docs/cache-files.md.
-const FORMAT: &str = "1";
-const MARK: &str = "springtime_js_values";
-const START: &str = "springtime_js_start";
+const FORMAT_VERSION: &str = "1";
+const VERSION_ATTRIBUTE: &str = "springtime_js_values";
+const START_ATTRIBUTE: &str = "springtime_js_start";
 pub const EXTRACT_VARIABLE: &str = "values";
 
 /// What must be the same in the file for a copy to be of its values.
-fn source_of(segment: &Segment) -> Result<Attributes> {
-    let own = segment.own();
-    let selection = format!("{:?}", own.layers);
-    let signature = own.file.store.as_ref().map_or(Ok(String::new()), |store| store.signature())?;
+fn source_attributes(segment: &Segment) -> Result<Attributes> {
+    let hyperslab = segment.own();
+    let selection = format!("{:?}", hyperslab.layers);
+    let signature = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.signature())?;
     Ok(Attributes::from_text([
-        (MARK, FORMAT),
+        (VERSION_ATTRIBUTE, FORMAT_VERSION),
         ("springtime_js_source_sample", &signature),
-        ("springtime_js_variable", &own.variable().name),
+        ("springtime_js_variable", &hyperslab.variable().name),
         ("springtime_js_selection", &selection),
     ]))
 }
@@ -35,9 +35,9 @@ pub fn extract_header(
     [columns, rows]: &[Range<u32>; 2],
     chunk_shape: [usize; 3],
 ) -> Result<Header> {
-    let mut attributes = source_of(segment)?;
+    let mut attributes = source_attributes(segment)?;
     attributes.set(
-        START,
+        START_ATTRIBUTE,
         Attribute::Numbers(NumberType::F64, vec![steps.start as f64, rows.start.into(), columns.start.into()]),
     );
     let values = Variable {
@@ -56,10 +56,11 @@ pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &J
     if extracts.is_empty() {
         return Ok(Vec::new());
     }
-    let (source, mut reasons) = (source_of(segment)?, Vec::new());
+    let source = source_attributes(segment)?;
+    let mut reasons = Vec::new();
     for location in extracts {
         match ArrayFile::open(location, context) {
-            Ok(file) => match hyperslab_in(file, segment, &source) {
+            Ok(file) => match extract_hyperslab(file, segment, &source) {
                 Some(hyperslab) => segment.hyperslabs.push(hyperslab),
                 None => reasons.push(format!("{} is not of the file as it is now.", location.name().display())),
             },
@@ -70,18 +71,17 @@ pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &J
     Ok(reasons)
 }
 
-fn hyperslab_in(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
+fn extract_hyperslab(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
     let Header { attributes, variables } = file.header();
     let index = variables.iter().position(|variable| variable.name == EXTRACT_VARIABLE)?;
-    let Some(Attribute::Numbers(_, start)) = attributes.get(START) else { return None };
-    let (&[step, row, column], &[layers, steps, rows, columns]) = (&start[..], &variables[index].shape[..]) else {
-        return None;
-    };
-    let is_of_source = source.0.iter().all(|(name, value)| attributes.get(name) == Some(value))
+    let Some(Attribute::Numbers(_, start)) = attributes.get(START_ATTRIBUTE) else { return None };
+    let &[step, row, column] = &start[..] else { return None };
+    let &[layers, steps, rows, columns] = &variables[index].shape[..] else { return None };
+    let matches_source = source.0.iter().all(|(name, value)| attributes.get(name) == Some(value))
         && variables[index].kind == segment.variable().kind
         && layers == segment.own().layers.len();
     let cells = |first: f64, count: usize| first as u32..(first as u32).saturating_add(count as u32);
-    is_of_source.then(|| Hyperslab {
+    matches_source.then(|| Hyperslab {
         file: file.clone(),
         index,
         space: [Some(3), Some(2)],

@@ -19,35 +19,40 @@ pub struct Field {
     pub times: Option<Times>,
     pub packing: Packing,
     /// The name of an evenly spaced axis that has one value out of line.
-    pub stray_axis: Option<String>,
+    pub axis_with_outlier: Option<String>,
 }
 
 impl Field {
     /// Of the variable at `index` of the header.
     pub fn of(file: &ArrayFile, index: usize) -> Result<Arc<Self>> {
-        if let Some(known) = FIELDS.get(&(file.id, index)) {
-            return Ok(known);
+        if let Some(cached) = FIELDS.get(&(file.id, index)) {
+            return Ok(cached);
         }
         let field = Arc::new(Self::new(file, index)?);
         let axes = field.times.iter().flat_map(|times| &times.axes);
-        let bytes = axes.map(|axis| size_of_val(&axis.stamps[..]) * if axis.bounds.is_some() { 4 } else { 1 }).sum();
+        let bytes =
+            axes.map(|axis| size_of_val(&axis.timestamps[..]) * if axis.bounds.is_some() { 4 } else { 1 }).sum();
         FIELDS.insert((file.id, index), field.clone(), bytes);
         Ok(field)
     }
 
     fn new(file: &ArrayFile, index: usize) -> Result<Self> {
-        let (path, header, variable) = (file.path(), file.header(), &file.header().variables[index]);
-        let refuse = |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
-        let kind = variable.kind.ok_or_else(|| refuse("the values are not numbers"))?;
-        let horizontal = Horizontal::of(header, variable).map_err(|reason| refuse(&reason))?;
+        let path = file.path();
+        let header = file.header();
+        let variable = &header.variables[index];
+        let unsupported =
+            |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
+        let kind = variable.kind.ok_or_else(|| unsupported("the values are not numbers"))?;
+        let horizontal = Horizontal::detect(header, variable).map_err(|reason| unsupported(&reason))?;
         let times = read_times(path, header, variable)?;
         let coordinates = horizontal.axes.into_iter().flatten().chain(times.as_ref().map(|times| times.coordinate));
-        let stray = coordinates.map(|index| &header.variables[index]).find(|v| v.numbers().is_some_and(has_outlier));
+        let with_outlier =
+            coordinates.map(|index| &header.variables[index]).find(|v| v.numbers().is_some_and(has_outlier));
         Ok(Self {
             horizontal,
             times,
-            packing: Packing::new(kind, &variable.attributes).map_err(|reason| refuse(&reason))?,
-            stray_axis: stray.map(|v| v.name.clone()),
+            packing: Packing::new(kind, &variable.attributes).map_err(|reason| unsupported(&reason))?,
+            axis_with_outlier: with_outlier.map(|v| v.name.clone()),
         })
     }
 }

@@ -2,7 +2,9 @@
 
 use springtime_array::{Header, Variable};
 
-use super::coordinates::{Role, find, find_time, is_called_degrees, is_surely_degrees, named_coordinates, role_of};
+use super::coordinates::{
+    Role, coordinate_role, find_coordinate, find_time, is_called_degrees, is_surely_degrees, named_coordinates,
+};
 use super::mapping::{Mapping, find_mapping};
 
 /// Variables stand here as their index in the header, and each pair is x, then y.
@@ -20,28 +22,31 @@ pub struct Horizontal {
 
 impl Horizontal {
     /// The error is a reason for refusing the variable.
-    pub fn of(header: &Header, variable: &Variable) -> Result<Self, String> {
+    pub fn detect(header: &Header, variable: &Variable) -> Result<Self, String> {
         let mapping = find_mapping(header, variable);
-        let [x, y] = [0, 1].map(|side| {
+        let [x, y] = [0, 1].map(|axis| {
             let is_preferred = |v: &Variable| is_surely_degrees(v) != mapping.is_linked;
-            find(header, variable, |v| (side_of(v) == Some(side)).then(|| is_preferred(v)))
+            find_coordinate(header, variable, |v| (horizontal_axis(v) == Some(axis)).then(|| is_preferred(v)))
         });
         let name = |dimension: usize| variable.dimensions[dimension].clone();
-        let (along, axes) =
+        let (axis_dimensions, axes) =
             x.zip(y).map(|(x, y)| (vec![name(x.dimension), name(y.dimension)], [x.coordinate, y.coordinate])).unzip();
-        let (spread, centres) = find_centres(header, variable).unzip();
+        let (centre_dimensions, centres) = find_centres(header, variable).unzip();
 
-        let (mut dimensions, axes, centres) = match (along, spread) {
-            (Some(along), spread) if along[0] != along[1] => {
-                let fits = spread.is_some_and(|spread| spread.len() == 2 && along.iter().all(|n| spread.contains(n)));
-                (along, axes, centres.filter(|_| fits))
+        let (mut dimensions, axes, centres) = match (axis_dimensions, centre_dimensions) {
+            (Some(axis_dimensions), centre_dimensions) if axis_dimensions[0] != axis_dimensions[1] => {
+                let same_dimensions = centre_dimensions.is_some_and(|centre_dimensions| {
+                    centre_dimensions.len() == 2 && axis_dimensions.iter().all(|n| centre_dimensions.contains(n))
+                });
+                (axis_dimensions, axes, centres.filter(|_| same_dimensions))
             }
-            (Some(along), spread)
-                if spread.as_ref().is_none_or(Vec::is_empty) && !is_time(header, variable, &along[0]) =>
+            (Some(axis_dimensions), centre_dimensions)
+                if centre_dimensions.as_ref().is_none_or(Vec::is_empty)
+                    && !is_time(header, variable, &axis_dimensions[0]) =>
             {
-                (along[..1].to_vec(), axes, None)
+                (axis_dimensions[..1].to_vec(), axes, None)
             }
-            (_, Some(spread)) => (spread, None, centres),
+            (_, Some(centre_dimensions)) => (centre_dimensions, None, centres),
             _ => {
                 let dimensions = variable.dimensions.join(", ");
                 return Err(format!(
@@ -51,13 +56,16 @@ impl Horizontal {
         };
         let dimensions = [(); 2].map(|()| (!dimensions.is_empty()).then(|| dimensions.remove(0)));
         let mut horizontal = Self { dimensions, size: [1; 2], axes, centres, mapping };
-        horizontal.size = horizontal.positions_in(variable).map(|at| at.map_or(1, |at| variable.shape[at]));
+        horizontal.size =
+            horizontal.positions_in(variable).map(|position| position.map_or(1, |position| variable.shape[position]));
         Ok(horizontal)
     }
 
     /// Where its dimensions stand among those of a variable.
     pub fn positions_in(&self, variable: &Variable) -> [Option<usize>; 2] {
-        self.dimensions.each_ref().map(|name| variable.dimensions.iter().position(|own| Some(own) == name.as_ref()))
+        self.dimensions
+            .each_ref()
+            .map(|name| variable.dimensions.iter().position(|dimension| Some(dimension) == name.as_ref()))
     }
 
     pub fn is_list(&self) -> bool {
@@ -66,22 +74,22 @@ impl Horizontal {
 }
 
 /// 0 for an axis along x, and 1 for one along y.
-fn side_of(coordinate: &Variable) -> Option<usize> {
-    let plain = |text: &str| text.to_lowercase().replace(' ', "_");
-    let is_own_dimension = coordinate.dimensions == [coordinate.name.as_str()];
-    let labels = ["standard_name", "axis", "_CoordinateAxisType"].map(|name| plain(coordinate.text(name)));
-    let by_label = |label: &str| match label {
+fn horizontal_axis(coordinate: &Variable) -> Option<usize> {
+    let normalize = |text: &str| text.to_lowercase().replace(' ', "_");
+    let is_dimension_coordinate = coordinate.dimensions == [coordinate.name.as_str()];
+    let labels = ["standard_name", "axis", "_CoordinateAxisType"].map(|name| normalize(coordinate.text(name)));
+    let axis_for_label = |label: &str| match label {
         "x" | "geox" | "projection_x_coordinate" | "grid_longitude" | "rlon" | "easting" | "xc" | "chx" => Some(0),
         "y" | "geoy" | "projection_y_coordinate" | "grid_latitude" | "rlat" | "northing" | "yc" | "chy" => Some(1),
-        "e" | "west_east" if is_own_dimension => Some(0),
-        "n" | "south_north" if is_own_dimension => Some(1),
+        "e" | "west_east" if is_dimension_coordinate => Some(0),
+        "n" | "south_north" if is_dimension_coordinate => Some(1),
         _ => None,
     };
-    match role_of(coordinate) {
+    match coordinate_role(coordinate) {
         Some(Role::Longitude) => Some(0),
         Some(Role::Latitude) => Some(1),
         Some(Role::Time) => None,
-        None => labels.into_iter().chain([plain(&coordinate.name)]).find_map(|label| by_label(&label)),
+        None => labels.into_iter().chain([normalize(&coordinate.name)]).find_map(|label| axis_for_label(&label)),
     }
 }
 
@@ -92,27 +100,32 @@ fn is_time(header: &Header, variable: &Variable, dimension: &str) -> bool {
 
 /// The longitude and latitude that vary along the most dimensions of space, and those dimensions, x first.
 fn find_centres(header: &Header, variable: &Variable) -> Option<(Vec<String>, [usize; 2])> {
-    let in_space = |v: &Variable| {
-        let is_spare = |length: usize| length == 1 && v.shape.iter().filter(|&&length| length > 1).count() >= 2;
-        let all = v.dimensions.iter().zip(&v.shape).rev();
-        let kept = all.filter(|(name, length)| !is_spare(**length) && !is_time(header, variable, name));
-        Vec::from_iter(kept.map(|(name, _)| name.clone()))
+    let space_dimensions = |v: &Variable| {
+        let is_redundant = |length: usize| length == 1 && v.shape.iter().filter(|&&length| length > 1).count() >= 2;
+        let dimensions = v.dimensions.iter().zip(&v.shape).rev();
+        let spatial = dimensions.filter(|(name, length)| !is_redundant(**length) && !is_time(header, variable, name));
+        Vec::from_iter(spatial.map(|(name, _)| name.clone()))
     };
-    let best = |role: Role| {
+    let best_candidate = |role: Role| {
         let is_candidate = |v: &Variable| {
-            role_of(v) == Some(role)
+            coordinate_role(v) == Some(role)
                 && is_called_degrees(v)
                 && v.kind.is_some()
                 && v.dimensions.iter().all(|name| variable.dimensions.contains(name))
         };
         let candidates = header.variables.iter().enumerate().rev().filter(|(_, v)| is_candidate(v));
         let is_linked = |index| named_coordinates(header, variable).any(|named| named == index);
-        let spread = candidates.map(|(index, v)| (in_space(v), index)).filter(|(along, _)| along.len() <= 2);
-        spread.max_by_key(|(along, index)| (along.len(), is_linked(*index)))
+        let with_dimensions =
+            candidates.map(|(index, v)| (space_dimensions(v), index)).filter(|(dimensions, _)| dimensions.len() <= 2);
+        with_dimensions.max_by_key(|(dimensions, index)| (dimensions.len(), is_linked(*index)))
     };
-    let ((of_longitude, longitude), (of_latitude, latitude)) = (best(Role::Longitude)?, best(Role::Latitude)?);
+    let (longitude_dimensions, longitude) = best_candidate(Role::Longitude)?;
+    let (latitude_dimensions, latitude) = best_candidate(Role::Latitude)?;
     // A cut along one parallel or meridian has a scalar for it.
-    let (most, fewest) =
-        if of_longitude.len() >= of_latitude.len() { (of_longitude, of_latitude) } else { (of_latitude, of_longitude) };
-    fewest.iter().all(|name| most.contains(name)).then_some((most, [longitude, latitude]))
+    let (longer, shorter) = if longitude_dimensions.len() >= latitude_dimensions.len() {
+        (longitude_dimensions, latitude_dimensions)
+    } else {
+        (latitude_dimensions, longitude_dimensions)
+    };
+    shorter.iter().all(|name| longer.contains(name)).then_some((longer, [longitude, latitude]))
 }

@@ -19,7 +19,7 @@ pub struct Hyperslab {
     /// layers is taken from the next.
     pub layers: Vec<Vec<usize>>,
     pub steps: Range<usize>,
-    /// Along x and along y.
+    /// DimensionCoordinate x and along y.
     pub cells: [Range<u32>; 2],
 }
 
@@ -33,21 +33,23 @@ impl Hyperslab {
         if !self.file.is_partial() {
             return Ok(());
         }
-        let along = |dimension: usize| match Some(dimension) {
-            at if at == self.time_dimension => steps.clone().collect(),
-            at if at == self.space[0] => columns.iter().map(|&x| x as usize).collect(),
-            at if at == self.space[1] => rows.iter().map(|&y| y as usize).collect(),
+        let indices_along = |dimension: usize| match Some(dimension) {
+            current if current == self.time_dimension => steps.clone().collect(),
+            current if current == self.space[0] => columns.iter().map(|&x| x as usize).collect(),
+            current if current == self.space[1] => rows.iter().map(|&y| y as usize).collect(),
             _ => self.layers.iter().map(|layer| layer[dimension]).collect(),
         };
-        let indices = Vec::from_iter((0..self.variable().shape.len()).map(along));
+        let indices = Vec::from_iter((0..self.variable().shape.len()).map(indices_along));
         ChunkReader::open(&self.file, self.index, false, context)?.require_box(&indices)
     }
 
     /// In its variable, of a step and a cell that are counted from the start of its box.
     pub fn position(&self, layer: usize, step: usize, [x, y]: [u32; 2]) -> Vec<usize> {
         let mut position = self.layers[layer].clone();
-        for (dimension, at) in [(self.space[0], x as usize), (self.space[1], y as usize), (self.time_dimension, step)] {
-            dimension.into_iter().for_each(|dimension| position[dimension] = at);
+        for (dimension, index) in
+            [(self.space[0], x as usize), (self.space[1], y as usize), (self.time_dimension, step)]
+        {
+            dimension.into_iter().for_each(|dimension| position[dimension] = index);
         }
         position
     }

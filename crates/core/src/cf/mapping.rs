@@ -3,7 +3,7 @@
 use springtime_array::{Attribute, Attributes, Header, Variable};
 
 /// The attributes in which tools leave WKT, a PROJ string or an EPSG code, the most telling first.
-const WRITTEN_OUT: [&str; 10] = [
+const CRS_ATTRIBUTES: [&str; 10] = [
     "crs_wkt",
     "spatial_ref",
     "esri_pe_string",
@@ -35,14 +35,14 @@ pub struct Definition {
 }
 
 pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
-    let index_of = |name: &str| header.variables.iter().position(|other| other.name == name);
+    let index_of = |name: &str| header.variables.iter().position(|candidate| candidate.name == name);
     let linked = linked_name(variable).and_then(index_of);
     let is_mapping =
         |v: &Variable| ["grid_mapping_name", "crs_wkt", "spatial_ref"].iter().any(|name| !v.text(name).is_empty());
-    let all = Vec::from_iter((0..header.variables.len()).filter(|&index| is_mapping(&header.variables[index])));
-    let written_out = written_out(&variable.attributes).chain(written_out(&header.attributes)).collect();
+    let mappings = Vec::from_iter((0..header.variables.len()).filter(|&index| is_mapping(&header.variables[index])));
+    let written_out = crs_strings(&variable.attributes).chain(crs_strings(&header.attributes)).collect();
     Mapping {
-        variable: linked.or(all.first().copied().filter(|_| all.len() == 1)),
+        variable: linked.or(mappings.first().copied().filter(|_| mappings.len() == 1)),
         is_linked: linked.is_some(),
         written_out,
     }
@@ -63,8 +63,8 @@ fn linked_name(variable: &Variable) -> Option<&str> {
     Some(first)
 }
 
-fn written_out(attributes: &Attributes) -> impl Iterator<Item = String> {
-    WRITTEN_OUT.iter().filter_map(|name| attributes.text(name)).filter(|text| !text.is_empty()).map(String::from)
+fn crs_strings(attributes: &Attributes) -> impl Iterator<Item = String> {
+    CRS_ATTRIBUTES.iter().filter_map(|name| attributes.text(name)).filter(|text| !text.is_empty()).map(String::from)
 }
 
 impl Mapping {
@@ -74,22 +74,25 @@ impl Mapping {
     }
 
     /// The best first. An error says why CF's parameters are of no use. `metres` are those in a unit of the axes.
-    pub fn definitions(&self, header: &Header, metres: f64) -> Vec<Result<Definition, String>> {
-        let whole = |text| Ok(Definition { text, lacks_earth: false });
-        let (variable, name) = (self.variable.map(|index| &header.variables[index]), self.name(header));
+    pub fn definitions(&self, header: &Header, metres_per_unit: f64) -> Vec<Result<Definition, String>> {
+        let verbatim = |text| Ok(Definition { text, lacks_earth: false });
+        let variable = self.variable.map(|index| &header.variables[index]);
+        let name = self.name(header);
         // WKT also names a datum. Beside a rotated pole it often describes only the globe underneath.
-        let own = variable.filter(|_| name != ROTATED).into_iter().flat_map(|v| written_out(&v.attributes));
-        let by_parameters =
-            variable.filter(|_| !name.is_empty()).map(|variable| Parameters(variable).definition(name, metres));
-        let others = self.written_out.iter().filter(|_| name != ROTATED).cloned();
-        own.map(whole).chain(by_parameters).chain(others.map(whole)).collect()
+        let from_mapping_strings =
+            variable.filter(|_| name != ROTATED).into_iter().flat_map(|v| crs_strings(&v.attributes));
+        let from_parameters = variable
+            .filter(|_| !name.is_empty())
+            .map(|variable| Parameters(variable).definition(name, metres_per_unit));
+        let from_other_strings = self.written_out.iter().filter(|_| name != ROTATED).cloned();
+        from_mapping_strings.map(verbatim).chain(from_parameters).chain(from_other_strings.map(verbatim)).collect()
     }
 }
 
 struct Parameters<'a>(&'a Variable);
 
 impl Parameters<'_> {
-    fn all(&self, name: &str) -> Vec<f64> {
+    fn numbers(&self, name: &str) -> Vec<f64> {
         match self.0.attributes.get(name) {
             Some(Attribute::Numbers(_, numbers)) => numbers.clone(),
             Some(Attribute::Text(text)) => text.split([',', ' ', '\0']).filter_map(|word| word.parse().ok()).collect(),
@@ -98,42 +101,43 @@ impl Parameters<'_> {
     }
 
     /// The first of several names that it has.
-    fn any(&self, names: &[&str]) -> Option<f64> {
-        names.iter().find_map(|name| self.all(name).first().copied())
+    fn optional(&self, names: &[&str]) -> Option<f64> {
+        names.iter().find_map(|name| self.numbers(name).first().copied())
     }
 
-    fn needed(&self, names: &[&str]) -> Result<f64, String> {
-        self.any(names).ok_or_else(|| format!("its grid mapping lacks {}", names[0]))
+    fn required(&self, names: &[&str]) -> Result<f64, String> {
+        self.optional(names).ok_or_else(|| format!("its grid mapping lacks {}", names[0]))
     }
 
-    fn definition(&self, name: &str, metres: f64) -> Result<Definition, String> {
-        if self.any(&["longitude_of_prime_meridian"]).is_some_and(|degrees| degrees != 0.0) {
+    fn definition(&self, name: &str, metres_per_unit: f64) -> Result<Definition, String> {
+        if self.optional(&["longitude_of_prime_meridian"]).is_some_and(|degrees| degrees != 0.0) {
             return Err("its grid mapping counts from another meridian than Greenwich".into());
         }
-        let (projection, earth) = (self.projection(name)?, self.earth());
+        let projection = self.projection(name)?;
+        let ellipsoid = self.ellipsoid();
         if [ROTATED, "latitude_longitude"].contains(&name) {
             return Ok(Definition { text: projection, lacks_earth: false });
         }
         // CF has these in the axes' units. Servers that turn axes into kilometres leave them in metres.
-        let offsets = ["false_easting", "false_northing"].map(|name| self.any(&[name]).unwrap_or(0.0));
-        let are_metres = offsets.iter().any(|offset| offset.abs() * metres > 5e7);
-        let [x, y] = offsets.map(|offset| if are_metres { offset } else { offset * metres });
-        let mut text = format!("{projection} {}", earth.as_deref().unwrap_or("+ellps=WGS84"));
+        let offsets = ["false_easting", "false_northing"].map(|name| self.optional(&[name]).unwrap_or(0.0));
+        let are_metres = offsets.iter().any(|offset| offset.abs() * metres_per_unit > 5e7);
+        let [x, y] = offsets.map(|offset| if are_metres { offset } else { offset * metres_per_unit });
+        let mut text = format!("{projection} {}", ellipsoid.as_deref().unwrap_or("+ellps=WGS84"));
         if !projection.contains("+zone") {
             text += &format!(" +x_0={x} +y_0={y}");
         }
-        if let shift @ ([_, _, _] | [_, _, _, _, _, _, _]) = &self.all("towgs84")[..] {
+        if let shift @ ([_, _, _] | [_, _, _, _, _, _, _]) = &self.numbers("towgs84")[..] {
             text += &format!(" +towgs84={}", Vec::from_iter(shift.iter().map(f64::to_string)).join(","));
         }
-        Ok(Definition { text, lacks_earth: earth.is_none() })
+        Ok(Definition { text, lacks_earth: ellipsoid.is_none() })
     }
 
-    fn earth(&self) -> Option<String> {
-        let in_metres = |name| self.any(&[name]).map(|length| if length < 1e4 { length * 1e3 } else { length });
+    fn ellipsoid(&self) -> Option<String> {
+        let in_metres = |name| self.optional(&[name]).map(|length| if length < 1e4 { length * 1e3 } else { length });
         let Some(major) = in_metres("semi_major_axis") else {
             return Some(format!("+R={}", in_metres("earth_radius")?));
         };
-        Some(match (self.any(&["inverse_flattening"]), in_metres("semi_minor_axis")) {
+        Some(match (self.optional(&["inverse_flattening"]), in_metres("semi_minor_axis")) {
             (Some(inverse), _) if inverse > 1.0 && inverse.is_finite() => format!("+a={major} +rf={inverse}"),
             (_, Some(minor)) if minor != major => format!("+a={major} +b={minor}"),
             _ => format!("+R={major}"),
@@ -142,50 +146,55 @@ impl Parameters<'_> {
 
     fn projection(&self, name: &str) -> Result<String, String> {
         let meridians = ["longitude_of_central_meridian", "longitude_of_projection_origin"];
-        let (longitude, latitude) = (|| self.needed(&meridians), || self.needed(&["latitude_of_projection_origin"]));
+        let longitude = || self.required(&meridians);
+        let latitude = || self.required(&["latitude_of_projection_origin"]);
         let scales = ["scale_factor_at_central_meridian", "scale_factor_at_projection_origin"];
-        let true_scale = || match self.any(&["standard_parallel"]) {
+        let true_scale = || match self.optional(&["standard_parallel"]) {
             // pyproj writes a parallel of 0 beside a scale factor.
-            Some(0.0) if self.any(&scales).is_some() => self.needed(&scales).map(|scale| format!("+k_0={scale}")),
+            Some(0.0) if self.optional(&scales).is_some() => {
+                self.required(&scales).map(|scale| format!("+k_0={scale}"))
+            }
             Some(parallel) => Ok(format!("+lat_ts={parallel}")),
-            None => self.needed(&["scale_factor_at_projection_origin"]).map(|scale| format!("+k_0={scale}")),
+            None => self.required(&["scale_factor_at_projection_origin"]).map(|scale| format!("+k_0={scale}")),
         };
         let centred =
             |projection: &str| Ok(format!("+proj={projection} +lat_0={} +lon_0={}", latitude()?, longitude()?));
         let conic = |projection: &str| -> Result<String, String> {
-            let first = self.needed(&["standard_parallel"])?;
-            let second = self.all("standard_parallel").get(1).copied().unwrap_or(first);
+            let first = self.required(&["standard_parallel"])?;
+            let second = self.numbers("standard_parallel").get(1).copied().unwrap_or(first);
             Ok(format!("{} +lat_1={first} +lat_2={second}", centred(projection)?))
         };
         // pyproj leaves the pole out where a standard parallel implies it.
-        let by_parallel = self.any(&["standard_parallel"]).filter(|_| name == "polar_stereographic");
-        let pole =
-            latitude().ok().filter(|latitude| latitude.abs() == 90.0).or(by_parallel.map(|near| 90_f64.copysign(near)));
-        let is_sphere = self.earth().is_some_and(|earth| earth.starts_with("+R"));
+        let polar_parallel = self.optional(&["standard_parallel"]).filter(|_| name == "polar_stereographic");
+        let pole = latitude()
+            .ok()
+            .filter(|latitude| latitude.abs() == 90.0)
+            .or(polar_parallel.map(|parallel| 90_f64.copysign(parallel)));
+        let is_sphere = self.ellipsoid().is_some_and(|ellipsoid| ellipsoid.starts_with("+R"));
         match name {
             "latitude_longitude" => Ok("+proj=longlat".into()),
             ROTATED => Ok(format!(
                 "+proj=ob_tran +o_proj=longlat +o_lat_p={} +lon_0={} +o_lon_p={}",
-                self.needed(&["grid_north_pole_latitude"])?,
-                self.needed(&["grid_north_pole_longitude"])? + 180.0,
-                self.any(&["north_pole_grid_longitude"]).unwrap_or(0.0)
+                self.required(&["grid_north_pole_latitude"])?,
+                self.required(&["grid_north_pole_longitude"])? + 180.0,
+                self.optional(&["north_pole_grid_longitude"]).unwrap_or(0.0)
             )),
             "lambert_conformal_conic" => conic("lcc"),
             "albers_conical_equal_area" => conic("aea"),
             "lambert_azimuthal_equal_area" => centred("laea"),
             "azimuthal_equidistant" => centred("aeqd"),
-            "transverse_mercator" => Ok(format!("{} +k_0={}", centred("tmerc")?, self.needed(&scales)?)),
+            "transverse_mercator" => Ok(format!("{} +k_0={}", centred("tmerc")?, self.required(&scales)?)),
             "universal_transverse_mercator" => {
-                let zone = self.needed(&["utm_zone_number"])?;
+                let zone = self.required(&["utm_zone_number"])?;
                 Ok(format!("+proj=utm +zone={}{}", zone.abs(), if zone < 0.0 { " +south" } else { "" }))
             }
             "mercator" => Ok(format!("+proj=merc +lon_0={} {}", longitude()?, true_scale()?)),
             "polar_stereographic" | "stereographic" if pole.is_some() => {
-                let meridian = self.needed(&["straight_vertical_longitude_from_pole", meridians[1]])?;
+                let meridian = self.required(&["straight_vertical_longitude_from_pole", meridians[1]])?;
                 Ok(format!("+proj=stere +lat_0={} +lon_0={meridian} {}", pole.unwrap_or_default(), true_scale()?))
             }
             // On a sphere the two oblique stereographic projections are one.
-            "stereographic" if is_sphere => Ok(format!("{} +k_0={}", centred("sterea")?, self.needed(&scales)?)),
+            "stereographic" if is_sphere => Ok(format!("{} +k_0={}", centred("sterea")?, self.required(&scales)?)),
             "polar_stereographic" => Err("its grid mapping lacks a latitude_of_projection_origin of 90 or -90".into()),
             _ => Err(format!("its grid mapping \"{name}\" is not one that can be read")),
         }

@@ -17,20 +17,20 @@ pub fn space_coordinates(latitudes: Vec<f64>, longitudes: Vec<f64>) -> [Variable
 #[derive(Clone, Copy)]
 pub struct TimeScale {
     calendar: Calendar,
-    unit: i64,
+    unit_seconds: i64,
 }
 
 impl TimeScale {
     pub fn new(calendar: Calendar, mut times: impl Iterator<Item = i64>) -> Self {
-        Self { calendar, unit: if times.all(|time| time % DAY == 0) { DAY } else { 1 } }
+        Self { calendar, unit_seconds: if times.all(|time| time % DAY == 0) { DAY } else { 1 } }
     }
 
     pub fn numbers(self, times: impl Iterator<Item = i64>) -> Vec<f64> {
-        times.map(|time| ((time - self.calendar.year_start(1950) * DAY) / self.unit) as f64).collect()
+        times.map(|time| ((time - self.calendar.year_start(1950) * DAY) / self.unit_seconds) as f64).collect()
     }
 
     pub fn coordinate(self, times: impl Iterator<Item = i64>) -> Variable {
-        let units = format!("{} since 1950-01-01 00:00:00", if self.unit == DAY { "days" } else { "seconds" });
+        let units = format!("{} since 1950-01-01 00:00:00", if self.unit_seconds == DAY { "days" } else { "seconds" });
         let attributes =
             [("standard_name", "time"), ("units", &units), ("calendar", self.calendar.name()), ("axis", "T")];
         Variable::coordinate("time", self.numbers(times), Attributes::from_text(attributes))

@@ -17,7 +17,7 @@ impl Packing {
     /// The error is a reason for refusing the file.
     pub fn new(stored: NumberType, attributes: &Attributes) -> Result<Self, String> {
         let is_unsigned = match attributes.text("_Unsigned") {
-            Some(stated) => stated.eq_ignore_ascii_case("true"),
+            Some(text) => text.eq_ignore_ascii_case("true"),
             None => has_unsigned_range(stored, attributes),
         };
         let kind = match stored {
@@ -27,12 +27,13 @@ impl Packing {
             NumberType::I64 if is_unsigned => NumberType::U64,
             _ => stored,
         };
-        let factor = |name, default| match numbers(attributes, name)?[..] {
+        let scalar = |name, default| match numbers(attributes, name)?[..] {
             [] => Ok(default),
             [number] if number.is_finite() => Ok(if is_short_decimal(number) { shortest_f32(number) } else { number }),
             _ => Err(format!("its {name} is not one finite number")),
         };
-        let (scale, offset) = (factor("scale_factor", 1.0)?, factor("add_offset", 0.0)?);
+        let scale = scalar("scale_factor", 1.0)?;
+        let offset = scalar("add_offset", 0.0)?;
         let as_stored = |number: f64| match stored {
             NumberType::F32 => f64::from(number as f32),
             _ if kind != stored && number < 0.0 => number + 256_f64.powi(stored.size() as i32),
@@ -52,16 +53,16 @@ impl Packing {
         for name in ["valid_range", "valid_min", "valid_max"] {
             let limits = numbers(attributes, name)?;
             // Against CF, some producers give the limits of packed integers as unpacked floats.
-            let storable = |number: f64| number.abs() <= 256_f64.powi(stored.size() as i32);
-            let unpacked = !stored.is_float()
+            let is_storable = |number: f64| number.abs() <= 256_f64.powi(stored.size() as i32);
+            let is_unpacked = !stored.is_float()
                 && (scale, offset) != (1.0, 0.0)
                 && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float())
-                && (limits.iter().all(|limit| storable((limit - offset) / scale))
-                    || !limits.iter().all(|&limit| storable(limit) && limit.fract() == 0.0));
-            let is_upper = [name == "valid_max", true];
-            for (limit, upper) in limits.into_iter().zip(is_upper) {
-                let limit = if unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };
-                if upper != (unpacked && scale < 0.0) {
+                && (limits.iter().all(|limit| is_storable((limit - offset) / scale))
+                    || !limits.iter().all(|&limit| is_storable(limit) && limit.fract() == 0.0));
+            let is_max_by_position = [name == "valid_max", true];
+            for (limit, is_max) in limits.into_iter().zip(is_max_by_position) {
+                let limit = if is_unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };
+                if is_max != (is_unpacked && scale < 0.0) {
                     valid.1 = valid.1.min(limit);
                 } else {
                     valid.0 = valid.0.max(limit);
@@ -73,8 +74,9 @@ impl Packing {
 
     /// The power of ten that turns every value into a whole number, if there is a small one.
     pub fn decimal_divisor(&self) -> Option<f64> {
-        let whole = |divisor: &f64| [self.scale, self.offset].iter().all(|x| (x * divisor).round() / divisor == *x);
-        (!self.kind.is_float()).then(|| [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6].into_iter().find(whole))?
+        let makes_integers =
+            |divisor: &f64| [self.scale, self.offset].iter().all(|x| (x * divisor).round() / divisor == *x);
+        (!self.kind.is_float()).then(|| [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6].into_iter().find(makes_integers))?
     }
 
     pub fn is_plain_f32(&self) -> bool {
@@ -87,13 +89,13 @@ fn has_unsigned_range(stored: NumberType, attributes: &Attributes) -> bool {
     let limit = |name, index: usize| numbers(attributes, name).ok()?.get(index).copied();
     let low = limit("valid_range", 0).or_else(|| limit("valid_min", 0));
     let Some(high) = limit("valid_range", 1).or_else(|| limit("valid_max", 0)) else { return false };
-    let values = 256_f64.powi(stored.size() as i32);
+    let value_count = 256_f64.powi(stored.size() as i32);
     // The limits of packed values may be given unpacked, and then say nothing of the type.
     let is_float = |name| matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float());
     let is_packed = attributes.get("scale_factor").or(attributes.get("add_offset")).is_some();
     let may_be_unpacked = is_packed && (is_float("valid_range") || is_float("valid_max"));
-    let passes_the_sign = (values / 2.0..values).contains(&high) || (high < 0.0 && low.is_some());
-    !may_be_unpacked && low.is_none_or(|low| low >= 0.0) && passes_the_sign
+    let needs_sign_bit = (value_count / 2.0..value_count).contains(&high) || (high < 0.0 && low.is_some());
+    !may_be_unpacked && low.is_none_or(|low| low >= 0.0) && needs_sign_bit
 }
 
 /// Numbers are sometimes stored as text in CDL's notation, such as `-9999s`.
@@ -112,21 +114,22 @@ fn numbers(attributes: &Attributes, name: &str) -> Result<Vec<f64>, String> {
 
 /// Whether this is a float32's attempt at a number such as 0.01 or 273.15.
 fn is_short_decimal(number: f64) -> bool {
-    f64::from(number as f32) == number && format!("{:e}", number.abs() as f32).find('e').is_some_and(|at| at <= 7)
+    f64::from(number as f32) == number
+        && format!("{:e}", number.abs() as f32).find('e').is_some_and(|length| length <= 7)
 }
 
 /// The shortest decimal that names the same float32: 75.18034, not 75.18033599853516.
 pub fn shortest_f32(number: f64) -> f64 {
-    let single = number as f32;
+    let float32 = number as f32;
     let magnitude = number.abs();
     if !(1e-3..1e5).contains(&magnitude) {
-        return if magnitude == 0.0 { number } else { single.to_string().parse().unwrap_or(number) };
+        return if magnitude == 0.0 { number } else { float32.to_string().parse().unwrap_or(number) };
     }
     // Six to nine significant digits.
     let mut power = 10.0;
     while magnitude * power < 1e5 {
         power *= 10.0;
     }
-    let rounded = [1.0, 1e1, 1e2, 1e3].into_iter().map(|more| (number * power * more).round() / (power * more));
-    rounded.into_iter().find(|&candidate| candidate as f32 == single).unwrap_or(number)
+    let rounded = [1.0, 1e1, 1e2, 1e3].into_iter().map(|extra| (number * power * extra).round() / (power * extra));
+    rounded.into_iter().find(|&candidate| candidate as f32 == float32).unwrap_or(number)
 }

@@ -35,7 +35,7 @@ pub struct Segment {
 }
 
 /// ERA5's dimension of releases: 1 is final, and 5 is preliminary. Each is missing where the other is not.
-const RELEASES: &str = "expver";
+const EXPVER: &str = "expver";
 
 impl Segment {
     pub fn new(
@@ -44,44 +44,51 @@ impl Segment {
         years: Option<Years>,
         select: &[(String, Selector)],
     ) -> Result<Self> {
-        let (field, variable) = (Field::of(&file, index)?, &file.header().variables[index]);
+        let field = Field::of(&file, index)?;
+        let variable = &file.header().variables[index];
         let is_selected = |dimension: usize| select.iter().any(|(name, _)| *name == variable.dimensions[dimension]);
-        let is_open = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
+        let needs_selection = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
         let (time, time_dimension) = match &field.times {
             // One selected date is a constant.
             Some(times) if !times.dimension.is_some_and(is_selected) => match times.lead_dimension {
-                Some(lead) if is_open(&lead) && times.axes[0].stamps.len() == 1 => {
-                    (Some(one_forecast(times, file.path())?), Some(lead))
+                Some(lead) if needs_selection(&lead) && times.axes[0].timestamps.len() == 1 => {
+                    (Some(lead_time_axis(times, file.path())?), Some(lead))
                 }
-                Some(lead) => (Some(times.axes[pick(&file, index, lead, select)?].clone()), times.dimension),
+                Some(lead) => {
+                    (Some(times.axes[selected_position(&file, index, lead, select)?].clone()), times.dimension)
+                }
                 None => (Some(times.axes[0].clone()), times.dimension),
             },
             _ => (None, None),
         };
         let steps = match (&time, years) {
             (None, _) => 0..1,
-            (Some(time), None) => time.first_usable()..time.stamps.len(),
+            (Some(time), None) => time.first_usable()..time.timestamps.len(),
             (Some(time), Some(years)) => {
-                let before = |year| {
+                let steps_before = |year| {
                     let start = time.calendar.year_start(year) * DAY;
                     time.times().partition_point(|&second| second < start).max(time.first_usable())
                 };
-                before(years.first)..before(years.last + 1)
+                steps_before(years.first)..steps_before(years.last + 1)
             }
         };
 
-        let merged = variable.dimensions.iter().position(|name| name == RELEASES).filter(is_open);
+        let expver_dimension = variable.dimensions.iter().position(|name| name == EXPVER).filter(needs_selection);
         let [x, y] = field.horizontal.positions_in(variable);
-        let read_whole = [x, y, time_dimension, merged];
+        let read_in_full = [x, y, time_dimension, expver_dimension];
         let position = |dimension| {
-            if read_whole.contains(&Some(dimension)) { Ok(0) } else { pick(&file, index, dimension, select) }
+            if read_in_full.contains(&Some(dimension)) {
+                Ok(0)
+            } else {
+                selected_position(&file, index, dimension, select)
+            }
         };
-        let fixed: Vec<usize> = (0..variable.shape.len()).map(position).collect::<Result<_>>()?;
-        let layers = merged.map_or_else(
-            || vec![fixed.clone()],
-            |dimension| releases(&file, &fixed, dimension, variable.shape[dimension]),
+        let positions: Vec<usize> = (0..variable.shape.len()).map(position).collect::<Result<_>>()?;
+        let layers = expver_dimension.map_or_else(
+            || vec![positions.clone()],
+            |dimension| expver_layers(&file, &positions, dimension, variable.shape[dimension]),
         );
-        let hyperslabs = vec![whole(&file, index, &field, time_dimension, layers)];
+        let hyperslabs = vec![full_hyperslab(&file, index, &field, time_dimension, layers)];
         Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
@@ -89,14 +96,14 @@ impl Segment {
     pub fn of_first_layer(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
         let field = Field::of(&file, index)?;
         let (time, time_dimension) = match &field.times {
-            Some(times) if times.axes.len() > 1 && times.axes[0].stamps.len() == 1 => {
-                (Some(one_forecast(times, file.path())?), times.lead_dimension)
+            Some(times) if times.axes.len() > 1 && times.axes[0].timestamps.len() == 1 => {
+                (Some(lead_time_axis(times, file.path())?), times.lead_dimension)
             }
             Some(times) => (Some(times.axes[0].clone()), times.dimension),
             None => (None, None),
         };
-        let steps = time.as_ref().map_or(0..1, |time| time.first_usable()..time.stamps.len());
-        let hyperslabs = vec![whole(&file, index, &field, time_dimension, Vec::new())];
+        let steps = time.as_ref().map_or(0..1, |time| time.first_usable()..time.timestamps.len());
+        let hyperslabs = vec![full_hyperslab(&file, index, &field, time_dimension, Vec::new())];
         Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
@@ -131,7 +138,7 @@ impl Segment {
     }
 }
 
-fn whole(
+fn full_hyperslab(
     file: &Arc<ArrayFile>,
     index: usize,
     field: &Field,
@@ -151,55 +158,59 @@ fn whole(
 }
 
 /// The leads of a single forecast, as its time axis.
-fn one_forecast(times: &Times, path: &Path) -> Result<Arc<TimeAxis>> {
-    let stamps: Vec<i64> = times.axes.iter().map(|axis| axis.stamps[0]).collect();
-    if !stamps.is_sorted_by(|a, b| a < b) {
+fn lead_time_axis(times: &Times, path: &Path) -> Result<Arc<TimeAxis>> {
+    let timestamps: Vec<i64> = times.axes.iter().map(|axis| axis.timestamps[0]).collect();
+    if !timestamps.is_sorted_by(|a, b| a < b) {
         return Err(Error::unsupported(path, "the leads of its forecast repeat or run backwards"));
     }
-    Ok(Arc::new(TimeAxis { stamps, ..(*times.axes[0]).clone() }))
+    Ok(Arc::new(TimeAxis { timestamps, ..(*times.axes[0]).clone() }))
 }
 
 /// A layer for each release, the final one first.
-fn releases(file: &ArrayFile, fixed: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
+fn expver_layers(file: &ArrayFile, positions: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
     let mut order: Vec<usize> = (0..count).collect();
-    match file.header().variable(RELEASES).map(|coordinate| &coordinate.values) {
+    match file.header().variable(EXPVER).map(|coordinate| &coordinate.values) {
         Some(Values::Numbers(numbers)) if numbers.len() == count => {
             order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]))
         }
         Some(Values::Texts(texts)) if texts.len() == count => order.sort_by_key(|&position| &texts[position]),
         _ => {}
     }
-    order.into_iter().map(|position| [&fixed[..dimension], &[position], &fixed[dimension + 1..]].concat()).collect()
+    order
+        .into_iter()
+        .map(|position| [&positions[..dimension], &[position], &positions[dimension + 1..]].concat())
+        .collect()
 }
 
-fn pick(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
+fn selected_position(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
     let variable = &file.header().variables[index];
-    let (name, length) = (&variable.dimensions[dimension], variable.shape[dimension]);
-    let wanted = select.iter().find(|(key, _)| key == name).map(|(_, wanted)| wanted);
-    if wanted.is_none() && length == 1 {
+    let name = &variable.dimensions[dimension];
+    let length = variable.shape[dimension];
+    let selector = select.iter().find(|(key, _)| key == name).map(|(_, selector)| selector);
+    if selector.is_none() && length == 1 {
         return Ok(0);
     }
     // Compared as float32 if they are stored so, or 0.1 would never match.
     let coordinate = file.header().variable(name).filter(|coordinate| coordinate.shape == [length]);
-    let single = coordinate.is_some_and(|coordinate| coordinate.kind == Some(NumberType::F32));
-    let show = |number: f64| if single { (number as f32).to_string() } else { number.to_string() };
+    let is_float32 = coordinate.is_some_and(|coordinate| coordinate.kind == Some(NumberType::F32));
+    let to_text = |number: f64| if is_float32 { (number as f32).to_string() } else { number.to_string() };
     let choices: Vec<String> = match coordinate.map(|coordinate| &coordinate.values) {
-        Some(Values::Numbers(numbers)) => numbers.iter().map(|&number| show(number)).collect(),
+        Some(Values::Numbers(numbers)) => numbers.iter().map(|&number| to_text(number)).collect(),
         Some(Values::Texts(texts)) => texts.clone(),
         _ => (0..length.min(100_000)).map(|position| position.to_string()).collect(),
     };
-    let wanted = wanted.map(|wanted| match wanted {
-        Selector::Number(number) => show(*number),
+    let selector = selector.map(|selector| match selector {
+        Selector::Number(number) => to_text(*number),
         Selector::Text(text) => text.clone(),
     });
-    choices.iter().position(|choice| Some(choice) == wanted.as_ref()).ok_or_else(|| {
-        let problem = match wanted {
-            Some(wanted) => format!("has no {name} {wanted}"),
+    choices.iter().position(|choice| Some(choice) == selector.as_ref()).ok_or_else(|| {
+        let problem = match selector {
+            Some(selector) => format!("has no {name} {selector}"),
             None => format!("has the extra dimension {name}"),
         };
-        let more = if choices.len() > 20 { ", …" } else { "" };
+        let ellipsis = if choices.len() > 20 { ", …" } else { "" };
         Error::BadRequest(format!(
-            "{} in {} {problem}. Set select.{name} to one of: {}{more}",
+            "{} in {} {problem}. Set select.{name} to one of: {}{ellipsis}",
             variable.name,
             file.path().display(),
             choices[..choices.len().min(20)].join(", ")

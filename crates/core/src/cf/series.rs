@@ -61,10 +61,11 @@ pub struct Series {
 
 impl Series {
     pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
-        let (mut segments, mut unusable_copies) = (Vec::new(), Vec::new());
-        for (file, wanted) in files.iter().zip(&spec.files) {
+        let mut segments = Vec::new();
+        let mut unusable_copies = Vec::new();
+        for (file, file_spec) in files.iter().zip(&spec.files) {
             if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored) {
-                let mut segment = Segment::new(file.clone(), index, wanted.years, &spec.select)?;
+                let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select)?;
                 if spec.is_constant && !segment.steps.is_empty() {
                     segment.steps.end = segment.steps.start + 1;
                     return Ok(Self {
@@ -74,7 +75,7 @@ impl Series {
                         unusable_copies,
                     });
                 }
-                unusable_copies.extend(attach_extracts(&mut segment, &wanted.extracts, context)?);
+                unusable_copies.extend(attach_extracts(&mut segment, &file_spec.extracts, context)?);
                 segments.push(segment);
             } else if spec.regular_daily {
                 return Err(unknown_variable(spec, std::slice::from_ref(file)));
@@ -83,9 +84,10 @@ impl Series {
         let Some(path) = segments.first().map(|segment| segment.file.path().to_path_buf()) else {
             return Err(unknown_variable(spec, files));
         };
-        if let Some(segment) = segments.iter().find(|segment| spec.regular_daily && segment.field.stray_axis.is_some())
+        if let Some(segment) =
+            segments.iter().find(|segment| spec.regular_daily && segment.field.axis_with_outlier.is_some())
         {
-            let axis = segment.field.stray_axis.as_deref().unwrap_or_default();
+            let axis = segment.field.axis_with_outlier.as_deref().unwrap_or_default();
             return Err(Error::damaged(segment.file.path(), format!("one value of its axis {axis} is out of line")));
         }
         segments.retain(|segment| !segment.steps.is_empty());
@@ -95,11 +97,11 @@ impl Series {
         }
         segments.sort_by_key(|segment| segment.times().first().copied());
         for next in 1..segments.len() {
-            check_continues(&segments[next - 1], &segments[next])?;
+            check_consecutive(&segments[next - 1], &segments[next])?;
             segments[next].first_step = segments[next - 1].series_steps().end;
         }
         if !spec.regular_daily && segments.len() > 1 {
-            check_alike(&segments)?;
+            check_same_units_and_step(&segments)?;
         }
         let is_daymet =
             segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
@@ -114,9 +116,9 @@ impl Series {
 
     /// The times of its steps as the files have them, in UTC.
     pub fn stamps(&self) -> Vec<i64> {
-        let of_file =
-            |segment: &'_ Segment| segment.time.as_ref().map(|axis| axis.stamps[segment.steps.clone()].to_vec());
-        self.segments.iter().filter_map(of_file).flatten().collect()
+        let segment_timestamps =
+            |segment: &'_ Segment| segment.time.as_ref().map(|axis| axis.timestamps[segment.steps.clone()].to_vec());
+        self.segments.iter().filter_map(segment_timestamps).flatten().collect()
     }
 
     /// Whether the `step` of its spec is what its steps now are.
@@ -139,42 +141,51 @@ fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     }
 }
 
-fn check_continues(earlier: &Segment, later: &Segment) -> Result<()> {
-    let (name, other) = (&later.variable().name, earlier.file.path().display());
-    let refuse = |reason: String| Err(Error::unsupported(later.file.path(), reason));
-    let (Some(before), Some(after)) = (&earlier.time, &later.time) else {
-        return refuse(format!("{name} is also in {other}, and has no time axis to join them along"));
+fn check_consecutive(earlier: &Segment, later: &Segment) -> Result<()> {
+    let name = &later.variable().name;
+    let earlier_path = earlier.file.path().display();
+    let unsupported = |reason: String| Err(Error::unsupported(later.file.path(), reason));
+    let (Some(earlier_axis), Some(later_axis)) = (&earlier.time, &later.time) else {
+        return unsupported(format!("{name} is also in {earlier_path}, and has no time axis to join them along"));
     };
-    if !before.calendar.agrees_with(after.calendar, earlier.times()[0]) {
-        let (ours, theirs) = (after.calendar.name(), before.calendar.name());
-        return refuse(format!("its calendar is {ours}, but that of {other} is {theirs}"));
+    if !earlier_axis.calendar.agrees_with(later_axis.calendar, earlier.times()[0]) {
+        let later_calendar = later_axis.calendar.name();
+        let earlier_calendar = earlier_axis.calendar.name();
+        return unsupported(format!(
+            "its calendar is {later_calendar}, but that of {earlier_path} is {earlier_calendar}"
+        ));
     }
     if earlier.times().last() >= later.times().first() {
-        let from = after.calendar.format(later.times()[0], true);
-        return refuse(format!("its times of {name} overlap those of {other}, from {from}; name only one of them"));
+        let overlap_start = later_axis.calendar.format(later.times()[0], true);
+        return unsupported(format!(
+            "its times of {name} overlap those of {earlier_path}, from {overlap_start}; name only one of them"
+        ));
     }
     Ok(())
 }
 
 /// Files of other units or another step cannot be told apart in a result, so they are refused.
-fn check_alike(segments: &[Segment]) -> Result<()> {
-    let differing = |what: &str, property: &dyn Fn(&Segment) -> Option<String>| {
-        let mut known = segments.iter().filter_map(|segment| Some((segment.file.path(), property(segment)?)));
-        let Some((other, theirs)) = known.next() else { return Ok(()) };
-        known.find(|(_, ours)| *ours != theirs).map_or(Ok(()), |(path, ours)| {
-            Err(Error::unsupported(path, format!("its {what} is {ours}, but that of {} is {theirs}", other.display())))
+fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
+    let check_same = |label: &str, property: &dyn Fn(&Segment) -> Option<String>| {
+        let mut values = segments.iter().filter_map(|segment| Some((segment.file.path(), property(segment)?)));
+        let Some((first_path, first_value)) = values.next() else { return Ok(()) };
+        values.find(|(_, value)| *value != first_value).map_or(Ok(()), |(path, value)| {
+            Err(Error::unsupported(
+                path,
+                format!("its {label} is {value}, but that of {} is {first_value}", first_path.display()),
+            ))
         })
     };
-    differing("unit", &|segment| segment.variable().attributes.text("units").map(String::from))?;
-    differing("time step", &|segment| {
-        let alone = Timing::of(std::slice::from_ref(segment), Stated::default()).ok()??;
-        let Timeline { cadence, .. } = alone.timeline;
+    check_same("unit", &|segment| segment.variable().attributes.text("units").map(String::from))?;
+    check_same("time step", &|segment| {
+        let timing = Timing::of(std::slice::from_ref(segment), Stated::default()).ok()??;
+        let Timeline { cadence, .. } = timing.timeline;
         // A file of one or two blocks may hold only a year's short last one.
-        let is_telling = match alone.basis {
+        let is_reliable = match timing.basis {
             StepSource::Bounds if matches!(cadence, Cadence::Months(_)) => true,
             StepSource::Bounds | StepSource::Spacing => segment.steps.len() >= 3,
             StepSource::Stated | StepSource::Guess(_) => false,
         };
-        is_telling.then(|| cadence.to_string())
+        is_reliable.then(|| cadence.to_string())
     })
 }

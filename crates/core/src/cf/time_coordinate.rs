@@ -9,7 +9,7 @@ use springtime_runtime::{Error, Result};
 use super::cadence::Cadence;
 use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_time, unpacked};
 use super::time::TimeAxis;
-use super::time_units::{TimeUnits, seconds_in};
+use super::time_units::{TimeUnits, unit_seconds};
 
 /// On the time axis of our own grids: its periods, as a recipe's `frequency`.
 pub const PERIOD_ATTRIBUTE: &str = "springtime_js_period";
@@ -35,22 +35,23 @@ struct Reader<'a> {
 /// `None` for a variable without time.
 pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<Option<Times>> {
     let reader = Reader { path, header, variable };
-    let along = find_time(header, variable).map(|along| (along.coordinate, Some(along.dimension)));
-    let found = along.or_else(|| Some((scalar_time(header, variable)?, None))).or_else(|| reader.bare_dates());
+    let by_dimension = find_time(header, variable).map(|time| (time.coordinate, Some(time.dimension)));
+    let found =
+        by_dimension.or_else(|| Some((scalar_time(header, variable)?, None))).or_else(|| reader.find_numeric_dates());
     let Some((coordinate, dimension)) = found else { return Ok(None) };
     let reference = &header.variables[coordinate];
     let mut axis = reader.axis(reference)?;
     let (lead_dimension, axes) = match reader.valid_times(reference, dimension, &axis)? {
         Some(forecast) => forecast,
         None => {
-            axis.doubt = axis.doubt.or_else(|| reader.unread_lead(reference));
+            axis.doubt = axis.doubt.or_else(|| reader.unused_lead_warning(reference));
             (None, vec![reader.with_bounds(axis, reference)])
         }
     };
     for axis in &axes {
         if let Some(pair) = axis.times().windows(2).find(|pair| pair[0] >= pair[1]) {
-            let at = axis.calendar.format(pair[1], true);
-            let reason = format!("its times overlap or run backwards at {at}; sort them, or fetch it again");
+            let time_text = axis.calendar.format(pair[1], true);
+            let reason = format!("its times overlap or run backwards at {time_text}; sort them, or fetch it again");
             return Err(Error::unsupported(path, reason));
         }
     }
@@ -65,14 +66,14 @@ fn absolute_units(coordinate: &Variable) -> Option<TimeUnits> {
 
 impl Reader<'_> {
     /// A dimension called `date` or `year` that holds just that.
-    fn bare_dates(&self) -> Option<(usize, Option<usize>)> {
+    fn find_numeric_dates(&self) -> Option<(usize, Option<usize>)> {
         self.variable.dimensions.iter().enumerate().find_map(|(dimension, name)| {
             let index = self.header.variables.iter().position(|v| &v.name == name && v.shape.len() == 1)?;
             let coordinate = &self.header.variables[index];
             // Another program's lone year may be a label on a constant.
             let is_series = coordinate.shape[0] > 1 || coordinate.attributes.get(PERIOD_ATTRIBUTE).is_some();
-            let fits = name.eq_ignore_ascii_case("date") || (name.eq_ignore_ascii_case("year") && is_series);
-            (fits && absolute_units(coordinate).is_some()).then_some((index, Some(dimension)))
+            let has_date_name = name.eq_ignore_ascii_case("date") || (name.eq_ignore_ascii_case("year") && is_series);
+            (has_date_name && absolute_units(coordinate).is_some()).then_some((index, Some(dimension)))
         })
     }
 
@@ -92,33 +93,34 @@ impl Reader<'_> {
 
     fn axis(&self, coordinate: &Variable) -> Result<TimeAxis> {
         if let Values::Texts(texts) = &coordinate.values {
-            return self.axis_of_texts(coordinate, texts);
+            return self.axis_from_texts(coordinate, texts);
         }
         let units = self.units(coordinate)?;
-        let doubt = units.has_unclear_year.then(|| {
+        let doubt = units.has_ambiguous_year.then(|| {
             let origin = coordinate.text("units");
             format!("its times are in \"{origin}\", which was read as if its calendar had a year 0. Check the dates")
         });
-        let hint = self.named_step(coordinate).or(units.hint());
-        let stamps = self.decode(coordinate, units)?;
-        Ok(TimeAxis { calendar: units.calendar, stamps, bounds: None, zone: units.zone, hint, doubt })
+        let hint = self.step_from_attributes(coordinate).or(units.hint());
+        let timestamps = self.decode(coordinate, units)?;
+        Ok(TimeAxis { calendar: units.calendar, timestamps, bounds: None, zone: units.zone, hint, doubt })
     }
 
     /// Times that are written out, as WRF's 2008-09-20_06:00:00.
-    fn axis_of_texts(&self, coordinate: &Variable, texts: &[String]) -> Result<TimeAxis> {
+    fn axis_from_texts(&self, coordinate: &Variable, texts: &[String]) -> Result<TimeAxis> {
         let read = |text: &String| {
-            TimeUnits::of_text(text, coordinate.text("calendar")).ok_or_else(|| {
+            TimeUnits::from_date_text(text, coordinate.text("calendar")).ok_or_else(|| {
                 Error::unsupported(self.path, format!("its time \"{text}\" is no date such as 2021-01-31 06:00:00"))
             })
         };
-        let all = texts.iter().map(read).collect::<Result<Vec<_>>>()?;
-        let first = all.first().ok_or_else(|| Error::unsupported(self.path, "its time axis is empty"))?;
-        let (stamps, hint) = (all.iter().map(|time| time.origin).collect(), self.named_step(coordinate));
-        Ok(TimeAxis { calendar: first.calendar, stamps, bounds: None, zone: first.zone, hint, doubt: None })
+        let parsed = texts.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let first = parsed.first().ok_or_else(|| Error::unsupported(self.path, "its time axis is empty"))?;
+        let timestamps = parsed.iter().map(|time| time.origin).collect();
+        let hint = self.step_from_attributes(coordinate);
+        Ok(TimeAxis { calendar: first.calendar, timestamps, bounds: None, zone: first.zone, hint, doubt: None })
     }
 
     /// By our own attribute, or by CMIP's.
-    fn named_step(&self, coordinate: &Variable) -> Option<Cadence> {
+    fn step_from_attributes(&self, coordinate: &Variable) -> Option<Cadence> {
         match coordinate.attributes.text(PERIOD_ATTRIBUTE).or(self.header.attributes.text("frequency"))? {
             "M" | "mon" | "month" | "monthly" => Some(Cadence::Months(1)),
             "Q" => Some(Cadence::Months(3)),
@@ -128,12 +130,13 @@ impl Reader<'_> {
     }
 
     fn with_bounds(&self, mut axis: TimeAxis, coordinate: &Variable) -> TimeAxis {
-        let read = |bounds: &Variable| axis.bounded_by(&self.spans(bounds, coordinate, axis.stamps.len())?);
+        let read =
+            |bounds: &Variable| axis.bounds_from_spans(&self.spans(bounds, coordinate, axis.timestamps.len())?);
         // Tools often drop the attribute that links the bounds. They then count only if they fit the stamps.
         let unlinked = || {
-            let name_of = |ending: &&str| self.header.variable(&format!("{}_{ending}", coordinate.name));
-            let bounds = ["bnds", "bounds"].iter().find_map(name_of)?;
-            read(bounds).filter(|read| read.hold_stamps && coordinate.text("climatology") != bounds.name)
+            let with_suffix = |suffix: &&str| self.header.variable(&format!("{}_{suffix}", coordinate.name));
+            let bounds = ["bnds", "bounds"].iter().find_map(with_suffix)?;
+            read(bounds).filter(|parsed| parsed.contain_timestamps && coordinate.text("climatology") != bounds.name)
         };
         axis.bounds = self.header.variable(coordinate.text("bounds")).map_or_else(unlinked, read);
         axis
@@ -142,13 +145,15 @@ impl Reader<'_> {
     /// Bounds that were never filled in give `None`.
     fn spans(&self, bounds: &Variable, coordinate: &Variable, steps: usize) -> Option<Vec<(i64, i64)>> {
         let units = match bounds.text("units") {
-            own if own.contains("since") => TimeUnits::parse(own, coordinate.text("calendar")).ok()?,
+            bounds_units if bounds_units.contains("since") => {
+                TimeUnits::parse(bounds_units, coordinate.text("calendar")).ok()?
+            }
             _ => self.units(coordinate).ok()?,
         };
-        let ends = self.decode(bounds, units).ok().filter(|ends| ends.len() == 2 * steps)?;
+        let edges = self.decode(bounds, units).ok().filter(|edges| edges.len() == 2 * steps)?;
         let transposed = bounds.shape.len() == 2 && bounds.dimensions.last() == coordinate.dimensions.last();
         let span = |step: usize| {
-            if transposed { (ends[step], ends[steps + step]) } else { (ends[2 * step], ends[2 * step + 1]) }
+            if transposed { (edges[step], edges[steps + step]) } else { (edges[2 * step], edges[2 * step + 1]) }
         };
         Some((0..steps).map(span).collect())
     }
@@ -158,10 +163,10 @@ impl Reader<'_> {
         &self,
         reference: &Variable,
         dimension: Option<usize>,
-        made: &TimeAxis,
+        reference_axis: &TimeAxis,
     ) -> Result<Option<(Option<usize>, Vec<TimeAxis>)>> {
-        let position = |name: &String| self.variable.dimensions.iter().position(|own| own == name);
-        let both_ways = self.header.variables.iter().find_map(|valid| {
+        let position = |name: &String| self.variable.dimensions.iter().position(|candidate| candidate == name);
+        let two_dimensional = self.header.variables.iter().find_map(|valid| {
             let [first, second] = &valid.dimensions[..] else { return None };
             let (first, second) = (position(first)?, position(second)?);
             let is_valid =
@@ -169,29 +174,38 @@ impl Reader<'_> {
             let lead = if Some(first) == dimension { second } else { first };
             (is_valid && [first, second].contains(&dimension?)).then_some((valid, lead, lead == second))
         });
-        if let Some((valid, lead, lead_is_last)) = both_ways {
-            let (all, leads, steps) = (self.axis(valid)?, self.variable.shape[lead], made.stamps.len());
+        if let Some((valid, lead, lead_is_last)) = two_dimensional {
+            let flattened = self.axis(valid)?;
+            let leads = self.variable.shape[lead];
+            let steps = reference_axis.timestamps.len();
             let index = |lead: usize, step: usize| if lead_is_last { step * leads + lead } else { lead * steps + step };
-            let bare = TimeAxis { stamps: Vec::new(), ..all.clone() };
-            let of_lead = |lead| TimeAxis {
-                stamps: (0..steps).map(|step| all.stamps[index(lead, step)]).collect(),
-                ..bare.clone()
+            let template = TimeAxis { timestamps: Vec::new(), ..flattened.clone() };
+            let axis_for_lead = |lead| TimeAxis {
+                timestamps: (0..steps).map(|step| flattened.timestamps[index(lead, step)]).collect(),
+                ..template.clone()
             };
-            return Ok(Some((Some(lead), (0..leads).map(of_lead).collect())).filter(|_| leads > 0));
+            return Ok(Some((Some(lead), (0..leads).map(axis_for_lead).collect())).filter(|_| leads > 0));
         }
 
         let Some(lead) = self.lead(reference).filter(|lead| !lead.shape.contains(&0)) else { return Ok(None) };
-        let Some(unit) = seconds_in(&lead.text("units").to_lowercase()) else { return Ok(None) };
-        let ahead =
+        let Some(unit) = unit_seconds(&lead.text("units").to_lowercase()) else { return Ok(None) };
+        let offsets =
             unpacked(self.path, lead)?.1.into_iter().map(|value| (value * unit).clamp(-1e10, 1e10).round() as i64);
-        let moved = |ahead: &mut dyn Iterator<Item = i64>| TimeAxis {
-            stamps: made.stamps.iter().zip(ahead).map(|(stamp, ahead)| stamp + ahead).collect(),
-            ..made.clone()
+        let shifted = |offsets: &mut dyn Iterator<Item = i64>| TimeAxis {
+            timestamps: reference_axis
+                .timestamps
+                .iter()
+                .zip(offsets)
+                .map(|(timestamp, offset)| timestamp + offset)
+                .collect(),
+            ..reference_axis.clone()
         };
         Ok(Some(match lead.dimensions.first().and_then(position) {
             // Each step has a lead of its own.
-            along if along.is_some() && along == dimension => (None, vec![moved(&mut { ahead })]),
-            along => (along, ahead.map(|ahead| moved(&mut std::iter::repeat(ahead))).collect()),
+            lead_dimension if lead_dimension.is_some() && lead_dimension == dimension => {
+                (None, vec![shifted(&mut { offsets })])
+            }
+            lead_dimension => (lead_dimension, offsets.map(|offset| shifted(&mut std::iter::repeat(offset))).collect()),
         }))
     }
 
@@ -201,14 +215,14 @@ impl Reader<'_> {
         let is_lead = |v: &&Variable| v.text("standard_name") == "forecast_period" || NAMES.contains(&v.name.as_str());
         let dimensions = self.variable.dimensions.iter().filter_map(|name| self.header.variable(name));
         let is_reference = reference.text("standard_name") == "forecast_reference_time";
-        let others = named_coordinates(self.header, self.variable).map(|index| &self.header.variables[index]);
-        let lead = dimensions.chain(others.filter(|_| is_reference)).filter(|v| v.shape.len() <= 1).find(is_lead)?;
-        let is_own_dimension = lead.dimensions == [lead.name.as_str()] && lead.dimensions != reference.dimensions;
-        (is_reference || (is_own_dimension && !is_valid_time(reference) && reference.name != "valid_time"))
+        let auxiliary = named_coordinates(self.header, self.variable).map(|index| &self.header.variables[index]);
+        let lead = dimensions.chain(auxiliary.filter(|_| is_reference)).filter(|v| v.shape.len() <= 1).find(is_lead)?;
+        let has_separate_dimension = lead.dimensions == [lead.name.as_str()] && lead.dimensions != reference.dimensions;
+        (is_reference || (has_separate_dimension && !is_valid_time(reference) && reference.name != "valid_time"))
             .then_some(lead)
     }
 
-    fn unread_lead(&self, reference: &Variable) -> Option<String> {
+    fn unused_lead_warning(&self, reference: &Variable) -> Option<String> {
         let name = &self.lead(reference)?.name;
         Some(format!("its {name} is in no unit of time, so each forecast stands at the time at which it was made"))
     }

@@ -6,23 +6,23 @@ use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY, Date};
 
 /// About 100,000 years. Anything beyond is a fill value or corruption.
-const FARTHEST_SECONDS: f64 = 3e12;
-const IMPOSSIBLE: &str = "its time axis has missing or impossible values; mend it, or fetch it again";
+const MAX_OFFSET_SECONDS: f64 = 3e12;
+const INVALID_TIMES: &str = "its time axis has missing or impossible values; mend it, or fetch it again";
 
 #[derive(Clone, Copy)]
 pub struct TimeUnits {
     pub calendar: Calendar,
-    count: Count,
+    encoding: Encoding,
     /// In UTC.
     pub origin: i64,
     /// The seconds by which the zone of the origin is ahead of UTC.
     pub zone: i64,
     /// Whether tools disagree on which year the origin's is.
-    pub has_unclear_year: bool,
+    pub has_ambiguous_year: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Count {
+enum Encoding {
     Seconds(f64),
     Months(u32),
     /// Dates written as numbers, such as 20210131.5. They have no origin.
@@ -38,49 +38,55 @@ impl TimeUnits {
                 "its calendar \"{calendar}\" is none of standard, proleptic_gregorian, julian, noleap, all_leap, 360_day"
             )
         })?;
-        Self::since_a_date(&units.to_lowercase(), calendar)
+        Self::parse_relative(&units.to_lowercase(), calendar)
             .ok_or_else(|| format!("its time is in \"{units}\", not in a unit of time since a date"))
     }
 
     /// With the time that is written out as their origin.
-    pub fn of_text(text: &str, calendar: &str) -> Option<Self> {
+    pub fn from_date_text(text: &str, calendar: &str) -> Option<Self> {
         // Otherwise 01-02-03 would pass, as a day of the year 1.
         let starts_with_year = text.find('-') == Some(4);
         Self::parse(&format!("seconds since {}", text.replace('_', " ")), calendar).ok().filter(|_| starts_with_year)
     }
 
     /// For an axis without an origin, if its values are dates such as 20210131, or with `years` plain years.
-    pub fn absolute(values: &[f64], years: bool, calendar: &str) -> Option<Self> {
-        let count = if years { Count::Years } else { Count::Dates };
-        let units = Self { calendar: Calendar::parse(calendar)?, count, origin: 0, zone: 0, has_unclear_year: false };
+    pub fn absolute(values: &[f64], are_years: bool, calendar: &str) -> Option<Self> {
+        let encoding = if are_years { Encoding::Years } else { Encoding::Dates };
+        let units =
+            Self { calendar: Calendar::parse(calendar)?, encoding, origin: 0, zone: 0, has_ambiguous_year: false };
         units.decode(values, NumberType::F64).is_ok_and(|times| !times.is_empty()).then_some(units)
     }
 
     /// The step that the unit itself suggests.
     pub fn hint(self) -> Option<Cadence> {
-        match self.count {
-            Count::Months(months) => Some(Cadence::Months(months)),
-            Count::Years => Some(Cadence::Months(12)),
-            Count::Seconds(_) | Count::Dates => None,
+        match self.encoding {
+            Encoding::Months(months) => Some(Cadence::Months(months)),
+            Encoding::Years => Some(Cadence::Months(12)),
+            Encoding::Seconds(_) | Encoding::Dates => None,
         }
     }
 
     /// In UTC. The error is a reason for refusing the file.
     pub fn decode(self, values: &[f64], kind: NumberType) -> Result<Vec<i64>, String> {
-        let each =
-            |time: &dyn Fn(f64) -> Option<i64>| values.iter().map(|&value| time(value)).collect::<Option<Vec<i64>>>();
-        match self.count {
-            Count::Seconds(unit) => self.add_seconds(values, unit, kind),
-            Count::Months(months) if self.calendar == Calendar::Days360 => {
+        let decode_each = |decode_value: &dyn Fn(f64) -> Option<i64>| {
+            values.iter().map(|&value| decode_value(value)).collect::<Option<Vec<i64>>>()
+        };
+        match self.encoding {
+            Encoding::Seconds(unit) => self.add_seconds(values, unit, kind),
+            Encoding::Months(months) if self.calendar == Calendar::Days360 => {
                 self.add_seconds(values, f64::from(months * 30) * DAY as f64, kind)
             }
-            Count::Months(_) if values.iter().any(|value| value.fract().abs() > 0.0) => {
+            Encoding::Months(_) if values.iter().any(|value| value.fract().abs() > 0.0) => {
                 Err("its time is in fractions of months or years, which have no fixed length".into())
             }
-            Count::Months(months) => each(&|value| self.add_months(value * f64::from(months))).ok_or(IMPOSSIBLE.into()),
-            Count::Dates => each(&|value| self.date_as_number(value)).ok_or(IMPOSSIBLE.into()),
-            Count::Years => each(&|year| self.date_as_number(year * 1e4 + 101.0).filter(|_| year.fract() == 0.0))
-                .ok_or(IMPOSSIBLE.into()),
+            Encoding::Months(months) => {
+                decode_each(&|value| self.add_months(value * f64::from(months))).ok_or(INVALID_TIMES.into())
+            }
+            Encoding::Dates => decode_each(&|value| self.decode_numeric_date(value)).ok_or(INVALID_TIMES.into()),
+            Encoding::Years => {
+                decode_each(&|year| self.decode_numeric_date(year * 1e4 + 101.0).filter(|_| year.fract() == 0.0))
+                    .ok_or(INVALID_TIMES.into())
+            }
         }
     }
 
@@ -88,60 +94,65 @@ impl TimeUnits {
         // 23:59:59.999 stays on its own day.
         let seconds = |value: &f64| if unit < 1.0 { (value * unit + 1e-5).floor() } else { value * unit };
         let offsets: Vec<f64> = values.iter().map(seconds).collect();
-        if !offsets.iter().all(|offset| offset.abs() < FARTHEST_SECONDS) {
-            return Err(IMPOSSIBLE.into());
+        if !offsets.iter().all(|offset| offset.abs() < MAX_OFFSET_SECONDS) {
+            return Err(INVALID_TIMES.into());
         }
-        let grain = if kind.is_float() { grain(&offsets, self.origin, kind) } else { 1 };
-        Ok(offsets.iter().map(|offset| ((self.origin as f64 + offset) / grain as f64).round() as i64 * grain).collect())
+        let resolution = if kind.is_float() { detect_resolution(&offsets, self.origin, kind) } else { 1 };
+        Ok(offsets
+            .iter()
+            .map(|offset| ((self.origin as f64 + offset) / resolution as f64).round() as i64 * resolution)
+            .collect())
     }
 
     /// The origin's day of the month is kept, or in a shorter month the last.
     fn add_months(self, months: f64) -> Option<i64> {
         let local = self.origin + self.zone;
-        let from = self.calendar.date_of(local);
-        let number = from.year * 12 + from.month as i32 - 1 + (months.abs() < 1e6).then_some(months as i32)?;
-        let (year, month) = (number.div_euclid(12), number.rem_euclid(12) as u32 + 1);
-        let day = (self.calendar.month_start(year, month) + i64::from(from.day))
+        let origin_date = self.calendar.date_of(local);
+        let month_index =
+            origin_date.year * 12 + origin_date.month as i32 - 1 + (months.abs() < 1e6).then_some(months as i32)?;
+        let (year, month) = (month_index.div_euclid(12), month_index.rem_euclid(12) as u32 + 1);
+        let day = (self.calendar.month_start(year, month) + i64::from(origin_date.day))
             .min(self.calendar.month_start(year, month + 1))
             - 1;
         Some(day * DAY + local.rem_euclid(DAY) - self.zone)
     }
 
-    fn date_as_number(self, value: f64) -> Option<i64> {
+    fn decode_numeric_date(self, value: f64) -> Option<i64> {
         let digits = (1e7..1e8).contains(&value).then_some(value as u32)?;
         let date = Date { year: (digits / 10_000) as i32, month: digits / 100 % 100, day: digits % 100 };
-        Some(existing_day(date, self.calendar)? * DAY + (value.fract() * DAY as f64).round() as i64)
+        Some(checked_day_number(date, self.calendar)? * DAY + (value.fract() * DAY as f64).round() as i64)
     }
 
-    fn since_a_date(units: &str, calendar: Calendar) -> Option<Self> {
+    fn parse_relative(units: &str, calendar: Calendar) -> Option<Self> {
         let (unit, origin) = units.split_once(" since ")?;
-        let count = match unit.trim() {
-            "months" | "month" => Count::Months(1),
-            "years" | "year" | "yr" => Count::Months(12),
-            other => Count::Seconds(seconds_in(other)?),
+        let encoding = match unit.trim() {
+            "months" | "month" => Encoding::Months(1),
+            "years" | "year" | "yr" => Encoding::Months(12),
+            other => Encoding::Seconds(unit_seconds(other)?),
         };
         let origin = origin.trim().trim_end_matches("utc").trim_end_matches("gmt").trim_end_matches('z').trim_end();
         let (date, clock) = origin.split_once([' ', 't']).unwrap_or((origin, "0"));
-        let (mut date, (clock, zone)) = (parse_date(date)?, parse_clock(clock.trim())?);
+        let mut date = parse_date(date)?;
+        let (clock, zone) = parse_clock(clock.trim())?;
         // In these calendars the year -1 comes right before 1, but tools that count with a year 0 write them too.
         // Julian days start on 1 January of -4713 by the first count, and of -4712 by the second.
-        let lacks_year_zero = matches!(calendar, Calendar::Standard | Calendar::Julian);
-        let has_unclear_year = lacks_year_zero && (date.year == 0 || date == Date { year: -4712, month: 1, day: 1 });
-        if lacks_year_zero && date.year < 0 && !has_unclear_year {
+        let has_no_year_zero = matches!(calendar, Calendar::Standard | Calendar::Julian);
+        let has_ambiguous_year = has_no_year_zero && (date.year == 0 || date == Date { year: -4712, month: 1, day: 1 });
+        if has_no_year_zero && date.year < 0 && !has_ambiguous_year {
             date.year += 1;
         }
         Some(Self {
             calendar,
-            count,
-            origin: existing_day(date, calendar)? * DAY + clock - zone,
+            encoding,
+            origin: checked_day_number(date, calendar)? * DAY + clock - zone,
             zone,
-            has_unclear_year,
+            has_ambiguous_year,
         })
     }
 }
 
 /// The length of a unit of time that has a fixed one, in lower case.
-pub fn seconds_in(unit: &str) -> Option<f64> {
+pub fn unit_seconds(unit: &str) -> Option<f64> {
     Some(match unit {
         "nanoseconds" | "nanosecond" | "ns" => 1e-9,
         "microseconds" | "microsecond" | "us" => 1e-6,
@@ -157,23 +168,23 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
 
 /// The roundest number of seconds that explains noisy float times: 0.99999 days is midnight, but a clean
 /// 23:59:59 stays on its own day.
-fn grain(offsets: &[f64], origin: i64, kind: NumberType) -> i64 {
+fn detect_resolution(offsets: &[f64], origin: i64, kind: NumberType) -> i64 {
     let largest = offsets.iter().fold(0.0_f64, |largest, offset| largest.max(offset.abs()));
     let precision = if kind == NumberType::F32 { largest * f64::from(f32::EPSILON) } else { 0.0 };
-    let fits = |grain: i64, tolerance: f64| {
-        let shift = origin.rem_euclid(grain) as f64;
+    let fits = |resolution: i64, tolerance: f64| {
+        let shift = origin.rem_euclid(resolution) as f64;
         offsets
             .iter()
-            .map(|offset| (offset + shift) / grain as f64)
-            .all(|x| (x - x.round()).abs() * grain as f64 <= tolerance)
+            .map(|offset| (offset + shift) / resolution as f64)
+            .all(|x| (x - x.round()).abs() * resolution as f64 <= tolerance)
     };
     if precision < 1.0 && fits(1, 1e-3) {
         return 1;
     }
-    [3600, 1800, 900, 600, 300, 60].into_iter().find(|&grain| fits(grain, precision.max(10.0))).unwrap_or(1)
+    [3600, 1800, 900, 600, 300, 60].into_iter().find(|&resolution| fits(resolution, precision.max(10.0))).unwrap_or(1)
 }
 
-fn existing_day(date: Date, calendar: Calendar) -> Option<i64> {
+fn checked_day_number(date: Date, calendar: Calendar) -> Option<i64> {
     let day = calendar.day_number(date);
     (calendar.date_of(day * DAY) == date).then_some(day)
 }

@@ -30,8 +30,8 @@ impl Timeline {
     }
 
     pub fn steps_on(&self, days: Range<i64>) -> Range<usize> {
-        let before = |day: i64| self.times.partition_point(|&time| time < day * DAY);
-        before(days.start)..before(days.end)
+        let steps_before = |day: i64| self.times.partition_point(|&time| time < day * DAY);
+        steps_before(days.start)..steps_before(days.end)
     }
 
     /// Only the steps on days that the other timeline has too. Unlike other timelines, the result may be empty.
@@ -54,10 +54,10 @@ impl Timeline {
     }
 
     /// The years that have a step, among those given.
-    pub fn years(&self, among: Option<Years>) -> Vec<i32> {
-        let all = self.year_span();
-        (all.first..=all.last)
-            .filter(|&year| among.is_none_or(|years| years.contains(year)))
+    pub fn years(&self, range: Option<Years>) -> Vec<i32> {
+        let span = self.year_span();
+        (span.first..=span.last)
+            .filter(|&year| range.is_none_or(|years| years.contains(year)))
             .filter(|&year| self.has_year(year))
             .collect()
     }
@@ -73,17 +73,17 @@ impl Timeline {
             return 0;
         }
         let years = self.calendar.year_of(days.start * DAY)..=self.calendar.year_of(days.end * DAY);
-        let is_left_out = |&year: &i32| {
-            let last = self.calendar.year_start(year + 1) - 1;
-            last - self.calendar.year_start(year) == 365
-                && days.contains(&last)
-                && self.steps_on(last..last + 1).is_empty()
+        let omits_last_day = |&year: &i32| {
+            let last_day = self.calendar.year_start(year + 1) - 1;
+            last_day - self.calendar.year_start(year) == 365
+                && days.contains(&last_day)
+                && self.steps_on(last_day..last_day + 1).is_empty()
         };
-        years.filter(is_left_out).count() as i64
+        years.filter(omits_last_day).count() as i64
     }
 
     /// How long the step at a time lasts.
-    pub fn seconds_of(&self, time: i64) -> i64 {
+    pub fn step_seconds(&self, time: i64) -> i64 {
         let days = self.cadence.days_around(self.calendar, time);
         days.map_or(self.cadence.longest_seconds(), |days| (days.end - days.start) * DAY)
     }

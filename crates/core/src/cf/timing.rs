@@ -5,7 +5,7 @@ use springtime_runtime::{Error, Result};
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
 use super::segment::Segment;
-use super::step::{DetectedStep, StepEvidence, StepSource, find_step};
+use super::step::{DetectedStep, StepEvidence, StepSource, detect_step};
 use super::time::TimeAxis;
 use super::timeline::Timeline;
 use crate::request::Step;
@@ -31,60 +31,65 @@ pub struct Stated {
 impl Timing {
     /// `None` for a variable without time. `segments` are in order of time, and none is empty.
     pub fn of(segments: &[Segment], stated: Stated) -> Result<Option<Self>> {
-        let Some(first) = segments[0].time.as_deref() else { return Ok(None) };
+        let Some(first_axis) = segments[0].time.as_deref() else { return Ok(None) };
         if stated.step == Some(Step::None) && segments.len() == 1 && segments[0].steps.len() == 1 {
             return Ok(None);
         }
         let mut all_bounds = segments.iter().filter_map(|segment| segment.time.as_ref()?.bounds.as_ref());
-        if all_bounds.all(|bounds| bounds.hold_stamps) {
-            return Self::by(segments, first, true, stated).map(Some);
+        if all_bounds.all(|bounds| bounds.contain_timestamps) {
+            return Self::build(segments, first_axis, true, stated).map(Some);
         }
         // One of the two is wrong. Resampling tools average bounds, which leaves them the length of the old step.
-        let by_stamps = Self::by(segments, first, false, stated)?;
-        let (timing, followed) = match Self::by(segments, first, true, stated) {
-            _ if by_stamps.basis == StepSource::Stated => return Ok(Some(by_stamps)),
-            Ok(by_bounds) if by_bounds.timeline.cadence == by_stamps.timeline.cadence => (by_bounds, "bounds"),
-            _ => (by_stamps, "stamps"),
+        let from_timestamps = Self::build(segments, first_axis, false, stated)?;
+        let (timing, used) = match Self::build(segments, first_axis, true, stated) {
+            _ if from_timestamps.basis == StepSource::Stated => return Ok(Some(from_timestamps)),
+            Ok(from_bounds) if from_bounds.timeline.cadence == from_timestamps.timeline.cadence => {
+                (from_bounds, "bounds")
+            }
+            _ => (from_timestamps, "stamps"),
         };
-        let doubt = format!("its stamps lie outside their bounds, and the {followed} were followed");
-        Ok(Some(Self { basis: StepSource::Guess(doubt), ..timing }))
+        let reason = format!("its stamps lie outside their bounds, and the {used} were followed");
+        Ok(Some(Self { basis: StepSource::Guess(reason), ..timing }))
     }
 
-    fn by(segments: &[Segment], first: &TimeAxis, uses_bounds: bool, stated: Stated) -> Result<Self> {
-        let calendar = first.calendar;
-        let (mut spans, mut utc, mut local) = (Vec::new(), Vec::new(), Vec::new());
+    fn build(segments: &[Segment], first_axis: &TimeAxis, uses_bounds: bool, stated: Stated) -> Result<Self> {
+        let calendar = first_axis.calendar;
+        let mut spans = Vec::new();
+        let mut utc = Vec::new();
+        let mut local = Vec::new();
         for (axis, steps) in
             segments.iter().filter_map(|segment| Some((segment.time.as_deref()?, segment.steps.clone())))
         {
             let (times, zone) = match axis.bounds.as_ref().filter(|_| uses_bounds) {
                 Some(bounds) => {
                     spans.extend_from_slice(&bounds.spans[steps.clone()]);
-                    (&bounds.placed[steps], 0)
+                    (&bounds.adjusted_times[steps], 0)
                 }
-                None => (&axis.stamps[steps], axis.zone),
+                None => (&axis.timestamps[steps], axis.zone),
             };
             utc.extend_from_slice(times);
             local.extend(times.iter().map(|time| time + zone));
         }
-        let (times, doubt) =
+        let (times, zone_warning) =
             if spans.is_empty() || local != utc { choose_zone(calendar, utc, local) } else { (utc, None) };
 
-        let evidence = StepEvidence { calendar, times: &times, spans: &spans, hint: first.hint };
-        let mut finding = find_step(evidence).map_err(|reason| Error::unsupported(segments[0].file.path(), reason))?;
-        if let Some(doubt) = doubt.filter(|_| !finding.cadence.is_finer_than_a_day()) {
-            finding.basis = StepSource::Guess(doubt.into());
+        let evidence = StepEvidence { calendar, times: &times, spans: &spans, hint: first_axis.hint };
+        let mut detected =
+            detect_step(evidence).map_err(|reason| Error::unsupported(segments[0].file.path(), reason))?;
+        if let Some(reason) = zone_warning.filter(|_| !detected.cadence.is_finer_than_a_day()) {
+            detected.source = StepSource::Guess(reason.into());
         }
-        if stated.daily && (finding.is_guess() || finding.cadence.steps_per_day().is_none()) {
-            finding = DetectedStep { cadence: Cadence::DAILY, basis: StepSource::Stated };
+        if stated.daily && (detected.is_guess() || detected.cadence.steps_per_day().is_none()) {
+            detected = DetectedStep { cadence: Cadence::DAILY, source: StepSource::Stated };
         } else if let Some(cadence) =
-            stated.step.and_then(cadence_of).filter(|&cadence| finding.allows(cadence, evidence))
+            stated.step.and_then(step_cadence).filter(|&cadence| detected.allows(cadence, evidence))
         {
-            finding = DetectedStep { cadence, basis: StepSource::Stated };
+            detected = DetectedStep { cadence, source: StepSource::Stated };
         }
-        let years_of_365_days = stated.years_of_365_days && finding.cadence == Cadence::DAILY;
-        let timeline = Timeline { calendar, cadence: finding.cadence, times, years_of_365_days };
+        let years_of_365_days = stated.years_of_365_days && detected.cadence == Cadence::DAILY;
+        let timeline = Timeline { calendar, cadence: detected.cadence, times, years_of_365_days };
         let partial = partial_steps(&timeline, &spans);
-        Ok(Self { timeline, basis: finding.basis, is_bounded: !spans.is_empty(), partial })
+        Ok(Self { timeline, basis: detected.source, is_bounded: !spans.is_empty(), partial })
     }
 
     /// Why its step is what it is, to follow the step in a sentence.
@@ -93,7 +98,7 @@ impl Timing {
             StepSource::Bounds => "by its bounds".into(),
             StepSource::Spacing => "by the spacing of its stamps".into(),
             StepSource::Stated => "as stated".into(),
-            StepSource::Guess(doubt) => format!("a guess: {doubt}"),
+            StepSource::Guess(reason) => format!("a guess: {reason}"),
         }
     }
 }
@@ -103,12 +108,12 @@ impl Timing {
 fn choose_zone(calendar: Calendar, utc: Vec<i64>, local: Vec<i64>) -> (Vec<i64>, Option<&'static str>) {
     let dates_differ = |others: &[i64]| utc.iter().zip(others).any(|(a, b)| a.div_euclid(DAY) != b.div_euclid(DAY));
     if local != utc {
-        if utc.iter().any(|time| time % DAY != 0) && Cadence::DAILY.keeps_apart(calendar, &local) {
+        if utc.iter().any(|time| time % DAY != 0) && Cadence::DAILY.separates(calendar, &local) {
             return (local, None);
         }
-        let doubt = dates_differ(&local)
+        let warning = dates_differ(&local)
             .then_some("its stamps were read in UTC, and lie on other days in the zone of its units");
-        return (utc, doubt);
+        return (utc, warning);
     }
     // Local midnights that were stored in UTC give themselves away when summer time begins or ends.
     let gaps = || utc.windows(2).map(|pair| pair[1] - pair[0]);
@@ -123,16 +128,16 @@ fn choose_zone(calendar: Calendar, utc: Vec<i64>, local: Vec<i64>) -> (Vec<i64>,
 
 fn partial_steps(timeline: &Timeline, spans: &[(i64, i64)]) -> Vec<i64> {
     // Some tools give the first and last stamp of the days or months that they summed up.
-    let slack = match timeline.cadence {
+    let tolerance = match timeline.cadence {
         Cadence::Months(1) => 3 * DAY / 2,
         Cadence::Months(_) => 33 * DAY,
         _ => return Vec::new(),
     };
-    let is_short = |&&(start, end): &&(i64, i64)| end - start + slack < timeline.seconds_of(start.midpoint(end));
+    let is_short = |&&(start, end): &&(i64, i64)| end - start + tolerance < timeline.step_seconds(start.midpoint(end));
     spans.iter().filter(is_short).map(|&(start, _)| start).collect()
 }
 
-fn cadence_of(step: Step) -> Option<Cadence> {
+fn step_cadence(step: Step) -> Option<Cadence> {
     match step {
         Step::Day => Some(Cadence::DAILY),
         Step::Month => Some(Cadence::Months(1)),

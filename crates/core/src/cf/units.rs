@@ -1,6 +1,6 @@
 //! Units of temperature, water, length and pressure, in the spellings that files have.
 
-use super::time_units::seconds_in;
+use super::time_units::unit_seconds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -25,21 +25,23 @@ pub struct Unit {
 impl Unit {
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_lowercase().replace("**", "").replace('^', "").replace('²', "2").replace(" per ", "/");
-        let plain = |text: &str| text.replace([' ', '_', '.', '*'], "");
-        if let Some(unit) = Self::of_amount(&plain(&text)) {
+        let compact = |text: &str| text.replace([' ', '_', '.', '*'], "");
+        if let Some(unit) = Self::parse_amount(&compact(&text)) {
             return Some(unit);
         }
         let (amount, time) = match text.strip_suffix("-1") {
             Some(rest) => rest.rsplit_once([' ', '.', '*']).or_else(|| rest.split_at_checked(rest.rfind('2')? + 1))?,
             None => text.rsplit_once('/')?,
         };
-        let unit = Self::of_amount(&plain(amount)).filter(|unit| unit.quantity == Quantity::Length)?;
-        Some(Self { per_seconds: Some(seconds_in(time.trim())?), ..unit })
+        let unit = Self::parse_amount(&compact(amount)).filter(|unit| unit.quantity == Quantity::Length)?;
+        Some(Self { per_seconds: Some(unit_seconds(time.trim())?), ..unit })
     }
 
-    fn of_amount(name: &str) -> Option<Self> {
-        let scale = ["degrees", "degree", "degs", "deg", "°", "º"].iter().find_map(|prefix| name.strip_prefix(prefix));
-        let (quantity, size, zero) = match (scale.unwrap_or(name), name.trim_end_matches("ofwaterequivalent")) {
+    fn parse_amount(name: &str) -> Option<Self> {
+        let without_degree =
+            ["degrees", "degree", "degs", "deg", "°", "º"].iter().find_map(|prefix| name.strip_prefix(prefix));
+        let (quantity, size, zero) = match (without_degree.unwrap_or(name), name.trim_end_matches("ofwaterequivalent"))
+        {
             ("k" | "kelvin" | "lapse_offsets", _) => (Quantity::Temperature, 1.0, -273.15),
             ("c" | "celsius" | "celcius" | "centigrade" | "℃", _) => (Quantity::Temperature, 1.0, 0.0),
             ("f" | "fahrenheit" | "℉", _) => (Quantity::Temperature, 5.0 / 9.0, -160.0 / 9.0),
@@ -65,7 +67,7 @@ mod tests {
     use super::Unit;
 
     #[test]
-    fn spellings_of_real_files() {
+    fn parses_spellings_from_real_files() {
         let read = |text| Unit::parse(text).map(|unit| (unit.size, unit.zero, unit.per_seconds));
         for text in ["degC", "deg C", "Celsius", "degrees Celcius", "degree_Celsius", "°C", "degrees C", "C"] {
             assert_eq!(read(text), Some((1.0, 0.0, None)), "{text}");
@@ -77,7 +79,8 @@ mod tests {
         for text in ["mm/day", "mm d-1", "mm day-1", "mm per day", "kg m-2 day-1"] {
             assert_eq!(read(text), Some((1.0, 0.0, Some(86400.0))), "{text}");
         }
-        assert_eq!([read("m of water equivalent"), read("degK")], [Some((1e3, 0.0, None)), Some((1.0, -273.15, None))]);
+        assert_eq!(read("m of water equivalent"), Some((1e3, 0.0, None)));
+        assert_eq!(read("degK"), Some((1.0, -273.15, None)));
         for text in
             ["", "1", "degrees", "degrees_north", "m2 s-2", "K day-1", "K day", "mm/month", "W m-2", "m3 m-3", "ms-1"]
         {

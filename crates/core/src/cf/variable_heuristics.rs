@@ -6,36 +6,36 @@ use springtime_array::Variable;
 const ECMWF_AMOUNTS: [&str; 16] =
     ["tp", "cp", "lsp", "sf", "e", "pev", "ro", "sro", "ssro", "smlt", "ssrd", "ssr", "strd", "str", "slhf", "sshf"];
 
-fn names(variable: &Variable) -> String {
+fn descriptive_names(variable: &Variable) -> String {
     let text = |name| variable.attributes.text(name).unwrap_or_default();
     format!("{} {}", text("standard_name"), text("long_name")).to_lowercase().replace('_', " ")
 }
 
 /// Whether it is one of the amounts of ERA5 or ERA5-Land, whose files do not say what time a value covers.
 pub fn is_ecmwf_amount(variable: &Variable) -> bool {
-    let in_its_units = matches!(variable.attributes.text("units"), Some("m" | "m of water equivalent" | "J m**-2"));
+    let has_ecmwf_units = matches!(variable.attributes.text("units"), Some("m" | "m of water equivalent" | "J m**-2"));
     variable.attributes.text("GRIB_stepType") == Some("accum")
-        || (in_its_units && ECMWF_AMOUNTS.contains(&variable.name.as_str()))
+        || (has_ecmwf_units && ECMWF_AMOUNTS.contains(&variable.name.as_str()))
 }
 
 pub fn is_called_accumulated(variable: &Variable) -> bool {
-    names(variable).contains("accumulat")
+    descriptive_names(variable).contains("accumulat")
 }
 
 /// Whether CF's attributes make it a difference of temperatures, which has no zero point to shift.
 pub fn is_difference(variable: &Variable) -> bool {
-    let says = |name, words: &[&str]| {
+    let contains_any = |name, words: &[&str]| {
         variable.attributes.text(name).is_some_and(|text| words.iter().any(|word| text.contains(word)))
     };
-    says("units_metadata", &["difference"])
-        || says("standard_name", &["anomaly", "difference", "change", "standard_error"])
-        || says("cell_methods", &[": range", ": standard_deviation"])
+    contains_any("units_metadata", &["difference"])
+        || contains_any("standard_name", &["anomaly", "difference", "change", "standard_error"])
+        || contains_any("cell_methods", &[": range", ": standard_deviation"])
 }
 
 /// Whether its names sound like a difference, which is too weak to act on.
 pub fn may_be_difference(variable: &Variable) -> bool {
     let words = ["anomal", "difference", "change", "deviation", "spread", "temperature range", "diurnal range"];
-    words.iter().any(|word| names(variable).contains(word))
+    words.iter().any(|word| descriptive_names(variable).contains(word))
 }
 
 /// Whether the last thing done to it along time was a sum.
@@ -46,9 +46,13 @@ pub fn is_summed_in_time(variable: &Variable) -> bool {
 
 pub fn is_precipitation(variable: &Variable) -> bool {
     is_ecmwf_amount(variable)
-        || ["precip", "rain"].iter().any(|word| names(variable).split(' ').any(|own| own.starts_with(word)))
+        || ["precip", "rain"]
+            .iter()
+            .any(|word| descriptive_names(variable).split(' ').any(|token| token.starts_with(word)))
 }
 
 pub fn is_air_pressure(variable: &Variable) -> bool {
-    ["air pressure", "surface pressure", "level pressure"].iter().any(|words| names(variable).contains(words))
+    ["air pressure", "surface pressure", "level pressure"]
+        .iter()
+        .any(|words| descriptive_names(variable).contains(words))
 }

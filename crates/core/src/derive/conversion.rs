@@ -19,39 +19,45 @@ impl Conversion {
     pub const NONE: Self = Self { factor: 1.0, offset: 0.0, per_seconds: None, keeps_meaning: true };
 
     /// The error says why it cannot be done.
-    pub fn of(variable: &Variable, wanted: &str) -> Result<Self, String> {
-        let Some(own) = variable.attributes.text("units").filter(|own| !own.is_empty()) else {
-            return Err(format!("from no units to \"{wanted}\": its files state none"));
+    pub fn new(variable: &Variable, target: &str) -> Result<Self, String> {
+        let Some(source) = variable.attributes.text("units").filter(|source| !source.is_empty()) else {
+            return Err(format!("from no units to \"{target}\": its files state none"));
         };
-        if own == wanted {
+        if source == target {
             return Ok(Self::NONE);
         }
-        let refuse = |why: &str| format!("from \"{own}\" to \"{wanted}\": {why}");
+        let failure = |reason: &str| format!("from \"{source}\" to \"{target}\": {reason}");
         let parse = |text: &str| {
-            let known = "such as K, degC, degF, mm, m, in, kg m-2, mm/day, kg m-2 s-1, Pa or hPa";
+            let examples = "such as K, degC, degF, mm, m, in, kg m-2, mm/day, kg m-2 s-1, Pa or hPa";
             Unit::parse(text).ok_or_else(|| {
-                refuse(&format!(
-                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {known}"
+                failure(&format!(
+                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {examples}"
                 ))
             })
         };
-        let (from, to) = (parse(own)?, parse(wanted)?);
-        let (per_time, per_seconds) = match (from.per_seconds, to.per_seconds) {
-            _ if from.quantity != to.quantity => return Err(refuse("they measure different things")),
+        let from = parse(source)?;
+        let to = parse(target)?;
+        let (time_factor, per_seconds) = match (from.per_seconds, to.per_seconds) {
+            _ if from.quantity != to.quantity => return Err(failure("they measure different things")),
             (None, Some(_)) => {
-                return Err(refuse("an amount is not turned into a rate. Ask for an amount, and sum it"));
+                return Err(failure("an amount is not turned into a rate. Ask for an amount, and sum it"));
             }
             (Some(from), Some(to)) => (to / from, None),
             (rate, None) => (1.0, rate),
         };
         let offset = if variable_heuristics::is_difference(variable) { 0.0 } else { (from.zero - to.zero) / to.size };
         let keeps_meaning = per_seconds.is_none() && from.is_mass == to.is_mass;
-        Ok(Self { factor: tidy(from.size / to.size * per_time), offset: tidy(offset), per_seconds, keeps_meaning })
+        Ok(Self {
+            factor: remove_rounding_error(from.size / to.size * time_factor),
+            offset: remove_rounding_error(offset),
+            per_seconds,
+            keeps_meaning,
+        })
     }
 }
 
 /// 1.8 for 1.7999999999999998. A number that is no short decimal stays as it is.
-fn tidy(number: f64) -> f64 {
-    let short = (number * 1e6).round() / 1e6;
-    if (short - number).abs() <= number.abs() * 1e-14 { short } else { number }
+fn remove_rounding_error(number: f64) -> f64 {
+    let rounded = (number * 1e6).round() / 1e6;
+    if (rounded - number).abs() <= number.abs() * 1e-14 { rounded } else { number }
 }

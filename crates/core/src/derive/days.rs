@@ -24,39 +24,43 @@ pub struct Days {
 
 impl Days {
     /// Each step belongs to the day of its time.
-    pub fn of_steps(times: &[i64], steps_per_day: usize) -> Self {
-        let (mut days, mut next) = (Self::default(), 0);
+    pub fn from_steps(times: &[i64], steps_per_day: usize) -> Self {
+        let mut days = Self::default();
+        let mut first_step = 0;
         for steps in times.chunk_by(|a, b| a.div_euclid(DAY) == b.div_euclid(DAY)) {
-            let own = (steps.len() == steps_per_day).then(|| (next..next + steps.len()).map(|step| (step, 1.0)));
-            days.push(steps[0].div_euclid(DAY), own, next);
-            next += steps.len();
+            let terms =
+                (steps.len() == steps_per_day).then(|| (first_step..first_step + steps.len()).map(|step| (step, 1.0)));
+            days.push(steps[0].div_euclid(DAY), terms, first_step);
+            first_step += steps.len();
         }
         days.without_incomplete_ends()
     }
 
     /// From totals since 00 UTC, whose value at 00:00 is the whole day before. Days start `ahead` seconds before UTC's.
-    pub fn of_running_totals(stamps: &[i64], ahead: i64) -> Self {
+    pub fn from_running_totals(timestamps: &[i64], utc_offset: i64) -> Self {
         let mut days = Self::default();
-        let mut last_step = 0;
+        let mut first_step = 0;
         // A stamp at the very end of a day belongs to it.
-        for steps in stamps.chunk_by(|a, b| (a + ahead - 1).div_euclid(DAY) == (b + ahead - 1).div_euclid(DAY)) {
-            let day = (steps[0] + ahead - 1).div_euclid(DAY);
-            let (start, end) = (day * DAY - ahead, (day + 1) * DAY - ahead);
+        for steps in
+            timestamps.chunk_by(|a, b| (a + utc_offset - 1).div_euclid(DAY) == (b + utc_offset - 1).div_euclid(DAY))
+        {
+            let day = (steps[0] + utc_offset - 1).div_euclid(DAY);
+            let (start, end) = (day * DAY - utc_offset, (day + 1) * DAY - utc_offset);
             let midnight = end - end.rem_euclid(DAY);
-            let needed: &[(i64, f64)] =
+            let required: &[(i64, f64)] =
                 if midnight == end { &[(end, 1.0)] } else { &[(start, -1.0), (midnight, 1.0), (end, 1.0)] };
-            let found = needed.iter().map(|&(time, weight)| Some((stamps.binary_search(&time).ok()?, weight)));
-            days.push(day, found.collect::<Option<Vec<_>>>(), last_step);
-            last_step += steps.len();
+            let found = required.iter().map(|&(time, weight)| Some((timestamps.binary_search(&time).ok()?, weight)));
+            days.push(day, found.collect::<Option<Vec<_>>>(), first_step);
+            first_step += steps.len();
         }
         days.without_incomplete_ends()
     }
 
     /// A day that lacks a step still takes one, `any_step`, so that it has its turn in the pass.
-    fn push(&mut self, day: i64, terms: Option<impl IntoIterator<Item = (usize, f64)>>, any_step: usize) {
+    fn push(&mut self, day: i64, terms: Option<impl IntoIterator<Item = (usize, f64)>>, placeholder_step: usize) {
         match terms {
             Some(terms) => self.terms.extend(terms.into_iter().map(|(step, weight)| Term { step, weight })),
-            None => self.terms.push(Term { step: any_step, weight: f64::NAN }),
+            None => self.terms.push(Term { step: placeholder_step, weight: f64::NAN }),
         }
         self.times.push(day * DAY);
         self.ends.push(self.terms.len());
@@ -64,11 +68,11 @@ impl Days {
 
     /// A download of whole UTC days starts and ends with a scrap of another day, which is no day of the data.
     fn without_incomplete_ends(self) -> Self {
-        let is_whole = |day: &usize| !self.terms[self.terms_of(*day).start].weight.is_nan();
-        let mut all = 0..self.times.len();
-        let Some(first) = all.find(is_whole) else { return Self::default() };
-        let last = all.rfind(is_whole).unwrap_or(first);
-        let terms = self.terms_of(first).start..self.ends[last];
+        let is_complete = |day: &usize| !self.terms[self.day_terms(*day).start].weight.is_nan();
+        let mut days = 0..self.times.len();
+        let Some(first) = days.find(is_complete) else { return Self::default() };
+        let last = days.rfind(is_complete).unwrap_or(first);
+        let terms = self.day_terms(first).start..self.ends[last];
         Self {
             times: self.times[first..=last].to_vec(),
             ends: self.ends[first..=last].iter().map(|end| end - terms.start).collect(),
@@ -76,8 +80,8 @@ impl Days {
         }
     }
 
-    pub fn terms_of(&self, day: usize) -> Range<usize> {
-        day.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[day]
+    pub fn day_terms(&self, day: usize) -> Range<usize> {
+        day.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[day]
     }
 
     /// The day that a term belongs to.
@@ -86,8 +90,8 @@ impl Days {
     }
 
     /// The stored steps that one day needs.
-    pub fn steps_of_day(&self, day: usize) -> Range<usize> {
-        let terms = self.terms_of(day);
+    pub fn day_steps(&self, day: usize) -> Range<usize> {
+        let terms = self.day_terms(day);
         self.terms[terms.start].step..self.terms[terms.end - 1].step + 1
     }
 }

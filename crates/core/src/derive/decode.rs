@@ -23,18 +23,20 @@ impl WorkingUnits {
     /// Whole numbers if all the series' files allow that.
     pub fn of(series: &Series) -> Self {
         let mut packings = series.segments.iter().map(|segment| &segment.field.packing);
-        let divisor = packings.clone().try_fold(1.0, |most: f64, packing| Some(most.max(packing.decimal_divisor()?)));
+        let divisor =
+            packings.clone().try_fold(1.0, |largest: f64, packing| Some(largest.max(packing.decimal_divisor()?)));
         let single = packings.clone().all(Packing::is_plain_f32);
-        let small_whole = |divisor: f64| {
-            packings.all(|p| {
-                p.kind.size() <= 2 && (65536.0 * p.scale.abs() + p.offset.abs()) * divisor < f64::from(1 << 24)
+        let fits_24_bits = |divisor: f64| {
+            packings.all(|packing| {
+                packing.kind.size() <= 2
+                    && (65536.0 * packing.scale.abs() + packing.offset.abs()) * divisor < f64::from(1 << 24)
             })
         };
         Self {
             divisor: divisor.unwrap_or(1.0),
             whole: divisor.is_some(),
             single,
-            fits_f32: single || divisor.is_some_and(small_whole),
+            fits_f32: single || divisor.is_some_and(fits_24_bits),
         }
     }
 
@@ -66,18 +68,19 @@ pub struct Decoder<'a> {
     /// Above 1 only for a file of decimals in a series that also has floats.
     divisor: f64,
     /// For a float32 file in a series of other types: its 5.1 must equal theirs.
-    widens: bool,
+    restores_decimals: bool,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(packing: &'a Packing, units: WorkingUnits) -> Self {
-        let Some(own) = packing.decimal_divisor() else {
-            let widens = packing.is_plain_f32() && !units.single;
-            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0, widens };
+        let Some(file_divisor) = packing.decimal_divisor() else {
+            let restores_decimals = packing.is_plain_f32() && !units.single;
+            return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0, restores_decimals };
         };
-        let whole = own.max(units.divisor);
-        let (factor, addend) = ((packing.scale * whole).round(), (packing.offset * whole).round());
-        Self { packing, factor, addend, divisor: whole / units.divisor, widens: false }
+        let common_divisor = file_divisor.max(units.divisor);
+        let factor = (packing.scale * common_divisor).round();
+        let addend = (packing.offset * common_divisor).round();
+        Self { packing, factor, addend, divisor: common_divisor / units.divisor, restores_decimals: false }
     }
 
     /// What a stored number is multiplied by, and what is then added.
@@ -91,7 +94,7 @@ impl<'a> Decoder<'a> {
         with_number_type!(self.packing.kind, T => {
             gather_stored(chunk, row_starts, offsets, tile, |bytes| T::from_ne_bytes(bytes) as f64);
         });
-        tile.chunks_mut(4096).for_each(|part| self.unpack(part));
+        tile.chunks_mut(4096).for_each(|batch| self.unpack(batch));
     }
 
     fn unpack(&self, values: &mut [f64]) {
@@ -99,12 +102,14 @@ impl<'a> Decoder<'a> {
         for &missing in rest {
             values.iter_mut().for_each(|value| *value = if *value == missing { f64::NAN } else { *value });
         }
-        let (missing, (low, high), factor, addend) = (*first, self.packing.valid, self.factor, self.addend);
+        let missing = *first;
+        let (low, high) = self.packing.valid;
+        let (factor, addend) = (self.factor, self.addend);
         for value in values.iter_mut() {
             let present = (*value >= low) & (*value <= high) & (*value != missing);
             *value = if present { *value * factor + addend } else { f64::NAN };
         }
-        if self.widens {
+        if self.restores_decimals {
             values.iter_mut().filter(|value| !value.is_nan()).for_each(|value| *value = shortest_f32(*value));
         }
         if self.divisor != 1.0 {

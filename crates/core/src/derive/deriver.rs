@@ -43,13 +43,14 @@ impl Deriver {
             return;
         };
 
-        let before = |step: usize| days.terms.partition_point(|term| term.step < step);
-        let terms = before(first_step)..before(first_step + values.nrows());
+        let terms_before = |step: usize| days.terms.partition_point(|term| term.step < step);
+        let terms = terms_before(first_step)..terms_before(first_step + values.nrows());
         let mut day = days.day_of(terms.start);
         for index in terms {
-            let (Term { step, weight }, own) = (days.terms[index], days.terms_of(day));
+            let Term { step, weight } = days.terms[index];
+            let day_terms = days.day_terms(day);
             let row = values.row(step - first_step);
-            if index == own.start {
+            if index == day_terms.start {
                 combine(&mut self.row, row, |_, value| weight * value);
                 self.next_term = Some(index + 1);
             } else if self.next_term == Some(index) {
@@ -59,22 +60,22 @@ impl Deriver {
                         combine(
                             &mut self.row,
                             row,
-                            |least, value| if value < least || value.is_nan() { value } else { least },
+                            |min, value| if value < min || value.is_nan() { value } else { min },
                         )
                     }
                     Some(Operator::Max) => {
                         combine(
                             &mut self.row,
                             row,
-                            |most, value| if value > most || value.is_nan() { value } else { most },
+                            |max, value| if value > max || value.is_nan() { value } else { max },
                         )
                     }
                     _ => combine(&mut self.row, row, |sum, value| sum + weight * value),
                 }
                 self.next_term = Some(index + 1);
             }
-            if index + 1 == own.end {
-                if self.next_term == Some(own.end) {
+            if index + 1 == day_terms.end {
+                if self.next_term == Some(day_terms.end) {
                     finish(&mut self.row, day);
                 }
                 day += 1;
@@ -83,6 +84,6 @@ impl Deriver {
     }
 }
 
-fn combine(states: &mut [f64], values: ArrayView1<f64>, next: impl Fn(f64, f64) -> f64) {
-    ndarray::Zip::from(states).and(values).for_each(|state, &value| *state = next(*state, value));
+fn combine(states: &mut [f64], values: ArrayView1<f64>, update: impl Fn(f64, f64) -> f64) {
+    ndarray::Zip::from(states).and(values).for_each(|state, &value| *state = update(*state, value));
 }

@@ -23,8 +23,8 @@ static DECIMAL_SCALES: [f64; 256] = {
 /// Returns 5.1 for 5.099999904632568. A value that is no float32, or no decimal of about seven digits, stays as it is.
 #[inline(always)]
 pub fn intended_decimal(value: f64) -> f64 {
-    let single = value as f32;
-    let scale = DECIMAL_SCALES[(single.to_bits() >> 23) as usize & 0xff];
+    let float32 = value as f32;
+    let scale = DECIMAL_SCALES[(float32.to_bits() >> 23) as usize & 0xff];
     let decimal = round_to_integer(value * scale) / scale;
     if f64::from(decimal as f32) == value { decimal } else { value }
 }
@@ -34,7 +34,7 @@ mod tests {
     use super::intended_decimal;
 
     #[test]
-    fn a_decimal_of_six_digits_comes_back_from_float32() {
+    fn recovers_six_digit_decimals() {
         let rng = &mut fastrand::Rng::with_seed(0);
         for _ in 0..100_000 {
             let text = format!("{}e{}", rng.i32(-999_999..=999_999), rng.i32(-15..=1));
@@ -44,7 +44,7 @@ mod tests {
     }
 
     #[test]
-    fn other_values_stay_as_they_are() {
+    fn leaves_other_values_unchanged() {
         for value in [5.1 + 1e-9, 1e30, f64::from(f32::MAX), f64::from(1e-40_f32), f64::INFINITY, 0.0] {
             assert_eq!(intended_decimal(value), value);
         }

@@ -32,18 +32,18 @@ impl Packed {
 
     /// `None` unless summing the integers gives exactly what summing working values would.
     pub fn of(series: &Series, units: WorkingUnits) -> Option<Self> {
-        let mut all = series.segments.iter().map(|segment| {
+        let mut packings = series.segments.iter().map(|segment| {
             let packing = &segment.field.packing;
             let (factor, addend) = Decoder::new(packing, units).scaling();
             let (&missing, others) = packing.missing.split_first()?;
-            let is_plain = packing.kind == NumberType::I16 && units.whole && segment.own().layers.len() == 1;
-            let (low, high) =
-                (packing.valid.0.ceil().max(i16::MIN.into()), packing.valid.1.floor().min(i16::MAX.into()));
-            let fits =
+            let is_plain_i16 = packing.kind == NumberType::I16 && units.whole && segment.own().layers.len() == 1;
+            let low = packing.valid.0.ceil().max(i16::MIN.into());
+            let high = packing.valid.1.floor().min(i16::MAX.into());
+            let fits_i16 =
                 f64::from(missing as i16) == missing && others.iter().all(|&other| other == missing) && low <= high;
             // Beyond this, float64 would round a long sum.
             let is_exact = (1.0..1e6).contains(&factor) && addend.abs() < 1e10;
-            (is_plain && fits && is_exact).then_some(Self {
+            (is_plain_i16 && fits_i16 && is_exact).then_some(Self {
                 missing: missing as i16,
                 low: low as i16,
                 high: high as i16,
@@ -51,7 +51,7 @@ impl Packed {
                 addend,
             })
         });
-        let first = all.next()??;
-        all.all(|other| other == Some(first)).then_some(first)
+        let first = packings.next()??;
+        packings.all(|other| other == Some(first)).then_some(first)
     }
 }
