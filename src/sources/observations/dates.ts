@@ -12,30 +12,30 @@ export interface DateStyle {
   readonly twoDigitYearsFrom: number | undefined;
 }
 
-const CLOCK = /(?:[T\s]|,\s?)\d{1,2}:\d{2}.*$/i;
+const TIME_OF_DAY = /(?:[T\s]|,\s?)\d{1,2}:\d{2}.*$/i;
 const YEAR_FIRST = /^(\d{4})(?:[-/.]\s?(\d{1,2})[-/.]\s?(\d{1,2})\.?|(\d{2})(\d{2})|-(\d{2})|)$/;
 const YEAR_LAST = /^(\d{1,2})([-/. ])\s?(\d{1,2})\2\s?(\d{4}|\d{2})\.?$/;
 /** As ISO 8601 and GBIF write one. Its end may leave out what it shares with its start. */
 const RANGE = /^(\d{4}(?:-\d\d){0,2})(?:T[^/]*)?\/(\d{4}(?:-\d\d){0,2}|\d\d(?:-\d\d)?)(?:T.*)?$/;
-const LONGEST_DATE = 200;
+const MAX_DATE_LENGTH = 200;
 const DAY_MS = 86_400_000;
-export const UNKNOWN: YearDay = { year: Number.NaN, day: Number.NaN };
+const UNKNOWN_DATE: YearDay = { year: Number.NaN, day: Number.NaN };
 
 export function daysInYear(year: number): number {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;
 }
 
-export function fullYear(twoDigits: number, from: number | undefined = Number.NaN): number {
-  return from + ((twoDigits - (from % 100) + 100) % 100);
+export function fullYear(twoDigits: number, firstYear: number | undefined = Number.NaN): number {
+  return firstYear + ((twoDigits - (firstYear % 100) + 100) % 100);
 }
 
 /** A 0 stands for what is not known. Nothing if there is no such date. */
 export function toYearDay(year: number, month: number, day: number): YearDay | undefined {
-  if (year === 0) return month === 0 && day === 0 ? UNKNOWN : undefined;
+  if (year === 0) return month === 0 && day === 0 ? UNKNOWN_DATE : undefined;
   const date = new Date(Date.UTC(year, (month || 1) - 1, day || 1));
-  const isReal =
+  const isValid =
     date.getUTCFullYear() === year && date.getUTCMonth() === (month || 1) - 1 && date.getUTCDate() === (day || 1);
-  if (!isReal || Number.isNaN(month + day)) return undefined;
+  if (!isValid || Number.isNaN(month + day)) return undefined;
   return { year, day: month === 0 || day === 0 ? Number.NaN : (date.getTime() - Date.UTC(year, 0, 0)) / DAY_MS };
 }
 
@@ -44,27 +44,29 @@ export function dayOfMonth({ year, day }: YearDay): number {
 }
 
 /** `either` for a date that could be read both ways, and nothing for one that says nothing of the others. */
-export function orderShownBy(text: string, allowsTwoDigits: boolean): DateOrder | "either" | undefined {
-  const [, first, separator, second, year = ""] = YEAR_LAST.exec(text.slice(0, LONGEST_DATE).replace(CLOCK, "")) ?? [];
+export function detectDateOrder(text: string, allowsTwoDigits: boolean): DateOrder | "either" | undefined {
+  const [, first, separator, second, year = ""] =
+    YEAR_LAST.exec(text.slice(0, MAX_DATE_LENGTH).replace(TIME_OF_DAY, "")) ?? [];
   if (year.length < (allowsTwoDigits ? 2 : 4)) return undefined;
   if (Number(first) > 12) return "dmy";
   if (Number(second) > 12) return "mdy";
-  const isOpen = separator !== "." && Number(first) !== Number(second) && Number(first) * Number(second) > 0;
-  return isOpen ? "either" : undefined;
+  const isAmbiguous = separator !== "." && Number(first) !== Number(second) && Number(first) * Number(second) > 0;
+  return isAmbiguous ? "either" : undefined;
 }
 
 /** A time of day is passed over: the date counts as it is written. A range gives what both its ends share. */
 export function parseDate(text: string, style: DateStyle): YearDay | undefined {
-  if (text.length > LONGEST_DATE) return undefined;
+  if (text.length > MAX_DATE_LENGTH) return undefined;
   const [, start, end] = RANGE.exec(text) ?? [];
-  if (!start || !end) return parseSingleDate(text.replace(CLOCK, "").trim(), style);
+  if (!start || !end) return parseSingleDate(text.replace(TIME_OF_DAY, "").trim(), style);
   // Such as 2001/04, or a season: 2001/02.
   if (start.length === 4 && end.length < 4) return undefined;
-  const whole = /^\d{4}/.test(end) ? end : start.slice(0, start.length - end.length) + end;
-  const [first, last] = [parseSingleDate(start, style), parseSingleDate(whole, style)];
+  const fullEnd = /^\d{4}/.test(end) ? end : start.slice(0, start.length - end.length) + end;
+  const first = parseSingleDate(start, style);
+  const last = parseSingleDate(fullEnd, style);
   if (!first || !last) return undefined;
   return first.year !== last.year
-    ? UNKNOWN
+    ? UNKNOWN_DATE
     : { year: first.year, day: first.day === last.day ? first.day : Number.NaN };
 }
 
@@ -73,34 +75,35 @@ function parseSingleDate(date: string, { order, twoDigitYearsFrom }: DateStyle):
   // Four digits alone may be a month and a day.
   if (/^\d{4}$/.test(date) && !/^(1[6-9]|2[01]|0000)/.test(date)) return undefined;
   if (iso) return toYearDay(Number(iso[1]), Number(iso[2] ?? iso[4] ?? iso[6] ?? 0), Number(iso[3] ?? iso[5] ?? 0));
-  const yearOf = (digits: string): number =>
+  const parseYear = (digits: string): number =>
     digits.length === 2 ? fullYear(Number(digits), twoDigitYearsFrom) : Number(digits);
   const [, first, , second, year] = YEAR_LAST.exec(date) ?? [];
   if (year) {
     const [day, month] = order === "dmy" ? [first, second] : [second, first];
-    return toYearDay(yearOf(year), Number(month), Number(day));
+    return toYearDay(parseYear(year), Number(month), Number(day));
   }
 
   // 3 April 2001, Tuesday, Apr 3rd, 2001, 03-Apr-01, or April 2001.
   const numbers: readonly string[] = date.match(/\d+/g) ?? [];
-  const months = (date.toLowerCase().match(/\p{L}{3,}/gu) ?? []).map(monthNamed);
+  const months = (date.toLowerCase().match(/\p{L}{3,}/gu) ?? []).map(parseMonthName);
   const month = months.findLast((number) => number !== undefined);
-  const yearAt = numbers[0]?.length === 4 ? 0 : numbers.length - 1;
-  const [digits = "", day = "0"] = [numbers[yearAt], numbers[1 - yearAt]];
-  const fits =
+  const yearIndex = numbers[0]?.length === 4 ? 0 : numbers.length - 1;
+  const digits = numbers[yearIndex] ?? "";
+  const day = numbers[1 - yearIndex] ?? "0";
+  const isValid =
     day.length <= 2 && numbers.length <= 2 && (digits.length === 4 || (digits.length === 2 && numbers.length === 2));
-  return month === undefined || !fits ? undefined : toYearDay(yearOf(digits), month, Number(day));
+  return month === undefined || !isValid ? undefined : toYearDay(parseYear(digits), month, Number(day));
 }
 
-export function monthNamed(name: string): number | undefined {
+export function parseMonthName(name: string): number | undefined {
   return monthNames().get(name.toLowerCase().replace(/\.$/, ""));
 }
 
-let knownMonths: Map<string, number> | undefined;
+let cachedMonthNames: Map<string, number> | undefined;
 
 function monthNames(): Map<string, number> {
-  if (knownMonths) return knownMonths;
-  knownMonths = new Map([
+  if (cachedMonthNames) return cachedMonthNames;
+  cachedMonthNames = new Map([
     ["sept", 9],
     ["mrz", 3],
   ]);
@@ -108,9 +111,9 @@ function monthNames(): Map<string, number> {
     for (const month of ["long", "short"] as const) {
       const format = new Intl.DateTimeFormat(language, { month, timeZone: "UTC" });
       for (let index = 0; index < 12; index++) {
-        knownMonths.set(format.format(Date.UTC(2001, index)).toLowerCase().replace(".", ""), index + 1);
+        cachedMonthNames.set(format.format(Date.UTC(2001, index)).toLowerCase().replace(".", ""), index + 1);
       }
     }
   }
-  return knownMonths;
+  return cachedMonthNames;
 }

@@ -10,29 +10,40 @@ import { TableData } from "../../table/data.js";
 import { selectObservations } from "../shared/select-observations.js";
 import type { CheckedObservationsOptions } from "./options.js";
 
-const A_SHEET = "the name of a sheet, or its number from 1";
-const A_YEAR = "a year from 100 to 9900";
-const aHeader = fields.text("a header of the file");
-const header = z.optional(aHeader);
+const EXPECTED_SHEET = "the name of a sheet, or its number from 1";
+const EXPECTED_YEAR = "a year from 100 to 9900";
+const headerName = fields.text("a header of the file");
+const optionalHeader = z.optional(headerName);
 const file = fields.text("the path of a file");
-const marker = z.union([z.string(), z.number()]);
+const missingMarker = z.union([z.string(), z.number()]);
 const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
   file,
   years: z.optional(fields.years),
   area: z.optional(fields.area),
-  columns: z.optional(mapping({ year: header, month: header, lon: header, lat: header, day: header, date: header })),
+  columns: z.optional(
+    mapping({
+      year: optionalHeader,
+      month: optionalHeader,
+      lon: optionalHeader,
+      lat: optionalHeader,
+      day: optionalHeader,
+      date: optionalHeader,
+    }),
+  ),
   dateOrder: z.optional(fields.oneOf(["dmy", "mdy"])),
   point: z.optional(fields.point),
   stations: z.optional(
     mapping({
       file,
-      key: z.union([aHeader, z.tuple([aHeader, aHeader])], "a header, or a pair of them"),
-      columns: z.optional(mapping({ lon: header, lat: header })),
+      key: z.union([headerName, z.tuple([headerName, headerName])], "a header, or a pair of them"),
+      columns: z.optional(mapping({ lon: optionalHeader, lat: optionalHeader })),
     }),
   ),
-  sheet: z.optional(z.union([fields.text(A_SHEET), z.int(A_SHEET).check(z.gte(1, A_SHEET))], A_SHEET)),
-  missing: z.optional(z.union([marker, z.array(marker)], "a number or text, or a list of them")),
-  twoDigitYearsFrom: z.optional(z.int(A_YEAR).check(z.gte(100, A_YEAR), z.lte(9900, A_YEAR))),
+  sheet: z.optional(
+    z.union([fields.text(EXPECTED_SHEET), z.int(EXPECTED_SHEET).check(z.gte(1, EXPECTED_SHEET))], EXPECTED_SHEET),
+  ),
+  missing: z.optional(z.union([missingMarker, z.array(missingMarker)], "a number or text, or a list of them")),
+  twoDigitYearsFrom: z.optional(z.int(EXPECTED_YEAR).check(z.gte(100, EXPECTED_YEAR), z.lte(9900, EXPECTED_YEAR))),
   badRows: z.optional(fields.oneOf(["error", "skip"])),
 }).check(
   rule(({ point, stations, columns }, problem) => {
@@ -48,33 +59,33 @@ export const observations: RecordsDefinition<CheckedObservationsOptions> = {
   gives: "records",
   schema,
 
-  resolvePaths({ file, stations, ...others }, { baseDir }) {
-    const ofStations = stations && { stations: { ...stations, file: resolveOptionPath(baseDir, stations.file) } };
-    return { file: resolveOptionPath(baseDir, file), ...others, ...ofStations };
+  resolvePaths({ file, stations, ...otherOptions }, { baseDir }) {
+    const resolvedStations = stations && { stations: { ...stations, file: resolveOptionPath(baseDir, stations.file) } };
+    return { file: resolveOptionPath(baseDir, file), ...otherOptions, ...resolvedStations };
   },
 
   async fetch(options) {
-    for (const file of filesOf(options)) {
+    for (const file of inputFiles(options)) {
       await access(file).catch((error: unknown) => {
         throw readError(file, error);
       });
     }
-    return filesOf(options);
+    return inputFiles(options);
   },
 
   async open(options, context, raw) {
     const { columns } = await (await import("./interpret.js")).readObservations(options, context);
-    const all = new TableData(columns, {
+    const table = new TableData(columns, {
       name: "observations",
       rows: "records",
       warnings: context.warnings,
-      origins: [{ dataset: "Observations", files: filesOf(options) }],
+      origins: [{ dataset: "Observations", files: inputFiles(options) }],
       threads: context.settings.threads,
     });
-    return raw ? all : selectObservations(all, options, context);
+    return raw ? table : selectObservations(table, options, context);
   },
 };
 
-function filesOf({ file, stations }: CheckedObservationsOptions): string[] {
+function inputFiles({ file, stations }: CheckedObservationsOptions): string[] {
   return stations && stations.file !== file ? [file, stations.file] : [file];
 }

@@ -2,20 +2,20 @@
 import { DataType, RecordBatchReader, Table, tableFromIPC } from "apache-arrow";
 import { ByteBuffer } from "flatbuffers";
 import type { Member } from "../../files/archives.js";
-import { checkValueCount, fromTyped, readingAs, type TypedColumn, wallClock } from "./from-typed.js";
+import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
 // Arrow has no checksums, and its library believes the length of any list in a header, until memory runs out.
 // This is our bundle's own copy of the class, so no other code is affected.
-const statedLength = ByteBuffer.prototype.__vector_len;
+const originalVectorLength = ByteBuffer.prototype.__vector_len;
 ByteBuffer.prototype.__vector_len = function (this: ByteBuffer, offset: number): number {
-  const length = statedLength.call(this, offset);
+  const length = originalVectorLength.call(this, offset);
   if (length > this.capacity()) throw new Error("a list in its header is longer than the header");
   return length;
 };
 
 export function fromArrow({ path, bytes }: Member, hints: Hints): Promise<Sheet> {
-  return readingAs("uncompressed Arrow", path, () => {
+  return withReadErrors("uncompressed Arrow", path, () => {
     const table = readTable(bytes);
     checkValueCount(path, table.numRows, table.numCols);
     // Even a missing value takes a bit.
@@ -26,7 +26,11 @@ export function fromArrow({ path, bytes }: Member, hints: Hints): Promise<Sheet>
       const values = [...vector] as unknown[];
       if (DataType.isDate(type) || DataType.isTimestamp(type)) {
         const zone = DataType.isTimestamp(type) ? type.timezone : undefined;
-        return { name, kind: "other", values: values.map((ms) => (ms === null ? null : wallClock(Number(ms), zone))) };
+        return {
+          name,
+          kind: "other",
+          values: values.map((ms) => (ms === null ? null : toLocalTime(Number(ms), zone))),
+        };
       }
       if (DataType.isDecimal(type)) {
         return {
@@ -55,7 +59,7 @@ function readTable(bytes: Uint8Array): Table {
 }
 
 /** By column, the time zones in the Arrow schema that pandas and polars put into a Parquet file, as Base64. */
-export function zonesIn(schema: string): Map<string, string | null | undefined> {
+export function readTimeZones(schema: string): Map<string, string | null | undefined> {
   const { fields } = tableFromIPC(Buffer.from(schema, "base64")).schema;
   return new Map(fields.map(({ name, type }) => [name, DataType.isTimestamp(type) ? type.timezone : undefined]));
 }

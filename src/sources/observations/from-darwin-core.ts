@@ -8,64 +8,68 @@ import { firstLines } from "../../files/text.js";
 import { addon } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
 import { toSheet } from "./from-text.js";
-import { HEADER_LINES } from "./header-names.js";
-import { refuse, type Sheet } from "./sheet.js";
+import { MAX_HEADER_SEARCH_LINES } from "./header-names.js";
+import { rejectFile, type Sheet } from "./sheet.js";
 
-const MOST_COLUMNS = 10_000;
+const MAX_COLUMNS = 10_000;
 
 /** Nothing if `description` is not that of such an archive. */
 export async function fromDarwinCore(
   path: string,
-  description: Packed,
+  metaXml: Packed,
   entries: readonly Packed[],
-  textOf: (entry: Packed) => Promise<Buffer>,
+  readText: (entry: Packed) => Promise<Buffer>,
   context: Context,
 ): Promise<Sheet | undefined> {
-  const document = new DOMParser().parseFromString((await textOf(description)).toString(), "text/xml");
+  const document = new DOMParser().parseFromString((await readText(metaXml)).toString(), "text/xml");
   const core = document.querySelector("core");
   if (!core) return undefined;
   const locations = [...core.querySelectorAll("location")].map(({ textContent }) => String(textContent).trim());
-  const wanted = posix.join(posix.dirname(description.name), locations[0] ?? "");
-  const entry = entries.find(({ name }) => name === wanted);
-  if (!entry) refuse(path, `is a Darwin Core archive without its core file, ${wanted}`);
+  const coreFile = posix.join(posix.dirname(metaXml.name), locations[0] ?? "");
+  const entry = entries.find(({ name }) => name === coreFile);
+  if (!entry) rejectFile(path, `is a Darwin Core archive without its core file, ${coreFile}`);
   if (locations.length > 1)
-    refuse(path, `has its core in several files: ${listSome(locations)}. Choose one with sheet: <name>`);
-  const termOf = (address: unknown): string => String(address).replace(/.*[/#:]/, "");
+    rejectFile(path, `has its core in several files: ${listSome(locations)}. Choose one with sheet: <name>`);
+  const termName = (uri: unknown): string => String(uri).replace(/.*[/#:]/, "");
   if (
     [...document.querySelectorAll("extension")].some(
       (extension) =>
-        termOf(extension.getAttribute("rowType")) === "Occurrence" &&
-        termOf(core.getAttribute("rowType")) !== "Occurrence",
+        termName(extension.getAttribute("rowType")) === "Occurrence" &&
+        termName(core.getAttribute("rowType")) !== "Occurrence",
     )
   ) {
     context.warn(
       "TABLES_NOT_READ",
-      `The rows of ${path} are those of ${wanted}, not its occurrences. For those, set sheet and stations.`,
+      `The rows of ${path} are those of ${coreFile}, not its occurrences. For those, set sheet and stations.`,
     );
   }
 
   // Where meta.xml is silent, the standard has commas, quotes and no header.
   const delimiter = (core.getAttribute("fieldsTerminatedBy") || ",").replace("\\t", "\t");
   const quoted = (core.getAttribute("fieldsEnclosedBy") ?? '"') === '"';
-  const headerLines = Math.min(HEADER_LINES, Number(core.getAttribute("ignoreHeaderLines")) || 0);
-  const bytes = await textOf(entry);
+  const headerLines = Math.min(MAX_HEADER_SEARCH_LINES, Number(core.getAttribute("ignoreHeaderLines")) || 0);
+  const bytes = await readText(entry);
   const [firstLine = ""] = firstLines(bytes, 1);
   const header = addon()
     .splitLine(firstLine, delimiter)
     .map((name) => (headerLines > 0 ? name : ""));
   for (const field of [...core.querySelectorAll("id"), ...core.querySelectorAll("field")]) {
     const index = Number(field.getAttribute("index") ?? Number.NaN);
-    if (Number.isInteger(index) && index >= 0 && index < MOST_COLUMNS)
-      header[index] = termOf(field.getAttribute("term") ?? "id");
+    if (Number.isInteger(index) && index >= 0 && index < MAX_COLUMNS)
+      header[index] = termName(field.getAttribute("term") ?? "id");
   }
-  const line = Array.from(
+  const headerLine = Array.from(
     header,
     (name = "", index) => name.replaceAll(delimiter, " ").replace(/["\r\n]/g, " ") || `column_${index + 1}`,
   ).join(delimiter);
-  let start = 0;
-  for (let skipped = 0; skipped < headerLines; skipped++) start = bytes.indexOf("\n", start) + 1 || bytes.length;
+  let dataStart = 0;
+  for (let skipped = 0; skipped < headerLines; skipped++)
+    dataStart = bytes.indexOf("\n", dataStart) + 1 || bytes.length;
   const dialect = { skippedLines: 0, delimiter, quoted, restInLast: false };
   const name = `${path}/${entry.name}`;
-  const text = Buffer.concat([Buffer.from(line + "\n".repeat(Math.max(1, headerLines))), bytes.subarray(start)]);
+  const text = Buffer.concat([
+    Buffer.from(headerLine + "\n".repeat(Math.max(1, headerLines))),
+    bytes.subarray(dataStart),
+  ]);
   return toSheet(name, await splitText(name, text, dialect, context), delimiter, context, headerLines > 0 ? 0 : 1);
 }

@@ -4,7 +4,7 @@ import { decompress } from "fzstd";
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from "hyparquet";
 import { checkSize } from "../../basics/errors.js";
 import { MAX_UNPACKED_BYTES, type Member } from "../../files/archives.js";
-import { checkValueCount, fromTyped, readingAs, type TypedColumn, wallClock } from "./from-typed.js";
+import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
 /** The library has Snappy itself. */
@@ -15,27 +15,25 @@ const compressors: Compressors = {
 };
 
 export function fromParquet({ path, bytes }: Member, hints: Hints): Promise<Sheet> {
-  return readingAs("Parquet", path, async () => {
+  return withReadErrors("Parquet", path, async () => {
     const file = new Uint8Array(bytes).buffer;
     const metadata = parquetMetadata(file, { geoparquet: false });
-    const [rows, elements] = [
-      Number(metadata.num_rows),
-      parquetSchema(metadata).children.map(({ element }) => element),
-    ];
-    checkValueCount(path, rows, elements.length);
+    const rowCount = Number(metadata.num_rows);
+    const elements = parquetSchema(metadata).children.map(({ element }) => element);
+    checkValueCount(path, rowCount, elements.length);
     checkSize(
       `Unpacked, ${path}`,
       metadata.row_groups.reduce((sum, group) => sum + Number(group.total_byte_size), 0),
       MAX_UNPACKED_BYTES,
     );
-    const noted = (name: string): string | undefined =>
+    const metadataValue = (name: string): string | undefined =>
       metadata.key_value_metadata?.find(({ key }) => key === name)?.value;
-    const hasMoments = elements.some(({ logical_type: logical }) => logical?.type === "TIMESTAMP");
-    const schema = hasMoments ? noted("ARROW:schema") : undefined;
-    const zones = schema === undefined ? undefined : (await import("./from-arrow.js")).zonesIn(schema);
+    const hasTimestamps = elements.some(({ logical_type: logical }) => logical?.type === "TIMESTAMP");
+    const schema = hasTimestamps ? metadataValue("ARROW:schema") : undefined;
+    const zones = schema === undefined ? undefined : (await import("./from-arrow.js")).readTimeZones(schema);
     const columns: TypedColumn[] = [];
     for (const element of elements) {
-      const values = new Array<unknown>(rows).fill(null);
+      const values = new Array<unknown>(rowCount).fill(null);
       let filled = 0;
       await parquetRead({
         file,
@@ -48,20 +46,20 @@ export function fromParquet({ path, bytes }: Member, hints: Hints): Promise<Shee
           for (let row = 0; row < columnData.length; row++) {
             const value: unknown = columnData[row];
             values[rowStart + row] =
-              value instanceof Date ? wallClock(value.getTime(), zones?.get(element.name)) : value;
+              value instanceof Date ? toLocalTime(value.getTime(), zones?.get(element.name)) : value;
           }
           filled += columnData.length;
         },
       });
-      if (filled !== rows) throw new Error(`${element.name} has ${filled} of its ${rows} values`);
-      columns.push({ name: element.name, kind: kindOf(element), values });
+      if (filled !== rowCount) throw new Error(`${element.name} has ${filled} of its ${rowCount} values`);
+      columns.push({ name: element.name, kind: columnKind(element), values });
     }
-    return fromTyped(path, columns, noted("geo"), hints);
+    return fromTyped(path, columns, metadataValue("geo"), hints);
   });
 }
 
-function kindOf({ type, converted_type: converted, logical_type: logical }: SchemaElement): TypedColumn["kind"] {
-  const meaning = converted ?? logical?.type ?? "";
-  if (type === "DOUBLE" || type === "FLOAT" || meaning === "DECIMAL") return "number";
-  return (type === "INT32" || type === "INT64") && /^(U?INT|$)/.test(meaning) ? "integer" : "other";
+function columnKind({ type, converted_type: converted, logical_type: logical }: SchemaElement): TypedColumn["kind"] {
+  const annotation = converted ?? logical?.type ?? "";
+  if (type === "DOUBLE" || type === "FLOAT" || annotation === "DECIMAL") return "number";
+  return (type === "INT32" || type === "INT64") && /^(U?INT|$)/.test(annotation) ? "integer" : "other";
 }

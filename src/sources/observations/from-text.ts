@@ -6,42 +6,42 @@ import { count, listSome } from "../../basics/messages.js";
 import { firstLines } from "../../files/text.js";
 import { addon, type Dialect, type Split } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
-import { HEADER_LINES, likeliestHeader } from "./header-names.js";
+import { findHeaderLine, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
 import type { Hints, Sheet } from "./sheet.js";
 
 /** DOS ended its files with Ctrl-Z, and DWD still does, with line ends between. */
-const END_OF_FILE = "\x1a\r\n";
+const END_OF_FILE_CHARACTERS = "\x1a\r\n";
 
-export async function fromDelimited(path: string, saved: Buffer, hints: Hints, context: Context): Promise<Sheet> {
-  let end = saved.length;
-  while (end > 0 && END_OF_FILE.includes(String.fromCharCode(saved[end - 1] as number))) end--;
-  const bytes = saved.subarray(0, end);
-  const top = firstLines(bytes, HEADER_LINES);
-  const { line: skippedLines, delimiter } = findHeader(top, hints);
+export async function fromDelimited(path: string, rawBytes: Buffer, hints: Hints, context: Context): Promise<Sheet> {
+  let end = rawBytes.length;
+  while (end > 0 && END_OF_FILE_CHARACTERS.includes(String.fromCharCode(rawBytes[end - 1] as number))) end--;
+  const bytes = rawBytes.subarray(0, end);
+  const topLines = firstLines(bytes, MAX_HEADER_SEARCH_LINES);
+  const { line: skippedLines, delimiter } = findHeader(topLines, hints);
   const dialect = { skippedLines, delimiter, quoted: true, restInLast: false };
-  const mayQuoteNothing = delimiter === "\t" && !top[skippedLines]?.includes('"') && bytes.includes('"');
-  const split = await (mayQuoteNothing ? splitEitherWay : splitText)(path, bytes, dialect, context);
+  const mayBeUnquoted = delimiter === "\t" && !topLines[skippedLines]?.includes('"') && bytes.includes('"');
+  const split = await (mayBeUnquoted ? splitQuotedOrLiteral : splitText)(path, bytes, dialect, context);
   return toSheet(path, split, delimiter, context);
 }
 
 /** The line, counted from 0, and the delimiter that look most like a header. */
-function findHeader(top: readonly string[], hints: Hints): { line: number; delimiter: string } {
-  const candidates = top.flatMap((content, line) =>
+function findHeader(topLines: readonly string[], hints: Hints): { line: number; delimiter: string } {
+  const candidates = topLines.flatMap((content, line) =>
     [",", ";", "\t", "|"].map((delimiter) => ({
       line,
       delimiter,
       fields: addon().splitLine(content.slice(0, 100_000), delimiter),
     })),
   );
-  const { line, delimiter } = likeliestHeader(candidates, hints) ?? { line: 0, delimiter: "," };
+  const { line, delimiter } = findHeaderLine(candidates, hints) ?? { line: 0, delimiter: "," };
   // A header with a line break in it starts a line earlier.
-  const isOpen = (line: number): boolean => (top[line] ?? "").split('"').length % 2 === 0;
-  return { line: isOpen(line) && isOpen(line - 1) ? line - 1 : line, delimiter };
+  const hasUnmatchedQuote = (line: number): boolean => (topLines[line] ?? "").split('"').length % 2 === 0;
+  return { line: hasUnmatchedQuote(line) && hasUnmatchedQuote(line - 1) ? line - 1 : line, delimiter };
 }
 
 /** GBIF and others write tabs and never quote, so that a quote in their text would break or swallow rows. */
-async function splitEitherWay(path: string, bytes: Buffer, dialect: Dialect, context: Context): Promise<Split> {
+async function splitQuotedOrLiteral(path: string, bytes: Buffer, dialect: Dialect, context: Context): Promise<Split> {
   const literal = await splitText(path, bytes, { ...dialect, quoted: false }, context);
   const quoted = await splitText(path, bytes, dialect, context).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
@@ -62,26 +62,29 @@ export async function toSheet(
   linesAdded = 0,
 ): Promise<Sheet> {
   const { fields, oddRows, oddCounts, swallowing } = split;
-  const lineOf = (row: number): number => fields.line(row) - linesAdded;
-  const [{ header }, problems, short] = [fields, new InvalidRows(fields.numRows), [] as number[]];
-  const namedFields = header.findLastIndex((name) => name !== "") + 1;
+  const lineNumber = (row: number): number => fields.line(row) - linesAdded;
+  const { header } = fields;
+  const invalidRows = new InvalidRows(fields.numRows);
+  const shortLines: number[] = [];
+  const namedFieldCount = header.findLastIndex((name) => name !== "") + 1;
   const hint = delimiter === "," ? " (a decimal comma needs quotes, or semicolons between fields)" : "";
   await inSlices(oddRows.length, TEXTS_AT_ONCE, context.signal, (start, end) => {
     for (let index = start; index < end; index++) {
-      const [row, found] = [oddRows[index], oddCounts[index]] as [number, number];
-      if (found > header.length)
-        problems.addMisaligned(row, `there are ${found} fields, but the header has ${header.length}${hint}`);
-      else if (found < namedFields) short.push(lineOf(row));
+      const row = oddRows[index] as number;
+      const fieldCount = oddCounts[index] as number;
+      if (fieldCount > header.length)
+        invalidRows.addMisaligned(row, `there are ${fieldCount} fields, but the header has ${header.length}${hint}`);
+      else if (fieldCount < namedFieldCount) shortLines.push(lineNumber(row));
     }
   });
   if (swallowing.length > 0) {
-    const lines = Array.from(swallowing, (row) => lineOf(row));
+    const lines = Array.from(swallowing, (row) => lineNumber(row));
     const message = `In ${path}, quoted text that starts on line ${listSome(lines, 5)} holds what look like further rows`;
     context.warn("ROWS_IN_QUOTES", `${message}. If they are, remove the stray quotes.`);
   }
-  if (short.length > 0) {
-    const message = `${path} has ${count(short.length, "row")} with fewer fields than its header, so their last values are missing`;
-    context.warn("SHORT_ROWS", `${message}: line ${listSome(short, 5)}.`);
+  if (shortLines.length > 0) {
+    const message = `${path} has ${count(shortLines.length, "row")} with fewer fields than its header, so their last values are missing`;
+    context.warn("SHORT_ROWS", `${message}: line ${listSome(shortLines, 5)}.`);
   }
-  return { path, header, fields, where: (row) => `line ${lineOf(row)}`, problems };
+  return { path, header, fields, describeRow: (row) => `line ${lineNumber(row)}`, invalidRows };
 }

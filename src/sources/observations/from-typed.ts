@@ -6,7 +6,7 @@ import { allocateNumbers } from "../../native/addon.js";
 import { type Column, kindOfNumbers } from "../../table/columns.js";
 import { Numbers, Texts } from "../../table/values.js";
 import { decodePoint } from "../../table/wkb.js";
-import { checkCrs, placesOf } from "./from-geojson.js";
+import { checkCrs, toPointColumn } from "./from-geojson.js";
 import { mayPlayRole } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { type Hints, type Sheet, toFields, toText } from "./sheet.js";
@@ -19,33 +19,39 @@ export interface TypedColumn {
 }
 
 /** A file of a few bytes can claim any number of rows. */
-export function checkValueCount(path: string, rows: number, columns: number): void {
-  checkSize(`Unpacked, ${path}`, 8 * rows * Math.max(1, columns), MAX_UNPACKED_BYTES);
+export function checkValueCount(path: string, rowCount: number, columnCount: number): void {
+  checkSize(`Unpacked, ${path}`, 8 * rowCount * Math.max(1, columnCount), MAX_UNPACKED_BYTES);
 }
 
 /** `geo` is the GeoParquet metadata, which says which column holds the places as well-known binary. */
-export function fromTyped(path: string, all: readonly TypedColumn[], geo: string | undefined, hints: Hints): Sheet {
-  const rows = all[0]?.values.length ?? 0;
-  if (all.some(({ values }) => values.length !== rows)) throw new Error("its columns differ in length");
-  const { primary_column: primary, columns: described } = JSON.parse(geo ?? "{}") as {
+export function fromTyped(
+  path: string,
+  allColumns: readonly TypedColumn[],
+  geoMetadata: string | undefined,
+  hints: Hints,
+): Sheet {
+  const rowCount = allColumns[0]?.values.length ?? 0;
+  if (allColumns.some(({ values }) => values.length !== rowCount)) throw new Error("its columns differ in length");
+  const { primary_column: primaryName, columns: geoColumns } = JSON.parse(geoMetadata ?? "{}") as {
     primary_column?: string;
     columns?: Record<string, { crs?: unknown }>;
   };
-  checkCrs(path, described?.[primary ?? ""]?.crs);
-  const binary = all.find(
-    ({ name, values }) => name === primary || (name === "geometry" && values[0] instanceof Uint8Array),
+  checkCrs(path, geoColumns?.[primaryName ?? ""]?.crs);
+  const geometryColumn = allColumns.find(
+    ({ name, values }) => name === primaryName || (name === "geometry" && values[0] instanceof Uint8Array),
   );
-  const [columns, problems] = [all.filter((column) => column !== binary), new InvalidRows(rows)];
+  const columns = allColumns.filter((column) => column !== geometryColumn);
+  const invalidRows = new InvalidRows(rowCount);
   const header = columns.map(({ name }) => name);
   const texts = columns.map(({ name, values }) => (mayPlayRole(name, hints) ? Array.from(values, toText) : []));
   return {
     path,
     header,
-    fields: toFields(header, texts, rows),
-    where: (row) => `row ${row + 1}`,
-    problems,
-    places: binary && placesOf(Array.from(binary.values, toGeometry), problems),
-    typed: new Map(columns.map(toColumn).entries()),
+    fields: toFields(header, texts, rowCount),
+    describeRow: (row) => `row ${row + 1}`,
+    invalidRows,
+    places: geometryColumn && toPointColumn(Array.from(geometryColumn.values, toGeometry), invalidRows),
+    typedColumns: new Map(columns.map(toColumn).entries()),
   };
 }
 
@@ -72,7 +78,7 @@ function toColumn({ name, kind, values, units }: TypedColumn): Column {
 }
 
 /** What a library throws while reading becomes an error that names the file. */
-export async function readingAs(format: string, path: string, read: () => Sheet | Promise<Sheet>): Promise<Sheet> {
+export async function withReadErrors(format: string, path: string, read: () => Sheet | Promise<Sheet>): Promise<Sheet> {
   try {
     return await read();
   } catch (error) {
@@ -82,7 +88,7 @@ export async function readingAs(format: string, path: string, read: () => Sheet 
 }
 
 /** A moment is stored in UTC, but its day is the one in its own zone. */
-export function wallClock(ms: number, zone: string | null | undefined): Date | string {
+export function toLocalTime(ms: number, zone: string | null | undefined): Date | string {
   const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)$/.exec(zone ?? "") ?? [];
   if (sign) return new Date(ms + Number(`${sign}60000`) * (60 * Number(hours) + Number(minutes)));
   // Swedish has the order of ISO 8601.

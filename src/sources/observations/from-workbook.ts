@@ -8,15 +8,15 @@ import { count } from "../../basics/messages.js";
 import type { Packed } from "../../files/archives.js";
 import { MAX_TEXT_BYTES } from "../../files/text.js";
 import { chooseTable } from "./choose-table.js";
-import { HEADER_LINES, isWanted, likeliestHeader } from "./header-names.js";
+import { findHeaderLine, hasRequiredColumns, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
-import { type Hints, refuse, type Sheet, toFields, toText } from "./sheet.js";
+import { type Hints, rejectFile, type Sheet, toFields, toText } from "./sheet.js";
 
 /** The library fills a sheet's whole rectangle, so one stray cell far away could take all memory. */
-const MOST_CELLS = 50_000_000;
-const MOST_ROWS = 2 ** 20;
+const MAX_CELLS = 50_000_000;
+const MAX_ROWS = 2 ** 20;
 
-interface Grid {
+interface Worksheet {
   readonly name: string;
   readonly rows: readonly (readonly unknown[])[];
 }
@@ -27,73 +27,76 @@ export async function fromWorkbook(
   hints: Hints,
   context: Context,
 ): Promise<Sheet> {
-  const grids = (await readGrids(path, entries)).filter(({ rows }) => hints.sheet !== undefined || rows.length > 0);
-  if (grids.length === 0) refuse(path, "is empty");
+  const worksheets = (await readWorksheets(path, entries)).filter(
+    ({ rows }) => hints.sheet !== undefined || rows.length > 0,
+  );
+  if (worksheets.length === 0) rejectFile(path, "is empty");
   const { name, rows } = await chooseTable(
     path,
-    grids,
-    (grid) => isWanted(headerOf(grid, hints).header, false, hints),
+    worksheets,
+    (worksheet) => hasRequiredColumns(findHeader(worksheet, hints).header, false, hints),
     hints,
     context,
   );
-  const { line, header } = headerOf({ name, rows }, hints);
-  const kept = [...rows.keys()].filter(
+  const { line, header } = findHeader({ name, rows }, hints);
+  const dataRows = [...rows.keys()].filter(
     (index) => index > line && rows[index]?.some((cell) => toText(cell).trim() !== ""),
   );
-  const columns = header.map((_, column) => kept.map((index) => toText(rows[index]?.[column])));
-  const where = (row: number): string => `row ${(kept[row] as number) + 1} of ${name}`;
+  const columns = header.map((_, column) => dataRows.map((index) => toText(rows[index]?.[column])));
+  const describeRow = (row: number): string => `row ${(dataRows[row] as number) + 1} of ${name}`;
   return {
     path,
     header,
-    fields: toFields(header, columns, kept.length),
-    where,
-    problems: new InvalidRows(kept.length),
+    fields: toFields(header, columns, dataRows.length),
+    describeRow,
+    invalidRows: new InvalidRows(dataRows.length),
   };
 }
 
-function headerOf({ rows }: Grid, hints: Hints): { line: number; header: string[] } {
-  const candidates = rows.slice(0, HEADER_LINES).map((cells, line) => ({ line, fields: cells.map(toText) }));
-  const { line = 0, fields = [] } = likeliestHeader(candidates, hints) ?? {};
+function findHeader({ rows }: Worksheet, hints: Hints): { line: number; header: string[] } {
+  const candidates = rows.slice(0, MAX_HEADER_SEARCH_LINES).map((cells, line) => ({ line, fields: cells.map(toText) }));
+  const { line = 0, fields = [] } = findHeaderLine(candidates, hints) ?? {};
   return { line, header: fields.map((name) => name.trim()) };
 }
 
 /** The library gets the parts only once they have been unpacked within the limits, and checked. */
-async function readGrids(path: string, entries: readonly Packed[]): Promise<Grid[]> {
-  const needed = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
+async function readWorksheets(path: string, entries: readonly Packed[]): Promise<Worksheet[]> {
+  const xmlEntries = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
   checkSize(
     `Unpacked, ${path}`,
-    needed.reduce((sum, { size }) => sum + size, 0),
+    xmlEntries.reduce((sum, { size }) => sum + size, 0),
     MAX_TEXT_BYTES,
   );
-  const parts: Record<string, Uint8Array> = {};
+  const xmlFiles: Record<string, Uint8Array> = {};
   let cells = 0;
-  for (const entry of needed) {
+  for (const entry of xmlEntries) {
     const xml = Buffer.from((await entry.read()).bytes).toString("latin1");
     cells += cellsSpanned(xml);
     // The library would read a date that is stored as text in this machine's time zone.
-    parts[entry.name] = Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str"), "latin1");
+    xmlFiles[entry.name] = Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str"), "latin1");
   }
-  if (cells > MOST_CELLS) {
+  if (cells > MAX_CELLS) {
     throw new SpringtimeError(
       "TOO_LARGE",
-      `${path} spans more than the limit of ${count(MOST_CELLS, "cell")}. Remove stray cells, or save it as CSV.`,
+      `${path} spans more than the limit of ${count(MAX_CELLS, "cell")}. Remove stray cells, or save it as CSV.`,
     );
   }
   try {
-    return (await readWorkbook(zipSync(parts, { level: 0 }).slice().buffer, { trim: false })).map(
+    return (await readWorkbook(zipSync(xmlFiles, { level: 0 }).slice().buffer, { trim: false })).map(
       ({ sheet, data }) => ({ name: sheet, rows: data }),
     );
   } catch (error) {
-    return refuse(path, `cannot be read as a workbook (${messageOf(error)}). Save it again, or as CSV`, error);
+    return rejectFile(path, `cannot be read as a workbook (${messageOf(error)}). Save it again, or as CSV`, error);
   }
 }
 
 function cellsSpanned(xml: string): number {
-  let [rows, columns] = [0, 0];
+  let rows = 0;
+  let columns = 0;
   for (const [tag, letters = "", digits] of xml.matchAll(
     /<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["']([^\d"'<>]*)([^"'<>]*)[^<>]*>/g,
   )) {
-    if (Number(digits) > MOST_ROWS) return Number.POSITIVE_INFINITY;
+    if (Number(digits) > MAX_ROWS) return Number.POSITIVE_INFINITY;
     if (letters === "" || tag.endsWith("/>")) continue;
     rows = Math.max(rows, Number(digits) || 0);
     columns = Math.max(

@@ -2,110 +2,129 @@
 
 import type { Context } from "../../basics/context.js";
 import { listSome, suggest } from "../../basics/messages.js";
-import { candidates, DAY_OF_MONTH, DAY_OF_YEAR, type Part, plain } from "./header-names.js";
+import {
+  DAY_OF_MONTH_NAMES,
+  DAY_OF_YEAR_NAMES,
+  findCandidates,
+  normalizeHeader,
+  type RoleOrGeometry,
+} from "./header-names.js";
 import type { ColumnNames, Role } from "./options.js";
-import { refuse, type Sheet } from "./sheet.js";
+import { rejectFile, type Sheet } from "./sheet.js";
 
-export interface Found {
+export interface ColumnMatch {
   readonly column: number;
   /** A column that was found in another way than by the user's word or a usual spelling stays in the table too. */
-  readonly by: "sure" | "ofExports" | "guessed";
+  readonly matchKind: "certain" | "knownExport" | "guessed";
 }
 
-export type PlaceColumns = { geometry: Found; lon?: never; lat?: never } | { geometry?: never; lon: Found; lat: Found };
+export type PlaceColumns =
+  { geometry: ColumnMatch; lon?: never; lat?: never } | { geometry?: never; lon: ColumnMatch; lat: ColumnMatch };
 
-export interface TimeColumns extends Partial<Record<"year" | "month" | "day" | "date", Found>> {
+export interface TimeColumns extends Partial<Record<"year" | "month" | "day" | "date", ColumnMatch>> {
   /** False if the day surely counts from 1 January. */
-  readonly mayBeInMonth: boolean;
+  readonly mayBeDayOfMonth: boolean;
 }
 
 export const OTHER_PLACES =
   "For one site, set point: [lon, lat]. For places in a second file, set stations: {file, key}.";
 
-export class Headers {
+export class ColumnFinder {
   readonly #sheet: Sheet;
-  readonly #given: ColumnNames;
-  readonly #key: string;
+  readonly #configured: ColumnNames;
+  readonly #optionKey: string;
   readonly #context: Context;
 
   /** `key` is what the user calls `given`. */
-  constructor(sheet: Sheet, given: ColumnNames, key: "columns" | "stations.columns", context: Context) {
+  constructor(sheet: Sheet, configured: ColumnNames, optionKey: "columns" | "stations.columns", context: Context) {
     this.#sheet = sheet;
-    this.#given = given;
-    this.#key = key;
+    this.#configured = configured;
+    this.#optionKey = optionKey;
     this.#context = context;
   }
 
-  places(): PlaceColumns {
-    const geometry = this.#given.lon || this.#given.lat ? undefined : this.#find("geometry");
+  findPlaceColumns(): PlaceColumns {
+    const geometry = this.#configured.lon || this.#configured.lat ? undefined : this.#find("geometry");
     if (geometry) return { geometry };
-    const otherWays = this.#key === "columns" ? ` ${OTHER_PLACES}` : "";
-    const find = (role: "lon" | "lat"): Found =>
-      this.#find(role) ?? this.#guess(role) ?? this.#refuse(`has no column for ${role}.`, role, otherWays);
+    const alternatives = this.#optionKey === "columns" ? ` ${OTHER_PLACES}` : "";
+    const find = (role: "lon" | "lat"): ColumnMatch =>
+      this.#find(role) ?? this.#guess(role) ?? this.#reject(`has no column for ${role}.`, role, alternatives);
     return { lon: find("lon"), lat: find("lat") };
   }
 
-  times(): TimeColumns {
-    const given = this.#given;
-    let [year, day] = [this.#find("year"), given.date && !given.day ? undefined : this.#find("day")];
-    const dayHeader = plain(this.#sheet.header[day?.column ?? -1] ?? "");
+  findTimeColumns(): TimeColumns {
+    const configured = this.#configured;
+    let year = this.#find("year");
+    let day = configured.date && !configured.day ? undefined : this.#find("day");
+    const dayHeader = normalizeHeader(this.#sheet.header[day?.column ?? -1] ?? "");
     // Only a day that is named as such, or in `columns`, surely counts from 1 January.
-    const mayBeInMonth =
-      day?.by === "sure" && (given.day ? given.month !== undefined : !DAY_OF_YEAR.includes(dayHeader));
-    const month = mayBeInMonth ? this.#find("month") : undefined;
+    const mayBeDayOfMonth =
+      day?.matchKind === "certain" &&
+      (configured.day ? configured.month !== undefined : !DAY_OF_YEAR_NAMES.includes(dayHeader));
+    const month = mayBeDayOfMonth ? this.#find("month") : undefined;
     // Without a month beside it, a "tag" is more likely a label on a tree.
-    if (!given.day && DAY_OF_MONTH.includes(dayHeader) && !month) day = undefined;
+    if (!configured.day && DAY_OF_MONTH_NAMES.includes(dayHeader) && !month) day = undefined;
     // Beside a year and a day of the year, a date is only compared with them, so that several are no error.
-    const isNeeded = !year || !day || mayBeInMonth;
+    const needsDate = !year || !day || mayBeDayOfMonth;
     let date =
-      isNeeded || candidates(this.#sheet.header, "date", given).sure.length < 2 ? this.#find("date") : undefined;
+      needsDate || findCandidates(this.#sheet.header, "date", configured).certain.length < 2
+        ? this.#find("date")
+        : undefined;
     if (!year && !date) {
-      const hasOneDate = this.lookalikes("date").length === 1;
-      [year, date] = hasOneDate ? [undefined, this.#guess("date")] : [this.#guess("year"), undefined];
+      const hasOneDate = this.keywordMatches("date").length === 1;
+      if (hasOneDate) date = this.#guess("date");
+      else year = this.#guess("year");
     }
     if (!year && !date)
-      this.#refuse("has no column for the year or date.", this.lookalikes("date").length > 0 ? "date" : "year");
-    return { year, month, day, date, mayBeInMonth };
+      this.#reject("has no column for the year or date.", this.keywordMatches("date").length > 0 ? "date" : "year");
+    return { year, month, day, date, mayBeDayOfMonth };
   }
 
-  isGiven(role: Role): boolean {
-    return this.#given[role] !== undefined;
+  isConfigured(role: Role): boolean {
+    return this.#configured[role] !== undefined;
   }
 
   /** The columns whose header has a word of that role. */
-  lookalikes(role: Role): number[] {
-    return candidates(this.#sheet.header, role, this.#given).guessed;
+  keywordMatches(role: Role): number[] {
+    return findCandidates(this.#sheet.header, role, this.#configured).guessed;
   }
 
-  warnOfGuess(role: Role, column: number): void {
+  warnAboutGuess(role: Role, column: number): void {
     const { path, header } = this.#sheet;
-    const advice = `To confirm or change that, set ${this.#key}: {${role}: <header>}.`;
+    const advice = `To confirm or change that, set ${this.#optionKey}: {${role}: <header>}.`;
     this.#context.warn("COLUMN_GUESSED", `In ${path}, ${header[column]} was taken as the ${role}. ${advice}`);
   }
 
-  #find(part: Part): Found | undefined {
+  #find(role: RoleOrGeometry): ColumnMatch | undefined {
     const { header } = this.#sheet;
-    const [found, chosen] = [candidates(header, part, this.#given), this.#given[part as Role]];
-    if (chosen !== undefined && found.sure.length === 0)
-      this.#refuse(`has no column ${chosen}.${suggest(chosen, header)}`, part);
-    return this.#theOne(part, found.sure, "sure") ?? this.#theOne(part, found.ofExports, "ofExports");
+    const matches = findCandidates(header, role, this.#configured);
+    const configuredName = this.#configured[role as Role];
+    if (configuredName !== undefined && matches.certain.length === 0)
+      this.#reject(`has no column ${configuredName}.${suggest(configuredName, header)}`, role);
+    return (
+      this.#singleMatch(role, matches.certain, "certain") ?? this.#singleMatch(role, matches.knownExport, "knownExport")
+    );
   }
 
-  #guess(role: Role): Found | undefined {
-    const found = this.#theOne(role, this.lookalikes(role), "guessed");
-    if (found) this.warnOfGuess(role, found.column);
-    return found;
+  #guess(role: Role): ColumnMatch | undefined {
+    const match = this.#singleMatch(role, this.keywordMatches(role), "guessed");
+    if (match) this.warnAboutGuess(role, match.column);
+    return match;
   }
 
-  #theOne(part: Part, columns: readonly number[], by: Found["by"]): Found | undefined {
+  #singleMatch(
+    role: RoleOrGeometry,
+    columns: readonly number[],
+    matchKind: ColumnMatch["matchKind"],
+  ): ColumnMatch | undefined {
     const names = columns.map((column) => this.#sheet.header[column] as string);
-    if (columns.length > 1) this.#refuse(`has more than one column that could be ${part}: ${listSome(names)}.`, part);
-    return columns[0] === undefined ? undefined : { column: columns[0], by };
+    if (columns.length > 1) this.#reject(`has more than one column that could be ${role}: ${listSome(names)}.`, role);
+    return columns[0] === undefined ? undefined : { column: columns[0], matchKind };
   }
 
-  #refuse(problem: string, part: Part, otherWays = ""): never {
+  #reject(problem: string, role: RoleOrGeometry, alternatives = ""): never {
     const { path, header } = this.#sheet;
-    const advice = `Name it with ${this.#key}: {${part}: <header>}.${otherWays}`;
-    return refuse(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
+    const advice = `Name it with ${this.#optionKey}: {${role}: <header>}.${alternatives}`;
+    return rejectFile(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
   }
 }

@@ -3,16 +3,16 @@
 import type { Context } from "../../basics/context.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { type Column, pointColumn, takeAll } from "../../table/columns.js";
-import { type Found, Headers } from "./headers.js";
-import { Missing } from "./missing.js";
+import { ColumnFinder, type ColumnMatch } from "./headers.js";
+import { MissingValues } from "./missing.js";
 import { openSheet } from "./open.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import { readOtherColumns } from "./other-columns.js";
 import { readPlaces } from "./places.js";
 import type { SheetContext } from "./sheet-context.js";
-import { type AtStations, readStations } from "./stations.js";
+import { type PlacesWithColumns, readStations } from "./stations.js";
 import { readTimes } from "./times.js";
-import { sortRows } from "./usable-rows.js";
+import { findUsableRows } from "./usable-rows.js";
 
 export interface Interpretation {
   readonly columns: Column[];
@@ -32,56 +32,61 @@ export async function readObservations(options: CheckedObservationsOptions, cont
     context,
   );
   try {
-    const headers = new Headers(sheet, columns, "columns", context);
-    return await interpret({ sheet, headers, missing: new Missing(options.missing), context }, options);
+    const columnFinder = new ColumnFinder(sheet, columns, "columns", context);
+    return await interpret({ sheet, columnFinder, missing: new MissingValues(options.missing), context }, options);
   } finally {
     sheet.fields.close();
   }
 }
 
-async function interpret(reading: SheetContext, options: CheckedObservationsOptions): Promise<Interpretation> {
-  const { sheet, missing, context } = reading;
-  const places = await findPlaces(reading, options);
-  const { year, day, from } = await readTimes(reading, options);
-  const { usable, badRows } = await sortRows(sheet, year.numbers.values, places.geometry, options, context);
-  const ofUsableRows = (columns: Column[]): Column[] | Promise<Column[]> =>
-    usable ? takeAll(columns, usable, context.signal) : columns;
+async function interpret(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<Interpretation> {
+  const { sheet, missing, context } = sheetContext;
+  const places = await findPlaces(sheetContext, options);
+  const { year, day, sourceColumns: timeColumns } = await readTimes(sheetContext, options);
+  const { usableRows, badRows } = await findUsableRows(sheet, year.numbers.values, places.geometry, options, context);
+  const keepUsableRows = (columns: Column[]): Column[] | Promise<Column[]> =>
+    usableRows ? takeAll(columns, usableRows, context.signal) : columns;
 
-  const used = [...places.from, ...Object.values(from)].flatMap(({ column, by }) => (by === "sure" ? [column] : []));
+  const usedColumns = [...places.sourceColumns, ...Object.values(timeColumns)].flatMap(({ column, matchKind }) =>
+    matchKind === "certain" ? [column] : [],
+  );
   const columns = withDistinctNames([
-    ...(await ofUsableRows([year, places.geometry, ...(day ? [day] : [])])),
-    ...(await readOtherColumns(reading, used, places.decimalSign, usable)),
-    ...(await ofUsableRows(places.columns)),
+    ...(await keepUsableRows([year, places.geometry, ...(day ? [day] : [])])),
+    ...(await readOtherColumns(sheetContext, usedColumns, places.decimalSign, usableRows)),
+    ...(await keepUsableRows(places.columns)),
   ]);
-  missing.warnOfGuess(sheet.path, context);
-  const names = (...all: (Found | undefined)[]): string[] =>
-    all.flatMap((found) => (found ? [sheet.header[found.column] as string] : []));
+  missing.warnIfDefaultUsed(sheet.path, context);
+  const headerNames = (...matches: (ColumnMatch | undefined)[]): string[] =>
+    matches.flatMap((match) => (match ? [sheet.header[match.column] as string] : []));
   return {
     columns,
     header: sheet.header,
     from: {
-      place: names(...places.from),
-      year: names(from.date ?? from.year),
-      day: from.date ? names(from.date) : names(from.month, from.day),
+      place: headerNames(...places.sourceColumns),
+      year: headerNames(timeColumns.date ?? timeColumns.year),
+      day: timeColumns.date ? headerNames(timeColumns.date) : headerNames(timeColumns.month, timeColumns.day),
     },
     rowsInFile: sheet.fields.numRows,
     badRows,
   };
 }
 
-async function findPlaces(reading: SheetContext, { point, stations }: CheckedObservationsOptions): Promise<AtStations> {
-  if (stations) return readStations(reading, stations);
-  if (!point) return { ...(await readPlaces(reading)), columns: [] };
-  const { numRows } = reading.sheet.fields;
+async function findPlaces(
+  sheetContext: SheetContext,
+  { point, stations }: CheckedObservationsOptions,
+): Promise<PlacesWithColumns> {
+  if (stations) return readStations(sheetContext, stations);
+  if (!point) return { ...(await readPlaces(sheetContext)), columns: [] };
+  const { numRows } = sheetContext.sheet.fields;
   const geometry = pointColumn(allocateNumbers(numRows).fill(point[0]), allocateNumbers(numRows).fill(point[1]));
-  return { geometry, decimalSign: ".", from: [], columns: [] };
+  return { geometry, decimalSign: ".", sourceColumns: [], columns: [] };
 }
 
 function withDistinctNames(columns: readonly Column[]): Column[] {
   const taken = new Set<string>();
   return columns.map((column) => {
     let { name } = column;
-    for (let copy = 2; taken.has(name); copy++) name = `${column.name}_${copy}`;
+    for (let suffix = 2; taken.has(name); suffix++) name = `${column.name}_${suffix}`;
     taken.add(name);
     return { ...column, name };
   });

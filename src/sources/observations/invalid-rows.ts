@@ -3,22 +3,22 @@ import { quote } from "../../basics/messages.js";
 
 export class InvalidRows {
   /** For each row, 0 or the position of its problem in `#texts`. */
-  readonly #ofRow: Uint32Array;
-  readonly #texts: string[] = [""];
+  readonly #problemIndexes: Uint32Array;
+  readonly #problems: string[] = [""];
   readonly #misaligned = new Set<number>();
 
-  constructor(rows: number) {
-    this.#ofRow = new Uint32Array(rows);
+  constructor(rowCount: number) {
+    this.#problemIndexes = new Uint32Array(rowCount);
   }
 
   get isEmpty(): boolean {
-    return this.#texts.length === 1;
+    return this.#problems.length === 1;
   }
 
   add(row: number, problem: string): void {
-    if (this.#ofRow[row] !== 0) return;
-    if (this.#texts.at(-1) !== problem) this.#texts.push(problem);
-    this.#ofRow[row] = this.#texts.length - 1;
+    if (this.#problemIndexes[row] !== 0) return;
+    if (this.#problems.at(-1) !== problem) this.#problems.push(problem);
+    this.#problemIndexes[row] = this.#problems.length - 1;
   }
 
   /** For a row whose fields may stand under the wrong headers. */
@@ -27,8 +27,8 @@ export class InvalidRows {
     this.#misaligned.add(row);
   }
 
-  of(row: number): string | undefined {
-    return this.#texts[this.#ofRow[row] as number] || undefined;
+  get(row: number): string | undefined {
+    return this.#problems[this.#problemIndexes[row] as number] || undefined;
   }
 
   isMisaligned(row: number): boolean {
@@ -36,6 +36,6 @@ export class InvalidRows {
   }
 }
 
-export function isNot(header: string | undefined, text: string, allowed: string): string {
-  return `${header} is ${quote(text)}, not ${allowed}`;
+export function invalidValueMessage(header: string | undefined, text: string, expected: string): string {
+  return `${header} is ${quote(text)}, not ${expected}`;
 }

@@ -5,33 +5,33 @@ import { MISSING_SPELLINGS, parseNumber } from "./numbers.js";
 import type { ObservationsOptions } from "./options.js";
 
 /** USA-NPN's, and that of many others. */
-const USUAL_NUMBER = -9999;
+const DEFAULT_MARKER = -9999;
 
-export class Missing {
+export class MissingValues {
   /** In lower case. */
   readonly spellings: string[];
   readonly #numbers: readonly number[];
-  readonly #isGuess: boolean;
+  readonly #usesDefault: boolean;
   /** Those in which a number was taken for missing. */
-  readonly #headers = new Set<string>();
+  readonly #affectedHeaders = new Set<string>();
 
-  constructor(given: ObservationsOptions["missing"]) {
-    const texts = [given ?? USUAL_NUMBER].flat().map((marker) => String(marker).trim().toLowerCase());
+  constructor(markers: ObservationsOptions["missing"]) {
+    const texts = [markers ?? DEFAULT_MARKER].flat().map((marker) => String(marker).trim().toLowerCase());
     this.spellings = [...MISSING_SPELLINGS, ...texts.filter((text) => Number.isNaN(parseNumber(text)))];
     this.#numbers = texts.map(parseNumber).filter((number) => !Number.isNaN(number));
-    this.#isGuess = given === undefined;
+    this.#usesDefault = markers === undefined;
   }
 
   /** `text` is trimmed, and from the column `header`. */
-  is(text: string, header: string): boolean {
+  matches(text: string, header: string): boolean {
     if (this.spellings.includes(text.toLowerCase())) return true;
     const isMarker = this.#numbers.includes(parseNumber(text));
-    if (isMarker) this.#headers.add(header);
+    if (isMarker) this.#affectedHeaders.add(header);
     return isMarker;
   }
 
   /** Makes the numbers that stand for missing NaN, and says whether there were any. */
-  blank(values: Float64Array, header: string): boolean {
+  replaceWithNaN(values: Float64Array, header: string): boolean {
     let found = false;
     for (const marker of this.#numbers) {
       for (let row = values.indexOf(marker); row >= 0; row = values.indexOf(marker, row + 1)) {
@@ -39,16 +39,16 @@ export class Missing {
         found = true;
       }
     }
-    if (found) this.#headers.add(header);
+    if (found) this.#affectedHeaders.add(header);
     return found;
   }
 
-  warnOfGuess(path: string, context: Context): void {
-    if (!this.#isGuess || this.#headers.size === 0) return;
-    const advice = `To confirm that, set missing: [${USUAL_NUMBER}]; to keep it as a number, missing: [].`;
+  warnIfDefaultUsed(path: string, context: Context): void {
+    if (!this.#usesDefault || this.#affectedHeaders.size === 0) return;
+    const advice = `To confirm that, set missing: [${DEFAULT_MARKER}]; to keep it as a number, missing: [].`;
     context.warn(
       "MISSING_GUESSED",
-      `In ${path}, ${USUAL_NUMBER} was taken as missing in ${listSome([...this.#headers])}. ${advice}`,
+      `In ${path}, ${DEFAULT_MARKER} was taken as missing in ${listSome([...this.#affectedHeaders])}. ${advice}`,
     );
   }
 }

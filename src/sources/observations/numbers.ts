@@ -13,29 +13,31 @@ export function parseNumber(text: string): number {
   return addon().parseNumber(text);
 }
 
-const PART = String.raw`(\d+(?:[.,]\d+)?)`;
+const DECIMAL = String.raw`(\d+(?:[.,]\d+)?)`;
 /** Degrees, then perhaps minutes and seconds, with the signs that keyboards and word processors give. */
 const ANGLE = new RegExp(
-  String.raw`^([+\-−]?)${PART}(?:(?:\s*[°º˚:]\s*|\s+)${PART}(?:(?:\s*['′’´:]\s*|\s+)${PART}\s*(?:["″”]|''|′′|’’)?|\s*['′’´])?|\s*[°º˚])?$`,
+  String.raw`^([+\-−]?)${DECIMAL}(?:(?:\s*[°º˚:]\s*|\s+)${DECIMAL}(?:(?:\s*['′’´:]\s*|\s+)${DECIMAL}\s*(?:["″”]|''|′′|’’)?|\s*['′’´])?|\s*[°º˚])?$`,
 );
 
 /** Also `11.9°`, `11.9° W`, `W 11°54.2'` and `11°54'12"W`, where `hemispheres` is "EW". */
 export function parseDegrees(text: string, hemispheres: "EW" | "NS"): number {
-  const plain = parseNumber(text);
-  if (!Number.isNaN(plain) || text.length > 50) return plain;
-  const [, before = "", angle = "", after = ""] = /^([a-z]?)\s*(.*?)\s*([a-z]?)$/i.exec(text) ?? [];
-  const [degrees, side] = [parseAngle(angle), hemispheres.indexOf((before + after).toUpperCase())];
-  const isSigned = degrees < 0 && before + after !== "";
-  return side < 0 || (before && after) || isSigned ? Number.NaN : side === 0 ? degrees : -degrees;
+  const number = parseNumber(text);
+  if (!Number.isNaN(number) || text.length > 50) return number;
+  const [, prefix = "", angle = "", suffix = ""] = /^([a-z]?)\s*(.*?)\s*([a-z]?)$/i.exec(text) ?? [];
+  const degrees = parseAngle(angle);
+  const hemisphere = hemispheres.indexOf((prefix + suffix).toUpperCase());
+  const hasMinusAndLetter = degrees < 0 && prefix + suffix !== "";
+  return hemisphere < 0 || (prefix && suffix) || hasMinusAndLetter ? Number.NaN : hemisphere === 0 ? degrees : -degrees;
 }
 
 function parseAngle(text: string): number {
-  const [, sign, ...written] = ANGLE.exec(text) ?? [];
+  const [, sign, ...groups] = ANGLE.exec(text) ?? [];
   if (sign === undefined) return parseNumber(text.replace(/\s*[°º]$/, ""));
-  const parts = written.filter((part) => part !== undefined).map(parseNumber);
-  const fits = parts.every(
-    (part, index) => (index === 0 || part < 60) && (index === parts.length - 1 || Number.isInteger(part)),
+  const components = groups.filter((component) => component !== undefined).map(parseNumber);
+  const isValid = components.every(
+    (component, index) =>
+      (index === 0 || component < 60) && (index === components.length - 1 || Number.isInteger(component)),
   );
-  const degrees = parts.reduce((sum, part, index) => sum + part / 60 ** index, 0);
-  return !fits ? Number.NaN : sign === "" || sign === "+" ? degrees : -degrees;
+  const degrees = components.reduce((sum, component, index) => sum + component / 60 ** index, 0);
+  return !isValid ? Number.NaN : sign === "" || sign === "+" ? degrees : -degrees;
 }

@@ -9,45 +9,46 @@ import { guessedEncoding, readBytes, toUtf8 } from "../../files/text.js";
 import { chooseTable } from "./choose-table.js";
 import { fromGeoJson } from "./from-geojson.js";
 import { fromDelimited } from "./from-text.js";
-import { isWanted } from "./header-names.js";
-import { refuseOtherFormats, refuseOtherZips } from "./other-formats.js";
-import { type Hints, refuse, type Sheet } from "./sheet.js";
+import { hasRequiredColumns } from "./header-names.js";
+import { type Hints, rejectFile, type Sheet } from "./sheet.js";
+import { rejectUnsupportedFormat, rejectUnsupportedZip } from "./unsupported-formats.js";
 
-const MOST_NESTING = 3;
+const MAX_ARCHIVE_DEPTH = 3;
 /** In a zip with more, each would have to be read to find the right one. */
-const MOST_TABLES = 30;
+const MAX_TABLES_TO_INSPECT = 30;
 const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|(geo)?json|xls[xm]|parquet|arrow|feather|gz|zip)$/i;
-const NO_TABLE = /^(\.|readme|licen[sc]e|citations?\.|rights\.)/i;
+const DOCUMENTATION_FILE = /^(\.|readme|licen[sc]e|citations?\.|rights\.)/i;
 
 export async function openSheet(path: string, hints: Hints, context: Context): Promise<Sheet> {
-  return open({ path, bytes: await readBytes(path) }, hints, context, 0);
+  return openMember({ path, bytes: await readBytes(path) }, hints, context, 0);
 }
 
-async function open(file: Member, hints: Hints, context: Context, depth: number): Promise<Sheet> {
-  const start = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
-  if (depth > MOST_NESTING) refuse(file.path, "holds archives within archives");
-  refuseOtherFormats(file.path, start);
-  if (start.startsWith("\x1f\x8b")) {
-    return open(await gunzipped(file), hints, context, depth + 1);
+async function openMember(file: Member, hints: Hints, context: Context, depth: number): Promise<Sheet> {
+  const signature = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
+  if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "holds archives within archives");
+  rejectUnsupportedFormat(file.path, signature);
+  if (signature.startsWith("\x1f\x8b")) {
+    return openMember(await gunzipped(file), hints, context, depth + 1);
   }
-  if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return openZip(file, hints, context, depth);
-  if (hints.sheet !== undefined) refuse(file.path, "has one table only. Leave out the key sheet");
-  if (start.startsWith("PAR1\x15") || start.startsWith("PAR1\0"))
+  if (signature.startsWith("PK\x03\x04") || signature.startsWith("PK\x05\x06"))
+    return openZip(file, hints, context, depth);
+  if (hints.sheet !== undefined) rejectFile(file.path, "has one table only. Leave out the key sheet");
+  if (signature.startsWith("PAR1\x15") || signature.startsWith("PAR1\0"))
     return (await import("./from-parquet.js")).fromParquet(file, hints);
-  if (start.startsWith("ARROW1\0") || start.startsWith("\xff\xff\xff\xff"))
+  if (signature.startsWith("ARROW1\0") || signature.startsWith("\xff\xff\xff\xff"))
     return (await import("./from-arrow.js")).fromArrow(file, hints);
 
   const text = await decode(file, context);
-  const first = text.findIndex((byte) => String.fromCharCode(byte).trim() !== "");
-  if (first < 0) refuse(file.path, "is empty");
-  if (String.fromCharCode(text[first] as number) === "{") return fromGeoJson(file.path, text.toString());
+  const firstNonBlank = text.findIndex((byte) => String.fromCharCode(byte).trim() !== "");
+  if (firstNonBlank < 0) rejectFile(file.path, "is empty");
+  if (String.fromCharCode(text[firstNonBlank] as number) === "{") return fromGeoJson(file.path, text.toString());
   return fromDelimited(file.path, text, hints, context);
 }
 
-async function decode({ path, bytes: saved }: Member, context: Context): Promise<Buffer> {
-  const { bytes, guessed } = await toUtf8(saved, context.signal);
+async function decode({ path, bytes: rawBytes }: Member, context: Context): Promise<Buffer> {
+  const { bytes, guessed } = await toUtf8(rawBytes, context.signal);
   if (bytes.subarray(0, 1000).includes(0))
-    refuse(path, "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8");
+    rejectFile(path, "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8");
   if (guessed) context.warn("ENCODING_GUESSED", guessedEncoding(path));
   return bytes;
 }
@@ -57,37 +58,38 @@ async function openZip(file: Member, hints: Hints, context: Context, depth: numb
   const names = entries.map(({ name }) => name);
   if (names.includes("xl/workbook.xml"))
     return (await import("./from-workbook.js")).fromWorkbook(file.path, entries, hints, context);
-  const description = entries.find(({ name }) => basename(name) === "meta.xml");
-  if (description && hints.sheet === undefined) {
+  const metaXml = entries.find(({ name }) => basename(name) === "meta.xml");
+  if (metaXml && hints.sheet === undefined) {
     const { fromDarwinCore } = await import("./from-darwin-core.js");
-    const textOf = async (entry: Packed): Promise<Buffer> => decode(await entry.read(), context);
-    const sheet = await fromDarwinCore(file.path, description, entries, textOf, context);
+    const readText = async (entry: Packed): Promise<Buffer> => decode(await entry.read(), context);
+    const sheet = await fromDarwinCore(file.path, metaXml, entries, readText, context);
     if (sheet) return sheet;
   }
-  const tables = entries.filter(({ name }) => TABLE_FILE.test(name) && !NO_TABLE.test(basename(name)));
-  if (hints.sheet === undefined) refuseOtherZips(file.path, names, tables.length);
-  if (tables.length === 0) refuse(file.path, `is a zip without a table. It holds ${listSome(names) || "nothing"}`);
-  const openEntry = async (entry: Packed, own: Context, sheet?: string | number): Promise<Sheet> =>
-    open(await entry.read(), { ...hints, sheet }, own, depth + 1);
-  const [only] = tables;
-  if (only && tables.length === 1) return openEntry(only, context, hints.sheet === only.name ? undefined : hints.sheet);
+  const tables = entries.filter(({ name }) => TABLE_FILE.test(name) && !DOCUMENTATION_FILE.test(basename(name)));
+  if (hints.sheet === undefined) rejectUnsupportedZip(file.path, names, tables.length);
+  if (tables.length === 0) rejectFile(file.path, `is a zip without a table. It holds ${listSome(names) || "nothing"}`);
+  const openEntry = async (entry: Packed, entryContext: Context, sheet?: string | number): Promise<Sheet> =>
+    openMember(await entry.read(), { ...hints, sheet }, entryContext, depth + 1);
+  const [firstTable] = tables;
+  if (firstTable && tables.length === 1)
+    return openEntry(firstTable, context, hints.sheet === firstTable.name ? undefined : hints.sheet);
 
   checkSize(
     `Unpacked, ${file.path}`,
     tables.reduce((sum, { size }) => sum + size, 0),
     MAX_UNPACKED_BYTES,
   );
-  const quiet = new Context(context.settings, { signal: context.signal, onWarning: () => {} });
-  const holdsTable = async (entry: Packed): Promise<boolean> => {
-    if (tables.length > MOST_TABLES) return true;
+  const silentContext = new Context(context.settings, { signal: context.signal, onWarning: () => {} });
+  const isWantedEntry = async (entry: Packed): Promise<boolean> => {
+    if (tables.length > MAX_TABLES_TO_INSPECT) return true;
     try {
-      const sheet = await openEntry(entry, quiet);
+      const sheet = await openEntry(entry, silentContext);
       sheet.fields.close();
-      return isWanted(sheet.header, sheet.places !== undefined, hints);
+      return hasRequiredColumns(sheet.header, sheet.places !== undefined, hints);
     } catch (error) {
       if (hasCode(error, "BAD_OBSERVATIONS")) return false;
       throw error;
     }
   };
-  return openEntry(await chooseTable(file.path, tables, holdsTable, hints, context), context);
+  return openEntry(await chooseTable(file.path, tables, isWantedEntry, hints, context), context);
 }

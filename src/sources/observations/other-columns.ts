@@ -8,29 +8,32 @@ import type { SheetContext } from "./sheet-context.js";
 
 /** The columns under their own headers, apart from the `used` ones. Of `rows` only, if given. */
 export async function readOtherColumns(
-  reading: SheetContext,
-  used: readonly number[],
+  sheetContext: SheetContext,
+  usedColumns: readonly number[],
   decimalSign: "." | ",",
   rows?: Uint32Array,
 ): Promise<Column[]> {
-  const { sheet, missing, context } = reading;
+  const { sheet, missing, context } = sheetContext;
   // A row that is left out must not make a column of numbers text.
   const fields = rows ? await runJob<Fields>(context, (job, done) => sheet.fields.keep(rows, job, done)) : sheet.fields;
-  const [columns, selection] = [[] as Column[], rows && new Selection(rows)];
+  const columns: Column[] = [];
+  const selection = rows && new Selection(rows);
   try {
     for (const [index, header] of sheet.header.entries()) {
-      if (used.includes(index)) continue;
-      const typed = sheet.typed?.get(index);
-      const column = typed
+      if (usedColumns.includes(index)) continue;
+      const typedColumn = sheet.typedColumns?.get(index);
+      const column = typedColumn
         ? selection
-          ? takeRows(typed, selection)
-          : typed
-        : await inferColumn(reading, fields, index, decimalSign);
+          ? takeRows(typedColumn, selection)
+          : typedColumn
+        : await inferColumn(sheetContext, fields, index, decimalSign);
       if (!column) continue;
-      const hadMarkers = isNumeric(column) && missing.blank(column.numbers.values, header);
+      const hadMarkers = isNumeric(column) && missing.replaceWithNaN(column.numbers.values, header);
       const named = { ...column, name: header || `column_${index + 1}` };
       columns.push(
-        hadMarkers && !typed && isNumeric(named) ? { ...named, kind: kindOfNumbers(named.numbers.values) } : named,
+        hadMarkers && !typedColumn && isNumeric(named)
+          ? { ...named, kind: kindOfNumbers(named.numbers.values) }
+          : named,
       );
     }
   } finally {
@@ -47,24 +50,24 @@ async function inferColumn(
   decimalSign: "." | ",",
 ): Promise<Column | undefined> {
   const name = sheet.header[index] as string;
-  const survey = await runJob<ColumnProfile>(context, (job, done) =>
+  const profile = await runJob<ColumnProfile>(context, (job, done) =>
     fields.profile(index, missing.spellings, job, done),
   );
-  const { values, hasNumber, hasMarker, hasFraction } = survey;
+  const { values, hasNumber, hasMarker, hasFraction } = profile;
   if (name === "" && values && !hasNumber && !hasMarker) return undefined;
-  const isTextByType = sheet.textual?.has(name) ?? false;
-  if (values && !isTextByType && holdsNumbers(name, survey, decimalSign)) {
+  const isTextByType = sheet.textHeaders?.has(name) ?? false;
+  if (values && !isTextByType && isNumberColumn(name, profile, decimalSign)) {
     return hasFraction ? numberColumn(name, values) : integerColumn(name, values);
   }
   const packed = await runJob<PackedTexts>(context, (job, done) => fields.texts(index, !isTextByType, job, done));
   return { kind: "text", name, texts: new Texts(packed) };
 }
 
-function holdsNumbers(name: string, survey: ColumnProfile, decimalSign: "." | ","): boolean {
-  const { hasPoint, hasComma, hasDecimalPoint, hasDecimalComma } = survey;
+function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." | ","): boolean {
+  const { hasPoint, hasComma, hasDecimalPoint, hasDecimalComma } = profile;
   // Plot 1.10 is not plot 1.1.
   const isLabel = /(^|[^a-z])(id|code|plot|nr|no)($|[^a-z])/i.test(name) && (hasPoint || hasComma);
-  const onlyMarkers = survey.hasMarker && !survey.hasNumber;
+  const onlyMarkers = profile.hasMarker && !profile.hasNumber;
   const mayBeThousands = decimalSign === "." ? hasComma && !hasDecimalComma : hasPoint && !hasDecimalPoint;
   return !isLabel && !onlyMarkers && !mayBeThousands && !(hasPoint && hasComma);
 }

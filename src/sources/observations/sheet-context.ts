@@ -1,12 +1,12 @@
 /** What every step in reading a sheet needs. */
 import type { Context } from "../../basics/context.js";
-import type { Headers } from "./headers.js";
-import type { Missing } from "./missing.js";
+import type { ColumnFinder } from "./headers.js";
+import type { MissingValues } from "./missing.js";
 import type { Sheet } from "./sheet.js";
 
 export interface SheetContext {
   readonly sheet: Sheet;
-  readonly headers: Headers;
-  readonly missing: Missing;
+  readonly columnFinder: ColumnFinder;
+  readonly missing: MissingValues;
   readonly context: Context;
 }

@@ -13,15 +13,15 @@ export interface Sheet {
   /** Whoever reads a sheet closes these. */
   readonly fields: Fields;
   /** Where a row stands in the file, such as "line 7". */
-  readonly where: (row: number) => string;
+  readonly describeRow: (row: number) => string;
   /** At first, the rows that could not even be split. */
-  readonly problems: InvalidRows;
+  readonly invalidRows: InvalidRows;
   /** Of a format that has them apart from the columns. NaN for a row that has none. */
   readonly places?: PointColumn;
   /** The headers of the columns that are text by their type. */
-  readonly textual?: ReadonlySet<string>;
+  readonly textHeaders?: ReadonlySet<string>;
   /** By position, the columns that a typed format gave as they are. Only those that may play a role have `fields`. */
-  readonly typed?: ReadonlyMap<number, Column>;
+  readonly typedColumns?: ReadonlyMap<number, Column>;
 }
 
 /** What the user has said that helps to find a file's table and header. */
@@ -46,9 +46,9 @@ export function toText(value: unknown): string {
   if (value === null || value === undefined || Number.isNaN(value)) return "";
   if (value instanceof Date) return (value.toJSON() ?? "").replace(/(T00:00:00)?\.000Z$/, "");
   if (typeof value !== "object") return String(value);
-  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === "bigint" ? String(inner) : inner));
+  return JSON.stringify(value, (_, nested: unknown) => (typeof nested === "bigint" ? String(nested) : nested));
 }
 
-export function refuse(path: string, problem: string, cause?: unknown): never {
+export function rejectFile(path: string, problem: string, cause?: unknown): never {
   throw new SpringtimeError("BAD_OBSERVATIONS", `${path} ${problem}.`, cause);
 }

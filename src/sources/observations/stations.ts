@@ -7,72 +7,82 @@ import { addon, allocateNumbers } from "../../native/addon.js";
 import { type Column, takeAll, takePoints } from "../../table/columns.js";
 import { distinctRows, eachText } from "../../table/delimited.js";
 import { Selection } from "../../table/values.js";
-import { namedColumns } from "./header-names.js";
-import { Headers } from "./headers.js";
+import { findColumnsByName } from "./header-names.js";
+import { ColumnFinder } from "./headers.js";
 import { openSheet } from "./open.js";
 import type { Stations } from "./options.js";
 import { readOtherColumns } from "./other-columns.js";
 import { type Places, readPlaces } from "./places.js";
-import { refuse, type Sheet } from "./sheet.js";
+import { rejectFile, type Sheet } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 
-export interface AtStations extends Places {
+export interface PlacesWithColumns extends Places {
   /** With a row for each observation. */
   readonly columns: Column[];
 }
 
 export async function readStations(
-  observed: SheetContext,
-  { file, key, columns: given = {} }: Stations,
-): Promise<AtStations> {
-  const { missing, context } = observed;
+  observations: SheetContext,
+  { file, key, columns: configured = {} }: Stations,
+): Promise<PlacesWithColumns> {
+  const { missing, context } = observations;
   const keys = [key].flat();
-  const sheet = await openSheet(file, { columns: given, keys, needsTime: false, needsPlace: true }, context);
+  const sheet = await openSheet(file, { columns: configured, keys, needsTime: false, needsPlace: true }, context);
   try {
-    const reading = { sheet, headers: new Headers(sheet, given, "stations.columns", context), missing, context };
-    const [own, theirs] = keyColumns(observed.sheet, sheet, keys);
-    const { geometry, decimalSign, from } = await readPlaces(reading);
-    const rows = await stationRows(
-      observed,
-      own,
-      new StationIndex(sheet, geometry, await idsOf(sheet, theirs, context)),
+    const sheetContext = {
+      sheet,
+      columnFinder: new ColumnFinder(sheet, configured, "stations.columns", context),
+      missing,
+      context,
+    };
+    const [observationKeyColumns, stationKeyColumns] = findKeyColumns(observations.sheet, sheet, keys);
+    const { geometry, decimalSign, sourceColumns } = await readPlaces(sheetContext);
+    const rows = await matchStationRows(
+      observations,
+      observationKeyColumns,
+      new StationIndex(sheet, geometry, await readIds(sheet, stationKeyColumns, context)),
     );
-    const others = await readOtherColumns(reading, [...theirs, ...from.map(({ column }) => column)], decimalSign);
+    const otherColumns = await readOtherColumns(
+      sheetContext,
+      [...stationKeyColumns, ...sourceColumns.map(({ column }) => column)],
+      decimalSign,
+    );
     return {
       geometry: takePoints(geometry, new Selection(rows, allocateNumbers)),
       decimalSign,
-      from: [],
-      columns: await takeAll(others, rows, context.signal),
+      sourceColumns: [],
+      columns: await takeAll(otherColumns, rows, context.signal),
     };
   } finally {
     sheet.fields.close();
   }
 }
 
-function keyColumns(observed: Sheet, stations: Sheet, keys: readonly string[]): [number[], number[]] {
+function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly string[]): [number[], number[]] {
   const areShared = keys.every((key) =>
-    [observed, stations].every(({ header }) => namedColumns(header, key).length > 0),
+    [observations, stations].every(({ header }) => findColumnsByName(header, key).length > 0),
   );
   const find = ({ path, header }: Sheet, key: string): number => {
-    const [column, ...more] = namedColumns(header, key);
-    if (column !== undefined && more.length === 0) return column;
+    const [column, ...duplicates] = findColumnsByName(header, key);
+    if (column !== undefined && duplicates.length === 0) return column;
     const problem =
       column === undefined ? `has no column ${key}.${suggest(key, header)}` : `has more than one column ${key}.`;
     const advice =
       "stations.key is the header that both files have, or [that of the observations, that of the stations].";
-    return refuse(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
+    return rejectFile(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
   };
-  const [own, theirs] = areShared ? [keys, keys] : [keys.slice(0, 1), keys.slice(-1)];
-  return [own.map((key) => find(observed, key)), theirs.map((key) => find(stations, key))];
+  const observationKeys = areShared ? keys : keys.slice(0, 1);
+  const stationKeys = areShared ? keys : keys.slice(-1);
+  return [observationKeys.map((key) => find(observations, key)), stationKeys.map((key) => find(stations, key))];
 }
 
 /** The parts of each distinct id as they are written, and which id each row has. */
-interface Ids {
+interface StationIds {
   readonly distinct: string[][];
   readonly ofRow: Uint32Array;
 }
 
-async function idsOf({ fields }: Sheet, columns: readonly number[], context: Context): Promise<Ids> {
+async function readIds({ fields }: Sheet, columns: readonly number[], context: Context): Promise<StationIds> {
   const { firstRows, ofRow } = await distinctRows(fields, columns, context);
   const distinct = Array.from(firstRows, (): string[] => []);
   for (const column of columns)
@@ -83,10 +93,10 @@ async function idsOf({ fields }: Sheet, columns: readonly number[], context: Con
 class StationIndex {
   readonly sheet: Sheet;
   readonly #places: Places["geometry"];
-  readonly #asWritten = new Map<string, number[]>();
-  readonly #withoutZeros = new Map<string, number[]>();
+  readonly #rowsByExactId = new Map<string, number[]>();
+  readonly #rowsByNormalizedId = new Map<string, number[]>();
 
-  constructor(sheet: Sheet, places: Places["geometry"], { distinct, ofRow }: Ids) {
+  constructor(sheet: Sheet, places: Places["geometry"], { distinct, ofRow }: StationIds) {
     this.sheet = sheet;
     this.#places = places;
     const add = (index: Map<string, number[]>, id: readonly string[], row: number): void => {
@@ -94,62 +104,68 @@ class StationIndex {
       index.set(JSON.stringify(id), rows);
       rows.push(row);
     };
-    ofRow.forEach((number, row) => {
-      const id = distinct[number] as string[];
-      add(this.#asWritten, id, row);
-      add(this.#withoutZeros, id.map(withoutZeros), row);
+    ofRow.forEach((idIndex, row) => {
+      const id = distinct[idIndex] as string[];
+      add(this.#rowsByExactId, id, row);
+      add(this.#rowsByNormalizedId, id.map(normalizeId), row);
     });
   }
 
   /** A list may have both 01 and 1, so an id as it is written goes first. */
-  rowsOf(id: readonly string[]): number[] {
+  findRows(id: readonly string[]): number[] {
     return (
-      this.#asWritten.get(JSON.stringify(id)) ?? this.#withoutZeros.get(JSON.stringify(id.map(withoutZeros))) ?? []
+      this.#rowsByExactId.get(JSON.stringify(id)) ??
+      this.#rowsByNormalizedId.get(JSON.stringify(id.map(normalizeId))) ??
+      []
     );
   }
 
   /** Why the station in these rows cannot be used. */
-  problemWith(rows: readonly number[]): string | undefined {
-    const { path, where, problems } = this.sheet;
-    const bad = rows.find((row) => problems.of(row));
-    if (bad !== undefined) return `has a bad row in ${path}, ${where(bad)}: ${problems.of(bad)}`;
+  findProblem(rows: readonly number[]): string | undefined {
+    const { path, describeRow, invalidRows } = this.sheet;
+    const invalidRow = rows.find((row) => invalidRows.get(row));
+    if (invalidRow !== undefined)
+      return `has a bad row in ${path}, ${describeRow(invalidRow)}: ${invalidRows.get(invalidRow)}`;
     const places = new Set(rows.map((row) => `${this.#places.longitudes[row]} ${this.#places.latitudes[row]}`));
     return places.size > 1
-      ? `is repeated with different places in ${path}: ${listSome(rows.map(where), 5)}`
+      ? `is repeated with different places in ${path}: ${listSome(rows.map(describeRow), 5)}`
       : undefined;
   }
 }
 
 /** Programs drop the zeros of 00901, and add one to make 901.0. */
-function withoutZeros(part: string): string {
-  return /^\d+(\.0)?$/.test(part) ? part.replace(/^0+(?=\d)|\.0$/g, "") : part;
+function normalizeId(text: string): string {
+  return /^\d+(\.0)?$/.test(text) ? text.replace(/^0+(?=\d)|\.0$/g, "") : text;
 }
 
 /** For each observation its station's row, or a missing one. */
-async function stationRows(
+async function matchStationRows(
   { sheet, context }: SheetContext,
   columns: readonly number[],
   index: StationIndex,
 ): Promise<Uint32Array> {
-  const { distinct, ofRow } = await idsOf(sheet, columns, context);
-  const [unknown, repeated, problems] = [new Set<string>(), new Set<string>(), new Map<number, string>()];
+  const { distinct, ofRow } = await readIds(sheet, columns, context);
+  const unknown = new Set<string>();
+  const repeated = new Set<string>();
+  const problems = new Map<number, string>();
   const rowOfId = new Uint32Array(distinct.length).fill(addon().MISSING_ROW);
   await inSlices(distinct.length, TEXTS_AT_ONCE, context.signal, (start, end) => {
-    for (let number = start; number < end; number++) {
-      const id = distinct[number] as string[];
+    for (let idIndex = start; idIndex < end; idIndex++) {
+      const id = distinct[idIndex] as string[];
       if (id.includes("")) continue;
-      const [rows, name] = [index.rowsOf(id), id.join(" ")];
-      const problem = index.problemWith(rows);
+      const rows = index.findRows(id);
+      const name = id.join(" ");
+      const problem = index.findProblem(rows);
       if (rows[0] === undefined) unknown.add(name);
-      else if (problem) problems.set(number, `the station ${name} ${problem}`);
-      else rowOfId[number] = rows[0];
+      else if (problem) problems.set(idIndex, `the station ${name} ${problem}`);
+      else rowOfId[idIndex] = rows[0];
       if (rows.length > 1 && !problem) repeated.add(name);
     }
   });
   await inSlices(problems.size > 0 ? ofRow.length : 0, NUMBERS_AT_ONCE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
       const problem = problems.get(ofRow[row] as number);
-      if (problem) sheet.problems.add(row, problem);
+      if (problem) sheet.invalidRows.add(row, problem);
     }
   });
   const { path } = index.sheet;

@@ -8,22 +8,22 @@ import {
   type DateStyle,
   dayOfMonth,
   daysInYear,
+  detectDateOrder,
   fullYear,
-  monthNamed,
-  orderShownBy,
   parseDate,
+  parseMonthName,
   toYearDay,
   type YearDay,
 } from "./dates.js";
-import type { Found, TimeColumns } from "./headers.js";
-import { isNot } from "./invalid-rows.js";
+import type { ColumnMatch, TimeColumns } from "./headers.js";
+import { invalidValueMessage } from "./invalid-rows.js";
 import { parseNumber } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
 
 const ROLES = ["year", "month", "day", "date"] as const;
 type TimeRole = (typeof ROLES)[number];
-const TWO_DIGITS = ". For two digits, set ⟦two_digit_years_from⟧";
+const TWO_DIGIT_YEAR_HINT = ". For two digits, set ⟦two_digit_years_from⟧";
 
 /** Its arrays have a value for each distinct time, not for each row. NaN is lacking or bad. */
 export class TimeParser {
@@ -32,22 +32,22 @@ export class TimeParser {
   /** If the file has them. */
   days: Float64Array | undefined;
   /** The columns that they were made of. */
-  readonly from: Partial<Record<TimeRole, Found>> = {};
+  readonly sourceColumns: Partial<Record<TimeRole, ColumnMatch>> = {};
   /** The first problem of each time. */
   readonly problems: Map<number, string> = new Map();
   /** The times whose date is not what their other columns say. */
   readonly disagreeing: number[] = [];
-  readonly #reading: SheetContext;
+  readonly #sheetContext: SheetContext;
   readonly #columns: TimeColumns;
   readonly #options: CheckedObservationsOptions;
 
   private constructor(
-    reading: SheetContext,
+    sheetContext: SheetContext,
     columns: TimeColumns,
     options: CheckedObservationsOptions,
     distinct: Factorized,
   ) {
-    this.#reading = reading;
+    this.#sheetContext = sheetContext;
     this.#columns = columns;
     this.#options = options;
     this.distinct = distinct;
@@ -55,16 +55,16 @@ export class TimeParser {
   }
 
   static async read(
-    reading: SheetContext,
+    sheetContext: SheetContext,
     columns: TimeColumns,
     options: CheckedObservationsOptions,
   ): Promise<TimeParser> {
     const positions = ROLES.flatMap((role) => columns[role]?.column ?? []);
     const parser = new TimeParser(
-      reading,
+      sheetContext,
       columns,
       options,
-      await distinctRows(reading.sheet.fields, positions, reading.context),
+      await distinctRows(sheetContext.sheet.fields, positions, sheetContext.context),
     );
     await parser.#read();
     return parser;
@@ -72,157 +72,179 @@ export class TimeParser {
 
   async #read(): Promise<void> {
     const { year, month, day, date } = this.#columns;
-    if (year) this.years = await this.#numbers("year", (text) => this.#parseYear(text));
-    if (day) this.days = await this.#numbers("day", (text) => wholeNumber(text, 366, "a day of the year"));
-    const areInMonth = this.#columns.mayBeInMonth && this.#mostFitInMonth();
-    if (date && (!year || !day || (areInMonth && !month))) {
-      await this.#takeDates();
+    if (year) this.years = await this.#parseColumn("year", (text) => this.#parseYear(text));
+    if (day) this.days = await this.#parseColumn("day", (text) => parseWholeNumber(text, 366, "a day of the year"));
+    const areDaysOfMonth = this.#columns.mayBeDayOfMonth && this.#mostDaysFitInMonth();
+    if (date && (!year || !day || (areDaysOfMonth && !month))) {
+      await this.#fillFromDates();
     } else {
-      if (areInMonth && month) this.days = await this.#numbers("month", (text, time) => this.#dayInMonth(text, time));
+      if (areDaysOfMonth && month)
+        this.days = await this.#parseColumn("month", (text, timeIndex) => this.#combineMonthAndDay(text, timeIndex));
       if (date) await this.#compareWithDates();
     }
-    for (let time = this.days?.indexOf(366) ?? -1; time >= 0; time = this.days?.indexOf(366, time + 1) ?? -1) {
-      const own = this.years[time] as number;
-      if (!Number.isNaN(own) && daysInYear(own) < 366) this.#problem(time, `${own} has no day 366`);
+    for (
+      let timeIndex = this.days?.indexOf(366) ?? -1;
+      timeIndex >= 0;
+      timeIndex = this.days?.indexOf(366, timeIndex + 1) ?? -1
+    ) {
+      const parsedYear = this.years[timeIndex] as number;
+      if (!Number.isNaN(parsedYear) && daysInYear(parsedYear) < 366)
+        this.#addProblem(timeIndex, `${parsedYear} has no day 366`);
     }
   }
 
   #parseYear(text: string): number | string {
-    const from = this.#options.twoDigitYearsFrom;
+    const firstYear = this.#options.twoDigitYearsFrom;
     // A spreadsheet drops the zero of 02.
-    if (/^\d\d?$/.test(text) && from !== undefined) return fullYear(Number(text), from);
+    if (/^\d\d?$/.test(text) && firstYear !== undefined) return fullYear(Number(text), firstYear);
     if (/^(0|0000)$/.test(text)) return Number.NaN;
     const year = parseNumber(text);
     return Number.isInteger(year) && year >= 100 && year <= 9999
       ? year
-      : `a year of four digits${/^\d\d?$/.test(text) ? TWO_DIGITS : ""}`;
+      : `a year of four digits${/^\d\d?$/.test(text) ? TWO_DIGIT_YEAR_HINT : ""}`;
   }
 
   /** By the majority of rows, so that one slip of the pen does not change the meaning of a whole column. */
-  #mostFitInMonth(): boolean {
-    let lead = 0;
-    this.days?.forEach((day, time) => {
-      if (!Number.isNaN(day)) lead += (this.distinct.counts[time] as number) * (day <= 31 ? 1 : -1);
+  #mostDaysFitInMonth(): boolean {
+    let balance = 0;
+    this.days?.forEach((day, timeIndex) => {
+      if (!Number.isNaN(day)) balance += (this.distinct.counts[timeIndex] as number) * (day <= 31 ? 1 : -1);
     });
-    return lead > 0;
+    return balance > 0;
   }
 
-  #dayInMonth(text: string, time: number): number | string {
-    const [year, day] = [this.years[time], this.days?.[time]] as [number, number];
+  #combineMonthAndDay(text: string, timeIndex: number): number | string {
+    const year = this.years[timeIndex] as number;
+    const day = this.days?.[timeIndex] as number;
     if (Number.isNaN(year + day)) return Number.NaN;
-    const month = Number.isNaN(parseNumber(text)) ? monthNamed(text) : parseNumber(text);
+    const month = Number.isNaN(parseNumber(text)) ? parseMonthName(text) : parseNumber(text);
     const date = month === undefined ? undefined : toYearDay(year, month, day);
     return date?.day ?? "the month of a real date. If the day counts from 1 January, set columns: {day: <header>}";
   }
 
   /** The dates give what the other columns do not. A day beside them may count within the month. */
-  async #takeDates(): Promise<void> {
-    const style = await this.#styleOfDates();
+  async #fillFromDates(): Promise<void> {
+    const style = await this.#detectDateStyle();
     if ("ambiguous" in style) throw style.ambiguous;
-    const [ownYears, ownDays] = [this.years, this.days];
-    const days = (ownDays ?? ownYears).map((day) =>
-      ownDays && (day > 31 || !this.#columns.mayBeInMonth) ? day : Number.NaN,
+    const separateYears = this.years;
+    const separateDays = this.days;
+    const days = (separateDays ?? separateYears).map((day) =>
+      separateDays && (day > 31 || !this.#columns.mayBeDayOfMonth) ? day : Number.NaN,
     );
     const example = style.order === "dmy" ? "23/04/2001" : "04/23/2001";
-    const parse = (text: string, time: number): number | string => {
+    const parse = (text: string, timeIndex: number): number | string => {
       const date = parseDate(text, style);
       const hasTwoDigits = !date && parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
       if (!date)
-        return `a date with a four-digit year, such as 2001-04-23 or ${example}${hasTwoDigits ? TWO_DIGITS : ""}`;
-      const own = { year: ownYears[time] as number, day: ownDays?.[time] ?? Number.NaN };
-      if (Number.isNaN(date.day) && Math.abs(own.year - date.year) > 0) return `a date in the year ${own.year}`;
-      const settled = this.#settle(time, own.day === dayOfMonth(date) ? { ...own, day: date.day } : own, date);
-      if (!Number.isNaN(date.day)) days[time] = settled.day;
-      return settled.year;
+        return `a date with a four-digit year, such as 2001-04-23 or ${example}${hasTwoDigits ? TWO_DIGIT_YEAR_HINT : ""}`;
+      const separate = { year: separateYears[timeIndex] as number, day: separateDays?.[timeIndex] ?? Number.NaN };
+      if (Number.isNaN(date.day) && Math.abs(separate.year - date.year) > 0)
+        return `a date in the year ${separate.year}`;
+      const resolved = this.#reconcile(
+        timeIndex,
+        separate.day === dayOfMonth(date) ? { ...separate, day: date.day } : separate,
+        date,
+      );
+      if (!Number.isNaN(date.day)) days[timeIndex] = resolved.day;
+      return resolved.year;
     };
-    const years = await this.#numbers("date", parse);
-    [this.years, this.days] = [
-      years.map((year, time) => (Number.isNaN(year) ? (ownYears[time] as number) : year)),
-      days,
-    ];
+    const years = await this.#parseColumn("date", parse);
+    this.years = years.map((year, timeIndex) => (Number.isNaN(year) ? (separateYears[timeIndex] as number) : year));
+    this.days = days;
   }
 
   /** Beside a year and a day, a column of dates is not needed, so what is no date in it is passed over. */
   async #compareWithDates(): Promise<void> {
-    const [style, days] = [await this.#styleOfDates(), this.days as Float64Array];
-    await this.#eachText("date", (text, time) => {
-      const isOpen = "ambiguous" in style && orderShownBy(text, true) === "either";
+    const style = await this.#detectDateStyle();
+    const days = this.days as Float64Array;
+    await this.#eachText("date", (text, timeIndex) => {
+      const isAmbiguous = "ambiguous" in style && detectDateOrder(text, true) === "either";
       const date =
-        isOpen || this.problems.has(time)
+        isAmbiguous || this.problems.has(timeIndex)
           ? undefined
           : parseDate(
               text,
               "ambiguous" in style ? { order: "dmy", twoDigitYearsFrom: this.#options.twoDigitYearsFrom } : style,
             );
       if (!date) return;
-      const own = { year: this.years[time] as number, day: days[time] as number };
+      const separate = { year: this.years[timeIndex] as number, day: days[timeIndex] as number };
       // A day that is left empty stays so: exports fill in the first of the month, or the date of a visit.
-      if (Number.isNaN(date.day + own.day) && !Number.isNaN(own.year)) return;
-      ({ year: this.years[time], day: days[time] } = this.#settle(time, own, date));
+      if (Number.isNaN(date.day + separate.day) && !Number.isNaN(separate.year)) return;
+      const resolved = this.#reconcile(timeIndex, separate, date);
+      this.years[timeIndex] = resolved.year;
+      days[timeIndex] = resolved.day;
     });
   }
 
   /** The date wins, unless the user has named the other column. */
-  #settle(time: number, own: YearDay, date: YearDay): YearDay {
-    const differ = (part: keyof YearDay): boolean => Math.abs(own[part] - date[part]) > 0;
-    if (differ("year") || differ("day")) this.disagreeing.push(time);
-    const pick = (part: keyof YearDay): number => {
-      const isOwn = Number.isNaN(date[part]) || (this.#reading.headers.isGiven(part) && !Number.isNaN(own[part]));
-      return isOwn ? own[part] : date[part];
+  #reconcile(timeIndex: number, separate: YearDay, date: YearDay): YearDay {
+    const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) > 0;
+    if (differs("year") || differs("day")) this.disagreeing.push(timeIndex);
+    const pick = (field: keyof YearDay): number => {
+      const useSeparate =
+        Number.isNaN(date[field]) ||
+        (this.#sheetContext.columnFinder.isConfigured(field) && !Number.isNaN(separate[field]));
+      return useSeparate ? separate[field] : date[field];
     };
     // A date that is not what a named day says is of something else, so its year is too.
-    const keepsOwn = differ("day") && this.#reading.headers.isGiven("day") && !Number.isNaN(own.year);
-    return keepsOwn ? own : { year: pick("year"), day: pick("day") };
+    const keepSeparate =
+      differs("day") && this.#sheetContext.columnFinder.isConfigured("day") && !Number.isNaN(separate.year);
+    return keepSeparate ? separate : { year: pick("year"), day: pick("day") };
   }
 
   /** The order that the dates themselves show. Dots mean day first unless a date shows otherwise. */
-  async #styleOfDates(): Promise<DateStyle | { ambiguous: SpringtimeError }> {
-    const { twoDigitYearsFrom, years: [first, last] = [0, 9999] } = this.#options;
+  async #detectDateStyle(): Promise<DateStyle | { ambiguous: SpringtimeError }> {
+    const { twoDigitYearsFrom, years: [firstYear, lastYear] = [0, 9999] } = this.#options;
     let order = this.#options.dateOrder;
-    let open: { text: string; time: number } | undefined;
+    let firstAmbiguous: { text: string; timeIndex: number } | undefined;
     if (order) return { order, twoDigitYearsFrom };
-    await this.#eachText("date", (text, time) => {
-      const shown = order ?? orderShownBy(text, twoDigitYearsFrom !== undefined);
-      if (shown !== "either") order = shown;
-      if (shown !== "either" || open) return;
-      const { year = first } = parseDate(text, { order: "dmy", twoDigitYearsFrom }) ?? {};
-      if (year >= first && year <= last) open = { text, time };
+    await this.#eachText("date", (text, timeIndex) => {
+      const detected = order ?? detectDateOrder(text, twoDigitYearsFrom !== undefined);
+      if (detected !== "either") order = detected;
+      if (detected !== "either" || firstAmbiguous) return;
+      const { year = firstYear } = parseDate(text, { order: "dmy", twoDigitYearsFrom }) ?? {};
+      if (year >= firstYear && year <= lastYear) firstAmbiguous = { text, timeIndex };
     });
-    if (order || !open) return { order: order ?? "dmy", twoDigitYearsFrom };
-    const { sheet, context } = this.#reading;
+    if (order || !firstAmbiguous) return { order: order ?? "dmy", twoDigitYearsFrom };
+    const { sheet, context } = this.#sheetContext;
     const message =
-      `${sheet.path}, ${sheet.where(this.distinct.firstRows[open.time] as number)}: ${quote(open.text)} is ambiguous, ` +
+      `${sheet.path}, ${sheet.describeRow(this.distinct.firstRows[firstAmbiguous.timeIndex] as number)}: ${quote(firstAmbiguous.text)} is ambiguous, ` +
       "and no other date shows whether the day or the month comes first. Set ⟦date_order⟧ to dmy or mdy.";
     return { ambiguous: new SpringtimeError("BAD_OBSERVATIONS", context.spell(message)) };
   }
 
   /** `parse` gets the texts that are not missing, and for a bad one says what is allowed. */
-  async #numbers(role: TimeRole, parse: (text: string, time: number) => number | string): Promise<Float64Array> {
-    const found = this.#columns[role] as Found;
-    const [name, numbers] = [this.#reading.sheet.header[found.column] as string, new Float64Array(this.years.length)];
-    this.from[role] = found;
-    await this.#eachText(role, (text, time) => {
-      const parsed = this.#reading.missing.is(text, name) ? Number.NaN : parse(text, time);
-      if (typeof parsed === "string") this.#problem(time, isNot(name, text, parsed));
-      numbers[time] = typeof parsed === "string" ? Number.NaN : parsed;
+  async #parseColumn(
+    role: TimeRole,
+    parse: (text: string, timeIndex: number) => number | string,
+  ): Promise<Float64Array> {
+    const match = this.#columns[role] as ColumnMatch;
+    const name = this.#sheetContext.sheet.header[match.column] as string;
+    const numbers = new Float64Array(this.years.length);
+    this.sourceColumns[role] = match;
+    await this.#eachText(role, (text, timeIndex) => {
+      const parsed = this.#sheetContext.missing.matches(text, name) ? Number.NaN : parse(text, timeIndex);
+      if (typeof parsed === "string") this.#addProblem(timeIndex, invalidValueMessage(name, text, parsed));
+      numbers[timeIndex] = typeof parsed === "string" ? Number.NaN : parsed;
     });
     return numbers;
   }
 
-  #eachText(role: TimeRole, visit: (text: string, time: number) => void): Promise<void> {
-    const [{ sheet, context }, { column }] = [this.#reading, this.#columns[role] as Found];
-    return eachText(sheet.fields, column, this.distinct.firstRows, context.signal, (text, time) =>
-      visit(text.trim(), time),
+  #eachText(role: TimeRole, visit: (text: string, timeIndex: number) => void): Promise<void> {
+    const { sheet, context } = this.#sheetContext;
+    const { column } = this.#columns[role] as ColumnMatch;
+    return eachText(sheet.fields, column, this.distinct.firstRows, context.signal, (text, timeIndex) =>
+      visit(text.trim(), timeIndex),
     );
   }
 
-  #problem(time: number, text: string): void {
-    if (!this.problems.has(time)) this.problems.set(time, text);
+  #addProblem(timeIndex: number, text: string): void {
+    if (!this.problems.has(timeIndex)) this.problems.set(timeIndex, text);
   }
 }
 
 /** 0 stands for not known. */
-function wholeNumber(text: string, most: number, allowed: string): number | string {
+function parseWholeNumber(text: string, max: number, expected: string): number | string {
   const number = parseNumber(text);
-  return Number.isInteger(number) && number >= 0 && number <= most ? number || Number.NaN : allowed;
+  return Number.isInteger(number) && number >= 0 && number <= max ? number || Number.NaN : expected;
 }

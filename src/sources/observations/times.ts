@@ -6,9 +6,9 @@ import { count, listSome } from "../../basics/messages.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { integerColumn, type NumberColumn } from "../../table/columns.js";
 import { Numbers, Selection } from "../../table/values.js";
-import { monthNamed } from "./dates.js";
-import { candidates, wordsOf } from "./header-names.js";
-import type { Found, TimeColumns } from "./headers.js";
+import { parseMonthName } from "./dates.js";
+import { findCandidates, headerWords } from "./header-names.js";
+import type { ColumnMatch, TimeColumns } from "./headers.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
@@ -20,77 +20,84 @@ export interface Times {
   /** If the file has one. */
   readonly day: NumberColumn | undefined;
   /** The columns that they were made of. */
-  readonly from: TimeParser["from"];
+  readonly sourceColumns: TimeParser["sourceColumns"];
 }
 
 type Guess = [role: "day" | "month" | "date", column: number];
 
-export async function readTimes(reading: SheetContext, options: CheckedObservationsOptions): Promise<Times> {
-  const { sheet, headers, context } = reading;
-  const columns = headers.times();
-  let parser = await TimeParser.read(reading, columns, options);
-  if (!parser.days) parser = (await guessDay(reading, columns, options, parser)) ?? parser;
-  if (mayBeDaysOfMonth(parser)) parser = (await guessMonth(reading, columns, options, parser)) ?? parser;
-  warnOfDisagreement(reading, columns, parser);
+export async function readTimes(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<Times> {
+  const { sheet, columnFinder, context } = sheetContext;
+  const columns = columnFinder.findTimeColumns();
+  let parser = await TimeParser.read(sheetContext, columns, options);
+  if (!parser.days) parser = (await guessDay(sheetContext, columns, options, parser)) ?? parser;
+  if (mayBeDaysOfMonth(parser)) parser = (await guessMonth(sheetContext, columns, options, parser)) ?? parser;
+  warnIfDatesDisagree(sheetContext, columns, parser);
 
-  const { problems, distinct, years, days, from } = parser;
+  const { problems, distinct, years, days, sourceColumns } = parser;
   await inSlices(problems.size > 0 ? distinct.ofRow.length : 0, NUMBERS_AT_ONCE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
       const problem = problems.get(distinct.ofRow[row] as number);
-      if (problem) sheet.problems.add(row, problem);
+      if (problem) sheet.invalidRows.add(row, problem);
     }
   });
   return {
     year: integerColumn("year", new Selection(distinct.ofRow, allocateNumbers).numbers(years)),
     day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinct.ofRow) },
-    from,
+    sourceColumns,
   };
 }
 
 /** A guess counts only if it gives some days, and makes no row bad or contradicts one. */
 async function tryGuess(
-  reading: SheetContext,
+  sheetContext: SheetContext,
   columns: TimeColumns,
   options: CheckedObservationsOptions,
-  before: TimeParser,
+  previous: TimeParser,
   [role, column]: Guess,
 ): Promise<TimeParser | undefined> {
   const guessed = {
     ...columns,
-    [role]: { column, by: "guessed" },
-    mayBeInMonth: role !== "day" && columns.day !== undefined,
+    [role]: { column, matchKind: "guessed" },
+    mayBeDayOfMonth: role !== "day" && columns.day !== undefined,
   };
-  const parser = await TimeParser.read(reading, guessed, options).catch((error: unknown) => {
+  const parser = await TimeParser.read(sheetContext, guessed, options).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });
-  const badRows = ({ problems, distinct }: TimeParser): number =>
-    [...problems.keys()].reduce((sum, time) => sum + (distinct.counts[time] as number), 0);
-  const fits =
-    parser?.from[role] &&
+  const countInvalidRows = ({ problems, distinct }: TimeParser): number =>
+    [...problems.keys()].reduce((sum, timeIndex) => sum + (distinct.counts[timeIndex] as number), 0);
+  const isAcceptable =
+    parser?.sourceColumns[role] &&
     parser.days?.some((day) => day > 0) &&
     parser.disagreeing.length === 0 &&
-    badRows(parser) <= badRows(before);
-  if (!fits) return undefined;
-  reading.headers.warnOfGuess(role, column);
+    countInvalidRows(parser) <= countInvalidRows(previous);
+  if (!isAcceptable) return undefined;
+  sheetContext.columnFinder.warnAboutGuess(role, column);
   return parser;
 }
 
 async function guessDay(
-  reading: SheetContext,
+  sheetContext: SheetContext,
   columns: TimeColumns,
   options: CheckedObservationsOptions,
-  before: TimeParser,
+  previous: TimeParser,
 ): Promise<TimeParser | undefined> {
-  const { sheet, headers, context } = reading;
-  const others = (role: "day" | "date"): Guess[] =>
-    headers.lookalikes(role).flatMap((column): Guess[] => (column === columns.year?.column ? [] : [[role, column]]));
-  const [days, dates] = [others("day"), others("date")];
-  const ofYear = days.filter(([, column]) => !/(?<!julian )\bday$/.test(wordsOf(sheet.header[column] as string)));
-  const [only, ...more] = [ofYear, dates, days].find((group) => group.length > 0) ?? [];
-  if (!only) return undefined;
-  const parser = more.length === 0 ? await tryGuess(reading, columns, options, before, only) : undefined;
+  const { sheet, columnFinder, context } = sheetContext;
+  const guessesFor = (role: "day" | "date"): Guess[] =>
+    columnFinder
+      .keywordMatches(role)
+      .flatMap((column): Guess[] => (column === columns.year?.column ? [] : [[role, column]]));
+  const dayGuesses = guessesFor("day");
+  const dateGuesses = guessesFor("date");
+  const dayOfYearGuesses = dayGuesses.filter(
+    ([, column]) => !/(?<!julian )\bday$/.test(headerWords(sheet.header[column] as string)),
+  );
+  const [candidate, ...otherCandidates] =
+    [dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
+  if (!candidate) return undefined;
+  const parser =
+    otherCandidates.length === 0 ? await tryGuess(sheetContext, columns, options, previous, candidate) : undefined;
   if (parser) return parser;
-  const names = listSome([...days, ...dates].map(([, column]) => sheet.header[column] as string));
+  const names = listSome([...dayGuesses, ...dateGuesses].map(([, column]) => sheet.header[column] as string));
   context.warn(
     "COLUMN_GUESSED",
     `${sheet.path} gives no day. If it is in ${names}, set columns: {day: <header>} or {date: <header>}.`,
@@ -98,77 +105,88 @@ async function guessDay(
   return undefined;
 }
 
-function mayBeDaysOfMonth({ days, from }: TimeParser): boolean {
+function mayBeDaysOfMonth({ days, sourceColumns }: TimeParser): boolean {
   return (
-    days !== undefined && !from.month && !from.date && days.some((day) => day > 0) && !days.some((day) => day > 31)
+    days !== undefined &&
+    !sourceColumns.month &&
+    !sourceColumns.date &&
+    days.some((day) => day > 0) &&
+    !days.some((day) => day > 31)
   );
 }
 
 async function guessMonth(
-  reading: SheetContext,
+  sheetContext: SheetContext,
   columns: TimeColumns,
   options: CheckedObservationsOptions,
-  before: TimeParser,
+  previous: TimeParser,
 ): Promise<TimeParser | undefined> {
-  const { sheet, headers, context } = reading;
-  const day = before.from.day as Found;
+  const { sheet, columnFinder, context } = sheetContext;
+  const day = previous.sourceColumns.day as ColumnMatch;
   const name = sheet.header[day.column] as string;
-  const byHeader = [...new Set([...candidates(sheet.header, "month", {}).sure, ...headers.lookalikes("month")])];
-  const [only, ...more] = byHeader;
-  const isOpen =
-    !headers.isGiven("day") && (columns.mayBeInMonth || (day.by === "guessed" && wordsOf(name).endsWith(" day")));
-  if (isOpen && only !== undefined && more.length === 0) {
-    const parser = await tryGuess(reading, { ...columns, day }, options, before, ["month", only]);
+  const matchedByHeader = [
+    ...new Set([...findCandidates(sheet.header, "month", {}).certain, ...columnFinder.keywordMatches("month")]),
+  ];
+  const [candidate, ...otherCandidates] = matchedByHeader;
+  const mayNeedMonth =
+    !columnFinder.isConfigured("day") &&
+    (columns.mayBeDayOfMonth || (day.matchKind === "guessed" && headerWords(name).endsWith(" day")));
+  if (mayNeedMonth && candidate !== undefined && otherCandidates.length === 0) {
+    const parser = await tryGuess(sheetContext, { ...columns, day }, options, previous, ["month", candidate]);
     if (parser) return parser;
   }
   // A date that was compared with the days has settled it.
-  if (columns.date && before.disagreeing.length === 0 && !headers.isGiven("day")) return undefined;
-  const suspects = [...byHeader, ...(isOpen || headers.isGiven("day") ? columnsOfMonths(reading, before) : [])];
-  const names = [...new Set(suspects)].map((column) => sheet.header[column] as string);
+  if (columns.date && previous.disagreeing.length === 0 && !columnFinder.isConfigured("day")) return undefined;
+  const monthColumns = [
+    ...matchedByHeader,
+    ...(mayNeedMonth || columnFinder.isConfigured("day") ? findMonthColumnsByValue(sheetContext, previous) : []),
+  ];
+  const names = [...new Set(monthColumns)].map((column) => sheet.header[column] as string);
   if (names.length === 0) return undefined;
-  const doubt = `In ${sheet.path}, ${name} was taken as a day of the year, but is never above 31, and ${listSome(names)} may be its month.`;
-  context.warn("COLUMN_GUESSED", `${doubt} If so, set columns: {day: ${name}, month: ${names[0]}}.`);
+  const message = `In ${sheet.path}, ${name} was taken as a day of the year, but is never above 31, and ${listSome(names)} may be its month.`;
+  context.warn("COLUMN_GUESSED", `${message} If so, set columns: {day: ${name}, month: ${names[0]}}.`);
   return undefined;
 }
 
 /** The other columns whose first values are all months, and not all January. */
-function columnsOfMonths({ sheet: { header, fields } }: SheetContext, { from }: TimeParser): number[] {
+function findMonthColumnsByValue({ sheet: { header, fields } }: SheetContext, { sourceColumns }: TimeParser): number[] {
   const rows = Uint32Array.from({ length: Math.min(fields.numRows, 200) }, (_, row) => row);
-  const isTaken = (column: number): boolean =>
-    Object.values(from).some((found) => found.column === column) ||
-    (["lon", "lat"] as const).some((role) => candidates(header, role, {}).sure.includes(column));
+  const hasRole = (column: number): boolean =>
+    Object.values(sourceColumns).some((match) => match.column === column) ||
+    (["lon", "lat"] as const).some((role) => findCandidates(header, role, {}).certain.includes(column));
   return [...header.keys()].filter((column) => {
-    const texts = isTaken(column)
+    const texts = hasRole(column)
       ? []
       : fields
           .textsAt(column, rows)
           .map((text) => text.trim())
           .filter((text) => !isMissing(text));
-    const months = texts.map((text) => (/^\d\d?$/.test(text) ? Number(text) : (monthNamed(text) ?? 0)));
+    const months = texts.map((text) => (/^\d\d?$/.test(text) ? Number(text) : (parseMonthName(text) ?? 0)));
     return months.every((month) => month >= 1 && month <= 12) && months.some((month) => month > 1);
   });
 }
 
-function warnOfDisagreement(
-  { sheet, headers, context }: SheetContext,
+function warnIfDatesDisagree(
+  { sheet, columnFinder, context }: SheetContext,
   columns: TimeColumns,
-  { disagreeing, distinct, from }: TimeParser,
+  { disagreeing, distinct, sourceColumns }: TimeParser,
 ): void {
   if (disagreeing.length === 0) return;
-  const rows = disagreeing.reduce((sum, time) => sum + (distinct.counts[time] as number), 0);
-  const [date, others] = [[columns.date], [from.year, from.month, from.day]].map((list) =>
-    list.flatMap((found) => (found ? [sheet.header[found.column]] : [])).join(", "),
-  );
+  const rows = disagreeing.reduce((sum, timeIndex) => sum + (distinct.counts[timeIndex] as number), 0);
+  const headerNames = (...matches: (ColumnMatch | undefined)[]): string =>
+    matches.flatMap((match) => (match ? [sheet.header[match.column]] : [])).join(", ");
+  const dateHeader = headerNames(columns.date);
+  const otherHeaders = headerNames(sourceColumns.year, sourceColumns.month, sourceColumns.day);
   const lines = disagreeing
     .slice(0, 5)
-    .map((time) => sheet.where(distinct.firstRows[time] as number))
+    .map((timeIndex) => sheet.describeRow(distinct.firstRows[timeIndex] as number))
     .join(", ");
   const outcome =
-    headers.isGiven("day") || headers.isGiven("year")
+    columnFinder.isConfigured("day") || columnFinder.isConfigured("year")
       ? "What columns names was taken."
       : "The date was taken. For the others, name them in columns.";
   context.warn(
     "DATES_DISAGREE",
-    `In ${count(rows, "row")} of ${sheet.path}, ${date} disagrees with ${others}, as in ${lines}. ${outcome}`,
+    `In ${count(rows, "row")} of ${sheet.path}, ${dateHeader} disagrees with ${otherHeaders}, as in ${lines}. ${outcome}`,
   );
 }

@@ -9,56 +9,59 @@ import { type PointColumn, rowsWhere } from "../../table/columns.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { Sheet } from "./sheet.js";
 
-const SHOWN = 5;
+const MAX_ROWS_LISTED = 5;
 
-export interface Sorted {
+export interface UsableRows {
   /** Absent if all rows are usable. */
-  readonly usable?: Uint32Array;
+  readonly usableRows?: Uint32Array;
   readonly badRows: number;
 }
 
 /** A year or place that is lacking or bad is NaN. */
-export async function sortRows(
-  { path, where, problems }: Sheet,
+export async function findUsableRows(
+  { path, describeRow, invalidRows }: Sheet,
   years: Float64Array,
   { longitudes, latitudes }: PointColumn,
   options: CheckedObservationsOptions,
   context: Context,
-): Promise<Sorted> {
+): Promise<UsableRows> {
   const hasPlace = (row: number): boolean => !Number.isNaN((longitudes[row] as number) + (latitudes[row] as number));
-  const isUsable = (row: number): boolean => !Number.isNaN(years[row]) && hasPlace(row) && !problems.of(row);
-  if (problems.isEmpty && ![years, longitudes, latitudes].some((values) => values.includes(Number.NaN)))
+  const isUsable = (row: number): boolean => !Number.isNaN(years[row]) && hasPlace(row) && !invalidRows.get(row);
+  if (invalidRows.isEmpty && ![years, longitudes, latitudes].some((values) => values.includes(Number.NaN)))
     return { badRows: 0 };
 
-  const [first, last] = options.years ?? [0, Number.POSITIVE_INFINITY];
+  const [firstYear, lastYear] = options.years ?? [0, Number.POSITIVE_INFINITY];
   const { area } = options;
   const inArea = area && callNative(() => addon().areaHolds(toArea(area), longitudes, latitudes));
-  const isUnwanted = (row: number): boolean =>
-    (years[row] as number) < first ||
-    (years[row] as number) > last ||
-    (inArea?.[row] === 0 && hasPlace(row) && !problems.isMisaligned(row));
-  const rowsWith = (test: (row: number) => boolean): Promise<Uint32Array> =>
+  const isOutsideSelection = (row: number): boolean =>
+    (years[row] as number) < firstYear ||
+    (years[row] as number) > lastYear ||
+    (inArea?.[row] === 0 && hasPlace(row) && !invalidRows.isMisaligned(row));
+  const findRows = (test: (row: number) => boolean): Promise<Uint32Array> =>
     rowsWhere(years.length, test, context.signal);
-  const bad = await rowsWith((row) => problems.of(row) !== undefined && !isUnwanted(row));
-  const lacking = await rowsWith((row) => !isUsable(row) && !problems.of(row) && !isUnwanted(row));
-  const firstOf = (rows: Uint32Array, describe: (row: number) => string): string[] => [
-    ...Array.from(rows.subarray(0, SHOWN), describe),
-    ...(rows.length > SHOWN ? [`and ${rows.length - SHOWN} more`] : []),
+  const invalid = await findRows((row) => invalidRows.get(row) !== undefined && !isOutsideSelection(row));
+  const incomplete = await findRows((row) => !isUsable(row) && !invalidRows.get(row) && !isOutsideSelection(row));
+  const describeFirstRows = (rows: Uint32Array, describe: (row: number) => string): string[] => [
+    ...Array.from(rows.subarray(0, MAX_ROWS_LISTED), describe),
+    ...(rows.length > MAX_ROWS_LISTED ? [`and ${rows.length - MAX_ROWS_LISTED} more`] : []),
   ];
 
-  const reasons = firstOf(bad, (row) => `${where(row)}: ${problems.of(row)}`);
-  if (bad.length > 0 && options.badRows !== "skip") {
-    const message = `${path} has ${count(bad.length, "bad row")} to mend or remove, or to leave out with ⟦bad_rows⟧: skip`;
+  const reasons = describeFirstRows(invalid, (row) => `${describeRow(row)}: ${invalidRows.get(row)}`);
+  if (invalid.length > 0 && options.badRows !== "skip") {
+    const message = `${path} has ${count(invalid.length, "bad row")} to mend or remove, or to leave out with ⟦bad_rows⟧: skip`;
     throw new SpringtimeError("BAD_OBSERVATIONS", context.spell([`${message}:`, ...reasons].join("\n  ")));
   }
-  if (bad.length > 0)
-    context.warn("ROWS_LEFT_OUT", `Left out ${count(bad.length, "bad row")} of ${path}: ${reasons.join("; ")}.`);
-  if (lacking.length > 0) {
-    const lines = firstOf(lacking, (row) => `${where(row)} (no ${hasPlace(row) ? "year" : "place"})`).join(", ");
+  if (invalid.length > 0)
+    context.warn("ROWS_LEFT_OUT", `Left out ${count(invalid.length, "bad row")} of ${path}: ${reasons.join("; ")}.`);
+  if (incomplete.length > 0) {
+    const lines = describeFirstRows(
+      incomplete,
+      (row) => `${describeRow(row)} (no ${hasPlace(row) ? "year" : "place"})`,
+    ).join(", ");
     context.warn(
       "ROWS_LEFT_OUT",
-      `Left out ${count(lacking.length, "row")} of ${path} without a place or year: ${lines}.`,
+      `Left out ${count(incomplete.length, "row")} of ${path} without a place or year: ${lines}.`,
     );
   }
-  return { usable: await rowsWith(isUsable), badRows: bad.length };
+  return { usableRows: await findRows(isUsable), badRows: invalid.length };
 }

@@ -8,7 +8,7 @@ import { listFolder } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
 import { inBatches, lengthOf, valueAt } from "../../table/columns.js";
 import { lineAsR } from "../shared/csv.js";
-import { USE_AN_EXPORT } from "./advice.js";
+import { EXPORT_ADVICE } from "./advice.js";
 import { FIELDS, type Records } from "./records.js";
 
 export const FOLDER = "PEP725";
@@ -17,29 +17,34 @@ export const FOLDER = "PEP725";
 export async function ensureSpeciesCached(species: string, credentialFile: string, context: Context): Promise<string> {
   const folder = join(context.settings.cacheDir, FOLDER);
   const name = fileName(`${species.trim()}.csv`);
-  const find = (): string | undefined => {
-    const plain = (text: string): string => text.normalize("NFC").toLowerCase();
-    const names = listFolder(folder).filter((other) => plain(other) === plain(name));
+  const findCached = (): string | undefined => {
+    const foldCase = (text: string): string => text.normalize("NFC").toLowerCase();
+    const names = listFolder(folder).filter((candidate) => foldCase(candidate) === foldCase(name));
     return names[0] === undefined ? undefined : join(folder, names.includes(name) ? name : names[0]);
   };
-  const [cached, path] = [find(), join(folder, name)];
+  const cached = findCached();
+  const path = join(folder, name);
   if (cached) return cached;
   if (context.settings.offline) {
-    throw new SpringtimeError("OFFLINE", `The cache lacks ${path}, and downloads are off. ${USE_AN_EXPORT}`);
+    throw new SpringtimeError("OFFLINE", `The cache lacks ${path}, and downloads are off. ${EXPORT_ADVICE}`);
   }
   return withLock(path, context.signal, async (temporary) => {
-    const meanwhile = find();
-    if (meanwhile) return meanwhile;
-    const records = await (await import("./site.js")).downloadSpecies(species, credentialFile, context);
-    await replaceFile(path, (draft) => writeContent(draft, asR(records)).then(() => flushToDisk(draft)), temporary);
+    const cachedMeanwhile = findCached();
+    if (cachedMeanwhile) return cachedMeanwhile;
+    const records = await (await import("./download.js")).downloadSpecies(species, credentialFile, context);
+    await replaceFile(
+      path,
+      (draft) => writeContent(draft, toCsvLines(records)).then(() => flushToDisk(draft)),
+      temporary,
+    );
     return path;
   });
 }
 
-function* asR(records: Records): Generator<string> {
-  const all = FIELDS.map((name) => records.column(name));
+function* toCsvLines(records: Records): Generator<string> {
+  const allColumns = FIELDS.map((name) => records.column(name));
   yield lineAsR(FIELDS);
-  for (const columns of inBatches(all)) {
+  for (const columns of inBatches(allColumns)) {
     const line = (_: unknown, row: number): string => lineAsR(columns.map((column) => valueAt(column, row)));
     yield Array.from({ length: lengthOf(columns) }, line).join("");
   }

@@ -13,22 +13,22 @@ import { TableData } from "../../table/data.js";
 import { selectObservations } from "../shared/select-observations.js";
 import { ensureSpeciesCached, FOLDER } from "./cache.js";
 import type { CheckedPEP725Options, PEP725Column } from "./options.js";
-import { Reader } from "./read.js";
-import { COLUMNS, isText } from "./records.js";
+import { RecordReader } from "./read.js";
+import { COLUMNS, isTextField } from "./records.js";
 import { SpeciesFilter } from "./species.js";
 
 const CITATION =
   "Data were provided by the members of the PEP725 project. Cite Templ et al. (2018), " +
   "doi:10.1007/s00484-018-1512-8, with your date of access, and report publications to PEP725.";
-const A_PHASE = "a whole number from 0";
-const SOME_COLUMNS = `all, or a list of ${COLUMNS.join(", ")}`;
+const EXPECTED_PHASE = "a whole number from 0";
+const EXPECTED_COLUMNS = `all, or a list of ${COLUMNS.join(", ")}`;
 
 const schema: z.ZodMiniType<CheckedPEP725Options> = mapping({
   years: z.optional(fields.years),
   species: fields.text("the name of a species"),
-  phenophase: z.optional(z.int(A_PHASE).check(z.gte(0, A_PHASE))),
+  phenophase: z.optional(z.int(EXPECTED_PHASE).check(z.gte(0, EXPECTED_PHASE))),
   includeCols: z._default(
-    z.union([z.literal("all"), fields.listOf(fields.oneOf(COLUMNS), SOME_COLUMNS)], SOME_COLUMNS),
+    z.union([z.literal("all"), fields.listOf(fields.oneOf(COLUMNS), EXPECTED_COLUMNS)], EXPECTED_COLUMNS),
     ["year", "geometry", "day"],
   ),
   area: z.optional(fields.area),
@@ -49,26 +49,28 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
 
   resolvePaths(options, { baseDir, ofServices: { pep725CredentialsFile: override } }) {
     const absolute = (path: string): string => resolveOptionPath(baseDir, path);
-    const usual = configFile("pep725_credentials.txt");
-    const credentialFile = override ? resolvePath(".", override) : absolute(options.credentialFile ?? usual);
+    const defaultFile = configFile("pep725_credentials.txt");
+    const credentialFile = override ? resolvePath(".", override) : absolute(options.credentialFile ?? defaultFile);
     return { ...options, credentialFile, ...(options.files && { files: options.files.map(absolute) }) };
   },
 
   fetch: fetchPaths,
 
   async open(options, context, raw) {
-    if (raw) return read(options, context, COLUMNS);
+    if (raw) return readTable(options, context, COLUMNS);
     const { phenophase, includeCols, species } = options;
-    const shown = includeCols === "all" ? COLUMNS : includeCols;
-    const all = await read(options, context, [...new Set<PEP725Column>([...shown, "year", "geometry", "bbch"])]);
-    const allPhases = all.numbers("bbch");
-    const kept = await selectObservations(
-      all,
+    const outputColumns = includeCols === "all" ? COLUMNS : includeCols;
+    const table = await readTable(options, context, [
+      ...new Set<PEP725Column>([...outputColumns, "year", "geometry", "bbch"]),
+    ]);
+    const allPhases = table.numbers("bbch");
+    const selected = await selectObservations(
+      table,
       options,
       context,
       phenophase === undefined ? undefined : (row) => allPhases[row] === phenophase,
     );
-    const phases = [...new Set(phenophase === undefined ? kept.numbers("bbch") : [])]
+    const phases = [...new Set(phenophase === undefined ? selected.numbers("bbch") : [])]
       .filter((phase) => !Number.isNaN(phase))
       .sort((a, b) => a - b);
     if (phases.length > 1) {
@@ -78,8 +80,8 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
       );
     }
     return new TableData(
-      shown.map((name) => kept.find(name)),
-      kept.metadata,
+      outputColumns.map((name) => selected.find(name)),
+      selected.metadata,
     );
   },
 };
@@ -91,7 +93,7 @@ async function fetchPaths(
   return files ? expandGlobs(files) : [await ensureSpeciesCached(species, credentialFile, context)];
 }
 
-async function read(
+async function readTable(
   options: CheckedPEP725Options,
   context: Context,
   names: readonly PEP725Column[],
@@ -117,11 +119,11 @@ async function read(
 }
 
 /** The cached file holds one species already, under whatever names PEP725 gave it. */
-async function readCached(path: string, names: readonly PEP725Column[], context: Context): Promise<Reader> {
-  const reader = new Reader(
+async function readCached(path: string, names: readonly PEP725Column[], context: Context): Promise<RecordReader> {
+  const reader = new RecordReader(
     new SpeciesFilter(),
     context,
-    names.some((name) => name !== "geometry" && isText(name)),
+    names.some((name) => name !== "geometry" && isTextField(name)),
   );
   if ((await reader.add({ path, bytes: await readBytes(path) })) && reader.records.length > 0) return reader;
   throw new SpringtimeError("BAD_FILE", `${path} holds no PEP725 records. Remove it and download it again.`);

@@ -8,19 +8,19 @@ import { count, listSome, suggest } from "../../basics/messages.js";
 import { MAX_UNPACKED_BYTES, type Member, unpack } from "../../files/archives.js";
 import { listFolder, statIfThere } from "../../files/find.js";
 import { guessedEncoding, readBytes } from "../../files/text.js";
-import { Reader } from "./read.js";
+import { RecordReader } from "./read.js";
 import { SpeciesFilter } from "./species.js";
 
 /** What comes with the data but holds none, and what macOS adds to archives. */
-const NO_DATA = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
+const NON_DATA_FILE = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
 
 /** Adds a file or all members of an archive. Returns whether any held PEP725 data. */
-export async function addFile(reader: Reader, file: Member): Promise<boolean> {
+export async function addFile(reader: RecordReader, file: Member): Promise<boolean> {
   let recognised = false;
   for await (const member of unpack(file)) {
     if (member.bytes.length === 0 || /[/\\]\._[^/\\]*$/.test(member.path)) continue;
     if (await reader.add(member, sha256(member.bytes))) recognised = true;
-    else if (!NO_DATA.test(member.path)) throw notPep725(member.path);
+    else if (!NON_DATA_FILE.test(member.path)) throw notPep725Error(member.path);
   }
   return recognised;
 }
@@ -30,9 +30,9 @@ export async function readFiles(
   paths: readonly string[],
   species: string,
   context: Context,
-): Promise<{ reader: Reader; files: string[] }> {
+): Promise<{ reader: RecordReader; files: string[] }> {
   const filter = new SpeciesFilter(species);
-  const reader = new Reader(filter, context);
+  const reader = new RecordReader(filter, context);
   const files: string[] = [];
   const add = async (path: string): Promise<void> => {
     throwIfAborted(context.signal);
@@ -40,35 +40,44 @@ export async function readFiles(
       for (const name of listFolder(path)) if (!name.startsWith(".")) await add(join(path, name));
     } else if (!files.includes(path)) {
       if (await addFile(reader, { path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) files.push(path);
-      else if (!NO_DATA.test(path)) throw notPep725(path);
+      else if (!NON_DATA_FILE.test(path)) throw notPep725Error(path);
     }
   };
   for (const path of paths) await add(path);
-  for (const path of reader.lackingStations) if (statIfThere(path)) await add(path);
+  for (const path of reader.missingStationFiles) if (statIfThere(path)) await add(path);
   await reader.joinStations();
-  if (files.length === 0) throw notPep725(listSome(paths));
-  if (reader.records.length === 0 && reader.withoutStation.size === 0) {
-    const held =
-      filter.seen.length > 0 ? `They hold ${listSome(filter.seen, 20)}.${suggest(species, filter.seen)}` : "";
-    throw new SpringtimeError("UNKNOWN_SPECIES", `There is no "${species}" in ${listSome(files, 3)}. ${held}`.trim());
+  if (files.length === 0) throw notPep725Error(listSome(paths));
+  if (reader.records.length === 0 && reader.unknownStationCounts.size === 0) {
+    const speciesHint =
+      filter.seenNames.length > 0
+        ? `They hold ${listSome(filter.seenNames, 20)}.${suggest(species, filter.seenNames)}`
+        : "";
+    throw new SpringtimeError(
+      "UNKNOWN_SPECIES",
+      `There is no "${species}" in ${listSome(files, 3)}. ${speciesHint}`.trim(),
+    );
   }
-  warnOfReading(reader, context);
+  reportReaderWarnings(reader, context);
   return { reader, files };
 }
 
-export function warnOfReading({ withoutStation, guessed, duplicates }: Reader, context: Context): void {
+export function reportReaderWarnings(
+  { unknownStationCounts, filesWithGuessedEncoding, duplicates }: RecordReader,
+  context: Context,
+): void {
   if (duplicates.length > 0)
     context.warn("DUPLICATE_FILE", `Passed over, as copies of files already read: ${listSome(duplicates, 3)}.`);
-  if (guessed.length > 0) context.warn("ENCODING_GUESSED", guessedEncoding(listSome(guessed, 3)));
-  if (withoutStation.size === 0) return;
-  const where = listSome(
-    [...withoutStation].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),
+  if (filesWithGuessedEncoding.length > 0)
+    context.warn("ENCODING_GUESSED", guessedEncoding(listSome(filesWithGuessedEncoding, 3)));
+  if (unknownStationCounts.size === 0) return;
+  const summary = listSome(
+    [...unknownStationCounts].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),
     3,
   );
-  context.warn("UNKNOWN_STATION", `Left out, because the station file lacks their station: ${where}.`);
+  context.warn("UNKNOWN_STATION", `Left out, because the station file lacks their station: ${summary}.`);
 }
 
-function notPep725(path: string): SpringtimeError {
+function notPep725Error(path: string): SpringtimeError {
   const message =
     `${path} is not a PEP725 file: its header has neither s_id, phase_id, year, day, lon and lat, nor PEP_ID. ` +
     "For files of your own, use the dataset Observations.";

@@ -5,7 +5,7 @@ import { SpringtimeError } from "../../basics/errors.js";
 import type { Member } from "../../files/archives.js";
 import { type NumberColumn, rowsWhere, takeAll } from "../../table/columns.js";
 import type { Rows } from "../../table/text-rows.js";
-import { type Batch, constantColumn, FIELDS, isText, Records, readFields, textColumn } from "./records.js";
+import { type Batch, constantColumn, FIELDS, isTextField, Records, readFields, textColumn } from "./records.js";
 import { type Sheet, toSheet } from "./sheet.js";
 import type { SpeciesFilter } from "./species.js";
 
@@ -32,90 +32,95 @@ const PROVIDER_COUNTRIES: Record<string, string> = {
 };
 
 /** Gathers the records of one species from any number of files. */
-export class Reader {
+export class RecordReader {
   readonly records: Records = new Records();
   /** For each older file, how many of its observations are at stations that its station file lacks. */
-  readonly withoutStation: Map<string, number> = new Map();
+  readonly unknownStationCounts: Map<string, number> = new Map();
   /** The files that were not Unicode. */
-  readonly guessed: string[] = [];
+  readonly filesWithGuessedEncoding: string[] = [];
   /** The files that repeat an earlier one, and were passed over. */
   readonly duplicates: string[] = [];
-  readonly #seen = new Set<string>();
+  readonly #seenFiles = new Set<string>();
   readonly #filter: SpeciesFilter;
   readonly #context: Context;
-  readonly #withTexts: boolean;
-  readonly #stations = new Map<string, Sheet>();
-  readonly #older: Sheet[] = [];
+  readonly #readsTextFields: boolean;
+  readonly #stationSheets = new Map<string, Sheet>();
+  readonly #pendingLegacyFiles: Sheet[] = [];
 
   /** Without `withTexts`, the fields that hold text may be left missing. */
-  constructor(filter: SpeciesFilter, context: Context, withTexts = true) {
+  constructor(filter: SpeciesFilter, context: Context, readsTextFields = true) {
     this.#filter = filter;
     this.#context = context;
-    this.#withTexts = withTexts;
+    this.#readsTextFields = readsTextFields;
   }
 
   /** Returns false for a file that holds no PEP725 records or stations. `hash` is of its bytes. */
   async add(member: Member, hash = ""): Promise<boolean> {
     const sheet = await toSheet(member, this.#context);
-    const has = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
-    if (has("year", "day")) {
+    const hasColumns = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
+    if (hasColumns("year", "day")) {
       // An older file's rows do not say what they are of.
       const { country, species } =
-        has("pep_id", "bbch") && !has("lon") ? olderName(sheet.path) : { country: "", species: "" };
+        hasColumns("pep_id", "bbch") && !hasColumns("lon")
+          ? parseLegacyFileName(sheet.path)
+          : { country: "", species: "" };
       const identity = `${hash} ${country} ${species}`;
-      if (this.#seen.has(identity)) {
+      if (this.#seenFiles.has(identity)) {
         this.duplicates.push(sheet.path);
         return true;
       }
-      this.#seen.add(identity);
+      this.#seenFiles.add(identity);
     }
-    if (has("s_id", "lon", "lat", "phase_id", "year", "day")) await sheet.withRows((rows) => this.#readExport(rows));
-    else if (has("pep_id", "bbch", "year", "day", "lon", "lat")) await sheet.withRows((rows) => this.#readMerged(rows));
-    else if (has("pep_id", "bbch", "year", "day")) this.#older.push(sheet);
-    else if (has("pep_id", "lon", "lat")) this.#stations.set(olderName(sheet.path).stationsPath, sheet);
+    if (hasColumns("s_id", "lon", "lat", "phase_id", "year", "day"))
+      await sheet.withRows((rows) => this.#readExport(rows));
+    else if (hasColumns("pep_id", "bbch", "year", "day", "lon", "lat"))
+      await sheet.withRows((rows) => this.#readMerged(rows));
+    else if (hasColumns("pep_id", "bbch", "year", "day")) this.#pendingLegacyFiles.push(sheet);
+    else if (hasColumns("pep_id", "lon", "lat"))
+      this.#stationSheets.set(parseLegacyFileName(sheet.path).stationsPath, sheet);
     else return false;
-    if (sheet.guessed) this.guessed.push(sheet.path);
+    if (sheet.encodingGuessed) this.filesWithGuessedEncoding.push(sheet.path);
     return true;
   }
 
   /** The station files that the older files so far need, and that have not been added. */
-  get lackingStations(): string[] {
-    return [...new Set(this.#older.map(({ path }) => olderName(path).stationsPath))].filter(
-      (path) => !this.#stations.has(path),
+  get missingStationFiles(): string[] {
+    return [...new Set(this.#pendingLegacyFiles.map(({ path }) => parseLegacyFileName(path).stationsPath))].filter(
+      (path) => !this.#stationSheets.has(path),
     );
   }
 
   /** Joins the older files so far with their stations. */
   async joinStations(): Promise<void> {
-    for (const sheet of this.#older.splice(0)) {
-      const { species, stationsPath } = olderName(sheet.path);
+    for (const sheet of this.#pendingLegacyFiles.splice(0)) {
+      const { species, stationsPath } = parseLegacyFileName(sheet.path);
       if (!this.#filter.accepts(species)) continue;
-      const ofStations = this.#stations.get(stationsPath);
-      if (!ofStations)
+      const stationSheet = this.#stationSheets.get(stationsPath);
+      if (!stationSheet)
         throw new SpringtimeError(
           "FILE_NOT_FOUND",
           `${sheet.path} needs its stations, but there is no ${stationsPath}.`,
         );
-      const stations = await ofStations.withRows((rows) =>
+      const stations = await stationSheet.withRows((rows) =>
         readFields(rows, ["pep_id", "national_id", "lon", "lat", "alt", "name"]),
       );
-      await sheet.withRows((rows) => this.#readOlder(rows, sheet.path, stations));
+      await sheet.withRows((rows) => this.#readLegacy(rows, sheet.path, stations));
     }
   }
 
-  async #readOlder(rows: Rows, path: string, stations: Batch): Promise<void> {
+  async #readLegacy(rows: Rows, path: string, stations: Batch): Promise<void> {
     const rowOfStation = new Map(Array.from((stations.pep_id as NumberColumn).numbers.values, (id, row) => [id, row]));
     const { distinct, ofRow } = await rows.interpret(["pep_id"], Number);
-    const idOf = (row: number): number => distinct[ofRow[row] as number] as number;
-    const kept = await rowsWhere(rows.length, (row) => rowOfStation.has(idOf(row)), this.#context.signal);
-    if (kept.length < rows.length) this.withoutStation.set(path, rows.length - kept.length);
+    const stationId = (row: number): number => distinct[ofRow[row] as number] as number;
+    const kept = await rowsWhere(rows.length, (row) => rowOfStation.has(stationId(row)), this.#context.signal);
+    if (kept.length < rows.length) this.unknownStationCounts.set(path, rows.length - kept.length);
     // By station, as phenor gives them.
-    await rows.keep(kept.sort((a, b) => idOf(a) - idOf(b) || a - b));
-    const stationRows = kept.map((row) => rowOfStation.get(idOf(row)) as number);
-    const ofStations = await takeAll(Object.values(stations), stationRows, this.#context.signal);
-    const { country, species } = olderName(path);
+    await rows.keep(kept.sort((a, b) => stationId(a) - stationId(b) || a - b));
+    const stationRows = kept.map((row) => rowOfStation.get(stationId(row)) as number);
+    const stationColumns = await takeAll(Object.values(stations), stationRows, this.#context.signal);
+    const { country, species } = parseLegacyFileName(path);
     this.records.add(rows.length, {
-      ...Object.fromEntries(ofStations.map((column) => [column.name, column])),
+      ...Object.fromEntries(stationColumns.map((column) => [column.name, column])),
       ...(await readFields(rows, ["pep_id", "bbch", "year", "day"])),
       country: constantColumn("country", country, rows.length),
       species: constantColumn("species", species, rows.length),
@@ -128,15 +133,15 @@ export class Reader {
       rows.length,
       await readFields(
         rows,
-        FIELDS.filter((field) => this.#withTexts || !isText(field)),
+        FIELDS.filter((field) => this.#readsTextFields || !isTextField(field)),
       ),
     );
   }
 
   async #readExport(rows: Rows): Promise<void> {
     const nameColumns = ["subspecies", "species", "genus"];
-    const given = (names: string[]): string[] => names.filter((name) => name.trim() !== "");
-    await rows.keepWhere(nameColumns, (...names) => given(names).some((name) => this.#filter.accepts(name)));
+    const nonEmpty = (names: string[]): string[] => names.filter((name) => name.trim() !== "");
+    await rows.keepWhere(nameColumns, (...names) => nonEmpty(names).some((name) => this.#filter.accepts(name)));
     const headers = { pep_id: "s_id", bbch: "phase_id" };
     this.records.add(rows.length, {
       ...(await readFields(rows, ["pep_id", "bbch", "year", "day", "lon", "lat", "alt"], headers)),
@@ -144,7 +149,7 @@ export class Reader {
         "country",
         await rows.interpret(["provider_id"], (id) => PROVIDER_COUNTRIES[Number(id)] ?? ""),
       ),
-      species: textColumn("species", await rows.interpret(nameColumns, (...names) => given(names)[0] ?? "")),
+      species: textColumn("species", await rows.interpret(nameColumns, (...names) => nonEmpty(names)[0] ?? "")),
     });
     for (const licence of (await rows.interpret(["license_short"], (text) => text.trim())).distinct) {
       if (licence) this.records.licences.add(licence);
@@ -153,7 +158,7 @@ export class Reader {
 }
 
 /** The older files say in their names what they hold: `PEP725_<country>_<species>.csv`. */
-function olderName(path: string): { country: string; species: string; stationsPath: string } {
+function parseLegacyFileName(path: string): { country: string; species: string; stationsPath: string } {
   const [, folder, country, species] = /^(.*[/\\])PEP725_([A-Z]{2})_([^/\\]+?)(?: \(\d+\))?\.csv$/is.exec(path) ?? [];
   if (!country || !species) {
     throw new SpringtimeError("BAD_OBSERVATIONS", `${path} needs its original name, PEP725_<country>_<species>.csv.`);

@@ -35,7 +35,7 @@ export const COLUMNS: readonly PEP725Column[] = [
   "geometry",
 ];
 
-interface Rule {
+interface NumberRule {
   low: number;
   high: number;
   whole?: boolean;
@@ -43,7 +43,7 @@ interface Rule {
 }
 
 /** What each field may hold. Text has no entry. */
-const RANGES: Partial<Record<Field, Rule>> = {
+const NUMBER_RULES: Partial<Record<Field, NumberRule>> = {
   pep_id: { low: -2e9, high: 2e9, whole: true },
   bbch: { low: 0, high: 9999, whole: true },
   year: { low: 1, high: 9999, whole: true, required: true },
@@ -53,7 +53,7 @@ const RANGES: Partial<Record<Field, Rule>> = {
   lat: { low: -90, high: 90, required: true },
   alt: { low: -9999, high: 9999 },
 };
-const NO_ALTITUDE = -9999;
+const MISSING_ELEVATION = -9999;
 
 /** Some fields of some records. The others are missing. */
 export type Batch = Partial<Record<Field, Column>>;
@@ -76,14 +76,15 @@ export class Records {
       const degrees = (field: Field): Float64Array => (this.column(field) as NumberColumn).numbers.values;
       return pointColumn(degrees("lon"), degrees("lat"));
     }
-    const parts = this.#batches.map(({ length, columns }) => [columns[name] ?? constantColumn(name, "", length)]);
-    return concatRows(parts)[0] ?? constantColumn(name, "", 0);
+    const batches = this.#batches.map(({ length, columns }) => [columns[name] ?? constantColumn(name, "", length)]);
+    return concatRows(batches)[0] ?? constantColumn(name, "", 0);
   }
 }
 
 /** The same text in every row; of a field of numbers, missing. */
 export function constantColumn(field: Field, text: string, length: number): Column {
-  const [rule, ofRow] = [RANGES[field], new Uint32Array(length)];
+  const rule = NUMBER_RULES[field];
+  const ofRow = new Uint32Array(length);
   if (!rule) return textColumn(field, { distinct: [text], ofRow });
   return {
     kind: rule.whole ? "integer" : "number",
@@ -110,7 +111,8 @@ export async function readFields(
   headers: Partial<Record<Field, string>> = {},
 ): Promise<Batch> {
   const read = async (field: Field): Promise<[Field, Column]> => {
-    const [rule, header] = [RANGES[field], headers[field] ?? field];
+    const rule = NUMBER_RULES[field];
+    const header = headers[field] ?? field;
     if (!rule) return [field, textColumn(field, await rows.interpret([header], (text) => text))];
     return [field, (rule.whole ? integerColumn : numberColumn)(field, await readNumbers(rows, header, field, rule))];
   };
@@ -124,36 +126,41 @@ export async function readFields(
   );
 }
 
-export function isText(field: Field): boolean {
-  return !RANGES[field];
+export function isTextField(field: Field): boolean {
+  return !NUMBER_RULES[field];
 }
 
-async function readNumbers(rows: Rows, header: string, field: Field, rule: Rule): Promise<Float64Array> {
+async function readNumbers(rows: Rows, header: string, field: Field, rule: NumberRule): Promise<Float64Array> {
   const { low, high, whole = false, required } = rule;
   const { values, otherRows } = await rows.numbers(header, { low, high, whole, missing: required ? [] : ["", "NA"] });
-  const readCarefully = (text: string, row: number): void => {
-    values[row] = parseCarefully(field, text.trim(), rule, rows.where(row));
+  const parseRow = (text: string, row: number): void => {
+    values[row] = parseNumberField(field, text.trim(), rule, rows.where(row));
   };
-  await rows.eachText(header, otherRows, readCarefully);
+  await rows.eachText(header, otherRows, parseRow);
   if (field !== "alt") return values;
   // 1.250 may be 1,250 metres.
-  const doubtful: number[] = [];
+  const ambiguousRows: number[] = [];
   for (let row = 0; row < values.length; row++) {
     const metres = values[row] as number;
-    if (metres === NO_ALTITUDE) values[row] = Number.NaN;
-    else if (metres >= 1 && metres < 10) doubtful.push(row);
+    if (metres === MISSING_ELEVATION) values[row] = Number.NaN;
+    else if (metres >= 1 && metres < 10) ambiguousRows.push(row);
   }
-  await rows.eachText(header, Uint32Array.from(doubtful), readCarefully);
+  await rows.eachText(header, Uint32Array.from(ambiguousRows), parseRow);
   return values;
 }
 
-function parseCarefully(field: Field, text: string, { low, high, whole, required }: Rule, where: string): number {
+function parseNumberField(
+  field: Field,
+  text: string,
+  { low, high, whole, required }: NumberRule,
+  location: string,
+): number {
   const missing = text === "" || text === "NA";
   if (missing && !required) return Number.NaN;
   // A spreadsheet may have saved the file again with decimal commas.
   const value = Number(text.replace(",", "."));
   const mayBeThousands = field === "alt" && /^[1-9][.,]\d{3}$/.test(text);
   if (!missing && !mayBeThousands && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
-  const allowed = `a ${whole ? "whole " : ""}number from ${low} to ${high}${mayBeThousands ? " without a thousands separator" : ""}`;
-  throw new SpringtimeError("BAD_OBSERVATIONS", `${where}: ${field} is ${quote(text)}, not ${allowed}.`);
+  const expected = `a ${whole ? "whole " : ""}number from ${low} to ${high}${mayBeThousands ? " without a thousands separator" : ""}`;
+  throw new SpringtimeError("BAD_OBSERVATIONS", `${location}: ${field} is ${quote(text)}, not ${expected}.`);
 }

@@ -8,31 +8,31 @@ import { splitText } from "../../table/delimited.js";
 import { Rows } from "../../table/text-rows.js";
 
 /** A spreadsheet may have added lines above the header. */
-const HEADER_LINES = 21;
+const MAX_HEADER_SEARCH_LINES = 21;
 
 export interface Sheet {
   readonly path: string;
   /** In lower case. */
   readonly header: readonly string[];
-  readonly guessed: boolean;
+  readonly encodingGuessed: boolean;
   /** Splits the rows, which are there only while `use` runs. */
   withRows<T>(use: (rows: Rows) => Promise<T>): Promise<T>;
 }
 
-export async function toSheet({ path, bytes: saved }: Member, context: Context): Promise<Sheet> {
-  const { bytes, guessed } = await toUtf8(saved, context.signal);
-  const top = firstLines(bytes.subarray(0, 10_000), HEADER_LINES);
-  const skippedLines = top.findIndex((line) => /\b(?:s_id|pep_id)\b/i.test(line));
-  const line = top[skippedLines] ?? "";
-  const delimiter = [";", "\t"].find((candidate) => line.includes(candidate)) ?? ",";
+export async function toSheet({ path, bytes: rawBytes }: Member, context: Context): Promise<Sheet> {
+  const { bytes, guessed } = await toUtf8(rawBytes, context.signal);
+  const topLines = firstLines(bytes.subarray(0, 10_000), MAX_HEADER_SEARCH_LINES);
+  const skippedLines = topLines.findIndex((line) => /\b(?:s_id|pep_id)\b/i.test(line));
+  const headerLine = topLines[skippedLines] ?? "";
+  const delimiter = [";", "\t"].find((candidate) => headerLine.includes(candidate)) ?? ",";
   const header = addon()
-    .splitLine(line, delimiter)
+    .splitLine(headerLine, delimiter)
     .map((name) => name.trim().toLowerCase());
   // PEP725 itself quotes nothing, and a station's name may start with a quote or hold the delimiter.
   const dialect = {
     skippedLines,
     delimiter,
-    quoted: delimiter === "," || line.includes('"'),
+    quoted: delimiter === "," || headerLine.includes('"'),
     restInLast: header.at(-1) === "name",
   };
   const withRows = async <T>(use: (rows: Rows) => Promise<T>): Promise<T> => {
@@ -46,5 +46,5 @@ export async function toSheet({ path, bytes: saved }: Member, context: Context):
       rows.close();
     }
   };
-  return { path, header, guessed, withRows };
+  return { path, header, encodingGuessed: guessed, withRows };
 }

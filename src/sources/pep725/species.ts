@@ -1,6 +1,6 @@
 /** Matches species literally, in any letter case. */
 
-function plain(name: string): string {
+function normalizeName(name: string): string {
   return name
     .normalize("NFC")
     .toLowerCase()
@@ -12,18 +12,18 @@ function plain(name: string): string {
  * Whether `wanted` is the whole name, its genus, or a part that brackets set off:
  * `Betula(Betula pendula (B. verrucosa| B. alba))` is found by `Betula` and by `Betula pendula`.
  */
-export function isNamed(name: string, wanted: string): boolean {
-  const whole = plain(name);
-  const beforeBrackets = [...whole.matchAll(/\(/g)].map(({ index }) => whole.slice(0, index));
-  const inBrackets = /\((.*)\)$/.exec(whole)?.[1] ?? "";
-  const names = [whole, whole.split(/[ (]/)[0] ?? "", ...beforeBrackets, inBrackets, ...whole.split(/[()|]/)];
-  return names.some((candidate) => candidate.trim() === plain(wanted));
+export function matchesSpecies(name: string, wanted: string): boolean {
+  const fullName = normalizeName(name);
+  const beforeBrackets = [...fullName.matchAll(/\(/g)].map(({ index }) => fullName.slice(0, index));
+  const inBrackets = /\((.*)\)$/.exec(fullName)?.[1] ?? "";
+  const names = [fullName, fullName.split(/[ (]/)[0] ?? "", ...beforeBrackets, inBrackets, ...fullName.split(/[()|]/)];
+  return names.some((candidate) => candidate.trim() === normalizeName(wanted));
 }
 
 /** Remembers its answers, and so which names a file holds. */
 export class SpeciesFilter {
   readonly #wanted: string | undefined;
-  readonly #answers = new Map<string, boolean>();
+  readonly #results = new Map<string, boolean>();
 
   /** Without a name it accepts all. */
   constructor(wanted?: string) {
@@ -35,15 +35,15 @@ export class SpeciesFilter {
   }
 
   accepts(name: string): boolean {
-    let answer = this.#answers.get(name);
-    if (answer === undefined) {
-      answer = this.#wanted === undefined || isNamed(name, this.#wanted);
-      this.#answers.set(name, answer);
+    let result = this.#results.get(name);
+    if (result === undefined) {
+      result = this.#wanted === undefined || matchesSpecies(name, this.#wanted);
+      this.#results.set(name, result);
     }
-    return answer;
+    return result;
   }
 
-  get seen(): string[] {
-    return [...this.#answers.keys()].filter((name) => name !== "").sort();
+  get seenNames(): string[] {
+    return [...this.#results.keys()].filter((name) => name !== "").sort();
   }
 }

@@ -7,14 +7,14 @@ import { type CheckedRNPNOptions, FOLDER } from "./options.js";
 
 function schema(): z.ZodMiniType<CheckedRNPNOptions> {
   const name = fields.text("a name");
-  const named = mapping({ name, items: z.optional(fields.listOf(z.int("a whole number"), "a list of ids")) });
-  const ofType = mapping({ functionalType: fields.text("a functional type") });
+  const namedIds = mapping({ name, items: z.optional(fields.listOf(z.int("a whole number"), "a list of ids")) });
+  const byFunctionalType = mapping({ functionalType: fields.text("a functional type") });
   return mapping({
     years: fields.years,
     speciesIds: z.optional(
-      z.union([name, named, ofType], "a name, { name, items }, or a mapping with {functionalType}"),
+      z.union([name, namedIds, byFunctionalType], "a name, { name, items }, or a mapping with {functionalType}"),
     ),
-    phenophaseIds: z.union([name, named], "a name, or { name, items }"),
+    phenophaseIds: z.union([name, namedIds], "a name, or { name, items }"),
     area: z.optional(fields.area),
     useFirst: z._default(fields.flag, true),
     aggregationOperator: z._default(fields.oneOf(["min", "max", "mean", "median"]), "median"),
@@ -28,6 +28,6 @@ export const rnpn: RecordsDefinition<CheckedRNPNOptions> = {
   settings: { npnUrl: { variable: "SPRINGTIME_NPN_URL", fallback: "https://services.usanpn.org/npn_portal/" } },
   cacheFolders: [FOLDER],
 
-  fetch: async (options, context) => (await (await import("./years.js")).ensureYearsCached(options, context)).paths,
+  fetch: async (options, context) => (await (await import("./cache.js")).ensureYearsCached(options, context)).paths,
   open: async (options, context, raw) => (await import("./read.js")).readRecords(options, context, raw),
 };

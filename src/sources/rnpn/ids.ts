@@ -7,7 +7,7 @@ import { addressOn } from "../../http/address.js";
 import { chooseFrom, type Entry, type List } from "../shared/lists.js";
 import { type CheckedRNPNOptions, FOLDER } from "./options.js";
 
-export interface Chosen {
+export interface IdSelection {
   /** What the user calls them. */
   readonly name: string;
   /** Ascending. */
@@ -22,7 +22,7 @@ interface Candidate {
   readonly label: string;
 }
 
-function listOf<Column extends string>(
+function serviceList<Column extends string>(
   file: string,
   path: string,
   columns: readonly Column[],
@@ -35,29 +35,29 @@ function listOf<Column extends string>(
   };
 }
 
-function given(name: string, items: readonly number[]): Chosen {
+function toSelection(name: string, items: readonly number[]): IdSelection {
   return { name, ids: items.toSorted((a, b) => a - b) };
 }
 
 export async function choosePhenophases(
-  wanted: CheckedRNPNOptions["phenophaseIds"],
+  option: CheckedRNPNOptions["phenophaseIds"],
   context: Context,
-): Promise<Chosen> {
-  const { name, items } = typeof wanted === "string" ? { name: wanted, items: undefined } : wanted;
-  if (items) return given(name, items);
-  const list = listOf(
+): Promise<IdSelection> {
+  const { name, items } = typeof option === "string" ? { name: option, items: undefined } : option;
+  if (items) return toSelection(name, items);
+  const list = serviceList(
     "phenophases.csv",
     "phenophases/getPhenophases.json",
     ["phenophase_id", "phenophase_name"],
     context,
   );
   return chooseFrom(list, context, (entries) => {
-    const candidates = entries.map(({ phenophase_id: id, phenophase_name: own }) => ({
+    const candidates = entries.map(({ phenophase_id: id, phenophase_name: phenophaseName }) => ({
       id: Number(id),
-      names: [own],
-      label: `${own} (${id})`,
+      names: [phenophaseName],
+      label: `${phenophaseName} (${id})`,
     }));
-    return given(name, match(name, candidates, "phenophase", "EMPTY_SELECTION", context));
+    return toSelection(name, matchIds(name, candidates, "phenophase", "EMPTY_SELECTION", context));
   });
 }
 
@@ -66,13 +66,13 @@ type Species = Entry<(typeof SPECIES_COLUMNS)[number]>;
 
 /** None stands for all. */
 export async function chooseSpecies(
-  wanted: CheckedRNPNOptions["speciesIds"],
+  option: CheckedRNPNOptions["speciesIds"],
   context: Context,
-): Promise<Chosen | undefined> {
-  if (wanted === undefined) return undefined;
-  const isText = typeof wanted === "string";
-  if (!isText && "name" in wanted && wanted.items) return given(wanted.name, wanted.items);
-  const name = isText ? wanted : "name" in wanted ? wanted.name : wanted.functionalType;
+): Promise<IdSelection | undefined> {
+  if (option === undefined) return undefined;
+  const isText = typeof option === "string";
+  if (!isText && "name" in option && option.items) return toSelection(option.name, option.items);
+  const name = isText ? option : "name" in option ? option.name : option.functionalType;
   const byType = ({ species_id: id, functional_type: type }: Species): Candidate => ({
     id: Number(id),
     names: [type],
@@ -83,51 +83,61 @@ export async function chooseSpecies(
     names: [common, `${genus} ${species}`, genus],
     label: `${genus} ${species}, ${common} (${id})`,
   });
-  return chooseFrom(listOf("species.csv", "species/getSpecies.json", SPECIES_COLUMNS, context), context, (entries) => {
-    const isType = isText ? entries.some((entry) => plain(entry.functional_type) === plain(name)) : !("name" in wanted);
-    return given(
-      name,
-      match(
+  return chooseFrom(
+    serviceList("species.csv", "species/getSpecies.json", SPECIES_COLUMNS, context),
+    context,
+    (entries) => {
+      const isFunctionalType = isText
+        ? entries.some((entry) => foldCase(entry.functional_type) === foldCase(name))
+        : !("name" in option);
+      return toSelection(
         name,
-        entries.map(isType ? byType : byName),
-        isType ? "functional type" : "species",
-        "UNKNOWN_SPECIES",
-        context,
-      ),
-    );
-  });
+        matchIds(
+          name,
+          entries.map(isFunctionalType ? byType : byName),
+          isFunctionalType ? "functional type" : "species",
+          "UNKNOWN_SPECIES",
+          context,
+        ),
+      );
+    },
+  );
 }
 
-function plain(text: string): string {
+function foldCase(text: string): string {
   return text.normalize("NFC").trim().toLowerCase();
 }
 
 /** Those that have the very name, in any letter case, or else all whose name holds it. */
-function match(
+function matchIds(
   name: string,
   candidates: readonly Candidate[],
-  what: string,
+  noun: string,
   code: ErrorCode,
   context: Context,
 ): number[] {
-  const holding = candidates.filter(({ names }) => names.some((own) => plain(own).includes(plain(name))));
-  const exact = holding.filter(({ names }) => names.some((own) => plain(own) === plain(name)));
-  const taken = exact.length > 0 ? exact : holding;
-  if (taken.length === 0) {
+  const partialMatches = candidates.filter(({ names }) =>
+    names.some((candidateName) => foldCase(candidateName).includes(foldCase(name))),
+  );
+  const exactMatches = partialMatches.filter(({ names }) =>
+    names.some((candidateName) => foldCase(candidateName) === foldCase(name)),
+  );
+  const selected = exactMatches.length > 0 ? exactMatches : partialMatches;
+  if (selected.length === 0) {
     throw new SpringtimeError(
       code,
-      `USA-NPN lists no ${what} "${name}".${suggest(
+      `USA-NPN lists no ${noun} "${name}".${suggest(
         name,
         candidates.flatMap(({ names }) => names),
       )}`,
     );
   }
-  const labels = (some: readonly Candidate[]): string[] => [...new Set(some.map(({ label }) => label))];
-  const others = labels(holding.filter((candidate) => !taken.includes(candidate)));
-  if (labels(holding).length > 1) {
-    const leftOut = others.length > 0 ? ` Left out: ${listSome(others, 30)}.` : "";
-    const message = `The ${what} "${name}" matches several. Taken: ${listSome(labels(taken), 30)}.${leftOut}`;
+  const labels = (matches: readonly Candidate[]): string[] => [...new Set(matches.map(({ label }) => label))];
+  const unselected = labels(partialMatches.filter((candidate) => !selected.includes(candidate)));
+  if (labels(partialMatches).length > 1) {
+    const leftOut = unselected.length > 0 ? ` Left out: ${listSome(unselected, 30)}.` : "";
+    const message = `The ${noun} "${name}" matches several. Taken: ${listSome(labels(selected), 30)}.${leftOut}`;
     context.warn("SEVERAL_MATCHES", `${message} To choose, give their ids as { name, items }.`);
   }
-  return [...new Set(taken.map(({ id }) => id))];
+  return [...new Set(selected.map(({ id }) => id))];
 }

@@ -7,15 +7,16 @@ import { mapping } from "../../recipe/options/validate.js";
 import { type CheckedRPPOOptions, FOLDER } from "./options.js";
 
 function schema(): z.ZodMiniType<CheckedRPPOOptions> {
-  const [term, positive] = [fields.text("a term such as obo:PPO_0002313"), "a whole number above 0"];
-  const count = z.int(positive).check(z.gt(0, positive));
+  const term = fields.text("a term such as obo:PPO_0002313");
+  const expected = "a whole number above 0";
+  const positiveInteger = z.int(expected).check(z.gt(0, expected));
   return mapping({
     years: z.optional(fields.years),
     genus: fields.text("the name of a genus"),
     termID: z._default(term, "obo:PPO_0002313"),
     area: z.optional(fields.area),
-    limit: z.optional(count),
-    timeLimit: z._default(count, 60),
+    limit: z.optional(positiveInteger),
+    timeLimit: z._default(positiveInteger, 60),
     excludeTerms: z._default(z.array(term, "a list of terms"), []),
     inferEvent: z.optional(fields.oneOf(["first_yes_day", "last_yes_day"])),
     files: z.optional(fields.paths),

@@ -11,46 +11,46 @@ import { addon, toArea } from "../../native/addon.js";
 import type { Area } from "../../recipe/options/types.js";
 import { numbersIn, tableAsR, withCsv } from "../shared/csv.js";
 import { eachYear, thisYear } from "../shared/years.js";
-import { type Chosen, choosePhenophases, chooseSpecies } from "./ids.js";
+import { choosePhenophases, chooseSpecies, type IdSelection } from "./ids.js";
 import { type CheckedRNPNOptions, FOLDER } from "./options.js";
 
-export const FILL = -9999;
+export const FILL_VALUE = -9999;
 export const COLUMNS: readonly string[] = [
   ...["site_id", "latitude", "longitude", "elevation_in_meters", "state", "species_id", "genus", "species"],
   ...["common_name", "kingdom", "individual_id", "phenophase_id", "phenophase_description"],
-  ...["year", "month", "day", "doy", "julian_date"].map((part) => `first_yes_${part}`),
+  ...["year", "month", "day", "doy", "julian_date"].map((suffix) => `first_yes_${suffix}`),
   "numdays_since_prior_no",
-  ...["year", "month", "day", "doy", "julian_date"].map((part) => `last_yes_${part}`),
+  ...["year", "month", "day", "doy", "julian_date"].map((suffix) => `last_yes_${suffix}`),
   "numdays_until_next_no",
 ];
-export const NEEDED: readonly string[] = [
+export const REQUIRED_COLUMNS: readonly string[] = [
   ...["latitude", "longitude", "species_id", "phenophase_id"],
   ...["first_yes_year", "first_yes_doy", "last_yes_year", "last_yes_doy"],
 ];
 
 export interface Query {
-  readonly species: Chosen | undefined;
-  readonly phenophases: Chosen;
+  readonly species: IdSelection | undefined;
+  readonly phenophases: IdSelection;
   readonly area: Area | undefined;
 }
 
 export async function ensureYearsCached(
   options: CheckedRNPNOptions,
-  outer: Context,
+  outerContext: Context,
 ): Promise<{ query: Query; paths: string[] }> {
-  const species = await chooseSpecies(options.speciesIds, outer);
-  const phenophases = await choosePhenophases(options.phenophaseIds, outer);
+  const species = await chooseSpecies(options.speciesIds, outerContext);
+  const phenophases = await choosePhenophases(options.phenophaseIds, outerContext);
   const query = { species, phenophases, area: options.area };
-  const names = [species, phenophases, options.area].flatMap((one) => one?.name ?? []);
+  const names = [species, phenophases, options.area].flatMap((selection) => selection?.name ?? []);
   const years = eachYear(options.years).filter((year, index) => index === 0 || year <= thisYear());
-  const paths = await mapWithLimit(outer, 2, years, (year, context) =>
+  const paths = await mapWithLimit(outerContext, 2, years, (year, context) =>
     ensureSharedFile(
       {
         path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),
         request: { species: species?.ids, phenophases: phenophases.ids, bbox: options.area?.bbox },
         unnamed: "box or choice of ids",
         whyOutdated: (path) => whyOutdated(path, year),
-        match: (path) => judge(path, query, context),
+        match: (path) => matchCachedFile(path, query, context),
         fetch: (draft) => fetchYear(year, query, draft, context),
       },
       context,
@@ -60,23 +60,23 @@ export async function ensureYearsCached(
 }
 
 /** An id that has rows was asked for. One that has none may have been, unless the file shows others in its place. */
-function judge(path: string, { species, phenophases, area }: Query, context: Context): Promise<FileMatch> {
-  return withCsv(path, NEEDED, context, async (rows) => {
-    const ofIds = async (column: string, wanted: readonly number[] | undefined): Promise<FileMatch> => {
-      const held = new Set(await numbersIn(rows, column));
-      if (!wanted || wanted.every((id) => held.has(id))) return "fits";
-      return [...held].every((id) => wanted.includes(id)) ? "unsure" : "other";
+function matchCachedFile(path: string, { species, phenophases, area }: Query, context: Context): Promise<FileMatch> {
+  return withCsv(path, REQUIRED_COLUMNS, context, async (rows) => {
+    const matchIds = async (column: string, wanted: readonly number[] | undefined): Promise<FileMatch> => {
+      const idsInFile = new Set(await numbersIn(rows, column));
+      if (!wanted || wanted.every((id) => idsInFile.has(id))) return "fits";
+      return [...idsInFile].every((id) => wanted.includes(id)) ? "unsure" : "other";
     };
-    const verdicts = [await ofIds("species_id", species?.ids), await ofIds("phenophase_id", phenophases.ids)];
+    const matches = [await matchIds("species_id", species?.ids), await matchIds("phenophase_id", phenophases.ids)];
     if (area) {
       const inside = addon().areaHolds(
         toArea(area),
         await numbersIn(rows, "longitude"),
         await numbersIn(rows, "latitude"),
       );
-      verdicts.push(inside.includes(0) ? "other" : "unsure");
+      matches.push(inside.includes(0) ? "other" : "unsure");
     }
-    return (["other", "unsure"] as const).find((verdict) => verdicts.includes(verdict)) ?? "fits";
+    return (["other", "unsure"] as const).find((match) => matches.includes(match)) ?? "fits";
   });
 }
 
@@ -92,14 +92,14 @@ async function fetchYear(
     start_date: `${year}-01-01`,
     end_date: `${year}-12-31`,
   });
-  for (const [key, chosen] of [
+  for (const [key, selection] of [
     ["species_id", species],
     ["phenophase_id", phenophases],
   ] as const) {
-    for (const [index, id] of chosen?.ids.entries() ?? []) form.set(`${key}[${index + 1}]`, String(id));
+    for (const [index, id] of selection?.ids.entries() ?? []) form.set(`${key}[${index + 1}]`, String(id));
   }
-  for (const [key, value] of Object.entries(area ? boxOf(area) : {})) form.set(key, String(value));
-  const record = z.looseObject({}).check(z.refine((given) => NEEDED.every((name) => name in given)));
+  for (const [key, value] of Object.entries(area ? bboxParameters(area) : {})) form.set(key, String(value));
+  const recordSchema = z.looseObject({}).check(z.refine((value) => REQUIRED_COLUMNS.every((name) => name in value)));
   const url = addressOn(context.settings.ofServices.npnUrl ?? "", "observations/getSummarizedData.json");
   const report = (done: number): void =>
     context.options.onProgress?.({ phase: "prepare", name: `${year} from USA-NPN`, done, total: 1 });
@@ -108,7 +108,7 @@ async function fetchYear(
   const records = await (await import("../../http/reply.js")).fetchJson(
     url,
     { body: form, isSlow: true },
-    z.array(record),
+    z.array(recordSchema),
     context,
   );
   await writeContent(draft, tableAsR(COLUMNS, records));
@@ -116,10 +116,10 @@ async function fetchYear(
 }
 
 /** The service's x is the latitude. It knows no box across the antimeridian, so that takes all longitudes. */
-function boxOf({ bbox: [givenWest, south, givenEast, north] }: Area): Record<string, number> {
-  const signed = (longitude: number): number =>
+function bboxParameters({ bbox: [areaWest, south, areaEast, north] }: Area): Record<string, number> {
+  const toSignedLongitude = (longitude: number): number =>
     longitude - 360 * Math.sign(longitude) * Number(Math.abs(longitude) > 180);
-  const isPlain = signed(givenWest) <= signed(givenEast) && givenEast - givenWest < 360;
-  const [west, east] = isPlain ? [signed(givenWest), signed(givenEast)] : [-180, 180];
+  const isSimpleBox = toSignedLongitude(areaWest) <= toSignedLongitude(areaEast) && areaEast - areaWest < 360;
+  const [west, east] = isSimpleBox ? [toSignedLongitude(areaWest), toSignedLongitude(areaEast)] : [-180, 180];
   return { bottom_left_x1: south, bottom_left_y1: west, upper_right_x2: north, upper_right_y2: east };
 }

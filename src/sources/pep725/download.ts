@@ -8,35 +8,35 @@ import { decodeText, readBytes } from "../../files/text.js";
 import { privateRoot } from "../../http/address.js";
 import { Client, discard } from "../../http/client.js";
 import { ask } from "../../http/reply.js";
-import { USE_AN_EXPORT } from "./advice.js";
-import { addFile, warnOfReading } from "./files.js";
-import { Reader } from "./read.js";
+import { EXPORT_ADVICE } from "./advice.js";
+import { addFile, reportReaderWarnings } from "./files.js";
+import { RecordReader } from "./read.js";
 import type { Records } from "./records.js";
-import { isNamed, SpeciesFilter } from "./species.js";
+import { matchesSpecies, SpeciesFilter } from "./species.js";
 
 const SELECTION_PAGE = "data_download/data_selection.php";
 
 export async function downloadSpecies(species: string, credentialFile: string, context: Context): Promise<Records> {
   const root = privateRoot(context.settings.ofServices.pep725Url ?? "", "PEP725");
-  const login = await readCredentials(credentialFile);
+  const credentials = await readCredentials(credentialFile);
   try {
     return await Client.use(context, (client) =>
-      new Session(client, root, context).download(species, login, credentialFile),
+      new Session(client, root, context).download(species, credentials, credentialFile),
     );
   } catch (error) {
     if (!(error instanceof SpringtimeError) || hasCode(error, "ABORTED")) throw error;
-    const isAboutContent = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "FILE_NOT_FOUND");
-    const message = isAboutContent ? "The PEP725 site sent an archive that cannot be read." : messageOf(error);
+    const isContentError = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "FILE_NOT_FOUND");
+    const message = isContentError ? "The PEP725 site sent an archive that cannot be read." : messageOf(error);
     throw new SpringtimeError(
-      isAboutContent ? "DOWNLOAD_FAILED" : error.code,
-      `${message} ${USE_AN_EXPORT}`,
+      isContentError ? "DOWNLOAD_FAILED" : error.code,
+      `${message} ${EXPORT_ADVICE}`,
       error.cause,
     );
   }
 }
 
 async function readCredentials(path: string): Promise<URLSearchParams> {
-  const advice = `It must hold your PEP725 e-mail address on line 1 and your password on line 2. ${USE_AN_EXPORT}`;
+  const advice = `It must hold your PEP725 e-mail address on line 1 and your password on line 2. ${EXPORT_ADVICE}`;
   const bytes = await readBytes(path, 10_000).catch((error: unknown) => {
     throw new SpringtimeError("BAD_CREDENTIALS", `Cannot read the credentials file ${path}. ${advice}`, error);
   });
@@ -59,30 +59,30 @@ class Session {
     this.#context = context;
   }
 
-  async download(species: string, login: URLSearchParams, credentialFile: string): Promise<Records> {
+  async download(species: string, credentials: URLSearchParams, credentialFile: string): Promise<Records> {
     // The list needs no login, so the password goes only to a site that looks right.
     const { plants, isGenus } = await this.#findPlants(species);
-    await this.#logIn(login);
-    const refused = (symptom: string): SpringtimeError =>
+    await this.#logIn(credentials);
+    const loginError = (symptom: string): SpringtimeError =>
       new SpringtimeError(
         "BAD_CREDENTIALS",
         `PEP725 ${symptom}. The e-mail address or password in ${credentialFile} may be wrong.`,
       );
     const ids = new Set<string>();
     for (const plant of plants) {
-      const page = await this.#page(new URLSearchParams({ plant, submit1: "Submit" }));
+      const page = await this.#fetchSelectionPage(new URLSearchParams({ plant, submit1: "Submit" }));
       // Only the id of a link is used, so the cookie cannot be led to another host.
       const links = [...page.querySelectorAll("td a")].map((link) => link.getAttribute("href") ?? "");
       for (const [, id] of links.join(" ").matchAll(/download\.php\?id=([A-Z]{2}_\d{3}_\d{3})\b/g))
         ids.add(id as string);
     }
-    if (ids.size === 0) throw refused(`listed no archives of ${species}`);
+    if (ids.size === 0) throw loginError(`listed no archives of ${species}`);
 
-    const reader = new Reader(new SpeciesFilter(isGenus ? species : undefined), this.#context);
+    const reader = new RecordReader(new SpeciesFilter(isGenus ? species : undefined), this.#context);
     for (const id of ids) {
       const name = `PEP725_${id}.tar.gz`;
       const bytes = await this.#fetch(`data_download/download.php?id=${id}`);
-      if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) throw refused(`sent a page instead of ${name}`);
+      if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) throw loginError(`sent a page instead of ${name}`);
       this.#context.options.onProgress?.({ phase: "download", name, done: bytes.length, total: bytes.length });
       if (!(await addFile(reader, { path: name, bytes })))
         throw new SpringtimeError("BAD_FILE", `${name} holds no data.`);
@@ -90,13 +90,13 @@ class Session {
     }
     if (reader.records.length === 0)
       throw new SpringtimeError("UNKNOWN_SPECIES", `PEP725 has no records of "${species}".`);
-    warnOfReading(reader, this.#context);
+    reportReaderWarnings(reader, this.#context);
     return reader.records;
   }
 
   /** Some plants are whole genera, with their species as subgroups. */
   async #findPlants(species: string): Promise<{ plants: string[]; isGenus: boolean }> {
-    const listed = [...(await this.#page()).querySelectorAll("form select option")]
+    const listed = [...(await this.#fetchSelectionPage()).querySelectorAll("form select option")]
       .map((option) => ({ id: option.getAttribute("value") ?? "", name: option.textContent?.trim() ?? "" }))
       .filter(({ id }) => /^\d+$/.test(id));
     if (listed.length === 0) {
@@ -105,9 +105,10 @@ class Session {
         `${this.#root} has no list of species: its older pages may be gone.`,
       );
     }
-    const named = listed.filter(({ name }) => isNamed(name, species));
-    const plants = named.length > 0 ? named : listed.filter(({ name }) => isNamed(species, name));
-    if (plants.length > 0) return { plants: plants.map(({ id }) => id), isGenus: named.length === 0 };
+    const directMatches = listed.filter(({ name }) => matchesSpecies(name, species));
+    const plants =
+      directMatches.length > 0 ? directMatches : listed.filter(({ name }) => matchesSpecies(species, name));
+    if (plants.length > 0) return { plants: plants.map(({ id }) => id), isGenus: directMatches.length === 0 };
     const hint = suggest(
       species,
       listed.map(({ name }) => name),
@@ -115,7 +116,7 @@ class Session {
     throw new SpringtimeError("UNKNOWN_SPECIES", `PEP725 does not list "${species}".${hint}`);
   }
 
-  async #page(form?: URLSearchParams): Promise<Document> {
+  async #fetchSelectionPage(form?: URLSearchParams): Promise<Document> {
     return parseHTML(decodeText(await this.#fetch(SELECTION_PAGE, form)).text).document;
   }
 
@@ -125,7 +126,7 @@ class Session {
     return this.#client.retrying(url, async () => {
       const response = await this.#client.request(url, { body: form, cookies: this.#cookies, redirects: "none" });
       discard(response);
-      if (response.statusCode >= 400) throw failed(url, `answered ${response.statusCode}`);
+      if (response.statusCode >= 400) throw downloadError(url, `answered ${response.statusCode}`);
     });
   }
 
@@ -138,11 +139,11 @@ class Session {
         redirects: "same-origin",
       });
       if (status === 200) return bytes;
-      throw failed(url, `answered ${status}`);
+      throw downloadError(url, `answered ${status}`);
     });
   }
 }
 
-function failed(url: URL, what: string): SpringtimeError {
-  return new SpringtimeError("DOWNLOAD_FAILED", `${url} ${what}.`);
+function downloadError(url: URL, problem: string): SpringtimeError {
+  return new SpringtimeError("DOWNLOAD_FAILED", `${url} ${problem}.`);
 }
