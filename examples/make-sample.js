@@ -36,17 +36,17 @@ for (const [name, shift] of [
   });
 }
 
-const land = {
+const elevationGrid = {
   name: "elevation",
   units: "metres",
   scale: 1,
   longitudes: steps(5.625, 40, 0.25),
   latitudes: steps(46.875, 35, 0.25),
 };
-const height = (y) => Math.round(90 * (55.5 - y));
+const elevation = (y) => Math.round(90 * (55.5 - y));
 writeGrid(join(folder, "cache", "e-obs", "elev_ens_0.25deg_reg_v26.0e.nc"), {
-  ...land,
-  value: (_, x, y) => (isSea(x, y) ? null : height(y)),
+  ...elevationGrid,
+  value: (_, x, y) => (isSea(x, y) ? null : elevation(y)),
 });
 
 // A small download of ERA5-Land, in which it drizzles a tenth of a millimetre every hour.
@@ -76,8 +76,8 @@ const inland = Array.from({ length: 118 }, () => [7.6 + 5.2 * random(), 47.8 + 5
 const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =>
   [2000, 2001, 2002].map((year) => {
     let day = 0;
-    for (let heat = 60 * random(); heat < 260; )
-      heat += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
+    for (let degreeDays = 60 * random(); degreeDays < 260; )
+      degreeDays += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
     return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day}\n`;
   }),
 );

@@ -5,11 +5,11 @@ import { createServer } from "node:http";
 import { EOBS, germany } from "springtime-js";
 
 const { PORT = 8080, GRID_RESOLUTION = "0.1deg" } = process.env;
-const [first, last] = [2000, 2002];
+const [firstYear, lastYear] = [2000, 2002];
 const variables = ["mean_temperature", "minimum_temperature"];
 // Offline, so that a request cannot start a download of gigabytes.
 const eobs = new EOBS(
-  { years: [first, last], area: germany, variables, gridResolution: GRID_RESOLUTION, resample: {} },
+  { years: [firstYear, lastYear], area: germany, variables, gridResolution: GRID_RESOLUTION, resample: {} },
   { offline: true },
 );
 // The warnings go to the client, with the table.
@@ -31,7 +31,7 @@ const server = createServer(async (request, response) => {
   const [lon, lat, year] = ["lon", "lat", "year"].map((name) => Number(query.get(name) || Number.NaN));
   const reply = (status, body) =>
     response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
-  if (year < first || year > last) return reply(404, { message: `The years are ${first} to ${last}.` });
+  if (year < firstYear || year > lastYear) return reply(404, { message: `The years are ${firstYear} to ${lastYear}.` });
   try {
     const table = await weatherAt({ year, geometry: [lon, lat] });
     reply(200, { rows: table.toObjects(), warnings: table.warnings });

@@ -21,9 +21,9 @@ export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "
   const dates = from ? steps(Date.parse(from), (Date.parse(to) - Date.parse(from)) / DAY_MS + 1, DAY_MS) : [0];
   const time = from && ["time", dates.map((date) => (date - EPOCH) / DAY_MS), "days since 1950-01-01 00:00"];
   const Type = float32 ? Float32Array : Int16Array;
-  const data = everyValue(Type, dates, grid, (date, x, y) => {
-    const real = value(date, x, y);
-    return real === null ? FILL : float32 ? real : Math.round(real / scale);
+  const data = computeValues(Type, dates, grid, (date, x, y) => {
+    const unpacked = value(date, x, y);
+    return unpacked === null ? FILL : float32 ? unpacked : Math.round(unpacked / scale);
   });
   const attributes = { units, ...(!float32 && { scale_factor: Float32Array.of(scale) }), _FillValue: Type.of(FILL) };
   return write(path, { name, time, data, attributes, stepsInChunk: 1, ...grid });
@@ -36,14 +36,14 @@ export function writeHours(path, { name, from, to, value, attributes, ...grid })
   return write(path, {
     name,
     time,
-    data: everyValue(Float32Array, dates, grid, value),
+    data: computeValues(Float32Array, dates, grid, value),
     attributes,
     stepsInChunk: 24,
     ...grid,
   });
 }
 
-function everyValue(Type, dates, { longitudes, latitudes }, value) {
+function computeValues(Type, dates, { longitudes, latitudes }, value) {
   const data = new Type(dates.length * latitudes.length * longitudes.length);
   let index = 0;
   for (const date of dates.map((time) => new Date(time))) {

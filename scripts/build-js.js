@@ -4,8 +4,8 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "rolldown";
 import { bundledLibraries } from "./libraries.js";
-import { noticesOf } from "./notices.js";
-import { sbomOf } from "./sbom.js";
+import { formatNotices } from "./notices.js";
+import { formatSbom } from "./sbom.js";
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -16,25 +16,25 @@ const common = {
   transform: { define: { SPRINGTIME_JS_VERSION: JSON.stringify(manifest.version) } },
 };
 /** In a user's bundle of ES modules, the first `require` would fail without a word of why. */
-const REFUSAL_OF_ESM = `"use strict";
+const ESM_BUNDLE_GUARD = `"use strict";
 if (typeof __filename === "undefined") {
   throw new Error("springtime-js cannot be bundled as an ES module. Mark it as external: --external:springtime-js");
 }`;
 /** commander loads child_process for commands that are programs of their own. We have none, and it slows the start. */
-const lateChildProcess = {
+const lazyChildProcess = {
   name: "late-child-process",
   transform(code, id) {
     if (!/commander.lib.command\.js$/.test(id)) return undefined;
-    const late = code.replace(
+    const patched = code.replace(
       "= require('node:child_process');",
       "= { get spawn() { return require('node:child_process').spawn; } };",
     );
-    return late === code ? this.error("commander no longer loads child_process as it did") : late;
+    return patched === code ? this.error("commander no longer loads child_process as it did") : patched;
   },
 };
 const { output } = await build({
   ...common,
-  plugins: [lateChildProcess],
+  plugins: [lazyChildProcess],
   input: { index: "src/index.ts", cli: "src/cli/main.ts" },
   // CommonJS loads without Node's module loader for ESM, which would cost a short run a tenth of its time.
   output: {
@@ -44,7 +44,7 @@ const { output } = await build({
     chunkFileNames: "[name]-[hash].cjs",
     // Not minified: Node prints the whole source line of an uncaught error.
     comments: false,
-    banner: (chunk) => (chunk.fileName === "index.cjs" ? REFUSAL_OF_ESM : ""),
+    banner: (chunk) => (chunk.fileName === "index.cjs" ? ESM_BUNDLE_GUARD : ""),
   },
 });
 chmodSync("dist/cli.cjs", 0o755);
@@ -67,5 +67,5 @@ rmSync("dist/json-schema.js");
 writeFileSync("dist/recipe.schema.json", `${JSON.stringify(recipeJsonSchema(), null, 2)}\n`);
 
 const libraries = bundledLibraries(output.flatMap((chunk) => chunk.moduleIds ?? []));
-writeFileSync("dist/THIRD-PARTY-NOTICES.txt", noticesOf(libraries));
-writeFileSync("dist/sbom.cdx.json", sbomOf(manifest, libraries));
+writeFileSync("dist/THIRD-PARTY-NOTICES.txt", formatNotices(libraries));
+writeFileSync("dist/sbom.cdx.json", formatSbom(manifest, libraries));

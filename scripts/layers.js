@@ -9,51 +9,51 @@ export const LAYERS = {
   src: "basics recipe/options native files http cache table engine sources recipe fit api index cli".split(" "),
 };
 
-export function sourceFiles(root, ending) {
+export function sourceFiles(root, extension) {
   const names = readdirSync(root, { recursive: true, encoding: "utf8" }).map((name) => name.replaceAll("\\", "/"));
-  return names.filter((name) => name.endsWith(ending)).sort();
+  return names.filter((name) => name.endsWith(extension)).sort();
 }
 
 /** For each file under `root`, those that it imports: statically, lazily or for their types. */
 export function typescriptUses(root) {
   const files = sourceFiles(root, ".ts");
-  const usesOf = (file) => {
+  const dependencies = (file) => {
     const imports = readFileSync(`${root}/${file}`, "utf8").matchAll(/(?:from |import ?\(?)"(\.[^"]*)\.js"/g);
     return [...imports].map(([, path]) => posix.join(posix.dirname(file), `${path}.ts`));
   };
-  return new Map(files.map((file) => [file, usesOf(file).filter((used) => files.includes(used))]));
+  return new Map(files.map((file) => [file, dependencies(file).filter((used) => files.includes(used))]));
 }
 
 /** For each file of a crate, the modules that it declares or names in a path. */
 export function rustUses(root) {
-  const fileOf = (module) => {
+  const moduleFile = (module) => {
     if (module.length === 0) return "lib.rs";
     const found = [`${module.join("/")}.rs`, `${module.join("/")}/mod.rs`].find((file) =>
       existsSync(`${root}/${file}`),
     );
     // What is no module is an item of the one that holds it.
-    return found ?? fileOf(module.slice(0, -1));
+    return found ?? moduleFile(module.slice(0, -1));
   };
-  const usesOf = (file) => {
-    const own = file
+  const dependencies = (file) => {
+    const currentModule = file
       .replace(/(^lib|\/mod)?\.rs$/, "")
       .split("/")
       .filter(Boolean);
     const [code] = readFileSync(`${root}/${file}`, "utf8")
       .replace(/\/\/.*/g, "")
       .split("#[cfg(test)]\nmod tests");
-    const declared = [...code.matchAll(/\bmod (\w+);/g)].map(([, name]) => [...own, name]);
+    const declared = [...code.matchAll(/\bmod (\w+);/g)].map(([, name]) => [...currentModule, name]);
     // `$crate` in a macro is resolved where the macro is used.
     const named = [...code.matchAll(/(?<!\$)\b(crate|super)((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
       ([, start, path, group]) => {
-        const module = start === "crate" ? [] : own.slice(0, -1);
-        for (const part of path.split("::").slice(1)) part === "super" ? module.pop() : module.push(part);
+        const module = start === "crate" ? [] : currentModule.slice(0, -1);
+        for (const segment of path.split("::").slice(1)) segment === "super" ? module.pop() : module.push(segment);
         return (group?.split(",") ?? [""]).map((item) => [...module, ...item.trim().split("::").filter(Boolean)]);
       },
     );
-    return [...declared, ...named].map(fileOf).filter((used) => used !== file);
+    return [...declared, ...named].map(moduleFile).filter((used) => used !== file);
   };
-  return new Map(sourceFiles(root, ".rs").map((file) => [file, usesOf(file)]));
+  return new Map(sourceFiles(root, ".rs").map((file) => [file, dependencies(file)]));
 }
 
 /** The same uses between groups of files, such as folders. */
@@ -68,15 +68,15 @@ export function grouped(uses, groupOf) {
 
 /** One loop as `a -> b -> a`, if there is any. */
 export function findLoop(uses) {
-  const cleared = new Set();
+  const acyclic = new Set();
   const visit = (name, trail) => {
     if (trail.includes(name)) return [...trail.slice(trail.indexOf(name)), name].join(" -> ");
-    if (cleared.has(name)) return undefined;
+    if (acyclic.has(name)) return undefined;
     for (const used of uses.get(name) ?? []) {
       const loop = visit(used, [...trail, name]);
       if (loop) return loop;
     }
-    cleared.add(name);
+    acyclic.add(name);
     return undefined;
   };
   return [...uses.keys()].map((name) => visit(name, [])).find(Boolean);

@@ -48,15 +48,17 @@ export function npmPurl({ name, version }) {
   return `pkg:npm/${name.replace("@", "%40")}@${version}`;
 }
 
-function sorted(libraries) {
-  return [...new Map(libraries.map((one) => [one.purl, one])).values()].sort((a, b) => a.purl.localeCompare(b.purl));
+function uniqueSorted(libraries) {
+  return [...new Map(libraries.map((library) => [library.purl, library])).values()].sort((a, b) =>
+    a.purl.localeCompare(b.purl),
+  );
 }
 
 export function bundledLibraries(moduleIds) {
   const folders = new Set(
     moduleIds.flatMap((id) => /^[^\0]*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(id)?.[0] ?? []),
   );
-  return sorted(
+  return uniqueSorted(
     [...folders].map((folder) => {
       const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
       return { name, version, license, purl: npmPurl({ name, version }), files: licenceFiles(folder) };
@@ -70,13 +72,15 @@ export function linkedLibraries(target) {
   const linked = new Set([packages.find(({ name }) => name === "springtime-node").id]);
   for (const id of linked) {
     for (const { pkg, dep_kinds } of resolve.nodes.find((node) => node.id === id).deps) {
-      const isMacro = packages.find((one) => one.id === pkg).targets.some(({ kind }) => kind.includes("proc-macro"));
+      const isMacro = packages
+        .find((candidate) => candidate.id === pkg)
+        .targets.some(({ kind }) => kind.includes("proc-macro"));
       if (!isMacro && dep_kinds.some(({ kind }) => kind === null)) linked.add(pkg);
     }
   }
   const crates = packages.filter(({ id, source }) => linked.has(id) && source);
-  const inC = Object.entries(C_LIBRARIES).map(([crate, { name, owner, license, notice, header, pattern }]) => {
-    const folder = dirname(packages.find((one) => one.name === crate).manifest_path);
+  const cLibraries = Object.entries(C_LIBRARIES).map(([crate, { name, owner, license, notice, header, pattern }]) => {
+    const folder = dirname(packages.find((candidate) => candidate.name === crate).manifest_path);
     const version = pattern
       .exec(readFileSync(join(folder, header), "utf8"))
       ?.slice(1)
@@ -84,7 +88,7 @@ export function linkedLibraries(target) {
     if (!version) throw new Error(`The version of ${name} is no longer in ${crate}/${header}`);
     return { name, version, license, purl: `pkg:github/${owner}/${name}@${version}`, files: [join(folder, notice)] };
   });
-  const inRust = crates.map(({ name, version, license, manifest_path }) => {
+  const rustLibraries = crates.map(({ name, version, license, manifest_path }) => {
     return {
       name,
       version,
@@ -93,5 +97,5 @@ export function linkedLibraries(target) {
       files: licenceFiles(dirname(manifest_path)),
     };
   });
-  return sorted([...inC, ...inRust]);
+  return uniqueSorted([...cLibraries, ...rustLibraries]);
 }

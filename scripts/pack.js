@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseTriple } from "@napi-rs/cli";
 import { linkedLibraries } from "./libraries.js";
-import { noticesOf } from "./notices.js";
+import { formatNotices } from "./notices.js";
 import { hostTarget, npm } from "./run.js";
-import { sbomOf } from "./sbom.js";
+import { formatSbom } from "./sbom.js";
 
 if (process.argv.length !== 3) {
   console.error("Usage: npm run pack:local -- DIR");
@@ -19,13 +19,13 @@ const { GITHUB_SERVER_URL, GITHUB_REPOSITORY } = process.env;
 if (GITHUB_REPOSITORY) manifest.repository = { type: "git", url: `git+${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}.git` };
 const { name, version, license, engines, repository } = manifest;
 
-function pack(ownManifest, copied, written = {}) {
-  const stage = mkdtempSync(join(tmpdir(), "springtime-pack-"));
-  for (const path of copied) cpSync(path, join(stage, path), { recursive: true });
-  const all = { ...written, "package.json": `${JSON.stringify(ownManifest, null, 2)}\n` };
-  for (const [path, text] of Object.entries(all)) writeFileSync(join(stage, path), text);
-  npm(["pack", "--loglevel=warn", "--pack-destination", destination], { cwd: stage });
-  rmSync(stage, { recursive: true });
+function pack(packageManifest, copiedPaths, extraFiles = {}) {
+  const stagingDir = mkdtempSync(join(tmpdir(), "springtime-pack-"));
+  for (const path of copiedPaths) cpSync(path, join(stagingDir, path), { recursive: true });
+  const generated = { ...extraFiles, "package.json": `${JSON.stringify(packageManifest, null, 2)}\n` };
+  for (const [path, text] of Object.entries(generated)) writeFileSync(join(stagingDir, path), text);
+  npm(["pack", "--loglevel=warn", "--pack-destination", destination], { cwd: stagingDir });
+  rmSync(stagingDir, { recursive: true });
 }
 
 mkdirSync(destination, { recursive: true });
@@ -43,10 +43,10 @@ const { platform, arch, platformArchABI, triple } = parseTriple(hostTarget());
 const binary = `${napi.binaryName}.${platformArchABI}.node`;
 const description = `The binary of ${name} for ${triple}`;
 const libc = platform === "linux" ? [triple.endsWith("musl") ? "musl" : "glibc"] : undefined;
-const own = { name: `@${name}/${platformArchABI}`, version, description, license, engines, repository };
+const platformManifest = { name: `@${name}/${platformArchABI}`, version, description, license, engines, repository };
 const libraries = linkedLibraries(triple);
-pack({ ...own, main: binary, os: [platform], cpu: [arch], libc }, [binary, "LICENSE"], {
+pack({ ...platformManifest, main: binary, os: [platform], cpu: [arch], libc }, [binary, "LICENSE"], {
   "README.md": `${description}. Install ${name} instead.\n`,
-  "THIRD-PARTY-NOTICES.txt": noticesOf(libraries),
-  "sbom.cdx.json": sbomOf(own, libraries),
+  "THIRD-PARTY-NOTICES.txt": formatNotices(libraries),
+  "sbom.cdx.json": formatSbom(platformManifest, libraries),
 });

@@ -9,20 +9,20 @@ const [folder, ...flags] = process.argv.slice(2);
 const { name, version, napi } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** napi's name for a target. Its own library is not installed where this runs. */
-function platformOf(target) {
+function napiPlatform(target) {
   const [, cpu, system, abi] = /^(\w+)-\w+-(\w+)(-\w+)?$/.exec(target);
   return `${system === "windows" ? "win32" : system}-${cpu === "x86_64" ? "x64" : "arm64"}${abi ?? ""}`;
 }
 
-const packages = [...napi.targets.map((target) => `@${name}/${platformOf(target)}`), name].map((own) => {
+const packages = [...napi.targets.map((target) => `@${name}/${napiPlatform(target)}`), name].map((packageName) => {
   return {
-    id: `${own}@${version}`,
-    tarball: resolve(folder, `${own.replace("@", "").replace("/", "-")}-${version}.tgz`),
+    id: `${packageName}@${version}`,
+    tarball: resolve(folder, `${packageName.replace("@", "").replace("/", "-")}-${version}.tgz`),
   };
 });
-const lacking = packages.filter(({ tarball }) => !existsSync(tarball));
-if (lacking.length > 0) {
-  console.error(`Nothing was published, since ${folder} lacks ${lacking.map(({ id }) => id).join(", ")}.`);
+const missing = packages.filter(({ tarball }) => !existsSync(tarball));
+if (missing.length > 0) {
+  console.error(`Nothing was published, since ${folder} lacks ${missing.map(({ id }) => id).join(", ")}.`);
   process.exit(1);
 }
 for (const { id, tarball } of packages) {

@@ -1,7 +1,7 @@
 // The libraries inside a package, as CycloneDX. `npm audit` cannot see them, but scanners read this.
 import { npmPurl } from "./libraries.js";
 
-export function sbomOf(manifest, libraries) {
+export function formatSbom(manifest, libraries) {
   const component = ({ name, version, license, purl }) => {
     // Older crates write a choice of licences with a slash.
     const licenses = license && [{ expression: license.replace(/ ?\/ ?/g, " OR ") }];

@@ -5,14 +5,14 @@ import { abortError, throwIfAborted } from "./errors.js";
 
 /** Runs all at once. The first failure stops the others, and is thrown when they have cleaned up. */
 export async function allOrNone<T>(
-  outer: Context,
+  parent: Context,
   items: readonly T[],
   work: (item: T, context: Context) => Promise<void>,
 ): Promise<void> {
-  const stop = new AbortController();
-  const context = outer.withSignal(stop.signal);
-  await Promise.all(items.map((item) => work(item, context).catch((error: unknown) => stop.abort(error))));
-  if (stop.signal.aborted) throw stop.signal.reason;
+  const controller = new AbortController();
+  const context = parent.withSignal(controller.signal);
+  await Promise.all(items.map((item) => work(item, context).catch((error: unknown) => controller.abort(error))));
+  if (controller.signal.aborted) throw controller.signal.reason;
 }
 
 /** Runs `work` when `limit` has room for it. The signal ends the wait, but running work must clean up by itself. */
@@ -22,11 +22,11 @@ export function runQueued<T>(
   work: () => Promise<T>,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    const leave = (): void => reject(abortError(signal));
+    const onAbort = (): void => reject(abortError(signal));
     throwIfAborted(signal);
-    signal?.addEventListener("abort", leave);
+    signal?.addEventListener("abort", onAbort);
     const start = (): Promise<T> => {
-      signal?.removeEventListener("abort", leave);
+      signal?.removeEventListener("abort", onAbort);
       throwIfAborted(signal);
       return work();
     };
@@ -36,14 +36,15 @@ export function runQueued<T>(
 
 /** What `work` gives for each item, of which only a few run at once. The first failure stops the rest. */
 export async function mapWithLimit<T, R>(
-  outer: Context,
-  most: number,
+  parent: Context,
+  maxConcurrent: number,
   items: readonly T[],
   work: (item: T, context: Context) => Promise<R>,
 ): Promise<R[]> {
-  const [results, waiting] = [[] as R[], items.entries()];
-  await allOrNone(outer, items.slice(0, most), async (_, context) => {
-    for (const [index, item] of waiting) {
+  const results: R[] = [];
+  const queue = items.entries();
+  await allOrNone(parent, items.slice(0, maxConcurrent), async (_, context) => {
+    for (const [index, item] of queue) {
       throwIfAborted(context.signal);
       results[index] = await work(item, context);
     }

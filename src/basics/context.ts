@@ -34,23 +34,27 @@ export type WithAdvice = RunOptions & { [ON_ADVICE]?: (text: string) => void };
 
 const RUN_OPTIONS = ["signal", "onProgress", "onWarning"];
 
-function report(warning: Warning, { onWarning }: RunOptions): void {
+function emitWarning(warning: Warning, { onWarning }: RunOptions): void {
   if (onWarning) onWarning(warning);
   else process.emitWarning(warning.message, { type: "SpringtimeWarning", code: warning.code });
 }
 
 /** Reports the options of a method that are neither run options nor its `own`, and gives those warnings. */
-export function warnOfUnknownOptions(options: RunOptions, method: string, own: readonly string[] = []): Warning[] {
+export function warnOfUnknownOptions(
+  options: RunOptions,
+  method: string,
+  methodOptions: readonly string[] = [],
+): Warning[] {
   if (typeof options !== "object" || options === null) {
     throw new SpringtimeError("BAD_ARGUMENT", `The options of ${method} must be an object.`);
   }
   const warnings: Warning[] = [];
   for (const key of Object.keys(options)) {
-    if (RUN_OPTIONS.includes(key) || own.includes(key)) continue;
-    const message = `${method} has no option ${key}, so it is ignored.${suggest(key, [...own, ...RUN_OPTIONS])}`;
+    if (RUN_OPTIONS.includes(key) || methodOptions.includes(key)) continue;
+    const message = `${method} has no option ${key}, so it is ignored.${suggest(key, [...methodOptions, ...RUN_OPTIONS])}`;
     warnings.push({ code: "UNKNOWN_OPTION", message });
   }
-  for (const warning of warnings) report(warning, options);
+  for (const warning of warnings) emitWarning(warning, options);
   return warnings;
 }
 
@@ -60,11 +64,11 @@ export class Context {
   readonly warnings: Warning[];
 
   /** `earlier` are warnings that were reported before, and belong to the result too. */
-  constructor(settings: FullSettings, options: RunOptions = {}, earlier: readonly Warning[] = []) {
+  constructor(settings: FullSettings, options: RunOptions = {}, earlierWarnings: readonly Warning[] = []) {
     throwIfAborted(options.signal);
     this.settings = settings;
     this.options = options;
-    this.warnings = [...earlier];
+    this.warnings = [...earlierWarnings];
   }
 
   get signal(): AbortSignal | undefined {
@@ -78,9 +82,9 @@ export class Context {
 
   warn(code: WarningCode, text: string): void {
     const message = this.spell(text);
-    if (this.warnings.some((known) => known.message === message)) return;
+    if (this.warnings.some((warning) => warning.message === message)) return;
     this.warnings.push({ code, message });
-    report({ code, message }, this.options);
+    emitWarning({ code, message }, this.options);
   }
 
   /** Run options for a call whose warnings belong to this one. */
@@ -93,8 +97,8 @@ export class Context {
   }
 
   /** The same call for many requests at once, stopped by another signal too. */
-  withSignal(other?: AbortSignal): Context {
-    const signal = AbortSignal.any([this.signal, other].filter((own) => own !== undefined));
+  withSignal(extraSignal?: AbortSignal): Context {
+    const signal = AbortSignal.any([this.signal, extraSignal].filter((candidate) => candidate !== undefined));
     // Node takes more than ten listeners for a leak, and says so on standard error.
     setMaxListeners(0, signal);
     return Object.assign(new Context(this.settings, { ...this.options, signal }), { warnings: this.warnings });

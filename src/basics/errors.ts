@@ -66,8 +66,8 @@ export function writeError(path: string, cause: unknown): SpringtimeError {
 }
 
 /** A step of writing `path`, whose failure is a `WRITE_FAILED`. */
-export function writing<T>(path: string, step: Promise<T>): Promise<T> {
-  return step.catch((error: unknown) => {
+export function writing<T>(path: string, operation: Promise<T>): Promise<T> {
+  return operation.catch((error: unknown) => {
     throw writeError(path, error);
   });
 }

@@ -2,25 +2,25 @@
 import { throwIfAborted } from "./errors.js";
 
 /** A step of a request takes well under a millisecond, but 64 of them in one turn add up. */
-const STEPS_PER_TURN = 8;
-const LONGEST_TURN_MS = 8;
+const MAX_TASKS_PER_TURN = 8;
+const MAX_TURN_MS = 8;
 
 /** Taken now, so that fake timers in a user's tests cannot hold requests for ever. */
 const { setImmediate } = globalThis;
 const waiting: (() => void)[] = [];
-let taken = 0;
+let tasksThisTurn = 0;
 
 function beginTurn(): void {
-  const released = waiting.splice(0, STEPS_PER_TURN);
-  taken = released.length;
-  if (taken > 0) setImmediate(beginTurn);
+  const released = waiting.splice(0, MAX_TASKS_PER_TURN);
+  tasksThisTurn = released.length;
+  if (tasksThisTurn > 0) setImmediate(beginTurn);
   for (const release of released) release();
 }
 
 /** Waits only if this turn has had its share. */
 export function nextTurn(): Promise<void> | undefined {
-  if (taken >= STEPS_PER_TURN || waiting.length > 0) return new Promise((resolve) => waiting.push(resolve));
-  if (taken++ === 0) setImmediate(beginTurn);
+  if (tasksThisTurn >= MAX_TASKS_PER_TURN || waiting.length > 0) return new Promise((resolve) => waiting.push(resolve));
+  if (tasksThisTurn++ === 0) setImmediate(beginTurn);
   return undefined;
 }
 
@@ -28,7 +28,7 @@ let lastPause = 0;
 
 /** For long work: lets the event loop turn, unless it just has. */
 export async function pause(signal: AbortSignal | undefined): Promise<void> {
-  if (Math.abs(Date.now() - lastPause) >= LONGEST_TURN_MS) {
+  if (Math.abs(Date.now() - lastPause) >= MAX_TURN_MS) {
     await new Promise((resolve) => setImmediate(resolve));
     lastPause = Date.now();
   }

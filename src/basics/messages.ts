@@ -18,8 +18,8 @@ export function count(number: number, noun: string): string {
 }
 
 /** The first few items, and how many more there are. */
-export function listSome(items: readonly (string | number)[], most = 8): string {
-  return items.slice(0, most).join(", ") + (items.length > most ? ` and ${items.length - most} more` : "");
+export function listSome(items: readonly (string | number)[], maxItems = 8): string {
+  return items.slice(0, maxItems).join(", ") + (items.length > maxItems ? ` and ${items.length - maxItems} more` : "");
 }
 
 export function formatBytes(bytes: number): string {
@@ -28,14 +28,14 @@ export function formatBytes(bytes: number): string {
 }
 
 /** A sentence that suggests the closest choice, or nothing if none is close. */
-export function suggest(typed: string, choices: readonly string[]): string {
-  const word = typed.toLowerCase().slice(0, 100);
-  const apart = (choice: string): number => {
+export function suggest(input: string, choices: readonly string[]): string {
+  const word = input.toLowerCase().slice(0, 100);
+  const score = (choice: string): number => {
     const edits = distance(word, choice.toLowerCase());
     return word.length >= 3 && choice.toLowerCase().includes(word) ? Math.min(edits, 1.5) : edits;
   };
-  const [closest] = choices.toSorted((a, b) => apart(a) - apart(b));
-  return closest !== undefined && apart(closest) <= Math.max(2, word.length / 2) ? ` Did you mean ${closest}?` : "";
+  const [closest] = choices.toSorted((a, b) => score(a) - score(b));
+  return closest !== undefined && score(closest) <= Math.max(2, word.length / 2) ? ` Did you mean ${closest}?` : "";
 }
 
 /** A user's value, short enough for a message. */
@@ -50,6 +50,6 @@ export function quote(value: unknown): string {
 }
 
 /** Words as a POSIX shell takes them, whatever they hold. */
-export function shellWords(...all: readonly string[]): string {
-  return all.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
+export function shellWords(...words: readonly string[]): string {
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
 }

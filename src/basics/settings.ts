@@ -36,7 +36,7 @@ export interface FullSettings extends Readonly<Required<Omit<CommonSettings, "th
 }
 
 export function resolveSettings(
-  given: CommonSettings = {},
+  options: CommonSettings = {},
   services: Readonly<Record<string, ServiceSetting>> = {},
   keyStyle: KeyStyle = "code",
 ): FullSettings {
@@ -44,37 +44,38 @@ export function resolveSettings(
   const settings = {
     cacheDir: resolvePath(
       ".",
-      text("cacheDir", given.cacheDir) ||
+      optionalString("cacheDir", options.cacheDir) ||
         env.SPRINGTIME_CACHE_DIR ||
         join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "springtime"),
     ),
-    offline: given.offline ?? !/^(0|false|no|off|)$/i.test(env.SPRINGTIME_OFFLINE ?? ""),
-    threads: given.threads,
-    baseDir: resolve(text("baseDir", given.baseDir) ?? "."),
-    retries: given.retries ?? 5,
-    stallSeconds: given.stallSeconds ?? 30,
+    offline: options.offline ?? !/^(0|false|no|off|)$/i.test(env.SPRINGTIME_OFFLINE ?? ""),
+    threads: options.threads,
+    baseDir: resolve(optionalString("baseDir", options.baseDir) ?? "."),
+    retries: options.retries ?? 5,
+    stallSeconds: options.stallSeconds ?? 30,
   };
-  for (const key of Object.keys(given).filter((key) => !(key in settings || key in services))) {
-    const known = Object.keys({ ...settings, ...services });
-    throw new SpringtimeError("BAD_ARGUMENT", `There is no setting ${key}.${suggest(key, known)}`);
+  for (const key of Object.keys(options).filter((key) => !(key in settings || key in services))) {
+    const validKeys = Object.keys({ ...settings, ...services });
+    throw new SpringtimeError("BAD_ARGUMENT", `There is no setting ${key}.${suggest(key, validKeys)}`);
   }
   const { offline, threads = 1, retries, stallSeconds } = settings;
-  if (typeof offline !== "boolean") refuse("offline", offline, "true or false");
-  if (!(Number.isInteger(threads) && threads >= 1 && threads <= 1024)) refuse("threads", threads, "1 to 1024");
-  if (!(Number.isInteger(retries) && retries >= 0)) refuse("retries", retries, "a whole number from 0");
-  if (!(stallSeconds > 0 && stallSeconds < 1e6)) refuse("stallSeconds", stallSeconds, "a number above 0");
+  if (typeof offline !== "boolean") throwInvalidSetting("offline", offline, "true or false");
+  if (!(Number.isInteger(threads) && threads >= 1 && threads <= 1024))
+    throwInvalidSetting("threads", threads, "1 to 1024");
+  if (!(Number.isInteger(retries) && retries >= 0)) throwInvalidSetting("retries", retries, "a whole number from 0");
+  if (!(stallSeconds > 0 && stallSeconds < 1e6)) throwInvalidSetting("stallSeconds", stallSeconds, "a number above 0");
   const ofServices: Record<string, string | undefined> = {};
   for (const [key, { variable, fallback }] of Object.entries(services)) {
-    const value = (given as Record<string, unknown>)[key] ?? undefined;
-    ofServices[key] = text(key, value) || (variable && env[variable]) || fallback;
+    const value = (options as Record<string, unknown>)[key] ?? undefined;
+    ofServices[key] = optionalString(key, value) || (variable && env[variable]) || fallback;
   }
   return { ...settings, ofServices, keyStyle };
 }
 
-function refuse(key: string, value: unknown, allowed: string): never {
+function throwInvalidSetting(key: string, value: unknown, allowed: string): never {
   throw new SpringtimeError("BAD_ARGUMENT", `The setting ${key} is ${quote(value)}, but must be ${allowed}.`);
 }
 
-function text(key: string, value: unknown): string | undefined {
-  return value === undefined || typeof value === "string" ? value : refuse(key, value, "text");
+function optionalString(key: string, value: unknown): string | undefined {
+  return value === undefined || typeof value === "string" ? value : throwInvalidSetting(key, value, "text");
 }

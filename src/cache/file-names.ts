@@ -4,7 +4,7 @@ import { extname } from "node:path";
 import { sha256 } from "../basics/hashes.js";
 
 /** Leaves room for the endings of locks, notes and drafts. */
-const MOST_BYTES = 215;
+const MAX_NAME_BYTES = 215;
 
 export function shortHash(text: string): string {
   return sha256(text).slice(0, 12);
@@ -16,11 +16,11 @@ export function withSuffix(name: string, suffix: string): string {
 
 /** One part of a path that holds users' text. Whatever some system forbids is escaped, so it cannot lead elsewhere. */
 export function fileName(text: string): string {
-  const escaped = (sign: string): string => `%${sign.charCodeAt(0).toString(16)}`;
+  const percentEncode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`;
   const name = text
-    .replace(/[/\\:*?"<>|%\p{Cc}]|[. ]$/gu, escaped)
-    .replace(/^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./i, escaped);
-  if (Buffer.byteLength(name) <= MOST_BYTES) return name;
+    .replace(/[/\\:*?"<>|%\p{Cc}]|[. ]$/gu, percentEncode)
+    .replace(/^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./i, percentEncode);
+  if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return name;
   return `${[...name].slice(0, 40).join("")}-${shortHash(text)}${extname(name).slice(0, 5)}`;
 }
 

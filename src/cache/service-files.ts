@@ -12,16 +12,19 @@ const DAY_MS = 86_400_000;
 /** Downloads to the draft's temporary name, and checks what it got. */
 export type Fetch = (draft: Draft) => Promise<void>;
 
-export function notCachedError(what: string): SpringtimeError {
-  return new SpringtimeError("OFFLINE", `The cache lacks ${what}, and downloads are off. Run once without offline.`);
+export function notCachedError(description: string): SpringtimeError {
+  return new SpringtimeError(
+    "OFFLINE",
+    `The cache lacks ${description}, and downloads are off. Run once without offline.`,
+  );
 }
 
 /** Makes or replaces a file. False if another process has done so meanwhile. */
 export function downloadToCache(path: string, context: Context, fetch: Fetch): Promise<boolean> {
   if (context.settings.offline) return Promise.reject(notCachedError(path));
-  const before = statIfThere(path)?.mtimeMs;
+  const previousMtime = statIfThere(path)?.mtimeMs;
   return withLock(path, context.signal, async (temporary) => {
-    if (statIfThere(path)?.mtimeMs !== before) return false;
+    if (statIfThere(path)?.mtimeMs !== previousMtime) return false;
     await replaceFile(path, (draft) => fetch(draft).then(() => flushToDisk(draft)), temporary);
     return true;
   });
@@ -39,18 +42,18 @@ export function whyOutdated(path: string, lastYear: number): string | undefined 
 }
 
 /** The same for a product that comes up to two years late, and whose last date in the file is known. */
-export function whyUnfinished(path: string, lastHeld: number, lastWanted: number): string | undefined {
-  const mayHaveCome = lastHeld < lastWanted && whyOutdated(path, lastWanted + 2);
+export function whyUnfinished(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
+  const mayBePublished = lastCachedYear < lastRequestedYear && whyOutdated(path, lastRequestedYear + 2);
   return (
-    whyOutdated(path, lastWanted) ??
-    (mayHaveCome ? `lacks ${lastWanted}, which may have been published since` : undefined)
+    whyOutdated(path, lastRequestedYear) ??
+    (mayBePublished ? `lacks ${lastRequestedYear}, which may have been published since` : undefined)
   );
 }
 
 /** The path that `renew` gives. Where no download works, the `doubtful` file is of more use than an error. */
 export async function renewOrKeep(
-  doubtful: string,
-  doubt: string,
+  cachedPath: string,
+  staleReason: string,
   context: Context,
   renew: () => Promise<string>,
 ): Promise<string> {
@@ -58,9 +61,9 @@ export async function renewOrKeep(
     return await renew();
   } catch (error) {
     if (!hasCode(error, "OFFLINE", "DOWNLOAD_FAILED", "NOT_ON_SERVER", "BAD_CREDENTIALS", "WRITE_FAILED")) throw error;
-    const why = hasCode(error, "OFFLINE") ? "Downloads are off." : messageOf(error);
-    context.warn("CACHE_NOT_CHECKED", `${doubtful} is used, though it ${doubt}. ${why}`);
-    return doubtful;
+    const reason = hasCode(error, "OFFLINE") ? "Downloads are off." : messageOf(error);
+    context.warn("CACHE_NOT_CHECKED", `${cachedPath} is used, though it ${staleReason}. ${reason}`);
+    return cachedPath;
   }
 }
 
@@ -93,34 +96,39 @@ export interface SharedFile {
 export async function ensureSharedFile(file: SharedFile, context: Context): Promise<string> {
   const { path, unnamed } = file;
   const request = JSON.stringify(file.request);
-  const [own, noted] = [withSuffix(path, shortHash(request)), notedRequest(path)];
-  const hasOwn = statIfThere(own) !== undefined;
-  const isFree = !hasOwn && (noted === request || !statIfThere(path));
+  const hashedPath = withSuffix(path, shortHash(request));
+  const recordedRequest = readRecordedRequest(path);
+  const hasHashedFile = statIfThere(hashedPath) !== undefined;
+  const canUsePlainName = !hasHashedFile && (recordedRequest === request || !statIfThere(path));
   const download = async (): Promise<string> => {
-    const withNote: Fetch = async (draft) => {
+    const fetchAndRecordRequest: Fetch = async (draft) => {
       await file.fetch(draft);
       const note = { format: 1, request: file.request, bytes: statSync(draft.temporary).size };
       await writeAtomically(`${path}.request`, [JSON.stringify(note)]);
     };
-    const wrote = await (isFree ? downloadToCache(path, context, withNote) : downloadToCache(own, context, file.fetch));
-    return !wrote ? ensureSharedFile(file, context) : isFree ? path : own;
+    const wrote = await (canUsePlainName
+      ? downloadToCache(path, context, fetchAndRecordRequest)
+      : downloadToCache(hashedPath, context, file.fetch));
+    // Another process wrote the file first, possibly for a different request, so check it again.
+    if (!wrote) return ensureSharedFile(file, context);
+    return canUsePlainName ? path : hashedPath;
   };
-  if (!hasOwn && !statIfThere(path)) return download();
+  if (!hasHashedFile && !statIfThere(path)) return download();
 
-  const verdict = hasOwn || noted === request ? "fits" : await judge(file, context);
-  if (verdict === "fits") {
-    const found = hasOwn ? own : path;
-    const doubt = await file.whyOutdated?.(found);
-    return doubt ? renewOrKeep(found, doubt, context, download) : found;
+  const match = hasHashedFile || recordedRequest === request ? "fits" : await matchContents(file, context);
+  if (match === "fits") {
+    const found = hasHashedFile ? hashedPath : path;
+    const staleReason = await file.whyOutdated?.(found);
+    return staleReason ? renewOrKeep(found, staleReason, context, download) : found;
   }
-  if (verdict === "unsure" && noted === undefined) {
+  if (match === "unsure" && recordedRequest === undefined) {
     return renewOrKeep(path, `may have been saved for another ${unnamed}, and then lacks rows`, context, download);
   }
   if (context.settings.offline) throw notCachedError(`this ${unnamed}: ${path} was saved for another, or is damaged`);
   return download();
 }
 
-async function judge(file: SharedFile, context: Context): Promise<FileMatch> {
+async function matchContents(file: SharedFile, context: Context): Promise<FileMatch> {
   try {
     return await file.match(file.path);
   } catch (error) {
@@ -131,7 +139,7 @@ async function judge(file: SharedFile, context: Context): Promise<FileMatch> {
 }
 
 /** Nothing if springtime has replaced the file since. */
-function notedRequest(path: string): string | undefined {
+function readRecordedRequest(path: string): string | undefined {
   try {
     const { format, request, bytes } = JSON.parse(readFileSync(`${path}.request`, "utf8"));
     return format === 1 && bytes === statSync(path).size ? JSON.stringify(request) : undefined;

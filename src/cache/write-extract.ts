@@ -9,7 +9,7 @@ import type { Done, Job } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 
 /** One at a time: each uses all cores, and holds a year of values. */
-const extracting = pLimit(1);
+const extractLimit = pLimit(1);
 
 /** `start` writes an extract under the draft's temporary name. */
 export async function writeQueued(
@@ -21,5 +21,5 @@ export async function writeQueued(
     await runJob(context, start, { phase: "prepare", name: basename(draft.path) });
     await flushToDisk(draft);
   };
-  await runQueued(extracting, context.signal, () => replaceFile(draft.path, write, draft.temporary));
+  await runQueued(extractLimit, context.signal, () => replaceFile(draft.path, write, draft.temporary));
 }

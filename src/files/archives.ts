@@ -10,7 +10,7 @@ import { MAX_TEXT_BYTES } from "./text.js";
 
 /** Room for some 18 million rows of the current export. */
 export const MAX_UNPACKED_BYTES = 2_000_000_000;
-const MOST_NESTING = 2;
+const MAX_NESTING = 2;
 
 export interface Member {
   /** The file's path, or the archive's followed by the member's own. */
@@ -24,19 +24,19 @@ export async function* unpack(
   budget: { bytes: number } = { bytes: MAX_UNPACKED_BYTES },
   depth = 0,
 ): AsyncGenerator<Member> {
-  const start = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
-  const open = start.startsWith("PK\x03\x04")
+  const magic = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
+  const unpacker = magic.startsWith("PK\x03\x04")
     ? unzip
-    : start.startsWith("\x1f\x8b")
+    : magic.startsWith("\x1f\x8b")
       ? inflate
-      : start.endsWith("ustar")
+      : magic.endsWith("ustar")
         ? untar
         : undefined;
-  if (!open) return yield file;
-  if (depth > MOST_NESTING)
+  if (!unpacker) return yield file;
+  if (depth > MAX_NESTING)
     throw new SpringtimeError("BAD_OBSERVATIONS", `${file.path} holds archives within archives.`);
   try {
-    for await (const member of open(file, budget)) yield* unpack(member, budget, depth + 1);
+    for await (const member of unpacker(file, budget)) yield* unpack(member, budget, depth + 1);
   } catch (error) {
     if (error instanceof SpringtimeError) throw error;
     throw corruptArchive(file.path, error);
@@ -70,9 +70,9 @@ async function* untar({ path, bytes }: Member): AsyncGenerator<Member> {
     const parser = new Parser({
       strict: true,
       onReadEntry: (entry) => {
-        const parts: Buffer[] = [];
-        entry.on("data", (part) => parts.push(part));
-        entry.on("end", () => members.push({ path: `${path}/${entry.path}`, bytes: Buffer.concat(parts) }));
+        const chunks: Buffer[] = [];
+        entry.on("data", (chunk) => chunks.push(chunk));
+        entry.on("end", () => members.push({ path: `${path}/${entry.path}`, bytes: Buffer.concat(chunks) }));
       },
     });
     parser
@@ -103,27 +103,28 @@ export interface Packed {
 
 export async function listZip({ path, bytes }: Member): Promise<Packed[]> {
   const { fromBuffer } = await import("yauzl");
-  const corrupt = (error: unknown): never => {
+  const throwCorrupt = (error: unknown): never => {
     throw corruptArchive(path, error);
   };
-  const whole = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const zip = await promisify<Buffer, Options, ZipFile>(fromBuffer)(whole, { lazyEntries: false }).catch(corrupt);
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const zip = await promisify<Buffer, Options, ZipFile>(fromBuffer)(buffer, { lazyEntries: false }).catch(throwCorrupt);
   const inflateEntry = async (entry: Entry): Promise<Uint8Array> => {
     const content = allocateBytes(entry.uncompressedSize);
-    let [length, checksum] = [0, 0];
-    for await (const piece of await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)) {
-      length += (piece as Buffer).copy(content, length);
-      checksum = crc32(piece as Buffer, checksum);
+    let length = 0;
+    let checksum = 0;
+    for await (const chunk of await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)) {
+      length += (chunk as Buffer).copy(content, length);
+      checksum = crc32(chunk as Buffer, checksum);
     }
     if (checksum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
     return content;
   };
-  return (await entriesOf(zip).catch(corrupt)).map((entry) => ({
+  return (await entriesOf(zip).catch(throwCorrupt)).map((entry) => ({
     name: entry.fileName,
     size: entry.uncompressedSize,
     async read(): Promise<Member> {
       checkSize(`Unpacked, ${path}/${entry.fileName}`, entry.uncompressedSize, MAX_TEXT_BYTES);
-      return { path: `${path}/${entry.fileName}`, bytes: await inflateEntry(entry).catch(corrupt) };
+      return { path: `${path}/${entry.fileName}`, bytes: await inflateEntry(entry).catch(throwCorrupt) };
     },
   }));
 }

@@ -40,11 +40,11 @@ export async function writeContent({ temporary, path }: Draft, content: Content,
   const handle = await writing(path, open(temporary, "w"));
   let lastWrite = Promise.resolve();
   try {
-    for await (const piece of content) {
+    for await (const chunk of content) {
       await lastWrite;
       throwIfAborted(signal);
       // The next piece is made while this one is written; a failure surfaces at the next wait.
-      lastWrite = writing(path, handle.writeFile(piece));
+      lastWrite = writing(path, handle.writeFile(chunk));
       lastWrite.catch(() => {});
     }
     await lastWrite;

@@ -40,8 +40,8 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
       throw new SpringtimeError("FILE_NOT_FOUND", `No file matches ${pattern}. Check the path in \`files\`.`);
     }
     for (const path of paths) {
-      const real = await realpath(path);
-      if (!found.has(real)) found.set(real, path);
+      const realPath = await realpath(path);
+      if (!found.has(realPath)) found.set(realPath, path);
     }
   }
   return [...found.values()];
@@ -51,24 +51,24 @@ async function glob(pattern: string): Promise<string[]> {
   // Starting at the deepest real folder keeps brackets in its name from being read as a pattern.
   const cwd = deepestExisting(dirname(pattern));
   const tinyglobby = await import("tinyglobby");
-  const rest = relative(cwd, pattern).split(sep).join("/");
-  return (await tinyglobby.glob(rest, { cwd, absolute: true, expandDirectories: false })).sort();
+  const relativePattern = relative(cwd, pattern).split(sep).join("/");
+  return (await tinyglobby.glob(relativePattern, { cwd, absolute: true, expandDirectories: false })).sort();
 }
 
 /** As Latin-1. Empty if the file cannot be read. */
 export function firstBytes(path: string, count: number): string {
-  const start = Buffer.alloc(count);
+  const buffer = Buffer.alloc(count);
   let length = 0;
   try {
     // Without waiting, in case it is a pipe.
     const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
-      length = readSync(descriptor, start);
+      length = readSync(descriptor, buffer);
     } finally {
       closeSync(descriptor);
     }
   } catch {
     // The core says why it cannot be read.
   }
-  return start.toString("latin1", 0, length);
+  return buffer.toString("latin1", 0, length);
 }

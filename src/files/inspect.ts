@@ -4,29 +4,29 @@ import { addon, type FileInfo } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { statIfThere } from "./find.js";
 
-const KNOWN_FILES = 500;
-const known = new Map<string, { state: string; info: FileInfo }>();
-const beingRead = new Map<string, Promise<unknown>>();
+const MAX_CACHED_FILES = 500;
+const infoCache = new Map<string, { fingerprint: string; info: FileInfo }>();
+const pendingReads = new Map<string, Promise<unknown>>();
 
 /** Starts on the headers of files that will be inspected. As one job, it goes on while the event loop is busy. */
 export async function readAhead(paths: readonly string[], context: Context): Promise<void> {
-  const unknown = paths.filter((path) => !known.has(path) && !beingRead.has(path));
-  if (unknown.length === 0) return;
-  const reading = runJob(context, (job, done) => addon().readHeaders(unknown, job, done)).catch(() => {});
-  for (const path of unknown) beingRead.set(path, reading);
+  const uncached = paths.filter((path) => !infoCache.has(path) && !pendingReads.has(path));
+  if (uncached.length === 0) return;
+  const reading = runJob(context, (job, done) => addon().readHeaders(uncached, job, done)).catch(() => {});
+  for (const path of uncached) pendingReads.set(path, reading);
   await reading;
-  for (const path of unknown) beingRead.delete(path);
+  for (const path of uncached) pendingReads.delete(path);
 }
 
 /** Remembers what it has seen, for as long as the file stays the same. */
 export async function inspectFile(path: string, context: Context): Promise<FileInfo> {
-  await beingRead.get(path);
+  await pendingReads.get(path);
   const stats = statIfThere(path);
-  const state = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
-  const last = known.get(path);
-  if (last?.state === state) return last.info;
+  const fingerprint = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
+  const cached = infoCache.get(path);
+  if (cached?.fingerprint === fingerprint) return cached.info;
   const info = await runJob<FileInfo>(context, (job, done) => addon().inspect(path, job, done));
-  if (known.size >= KNOWN_FILES) known.clear();
-  known.set(path, { state, info });
+  if (infoCache.size >= MAX_CACHED_FILES) infoCache.clear();
+  infoCache.set(path, { fingerprint, info });
   return info;
 }

@@ -32,10 +32,14 @@ export function withLocks<T>(
   signal: AbortSignal | undefined,
   work: (temporaries: ReadonlyMap<string, string>) => Promise<T>,
 ): Promise<T> {
-  const [sorted, temporaries] = [[...new Set(paths)].sort(), new Map<string, string>()];
-  const next = (path: string | undefined): Promise<T> =>
+  const sorted = [...new Set(paths)].sort();
+  const temporaries = new Map<string, string>();
+  const lockFrom = (path: string | undefined): Promise<T> =>
     path === undefined
       ? work(temporaries)
-      : withLock(path, signal, (temporary) => next(sorted[temporaries.set(path, temporary).size]));
-  return next(sorted[0]);
+      : withLock(path, signal, (temporary) => {
+          temporaries.set(path, temporary);
+          return lockFrom(sorted[temporaries.size]);
+        });
+  return lockFrom(sorted[0]);
 }

@@ -10,7 +10,7 @@ import { allocateBytes } from "../native/addon.js";
 export const MAX_TEXT_BYTES = 500_000_000;
 
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
-const RECODED_AT_ONCE = 1 << 16;
+const RECODE_CHUNK_BYTES = 1 << 16;
 
 export interface DecodedText {
   text: string;
@@ -34,7 +34,8 @@ export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): P
 }
 
 async function readLarge(path: string, size: number): Promise<Buffer> {
-  const [handle, bytes] = [await open(path), allocateBytes(size)];
+  const handle = await open(path);
+  const bytes = allocateBytes(size);
   try {
     let length = 0;
     for (let read = 1; read > 0 && length < size; length += read) {
@@ -48,60 +49,61 @@ async function readLarge(path: string, size: number): Promise<Buffer> {
 
 /** Decodes text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
 export function decodeText(bytes: Uint8Array): DecodedText {
-  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
+  const encoding = detectUtf16(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
   const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(Buffer.from(bytes));
   return { text: text.replace(/^\uFEFF+/, ""), guessed: !encoding };
 }
 
 /** As {@link decodeText}, to UTF-8 and without holding up the event loop. */
-export async function toUtf8(given: Uint8Array, signal?: AbortSignal): Promise<{ bytes: Buffer; guessed: boolean }> {
-  let bytes = Buffer.from(given.buffer, given.byteOffset, given.length);
-  const wide = utf16Kind(bytes);
-  const guessed = !wide && !isUtf8(bytes);
-  if (wide || guessed) bytes = await recode(bytes, wide, signal);
+export async function toUtf8(input: Uint8Array, signal?: AbortSignal): Promise<{ bytes: Buffer; guessed: boolean }> {
+  let bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
+  const utf16 = detectUtf16(bytes);
+  const guessed = !utf16 && !isUtf8(bytes);
+  if (utf16 || guessed) bytes = await recode(bytes, utf16, signal);
   while (bytes.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK))
     bytes = bytes.subarray(BYTE_ORDER_MARK.length);
   return { bytes, guessed };
 }
 
 async function recode(bytes: Buffer, encoding: string | undefined, signal?: AbortSignal): Promise<Buffer> {
-  const [decoder, pieces] = [encoding && new TextDecoder(encoding), [] as Buffer[]];
+  const decoder = encoding && new TextDecoder(encoding);
+  const chunks: Buffer[] = [];
   for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = start + RECODED_AT_ONCE;
+    end = start + RECODE_CHUNK_BYTES;
     while (!decoder && end < bytes.length && !"\r\n".includes(String.fromCharCode(bytes[end] as number))) end++;
-    const piece = bytes.subarray(start, end);
-    pieces.push(Buffer.from(decoder ? decoder.decode(piece, { stream: end < bytes.length }) : decodeByLine(piece)));
+    const chunk = bytes.subarray(start, end);
+    chunks.push(Buffer.from(decoder ? decoder.decode(chunk, { stream: end < bytes.length }) : decodeByLine(chunk)));
     await pause(signal);
   }
-  const all = allocateBytes(pieces.reduce((length, piece) => length + piece.length, 0));
+  const result = allocateBytes(chunks.reduce((length, chunk) => length + chunk.length, 0));
   let length = 0;
-  for (const piece of pieces) {
-    length += piece.copy(all, length);
+  for (const chunk of chunks) {
+    length += chunk.copy(result, length);
     await pause(signal);
   }
-  return all;
+  return result;
 }
 
 /** The first lines of UTF-8 text with line ends of any system, as far as they lie in its first megabyte. */
 export function firstLines(bytes: Buffer, count: number): string[] {
-  const top = bytes.subarray(0, 1 << 20);
+  const head = bytes.subarray(0, 1 << 20);
   let end = 0;
-  for (let line = 0; line < count && end < top.length; line++) end = top.indexOf(10, end) + 1 || top.length;
-  return top.toString("utf8", 0, end).split(/\r+\n|[\r\n]/, count);
+  for (let line = 0; line < count && end < head.length; line++) end = head.indexOf(10, end) + 1 || head.length;
+  return head.toString("utf8", 0, end).split(/\r+\n|[\r\n]/, count);
 }
 
 /** Files are pasted together, so one stray line must not garble the accents of all others. */
 function decodeByLine(bytes: Buffer): string {
-  const legacy = new TextDecoder("windows-1252");
+  const windows1252 = new TextDecoder("windows-1252");
   return bytes.toString("latin1").replace(/[^\r\n]+/g, (line) => {
     if (!/[\x80-\xff]/.test(line)) return line;
-    const own = Buffer.from(line, "latin1");
+    const lineBytes = Buffer.from(line, "latin1");
     // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
-    return isUtf8(own) ? own.toString() : legacy.decode(own, { stream: true });
+    return isUtf8(lineBytes) ? lineBytes.toString() : windows1252.decode(lineBytes, { stream: true });
   });
 }
 
-function utf16Kind(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const start = bytes.subarray(0, 200);

@@ -25,7 +25,8 @@ export function localVersion(stats: Stats, round: typeof Math.floor = Math.floor
 
 /** Adds the SHA-256 of 256 blocks spread over the file. Hashing gigabytes would take longer than an extract. */
 export async function sampledVersion(path: string): Promise<FileVersion> {
-  const [blocks, blockBytes] = [256, 4096];
+  const blocks = 256;
+  const blockBytes = 4096;
   const handle = await open(path);
   try {
     const version = localVersion(await handle.stat());

@@ -6,14 +6,14 @@ export function isAddress(text: string): boolean {
 }
 
 /** Whether nobody between here and there can read or change what is sent. */
-export function isPrivate({ protocol, hostname }: URL): boolean {
+export function isSecureOrLocal({ protocol, hostname }: URL): boolean {
   return protocol === "https:" || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
 /** The root of a service that is sent credentials. */
 export function privateRoot(root: string, service: string): URL {
   const url = addressOn(root, "");
-  if (isPrivate(url)) return url;
+  if (isSecureOrLocal(url)) return url;
   throw new SpringtimeError(
     "BAD_ARGUMENT",
     `The ${service} address ${url} must use https, since it is sent a password.`,
@@ -25,7 +25,7 @@ export function problemWithAddress(text: string): string | undefined {
   if (!URL.canParse(text)) return "that is no address";
   const url = new URL(text);
   if (url.username || url.password) return "an address may not hold a user name or password";
-  return isPrivate(url) ? undefined : "an address must start with https://, unless it is of this machine";
+  return isSecureOrLocal(url) ? undefined : "an address must start with https://, unless it is of this machine";
 }
 
 /** `path` under a service's root address, which users may have set to a mirror. */

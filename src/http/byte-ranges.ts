@@ -4,10 +4,10 @@
 export type ByteRange = readonly [start: number, end: number];
 
 /** Fetching so much between two ranges is quicker than a second request. */
-const SMALL_GAP = 32 << 10;
+const MAX_GAP_BYTES = 32 << 10;
 /** Longer ones are split, so that a few run at once and little is asked twice. */
-const LONGEST_REQUEST = 16 << 20;
-export const MOST_REQUESTS = 500;
+const MAX_REQUEST_BYTES = 16 << 20;
+export const MAX_REQUESTS = 500;
 
 export function bytesIn(ranges: readonly ByteRange[]): number {
   return ranges.reduce((sum, [start, end]) => sum + end - start, 0);
@@ -17,29 +17,29 @@ export function isMostOf(ranges: readonly ByteRange[], size: number): boolean {
   return bytesIn(ranges) > (2 * size) / 3;
 }
 
-export function merged(ranges: readonly ByteRange[], gap: number = SMALL_GAP): ByteRange[] {
-  const all: [number, number][] = [];
+export function mergeRanges(ranges: readonly ByteRange[], maxGap: number = MAX_GAP_BYTES): ByteRange[] {
+  const result: [number, number][] = [];
   for (const [start, end] of ranges.toSorted((a, b) => a[0] - b[0])) {
-    const last = all.at(-1);
-    if (last && start - last[1] <= gap) last[1] = Math.max(last[1], end);
-    else all.push([start, end]);
+    const last = result.at(-1);
+    if (last && start - last[1] <= maxGap) last[1] = Math.max(last[1], end);
+    else result.push([start, end]);
   }
-  return all;
+  return result;
 }
 
 /** Bridges the smallest gaps until few enough are left. */
 export function coalesce(ranges: readonly ByteRange[]): ByteRange[] {
-  const apart = merged(ranges);
-  const gaps = apart.slice(1).map(([start], index) => start - (apart[index] as ByteRange)[1]);
-  return merged(apart, gaps.sort((a, b) => b - a)[MOST_REQUESTS - 1] ?? 0);
+  const disjoint = mergeRanges(ranges);
+  const gaps = disjoint.slice(1).map(([start], index) => start - (disjoint[index] as ByteRange)[1]);
+  return mergeRanges(disjoint, gaps.sort((a, b) => b - a)[MAX_REQUESTS - 1] ?? 0);
 }
 
 export function split(ranges: readonly ByteRange[]): ByteRange[] {
   return ranges.flatMap(([start, end]) => {
     const starts = Array.from(
-      { length: Math.ceil((end - start) / LONGEST_REQUEST) },
-      (_, index) => start + index * LONGEST_REQUEST,
+      { length: Math.ceil((end - start) / MAX_REQUEST_BYTES) },
+      (_, index) => start + index * MAX_REQUEST_BYTES,
     );
-    return starts.map((from): ByteRange => [from, Math.min(end, from + LONGEST_REQUEST)]);
+    return starts.map((from): ByteRange => [from, Math.min(end, from + MAX_REQUEST_BYTES)]);
   });
 }

@@ -21,8 +21,8 @@ export interface Request {
   readonly cookies?: CookieJar;
 }
 
-const MOST_REDIRECTS = 10;
-const LONGEST_WAIT_MS = 60_000;
+const MAX_REDIRECTS = 10;
+const MAX_RETRY_AFTER_MS = 60_000;
 
 /** A failure that may pass. */
 export class RetryableError extends Error {
@@ -35,7 +35,7 @@ export class RetryableError extends Error {
 }
 
 /** Carries what a user's callback threw past the retries. */
-export class CallbackFailure extends Error {}
+export class CallbackError extends Error {}
 
 export function header(response: Response, name: string): string | undefined {
   return [response.headers[name]].flat()[0];
@@ -56,38 +56,38 @@ export function isEncoded(response: Response): boolean {
 }
 
 /** Where a response redirects to, if it does. */
-function redirectOf(response: Response, from: URL): URL | undefined {
+function redirectTarget(response: Response, from: URL): URL | undefined {
   const location = header(response, "location");
-  const redirects = [301, 302, 303, 307, 308].includes(response.statusCode);
-  return redirects && location && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+  const isRedirect = [301, 302, 303, 307, 308].includes(response.statusCode);
+  return isRedirect && location && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
 }
 
 /** curl and most other programs take one without a scheme for http. */
-function proxyIn(variable: string): string | undefined {
-  const address = process.env[variable] ?? process.env[variable.toUpperCase()];
-  return !address || address.includes("://") ? address : `http://${address}`;
+function proxyFromEnv(variable: string): string | undefined {
+  const url = process.env[variable] ?? process.env[variable.toUpperCase()];
+  return !url || url.includes("://") ? url : `http://${url}`;
 }
 
-function agentFor({ settings }: Context): Dispatcher {
+function createAgent({ settings }: Context): Dispatcher {
   const timeout = settings.stallSeconds * 1000;
   return new EnvHttpProxyAgent({
-    httpProxy: proxyIn("http_proxy"),
-    httpsProxy: proxyIn("https_proxy"),
+    httpProxy: proxyFromEnv("http_proxy"),
+    httpsProxy: proxyFromEnv("https_proxy"),
     connectTimeout: timeout,
     proxyTunnel: false,
   });
 }
 
 /** It is a number of seconds, or a date. */
-function waitAskedBy(response: Response): number {
+function retryAfterMs(response: Response): number {
   const text = header(response, "retry-after") ?? "";
   // The server's own clock may differ from ours.
   const now = Date.parse(header(response, "date") ?? "") || Date.now();
-  return Math.min(LONGEST_WAIT_MS, Number(text) * 1000 || Date.parse(text) - now || 0);
+  return Math.min(MAX_RETRY_AFTER_MS, Number(text) * 1000 || Date.parse(text) - now || 0);
 }
 
 /** undici heeds neither its timeouts nor a signal while a proxy keeps it waiting for a tunnel. */
-function within(seconds: number, signal: AbortSignal | undefined, pending: Promise<Response>): Promise<Response> {
+function withTimeout(seconds: number, signal: AbortSignal | undefined, pending: Promise<Response>): Promise<Response> {
   return new Promise((resolve, reject) => {
     const giveUp = (): void => {
       reject(new RetryableError(`there was no answer for ${seconds} s`));
@@ -109,7 +109,7 @@ export class Client {
   readonly #context: Context;
   readonly #agent: Dispatcher;
 
-  private constructor(context: Context, agent: Dispatcher = agentFor(context)) {
+  private constructor(context: Context, agent: Dispatcher = createAgent(context)) {
     this.#context = context;
     this.#agent = agent;
   }
@@ -132,32 +132,34 @@ export class Client {
   }
 
   /** A status that may pass is thrown as a {@link RetryableError}. */
-  async request(first: URL, wanted: Request = {}): Promise<Response> {
-    const { redirects = "any", cookies } = wanted;
-    const failed = (what: string): SpringtimeError => new SpringtimeError("DOWNLOAD_FAILED", `${first} ${what}.`);
-    let url = first;
-    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+  async request(initialUrl: URL, options: Request = {}): Promise<Response> {
+    const { redirects = "any", cookies } = options;
+    const downloadError = (problem: string): SpringtimeError =>
+      new SpringtimeError("DOWNLOAD_FAILED", `${initialUrl} ${problem}.`);
+    let url = initialUrl;
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const cookie = await cookies?.getCookieString(url.href);
-      const authorization = wanted.authorization?.[url.origin];
-      const headers = { ...wanted.headers, ...(cookie && { cookie }), ...(authorization && { authorization }) };
-      const response = await this.#send(url, { ...wanted, headers, body: hops === 0 ? wanted.body : undefined });
-      for (const line of [response.headers["set-cookie"] ?? []].flat()) {
-        await cookies?.setCookie(line, url.href, { ignoreError: true });
+      const authorization = options.authorization?.[url.origin];
+      const headers = { ...options.headers, ...(cookie && { cookie }), ...(authorization && { authorization }) };
+      const response = await this.#send(url, { ...options, headers, body: hops === 0 ? options.body : undefined });
+      for (const setCookie of [response.headers["set-cookie"] ?? []].flat()) {
+        await cookies?.setCookie(setCookie, url.href, { ignoreError: true });
       }
-      const next = redirects === "none" ? undefined : redirectOf(response, url);
+      const next = redirects === "none" ? undefined : redirectTarget(response, url);
       if (!next) return response;
       discard(response);
-      if (redirects === "same-origin" && next.origin !== first.origin) throw failed("redirects to another site");
+      if (redirects === "same-origin" && next.origin !== initialUrl.origin)
+        throw downloadError("redirects to another site");
       if (next.protocol !== "https:" && (url.protocol === "https:" || next.protocol !== "http:")) {
-        throw failed(`redirects to ${next.protocol.slice(0, -1)}, on which anybody could change the data`);
+        throw downloadError(`redirects to ${next.protocol.slice(0, -1)}, on which anybody could change the data`);
       }
       url = next;
     }
-    throw failed(`redirects more than ${MOST_REDIRECTS} times`);
+    throw downloadError(`redirects more than ${MAX_REDIRECTS} times`);
   }
 
   async #send(url: URL, { headers, body, isSlow }: Request): Promise<Response> {
-    const type = body && {
+    const contentType = body && {
       "content-type": typeof body === "string" ? "application/json" : "application/x-www-form-urlencoded",
     };
     const stallSeconds = this.#context.settings.stallSeconds * (isSlow ? 10 : 1);
@@ -168,39 +170,42 @@ export class Client {
       headers: {
         "user-agent": `springtime-js/${packageVersion()}`,
         "accept-encoding": "identity",
-        ...type,
+        ...contentType,
         ...headers,
       },
       body: body?.toString(),
       headersTimeout: stallSeconds * 1000,
       bodyTimeout: stallSeconds * 1000,
     });
-    const response = await within(stallSeconds, this.#context.signal, pending);
+    const response = await withTimeout(stallSeconds, this.#context.signal, pending);
     const status = response.statusCode;
     if (status < 500 && status !== 408 && status !== 429) return response;
     discard(response);
-    throw new RetryableError(`the server answered ${status}`, waitAskedBy(response));
+    throw new RetryableError(`the server answered ${status}`, retryAfterMs(response));
   }
 
   /** Tries again, ever more slowly, after anything but one of our own errors. Getting further renews the tries. */
-  async retrying<T>(url: URL | string, attempt: () => Promise<T>, reached: () => number = () => 0): Promise<T> {
+  async retrying<T>(url: URL | string, attempt: () => Promise<T>, progress: () => number = () => 0): Promise<T> {
     const { signal, settings } = this.#context;
-    for (let [failures, furthest] = [0, reached()]; ; failures++) {
+    let bestProgress = progress();
+    for (let failures = 0; ; failures++) {
       try {
         return await attempt();
       } catch (error) {
         throwIfAborted(signal);
-        if (error instanceof CallbackFailure) throw error.cause;
+        if (error instanceof CallbackError) throw error.cause;
         if (error instanceof SpringtimeError) throw error;
-        if (reached() > furthest) [failures, furthest] = [0, reached()];
+        if (progress() > bestProgress) {
+          failures = 0;
+          bestProgress = progress();
+        }
         if (failures >= settings.retries) {
           const advice = "Check the connection and run again: what has arrived is kept.";
           throw new SpringtimeError("DOWNLOAD_FAILED", `Cannot download ${url}: ${messageOf(error)}. ${advice}`, error);
         }
         const backOff = Math.min(30_000, 400 * 2 ** failures) * (0.75 + Math.random() / 2);
-        await sleep(Math.max(backOff, error instanceof RetryableError ? error.waitMs : 0), null, { signal }).catch(
-          () => {},
-        );
+        const waitMs = Math.max(backOff, error instanceof RetryableError ? error.waitMs : 0);
+        await sleep(waitMs, null, { signal }).catch(() => {});
         throwIfAborted(signal);
       }
     }

@@ -8,9 +8,9 @@ import { type Draft, flushToDisk } from "../files/atomic.js";
 import { withLock } from "../files/lock.js";
 import { Transfer } from "./transfer.js";
 
-const downloading = pLimit(3);
+const downloadLimit = pLimit(3);
 
-export interface Handlers {
+export interface DownloadHandlers {
   /** Asked once the lock is ours, since another process may have done the work meanwhile. */
   isNeeded: () => Promise<boolean>;
   problemWith: (path: string) => Promise<Error | undefined>;
@@ -19,7 +19,7 @@ export interface Handlers {
 }
 
 /** Downloads `url` to `path`: under a lock, to a temporary name, checked before the rename. */
-export function downloadOnce(url: string, path: string, context: Context, handlers: Handlers): Promise<void> {
+export function downloadOnce(url: string, path: string, context: Context, handlers: DownloadHandlers): Promise<void> {
   return withLock(path, context.signal, async (temporary) => {
     if (!(await handlers.isNeeded())) return;
     await downloadLocked(url, { temporary, path }, context, handlers);
@@ -31,17 +31,17 @@ export async function downloadLocked(
   url: string,
   draft: Draft,
   context: Context,
-  { problemWith, consume }: Omit<Handlers, "isNeeded">,
+  { problemWith, consume }: Omit<DownloadHandlers, "isNeeded">,
 ): Promise<void> {
   const { temporary, path } = draft;
   const transfer = new Transfer(url, temporary, context);
-  for (let mayRepeat = true; ; mayRepeat = false) {
-    await runQueued(downloading, context.signal, () => transfer.run());
+  for (let mayRetry = true; ; mayRetry = false) {
+    await runQueued(downloadLimit, context.signal, () => transfer.run());
     const problem = await problemWith(temporary);
     if (!problem) break;
     await transfer.clear();
     // Bytes left by an earlier run may be the fault, so a resumed file gets one clean start.
-    if (mayRepeat && transfer.resumed) continue;
+    if (mayRetry && transfer.resumed) continue;
     const message =
       `What ${url} sent is not the expected NetCDF file, and was discarded. ` +
       "It may be an error page, or the login page of a proxy or network: open the address in a browser.";

@@ -27,7 +27,7 @@ export function bearer(token: string, source: string): Login {
   throw new SpringtimeError("BAD_CREDENTIALS", `The token in ${source} holds characters that no token has.`);
 }
 
-function basic(username: unknown, password: unknown, source: string): Login | undefined {
+function basicLogin(username: unknown, password: unknown, source: string): Login | undefined {
   if (!username || !password || typeof username !== "string" || typeof password !== "string") return undefined;
   return { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`, source };
 }
@@ -35,23 +35,23 @@ function basic(username: unknown, password: unknown, source: string): Login | un
 export async function findLogin(): Promise<Login | undefined> {
   const { EARTHDATA_USERNAME, EARTHDATA_PASSWORD } = process.env;
   return (
-    basic(EARTHDATA_USERNAME, EARTHDATA_PASSWORD, "EARTHDATA_USERNAME and EARTHDATA_PASSWORD") ??
-    (await inSpringtimesFile()) ??
-    inNetrc()
+    basicLogin(EARTHDATA_USERNAME, EARTHDATA_PASSWORD, "EARTHDATA_USERNAME and EARTHDATA_PASSWORD") ??
+    (await loginFromConfigFile()) ??
+    loginFromNetrc()
   );
 }
 
-async function textOf(path: string): Promise<string | undefined> {
+async function readTextIfExists(path: string): Promise<string | undefined> {
   return statIfThere(path) && decodeText(await readBytes(path, 1_000_000)).text;
 }
 
-async function inSpringtimesFile(): Promise<Login | undefined> {
+async function loginFromConfigFile(): Promise<Login | undefined> {
   const path = configFile("appeears.json");
-  const text = await textOf(path);
+  const text = await readTextIfExists(path);
   if (text === undefined) return undefined;
   try {
     const { username, password } = JSON.parse(text);
-    const login = basic(username, password, path);
+    const login = basicLogin(username, password, path);
     if (login) return login;
   } catch {
     // The parser's message would quote the password.
@@ -59,20 +59,20 @@ async function inSpringtimesFile(): Promise<Login | undefined> {
   throw new SpringtimeError("BAD_CREDENTIALS", `${path} must be JSON with a "username" and a "password".`);
 }
 
-async function inNetrc(): Promise<Login | undefined> {
+async function loginFromNetrc(): Promise<Login | undefined> {
   const path =
     process.env.NETRC ||
     join(homedir(), process.platform === "win32" && statIfThere(join(homedir(), "_netrc")) ? "_netrc" : ".netrc");
-  const text = (await textOf(path))?.replace(/^\s*#.*$/gm, "") ?? "";
+  const text = (await readTextIfExists(path))?.replace(/^\s*#.*$/gm, "") ?? "";
   const pairs = text.matchAll(
     /(?<!\S)(?:default(?!\S)|(machine|login|password|account)\s+(?:"((?:[^"\\]|\\.)*)"|(\S+)))/g,
   );
-  const found: Record<string, string> = {};
+  const fields: Record<string, string> = {};
   let machine = "";
   for (const [, key = "machine", quoted, plain = ""] of pairs) {
     const value = quoted?.replace(/\\(.)/g, "$1") ?? plain;
     if (key === "machine") machine = value;
-    else if (machine === LOGIN_HOST) found[key] ??= value;
+    else if (machine === LOGIN_HOST) fields[key] ??= value;
   }
-  return basic(found.login, found.password, path);
+  return basicLogin(fields.login, fields.password, path);
 }

@@ -1,6 +1,6 @@
 /** The progress of one download, which may be of many ranges or files. */
 import type { Context } from "../basics/context.js";
-import { CallbackFailure } from "./client.js";
+import { CallbackError } from "./client.js";
 
 const INTERVAL_MS = 100;
 
@@ -34,7 +34,7 @@ export class ProgressReporter {
     try {
       this.#context.options.onProgress?.({ phase: "download", name: this.#name, done: this.#done, total: this.#total });
     } catch (cause) {
-      throw new CallbackFailure("onProgress threw", { cause });
+      throw new CallbackError("onProgress threw", { cause });
     }
   }
 }
@@ -44,13 +44,13 @@ export async function withProgress(
   context: Context,
   name: string,
   total: number,
-  work: (tally: ProgressReporter) => Promise<void>,
+  work: (progress: ProgressReporter) => Promise<void>,
 ): Promise<void> {
-  const tally = new ProgressReporter(context, name, total);
-  await work(tally);
+  const progress = new ProgressReporter(context, name, total);
+  await work(progress);
   try {
-    if (total > 0) tally.finish();
+    if (total > 0) progress.finish();
   } catch (error) {
-    throw (error as CallbackFailure).cause;
+    throw (error as CallbackError).cause;
   }
 }

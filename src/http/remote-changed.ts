@@ -9,11 +9,11 @@ export class RemoteChangedError extends SpringtimeError {
 }
 
 export async function restartIfRemoteChanged<T>(work: () => Promise<T>): Promise<T> {
-  for (let tries = 1; ; tries++) {
+  for (let attempt = 1; ; attempt++) {
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof RemoteChangedError) || tries === 3) throw error;
+      if (!(error instanceof RemoteChangedError) || attempt === 3) throw error;
     }
   }
 }

@@ -17,7 +17,7 @@ export interface Reply {
 }
 
 /** Some servers and proxies compress though they were asked not to. */
-export function bodyOf(response: Response): AsyncIterable<Buffer> {
+export function decodedBody(response: Response): AsyncIterable<Buffer> {
   if (!isEncoded(response)) return response.body;
   const encoding = header(response, "content-encoding") ?? "";
   // A failure of either stream ends the iteration with its error.
@@ -31,18 +31,18 @@ export async function ask(client: Client, url: URL, request?: Request): Promise<
 }
 
 export async function replyOf(url: URL, response: Response): Promise<Reply> {
-  const parts: Buffer[] = [];
+  const chunks: Buffer[] = [];
   let size = 0;
   try {
-    for await (const part of bodyOf(response)) {
-      size += part.length;
+    for await (const chunk of decodedBody(response)) {
+      size += chunk.length;
       if (size > MAX_TEXT_BYTES) throw new SpringtimeError("DOWNLOAD_FAILED", `${url} sent too much.`);
-      parts.push(part);
+      chunks.push(chunk);
     }
   } finally {
     discard(response);
   }
-  return { url, status: response.statusCode, bytes: Buffer.concat(parts) };
+  return { url, status: response.statusCode, bytes: Buffer.concat(chunks) };
 }
 
 /** Asks again while `read` throws a {@link RetryableError}. Only for requests that are safe to repeat. */
@@ -63,7 +63,7 @@ export function bytesOf({ url, status, bytes }: Reply): Buffer {
   return bytes;
 }
 
-function parsed(bytes: Buffer): unknown {
+function tryParseJson(bytes: Buffer): unknown {
   try {
     return JSON.parse(bytes.toString());
   } catch {
@@ -72,7 +72,7 @@ function parsed(bytes: Buffer): unknown {
 }
 
 export function jsonOf<T>(reply: Reply, schema: z.ZodMiniType<T>): T {
-  const value = parsed(bytesOf(reply));
+  const value = tryParseJson(bytesOf(reply));
   if (value === undefined) throw new RetryableError("its reply was cut off, or is no JSON");
   const result = schema.safeParse(value);
   if (result.success) return result.data;
@@ -86,26 +86,24 @@ export function fetchJson<T>(url: URL, request: Request, schema: z.ZodMiniType<T
 
 /** The server's own words for a refusal, if it has any. */
 export function reasonIn({ bytes }: Reply): string {
-  const message = (parsed(bytes) as { message?: unknown } | null | undefined)?.message;
+  const message = (tryParseJson(bytes) as { message?: unknown } | null | undefined)?.message;
   return typeof message === "string" ? message.slice(0, 300) : "";
 }
 
 /** Writes the body of a success to a file, and gives its SHA-256. */
 export async function saveBody(response: Response, draft: Draft, name: string, context: Context): Promise<string> {
   const length = isEncoded(response) ? undefined : header(response, "content-length");
-  const [hash, tally] = [
-    createHash("sha256"),
-    new ProgressReporter(context, name, length ? Number(length) : undefined),
-  ];
-  async function* counted(): AsyncGenerator<Buffer> {
-    for await (const part of bodyOf(response)) {
-      hash.update(part);
-      tally.add(part.length);
-      yield part;
+  const hash = createHash("sha256");
+  const progress = new ProgressReporter(context, name, length ? Number(length) : undefined);
+  async function* trackedChunks(): AsyncGenerator<Buffer> {
+    for await (const chunk of decodedBody(response)) {
+      hash.update(chunk);
+      progress.add(chunk.length);
+      yield chunk;
     }
   }
-  await writeContent(draft, counted(), context.signal).finally(() => discard(response));
-  tally.finish();
+  await writeContent(draft, trackedChunks(), context.signal).finally(() => discard(response));
+  progress.finish();
   return hash.digest("hex");
 }
 

@@ -39,15 +39,15 @@ export function responseVersion(response: Response): FileVersion {
   return { size, modified: header(response, "last-modified"), etag: header(response, "etag") };
 }
 
-export function noteOf(url: string, response: Response): SourceNote {
+export function createSourceNote(url: string, response: Response): SourceNote {
   const { size, modified, etag } = responseVersion(response);
-  const isSettled = Date.parse(header(response, "date") ?? "") - Date.parse(modified ?? "") >= 60_000;
-  const validator = etag && !etag.startsWith("W/") ? { etag } : isSettled && { lastModified: modified };
+  const isOldEnough = Date.parse(header(response, "date") ?? "") - Date.parse(modified ?? "") >= 60_000;
+  const validator = etag && !etag.startsWith("W/") ? { etag } : isOldEnough && { lastModified: modified };
   return { format: 1, url, size, ...validator, fetched: new Date().toISOString() };
 }
 
 /** The weak form of the note's ETag also matches. */
 export function matchesNote({ size, etag, lastModified }: SourceNote, response: Response): boolean {
-  const now = responseVersion(response);
-  return isSameVersion({ size, etag, modified: lastModified }, { ...now, etag: now.etag?.replace(/^W\//, "") });
+  const current = responseVersion(response);
+  return isSameVersion({ size, etag, modified: lastModified }, { ...current, etag: current.etag?.replace(/^W\//, "") });
 }

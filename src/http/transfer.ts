@@ -7,11 +7,11 @@ import { statIfThere } from "../files/find.js";
 import { isSameVersion } from "../files/version.js";
 import { Client, discard, isEncoded, type Response, RetryableError, refusal } from "./client.js";
 import { ProgressReporter } from "./progress.js";
-import { bodyOf } from "./reply.js";
+import { decodedBody } from "./reply.js";
 import { contentRange, responseVersion } from "./source-note.js";
 
 /** Kept beside the temporary file: which version of which address its bytes are from. */
-interface Resumption {
+interface ResumeState {
   format: 1;
   url: string;
   etag: string;
@@ -48,11 +48,11 @@ export class Transfer {
   }
 
   async #attempt(client: Client): Promise<void> {
-    const known = await this.#resumption();
-    const have = known ? (statIfThere(this.#path)?.size ?? 0) : 0;
+    const state = await this.#readResumeState();
+    const bytesOnDisk = state ? (statIfThere(this.#path)?.size ?? 0) : 0;
     // Asking for the last byte again makes a complete file answer like any other.
-    const from = known ? Math.max(0, Math.min(have, known.size - 1)) : 0;
-    const headers = known && from > 0 ? { range: `bytes=${from}-`, "if-match": known.etag } : undefined;
+    const from = state ? Math.max(0, Math.min(bytesOnDisk, state.size - 1)) : 0;
+    const headers = state && from > 0 ? { range: `bytes=${from}-`, "if-match": state.etag } : undefined;
     const response = await client.request(new URL(this.#url), { headers });
     const status = response.statusCode;
     const version = responseVersion(response);
@@ -63,11 +63,11 @@ export class Transfer {
         await this.#restart(version.etag, size);
         return await this.#receive(response, 0, size);
       }
-      if (known && from > 0 && [206, 412, 416].includes(status)) {
+      if (state && from > 0 && [206, 412, 416].includes(status)) {
         const isRequestedRange = status === 206 && !isEncoded(response) && contentRange(response)?.start === from;
-        if (isRequestedRange && isSameVersion(known, version)) {
+        if (isRequestedRange && isSameVersion(state, version)) {
           this.resumed = true;
-          return await this.#receive(response, from, known.size);
+          return await this.#receive(response, from, state.size);
         }
         // The file was replaced on the server.
         await this.clear();
@@ -80,10 +80,10 @@ export class Transfer {
     throw refusal(status, this.#url);
   }
 
-  async #resumption(): Promise<Resumption | undefined> {
+  async #readResumeState(): Promise<ResumeState | undefined> {
     try {
-      const known = JSON.parse(await readFile(`${this.#path}.json`, "utf8")) as Resumption;
-      return known.format === 1 && known.url === this.#url ? known : undefined;
+      const state = JSON.parse(await readFile(`${this.#path}.json`, "utf8")) as ResumeState;
+      return state.format === 1 && state.url === this.#url ? state : undefined;
     } catch {
       return undefined;
     }
@@ -94,27 +94,27 @@ export class Transfer {
     await this.clear();
     // Without a strong ETag, nothing shows that later bytes are from the same file.
     if (!etag || etag.startsWith("W/") || size === undefined) return;
-    const resumption: Resumption = { format: 1, url: this.#url, etag, size };
-    await writing(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(resumption)));
+    const state: ResumeState = { format: 1, url: this.#url, etag, size };
+    await writing(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(state)));
   }
 
   async #receive(response: Response, from: number, total: number | undefined): Promise<void> {
     const handle = await writing(this.#path, open(this.#path, "a"));
-    const tally = new ProgressReporter(this.#context, basename(new URL(this.#url).pathname), total, from);
+    const progress = new ProgressReporter(this.#context, basename(new URL(this.#url).pathname), total, from);
     this.#received = from;
     try {
       // Windows cannot shorten a file through a handle that appends.
       await writing(this.#path, truncate(this.#path, from));
-      for await (const chunk of bodyOf(response)) {
+      for await (const chunk of decodedBody(response)) {
         await writing(this.#path, handle.appendFile(chunk));
         this.#received += chunk.length;
-        tally.add(chunk.length);
+        progress.add(chunk.length);
       }
     } finally {
       await writing(this.#path, handle.close());
     }
     if (total !== undefined && this.#received !== total)
       throw new RetryableError(`only ${this.#received} of ${total} bytes arrived`);
-    tally.finish();
+    progress.finish();
   }
 }

@@ -6,20 +6,20 @@ import { workflowSchema } from "./schema.js";
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
-function convert(schema: z.core.$ZodType): Schema {
+function toJsonSchema(schema: z.core.$ZodType): Schema {
   const { $schema: _, ...converted } = z.toJSONSchema(schema, {
     io: "input",
     target: "draft-7",
     unrepresentable: "any",
   });
-  return inRecipeStyle(converted) as Schema;
+  return toRecipeStyle(converted) as Schema;
 }
 
 /** Keys in snake_case, and null allowed for those that may be left out. */
-function inRecipeStyle(node: unknown): unknown {
-  if (Array.isArray(node)) return node.map(inRecipeStyle);
+function toRecipeStyle(node: unknown): unknown {
+  if (Array.isArray(node)) return node.map(toRecipeStyle);
   if (!isMapping(node)) return node;
-  const schema = Object.fromEntries(Object.entries(node).map(([key, value]) => [key, inRecipeStyle(value)])) as Schema;
+  const schema = Object.fromEntries(Object.entries(node).map(([key, value]) => [key, toRecipeStyle(value)])) as Schema;
   if (!schema.properties) return schema;
   const properties = Object.entries(schema.properties).map(([key, value]) => [
     swapStyle(key),
@@ -30,7 +30,7 @@ function inRecipeStyle(node: unknown): unknown {
 
 export function recipeJsonSchema(): Schema {
   const datasets = DEFINITIONS.map(({ kind, schema }): Schema => {
-    const { properties, required = [], ...rest } = convert(schema);
+    const { properties, required = [], ...rest } = toJsonSchema(schema);
     return {
       title: kind,
       ...rest,
@@ -38,15 +38,16 @@ export function recipeJsonSchema(): Schema {
       required: ["dataset", ...required],
     };
   });
-  const [dataset, workflow] = [{ $ref: "#/definitions/dataset" }, convert(workflowSchema(() => true))];
-  const ownKeys: Schema["properties"] = {
+  const dataset = { $ref: "#/definitions/dataset" };
+  const workflow = toJsonSchema(workflowSchema(() => true));
+  const workflowKeys: Schema["properties"] = {
     datasets: { type: "object", additionalProperties: dataset },
     experiment: { description: "Ignored, as in springtime" },
   };
   return {
     $schema: "http://json-schema.org/draft-07/schema#",
     title: "springtime-js recipe",
-    oneOf: [dataset, { title: "Workflow", ...workflow, properties: { ...workflow.properties, ...ownKeys } }],
+    oneOf: [dataset, { title: "Workflow", ...workflow, properties: { ...workflow.properties, ...workflowKeys } }],
     definitions: { dataset: { oneOf: datasets } },
   };
 }

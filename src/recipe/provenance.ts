@@ -36,9 +36,9 @@ export function describeInputs(origins: readonly Origin[]): Input[] {
 }
 
 export function unitsOf(columns: readonly Column[]): Record<string, string> {
-  const numbers = columns.filter(isNumeric);
+  const numericColumns = columns.filter(isNumeric);
   return Object.fromEntries(
-    numbers.flatMap(({ name, period, units }) => (units ? [[period?.variable ?? name, units]] : [])),
+    numericColumns.flatMap(({ name, period, units }) => (units ? [[period?.variable ?? name, units]] : [])),
   );
 }
 
@@ -50,6 +50,8 @@ export async function unitsInFile(path: string): Promise<Record<string, string>>
 export function inputsOf(planned: PlannedDatasets | GridPlan): Input[] {
   if (planned instanceof GridPlan) return describeInputs([planned.dataset.origin]);
   return describeInputs(
-    [...planned.values()].flatMap((part) => (part instanceof PointPlan ? [part.origin] : part.metadata.origins)),
+    [...planned.values()].flatMap((dataset) =>
+      dataset instanceof PointPlan ? [dataset.origin] : dataset.metadata.origins,
+    ),
   );
 }

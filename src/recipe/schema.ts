@@ -4,13 +4,13 @@ import { flag } from "./options/fields.js";
 import type { Preparation } from "./options/types.js";
 import { mapping } from "./options/validate.js";
 
-interface Checked<T> {
+interface CheckedWorkflow<T> {
   readonly datasets: Readonly<Record<string, T>>;
   readonly preparation?: Preparation;
   readonly experiment?: unknown;
 }
 
-export function workflowSchema<T>(isDataset: (value: unknown) => boolean): z.ZodMiniType<Checked<T>> {
+export function workflowSchema<T>(isDataset: (value: unknown) => boolean): z.ZodMiniType<CheckedWorkflow<T>> {
   return mapping({
     datasets: z.record(z.string(), z.custom<T>(isDataset, "a dataset"), "a map from name to dataset"),
     preparation: z.optional(

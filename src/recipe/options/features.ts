@@ -12,10 +12,16 @@ import {
 } from "./types.js";
 import { mapping, rule } from "./validate.js";
 
-type Problem = (path: readonly PropertyKey[], text: string) => void;
+type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
-const HEAT: readonly FeatureOperator[] = ["degree_days", "day_reached"];
-const TAKE_PAIRS: readonly FeatureOperator[] = [...HEAT, "chill_hours", "chill_units", "chill_portions", "model"];
+const DEGREE_DAY_OPERATORS: readonly FeatureOperator[] = ["degree_days", "day_reached"];
+const MIN_MAX_OPERATORS: readonly FeatureOperator[] = [
+  ...DEGREE_DAY_OPERATORS,
+  "chill_hours",
+  "chill_units",
+  "chill_portions",
+  "model",
+];
 
 export function variablesIn({ variable }: Pick<Feature, "variable">): readonly string[] {
   return typeof variable === "string" ? [variable] : variable;
@@ -32,19 +38,19 @@ export function problemWithParameter(name: string, value: number): string | unde
   return name === "time_length" && !(value >= 1 && value <= 730) ? "a length must be from 1 to 730 days" : undefined;
 }
 
-const A_DATE = 'a month and day such as "03-01"';
-const AN_OFFSET = "a whole number of days from -366 to 366";
+const EXPECTED_DATE = 'a month and day such as "03-01"';
+const EXPECTED_OFFSET = "a whole number of days from -366 to 366";
 const edge = z.union(
   [
     z
-      .string(A_DATE)
-      .check(z.regex(/^((0[1-9]|1[0-2])-(0[1-9]|[12]\d)|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)$/, A_DATE)),
+      .string(EXPECTED_DATE)
+      .check(z.regex(/^((0[1-9]|1[0-2])-(0[1-9]|[12]\d)|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)$/, EXPECTED_DATE)),
     mapping({
       column: text("a column name"),
-      offset: z.optional(z.int(AN_OFFSET).check(z.gte(-366, AN_OFFSET), z.lte(366, AN_OFFSET))),
+      offset: z.optional(z.int(EXPECTED_OFFSET).check(z.gte(-366, EXPECTED_OFFSET), z.lte(366, EXPECTED_OFFSET))),
     }),
   ],
-  `${A_DATE}, or { column: day }`,
+  `${EXPECTED_DATE}, or { column: day }`,
 );
 const name = text("one of the dataset's variables");
 export const variable: z.ZodMiniType<Feature["variable"]> = z.union(
@@ -71,35 +77,36 @@ const feature = mapping({
 
 export const features: z.ZodMiniType<readonly Feature[]> = z.array(feature, "a list of features");
 
-function checkKeys(given: Feature, problem: Problem): void {
-  const { operator, threshold = 0, cap, method } = given;
-  const needed: readonly string[] =
+function checkKeys(options: Feature, problem: ReportProblem): void {
+  const { operator, threshold = 0, cap, method } = options;
+  const required: readonly string[] =
     (FEATURE_OPERATORS as Partial<Record<FeatureOperator, readonly string[]>>)[operator] ?? [];
   for (const key of new Set(Object.values(FEATURE_OPERATORS).flat())) {
-    if (needed.includes(key) === (given[key] !== undefined)) continue;
-    problem([key], `${operator} ${needed.includes(key) ? "needs one" : "takes none"}`);
+    if (required.includes(key) === (options[key] !== undefined)) continue;
+    problem([key], `${operator} ${required.includes(key) ? "needs one" : "takes none"}`);
   }
-  const refused = [
-    ...(HEAT.includes(operator) ? [] : (["cap", "method"] as const)),
+  const forbidden = [
+    ...(DEGREE_DAY_OPERATORS.includes(operator) ? [] : (["cap", "method"] as const)),
     ...(operator === "model" ? (["from", "to", "fromPreviousYear"] as const) : []),
   ];
-  for (const key of refused) if (given[key] !== undefined) problem([key], `${operator} takes none`);
-  const [first, second] = variablesIn(given);
-  if (second && !TAKE_PAIRS.includes(operator)) problem(["variable"], `${operator} takes one variable`);
+  for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} takes none`);
+  const [first, second] = variablesIn(options);
+  if (second && !MIN_MAX_OPERATORS.includes(operator)) problem(["variable"], `${operator} takes one variable`);
   if (first === second) problem(["variable"], "a minimum and a maximum are two variables");
   if (!second && method && method !== "average") problem(["method"], "that needs variable: [minimum, maximum]");
   if (cap !== undefined && cap <= threshold) problem(["cap"], "it must be above the threshold");
 }
 
-function checkModel({ model, parameters }: Feature, problem: Problem): void {
+function checkModel({ model, parameters }: Feature, problem: ReportProblem): void {
   if (!model || !parameters) return;
   const names: readonly string[] = MODELS[model];
-  const known = `${model} has ${names.join(", ")}`;
+  const parameterList = `${model} has ${names.join(", ")}`;
   for (const [key, value] of Object.entries(parameters)) {
-    const why = names.includes(key) ? problemWithParameter(key, value) : known;
-    if (why) problem(["parameters", key], why);
+    const reason = names.includes(key) ? problemWithParameter(key, value) : parameterList;
+    if (reason) problem(["parameters", key], reason);
   }
-  for (const key of names.filter((own) => !(own in parameters))) problem(["parameters", key], known);
-  const { c_t_opt: best = 0, c_t_max: most = 1 } = parameters;
-  if (model === "sequential" && best >= most) problem(["parameters", "c_t_opt"], "it must be below c_t_max");
+  for (const key of names.filter((parameter) => !(parameter in parameters)))
+    problem(["parameters", key], parameterList);
+  const { c_t_opt: optimum = 0, c_t_max: maximum = 1 } = parameters;
+  if (model === "sequential" && optimum >= maximum) problem(["parameters", "c_t_opt"], "it must be below c_t_max");
 }

@@ -24,17 +24,20 @@ export const paths: z.ZodMiniType<readonly string[]> = z.union(
     listOf(path, "a list of paths"),
     z.pipe(
       path,
-      z.transform((one) => [one]),
+      z.transform((single) => [single]),
     ),
   ],
   "a list of paths or globs",
 );
 
-const A_YEAR = "a year from 1 to 9999";
+const EXPECTED_YEAR = "a year from 1 to 9999";
 const year = z.pipe(
   z.union(
-    [z.int(A_YEAR).check(z.gte(1, A_YEAR), z.lte(9999, A_YEAR)), z.string().check(z.regex(/^[1-9]\d{0,3}$/, A_YEAR))],
-    A_YEAR,
+    [
+      z.int(EXPECTED_YEAR).check(z.gte(1, EXPECTED_YEAR), z.lte(9999, EXPECTED_YEAR)),
+      z.string().check(z.regex(/^[1-9]\d{0,3}$/, EXPECTED_YEAR)),
+    ],
+    EXPECTED_YEAR,
   ),
   z.transform(Number),
 );
@@ -55,10 +58,10 @@ export function isPoint(value: unknown): value is Point {
   return typeof x === "number" && typeof y === "number" && Math.abs(x) <= 360 && Math.abs(y) <= 90;
 }
 
-const SOME_POINTS = "[longitude, latitude], a list of such points, or { source: dataset name }";
+const EXPECTED_POINTS = "[longitude, latitude], a list of such points, or { source: dataset name }";
 const points: z.ZodMiniType<Points> = z.union(
-  [point, z.array(point).check(z.minLength(1, SOME_POINTS)), mapping({ source: text("the name of a dataset") })],
-  SOME_POINTS,
+  [point, z.array(point).check(z.minLength(1, EXPECTED_POINTS)), mapping({ source: text("the name of a dataset") })],
+  EXPECTED_POINTS,
 );
 
 export const area: z.ZodMiniType<Area, Area> = mapping({
@@ -72,14 +75,14 @@ export const area: z.ZodMiniType<Area, Area> = mapping({
   ),
 });
 
-const A_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
+const EXPECTED_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
 const FREQUENCIES = /^(([1-9]\d?|[12]\d\d|3[0-5]\d|36[0-6])?D|M|ME|MS|month|monthly|Q|quarter|Y|dayofyear)$/;
 const operator = oneOf(STATISTICS);
-export const resampleBy = (usual: Frequency): z.ZodMiniType<Resample> =>
+export const resampleBy = (defaultFrequency: Frequency): z.ZodMiniType<Resample> =>
   mapping({
     frequency: z._default(
-      z.string(A_FREQUENCY).check(z.regex(FREQUENCIES, A_FREQUENCY)) as z.ZodMiniType<Frequency>,
-      usual,
+      z.string(EXPECTED_FREQUENCY).check(z.regex(FREQUENCIES, EXPECTED_FREQUENCY)) as z.ZodMiniType<Frequency>,
+      defaultFrequency,
     ),
     operator: z._default(
       z.union(
@@ -111,9 +114,9 @@ export const gridded = {
   ),
 };
 
-type Problem = (path: readonly PropertyKey[], text: string) => void;
+type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
-export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem: Problem): void {
+export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem: ReportProblem): void {
   if (nearest === "valid" && maxDistanceKm === undefined) problem(["maxDistanceKm"], "nearest: valid needs it");
 }
 
@@ -121,24 +124,24 @@ export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem
 export function checkUse(
   options: Pick<GriddedOptions, "resample" | "features">,
   variables: readonly string[],
-  problem: Problem,
+  problem: ReportProblem,
 ): void {
-  const among = `the variables are ${variables.join(", ")}`;
+  const variableList = `the variables are ${variables.join(", ")}`;
   const operators = options.resample?.operator;
   for (const name of typeof operators === "object" ? Object.keys(operators) : []) {
-    if (!variables.includes(name)) problem(["resample", "operator"], `${name} is no variable: ${among}`);
+    if (!variables.includes(name)) problem(["resample", "operator"], `${name} is no variable: ${variableList}`);
   }
-  const taken = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
+  const usedNames = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
   options.features?.forEach((feature, index) => {
     const { name } = feature;
     if (!variablesIn(feature).every((variable) => variables.includes(variable)))
-      problem(["features", index, "variable"], among);
-    if (taken.has(name)) problem(["features", index, "name"], "another column or axis has that name");
-    taken.add(name);
+      problem(["features", index, "variable"], variableList);
+    if (usedNames.has(name)) problem(["features", index, "name"], "another column or axis has that name");
+    usedNames.add(name);
   });
 }
 
-export function checkGridded(options: GriddedOptions, variables: readonly string[], problem: Problem): void {
+export function checkGridded(options: GriddedOptions, variables: readonly string[], problem: ReportProblem): void {
   checkNearest(options, problem);
   checkUse(options, variables, problem);
   if (!options.points && options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], "that needs points");

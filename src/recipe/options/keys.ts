@@ -1,10 +1,10 @@
 /** The one place where camelCase options and snake_case recipe keys meet. */
 
 /** Maps whose keys are users' own names. */
-const NAMED_BY_USERS = new Set(["variables", "select", "operator", "datasets", "parameters"]);
+const USER_KEYED_MAPS = new Set(["variables", "select", "operator", "datasets", "parameters"]);
 
 /** springtime spells these so in its recipes. */
-const SAME_IN_BOTH = new Set(["termID", "timeLimit"]);
+const SAME_IN_BOTH_STYLES = new Set(["termID", "timeLimit"]);
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
@@ -12,9 +12,9 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
 
 /** Turns either style into the other, so a key in the wrong style stays unknown. */
 export function swapStyle(key: string): string {
-  if (SAME_IN_BOTH.has(key)) return key;
-  return key.replace(/_[a-z]|[A-Z]/g, (part) =>
-    part.length > 1 ? part.slice(1).toUpperCase() : `_${part.toLowerCase()}`,
+  if (SAME_IN_BOTH_STYLES.has(key)) return key;
+  return key.replace(/_[a-z]|[A-Z]/g, (match) =>
+    match.length > 1 ? match.slice(1).toUpperCase() : `_${match.toLowerCase()}`,
   );
 }
 
@@ -24,22 +24,22 @@ export function mapKeys(value: unknown, rename: (key: string) => string, depth =
   if (Array.isArray(value)) return value.map((item) => mapKeys(item, rename, depth + 1));
   if (!isMapping(value) || value instanceof Date) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);
-  const within = (item: unknown): unknown => mapKeys(item, rename, depth + 1);
+  const mapNested = (item: unknown): unknown => mapKeys(item, rename, depth + 1);
   const convert = (key: string, item: unknown): unknown => {
-    if (!NAMED_BY_USERS.has(key)) return within(item);
+    if (!USER_KEYED_MAPS.has(key)) return mapNested(item);
     // The names stay as they are, but what is said of each variable has keys of ours.
     if (key !== "variables" || !isMapping(item)) return item;
-    return Object.fromEntries(Object.entries(item).map(([name, one]) => [name, within(one)]));
+    return Object.fromEntries(Object.entries(item).map(([name, options]) => [name, mapNested(options)]));
   };
   return Object.fromEntries(entries.map(([key, item]) => [rename(key), convert(key, item)]));
 }
 
 /** `["resample", "minCoverage"]` as `resample.min_coverage`, or as it is. */
 export function formatPath(path: readonly PropertyKey[], rename: (key: string) => string): string {
-  const part = (key: PropertyKey, index: number): string => {
+  const formatSegment = (key: PropertyKey, index: number): string => {
     if (typeof key === "number") return `[${key}]`;
-    const name = NAMED_BY_USERS.has(String(path[index - 1])) ? String(key) : rename(String(key));
+    const name = USER_KEYED_MAPS.has(String(path[index - 1])) ? String(key) : rename(String(key));
     return index === 0 ? name : `.${name}`;
   };
-  return path.map(part).join("");
+  return path.map(formatSegment).join("");
 }

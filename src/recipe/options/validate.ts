@@ -18,34 +18,42 @@ export function rule<T>(check: (value: T, problem: (path: Path, text: string) =>
   return z.check<T>((payload) => {
     if (payload.issues.length > 0) return;
     check(payload.value, (path, message) => {
-      payload.issues.push({ code: "custom", path: [...path], message, input: payload.value, params: { whole: true } });
+      payload.issues.push({ code: "custom", path: [...path], message, input: payload.value, params: { isRule: true } });
     });
   });
 }
 
 /** `at` is where the options stand, such as in a workflow. In the `recipe` style their keys are in snake_case. */
-export function validate<T>(schema: z.ZodMiniType<T>, given: unknown, at: Path = [], style: KeyStyle = "code"): T {
+export function validate<T>(
+  schema: z.ZodMiniType<T>,
+  options: unknown,
+  basePath: Path = [],
+  style: KeyStyle = "code",
+): T {
   const rename = style === "recipe" ? swapStyle : (key: string): string => key;
-  const input = mapKeys(given, rename);
+  const input = mapKeys(options, rename);
   const result = schema.safeParse(input);
   if (result.success) return deepFreeze(result.data);
-  const problems = result.error.issues.flatMap(mostTelling).map((issue) => describe(issue, input, at, rename));
+  const problems = result.error.issues
+    .flatMap(mostSpecificIssues)
+    .map((issue) => describeIssue(issue, input, basePath, rename));
   const shown = [...new Set(problems)].slice(0, 10);
   throw new SpringtimeError("BAD_RECIPE", shown.join("\n"), result.error);
 }
 
 /** Of a union's failures, those of the branch that got furthest into the value. */
-function mostTelling(issue: Issue): Issue[] {
+function mostSpecificIssues(issue: Issue): Issue[] {
   if (issue.code !== "invalid_union") return [issue];
   const depth = (branch: Issue[]): number =>
     Math.min(...branch.map((inner) => inner.path.length + (inner.code === "unrecognized_keys" ? 1 : 0)));
   const [best] = issue.errors.toSorted((a, b) => depth(b) - depth(a) || a.length - b.length);
   if (!best || depth(best) === 0) return [issue];
-  return best.flatMap((inner) => mostTelling({ ...inner, path: [...issue.path, ...inner.path] }));
+  return best.flatMap((inner) => mostSpecificIssues({ ...inner, path: [...issue.path, ...inner.path] }));
 }
 
-function describe(issue: Issue, input: unknown, at: Path, rename: (key: string) => string): string {
-  const name = (...more: string[]): string => formatPath([...at, ...issue.path, ...more], rename) || "The options";
+function describeIssue(issue: Issue, input: unknown, basePath: Path, rename: (key: string) => string): string {
+  const name = (...extraKeys: string[]): string =>
+    formatPath([...basePath, ...issue.path, ...extraKeys], rename) || "The options";
   const keys = (): string[] => issue.message.split(" ").map(rename);
   if (issue.code === "unrecognized_keys") {
     const unknown = issue.keys.map((key) => `Unknown key ${name(key)}.${suggest(rename(key), keys())}`);
@@ -57,7 +65,7 @@ function describe(issue: Issue, input: unknown, at: Path, rename: (key: string) 
       ? `${name()} is missing`
       : `${name()} is ${quote(mapKeys(value, rename)).replace(/(?<=:\/\/)[^/@]*@/g, "…@")}`;
   const text = issue.message.replace(/\{(\w+)\}/g, (_, key: string) => rename(key));
-  if (issue.code === "custom" && issue.params?.whole) return `${found}, but ${text}.`;
+  if (issue.code === "custom" && issue.params?.isRule) return `${found}, but ${text}.`;
   if (issue.code === "invalid_type" && issue.expected === "object") {
     return `${found}, but must be a mapping with the keys ${keys().join(", ")}.`;
   }

@@ -25,10 +25,10 @@ export function parseYaml(text: string): unknown {
 /** Aliases of aliases can stand for billions of values, or for a cycle. */
 function checkExpansion(recipe: unknown): void {
   const pending = [recipe];
-  for (let seen = 1; pending.length > 0; ) {
+  for (let valueCount = 1; pending.length > 0; ) {
     const value = pending.pop();
     for (const item of typeof value === "object" && value !== null ? Object.values(value) : []) {
-      if (++seen > MAX_RECIPE_VALUES) {
+      if (++valueCount > MAX_RECIPE_VALUES) {
         throw new SpringtimeError("TOO_LARGE", `The recipe's YAML aliases expand to over ${MAX_RECIPE_VALUES} values.`);
       }
       pending.push(item);

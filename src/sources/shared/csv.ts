@@ -9,24 +9,24 @@ import { splitText } from "../../table/delimited.js";
 import { Rows } from "../../table/text-rows.js";
 import { Texts } from "../../table/values.js";
 
-const MOST_LINES_ABOVE = 60;
+const MAX_HEADER_SEARCH_LINES = 60;
 const ANY_NUMBER = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, whole: false, missing: ["", "NA", "NaN", "None"] };
 
 /** As R's `write.csv` has it: text in quotes, and NA for missing. */
 export function lineAsR(values: readonly unknown[]): string {
-  const field = (value: unknown): string => {
+  const formatField = (value: unknown): string => {
     if (typeof value === "string") return `"${value.replaceAll('"', '""')}"`;
     return typeof value === "boolean" ? String(value).toUpperCase() : typeof value === "number" ? String(value) : "NA";
   };
-  return `${values.map(field).join(",")}\n`;
+  return `${values.map(formatField).join(",")}\n`;
 }
 
 export function tableAsR(header: readonly string[], rows: readonly Readonly<Record<string, unknown>>[]): string[] {
   return [lineAsR(header) + rows.map((row) => lineAsR(header.map((name) => row[name]))).join("")];
 }
 
-export function unusable(path: string, why: string): SpringtimeError {
-  return new SpringtimeError("BAD_FILE", `${path} cannot be used: ${why}. Remove it, and download it again.`);
+export function unusable(path: string, reason: string): SpringtimeError {
+  return new SpringtimeError("BAD_FILE", `${path} cannot be used: ${reason}. Remove it, and download it again.`);
 }
 
 /**
@@ -35,19 +35,22 @@ export function unusable(path: string, why: string): SpringtimeError {
  */
 export async function withCsv<T>(
   file: string | Member,
-  needed: readonly string[],
+  requiredColumns: readonly string[],
   context: Context,
   use: (rows: Rows) => Promise<T>,
 ): Promise<T> {
-  const { path, bytes: saved } = typeof file === "string" ? { path: file, bytes: await readBytes(file) } : file;
-  const { bytes } = await toUtf8(saved, context.signal);
+  const { path, bytes: rawBytes } = typeof file === "string" ? { path: file, bytes: await readBytes(file) } : file;
+  const { bytes } = await toUtf8(rawBytes, context.signal);
   const isHeader = (line: string): boolean => {
     const names = line.replaceAll('"', "").trim().split(",");
-    return needed.every((name) => names.includes(name));
+    return requiredColumns.every((name) => names.includes(name));
   };
-  const skippedLines = firstLines(bytes.subarray(0, 100_000), MOST_LINES_ABOVE).findIndex(isHeader);
+  const skippedLines = firstLines(bytes.subarray(0, 100_000), MAX_HEADER_SEARCH_LINES).findIndex(isHeader);
   if (skippedLines < 0)
-    throw unusable(path, saved.length === 0 ? "it is empty" : `it lacks some of the columns ${needed.join(", ")}`);
+    throw unusable(
+      path,
+      rawBytes.length === 0 ? "it is empty" : `it lacks some of the columns ${requiredColumns.join(", ")}`,
+    );
   const dialect = { skippedLines, delimiter: ",", quoted: true, restInLast: false };
   const { fields, oddRows } = await splitText(path, bytes, dialect, context);
   const rows = new Rows(path, fields.header, fields, context);

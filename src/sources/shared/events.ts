@@ -9,9 +9,10 @@ import { TableData } from "../../table/data.js";
 export type Aggregation = "min" | "max" | "mean" | "median";
 
 /** Without the rows that lack a year, a place or the `day`. */
-export async function completeRows(table: TableData, day: string, context: Context): Promise<TableData> {
+export async function completeRows(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
-  const [years, days] = [table.numbers("year"), table.numbers(day)];
+  const years = table.numbers("year");
+  const days = table.numbers(dayColumn);
   const isComplete = (row: number): boolean =>
     Number.isInteger(years[row]) &&
     !Number.isNaN(days[row]) &&
@@ -38,35 +39,40 @@ export function byYear(table: TableData, context: Context): Promise<TableData> {
 }
 
 /** One row for each year and place, where the first of them stood. */
-export async function aggregate(table: TableData, day: string, how: Aggregation, context: Context): Promise<TableData> {
+export async function aggregate(
+  table: TableData,
+  dayColumn: string,
+  aggregation: Aggregation,
+  context: Context,
+): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
   const places = callNative(() => addon().distinctPlaces(longitudes, latitudes)).ofRow;
   const years = table.numbers("year");
-  const groups = new Map<number, { first: number; days: number[] }>();
-  table.numbers(day).forEach((value, row) => {
+  const groups = new Map<number, { firstRow: number; days: number[] }>();
+  table.numbers(dayColumn).forEach((value, row) => {
     const key = (places[row] as number) * 10_000 + (years[row] as number);
-    const group = groups.get(key) ?? { first: row, days: [] };
+    const group = groups.get(key) ?? { firstRow: row, days: [] };
     groups.set(key, group);
     group.days.push(value);
   });
-  const firsts = await table.take(
-    Uint32Array.from(groups.values(), ({ first }) => first),
+  const firstRows = await table.take(
+    Uint32Array.from(groups.values(), ({ firstRow }) => firstRow),
     context.signal,
   );
   const days = numberColumn(
-    day,
-    Float64Array.from(groups.values(), ({ days }) => summedUp(days, how)),
+    dayColumn,
+    Float64Array.from(groups.values(), ({ days }) => aggregateDays(days, aggregation)),
   );
-  const isWhole = how === "min" || how === "max";
-  const columns = firsts.columns.map((column) =>
-    column.name === day ? { ...days, kind: isWhole ? ("integer" as const) : days.kind } : column,
+  const isInteger = aggregation === "min" || aggregation === "max";
+  const columns = firstRows.columns.map((column) =>
+    column.name === dayColumn ? { ...days, kind: isInteger ? ("integer" as const) : days.kind } : column,
   );
-  return new TableData(columns, { ...firsts.metadata, rows: "places" });
+  return new TableData(columns, { ...firstRows.metadata, rows: "places" });
 }
 
-function summedUp(days: number[], how: Aggregation): number {
-  if (how === "mean") return days.reduce((sum, day) => sum + day) / days.length;
+function aggregateDays(days: number[], aggregation: Aggregation): number {
+  if (aggregation === "mean") return days.reduce((sum, day) => sum + day) / days.length;
   const sorted = days.sort((a, b) => a - b);
-  const position = { min: 0, median: 0.5, max: 1 }[how] * (sorted.length - 1);
+  const position = { min: 0, median: 0.5, max: 1 }[aggregation] * (sorted.length - 1);
   return ((sorted[Math.floor(position)] as number) + (sorted[Math.ceil(position)] as number)) / 2;
 }

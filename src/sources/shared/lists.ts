@@ -23,23 +23,23 @@ export async function chooseFrom<Column extends string, T>(
 ): Promise<T> {
   if (statIfThere(list.path)) {
     try {
-      return choose(await read(list, context));
+      return choose(await readList(list, context));
     } catch (error) {
-      const isDamaged = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS");
-      const mayBeOld = hasCode(error, "UNKNOWN_SPECIES", "EMPTY_SELECTION") && isOlderThanADay(list.path);
-      if (context.settings.offline || !(isDamaged || mayBeOld)) throw error;
+      const isCorrupt = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS");
+      const mayBeOutdated = hasCode(error, "UNKNOWN_SPECIES", "EMPTY_SELECTION") && isOlderThanADay(list.path);
+      if (context.settings.offline || !(isCorrupt || mayBeOutdated)) throw error;
     }
   }
   await downloadToCache(list.path, context, async (draft) => {
     const { fetchJson } = await import("../../http/reply.js");
-    const entry = z.looseObject({}).check(z.refine((given) => list.columns.every((name) => name in given)));
+    const entry = z.looseObject({}).check(z.refine((item) => list.columns.every((name) => name in item)));
     const entries = await fetchJson(list.url(), {}, z.array(entry).check(z.minLength(1)), context);
     await writeContent(draft, tableAsR(Object.keys(entries[0] ?? {}), entries));
   });
-  return choose(await read(list, context));
+  return choose(await readList(list, context));
 }
 
-function read<Column extends string>({ path, columns }: List<Column>, context: Context): Promise<Entry<Column>[]> {
+function readList<Column extends string>({ path, columns }: List<Column>, context: Context): Promise<Entry<Column>[]> {
   return withCsv(path, columns, context, async (rows) => {
     const texts = columns.map((name) => rows.texts(name).map((text) => (text === "NA" ? "" : text.trim())));
     const entry = (_: unknown, row: number): Entry<Column> =>

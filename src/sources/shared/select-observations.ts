@@ -8,34 +8,34 @@ import type { Area, YearRange } from "../../recipe/options/types.js";
 import { rowsWhere } from "../../table/columns.js";
 import type { TableData } from "../../table/data.js";
 
-interface Wanted {
+interface Selection {
   readonly years?: YearRange;
   readonly area?: Area;
 }
 
 /** The observations in the years and the area, edges included, that `also` accepts. */
 export async function selectObservations(
-  all: TableData,
-  { years, area }: Wanted,
+  table: TableData,
+  { years, area }: Selection,
   context: Context,
-  also?: (row: number) => boolean,
+  filter?: (row: number) => boolean,
 ): Promise<TableData> {
-  if (!years && !area && !also && all.numRows > 0) return all;
+  if (!years && !area && !filter && table.numRows > 0) return table;
   const [first, last] = years ?? [0, Number.POSITIVE_INFINITY];
-  const { longitudes, latitudes } = all.geometry;
+  const { longitudes, latitudes } = table.geometry;
   const inArea = area && callNative(() => addon().areaHolds(toArea(area), longitudes, latitudes));
-  const yearOf = all.numbers("year");
+  const rowYears = table.numbers("year");
   const isKept = (row: number): boolean => {
-    const year = yearOf[row] as number;
-    return year >= first && year <= last && (!inArea || inArea[row] === 1) && (!also || also(row));
+    const year = rowYears[row] as number;
+    return year >= first && year <= last && (!inArea || inArea[row] === 1) && (!filter || filter(row));
   };
-  const rows = await rowsWhere(all.numRows, isKept, context.signal);
+  const rows = await rowsWhere(table.numRows, isKept, context.signal);
   if (rows.length === 0) {
-    const files = all.metadata.origins.flatMap((origin) => origin.files).join(", ");
+    const files = table.metadata.origins.flatMap((origin) => origin.files).join(", ");
     context.warn(
       "NO_OBSERVATIONS",
-      `The selection keeps none of the ${count(all.numRows, "observation")} in ${files}.`,
+      `The selection keeps none of the ${count(table.numRows, "observation")} in ${files}.`,
     );
   }
-  return rows.length === all.numRows ? all : all.take(rows, context.signal);
+  return rows.length === table.numRows ? table : table.take(rows, context.signal);
 }
