@@ -1,5 +1,5 @@
-// Makes the synthetic sample: invented weather in E-OBS's and ERA5's layouts, and invented flowering dates that follow it.
-// It goes into examples/sample, or the folder given, and never into your cache.
+// Generates the synthetic sample: invented weather in the layouts of E-OBS and ERA5, and flowering dates that depend on
+// that weather. The files go into examples/sample or the folder given as argument, never into your cache.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -49,7 +49,7 @@ writeGrid(join(folder, "cache", "e-obs", "elev_ens_0.25deg_reg_v26.0e.nc"), {
   value: (_, x, y) => (isSea(x, y) ? null : elevation(y)),
 });
 
-// A small download of ERA5-Land, in which it drizzles a tenth of a millimetre every hour.
+// Imitates a small ERA5-Land download, with 0.1 mm of rain in every hour.
 const hours = {
   from: "2000-12-31",
   to: "2001-04-01",
@@ -71,7 +71,7 @@ const members = [
 });
 writeFileSync(join(folder, "era5-land.zip"), zipSync(Object.fromEntries(members)));
 
-// The last two stations, at sea and outside the area, show the warnings.
+// The last two stations trigger warnings: one is at sea, and the other is outside the area.
 const inland = Array.from({ length: 118 }, () => [7.6 + 5.2 * random(), 47.8 + 5.7 * random()]);
 const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =>
   [2000, 2001, 2002].map((year) => {

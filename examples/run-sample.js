@@ -1,4 +1,4 @@
-// Runs the sample's recipe twice: to a table, then to fitted models.
+// Runs the sample recipe twice: first to write a table, then to fit models.
 import { run } from "../scripts/run.js";
 
 const common = "examples/synthetic-sample.yaml --cache-dir examples/sample/cache --offline --report";

@@ -1,4 +1,4 @@
-// Monthly weather in Germany over HTTP, from a prepared cache:
+// Serves monthly weather for Germany over HTTP, from a prepared cache:
 //   SPRINGTIME_CACHE_DIR=… node examples/server.js
 //   curl 'http://127.0.0.1:8080/?lon=11.9&lat=50.65&year=2001'
 import { createServer } from "node:http";
@@ -7,12 +7,12 @@ import { EOBS, germany } from "springtime-js";
 const { PORT = 8080, GRID_RESOLUTION = "0.1deg" } = process.env;
 const [firstYear, lastYear] = [2000, 2002];
 const variables = ["mean_temperature", "minimum_temperature"];
-// Offline, so that a request cannot start a download of gigabytes.
+// Use offline mode, so that a request cannot start a download of several gigabytes.
 const eobs = new EOBS(
   { years: [firstYear, lastYear], area: germany, variables, gridResolution: GRID_RESOLUTION, resample: {} },
   { offline: true },
 );
-// The warnings go to the client, with the table.
+// Do not log warnings, because they are sent to the client with the table.
 const quiet = { onWarning: () => {} };
 let cube = await eobs.load();
 
@@ -36,7 +36,7 @@ const server = createServer(async (request, response) => {
     const table = await weatherAt({ year, geometry: [lon, lat] });
     reply(200, { rows: table.toObjects(), warnings: table.warnings });
   } catch ({ code, message }) {
-    // Other messages hold paths, which are not for clients.
+    // Other error messages may contain file paths, which clients should not see.
     if (code === "BAD_RECIPE" || code === "BAD_ARGUMENT") reply(400, { code, message });
     else reply(500, { code });
   }

@@ -1,4 +1,4 @@
-# Flowering dates with the weather at their places and years. `npm run sample` runs this on invented data.
+# Joins flowering dates with the weather at their places and years. `npm run sample` runs this on invented data.
 datasets:
   flowering:
     dataset: Observations

@@ -1,4 +1,5 @@
-// Writes grids the way E-OBS and ERA5 store them, for the sample and the tests. It uses h5wasm, not our own writer.
+// Writes grids in the formats of E-OBS and ERA5, for the sample and the tests. It uses h5wasm rather than
+// springtime-js's writer.
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import h5wasm from "h5wasm/node";
@@ -14,8 +15,8 @@ export function steps(first, count, step) {
 }
 
 /**
- * `value(date, longitude, latitude)` gives the real value, or null for none. Without `from`, there is no time.
- * Values are packed into 16 bits, unless `float32` is set.
+ * Writes a daily grid. `value(date, longitude, latitude)` returns the unpacked value, or null if it is missing. Without
+ * `from`, the grid has no time axis. Values are packed into 16 bits, unless `float32` is set.
  */
 export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "Celsius", float32, ...grid }) {
   const dates = from ? steps(Date.parse(from), (Date.parse(to) - Date.parse(from)) / DAY_MS + 1, DAY_MS) : [0];
@@ -29,7 +30,7 @@ export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "
   return write(path, { name, time, data, attributes, stepsInChunk: 1, ...grid });
 }
 
-/** Every hour of the days from `from` to `to`, as ERA5 stores them. */
+/** Writes an hourly grid in ERA5's format, for all days from `from` to `to`. */
 export function writeHours(path, { name, from, to, value, attributes, ...grid }) {
   const dates = steps(Date.parse(from), (24 * (Date.parse(to) - Date.parse(from))) / DAY_MS + 24, DAY_MS / 24);
   const time = ["valid_time", dates.map((date) => date / 1000), "seconds since 1970-01-01"];

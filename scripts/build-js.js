@@ -1,5 +1,5 @@
-// Bundles src/ and its libraries into dist/, with types, the recipe schema and the libraries' notices.
-// One bundle starts several times faster than its hundreds of modules would, and leaves nothing else to install.
+// Bundles src/ and its libraries into dist/, and writes the types, the recipe schema and the licence notices. A bundle
+// starts several times faster than hundreds of modules, and needs no other packages to be installed.
 import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "rolldown";
@@ -15,12 +15,12 @@ const common = {
   external: ["canvas"],
   transform: { define: { SPRINGTIME_JS_VERSION: JSON.stringify(manifest.version) } },
 };
-/** In a user's bundle of ES modules, the first `require` would fail without a word of why. */
+/** Gives a clear error if a user bundles this package as an ES module, where `require` would fail obscurely. */
 const ESM_BUNDLE_GUARD = `"use strict";
 if (typeof __filename === "undefined") {
   throw new Error("springtime-js cannot be bundled as an ES module. Mark it as external: --external:springtime-js");
 }`;
-/** commander loads child_process for commands that are programs of their own. We have none, and it slows the start. */
+/** Makes commander load child_process lazily. Only external subcommands need it, and loading it slows startup. */
 const lazyChildProcess = {
   name: "late-child-process",
   transform(code, id) {
@@ -29,27 +29,29 @@ const lazyChildProcess = {
       "= require('node:child_process');",
       "= { get spawn() { return require('node:child_process').spawn; } };",
     );
-    return patched === code ? this.error("commander no longer loads child_process as it did") : patched;
+    return patched === code
+      ? this.error("commander has changed how it loads child_process. Update this plugin")
+      : patched;
   },
 };
 const { output } = await build({
   ...common,
   plugins: [lazyChildProcess],
   input: { index: "src/index.ts", cli: "src/cli/main.ts" },
-  // CommonJS loads without Node's module loader for ESM, which would cost a short run a tenth of its time.
+  // CommonJS avoids Node's ESM loader, which would take 10% of a short run.
   output: {
     dir: "dist",
     format: "cjs",
     entryFileNames: "[name].cjs",
     chunkFileNames: "[name]-[hash].cjs",
-    // Not minified: Node prints the whole source line of an uncaught error.
+    // Do not minify, because Node prints the whole source line of an uncaught error.
     comments: false,
     banner: (chunk) => (chunk.fileName === "index.cjs" ? ESM_BUNDLE_GUARD : ""),
   },
 });
 chmodSync("dist/cli.cjs", 0o755);
 
-// `import` gets the same classes as `require`.
+// The ESM entry wraps the CommonJS bundle, so that `import` and `require` return the same classes.
 const names = output.find((chunk) => chunk.fileName === "index.cjs").exports;
 writeFileSync("dist/index.js", `import api from "./index.cjs";\n\nexport const { ${names.join(", ")} } = api;\n`);
 

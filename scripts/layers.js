@@ -1,8 +1,8 @@
-// Works out which source file uses which, and finds loops and uses against the order of the layers.
+// Builds the dependency graph of the source files, and finds cycles and dependencies that violate the layer order.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 
-/** Each layer uses only those before it. docs/architecture.md draws them. */
+/** Each layer may only use the layers before it. docs/architecture.md has a diagram. */
 export const LAYERS = {
   "crates/core/src":
     "request cf grid derive aggregate pass dataset temporal sampling diagnostics exec extracts write lib".split(" "),
@@ -14,7 +14,7 @@ export function sourceFiles(root, extension) {
   return names.filter((name) => name.endsWith(extension)).sort();
 }
 
-/** For each file under `root`, those that it imports: statically, lazily or for their types. */
+/** Maps each file under `root` to the files that it imports, including dynamic and type-only imports. */
 export function typescriptUses(root) {
   const files = sourceFiles(root, ".ts");
   const dependencies = (file) => {
@@ -24,14 +24,14 @@ export function typescriptUses(root) {
   return new Map(files.map((file) => [file, dependencies(file).filter((used) => files.includes(used))]));
 }
 
-/** For each file of a crate, the modules that it declares or names in a path. */
+/** Maps each file of a crate to the files of the modules that it declares or refers to. */
 export function rustUses(root) {
   const moduleFile = (module) => {
     if (module.length === 0) return "lib.rs";
     const found = [`${module.join("/")}.rs`, `${module.join("/")}/mod.rs`].find((file) =>
       existsSync(`${root}/${file}`),
     );
-    // What is no module is an item of the one that holds it.
+    // A path that is not a module names an item, so try its parent.
     return found ?? moduleFile(module.slice(0, -1));
   };
   const dependencies = (file) => {
@@ -43,7 +43,7 @@ export function rustUses(root) {
       .replace(/\/\/.*/g, "")
       .split("#[cfg(test)]\nmod tests");
     const declared = [...code.matchAll(/\bmod (\w+);/g)].map(([, name]) => [...currentModule, name]);
-    // `$crate` in a macro is resolved where the macro is used.
+    // Skip `$crate`, because a macro's paths are resolved where the macro is used.
     const named = [...code.matchAll(/(?<!\$)\b(crate|super)((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
       ([, start, path, group]) => {
         const module = start === "crate" ? [] : currentModule.slice(0, -1);
@@ -56,7 +56,7 @@ export function rustUses(root) {
   return new Map(sourceFiles(root, ".rs").map((file) => [file, dependencies(file)]));
 }
 
-/** The same uses between groups of files, such as folders. */
+/** Collapses a graph of files into a graph of groups, such as folders. */
 export function grouped(uses, groupOf) {
   const groups = new Map();
   for (const [file, used] of uses) {
@@ -66,7 +66,7 @@ export function grouped(uses, groupOf) {
   return groups;
 }
 
-/** One loop as `a -> b -> a`, if there is any. */
+/** Returns one cycle as `a -> b -> a`, or undefined if there is none. */
 export function findLoop(uses) {
   const acyclic = new Set();
   const visit = (name, trail) => {
@@ -82,7 +82,7 @@ export function findLoop(uses) {
   return [...uses.keys()].map((name) => visit(name, [])).find(Boolean);
 }
 
-/** The uses of a later layer, and the files in none. */
+/** Lists the dependencies on a later layer, and the files that belong to no layer. */
 export function againstOrder(uses, layers) {
   const rank = (file) => layers.findIndex((layer) => file.startsWith(`${layer}/`) || file.startsWith(`${layer}.`));
   return [...uses].flatMap(([file, used]) =>

@@ -1,9 +1,9 @@
-// Lists everything that is shipped inside our bundle and our binary.
+// Lists the third-party libraries in the JavaScript bundle and in the native binary.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-/** The C libraries that crates carry: where in the crate their notices lie, and where their versions stand. */
+/** The C libraries that crates vendor. `notice` is the licence file, and `pattern` finds the version in `header`. */
 const C_LIBRARIES = {
   "netcdf-src": {
     name: "netcdf-c",
@@ -85,7 +85,7 @@ export function linkedLibraries(target) {
       .exec(readFileSync(join(folder, header), "utf8"))
       ?.slice(1)
       .join(".");
-    if (!version) throw new Error(`The version of ${name} is no longer in ${crate}/${header}`);
+    if (!version) throw new Error(`Cannot find the version of ${name} in ${crate}/${header}`);
     return { name, version, license, purl: `pkg:github/${owner}/${name}@${version}`, files: [join(folder, notice)] };
   });
   const rustLibraries = crates.map(({ name, version, license, manifest_path }) => {

@@ -1,7 +1,7 @@
-// The licence texts of some libraries, as one file.
+// Combines the licence texts of libraries into one file.
 import { readFileSync } from "node:fs";
 
-/** A text that many share, such as the Apache licence, stands once. */
+/** A text that several libraries share, such as the Apache licence, appears only once. */
 export function formatNotices(libraries) {
   const titlesByText = new Map();
   for (const { name, version, license, files } of libraries) {

@@ -1,4 +1,4 @@
-// Writes the main tarball and this platform's into a folder: npm run pack:local -- DIR
+// Writes the main package and this platform's package as tarballs. Usage: npm run pack:local -- DIR
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -29,7 +29,7 @@ function pack(packageManifest, copiedPaths, extraFiles = {}) {
 }
 
 mkdirSync(destination, { recursive: true });
-// Only the packed manifest names the platform packages: a checkout builds its own binary.
+// Only the packed manifest lists the platform packages, because a checkout builds the binary itself.
 const optional = napi.targets.map((target) => [`@${name}/${parseTriple(target).platformArchABI}`, version]);
 const mainFiles = files.filter((pattern) => !pattern.endsWith(".node"));
 pack({ ...manifest, files: mainFiles, optionalDependencies: Object.fromEntries(optional) }, [

@@ -1,9 +1,9 @@
-// The libraries inside a package, as CycloneDX. `npm audit` cannot see them, but scanners read this.
+// Lists a package's bundled libraries as a CycloneDX SBOM. `npm audit` cannot see them, but scanners read the SBOM.
 import { npmPurl } from "./libraries.js";
 
 export function formatSbom(manifest, libraries) {
   const component = ({ name, version, license, purl }) => {
-    // Older crates write a choice of licences with a slash.
+    // Older crates separate alternative licences with a slash.
     const licenses = license && [{ expression: license.replace(/ ?\/ ?/g, " OR ") }];
     return { type: "library", "bom-ref": purl, name, version, purl, licenses };
   };

@@ -1,4 +1,4 @@
-// Installs and builds whatever a checkout lacks. Quick when nothing has changed.
+// Installs the dependencies and builds the project. This is fast when nothing has changed.
 import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { npm } from "./run.js";

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the tarballs in artifacts/ as a user would, and runs the sample in a folder with an awkward name.
+# Installs the tarballs in artifacts/ as a user would, and runs the sample in a folder with special characters.
 set -eu
 checkout=$PWD
 project="$(mktemp -d)/Jörg's 気象"

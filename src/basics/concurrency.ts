@@ -1,9 +1,9 @@
-/** Several pieces of work at once. */
+/** Helpers that run asynchronous tasks concurrently and cancel them together. */
 import type { LimitFunction } from "p-limit";
 import type { Context } from "./context.js";
 import { abortError, throwIfAborted } from "./errors.js";
 
-/** Runs all at once. The first failure stops the others, and is thrown when they have cleaned up. */
+/** Runs `work` on all items at once. The first failure cancels the other tasks, and is thrown after they end. */
 export async function allOrNone<T>(
   parent: Context,
   items: readonly T[],
@@ -15,7 +15,7 @@ export async function allOrNone<T>(
   if (controller.signal.aborted) throw controller.signal.reason;
 }
 
-/** Runs `work` when `limit` has room for it. The signal ends the wait, but running work must clean up by itself. */
+/** Runs `work` when `limit` has a free slot. The signal only cancels the wait: running work must watch it itself. */
 export function runQueued<T>(
   limit: LimitFunction,
   signal: AbortSignal | undefined,
@@ -34,7 +34,7 @@ export function runQueued<T>(
   });
 }
 
-/** What `work` gives for each item, of which only a few run at once. The first failure stops the rest. */
+/** Maps the items with at most `maxConcurrent` tasks at a time. The first failure cancels the other tasks. */
 export async function mapWithLimit<T, R>(
   parent: Context,
   maxConcurrent: number,

@@ -1,4 +1,4 @@
-/** What one call carries: settings, signal, callbacks and the warnings so far. */
+/** The state of one API call: its settings, abort signal, callbacks and collected warnings. */
 
 import { setMaxListeners } from "node:events";
 import { SpringtimeError, throwIfAborted } from "./errors.js";
@@ -6,29 +6,31 @@ import { spellKeys, suggest } from "./messages.js";
 import type { FullSettings } from "./settings.js";
 import type { Warning, WarningCode } from "./warnings.js";
 
-/** How far a download or a read is. */
+/** The progress of a download, of writing an extract, or of a read. */
 export interface Progress {
-  /** What is being done. */
+  /** The current activity. */
   readonly phase: "download" | "prepare" | "read";
-  /** The file, or for `read` the variables. */
+  /** The name of the file, or in the `read` phase the names of the variables. */
   readonly name: string;
-  /** Bytes for a download, otherwise chunks. */
+  /** The amount completed: bytes for a download, otherwise chunks. */
   readonly done: number;
-  /** Unknown if a server does not say. While reading, it grows as each variable starts. */
+  /** Undefined if the server does not send a size. In the `read` phase, the total grows as each variable starts. */
   readonly total: number | undefined;
 }
 
-/** What every asynchronous method takes. */
+/** The options that every asynchronous method accepts. */
 export interface RunOptions {
   /** Stops downloads and native work. The call then rejects with `ABORTED`. */
   signal?: AbortSignal;
-  /** Called about ten times a second. If it throws, the call rejects with that. */
+  /** Called about ten times per second. If the callback throws, the call rejects with that error. */
   onProgress?: (progress: Progress) => void;
-  /** Default: `process.emitWarning`. If it throws, the call rejects with that. */
+  /**
+   * Receives each warning. If the callback throws, the call rejects with that error. Default: `process.emitWarning`.
+   */
   onWarning?: (warning: Warning) => void;
 }
 
-/** Among run options, where the command line takes advice that is no warning about a result. */
+/** The key of a private run option. The command line uses it to receive hints that are not warnings about a result. */
 export const ON_ADVICE = Symbol("onAdvice");
 export type WithAdvice = RunOptions & { [ON_ADVICE]?: (text: string) => void };
 
@@ -39,7 +41,7 @@ function emitWarning(warning: Warning, { onWarning }: RunOptions): void {
   else process.emitWarning(warning.message, { type: "SpringtimeWarning", code: warning.code });
 }
 
-/** Reports the options of a method that are neither run options nor its `own`, and gives those warnings. */
+/** Emits and returns a warning for each option that is neither a run option nor in `methodOptions`. */
 export function warnOfUnknownOptions(
   options: RunOptions,
   method: string,
@@ -63,7 +65,7 @@ export class Context {
   readonly options: RunOptions;
   readonly warnings: Warning[];
 
-  /** `earlier` are warnings that were reported before, and belong to the result too. */
+  /** `earlierWarnings` were already emitted. They are attached to the result, but are not emitted again. */
   constructor(settings: FullSettings, options: RunOptions = {}, earlierWarnings: readonly Warning[] = []) {
     throwIfAborted(options.signal);
     this.settings = settings;
@@ -75,7 +77,7 @@ export class Context {
     return this.options.signal;
   }
 
-  /** A message with its ⟦keys⟧ spelt as this user writes them. */
+  /** Replaces each ⟦key⟧ in a message with the user's spelling: snake_case for recipes, camelCase for code. */
   spell(message: string): string {
     return spellKeys(message, this.settings.keyStyle);
   }
@@ -87,7 +89,7 @@ export class Context {
     emitWarning({ code, message }, this.options);
   }
 
-  /** Run options for a call whose warnings belong to this one. */
+  /** Run options for a nested call, whose warnings are added to this context. */
   get gathering(): RunOptions {
     return { ...this.options, onWarning: ({ code, message }) => this.warn(code, message) };
   }
@@ -96,10 +98,10 @@ export class Context {
     (this.options as WithAdvice)[ON_ADVICE]?.(this.spell(text));
   }
 
-  /** The same call for many requests at once, stopped by another signal too. */
+  /** Returns a context for concurrent requests. It shares this context's warnings, and `extraSignal` also aborts it. */
   withSignal(extraSignal?: AbortSignal): Context {
     const signal = AbortSignal.any([this.signal, extraSignal].filter((candidate) => candidate !== undefined));
-    // Node takes more than ten listeners for a leak, and says so on standard error.
+    // Without this, Node prints a memory leak warning when a signal has more than ten listeners.
     setMaxListeners(0, signal);
     return Object.assign(new Context(this.settings, { ...this.options, signal }), { warnings: this.warnings });
   }

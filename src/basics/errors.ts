@@ -1,7 +1,7 @@
-/** The error class, its codes, and the errors that many places raise. */
+/** The error class, its codes, and helpers that build common errors. */
 import { formatBytes } from "./messages.js";
 
-/** What went wrong, as a value that programs can test. `docs/errors.md` explains each. */
+/** Identifies the kind of error, so that programs can test for it. `docs/errors.md` explains each code. */
 export type ErrorCode =
   | "BAD_RECIPE"
   | "BAD_ARGUMENT"
@@ -28,14 +28,14 @@ export type ErrorCode =
   | "UNSUPPORTED_PLATFORM"
   | "INTERNAL";
 
-/** The one class of error that this package throws. */
+/** The class of all errors that this package throws. */
 export class SpringtimeError extends Error {
   /** Always `SpringtimeError`. */
   override readonly name: string = "SpringtimeError";
-  /** Stays the same in later releases. */
+  /** The kind of error. Codes stay the same in later releases. */
   readonly code: ErrorCode;
 
-  /** `cause` is the failure underneath, if there is one. */
+  /** `cause` is the underlying error, if there is one. */
   constructor(code: ErrorCode, message: string, cause?: unknown) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
@@ -53,7 +53,7 @@ export function messageOf(error: unknown): string {
 export function readError(path: string, cause: unknown): SpringtimeError {
   if (cause instanceof SpringtimeError) return cause;
   return hasCode(cause, "ENOENT")
-    ? new SpringtimeError("FILE_NOT_FOUND", `There is no file ${path}. Check the path.`, cause)
+    ? new SpringtimeError("FILE_NOT_FOUND", `The file ${path} does not exist. Check the path.`, cause)
     : new SpringtimeError("FILE_UNREADABLE", `Cannot read ${path}: ${messageOf(cause)}.`, cause);
 }
 
@@ -65,7 +65,7 @@ export function writeError(path: string, cause: unknown): SpringtimeError {
   return new SpringtimeError("WRITE_FAILED", `Cannot write ${path}: ${reason}.`, cause);
 }
 
-/** A step of writing `path`, whose failure is a `WRITE_FAILED`. */
+/** Awaits a file operation on `path`, and converts its failure to a `WRITE_FAILED` error. */
 export function writing<T>(path: string, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
     throw writeError(path, error);
@@ -84,6 +84,6 @@ export function checkSize(name: string, bytes: number, limit: number): void {
   if (bytes <= limit) return;
   throw new SpringtimeError(
     "TOO_LARGE",
-    `${name} holds ${formatBytes(bytes)}, and the limit is ${formatBytes(limit)}.`,
+    `${name} has a size of ${formatBytes(bytes)}, but the limit is ${formatBytes(limit)}.`,
   );
 }

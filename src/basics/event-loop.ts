@@ -1,11 +1,11 @@
-/** Spreads JavaScript over turns of the event loop, so that timers and I/O are not held up. */
+/** Spreads JavaScript work over several turns of the event loop, so that timers and I/O are not blocked. */
 import { throwIfAborted } from "./errors.js";
 
-/** A step of a request takes well under a millisecond, but 64 of them in one turn add up. */
+/** One task of a request takes well under a millisecond, but 64 tasks in one turn cause a noticeable delay. */
 const MAX_TASKS_PER_TURN = 8;
 const MAX_TURN_MS = 8;
 
-/** Taken now, so that fake timers in a user's tests cannot hold requests for ever. */
+/** Captured at load time, so that fake timers in a user's tests cannot block requests forever. */
 const { setImmediate } = globalThis;
 const waiting: (() => void)[] = [];
 let tasksThisTurn = 0;
@@ -17,7 +17,7 @@ function beginTurn(): void {
   for (const release of released) release();
 }
 
-/** Waits only if this turn has had its share. */
+/** Returns a promise to wait for if this turn has already run its maximum number of tasks, otherwise undefined. */
 export function nextTurn(): Promise<void> | undefined {
   if (tasksThisTurn >= MAX_TASKS_PER_TURN || waiting.length > 0) return new Promise((resolve) => waiting.push(resolve));
   if (tasksThisTurn++ === 0) setImmediate(beginTurn);
@@ -26,7 +26,7 @@ export function nextTurn(): Promise<void> | undefined {
 
 let lastPause = 0;
 
-/** For long work: lets the event loop turn, unless it just has. */
+/** Yields to the event loop during long work, unless the last pause was less than `MAX_TURN_MS` ago. */
 export async function pause(signal: AbortSignal | undefined): Promise<void> {
   if (Math.abs(Date.now() - lastPause) >= MAX_TURN_MS) {
     await new Promise((resolve) => setImmediate(resolve));
@@ -35,7 +35,7 @@ export async function pause(signal: AbortSignal | undefined): Promise<void> {
   throwIfAborted(signal);
 }
 
-/** Gives `work` the range from 0 to `length` in slices, each of which should take a few milliseconds at most. */
+/** Calls `work` on slices of the range from 0 to `length`. Each slice should take at most a few milliseconds. */
 export async function inSlices(
   length: number,
   size: number,
@@ -48,7 +48,7 @@ export async function inSlices(
   }
 }
 
-/** The size of a slice for a loop that compares and copies numbers. */
+/** The slice size for a loop that compares and copies numbers. */
 export const NUMBERS_AT_ONCE: number = 1 << 16;
-/** And for one that parses text. */
+/** The slice size for a loop that parses text. */
 export const TEXTS_AT_ONCE: number = 1 << 10;

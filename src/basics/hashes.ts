@@ -1,9 +1,9 @@
-/** Hashes. Their modules load at the first use: they would cost a short run a twentieth of its time. */
+/** Hash functions. Node's modules are loaded on first use, because loading them takes 5% of a short run. */
 import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
-/** In hexadecimal. */
+/** Returns the digest in hexadecimal. */
 export function sha256(data: string | Uint8Array): string {
   return (require("node:crypto") as typeof import("node:crypto")).createHash("sha256").update(data).digest("hex");
 }

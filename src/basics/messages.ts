@@ -1,10 +1,10 @@
-/** Small helpers for messages. */
+/** Helpers that format values for messages. */
 import { distance } from "fastest-levenshtein";
 
 /** Recipes spell keys in snake_case, and code in camelCase. */
 export type KeyStyle = "recipe" | "code";
 
-/** Messages, the core's too, mark a key of several words as ⟦min_coverage⟧. */
+/** Messages from TypeScript and Rust mark recipe keys as ⟦min_coverage⟧. This spells them in the given style. */
 export function spellKeys(message: string, style: KeyStyle): string {
   return message.replace(/⟦(\w+)⟧/g, (_, key: string) =>
     style === "recipe" ? key : key.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase()),
@@ -13,11 +13,11 @@ export function spellKeys(message: string, style: KeyStyle): string {
 
 /** `count(1200, "row")` is "1,200 rows". */
 export function count(number: number, noun: string): string {
-  // Not toLocaleString: starting Intl costs a short run many milliseconds.
+  // Avoid toLocaleString, because initializing Intl takes many milliseconds.
   return `${String(number).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${number === 1 ? "" : "s"}`;
 }
 
-/** The first few items, and how many more there are. */
+/** Lists the first `maxItems` items, followed by the number of remaining items. */
 export function listSome(items: readonly (string | number)[], maxItems = 8): string {
   return items.slice(0, maxItems).join(", ") + (items.length > maxItems ? ` and ${items.length - maxItems} more` : "");
 }
@@ -27,7 +27,7 @@ export function formatBytes(bytes: number): string {
   return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${["B", "kB", "MB", "GB", "TB"][power]}`;
 }
 
-/** A sentence that suggests the closest choice, or nothing if none is close. */
+/** Returns " Did you mean X?" for the closest choice, or an empty string if no choice is close. */
 export function suggest(input: string, choices: readonly string[]): string {
   const word = input.toLowerCase().slice(0, 100);
   const score = (choice: string): number => {
@@ -38,7 +38,7 @@ export function suggest(input: string, choices: readonly string[]): string {
   return closest !== undefined && score(closest) <= Math.max(2, word.length / 2) ? ` Did you mean ${closest}?` : "";
 }
 
-/** A user's value, short enough for a message. */
+/** Formats a user's value as JSON, truncated to fit in a message. */
 export function quote(value: unknown): string {
   let text: string;
   try {
@@ -49,7 +49,7 @@ export function quote(value: unknown): string {
   return text.length > 80 ? `${text.slice(0, 77)}…` : text;
 }
 
-/** Words as a POSIX shell takes them, whatever they hold. */
+/** Joins words into a command line for a POSIX shell, with quotes where they are needed. */
 export function shellWords(...words: readonly string[]): string {
   return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
 }

@@ -1,21 +1,24 @@
-/** Makes the paths that users type absolute. */
+/** Resolves the paths that users type to absolute paths. */
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 
-/** No shell has expanded the `~` of a path in a recipe. */
+/** Also expands a leading `~`, because a path in a recipe does not pass through a shell. */
 export function resolvePath(baseDir: string, path: string): string {
   return /^~[/\\]/.test(path) ? join(homedir(), path.slice(2)) : resolve(baseDir, path);
 }
 
-/** A path in a dataset's options. A recipe from Windows works elsewhere too, unless a name really has a backslash. */
+/**
+ * Resolves a path in a dataset's options. Backslashes count as separators, so that a recipe from Windows works on other
+ * systems, unless a file with that literal name exists.
+ */
 export function resolveOptionPath(baseDir: string, path: string): string {
   const asWritten = resolvePath(baseDir, path);
   if (!path.includes("\\") || existsSync(asWritten)) return asWritten;
   return resolvePath(baseDir, path.replaceAll("\\", "/"));
 }
 
-/** A file among springtime's settings. */
+/** Returns the path of a file in springtime's configuration folder. */
 export function configFile(name: string): string {
   return join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "springtime", name);
 }

@@ -1,37 +1,39 @@
-/** How and where work runs, as opposed to what it gives. */
+/** Settings control how and where work runs. Unlike options, they do not describe the result. */
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { SpringtimeError } from "./errors.js";
 import { type KeyStyle, quote, suggest } from "./messages.js";
 import { resolvePath } from "./paths.js";
 
-/** The settings of every dataset. */
+/** The settings that apply to every dataset. */
 export interface CommonSettings {
-  /** Default: `SPRINGTIME_CACHE_DIR`, or where springtime keeps its cache. */
+  /** The cache folder. Default: `SPRINGTIME_CACHE_DIR`, or else springtime's cache folder. */
   cacheDir?: string;
   /** Never download. Default: `SPRINGTIME_OFFLINE`. */
   offline?: boolean;
-  /** Default: the CPUs that this process may use. */
+  /** The number of threads. Default: the number of CPUs that this process may use. */
   threads?: number;
-  /** Where relative paths in the options start. Default: the working directory. */
+  /** The folder that relative paths in the options are resolved against. Default: the working directory. */
   baseDir?: string;
-  /** How often in a row a download is tried again without getting further. Default: 5. */
+  /** The maximum number of consecutive retries of a download that makes no progress. Default: 5. */
   retries?: number;
-  /** How long a download may be silent before it is tried again. Default: 30. */
+  /** The number of seconds without data after which a download is retried. Default: 30. */
   stallSeconds?: number;
 }
 
-/** A setting that one service brings with it, such as its mirror. It is text. */
+/** Defines a string setting of one service, such as the URL of a mirror. */
 export interface ServiceSetting {
-  /** The environment variable that gives it, and what holds without either. */
+  /** The environment variable that is read if the user does not pass the setting. */
   readonly variable?: string;
+  /** The value if neither the setting nor the environment variable is set. */
   readonly fallback?: string;
 }
 
 export interface FullSettings extends Readonly<Required<Omit<CommonSettings, "threads">>> {
   readonly threads: number | undefined;
+  /** The values of the services' settings, by name. */
   readonly ofServices: Readonly<Record<string, string | undefined>>;
-  /** How messages spell keys. */
+  /** The spelling of keys in messages. */
   readonly keyStyle: KeyStyle;
 }
 
@@ -56,13 +58,14 @@ export function resolveSettings(
   };
   for (const key of Object.keys(options).filter((key) => !(key in settings || key in services))) {
     const validKeys = Object.keys({ ...settings, ...services });
-    throw new SpringtimeError("BAD_ARGUMENT", `There is no setting ${key}.${suggest(key, validKeys)}`);
+    throw new SpringtimeError("BAD_ARGUMENT", `Unknown setting ${key}.${suggest(key, validKeys)}`);
   }
   const { offline, threads = 1, retries, stallSeconds } = settings;
   if (typeof offline !== "boolean") throwInvalidSetting("offline", offline, "true or false");
   if (!(Number.isInteger(threads) && threads >= 1 && threads <= 1024))
-    throwInvalidSetting("threads", threads, "1 to 1024");
-  if (!(Number.isInteger(retries) && retries >= 0)) throwInvalidSetting("retries", retries, "a whole number from 0");
+    throwInvalidSetting("threads", threads, "a whole number from 1 to 1024");
+  if (!(Number.isInteger(retries) && retries >= 0))
+    throwInvalidSetting("retries", retries, "a whole number, 0 or more");
   if (!(stallSeconds > 0 && stallSeconds < 1e6)) throwInvalidSetting("stallSeconds", stallSeconds, "a number above 0");
   const ofServices: Record<string, string | undefined> = {};
   for (const [key, { variable, fallback }] of Object.entries(services)) {

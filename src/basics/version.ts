@@ -1,6 +1,6 @@
 /** The version of this package. */
 
-/** The build writes it in, so that it survives a user's own bundling. */
+/** The build inlines this constant, so that it still works when a user bundles the package. */
 declare const SPRINGTIME_JS_VERSION: string;
 
 export function packageVersion(): string {

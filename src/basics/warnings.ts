@@ -1,6 +1,6 @@
-/** What a warning is, and its codes. */
+/** The warning type and its codes. */
 
-/** What a warning is about, as a value that programs can test. `docs/errors.md` explains each. */
+/** Identifies the kind of warning, so that programs can test for it. `docs/errors.md` explains each code. */
 export type WarningCode =
   | "POINT_OUTSIDE"
   | "POINT_TOO_FAR"
@@ -45,10 +45,10 @@ export type WarningCode =
   | "PARAMETER_AT_BOUND"
   | "POOR_FIT";
 
-/** Something to know about a result. One warning sums up all its cases. */
+/** A possible problem with a result. One warning summarizes all occurrences of the problem. */
 export interface Warning {
-  /** Stays the same in later releases. */
+  /** The kind of warning. Codes stay the same in later releases. */
   readonly code: WarningCode;
-  /** What happened, and what mends it. */
+  /** Describes the problem and how to fix it. */
   readonly message: string;
 }

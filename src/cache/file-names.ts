@@ -1,9 +1,9 @@
-/** The names of files in the cache. */
+/** Builds the names of files in the cache. */
 
 import { extname } from "node:path";
 import { sha256 } from "../basics/hashes.js";
 
-/** Leaves room for the endings of locks, notes and drafts. */
+/** Stays below the usual limit of 255 bytes, to leave room for the suffixes of locks, notes and temporary files. */
 const MAX_NAME_BYTES = 215;
 
 export function shortHash(text: string): string {
@@ -14,7 +14,10 @@ export function withSuffix(name: string, suffix: string): string {
   return `${name.slice(0, name.length - extname(name).length)}-${suffix}${extname(name)}`;
 }
 
-/** One part of a path that holds users' text. Whatever some system forbids is escaped, so it cannot lead elsewhere. */
+/**
+ * Turns user text into one path segment. Characters and names that any operating system forbids are escaped, so the
+ * segment cannot point outside its folder. A long name is shortened and gets a hash.
+ */
 export function fileName(text: string): string {
   const percentEncode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`;
   const name = text
@@ -24,7 +27,7 @@ export function fileName(text: string): string {
   return `${[...name].slice(0, 40).join("")}-${shortHash(text)}${extname(name).slice(0, 5)}`;
 }
 
-/** As Python prints a float, which is how springtime's names have them. */
+/** Formats a number as Python formats a float, to match springtime's file names. */
 export function pythonFloat(value: number): string {
   if (Number.isInteger(value)) return Object.is(value, -0) ? "-0.0" : value.toFixed(1);
   return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);

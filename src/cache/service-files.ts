@@ -1,4 +1,4 @@
-/** Keeps what services have sent, where springtime keeps it. */
+/** Caches the files that services send, at the same paths as springtime. */
 import { readFileSync, statSync } from "node:fs";
 import type { Context } from "../basics/context.js";
 import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
@@ -9,17 +9,17 @@ import { shortHash, withSuffix } from "./file-names.js";
 
 const DAY_MS = 86_400_000;
 
-/** Downloads to the draft's temporary name, and checks what it got. */
+/** Downloads a file to the draft's temporary path, and validates it. */
 export type Fetch = (draft: Draft) => Promise<void>;
 
 export function notCachedError(description: string): SpringtimeError {
   return new SpringtimeError(
     "OFFLINE",
-    `The cache lacks ${description}, and downloads are off. Run once without offline.`,
+    `The cache does not contain ${description}, and offline mode is on. Run once without offline.`,
   );
 }
 
-/** Makes or replaces a file. False if another process has done so meanwhile. */
+/** Creates or replaces a cached file. Returns false if another process wrote it while we waited for the lock. */
 export function downloadToCache(path: string, context: Context, fetch: Fetch): Promise<boolean> {
   if (context.settings.offline) return Promise.reject(notCachedError(path));
   const previousMtime = statIfThere(path)?.mtimeMs;
@@ -34,23 +34,26 @@ export function isOlderThanADay(path: string): boolean {
   return Date.now() - statSync(path).mtimeMs > DAY_MS;
 }
 
-/** Why a file may lack some of the years up to `lastYear`, if it was saved before they were over. */
+/** Returns why a file may be incomplete, if it was saved before the end of `lastYear` and is over a day old. */
 export function whyOutdated(path: string, lastYear: number): string | undefined {
   const saved = statSync(path).mtime;
   if (saved.getUTCFullYear() > lastYear || !isOlderThanADay(path)) return undefined;
   return `was saved on ${saved.toISOString().slice(0, 10)}, before ${lastYear} was over`;
 }
 
-/** The same for a product that comes up to two years late, and whose last date in the file is known. */
+/** Like {@link whyOutdated}, for a product that is published up to two years late. */
 export function whyUnfinished(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
   const mayBePublished = lastCachedYear < lastRequestedYear && whyOutdated(path, lastRequestedYear + 2);
   return (
     whyOutdated(path, lastRequestedYear) ??
-    (mayBePublished ? `lacks ${lastRequestedYear}, which may have been published since` : undefined)
+    (mayBePublished ? `has no data for ${lastRequestedYear}, which may have been published by now` : undefined)
   );
 }
 
-/** The path that `renew` gives. Where no download works, the `doubtful` file is of more use than an error. */
+/**
+ * Returns the path from `renew`. If the download fails or is disabled, warns and returns `cachedPath`, because a
+ * possibly outdated file is more useful than an error. `staleReason` continues the sentence "The file …".
+ */
 export async function renewOrKeep(
   cachedPath: string,
   staleReason: string,
@@ -61,13 +64,13 @@ export async function renewOrKeep(
     return await renew();
   } catch (error) {
     if (!hasCode(error, "OFFLINE", "DOWNLOAD_FAILED", "NOT_ON_SERVER", "BAD_CREDENTIALS", "WRITE_FAILED")) throw error;
-    const reason = hasCode(error, "OFFLINE") ? "Downloads are off." : messageOf(error);
-    context.warn("CACHE_NOT_CHECKED", `${cachedPath} is used, though it ${staleReason}. ${reason}`);
+    const reason = hasCode(error, "OFFLINE") ? "Offline mode is on." : messageOf(error);
+    context.warn("CACHE_NOT_CHECKED", `Using ${cachedPath}, although it ${staleReason}. ${reason}`);
     return cachedPath;
   }
 }
 
-/** Notes that a service has no such file, so that a run which knew so can be repeated offline. */
+/** Records that the service does not have this file, so that the run can be repeated offline. */
 export function noteAbsence(path: string): Promise<void> {
   return writeAtomically(absencePath(path), [JSON.stringify({ format: 1 })]);
 }
@@ -76,23 +79,26 @@ export function absencePath(path: string): string {
   return `${path}.absent`;
 }
 
-/** Whether a file holds all that is wanted, as far as its contents show. */
+/** Whether a file's contents match a request: `fits` if they do, `other` if not, `unsure` if they do not show it. */
 export type FileMatch = "fits" | "unsure" | "other";
 
-/** A file whose name in springtime's cache does not say all that was asked for. */
+/** A file in springtime's cache whose name does not identify the request, so that different requests share a name. */
 export interface SharedFile {
   readonly path: string;
-  /** All that decides its contents. */
+  /** All request parameters that determine the file's contents. */
   readonly request: object;
-  /** What that leaves out, such as "box or ids". */
+  /** Names the parameters that the file name omits, for messages. Example: "box or ids". */
   readonly unnamed: string;
-  /** Why the service may have more by now, if it may. */
+  /** Returns why the service may have newer data than the file, or undefined if the file is up to date. */
   whyOutdated?(path: string): Promise<string | undefined> | string | undefined;
   match(path: string): Promise<FileMatch>;
   readonly fetch: Fetch;
 }
 
-/** Ours get a note of their request. If the name is taken, they get one with a hash of it. */
+/**
+ * Returns the path of a cached file for the request, and downloads it if needed. A download to springtime's file name
+ * is recorded in a `.request` file. If another request has taken that name, a hash of the request is appended.
+ */
 export async function ensureSharedFile(file: SharedFile, context: Context): Promise<string> {
   const { path, unnamed } = file;
   const request = JSON.stringify(file.request);
@@ -122,9 +128,15 @@ export async function ensureSharedFile(file: SharedFile, context: Context): Prom
     return staleReason ? renewOrKeep(found, staleReason, context, download) : found;
   }
   if (match === "unsure" && recordedRequest === undefined) {
-    return renewOrKeep(path, `may have been saved for another ${unnamed}, and then lacks rows`, context, download);
+    return renewOrKeep(
+      path,
+      `may have been saved for a different ${unnamed}, so rows may be missing`,
+      context,
+      download,
+    );
   }
-  if (context.settings.offline) throw notCachedError(`this ${unnamed}: ${path} was saved for another, or is damaged`);
+  if (context.settings.offline)
+    throw notCachedError(`this ${unnamed} (${path} was saved for a different request, or is corrupt)`);
   return download();
 }
 
@@ -133,12 +145,12 @@ async function matchContents(file: SharedFile, context: Context): Promise<FileMa
     return await file.match(file.path);
   } catch (error) {
     if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "UNSUPPORTED_FILE", "UNKNOWN_VARIABLE")) throw error;
-    context.warn("CACHE_FILE_UNUSABLE", `Passed over: ${messageOf(error)}`);
+    context.warn("CACHE_FILE_UNUSABLE", `Ignoring a cached file: ${messageOf(error)}`);
     return "other";
   }
 }
 
-/** Nothing if springtime has replaced the file since. */
+/** Returns undefined if no request is recorded, or if springtime has replaced the file since (its size differs). */
 function readRecordedRequest(path: string): string | undefined {
   try {
     const { format, request, bytes } = JSON.parse(readFileSync(`${path}.request`, "utf8"));

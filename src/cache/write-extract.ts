@@ -8,10 +8,10 @@ import { type Draft, flushToDisk, replaceFile } from "../files/atomic.js";
 import type { Done, Job } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 
-/** One at a time: each uses all cores, and holds a year of values. */
+/** Only one extract is written at a time, because each uses all cores and holds a year of values in memory. */
 const extractLimit = pLimit(1);
 
-/** `start` writes an extract under the draft's temporary name. */
+/** Queues the writing of an extract. `start` must start a native job that writes to the draft's temporary path. */
 export async function writeQueued(
   draft: Draft,
   context: Context,

@@ -1,4 +1,4 @@
-/** Unpacks archives in memory: their members' names are not valid file names everywhere. */
+/** Unpacks archives in memory, because the names of their members are not valid file names on every system. */
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { crc32, gunzip } from "node:zlib";
@@ -8,17 +8,21 @@ import { formatBytes } from "../basics/messages.js";
 import { allocateBytes } from "../native/addon.js";
 import { MAX_TEXT_BYTES } from "./text.js";
 
-/** Room for some 18 million rows of the current export. */
+/** Enough for about 18 million rows of the current PEP725 export. */
 export const MAX_UNPACKED_BYTES = 2_000_000_000;
 const MAX_NESTING = 2;
 
+/** A file in memory: either a plain file or a member of an archive. */
 export interface Member {
-  /** The file's path, or the archive's followed by the member's own. */
+  /** The file's path. For a member of an archive, the archive's path followed by the member's name. */
   readonly path: string;
   readonly bytes: Uint8Array;
 }
 
-/** The file itself, or what it holds if it is a zip, gzip or tar archive. `budget` is what may still be unpacked. */
+/**
+ * Yields the members of a zip, gzip or tar archive, recursively. Any other file is yielded unchanged. `budget` is the
+ * number of bytes that may still be unpacked.
+ */
 export async function* unpack(
   file: Member,
   budget: { bytes: number } = { bytes: MAX_UNPACKED_BYTES },
@@ -34,7 +38,10 @@ export async function* unpack(
         : undefined;
   if (!unpacker) return yield file;
   if (depth > MAX_NESTING)
-    throw new SpringtimeError("BAD_OBSERVATIONS", `${file.path} holds archives within archives.`);
+    throw new SpringtimeError(
+      "BAD_OBSERVATIONS",
+      `${file.path} contains too many levels of nested archives. Unpack it first.`,
+    );
   try {
     for await (const member of unpacker(file, budget)) yield* unpack(member, budget, depth + 1);
   } catch (error) {
@@ -44,11 +51,11 @@ export async function* unpack(
 }
 
 export function corruptArchive(path: string, cause: unknown): SpringtimeError {
-  const message = `${path} is a cut-off or corrupt archive (${messageOf(cause)}). Download it again.`;
+  const message = `${path} is a truncated or corrupt archive (${messageOf(cause)}). Download it again.`;
   return new SpringtimeError("BAD_FILE", message, cause);
 }
 
-/** Of a zip that was opened just now. */
+/** Lists the entries of a zip file. Call this right after opening the file, before it emits its entries. */
 export function entriesOf(zip: ZipFile): Promise<Entry[]> {
   const entries: Entry[] = [];
   return new Promise((resolve, reject) =>
@@ -85,7 +92,7 @@ async function* untar({ path, bytes }: Member): AsyncGenerator<Member> {
 
 async function* unzip(file: Member, budget: { bytes: number }): AsyncGenerator<Member> {
   const entries = await listZip(file);
-  // The stated sizes allow a refusal before unpacking.
+  // Check the declared sizes first, to reject an oversized archive without unpacking it.
   const total = entries.reduce((sum, { size }) => sum + size, 0);
   checkSize(`Unpacked, ${file.path}`, total, budget.bytes);
   budget.bytes -= total;
@@ -96,7 +103,7 @@ async function* unzip(file: Member, budget: { bytes: number }): AsyncGenerator<M
 /** A member of an archive that has not been unpacked yet. */
 export interface Packed {
   readonly name: string;
-  /** Unpacked, as the archive states it. The reader holds it to that. */
+  /** The unpacked size that the archive declares. Reading fails if the actual size differs. */
   readonly size: number;
   read(): Promise<Member>;
 }
@@ -129,7 +136,7 @@ export async function listZip({ path, bytes }: Member): Promise<Packed[]> {
   }));
 }
 
-/** What a gzip holds. */
+/** Decompresses a gzip file, and subtracts its unpacked size from `budget`. */
 export async function gunzipped(file: Member, budget = { bytes: MAX_UNPACKED_BYTES }): Promise<Member> {
   const { path, bytes } = file;
   const limit = Math.max(1, Math.min(budget.bytes, MAX_TEXT_BYTES));

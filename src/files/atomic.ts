@@ -1,24 +1,24 @@
-/** Writes files so that a reader sees the old one or the whole new one. */
+/** Writes files atomically: a reader sees either the old file or the complete new file. */
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { throwIfAborted, writing } from "../basics/errors.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
-/** A name beside `path` that no other process or call uses. */
+/** Returns a temporary path next to `path` that no other process or call uses. */
 export function uniqueTemporaryName(path: string): string {
   return `${path}.${process.pid}-${Math.random().toString(36).slice(2, 10)}.part`;
 }
 
-/** A file that is being made: where its bytes go for now, and the name that it will have. */
+/** A file that is being written: its temporary path and its final path. */
 export interface Draft {
   readonly temporary: string;
   readonly path: string;
 }
 
 /**
- * Lets `write` make the file under a temporary name, then renames it. On any failure `path` is left as it was.
- * What `write` throws is passed on as it is, since it may be from a user's callback.
+ * Calls `write` to create the file at a temporary path, then renames it. After a failure, `path` is unchanged. Errors
+ * from `write` are rethrown unchanged, because they may come from a user's callback.
  */
 export async function replaceFile<T>(
   path: string,
@@ -43,7 +43,7 @@ export async function writeContent({ temporary, path }: Draft, content: Content,
     for await (const chunk of content) {
       await lastWrite;
       throwIfAborted(signal);
-      // The next piece is made while this one is written; a failure surfaces at the next wait.
+      // Produce the next chunk while this chunk is written. A write error is thrown by the next `await lastWrite`.
       lastWrite = writing(path, handle.writeFile(chunk));
       lastWrite.catch(() => {});
     }
@@ -57,7 +57,7 @@ export function writeAtomically(path: string, content: Content, signal?: AbortSi
   return replaceFile(path, (draft) => writeContent(draft, content, signal));
 }
 
-/** Before a rename in the cache, so that a power cut cannot leave a hollow file under a final name. */
+/** Call this before a rename in the cache, so that a power cut cannot leave an incomplete file at the final path. */
 export async function flushToDisk({ temporary, path }: Draft): Promise<void> {
   const handle = await writing(path, open(temporary, "r+"));
   await writing(

@@ -1,11 +1,11 @@
-/** Looks for files, by name or by glob. */
+/** Finds files by name or by glob pattern. */
 import { closeSync, constants, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
 import { realpath } from "node:fs/promises";
 import { dirname, relative, sep } from "node:path";
 import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
 
-// These two are synchronous: they take microseconds, and a trip through the thread pool for each would cost a
-// server's request more than its reading does.
+// The next two functions are synchronous. They take microseconds, and going through the thread pool for each call would
+// cost a server's request more time than reading its data.
 
 export function statIfThere(path: string): Stats | undefined {
   try {
@@ -16,7 +16,7 @@ export function statIfThere(path: string): Stats | undefined {
   }
 }
 
-/** The names in a folder, sorted; none if there is no such folder. */
+/** Returns the sorted names in a folder, or an empty list if the folder does not exist. */
 export function listFolder(path: string): string[] {
   try {
     return statIfThere(path) ? readdirSync(path).sort() : [];
@@ -26,12 +26,12 @@ export function listFolder(path: string): string[] {
   }
 }
 
-/** An absolute path itself if it exists, or else the deepest of its parents that does. */
+/** Returns an absolute path itself if it exists, otherwise its nearest existing ancestor. */
 export function deepestExisting(path: string): string {
   return path === dirname(path) || statIfThere(path) ? path : deepestExisting(dirname(path));
 }
 
-/** The files that absolute paths or globs name, each once. Whatever exists is taken literally. */
+/** Expands absolute paths and globs to a list of distinct files. A path that exists is not treated as a glob. */
 export async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
   const found = new Map<string, string>();
   for (const pattern of patterns) {
@@ -48,19 +48,19 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
 }
 
 async function glob(pattern: string): Promise<string[]> {
-  // Starting at the deepest real folder keeps brackets in its name from being read as a pattern.
+  // Start at the nearest existing folder, so that brackets in that folder's path are not read as a pattern.
   const cwd = deepestExisting(dirname(pattern));
   const tinyglobby = await import("tinyglobby");
   const relativePattern = relative(cwd, pattern).split(sep).join("/");
   return (await tinyglobby.glob(relativePattern, { cwd, absolute: true, expandDirectories: false })).sort();
 }
 
-/** As Latin-1. Empty if the file cannot be read. */
+/** Returns the first bytes of a file as Latin-1 text, or an empty string if the file cannot be read. */
 export function firstBytes(path: string, count: number): string {
   const buffer = Buffer.alloc(count);
   let length = 0;
   try {
-    // Without waiting, in case it is a pipe.
+    // Open without blocking, because the path may be a pipe.
     const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
       length = readSync(descriptor, buffer);
@@ -68,7 +68,7 @@ export function firstBytes(path: string, count: number): string {
       closeSync(descriptor);
     }
   } catch {
-    // The core says why it cannot be read.
+    // The Rust core reports the error later, when it opens the file.
   }
   return buffer.toString("latin1", 0, length);
 }

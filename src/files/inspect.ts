@@ -1,4 +1,4 @@
-/** What a NetCDF file holds. */
+/** Reads and caches the metadata of NetCDF files. */
 import type { Context } from "../basics/context.js";
 import { addon, type FileInfo } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
@@ -8,7 +8,7 @@ const MAX_CACHED_FILES = 500;
 const infoCache = new Map<string, { fingerprint: string; info: FileInfo }>();
 const pendingReads = new Map<string, Promise<unknown>>();
 
-/** Starts on the headers of files that will be inspected. As one job, it goes on while the event loop is busy. */
+/** Prefetches the headers of files. This is a single native job, so it continues while the event loop is busy. */
 export async function readAhead(paths: readonly string[], context: Context): Promise<void> {
   const uncached = paths.filter((path) => !infoCache.has(path) && !pendingReads.has(path));
   if (uncached.length === 0) return;
@@ -18,7 +18,7 @@ export async function readAhead(paths: readonly string[], context: Context): Pro
   for (const path of uncached) pendingReads.delete(path);
 }
 
-/** Remembers what it has seen, for as long as the file stays the same. */
+/** Returns a file's metadata. The result is cached until the file's inode, size or timestamps change. */
 export async function inspectFile(path: string, context: Context): Promise<FileInfo> {
   await pendingReads.get(path);
   const stats = statIfThere(path);

@@ -1,4 +1,4 @@
-/** One process at a time for each file of the cache. */
+/** File locks, which let only one process at a time write each file in the cache. */
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,9 +8,9 @@ import { callNative } from "../native/jobs.js";
 import { uniqueTemporaryName } from "./atomic.js";
 
 /**
- * Runs `work` while no other process or call works on `path`. The operating system holds the lock, so it ends with
- * its holder. `work` gets the temporary name to use: a fixed one, which a later run finds again, unless the file
- * system has no locks.
+ * Runs `work` with an exclusive lock on `path`. The operating system releases the lock if the process dies. `work`
+ * receives the temporary path to use. That path is fixed, so that a later run can resume the file, unless the file
+ * system does not support locks.
  */
 export async function withLock<T>(
   path: string,
@@ -26,7 +26,7 @@ export async function withLock<T>(
   }
 }
 
-/** As {@link withLock} for several, in an order in which no two processes wait for each other. */
+/** Like {@link withLock}, for several paths. They are locked in sorted order to prevent deadlocks. */
 export function withLocks<T>(
   paths: readonly string[],
   signal: AbortSignal | undefined,

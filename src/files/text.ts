@@ -1,4 +1,4 @@
-/** Reads text as people save it. */
+/** Reads text files and detects their encoding. */
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
@@ -6,7 +6,7 @@ import { checkSize, readError } from "../basics/errors.js";
 import { pause } from "../basics/event-loop.js";
 import { allocateBytes } from "../native/addon.js";
 
-/** Node holds no longer string. */
+/** Just below the maximum length of a string in Node. */
 export const MAX_TEXT_BYTES = 500_000_000;
 
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
@@ -14,19 +14,19 @@ const RECODE_CHUNK_BYTES = 1 << 16;
 
 export interface DecodedText {
   text: string;
-  /** Some lines were not Unicode, so they were taken for Windows-1252. */
+  /** True if some lines were not valid UTF-8, and were decoded as Windows-1252. */
   guessed: boolean;
 }
 
 export function guessedEncoding(name: string): string {
-  return `${name} is not UTF-8, and was read as Windows-1252. Check its accents.`;
+  return `${name} is not UTF-8, and was read as Windows-1252. Check its accented characters.`;
 }
 
 export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): Promise<Buffer> {
   try {
     const { size } = statSync(path);
     checkSize(path, size, limit);
-    // Parsing a small file takes far longer than reading it here, and starting the thread pool would too.
+    // Read a small file synchronously. That takes far less time than parsing it or starting the thread pool.
     return size < 1 << 20 ? readFileSync(path) : await readLarge(path, size);
   } catch (error) {
     throw readError(path, error);
@@ -47,14 +47,14 @@ async function readLarge(path: string, size: number): Promise<Buffer> {
   }
 }
 
-/** Decodes text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Falls back to Windows-1252. */
 export function decodeText(bytes: Uint8Array): DecodedText {
   const encoding = detectUtf16(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
   const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(Buffer.from(bytes));
   return { text: text.replace(/^\uFEFF+/, ""), guessed: !encoding };
 }
 
-/** As {@link decodeText}, to UTF-8 and without holding up the event loop. */
+/** Like {@link decodeText}, but returns UTF-8 bytes and does not block the event loop. */
 export async function toUtf8(input: Uint8Array, signal?: AbortSignal): Promise<{ bytes: Buffer; guessed: boolean }> {
   let bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   const utf16 = detectUtf16(bytes);
@@ -84,7 +84,7 @@ async function recode(bytes: Buffer, encoding: string | undefined, signal?: Abor
   return result;
 }
 
-/** The first lines of UTF-8 text with line ends of any system, as far as they lie in its first megabyte. */
+/** Returns up to `count` lines from the first megabyte of UTF-8 text. Accepts LF, CRLF and CR line endings. */
 export function firstLines(bytes: Buffer, count: number): string[] {
   const head = bytes.subarray(0, 1 << 20);
   let end = 0;
@@ -92,13 +92,13 @@ export function firstLines(bytes: Buffer, count: number): string[] {
   return head.toString("utf8", 0, end).split(/\r+\n|[\r\n]/, count);
 }
 
-/** Files are pasted together, so one stray line must not garble the accents of all others. */
+/** Detects the encoding per line, because users concatenate files and one odd line must not garble the others. */
 function decodeByLine(bytes: Buffer): string {
   const windows1252 = new TextDecoder("windows-1252");
   return bytes.toString("latin1").replace(/[^\r\n]+/g, (line) => {
     if (!/[\x80-\xff]/.test(line)) return line;
     const lineBytes = Buffer.from(line, "latin1");
-    // Unless it streams, Node 20 decodes Windows-1252 as Latin-1.
+    // Node 20 decodes Windows-1252 as Latin-1 unless `stream` is set.
     return isUtf8(lineBytes) ? lineBytes.toString() : windows1252.decode(lineBytes, { stream: true });
   });
 }

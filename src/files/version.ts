@@ -1,9 +1,9 @@
-/** Tells whether two records describe the same version of a file, local or remote. */
+/** Describes and compares versions of a local or remote file. */
 import type { Stats } from "node:fs";
 import { open } from "node:fs/promises";
 import { sha256 } from "../basics/hashes.js";
 
-/** A field that is not known is left out. */
+/** Identifies a version of a file. Unknown fields are omitted. */
 export interface FileVersion {
   readonly size?: number;
   /** Compared as text: an ISO timestamp for a local file, the Last-Modified header for a remote file. */
@@ -12,18 +12,24 @@ export interface FileVersion {
   readonly sampleHash?: string;
 }
 
-/** True unless a field that both versions have differs. */
+/** Compares only the fields that both versions have. */
 export function isSameVersion(a: FileVersion, b: FileVersion): boolean {
   const fields = ["size", "modified", "etag", "sampleHash"] as const;
   return fields.every((field) => a[field] === undefined || b[field] === undefined || a[field] === b[field]);
 }
 
-/** Extracts store the time rounded down to a millisecond. Provenance and shards store the nearest millisecond. */
+/**
+ * `round` exists because extracts store the time rounded down to a millisecond, while provenance and shards store it
+ * rounded to the nearest millisecond.
+ */
 export function localVersion(stats: Stats, round: typeof Math.floor = Math.floor): { size: number; modified: string } {
   return { size: stats.size, modified: new Date(round(stats.mtimeMs)).toISOString() };
 }
 
-/** Adds the SHA-256 of 256 blocks spread over the file. Hashing gigabytes would take longer than an extract. */
+/**
+ * Returns a local file's version with the SHA-256 of 256 evenly spaced blocks. Hashing gigabytes would take longer than
+ * writing an extract.
+ */
 export async function sampledVersion(path: string): Promise<FileVersion> {
   const blocks = 256;
   const blockBytes = 4096;

@@ -1,44 +1,44 @@
-/** Addresses on a service or its mirror. */
+/** Validates and builds the URLs of services and their mirrors. */
 import { SpringtimeError } from "../basics/errors.js";
 
 export function isAddress(text: string): boolean {
   return /^https?:\/\//i.test(text);
 }
 
-/** Whether nobody between here and there can read or change what is sent. */
+/** True for https and for loopback hosts, where no third party can read or change the traffic. */
 export function isSecureOrLocal({ protocol, hostname }: URL): boolean {
   return protocol === "https:" || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
-/** The root of a service that is sent credentials. */
+/** Returns the root URL of a service that receives credentials. Throws unless it is https or a loopback host. */
 export function privateRoot(root: string, service: string): URL {
   const url = addressOn(root, "");
   if (isSecureOrLocal(url)) return url;
   throw new SpringtimeError(
     "BAD_ARGUMENT",
-    `The ${service} address ${url} must use https, since it is sent a password.`,
+    `The ${service} URL ${url} must use https, because a password is sent to it.`,
   );
 }
 
-/** Why an address in a recipe is not fetched, if it is not. */
+/** Returns why a URL in a recipe is not allowed, or undefined if it is allowed. */
 export function problemWithAddress(text: string): string | undefined {
-  if (!URL.canParse(text)) return "that is no address";
+  if (!URL.canParse(text)) return "that is not a valid URL";
   const url = new URL(text);
-  if (url.username || url.password) return "an address may not hold a user name or password";
-  return isSecureOrLocal(url) ? undefined : "an address must start with https://, unless it is of this machine";
+  if (url.username || url.password) return "a URL must not contain a user name or password";
+  return isSecureOrLocal(url) ? undefined : "a URL must start with https://, unless its host is localhost";
 }
 
-/** `path` under a service's root address, which users may have set to a mirror. */
+/** Resolves `path` against a service's root URL, which the user may have set to a mirror. */
 export function addressOn(root: string, path: string): URL {
   const base = URL.canParse(root) ? new URL(root.replace(/\/?$/, "/")) : undefined;
   if (base?.username || base?.password) {
     throw new SpringtimeError(
       "BAD_ARGUMENT",
-      `The mirror address for ${base.host} may not hold a user name or password.`,
+      `The mirror URL for ${base.host} must not contain a user name or password.`,
     );
   }
   if (base?.protocol !== "https:" && base?.protocol !== "http:") {
-    throw new SpringtimeError("BAD_ARGUMENT", `The mirror address ${root} must start with https:// or http://.`);
+    throw new SpringtimeError("BAD_ARGUMENT", `The mirror URL ${root} must start with https:// or http://.`);
   }
   return new URL(path, base);
 }

@@ -1,11 +1,11 @@
-/** Turns the byte ranges that are needed into few requests. */
+/** Merges and splits byte ranges, so that they can be fetched with few requests. */
 
-/** A first byte, and the one after the last. */
+/** A range of bytes. `start` is included and `end` is excluded. */
 export type ByteRange = readonly [start: number, end: number];
 
-/** Fetching so much between two ranges is quicker than a second request. */
+/** Fetching a gap of up to this size between two ranges is faster than sending a second request. */
 const MAX_GAP_BYTES = 32 << 10;
-/** Longer ones are split, so that a few run at once and little is asked twice. */
+/** Longer ranges are split, so that several requests run in parallel and a retry repeats few bytes. */
 const MAX_REQUEST_BYTES = 16 << 20;
 export const MAX_REQUESTS = 500;
 
@@ -27,7 +27,7 @@ export function mergeRanges(ranges: readonly ByteRange[], maxGap: number = MAX_G
   return result;
 }
 
-/** Bridges the smallest gaps until few enough are left. */
+/** Merges the ranges across their smallest gaps until at most `MAX_REQUESTS` remain. */
 export function coalesce(ranges: readonly ByteRange[]): ByteRange[] {
   const disjoint = mergeRanges(ranges);
   const gaps = disjoint.slice(1).map(([start], index) => start - (disjoint[index] as ByteRange)[1]);

@@ -1,4 +1,4 @@
-/** The one HTTP client: the usual proxy variables, a stall timeout, redirects, cookies and retries. */
+/** The HTTP client for all requests. It handles proxy variables, stall timeouts, redirects, cookies and retries. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { CookieJar } from "tough-cookie";
 import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
@@ -10,13 +10,13 @@ export type Response = Dispatcher.ResponseData;
 
 export interface Request {
   readonly headers?: Readonly<Record<string, string>>;
-  /** Makes it a POST, of a form or of JSON text. It is never sent on to where a redirect points. */
+  /** A form or JSON text, which makes the request a POST. The body is never forwarded to a redirect's target. */
   readonly body?: URLSearchParams | string;
-  /** The Authorization header for each origin that may have one. No other gets any, wherever a redirect leads. */
+  /** The Authorization header for each origin. Other origins never receive one, even after a redirect. */
   readonly authorization?: Readonly<Record<string, string>>;
-  /** For a server that works out its whole answer first: it may be silent ten times as long. */
+  /** Multiplies the stall timeout by ten, for a server that computes its whole response before it sends anything. */
   readonly isSlow?: boolean;
-  /** Which redirects are followed; one to another site is then an error. Default: `any`. */
+  /** Which redirects to follow. With `same-origin`, a redirect to another origin is an error. Default: `any`. */
   readonly redirects?: "any" | "same-origin" | "none";
   readonly cookies?: CookieJar;
 }
@@ -24,7 +24,7 @@ export interface Request {
 const MAX_REDIRECTS = 10;
 const MAX_RETRY_AFTER_MS = 60_000;
 
-/** A failure that may pass. */
+/** A failure that may be temporary. `waitMs` is the minimum delay before the next attempt. */
 export class RetryableError extends Error {
   readonly waitMs: number;
 
@@ -34,7 +34,7 @@ export class RetryableError extends Error {
   }
 }
 
-/** Carries what a user's callback threw past the retries. */
+/** Wraps an error from a user's callback, so that the retry loop rethrows it and does not retry. */
 export class CallbackError extends Error {}
 
 export function header(response: Response, name: string): string | undefined {
@@ -46,23 +46,23 @@ export function discard(response: Response): void {
 }
 
 export function refusal(status: number, url: string): SpringtimeError {
-  // S3 answers 403 for a key that it does not have.
+  // S3 returns 403 for a key that does not exist.
   const code = [403, 404, 410].includes(status) ? "NOT_ON_SERVER" : "DOWNLOAD_FAILED";
-  return new SpringtimeError(code, `The server answered ${status} for ${url}.`);
+  return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}.`);
 }
 
 export function isEncoded(response: Response): boolean {
   return (header(response, "content-encoding") ?? "identity").toLowerCase() !== "identity";
 }
 
-/** Where a response redirects to, if it does. */
+/** Returns undefined if the response is not a redirect. */
 function redirectTarget(response: Response, from: URL): URL | undefined {
   const location = header(response, "location");
   const isRedirect = [301, 302, 303, 307, 308].includes(response.statusCode);
   return isRedirect && location && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
 }
 
-/** curl and most other programs take one without a scheme for http. */
+/** Reads a proxy URL from the environment. As in curl, a URL without a scheme means http. */
 function proxyFromEnv(variable: string): string | undefined {
   const url = process.env[variable] ?? process.env[variable.toUpperCase()];
   return !url || url.includes("://") ? url : `http://${url}`;
@@ -78,19 +78,19 @@ function createAgent({ settings }: Context): Dispatcher {
   });
 }
 
-/** It is a number of seconds, or a date. */
+/** Parses the Retry-After header, which is either a number of seconds or a date. */
 function retryAfterMs(response: Response): number {
   const text = header(response, "retry-after") ?? "";
-  // The server's own clock may differ from ours.
+  // Compare with the server's clock, which may differ from the local clock.
   const now = Date.parse(header(response, "date") ?? "") || Date.now();
   return Math.min(MAX_RETRY_AFTER_MS, Number(text) * 1000 || Date.parse(text) - now || 0);
 }
 
-/** undici heeds neither its timeouts nor a signal while a proxy keeps it waiting for a tunnel. */
+/** Needed because undici ignores its timeouts and the abort signal while it waits for a proxy to open a tunnel. */
 function withTimeout(seconds: number, signal: AbortSignal | undefined, pending: Promise<Response>): Promise<Response> {
   return new Promise((resolve, reject) => {
     const giveUp = (): void => {
-      reject(new RetryableError(`there was no answer for ${seconds} s`));
+      reject(new RetryableError(`the server did not respond for ${seconds} s`));
       stopWaiting();
       pending.then(discard, () => {});
     };
@@ -104,7 +104,7 @@ function withTimeout(seconds: number, signal: AbortSignal | undefined, pending: 
   });
 }
 
-/** Connections for one download or login. */
+/** Holds the connections for one download or login. */
 export class Client {
   readonly #context: Context;
   readonly #agent: Dispatcher;
@@ -117,21 +117,24 @@ export class Client {
   static async use<T>(context: Context, work: (client: Client) => Promise<T>): Promise<T> {
     let client: Client;
     try {
-      // Its requests listen to a signal of their own, not to the caller's.
+      // Use a derived signal, so that the requests do not add listeners to the caller's signal.
       client = new Client(context.withSignal());
     } catch {
-      // The cause would show the proxy's password.
-      throw new SpringtimeError("DOWNLOAD_FAILED", "HTTP_PROXY or HTTPS_PROXY is no address such as http://host:3128.");
+      // Omit the cause, because it would show the proxy's password.
+      throw new SpringtimeError(
+        "DOWNLOAD_FAILED",
+        "HTTP_PROXY or HTTPS_PROXY is not a valid URL. Use the form http://host:3128.",
+      );
     }
     return work(client).finally(() => client.#agent.destroy());
   }
 
-  /** The same connections, with the signal of another context. */
+  /** Returns a client that shares these connections, but uses the abort signal of `context`. */
   stoppedBy(context: Context): Client {
     return new Client(context, this.#agent);
   }
 
-  /** A status that may pass is thrown as a {@link RetryableError}. */
+  /** Sends a request and follows redirects. Throws a {@link RetryableError} for status 408, 429 and 5xx. */
   async request(initialUrl: URL, options: Request = {}): Promise<Response> {
     const { redirects = "any", cookies } = options;
     const downloadError = (problem: string): SpringtimeError =>
@@ -151,7 +154,7 @@ export class Client {
       if (redirects === "same-origin" && next.origin !== initialUrl.origin)
         throw downloadError("redirects to another site");
       if (next.protocol !== "https:" && (url.protocol === "https:" || next.protocol !== "http:")) {
-        throw downloadError(`redirects to ${next.protocol.slice(0, -1)}, on which anybody could change the data`);
+        throw downloadError(`redirects to ${next.protocol.slice(0, -1)}, which is not secure`);
       }
       url = next;
     }
@@ -181,10 +184,13 @@ export class Client {
     const status = response.statusCode;
     if (status < 500 && status !== 408 && status !== 429) return response;
     discard(response);
-    throw new RetryableError(`the server answered ${status}`, retryAfterMs(response));
+    throw new RetryableError(`the server returned HTTP ${status}`, retryAfterMs(response));
   }
 
-  /** Tries again, ever more slowly, after anything but one of our own errors. Getting further renews the tries. */
+  /**
+   * Retries `attempt` with exponential backoff after any error except a `SpringtimeError` or a `CallbackError`. The
+   * count of failures is reset whenever `progress` reaches a new maximum.
+   */
   async retrying<T>(url: URL | string, attempt: () => Promise<T>, progress: () => number = () => 0): Promise<T> {
     const { signal, settings } = this.#context;
     let bestProgress = progress();
@@ -200,7 +206,7 @@ export class Client {
           bestProgress = progress();
         }
         if (failures >= settings.retries) {
-          const advice = "Check the connection and run again: what has arrived is kept.";
+          const advice = "Check the connection and run again. The data downloaded so far is kept.";
           throw new SpringtimeError("DOWNLOAD_FAILED", `Cannot download ${url}: ${messageOf(error)}. ${advice}`, error);
         }
         const backOff = Math.min(30_000, 400 * 2 ** failures) * (0.75 + Math.random() / 2);

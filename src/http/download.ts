@@ -11,14 +11,15 @@ import { Transfer } from "./transfer.js";
 const downloadLimit = pLimit(3);
 
 export interface DownloadHandlers {
-  /** Asked once the lock is ours, since another process may have done the work meanwhile. */
+  /** Called after the lock is acquired, because another process may have downloaded the file in the meantime. */
   isNeeded: () => Promise<boolean>;
+  /** Validates the downloaded file. Returns undefined if it is valid. */
   problemWith: (path: string) => Promise<Error | undefined>;
-  /** Uses the checked file under its temporary name, after which it is removed instead of kept. */
+  /** If set, receives the temporary path of the validated file. The file is then deleted instead of cached. */
   consume?: (path: string) => Promise<void>;
 }
 
-/** Downloads `url` to `path`: under a lock, to a temporary name, checked before the rename. */
+/** Locks `path`, downloads `url` to a temporary file, validates that file, and renames it to `path`. */
 export function downloadOnce(url: string, path: string, context: Context, handlers: DownloadHandlers): Promise<void> {
   return withLock(path, context.signal, async (temporary) => {
     if (!(await handlers.isNeeded())) return;
@@ -26,7 +27,7 @@ export function downloadOnce(url: string, path: string, context: Context, handle
   });
 }
 
-/** For a caller that holds the lock. */
+/** Like {@link downloadOnce}, for a caller that already holds the lock. */
 export async function downloadLocked(
   url: string,
   draft: Draft,
@@ -40,11 +41,11 @@ export async function downloadLocked(
     const problem = await problemWith(temporary);
     if (!problem) break;
     await transfer.clear();
-    // Bytes left by an earlier run may be the fault, so a resumed file gets one clean start.
+    // The bytes from an earlier attempt may be corrupt, so download a resumed file once more from the start.
     if (mayRetry && transfer.resumed) continue;
     const message =
-      `What ${url} sent is not the expected NetCDF file, and was discarded. ` +
-      "It may be an error page, or the login page of a proxy or network: open the address in a browser.";
+      `The response from ${url} is not the expected NetCDF file, and was discarded. ` +
+      "It may be an error page, or the login page of a proxy or network. Open the URL in a browser to check.";
     throw new SpringtimeError("DOWNLOAD_FAILED", message, problem);
   }
   if (consume) await consume(temporary);

@@ -1,4 +1,4 @@
-/** Finds the user's account with NASA Earthdata. No error may quote any of it. */
+/** Finds the user's NASA Earthdata credentials. Error messages must never quote them. */
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
@@ -9,22 +9,25 @@ import { decodeText, readBytes } from "../files/text.js";
 export const LOGIN_HOST = "urs.earthdata.nasa.gov";
 
 export interface Login {
-  /** As a header. */
+  /** The value of the Authorization header. */
   readonly authorization: string;
-  /** Where it was found, for messages. */
+  /** Where the credentials were found, for use in messages. */
   readonly source: string;
 }
 
 export function howToLogIn(): string {
   return (
-    `Make a free account at https://${LOGIN_HOST}, and set EARTHDATA_USERNAME and EARTHDATA_PASSWORD, ` +
-    `or put it in ~/.netrc, or as {"username": …, "password": …} in ${configFile("appeears.json")}.`
+    `Create a free account at https://${LOGIN_HOST}, and set EARTHDATA_USERNAME and EARTHDATA_PASSWORD, ` +
+    `or put the credentials in ~/.netrc, or as {"username": …, "password": …} in ${configFile("appeears.json")}.`
   );
 }
 
 export function bearer(token: string, source: string): Login {
   if (/^[\x21-\x7e]+$/.test(token.trim())) return { authorization: `Bearer ${token.trim()}`, source };
-  throw new SpringtimeError("BAD_CREDENTIALS", `The token in ${source} holds characters that no token has.`);
+  throw new SpringtimeError(
+    "BAD_CREDENTIALS",
+    `The token in ${source} contains invalid characters. Copy the token again.`,
+  );
 }
 
 function basicLogin(username: unknown, password: unknown, source: string): Login | undefined {
@@ -54,7 +57,7 @@ async function loginFromConfigFile(): Promise<Login | undefined> {
     const login = basicLogin(username, password, path);
     if (login) return login;
   } catch {
-    // The parser's message would quote the password.
+    // Discard the parser's error, because its message could quote the password.
   }
   throw new SpringtimeError("BAD_CREDENTIALS", `${path} must be JSON with a "username" and a "password".`);
 }

@@ -1,9 +1,9 @@
-/** The loop that runs a job, fetches the byte ranges that the job misses, and runs the job again. */
+/** The loop that runs a job, fetches the byte ranges that the job is missing, and runs the job again. */
 import { SpringtimeError } from "../basics/errors.js";
 import type { MissingRanges } from "../native/addon.js";
 import { NeedsFetchError } from "../native/jobs.js";
 
-/** Far above `MOST_ROUNDS`, after which callers fetch whole files. Only a job that makes no progress gets here. */
+/** Far above `MAX_ROUNDS`, after which callers fetch whole files. Only a job that makes no progress reaches this. */
 const MAX_RUNS = 1000;
 
 /** `fetchMissing` returns undefined to run the job again. Any other value ends the loop and is its result. */

@@ -1,4 +1,4 @@
-/** Fetches what a job lacks of remote files that stay in the cache. */
+/** Fetches the byte ranges that a job is missing from partly cached remote files. */
 import { basename } from "node:path";
 import { allOrNone } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
@@ -12,13 +12,13 @@ import { RemoteChangedError } from "./remote-changed.js";
 import { type ConnectionPool, MAX_ROUNDS, RemoteFile, withConnectionPool } from "./remote-file.js";
 import { readSourceNote } from "./source-note.js";
 
-/** `round` counts how often the job has lacked something before. */
+/** `round` is the number of earlier fetches for the same job. */
 export async function fetchMissingRanges(
   missing: readonly MissingRanges[],
   round: number,
   context: Context,
 ): Promise<undefined> {
-  // Once all metadata is here, the values come with one true total.
+  // Fetch all metadata before any values, so that the progress report for the values has a correct total.
   const areValues = missing.every((entry) => entry.areValues);
   const rangesByFile = new Map<string, ByteRange[]>();
   for (const { path, ranges } of missing.filter((entry) => entry.areValues === areValues)) {
@@ -28,7 +28,7 @@ export async function fetchMissingRanges(
   const [firstBase] = rangesByFile.keys();
   if (firstBase === undefined) return;
   if (context.settings.offline) {
-    const message = `The cache lacks parts of ${readSourceNote(firstBase)?.url ?? firstBase}, and downloads are off.`;
+    const message = `The cache does not contain the required parts of ${readSourceNote(firstBase)?.url ?? firstBase}, and offline mode is on.`;
     throw new SpringtimeError("OFFLINE", `${message} Run the same recipe once without offline.`);
   }
   await withLocks([...rangesByFile.keys()], context.signal, () =>
@@ -57,7 +57,7 @@ function planFetch(
 ): { file: RemoteFile; ranges: ByteRange[] } {
   const file = RemoteFile.cached(base, pool);
   if (!file) throw new RemoteChangedError(base);
-  // Another process may have fetched some meanwhile.
+  // Check again which ranges are missing, because another process may have fetched some in the meantime.
   const ranges = coalesce(file.missingRanges(requested));
   return {
     file,

@@ -1,4 +1,4 @@
-/** The progress of one download, which may be of many ranges or files. */
+/** Reports the progress of one download, which may consist of many ranges or files. */
 import type { Context } from "../basics/context.js";
 import { CallbackError } from "./client.js";
 
@@ -39,7 +39,7 @@ export class ProgressReporter {
   }
 }
 
-/** Runs `work` with one tally, and ends that if all went well. */
+/** Runs `work` with a progress reporter, and sends the final report if `work` succeeds. */
 export async function withProgress(
   context: Context,
   name: string,

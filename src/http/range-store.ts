@@ -1,4 +1,7 @@
-/** Keeps the fetched parts of a remote file: their bytes one after the other, and an index, which the core reads. */
+/**
+ * Stores the fetched byte ranges of a remote file. A data file holds the bytes back to back, and an index file tells
+ * the Rust core where each range is. `base` is the path that the whole file would have in the cache.
+ */
 import { randomUUID } from "node:crypto";
 import { appendFile, type FileHandle, open, rm, writeFile } from "node:fs/promises";
 import { writing } from "../basics/errors.js";
@@ -7,12 +10,12 @@ import { statIfThere } from "../files/find.js";
 import type { ByteRange } from "./byte-ranges.js";
 import { type SourceNote, sourceNotePath } from "./source-note.js";
 
-/** The name under which the core opens them. */
+/** Returns the path of the data file, which the Rust core opens. */
 export function rangesPath(base: string): string {
   return `${base}.ranges`;
 }
 
-/** The index comes first, since without it no reader trusts the rest. */
+/** The index is listed first so that it is deleted first. Without an index, readers ignore the other files. */
 function storePaths(base: string): [index: string, bytes: string, note: string] {
   return [`${rangesPath(base)}.index`, rangesPath(base), sourceNotePath(base)];
 }
@@ -25,7 +28,7 @@ export async function removeRanges(base: string): Promise<void> {
   for (const path of storePaths(base)) await writing(path, rm(path, { force: true }));
 }
 
-/** `first` are the file's first bytes, by which libnetcdf knows its format. */
+/** `firstBytes` is the start of the remote file, from which libnetcdf detects the format. */
 export async function createRangeStore(base: string, note: SourceNote, firstBytes: Uint8Array): Promise<void> {
   const [index, bytes, notePath] = storePaths(base);
   await removeRanges(base);
@@ -34,16 +37,18 @@ export async function createRangeStore(base: string, note: SourceNote, firstByte
   await writeAtomically(index, [`springtime-js ranges 1 ${note.size} ${randomUUID()}\n0 ${firstBytes.length} 0;`]);
 }
 
-/** One range on its way. */
+/** A byte range that is being fetched. */
 export interface StoredRange {
   readonly range: ByteRange;
+  /** The position of the range in the data file. */
   readonly offset: number;
-  /** The bytes that are known to be right, and how many of them the index lists. */
+  /** The number of bytes, from the start of the range, that are written and known to be correct. */
   validBytes: number;
+  /** The number of valid bytes that the index already lists. */
   indexedBytes: number;
 }
 
-/** Adds to them. Only one may be at work on a file, which its caller's lock sees to. */
+/** Appends ranges to a store. The caller must hold the file's lock, because only one writer may be active. */
 export class RangeWriter {
   readonly #base: string;
   readonly #handle: FileHandle;
@@ -81,7 +86,7 @@ export class RangeWriter {
     }
   }
 
-  /** Lists what has arrived, once it is on the disk: after a power cut the index must not promise more. */
+  /** Adds new valid bytes to the index. Syncs the data first, so that the index is still correct after a power cut. */
   updateIndex(): Promise<void> {
     this.#indexUpdate = this.#indexUpdate.then(async () => {
       const lines = this.#ranges.flatMap((stored) => {

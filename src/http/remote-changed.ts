@@ -1,7 +1,7 @@
-/** A remote file that changes while its parts are fetched. */
+/** Handles a remote file that changes while its byte ranges are fetched. */
 import { SpringtimeError } from "../basics/errors.js";
 
-/** The server has another file than the one whose parts were fetched, and those have been removed. */
+/** The file on the server differs from the version in the cache. The cached ranges have been deleted. */
 export class RemoteChangedError extends SpringtimeError {
   constructor(url: string) {
     super("FILE_CHANGED", `${url} was replaced while it was being read. Load the dataset again.`);

@@ -1,4 +1,4 @@
-/** One version of a netCDF-4 file on a server, of which parts are fetched. Its caller holds a lock on it. */
+/** Fetches byte ranges of one version of a remote netCDF-4 file. The caller must hold the file's lock. */
 import pLimit, { type LimitFunction } from "p-limit";
 import { allOrNone } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
@@ -13,16 +13,16 @@ import { createRangeStore, hasRanges, RangeWriter, rangesPath, removeRanges, typ
 import { RemoteChangedError } from "./remote-changed.js";
 import { contentRange, createSourceNote, matchesNote, readSourceNote, type SourceNote } from "./source-note.js";
 
-/** What the core looks at first. */
+/** The size of the first request. The Rust core reads this part of a file first. */
 const PROBE_BYTES = 256 << 10;
-/** A file of up to this size comes quicker whole. */
+/** A file of up to this size is faster to download whole. */
 const MAX_SMALL_FILE_BYTES = 1 << 20;
 const HDF5_SIGNATURE = Buffer.from("\x89HDF\r\n\x1a\n", "latin1");
 const INDEX_INTERVAL_MS = 1000;
-/** Metadata that takes more turns than these is spread too thinly. */
+/** If the metadata needs more rounds of fetching than this, it is too scattered and the whole file is downloaded. */
 export const MAX_ROUNDS = 100;
 
-/** The connections of one run. Each run has its own, so that a slow server delays no other. */
+/** The connections of one run. Runs do not share a pool, so that a slow server does not delay other runs. */
 export interface ConnectionPool {
   readonly client: Client;
   readonly context: Context;
@@ -33,9 +33,10 @@ export function withConnectionPool<T>(context: Context, work: (pool: ConnectionP
   return Client.use(context, (client) => work({ client, context, limit: pLimit(6) }));
 }
 
-/** What a server says of a file, and its first bytes if it is worth reading in parts. */
+/** The result of the first request for a file. */
 export interface Probe {
   readonly note: SourceNote;
+  /** The start of the file. Only set if the file can be read by byte ranges and is large enough to benefit. */
   readonly first?: Buffer;
 }
 
@@ -63,20 +64,20 @@ export function probe(url: string, { client, limit }: ConnectionPool): Promise<P
   return limit(() => client.retrying(url, attempt));
 }
 
-/** Why a reply is not just these bytes, by its headers. */
+/** Returns why the response's headers do not match the requested range, or undefined if they match. */
 function rangeResponseProblem(response: Response, [start, end]: ByteRange): string | undefined {
   const range = contentRange(response);
   const length = header(response, "content-length");
   if (isEncoded(response)) return "the server compressed a range";
-  if (response.statusCode !== 206) return "the server sent no range";
-  if (range?.start !== start || range.end !== end) return "the server sent another range than was asked for";
+  if (response.statusCode !== 206) return "the server ignored the Range header";
+  if (range?.start !== start || range.end !== end) return "the server sent a different range than the one requested";
   return length === undefined || Number(length) === end - start
     ? undefined
     : "the server sent a range of the wrong length";
 }
 
 export class RemoteFile {
-  /** Under which the core opens it. */
+  /** The path that the Rust core opens. */
   readonly path: string;
   readonly note: SourceNote;
   readonly size: number;
@@ -91,7 +92,7 @@ export class RemoteFile {
     this.#pool = pool;
   }
 
-  /** With the parts that an earlier run left under the name `base`, if they are sound. */
+  /** Opens the ranges that an earlier run cached under `base`. Returns undefined if they are missing or corrupt. */
   static cached(base: string, pool: ConnectionPool): RemoteFile | undefined {
     const note = hasRanges(base) ? readSourceNote(base) : undefined;
     const file = note && new RemoteFile(base, note, pool);
@@ -144,7 +145,7 @@ export class RemoteFile {
     const { context, limit } = this.#pool;
     try {
       await RangeWriter.use(this.#base, async (writer) => {
-        // A failure to list shows at the last listing.
+        // Errors can be ignored here, because the final index update throws them again.
         const timer = setInterval(() => writer.updateIndex().catch(() => {}), INDEX_INTERVAL_MS);
         const fetchRange = (range: ByteRange, rangeContext: Context): Promise<void> =>
           limit(() => this.#fetchRange(range, writer, rangeContext, progress));
@@ -167,7 +168,7 @@ export class RemoteFile {
     const stored = writer.reserve(range);
     const { url, etag, lastModified = "" } = this.note;
     const attempt = async (): Promise<void> => {
-      // The connection may have broken after the last byte.
+      // The previous attempt may have failed after it received the last byte.
       if (stored.validBytes === range[1] - range[0]) return;
       const remaining: ByteRange = [range[0] + stored.validBytes, range[1]];
       const precondition: Record<string, string> = etag
@@ -179,7 +180,7 @@ export class RemoteFile {
       try {
         const status = response.statusCode;
         if (![200, 206, 412, 416].includes(status)) throw refusal(status, url);
-        // After a whole file, starting over finds out whether the server has stopped serving ranges.
+        // Status 200 also causes a restart, which detects whether the server has stopped supporting ranges.
         if (status !== 206 || !matchesNote(this.note, response)) throw new RemoteChangedError(url);
         const problem = rangeResponseProblem(response, remaining);
         if (problem) throw new RetryableError(problem);
@@ -199,7 +200,7 @@ async function receive(
   progress?: ProgressReporter,
 ): Promise<void> {
   const length = stored.range[1] - stored.range[0];
-  // Without a stated length, only its end shows that a reply was neither short nor long.
+  // Without Content-Length, the bytes only count as valid once the response has ended at the expected length.
   const hasContentLength = header(response, "content-length") !== undefined;
   let received = stored.validBytes;
   const accept = (): void => {
@@ -208,7 +209,7 @@ async function receive(
     progress?.add(newBytes);
   };
   for await (const bytes of response.body as AsyncIterable<Buffer>) {
-    if (received + bytes.length > length) throw new RetryableError("the server sent more than the range");
+    if (received + bytes.length > length) throw new RetryableError("the server sent more bytes than requested");
     await writer.write(stored, received, bytes);
     received += bytes.length;
     if (hasContentLength) accept();

@@ -1,4 +1,4 @@
-/** Whole replies of services, which are made on request and so cannot be resumed. */
+/** Reads and validates whole responses. Services generate these on request, so they cannot be resumed. */
 import { createHash } from "node:crypto";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
@@ -16,16 +16,19 @@ export interface Reply {
   readonly bytes: Buffer;
 }
 
-/** Some servers and proxies compress though they were asked not to. */
+/** Decompresses the body if needed, because some servers and proxies ignore `Accept-Encoding: identity`. */
 export function decodedBody(response: Response): AsyncIterable<Buffer> {
   if (!isEncoded(response)) return response.body;
   const encoding = header(response, "content-encoding") ?? "";
-  // A failure of either stream ends the iteration with its error.
+  // The callback can be empty, because an error in either stream is thrown by the iteration.
   if (/^(x-)?gzip$/i.test(encoding)) return pipeline(response.body, createGunzip(), () => {});
-  throw new SpringtimeError("DOWNLOAD_FAILED", `The server encoded its reply as ${encoding}, which was not asked for.`);
+  throw new SpringtimeError(
+    "DOWNLOAD_FAILED",
+    `The server used the content encoding ${encoding}, which is not supported.`,
+  );
 }
 
-/** One try. */
+/** Sends a request once, without retries, and reads the whole response. */
 export async function ask(client: Client, url: URL, request?: Request): Promise<Reply> {
   return replyOf(url, await client.request(url, request));
 }
@@ -36,7 +39,7 @@ export async function replyOf(url: URL, response: Response): Promise<Reply> {
   try {
     for await (const chunk of decodedBody(response)) {
       size += chunk.length;
-      if (size > MAX_TEXT_BYTES) throw new SpringtimeError("DOWNLOAD_FAILED", `${url} sent too much.`);
+      if (size > MAX_TEXT_BYTES) throw new SpringtimeError("DOWNLOAD_FAILED", `The response from ${url} is too large.`);
       chunks.push(chunk);
     }
   } finally {
@@ -45,7 +48,7 @@ export async function replyOf(url: URL, response: Response): Promise<Reply> {
   return { url, status: response.statusCode, bytes: Buffer.concat(chunks) };
 }
 
-/** Asks again while `read` throws a {@link RetryableError}. Only for requests that are safe to repeat. */
+/** Repeats the request while it fails or `read` throws a {@link RetryableError}. It must be safe to repeat. */
 export function requestWithRetries<T>(
   client: Client,
   url: URL,
@@ -55,11 +58,12 @@ export function requestWithRetries<T>(
   return client.retrying(url, async () => read(await ask(client, url, request)));
 }
 
-/** Of a reply that must be a success. */
+/** Returns the body of a successful response. Throws for an error status, an empty body or an HTML page. */
 export function bytesOf({ url, status, bytes }: Reply): Buffer {
   if (status >= 300) throw refusal(status, url.href);
-  if (bytes.length === 0) throw new RetryableError("its reply was empty");
-  if (/^\s*</.test(bytes.toString("utf8", 0, 100))) throw new RetryableError("it sent a web page instead of data");
+  if (bytes.length === 0) throw new RetryableError("the response was empty");
+  if (/^\s*</.test(bytes.toString("utf8", 0, 100)))
+    throw new RetryableError("the server sent a web page instead of data");
   return bytes;
 }
 
@@ -73,24 +77,24 @@ function tryParseJson(bytes: Buffer): unknown {
 
 export function jsonOf<T>(reply: Reply, schema: z.ZodMiniType<T>): T {
   const value = tryParseJson(bytesOf(reply));
-  if (value === undefined) throw new RetryableError("its reply was cut off, or is no JSON");
+  if (value === undefined) throw new RetryableError("the response is truncated or is not JSON");
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  throw new RetryableError("its reply is not of the form that this release knows");
+  throw new RetryableError("the response has a format that this release does not support");
 }
 
-/** On connections of its own, for a request that is safe to repeat. */
+/** Fetches JSON with a new client and with retries. The request must be safe to repeat. */
 export function fetchJson<T>(url: URL, request: Request, schema: z.ZodMiniType<T>, context: Context): Promise<T> {
   return Client.use(context, (client) => requestWithRetries(client, url, request, (reply) => jsonOf(reply, schema)));
 }
 
-/** The server's own words for a refusal, if it has any. */
+/** Returns the `message` field of a JSON error response, or an empty string. */
 export function reasonIn({ bytes }: Reply): string {
   const message = (tryParseJson(bytes) as { message?: unknown } | null | undefined)?.message;
   return typeof message === "string" ? message.slice(0, 300) : "";
 }
 
-/** Writes the body of a success to a file, and gives its SHA-256. */
+/** Writes the body of a successful response to the draft, and returns its SHA-256. */
 export async function saveBody(response: Response, draft: Draft, name: string, context: Context): Promise<string> {
   const length = isEncoded(response) ? undefined : header(response, "content-length");
   const hash = createHash("sha256");
@@ -107,10 +111,10 @@ export async function saveBody(response: Response, draft: Draft, name: string, c
   return hash.digest("hex");
 }
 
-/** For the failure of a check on a reply: one that cannot be read is asked for again. */
+/** Handles an error from validating a response. An unreadable response is retried, and other errors are rethrown. */
 export function retryIfCorrupt(error: unknown): never {
   if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "UNSUPPORTED_FILE", "UNKNOWN_VARIABLE")) throw error;
   const reason =
-    /cannot be used: (.*)\. Remove/.exec(messageOf(error))?.[1] ?? "it is cut off, or not what was asked for";
-  throw new RetryableError(`its reply cannot be used: ${reason}`);
+    /cannot be used: (.*)\. Remove/.exec(messageOf(error))?.[1] ?? "it is truncated or does not match the request";
+  throw new RetryableError(`the response cannot be used: ${reason}`);
 }

@@ -1,10 +1,10 @@
-/** Runs jobs on files that may be remote. Nothing of HTTP is loaded until one lacks bytes. */
+/** Runs jobs on files that may be remote. The HTTP code is only loaded when a job is missing bytes. */
 import type { Context, Progress } from "../basics/context.js";
 import type { Done, Job } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { fetchLoop } from "./fetch-loop.js";
 
-/** As `runJob`, fetching whatever the job lacks. */
+/** Like `runJob`, but fetches any byte ranges that the job is missing. */
 export function runWithFetch<T>(
   context: Context,
   start: (job: Job, done: Done<T>) => void,

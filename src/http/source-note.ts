@@ -1,4 +1,4 @@
-/** Which version of which address some cached bytes are from. */
+/** A source note is a JSON file that records the URL and the version of a cached remote file. */
 import { readFileSync } from "node:fs";
 import { type FileVersion, isSameVersion } from "../files/version.js";
 import { header, type Response } from "./client.js";
@@ -7,10 +7,11 @@ export interface SourceNote {
   readonly format: 1;
   readonly url: string;
   readonly size: number | undefined;
-  /** A strong ETag, or else a date of last change that is old enough to tell versions apart. */
+  /** A strong ETag, if the server sent one. */
   readonly etag?: string;
+  /** Only set if there is no strong ETag, and the date is old enough (one minute) to distinguish versions. */
   readonly lastModified?: string;
-  /** When it was first fetched. */
+  /** The time of the first fetch, as an ISO timestamp. */
   readonly fetched: string;
 }
 
@@ -46,7 +47,7 @@ export function createSourceNote(url: string, response: Response): SourceNote {
   return { format: 1, url, size, ...validator, fetched: new Date().toISOString() };
 }
 
-/** The weak form of the note's ETag also matches. */
+/** Tests whether a response is for the version in the note. The weak form of the note's ETag also matches. */
 export function matchesNote({ size, etag, lastModified }: SourceNote, response: Response): boolean {
   const current = responseVersion(response);
   return isSameVersion({ size, etag, modified: lastModified }, { ...current, etag: current.etag?.replace(/^W\//, "") });

@@ -1,4 +1,4 @@
-/** Brings one address into a temporary file, going on from wherever an earlier attempt stopped. */
+/** Downloads one URL to a temporary file, and resumes where an earlier attempt stopped. */
 import { open, readFile, rm, truncate, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import type { Context } from "../basics/context.js";
@@ -10,7 +10,7 @@ import { ProgressReporter } from "./progress.js";
 import { decodedBody } from "./reply.js";
 import { contentRange, responseVersion } from "./source-note.js";
 
-/** Kept beside the temporary file: which version of which address its bytes are from. */
+/** Stored next to the temporary file. Records the URL and the version that the downloaded bytes belong to. */
 interface ResumeState {
   format: 1;
   url: string;
@@ -23,7 +23,7 @@ export class Transfer {
   readonly #path: string;
   readonly #context: Context;
   #received = 0;
-  /** Whether the file was put together from more than one response. */
+  /** True if the file was assembled from more than one response. */
   resumed = false;
 
   constructor(url: string, temporary: string, context: Context) {
@@ -42,7 +42,7 @@ export class Transfer {
     );
   }
 
-  /** Removes what is left under temporary names. */
+  /** Deletes the temporary file and its resume state. */
   async clear(): Promise<void> {
     await Promise.all([this.#path, `${this.#path}.json`].map((path) => writing(path, rm(path, { force: true }))));
   }
@@ -50,7 +50,7 @@ export class Transfer {
   async #attempt(client: Client): Promise<void> {
     const state = await this.#readResumeState();
     const bytesOnDisk = state ? (statIfThere(this.#path)?.size ?? 0) : 0;
-    // Asking for the last byte again makes a complete file answer like any other.
+    // Request at least the last byte, so that a complete file also gets status 206 rather than 416.
     const from = state ? Math.max(0, Math.min(bytesOnDisk, state.size - 1)) : 0;
     const headers = state && from > 0 ? { range: `bytes=${from}-`, "if-match": state.etag } : undefined;
     const response = await client.request(new URL(this.#url), { headers });
@@ -58,7 +58,7 @@ export class Transfer {
     const version = responseVersion(response);
     try {
       if (status === 200) {
-        // The length of a compressed reply is not the file's, and its bytes cannot be resumed.
+        // A compressed response cannot be resumed, and its Content-Length is not the size of the file.
         const size = isEncoded(response) ? undefined : version.size;
         await this.#restart(version.etag, size);
         return await this.#receive(response, 0, size);
@@ -92,7 +92,7 @@ export class Transfer {
   async #restart(etag: string | undefined, size: number | undefined): Promise<void> {
     this.resumed = false;
     await this.clear();
-    // Without a strong ETag, nothing shows that later bytes are from the same file.
+    // Resuming needs a strong ETag, to prove that later bytes come from the same version of the file.
     if (!etag || etag.startsWith("W/") || size === undefined) return;
     const state: ResumeState = { format: 1, url: this.#url, etag, size };
     await writing(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(state)));
@@ -103,7 +103,7 @@ export class Transfer {
     const progress = new ProgressReporter(this.#context, basename(new URL(this.#url).pathname), total, from);
     this.#received = from;
     try {
-      // Windows cannot shorten a file through a handle that appends.
+      // Truncate by path, because Windows cannot truncate through a handle that is open for appending.
       await writing(this.#path, truncate(this.#path, from));
       for await (const chunk of decodedBody(response)) {
         await writing(this.#path, handle.appendFile(chunk));

@@ -15,7 +15,7 @@ function toJsonSchema(schema: z.core.$ZodType): Schema {
   return toRecipeStyle(converted) as Schema;
 }
 
-/** Keys in snake_case, and null allowed for those that may be left out. */
+/** Converts property names to snake_case, and allows null for optional properties. */
 function toRecipeStyle(node: unknown): unknown {
   if (Array.isArray(node)) return node.map(toRecipeStyle);
   if (!isMapping(node)) return node;

@@ -1,4 +1,4 @@
-/** Where the values of a result came from. */
+/** Collects the provenance of a result: its input files, units and warnings. */
 import { statSync } from "node:fs";
 import { Context } from "../basics/context.js";
 import { resolveSettings } from "../basics/settings.js";
@@ -17,7 +17,7 @@ export interface Input {
   readonly citation?: string;
 }
 
-/** What is known of a result, apart from its values. */
+/** The metadata of a result. */
 export interface Provenance {
   readonly inputs: readonly Input[];
   readonly units: Readonly<Record<string, string>>;

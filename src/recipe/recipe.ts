@@ -1,4 +1,4 @@
-/** From a recipe to what the engine runs, and back. */
+/** Parses a recipe into a configured dataset or a pipeline, and formats those as a recipe. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { quote, suggest } from "../basics/messages.js";
@@ -20,7 +20,7 @@ export function parseRecipe(recipe: string | object, userSettings: Settings | un
   const parsed = typeof recipe === "string" ? parseYaml(recipe) : recipe;
   if (!isMapping(parsed)) {
     const mayBePath = typeof recipe === "string" && !recipe.includes("\n");
-    const message = `A recipe is YAML text${mayBePath ? " (not a path)" : ""} with the key dataset or datasets.`;
+    const message = `A recipe must be YAML text${mayBePath ? " (not a path)" : ""} with the key dataset or datasets.`;
     throw new SpringtimeError("BAD_RECIPE", message);
   }
   const settings = fullSettings(userSettings, "recipe");
@@ -29,7 +29,7 @@ export function parseRecipe(recipe: string | object, userSettings: Settings | un
   const datasets = new Map(
     entries?.map(([name, options]) => [name, configureDataset(options, ["datasets", name], settings)]),
   );
-  // The datasets have been checked, so only their place is left to check.
+  // Each dataset is already validated, so only the other keys and the type of `datasets` remain to be checked.
   const { preparation, experiment } = validate(
     schema,
     { ...parsed, datasets: entries ? {} : parsed.datasets },
@@ -50,7 +50,11 @@ function configureDataset(recipe: unknown, basePath: string[], settings: FullSet
   const kinds = DEFINITIONS.map((entry) => entry.kind);
   const found = kind === undefined ? "missing" : quote(kind);
   const hint =
-    typeof kind === "string" ? suggest(kind, kinds) : basePath.length === 0 ? " A workflow has datasets instead." : "";
+    typeof kind === "string"
+      ? suggest(kind, kinds)
+      : basePath.length === 0
+        ? " For a workflow, use the key datasets instead."
+        : "";
   const key = formatPath([...basePath, "dataset"], (name) => name);
   throw new SpringtimeError("BAD_RECIPE", `${key} is ${found}, but must be one of ${kinds.join(", ")}.${hint}`);
 }

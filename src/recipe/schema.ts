@@ -1,4 +1,4 @@
-/** Checks the options of a workflow. */
+/** The schema of a workflow's options. */
 import * as z from "zod/mini";
 import { flag } from "./options/fields.js";
 import type { Preparation } from "./options/types.js";

@@ -1,9 +1,9 @@
-/** Lets the compiler check features that are written out, while any `Feature` is still taken. */
+/** Types that check feature literals at compile time, while still accepting any value of type `Feature`. */
 import type { FEATURE_OPERATORS, Feature } from "./types.js";
 
 type OperatorKeys = typeof FEATURE_OPERATORS;
 
-/** The keys that an operator needs. None if it is not known which operator it is. */
+/** The keys that an operator requires. If `Name` is a union, only the keys that all of its members require. */
 type RequiredKeys<Name> = [Name] extends [keyof OperatorKeys]
   ? Exclude<OperatorKeys[Name][number], KeysNotAlwaysRequired<Name>>
   : never;
@@ -11,8 +11,10 @@ type KeysNotAlwaysRequired<Name> = Name extends keyof OperatorKeys
   ? Exclude<OperatorKeys[keyof OperatorKeys][number], OperatorKeys[Name][number]>
   : never;
 
+/** Restricts a literal name to the dataset's variables. A name of type `string` cannot be checked. */
 type CheckedVariable<Name, Variable> = string extends Name ? string : Variable;
 
+/** The type that a feature must have: known variables, the keys that its operator requires, and no unknown keys. */
 type ValidFeature<Given, Variable> = Given extends Feature
   ? Omit<Feature, "variable"> & {
       readonly variable:
@@ -29,6 +31,9 @@ type ValidFeature<Given, Variable> = Given extends Feature
 
 type ValidFeatures<Given, Variable> = { readonly [Index in keyof Given]: ValidFeature<Given[Index], Variable> };
 
-/** What the features must be. The second choice lets `Given` be inferred with its literals, and then vanishes. */
+/**
+ * The type of the `features` option. The second member of the union makes TypeScript infer `Given` with its literal
+ * types, and then evaluates to `never`.
+ */
 export type WrittenFeatures<Given extends readonly Feature[], Variable extends string = string> =
   ValidFeatures<Given, Variable> | (Given & (Given extends unknown ? never : unknown));

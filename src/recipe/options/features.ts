@@ -1,4 +1,4 @@
-/** The schema of features. */
+/** The schema of the `features` option, and the rules between the keys of a feature. */
 import * as z from "zod/mini";
 import { between, flag, oneOf, text } from "./plain-fields.js";
 import {
@@ -31,7 +31,7 @@ export function recordDaysOf({ from, to }: Feature): OwnDay[] {
   return [from, to].filter((edge) => typeof edge === "object");
 }
 
-/** Why a model's parameter cannot have a value, if it cannot. */
+/** Returns why a value is invalid for a model parameter, or undefined if it is valid. */
 export function problemWithParameter(name: string, value: number): string | undefined {
   if (["t0", "t1", "time_start"].includes(name) && !(value >= -364 && value <= 365))
     return "a day must be from -364 to 365";
@@ -70,7 +70,7 @@ const feature = mapping({
   total: z.optional(z.number("a number above 0").check(z.gt(0, "a number above 0"))),
   cap: z.optional(z.number("a number")),
   method: z.optional(oneOf(["average", "clamp", "sine"])),
-  minCoverage: z.optional(between(0, 1, "a share")),
+  minCoverage: z.optional(between(0, 1, "a fraction")),
   model: z.optional(model),
   parameters: z.optional(z.record(z.string(), z.number("a number"), "a map from parameter to number")),
 }).check(rule(checkKeys), rule(checkModel));
@@ -83,24 +83,25 @@ function checkKeys(options: Feature, problem: ReportProblem): void {
     (FEATURE_OPERATORS as Partial<Record<FeatureOperator, readonly string[]>>)[operator] ?? [];
   for (const key of new Set(Object.values(FEATURE_OPERATORS).flat())) {
     if (required.includes(key) === (options[key] !== undefined)) continue;
-    problem([key], `${operator} ${required.includes(key) ? "needs one" : "takes none"}`);
+    problem([key], `${operator} ${required.includes(key) ? "requires it" : "does not accept it"}`);
   }
   const forbidden = [
     ...(DEGREE_DAY_OPERATORS.includes(operator) ? [] : (["cap", "method"] as const)),
     ...(operator === "model" ? (["from", "to", "fromPreviousYear"] as const) : []),
   ];
-  for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} takes none`);
+  for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} does not accept it`);
   const [first, second] = variablesIn(options);
-  if (second && !MIN_MAX_OPERATORS.includes(operator)) problem(["variable"], `${operator} takes one variable`);
-  if (first === second) problem(["variable"], "a minimum and a maximum are two variables");
-  if (!second && method && method !== "average") problem(["method"], "that needs variable: [minimum, maximum]");
+  if (second && !MIN_MAX_OPERATORS.includes(operator)) problem(["variable"], `${operator} accepts only one variable`);
+  if (first === second) problem(["variable"], "the minimum and the maximum must be different variables");
+  if (!second && method && method !== "average")
+    problem(["method"], "that method requires variable: [minimum, maximum]");
   if (cap !== undefined && cap <= threshold) problem(["cap"], "it must be above the threshold");
 }
 
 function checkModel({ model, parameters }: Feature, problem: ReportProblem): void {
   if (!model || !parameters) return;
   const names: readonly string[] = MODELS[model];
-  const parameterList = `${model} has ${names.join(", ")}`;
+  const parameterList = `${model} has the parameters ${names.join(", ")}`;
   for (const [key, value] of Object.entries(parameters)) {
     const reason = names.includes(key) ? problemWithParameter(key, value) : parameterList;
     if (reason) problem(["parameters", key], reason);

@@ -51,7 +51,7 @@ const longitude = between(-360, 360, "a longitude");
 const latitude = between(-90, 90, "a latitude");
 export const point: z.ZodMiniType<Point, Point> = z.tuple([longitude, latitude], "[longitude, latitude]");
 
-/** What {@link point} accepts, for where there is no time for a schema. */
+/** Accepts the same values as {@link point}, for code where running a schema would be too slow. */
 export function isPoint(value: unknown): value is Point {
   if (!Array.isArray(value) || value.length !== 2) return false;
   const [x, y]: unknown[] = value;
@@ -68,7 +68,8 @@ export const area: z.ZodMiniType<Area, Area> = mapping({
   name: text("a name"),
   bbox: z.tuple([longitude, latitude, longitude, latitude], "[west, south, east, north]").check(
     rule(([west, south, east, north], problem) => {
-      // A box may cross the seam of either convention, but one wider than half the globe was typed in reverse.
+      // A box may cross the 180° or the 0°/360° meridian. If that makes it wider than 180°, assume that west and east
+      // were swapped.
       const reversed = east < west && east + 360 - west > 180;
       if (south > north || reversed) problem([], "its order must be [west, south, east, north]");
     }),
@@ -87,11 +88,11 @@ export const resampleBy = (defaultFrequency: Frequency): z.ZodMiniType<Resample>
     operator: z._default(
       z.union(
         [operator, z.record(z.string(), operator)],
-        `one of ${STATISTICS.join(", ")}, or a map from variable to one`,
+        `one of ${STATISTICS.join(", ")}, or a map from variable to operator`,
       ),
       "mean",
     ),
-    minCoverage: z.optional(between(0, 1, "a share")),
+    minCoverage: z.optional(between(0, 1, "a fraction")),
   });
 
 export const resample: z.ZodMiniType<Resample> = resampleBy("M");
@@ -108,7 +109,7 @@ export const gridded = {
   heightCorrection: z.optional(
     mapping({
       column: text("a column name"),
-      rate: z.optional(between(-0.05, 0.05, "kelvins for each metre, such as 0.0065,")),
+      rate: z.optional(between(-0.05, 0.05, "a lapse rate in kelvin per metre, such as 0.0065,")),
       heights: z.optional(text("the name of a variable in the files")),
     }),
   ),
@@ -117,10 +118,10 @@ export const gridded = {
 type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
 export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem: ReportProblem): void {
-  if (nearest === "valid" && maxDistanceKm === undefined) problem(["maxDistanceKm"], "nearest: valid needs it");
+  if (nearest === "valid" && maxDistanceKm === undefined) problem(["maxDistanceKm"], "nearest: valid requires it");
 }
 
-/** Checks what a resample and features say about the variables. */
+/** Checks that `resample` and `features` refer to existing variables, and that feature names are unique. */
 export function checkUse(
   options: Pick<GriddedOptions, "resample" | "features">,
   variables: readonly string[],
@@ -129,7 +130,7 @@ export function checkUse(
   const variableList = `the variables are ${variables.join(", ")}`;
   const operators = options.resample?.operator;
   for (const name of typeof operators === "object" ? Object.keys(operators) : []) {
-    if (!variables.includes(name)) problem(["resample", "operator"], `${name} is no variable: ${variableList}`);
+    if (!variables.includes(name)) problem(["resample", "operator"], `${name} is not a variable: ${variableList}`);
   }
   const usedNames = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
   options.features?.forEach((feature, index) => {
@@ -144,10 +145,11 @@ export function checkUse(
 export function checkGridded(options: GriddedOptions, variables: readonly string[], problem: ReportProblem): void {
   checkNearest(options, problem);
   checkUse(options, variables, problem);
-  if (!options.points && options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], "that needs points");
-  if (!options.points && options.interpolation === "bilinear") problem(["interpolation"], "that needs points");
+  if (!options.points && options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], "that option requires points");
+  if (!options.points && options.interpolation === "bilinear")
+    problem(["interpolation"], "that option requires points");
   if (options.points && "source" in options.points) return;
-  const needsRecords = "that needs points: { source: dataset name }";
+  const needsRecords = "that option requires points: { source: dataset name }";
   if (options.heightCorrection) problem(["heightCorrection"], needsRecords);
   options.features?.forEach((feature, index) => {
     if (recordDaysOf(feature).length > 0)

@@ -1,16 +1,16 @@
-/** The one place where camelCase options and snake_case recipe keys meet. */
+/** Converts between camelCase options and snake_case recipe keys. */
 
-/** Maps whose keys are users' own names. */
+/** The keys of these maps are names that the user chose, so they are not converted. */
 const USER_KEYED_MAPS = new Set(["variables", "select", "operator", "datasets", "parameters"]);
 
-/** springtime spells these so in its recipes. */
+/** springtime's recipes spell these keys in camelCase too. */
 const SAME_IN_BOTH_STYLES = new Set(["termID", "timeLimit"]);
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-/** Turns either style into the other, so a key in the wrong style stays unknown. */
+/** Converts camelCase to snake_case and the reverse. A key in the wrong style is therefore rejected as unknown. */
 export function swapStyle(key: string): string {
   if (SAME_IN_BOTH_STYLES.has(key)) return key;
   return key.replace(/_[a-z]|[A-Z]/g, (match) =>
@@ -18,7 +18,7 @@ export function swapStyle(key: string): string {
   );
 }
 
-/** A copy without the keys that are null, as springtime writes those that are not set. */
+/** Returns a deep copy with renamed keys. Drops null values, which springtime writes for options that are not set. */
 export function mapKeys(value: unknown, rename: (key: string) => string, depth = 0): unknown {
   if (depth > 8) return value;
   if (Array.isArray(value)) return value.map((item) => mapKeys(item, rename, depth + 1));
@@ -27,14 +27,14 @@ export function mapKeys(value: unknown, rename: (key: string) => string, depth =
   const mapNested = (item: unknown): unknown => mapKeys(item, rename, depth + 1);
   const convert = (key: string, item: unknown): unknown => {
     if (!USER_KEYED_MAPS.has(key)) return mapNested(item);
-    // The names stay as they are, but what is said of each variable has keys of ours.
+    // Keep the user's names. Only `variables` has nested options, whose keys must be converted.
     if (key !== "variables" || !isMapping(item)) return item;
     return Object.fromEntries(Object.entries(item).map(([name, options]) => [name, mapNested(options)]));
   };
   return Object.fromEntries(entries.map(([key, item]) => [rename(key), convert(key, item)]));
 }
 
-/** `["resample", "minCoverage"]` as `resample.min_coverage`, or as it is. */
+/** Formats a path for a message. In recipe style, `["resample", "minCoverage"]` gives `resample.min_coverage`. */
 export function formatPath(path: readonly PropertyKey[], rename: (key: string) => string): string {
   const formatSegment = (key: PropertyKey, index: number): string => {
     if (typeof key === "number") return `[${key}]`;

@@ -1,4 +1,4 @@
-/** The schemas of plain values. */
+/** Schemas for simple values. `expected` describes the valid values, and follows "must be" in error messages. */
 import * as z from "zod/mini";
 import { rule } from "./validate.js";
 
@@ -15,7 +15,7 @@ export function oneOf<const T extends readonly string[]>(choices: T): z.ZodMiniT
 export function listOf<T>(item: z.ZodMiniType<T>, expected: string): z.ZodMiniType<readonly T[]> {
   const distinct = rule<T[]>((items, problem) => {
     const duplicate = items.findIndex((value, index) => items.indexOf(value) < index);
-    if (duplicate >= 0) problem([duplicate], "that is in the list already");
+    if (duplicate >= 0) problem([duplicate], "that value is already in the list");
   });
   return z.array(item, expected).check(z.minLength(1, expected), distinct);
 }

@@ -6,17 +6,17 @@ export type Point = readonly [longitude: number, latitude: number];
 /** The first and the last year, both included. */
 export type Years = readonly [first: number | string, last: number | string];
 
-/** Checked years. */
+/** Years after validation. */
 export type YearRange = readonly [first: number, last: number];
 
-/** Options after their check, which makes years numbers. */
+/** Options after validation, which converts the years to numbers. */
 export type WithCheckedYears<Options> = Omit<Options, "years"> & { readonly years?: YearRange };
 
 /** A box in longitude and latitude. */
 export interface Area {
-  /** For messages, and the names of extracts. */
+  /** Used in messages and in the file names of extracts. */
   readonly name: string;
-  /** Edges are included. An east below the west crosses the antimeridian. */
+  /** The edges are included. If east is less than west, the box crosses the antimeridian. */
   readonly bbox: readonly [west: number, south: number, east: number, north: number];
 }
 
@@ -24,11 +24,11 @@ export interface Area {
 export type Frequency =
   "D" | `${number}D` | "M" | "ME" | "MS" | "month" | "monthly" | "Q" | "quarter" | "Y" | "dayofyear";
 
-/** How a period or a window is summed up. */
+/** The statistic that aggregates the values of a period or a window. */
 export type Operator = (typeof STATISTICS)[number];
 export const STATISTICS = ["mean", "min", "max", "sum", "median"] as const;
 
-/** The operators that only features have, each with the keys that it needs. */
+/** The operators that are only available for features, each with the keys that it requires. */
 export const FEATURE_OPERATORS = {
   degree_days: ["threshold"],
   days_above: ["threshold"],
@@ -52,108 +52,108 @@ export const MODELS = {
   linear: ["time_start", "time_length", "intercept", "slope"],
 } as const;
 
-/** A phenology model, which gives the day of an event. */
+/** The name of a phenology model, which predicts the day of an event. */
 export type ModelName = keyof typeof MODELS;
 
-/** Each record's own day of the year. */
+/** A day of the year that is read from each record, to start or end a window. */
 export interface OwnDay {
-  /** The column of the records that holds it. */
+  /** The column of the records that contains the day of the year. */
   readonly column: string;
-  /** So many days later, or if negative earlier. Default: 0. */
+  /** The number of days to add. It may be negative. Default: 0. */
   readonly offset?: number;
 }
 
-/** What a feature makes of its window. */
+/** The operator that reduces a feature's window to one value. */
 export type FeatureOperator = Operator | keyof typeof FEATURE_OPERATORS;
 
-/** How steps are summed up into periods. */
+/** Describes how time steps are aggregated into periods. */
 export interface Resample {
-  /** Default: `M`. */
+  /** The length of each period. Default: `M`. */
   readonly frequency?: Frequency;
-  /** One for all variables, or one for each. Default: `mean`. */
+  /** One operator for all variables, or a map from variable to operator. Default: `mean`. */
   readonly operator?: Operator | Readonly<Record<string, Operator>>;
-  /** The share of a period's steps that must be present. Default: 1. */
+  /** The fraction of a period's time steps that must have data. Default: 1. */
   readonly minCoverage?: number;
 }
 
-/** One column that sums up a window of days in each year. */
+/** A column that aggregates a window of days in each year. */
 export interface Feature {
-  /** The name of its column. */
+  /** The name of the output column. */
   readonly name: string;
   /** One of the dataset's variables. Degree days, chill and models also take the daily minimum and maximum. */
   readonly variable: string | readonly [minimum: string, maximum: string];
   /** `degree_days`, `days_above`, `days_below` and `day_reached` need a `threshold`. */
   readonly operator: FeatureOperator;
-  /** `MM-DD`, or each record's own first day. Default: `01-01`. */
+  /** The first day of the window: `MM-DD`, or a day from each record. Default: `01-01`. */
   readonly from?: string | OwnDay;
-  /** `MM-DD`, or each record's own last day. Default: `12-31`. */
+  /** The last day of the window: `MM-DD`, or a day from each record. Default: `12-31`. */
   readonly to?: string | OwnDay;
-  /** Starts the window in the year before, also where `from` comes before `to`. */
+  /** Starts the window in the previous year, even if `from` is earlier in the year than `to`. */
   readonly fromPreviousYear?: boolean;
-  /** For daily means, in the variable's units. */
+  /** The value that daily means are compared with, in the variable's units. */
   readonly threshold?: number;
-  /** The degree days that `day_reached` waits for. */
+  /** For `day_reached`: the sum of degree days that must be reached. */
   readonly total?: number;
-  /** Temperatures above it add no more degree days. */
+  /** The upper temperature limit for degree days. Higher temperatures add no extra degree days. */
   readonly cap?: number;
-  /** How a minimum and a maximum become degree days. Default: `average`. */
+  /** The method that computes degree days from a daily minimum and maximum. Default: `average`. */
   readonly method?: "average" | "clamp" | "sine";
-  /** The share of the window that must be present. Default: 1. */
+  /** The fraction of the window that must have data. Default: 1. */
   readonly minCoverage?: number;
-  /** For the operator `model`. It has its own window. */
+  /** The model for the operator `model`. The model determines the window, so `from` and `to` are not allowed. */
   readonly model?: ModelName;
-  /** All of that model's. */
+  /** A value for every parameter of the model. */
   readonly parameters?: Readonly<Record<string, number>>;
 }
 
-/** How places find their cells. */
+/** The options that control how places are matched to grid cells. */
 export interface NearestOptions {
   /** Adds the longitude and latitude of each row's cell. */
   readonly keepGridLocation?: boolean;
   /** `valid` takes the closest cell that has data, and needs `maxDistanceKm`. Default: `cell`. */
   readonly nearest?: "cell" | "valid";
-  /** A place farther than this from its cell's centre is missing. */
+  /** A place that is farther than this from the centre of its cell gets missing values. */
   readonly maxDistanceKm?: number;
-  /** `bilinear` weighs the four cells around a place, before any period or feature. Default: `nearest`. */
+  /** `bilinear` interpolates between the four cells around a place, before any aggregation. Default: `nearest`. */
   readonly interpolation?: "nearest" | "bilinear";
-  /** Moves every temperature from the height of its cell to that of each record. */
+  /** Adjusts every temperature from the elevation of the cell to the elevation of the record. */
   readonly heightCorrection?: HeightCorrection;
 }
 
-/** Adds `rate` times the metres by which a cell lies above a record. */
+/** A lapse rate correction: corrected temperature = temperature + `rate` × (cell elevation − record elevation). */
 export interface HeightCorrection {
-  /** The column of the records that holds their heights, in metres. */
+  /** The column of the records that contains their elevation, in metres. */
   readonly column: string;
-  /** In kelvins for each metre. Default: 0.0065. */
+  /** The lapse rate, in kelvin per metre. Default: 0.0065. */
   readonly rate?: number;
-  /** The stored name of the cells' heights or geopotential, in one of the files. E-OBS needs none. */
+  /** The name in the files of the variable with the cells' elevation or geopotential. Not needed for E-OBS. */
   readonly heights?: string;
 }
 
-/** One point, several, or those of another dataset in the same workflow. */
+/** One point, a list of points, or the points of another dataset in the same workflow. */
 export type Points =
   | Point
   | readonly Point[]
   | {
-      /** That dataset's name. Each of its rows gets the weather of its own year and place. */
+      /** The name of the other dataset. Each of its rows gets the weather for the row's year and place. */
       readonly source: string;
     };
 
-/** What all datasets on a grid take. */
+/** The options that all gridded datasets accept. */
 export interface GriddedOptions extends NearestOptions {
-  /** Default: all that the files have. E-OBS needs them, unless `points` is a source. */
+  /** The years to load. Default: all years in the files. Required for E-OBS, unless `points` is a source. */
   readonly years?: Years;
-  /** Without points, `load()` gives a cube. */
+  /** The places to extract. Without points, `load()` returns a cube. */
   readonly points?: Points;
-  /** Keeps the cells whose centres lie in it. */
+  /** Keeps only the cells whose centres are inside this area. */
   readonly area?: Area;
-  /** Default: the daily mean. */
+  /** Aggregates time steps into periods. Default: the daily mean. */
   readonly resample?: Resample;
-  /** Yearly columns. With features and no `resample`, there are no periods. */
+  /** Columns with one value per year. With features and no `resample`, the result has no periods. */
   readonly features?: readonly Feature[];
 }
 
-/** springtime's last step, on the joined table. */
+/** The final processing of the joined table, as in springtime. */
 export interface Preparation {
   /** Drops every row that has a missing value. Default: true, as in springtime. */
   readonly dropna?: boolean;

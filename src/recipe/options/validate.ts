@@ -1,4 +1,4 @@
-/** Checks options against a schema, and words the problems for people. */
+/** Validates options against a schema, and turns the schema's issues into readable messages. */
 import * as z from "zod/mini";
 import { SpringtimeError } from "../../basics/errors.js";
 import { type KeyStyle, quote, suggest } from "../../basics/messages.js";
@@ -7,13 +7,16 @@ import { formatPath, isMapping, mapKeys, swapStyle } from "./keys.js";
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
 
-/** A mapping that refuses other keys. Every schema's error text says what is allowed. */
+/** An object schema that rejects unknown keys. Its error text lists the valid keys, for `describeIssue` to use. */
 export function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.ZodMiniObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape).join(" ");
   return z.strictObject(shape, { error: () => keys });
 }
 
-/** A rule across keys. `problem` reports a key's whole problem; {braces} mark other keys in it. */
+/**
+ * A check that involves several keys. The text passed to `problem` completes the sentence "KEY is VALUE, but …". Other
+ * keys in that text are marked with {braces}, so that they are spelled in the user's style.
+ */
 export function rule<T>(check: (value: T, problem: (path: Path, text: string) => void) => void): z.core.$ZodCheck<T> {
   return z.check<T>((payload) => {
     if (payload.issues.length > 0) return;
@@ -23,7 +26,7 @@ export function rule<T>(check: (value: T, problem: (path: Path, text: string) =>
   });
 }
 
-/** `at` is where the options stand, such as in a workflow. In the `recipe` style their keys are in snake_case. */
+/** `basePath` locates the options in a workflow, for messages. In `recipe` style, the keys are in snake_case. */
 export function validate<T>(
   schema: z.ZodMiniType<T>,
   options: unknown,
@@ -41,7 +44,7 @@ export function validate<T>(
   throw new SpringtimeError("BAD_RECIPE", shown.join("\n"), result.error);
 }
 
-/** Of a union's failures, those of the branch that got furthest into the value. */
+/** For a failed union, returns the issues of the branch that matched deepest into the value. */
 function mostSpecificIssues(issue: Issue): Issue[] {
   if (issue.code !== "invalid_union") return [issue];
   const depth = (branch: Issue[]): number =>

@@ -1,8 +1,8 @@
-/** Recipes as YAML text, within limits. */
+/** Parses and formats recipes as YAML, with limits on their size. */
 import { CORE_SCHEMA, dump, load, mergeTag, YAMLException } from "js-yaml";
 import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
 
-/** Room for some 300,000 points. */
+/** Enough for about 300,000 points. */
 export const MAX_RECIPE_BYTES = 16_000_000;
 const MAX_RECIPE_VALUES = 2_000_000;
 
@@ -12,7 +12,7 @@ export function parseYaml(text: string): unknown {
   try {
     recipe = load(text.replace(/^\uFEFF/, ""), { schema: CORE_SCHEMA.withTags(mergeTag) });
   } catch (error) {
-    // The parser's own message quotes the file, which may be a wrong one with a password in it.
+    // Avoid the parser's full message. It quotes the file, which may be the wrong file and contain a password.
     const mark = error instanceof YAMLException ? error.mark : undefined;
     const reason = error instanceof YAMLException ? error.reason : messageOf(error);
     const where = mark ? ` at line ${mark.line + 1}, column ${mark.column + 1}` : "";
@@ -22,7 +22,7 @@ export function parseYaml(text: string): unknown {
   return recipe;
 }
 
-/** Aliases of aliases can stand for billions of values, or for a cycle. */
+/** Limits the number of values, because nested YAML aliases can expand to billions of values or form a cycle. */
 function checkExpansion(recipe: unknown): void {
   const pending = [recipe];
   for (let valueCount = 1; pending.length > 0; ) {

@@ -1,4 +1,4 @@
-/** The CSV files of services, and those that springtime has R write. */
+/** Reads and writes the CSV files of services, including the files that springtime writes through R. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
@@ -12,7 +12,7 @@ import { Texts } from "../../table/values.js";
 const MAX_HEADER_SEARCH_LINES = 60;
 const ANY_NUMBER = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, whole: false, missing: ["", "NA", "NaN", "None"] };
 
-/** As R's `write.csv` has it: text in quotes, and NA for missing. */
+/** Formats a line like R's `write.csv`: text is quoted, and a missing value is NA. */
 export function lineAsR(values: readonly unknown[]): string {
   const formatField = (value: unknown): string => {
     if (typeof value === "string") return `"${value.replaceAll('"', '""')}"`;
@@ -30,8 +30,8 @@ export function unusable(path: string, reason: string): SpringtimeError {
 }
 
 /**
- * Lends `use` the rows of a file, given by its path or its bytes. Its header is the first line that has all `needed`
- * columns.
+ * Parses a CSV file, given as a path or as bytes, and passes its rows to `use`. The rows are closed afterwards. The
+ * header is the first line that contains all `requiredColumns`.
  */
 export async function withCsv<T>(
   file: string | Member,
@@ -49,7 +49,7 @@ export async function withCsv<T>(
   if (skippedLines < 0)
     throw unusable(
       path,
-      rawBytes.length === 0 ? "it is empty" : `it lacks some of the columns ${requiredColumns.join(", ")}`,
+      rawBytes.length === 0 ? "it is empty" : `it is missing some of the columns ${requiredColumns.join(", ")}`,
     );
   const dialect = { skippedLines, delimiter: ",", quoted: true, restInLast: false };
   const { fields, oddRows } = await splitText(path, bytes, dialect, context);
@@ -63,18 +63,18 @@ export async function withCsv<T>(
   }
 }
 
-/** NaN where it is missing. Any other text is an error. */
+/** Reads a numeric column. Missing values and `fill` become NaN. Any other text that is not a number is an error. */
 export async function numbersIn(rows: Rows, name: string, fill?: number): Promise<Float64Array> {
   const { values, otherRows } = await rows.numbers(name, ANY_NUMBER);
   await rows.eachText(name, otherRows, (text, row) => {
-    if (Number.isNaN(values[row])) throw unusable(rows.where(row), `${name} is ${quote(text)}, which is no number`);
+    if (Number.isNaN(values[row])) throw unusable(rows.where(row), `${name} is ${quote(text)}, which is not a number`);
   });
   return fill !== undefined && values.includes(fill)
     ? values.map((value) => (value === fill ? Number.NaN : value))
     : values;
 }
 
-/** `fill` is missing, as are nothing and NA. */
+/** Reads a text column. Empty fields, NA and `fill` become null. */
 export function textsIn(rows: Rows, name: string, fill?: string): TextColumn {
   const texts = rows.texts(name).map((text) => (text === "" || text === "NA" || text === fill ? null : text));
   return { kind: "text", name, texts: new Texts(texts) };

@@ -1,4 +1,4 @@
-/** Turns a network's observations into days of an event. */
+/** Filters, sorts and aggregates the event days that observation networks report. */
 import type { Context } from "../../basics/context.js";
 import { count, listSome } from "../../basics/messages.js";
 import { addon } from "../../native/addon.js";
@@ -8,7 +8,7 @@ import { TableData } from "../../table/data.js";
 
 export type Aggregation = "min" | "max" | "mean" | "median";
 
-/** Without the rows that lack a year, a place or the `day`. */
+/** Drops the rows that have no valid year, coordinates or day, with a warning. */
 export async function completeRows(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
   const years = table.numbers("year");
@@ -26,19 +26,19 @@ export async function completeRows(table: TableData, dayColumn: string, context:
   );
   context.warn(
     "ROWS_LEFT_OUT",
-    `Left out, for lack of a year, a place or a day: ${count(table.numRows - rows.length, "row")} of ${files}.`,
+    `Left out ${count(table.numRows - rows.length, "row")} of ${files}, because the year, place or day is missing.`,
   );
   return table.take(rows, context.signal);
 }
 
-/** Rows of the same year stay in their order. */
+/** Sorts the rows by year. The sort is stable. */
 export function byYear(table: TableData, context: Context): Promise<TableData> {
   const years = table.numbers("year");
   const rows = Uint32Array.from(years.keys()).sort((a, b) => (years[a] as number) - (years[b] as number) || a - b);
   return table.take(rows, context.signal);
 }
 
-/** One row for each year and place, where the first of them stood. */
+/** Aggregates the days to one row per year and place. The order and the other columns come from each first row. */
 export async function aggregate(
   table: TableData,
   dayColumn: string,

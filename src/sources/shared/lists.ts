@@ -1,4 +1,4 @@
-/** A service's list of what it has, kept as springtime keeps it. */
+/** Downloads a service's catalogue, such as its list of species, and caches it as CSV in springtime's format. */
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { hasCode } from "../../basics/errors.js";
@@ -15,7 +15,10 @@ export interface List<Column extends string> {
 
 export type Entry<Column extends string> = Readonly<Record<Column, string>>;
 
-/** What `choose` makes of a list. If it finds nothing in a cached one, which may be old, it gets a new one. */
+/**
+ * Applies `choose` to the entries of a list. Downloads the list if it is not cached, if the cached file is corrupt, or
+ * if `choose` finds no match in a file that is over a day old.
+ */
 export async function chooseFrom<Column extends string, T>(
   list: List<Column>,
   context: Context,

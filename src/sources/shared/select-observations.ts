@@ -1,4 +1,4 @@
-/** Keeps the observations of some years and an area. */
+/** Filters observations by year and area. */
 
 import type { Context } from "../../basics/context.js";
 import { count } from "../../basics/messages.js";
@@ -13,7 +13,7 @@ interface Selection {
   readonly area?: Area;
 }
 
-/** The observations in the years and the area, edges included, that `also` accepts. */
+/** Returns the observations that are within the years and the area (edges included), and that pass `filter`. */
 export async function selectObservations(
   table: TableData,
   { years, area }: Selection,
@@ -34,7 +34,7 @@ export async function selectObservations(
     const files = table.metadata.origins.flatMap((origin) => origin.files).join(", ");
     context.warn(
       "NO_OBSERVATIONS",
-      `The selection keeps none of the ${count(table.numRows, "observation")} in ${files}.`,
+      `The selection matches none of the ${count(table.numRows, "observation")} in ${files}.`,
     );
   }
   return rows.length === table.numRows ? table : table.take(rows, context.signal);

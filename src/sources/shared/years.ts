@@ -1,4 +1,4 @@
-/** The years to ask a service for. */
+/** Year and date helpers for requests to services. */
 import type { YearRange } from "../../recipe/options/types.js";
 import type { TableData } from "../../table/data.js";
 
@@ -12,18 +12,18 @@ export function thisYear(): number {
   return new Date().getUTCFullYear();
 }
 
-/** From the first of the records' years within `limits` to the last. Without any, the first year of those. */
+/** Returns the range of the records' years that lie from `first` to `last`, or `[first, first]` if there are none. */
 export function spanOf(records: TableData | undefined, [first, last]: YearRange): YearRange {
   const years = records?.distinctYears.filter((year) => year >= first && year <= last) ?? [];
   return [years[0] ?? first, years.at(-1) ?? first];
 }
 
-/** The days from 1 January 1970 to that of a year. */
+/** Returns the number of days from 1970-01-01 to 1 January of `year`. */
 export function yearStart(year: number): number {
   return Date.UTC(year, 0, 1) / DAY_MS;
 }
 
-/** The same, to a date such as 2021-01-31. NaN for any other text. */
+/** Returns the number of days from 1970-01-01 to a date such as 2021-01-31, or NaN for any other text. */
 export function dayOf(date: string): number {
   return /^\d{4}-\d\d-\d\d$/.test(date) ? Date.parse(date) / DAY_MS : Number.NaN;
 }
