@@ -14,7 +14,7 @@ export async function chooseTable<Table extends { readonly name: string }>(
   const names = tables.map(({ name }) => name);
   if (sheet !== undefined) {
     const foldCase = (name: string): string => name.normalize("NFC").trim().toLowerCase();
-    // A sheet may be called 2021.
+    // Try names before positions, because a sheet may have a name such as 2021.
     const named = tables.find(({ name }) => [name, basename(name)].map(foldCase).includes(foldCase(String(sheet))));
     const chosen = named ?? (typeof sheet === "number" ? tables[sheet - 1] : undefined);
     return (
@@ -25,12 +25,12 @@ export async function chooseTable<Table extends { readonly name: string }>(
   for (const table of tables) if (tables.length === 1 || (await isWanted(table))) matches.push(table);
   const [match] = matches;
   if (!match || matches.length > 1)
-    rejectFile(path, `holds several tables: ${listSome(names, 30)}. Choose one with sheet: <name>`);
+    rejectFile(path, `contains several tables: ${listSome(names, 30)}. Choose one with sheet: <name>`);
   const ignored = names.filter((name) => name !== match.name);
   if (ignored.length > 0) {
     context.warn(
       "TABLES_NOT_READ",
-      `Of ${path}, ${match.name} was read, and not ${listSome(ignored)}. To choose, set sheet.`,
+      `Read ${match.name} from ${path}, and ignored ${listSome(ignored)}. To choose a table, set sheet.`,
     );
   }
   return match;

@@ -1,7 +1,7 @@
-/** Dates in their usual spellings, as a year and a day of the year. */
+/** Parses dates in common formats to a year and a day of the year. */
 import type { DateOrder } from "./options.js";
 
-/** NaN for what a date leaves open. */
+/** A field is NaN if the date does not determine it. For example, "April 2001" has no day. */
 export interface YearDay {
   readonly year: number;
   readonly day: number;
@@ -15,7 +15,7 @@ export interface DateStyle {
 const TIME_OF_DAY = /(?:[T\s]|,\s?)\d{1,2}:\d{2}.*$/i;
 const YEAR_FIRST = /^(\d{4})(?:[-/.]\s?(\d{1,2})[-/.]\s?(\d{1,2})\.?|(\d{2})(\d{2})|-(\d{2})|)$/;
 const YEAR_LAST = /^(\d{1,2})([-/. ])\s?(\d{1,2})\2\s?(\d{4}|\d{2})\.?$/;
-/** As ISO 8601 and GBIF write one. Its end may leave out what it shares with its start. */
+/** A date range as in ISO 8601 and GBIF. The end may omit the parts it shares with the start: 2001-04-03/05. */
 const RANGE = /^(\d{4}(?:-\d\d){0,2})(?:T[^/]*)?\/(\d{4}(?:-\d\d){0,2}|\d\d(?:-\d\d)?)(?:T.*)?$/;
 const MAX_DATE_LENGTH = 200;
 const DAY_MS = 86_400_000;
@@ -25,11 +25,12 @@ export function daysInYear(year: number): number {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;
 }
 
+/** Expands a two-digit year to the year in the 100 years from `firstYear`. Returns NaN without `firstYear`. */
 export function fullYear(twoDigits: number, firstYear: number | undefined = Number.NaN): number {
   return firstYear + ((twoDigits - (firstYear % 100) + 100) % 100);
 }
 
-/** A 0 stands for what is not known. Nothing if there is no such date. */
+/** An argument of 0 means unknown. Returns undefined if the date does not exist. */
 export function toYearDay(year: number, month: number, day: number): YearDay | undefined {
   if (year === 0) return month === 0 && day === 0 ? UNKNOWN_DATE : undefined;
   const date = new Date(Date.UTC(year, (month || 1) - 1, day || 1));
@@ -43,7 +44,7 @@ export function dayOfMonth({ year, day }: YearDay): number {
   return new Date(Date.UTC(year, 0, day)).getUTCDate();
 }
 
-/** `either` for a date that could be read both ways, and nothing for one that says nothing of the others. */
+/** Returns the order that a date proves, `either` if it is ambiguous, or undefined if it gives no information. */
 export function detectDateOrder(text: string, allowsTwoDigits: boolean): DateOrder | "either" | undefined {
   const [, first, separator, second, year = ""] =
     YEAR_LAST.exec(text.slice(0, MAX_DATE_LENGTH).replace(TIME_OF_DAY, "")) ?? [];
@@ -54,12 +55,12 @@ export function detectDateOrder(text: string, allowsTwoDigits: boolean): DateOrd
   return isAmbiguous ? "either" : undefined;
 }
 
-/** A time of day is passed over: the date counts as it is written. A range gives what both its ends share. */
+/** Ignores any time of day and time zone. For a range, returns only the year and day that both ends share. */
 export function parseDate(text: string, style: DateStyle): YearDay | undefined {
   if (text.length > MAX_DATE_LENGTH) return undefined;
   const [, start, end] = RANGE.exec(text) ?? [];
   if (!start || !end) return parseSingleDate(text.replace(TIME_OF_DAY, "").trim(), style);
-  // Such as 2001/04, or a season: 2001/02.
+  // Text such as 2001/02 is not a range: it may be a month or a season.
   if (start.length === 4 && end.length < 4) return undefined;
   const fullEnd = /^\d{4}/.test(end) ? end : start.slice(0, start.length - end.length) + end;
   const first = parseSingleDate(start, style);
@@ -72,7 +73,7 @@ export function parseDate(text: string, style: DateStyle): YearDay | undefined {
 
 function parseSingleDate(date: string, { order, twoDigitYearsFrom }: DateStyle): YearDay | undefined {
   const iso = YEAR_FIRST.exec(date);
-  // Four digits alone may be a month and a day.
+  // Four digits that are not a plausible year may be a month and a day, such as 0423.
   if (/^\d{4}$/.test(date) && !/^(1[6-9]|2[01]|0000)/.test(date)) return undefined;
   if (iso) return toYearDay(Number(iso[1]), Number(iso[2] ?? iso[4] ?? iso[6] ?? 0), Number(iso[3] ?? iso[5] ?? 0));
   const parseYear = (digits: string): number =>
@@ -83,7 +84,7 @@ function parseSingleDate(date: string, { order, twoDigitYearsFrom }: DateStyle):
     return toYearDay(parseYear(year), Number(month), Number(day));
   }
 
-  // 3 April 2001, Tuesday, Apr 3rd, 2001, 03-Apr-01, or April 2001.
+  // The remaining formats name the month: "3 April 2001", "Tuesday, Apr 3rd, 2001", "03-Apr-01" or "April 2001".
   const numbers: readonly string[] = date.match(/\d+/g) ?? [];
   const months = (date.toLowerCase().match(/\p{L}{3,}/gu) ?? []).map(parseMonthName);
   const month = months.findLast((number) => number !== undefined);

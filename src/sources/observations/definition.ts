@@ -1,4 +1,4 @@
-/** Observations: a file of the user's own. */
+/** Defines the dataset `Observations`, which reads records from a user's file. */
 import { access } from "node:fs/promises";
 import * as z from "zod/mini";
 import { readError } from "../../basics/errors.js";
@@ -10,9 +10,9 @@ import { TableData } from "../../table/data.js";
 import { selectObservations } from "../shared/select-observations.js";
 import type { CheckedObservationsOptions } from "./options.js";
 
-const EXPECTED_SHEET = "the name of a sheet, or its number from 1";
+const EXPECTED_SHEET = "the name of a sheet, or its number (starting at 1)";
 const EXPECTED_YEAR = "a year from 100 to 9900";
-const headerName = fields.text("a header of the file");
+const headerName = fields.text("a column name of the file");
 const optionalHeader = z.optional(headerName);
 const file = fields.text("the path of a file");
 const missingMarker = z.union([z.string(), z.number()]);
@@ -35,7 +35,7 @@ const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
   stations: z.optional(
     mapping({
       file,
-      key: z.union([headerName, z.tuple([headerName, headerName])], "a header, or a pair of them"),
+      key: z.union([headerName, z.tuple([headerName, headerName])], "a column name, or a pair of column names"),
       columns: z.optional(mapping({ lon: optionalHeader, lat: optionalHeader })),
     }),
   ),
@@ -47,9 +47,10 @@ const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
   badRows: z.optional(fields.oneOf(["error", "skip"])),
 }).check(
   rule(({ point, stations, columns }, problem) => {
-    if (point && stations) problem(["point"], "the places come from {stations} already");
+    if (point && stations) problem(["point"], "the coordinates already come from {stations}");
     for (const role of point || stations ? (["lon", "lat"] as const) : []) {
-      if (columns?.[role]) problem(["columns", role], `the places come from {${point ? "point" : "stations"}}`);
+      if (columns?.[role])
+        problem(["columns", role], `the coordinates already come from {${point ? "point" : "stations"}}`);
     }
   }),
 );

@@ -1,12 +1,13 @@
-/** An Arrow file or stream as a sheet. */
+/** Reads an Arrow file or stream as a sheet. */
 import { DataType, RecordBatchReader, Table, tableFromIPC } from "apache-arrow";
 import { ByteBuffer } from "flatbuffers";
 import type { Member } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
-// Arrow has no checksums, and its library believes the length of any list in a header, until memory runs out.
-// This is our bundle's own copy of the class, so no other code is affected.
+// Arrow has no checksums, and its library trusts every list length in a header, so a corrupt file could exhaust memory.
+// This patch checks the length.
+// It changes only the `ByteBuffer` class in our bundle, so no other code is affected.
 const originalVectorLength = ByteBuffer.prototype.__vector_len;
 ByteBuffer.prototype.__vector_len = function (this: ByteBuffer, offset: number): number {
   const length = originalVectorLength.call(this, offset);
@@ -18,8 +19,8 @@ export function fromArrow({ path, bytes }: Member, hints: Hints): Promise<Sheet>
   return withReadErrors("uncompressed Arrow", path, () => {
     const table = readTable(bytes);
     checkValueCount(path, table.numRows, table.numCols);
-    // Even a missing value takes a bit.
-    if (table.numRows > 8 * bytes.length) throw new Error("it has fewer rows than it states");
+    // Every row takes at least one bit, even if its value is missing.
+    if (table.numRows > 8 * bytes.length) throw new Error("it has fewer rows than its header states");
     const columns = table.schema.fields.map(({ name, type, metadata }, index): TypedColumn => {
       const vector = table.getChildAt(index);
       if (vector?.length !== table.numRows) throw new Error("its columns differ in length");
@@ -46,19 +47,19 @@ export function fromArrow({ path, bytes }: Member, hints: Hints): Promise<Sheet>
   });
 }
 
-/** A file's batches by their number, since the library's own loop never gets past a damaged one. */
+/** Reads a file's batches by index, because the library's iterator loops forever on a corrupt batch. */
 function readTable(bytes: Uint8Array): Table {
   const reader = RecordBatchReader.from(bytes).open();
   if (!reader.isFile()) return new Table(reader.readAll());
   const batches = Array.from({ length: reader.numRecordBatches }, (_, index) => {
     const batch = reader.readRecordBatch(index);
-    if (!batch) throw new Error("a batch of rows is damaged");
+    if (!batch) throw new Error("a batch of rows is corrupt");
     return batch;
   });
   return new Table(reader.schema, batches);
 }
 
-/** By column, the time zones in the Arrow schema that pandas and polars put into a Parquet file, as Base64. */
+/** Returns the time zone of each column, from the Base64 Arrow schema that pandas and polars store in Parquet files. */
 export function readTimeZones(schema: string): Map<string, string | null | undefined> {
   const { fields } = tableFromIPC(Buffer.from(schema, "base64")).schema;
   return new Map(fields.map(({ name, type }) => [name, DataType.isTimestamp(type) ? type.timezone : undefined]));

@@ -1,4 +1,4 @@
-/** The core table of a Darwin Core archive, as its meta.xml describes it. */
+/** Reads the core table of a Darwin Core archive as a sheet, using the layout in its meta.xml. */
 import { posix } from "node:path";
 import { DOMParser } from "linkedom";
 import type { Context } from "../../basics/context.js";
@@ -13,7 +13,7 @@ import { rejectFile, type Sheet } from "./sheet.js";
 
 const MAX_COLUMNS = 10_000;
 
-/** Nothing if `description` is not that of such an archive. */
+/** Returns undefined if `metaXml` does not describe a Darwin Core archive. */
 export async function fromDarwinCore(
   path: string,
   metaXml: Packed,
@@ -29,7 +29,7 @@ export async function fromDarwinCore(
   const entry = entries.find(({ name }) => name === coreFile);
   if (!entry) rejectFile(path, `is a Darwin Core archive without its core file, ${coreFile}`);
   if (locations.length > 1)
-    rejectFile(path, `has its core in several files: ${listSome(locations)}. Choose one with sheet: <name>`);
+    rejectFile(path, `has its core table in several files: ${listSome(locations)}. Choose one with sheet: <name>`);
   const termName = (uri: unknown): string => String(uri).replace(/.*[/#:]/, "");
   if (
     [...document.querySelectorAll("extension")].some(
@@ -40,11 +40,11 @@ export async function fromDarwinCore(
   ) {
     context.warn(
       "TABLES_NOT_READ",
-      `The rows of ${path} are those of ${coreFile}, not its occurrences. For those, set sheet and stations.`,
+      `Read ${coreFile} from ${path}, not its occurrences. To read the occurrences, set sheet and stations.`,
     );
   }
 
-  // Where meta.xml is silent, the standard has commas, quotes and no header.
+  // The standard's defaults are commas, double quotes and no header line.
   const delimiter = (core.getAttribute("fieldsTerminatedBy") || ",").replace("\\t", "\t");
   const quoted = (core.getAttribute("fieldsEnclosedBy") ?? '"') === '"';
   const headerLines = Math.min(MAX_HEADER_SEARCH_LINES, Number(core.getAttribute("ignoreHeaderLines")) || 0);

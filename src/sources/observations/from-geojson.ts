@@ -1,4 +1,4 @@
-/** GeoJSON points as a sheet. */
+/** Reads GeoJSON point features as a sheet. */
 
 import { messageOf } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
@@ -37,20 +37,20 @@ export function fromGeoJson(path: string, text: string): Sheet {
   });
   const header = [...columnsByName.keys()];
   const fields = toFields(header, [...columnsByName.values()], features.length);
-  // A spreadsheet's export may have its places among the properties only.
+  // A file exported from a spreadsheet may have no geometries, and keep its coordinates in the properties.
   const places =
     geometries.length === 0 || geometries.some(Boolean) ? toPointColumn(geometries, invalidRows) : undefined;
   return { path, header, fields, describeRow: (row) => `feature ${row + 1}`, invalidRows, places, textHeaders };
 }
 
-/** `crs` is as GeoJSON or GeoParquet give it. */
+/** Throws unless `crs`, from GeoJSON or GeoParquet metadata, is absent or means longitude and latitude. */
 export function checkCrs(path: string, crs: unknown): void {
   const name = isMapping(crs) && crs.id ? crs.id : crs;
   if (!name || /CRS84|4326|4258/.test(JSON.stringify(name))) return;
   rejectFile(path, `is in ${quote(name)}, not in longitude and latitude. Export it as EPSG:4326`);
 }
 
-/** Of GeoJSON geometries, whose numbers may be in quotes. NaN where there is none. */
+/** Converts GeoJSON geometries, whose coordinates may be strings. A missing or invalid point becomes NaN. */
 export function toPointColumn(geometries: readonly unknown[], invalidRows: InvalidRows): PointColumn {
   const longitudes = allocateNumbers(geometries.length);
   const latitudes = allocateNumbers(geometries.length);

@@ -1,4 +1,4 @@
-/** A Parquet file as a sheet. */
+/** Reads a Parquet file as a sheet. */
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { decompress } from "fzstd";
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from "hyparquet";
@@ -7,7 +7,7 @@ import { MAX_UNPACKED_BYTES, type Member } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
-/** The library has Snappy itself. */
+/** Snappy is not listed because hyparquet has it built in. */
 const compressors: Compressors = {
   GZIP: (bytes, length) => gunzipSync(bytes, { maxOutputLength: Math.max(1, length) }),
   BROTLI: (bytes, length) => brotliDecompressSync(bytes, { maxOutputLength: Math.max(1, length) }),
@@ -40,7 +40,7 @@ export function fromParquet({ path, bytes }: Member, hints: Hints): Promise<Shee
         metadata,
         compressors,
         columns: [element.name],
-        // Bytes that are not marked as text are the places.
+        // Do not decode bytes that are not marked as text, because they may be binary geometries.
         utf8: false,
         onChunk({ columnData, rowStart }) {
           for (let row = 0; row < columnData.length; row++) {

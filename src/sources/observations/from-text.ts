@@ -1,4 +1,4 @@
-/** Delimited text as a sheet. */
+/** Reads delimited text, such as CSV or TSV, as a sheet. */
 import type { Context } from "../../basics/context.js";
 import { hasCode } from "../../basics/errors.js";
 import { inSlices, TEXTS_AT_ONCE } from "../../basics/event-loop.js";
@@ -10,7 +10,7 @@ import { findHeaderLine, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
 import type { Hints, Sheet } from "./sheet.js";
 
-/** DOS ended its files with Ctrl-Z, and DWD still does, with line ends between. */
+/** These characters are trimmed from the end of a file. DWD files end with Ctrl-Z, as in DOS, and line breaks. */
 const END_OF_FILE_CHARACTERS = "\x1a\r\n";
 
 export async function fromDelimited(path: string, rawBytes: Buffer, hints: Hints, context: Context): Promise<Sheet> {
@@ -25,7 +25,7 @@ export async function fromDelimited(path: string, rawBytes: Buffer, hints: Hints
   return toSheet(path, split, delimiter, context);
 }
 
-/** The line, counted from 0, and the delimiter that look most like a header. */
+/** Finds the most likely header line (counted from 0) and its delimiter. */
 function findHeader(topLines: readonly string[], hints: Hints): { line: number; delimiter: string } {
   const candidates = topLines.flatMap((content, line) =>
     [",", ";", "\t", "|"].map((delimiter) => ({
@@ -35,12 +35,15 @@ function findHeader(topLines: readonly string[], hints: Hints): { line: number; 
     })),
   );
   const { line, delimiter } = findHeaderLine(candidates, hints) ?? { line: 0, delimiter: "," };
-  // A header with a line break in it starts a line earlier.
+  // If a quoted column name contains a line break, the header starts one line earlier.
   const hasUnmatchedQuote = (line: number): boolean => (topLines[line] ?? "").split('"').length % 2 === 0;
   return { line: hasUnmatchedQuote(line) && hasUnmatchedQuote(line - 1) ? line - 1 : line, delimiter };
 }
 
-/** GBIF and others write tabs and never quote, so that a quote in their text would break or swallow rows. */
+/**
+ * Splits the text with and without quote handling, and uses the latter if quote handling fails or loses rows. GBIF and
+ * others write tab-separated files without quoting, in which a quote is an ordinary character.
+ */
 async function splitQuotedOrLiteral(path: string, bytes: Buffer, dialect: Dialect, context: Context): Promise<Split> {
   const literal = await splitText(path, bytes, { ...dialect, quoted: false }, context);
   const quoted = await splitText(path, bytes, dialect, context).catch((error: unknown) => {
@@ -53,7 +56,7 @@ async function splitQuotedOrLiteral(path: string, bytes: Buffer, dialect: Dialec
   return isLiteral ? literal : quoted;
 }
 
-/** `linesAdded` were put above the rows, and are not in the user's file. */
+/** `linesAdded` counts the lines that the caller put above the rows. Line numbers in messages exclude them. */
 export async function toSheet(
   path: string,
   split: Split,
@@ -79,11 +82,13 @@ export async function toSheet(
   });
   if (swallowing.length > 0) {
     const lines = Array.from(swallowing, (row) => lineNumber(row));
-    const message = `In ${path}, quoted text that starts on line ${listSome(lines, 5)} holds what look like further rows`;
-    context.warn("ROWS_IN_QUOTES", `${message}. If they are, remove the stray quotes.`);
+    const message = `In ${path}, quoted text that starts on line ${listSome(lines, 5)} seems to contain further rows`;
+    context.warn("ROWS_IN_QUOTES", `${message}. If so, remove the stray quotes.`);
   }
   if (shortLines.length > 0) {
-    const message = `${path} has ${count(shortLines.length, "row")} with fewer fields than its header, so their last values are missing`;
+    const message =
+      `${path} has ${count(shortLines.length, "row")} with fewer fields than its header, ` +
+      "so their last values are missing";
     context.warn("SHORT_ROWS", `${message}: line ${listSome(shortLines, 5)}.`);
   }
   return { path, header, fields, describeRow: (row) => `line ${lineNumber(row)}`, invalidRows };

@@ -1,4 +1,4 @@
-/** The columns of a format that knows their types, as a sheet. */
+/** Builds a sheet from the columns of a typed format (Arrow or Parquet). */
 
 import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
 import { MAX_UNPACKED_BYTES } from "../../files/archives.js";
@@ -18,12 +18,12 @@ export interface TypedColumn {
   readonly units?: string;
 }
 
-/** A file of a few bytes can claim any number of rows. */
+/** Checks the size before anything is allocated, because a tiny file can claim any number of rows. */
 export function checkValueCount(path: string, rowCount: number, columnCount: number): void {
   checkSize(`Unpacked, ${path}`, 8 * rowCount * Math.max(1, columnCount), MAX_UNPACKED_BYTES);
 }
 
-/** `geo` is the GeoParquet metadata, which says which column holds the places as well-known binary. */
+/** `geoMetadata` is the GeoParquet JSON, which names the column that holds the geometries as well-known binary. */
 export function fromTyped(
   path: string,
   allColumns: readonly TypedColumn[],
@@ -72,12 +72,12 @@ function toColumn({ name, kind, values, units }: TypedColumn): Column {
   if (kind === "other") return asText();
   const numbers = allocateNumbers(values.length);
   for (let row = 0; row < numbers.length; row++) numbers[row] = Number(values[row] ?? Number.NaN);
-  // Such an id would lose its last digits.
+  // Keep very large integers, such as ids, as text, because a 64-bit float would lose their last digits.
   if (kind === "integer" && numbers.some((number) => Math.abs(number) > Number.MAX_SAFE_INTEGER)) return asText();
   return { kind: kind === "integer" ? kindOfNumbers(numbers) : kind, name, numbers: new Numbers(numbers), units };
 }
 
-/** What a library throws while reading becomes an error that names the file. */
+/** Runs `read`, and converts a library's error to a BAD_FILE error that names the file. */
 export async function withReadErrors(format: string, path: string, read: () => Sheet | Promise<Sheet>): Promise<Sheet> {
   try {
     return await read();
@@ -87,10 +87,10 @@ export async function withReadErrors(format: string, path: string, read: () => S
   }
 }
 
-/** A moment is stored in UTC, but its day is the one in its own zone. */
+/** Converts a UTC timestamp to local time in `zone`, because the local date is the day of the observation. */
 export function toLocalTime(ms: number, zone: string | null | undefined): Date | string {
   const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)$/.exec(zone ?? "") ?? [];
   if (sign) return new Date(ms + Number(`${sign}60000`) * (60 * Number(hours) + Number(minutes)));
-  // Swedish has the order of ISO 8601.
+  // The Swedish locale formats dates in ISO 8601 order.
   return !zone || zone === "UTC" ? new Date(ms) : new Date(ms).toLocaleString("sv", { timeZone: zone });
 }

@@ -1,4 +1,4 @@
-/** An xlsx workbook as a sheet. A formula gives the value that is stored with it. */
+/** Reads one worksheet of an xlsx workbook as a sheet. For a formula, the stored result is used. */
 
 import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
@@ -12,7 +12,7 @@ import { findHeaderLine, hasRequiredColumns, MAX_HEADER_SEARCH_LINES } from "./h
 import { InvalidRows } from "./invalid-rows.js";
 import { type Hints, rejectFile, type Sheet, toFields, toText } from "./sheet.js";
 
-/** The library fills a sheet's whole rectangle, so one stray cell far away could take all memory. */
+/** The library allocates a worksheet's whole rectangle, so one distant stray cell could exhaust memory. */
 const MAX_CELLS = 50_000_000;
 const MAX_ROWS = 2 ** 20;
 
@@ -59,7 +59,7 @@ function findHeader({ rows }: Worksheet, hints: Hints): { line: number; header: 
   return { line, header: fields.map((name) => name.trim()) };
 }
 
-/** The library gets the parts only once they have been unpacked within the limits, and checked. */
+/** Unpacks and checks the XML files within our size limits, and only then passes them to the library. */
 async function readWorksheets(path: string, entries: readonly Packed[]): Promise<Worksheet[]> {
   const xmlEntries = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
   checkSize(
@@ -72,7 +72,7 @@ async function readWorksheets(path: string, entries: readonly Packed[]): Promise
   for (const entry of xmlEntries) {
     const xml = Buffer.from((await entry.read()).bytes).toString("latin1");
     cells += cellsSpanned(xml);
-    // The library would read a date that is stored as text in this machine's time zone.
+    // Mark ISO date cells as strings, because the library would parse them in this machine's time zone.
     xmlFiles[entry.name] = Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str"), "latin1");
   }
   if (cells > MAX_CELLS) {
@@ -86,7 +86,11 @@ async function readWorksheets(path: string, entries: readonly Packed[]): Promise
       ({ sheet, data }) => ({ name: sheet, rows: data }),
     );
   } catch (error) {
-    return rejectFile(path, `cannot be read as a workbook (${messageOf(error)}). Save it again, or as CSV`, error);
+    return rejectFile(
+      path,
+      `cannot be read as a workbook (${messageOf(error)}). Save it again, or export it as CSV`,
+      error,
+    );
   }
 }
 

@@ -1,16 +1,16 @@
-/** Which roles a header could play. */
+/** Matches column names to roles (year, day, longitude and so on), and finds the header line of a file. */
 import type { ColumnNames, Role } from "./options.js";
 import type { Hints } from "./sheet.js";
 
 export type RoleOrGeometry = Role | "geometry";
 
-/** How far down a header is looked for. */
+/** The header must be within this many lines from the top of the file. */
 export const MAX_HEADER_SEARCH_LINES = 100;
 
 export const DAY_OF_YEAR_NAMES: readonly string[] = ["doy", "dayofyear", "yday", "julianday", "jday", "jultag"];
 export const DAY_OF_MONTH_NAMES: readonly string[] = ["dd", "dom", "dayofmonth", "tag", "dag", "jour", "dia", "giorno"];
 
-/** Usual spellings, as `plain` gives them. A later group counts only if no earlier one is there. */
+/** Common column names per role, as `normalizeHeader` returns them. The first group with a match wins. */
 const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
   year: [["year"], ["yr", "jahr", "jaar", "annee", "ano", "anno", "obsyear", "observationyear", "referenzjahr"]],
   day: [DAY_OF_YEAR_NAMES, ["day"], DAY_OF_MONTH_NAMES],
@@ -25,7 +25,10 @@ const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
   geometry: [["geometry"], ["wkt", "geom"]],
 };
 
-/** Those of the exports of USA-NPN and DWD. They count only without a usual one, and such a column is kept too. */
+/**
+ * Column names in USA-NPN and DWD exports. They are used only if no common name matches, and such a column also stays
+ * in the table under its original name.
+ */
 const EXPORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
   year: ["firstyesyear", "meanfirstyesyear"],
   day: ["firstyesdoy", "meanfirstyesdoy"],
@@ -34,7 +37,7 @@ const EXPORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
   lat: ["geographbreite"],
 };
 
-/** What a header that may play a role has among its words, as `wordsOf` gives them. */
+/** Keywords that suggest a role. The patterns are tested on the result of `headerWords`. */
 const KEYWORD_PATTERNS: Partial<Record<RoleOrGeometry, RegExp>> = {
   year: /\b(year|yr|jahr|jaar|annee)\b/,
   day: /\b(doy|yday|jday|day ?of ?year|julian ?day|day$)\b/,
@@ -45,7 +48,7 @@ const KEYWORD_PATTERNS: Partial<Record<RoleOrGeometry, RegExp>> = {
 };
 const ROLES = Object.keys(COMMON_NAMES) as RoleOrGeometry[];
 
-/** Without case, accents, punctuation, or a unit in brackets. */
+/** Converts to lower case, and removes accents, punctuation and a unit in brackets. */
 export function normalizeHeader(header: string): string {
   return header
     .normalize("NFKD")
@@ -54,7 +57,7 @@ export function normalizeHeader(header: string): string {
     .replace(/[^a-z0-9]/g, "");
 }
 
-/** `First_Yes_DOY` and `firstYesDoy` as "first yes doy". */
+/** Splits a name into lower-case words: both `First_Yes_DOY` and `firstYesDoy` become "first yes doy". */
 export function headerWords(header: string): string {
   const spaced = header
     .normalize("NFKD")
@@ -74,13 +77,16 @@ function positionsWhere(names: readonly string[], matches: (name: string) => boo
   return names.flatMap((name, index) => (matches(name) ? [index] : []));
 }
 
-/** The columns that a user's `chosen` header names. */
+/** Returns the positions of the columns with this name. Case is ignored only if there is no exact match. */
 export function findColumnsByName(header: readonly string[], configuredName: string): number[] {
   const exact = positionsWhere(header, (name) => name.trim() === configuredName);
   return exact.length > 0 ? exact : positionsWhere(header, (name) => foldCase(name) === foldCase(configuredName));
 }
 
-/** The columns that could play a part: by the user's word or a usual spelling, by an export's, or at a guess. */
+/**
+ * Returns the positions of the columns that could have a role. `certain` columns are named by the user or have a common
+ * name, `knownExport` columns match `EXPORT_NAMES`, and `guessed` columns only contain a keyword.
+ */
 export function findCandidates(
   header: readonly string[],
   role: RoleOrGeometry,
@@ -103,7 +109,7 @@ export function findCandidates(
   };
 }
 
-/** 1 for a part that surely has a column, and a little for one that may. */
+/** Returns 1 if a column certainly has the role, 0.05 if a column may have it, and otherwise 0. */
 function matchScore(header: readonly string[], role: RoleOrGeometry, configured: ColumnNames): number {
   const { certain, knownExport, guessed } = findCandidates(header, role, configured);
   return certain.length > 0 ? 1 : knownExport.length + guessed.length > 0 ? 0.05 : 0;
@@ -113,7 +119,7 @@ export function mayPlayRole(name: string, { columns, keys }: Hints): boolean {
   return keys.map(foldCase).includes(foldCase(name)) || ROLES.some((role) => matchScore([name], role, columns) > 0);
 }
 
-/** Whether a table has what the one that is looked for needs. */
+/** Whether a table has the key, time and coordinate columns that `hints` requires. */
 export function hasRequiredColumns(header: readonly string[], hasPlaces: boolean, hints: Hints): boolean {
   const has = (role: RoleOrGeometry): boolean => matchScore(header, role, hints.columns) > 0;
   const hasKey = hints.keys.length === 0 || hints.keys.some((key) => findColumnsByName(header, key).length > 0);
@@ -121,7 +127,10 @@ export function hasRequiredColumns(header: readonly string[], hasPlaces: boolean
   return hasKey && (!hints.needsTime || has("year") || has("date")) && (!hints.needsPlace || hasPlace);
 }
 
-/** Of some ways to split the first lines, the one that names the most known columns, or failing that has most words. */
+/**
+ * Picks the header among the first lines, each of which may be listed once per delimiter. The line with the most
+ * recognised column names wins. If no name is recognised, the line with the most non-numeric fields wins.
+ */
 export function findHeaderLine<Line extends { line: number; fields: readonly string[] }>(
   lines: readonly Line[],
   { columns, keys }: Hints,
@@ -130,13 +139,13 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
   let best: { candidate?: Line; score: number; nameCount: number } = { score: -1, nameCount: 0 };
   for (const candidate of lines) {
     if (candidate.fields.every((field) => field.trim() === "")) continue;
-    // Most lines are data, and most of their fields are numbers.
+    // Skip numeric fields, because most lines are data and matching all their fields would be slow.
     const names = candidate.fields.filter(
       (field) => !/^[\d\s.,;|:/+-]*$/.test(field) || configuredNames.includes(field.trim()),
     );
     const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
     const keyScore = keys.filter((key) => findColumnsByName(names, key).length > 0).length;
-    // A header may start with #, but a comment that lists the columns gives way to the real one.
+    // A header may start with #, but the real header must win over a comment that lists the columns.
     const score = roleScore + keyScore - (candidate.fields[0]?.startsWith("#") ? 0.5 : 0);
     const isWider = names.length > best.nameCount && (candidate.line === best.candidate?.line || score < 1);
     if (score > best.score || (score === best.score && isWider)) best = { candidate, score, nameCount: names.length };

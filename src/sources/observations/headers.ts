@@ -1,4 +1,4 @@
-/** Works out which columns hold the year, the day and the place. */
+/** Finds the columns that hold the year, the day and the coordinates. */
 
 import type { Context } from "../../basics/context.js";
 import { listSome, suggest } from "../../basics/messages.js";
@@ -14,7 +14,7 @@ import { rejectFile, type Sheet } from "./sheet.js";
 
 export interface ColumnMatch {
   readonly column: number;
-  /** A column that was found in another way than by the user's word or a usual spelling stays in the table too. */
+  /** How the column was found. Unless the match is `certain`, the column also stays in the table under its name. */
   readonly matchKind: "certain" | "knownExport" | "guessed";
 }
 
@@ -22,12 +22,13 @@ export type PlaceColumns =
   { geometry: ColumnMatch; lon?: never; lat?: never } | { geometry?: never; lon: ColumnMatch; lat: ColumnMatch };
 
 export interface TimeColumns extends Partial<Record<"year" | "month" | "day" | "date", ColumnMatch>> {
-  /** False if the day surely counts from 1 January. */
+  /** False if the day is known to be a day of the year. */
   readonly mayBeDayOfMonth: boolean;
 }
 
 export const OTHER_PLACES =
-  "For one site, set point: [lon, lat]. For places in a second file, set stations: {file, key}.";
+  "If all rows are from one place, set point: [lon, lat]. " +
+  "If the coordinates are in a second file, set stations: {file, key}.";
 
 export class ColumnFinder {
   readonly #sheet: Sheet;
@@ -35,7 +36,7 @@ export class ColumnFinder {
   readonly #optionKey: string;
   readonly #context: Context;
 
-  /** `key` is what the user calls `given`. */
+  /** `configured` holds the column names that the user set, and `optionKey` names that option in messages. */
   constructor(sheet: Sheet, configured: ColumnNames, optionKey: "columns" | "stations.columns", context: Context) {
     this.#sheet = sheet;
     this.#configured = configured;
@@ -57,14 +58,14 @@ export class ColumnFinder {
     let year = this.#find("year");
     let day = configured.date && !configured.day ? undefined : this.#find("day");
     const dayHeader = normalizeHeader(this.#sheet.header[day?.column ?? -1] ?? "");
-    // Only a day that is named as such, or in `columns`, surely counts from 1 January.
+    // A day is known to be a day of the year if its name says so, or if `columns` names it without a month.
     const mayBeDayOfMonth =
       day?.matchKind === "certain" &&
       (configured.day ? configured.month !== undefined : !DAY_OF_YEAR_NAMES.includes(dayHeader));
     const month = mayBeDayOfMonth ? this.#find("month") : undefined;
-    // Without a month beside it, a "tag" is more likely a label on a tree.
+    // "Tag" is German for day, but without a month column it is more likely a label on a tree.
     if (!configured.day && DAY_OF_MONTH_NAMES.includes(dayHeader) && !month) day = undefined;
-    // Beside a year and a day of the year, a date is only compared with them, so that several are no error.
+    // With a year and a day of the year, a date is only a cross-check, so several date columns are not an error.
     const needsDate = !year || !day || mayBeDayOfMonth;
     let date =
       needsDate || findCandidates(this.#sheet.header, "date", configured).certain.length < 2
@@ -84,14 +85,14 @@ export class ColumnFinder {
     return this.#configured[role] !== undefined;
   }
 
-  /** The columns whose header has a word of that role. */
+  /** Returns the positions of the columns whose name contains a keyword of the role. */
   keywordMatches(role: Role): number[] {
     return findCandidates(this.#sheet.header, role, this.#configured).guessed;
   }
 
   warnAboutGuess(role: Role, column: number): void {
     const { path, header } = this.#sheet;
-    const advice = `To confirm or change that, set ${this.#optionKey}: {${role}: <header>}.`;
+    const advice = `To confirm or change this, set ${this.#optionKey}: {${role}: <header>}.`;
     this.#context.warn("COLUMN_GUESSED", `In ${path}, ${header[column]} was taken as the ${role}. ${advice}`);
   }
 

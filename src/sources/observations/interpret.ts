@@ -1,4 +1,4 @@
-/** Turns a user's file into `year`, `geometry`, `day` and its other columns. */
+/** Converts a user's file to the columns `year`, `geometry` and `day`, followed by its other columns. */
 
 import type { Context } from "../../basics/context.js";
 import { allocateNumbers } from "../../native/addon.js";
@@ -16,8 +16,9 @@ import { findUsableRows } from "./usable-rows.js";
 
 export interface Interpretation {
   readonly columns: Column[];
-  /** The file's own headers, and those that gave the place, the year and the day. */
+  /** The column names in the file. */
   readonly header: readonly string[];
+  /** The names of the columns that supplied the coordinates, the year and the day. */
   readonly from: Record<"place" | "year" | "day", string[]>;
   readonly rowsInFile: number;
   readonly badRows: number;

@@ -1,8 +1,8 @@
-/** The rows of a file that cannot be used, each with its first problem. */
+/** Records the invalid rows of a file, each with its first problem. */
 import { quote } from "../../basics/messages.js";
 
 export class InvalidRows {
-  /** For each row, 0 or the position of its problem in `#texts`. */
+  /** For each row, the index of its problem in `#problems`, or 0 if the row is valid. */
   readonly #problemIndexes: Uint32Array;
   readonly #problems: string[] = [""];
   readonly #misaligned = new Set<number>();
@@ -21,7 +21,7 @@ export class InvalidRows {
     this.#problemIndexes[row] = this.#problems.length - 1;
   }
 
-  /** For a row whose fields may stand under the wrong headers. */
+  /** Adds a row whose fields may be shifted into the wrong columns. */
   addMisaligned(row: number, problem: string): void {
     this.add(row, problem);
     this.#misaligned.add(row);

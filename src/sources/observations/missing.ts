@@ -1,18 +1,18 @@
-/** What stands for missing in columns of numbers. */
+/** Recognises the markers for missing values in numeric columns. */
 import type { Context } from "../../basics/context.js";
 import { listSome } from "../../basics/messages.js";
 import { MISSING_SPELLINGS, parseNumber } from "./numbers.js";
 import type { ObservationsOptions } from "./options.js";
 
-/** USA-NPN's, and that of many others. */
+/** USA-NPN and many other sources use this number for a missing value. */
 const DEFAULT_MARKER = -9999;
 
 export class MissingValues {
-  /** In lower case. */
+  /** The markers that are not numbers, in lower case. */
   readonly spellings: string[];
   readonly #numbers: readonly number[];
   readonly #usesDefault: boolean;
-  /** Those in which a number was taken for missing. */
+  /** The names of the columns in which a numeric marker was found. */
   readonly #affectedHeaders = new Set<string>();
 
   constructor(markers: ObservationsOptions["missing"]) {
@@ -22,7 +22,7 @@ export class MissingValues {
     this.#usesDefault = markers === undefined;
   }
 
-  /** `text` is trimmed, and from the column `header`. */
+  /** Whether `text`, which must be trimmed, is a marker. `header` names its column, for the warning. */
   matches(text: string, header: string): boolean {
     if (this.spellings.includes(text.toLowerCase())) return true;
     const isMarker = this.#numbers.includes(parseNumber(text));
@@ -30,7 +30,7 @@ export class MissingValues {
     return isMarker;
   }
 
-  /** Makes the numbers that stand for missing NaN, and says whether there were any. */
+  /** Replaces numeric markers with NaN in place, and returns whether there were any. */
   replaceWithNaN(values: Float64Array, header: string): boolean {
     let found = false;
     for (const marker of this.#numbers) {
@@ -45,7 +45,7 @@ export class MissingValues {
 
   warnIfDefaultUsed(path: string, context: Context): void {
     if (!this.#usesDefault || this.#affectedHeaders.size === 0) return;
-    const advice = `To confirm that, set missing: [${DEFAULT_MARKER}]; to keep it as a number, missing: [].`;
+    const advice = `To confirm this, set missing: [${DEFAULT_MARKER}]. To keep it as a number, set missing: [].`;
     context.warn(
       "MISSING_GUESSED",
       `In ${path}, ${DEFAULT_MARKER} was taken as missing in ${listSome([...this.#affectedHeaders])}. ${advice}`,

@@ -1,25 +1,25 @@
-/** Numbers as people type them. */
+/** Parses numbers and coordinates as people type them. */
 import { addon } from "../../native/addon.js";
 
-/** In any letter case. */
+/** Texts that mean "missing". They are compared in lower case. */
 export const MISSING_SPELLINGS: string[] = ["", "na", "n/a", "nan", "null", "#n/a", "#nv", "-"];
 
 export function isMissing(text: string): boolean {
   return MISSING_SPELLINGS.includes(text.toLowerCase());
 }
 
-/** With a decimal point or comma; NaN for anything else. */
+/** Accepts a decimal point or a decimal comma. Returns NaN if the text is not a number. */
 export function parseNumber(text: string): number {
   return addon().parseNumber(text);
 }
 
 const DECIMAL = String.raw`(\d+(?:[.,]\d+)?)`;
-/** Degrees, then perhaps minutes and seconds, with the signs that keyboards and word processors give. */
+/** Matches degrees with optional minutes and seconds, including the symbols that word processors substitute. */
 const ANGLE = new RegExp(
   String.raw`^([+\-−]?)${DECIMAL}(?:(?:\s*[°º˚:]\s*|\s+)${DECIMAL}(?:(?:\s*['′’´:]\s*|\s+)${DECIMAL}\s*(?:["″”]|''|′′|’’)?|\s*['′’´])?|\s*[°º˚])?$`,
 );
 
-/** Also `11.9°`, `11.9° W`, `W 11°54.2'` and `11°54'12"W`, where `hemispheres` is "EW". */
+/** Parses a plain number, or forms such as `11.9°`, `11.9° W`, `W 11°54.2'` and `11°54'12"W`. NaN if invalid. */
 export function parseDegrees(text: string, hemispheres: "EW" | "NS"): number {
   const number = parseNumber(text);
   if (!Number.isNaN(number) || text.length > 50) return number;

@@ -1,4 +1,4 @@
-/** Tells the format of a user's file by its first bytes, and finds the table in it. */
+/** Detects the format of a user's file from its first bytes, and finds the table in it. */
 
 import { basename } from "node:path";
 import { Context } from "../../basics/context.js";
@@ -14,7 +14,7 @@ import { type Hints, rejectFile, type Sheet } from "./sheet.js";
 import { rejectUnsupportedFormat, rejectUnsupportedZip } from "./unsupported-formats.js";
 
 const MAX_ARCHIVE_DEPTH = 3;
-/** In a zip with more, each would have to be read to find the right one. */
+/** If a zip has more tables than this, the user must choose one, because reading them all would be slow. */
 const MAX_TABLES_TO_INSPECT = 30;
 const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|(geo)?json|xls[xm]|parquet|arrow|feather|gz|zip)$/i;
 const DOCUMENTATION_FILE = /^(\.|readme|licen[sc]e|citations?\.|rights\.)/i;
@@ -25,14 +25,14 @@ export async function openSheet(path: string, hints: Hints, context: Context): P
 
 async function openMember(file: Member, hints: Hints, context: Context, depth: number): Promise<Sheet> {
   const signature = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
-  if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "holds archives within archives");
+  if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "has too many levels of nested archives. Unpack it first");
   rejectUnsupportedFormat(file.path, signature);
   if (signature.startsWith("\x1f\x8b")) {
     return openMember(await gunzipped(file), hints, context, depth + 1);
   }
   if (signature.startsWith("PK\x03\x04") || signature.startsWith("PK\x05\x06"))
     return openZip(file, hints, context, depth);
-  if (hints.sheet !== undefined) rejectFile(file.path, "has one table only. Leave out the key sheet");
+  if (hints.sheet !== undefined) rejectFile(file.path, "has only one table. Remove the key sheet");
   if (signature.startsWith("PAR1\x15") || signature.startsWith("PAR1\0"))
     return (await import("./from-parquet.js")).fromParquet(file, hints);
   if (signature.startsWith("ARROW1\0") || signature.startsWith("\xff\xff\xff\xff"))
@@ -67,7 +67,8 @@ async function openZip(file: Member, hints: Hints, context: Context, depth: numb
   }
   const tables = entries.filter(({ name }) => TABLE_FILE.test(name) && !DOCUMENTATION_FILE.test(basename(name)));
   if (hints.sheet === undefined) rejectUnsupportedZip(file.path, names, tables.length);
-  if (tables.length === 0) rejectFile(file.path, `is a zip without a table. It holds ${listSome(names) || "nothing"}`);
+  if (tables.length === 0)
+    rejectFile(file.path, `is a zip without a table. It contains ${listSome(names) || "nothing"}`);
   const openEntry = async (entry: Packed, entryContext: Context, sheet?: string | number): Promise<Sheet> =>
     openMember(await entry.read(), { ...hints, sheet }, entryContext, depth + 1);
   const [firstTable] = tables;

@@ -1,4 +1,4 @@
-/** The options of `Observations`, as types. */
+/** Option types of the dataset `Observations`. */
 import type { Area, Point, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
 /** Whether the day or the month comes first in a date such as 03/04/2001. */
@@ -6,42 +6,48 @@ export type DateOrder = "dmy" | "mdy";
 
 export type Role = "year" | "month" | "day" | "date" | "lon" | "lat";
 
-/** The header that plays each role, where the file's own headers do not tell. */
+/** Maps each role to a column name. Needed only for columns that are not recognised by their name. */
 export type ColumnNames = Readonly<Partial<Record<Role, string>>>;
 
-/** A second file, with the place of each station. */
+/** A second file that lists the coordinates of each station. */
 export interface Stations {
-  /** In any format that `Observations` reads. Its other columns are added to the observations. */
+  /** The path of a file in any format that `Observations` reads. Its other columns are added to the observations. */
   readonly file: string;
-  /** The column that both files have. A pair is its header in the observations and in this file, or two shared columns. */
+  /**
+   * The column that links the two files. A pair is read as two key columns if both files have both, and otherwise as
+   * [name in the observations, name in the station file].
+   */
   readonly key: string | readonly [string, string];
-  /** The headers of its places, where they do not tell. */
+  /** The names of the coordinate columns in the station file, if they are not recognised. */
   readonly columns?: Pick<ColumnNames, "lon" | "lat">;
 }
 
-/** What `new Observations` takes. */
+/** The options of `new Observations`. */
 export interface ObservationsOptions {
-  /** CSV, TSV, GeoJSON, xlsx, Parquet or Arrow, also in a zip or gzip; or a Darwin Core archive. */
+  /** A CSV, TSV, GeoJSON, xlsx, Parquet or Arrow file (optionally zipped or gzipped), or a Darwin Core archive. */
   readonly file: string;
   /** Keeps the rows of these years. */
   readonly years?: Years;
-  /** Keeps the rows in it. */
+  /** Keeps the rows inside this area. */
   readonly area?: Area;
-  /** The header of `year`, `lon`, `lat`, `day`, `month` or `date`, where the file's own do not tell. */
+  /** The column names for `year`, `lon`, `lat`, `day`, `month` or `date`, if they are not recognised. */
   readonly columns?: ColumnNames;
-  /** Settles dates such as 03/04/2001. */
+  /** Says whether the day or the month comes first in dates such as 03/04/2001. */
   readonly dateOrder?: DateOrder;
-  /** The place of every row, for a file from one site. */
+  /** The coordinates of every row, for a file whose observations were all made at one place. */
   readonly point?: Point;
-  /** For places that are in a second file. */
+  /** Takes the coordinates from a second file that lists the stations. */
   readonly stations?: Stations;
-  /** Which sheet of a workbook, or file of a zip, by its name or its number from 1. */
+  /** Selects a sheet of a workbook or a file in a zip, by name or by number (starting at 1). */
   readonly sheet?: string | number;
-  /** What stands for missing in columns of numbers, beside `NA` and its like. Default: -9999, with a warning. */
+  /** Values that mean "missing" in numeric columns, besides `NA` and similar. Default: -9999, with a warning. */
   readonly missing?: string | number | readonly (string | number)[];
-  /** The first of the hundred years that two digits stand for. Without it they are refused. */
+  /**
+   * The start of the 100-year range for two-digit years: with 1950, 49 means 2049 and 50 means 1950. Without this
+   * option, two-digit years are invalid.
+   */
   readonly twoDigitYearsFrom?: number;
-  /** What happens to rows that cannot be understood. Default: `error`. */
+  /** Whether invalid rows cause an error or are skipped with a warning. Default: `error`. */
   readonly badRows?: "error" | "skip";
 }
 

@@ -1,4 +1,4 @@
-/** The columns of a user's file that play no role: numbers if nothing is lost or guessed by that, otherwise text. */
+/** Reads the columns that have no role. A column is numeric if parsing is unambiguous and loses nothing. */
 
 import type { ColumnProfile, Fields, PackedTexts } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
@@ -6,7 +6,7 @@ import { type Column, integerColumn, isNumeric, kindOfNumbers, numberColumn, tak
 import { Selection, Texts } from "../../table/values.js";
 import type { SheetContext } from "./sheet-context.js";
 
-/** The columns under their own headers, apart from the `used` ones. Of `rows` only, if given. */
+/** Reads all columns except `usedColumns`, under their original names. If `rows` is given, reads only those rows. */
 export async function readOtherColumns(
   sheetContext: SheetContext,
   usedColumns: readonly number[],
@@ -14,7 +14,7 @@ export async function readOtherColumns(
   rows?: Uint32Array,
 ): Promise<Column[]> {
   const { sheet, missing, context } = sheetContext;
-  // A row that is left out must not make a column of numbers text.
+  // Drop the unusable rows first, so that their values cannot turn a numeric column into text.
   const fields = rows ? await runJob<Fields>(context, (job, done) => sheet.fields.keep(rows, job, done)) : sheet.fields;
   const columns: Column[] = [];
   const selection = rows && new Selection(rows);
@@ -42,7 +42,10 @@ export async function readOtherColumns(
   return columns;
 }
 
-/** `decimalSign` is the one of the coordinates. There is no column if it has neither a header nor a value. */
+/**
+ * Reads a column as numbers or as text. `decimalSign` is the decimal separator that the coordinates use. Returns
+ * undefined for a column with neither a name nor any value.
+ */
 async function inferColumn(
   { sheet, missing, context }: SheetContext,
   fields: Fields,
@@ -65,7 +68,7 @@ async function inferColumn(
 
 function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." | ","): boolean {
   const { hasPoint, hasComma, hasDecimalPoint, hasDecimalComma } = profile;
-  // Plot 1.10 is not plot 1.1.
+  // Identifiers with a separator stay text, because plot 1.10 is not plot 1.1.
   const isLabel = /(^|[^a-z])(id|code|plot|nr|no)($|[^a-z])/i.test(name) && (hasPoint || hasComma);
   const onlyMarkers = profile.hasMarker && !profile.hasNumber;
   const mayBeThousands = decimalSign === "." ? hasComma && !hasDecimalComma : hasPoint && !hasDecimalPoint;

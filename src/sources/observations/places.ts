@@ -1,4 +1,4 @@
-/** The places in a user's file. One that is lacking or bad is NaN. */
+/** Reads the coordinates in a user's file. A missing or invalid coordinate becomes NaN. */
 
 import { inSlices, NUMBERS_AT_ONCE } from "../../basics/event-loop.js";
 import type { ParsedNumbers } from "../../native/addon.js";
@@ -14,7 +14,7 @@ import type { SheetContext } from "./sheet-context.js";
 export interface Places {
   readonly geometry: PointColumn;
   readonly decimalSign: "." | ",";
-  /** The columns that they were made of. */
+  /** The columns from which the coordinates were read. */
   readonly sourceColumns: readonly ColumnMatch[];
 }
 
@@ -30,8 +30,8 @@ export async function readPlaces(sheetContext: SheetContext): Promise<Places> {
       const x = longitudes[row] as number;
       const y = latitudes[row] as number;
       if (!(x < -180 || x > 360 || Math.abs(y) > 90)) continue;
-      const hint = Math.max(Math.abs(x), Math.abs(y)) > 1000 ? ". If those are metres, convert them to EPSG:4326" : "";
-      sheet.invalidRows.add(row, `(${x}, ${y}) is no longitude and latitude in degrees${hint}`);
+      const hint = Math.max(Math.abs(x), Math.abs(y)) > 1000 ? ". If these are metres, convert them to EPSG:4326" : "";
+      sheet.invalidRows.add(row, `(${x}, ${y}) is not a longitude and latitude in degrees${hint}`);
       longitudes[row] = Number.NaN;
     }
   });
@@ -43,7 +43,9 @@ export async function readPlaces(sheetContext: SheetContext): Promise<Places> {
     areAllIntegers(longitudes) &&
     areAllIntegers(latitudes)
   ) {
-    const message = `In ${sheet.path}, ${names.join(" and ")} were taken as degrees, but are all whole numbers, as positions in a plot are.`;
+    const message =
+      `In ${sheet.path}, ${names.join(" and ")} were taken as degrees, but are all whole numbers, ` +
+      "so they may be positions within a plot.";
     context.warn(
       "COLUMN_GUESSED",
       `${message} Set point or stations, or confirm them with columns: {lon: ${names[0]}, lat: ${names[1]}}.`,
@@ -78,7 +80,7 @@ async function readPoints({ sheet, missing, context }: SheetContext, column: num
   return pointColumn(x, y);
 }
 
-/** The addon reads the plain numbers, and leaves the rest to be read here. */
+/** The addon parses plain numbers. Other forms, such as degrees and minutes, are parsed here. */
 async function readDegrees(
   { sheet, missing, context }: SheetContext,
   column: number,
@@ -92,12 +94,12 @@ async function readDegrees(
       fields.numbers(column, { low, high, whole: false, missing: [""] }, job, done),
     );
   const plainNumbers = await parse(-360, 360);
-  // Values that have their minus already need no more.
+  // If the values are already negative, a header that says west or south must not negate them again.
   const isAlreadyNegative = (): boolean =>
     plainNumbers.values.some((value) => value < 0 && value >= -180) && !plainNumbers.values.some((value) => value > 0);
   const hemisphereSuffix =
     headerSaysWestOrSouth(name, hemispheres) && !isAlreadyNegative() ? (hemispheres[1] as string) : "";
-  // With a side, no number is plain.
+  // If the header gives the hemisphere, pass an empty range, so that the addon leaves every value to the code below.
   const parsed = hemisphereSuffix ? await parse(1, -1) : plainNumbers;
   await eachText(fields, column, parsed.otherRows, context.signal, (rawText, index) => {
     const row = parsed.otherRows[index] as number;
@@ -116,13 +118,13 @@ async function readDegrees(
   return parsed;
 }
 
-/** Whether a header such as `Longitude (°W)`, `Longitude..W.` or `lat_south` puts all its values west or south. */
+/** Whether a header such as `Longitude (°W)`, `Longitude..W.` or `lat_south` says that its values are west or south. */
 function headerSaysWestOrSouth(header: string, hemispheres: "EW" | "NS"): boolean {
   const words = headerWords(header.replace("º", "°"));
   const [positive, negative] =
     hemispheres === "EW"
       ? [/\b(deg)?(e|east|o|ost)\b/, /\b(deg)?(w|west)\b/]
       : [/\b(deg)?(n|north|nord)\b/, /\b(deg)?(s|south|sud)\b/];
-  // In "lat (d m s)" the s is seconds.
+  // In "lat (d m s)", the s means seconds, not south.
   return negative.test(words) && !positive.test(words) && !/\bm s\b/.test(words);
 }

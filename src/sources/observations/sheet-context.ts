@@ -1,4 +1,4 @@
-/** What every step in reading a sheet needs. */
+/** The state that the functions which interpret a sheet share. */
 import type { Context } from "../../basics/context.js";
 import type { ColumnFinder } from "./headers.js";
 import type { MissingValues } from "./missing.js";

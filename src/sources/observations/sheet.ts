@@ -1,4 +1,4 @@
-/** A user's file as columns of text, whatever its format. */
+/** Defines `Sheet`, which presents a user's file as columns of text, whatever its format. */
 
 import { SpringtimeError } from "../../basics/errors.js";
 import { addon, type Fields } from "../../native/addon.js";
@@ -10,38 +10,41 @@ import type { ColumnNames } from "./options.js";
 export interface Sheet {
   readonly path: string;
   readonly header: readonly string[];
-  /** Whoever reads a sheet closes these. */
+  /** The text of all rows, held by the addon. The code that opens a sheet must close these fields. */
   readonly fields: Fields;
-  /** Where a row stands in the file, such as "line 7". */
+  /** Describes the position of a row in the file for messages, such as "line 7". */
   readonly describeRow: (row: number) => string;
-  /** At first, the rows that could not even be split. */
+  /** Starts with the rows that were found invalid while opening the file. Parsing adds more. */
   readonly invalidRows: InvalidRows;
-  /** Of a format that has them apart from the columns. NaN for a row that has none. */
+  /** The coordinates, if the format stores them apart from the columns. NaN for a row without coordinates. */
   readonly places?: PointColumn;
-  /** The headers of the columns that are text by their type. */
+  /** The names of the columns that the format declares as text. */
   readonly textHeaders?: ReadonlySet<string>;
-  /** By position, the columns that a typed format gave as they are. Only those that may play a role have `fields`. */
+  /**
+   * The columns of a typed format (Arrow or Parquet), by position. For such a format, `fields` has text only for the
+   * columns that may have a role.
+   */
   readonly typedColumns?: ReadonlyMap<number, Column>;
 }
 
-/** What the user has said that helps to find a file's table and header. */
+/** The user's options that help to find the table and its header line in a file. */
 export interface Hints {
   readonly columns: ColumnNames;
-  /** The headers that link observations and stations. */
+  /** The names of the columns that link observations to stations. */
   readonly keys: readonly string[];
   readonly sheet?: string | number;
-  /** What tells the wanted table from others in the same file. */
+  /** `needsTime` and `needsPlace` say which columns the table must have, to tell it from other tables in the file. */
   readonly needsTime: boolean;
   readonly needsPlace: boolean;
 }
 
-/** For rows that a library has split. A column may be left without texts. */
+/** Passes columns that were parsed in TypeScript to the addon. An unused column may be an empty array. */
 export function toFields(header: readonly string[], columns: string[][], rows: number): Fields {
   const lines = Array.from({ length: rows }, (_, row) => row);
   return callNative(() => addon().fieldsOf([...header], columns, lines));
 }
 
-/** A typed value as a text file would have it. */
+/** Formats a typed value as it would appear in a text file. */
 export function toText(value: unknown): string {
   if (value === null || value === undefined || Number.isNaN(value)) return "";
   if (value instanceof Date) return (value.toJSON() ?? "").replace(/(T00:00:00)?\.000Z$/, "");

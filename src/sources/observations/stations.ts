@@ -1,4 +1,4 @@
-/** Gives observations the places, and the other columns, of their stations in a second file. */
+/** Joins observations to a station file, which supplies their coordinates and further columns. */
 
 import type { Context } from "../../basics/context.js";
 import { inSlices, NUMBERS_AT_ONCE, TEXTS_AT_ONCE } from "../../basics/event-loop.js";
@@ -17,7 +17,7 @@ import { rejectFile, type Sheet } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 
 export interface PlacesWithColumns extends Places {
-  /** With a row for each observation. */
+  /** The other columns of the station file, with one row per observation. */
   readonly columns: Column[];
 }
 
@@ -68,7 +68,7 @@ function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly str
     const problem =
       column === undefined ? `has no column ${key}.${suggest(key, header)}` : `has more than one column ${key}.`;
     const advice =
-      "stations.key is the header that both files have, or [that of the observations, that of the stations].";
+      "Set stations.key to a column that both files have, or to [column of the observations, column of the stations].";
     return rejectFile(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
   };
   const observationKeys = areShared ? keys : keys.slice(0, 1);
@@ -76,7 +76,7 @@ function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly str
   return [observationKeys.map((key) => find(observations, key)), stationKeys.map((key) => find(stations, key))];
 }
 
-/** The parts of each distinct id as they are written, and which id each row has. */
+/** The distinct station ids, each as one text per key column, and the index of each row's id. */
 interface StationIds {
   readonly distinct: string[][];
   readonly ofRow: Uint32Array;
@@ -111,7 +111,7 @@ class StationIndex {
     });
   }
 
-  /** A list may have both 01 and 1, so an id as it is written goes first. */
+  /** Tries the exact id before the normalized id, because a station file may have both 01 and 1. */
   findRows(id: readonly string[]): number[] {
     return (
       this.#rowsByExactId.get(JSON.stringify(id)) ??
@@ -120,25 +120,25 @@ class StationIndex {
     );
   }
 
-  /** Why the station in these rows cannot be used. */
+  /** Returns why the station in these rows cannot be used, or undefined if it is valid. */
   findProblem(rows: readonly number[]): string | undefined {
     const { path, describeRow, invalidRows } = this.sheet;
     const invalidRow = rows.find((row) => invalidRows.get(row));
     if (invalidRow !== undefined)
-      return `has a bad row in ${path}, ${describeRow(invalidRow)}: ${invalidRows.get(invalidRow)}`;
+      return `has an invalid row in ${path}, ${describeRow(invalidRow)}: ${invalidRows.get(invalidRow)}`;
     const places = new Set(rows.map((row) => `${this.#places.longitudes[row]} ${this.#places.latitudes[row]}`));
     return places.size > 1
-      ? `is repeated with different places in ${path}: ${listSome(rows.map(describeRow), 5)}`
+      ? `is repeated with different coordinates in ${path}: ${listSome(rows.map(describeRow), 5)}`
       : undefined;
   }
 }
 
-/** Programs drop the zeros of 00901, and add one to make 901.0. */
+/** Removes leading zeros and a trailing ".0", because other programs turn the id 00901 into 901 or 901.0. */
 function normalizeId(text: string): string {
   return /^\d+(\.0)?$/.test(text) ? text.replace(/^0+(?=\d)|\.0$/g, "") : text;
 }
 
-/** For each observation its station's row, or a missing one. */
+/** Returns the row in the station file for each observation, or `MISSING_ROW` if it has no usable station. */
 async function matchStationRows(
   { sheet, context }: SheetContext,
   columns: readonly number[],
@@ -172,13 +172,15 @@ async function matchStationRows(
   if (unknown.size > 0) {
     context.warn(
       "UNKNOWN_STATION",
-      `${path} lacks ${count(unknown.size, "station")}, whose observations are left out: ${listSome([...unknown])}.`,
+      `${path} is missing ${count(unknown.size, "station")}, whose observations are left out: ` +
+        `${listSome([...unknown])}.`,
     );
   }
   if (repeated.size > 0) {
     context.warn(
       "REPEATED_STATION",
-      `${path} repeats ${count(repeated.size, "station")} with the same place, and the first row was taken: ${listSome([...repeated])}.`,
+      `${path} repeats ${count(repeated.size, "station")} with the same coordinates: ` +
+        `${listSome([...repeated])}. The first row of each station was used.`,
     );
   }
   return new Selection(ofRow).through(rowOfId);

@@ -1,4 +1,4 @@
-/** Reads the years and days in some columns. Files repeat them, so each distinct way to write a time is read once. */
+/** Parses the year, month, day and date columns. Rows repeat these values, so each distinct time is parsed once. */
 
 import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
@@ -23,19 +23,22 @@ import type { SheetContext } from "./sheet-context.js";
 
 const ROLES = ["year", "month", "day", "date"] as const;
 type TimeRole = (typeof ROLES)[number];
-const TWO_DIGIT_YEAR_HINT = ". For two digits, set ⟦two_digit_years_from⟧";
+const TWO_DIGIT_YEAR_HINT = ". For two-digit years, set ⟦two_digit_years_from⟧";
 
-/** Its arrays have a value for each distinct time, not for each row. NaN is lacking or bad. */
+/**
+ * A "time" is a distinct combination of texts in the time columns. `years` and `days` have one value per time, not per
+ * row. NaN means missing or invalid.
+ */
 export class TimeParser {
   readonly distinct: Factorized;
   years: Float64Array;
-  /** If the file has them. */
+  /** The days of the year, or undefined if the file has no days. */
   days: Float64Array | undefined;
-  /** The columns that they were made of. */
+  /** The columns from which the years and days were read. */
   readonly sourceColumns: Partial<Record<TimeRole, ColumnMatch>> = {};
-  /** The first problem of each time. */
+  /** The first problem of each invalid time, by time index. */
   readonly problems: Map<number, string> = new Map();
-  /** The times whose date is not what their other columns say. */
+  /** The indexes of the times whose date disagrees with the year, month or day column. */
   readonly disagreeing: number[] = [];
   readonly #sheetContext: SheetContext;
   readonly #columns: TimeColumns;
@@ -95,16 +98,16 @@ export class TimeParser {
 
   #parseYear(text: string): number | string {
     const firstYear = this.#options.twoDigitYearsFrom;
-    // A spreadsheet drops the zero of 02.
+    // Accept one digit too, because spreadsheets drop the leading zero of 02.
     if (/^\d\d?$/.test(text) && firstYear !== undefined) return fullYear(Number(text), firstYear);
     if (/^(0|0000)$/.test(text)) return Number.NaN;
     const year = parseNumber(text);
     return Number.isInteger(year) && year >= 100 && year <= 9999
       ? year
-      : `a year of four digits${/^\d\d?$/.test(text) ? TWO_DIGIT_YEAR_HINT : ""}`;
+      : `a four-digit year${/^\d\d?$/.test(text) ? TWO_DIGIT_YEAR_HINT : ""}`;
   }
 
-  /** By the majority of rows, so that one slip of the pen does not change the meaning of a whole column. */
+  /** Whether most rows have a day of at most 31. A majority decides, so that one typo cannot reinterpret a column. */
   #mostDaysFitInMonth(): boolean {
     let balance = 0;
     this.days?.forEach((day, timeIndex) => {
@@ -119,10 +122,10 @@ export class TimeParser {
     if (Number.isNaN(year + day)) return Number.NaN;
     const month = Number.isNaN(parseNumber(text)) ? parseMonthName(text) : parseNumber(text);
     const date = month === undefined ? undefined : toYearDay(year, month, day);
-    return date?.day ?? "the month of a real date. If the day counts from 1 January, set columns: {day: <header>}";
+    return date?.day ?? "the month of a valid date. If the day is a day of the year, set columns: {day: <header>}";
   }
 
-  /** The dates give what the other columns do not. A day beside them may count within the month. */
+  /** Takes from the date column what the other columns do not supply. A day column may hold the day of the month. */
   async #fillFromDates(): Promise<void> {
     const style = await this.#detectDateStyle();
     if ("ambiguous" in style) throw style.ambiguous;
@@ -135,8 +138,8 @@ export class TimeParser {
     const parse = (text: string, timeIndex: number): number | string => {
       const date = parseDate(text, style);
       const hasTwoDigits = !date && parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
-      if (!date)
-        return `a date with a four-digit year, such as 2001-04-23 or ${example}${hasTwoDigits ? TWO_DIGIT_YEAR_HINT : ""}`;
+      const hint = hasTwoDigits ? TWO_DIGIT_YEAR_HINT : "";
+      if (!date) return `a date with a four-digit year, such as 2001-04-23 or ${example}${hint}`;
       const separate = { year: separateYears[timeIndex] as number, day: separateDays?.[timeIndex] ?? Number.NaN };
       if (Number.isNaN(date.day) && Math.abs(separate.year - date.year) > 0)
         return `a date in the year ${separate.year}`;
@@ -153,7 +156,7 @@ export class TimeParser {
     this.days = days;
   }
 
-  /** Beside a year and a day, a column of dates is not needed, so what is no date in it is passed over. */
+  /** Checks the year and day columns against the date column. Invalid dates are ignored, as they are not needed. */
   async #compareWithDates(): Promise<void> {
     const style = await this.#detectDateStyle();
     const days = this.days as Float64Array;
@@ -168,7 +171,7 @@ export class TimeParser {
             );
       if (!date) return;
       const separate = { year: this.years[timeIndex] as number, day: days[timeIndex] as number };
-      // A day that is left empty stays so: exports fill in the first of the month, or the date of a visit.
+      // Do not fill an empty day from the date: exports put the first of the month or the date of a visit there.
       if (Number.isNaN(date.day + separate.day) && !Number.isNaN(separate.year)) return;
       const resolved = this.#reconcile(timeIndex, separate, date);
       this.years[timeIndex] = resolved.year;
@@ -176,7 +179,7 @@ export class TimeParser {
     });
   }
 
-  /** The date wins, unless the user has named the other column. */
+  /** Merges a date with the separate year and day columns. The date wins, unless `columns` names the other column. */
   #reconcile(timeIndex: number, separate: YearDay, date: YearDay): YearDay {
     const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) > 0;
     if (differs("year") || differs("day")) this.disagreeing.push(timeIndex);
@@ -186,13 +189,16 @@ export class TimeParser {
         (this.#sheetContext.columnFinder.isConfigured(field) && !Number.isNaN(separate[field]));
       return useSeparate ? separate[field] : date[field];
     };
-    // A date that is not what a named day says is of something else, so its year is too.
+    // A date that differs from the user's day column belongs to another event, so its year is ignored too.
     const keepSeparate =
       differs("day") && this.#sheetContext.columnFinder.isConfigured("day") && !Number.isNaN(separate.year);
     return keepSeparate ? separate : { year: pick("year"), day: pick("day") };
   }
 
-  /** The order that the dates themselves show. Dots mean day first unless a date shows otherwise. */
+  /**
+   * Detects from the dates whether the day or the month comes first, unless `dateOrder` is set. Dates with dots have
+   * the day first, unless some date proves otherwise.
+   */
   async #detectDateStyle(): Promise<DateStyle | { ambiguous: SpringtimeError }> {
     const { twoDigitYearsFrom, years: [firstYear, lastYear] = [0, 9999] } = this.#options;
     let order = this.#options.dateOrder;
@@ -207,13 +213,14 @@ export class TimeParser {
     });
     if (order || !firstAmbiguous) return { order: order ?? "dmy", twoDigitYearsFrom };
     const { sheet, context } = this.#sheetContext;
+    const location = sheet.describeRow(this.distinct.firstRows[firstAmbiguous.timeIndex] as number);
     const message =
-      `${sheet.path}, ${sheet.describeRow(this.distinct.firstRows[firstAmbiguous.timeIndex] as number)}: ${quote(firstAmbiguous.text)} is ambiguous, ` +
+      `${sheet.path}, ${location}: ${quote(firstAmbiguous.text)} is ambiguous, ` +
       "and no other date shows whether the day or the month comes first. Set ⟦date_order⟧ to dmy or mdy.";
     return { ambiguous: new SpringtimeError("BAD_OBSERVATIONS", context.spell(message)) };
   }
 
-  /** `parse` gets the texts that are not missing, and for a bad one says what is allowed. */
+  /** Calls `parse` for each text that is not missing. For invalid text, `parse` returns what was expected. */
   async #parseColumn(
     role: TimeRole,
     parse: (text: string, timeIndex: number) => number | string,
@@ -243,7 +250,7 @@ export class TimeParser {
   }
 }
 
-/** 0 stands for not known. */
+/** Returns the number, NaN for 0 (which means unknown), or `expected` if the text is invalid. */
 function parseWholeNumber(text: string, max: number, expected: string): number | string {
   const number = parseNumber(text);
   return Number.isInteger(number) && number >= 0 && number <= max ? number || Number.NaN : expected;

@@ -1,4 +1,4 @@
-/** The years and days of a user's file, with the guesses that they need and the doubts that they leave. */
+/** Reads the years and days of a user's file. Guesses columns where needed, and warns about each guess. */
 
 import { hasCode } from "../../basics/errors.js";
 import { inSlices, NUMBERS_AT_ONCE } from "../../basics/event-loop.js";
@@ -15,11 +15,11 @@ import type { SheetContext } from "./sheet-context.js";
 import { TimeParser } from "./time-parser.js";
 
 export interface Times {
-  /** NaN where it is lacking or bad. */
+  /** NaN where the year is missing or invalid. */
   readonly year: NumberColumn;
-  /** If the file has one. */
+  /** The day of the year, or undefined if the file has no days. */
   readonly day: NumberColumn | undefined;
-  /** The columns that they were made of. */
+  /** The columns from which the years and days were read. */
   readonly sourceColumns: TimeParser["sourceColumns"];
 }
 
@@ -47,7 +47,7 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
   };
 }
 
-/** A guess counts only if it gives some days, and makes no row bad or contradicts one. */
+/** Accepts a guessed column only if it yields some days, adds no invalid rows and disagrees with no date. */
 async function tryGuess(
   sheetContext: SheetContext,
   columns: TimeColumns,
@@ -100,7 +100,8 @@ async function guessDay(
   const names = listSome([...dayGuesses, ...dateGuesses].map(([, column]) => sheet.header[column] as string));
   context.warn(
     "COLUMN_GUESSED",
-    `${sheet.path} gives no day. If it is in ${names}, set columns: {day: <header>} or {date: <header>}.`,
+    `Found no day column in ${sheet.path}. ` +
+      `If the day is in ${names}, set columns: {day: <header>} or {date: <header>}.`,
   );
   return undefined;
 }
@@ -135,7 +136,7 @@ async function guessMonth(
     const parser = await tryGuess(sheetContext, { ...columns, day }, options, previous, ["month", candidate]);
     if (parser) return parser;
   }
-  // A date that was compared with the days has settled it.
+  // A date column that agrees with the days confirms that they are days of the year.
   if (columns.date && previous.disagreeing.length === 0 && !columnFinder.isConfigured("day")) return undefined;
   const monthColumns = [
     ...matchedByHeader,
@@ -143,12 +144,14 @@ async function guessMonth(
   ];
   const names = [...new Set(monthColumns)].map((column) => sheet.header[column] as string);
   if (names.length === 0) return undefined;
-  const message = `In ${sheet.path}, ${name} was taken as a day of the year, but is never above 31, and ${listSome(names)} may be its month.`;
+  const message =
+    `In ${sheet.path}, ${name} was taken as a day of the year, but is never above 31. ` +
+    `The month may be in ${listSome(names)}.`;
   context.warn("COLUMN_GUESSED", `${message} If so, set columns: {day: ${name}, month: ${names[0]}}.`);
   return undefined;
 }
 
-/** The other columns whose first values are all months, and not all January. */
+/** Finds the columns without a role whose first 200 values are all valid months, and not all January. */
 function findMonthColumnsByValue({ sheet: { header, fields } }: SheetContext, { sourceColumns }: TimeParser): number[] {
   const rows = Uint32Array.from({ length: Math.min(fields.numRows, 200) }, (_, row) => row);
   const hasRole = (column: number): boolean =>
@@ -183,10 +186,11 @@ function warnIfDatesDisagree(
     .join(", ");
   const outcome =
     columnFinder.isConfigured("day") || columnFinder.isConfigured("year")
-      ? "What columns names was taken."
-      : "The date was taken. For the others, name them in columns.";
+      ? "The columns that you set under columns were used."
+      : "The date was used. To use the other columns instead, set them under columns.";
   context.warn(
     "DATES_DISAGREE",
-    `In ${count(rows, "row")} of ${sheet.path}, ${dateHeader} disagrees with ${otherHeaders}, as in ${lines}. ${outcome}`,
+    `In ${count(rows, "row")} of ${sheet.path}, ${dateHeader} disagrees with ${otherHeaders}, ` +
+      `for example in ${lines}. ${outcome}`,
   );
 }

@@ -1,4 +1,4 @@
-/** Decides what becomes of the rows that lack their place or year, or cannot be understood. */
+/** Finds the usable rows, and reports the rows that are invalid or have no coordinates or year. */
 
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -12,12 +12,12 @@ import type { Sheet } from "./sheet.js";
 const MAX_ROWS_LISTED = 5;
 
 export interface UsableRows {
-  /** Absent if all rows are usable. */
+  /** The indexes of the usable rows. Absent if all rows are usable. */
   readonly usableRows?: Uint32Array;
   readonly badRows: number;
 }
 
-/** A year or place that is lacking or bad is NaN. */
+/** A missing or invalid year or coordinate must be NaN. Rows outside `years` or `area` are not reported. */
 export async function findUsableRows(
   { path, describeRow, invalidRows }: Sheet,
   years: Float64Array,
@@ -48,19 +48,24 @@ export async function findUsableRows(
 
   const reasons = describeFirstRows(invalid, (row) => `${describeRow(row)}: ${invalidRows.get(row)}`);
   if (invalid.length > 0 && options.badRows !== "skip") {
-    const message = `${path} has ${count(invalid.length, "bad row")} to mend or remove, or to leave out with ⟦bad_rows⟧: skip`;
+    const message =
+      `${path} has ${count(invalid.length, "invalid row")}. ` +
+      `Fix or remove ${invalid.length === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`;
     throw new SpringtimeError("BAD_OBSERVATIONS", context.spell([`${message}:`, ...reasons].join("\n  ")));
   }
   if (invalid.length > 0)
-    context.warn("ROWS_LEFT_OUT", `Left out ${count(invalid.length, "bad row")} of ${path}: ${reasons.join("; ")}.`);
+    context.warn(
+      "ROWS_LEFT_OUT",
+      `Left out ${count(invalid.length, "invalid row")} of ${path}: ${reasons.join("; ")}.`,
+    );
   if (incomplete.length > 0) {
     const lines = describeFirstRows(
       incomplete,
-      (row) => `${describeRow(row)} (no ${hasPlace(row) ? "year" : "place"})`,
+      (row) => `${describeRow(row)} (no ${hasPlace(row) ? "year" : "coordinates"})`,
     ).join(", ");
     context.warn(
       "ROWS_LEFT_OUT",
-      `Left out ${count(incomplete.length, "row")} of ${path} without a place or year: ${lines}.`,
+      `Left out ${count(incomplete.length, "row")} of ${path} without coordinates or a year: ${lines}.`,
     );
   }
   return { usableRows: await findRows(isUsable), badRows: invalid.length };

@@ -1,4 +1,3 @@
-/** What to do when the download does not work. */
+/** The advice that error messages give when a PEP725 download fails. */
 
-export const EXPORT_ADVICE =
-  "To do without the download, get an export from https://pep725.eu/dataset/ and name it in `files`.";
+export const EXPORT_ADVICE = "Alternatively, get an export from https://pep725.eu/dataset/ and list it in `files`.";

@@ -1,4 +1,4 @@
-/** springtime's cache of PEP725: one CSV for each species. */
+/** Maintains the PEP725 cache, which has one CSV file per species in springtime's format. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -13,7 +13,7 @@ import { FIELDS, type Records } from "./records.js";
 
 export const FOLDER = "PEP725";
 
-/** The cached file of a species, downloaded first if there is none. */
+/** Returns the path of the cached file of a species, and downloads it first if needed. */
 export async function ensureSpeciesCached(species: string, credentialFile: string, context: Context): Promise<string> {
   const folder = join(context.settings.cacheDir, FOLDER);
   const name = fileName(`${species.trim()}.csv`);
@@ -26,7 +26,10 @@ export async function ensureSpeciesCached(species: string, credentialFile: strin
   const path = join(folder, name);
   if (cached) return cached;
   if (context.settings.offline) {
-    throw new SpringtimeError("OFFLINE", `The cache lacks ${path}, and downloads are off. ${EXPORT_ADVICE}`);
+    throw new SpringtimeError(
+      "OFFLINE",
+      `${path} is not in the cache, and downloads are off. Run once without offline. ${EXPORT_ADVICE}`,
+    );
   }
   return withLock(path, context.signal, async (temporary) => {
     const cachedMeanwhile = findCached();

@@ -1,4 +1,4 @@
-/** PEP725: the Pan European Phenology database. */
+/** Defines the dataset `PEP725Phenor`: records from the Pan European Phenology database. */
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -20,7 +20,7 @@ import { SpeciesFilter } from "./species.js";
 const CITATION =
   "Data were provided by the members of the PEP725 project. Cite Templ et al. (2018), " +
   "doi:10.1007/s00484-018-1512-8, with your date of access, and report publications to PEP725.";
-const EXPECTED_PHASE = "a whole number from 0";
+const EXPECTED_PHASE = "a whole number of 0 or more";
 const EXPECTED_COLUMNS = `all, or a list of ${COLUMNS.join(", ")}`;
 
 const schema: z.ZodMiniType<CheckedPEP725Options> = mapping({
@@ -76,7 +76,7 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
     if (phases.length > 1) {
       context.warn(
         "MIXED_PHASES",
-        `The observations of ${species} mix the phases ${listSome(phases, 20)}. Set phenophase to one.`,
+        `The observations of ${species} mix the phases ${listSome(phases, 20)}. Set phenophase to one of them.`,
       );
     }
     return new TableData(
@@ -118,7 +118,7 @@ async function readTable(
   );
 }
 
-/** The cached file holds one species already, under whatever names PEP725 gave it. */
+/** Reads without a species filter, because a cached file holds one species, possibly under several PEP725 names. */
 async function readCached(path: string, names: readonly PEP725Column[], context: Context): Promise<RecordReader> {
   const reader = new RecordReader(
     new SpeciesFilter(),
@@ -126,5 +126,5 @@ async function readCached(path: string, names: readonly PEP725Column[], context:
     names.some((name) => name !== "geometry" && isTextField(name)),
   );
   if ((await reader.add({ path, bytes: await readBytes(path) })) && reader.records.length > 0) return reader;
-  throw new SpringtimeError("BAD_FILE", `${path} holds no PEP725 records. Remove it and download it again.`);
+  throw new SpringtimeError("BAD_FILE", `${path} contains no PEP725 records. Remove it and download it again.`);
 }

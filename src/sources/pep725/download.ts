@@ -1,4 +1,7 @@
-/** Downloads a species by PEP725's older login protocol. No error may quote a request or a response. */
+/**
+ * Downloads the records of a species through PEP725's legacy login pages. Errors must never quote a request or a
+ * response, which could contain credentials.
+ */
 import { parseHTML } from "linkedom";
 import { CookieJar } from "tough-cookie";
 import type { Context } from "../../basics/context.js";
@@ -26,7 +29,7 @@ export async function downloadSpecies(species: string, credentialFile: string, c
   } catch (error) {
     if (!(error instanceof SpringtimeError) || hasCode(error, "ABORTED")) throw error;
     const isContentError = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "FILE_NOT_FOUND");
-    const message = isContentError ? "The PEP725 site sent an archive that cannot be read." : messageOf(error);
+    const message = isContentError ? "The PEP725 server sent an archive that cannot be read." : messageOf(error);
     throw new SpringtimeError(
       isContentError ? "DOWNLOAD_FAILED" : error.code,
       `${message} ${EXPORT_ADVICE}`,
@@ -36,7 +39,7 @@ export async function downloadSpecies(species: string, credentialFile: string, c
 }
 
 async function readCredentials(path: string): Promise<URLSearchParams> {
-  const advice = `It must hold your PEP725 e-mail address on line 1 and your password on line 2. ${EXPORT_ADVICE}`;
+  const advice = `It must contain your PEP725 e-mail address on line 1 and your password on line 2. ${EXPORT_ADVICE}`;
   const bytes = await readBytes(path, 10_000).catch((error: unknown) => {
     throw new SpringtimeError("BAD_CREDENTIALS", `Cannot read the credentials file ${path}. ${advice}`, error);
   });
@@ -60,7 +63,7 @@ class Session {
   }
 
   async download(species: string, credentials: URLSearchParams, credentialFile: string): Promise<Records> {
-    // The list needs no login, so the password goes only to a site that looks right.
+    // Fetch the public species list first, so that the password is sent only to a server that looks like PEP725.
     const { plants, isGenus } = await this.#findPlants(species);
     await this.#logIn(credentials);
     const loginError = (symptom: string): SpringtimeError =>
@@ -71,7 +74,7 @@ class Session {
     const ids = new Set<string>();
     for (const plant of plants) {
       const page = await this.#fetchSelectionPage(new URLSearchParams({ plant, submit1: "Submit" }));
-      // Only the id of a link is used, so the cookie cannot be led to another host.
+      // Use only the id in each link, so that a link cannot send the session cookie to another host.
       const links = [...page.querySelectorAll("td a")].map((link) => link.getAttribute("href") ?? "");
       for (const [, id] of links.join(" ").matchAll(/download\.php\?id=([A-Z]{2}_\d{3}_\d{3})\b/g))
         ids.add(id as string);
@@ -85,7 +88,7 @@ class Session {
       if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) throw loginError(`sent a page instead of ${name}`);
       this.#context.options.onProgress?.({ phase: "download", name, done: bytes.length, total: bytes.length });
       if (!(await addFile(reader, { path: name, bytes })))
-        throw new SpringtimeError("BAD_FILE", `${name} holds no data.`);
+        throw new SpringtimeError("BAD_FILE", `${name} contains no data.`);
       await reader.joinStations();
     }
     if (reader.records.length === 0)
@@ -94,7 +97,7 @@ class Session {
     return reader.records;
   }
 
-  /** Some plants are whole genera, with their species as subgroups. */
+  /** Finds PEP725's plant ids for a species. Some plants are whole genera, whose species must be filtered later. */
   async #findPlants(species: string): Promise<{ plants: string[]; isGenus: boolean }> {
     const listed = [...(await this.#fetchSelectionPage()).querySelectorAll("form select option")]
       .map((option) => ({ id: option.getAttribute("value") ?? "", name: option.textContent?.trim() ?? "" }))
@@ -102,7 +105,7 @@ class Session {
     if (listed.length === 0) {
       throw new SpringtimeError(
         "DOWNLOAD_FAILED",
-        `${this.#root} has no list of species: its older pages may be gone.`,
+        `${this.#root} has no list of species. PEP725 may have removed its legacy download pages.`,
       );
     }
     const directMatches = listed.filter(({ name }) => matchesSpecies(name, species));
@@ -120,13 +123,13 @@ class Session {
     return parseHTML(decodeText(await this.#fetch(SELECTION_PAGE, form)).text).document;
   }
 
-  /** Nothing is needed of the reply but its cookie. */
+  /** Logs in. Only the session cookie of the response is needed. */
   #logIn(form: URLSearchParams): Promise<void> {
     const url = new URL("login.php", this.#root);
     return this.#client.retrying(url, async () => {
       const response = await this.#client.request(url, { body: form, cookies: this.#cookies, redirects: "none" });
       discard(response);
-      if (response.statusCode >= 400) throw downloadError(url, `answered ${response.statusCode}`);
+      if (response.statusCode >= 400) throw downloadError(url, `responded with status ${response.statusCode}`);
     });
   }
 
@@ -139,7 +142,7 @@ class Session {
         redirects: "same-origin",
       });
       if (status === 200) return bytes;
-      throw downloadError(url, `answered ${status}`);
+      throw downloadError(url, `responded with status ${status}`);
     });
   }
 }

@@ -11,10 +11,10 @@ import { guessedEncoding, readBytes } from "../../files/text.js";
 import { RecordReader } from "./read.js";
 import { SpeciesFilter } from "./species.js";
 
-/** What comes with the data but holds none, and what macOS adds to archives. */
+/** Matches files without records: documentation, BBCH code lists, folders, and hidden files that macOS adds. */
 const NON_DATA_FILE = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
 
-/** Adds a file or all members of an archive. Returns whether any held PEP725 data. */
+/** Adds a file, or all members of an archive. Returns whether any of them contained PEP725 data. */
 export async function addFile(reader: RecordReader, file: Member): Promise<boolean> {
   let recognised = false;
   for await (const member of unpack(file)) {
@@ -25,7 +25,7 @@ export async function addFile(reader: RecordReader, file: Member): Promise<boole
   return recognised;
 }
 
-/** `paths` may be folders. Also gives the files that held data. */
+/** Reads files and folders. The returned `files` lists the files that contained PEP725 data. */
 export async function readFiles(
   paths: readonly string[],
   species: string,
@@ -50,7 +50,7 @@ export async function readFiles(
   if (reader.records.length === 0 && reader.unknownStationCounts.size === 0) {
     const speciesHint =
       filter.seenNames.length > 0
-        ? `They hold ${listSome(filter.seenNames, 20)}.${suggest(species, filter.seenNames)}`
+        ? `The files contain ${listSome(filter.seenNames, 20)}.${suggest(species, filter.seenNames)}`
         : "";
     throw new SpringtimeError(
       "UNKNOWN_SPECIES",
@@ -66,7 +66,7 @@ export function reportReaderWarnings(
   context: Context,
 ): void {
   if (duplicates.length > 0)
-    context.warn("DUPLICATE_FILE", `Passed over, as copies of files already read: ${listSome(duplicates, 3)}.`);
+    context.warn("DUPLICATE_FILE", `Skipped duplicates of files that were already read: ${listSome(duplicates, 3)}.`);
   if (filesWithGuessedEncoding.length > 0)
     context.warn("ENCODING_GUESSED", guessedEncoding(listSome(filesWithGuessedEncoding, 3)));
   if (unknownStationCounts.size === 0) return;
@@ -74,12 +74,12 @@ export function reportReaderWarnings(
     [...unknownStationCounts].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),
     3,
   );
-  context.warn("UNKNOWN_STATION", `Left out, because the station file lacks their station: ${summary}.`);
+  context.warn("UNKNOWN_STATION", `Left out observations whose station is missing from the station file: ${summary}.`);
 }
 
 function notPep725Error(path: string): SpringtimeError {
   const message =
     `${path} is not a PEP725 file: its header has neither s_id, phase_id, year, day, lon and lat, nor PEP_ID. ` +
-    "For files of your own, use the dataset Observations.";
+    "For other files, use the dataset Observations.";
   return new SpringtimeError("BAD_OBSERVATIONS", message);
 }

@@ -1,25 +1,25 @@
-/** The options and settings of PEP725, as types. */
+/** Option and setting types of the dataset `PEP725Phenor`. */
 import type { Area, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
 /** The columns that PEP725 records have. */
 export type PEP725Column =
   "year" | "geometry" | "day" | "pep_id" | "bbch" | "country" | "species" | "national_id" | "alt" | "name";
 
-/** What `new PEP725Phenor` takes. */
+/** The options of `new PEP725Phenor`. */
 export interface PEP725PhenorOptions {
   /** Keeps the records of these years. */
   readonly years?: Years;
-  /** A species, genus or cultivar, matched literally in any letter case. */
+  /** A species, genus or cultivar. The name is matched literally, ignoring case. */
   readonly species: string;
-  /** A BBCH code, or one of PEP725's own from 100 on. Default: all phases. */
+  /** A BBCH code, or a PEP725-specific code (100 or higher). Default: all phases. */
   readonly phenophase?: number | null;
-  /** Default: `["year", "geometry", "day"]`. */
+  /** The columns of the result. Default: `["year", "geometry", "day"]`. */
   readonly includeCols?: readonly PEP725Column[] | "all";
-  /** Keeps the records in it. */
+  /** Keeps the records inside this area. */
   readonly area?: Area;
-  /** Holds an e-mail address and a password, a line each. Never written to a recipe. */
+  /** A file with your e-mail address on line 1 and your password on line 2. It is never written to a recipe. */
   readonly credentialFile?: string;
-  /** Exports, archives or folders that you downloaded yourself, as paths or globs. Then nothing is downloaded. */
+  /** Paths or globs of exports, archives or folders that you downloaded yourself. If set, nothing is downloaded. */
   readonly files?: string | readonly string[];
 }
 
@@ -28,10 +28,10 @@ export type CheckedPEP725Options = Omit<WithCheckedYears<PEP725PhenorOptions>, "
   readonly files?: readonly string[];
 };
 
-/** The settings of PEP725's service. */
+/** Settings for the PEP725 service. */
 export interface PEP725Settings {
-  /** The root address of a mirror. Default: `SPRINGTIME_PEP725_URL`. */
+  /** The base URL of a mirror. Default: `SPRINGTIME_PEP725_URL`. */
   pep725Url?: string;
-  /** Takes the place of every dataset's `credentialFile`. */
+  /** Overrides the `credentialFile` of every dataset. */
   pep725CredentialsFile?: string;
 }

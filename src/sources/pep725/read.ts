@@ -1,4 +1,7 @@
-/** Reads PEP725's kinds of file, which are told apart by their headers. */
+/**
+ * Reads the three PEP725 formats, which are recognised by their headers: the current export, phenor's merged table, and
+ * legacy files, whose stations are in a separate file.
+ */
 
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -9,7 +12,7 @@ import { type Batch, constantColumn, FIELDS, isTextField, Records, readFields, t
 import { type Sheet, toSheet } from "./sheet.js";
 import type { SpeciesFilter } from "./species.js";
 
-/** The current export has no country; these follow from the names of its networks. */
+/** The current export has no country column. These countries were derived from the names of the providers. */
 const PROVIDER_COUNTRIES: Record<string, string> = {
   7: "LU",
   13: "FR",
@@ -31,14 +34,14 @@ const PROVIDER_COUNTRIES: Record<string, string> = {
   2701: "ME",
 };
 
-/** Gathers the records of one species from any number of files. */
+/** Collects the records of one species from any number of files. */
 export class RecordReader {
   readonly records: Records = new Records();
-  /** For each older file, how many of its observations are at stations that its station file lacks. */
+  /** For each legacy file, the number of observations whose station is missing from the station file. */
   readonly unknownStationCounts: Map<string, number> = new Map();
-  /** The files that were not Unicode. */
+  /** The files that were not Unicode, so that their encoding had to be guessed. */
   readonly filesWithGuessedEncoding: string[] = [];
-  /** The files that repeat an earlier one, and were passed over. */
+  /** The files that were skipped because they duplicate an earlier file. */
   readonly duplicates: string[] = [];
   readonly #seenFiles = new Set<string>();
   readonly #filter: SpeciesFilter;
@@ -47,19 +50,19 @@ export class RecordReader {
   readonly #stationSheets = new Map<string, Sheet>();
   readonly #pendingLegacyFiles: Sheet[] = [];
 
-  /** Without `withTexts`, the fields that hold text may be left missing. */
+  /** If `readsTextFields` is false, the reader may skip text fields and leave them missing. */
   constructor(filter: SpeciesFilter, context: Context, readsTextFields = true) {
     this.#filter = filter;
     this.#context = context;
     this.#readsTextFields = readsTextFields;
   }
 
-  /** Returns false for a file that holds no PEP725 records or stations. `hash` is of its bytes. */
+  /** Returns false if the file has no PEP725 records or stations. `hash` identifies its content, to find duplicates. */
   async add(member: Member, hash = ""): Promise<boolean> {
     const sheet = await toSheet(member, this.#context);
     const hasColumns = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
     if (hasColumns("year", "day")) {
-      // An older file's rows do not say what they are of.
+      // A legacy file has its country and species only in its name, so these are part of its identity.
       const { country, species } =
         hasColumns("pep_id", "bbch") && !hasColumns("lon")
           ? parseLegacyFileName(sheet.path)
@@ -83,14 +86,14 @@ export class RecordReader {
     return true;
   }
 
-  /** The station files that the older files so far need, and that have not been added. */
+  /** The station files that the pending legacy files need, but that have not been added. */
   get missingStationFiles(): string[] {
     return [...new Set(this.#pendingLegacyFiles.map(({ path }) => parseLegacyFileName(path).stationsPath))].filter(
       (path) => !this.#stationSheets.has(path),
     );
   }
 
-  /** Joins the older files so far with their stations. */
+  /** Joins the pending legacy files with their stations, and adds their records. */
   async joinStations(): Promise<void> {
     for (const sheet of this.#pendingLegacyFiles.splice(0)) {
       const { species, stationsPath } = parseLegacyFileName(sheet.path);
@@ -99,7 +102,7 @@ export class RecordReader {
       if (!stationSheet)
         throw new SpringtimeError(
           "FILE_NOT_FOUND",
-          `${sheet.path} needs its stations, but there is no ${stationsPath}.`,
+          `${sheet.path} needs the station file ${stationsPath}, which was not found.`,
         );
       const stations = await stationSheet.withRows((rows) =>
         readFields(rows, ["pep_id", "national_id", "lon", "lat", "alt", "name"]),
@@ -114,7 +117,7 @@ export class RecordReader {
     const stationId = (row: number): number => distinct[ofRow[row] as number] as number;
     const kept = await rowsWhere(rows.length, (row) => rowOfStation.has(stationId(row)), this.#context.signal);
     if (kept.length < rows.length) this.unknownStationCounts.set(path, rows.length - kept.length);
-    // By station, as phenor gives them.
+    // Sort by station, as phenor does.
     await rows.keep(kept.sort((a, b) => stationId(a) - stationId(b) || a - b));
     const stationRows = kept.map((row) => rowOfStation.get(stationId(row)) as number);
     const stationColumns = await takeAll(Object.values(stations), stationRows, this.#context.signal);
@@ -157,11 +160,14 @@ export class RecordReader {
   }
 }
 
-/** The older files say in their names what they hold: `PEP725_<country>_<species>.csv`. */
+/** Takes the country and species from a legacy file name: `PEP725_<country>_<species>.csv`. */
 function parseLegacyFileName(path: string): { country: string; species: string; stationsPath: string } {
   const [, folder, country, species] = /^(.*[/\\])PEP725_([A-Z]{2})_([^/\\]+?)(?: \(\d+\))?\.csv$/is.exec(path) ?? [];
   if (!country || !species) {
-    throw new SpringtimeError("BAD_OBSERVATIONS", `${path} needs its original name, PEP725_<country>_<species>.csv.`);
+    throw new SpringtimeError(
+      "BAD_OBSERVATIONS",
+      `${path} must have its original name, PEP725_<country>_<species>.csv.`,
+    );
   }
   return { country, species: species.replace("_", " "), stationsPath: `${folder}PEP725_${country}_stations.csv` };
 }

@@ -1,4 +1,4 @@
-/** The columns that every kind of PEP725 file is read into. */
+/** Defines the common columns into which every kind of PEP725 file is read, and parses their values. */
 
 import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
@@ -14,7 +14,7 @@ import type { Interpreted, Rows } from "../../table/text-rows.js";
 import { Numbers, Texts } from "../../table/values.js";
 import type { PEP725Column } from "./options.js";
 
-/** phenor's merged table, which is also springtime's cache format. */
+/** The columns of the merged table of the R package phenor, which is also springtime's cache format. */
 export const FIELDS = [
   "pep_id",
   "bbch",
@@ -42,7 +42,7 @@ interface NumberRule {
   required?: boolean;
 }
 
-/** What each field may hold. Text has no entry. */
+/** The valid values of each numeric field. Text fields have no entry. */
 const NUMBER_RULES: Partial<Record<Field, NumberRule>> = {
   pep_id: { low: -2e9, high: 2e9, whole: true },
   bbch: { low: 0, high: 9999, whole: true },
@@ -55,7 +55,7 @@ const NUMBER_RULES: Partial<Record<Field, NumberRule>> = {
 };
 const MISSING_ELEVATION = -9999;
 
-/** Some fields of some records. The others are missing. */
+/** The columns of a group of records. A field without a column is missing in all of these records. */
 export type Batch = Partial<Record<Field, Column>>;
 
 export class Records {
@@ -70,7 +70,7 @@ export class Records {
     this.#batches.push({ length, columns });
   }
 
-  /** `geometry` is made of `lon` and `lat`. */
+  /** Returns a column over all batches. `geometry` is built from `lon` and `lat`. */
   column(name: Field | "geometry"): Column {
     if (name === "geometry") {
       const degrees = (field: Field): Float64Array => (this.column(field) as NumberColumn).numbers.values;
@@ -81,7 +81,7 @@ export class Records {
   }
 }
 
-/** The same text in every row; of a field of numbers, missing. */
+/** Returns a column with `text` in every row. For a numeric field, every value is missing instead. */
 export function constantColumn(field: Field, text: string, length: number): Column {
   const rule = NUMBER_RULES[field];
   const ofRow = new Uint32Array(length);
@@ -104,7 +104,7 @@ export function textColumn(name: Field, { distinct, ofRow }: Interpreted<string>
   };
 }
 
-/** Reads fields from the columns of their name, or of the name in `headers`. */
+/** Reads each field from the column of the same name, unless `headers` maps it to another name. */
 export async function readFields(
   rows: Rows,
   fields: readonly Field[],
@@ -116,7 +116,7 @@ export async function readFields(
     if (!rule) return [field, textColumn(field, await rows.interpret([header], (text) => text))];
     return [field, (rule.whole ? integerColumn : numberColumn)(field, await readNumbers(rows, header, field, rule))];
   };
-  // All are awaited, so that the error is that of the first field and no job outlives the rows.
+  // Wait for all fields, so that the first field's error is the one thrown and no job outlives the rows.
   const outcomes = await Promise.allSettled(fields.map(read));
   return Object.fromEntries(
     outcomes.map((outcome) => {
@@ -138,7 +138,7 @@ async function readNumbers(rows: Rows, header: string, field: Field, rule: Numbe
   };
   await rows.eachText(header, otherRows, parseRow);
   if (field !== "alt") return values;
-  // 1.250 may be 1,250 metres.
+  // Check the text of elevations from 1 to 10 again, because "1.250" may mean 1,250 metres.
   const ambiguousRows: number[] = [];
   for (let row = 0; row < values.length; row++) {
     const metres = values[row] as number;
@@ -161,6 +161,7 @@ function parseNumberField(
   const value = Number(text.replace(",", "."));
   const mayBeThousands = field === "alt" && /^[1-9][.,]\d{3}$/.test(text);
   if (!missing && !mayBeThousands && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
-  const expected = `a ${whole ? "whole " : ""}number from ${low} to ${high}${mayBeThousands ? " without a thousands separator" : ""}`;
+  const hint = mayBeThousands ? " without a thousands separator" : "";
+  const expected = `a ${whole ? "whole " : ""}number from ${low} to ${high}${hint}`;
   throw new SpringtimeError("BAD_OBSERVATIONS", `${location}: ${field} is ${quote(text)}, not ${expected}.`);
 }

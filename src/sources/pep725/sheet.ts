@@ -1,4 +1,4 @@
-/** One of PEP725's files as a header and rows. */
+/** Finds the header and the delimiter of a PEP725 file, and splits its rows on demand. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import type { Member } from "../../files/archives.js";
@@ -12,10 +12,10 @@ const MAX_HEADER_SEARCH_LINES = 21;
 
 export interface Sheet {
   readonly path: string;
-  /** In lower case. */
+  /** The column names in lower case. */
   readonly header: readonly string[];
   readonly encodingGuessed: boolean;
-  /** Splits the rows, which are there only while `use` runs. */
+  /** Splits the rows and passes them to `use`. They are freed when `use` finishes. */
   withRows<T>(use: (rows: Rows) => Promise<T>): Promise<T>;
 }
 
@@ -28,7 +28,7 @@ export async function toSheet({ path, bytes: rawBytes }: Member, context: Contex
   const header = addon()
     .splitLine(headerLine, delimiter)
     .map((name) => name.trim().toLowerCase());
-  // PEP725 itself quotes nothing, and a station's name may start with a quote or hold the delimiter.
+  // PEP725 does not quote fields, and a station's name may start with a quote or contain the delimiter.
   const dialect = {
     skippedLines,
     delimiter,

@@ -1,4 +1,4 @@
-/** Matches species literally, in any letter case. */
+/** Matches species names literally, ignoring case. */
 
 function normalizeName(name: string): string {
   return name
@@ -9,8 +9,8 @@ function normalizeName(name: string): string {
 }
 
 /**
- * Whether `wanted` is the whole name, its genus, or a part that brackets set off:
- * `Betula(Betula pendula (B. verrucosa| B. alba))` is found by `Betula` and by `Betula pendula`.
+ * Whether `wanted` equals the full name, its genus, or a part that is delimited by brackets. For example, both `Betula`
+ * and `Betula pendula` match `Betula(Betula pendula (B. verrucosa| B. alba))`.
  */
 export function matchesSpecies(name: string, wanted: string): boolean {
   const fullName = normalizeName(name);
@@ -20,12 +20,12 @@ export function matchesSpecies(name: string, wanted: string): boolean {
   return names.some((candidate) => candidate.trim() === normalizeName(wanted));
 }
 
-/** Remembers its answers, and so which names a file holds. */
+/** Caches the result for each name. The cache also lists the names that the files contain, for error messages. */
 export class SpeciesFilter {
   readonly #wanted: string | undefined;
   readonly #results = new Map<string, boolean>();
 
-  /** Without a name it accepts all. */
+  /** Without `wanted`, the filter accepts every name. */
   constructor(wanted?: string) {
     this.#wanted = wanted;
   }

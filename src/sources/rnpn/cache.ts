@@ -1,4 +1,4 @@
-/** Gets a file of records for each year into the cache. */
+/** Downloads USA-NPN records to the cache, one file per year. */
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { mapWithLimit } from "../../basics/concurrency.js";
@@ -48,7 +48,7 @@ export async function ensureYearsCached(
       {
         path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),
         request: { species: species?.ids, phenophases: phenophases.ids, bbox: options.area?.bbox },
-        unnamed: "box or choice of ids",
+        unnamed: "bounding box or set of ids",
         whyOutdated: (path) => whyOutdated(path, year),
         match: (path) => matchCachedFile(path, query, context),
         fetch: (draft) => fetchYear(year, query, draft, context),
@@ -59,7 +59,10 @@ export async function ensureYearsCached(
   return { query, paths };
 }
 
-/** An id that has rows was asked for. One that has none may have been, unless the file shows others in its place. */
+/**
+ * Infers from its rows whether a cached file covers the query. An id with rows was certainly requested. An id without
+ * rows may have been requested too, unless the file contains ids that the query does not have.
+ */
 function matchCachedFile(path: string, { species, phenophases, area }: Query, context: Context): Promise<FileMatch> {
   return withCsv(path, REQUIRED_COLUMNS, context, async (rows) => {
     const matchIds = async (column: string, wanted: readonly number[] | undefined): Promise<FileMatch> => {
@@ -104,7 +107,7 @@ async function fetchYear(
   const report = (done: number): void =>
     context.options.onProgress?.({ phase: "prepare", name: `${year} from USA-NPN`, done, total: 1 });
   report(0);
-  // It only searches, so it is safe to repeat.
+  // This POST request only searches, so it is safe to retry.
   const records = await (await import("../../http/reply.js")).fetchJson(
     url,
     { body: form, isSlow: true },
@@ -115,7 +118,10 @@ async function fetchYear(
   report(1);
 }
 
-/** The service's x is the latitude. It knows no box across the antimeridian, so that takes all longitudes. */
+/**
+ * Converts an area to request parameters, in which x is the latitude and y the longitude. The service does not support
+ * a box across the antimeridian, so such a box requests all longitudes.
+ */
 function bboxParameters({ bbox: [areaWest, south, areaEast, north] }: Area): Record<string, number> {
   const toSignedLongitude = (longitude: number): number =>
     longitude - 360 * Math.sign(longitude) * Number(Math.abs(longitude) > 180);

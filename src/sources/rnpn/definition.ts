@@ -1,4 +1,4 @@
-/** RNPN: the observations of the USA National Phenology Network. */
+/** Defines the dataset `RNPN`: observations of the USA National Phenology Network (USA-NPN). */
 import * as z from "zod/mini";
 import type { RecordsDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";

@@ -1,4 +1,4 @@
-/** Finds the network's ids of species and phenophases. */
+/** Resolves the names of species and phenophases to USA-NPN ids. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { type ErrorCode, SpringtimeError } from "../../basics/errors.js";
@@ -8,17 +8,17 @@ import { chooseFrom, type Entry, type List } from "../shared/lists.js";
 import { type CheckedRNPNOptions, FOLDER } from "./options.js";
 
 export interface IdSelection {
-  /** What the user calls them. */
+  /** The user's name for the selection. */
   readonly name: string;
-  /** Ascending. */
+  /** The ids in ascending order. */
   readonly ids: readonly number[];
 }
 
 interface Candidate {
   readonly id: number;
-  /** Any of which finds it. */
+  /** The candidate matches if any of these names matches. */
   readonly names: readonly string[];
-  /** What counts as one match, for messages. */
+  /** Shown in messages. Candidates with the same label count as one match. */
   readonly label: string;
 }
 
@@ -64,7 +64,7 @@ export async function choosePhenophases(
 const SPECIES_COLUMNS = ["species_id", "common_name", "genus", "species", "functional_type"] as const;
 type Species = Entry<(typeof SPECIES_COLUMNS)[number]>;
 
-/** None stands for all. */
+/** Returns undefined if the option is not set, which means all species. */
 export async function chooseSpecies(
   option: CheckedRNPNOptions["speciesIds"],
   context: Context,
@@ -108,7 +108,7 @@ function foldCase(text: string): string {
   return text.normalize("NFC").trim().toLowerCase();
 }
 
-/** Those that have the very name, in any letter case, or else all whose name holds it. */
+/** An exact name wins, ignoring case. Otherwise every candidate whose name contains the text matches. */
 function matchIds(
   name: string,
   candidates: readonly Candidate[],
@@ -136,8 +136,9 @@ function matchIds(
   const unselected = labels(partialMatches.filter((candidate) => !selected.includes(candidate)));
   if (labels(partialMatches).length > 1) {
     const leftOut = unselected.length > 0 ? ` Left out: ${listSome(unselected, 30)}.` : "";
-    const message = `The ${noun} "${name}" matches several. Taken: ${listSome(labels(selected), 30)}.${leftOut}`;
-    context.warn("SEVERAL_MATCHES", `${message} To choose, give their ids as { name, items }.`);
+    const message =
+      `The ${noun} "${name}" has several matches. ` + `Selected: ${listSome(labels(selected), 30)}.${leftOut}`;
+    context.warn("SEVERAL_MATCHES", `${message} To choose among them, give the ids as { name, items }.`);
   }
   return [...new Set(selected.map(({ id }) => id))];
 }

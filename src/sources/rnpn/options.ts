@@ -1,27 +1,30 @@
-/** The options and settings of USA-NPN, as types. */
+/** Option and setting types of the dataset `RNPN`. */
 import type { Area, YearRange, Years } from "../../recipe/options/types.js";
 
-/** Some of the network's ids under a name of your own, or without `items` whatever it lists under that name. */
+/** A list of USA-NPN ids with a name that you choose. Without `items`, the ids are looked up by `name`. */
 export interface NamedIds {
-  /** Names the files in the cache, and for phenophases the column. */
+  /** Used in the names of cached files and, for phenophases, in the name of the day column. */
   readonly name: string;
-  /** The ids. */
+  /** The USA-NPN ids of the species or phenophases. */
   readonly items?: readonly number[];
 }
 
-/** What `new RNPN` takes. */
+/** The options of `new RNPN`. */
 export interface RNPNOptions {
-  /** The years to fetch. */
+  /** The years to download. */
   readonly years: Years;
-  /** By ids, by common or scientific name, or by a type such as `Deciduous broadleaf`. Default: all species. */
+  /**
+   * Selects species by id, by common or scientific name, or by a functional type such as `Deciduous broadleaf`.
+   * Default: all species.
+   */
   readonly speciesIds?: string | NamedIds | { readonly functionalType: string };
-  /** By ids or by name. The days are in the column `<name>_doy`. */
+  /** Selects phenophases by id or by name. The resulting days are in the column `<name>_doy`. */
   readonly phenophaseIds: string | NamedIds;
-  /** Keeps the records in it. */
+  /** Keeps the records inside this area. */
   readonly area?: Area;
-  /** Takes the first day on which a phase was seen, not the last. Default: true. */
+  /** If true, uses the first day on which a phase was seen, otherwise the last day. Default: true. */
   readonly useFirst?: boolean;
-  /** Makes one day of those of a year and place. Default: `median`. */
+  /** How the days of the same year and place are combined into one value. Default: `median`. */
   readonly aggregationOperator?: "min" | "max" | "mean" | "median";
 }
 
@@ -29,9 +32,9 @@ export type CheckedRNPNOptions = Omit<RNPNOptions, "years"> & { readonly years: 
     Pick<RNPNOptions, "useFirst" | "aggregationOperator">
   >;
 
-/** The settings of USA-NPN's service. */
+/** Settings for the USA-NPN service. */
 export interface RNPNSettings {
-  /** The root address of a mirror. Default: `SPRINGTIME_NPN_URL`. */
+  /** The base URL of a mirror. Default: `SPRINGTIME_NPN_URL`. */
   npnUrl?: string;
 }
 

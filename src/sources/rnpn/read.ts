@@ -1,4 +1,4 @@
-/** Makes a table of the network's records. */
+/** Builds a table from the cached USA-NPN records. */
 import type { Context } from "../../basics/context.js";
 import { type Column, concatRows, integerColumn, numberColumn, pointColumn } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
@@ -44,7 +44,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   });
   if (raw) return table;
 
-  // A file of springtime's may hold more ids than are wanted.
+  // A file that springtime cached may contain more ids than were requested.
   const complete = await completeRows(table, dayColumn, context);
   const species = complete.numbers("species_id");
   const phenophases = complete.numbers("phenophase_id");

@@ -1,4 +1,4 @@
-/** rppo: records of the Plant Phenology Ontology portal, whose service is gone. */
+/** Defines the dataset `rppo`: records of the Plant Phenology Ontology portal, whose service has closed. */
 import * as z from "zod/mini";
 import { resolveOptionPath } from "../../basics/paths.js";
 import type { RecordsDefinition } from "../../engine/definition.js";

@@ -1,4 +1,4 @@
-/** Finds what is left of the portal's data: springtime's cache, or an export. */
+/** Finds local files with the portal's data: a user's exports, or files that springtime cached. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -18,7 +18,7 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
   const cachedNames = listFolder(folder).filter((name) => name.endsWith(".csv"));
   const cacheFileName = (namedArea: Area | undefined): string =>
     [genus, termID, years?.join("-"), namedArea?.name, limit && `0-${limit}`, "csv"].filter(Boolean).join(".");
-  // Windows forbids the colon, so a copy there has something else in its place.
+  // Windows forbids colons in file names, so a file that was saved there has a substitute character.
   const normalizeColons = (name: string): string => name.replace(/%3a|[:_\uf03a\uf022]/gi, "_");
   const find = (name: string): string | undefined => {
     const found = cachedNames.includes(name)
@@ -31,19 +31,20 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
   if (area && areaFile && (await allRowsInArea(areaFile, area, context))) {
     context.warn(
       "CACHE_NOT_CHECKED",
-      `${areaFile} is used, though it may have been saved for a smaller box of that name, and then lacks rows.`,
+      `Using ${areaFile}. If it was saved for a smaller area with the same name, some rows are missing.`,
     );
     return [areaFile];
   }
   if (globalFile) return [globalFile];
   const cause = areaFile
-    ? `${areaFile} was saved for another box`
-    : `the cache lacks ${join(folder, cacheFileName(area))}`;
-  const cacheHint = !areaFile && cachedNames.length > 0 ? ` It has ${listSome(cachedNames, 3)}.` : "";
+    ? `${areaFile} was saved for a different area`
+    : `${join(folder, cacheFileName(area))} is not in the cache`;
+  const cacheHint = !areaFile && cachedNames.length > 0 ? ` The cache has ${listSome(cachedNames, 3)}.` : "";
   throw new SpringtimeError(
     "NOT_ON_SERVER",
-    `The service of the Plant Phenology Ontology portal seems to have closed, and ${cause}.${cacheHint} Name an export ` +
-      "in `files`, or take its largest source with the dataset RNPN, or any table of your own with Observations.",
+    `The service of the Plant Phenology Ontology portal seems to have closed, and ${cause}.${cacheHint} ` +
+      "List an export in `files`, use the dataset RNPN for the portal's largest source, " +
+      "or use the dataset Observations for any other table.",
   );
 }
 

@@ -1,7 +1,7 @@
-/** The options of the Plant Phenology Ontology portal, as types. */
+/** Option types of the dataset `rppo`. */
 import type { Area, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
-/** What `new RPPO` takes. */
+/** The options of `new RPPO`. */
 export interface RPPOOptions {
   /** Keeps the records of these years. */
   readonly years?: Years;
@@ -9,17 +9,17 @@ export interface RPPOOptions {
   readonly genus: string;
   /** Keeps the records that have this term. Default: `obo:PPO_0002313`, true leaves present. */
   readonly termID?: string;
-  /** Keeps the records in it. */
+  /** Keeps the records inside this area. */
   readonly area?: Area;
-  /** The most records that springtime asked for. A file that has so many warns. */
+  /** The maximum number of records that springtime requested. A file that reaches this limit causes a warning. */
   readonly limit?: number;
-  /** springtime's, for its download. It has no effect here. */
+  /** springtime's download timeout. It is accepted for compatibility and has no effect. */
   readonly timeLimit?: number;
   /** Leaves out the records that have any of these terms. */
   readonly excludeTerms?: readonly string[];
   /** Keeps only the first or the last day of each year and place. */
   readonly inferEvent?: "first_yes_day" | "last_yes_day";
-  /** Exports of the portal, as CSV or zip, in place of springtime's cache. */
+  /** Exports of the portal (CSV or zip) to read instead of springtime's cache. */
   readonly files?: string | readonly string[];
 }
 

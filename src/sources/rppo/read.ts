@@ -1,4 +1,4 @@
-/** Makes a table of the portal's records. */
+/** Builds a table from the records of the Plant Phenology Ontology portal. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
@@ -15,7 +15,7 @@ import type { CheckedRPPOOptions } from "./options.js";
 
 const DAY_COLUMN = "dayOfYear";
 const TEXT_COLUMNS = ["genus", "specificEpithet", "eventRemarks", "termID", "source", "eventId"];
-/** What springtime's client asked for without a limit. */
+/** The number of records that springtime's client requested if no limit was set. */
 const DEFAULT_LIMIT = 100_000;
 
 export async function readRecords(options: CheckedRPPOOptions, context: Context, raw: boolean): Promise<TableData> {
@@ -28,11 +28,11 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
       if (rows.length >= (options.limit ?? DEFAULT_LIMIT) || rows.length < totalRecords) {
         const problem =
           rows.length < totalRecords
-            ? `holds ${rows.length} of ${count(totalRecords, "record")}`
+            ? `contains only ${rows.length} of ${count(totalRecords, "record")}`
             : `has reached the limit of ${count(options.limit ?? DEFAULT_LIMIT, "record")}`;
         context.warn(
           "LIMIT_REACHED",
-          `${path} ${problem}, so it is some part of them, and a first or last day may be wrong.`,
+          `${path} ${problem}, so it may be incomplete, and a first or last day may be wrong.`,
         );
       }
       if (!raw) await filterByGenusAndTerms(rows, options);
@@ -46,7 +46,8 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
   }
   const citation =
     "From the Plant Phenology Ontology portal (Stucky et al. 2018, doi:10.3389/fpls.2018.00517). Each record has the " +
-    `terms of its source: ${[...sources].filter(Boolean).sort().join(", ") || "none is named"}. Those of USA-NPN are CC BY 4.0.`;
+    `terms of its source: ${[...sources].filter(Boolean).sort().join(", ") || "none is named"}. ` +
+    "Those of USA-NPN are CC BY 4.0.";
   const origins = [{ dataset: "PPO", files, citation }];
   const table = new TableData(concatRows(batches), {
     name: "rppo",
@@ -66,13 +67,17 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
   );
 }
 
-/** The records of a file or a zip, and how many its README says there were. */
+/** Returns the data file of a CSV or zip export, and the total record count from its README (0 if unknown). */
 async function unpackExport(path: string): Promise<{ data: Member; totalRecords: number }> {
   const members: Member[] = [];
   for await (const member of unpack({ path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) members.push(member);
   const findMember = (pattern: RegExp): Member | undefined => members.find((member) => pattern.test(member.path));
   const data = members.length === 1 ? members[0] : findMember(/\/data\.csv$/);
-  if (!data) throw new SpringtimeError("BAD_OBSERVATIONS", `${path} holds no data.csv, as the portal's exports do.`);
+  if (!data)
+    throw new SpringtimeError(
+      "BAD_OBSERVATIONS",
+      `${path} contains no data.csv, so it is not an export of the portal.`,
+    );
   const readme = decodeText(findMember(/\/README\.txt$/)?.bytes ?? new Uint8Array()).text;
   return {
     data,
@@ -85,7 +90,7 @@ async function filterByGenusAndTerms(rows: Rows, { genus, termID, excludeTerms }
   if (missingColumn)
     throw new SpringtimeError(
       "BAD_OBSERVATIONS",
-      `${rows.path} has no column ${missingColumn}. For a table of your own, use the dataset Observations.`,
+      `${rows.path} has no column ${missingColumn}. For other tables, use the dataset Observations.`,
     );
   const genera = genus.toLowerCase().split(/\s+/);
   await rows.keepWhere(["genus"], (rowGenus) => genera.includes(rowGenus.trim().toLowerCase()));
