@@ -81,9 +81,11 @@ export class Cube<Variable extends string = string> {
 
   /** The global attributes of the first file. */
   get attributes(): Record<string, string | number | number[]> {
-    const plain = (value: string | number[]): string | number | number[] =>
+    const unwrapScalar = (value: string | number[]): string | number | number[] =>
       typeof value !== "string" && value.length === 1 ? (value[0] as number) : value;
-    return Object.fromEntries(this[PLAN].dataset.source.attributes().map(({ name, value }) => [name, plain(value)]));
+    return Object.fromEntries(
+      this[PLAN].dataset.source.attributes().map(({ name, value }) => [name, unwrapScalar(value)]),
+    );
   }
 
   /** Where variables differ in their grids, those of the first. */
@@ -91,21 +93,21 @@ export class Cube<Variable extends string = string> {
     const plan = this[PLAN];
     const { timeAxes } = plan;
     const { times, years, labels, space, isLonLat } = plan.shape(timeAxes.includes("time"));
-    const inTime = {
+    const timeCoords = {
       ...(timeAxes.includes("time") && { time: times }),
       ...(timeAxes.includes("year") && { year: years }),
       ...(timeAxes.includes("timeinyear") && { timeinyear: labels }),
     };
     const [y, x] = space.map(({ values }) => values);
-    if (isLonLat && x && y) return { ...inTime, latitude: y, longitude: x };
+    if (isLonLat && x && y) return { ...timeCoords, latitude: y, longitude: x };
     // These may be millions, so they wait until they are asked for.
     let centres: [Float64Array, Float64Array] | undefined;
-    const centresAlong = (side: 0 | 1): Float64Array => {
+    const centresAlong = (axis: 0 | 1): Float64Array => {
       centres ??= plan.centres();
-      return centres[side];
+      return centres[axis];
     };
     return {
-      ...inTime,
+      ...timeCoords,
       ...(x && y && { y, x }),
       get latitude() {
         return centresAlong(1);
@@ -123,18 +125,20 @@ export class Cube<Variable extends string = string> {
 
   /** Keeps the years from `first` to `last`, both included. */
   selectYears(first: number | string, last: number | string = first): Cube<Variable> {
-    const wanted = validate(fields.years, [first, last], ["years"]);
-    const [from, to] = this[PLAN].operations.years ?? wanted;
-    const years = [Math.max(from, wanted[0]), Math.min(to, wanted[1])] as const;
+    const requested = validate(fields.years, [first, last], ["years"]);
+    const [from, to] = this[PLAN].operations.years ?? requested;
+    const years = [Math.max(from, requested[0]), Math.min(to, requested[1])] as const;
     if (years[0] > years[1]) {
       throw new SpringtimeError("EMPTY_SELECTION", `The years ${first} to ${last} are outside ${from} to ${to}.`);
     }
-    return taking(this[PLAN], { years });
+    return addOperations(this[PLAN], { years });
   }
 
   /** Keeps the cells whose centres lie in the area. */
   crop(area: Area): Cube<Variable> {
-    return taking(this[PLAN], { areas: [...this[PLAN].operations.areas, validate(fields.area, area, ["area"])] });
+    return addOperations(this[PLAN], {
+      areas: [...this[PLAN].operations.areas, validate(fields.area, area, ["area"])],
+    });
   }
 
   /** Sums up each period. The default is the monthly mean. */
@@ -142,7 +146,7 @@ export class Cube<Variable extends string = string> {
     if (this[PLAN].operations.resample) {
       throw new SpringtimeError("BAD_ARGUMENT", "This cube is resampled already. Resample the one that it came from.");
     }
-    return using(this[PLAN], { resample: validate(fields.resample, options, ["resample"]) });
+    return addCheckedOperations(this[PLAN], { resample: validate(fields.resample, options, ["resample"]) });
   }
 
   /**
@@ -152,24 +156,28 @@ export class Cube<Variable extends string = string> {
   withFeatures<const Features extends readonly Feature[]>(
     features: WrittenFeatures<Features, Variable>,
   ): Cube<Variable> {
-    return using(this[PLAN], {
+    return addCheckedOperations(this[PLAN], {
       features: [...this[PLAN].operations.features, ...validate(fields.features, features, ["features"])],
     });
   }
 
   /** Makes time two dimensions, `year` and `timeinyear`. Without `resample`, the periods are daily means. */
   splitTime(): Cube<Variable> {
-    return taking(this[PLAN], { split: true });
+    return addOperations(this[PLAN], { split: true });
   }
 
   /** Every year at each distinct point. Of a table, only the places count. */
   extractPoints(points: Point | readonly Point[] | Table, options?: NearestOptions): PointCube {
-    return new PointCube(new PointPlan(this[PLAN].inCode, { points: distinctPoints(points) }, checkedNearest(options)));
+    return new PointCube(
+      new PointPlan(this[PLAN].withCodeKeyStyle, { points: distinctPoints(points) }, validateNearest(options)),
+    );
   }
 
   /** Each record's own year and place. Objects need a `year` and a `geometry`, as `toObjects` gives them. */
   extractRecords(records: Table | readonly Row[], options?: NearestOptions): PointCube {
-    return new PointCube(new PointPlan(this[PLAN].inCode, { records: recordsTable(records) }, checkedNearest(options)));
+    return new PointCube(
+      new PointPlan(this[PLAN].withCodeKeyStyle, { records: recordsTable(records) }, validateNearest(options)),
+    );
   }
 
   /**
@@ -181,11 +189,11 @@ export class Cube<Variable extends string = string> {
    */
   async read(options: RunOptions = {}): Promise<Record<string, GridArray>> {
     warnOfUnknownOptions(options, "read");
-    const { operations: steps, sizes } = this[PLAN];
+    const { operations, sizes } = this[PLAN];
     const space = this[PLAN].shape(false).space.map(({ name }) => name);
     const toArray = ({ name, labels, values, units }: native.Column): [string, GridArray] => {
-      const yearly = steps.features.some((feature) => feature.name === name) ? ["year"] : [];
-      const dimensions = [...(labels ? (steps.split ? ["year", "timeinyear"] : ["time"]) : yearly), ...space];
+      const yearly = operations.features.some((feature) => feature.name === name) ? ["year"] : [];
+      const dimensions = [...(labels ? (operations.split ? ["year", "timeinyear"] : ["time"]) : yearly), ...space];
       return [name, { dimensions, shape: dimensions.map((dimension) => sizes[dimension] ?? 0), values, units }];
     };
     return Object.fromEntries((await this[PLAN].read(options)).map(toArray));
@@ -209,8 +217,8 @@ export class Cube<Variable extends string = string> {
   [Symbol.for("nodejs.util.inspect.custom")](): string {
     const { coords } = this;
     const { space } = this[PLAN].shape(false);
-    const inTime = this[PLAN].timeAxes.map((name) => ({ name, length: coords[name]?.length, values: coords[name] }));
-    const axes = [...inTime, ...space].map(({ name, length, values }) => {
+    const timeAxes = this[PLAN].timeAxes.map((name) => ({ name, length: coords[name]?.length, values: coords[name] }));
+    const axes = [...timeAxes, ...space].map(({ name, length, values }) => {
       if (!values) return `  ${name} (${length})`;
       const ends = [values[0], values[values.length - 1]].map((end) =>
         typeof end === "number" ? +end.toFixed(4) : end,
@@ -221,22 +229,22 @@ export class Cube<Variable extends string = string> {
   }
 }
 
-function taking<Variable extends string>(plan: GridPlan, step: Partial<Operations>): Cube<Variable> {
-  return new Cube(plan.inCode.with(step));
+function addOperations<Variable extends string>(plan: GridPlan, changes: Partial<Operations>): Cube<Variable> {
+  return new Cube(plan.withCodeKeyStyle.withOperations(changes));
 }
 
 /** A step that names variables. */
-function using<Variable extends string>(
+function addCheckedOperations<Variable extends string>(
   plan: GridPlan,
-  step: Pick<Partial<Operations>, "resample" | "features">,
+  changes: Pick<Partial<Operations>, "resample" | "features">,
 ): Cube<Variable> {
   const variables = plan.dataset.series.map(({ name }) => name);
-  const { resample, features } = { ...plan.operations, ...step };
-  const usable = rule<unknown>((_, problem) => fields.checkUse({ resample, features }, variables, problem));
-  validate(z.unknown().check(usable), { resample, features });
-  return taking(plan, step);
+  const { resample, features } = { ...plan.operations, ...changes };
+  const variablesRule = rule<unknown>((_, problem) => fields.checkUse({ resample, features }, variables, problem));
+  validate(z.unknown().check(variablesRule), { resample, features });
+  return addOperations(plan, changes);
 }
 
-function checkedNearest(options: NearestOptions | undefined): NearestOptions {
+function validateNearest(options: NearestOptions | undefined): NearestOptions {
   return options === undefined ? {} : validate(nearestSchema, options);
 }

@@ -36,14 +36,14 @@ export abstract class Dataset<Options extends object = object, Raw = Table | Cub
 
   /** The data as it is stored, before any selection. */
   async rawLoad(options: RunOptions = {}): Promise<Raw> {
-    const unknown = warnOfUnknownOptions(options, "rawLoad");
-    return toPublic(await rawLoad(this.#configured, options), unknown) as Raw;
+    const optionWarnings = warnOfUnknownOptions(options, "rawLoad");
+    return toPublic(await rawLoad(this.#configured, options), optionWarnings) as Raw;
   }
 
   /** The data as the options describe it: a table, or for a grid without points a cube. */
   async load(options: RunOptions = {}): Promise<Result> {
-    const unknown = warnOfUnknownOptions(options, "load");
-    return toPublic(await load(this.#configured, options), unknown) as Result;
+    const optionWarnings = warnOfUnknownOptions(options, "load");
+    return toPublic(await load(this.#configured, options), optionWarnings) as Result;
   }
 
   /** YAML that `loadDataset` turns into an equal dataset. Paths in it are absolute. */

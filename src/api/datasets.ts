@@ -26,7 +26,7 @@ import type { CheckedRPPOOptions, RPPOOptions } from "../sources/rppo/options.js
 import type { Settings } from "../sources/settings.js";
 import type { Cube } from "./cube.js";
 import { CONFIGURED, Dataset } from "./dataset.js";
-import type { Loaded, Placed, WithPoints, Written } from "./load-result.js";
+import type { GriddedInput, InferPoints, LoadResult, WithPoints } from "./load-result.js";
 import type { Table } from "./table.js";
 
 /**
@@ -38,11 +38,11 @@ import type { Table } from "./table.js";
  */
 export class EOBS<
   P extends Points | undefined = undefined,
-  Given = WithPoints,
+  GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
-> extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, Loaded<P, Given, EOBSVariable>> {
+> extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, LoadResult<P, GivenOptions, EOBSVariable>> {
   /** Checks the options at once. Nothing is fetched or read until a method is called. */
-  constructor(options: Written<EOBSOptions, P, Given, Features, EOBSVariable>, settings?: Settings) {
+  constructor(options: GriddedInput<EOBSOptions, P, GivenOptions, Features, EOBSVariable>, settings?: Settings) {
     super(configure(eobs, options, fullSettings(settings, "code")));
   }
 
@@ -61,11 +61,11 @@ export class EOBS<
  */
 export class NetCDF<
   P extends Points | undefined = undefined,
-  Given = WithPoints,
+  GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
-> extends Dataset<CheckedNetCDFOptions, Cube, Loaded<P, Given, string>> {
+> extends Dataset<CheckedNetCDFOptions, Cube, LoadResult<P, GivenOptions, string>> {
   /** Checks the options at once. Nothing is fetched or read until a method is called. */
-  constructor(options: Written<NetCDFOptions, P, Given, Features, string>, settings?: Settings) {
+  constructor(options: GriddedInput<NetCDFOptions, P, GivenOptions, Features, string>, settings?: Settings) {
     super(configure(netcdf, options, fullSettings(settings, "code")));
   }
 
@@ -111,11 +111,11 @@ export class Observations extends Dataset<CheckedObservationsOptions, Table, Tab
  */
 export class Daymet<
   P extends Points | undefined = undefined,
-  Given = WithPoints,
+  GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
-> extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, Loaded<P, Given, DaymetVariable>> {
+> extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, LoadResult<P, GivenOptions, DaymetVariable>> {
   /** Checks the options at once. Nothing is fetched or read until a method is called. */
-  constructor(options: Written<DaymetOptions, P, Given, Features, DaymetVariable>, settings?: Settings) {
+  constructor(options: GriddedInput<DaymetOptions, P, GivenOptions, Features, DaymetVariable>, settings?: Settings) {
     super(configure(daymet, options, fullSettings(settings, "code")));
   }
 }
@@ -126,13 +126,13 @@ export class Daymet<
  * @example
  * await new Appeears({ years: [2009, 2011], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: [9.1, 49.1] }).load();
  */
-export class Appeears<P extends Points | undefined = undefined, Given = WithPoints> extends Dataset<
+export class Appeears<P extends Points | undefined = undefined, GivenOptions = WithPoints> extends Dataset<
   CheckedAppeearsOptions,
-  Loaded<P, Given, string>,
-  Loaded<P, Given, string>
+  LoadResult<P, GivenOptions, string>,
+  LoadResult<P, GivenOptions, string>
 > {
   /** Checks the options at once. Nothing is fetched or read until a method is called. */
-  constructor(options: AppeearsOptions & Placed<P, Given>, settings?: Settings) {
+  constructor(options: AppeearsOptions & InferPoints<P, GivenOptions>, settings?: Settings) {
     super(configure(appeears, options, fullSettings(settings, "code")));
   }
 }
@@ -177,8 +177,8 @@ export class RPPO extends Dataset<CheckedRPPOOptions, Table, Table> {
 }
 
 /** @internal The face of a dataset whose options have been checked already. */
-export function datasetOf(configured: ConfiguredDataset): Dataset {
-  const faces = {
+export function toPublicDataset(configured: ConfiguredDataset): Dataset {
+  const classes = {
     [eobs.kind]: EOBS,
     [netcdf.kind]: NetCDF,
     [pep725.kind]: PEP725Phenor,
@@ -190,5 +190,5 @@ export function datasetOf(configured: ConfiguredDataset): Dataset {
     [rppo.kind]: RPPO,
   };
   // Runs only the base's constructor, on an object of the dataset's own class.
-  return Reflect.construct(Dataset, [configured], faces[configured.definition.kind]);
+  return Reflect.construct(Dataset, [configured], classes[configured.definition.kind]);
 }

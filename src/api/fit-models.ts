@@ -27,13 +27,13 @@ export async function fitModels(workflow: Workflow | Dataset, options: FitOption
       "fitModels takes a Workflow of observations, and of the weather at their places.",
     );
   }
-  const [{ checkRequest, OWN_OPTIONS }, { fitPipeline }] = await Promise.all([
+  const [{ checkRequest, FIT_OPTION_KEYS }, { fitPipeline }] = await Promise.all([
     import("../fit/request.js"),
     import("../fit/fit.js"),
   ]);
-  const unknown = warnOfUnknownOptions(options, "fitModels", OWN_OPTIONS);
+  const optionWarnings = warnOfUnknownOptions(options, "fitModels", FIT_OPTION_KEYS);
   const request = checkRequest(options, "code");
   const { day: _, ...fit } = await restartIfRemoteChanged(() => fitPipeline(workflow[PIPELINE], request, options));
-  const table = fit.table.after(unknown);
+  const table = fit.table.after(optionWarnings);
   return { ...fit, table: new Table(table), warnings: table.metadata.warnings };
 }

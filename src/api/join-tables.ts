@@ -24,11 +24,11 @@ export function joinTables(
   if (list.length === 0 || !list.every((table) => table instanceof Table)) {
     throw new SpringtimeError("BAD_ARGUMENT", "joinTables takes a list of one or more tables. Await each load first.");
   }
-  const unknown = warnOfUnknownOptions(options, "joinTables");
-  const all = list.map((table) => table[DATA]);
-  const names = Array.isArray(tables) ? defaultNames(all) : Object.keys(tables);
-  const named = all.map((table, index): [string, TableData] => [names[index] as string, table]);
-  return new Table(joinNamedNow(named, options).after(unknown));
+  const optionWarnings = warnOfUnknownOptions(options, "joinTables");
+  const tableData = list.map((table) => table[DATA]);
+  const names = Array.isArray(tables) ? defaultNames(tableData) : Object.keys(tables);
+  const named = tableData.map((table, index): [string, TableData] => [names[index] as string, table]);
+  return new Table(joinNamedNow(named, options).after(optionWarnings));
 }
 
 function defaultNames(tables: TableData[]): string[] {

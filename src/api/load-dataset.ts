@@ -4,7 +4,7 @@ import { Pipeline } from "../engine/pipeline.js";
 import { parseRecipe } from "../recipe/recipe.js";
 import type { Settings } from "../sources/settings.js";
 import type { Dataset } from "./dataset.js";
-import { datasetOf } from "./datasets.js";
+import { toPublicDataset } from "./datasets.js";
 import { Workflow } from "./workflow.js";
 
 /**
@@ -16,7 +16,7 @@ import { Workflow } from "./workflow.js";
  */
 export function loadDataset(recipe: string | object, settings?: Settings): Dataset | Workflow {
   const parsed = parseRecipe(recipe, settings);
-  if (!(parsed instanceof Pipeline)) return datasetOf(parsed);
-  const datasets = Object.fromEntries([...parsed.datasets].map(([name, dataset]) => [name, datasetOf(dataset)]));
+  if (!(parsed instanceof Pipeline)) return toPublicDataset(parsed);
+  const datasets = Object.fromEntries([...parsed.datasets].map(([name, dataset]) => [name, toPublicDataset(dataset)]));
   return new Workflow({ datasets, preparation: parsed.preparation, experiment: parsed.experiment });
 }

@@ -5,38 +5,38 @@ import type { Feature, Points } from "../recipe/options/types.js";
 import type { Cube } from "./cube.js";
 import type { Table } from "./table.js";
 
-type MembersOf<T> = Pick<T, keyof T>;
+type PublicMembers<T> = Pick<T, keyof T>;
 
 /** A `Result`, as far as the types tell. A program may still test for the other kind with `instanceof`. */
-export type Probably<Result> = Result | (Table & MembersOf<Result>) | (Cube & MembersOf<Result>);
+export type Narrowable<Result> = Result | (Table & PublicMembers<Result>) | (Cube & PublicMembers<Result>);
 
 /**
  * A table or a cube, where the type of the options leaves open whether they have points. Tell them apart with
  * `instanceof`. The members of both compile without that, for the programs that know which they get.
  */
-export type TableOrCube = (Table & MembersOf<Cube>) | (Cube & MembersOf<Table>);
+export type TableOrCube = (Table & PublicMembers<Cube>) | (Cube & PublicMembers<Table>);
 
 export interface WithPoints {
   readonly points: Points;
 }
 
 /** `P` is the type of the points, and `Given` says whether the options surely have them. */
-export type Loaded<P, Given, Variable extends string> = P extends undefined
+export type LoadResult<P, GivenOptions, Variable extends string> = P extends undefined
   ? Cube<Variable>
-  : Given extends WithPoints
+  : GivenOptions extends WithPoints
     ? Table
     : TableOrCube;
 
 /** The options of a gridded dataset, in a form from which the compiler learns their points and features. */
-export type Written<Options, P, Given, Features extends readonly Feature[], Variable extends string> = Omit<
+export type GriddedInput<Options, P, GivenOptions, Features extends readonly Feature[], Variable extends string> = Omit<
   Options,
   "features"
 > & {
   /** Yearly columns. With features and no `resample`, there are no periods. */
   readonly features?: WrittenFeatures<Features, Variable>;
-} & Placed<P, Given>;
+} & InferPoints<P, GivenOptions>;
 
-export type Placed<P, Given> = { readonly points?: P } & (
-  | { [Key in keyof Given & "points"]: Given[Key] }
+export type InferPoints<P, GivenOptions> = { readonly points?: P } & (
+  | { [Key in keyof GivenOptions & "points"]: GivenOptions[Key] }
   | { readonly points?: unknown }
 );

@@ -43,8 +43,8 @@ export class PointCube {
     if (layout !== "wide" && layout !== "long") {
       throw new SpringtimeError("BAD_ARGUMENT", `layout is ${quote(layout)}, but must be "wide" or "long".`);
     }
-    const unknown = warnOfUnknownOptions(options, "toTable", ["layout"]);
-    const table = (await this.#plan.compute(options)).after(unknown);
+    const optionWarnings = warnOfUnknownOptions(options, "toTable", ["layout"]);
+    const table = (await this.#plan.compute(options)).after(optionWarnings);
     return new Table(layout === "long" ? await toLongLayout(table, options.signal) : table);
   }
 

@@ -101,7 +101,8 @@ export class Table {
    */
   toObjects(): Row[] {
     const { columns, numRows } = this[DATA];
-    const [objectAt, objects] = [objectMaker(columns), [] as Row[]];
+    const objectAt = objectMaker(columns);
+    const objects: Row[] = [];
     for (let row = 0; row < numRows; row++) objects.push(objectAt(row));
     return objects;
   }
@@ -119,16 +120,16 @@ export class Table {
   /** The bytes of an Arrow IPC file, as `tableFromIPC` of apache-arrow reads them. */
   async toArrow(): Promise<Uint8Array> {
     const { columns } = this[DATA];
-    const parts: Uint8Array[] = [];
-    for await (const part of (await loadArrow()).encodeArrow(inBatches(columns))) parts.push(part);
-    return Buffer.concat(parts);
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of (await loadArrow()).encodeArrow(inBatches(columns))) chunks.push(chunk);
+    return Buffer.concat(chunks);
   }
 
   /** Writes atomically, in the format of the path's ending: `.csv`, `.parquet`, `.arrow` or `.geojson`. */
   async write(path: string, options: RunOptions = {}): Promise<void> {
     warnOfUnknownOptions(options, "write");
-    const { columns, metadata: facts } = this[DATA];
-    const context = new Context(resolveSettings({ threads: facts.threads }), options);
+    const { columns, metadata } = this[DATA];
+    const context = new Context(resolveSettings({ threads: metadata.threads }), options);
     await (await import("../table/write.js")).writeTable(path, columns, context);
   }
 

@@ -7,6 +7,6 @@ import { Cube } from "./cube.js";
 import { Table } from "./table.js";
 
 /** `earlier` are warnings that were reported before the work, and belong to a table too. */
-export function toPublic(result: TableData | GridPlan, earlier: readonly Warning[]): Table | Cube {
-  return result instanceof GridPlan ? new Cube(result) : new Table(result.after(earlier));
+export function toPublic(result: TableData | GridPlan, earlierWarnings: readonly Warning[]): Table | Cube {
+  return result instanceof GridPlan ? new Cube(result) : new Table(result.after(earlierWarnings));
 }

@@ -9,7 +9,7 @@ import { formatYaml } from "../recipe/options/yaml.js";
 import { workflowSchema } from "../recipe/schema.js";
 import type { Cube } from "./cube.js";
 import { CONFIGURED, Dataset } from "./dataset.js";
-import type { Probably } from "./load-result.js";
+import type { Narrowable } from "./load-result.js";
 import type { Table } from "./table.js";
 import { toPublic } from "./to-public.js";
 
@@ -26,7 +26,7 @@ export interface WorkflowOptions<Result extends Table | Cube = Table | Cube> {
 const schema = workflowSchema<Dataset>((value) => value instanceof Dataset);
 
 /** @internal The key under which a workflow keeps what the engine works on. */
-export const PIPELINE = Symbol("flow");
+export const PIPELINE = Symbol("pipeline");
 
 /**
  * Several datasets by name, loaded in the order of their `points: { source }` and joined.
@@ -38,41 +38,46 @@ export const PIPELINE = Symbol("flow");
 export class Workflow<Result extends Table | Cube = Table | Cube> {
   /** The checked options. They never change. */
   readonly options: WorkflowOptions;
-  readonly #flow: Pipeline;
+  readonly #pipeline: Pipeline;
 
   /** Checks at once that the datasets can be joined. */
   constructor(options: WorkflowOptions<Result>) {
     this.options = validate(schema, options);
-    const datasets = Object.entries(this.options.datasets).map(([name, one]) => [name, one[CONFIGURED]] as const);
-    this.#flow = new Pipeline(new Map(datasets), this.options.preparation, this.options.experiment);
+    const datasets = Object.entries(this.options.datasets).map(
+      ([name, dataset]) => [name, dataset[CONFIGURED]] as const,
+    );
+    this.#pipeline = new Pipeline(new Map(datasets), this.options.preparation, this.options.experiment);
   }
 
   /** @internal */
   get [PIPELINE](): Pipeline {
-    return this.#flow;
+    return this.#pipeline;
   }
 
   /** Fetches what the cache lacks, and gives the paths of the files that a load reads. */
   async download(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "download");
-    return this.#flow.fetchFiles(options, "originals");
+    return this.#pipeline.fetchFiles(options, "originals");
   }
 
   /** As `download`, but writes extracts where a dataset has them. */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
-    return this.#flow.fetchFiles(options, "extracts");
+    return this.#pipeline.fetchFiles(options, "extracts");
   }
 
   /** The joined table. A workflow of one gridded dataset without points gives its cube. */
-  async load(options: RunOptions = {}): Promise<Probably<Result>> {
-    const unknown = warnOfUnknownOptions(options, "load");
-    return toPublic(await restartIfRemoteChanged(() => this.#flow.load(options)), unknown) as Probably<Result>;
+  async load(options: RunOptions = {}): Promise<Narrowable<Result>> {
+    const optionWarnings = warnOfUnknownOptions(options, "load");
+    return toPublic(
+      await restartIfRemoteChanged(() => this.#pipeline.load(options)),
+      optionWarnings,
+    ) as Narrowable<Result>;
   }
 
   /** YAML that `loadDataset` turns into an equal workflow. Paths in it are absolute. */
   toRecipe(): string {
-    return formatYaml(this.#flow.recipe);
+    return formatYaml(this.#pipeline.recipe);
   }
 
   /** @internal */

@@ -10,49 +10,53 @@ import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
 /** springtime keeps other datasets in the same cache, and those are not ours to remove. */
-const FOLDERS = DEFINITIONS.flatMap((owner) => (owner.cacheFolders ?? []).map((folder) => ({ folder, owner })));
+const FOLDERS = DEFINITIONS.flatMap((definition) =>
+  (definition.cacheFolders ?? []).map((folder) => ({ folder, definition })),
+);
 
 interface Entry {
   readonly name: string;
   readonly path: string;
   readonly bytes: number;
-  readonly owner: Definition<object>;
+  readonly definition: Definition<object>;
 }
 
 export async function cache(action: string, names: readonly string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { cacheDir } = commandContext(flags, {}).settings;
-  const removes = ["remove", "rm"].includes(action);
-  if (removes ? names.length === 0 : action !== "list" || names.length > 0) {
+  const isRemove = ["remove", "rm"].includes(action);
+  if (isRemove ? names.length === 0 : action !== "list" || names.length > 0) {
     throw new SpringtimeError("BAD_ARGUMENT", "Use `cache list`, or `cache remove` with names from that list.");
   }
-  const entries = list(cacheDir);
+  const entries = listCache(cacheDir);
   // Every name is checked before anything goes.
-  const chosen = removes ? [...new Set(names.map((name) => find(entries, name, cacheDir)))] : entries;
-  for (const { name, path, bytes, owner } of chosen) {
-    if (removes) {
-      await owner.beforeRemoval?.(path, cacheDir);
+  const selected = isRemove ? [...new Set(names.map((name) => findEntry(entries, name, cacheDir)))] : entries;
+  for (const { name, path, bytes, definition } of selected) {
+    if (isRemove) {
+      await definition.beforeRemoval?.(path, cacheDir);
       await writing(path, rm(path));
     }
     terminal.result(`${formatBytes(bytes).padStart(9)}  ${name}`);
   }
-  const total = formatBytes(chosen.reduce((sum, { bytes }) => sum + bytes, 0));
+  const total = formatBytes(selected.reduce((sum, { bytes }) => sum + bytes, 0));
   terminal.result(
-    `${total.padStart(9)}  in ${count(chosen.length, "file")} ${removes ? "removed from" : "under"} ${cacheDir}`,
+    `${total.padStart(9)}  in ${count(selected.length, "file")} ${isRemove ? "removed from" : "under"} ${cacheDir}`,
   );
 }
 
-function list(cacheDir: string): Entry[] {
-  const within = (name: string, owner: Definition<object>, depth: number): Entry[] => {
+function listCache(cacheDir: string): Entry[] {
+  const listEntries = (name: string, definition: Definition<object>, depth: number): Entry[] => {
     const path = join(cacheDir, name);
     const stats = statIfThere(path);
-    if (stats?.isFile()) return depth > 0 ? [{ name, path, bytes: stats.size, owner }] : [];
-    const mayHoldMore = depth === 0 || (depth === 1 && owner.hasCacheSubfolders);
-    return mayHoldMore ? listFolder(path).flatMap((inner) => within(`${name}/${inner}`, owner, depth + 1)) : [];
+    if (stats?.isFile()) return depth > 0 ? [{ name, path, bytes: stats.size, definition }] : [];
+    const shouldDescend = depth === 0 || (depth === 1 && definition.hasCacheSubfolders);
+    return shouldDescend
+      ? listFolder(path).flatMap((child) => listEntries(`${name}/${child}`, definition, depth + 1))
+      : [];
   };
-  return FOLDERS.flatMap(({ folder, owner }) => within(folder, owner, 0));
+  return FOLDERS.flatMap(({ folder, definition }) => listEntries(folder, definition, 0));
 }
 
-function find(entries: readonly Entry[], name: string, cacheDir: string): Entry {
+function findEntry(entries: readonly Entry[], name: string, cacheDir: string): Entry {
   const [found, ...others] = entries.filter(({ path }) => path === resolve(cacheDir, name) || basename(path) === name);
   if (found && others.length === 0) return found;
   const hint = suggest(

@@ -21,11 +21,11 @@ export interface Flags {
   submit?: boolean;
 }
 
-export function settingsOf({ cacheDir, offline, pep725CredentialsFile, threads }: Flags): Settings {
+export function settingsFromFlags({ cacheDir, offline, pep725CredentialsFile, threads }: Flags): Settings {
   return { cacheDir, offline, pep725CredentialsFile, threads };
 }
 
 /** The context of a command's own work, apart from any dataset. */
 export function commandContext(flags: Flags, run: RunOptions): Context {
-  return new Context(fullSettings(settingsOf(flags), "recipe"), run);
+  return new Context(fullSettings(settingsFromFlags(flags), "recipe"), run);
 }

@@ -11,17 +11,17 @@ import { TableData } from "../table/data.js";
 
 /** `file` is as the user typed it, and `path` is absolute. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {
-  const read = (more: Partial<CheckedObservationsOptions>): Promise<Interpretation> =>
-    readObservations({ file: path, badRows: "skip", ...more }, context);
+  const read = (overrides: Partial<CheckedObservationsOptions>): Promise<Interpretation> =>
+    readObservations({ file: path, badRows: "skip", ...overrides }, context);
   // A file without places can still show its times.
   const withPlaces = await read({}).catch((error: unknown) => {
     if (!(error instanceof Error && error.message.includes(OTHER_PLACES))) throw error;
   });
   const { columns, header, from, rowsInFile, badRows } = withPlaces ?? (await read({ point: [0, 0] }));
   const years = new TableData(columns, { name: file, rows: "records", warnings: [], origins: [] }).distinctYears;
-  const span = years.length > 0 ? `: ${years[0]} to ${years.at(-1)}` : "";
+  const yearRange = years.length > 0 ? `: ${years[0]} to ${years.at(-1)}` : "";
   const recipe = formatYaml({ dataset: "Observations", file, ...(badRows > 0 && { bad_rows: "skip" }) });
-  const lacking = [
+  const placeHints = [
     "# One of these gives the places:",
     "# point: [lon, lat]",
     "# stations: {file: stations.csv, key: <header>}",
@@ -32,13 +32,13 @@ export async function describeObservations(file: string, path: string, context: 
     "",
     `headers  ${listSome(header.filter(Boolean), 100)}`,
     `place    ${withPlaces ? from.place.join(", ") || "its geometry" : "none found"}`,
-    `year     ${from.year.join(", ")}${span}`,
+    `year     ${from.year.join(", ")}${yearRange}`,
     `day      ${from.day.join(", ") || "none found"}`,
     `rows     ${lengthOf(columns)} of ${count(rowsInFile, "row")} are usable${withPlaces ? "" : ", given a place"}`,
     "",
     "A recipe to start from:",
     "",
     recipe.trimEnd(),
-    ...(withPlaces ? [] : lacking),
+    ...(withPlaces ? [] : placeHints),
   ];
 }

@@ -10,7 +10,7 @@ import { findFiles, netcdfFilesIn } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-const GRID_NAME = /\.(nc4?|cdf|netcdf|gri?b2?)$/i;
+const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?)$/i;
 
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
@@ -29,27 +29,27 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
   terminal.result(variables.length > 0 ? file : `${file} holds no gridded variable.`);
   for (const { name, units, dimensions, grid, problem } of variables) {
     terminal.result(`\n${name}${units ? ` [${units}]` : ""} (${dimensions.map((pair) => pair.join(": ")).join(", ")})`);
-    for (const line of grid ? describe(name, grid) : [String(problem)]) terminal.result(`  ${context.spell(line)}`);
+    for (const line of grid ? describeGrid(name, grid) : [String(problem)]) terminal.result(`  ${context.spell(line)}`);
   }
 }
 
 /** By its name too, so that a damaged grid gets the error of one. */
 async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
-  if (start === "" || GRID_NAME.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;
+  if (start === "" || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;
   if (!start.startsWith("PK")) return false;
   const { namesInZip } = await import("../sources/netcdf/zips.js");
-  return (await namesInZip(path)).some((name) => GRID_NAME.test(name));
+  return (await namesInZip(path)).some((name) => GRID_EXTENSION.test(name));
 }
 
-function describe(name: string, { kind, doubts, longitude, latitude, time, keys }: GridInfo): string[] {
-  const span = ({ low, high, cells }: AxisInfo): string =>
+function describeGrid(name: string, { kind, doubts, longitude, latitude, time, keys }: GridInfo): string[] {
+  const formatRange = ({ low, high, cells }: AxisInfo): string =>
     `${+low.toFixed(6)} to ${+high.toFixed(6)}${kind ? "" : `, ${count(cells, "cell")}`}`;
   const size = latitude.cells > 1 ? `${longitude.cells} x ${latitude.cells} cells` : count(longitude.cells, "cell");
   const lines = [
     ...(kind ? [`grid       ${kind}, ${size}`] : []),
-    `longitude  ${span(longitude)}`,
-    `latitude   ${span(latitude)}`,
+    `longitude  ${formatRange(longitude)}`,
+    `latitude   ${formatRange(latitude)}`,
   ];
   if (time) {
     const { first, last, steps, step, reason, calendar } = time;
@@ -57,5 +57,5 @@ function describe(name: string, { kind, doubts, longitude, latitude, time, keys 
     lines.push(`step       ${step}, ${reason}`);
   }
   if (keys) lines.push(`suggested  ${name}: ${keys}`);
-  return [...lines, ...doubts.map((doubt) => `warning    ${doubt}`)];
+  return [...lines, ...doubts.map((warning) => `warning    ${warning}`)];
 }

@@ -10,20 +10,21 @@ const SIGNAL_STATUS = { SIGINT: 130, SIGTERM: 143 } as const;
 // The first signal lets the work clean up; with the handler gone, a second ends the process at once.
 for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => stop.abort(name));
 
-function statusOf(error: unknown): number {
+function reportError(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (stop.signal.aborted) {
     print("stderr", "Stopped.");
     return SIGNAL_STATUS[stop.signal.reason as keyof typeof SIGNAL_STATUS];
   }
-  const isOurs = error instanceof SpringtimeError;
-  const text = !isOurs && error instanceof Error && !("syscall" in error) ? String(error.stack) : messageOf(error);
+  const isSpringtimeError = error instanceof SpringtimeError;
+  const text =
+    !isSpringtimeError && error instanceof Error && !("syscall" in error) ? String(error.stack) : messageOf(error);
   print("stderr", `error: ${text}`);
-  return isOurs && (error.code === "BAD_RECIPE" || error.code === "BAD_ARGUMENT") ? 2 : 1;
+  return isSpringtimeError && (error.code === "BAD_RECIPE" || error.code === "BAD_ARGUMENT") ? 2 : 1;
 }
 
 buildProgram(stop.signal)
   .parseAsync()
   .catch((error: unknown) => {
-    process.exitCode = statusOf(error);
+    process.exitCode = reportError(error);
   });

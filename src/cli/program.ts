@@ -22,57 +22,57 @@ Example:
 
 Exit status: 0, 2 for a bad recipe or flag, 1 for other failures.`;
 
-const MOST_SHARDS = 10_000;
+const MAX_SHARDS = 10_000;
 
-function wholeNumber(most: number): (text: string) => number {
+function integerParser(max: number): (text: string) => number {
   return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
   };
 }
 
-function path(text: string): string {
+function parsePath(text: string): string {
   if (text === "") throw new InvalidArgumentError("It must not be empty.");
   return text;
 }
 
-function share(text: string): Shard {
+function parseShard(text: string): Shard {
   const [, index = Number.NaN, count = Number.NaN] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
-  if (index < count && count <= MOST_SHARDS) return { index, count };
-  throw new InvalidArgumentError(`It must be I/N, with I from 0 to N-1 and N up to ${MOST_SHARDS}, such as 0/4.`);
+  if (index < count && count <= MAX_SHARDS) return { index, count };
+  throw new InvalidArgumentError(`It must be I/N, with I from 0 to N-1 and N up to ${MAX_SHARDS}, such as 0/4.`);
 }
 
-function parameter(text: string, earlier: FitFlags["parameter"]): FitFlags["parameter"] {
+function parseParameter(text: string, previous: FitFlags["parameter"]): FitFlags["parameter"] {
   const [, name, value = ""] = /^([\w.]+)=(.*)$/.exec(text) ?? [];
-  const [low = Number.NaN, high = low, ...more] = value.split("..").map((part) => Number(part || Number.NaN));
-  if (name && more.length === 0 && Number.isFinite(low + high))
-    return { ...earlier, [name]: low === high ? low : [low, high] };
+  const [low = Number.NaN, high = low, ...extra] = value.split("..").map((part) => Number(part || Number.NaN));
+  if (name && extra.length === 0 && Number.isFinite(low + high))
+    return { ...previous, [name]: low === high ? low : [low, high] };
   throw new InvalidArgumentError("It must be NAME=VALUE or NAME=LOW..HIGH, such as T=0..10.");
 }
 
-const cacheDir = (): Option =>
-  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)").argParser(path);
-const threads = (): Option =>
-  new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(wholeNumber(1024));
-const quiet = (): Option => new Option("--quiet", "print errors only");
-const format = (usual = "csv"): Option =>
-  new Option("--format <format>", `the format of a table (default: ${usual})`).choices(FORMATS);
+const cacheDirOption = (): Option =>
+  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)").argParser(parsePath);
+const threadsOption = (): Option =>
+  new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(integerParser(1024));
+const quietOption = (): Option => new Option("--quiet", "print errors only");
+const formatOption = (defaultFormat = "csv"): Option =>
+  new Option("--format <format>", `the format of a table (default: ${defaultFormat})`).choices(FORMATS);
 
-function takesRecipe(command: Command): Command {
+function addRecipeOptions(command: Command): Command {
   return command
     .argument("<recipe>", "a YAML file with dataset: or datasets:")
-    .addOption(cacheDir())
+    .addOption(cacheDirOption())
     .option("--offline", "never download")
     .option("--pep725-credentials-file <file>", "a PEP725 e-mail address and password, a line each")
-    .addOption(threads())
-    .addOption(quiet());
+    .addOption(threadsOption())
+    .addOption(quietOption());
 }
 
-function writesOutput(command: Command): Command {
+function addOutputOptions(command: Command): Command {
   return command
-    .option("--output-dir <dir>", "the folder to write to", path)
-    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)", path)
-    .addOption(format());
+    .option("--output-dir <dir>", "the folder to write to", parsePath)
+    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)", parsePath)
+    .addOption(formatOption());
 }
 
 export function buildProgram(signal: AbortSignal): Command {
@@ -87,12 +87,12 @@ export function buildProgram(signal: AbortSignal): Command {
     .usage("<recipe> [options]\n       springtime-js <command> [options]")
     .version(packageVersion());
 
-  const run = writesOutput(takesRecipe(program.command("run", { isDefault: true })))
+  const run = addOutputOptions(addRecipeOptions(program.command("run", { isDefault: true })))
     .description("run a recipe, and write data.csv, recipe.yaml and provenance.json (the default command)")
     .option("--report", "also write report.html")
     .addOption(
       new Option("--shard <I/N>", "compute share I of N, counted from 0, for merge")
-        .argParser(share)
+        .argParser(parseShard)
         .conflicts("report"),
     )
     .addHelpText("after", EXAMPLE)
@@ -115,7 +115,7 @@ export function buildProgram(signal: AbortSignal): Command {
       : "",
   );
 
-  writesOutput(takesRecipe(program.command("fit")))
+  addOutputOptions(addRecipeOptions(program.command("fit")))
     .description("fit phenology models to a workflow's observed days, and write data.csv and models.json")
     .option("--models <names>", `any of ${Object.keys(MODELS).join(",")} (default: the first)`)
     .addOption(
@@ -123,7 +123,7 @@ export function buildProgram(signal: AbortSignal): Command {
         ["years", "sites", "none"],
       ),
     )
-    .option("--parameter <name=value>", "fix one (T=5) or bound it (uniforc.t1=1..60); may be repeated", parameter)
+    .option("--parameter <name=value>", "fix one (T=5) or bound it (uniforc.t1=1..60); may be repeated", parseParameter)
     .option("--variable <names>", "the daily temperature, or minimum,maximum (default: by their names)")
     .option("--day <column>", "the column of observed days (default: day)")
     .option("--report", "also write report.html")
@@ -131,16 +131,16 @@ export function buildProgram(signal: AbortSignal): Command {
       withTerminal(flags, async (terminal) => (await import("./fit.js")).fit(recipe, flags, terminal)),
     );
 
-  for (const [name, goal, description] of [
+  for (const [name, mode, description] of [
     ["download", "originals", "fetch the files that a recipe needs, and print their paths"],
     ["prepare", "extracts", "download, then write extracts that later runs read far faster"],
   ] as const) {
-    takesRecipe(program.command(name))
+    addRecipeOptions(program.command(name))
       .description(description)
       .action((recipe: string, flags: Flags) =>
         withTerminal(flags, async (terminal) => {
-          const { flow } = await (await import("./recipe-file.js")).readRecipe(recipe, flags);
-          for (const path of await flow.fetchFiles(terminal.runOptions, goal)) terminal.result(path);
+          const { pipeline } = await (await import("./recipe-file.js")).readRecipe(recipe, flags);
+          for (const path of await pipeline.fetchFiles(terminal.runOptions, mode)) terminal.result(path);
         }),
       );
   }
@@ -149,7 +149,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .command("info")
     .description("show what a NetCDF file or a file of observations holds, and how it would be read")
     .argument("<file>", "a path, or the https address of a NetCDF file")
-    .addOption(cacheDir())
+    .addOption(cacheDirOption())
     .option("--offline", "never download")
     .action((file: string, flags: Flags) =>
       withTerminal(flags, async (terminal) => (await import("./info.js")).info(file, flags, terminal)),
@@ -161,7 +161,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .usage("[list] [options]\n       springtime-js cache remove <names...> [options]")
     .argument("[action]", "list (the default) or remove")
     .argument("[names...]", "the files to remove, as the list names them")
-    .addOption(cacheDir())
+    .addOption(cacheDirOption())
     .action((action: string | undefined, names: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) =>
         (await import("./cache.js")).cache(action ?? "list", names, flags, terminal),
@@ -172,17 +172,17 @@ export function buildProgram(signal: AbortSignal): Command {
     .command("merge")
     .description("join the shards in a folder into what a single run writes")
     .argument("<dir>")
-    .addOption(format("that of the shards"))
-    .addOption(threads())
-    .addOption(quiet())
+    .addOption(formatOption("that of the shards"))
+    .addOption(threadsOption())
+    .addOption(quietOption())
     .action((dir: string, flags: Flags) =>
       withTerminal(flags, async (terminal) => (await import("./merge.js")).merge(dir, flags, terminal)),
     );
 
-  writesOutput(takesRecipe(program.command("slurm")))
+  addOutputOptions(addRecipeOptions(program.command("slurm")))
     .description("download, then write a Slurm job array and a merge job for the shards that are missing")
     .argument("[sbatch-options...]", "after --, passed on to sbatch")
-    .requiredOption("--shards <n>", "the number of shards", wholeNumber(MOST_SHARDS))
+    .requiredOption("--shards <n>", "the number of shards", integerParser(MAX_SHARDS))
     .option("--submit", "submit the jobs too")
     .addHelpText(
       "after",

@@ -7,38 +7,39 @@ import type { Provenance } from "../recipe/provenance.js";
 import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
 import { FORMATS } from "../table/write.js";
 import type { Flags } from "./flags.js";
-import { checksumOf, moveAside, ownJson, textAt, writeJson } from "./overwrite-guard.js";
+import { moveAside, readGeneratedJson, readTextIfExists, textChecksum, writeGeneratedJson } from "./overwrite-guard.js";
 import type { Terminal } from "./terminal.js";
 
 /** Without recipe.yaml, which may well be the recipe that is run. */
-export function recordPaths(folder: string, { report }: Flags): string[] {
+export function metadataPaths(folder: string, { report }: Flags): string[] {
   return ["provenance.json", ...(report ? ["report.html"] : [])].map((name) => join(folder, name));
 }
 
-export async function writeRecord(
+export async function writeRunMetadata(
   folder: string,
   recipe: string,
   provenance: Provenance,
   terminal: Terminal,
 ): Promise<void> {
-  const [path, recipePath] = [join(folder, "provenance.json"), join(folder, "recipe.yaml")];
-  const existing = textAt(recipePath);
-  const isOurs = existing === undefined || checksumOf(existing) === ownJson(path)?.recipe_checksum;
+  const path = join(folder, "provenance.json");
+  const recipePath = join(folder, "recipe.yaml");
+  const existing = readTextIfExists(recipePath);
+  const isGenerated = existing === undefined || textChecksum(existing) === readGeneratedJson(path)?.recipe_checksum;
   // The user's own recipe stays if it means the same, and is moved aside if not.
-  const keepsTheirs = !isOurs && (existing === recipe || inSavedForm(existing, folder) === recipe);
-  if (!isOurs && !keepsTheirs) moveAside(recipePath, terminal);
+  const keepUserRecipe = !isGenerated && (existing === recipe || normalizeRecipe(existing, folder) === recipe);
+  if (!isGenerated && !keepUserRecipe) moveAside(recipePath, terminal);
   const record = {
     format: 1,
     software: `springtime-js ${packageVersion()}`,
     created: new Date().toISOString(),
     ...provenance,
-    recipe_checksum: keepsTheirs ? undefined : checksumOf(recipe),
+    recipe_checksum: keepUserRecipe ? undefined : textChecksum(recipe),
   };
-  const saving = keepsTheirs || existing === recipe ? undefined : writeAtomically(recipePath, [recipe]);
-  await Promise.all([saving, writeJson(path, record, terminal)]);
+  const saving = keepUserRecipe || existing === recipe ? undefined : writeAtomically(recipePath, [recipe]);
+  await Promise.all([saving, writeGeneratedJson(path, record, terminal)]);
 }
 
-const RESULTS = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
+const RESULT_FILES = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
 
 /** `written` are the paths or names of this run's results. The record describes no others. */
 export function noteOtherResults(
@@ -47,8 +48,8 @@ export function noteOtherResults(
   { report }: Flags,
   terminal: Terminal,
 ): void {
-  const own = [...written.map((path) => basename(path)), ...(report ? ["report.html"] : [])];
-  const others = RESULTS.filter((name) => !own.includes(name) && statIfThere(join(folder, name)));
+  const currentResults = [...written.map((path) => basename(path)), ...(report ? ["report.html"] : [])];
+  const others = RESULT_FILES.filter((name) => !currentResults.includes(name) && statIfThere(join(folder, name)));
   if (others.length > 0) terminal.note(`Also in that folder, but not from this run: ${others.join(", ")}`);
 }
 
@@ -57,7 +58,7 @@ export async function writeReport(folder: string, page: string, terminal: Termin
   terminal.note(`Wrote ${join(folder, "report.html")}`);
 }
 
-function inSavedForm(text: string, baseDir: string): string | undefined {
+function normalizeRecipe(text: string, baseDir: string): string | undefined {
   try {
     return formatRecipe(parseRecipe(text, { baseDir }));
   } catch {

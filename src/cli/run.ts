@@ -7,9 +7,9 @@ import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { describeInputs, unitsInFile, unitsOf } from "../recipe/provenance.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
-import { fixedFolder, newFolder, refuseToReplaceInput } from "./output-folder.js";
+import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
-import { noteOtherResults, recordPaths, writeRecord, writeReport } from "./run-record.js";
+import { metadataPaths, noteOtherResults, writeReport, writeRunMetadata } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -18,18 +18,19 @@ export async function run(recipePath: string, flags: Flags, terminal: Terminal):
 }
 
 async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): Promise<void> {
-  const fixed = fixedFolder(recipe.name, flags);
-  if (flags.shard && fixed) return (await import("./shard.js")).runShard(recipe, flags.shard, fixed, flags, terminal);
+  const fixedFolder = fixedOutputFolder(recipe.name, flags);
+  if (flags.shard && fixedFolder)
+    return (await import("./shard.js")).runShard(recipe, flags.shard, fixedFolder, flags, terminal);
 
-  const result = await recipe.flow.load(terminal.runOptions, recipe.text);
+  const result = await recipe.pipeline.load(terminal.runOptions, recipe.text);
   const inputs = describeInputs(result instanceof GridPlan ? [result.dataset.origin] : result.metadata.origins);
-  const folder = fixed ?? newFolder(recipe.name, flags);
+  const folder = fixedFolder ?? createOutputFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
-  refuseToReplaceInput([path, ...recordPaths(folder, flags)], inputs, recipe.path);
+  checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs, recipe.path);
   const { warnings } = terminal;
   if (result instanceof GridPlan) {
     await replaceFile(path, ({ temporary }) => result.write(temporary, terminal.runOptions));
-    await writeRecord(folder, recipe.text(), { inputs, units: await unitsInFile(path), warnings }, terminal);
+    await writeRunMetadata(folder, recipe.text(), { inputs, units: await unitsInFile(path), warnings }, terminal);
     terminal.note(
       `Wrote ${path}: ${Object.entries(result.sizes)
         .map(([name, size]) => `${name} ${size}`)
@@ -38,15 +39,15 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
     noteOtherResults(folder, [path], flags, terminal);
     if (!flags.report) return;
     const { renderGrid } = await import("./report/grid-report.js");
-    const about = { name: recipe.name, recipe: recipe.text(), origins: [result.dataset.origin], warnings };
+    const info = { name: recipe.name, recipe: recipe.text(), origins: [result.dataset.origin], warnings };
     return writeReport(
       folder,
-      await renderGrid(about, result, path, commandContext(flags, { signal: terminal.signal })),
+      await renderGrid(info, result, path, commandContext(flags, { signal: terminal.signal })),
       terminal,
     );
   }
   await writeTable(path, result.columns, commandContext(flags, terminal.runOptions));
-  await writeRecord(folder, recipe.text(), { inputs, units: unitsOf(result.columns), warnings }, terminal);
+  await writeRunMetadata(folder, recipe.text(), { inputs, units: unitsOf(result.columns), warnings }, terminal);
   terminal.note(`Wrote ${path}: ${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`);
   noteOtherResults(folder, [path], flags, terminal);
   if (flags.report) {

@@ -10,35 +10,35 @@ import type { Flags } from "./flags.js";
 import type { RecipeFile } from "./recipe-file.js";
 import { computeShard } from "./shards/rows.js";
 import { shardPath, writeShardFile } from "./shards/shard-file.js";
-import { type Shard, yearsOfShard } from "./shards/shard-years.js";
+import { type Shard, shardYears } from "./shards/shard-years.js";
 import type { Terminal } from "./terminal.js";
 
 export async function runShard(
   recipe: RecipeFile,
-  share: Shard,
+  shard: Shard,
   folder: string,
   flags: Flags,
   terminal: Terminal,
 ): Promise<void> {
-  const { flow, text } = recipe;
-  const planned = await flow.plan(terminal.runOptions);
-  const known = { share, recipe: text(), inputs: inputsOf(planned), warnings: terminal.warnings };
-  await writeShardFile(shardPath(folder, share), async (draft) => {
+  const { pipeline, text } = recipe;
+  const planned = await pipeline.plan(terminal.runOptions);
+  const manifest = { share: shard, recipe: text(), inputs: inputsOf(planned), warnings: terminal.warnings };
+  await writeShardFile(shardPath(folder, shard), async (draft) => {
     if (planned instanceof GridPlan) {
       const years = planned.years();
       if (years.length === 0)
         throw new SpringtimeError("BAD_RECIPE", "Shards are split by year, and this grid has none.");
-      const [first, ...rest] = yearsOfShard(years, share);
+      const [first, ...rest] = shardYears(years, shard);
       const reads =
         first === undefined
           ? []
           : [await planned.write(draft.temporary, terminal.runOptions, [first, rest.at(-1) ?? first])];
-      return { ...known, output: "nc", units: {}, findings: { format: 1, reads, rowsDropped: 0 } };
+      return { ...manifest, output: "nc", units: {}, findings: { format: 1, reads, rowsDropped: 0 } };
     }
-    const { columns, findings } = await computeShard(flow, planned, share, terminal.runOptions);
+    const { columns, findings } = await computeShard(pipeline, planned, shard, terminal.runOptions);
     // Small batches, since a merge holds one of every part.
     await writeContent(draft, encodeArrow(inBatches(columns, batchRows(columns, 1 << 16)), "stream"), terminal.signal);
-    return { ...known, output: flags.format ?? "csv", units: unitsOf(columns), findings };
+    return { ...manifest, output: flags.format ?? "csv", units: unitsOf(columns), findings };
   });
-  terminal.note(`Wrote ${shardPath(folder, share)}`);
+  terminal.note(`Wrote ${shardPath(folder, shard)}`);
 }

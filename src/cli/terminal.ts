@@ -81,10 +81,12 @@ export class Terminal {
   }
 
   #progress({ phase, name, done, total }: Progress): void {
-    const [title, now, finished] = [printable(`${VERBS[phase]} ${name}`), performance.now(), done === total];
+    const title = printable(`${VERBS[phase]} ${name}`);
+    const now = performance.now();
+    const finished = done === total;
     // A download is always announced; reading only if it takes a while.
-    const fresh = { startedAt: now, startedFrom: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
-    const task: Task = this.#tasks.get(title) ?? fresh;
+    const newTask = { startedAt: now, startedFrom: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
+    const task: Task = this.#tasks.get(title) ?? newTask;
     this.#tasks.set(title, task);
     const rate = (1000 * (done - task.startedFrom)) / (now - task.startedAt);
     const state = [
@@ -92,7 +94,7 @@ export class Terminal {
         ? formatBytes(done) + (total ? ` of ${formatBytes(total)}` : "")
         : `${Math.floor((100 * done) / (total ?? done))}%`,
       ...(phase === "download" && rate > 0 ? [`${formatBytes(rate)}/s`] : []),
-      ...(total && rate > 0 && !finished ? [`${duration((total - done) / rate)} left`] : []),
+      ...(total && rate > 0 && !finished ? [`${formatDuration((total - done) / rate)} left`] : []),
     ].join(", ");
 
     if (finished) {
@@ -110,7 +112,7 @@ export class Terminal {
   }
 }
 
-function duration(seconds: number): string {
+function formatDuration(seconds: number): string {
   return seconds < 90
     ? `${Math.ceil(seconds)} s`
     : seconds < 5400

@@ -8,7 +8,7 @@ import { validate } from "../recipe/options/validate.js";
 import type { TableData } from "../table/data.js";
 import type { ConfiguredDataset, Definition, FetchMode } from "./definition.js";
 import type { GridPlan } from "./grid-plan.js";
-import { fetchGrid, type Gridded, planGrid, planRawGrid, sourceOfPoints } from "./gridded.js";
+import { fetchGrid, type GriddedDataset, planGrid, planRawGrid, pointsSourceOption } from "./gridded.js";
 import { PointPlan } from "./point-plan.js";
 
 /** A dataset that is ready to be read. Records have been read already. */
@@ -17,25 +17,25 @@ export type Planned = TableData | PointPlan | GridPlan;
 /** Checks a user's options. `at` is where they stand in a recipe. */
 export function configure<Options extends object>(
   definition: Definition<Options>,
-  given: unknown,
+  rawOptions: unknown,
   settings: FullSettings,
-  at: readonly string[] = [],
+  keyPath: readonly string[] = [],
 ): ConfiguredDataset {
-  const checked = validate(definition.schema, given, at, settings.keyStyle);
+  const checked = validate(definition.schema, rawOptions, keyPath, settings.keyStyle);
   const options = Object.freeze(definition.resolvePaths?.(checked, settings) ?? checked);
   return { definition: definition.variantFor?.(options) ?? definition, options, settings };
 }
 
-export function isGridded(dataset: ConfiguredDataset): dataset is ConfiguredDataset & Gridded {
+export function isGridded(dataset: ConfiguredDataset): dataset is ConfiguredDataset & GriddedDataset {
   return dataset.definition.gives === "grid";
 }
 
 /** The name of the dataset whose records it needs. */
-export function sourceOf(dataset: ConfiguredDataset): string | undefined {
-  return sourceOfPoints(dataset.options);
+export function pointsSourceName(dataset: ConfiguredDataset): string | undefined {
+  return pointsSourceOption(dataset.options);
 }
 
-export function givesGrid(dataset: ConfiguredDataset): boolean {
+export function returnsGrid(dataset: ConfiguredDataset): boolean {
   return isGridded(dataset) && dataset.options.points === undefined;
 }
 
@@ -54,12 +54,12 @@ export function recipeOf(dataset: ConfiguredDataset): Record<string, unknown> {
 export async function fetchFiles(
   dataset: ConfiguredDataset,
   run: RunOptions,
-  goal: FetchMode,
+  mode: FetchMode,
   records?: TableData,
 ): Promise<string[]> {
   const { definition, options, settings } = dataset;
   if (definition.gives === "records") return definition.fetch(options, new Context(settings, run), records);
-  return restartIfRemoteChanged(() => fetchGrid({ definition, options, settings }, run, records, goal));
+  return restartIfRemoteChanged(() => fetchGrid({ definition, options, settings }, run, records, mode));
 }
 
 export async function plan(dataset: ConfiguredDataset, run: RunOptions, records?: TableData): Promise<Planned> {

@@ -8,7 +8,7 @@ import type { RemoteInput, TableData } from "../table/data.js";
 import type { GridPlan } from "./grid-plan.js";
 import type { Operations, WindowExtents } from "./operations.js";
 
-interface Common<Options> {
+interface BaseDefinition<Options> {
   /** Its name in recipes. */
   readonly kind: string;
   readonly schema: z.ZodMiniType<Options>;
@@ -28,7 +28,7 @@ interface Common<Options> {
 }
 
 /** A dataset that is rows of year and place. */
-export interface RecordsDefinition<Options> extends Common<Options> {
+export interface RecordsDefinition<Options> extends BaseDefinition<Options> {
   readonly gives: "records";
   /** Fetches what the cache lacks, and gives the paths of the files that `open` reads. */
   fetch(options: Options, context: Context, records?: TableData): Promise<string[]>;
@@ -37,7 +37,7 @@ export interface RecordsDefinition<Options> extends Common<Options> {
 }
 
 /** A dataset that is NetCDF files. */
-export interface GridDefinition<Options> extends Common<Options> {
+export interface GridDefinition<Options> extends BaseDefinition<Options> {
   readonly gives: "grid";
   /** The name of its tables, and the prefix of the columns of `keepGridLocation`. */
   readonly tableName: string;
@@ -49,11 +49,16 @@ export interface GridDefinition<Options> extends Common<Options> {
   /** The years to select, if they are not simply those of the options. */
   years?(options: Options, records: TableData | undefined): YearRange | undefined;
   /** The steps to take, if they are not simply those of the options. */
-  operations?(options: Options, usual: Operations): Operations;
+  operations?(options: Options, defaults: Operations): Operations;
   /** Fetches what the cache lacks, and says which files hold each variable. */
-  open(options: Options, need: DataRequest, context: Context): Promise<GridFiles>;
+  open(options: Options, request: DataRequest, context: Context): Promise<GridFiles>;
   /** As `open`, for the heights of the cells. `stored` is what the user calls them, if anything. */
-  openHeights?(options: Options, stored: string | undefined, need: DataRequest, context: Context): Promise<GridFiles>;
+  openHeights?(
+    options: Options,
+    storedName: string | undefined,
+    request: DataRequest,
+    context: Context,
+  ): Promise<GridFiles>;
   /** For a dataset whose `open` writes no extracts itself. Gives the paths of those that hold the plan. */
   writeExtracts?(options: Options, plan: GridPlan, context: Context): Promise<string[]>;
   /** Starts reading headers that a load will need, while its source is still being read. */
@@ -106,8 +111,8 @@ export interface CacheDependencies {
 }
 
 /** A definition with a user's checked options and settings. */
-export interface ConfiguredDataset<Options = object, Kind = Definition<Options>> {
-  readonly definition: Kind;
+export interface ConfiguredDataset<Options = object, DefinitionType = Definition<Options>> {
+  readonly definition: DefinitionType;
   readonly options: Options;
   readonly settings: FullSettings;
 }

@@ -19,12 +19,12 @@ export class GridPlan {
   readonly operations: Operations;
   // A server asks one cube for these again and again.
   #years: number[] | undefined;
-  readonly #tables = new Map<Heights | undefined, TablePlan>();
-  #inCode: GridPlan | undefined;
+  readonly #tablePlans = new Map<Heights | undefined, TablePlan>();
+  #withCodeKeyStyle: GridPlan | undefined;
 
-  constructor(opened: OpenDataset, steps: Operations = { areas: [], features: [], split: false }) {
-    this.dataset = opened;
-    this.operations = steps;
+  constructor(dataset: OpenDataset, operations: Operations = { areas: [], features: [], split: false }) {
+    this.dataset = dataset;
+    this.operations = operations;
   }
 
   get variables(): string[] {
@@ -32,7 +32,7 @@ export class GridPlan {
   }
 
   /** What a read reports its progress as. */
-  get reading(): Pick<Progress, "phase" | "name"> {
+  get progressLabel(): Pick<Progress, "phase" | "name"> {
     return { phase: "read", name: this.dataset.series.map(({ name }) => name).join(", ") };
   }
 
@@ -72,35 +72,42 @@ export class GridPlan {
     return this.#years;
   }
 
-  table(heights?: Heights): TablePlan {
-    const shape = this.#tables.get(heights) ?? new TablePlan(this.dataset, this.operations, heights);
-    this.#tables.set(heights, shape);
-    return shape;
+  tablePlan(heights?: Heights): TablePlan {
+    const tablePlan = this.#tablePlans.get(heights) ?? new TablePlan(this.dataset, this.operations, heights);
+    this.#tablePlans.set(heights, tablePlan);
+    return tablePlan;
   }
 
   /** Once a program takes a step, messages are to it, even if the cube came from a recipe. */
-  get inCode(): GridPlan {
-    const { dataset: opened, operations: steps } = this;
-    if (opened.settings.keyStyle === "code") return this;
-    this.#inCode ??= new GridPlan({ ...opened, settings: { ...opened.settings, keyStyle: "code" } }, steps);
-    return this.#inCode;
+  get withCodeKeyStyle(): GridPlan {
+    const { dataset, operations } = this;
+    if (dataset.settings.keyStyle === "code") return this;
+    this.#withCodeKeyStyle ??= new GridPlan(
+      { ...dataset, settings: { ...dataset.settings, keyStyle: "code" } },
+      operations,
+    );
+    return this.#withCodeKeyStyle;
   }
 
   /** With one more step. One that cannot work fails here, where it was taken. */
-  with(step: Partial<Operations>): GridPlan {
-    const next = new GridPlan(this.dataset, { ...this.operations, ...step });
+  withOperations(changes: Partial<Operations>): GridPlan {
+    const next = new GridPlan(this.dataset, { ...this.operations, ...changes });
     next.shape(false);
     return next;
   }
 
   /** Opens the years that the windows of features touch, if features were added since the files were opened. */
   async withWindowYears(run: RunOptions, records?: TableData): Promise<GridPlan> {
-    const { dataset: opened, operations: steps } = this;
-    if (!steps.years || steps.features.length === 0 || !opened.withWindowYears) return this;
+    const { dataset, operations } = this;
+    if (!operations.years || operations.features.length === 0 || !dataset.withWindowYears) return this;
     try {
-      const wider = await opened.withWindowYears(steps.years, windowExtents(steps.features, steps.years, records), run);
-      if (wider.source === opened.source) return this;
-      return new GridPlan({ ...wider, settings: opened.settings }, steps);
+      const reopened = await dataset.withWindowYears(
+        operations.years,
+        windowExtents(operations.features, operations.years, records),
+        run,
+      );
+      if (reopened.source === dataset.source) return this;
+      return new GridPlan({ ...reopened, settings: dataset.settings }, operations);
     } catch (error) {
       // The read then warns of the windows that lack their start.
       if (hasCode(error, "OFFLINE")) return this;
@@ -109,24 +116,24 @@ export class GridPlan {
   }
 
   /** The context of a read of all selected years. */
-  begin(run: RunOptions, years: readonly number[] = this.years()): Context {
+  startRead(run: RunOptions, years: readonly number[] = this.years()): Context {
     const context = new Context(this.dataset.settings, run, this.dataset.warnings);
     const [first, last] = this.operations.years ?? [1, 0];
-    const absent = Array.from({ length: last - first + 1 }, (_, index) => first + index).filter(
-      (y) => !years.includes(y),
+    const missingYears = Array.from({ length: last - first + 1 }, (_, index) => first + index).filter(
+      (year) => !years.includes(year),
     );
-    if (absent.length > 0)
-      context.warn("YEAR_WITHOUT_DATA", `The result leaves out ${listSome(absent)}: there is no data.`);
+    if (missingYears.length > 0)
+      context.warn("YEAR_WITHOUT_DATA", `The result leaves out ${listSome(missingYears)}: there is no data.`);
     return context;
   }
 
   async read(run: RunOptions): Promise<native.Column[]> {
     const plan = await this.withWindowYears(run);
-    const { dataset: opened, operations: steps } = plan;
-    const context = plan.begin(run);
+    const { dataset, operations } = plan;
+    const context = plan.startRead(run);
     const read = (job: native.Job, done: native.Done<native.GridValues>): void =>
-      opened.source.grid(toPlan(opened, steps), steps.split, job, done);
-    const { columns, warnings } = await runWithFetch(context, read, this.reading);
+      dataset.source.grid(toPlan(dataset, operations), operations.split, job, done);
+    const { columns, warnings } = await runWithFetch(context, read, this.progressLabel);
     reportWarnings(warnings, context);
     return columns;
   }
@@ -134,16 +141,16 @@ export class GridPlan {
   /** Writes CF NetCDF at `path` itself, so the caller gives a temporary name. Returns the findings for a shard. */
   async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<string> {
     const plan = await this.withWindowYears(run);
-    const { dataset: opened, operations: steps } = plan;
-    const context = plan.begin(run);
+    const { dataset, operations } = plan;
+    const context = plan.startRead(run);
     const attributes: [string, string][] = [
       ["Conventions", "CF-1.8"],
-      ["source", `${opened.origin.dataset}, processed by springtime-js ${packageVersion()}`],
+      ["source", `${dataset.origin.dataset}, processed by springtime-js ${packageVersion()}`],
     ];
-    if (opened.origin.citation) attributes.push(["references", opened.origin.citation]);
+    if (dataset.origin.citation) attributes.push(["references", dataset.origin.citation]);
     const write = (job: native.Job, done: native.Done<[native.Warning[], string]>): void =>
-      opened.source.writeGrid(toPlan(opened, steps), onlyYears, attributes, path, job, done);
-    const [warnings, findings] = await runWithFetch(context, write, this.reading);
+      dataset.source.writeGrid(toPlan(dataset, operations), onlyYears, attributes, path, job, done);
+    const [warnings, findings] = await runWithFetch(context, write, this.progressLabel);
     reportWarnings(warnings, context);
     return findings;
   }

@@ -18,115 +18,128 @@ import type {
   GridFiles,
 } from "./definition.js";
 import { GridPlan } from "./grid-plan.js";
-import { type Heights, type OpenDataset, type Operations, originWith, toPlan } from "./operations.js";
+import { addHeightFiles, type Heights, type OpenDataset, type Operations, toPlan } from "./operations.js";
 import { cachedPlan, cachePlan } from "./plan-cache.js";
 import { PointPlan } from "./point-plan.js";
 import { windowExtents, windowYears } from "./window-years.js";
 
 type Options = WithCheckedYears<GriddedOptions>;
-export type Gridded = ConfiguredDataset<Options, GridDefinition<Options>>;
+export type GriddedDataset = ConfiguredDataset<Options, GridDefinition<Options>>;
 
 /** The name of the dataset whose records it needs. */
-export function sourceOfPoints({ points }: Options): string | undefined {
+export function pointsSourceOption({ points }: Options): string | undefined {
   return points && "source" in points ? points.source : undefined;
 }
 
 /** For where there are no records. */
 export function refuseSource(options: Options): void {
-  const source = sourceOfPoints(options);
+  const source = pointsSourceOption(options);
   if (source === undefined) return;
   throw new SpringtimeError("BAD_RECIPE", `points.source is "${source}", which only works inside a workflow.`);
 }
 
 export async function fetchGrid(
-  dataset: Gridded,
+  dataset: GriddedDataset,
   run: RunOptions,
   records: TableData | undefined,
-  goal: FetchMode,
+  mode: FetchMode,
 ): Promise<string[]> {
   const { definition, options, settings } = dataset;
-  const [context, need] = [new Context(settings, run), needOf(dataset, records, goal)];
-  const paths = ({ specs, archives, stations }: GridFiles): readonly string[] =>
+  const context = new Context(settings, run);
+  const request = buildRequest(dataset, records, mode);
+  const listPaths = ({ specs, archives, stations }: GridFiles): readonly string[] =>
     stations?.files ?? specs.flatMap(({ files }) => files.map(({ path }) => archives?.get(path) ?? path));
-  const wholeYears = async (): Promise<GridPlan> => {
-    const touched = [...need.windows.values()].flat().flatMap(({ firstYear, lastYear }) => [firstYear, lastYear]);
-    const years = need.years && ([Math.min(need.years[0], ...touched), Math.max(need.years[1], ...touched)] as const);
-    const steps = { years, areas: options.area ? [options.area] : [], features: [], split: false };
-    return new GridPlan((await open(dataset, need, run)).opened, steps);
+  const planWholeYears = async (): Promise<GridPlan> => {
+    const windowBounds = [...request.windows.values()]
+      .flat()
+      .flatMap(({ firstYear, lastYear }) => [firstYear, lastYear]);
+    const years =
+      request.years &&
+      ([Math.min(request.years[0], ...windowBounds), Math.max(request.years[1], ...windowBounds)] as const);
+    const operations = { years, areas: options.area ? [options.area] : [], features: [], split: false };
+    return new GridPlan((await open(dataset, request, run)).opened, operations);
   };
-  if (goal === "extracts" && definition.writeExtracts)
-    return definition.writeExtracts(options, await wholeYears(), context);
-  const all = [await definition.open(options, need, context)];
+  if (mode === "extracts" && definition.writeExtracts)
+    return definition.writeExtracts(options, await planWholeYears(), context);
+  const fileSets = [await definition.open(options, request, context)];
   if (options.heightCorrection && definition.openHeights) {
-    all.push(await definition.openHeights(options, options.heightCorrection.heights, need, context));
+    fileSets.push(await definition.openHeights(options, options.heightCorrection.heights, request, context));
   }
   // Which parts of a remote file some points need shows only in reading them.
-  if (all[0]?.remote?.size && need.extent.points) {
+  if (fileSets[0]?.remote?.size && request.extent.points) {
     await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
-  } else if (all[0]?.remote?.size) {
-    const { dataset: opened, operations: steps } = await wholeYears();
-    await runWithFetch(context, (job, done) => opened.source.requireValues(toPlan(opened, steps), job, done));
+  } else if (fileSets[0]?.remote?.size) {
+    const { dataset: opened, operations } = await planWholeYears();
+    await runWithFetch(context, (job, done) => opened.source.requireValues(toPlan(opened, operations), job, done));
   }
-  return [...new Set(all.flatMap(paths))];
+  return [...new Set(fileSets.flatMap(listPaths))];
 }
 
 /** The files as they are. */
-export async function planRawGrid(dataset: Gridded, run: RunOptions): Promise<GridPlan> {
-  return new GridPlan((await open(dataset, needOf(dataset, undefined, "originals"), run)).opened);
+export async function planRawGrid(dataset: GriddedDataset, run: RunOptions): Promise<GridPlan> {
+  return new GridPlan((await open(dataset, buildRequest(dataset, undefined, "originals"), run)).opened);
 }
 
 /** The load, up to the point where values would be read. */
-export async function planGrid(dataset: Gridded, run: RunOptions, records?: TableData): Promise<PointPlan | GridPlan> {
+export async function planGrid(
+  dataset: GriddedDataset,
+  run: RunOptions,
+  records?: TableData,
+): Promise<PointPlan | GridPlan> {
   const { options } = dataset;
   const { points } = options;
   if (!records) refuseSource(options);
   // Each of these steps passes over all records.
   if (records) await pause(run.signal);
-  const need = needOf(dataset, records, "quickest");
+  const request = buildRequest(dataset, records, "quickest");
   if (records) await pause(run.signal);
-  const grid = await (records ? openPlan(dataset, need, run) : recallOrOpenPlan(dataset, need, run));
-  if (records) return new PointPlan(grid, { records, decideYears: need.years && !options.years }, options);
-  if (!points || "source" in points) return grid.with({});
-  return new PointPlan(grid, { points: distinctPlaces(need.extent.points as PointColumn) }, options);
+  const grid = await (records ? openPlan(dataset, request, run) : cachedOrOpenPlan(dataset, request, run));
+  if (records) return new PointPlan(grid, { records, yearsFromRecords: request.years && !options.years }, options);
+  if (!points || "source" in points) return grid.withOperations({});
+  return new PointPlan(grid, { points: distinctPlaces(request.extent.points as PointColumn) }, options);
 }
 
-function stepsOf({ definition, options }: Gridded, { years }: DataRequest): Operations {
+function buildOperations({ definition, options }: GriddedDataset, { years }: DataRequest): Operations {
   const { area, resample, features = [] } = options;
-  const usual = { years, areas: area ? [area] : [], resample, features, split: true };
-  return definition.operations?.(options, usual) ?? usual;
+  const defaults = { years, areas: area ? [area] : [], resample, features, split: true };
+  return definition.operations?.(options, defaults) ?? defaults;
 }
 
-async function openPlan(dataset: Gridded, need: DataRequest, run: RunOptions): Promise<GridPlan> {
-  return new GridPlan((await open(dataset, need, run)).opened, stepsOf(dataset, need));
+async function openPlan(dataset: GriddedDataset, request: DataRequest, run: RunOptions): Promise<GridPlan> {
+  return new GridPlan((await open(dataset, request, run)).opened, buildOperations(dataset, request));
 }
 
-async function recallOrOpenPlan(dataset: Gridded, need: DataRequest, run: RunOptions): Promise<GridPlan> {
+async function cachedOrOpenPlan(dataset: GriddedDataset, request: DataRequest, run: RunOptions): Promise<GridPlan> {
   const { definition, options, settings } = dataset;
   // A cube without points may open more files later, for the places that it was loaded for.
-  if (!options.points) return openPlan(dataset, need, run);
+  if (!options.points) return openPlan(dataset, request, run);
   const key = JSON.stringify([definition.kind, { ...options, points: undefined }, settings]);
-  const known = cachedPlan(key, need.extent);
-  if (known) {
+  const cached = cachedPlan(key, request.extent);
+  if (cached) {
     const context = new Context(settings, run);
-    for (const { code, message } of known.dataset.warnings) context.warn(code, message);
-    return known;
+    for (const { code, message } of cached.dataset.warnings) context.warn(code, message);
+    return cached;
   }
   const startedMs = Date.now();
-  const { opened, basis } = await open(dataset, need, run);
-  const plan = new GridPlan(opened, stepsOf(dataset, need));
-  if (basis) cachePlan(key, plan, basis, startedMs);
+  const { opened, dependencies } = await open(dataset, request, run);
+  const plan = new GridPlan(opened, buildOperations(dataset, request));
+  if (dependencies) cachePlan(key, plan, dependencies, startedMs);
   return plan;
 }
 
-function needOf({ definition, options }: Gridded, records: TableData | undefined, goal: FetchMode): DataRequest {
+function buildRequest(
+  { definition, options }: GriddedDataset,
+  records: TableData | undefined,
+  mode: FetchMode,
+): DataRequest {
   const { area, points, features = [], nearest, maxDistanceKm = 0, interpolation } = options;
   const years = definition.years ? definition.years(options, records) : options.years;
-  const needsWindows = years && (definition.opensByYear || goal !== "quickest");
-  const judgesAllYears = nearest === "valid" && options.years;
+  const needsWindows = years && (definition.opensByYear || mode !== "quickest");
+  const checksAllYears = nearest === "valid" && options.years;
   return {
     years,
     // Whether a cell has data is judged over all years that the user selected.
-    onlyYears: definition.opensByYear && !judgesAllYears ? records?.distinctYears : undefined,
+    onlyYears: definition.opensByYear && !checksAllYears ? records?.distinctYears : undefined,
     windows: needsWindows ? windowExtents(features, years, records) : new Map(),
     extent: {
       area: area && toArea(area),
@@ -135,12 +148,12 @@ function needOf({ definition, options }: Gridded, records: TableData | undefined
       bilinear: interpolation === "bilinear",
     },
     recordYears: records?.numbers("year"),
-    mode: goal,
+    mode,
   };
 }
 
-async function openFiles(found: GridFiles, context: Context): Promise<Heights & Pick<OpenDataset, "series">> {
-  const { specs, archives, stations } = found;
+async function openFiles(gridFiles: GridFiles, context: Context): Promise<Heights & Pick<OpenDataset, "series">> {
+  const { specs, archives, stations } = gridFiles;
   const source = await runWithFetch<native.Source>(context, (job, done) =>
     stations ? addon().openStations(stations.series, job, done) : addon().openSource(specs, job, done),
   );
@@ -151,73 +164,86 @@ async function openFiles(found: GridFiles, context: Context): Promise<Heights & 
   return { source, series, files };
 }
 
-function heightsOf({ definition, options, settings }: Gridded, need: DataRequest): OpenDataset["heights"] {
-  const known = new Map<string | undefined, Heights>();
-  return async (stored, run) => {
+function makeHeightsOpener(
+  { definition, options, settings }: GriddedDataset,
+  request: DataRequest,
+): OpenDataset["heights"] {
+  const cache = new Map<string | undefined, Heights>();
+  return async (storedName, run) => {
     if (!definition.openHeights)
       throw new SpringtimeError("BAD_ARGUMENT", `${definition.kind} has no heights of its cells.`);
     const context = new Context(settings, run);
     const heights =
-      known.get(stored) ?? (await openFiles(await definition.openHeights(options, stored, need, context), context));
-    known.set(stored, heights);
+      cache.get(storedName) ??
+      (await openFiles(await definition.openHeights(options, storedName, request, context), context));
+    cache.set(storedName, heights);
     return heights;
   };
 }
 
 async function open(
-  dataset: Gridded,
-  need: DataRequest,
+  dataset: GriddedDataset,
+  request: DataRequest,
   run: RunOptions,
-): Promise<{ opened: OpenDataset; basis?: CacheDependencies }> {
+): Promise<{ opened: OpenDataset; dependencies?: CacheDependencies }> {
   await nextTurn();
   const { definition, options, settings } = dataset;
   const context = new Context(settings, run);
-  const found = await definition.open(options, need, context);
-  const { dependencies: basis, unopenedYears = [] } = found;
-  const { source, series, files } = await openFiles(found, context);
-  const heights = heightsOf(dataset, need);
-  const used = options.heightCorrection && (await heights(options.heightCorrection.heights, run));
+  const gridFiles = await definition.open(options, request, context);
+  const { dependencies, unopenedYears = [] } = gridFiles;
+  const { source, series, files } = await openFiles(gridFiles, context);
+  const heights = makeHeightsOpener(dataset, request);
+  const usedHeights = options.heightCorrection && (await heights(options.heightCorrection.heights, run));
   const opened: OpenDataset = {
     source,
     series,
     settings,
     heights,
     warnings: context.warnings,
-    origin: originWith({ dataset: found.dataset, files, citation: found.citation, remote: found.remote }, used),
+    origin: addHeightFiles(
+      { dataset: gridFiles.dataset, files, citation: gridFiles.citation, remote: gridFiles.remote },
+      usedHeights,
+    ),
     name: definition.tableName,
     locationPrefix: definition.locationPrefix,
     unopenedYears,
-    isYearly: found.isYearly,
+    isYearly: gridFiles.isYearly,
   };
-  if (definition.opensByYear) return { opened: { ...opened, withWindowYears: reopener(dataset, need, opened) }, basis };
-  return { opened, basis };
+  if (definition.opensByYear)
+    return { opened: { ...opened, withWindowYears: makeReopener(dataset, request, opened) }, dependencies };
+  return { opened, dependencies };
 }
 
-function reopener(dataset: Gridded, need: DataRequest, opened: OpenDataset): OpenDataset["withWindowYears"] {
+function makeReopener(
+  dataset: GriddedDataset,
+  request: DataRequest,
+  opened: OpenDataset,
+): OpenDataset["withWindowYears"] {
   const within =
     ([first, last]: YearRange = [1, 0]) =>
     (year: number) =>
       year >= first && year <= last;
-  const openYears = opened.series.map(({ name, firstYear = 1, lastYear = 0 }) => {
-    const forWindows = windowYears(need.windows.get(name), within(need.years));
+  const openRanges = opened.series.map(({ name, firstYear = 1, lastYear = 0 }) => {
+    const forWindows = windowYears(request.windows.get(name), within(request.years));
     return { name, firstYear, lastYear, forWindows };
   });
   // A held cube asks for the same years again and again.
   const reopened = new Map<string, OpenDataset>();
   return async (selected, windows, run) => {
-    const unopened = openYears.map(({ name, firstYear, lastYear, forWindows }) =>
+    const unopened = openRanges.map(({ name, firstYear, lastYear, forWindows }) =>
       [...windowYears(windows.get(name), within(selected))].filter(([year, { from }]) => {
-        const known = forWindows.get(year);
-        return known ? from < known.from : year < firstYear || year > lastYear;
+        const openYear = forWindows.get(year);
+        return openYear ? from < openYear.from : year < firstYear || year > lastYear;
       }),
     );
     // A selection may be wider than the files that were opened.
-    const first = Math.max(selected[0], Math.min(...openYears.map(({ firstYear }) => firstYear)));
-    const last = Math.min(selected[1], Math.max(...openYears.map(({ lastYear }) => lastYear)));
+    const first = Math.max(selected[0], Math.min(...openRanges.map(({ firstYear }) => firstYear)));
+    const last = Math.min(selected[1], Math.max(...openRanges.map(({ lastYear }) => lastYear)));
     if (first > last || unopened.every((years) => years.length === 0)) return opened;
     const key = JSON.stringify([first, last, ...windows]);
-    const wider = reopened.get(key) ?? (await open(dataset, { ...need, years: [first, last], windows }, run)).opened;
-    reopened.set(key, wider);
-    return wider;
+    const widened =
+      reopened.get(key) ?? (await open(dataset, { ...request, years: [first, last], windows }, run)).opened;
+    reopened.set(key, widened);
+    return widened;
   };
 }

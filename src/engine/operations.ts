@@ -30,7 +30,7 @@ export interface OpenDataset {
   /** For a dataset that opens only the years it needs: opens `years` again, with the years that these windows touch. */
   readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
   /** Opens the heights of its cells. `stored` is what the user calls them, if anything. */
-  readonly heights: (stored: string | undefined, run: RunOptions) => Promise<Heights>;
+  readonly heights: (storedName: string | undefined, run: RunOptions) => Promise<Heights>;
 }
 
 export interface Heights {
@@ -39,7 +39,7 @@ export interface Heights {
 }
 
 /** With the files of the heights among its own. */
-export function originWith(origin: Origin, heights: Heights | undefined): Origin {
+export function addHeightFiles(origin: Origin, heights: Heights | undefined): Origin {
   return heights ? { ...origin, files: [...new Set([...origin.files, ...heights.files])] } : origin;
 }
 
@@ -56,28 +56,28 @@ export function hasPeriods({ series }: OpenDataset, { resample, features }: Oper
 }
 
 /** The names in the result: variables, then features. */
-export function resultNames(opened: OpenDataset, steps: Operations): string[] {
-  const variables = opened.series.filter(({ hasTime }) => !hasTime || hasPeriods(opened, steps));
-  return [...variables, ...steps.features].map(({ name }) => name);
+export function resultNames(dataset: OpenDataset, operations: Operations): string[] {
+  const variables = dataset.series.filter(({ hasTime }) => !hasTime || hasPeriods(dataset, operations));
+  return [...variables, ...operations.features].map(({ name }) => name);
 }
 
 /** The records' columns at which windows start or end, in the order in which the core gets them. */
-export function dayColumnsOf(features: readonly Feature[]): string[] {
+export function dayColumnNames(features: readonly Feature[]): string[] {
   return [...new Set(features.flatMap(recordDaysOf).map(({ column }) => column))];
 }
 
-export function toPlan(opened: OpenDataset, steps: Operations): native.Plan {
-  const { years, areas, resample, features, split } = steps;
-  const dayColumns = dayColumnsOf(features);
+export function toPlan(dataset: OpenDataset, operations: Operations): native.Plan {
+  const { years, areas, resample, features, split } = operations;
+  const dayColumns = dayColumnNames(features);
   const unresampled = features.length > 0 ? "none" : split ? "natural" : "steps";
   return {
     years: years && [...years],
-    unopenedYears: [...opened.unopenedYears],
+    unopenedYears: [...dataset.unopenedYears],
     areas: areas.map(toArea),
-    periods: resample ? toResample(opened, resample) : unresampled,
+    periods: resample ? toResample(dataset, resample) : unresampled,
     features: features.map((feature) => {
-      const [series = 0, maxima] = variablesIn(feature).map((own) =>
-        opened.series.findIndex(({ name }) => name === own),
+      const [series = 0, maxima] = variablesIn(feature).map((variable) =>
+        dataset.series.findIndex(({ name }) => name === variable),
       );
       return { ...toFeature(feature, dayColumns), series, maxima };
     }),
@@ -112,7 +112,7 @@ function toResample(
   { series }: OpenDataset,
   { frequency = "M", operator = "mean", minCoverage = 1 }: Resample,
 ): native.Resample {
-  const operatorOf = ({ name, hasTime }: native.SeriesInfo): Operator => {
+  const operatorFor = ({ name, hasTime }: native.SeriesInfo): Operator => {
     const chosen = typeof operator === "string" ? operator : Object.hasOwn(operator, name) ? operator[name] : undefined;
     if (chosen || !hasTime) return chosen ?? "mean";
     throw new SpringtimeError("BAD_RECIPE", `resample.operator has no entry for ${name}. Give every variable one.`);
@@ -120,5 +120,5 @@ function toResample(
   const inMonths = !frequency.endsWith("D") && frequency !== "dayofyear";
   const months = frequency === "Y" ? 12 : frequency === "Q" || frequency === "quarter" ? 3 : 1;
   const length = inMonths ? months : Number.parseInt(frequency, 10) || 1;
-  return { length, inMonths, operators: series.map(operatorOf), minCoverage };
+  return { length, inMonths, operators: series.map(operatorFor), minCoverage };
 }

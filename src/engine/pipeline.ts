@@ -8,7 +8,7 @@ import type { Preparation } from "../recipe/options/types.js";
 import { TableData } from "../table/data.js";
 import { joinNamed } from "../table/join.js";
 import { applyPreparation } from "../table/preparation.js";
-import { fetchFiles, givesGrid, plan, recipeOf, sourceOf, warmUp } from "./datasets.js";
+import { fetchFiles, plan, pointsSourceName, recipeOf, returnsGrid, warmUp } from "./datasets.js";
 import type { ConfiguredDataset, FetchMode } from "./definition.js";
 import { GridPlan } from "./grid-plan.js";
 import { PointPlan, rowsInShard } from "./point-plan.js";
@@ -28,7 +28,7 @@ export class Pipeline {
     this.preparation = preparation;
     this.experiment = experiment;
     this.#ordered = inDependencyOrder(datasets);
-    const grid = [...this.#ordered].find(([, dataset]) => givesGrid(dataset));
+    const grid = [...this.#ordered].find(([, dataset]) => returnsGrid(dataset));
     if (this.#ordered.size === 0)
       throw new SpringtimeError("BAD_RECIPE", "datasets is empty, but must hold a dataset.");
     if (grid && this.#ordered.size > 1) {
@@ -39,13 +39,13 @@ export class Pipeline {
 
   /** A single dataset as a workflow of one. */
   static of(dataset: ConfiguredDataset): Pipeline {
-    const source = sourceOf(dataset);
+    const source = pointsSourceName(dataset);
     if (source === undefined) return new Pipeline(new Map([["dataset", dataset]]));
     throw new SpringtimeError("BAD_RECIPE", `points.source is "${source}", which needs a workflow (datasets:).`);
   }
 
-  get givesGrid(): boolean {
-    return [...this.#ordered.values()].some(givesGrid);
+  get returnsGrid(): boolean {
+    return [...this.#ordered.values()].some(returnsGrid);
   }
 
   get recipe(): Record<string, unknown> {
@@ -53,105 +53,115 @@ export class Pipeline {
     return { datasets, ...(this.preparation && { preparation: this.preparation }) };
   }
 
-  async fetchFiles(run: RunOptions, goal: FetchMode): Promise<string[]> {
-    const [parts, paths]: [PlannedDatasets, string[]] = [new Map(), []];
+  async fetchFiles(run: RunOptions, mode: FetchMode): Promise<string[]> {
+    const plannedDatasets: PlannedDatasets = new Map();
+    const paths: string[] = [];
     for (const [name, dataset] of this.#ordered) {
-      const records = recordsFor(dataset, parts);
-      paths.push(...(await fetchFiles(dataset, run, goal, records)));
+      const records = sourceRecords(dataset, plannedDatasets);
+      paths.push(...(await fetchFiles(dataset, run, mode, records)));
       // Which years and places are needed follows from the source's rows.
       const planned = this.#isSource(name) ? await plan(dataset, run, records) : undefined;
-      if (planned instanceof PointPlan) parts.set(name, await planned.compute(run));
-      else if (planned instanceof TableData) parts.set(name, planned);
+      if (planned instanceof PointPlan) plannedDatasets.set(name, await planned.compute(run));
+      else if (planned instanceof TableData) plannedDatasets.set(name, planned);
     }
     return [...new Set(paths)];
   }
 
   /** `meanwhile` is work for the event loop while the core reads. */
-  async load(run: RunOptions, meanwhile?: () => unknown): Promise<TableData | GridPlan> {
+  async load(run: RunOptions, whileReading?: () => unknown): Promise<TableData | GridPlan> {
     const planned = await this.plan(run);
     if (planned instanceof GridPlan) return planned;
-    const [joined] = await Promise.all([this.join(planned, run), Promise.resolve().then(meanwhile)]);
+    const [joined] = await Promise.all([this.join(planned, run), Promise.resolve().then(whileReading)]);
     return this.finish(joined, run);
   }
 
   async plan(run: RunOptions): Promise<PlannedDatasets | GridPlan> {
-    const parts: PlannedDatasets = new Map();
-    for (const { code, message } of this.#ownWarnings) this.#context(run).warn(code, message);
-    for (const dataset of this.#ordered.values()) if (sourceOf(dataset) !== undefined) warmUp(dataset);
+    const plannedDatasets: PlannedDatasets = new Map();
+    for (const { code, message } of this.#recipeWarnings) this.#context(run).warn(code, message);
+    for (const dataset of this.#ordered.values()) if (pointsSourceName(dataset) !== undefined) warmUp(dataset);
     for (const [name, dataset] of this.#ordered) {
-      const planned = await plan(dataset, run, recordsFor(dataset, parts));
+      const planned = await plan(dataset, run, sourceRecords(dataset, plannedDatasets));
       if (planned instanceof GridPlan) return planned;
-      parts.set(name, planned instanceof PointPlan && this.#isSource(name) ? await planned.compute(run) : planned);
+      plannedDatasets.set(
+        name,
+        planned instanceof PointPlan && this.#isSource(name) ? await planned.compute(run) : planned,
+      );
     }
-    return parts;
+    return plannedDatasets;
   }
 
   /** The table of one dataset, for which only its own sources are loaded. */
-  async tableOf(name: string, run: RunOptions): Promise<TableData> {
+  async loadTable(name: string, run: RunOptions): Promise<TableData> {
     const dataset = this.#ordered.get(name) as ConfiguredDataset;
-    const source = sourceOf(dataset);
-    const sources: PlannedDatasets = new Map(source === undefined ? [] : [[source, await this.tableOf(source, run)]]);
-    const planned = await plan(dataset, run, recordsFor(dataset, sources));
+    const source = pointsSourceName(dataset);
+    const sources: PlannedDatasets = new Map(source === undefined ? [] : [[source, await this.loadTable(source, run)]]);
+    const planned = await plan(dataset, run, sourceRecords(dataset, sources));
     return planned instanceof PointPlan ? planned.compute(run) : (planned as TableData);
   }
 
   /** `inShare` picks the years of one shard. */
-  async join(parts: PlannedDatasets, run: RunOptions, inShare?: (year: number) => boolean): Promise<TableData> {
+  async join(
+    plannedDatasets: PlannedDatasets,
+    run: RunOptions,
+    isInShard?: (year: number) => boolean,
+  ): Promise<TableData> {
     const tables: [string, TableData][] = [];
-    for (const [name, part] of parts) {
-      if (part instanceof PointPlan) tables.push([name, await part.compute(run, inShare)]);
-      else tables.push([name, inShare ? await rowsInShard(part, inShare, run.signal) : part]);
+    for (const [name, planned] of plannedDatasets) {
+      if (planned instanceof PointPlan) tables.push([name, await planned.compute(run, isInShard)]);
+      else tables.push([name, isInShard ? await rowsInShard(planned, isInShard, run.signal) : planned]);
     }
     return tables.length === 1 && tables[0] ? tables[0][1] : joinNamed(tables, run);
   }
 
   async finish(table: TableData, run: RunOptions): Promise<TableData> {
-    const all = table.after(this.#ownWarnings);
-    return this.preparation ? applyPreparation(all, this.preparation, this.#context(run, all.metadata.warnings)) : all;
+    const warned = table.after(this.#recipeWarnings);
+    return this.preparation
+      ? applyPreparation(warned, this.preparation, this.#context(run, warned.metadata.warnings))
+      : warned;
   }
 
-  get #ownWarnings(): Warning[] {
+  get #recipeWarnings(): Warning[] {
     const message = "experiment is ignored, as it is by springtime.";
     return this.experiment === undefined ? [] : [{ code: "UNKNOWN_OPTION", message }];
   }
 
-  #context(run: RunOptions, earlier?: readonly Warning[]): Context {
+  #context(run: RunOptions, earlierWarnings?: readonly Warning[]): Context {
     const [first] = this.#ordered.values();
-    return new Context((first as ConfiguredDataset).settings, run, earlier);
+    return new Context((first as ConfiguredDataset).settings, run, earlierWarnings);
   }
 
   #isSource(name: string): boolean {
-    return [...this.#ordered.values()].some((dataset) => sourceOf(dataset) === name);
+    return [...this.#ordered.values()].some((dataset) => pointsSourceName(dataset) === name);
   }
 }
 
-export function recordsFor(dataset: ConfiguredDataset, parts: PlannedDatasets): TableData | undefined {
-  const source = sourceOf(dataset);
-  const records = source === undefined ? undefined : parts.get(source);
+export function sourceRecords(dataset: ConfiguredDataset, plannedDatasets: PlannedDatasets): TableData | undefined {
+  const source = pointsSourceName(dataset);
+  const records = source === undefined ? undefined : plannedDatasets.get(source);
   if (!(records instanceof TableData)) return undefined;
-  const lacking = ["year", "geometry"].find((name) => !records.columnNames.includes(name));
-  if (!lacking) return records;
+  const missingColumn = ["year", "geometry"].find((name) => !records.columnNames.includes(name));
+  if (!missingColumn) return records;
   throw new SpringtimeError(
     "BAD_RECIPE",
-    `points.source is "${source}", whose table has no ${lacking}. Keep that column.`,
+    `points.source is "${source}", whose table has no ${missingColumn}. Keep that column.`,
   );
 }
 
 /** The order as written, except that a source comes before the datasets that use it. */
 function inDependencyOrder(datasets: ReadonlyMap<string, ConfiguredDataset>): Map<string, ConfiguredDataset> {
   const ordered = new Map<string, ConfiguredDataset>();
-  const visit = (name: string, dataset: ConfiguredDataset, users: string[]): void => {
-    const source = sourceOf(dataset);
-    if (users.includes(name)) {
-      const cycle = [...users.slice(users.indexOf(name)), name].join(" -> ");
+  const visit = (name: string, dataset: ConfiguredDataset, dependents: string[]): void => {
+    const source = pointsSourceName(dataset);
+    if (dependents.includes(name)) {
+      const cycle = [...dependents.slice(dependents.indexOf(name)), name].join(" -> ");
       throw new SpringtimeError("BAD_RECIPE", `The datasets take their points from each other in a cycle: ${cycle}.`);
     }
     if (source !== undefined) {
       const names = [...datasets.keys()];
-      const used = datasets.get(source);
-      const unknown = `datasets.${name}.points.source is "${source}", but must be one of ${names.join(", ")}.`;
-      if (!used) throw new SpringtimeError("BAD_RECIPE", unknown + suggest(source, names));
-      visit(source, used, [...users, name]);
+      const sourceDataset = datasets.get(source);
+      const message = `datasets.${name}.points.source is "${source}", but must be one of ${names.join(", ")}.`;
+      if (!sourceDataset) throw new SpringtimeError("BAD_RECIPE", message + suggest(source, names));
+      visit(source, sourceDataset, [...dependents, name]);
     }
     ordered.set(name, dataset);
   };

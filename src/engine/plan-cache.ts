@@ -4,24 +4,24 @@ import { addon, type Extent, type Watch } from "../native/addon.js";
 import type { CacheDependencies } from "./definition.js";
 import type { GridPlan } from "./grid-plan.js";
 
-const MOST_PLANS = 32;
+const MAX_KEYS = 32;
 
-interface Recent {
+interface CacheEntry {
   readonly plan: GridPlan;
   readonly watch: Watch;
   readonly coverages: CacheDependencies["coverages"];
 }
 
 /** The oldest first. Places in different extracts have a plan each. */
-const byKey = new Map<string, Recent[]>();
+const entriesByKey = new Map<string, CacheEntry[]>();
 
 /** The plan that looking for the files again would give, if that is known. */
 export function cachedPlan(key: string, extent: Extent): GridPlan | undefined {
-  const fits = ({ coverages }: Recent): boolean =>
+  const matchesExtent = ({ coverages }: CacheEntry): boolean =>
     coverages.every(([coverage, covers]) => addon().covers(coverage, extent) === covers);
-  const recent = byKey.get(key)?.find(fits);
-  if (!recent || recent.watch.isUnchanged()) return recent?.plan;
-  byKey.delete(key);
+  const entry = entriesByKey.get(key)?.find(matchesExtent);
+  if (!entry || entry.watch.isUnchanged()) return entry?.plan;
+  entriesByKey.delete(key);
   return undefined;
 }
 
@@ -34,9 +34,9 @@ export function cachePlan(
 ): void {
   const watch = addon().watch(paths, startedMs);
   if (!watch) return;
-  const answers = JSON.stringify(coverages);
-  const others = (byKey.get(key) ?? []).filter((other) => JSON.stringify(other.coverages) !== answers);
-  byKey.set(key, [...others, { plan, watch, coverages }]);
-  const [oldest] = byKey.keys();
-  if (oldest !== undefined && byKey.size > MOST_PLANS) byKey.delete(oldest);
+  const coverageKey = JSON.stringify(coverages);
+  const others = (entriesByKey.get(key) ?? []).filter((other) => JSON.stringify(other.coverages) !== coverageKey);
+  entriesByKey.set(key, [...others, { plan, watch, coverages }]);
+  const [oldest] = entriesByKey.keys();
+  if (oldest !== undefined && entriesByKey.size > MAX_KEYS) entriesByKey.delete(oldest);
 }

@@ -20,18 +20,18 @@ import {
 } from "../table/columns.js";
 import { type Origin, TableData } from "../table/data.js";
 import type { GridPlan } from "./grid-plan.js";
-import { type Heights, hasPeriods, originWith } from "./operations.js";
+import { addHeightFiles, type Heights, hasPeriods } from "./operations.js";
 import type { TablePlan } from "./table-plan.js";
 
 /** Up to so many rows are first asked for without a job. */
-const FEW_ROWS = 64;
+const MAX_SYNC_ROWS = 64;
 /** The standard atmosphere's, in kelvins for each metre. */
 const LAPSE_RATE = 0.0065;
 
 type Places =
-  | { points: PointColumn; records?: undefined; decideYears?: undefined }
+  | { points: PointColumn; records?: undefined; yearsFromRecords?: undefined }
   /** `decideYears` is set if the records decided which years were opened. */
-  | { records: TableData; points?: undefined; decideYears?: boolean };
+  | { records: TableData; points?: undefined; yearsFromRecords?: boolean };
 
 export class PointPlan {
   readonly #grid: GridPlan;
@@ -39,11 +39,11 @@ export class PointPlan {
   readonly #nearest: NearestOptions;
 
   constructor(grid: GridPlan, places: Places, nearest: NearestOptions) {
-    const ownEnd = grid.operations.features.find((feature) => recordDaysOf(feature).length > 0);
-    if (ownEnd && places.points) {
+    const perRecordFeature = grid.operations.features.find((feature) => recordDaysOf(feature).length > 0);
+    if (perRecordFeature && places.points) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
-        `The feature ${ownEnd.name} starts or ends at a column, so it needs records.`,
+        `The feature ${perRecordFeature.name} starts or ends at a column, so it needs records.`,
       );
     }
     if (nearest.heightCorrection && places.points) {
@@ -60,8 +60,10 @@ export class PointPlan {
 
   get sizes(): Record<string, number> {
     const { points, records } = this.#places;
-    const { dataset: opened, operations: steps } = this.#grid;
-    const periods = hasPeriods(opened, steps) && { timeinyear: this.#grid.with({ split: true }).sizes.timeinyear ?? 0 };
+    const { dataset, operations } = this.#grid;
+    const periods = hasPeriods(dataset, operations) && {
+      timeinyear: this.#grid.withOperations({ split: true }).sizes.timeinyear ?? 0,
+    };
     if (records) return { index: records.numRows, ...periods };
     return { year: this.#grid.years().length, ...periods, geometry: points.longitudes.length };
   }
@@ -74,21 +76,19 @@ export class PointPlan {
   keys(years: readonly number[] = this.#grid.years()): TableData {
     const { points, records } = this.#places;
     if (records) return records;
-    const size = points.longitudes.length;
-    if (years.length * size > addon().MAX_RESULT_VALUES / 16) {
+    const pointCount = points.longitudes.length;
+    if (years.length * pointCount > addon().MAX_RESULT_VALUES / 16) {
       throw new SpringtimeError(
         "TOO_LARGE",
-        `${count(size, "point")} in ${count(years.length, "year")} are too many rows.`,
+        `${count(pointCount, "point")} in ${count(years.length, "year")} are too many rows.`,
       );
     }
-    const length = Math.max(1, years.length) * size;
-    const [yearOfRow, longitudes, latitudes] = [
-      allocateNumbers(length),
-      allocateNumbers(length),
-      allocateNumbers(length),
-    ];
-    for (let start = 0; start < length; start += size) {
-      yearOfRow.fill(years[start / size] ?? 0, start, start + size);
+    const length = Math.max(1, years.length) * pointCount;
+    const yearOfRow = allocateNumbers(length);
+    const longitudes = allocateNumbers(length);
+    const latitudes = allocateNumbers(length);
+    for (let start = 0; start < length; start += pointCount) {
+      yearOfRow.fill(years[start / pointCount] ?? 0, start, start + pointCount);
       longitudes.set(points.longitudes, start);
       latitudes.set(points.latitudes, start);
     }
@@ -103,70 +103,80 @@ export class PointPlan {
   }
 
   /** `inShare` picks the years of one shard. */
-  async compute(options: RunOptions, inShare?: (year: number) => boolean): Promise<TableData> {
+  async compute(options: RunOptions, isInShard?: (year: number) => boolean): Promise<TableData> {
     const { records } = this.#places;
-    const { grid, heights } = await this.#ready(options);
-    const [{ dataset: opened }, shape, keepGridLocation] = [grid, grid.table(heights), this.#nearest.keepGridLocation];
+    const { grid, heights } = await this.#openInputs(options);
+    const { dataset } = grid;
+    const tablePlan = grid.tablePlan(heights);
+    const keepGridLocation = this.#nearest.keepGridLocation;
     const years = records ? [] : this.#grid.years();
-    const context = records ? new Context(opened.settings, options, opened.warnings) : this.#grid.begin(options, years);
-    const all = this.keys(years);
-    const keys = inShare ? await rowsInShard(all, inShare, options.signal) : all;
-    const [year, geometry] = [records || years.length > 0 ? [keys.year] : [], keys.geometry];
-    const rows = this.#rowsOf(keys, year[0]?.numbers.values ?? allocateNumbers(keys.numRows), shape);
-    rows.withFindings = inShare !== undefined;
-    const toTable = (first: Column[], values: Column[], result?: native.TableValues): TableData => {
-      shape.checkNames(first);
-      return new TableData(first.concat(values), {
-        name: opened.name,
-        rows: shape.dayColumns.length > 0 || heights ? "records" : "places",
+    const context = records
+      ? new Context(dataset.settings, options, dataset.warnings)
+      : this.#grid.startRead(options, years);
+    const allKeys = this.keys(years);
+    const keys = isInShard ? await rowsInShard(allKeys, isInShard, options.signal) : allKeys;
+    const year = records || years.length > 0 ? [keys.year] : [];
+    const geometry = keys.geometry;
+    const rows = this.#toNativeRows(keys, year[0]?.numbers.values ?? allocateNumbers(keys.numRows), tablePlan);
+    rows.withFindings = isInShard !== undefined;
+    const toTable = (keyColumns: Column[], values: Column[], result?: native.TableValues): TableData => {
+      tablePlan.checkNames(keyColumns);
+      return new TableData(keyColumns.concat(values), {
+        name: dataset.name,
+        rows: tablePlan.dayColumns.length > 0 || heights ? "records" : "places",
         warnings: context.warnings,
-        origins: [originWith(opened.origin, heights)],
+        origins: [addHeightFiles(dataset.origin, heights)],
         placeKinds: result?.placeKinds,
         findings: result?.findings === undefined ? undefined : [result.findings],
-        threads: opened.settings.threads,
+        threads: dataset.settings.threads,
       });
     };
 
-    const few = options.onProgress || inShare ? undefined : readAtOnce(shape, rows);
-    if (few) {
+    const syncValues = options.onProgress || isInShard ? undefined : tryReadSync(tablePlan, rows);
+    if (syncValues) {
       await nextTurn();
       throwIfAborted(options.signal);
-      return toTable([...year, geometry], shape.columnsIn(few));
+      return toTable([...year, geometry], tablePlan.columnsFromArray(syncValues));
     }
-    callNative(() => shape.plan.checkSize(keys.numRows), opened.settings.keyStyle);
+    callNative(() => tablePlan.plan.checkSize(keys.numRows), dataset.settings.keyStyle);
     const result = await runWithFetch<native.TableValues>(
       context,
-      (job, done) => shape.plan.run(rows, job, done),
-      grid.reading,
+      (job, done) => tablePlan.plan.run(rows, job, done),
+      grid.progressLabel,
     );
     reportWarnings(result.warnings, context);
     const cells = [
-      numberColumn(`${opened.locationPrefix}_longitude`, result.cellLongitudes, "degrees_east"),
-      numberColumn(`${opened.locationPrefix}_latitude`, result.cellLatitudes, "degrees_north"),
+      numberColumn(`${dataset.locationPrefix}_longitude`, result.cellLongitudes, "degrees_east"),
+      numberColumn(`${dataset.locationPrefix}_latitude`, result.cellLatitudes, "degrees_north"),
     ];
-    return toTable([...year, geometry, ...(keepGridLocation ? cells : [])], shape.columnsOf(result), result);
+    return toTable(
+      [...year, geometry, ...(keepGridLocation ? cells : [])],
+      tablePlan.columnsFromResult(result),
+      result,
+    );
   }
 
   /** The `observed` day of each row, with the daily means of the first feature, whose window starts on `firstDay`. */
-  async withWeather(
+  async readFitRecords(
     observed: Float64Array,
     firstDay: number,
     lastDay: number,
     context: Context,
   ): Promise<native.Records> {
-    const { grid, heights } = await this.#ready(context.options);
-    const [shape, keys] = [grid.table(heights), this.keys()];
-    const rows = this.#rowsOf(keys, keys.numbers("year"), shape);
+    const { grid, heights } = await this.#openInputs(context.options);
+    const tablePlan = grid.tablePlan(heights);
+    const keys = this.keys();
+    const rows = this.#toNativeRows(keys, keys.numbers("year"), tablePlan);
     const [records, warnings] = await runWithFetch<[native.Records, native.Warning[]]>(
       context,
-      (job, done) => shape.plan.records(rows, observed, firstDay, lastDay, job, done),
-      grid.reading,
+      (job, done) => tablePlan.plan.records(rows, observed, firstDay, lastDay, job, done),
+      grid.progressLabel,
     );
     reportWarnings(warnings, context);
     return records;
   }
 
-  async #ready(run: RunOptions): Promise<{ grid: GridPlan; heights: Heights | undefined }> {
+  async #openInputs(run: RunOptions): Promise<{ grid: GridPlan; heights: Heights | undefined }> {
     const { heightCorrection } = this.#nearest;
     const grid =
       this.#grid.operations.features.length > 0
@@ -175,7 +185,7 @@ export class PointPlan {
     return { grid, heights: heightCorrection && (await this.#grid.dataset.heights(heightCorrection.heights, run)) };
   }
 
-  #rowsOf(keys: TableData, years: Float64Array, { dayColumns }: TablePlan): native.Rows {
+  #toNativeRows(keys: TableData, years: Float64Array, { dayColumns }: TablePlan): native.Rows {
     const { keepGridLocation = false, nearest, maxDistanceKm, interpolation, heightCorrection } = this.#nearest;
     const { longitudes, latitudes } = keys.geometry;
     return {
@@ -186,7 +196,7 @@ export class PointPlan {
       maxDistanceKm,
       nearestValid: nearest === "valid",
       // Otherwise a record's cell would depend on the years of the other records.
-      validByYear: this.#places.decideYears ?? false,
+      validByYear: this.#places.yearsFromRecords ?? false,
       bilinear: interpolation === "bilinear",
       heightCorrection: heightCorrection && {
         heights: keys.numbers(heightCorrection.column),
@@ -199,21 +209,22 @@ export class PointPlan {
 }
 
 /** The values of a server's usual request: a few rows, whose data is in memory and gives no warning. */
-function readAtOnce(shape: TablePlan, rows: native.Rows): Float64Array | undefined {
+function tryReadSync(tablePlan: TablePlan, rows: native.Rows): Float64Array | undefined {
   const { length } = rows.years;
-  if (length === 0 || length > FEW_ROWS || rows.nearestValid || rows.withCells || rows.heightCorrection)
+  if (length === 0 || length > MAX_SYNC_ROWS || rows.nearestValid || rows.withCells || rows.heightCorrection)
     return undefined;
-  const parts = [rows.years, rows.longitudes, rows.latitudes, ...rows.days];
-  const [keys, values] = [new Float64Array(parts.length * length), new Float64Array(shape.width * length)];
-  for (const [index, part] of parts.entries()) keys.set(part, index * length);
-  return shape.plan.runAtOnce(keys, length, rows.maxDistanceKm, rows.bilinear, values) ? values : undefined;
+  const keyColumns = [rows.years, rows.longitudes, rows.latitudes, ...rows.days];
+  const keys = new Float64Array(keyColumns.length * length);
+  const values = new Float64Array(tablePlan.width * length);
+  for (const [index, column] of keyColumns.entries()) keys.set(column, index * length);
+  return tablePlan.plan.runAtOnce(keys, length, rows.maxDistanceKm, rows.bilinear, values) ? values : undefined;
 }
 
 export async function rowsInShard(
   table: TableData,
-  inShare: (year: number) => boolean,
+  isInShard: (year: number) => boolean,
   signal?: AbortSignal,
 ): Promise<TableData> {
   const years = table.numbers("year");
-  return table.take(await rowsWhere(years.length, (row) => inShare(years[row] as number), signal), signal);
+  return table.take(await rowsWhere(years.length, (row) => isInShard(years[row] as number), signal), signal);
 }

@@ -7,7 +7,7 @@ import { callNative } from "../native/jobs.js";
 import { variablesIn } from "../recipe/options/features.js";
 import type { Feature, YearRange } from "../recipe/options/types.js";
 import type { TableData } from "../table/data.js";
-import { dayColumnsOf, toFeature, type WindowExtents } from "./operations.js";
+import { dayColumnNames, toFeature, type WindowExtents } from "./operations.js";
 
 /** A year that only windows need. */
 export interface WindowYear {
@@ -27,7 +27,7 @@ export function windowExtents(features: readonly Feature[], years: YearRange, re
   const byVariable = new Map<string, WindowExtent[]>();
   if (features.length === 0) return byVariable;
   const [first, last] = years;
-  const dayColumns = dayColumnsOf(features);
+  const dayColumns = dayColumnNames(features);
   const rowYears = records?.numbers("year") ?? new Float64Array(last - first + 1).map((_, index) => first + index);
   const days = records ? dayColumns.map((column) => records.numbers(column)) : [];
   const nativeFeatures = features.map((feature) => toFeature(feature, dayColumns));
@@ -51,10 +51,10 @@ export function windowYears(
     for (let year = extent.firstYear; year <= extent.lastYear; year++) {
       if (isRowYear(year)) continue;
       const from = year === extent.firstYear ? extent.from : NEW_YEAR;
-      const known = years.get(year) ?? { from, isOptional: true };
+      const existing = years.get(year) ?? { from, isOptional: true };
       years.set(year, {
-        from: [known.from, from].sort()[0] as string,
-        isOptional: known.isOptional && year !== extent.year - 1,
+        from: [existing.from, from].sort()[0] as string,
+        isOptional: existing.isOptional && year !== extent.year - 1,
       });
     }
   }

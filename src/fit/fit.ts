@@ -8,10 +8,17 @@ import { callNative, runJob } from "../native/jobs.js";
 import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js";
 import { type Column, numberColumn } from "../table/columns.js";
 import { TableData } from "../table/data.js";
-import { foldsOf, heldOutMeans, meanOf, scoreOf } from "./cross-validation.js";
+import { assignFolds, heldOutMeans, mean, scorePredictions } from "./cross-validation.js";
 import type { FitErrors, FitSummary, FittedModel } from "./options.js";
-import { withWeather } from "./records.js";
-import { boundsOf, findDay, findWeather, type Request, type Weather, warnOfMixtures } from "./request.js";
+import { readFitRecords } from "./records.js";
+import {
+  type FitRequest,
+  findDayColumn,
+  findTemperatureSource,
+  parameterBounds,
+  type TemperatureSource,
+  warnOfMixedPhases,
+} from "./request.js";
 
 export interface FitData extends FitSummary {
   readonly table: TableData;
@@ -19,63 +26,69 @@ export interface FitData extends FitSummary {
   readonly day: string;
 }
 
-export function heldOutName({ name }: Feature): string {
+export function heldOutColumnName({ name }: Feature): string {
   return `${name}_held_out`;
 }
 
-export async function fitPipeline(flow: Pipeline, request: Request, run: RunOptions): Promise<FitData> {
-  const weather = findWeather(flow, request);
-  const all = await flow.tableOf(weather.source, run);
-  const day = findDay(all, request, weather.source);
+export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: RunOptions): Promise<FitData> {
+  const temperature = findTemperatureSource(pipeline, request);
+  const allRecords = await pipeline.loadTable(temperature.source, run);
+  const day = findDayColumn(allRecords, request, temperature.source);
   const spaces = request.models.map((model) => {
     return {
       model,
-      space: callNative(() => new (addon().ParameterSpace)(model, all.numbers(day), boundsOf(model, request))),
+      space: callNative(
+        () => new (addon().ParameterSpace)(model, allRecords.numbers(day), parameterBounds(model, request)),
+      ),
     };
   });
-  const { records, table, context } = await withWeather(all, day, spaces, weather, run);
-  checkEnough(table, request);
+  const { records, table, context } = await readFitRecords(allRecords, day, spaces, temperature, run);
+  checkEnoughRecords(table, request);
 
-  const [observed, folds] = [table.numbers(day), foldsOf(table, request.validate)];
+  const observed = table.numbers(day);
+  const folds = assignFolds(table, request.validate);
   const isValidated = folds.validation !== "none";
   const meanDay = {
-    rmse: scoreOf(new Float64Array(observed.length).fill(meanOf(observed)), observed).rmse,
-    heldOutRmse: isValidated ? scoreOf(heldOutMeans(observed, folds), observed).rmse : null,
+    rmse: scorePredictions(new Float64Array(observed.length).fill(mean(observed)), observed).rmse,
+    heldOutRmse: isValidated ? scorePredictions(heldOutMeans(observed, folds), observed).rmse : null,
   };
-  warnOfMixtures(table, meanDay.rmse, context);
+  warnOfMixedPhases(table, meanDay.rmse, context);
   const results: { model: FittedModel; columns: Column[] }[] = [];
   for (const { model, space } of spaces) {
     const progress = { phase: "prepare", name: `the fit of ${model}` } as const;
     const fitted = await runJob<Fitted>(
       context,
-      (job, done) => records.fit(space, folds.ofRecord, job, done),
+      (job, done) => records.fit(space, folds.foldByRecord, job, done),
       progress,
     );
-    const described = describe(model, fitted, table, observed, weather);
-    warnOfFit(described, fitted, meanDay, context);
-    const heldOut = isValidated ? [numberColumn(heldOutName(described.feature), fitted.heldOut)] : [];
-    results.push({ model: described, columns: [numberColumn(described.feature.name, fitted.predicted), ...heldOut] });
+    const fittedModel = toFittedModel(model, fitted, table, observed, temperature);
+    warnOfPoorFit(fittedModel, fitted, meanDay, context);
+    const heldOut = isValidated ? [numberColumn(heldOutColumnName(fittedModel.feature), fitted.heldOut)] : [];
+    results.push({
+      model: fittedModel,
+      columns: [numberColumn(fittedModel.feature.name, fitted.predicted), ...heldOut],
+    });
   }
-  results.sort((a, b) => errorOf(a.model) - errorOf(b.model));
+  results.sort((a, b) => rankingError(a.model) - rankingError(b.model));
   return {
     models: results.map(({ model }) => model),
     meanDay,
     validation: folds.validation,
     records: table.numRows,
-    leftOut: all.numRows - table.numRows,
+    leftOut: allRecords.numRows - table.numRows,
     table: new TableData([...table.columns, ...results.flatMap(({ columns }) => columns)], table.metadata),
     warnings: context.warnings,
     day,
   };
 }
 
-function errorOf({ rmse, heldOutRmse }: FitErrors): number {
+function rankingError({ rmse, heldOutRmse }: FitErrors): number {
   return heldOutRmse ?? rmse;
 }
 
-function checkEnough({ numRows }: TableData, request: Request): void {
+function checkEnoughRecords({ numRows }: TableData, request: FitRequest): void {
   for (const model of request.models) {
-    const fixed = Object.values(boundsOf(model, request)).filter(([low, high]) => low === high).length;
+    const fixed = Object.values(parameterBounds(model, request)).filter(([low, high]) => low === high).length;
     const needed = Math.max(5, 3 * (MODELS[model].length - fixed));
     if (numRows >= needed) continue;
     const message = `${model} needs at least ${needed} records with a day and weather, but has ${numRows}.`;
@@ -83,18 +96,19 @@ function checkEnough({ numRows }: TableData, request: Request): void {
   }
 }
 
-function describe(
+function toFittedModel(
   model: ModelName,
   fitted: Fitted,
   table: TableData,
   observed: Float64Array,
-  { variable }: Weather,
+  { variable }: TemperatureSource,
 ): FittedModel {
   const parameters = Object.fromEntries(fitted.parameters.map(({ name, value }) => [name, value]));
   let name: string = model;
-  while (table.columnNames.some((taken) => taken === name || taken === `${name}_held_out`)) name = `predicted_${name}`;
-  const { rmse, bias, neverReached } = scoreOf(fitted.predicted, observed);
-  const heldOut = fitted.heldOut.length > 0 ? scoreOf(fitted.heldOut, observed) : undefined;
+  while (table.columnNames.some((column) => column === name || column === `${name}_held_out`))
+    name = `predicted_${name}`;
+  const { rmse, bias, neverReached } = scorePredictions(fitted.predicted, observed);
+  const heldOut = fitted.heldOut.length > 0 ? scorePredictions(fitted.heldOut, observed) : undefined;
   return {
     model,
     parameters,
@@ -107,7 +121,7 @@ function describe(
   };
 }
 
-function warnOfFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErrors, context: Context): void {
+function warnOfPoorFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErrors, context: Context): void {
   const atBound = parameters.filter(({ isAtBound }) => isAtBound).map(({ name, value }) => `${name} = ${value}`);
   if (atBound.length > 0) {
     context.warn(
@@ -115,18 +129,18 @@ function warnOfFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErrors,
       `${fit.model} ends at a bound with ${atBound.join(", ")}. A better value may lie beyond, or the records do not settle it.`,
     );
   }
-  const never = Math.max(fit.neverReached, fit.heldOutNeverReached ?? 0);
-  if (never > 0) {
+  const unreached = Math.max(fit.neverReached, fit.heldOutNeverReached ?? 0);
+  if (unreached > 0) {
     context.warn(
       "POOR_FIT",
-      `${fit.model} reaches no day for ${count(never, "record")}, each of which counts as an error of ${addon().NEVER_ERROR} days.`,
+      `${fit.model} reaches no day for ${count(unreached, "record")}, each of which counts as an error of ${addon().NEVER_ERROR} days.`,
     );
   }
-  if (errorOf(fit) >= errorOf(meanDay)) {
-    const [own, plain] = [fit, meanDay].map((errors) => errorOf(errors).toFixed(2));
+  if (rankingError(fit) >= rankingError(meanDay)) {
+    const [modelError, baselineError] = [fit, meanDay].map((errors) => rankingError(errors).toFixed(2));
     context.warn(
       "POOR_FIT",
-      `${fit.model} is no better than predicting the mean day: its error is ${own} days, against ${plain}.`,
+      `${fit.model} is no better than predicting the mean day: its error is ${modelError} days, against ${baselineError}.`,
     );
   }
 }

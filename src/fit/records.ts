@@ -7,7 +7,7 @@ import type { PointPlan } from "../engine/point-plan.js";
 import type { ParameterSpace, Records } from "../native/addon.js";
 import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js";
 import { TableData } from "../table/data.js";
-import type { Weather } from "./request.js";
+import type { TemperatureSource } from "./request.js";
 
 interface ModelSpace {
   readonly model: ModelName;
@@ -15,34 +15,35 @@ interface ModelSpace {
 }
 
 /** Also gives the rows that have both a day and weather. */
-export async function withWeather(
-  all: TableData,
+export async function readFitRecords(
+  allRecords: TableData,
   day: string,
   spaces: readonly ModelSpace[],
-  { dataset, variable }: Weather,
+  { dataset, variable }: TemperatureSource,
   run: RunOptions,
 ): Promise<{ records: Records; table: TableData; context: Context }> {
   // All models get the same records, so the earliest start of any decides which days are fetched and read.
-  const earliest = spaces.reduce((one, other) => (other.space.firstDay < one.space.firstDay ? other : one));
+  const earliest = spaces.reduce((a, b) => (b.space.firstDay < a.space.firstDay ? b : a));
   const firstDay = Math.max(-364, earliest.space.firstDay);
   const lastDay = Math.max(...spaces.map(({ space }) => space.lastDay));
-  const span: Feature = {
+  const windowFeature: Feature = {
     name: "fit",
     variable,
     operator: "model",
     model: "thermal_time",
     parameters: { t1: firstDay, T: 0, F: 1 },
   };
-  const context = new Context(dataset.settings, run, all.metadata.warnings);
-  const options = { ...dataset.options, resample: undefined, features: [span] };
-  const plan = (await planGrid({ ...dataset, options }, context.gathering, all)) as PointPlan;
-  const observed = all.numbers(day).map((value) => (value >= 1 && value <= 366 ? value : Number.NaN));
-  const records = await plan.withWeather(observed, firstDay, lastDay, context).catch((error: unknown) => {
+  const context = new Context(dataset.settings, run, allRecords.metadata.warnings);
+  const options = { ...dataset.options, resample: undefined, features: [windowFeature] };
+  const plan = (await planGrid({ ...dataset, options }, context.gathering, allRecords)) as PointPlan;
+  const observed = allRecords.numbers(day).map((value) => (value >= 1 && value <= 366 ? value : Number.NaN));
+  const records = await plan.readFitRecords(observed, firstDay, lastDay, context).catch((error: unknown) => {
     if (!(error instanceof SpringtimeError) || error.code !== "BAD_REQUEST") throw error;
     throw new SpringtimeError(error.code, error.message.replace("The feature fit needs", "A fit needs"), error);
   });
-  const kept = await all.take(records.rows(), run.signal);
-  const [leftOut, withoutDay] = [all.numRows - kept.numRows, observed.filter(Number.isNaN).length];
+  const kept = await allRecords.take(records.rows(), run.signal);
+  const leftOut = allRecords.numRows - kept.numRows;
+  const withoutDay = observed.filter(Number.isNaN).length;
   if (leftOut > 0) {
     const start = firstDay < 1 ? `${count(1 - firstDay, "day")} before New Year` : `day ${firstDay}`;
     const span = `from ${start} until day ${Math.min(lastDay, 365)}`;
@@ -51,15 +52,21 @@ export async function withWeather(
       ...(leftOut > withoutDay ? [`${leftOut - withoutDay} without the weather ${span}`] : []),
     ];
     // A few are more likely at sea.
-    const isMany = leftOut - withoutDay > all.numRows / 25;
-    const [startName] = MODELS[earliest.model];
+    const manyWithoutWeather = leftOut - withoutDay > allRecords.numRows / 25;
+    const [startParameter] = MODELS[earliest.model];
     const advice =
-      isMany && firstDay < 1 ? ` To do without the year before, bound ${earliest.model}.${startName} from 1.` : "";
+      manyWithoutWeather && firstDay < 1
+        ? ` To do without the year before, bound ${earliest.model}.${startParameter} from 1.`
+        : "";
     context.warn(
       "ROWS_LEFT_OUT",
-      `The fit leaves out ${leftOut} of ${count(all.numRows, "record")}: ${reasons.join(", and ")}.${advice}`,
+      `The fit leaves out ${leftOut} of ${count(allRecords.numRows, "record")}: ${reasons.join(", and ")}.${advice}`,
     );
   }
-  const facts = { ...kept.metadata, warnings: context.warnings, origins: [...all.metadata.origins, plan.origin] };
-  return { records, table: new TableData(kept.columns, facts), context };
+  const metadata = {
+    ...kept.metadata,
+    warnings: context.warnings,
+    origins: [...allRecords.metadata.origins, plan.origin],
+  };
+  return { records, table: new TableData(kept.columns, metadata), context };
 }

@@ -3,8 +3,8 @@ import * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { type KeyStyle, listSome, quote } from "../basics/messages.js";
-import { isGridded, sourceOf } from "../engine/datasets.js";
-import type { Gridded } from "../engine/gridded.js";
+import { isGridded, pointsSourceName } from "../engine/datasets.js";
+import type { GriddedDataset } from "../engine/gridded.js";
 import type { Pipeline } from "../engine/pipeline.js";
 import * as features from "../recipe/options/features.js";
 import { listOf, oneOf, text } from "../recipe/options/plain-fields.js";
@@ -14,65 +14,65 @@ import { isNumeric } from "../table/columns.js";
 import type { TableData } from "../table/data.js";
 import type { FitOptions } from "./options.js";
 
-export const OWN_OPTIONS = ["models", "validate", "parameters", "variable", "day"] as const;
-export type Request = Pick<FitOptions, (typeof OWN_OPTIONS)[number]> & { readonly models: readonly ModelName[] };
+export const FIT_OPTION_KEYS = ["models", "validate", "parameters", "variable", "day"] as const;
+export type FitRequest = Pick<FitOptions, (typeof FIT_OPTION_KEYS)[number]> & { readonly models: readonly ModelName[] };
 
-const A_BOUND = "a number, or [low, high]";
-const schema: z.ZodMiniType<Request> = mapping({
+const EXPECTED_BOUND = "a number, or [low, high]";
+const schema: z.ZodMiniType<FitRequest> = mapping({
   models: z._default(listOf(features.model, "a list of models"), ["thermal_time"]),
   validate: z.optional(oneOf(["years", "sites", "none"])),
   parameters: z.optional(
-    z.record(z.string(), z.union([z.number(), z.tuple([z.number(), z.number()])], A_BOUND), "a map"),
+    z.record(z.string(), z.union([z.number(), z.tuple([z.number(), z.number()])], EXPECTED_BOUND), "a map"),
   ),
   variable: z.optional(features.variable),
   day: z.optional(text("a column name")),
 }).check(
   rule(({ models, parameters = {} }, problem) => {
-    const known = models.flatMap((model) => MODELS[model].flatMap((name) => [name, `${model}.${name}`]));
+    const validKeys = models.flatMap((model) => MODELS[model].flatMap((name) => [name, `${model}.${name}`]));
     for (const [key, value] of Object.entries(parameters)) {
-      const [low, high] = asBounds(value);
+      const [low, high] = toBounds(value);
       const name = key.replace(/.*\./, "");
-      const why = !known.includes(key)
+      const reason = !validKeys.includes(key)
         ? models.map((model) => `${model} has ${MODELS[model].join(", ")}`).join("; ")
         : low > high
           ? "the low bound comes first"
           : (features.problemWithParameter(name, low) ?? features.problemWithParameter(name, high));
-      if (why) problem(["parameters", key], why);
+      if (reason) problem(["parameters", key], reason);
     }
   }),
 );
 
-export function checkRequest(options: FitOptions, style: KeyStyle): Request {
-  return validate(schema, Object.fromEntries(OWN_OPTIONS.map((key) => [key, options[key]])), [], style);
+export function checkRequest(options: FitOptions, style: KeyStyle): FitRequest {
+  return validate(schema, Object.fromEntries(FIT_OPTION_KEYS.map((key) => [key, options[key]])), [], style);
 }
 
-function asBounds(value: number | readonly [number, number]): [number, number] {
+function toBounds(value: number | readonly [number, number]): [number, number] {
   return typeof value === "number" ? [value, value] : [...value];
 }
 
-export function boundsOf(model: ModelName, { parameters = {} }: Request): Record<string, [number, number]> {
+export function parameterBounds(model: ModelName, { parameters = {} }: FitRequest): Record<string, [number, number]> {
   return Object.fromEntries(
     MODELS[model].flatMap((name) => {
       const value = parameters[`${model}.${name}`] ?? parameters[name];
-      return value === undefined ? [] : [[name, asBounds(value)]];
+      return value === undefined ? [] : [[name, toBounds(value)]];
     }),
   );
 }
 
-export interface Weather {
-  readonly dataset: Gridded;
+export interface TemperatureSource {
+  readonly dataset: GriddedDataset;
   /** The name of the dataset whose records it is read at. */
   readonly source: string;
   readonly variable: Feature["variable"];
 }
 
-const MEAN = /^(mean_temperature|t|tg|tas|t2m|tmean|tavg|tm|temp|temperature|air)$/i;
-const MINIMUM = /^(minimum_temperature|tn|tmin|tasmin|mn2t)$/i;
-const MAXIMUM = /^(maximum_temperature|tx|tmax|tasmax|mx2t)$/i;
+const MEAN_NAMES = /^(mean_temperature|t|tg|tas|t2m|tmean|tavg|tm|temp|temperature|air)$/i;
+const MINIMUM_NAMES = /^(minimum_temperature|tn|tmin|tasmin|mn2t)$/i;
+const MAXIMUM_NAMES = /^(maximum_temperature|tx|tmax|tasmax|mx2t)$/i;
 
-export function findWeather(flow: Pipeline, { variable: wanted }: Request): Weather {
-  const candidates = [...flow.datasets.values()].flatMap((dataset) => {
-    const source = sourceOf(dataset);
+export function findTemperatureSource(pipeline: Pipeline, { variable: requested }: FitRequest): TemperatureSource {
+  const candidates = [...pipeline.datasets.values()].flatMap((dataset) => {
+    const source = pointsSourceName(dataset);
     return source !== undefined && isGridded(dataset)
       ? [{ dataset, source, names: dataset.definition.variables(dataset.options) }]
       : [];
@@ -83,37 +83,42 @@ export function findWeather(flow: Pipeline, { variable: wanted }: Request): Weat
       "A fit needs a workflow of observations, and of daily temperature with points: { source: <their name> }.",
     );
   }
-  const choose = (names: readonly string[], { kind }: Gridded["definition"]): Feature["variable"] | undefined => {
-    if (wanted)
-      return features.variablesIn({ variable: wanted }).every((name) => names.includes(name)) ? wanted : undefined;
-    const [mean, minimum, maximum] = [MEAN, MINIMUM, MAXIMUM].map((pattern) =>
+  const choose = (
+    names: readonly string[],
+    { kind }: GriddedDataset["definition"],
+  ): Feature["variable"] | undefined => {
+    if (requested)
+      return features.variablesIn({ variable: requested }).every((name) => names.includes(name))
+        ? requested
+        : undefined;
+    const [mean, minimum, maximum] = [MEAN_NAMES, MINIMUM_NAMES, MAXIMUM_NAMES].map((pattern) =>
       names.find((name) => pattern.test(name)),
     );
-    const only =
+    const soleVariable =
       kind === "NetCDF" && candidates.length === 1 && names.length === 1 && !minimum && !maximum ? names[0] : undefined;
-    return mean ?? (minimum && maximum ? [minimum, maximum] : only);
+    return mean ?? (minimum && maximum ? [minimum, maximum] : soleVariable);
   };
   for (const { dataset, source, names } of candidates) {
     const variable = choose(names, dataset.definition);
     if (variable) return { dataset, source, variable };
   }
-  const known = listSome(
+  const available = listSome(
     candidates.flatMap(({ names }) => names),
     20,
   );
-  const problem = wanted
-    ? `No dataset has ${quote(wanted)}`
+  const problem = requested
+    ? `No dataset has ${quote(requested)}`
     : "A fit needs the daily mean temperature, or the minimum and maximum";
   throw new SpringtimeError(
     "UNKNOWN_VARIABLE",
-    `${problem}. The variables are ${known}. Add one to the recipe, or name it with the option variable (--variable).`,
+    `${problem}. The variables are ${available}. Add one to the recipe, or name it with the option variable (--variable).`,
   );
 }
 
-export function findDay(records: TableData, { day }: Request, source: string): string {
+export function findDayColumn(records: TableData, { day }: FitRequest, source: string): string {
   const numeric = records.columns.filter(isNumeric).map(({ name }) => name);
-  const alike = numeric.filter((name) => name.endsWith("_doy") || name === "dayOfYear");
-  const found = day ?? (numeric.includes("day") ? "day" : alike.length === 1 ? alike[0] : undefined);
+  const dayLikeColumns = numeric.filter((name) => name.endsWith("_doy") || name === "dayOfYear");
+  const found = day ?? (numeric.includes("day") ? "day" : dayLikeColumns.length === 1 ? dayLikeColumns[0] : undefined);
   if (found && numeric.includes(found)) return found;
   throw new SpringtimeError(
     "BAD_RECIPE",
@@ -121,14 +126,14 @@ export function findDay(records: TableData, { day }: Request, source: string): s
   );
 }
 
-const KINDS_OF_RECORD =
+const PHASE_OR_SPECIES_COLUMN =
   /^(bbch|(pheno)?(phase|stage)(_?(id|name|description))?|species(_?(id|name))?|scientific_?name)$/i;
 /** No one event varies by so many days. */
-const WIDEST_SPREAD = 50;
+const MAX_STANDARD_DEVIATION = 50;
 
-export function warnOfMixtures(records: TableData, spread: number, context: Context): void {
+export function warnOfMixedPhases(records: TableData, standardDeviation: number, context: Context): void {
   if (context.warnings.some(({ code }) => code === "MIXED_PHASES")) return;
-  for (const column of records.columns.filter(({ name }) => KINDS_OF_RECORD.test(name))) {
+  for (const column of records.columns.filter(({ name }) => PHASE_OR_SPECIES_COLUMN.test(name))) {
     const values = column.kind === "text" ? column.texts.values : isNumeric(column) ? column.numbers.values : [];
     const distinct = [...new Set<string | number | null>(values)].filter(
       (value) => value !== null && !Number.isNaN(value),
@@ -139,8 +144,8 @@ export function warnOfMixtures(records: TableData, spread: number, context: Cont
       `The records differ in ${column.name} (${listSome(distinct as string[], 5)}), but get one model. Fit each apart.`,
     );
   }
-  if (spread > WIDEST_SPREAD) {
-    const message = `The observed days differ from their mean by ${Math.round(spread)} days, so they may mix phases, or lie on both sides of New Year.`;
+  if (standardDeviation > MAX_STANDARD_DEVIATION) {
+    const message = `The observed days differ from their mean by ${Math.round(standardDeviation)} days, so they may mix phases, or lie on both sides of New Year.`;
     context.warn("MIXED_PHASES", message);
   }
 }

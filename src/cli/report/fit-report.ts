@@ -1,47 +1,49 @@
 /** The report of a fit. */
 import { count } from "../../basics/messages.js";
-import { type FitData, heldOutName } from "../../fit/fit.js";
+import { type FitData, heldOutColumnName } from "../../fit/fit.js";
 import type { FittedModel } from "../../fit/options.js";
 import { html, type Markup } from "./html.js";
-import { Colours, drawValues } from "./maps.js";
+import { ColourScale, drawValues } from "./maps.js";
 import { page, section } from "./page.js";
-import { drawAgreement, drawErrorsByYear } from "./plots.js";
-import { spreadOf } from "./summary.js";
+import { drawErrorsByYear, drawPredictedVsObserved } from "./plots.js";
+import { summarize } from "./summary.js";
 
 export function renderFit(name: string, fit: FitData, recipe: string): string {
   const { table, validation } = fit;
   const [best, ...others] = fit.models as [FittedModel, ...FittedModel[]];
-  const [observed, years, { longitudes, latitudes }] = [table.numbers(fit.day), table.numbers("year"), table.geometry];
+  const observed = table.numbers(fit.day);
+  const years = table.numbers("year");
+  const { longitudes, latitudes } = table.geometry;
   const predictedBy = ({ feature }: FittedModel): Float64Array =>
-    table.numbers(validation === "none" ? feature.name : heldOutName(feature));
+    table.numbers(validation === "none" ? feature.name : heldOutColumnName(feature));
   const errors = predictedBy(best).map((day, row) => day - (observed[row] as number));
   const byYear = table.distinctYears.map((year) =>
-    spreadOf(
+    summarize(
       errors.filter((_, row) => years[row] === year),
       year,
     ),
   );
-  const spots = Array.from(errors, (value, row) => {
+  const points = Array.from(errors, (value, row) => {
     const x = longitudes[row] as number;
     return { x: x > 180 ? x - 360 : x, y: latitudes[row] as number, value };
   }).filter(({ value }) => !Number.isNaN(value));
-  const colours = new Colours(errors, true);
-  const basis = validation === "none" ? "the records that it was fitted to" : `held-out ${validation}`;
-  const agreement = (model: FittedModel): Markup =>
-    html`<figure><figcaption><b>${model.model}</b></figcaption>${drawAgreement(observed, predictedBy(model))}</figure>`;
+  const colours = new ColourScale(errors, true);
+  const evaluatedOn = validation === "none" ? "the records that it was fitted to" : `held-out ${validation}`;
+  const scatterFigure = (model: FittedModel): Markup =>
+    html`<figure><figcaption><b>${model.model}</b></figcaption>${drawPredictedVsObserved(observed, predictedBy(model))}</figure>`;
 
-  const first = html`<p>${count(fit.records, "record")} in ${count(byYear.length, "year")}; ${fit.leftOut} left out. The pictures show each model on ${basis}.</p>
+  const top = html`<p>${count(fit.records, "record")} in ${count(byYear.length, "year")}; ${fit.leftOut} left out. The pictures show each model on ${evaluatedOn}.</p>
 ${section("Models", [modelTable(fit)], "Errors are root mean squares, in days. The bias is how late a model is on average.")}
 <div class="pair">
-${section("Observed and predicted", [agreement(best)])}
-${section("Errors on the map", spots.length > 0 ? [html`<figure><figcaption><b>${best.model}</b> <span class="quiet">days late</span></figcaption>${drawValues(spots, colours)}${colours.legend}</figure>`] : [])}
+${section("Observed and predicted", [scatterFigure(best)])}
+${section("Errors on the map", points.length > 0 ? [html`<figure><figcaption><b>${best.model}</b> <span class="quiet">days late</span></figcaption>${drawValues(points, colours)}${colours.legend}</figure>`] : [])}
 ${section("Errors by year", [html`<figure>${drawErrorsByYear(byYear)}</figure>`], "Dot: median of the records. Bar: their middle 80%.")}
 ${section("To predict with it", [html`<p>Paste this among the <code>features</code> of a recipe:</p><pre style="white-space: pre-wrap">- ${JSON.stringify(best.feature, null, 1).replace(/\s*\n\s*/g, " ")}</pre>`])}
 </div>`;
   return page(
     { ...table.metadata, name, recipe },
-    first,
-    section("The other models", others.length > 0 ? [html`<div class="maps">${others.map(agreement)}</div>`] : []),
+    top,
+    section("The other models", others.length > 0 ? [html`<div class="maps">${others.map(scatterFigure)}</div>`] : []),
   );
 }
 

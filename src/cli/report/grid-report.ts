@@ -4,36 +4,39 @@ import type { GridPlan } from "../../engine/grid-plan.js";
 import { addon, type GridValues, type Plan, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import { html, type Markup } from "./html.js";
-import { Colours, drawPatches, drawValues } from "./maps.js";
-import { type About, page, section } from "./page.js";
-import { Cells, turned } from "./patches.js";
+import { ColourScale, drawPatches, drawValues } from "./maps.js";
+import { page, type ReportInfo, section } from "./page.js";
+import { CellGrid, wrapDegrees } from "./patches.js";
 
-const MOST_VARIABLES = 6;
+const MAX_VARIABLES = 6;
 
 /** `path` is the file that `grid` was written to, which is far quicker to read than its inputs. */
-export async function renderGrid(about: About, grid: GridPlan, path: string, context: Context): Promise<string> {
+export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string, context: Context): Promise<string> {
   const years = grid.years();
-  const shown = [...new Set([years[0], years[years.length >> 1], years.at(-1)])];
+  const shownYears = [...new Set([years[0], years[years.length >> 1], years.at(-1)])];
   const sections: Markup[] = [];
-  for (const name of grid.variables.slice(0, MOST_VARIABLES)) {
+  for (const name of grid.variables.slice(0, MAX_VARIABLES)) {
     const spec = { name, stored: name, files: [{ path }], regularDaily: false };
     const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
     const isFeature = grid.operations.features.some((feature) => feature.name === name);
-    sections.push(await mapsOf(source, name, source.series()[0]?.hasTime ? shown : [undefined], isFeature, context));
+    sections.push(
+      await renderMaps(source, name, source.series()[0]?.hasTime ? shownYears : [undefined], isFeature, context),
+    );
   }
   const sizes = Object.entries(grid.sizes).map((pair) => pair.join(" "));
-  const more = grid.variables.length > MOST_VARIABLES ? ` Only the first ${MOST_VARIABLES} variables are shown.` : "";
-  return page(about, html`<p>A grid of ${sizes.join(", ")}.${more}</p>${sections}`);
+  const limitNote =
+    grid.variables.length > MAX_VARIABLES ? ` Only the first ${MAX_VARIABLES} variables are shown.` : "";
+  return page(info, html`<p>A grid of ${sizes.join(", ")}.${limitNote}</p>${sections}`);
 }
 
-async function mapsOf(
+async function renderMaps(
   source: Source,
   name: string,
   years: readonly (number | undefined)[],
   isFeature: boolean,
   context: Context,
 ): Promise<Markup> {
-  const planOf = (year: number | undefined): Plan => {
+  const yearlyMeanPlan = (year: number | undefined): Plan => {
     const periods = { length: 12, inMonths: true, operators: ["mean"], minCoverage: 0 };
     return {
       years: year === undefined ? undefined : [year, year],
@@ -45,38 +48,39 @@ async function mapsOf(
   };
   const maps: { year: number | undefined; values: Float64Array; units?: string }[] = [];
   for (const year of years) {
-    const [column] = (await runJob<GridValues>(context, (job, done) => source.grid(planOf(year), true, job, done)))
-      .columns;
+    const [column] = (
+      await runJob<GridValues>(context, (job, done) => source.grid(yearlyMeanPlan(year), true, job, done))
+    ).columns;
     if (column) maps.push({ ...column, year });
   }
   const [centres, { space }] = callNative(
-    () => [source.centres(planOf(undefined)), source.shape(planOf(undefined), false)] as const,
+    () => [source.centres(yearlyMeanPlan(undefined)), source.shape(yearlyMeanPlan(undefined), false)] as const,
   );
-  const thinned = Array.from({ length: Math.min(centres[0].length, 20_000) }, (_, index) =>
+  const sampledCells = Array.from({ length: Math.min(centres[0].length, 20_000) }, (_, index) =>
     Math.floor(index * Math.max(1, centres[0].length / 20_000)),
   );
-  const spots = thinned
-    .map((cell) => ({ x: turned(centres[0][cell] as number), y: centres[1][cell] as number, cell }))
+  const points = sampledCells
+    .map((cell) => ({ x: wrapDegrees(centres[0][cell] as number), y: centres[1][cell] as number, cell }))
     .filter(({ x, y }) => Number.isFinite(x + y));
-  const colours = new Colours(
-    Float64Array.from(maps.flatMap(({ values }) => spots.map(({ cell }) => values[cell] as number))),
+  const colours = new ColourScale(
+    Float64Array.from(maps.flatMap(({ values }) => points.map(({ cell }) => values[cell] as number))),
     false,
   );
   const cells =
     space.length === 2 && space.every(({ length }) => length > 1)
-      ? new Cells(centres, space[1]?.length ?? 0)
+      ? new CellGrid(centres, space[1]?.length ?? 0)
       : undefined;
 
   const figures = maps.map(({ year, values }) => {
-    const valued = spots
-      .map((spot) => ({ ...spot, value: values[spot.cell] as number }))
+    const valuedPoints = points
+      .map((point) => ({ ...point, value: values[point.cell] as number }))
       .filter(({ value }) => !Number.isNaN(value));
     const map =
-      valued.length === 0
+      valuedPoints.length === 0
         ? html`<p>No cell has a value.</p>`
         : cells
-          ? drawPatches(cells.patches(values, colours), spots, colours)
-          : drawValues(valued, colours);
+          ? drawPatches(cells.patches(values, colours), points, colours)
+          : drawValues(valuedPoints, colours);
     return html`<figure><figcaption>${year === undefined ? "" : isFeature ? year : `Mean of ${year}`}</figcaption>${map}</figure>`;
   });
   const units = maps[0]?.units && maps[0].units !== "1" ? ` (${maps[0].units})` : "";

@@ -9,15 +9,15 @@ export class Markup {
   }
 }
 
-type Part = string | number | Markup | readonly Part[];
+type Content = string | number | Markup | readonly Content[];
 
-function render(part: Part): string {
-  if (part instanceof Markup) return part.text;
-  if (typeof part === "object") return part.map(render).join("");
-  return String(part).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+function render(content: Content): string {
+  if (content instanceof Markup) return content.text;
+  if (typeof content === "object") return content.map(render).join("");
+  return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** A template whose values stay text unless they are markup. */
-export function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
-  return new Markup(literals.map((literal, index) => literal + render(parts[index] ?? "")).join(""));
+export function html(literals: TemplateStringsArray, ...values: Content[]): Markup {
+  return new Markup(literals.map((literal, index) => literal + render(values[index] ?? "")).join(""));
 }

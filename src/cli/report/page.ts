@@ -17,7 +17,7 @@ th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left } th, td { overflow-wr
 .warning { border-left: 3px solid #d97706; background: #fff8ec; padding: 6px 12px; margin: 6px 0 }
 pre { background: #f6f8fa; padding: 12px; overflow: auto; max-height: 30em }`;
 
-export interface About {
+export interface ReportInfo {
   readonly name: string;
   readonly recipe: string;
   readonly origins: readonly Origin[];
@@ -25,7 +25,7 @@ export interface About {
 }
 
 /** The warnings stand between `first` and `rest`. */
-export function page({ name, recipe, origins, warnings }: About, first: Markup, rest: Markup = html``): string {
+export function page({ name, recipe, origins, warnings }: ReportInfo, top: Markup, bottom: Markup = html``): string {
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -38,9 +38,9 @@ export function page({ name, recipe, origins, warnings }: About, first: Markup, 
 </head>
 <body>
 <h1>${name}</h1>
-${first}
+${top}
 ${section("Warnings", warnings.length === 0 ? [html`<p>None.</p>`] : warnings.map(({ code, message }) => html`<p class="warning"><b>${code}</b> ${message}</p>`))}
-${rest}
+${bottom}
 ${section(
   "Sources",
   origins.map(

@@ -2,19 +2,19 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { Markup } from "./html.js";
-import type { Spread } from "./summary.js";
+import type { Quantiles } from "./summary.js";
 
-export const INK = "#2a7f62";
-const SMALL = { width: 480, height: 240, marginLeft: 48, marginBottom: 36 };
+export const MAIN_COLOUR = "#2a7f62";
+const SMALL_PLOT = { width: 480, height: 240, marginLeft: 48, marginBottom: 36 };
 
 export function draw(options: Plot.PlotOptions): Markup {
   const { document } = parseHTML("<!doctype html><html></html>");
   return new Markup(Plot.plot({ document, style: { fontSize: "12px" }, ...options }).outerHTML);
 }
 
-export function drawSeason(periods: readonly Spread[]): Markup {
+export function drawSeason(periods: readonly Quantiles[]): Markup {
   return draw({
-    ...SMALL,
+    ...SMALL_PLOT,
     x: {
       label: "period of the year",
       labelAnchor: "center",
@@ -24,10 +24,10 @@ export function drawSeason(periods: readonly Spread[]): Markup {
     },
     y: { label: null, grid: true, nice: true },
     marks: [
-      Plot.areaY(periods, { x: "label", y1: "least", y2: "most", fill: INK, fillOpacity: 0.12 }),
-      Plot.areaY(periods, { x: "label", y1: "low", y2: "high", fill: INK, fillOpacity: 0.25 }),
-      Plot.lineY(periods, { x: "label", y: "median", stroke: INK, marker: periods.length <= 24 }),
-      periods.length === 1 ? Plot.ruleX(periods, { x: "label", y1: "least", y2: "most", stroke: INK }) : null,
+      Plot.areaY(periods, { x: "label", y1: "min", y2: "max", fill: MAIN_COLOUR, fillOpacity: 0.12 }),
+      Plot.areaY(periods, { x: "label", y1: "p10", y2: "p90", fill: MAIN_COLOUR, fillOpacity: 0.25 }),
+      Plot.lineY(periods, { x: "label", y: "median", stroke: MAIN_COLOUR, marker: periods.length <= 24 }),
+      periods.length === 1 ? Plot.ruleX(periods, { x: "label", y1: "min", y2: "max", stroke: MAIN_COLOUR }) : null,
     ],
   });
 }
@@ -35,10 +35,10 @@ export function drawSeason(periods: readonly Spread[]): Markup {
 export function drawHistogram(values: Float64Array): Markup {
   const bins = Plot.binX<Plot.RectYOptions>(
     { y: "proportion" },
-    { x: { value: Plot.identity, thresholds: 25 }, fill: INK, fillOpacity: 0.7 },
+    { x: { value: Plot.identity, thresholds: 25 }, fill: MAIN_COLOUR, fillOpacity: 0.7 },
   );
   return draw({
-    ...SMALL,
+    ...SMALL_PLOT,
     height: 170,
     x: { label: null },
     y: { label: null, grid: true, tickFormat: "%", ticks: 4 },
@@ -47,17 +47,18 @@ export function drawHistogram(values: Float64Array): Markup {
 }
 
 /** A dot's size says how many records it stands for. */
-export function drawAgreement(observed: Float64Array, predicted: Float64Array): Markup {
+export function drawPredictedVsObserved(observed: Float64Array, predicted: Float64Array): Markup {
   const dots = new Map<string, { x: number; y: number; records: number }>();
   predicted.forEach((day, row) => {
-    const [x, y] = [Math.round(observed[row] as number), Math.round(day)];
+    const x = Math.round(observed[row] as number);
+    const y = Math.round(day);
     if (!Number.isNaN(y)) dots.set(`${x} ${y}`, { x, y, records: (dots.get(`${x} ${y}`)?.records ?? 0) + 1 });
   });
   const days = [...dots.values()].flatMap(({ x, y }) => [x, y]).sort((a, b) => a - b);
   const domain = [(days[0] ?? 0) - 2, (days.at(-1) ?? 0) + 2];
   const axis = { domain, grid: true, labelAnchor: "center", labelArrow: false, tickFormat: "d" } as const;
   return draw({
-    ...SMALL,
+    ...SMALL_PLOT,
     height: 440,
     marginLeft: 52,
     x: { ...axis, label: "observed day" },
@@ -68,15 +69,15 @@ export function drawAgreement(observed: Float64Array, predicted: Float64Array): 
         domain.map((day) => [day, day]),
         { stroke: "#999" },
       ),
-      Plot.dot([...dots.values()], { x: "x", y: "y", r: "records", fill: INK, fillOpacity: 0.6 }),
+      Plot.dot([...dots.values()], { x: "x", y: "y", r: "records", fill: MAIN_COLOUR, fillOpacity: 0.6 }),
     ],
   });
 }
 
-export function drawErrorsByYear(years: readonly Spread[]): Markup {
+export function drawErrorsByYear(years: readonly Quantiles[]): Markup {
   const margin = 0.6;
   return draw({
-    ...SMALL,
+    ...SMALL_PLOT,
     x: {
       label: null,
       tickFormat: "d",
@@ -88,13 +89,13 @@ export function drawErrorsByYear(years: readonly Spread[]): Markup {
       Plot.ruleY([0], { stroke: "#999" }),
       Plot.ruleX(years, {
         x: "label",
-        y1: "low",
-        y2: "high",
-        stroke: INK,
+        y1: "p10",
+        y2: "p90",
+        stroke: MAIN_COLOUR,
         strokeOpacity: 0.4,
         strokeWidth: Math.min(12, 250 / years.length),
       }),
-      Plot.dot(years, { x: "label", y: "median", fill: INK }),
+      Plot.dot(years, { x: "label", y: "median", fill: MAIN_COLOUR }),
     ],
   });
 }

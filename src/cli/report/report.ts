@@ -6,23 +6,24 @@ import { html, type Markup } from "./html.js";
 import { drawPlaces, PLACE_KINDS } from "./maps.js";
 import { page, section } from "./page.js";
 import { drawHistogram, drawSeason } from "./plots.js";
-import { countMissing, groupColumns, type Place, placesOf, present, spreadOf } from "./summary.js";
+import { countMissing, groupColumns, mapPlaces, nonMissingValues, type Place, summarize } from "./summary.js";
 
-const MOST_HISTOGRAMS = 24;
+const MAX_HISTOGRAMS = 24;
 
 export function renderReport(name: string, table: TableData, recipe: string): string {
-  const [places, groups] = [placesOf(table), [...groupColumns(table)]];
+  const places = mapPlaces(table);
+  const groups = [...groupColumns(table)];
   const numeric = groups.filter((group): group is [string, NumberColumn[]] => group[1].every(isNumeric));
   const seasons = numeric.filter(([, [first]]) => first?.period);
   const others = numeric
-    .filter(([, [first]]) => first && !first.period && present(first).length > 0)
-    .slice(0, MOST_HISTOGRAMS);
+    .filter(([, [first]]) => first && !first.period && nonMissingValues(first).length > 0)
+    .slice(0, MAX_HISTOGRAMS);
   const years = table.columnNames.includes("year") ? table.distinctYears : [];
-  const span = years.length > 1 ? `, ${years[0]} to ${years.at(-1)}` : years.map((year) => `, ${year}`);
+  const yearRange = years.length > 1 ? `, ${years[0]} to ${years.at(-1)}` : years.map((year) => `, ${year}`);
 
   return page(
     { ...table.metadata, name, recipe },
-    html`<p>${count(table.numRows, "row")} x ${count(table.columns.length, "column")} at ${count(places.length, "place")}${span}</p>
+    html`<p>${count(table.numRows, "row")} x ${count(table.columns.length, "column")} at ${count(places.length, "place")}${yearRange}</p>
 <div class="pair">
 ${section("Places", places.length > 0 ? [mapFigure(places)] : [])}
 ${section(
@@ -31,23 +32,23 @@ ${section(
     figure(
       variable,
       columns,
-      drawSeason(columns.map(({ numbers, period }) => spreadOf(numbers.values, period?.label ?? 0))),
+      drawSeason(columns.map(({ numbers, period }) => summarize(numbers.values, period?.label ?? 0))),
     ),
   ),
   "Line: median of the rows. Bands: their middle 80% and full range.",
 )}
 </div>`,
     html`${section("Missing values", groups.length > 0 ? [missingTable(groups, table.numRows)] : [])}
-${section("Other columns", others.length === 0 ? [] : [html`<div class="pair">${others.map(([column, one]) => figure(column, one, drawHistogram(present(one[0] as NumberColumn))))}</div>`])}`,
+${section("Other columns", others.length === 0 ? [] : [html`<div class="pair">${others.map(([column, columns]) => figure(column, columns, drawHistogram(nonMissingValues(columns[0] as NumberColumn))))}</div>`])}`,
   );
 }
 
-function unitsOf([first]: readonly Column[]): string {
+function unitsLabel([first]: readonly Column[]): string {
   return first && "units" in first && first.units && first.units !== "1" ? first.units : "";
 }
 
 function figure(name: string, columns: readonly Column[], picture: Markup): Markup {
-  return html`<figure><figcaption><b>${name}</b> <span class="quiet">${unitsOf(columns)}</span></figcaption>${picture}</figure>`;
+  return html`<figure><figcaption><b>${name}</b> <span class="quiet">${unitsLabel(columns)}</span></figcaption>${picture}</figure>`;
 }
 
 function mapFigure(places: readonly Place[]): Markup {
@@ -62,9 +63,10 @@ function mapFigure(places: readonly Place[]): Markup {
 
 function missingTable(groups: readonly [string, Column[]][], rows: number): Markup {
   const lines = groups.map(([name, columns]) => {
-    const [missing, all] = [countMissing(columns, rows), columns.length * rows];
-    const share = ((100 * missing) / Math.max(1, all)).toFixed(1);
-    return html`<tr><td>${name}</td><td>${unitsOf(columns)}</td><td>${all}</td><td>${missing}</td><td>${share}%</td></tr>`;
+    const missing = countMissing(columns, rows);
+    const total = columns.length * rows;
+    const percent = ((100 * missing) / Math.max(1, total)).toFixed(1);
+    return html`<tr><td>${name}</td><td>${unitsLabel(columns)}</td><td>${total}</td><td>${missing}</td><td>${percent}%</td></tr>`;
   });
   return html`<table><tr><th>Variable</th><th>Units</th><th>Values</th><th>Missing</th><th>Share</th></tr>${lines}</table>`;
 }

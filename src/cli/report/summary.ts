@@ -10,37 +10,39 @@ export interface Place {
   kind: "fine" | "moved" | "far" | "empty";
 }
 
-export function placesOf(table: TableData): Place[] {
+export function mapPlaces(table: TableData): Place[] {
   if (!table.columnNames.includes("geometry")) return [];
   const { longitudes, latitudes } = table.geometry;
-  const [{ ofRow }, places] = [addon().distinctPlaces(longitudes, latitudes), [] as Place[]];
+  const { ofRow } = addon().distinctPlaces(longitudes, latitudes);
+  const places: Place[] = [];
   const kinds = addon().placeKinds() as Place["kind"][];
   longitudes.forEach((x, row) => {
-    const [y, kind] = [latitudes[row] as number, kinds[table.metadata.placeKinds?.[row] ?? 0] ?? "fine"];
-    const number = ofRow[row] as number;
-    if (!places[number] || kind !== "fine") places[number] = { x: x > 180 ? x - 360 : x, y, kind };
+    const y = latitudes[row] as number;
+    const kind = kinds[table.metadata.placeKinds?.[row] ?? 0] ?? "fine";
+    const index = ofRow[row] as number;
+    if (!places[index] || kind !== "fine") places[index] = { x: x > 180 ? x - 360 : x, y, kind };
   });
   return places;
 }
 
-export interface Spread {
+export interface Quantiles {
   label: number;
-  least: number;
-  low: number;
+  min: number;
+  p10: number;
   median: number;
-  high: number;
-  most: number;
+  p90: number;
+  max: number;
 }
 
-export function present(column: NumberColumn): Float64Array {
+export function nonMissingValues(column: NumberColumn): Float64Array {
   return column.numbers.values.filter((value) => !Number.isNaN(value));
 }
 
 /** `low` and `high` are the 10th and 90th percentiles. */
-export function spreadOf(values: Float64Array, label: number): Spread {
+export function summarize(values: Float64Array, label: number): Quantiles {
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
-  const at = (share: number): number => sorted[Math.round(share * (sorted.length - 1))] ?? Number.NaN;
-  return { label, least: at(0), low: at(0.1), median: at(0.5), high: at(0.9), most: at(1) };
+  const quantile = (fraction: number): number => sorted[Math.round(fraction * (sorted.length - 1))] ?? Number.NaN;
+  return { label, min: quantile(0), p10: quantile(0.1), median: quantile(0.5), p90: quantile(0.9), max: quantile(1) };
 }
 
 /** All periods of a variable together, without year and place. */

@@ -19,25 +19,27 @@ import {
 import { TableData } from "../../table/data.js";
 import { joinNamed } from "../../table/join.js";
 import type { ShardFindings } from "./shard-file.js";
-import { type Shard, yearsOfShard } from "./shard-years.js";
+import { type Shard, shardYears } from "./shard-years.js";
 
 /** The first column of a part: each row's position in the whole table. No user's column can have this name. */
 const POSITION = "";
 
 /** The years that there are to share out. */
-export function yearsOfDatasets(parts: PlannedDatasets): number[] {
-  const tables = [...parts.values()].map((part) => (part instanceof PointPlan ? part.keys() : part));
+export function datasetYears(plannedDatasets: PlannedDatasets): number[] {
+  const tables = [...plannedDatasets.values()].map((planned) =>
+    planned instanceof PointPlan ? planned.keys() : planned,
+  );
   return [...new Set(tables.flatMap((table) => (table.columnNames.includes("year") ? table.distinctYears : [])))];
 }
 
 export async function computeShard(
-  flow: Pipeline,
-  parts: PlannedDatasets,
-  share: Shard,
+  pipeline: Pipeline,
+  plannedDatasets: PlannedDatasets,
+  shard: Shard,
   options: RunOptions,
 ): Promise<{ columns: readonly Column[]; findings: ShardFindings }> {
-  const keys = [...parts].map(([name, part]): [string, TableData] => {
-    const table = part instanceof PointPlan ? part.keys() : part;
+  const keys = [...plannedDatasets].map(([name, planned]): [string, TableData] => {
+    const table = planned instanceof PointPlan ? planned.keys() : planned;
     if (!["year", "geometry"].every((key) => table.columnNames.includes(key))) {
       throw new SpringtimeError(
         "BAD_RECIPE",
@@ -50,50 +52,50 @@ export async function computeShard(
     ];
   });
   // A join never mixes years, so a share's rows keep the order that they have in the whole.
-  const whole = await joinNamed(keys, { signal: options.signal, onWarning: options.onWarning });
-  const [yearOfRow, own] = [whole.numbers("year"), new Set(yearsOfShard(whole.distinctYears, share))];
-  const positions = await rowsWhere(yearOfRow.length, (row) => own.has(yearOfRow[row] as number));
+  const allKeys = await joinNamed(keys, { signal: options.signal, onWarning: options.onWarning });
+  const yearOfRow = allKeys.numbers("year");
+  const selectedYears = new Set(shardYears(allKeys.distinctYears, shard));
+  const positions = await rowsWhere(yearOfRow.length, (row) => selectedYears.has(yearOfRow[row] as number));
   // The join of the whole has already counted the ambiguous rows of all shares.
   const onWarning = (warning: Warning): unknown => warning.code === "AMBIGUOUS_JOIN" || options.onWarning?.(warning);
-  const {
-    columns,
-    metadata: facts,
-    numRows,
-  } = await flow.join(parts, { ...options, onWarning }, (year) => own.has(year));
+  const { columns, metadata, numRows } = await pipeline.join(plannedDatasets, { ...options, onWarning }, (year) =>
+    selectedYears.has(year),
+  );
   const position = numberColumn(POSITION, new Float64Array(positions));
-  const finished = await flow.finish(new TableData([position, ...columns], facts), options);
-  const findings = { format: 1, reads: facts.findings ?? [], rowsDropped: numRows - finished.numRows } as const;
+  const finished = await pipeline.finish(new TableData([position, ...columns], metadata), options);
+  const findings = { format: 1, reads: metadata.findings ?? [], rowsDropped: numRows - finished.numRows } as const;
   return { columns: finished.columns, findings };
 }
 
 /** Takes each part's batches in order of position, and holds about one batch of each. */
-export async function* mergeShards(parts: readonly AsyncIterator<Column[]>[]): AsyncGenerator<Column[]> {
-  const positionsOf = (columns: Column[]): Float64Array => (columns[0] as NumberColumn).numbers.values;
-  let open = parts.map((batches) => ({ batches, rows: [] as Column[] }));
-  let [ready, readyRows]: [Column[][], number] = [[], 0];
-  while (open.length > 0) {
-    for (const part of open) {
-      while (lengthOf(part.rows) === 0) {
-        const next = await part.batches.next();
+export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): AsyncGenerator<Column[]> {
+  const rowPositions = (columns: Column[]): Float64Array => (columns[0] as NumberColumn).numbers.values;
+  let active = shards.map((batches) => ({ batches, rows: [] as Column[] }));
+  let ready: Column[][] = [];
+  let readyRows = 0;
+  while (active.length > 0) {
+    for (const shard of active) {
+      while (lengthOf(shard.rows) === 0) {
+        const next = await shard.batches.next();
         if (next.done) break;
-        part.rows = next.value;
+        shard.rows = next.value;
         // Even a table without rows has its columns.
-        if (ready.length === 0) ready.push(part.rows.slice(1).map((column) => sliceRows(column, 0, 0)));
+        if (ready.length === 0) ready.push(shard.rows.slice(1).map((column) => sliceRows(column, 0, 0)));
       }
     }
-    open = open.filter(({ rows }) => lengthOf(rows) > 0);
-    if (open.length === 0) break;
+    active = active.filter(({ rows }) => lengthOf(rows) > 0);
+    if (active.length === 0) break;
     // No part has a row before this one left unread.
-    const safe = Math.min(...open.map(({ rows }) => positionsOf(rows).at(-1) as number));
+    const lastSafePosition = Math.min(...active.map(({ rows }) => rowPositions(rows).at(-1) as number));
     const taken = concatRows(
-      open.map((part) => {
-        const { rows } = part;
-        const end = positionsOf(rows).findLastIndex((position) => position <= safe) + 1;
-        part.rows = rows.map((column) => sliceRows(column, end, lengthOf(rows)));
+      active.map((shard) => {
+        const { rows } = shard;
+        const end = rowPositions(rows).findLastIndex((position) => position <= lastSafePosition) + 1;
+        shard.rows = rows.map((column) => sliceRows(column, end, lengthOf(rows)));
         return rows.map((column) => sliceRows(column, 0, end));
       }),
     );
-    const positions = positionsOf(taken);
+    const positions = rowPositions(taken);
     const order = Uint32Array.from(positions.keys()).sort(
       (a, b) => (positions[a] as number) - (positions[b] as number),
     );
@@ -102,9 +104,9 @@ export async function* mergeShards(parts: readonly AsyncIterator<Column[]>[]): A
 
     // The batches of a single run, so that Arrow gets the same ones.
     for (const size = batchRows(taken.slice(1)); readyRows > size; readyRows -= size) {
-      const all = concatRows(ready);
-      yield all.map((column) => sliceRows(column, 0, size));
-      ready = [all.map((column) => sliceRows(column, size, readyRows))];
+      const buffered = concatRows(ready);
+      yield buffered.map((column) => sliceRows(column, 0, size));
+      ready = [buffered.map((column) => sliceRows(column, size, readyRows))];
     }
   }
   yield concatRows(ready);

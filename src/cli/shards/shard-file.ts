@@ -14,8 +14,8 @@ import type { Input, Provenance } from "../../recipe/provenance.js";
 import type { Format } from "../../table/write.js";
 import type { Shard } from "./shard-years.js";
 
-const MARK = "springtime-js shard";
-const FORMAT = 1;
+const MAGIC = "springtime-js shard";
+const FORMAT_VERSION = 1;
 
 export interface Manifest extends Provenance {
   readonly share: Shard;
@@ -57,42 +57,42 @@ export function writeShardFile(path: string, writeData: (draft: Draft) => Promis
     const manifest = await writeData(draft);
     await writing(path, appendFile(temporary, ""));
     const json = Buffer.from(
-      JSON.stringify({ format: FORMAT, ...manifest, crc32: await checksum(createReadStream(temporary)) }),
+      JSON.stringify({ format: FORMAT_VERSION, ...manifest, crc32: await checksum(createReadStream(temporary)) }),
     );
     const length = Buffer.alloc(4);
     length.writeUInt32LE(json.length);
-    await writing(path, appendFile(temporary, Buffer.concat([json, length, Buffer.from(MARK)])));
+    await writing(path, appendFile(temporary, Buffer.concat([json, length, Buffer.from(MAGIC)])));
     await flushToDisk(draft);
   });
 }
 
 /** Reads the manifest, and checks the data against it. */
 export async function readShardFile(path: string): Promise<ShardFile> {
-  const damaged = (): SpringtimeError =>
+  const corruptError = (): SpringtimeError =>
     new SpringtimeError("BAD_SHARDS", `${path} is cut off or corrupt. Run that shard again.`);
   const handle = await open(path).catch((error: unknown) => {
     throw readError(path, error);
   });
-  let part: ShardFile & { format: number };
+  let shard: ShardFile & { format: number };
   try {
     const read = async (end: number, length: number): Promise<Buffer> => {
-      if (length > end) throw damaged();
+      if (length > end) throw corruptError();
       return (await handle.read(Buffer.alloc(length), 0, length, end - length)).buffer;
     };
     const { size } = await handle.stat();
-    const tail = await read(size, 4 + MARK.length);
-    if (tail.toString("latin1", 4) !== MARK) throw damaged();
+    const tail = await read(size, 4 + MAGIC.length);
+    if (tail.toString("latin1", 4) !== MAGIC) throw corruptError();
     const json = await read(size - tail.length, tail.readUInt32LE());
-    part = { ...(JSON.parse(json.toString()) as typeof part), path, dataBytes: size - tail.length - json.length };
+    shard = { ...(JSON.parse(json.toString()) as typeof shard), path, dataBytes: size - tail.length - json.length };
   } catch {
-    throw damaged();
+    throw corruptError();
   } finally {
     await handle.close();
   }
-  if (part.format !== FORMAT || (part.findings?.format ?? 1) !== 1)
+  if (shard.format !== FORMAT_VERSION || (shard.findings?.format ?? 1) !== 1)
     throw new SpringtimeError("BAD_SHARDS", `${path} is from a newer springtime-js. Upgrade to merge it.`);
-  if ((await checksum(readData(part))) !== part.crc32) throw damaged();
-  return part;
+  if ((await checksum(readData(shard))) !== shard.crc32) throw corruptError();
+  return shard;
 }
 
 export async function* readData({ path, dataBytes }: ShardFile): AsyncGenerator<Uint8Array> {
@@ -106,12 +106,12 @@ async function checksum(data: AsyncIterable<Uint8Array>): Promise<number> {
 }
 
 /** Why two shards cannot be merged, if they cannot. */
-export function differenceBetween(
-  one: Pick<Manifest, "recipe" | "inputs">,
-  other: Pick<Manifest, "recipe" | "inputs">,
+export function describeMismatch(
+  a: Pick<Manifest, "recipe" | "inputs">,
+  b: Pick<Manifest, "recipe" | "inputs">,
 ): string | undefined {
-  if (one.recipe !== other.recipe) return "another recipe";
-  const path = unmatchedFile(one.inputs, other.inputs) ?? unmatchedFile(other.inputs, one.inputs);
+  if (a.recipe !== b.recipe) return "another recipe";
+  const path = unmatchedFile(a.inputs, b.inputs) ?? unmatchedFile(b.inputs, a.inputs);
   return path && `other inputs (${path} differs)`;
 }
 

@@ -7,6 +7,6 @@ export interface Shard {
 }
 
 /** Consecutive years, so that a window which reaches into the year before rereads little. */
-export function yearsOfShard(years: readonly number[], { index, count }: Shard): number[] {
+export function shardYears(years: readonly number[], { index, count }: Shard): number[] {
   return years.slice(Math.ceil((index * years.length) / count), Math.ceil(((index + 1) * years.length) / count));
 }

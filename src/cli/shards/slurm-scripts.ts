@@ -16,12 +16,13 @@ export interface Submission {
 }
 
 /** `[0, 1, 2, 5]` as `0-2,5`. */
-function ranges(indexes: readonly number[]): string {
-  const part = (index: number, at: number): string => {
-    const [follows, continues] = [indexes[at - 1] === index - 1, indexes[at + 1] === index + 1];
+function formatRanges(indexes: readonly number[]): string {
+  const formatIndex = (index: number, position: number): string => {
+    const follows = indexes[position - 1] === index - 1;
+    const continues = indexes[position + 1] === index + 1;
     return follows ? (continues ? "" : `-${index}`) : `,${index}`;
   };
-  return indexes.map(part).join("").slice(1);
+  return indexes.map(formatIndex).join("").slice(1);
 }
 
 /** By file name. */
@@ -39,9 +40,9 @@ export function slurmScripts({
   // Slurm expands % anywhere in the path of a log.
   const sbatch = (log: string): string =>
     shellWords("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
-  const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${ranges(missing)} shards.sbatch)
+  const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${formatRanges(missing)} shards.sbatch)
 shards=\${shards%%;*}
-echo "Shards ${ranges(missing)}: job $shards"
+echo "Shards ${formatRanges(missing)}: job $shards"
 `;
   const afterShards = ' --dependency="afterok:$shards" --kill-on-invalid-dep=yes';
   return {

@@ -7,20 +7,22 @@ import { warnOfDroppedRows } from "../../table/preparation.js";
 import type { ShardFile } from "./shard-file.js";
 
 /** Shards of releases before 0.3.0 have no findings, so their warnings are repeated as text. */
-export function mergeWarnings(parts: readonly ShardFile[], context: Context): void {
-  const inWords = (reads: string[]): Warning[] => callNative(() => addon().mergeFindings(reads));
-  for (const { warnings, findings } of parts) {
-    const counted = findings?.reads.flatMap((read) => inWords([read])).map(({ message }) => context.spell(message));
+export function mergeWarnings(shards: readonly ShardFile[], context: Context): void {
+  const toWarnings = (reads: string[]): Warning[] => callNative(() => addon().mergeFindings(reads));
+  for (const { warnings, findings } of shards) {
+    const fromFindings = findings?.reads
+      .flatMap((read) => toWarnings([read]))
+      .map(({ message }) => context.spell(message));
     for (const { code, message } of warnings) {
-      if (!counted || !(counted.includes(message) || code === "ROWS_DROPPED")) context.warn(code, message);
+      if (!fromFindings || !(fromFindings.includes(message) || code === "ROWS_DROPPED")) context.warn(code, message);
     }
   }
-  const all = parts.flatMap(({ findings }) => findings ?? []);
-  for (let read = 0; all.some(({ reads }) => read < reads.length); read++) {
-    reportWarnings(inWords(all.flatMap(({ reads }) => reads[read] ?? [])), context);
+  const allFindings = shards.flatMap(({ findings }) => findings ?? []);
+  for (let read = 0; allFindings.some(({ reads }) => read < reads.length); read++) {
+    reportWarnings(toWarnings(allFindings.flatMap(({ reads }) => reads[read] ?? [])), context);
   }
   warnOfDroppedRows(
-    all.reduce((sum, { rowsDropped }) => sum + rowsDropped, 0),
+    allFindings.reduce((sum, { rowsDropped }) => sum + rowsDropped, 0),
     context,
   );
 }
