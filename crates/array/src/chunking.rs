@@ -13,20 +13,20 @@ pub struct Chunking {
 
 impl Chunking {
     pub fn of(variable: &Variable) -> Self {
-        const FLAT_BYTES: usize = 64 << 10;
+        const MAX_FLAT_CHUNK_BYTES: usize = 64 << 10;
         let value_size = variable.kind.map_or(1, NumberType::size);
         let shape = variable.chunk_shape.clone().unwrap_or_else(|| {
             // The first dimension stays at 1, since NetCDF-3 interleaves variables along it.
             let mut shape = vec![1; variable.shape.len()];
-            let mut room = FLAT_BYTES / value_size;
-            for (length, &full) in shape.iter_mut().zip(&variable.shape).skip(1).rev() {
-                *length = full.min(room).max(1);
-                room /= full.max(1);
+            let mut max_values = MAX_FLAT_CHUNK_BYTES / value_size;
+            for (length, &axis_length) in shape.iter_mut().zip(&variable.shape).skip(1).rev() {
+                *length = axis_length.min(max_values).max(1);
+                max_values /= axis_length.max(1);
             }
             shape
         });
         let shape: Vec<usize> = shape.into_iter().map(|length| length.max(1)).collect();
-        let strides = (1..=shape.len()).map(|after| shape[after..].iter().product()).collect();
+        let strides = (1..=shape.len()).map(|next_axis| shape[next_axis..].iter().product()).collect();
         Self { shape, strides, value_size }
     }
 
@@ -36,7 +36,7 @@ impl Chunking {
 
     /// Where in its chunk a position of the variable lies, in values.
     pub fn offset(&self, position: &[usize]) -> usize {
-        position.iter().zip(&self.shape).zip(&self.strides).map(|((at, length), stride)| at % length * stride).sum()
+        position.iter().zip(&self.shape).zip(&self.strides).map(|((i, length), stride)| i % length * stride).sum()
     }
 }
 
@@ -52,17 +52,17 @@ impl Chunk<'_> {
     /// The chunk's number, in row-major order of all chunks.
     pub fn index(self) -> usize {
         let axes = self.position.iter().zip(&self.chunking.shape).zip(&self.variable.shape);
-        axes.fold(0, |index, ((at, &length), full)| index * full.div_ceil(length) + at / length)
+        axes.fold(0, |index, ((i, &length), axis_length)| index * axis_length.div_ceil(length) + i / length)
     }
 
     /// The position of the chunk's first value.
     pub fn origin(self) -> Vec<usize> {
-        self.position.iter().zip(&self.chunking.shape).map(|(at, length)| at - at % length).collect()
+        self.position.iter().zip(&self.chunking.shape).map(|(i, length)| i - i % length).collect()
     }
 
     /// The shape of the part of the chunk that lies inside the variable.
     pub fn trimmed_shape(self) -> Vec<usize> {
         let axes = self.position.iter().zip(&self.chunking.shape).zip(&self.variable.shape);
-        axes.map(|((at, &length), full)| length.min(full - (at - at % length))).collect()
+        axes.map(|((i, &length), axis_length)| length.min(axis_length - (i - i % length))).collect()
     }
 }

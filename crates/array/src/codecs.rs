@@ -18,7 +18,7 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn bytes(&mut self, length: usize) -> &mut [u8] {
-        room(&mut self.bytes, length)
+        grow_to(&mut self.bytes, length)
     }
 
     pub fn capacity(&self) -> usize {
@@ -29,27 +29,28 @@ impl Scratch {
     pub fn decode(
         &mut self,
         filters: impl Iterator<Item = Filter>,
-        stored: usize,
-        full: usize,
+        stored_length: usize,
+        decoded_length: usize,
         value_size: usize,
     ) -> Option<()> {
-        let mut length = stored;
+        let mut length = stored_length;
         for filter in filters {
-            let (input, output) = (&self.bytes[..length], room(&mut self.spare, full));
+            let input = &self.bytes[..length];
+            let output = grow_to(&mut self.spare, decoded_length);
             match filter {
                 // This also checks the stream's Adler-32.
                 Filter::Deflate => length = self.inflater.zlib_decompress(input, output).ok()?,
-                Filter::Shuffle if length == full => unshuffle(input, output, value_size),
+                Filter::Shuffle if length == decoded_length => unshuffle(input, output, value_size),
                 Filter::Shuffle => return None,
             }
             std::mem::swap(&mut self.bytes, &mut self.spare);
         }
-        (length == full).then_some(())
+        (length == decoded_length).then_some(())
     }
 }
 
 /// The first `length` bytes of a buffer that only grows, so that it is not cleared for every chunk.
-fn room(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
+fn grow_to(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
     if buffer.len() < length {
         buffer.resize(length, 0);
     }
@@ -57,20 +58,20 @@ fn room(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
 }
 
 pub fn swap_bytes(bytes: &mut [u8], value_size: usize) {
-    fn of_size<const SIZE: usize>(bytes: &mut [u8]) {
+    fn with_size<const SIZE: usize>(bytes: &mut [u8]) {
         bytes.as_chunks_mut::<SIZE>().0.iter_mut().for_each(|value| value.reverse());
     }
     match value_size {
-        2 => of_size::<2>(bytes),
-        4 => of_size::<4>(bytes),
-        8 => of_size::<8>(bytes),
+        2 => with_size::<2>(bytes),
+        4 => with_size::<4>(bytes),
+        8 => with_size::<8>(bytes),
         _ => {}
     }
 }
 
 /// HDF5's shuffle stores the first byte of every value, then every second byte, and so on.
 fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
-    fn of_size<const SIZE: usize>(input: &[u8], output: &mut [u8]) {
+    fn with_size<const SIZE: usize>(input: &[u8], output: &mut [u8]) {
         let values = output.as_chunks_mut::<SIZE>().0;
         let planes: [&[u8]; SIZE] = std::array::from_fn(|byte| &input[byte * values.len()..][..values.len()]);
         for index in 0..values.len() {
@@ -78,9 +79,9 @@ fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
         }
     }
     match value_size {
-        2 => of_size::<2>(input, output),
-        4 => of_size::<4>(input, output),
-        8 => of_size::<8>(input, output),
+        2 => with_size::<2>(input, output),
+        4 => with_size::<4>(input, output),
+        8 => with_size::<8>(input, output),
         _ => output.copy_from_slice(input),
     }
 }

@@ -5,9 +5,9 @@ use springtime_runtime::{Error, Result};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// Below a tenth saved, compressing is not worth making every read several times slower.
-const NOISE_BITS: f64 = 7.2;
+const NOISE_ENTROPY_BITS: f64 = 7.2;
 /// Inflates a fifth faster than level 1. Higher levels gain little more, and slow writing down.
-const LEVEL: i32 = 2;
+const DEFLATE_LEVEL: i32 = 2;
 
 /// How all chunks of a file are compressed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,8 +39,8 @@ fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
         shuffled.extend(values.chunks_exact(value_size).map(|value| value[byte]));
     }
     let plane_bytes = (values.len() / value_size).max(1);
-    let noisy_planes = shuffled.chunks(plane_bytes).take_while(|plane| entropy(plane) > NOISE_BITS).count();
-    let (noise, rest) = shuffled.split_at(noisy_planes * plane_bytes);
+    let noisy_planes = shuffled.chunks(plane_bytes).take_while(|plane| entropy(plane) > NOISE_ENTROPY_BITS).count();
+    let (noise, compressible) = shuffled.split_at(noisy_planes * plane_bytes);
 
     let mut stream = ZLIB_HEADER.to_vec();
     for block in noise.chunks(u16::MAX.into()) {
@@ -49,10 +49,11 @@ fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
         stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
         stream.extend(block);
     }
-    let mut compressor = Compressor::new(CompressionLvl::new(LEVEL).unwrap_or_default());
+    let mut compressor = Compressor::new(CompressionLvl::new(DEFLATE_LEVEL).unwrap_or_default());
     let start = stream.len();
-    stream.resize(start + compressor.deflate_compress_bound(rest.len()), 0);
-    let length = compressor.deflate_compress(rest, &mut stream[start..]).map_err(|e| Error::Internal(e.to_string()))?;
+    stream.resize(start + compressor.deflate_compress_bound(compressible.len()), 0);
+    let length =
+        compressor.deflate_compress(compressible, &mut stream[start..]).map_err(|e| Error::Internal(e.to_string()))?;
     stream.truncate(start + length);
     stream.extend(libdeflater::adler32(&shuffled).to_be_bytes());
     stream.shrink_to_fit();
@@ -63,6 +64,6 @@ fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
 fn entropy(bytes: &[u8]) -> f64 {
     let mut counts = [0_u32; 256];
     bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    let shares = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count) / bytes.len() as f64);
-    shares.map(|share| -share * share.log2()).sum()
+    let probabilities = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count) / bytes.len() as f64);
+    probabilities.map(|p| -p * p.log2()).sum()
 }

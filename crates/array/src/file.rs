@@ -13,7 +13,7 @@ use crate::source::ArraySource;
 use crate::store::{Location, Store};
 
 static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-static OPENED: LazyLock<Cache<PathBuf, Arc<ArrayFile>>> = LazyLock::new(|| Cache::new(32 << 20));
+static FILE_CACHE: LazyLock<Cache<PathBuf, Arc<ArrayFile>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 pub struct ArrayFile {
     /// Unique in this process for this version of the file. All caches use it as their key.
@@ -28,18 +28,18 @@ impl ArrayFile {
     pub fn open(location: &Location, context: &JobContext) -> Result<Arc<Self>> {
         let store = location.store()?;
         let path = store.path().to_path_buf();
-        let is_current = |known: &Arc<Self>| known.store.as_ref().is_some_and(|old| old.version() == store.version());
-        if let Some(known) = OPENED.get(&path).filter(is_current) {
-            return Ok(known);
+        let is_current = |cached: &Arc<Self>| cached.store.as_ref().is_some_and(|old| old.version() == store.version());
+        if let Some(cached) = FILE_CACHE.get(&path).filter(is_current) {
+            return Ok(cached);
         }
         context.require(ExecutionTier::Light)?;
         let id = NEXT_ID.fetch_add(1, Relaxed);
         let source = Box::new(NetCdf::open(id, store.clone())?);
         let variables = &source.header().variables;
-        let numbers: usize = variables.iter().map(|v| v.numbers().map_or(0, <[f64]>::len)).sum();
-        let bytes = size_of::<f64>() * numbers + 4096 * variables.len();
+        let number_count: usize = variables.iter().map(|v| v.numbers().map_or(0, <[f64]>::len)).sum();
+        let bytes = size_of::<f64>() * number_count + 4096 * variables.len();
         let file = Arc::new(Self { id, path: path.clone(), store: Some(store), source });
-        OPENED.insert(path, file.clone(), bytes);
+        FILE_CACHE.insert(path, file.clone(), bytes);
         Ok(file)
     }
 

@@ -12,8 +12,8 @@ use crate::header::Variable;
 use crate::source::Chunks;
 
 /// By file, variable and chunk.
-type DecodedChunks = Cache<(u64, usize, usize), Arc<[u8]>>;
-static DECODED: LazyLock<DecodedChunks> = LazyLock::new(|| Cache::new(64 << 20));
+type ChunkCache = Cache<(u64, usize, usize), Arc<[u8]>>;
+static CHUNK_CACHE: LazyLock<ChunkCache> = LazyLock::new(|| Cache::new(64 << 20));
 
 pub struct ChunkReader<'a> {
     file: &'a ArrayFile,
@@ -23,20 +23,20 @@ pub struct ChunkReader<'a> {
     pub chunking: Chunking,
     chunks: Box<dyn Chunks + 'a>,
     context: &'a JobContext,
-    keeps_chunks: bool,
+    caches_chunks: bool,
 }
 
 impl<'a> ChunkReader<'a> {
     /// With `keeps_chunks`, decoded chunks stay in memory for later requests.
-    pub fn open(file: &'a ArrayFile, index: usize, keeps_chunks: bool, context: &'a JobContext) -> Result<Self> {
+    pub fn open(file: &'a ArrayFile, index: usize, caches_chunks: bool, context: &'a JobContext) -> Result<Self> {
         let variable = &file.header().variables[index];
         let chunking = Chunking::of(variable);
         if chunking.bytes() > u32::MAX as usize {
             return Err(Error::damaged(file.path(), "its chunks are larger than HDF5 allows"));
         }
         let chunks = file.source.open_variable(index, context)?;
-        let keeps_chunks = keeps_chunks && !context.uses_libnetcdf();
-        Ok(Self { file, variable, index, chunking, chunks, context, keeps_chunks })
+        let caches_chunks = caches_chunks && !context.uses_libnetcdf();
+        Ok(Self { file, variable, index, chunking, chunks, context, caches_chunks })
     }
 
     fn chunk<'b>(&'b self, position: &'b [usize]) -> Chunk<'b> {
@@ -49,29 +49,29 @@ impl<'a> ChunkReader<'a> {
     }
 
     /// Calls `then` with the decoded chunk that holds `position`, or with `None` if that chunk was never written.
-    pub fn with_chunk<R>(&self, position: &[usize], then: impl FnOnce(Option<&[u8]>) -> R) -> Result<R> {
+    pub fn with_chunk<R>(&self, position: &[usize], consume: impl FnOnce(Option<&[u8]>) -> R) -> Result<R> {
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
 
         let chunk = self.chunk(position);
         let key = (self.file.id, self.index, chunk.index());
-        if self.keeps_chunks
-            && let Some(bytes) = DECODED.get(&key)
+        if self.caches_chunks
+            && let Some(bytes) = CHUNK_CACHE.get(&key)
         {
-            return Ok(then(Some(&bytes)));
+            return Ok(consume(Some(&bytes)));
         }
         if !self.is_written(position) {
-            return Ok(then(None));
+            return Ok(consume(None));
         }
         self.context.require(ExecutionTier::Light)?;
         SCRATCH.with_borrow_mut(|scratch| {
             // If the file has changed meanwhile, report that instead of the damage that the change caused.
             self.chunks.read(chunk, scratch).or_else(|error| self.file.check_unchanged().and(Err(error)))?;
             let bytes = &*scratch.bytes(self.chunking.bytes());
-            if self.keeps_chunks {
+            if self.caches_chunks {
                 self.file.check_unchanged()?;
-                DECODED.insert(key, bytes.into(), bytes.len());
+                CHUNK_CACHE.insert(key, bytes.into(), bytes.len());
             }
-            let result = then(Some(bytes));
+            let result = consume(Some(bytes));
             if scratch.capacity() > 8 << 20 {
                 *scratch = Scratch::default();
             }
@@ -87,14 +87,15 @@ impl<'a> ChunkReader<'a> {
 
     /// As [`Self::require`], for every position whose index along each dimension is among those given.
     pub fn require_box(&self, indices: &[Vec<usize>]) -> Result<()> {
-        let mut corners = vec![Vec::new()];
-        for (along, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {
-            let starts = Vec::from_iter(along.chunk_by(|a, b| a / length == b / length).map(|same| same[0]));
-            corners = corners
+        let mut positions = vec![Vec::new()];
+        for (axis_indices, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {
+            let starts =
+                Vec::from_iter(axis_indices.chunk_by(|a, b| a / length == b / length).map(|in_chunk| in_chunk[0]));
+            positions = positions
                 .iter()
-                .flat_map(|corner| starts.iter().map(|&start| [&corner[..], &[start]].concat()))
+                .flat_map(|prefix| starts.iter().map(|&start| [&prefix[..], &[start]].concat()))
                 .collect();
         }
-        self.require(corners.into_iter())
+        self.require(positions.into_iter())
     }
 }

@@ -38,8 +38,8 @@ impl Chill {
 /// In halves, because a sum of integers vectorises.
 #[inline(always)]
 fn utah_half_units(celsius: f64) -> i64 {
-    const HALVES_ABOVE: [(f64, i64); 6] = [(1.4, 1), (2.4, 2), (9.1, 1), (12.4, 0), (15.9, -1), (18.0, -2)];
-    HALVES_ABOVE.iter().fold(0, |below, &(limit, above)| if celsius > limit { above } else { below })
+    const HALF_UNITS_ABOVE: [(f64, i64); 6] = [(1.4, 1), (2.4, 2), (9.1, 1), (12.4, 0), (15.9, -1), (18.0, -2)];
+    HALF_UNITS_ABOVE.iter().fold(0, |below, &(limit, above)| if celsius > limit { above } else { below })
 }
 
 /// Each hour, the precursor becomes p ← gain + retention · p. While p ≥ 1, all but a remainder of it becomes a
@@ -50,9 +50,10 @@ fn add_portions(hours: &[f64], sum: &mut ChillSum) {
     let ChillSum { mut total, mut precursor } = *sum;
     for &celsius in hours {
         let [gain, retention, remainder, _] = interpolated_rates(table, celsius);
-        let before = gain + retention * precursor;
-        precursor = std::hint::select_unpredictable(before >= 1.0, before * remainder, before);
-        total += before - precursor;
+        let before_conversion = gain + retention * precursor;
+        precursor =
+            std::hint::select_unpredictable(before_conversion >= 1.0, before_conversion * remainder, before_conversion);
+        total += before_conversion - precursor;
     }
     *sum = ChillSum { total, precursor };
 }
@@ -75,9 +76,9 @@ fn exact_rates(celsius: f64) -> Rates {
     [gain, (-decay).exp(), 1.0 / (1.0 + (1.6 * 277.0 * (kelvin - 277.0) / kelvin).exp()), 0.0]
 }
 
-const LOWEST_CELSIUS: f64 = -64.0;
-const STEPS_PER_DEGREE: f64 = 16.0;
-const STEPS: u32 = 2048;
+const MIN_CELSIUS: f64 = -64.0;
+const INTERVALS_PER_DEGREE: f64 = 16.0;
+const INTERVALS: u32 = 2048;
 
 /// The coefficients of a cubic for each rate, from the constant term up.
 #[repr(align(64))]
@@ -89,20 +90,20 @@ static RATE_TABLE: LazyLock<Vec<Cubic>> = LazyLock::new(|| {
     // Lagrange's weights for the points 0, 1/3, 2/3 and 1.
     const WEIGHTS: [[f64; 4]; 4] =
         [[1.0, 0.0, 0.0, 0.0], [-5.5, 9.0, -4.5, 1.0], [9.0, -22.5, 18.0, -4.5], [-4.5, 13.5, -13.5, 4.5]];
-    let cubic = |step: u32| {
-        let celsius = |thirds: f64| LOWEST_CELSIUS + (f64::from(step) + thirds / 3.0) / STEPS_PER_DEGREE;
+    let cubic = |interval: u32| {
+        let celsius = |thirds: f64| MIN_CELSIUS + (f64::from(interval) + thirds / 3.0) / INTERVALS_PER_DEGREE;
         let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|thirds| exact_rates(celsius(thirds)));
         Cubic(WEIGHTS.map(|w| from_fn(|rate| w[0] * a[rate] + w[1] * b[rate] + w[2] * c[rate] + w[3] * d[rate])))
     };
-    (0..STEPS).map(cubic).collect()
+    (0..INTERVALS).map(cubic).collect()
 });
 
 #[inline(always)]
 fn interpolated_rates(table: &[Cubic], celsius: f64) -> Rates {
-    let position = (celsius - LOWEST_CELSIUS) * STEPS_PER_DEGREE;
-    let (step, index) = rounded_with_index(position - 0.5);
+    let position = (celsius - MIN_CELSIUS) * INTERVALS_PER_DEGREE;
+    let (interval, index) = rounded_with_index(position - 0.5);
     let Some(Cubic([c0, c1, c2, c3])) = table.get(index) else { return exact_rates(celsius) };
-    let x = position - step;
+    let x = position - interval;
     from_fn(|rate| c0[rate] + x * (c1[rate] + x * (c2[rate] + x * c3[rate])))
 }
 

@@ -21,12 +21,12 @@ pub fn rounded_with_index(x: f64) -> (f64, usize) {
 /// Whether `sum >= total`, allowing for rounding errors: 0.1 added ten times is just below 1.
 #[inline(always)]
 pub fn reaches(sum: f64, total: f64) -> bool {
-    sum >= lowest_reaching(total)
+    sum >= min_reaching_sum(total)
 }
 
 /// The lowest sum that [`reaches`] the total.
 #[inline(always)]
-pub fn lowest_reaching(total: f64) -> f64 {
+pub fn min_reaching_sum(total: f64) -> f64 {
     total - (total.abs() + 0.1) * RELATIVE_TOLERANCE
 }
 

@@ -29,24 +29,24 @@ pub struct HourlyCurve {
     /// For each hour, how far the temperature is from the start of its phase to the end.
     weights: [(Phase, f64); 24],
     /// The daytime weight at the sunset of the day before, and of the day itself.
-    at_sunset: [f64; 2],
+    sunset_weights: [f64; 2],
 }
 
 impl HourlyCurve {
     /// The temperature at each full hour of `day`, from midnight on.
     #[inline(always)]
-    pub fn hours(&mut self, before: DayExtremes, day: DayExtremes, after: DayExtremes) -> [f64; 24] {
-        let daylights = [before.daylight, day.daylight, after.daylight];
+    pub fn hours(&mut self, previous: DayExtremes, day: DayExtremes, next: DayExtremes) -> [f64; 24] {
+        let daylights = [previous.daylight, day.daylight, next.daylight];
         if self.daylights != Some(daylights) {
             *self = Self::new(daylights);
         }
-        let last_sunset = before.low + (before.high - before.low) * self.at_sunset[0];
-        let sunset = day.low + (day.high - day.low) * self.at_sunset[1];
+        let previous_sunset = previous.low + (previous.high - previous.low) * self.sunset_weights[0];
+        let sunset = day.low + (day.high - day.low) * self.sunset_weights[1];
         // For each phase, the temperature at its start and the change over it.
         let phases = [
-            (last_sunset, day.low - last_sunset),
+            (previous_sunset, day.low - previous_sunset),
             (day.low, day.high - day.low),
-            (sunset, after.low - sunset),
+            (sunset, next.low - sunset),
             ((day.low + day.high) / 2.0, 0.0),
         ];
         let mut hours = [0.0; 24];
@@ -56,22 +56,26 @@ impl HourlyCurve {
         hours
     }
 
-    fn new(daylights @ [before, daylight, after]: [f64; 3]) -> Self {
+    fn new(daylights @ [previous, daylight, next]: [f64; 3]) -> Self {
         let sunrise = |daylight: f64| 12.0 - daylight / 2.0;
-        let by_day = |since_sunrise: f64, daylight: f64| (PI * since_sunrise / (daylight + 4.0)).sin();
+        let day_weight = |since_sunrise: f64, daylight: f64| (PI * since_sunrise / (daylight + 4.0)).sin();
         // `hour` counts from the midnight before the sunset.
-        let by_night = |hour: f64, evening: f64, morning: f64| {
-            let sunset = 24.0 - sunrise(evening);
-            (hour - sunset).ln_1p() / (24.0 + sunrise(morning) - sunset).ln_1p()
+        let night_weight = |hour: f64, evening_daylight: f64, morning_daylight: f64| {
+            let sunset = 24.0 - sunrise(evening_daylight);
+            (hour - sunset).ln_1p() / (24.0 + sunrise(morning_daylight) - sunset).ln_1p()
         };
         let weights = std::array::from_fn(|hour| match hour as f64 - sunrise(daylight) {
             _ if daylight == 0.0 => (Phase::PolarNight, 0.0),
             since_sunrise if since_sunrise < 0.0 => {
-                (Phase::BeforeSunrise, by_night(hour as f64 + 24.0, before, daylight))
+                (Phase::BeforeSunrise, night_weight(hour as f64 + 24.0, previous, daylight))
             }
-            since_sunrise if since_sunrise <= daylight => (Phase::Day, by_day(since_sunrise, daylight)),
-            _ => (Phase::AfterSunset, by_night(hour as f64, daylight, after)),
+            since_sunrise if since_sunrise <= daylight => (Phase::Day, day_weight(since_sunrise, daylight)),
+            _ => (Phase::AfterSunset, night_weight(hour as f64, daylight, next)),
         });
-        Self { daylights: Some(daylights), weights, at_sunset: [by_day(before, before), by_day(daylight, daylight)] }
+        Self {
+            daylights: Some(daylights),
+            weights,
+            sunset_weights: [day_weight(previous, previous), day_weight(daylight, daylight)],
+        }
     }
 }

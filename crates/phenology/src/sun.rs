@@ -14,7 +14,8 @@ pub fn daylight(day: u32, latitude: f64) -> f64 {
     let angle = TAU * (f64::from(day) - 1.0) / 365.0;
     let harmonics = [(1.0, -0.399_912, 0.070_257), (2.0, -0.006_758, 0.000_907), (3.0, -0.002_697, 0.001_48)];
     let term = |(order, cosine, sine): (f64, f64, f64)| cosine * (order * angle).cos() + sine * (order * angle).sin();
-    let (declination, latitude) = (0.006_918 + harmonics.map(term).iter().sum::<f64>(), latitude.to_radians());
+    let declination = 0.006_918 + harmonics.map(term).iter().sum::<f64>();
+    let latitude = latitude.to_radians();
     let cosine =
         ((-0.8333_f64).to_radians().sin() - latitude.sin() * declination.sin()) / (latitude.cos() * declination.cos());
     24.0 / PI * cosine.clamp(-1.0, 1.0).acos()

@@ -16,9 +16,10 @@ fn assert_near(value: f64, expected: f64) {
 }
 
 #[test]
-fn chill_is_that_of_chillr() {
+fn chill_matches_chillr() {
     let wave = |hours: u32| (0..hours).map(|hour| 8.0 + 8.0 * (TAU * f64::from(hour) / 24.0 + 0.1).sin());
-    assert_eq!([chill(Chill::Hours, wave(2400)), chill(Chill::Units, wave(2400))], [1100.0, 900.0]);
+    assert_eq!(chill(Chill::Hours, wave(2400)), 1100.0);
+    assert_eq!(chill(Chill::Units, wave(2400)), 900.0);
     // chillR leaves the last hour unused.
     assert_near(chill(Chill::Portions, wave(2399)), 61.259_381);
     assert_near(chill(Chill::Portions, [6.0; 999].into_iter()), 34.204_222);
@@ -26,42 +27,47 @@ fn chill_is_that_of_chillr() {
 }
 
 #[test]
-fn the_ends_of_chill_ranges_are_included() {
-    let each = |kind, all: &[f64]| Vec::from_iter(all.iter().map(|&hour| chill(kind, [hour].into_iter())));
-    assert_eq!(each(Chill::Hours, &[-0.01, 0.0, 7.2, 7.21]), [0.0, 1.0, 1.0, 0.0]);
-    assert_eq!(each(Chill::Units, &[1.4, 2.4, 9.1, 12.4, 15.9, 18.0, 18.01]), [0.0, 0.5, 1.0, 0.5, 0.0, -0.5, -1.0]);
+fn chill_ranges_include_their_limits() {
+    let chill_per_hour =
+        |kind, hours: &[f64]| Vec::from_iter(hours.iter().map(|&hour| chill(kind, [hour].into_iter())));
+    assert_eq!(chill_per_hour(Chill::Hours, &[-0.01, 0.0, 7.2, 7.21]), [0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(
+        chill_per_hour(Chill::Units, &[1.4, 2.4, 9.1, 12.4, 15.9, 18.0, 18.01]),
+        [0.0, 0.5, 1.0, 0.5, 0.0, -0.5, -1.0]
+    );
 }
 
 #[test]
-fn the_idealised_day_is_that_of_chillr_until_midnight() {
+fn hourly_temperatures_match_chillr_until_midnight() {
     let day = |low, high, day, latitude| DayExtremes { low, high, daylight: daylight(day, latitude) };
     let mut curve = HourlyCurve::default();
     let sunrise = 12.0 - daylight(1, 50.5) / 2.0;
     assert_near(sunrise, 7.962_814);
-    let (first, second) = (day(5.1, 8.2, 1, 50.4), day(5.0, 9.1, 2, 50.4));
+    let first = day(5.1, 8.2, 1, 50.4);
+    let second = day(5.0, 9.1, 2, 50.4);
     assert_near(curve.hours(first, first, second)[19], 6.424_223);
     // After midnight, chillR divides by the logarithm of a night that is an hour shorter.
     assert!((curve.hours(first, second, second)[0] - 5.574_983).abs() < 0.05);
     for latitude in [-90.0, -70.0, 66.6, 90.0] {
-        let days = Vec::from_iter((1..=366).map(|number| day(-3.0, 4.0, number, latitude)));
+        let days = Vec::from_iter((1..=366).map(|day_of_year| day(-3.0, 4.0, day_of_year, latitude)));
         let mut hours = days.windows(3).flat_map(|days| curve.hours(days[0], days[1], days[2]));
         assert!(hours.all(|hour| (-3.001..=4.001).contains(&hour)));
     }
 }
 
 #[test]
-fn each_method_gives_its_degree_days() {
+fn degree_days_match_reference_values_for_each_method() {
     for (method, expected) in
         [(Method::Average, [3.0, 21.0]), (Method::Clamp, [4.5, 19.0]), (Method::Sine, [3.653_987, 20.128_018])]
     {
-        let heat = DegreeDays { threshold: 5.0, cap: 30.0, method };
-        assert_near(heat.of_extremes(2.0, 14.0), expected[0]);
-        assert_near(heat.of_extremes(18.0, 34.0), expected[1]);
+        let formula = DegreeDays { threshold: 5.0, cap: 30.0, method };
+        assert_near(formula.of_extremes(2.0, 14.0), expected[0]);
+        assert_near(formula.of_extremes(18.0, 34.0), expected[1]);
     }
 }
 
 #[test]
-fn day_length_is_that_of_pyphenology() {
+fn day_length_matches_pyphenology() {
     assert_near(day_length(30, 20.0), 11.102_699);
     assert_near(day_length(180, 40.0), 14.809_856);
 }

@@ -6,19 +6,19 @@ use lru::LruCache;
 use parking_lot::Mutex;
 
 pub struct Cache<K, V> {
-    limit: usize,
+    max_bytes: usize,
     state: Mutex<State<K, V>>,
 }
 
 struct State<K, V> {
     /// Each value with its size.
     entries: LruCache<K, (V, usize)>,
-    used: usize,
+    used_bytes: usize,
 }
 
 impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    pub fn new(limit: usize) -> Self {
-        Self { limit, state: Mutex::new(State { entries: LruCache::unbounded(), used: 0 }) }
+    pub fn new(max_bytes: usize) -> Self {
+        Self { max_bytes, state: Mutex::new(State { entries: LruCache::unbounded(), used_bytes: 0 }) }
     }
 
     pub fn get(&self, key: &K) -> Option<V> {
@@ -28,18 +28,18 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     pub fn insert(&self, key: K, value: V, bytes: usize) {
         // Counting the entry itself bounds the number of tiny entries too.
         let bytes = bytes + 256;
-        if bytes > self.limit {
+        if bytes > self.max_bytes {
             return;
         }
-        let State { entries, used } = &mut *self.state.lock();
-        *used += bytes;
-        if let Some((_, replaced)) = entries.put(key, (value, bytes)) {
-            *used -= replaced;
+        let State { entries, used_bytes } = &mut *self.state.lock();
+        *used_bytes += bytes;
+        if let Some((_, replaced_bytes)) = entries.put(key, (value, bytes)) {
+            *used_bytes -= replaced_bytes;
         }
-        while *used > self.limit
-            && let Some((_, (_, dropped))) = entries.pop_lru()
+        while *used_bytes > self.max_bytes
+            && let Some((_, (_, evicted_bytes))) = entries.pop_lru()
         {
-            *used -= dropped;
+            *used_bytes -= evicted_bytes;
         }
     }
 }
@@ -49,7 +49,7 @@ mod tests {
     use super::Cache;
 
     #[test]
-    fn drops_the_entry_used_longest_ago() {
+    fn evicts_the_least_recently_used_entry() {
         let cache = Cache::new(25_000);
         cache.insert(1, 'a', 10_000);
         cache.insert(2, 'b', 10_000);

@@ -31,7 +31,7 @@ pub struct JobContext {
     threads: Option<usize>,
     through_libnetcdf: bool,
     instructions: Instructions,
-    allowance: Mutex<ExecutionTier>,
+    tier: Mutex<ExecutionTier>,
     cancelled: AtomicBool,
     done: AtomicU64,
     total: AtomicU64,
@@ -57,8 +57,8 @@ impl JobContext {
     }
 
     /// Begins an attempt at the job.
-    pub fn allow(&self, allowance: ExecutionTier) {
-        *self.allowance.lock() = allowance;
+    pub fn allow(&self, tier: ExecutionTier) {
+        *self.tier.lock() = tier;
         self.done.store(0, Relaxed);
         self.total.store(0, Relaxed);
     }
@@ -86,12 +86,12 @@ impl JobContext {
 
     /// Fails with [`Error::NeedsWorker`] if the job is on a thread that allows less. It is then started again on another, so
     /// this comes before the job has changed anything.
-    pub fn require(&self, needed: ExecutionTier) -> Result<()> {
-        if *self.allowance.lock() < needed { Err(Error::NeedsWorker) } else { Ok(()) }
+    pub fn require(&self, required: ExecutionTier) -> Result<()> {
+        if *self.tier.lock() < required { Err(Error::NeedsWorker) } else { Ok(()) }
     }
 
-    pub fn expect_parts(&self, parts: usize) {
-        self.total.fetch_add(parts as u64, Relaxed);
+    pub fn expect_parts(&self, units: usize) {
+        self.total.fetch_add(units as u64, Relaxed);
     }
 
     pub fn part_done(&self) {

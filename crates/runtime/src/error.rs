@@ -56,7 +56,7 @@ pub enum Error {
     Cancelled,
 
     /// Not a failure: the caller should fetch these bytes, and try again.
-    #[error("Parts of {} have not been fetched.", .0.first().map(|lack| lack.path.display().to_string()).unwrap_or_default())]
+    #[error("Parts of {} have not been fetched.", .0.first().map(|missing| missing.path.display().to_string()).unwrap_or_default())]
     NeedsFetch(Vec<MissingRanges>),
 
     /// Not a failure: the job needs more than its allowance, and should be tried again with more.
@@ -86,8 +86,8 @@ impl FetchList {
     /// `None` if it lacked bytes.
     pub fn defer<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
-            Err(Error::NeedsFetch(more)) => {
-                self.0.extend(more);
+            Err(Error::NeedsFetch(missing)) => {
+                self.0.extend(missing);
                 Ok(None)
             }
             other => other.map(Some),

@@ -18,8 +18,8 @@ pub struct Factorized {
 
 impl Factorized {
     pub fn by_hash<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>, context: &JobContext) -> Result<Self> {
-        let mut known = HashMap::default();
-        Self::new(keys, |key, next| *known.entry(key).or_insert(next), context)
+        let mut codes_by_key = HashMap::default();
+        Self::new(keys, |key, next_code| *codes_by_key.entry(key).or_insert(next_code), context)
     }
 
     /// For keys below `bound`. A table is several times quicker than hashing, unless it would be mostly empty.
@@ -27,35 +27,35 @@ impl Factorized {
         if bound > 8 * keys.len() as u64 {
             return Self::by_hash(keys, context);
         }
-        let mut known = vec![u32::MAX; bound as usize];
-        let number_of = |key: u64, next: u32| {
-            let slot = &mut known[key as usize];
-            *slot = next.min(*slot);
+        let mut codes_by_key = vec![u32::MAX; bound as usize];
+        let assign_code = |key: u64, next_code: u32| {
+            let slot = &mut codes_by_key[key as usize];
+            *slot = next_code.min(*slot);
             *slot
         };
-        Self::new(keys, number_of, context)
+        Self::new(keys, assign_code, context)
     }
 
     /// `number_of` gives a key's number, which for a new one is its second argument.
     fn new<K>(
         keys: impl ExactSizeIterator<Item = K>,
-        mut number_of: impl FnMut(K, u32) -> u32,
+        mut assign_code: impl FnMut(K, u32) -> u32,
         context: &JobContext,
     ) -> Result<Self> {
-        let mut all = Self { codes: reserved(keys.len())?, first_items: Vec::new(), counts: Vec::new() };
+        let mut factorized = Self { codes: reserved(keys.len())?, first_items: Vec::new(), counts: Vec::new() };
         for (item, key) in (0..).zip(keys) {
             if item % (1 << 16) == 0 {
                 context.check()?;
             }
-            let number = number_of(key, all.counts.len() as u32);
-            if number as usize == all.counts.len() {
-                all.first_items.push(item);
-                all.counts.push(0);
+            let code = assign_code(key, factorized.counts.len() as u32);
+            if code as usize == factorized.counts.len() {
+                factorized.first_items.push(item);
+                factorized.counts.push(0);
             }
-            all.counts[number as usize] += 1;
-            all.codes.push(number);
+            factorized.counts[code as usize] += 1;
+            factorized.codes.push(code);
         }
-        Ok(all)
+        Ok(factorized)
     }
 
     pub fn distinct(&self) -> usize {

@@ -23,20 +23,20 @@ impl Task {
     /// Stops the task of `context`. One that is still queued answers at once.
     pub fn cancel(context: &Arc<JobContext>) {
         context.cancel();
-        HEAVY.withdraw(context).into_iter().for_each(run);
+        HEAVY.remove_queued(context).into_iter().for_each(run);
     }
 }
 
 struct LaneState {
     queue: VecDeque<Task>,
     threads: usize,
-    idle: usize,
+    idle_threads: usize,
 }
 
 struct Lane {
     state: Mutex<LaneState>,
     wake: Condvar,
-    most_threads: fn() -> usize,
+    max_threads: fn() -> usize,
 }
 
 static LIGHT: Lane = Lane::new(|| allowed_cpus().clamp(2, 8));
@@ -44,40 +44,40 @@ static LIGHT: Lane = Lane::new(|| allowed_cpus().clamp(2, 8));
 static HEAVY: Lane = Lane::new(|| 4);
 
 impl Lane {
-    const fn new(most_threads: fn() -> usize) -> Self {
-        let state = LaneState { queue: VecDeque::new(), threads: 0, idle: 0 };
-        Self { state: Mutex::new(state), wake: Condvar::new(), most_threads }
+    const fn new(max_threads: fn() -> usize) -> Self {
+        let state = LaneState { queue: VecDeque::new(), threads: 0, idle_threads: 0 };
+        Self { state: Mutex::new(state), wake: Condvar::new(), max_threads }
     }
 
     fn push(&'static self, task: Task) {
         let mut state = self.state.lock();
         state.queue.push_back(task);
-        if state.queue.len() > state.idle && state.threads < (self.most_threads)() {
+        if state.queue.len() > state.idle_threads && state.threads < (self.max_threads)() {
             let thread = std::thread::Builder::new().name("springtime-job".into()).stack_size(8 << 20);
-            state.threads += usize::from(thread.spawn(|| self.serve()).is_ok());
+            state.threads += usize::from(thread.spawn(|| self.run_tasks()).is_ok());
         }
         // With no thread to be had, blocking is better than never answering.
-        let stranded = if state.threads == 0 { state.queue.pop_back() } else { None };
+        let unserved_task = if state.threads == 0 { state.queue.pop_back() } else { None };
         drop(state);
         self.wake.notify_one();
-        stranded.into_iter().for_each(run);
+        unserved_task.into_iter().for_each(run);
     }
 
-    fn serve(&self) {
+    fn run_tasks(&self) {
         loop {
             let mut state = self.state.lock();
             if let Some(task) = state.queue.pop_front() {
                 drop(state);
                 run(task);
             } else {
-                state.idle += 1;
+                state.idle_threads += 1;
                 self.wake.wait(&mut state);
-                state.idle -= 1;
+                state.idle_threads -= 1;
             }
         }
     }
 
-    fn withdraw(&self, context: &Arc<JobContext>) -> Option<Task> {
+    fn remove_queued(&self, context: &Arc<JobContext>) -> Option<Task> {
         let mut state = self.state.lock();
         let position = state.queue.iter().position(|task| Arc::ptr_eq(&task.context, context))?;
         state.queue.remove(position)

@@ -20,6 +20,6 @@ pub use lanes::Task;
 pub use lock::{Attempt, FileLock};
 pub use memory::{reserved, zeros};
 pub use simd::Instructions;
-pub use version::{Version, version_of};
+pub use version::{Version, file_version};
 pub use watch::Watch;
 pub use workers::Workers;

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::version::version_of;
+use crate::version::file_version;
 
 pub enum Attempt {
     Locked(FileLock),
@@ -15,7 +15,7 @@ pub enum Attempt {
 
 pub struct FileLock {
     path: PathBuf,
-    _held: File,
+    _file: File,
 }
 
 impl FileLock {
@@ -27,9 +27,13 @@ impl FileLock {
             Err(TryLockError::Error(_)) => return Ok(Attempt::Unavailable),
         }
         // The last holder removes the file, so ours may no longer be the one under this name.
-        let held = file.metadata().map(|metadata| version_of(&metadata)).ok();
-        let named = fs::metadata(path).map(|metadata| version_of(&metadata)).ok();
-        Ok(if held == named { Attempt::Locked(Self { path: path.into(), _held: file }) } else { Attempt::Busy })
+        let locked_version = file.metadata().map(|metadata| file_version(&metadata)).ok();
+        let current_version = fs::metadata(path).map(|metadata| file_version(&metadata)).ok();
+        Ok(if locked_version == current_version {
+            Attempt::Locked(Self { path: path.into(), _file: file })
+        } else {
+            Attempt::Busy
+        })
     }
 }
 

@@ -6,28 +6,28 @@ use crate::error::{Error, Result};
 pub fn reserved<T>(length: usize) -> Result<Vec<T>> {
     let mut values = Vec::new();
     values.try_reserve_exact(length).map_err(|_| Error::BadRequest("The result does not fit in memory".into()))?;
-    ask_for_huge_pages(&mut values);
+    advise_huge_pages(&mut values);
     Ok(values)
 }
 
 /// Zeros that cost nothing until they are written to, so that each thread pays for its own part.
 pub fn zeros<T: Default + Clone>(length: usize) -> Vec<T> {
     let mut values = vec![T::default(); length];
-    ask_for_huge_pages(&mut values);
+    advise_huge_pages(&mut values);
     values
 }
 
 #[cfg(target_os = "linux")]
-fn ask_for_huge_pages<T>(values: &mut Vec<T>) {
+fn advise_huge_pages<T>(values: &mut Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = values.as_mut_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE_PAGE);
-    let length = (values.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let padding = start.align_offset(HUGE_PAGE);
+    let length = (values.capacity() * size_of::<T>()).saturating_sub(padding) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
         // SAFETY: the range lies within the allocation, and this advice changes no contents. A refusal is harmless.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(start.add(padding).cast(), length, libc::MADV_HUGEPAGE) };
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-fn ask_for_huge_pages<T>(_values: &mut Vec<T>) {}
+fn advise_huge_pages<T>(_values: &mut Vec<T>) {}

@@ -11,7 +11,7 @@ pub struct Version {
     pub tag: Vec<u8>,
 }
 
-pub fn version_of(metadata: &Metadata) -> Version {
+pub fn file_version(metadata: &Metadata) -> Version {
     let since_epoch = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
     let mut tag = Vec::with_capacity(40);
     tag.extend(since_epoch.unwrap_or_default().as_nanos().to_le_bytes());

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use crate::version::{Version, version_of};
+use crate::version::{Version, file_version};
 
 pub struct Watch(Vec<(PathBuf, Option<Version>)>);
 
@@ -12,18 +12,19 @@ impl Watch {
     /// `None` if one changed around the time `since` at which the looking began, or later. File systems keep coarse
     /// dates, so a second change might then not show.
     pub fn new(paths: Vec<PathBuf>, since: SystemTime) -> Option<Self> {
-        let watched = |path: PathBuf| {
+        let snapshot = |path: PathBuf| {
             let Ok(metadata) = fs::metadata(&path) else { return Some((path, None)) };
-            let changed = last_change(&metadata)?;
-            let tick = if changed.subsec_nanos() == 0 { Duration::from_secs(2) } else { Duration::from_millis(20) };
-            (UNIX_EPOCH + changed + tick < since).then(|| (path, Some(version_of(&metadata))))
+            let changed_at = last_change(&metadata)?;
+            let resolution =
+                if changed_at.subsec_nanos() == 0 { Duration::from_secs(2) } else { Duration::from_millis(20) };
+            (UNIX_EPOCH + changed_at + resolution < since).then(|| (path, Some(file_version(&metadata))))
         };
-        paths.into_iter().map(watched).collect::<Option<_>>().map(Self)
+        paths.into_iter().map(snapshot).collect::<Option<_>>().map(Self)
     }
 
     pub fn is_unchanged(&self) -> bool {
-        let now = |path: &Path| fs::metadata(path).ok().map(|metadata| version_of(&metadata));
-        self.0.iter().all(|(path, version)| now(path) == *version)
+        let current_version = |path: &Path| fs::metadata(path).ok().map(|metadata| file_version(&metadata));
+        self.0.iter().all(|(path, version)| current_version(path) == *version)
     }
 }
 

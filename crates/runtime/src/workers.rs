@@ -23,8 +23,8 @@ impl<'a> Workers<'a> {
     }
 
     /// All threads for work that is worth sharing out; otherwise the calling thread alone.
-    pub fn all_if(worth_sharing: bool, context: &'a JobContext) -> Result<Self> {
-        if worth_sharing { Self::all(context) } else { Ok(Self { context, pool: None }) }
+    pub fn all_if(is_large: bool, context: &'a JobContext) -> Result<Self> {
+        if is_large { Self::all(context) } else { Ok(Self { context, pool: None }) }
     }
 
     pub fn threads(&self) -> usize {
@@ -36,10 +36,10 @@ impl<'a> Workers<'a> {
         let mut values = reserved(length)?;
         while values.len() < length {
             self.context.check()?;
-            let more = 0..(length - values.len()).min(1 << 22);
+            let batch = 0..(length - values.len()).min(1 << 22);
             match &self.pool {
-                Some(pool) => pool.install(|| values.par_extend(more.into_par_iter().map(|_| value()))),
-                None => values.extend(more.map(|_| value())),
+                Some(pool) => pool.install(|| values.par_extend(batch.into_par_iter().map(|_| value()))),
+                None => values.extend(batch.map(|_| value())),
             }
         }
         Ok(values)
@@ -47,20 +47,20 @@ impl<'a> Workers<'a> {
 
     /// Runs `work` on every item, until one fails or the job is cancelled. Results keep the items' order.
     pub fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> Result<R> + Sync) -> Result<Vec<R>> {
-        let checked = |item| self.context.check().and_then(|()| work(item));
+        let unless_cancelled = |item| self.context.check().and_then(|()| work(item));
         match &self.pool {
             // Items go out singly, so that no thread is left with a long tail.
             Some(pool) if items.len() > 1 => {
-                pool.install(|| items.into_par_iter().with_max_len(1).map(checked).collect())
+                pool.install(|| items.into_par_iter().with_max_len(1).map(unless_cancelled).collect())
             }
-            _ => items.into_iter().map(checked).collect(),
+            _ => items.into_iter().map(unless_cancelled).collect(),
         }
     }
 }
 
 /// Jobs that ask for the same number of threads share one pool, so a busy server does not multiply them.
 fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
-    const POOLS_KEPT: usize = 4;
+    const MAX_POOLS: usize = 4;
     static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());
     let mut pools = POOLS.lock();
     if let Some(pool) = pools.iter().find(|pool| pool.current_num_threads() == threads) {
@@ -73,6 +73,6 @@ fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
         .map(Arc::new)
         .map_err(|error| Error::Internal(format!("cannot start {threads} threads ({error})")))?;
     pools.insert(0, pool.clone());
-    pools.truncate(POOLS_KEPT);
+    pools.truncate(MAX_POOLS);
     Ok(pool)
 }

@@ -9,25 +9,30 @@ const SIGNATURE: &[u8] = b"TREE\x01";
 /// Before the first key: the signature, level, number of entries and two siblings.
 const HEADER_BYTES: usize = 24;
 /// With HDF5's defaults, which NetCDF never changes.
-const CHILDREN: usize = 64;
+const MAX_CHILDREN: usize = 64;
 /// A key is a size, a mask, and eight bytes for each dimension and one more. Coordinates have at most two.
-const LONGEST_COORDINATE_KEY: usize = 32;
-const LARGEST_COORDINATE_CHUNK: u64 = 64 << 10;
+const MAX_COORDINATE_KEY_BYTES: usize = 32;
+const MAX_COORDINATE_CHUNK_BYTES: u64 = 64 << 10;
 
 /// Adds the nodes under a node, as far down as they can be read. With `coordinates`, also the chunks of what may be one.
-pub fn add_descendants(node: &[u8], file: &dyn Ranges, coordinates: bool, wanted: &mut Vec<Range<u64>>) {
-    let Some(keys) = node.len().checked_sub(HEADER_BYTES + 8 * CHILDREN).filter(|_| node.starts_with(SIGNATURE)) else {
+pub fn add_descendants(node: &[u8], file: &dyn Ranges, with_coordinates: bool, wanted: &mut Vec<Range<u64>>) {
+    let Some(total_key_bytes) =
+        node.len().checked_sub(HEADER_BYTES + 8 * MAX_CHILDREN).filter(|_| node.starts_with(SIGNATURE))
+    else {
         return;
     };
-    let (key_bytes, level) = (keys / (CHILDREN + 1), node[5]);
-    if keys % (CHILDREN + 1) != 0 || key_bytes < 8 {
+    let key_bytes = total_key_bytes / (MAX_CHILDREN + 1);
+    let level = node[5];
+    if total_key_bytes % (MAX_CHILDREN + 1) != 0 || key_bytes < 8 {
         return;
     }
     for entry in node[HEADER_BYTES..].chunks_exact(key_bytes + 8).take(u16::from_le_bytes([node[6], node[7]]).into()) {
         let (Some(size), Some(address)) = (entry.first_chunk(), entry.last_chunk()) else { return };
-        let (size, address) = (u64::from(u32::from_le_bytes(*size)), u64::from_le_bytes(*address));
+        let size = u64::from(u32::from_le_bytes(*size));
+        let address = u64::from_le_bytes(*address);
         if level == 0 {
-            let is_wanted = coordinates && key_bytes <= LONGEST_COORDINATE_KEY && size <= LARGEST_COORDINATE_CHUNK;
+            let is_wanted =
+                with_coordinates && key_bytes <= MAX_COORDINATE_KEY_BYTES && size <= MAX_COORDINATE_CHUNK_BYTES;
             wanted.extend(is_wanted.then(|| address..address.saturating_add(size)));
             continue;
         }
@@ -35,7 +40,7 @@ pub fn add_descendants(node: &[u8], file: &dyn Ranges, coordinates: bool, wanted
         match file.read_at(address, &mut child) {
             // Each step goes down a level, and the list stays bounded, whatever the file holds.
             Ok(()) if child[5] < level && level < 5 && wanted.len() < 1 << 20 => {
-                add_descendants(&child, file, coordinates, wanted)
+                add_descendants(&child, file, with_coordinates, wanted)
             }
             Ok(()) => {}
             Err(_) => wanted.push(address..address.saturating_add(node.len() as u64)),

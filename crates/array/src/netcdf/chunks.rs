@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use springtime_runtime::{Error, Result};
 
 use super::clib::Reader;
-use super::storage::{ChunkPlace, Layout, Storage};
+use super::storage::{ChunkLocation, Layout, Storage};
 use crate::chunking::Chunk;
 use crate::codecs::Filter;
 use crate::codecs::{Scratch, swap_bytes};
@@ -22,15 +22,15 @@ pub struct NetCdfChunks<'a> {
     always_uses_libnetcdf: bool,
     /// Both handles are opened on first use, since all chunks of a small request may be cached.
     ranges: OnceLock<Box<dyn Ranges>>,
-    library: Mutex<Option<Reader>>,
+    libnetcdf_reader: Mutex<Option<Reader>>,
 }
 
 impl Chunks for NetCdfChunks<'_> {
     fn byte_range(&self, chunk: Chunk) -> Option<Range<u64>> {
         match (&self.storage.layout, self.storage.chunks.get(chunk.index())) {
             (&Layout::Flat { begin, record_stride }, _) => Some(flat_range(chunk, begin, record_stride)),
-            (_, Some(place)) => {
-                (place.size > 0).then(|| place.address..place.address.saturating_add(place.size.into()))
+            (_, Some(location)) => {
+                (location.size > 0).then(|| location.address..location.address.saturating_add(location.size.into()))
             }
             // Only libnetcdf knows where the chunk is.
             _ => Some(0..self.store.version().size),
@@ -44,10 +44,10 @@ impl Chunks for NetCdfChunks<'_> {
                 let Range { start, end } = flat_range(chunk, begin, record_stride);
                 self.read_bytes(&mut scratch.bytes(chunk.chunking.bytes())[..(end - start) as usize], start)?;
             }
-            (Layout::Chunked { filters }, Some(&place)) => self.read_filtered(chunk, place, filters, scratch)?,
+            (Layout::Chunked { filters }, Some(&location)) => self.read_filtered(chunk, location, filters, scratch)?,
             _ => return self.read_through_libnetcdf(chunk, scratch),
         }
-        if self.storage.swapped {
+        if self.storage.needs_byte_swap {
             swap_bytes(scratch.bytes(chunk.chunking.bytes()), chunk.chunking.value_size);
         }
         Ok(())
@@ -58,31 +58,38 @@ fn flat_range(chunk: Chunk, begin: u64, record_stride: Option<u64>) -> Range<u64
     let shape = &chunk.variable.shape;
     let size = chunk.chunking.value_size;
     let origin = chunk.origin();
-    let in_record = origin.iter().zip(shape).skip(1).fold(0, |offset, (at, full)| offset * full + at);
+    let offset_in_record = origin.iter().zip(shape).skip(1).fold(0, |offset, (i, length)| offset * length + i);
     let record_stride = record_stride.unwrap_or((shape.iter().skip(1).product::<usize>() * size) as u64);
-    let address = begin + origin.first().map_or(0, |&record| record as u64) * record_stride + (in_record * size) as u64;
+    let address =
+        begin + origin.first().map_or(0, |&record| record as u64) * record_stride + (offset_in_record * size) as u64;
     address..address + (chunk.trimmed_shape().iter().product::<usize>() * size) as u64
 }
 
 impl<'a> NetCdfChunks<'a> {
     pub fn new(store: &'a Arc<dyn Store>, storage: Arc<Storage>, always_uses_libnetcdf: bool) -> Self {
-        Self { store, storage, always_uses_libnetcdf, ranges: OnceLock::new(), library: Mutex::new(None) }
+        Self { store, storage, always_uses_libnetcdf, ranges: OnceLock::new(), libnetcdf_reader: Mutex::new(None) }
     }
 
-    fn read_filtered(&self, chunk: Chunk, place: ChunkPlace, filters: &[Filter], scratch: &mut Scratch) -> Result<()> {
+    fn read_filtered(
+        &self,
+        chunk: Chunk,
+        location: ChunkLocation,
+        filters: &[Filter],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         let damaged = || {
-            let reason = format!("a chunk of {} at byte {} is corrupt", chunk.variable.name, place.address);
+            let reason = format!("a chunk of {} at byte {} is corrupt", chunk.variable.name, location.address);
             Error::damaged(self.store.path(), reason)
         };
-        let length = place.size as usize;
+        let length = location.size as usize;
         // Shuffling cannot fail, so a mask that says it was left out on its own is a flipped bit.
         let all_filters = (1 << filters.len()) - 1;
-        let skipped = place.skipped_filters & all_filters;
+        let skipped = location.skipped_filters & all_filters;
         let only_shuffle_skipped = filters == [Filter::Shuffle, Filter::Deflate] && skipped == 1;
-        if only_shuffle_skipped || place.address.saturating_add(length as u64) > self.store.version().size {
+        if only_shuffle_skipped || location.address.saturating_add(length as u64) > self.store.version().size {
             return Err(damaged());
         }
-        self.read_bytes(scratch.bytes(length), place.address)?;
+        self.read_bytes(scratch.bytes(length), location.address)?;
         let applied = filters.iter().enumerate().rev().filter(|(bit, _)| skipped & (1 << bit) == 0);
         let value_size = chunk.chunking.value_size;
         scratch
@@ -91,22 +98,23 @@ impl<'a> NetCdfChunks<'a> {
     }
 
     fn read_through_libnetcdf(&self, chunk: Chunk, scratch: &mut Scratch) -> Result<()> {
-        let mut library = self.library.lock();
-        let reader = match &mut *library {
+        let mut libnetcdf_reader = self.libnetcdf_reader.lock();
+        let reader = match &mut *libnetcdf_reader {
             Some(reader) => reader,
             unopened => unopened.insert(Reader::open(self.store)?),
         };
-        let inside = chunk.trimmed_shape();
-        let values = reader.bytes(&chunk.variable.name, &chunk.origin(), &inside)?;
-        drop(library);
+        let trimmed_shape = chunk.trimmed_shape();
+        let values = reader.bytes(&chunk.variable.name, &chunk.origin(), &trimmed_shape)?;
+        drop(libnetcdf_reader);
 
         // An edge chunk comes back trimmed, and must sit in the full shape like any other.
-        let with_bytes = |shape: &[usize]| [shape, &[chunk.chunking.value_size]].concat();
-        let misfit = |error: ndarray::ShapeError| Error::Internal(error.to_string());
-        let part = ArrayViewD::from_shape(with_bytes(&inside), &values).map_err(misfit)?;
-        let room = scratch.bytes(chunk.chunking.bytes());
-        let mut whole = ArrayViewMutD::from_shape(with_bytes(&chunk.chunking.shape), room).map_err(misfit)?;
-        whole.slice_each_axis_mut(|axis| Slice::from(..part.len_of(axis.axis))).assign(&part);
+        let with_byte_axis = |shape: &[usize]| [shape, &[chunk.chunking.value_size]].concat();
+        let shape_error = |error: ndarray::ShapeError| Error::Internal(error.to_string());
+        let trimmed = ArrayViewD::from_shape(with_byte_axis(&trimmed_shape), &values).map_err(shape_error)?;
+        let buffer = scratch.bytes(chunk.chunking.bytes());
+        let mut padded =
+            ArrayViewMutD::from_shape(with_byte_axis(&chunk.chunking.shape), buffer).map_err(shape_error)?;
+        padded.slice_each_axis_mut(|axis| Slice::from(..trimmed.len_of(axis.axis))).assign(&trimmed);
         Ok(())
     }
 

@@ -7,23 +7,23 @@ use std::io::{self, BufReader, Read};
 
 /// The place of one variable, in the order of the header.
 #[derive(Clone, Copy, Debug)]
-pub struct Placement {
+pub struct VariableExtent {
     pub begin: u64,
     /// The bytes from one record to the next, for a variable along the unlimited dimension.
     pub record_stride: Option<u64>,
     pub end: u64,
 }
 
-struct Walker<R> {
+struct HeaderParser<R> {
     input: BufReader<R>,
     /// 1 is classic, 2 has 64-bit offsets, 5 has 64-bit counts too.
     version: u8,
 }
 
-impl<R: Read> Walker<R> {
-    fn number(&mut self, wide: bool) -> io::Result<u64> {
+impl<R: Read> HeaderParser<R> {
+    fn number(&mut self, is_64_bit: bool) -> io::Result<u64> {
         let mut bytes = [0; 8];
-        self.input.read_exact(&mut bytes[if wide { 0 } else { 4 }..])?;
+        self.input.read_exact(&mut bytes[if is_64_bit { 0 } else { 4 }..])?;
         Ok(u64::from_be_bytes(bytes))
     }
 
@@ -66,49 +66,54 @@ fn padded(bytes: u64) -> u64 {
 }
 
 /// `input` stands just after the four magic bytes.
-pub fn placements(input: impl Read, version: u8) -> io::Result<Vec<Placement>> {
-    let mut walker = Walker { input: BufReader::new(input), version };
-    let records = walker.count()?;
+pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExtent>> {
+    let mut parser = HeaderParser { input: BufReader::new(input), version };
+    let record_count = parser.count()?;
     let mut dimensions = Vec::new();
-    for _ in 0..walker.list_length()? {
-        walker.skip_array(1)?;
-        dimensions.push(walker.count()?);
+    for _ in 0..parser.list_length()? {
+        parser.skip_array(1)?;
+        dimensions.push(parser.count()?);
     }
-    walker.skip_attributes()?;
+    parser.skip_attributes()?;
 
     let mut variables = Vec::new();
-    for _ in 0..walker.list_length()? {
-        walker.skip_array(1)?;
-        let (mut values, mut in_records) = (1_u64, false);
-        for _ in 0..walker.count()? {
-            match dimensions.get(walker.count()? as usize).ok_or(io::ErrorKind::InvalidData)? {
-                0 => in_records = true,
-                &length => values = values.saturating_mul(length),
+    for _ in 0..parser.list_length()? {
+        parser.skip_array(1)?;
+        let mut value_count = 1_u64;
+        let mut is_record_variable = false;
+        for _ in 0..parser.count()? {
+            match dimensions.get(parser.count()? as usize).ok_or(io::ErrorKind::InvalidData)? {
+                0 => is_record_variable = true,
+                &length => value_count = value_count.saturating_mul(length),
             }
         }
-        walker.skip_attributes()?;
-        let bytes = values.saturating_mul(walker.type_size()?);
-        let stated_bytes = walker.count()?;
+        parser.skip_attributes()?;
+        let bytes = value_count.saturating_mul(parser.type_size()?);
+        let declared_bytes = parser.count()?;
         // The stated size is redundant, which makes it the header's only check on itself.
-        if bytes < 1 << 31 && padded(stated_bytes) != padded(bytes) {
+        if bytes < 1 << 31 && padded(declared_bytes) != padded(bytes) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        variables.push((walker.number(version > 1)?, bytes, in_records));
+        variables.push((parser.number(version > 1)?, bytes, is_record_variable));
     }
 
-    let record_parts: Vec<u64> = variables.iter().filter(|v| v.2).map(|v| v.1).collect();
-    let stride = match record_parts[..] {
+    let record_sizes: Vec<u64> = variables
+        .iter()
+        .filter(|&&(_, _, is_record_variable)| is_record_variable)
+        .map(|&(_, bytes, _)| bytes)
+        .collect();
+    let stride = match record_sizes[..] {
         // The format leaves a lone record variable unpadded.
         [only] => only,
-        _ => record_parts.iter().fold(0_u64, |sum, &bytes| sum.saturating_add(padded(bytes))),
+        _ => record_sizes.iter().fold(0_u64, |sum, &bytes| sum.saturating_add(padded(bytes))),
     };
-    let place = |(begin, bytes, in_records): (u64, u64, bool)| {
-        let end = match (in_records, records) {
+    let extent = |(begin, bytes, is_record_variable): (u64, u64, bool)| {
+        let end = match (is_record_variable, record_count) {
             (false, _) => begin.saturating_add(bytes),
             (true, 0) => 0,
-            (true, _) => begin.saturating_add(stride.saturating_mul(records - 1)).saturating_add(bytes),
+            (true, _) => begin.saturating_add(stride.saturating_mul(record_count - 1)).saturating_add(bytes),
         };
-        Placement { begin, record_stride: in_records.then_some(stride), end }
+        VariableExtent { begin, record_stride: is_record_variable.then_some(stride), end }
     };
-    Ok(variables.into_iter().map(place).collect())
+    Ok(variables.into_iter().map(extent).collect())
 }

@@ -22,7 +22,7 @@ pub fn would_hang(file: &dyn Ranges, size: u64) -> io::Result<bool> {
     for Range { start, end } in searched_ranges(size) {
         let mut bytes = vec![0; (end - start) as usize];
         file.read_at(start, &mut bytes)?;
-        if memchr::memmem::find_iter(&bytes, SIGNATURE).any(|at| stalls(&bytes[at..]).is_some()) {
+        if memchr::memmem::find_iter(&bytes, SIGNATURE).any(|offset| find_stall(&bytes[offset..]).is_some()) {
             return Ok(true);
         }
     }
@@ -30,19 +30,20 @@ pub fn would_hang(file: &dyn Ranges, size: u64) -> io::Result<bool> {
 }
 
 /// Walks the heap as HDF5 does. `Some` if the walk stops advancing.
-fn stalls(heap: &[u8]) -> Option<()> {
-    let header = |at: usize| {
-        let bytes = heap.get(at..)?.first_chunk::<HEADER_BYTES>()?;
+fn find_stall(heap: &[u8]) -> Option<()> {
+    let header = |offset: usize| {
+        let bytes = heap.get(offset..)?.first_chunk::<HEADER_BYTES>()?;
         Some((bytes[..2] == [0, 0], u64::from_le_bytes(*bytes.last_chunk()?) as usize))
     };
-    let (end, mut at) = (header(0)?.1, HEADER_BYTES);
-    while at.checked_add(HEADER_BYTES)? <= end {
-        let (is_free_space, size) = header(at)?;
-        let step = if is_free_space { size } else { (size.wrapping_add(7) & !7).wrapping_add(HEADER_BYTES) };
-        if step == 0 {
+    let end = header(0)?.1;
+    let mut offset = HEADER_BYTES;
+    while offset.checked_add(HEADER_BYTES)? <= end {
+        let (is_free_space, size) = header(offset)?;
+        let object_bytes = if is_free_space { size } else { (size.wrapping_add(7) & !7).wrapping_add(HEADER_BYTES) };
+        if object_bytes == 0 {
             return Some(());
         }
-        at = at.checked_add(step)?;
+        offset = offset.checked_add(object_bytes)?;
     }
     None
 }

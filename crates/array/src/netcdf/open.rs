@@ -5,48 +5,48 @@ use std::sync::{Arc, LazyLock};
 use springtime_runtime::{Cache, Error, ExecutionTier, JobContext, Result};
 
 use super::chunks::NetCdfChunks;
-use super::classic::{Placement, placements};
+use super::classic::{VariableExtent, read_extents};
 use super::clib::{read_header, read_storage};
 use super::global_heap::{searched_ranges, would_hang};
 use super::storage::{Layout, Storage};
 use crate::header::Header;
 use crate::source::{ArraySource, Chunks};
-use crate::store::{Sequential, Store};
+use crate::store::{SequentialReader, Store};
 
 /// By file and variable.
-static STORAGE: LazyLock<Cache<(u64, usize), Arc<Storage>>> = LazyLock::new(|| Cache::new(32 << 20));
+static STORAGE_CACHE: LazyLock<Cache<(u64, usize), Arc<Storage>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 pub struct NetCdf {
     id: u64,
     store: Arc<dyn Store>,
     header: Header,
     /// Where the variables lie, if the file is NetCDF-3.
-    classic: Option<Vec<Placement>>,
+    classic_extents: Option<Vec<VariableExtent>>,
 }
 
 impl NetCdf {
     /// `id` is unique in this process for this version of the file.
     pub fn open(id: u64, store: Arc<dyn Store>) -> Result<Self> {
-        let classic = check_format(&*store)?;
-        Ok(Self { id, header: read_header(&*store)?, store, classic })
+        let classic_extents = check_format(&*store)?;
+        Ok(Self { id, header: read_header(&*store)?, store, classic_extents })
     }
 
     fn storage(&self, index: usize, context: &JobContext) -> Result<Arc<Storage>> {
-        if let Some(known) = STORAGE.get(&(self.id, index)) {
-            return Ok(known);
+        if let Some(cached) = STORAGE_CACHE.get(&(self.id, index)) {
+            return Ok(cached);
         }
         context.require(ExecutionTier::Light)?;
-        let storage = match self.classic.as_ref().and_then(|placements| placements.get(index)) {
-            Some(&Placement { begin, record_stride, .. }) => Ok(Storage {
+        let storage = match self.classic_extents.as_ref().and_then(|extents| extents.get(index)) {
+            Some(&VariableExtent { begin, record_stride, .. }) => Ok(Storage {
                 layout: Layout::Flat { begin, record_stride },
-                swapped: cfg!(target_endian = "little"),
+                needs_byte_swap: cfg!(target_endian = "little"),
                 chunks: Vec::new(),
             }),
             None => read_storage(&*self.store, &self.header, &self.header.variables[index]),
         };
         self.store.check_unchanged()?;
         let storage = Arc::new(storage?);
-        STORAGE.insert((self.id, index), storage.clone(), size_of_val(&storage.chunks[..]));
+        STORAGE_CACHE.insert((self.id, index), storage.clone(), size_of_val(&storage.chunks[..]));
         Ok(storage)
     }
 }
@@ -62,8 +62,9 @@ impl ArraySource for NetCdf {
 }
 
 /// Catches what libnetcdf would misread or explain badly. Gives the placements of a NetCDF-3 file.
-fn check_format(store: &dyn Store) -> Result<Option<Vec<Placement>>> {
-    let (path, size) = (store.path(), store.version().size);
+fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
+    let path = store.path();
+    let size = store.version().size;
     store.require(searched_ranges(size).into(), false)?;
     let ranges = store.open()?;
     let mut magic = [0; 4];
@@ -73,12 +74,12 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<Placement>>> {
     match magic {
         [b'C', b'D', b'F', _] if store.is_partial() => Err(Error::unsupported(path, "NetCDF-3 is only read whole")),
         [b'C', b'D', b'F', version @ (1 | 2 | 5)] => {
-            let after_magic = Sequential { ranges: &*ranges, position: magic.len() as u64, end: size };
-            let placements = placements(after_magic, version)
+            let after_magic = SequentialReader { ranges: &*ranges, position: magic.len() as u64, end: size };
+            let extents = read_extents(after_magic, version)
                 .map_err(|_| Error::damaged(path, "its header is cut off or corrupt"))?;
-            match placements.iter().map(|placement| placement.end).max() {
+            match extents.iter().map(|extent| extent.end).max() {
                 Some(end) if end > size => Err(Error::damaged(path, format!("it is cut off at {size} of {end} bytes"))),
-                _ => Ok(Some(placements)),
+                _ => Ok(Some(extents)),
             }
         }
         [b'G', b'R', b'I', b'B'] => Err(Error::unsupported(path, "it is GRIB; convert it with `cdo -f nc4 copy`")),

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use springtime_runtime::{Error, Result, Version, version_of};
+use springtime_runtime::{Error, Result, Version, file_version};
 
 use super::ranges::{Ranges, Store};
 
@@ -21,7 +21,7 @@ impl LocalFile {
         if !metadata.is_file() {
             return Err(Error::unsupported(&path, "it is a folder or a device, not a file"));
         }
-        Ok(Self { path, version: version_of(&metadata) })
+        Ok(Self { path, version: file_version(&metadata) })
     }
 }
 
@@ -36,7 +36,7 @@ impl Store for LocalFile {
 
     fn check_unchanged(&self) -> Result<()> {
         match fs::metadata(&self.path) {
-            Ok(metadata) if version_of(&metadata) == self.version => Ok(()),
+            Ok(metadata) if file_version(&metadata) == self.version => Ok(()),
             _ => Err(Error::Changed { path: self.path.clone() }),
         }
     }
@@ -54,11 +54,11 @@ impl Ranges for File {
 
     #[cfg(windows)]
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
-        let mut done = 0;
-        while done < buffer.len() {
-            match std::os::windows::fs::FileExt::seek_read(self, &mut buffer[done..], address + done as u64)? {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match std::os::windows::fs::FileExt::seek_read(self, &mut buffer[filled..], address + filled as u64)? {
                 0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-                read => done += read,
+                read => filled += read,
             }
         }
         Ok(())

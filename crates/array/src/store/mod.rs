@@ -8,4 +8,4 @@ mod ranges;
 pub use fetched::Fetched;
 pub use local::LocalFile;
 pub use location::Location;
-pub use ranges::{Ranges, Sequential, Store};
+pub use ranges::{Ranges, SequentialReader, Store};

@@ -39,14 +39,16 @@ pub trait Store: Send + Sync {
     /// Tells these bytes from others also on another machine, without reading them all.
     fn signature(&self) -> Result<String> {
         const BLOCKS: u64 = 16;
-        let (size, ranges, mut sum) = (self.version().size, self.open()?, libdeflater::Crc::new());
+        let size = self.version().size;
+        let ranges = self.open()?;
+        let mut crc = libdeflater::Crc::new();
         let mut block = vec![0; size.min(4096) as usize];
         for index in 0..BLOCKS {
             let address = (size - block.len() as u64) * index / (BLOCKS - 1);
             ranges.read_at(address, &mut block).map_err(|error| Error::unreadable(self.path(), error))?;
-            sum.update(&block);
+            crc.update(&block);
         }
-        Ok(format!("{size}-{:08x}", sum.sum()))
+        Ok(format!("{size}-{:08x}", crc.sum()))
     }
 
     /// A handle for some reads. None is kept between requests.
@@ -59,13 +61,13 @@ pub trait Ranges: Send + Sync {
 }
 
 /// Reads from `position` up to `end`, for parsers that want a stream.
-pub struct Sequential<'a> {
+pub struct SequentialReader<'a> {
     pub ranges: &'a dyn Ranges,
     pub position: u64,
     pub end: u64,
 }
 
-impl Read for Sequential<'_> {
+impl Read for SequentialReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = (buffer.len() as u64).min(self.end.saturating_sub(self.position)) as usize;
         self.ranges.read_at(self.position, &mut buffer[..length])?;

@@ -5,7 +5,7 @@ use springtime_runtime::{Error, Result};
 use crate::model::{Model, ModelKind, Parameter, ParameterRole};
 
 /// A model may be this much later than the late records.
-const DAYS_AFTER: f64 = 30.0;
+const LATE_MARGIN_DAYS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
@@ -26,22 +26,22 @@ impl Bound {
     }
 
     /// The value at a share of the way from `low` to `high`, short enough to be pasted.
-    pub(crate) fn at(self, share: f64) -> f64 {
-        let value = if self.spans_magnitudes() {
-            self.low * (self.high / self.low).powf(share)
+    pub(crate) fn value_at(self, fraction: f64) -> f64 {
+        let value = if self.is_log_scaled() {
+            self.low * (self.high / self.low).powf(fraction)
         } else {
-            self.low + share * (self.high - self.low)
+            self.low + fraction * (self.high - self.low)
         };
         let is_day = matches!(self.role, ParameterRole::Start | ParameterRole::Length);
         let decimals = match value.abs().log10().floor() as i32 {
             _ if is_day => 0,
-            magnitude if self.spans_magnitudes() => 3 - magnitude,
+            magnitude if self.is_log_scaled() => 3 - magnitude,
             _ => 3,
         };
         rounded(value, decimals).clamp(self.low, self.high)
     }
 
-    fn spans_magnitudes(self) -> bool {
+    fn is_log_scaled(self) -> bool {
         let ratio = self.high / self.low;
         ratio.is_finite() && ratio > 0.0 && ratio.max(1.0 / ratio) >= 100.0
     }
@@ -49,7 +49,7 @@ impl Bound {
     /// Whether a value is so close to an end that a better one may lie beyond.
     pub fn is_at_end(self, value: f64) -> bool {
         let is_near = match self.high - self.low {
-            width if width.is_finite() => value <= self.at(0.005) || value >= self.at(0.995),
+            width if width.is_finite() => value <= self.value_at(0.005) || value >= self.value_at(0.995),
             _ => value <= self.low || value >= self.high,
         };
         is_near && !self.is_fixed()
@@ -72,13 +72,13 @@ pub struct ParameterSpace {
 
 impl ParameterSpace {
     /// `given` returns the user's bounds for a parameter. Default bounds follow the median of the `observed` days.
-    pub fn new(model: &str, observed: &[f64], given: impl Fn(&str) -> Option<(f64, f64)>) -> Result<Self> {
+    pub fn new(model: &str, observed: &[f64], user_bounds: impl Fn(&str) -> Option<(f64, f64)>) -> Result<Self> {
         let kind = ModelKind::named(model).ok_or_else(|| Error::Internal(format!("the model {model} is unknown")))?;
         let mut days = Vec::from_iter(observed.iter().copied().filter(|day| !day.is_nan()));
         days.sort_by(f64::total_cmp);
         let median = days.get(days.len() / 2).map_or(120.0, |day| day.round());
         let bound = |&Parameter { name, role, bounds }: &Parameter| {
-            let (low, high) = given(name).unwrap_or(bounds(median));
+            let (low, high) = user_bounds(name).unwrap_or(bounds(median));
             Bound { name, role, low, high }
         };
         let late_day = days.get(days.len() * 19 / 20).copied().unwrap_or(median);
@@ -94,7 +94,7 @@ impl ParameterSpace {
     ///
     /// It is the same for all records. Otherwise a year whose weather ends early would keep only its early records.
     pub fn last_day(&self) -> i32 {
-        self.model(|bound| bound.high).last_day().unwrap_or((self.late_day + DAYS_AFTER) as i32)
+        self.model(|bound| bound.high).last_day().unwrap_or((self.late_day + LATE_MARGIN_DAYS) as i32)
     }
 
     /// The model with the value that `choose` picks within each bound.

@@ -7,14 +7,14 @@ use super::bounds::ParameterSpace;
 use super::forcing_requirement::best_requirement;
 use super::line::best_line;
 use super::records::{Record, Records};
-use super::search::{minimise, most_generations};
+use super::search::{max_generations, minimise};
 use super::seasons::Seasons;
 use crate::model::{Model, ParameterRole};
 
 /// More records hardly move the best parameters, so the search takes a sample. The forcing requirement is then fitted to all.
-const MOST_SEARCHED: usize = 10_000;
-const REQUIREMENTS_IN_SEARCH: usize = 512;
-const REQUIREMENTS_AT_LAST: usize = 1 << 18;
+const MAX_SEARCH_RECORDS: usize = 10_000;
+const SEARCH_REQUIREMENT_INTERVALS: usize = 512;
+const FINAL_REQUIREMENT_INTERVALS: usize = 1 << 18;
 
 pub struct Fitted {
     /// In the order of the bounds.
@@ -27,19 +27,20 @@ pub struct Fitted {
 
 /// `folds` is empty, or has a number for each record. They count from 0, and there are at least two.
 pub fn fit(space: &ParameterSpace, records: &Records, folds: &[u32], context: &JobContext) -> Result<Fitted> {
-    if !folds.is_empty() && folds.len() != records.all.len() {
+    if !folds.is_empty() && folds.len() != records.items.len() {
         return Err(Error::Internal("records and folds differ in number".into()));
     }
     let fitter = Fitter { space, records, workers: Workers::all(context)?, context };
     let fold_count = folds.iter().max().map_or(0, |last| last + 1);
-    context.expect_parts((1 + fold_count as usize) * fitter.parts());
-    let model = fitter.best_for(records.all.clone())?;
-    let predicted = records.all.iter().map(|&record| records.predict(&model, record)).collect();
+    context.expect_parts((1 + fold_count as usize) * fitter.progress_units());
+    let model = fitter.fit_records(records.items.clone())?;
+    let predicted = records.items.iter().map(|&record| records.predict(&model, record)).collect();
     let mut held_out = vec![f64::NAN; folds.len()];
     for fold in 0..fold_count {
-        let others = records.all.iter().zip(folds).filter(|(_, own)| **own != fold).map(|(&record, _)| record);
-        let model = fitter.best_for(others.collect())?;
-        for (index, &record) in records.all.iter().enumerate().filter(|(index, _)| folds[*index] == fold) {
+        let training =
+            records.items.iter().zip(folds).filter(|(_, record_fold)| **record_fold != fold).map(|(&record, _)| record);
+        let model = fitter.fit_records(training.collect())?;
+        for (index, &record) in records.items.iter().enumerate().filter(|(index, _)| folds[*index] == fold) {
             held_out[index] = records.predict(&model, record);
         }
     }
@@ -59,47 +60,49 @@ impl Fitter<'_> {
     }
 
     /// Of the progress of one fit.
-    fn parts(&self) -> usize {
-        most_generations(self.dimensions()) + 1
+    fn progress_units(&self) -> usize {
+        max_generations(self.dimensions()) + 1
     }
 
-    fn best_for(&self, mut chosen: Vec<Record>) -> Result<Model> {
-        if chosen.is_empty() {
+    fn fit_records(&self, mut training: Vec<Record>) -> Result<Model> {
+        if training.is_empty() {
             return Err(Error::Internal("a fit has no records".into()));
         }
-        let needs_light = self.space.model(|bound| bound.low).recurrence().needs_day_length();
-        let all = Seasons::new(self.records, &chosen, needs_light);
-        let sample = (all.all.len() > MOST_SEARCHED).then(|| {
-            Rng::with_seed(0).shuffle(&mut chosen);
-            Seasons::new(self.records, &chosen[..MOST_SEARCHED], needs_light)
+        let needs_day_length = self.space.model(|bound| bound.low).recurrence().needs_day_length();
+        let seasons = Seasons::new(self.records, &training, needs_day_length);
+        let sample = (seasons.items.len() > MAX_SEARCH_RECORDS).then(|| {
+            Rng::with_seed(0).shuffle(&mut training);
+            Seasons::new(self.records, &training[..MAX_SEARCH_RECORDS], needs_day_length)
         });
-        let loss = |point: &[f64]| Ok(self.completed(point, sample.as_ref().unwrap_or(&all), REQUIREMENTS_IN_SEARCH).1);
-        let mut parts_left = self.parts();
+        let loss = |point: &[f64]| {
+            Ok(self.evaluate(point, sample.as_ref().unwrap_or(&seasons), SEARCH_REQUIREMENT_INTERVALS).1)
+        };
+        let mut units_left = self.progress_units();
         let best = minimise(self.dimensions(), loss, &self.workers, || {
-            parts_left -= 1;
+            units_left -= 1;
             self.context.part_done();
         })?;
-        (0..parts_left).for_each(|_| self.context.part_done());
-        let (model, _) = self.completed(&best, &all, REQUIREMENTS_AT_LAST);
-        match model.recurrence().problem() {
+        (0..units_left).for_each(|_| self.context.part_done());
+        let (model, _) = self.evaluate(&best, &seasons, FINAL_REQUIREMENT_INTERVALS);
+        match model.recurrence().validation_error() {
             Some(problem) => Err(Error::BadRequest(format!("{problem}, which their bounds do not allow"))),
             None => Ok(model),
         }
     }
 
     /// The best model at a point of the search, and its loss. `steps` is the number of requirements to try.
-    fn completed(&self, point: &[f64], seasons: &Seasons, steps: usize) -> (Model, f64) {
+    fn evaluate(&self, point: &[f64], seasons: &Seasons, intervals: usize) -> (Model, f64) {
         let ParameterSpace { kind, bounds, .. } = self.space;
-        let mut shares = point.iter();
-        let mut model = self
-            .space
-            .model(|bound| if bound.is_searched() { bound.at(*shares.next().unwrap_or(&0.0)) } else { bound.low });
+        let mut fractions = point.iter();
+        let mut model = self.space.model(|bound| {
+            if bound.is_searched() { bound.value_at(*fractions.next().unwrap_or(&0.0)) } else { bound.low }
+        });
         let loss = match [ParameterRole::Requirement, ParameterRole::Intercept, ParameterRole::Slope]
             .map(|role| kind.position(role))
         {
-            _ if model.recurrence().problem().is_some() => f64::INFINITY,
+            _ if model.recurrence().validation_error().is_some() => f64::INFINITY,
             [Some(requirement), ..] => {
-                let best = best_requirement(&model, bounds[requirement], seasons, steps);
+                let best = best_requirement(&model, bounds[requirement], seasons, intervals);
                 model.values[requirement] = best.requirement;
                 best.loss
             }

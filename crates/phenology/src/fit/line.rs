@@ -8,32 +8,43 @@ use crate::model::Model;
 /// The intercept, the slope, and the sum of the squared errors.
 pub fn best_line(
     model: &Model,
-    [intercepts, slopes]: [Bound; 2],
+    [intercept_bound, slope_bound]: [Bound; 2],
     records: &Records,
     seasons: &Seasons,
 ) -> (f64, f64, f64) {
     let first_day = f64::from(seasons.first_day);
-    let means = Vec::from_iter(seasons.all.iter().map(|season| (records.final_progress(model, season.record), season)));
-    let (mut n, mut x, mut y, mut xx, mut xy) = (0.0, 0.0, 0.0, 0.0, 0.0);
+    let means =
+        Vec::from_iter(seasons.items.iter().map(|season| (records.final_progress(model, season.record), season)));
+    let [mut n, mut sum_x, mut sum_y, mut sum_xx, mut sum_xy] = [0.0_f64; 5];
     for &(mean, season) in means.iter().filter(|(mean, _)| !mean.is_nan()) {
-        let days = season.sum + season.count * first_day;
-        (n, x, y) = (n + season.count, x + season.count * mean, y + days);
-        (xx, xy) = (xx + season.count * mean * mean, xy + mean * days);
+        let day_sum = season.sum + season.count * first_day;
+        n += season.count;
+        sum_x += season.count * mean;
+        sum_y += day_sum;
+        sum_xx += season.count * mean * mean;
+        sum_xy += mean * day_sum;
     }
-    let within = |bound: Bound, over: f64, under: f64| {
-        rounded(if under > 1e-9 { over / under } else { 0.0 }, 6).clamp(bound.low, bound.high)
+    let bounded_ratio = |bound: Bound, numerator: f64, denominator: f64| {
+        rounded(if denominator > 1e-9 { numerator / denominator } else { 0.0 }, 6).clamp(bound.low, bound.high)
     };
     // The best is that of least squares, or else lies on a bound of one of the two.
-    let with_slope = |slope: f64| (within(intercepts, y - slope * x, n), slope);
-    let with_intercept = |intercept: f64| (intercept, within(slopes, xy - intercept * x, xx));
-    let ends = |bound: Bound| [bound.low, bound.high].into_iter().filter(|end| end.is_finite());
-    let free = with_slope(within(slopes, xy - x * y / n, xx - x * x / n));
-    let judged = |(intercept, slope): (f64, f64)| {
+    let with_slope = |slope: f64| (bounded_ratio(intercept_bound, sum_y - slope * sum_x, n), slope);
+    let with_intercept = |intercept: f64| (intercept, bounded_ratio(slope_bound, sum_xy - intercept * sum_x, sum_xx));
+    let finite_limits = |bound: Bound| [bound.low, bound.high].into_iter().filter(|limit| limit.is_finite());
+    let least_squares = with_slope(bounded_ratio(slope_bound, sum_xy - sum_x * sum_y / n, sum_xx - sum_x * sum_x / n));
+    let with_loss = |(intercept, slope): (f64, f64)| {
         let losses = means.iter().map(|&(mean, season)| {
-            if mean.is_nan() { season.loss_of_never() } else { season.loss(intercept + slope * mean - first_day) }
+            if mean.is_nan() {
+                season.loss_if_never_reached()
+            } else {
+                season.loss(intercept + slope * mean - first_day)
+            }
         });
         (intercept, slope, losses.sum::<f64>())
     };
-    let others = ends(intercepts).map(with_intercept).chain(ends(slopes).map(with_slope));
-    others.map(judged).fold(judged(free), |best, other| if other.2 < best.2 { other } else { best })
+    let on_bounds =
+        finite_limits(intercept_bound).map(with_intercept).chain(finite_limits(slope_bound).map(with_slope));
+    on_bounds
+        .map(with_loss)
+        .fold(with_loss(least_squares), |best, candidate| if candidate.2 < best.2 { candidate } else { best })
 }

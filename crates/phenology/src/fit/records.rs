@@ -24,7 +24,7 @@ pub struct Records {
     pub(crate) first_day: i32,
     /// Each ends before its first missing day.
     pub(crate) series: Vec<Vec<f64>>,
-    pub(crate) all: Vec<Record>,
+    pub(crate) items: Vec<Record>,
     /// Which of the given rows those are.
     pub rows: Vec<u32>,
 }
@@ -54,8 +54,8 @@ impl Records {
             (!day.is_nan() && f64::from(last_day) <= last_days[index] && !series[index].is_empty())
                 .then_some((row, Record { series: index, latitude, day }))
         };
-        let (rows, all) = (0..).zip(of_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
-        Self { first_day, series, all, rows }
+        let (rows, items) = (0..).zip(of_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
+        Self { first_day, series, items, rows }
     }
 
     /// The day that the model predicts for a record, as the `model` feature does. NaN if it is never reached.
@@ -72,19 +72,21 @@ impl Records {
     pub(crate) fn final_progress(&self, model: &Model, record: Record) -> f64 {
         let end_of_weather = self.first_day + self.series[record.series].len() as i32;
         let last_day = model.last_day().filter(|&day| day < end_of_weather);
-        let within = self.progress(model, record).take_while(|&(day, _)| Some(day) <= last_day);
-        within.last().map_or(f64::NAN, |(_, progress)| progress)
+        let until_last_day = self.progress(model, record).take_while(|&(day, _)| Some(day) <= last_day);
+        until_last_day.last().map_or(f64::NAN, |(_, progress)| progress)
     }
 
     /// Each day from the model's start, with the progress on that day.
     fn progress(&self, model: &Model, record: Record) -> impl Iterator<Item = (i32, f64)> {
         let recurrence = model.recurrence();
-        let (mut chill, mut forcing) = (0.0, 0.0);
+        let mut chill = 0.0;
+        let mut forcing = 0.0;
         let days = (self.first_day..).zip(self.series[record.series].iter().copied());
         let days = days.skip((model.first_day() - self.first_day).max(0) as usize);
         days.filter(|&(_, mean)| mean != DailyMeans::LEFT_OUT).map(move |(day, mean)| {
-            let light = if recurrence.needs_day_length() { day_length(day, record.latitude) / 24.0 } else { 0.0 };
-            (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), light))
+            let daylight_fraction =
+                if recurrence.needs_day_length() { day_length(day, record.latitude) / 24.0 } else { 0.0 };
+            (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), daylight_fraction))
         })
     }
 }

@@ -12,7 +12,7 @@ struct Member {
     loss: f64,
 }
 
-pub fn most_generations(dimensions: usize) -> usize {
+pub fn max_generations(dimensions: usize) -> usize {
     40 * dimensions
 }
 
@@ -21,33 +21,33 @@ pub fn minimise(
     dimensions: usize,
     loss: impl Fn(&[f64]) -> Result<f64> + Sync,
     workers: &Workers,
-    mut generation_done: impl FnMut(),
+    mut on_generation: impl FnMut(),
 ) -> Result<Vec<f64>> {
     if dimensions == 0 {
         return Ok(Vec::new());
     }
     let rng = &mut Rng::with_seed(0);
-    let judge = |points: Vec<Vec<f64>>| workers.map(points, |point| Ok(Member { loss: loss(&point)?, point }));
-    let size = 8 + 12 * dimensions;
+    let evaluate = |points: Vec<Vec<f64>>| workers.map(points, |point| Ok(Member { loss: loss(&point)?, point }));
+    let population_size = 8 + 12 * dimensions;
     // Each warm spell makes a valley of its own, so the first look is a wide one.
-    let mut members = judge(spread_out(6 * size, dimensions, rng))?;
-    for _ in 0..most_generations(dimensions) {
+    let mut members = evaluate(latin_hypercube(6 * population_size, dimensions, rng))?;
+    for _ in 0..max_generations(dimensions) {
         members.sort_by(|a, b| a.loss.total_cmp(&b.loss));
-        members.truncate(size);
-        if members[size / 2].loss - members[0].loss <= TOLERANCE * members[0].loss {
+        members.truncate(population_size);
+        if members[population_size / 2].loss - members[0].loss <= TOLERANCE * members[0].loss {
             break;
         }
-        let trials = judge(members.iter().map(|own| trial(own, &members, rng)).collect())?;
+        let trials = evaluate(members.iter().map(|parent| trial_point(parent, &members, rng)).collect())?;
         for (member, trial) in members.iter_mut().zip(trials).filter(|(member, trial)| trial.loss <= member.loss) {
             *member = trial;
         }
-        generation_done();
+        on_generation();
     }
     Ok(members.into_iter().min_by(|a, b| a.loss.total_cmp(&b.loss)).map(|best| best.point).unwrap_or_default())
 }
 
 /// A Latin hypercube.
-fn spread_out(count: usize, dimensions: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
+fn latin_hypercube(count: usize, dimensions: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
     let mut points = vec![Vec::new(); count];
     for _ in 0..dimensions {
         rng.shuffle(&mut points);
@@ -57,17 +57,18 @@ fn spread_out(count: usize, dimensions: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
 }
 
 /// Moves towards one of the best, and by the difference of two others. `members` are the best first.
-fn trial(own: &Member, members: &[Member], rng: &mut Rng) -> Vec<f64> {
-    let [good, one, other] =
-        [members.len() / 4, members.len(), members.len()].map(|among| &members[rng.usize(..among)].point);
-    let (scale, surely) = (0.4 + 0.6 * rng.f64(), rng.usize(..own.point.len()));
+fn trial_point(parent: &Member, members: &[Member], rng: &mut Rng) -> Vec<f64> {
+    let [elite, donor_a, donor_b] =
+        [members.len() / 4, members.len(), members.len()].map(|count| &members[rng.usize(..count)].point);
+    let scale = 0.4 + 0.6 * rng.f64();
+    let forced_axis = rng.usize(..parent.point.len());
     let coordinate = |(axis, &value): (usize, &f64)| {
-        let moved = value + scale * (good[axis] - value + one[axis] - other[axis]);
-        match moved {
-            _ if axis != surely && rng.f64() > 0.9 => value,
-            0.0..=1.0 => moved,
-            _ => (value + moved.clamp(0.0, 1.0)) / 2.0,
+        let mutated = value + scale * (elite[axis] - value + donor_a[axis] - donor_b[axis]);
+        match mutated {
+            _ if axis != forced_axis && rng.f64() > 0.9 => value,
+            0.0..=1.0 => mutated,
+            _ => (value + mutated.clamp(0.0, 1.0)) / 2.0,
         }
     };
-    own.point.iter().enumerate().map(coordinate).collect()
+    parent.point.iter().enumerate().map(coordinate).collect()
 }

@@ -9,7 +9,7 @@ use crate::sun::day_length;
 /// The error, in days, that a day counts as if the model never reaches it.
 pub const NEVER_ERROR: f64 = 365.0;
 /// In hundredths of a degree. No daily mean lies beyond.
-const WIDEST: f64 = 10_000.0;
+const MAX_ABS_HUNDREDTHS: f64 = 10_000.0;
 
 /// The records that have the same weather.
 #[derive(Default)]
@@ -19,44 +19,44 @@ pub struct Season {
     /// For each day, its position in a table of [`Seasons::rates`].
     pub levels: Vec<u16>,
     /// The share of each day that is light, if that is needed.
-    pub light: Vec<f32>,
+    pub daylight_fractions: Vec<f32>,
     pub count: f64,
     /// Of the observed days, counted from the first of the series, and of their squares.
     pub sum: f64,
-    squares: f64,
+    sum_of_squares: f64,
 }
 
 impl Season {
     /// The sum of its squared errors, if the event is at this index of its days.
     pub fn loss(&self, index: f64) -> f64 {
-        (self.count * index - 2.0 * self.sum) * index + self.squares
+        (self.count * index - 2.0 * self.sum) * index + self.sum_of_squares
     }
 
-    pub fn loss_of_never(&self) -> f64 {
+    pub fn loss_if_never_reached(&self) -> f64 {
         self.count * NEVER_ERROR * NEVER_ERROR
     }
 }
 
 pub struct Seasons {
     pub first_day: i32,
-    pub all: Vec<Season>,
+    pub items: Vec<Season>,
     /// The hundredths of level 1. Level 0 is a day that adds nothing.
-    lowest: f64,
-    levels: usize,
+    min_hundredths: f64,
+    level_count: usize,
 }
 
 impl Seasons {
-    pub fn new(records: &Records, chosen: &[Record], needs_light: bool) -> Self {
+    pub fn new(records: &Records, training: &[Record], needs_day_length: bool) -> Self {
         let mut merged: BTreeMap<(usize, u64), Season> = BTreeMap::new();
-        for &record @ Record { series, latitude, day } in chosen {
-            let season = merged.entry((series, if needs_light { latitude.to_bits() } else { 0 })).or_default();
+        for &record @ Record { series, latitude, day } in training {
+            let season = merged.entry((series, if needs_day_length { latitude.to_bits() } else { 0 })).or_default();
             let index = day - f64::from(records.first_day);
             season.record = record;
             season.count += 1.0;
             season.sum += index;
-            season.squares += index * index;
+            season.sum_of_squares += index * index;
         }
-        let hundredths = |mean: f64| (mean * 100.0).round().clamp(-WIDEST, WIDEST);
+        let hundredths = |mean: f64| (mean * 100.0).round().clamp(-MAX_ABS_HUNDREDTHS, MAX_ABS_HUNDREDTHS);
         let means = merged.keys().flat_map(|&(series, _)| &records.series[series]).filter(|mean| mean.is_finite());
         let (lowest, highest) =
             means.fold((0.0, 0.0), |(low, high): (f64, f64), &mean| (low.min(mean), high.max(mean)));
@@ -64,18 +64,24 @@ impl Seasons {
         let level = |&mean: &f64| {
             if mean == DailyMeans::LEFT_OUT { 0 } else { (hundredths(mean).min(highest) - lowest) as u16 + 1 }
         };
-        let filled = |((series, latitude), season): ((usize, u64), Season)| {
+        let with_weather = |((series, latitude), season): ((usize, u64), Season)| {
             let means = &records.series[series];
-            let days = (records.first_day..).take(if needs_light { means.len() } else { 0 });
-            let light = days.map(|day| (day_length(day, f64::from_bits(latitude)) / 24.0) as f32).collect();
-            Season { levels: means.iter().map(level).collect(), light, ..season }
+            let days = (records.first_day..).take(if needs_day_length { means.len() } else { 0 });
+            let daylight_fractions =
+                days.map(|day| (day_length(day, f64::from_bits(latitude)) / 24.0) as f32).collect();
+            Season { levels: means.iter().map(level).collect(), daylight_fractions, ..season }
         };
-        let all = merged.into_iter().map(filled).collect();
-        Self { first_day: records.first_day, all, lowest, levels: (highest - lowest) as usize + 1 }
+        let items = merged.into_iter().map(with_weather).collect();
+        Self {
+            first_day: records.first_day,
+            items,
+            min_hundredths: lowest,
+            level_count: (highest - lowest) as usize + 1,
+        }
     }
 
     /// The rates of a day at each level.
     pub fn rates(&self, recurrence: &dyn Recurrence) -> Vec<Rates> {
-        recurrence.rate_table(self.lowest, self.levels)
+        recurrence.rate_table(self.min_hundredths, self.level_count)
     }
 }

@@ -8,7 +8,7 @@ use super::recurrence::{Rates, Recurrence};
 use crate::degree_days::DegreeDays;
 use crate::float::{exp, reaches};
 
-const ANY: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+const UNBOUNDED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 const REQUIREMENT: Parameter =
     Parameter { name: "F", role: ParameterRole::Requirement, bounds: |_| (0.0, f64::INFINITY) };
 const THRESHOLD: Parameter = shape("T", |_| (-10.0, 25.0));
@@ -49,8 +49,8 @@ static MODELS: [ModelKind; 8] = [
         recurrence: |values| {
             let forcing = Uniforc { slope: values[4], centre: values[5] };
             Box::new(Unichill {
-                requirement: values[0],
-                square: values[1],
+                chill_requirement: values[0],
+                quadratic: values[1],
                 slope: values[2],
                 centre: values[3],
                 forcing,
@@ -70,7 +70,13 @@ static MODELS: [ModelKind; 8] = [
         ],
         recurrence: |values| {
             let forcing = ThermalTime { threshold: values[4] };
-            Box::new(Sequential { min: values[0], optimum: values[1], max: values[2], requirement: values[3], forcing })
+            Box::new(Sequential {
+                min: values[0],
+                optimum: values[1],
+                max: values[2],
+                chill_requirement: values[3],
+                forcing,
+            })
         },
     },
     ModelKind {
@@ -78,12 +84,16 @@ static MODELS: [ModelKind; 8] = [
         parameters: &[
             Parameter { name: "t1", role: ParameterRole::Start, bounds: |median| fixed(season_start(median) + 1.0) },
             shape("threshold", |_| fixed(5.0)),
-            Parameter { name: "a", role: ParameterRole::Requirement, bounds: |_| ANY },
+            Parameter { name: "a", role: ParameterRole::Requirement, bounds: |_| UNBOUNDED },
             shape("b", |_| (0.0, 5000.0)),
             shape("c", |_| (-5.0, -0.0001)),
         ],
         recurrence: |values| {
-            Box::new(Alternating { threshold: values[0], extra: values[1], relief: -values[2].exp_m1() })
+            Box::new(Alternating {
+                threshold: values[0],
+                extra_requirement: values[1],
+                decay_per_chill_day: -values[2].exp_m1(),
+            })
         },
     },
     ModelKind {
@@ -91,8 +101,8 @@ static MODELS: [ModelKind; 8] = [
         parameters: &[
             Parameter { name: "time_start", role: ParameterRole::Start, bounds: |median| fixed(season_start(median)) },
             Parameter { name: "time_length", role: ParameterRole::Length, bounds: |_| fixed(90.0) },
-            Parameter { name: "intercept", role: ParameterRole::Intercept, bounds: |_| ANY },
-            Parameter { name: "slope", role: ParameterRole::Slope, bounds: |_| ANY },
+            Parameter { name: "intercept", role: ParameterRole::Intercept, bounds: |_| UNBOUNDED },
+            Parameter { name: "slope", role: ParameterRole::Slope, bounds: |_| UNBOUNDED },
         ],
         recurrence: |_| Box::new(Linear),
     },
@@ -166,8 +176,8 @@ impl Recurrence for Photothermal {
     }
 
     #[inline(always)]
-    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, light: f64) -> f64 {
-        *forcing += day.forcing * light;
+    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, daylight_fraction: f64) -> f64 {
+        *forcing += day.forcing * daylight_fraction;
         *forcing
     }
 
@@ -201,8 +211,8 @@ fn advance_after_chill(chill_requirement: f64, chill: &mut f64, forcing: &mut f6
 
 /// Uniforc's forcing, once Σ 1 / (1 + exp(a (x − c)² + b (x − c))) has reached C (Chuine 2000).
 struct Unichill {
-    requirement: f64,
-    square: f64,
+    chill_requirement: f64,
+    quadratic: f64,
     slope: f64,
     centre: f64,
     forcing: Uniforc,
@@ -212,12 +222,15 @@ impl Recurrence for Unichill {
     #[inline(always)]
     fn rates(&self, mean: f64) -> Rates {
         let distance = mean - self.centre;
-        Rates { chill: 1.0 / (1.0 + exp((self.square * distance + self.slope) * distance)), ..self.forcing.rates(mean) }
+        Rates {
+            chill: 1.0 / (1.0 + exp((self.quadratic * distance + self.slope) * distance)),
+            ..self.forcing.rates(mean)
+        }
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
-        advance_after_chill(self.requirement, chill, forcing, day)
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+        advance_after_chill(self.chill_requirement, chill, forcing, day)
     }
 }
 
@@ -227,24 +240,25 @@ struct Sequential {
     min: f64,
     optimum: f64,
     max: f64,
-    requirement: f64,
+    chill_requirement: f64,
     forcing: ThermalTime,
 }
 
 impl Recurrence for Sequential {
     #[inline(always)]
     fn rates(&self, mean: f64) -> Rates {
-        let foot = if mean <= self.optimum { self.min } else { self.max };
-        let chill = if self.min < mean && mean < self.max { (mean - foot) / (self.optimum - foot) } else { 0.0 };
+        let zero_point = if mean <= self.optimum { self.min } else { self.max };
+        let chill =
+            if self.min < mean && mean < self.max { (mean - zero_point) / (self.optimum - zero_point) } else { 0.0 };
         Rates { chill, ..self.forcing.rates(mean) }
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
-        advance_after_chill(self.requirement, chill, forcing, day)
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+        advance_after_chill(self.chill_requirement, chill, forcing, day)
     }
 
-    fn problem(&self) -> Option<&'static str> {
+    fn validation_error(&self) -> Option<&'static str> {
         let is_ascending = self.min <= self.optimum && self.optimum < self.max;
         (!is_ascending).then_some("c_t_min, c_t_opt and c_t_max must ascend")
     }
@@ -257,26 +271,26 @@ impl Recurrence for Sequential {
 struct Alternating {
     threshold: f64,
     /// b.
-    extra: f64,
+    extra_requirement: f64,
     /// 1 − exp(c): the share of the remaining extra requirement that one chill day removes.
-    relief: f64,
+    decay_per_chill_day: f64,
 }
 
 impl Recurrence for Alternating {
     #[inline(always)]
     fn rates(&self, mean: f64) -> Rates {
         if mean < self.threshold {
-            Rates { chill: self.relief, forcing: 0.0 }
+            Rates { chill: self.decay_per_chill_day, forcing: 0.0 }
         } else {
             Rates { chill: 0.0, forcing: mean }
         }
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _light: f64) -> f64 {
-        *chill = *chill * (1.0 - day.chill) + self.extra * day.chill;
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+        *chill = *chill * (1.0 - day.chill) + self.extra_requirement * day.chill;
         *forcing += day.forcing;
-        *forcing - (self.extra - *chill)
+        *forcing - (self.extra_requirement - *chill)
     }
 }
 
@@ -290,7 +304,7 @@ impl Recurrence for Linear {
     }
 
     #[inline(always)]
-    fn advance(&self, days: &mut f64, sum: &mut f64, day: Rates, _light: f64) -> f64 {
+    fn advance(&self, days: &mut f64, sum: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
         *days += day.chill;
         *sum += day.forcing;
         *sum / *days

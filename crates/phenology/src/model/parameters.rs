@@ -56,8 +56,8 @@ impl Model {
     }
 
     pub fn recurrence(&self) -> Box<dyn Recurrence> {
-        let all = self.kind.parameters.iter().zip(&self.values);
-        let shape = all.filter(|(parameter, _)| parameter.role == ParameterRole::Shape).map(|(_, &value)| value);
+        let parameters = self.kind.parameters.iter().zip(&self.values);
+        let shape = parameters.filter(|(parameter, _)| parameter.role == ParameterRole::Shape).map(|(_, &value)| value);
         (self.kind.recurrence)(&Vec::from_iter(shape))
     }
 

@@ -21,8 +21,8 @@ pub trait Recurrence: Send + Sync {
     /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
     /// infinity while the event cannot happen yet.
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, light: f64) -> f64 {
-        let _ = (chill, light);
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, daylight_fraction: f64) -> f64 {
+        let _ = (chill, daylight_fraction);
         *forcing += day.forcing;
         *forcing
     }
@@ -33,31 +33,39 @@ pub trait Recurrence: Send + Sync {
     }
 
     /// Why these parameters do not go together, if they do not.
-    fn problem(&self) -> Option<&'static str> {
+    fn validation_error(&self) -> Option<&'static str> {
         None
     }
 
     /// Advances many sites by one day. A mean of NaN is missing.
-    fn advance_sites(&self, means: &[f64], light: &[f64], sums: [&mut [f64]; 3], instructions: Instructions) {
+    fn advance_sites(
+        &self,
+        means: &[f64],
+        daylight_fractions: &[f64],
+        sums: [&mut [f64]; 3],
+        instructions: Instructions,
+    ) {
         let [chill, forcing, progress] = sums;
         instructions.run(
             #[inline(always)]
             || {
                 let sums = chill.iter_mut().zip(forcing).zip(progress);
-                for (((chill, forcing), progress), (&mean, &light)) in sums.zip(means.iter().zip(light)) {
+                for (((chill, forcing), progress), (&mean, &daylight_fraction)) in
+                    sums.zip(means.iter().zip(daylight_fractions))
+                {
                     let rates = self.rates(mean);
                     let rates = if mean.is_nan() { Rates::default() } else { rates };
-                    *progress = self.advance(chill, forcing, rates, light);
+                    *progress = self.advance(chill, forcing, rates, daylight_fraction);
                 }
             },
         );
     }
 
     /// The zero rates of a missing day, then the rates at `count` temperatures in steps of 0.01 °C from `hundredths`.
-    fn rate_table(&self, hundredths: f64, count: usize) -> Vec<Rates> {
+    fn rate_table(&self, first_hundredths: f64, count: usize) -> Vec<Rates> {
         let mut table = Vec::with_capacity(count + 1);
         table.push(Rates::default());
-        table.extend((0..count as i32).map(|level| self.rates((hundredths + f64::from(level)) / 100.0)));
+        table.extend((0..count as i32).map(|level| self.rates((first_hundredths + f64::from(level)) / 100.0)));
         table
     }
 
@@ -69,14 +77,15 @@ pub trait Recurrence: Send + Sync {
         &self,
         table: &[Rates],
         days: &[u16],
-        light: &[f32],
+        daylight_fractions: &[f32],
         [floor, ceiling]: [f64; 2],
         buffer: &'a mut [f64],
     ) -> DailyProgress<'a> {
-        let (mut chill, mut forcing) = (0.0, 0.0);
+        let mut chill = 0.0;
+        let mut forcing = 0.0;
         let mut advance = |index: usize| {
-            let light = if self.needs_day_length() { light[index].into() } else { 0.0 };
-            self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], light)
+            let daylight_fraction = if self.needs_day_length() { daylight_fractions[index].into() } else { 0.0 };
+            self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], daylight_fraction)
         };
         let mut last = f64::NEG_INFINITY;
         let mut end = 0;

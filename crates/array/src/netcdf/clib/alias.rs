@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 /// Gives `open` a name that is good while it runs. The file need not exist yet.
-pub fn with_plain_name<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
+pub fn with_safe_path<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     let text = path.to_string_lossy();
-    let is_plain = if cfg!(windows) { text.is_ascii() } else { !text.contains('\\') };
-    if is_plain { Ok(open(path)) } else { with_alias(&std::path::absolute(path)?, open) }
+    let is_safe = if cfg!(windows) { text.is_ascii() } else { !text.contains('\\') };
+    if is_safe { Ok(open(path)) } else { with_alias(&std::path::absolute(path)?, open) }
 }
 
 fn unique_name() -> String {
@@ -32,8 +32,8 @@ fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
 #[cfg(windows)]
 fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     use std::os::windows::ffi::OsStrExt;
-    const REMOVE: u32 = 2;
-    const QUIETLY: u32 = 8;
+    const DDD_REMOVE_DEFINITION: u32 = 2;
+    const DDD_NO_BROADCAST_SYSTEM: u32 = 8;
     #[link(name = "kernel32")]
     unsafe extern "system" {
         fn DefineDosDeviceW(flags: u32, device: *const u16, target: *const u16) -> i32;
@@ -42,11 +42,13 @@ fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     let [device, target] =
         [Path::new(&name), path].map(|text| Vec::from_iter(text.as_os_str().encode_wide().chain([0])));
     // SAFETY: both texts end in a zero.
-    let define = |flags: u32| unsafe { DefineDosDeviceW(flags | QUIETLY, device.as_ptr(), target.as_ptr()) != 0 };
+    let define = |flags: u32| unsafe {
+        DefineDosDeviceW(flags | DDD_NO_BROADCAST_SYSTEM, device.as_ptr(), target.as_ptr()) != 0
+    };
     if !define(0) {
         return Err(io::Error::last_os_error());
     }
     let opened = open(&PathBuf::from(format!(r"\\.\{name}")));
-    define(REMOVE);
+    define(DDD_REMOVE_DEFINITION);
     Ok(opened)
 }

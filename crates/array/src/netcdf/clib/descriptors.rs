@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 #[cfg(unix)]
-pub fn keep_from_children(descriptor: c_int) {
+pub fn disable_inheritance(descriptor: c_int) {
     // SAFETY: it takes any number.
     unsafe { libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC) };
 }
@@ -22,8 +22,8 @@ pub fn is_being_written(descriptor: c_int) -> bool {
 }
 
 #[cfg(windows)]
-pub fn keep_from_children(descriptor: c_int) {
-    const INHERITED: u32 = 1;
+pub fn disable_inheritance(descriptor: c_int) {
+    const HANDLE_FLAG_INHERIT: u32 = 1;
     unsafe extern "C" {
         fn _get_osfhandle(descriptor: c_int) -> isize;
     }
@@ -32,7 +32,7 @@ pub fn keep_from_children(descriptor: c_int) {
         fn SetHandleInformation(handle: isize, mask: u32, flags: u32) -> c_int;
     }
     // SAFETY: the descriptor is open.
-    unsafe { SetHandleInformation(_get_osfhandle(descriptor), INHERITED, 0) };
+    unsafe { SetHandleInformation(_get_osfhandle(descriptor), HANDLE_FLAG_INHERIT, 0) };
 }
 
 /// There a writer's lock fails the reads themselves.

@@ -20,7 +20,7 @@ struct Driver {
     version: c_uint,
     value: c_int,
     name: usize,
-    most_bytes: u64,
+    max_address: u64,
     close_degree: c_int,
     from_terminate_to_dxpl_free: [usize; 11],
     open: unsafe extern "C" fn(*const c_char, c_uint, i64, u64) -> File,
@@ -40,12 +40,12 @@ unsafe extern "C" {
 }
 
 /// The table as it was.
-static OWN: OnceLock<Driver> = OnceLock::new();
+static DEFAULT_DRIVER: OnceLock<Driver> = OnceLock::new();
 
-thread_local!(static MET_WRITER: Cell<bool> = const { Cell::new(false) });
+thread_local!(static BLOCKED_BY_WRITER: Cell<bool> = const { Cell::new(false) });
 
 /// Called once, under the lock.
-pub fn wrap() {
+pub fn install_hooks() {
     // SAFETY: the lock is held, so nothing else uses the table. It is memory that HDF5 allocated and keeps until the
     // process ends, and its version and identifier are checked before its layout is relied on.
     unsafe {
@@ -53,35 +53,36 @@ pub fn wrap() {
         if driver.is_null() || ((*driver).version, (*driver).value) != (DRIVER_VERSION, SEC2) {
             return;
         }
-        OWN.get_or_init(|| *driver);
+        DEFAULT_DRIVER.get_or_init(|| *driver);
         *driver = Driver { open, get_eof, read, lock, ..*driver };
     }
 }
 
 /// False if the environment has chosen another driver.
-pub fn is_wrapped() -> bool {
-    OWN.get().is_some()
+pub fn has_hooks() -> bool {
+    DEFAULT_DRIVER.get().is_some()
 }
 
 /// Whether this thread has been kept from a file by another program's lock, since it last asked.
-pub fn met_writer() -> bool {
-    MET_WRITER.take()
+pub fn take_blocked_by_writer() -> bool {
+    BLOCKED_BY_WRITER.take()
 }
 
 /// # Safety
 /// The file is one that the driver has opened.
-unsafe fn descriptor_of(file: File) -> Option<c_int> {
+unsafe fn file_descriptor(file: File) -> Option<c_int> {
     let mut handle = std::ptr::null_mut();
     // SAFETY: the driver gives the address of a descriptor in its own record of the file.
-    unsafe { ((OWN.get()?.get_handle)(file, h5p::H5P_DEFAULT, &raw mut handle) >= 0).then(|| *handle) }
+    unsafe { ((DEFAULT_DRIVER.get()?.get_handle)(file, h5p::H5P_DEFAULT, &raw mut handle) >= 0).then(|| *handle) }
 }
 
-unsafe extern "C" fn open(name: *const c_char, flags: c_uint, access: i64, most_bytes: u64) -> File {
+unsafe extern "C" fn open(name: *const c_char, flags: c_uint, access: i64, max_address: u64) -> File {
     // SAFETY: these are the arguments that HDF5 meant for its own function, which gives a file or null.
     unsafe {
-        let file = OWN.get().map_or(std::ptr::null_mut(), |own| (own.open)(name, flags, access, most_bytes));
+        let file =
+            DEFAULT_DRIVER.get().map_or(std::ptr::null_mut(), |driver| (driver.open)(name, flags, access, max_address));
         if !file.is_null() {
-            descriptor_of(file).inspect(|&descriptor| descriptors::keep_from_children(descriptor));
+            file_descriptor(file).inspect(|&descriptor| descriptors::disable_inheritance(descriptor));
         }
         file
     }
@@ -90,14 +91,16 @@ unsafe extern "C" fn open(name: *const c_char, flags: c_uint, access: i64, most_
 /// Only our own drafts are written, which need no lock. A child process could inherit one, and hold it for good.
 unsafe extern "C" fn lock(file: File, for_writing: bool) -> c_int {
     // SAFETY: HDF5 locks only a file that is open.
-    let is_refused = !for_writing && unsafe { descriptor_of(file) }.is_some_and(descriptors::is_being_written);
-    MET_WRITER.set(is_refused);
-    -c_int::from(is_refused)
+    let is_blocked = !for_writing && unsafe { file_descriptor(file) }.is_some_and(descriptors::is_being_written);
+    BLOCKED_BY_WRITER.set(is_blocked);
+    -c_int::from(is_blocked)
 }
 
 unsafe extern "C" fn get_eof(file: File, kind: c_int) -> u64 {
     // SAFETY: these are the arguments that HDF5 meant for its own function.
-    partial::served_size().or_else(|| OWN.get().map(|own| unsafe { (own.get_eof)(file, kind) })).unwrap_or(u64::MAX)
+    partial::active_store_size()
+        .or_else(|| DEFAULT_DRIVER.get().map(|driver| unsafe { (driver.get_eof)(file, kind) }))
+        .unwrap_or(u64::MAX)
 }
 
 unsafe extern "C" fn read(
@@ -106,16 +109,18 @@ unsafe extern "C" fn read(
     transfer: i64,
     address: u64,
     length: usize,
-    into: *mut c_void,
+    destination: *mut c_void,
 ) -> c_int {
-    if length == 0 || partial::served_size().is_none() {
+    if length == 0 || partial::active_store_size().is_none() {
         // SAFETY: these are the arguments that HDF5 meant for its own function.
-        return OWN.get().map_or(-1, |own| unsafe { (own.read)(file, kind, transfer, address, length, into) });
+        return DEFAULT_DRIVER
+            .get()
+            .map_or(-1, |driver| unsafe { (driver.read)(file, kind, transfer, address, length, destination) });
     }
     // SAFETY: HDF5 gives room for `length` bytes, which are written before they are looked at.
     let buffer = unsafe {
-        into.write_bytes(0, length);
-        std::slice::from_raw_parts_mut(into.cast::<u8>(), length)
+        destination.write_bytes(0, length);
+        std::slice::from_raw_parts_mut(destination.cast::<u8>(), length)
     };
-    if partial::serve(address, buffer) { 0 } else { -1 }
+    if partial::read_active_store(address, buffer) { 0 } else { -1 }
 }

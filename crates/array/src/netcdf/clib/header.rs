@@ -10,18 +10,18 @@ use crate::header::{Attribute, Attributes, Header, NumberType, Values, Variable}
 use crate::store::Store;
 
 /// Longer than any real axis; it keeps a corrupt length from exhausting memory.
-const LONGEST_AXIS: usize = 20_000_000;
+const MAX_AXIS_LENGTH: usize = 20_000_000;
 
 pub fn read_header(store: &dyn Store) -> Result<Header> {
     let path = store.path();
-    lock::reading(store, Purpose::Header, || {
+    lock::read_with_lock(store, Purpose::ReadHeader, || {
         let file = lock::open(path)?;
         let read = || -> netcdf::Result<Header> {
             let mut header = Header {
                 attributes: attributes(file.attributes())?,
                 variables: file.variables().map(|v| variable(&v)).collect::<netcdf::Result<_>>()?,
             };
-            read_time_tables(&file, &mut header)?;
+            read_2d_time_variables(&file, &mut header)?;
             Ok(header)
         };
         read().map_err(|error| Error::damaged(path, format!("its metadata is corrupt ({error})")))
@@ -35,15 +35,15 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     let length = shape.first().copied().unwrap_or(1);
     // A variable that cannot be read matters only if it turns out to be an axis.
     let values = match (shape.len(), kind, stored_type) {
-        _ if length > LONGEST_AXIS => None,
+        _ if length > MAX_AXIS_LENGTH => None,
         (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers(Vec::new())),
         (0 | 1, Some(_), _) => source.get_values(..).ok().map(Values::Numbers),
-        (1, _, NcVariableType::String) if length <= most_strings(&source.name()) => {
+        (1, _, NcVariableType::String) if length <= max_string_count(&source.name()) => {
             (0..length).map(|index| source.get_string([index]).ok()).collect::<Option<_>>().map(Values::Texts)
         }
-        (2, _, NcVariableType::Char) if (1..=LONGEST_AXIS).contains(&length.saturating_mul(shape[1])) => {
-            let text = |letters: &[u8]| String::from_utf8_lossy(letters).trim_matches([' ', '\0']).to_string();
-            source.get_raw_values(..).ok().map(|all| Values::Texts(all.chunks(shape[1]).map(text).collect()))
+        (2, _, NcVariableType::Char) if (1..=MAX_AXIS_LENGTH).contains(&length.saturating_mul(shape[1])) => {
+            let text = |characters: &[u8]| String::from_utf8_lossy(characters).trim_matches([' ', '\0']).to_string();
+            source.get_raw_values(..).ok().map(|bytes| Values::Texts(bytes.chunks(shape[1]).map(text).collect()))
         }
         _ => None,
     };
@@ -59,26 +59,26 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
 }
 
 /// Strings are read one by one, and ERA5 has one for each step that nobody needs.
-fn most_strings(name: &str) -> usize {
+fn max_string_count(name: &str) -> usize {
     let is_label =
         ["time", "station", "location", "site", "name", "id"].iter().any(|word| name.to_lowercase().contains(word));
     if is_label { 200_000 } else { 1000 }
 }
 
 /// The variables of two dimensions that hold times: bounds, and a forecast's valid times.
-fn read_time_tables(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
+fn read_2d_time_variables(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
     let is_time = |v: &Variable| v.attributes.text("units").is_some_and(|units| units.contains("since"));
     let names: Vec<String> = (header.variables.iter().filter(|v| is_time(v)))
         .flat_map(|time| {
-            let usual = ["", "_bnds", "_bounds"].map(|ending| format!("{}{ending}", time.name));
-            usual.into_iter().chain(time.attributes.text("bounds").map(String::from))
+            let conventional_names = ["", "_bnds", "_bounds"].map(|suffix| format!("{}{suffix}", time.name));
+            conventional_names.into_iter().chain(time.attributes.text("bounds").map(String::from))
         })
         .collect();
-    for table in header.variables.iter_mut().filter(|v| names.contains(&v.name) && v.kind.is_some()) {
-        if let (Some(source), &[rows, columns]) = (file.variable(&table.name), &table.shape[..])
-            && (1..=2 * LONGEST_AXIS).contains(&rows.saturating_mul(columns))
+    for variable in header.variables.iter_mut().filter(|v| names.contains(&v.name) && v.kind.is_some()) {
+        if let (Some(source), &[rows, columns]) = (file.variable(&variable.name), &variable.shape[..])
+            && (1..=2 * MAX_AXIS_LENGTH).contains(&rows.saturating_mul(columns))
         {
-            table.values = Values::Numbers(source.get_values(..)?);
+            variable.values = Values::Numbers(source.get_values(..)?);
         }
     }
     Ok(())
@@ -101,26 +101,26 @@ fn number_type(stored: &NcVariableType) -> Option<NumberType> {
 }
 
 fn attributes<'a>(source: impl Iterator<Item = netcdf::Attribute<'a>>) -> netcdf::Result<Attributes> {
-    let mut all = Attributes::default();
+    let mut attributes = Attributes::default();
     for stored in source {
         match stored.value() {
-            Ok(value) => all.0.push((stored.name().into(), attribute(value))),
+            Ok(value) => attributes.0.push((stored.name().into(), attribute(value))),
             Err(netcdf::Error::TypeUnknown(_)) => {}
             Err(error) => return Err(error),
         }
     }
-    Ok(all)
+    Ok(attributes)
 }
 
 fn attribute(value: Value) -> Attribute {
     macro_rules! convert {
-        ($($one:ident $many:ident $kind:ident),*) => {
+        ($($scalar:ident $vector:ident $kind:ident),*) => {
             match value {
                 Value::Str(text) => Attribute::Text(text),
                 Value::Strs(texts) => Attribute::Text(texts.join("\n")),
                 $(
-                    Value::$one(x) => Attribute::Numbers(NumberType::$kind, vec![x as f64]),
-                    Value::$many(xs) => Attribute::Numbers(NumberType::$kind, xs.iter().map(|&x| x as f64).collect()),
+                    Value::$scalar(x) => Attribute::Numbers(NumberType::$kind, vec![x as f64]),
+                    Value::$vector(xs) => Attribute::Numbers(NumberType::$kind, xs.iter().map(|&x| x as f64).collect()),
                 )*
             }
         };

@@ -6,58 +6,58 @@ use std::sync::Once;
 
 use springtime_runtime::{Error, Result};
 
-use super::alias::with_plain_name;
-use super::partial::{Purpose, serving};
+use super::alias::with_safe_path;
+use super::partial::{Purpose, with_partial_store};
 use super::versions::unexpected_versions;
 use super::{driver, settings};
 use crate::store::Store;
 
 /// Runs `call` under the lock, with HDF5 started and its error printing off.
 /// Gives `None` on a panic, which is how the wrapper crates meet some corrupt metadata.
-pub fn locked<T>(call: impl FnOnce() -> T) -> Option<T> {
-    static START: Once = Once::new();
+pub fn with_lock<T>(call: impl FnOnce() -> T) -> Option<T> {
+    static INIT: Once = Once::new();
     hdf5_metno::sync::sync(|| {
-        START.call_once(|| {
+        INIT.call_once(|| {
             // Filter plugins link the system's HDF5, which cannot work beside ours.
             // SAFETY: the C function takes the flags by value; the binding wrongly declares a pointer,
             // so null passes 0. The lock is held.
             unsafe { hdf5_metno_sys::h5pl::H5PLset_loading_state(std::ptr::null_mut()) };
             if unexpected_versions().is_none() {
-                driver::wrap();
-                settings::ignore_users_files();
+                driver::install_hooks();
+                settings::ignore_user_config();
             }
         });
         catch_unwind(AssertUnwindSafe(call)).ok()
     })
 }
 
-pub fn reading<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn read_with_lock<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
     if let Some(problem) = unexpected_versions() {
         return Err(Error::Internal(problem.into()));
     }
     let corrupt = || Err(Error::damaged(store.path(), "its metadata is corrupt"));
-    let guarded = || {
-        driver::met_writer();
-        match locked(call).unwrap_or_else(corrupt) {
-            Err(_) if driver::met_writer() => Err(Error::BeingWritten { path: store.path().into() }),
+    let read = || {
+        driver::take_blocked_by_writer();
+        match with_lock(call).unwrap_or_else(corrupt) {
+            Err(_) if driver::take_blocked_by_writer() => Err(Error::BeingWritten { path: store.path().into() }),
             outcome => outcome,
         }
     };
     if !store.is_partial() {
-        return guarded();
+        return read();
     }
-    let served = || {
-        if !driver::is_wrapped() {
+    let read_partial = || {
+        if !driver::has_hooks() {
             return Err(Error::Internal("HDF5 has another default driver; unset HDF5_DRIVER".into()));
         }
-        serving(store, purpose, guarded)
+        with_partial_store(store, purpose, read)
     };
-    locked(served).unwrap_or_else(corrupt)
+    with_lock(read_partial).unwrap_or_else(corrupt)
 }
 
 pub fn open(path: &Path) -> Result<netcdf::File> {
     const NOT_NETCDF: i32 = -51;
-    let opened = with_plain_name(path, |name| netcdf::open(name)).map_err(|error| Error::unreadable(path, error))?;
+    let opened = with_safe_path(path, |name| netcdf::open(name)).map_err(|error| Error::unreadable(path, error))?;
     opened.map_err(|error| match error {
         netcdf::Error::Netcdf(NOT_NETCDF) => Error::damaged(path, "it does not start as NetCDF does"),
         _ => Error::damaged(path, format!("it is cut off, corrupt or still being written ({error})")),

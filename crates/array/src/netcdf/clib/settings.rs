@@ -6,29 +6,29 @@ use std::ffi::{c_char, c_int};
 
 /// `NCglobalstate`, as far as `rcinfo`, of which `ignore` is the first field.
 #[repr(C)]
-struct State {
+struct GlobalState {
     initialized: c_int,
     tempdir: *const c_char,
     home: *const c_char,
     cwd: *const c_char,
-    ignores_files: *mut c_int,
+    ignore_rc_files: *mut c_int,
 }
 
 unsafe extern "C" {
-    fn NC_getglobalstate() -> *mut State;
+    fn NC_getglobalstate() -> *mut GlobalState;
     /// Reads the files, on its first call only.
     fn ncrc_initialize();
 }
 
 /// Called once, under the lock, before libnetcdf starts.
-pub fn ignore_users_files() {
+pub fn ignore_user_config() {
     // SAFETY: the lock is held, the layout is that of the bundled version, and libnetcdf gets its own `home` back.
     unsafe {
         let state = NC_getglobalstate();
-        if state.is_null() || (*state).ignores_files.is_null() {
+        if state.is_null() || (*state).ignore_rc_files.is_null() {
             return;
         }
-        *(*state).ignores_files = 1;
+        *(*state).ignore_rc_files = 1;
         let home = std::mem::replace(&mut (*state).home, c"/dev/null".as_ptr());
         ncrc_initialize();
         (*state).home = home;

@@ -9,22 +9,22 @@ use super::partial::Purpose;
 use super::{lock, types};
 use crate::codecs::Filter;
 use crate::header::{Header, Variable};
-use crate::netcdf::storage::{ChunkPlace, Layout, Storage};
+use crate::netcdf::storage::{ChunkLocation, Layout, Storage};
 use crate::store::Store;
 
 /// Above this the table would take more memory than it is worth.
-const MOST_CHUNKS: usize = 8_000_000;
+const MAX_CHUNKS: usize = 8_000_000;
 
 pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> Result<Storage> {
     let path = store.path();
-    lock::reading(store, Purpose::Opening, || {
+    lock::read_with_lock(store, Purpose::Open, || {
         let corrupt =
             |error| Error::damaged(path, format!("the chunk index of {} is corrupt ({error})", variable.name));
         let file = hdf5_metno::File::open(path).map_err(corrupt)?;
-        if let Some(reason) = types::odd_float(&file, header, variable) {
+        if let Some(reason) = types::unsupported_float_reason(&file, header, variable) {
             return Err(Error::unsupported(path, reason));
         }
-        let Ok(dataset) = file.dataset(&variable.name) else { return Ok(Storage::OTHER) };
+        let Ok(dataset) = file.dataset(&variable.name) else { return Ok(Storage::LIBNETCDF_ONLY) };
         let pipeline = filter_ids(&dataset).map_err(corrupt)?;
         // SAFETY: takes any number; the lock is held.
         if let Some(&id) = pipeline.iter().find(|&&id| unsafe { h5z::H5Zfilter_avail(id) } <= 0) {
@@ -35,27 +35,28 @@ pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> 
             );
             return Err(Error::unsupported(path, reason));
         }
-        if !variable.kind.map_or(Ok(false), |kind| types::is_plain(&dataset, kind)).map_err(corrupt)? {
-            return Ok(Storage::OTHER);
+        if !variable.kind.map_or(Ok(false), |kind| types::matches_native_type(&dataset, kind)).map_err(corrupt)? {
+            return Ok(Storage::LIBNETCDF_ONLY);
         }
         // With a user block, HDF5's releases differ on where addresses count from.
         if file.userblock() > 0 || dataset.ndim() != variable.shape.len() {
-            return Ok(Storage::OTHER);
+            return Ok(Storage::LIBNETCDF_ONLY);
         }
-        describe(&dataset, variable, &pipeline).map_err(corrupt)
+        describe_storage(&dataset, variable, &pipeline).map_err(corrupt)
     })
 }
 
-fn describe(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) -> hdf5_metno::Result<Storage> {
-    let swapped = (dataset.dtype()?.byte_order() == ByteOrder::BigEndian) == cfg!(target_endian = "little");
+fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) -> hdf5_metno::Result<Storage> {
+    let needs_byte_swap = (dataset.dtype()?.byte_order() == ByteOrder::BigEndian) == cfg!(target_endian = "little");
     let Some(chunk_shape) = &variable.chunk_shape else {
-        let layout = dataset.offset().map_or(Layout::Other, |begin| Layout::Flat { begin, record_stride: None });
-        return Ok(Storage { layout, swapped, chunks: Vec::new() });
+        let layout =
+            dataset.offset().map_or(Layout::LibnetcdfOnly, |begin| Layout::Flat { begin, record_stride: None });
+        return Ok(Storage { layout, needs_byte_swap, chunks: Vec::new() });
     };
     let grid: Vec<usize> = variable.shape.iter().zip(chunk_shape).map(|(n, &c)| n.div_ceil(c.max(1))).collect();
     let count = grid.iter().fold(1_usize, |product, &n| product.saturating_mul(n));
-    if count > MOST_CHUNKS || !has_plain_index(dataset)? {
-        return Ok(Storage::OTHER);
+    if count > MAX_CHUNKS || !has_supported_index(dataset)? {
+        return Ok(Storage::LIBNETCDF_ONLY);
     }
     let chunks = chunk_table(dataset, &grid, chunk_shape)?;
     let filters: Option<Vec<Filter>> = match pipeline {
@@ -68,14 +69,14 @@ fn describe(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) -> hdf5_me
     // A variable can be shorter than its unlimited dimension; libnetcdf fills in the rest.
     let layout = match filters {
         Some(filters) if dataset.shape() == variable.shape => Layout::Chunked { filters },
-        _ => Layout::Other,
+        _ => Layout::LibnetcdfOnly,
     };
-    Ok(Storage { layout, swapped, chunks })
+    Ok(Storage { layout, needs_byte_swap, chunks })
 }
 
-fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5_metno::Result<Vec<ChunkPlace>> {
-    let mut chunks = vec![ChunkPlace::default(); grid.iter().product()];
-    let mut sound = true;
+fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5_metno::Result<Vec<ChunkLocation>> {
+    let mut chunks = vec![ChunkLocation::default(); grid.iter().product()];
+    let mut is_valid = true;
     dataset.chunks_visit(|chunk| {
         let mut axes = chunk.offset.iter().zip(chunk_shape).zip(grid);
         let index = axes.try_fold(0, |index, ((&offset, &length), &count)| {
@@ -84,18 +85,18 @@ fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5
         });
         // This index has no checksum. A flipped bit shows as a chunk out of range, or listed twice.
         match (index.and_then(|index| chunks.get_mut(index)), u32::try_from(chunk.size)) {
-            (Some(place), Ok(size)) if place.size == 0 && size > 0 => {
-                *place = ChunkPlace { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
+            (Some(location), Ok(size)) if location.size == 0 && size > 0 => {
+                *location = ChunkLocation { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
             }
-            _ => sound = false,
+            _ => is_valid = false,
         }
         0
     })?;
-    if sound { Ok(chunks) } else { Err("its entries contradict each other".into()) }
+    if is_valid { Ok(chunks) } else { Err("its entries contradict each other".into()) }
 }
 
 /// Whether the chunks that HDF5 lists can be taken at face value.
-fn has_plain_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
+fn has_supported_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
     let (mut index_type, mut options) = (0, 0);
     let properties = dataset.dcpl()?;
     // SAFETY: both handles are open, both pointers lead to live integers, and the lock is held.

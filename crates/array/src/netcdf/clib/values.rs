@@ -15,7 +15,9 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(store: &Arc<dyn Store>) -> Result<Self> {
-        lock::reading(&**store, Purpose::Opening, || Ok(Self { store: store.clone(), file: lock::open(store.path())? }))
+        lock::read_with_lock(&**store, Purpose::Open, || {
+            Ok(Self { store: store.clone(), file: lock::open(store.path())? })
+        })
     }
 
     /// A box of stored values, row-major, in this machine's byte order.
@@ -29,7 +31,7 @@ impl Reader {
 
     fn with_variable<T>(&self, name: &str, read: impl FnOnce(&netcdf::Variable) -> netcdf::Result<T>) -> Result<T> {
         let path = self.store.path();
-        lock::reading(&*self.store, Purpose::ReadingOn, || {
+        lock::read_with_lock(&*self.store, Purpose::ReadValues, || {
             let variable = self.file.variable(name).ok_or_else(|| Error::Changed { path: path.into() })?;
             read(&variable).map_err(|e| Error::damaged(path, format!("the values of {name} are corrupt ({e})")))
         })

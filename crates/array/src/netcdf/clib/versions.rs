@@ -44,7 +44,7 @@ mod tests {
     }
 
     #[test]
-    fn another_version_of_either_library_is_named() {
+    fn the_message_names_the_unexpected_version() {
         assert!(mismatch((1, 14, 6), "4.10.1 of Jan 1 2026").unwrap().contains("(1, 14, 6)"));
         assert!(mismatch((2, 2, 0), "4.10.12 of Jan 1 2026").unwrap().contains("libnetcdf 4.10.12"));
     }

@@ -6,7 +6,7 @@ use hdf5_metno_sys::{h5d, h5f, h5p};
 use netcdf::AttributeValue as Value;
 use springtime_runtime::{Error, Result};
 
-use super::alias::with_plain_name;
+use super::alias::with_safe_path;
 use super::lock;
 use crate::encode::Encoding;
 use crate::header::with_number_type;
@@ -20,22 +20,23 @@ pub struct Writer {
 impl Writer {
     /// Variables with a chunk shape are set up for `encoding`. The others are written from their values.
     pub fn create(path: &Path, header: &Header, encoding: Encoding) -> Result<Self> {
-        writing(path, || define(path, header, encoding))?;
-        Ok(Self { path: path.into(), file: writing(path, || hdf5_metno::File::open_rw(path))? })
+        write_with_lock(path, || define(path, header, encoding))?;
+        Ok(Self { path: path.into(), file: write_with_lock(path, || hdf5_metno::File::open_rw(path))? })
     }
 
     /// Stores encoded chunks, each with the position of its first value.
     pub fn put_chunks(&self, name: &str, chunks: &[(Vec<usize>, Vec<u8>)]) -> Result<()> {
         // The lock is given up between batches, so that readers are not kept waiting.
         chunks.chunks(64).try_for_each(|batch| {
-            writing(&self.path, || -> hdf5_metno::Result<()> {
+            write_with_lock(&self.path, || -> hdf5_metno::Result<()> {
                 let dataset = self.file.dataset(name)?;
                 for (origin, bytes) in batch {
                     let origin: Vec<u64> = origin.iter().map(|&position| position as u64).collect();
                     if origin.len() != dataset.ndim() {
                         return Err("a chunk has the wrong rank".into());
                     }
-                    let (size, data) = (bytes.len(), bytes.as_ptr().cast());
+                    let size = bytes.len();
+                    let data = bytes.as_ptr().cast();
                     // SAFETY: `origin` has the dataset's rank, `data` holds `size` bytes, and the lock is held.
                     let status =
                         unsafe { h5d::H5Dwrite_chunk(dataset.id(), h5p::H5P_DEFAULT, 0, origin.as_ptr(), size, data) };
@@ -47,7 +48,7 @@ impl Writer {
     }
 
     pub fn finish(self) -> Result<()> {
-        writing(&self.path, || {
+        write_with_lock(&self.path, || {
             // SAFETY: the handle is open and the lock is held.
             hdf5_metno::h5check(unsafe { h5f::H5Fflush(self.file.id(), h5f::H5F_SCOPE_LOCAL) })?;
             self.file.close()
@@ -55,17 +56,17 @@ impl Writer {
     }
 }
 
-fn writing<T, E: ToString>(path: &Path, call: impl FnOnce() -> std::result::Result<T, E>) -> Result<T> {
-    let outcome = lock::locked(|| call().map_err(|error| error.to_string()));
+fn write_with_lock<T, E: ToString>(path: &Path, call: impl FnOnce() -> std::result::Result<T, E>) -> Result<T> {
+    let outcome = lock::with_lock(|| call().map_err(|error| error.to_string()));
     outcome.unwrap_or_else(|| Err("libnetcdf failed".into())).map_err(|reason| {
         // HDF5 buries the system's own words in a long message.
-        let system = reason.split("error message = '").nth(1).and_then(|rest| rest.split('\'').next());
-        Error::write_failed(path, system.unwrap_or(&reason))
+        let system_message = reason.split("error message = '").nth(1).and_then(|rest| rest.split('\'').next());
+        Error::write_failed(path, system_message.unwrap_or(&reason))
     })
 }
 
 fn define(path: &Path, header: &Header, encoding: Encoding) -> netcdf::Result<()> {
-    let mut file = with_plain_name(path, |name| netcdf::create(name)).map_err(|error| error.to_string())??;
+    let mut file = with_safe_path(path, |name| netcdf::create(name)).map_err(|error| error.to_string())??;
     for (name, value) in &header.attributes.0 {
         file.add_attribute(name, attribute(value))?;
     }
