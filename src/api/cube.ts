@@ -1,4 +1,4 @@
-/** The public face of gridded data. */
+/** The public `Cube` class, for gridded data. */
 import { resolve } from "node:path";
 import * as z from "zod/mini";
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
@@ -17,33 +17,39 @@ import { distinctPoints, recordsTable } from "./places.js";
 import { PointCube } from "./point-cube.js";
 import type { Table } from "./table.js";
 
-/** The coordinates of a cube, along the axes that it has. */
+/** The coordinates of a cube. An optional member is present only if the cube has that axis. */
 export interface Coordinates {
-  /** The start of each step or period, as ISO text in the data's own calendar. Not after `splitTime`. */
+  /** The start of each time step or period, as ISO 8601 text in the data's calendar. Absent after `splitTime`. */
   readonly time?: readonly string[];
-  /** After `splitTime`, or with features. */
+  /** The years. Present after `splitTime`, or if the cube has features. */
   readonly year?: readonly number[];
-  /** The number of each period in its year. */
+  /** The number of each period within its year, such as 1 to 12 for months. Present after `splitTime`. */
   readonly timeinyear?: readonly number[];
-  /** The centres of the rows of cells, in the file's order. On other kinds of grid, that of every cell, row by row. */
+  /**
+   * The latitudes of the cell centres, in the file's order. A longitude-latitude grid has one value per row. Any other
+   * grid has one value per cell, row by row.
+   */
   readonly latitude: Float64Array;
-  /** The centres of the columns of cells, or likewise that of every cell. */
+  /**
+   * The longitudes of the cell centres, in the file's order. A longitude-latitude grid has one value per column. Any
+   * other grid has one value per cell, row by row.
+   */
   readonly longitude: Float64Array;
-  /** On a projected or rotated grid, the file's own coordinates of the rows. */
+  /** The y coordinate of each row, as stored in the file. Present on a projected or rotated grid. */
   readonly y?: Float64Array;
-  /** And of the columns. */
+  /** The x coordinate of each column, as stored in the file. Present on a projected or rotated grid. */
   readonly x?: Float64Array;
 }
 
-/** One variable or feature of a cube. */
+/** The values of one variable or feature of a cube, as returned by {@link Cube.read}. */
 export interface GridArray {
-  /** The names of its axes. */
+  /** The names of the dimensions, such as `["time", "latitude", "longitude"]`. */
   readonly dimensions: readonly string[];
-  /** The length of each. */
+  /** The length of each dimension, in the order of `dimensions`. */
   readonly shape: readonly number[];
-  /** Row-major over `dimensions`. NaN is missing. */
+  /** The values in row-major order: the last dimension varies fastest. Missing values are NaN. */
   readonly values: Float64Array;
-  /** If the file states them. */
+  /** The units of the values, or undefined if they are not known. */
   readonly units: string | undefined;
 }
 
@@ -58,8 +64,11 @@ const nearestSchema = mapping({
 }).check(rule(fields.checkNearest));
 
 /**
- * Gridded data, not yet read. Each step gives a new cube; together they make one plan, which runs in one pass and
- * always in the order years, area, nearest cell, periods.
+ * Gridded data that is read lazily. Methods such as `crop` and `resample` return a new cube and read no values. Call
+ * {@link read} or {@link toNetCDF} for the whole grid, or {@link extractPoints} or {@link extractRecords} for a table.
+ *
+ * All operations run in one pass over the files. Whatever order you call them in, they are applied in this order:
+ * select years, crop, find the nearest cell, resample.
  *
  * @example
  * cube.selectYears(2000, 2002).crop(germany).resample({ frequency: "M" }).splitTime().sizes;
@@ -74,7 +83,7 @@ export class Cube<Variable extends string = string> {
     this[PLAN] = plan;
   }
 
-  /** The names in the result: variables, then features. */
+  /** The names of the variables in the result, followed by the names of the features. */
   get variables(): string[] {
     return this[PLAN].variables;
   }
@@ -88,7 +97,7 @@ export class Cube<Variable extends string = string> {
     );
   }
 
-  /** Where variables differ in their grids, those of the first. */
+  /** The coordinates along each axis. If the variables have different grids, the first variable's grid is used. */
   get coords(): Coordinates {
     const plan = this[PLAN];
     const { timeAxes } = plan;
@@ -100,7 +109,7 @@ export class Cube<Variable extends string = string> {
     };
     const [y, x] = space.map(({ values }) => values);
     if (isLonLat && x && y) return { ...timeCoords, latitude: y, longitude: x };
-    // These may be millions, so they wait until they are asked for.
+    // Compute the cell centres lazily, because there may be millions.
     let centres: [Float64Array, Float64Array] | undefined;
     const centresAlong = (axis: 0 | 1): Float64Array => {
       centres ??= plan.centres();
@@ -118,40 +127,52 @@ export class Cube<Variable extends string = string> {
     };
   }
 
-  /** The length of each axis. */
+  /** The length of each dimension, by name. */
   get sizes(): Record<string, number> {
     return this[PLAN].sizes;
   }
 
-  /** Keeps the years from `first` to `last`, both included. */
+  /** Returns a cube with only the years from `first` to `last`, inclusive. Omit `last` to select one year. */
   selectYears(first: number | string, last: number | string = first): Cube<Variable> {
     const requested = validate(fields.years, [first, last], ["years"]);
     const [from, to] = this[PLAN].operations.years ?? requested;
     const years = [Math.max(from, requested[0]), Math.min(to, requested[1])] as const;
     if (years[0] > years[1]) {
-      throw new SpringtimeError("EMPTY_SELECTION", `The years ${first} to ${last} are outside ${from} to ${to}.`);
+      throw new SpringtimeError(
+        "EMPTY_SELECTION",
+        `The years ${first} to ${last} are outside the selected years, ${from} to ${to}.`,
+      );
     }
     return addOperations(this[PLAN], { years });
   }
 
-  /** Keeps the cells whose centres lie in the area. */
+  /** Returns a cube with only the cells whose centres are inside `area`. */
   crop(area: Area): Cube<Variable> {
     return addOperations(this[PLAN], {
       areas: [...this[PLAN].operations.areas, validate(fields.area, area, ["area"])],
     });
   }
 
-  /** Sums up each period. The default is the monthly mean. */
+  /**
+   * Returns a cube whose time steps are aggregated into periods, such as months. The default is the monthly mean. A
+   * cube can be resampled only once.
+   */
   resample(options: Resample = {}): Cube<Variable> {
     if (this[PLAN].operations.resample) {
-      throw new SpringtimeError("BAD_ARGUMENT", "This cube is resampled already. Resample the one that it came from.");
+      throw new SpringtimeError(
+        "BAD_ARGUMENT",
+        "This cube is already resampled. Call resample on the original cube instead.",
+      );
     }
     return addCheckedOperations(this[PLAN], { resample: validate(fields.resample, options, ["resample"]) });
   }
 
   /**
-   * Adds yearly features. Unless it is resampled too, the cube then has no periods.
-   * A read fetches any other year that a window touches.
+   * Returns a cube with added features. A feature is one value per year, computed over a window of days, such as the
+   * growing degree days of spring.
+   *
+   * The result contains only the features, unless you also call {@link resample}. If a window extends into another
+   * year, that year is downloaded when the cube is read.
    */
   withFeatures<const Features extends readonly Feature[]>(
     features: WrittenFeatures<Features, Variable>,
@@ -161,19 +182,28 @@ export class Cube<Variable extends string = string> {
     });
   }
 
-  /** Makes time two dimensions, `year` and `timeinyear`. Without `resample`, the periods are daily means. */
+  /**
+   * Returns a cube whose time axis is split into two dimensions, `year` and `timeinyear`. Without {@link resample}, the
+   * periods are daily means.
+   */
   splitTime(): Cube<Variable> {
     return addOperations(this[PLAN], { split: true });
   }
 
-  /** Every year at each distinct point. Of a table, only the places count. */
+  /**
+   * Selects points. The resulting table has one row for every year at each distinct point. If `points` is a table, only
+   * its `geometry` column is used.
+   */
   extractPoints(points: Point | readonly Point[] | Table, options?: NearestOptions): PointCube {
     return new PointCube(
       new PointPlan(this[PLAN].withCodeKeyStyle, { points: distinctPoints(points) }, validateNearest(options)),
     );
   }
 
-  /** Each record's own year and place. Objects need a `year` and a `geometry`, as `toObjects` gives them. */
+  /**
+   * Selects the year and place of each record. The resulting table has one row per record. Plain objects must have a
+   * `year` and a `geometry`, like the rows from {@link Table.toObjects}.
+   */
   extractRecords(records: Table | readonly Row[], options?: NearestOptions): PointCube {
     return new PointCube(
       new PointPlan(this[PLAN].withCodeKeyStyle, { records: recordsTable(records) }, validateNearest(options)),
@@ -181,7 +211,7 @@ export class Cube<Variable extends string = string> {
   }
 
   /**
-   * Computes every cell.
+   * Reads the whole grid into memory. Returns an array for each variable and feature, by name.
    *
    * @example
    * (await monthly.read()).mean_temperature;
@@ -199,7 +229,10 @@ export class Cube<Variable extends string = string> {
     return Object.fromEntries((await this[PLAN].read(options)).map(toArray));
   }
 
-  /** Writes CF NetCDF, atomically and in bounded memory. */
+  /**
+   * Writes the cube to a CF NetCDF file, without holding the whole grid in memory. The file is replaced atomically, so
+   * a failed write leaves no partial file.
+   */
   async toNetCDF(path: string, options: RunOptions = {}): Promise<void> {
     warnOfUnknownOptions(options, "toNetCDF");
     throwIfAborted(options.signal);
@@ -208,7 +241,7 @@ export class Cube<Variable extends string = string> {
     });
   }
 
-  /** What it holds, for `JSON.stringify`. For its values, use {@link read}. */
+  /** Returns the sizes and variable names, for `JSON.stringify`. Use {@link read} to get the values. */
   toJSON(): { sizes: Record<string, number>; variables: string[] } {
     return { sizes: this.sizes, variables: this.variables };
   }
@@ -233,7 +266,7 @@ function addOperations<Variable extends string>(plan: GridPlan, changes: Partial
   return new Cube(plan.withCodeKeyStyle.withOperations(changes));
 }
 
-/** A step that names variables. */
+/** Like `addOperations`, but first checks that the operations refer to variables that the cube has. */
 function addCheckedOperations<Variable extends string>(
   plan: GridPlan,
   changes: Pick<Partial<Operations>, "resample" | "features">,

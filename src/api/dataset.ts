@@ -1,4 +1,4 @@
-/** The public face of any dataset. */
+/** The public base class of all datasets. */
 import type { InspectOptions } from "node:util";
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { fetchFiles, load, publicOptions, rawLoad, recipeOf } from "../engine/datasets.js";
@@ -8,12 +8,12 @@ import type { Cube } from "./cube.js";
 import type { Table } from "./table.js";
 import { toPublic } from "./to-public.js";
 
-/** @internal The key under which a dataset keeps what the engine works on. */
+/** @internal The key of a dataset's `ConfiguredDataset`, which the engine works with. */
 export const CONFIGURED = Symbol("configured");
 
-/** What all datasets share. */
+/** The base class of all datasets. A dataset describes which data to load, and {@link load} returns that data. */
 export abstract class Dataset<Options extends object = object, Raw = Table | Cube, Result = Table | Cube> {
-  /** The checked options, with their defaults. They never change. */
+  /** The validated options, with defaults filled in. They are read-only. */
   readonly options: Readonly<Options>;
   readonly #configured: ConfiguredDataset;
 
@@ -28,25 +28,28 @@ export abstract class Dataset<Options extends object = object, Raw = Table | Cub
     return this.#configured;
   }
 
-  /** Fetches what the cache lacks, and gives the paths of the files that a load reads. */
+  /** Downloads any data that is not cached yet. Returns the paths of the files that {@link load} reads. */
   async download(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "download");
     return fetchFiles(this.#configured, options, "originals");
   }
 
-  /** The data as it is stored, before any selection. */
+  /** Loads the data as it is stored in the files, without filtering or resampling. */
   async rawLoad(options: RunOptions = {}): Promise<Raw> {
     const optionWarnings = warnOfUnknownOptions(options, "rawLoad");
     return toPublic(await rawLoad(this.#configured, options), optionWarnings) as Raw;
   }
 
-  /** The data as the options describe it: a table, or for a grid without points a cube. */
+  /**
+   * Loads the data that the options describe, and downloads it first if needed. Returns a table, or a cube for a
+   * gridded dataset without `points`.
+   */
   async load(options: RunOptions = {}): Promise<Result> {
     const optionWarnings = warnOfUnknownOptions(options, "load");
     return toPublic(await load(this.#configured, options), optionWarnings) as Result;
   }
 
-  /** YAML that `loadDataset` turns into an equal dataset. Paths in it are absolute. */
+  /** Returns the dataset as a YAML recipe with absolute paths. `loadDataset` turns it back into an equal dataset. */
   toRecipe(): string {
     return formatYaml(recipeOf(this.#configured));
   }
@@ -57,7 +60,7 @@ export abstract class Dataset<Options extends object = object, Raw = Table | Cub
     options: InspectOptions,
     inspect: (value: unknown, options: InspectOptions) => string,
   ): string {
-    // Long lists of points and files are cut short, but never the features.
+    // Truncate long lists of points and files, but always show all features.
     const { features = [] }: { features?: unknown[] } = this.options;
     const maxArrayLength = Math.max(10, features.length);
     return `${this.constructor.name} ${inspect(this.options, { ...options, depth: 4, maxArrayLength })}`;

@@ -1,4 +1,4 @@
-/** The public faces of the datasets. */
+/** The public dataset classes, one for each data source. */
 
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { configure, fetchFiles } from "../engine/datasets.js";
@@ -30,7 +30,7 @@ import type { GriddedInput, InferPoints, LoadResult, WithPoints } from "./load-r
 import type { Table } from "./table.js";
 
 /**
- * Daily gridded weather for Europe, from 1950 on.
+ * E-OBS: daily gridded weather for Europe, from 1950 onwards.
  *
  * @example
  * await new EOBS({ years: [2000, 2002], points: [11.9, 50.65], resample: { frequency: "M" } }).load();
@@ -41,12 +41,15 @@ export class EOBS<
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, LoadResult<P, GivenOptions, EOBSVariable>> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<EOBSOptions, P, GivenOptions, Features, EOBSVariable>, settings?: Settings) {
     super(configure(eobs, options, fullSettings(settings, "code")));
   }
 
-  /** Writes extracts of the years and area, which later loads read far faster. Keeps the originals. */
+  /**
+   * Writes extracts: cached subsets with the selected years and area, which later loads read much faster. The original
+   * files are kept. Returns the paths of the files that a load reads.
+   */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
     return fetchFiles(this[CONFIGURED], options, "extracts");
@@ -54,7 +57,7 @@ export class EOBS<
 }
 
 /**
- * Any CF NetCDF files: a grid of any kind, or series at stations.
+ * Your own NetCDF files that follow the CF conventions: any kind of grid, or time series at stations.
  *
  * @example
  * await new NetCDF({ files: "era5/*.nc", variables: { air: "t2m" }, points: [30.06, -1.94] }).load();
@@ -64,12 +67,15 @@ export class NetCDF<
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedNetCDFOptions, Cube, LoadResult<P, GivenOptions, string>> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<NetCDFOptions, P, GivenOptions, Features, string>, settings?: Settings) {
     super(configure(netcdf, options, fullSettings(settings, "code")));
   }
 
-  /** Writes extracts of the years and area into the cache, which later loads read far faster. The files stay needed. */
+  /**
+   * Writes extracts: cached subsets with the selected years and area, which later loads read much faster. Keep your
+   * original files, because loads still need them. Returns the paths of the extracts.
+   */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
     return fetchFiles(this[CONFIGURED], options, "extracts");
@@ -77,34 +83,34 @@ export class NetCDF<
 }
 
 /**
- * Observations of the Pan European Phenology database.
+ * Observations from PEP725, the Pan European Phenology database.
  *
  * @example
  * await new PEP725Phenor({ species: "Syringa vulgaris", years: [2000, 2002], area: germany }).load();
  * // Table: 4,723 rows x 3 columns
  */
 export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credentialFile">, Table, Table> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PEP725PhenorOptions, settings?: Settings) {
     super(configure(pep725, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * Your own observations: a file with a place and a year or date in each row.
+ * Your own observations, from a file in which each row has a place and a year or date.
  *
  * @example
- * await new Observations({ file: "flowering.csv" }).load(); // columns year, geometry, day, and the file's others
+ * await new Observations({ file: "flowering.csv" }).load(); // year, geometry, day, and the file's other columns
  */
 export class Observations extends Dataset<CheckedObservationsOptions, Table, Table> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: ObservationsOptions, settings?: Settings) {
     super(configure(observations, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * Daily weather of North America in pixels of a kilometre, from 1980 on.
+ * Daymet: daily weather for North America on a 1 km grid, from 1980 onwards.
  *
  * @example
  * await new Daymet({ years: [2000, 2002], points: [-86, 39.6], resample: { frequency: "M" } }).load();
@@ -114,69 +120,70 @@ export class Daymet<
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, LoadResult<P, GivenOptions, DaymetVariable>> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<DaymetOptions, P, GivenOptions, Features, DaymetVariable>, settings?: Settings) {
     super(configure(daymet, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * MODIS and other satellite products, cut out by NASA's AppEEARS. It needs an Earthdata account.
+ * MODIS and other satellite products, subset by NASA's AppEEARS service. Requires an Earthdata account.
  *
  * @example
- * await new Appeears({ years: [2009, 2011], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: [9.1, 49.1] }).load();
+ * const greenup = { product: "MCD12Q2", version: "061", layers: ["Greenup"] };
+ * await new Appeears({ ...greenup, years: [2009, 2011], points: [9.1, 49.1] }).load();
  */
 export class Appeears<P extends Points | undefined = undefined, GivenOptions = WithPoints> extends Dataset<
   CheckedAppeearsOptions,
   LoadResult<P, GivenOptions, string>,
   LoadResult<P, GivenOptions, string>
 > {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: AppeearsOptions & InferPoints<P, GivenOptions>, settings?: Settings) {
     super(configure(appeears, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * Observations of the USA National Phenology Network.
+ * Observations from the USA National Phenology Network.
  *
  * @example
  * await new RNPN({ years: [2010, 2011], speciesIds: "common lilac", phenophaseIds: "Leaves" }).load();
  */
 export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RNPNOptions, settings?: Settings) {
     super(configure(rnpn, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * The greenness that the cameras of the PhenoCam Network see.
+ * Time series of vegetation greenness from the cameras of the PhenoCam Network.
  *
  * @example
  * await new Phenocam({ years: [2010, 2011], site: "harvard$", variables: ["gcc_90"] }).load();
  */
 export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PhenocamOptions, settings?: Settings) {
     super(configure(phenocam, options, fullSettings(settings, "code")));
   }
 }
 
 /**
- * Records of the Plant Phenology Ontology portal, from springtime's cache or an export.
+ * Records from the Plant Phenology Ontology portal, read from an exported file or from springtime's cache.
  *
  * @example
  * await new RPPO({ genus: "Syringa", files: "ppo_download.zip", inferEvent: "first_yes_day" }).load();
  */
 export class RPPO extends Dataset<CheckedRPPOOptions, Table, Table> {
-  /** Checks the options at once. Nothing is fetched or read until a method is called. */
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RPPOOptions, settings?: Settings) {
     super(configure(rppo, options, fullSettings(settings, "code")));
   }
 }
 
-/** @internal The face of a dataset whose options have been checked already. */
+/** @internal Creates the public object for a dataset whose options are already validated. */
 export function toPublicDataset(configured: ConfiguredDataset): Dataset {
   const classes = {
     [eobs.kind]: EOBS,
@@ -189,6 +196,6 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
     [appeears.kind]: Appeears,
     [rppo.kind]: RPPO,
   };
-  // Runs only the base's constructor, on an object of the dataset's own class.
+  // Create an instance of the subclass but run only the base constructor, so that validation is not repeated.
   return Reflect.construct(Dataset, [configured], classes[configured.definition.kind]);
 }

@@ -1,4 +1,4 @@
-/** The public face of fitting. */
+/** The public `fitModels` function. */
 import { warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import type { FitOptions, FitSummary } from "../fit/options.js";
@@ -9,22 +9,26 @@ import { PIPELINE, Workflow } from "./workflow.js";
 
 /** The result of `fitModels`. */
 export interface Fit extends FitSummary {
-  /** The fitted records, with a column `<model>` and one `<model>_held_out` for each model. */
+  /**
+   * The records that were used. Each model adds a column `<model>` with its predicted day. With cross-validation it
+   * also adds `<model>_held_out`, the day predicted when the record was left out of the fit.
+   */
   readonly table: Table;
 }
 
 /**
- * Fits phenology models to the observed days of a workflow's records, on the daily temperature that it has for them.
+ * Fits phenology models to observed days, and cross-validates them. The workflow must have a dataset of observations,
+ * and a dataset of daily temperature whose `points: { source }` names those observations.
  *
  * @example
  * const { models } = await fitModels(workflow, { models: ["thermal_time", "uniforc"] });
- * cube.withFeatures([models[0].feature]); // the best one's prediction in every cell
+ * cube.withFeatures([models[0].feature]); // predicts the day in every cell with the best model
  */
 export async function fitModels(workflow: Workflow | Dataset, options: FitOptions = {}): Promise<Fit> {
   if (!(workflow instanceof Workflow)) {
     throw new SpringtimeError(
       "BAD_ARGUMENT",
-      "fitModels takes a Workflow of observations, and of the weather at their places.",
+      "fitModels takes a Workflow with a dataset of observations and a dataset of the weather at their places.",
     );
   }
   const [{ checkRequest, FIT_OPTION_KEYS }, { fitPipeline }] = await Promise.all([

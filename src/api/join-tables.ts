@@ -1,4 +1,4 @@
-/** The public face of the join. */
+/** The public `joinTables` function. */
 
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -7,11 +7,13 @@ import { joinNamedNow } from "../table/join.js";
 import { DATA, Table } from "./table.js";
 
 /**
- * An outer join on year and place, in the first table's order.
+ * Joins tables on year and place (an outer join). Rows keep the order of the first table.
  *
- * Each observation stays one row: where a year and place repeats, the first row of each table meets the first of
- * the others, the second the second, and the weather of a place is repeated as needed. Columns that clash get their
- * dataset's name as a prefix; pass an object to choose those names.
+ * Each observation stays one row. If a year and place occurs more than once, rows are paired in order: first with
+ * first, second with second. The weather at a place is repeated for each observation there.
+ *
+ * Columns with the same name get their dataset's name as a prefix. To choose the prefixes, pass an object of tables
+ * instead of an array.
  *
  * @example
  * joinTables([lilac, weather]); // Table: 4,723 rows x 27 columns

@@ -1,4 +1,4 @@
-/** The public face of recipes. */
+/** The public `loadDataset` function. */
 
 import { Pipeline } from "../engine/pipeline.js";
 import { parseRecipe } from "../recipe/recipe.js";
@@ -8,7 +8,9 @@ import { toPublicDataset } from "./datasets.js";
 import { Workflow } from "./workflow.js";
 
 /**
- * The dataset (`dataset:`) or workflow (`datasets:`) of a recipe, given as YAML text or as a parsed object.
+ * Creates a dataset or a workflow from a recipe, given as YAML text or as a parsed object. A recipe with the key
+ * `dataset` returns a dataset, and a recipe with `datasets` returns a workflow. Call `load()` on the result to get the
+ * data.
  *
  * @example
  * loadDataset("dataset: E-OBS\nyears: [2000, 2002]", { offline: true });

@@ -1,4 +1,4 @@
-/** What `load()` gives, as far as the compiler can tell from the options. */
+/** Types that infer from a dataset's options whether `load()` returns a table or a cube. */
 
 import type { WrittenFeatures } from "../recipe/options/feature-types.js";
 import type { Feature, Points } from "../recipe/options/types.js";
@@ -7,12 +7,12 @@ import type { Table } from "./table.js";
 
 type PublicMembers<T> = Pick<T, keyof T>;
 
-/** A `Result`, as far as the types tell. A program may still test for the other kind with `instanceof`. */
+/** Behaves like `Result`, but can still be narrowed to either `Table` or `Cube` with `instanceof`. */
 export type Narrowable<Result> = Result | (Table & PublicMembers<Result>) | (Cube & PublicMembers<Result>);
 
 /**
- * A table or a cube, where the type of the options leaves open whether they have points. Tell them apart with
- * `instanceof`. The members of both compile without that, for the programs that know which they get.
+ * The result of `load()` when the compiler cannot tell whether the options have `points`. Use `instanceof` to find out
+ * whether it is a `Table` or a `Cube`. If you already know, you can use the members of either class directly.
  */
 export type TableOrCube = (Table & PublicMembers<Cube>) | (Cube & PublicMembers<Table>);
 
@@ -20,19 +20,19 @@ export interface WithPoints {
   readonly points: Points;
 }
 
-/** `P` is the type of the points, and `Given` says whether the options surely have them. */
+/** The result of `load()`. `P` is the type of `points`, and `GivenOptions` shows whether `points` is always set. */
 export type LoadResult<P, GivenOptions, Variable extends string> = P extends undefined
   ? Cube<Variable>
   : GivenOptions extends WithPoints
     ? Table
     : TableOrCube;
 
-/** The options of a gridded dataset, in a form from which the compiler learns their points and features. */
+/** The constructor options of a gridded dataset, in a form that lets the compiler infer the points and features. */
 export type GriddedInput<Options, P, GivenOptions, Features extends readonly Feature[], Variable extends string> = Omit<
   Options,
   "features"
 > & {
-  /** Yearly columns. With features and no `resample`, there are no periods. */
+  /** Features to compute: each is one value per year. Without `resample`, the result contains only the features. */
   readonly features?: WrittenFeatures<Features, Variable>;
 } & InferPoints<P, GivenOptions>;
 

@@ -1,4 +1,4 @@
-/** The points and records that users give, as columns. */
+/** Validates the points and records that users pass to a cube, and converts them to columns. */
 import * as z from "zod/mini";
 import { SpringtimeError } from "../basics/errors.js";
 import { quote } from "../basics/messages.js";
@@ -20,11 +20,11 @@ export function distinctPoints(points: Point | readonly Point[] | Table): PointC
   );
 }
 
-/** Keeps the year, the place and the other numbers of plain objects. */
+/** Converts records to a table. From plain objects, only the year, the geometry and numeric properties are kept. */
 export function recordsTable(records: Table | readonly Row[]): TableData {
   if (records instanceof Table) return records[DATA];
   if (!Array.isArray(records)) {
-    throw new SpringtimeError("BAD_ARGUMENT", "Records are a table, or a list of objects. Await the load first.");
+    throw new SpringtimeError("BAD_ARGUMENT", "records must be a table or a list of objects. Await the load first.");
   }
   const rows: readonly Row[] = records;
   const places = rows.map((row, index) => {

@@ -1,4 +1,4 @@
-/** The public face of a cube at some places. */
+/** The public `PointCube` class, for gridded data at selected places. */
 
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -7,13 +7,13 @@ import type { PointPlan } from "../engine/point-plan.js";
 import { toLongLayout } from "../table/long.js";
 import { Table } from "./table.js";
 
-/** What `toTable` takes. */
+/** The options of {@link PointCube.toTable}. */
 export interface TableOptions extends RunOptions {
-  /** `wide` (the default) has a column for each period, `long` a row. */
+  /** `wide` (the default) has one column per period. `long` has one row per period. */
   layout?: "wide" | "long";
 }
 
-/** A cube at some points or records, not yet read. */
+/** Gridded data at selected points or records. No values are read until you call {@link toTable}. */
 export class PointCube {
   readonly #plan: PointPlan;
 
@@ -22,18 +22,19 @@ export class PointCube {
     this.#plan = plan;
   }
 
-  /** The names in the result: variables, then features. */
+  /** The names of the variables in the result, followed by the names of the features. */
   get variables(): string[] {
     return this.#plan.variables;
   }
 
-  /** `{ year, timeinyear, geometry }` for points, `{ index, timeinyear }` for records. */
+  /** The length of each dimension: `{ year, timeinyear, geometry }` for points, `{ index, timeinyear }` for records. */
   get sizes(): Record<string, number> {
     return this.#plan.sizes;
   }
 
   /**
-   * Reads the values: `year`, `geometry`, then `<variable>|<label>` for each period, then the features.
+   * Reads the values into a table. In the default layout, the columns are `year`, `geometry`, one column
+   * `<variable>|<period number>` for each variable and period, and one column for each feature.
    *
    * @example
    * await monthly.extractPoints([[11.9, 50.65]]).toTable(); // Table: 3 rows x 26 columns
@@ -48,7 +49,7 @@ export class PointCube {
     return new Table(layout === "long" ? await toLongLayout(table, options.signal) : table);
   }
 
-  /** What it holds, for `JSON.stringify`. For its values, use {@link toTable}. */
+  /** Returns the sizes and variable names, for `JSON.stringify`. Use {@link toTable} to get the values. */
   toJSON(): { sizes: Record<string, number>; variables: string[] } {
     return { sizes: this.sizes, variables: this.variables };
   }

@@ -1,4 +1,4 @@
-/** The public face of a table. */
+/** The public `Table` class. */
 import { Context, type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { resolveSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
@@ -12,12 +12,13 @@ import { fromObjects, objectMaker } from "../table/objects.js";
 import { preview } from "../table/preview.js";
 import type { Row } from "../table/row.js";
 
-/** @internal The key under which a table keeps what the engine works on. */
+/** @internal The key of a table's `TableData`, which the engine works with. */
 export const DATA = Symbol("data");
-// A #private field would show in the types, and stop a `Probably<Table>` from being a `Table`.
+// This is a symbol because a #private field would appear in the declarations, and a `Narrowable<Table>` would then not
+// be assignable to `Table`.
 const COLUMNS = Symbol("columns");
 
-/** Rows of year and place, stored by column. */
+/** A table that is stored by column. Each row usually has a `year` and a place, in the column `geometry`. */
 export class Table {
   /** @internal */
   readonly [COLUMNS]: ExposedColumns;
@@ -33,7 +34,7 @@ export class Table {
   }
 
   /**
-   * A table of plain objects, such as `toObjects` gives. A key that a row lacks is missing there.
+   * Creates a table from plain objects, one per row. If a row does not have a key, that value is missing.
    *
    * @example
    * Table.from([{ year: 2001, geometry: [11.9, 50.65], day: 120 }]); // Table: 1 row x 3 columns
@@ -52,27 +53,31 @@ export class Table {
     return this[COLUMNS].data.columnNames;
   }
 
-  /** By name, the units of the columns whose source states them. */
+  /** The units of each column, by column name. Columns whose units are not known are omitted. */
   get units(): Record<string, string> {
     const numbers = this[COLUMNS].data.columns.filter(isNumeric);
     return Object.fromEntries(numbers.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
   }
 
-  /** The warnings of every step that led to this table. */
+  /** All warnings that were reported while this table was loaded, computed and joined. */
   get warnings(): readonly Warning[] {
     return this[COLUMNS].data.metadata.warnings;
   }
 
-  /** The places, as `[longitude, latitude]`. */
+  /** Returns the place of each row, as `[longitude, latitude]`. */
   column(name: "geometry"): Point[];
   /**
-   * Numbers come as a typed array, in which NaN is missing. Writing to it changes this table, and no other.
+   * Returns a numeric column as a typed array. Missing values are NaN. Writing to the array changes this table, but no
+   * other table.
    *
    * @example
    * table.column("mean_temperature|1"); // Float64Array(2) [ 2.01, -4.35 ]
    */
   column(name: "year" | "day" | "timeinyear" | `${string}|${number}`): Float64Array;
-  /** Text comes as strings, with null for missing. For a column that must hold numbers, see {@link numbers}. */
+  /**
+   * Returns a column by name: a typed array for numbers, or strings for text, with null for missing text. Use {@link
+   * numbers} if you know that the column is numeric.
+   */
   column(name: string): Float64Array | readonly (string | null)[] | Point[];
   column(name: string): Float64Array | readonly (string | null)[] | Point[] {
     const column = this[COLUMNS].data.find(name);
@@ -81,12 +86,12 @@ export class Table {
     return Array.from(column.longitudes, (longitude, row): Point => [longitude, column.latitudes[row] as number]);
   }
 
-  /** As {@link column}, but a column of text or places is an error. */
+  /** Returns a numeric column, like {@link column}. Throws if the column contains text or places. */
   numbers(name: string): Float64Array {
     return this[COLUMNS].numbers(name);
   }
 
-  /** The rows as objects, one at a time. */
+  /** Iterates over the rows, as plain objects. */
   *[Symbol.iterator](): IterableIterator<Row> {
     const { columns, numRows } = this[DATA];
     const objectAt = objectMaker(columns);
@@ -94,7 +99,7 @@ export class Table {
   }
 
   /**
-   * An object for each row.
+   * Returns all rows as plain objects.
    *
    * @example
    * table.toObjects(); // [ { year: 2000, geometry: [ 11.9, 50.65 ], 'mean_temperature|1': 2.01, … }, … ]
@@ -107,17 +112,17 @@ export class Table {
     return objects;
   }
 
-  /** The rows, for `JSON.stringify`. */
+  /** Returns all rows as plain objects, for `JSON.stringify`. */
   toJSON(): Row[] {
     return this.toObjects();
   }
 
-  /** The whole table as one string. For a large one, use {@link write}. */
+  /** Returns the whole table as one CSV string. Use {@link write} for a large table. */
   toCSV(): string {
     return csvText(this[DATA].columns);
   }
 
-  /** The bytes of an Arrow IPC file, as `tableFromIPC` of apache-arrow reads them. */
+  /** Returns the table in the Arrow IPC file format, which `tableFromIPC` from apache-arrow can read. */
   async toArrow(): Promise<Uint8Array> {
     const { columns } = this[DATA];
     const chunks: Uint8Array[] = [];
@@ -125,7 +130,10 @@ export class Table {
     return Buffer.concat(chunks);
   }
 
-  /** Writes atomically, in the format of the path's ending: `.csv`, `.parquet`, `.arrow` or `.geojson`. */
+  /**
+   * Writes the table to a file. The extension selects the format: `.csv`, `.parquet`, `.arrow` or `.geojson`. The file
+   * is replaced atomically, so a failed write leaves no partial file.
+   */
   async write(path: string, options: RunOptions = {}): Promise<void> {
     warnOfUnknownOptions(options, "write");
     const { columns, metadata } = this[DATA];

@@ -1,4 +1,4 @@
-/** Puts the public face on what the engine gives. */
+/** Wraps a result of the engine in a public `Table` or `Cube`. */
 
 import type { Warning } from "../basics/warnings.js";
 import { GridPlan } from "../engine/grid-plan.js";
@@ -6,7 +6,7 @@ import type { TableData } from "../table/data.js";
 import { Cube } from "./cube.js";
 import { Table } from "./table.js";
 
-/** `earlier` are warnings that were reported before the work, and belong to a table too. */
+/** `earlierWarnings` were reported before the load started. They are added to a table's warnings. */
 export function toPublic(result: TableData | GridPlan, earlierWarnings: readonly Warning[]): Table | Cube {
   return result instanceof GridPlan ? new Cube(result) : new Table(result.after(earlierWarnings));
 }

@@ -1,4 +1,4 @@
-/** The public face of a workflow. */
+/** The public `Workflow` class. */
 import type { InspectOptions } from "node:util";
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { Pipeline } from "../engine/pipeline.js";
@@ -13,34 +13,38 @@ import type { Narrowable } from "./load-result.js";
 import type { Table } from "./table.js";
 import { toPublic } from "./to-public.js";
 
-/** What `new Workflow` takes. */
+/** The options of `new Workflow`. */
 export interface WorkflowOptions<Result extends Table | Cube = Table | Cube> {
-  /** By the names that `points: { source }` uses, and that clashing columns get as a prefix. */
+  /**
+   * The datasets by name. `points: { source }` refers to these names. If two datasets have a column with the same name,
+   * the dataset's name becomes a prefix of that column.
+   */
   readonly datasets: Readonly<Record<string, Dataset<object, Table | Cube, Result>>>;
-  /** springtime's last step, on the joined table. Without it, every row is kept. */
+  /** Final processing of the joined table, as in springtime. If omitted, every row is kept. */
   readonly preparation?: Preparation;
-  /** Ignored with a warning, and not saved. springtime ignores it too. */
+  /** Accepted for compatibility with springtime recipes. It is ignored with a warning, and is not saved. */
   readonly experiment?: unknown;
 }
 
 const schema = workflowSchema<Dataset>((value) => value instanceof Dataset);
 
-/** @internal The key under which a workflow keeps what the engine works on. */
+/** @internal The key of a workflow's `Pipeline`, which the engine works with. */
 export const PIPELINE = Symbol("pipeline");
 
 /**
- * Several datasets by name, loaded in the order of their `points: { source }` and joined.
+ * Several named datasets that are loaded and joined into one table. A dataset with `points: { source }` is read at the
+ * records of the dataset that it names.
  *
  * @example
  * const eobs = new EOBS({ years: [2000, 2002], points: { source: "lilac" }, resample: {} });
  * await new Workflow({ datasets: { lilac, eobs } }).load(); // Table: 4,723 rows x 15 columns
  */
 export class Workflow<Result extends Table | Cube = Table | Cube> {
-  /** The checked options. They never change. */
+  /** The validated options. They are read-only. */
   readonly options: WorkflowOptions;
   readonly #pipeline: Pipeline;
 
-  /** Checks at once that the datasets can be joined. */
+  /** Validates the options, and throws if the datasets cannot be joined. Does not download or read any data. */
   constructor(options: WorkflowOptions<Result>) {
     this.options = validate(schema, options);
     const datasets = Object.entries(this.options.datasets).map(
@@ -54,19 +58,25 @@ export class Workflow<Result extends Table | Cube = Table | Cube> {
     return this.#pipeline;
   }
 
-  /** Fetches what the cache lacks, and gives the paths of the files that a load reads. */
+  /** Downloads any data that is not cached yet. Returns the paths of the files that {@link load} reads. */
   async download(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "download");
     return this.#pipeline.fetchFiles(options, "originals");
   }
 
-  /** As `download`, but writes extracts where a dataset has them. */
+  /**
+   * Like {@link download}, but also writes extracts for the datasets that support them. An extract is a cached subset
+   * of a file, which later loads read much faster.
+   */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
     return this.#pipeline.fetchFiles(options, "extracts");
   }
 
-  /** The joined table. A workflow of one gridded dataset without points gives its cube. */
+  /**
+   * Loads all datasets and returns the joined table. Returns a cube if the workflow has only one dataset, and that
+   * dataset is gridded and has no `points`.
+   */
   async load(options: RunOptions = {}): Promise<Narrowable<Result>> {
     const optionWarnings = warnOfUnknownOptions(options, "load");
     return toPublic(
@@ -75,7 +85,7 @@ export class Workflow<Result extends Table | Cube = Table | Cube> {
     ) as Narrowable<Result>;
   }
 
-  /** YAML that `loadDataset` turns into an equal workflow. Paths in it are absolute. */
+  /** Returns the workflow as a YAML recipe with absolute paths. `loadDataset` turns it back into an equal workflow. */
   toRecipe(): string {
     return formatYaml(this.#pipeline.recipe);
   }

@@ -1,4 +1,4 @@
-/** The `cache` command. */
+/** The `cache` command, which lists or removes cached files. */
 import { rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { SpringtimeError, writing } from "../basics/errors.js";
@@ -9,7 +9,7 @@ import { DEFINITIONS } from "../sources/registry.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-/** springtime keeps other datasets in the same cache, and those are not ours to remove. */
+/** Only these folders are listed and removed from, because springtime keeps other datasets in the same cache. */
 const FOLDERS = DEFINITIONS.flatMap((definition) =>
   (definition.cacheFolders ?? []).map((folder) => ({ folder, definition })),
 );
@@ -28,7 +28,7 @@ export async function cache(action: string, names: readonly string[], flags: Fla
     throw new SpringtimeError("BAD_ARGUMENT", "Use `cache list`, or `cache remove` with names from that list.");
   }
   const entries = listCache(cacheDir);
-  // Every name is checked before anything goes.
+  // Check every name before removing any file.
   const selected = isRemove ? [...new Set(names.map((name) => findEntry(entries, name, cacheDir)))] : entries;
   for (const { name, path, bytes, definition } of selected) {
     if (isRemove) {
@@ -65,6 +65,6 @@ function findEntry(entries: readonly Entry[], name: string, cacheDir: string): E
   );
   throw new SpringtimeError(
     "BAD_ARGUMENT",
-    `${name} is not one file of the cache ${cacheDir}, so nothing was removed.${hint}`,
+    `${name} does not match exactly one file in the cache ${cacheDir}, so nothing was removed.${hint}`,
   );
 }

@@ -1,4 +1,4 @@
-/** The `fit` command. */
+/** The `fit` command, which fits phenology models and writes their parameters and predictions. */
 import { join } from "node:path";
 import { count } from "../basics/messages.js";
 import { type FitData, fitPipeline } from "../fit/fit.js";

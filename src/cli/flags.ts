@@ -1,4 +1,4 @@
-/** The flags, and the settings that they make. */
+/** The command-line flags, and their conversion to settings. */
 import { Context, type RunOptions } from "../basics/context.js";
 import { fullSettings } from "../sources/registry.js";
 import type { Settings } from "../sources/settings.js";
@@ -25,7 +25,7 @@ export function settingsFromFlags({ cacheDir, offline, pep725CredentialsFile, th
   return { cacheDir, offline, pep725CredentialsFile, threads };
 }
 
-/** The context of a command's own work, apart from any dataset. */
+/** Creates a context for work that does not belong to a dataset, such as writing the output. */
 export function commandContext(flags: Flags, run: RunOptions): Context {
   return new Context(fullSettings(settingsFromFlags(flags), "recipe"), run);
 }

@@ -9,11 +9,11 @@ import type { CheckedObservationsOptions } from "../sources/observations/options
 import { lengthOf } from "../table/columns.js";
 import { TableData } from "../table/data.js";
 
-/** `file` is as the user typed it, and `path` is absolute. */
+/** Returns the lines to print. `file` is the path as the user typed it, and `path` is the absolute path. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {
   const read = (overrides: Partial<CheckedObservationsOptions>): Promise<Interpretation> =>
     readObservations({ file: path, badRows: "skip", ...overrides }, context);
-  // A file without places can still show its times.
+  // If the file has no places, read it again with a dummy point, so that its years and days can still be shown.
   const withPlaces = await read({}).catch((error: unknown) => {
     if (!(error instanceof Error && error.message.includes(OTHER_PLACES))) throw error;
   });
@@ -22,7 +22,7 @@ export async function describeObservations(file: string, path: string, context: 
   const yearRange = years.length > 0 ? `: ${years[0]} to ${years.at(-1)}` : "";
   const recipe = formatYaml({ dataset: "Observations", file, ...(badRows > 0 && { bad_rows: "skip" }) });
   const placeHints = [
-    "# One of these gives the places:",
+    "# Add one of these lines to give the places:",
     "# point: [lon, lat]",
     "# stations: {file: stations.csv, key: <header>}",
     "# columns: {lon: <header>, lat: <header>}",
@@ -31,10 +31,11 @@ export async function describeObservations(file: string, path: string, context: 
     file,
     "",
     `headers  ${listSome(header.filter(Boolean), 100)}`,
-    `place    ${withPlaces ? from.place.join(", ") || "its geometry" : "none found"}`,
+    `place    ${withPlaces ? from.place.join(", ") || "the file's geometry" : "none found"}`,
     `year     ${from.year.join(", ")}${yearRange}`,
     `day      ${from.day.join(", ") || "none found"}`,
-    `rows     ${lengthOf(columns)} of ${count(rowsInFile, "row")} are usable${withPlaces ? "" : ", given a place"}`,
+    `rows     ${lengthOf(columns)} of ${count(rowsInFile, "row")} are ` +
+      `usable${withPlaces ? "" : " once you give the places"}`,
     "",
     "A recipe to start from:",
     "",

@@ -1,4 +1,4 @@
-/** The `info` command. */
+/** The `info` command, which describes a NetCDF file or a file of observations. */
 import { resolve } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
@@ -15,7 +15,7 @@ const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?)$/i;
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
   const problem = isAddress(file) && problemWithAddress(file);
-  if (problem) throw new SpringtimeError("BAD_ARGUMENT", `The address is not fetched: ${problem}.`);
+  if (problem) throw new SpringtimeError("BAD_ARGUMENT", `Cannot fetch this URL: ${problem}.`);
   if (!isAddress(file) && !(await isGrid(resolve(file)))) {
     const { describeObservations } = await import("./info-observations.js");
     for (const line of await describeObservations(file, resolve(file), context)) terminal.result(line);
@@ -26,14 +26,14 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
     ? (await findFiles([file], context)).paths
     : await netcdfFilesIn(resolve(file), context);
   for (const path of paths) variables.push(...(await inspectFile(path, context)).variables);
-  terminal.result(variables.length > 0 ? file : `${file} holds no gridded variable.`);
+  terminal.result(variables.length > 0 ? file : `${file} has no gridded variable.`);
   for (const { name, units, dimensions, grid, problem } of variables) {
     terminal.result(`\n${name}${units ? ` [${units}]` : ""} (${dimensions.map((pair) => pair.join(": ")).join(", ")})`);
     for (const line of grid ? describeGrid(name, grid) : [String(problem)]) terminal.result(`  ${context.spell(line)}`);
   }
 }
 
-/** By its name too, so that a damaged grid gets the error of one. */
+/** Also checks the extension, so that a corrupt grid file gets an error about grids and not about observations. */
 async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
   if (start === "" || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;

@@ -7,7 +7,8 @@ import { print } from "./terminal.js";
 
 const stop = new AbortController();
 const SIGNAL_STATUS = { SIGINT: 130, SIGTERM: 143 } as const;
-// The first signal lets the work clean up; with the handler gone, a second ends the process at once.
+// The first signal aborts the work and lets it clean up. That removes the handler, so a second signal ends the process
+// immediately.
 for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => stop.abort(name));
 
 function reportError(error: unknown): number {

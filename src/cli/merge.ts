@@ -1,4 +1,4 @@
-/** The `merge` command. */
+/** The `merge` command, which combines shards into the output of a single run. */
 import { join, resolve } from "node:path";
 import { SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { count, listSome } from "../basics/messages.js";
@@ -21,7 +21,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   const shards = await readAllShards(folder, terminal.signal);
   const { recipe, inputs, output, units } = shards[0] as ShardFile;
   if (output === "nc" && flags.format)
-    throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards hold a grid.");
+    throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards contain a grid.");
   const path = join(folder, `data.${flags.format ?? output}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs);
   const context = commandContext(flags, terminal.runOptions);
@@ -58,19 +58,22 @@ async function readAllShards(folder: string, signal: AbortSignal): Promise<Shard
     const shard = await readShardFile(path);
     const first = shards[0] ?? shard;
     const mismatch =
-      shard.share.count === first.share.count ? describeMismatch(shard, first) : "another number of shards";
+      shard.share.count === first.share.count
+        ? describeMismatch(shard, first)
+        : "a run with a different number of shards";
     if (mismatch)
       fail(
-        `${path} and ${first.path} do not belong together: one is from ${mismatch}. Remove the old parts, or run them again.`,
+        `${path} and ${first.path} cannot be merged: one is from ${mismatch}. Remove the old shard files, ` +
+          "or run those shards again.",
       );
-    // The recipe and inputs are equal, so one copy will do.
+    // The recipe and inputs are the same in all shards, so keep only one copy in memory.
     shards.push({ ...shard, recipe: first.recipe, inputs: first.inputs });
   }
-  const total = shards[0]?.share.count ?? fail(`There are no shards in ${folder}. Make them with --shard I/N.`);
+  const total = shards[0]?.share.count ?? fail(`There are no shards in ${folder}. Create them with --shard I/N.`);
   const byIndex = new Map(shards.map((shard) => [shard.share.index, shard]));
   const indexes = Array.from({ length: total }, (_, index) => index);
   const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${total}`);
   if (missing.length > 0)
-    fail(`${folder} lacks ${count(missing.length, "shard")}: ${listSome(missing, 50)}. Run each with --shard.`);
+    fail(`${folder} is missing ${count(missing.length, "shard")}: ${listSome(missing, 50)}. Run each with --shard.`);
   return indexes.map((index) => byIndex.get(index) as ShardFile);
 }

@@ -1,4 +1,4 @@
-/** Where a run writes, and what it must not replace there. */
+/** Chooses the output folder, and keeps the output from replacing input files. */
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpringtimeError, writeError } from "../basics/errors.js";
@@ -6,7 +6,10 @@ import { deepestExisting, statIfThere } from "../files/find.js";
 import type { Input } from "../recipe/provenance.js";
 import type { Flags } from "./flags.js";
 
-/** The folder that `--output-dir` or the number of shards fixes. Fails before any work if it cannot be written. */
+/**
+ * Returns the output folder if `--output-dir` or the number of shards determines it. Throws if the location is not
+ * writable, so that a run fails before it does any work.
+ */
 export function fixedOutputFolder(recipeName: string, flags: Flags): string | undefined {
   const root = flags.outputRootDir ?? ".";
   const shards = flags.shard?.count ?? flags.shards;
@@ -22,13 +25,13 @@ export function fixedOutputFolder(recipeName: string, flags: Flags): string | un
   return shards ? join(target, `springtime-${recipeName}-${shards}-shards`) : undefined;
 }
 
-/** A folder named by the local time. Runs that end in the same second take the following ones. */
+/** Creates a folder with the local time in its name. If that folder exists, tries the next second. */
 export function createOutputFolder(recipeName: string, { outputRootDir = "." }: Flags): string {
   for (let time = Date.now() - new Date().getTimezoneOffset() * 60_000; ; time += 1000) {
     const timestamp = new Date(time).toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
     const folder = resolve(outputRootDir, `springtime-${recipeName}-${timestamp}`);
     try {
-      // Gives nothing if the folder was there already.
+      // `mkdirSync` returns undefined if the folder already exists.
       if (mkdirSync(folder, { recursive: true })) return folder;
     } catch (error) {
       throw writeError(folder, error);

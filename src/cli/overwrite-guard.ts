@@ -1,4 +1,4 @@
-/** Keeps a command from replacing files that it did not write. */
+/** Keeps a command from replacing files that it did not write, or that the user has edited. */
 import { readFileSync, renameSync } from "node:fs";
 import { basename } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
@@ -10,7 +10,6 @@ import type { Terminal } from "./terminal.js";
 
 const SEAL = /# Written by springtime-js, which replaces it only while it is unchanged: \w+\n/;
 
-/** None if there is no such file. */
 export function readTextIfExists(path: string): string | undefined {
   return statIfThere(path)?.isFile() ? decodeText(readFileSync(path)).text : undefined;
 }
@@ -19,14 +18,17 @@ export function moveAside(path: string, terminal: Terminal): void {
   let number = 1;
   while (statIfThere(`${path}.${number}`)) number++;
   renameSync(path, `${path}.${number}`);
-  terminal.note(`Moved the ${basename(path)} that was there to ${path}.${number}`);
+  terminal.note(`Moved the existing ${basename(path)} to ${path}.${number}`);
 }
 
 export function textChecksum(text: string): string {
   return crc32(text).toString(16);
 }
 
-/** None if the file is not there, is someone else's, or has been changed since `writeJson` wrote it. */
+/**
+ * Reads a file that `writeGeneratedJson` wrote. Returns undefined if the file is missing, was written by something
+ * else, or has been edited.
+ */
 export function readGeneratedJson(path: string): Record<string, unknown> | undefined {
   try {
     const { checksum, ...value } = JSON.parse(readTextIfExists(path) ?? "");
@@ -37,14 +39,14 @@ export function readGeneratedJson(path: string): Record<string, unknown> | undef
   }
 }
 
-/** What was there is moved aside, unless it is our own. */
+/** Writes JSON with a checksum. An existing file is renamed first, unless it is generated and unedited. */
 export async function writeGeneratedJson(path: string, value: object, terminal: Terminal): Promise<void> {
   if (statIfThere(path) && !readGeneratedJson(path)) moveAside(path, terminal);
   const checksum = textChecksum(JSON.stringify(value));
   await writeAtomically(path, [`${JSON.stringify({ ...value, checksum }, null, 2)}\n`]);
 }
 
-/** With a last line, a comment in shell and YAML, that shows later whether it has been changed. */
+/** Appends the seal: a shell or YAML comment with a checksum, which later shows whether the file was edited. */
 export function addSeal(text: string): string {
   return `${text}# Written by springtime-js, which replaces it only while it is unchanged: ${textChecksum(text)}\n`;
 }

@@ -1,4 +1,4 @@
-/** The commands and their flags. Each command's code loads when it is used. */
+/** Defines the commands and their flags. The code of each command is imported only when the command runs. */
 import { Command, InvalidArgumentError, Option } from "commander";
 import { SpringtimeError } from "../basics/errors.js";
 import { suggest } from "../basics/messages.js";
@@ -20,7 +20,7 @@ Example:
   resample: {frequency: M, operator: mean}
   $ springtime-js weather.yaml --output-dir out
 
-Exit status: 0, 2 for a bad recipe or flag, 1 for other failures.`;
+Exit status: 0 for success, 2 for an invalid recipe or flag, 1 for other failures.`;
 
 const MAX_SHARDS = 10_000;
 
@@ -51,19 +51,21 @@ function parseParameter(text: string, previous: FitFlags["parameter"]): FitFlags
 }
 
 const cacheDirOption = (): Option =>
-  new Option("--cache-dir <dir>", "the cache (default: SPRINGTIME_CACHE_DIR, or springtime's)").argParser(parsePath);
+  new Option("--cache-dir <dir>", "the cache folder (default: SPRINGTIME_CACHE_DIR, or springtime's cache)").argParser(
+    parsePath,
+  );
 const threadsOption = (): Option =>
-  new Option("--threads <n>", "threads to use (default: all allowed CPUs)").argParser(integerParser(1024));
+  new Option("--threads <n>", "the number of threads (default: all available CPUs)").argParser(integerParser(1024));
 const quietOption = (): Option => new Option("--quiet", "print errors only");
 const formatOption = (defaultFormat = "csv"): Option =>
-  new Option("--format <format>", `the format of a table (default: ${defaultFormat})`).choices(FORMATS);
+  new Option("--format <format>", `the output format for a table (default: ${defaultFormat})`).choices(FORMATS);
 
 function addRecipeOptions(command: Command): Command {
   return command
     .argument("<recipe>", "a YAML file with dataset: or datasets:")
     .addOption(cacheDirOption())
     .option("--offline", "never download")
-    .option("--pep725-credentials-file <file>", "a PEP725 e-mail address and password, a line each")
+    .option("--pep725-credentials-file <file>", "a file with your PEP725 e-mail address and password, on two lines")
     .addOption(threadsOption())
     .addOption(quietOption());
 }
@@ -71,7 +73,7 @@ function addRecipeOptions(command: Command): Command {
 function addOutputOptions(command: Command): Command {
   return command
     .option("--output-dir <dir>", "the folder to write to", parsePath)
-    .option("--output-root-dir <dir>", "where to make a new folder, without --output-dir (default: here)", parsePath)
+    .option("--output-root-dir <dir>", "without --output-dir, create a new folder in this one (default: .)", parsePath)
     .addOption(formatOption());
 }
 
@@ -80,10 +82,10 @@ export function buildProgram(signal: AbortSignal): Command {
     const terminal = await Terminal.open(signal, flags.quiet ?? false);
     await work(terminal).finally(() => terminal.close());
   };
-  // Set before the commands are added, which inherit it.
+  // Commands inherit these settings, so set them before adding any command.
   const program = new Command("springtime-js").exitOverride().enablePositionalOptions();
   program
-    .description("Weather at the places and years of your observations, as one table.")
+    .description("Combines your observations with the weather at their places and years, in one table.")
     .usage("<recipe> [options]\n       springtime-js <command> [options]")
     .version(packageVersion());
 
@@ -91,7 +93,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .description("run a recipe, and write data.csv, recipe.yaml and provenance.json (the default command)")
     .option("--report", "also write report.html")
     .addOption(
-      new Option("--shard <I/N>", "compute share I of N, counted from 0, for merge")
+      new Option("--shard <I/N>", "compute only shard I of N, counting from 0; combine shards with merge")
         .argParser(parseShard)
         .conflicts("report"),
     )
@@ -103,7 +105,7 @@ export function buildProgram(signal: AbortSignal): Command {
       const hint = commands.includes(first) ? ` Put ${first} before the flags.` : suggest(first, commands);
       throw new SpringtimeError(
         "BAD_ARGUMENT",
-        `A run takes one recipe, but got ${[first, ...rest].join(" ")}.${hint}`,
+        `The run command takes one recipe, but got ${[first, ...rest].join(" ")}.${hint}`,
       );
     })
     .action((recipe: string, flags: Flags) =>
@@ -111,20 +113,28 @@ export function buildProgram(signal: AbortSignal): Command {
     );
   program.addHelpText("after", ({ command }) =>
     command === program
-      ? `\n${/Options:.*/s.exec(run.helpInformation())?.[0].replace("Options", "Options of a run")}${EXAMPLE}`
+      ? `\n${/Options:.*/s.exec(run.helpInformation())?.[0].replace("Options", "Options of the run command")}${EXAMPLE}`
       : "",
   );
 
   addOutputOptions(addRecipeOptions(program.command("fit")))
     .description("fit phenology models to a workflow's observed days, and write data.csv and models.json")
-    .option("--models <names>", `any of ${Object.keys(MODELS).join(",")} (default: the first)`)
+    .option("--models <names>", `one or more of ${Object.keys(MODELS).join(",")} (default: thermal_time)`)
     .addOption(
-      new Option("--validate <held out>", "what is held out in turn (default: years, or sites if under three)").choices(
-        ["years", "sites", "none"],
-      ),
+      new Option(
+        "--validate <held out>",
+        "what to hold out in cross-validation (default: years, or sites with fewer than three years)",
+      ).choices(["years", "sites", "none"]),
     )
-    .option("--parameter <name=value>", "fix one (T=5) or bound it (uniforc.t1=1..60); may be repeated", parseParameter)
-    .option("--variable <names>", "the daily temperature, or minimum,maximum (default: by their names)")
+    .option(
+      "--parameter <name=value>",
+      "set a parameter to a value (T=5) or a range (uniforc.t1=1..60); may be repeated",
+      parseParameter,
+    )
+    .option(
+      "--variable <names>",
+      "the variable of daily mean temperature, or minimum,maximum (default: detected from the names)",
+    )
     .option("--day <column>", "the column of observed days (default: day)")
     .option("--report", "also write report.html")
     .action((recipe: string, flags: FitFlags) =>
@@ -132,8 +142,8 @@ export function buildProgram(signal: AbortSignal): Command {
     );
 
   for (const [name, mode, description] of [
-    ["download", "originals", "fetch the files that a recipe needs, and print their paths"],
-    ["prepare", "extracts", "download, then write extracts that later runs read far faster"],
+    ["download", "originals", "download the files that a recipe needs, and print their paths"],
+    ["prepare", "extracts", "download, then write extracts (cached subsets) that later runs read much faster"],
   ] as const) {
     addRecipeOptions(program.command(name))
       .description(description)
@@ -147,8 +157,8 @@ export function buildProgram(signal: AbortSignal): Command {
 
   program
     .command("info")
-    .description("show what a NetCDF file or a file of observations holds, and how it would be read")
-    .argument("<file>", "a path, or the https address of a NetCDF file")
+    .description("describe a NetCDF file or a file of observations, and how it would be read")
+    .argument("<file>", "a path, or the https URL of a NetCDF file")
     .addOption(cacheDirOption())
     .option("--offline", "never download")
     .action((file: string, flags: Flags) =>
@@ -157,10 +167,10 @@ export function buildProgram(signal: AbortSignal): Command {
 
   program
     .command("cache")
-    .description("list the cache with sizes, or remove files from it")
+    .description("list the cached files and their sizes, or remove cached files")
     .usage("[list] [options]\n       springtime-js cache remove <names...> [options]")
     .argument("[action]", "list (the default) or remove")
-    .argument("[names...]", "the files to remove, as the list names them")
+    .argument("[names...]", "the files to remove, as shown by cache list")
     .addOption(cacheDirOption())
     .action((action: string | undefined, names: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) =>
@@ -170,9 +180,9 @@ export function buildProgram(signal: AbortSignal): Command {
 
   program
     .command("merge")
-    .description("join the shards in a folder into what a single run writes")
+    .description("combine the shards in a folder into the output of a single run")
     .argument("<dir>")
-    .addOption(formatOption("that of the shards"))
+    .addOption(formatOption("the format that the shards were run with"))
     .addOption(threadsOption())
     .addOption(quietOption())
     .action((dir: string, flags: Flags) =>
@@ -180,10 +190,10 @@ export function buildProgram(signal: AbortSignal): Command {
     );
 
   addOutputOptions(addRecipeOptions(program.command("slurm")))
-    .description("download, then write a Slurm job array and a merge job for the shards that are missing")
-    .argument("[sbatch-options...]", "after --, passed on to sbatch")
+    .description("download, then write a Slurm job array for the missing shards, and a merge job")
+    .argument("[sbatch-options...]", "options for sbatch, given after --")
     .requiredOption("--shards <n>", "the number of shards", integerParser(MAX_SHARDS))
-    .option("--submit", "submit the jobs too")
+    .option("--submit", "also submit the jobs")
     .addHelpText(
       "after",
       "\nExample:\n  $ springtime-js slurm era5.yaml --shards 40 --output-dir out --submit -- --cpus-per-task=16",

@@ -1,4 +1,4 @@
-/** Reads the recipe that a command names. */
+/** Reads and validates the recipe file that is passed to a command. */
 import { dirname, parse, resolve } from "node:path";
 import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
 import { Pipeline } from "../engine/pipeline.js";
@@ -9,11 +9,11 @@ import { type Flags, settingsFromFlags } from "./flags.js";
 
 export interface RecipeFile {
   readonly path: string;
-  /** The file's name without its ending. */
+  /** The file name without its extension. */
   readonly name: string;
-  /** A single dataset becomes a workflow of one. */
+  /** A recipe with a single dataset is wrapped in a pipeline too. */
   readonly pipeline: Pipeline;
-  /** The recipe as it is saved beside the data. It is worked out once, when first asked for. */
+  /** Returns the normalized recipe, as it is saved next to the data. The text is computed on first use. */
   text(): string;
 }
 
@@ -26,7 +26,7 @@ export async function readRecipe(typedPath: string, flags: Flags): Promise<Recip
     if (flags.format && pipeline.returnsGrid) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
-        "--format is for tables, but a recipe without points gives a grid, data.nc.",
+        "--format is for tables, but a recipe without points writes a grid to data.nc. Remove --format.",
       );
     }
     let saved: string | undefined;

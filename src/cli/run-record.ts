@@ -1,4 +1,4 @@
-/** The files that go beside the data: the recipe, the record of where the values came from, and the report. */
+/** Writes the files that accompany the data: recipe.yaml, provenance.json and report.html. */
 import { basename, join } from "node:path";
 import { packageVersion } from "../basics/version.js";
 import { writeAtomically } from "../files/atomic.js";
@@ -10,7 +10,7 @@ import type { Flags } from "./flags.js";
 import { moveAside, readGeneratedJson, readTextIfExists, textChecksum, writeGeneratedJson } from "./overwrite-guard.js";
 import type { Terminal } from "./terminal.js";
 
-/** Without recipe.yaml, which may well be the recipe that is run. */
+/** Returns the paths of the accompanying files. recipe.yaml is omitted, because it may be the recipe being run. */
 export function metadataPaths(folder: string, { report }: Flags): string[] {
   return ["provenance.json", ...(report ? ["report.html"] : [])].map((name) => join(folder, name));
 }
@@ -25,7 +25,7 @@ export async function writeRunMetadata(
   const recipePath = join(folder, "recipe.yaml");
   const existing = readTextIfExists(recipePath);
   const isGenerated = existing === undefined || textChecksum(existing) === readGeneratedJson(path)?.recipe_checksum;
-  // The user's own recipe stays if it means the same, and is moved aside if not.
+  // Keep a user's recipe.yaml if it is equivalent to this run's recipe. Otherwise rename it.
   const keepUserRecipe = !isGenerated && (existing === recipe || normalizeRecipe(existing, folder) === recipe);
   if (!isGenerated && !keepUserRecipe) moveAside(recipePath, terminal);
   const record = {
@@ -41,7 +41,10 @@ export async function writeRunMetadata(
 
 const RESULT_FILES = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
 
-/** `written` are the paths or names of this run's results. The record describes no others. */
+/**
+ * Lists result files from earlier runs in the folder, because the new provenance.json does not describe them. `written`
+ * has the paths or names of this run's results.
+ */
 export function noteOtherResults(
   folder: string,
   written: readonly string[],

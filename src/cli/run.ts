@@ -1,4 +1,4 @@
-/** The `run` command. */
+/** The `run` command, which loads a recipe and writes the result. */
 import { join } from "node:path";
 import { count } from "../basics/messages.js";
 import { GridPlan } from "../engine/grid-plan.js";

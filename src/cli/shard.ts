@@ -1,4 +1,4 @@
-/** A run with `--shard`. */
+/** The `run` command with `--shard`, which computes some of the years and writes them to a shard file. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { GridPlan } from "../engine/grid-plan.js";
@@ -27,7 +27,10 @@ export async function runShard(
     if (planned instanceof GridPlan) {
       const years = planned.years();
       if (years.length === 0)
-        throw new SpringtimeError("BAD_RECIPE", "Shards are split by year, and this grid has none.");
+        throw new SpringtimeError(
+          "BAD_RECIPE",
+          "Shards are split by year, but this grid has no years. Run it without --shard.",
+        );
       const [first, ...rest] = shardYears(years, shard);
       const reads =
         first === undefined
@@ -36,7 +39,7 @@ export async function runShard(
       return { ...manifest, output: "nc", units: {}, findings: { format: 1, reads, rowsDropped: 0 } };
     }
     const { columns, findings } = await computeShard(pipeline, planned, shard, terminal.runOptions);
-    // Small batches, since a merge holds one of every part.
+    // Use small batches, because a merge holds one batch of every shard in memory.
     await writeContent(draft, encodeArrow(inBatches(columns, batchRows(columns, 1 << 16)), "stream"), terminal.signal);
     return { ...manifest, output: flags.format ?? "csv", units: unitsOf(columns), findings };
   });

@@ -1,4 +1,4 @@
-/** The `slurm` command. */
+/** The `slurm` command, which writes the job scripts for a sharded run and can submit them. */
 import { execFile } from "node:child_process";
 import { realpath } from "node:fs/promises";
 import { join } from "node:path";
@@ -28,7 +28,10 @@ export async function slurm(
 ): Promise<void> {
   const reserved = sbatchOptions.find((option) => /^(-[adD]|--(array|dependency|chdir|wrap)(=|$))/.test(option));
   if (reserved)
-    throw new SpringtimeError("BAD_ARGUMENT", `The sbatch option ${reserved} cannot be passed on: the scripts set it.`);
+    throw new SpringtimeError(
+      "BAD_ARGUMENT",
+      `The sbatch option ${reserved} is not allowed, because the generated scripts set it. Remove it.`,
+    );
   const recipe = await readRecipe(recipePath, flags);
   const folder = fixedOutputFolder(recipe.name, flags) ?? ".";
   const shards = flags.shards ?? 1;
@@ -39,21 +42,23 @@ export async function slurm(
   if (unsealedFiles.length === 0) for (const name of GENERATED_FILES) checkReplaceable(join(folder, name));
   if (shards > DEFAULT_MAX_ARRAY_SIZE) {
     terminal.note(
-      `warning: Slurm refuses an array of more than ${count(DEFAULT_MAX_ARRAY_SIZE, "task")}, unless your cluster has raised MaxArraySize.`,
+      `warning: Slurm refuses an array of more than ${count(DEFAULT_MAX_ARRAY_SIZE, "task")}, ` +
+        "unless your cluster has raised MaxArraySize.",
     );
   }
-  // Planning downloads all that is needed, which compute nodes often cannot.
+  // Planning downloads all the data now, because compute nodes often have no internet access.
   const planned = await recipe.pipeline.plan(terminal.runOptions);
   const inputs = inputsOf(planned);
   const yearCount = (planned instanceof GridPlan ? planned.years() : datasetYears(planned)).length;
   if (shards > yearCount) {
     terminal.note(
-      `warning: A shard is at least a year, and there are only ${count(yearCount, "year")}, so ${shards - yearCount} of the ${shards} will be empty.`,
+      `warning: Shards are split by year, and the data has only ${count(yearCount, "year")}, ` +
+        `so ${shards - yearCount} of the ${shards} shards will be empty.`,
     );
   }
   const missing = await missingShards(folder, shards, { recipe: recipe.text(), inputs });
 
-  // The jobs run a copy, so that a later edit of the recipe cannot reach those still queued.
+  // The jobs run a copy of the recipe, so that later edits do not affect jobs that are still queued.
   const recipeCopy = join(folder, "shards.yaml");
   const { cacheDir } = commandContext(flags, {}).settings;
   const format = flags.format ? ["--format", flags.format] : [];
@@ -72,17 +77,17 @@ export async function slurm(
     await writeAtomically(join(folder, name), [addSeal(text)]);
   }
   terminal.note(`Wrote the job scripts to ${folder}. To do: ${missing.length} of ${count(shards, "shard")}.`);
-  if (!flags.submit) return terminal.note("Run submit.sh there with sh, or add --submit.");
+  if (!flags.submit) return terminal.note("To submit the jobs, run sh submit.sh in that folder, or add --submit.");
   try {
     terminal.result((await promisify(execFile)("sh", [join(folder, "submit.sh")])).stdout.trim());
   } catch (error) {
     const { stdout = "", stderr = "" } = error as { stdout?: string; stderr?: string };
-    const reason = hasCode(error, "127") ? "there is no sbatch here. Run this on a login node" : stderr.trim();
-    throw new SpringtimeError("SUBMIT_FAILED", `${stdout}Slurm did not take the jobs: ${reason}.`, error);
+    const reason = hasCode(error, "127") ? "sbatch was not found. Run this on a login node" : stderr.trim();
+    throw new SpringtimeError("SUBMIT_FAILED", `${stdout}Could not submit the jobs to Slurm: ${reason}.`, error);
   }
 }
 
-/** 0.1.0 sealed none, so nothing shows whether they were changed. */
+/** Returns the job files that version 0.1.0 wrote. They have no seal, so edits to them cannot be detected. */
 function findUnsealedFiles(folder: string): string[] {
   const submit = readTextIfExists(join(folder, "submit.sh")) ?? "";
   const isFirstRelease =
@@ -92,7 +97,7 @@ function findUnsealedFiles(folder: string): string[] {
     : [];
 }
 
-/** A part counts only if it is sound, and from this recipe and these inputs. */
+/** Returns the indexes of the shards whose file is missing, corrupt, or from another recipe or other inputs. */
 async function missingShards(
   folder: string,
   shards: number,
@@ -103,7 +108,8 @@ async function missingShards(
   if (unexpected)
     throw new SpringtimeError(
       "BAD_SHARDS",
-      `${unexpected} is from another number of shards. Remove those parts, or choose another folder.`,
+      `${unexpected} is from a run with a different number of shards. Remove the old shard files, ` +
+        "or choose another folder.",
     );
   const missing: number[] = [];
   for (const [index, path] of paths.entries()) {

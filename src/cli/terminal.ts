@@ -1,19 +1,25 @@
-/** What the command line prints: results on standard output, progress and warnings on standard error. */
+/** Prints results to standard output, and progress and warnings to standard error. */
 import type { MultiBar, SingleBar } from "cli-progress";
 import { ON_ADVICE, type Progress, type WithAdvice } from "../basics/context.js";
 import { formatBytes } from "../basics/messages.js";
 import type { Warning } from "../basics/warnings.js";
+import { MODELS } from "../recipe/options/types.js";
 
 const LINE_INTERVAL_MS = 5000;
 const VERBS = { download: "Downloading", prepare: "Preparing", read: "Reading" } as const;
 
-/** Text from files must not steer the terminal. */
+/** A fit reports its progress in the `prepare` phase, under the name of the model. */
+function progressVerb(phase: Progress["phase"], name: string): string {
+  return phase === "prepare" && Object.hasOwn(MODELS, name) ? "Fitting" : VERBS[phase];
+}
+
+/** Replaces control characters, so that text from a file cannot send escape sequences to the terminal. */
 function printable(text: string): string {
   return text.replace(/(?![\n\t])\p{Cc}/gu, "\uFFFD");
 }
 
 export function print(to: "stdout" | "stderr", text: string): void {
-  // A reader that has left, such as `head`, is no failure.
+  // Ignore write errors, because a reader such as `head` may close the pipe early.
   if (process[to].listenerCount("error") === 0) process[to].on("error", () => {});
   process[to].write(`${printable(text)}\n`);
 }
@@ -27,7 +33,7 @@ interface Task {
 
 export class Terminal {
   readonly signal: AbortSignal;
-  /** Every warning so far, each once. */
+  /** All warnings so far, without duplicates. */
   readonly warnings: Warning[] = [];
   readonly #quiet: boolean;
   readonly #makeBars: (() => MultiBar) | undefined;
@@ -73,7 +79,7 @@ export class Terminal {
     print("stdout", text);
   }
 
-  /** Takes the bars off the screen. They come back with the next progress. */
+  /** Removes the progress bars from the screen. The next progress update draws them again. */
   close(): void {
     this.#bars?.stop();
     this.#bars = undefined;
@@ -81,10 +87,10 @@ export class Terminal {
   }
 
   #progress({ phase, name, done, total }: Progress): void {
-    const title = printable(`${VERBS[phase]} ${name}`);
+    const title = printable(`${progressVerb(phase, name)} ${name}`);
     const now = performance.now();
     const finished = done === total;
-    // A download is always announced; reading only if it takes a while.
+    // Print the first line immediately, except for reading, which is only shown if it takes a while.
     const newTask = { startedAt: now, startedFrom: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
     const task: Task = this.#tasks.get(title) ?? newTask;
     this.#tasks.set(title, task);

@@ -1,4 +1,4 @@
-/** What can be done with any dataset. The library, the command line and shards all come through here. */
+/** Configures, downloads and loads a dataset of any kind, for the library, the command line and shards. */
 
 import { Context, type RunOptions } from "../basics/context.js";
 import type { FullSettings } from "../basics/settings.js";
@@ -11,10 +11,10 @@ import type { GridPlan } from "./grid-plan.js";
 import { fetchGrid, type GriddedDataset, planGrid, planRawGrid, pointsSourceOption } from "./gridded.js";
 import { PointPlan } from "./point-plan.js";
 
-/** A dataset that is ready to be read. Records have been read already. */
+/** The result of planning a load. A dataset of records is already read; a gridded dataset is only opened. */
 export type Planned = TableData | PointPlan | GridPlan;
 
-/** Checks a user's options. `at` is where they stand in a recipe. */
+/** Validates a user's options. `keyPath` is their location in a recipe, for error messages. */
 export function configure<Options extends object>(
   definition: Definition<Options>,
   rawOptions: unknown,
@@ -30,7 +30,7 @@ export function isGridded(dataset: ConfiguredDataset): dataset is ConfiguredData
   return dataset.definition.gives === "grid";
 }
 
-/** The name of the dataset whose records it needs. */
+/** Returns `points.source`: the name of the dataset whose records are this dataset's points. */
 export function pointsSourceName(dataset: ConfiguredDataset): string | undefined {
   return pointsSourceOption(dataset.options);
 }
@@ -39,7 +39,7 @@ export function returnsGrid(dataset: ConfiguredDataset): boolean {
   return isGridded(dataset) && dataset.options.points === undefined;
 }
 
-/** The options that may be shown and saved. */
+/** Returns the options without secrets, so that they can be shown and saved. */
 export function publicOptions({ definition: { secrets }, options }: ConfiguredDataset): object {
   return secrets
     ? Object.freeze(Object.fromEntries(Object.entries(options).filter(([key]) => !secrets.includes(key))))
@@ -50,7 +50,7 @@ export function recipeOf(dataset: ConfiguredDataset): Record<string, unknown> {
   return { dataset: dataset.definition.kind, ...(mapKeys(publicOptions(dataset), swapStyle) as object) };
 }
 
-/** Fetches what the cache lacks, and gives the paths of the files that a load reads. */
+/** Downloads any data that is not cached, and returns the paths of the files that a load reads. */
 export async function fetchFiles(
   dataset: ConfiguredDataset,
   run: RunOptions,
@@ -84,6 +84,6 @@ export async function rawLoad(
 }
 
 export function warmUp({ definition, options, settings }: ConfiguredDataset): void {
-  // Whatever is wrong with a file, the load itself reports.
+  // Ignore errors here, because the load itself reports them.
   if (definition.gives === "grid") definition.warmUp?.(options, new Context(settings)).catch(() => {});
 }

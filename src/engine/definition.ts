@@ -1,4 +1,4 @@
-/** What a dataset has to say about itself. The engine does the rest. */
+/** The interface that each data source implements. The engine does the planning and reading. */
 import type * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
 import type { FullSettings, ServiceSetting } from "../basics/settings.js";
@@ -9,108 +9,113 @@ import type { GridPlan } from "./grid-plan.js";
 import type { Operations, WindowExtents } from "./operations.js";
 
 interface BaseDefinition<Options> {
-  /** Its name in recipes. */
+  /** The value of the `dataset` key in a recipe. */
   readonly kind: string;
   readonly schema: z.ZodMiniType<Options>;
-  /** The settings of its service, by their key in `Settings`. */
+  /** The settings of the dataset's web service, by their key in `Settings`. */
   readonly settings?: Readonly<Record<string, ServiceSetting>>;
-  /** Its folders in the cache, which the `cache` command lists. */
+  /** The dataset's folders in the cache, which the `cache` command lists. */
   readonly cacheFolders?: readonly string[];
   readonly hasCacheSubfolders?: boolean;
   /** Options that are never shown or saved in a recipe. */
   readonly secrets?: readonly string[];
-  /** Makes the paths among the checked options absolute. */
+  /** Makes the paths in the validated options absolute. */
   resolvePaths?(options: Options, settings: FullSettings): Options;
-  /** For a dataset whose options decide whether it is records or a grid. */
+  /** Chooses the definition to use, if the options decide whether the result is records or a grid. */
   variantFor?(options: Options): Definition<Options>;
-  /** Called before the `cache` command removes a file of its folders. */
+  /** Called before the `cache` command removes a file from `cacheFolders`. */
   beforeRemoval?(path: string, cacheDir: string): Promise<void>;
 }
 
-/** A dataset that is rows of year and place. */
+/** A dataset of records: rows that each have a year and a place. */
 export interface RecordsDefinition<Options> extends BaseDefinition<Options> {
   readonly gives: "records";
-  /** Fetches what the cache lacks, and gives the paths of the files that `open` reads. */
+  /** Downloads any data that is not cached, and returns the paths of the files that `open` reads. */
   fetch(options: Options, context: Context, records?: TableData): Promise<string[]>;
-  /** `raw` asks for the files as they are, before any selection. `records` are those of `points.source`. */
+  /** Reads the table. With `raw`, no selection is applied. `records` is the table that `points.source` names. */
   open(options: Options, context: Context, raw: boolean, records?: TableData): Promise<TableData>;
 }
 
-/** A dataset that is NetCDF files. */
+/** A gridded dataset, which is read from NetCDF files or from series in memory. */
 export interface GridDefinition<Options> extends BaseDefinition<Options> {
   readonly gives: "grid";
-  /** The name of its tables, and the prefix of the columns of `keepGridLocation`. */
+  /** The name of the tables that are extracted from the dataset. */
   readonly tableName: string;
+  /** The prefix of the columns that `keepGridLocation` adds. */
   readonly locationPrefix: string;
-  /** Set if `open` gives only the years that are needed, so that a later step may need another. */
+  /** True if `open` returns only the requested years, so that a feature added later may need more files. */
   readonly opensByYear?: boolean;
-  /** The names that its variables have in results. */
+  /** Returns the names that the variables have in results. */
   variables(options: Options): readonly string[];
-  /** The years to select, if they are not simply those of the options. */
+  /** Returns the years to select. Default: the `years` option. */
   years?(options: Options, records: TableData | undefined): YearRange | undefined;
-  /** The steps to take, if they are not simply those of the options. */
+  /** Adjusts the operations that the engine derived from the options. */
   operations?(options: Options, defaults: Operations): Operations;
-  /** Fetches what the cache lacks, and says which files hold each variable. */
+  /** Downloads any data that is not cached, and returns the files of each variable. */
   open(options: Options, request: DataRequest, context: Context): Promise<GridFiles>;
-  /** As `open`, for the heights of the cells. `stored` is what the user calls them, if anything. */
+  /** Like `open`, but for the elevation of the cells. `storedName` is the `heightCorrection.heights` option. */
   openHeights?(
     options: Options,
     storedName: string | undefined,
     request: DataRequest,
     context: Context,
   ): Promise<GridFiles>;
-  /** For a dataset whose `open` writes no extracts itself. Gives the paths of those that hold the plan. */
+  /** Writes the extracts for a plan and returns their paths. Only needed if `open` does not write extracts. */
   writeExtracts?(options: Options, plan: GridPlan, context: Context): Promise<string[]>;
-  /** Starts reading headers that a load will need, while its source is still being read. */
+  /** Reads file headers ahead of the load, while the dataset that `points.source` names is still loading. */
   warmUp?(options: Options, context: Context): Promise<unknown>;
 }
 
 export type Definition<Options> = RecordsDefinition<Options> | GridDefinition<Options>;
 
-/** Which files to give when both an original and an extract are there. Only `extracts` writes them unasked. */
+/**
+ * Chooses between originals and extracts: `quickest` is for loads, `originals` for `download`, and `extracts` for
+ * `prepare`. Only `extracts` writes extracts when the dataset's options do not ask for them.
+ */
 export type FetchMode = "quickest" | "originals" | "extracts";
 
-/** What a request needs of a gridded dataset. */
+/** The years and places that a load needs from a gridded dataset. */
 export interface DataRequest {
   readonly years: YearRange | undefined;
-  /** If it needs only some of those years, which ones. */
+  /** The years within `years` that are really needed, if not all of them are. */
   readonly onlyYears?: readonly number[];
-  /** The windows that need other years too. */
+  /** The feature windows that extend into other years. */
   readonly windows: WindowExtents;
   readonly extent: Extent;
-  /** If its points are records, the year of each. */
+  /** The year of each record, if the points come from records. */
   readonly recordYears?: Float64Array;
   readonly mode: FetchMode;
 }
 
 export interface GridFiles {
   readonly specs: SeriesSpec[];
-  /** In place of specs: series at some places, and the files that they were read from. */
+  /** Replaces `specs` for time series at stations. `files` are the files that the series were read from. */
   readonly stations?: { readonly series: Stations; readonly files: readonly string[] };
-  /** Set if a value is a year's, so that its column needs no label. */
+  /** True if there is one value per year, so that column names need no period label. */
   readonly isYearly?: boolean;
-  /** What to call the data, and the credit that its terms ask for. */
+  /** The name of the data in provenance and reports. */
   readonly dataset: string;
+  /** The citation that the terms of use require. */
   readonly citation?: string;
-  /** For a file that was unpacked, the user's own file that it came from. */
+  /** Maps each unpacked file to the user's archive that contained it. */
   readonly archives?: ReadonlyMap<string, string>;
-  /** For a file in the cache that is a copy of all or part of one on a server. */
+  /** Maps each file that caches all or part of a remote file to that remote file. */
   readonly remote?: ReadonlyMap<string, RemoteInput>;
-  /** Years that were asked for, and whose files were not needed. */
+  /** Selected years whose files were not opened, because no record needs them. */
   readonly unopenedYears?: readonly number[];
-  /** Given if the same options get these files for as long as it holds, so that they need not be looked for again. */
+  /** If present, the engine may reuse these files for the same options until a dependency changes. */
   readonly dependencies?: CacheDependencies;
 }
 
-/** All that the choice of some files rested on, apart from the options and the years. */
+/** Everything that the choice of files depended on, apart from the options and the years. */
 export interface CacheDependencies {
-  /** Files and folders, whether they are there or not. */
+  /** The files and folders that were checked, including paths that did not exist. */
   readonly paths: string[];
-  /** Each extract that was considered, and whether it held the request's places. */
+  /** The coverage of each extract that was considered, and whether it contained the requested places. */
   readonly coverages: [coverage: Coverage, covers: boolean][];
 }
 
-/** A definition with a user's checked options and settings. */
+/** A dataset definition together with a user's validated options and settings. */
 export interface ConfiguredDataset<Options = object, DefinitionType = Definition<Options>> {
   readonly definition: DefinitionType;
   readonly options: Options;

@@ -1,4 +1,4 @@
-/** A cube as the engine holds it: opened files, and the steps taken on them. */
+/** The state behind a `Cube`: the open files and the operations to apply to them. */
 
 import { Context, type Progress, type RunOptions } from "../basics/context.js";
 import { hasCode } from "../basics/errors.js";
@@ -17,7 +17,7 @@ type TimeAxis = "time" | "year" | "timeinyear";
 export class GridPlan {
   readonly dataset: OpenDataset;
   readonly operations: Operations;
-  // A server asks one cube for these again and again.
+  // These results are cached, because a server queries the same cube many times.
   #years: number[] | undefined;
   readonly #tablePlans = new Map<Heights | undefined, TablePlan>();
   #withCodeKeyStyle: GridPlan | undefined;
@@ -31,12 +31,12 @@ export class GridPlan {
     return resultNames(this.dataset, this.operations);
   }
 
-  /** What a read reports its progress as. */
+  /** The phase and name under which a read reports its progress. */
   get progressLabel(): Pick<Progress, "phase" | "name"> {
     return { phase: "read", name: this.dataset.series.map(({ name }) => name).join(", ") };
   }
 
-  /** The names of the axes that the result has, before those of space. */
+  /** The names of the result's time axes, which come before the spatial axes. */
   get timeAxes(): TimeAxis[] {
     const { split, features } = this.operations;
     const periods = hasPeriods(this.dataset, this.operations);
@@ -54,7 +54,7 @@ export class GridPlan {
     ]);
   }
 
-  /** The longitude and the latitude of every cell, row by row. */
+  /** Returns the longitude and the latitude of every cell, row by row. */
   centres(): [Float64Array, Float64Array] {
     return callNative(() => this.dataset.source.centres(toPlan(this.dataset, this.operations)));
   }
@@ -64,7 +64,7 @@ export class GridPlan {
     return callNative(() => source.shape(toPlan(this.dataset, this.operations), withTimes), settings.keyStyle);
   }
 
-  /** The selected years that have data. */
+  /** Returns the selected years that have data. */
   years(): readonly number[] {
     this.#years ??= callNative(() =>
       this.dataset.source.years(toPlan(this.dataset, { ...this.operations, features: [] })),
@@ -78,7 +78,10 @@ export class GridPlan {
     return tablePlan;
   }
 
-  /** Once a program takes a step, messages are to it, even if the cube came from a recipe. */
+  /**
+   * This plan with option names in messages spelled in camelCase. Methods of `Cube` use it, because they are called
+   * from code even if the cube came from a recipe.
+   */
   get withCodeKeyStyle(): GridPlan {
     const { dataset, operations } = this;
     if (dataset.settings.keyStyle === "code") return this;
@@ -89,14 +92,17 @@ export class GridPlan {
     return this.#withCodeKeyStyle;
   }
 
-  /** With one more step. One that cannot work fails here, where it was taken. */
+  /** Returns a plan with changed operations. Validates them now, so that an error points to the call that caused it. */
   withOperations(changes: Partial<Operations>): GridPlan {
     const next = new GridPlan(this.dataset, { ...this.operations, ...changes });
     next.shape(false);
     return next;
   }
 
-  /** Opens the years that the windows of features touch, if features were added since the files were opened. */
+  /**
+   * Returns a plan that also has the years that feature windows extend into. This opens more files if features were
+   * added after the dataset was opened.
+   */
   async withWindowYears(run: RunOptions, records?: TableData): Promise<GridPlan> {
     const { dataset, operations } = this;
     if (!operations.years || operations.features.length === 0 || !dataset.withWindowYears) return this;
@@ -109,13 +115,13 @@ export class GridPlan {
       if (reopened.source === dataset.source) return this;
       return new GridPlan({ ...reopened, settings: dataset.settings }, operations);
     } catch (error) {
-      // The read then warns of the windows that lack their start.
+      // Continue offline without those years. The read then warns about the incomplete windows.
       if (hasCode(error, "OFFLINE")) return this;
       throw error;
     }
   }
 
-  /** The context of a read of all selected years. */
+  /** Creates the context for a read, and warns about selected years that have no data. */
   startRead(run: RunOptions, years: readonly number[] = this.years()): Context {
     const context = new Context(this.dataset.settings, run, this.dataset.warnings);
     const [first, last] = this.operations.years ?? [1, 0];
@@ -123,7 +129,7 @@ export class GridPlan {
       (year) => !years.includes(year),
     );
     if (missingYears.length > 0)
-      context.warn("YEAR_WITHOUT_DATA", `The result leaves out ${listSome(missingYears)}: there is no data.`);
+      context.warn("YEAR_WITHOUT_DATA", `The result leaves out ${listSome(missingYears)}, for which there is no data.`);
     return context;
   }
 
@@ -138,7 +144,10 @@ export class GridPlan {
     return columns;
   }
 
-  /** Writes CF NetCDF at `path` itself, so the caller gives a temporary name. Returns the findings for a shard. */
+  /**
+   * Writes CF NetCDF directly to `path`, so pass a temporary name to write atomically. Returns the findings as JSON,
+   * which a shard stores.
+   */
   async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<string> {
     const plan = await this.withWindowYears(run);
     const { dataset, operations } = plan;

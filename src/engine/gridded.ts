@@ -1,4 +1,4 @@
-/** Takes a gridded dataset from its options to a plan. */
+/** Turns the options of a gridded dataset into a plan, by finding and opening its files. */
 
 import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -26,12 +26,12 @@ import { windowExtents, windowYears } from "./window-years.js";
 type Options = WithCheckedYears<GriddedOptions>;
 export type GriddedDataset = ConfiguredDataset<Options, GridDefinition<Options>>;
 
-/** The name of the dataset whose records it needs. */
+/** Returns `points.source`: the name of the dataset whose records are the points. */
 export function pointsSourceOption({ points }: Options): string | undefined {
   return points && "source" in points ? points.source : undefined;
 }
 
-/** For where there are no records. */
+/** Throws if the options have `points.source`. Call this when no records are available. */
 export function refuseSource(options: Options): void {
   const source = pointsSourceOption(options);
   if (source === undefined) return;
@@ -65,7 +65,7 @@ export async function fetchGrid(
   if (options.heightCorrection && definition.openHeights) {
     fileSets.push(await definition.openHeights(options, options.heightCorrection.heights, request, context));
   }
-  // Which parts of a remote file some points need shows only in reading them.
+  // The byte ranges that points need from a remote file are only known once the values are read.
   if (fileSets[0]?.remote?.size && request.extent.points) {
     await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
   } else if (fileSets[0]?.remote?.size) {
@@ -75,12 +75,12 @@ export async function fetchGrid(
   return [...new Set(fileSets.flatMap(listPaths))];
 }
 
-/** The files as they are. */
+/** Opens the original files, with no operations applied. */
 export async function planRawGrid(dataset: GriddedDataset, run: RunOptions): Promise<GridPlan> {
   return new GridPlan((await open(dataset, buildRequest(dataset, undefined, "originals"), run)).opened);
 }
 
-/** The load, up to the point where values would be read. */
+/** Does all the work of a load except reading the values. */
 export async function planGrid(
   dataset: GriddedDataset,
   run: RunOptions,
@@ -89,7 +89,7 @@ export async function planGrid(
   const { options } = dataset;
   const { points } = options;
   if (!records) refuseSource(options);
-  // Each of these steps passes over all records.
+  // Yield to the event loop before each loop over all records.
   if (records) await pause(run.signal);
   const request = buildRequest(dataset, records, "quickest");
   if (records) await pause(run.signal);
@@ -111,7 +111,7 @@ async function openPlan(dataset: GriddedDataset, request: DataRequest, run: RunO
 
 async function cachedOrOpenPlan(dataset: GriddedDataset, request: DataRequest, run: RunOptions): Promise<GridPlan> {
   const { definition, options, settings } = dataset;
-  // A cube without points may open more files later, for the places that it was loaded for.
+  // Do not cache a plan without points. Its cube may open more files later, for the extent that it was loaded with.
   if (!options.points) return openPlan(dataset, request, run);
   const key = JSON.stringify([definition.kind, { ...options, points: undefined }, settings]);
   const cached = cachedPlan(key, request.extent);
@@ -138,7 +138,7 @@ function buildRequest(
   const checksAllYears = nearest === "valid" && options.years;
   return {
     years,
-    // Whether a cell has data is judged over all years that the user selected.
+    // With `nearest: valid`, all selected years decide whether a cell has data, so all of them must be opened.
     onlyYears: definition.opensByYear && !checksAllYears ? records?.distinctYears : undefined,
     windows: needsWindows ? windowExtents(features, years, records) : new Map(),
     extent: {
@@ -171,7 +171,10 @@ function makeHeightsOpener(
   const cache = new Map<string | undefined, Heights>();
   return async (storedName, run) => {
     if (!definition.openHeights)
-      throw new SpringtimeError("BAD_ARGUMENT", `${definition.kind} has no heights of its cells.`);
+      throw new SpringtimeError(
+        "BAD_ARGUMENT",
+        `${definition.kind} has no elevation data for its cells, so it cannot correct for height.`,
+      );
     const context = new Context(settings, run);
     const heights =
       cache.get(storedName) ??
@@ -227,7 +230,7 @@ function makeReopener(
     const forWindows = windowYears(request.windows.get(name), within(request.years));
     return { name, firstYear, lastYear, forWindows };
   });
-  // A held cube asks for the same years again and again.
+  // A long-lived cube requests the same years many times, so cache the result.
   const reopened = new Map<string, OpenDataset>();
   return async (selected, windows, run) => {
     const unopened = openRanges.map(({ name, firstYear, lastYear, forWindows }) =>
@@ -236,7 +239,7 @@ function makeReopener(
         return openYear ? from < openYear.from : year < firstYear || year > lastYear;
       }),
     );
-    // A selection may be wider than the files that were opened.
+    // The selection may include years outside the open files, so limit it to the years that they cover.
     const first = Math.max(selected[0], Math.min(...openRanges.map(({ firstYear }) => firstYear)));
     const last = Math.min(selected[1], Math.max(...openRanges.map(({ lastYear }) => lastYear)));
     if (first > last || unopened.every((years) => years.length === 0)) return opened;

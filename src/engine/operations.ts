@@ -1,4 +1,4 @@
-/** The steps that were taken on a cube, and the one plan that they make for the core. */
+/** The operations that are applied to a cube, and their conversion to a plan for the Rust core. */
 
 import type { RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -10,26 +10,27 @@ import { recordDaysOf, variablesIn } from "../recipe/options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
 import type { Origin } from "../table/data.js";
 
-/** By variable: the extents of the windows that reach outside their row's year. */
+/** For each variable, the extents of the windows that extend outside their row's year. */
 export type WindowExtents = ReadonlyMap<string, readonly native.WindowExtent[]>;
 
-/** The opened files of a gridded dataset. */
+/** The open files of a gridded dataset. */
 export interface OpenDataset {
   readonly source: native.Source;
   readonly series: readonly native.SeriesInfo[];
   readonly settings: FullSettings;
   readonly warnings: readonly Warning[];
   readonly origin: Origin;
-  /** The name of its tables, and the prefix of the columns of `keepGridLocation`. */
+  /** The name of the tables that are extracted from the dataset. */
   readonly name: string;
+  /** The prefix of the columns that `keepGridLocation` adds. */
   readonly locationPrefix: string;
-  /** Selected years whose files no record needs. */
+  /** Selected years whose files were not opened, because no record needs them. */
   readonly unopenedYears: readonly number[];
-  /** Set if a value is a year's, so that its column needs no label. */
+  /** True if there is one value per year, so that column names need no period label. */
   readonly isYearly?: boolean;
-  /** For a dataset that opens only the years it needs: opens `years` again, with the years that these windows touch. */
+  /** Reopens `years` together with the years that the windows extend into. Only set with `opensByYear`. */
   readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
-  /** Opens the heights of its cells. `stored` is what the user calls them, if anything. */
+  /** Opens the elevation of the cells. `storedName` is the `heightCorrection.heights` option. */
   readonly heights: (storedName: string | undefined, run: RunOptions) => Promise<Heights>;
 }
 
@@ -38,7 +39,7 @@ export interface Heights {
   readonly files: readonly string[];
 }
 
-/** With the files of the heights among its own. */
+/** Returns `origin` with the elevation files added to its files. */
 export function addHeightFiles(origin: Origin, heights: Heights | undefined): Origin {
   return heights ? { ...origin, files: [...new Set([...origin.files, ...heights.files])] } : origin;
 }
@@ -55,13 +56,13 @@ export function hasPeriods({ series }: OpenDataset, { resample, features }: Oper
   return series.some(({ hasTime }) => hasTime) && (resample !== undefined || features.length === 0);
 }
 
-/** The names in the result: variables, then features. */
+/** Returns the names in the result: first the variables, then the features. */
 export function resultNames(dataset: OpenDataset, operations: Operations): string[] {
   const variables = dataset.series.filter(({ hasTime }) => !hasTime || hasPeriods(dataset, operations));
   return [...variables, ...operations.features].map(({ name }) => name);
 }
 
-/** The records' columns at which windows start or end, in the order in which the core gets them. */
+/** Returns the record columns that give the start or end day of a window, in the order that the core expects. */
 export function dayColumnNames(features: readonly Feature[]): string[] {
   return [...new Set(features.flatMap(recordDaysOf).map(({ column }) => column))];
 }
@@ -115,7 +116,10 @@ function toResample(
   const operatorFor = ({ name, hasTime }: native.SeriesInfo): Operator => {
     const chosen = typeof operator === "string" ? operator : Object.hasOwn(operator, name) ? operator[name] : undefined;
     if (chosen || !hasTime) return chosen ?? "mean";
-    throw new SpringtimeError("BAD_RECIPE", `resample.operator has no entry for ${name}. Give every variable one.`);
+    throw new SpringtimeError(
+      "BAD_RECIPE",
+      `resample.operator has no entry for ${name}. Give every variable an operator.`,
+    );
   };
   const inMonths = !frequency.endsWith("D") && frequency !== "dayofyear";
   const months = frequency === "Y" ? 12 : frequency === "Q" || frequency === "quarter" ? 3 : 1;

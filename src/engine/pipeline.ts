@@ -1,4 +1,4 @@
-/** Several datasets by name, as the engine runs them: in the order of their sources, then joined. */
+/** The state behind a `Workflow`: named datasets, which are loaded in dependency order and then joined. */
 
 import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -13,11 +13,11 @@ import type { ConfiguredDataset, FetchMode } from "./definition.js";
 import { GridPlan } from "./grid-plan.js";
 import { PointPlan, rowsInShard } from "./point-plan.js";
 
-/** Each dataset by name, in the order of the join, with the gridded ones not yet read. */
+/** The datasets by name, in join order. A gridded dataset is not read yet, unless another dataset uses its rows. */
 export type PlannedDatasets = Map<string, TableData | PointPlan>;
 
 export class Pipeline {
-  /** As they were written. */
+  /** The datasets in the order in which the user gave them. */
   readonly datasets: ReadonlyMap<string, ConfiguredDataset>;
   readonly preparation: Preparation | undefined;
   readonly experiment: unknown;
@@ -30,14 +30,16 @@ export class Pipeline {
     this.#ordered = inDependencyOrder(datasets);
     const grid = [...this.#ordered].find(([, dataset]) => returnsGrid(dataset));
     if (this.#ordered.size === 0)
-      throw new SpringtimeError("BAD_RECIPE", "datasets is empty, but must hold a dataset.");
+      throw new SpringtimeError("BAD_RECIPE", "datasets is empty. Add at least one dataset.");
     if (grid && this.#ordered.size > 1) {
-      const message = `datasets.${grid[0]} has no points, so it cannot be joined. Add points: {source: <dataset name>}.`;
-      throw new SpringtimeError("BAD_RECIPE", message);
+      throw new SpringtimeError(
+        "BAD_RECIPE",
+        `datasets.${grid[0]} has no points, so it cannot be joined. Add points: {source: <dataset name>}.`,
+      );
     }
   }
 
-  /** A single dataset as a workflow of one. */
+  /** Wraps a single dataset in a pipeline. */
   static of(dataset: ConfiguredDataset): Pipeline {
     const source = pointsSourceName(dataset);
     if (source === undefined) return new Pipeline(new Map([["dataset", dataset]]));
@@ -59,7 +61,7 @@ export class Pipeline {
     for (const [name, dataset] of this.#ordered) {
       const records = sourceRecords(dataset, plannedDatasets);
       paths.push(...(await fetchFiles(dataset, run, mode, records)));
-      // Which years and places are needed follows from the source's rows.
+      // Load this dataset if others take their points from it, because its rows decide what they must download.
       const planned = this.#isSource(name) ? await plan(dataset, run, records) : undefined;
       if (planned instanceof PointPlan) plannedDatasets.set(name, await planned.compute(run));
       else if (planned instanceof TableData) plannedDatasets.set(name, planned);
@@ -67,7 +69,7 @@ export class Pipeline {
     return [...new Set(paths)];
   }
 
-  /** `meanwhile` is work for the event loop while the core reads. */
+  /** Loads and joins all datasets. `whileReading` runs on the main thread while the core reads values. */
   async load(run: RunOptions, whileReading?: () => unknown): Promise<TableData | GridPlan> {
     const planned = await this.plan(run);
     if (planned instanceof GridPlan) return planned;
@@ -90,7 +92,7 @@ export class Pipeline {
     return plannedDatasets;
   }
 
-  /** The table of one dataset, for which only its own sources are loaded. */
+  /** Loads the table of one dataset, and only the datasets that it depends on. */
   async loadTable(name: string, run: RunOptions): Promise<TableData> {
     const dataset = this.#ordered.get(name) as ConfiguredDataset;
     const source = pointsSourceName(dataset);
@@ -99,7 +101,7 @@ export class Pipeline {
     return planned instanceof PointPlan ? planned.compute(run) : (planned as TableData);
   }
 
-  /** `inShare` picks the years of one shard. */
+  /** Reads and joins the datasets. `isInShard` limits the result to the years of one shard. */
   async join(
     plannedDatasets: PlannedDatasets,
     run: RunOptions,
@@ -121,7 +123,7 @@ export class Pipeline {
   }
 
   get #recipeWarnings(): Warning[] {
-    const message = "experiment is ignored, as it is by springtime.";
+    const message = "experiment is ignored. The Python springtime ignores it too.";
     return this.experiment === undefined ? [] : [{ code: "UNKNOWN_OPTION", message }];
   }
 
@@ -143,11 +145,11 @@ export function sourceRecords(dataset: ConfiguredDataset, plannedDatasets: Plann
   if (!missingColumn) return records;
   throw new SpringtimeError(
     "BAD_RECIPE",
-    `points.source is "${source}", whose table has no ${missingColumn}. Keep that column.`,
+    `points.source is "${source}", but that table has no ${missingColumn} column. Keep that column in ${source}.`,
   );
 }
 
-/** The order as written, except that a source comes before the datasets that use it. */
+/** Sorts the datasets so that each comes after its `points.source`. Otherwise the user's order is kept. */
 function inDependencyOrder(datasets: ReadonlyMap<string, ConfiguredDataset>): Map<string, ConfiguredDataset> {
   const ordered = new Map<string, ConfiguredDataset>();
   const visit = (name: string, dataset: ConfiguredDataset, dependents: string[]): void => {

@@ -1,4 +1,4 @@
-/** The plans of recent loads, so that a server can make a new dataset for each request at little cost. */
+/** Caches the plans of recent loads, so that a server can cheaply create a new dataset for each request. */
 
 import { addon, type Extent, type Watch } from "../native/addon.js";
 import type { CacheDependencies } from "./definition.js";
@@ -12,10 +12,10 @@ interface CacheEntry {
   readonly coverages: CacheDependencies["coverages"];
 }
 
-/** The oldest first. Places in different extracts have a plan each. */
+/** Keys are in insertion order. A key has several entries if its requests had places in different extracts. */
 const entriesByKey = new Map<string, CacheEntry[]>();
 
-/** The plan that looking for the files again would give, if that is known. */
+/** Returns the cached plan, unless a file changed or `extent` would select different extracts. */
 export function cachedPlan(key: string, extent: Extent): GridPlan | undefined {
   const matchesExtent = ({ coverages }: CacheEntry): boolean =>
     coverages.every(([coverage, covers]) => addon().covers(coverage, extent) === covers);
@@ -25,7 +25,7 @@ export function cachedPlan(key: string, extent: Extent): GridPlan | undefined {
   return undefined;
 }
 
-/** `startedMs` is when the search for its files began. */
+/** Caches a plan, unless one of its files changed after `startedMs`, when the search for the files began. */
 export function cachePlan(
   key: string,
   plan: GridPlan,

@@ -1,4 +1,4 @@
-/** A cube at some points or records, as the engine holds it. */
+/** The state behind a `PointCube`: a grid plan and the points or records at which to read it. */
 
 import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError, throwIfAborted } from "../basics/errors.js";
@@ -23,14 +23,14 @@ import type { GridPlan } from "./grid-plan.js";
 import { addHeightFiles, type Heights, hasPeriods } from "./operations.js";
 import type { TablePlan } from "./table-plan.js";
 
-/** Up to so many rows are first asked for without a job. */
+/** For at most this many rows, try a synchronous read before starting a native job. */
 const MAX_SYNC_ROWS = 64;
-/** The standard atmosphere's, in kelvins for each metre. */
+/** The lapse rate of the standard atmosphere, in kelvins per metre. */
 const LAPSE_RATE = 0.0065;
 
 type Places =
   | { points: PointColumn; records?: undefined; yearsFromRecords?: undefined }
-  /** `decideYears` is set if the records decided which years were opened. */
+  /** `yearsFromRecords` is true if the records, not the `years` option, decided which years were opened. */
   | { records: TableData; points?: undefined; yearsFromRecords?: boolean };
 
 export class PointPlan {
@@ -43,11 +43,14 @@ export class PointPlan {
     if (perRecordFeature && places.points) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
-        `The feature ${perRecordFeature.name} starts or ends at a column, so it needs records.`,
+        `The feature ${perRecordFeature.name} starts or ends at a day from a column, so it needs records, not points.`,
       );
     }
     if (nearest.heightCorrection && places.points) {
-      throw new SpringtimeError("BAD_ARGUMENT", "heightCorrection takes heights from a column, so it needs records.");
+      throw new SpringtimeError(
+        "BAD_ARGUMENT",
+        "heightCorrection takes heights from a column, so it needs records, not points.",
+      );
     }
     this.#grid = grid;
     this.#places = places;
@@ -72,7 +75,7 @@ export class PointPlan {
     return this.#grid.dataset.origin;
   }
 
-  /** The year and place of each row, without reading. */
+  /** Returns the year and place of each row, without reading any values. */
   keys(years: readonly number[] = this.#grid.years()): TableData {
     const { points, records } = this.#places;
     if (records) return records;
@@ -80,7 +83,8 @@ export class PointPlan {
     if (years.length * pointCount > addon().MAX_RESULT_VALUES / 16) {
       throw new SpringtimeError(
         "TOO_LARGE",
-        `${count(pointCount, "point")} in ${count(years.length, "year")} are too many rows.`,
+        `${count(pointCount, "point")} in ${count(years.length, "year")} would give too many rows. ` +
+          "Use fewer points or years.",
       );
     }
     const length = Math.max(1, years.length) * pointCount;
@@ -92,7 +96,7 @@ export class PointPlan {
       longitudes.set(points.longitudes, start);
       latitudes.set(points.latitudes, start);
     }
-    // Only data without time, with no years chosen, has no year.
+    // The year column is omitted only for data without a time axis, when no years are selected.
     const year = years.length > 0 ? [integerColumn("year", yearOfRow)] : [];
     return new TableData([...year, pointColumn(longitudes, latitudes)], {
       name: this.#grid.dataset.name,
@@ -102,7 +106,7 @@ export class PointPlan {
     });
   }
 
-  /** `inShare` picks the years of one shard. */
+  /** Reads the values into a table. `isInShard` limits the rows to the years of one shard. */
   async compute(options: RunOptions, isInShard?: (year: number) => boolean): Promise<TableData> {
     const { records } = this.#places;
     const { grid, heights } = await this.#openInputs(options);
@@ -156,7 +160,10 @@ export class PointPlan {
     );
   }
 
-  /** The `observed` day of each row, with the daily means of the first feature, whose window starts on `firstDay`. */
+  /**
+   * Pairs the `observed` day of each row with the daily means of the first feature's variable, for fitting. That
+   * feature's window must start on `firstDay`.
+   */
   async readFitRecords(
     observed: Float64Array,
     firstDay: number,
@@ -195,7 +202,7 @@ export class PointPlan {
       days: dayColumns.map((column) => keys.numbers(column)),
       maxDistanceKm,
       nearestValid: nearest === "valid",
-      // Otherwise a record's cell would depend on the years of the other records.
+      // Check each year separately, so that a record's cell does not depend on the years of other records.
       validByYear: this.#places.yearsFromRecords ?? false,
       bilinear: interpolation === "bilinear",
       heightCorrection: heightCorrection && {
@@ -208,7 +215,10 @@ export class PointPlan {
   }
 }
 
-/** The values of a server's usual request: a few rows, whose data is in memory and gives no warning. */
+/**
+ * The fast path for a typical server request. Returns the values without starting a job if there are few rows, their
+ * data is in memory and there are no warnings. Otherwise returns undefined.
+ */
 function tryReadSync(tablePlan: TablePlan, rows: native.Rows): Float64Array | undefined {
   const { length } = rows.years;
   if (length === 0 || length > MAX_SYNC_ROWS || rows.nearestValid || rows.withCells || rows.heightCorrection)

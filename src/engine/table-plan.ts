@@ -1,4 +1,4 @@
-/** All that a cube's table needs apart from its rows, worked out once. */
+/** The native plan and the column layout of a cube's table. They do not depend on the rows, so they are reused. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import type * as native from "../native/addon.js";
@@ -11,9 +11,9 @@ type ColumnHeader = Pick<NumberColumn, "name" | "units" | "period">;
 
 export class TablePlan {
   readonly plan: native.TablePlan;
-  /** The records' columns at which windows start or end. */
+  /** The record columns that give the start or end day of a window. */
   readonly dayColumns: readonly string[];
-  /** For each of the core's columns, the table's: one, or one for each period. */
+  /** For each column of the core, the table columns that it becomes: a single column, or one per period. */
   readonly #groups: readonly (readonly ColumnHeader[])[];
   readonly #headers: readonly ColumnHeader[];
   readonly #names = new Set<string>();
@@ -45,20 +45,20 @@ export class TablePlan {
     return this.#headers.length;
   }
 
-  /** `others` are the table's other columns. */
+  /** Throws if two columns of the table would have the same name. */
   checkNames(otherColumns: readonly { name: string }[]): void {
     const name = otherColumns.find((other) => this.#names.has(other.name))?.name ?? this.#duplicateName;
     if (name !== undefined) throw new SpringtimeError("BAD_RECIPE", `Two columns would be called ${name}. Rename one.`);
   }
 
-  /** Each is a view of the core's arrays, not a copy. */
+  /** Builds columns from the result of a job. The columns are views of the core's arrays, not copies. */
   columnsFromResult({ values, sharing, sharedRows }: native.TableValues): NumberColumn[] {
     return this.#groups.flatMap((headers, index) =>
       splitIntoColumns(headers, values[index] as Float64Array, sharedRows[sharing[index] ?? -1]),
     );
   }
 
-  /** From one array with all values of each column in turn. */
+  /** Builds columns from one array in column-major order. */
   columnsFromArray(values: Float64Array): NumberColumn[] {
     return splitIntoColumns(this.#headers, values);
   }

@@ -1,4 +1,4 @@
-/** The years that features' windows touch beyond the years of their rows. */
+/** Finds the extra years that must be read because a feature's window extends outside its row's year. */
 
 import type { Context } from "../basics/context.js";
 import { listSome } from "../basics/messages.js";
@@ -9,20 +9,20 @@ import type { Feature, YearRange } from "../recipe/options/types.js";
 import type { TableData } from "../table/data.js";
 import { dayColumnNames, toFeature, type WindowExtents } from "./operations.js";
 
-/** A year that only windows need. */
+/** A year that is needed only because a window extends into it. */
 export interface WindowYear {
   /** The first day that is needed, as `MM-DD`. */
   readonly from: string;
   /**
-   * Whether a run may go on without the year if it cannot be downloaded. Only the year before a row's is required,
-   * because later years may not be published yet, and caches of earlier releases hold no other.
+   * Whether a run may continue if this year cannot be downloaded. Only the year before a row's year is required: later
+   * years may not be published yet, and caches from earlier releases contain no other extra year.
    */
   readonly isOptional: boolean;
 }
 
 export const NEW_YEAR = "01-01";
 
-/** The extents for the records that lie in `years`, or without records for each of those years. */
+/** Returns the window extents of the records within `years`, or of every year in `years` if there are no records. */
 export function windowExtents(features: readonly Feature[], years: YearRange, records?: TableData): WindowExtents {
   const byVariable = new Map<string, WindowExtent[]>();
   if (features.length === 0) return byVariable;
@@ -41,7 +41,7 @@ export function windowExtents(features: readonly Feature[], years: YearRange, re
   return byVariable;
 }
 
-/** The years that the windows of the rows' years touch, apart from the rows' years themselves. */
+/** Returns the years that the rows' windows extend into, excluding the years of the rows themselves. */
 export function windowYears(
   extents: readonly WindowExtent[] | undefined,
   isRowYear: (year: number) => boolean,
@@ -61,12 +61,12 @@ export function windowYears(
   return years;
 }
 
-/** `reason` says why the optional years could not be downloaded. */
+/** Warns that optional years are missing. `reason` is a clause that says why they could not be downloaded. */
 export function warnOfMissingWindowYears(years: Iterable<number>, reason: string, context: Context): void {
   const sorted = [...new Set(years)].sort((a, b) => a - b);
   if (sorted.length === 0) return;
-  const effect = "Their values are missing, or use only the other days if ⟦min_coverage⟧ allows that.";
+  const effect = "Their values are missing, or use only the available days if ⟦min_coverage⟧ allows that.";
   context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${listSome(sorted)}, but ${reason}. ${effect}`);
 }
 
-export const NOT_CACHED = "the cache lacks that data and downloads are off";
+export const NOT_CACHED = "that data is not cached and offline mode is on";

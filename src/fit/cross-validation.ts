@@ -1,4 +1,4 @@
-/** Which records are held out together, and how far predictions are off. */
+/** Assigns records to cross-validation folds, and measures the error of predictions. */
 import { SpringtimeError } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
@@ -9,7 +9,7 @@ const MAX_FOLDS = 5;
 
 export interface Folds {
   readonly validation: FitSummary["validation"];
-  /** Each record's. Empty without validation. */
+  /** The fold number of each record. Empty if `validation` is `none`. */
   readonly foldByRecord: Uint32Array;
 }
 
@@ -26,7 +26,7 @@ export function assignFolds(records: TableData, requested: FitSummary["validatio
   const groupNoun = validation === "years" ? "year" : "place";
   throw new SpringtimeError(
     "TOO_FEW_RECORDS",
-    `All records are of one ${groupNoun}, so none can be held out. Add others, or set validate to none.`,
+    `All records are from one ${groupNoun}, so none can be held out. Add more ${groupNoun}s, or set validate to none.`,
   );
 }
 
@@ -36,6 +36,10 @@ export interface Score {
   readonly neverReached: number;
 }
 
+/**
+ * With error = predicted - observed, RMSE = sqrt(mean(error²)) and bias = mean(error). A missing prediction counts as
+ * an error of `NEVER_ERROR` days in the RMSE, and is left out of the bias.
+ */
 export function scorePredictions(predicted: Float64Array, observed: Float64Array): Score {
   const errors = predicted.map((day, row) => day - (observed[row] as number)).filter((error) => !Number.isNaN(error));
   const neverReached = predicted.length - errors.length;
@@ -47,7 +51,7 @@ export function mean(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
-/** For each record, the mean day of the other folds. */
+/** Returns the baseline prediction for each record: the mean observed day of the other folds. */
 export function heldOutMeans(observed: Float64Array, { foldByRecord }: Folds): Float64Array {
   const means = Array.from({ length: MAX_FOLDS }, (_, fold) =>
     mean(observed.filter((_, row) => foldByRecord[row] !== fold)),

@@ -1,4 +1,4 @@
-/** Fits models to a workflow's records, as the engine does it. */
+/** Fits phenology models to the records of a pipeline, for `fitModels` and the `fit` command. */
 import type { Context, RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
@@ -22,7 +22,7 @@ import {
 
 export interface FitData extends FitSummary {
   readonly table: TableData;
-  /** Its column of observed days. */
+  /** The name of the table's column of observed days. */
   readonly day: string;
 }
 
@@ -55,7 +55,7 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
   warnOfMixedPhases(table, meanDay.rmse, context);
   const results: { model: FittedModel; columns: Column[] }[] = [];
   for (const { model, space } of spaces) {
-    const progress = { phase: "prepare", name: `the fit of ${model}` } as const;
+    const progress = { phase: "prepare", name: model } as const;
     const fitted = await runJob<Fitted>(
       context,
       (job, done) => records.fit(space, folds.foldByRecord, job, done),
@@ -92,7 +92,10 @@ function checkEnoughRecords({ numRows }: TableData, request: FitRequest): void {
     const needed = Math.max(5, 3 * (MODELS[model].length - fixed));
     if (numRows >= needed) continue;
     const message = `${model} needs at least ${needed} records with a day and weather, but has ${numRows}.`;
-    throw new SpringtimeError("TOO_FEW_RECORDS", `${message} Add records or years of weather, or fix some parameters.`);
+    throw new SpringtimeError(
+      "TOO_FEW_RECORDS",
+      `${message} Add records or years of weather, or give some parameters a fixed value.`,
+    );
   }
 }
 
@@ -126,21 +129,24 @@ function warnOfPoorFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErr
   if (atBound.length > 0) {
     context.warn(
       "PARAMETER_AT_BOUND",
-      `${fit.model} ends at a bound with ${atBound.join(", ")}. A better value may lie beyond, or the records do not settle it.`,
+      `The fit of ${fit.model} stopped at a bound: ${atBound.join(", ")}. ` +
+        "The best value may be outside the bounds, or the records may not determine it.",
     );
   }
   const unreached = Math.max(fit.neverReached, fit.heldOutNeverReached ?? 0);
   if (unreached > 0) {
     context.warn(
       "POOR_FIT",
-      `${fit.model} reaches no day for ${count(unreached, "record")}, each of which counts as an error of ${addon().NEVER_ERROR} days.`,
+      `${fit.model} predicts no day for ${count(unreached, "record")}, ` +
+        `each of which counts as an error of ${addon().NEVER_ERROR} days.`,
     );
   }
   if (rankingError(fit) >= rankingError(meanDay)) {
     const [modelError, baselineError] = [fit, meanDay].map((errors) => rankingError(errors).toFixed(2));
     context.warn(
       "POOR_FIT",
-      `${fit.model} is no better than predicting the mean day: its error is ${modelError} days, against ${baselineError}.`,
+      `${fit.model} is no better than predicting the mean day: its error is ${modelError} days, ` +
+        `compared with ${baselineError}.`,
     );
   }
 }

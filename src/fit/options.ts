@@ -1,59 +1,71 @@
-/** What a fit takes and gives. */
+/** The public types of the options and the result of a fit. */
 
 import type { RunOptions } from "../basics/context.js";
 import type { Warning } from "../basics/warnings.js";
 import type { Feature, ModelName } from "../recipe/options/types.js";
 
-/** What `fitModels` takes. */
+/** The options of `fitModels`. */
 export interface FitOptions extends RunOptions {
-  /** Default: `thermal_time`. */
+  /** The models to fit. Default: `["thermal_time"]`. */
   models?: readonly ModelName[];
-  /** What is held out in turn. Default: `years`, or `sites` if there are fewer than three. */
+  /**
+   * How to cross-validate: hold out groups of `years`, or groups of `sites`. Default: `years`, or `sites` if the
+   * records have fewer than three years.
+   */
   validate?: "years" | "sites" | "none";
-  /** A number fixes a parameter, and a pair bounds it. A key such as `uniforc.c` is for that model alone. */
+  /**
+   * Constraints by parameter name. A number fixes the parameter, and `[low, high]` sets its bounds. A key such as
+   * `uniforc.c` applies only to that model.
+   */
   parameters?: Readonly<Record<string, number | readonly [low: number, high: number]>>;
-  /** The daily temperature, or the minimum and maximum. Default: by the variables' names. */
+  /**
+   * The variable with the daily mean temperature, or the pair of variables with the minimum and maximum. Default:
+   * detected from the variable names.
+   */
   variable?: Feature["variable"];
-  /** The records' column of observed days. Default: `day`, or the one that ends in `_doy`. */
+  /** The column with the observed day of the year. Default: `day`, or else the only column that ends in `_doy`. */
   day?: string;
 }
 
-/** How far predictions are off, in days. */
+/** The errors of predictions, in days. */
 export interface FitErrors {
-  /** The root mean square error, on the records that were fitted. */
+  /** The root mean square error (RMSE) on the records that were used for the fit. */
   readonly rmse: number;
-  /** The same on records that were held out, which is what to expect of new ones. Null without validation. */
+  /** The RMSE on held-out records, which estimates the error on new data. Null without cross-validation. */
   readonly heldOutRmse: number | null;
 }
 
 /** One model, fitted to all records. */
 export interface FittedModel extends FitErrors {
-  /** Its name. */
+  /** The name of the model. */
   readonly model: ModelName;
-  /** Under the names that a feature has them by. */
+  /** The fitted parameters, with the same names as in a feature's `parameters`. */
   readonly parameters: Readonly<Record<string, number>>;
-  /** The mean number of days by which it is late. */
+  /** The mean of predicted minus observed day. A positive bias means that the model predicts too late. */
   readonly bias: number;
-  /** The records for which it reaches no day. Each counts as an error of 365 days. */
+  /** The number of records for which the model predicts no day. Each counts as an error of 365 days in `rmse`. */
   readonly neverReached: number;
-  /** The same, of the held-out predictions. */
+  /** Like `neverReached`, but for the held-out predictions. Null without cross-validation. */
   readonly heldOutNeverReached: number | null;
-  /** Predicts the same days in any dataset or cube. Its name is that of the table's column. */
+  /**
+   * The fitted model as a feature, to predict days with any gridded dataset or cube. The feature has the same name as
+   * the model's column in the result's table.
+   */
   readonly feature: Feature;
 }
 
-/** The result of a fit, apart from its table. */
+/** The result of a fit, without its table. */
 export interface FitSummary {
-  /** The best first: on held-out records, if there are any. */
+  /** The fitted models, best first: sorted by `heldOutRmse`, or by `rmse` without cross-validation. */
   readonly models: readonly FittedModel[];
-  /** The errors of predicting the mean day, which a model has to beat. */
+  /** The errors of the baseline, which always predicts the mean day. A useful model has smaller errors. */
   readonly meanDay: FitErrors;
-  /** What was held out. */
+  /** The kind of cross-validation that was used. */
   readonly validation: "years" | "sites" | "none";
-  /** How many records were fitted. */
+  /** The number of records that were used for the fit. */
   readonly records: number;
-  /** How many lack a day or weather. */
+  /** The number of records that were left out because their observed day or their weather is missing. */
   readonly leftOut: number;
-  /** Those of the data, and of the fit. */
+  /** The warnings from loading the data and from fitting. */
   readonly warnings: readonly Warning[];
 }

@@ -1,4 +1,4 @@
-/** Reads the weather that a fit needs, and leaves out the records that lack it. */
+/** Reads the daily temperatures for a fit, and leaves out the records that have none. */
 import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
@@ -14,7 +14,7 @@ interface ModelSpace {
   readonly space: ParameterSpace;
 }
 
-/** Also gives the rows that have both a day and weather. */
+/** Returns the records that have both an observed day and weather, as native `Records` and as a table. */
 export async function readFitRecords(
   allRecords: TableData,
   day: string,
@@ -22,7 +22,7 @@ export async function readFitRecords(
   { dataset, variable }: TemperatureSource,
   run: RunOptions,
 ): Promise<{ records: Records; table: TableData; context: Context }> {
-  // All models get the same records, so the earliest start of any decides which days are fetched and read.
+  // All models must be fitted to the same records, so read from the earliest day that any model needs.
   const earliest = spaces.reduce((a, b) => (b.space.firstDay < a.space.firstDay ? b : a));
   const firstDay = Math.max(-364, earliest.space.firstDay);
   const lastDay = Math.max(...spaces.map(({ space }) => space.lastDay));
@@ -45,18 +45,17 @@ export async function readFitRecords(
   const leftOut = allRecords.numRows - kept.numRows;
   const withoutDay = observed.filter(Number.isNaN).length;
   if (leftOut > 0) {
-    const start = firstDay < 1 ? `${count(1 - firstDay, "day")} before New Year` : `day ${firstDay}`;
-    const span = `from ${start} until day ${Math.min(lastDay, 365)}`;
+    const span = `${formatDay(firstDay)} to ${formatDay(Math.min(lastDay, 365))}`;
     const reasons = [
-      ...(withoutDay > 0 ? [`${withoutDay} without a day`] : []),
-      ...(leftOut > withoutDay ? [`${leftOut - withoutDay} without the weather ${span}`] : []),
+      ...(withoutDay > 0 ? [`${withoutDay} with no observed day`] : []),
+      ...(leftOut > withoutDay ? [`${leftOut - withoutDay} with no weather for part of ${span}`] : []),
     ];
-    // A few are more likely at sea.
+    // Only advise on bounds if many records have no weather. If few do, they are more likely to lie in the sea.
     const manyWithoutWeather = leftOut - withoutDay > allRecords.numRows / 25;
     const [startParameter] = MODELS[earliest.model];
     const advice =
       manyWithoutWeather && firstDay < 1
-        ? ` To do without the year before, bound ${earliest.model}.${startParameter} from 1.`
+        ? ` To fit without weather from the previous year, give ${earliest.model}.${startParameter} a lower bound of 1.`
         : "";
     context.warn(
       "ROWS_LEFT_OUT",
@@ -69,4 +68,11 @@ export async function readFitRecords(
     origins: [...allRecords.metadata.origins, plan.origin],
   };
   return { records, table: new TableData(kept.columns, metadata), context };
+}
+
+/** Formats a day of the year as a date in a non-leap year, such as "18 June". Day 0 is the previous 31 December. */
+function formatDay(day: number): string {
+  const date = new Date(Date.UTC(2002, 0, day));
+  const text = date.toLocaleDateString("en-GB", { day: "numeric", month: "long", timeZone: "UTC" });
+  return day < 1 ? `${text} of the previous year` : text;
 }

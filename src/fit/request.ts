@@ -1,4 +1,4 @@
-/** Checks what a fit is asked for, and finds its days and temperatures in a workflow. */
+/** Validates the options of a fit, and finds the observed days and the temperature variable in a pipeline. */
 import * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -35,7 +35,7 @@ const schema: z.ZodMiniType<FitRequest> = mapping({
       const reason = !validKeys.includes(key)
         ? models.map((model) => `${model} has ${MODELS[model].join(", ")}`).join("; ")
         : low > high
-          ? "the low bound comes first"
+          ? "the lower bound must come first"
           : (features.problemWithParameter(name, low) ?? features.problemWithParameter(name, high));
       if (reason) problem(["parameters", key], reason);
     }
@@ -61,7 +61,7 @@ export function parameterBounds(model: ModelName, { parameters = {} }: FitReques
 
 export interface TemperatureSource {
   readonly dataset: GriddedDataset;
-  /** The name of the dataset whose records it is read at. */
+  /** The name of the dataset of observations at whose records the temperature is read. */
   readonly source: string;
   readonly variable: Feature["variable"];
 }
@@ -80,7 +80,8 @@ export function findTemperatureSource(pipeline: Pipeline, { variable: requested 
   if (candidates.length === 0) {
     throw new SpringtimeError(
       "BAD_RECIPE",
-      "A fit needs a workflow of observations, and of daily temperature with points: { source: <their name> }.",
+      "A fit needs a workflow with observations, and a dataset of daily temperature " +
+        "with points: { source: <name of the observations> }.",
     );
   }
   const choose = (
@@ -111,7 +112,8 @@ export function findTemperatureSource(pipeline: Pipeline, { variable: requested 
     : "A fit needs the daily mean temperature, or the minimum and maximum";
   throw new SpringtimeError(
     "UNKNOWN_VARIABLE",
-    `${problem}. The variables are ${available}. Add one to the recipe, or name it with the option variable (--variable).`,
+    `${problem}. The variables are ${available}. Add a temperature to the recipe, ` +
+      "or choose a variable with the option variable (--variable).",
   );
 }
 
@@ -122,13 +124,14 @@ export function findDayColumn(records: TableData, { day }: FitRequest, source: s
   if (found && numeric.includes(found)) return found;
   throw new SpringtimeError(
     "BAD_RECIPE",
-    `${source} has no column ${day ?? "day"} of numbers. Name that of the observed days with the option day (--day): ${listSome(numeric)}.`,
+    `${source} has no numeric column ${day ?? "day"}. Choose the column of observed days with the option day ` +
+      `(--day). The numeric columns are ${listSome(numeric)}.`,
   );
 }
 
 const PHASE_OR_SPECIES_COLUMN =
   /^(bbch|(pheno)?(phase|stage)(_?(id|name|description))?|species(_?(id|name))?|scientific_?name)$/i;
-/** No one event varies by so many days. */
+/** In days. The dates of a single phenological event do not vary this much. */
 const MAX_STANDARD_DEVIATION = 50;
 
 export function warnOfMixedPhases(records: TableData, standardDeviation: number, context: Context): void {
@@ -141,11 +144,14 @@ export function warnOfMixedPhases(records: TableData, standardDeviation: number,
     if (distinct.length < 2) continue;
     context.warn(
       "MIXED_PHASES",
-      `The records differ in ${column.name} (${listSome(distinct as string[], 5)}), but get one model. Fit each apart.`,
+      `The records differ in ${column.name} (${listSome(distinct as string[], 5)}), ` +
+        "but one model is fitted to all of them. Fit each group separately.",
     );
   }
   if (standardDeviation > MAX_STANDARD_DEVIATION) {
-    const message = `The observed days differ from their mean by ${Math.round(standardDeviation)} days, so they may mix phases, or lie on both sides of New Year.`;
+    const message =
+      `The observed days have a standard deviation of ${Math.round(standardDeviation)} days. ` +
+      "They may mix several phases, or lie on both sides of New Year.";
     context.warn("MIXED_PHASES", message);
   }
 }

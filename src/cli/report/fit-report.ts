@@ -1,4 +1,4 @@
-/** The report of a fit. */
+/** Renders the HTML report of a fit. */
 import { count } from "../../basics/messages.js";
 import { type FitData, heldOutColumnName } from "../../fit/fit.js";
 import type { FittedModel } from "../../fit/options.js";
@@ -32,18 +32,18 @@ export function renderFit(name: string, fit: FitData, recipe: string): string {
   const scatterFigure = (model: FittedModel): Markup =>
     html`<figure><figcaption><b>${model.model}</b></figcaption>${drawPredictedVsObserved(observed, predictedBy(model))}</figure>`;
 
-  const top = html`<p>${count(fit.records, "record")} in ${count(byYear.length, "year")}; ${fit.leftOut} left out. The pictures show each model on ${evaluatedOn}.</p>
-${section("Models", [modelTable(fit)], "Errors are root mean squares, in days. The bias is how late a model is on average.")}
+  const top = html`<p>${count(fit.records, "record")} in ${count(byYear.length, "year")}; ${fit.leftOut} left out. The plots show each model's predictions for ${evaluatedOn}.</p>
+${section("Models", [modelTable(fit)], "Errors are root mean square errors (RMSE), in days. A positive bias means that a model predicts too late.")}
 <div class="pair">
 ${section("Observed and predicted", [scatterFigure(best)])}
 ${section("Errors on the map", points.length > 0 ? [html`<figure><figcaption><b>${best.model}</b> <span class="quiet">days late</span></figcaption>${drawValues(points, colours)}${colours.legend}</figure>`] : [])}
-${section("Errors by year", [html`<figure>${drawErrorsByYear(byYear)}</figure>`], "Dot: median of the records. Bar: their middle 80%.")}
-${section("To predict with it", [html`<p>Paste this among the <code>features</code> of a recipe:</p><pre style="white-space: pre-wrap">- ${JSON.stringify(best.feature, null, 1).replace(/\s*\n\s*/g, " ")}</pre>`])}
+${section("Errors by year", [html`<figure>${drawErrorsByYear(byYear)}</figure>`], "Dot: median of the records. Bar: 10th to 90th percentile.")}
+${section("Predicting with the best model", [html`<p>Add this to the <code>features</code> of a recipe:</p><pre style="white-space: pre-wrap">- ${JSON.stringify(best.feature, null, 1).replace(/\s*\n\s*/g, " ")}</pre>`])}
 </div>`;
   return page(
     { ...table.metadata, name, recipe },
     top,
-    section("The other models", others.length > 0 ? [html`<div class="maps">${others.map(scatterFigure)}</div>`] : []),
+    section("Other models", others.length > 0 ? [html`<div class="maps">${others.map(scatterFigure)}</div>`] : []),
   );
 }
 
@@ -56,5 +56,5 @@ function modelTable({ models, meanDay, validation }: FitData): Markup {
   });
   const heldOut = validation === "none" ? "" : html`<th>Error on held-out ${validation}</th>`;
   return html`<div class="wide"><table><tr><th>Model</th><th>Parameters</th>${heldOut}<th>Error of the fit</th><th>Bias</th></tr>${lines}
-<tr><td>The mean day</td><td></td>${[meanDay.heldOutRmse, meanDay.rmse, 0].map(days)}</tr></table></div>`;
+<tr><td>Baseline (the mean day)</td><td></td>${[meanDay.heldOutRmse, meanDay.rmse, 0].map(days)}</tr></table></div>`;
 }

@@ -1,5 +1,6 @@
-/** The report of a grid: maps of what was written. */
+/** Renders the HTML report of a grid, with maps of the result. */
 import type { Context } from "../../basics/context.js";
+import { count } from "../../basics/messages.js";
 import type { GridPlan } from "../../engine/grid-plan.js";
 import { addon, type GridValues, type Plan, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
@@ -10,7 +11,7 @@ import { CellGrid, wrapDegrees } from "./patches.js";
 
 const MAX_VARIABLES = 6;
 
-/** `path` is the file that `grid` was written to, which is far quicker to read than its inputs. */
+/** Reads the values from `path`, the file that `grid` was written to, which is much faster than reading the inputs. */
 export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string, context: Context): Promise<string> {
   const years = grid.years();
   const shownYears = [...new Set([years[0], years[years.length >> 1], years.at(-1)])];
@@ -23,10 +24,20 @@ export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string,
       await renderMaps(source, name, source.series()[0]?.hasTime ? shownYears : [undefined], isFeature, context),
     );
   }
-  const sizes = Object.entries(grid.sizes).map((pair) => pair.join(" "));
   const limitNote =
     grid.variables.length > MAX_VARIABLES ? ` Only the first ${MAX_VARIABLES} variables are shown.` : "";
-  return page(info, html`<p>A grid of ${sizes.join(", ")}.${limitNote}</p>${sections}`);
+  return page(info, html`<p>${describeSize(grid)}.${limitNote}</p>${sections}`);
+}
+
+/** Returns a phrase such as "2 years of 12 periods on 31 x 36 cells". */
+function describeSize(grid: GridPlan): string {
+  const { year, timeinyear, time, ...space } = grid.sizes;
+  const cells = `${Object.values(space).join(" x ")} cells`;
+  const years = year === undefined ? [] : [count(year, "year")];
+  const periodCount = timeinyear ?? time;
+  const periods = periodCount === undefined ? [] : [count(periodCount, "period")];
+  const duration = [...years, ...periods].join(time === undefined ? " of " : " and ");
+  return duration ? `${duration} on ${cells}` : cells;
 }
 
 async function renderMaps(

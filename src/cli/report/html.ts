@@ -1,6 +1,6 @@
-/** HTML in which text stays text. */
+/** A template tag for HTML that escapes interpolated values. */
 
-/** Markup that is safe to put in a page. Only {@link html} and the plotting library make it. */
+/** HTML that is safe to insert without escaping. Never construct it from a user's text. */
 export class Markup {
   readonly text: string;
 
@@ -17,7 +17,7 @@ function render(content: Content): string {
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** A template whose values stay text unless they are markup. */
+/** Builds HTML from a template. Every value is escaped unless it is `Markup`. */
 export function html(literals: TemplateStringsArray, ...values: Content[]): Markup {
   return new Markup(literals.map((literal, index) => literal + render(values[index] ?? "")).join(""));
 }

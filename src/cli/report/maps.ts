@@ -1,4 +1,4 @@
-/** The report's maps, as SVG. */
+/** Draws the maps of a report, as SVG. */
 import * as Plot from "@observablehq/plot";
 import { feature } from "topojson-client";
 import world from "world-atlas/countries-50m.json" with { type: "json" };
@@ -9,7 +9,12 @@ import type { Place } from "./summary.js";
 export const PLACE_KINDS = {
   fine: { label: "with data", colour: MAIN_COLOUR, symbol: "circle", sign: "●" },
   moved: { label: "moved to a cell with data", colour: "#3b6fb6", symbol: "diamond", sign: "◆" },
-  far: { label: "far (outside the grid, area or distance)", colour: "#d97706", symbol: "triangle", sign: "▲" },
+  far: {
+    label: "too far (outside the grid, the area or the maximum distance)",
+    colour: "#d97706",
+    symbol: "triangle",
+    sign: "▲",
+  },
   empty: { label: "empty (no data in the cell)", colour: "#c0262d", symbol: "square", sign: "■" },
 } as const;
 
@@ -22,18 +27,21 @@ export interface ValuedPoint extends MapPoint {
   readonly value: number;
 }
 
-/** A few neighbouring cells of one colour, as their outline. */
+/** The outline of a few neighbouring cells that have the same colour. */
 export interface Patch {
   readonly ring: [x: number, y: number][];
   readonly value: number;
 }
 
-/** Classes of values, between round numbers. */
+/** A colour scale with discrete classes, whose boundaries are round numbers. */
 export class ColourScale {
   readonly #breaks: readonly number[];
   readonly #scale: Plot.Scale;
 
-  /** With `diverging`, 0 is in the middle. Outliers share the outermost classes. */
+  /**
+   * The scale spans the 2nd to the 98th percentile, and outliers fall in the outermost classes. With `diverging`, it is
+   * centred on 0.
+   */
   constructor(values: Float64Array, diverging: boolean) {
     const sorted = values.filter(Number.isFinite).sort();
     const [low = 0, high = 0] = [0.02, 0.98].map((quantile) => sorted[Math.round(quantile * (sorted.length - 1))]);
@@ -84,7 +92,7 @@ function mapBounds(points: readonly MapPoint[]): { west: number; east: number; s
   return { west, east, south, north };
 }
 
-/** Spots that would cover each other are drawn as one, which bounds the page's size. */
+/** Groups points that would overlap on the map. Drawing one dot per group limits the size of the page. */
 function groupOverlapping<T extends MapPoint>(
   points: readonly T[],
   pixelsAcross: number,
@@ -100,7 +108,7 @@ function groupOverlapping<T extends MapPoint>(
   return [...groups.values()];
 }
 
-/** `areas` lie under the borders, and `dots` over them. */
+/** Draws `areas` below the country borders, and `dots` above them. */
 function drawMap(
   points: readonly MapPoint[],
   { areas = [], dots = [] }: { areas?: Plot.Markish[]; dots?: Plot.Markish[] },
@@ -152,7 +160,7 @@ export function drawPlaces(places: readonly Place[]): Markup {
   return drawMap(places, { dots });
 }
 
-/** Each dot is the mean of the spots under it. */
+/** Draws coloured dots. Overlapping points become one dot that shows their mean value. */
 export function drawValues(points: readonly ValuedPoint[], colours: ColourScale): Markup {
   const mean = (group: readonly ValuedPoint[], key: keyof ValuedPoint): number =>
     group.reduce((sum, point) => sum + point[key], 0) / group.length;

@@ -1,4 +1,4 @@
-/** What all reports share. A page needs no script and no network. */
+/** The page layout that all reports share. A page needs no JavaScript and no network access. */
 import { basename } from "node:path";
 import { listSome } from "../../basics/messages.js";
 import { packageVersion } from "../../basics/version.js";
@@ -24,7 +24,7 @@ export interface ReportInfo {
   readonly warnings: readonly Warning[];
 }
 
-/** The warnings stand between `first` and `rest`. */
+/** Renders a whole page, with the warnings between `top` and `bottom`. */
 export function page({ name, recipe, origins, warnings }: ReportInfo, top: Markup, bottom: Markup = html``): string {
   return html`<!doctype html>
 <html lang="en">

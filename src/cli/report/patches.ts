@@ -1,9 +1,9 @@
-/** Turns a grid of any kind into few enough outlines to draw. */
+/** Converts a grid of any kind into polygons, few enough to draw as SVG. */
 import type { ColourScale, MapPoint, Patch } from "./maps.js";
 
-/** Along either axis. A larger grid is thinned out. */
+/** A larger grid is subsampled to about this many cells along its longer axis. */
 const MAX_CELLS_PER_AXIS = 110;
-/** Longer runs would cut across the curves of a projection. */
+/** A patch has straight edges, so a longer patch would not follow the curved rows of a projected grid. */
 const MAX_CELLS_PER_PATCH = 8;
 
 export class CellGrid {
@@ -13,7 +13,7 @@ export class CellGrid {
   readonly #rows: number;
   readonly #columns: number;
 
-  /** `centres` are the longitudes and latitudes of at least two rows of at least two cells. */
+  /** `centres` has the longitude and the latitude of each cell. The grid must have at least 2 x 2 cells. */
   constructor(centres: readonly [Float64Array, Float64Array], width: number) {
     const height = centres[0].length / width;
     this.#centres = centres;
@@ -49,7 +49,10 @@ export class CellGrid {
     return (row * this.#width + column) * this.#stride;
   }
 
-  /** Between the cell of these numbers and those before it. At an edge, the last two cells say where that is. */
+  /**
+   * Returns the corner between this cell and the previous row and column, by bilinear interpolation of four cell
+   * centres. At the edge of the grid, it extrapolates from the two outermost rows or columns.
+   */
   #corner(row: number, column: number): MapPoint {
     const top = Math.min(Math.max(row - 1, 0), this.#rows - 2);
     const left = Math.min(Math.max(column - 1, 0), this.#columns - 2);
@@ -67,12 +70,15 @@ export class CellGrid {
   }
 }
 
-/** From -180 to 180. */
+/** Wraps an angle into the range -180 to 180. */
 export function wrapDegrees(degrees: number): number {
   return degrees - 360 * Math.round(degrees / 360);
 }
 
-/** On a sphere, the other way round is all the rest of the world. None if a corner is not known. */
+/**
+ * Returns the corners as a closed clockwise ring, because on a sphere an anticlockwise ring encloses the rest of the
+ * world. Returns undefined if a corner is NaN or the area is zero.
+ */
 function clockwiseRing(corners: readonly [MapPoint, MapPoint, MapPoint, MapPoint]): Patch["ring"] | undefined {
   const [a, b, c, d] = corners;
   const area = wrapDegrees(c.x - a.x) * (d.y - b.y) - wrapDegrees(d.x - b.x) * (c.y - a.y);

@@ -1,4 +1,4 @@
-/** The report's pictures, as SVG. Users' text stays out of them, and goes in the captions. */
+/** Draws the plots of a report, as SVG. Text from users belongs in the escaped captions, never in a plot. */
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { Markup } from "./html.js";
@@ -46,7 +46,7 @@ export function drawHistogram(values: Float64Array): Markup {
   });
 }
 
-/** A dot's size says how many records it stands for. */
+/** Draws a scatter plot in which the size of a dot shows its number of records. */
 export function drawPredictedVsObserved(observed: Float64Array, predicted: Float64Array): Markup {
   const dots = new Map<string, { x: number; y: number; records: number }>();
   predicted.forEach((day, row) => {

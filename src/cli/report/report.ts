@@ -1,4 +1,4 @@
-/** The report of a table. */
+/** Renders the HTML report of a table. */
 import { count } from "../../basics/messages.js";
 import { type Column, isNumeric, type NumberColumn } from "../../table/columns.js";
 import type { TableData } from "../../table/data.js";
@@ -35,7 +35,7 @@ ${section(
       drawSeason(columns.map(({ numbers, period }) => summarize(numbers.values, period?.label ?? 0))),
     ),
   ),
-  "Line: median of the rows. Bands: their middle 80% and full range.",
+  "Line: median of the rows. Bands: 10th to 90th percentile, and full range.",
 )}
 </div>`,
     html`${section("Missing values", groups.length > 0 ? [missingTable(groups, table.numRows)] : [])}
@@ -68,5 +68,5 @@ function missingTable(groups: readonly [string, Column[]][], rows: number): Mark
     const percent = ((100 * missing) / Math.max(1, total)).toFixed(1);
     return html`<tr><td>${name}</td><td>${unitsLabel(columns)}</td><td>${total}</td><td>${missing}</td><td>${percent}%</td></tr>`;
   });
-  return html`<table><tr><th>Variable</th><th>Units</th><th>Values</th><th>Missing</th><th>Share</th></tr>${lines}</table>`;
+  return html`<table><tr><th>Variable</th><th>Units</th><th>Values</th><th>Missing</th><th>Percent missing</th></tr>${lines}</table>`;
 }

@@ -1,4 +1,4 @@
-/** The figures that the report draws. */
+/** Computes the summary statistics that a report shows. */
 
 import { addon } from "../../native/addon.js";
 import { type Column, type NumberColumn, periodOf, valueAt, withoutKeys } from "../../table/columns.js";
@@ -38,14 +38,14 @@ export function nonMissingValues(column: NumberColumn): Float64Array {
   return column.numbers.values.filter((value) => !Number.isNaN(value));
 }
 
-/** `low` and `high` are the 10th and 90th percentiles. */
+/** Returns the quantiles of the values that are not missing. `label` is their period or year. */
 export function summarize(values: Float64Array, label: number): Quantiles {
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
   const quantile = (fraction: number): number => sorted[Math.round(fraction * (sorted.length - 1))] ?? Number.NaN;
   return { label, min: quantile(0), p10: quantile(0.1), median: quantile(0.5), p90: quantile(0.9), max: quantile(1) };
 }
 
-/** All periods of a variable together, without year and place. */
+/** Groups the columns by variable, so that all periods of a variable are together. Omits year and geometry. */
 export function groupColumns(table: TableData): Map<string, Column[]> {
   const groups = new Map<string, Column[]>();
   for (const column of withoutKeys(table.columns)) {

@@ -1,4 +1,4 @@
-/** Splits a workflow's rows by year, and puts the shares back into the order of a single run. */
+/** Splits a workflow's rows into shards by year, and merges the shards back into the row order of a single run. */
 
 import type { RunOptions } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
@@ -21,10 +21,13 @@ import { joinNamed } from "../../table/join.js";
 import type { ShardFindings } from "./shard-file.js";
 import { type Shard, shardYears } from "./shard-years.js";
 
-/** The first column of a part: each row's position in the whole table. No user's column can have this name. */
+/**
+ * The name of a shard's first column, which has each row's position in the full table. A user's column cannot have an
+ * empty name.
+ */
 const POSITION = "";
 
-/** The years that there are to share out. */
+/** Returns the distinct years of all datasets, which are divided among the shards. */
 export function datasetYears(plannedDatasets: PlannedDatasets): number[] {
   const tables = [...plannedDatasets.values()].map((planned) =>
     planned instanceof PointPlan ? planned.keys() : planned,
@@ -43,7 +46,7 @@ export async function computeShard(
     if (!["year", "geometry"].every((key) => table.columnNames.includes(key))) {
       throw new SpringtimeError(
         "BAD_RECIPE",
-        "Shards are split by year, so every dataset needs its year and geometry.",
+        "Shards are split by year, so every dataset needs the columns year and geometry.",
       );
     }
     return [
@@ -51,12 +54,12 @@ export async function computeShard(
       new TableData([table.year, table.geometry], { ...table.metadata, warnings: [], placeKinds: undefined }),
     ];
   });
-  // A join never mixes years, so a share's rows keep the order that they have in the whole.
+  // A join never mixes years, so the rows of a shard have the same order as in the full table.
   const allKeys = await joinNamed(keys, { signal: options.signal, onWarning: options.onWarning });
   const yearOfRow = allKeys.numbers("year");
   const selectedYears = new Set(shardYears(allKeys.distinctYears, shard));
   const positions = await rowsWhere(yearOfRow.length, (row) => selectedYears.has(yearOfRow[row] as number));
-  // The join of the whole has already counted the ambiguous rows of all shares.
+  // The join of all keys above has already warned about the ambiguous rows of every shard.
   const onWarning = (warning: Warning): unknown => warning.code === "AMBIGUOUS_JOIN" || options.onWarning?.(warning);
   const { columns, metadata, numRows } = await pipeline.join(plannedDatasets, { ...options, onWarning }, (year) =>
     selectedYears.has(year),
@@ -67,7 +70,7 @@ export async function computeShard(
   return { columns: finished.columns, findings };
 }
 
-/** Takes each part's batches in order of position, and holds about one batch of each. */
+/** Merges the shards' batches by row position. Holds about one batch of each shard in memory. */
 export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): AsyncGenerator<Column[]> {
   const rowPositions = (columns: Column[]): Float64Array => (columns[0] as NumberColumn).numbers.values;
   let active = shards.map((batches) => ({ batches, rows: [] as Column[] }));
@@ -79,13 +82,13 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
         const next = await shard.batches.next();
         if (next.done) break;
         shard.rows = next.value;
-        // Even a table without rows has its columns.
+        // Start with an empty batch, so that a table without rows still gets its columns.
         if (ready.length === 0) ready.push(shard.rows.slice(1).map((column) => sliceRows(column, 0, 0)));
       }
     }
     active = active.filter(({ rows }) => lengthOf(rows) > 0);
     if (active.length === 0) break;
-    // No part has a row before this one left unread.
+    // Every row up to this position has been read from its shard, so these rows can be sorted and written.
     const lastSafePosition = Math.min(...active.map(({ rows }) => rowPositions(rows).at(-1) as number));
     const taken = concatRows(
       active.map((shard) => {
@@ -102,7 +105,7 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
     ready.push(await takeAll(taken.slice(1), order));
     readyRows += order.length;
 
-    // The batches of a single run, so that Arrow gets the same ones.
+    // Yield batches of the same size as a single run does, so that the Arrow output is identical.
     for (const size = batchRows(taken.slice(1)); readyRows > size; readyRows -= size) {
       const buffered = concatRows(ready);
       yield buffered.map((column) => sliceRows(column, 0, size));

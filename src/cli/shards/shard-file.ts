@@ -1,6 +1,6 @@
 /**
- * The file that one shard writes: its data (an Arrow stream, a NetCDF file, or nothing), a manifest in JSON, the
- * manifest's length in four bytes, and a mark. Both formats ignore what follows them.
+ * Reads and writes shard files. A file has four parts: the data (an Arrow stream, a NetCDF file, or nothing), a JSON
+ * manifest, the manifest's length in four bytes, and a magic string. Arrow and NetCDF readers ignore trailing bytes.
  */
 import { createReadStream } from "node:fs";
 import { appendFile, open } from "node:fs/promises";
@@ -18,18 +18,19 @@ const MAGIC = "springtime-js shard";
 const FORMAT_VERSION = 1;
 
 export interface Manifest extends Provenance {
+  /** The shard that wrote the file. The key name `share` is part of the file format. */
   readonly share: Shard;
   readonly recipe: string;
-  /** What a single run would have written. */
+  /** The format that a single run would have written. */
   readonly output: Format | "nc";
-  /** Absent before 0.3.0. */
+  /** Absent in files from versions before 0.3.0. */
   readonly findings?: ShardFindings;
 }
 
 /** The counts behind a shard's warnings, which a merge adds up. */
 export interface ShardFindings {
   readonly format: 1;
-  /** The core's findings as JSON, for each dataset that is read in shares. */
+  /** The core's findings as JSON, one for each dataset of which the shard read only its years. */
   readonly reads: readonly string[];
   readonly rowsDropped: number;
 }
@@ -50,7 +51,7 @@ export function listShardFiles(folder: string): string[] {
     .map((name) => join(folder, name));
 }
 
-/** `writeData` fills the file that it is given, if it has data, and then says what it wrote. */
+/** Writes a shard file atomically. `writeData` writes the data, if there is any, and returns the manifest. */
 export function writeShardFile(path: string, writeData: (draft: Draft) => Promise<Manifest>): Promise<void> {
   return replaceFile(path, async (draft) => {
     const { temporary } = draft;
@@ -66,10 +67,10 @@ export function writeShardFile(path: string, writeData: (draft: Draft) => Promis
   });
 }
 
-/** Reads the manifest, and checks the data against it. */
+/** Reads the manifest, and verifies the checksum of the data. */
 export async function readShardFile(path: string): Promise<ShardFile> {
   const corruptError = (): SpringtimeError =>
-    new SpringtimeError("BAD_SHARDS", `${path} is cut off or corrupt. Run that shard again.`);
+    new SpringtimeError("BAD_SHARDS", `${path} is truncated or corrupt. Run that shard again.`);
   const handle = await open(path).catch((error: unknown) => {
     throw readError(path, error);
   });
@@ -105,7 +106,7 @@ async function checksum(data: AsyncIterable<Uint8Array>): Promise<number> {
   return sum;
 }
 
-/** Why two shards cannot be merged, if they cannot. */
+/** Returns a phrase that says how the recipes or inputs of two shards differ, or undefined if they match. */
 export function describeMismatch(
   a: Pick<Manifest, "recipe" | "inputs">,
   b: Pick<Manifest, "recipe" | "inputs">,
@@ -115,7 +116,7 @@ export function describeMismatch(
   return path && `other inputs (${path} differs)`;
 }
 
-/** The path of the first file in `inputs` that `others` does not list in the same version. */
+/** Returns the path of the first file in `inputs` that `others` does not list with the same version. */
 function unmatchedFile(inputs: readonly Input[], others: readonly Input[]): string | undefined {
   const versions = new Map<string, FileVersion[]>();
   for (const { path, bytes: size, modified } of others.flatMap(({ files }) => files))

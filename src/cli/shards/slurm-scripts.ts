@@ -1,21 +1,24 @@
-/** The shell scripts for Slurm. Users' text appears only as quoted words, never in a comment or an #SBATCH line. */
+/**
+ * Generates the shell scripts for Slurm. To prevent injection, text from users appears only as quoted shell words,
+ * never in a comment or an #SBATCH line.
+ */
 import { shellWords } from "../../basics/messages.js";
 
 export interface Submission {
   readonly folder: string;
-  /** The words that start this command line. */
+  /** The shell words that start springtime-js. */
   readonly program: readonly string[];
-  /** The words of the two commands, apart from shard and threads. */
+  /** The arguments of the `run` and `merge` commands, without `--shard` and `--threads`. */
   readonly run: readonly string[];
   readonly merge: readonly string[];
   readonly shards: number;
   readonly missing: readonly number[];
   readonly sbatchOptions: readonly string[];
-  /** Default: the CPUs of the allocation. */
+  /** Default: the number of CPUs that Slurm allocates. */
   readonly threads?: number;
 }
 
-/** `[0, 1, 2, 5]` as `0-2,5`. */
+/** Formats `[0, 1, 2, 5]` as `0-2,5`. */
 function formatRanges(indexes: readonly number[]): string {
   const formatIndex = (index: number, position: number): string => {
     const follows = indexes[position - 1] === index - 1;
@@ -25,7 +28,7 @@ function formatRanges(indexes: readonly number[]): string {
   return indexes.map(formatIndex).join("").slice(1);
 }
 
-/** By file name. */
+/** Returns the text of each script, by file name. */
 export function slurmScripts({
   folder,
   program,
@@ -37,7 +40,7 @@ export function slurmScripts({
   threads,
 }: Submission): Record<string, string> {
   const threadFlag = `--threads "${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}"`;
-  // Slurm expands % anywhere in the path of a log.
+  // Escape % in the folder, because Slurm expands it anywhere in the path of a log.
   const sbatch = (log: string): string =>
     shellWords("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
   const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${formatRanges(missing)} shards.sbatch)

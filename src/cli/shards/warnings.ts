@@ -1,4 +1,4 @@
-/** Gives merged shards the warnings of a single run. */
+/** Combines the warnings of shards into the warnings that a single run would have reported. */
 
 import type { Context } from "../../basics/context.js";
 import { addon, type Warning } from "../../native/addon.js";
@@ -6,7 +6,10 @@ import { callNative, reportWarnings } from "../../native/jobs.js";
 import { warnOfDroppedRows } from "../../table/preparation.js";
 import type { ShardFile } from "./shard-file.js";
 
-/** Shards of releases before 0.3.0 have no findings, so their warnings are repeated as text. */
+/**
+ * Adds up the findings of all shards and reports the totals. Warnings that do not come from findings are repeated as
+ * text, which includes all warnings of shards from versions before 0.3.0.
+ */
 export function mergeWarnings(shards: readonly ShardFile[], context: Context): void {
   const toWarnings = (reads: string[]): Warning[] => callNative(() => addon().mergeFindings(reads));
   for (const { warnings, findings } of shards) {
