@@ -42,6 +42,21 @@ export class SpringtimeError extends Error {
   }
 }
 
+/** A downloaded or cached file whose contents are invalid. */
+export class UnusableFileError extends SpringtimeError {
+  readonly #reason: string;
+
+  constructor(path: string, reason: string) {
+    super("BAD_FILE", `${path} cannot be used: ${reason}. Remove it, and download it again.`);
+    this.#reason = reason;
+  }
+
+  /** The problem alone, without the path or the advice. This is a getter so that it is not printed with the error. */
+  get reason(): string {
+    return this.#reason;
+  }
+}
+
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return typeof error === "object" && error !== null && "code" in error && codes.includes(String(error.code));
 }

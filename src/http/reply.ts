@@ -4,7 +4,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
-import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { hasCode, SpringtimeError, UnusableFileError } from "../basics/errors.js";
 import { type Draft, writeContent } from "../files/atomic.js";
 import { MAX_TEXT_BYTES } from "../files/text.js";
 import { Client, discard, header, isEncoded, type Request, type Response, RetryableError, refusal } from "./client.js";
@@ -114,7 +114,6 @@ export async function saveBody(response: Response, draft: Draft, name: string, c
 /** Handles an error from validating a response. An unreadable response is retried, and other errors are rethrown. */
 export function retryIfCorrupt(error: unknown): never {
   if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "UNSUPPORTED_FILE", "UNKNOWN_VARIABLE")) throw error;
-  const reason =
-    /cannot be used: (.*)\. Remove/.exec(messageOf(error))?.[1] ?? "it is truncated or does not match the request";
+  const reason = error instanceof UnusableFileError ? error.reason : "it is truncated or does not match the request";
   throw new RetryableError(`the response cannot be used: ${reason}`);
 }

@@ -1,6 +1,6 @@
 /** Reads and writes the CSV files of services, including the files that springtime writes through R. */
 import type { Context } from "../../basics/context.js";
-import { SpringtimeError } from "../../basics/errors.js";
+import { type SpringtimeError, UnusableFileError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import type { Member } from "../../files/archives.js";
 import { firstLines, readBytes, toUtf8 } from "../../files/text.js";
@@ -26,7 +26,7 @@ export function tableAsR(header: readonly string[], rows: readonly Readonly<Reco
 }
 
 export function unusable(path: string, reason: string): SpringtimeError {
-  return new SpringtimeError("BAD_FILE", `${path} cannot be used: ${reason}. Remove it, and download it again.`);
+  return new UnusableFileError(path, reason);
 }
 
 /**
