@@ -8,5 +8,7 @@ export function formatSbom(manifest, libraries) {
     return { type: "library", "bom-ref": purl, name, version, purl, licenses };
   };
   const metadata = { component: component({ ...manifest, purl: npmPurl(manifest) }) };
-  return `${JSON.stringify({ bomFormat: "CycloneDX", specVersion: "1.6", version: 1, metadata, components: libraries.map(component) }, null, 2)}\n`;
+  const components = libraries.map(component);
+  const sbom = { bomFormat: "CycloneDX", specVersion: "1.6", version: 1, metadata, components };
+  return `${JSON.stringify(sbom, null, 2)}\n`;
 }

@@ -53,7 +53,8 @@ export function warnOfUnknownOptions(
   const warnings: Warning[] = [];
   for (const key of Object.keys(options)) {
     if (RUN_OPTIONS.includes(key) || methodOptions.includes(key)) continue;
-    const message = `${method} has no option ${key}, so it is ignored.${suggest(key, [...methodOptions, ...RUN_OPTIONS])}`;
+    const hint = suggest(key, [...methodOptions, ...RUN_OPTIONS]);
+    const message = `${method} has no option ${key}, so it is ignored.${hint}`;
     warnings.push({ code: "UNKNOWN_OPTION", message });
   }
   for (const warning of warnings) emitWarning(warning, options);

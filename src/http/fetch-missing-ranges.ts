@@ -28,7 +28,8 @@ export async function fetchMissingRanges(
   const [firstBase] = rangesByFile.keys();
   if (firstBase === undefined) return;
   if (context.settings.offline) {
-    const message = `The cache does not contain the required parts of ${readSourceNote(firstBase)?.url ?? firstBase}, and offline mode is on.`;
+    const source = readSourceNote(firstBase)?.url ?? firstBase;
+    const message = `The cache does not contain the required parts of ${source}, and offline mode is on.`;
     throw new SpringtimeError("OFFLINE", `${message} Run the same recipe once without offline.`);
   }
   await withLocks([...rangesByFile.keys()], context.signal, () =>
