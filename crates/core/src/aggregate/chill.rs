@@ -48,7 +48,8 @@ impl ChillState {
     #[inline(always)]
     fn add_day(&mut self, update: &Update) {
         // Neighbouring cells of a grid share their latitude.
-        let (mut latitude, mut hours_of_light) = (f64::NAN, 0.0);
+        let mut latitude = f64::NAN;
+        let mut hours_of_light = 0.0;
         for (offset, site) in update.sites.clone().enumerate().filter(|&(offset, _)| !update.values[offset].is_nan()) {
             let hours = match update.extremes {
                 None => std::array::from_fn(|hour| update.hours[hour * self.sums.len() + site]),

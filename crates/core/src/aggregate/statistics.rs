@@ -45,15 +45,15 @@ pub fn sum() -> Aggregation {
 
 pub fn min() -> Aggregation {
     statistic("minimum", Some(Merge::Min), |setup @ Setup { units, .. }| {
-        let lower = |least, value| if value < least { value } else { least };
-        Fold::new(&setup, f64::INFINITY, lower, move |least, _| units.real(least))
+        let lower = |minimum, value| if value < minimum { value } else { minimum };
+        Fold::new(&setup, f64::INFINITY, lower, move |minimum, _| units.real(minimum))
     })
 }
 
 pub fn max() -> Aggregation {
     statistic("maximum", Some(Merge::Max), |setup @ Setup { units, .. }| {
-        let higher = |most, value| if value > most { value } else { most };
-        Fold::new(&setup, f64::NEG_INFINITY, higher, move |most, _| units.real(most))
+        let higher = |maximum, value| if value > maximum { value } else { maximum };
+        Fold::new(&setup, f64::NEG_INFINITY, higher, move |maximum, _| units.real(maximum))
     })
 }
 

@@ -8,7 +8,7 @@ use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 use crate::cf::{
     Cadence, Field, Quantity, Segment, Stated, Timeline, Timing, Unit, data_variables, variable_heuristics,
 };
-use crate::grid::grid_of;
+use crate::grid::resolve_grid;
 
 pub struct FileInfo {
     pub attributes: Attributes,
@@ -80,10 +80,11 @@ pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
 
 fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Result<GridInfo> {
     let field = Field::of(file, index)?;
-    let placed = grid_of(file, &field.horizontal, None, &[], context)?;
-    let (span, size) = (placed.grid.span(), placed.grid.size());
+    let resolved = resolve_grid(file, &field.horizontal, None, &[], context)?;
+    let bounds = resolved.grid.bounds();
+    let size = resolved.grid.size();
     let [longitude, latitude] =
-        [0, 1].map(|side| AxisInfo { low: span[side], high: span[side + 2], cells: size[side] });
+        [0, 1].map(|side| AxisInfo { low: bounds[side], high: bounds[side + 2], cells: size[side] });
     let segment = Segment::of_first_layer(file.clone(), index)?;
     let timing =
         if segment.steps.is_empty() { None } else { Timing::of(std::slice::from_ref(&segment), Stated::default())? };
@@ -101,20 +102,27 @@ fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Resul
             calendar: calendar.name(),
         }
     });
-    let doubts = placed.warnings(&segment.variable().name).map(|warning| warning.message).collect();
-    Ok(GridInfo { kind: placed.grid.axes().is_none().then_some(placed.kind), doubts, longitude, latitude, time, keys })
+    let doubts = resolved.warnings(&segment.variable().name).map(|warning| warning.message).collect();
+    Ok(GridInfo {
+        kind: resolved.grid.axes().is_none().then_some(resolved.kind),
+        doubts,
+        longitude,
+        latitude,
+        time,
+        keys,
+    })
 }
 
 fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &AxisInfo) -> Option<String> {
     let unit = variable.attributes.text("units").and_then(Unit::parse);
     let to_mm = if unit.is_some_and(|unit| unit.quantity == Quantity::Length) { "units: mm, " } else { "" };
-    let cell = (longitude.high - longitude.low) / (longitude.cells - 1) as f64;
-    let is_land = (cell - 0.1).abs() < 0.005;
+    let spacing = (longitude.high - longitude.low) / (longitude.cells - 1) as f64;
+    let has_era5_land_spacing = (spacing - 0.1).abs() < 0.005;
     Some(match (cadence?, unit) {
         (Cadence::Months(_), _) if variable_heuristics::is_ecmwf_amount(variable) => {
             format!("{{{to_mm}accumulation: per_day}}")
         }
-        _ if variable_heuristics::is_ecmwf_amount(variable) && is_land => {
+        _ if variable_heuristics::is_ecmwf_amount(variable) && has_era5_land_spacing => {
             format!(
                 "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cells suggest; for ERA5, step"
             )

@@ -8,30 +8,31 @@ use crate::grid::{Position, SeriesGrids};
 use crate::pass::maxima;
 use crate::request::{Accumulation, Derivation};
 
-const DAYS: i64 = 14;
-const CELLS: usize = 16;
+const SAMPLE_DAYS: i64 = 14;
+const SAMPLE_CELLS: usize = 16;
 
 /// What the first days look like along the grid's middle row. `None` if they do not tell, as dry ones do not.
-pub fn seen_accumulation(series: &Series, grids: &SeriesGrids, context: &JobContext) -> Result<Option<Accumulation>> {
+pub fn detect_accumulation(series: &Series, grids: &SeriesGrids, context: &JobContext) -> Result<Option<Accumulation>> {
     context.require(ExecutionTier::Light)?;
-    let mut stamps = series.stamps();
-    stamps.truncate(stamps.partition_point(|&stamp| stamp < stamps[0] + DAYS * DAY));
+    let mut timestamps = series.stamps();
+    timestamps.truncate(timestamps.partition_point(|&timestamp| timestamp < timestamps[0] + SAMPLE_DAYS * DAY));
     let grid = &grids.distinct[0];
     let [width, height] = grid.size();
-    let positions = (0..width).step_by(width.div_ceil(CELLS)).map(|x| Position { x: x as u32, y: height as u32 / 2 });
-    let points = Vec::from_iter(positions.map(|position| grid.centre(position)).filter(|centre| centre.is_somewhere()));
-    let steps = Vec::from_iter((0..stamps.len()).map(|step| step..step + 1));
+    let positions =
+        (0..width).step_by(width.div_ceil(SAMPLE_CELLS)).map(|x| Position { x: x as u32, y: height as u32 / 2 });
+    let points = Vec::from_iter(positions.map(|position| grid.centre(position)).filter(|centre| centre.is_defined()));
+    let steps = Vec::from_iter((0..timestamps.len()).map(|step| step..step + 1));
     let values = maxima(series, &Derived::new(series, &Derivation::default())?, grids, &points, &steps, context)?;
 
     // Packing and rounding let a total fall by a trifle. One that can be negative, such as evaporation, may fall at will.
-    let noise = values.iter().fold(0.0, |most: f64, value| most.max(value.abs())) * 1e-3;
+    let noise = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs())) * 1e-3;
     if values.iter().any(|&value| value < -noise) {
         return Ok(None);
     }
     let (mut rises, mut falls, mut restarts) = (0, 0, 0);
     for (index, (before, after)) in values.iter().zip(&values[points.len()..]).enumerate() {
         let step = index / points.len();
-        let is_same_day = (stamps[step] - 1).div_euclid(DAY) == (stamps[step + 1] - 1).div_euclid(DAY);
+        let is_same_day = (timestamps[step] - 1).div_euclid(DAY) == (timestamps[step + 1] - 1).div_euclid(DAY);
         rises += usize::from(is_same_day && after - before > noise);
         *(if is_same_day { &mut falls } else { &mut restarts }) += usize::from(before - after > noise);
     }

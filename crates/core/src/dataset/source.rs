@@ -7,7 +7,7 @@ use std::sync::Arc;
 use springtime_array::{ArrayFile, Attributes};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
-use super::running_totals::seen_accumulation;
+use super::running_totals::detect_accumulation;
 use crate::cf::{Segment, Series, SeriesSpec, Timeline};
 use crate::derive::Derived;
 use crate::grid::{ResolvedGrid, SeriesGrids};
@@ -24,7 +24,7 @@ pub struct Input {
     pub(crate) derived: Derived,
     pub(crate) grids: SeriesGrids,
     /// If an accumulation was stated, the one that its values look like.
-    pub(crate) seen_accumulation: Option<Accumulation>,
+    pub(crate) detected_accumulation: Option<Accumulation>,
 }
 
 impl Input {
@@ -38,10 +38,10 @@ impl Input {
         let series = Series::open(spec, files, context)?;
         let grids = SeriesGrids::new(&series, spec.crs.as_deref(), known_grids, context)?;
         let derived = Derived::new(&series, &spec.derivation)?;
-        let is_fine = series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day());
-        let is_checked = is_fine && spec.derivation.accumulation.is_some();
-        let seen_accumulation = if is_checked { seen_accumulation(&series, &grids, context)? } else { None };
-        Ok(Self { series, derived, grids, seen_accumulation })
+        let is_sub_daily = series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day());
+        let should_detect = is_sub_daily && spec.derivation.accumulation.is_some();
+        let detected_accumulation = if should_detect { detect_accumulation(&series, &grids, context)? } else { None };
+        Ok(Self { series, derived, grids, detected_accumulation })
     }
 
     pub fn name(&self) -> &str {
@@ -84,20 +84,21 @@ impl Source {
             context.require(ExecutionTier::Heavy)?;
         }
         let mut opened = HashMap::new();
-        let (mut inputs, mut known_grids) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut known_grids = Vec::new();
         for spec in specs {
             let mut files = Vec::new();
-            for wanted in &spec.files {
+            for file in &spec.files {
                 context.check()?;
-                let name = wanted.location.name();
+                let name = file.location.name();
                 if !opened.contains_key(name) {
-                    opened.insert(name, ArrayFile::open(&wanted.location, context)?);
+                    opened.insert(name, ArrayFile::open(&file.location, context)?);
                 }
                 files.push(opened[name].clone());
             }
             inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
         }
-        let source = Self::of_inputs(inputs)?;
+        let source = Self::from_inputs(inputs)?;
         specs
             .iter()
             .filter(|spec| !spec.is_constant)
@@ -107,7 +108,7 @@ impl Source {
         Ok(source)
     }
 
-    pub fn of_inputs(inputs: Vec<Input>) -> Result<Self> {
+    pub fn from_inputs(inputs: Vec<Input>) -> Result<Self> {
         if inputs.is_empty() {
             Err(Error::BadRequest("Name at least one variable".into()))
         } else {
@@ -126,7 +127,7 @@ impl Source {
         years.sort_unstable();
         years.dedup();
         match (self.timelines().next(), plan.years) {
-            (None, Some(wanted)) => Ok((wanted.first..=wanted.last).collect()),
+            (None, Some(requested)) => Ok((requested.first..=requested.last).collect()),
             (Some(timeline), Some(Years { first, last })) if years.is_empty() => {
                 let [from, to] = [timeline.first(), timeline.last()].map(|time| timeline.calendar.format(time, false));
                 let advice = if timeline.times.len() == 1 { ". If it is a constant, set step: none" } else { "" };
@@ -145,19 +146,22 @@ impl Source {
     /// A key that changes no variable was meant for other files.
     fn check_time_keys(&self, spec: &SeriesSpec) -> Result<()> {
         let series = || self.inputs.iter().map(|input| &input.series);
-        let found = || match series().find_map(|series| Some((&series.name, series.timing.as_ref()?))) {
+        let describe_steps = || match series().find_map(|series| Some((&series.name, series.timing.as_ref()?))) {
             Some((name, timing)) => format!("{name} has steps of {}, {}", timing.timeline.cadence, timing.reason()),
             None => "no variable has time".into(),
         };
-        let is_fine = |series: &Series| {
+        let is_sub_daily = |series: &Series| {
             series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
         };
         let has_time = self.timelines().next().is_some();
         if spec.step.is_some() && has_time && !series().any(Series::took_step) {
-            return Err(Error::BadRequest(format!("step goes against the files: {}. Leave it out", found())));
+            return Err(Error::BadRequest(format!("step goes against the files: {}. Leave it out", describe_steps())));
         }
-        if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_fine) {
-            return Err(Error::BadRequest(format!("⟦utc_offset⟧ needs steps finer than a day, but {}", found())));
+        if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_sub_daily) {
+            return Err(Error::BadRequest(format!(
+                "⟦utc_offset⟧ needs steps finer than a day, but {}",
+                describe_steps()
+            )));
         }
         Ok(())
     }
@@ -171,7 +175,9 @@ impl Source {
         }
         extra.sort_unstable();
         extra.dedup();
-        let known = if extra.is_empty() { "none".into() } else { extra.join(", ") };
-        Err(Error::BadRequest(format!("select.{name} names no extra dimension of these variables. They have: {known}")))
+        let available = if extra.is_empty() { "none".into() } else { extra.join(", ") };
+        Err(Error::BadRequest(format!(
+            "select.{name} names no extra dimension of these variables. They have: {available}"
+        )))
     }
 }

@@ -28,24 +28,28 @@ impl Source {
     pub fn of_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
         context.require(ExecutionTier::Heavy)?;
         let shape = vec![stations.days.len(), stations.longitudes.len()];
-        let fits = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
-        if shape.contains(&0) || stations.latitudes.len() != shape[1] || !stations.variables.iter().all(fits) {
+        let has_expected_length = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
+        if shape.contains(&0)
+            || stations.latitudes.len() != shape[1]
+            || !stations.variables.iter().all(has_expected_length)
+        {
             return Err(Error::Internal("the series of some places differ in length".into()));
         }
         let coordinate = |name, dimension: &str, values: &[f64], units| {
             let variable = Variable::coordinate(name, values.into(), Attributes::from_text([("units", units)]));
-            (Variable { dimensions: vec![dimension.into()], ..variable }, as_doubles(values))
+            (Variable { dimensions: vec![dimension.into()], ..variable }, to_f64_bytes(values))
         };
-        let (mut inputs, mut known_grids) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut known_grids = Vec::new();
         for variable in &stations.variables {
             context.check()?;
-            let all = vec![
+            let arrays = vec![
                 coordinate("time", "time", stations.days, "days since 1970-01-01"),
                 coordinate("longitude", "station", stations.longitudes, "degrees_east"),
                 coordinate("latitude", "station", stations.latitudes, "degrees_north"),
-                stored(variable, shape.clone()),
+                pack_variable(variable, shape.clone()),
             ];
-            let file = ArrayFile::in_memory(stations.name, MemoryArrays::new(all));
+            let file = ArrayFile::in_memory(stations.name, MemoryArrays::new(arrays));
             let spec = SeriesSpec {
                 name: variable.name.into(),
                 stored: variable.name.into(),
@@ -56,12 +60,12 @@ impl Source {
             };
             inputs.push(Input::new(&spec, &[file], &mut known_grids, context)?);
         }
-        Self::of_inputs(inputs)
+        Self::from_inputs(inputs)
     }
 }
 
 /// As whole hundredths if that loses nothing, since their sums are exact.
-fn stored(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
+fn pack_variable(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
     const FILL: i32 = i32::MIN;
     let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0).round() as i32 };
     let is_packed = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
@@ -72,12 +76,12 @@ fn stored(&StationValues { name, units, values }: &StationValues, shape: Vec<usi
         attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
         (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_ne_bytes()).collect())
     } else {
-        (NumberType::F64, as_doubles(values))
+        (NumberType::F64, to_f64_bytes(values))
     };
     let dimensions = vec!["time".into(), "station".into()];
     (Variable { name: name.into(), kind: Some(kind), dimensions, shape, attributes, ..Variable::default() }, bytes)
 }
 
-fn as_doubles(values: &[f64]) -> Vec<u8> {
+fn to_f64_bytes(values: &[f64]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_ne_bytes()).collect()
 }

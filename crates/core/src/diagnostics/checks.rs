@@ -8,63 +8,63 @@ use crate::dataset::{Input, Source};
 use crate::request::{Accumulation, Feature, FeatureOperator, Frequency, Operator, Plan};
 use crate::temporal::{Resampling, check_feature};
 
-const TIME: &str = "TIME_GUESSED";
-const AMOUNTS: &str = "ACCUMULATED_VALUES";
-const UNITS: &str = "SUSPECT_UNITS";
-const FIT: &str = "STEPS_DO_NOT_FIT";
-const COPIES: &str = "CACHE_FILE_UNUSABLE";
+const TIME_GUESSED: &str = "TIME_GUESSED";
+const ACCUMULATED_VALUES: &str = "ACCUMULATED_VALUES";
+const SUSPECT_UNITS: &str = "SUSPECT_UNITS";
+const STEPS_DO_NOT_FIT: &str = "STEPS_DO_NOT_FIT";
+const CACHE_FILE_UNUSABLE: &str = "CACHE_FILE_UNUSABLE";
 const HOURLY: Cadence = Cadence::Seconds(3600);
 
 /// Fails if a feature cannot be made of its variables. Otherwise returns the warnings that depend only on metadata.
 pub fn check_plan(source: &Source, plan: &Plan, resamplings: &[Option<Resampling>]) -> Result<Vec<Warning>> {
     plan.features.iter().try_for_each(|feature| check_feature(source, feature))?;
-    let of_input = |(index, (input, resampling)): (usize, (&Input, &Option<Resampling>))| {
-        doubts(
+    let input_warnings = |(index, (input, resampling)): (usize, (&Input, &Option<Resampling>))| {
+        check_input(
             input,
             resampling.as_ref(),
             &Vec::from_iter(plan.features.iter().filter(|feature| feature.series == index)),
         )
     };
-    Ok(source.inputs.iter().zip(resamplings).enumerate().flat_map(of_input).collect())
+    Ok(source.inputs.iter().zip(resamplings).enumerate().flat_map(input_warnings).collect())
 }
 
-/// `cut` has the variable's periods, and `features` are those made of it.
-fn doubts(input: &Input, cut: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
-    let mut all = Vec::new();
+/// `resampling` has the variable's periods, and `features` are those made of it.
+fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
     let mut add =
-        |code, messages: Vec<String>| all.extend(messages.into_iter().map(|message| Warning { code, message }));
+        |code, messages: Vec<String>| warnings.extend(messages.into_iter().map(|message| Warning { code, message }));
     if let Some(timing) = &input.series.timing {
-        add(TIME, about_time(input, timing));
-        add(FIT, about_fit(input, timing, cut));
-        add(AMOUNTS, about_amounts(input, timing, cut, features).into_iter().collect());
+        add(TIME_GUESSED, check_time_axis(input, timing));
+        add(STEPS_DO_NOT_FIT, check_period_alignment(input, timing, resampling));
+        add(ACCUMULATED_VALUES, check_accumulation(input, timing, resampling, features).into_iter().collect());
     }
     add(
-        UNITS,
+        SUSPECT_UNITS,
         features
             .iter()
-            .filter_map(|feature| about_threshold(input, feature))
-            .chain(about_zero_point(input))
-            .chain(about_celsius(input, features))
+            .filter_map(|feature| check_threshold(input, feature))
+            .chain(check_temperature_offset(input))
+            .chain(check_celsius(input, features))
             .collect(),
     );
     let unusable = input.series.unusable_copies.iter();
     add(
-        COPIES,
+        CACHE_FILE_UNUSABLE,
         unusable.take(1).map(|reason| format!("An extract is not used. {reason} Run prepare again.")).collect(),
     );
-    all.extend(input.grids.placed.iter().flat_map(|placed| placed.warnings(input.name())));
-    all
+    warnings.extend(input.grids.resolved.iter().flat_map(|resolved| resolved.warnings(input.name())));
+    warnings
 }
 
-fn about_time(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<String> {
+fn check_time_axis(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<String> {
     let name = input.name();
     let axes = || input.series.segments.iter().filter_map(|segment| segment.time.as_deref());
     let mut messages =
-        Vec::from_iter(axes().find_map(|axis| axis.doubt.as_ref()).map(|doubt| format!("For {name}, {doubt}.")));
-    if let StepSource::Guess(doubt) = basis {
+        Vec::from_iter(axes().find_map(|axis| axis.doubt.as_ref()).map(|reason| format!("For {name}, {reason}.")));
+    if let StepSource::Guess(reason) = basis {
         let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
-            "A step of {name} was taken as {}, but {doubt}. Say what it is with step: day, month, quarter or year{constant}.",
+            "A step of {name} was taken as {}, but {reason}. Say what it is with step: day, month, quarter or year{constant}.",
             timeline.cadence
         ));
     }
@@ -81,22 +81,24 @@ fn about_time(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<Str
 }
 
 /// Steps that do not fill their period, or that reach into the next.
-fn about_fit(input: &Input, timing: &Timing, cut: Option<&Resampling>) -> Vec<String> {
-    let (name, Timeline { calendar, cadence, .. }) = (input.name(), &timing.timeline);
+fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Resampling>) -> Vec<String> {
+    let name = input.name();
+    let Timeline { calendar, cadence, .. } = &timing.timeline;
     let mut messages = Vec::new();
     if let Some(&first) = timing.partial.first() {
-        let (count, date) = (timing.partial.len(), calendar.format(first, false));
+        let count = timing.partial.len();
+        let date = calendar.format(first, false);
         messages.push(format!(
             "By their bounds, {count} of the steps of {name} cover only part of {cadence}, but count as whole. The first is from {date}."
         ));
     }
     let is_several_days = !matches!(cadence, Cadence::Months(_)) && cadence.longest_seconds() > DAY;
-    let straddles = |cut: &Resampling| match (cut.frequency, *cadence) {
+    let straddles = |resampling: &Resampling| match (resampling.frequency, *cadence) {
         (None, _) | (Some(Frequency::Months(12)), Cadence::Blocks(_)) => false,
-        (Some(Frequency::Days(days)), Cadence::Blocks(own)) => days % own != 0,
-        (Some(frequency), _) => matches!(frequency, Frequency::Days(_)) || cut.operator == Operator::Sum,
+        (Some(Frequency::Days(days)), Cadence::Blocks(block_days)) => days % block_days != 0,
+        (Some(frequency), _) => matches!(frequency, Frequency::Days(_)) || resampling.operator == Operator::Sum,
     };
-    if is_several_days && cut.is_some_and(straddles) {
+    if is_several_days && resampling.is_some_and(straddles) {
         messages.push(format!(
             "The steps of {name} last {cadence} and reach across periods. Each counts whole in that of its stamp."
         ));
@@ -104,19 +106,29 @@ fn about_fit(input: &Input, timing: &Timing, cut: Option<&Resampling>) -> Vec<St
     messages
 }
 
-fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
-    let (name, derived, cadence) = (input.name(), &input.derived, timing.timeline.cadence);
+fn check_accumulation(
+    input: &Input,
+    timing: &Timing,
+    resampling: Option<&Resampling>,
+    features: &[&Feature],
+) -> Option<String> {
+    let name = input.name();
+    let derived = &input.derived;
+    let cadence = timing.timeline.cadence;
     let variable = input.series.segments[0].variable();
-    let (is_ecmwf, is_fine) = (variable_heuristics::is_ecmwf_amount(variable), cadence.is_finer_than_a_day());
-    let period = cut.filter(|cut| cut.frequency.is_some()).map(|cut| FeatureOperator::Statistic(cut.operator));
+    let is_ecmwf = variable_heuristics::is_ecmwf_amount(variable);
+    let is_sub_daily = cadence.is_finer_than_a_day();
+    let period = resampling
+        .filter(|resampling| resampling.frequency.is_some())
+        .map(|resampling| FeatureOperator::Statistic(resampling.operator));
     let operators = || period.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
     let uses =
         |wanted| operators().any(|operator| matches!(operator, FeatureOperator::Statistic(used) if used == wanted));
     let skips_hours = is_ecmwf && !timing.is_bounded && cadence != HOURLY && cadence.steps_per_day().is_some();
-    let may_skip =
+    let skipped_hours_note =
         format!("ERA5's amounts each cover one hour, so with steps of {cadence} the hours between may be lacking");
 
-    match (derived.asked.accumulation, input.seen_accumulation, derived.conversion.per_seconds) {
+    match (derived.asked.accumulation, input.detected_accumulation, derived.conversion.per_seconds) {
         (Some(Accumulation::Step), Some(Accumulation::SinceMidnight), _) => Some(format!(
             "{name} never falls within a day, so it looks like a running total, whose sum is far too high. Set accumulation: since_midnight."
         )),
@@ -124,10 +136,10 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
             "{name} often falls within a day, so it is no running total, and comes out far too low. Set accumulation: step."
         )),
         (Some(Accumulation::Step), ..) if skips_hours => Some(format!(
-            "{name} may come out too low. {may_skip}. Download every hour; for ERA5-Land set accumulation: since_midnight."
+            "{name} may come out too low. {skipped_hours_note}. Download every hour; for ERA5-Land set accumulation: since_midnight."
         )),
-        (.., Some(per))
-            if variable_heuristics::is_summed_in_time(variable) && per != cadence.longest_seconds() as f64 =>
+        (.., Some(seconds))
+            if variable_heuristics::is_summed_in_time(variable) && seconds != cadence.longest_seconds() as f64 =>
         {
             Some(format!(
                 "{name} is a rate that was summed already, by its cell_methods, so units makes it too high. Use the files of its mean."
@@ -137,27 +149,29 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
         (None, _, Some(_)) => {
             let is_averaged = uses(Operator::Mean)
                 || operators().any(|operator| Aggregation::of(&operator).resolution != Resolution::Steps);
-            (is_fine && derived.daily.is_none() && is_averaged).then(|| {
+            (is_sub_daily && derived.daily.is_none() && is_averaged).then(|| {
                 format!("{name} is the amount in one step of {cadence}, not in a day. For days, set daily: sum.")
             })
         }
         (None, _, None) => {
-            let is_marked = (is_ecmwf && (is_fine || !timing.is_bounded))
-                || (is_fine && variable_heuristics::is_called_accumulated(variable));
+            let is_marked = (is_ecmwf && (is_sub_daily || !timing.is_bounded))
+                || (is_sub_daily && variable_heuristics::is_called_accumulated(variable));
             let (is_misread, advice) = match cadence {
                 Cadence::Months(_) => (
                     uses(Operator::Sum) || derived.asked.units.is_some(),
                     "Set accumulation: per_day for ERA5's monthly means, which hold one day's amount".into(),
                 ),
-                _ if is_fine && !skips_hours => {
+                _ if is_sub_daily && !skips_hours => {
                     (true, "Set accumulation: since_midnight for ERA5-Land's running totals, or step for ERA5".into())
                 }
-                _ if is_fine => (true, format!("Set accumulation: since_midnight for ERA5-Land. {may_skip}")),
+                _ if is_sub_daily => {
+                    (true, format!("Set accumulation: since_midnight for ERA5-Land. {skipped_hours_note}"))
+                }
                 _ => (
                     derived.daily != Some(Operator::Sum),
                     format!(
                         "Set accumulation: since_midnight if a value at 00:00 is the day before, as in ERA5-Land, \
-                         or daily: sum if each is the total of its stamp's day. {may_skip}"
+                         or daily: sum if each is the total of its stamp's day. {skipped_hours_note}"
                     ),
                 ),
             };
@@ -167,15 +181,16 @@ fn about_amounts(input: &Input, timing: &Timing, cut: Option<&Resampling>, featu
     }
 }
 
-fn about_zero_point(input: &Input) -> Option<String> {
-    let (name, offset) = (input.name(), input.derived.conversion.offset);
+fn check_temperature_offset(input: &Input) -> Option<String> {
+    let name = input.name();
+    let offset = input.derived.conversion.offset;
     (offset != 0.0 && variable_heuristics::may_be_difference(input.series.segments[0].variable())).then(|| {
         format!("{name} was shifted by {offset} as a temperature, but its name sounds like a difference. If it is one, leave out units.")
     })
 }
 
 /// Other units that are known have been refused.
-fn about_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
+fn check_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
     let needs_celsius = |feature: &&Feature| Aggregation::of(&feature.operator).needs_celsius;
     let is_unknown = input.derived.units.as_deref().and_then(Unit::parse).is_none();
     (is_unknown && features.iter().any(needs_celsius)).then(|| {
@@ -183,11 +198,13 @@ fn about_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
     })
 }
 
-fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
-    let (threshold, units) = (Aggregation::of(&feature.operator).threshold?, input.derived.units.as_deref()?);
-    let (unit, variable) = (Unit::parse(units)?, input.series.segments[0].variable());
+fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
+    let threshold = Aggregation::of(&feature.operator).threshold?;
+    let units = input.derived.units.as_deref()?;
+    let unit = Unit::parse(units)?;
+    let variable = input.series.segments[0].variable();
     let in_base_units = threshold * unit.size + unit.zero;
-    let likely = match unit.quantity {
+    let suggested_units = match unit.quantity {
         Quantity::Temperature
             if variable_heuristics::is_difference(variable) || variable_heuristics::may_be_difference(variable) =>
         {
@@ -205,7 +222,7 @@ fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
         }
         Quantity::Length
             if variable_heuristics::is_precipitation(variable)
-                && (unit.size > 1.0 || unit.per_seconds.is_some_and(|per| per < 86_400.0)) =>
+                && (unit.size > 1.0 || unit.per_seconds.is_some_and(|seconds| seconds < 86_400.0)) =>
         {
             let millimetres_a_day = in_base_units * 86_400.0 / unit.per_seconds.unwrap_or(86_400.0);
             (millimetres_a_day >= 500.0).then_some(if unit.per_seconds.is_some() { "mm/day" } else { "mm" })?
@@ -219,7 +236,7 @@ fn about_threshold(input: &Input, feature: &Feature) -> Option<String> {
     };
     Some(format!(
         "The threshold {threshold} of {} makes no sense in \"{units}\", the units of {}. \
-         Give it in those, or for NetCDF files set the variable's units: {likely}.",
+         Give it in those, or for NetCDF files set the variable's units: {suggested_units}.",
         feature.name,
         input.name()
     ))

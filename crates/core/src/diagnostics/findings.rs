@@ -80,8 +80,8 @@ impl Findings {
 
     /// Several variables may lack the same year, and its rows count once.
     pub fn note_absent_year(&mut self, year: i32, rows: usize) {
-        let known = self.absent_years.entry(year).or_default();
-        *known = rows.max(*known);
+        let count = self.absent_years.entry(year).or_default();
+        *count = rows.max(*count);
     }
 
     pub fn note_column(&mut self, name: &str, found: ColumnFindings) {
@@ -125,11 +125,11 @@ impl Places {
 
 fn describe_place(place: &Located, flag: u8, variable: &str) -> String {
     let Point { longitude, latitude } = place.point;
-    let centre = place.shown_centre();
+    let centre = place.display_centre();
     let round = |degrees: f64| (degrees * 1e4).round() / 1e4;
     let cell = format!("the cell ({}, {})", round(centre.longitude), round(centre.latitude));
     let swapped = Point { longitude: latitude, latitude: longitude };
-    let hint = if !place.grid.holds(place.point) && place.grid.holds(swapped) {
+    let hint = if !place.grid.contains_point(place.point) && place.grid.contains_point(swapped) {
         ", and would be inside with longitude and latitude swapped"
     } else {
         ""

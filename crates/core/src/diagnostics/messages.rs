@@ -7,8 +7,8 @@ use crate::sampling::PlaceStatus;
 
 impl Findings {
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut all = Vec::from_iter(self.places.iter().map(|(&flag, places)| about_places(flag, places)));
-        let mut add = |code, message| all.push(Warning { code, message });
+        let mut warnings = Vec::from_iter(self.places.iter().map(|(&flag, places)| places_warning(flag, places)));
+        let mut add = |code, message| warnings.push(Warning { code, message });
         for (name, years) in &self.empty_years {
             add("EMPTY_CELL", format!("No cell has a value of {name} in {}.", list_years(years.iter())));
         }
@@ -67,7 +67,7 @@ impl Findings {
                 format!("{records} got missing temperatures, because they have no height from -500 to 9000 m."),
             );
         }
-        all
+        warnings
     }
 
     /// "1,280 values of mean_temperature" for each column that has any.
@@ -77,8 +77,8 @@ impl Findings {
     }
 }
 
-fn about_places(flag: u8, Places { all, examples }: &Places) -> Warning {
-    let (code, what, advice) = match flag {
+fn places_warning(flag: u8, Places { all, examples }: &Places) -> Warning {
+    let (code, description, advice) = match flag {
         PlaceStatus::OUTSIDE => ("POINT_OUTSIDE", "outside the grid or area took the closest edge cell", ""),
         PlaceStatus::EMPTY => (
             "EMPTY_CELL",
@@ -88,11 +88,11 @@ fn about_places(flag: u8, Places { all, examples }: &Places) -> Warning {
         PlaceStatus::CELL_DIFFERS => ("GRIDS_DIFFER", "took other cells in some files, whose grids differ", ""),
         _ => ("POINT_TOO_FAR", "with no usable cell within ⟦max_distance_km⟧ got missing values", ""),
     };
-    let mut named = Vec::from_iter(examples.iter().map(|(_, text)| text.clone()));
-    if all.len() > named.len() {
-        named.push(format!("and {} more", with_commas(all.len() - named.len())));
+    let mut listed = Vec::from_iter(examples.iter().map(|(_, text)| text.clone()));
+    if all.len() > listed.len() {
+        listed.push(format!("and {} more", with_commas(all.len() - listed.len())));
     }
-    Warning { code, message: format!("{} {what}: {}.{advice}", count(all.len(), "point"), named.join("; ")) }
+    Warning { code, message: format!("{} {description}: {}.{advice}", count(all.len(), "point"), listed.join("; ")) }
 }
 
 fn list_years<'a>(years: impl Iterator<Item = &'a i32>) -> String {

@@ -26,11 +26,11 @@ pub struct OutputAxes {
 impl OutputAxes {
     /// `only` narrows the years without changing how they are computed.
     pub fn new(source: &Source, plan: &Plan, only: Option<Years>) -> Result<Self> {
-        let wanted = |year: i32| only.is_none_or(|only| only.contains(year));
-        let years = source.years(plan)?.into_iter().filter(|&year| wanted(year)).collect();
+        let is_wanted = |year: i32| only.is_none_or(|only| only.contains(year));
+        let years = source.years(plan)?.into_iter().filter(|&year| is_wanted(year)).collect();
         let resamplings = resamplings(source, plan)?;
-        let all = resamplings.iter().flatten().flat_map(|resampling| &resampling.periods);
-        let mut periods: Vec<Period> = all.filter(|period| wanted(period.year)).cloned().collect();
+        let all_periods = resamplings.iter().flatten().flat_map(|resampling| &resampling.periods);
+        let mut periods: Vec<Period> = all_periods.filter(|period| is_wanted(period.year)).cloned().collect();
         periods.sort_by_key(|period| period.seconds.start);
         periods.dedup_by_key(|period| period.seconds.start);
         let calendar = source.timelines().next().map_or(Calendar::Standard, |timeline| timeline.calendar);
@@ -48,7 +48,12 @@ impl OutputAxes {
     }
 
     pub fn labels(&self) -> Vec<u32> {
-        self.resamplings.iter().flatten().next().map(|cut| labels(&self.resamplings, cut.frequency)).unwrap_or_default()
+        self.resamplings
+            .iter()
+            .flatten()
+            .next()
+            .map(|resampling| labels(&self.resamplings, resampling.frequency))
+            .unwrap_or_default()
     }
 
     /// Every cell of a grid that matches the frame's, in the order of the result.
@@ -61,13 +66,14 @@ impl OutputAxes {
 
     /// Whether it has the same cells, to a hundredth of a cell.
     fn matches(&self, grid: &dyn Grid) -> bool {
-        if let Some((ours, theirs)) = self.grid.axes().zip(grid.axes()) {
-            return ours.into_iter().zip(theirs).all(|(ours, theirs)| ours.matches(theirs));
+        if let Some((expected, actual)) = self.grid.axes().zip(grid.axes()) {
+            return expected.into_iter().zip(actual).all(|(expected, actual)| expected.matches(actual));
         }
-        let is_same = |(ours, theirs): (Position, Position)| {
-            let (centre, other) = (self.grid.centre(ours), grid.centre(theirs));
-            let slack_km = self.grid.spacing_km(ours).into_iter().flatten().fold(0.5, f64::max) / 100.0;
-            centre.km_to(other) <= slack_km || !(centre.is_somewhere() || other.is_somewhere())
+        let is_same = |(expected, actual): (Position, Position)| {
+            let centre = self.grid.centre(expected);
+            let other = grid.centre(actual);
+            let tolerance_km = self.grid.spacing_km(expected).into_iter().flatten().fold(0.5, f64::max) / 100.0;
+            centre.km_to(other) <= tolerance_km || !(centre.is_defined() || other.is_defined())
         };
         let pairs = || self.positions(&*self.grid).zip(self.positions(grid)).step_by(self.cell_count() / 10_000 + 1);
         std::ptr::addr_eq(grid, &*self.grid)
@@ -77,19 +83,23 @@ impl OutputAxes {
     /// A table takes any mix of grids and calendars; a cube has one set of axes.
     pub fn check_shared(&self, source: &Source, plan: &Plan, grids: &[SeriesGrids]) -> Result<()> {
         let frequency = self.resamplings.iter().flatten().next().map(|resampling| resampling.frequency);
-        for ((input, grids), cut) in source.inputs.iter().zip(grids).zip(&self.resamplings) {
-            let differs = if !grids.distinct.iter().all(|grid| self.matches(&**grid)) {
+        for ((input, grids), resampling) in source.inputs.iter().zip(grids).zip(&self.resamplings) {
+            let difference = if !grids.distinct.iter().all(|grid| self.matches(&**grid)) {
                 "cells. Choose an area that they all cover, give points, or load them one at a time"
-            } else if input.timeline().is_some_and(|own| !own.calendar.agrees_with(self.calendar, own.first())) {
+            } else if input
+                .timeline()
+                .is_some_and(|timeline| !timeline.calendar.agrees_with(self.calendar, timeline.first()))
+            {
                 "calendar. Give points, or load them one at a time"
-            } else if cut.as_ref().is_some_and(|cut| Some(cut.frequency) != frequency) {
+            } else if resampling.as_ref().is_some_and(|resampling| Some(resampling.frequency) != frequency) {
                 "time step. Set resample"
             } else {
                 continue;
             };
-            let (name, first) = (input.name(), source.inputs[0].name());
+            let name = input.name();
+            let first = source.inputs[0].name();
             return Err(Error::BadRequest(format!(
-                "A grid needs one set of axes, but the files of {name} and {first} differ in their {differs}"
+                "A grid needs one set of axes, but the files of {name} and {first} differ in their {difference}"
             )));
         }
         match plan.features.iter().find(|feature| feature.follows_rows()) {

@@ -108,7 +108,8 @@ impl<'a> ColumnBuilder<'a> {
         let PassPlaces { inputs, sites, latitudes, slots, row_slots } = places;
         let input = &self.source.inputs[pass.inputs[0]];
         let timeline = pass.timeline(self.source);
-        let (mut windows, mut outputs) = (Vec::new(), Vec::new());
+        let mut windows = Vec::new();
+        let mut outputs = Vec::new();
         // For each output: its position, its column without values, and what planning found.
         let mut planned = Vec::new();
 
@@ -120,14 +121,14 @@ impl<'a> ColumnBuilder<'a> {
                 resampling.map_or(1, |_| layout.periods) * slots.width,
                 self.context,
             )?);
-            for (&year, of_year) in &slots.by_year {
+            for (&year, year_slots) in &slots.by_year {
                 let window = |period: &Period| {
                     let base = (layout.layer_of)(period)? * slots.width;
-                    Some(Window::new(0, year, period.steps.clone(), period.required, of_year, base))
+                    Some(Window::new(0, year, period.steps.clone(), period.required, year_slots, base))
                 };
                 match resampling {
                     Some(resampling) => windows.extend(resampling.periods_in(year).iter().filter_map(window)),
-                    None => windows.push(Window::new(0, year, 0..1, 1, of_year, 0)),
+                    None => windows.push(Window::new(0, year, 0..1, 1, year_slots, 0)),
                 }
             }
             let column = Column {
@@ -153,9 +154,9 @@ impl<'a> ColumnBuilder<'a> {
                 output: outputs.len(),
                 counts: WindowCounts::default(),
             };
-            for (&year, of_year) in &slots.by_year {
+            for (&year, year_slots) in &slots.by_year {
                 let layer = layout.feature_years.map_or(0, |years| years.partition_point(|&other| other < year));
-                windows.extend(planner.windows(year, of_year, layer * slots.width));
+                windows.extend(planner.windows(year, year_slots, layer * slots.width));
             }
             let WindowCounts { beyond_data, without_window, starts } = planner.counts;
             let ends_before_spring = feature.ends_before_spring();

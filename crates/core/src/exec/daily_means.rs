@@ -14,7 +14,7 @@ use crate::diagnostics::Findings;
 use crate::pass::{Output, OutputSlot, Pass, Sites, Window};
 use crate::request::Rows;
 use crate::sampling::{SharedRows, TablePlaces};
-use crate::temporal::{Span, span_of};
+use crate::temporal::{Span, window_span};
 
 impl TablePlan {
     /// The daily means over the window of the plan's first feature, and the warnings about the files and the places.
@@ -44,7 +44,7 @@ impl TablePlan {
         let mut by_year: BTreeMap<i32, Vec<(u32, usize)>> = BTreeMap::new();
         for (index, row) in shared.first_rows.iter().map(|&row| row as usize).enumerate() {
             let year = rows.years[row] as i32;
-            if !sampled.is_left_out(row) && source.inputs[feature.series].has_year(&self.plan, year) {
+            if !sampled.is_excluded(row) && source.inputs[feature.series].has_year(&self.plan, year) {
                 by_year
                     .entry(year)
                     .or_default()
@@ -53,15 +53,15 @@ impl TablePlan {
         }
 
         let mut to_fetch = FetchList::default();
-        for (year, of_year) in by_year {
-            let Some(Span { days, .. }) = span_of(feature, timeline.calendar, year, [0.0; 2]) else { continue };
+        for (year, year_series) in by_year {
+            let Some(Span { days, .. }) = window_span(feature, timeline.calendar, year, [0.0; 2]) else { continue };
             let length = (days.end - days.start) as usize;
-            let slots = OutputSlot::each(of_year.iter().map(|&(site, _)| site).zip((0..).step_by(length)));
+            let slots = OutputSlot::each(year_series.iter().map(|&(site, _)| site).zip((0..).step_by(length)));
             let window = |(offset, day): (usize, i64)| {
                 let steps = timeline.steps_on(day..day + 1);
                 (!steps.is_empty()).then(|| Window::new(0, year, steps, 1, &slots, offset))
             };
-            let output = Output::new(mean_of_days(), of_year.len() * length, context)?;
+            let output = Output::new(mean_of_days(), year_series.len() * length, context)?;
             let windows = days.clone().enumerate().filter_map(window).collect();
             let outputs = std::slice::from_ref(&output);
             let pass = Pass {
@@ -75,15 +75,15 @@ impl TablePlan {
             };
             to_fetch.defer(pass.run(&sites))?;
 
-            let left_out =
+            let omitted_days =
                 Vec::from_iter((0..length).zip(days).filter(|&(_, day)| timeline.day_count(&(day..day + 1)) == 0));
-            for (&(_, index), means) in of_year.iter().zip(output.into_values().chunks(length)) {
+            for (&(_, index), means) in year_series.iter().zip(output.into_values().chunks(length)) {
                 series[index] = means.to_vec();
-                left_out.iter().for_each(|&(offset, _)| series[index][offset] = DailyMeans::LEFT_OUT);
+                omitted_days.iter().for_each(|&(offset, _)| series[index][offset] = DailyMeans::LEFT_OUT);
             }
         }
         to_fetch.check()?;
         let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
-        Ok((DailyMeans { series, of_row: shared.of_row }, warnings))
+        Ok((DailyMeans { series, of_row: shared.group_of_row }, warnings))
     }
 }

@@ -43,17 +43,17 @@ pub struct GridValues {
 impl Source {
     /// Reads nothing. `times` is filled only if `with_times`.
     pub fn shape(&self, plan: &Plan, with_times: bool) -> Result<Shape> {
-        let frame = OutputAxes::new(self, plan, None)?;
-        let sub_daily = self.timelines().any(|own| matches!(own.cadence, Cadence::Seconds(step) if step % DAY != 0));
-        let text =
-            |period: &Period| frame.calendar.format(period.seconds.start, sub_daily && period.seconds.is_empty());
+        let axes = OutputAxes::new(self, plan, None)?;
+        let sub_daily =
+            self.timelines().any(|timeline| matches!(timeline.cadence, Cadence::Seconds(step) if step % DAY != 0));
+        let text = |period: &Period| axes.calendar.format(period.seconds.start, sub_daily && period.seconds.is_empty());
         Ok(Shape {
-            space: frame.space(self)?,
-            is_lon_lat: frame.grid.axes().is_some(),
-            periods: frame.periods.len(),
-            labels: frame.labels(),
-            times: frame.periods.iter().filter(|_| with_times).map(text).collect(),
-            years: frame.years,
+            space: axes.space(self)?,
+            is_lon_lat: axes.grid.axes().is_some(),
+            periods: axes.periods.len(),
+            labels: axes.labels(),
+            times: axes.periods.iter().filter(|_| with_times).map(text).collect(),
+            years: axes.years,
         })
     }
 
@@ -92,9 +92,10 @@ impl GridSites {
     /// `grids` has the cropped grids of each variable.
     fn new(source: &Source, pass: &PassPlan, grids: &[SeriesGrids], axes: &OutputAxes) -> Self {
         // An area on a projected grid keeps only some of the cells in its bounding box.
-        let is_kept = Vec::from_iter(axes.positions(&*axes.grid).map(|position| axes.grid.keeps(position)));
-        let kept =
-            |grid: &dyn Grid| axes.positions(grid).zip(&is_kept).filter_map(|(at, &is_kept)| is_kept.then_some(at));
+        let is_kept = Vec::from_iter(axes.positions(&*axes.grid).map(|position| axes.grid.contains_cell(position)));
+        let kept = |grid: &dyn Grid| {
+            axes.positions(grid).zip(&is_kept).filter_map(|(position, &is_kept)| is_kept.then_some(position))
+        };
         let cells_in = |grid: &Arc<dyn Grid>| kept(&**grid).map(|position| grid.cell(position)).collect();
         let footprints_of = |&input: &usize| Footprints::Cells(grids[input].distinct.iter().map(cells_in).collect());
         let footprints = Vec::from_iter(pass.inputs.iter().map(footprints_of));

@@ -32,8 +32,9 @@ impl PassPlan {
         for (index, feature) in plan.features.iter().enumerate() {
             let needs_latitude = Aggregation::of(&feature.operator).needs_latitude;
             let inputs = feature.inputs();
-            let known = passes.iter().position(|pass| pass.inputs == inputs && pass.needs_latitude == needs_latitude);
-            let pass = known.unwrap_or_else(|| {
+            let existing =
+                passes.iter().position(|pass| pass.inputs == inputs && pass.needs_latitude == needs_latitude);
+            let pass = existing.unwrap_or_else(|| {
                 passes.push(Self::new(source, inputs, needs_latitude));
                 passes.len() - 1
             });
@@ -61,7 +62,7 @@ impl PassPlan {
     ) -> Vec<PassInput<'a>> {
         let input = |(&index, footprints): (&usize, &'a Footprints)| {
             let Input { series, derived, grids, .. } = &source.inputs[index];
-            PassInput { series, derived, grid_of_segment: &grids.of_segment, footprints }
+            PassInput { series, derived, grid_of_segment: &grids.grid_of_segment, footprints }
         };
         self.inputs.iter().zip(footprints).map(input).collect()
     }

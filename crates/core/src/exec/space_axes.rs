@@ -24,37 +24,39 @@ impl OutputAxes {
     pub fn space(&self, source: &Source) -> Result<Vec<SpaceAxis>> {
         let segment = &source.inputs[0].series.segments[0];
         let horizontal = &segment.field.horizontal;
-        let along = |side: usize| -> Result<SpaceAxis> {
-            let (order, length) = (&self.order[side], self.order[side].len());
+        let space_axis = |side: usize| -> Result<SpaceAxis> {
+            let order = &self.order[side];
+            let length = self.order[side].len();
             if let Some(axes) = self.grid.axes() {
-                let values = order.iter().map(|&cell| axes[side].shown(cell as usize)).collect();
+                let values = order.iter().map(|&cell| axes[side].display_centre(cell as usize)).collect();
                 return Ok(SpaceAxis { name: ["longitude", "latitude"][side].into(), length, values: Some(values) });
             }
             let axis = horizontal
                 .axes
                 .filter(|_| !horizontal.is_list())
                 .map(|axes| &segment.file.header().variables[axes[side]]);
-            let all = axis
+            let coordinates = axis
                 .filter(|axis| axis.numbers().is_some())
                 .map(|axis| unpacked(segment.file.path(), axis))
                 .transpose()?;
-            let values = all.map(|(_, all)| self.indices(side).map(|index| all[index]).collect());
+            let values =
+                coordinates.map(|(_, coordinates)| self.indices(side).map(|index| coordinates[index]).collect());
             Ok(SpaceAxis { name: horizontal.dimensions[side].as_deref().unwrap_or(STATION).into(), length, values })
         };
-        [1, 0].into_iter().filter(|&side| side == 0 || !horizontal.is_list()).map(along).collect()
+        [1, 0].into_iter().filter(|&side| side == 0 || !horizontal.is_list()).map(space_axis).collect()
     }
 
     /// The file's index of each column, or with side 1 of each row.
     pub fn indices(&self, side: usize) -> impl Iterator<Item = usize> {
-        self.order[side].iter().map(move |&at| match side {
-            0 => self.grid.cell(Position { x: at, y: 0 }).x as usize,
-            _ => self.grid.cell(Position { x: 0, y: at }).y as usize,
+        self.order[side].iter().map(move |&position| match side {
+            0 => self.grid.cell(Position { x: position, y: 0 }).x as usize,
+            _ => self.grid.cell(Position { x: 0, y: position }).y as usize,
         })
     }
 
     /// The longitude and the latitude of every cell, row by row.
     pub fn centres(&self) -> [Vec<f64>; 2] {
-        let centres = self.positions(&*self.grid).map(|position| self.grid.shown_centre(position));
+        let centres = self.positions(&*self.grid).map(|position| self.grid.display_centre(position));
         let (longitudes, latitudes) = centres.map(|Point { longitude, latitude }| (longitude, latitude)).unzip();
         [longitudes, latitudes]
     }

@@ -13,7 +13,7 @@ use crate::diagnostics::{Findings, check_plan};
 use crate::grid::SeriesGrids;
 use crate::pass::{OutputSlot, Sites};
 use crate::request::{Plan, Rows};
-use crate::sampling::{PlaceStatus, SharedRows, TablePlaces, point_of};
+use crate::sampling::{PlaceStatus, SharedRows, TablePlaces, row_point};
 use crate::temporal::{Resampling, labels, resamplings};
 
 #[derive(Debug)]
@@ -51,10 +51,10 @@ impl TablePlan {
     pub fn new(source: &Source, plan: Plan) -> Result<Self> {
         source.years(&plan)?;
         let resamplings = resamplings(source, &plan)?;
-        let labels_of = |resampling: &Option<Resampling>| Some(labels(&resamplings, resampling.as_ref()?.frequency));
+        let labels_for = |resampling: &Option<Resampling>| Some(labels(&resamplings, resampling.as_ref()?.frequency));
         let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
         Ok(Self {
-            labels: resamplings.iter().map(labels_of).collect(),
+            labels: resamplings.iter().map(labels_for).collect(),
             metadata_warnings: check_plan(source, &plan, &resamplings)?,
             grids: source.inputs.iter().map(crop).collect::<Result<_>>()?,
             passes: PassPlan::all(source, &plan, &resamplings),
@@ -96,7 +96,7 @@ impl TablePlan {
         }
         to_fetch.check()?;
 
-        let centres = rows.with_cells.then(|| places.of_input[0].shown_centres(context));
+        let centres = rows.with_cells.then(|| places.by_input[0].display_centres(context));
         let (cell_longitudes, cell_latitudes) = centres.transpose()?.unwrap_or_default();
         let (columns, findings) = builder.finish();
         let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
@@ -119,7 +119,7 @@ impl TablePlan {
         let input = &source.inputs[first];
         let year_of = |row: usize| if input.has_time() { rows.years[row] as i32 } else { NO_YEAR };
         let site_of = |row: usize| {
-            (!sampled.is_left_out(row)).then(|| site_of_place[sampled.groups().places.codes[row] as usize])
+            (!sampled.is_excluded(row)).then(|| site_of_place[sampled.groups().places.codes[row] as usize])
         };
         let slots_for = |shared: Option<&SharedRows>| {
             let mut slots = slots_of_rows(rows.len(), shared, year_of, site_of);
@@ -137,26 +137,28 @@ impl TablePlan {
             labels,
             feature_years: None,
         };
-        let at = PassPlaces {
+        let pass_places = PassPlaces {
             inputs: &inputs,
             sites: &sites,
             latitudes: &sampled.latitudes,
             slots: &slots_for(shared),
             row_slots: row_slots.as_ref(),
         };
-        let empty_sites = builder.run(pass, self.resamplings[first].as_ref(), at, layout)?.empty_sites;
+        let empty_sites = builder.run(pass, self.resamplings[first].as_ref(), pass_places, layout)?.empty_sites;
         if empty_sites.is_empty() {
             return Ok(());
         }
 
         let empty_sites = HashSet::from_iter(empty_sites);
-        let located = &places.of_input[first];
-        let lacking = pass.names(source) + if located.is_height_corrected { " or no height" } else { "" };
+        let located = &places.by_input[first];
+        let missing_names = pass.names(source) + if located.is_height_corrected { " or no height" } else { "" };
         for row in
             (0..rows.len()).filter(|&row| site_of(row).is_some_and(|site| empty_sites.contains(&(year_of(row), site))))
         {
             status[row] |= PlaceStatus::EMPTY;
-            builder.findings.note_place(&lacking, PlaceStatus::EMPTY, point_of(rows, row), || located.locate(row));
+            builder
+                .findings
+                .note_place(&missing_names, PlaceStatus::EMPTY, row_point(rows, row), || located.locate(row));
         }
         Ok(())
     }
@@ -179,21 +181,21 @@ fn slots_of_rows(
         }
     }
     let by_year = by_year.into_iter().map(|(year, slots)| (year, OutputSlot::sorted(slots))).collect();
-    Slots { width, rows: shared.map(|shared| shared.of_row.clone()), by_year }
+    Slots { width, rows: shared.map(|shared| shared.group_of_row.clone()), by_year }
 }
 
 /// Notes what is known of the rows' places and years before any value is read. Returns each row's [`PlaceStatus`].
 pub(super) fn note_places(source: &Source, plan: &Plan, places: &TablePlaces, findings: &mut Findings) -> Vec<u8> {
     let rows = places.rows;
     let mut status = vec![0; rows.len()];
-    for (index, (input, located)) in source.inputs.iter().zip(&places.of_input).enumerate() {
+    for (index, (input, located)) in source.inputs.iter().zip(&places.by_input).enumerate() {
         for (year, count) in located.rows_by_year.iter().filter(|(year, _)| !input.has_year(plan, **year)) {
             findings.note_absent_year(*year, *count);
         }
-        if index == 0 || !Rc::ptr_eq(located, &places.of_input[index - 1]) {
+        if index == 0 || !Rc::ptr_eq(located, &places.by_input[index - 1]) {
             for (row, &flags) in located.status.iter().enumerate().filter(|(_, flags)| **flags != 0) {
                 status[row] |= flags;
-                findings.note_place(input.name(), flags, point_of(rows, row), || located.locate(row));
+                findings.note_place(input.name(), flags, row_point(rows, row), || located.locate(row));
             }
         }
     }

@@ -11,9 +11,9 @@ use crate::cf::Segment;
 pub const CHUNK_STEPS: usize = 366;
 pub const CHUNK_SIDE: usize = 8;
 /// The packed values that are held at once. A year of all Europe as int16 just fits.
-pub const HELD_BYTES: usize = 256 << 20;
+pub const MAX_BUFFER_BYTES: usize = 256 << 20;
 
-fn ranges(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+fn split_range(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     (0..length).step_by(size).map(move |start| start..length.min(start + size))
 }
 
@@ -34,7 +34,7 @@ pub struct Copier<'a> {
 }
 
 /// Whole chunks of the extract, in its own positions.
-struct RowBatch {
+struct Batch {
     layer: usize,
     steps: Range<usize>,
     rows: Range<usize>,
@@ -43,58 +43,60 @@ struct RowBatch {
 
 impl Copier<'_> {
     pub fn copy(self) -> Result<()> {
-        let pieces = self.pieces();
-        self.context.expect_parts(pieces.iter().map(|piece| piece.steps.len()).sum());
-        let mut held = Vec::new();
-        for piece in &pieces {
-            self.read(piece, &mut held)?;
-            self.write(piece, &held)?;
+        let batches = self.batches();
+        self.context.expect_parts(batches.iter().map(|batch| batch.steps.len()).sum());
+        let mut buffer = Vec::new();
+        for batch in &batches {
+            self.read(batch, &mut buffer)?;
+            self.write(batch, &buffer)?;
         }
         self.segment.file.check_unchanged()?;
         self.writer.finish()
     }
 
     /// The length and stride of the source's chunks along x, or with side 1 along y.
-    fn along(&self, side: usize) -> (usize, usize) {
+    fn source_chunk_axis(&self, side: usize) -> (usize, usize) {
         let chunking = &self.reader.chunking;
-        self.segment.own().space[side].map_or((1, 0), |at| (chunking.shape[at], chunking.strides[at]))
+        self.segment.own().space[side].map_or((1, 0), |index| (chunking.shape[index], chunking.strides[index]))
     }
 
     /// Each is as wide as memory allows at the height of a source's chunk, so that few of those are inflated twice.
-    fn pieces(&self) -> Vec<RowBatch> {
+    fn batches(&self) -> Vec<Batch> {
         let [length, height, width] = self.chunk_shape;
-        let cells = HELD_BYTES / (length * self.reader.chunking.value_size);
-        let widest =
-            (cells / self.along(1).0.clamp(height, self.rows.len())).max(self.along(0).0).min(self.columns.len());
-        let columns = widest.next_multiple_of(width);
-        let rows = (cells / widest / height).max(1) * height;
-        let mut pieces = Vec::new();
+        let cells = MAX_BUFFER_BYTES / (length * self.reader.chunking.value_size);
+        let max_columns = (cells / self.source_chunk_axis(1).0.clamp(height, self.rows.len()))
+            .max(self.source_chunk_axis(0).0)
+            .min(self.columns.len());
+        let columns = max_columns.next_multiple_of(width);
+        let rows = (cells / max_columns / height).max(1) * height;
+        let mut batches = Vec::new();
         for layer in 0..if self.has_layers { self.segment.own().layers.len() } else { 1 } {
-            for steps in ranges(self.steps.len(), length) {
-                for rows in ranges(self.rows.len(), rows) {
-                    let piece = |columns| RowBatch { layer, steps: steps.clone(), rows: rows.clone(), columns };
-                    pieces.extend(ranges(self.columns.len(), columns).map(piece));
+            for steps in split_range(self.steps.len(), length) {
+                for rows in split_range(self.rows.len(), rows) {
+                    let batch = |columns| Batch { layer, steps: steps.clone(), rows: rows.clone(), columns };
+                    batches.extend(split_range(self.columns.len(), columns).map(batch));
                 }
             }
         }
-        pieces
+        batches
     }
 
-    /// Fills `held` with the values of a piece, row-major.
-    fn read(&self, piece: &RowBatch, held: &mut Vec<u8>) -> Result<()> {
+    /// Fills `buffer` with the values of a piece, row-major.
+    fn read(&self, batch: &Batch, buffer: &mut Vec<u8>) -> Result<()> {
         let chunking = &self.reader.chunking;
-        let map_bytes = piece.rows.len() * piece.columns.len() * chunking.value_size;
-        held.resize(piece.steps.len() * map_bytes, 0);
+        let map_bytes = batch.rows.len() * batch.columns.len() * chunking.value_size;
+        buffer.resize(batch.steps.len() * map_bytes, 0);
         let length = self.segment.own().time_dimension.map_or(1, |time| chunking.shape[time]);
-        let in_file: Vec<usize> = piece.steps.clone().map(|step| step + self.steps.start).collect();
-        let (mut rest, mut items) = (&mut held[..], Vec::new());
-        for steps in in_file.chunk_by(|a, b| a / length == b / length) {
+        let file_steps: Vec<usize> = batch.steps.clone().map(|step| step + self.steps.start).collect();
+        let mut rest = &mut buffer[..];
+        let mut items = Vec::new();
+        for steps in file_steps.chunk_by(|a, b| a / length == b / length) {
             let (maps, after) = rest.split_at_mut(steps.len() * map_bytes);
             items.push((steps, maps));
             rest = after;
         }
         Workers::all(self.context)?.map(items, |(steps, maps)| {
-            self.read_maps(piece, steps, maps)?;
+            self.read_maps(batch, steps, maps)?;
             steps.iter().for_each(|_| self.context.part_done());
             Ok(())
         })?;
@@ -102,19 +104,23 @@ impl Copier<'_> {
     }
 
     /// `steps` lie in one chunk along time.
-    fn read_maps(&self, piece: &RowBatch, steps: &[usize], maps: &mut [u8]) -> Result<()> {
-        let (packing, chunking) = (&self.segment.field.packing, &self.reader.chunking);
-        let (rows, all_columns, size) =
-            (&self.rows[piece.rows.clone()], &self.columns[piece.columns.clone()], chunking.value_size);
+    fn read_maps(&self, batch: &Batch, steps: &[usize], maps: &mut [u8]) -> Result<()> {
+        let packing = &self.segment.field.packing;
+        let chunking = &self.reader.chunking;
+        let rows = &self.rows[batch.rows.clone()];
+        let batch_columns = &self.columns[batch.columns.clone()];
+        let size = chunking.value_size;
         let missing = packing.missing.first().copied().unwrap_or(f64::NAN);
         let missing = with_number_type!(packing.kind, T => (missing as T).to_ne_bytes().to_vec());
-        let ((width, x_stride), (height, _)) = (self.along(0), self.along(1));
-        let (row_runs, column_runs) = (runs(rows, height), runs(all_columns, width));
+        let (width, x_stride) = self.source_chunk_axis(0);
+        let (height, _) = self.source_chunk_axis(1);
+        let row_runs = runs_by_chunk(rows, height);
+        let column_runs = runs_by_chunk(batch_columns, width);
         for (row_run, column_run) in row_runs.iter().flat_map(|row| column_runs.iter().map(move |column| (row, column)))
         {
-            let columns = &all_columns[column_run.clone()];
+            let columns = &batch_columns[column_run.clone()];
             let position =
-                |step: usize, y: usize| self.segment.own().position(piece.layer, step, [columns[0], rows[y]]);
+                |step: usize, y: usize| self.segment.own().position(batch.layer, step, [columns[0], rows[y]]);
             let adjacent = x_stride == 1 && columns.is_sorted_by(|a, b| a + 1 == *b);
             self.reader.with_chunk(&position(steps[0], row_run.start), |chunk| {
                 // Bytes without a fill value have no number that stands for missing.
@@ -125,14 +131,14 @@ impl Copier<'_> {
                     ));
                 }
                 for (map, y) in (0..steps.len()).flat_map(|map| row_run.clone().map(move |y| (map, y))) {
-                    let start = ((map * rows.len() + y) * all_columns.len() + column_run.start) * size;
+                    let start = ((map * rows.len() + y) * batch_columns.len() + column_run.start) * size;
                     let target = &mut maps[start..][..columns.len() * size];
                     let first = chunking.offset(&position(steps[map], y));
                     match chunk {
                         Some(chunk) if adjacent => target.copy_from_slice(&chunk[first * size..][..target.len()]),
                         _ => target.chunks_exact_mut(size).zip(columns).for_each(|(value, &x)| {
-                            let at = first + x as usize * x_stride - columns[0] as usize * x_stride;
-                            value.copy_from_slice(chunk.map_or(&missing, |chunk| &chunk[at * size..][..size]));
+                            let index = first + x as usize * x_stride - columns[0] as usize * x_stride;
+                            value.copy_from_slice(chunk.map_or(&missing, |chunk| &chunk[index * size..][..size]));
                         }),
                     }
                 }
@@ -142,20 +148,21 @@ impl Copier<'_> {
         Ok(())
     }
 
-    fn write(&self, RowBatch { layer, steps, rows, columns }: &RowBatch, held: &[u8]) -> Result<()> {
-        let ([length, height, width], size) = (self.chunk_shape, self.reader.chunking.value_size);
+    fn write(&self, Batch { layer, steps, rows, columns }: &Batch, buffer: &[u8]) -> Result<()> {
+        let [length, height, width] = self.chunk_shape;
+        let size = self.reader.chunking.value_size;
         let workers = Workers::all(self.context)?;
-        let squares: Vec<_> = ranges(rows.len(), height)
-            .flat_map(|ys| ranges(columns.len(), width).map(move |xs| (ys.clone(), xs)))
+        let tiles: Vec<_> = split_range(rows.len(), height)
+            .flat_map(|ys| split_range(columns.len(), width).map(move |xs| (ys.clone(), xs)))
             .collect();
-        for batch in squares.chunks(512) {
-            let chunks = workers.map(batch.to_vec(), |(ys, xs)| {
+        for group in tiles.chunks(512) {
+            let chunks = workers.map(group.to_vec(), |(ys, xs)| {
                 // HDF5 stores an edge chunk at full size.
                 let mut chunk = vec![0; length * height * width * size];
                 for (step, y) in (0..steps.len()).flat_map(|step| ys.clone().map(move |y| (step, y))) {
                     let from = ((step * rows.len() + y) * columns.len() + xs.start) * size;
                     let to = (step * height + y - ys.start) * width * size;
-                    chunk[to..][..xs.len() * size].copy_from_slice(&held[from..][..xs.len() * size]);
+                    chunk[to..][..xs.len() * size].copy_from_slice(&buffer[from..][..xs.len() * size]);
                 }
                 let start = [steps.start, rows.start + ys.start, columns.start + xs.start];
                 Ok((
@@ -170,12 +177,13 @@ impl Copier<'_> {
 }
 
 /// The stretches of `indices` that lie in one chunk of this length.
-fn runs(indices: &[u32], length: usize) -> Vec<Range<usize>> {
-    let (length, mut end) = (length as u32, 0);
-    let stretches = indices.chunk_by(|a, b| a / length == b / length);
-    let range = |stretch: &[u32]| {
-        end += stretch.len();
-        end - stretch.len()..end
+fn runs_by_chunk(indices: &[u32], length: usize) -> Vec<Range<usize>> {
+    let length = length as u32;
+    let mut end = 0;
+    let groups = indices.chunk_by(|a, b| a / length == b / length);
+    let range = |group: &[u32]| {
+        end += group.len();
+        end - group.len()..end
     };
-    stretches.map(range).collect()
+    groups.map(range).collect()
 }

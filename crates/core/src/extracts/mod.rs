@@ -4,7 +4,7 @@
 
 mod copier;
 mod standalone;
-mod values;
+mod tasks;
 
 pub use standalone::{ExtractSpec, check_extract, write_extract};
-pub use values::ExtractTask;
+pub use tasks::ExtractTask;

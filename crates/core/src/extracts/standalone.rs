@@ -9,7 +9,7 @@ use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 use super::copier::{CHUNK_SIDE, CHUNK_STEPS, Copier};
 use crate::cf::{DAY, FileSpec, Segment, SeriesSpec, TimeScale, space_coordinates};
 use crate::dataset::{Input, Source};
-use crate::grid::{Axis, first_left_out};
+use crate::grid::{Axis, first_excluded_centres};
 use crate::request::{Area, MonthDay, Years};
 
 pub struct ExtractSpec {
@@ -63,22 +63,24 @@ struct Subset {
 impl Subset {
     fn new(spec: &ExtractSpec, context: &JobContext) -> Result<Self> {
         let files = vec![FileSpec { years: Some(spec.years), ..spec.source.clone().into() }];
-        let (name, stored) = (spec.stored.clone(), spec.stored.clone());
+        let name = spec.stored.clone();
+        let stored = spec.stored.clone();
         let source =
             Source::open(&[SeriesSpec { name, stored, files, regular_daily: true, ..SeriesSpec::default() }], context)?;
         let Input { series, grids, .. } = &source.inputs[0];
-        let (segment, cropped) = (&series.segments[0], grids.crop_one(0, series, spec.area.as_slice())?);
-        let Some((whole, cropped)) = grids.distinct[0].axes().zip(cropped.axes()) else {
+        let segment = &series.segments[0];
+        let cropped = grids.crop_one(0, series, spec.area.as_slice())?;
+        let Some((original, cropped)) = grids.distinct[0].axes().zip(cropped.axes()) else {
             return Err(Error::unsupported(segment.file.path(), "its axes are not longitude and latitude"));
         };
         // Whatever the box's convention, the extract keeps the source's longitudes, to the last bit.
-        let kept = [whole[0].spanning(cropped[0]), cropped[1].clone()];
+        let kept = [original[0].contiguous_cover(cropped[0]), cropped[1].clone()];
         let skipped = spec.from.zip(segment.time.as_ref()).map_or(0, |(MonthDay { month, day }, time)| {
             let start = (time.calendar.month_start(spec.years.first, month) + i64::from(day) - 1) * DAY;
             segment.times().partition_point(|&second| second < start).min(segment.steps.len() - 1)
         });
-        let (steps, outside) =
-            (segment.steps.start + skipped..segment.steps.end, first_left_out(whole, kept.each_ref()));
+        let steps = segment.steps.start + skipped..segment.steps.end;
+        let outside = first_excluded_centres(original, kept.each_ref());
         segment.own().require(steps.clone(), [&kept[0].indices, &kept[1].indices], context)?;
         Ok(Self { source, steps, kept, outside })
     }
@@ -97,9 +99,9 @@ fn header(
     let time = segment.time.as_ref().ok_or_else(|| Error::unsupported(segment.file.path(), "it has no time axis"))?;
     let times = time.times()[steps.clone()].iter().copied();
     let time = TimeScale::new(time.calendar, times.clone()).coordinate(times);
-    let mut space = space_coordinates(latitude.centres.clone(), longitude.centres.clone());
+    let mut space_axes = space_coordinates(latitude.centres.clone(), longitude.centres.clone());
     // Float32 axes stay float32, since that decides how their centres are shown and cropped.
-    for (coordinate, axis) in space.iter_mut().zip([latitude, longitude]) {
+    for (coordinate, axis) in space_axes.iter_mut().zip([latitude, longitude]) {
         coordinate.kind = Some(axis.stored_type());
     }
 
@@ -128,5 +130,5 @@ fn header(
 
     let mut attributes = segment.file.header().attributes.clone();
     spec.attributes.0.iter().for_each(|(name, value)| attributes.set(name, value.clone()));
-    Ok(Header { attributes, variables: [time].into_iter().chain(space).chain([values]).collect() })
+    Ok(Header { attributes, variables: [time].into_iter().chain(space_axes).chain([values]).collect() })
 }

@@ -8,7 +8,7 @@ use springtime_array::NumberType;
 use crate::cf::shortest_f32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Measure {
+pub enum AxisKind {
     Longitude,
     Latitude,
     Metres,
@@ -22,32 +22,32 @@ pub struct Axis {
     pub indices: Vec<u32>,
     /// The whole axis as the file has it.
     stored: Arc<[f64]>,
-    measure: Measure,
+    kind: AxisKind,
     /// Whether the file holds the centres as float32.
-    single: bool,
+    is_float32: bool,
     /// Whether the file runs from high to low.
     pub descending: bool,
-    hole: Option<Hole>,
+    gap: Option<LongitudeGap>,
 }
 
 /// What a region leaves of the globe, if that lies amid its sorted longitudes: from 10 to 350 in 0..10, 350..359.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Hole {
+struct LongitudeGap {
     /// The cells on its west and east side: where they are in the file, their centres and their widths.
     indices: [u32; 2],
     centres: [f64; 2],
     widths: [f64; 2],
 }
 
-impl Hole {
-    fn in_longitudes(centres: &[f64], indices: &[u32]) -> Option<Self> {
+impl LongitudeGap {
+    fn find(centres: &[f64], indices: &[u32]) -> Option<Self> {
         let count = centres.len();
         let gap_after = |cell: usize| (centres[(cell + 1) % count] - centres[cell % count]).rem_euclid(360.0);
         let west = (0..count).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)))?;
         let widths = [gap_after(west + count - 1), gap_after(west + 1)];
         // The cells of a stretched grid widen little by little.
-        let is_hole = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
-        is_hole.then(|| Self {
+        let is_gap = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
+        is_gap.then(|| Self {
             indices: [indices[west], indices[west + 1]],
             centres: [centres[west], centres[west + 1]],
             widths,
@@ -57,20 +57,20 @@ impl Hole {
 
 impl Axis {
     /// `None` unless the values are finite and strictly monotonic. Longitudes may jump at the seam.
-    pub fn new(values: &[f64], measure: Measure, single: bool) -> Option<Self> {
+    pub fn new(values: &[f64], kind: AxisKind, is_float32: bool) -> Option<Self> {
         let ascending = |values: &[f64]| values.is_sorted_by(|a, b| a < b);
         let mut candidates = vec![values.to_vec()];
-        if measure == Measure::Longitude
+        if kind == AxisKind::Longitude
             && let Some(jump) = values.windows(2).position(|pair| (pair[1] - pair[0]).abs() > 180.0)
         {
             let high_first = values[jump] > values[jump + 1];
             let shift = |(index, x): (usize, &f64)| if (index <= jump) == high_first { x - 360.0 } else { *x };
             candidates.push(values.iter().enumerate().map(shift).collect());
         }
-        let limit = match measure {
-            Measure::Longitude => 720.0,
-            Measure::Latitude => 90.001,
-            Measure::Metres => 1e8,
+        let limit = match kind {
+            AxisKind::Longitude => 720.0,
+            AxisKind::Latitude => 90.001,
+            AxisKind::Metres => 1e8,
         };
         if values.is_empty() || !values.iter().all(|value| value.abs() <= limit) {
             return None;
@@ -82,9 +82,9 @@ impl Axis {
                 centres.reverse();
                 indices.reverse();
             }
-            let hole = (measure == Measure::Longitude).then(|| Hole::in_longitudes(&centres, &indices)).flatten();
+            let gap = (kind == AxisKind::Longitude).then(|| LongitudeGap::find(&centres, &indices)).flatten();
             let stored = values.into();
-            ascending(&centres).then_some(Self { centres, indices, stored, measure, single, descending, hole })
+            ascending(&centres).then_some(Self { centres, indices, stored, kind, is_float32, descending, gap })
         })
     }
 
@@ -93,7 +93,7 @@ impl Axis {
     }
 
     fn is_longitude(&self) -> bool {
-        self.measure == Measure::Longitude
+        self.kind == AxisKind::Longitude
     }
 
     /// Some of its cells, in the direction of the file.
@@ -102,18 +102,19 @@ impl Axis {
     }
 
     pub fn stored_type(&self) -> NumberType {
-        if self.single { NumberType::F32 } else { NumberType::F64 }
+        if self.is_float32 { NumberType::F32 } else { NumberType::F64 }
     }
 
-    pub fn span(&self) -> (f64, f64) {
-        (self.shown(0), self.shown(self.len() - 1))
+    pub fn bounds(&self) -> (f64, f64) {
+        (self.display_centre(0), self.display_centre(self.len() - 1))
     }
 
     /// The centre as people would write it: -0.1 for a float32 359.9 that was moved by a turn.
-    pub fn shown(&self, cell: usize) -> f64 {
-        let (centre, stored) = (self.centres[cell], self.stored[self.indices[cell] as usize]);
-        let tidy = if self.single { shortest_f32(stored) } else { stored };
-        if centre == stored { tidy } else { turned(tidy, (centre - stored).round()) }
+    pub fn display_centre(&self, cell: usize) -> f64 {
+        let centre = self.centres[cell];
+        let stored = self.stored[self.indices[cell] as usize];
+        let rounded = if self.is_float32 { shortest_f32(stored) } else { stored };
+        if centre == stored { rounded } else { shift_longitude(rounded, (centre - stored).round()) }
     }
 
     /// The cells whose centres lie from `low` to `high`, or `None` if there are none.
@@ -124,8 +125,9 @@ impl Axis {
         let mut kept: Vec<(f64, u32)> = Vec::new();
         for (&centre, &index) in self.centres.iter().zip(&self.indices) {
             // An edge typed as 29.6 means the cell that float32 stores as 29.600000381.
-            let slack = if self.single { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
-            let inside = turns.iter().map(|turn| centre + turn).find(|x| (low - slack..=high + slack).contains(x));
+            let tolerance = if self.is_float32 { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
+            let inside =
+                turns.iter().map(|turn| centre + turn).find(|x| (low - tolerance..=high + tolerance).contains(x));
             kept.extend(inside.map(|centre| (centre, index)));
         }
         kept.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -135,16 +137,17 @@ impl Axis {
     }
 
     /// This axis's own cells, from the first to the last of those in `cropped`.
-    pub fn spanning(&self, cropped: &Self) -> Self {
+    pub fn contiguous_cover(&self, cropped: &Self) -> Self {
         let is_kept = |index: &u32| cropped.indices.contains(index);
         let first = self.indices.iter().position(is_kept).unwrap_or(0);
         let span = first..=self.indices.iter().rposition(is_kept).unwrap_or(first);
-        let (centres, indices) = (self.centres[span.clone()].to_vec(), self.indices[span].to_vec());
+        let centres = self.centres[span.clone()].to_vec();
+        let indices = self.indices[span].to_vec();
         Self { centres, indices, stored: self.stored.clone(), ..*self }
     }
 
     /// The same position, in the turn of the globe that is closest to this axis.
-    fn aligned(&self, position: f64) -> f64 {
+    fn wrap_to_axis(&self, position: f64) -> f64 {
         if !self.is_longitude() {
             return position;
         }
@@ -156,8 +159,9 @@ impl Axis {
     }
 
     /// Axes are nearly always even, so a guess is right, and saves a search whose branches cannot be predicted.
-    fn first_not_below(&self, position: f64) -> usize {
-        let (first, last) = (self.centres[0], self.len() - 1);
+    fn lower_bound(&self, position: f64) -> usize {
+        let first = self.centres[0];
+        let last = self.len() - 1;
         let guess = (((position - first) / (self.centres[last] - first) * last as f64) as usize).min(last);
         match self.centres.get(guess..guess + 2) {
             Some(&[below, above]) if below < position && position <= above => guess + 1,
@@ -167,49 +171,52 @@ impl Axis {
 
     /// An exact tie takes the larger coordinate.
     pub fn nearest(&self, position: f64) -> usize {
-        let position = self.aligned(position);
-        let above = self.first_not_below(position).min(self.len() - 1);
+        let position = self.wrap_to_axis(position);
+        let above = self.lower_bound(position).min(self.len() - 1);
         let below = above.saturating_sub(1);
         if position - self.centres[below] < self.centres[above] - position { below } else { above }
     }
 
     /// The cells on either side of a position, and how far it is from the first to the second, from 0 to 1.
     /// Outside the centres, both are the outermost.
-    pub fn around(&self, position: f64) -> ([u32; 2], f64) {
-        let (position, last) = (self.aligned(position), self.len() - 1);
-        let share = |from: f64, to: f64, position: f64| (position - from) / (to - from);
-        let above = self.first_not_below(position);
+    pub fn bracket(&self, position: f64) -> ([u32; 2], f64) {
+        let position = self.wrap_to_axis(position);
+        let last = self.len() - 1;
+        let fraction = |from: f64, to: f64, position: f64| (position - from) / (to - from);
+        let above = self.lower_bound(position);
         if (1..=last).contains(&above) {
-            let (low, high) = (self.centres[above - 1], self.centres[above]);
+            let low = self.centres[above - 1];
+            let high = self.centres[above];
             // An area may keep the two ends of a regional grid, with nothing between them.
             let sides = [self.indices[above - 1], self.indices[above]];
-            let is_gap = sides[0].abs_diff(sides[1]) > 1 && !self.is_one_step(high - low);
-            if !is_gap && self.hole.is_none_or(|hole| hole.indices != sides) {
-                return ([above as u32 - 1, above as u32], share(low, high, position));
+            let skips_cells = sides[0].abs_diff(sides[1]) > 1 && !self.is_adjacent(high - low);
+            if !skips_cells && self.gap.is_none_or(|gap| gap.indices != sides) {
+                return ([above as u32 - 1, above as u32], fraction(low, high, position));
             }
-        } else if self.is_longitude() && self.is_one_step(self.centres[0] + 360.0 - self.centres[last]) {
+        } else if self.is_longitude() && self.is_adjacent(self.centres[0] + 360.0 - self.centres[last]) {
             let position = if above == 0 { position + 360.0 } else { position };
-            return ([last as u32, 0], share(self.centres[last], self.centres[0] + 360.0, position));
+            return ([last as u32, 0], fraction(self.centres[last], self.centres[0] + 360.0, position));
         }
         ([self.nearest(position) as u32; 2], 0.0)
     }
 
     /// Whether cells so far apart, across the seam, are neighbours.
-    fn is_one_step(&self, apart: f64) -> bool {
+    fn is_adjacent(&self, distance: f64) -> bool {
         let [first, second, ..] = self.stored[..] else { return false };
-        let step = (second - first).abs();
+        let spacing = (second - first).abs();
         // The seam may lie between those two.
-        let step = if self.is_longitude() { step.min(360.0 - step) } else { step };
-        apart > 0.0 && apart < 1.5 * step
+        let spacing = if self.is_longitude() { spacing.min(360.0 - spacing) } else { spacing };
+        distance > 0.0 && distance < 1.5 * spacing
     }
 
     /// `None` if the position lies in a cell. Otherwise the centre that the next cell would have on that side.
-    pub fn beyond(&self, position: f64) -> Option<f64> {
-        let (position, last) = (self.aligned(position), self.len() - 1);
-        let reach = 0.500_01;
-        if let Some(Hole { centres: [west, east], widths, .. }) = self.hole
-            && position > west + widths[0] * reach
-            && position < east - widths[1] * reach
+    pub fn next_centre_outside(&self, position: f64) -> Option<f64> {
+        let position = self.wrap_to_axis(position);
+        let last = self.len() - 1;
+        let half_width = 0.500_01;
+        if let Some(LongitudeGap { centres: [west, east], widths, .. }) = self.gap
+            && position > west + widths[0] * half_width
+            && position < east - widths[1] * half_width
         {
             return Some(if position - west < east - position { west + widths[0] } else { east - widths[1] });
         }
@@ -217,24 +224,26 @@ impl Axis {
             return None;
         }
         // A lone cell has no known width, so it gets that of a coarse grid.
-        let lone = if self.measure == Measure::Metres { 1e5 } else { 1.0 };
-        let width = |low: usize| self.centres.get(low + 1).map_or(lone, |high| high - self.centres[low]);
-        let (below, above) = (width(0), width(last.saturating_sub(1)));
-        if position < self.centres[0] - below * reach {
+        let default_width = if self.kind == AxisKind::Metres { 1e5 } else { 1.0 };
+        let width = |low: usize| self.centres.get(low + 1).map_or(default_width, |high| high - self.centres[low]);
+        let below = width(0);
+        let above = width(last.saturating_sub(1));
+        if position < self.centres[0] - below * half_width {
             Some(self.centres[0] - below)
         } else {
-            (position > self.centres[last] + above * reach).then(|| self.centres[last] + above)
+            (position > self.centres[last] + above * half_width).then(|| self.centres[last] + above)
         }
     }
 
     /// Whether both have the same cells, to a hundredth of a cell.
     pub fn matches(&self, other: &Self) -> bool {
-        let step = self.centres.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
-        self.len() == other.len() && self.centres.iter().zip(&other.centres).all(|(a, b)| (a - b).abs() <= step / 100.0)
+        let spacing = self.centres.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
+        self.len() == other.len()
+            && self.centres.iter().zip(&other.centres).all(|(a, b)| (a - b).abs() <= spacing / 100.0)
     }
 }
 
 /// A longitude plus whole turns, without the rounding noise of the addition.
-pub fn turned(longitude: f64, degrees: f64) -> f64 {
+pub fn shift_longitude(longitude: f64, degrees: f64) -> f64 {
     ((longitude + degrees) * 1e10).round() / 1e10
 }

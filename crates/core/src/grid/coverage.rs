@@ -3,25 +3,25 @@
 use super::axis::Axis;
 
 /// West, south, east and north.
-type Sides = [f64; 4];
+type Bounds = [f64; 4];
 
 /// Above the rounding of float32 coordinates, and the differences between files.
-const SLACK_DEGREES: f64 = 1e-5;
+const TOLERANCE_DEGREES: f64 = 1e-5;
 const KM_PER_DEGREE: f64 = 111.0;
 
 pub struct Coverage {
     /// The centres of the extract's outermost cells.
-    pub inside: Sides,
+    pub inside: Bounds,
     /// The centres of the first cells left out; infinite where the original ends too.
-    pub outside: Sides,
+    pub outside: Bounds,
     /// The area that it was cut for.
-    pub cut_for: Option<Sides>,
+    pub cut_for: Option<Bounds>,
 }
 
 /// The cells that a request can touch.
 pub enum Extent<'a> {
     Everything,
-    Area(Sides),
+    Area(Bounds),
     /// A cell may be taken from up to `margin_km` away.
     Points {
         longitudes: &'a [f64],
@@ -36,7 +36,7 @@ impl Coverage {
         match *extent {
             _ if !self.outside.iter().any(|centre| centre.is_finite()) => true,
             Extent::Everything => false,
-            Extent::Area(area) => self.cut_for == Some(area) || within(area, self.outside),
+            Extent::Area(area) => self.cut_for == Some(area) || is_strictly_inside(area, self.outside),
             Extent::Points { longitudes, latitudes, margin_km, bilinear } => {
                 // A point takes an outermost cell up to halfway to the next one, and weighs that one from its centre on.
                 let limits = std::array::from_fn(|side| match (self.inside[side], self.outside[side]) {
@@ -44,28 +44,30 @@ impl Coverage {
                     (inside, outside) => (outside + inside) / 2.0,
                 });
                 let margin = margin_km / KM_PER_DEGREE;
-                let sideways =
+                let longitude_margin =
                     |y: f64| if margin > 0.0 { margin / (y.abs() + margin).min(89.0).to_radians().cos() } else { 0.0 };
-                let around = |(&x, &y): (&f64, &f64)| [x - sideways(y), y - margin, x + sideways(y), y + margin];
-                longitudes.iter().zip(latitudes).all(|point| within(around(point), limits))
+                let search_box =
+                    |(&x, &y): (&f64, &f64)| [x - longitude_margin(y), y - margin, x + longitude_margin(y), y + margin];
+                longitudes.iter().zip(latitudes).all(|point| is_strictly_inside(search_box(point), limits))
             }
         }
     }
 }
 
-fn within([west, south, east, north]: Sides, limits: Sides) -> bool {
+fn is_strictly_inside([west, south, east, north]: Bounds, limits: Bounds) -> bool {
     // Far from Europe, longitudes wrap round, and could reach the other side of the grid.
     let cannot_wrap = west <= east && west >= -100.0 && east <= 130.0;
-    let spare = [west - limits[0], south - limits[1], limits[2] - east, limits[3] - north];
-    cannot_wrap && spare.iter().all(|&degrees| degrees > SLACK_DEGREES)
+    let clearances = [west - limits[0], south - limits[1], limits[2] - east, limits[3] - north];
+    cannot_wrap && clearances.iter().all(|&degrees| degrees > TOLERANCE_DEGREES)
 }
 
 /// A [`Coverage::outside`] for an extract that keeps these longitudes and latitudes of the whole ones.
-pub fn first_left_out(whole: [&Axis; 2], kept: [&Axis; 2]) -> Sides {
+pub fn first_excluded_centres(original: [&Axis; 2], kept: [&Axis; 2]) -> Bounds {
     let [(west, east), (south, north)] = [0, 1].map(|axis| {
-        let (all, kept) = (&whole[axis].centres, &kept[axis].centres);
-        let below = all.iter().rev().find(|&&centre| centre < kept[0]);
-        let above = all.iter().find(|&&centre| centre > kept[kept.len() - 1]);
+        let centres = &original[axis].centres;
+        let kept = &kept[axis].centres;
+        let below = centres.iter().rev().find(|&&centre| centre < kept[0]);
+        let above = centres.iter().find(|&&centre| centre > kept[kept.len() - 1]);
         (below.copied().unwrap_or(f64::NEG_INFINITY), above.copied().unwrap_or(f64::INFINITY))
     });
     [west, south, east, north]

@@ -19,7 +19,7 @@ impl Crs {
             return Rotation::parse(text).map(Self::Rotated);
         }
         if !text.contains('[') {
-            return Self::by_library(text);
+            return Self::parse_with_library(text);
         }
         if text.contains("DERIVINGCONVERSION") {
             return Err("a rotated pole is read as +proj=ob_tran, not as WKT".into());
@@ -28,19 +28,19 @@ impl Crs {
             return Err("its axes run west or south".into());
         }
         // The projection library's own reader of WKT passes over parameters that it does not know.
-        let string =
+        let proj_string =
             proj4wkt::wkt_to_projstring(text).map_err(|_| "its WKT is broken, or of an unknown projection".into());
-        let plain = string.and_then(|string| Self::by_library(&string));
+        let from_proj_string = proj_string.and_then(|proj_string| Self::parse_with_library(&proj_string));
         // Only a code, or that reader, knows a datum by its name.
-        let by_code = code_in(text).and_then(|code| Self::by_library(code).ok());
-        let Ok(Self::Projected(own)) = &plain else { return by_code.map_or(plain, Ok) };
-        let is_better =
-            |other: &Self| matches!(other, Self::Projected(other) if !other.lacks_shift && other.is_like(own));
-        let by_name = || own.lacks_shift.then(|| Self::by_library(text).ok()).flatten().filter(is_better);
-        by_code.filter(is_better).or_else(by_name).map_or(plain, Ok)
+        let by_code = epsg_code(text).and_then(|code| Self::parse_with_library(code).ok());
+        let Ok(Self::Projected(projection)) = &from_proj_string else { return by_code.map_or(from_proj_string, Ok) };
+        let is_better = |other: &Self| matches!(other, Self::Projected(other) if !other.has_unknown_shift && other.equals_ignoring_datum(projection));
+        let by_name =
+            || projection.has_unknown_shift.then(|| Self::parse_with_library(text).ok()).flatten().filter(is_better);
+        by_code.filter(is_better).or_else(by_name).map_or(from_proj_string, Ok)
     }
 
-    fn by_library(text: &str) -> Result<Self, String> {
+    fn parse_with_library(text: &str) -> Result<Self, String> {
         Ok(Projection::parse(text)?.map_or(Self::Degrees, |projection| Self::Projected(Box::new(projection))))
     }
 
@@ -57,7 +57,7 @@ impl Crs {
         match self {
             Self::Degrees => Point { longitude: x, latitude: y },
             Self::Rotated(rotation) => rotation.inverse([x, y]),
-            Self::Projected(projection) => projection.inverse([x, y]).map_or(Point::NOWHERE, Point::signed),
+            Self::Projected(projection) => projection.inverse([x, y]).map_or(Point::UNDEFINED, Point::signed),
         }
     }
 }
@@ -70,7 +70,7 @@ pub fn project(crs: &str, longitudes: &[f64], latitudes: &[f64]) -> Result<(Vec<
 }
 
 /// The EPSG code with which WKT ends.
-fn code_in(wkt: &str) -> Option<&str> {
+fn epsg_code(wkt: &str) -> Option<&str> {
     let (_, last) = wkt.rsplit_once("\"EPSG\",")?;
     let (code, after) = last.split_once(']')?;
     (after.trim() == "]").then(|| code.trim_matches(['"', ' ']))

@@ -3,8 +3,8 @@
 mod axis;
 mod coverage;
 mod crs;
+mod detection;
 mod index;
-mod kinds;
 mod lon_lat;
 mod plane;
 mod point;
@@ -17,10 +17,10 @@ mod scattered;
 mod series_grids;
 mod traits;
 
-pub use axis::{Axis, turned};
-pub use coverage::{Coverage, Extent, first_left_out};
+pub use axis::{Axis, shift_longitude};
+pub use coverage::{Coverage, Extent, first_excluded_centres};
 pub use crs::{Crs, project};
-pub use kinds::grid_of;
+pub use detection::resolve_grid;
 pub use plane::Plane;
 pub use point::Point;
 pub use resolved::ResolvedGrid;

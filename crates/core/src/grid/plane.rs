@@ -5,38 +5,38 @@ use std::sync::Arc;
 use springtime_array::{ArrayFile, NumberType, Variable};
 use springtime_runtime::{Error, Result};
 
-use super::axis::{Axis, Measure};
+use super::axis::{Axis, AxisKind};
 use super::crs::Crs;
 use super::point::Point;
 use super::traits::Cell;
 use crate::cf::{Definition, Horizontal, Quantity, Unit, is_called_degrees, is_rotated, is_surely_degrees, unpacked};
 
-const SET_CRS: &str = "Set crs to an EPSG code, a PROJ string or WKT";
+const CRS_ADVICE: &str = "Set crs to an EPSG code, a PROJ string or WKT";
 
 pub struct Plane {
     pub crs: Arc<Crs>,
     /// In the file's order, as degrees or metres.
     pub values: [Vec<f64>; 2],
-    pub single: [bool; 2],
+    pub is_float32: [bool; 2],
     /// In a unit of the file's axes, if they are lengths.
-    pub metres: f64,
+    pub metres_per_unit: f64,
     /// Whether the file or the user says what the axes are, so that it matters if coordinates disagree.
     pub is_stated: bool,
     /// Whether that is said in the file's own mapping variable.
-    pub is_by_mapping: bool,
+    pub is_from_mapping_variable: bool,
     /// What was assumed, as clauses about "its" grid.
-    pub doubts: Vec<String>,
+    pub assumptions: Vec<String>,
 }
 
 /// How a coordinate system was arrived at.
-struct Choice {
+struct CrsChoice {
     crs: Crs,
     is_stated: bool,
-    is_by_mapping: bool,
-    doubt: Option<String>,
+    is_from_mapping_variable: bool,
+    assumption: Option<String>,
 }
 
-struct Labels<'a> {
+struct CrsDetector<'a> {
     file: &'a ArrayFile,
     horizontal: &'a Horizontal,
     axes: [&'a Variable; 2],
@@ -48,24 +48,34 @@ impl Plane {
         let axes = indices.map(|index| &file.header().variables[index]);
         let [(x_type, xs), (y_type, ys)] = [unpacked(file.path(), axes[0])?, unpacked(file.path(), axes[1])?];
         let mut values = [xs, ys];
-        let Choice { crs, is_stated, is_by_mapping, doubt } =
-            Labels { file, horizontal, axes, values: &values }.choose(crs)?;
-        let (mut doubts, mut metres) = (Vec::from_iter(doubt), 1.0);
+        let CrsChoice { crs, is_stated, is_from_mapping_variable, assumption } =
+            CrsDetector { file, horizontal, axes, values: &values }.choose(crs)?;
+        let mut assumptions = Vec::from_iter(assumption);
+        let mut metres_per_unit = 1.0;
         if let Crs::Projected(projection) = &crs {
             for (values, axis) in values.iter_mut().zip(axes) {
-                metres = metres_in(axis).unwrap_or(projection.metres);
-                values.iter_mut().for_each(|value| *value *= metres);
+                metres_per_unit = unit_length(axis).unwrap_or(projection.metres_per_unit);
+                values.iter_mut().for_each(|value| *value *= metres_per_unit);
             }
-            if projection.lacks_shift && matches!(values[0][..], [first, second, ..] if (second - first).abs() < 2500.0)
+            if projection.has_unknown_shift
+                && matches!(values[0][..], [first, second, ..] if (second - first).abs() < 2500.0)
             {
-                doubts.push(
+                assumptions.push(
                     "its datum is not named, so cells may be off by some hundred metres. Set crs to an EPSG code"
                         .into(),
                 );
             }
         }
-        let single = [x_type, y_type].map(|kind| kind == NumberType::F32);
-        Ok(Self { crs: Arc::new(crs), values, single, metres, is_stated, is_by_mapping, doubts })
+        let is_float32 = [x_type, y_type].map(|kind| kind == NumberType::F32);
+        Ok(Self {
+            crs: Arc::new(crs),
+            values,
+            is_float32,
+            metres_per_unit,
+            is_stated,
+            is_from_mapping_variable,
+            assumptions,
+        })
     }
 
     pub fn centre(&self, Cell { x, y }: Cell) -> Point {
@@ -74,17 +84,17 @@ impl Plane {
 
     /// The error is the side, 0 or 1, whose values make no axis.
     pub fn axes(&self) -> std::result::Result<[Axis; 2], usize> {
-        let measures = match *self.crs {
-            Crs::Projected(_) => [Measure::Metres; 2],
-            _ => [Measure::Longitude, Measure::Latitude],
+        let kinds = match *self.crs {
+            Crs::Projected(_) => [AxisKind::Metres; 2],
+            _ => [AxisKind::Longitude, AxisKind::Latitude],
         };
-        let axis = |side: usize| Axis::new(&self.values[side], measures[side], self.single[side]).ok_or(side);
+        let axis = |side: usize| Axis::new(&self.values[side], kinds[side], self.is_float32[side]).ok_or(side);
         Ok([axis(0)?, axis(1)?])
     }
 }
 
 /// The length of an axis's unit, such as `km`, `meters_east` or `100 km`.
-fn metres_in(axis: &Variable) -> Option<f64> {
+fn unit_length(axis: &Variable) -> Option<f64> {
     let units = axis.text("units").trim_end_matches("_east").trim_end_matches("_north");
     if units.to_lowercase().replace(['_', '-'], " ").starts_with("us survey f") {
         return Some(1200.0 / 3937.0);
@@ -94,89 +104,107 @@ fn metres_in(axis: &Variable) -> Option<f64> {
     Unit::parse(name).filter(|unit| unit.quantity == Quantity::Length).map(|unit| factor * unit.size / 1e3)
 }
 
-impl Labels<'_> {
-    fn choose(&self, stated: Option<&str>) -> Result<Choice> {
-        if let Some(text) = stated {
-            let crs =
-                Crs::parse(text).map_err(|why| Error::BadRequest(format!("crs cannot be used: {why}. {SET_CRS}")))?;
-            return self.checked(Choice { crs, is_stated: true, is_by_mapping: false, doubt: None }, "crs");
+impl CrsDetector<'_> {
+    fn choose(&self, user_crs: Option<&str>) -> Result<CrsChoice> {
+        if let Some(text) = user_crs {
+            let crs = Crs::parse(text)
+                .map_err(|reason| Error::BadRequest(format!("crs cannot be used: {reason}. {CRS_ADVICE}")))?;
+            return self.check_against_axes(
+                CrsChoice { crs, is_stated: true, is_from_mapping_variable: false, assumption: None },
+                "crs",
+            );
         }
-        let (mapping, header) = (&self.horizontal.mapping, self.file.header());
+        let mapping = &self.horizontal.mapping;
+        let header = self.file.header();
         let mut problem = None;
         // Files keep a mapping that is for other variables, or that they had before they were regridded.
         if mapping.is_linked || !self.axes.into_iter().all(is_called_degrees) {
             let is_projection = !["", "latitude_longitude"].contains(&mapping.name(header));
-            for definition in mapping.definitions(header, metres_in(self.axes[0]).unwrap_or(1.0)) {
-                match definition.and_then(|found| Ok((Crs::parse(&found.text)?, found))) {
+            for definition in mapping.definitions(header, unit_length(self.axes[0]).unwrap_or(1.0)) {
+                match definition.and_then(|definition| Ok((Crs::parse(&definition.text)?, definition))) {
                     Ok((Crs::Degrees, _)) if is_projection => {}
                     Ok((crs, Definition { text, lacks_earth })) => {
-                        let doubt = lacks_earth.then(|| {
+                        let assumption = lacks_earth.then(|| {
                             "its grid mapping gives no shape of the earth, so WGS 84 was taken. For a model's sphere that \
                              is kilometres off: set crs then"
                                 .into()
                         });
-                        let is_by_mapping = !mapping.written_out.contains(&text) || !mapping.name(header).is_empty();
-                        return self.checked(Choice { crs, is_stated: true, is_by_mapping, doubt }, "its grid mapping");
+                        let is_from_mapping_variable =
+                            !mapping.written_out.contains(&text) || !mapping.name(header).is_empty();
+                        return self.check_against_axes(
+                            CrsChoice { crs, is_stated: true, is_from_mapping_variable, assumption },
+                            "its grid mapping",
+                        );
                     }
                     Err(reason) => problem = problem.or(Some(reason)),
                 }
             }
         }
         match problem {
-            Some(problem) if !self.are_plainly_degrees() => Err(self.refusal(&problem)),
-            _ => self.by_labels(),
+            Some(problem) if !self.are_clearly_degrees() => Err(self.unsupported(&problem)),
+            _ => self.choose_from_labels(),
         }
     }
 
-    fn refusal(&self, problem: &str) -> Error {
-        Error::unsupported(self.file.path(), format!("{problem}. {SET_CRS}"))
+    fn unsupported(&self, problem: &str) -> Error {
+        Error::unsupported(self.file.path(), format!("{problem}. {CRS_ADVICE}"))
     }
 
-    fn names(&self) -> String {
+    fn axis_names(&self) -> String {
         format!("{} and {}", self.axes[0].name, self.axes[1].name)
     }
 
-    fn fit_degrees(&self) -> bool {
+    fn values_fit_degrees(&self) -> bool {
         self.values.iter().zip([720.0, 90.001]).all(|(values, limit)| values.iter().all(|value| value.abs() <= limit))
     }
 
-    fn are_plainly_degrees(&self) -> bool {
-        self.axes.into_iter().all(is_surely_degrees) && self.fit_degrees()
+    fn are_clearly_degrees(&self) -> bool {
+        self.axes.into_iter().all(is_surely_degrees) && self.values_fit_degrees()
     }
 
     /// Holds what `source` says against the axes' own labels.
-    fn checked(&self, choice: Choice, source: &str) -> Result<Choice> {
+    fn check_against_axes(&self, choice: CrsChoice, source: &str) -> Result<CrsChoice> {
         let is_true_longitude = self.axes[0].text("standard_name") == "longitude" && source != "crs";
         let is_contradicted = match choice.crs {
-            Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.by_labels(),
-            Crs::Degrees if !self.fit_degrees() && !self.axes.into_iter().all(is_surely_degrees) => {
-                return Err(self.refusal(&format!("{source} is of degrees, but its axes {} are not", self.names())));
+            Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.choose_from_labels(),
+            Crs::Degrees if !self.values_fit_degrees() && !self.axes.into_iter().all(is_surely_degrees) => {
+                return Err(
+                    self.unsupported(&format!("{source} is of degrees, but its axes {} are not", self.axis_names()))
+                );
             }
             Crs::Degrees => false,
-            Crs::Rotated(_) => self.are_plainly_degrees() && is_true_longitude,
+            Crs::Rotated(_) => self.are_clearly_degrees() && is_true_longitude,
             Crs::Projected(_) if self.axes.into_iter().any(is_rotated) => {
-                return Err(self
-                    .refusal(&format!("{source} is a projection, but its axes {} are rotated degrees", self.names())));
+                return Err(self.unsupported(&format!(
+                    "{source} is a projection, but its axes {} are rotated degrees",
+                    self.axis_names()
+                )));
             }
             Crs::Projected(_) => {
-                self.fit_degrees()
-                    && self.axes.iter().all(|v| is_called_degrees(v) || v.text("units").starts_with("deg"))
+                self.values_fit_degrees()
+                    && self.axes.iter().all(|axis| is_called_degrees(axis) || axis.text("units").starts_with("deg"))
             }
         };
         if !is_contradicted {
             return Ok(choice);
         }
-        let doubt = format!(
+        let assumption = format!(
             "its axes {} were taken for true longitudes and latitudes, as they say, and {source} is not used",
-            self.names()
+            self.axis_names()
         );
-        Ok(Choice { crs: Crs::Degrees, is_stated: false, is_by_mapping: false, doubt: Some(doubt) })
+        Ok(CrsChoice {
+            crs: Crs::Degrees,
+            is_stated: false,
+            is_from_mapping_variable: false,
+            assumption: Some(assumption),
+        })
     }
 
     /// With no mapping, only degrees can be read.
-    fn by_labels(&self) -> Result<Choice> {
+    fn choose_from_labels(&self) -> Result<CrsChoice> {
         let is_stated = self.axes.into_iter().all(is_surely_degrees);
-        let degrees = |doubt| Ok(Choice { crs: Crs::Degrees, is_stated, is_by_mapping: false, doubt });
+        let degrees =
+            |assumption| Ok(CrsChoice { crs: Crs::Degrees, is_stated, is_from_mapping_variable: false, assumption });
         if self.axes.into_iter().any(is_rotated) {
             let example =
                 "such as \"+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +lon_0=18\" for a pole at 162 W, 39.25 N";
@@ -185,23 +213,25 @@ impl Labels<'_> {
                 format!("the grid is rotated, and nothing says where its pole is. Set crs, {example}"),
             ));
         }
-        if is_stated || (self.axes.into_iter().all(is_called_degrees) && self.fit_degrees()) {
+        if is_stated || (self.axes.into_iter().all(is_called_degrees) && self.values_fit_degrees()) {
             return degrees(None);
         }
         // No weather grid is under 720 metres wide, so tools have mislabelled these. Whole numbers may count cells.
-        let may_be_degrees = match metres_in(self.axes[0]) {
-            Some(metres) => metres == 1.0 && self.values.iter().flatten().any(|value| value.fract() != 0.0),
+        let may_be_degrees = match unit_length(self.axes[0]) {
+            Some(metres_per_unit) => {
+                metres_per_unit == 1.0 && self.values.iter().flatten().any(|value| value.fract() != 0.0)
+            }
             None => true,
         };
-        if !(may_be_degrees && self.fit_degrees()) {
-            let names = self.names();
+        if !(may_be_degrees && self.values_fit_degrees()) {
+            let names = self.axis_names();
             return Err(
-                self.refusal(&format!("the grid is projected, and nothing says of which projection {names} are"))
+                self.unsupported(&format!("the grid is projected, and nothing says of which projection {names} are"))
             );
         }
         degrees(Some(format!(
             "its axes {} were taken for longitudes and latitudes, which only their values suggest. If so, set crs: EPSG:4326",
-            self.names()
+            self.axis_names()
         )))
     }
 }

@@ -1,7 +1,7 @@
 //! A place on the globe.
 
 /// The mean radius of the Earth.
-pub const EARTH_KM: f64 = 6371.0088;
+pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
@@ -21,35 +21,36 @@ impl Point {
         (self.longitude.to_bits(), self.latitude.to_bits())
     }
 
-    pub const NOWHERE: Self = Self { longitude: f64::NAN, latitude: f64::NAN };
+    pub const UNDEFINED: Self = Self { longitude: f64::NAN, latitude: f64::NAN };
 
-    pub fn is_somewhere(self) -> bool {
+    pub fn is_defined(self) -> bool {
         !self.longitude.is_nan() && !self.latitude.is_nan()
     }
 
     /// With a longitude from -180 to 180.
     pub fn signed(self) -> Self {
-        Self { longitude: east_of(0.0, self.longitude), ..self }
+        Self { longitude: longitude_difference(0.0, self.longitude), ..self }
     }
 
     /// On a globe of radius 1, whose z runs through the North Pole.
-    pub fn vector(self) -> [f64; 3] {
-        let ((sin_x, cos_x), (sin_y, cos_y)) =
-            (self.longitude.to_radians().sin_cos(), self.latitude.to_radians().sin_cos());
+    pub fn unit_vector(self) -> [f64; 3] {
+        let (sin_x, cos_x) = self.longitude.to_radians().sin_cos();
+        let (sin_y, cos_y) = self.latitude.to_radians().sin_cos();
         [cos_y * cos_x, cos_y * sin_x, sin_y]
     }
 
     /// Along a great circle. NaN if either is nowhere.
     pub fn km_to(self, other: Self) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-        let shrink = self.latitude.to_radians().cos() * other.latitude.to_radians().cos();
-        let chord = haversine(other.latitude - self.latitude) + shrink * haversine(other.longitude - self.longitude);
-        2.0 * EARTH_KM * chord.sqrt().clamp(0.0, 1.0).asin()
+        let cos_latitudes = self.latitude.to_radians().cos() * other.latitude.to_radians().cos();
+        let angle_haversine =
+            haversine(other.latitude - self.latitude) + cos_latitudes * haversine(other.longitude - self.longitude);
+        2.0 * EARTH_RADIUS_KM * angle_haversine.sqrt().clamp(0.0, 1.0).asin()
     }
 }
 
 /// The degrees from one longitude to another, the short way round.
-pub fn east_of(from: f64, to: f64) -> f64 {
+pub fn longitude_difference(from: f64, to: f64) -> f64 {
     let degrees = to - from;
     if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
 }

@@ -8,185 +8,213 @@ use foldhash::HashSet;
 use super::axis::Axis;
 use super::crs::Crs;
 use super::index::{Index, patch};
-use super::point::{EARTH_KM, Point};
-use super::traits::{Cell, Footprint, Grid, Position, in_all, span_of};
+use super::point::{EARTH_RADIUS_KM, Point};
+use super::traits::{Cell, Footprint, Grid, Position, bounding_box, is_in_all_areas};
 use crate::request::Area;
 
-struct Whole {
+struct Uncropped {
     crs: Arc<Crs>,
     axes: [Axis; 2],
     /// The nearest centre is that along a great circle, as the file's own 2-D coordinates would have it.
-    by_distance: bool,
+    uses_great_circle: bool,
 }
 
 pub struct Projected {
-    whole: Arc<Whole>,
+    uncropped: Arc<Uncropped>,
     areas: Vec<Area>,
     /// The box around the cells in the areas.
-    kept: [Range<u32>; 2],
+    index_box: [Range<u32>; 2],
     /// The outermost of those cells, which serve the points outside.
-    rim: OnceLock<Vec<(Position, Point)>>,
-    rim_index: OnceLock<Index>,
+    boundary: OnceLock<Vec<(Position, Point)>>,
+    boundary_index: OnceLock<Index>,
 }
 
 impl Projected {
-    pub fn new(crs: Arc<Crs>, axes: [Axis; 2], by_distance: bool) -> Self {
-        let kept = axes.each_ref().map(|axis| 0..axis.len() as u32);
-        let whole = Arc::new(Whole { crs, axes, by_distance });
-        Self { whole, areas: Vec::new(), kept, rim: OnceLock::new(), rim_index: OnceLock::new() }
+    pub fn new(crs: Arc<Crs>, axes: [Axis; 2], uses_great_circle: bool) -> Self {
+        let index_box = axes.each_ref().map(|axis| 0..axis.len() as u32);
+        let uncropped = Arc::new(Uncropped { crs, axes, uses_great_circle });
+        Self { uncropped, areas: Vec::new(), index_box, boundary: OnceLock::new(), boundary_index: OnceLock::new() }
     }
 
     /// A point's x and y, if it lies in a cell.
-    fn inside(&self, point: Point) -> Option<[f64; 2]> {
-        let at = self.whole.crs.forward(point)?;
-        self.whole.axes.iter().zip(at).all(|(axis, at)| axis.beyond(at).is_none()).then_some(at)
+    fn project_if_inside(&self, point: Point) -> Option<[f64; 2]> {
+        let xy = self.uncropped.crs.forward(point)?;
+        self.uncropped.axes.iter().zip(xy).all(|(axis, xy)| axis.next_centre_outside(xy).is_none()).then_some(xy)
     }
 
-    fn on_axes(&self, [x, y]: [f64; 2]) -> Position {
-        Position { x: self.whole.axes[0].nearest(x) as u32, y: self.whole.axes[1].nearest(y) as u32 }
+    fn nearest_on_axes(&self, [x, y]: [f64; 2]) -> Position {
+        Position { x: self.uncropped.axes[0].nearest(x) as u32, y: self.uncropped.axes[1].nearest(y) as u32 }
     }
 
     fn corners(&self, [x, y]: [f64; 2]) -> Footprint {
-        Footprint::between(self.whole.axes[0].around(x), self.whole.axes[1].around(y))
+        Footprint::bilinear(self.uncropped.axes[0].bracket(x), self.uncropped.axes[1].bracket(y))
     }
 
     /// In the whole grid, of a point that lies in it.
     fn nearest_inside(&self, point: Point) -> Option<Position> {
-        let at = self.inside(point)?;
+        let xy = self.project_if_inside(point)?;
         // Far from its centre, a projection may fold the other side of the globe onto the grid.
-        if !self.whole.by_distance {
-            return (point.km_to(self.whole.crs.inverse(at)) < 1.0).then(|| self.on_axes(at));
+        if !self.uncropped.uses_great_circle {
+            return (point.km_to(self.uncropped.crs.inverse(xy)) < 1.0).then(|| self.nearest_on_axes(xy));
         }
-        let from = point.vector();
-        let squared = |position| self.centre(position).vector().iter().zip(from).map(|(a, b)| (a - b) * (a - b)).sum();
-        let all: [(f64, Position); 4] = self.corners(at).positions.map(|position| (squared(position), position));
-        let known = all.into_iter().filter(|(squared, _)| !squared.is_nan());
-        let (least, nearest) = known.min_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)))?;
-        (least.sqrt() * EARTH_KM < 200.0).then_some(nearest)
+        let from = point.unit_vector();
+        let squared_distance =
+            |position| self.centre(position).unit_vector().iter().zip(from).map(|(a, b)| (a - b) * (a - b)).sum();
+        let candidates: [(f64, Position); 4] =
+            self.corners(xy).positions.map(|position| (squared_distance(position), position));
+        let defined = candidates.into_iter().filter(|(squared_distance, _)| !squared_distance.is_nan());
+        let (min_squared, nearest) = defined.min_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)))?;
+        (min_squared.sqrt() * EARTH_RADIUS_KM < 200.0).then_some(nearest)
     }
 
-    /// The cells of the whole grid that are exactly `steps` columns or rows from one.
-    fn ring(&self, Position { x, y }: Position, steps: u32) -> impl Iterator<Item = Position> + use<> {
-        let ([width, height], steps) = (self.size().map(|length| length as i64), i64::from(steps));
+    /// The cells of the whole grid that are exactly `radius` columns or rows from one.
+    fn ring(&self, Position { x, y }: Position, radius: u32) -> impl Iterator<Item = Position> + use<> {
+        let [width, height] = self.size().map(|length| length as i64);
+        let radius = i64::from(radius);
         let row = move |dy: i64| {
-            let stride = if dy.abs() == steps { 1 } else { 2 * steps as usize };
-            (-steps..=steps).step_by(stride).map(move |dx| (i64::from(x) + dx, i64::from(y) + dy))
+            let stride = if dy.abs() == radius { 1 } else { 2 * radius as usize };
+            (-radius..=radius).step_by(stride).map(move |dx| (i64::from(x) + dx, i64::from(y) + dy))
         };
         let inside =
-            (-steps..=steps).flat_map(row).filter(move |(x, y)| (0..width).contains(x) && (0..height).contains(y));
+            (-radius..=radius).flat_map(row).filter(move |(x, y)| (0..width).contains(x) && (0..height).contains(y));
         inside.map(|(x, y)| Position { x: x as u32, y: y as u32 })
     }
 
-    fn rim(&self) -> &[(Position, Point)] {
-        self.rim.get_or_init(|| {
+    fn boundary(&self) -> &[(Position, Point)] {
+        self.boundary.get_or_init(|| {
             let [width, height] = self.size().map(|length| length as u32);
             let rows = (0..width).flat_map(|x| [0, height - 1].map(|y| Position { x, y }));
             let columns = (0..height).flat_map(|y| [0, width - 1].map(|x| Position { x, y }));
-            let edge = Vec::from_iter(self.in_areas(rows.chain(columns), &[]));
+            let edge = Vec::from_iter(self.cells_in_areas(rows.chain(columns), &[]));
             // A disc of the globe may have no edge that lies on it.
-            let all = (0..height).flat_map(|y| (0..width).map(move |x| Position { x, y }));
-            if edge.len() < 2 * (width + height) as usize { self.in_areas(all, &[]).collect() } else { edge }
+            let all_cells = (0..height).flat_map(|y| (0..width).map(move |x| Position { x, y }));
+            if edge.len() < 2 * (width + height) as usize {
+                self.cells_in_areas(all_cells, &[]).collect()
+            } else {
+                edge
+            }
         })
     }
 
-    fn in_areas(
+    fn cells_in_areas(
         &self,
         positions: impl Iterator<Item = Position>,
         areas: &[Area],
     ) -> impl Iterator<Item = (Position, Point)> {
-        positions.map(|position| (position, self.centre(position))).filter(|&(_, centre)| in_all(areas, centre))
+        positions
+            .map(|position| (position, self.centre(position)))
+            .filter(|&(_, centre)| is_in_all_areas(areas, centre))
     }
 
     /// The cells that the outline of an area passes, and two more on either side.
-    fn along_outline(&self, &Area { west, south, east, north, .. }: &Area) -> HashSet<Position> {
+    fn cells_along_outline(&self, &Area { west, south, east, north, .. }: &Area) -> HashSet<Position> {
         let [width, height] = self.size().map(|length| length as u32 - 1);
         let samples = [(0, 0), (width, 0), (0, height), (width, height), (width / 2, height / 2)];
         let finest_km =
             samples.iter().flat_map(|&(x, y)| self.spacing_km(Position { x, y })).flatten().fold(50.0, f64::min);
-        let step = (finest_km.max(0.01) / 2.0 / EARTH_KM).to_degrees();
-        let from_to = |low: f64, high: f64| {
-            let steps = ((high - low) / step).ceil().max(1.0);
-            (0..=steps as u32).map(move |index| low + (high - low) * f64::from(index) / steps)
+        let spacing = (finest_km.max(0.01) / 2.0 / EARTH_RADIUS_KM).to_degrees();
+        let sample_range = |low: f64, high: f64| {
+            let intervals = ((high - low) / spacing).ceil().max(1.0);
+            (0..=intervals as u32).map(move |index| low + (high - low) * f64::from(index) / intervals)
         };
         let east = if east < west { east + 360.0 } else { east };
-        let parallels = from_to(west, east).flat_map(|x| [(x, south), (x, north)]);
-        let meridians = from_to(south, north).flat_map(|y| [(west, y), (east, y)]);
-        let passed =
-            parallels.chain(meridians).filter_map(|(longitude, latitude)| self.inside(Point { longitude, latitude }));
-        let passed = HashSet::from_iter(passed.map(|at| self.on_axes(at)));
-        passed.into_iter().flat_map(|cell| (0..=2).flat_map(move |steps| self.ring(cell, steps))).collect()
+        let parallels = sample_range(west, east).flat_map(|x| [(x, south), (x, north)]);
+        let meridians = sample_range(south, north).flat_map(|y| [(west, y), (east, y)]);
+        let crossed = parallels
+            .chain(meridians)
+            .filter_map(|(longitude, latitude)| self.project_if_inside(Point { longitude, latitude }));
+        let crossed = HashSet::from_iter(crossed.map(|xy| self.nearest_on_axes(xy)));
+        crossed.into_iter().flat_map(|cell| (0..=2).flat_map(move |radius| self.ring(cell, radius))).collect()
     }
 }
 
 impl Grid for Projected {
     fn size(&self) -> [usize; 2] {
-        self.whole.axes.each_ref().map(Axis::len)
+        self.uncropped.axes.each_ref().map(Axis::len)
     }
 
     fn order(&self) -> [Vec<u32>; 2] {
-        [0, 1].map(|side| self.whole.axes[side].in_file_order(self.kept[side].clone()))
+        [0, 1].map(|side| self.uncropped.axes[side].in_file_order(self.index_box[side].clone()))
     }
 
-    fn keeps(&self, position: Position) -> bool {
-        self.areas.is_empty() || in_all(&self.areas, self.centre(position))
+    fn contains_cell(&self, position: Position) -> bool {
+        self.areas.is_empty() || is_in_all_areas(&self.areas, self.centre(position))
     }
 
     fn cell(&self, Position { x, y }: Position) -> Cell {
-        Cell { x: self.whole.axes[0].indices[x as usize], y: self.whole.axes[1].indices[y as usize] }
+        Cell { x: self.uncropped.axes[0].indices[x as usize], y: self.uncropped.axes[1].indices[y as usize] }
     }
 
     fn centre(&self, Position { x, y }: Position) -> Point {
-        self.whole.crs.inverse([self.whole.axes[0].centres[x as usize], self.whole.axes[1].centres[y as usize]])
+        self.uncropped
+            .crs
+            .inverse([self.uncropped.axes[0].centres[x as usize], self.uncropped.axes[1].centres[y as usize]])
     }
 
-    fn shown_centre(&self, position: Position) -> Point {
-        let (centre, round) = (self.centre(position), |degrees: f64| (degrees * 1e7).round() / 1e7);
+    fn display_centre(&self, position: Position) -> Point {
+        let centre = self.centre(position);
+        let round = |degrees: f64| (degrees * 1e7).round() / 1e7;
         Point { longitude: round(centre.longitude), latitude: round(centre.latitude) }
     }
 
-    fn span(&self) -> [f64; 4] {
+    fn bounds(&self) -> [f64; 4] {
         let poles = [90.0, -90.0].map(|latitude| Point { longitude: 0.0, latitude });
-        span_of(self.rim().iter().map(|cell| cell.1).chain(poles.into_iter().filter(|&pole| self.holds(pole))))
+        bounding_box(
+            self.boundary()
+                .iter()
+                .map(|cell| cell.1)
+                .chain(poles.into_iter().filter(|&pole| self.contains_point(pole))),
+        )
     }
 
     fn crop(&self, area: &Area) -> Option<Arc<dyn Grid>> {
         let areas = [&self.areas[..], std::slice::from_ref(area)].concat();
-        let old = self.rim().iter().copied().filter(|&(_, centre)| in_all(&areas, centre));
-        let rim = Vec::from_iter(old.chain(self.in_areas(self.along_outline(area).into_iter(), &areas)));
-        let (columns, rows) = (rim.iter().map(|cell| cell.0.x), rim.iter().map(|cell| cell.0.y));
-        let kept = [columns.clone().min()?..columns.max()? + 1, rows.clone().min()?..rows.max()? + 1];
-        Some(Arc::new(Self { whole: self.whole.clone(), areas, kept, rim: rim.into(), rim_index: OnceLock::new() }))
+        let old_boundary = self.boundary().iter().copied().filter(|&(_, centre)| is_in_all_areas(&areas, centre));
+        let boundary =
+            Vec::from_iter(old_boundary.chain(self.cells_in_areas(self.cells_along_outline(area).into_iter(), &areas)));
+        let columns = boundary.iter().map(|cell| cell.0.x);
+        let rows = boundary.iter().map(|cell| cell.0.y);
+        let index_box = [columns.clone().min()?..columns.max()? + 1, rows.clone().min()?..rows.max()? + 1];
+        Some(Arc::new(Self {
+            uncropped: self.uncropped.clone(),
+            areas,
+            index_box,
+            boundary: boundary.into(),
+            boundary_index: OnceLock::new(),
+        }))
     }
 
     fn locate(&self, point: Point) -> (Position, bool) {
         let inside = self.nearest_inside(point);
-        let on_rim = || {
-            let patches = || self.rim().iter().filter_map(|&(position, centre)| patch(position, 1, |_| Some(centre)));
-            self.rim_index.get_or_init(|| Index::new(patches().collect(), 1)).nearest(point, |_| None)
+        let on_boundary = || {
+            let patches =
+                || self.boundary().iter().filter_map(|&(position, centre)| patch(position, 1, |_| Some(centre)));
+            self.boundary_index.get_or_init(|| Index::new(patches().collect(), 1)).nearest(point, |_| None)
         };
-        let nearest = inside.filter(|&position| self.keeps(position)).unwrap_or_else(on_rim);
-        (nearest, inside.is_some() && in_all(&self.areas, point))
+        let nearest = inside.filter(|&position| self.contains_cell(position)).unwrap_or_else(on_boundary);
+        (nearest, inside.is_some() && is_in_all_areas(&self.areas, point))
     }
 
-    fn within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
-        let (nearest, mut found) = (self.nearest(point), Vec::new());
-        for steps in 0.. {
-            let ring = self.ring(nearest, steps).map(|position| (position, self.centre(position)));
+    fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
+        let nearest = self.nearest(point);
+        let mut found = Vec::new();
+        for radius in 0.. {
+            let ring = self.ring(nearest, radius).map(|position| (position, self.centre(position)));
             let near = Vec::from_iter(ring.filter(|&(_, centre)| point.km_to(centre) <= max_km));
-            if near.is_empty() && steps > 0 {
+            if near.is_empty() && radius > 0 {
                 break;
             }
-            let kept = near.into_iter().filter(|&(_, centre)| in_all(&self.areas, centre));
+            let kept = near.into_iter().filter(|&(_, centre)| is_in_all_areas(&self.areas, centre));
             found.extend(kept.map(|(position, centre)| (position, point.km_to(centre))));
         }
         found
     }
 
-    fn around(&self, point: Point, nearest: Position) -> Footprint {
-        let is_beside = |corner: &Position| corner.x.abs_diff(nearest.x) <= 1 && corner.y.abs_diff(nearest.y) <= 1;
-        let corners = self.whole.crs.forward(point).map(|at| self.corners(at));
+    fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint {
+        let is_adjacent = |corner: &Position| corner.x.abs_diff(nearest.x) <= 1 && corner.y.abs_diff(nearest.y) <= 1;
+        let corners = self.uncropped.crs.forward(point).map(|xy| self.corners(xy));
         corners
-            .filter(|corners| corners.positions.iter().any(is_beside))
-            .map_or(Footprint::of(nearest), |corners| corners.kept_by(self, nearest))
+            .filter(|corners| corners.positions.iter().any(is_adjacent))
+            .map_or(Footprint::single(nearest), |corners| corners.restricted_to(self, nearest))
     }
 }

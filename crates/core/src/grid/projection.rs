@@ -5,10 +5,10 @@ use proj_core::{
     ProjectedCrsDef, ProjectionMethod, Transform,
 };
 
-use super::point::{Point, east_of};
+use super::point::{Point, longitude_difference};
 
 /// The old prime meridians: PROJ's name, the degrees east of Greenwich, and the EPSG codes of the globes that have it.
-const MERIDIANS: [(&str, f64, &[u32]); 9] = [
+const PRIME_MERIDIANS: [(&str, f64, &[u32]); 9] = [
     ("paris", 2.337_229_17, &[4807, 4810, 4816, 4901]),
     ("ferro", -17.666_666_67, &[4805, 4818, 5229, 8042, 8043]),
     ("jakarta", 106.807_719_44, &[4804, 4813, 4820]),
@@ -22,25 +22,27 @@ const MERIDIANS: [(&str, f64, &[u32]); 9] = [
 
 pub struct Projection {
     /// From its own globe to metres, and back.
-    bare: [Transform; 2],
+    transforms: [Transform; 2],
     /// From WGS 84 to that globe and back, if its datum is another and the shift is known.
-    shift: Option<[Transform; 2]>,
+    datum_shift: Option<[Transform; 2]>,
     /// That from which it counts longitudes.
     meridian: f64,
     /// In a unit of its definition.
-    pub metres: f64,
+    pub metres_per_unit: f64,
     /// Whether its ellipsoid is that of an old national datum, whose shift of up to some hundred metres is not known.
-    pub lacks_shift: bool,
+    pub has_unknown_shift: bool,
     definition: ProjectedCrsDef,
 }
 
 impl Projection {
     /// `None` for longitudes and latitudes. The error says why it cannot be used.
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
-        let (text, meridian) = for_library(text)?;
+        let (text, meridian) = normalize_proj_string(text)?;
         let crs = proj_wkt::parse_crs(&text).map_err(|error| error.to_string())?;
-        let globe = crs.base_geographic_crs_epsg().unwrap_or(0);
-        let meridian = meridian.or(MERIDIANS.iter().find(|old| old.2.contains(&globe)).map(|old| old.1)).unwrap_or(0.0);
+        let geographic = crs.base_geographic_crs_epsg().unwrap_or(0);
+        let meridian = meridian
+            .or(PRIME_MERIDIANS.iter().find(|entry| entry.2.contains(&geographic)).map(|entry| entry.1))
+            .unwrap_or(0.0);
         match (crs.as_projected(), crs.as_geographic()) {
             (Some(projected), _) => Self::new(projected, meridian).map(Some).map_err(|error| error.to_string()),
             (_, Some(_)) if meridian == 0.0 => Ok(None),
@@ -49,46 +51,47 @@ impl Projection {
     }
 
     fn new(crs: &ProjectedCrsDef, meridian: f64) -> proj_core::Result<Self> {
-        let both_ways = |forward: Transform| forward.inverse().map(|inverse| [forward, inverse]);
+        let with_inverse = |forward: Transform| forward.inverse().map(|inverse| [forward, inverse]);
         let ellipsoid = crs.datum().ellipsoid();
         let datum = Datum::new(ellipsoid, DatumToWgs84::Identity)?;
-        let globe = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
+        let geographic = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
         let plane = CrsDef::Projected(ProjectedCrsDef::new(0, datum, crs.method(), LinearUnit::metre(), ""));
         // Models take longitudes and latitudes onto their sphere as they are, and datums on GRS 80 are metres apart.
-        let is_old = ellipsoid.flattening() > 0.0 && (ellipsoid.semi_major_axis() - 6_378_137.0).abs() > 0.5;
-        let stated =
-            crs.datum().helmert_to_wgs84().copied().or_else(|| is_old.then(|| registered_shift(crs)).flatten());
-        let shift = stated.filter(|by| *by != HelmertParams::identity()).and_then(|by| {
-            let numbers =
-                [by.dx(), by.dy(), by.dz(), by.rx(), by.ry(), by.rz(), by.ds()].map(|number| number.to_string());
-            let (a, b) = (ellipsoid.semi_major_axis(), ellipsoid.b());
-            let own = format!("+proj=longlat +a={a} +b={b} +towgs84={}", numbers.join(","));
-            both_ways(proj_wkt::transform_from_crs_strings_horizontal("EPSG:4326", &own).ok()?).ok()
+        let is_old_datum = ellipsoid.flattening() > 0.0 && (ellipsoid.semi_major_axis() - 6_378_137.0).abs() > 0.5;
+        let helmert =
+            crs.datum().helmert_to_wgs84().copied().or_else(|| is_old_datum.then(|| registered_shift(crs)).flatten());
+        let datum_shift = helmert.filter(|params| *params != HelmertParams::identity()).and_then(|params| {
+            let numbers = [params.dx(), params.dy(), params.dz(), params.rx(), params.ry(), params.rz(), params.ds()]
+                .map(|number| number.to_string());
+            let a = ellipsoid.semi_major_axis();
+            let b = ellipsoid.b();
+            let source_crs = format!("+proj=longlat +a={a} +b={b} +towgs84={}", numbers.join(","));
+            with_inverse(proj_wkt::transform_from_crs_strings_horizontal("EPSG:4326", &source_crs).ok()?).ok()
         });
         Ok(Self {
-            bare: both_ways(Transform::from_crs_defs(&globe, &plane)?)?,
-            lacks_shift: is_old && shift.is_none(),
-            shift,
+            transforms: with_inverse(Transform::from_crs_defs(&geographic, &plane)?)?,
+            has_unknown_shift: is_old_datum && datum_shift.is_none(),
+            datum_shift,
             meridian,
-            metres: crs.linear_unit_to_meter(),
+            metres_per_unit: crs.linear_unit_to_meter(),
             definition: crs.clone().with_axis_order(AxisOrder::EastNorth),
         })
     }
 
     pub fn forward(&self, point: Point) -> Option<[f64; 2]> {
-        let (longitude, latitude) = self.shifted(0, point.signed().into())?;
-        let (x, y) = self.bare[0].convert((east_of(self.meridian, longitude), latitude)).ok()?;
+        let (longitude, latitude) = self.shift_datum(0, point.signed().into())?;
+        let (x, y) = self.transforms[0].convert((longitude_difference(self.meridian, longitude), latitude)).ok()?;
         (x.is_finite() && y.is_finite()).then_some([x, y])
     }
 
     pub fn inverse(&self, [x, y]: [f64; 2]) -> Option<Point> {
-        let (longitude, latitude) = self.bare[1].convert((x, y)).ok()?;
-        let (longitude, latitude) = self.shifted(1, (east_of(-self.meridian, longitude), latitude))?;
+        let (longitude, latitude) = self.transforms[1].convert((x, y)).ok()?;
+        let (longitude, latitude) = self.shift_datum(1, (longitude_difference(-self.meridian, longitude), latitude))?;
         Some(Point { longitude, latitude })
     }
 
-    fn shifted(&self, way: usize, place: (f64, f64)) -> Option<(f64, f64)> {
-        self.shift.as_ref().map_or(Some(place), |both_ways| both_ways[way].convert(place).ok())
+    fn shift_datum(&self, direction: usize, place: (f64, f64)) -> Option<(f64, f64)> {
+        self.datum_shift.as_ref().map_or(Some(place), |transforms| transforms[direction].convert(place).ok())
     }
 
     /// As GDAL spells it. `None` unless that reads back as the same.
@@ -111,17 +114,17 @@ impl Projection {
         }
         changes.into_iter().for_each(|(from, to)| wkt = wkt.replace(from, to));
         let read_back = Self::parse(&proj4wkt::wkt_to_projstring(&wkt).ok()?).ok()??;
-        read_back.is_like(self).then_some(wkt)
+        read_back.equals_ignoring_datum(self).then_some(wkt)
     }
 
     /// Whether both are the same apart from their datums.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub fn equals_ignoring_datum(&self, other: &Self) -> bool {
         let places = (-6..6).flat_map(|x| [-50.0, 10.0, 60.0].map(|y| (30.0 * f64::from(x), y)));
         let mut pairs = places
-            .filter_map(|place| self.bare[0].convert(place).ok().zip(other.bare[0].convert(place).ok()))
+            .filter_map(|place| self.transforms[0].convert(place).ok().zip(other.transforms[0].convert(place).ok()))
             .peekable();
         let is_near = |(a, b): ((f64, f64), (f64, f64))| (a.0 - b.0).hypot(a.1 - b.1) < 1.0 + 1e-6 * a.0.hypot(a.1);
-        (self.metres / other.metres - 1.0).abs() < 1e-7
+        (self.metres_per_unit / other.metres_per_unit - 1.0).abs() < 1e-7
             && (self.meridian - other.meridian).abs() < 1e-4
             && pairs.peek().is_some()
             && pairs.all(is_near)
@@ -132,9 +135,9 @@ impl Projection {
 /// among them puts the old Swiss grid 16 km off.
 fn registered_shift(crs: &ProjectedCrsDef) -> Option<HelmertParams> {
     const WGS_84: u32 = 6326;
-    let all = proj_core::operations_between(&CrsDef::Projected(crs.clone()), &proj_core::lookup_epsg(4326)?);
-    let is_direct = |own: u32, other: u32| own == crs.datum().epsg() && other == WGS_84;
-    let shifts = Vec::from_iter(all.iter().filter_map(|operation| match operation.method {
+    let operations = proj_core::operations_between(&CrsDef::Projected(crs.clone()), &proj_core::lookup_epsg(4326)?);
+    let is_direct = |source: u32, target: u32| source == crs.datum().epsg() && target == WGS_84;
+    let shifts = Vec::from_iter(operations.iter().filter_map(|operation| match operation.method {
         OperationMethod::Helmert { params }
             if is_direct(operation.source_datum_epsg?, operation.target_datum_epsg?) =>
         {
@@ -144,23 +147,26 @@ fn registered_shift(crs: &ProjectedCrsDef) -> Option<HelmertParams> {
         }
         _ => None,
     }));
-    let largest = shifts.iter().fold(0.0, |most, shift| shift.0.max(most));
+    let largest = shifts.iter().fold(0.0, |max, shift| shift.0.max(max));
     shifts.into_iter().filter(|shift| shift.0 >= largest / 2.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|shift| shift.2)
 }
 
 /// A PROJ string as the library needs it for PROJ's meaning, and the prime meridian that was taken out of it.
-fn for_library(text: &str) -> Result<(String, Option<f64>), String> {
+fn normalize_proj_string(text: &str) -> Result<(String, Option<f64>), String> {
     let value = |key: &str| text.split_whitespace().find_map(|word| word.strip_prefix(key));
     // The Swiss projection is a case of Hotine's.
-    let mut mended = text.replace("+proj=somerc", "+proj=omerc +alpha=90 +gamma=90");
+    let mut normalized = text.replace("+proj=somerc", "+proj=omerc +alpha=90 +gamma=90");
     if let (Some("lcc"), Some(parallel), None) = (value("+proj="), value("+lat_1="), value("+lat_2=")) {
         // PROJ itself takes it in two ways.
         value("+lat_0=").ok_or("a Lambert projection with one parallel needs +lat_0")?;
-        mended += &format!(" +lat_2={parallel}");
+        normalized += &format!(" +lat_2={parallel}");
     }
-    let Some(name) = value("+pm=").filter(|_| value("+proj=") != Some("longlat")) else { return Ok((mended, None)) };
-    let degrees = MERIDIANS.iter().find(|meridian| meridian.0 == name).map(|meridian| meridian.1).or(name.parse().ok());
+    let Some(name) = value("+pm=").filter(|_| value("+proj=") != Some("longlat")) else {
+        return Ok((normalized, None));
+    };
+    let degrees =
+        PRIME_MERIDIANS.iter().find(|meridian| meridian.0 == name).map(|meridian| meridian.1).or(name.parse().ok());
     let degrees =
         degrees.or((name == "greenwich").then_some(0.0)).ok_or(format!("its prime meridian {name} is unknown"))?;
-    Ok((mended.replace(&format!("+pm={name}"), ""), Some(degrees)))
+    Ok((normalized.replace(&format!("+pm={name}"), ""), Some(degrees)))
 }

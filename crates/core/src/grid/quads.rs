@@ -1,26 +1,26 @@
 //! Where a point lies between four centres that need not make a rectangle.
 
-use super::point::{Point, east_of};
+use super::point::{Point, longitude_difference};
 
 /// Between wider longitudes, as near a pole, they no longer make a plane.
-const WIDEST_DEGREES: f64 = 20.0;
+const MAX_PLANAR_DEGREES: f64 = 20.0;
 
 /// How far it is along and across the corners, which are in the order of a footprint's. Inside, both are from 0 to 1.
 /// `None` if the corners span no area, or the point is too far to tell.
-pub fn shares_in(corners: [Point; 4], point: Point) -> Option<[f64; 2]> {
-    let [a, b, c, d] = in_a_plane(corners, point);
-    let (mut along, mut across) = (0.5, 0.5);
+pub fn inverse_bilinear(corners: [Point; 4], point: Point) -> Option<[f64; 2]> {
+    let [a, b, c, d] = to_local_plane(corners, point);
+    let (mut u, mut v) = (0.5, 0.5);
     // Newton's method, towards the point, which is the plane's origin.
     for _ in 0..20 {
         let twist = [0, 1].map(|i| a[i] - b[i] - c[i] + d[i]);
-        let first = [0, 1].map(|i| b[i] - a[i] + across * twist[i]);
-        let second = [0, 1].map(|i| c[i] - a[i] + along * twist[i]);
-        let off = [0, 1].map(|i| a[i] + along * first[i] + across * (c[i] - a[i]));
-        let area = cross(first, second);
-        let moves = [cross(off, second) / area, cross(first, off) / area];
-        (along, across) = (along - moves[0], across - moves[1]);
-        if moves.iter().all(|step| step.abs() < 1e-9) {
-            return Some([along, across]);
+        let d_du = [0, 1].map(|i| b[i] - a[i] + v * twist[i]);
+        let d_dv = [0, 1].map(|i| c[i] - a[i] + u * twist[i]);
+        let residual = [0, 1].map(|i| a[i] + u * d_du[i] + v * (c[i] - a[i]));
+        let determinant = cross(d_du, d_dv);
+        let corrections = [cross(residual, d_dv) / determinant, cross(d_du, residual) / determinant];
+        (u, v) = (u - corrections[0], v - corrections[1]);
+        if corrections.iter().all(|correction| correction.abs() < 1e-9) {
+            return Some([u, v]);
         }
     }
     None
@@ -31,15 +31,16 @@ fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 /// The corners as seen from the point: in degrees, as cdo has them, or else on the plane that touches the globe there.
-fn in_a_plane(corners: [Point; 4], point: Point) -> [[f64; 2]; 4] {
+fn to_local_plane(corners: [Point; 4], point: Point) -> [[f64; 2]; 4] {
     let first = corners[0].longitude;
-    if corners.iter().all(|corner| east_of(first, corner.longitude).abs() < WIDEST_DEGREES) {
-        let east = east_of(point.longitude, first);
-        return corners.map(|corner| [east + east_of(first, corner.longitude), corner.latitude - point.latitude]);
+    if corners.iter().all(|corner| longitude_difference(first, corner.longitude).abs() < MAX_PLANAR_DEGREES) {
+        let east = longitude_difference(point.longitude, first);
+        return corners
+            .map(|corner| [east + longitude_difference(first, corner.longitude), corner.latitude - point.latitude]);
     }
     let (sin, cos) = point.latitude.to_radians().sin_cos();
     corners.map(|corner| {
-        let [x, y, z] = Point { longitude: corner.longitude - point.longitude, ..corner }.vector();
+        let [x, y, z] = Point { longitude: corner.longitude - point.longitude, ..corner }.unit_vector();
         let depth = cos * x + sin * z;
         if depth > 0.0 { [y / depth, (cos * z - sin * x) / depth] } else { [f64::NAN; 2] }
     })

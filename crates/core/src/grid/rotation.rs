@@ -1,6 +1,6 @@
 //! A grid with its pole moved, as regional climate models have.
 
-use super::point::{Point, east_of};
+use super::point::{Point, longitude_difference};
 
 /// A turn of the globe, with the parameters of PROJ's `ob_tran`. The projection library has none.
 #[derive(Clone, Copy)]
@@ -15,12 +15,13 @@ pub struct Rotation {
 impl Rotation {
     pub fn parse(text: &str) -> Result<Self, String> {
         let value = |key: &str| text.split_whitespace().find_map(|word| word.strip_prefix(key)?.strip_prefix('='));
-        let number = |key| value(key).map(|text| text.parse::<f64>().map_err(|_| format!("its {key} is no number")));
-        match (value("+o_proj"), number("+o_lat_p")) {
+        let parse_number =
+            |key| value(key).map(|text| text.parse::<f64>().map_err(|_| format!("its {key} is no number")));
+        match (value("+o_proj"), parse_number("+o_lat_p")) {
             (Some("longlat" | "latlong" | "lonlat" | "latlon"), Some(pole_latitude)) => Ok(Self {
                 pole_latitude: pole_latitude?,
-                central_longitude: number("+lon_0").unwrap_or(Ok(0.0))?,
-                rotated_longitude: number("+o_lon_p").unwrap_or(Ok(0.0))?,
+                central_longitude: parse_number("+lon_0").unwrap_or(Ok(0.0))?,
+                rotated_longitude: parse_number("+o_lon_p").unwrap_or(Ok(0.0))?,
             }),
             _ => Err("+proj=ob_tran needs +o_proj=longlat and +o_lat_p".into()),
         }
@@ -28,7 +29,7 @@ impl Rotation {
 
     pub fn forward(self, Point { longitude, latitude }: Point) -> [f64; 2] {
         let tilted = tilt(Point { longitude: longitude - self.central_longitude, latitude }, 90.0 - self.pole_latitude);
-        [east_of(0.0, tilted.longitude + self.rotated_longitude), tilted.latitude]
+        [longitude_difference(0.0, tilted.longitude + self.rotated_longitude), tilted.latitude]
     }
 
     pub fn inverse(self, [x, y]: [f64; 2]) -> Point {
@@ -39,7 +40,8 @@ impl Rotation {
 
 /// Turns the globe so that places on the prime meridian move south by `degrees`.
 fn tilt(point: Point, degrees: f64) -> Point {
-    let ([x, y, z], (sin, cos)) = (point.vector(), degrees.to_radians().sin_cos());
+    let [x, y, z] = point.unit_vector();
+    let (sin, cos) = degrees.to_radians().sin_cos();
     let (x, z) = (cos * x + sin * z, cos * z - sin * x);
     Point { longitude: y.atan2(x).to_degrees(), latitude: z.atan2(x.hypot(y)).to_degrees() }
 }

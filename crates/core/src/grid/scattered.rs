@@ -4,15 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use springtime_runtime::{Result, Workers};
 
-use super::index::{Index, Patch, cells_of, patch};
+use super::index::{Index, Patch, patch, patch_cells};
 use super::point::Point;
-use super::quads::shares_in;
-use super::traits::{Cell, Footprint, Grid, Position, in_all, span_of};
+use super::quads::inverse_bilinear;
+use super::traits::{Cell, Footprint, Grid, Position, bounding_box, is_in_all_areas};
 use crate::cf::{Degrees, shortest_f32};
 use crate::request::Area;
 
 /// A station has no width, so it gets that of a coarse grid's cell.
-const STATION_KM: f64 = 50.0;
+const STATION_RADIUS_KM: f64 = 50.0;
 
 pub struct Centres {
     pub size: [usize; 2],
@@ -22,10 +22,12 @@ pub struct Centres {
 
 impl Centres {
     pub fn get(&self, Position { x, y }: Position) -> Option<Point> {
-        let (x, y, [width, height]) = (x as usize, y as usize, self.size);
+        let x = x as usize;
+        let y = y as usize;
+        let [width, height] = self.size;
         let index = (x < width && y < height).then_some(y * width + x)?;
         let centre = Point { longitude: self.longitudes.get(index), latitude: self.latitudes.get(index) };
-        centre.is_somewhere().then_some(centre)
+        centre.is_defined().then_some(centre)
     }
 
     pub fn all(&self) -> impl Iterator<Item = (Position, Point)> {
@@ -35,37 +37,37 @@ impl Centres {
     }
 
     /// Along the middle row, from a column to the next, and from the last to the first. NaN if either is nowhere.
-    fn km_after(&self, column: u32) -> f64 {
+    fn km_to_next_column(&self, column: u32) -> f64 {
         let [width, height] = self.size.map(|length| length as u32);
         let centre = |x: u32| self.get(Position { x: x % width, y: height / 2 });
         centre(column).zip(centre(column + 1)).map_or(f64::NAN, |(from, to)| from.km_to(to))
     }
 
     /// The column after which a region that was cut across a global grid's seam jumps to its other edge.
-    fn tear(&self) -> Option<u32> {
+    fn seam(&self) -> Option<u32> {
         let last = (self.size[0] as u32).checked_sub(1)?;
-        let known = (0..last).map(|x| (x, self.km_after(x))).filter(|(_, km)| !km.is_nan());
-        let (column, km) = known.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let beside = [self.km_after(column + last), self.km_after(column + 1)];
-        let ends_meet = self.km_after(last) < 1.5 * beside[0].max(beside[1]);
-        (ends_meet && beside.iter().all(|step| km > 1.9 * step)).then_some(column)
+        let distances = (0..last).map(|x| (x, self.km_to_next_column(x))).filter(|(_, km)| !km.is_nan());
+        let (column, km) = distances.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let neighbour_km = [self.km_to_next_column(column + last), self.km_to_next_column(column + 1)];
+        let ends_meet = self.km_to_next_column(last) < 1.5 * neighbour_km[0].max(neighbour_km[1]);
+        (ends_meet && neighbour_km.iter().all(|spacing| km > 1.9 * spacing)).then_some(column)
     }
 }
 
-struct Whole {
+struct Uncropped {
     centres: Centres,
     is_list: bool,
     /// Whether the first column is next to the last, as on a global grid.
     wraps: bool,
     /// A column that is not next to the one after it.
-    tear: Option<u32>,
+    seam: Option<u32>,
     /// Of a patch in the index.
-    side: u32,
+    patch_size: u32,
     index: Index,
 }
 
 pub struct Scattered {
-    whole: Arc<Whole>,
+    uncropped: Arc<Uncropped>,
     areas: Vec<Area>,
     /// With areas: the patches that have a cell in them, and their index once it is needed.
     patches: Vec<Patch>,
@@ -76,54 +78,63 @@ pub struct Scattered {
 impl Scattered {
     pub fn new(centres: Centres, is_list: bool, workers: &Workers) -> Result<Self> {
         let [width, height] = centres.size.map(|length| length as u32);
-        let side = if is_list { 1 } else { if centres.size.iter().product::<usize>() <= 4 << 20 { 4 } else { 12 } };
-        let rows = workers.map((0..height).step_by(side as usize).collect(), |y| {
-            let firsts = (0..width).step_by(side as usize).map(|x| Position { x, y });
-            Ok(Vec::from_iter(firsts.filter_map(|first| patch(first, side, |position| centres.get(position)))))
+        let patch_size =
+            if is_list { 1 } else { if centres.size.iter().product::<usize>() <= 4 << 20 { 4 } else { 12 } };
+        let rows = workers.map((0..height).step_by(patch_size as usize).collect(), |y| {
+            let origins = (0..width).step_by(patch_size as usize).map(|x| Position { x, y });
+            Ok(Vec::from_iter(origins.filter_map(|first| patch(first, patch_size, |position| centres.get(position)))))
         })?;
-        let tear = if is_list { None } else { centres.tear() };
-        let wraps = tear.is_some() || (width > 8 && centres.km_after(width - 1) < 2.5 * centres.km_after(0));
-        let whole = Arc::new(Whole { index: Index::new(rows.concat(), side), centres, is_list, wraps, tear, side });
+        let seam = if is_list { None } else { centres.seam() };
+        let wraps =
+            seam.is_some() || (width > 8 && centres.km_to_next_column(width - 1) < 2.5 * centres.km_to_next_column(0));
+        let uncropped = Arc::new(Uncropped {
+            index: Index::new(rows.concat(), patch_size),
+            centres,
+            is_list,
+            wraps,
+            seam,
+            patch_size,
+        });
         let order = [(0..width).collect(), (0..height).collect()];
-        Ok(Self { whole, areas: Vec::new(), patches: Vec::new(), index: OnceLock::new(), order })
+        Ok(Self { uncropped, areas: Vec::new(), patches: Vec::new(), index: OnceLock::new(), order })
     }
 
     fn kept_centre(&self, position: Position) -> Option<Point> {
-        self.whole.centres.get(position).filter(|&centre| in_all(&self.areas, centre))
+        self.uncropped.centres.get(position).filter(|&centre| is_in_all_areas(&self.areas, centre))
     }
 
     fn index(&self) -> &Index {
         if self.areas.is_empty() {
-            return &self.whole.index;
+            return &self.uncropped.index;
         }
-        self.index.get_or_init(|| Index::new(self.patches.clone(), self.whole.side))
+        self.index.get_or_init(|| Index::new(self.patches.clone(), self.uncropped.patch_size))
     }
 
     /// Of the squares of four cells near one, that which holds the point or misses it least. Also gives by how many
     /// cells it misses.
-    fn square_at(&self, point: Point, near: Position) -> Option<(Footprint, f64)> {
+    fn find_quad(&self, point: Point, near: Position) -> Option<(Footprint, f64)> {
         let [width, height] = self.size().map(|length| length as i64);
         let pair = |first: i64, length: i64, wraps: bool| {
             let is_inside = wraps || (0..length - 1).contains(&first);
-            is_inside.then(|| [first, first + 1].map(|at| at.rem_euclid(length) as u32))
+            is_inside.then(|| [first, first + 1].map(|index| index.rem_euclid(length) as u32))
         };
         let mut best: Option<(Footprint, f64)> = None;
         for (dx, dy) in [[0, -1].as_slice(), &[0, -1, 1, -2]]
             .into_iter()
-            .flat_map(|moves| moves.iter().flat_map(move |dx| moves.iter().map(move |dy| (dx, dy))))
+            .flat_map(|offsets| offsets.iter().flat_map(move |dx| offsets.iter().map(move |dy| (dx, dy))))
         {
-            let columns =
-                pair(i64::from(near.x) + dx, width, self.whole.wraps).filter(|&[x, _]| Some(x) != self.whole.tear);
+            let columns = pair(i64::from(near.x) + dx, width, self.uncropped.wraps)
+                .filter(|&[x, _]| Some(x) != self.uncropped.seam);
             let Some((columns, rows)) = columns.zip(pair(i64::from(near.y) + dy, height, false)) else { continue };
-            let corners = Footprint::between((columns, 0.0), (rows, 0.0)).positions.map(|corner| self.centre(corner));
-            let Some(shares) = shares_in(corners, point) else { continue };
-            let [along, across] = shares.map(|share| share.clamp(0.0, 1.0));
-            let misses = [(shares[0] - along).abs(), (shares[1] - across).abs()];
-            let miss = misses[0].max(misses[1]) + 1e-6 * (misses[0] + misses[1]);
-            if best.is_none_or(|(_, least)| miss < least) {
-                best = Some((Footprint::between((columns, along), (rows, across)), miss));
+            let corners = Footprint::bilinear((columns, 0.0), (rows, 0.0)).positions.map(|corner| self.centre(corner));
+            let Some(fractions) = inverse_bilinear(corners, point) else { continue };
+            let [x_fraction, y_fraction] = fractions.map(|fraction| fraction.clamp(0.0, 1.0));
+            let overshoots = [(fractions[0] - x_fraction).abs(), (fractions[1] - y_fraction).abs()];
+            let overshoot = overshoots[0].max(overshoots[1]) + 1e-6 * (overshoots[0] + overshoots[1]);
+            if best.is_none_or(|(_, best_overshoot)| overshoot < best_overshoot) {
+                best = Some((Footprint::bilinear((columns, x_fraction), (rows, y_fraction)), overshoot));
             }
-            if miss < 1e-9 {
+            if overshoot < 1e-9 {
                 break;
             }
         }
@@ -131,31 +142,31 @@ impl Scattered {
     }
 
     /// Whether a point lies in the cell that is nearest to it in the whole grid.
-    fn lies_in(&self, point: Point, cell @ Position { x, y }: Position) -> bool {
+    fn is_in_cell(&self, point: Point, cell @ Position { x, y }: Position) -> bool {
         let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
         if self.has_neighbours()
-            && self.whole.tear.is_none_or(|tear| x != tear && x != tear + 1)
-            && neighbours.into_iter().all(|(x, y)| self.whole.centres.get(Position { x, y }).is_some())
+            && self.uncropped.seam.is_none_or(|seam| x != seam && x != seam + 1)
+            && neighbours.into_iter().all(|(x, y)| self.uncropped.centres.get(Position { x, y }).is_some())
         {
             return true;
         }
-        let (km, widest) =
-            (point.km_to(self.centre(cell)), self.spacing_km(cell).into_iter().flatten().reduce(f64::max));
-        km <= widest.unwrap_or(STATION_KM)
-            && (!self.has_neighbours() || self.square_at(point, cell).is_none_or(|(_, miss)| miss <= 0.501))
+        let km = point.km_to(self.centre(cell));
+        let max_spacing = self.spacing_km(cell).into_iter().flatten().reduce(f64::max);
+        km <= max_spacing.unwrap_or(STATION_RADIUS_KM)
+            && (!self.has_neighbours() || self.find_quad(point, cell).is_none_or(|(_, overshoot)| overshoot <= 0.501))
     }
 }
 
 impl Grid for Scattered {
     fn size(&self) -> [usize; 2] {
-        self.whole.centres.size
+        self.uncropped.centres.size
     }
 
     fn order(&self) -> [Vec<u32>; 2] {
         self.order.clone()
     }
 
-    fn keeps(&self, position: Position) -> bool {
+    fn contains_cell(&self, position: Position) -> bool {
         self.kept_centre(position).is_some()
     }
 
@@ -164,56 +175,61 @@ impl Grid for Scattered {
     }
 
     fn centre(&self, position: Position) -> Point {
-        self.whole.centres.get(position).unwrap_or(Point::NOWHERE)
+        self.uncropped.centres.get(position).unwrap_or(Point::UNDEFINED)
     }
 
-    fn shown_centre(&self, position: Position) -> Point {
+    fn display_centre(&self, position: Position) -> Point {
         let Point { longitude, latitude } = self.centre(position);
-        let tidy = |degrees: f64| if f64::from(degrees as f32) == degrees { shortest_f32(degrees) } else { degrees };
-        Point { longitude: tidy(longitude), latitude: tidy(latitude) }
+        let rounded = |degrees: f64| if f64::from(degrees as f32) == degrees { shortest_f32(degrees) } else { degrees };
+        Point { longitude: rounded(longitude), latitude: rounded(latitude) }
     }
 
-    fn span(&self) -> [f64; 4] {
-        span_of(self.whole.centres.all().map(|cell| cell.1).filter(|&centre| in_all(&self.areas, centre)))
+    fn bounds(&self) -> [f64; 4] {
+        bounding_box(
+            self.uncropped.centres.all().map(|cell| cell.1).filter(|&centre| is_in_all_areas(&self.areas, centre)),
+        )
     }
 
     fn crop(&self, area: &Area) -> Option<Arc<dyn Grid>> {
         let areas = [&self.areas[..], std::slice::from_ref(area)].concat();
-        let (mut patches, mut used) = (Vec::new(), self.size().map(|length| vec![false; length]));
-        for patch in self.whole.index.patches() {
-            let mut kept =
-                cells_of(patch.data, self.whole.side).filter(|&cell| in_all(&areas, self.centre(cell))).peekable();
+        let mut patches = Vec::new();
+        let mut used = self.size().map(|length| vec![false; length]);
+        for patch in self.uncropped.index.patches() {
+            let mut kept = patch_cells(patch.data, self.uncropped.patch_size)
+                .filter(|&cell| is_in_all_areas(&areas, self.centre(cell)))
+                .peekable();
             patches.extend(kept.peek().map(|_| *patch));
             kept.for_each(|Position { x, y }| (used[0][x as usize], used[1][y as usize]) = (true, true));
         }
         let kept = |used: &[bool]| {
             let span = used.iter().position(|&is_used| is_used)?..=used.iter().rposition(|&is_used| is_used)?;
-            Some(span.filter(|&at| used[at] || !self.whole.is_list).map(|at| at as u32).collect())
+            Some(span.filter(|&index| used[index] || !self.uncropped.is_list).map(|index| index as u32).collect())
         };
         let order = [kept(&used[0])?, kept(&used[1])?];
-        Some(Arc::new(Self { whole: self.whole.clone(), areas, patches, index: OnceLock::new(), order }))
+        Some(Arc::new(Self { uncropped: self.uncropped.clone(), areas, patches, index: OnceLock::new(), order }))
     }
 
     fn locate(&self, point: Point) -> (Position, bool) {
-        let in_whole = self.whole.index.nearest(point, |position| self.whole.centres.get(position));
-        let nearest = if self.keeps(in_whole) {
-            in_whole
+        let nearest_uncropped = self.uncropped.index.nearest(point, |position| self.uncropped.centres.get(position));
+        let nearest = if self.contains_cell(nearest_uncropped) {
+            nearest_uncropped
         } else {
             self.index().nearest(point, |position| self.kept_centre(position))
         };
-        let own = if self.whole.is_list { nearest } else { in_whole };
-        (nearest, in_all(&self.areas, point) && self.lies_in(point, own))
+        let containing = if self.uncropped.is_list { nearest } else { nearest_uncropped };
+        (nearest, is_in_all_areas(&self.areas, point) && self.is_in_cell(point, containing))
     }
 
-    fn within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
-        self.index().within(point, max_km, |position| self.kept_centre(position))
+    fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
+        self.index().cells_within(point, max_km, |position| self.kept_centre(position))
     }
 
-    fn around(&self, point: Point, nearest: Position) -> Footprint {
-        self.square_at(point, nearest).map_or(Footprint::of(nearest), |(corners, _)| corners.kept_by(self, nearest))
+    fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint {
+        self.find_quad(point, nearest)
+            .map_or(Footprint::single(nearest), |(corners, _)| corners.restricted_to(self, nearest))
     }
 
     fn has_neighbours(&self) -> bool {
-        !self.whole.is_list
+        !self.uncropped.is_list
     }
 }

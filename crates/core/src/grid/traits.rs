@@ -28,31 +28,35 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    pub fn of(position: Position) -> Self {
+    pub fn single(position: Position) -> Self {
         Self { positions: [position; 4], weights: [1.0, 0.0, 0.0, 0.0] }
     }
 
     /// Each pair is two columns or rows, and how far the place is from the first to the second.
-    pub fn between((columns, along): ([u32; 2], f64), (rows, across): ([u32; 2], f64)) -> Self {
+    pub fn bilinear((columns, x_fraction): ([u32; 2], f64), (rows, y_fraction): ([u32; 2], f64)) -> Self {
         let corners = [(0, 0), (1, 0), (0, 1), (1, 1)];
         Self {
             positions: corners.map(|(x, y)| Position { x: columns[x], y: rows[y] }),
-            weights: corners.map(|(x, y)| [1.0 - along, along][x] * [1.0 - across, across][y]),
+            weights: corners.map(|(x, y)| [1.0 - x_fraction, x_fraction][x] * [1.0 - y_fraction, y_fraction][y]),
         }
     }
 
     /// Without the cells that an area leaves out.
-    pub fn kept_by(mut self, grid: &dyn Grid, nearest: Position) -> Self {
+    pub fn restricted_to(mut self, grid: &dyn Grid, nearest: Position) -> Self {
         for (position, weight) in self.positions.iter_mut().zip(&mut self.weights) {
-            if !grid.keeps(*position) {
+            if !grid.contains_cell(*position) {
                 (*position, *weight) = (nearest, 0.0);
             }
         }
         let sum: f64 = self.weights.iter().sum();
-        if sum > 0.0 { Self { weights: self.weights.map(|weight| weight / sum), ..self } } else { Self::of(nearest) }
+        if sum > 0.0 {
+            Self { weights: self.weights.map(|weight| weight / sum), ..self }
+        } else {
+            Self::single(nearest)
+        }
     }
 
-    pub fn weighted(self) -> impl Iterator<Item = Position> {
+    pub fn nonzero_positions(self) -> impl Iterator<Item = Position> {
         self.positions.into_iter().zip(self.weights).filter_map(|(position, weight)| (weight > 0.0).then_some(position))
     }
 }
@@ -66,7 +70,7 @@ pub trait Grid: Send + Sync {
     fn order(&self) -> [Vec<u32>; 2];
 
     /// False for a cell among those that lies outside the areas, or nowhere.
-    fn keeps(&self, position: Position) -> bool;
+    fn contains_cell(&self, position: Position) -> bool;
 
     fn cell(&self, position: Position) -> Cell;
 
@@ -74,12 +78,12 @@ pub trait Grid: Send + Sync {
     fn centre(&self, position: Position) -> Point;
 
     /// The centre as people would write it, without the noise of float32.
-    fn shown_centre(&self, position: Position) -> Point {
+    fn display_centre(&self, position: Position) -> Point {
         self.centre(position)
     }
 
     /// West, south, east and north of the centres.
-    fn span(&self) -> [f64; 4];
+    fn bounds(&self) -> [f64; 4];
 
     /// The cells whose centres lie in the area too, or `None` if there are none.
     fn crop(&self, area: &Area) -> Option<Arc<dyn Grid>>;
@@ -88,10 +92,10 @@ pub trait Grid: Send + Sync {
     fn locate(&self, point: Point) -> (Position, bool);
 
     /// The cells within `max_km` of a point, each with its distance.
-    fn within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)>;
+    fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)>;
 
     /// The bilinear weights of a point, whose nearest cell is known.
-    fn around(&self, point: Point, nearest: Position) -> Footprint;
+    fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint;
 
     /// False for a list of stations.
     fn has_neighbours(&self) -> bool {
@@ -107,28 +111,34 @@ pub trait Grid: Send + Sync {
         self.locate(point).0
     }
 
-    fn holds(&self, point: Point) -> bool {
+    fn contains_point(&self, point: Point) -> bool {
         self.locate(point).1
     }
 
     /// The distance from a cell to its next neighbour along x and along y, where it has one.
     fn spacing_km(&self, Position { x, y }: Position) -> [Option<f64>; 2] {
         let [width, height] = self.size().map(|length| length as u32);
-        let beside = |at: u32, length: u32| if at + 1 < length { Some(at + 1) } else { at.checked_sub(1) };
-        let neighbours = [beside(x, width).map(|x| Position { x, y }), beside(y, height).map(|y| Position { x, y })];
+        let neighbour_index =
+            |index: u32, length: u32| if index + 1 < length { Some(index + 1) } else { index.checked_sub(1) };
+        let neighbours = [
+            neighbour_index(x, width).map(|x| Position { x, y }),
+            neighbour_index(y, height).map(|y| Position { x, y }),
+        ];
         let centre = self.centre(Position { x, y });
-        neighbours.map(|other| Some(centre.km_to(self.centre(other?))).filter(|&km| km > 0.0 && self.has_neighbours()))
+        neighbours.map(|neighbour| {
+            Some(centre.km_to(self.centre(neighbour?))).filter(|&km| km > 0.0 && self.has_neighbours())
+        })
     }
 }
 
-pub fn in_all(areas: &[Area], point: Point) -> bool {
-    point.is_somewhere() && areas.iter().all(|area| area.contains(point.longitude, point.latitude))
+pub fn is_in_all_areas(areas: &[Area], point: Point) -> bool {
+    point.is_defined() && areas.iter().all(|area| area.contains(point.longitude, point.latitude))
 }
 
 /// West, south, east and north of some points, with signed longitudes.
-pub fn span_of(points: impl Iterator<Item = Point>) -> [f64; 4] {
-    let none = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
-    points.map(Point::signed).fold(none, |[west, south, east, north], Point { longitude: x, latitude: y }| {
+pub fn bounding_box(points: impl Iterator<Item = Point>) -> [f64; 4] {
+    let empty = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
+    points.map(Point::signed).fold(empty, |[west, south, east, north], Point { longitude: x, latitude: y }| {
         [west.min(x), south.min(y), east.max(x), north.max(y)]
     })
 }

@@ -4,7 +4,7 @@ use springtime_runtime::Instructions;
 
 use super::buffers::Buffers;
 use super::days::DayTracker;
-use super::partial::{MOST_STEPS, Partial};
+use super::partial::{MAX_STEPS, Partial};
 use super::plan::Pass;
 use super::samples::Samples;
 use super::window::{SlotFinder, Window};
@@ -34,7 +34,7 @@ impl Accumulator {
             _ => Vec::new(),
         };
         let instructions = pass.context.instructions();
-        let merge = aggregation.merge.filter(|_| steps <= MOST_STEPS);
+        let merge = aggregation.merge.filter(|_| steps <= MAX_STEPS);
         Self {
             state: (aggregation.start)(Setup { sites, steps, units: pass.units(0), latitudes, instructions }),
             counts: vec![0; sites],
@@ -47,7 +47,7 @@ impl Accumulator {
     /// Reuses a flushed accumulator for a later window of the same output, if that is possible.
     pub fn reused(mut self, window: &Window) -> Option<Self> {
         let steps = window.ends.last()?.step - window.start;
-        (self.days.is_none() && steps <= MOST_STEPS && self.state.reset()).then(|| {
+        (self.days.is_none() && steps <= MAX_STEPS && self.state.reset()).then(|| {
             self.counts.fill(0);
             self
         })

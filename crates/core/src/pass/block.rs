@@ -118,8 +118,8 @@ impl<'a> Block<'a> {
             let until = end.step.min(first_step + inputs[0].steps());
             if open.next_step < until {
                 let steps = open.next_step - first_step..until - first_step;
-                let parts = [inputs[0].some_steps(steps.clone()), inputs[inputs.len() - 1].some_steps(steps)];
-                open.accumulator.update(self.pass, open.next_step, &parts, buffers);
+                let samples = [inputs[0].slice_steps(steps.clone()), inputs[inputs.len() - 1].slice_steps(steps)];
+                open.accumulator.update(self.pass, open.next_step, &samples, buffers);
                 open.next_step = until;
             }
             if open.next_step < end.step && !open.accumulator.days.as_ref().is_some_and(DayTracker::is_finished) {
@@ -143,8 +143,8 @@ impl<'a> Block<'a> {
             return;
         }
         accumulator.flush(buffers);
-        let known = self.years.iter().position(|coverage| coverage.year == window.year);
-        let year = known.unwrap_or_else(|| {
+        let existing = self.years.iter().position(|coverage| coverage.year == window.year);
+        let year = existing.unwrap_or_else(|| {
             self.years.push(YearCoverage::new(window.year, self.places.len()));
             self.years.len() - 1
         });
@@ -155,7 +155,9 @@ impl<'a> Block<'a> {
         let site_of = |slot: &OutputSlot| (slot.site - self.finder.sites.start) as usize;
         let index_of = |slot: &OutputSlot| days.as_ref().map_or(site_of(slot), |days| days.index_of(site_of(slot)));
 
-        let (mut rows_too_few, mut rows_never_reached, mut has_empty_site) = (0, 0, false);
+        let mut rows_too_few = 0;
+        let mut rows_never_reached = 0;
+        let mut has_empty_site = false;
         let results = &mut buffers.results;
         results.clear();
         for slot in slots {

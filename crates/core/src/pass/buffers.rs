@@ -14,7 +14,7 @@ pub struct Buffers {
 
 /// The first `length` values of a buffer that only grows.
 #[inline(always)]
-pub fn room(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
+pub fn buffer_prefix(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
     if buffer.len() < length {
         buffer.resize(length, 0.0);
     }

@@ -39,8 +39,8 @@ impl YearCoverage {
 
     /// The counts of rows by site, to add to.
     pub fn rows_without_value(&mut self, output: usize, reason: Missing) -> &mut [u32] {
-        let known = self.without_value.iter().position(|entry| (entry.0, entry.1) == (output, reason));
-        let index = known.unwrap_or_else(|| {
+        let existing = self.without_value.iter().position(|entry| (entry.0, entry.1) == (output, reason));
+        let index = existing.unwrap_or_else(|| {
             self.without_value.push((output, reason, vec![0; self.has_value.len()]));
             self.without_value.len() - 1
         });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use springtime_phenology::{reaches, without_rounding_error};
 
-use super::buffers::{Buffers, room};
+use super::buffers::{Buffers, buffer_prefix};
 use super::plan::Pass;
 use super::samples::Row;
 use super::window::{SlotFinder, Window};
@@ -47,7 +47,7 @@ impl ToReal {
 
     #[inline(always)]
     fn convert<'a>(self, row: Row, sites: &Range<usize>, buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
-        let values = room(buffer, sites.len());
+        let values = buffer_prefix(buffer, sites.len());
         row.unpack(sites.clone(), values);
         if self.divisor != 1.0 {
             values.iter_mut().for_each(|value| *value /= self.divisor);
@@ -138,7 +138,7 @@ impl DayTracker {
                     let values = to_real[0].convert(rows[0], &sites, first);
                     let (values, extremes): (&[f64], _) = if is_pair {
                         let highs = to_real[1].convert(rows[1], &sites, second);
-                        let means = room(means, sites.len());
+                        let means = buffer_prefix(means, sites.len());
                         average_pair(values, highs, means);
                         (means, Some([&*values, &*highs]))
                     } else {

@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView2};
 
 use super::plan::{Footprints, Pass, PassInput};
 use super::samples::{Samples, row_of};
-use super::schedule::hull;
+use super::schedule::needed_span;
 use super::sites::Sites;
 use super::slabs::{Slab, SlabTile};
 use crate::derive::Deriver;
@@ -69,7 +69,7 @@ impl<'a> Feed<'a> {
                 break;
             }
             let in_tile = start.max(tile.first_step)..wanted.end.min(tile.steps().end);
-            let Some(steps) = hull(self.needed, &in_tile) else { continue };
+            let Some(steps) = needed_span(self.needed, &in_tile) else { continue };
             self.next_step = steps.end;
             if self.is_contiguous {
                 match self.view(tile, steps.clone()) {
@@ -106,7 +106,7 @@ impl<'a> Feed<'a> {
     fn view<'b>(&self, tile: &SlabTile<'b>, steps: Range<usize>) -> Samples<'b> {
         let first = self.cells[0] as usize - tile.first_cell;
         let steps = steps.start - tile.first_step..steps.end - tile.first_step;
-        tile.samples.some_steps(steps).some_sites(first..first + self.cells.len())
+        tile.samples.slice_steps(steps).slice_sites(first..first + self.cells.len())
     }
 
     /// `steps` lie in one tile of each group.
@@ -133,23 +133,24 @@ impl<'a> Feed<'a> {
             return self.deriver.push(derived, steps.start, values.view(), emit);
         };
         let weights = &by_grid[grid_of_segment[segment]];
-        let weigh = |cells: ArrayView2<f64>, kelvin: f64| {
-            let mut weighed = Array2::zeros((cells.nrows(), self.places.len()));
-            for (step, mut into) in weighed.rows_mut().into_iter().enumerate() {
+        let interpolate = |cells: ArrayView2<f64>, kelvin: f64| {
+            let mut weighted = Array2::zeros((cells.nrows(), self.places.len()));
+            for (step, mut into) in weighted.rows_mut().into_iter().enumerate() {
                 for ((value, &place), &corners) in
                     into.iter_mut().zip(self.places).zip(row_of(cells, step).as_chunks().0)
                 {
                     *value = weights[place as usize].value(corners, kelvin);
                 }
             }
-            weighed
+            weighted
         };
         if derived.asked.accumulation == Some(Accumulation::SinceMidnight) {
             // Make days first: the difference of two running totals is meaningless if one of them lacks a cell.
-            self.deriver.push(derived, steps.start, values.view(), |day, cells| emit(day, weigh(cells, 0.0).view()));
+            self.deriver
+                .push(derived, steps.start, values.view(), |day, cells| emit(day, interpolate(cells, 0.0).view()));
         } else {
-            let weighed = weigh(values.view(), derived.kelvin(series).unwrap_or(0.0));
-            self.deriver.push(derived, steps.start, weighed.view(), emit);
+            let weighted = interpolate(values.view(), derived.kelvin(series).unwrap_or(0.0));
+            self.deriver.push(derived, steps.start, weighted.view(), emit);
         }
     }
 }

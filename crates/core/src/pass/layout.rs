@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use springtime_array::Chunking;
 
-use super::parts::{Part, parts_for};
+use super::time_slices::{TimeSlice, plan_time_slices};
 use crate::cf::Series;
 use crate::derive::Offsets;
 use crate::grid::Cell;
@@ -14,9 +14,9 @@ pub struct CellLayout {
     /// Runs of cells that share a chunk in every file.
     pub groups: Vec<Range<u32>>,
     /// Where their values are read, in order of time.
-    pub parts: Vec<Part>,
+    pub time_slices: Vec<TimeSlice>,
     tilings: Vec<Tiling>,
-    tiling_of_part: Vec<usize>,
+    tiling_of_slice: Vec<usize>,
 }
 
 /// Where the cells lie in the files that share one grid and one chunking.
@@ -24,7 +24,7 @@ pub struct Tiling {
     /// Each cell's offset in its chunk, in values, apart from time and extra dimensions.
     offsets: Vec<u32>,
     /// For each group, whether its cells lie side by side.
-    is_run: Vec<bool>,
+    is_contiguous: Vec<bool>,
     /// The first cell of each group's chunk, counted from the start of the hyperslab's box.
     pub chunk_of_group: Vec<Cell>,
 }
@@ -32,70 +32,78 @@ pub struct Tiling {
 impl Tiling {
     pub fn offsets(&self, group: usize, cells: &Range<u32>) -> Offsets<'_> {
         let each = &self.offsets[cells.start as usize..cells.end as usize];
-        Offsets { each, run: each.first().copied().filter(|_| self.is_run[group]) }
+        Offsets { each, run: each.first().copied().filter(|_| self.is_contiguous[group]) }
     }
 }
 
 /// Along x or y: where a hyperslab's box starts, and the length and stride of its chunks.
-type Along = (u32, u32, u32);
+type ChunkAxis = (u32, u32, u32);
 /// A grid's index, then x and y.
-type TilingKey = (usize, [Along; 2]);
+type TilingKey = (usize, [ChunkAxis; 2]);
 
 impl CellLayout {
     /// `cells` has, for each distinct grid, that of every place. Also gives the cell of every place.
     pub fn new(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> (Self, Vec<u32>) {
-        let (mut keys, mut tiling_of_part) = (Vec::<TilingKey>::new(), Vec::new());
-        let parts = parts_for(series, grid_of_segment, cells);
-        for part in &parts {
-            let hyperslab = part.hyperslab_in(series);
+        let mut keys = Vec::<TilingKey>::new();
+        let mut tiling_of_slice = Vec::new();
+        let time_slices = plan_time_slices(series, grid_of_segment, cells);
+        for time_slice in &time_slices {
+            let hyperslab = time_slice.hyperslab(series);
             let chunking = Chunking::of(hyperslab.variable());
-            let along = |side: usize| {
+            let chunk_axis = |side: usize| {
                 let (length, stride) =
-                    hyperslab.space[side].map_or((1, 0), |at| (chunking.shape[at], chunking.strides[at]));
+                    hyperslab.space[side].map_or((1, 0), |offset| (chunking.shape[offset], chunking.strides[offset]));
                 (hyperslab.cells[side].start, length as u32, stride as u32)
             };
-            let key = (grid_of_segment[part.segment], [along(0), along(1)]);
-            tiling_of_part.push(keys.iter().position(|known| *known == key).unwrap_or_else(|| {
+            let key = (grid_of_segment[time_slice.segment], [chunk_axis(0), chunk_axis(1)]);
+            tiling_of_slice.push(keys.iter().position(|existing| *existing == key).unwrap_or_else(|| {
                 keys.push(key);
                 keys.len() - 1
             }));
         }
 
         // For each tiling and place: the chunk's first row and column, and the offset in it.
-        let address =
+        let locate =
             |&(grid, [(left, width, x_stride), (top, height, y_stride)]): &TilingKey| -> Vec<((u32, u32), u32)> {
-                let address = |cell: &Cell| {
-                    let (column, row) = (cell.x - left, cell.y - top);
-                    let (x, y) = (column % width.max(1), row % height.max(1));
+                let locate = |cell: &Cell| {
+                    let column = cell.x - left;
+                    let row = cell.y - top;
+                    let x = column % width.max(1);
+                    let y = row % height.max(1);
                     ((row - y, column - x), x.wrapping_mul(x_stride).wrapping_add(y.wrapping_mul(y_stride)))
                 };
-                cells[grid].iter().map(address).collect()
+                cells[grid].iter().map(locate).collect()
             };
-        let addresses: Vec<_> = keys.iter().map(address).collect();
-        let chunks = |place: u32| addresses.iter().map(move |tiling| tiling[place as usize].0);
-        let offsets = |place: u32| addresses.iter().map(move |tiling| tiling[place as usize].1);
+        let locations: Vec<_> = keys.iter().map(locate).collect();
+        let chunks = |place: u32| locations.iter().map(move |tiling| tiling[place as usize].0);
+        let offsets = |place: u32| locations.iter().map(move |tiling| tiling[place as usize].1);
         let mut order: Vec<u32> = (0..cells[0].len() as u32).collect();
-        match &addresses[..] {
+        match &locations[..] {
             [only] => order.sort_unstable_by_key(|&place| only[place as usize]),
             _ => order.sort_by(|&a, &b| chunks(a).cmp(chunks(b)).then_with(|| offsets(a).cmp(offsets(b)))),
         }
 
         let tilings = keys
             .iter()
-            .map(|_| Tiling { offsets: Vec::new(), is_run: Vec::new(), chunk_of_group: Vec::new() })
+            .map(|_| Tiling { offsets: Vec::new(), is_contiguous: Vec::new(), chunk_of_group: Vec::new() })
             .collect();
-        let mut layout = Self { groups: Vec::new(), parts, tilings, tiling_of_part };
-        let (mut cell_of_place, mut count) = (vec![0; order.len()], 0);
+        let mut layout = Self { groups: Vec::new(), time_slices, tilings, tiling_of_slice };
+        let mut cell_of_place = vec![0; order.len()];
+        let mut count = 0;
         for group in order.chunk_by(|&a, &b| chunks(a).eq(chunks(b))) {
             let first = count;
             for places in group.chunk_by(|&a, &b| offsets(a).eq(offsets(b))) {
                 places.iter().for_each(|&place| cell_of_place[place as usize] = count);
-                layout.tilings.iter_mut().zip(offsets(places[0])).for_each(|(tiling, at)| tiling.offsets.push(at));
+                layout
+                    .tilings
+                    .iter_mut()
+                    .zip(offsets(places[0]))
+                    .for_each(|(tiling, offset)| tiling.offsets.push(offset));
                 count += 1;
             }
             for (tiling, (y, x)) in layout.tilings.iter_mut().zip(chunks(group[0])) {
                 tiling.chunk_of_group.push(Cell { x, y });
-                tiling.is_run.push(tiling.offsets[first as usize..].is_sorted_by(|a, b| a + 1 == *b));
+                tiling.is_contiguous.push(tiling.offsets[first as usize..].is_sorted_by(|a, b| a + 1 == *b));
             }
             layout.groups.push(first..count);
         }
@@ -110,7 +118,7 @@ impl CellLayout {
         self.groups.partition_point(|group| group.end <= cell) as u32
     }
 
-    pub fn tiling(&self, part: usize) -> &Tiling {
-        &self.tilings[self.tiling_of_part[part]]
+    pub fn tiling(&self, time_slice: usize) -> &Tiling {
+        &self.tilings[self.tiling_of_slice[time_slice]]
     }
 }

@@ -11,7 +11,6 @@ mod feed;
 mod layout;
 mod output;
 mod partial;
-mod parts;
 mod plan;
 mod probe;
 mod run;
@@ -19,6 +18,7 @@ mod samples;
 mod schedule;
 mod sites;
 mod slabs;
+mod time_slices;
 mod window;
 
 pub use coverage::PassReport;

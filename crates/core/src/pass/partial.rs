@@ -8,7 +8,7 @@ use crate::aggregate::Merge;
 use crate::derive::Packed;
 
 /// Sums of this many 16-bit values fit in 32 bits, and their count fits in 16.
-pub const MOST_STEPS: usize = u16::MAX as usize;
+pub const MAX_STEPS: usize = u16::MAX as usize;
 
 /// The sum, minimum or maximum of each site since the last flush, and the count of its values.
 pub struct Partial {
@@ -62,7 +62,7 @@ impl Partial {
             let addends = if is_sum { f64::from(count) } else { 1.0 };
             *value = if count == 0 { f64::NAN } else { f64::from(state) * factor + addends * addend };
         }
-        counts.iter_mut().zip(&self.counts).for_each(|(all, &count)| *all += u32::from(count));
+        counts.iter_mut().zip(&self.counts).for_each(|(total, &count)| *total += u32::from(count));
         self.states.fill(neutral_element(self.merge));
         self.counts.fill(0);
     }

@@ -35,7 +35,7 @@ impl Footprints {
     /// The footprints of these places, in this order.
     pub fn select(&self, places: &[u32]) -> Self {
         fn select<T: Copy>(by_grid: &[Vec<T>], places: &[u32]) -> Vec<Vec<T>> {
-            by_grid.iter().map(|all| places.iter().map(|&place| all[place as usize]).collect()).collect()
+            by_grid.iter().map(|footprints| places.iter().map(|&place| footprints[place as usize]).collect()).collect()
         }
         match self {
             Self::Cells(cells) => Self::Cells(select(cells, places)),
@@ -57,7 +57,9 @@ impl InterpolationWeights {
     /// The weighted mean of the cells that have a value. One kelvin is `kelvin` working units.
     pub fn value(&self, values: [f64; 4], kelvin: f64) -> f64 {
         // Weighing the differences from the first value keeps four equal values exact, which matters at a threshold.
-        let (mut first, mut sum, mut total) = (f64::NAN, 0.0, 0.0);
+        let mut first = f64::NAN;
+        let mut sum = 0.0;
+        let mut total = 0.0;
         for ((value, weight), offset) in values.into_iter().zip(self.weights).zip(self.lapse_offsets) {
             let value = value + offset * kelvin;
             if weight > 0.0 && !value.is_nan() {

@@ -24,7 +24,7 @@ pub fn maxima(
     context: &JobContext,
 ) -> Result<Vec<f64>> {
     let footprints = &Footprints::Cells(grids.cells(points));
-    let inputs = &[PassInput { series, derived, grid_of_segment: &grids.of_segment, footprints }];
+    let inputs = &[PassInput { series, derived, grid_of_segment: &grids.grid_of_segment, footprints }];
     let (sites, site_of_point) = Sites::new(inputs);
     let slots = OutputSlot::each(site_of_point.into_iter().zip(0..));
     let window =

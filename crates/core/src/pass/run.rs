@@ -13,13 +13,13 @@ use super::feed::Feed;
 use super::plan::Pass;
 use super::schedule::Schedule;
 use super::sites::{SiteCells, Sites, needs_whole_steps};
-use super::slabs::{Reading, Slab, SlabReader};
+use super::slabs::{ReadSettings, Slab, SlabReader};
 use super::window::steps_needed;
 
 /// The running state of this many sites stays in a core's cache.
 const BLOCK_SITES: usize = 1024;
 /// The most that aggregations which keep their values may hold at once. A month of all Europe as float32 fits.
-const HELD_BYTES: usize = 44 << 20;
+const MAX_BUFFER_BYTES: usize = 44 << 20;
 
 /// Ascending and disjoint.
 type StepRanges = Vec<Range<usize>>;
@@ -47,25 +47,25 @@ impl Pass<'_> {
             self.context.require(ExecutionTier::Light)?;
         }
         self.windows.sort_by_key(|window| window.start);
-        let bands = sites.bands(self.inputs, self.most_sites());
+        let bands = sites.bands(self.inputs, self.max_sites());
         let bands = Vec::from_iter(
             bands.as_deref().unwrap_or(std::slice::from_ref(sites)).iter().map(|band| self.plan_band(band)),
         );
         let schedules = Vec::from_iter(bands.iter().flat_map(|band| &band.schedules));
-        let reading = Reading::new(&schedules, needs_whole_steps(self.inputs), self.context)?;
+        let reading = ReadSettings::new(&schedules, needs_whole_steps(self.inputs), self.context)?;
         let mut report = PassReport::default();
         bands.iter().try_for_each(|band| self.run_band(band, &reading, &mut report))?;
         Ok(report)
     }
 
     /// A median holds its whole window, so long windows over many sites take several bands.
-    fn most_sites(&self) -> usize {
+    fn max_sites(&self) -> usize {
         let mut longest = vec![0; self.outputs.len()];
         for window in self.windows.iter().filter(|window| self.outputs[window.output].aggregation.holds_values) {
             let steps = window.ends.last().map_or(0, |end| end.step - window.start);
             longest[window.output] = longest[window.output].max(steps);
         }
-        let values = HELD_BYTES / if self.units(0).fits_f32 { 4 } else { 8 };
+        let values = MAX_BUFFER_BYTES / if self.units(0).fits_f32 { 4 } else { 8 };
         values.checked_div(longest.iter().sum()).unwrap_or(usize::MAX).max(1)
     }
 
@@ -88,7 +88,7 @@ impl Pass<'_> {
         BandPlan { sites, runs, schedules }
     }
 
-    fn run_band(&self, band: &BandPlan, reading: &Reading, report: &mut PassReport) -> Result<()> {
+    fn run_band(&self, band: &BandPlan, reading: &ReadSettings, report: &mut PassReport) -> Result<()> {
         let last_windows =
             BTreeMap::from_iter(self.windows.iter().enumerate().map(|(index, window)| (window.year, index)));
         let packed = Vec::from_iter((0..self.inputs.len()).map(|input| self.packed(input)));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{ArrayView2, Axis, aview1};
 
-use super::buffers::room;
+use super::buffers::buffer_prefix;
 use crate::derive::Packed;
 
 /// A row for each step, and a column for each site.
@@ -45,11 +45,11 @@ impl<'a> Samples<'a> {
         }
     }
 
-    pub fn some_steps(self, steps: Range<usize>) -> Self {
+    pub fn slice_steps(self, steps: Range<usize>) -> Self {
         self.slice(Axis(0), steps)
     }
 
-    pub fn some_sites(self, sites: Range<usize>) -> Self {
+    pub fn slice_sites(self, sites: Range<usize>) -> Self {
         self.slice(Axis(1), sites)
     }
 
@@ -114,7 +114,7 @@ impl<'a> Row<'a> {
     pub fn working_values(self, buffer: &'a mut Vec<f64>) -> &'a [f64] {
         match self {
             Self::Packed(values, _) => {
-                let working = room(buffer, values.len());
+                let working = buffer_prefix(buffer, values.len());
                 self.unpack(0..values.len(), working);
                 working
             }

@@ -19,8 +19,8 @@ pub struct Tile {
 
 /// One chunk to read.
 pub struct ChunkTask {
-    /// Its index in [`CellLayout::parts`].
-    pub part: usize,
+    /// Its index in [`CellLayout::time_slices`].
+    pub time_slice: usize,
     /// The series' steps that its chunk and those beside it hold, from the first that is needed.
     pub span: Range<usize>,
     pub corner: Cell,
@@ -48,12 +48,12 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn tasks(&self) -> impl Iterator<Item = ChunkTask> {
-        (0..self.layout.parts.len()).flat_map(|part| self.tasks_in(part))
+        (0..self.layout.time_slices.len()).flat_map(|time_slice| self.slice_tasks(time_slice))
     }
 
-    fn tasks_in(&self, index: usize) -> impl Iterator<Item = ChunkTask> {
-        let part = &self.layout.parts[index];
-        let hyperslab = part.hyperslab_in(self.series);
+    fn slice_tasks(&self, index: usize) -> impl Iterator<Item = ChunkTask> {
+        let time_slice = &self.layout.time_slices[index];
+        let hyperslab = time_slice.hyperslab(self.series);
         let chunking = Chunking::of(hyperslab.variable());
         let length = hyperslab.time_dimension.map_or(1, |dimension| chunking.shape[dimension]);
         let chunk_bytes = chunking.bytes();
@@ -63,18 +63,19 @@ impl<'a> Schedule<'a> {
             by_chunk.entry((y, x)).or_default().push(group);
         }
         // The series' steps of each chunk along time.
-        let mut left = part.steps.clone();
+        let mut remaining = time_slice.steps.clone();
         let spans = std::iter::from_fn(move || {
-            let start = hull(&self.needed, &left)?.start;
-            left.start = (start + length - part.step_in_hyperslab(start) % length).min(left.end);
-            Some(start..left.start)
+            let start = needed_span(&self.needed, &remaining)?.start;
+            remaining.start = (start + length - time_slice.step_in_hyperslab(start) % length).min(remaining.end);
+            Some(start..remaining.start)
         });
         spans.flat_map(move |span| {
             let task = |(&(y, x), groups): (&(u32, u32), &Vec<usize>)| {
-                let tile = |&group: &usize| Some(Tile { group, steps: hull(&self.needed_by_group[group], &span)? });
+                let tile =
+                    |&group: &usize| Some(Tile { group, steps: needed_span(&self.needed_by_group[group], &span)? });
                 let tiles: Vec<Tile> = groups.iter().filter_map(tile).collect();
                 (!tiles.is_empty()).then(|| ChunkTask {
-                    part: index,
+                    time_slice: index,
                     span: span.clone(),
                     corner: Cell { x, y },
                     chunk_bytes,
@@ -87,17 +88,21 @@ impl<'a> Schedule<'a> {
 
     /// The position in the task's file of the corner of its chunk, at one of its steps.
     pub fn position(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
-        let part = &self.layout.parts[task.part];
-        part.hyperslab_in(self.series).position(layer, part.step_in_hyperslab(step), [task.corner.x, task.corner.y])
+        let time_slice = &self.layout.time_slices[task.time_slice];
+        time_slice.hyperslab(self.series).position(
+            layer,
+            time_slice.step_in_hyperslab(step),
+            [task.corner.x, task.corner.y],
+        )
     }
 
     /// Fails with the missing ranges unless all its chunks have been fetched.
     pub fn require(&self, context: &JobContext) -> Result<()> {
         let mut to_fetch = FetchList::default();
-        for (index, part) in self.layout.parts.iter().enumerate() {
-            let hyperslab = part.hyperslab_in(self.series);
-            if hyperslab.file.is_partial() && hull(&self.needed, &part.steps).is_some() {
-                let positions = self.tasks_in(index).flat_map(|task| {
+        for (index, time_slice) in self.layout.time_slices.iter().enumerate() {
+            let hyperslab = time_slice.hyperslab(self.series);
+            if hyperslab.file.is_partial() && needed_span(&self.needed, &time_slice.steps).is_some() {
+                let positions = self.slice_tasks(index).flat_map(|task| {
                     (0..hyperslab.layers.len()).map(move |layer| self.position(&task, layer, task.span.start))
                 });
                 let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, false, context);
@@ -107,15 +112,15 @@ impl<'a> Schedule<'a> {
         to_fetch.check()
     }
 
-    pub fn values_in(&self, tile: &Tile) -> usize {
+    pub fn value_count(&self, tile: &Tile) -> usize {
         tile.steps.len() * self.layout.groups[tile.group].len()
     }
 }
 
 /// From the first to the last step of `span` that is in one of the ascending `ranges`.
-pub fn hull(ranges: &[Range<usize>], span: &Range<usize>) -> Option<Range<usize>> {
+pub fn needed_span(ranges: &[Range<usize>], span: &Range<usize>) -> Option<Range<usize>> {
     let from = ranges.partition_point(|range| range.end <= span.start);
     let touching = ranges.get(from..ranges.partition_point(|range| range.start < span.end))?;
-    let hull = touching.first()?.start.max(span.start)..touching.last()?.end.min(span.end);
-    (!hull.is_empty()).then_some(hull)
+    let span = touching.first()?.start.max(span.start)..touching.last()?.end.min(span.end);
+    (!span.is_empty()).then_some(span)
 }

@@ -8,7 +8,7 @@ use super::plan::{Footprints, PassInput};
 use crate::cf::Hyperslab;
 
 /// The most values of one variable that a slab of whole steps may hold.
-const HELD_VALUES: usize = 8 << 20;
+const MAX_BUFFER_VALUES: usize = 8 << 20;
 
 /// Some sites, and the cells to read for them.
 pub struct Sites {
@@ -73,12 +73,12 @@ impl Sites {
         (Self { first_site: 0, place_of_site, cells }, site_of_place)
     }
 
-    /// Splits the sites into bands of at most `most_sites`, which are read one after the other. `None` if all fit.
-    pub(super) fn bands(&self, inputs: &[PassInput], most_sites: usize) -> Option<Vec<Self>> {
-        let most_cells = if needs_whole_steps(inputs) { HELD_VALUES / longest_chunk(inputs) } else { usize::MAX };
+    /// Splits the sites into bands of at most `max_sites`, which are read one after the other. `None` if all fit.
+    pub(super) fn bands(&self, inputs: &[PassInput], max_sites: usize) -> Option<Vec<Self>> {
+        let max_cells = if needs_whole_steps(inputs) { MAX_BUFFER_VALUES / longest_chunk(inputs) } else { usize::MAX };
         let count = self.place_of_site.len();
         let cells = &self.cells[0];
-        if count <= most_sites && cells.layout.count() as usize <= most_cells {
+        if count <= max_sites && cells.layout.count() as usize <= max_cells {
             return None;
         }
         let mut bands = Vec::new();
@@ -89,7 +89,7 @@ impl Sites {
                 cells_in_band += usize::from(band_of_cell[cell as usize] != bands.len());
                 band_of_cell[cell as usize] = bands.len();
             }
-            if cells_in_band >= most_cells || site + 1 - first >= most_sites || site + 1 == count {
+            if cells_in_band >= max_cells || site + 1 - first >= max_sites || site + 1 == count {
                 let places = &self.place_of_site[first..=site];
                 let cells = inputs.iter().map(|input| SiteCells::new(input, &input.footprints.select(places)));
                 bands.push(Self { first_site: first as u32, place_of_site: places.into(), cells: cells.collect() });

@@ -17,8 +17,8 @@ use crate::derive::{Decoder, Offsets, Packed, RowStarts, WorkingUnits, gather_st
 const LIGHT_BYTES: usize = 2 << 20;
 /// A pass of more chunks or bytes than these is no small request: keeping its chunks would slow it, and push
 /// theirs out of the cache.
-const MOST_KEPT_CHUNKS: usize = 128;
-const MOST_KEPT_BYTES: usize = 16 << 20;
+const MAX_CACHED_CHUNKS: usize = 128;
+const MAX_CACHED_BYTES: usize = 16 << 20;
 /// A slab ends once each thread has this many values and tasks. Fresh memory is slow, so smaller is better, as
 /// long as threads do not spend their time waiting for the last task.
 const VALUES_PER_THREAD: usize = 1 << 17;
@@ -48,15 +48,15 @@ impl SlabTile<'_> {
 pub type Slab<'a> = Vec<Vec<SlabTile<'a>>>;
 
 /// What the readers of one pass share.
-pub struct Reading<'a> {
+pub struct ReadSettings<'a> {
     pub workers: Workers<'a>,
     context: &'a JobContext,
-    keeps_chunks: bool,
+    caches_chunks: bool,
     /// Whether a slab that has a step must have it for all groups.
     whole_steps: bool,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ReadSettings<'a> {
     /// `schedules` are all that the pass will read. Fails with the missing ranges unless they have been fetched.
     pub fn new(schedules: &[&Schedule], whole_steps: bool, context: &'a JobContext) -> Result<Self> {
         let mut to_fetch = FetchList::default();
@@ -67,12 +67,17 @@ impl<'a> Reading<'a> {
             tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
         let workers = Workers::all_if(bytes > LIGHT_BYTES, context)?;
         context.expect_parts(chunks);
-        Ok(Self { workers, context, keeps_chunks: chunks <= MOST_KEPT_CHUNKS && bytes <= MOST_KEPT_BYTES, whole_steps })
+        Ok(Self {
+            workers,
+            context,
+            caches_chunks: chunks <= MAX_CACHED_CHUNKS && bytes <= MAX_CACHED_BYTES,
+            whole_steps,
+        })
     }
 }
 
 pub struct SlabReader<'a> {
-    reading: &'a Reading<'a>,
+    reading: &'a ReadSettings<'a>,
     schedule: &'a Schedule<'a>,
     units: WorkingUnits,
     /// If set, the slab holds the stored integers instead of working values.
@@ -85,7 +90,7 @@ pub struct SlabReader<'a> {
 }
 
 impl<'a> SlabReader<'a> {
-    pub fn new(reading: &'a Reading, schedule: &'a Schedule, units: WorkingUnits, packed: Option<Packed>) -> Self {
+    pub fn new(reading: &'a ReadSettings, schedule: &'a Schedule, units: WorkingUnits, packed: Option<Packed>) -> Self {
         let tasks: Box<dyn Iterator<Item = ChunkTask>> = Box::new(schedule.tasks());
         let remaining = tasks.peekable();
         Self {
@@ -103,9 +108,9 @@ impl<'a> SlabReader<'a> {
     /// Passes over the chunks that end before this step. They are not decoded, but an unwritten one is still noted.
     pub fn skip_to(&mut self, step: usize) -> Result<()> {
         let skipped = Vec::from_iter(std::iter::from_fn(|| self.remaining.next_if(|task| task.span.end <= step)));
-        for tasks in skipped.chunk_by(|a, b| a.part == b.part) {
-            let reader = self.open(tasks[0].part)?;
-            let layers = self.hyperslab(tasks[0].part).layers.len();
+        for tasks in skipped.chunk_by(|a, b| a.time_slice == b.time_slice) {
+            let reader = self.open(tasks[0].time_slice)?;
+            let layers = self.hyperslab(tasks[0].time_slice).layers.len();
             for task in tasks {
                 let is_written = |layer| reader.is_written(&self.schedule.position(task, layer, task.span.start));
                 self.has_unwritten_chunks |= !(0..layers).any(is_written);
@@ -119,8 +124,8 @@ impl<'a> SlabReader<'a> {
     pub fn read_next(&mut self) -> Result<()> {
         self.choose_tasks();
         let mut readers = BTreeMap::new();
-        for tasks in self.tasks.chunk_by(|a, b| a.part == b.part) {
-            readers.insert(tasks[0].part, self.open(tasks[0].part)?);
+        for tasks in self.tasks.chunk_by(|a, b| a.time_slice == b.time_slice) {
+            readers.insert(tasks[0].time_slice, self.open(tasks[0].time_slice)?);
         }
         let Self { schedule, reading, units, packed, .. } = *self;
         let mut rest = &mut self.buffer[..];
@@ -131,15 +136,15 @@ impl<'a> SlabReader<'a> {
             rest = after;
         }
         let written = reading.workers.map(items, |(task, words)| {
-            let written = gather_task(schedule, task, &readers[&task.part], units, packed, words);
+            let written = gather_task(schedule, task, &readers[&task.time_slice], units, packed, words);
             reading.context.part_done();
             written
         })?;
         self.has_unwritten_chunks |= written.contains(&false);
-        readers.keys().try_for_each(|&part| {
+        readers.keys().try_for_each(|&time_slice| {
             // An extract is also out of date once its original has changed.
-            let original = &schedule.series.segments[schedule.layout.parts[part].segment].file;
-            let read = &self.hyperslab(part).file;
+            let original = &schedule.series.segments[schedule.layout.time_slices[time_slice].segment].file;
+            let read = &self.hyperslab(time_slice).file;
             original.check_unchanged()?;
             if read.id == original.id { Ok(()) } else { read.check_unchanged() }
         })
@@ -166,7 +171,7 @@ impl<'a> SlabReader<'a> {
                 slab[*group].push(SlabTile {
                     first_step: steps.start,
                     first_cell: cells.start as usize,
-                    segment: layout.parts[task.part].segment,
+                    segment: layout.time_slices[task.time_slice].segment,
                     samples: samples.map_err(|error| Error::Internal(error.to_string()))?,
                 });
                 offset += steps.len() * cells.len();
@@ -176,13 +181,13 @@ impl<'a> SlabReader<'a> {
         Ok(slab)
     }
 
-    fn hyperslab(&self, part: usize) -> &'a Hyperslab {
-        self.schedule.layout.parts[part].hyperslab_in(self.schedule.series)
+    fn hyperslab(&self, time_slice: usize) -> &'a Hyperslab {
+        self.schedule.layout.time_slices[time_slice].hyperslab(self.schedule.series)
     }
 
-    fn open(&self, part: usize) -> Result<ChunkReader<'a>> {
-        let Hyperslab { file, index, .. } = self.hyperslab(part);
-        ChunkReader::open(file, *index, self.reading.keeps_chunks, self.reading.context)
+    fn open(&self, time_slice: usize) -> Result<ChunkReader<'a>> {
+        let Hyperslab { file, index, .. } = self.hyperslab(time_slice);
+        ChunkReader::open(file, *index, self.reading.caches_chunks, self.reading.context)
     }
 
     fn choose_tasks(&mut self) {
@@ -197,7 +202,7 @@ impl<'a> SlabReader<'a> {
                 && tasks.len() < 1 << 14;
             let belongs = |next: &ChunkTask| match (tasks.first(), tasks.last()) {
                 (_, Some(last)) if self.reading.whole_steps && last.span == next.span => true,
-                (first, _) => has_room && first.is_none_or(|first| next.part < first.part + SLAB_FILES),
+                (first, _) => has_room && first.is_none_or(|first| next.time_slice < first.time_slice + SLAB_FILES),
             };
             let Some(task) = self.remaining.next_if(belongs) else { break };
             values += words_for(self.schedule, &task, None);
@@ -216,7 +221,7 @@ impl<'a> SlabReader<'a> {
 
 /// The 8-byte words that a task's tiles take in a slab.
 fn words_for(schedule: &Schedule, task: &ChunkTask, packed: Option<Packed>) -> usize {
-    let values: usize = task.tiles.iter().map(|tile| schedule.values_in(tile)).sum();
+    let values: usize = task.tiles.iter().map(|tile| schedule.value_count(tile)).sum();
     if packed.is_some() { values.div_ceil(4) } else { values }
 }
 
@@ -235,13 +240,13 @@ fn gather_task(
         };
         return gather_layer(schedule, task, 0, reader, bytemuck::cast_slice_mut(words), packed.missing, gather);
     }
-    let part = &schedule.layout.parts[task.part];
-    let decoder = Decoder::new(&schedule.series.segments[part.segment].field.packing, units);
+    let time_slice = &schedule.layout.time_slices[task.time_slice];
+    let decoder = Decoder::new(&schedule.series.segments[time_slice.segment].field.packing, units);
     let gather =
         |chunk: &[u8], rows: RowStarts, offsets: Offsets, tile: &mut [f64]| decoder.gather(chunk, rows, offsets, tile);
     let mut written = gather_layer(schedule, task, 0, reader, words, f64::NAN, gather)?;
     // Later layers fill the gaps of earlier ones.
-    for layer in 1..part.hyperslab_in(schedule.series).layers.len() {
+    for layer in 1..time_slice.hyperslab(schedule.series).layers.len() {
         if words.iter().any(|value| value.is_nan()) {
             let mut others = vec![0.0; words.len()];
             written |= gather_layer(schedule, task, layer, reader, &mut others, f64::NAN, gather)?;
@@ -261,7 +266,7 @@ fn gather_layer<T: Copy>(
     gather: impl Fn(&[u8], RowStarts, Offsets, &mut [T]),
 ) -> Result<bool> {
     let layout = schedule.layout;
-    let time_dimension = layout.parts[task.part].hyperslab_in(schedule.series).time_dimension;
+    let time_dimension = layout.time_slices[task.time_slice].hyperslab(schedule.series).time_dimension;
     let stride = time_dimension.map_or(0, |time| reader.chunking.strides[time]);
     let position = schedule.position(task, layer, task.span.start);
     reader.with_chunk(&position, |chunk| {
@@ -270,10 +275,10 @@ fn gather_layer<T: Copy>(
             return false;
         };
         for tile in &task.tiles {
-            let (part, after) = std::mem::take(&mut values).split_at_mut(schedule.values_in(tile));
+            let (tile_values, after) = std::mem::take(&mut values).split_at_mut(schedule.value_count(tile));
             let first = reader.chunking.offset(&position) + (tile.steps.start - task.span.start) * stride;
-            let offsets = layout.tiling(task.part).offsets(tile.group, &layout.groups[tile.group]);
-            gather(chunk, RowStarts { first, stride }, offsets, part);
+            let offsets = layout.tiling(task.time_slice).offsets(tile.group, &layout.groups[tile.group]);
+            gather(chunk, RowStarts { first, stride }, offsets, tile_values);
             values = after;
         }
         true

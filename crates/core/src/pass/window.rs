@@ -15,7 +15,7 @@ pub struct OutputSlot {
 }
 
 impl OutputSlot {
-    pub fn rows_in(slots: &[Self]) -> usize {
+    pub fn total_rows(slots: &[Self]) -> usize {
         slots.iter().map(|slot| slot.row_count as usize).sum()
     }
 

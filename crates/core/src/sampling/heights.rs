@@ -9,24 +9,25 @@ use crate::pass::maxima;
 
 const GRAVITY: f64 = 9.80665;
 /// Of land, with room to spare. Anything else stands for missing, or is in other units.
-const METRES: std::ops::RangeInclusive<f64> = -500.0..=9000.0;
+const VALID_METRES: std::ops::RangeInclusive<f64> = -500.0..=9000.0;
 
-pub fn is_height(metres: f64) -> bool {
-    METRES.contains(&metres)
+pub fn is_valid_height(metres: f64) -> bool {
+    VALID_METRES.contains(&metres)
 }
 
 pub struct Heights<'a> {
     input: &'a Input,
     /// In a unit of the files.
-    metres: f64,
+    metres_per_unit: f64,
 }
 
 impl<'a> Heights<'a> {
     /// `heights` has them as its one variable. Also gives what is doubtful about correcting `weather`.
     pub fn new(heights: Option<&'a Source>, weather: &Source) -> Result<(Self, Vec<Warning>)> {
         let input = &heights.ok_or_else(|| Error::Internal("a height correction has no heights".into()))?.inputs[0];
-        let (name, units) = (input.name(), input.series.segments[0].variable().text("units"));
-        let metres = match units.to_lowercase().replace(['*', '^', ' '], "").as_str() {
+        let name = input.name();
+        let units = input.series.segments[0].variable().text("units");
+        let metres_per_unit = match units.to_lowercase().replace(['*', '^', ' '], "").as_str() {
             "" | "gpm" | "masl" | "ma.s.l." | "mmsl" | "metersmsl" => 1.0,
             "m2s-2" | "m2/s2" => 1.0 / GRAVITY,
             _ => Unit::parse(units)
@@ -40,43 +41,43 @@ impl<'a> Heights<'a> {
         };
         let (corrected, others): (Vec<&Input>, Vec<&Input>) =
             weather.inputs.iter().partition(|input| input.is_temperature());
-        let units_of = |input: &Input| input.series.segments[0].variable().text("units").to_string();
+        let stored_units = |input: &Input| input.series.segments[0].variable().text("units").to_string();
         if corrected.is_empty() {
-            let found =
-                Vec::from_iter(others.iter().map(|input| format!("{} in \"{}\"", input.name(), units_of(input))));
+            let described =
+                Vec::from_iter(others.iter().map(|input| format!("{} in \"{}\"", input.name(), stored_units(input))));
             return Err(Error::BadRequest(format!(
                 "⟦height_correction⟧ is for temperatures, not their differences, but the variables are {}",
-                found.join(", ")
+                described.join(", ")
             )));
         }
         let may_be_temperature = |input: &&&Input| {
-            units_of(input).is_empty()
-                || Unit::parse(&units_of(input)).is_some_and(|unit| unit.quantity == Quantity::Temperature)
+            stored_units(input).is_empty()
+                || Unit::parse(&stored_units(input)).is_some_and(|unit| unit.quantity == Quantity::Temperature)
         };
-        let left = others.iter().filter(may_be_temperature).map(|input| {
+        let uncorrected = others.iter().filter(may_be_temperature).map(|input| {
             format!(
                 "{} is not corrected for height: it has no units, or seems to be a difference of temperatures.",
                 input.name()
             )
         });
         let assumed = units.is_empty().then(|| format!("{name} has no units, and was taken to be in metres."));
-        let doubts = left.chain(assumed).map(|message| Warning { code: "SUSPECT_UNITS", message });
-        Ok((Self { input, metres }, doubts.collect()))
+        let warnings = uncorrected.chain(assumed).map(|message| Warning { code: "SUSPECT_UNITS", message });
+        Ok((Self { input, metres_per_unit }, warnings.collect()))
     }
 
     /// In metres, of some cells of a variable's grid. NaN for one that the heights lack.
-    pub fn of(&self, grid: &dyn Grid, positions: &[Position], context: &JobContext) -> Result<Vec<f64>> {
+    pub fn read(&self, grid: &dyn Grid, positions: &[Position], context: &JobContext) -> Result<Vec<f64>> {
         let Input { series, derived, grids, .. } = self.input;
-        let own = &*grids.distinct[0];
+        let height_grid = &*grids.distinct[0];
         let centres = Vec::from_iter(positions.iter().map(|&position| grid.centre(position)));
         let mut heights = maxima(series, derived, grids, &centres, std::slice::from_ref(&(0..1)), context)?;
         for (index, (height, &centre)) in heights.iter_mut().zip(&centres).enumerate() {
-            let (cell, is_inside) = own.locate(centre);
-            let km = centre.km_to(own.centre(cell));
+            let (cell, is_inside) = height_grid.locate(centre);
+            let km = centre.km_to(height_grid.centre(cell));
             // The first cell shows whether both grids are as fine, and the others need only be in the same places.
             if is_inside
                 && (index == 0 || km > 0.05)
-                && !is_same_cell(grid.spacing_km(positions[index]), own.spacing_km(cell), km)
+                && !is_same_cell(grid.spacing_km(positions[index]), height_grid.spacing_km(cell), km)
             {
                 return Err(Error::BadRequest(format!(
                     "{} is on another grid than the temperatures, so it does not say how high their cells are. \
@@ -84,15 +85,20 @@ impl<'a> Heights<'a> {
                     self.input.name()
                 )));
             }
-            *height = Some(*height * self.metres).filter(|&metres| is_inside && is_height(metres)).unwrap_or(f64::NAN);
+            *height = Some(*height * self.metres_per_unit)
+                .filter(|&metres| is_inside && is_valid_height(metres))
+                .unwrap_or(f64::NAN);
         }
         Ok(heights)
     }
 }
 
 /// By the spacing of two cells along x and y, and the distance between their centres.
-fn is_same_cell(ours: [Option<f64>; 2], theirs: [Option<f64>; 2], km: f64) -> bool {
-    let is_as_wide =
-        ours.into_iter().zip(theirs).filter_map(|(a, b)| Some(a? / b?)).all(|ratio| (0.8..1.25).contains(&ratio));
-    is_as_wide && km <= 0.1 * ours.into_iter().chain(theirs).flatten().fold(0.5, f64::max)
+fn is_same_cell(spacing: [Option<f64>; 2], other_spacing: [Option<f64>; 2], km: f64) -> bool {
+    let has_same_spacing = spacing
+        .into_iter()
+        .zip(other_spacing)
+        .filter_map(|(a, b)| Some(a? / b?))
+        .all(|ratio| (0.8..1.25).contains(&ratio));
+    has_same_spacing && km <= 0.1 * spacing.into_iter().chain(other_spacing).flatten().fold(0.5, f64::max)
 }

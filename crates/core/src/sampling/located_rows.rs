@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use springtime_runtime::{Error, Factorized, JobContext, Result, Workers, zeros};
 
-use super::heights::{Heights, is_height};
-use super::nearest_valid::Search;
+use super::heights::{Heights, is_valid_height};
+use super::nearest_valid::NearestValidSearch;
 use super::places::{Located, PlaceStatus};
 use super::row_groups::RowGroups;
 use crate::dataset::Input;
@@ -14,7 +14,7 @@ use crate::pass::{Footprints, InterpolationWeights};
 use crate::request::{Plan, Rows, Years};
 
 /// Rows go to the threads in runs of this many.
-const RUN: usize = 1 << 14;
+const ROWS_PER_TASK: usize = 1 << 14;
 
 pub struct LocatedRows<'a> {
     rows: &'a Rows<'a>,
@@ -48,13 +48,13 @@ impl<'a> LocatedRows<'a> {
             )));
         }
         let searched = match rows.max_distance_km.filter(|_| rows.nearest_valid) {
-            Some(max_km) => Some(search(
-                Search { input, grids, years: plan.years, max_km, bilinear: rows.bilinear, context },
+            Some(max_km) => Some(search_nearest_valid(
+                NearestValidSearch { input, grids, years: plan.years, max_km, bilinear: rows.bilinear, context },
                 rows,
             )?),
             None => None,
         };
-        let mut all = Self {
+        let mut located = Self {
             rows,
             grids,
             is_height_corrected: heights.is_some(),
@@ -64,18 +64,20 @@ impl<'a> LocatedRows<'a> {
             footprints: Footprints::Cells(Vec::new()),
             rows_by_year: BTreeMap::new(),
         };
-        let in_last_grid = all.number_cells(context)?;
+        let in_last_grid = located.group_by_cell(context)?;
         if rows.bilinear || heights.is_some() {
-            all.number_blends(heights.is_some(), context)?;
-            let blends = grids.distinct.iter().map(|grid| all.blends_in(&**grid, heights, context));
-            all.footprints = Footprints::Weights(blends.collect::<Result<_>>()?);
+            located.group_by_weights(heights.is_some(), context)?;
+            let all_weights =
+                grids.distinct.iter().map(|grid| located.interpolation_weights(&**grid, heights, context));
+            located.footprints = Footprints::Weights(all_weights.collect::<Result<_>>()?);
         } else {
             let cells = grids.distinct.iter().enumerate().map(|(index, grid)| {
                 let is_last = index + 1 == grids.distinct.len();
-                let position = |(&row, &known): (&u32, &Position)| {
-                    if is_last { known } else { all.locate(row as usize).position_in(&**grid) }
+                let position = |(&row, &last_position): (&u32, &Position)| {
+                    if is_last { last_position } else { located.locate(row as usize).position_in(&**grid) }
                 };
-                all.groups
+                located
+                    .groups
                     .places
                     .first_items
                     .iter()
@@ -84,58 +86,64 @@ impl<'a> LocatedRows<'a> {
                     .map(|position| grid.cell(position))
                     .collect()
             });
-            all.footprints = Footprints::Cells(cells.collect());
+            located.footprints = Footprints::Cells(cells.collect());
         }
-        all.groups = RowGroups::new(all.groups.places, rows, context)?;
-        let shared = all.groups.shared.as_ref();
+        located.groups = RowGroups::new(located.groups.places, rows, context)?;
+        let shared = located.groups.shared.as_ref();
         for index in 0..shared.map_or(rows.len(), |shared| shared.counts.len()) {
             let (row, count) =
                 shared.map_or((index, 1), |shared| (shared.first_rows[index] as usize, shared.counts[index]));
-            if !all.is_left_out(row) {
-                *all.rows_by_year.entry(rows.years[row] as i32).or_default() += count as usize;
+            if !located.is_excluded(row) {
+                *located.rows_by_year.entry(rows.years[row] as i32).or_default() += count as usize;
             }
         }
-        Ok(all)
+        Ok(located)
     }
 
     pub fn locate(&self, row: usize) -> Located<'a> {
         match &self.searched {
-            Some((places, of_row)) => places[of_row[row] as usize],
-            None => Located::new(point_of(self.rows, row), self.grids, self.rows.max_distance_km),
+            Some((places, place_of_row)) => places[place_of_row[row] as usize],
+            None => Located::new(row_point(self.rows, row), self.grids, self.rows.max_distance_km),
         }
     }
 
-    pub fn is_left_out(&self, row: usize) -> bool {
+    pub fn is_excluded(&self, row: usize) -> bool {
         self.status[row] & (PlaceStatus::TOO_FAR | PlaceStatus::NO_HEIGHT) != 0
     }
 
     /// The longitude and latitude of each row's cell; NaN if it is too far.
-    pub fn shown_centres(&self, context: &JobContext) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub fn display_centres(&self, context: &JobContext) -> Result<(Vec<f64>, Vec<f64>)> {
         let centre = |row: usize| {
-            if self.status[row] & PlaceStatus::TOO_FAR == 0 { self.locate(row).shown_centre() } else { Point::NOWHERE }
+            if self.status[row] & PlaceStatus::TOO_FAR == 0 {
+                self.locate(row).display_centre()
+            } else {
+                Point::UNDEFINED
+            }
         };
-        Ok(in_runs(self.rows.len(), centre, context)?.into_iter().map(<(f64, f64)>::from).unzip())
+        Ok(parallel_map(self.rows.len(), centre, context)?.into_iter().map(<(f64, f64)>::from).unzip())
     }
 
     /// Gives the position of each numbered site in the last grid.
-    fn number_cells(&mut self, context: &JobContext) -> Result<Vec<Position>> {
-        let (length, mut status) = (self.rows.len(), std::mem::take(&mut self.status));
-        let workers = Workers::all_if(length > RUN, context)?;
+    fn group_by_cell(&mut self, context: &JobContext) -> Result<Vec<Position>> {
+        let length = self.rows.len();
+        let mut status = std::mem::take(&mut self.status);
+        let workers = Workers::all_if(length > ROWS_PER_TASK, context)?;
         let (mut keys, mut positions): (Vec<u64>, _) = (zeros(length), Vec::new());
         // A row's key is its cell in this grid, after its number by the grids before.
         for (index, grid) in self.grids.distinct.iter().enumerate() {
             let [width, height] = grid.size().map(|length| length as u64);
             let too_far = width * height;
-            let runs = (0..).step_by(RUN).zip(keys.chunks_mut(RUN).zip(status.chunks_mut(RUN)));
+            let runs =
+                (0..).step_by(ROWS_PER_TASK).zip(keys.chunks_mut(ROWS_PER_TASK).zip(status.chunks_mut(ROWS_PER_TASK)));
             workers.map(runs.collect(), |(first, (keys, status))| {
                 for (row, (key, status)) in (first..).zip(keys.iter_mut().zip(status)) {
-                    check_point(point_of(self.rows, row))?;
+                    check_point(row_point(self.rows, row))?;
                     let place = self.locate(row);
                     let Position { x, y } = place.position_in(&**grid);
                     let cell =
                         if place.is(PlaceStatus::TOO_FAR) { too_far } else { u64::from(y) * width + u64::from(x) };
-                    let before = if index == 0 { 0 } else { u64::from(self.groups.places.codes[row]) };
-                    (*key, *status) = (before * (too_far + 1) + cell, place.status);
+                    let previous_group = if index == 0 { 0 } else { u64::from(self.groups.places.codes[row]) };
+                    (*key, *status) = (previous_group * (too_far + 1) + cell, place.status);
                 }
                 Ok(())
             })?;
@@ -151,25 +159,26 @@ impl<'a> LocatedRows<'a> {
         Ok(positions)
     }
 
-    fn height_of(&self, row: usize) -> f64 {
+    fn row_height(&self, row: usize) -> f64 {
         self.rows.height_correction.as_ref().map_or(f64::NAN, |correction| correction.heights[row])
     }
 
     /// Rows in one cell read different things if their places are weighed, or their heights differ.
-    fn number_blends(&mut self, corrects_height: bool, context: &JobContext) -> Result<()> {
+    fn group_by_weights(&mut self, corrects_height: bool, context: &JobContext) -> Result<()> {
         for row in (0..self.rows.len()).filter(|_| corrects_height) {
-            self.status[row] |= if is_height(self.height_of(row)) { 0 } else { PlaceStatus::NO_HEIGHT };
+            self.status[row] |= if is_valid_height(self.row_height(row)) { 0 } else { PlaceStatus::NO_HEIGHT };
         }
         let key = |row: usize| {
-            let place = self.rows.bilinear.then(|| point_of(self.rows, row).bits());
-            (!self.is_left_out(row))
-                .then(|| (self.groups.places.codes[row], place, corrects_height.then(|| self.height_of(row).to_bits())))
+            let place = self.rows.bilinear.then(|| row_point(self.rows, row).bits());
+            (!self.is_excluded(row)).then(|| {
+                (self.groups.places.codes[row], place, corrects_height.then(|| self.row_height(row).to_bits()))
+            })
         };
         self.groups.places = Factorized::by_hash((0..self.rows.len()).map(key), context)?;
         Ok(())
     }
 
-    fn blends_in(
+    fn interpolation_weights(
         &self,
         grid: &dyn Grid,
         heights: Option<&Heights>,
@@ -178,39 +187,45 @@ impl<'a> LocatedRows<'a> {
         let footprint = |site: usize| {
             let place = self.locate(self.groups.places.first_items[site] as usize);
             let nearest = place.position_in(grid);
-            let is_weighed = self.rows.bilinear && !place.is(PlaceStatus::MOVED);
-            if is_weighed { grid.around(place.point, nearest) } else { Footprint::of(nearest) }
+            let is_interpolated = self.rows.bilinear && !place.is(PlaceStatus::MOVED);
+            if is_interpolated { grid.bilinear_footprint(place.point, nearest) } else { Footprint::single(nearest) }
         };
-        let footprints = in_runs(self.groups.places.distinct(), footprint, context)?;
-        let blend = |&Footprint { positions, weights }: &Footprint| InterpolationWeights {
-            cells: positions.map(|at| grid.cell(at)),
+        let footprints = parallel_map(self.groups.places.distinct(), footprint, context)?;
+        let place_weights = |&Footprint { positions, weights }: &Footprint| InterpolationWeights {
+            cells: positions.map(|position| grid.cell(position)),
             weights,
             ..InterpolationWeights::default()
         };
-        let mut blends = Vec::from_iter(footprints.iter().map(blend));
+        let mut all_weights = Vec::from_iter(footprints.iter().map(place_weights));
         if let Some((heights, correction)) = heights.zip(self.rows.height_correction.as_ref()) {
             let corners = Vec::from_iter(footprints.iter().flat_map(|footprint| footprint.positions));
             let cells = Factorized::by_hash(corners.iter(), context)?;
             let distinct = Vec::from_iter(cells.first_items.iter().map(|&corner| corners[corner as usize]));
-            let metres = heights.of(grid, &distinct, context)?;
-            for ((blend, own), &row) in
-                blends.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.groups.places.first_items)
+            let metres = heights.read(grid, &distinct, context)?;
+            for ((place_weights, corner_cells), &row) in
+                all_weights.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.groups.places.first_items)
             {
-                blend.lapse_offsets =
-                    own.map(|cell| correction.rate * (metres[cell as usize] - self.height_of(row as usize)));
+                place_weights.lapse_offsets =
+                    corner_cells.map(|cell| correction.rate * (metres[cell as usize] - self.row_height(row as usize)));
             }
         }
-        Ok(blends)
+        Ok(all_weights)
     }
 }
 
 /// `value` of each number below `length`, on all threads if they are many.
-fn in_runs<T: Send + Clone>(length: usize, value: impl Fn(usize) -> T + Sync, context: &JobContext) -> Result<Vec<T>> {
-    let run = |first: usize| Ok(Vec::from_iter((first..length.min(first + RUN)).map(&value)));
-    Ok(Workers::all_if(length > RUN, context)?.map((0..length).step_by(RUN).collect(), run)?.concat())
+fn parallel_map<T: Send + Clone>(
+    length: usize,
+    value: impl Fn(usize) -> T + Sync,
+    context: &JobContext,
+) -> Result<Vec<T>> {
+    let run = |first: usize| Ok(Vec::from_iter((first..length.min(first + ROWS_PER_TASK)).map(&value)));
+    Ok(Workers::all_if(length > ROWS_PER_TASK, context)?
+        .map((0..length).step_by(ROWS_PER_TASK).collect(), run)?
+        .concat())
 }
 
-pub fn point_of(rows: &Rows, row: usize) -> Point {
+pub fn row_point(rows: &Rows, row: usize) -> Point {
     Point { longitude: rows.longitudes[row], latitude: rows.latitudes[row] }
 }
 
@@ -222,23 +237,25 @@ fn check_point(Point { longitude, latitude }: Point) -> Result<()> {
 }
 
 /// The search is costly, so each distinct place makes it once, or once for each of its years.
-fn search<'a>(search: Search<'a>, rows: &Rows) -> Result<(Vec<Located<'a>>, Vec<u32>)> {
+fn search_nearest_valid<'a>(search: NearestValidSearch<'a>, rows: &Rows) -> Result<(Vec<Located<'a>>, Vec<u32>)> {
     // A row outside the selected years gets no values, so any year will do for it.
     let is_selected = |year: &i32| rows.valid_by_year && search.years.is_none_or(|years| years.contains(*year));
-    let year_of = |row: usize| Some(rows.years[row] as i32).filter(is_selected);
-    let distinct =
-        Factorized::by_hash((0..rows.len()).map(|row| (point_of(rows, row).bits(), year_of(row))), search.context)?;
+    let search_year = |row: usize| Some(rows.years[row] as i32).filter(is_selected);
+    let distinct = Factorized::by_hash(
+        (0..rows.len()).map(|row| (row_point(rows, row).bits(), search_year(row))),
+        search.context,
+    )?;
     let locate = |&row: &u32| {
-        let point = point_of(rows, row as usize);
+        let point = row_point(rows, row as usize);
         check_point(point).map(|()| Located::new(point, search.grids, Some(search.max_km)))
     };
     let mut places = distinct.first_items.iter().map(locate).collect::<Result<Vec<_>>>()?;
     let mut by_year: BTreeMap<Option<i32>, Vec<&mut Located>> = BTreeMap::new();
     for (place, &row) in places.iter_mut().zip(&distinct.first_items) {
-        by_year.entry(year_of(row as usize)).or_default().push(place);
+        by_year.entry(search_year(row as usize)).or_default().push(place);
     }
     for (year, places) in by_year {
-        Search { years: year.map(|year| Years { first: year, last: year }).or(search.years), ..search }
+        NearestValidSearch { years: year.map(|year| Years { first: year, last: year }).or(search.years), ..search }
             .relocate(places)?;
     }
     Ok((places, distinct.codes))

@@ -7,7 +7,7 @@ mod places;
 mod row_groups;
 mod table_places;
 
-pub use located_rows::point_of;
+pub use located_rows::row_point;
 pub use places::{Located, PlaceKind, PlaceStatus};
 pub use row_groups::SharedRows;
 pub use table_places::TablePlaces;

@@ -10,7 +10,7 @@ use crate::grid::{Footprint, Grid, Point, Position, SeriesGrids};
 use crate::pass::maxima;
 use crate::request::Years;
 
-pub struct Search<'a> {
+pub struct NearestValidSearch<'a> {
     pub input: &'a Input,
     pub grids: &'a SeriesGrids,
     pub years: Option<Years>,
@@ -20,7 +20,7 @@ pub struct Search<'a> {
     pub context: &'a JobContext,
 }
 
-impl<'a> Search<'a> {
+impl<'a> NearestValidSearch<'a> {
     pub fn relocate(&self, places: Vec<&mut Located<'a>>) -> Result<()> {
         let steps = match (self.input.timeline(), self.years) {
             (Some(timeline), Some(years)) => timeline.steps_in(years),
@@ -31,25 +31,29 @@ impl<'a> Search<'a> {
         }
         // One step settles nearly every place on land; only the rest need all years read.
         let centres: Vec<Point> = places.iter().map(|place| place.centre()).collect();
-        let settled = self.have_values(&centres, steps.start..steps.start + 1)?;
-        let mut open: Vec<&mut Located> = (places.into_iter().zip(settled))
-            .filter_map(|(place, settled)| (!settled && !place.is(PlaceStatus::TOO_FAR)).then_some(place))
+        let has_first_value = self.have_values(&centres, steps.start..steps.start + 1)?;
+        let mut unresolved: Vec<&mut Located> = (places.into_iter().zip(has_first_value))
+            .filter_map(|(place, has_first_value)| {
+                (!has_first_value && !place.is(PlaceStatus::TOO_FAR)).then_some(place)
+            })
             .collect();
 
         let grid: &'a dyn Grid = &*self.grids.distinct[0];
-        let own_cells = |place: &Located| {
+        let footprint_cells = |place: &Located| {
             let nearest = grid.nearest(place.point);
-            (if self.bilinear { grid.around(place.point, nearest) } else { Footprint::of(nearest) }).weighted()
+            (if self.bilinear { grid.bilinear_footprint(place.point, nearest) } else { Footprint::single(nearest) })
+                .nonzero_positions()
         };
-        let (mut cells, mut distinct) = (Vec::new(), 0);
-        for place in &open {
+        let mut cells = Vec::new();
+        let mut distinct_count = 0;
+        for place in &unresolved {
             self.context.check()?;
-            cells.extend(grid.within(place.point, self.max_km).into_iter().map(|(cell, _)| cell));
-            cells.extend(own_cells(place));
-            if cells.len() > 2 * distinct + (1 << 20) {
+            cells.extend(grid.cells_within(place.point, self.max_km).into_iter().map(|(cell, _)| cell));
+            cells.extend(footprint_cells(place));
+            if cells.len() > 2 * distinct_count + (1 << 20) {
                 cells.sort_unstable();
                 cells.dedup();
-                distinct = cells.len();
+                distinct_count = cells.len();
             }
         }
         cells.sort_unstable();
@@ -58,11 +62,11 @@ impl<'a> Search<'a> {
         let has_value = self.have_values(&centres, steps)?;
         let is_valid = |cell: &Position| cells.binary_search(cell).is_ok_and(|index| has_value[index]);
 
-        for place in open.iter_mut().filter(|place| !own_cells(place).any(|cell| is_valid(&cell))) {
+        for place in unresolved.iter_mut().filter(|place| !footprint_cells(place).any(|cell| is_valid(&cell))) {
             self.context.check()?;
             // A tie takes the larger coordinates, as it does for the nearest cell.
             let closest = grid
-                .within(place.point, self.max_km)
+                .cells_within(place.point, self.max_km)
                 .into_iter()
                 .filter(|(cell, _)| is_valid(cell))
                 .min_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));

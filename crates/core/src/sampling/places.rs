@@ -1,6 +1,6 @@
 //! Finds the cell of each place.
 
-use crate::grid::{Grid, Point, Position, SeriesGrids, turned};
+use crate::grid::{Grid, Point, Position, SeriesGrids, shift_longitude};
 
 /// Bit flags that say what happened to a row's place, in any variable.
 pub struct PlaceStatus;
@@ -54,7 +54,7 @@ pub struct Located<'a> {
 
 impl<'a> Located<'a> {
     pub fn new(point: Point, grids: &'a SeriesGrids, max_km: Option<f64>) -> Self {
-        let on = |grid: &'a dyn Grid| {
+        let locate_on = |grid: &'a dyn Grid| {
             let (position, is_inside) = grid.locate(point);
             let status = match max_km {
                 Some(limit) if point.km_to(grid.centre(position)) > limit => PlaceStatus::TOO_FAR,
@@ -65,8 +65,9 @@ impl<'a> Located<'a> {
             };
             Self { point, grid, position, status }
         };
-        let (first, mut differs) = (on(&*grids.distinct[0]), 0);
-        let worst = grids.distinct[1..].iter().map(|grid| on(&**grid)).fold(first, |worst, other| {
+        let first = locate_on(&*grids.distinct[0]);
+        let mut differs = 0;
+        let worst = grids.distinct[1..].iter().map(|grid| locate_on(&**grid)).fold(first, |worst, other| {
             // E-OBS files differ by centimetres.
             differs |= if other.centre().km_to(first.centre()) > 0.05 { PlaceStatus::CELL_DIFFERS } else { 0 };
             if other.status > worst.status { other } else { worst }
@@ -80,7 +81,7 @@ impl<'a> Located<'a> {
 
     /// Its nearest cell in one of its series' grids.
     pub fn position_in(&self, grid: &dyn Grid) -> Position {
-        if std::ptr::addr_eq(grid, self.grid) { self.position } else { grid.nearest(self.sought()) }
+        if std::ptr::addr_eq(grid, self.grid) { self.position } else { grid.nearest(self.lookup_point()) }
     }
 
     pub fn is(&self, flag: u8) -> bool {
@@ -88,16 +89,17 @@ impl<'a> Located<'a> {
     }
 
     /// The position to look up in each file's own coordinates.
-    fn sought(&self) -> Point {
+    fn lookup_point(&self) -> Point {
         if self.is(PlaceStatus::MOVED) { self.centre() } else { self.point }
     }
 
     /// The cell's centre as a table shows it: with a signed longitude, unless the place's is above 180.
-    pub fn shown_centre(&self) -> Point {
-        let Point { longitude: stored, latitude } = self.grid.shown_centre(self.position);
+    pub fn display_centre(&self) -> Point {
+        let Point { longitude: stored, latitude } = self.grid.display_centre(self.position);
         let low = if self.point.longitude > 180.0 { 0.0 } else { -180.0 };
         let turns = ((stored - low) / 360.0).floor();
-        let longitude = if (low..=low + 360.0).contains(&stored) { stored } else { turned(stored, -360.0 * turns) };
+        let longitude =
+            if (low..=low + 360.0).contains(&stored) { stored } else { shift_longitude(stored, -360.0 * turns) };
         Point { longitude, latitude }
     }
 }

@@ -7,7 +7,7 @@ use springtime_runtime::{Factorized, JobContext, Result};
 use crate::request::Rows;
 
 /// In a smaller table, looking for rows that share their values takes longer than it saves.
-const FEWEST_SHARING_ROWS: usize = 2000;
+const MIN_ROWS_TO_SHARE: usize = 2000;
 
 #[derive(Default)]
 pub struct RowGroups {
@@ -19,7 +19,7 @@ pub struct RowGroups {
 
 /// The distinct pairs of place and year.
 pub struct SharedRows {
-    pub of_row: Arc<Vec<u32>>,
+    pub group_of_row: Arc<Vec<u32>>,
     /// For each pair, the first row that has it, and how many do.
     pub first_rows: Vec<u32>,
     pub counts: Vec<u32>,
@@ -27,7 +27,7 @@ pub struct SharedRows {
 
 impl RowGroups {
     pub fn new(places: Factorized, rows: &Rows, context: &JobContext) -> Result<Self> {
-        let is_large = rows.may_share && rows.len() >= FEWEST_SHARING_ROWS;
+        let is_large = rows.may_share && rows.len() >= MIN_ROWS_TO_SHARE;
         let shared = is_large.then(|| SharedRows::new(&places, rows, context)).transpose()?;
         Ok(Self { places, shared: shared.filter(|shared| 2 * shared.counts.len() <= rows.len()) })
     }
@@ -46,6 +46,6 @@ impl SharedRows {
             .map(|(&place, year)| u64::from(place) * span + u64::from(year.abs_diff(first)));
         let Factorized { codes, first_items, counts } =
             Factorized::below(places.distinct() as u64 * span, keys, context)?;
-        Ok(Self { of_row: Arc::new(codes), first_rows: first_items, counts })
+        Ok(Self { group_of_row: Arc::new(codes), first_rows: first_items, counts })
     }
 }

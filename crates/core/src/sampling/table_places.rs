@@ -16,7 +16,7 @@ use crate::request::{Plan, Rows};
 pub struct TablePlaces<'a> {
     pub rows: &'a Rows<'a>,
     /// Variables on the same grid share an entry.
-    pub of_input: Vec<Rc<LocatedRows<'a>>>,
+    pub by_input: Vec<Rc<LocatedRows<'a>>>,
     /// What is doubtful about the height correction.
     pub warnings: Vec<Warning>,
     context: &'a JobContext,
@@ -45,27 +45,27 @@ impl<'a> TablePlaces<'a> {
         check_lengths(rows)?;
         let (heights, warnings) =
             rows.height_correction.as_ref().map(|_| Heights::new(heights, source)).transpose()?.unzip();
-        let mut of_input: Vec<Rc<LocatedRows>> = Vec::new();
+        let mut by_input: Vec<Rc<LocatedRows>> = Vec::new();
         let mut to_fetch = FetchList::default();
         for (input, grids) in source.inputs.iter().zip(grids) {
             let heights = heights.as_ref().filter(|_| input.is_temperature());
             // The nearest valid cell depends on the variable's values.
-            let is_alike = |last: &&Rc<LocatedRows>| {
+            let can_reuse = |last: &&Rc<LocatedRows>| {
                 !rows.nearest_valid && last.grids.equals(grids) && last.is_height_corrected == heights.is_some()
             };
-            match of_input.last().filter(is_alike) {
-                Some(last) => of_input.push(last.clone()),
-                None => of_input
+            match by_input.last().filter(can_reuse) {
+                Some(last) => by_input.push(last.clone()),
+                None => by_input
                     .extend(to_fetch.defer(LocatedRows::new(input, grids, plan, rows, heights, context))?.map(Rc::new)),
             }
         }
         to_fetch.check()?;
-        Ok(Self { rows, of_input, warnings: warnings.unwrap_or_default(), context })
+        Ok(Self { rows, by_input, warnings: warnings.unwrap_or_default(), context })
     }
 
     /// Rows are one place if they read the same in these variables and, with `by_latitude`, have the same latitude.
     pub fn sampled(&self, inputs: &[usize], by_latitude: bool) -> Result<SampledPlaces<'_>> {
-        let located = Vec::from_iter(inputs.iter().map(|&input| &*self.of_input[input]));
+        let located = Vec::from_iter(inputs.iter().map(|&input| &*self.by_input[input]));
         let [first, last] = [located[0], located[located.len() - 1]];
         if !by_latitude && std::ptr::eq(first, last) {
             let footprints = vec![Cow::Borrowed(&first.footprints); located.len()];
@@ -101,8 +101,8 @@ impl SampledPlaces<'_> {
         self.footprints.iter().map(|footprints| &**footprints)
     }
 
-    pub fn is_left_out(&self, row: usize) -> bool {
-        self.located.iter().any(|located| located.is_left_out(row))
+    pub fn is_excluded(&self, row: usize) -> bool {
+        self.located.iter().any(|located| located.is_excluded(row))
     }
 }
 

@@ -41,21 +41,21 @@ impl Resampling {
 
 /// One entry for each series; `None` where it has no periods.
 pub fn resamplings(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling>>> {
-    source.inputs.iter().enumerate().map(|(index, input)| cut(input, index, plan)).collect()
+    source.inputs.iter().enumerate().map(|(index, input)| resample(input, index, plan)).collect()
 }
 
 /// The labels that the periods of one frequency touch, in any series.
 pub fn labels(resamplings: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
-    let alike = resamplings.iter().flatten().filter(|resampling| resampling.frequency == frequency);
+    let matching = resamplings.iter().flatten().filter(|resampling| resampling.frequency == frequency);
     let mut touched = [false; 367];
-    for cut in alike {
-        touched[..=cut.unopened_periods].fill(true);
-        cut.periods.iter().for_each(|period| touched[period.label as usize] = true);
+    for resampling in matching {
+        touched[..=resampling.unopened_periods].fill(true);
+        resampling.periods.iter().for_each(|period| touched[period.label as usize] = true);
     }
     (1..=366).filter(|&label| touched[label as usize]).collect()
 }
 
-fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
+fn resample(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
     let Some(timeline) = input.timeline() else { return Ok(None) };
     let (frequency, operator, min_coverage) = match (&plan.periods, timeline.cadence) {
         (Periods::None, _) => return Ok(None),
@@ -63,7 +63,7 @@ fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
             return Ok(Some(Resampling {
                 frequency: None,
                 operator: Operator::Mean,
-                periods: steps(timeline, plan),
+                periods: one_period_per_step(timeline, plan),
                 unopened_periods: 0,
             }));
         }
@@ -79,16 +79,16 @@ fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
 
     let mut periods = Vec::new();
     for year in timeline.years(plan.years) {
-        for (label, days) in (1..).zip(spans(timeline.calendar, frequency, year)) {
+        for (label, days) in (1..).zip(period_days(timeline.calendar, frequency, year)) {
             let steps = timeline.steps_on(days.clone());
             if !steps.is_empty() {
-                let required = required_count(min_coverage, full_steps(timeline, frequency, &days));
+                let required = required_count(min_coverage, expected_steps(timeline, frequency, &days));
                 let seconds = days.start * DAY..days.end * DAY;
                 periods.push(Period { year, label, seconds, steps, required });
             }
         }
     }
-    let unopened = plan.unopened_years.iter().map(|&year| spans(timeline.calendar, frequency, year).len());
+    let unopened = plan.unopened_years.iter().map(|&year| period_days(timeline.calendar, frequency, year).len());
     Ok(Some(Resampling {
         frequency: Some(frequency),
         operator,
@@ -97,7 +97,7 @@ fn cut(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resampling>> {
     }))
 }
 
-fn steps(Timeline { calendar, times, .. }: &Timeline, plan: &Plan) -> Vec<Period> {
+fn one_period_per_step(Timeline { calendar, times, .. }: &Timeline, plan: &Plan) -> Vec<Period> {
     let period = |(step, time): (usize, i64)| {
         let year = calendar.year_of(time);
         let label = calendar.day_of_year(time.div_euclid(DAY));
@@ -108,7 +108,7 @@ fn steps(Timeline { calendar, times, .. }: &Timeline, plan: &Plan) -> Vec<Period
 }
 
 /// The days of each period of a year.
-fn spans(calendar: Calendar, frequency: Frequency, year: i32) -> Vec<Range<i64>> {
+fn period_days(calendar: Calendar, frequency: Frequency, year: i32) -> Vec<Range<i64>> {
     match frequency {
         Frequency::Days(days) => {
             let end = calendar.year_start(year + 1);
@@ -123,7 +123,7 @@ fn spans(calendar: Calendar, frequency: Frequency, year: i32) -> Vec<Range<i64>>
 }
 
 /// How many steps the period has when none is missing. It follows from the calendar, not from the files.
-fn full_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i64 {
+fn expected_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i64 {
     match (timeline.cadence, frequency) {
         (Cadence::Months(step), Frequency::Months(months)) => i64::from(months / step),
         (Cadence::Months(_), Frequency::Days(_)) => 1,
@@ -131,9 +131,10 @@ fn full_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i
             // A block counts where its stamp would be.
             let Timeline { calendar, cadence, .. } = *timeline;
             let first = cadence.days_around(calendar, timeline.first()).unwrap_or_default();
-            let stamp_day = timeline.first().div_euclid(DAY) - first.start;
-            let blocks = spans(calendar, Frequency::Days(length), calendar.year_of(days.start * DAY));
-            blocks.iter().filter(|block| days.contains(&(block.start + stamp_day).min(block.end - 1))).count() as i64
+            let timestamp_day = timeline.first().div_euclid(DAY) - first.start;
+            let blocks = period_days(calendar, Frequency::Days(length), calendar.year_of(days.start * DAY));
+            blocks.iter().filter(|block| days.contains(&(block.start + timestamp_day).min(block.end - 1))).count()
+                as i64
         }
         (Cadence::Seconds(step), _) => {
             let steps_before = |day: i64| (day * DAY - timeline.first() - 1).div_euclid(step);
@@ -143,17 +144,17 @@ fn full_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i
 }
 
 fn check_not_finer(name: &str, frequency: Frequency, cadence: Cadence) -> Result<()> {
-    let asked = match frequency {
+    let requested = match frequency {
         Frequency::Days(days @ 1..) => Cadence::Blocks(days),
         Frequency::Months(months @ (1 | 3 | 12)) => Cadence::Months(months),
         _ => return Err(Error::BadRequest("A period is some days, a month, a quarter or a year".into())),
     };
-    let splits_months = matches!((asked, cadence), (Cadence::Blocks(_), Cadence::Months(_)));
-    if !splits_months && cadence.longest_seconds() <= asked.longest_seconds() {
+    let splits_months = matches!((requested, cadence), (Cadence::Blocks(_), Cadence::Months(_)));
+    if !splits_months && cadence.longest_seconds() <= requested.longest_seconds() {
         return Ok(());
     }
     Err(Error::BadRequest(format!(
-        "Periods of {asked} are finer than {name}, which has steps of {cadence}. \
+        "Periods of {requested} are finer than {name}, which has steps of {cadence}. \
          Set a longer resample.frequency, or step if the files' steps are shorter than they look"
     )))
 }

@@ -19,7 +19,7 @@ pub fn row_days(feature: &Feature, columns: &[impl AsRef<[f64]>], row: usize) ->
 }
 
 /// `None` if a row's `own` days are none of their year, or leave no window.
-pub fn span_of(feature: &Feature, calendar: Calendar, year: i32, [own_start, own_end]: [f64; 2]) -> Option<Span> {
+pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day, end_day]: [f64; 2]) -> Option<Span> {
     if let FeatureOperator::Model(model) = &feature.operator {
         let day_zero = calendar.year_start(year) - 1;
         let end = model.last_day().map_or(calendar.year_start(year + 1), |last| day_zero + i64::from(last) + 1);
@@ -27,11 +27,11 @@ pub fn span_of(feature: &Feature, calendar: Calendar, year: i32, [own_start, own
     }
     let start_in = |year| match feature.from {
         Edge::Date(MonthDay { month, day }) => Some(days_into_month(calendar, year, month, day.saturating_sub(1))),
-        Edge::RowDays { .. } => Some(day_after(calendar, year, own_start)? - 1),
+        Edge::RowDays { .. } => Some(day_after(calendar, year, start_day)? - 1),
     };
     let end = match feature.to {
         Edge::Date(MonthDay { month, day }) => days_into_month(calendar, year, month, day),
-        Edge::RowDays { .. } => day_after(calendar, year, own_end)?,
+        Edge::RowDays { .. } => day_after(calendar, year, end_day)?,
     };
     let starts_year_before = feature.from_previous_year
         || match (feature.from, feature.to) {
@@ -46,14 +46,14 @@ pub fn span_of(feature: &Feature, calendar: Calendar, year: i32, [own_start, own
 
 /// The day after a record's, which counts in the real calendar. A model's takes the same date, or its month's last.
 fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
-    let real = if calendar == Calendar::Standard { calendar } else { Calendar::Proleptic };
-    let start = real.year_start(year);
-    let length = (real.year_start(year + 1) - start) as f64;
+    let real_calendar = if calendar == Calendar::Standard { calendar } else { Calendar::Proleptic };
+    let start = real_calendar.year_start(year);
+    let length = (real_calendar.year_start(year + 1) - start) as f64;
     let after = ((1.0..=length).contains(&day) && day.fract() == 0.0).then_some(start + day as i64)?;
-    if calendar == real {
+    if calendar == real_calendar {
         return Some(after);
     }
-    let Date { month, day, .. } = real.date_of((after - 1) * DAY);
+    let Date { month, day, .. } = real_calendar.date_of((after - 1) * DAY);
     Some(days_into_month(calendar, year, month, day))
 }
 

@@ -8,26 +8,26 @@ use crate::dataset::{Input, Source};
 use crate::request::{Edge, Feature, MonthDay};
 
 /// Its variable, and the maxima if that is a pair.
-fn inputs_of<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
+fn feature_inputs<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
     let with_timeline = |series: usize| {
         let input = source.inputs.get(series).ok_or_else(|| Error::Internal("a feature has no series".into()))?;
         let timeline =
-            input.timeline().ok_or_else(|| needs(feature, "daily or finer values", input, "has no time axis"))?;
+            input.timeline().ok_or_else(|| unsuitable(feature, "daily or finer values", input, "has no time axis"))?;
         Ok((input, timeline))
     };
     feature.inputs().into_iter().map(with_timeline).collect()
 }
 
-fn needs(feature: &Feature, what: &str, input: &Input, instead: &str) -> Error {
-    Error::BadRequest(format!("The feature {} needs {what}, but {} {instead}", feature.name, input.name()))
+fn unsuitable(feature: &Feature, requirement: &str, input: &Input, actual: &str) -> Error {
+    Error::BadRequest(format!("The feature {} needs {requirement}, but {} {actual}", feature.name, input.name()))
 }
 
 pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
-    let inputs = inputs_of(source, feature)?;
+    let inputs = feature_inputs(source, feature)?;
     let aggregation = Aggregation::of(&feature.operator);
     for &(input, timeline) in &inputs {
-        if let Some(what) = lacking_steps(feature, aggregation.resolution, timeline.cadence) {
-            return Err(needs(feature, what, input, &format!("has steps of {}", timeline.cadence)));
+        if let Some(requirement) = unmet_step_requirement(feature, aggregation.resolution, timeline.cadence) {
+            return Err(unsuitable(feature, requirement, input, &format!("has steps of {}", timeline.cadence)));
         }
         let units = input.derived.units.as_deref().unwrap_or_default();
         let is_celsius = |unit: Unit| unit.quantity == Quantity::Temperature && unit.size == 1.0 && unit.zero == 0.0;
@@ -35,21 +35,21 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
             && let Some(unit) = Unit::parse(units).filter(|&unit| !is_celsius(unit))
         {
             let advice = if unit.quantity == Quantity::Temperature { ". Set its units: degC" } else { "" };
-            return Err(needs(feature, "degrees Celsius", input, &format!("is in \"{units}\"{advice}")));
+            return Err(unsuitable(feature, "degrees Celsius", input, &format!("is in \"{units}\"{advice}")));
         }
     }
-    let [(minima, own), (maxima, other)] = inputs[..] else { return Ok(()) };
+    let [(minima, min_timeline), (maxima, max_timeline)] = inputs[..] else { return Ok(()) };
     let scale = |input: &Input| Unit::parse(input.derived.units.as_deref()?).map(|unit| (unit.size, unit.zero));
-    let are_alike = scale(minima).zip(scale(maxima)).is_none_or(|(one, other)| one == other);
-    if are_alike && own.calendar.agrees_with(other.calendar, own.first()) {
+    let have_same_units = scale(minima).zip(scale(maxima)).is_none_or(|(a, b)| a == b);
+    if have_same_units && min_timeline.calendar.agrees_with(max_timeline.calendar, min_timeline.first()) {
         return Ok(());
     }
-    Err(needs(feature, "one unit and one calendar", maxima, &format!("differs from {}", minima.name())))
+    Err(unsuitable(feature, "one unit and one calendar", maxima, &format!("differs from {}", minima.name())))
 }
 
 /// The steps that it needs, unless these will do.
-fn lacking_steps(feature: &Feature, resolution: Resolution, cadence: Cadence) -> Option<&'static str> {
-    let (fits, what) = match (resolution, cadence) {
+fn unmet_step_requirement(feature: &Feature, resolution: Resolution, cadence: Cadence) -> Option<&'static str> {
+    let (fits, requirement) = match (resolution, cadence) {
         _ if feature.maxima.is_some() => {
             (cadence == Cadence::DAILY, "daily extremes, as daily: min and daily: max make them")
         }
@@ -61,7 +61,7 @@ fn lacking_steps(feature: &Feature, resolution: Resolution, cadence: Cadence) ->
         }
         _ => (cadence.steps_per_day().is_some(), "daily or finer values"),
     };
-    (!fits).then_some(what)
+    (!fits).then_some(requirement)
 }
 
 fn spans_whole_steps(feature: &Feature, months: u32) -> bool {

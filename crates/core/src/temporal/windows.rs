@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::spans::{row_days, span_of};
+use super::spans::{row_days, window_span};
 use crate::aggregate::{Aggregation, Resolution};
 use crate::cf::{Cadence, DAY, Timeline};
 use crate::pass::{OutputSlot, Window, WindowEnd, required_count};
@@ -37,14 +37,14 @@ impl WindowPlanner<'_> {
     /// A feature that follows a column of days needs a slot for each row, whose index is the row.
     pub fn windows(&mut self, year: i32, slots: &Arc<[OutputSlot]>, base: usize) -> Vec<Window> {
         let mut by_first_day: BTreeMap<i64, Vec<WindowEnd>> = BTreeMap::new();
-        for (row_days, slots) in self.by_row_days(slots) {
-            let rows = OutputSlot::rows_in(&slots);
-            let Some(span) = span_of(self.feature, self.timeline.calendar, year, row_days) else {
+        for (row_days, slots) in self.group_by_row_days(slots) {
+            let rows = OutputSlot::total_rows(&slots);
+            let Some(span) = window_span(self.feature, self.timeline.calendar, year, row_days) else {
                 self.counts.without_window += rows;
                 continue;
             };
             self.counts.starts[usize::from(span.starts_year_before)] += rows;
-            match self.end_of(span.days.clone(), slots, base) {
+            match self.window_end(span.days.clone(), slots, base) {
                 Some(end) => by_first_day.entry(span.days.start).or_default().push(end),
                 None => self.counts.beyond_data += rows,
             }
@@ -58,7 +58,7 @@ impl WindowPlanner<'_> {
     }
 
     /// Groups the slots by the days at which their rows' windows start and end.
-    fn by_row_days(&self, slots: &Arc<[OutputSlot]>) -> Vec<([f64; 2], Arc<[OutputSlot]>)> {
+    fn group_by_row_days(&self, slots: &Arc<[OutputSlot]>) -> Vec<([f64; 2], Arc<[OutputSlot]>)> {
         if !self.feature.follows_rows() {
             return vec![([0.0; 2], slots.clone())];
         }
@@ -73,10 +73,10 @@ impl WindowPlanner<'_> {
     }
 
     /// `None` if the time axis has too little of the window for any site to get a result.
-    fn end_of(&self, mut days: Range<i64>, slots: Arc<[OutputSlot]>, base: usize) -> Option<WindowEnd> {
+    fn window_end(&self, mut days: Range<i64>, slots: Arc<[OutputSlot]>, base: usize) -> Option<WindowEnd> {
         let Timeline { calendar, cadence, .. } = *self.timeline;
         let steps_per_day = cadence.steps_per_day().unwrap_or(1);
-        let full_steps = if let Cadence::Months(months) = cadence {
+        let expected_steps = if let Cadence::Months(months) = cadence {
             // 28 February may stand for the end of that month.
             let last = calendar.date_of((days.end - 1) * DAY);
             days.end = calendar.month_start(last.year, last.month + 1);
@@ -88,11 +88,12 @@ impl WindowPlanner<'_> {
         };
         let steps = self.timeline.steps_on(days);
         let steps_per_value = if self.aggregation.resolution == Resolution::Steps { 1 } else { steps_per_day };
-        let required = required_count(self.feature.min_coverage, full_steps / steps_per_value as i64);
-        let can_be_complete = steps.len() / steps_per_value >= required as usize && steps.len() as i64 <= full_steps;
+        let required = required_count(self.feature.min_coverage, expected_steps / steps_per_value as i64);
+        let can_be_complete =
+            steps.len() / steps_per_value >= required as usize && steps.len() as i64 <= expected_steps;
         // An event that happens before the data ends is known.
         let can_end_early = self.aggregation.event.is_some() && !steps.is_empty();
-        let exceeds_data = (steps.len() as i64) < full_steps;
+        let exceeds_data = (steps.len() as i64) < expected_steps;
         (can_be_complete || can_end_early).then_some(WindowEnd { step: steps.end, required, exceeds_data, slots, base })
     }
 }

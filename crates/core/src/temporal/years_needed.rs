@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::spans::{Span, row_days, span_of};
+use super::spans::{Span, row_days, window_span};
 use crate::cf::{Calendar, DAY, Date};
 use crate::request::Feature;
 
@@ -33,16 +33,16 @@ pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> V
             }
             distinct
         });
-        extents_of(feature, distinct.iter().map(|&(year, days)| (year, days.map(f64::from_bits))))
+        feature_extents(feature, distinct.iter().map(|&(year, days)| (year, days.map(f64::from_bits))))
     };
     features.iter().map(extents).collect()
 }
 
-fn extents_of(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])>) -> Vec<WindowExtent> {
+fn feature_extents(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])>) -> Vec<WindowExtent> {
     let calendar = Calendar::Proleptic;
     let mut by_year = BTreeMap::new();
     for (year, row_days) in rows {
-        let Some(Span { days, .. }) = span_of(feature, calendar, year, row_days) else { continue };
+        let Some(Span { days, .. }) = window_span(feature, calendar, year, row_days) else { continue };
         let whole_year = calendar.year_start(year)..calendar.year_start(year + 1);
         if days.start < whole_year.start || days.end > whole_year.end {
             let extent = by_year.entry(year).or_insert(whole_year);

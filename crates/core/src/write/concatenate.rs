@@ -7,49 +7,54 @@ use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::maps::{create_for_maps, is_along_time, put_maps, start_of_map};
 
-/// Writes what one run over all the years of `parts` would have written.
-pub fn concatenate(parts: &[PathBuf], target: &Path, context: &JobContext) -> Result<()> {
+/// Writes what one run over all the years of `shards` would have written.
+pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> Result<()> {
     context.require(ExecutionTier::Heavy)?;
-    let files =
-        parts.iter().map(|path| ArrayFile::open(&Location::Path(path.clone()), context)).collect::<Result<Vec<_>>>()?;
+    let files = shards
+        .iter()
+        .map(|path| ArrayFile::open(&Location::Path(path.clone()), context))
+        .collect::<Result<Vec<_>>>()?;
     let mut header =
         files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header().clone();
-    let shares = |variable: &Variable| {
-        let holders = files.iter().take(if is_along_time(variable) { files.len() } else { 1 });
-        let shares = holders.map(|file| {
-            let same =
-                file.header().variable(&variable.name).filter(|own| own.shape.get(1..) == variable.shape.get(1..));
-            let length = same.and_then(|own| own.shape.first().copied());
+    let stores_and_lengths = |variable: &Variable| {
+        let shard_files = files.iter().take(if is_along_time(variable) { files.len() } else { 1 });
+        let stores = shard_files.map(|file| {
+            let matching = file
+                .header()
+                .variable(&variable.name)
+                .filter(|candidate| candidate.shape.get(1..) == variable.shape.get(1..));
+            let length = matching.and_then(|candidate| candidate.shape.first().copied());
             file.store
                 .as_ref()
                 .zip(length)
                 .ok_or_else(|| Error::unsupported(file.path(), "it does not fit the other parts"))
         });
-        shares.collect::<Result<Vec<_>>>()
+        stores.collect::<Result<Vec<_>>>()
     };
     for variable in header.variables.iter_mut().filter(|variable| is_along_time(variable)) {
-        let shares = shares(variable)?;
-        variable.shape[0] = shares.iter().map(|share| share.1).sum();
+        let stores = stores_and_lengths(variable)?;
+        variable.shape[0] = stores.iter().map(|&(_, length)| length).sum();
         if variable.chunk_shape.is_none() {
-            let numbers = shares.iter().map(|(store, _)| Reader::open(store)?.numbers(&variable.name));
+            let numbers = stores.iter().map(|(store, _)| Reader::open(store)?.numbers(&variable.name));
             variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat());
         }
     }
 
     let writer = create_for_maps(target, &header)?;
     for variable in header.variables.iter().filter(|variable| variable.chunk_shape.is_some()) {
-        let mut done = 0;
-        for (store, length) in shares(variable)? {
+        let mut maps_written = 0;
+        for (store, length) in stores_and_lengths(variable)? {
             let reader = Reader::open(store)?;
-            let (maps, batch) = (if is_along_time(variable) { length } else { 1 }, context.threads());
+            let maps = if is_along_time(variable) { length } else { 1 };
+            let batch = context.threads();
             for first in (0..maps).step_by(batch) {
                 let mut count = variable.shape.clone();
                 count[0] = if is_along_time(variable) { batch.min(maps - first) } else { length };
                 let bytes = reader.bytes(&variable.name, &start_of_map(variable, first), &count)?;
                 let values: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
-                put_maps(&writer, variable, done + first, &values, context)?;
+                put_maps(&writer, variable, maps_written + first, &values, context)?;
             }
-            done += maps;
+            maps_written += maps;
         }
     }
     writer.finish()

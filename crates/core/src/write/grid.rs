@@ -6,7 +6,7 @@ use springtime_array::{Attributes, Header, Variable, Writer};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Warning};
 
 use super::grid_coordinates::GridCoordinates;
-use super::grid_header::{describe, time_axes};
+use super::grid_header::{column_variable, time_axes};
 use super::maps::{create_for_maps, is_along_time, put_maps};
 use crate::dataset::{Input, Source};
 use crate::diagnostics::Findings;
@@ -14,7 +14,7 @@ use crate::exec::{GridPlan, OutputAxes};
 use crate::request::{Plan, Years};
 
 /// The computed values that are held at once, unless a single year has more.
-const HELD_VALUES: usize = 4 << 20;
+const MAX_BUFFER_VALUES: usize = 4 << 20;
 
 impl Source {
     /// Periods lie along `time`. Features lie along `year`, or along a yearly `time` if there are no periods.
@@ -29,32 +29,33 @@ impl Source {
         context: &JobContext,
     ) -> Result<(Findings, Vec<Warning>)> {
         context.require(ExecutionTier::Heavy)?;
-        let whole = OutputAxes::new(self, plan, only)?;
-        let cells = whole.cell_count();
-        let space = GridCoordinates::new(self, &whole)?;
-        for name in self.inputs.iter().map(Input::name).chain(plan.features.iter().map(|f| f.name.as_str())) {
-            let is_axis = ["time", "time_bnds", "bnds", "year"].contains(&name) || space.has_name(name);
-            let starts_well = name.starts_with(|first: char| first.is_alphanumeric() || first == '_');
+        let all_axes = OutputAxes::new(self, plan, only)?;
+        let cells = all_axes.cell_count();
+        let coordinates = GridCoordinates::new(self, &all_axes)?;
+        for name in self.inputs.iter().map(Input::name).chain(plan.features.iter().map(|feature| feature.name.as_str()))
+        {
+            let is_axis = ["time", "time_bnds", "bnds", "year"].contains(&name) || coordinates.has_name(name);
+            let has_valid_start = name.starts_with(|first: char| first.is_alphanumeric() || first == '_');
             if is_axis
-                || !starts_well
+                || !has_valid_start
                 || name.ends_with(' ')
-                || name.contains(|sign: char| sign == '/' || sign.is_control())
+                || name.contains(|character: char| character == '/' || character.is_control())
             {
                 return Err(Error::BadRequest(format!(
                     "\"{name}\" cannot name a variable in a NetCDF grid. Rename it"
                 )));
             }
         }
-        let maps = whole.periods.len() * self.inputs.len() + whole.years.len() * plan.features.len();
-        let years_at_once = (HELD_VALUES * whole.years.len() / (cells * maps).max(1)).max(1);
-        let mut batches: Vec<_> = (whole.years.chunks(years_at_once))
+        let maps = all_axes.periods.len() * self.inputs.len() + all_axes.years.len() * plan.features.len();
+        let years_per_batch = (MAX_BUFFER_VALUES * all_axes.years.len() / (cells * maps).max(1)).max(1);
+        let mut batches: Vec<_> = (all_axes.years.chunks(years_per_batch))
             .map(|years| Some(Years { first: years[0], last: years[years.len() - 1] }))
             .collect();
         if batches.is_empty() {
             batches.push(only);
         }
 
-        let grid = GridPlan::new(self, plan, &whole, context)?;
+        let grid = GridPlan::new(self, plan, &all_axes, context)?;
         if batches.len() > 1 {
             // Each batch would otherwise find its own lack, and start all again.
             self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
@@ -64,17 +65,21 @@ impl Source {
         let mut findings = Findings::default();
         let (mut periods_done, mut years_done) = (0, 0);
         for years in batches {
-            let frame = OutputAxes::new(self, plan, years)?;
-            let (columns, found) = grid.run(&frame, false)?;
-            findings.merge(found);
+            let batch_axes = OutputAxes::new(self, plan, years)?;
+            let (columns, batch_findings) = grid.run(&batch_axes, false)?;
+            findings.merge(batch_findings);
             let (writer, variables) = match &mut output {
                 Some(output) => output,
                 unopened => {
-                    let variables: Vec<_> = columns.iter().map(|c| describe(self, c, plan, &whole, &space)).collect();
-                    let all = [time_axes(self, plan, &whole), space.variables.clone(), variables.clone()].concat();
-                    let header = Header { attributes: attributes.clone(), variables: all };
+                    let variables: Vec<_> = columns
+                        .iter()
+                        .map(|column| column_variable(self, column, plan, &all_axes, &coordinates))
+                        .collect();
+                    let header_variables =
+                        [time_axes(self, plan, &all_axes), coordinates.variables.clone(), variables.clone()].concat();
+                    let header = Header { attributes: attributes.clone(), variables: header_variables };
                     let writer = create_for_maps(target, &header)?;
-                    space
+                    coordinates
                         .maps
                         .iter()
                         .try_for_each(|(variable, values)| put_maps(&writer, variable, 0, values, context))?;
@@ -89,8 +94,8 @@ impl Source {
                     _ => {}
                 }
             }
-            periods_done += frame.periods.len();
-            years_done += frame.years.len();
+            periods_done += batch_axes.periods.len();
+            years_done += batch_axes.years.len();
         }
         output.map_or(Ok(()), |(writer, _)| writer.finish())?;
         let warnings = grid.warnings(&findings);

@@ -35,43 +35,45 @@ pub struct GridCoordinates {
 }
 
 impl GridCoordinates {
-    pub fn new(source: &Source, frame: &OutputAxes) -> Result<Self> {
-        let axes = frame.space(source)?;
-        let dimensions = Vec::from_iter(axes.iter().map(|axis| (axis.name.clone(), axis.length)));
-        let mut space = Self { dimensions, variables: Vec::new(), maps: Vec::new(), links: Attributes::default() };
-        if frame.grid.axes().is_some() {
-            let [latitudes, longitudes] = [0, 1].map(|at| axes[at].values.clone().unwrap_or_default());
-            space.variables.extend(space_coordinates(latitudes, longitudes));
-            return Ok(space);
+    pub fn new(source: &Source, axes: &OutputAxes) -> Result<Self> {
+        let space_axes = axes.space(source)?;
+        let dimensions = Vec::from_iter(space_axes.iter().map(|axis| (axis.name.clone(), axis.length)));
+        let mut coordinates =
+            Self { dimensions, variables: Vec::new(), maps: Vec::new(), links: Attributes::default() };
+        if axes.grid.axes().is_some() {
+            let [latitudes, longitudes] = [0, 1].map(|index| space_axes[index].values.clone().unwrap_or_default());
+            coordinates.variables.extend(space_coordinates(latitudes, longitudes));
+            return Ok(coordinates);
         }
-        let (segment, plane) = (&source.inputs[0].series.segments[0], source.inputs[0].grids.placed[0].plane.as_ref());
+        let segment = &source.inputs[0].series.segments[0];
+        let plane = source.inputs[0].grids.resolved[0].plane.as_ref();
         let labels = if segment.field.horizontal.is_list() {
-            space.add_labels(segment, frame)
+            coordinates.add_labels(segment, axes)
         } else {
-            space.add_axes(segment, axes, plane);
-            space.add_mapping(segment, plane);
+            coordinates.add_axes(segment, space_axes, plane);
+            coordinates.add_mapping(segment, plane);
             Vec::new()
         };
-        let names = space.add_centres(frame).into_iter().chain(labels);
-        space.links.set("coordinates", Attribute::Text(Vec::from_iter(names).join(" ")));
-        Ok(space)
+        let names = coordinates.add_centres(axes).into_iter().chain(labels);
+        coordinates.links.set("coordinates", Attribute::Text(Vec::from_iter(names).join(" ")));
+        Ok(coordinates)
     }
 
     pub fn has_name(&self, name: &str) -> bool {
         self.variables.iter().any(|variable| variable.name == name)
-            || self.dimensions.iter().any(|(own, _)| own == name)
+            || self.dimensions.iter().any(|(dimension, _)| dimension == name)
     }
 
     /// A float64 variable with a chunk for each map, and a first dimension if it has several.
     pub fn map_variable(&self, name: &str, first: Option<(&str, usize)>, mut attributes: Attributes) -> Variable {
         attributes.0.extend(self.links.0.iter().cloned());
-        let own = self.dimensions.iter().map(|(name, length)| (name.as_str(), *length));
-        let (dimensions, shape): (Vec<&str>, Vec<usize>) = first.into_iter().chain(own.clone()).unzip();
+        let space_dimensions = self.dimensions.iter().map(|(name, length)| (name.as_str(), *length));
+        let (dimensions, shape): (Vec<&str>, Vec<usize>) = first.into_iter().chain(space_dimensions.clone()).unzip();
         Variable {
             name: name.into(),
             kind: Some(NumberType::F64),
             dimensions: dimensions.into_iter().map(String::from).collect(),
-            chunk_shape: Some(first.map(|_| 1).into_iter().chain(own.map(|(_, length)| length)).collect()),
+            chunk_shape: Some(first.map(|_| 1).into_iter().chain(space_dimensions.map(|(_, length)| length)).collect()),
             shape,
             attributes,
             values: Values::NotRead,
@@ -86,10 +88,10 @@ impl GridCoordinates {
             let mut attributes = stored.attributes.clone();
             attributes.remove(&NOT_COPIED);
             // GDAL places a grid only by CF's own labels.
-            let (names, units) = match plane.map(|plane| (&*plane.crs, plane.metres)) {
+            let (names, units) = match plane.map(|plane| (&*plane.crs, plane.metres_per_unit)) {
                 Some((Crs::Rotated(_), _)) => (["grid_longitude", "grid_latitude"], Some("degrees")),
-                Some((Crs::Projected(_), metres)) => {
-                    let units = [(1.0, "m"), (1e3, "km")].into_iter().find(|unit| unit.0 == metres);
+                Some((Crs::Projected(_), metres_per_unit)) => {
+                    let units = [(1.0, "m"), (1e3, "km")].into_iter().find(|unit| unit.0 == metres_per_unit);
                     (["projection_x_coordinate", "projection_y_coordinate"], units.map(|unit| unit.1))
                 }
                 _ => ([""; 2], None),
@@ -106,11 +108,13 @@ impl GridCoordinates {
     }
 
     fn add_mapping(&mut self, segment: &Segment, plane: Option<&Plane>) {
-        let own = segment.field.horizontal.mapping.variable.map(|index| &segment.file.header().variables[index]);
-        let stated = plane.filter(|plane| !plane.is_by_mapping).and_then(|plane| attributes_of(&plane.crs));
-        let (name, mut attributes) = match (stated, own) {
+        let file_mapping =
+            segment.field.horizontal.mapping.variable.map(|index| &segment.file.header().variables[index]);
+        let generated =
+            plane.filter(|plane| !plane.is_from_mapping_variable).and_then(|plane| mapping_attributes(&plane.crs));
+        let (name, mut attributes) = match (generated, file_mapping) {
             (Some(attributes), _) => ("crs", attributes),
-            (None, Some(own)) => (own.name.as_str(), own.attributes.clone()),
+            (None, Some(file_mapping)) => (file_mapping.name.as_str(), file_mapping.attributes.clone()),
             (None, None) => return,
         };
         // A crop moves the corner that this states.
@@ -128,23 +132,30 @@ impl GridCoordinates {
     }
 
     /// The names or numbers of stations. Gives those that need a link.
-    fn add_labels(&mut self, segment: &Segment, frame: &OutputAxes) -> Vec<String> {
+    fn add_labels(&mut self, segment: &Segment, axes: &OutputAxes) -> Vec<String> {
         let Some(dimension) = &segment.field.horizontal.dimensions[0] else { return Vec::new() };
-        let is_label = |v: &&Variable| {
-            &v.name == dimension || matches!(v.values, Values::Texts(_)) || !v.text("cf_role").is_empty()
+        let is_label = |variable: &&Variable| {
+            &variable.name == dimension
+                || matches!(variable.values, Values::Texts(_))
+                || !variable.text("cf_role").is_empty()
         };
-        for stored in segment.file.header().variables.iter().filter(|v| v.lies_along(dimension)).filter(is_label) {
+        for stored in
+            segment.file.header().variables.iter().filter(|variable| variable.lies_along(dimension)).filter(is_label)
+        {
             let values = match &stored.values {
-                Values::Numbers(all) => Values::Numbers(frame.indices(0).map(|index| all[index]).collect()),
-                Values::Texts(all) => {
-                    Values::Texts(frame.indices(0).map(|index| all[index].replace('\0', "")).collect())
+                Values::Numbers(stored_values) => {
+                    Values::Numbers(axes.indices(0).map(|index| stored_values[index]).collect())
+                }
+                Values::Texts(stored_values) => {
+                    Values::Texts(axes.indices(0).map(|index| stored_values[index].replace('\0', "")).collect())
                 }
                 Values::NotRead => continue,
             };
             let mut attributes =
                 Attributes::from_text([("long_name", stored.text("long_name")), ("cf_role", stored.text("cf_role"))]);
             attributes.0.retain(|(_, value)| *value != Attribute::Text(String::new()));
-            let (dimensions, shape) = (vec![dimension.clone()], vec![frame.cell_count()]);
+            let dimensions = vec![dimension.clone()];
+            let shape = vec![axes.cell_count()];
             self.variables.push(Variable {
                 name: stored.name.clone(),
                 kind: stored.kind,
@@ -159,13 +170,14 @@ impl GridCoordinates {
     }
 
     /// Gives their names.
-    fn add_centres(&mut self, frame: &OutputAxes) -> [String; 2] {
-        let [longitudes, latitudes] = frame.centres();
+    fn add_centres(&mut self, axes: &OutputAxes) -> [String; 2] {
+        let [longitudes, latitudes] = axes.centres();
         [("latitude", "degrees_north", latitudes), ("longitude", "degrees_east", longitudes)].map(
-            |(meaning, units, values)| {
+            |(standard_name, units, values)| {
                 // Some rotated grids call their own axes so.
-                let name = if self.has_name(meaning) { format!("true_{meaning}") } else { meaning.into() };
-                let attributes = Attributes::from_text([("standard_name", meaning), ("units", units)]);
+                let name =
+                    if self.has_name(standard_name) { format!("true_{standard_name}") } else { standard_name.into() };
+                let attributes = Attributes::from_text([("standard_name", standard_name), ("units", units)]);
                 let variable = Variable { attributes, ..self.map_variable(&name, None, Attributes::default()) };
                 self.variables.push(variable.clone());
                 self.maps.push((variable, values));
@@ -176,7 +188,7 @@ impl GridCoordinates {
 }
 
 /// Of a mapping variable, for a coordinate system that the file did not have in one.
-fn attributes_of(crs: &Crs) -> Option<Attributes> {
+fn mapping_attributes(crs: &Crs) -> Option<Attributes> {
     match crs {
         Crs::Degrees => None,
         Crs::Projected(projection) => {

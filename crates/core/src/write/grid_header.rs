@@ -11,24 +11,24 @@ use crate::dataset::{Input, Source};
 use crate::exec::{Column, OutputAxes};
 use crate::request::{Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan};
 
-pub fn time_axes(source: &Source, plan: &Plan, frame: &OutputAxes) -> Vec<Variable> {
-    let mut axes = Vec::new();
-    if frame.has_periods() {
-        let starts = Vec::from_iter(frame.periods.iter().map(|period| period.seconds.start));
-        axes.extend(time_axis(source, frame, &starts, cadence_of_periods(source, frame)));
+pub fn time_axes(source: &Source, plan: &Plan, axes: &OutputAxes) -> Vec<Variable> {
+    let mut variables = Vec::new();
+    if axes.has_periods() {
+        let starts = Vec::from_iter(axes.periods.iter().map(|period| period.seconds.start));
+        variables.extend(time_axis(source, axes, &starts, cadence_of_periods(source, axes)));
     } else if !plan.features.is_empty() {
-        let starts = Vec::from_iter(frame.years.iter().map(|&year| frame.calendar.year_start(year) * DAY));
-        axes.extend(time_axis(source, frame, &starts, Some(Cadence::Months(12))));
+        let starts = Vec::from_iter(axes.years.iter().map(|&year| axes.calendar.year_start(year) * DAY));
+        variables.extend(time_axis(source, axes, &starts, Some(Cadence::Months(12))));
     }
-    if frame.has_periods() && !plan.features.is_empty() {
-        let years = frame.years.iter().copied().map(f64::from).collect();
+    if axes.has_periods() && !plan.features.is_empty() {
+        let years = axes.years.iter().copied().map(f64::from).collect();
         let attributes = Attributes::from_text([("long_name", "year"), (PERIOD_ATTRIBUTE, "Y")]);
-        axes.push(Variable { kind: Some(NumberType::I32), ..Variable::coordinate("year", years, attributes) });
+        variables.push(Variable { kind: Some(NumberType::I32), ..Variable::coordinate("year", years, attributes) });
     }
-    axes
+    variables
 }
 
-fn cadence_of(frequency: Frequency) -> Cadence {
+fn to_cadence(frequency: Frequency) -> Cadence {
     match frequency {
         Frequency::Days(1) => Cadence::DAILY,
         Frequency::Days(days) => Cadence::Blocks(days),
@@ -37,9 +37,9 @@ fn cadence_of(frequency: Frequency) -> Cadence {
 }
 
 /// For the files' own steps, `None` unless all surely have the same.
-fn cadence_of_periods(source: &Source, frame: &OutputAxes) -> Option<Cadence> {
-    if let Some(frequency) = frame.resamplings.iter().flatten().next()?.frequency {
-        return Some(cadence_of(frequency));
+fn cadence_of_periods(source: &Source, axes: &OutputAxes) -> Option<Cadence> {
+    if let Some(frequency) = axes.resamplings.iter().flatten().next()?.frequency {
+        return Some(to_cadence(frequency));
     }
     let is_guess =
         |input: &Input| input.series.timing.as_ref().is_some_and(|timing| matches!(timing.basis, StepSource::Guess(_)));
@@ -49,20 +49,20 @@ fn cadence_of_periods(source: &Source, frame: &OutputAxes) -> Option<Cadence> {
 }
 
 /// `time`, and its bounds if the steps follow the calendar.
-fn time_axis(source: &Source, frame: &OutputAxes, times: &[i64], cadence: Option<Cadence>) -> Vec<Variable> {
+fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<Cadence>) -> Vec<Variable> {
     if times.is_empty() {
         return Vec::new();
     }
     // The files' own steps are the only times that need not be midnight. All years decide, so that shards agree.
-    let are_own_steps = frame.resamplings.iter().flatten().any(|cut| cut.frequency.is_none());
-    let own_times = source.timelines().filter(|_| are_own_steps).flat_map(|timeline| timeline.times.iter().copied());
-    let scale = TimeScale::new(frame.calendar, own_times);
+    let uses_file_steps = axes.resamplings.iter().flatten().any(|resampling| resampling.frequency.is_none());
+    let file_times = source.timelines().filter(|_| uses_file_steps).flat_map(|timeline| timeline.times.iter().copied());
+    let scale = TimeScale::new(axes.calendar, file_times);
     let mut time = scale.coordinate(times.iter().copied());
-    let spans: Option<Vec<Range<i64>>> = times.iter().map(|&time| cadence?.days_around(frame.calendar, time)).collect();
+    let spans: Option<Vec<Range<i64>>> = times.iter().map(|&time| cadence?.days_around(axes.calendar, time)).collect();
 
-    if let Some(ahead) = source.inputs[0].derived.asked.utc_offset.filter(|&ahead| ahead != 0) {
+    if let Some(offset) = source.inputs[0].derived.asked.utc_offset.filter(|&offset| offset != 0) {
         let zone =
-            format!("{}{:02}:{:02}", if ahead < 0 { '-' } else { '+' }, ahead.abs() / 3600, ahead.abs() / 60 % 60);
+            format!("{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 3600, offset.abs() / 60 % 60);
         // Readers turn a zone in the units into UTC, which is right for hours but would move days.
         let (name, text) = match spans {
             Some(_) => ("comment", format!("Days start at midnight in UTC{zone}")),
@@ -85,46 +85,48 @@ fn time_axis(source: &Source, frame: &OutputAxes, times: &[i64], cadence: Option
     vec![time, bounds]
 }
 
-pub fn describe(
+pub fn column_variable(
     source: &Source,
     column: &Column,
     plan: &Plan,
-    frame: &OutputAxes,
-    space: &GridCoordinates,
+    axes: &OutputAxes,
+    coordinates: &GridCoordinates,
 ) -> Variable {
     let mut attributes = Attributes::from_text(column.units.as_deref().map(|units| ("units", units)));
     attributes.set("_FillValue", Attribute::Numbers(NumberType::F64, vec![f64::NAN]));
-    let (mut along_time, mut methods) = (None, Vec::new());
+    let mut along_time = None;
+    let mut methods = Vec::new();
     if let Some(feature) = plan.features.iter().find(|feature| column.labels.is_none() && feature.name == column.name) {
-        along_time = Some((if frame.has_periods() { "year" } else { "time" }, frame.years.len()));
+        along_time = Some((if axes.has_periods() { "year" } else { "time" }, axes.years.len()));
         let input = &source.inputs[feature.series];
         attributes.set("long_name", Attribute::Text(long_name(feature, source)));
         if let Some(method) = Aggregation::of(&feature.operator).cell_method {
-            methods = methods_so_far(input);
+            methods = inherited_cell_methods(input);
             methods.push(format!("time: {method}"));
         }
-    } else if let Some((input, cut)) =
-        source.inputs.iter().zip(&frame.resamplings).find(|(input, _)| input.name() == column.name)
+    } else if let Some((input, resampling)) =
+        source.inputs.iter().zip(&axes.resamplings).find(|(input, _)| input.name() == column.name)
     {
         let kept: &[&str] =
             if input.derived.conversion.keeps_meaning { &["standard_name", "long_name"] } else { &["long_name"] };
         for name in kept {
             input.series.attributes().get(name).into_iter().for_each(|value| attributes.set(name, value.clone()));
         }
-        methods = methods_so_far(input);
-        if let Some(cut) = cut {
-            along_time = Some(("time", frame.periods.len()));
+        methods = inherited_cell_methods(input);
+        if let Some(resampling) = resampling {
+            along_time = Some(("time", axes.periods.len()));
             // A period of one step leaves the step's own method true.
-            let is_one_step = cut.frequency.map(cadence_of) == input.timeline().map(|timeline| timeline.cadence);
-            if cut.frequency.is_some() && !(is_one_step && methods.iter().any(|method| method.contains("time:"))) {
-                methods.extend(time_method(cut.operator));
+            let is_one_step = resampling.frequency.map(to_cadence) == input.timeline().map(|timeline| timeline.cadence);
+            if resampling.frequency.is_some() && !(is_one_step && methods.iter().any(|method| method.contains("time:")))
+            {
+                methods.extend(time_method(resampling.operator));
             }
         }
     }
     if !methods.is_empty() {
         attributes.set("cell_methods", Attribute::Text(methods.join(" ")));
     }
-    space.map_variable(&column.name, along_time, attributes)
+    coordinates.map_variable(&column.name, along_time, attributes)
 }
 
 fn time_method(operator: Operator) -> Option<String> {
@@ -132,21 +134,22 @@ fn time_method(operator: Operator) -> Option<String> {
 }
 
 /// The files' own, then what made days or amounts of them.
-fn methods_so_far(Input { series, derived, .. }: &Input) -> Vec<String> {
-    let own = series.attributes().text("cell_methods").filter(|methods| !methods.is_empty()).map(String::from);
+fn inherited_cell_methods(Input { series, derived, .. }: &Input) -> Vec<String> {
+    let stored = series.attributes().text("cell_methods").filter(|methods| !methods.is_empty()).map(String::from);
     let is_multiplied = derived.conversion.per_seconds.is_some() || derived.asked.accumulation.is_some();
-    own.into_iter().chain(derived.daily.or(is_multiplied.then_some(Operator::Sum)).and_then(time_method)).collect()
+    stored.into_iter().chain(derived.daily.or(is_multiplied.then_some(Operator::Sum)).and_then(time_method)).collect()
 }
 
 fn long_name(feature: &Feature, source: &Source) -> String {
     let names = feature.inputs().into_iter().map(|series| source.inputs[series].name());
-    let what = format!("{} of {}", Aggregation::of(&feature.operator).description, Vec::from_iter(names).join(" and "));
+    let description =
+        format!("{} of {}", Aggregation::of(&feature.operator).description, Vec::from_iter(names).join(" and "));
     let date = |MonthDay { month, day }| format!("{month:02}-{day:02}");
     match (feature.from, feature.to) {
         (Edge::Date(from), Edge::Date(to)) if !matches!(feature.operator, FeatureOperator::Model(_)) => {
             let year = if feature.from_previous_year || from > to { " of the year before" } else { "" };
-            format!("{what}, from {}{year} to {}", date(from), date(to))
+            format!("{description}, from {}{year} to {}", date(from), date(to))
         }
-        _ => what,
+        _ => description,
     }
 }

@@ -28,7 +28,8 @@ pub fn put_maps(
     values: &[f64],
     context: &JobContext,
 ) -> Result<()> {
-    let (cells, workers) = (variable.chunk_shape.iter().flatten().product(), Workers::all(context)?);
+    let cells = variable.chunk_shape.iter().flatten().product();
+    let workers = Workers::all(context)?;
     let maps: Vec<_> = (first..).zip(values.chunks(cells)).collect();
     for batch in maps.chunks(8 * context.threads()) {
         let chunks = workers.map(batch.to_vec(), |(index, map)| {

@@ -17,35 +17,35 @@ use super::traits::{Cell, Grid, Position};
 use crate::cf::{CentreReader, Degrees, Horizontal};
 
 /// Up to so many cells, all their coordinates are read. Of more, a few first show whether that is needed.
-const SMALL_GRID: usize = 1 << 18;
+const MAX_SMALL_GRID_CELLS: usize = 1 << 18;
 /// Axes that are within this share of a cell of the coordinates say the same.
-const SAME: f64 = 0.01;
+const AGREEMENT_CELLS: f64 = 0.01;
 
 /// By file, coordinates and `crs`, which the variables of a file usually share.
-type Grids = Cache<(u64, Horizontal, Option<String>), Arc<ResolvedGrid>>;
-static GRIDS: LazyLock<Grids> = LazyLock::new(|| Cache::new(128 << 20));
+type GridCache = Cache<(u64, Horizontal, Option<String>), Arc<ResolvedGrid>>;
+static GRIDS: LazyLock<GridCache> = LazyLock::new(|| Cache::new(128 << 20));
 
-/// If one of the `known` grids is the same, that is given, and little is read.
-pub fn grid_of(
+/// If one of the `known_grids` grids is the same, that is given, and little is read.
+pub fn resolve_grid(
     file: &ArrayFile,
     horizontal: &Horizontal,
     crs: Option<&str>,
-    known: &[Arc<ResolvedGrid>],
+    known_grids: &[Arc<ResolvedGrid>],
     context: &JobContext,
 ) -> Result<Arc<ResolvedGrid>> {
     let key = (file.id, horizontal.clone(), crs.map(String::from));
-    if let Some(placed) = GRIDS.get(&key) {
-        return Ok(placed);
+    if let Some(resolved) = GRIDS.get(&key) {
+        return Ok(resolved);
     }
     context.require(ExecutionTier::Light)?;
     let detector = GridDetector::new(file, horizontal, crs, context)?;
     let identity = detector.identity();
-    let placed = match known.iter().find(|placed| placed.identity == identity) {
-        Some(same) => same.clone(),
-        None => Arc::new(detector.place(identity)?),
+    let resolved = match known_grids.iter().find(|resolved| resolved.identity == identity) {
+        Some(existing) => existing.clone(),
+        None => Arc::new(detector.detect(identity)?),
     };
-    GRIDS.insert(key, placed.clone(), placed.bytes);
-    Ok(placed)
+    GRIDS.insert(key, resolved.clone(), resolved.bytes);
+    Ok(resolved)
 }
 
 struct GridDetector<'a> {
@@ -76,22 +76,23 @@ impl<'a> GridDetector<'a> {
         };
         let mut detector = Self { file, horizontal, crs, context, plane, samples: Vec::new(), centres: None };
         let Some(indices) = horizontal.centres else { return Ok(detector) };
-        let ([width, height], readers) = (horizontal.size, CentreReader::pair(file, horizontal, indices, context)?);
-        let is_small = horizontal.is_list() || width * height <= SMALL_GRID;
+        let [width, height] = horizontal.size;
+        let readers = CentreReader::pair(file, horizontal, indices, context)?;
+        let is_small = horizontal.is_list() || width * height <= MAX_SMALL_GRID_CELLS;
         let corners = [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
         let sample = |[x, y]: [usize; 2]| {
             let centre = Point { longitude: readers[0].one([x, y])?, latitude: readers[1].one([x, y])? };
             Ok((Cell { x: x as u32, y: y as u32 }, centre))
         };
-        let all = is_small.then(|| detector.read_centres(indices)).transpose()?;
+        let all_centres = is_small.then(|| detector.read_centres(indices)).transpose()?;
         detector.samples =
             Workers::all_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
-        if let Some(centres) = all {
-            let some = centres.all().step_by(width * height / 200 + 1);
-            detector.samples = some.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
+        if let Some(centres) = all_centres {
+            let sampled = centres.all().step_by(width * height / 200 + 1);
+            detector.samples = sampled.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
             detector.centres = Some(centres);
         }
-        detector.samples.retain(|(_, centre)| centre.is_somewhere());
+        detector.samples.retain(|(_, centre)| centre.is_defined());
         Ok(detector)
     }
 
@@ -117,7 +118,7 @@ impl<'a> GridDetector<'a> {
             plane.values.iter().for_each(|values| hasher.write(bytemuck::cast_slice(values)));
             let [width, height] = self.horizontal.size.map(|length| length as u32 - 1);
             let ends = [(0, 0), (width, 0), (width, height)].map(|(x, y)| plane.centre(Cell { x, y }).bits());
-            (ends, plane.single, &plane.doubts).hash(&mut hasher);
+            (ends, plane.is_float32, &plane.assumptions).hash(&mut hasher);
         }
         self.samples.iter().for_each(|(_, centre)| centre.bits().hash(&mut hasher));
         if let Some(Centres { longitudes, latitudes, .. }) = &self.centres {
@@ -129,19 +130,25 @@ impl<'a> GridDetector<'a> {
     /// The most that the axes are off the sampled coordinates: in cells, and in kilometres.
     fn disagreement(&self, plane: &Plane) -> (f64, f64) {
         let [width, height] = self.horizontal.size.map(|length| length as u32);
-        let off = |&(Cell { x, y }, centre): &(Cell, Point)| {
-            let beside = |at: u32, length: u32| if at + 1 < length { at + 1 } else { at.saturating_sub(1) };
-            let (own, neighbours) =
-                (plane.centre(Cell { x, y }), [Cell { x: beside(x, width), y }, Cell { x, y: beside(y, height) }]);
-            let cell_km = neighbours.iter().fold(0.0, |most, &other| own.km_to(plane.centre(other)).max(most));
+        let offset = |&(Cell { x, y }, centre): &(Cell, Point)| {
+            let neighbour_index =
+                |index: u32, length: u32| if index + 1 < length { index + 1 } else { index.saturating_sub(1) };
+            let from_axes = plane.centre(Cell { x, y });
+            let neighbours = [Cell { x: neighbour_index(x, width), y }, Cell { x, y: neighbour_index(y, height) }];
+            let cell_km = neighbours
+                .iter()
+                .fold(0.0, |largest, &neighbour| from_axes.km_to(plane.centre(neighbour)).max(largest));
             // Where the axes lead off the globe, nothing could be farther.
-            let km = own.km_to(centre).min(20_000.0);
+            let km = from_axes.km_to(centre).min(20_000.0);
             (km / if cell_km > 0.0 { cell_km } else { 1.0 }, km)
         };
-        self.samples.iter().map(off).fold((0.0, 0.0), |most, next| if next.0 > most.0 { next } else { most })
+        self.samples
+            .iter()
+            .map(offset)
+            .fold((0.0, 0.0), |largest, next| if next.0 > largest.0 { next } else { largest })
     }
 
-    fn place(mut self, identity: u64) -> Result<ResolvedGrid> {
+    fn detect(mut self, identity: u64) -> Result<ResolvedGrid> {
         // Coordinates that were never filled in are missing, or all the same.
         let is_constant =
             self.samples.len() > 1 && self.samples.iter().all(|sample| sample.1.bits() == self.samples[0].1.bits());
@@ -149,29 +156,29 @@ impl<'a> GridDetector<'a> {
         let plane = match self.plane.take() {
             // Beside coordinates, axes that say nothing of themselves only count cells.
             Some(Ok(plane)) if !has_centres && (plane.is_stated || self.horizontal.centres.is_none()) => {
-                return self.by_axes(plane, false, identity);
+                return self.grid_from_axes(plane, false, identity);
             }
             Some(Err(error)) if !has_centres && (self.centres.is_some() || self.horizontal.centres.is_none()) => {
                 return Err(error);
             }
             other => other.and_then(Result::ok),
         };
-        let Some(plane) = plane.filter(|_| has_centres) else { return self.by_centres(None, identity) };
+        let Some(plane) = plane.filter(|_| has_centres) else { return self.grid_from_centres(None, identity) };
         let (cells, km) = self.disagreement(&plane);
-        let suffices = match *plane.crs {
-            Crs::Degrees => cells < if plane.is_stated { 1.0 } else { SAME },
-            _ => cells < SAME && self.centres.is_none(),
+        let axes_suffice = match *plane.crs {
+            Crs::Degrees => cells < if plane.is_stated { 1.0 } else { AGREEMENT_CELLS },
+            _ => cells < AGREEMENT_CELLS && self.centres.is_none(),
         };
-        if suffices && plane.axes().is_ok() {
-            return self.by_axes(plane, true, identity);
+        if axes_suffice && plane.axes().is_ok() {
+            return self.grid_from_axes(plane, true, identity);
         }
-        let disagreement = (plane.is_stated && cells > 1.0).then_some(km);
-        Ok(ResolvedGrid { disagreement, ..self.by_centres(Some(plane), identity)? })
+        let disagreement_km = (plane.is_stated && cells > 1.0).then_some(km);
+        Ok(ResolvedGrid { disagreement_km, ..self.grid_from_centres(Some(plane), identity)? })
     }
 
     /// `is_confirmed` if the file's coordinates agree with them.
-    fn by_axes(self, mut plane: Plane, is_confirmed: bool, identity: u64) -> Result<ResolvedGrid> {
-        let doubts = if is_confirmed { Vec::new() } else { std::mem::take(&mut plane.doubts) };
+    fn grid_from_axes(self, mut plane: Plane, is_confirmed: bool, identity: u64) -> Result<ResolvedGrid> {
+        let assumptions = if is_confirmed { Vec::new() } else { std::mem::take(&mut plane.assumptions) };
         if self.horizontal.is_list() {
             let places =
                 (0..self.horizontal.size[0] as u32).map(|station| plane.centre(Cell { x: station, y: station }));
@@ -181,7 +188,10 @@ impl<'a> GridDetector<'a> {
                 longitudes: Degrees::Double(longitudes),
                 latitudes: Degrees::Double(latitudes),
             };
-            return Ok(ResolvedGrid { doubts, ..Self { centres: Some(centres), ..self }.by_centres(None, identity)? });
+            return Ok(ResolvedGrid {
+                assumptions,
+                ..Self { centres: Some(centres), ..self }.grid_from_centres(None, identity)?
+            });
         }
         let axes = plane.axes().map_err(|side| {
             let name = self.horizontal.axes.map_or("", |axes| &self.file.header().variables[axes[side]].name);
@@ -193,10 +203,10 @@ impl<'a> GridDetector<'a> {
             Crs::Rotated(_) => (Arc::new(Projected::new(plane.crs.clone(), axes, is_confirmed)), "rotated"),
             Crs::Projected(_) => (Arc::new(Projected::new(plane.crs.clone(), axes, is_confirmed)), "projected"),
         };
-        Ok(ResolvedGrid { doubts, ..ResolvedGrid::new(grid, kind, Some(plane), identity, bytes) })
+        Ok(ResolvedGrid { assumptions, ..ResolvedGrid::new(grid, kind, Some(plane), identity, bytes) })
     }
 
-    fn by_centres(mut self, plane: Option<Plane>, identity: u64) -> Result<ResolvedGrid> {
+    fn grid_from_centres(mut self, plane: Option<Plane>, identity: u64) -> Result<ResolvedGrid> {
         let is_list = self.horizontal.is_list();
         let mut centres = match (self.centres.take(), self.horizontal.centres) {
             (Some(centres), _) => centres,
@@ -204,8 +214,8 @@ impl<'a> GridDetector<'a> {
             (None, None) => return Err(Error::Internal("a grid has neither axes nor coordinates".into())),
         };
         let first = centres.all().next().map(|cell| cell.1.bits());
-        let is_single = is_list || centres.size == [1, 1];
-        if first.is_none() || !(is_single || centres.all().any(|cell| Some(cell.1.bits()) != first)) {
+        let may_be_constant = is_list || centres.size == [1, 1];
+        if first.is_none() || !(may_be_constant || centres.all().any(|cell| Some(cell.1.bits()) != first)) {
             return Err(Error::unsupported(self.file.path(), "its longitudes and latitudes hold only fill values"));
         }
         if is_list {
