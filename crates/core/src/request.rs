@@ -1,10 +1,10 @@
-//! What a caller asks for. The order of work is fixed: years, area, nearest cell, periods.
+//! The plain data types of a request. The order of work is fixed: years, area, nearest cell, periods.
 
 use std::borrow::Cow;
 
 use springtime_phenology::{Chill, DegreeDays, Method, Model};
 
-/// Both ends are included.
+/// A range of years that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Years {
     pub first: i32,
@@ -17,7 +17,7 @@ impl Years {
     }
 }
 
-/// Edges are included. An east below the west crosses the antimeridian.
+/// A bounding box that includes its edges. If `east` is less than `west`, it crosses the antimeridian.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Area {
     pub name: String,
@@ -37,9 +37,9 @@ impl Area {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frequency {
-    /// Blocks counted from 1 January; the last may be short.
+    /// Blocks of days counted from 1 January. A year's last block may be shorter.
     Days(u32),
-    /// 1, 3 or 12.
+    /// The number of months is 1, 3 or 12.
     Months(u32),
 }
 
@@ -53,7 +53,7 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// By its name in recipes.
+    /// Looks up an operator by its name in recipes.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "mean" => Self::Mean,
@@ -68,11 +68,11 @@ impl Operator {
 
 #[derive(Clone, Debug, Default)]
 pub enum Periods {
-    /// Only features and variables without time.
+    /// No periods: the result has only features and variables without time.
     None,
-    /// The files' own steps, for grids only.
+    /// The steps as they are in the files. Only grids support this.
     Steps,
-    /// The daily mean, or the files' own months.
+    /// Daily means, or the files' steps if those are months or blocks of days.
     #[default]
     Natural,
     /// `operators` has one entry for each series.
@@ -89,7 +89,7 @@ pub struct MonthDay {
 #[derive(Clone, Copy, Debug)]
 pub enum Edge {
     Date(MonthDay),
-    /// `offset` days after each row's own day, which is in the column of [`Rows::days`] that has this index.
+    /// `offset` days after a day that each row supplies. `column` is an index into [`Rows::days`].
     RowDays {
         column: usize,
         offset: i64,
@@ -105,7 +105,7 @@ impl Edge {
     }
 }
 
-/// The operators with a threshold work on daily means.
+/// The calculation of a feature. Operators with a threshold work on daily means.
 #[derive(Clone, Debug)]
 pub enum FeatureOperator {
     Statistic(Operator),
@@ -121,12 +121,13 @@ pub enum FeatureOperator {
         total: f64,
     },
     Chill(Chill),
-    /// It has its own window.
+    /// A phenology model, which defines its window itself.
     Model(Model),
 }
 
 impl FeatureOperator {
-    /// By its name in recipes, and that of its method or model. `parameter` gives the value of a key.
+    /// Builds an operator from its name in recipes. `variant` is the name of its method or model, and `parameter` looks
+    /// up a numeric recipe key.
     pub fn named(name: &str, variant: Option<&str>, parameter: impl Fn(&str) -> Option<f64>) -> Option<Self> {
         let degree_days = || {
             let method = variant.map_or(Some(Method::default()), Method::named)?;
@@ -153,20 +154,20 @@ impl FeatureOperator {
 #[derive(Clone, Debug)]
 pub struct Feature {
     pub name: String,
-    /// The index of its series in the source.
+    /// The index of the feature's series in the source.
     pub series: usize,
-    /// If that holds each day's minimum, the index of the series of maxima.
+    /// The index of the series of daily maxima, if `series` holds daily minima.
     pub maxima: Option<usize>,
     pub operator: FeatureOperator,
     pub from: Edge,
     pub to: Edge,
     pub from_previous_year: bool,
-    /// The share of its window that must be present.
+    /// The fraction of the window that must have data.
     pub min_coverage: f64,
 }
 
 impl Feature {
-    /// Of the first series, and only where its window is whole.
+    /// Creates a feature of the first series that requires a complete window.
     pub fn new(name: &str, operator: FeatureOperator, from: MonthDay, to: Edge) -> Self {
         let from = Edge::Date(from);
         Self {
@@ -181,12 +182,13 @@ impl Feature {
         }
     }
 
-    /// The indexes of its variable, or of its minima and maxima.
+    /// The index of the feature's series, or the indices of its minima and maxima.
     pub fn inputs(&self) -> Vec<usize> {
         [self.series].into_iter().chain(self.maxima).collect()
     }
 
-    /// Whether it looks for a day from autumn to the end of the same year. Such a sum is usually meant to go on into spring.
+    /// Whether the window runs from autumn to 31 December of the same year. A search for a day is usually meant to
+    /// continue into spring.
     pub fn ends_before_spring(&self) -> bool {
         let (Edge::Date(from), Edge::Date(MonthDay { month: 12, day: 31 })) = (self.from, self.to) else {
             return false;
@@ -194,7 +196,7 @@ impl Feature {
         from.month >= 9 && !self.from_previous_year
     }
 
-    /// Whether each row has its own window.
+    /// Whether the window depends on a day that each row supplies.
     pub fn follows_rows(&self) -> bool {
         self.from.column().or(self.to.column()).is_some()
     }
@@ -203,43 +205,44 @@ impl Feature {
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub years: Option<Years>,
-    /// A cell must lie in all of them.
+    /// A cell must lie in all of these areas.
     pub areas: Vec<Area>,
     pub periods: Periods,
     pub features: Vec<Feature>,
-    /// Years whose files were left unopened, since no row needs them. Their periods still have their columns.
+    /// Years whose files were not opened, because no row needs them. The result still has columns for their periods.
     pub unopened_years: Vec<i32>,
 }
 
-/// The year and place of each row of a table, and how places find their cells.
+/// The year and place of each row of a table, and the options for matching places to cells.
 #[derive(Clone, Debug, Default)]
 pub struct Rows<'a> {
-    /// Whole numbers.
+    /// The values are integers.
     pub years: Cow<'a, [f64]>,
     pub longitudes: Cow<'a, [f64]>,
     pub latitudes: Cow<'a, [f64]>,
-    /// The columns at which windows start or end: a day of the year for each row, or NaN.
+    /// The columns that give the start or end of windows. Each has a day of the year, or NaN, for every row.
     pub days: Vec<Cow<'a, [f64]>>,
     pub max_distance_km: Option<f64>,
-    /// A place whose cell has no value in the plan's years takes the closest cell that has.
+    /// If a place's cell has no value in the plan's years, the nearest cell with a value is used.
     pub nearest_valid: bool,
-    /// With `nearest_valid`, judges a cell by each row's own year instead, since the plan's years follow from the rows.
+    /// Makes `nearest_valid` check each row's year instead of the plan's years. It is set when the plan's years were
+    /// derived from the rows.
     pub valid_by_year: bool,
-    /// Weighs the four cells around each place.
+    /// Interpolates between the four cells around each place.
     pub bilinear: bool,
     pub height_correction: Option<HeightCorrection<'a>>,
-    /// Also gives the centre of each row's cell.
+    /// Also returns the centre of each row's cell.
     pub with_cells: bool,
-    /// Lets a column hold one value for all rows of the same cell and year.
+    /// Allows a column to store a single value for all rows with the same cell and year.
     pub may_share: bool,
 }
 
-/// Moves temperatures from the height of a cell to that of a row.
+/// Adjusts temperatures from the elevation of a cell to the elevation of a row.
 #[derive(Clone, Debug)]
 pub struct HeightCorrection<'a> {
-    /// In metres, or NaN.
+    /// Each row's elevation in metres, or NaN.
     pub heights: Cow<'a, [f64]>,
-    /// The kelvins by which it is colder for each metre up.
+    /// The lapse rate: the fall in temperature with height, in kelvins per metre.
     pub rate: f64,
 }
 
@@ -249,35 +252,35 @@ impl Rows<'_> {
     }
 }
 
-/// How long a step is, where the files cannot tell.
+/// The step length that the user states, for files from which it cannot be detected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     Day,
     Month,
     Quarter,
     Year,
-    /// A constant that carries a stamp.
+    /// The variable is a constant, although it has a timestamp.
     None,
 }
 
-/// What time a stored amount covers.
+/// The interval that a stored amount covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Accumulation {
-    /// The step that ends at its stamp.
+    /// The step that ends at the timestamp.
     Step,
-    /// Since 00 UTC. The value at 00:00 is the whole day before.
+    /// A running total since 00:00 UTC. The value at 00:00 is the total of the previous day.
     SinceMidnight,
-    /// One average day of its step.
+    /// An average day of the step, as in ERA5's monthly means.
     PerDay,
 }
 
-/// What to make of a variable's values before any period or feature. The default changes nothing.
+/// The conversions applied to a variable before periods and features are computed. The default changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Derivation {
     pub units: Option<String>,
-    /// Any but the median.
+    /// The operator that combines sub-daily steps into days. The median is not supported.
     pub daily: Option<Operator>,
     pub accumulation: Option<Accumulation>,
-    /// The seconds by which local time is ahead of UTC.
+    /// The offset of local time from UTC in seconds, positive to the east.
     pub utc_offset: Option<i64>,
 }

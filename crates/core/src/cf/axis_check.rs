@@ -1,6 +1,6 @@
-//! Spots a flipped bit in an axis that should be evenly spaced.
+//! Detects a corrupt value, such as a flipped bit, in an axis that should be evenly spaced.
 
-/// Whether the values are evenly spaced but for exactly one: the mark of a flipped bit.
+/// Whether all values but exactly one are evenly spaced.
 pub fn has_outlier(values: &[f64]) -> bool {
     let mut spacings: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let middle = spacings.len() / 2;
@@ -11,11 +11,12 @@ pub fn has_outlier(values: &[f64]) -> bool {
     let mut origins: Vec<f64> =
         values.iter().enumerate().map(|(index, value)| value - index as f64 * spacing).collect();
     let origin = *origins.select_nth_unstable_by(middle, f64::total_cmp).1;
-    // Steps such as 0.25 and 1 leave next to no rounding noise. Real E-OBS wind has 69.87499999999999.
+    // Spacings such as 0.25 and 1 are exact in binary, so the tolerance can be tight. It cannot be zero: E-OBS wind
+    // files contain 69.87499999999999.
     let is_exact = (spacing * 64.0).fract() == 0.0 && (origin * 64.0).fract() == 0.0;
     let tolerance = spacing.abs() * if is_exact { 1e-10 } else { 1e-3 };
     let count_beyond = |limit: f64| origins.iter().filter(|&&x| (x - origin).abs() > limit).count();
-    // It must stand well clear of the others, or it is only the far end of their rounding noise.
+    // The outlier must be well clear of all other values. Otherwise it is just the largest rounding error.
     count_beyond(tolerance) == 1 && count_beyond(tolerance / 4.0) == 1
 }
 

@@ -1,4 +1,4 @@
-//! The length of a series' step, which says how many steps a complete period has.
+//! The length of a series' steps, which determines how many steps a complete period has.
 
 use std::fmt;
 use std::ops::Range;
@@ -8,9 +8,9 @@ use super::calendar::{Calendar, DAY};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cadence {
     Seconds(i64),
-    /// Several days, counted afresh from each 1 January, so that the last of a year may be short.
+    /// Blocks of several days that restart on each 1 January. A year's last block may be shorter.
     Blocks(u32),
-    /// 1, 3 or 12.
+    /// The number of months is 1, 3 or 12.
     Months(u32),
 }
 
@@ -29,7 +29,7 @@ impl Cadence {
         matches!(self, Self::Seconds(step) if step < DAY)
     }
 
-    /// Of a full step, with a month as 31 days.
+    /// The length of a full step in seconds, counting a month as 31 days.
     pub fn longest_seconds(self) -> i64 {
         match self {
             Self::Seconds(step) => step,
@@ -38,7 +38,7 @@ impl Cadence {
         }
     }
 
-    /// The days of the step that holds a time. `None` for steps that do not follow the calendar.
+    /// The day numbers of the step that contains `time`. `None` for a `Seconds` cadence other than one day.
     pub fn days_around(self, calendar: Calendar, time: i64) -> Option<Range<i64>> {
         let day = time.div_euclid(DAY);
         let date = calendar.date_of(time);
@@ -55,7 +55,7 @@ impl Cadence {
         }
     }
 
-    /// Whether no step holds two of the ascending times.
+    /// Whether each of the ascending `times` falls in a different step.
     pub fn separates(self, calendar: Calendar, times: &[i64]) -> bool {
         let ends_before_next =
             |pair: &[i64]| self.days_around(calendar, pair[0]).is_some_and(|days| days.end * DAY <= pair[1]);

@@ -1,4 +1,5 @@
-//! The CF calendars. Days are counted on one unbroken scale for each; the real calendars share theirs.
+//! The CF calendars. Each numbers its days consecutively, and a time is a count of seconds from the start of day 0. The
+//! standard, proleptic Gregorian and Julian calendars give the same number to the same real day.
 
 pub const DAY: i64 = 86_400;
 
@@ -47,7 +48,7 @@ impl Calendar {
         }
     }
 
-    /// Whether both give the same dates from the time `from` on.
+    /// Whether both calendars give the same dates for all times from `from` on.
     pub fn agrees_with(self, other: Self, from: i64) -> bool {
         let is_gregorian = |calendar| matches!(calendar, Self::Standard | Self::Proleptic);
         self == other || (is_gregorian(self) && is_gregorian(other) && from >= Self::Proleptic.year_start(1583) * DAY)
@@ -57,7 +58,7 @@ impl Calendar {
         let full_years = i64::from(date.year) - 1;
         let month = date.month.clamp(1, 12) as usize - 1;
         let day_in_year = DAYS_BEFORE_MONTH[month] + i64::from(date.day) - 1;
-        // A year's own leap day counts from March on.
+        // The current year's leap day counts only from March on.
         let years_past_february = full_years + i64::from(month >= 2);
         let leap_days = |interval: i64| years_past_february.div_euclid(interval);
         match self {
@@ -77,7 +78,7 @@ impl Calendar {
         self.month_start(year, 1)
     }
 
-    /// Month 13 is the next January.
+    /// The day number of the first day of a month. Month 13 is January of the next year.
     pub fn month_start(self, year: i32, month: u32) -> i64 {
         let (year, month) = if month > 12 { (year + 1, month - 12) } else { (year, month) };
         self.day_number(Date { year, month, day: 1 })
@@ -95,7 +96,7 @@ impl Calendar {
         year
     }
 
-    /// Counted from 1 on 1 January.
+    /// Converts a day number to the day of the year, where 1 January is 1.
     pub fn day_of_year(self, day: i64) -> u32 {
         (day - self.year_start(self.year_of(day * DAY))) as u32 + 1
     }
@@ -110,7 +111,7 @@ impl Calendar {
         Date { year, month, day: (day - self.month_start(year, month)) as u32 + 1 }
     }
 
-    /// `2000-01-31`, or with `clock` `2000-01-31T06:00:00`.
+    /// Formats a time as `2000-01-31`, or as `2000-01-31T06:00:00` if `with_time` is set.
     pub fn format(self, seconds: i64, with_time: bool) -> String {
         let Date { year, month, day } = self.date_of(seconds);
         let date = format!("{year:04}-{month:02}-{day:02}");

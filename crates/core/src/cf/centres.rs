@@ -1,4 +1,4 @@
-//! Reads the longitudes or latitudes of cells, which may be too many to have come with the header.
+//! Reads the longitudes and latitudes of cell centres. Large coordinate arrays are not loaded with the header.
 
 use springtime_array::{ArrayFile, ChunkReader, Variable, with_number_type};
 use springtime_runtime::{Error, JobContext, Result, Workers, zeros};
@@ -6,7 +6,7 @@ use springtime_runtime::{Error, JobContext, Result, Workers, zeros};
 use super::horizontal::Horizontal;
 use super::packing::{Packing, shortest_f32};
 
-/// A value for each cell, row by row. NaN where the file has none.
+/// The longitude or latitude of each cell, row by row. Missing values are NaN.
 pub enum Degrees {
     Single(Vec<f32>),
     Double(Vec<f64>),
@@ -20,7 +20,7 @@ impl Degrees {
         }
     }
 
-    /// Makes float32 values the decimals that were meant.
+    /// Converts float32 values to float64, using the shortest decimal that rounds to each value.
     pub fn tidy(&mut self) {
         if let Self::Single(values) = self {
             *self = Self::Double(values.iter().map(|&value| shortest_f32(value.into())).collect());
@@ -43,12 +43,12 @@ pub struct CentreReader<'a> {
     /// The positions of x and y among the variable's dimensions.
     space_dimensions: [Option<usize>; 2],
     size: [usize; 2],
-    /// Anything beyond is a fill value that the file does not declare.
+    /// A value of greater magnitude is treated as an undeclared fill value.
     limit: f64,
 }
 
 impl<'a> CentreReader<'a> {
-    /// Of the longitudes, and of the latitudes.
+    /// Opens a reader for the longitudes and a reader for the latitudes. `indices` are their indices in the header.
     pub fn pair(
         file: &'a ArrayFile,
         horizontal: &Horizontal,
@@ -59,10 +59,11 @@ impl<'a> CentreReader<'a> {
             let variable = &file.header().variables[index];
             let packing = variable
                 .kind
-                .ok_or("it is not numeric".into())
+                .ok_or("the values are not numeric".into())
                 .and_then(|kind| Packing::new(kind, &variable.attributes));
-            let packing = packing
-                .map_err(|reason| Error::unsupported(file.path(), format!("for {}, {reason}", variable.name)))?;
+            let packing = packing.map_err(|reason| {
+                Error::unsupported(file.path(), format!("for the coordinate {}, {reason}", variable.name))
+            })?;
             let chunks = ChunkReader::open(file, index, false, context)?;
             let space_dimensions = horizontal.positions_in(variable);
             Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, limit })
@@ -70,7 +71,8 @@ impl<'a> CentreReader<'a> {
         Ok([open(indices[0], 720.0)?, open(indices[1], 90.001)?])
     }
 
-    /// Of one cell. WRF and joined files repeat it for each step, and then the last must be the first.
+    /// Reads the coordinate of one cell. WRF files and concatenated files repeat it for each step. Fails if the first
+    /// and the last step disagree.
     pub fn one(&self, cell: [usize; 2]) -> Result<f64> {
         let read = |position: &[usize]| {
             let offset = self.chunks.chunking.offset(position);
@@ -80,7 +82,7 @@ impl<'a> CentreReader<'a> {
         let value = read(&first)?;
         if last != first && (read(&last)? - value).abs() > 1e-4 {
             let reason =
-                format!("its {} changes with time, and only places that stay put are read", self.variable.name);
+                format!("its coordinate {} changes with time. Only fixed places are supported", self.variable.name);
             return Err(Error::unsupported(self.file.path(), reason));
         }
         Ok(value)
@@ -129,7 +131,8 @@ impl<'a> CentreReader<'a> {
         Ok(values)
     }
 
-    /// At the start or the end of any other dimension.
+    /// Returns a cell's position in the variable. Dimensions other than x and y take their first index, or their last
+    /// if `at_end` is set.
     fn position(&self, cell: [usize; 2], at_end: bool) -> Vec<usize> {
         let index_along = |(dimension, &length): (usize, &usize)| match self
             .space_dimensions
@@ -148,7 +151,7 @@ impl<'a> CentreReader<'a> {
         self.unpack(with_number_type!(self.packing.kind, T => T::from_ne_bytes(chunk.as_chunks().0[offset]) as f64))
     }
 
-    /// A valid range is passed over: tools leave -180 to 180 on longitudes that they turned.
+    /// Ignores `valid_range`, because tools leave it at -180 to 180 after they shift longitudes to another range.
     fn unpack(&self, stored: f64) -> f64 {
         let value = stored * self.packing.scale + self.packing.offset;
         if self.packing.missing.contains(&stored) || value.abs() > self.limit { f64::NAN } else { value }

@@ -1,4 +1,4 @@
-//! Recognises coordinates: which variables are longitude, latitude and time, and along which dimension they lie.
+//! Identifies the longitude, latitude and time coordinates of a variable, and their dimensions.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use super::packing::Packing;
 #[derive(Clone, Copy)]
 pub struct DimensionCoordinate {
     pub dimension: usize,
-    /// Its index in the header.
+    /// The coordinate's index in the header.
     pub coordinate: usize,
 }
 
@@ -26,7 +26,8 @@ pub fn find_time(header: &Header, variable: &Variable) -> Option<DimensionCoordi
     find_coordinate(header, variable, |v| (coordinate_role(v) == Some(Role::Time)).then_some(is_valid_time(v)))
 }
 
-/// `suits` gives `None` for a coordinate that will not do, and true for one to prefer.
+/// Finds a 1-D coordinate along one of the variable's dimensions. `is_preferred` returns `None` for an unsuitable
+/// coordinate, `Some(false)` for a suitable one, and `Some(true)` for a preferred one.
 pub fn find_coordinate(
     header: &Header,
     variable: &Variable,
@@ -38,13 +39,13 @@ pub fn find_coordinate(
             candidates.filter_map(|(index, v)| Some(((!is_preferred(v)?, &v.name != name), index))).min()?;
         Some(DimensionCoordinate { dimension, coordinate })
     });
-    // Beside a real time axis there may be a lone reference time.
+    // Take the longest dimension, because a file can have a single reference time besides its real time axis.
     let first = found.next()?;
     let length = |candidate: DimensionCoordinate| variable.shape[candidate.dimension];
     Some(found.fold(first, |best, next| if length(next) > length(best) { next } else { best }))
 }
 
-/// The index of every variable that may be weather: not bounds, coordinates, or a scalar.
+/// The indices of the data variables. Bounds, coordinates, text and scalars are left out.
 pub fn data_variables(Header { variables, .. }: &Header) -> impl Iterator<Item = usize> {
     let is_listed_in =
         |name: &str, attribute| variables.iter().any(|v| v.text(attribute).split(' ').any(|listed| listed == name));
@@ -59,7 +60,7 @@ pub fn data_variables(Header { variables, .. }: &Header) -> impl Iterator<Item =
     (0..variables.len()).filter(move |&index| holds_data(&variables[index]))
 }
 
-/// Attributes decide; names count only where the attributes say nothing.
+/// Classifies a coordinate by its attributes, or by its name if the attributes do not decide.
 pub fn coordinate_role(coordinate: &Variable) -> Option<Role> {
     let attribute = |name| coordinate.text(name).to_lowercase();
     let units = attribute("units");
@@ -94,7 +95,7 @@ fn role_from_attributes(coordinate: &Variable) -> Option<Role> {
     }
 }
 
-/// Whether it counts from a rotated pole, whatever its units say.
+/// Whether the coordinate is relative to a rotated pole, whatever its units say.
 pub fn is_rotated(coordinate: &Variable) -> bool {
     let names = ["grid_longitude", "grid_latitude", "rlon", "rlat"];
     let is_geographic =
@@ -102,12 +103,13 @@ pub fn is_rotated(coordinate: &Variable) -> bool {
     names.contains(&coordinate.text("standard_name")) || (names.contains(&coordinate.name.as_str()) && !is_geographic)
 }
 
-/// Whether its attributes make it a true longitude or latitude.
+/// Whether the coordinate's attributes mark it as a geographic longitude or latitude.
 pub fn is_surely_degrees(coordinate: &Variable) -> bool {
     role_from_attributes(coordinate).is_some() && !is_rotated(coordinate)
 }
 
-/// Whether its attributes or at least its name do. An `x` might be anything.
+/// Whether the coordinate's attributes or name mark it as a geographic longitude or latitude. The names `x` and `y` are
+/// not enough.
 pub fn is_called_degrees(coordinate: &Variable) -> bool {
     let name = coordinate.name.to_lowercase();
     let has_lon_lat_name = (name.contains("lon") || name.contains("lat")) && !is_rotated(coordinate);
@@ -115,7 +117,7 @@ pub fn is_called_degrees(coordinate: &Variable) -> bool {
         || (has_lon_lat_name && matches!(coordinate_role(coordinate), Some(Role::Longitude | Role::Latitude)))
 }
 
-/// The index of each variable that its `coordinates` attribute names.
+/// The header indices of the variables that the `coordinates` attribute lists.
 pub fn named_coordinates(header: &Header, variable: &Variable) -> impl Iterator<Item = usize> {
     let names = variable.attributes.text("coordinates").unwrap_or_default().split_whitespace();
     names.filter_map(|name| header.variables.iter().position(|candidate| candidate.name == name))
@@ -127,12 +129,12 @@ pub fn scalar_time(header: &Header, variable: &Variable) -> Option<usize> {
     times.min_by_key(|&index| !is_valid_time(&header.variables[index]))
 }
 
-/// The time that values are for, as opposed to that at which a forecast was made.
+/// Whether the coordinate is the valid time, to which the values apply, and not a forecast's reference time.
 pub fn is_valid_time(coordinate: &Variable) -> bool {
     coordinate.attributes.text("standard_name") == Some("time")
 }
 
-/// A coordinate's numbers, unpacked if it is packed.
+/// Returns a coordinate's stored type and its values, with any scale and offset applied.
 pub fn unpacked(path: &Path, coordinate: &Variable) -> Result<(NumberType, Vec<f64>)> {
     let name = &coordinate.name;
     let kind = coordinate.kind.ok_or_else(|| Error::unsupported(path, format!("its axis {name} is not numeric")))?;

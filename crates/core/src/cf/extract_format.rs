@@ -1,4 +1,5 @@
-//! The format of an extract that holds only a file's values, and leaves all that they mean to the file.
+//! The format of a values-only extract. It holds a subset of a file's stored values, and no metadata. Coordinates,
+//! times and packing still come from the original.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,13 +10,13 @@ use springtime_runtime::{Error, JobContext, Result};
 use super::hyperslab::Hyperslab;
 use super::segment::Segment;
 
-/// The version of the format: see docs/cache-files.md.
+/// See docs/cache-files.md.
 const FORMAT_VERSION: &str = "1";
 const VERSION_ATTRIBUTE: &str = "springtime_js_values";
 const START_ATTRIBUTE: &str = "springtime_js_start";
 pub const EXTRACT_VARIABLE: &str = "values";
 
-/// What must be the same in the file for a copy to be of its values.
+/// The attributes that identify an extract's source. An extract is used only if all of them match.
 fn source_attributes(segment: &Segment) -> Result<Attributes> {
     let hyperslab = segment.own();
     let selection = format!("{:?}", hyperslab.layers);
@@ -28,7 +29,7 @@ fn source_attributes(segment: &Segment) -> Result<Attributes> {
     ]))
 }
 
-/// `chunk_shape` is along time, y and x.
+/// Builds the header of a new extract. `chunk_shape` is in the order time, y, x.
 pub fn extract_header(
     segment: &Segment,
     steps: &Range<usize>,
@@ -51,7 +52,8 @@ pub fn extract_header(
     Ok(Header { attributes, variables: vec![values] })
 }
 
-/// Lets the segment read from those extracts that are of its values. Gives the reasons against the others.
+/// Adds the extracts that match the segment's source to its hyperslabs. Returns a reason for each extract that cannot
+/// be used.
 pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &JobContext) -> Result<Vec<String>> {
     if extracts.is_empty() {
         return Ok(Vec::new());
@@ -62,7 +64,8 @@ pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &J
         match ArrayFile::open(location, context) {
             Ok(file) => match extract_hyperslab(file, segment, &source) {
                 Some(hyperslab) => segment.hyperslabs.push(hyperslab),
-                None => reasons.push(format!("{} is not of the file as it is now.", location.name().display())),
+                None => reasons
+                    .push(format!("{} does not match the current version of its original.", location.name().display())),
             },
             Err(error @ (Error::NeedsWorker | Error::Cancelled)) => return Err(error),
             Err(error) => reasons.push(error.to_string()),
@@ -71,6 +74,7 @@ pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &J
     Ok(reasons)
 }
 
+/// Returns `None` if the file is not an extract of the segment's source.
 fn extract_hyperslab(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
     let Header { attributes, variables } = file.header();
     let index = variables.iter().position(|variable| variable.name == EXTRACT_VARIABLE)?;

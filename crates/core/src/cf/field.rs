@@ -1,4 +1,4 @@
-//! One variable of one file, as CF reads it.
+//! The CF interpretation of one variable in one file: its horizontal layout, times and packing.
 
 use std::sync::{Arc, LazyLock};
 
@@ -10,7 +10,7 @@ use super::horizontal::Horizontal;
 use super::packing::Packing;
 use super::time_coordinate::{Times, read_times};
 
-/// By file and variable.
+/// Keyed by file id and variable index.
 static FIELDS: LazyLock<Cache<(u64, usize), Arc<Field>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 #[derive(Debug)]
@@ -18,12 +18,12 @@ pub struct Field {
     pub horizontal: Horizontal,
     pub times: Option<Times>,
     pub packing: Packing,
-    /// The name of an evenly spaced axis that has one value out of line.
+    /// The name of an axis that is evenly spaced except for one value, if there is such an axis.
     pub axis_with_outlier: Option<String>,
 }
 
 impl Field {
-    /// Of the variable at `index` of the header.
+    /// Returns the field of the variable at `index` in the header, from the cache if possible.
     pub fn of(file: &ArrayFile, index: usize) -> Result<Arc<Self>> {
         if let Some(cached) = FIELDS.get(&(file.id, index)) {
             return Ok(cached);
@@ -42,7 +42,7 @@ impl Field {
         let variable = &header.variables[index];
         let unsupported =
             |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
-        let kind = variable.kind.ok_or_else(|| unsupported("the values are not numbers"))?;
+        let kind = variable.kind.ok_or_else(|| unsupported("the values are not numeric"))?;
         let horizontal = Horizontal::detect(header, variable).map_err(|reason| unsupported(&reason))?;
         let times = read_times(path, header, variable)?;
         let coordinates = horizontal.axes.into_iter().flatten().chain(times.as_ref().map(|times| times.coordinate));

@@ -1,4 +1,4 @@
-//! Finds all that a file says about where a variable's cells lie. Which of it counts is for `space` to decide.
+//! Collects a file's information on where a variable's cells are. The `grid` module decides which of it to use.
 
 use springtime_array::{Header, Variable};
 
@@ -7,21 +7,22 @@ use super::coordinates::{
 };
 use super::mapping::{Mapping, find_mapping};
 
-/// Variables stand here as their index in the header, and each pair is x, then y.
+/// The horizontal dimensions and coordinates of a variable. Coordinate variables are given by their index in the
+/// header. Each pair is in the order x, y.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Horizontal {
-    /// A grid has both, a list of stations the first, and a single place neither.
+    /// A grid has both dimensions, a list of stations only the first, and a single place neither.
     pub dimensions: [Option<String>; 2],
     pub size: [usize; 2],
-    /// Longitudes and latitudes, or those of a rotated pole, or a projection's lengths.
+    /// The 1-D coordinates: longitude and latitude, rotated-pole coordinates, or projected x and y.
     pub axes: Option<[usize; 2]>,
-    /// A true longitude and latitude for each cell.
+    /// The variables that give the geographic longitude and latitude of each cell.
     pub centres: Option<[usize; 2]>,
     pub mapping: Mapping,
 }
 
 impl Horizontal {
-    /// The error is a reason for refusing the variable.
+    /// The error is the reason why the variable is unsupported.
     pub fn detect(header: &Header, variable: &Variable) -> Result<Self, String> {
         let mapping = find_mapping(header, variable);
         let [x, y] = [0, 1].map(|axis| {
@@ -50,7 +51,7 @@ impl Horizontal {
             _ => {
                 let dimensions = variable.dimensions.join(", ");
                 return Err(format!(
-                    "no longitude and latitude, or x and y, were found for its dimensions ({dimensions})"
+                    "no longitude and latitude or x and y coordinates were found for its dimensions ({dimensions})"
                 ));
             }
         };
@@ -61,7 +62,7 @@ impl Horizontal {
         Ok(horizontal)
     }
 
-    /// Where its dimensions stand among those of a variable.
+    /// The positions of the x and y dimensions among the dimensions of `variable`.
     pub fn positions_in(&self, variable: &Variable) -> [Option<usize>; 2] {
         self.dimensions
             .each_ref()
@@ -73,7 +74,7 @@ impl Horizontal {
     }
 }
 
-/// 0 for an axis along x, and 1 for one along y.
+/// Returns 0 if the coordinate is an x axis, and 1 if it is a y axis.
 fn horizontal_axis(coordinate: &Variable) -> Option<usize> {
     let normalize = |text: &str| text.to_lowercase().replace(' ', "_");
     let is_dimension_coordinate = coordinate.dimensions == [coordinate.name.as_str()];
@@ -98,7 +99,8 @@ fn is_time(header: &Header, variable: &Variable, dimension: &str) -> bool {
         || find_time(header, variable).is_some_and(|time| variable.dimensions[time.dimension] == dimension)
 }
 
-/// The longitude and latitude that vary along the most dimensions of space, and those dimensions, x first.
+/// Finds the longitude and latitude variables that have the most spatial dimensions. Returns those dimensions, x first,
+/// and the indices of the two variables.
 fn find_centres(header: &Header, variable: &Variable) -> Option<(Vec<String>, [usize; 2])> {
     let space_dimensions = |v: &Variable| {
         let is_redundant = |length: usize| length == 1 && v.shape.iter().filter(|&&length| length > 1).count() >= 2;
@@ -121,7 +123,7 @@ fn find_centres(header: &Header, variable: &Variable) -> Option<(Vec<String>, [u
     };
     let (longitude_dimensions, longitude) = best_candidate(Role::Longitude)?;
     let (latitude_dimensions, latitude) = best_candidate(Role::Latitude)?;
-    // A cut along one parallel or meridian has a scalar for it.
+    // A transect along a parallel or a meridian has a scalar for its constant coordinate.
     let (longer, shorter) = if longitude_dimensions.len() >= latitude_dimensions.len() {
         (longitude_dimensions, latitude_dimensions)
     } else {

@@ -1,4 +1,4 @@
-//! Where the bytes of a file's values are to be had: in the file, or some of them in an extract.
+//! Describes where a variable's values can be read: in the original file, or for a subset in an extract.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,20 +6,20 @@ use std::sync::Arc;
 use springtime_array::{ArrayFile, ChunkReader, Variable};
 use springtime_runtime::{JobContext, Result};
 
-/// A variable that holds a box of values. The box is in the positions of the original file.
+/// A variable that holds a box of steps and cells. The box is given in the indices of the original file.
 pub struct Hyperslab {
     pub file: Arc<ArrayFile>,
     /// The variable's index in the file's header.
     pub index: usize,
-    /// The positions of x and y among its dimensions.
+    /// The positions of x and y among the variable's dimensions.
     pub space: [Option<usize>; 2],
-    /// `None` also for a lone step whose time is a scalar coordinate.
+    /// `None` if the variable has no time, or a single step with a scalar time coordinate.
     pub time_dimension: Option<usize>,
-    /// The position along each extra dimension; 0 for the axes. A value that is missing in the first of these
-    /// layers is taken from the next.
+    /// Each layer has an index for every extra dimension, and 0 for x, y and time. A value that is missing in one layer
+    /// is taken from the next.
     pub layers: Vec<Vec<usize>>,
     pub steps: Range<usize>,
-    /// DimensionCoordinate x and along y.
+    /// The ranges of cells along x and y.
     pub cells: [Range<u32>; 2],
 }
 
@@ -43,7 +43,7 @@ impl Hyperslab {
         ChunkReader::open(&self.file, self.index, false, context)?.require_box(&indices)
     }
 
-    /// In its variable, of a step and a cell that are counted from the start of its box.
+    /// Returns the position in the variable of a step and a cell, both counted from the start of the box.
     pub fn position(&self, layer: usize, step: usize, [x, y]: [u32; 2]) -> Vec<usize> {
         let mut position = self.layers[layer].clone();
         for (dimension, index) in

@@ -1,8 +1,8 @@
-//! Finds a variable's grid mapping, and puts it into words that the projection library knows.
+//! Finds a variable's CF grid mapping, and translates it into definitions that the projection library can parse.
 
 use springtime_array::{Attribute, Attributes, Header, Variable};
 
-/// The attributes in which tools leave WKT, a PROJ string or an EPSG code, the most telling first.
+/// The attributes in which tools store WKT, a PROJ string or an EPSG code, the most informative first.
 const CRS_ATTRIBUTES: [&str; 10] = [
     "crs_wkt",
     "spatial_ref",
@@ -19,18 +19,19 @@ const ROTATED: &str = "rotated_latitude_longitude";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Mapping {
-    /// Its index in the header.
+    /// The header index of the grid mapping variable.
     pub variable: Option<usize>,
-    /// Whether the data names that variable. If not, it is the file's only one.
+    /// Whether the data variable's `grid_mapping` attribute names that variable. Otherwise `variable` is set only if
+    /// the file has exactly one grid mapping.
     pub is_linked: bool,
-    /// What the data's or the file's own attributes say.
+    /// The CRS strings in the data variable's attributes and in the global attributes.
     pub written_out: Vec<String>,
 }
 
-/// One way in which a file states its coordinate system.
+/// One definition of a file's coordinate reference system (CRS). A file can have several.
 pub struct Definition {
     pub text: String,
-    /// Whether WGS 84 had to be assumed.
+    /// Whether the file gives no ellipsoid, so that WGS 84 was assumed.
     pub lacks_earth: bool,
 }
 
@@ -48,7 +49,8 @@ pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
     }
 }
 
-/// In CF's long form, `pole: x y wgs84: lat lon`, that of the variable's own axes.
+/// Returns the name in the `grid_mapping` attribute. For CF's extended form, `pole: x y wgs84: lat lon`, it is the
+/// mapping that lists one of the variable's dimensions.
 fn linked_name(variable: &Variable) -> Option<&str> {
     let mut words = variable.text("grid_mapping").split_whitespace();
     let first = words.next()?.trim_end_matches(':');
@@ -68,17 +70,19 @@ fn crs_strings(attributes: &Attributes) -> impl Iterator<Item = String> {
 }
 
 impl Mapping {
-    /// CF's name for it, or whatever the file has in that place.
+    /// The `grid_mapping_name` attribute, or an empty string if there is none.
     pub fn name<'a>(&self, header: &'a Header) -> &'a str {
         self.variable.map_or("", |index| header.variables[index].text("grid_mapping_name"))
     }
 
-    /// The best first. An error says why CF's parameters are of no use. `metres` are those in a unit of the axes.
+    /// Returns all definitions of the CRS, the most reliable first. An error says why the CF parameters cannot be used.
+    /// `metres_per_unit` is the length of the axes' unit.
     pub fn definitions(&self, header: &Header, metres_per_unit: f64) -> Vec<Result<Definition, String>> {
         let verbatim = |text| Ok(Definition { text, lacks_earth: false });
         let variable = self.variable.map(|index| &header.variables[index]);
         let name = self.name(header);
-        // WKT also names a datum. Beside a rotated pole it often describes only the globe underneath.
+        // Prefer WKT, because it also names a datum. Skip it for a rotated pole, where it often describes only the
+        // unrotated globe.
         let from_mapping_strings =
             variable.filter(|_| name != ROTATED).into_iter().flat_map(|v| crs_strings(&v.attributes));
         let from_parameters = variable
@@ -89,6 +93,7 @@ impl Mapping {
     }
 }
 
+/// Reads the CF projection parameters of a grid mapping variable.
 struct Parameters<'a>(&'a Variable);
 
 impl Parameters<'_> {
@@ -100,25 +105,26 @@ impl Parameters<'_> {
         }
     }
 
-    /// The first of several names that it has.
+    /// Returns the value of the first attribute in `names` that exists.
     fn optional(&self, names: &[&str]) -> Option<f64> {
         names.iter().find_map(|name| self.numbers(name).first().copied())
     }
 
     fn required(&self, names: &[&str]) -> Result<f64, String> {
-        self.optional(names).ok_or_else(|| format!("its grid mapping lacks {}", names[0]))
+        self.optional(names).ok_or_else(|| format!("its grid mapping is missing {}", names[0]))
     }
 
     fn definition(&self, name: &str, metres_per_unit: f64) -> Result<Definition, String> {
         if self.optional(&["longitude_of_prime_meridian"]).is_some_and(|degrees| degrees != 0.0) {
-            return Err("its grid mapping counts from another meridian than Greenwich".into());
+            return Err("its grid mapping has a prime meridian other than Greenwich, which is not supported".into());
         }
         let projection = self.projection(name)?;
         let ellipsoid = self.ellipsoid();
         if [ROTATED, "latitude_longitude"].contains(&name) {
             return Ok(Definition { text: projection, lacks_earth: false });
         }
-        // CF has these in the axes' units. Servers that turn axes into kilometres leave them in metres.
+        // CF gives false easting and northing in the axes' units, but servers that convert the axes to kilometres leave
+        // them in metres.
         let offsets = ["false_easting", "false_northing"].map(|name| self.optional(&[name]).unwrap_or(0.0));
         let are_metres = offsets.iter().any(|offset| offset.abs() * metres_per_unit > 5e7);
         let [x, y] = offsets.map(|offset| if are_metres { offset } else { offset * metres_per_unit });
@@ -150,7 +156,7 @@ impl Parameters<'_> {
         let latitude = || self.required(&["latitude_of_projection_origin"]);
         let scales = ["scale_factor_at_central_meridian", "scale_factor_at_projection_origin"];
         let true_scale = || match self.optional(&["standard_parallel"]) {
-            // pyproj writes a parallel of 0 beside a scale factor.
+            // pyproj writes a standard parallel of 0 alongside a scale factor.
             Some(0.0) if self.optional(&scales).is_some() => {
                 self.required(&scales).map(|scale| format!("+k_0={scale}"))
             }
@@ -164,7 +170,7 @@ impl Parameters<'_> {
             let second = self.numbers("standard_parallel").get(1).copied().unwrap_or(first);
             Ok(format!("{} +lat_1={first} +lat_2={second}", centred(projection)?))
         };
-        // pyproj leaves the pole out where a standard parallel implies it.
+        // pyproj omits the pole if a standard parallel implies it.
         let polar_parallel = self.optional(&["standard_parallel"]).filter(|_| name == "polar_stereographic");
         let pole = latitude()
             .ok()
@@ -193,10 +199,10 @@ impl Parameters<'_> {
                 let meridian = self.required(&["straight_vertical_longitude_from_pole", meridians[1]])?;
                 Ok(format!("+proj=stere +lat_0={} +lon_0={meridian} {}", pole.unwrap_or_default(), true_scale()?))
             }
-            // On a sphere the two oblique stereographic projections are one.
+            // On a sphere, the two oblique stereographic projections (stere and sterea) are identical.
             "stereographic" if is_sphere => Ok(format!("{} +k_0={}", centred("sterea")?, self.required(&scales)?)),
-            "polar_stereographic" => Err("its grid mapping lacks a latitude_of_projection_origin of 90 or -90".into()),
-            _ => Err(format!("its grid mapping \"{name}\" is not one that can be read")),
+            "polar_stereographic" => Err("its grid mapping needs a latitude_of_projection_origin of 90 or -90".into()),
+            _ => Err(format!("its grid mapping \"{name}\" is not supported")),
         }
     }
 }

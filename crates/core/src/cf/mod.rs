@@ -1,4 +1,5 @@
-//! What the CF conventions make of a header: time, packing, units, which dimensions are space, and series across files.
+//! Interprets a file header by the CF conventions: time, packing, units, horizontal dimensions, and series that span
+//! several files.
 
 mod axis_check;
 mod cadence;

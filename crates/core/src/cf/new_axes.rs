@@ -1,4 +1,4 @@
-//! The coordinate variables of the files that we write.
+//! Builds the coordinate variables of the NetCDF files that we write.
 
 use springtime_array::{Attributes, Variable};
 
@@ -13,7 +13,7 @@ pub fn space_coordinates(latitudes: Vec<f64>, longitudes: Vec<f64>) -> [Variable
     )
 }
 
-/// How our files count time: in whole days, or in seconds if some time is not midnight.
+/// The encoding of time in the files that we write: days since 1950, or seconds since 1950 if any time is not midnight.
 #[derive(Clone, Copy)]
 pub struct TimeScale {
     calendar: Calendar,

@@ -1,10 +1,10 @@
-//! What stored numbers mean: scale, offset, and which of them are missing.
+//! Reads a variable's packing attributes: scale, offset, and the stored numbers that mean a missing value.
 
 use springtime_array::{Attribute, Attributes, NumberType};
 
 #[derive(Clone, Debug)]
 pub struct Packing {
-    /// The type to read the bytes as, which is unsigned if `_Unsigned` or the valid range says so.
+    /// The type to read the bytes as. It is unsigned if `_Unsigned` or the valid range says so.
     pub kind: NumberType,
     pub scale: f64,
     pub offset: f64,
@@ -14,7 +14,7 @@ pub struct Packing {
 }
 
 impl Packing {
-    /// The error is a reason for refusing the file.
+    /// The error is the reason why the file is unsupported.
     pub fn new(stored: NumberType, attributes: &Attributes) -> Result<Self, String> {
         let is_unsigned = match attributes.text("_Unsigned") {
             Some(text) => text.eq_ignore_ascii_case("true"),
@@ -30,7 +30,7 @@ impl Packing {
         let scalar = |name, default| match numbers(attributes, name)?[..] {
             [] => Ok(default),
             [number] if number.is_finite() => Ok(if is_short_decimal(number) { shortest_f32(number) } else { number }),
-            _ => Err(format!("its {name} is not one finite number")),
+            _ => Err(format!("its {name} is not a single finite number")),
         };
         let scale = scalar("scale_factor", 1.0)?;
         let offset = scalar("add_offset", 0.0)?;
@@ -41,7 +41,7 @@ impl Packing {
         };
 
         let mut missing = numbers(attributes, "_FillValue")?;
-        // NetCDF gives bytes no default fill: all 256 values can be data.
+        // NetCDF has no default fill value for bytes, because all 256 values can be data.
         if missing.is_empty() && stored.size() > 1 {
             missing.push(stored.default_fill());
         }
@@ -52,7 +52,7 @@ impl Packing {
         let mut valid = (f64::MIN, f64::MAX);
         for name in ["valid_range", "valid_min", "valid_max"] {
             let limits = numbers(attributes, name)?;
-            // Against CF, some producers give the limits of packed integers as unpacked floats.
+            // Contrary to CF, some producers give the valid range of packed integers as unpacked floats.
             let is_storable = |number: f64| number.abs() <= 256_f64.powi(stored.size() as i32);
             let is_unpacked = !stored.is_float()
                 && (scale, offset) != (1.0, 0.0)
@@ -72,7 +72,8 @@ impl Packing {
         Ok(Self { kind, scale, offset, missing, valid })
     }
 
-    /// The power of ten that turns every value into a whole number, if there is a small one.
+    /// The smallest power of ten, up to 1e6, that turns every unpacked value into an integer. `None` if there is no
+    /// such power.
     pub fn decimal_divisor(&self) -> Option<f64> {
         let makes_integers =
             |divisor: &f64| [self.scale, self.offset].iter().all(|x| (x * divisor).round() / divisor == *x);
@@ -84,13 +85,14 @@ impl Packing {
     }
 }
 
-/// NetCDF-3 has no unsigned types, and marks them by limits such as 0 and 255, which as bytes are 0 and -1.
+/// Whether the valid range implies an unsigned type. NetCDF-3 has no unsigned types, so producers mark them with a
+/// range such as 0 to 255, which reads as 0 to -1 in signed bytes.
 fn has_unsigned_range(stored: NumberType, attributes: &Attributes) -> bool {
     let limit = |name, index: usize| numbers(attributes, name).ok()?.get(index).copied();
     let low = limit("valid_range", 0).or_else(|| limit("valid_min", 0));
     let Some(high) = limit("valid_range", 1).or_else(|| limit("valid_max", 0)) else { return false };
     let value_count = 256_f64.powi(stored.size() as i32);
-    // The limits of packed values may be given unpacked, and then say nothing of the type.
+    // The valid range of packed values may be given unpacked. It then says nothing about the stored type.
     let is_float = |name| matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float());
     let is_packed = attributes.get("scale_factor").or(attributes.get("add_offset")).is_some();
     let may_be_unpacked = is_packed && (is_float("valid_range") || is_float("valid_max"));
@@ -98,7 +100,7 @@ fn has_unsigned_range(stored: NumberType, attributes: &Attributes) -> bool {
     !may_be_unpacked && low.is_none_or(|low| low >= 0.0) && needs_sign_bit
 }
 
-/// Numbers are sometimes stored as text in CDL's notation, such as `-9999s`.
+/// Reads a numeric attribute. Some files store the numbers as text in CDL notation, such as `-9999s`.
 fn numbers(attributes: &Attributes, name: &str) -> Result<Vec<f64>, String> {
     match attributes.get(name) {
         None => Ok(Vec::new()),
@@ -112,20 +114,20 @@ fn numbers(attributes: &Attributes, name: &str) -> Result<Vec<f64>, String> {
     }
 }
 
-/// Whether this is a float32's attempt at a number such as 0.01 or 273.15.
+/// Whether `number` is the float32 approximation of a short decimal such as 0.01 or 273.15.
 fn is_short_decimal(number: f64) -> bool {
     f64::from(number as f32) == number
         && format!("{:e}", number.abs() as f32).find('e').is_some_and(|length| length <= 7)
 }
 
-/// The shortest decimal that names the same float32: 75.18034, not 75.18033599853516.
+/// Returns the shortest decimal that rounds to the same float32: 75.18034 for 75.18033599853516.
 pub fn shortest_f32(number: f64) -> f64 {
     let float32 = number as f32;
     let magnitude = number.abs();
     if !(1e-3..1e5).contains(&magnitude) {
         return if magnitude == 0.0 { number } else { float32.to_string().parse().unwrap_or(number) };
     }
-    // Six to nine significant digits.
+    // Try six to nine significant digits.
     let mut power = 10.0;
     while magnitude * power < 1e5 {
         power *= 10.0;

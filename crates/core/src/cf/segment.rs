@@ -1,4 +1,4 @@
-//! One file's share of a variable's series.
+//! The part of a variable's series that comes from one file.
 
 use std::ops::Range;
 use std::path::Path;
@@ -14,7 +14,7 @@ use super::time::TimeAxis;
 use super::time_coordinate::Times;
 use crate::request::Years;
 
-/// A coordinate value that picks one position along an extra dimension.
+/// A coordinate value that selects one position along an extra dimension.
 #[derive(Clone, Debug)]
 pub enum Selector {
     Number(f64),
@@ -28,13 +28,13 @@ pub struct Segment {
     pub time: Option<Arc<TimeAxis>>,
     /// The file's steps that belong to the series.
     pub steps: Range<usize>,
-    /// The number that the first of them has in the series.
+    /// The index in the series of this segment's first step.
     pub first_step: usize,
-    /// The file's own variable, then any extracts of it.
+    /// The variable in the file itself, followed by any extracts of it.
     pub hyperslabs: Vec<Hyperslab>,
 }
 
-/// ERA5's dimension of releases: 1 is final, and 5 is preliminary. Each is missing where the other is not.
+/// ERA5's dimension of releases: 1 is final and 5 is preliminary. At each step, only one release has values.
 const EXPVER: &str = "expver";
 
 impl Segment {
@@ -49,7 +49,7 @@ impl Segment {
         let is_selected = |dimension: usize| select.iter().any(|(name, _)| *name == variable.dimensions[dimension]);
         let needs_selection = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
         let (time, time_dimension) = match &field.times {
-            // One selected date is a constant.
+            // If `select` picks one date, the variable is treated as having no time.
             Some(times) if !times.dimension.is_some_and(is_selected) => match times.lead_dimension {
                 Some(lead) if needs_selection(&lead) && times.axes[0].timestamps.len() == 1 => {
                     (Some(lead_time_axis(times, file.path())?), Some(lead))
@@ -92,7 +92,8 @@ impl Segment {
         Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
-    /// At the first position of every extra dimension, for describing a file. It is not for reading.
+    /// Creates a segment at the first position of every extra dimension. It serves to describe a file, and cannot be
+    /// used to read values.
     pub fn of_first_layer(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
         let field = Field::of(&file, index)?;
         let (time, time_dimension) = match &field.times {
@@ -107,13 +108,14 @@ impl Segment {
         Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
     }
 
-    /// The dimensions of which `select` may pick one position.
+    /// The dimensions other than x, y and time. `select` can pick one position along each.
     pub fn extra_dimensions(&self) -> impl Iterator<Item = &str> {
         let axes = [self.own().space[0], self.own().space[1], self.own().time_dimension];
         let dimensions = self.variable().dimensions.iter().enumerate();
         dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension))).map(|(_, name)| name.as_str())
     }
 
+    /// The hyperslab of the file itself, as opposed to those of its extracts.
     pub fn own(&self) -> &Hyperslab {
         &self.hyperslabs[0]
     }
@@ -122,17 +124,17 @@ impl Segment {
         self.own().variable()
     }
 
-    /// The file's number for one of the series' steps.
+    /// Converts a step index in the series to a step index in the file.
     pub fn step_in_file(&self, step: usize) -> usize {
         step - self.first_step + self.steps.start
     }
 
-    /// Empty for a variable without time.
+    /// The times of this segment's steps. Empty for a variable without time.
     pub fn times(&self) -> &[i64] {
         self.time.as_ref().map_or(&[], |time| &time.times()[self.steps.clone()])
     }
 
-    /// The numbers that its steps have in the series.
+    /// The indices of this segment's steps in the series.
     pub fn series_steps(&self) -> Range<usize> {
         self.first_step..self.first_step + self.steps.len()
     }
@@ -157,16 +159,16 @@ fn full_hyperslab(
     }
 }
 
-/// The leads of a single forecast, as its time axis.
+/// Builds a time axis from the lead times of a single forecast.
 fn lead_time_axis(times: &Times, path: &Path) -> Result<Arc<TimeAxis>> {
     let timestamps: Vec<i64> = times.axes.iter().map(|axis| axis.timestamps[0]).collect();
     if !timestamps.is_sorted_by(|a, b| a < b) {
-        return Err(Error::unsupported(path, "the leads of its forecast repeat or run backwards"));
+        return Err(Error::unsupported(path, "the lead times of its forecast repeat or run backwards"));
     }
     Ok(Arc::new(TimeAxis { timestamps, ..(*times.axes[0]).clone() }))
 }
 
-/// A layer for each release, the final one first.
+/// Returns one layer for each ERA5 release, with the final release first.
 fn expver_layers(file: &ArrayFile, positions: &[usize], dimension: usize, count: usize) -> Vec<Vec<usize>> {
     let mut order: Vec<usize> = (0..count).collect();
     match file.header().variable(EXPVER).map(|coordinate| &coordinate.values) {
@@ -182,6 +184,7 @@ fn expver_layers(file: &ArrayFile, positions: &[usize], dimension: usize, count:
         .collect()
 }
 
+/// Returns the position that `select` picks along an extra dimension. A dimension of length 1 needs no selector.
 fn selected_position(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
     let variable = &file.header().variables[index];
     let name = &variable.dimensions[dimension];
@@ -190,7 +193,7 @@ fn selected_position(file: &ArrayFile, index: usize, dimension: usize, select: &
     if selector.is_none() && length == 1 {
         return Ok(0);
     }
-    // Compared as float32 if they are stored so, or 0.1 would never match.
+    // Compare float32 coordinates as float32. Otherwise a selector of 0.1 would never match.
     let coordinate = file.header().variable(name).filter(|coordinate| coordinate.shape == [length]);
     let is_float32 = coordinate.is_some_and(|coordinate| coordinate.kind == Some(NumberType::F32));
     let to_text = |number: f64| if is_float32 { (number as f32).to_string() } else { number.to_string() };

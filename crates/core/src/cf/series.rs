@@ -1,4 +1,4 @@
-//! A variable across the files that hold it, as one run of steps.
+//! Joins one variable from several files into a single series of steps.
 
 use std::sync::Arc;
 
@@ -17,9 +17,9 @@ use crate::request::{Derivation, Step, Years};
 #[derive(Clone)]
 pub struct FileSpec {
     pub location: Location,
-    /// Takes only these years from the file.
+    /// Only these years are read from the file.
     pub years: Option<Years>,
-    /// Extracts that may hold some of its values.
+    /// Cached extracts that may hold some of the file's values.
     pub extracts: Vec<Location>,
 }
 
@@ -31,31 +31,33 @@ impl From<Location> for FileSpec {
 
 #[derive(Clone, Default)]
 pub struct SeriesSpec {
-    /// The name in results.
+    /// The variable's name in results.
     pub name: String,
-    /// The name in the files. Files without it are passed over.
+    /// The variable's name in the files. Files without it are skipped, unless `regular_daily` is set.
     pub stored: String,
     pub files: Vec<FileSpec>,
     pub select: Vec<(String, Selector)>,
-    /// The product is known to be daily and evenly spaced, so a stray coordinate is damage.
+    /// Whether the product is known to be daily and evenly spaced. An outlier on an axis then means that the file is
+    /// corrupt.
     pub regular_daily: bool,
-    /// As in [`Timeline`]. Files that name Daymet as their source need not be told.
+    /// See [`Timeline::years_of_365_days`]. It is detected automatically if the `source` attribute names Daymet.
     pub years_of_365_days: bool,
     pub step: Option<Step>,
     pub derivation: Derivation,
-    /// An EPSG code, a PROJ string or WKT that says what the files' axes are.
+    /// The coordinate reference system of the files' axes: an EPSG code, a PROJ string or WKT.
     pub crs: Option<String>,
-    /// It never changes, as heights do not, so its first step in the first file that has it will do.
+    /// Whether the variable is constant in time, like elevation. Only the first step of the first file that has it is
+    /// read.
     pub is_constant: bool,
 }
 
 pub struct Series {
     pub name: String,
-    /// In order of time; never empty.
+    /// Sorted by time, and never empty.
     pub segments: Vec<Segment>,
     /// `None` for a variable without time, which has one step.
     pub timing: Option<Timing>,
-    /// Why some extracts are not used.
+    /// For each extract that cannot be used, the reason.
     pub unusable_copies: Vec<String>,
 }
 
@@ -88,7 +90,10 @@ impl Series {
             segments.iter().find(|segment| spec.regular_daily && segment.field.axis_with_outlier.is_some())
         {
             let axis = segment.field.axis_with_outlier.as_deref().unwrap_or_default();
-            return Err(Error::damaged(segment.file.path(), format!("one value of its axis {axis} is out of line")));
+            return Err(Error::damaged(
+                segment.file.path(),
+                format!("its axis {axis} is evenly spaced except for one value"),
+            ));
         }
         segments.retain(|segment| !segment.steps.is_empty());
         if segments.is_empty() {
@@ -114,14 +119,14 @@ impl Series {
         &self.segments[0].variable().attributes
     }
 
-    /// The times of its steps as the files have them, in UTC.
+    /// The timestamps of all steps in UTC, not adjusted by time bounds.
     pub fn stamps(&self) -> Vec<i64> {
         let segment_timestamps =
             |segment: &'_ Segment| segment.time.as_ref().map(|axis| axis.timestamps[segment.steps.clone()].to_vec());
         self.segments.iter().filter_map(segment_timestamps).flatten().collect()
     }
 
-    /// Whether the `step` of its spec is what its steps now are.
+    /// Whether the `step` option was applied to this series.
     pub fn took_step(&self) -> bool {
         self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.basis == StepSource::Stated)
     }
@@ -141,30 +146,33 @@ fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     }
 }
 
+/// Fails unless `later` starts after `earlier` ends, and their calendars agree.
 fn check_consecutive(earlier: &Segment, later: &Segment) -> Result<()> {
     let name = &later.variable().name;
     let earlier_path = earlier.file.path().display();
     let unsupported = |reason: String| Err(Error::unsupported(later.file.path(), reason));
     let (Some(earlier_axis), Some(later_axis)) = (&earlier.time, &later.time) else {
-        return unsupported(format!("{name} is also in {earlier_path}, and has no time axis to join them along"));
+        return unsupported(format!(
+            "{name} is also in {earlier_path}, and the files cannot be joined without a time axis"
+        ));
     };
     if !earlier_axis.calendar.agrees_with(later_axis.calendar, earlier.times()[0]) {
         let later_calendar = later_axis.calendar.name();
         let earlier_calendar = earlier_axis.calendar.name();
         return unsupported(format!(
-            "its calendar is {later_calendar}, but that of {earlier_path} is {earlier_calendar}"
+            "its calendar is {later_calendar}, but the calendar of {earlier_path} is {earlier_calendar}"
         ));
     }
     if earlier.times().last() >= later.times().first() {
         let overlap_start = later_axis.calendar.format(later.times()[0], true);
         return unsupported(format!(
-            "its times of {name} overlap those of {earlier_path}, from {overlap_start}; name only one of them"
+            "its times of {name} overlap those of {earlier_path}, from {overlap_start}. Use only one of the files"
         ));
     }
     Ok(())
 }
 
-/// Files of other units or another step cannot be told apart in a result, so they are refused.
+/// Fails if the files differ in units or step length, because a result would mix their values unnoticed.
 fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
     let check_same = |label: &str, property: &dyn Fn(&Segment) -> Option<String>| {
         let mut values = segments.iter().filter_map(|segment| Some((segment.file.path(), property(segment)?)));
@@ -172,7 +180,7 @@ fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
         values.find(|(_, value)| *value != first_value).map_or(Ok(()), |(path, value)| {
             Err(Error::unsupported(
                 path,
-                format!("its {label} is {value}, but that of {} is {first_value}", first_path.display()),
+                format!("its {label} is {value}, but the {label} of {} is {first_value}", first_path.display()),
             ))
         })
     };
@@ -180,7 +188,7 @@ fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
     check_same("time step", &|segment| {
         let timing = Timing::of(std::slice::from_ref(segment), Stated::default()).ok()??;
         let Timeline { cadence, .. } = timing.timeline;
-        // A file of one or two blocks may hold only a year's short last one.
+        // Spacing needs three steps to be reliable. So do blocks of days, because a year's last block can be short.
         let is_reliable = match timing.basis {
             StepSource::Bounds if matches!(cadence, Cadence::Months(_)) => true,
             StepSource::Bounds | StepSource::Spacing => segment.steps.len() >= 3,

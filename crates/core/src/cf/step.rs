@@ -1,11 +1,12 @@
-//! Works out how long a step is: from bounds, else from the spacing of the stamps, else by a guess that says so.
+//! Detects the length of a series' steps from the time bounds, or else from the spacing of the timestamps. If neither
+//! is conclusive, the result is marked as a guess.
 
 use std::ops::Range;
 
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
 
-/// What the files of a series say about its steps.
+/// The information in a series' files from which the step length is detected.
 #[derive(Clone, Copy)]
 pub struct StepEvidence<'a> {
     pub calendar: Calendar,
@@ -13,17 +14,19 @@ pub struct StepEvidence<'a> {
     pub times: &'a [i64],
     /// The start and end of the steps that have bounds.
     pub spans: &'a [(i64, i64)],
-    /// What attributes or units call the step. Tools leave those behind when they resample, so it only settles ties.
+    /// The step length that attributes or units suggest. It only breaks ties, because tools do not update those when
+    /// they resample.
     pub hint: Option<Cadence>,
 }
 
+/// How a step length was determined.
 #[derive(Clone, Debug, PartialEq)]
 pub enum StepSource {
     Bounds,
     Spacing,
-    /// The user or the product says so.
+    /// The user or the product gave the step length.
     Stated,
-    /// With what leaves it open, as a clause about "its" steps.
+    /// Holds the reason for the uncertainty, as a clause for a message, such as "its timestamps are a year apart".
     Guess(String),
 }
 
@@ -42,25 +45,26 @@ impl DetectedStep {
         matches!(self.source, StepSource::Guess(_))
     }
 
-    /// Whether a step of another length would not go against the files.
+    /// Whether a stated step length is consistent with the files.
     pub fn allows(&self, stated: Cadence, evidence: StepEvidence) -> bool {
         let can_override = match self.source {
             StepSource::Guess(_) => true,
-            // Stamps a month apart may be single days, but not years.
+            // Timestamps a month apart can belong to single days, but not to years.
             StepSource::Spacing => stated.longest_seconds() < self.cadence.longest_seconds(),
             StepSource::Bounds | StepSource::Stated => false,
         };
-        // December to February is no quarter.
+        // A season such as December to February is not a calendar quarter.
         let is_season = stated == Cadence::Months(3) && evidence.times.len() > 1 && !is_quarter_timestamp(evidence);
         stated == self.cadence || (can_override && !is_season && stated.separates(evidence.calendar, evidence.times))
     }
 }
 
-/// The error is a reason for refusing the file.
+/// The error is the reason why the file is unsupported.
 pub fn detect_step(evidence: StepEvidence) -> Result<DetectedStep, String> {
     Ok(detect_from_bounds(evidence)?.unwrap_or_else(|| detect_from_spacing(evidence)))
 }
 
+/// Returns `None` if there are no bounds, or if they do not determine the step length.
 fn detect_from_bounds(
     evidence @ StepEvidence { calendar, times, spans, hint }: StepEvidence,
 ) -> Result<Option<DetectedStep>, String> {
@@ -77,17 +81,17 @@ fn detect_from_bounds(
         let advice = if times.len() == 1 {
             "If it is a constant or a long-term mean, set step: none"
         } else {
-            "Give the files that it was made from, and sum up a season as a feature"
+            "Use the files that it was computed from, and define the season as a feature"
         };
-        Err(format!("its steps last about {days} days, and are no months, quarters or calendar years. {advice}"))
+        Err(format!("its steps last about {days} days, and are not months, quarters or calendar years. {advice}"))
     };
-    // Running means and running totals overlap, and their stamps say how often they come.
+    // The bounds of running means and running totals overlap, so the spacing of the timestamps gives the step length.
     if 2 * spans.windows(2).filter(|pair| pair[1].0 < pair[0].1).count() >= spans.len() {
         return if days < 32 { Ok(None) } else { unsupported() };
     }
     if end - start < DAY / 2 {
         let from_spacing = detect_from_spacing(evidence);
-        let reason = format!("its bounds cover only {}", Cadence::Seconds((end - start).max(1)));
+        let reason = format!("its time bounds cover only {}", Cadence::Seconds((end - start).max(1)));
         return Ok(Some(if from_spacing.cadence.is_finer_than_a_day() {
             from_spacing
         } else {
@@ -95,7 +99,7 @@ fn detect_from_bounds(
         }));
     }
 
-    // Half a day of slack allows for local days.
+    // A tolerance of half a day allows for days in local time.
     let matches_all_spans = |cadence: &Cadence| {
         spans.iter().all(|&(start, end)| {
             let step_days = cadence.days_around(calendar, start + DAY / 2).unwrap_or_default();
@@ -107,7 +111,7 @@ fn detect_from_bounds(
     {
         return found(cadence);
     }
-    // Some tools give the first and last stamp of what they summed up, which falls short of the period.
+    // Some tools write the first and last aggregated timestamp as bounds, which are then shorter than the step.
     let month = calendar.date_of(start + DAY / 2).month;
     let approximate = match days {
         0 | 1 => Some(Cadence::DAILY),
@@ -132,9 +136,10 @@ fn detect_from_bounds(
                 from_spacing
             }
             _ if is_regular => DetectedStep { cadence: Cadence::Seconds(end - start), source: StepSource::Bounds },
-            from_spacing => {
-                DetectedStep::guess(from_spacing.cadence, format!("its bounds give uneven steps of about {days} days"))
-            }
+            from_spacing => DetectedStep::guess(
+                from_spacing.cadence,
+                format!("its time bounds give uneven steps of about {days} days"),
+            ),
         })),
     }
 }
@@ -142,7 +147,7 @@ fn detect_from_bounds(
 fn detect_from_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: StepEvidence) -> DetectedStep {
     let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
     let Some(shortest) = gaps.clone().min() else {
-        return DetectedStep::guess(hint.unwrap_or(Cadence::DAILY), "it has a single time stamp and no bounds");
+        return DetectedStep::guess(hint.unwrap_or(Cadence::DAILY), "it has a single timestamp and no time bounds");
     };
     let gap_gcd = gaps.fold(0, |gap_gcd, gap| if gap == gap_gcd { gap_gcd } else { gcd(gap_gcd, gap) });
     let certain = |cadence| DetectedStep { cadence, source: StepSource::Spacing };
@@ -151,7 +156,7 @@ fn detect_from_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: St
     if gap_gcd == DAY && is_mostly_daily {
         return certain(Cadence::DAILY);
     }
-    // October 1582 has 21 days, and its middle is closer still to September's last.
+    // The limit is only 20 days because October 1582 has 21, and its middle is even closer to the end of September.
     let may_be_monthly = shortest >= 20 * DAY && Cadence::Months(1).separates(calendar, times);
     if may_be_monthly && let Some(detected) = as_years(evidence).or_else(|| as_months(evidence)) {
         return detected;
@@ -161,22 +166,24 @@ fn detect_from_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: St
     }
     let is_even = gap_gcd % DAY == 0 && gap_gcd > DAY && gap_gcd == shortest;
     match as_blocks(evidence) {
-        // Even stamps, such as weekly ones, need not have anything to do with 1 January.
+        // Evenly spaced timestamps, such as weekly ones, are not necessarily blocks counted from 1 January.
         Some((days, at_block_start)) if at_block_start || !is_even => certain(Cadence::Blocks(days)),
-        _ if may_be_monthly => {
-            DetectedStep::guess(Cadence::Months(1), "its stamps are a month or more apart, on differing days")
-        }
+        _ if may_be_monthly => DetectedStep::guess(
+            Cadence::Months(1),
+            "its timestamps are a month or more apart, on different days of the month",
+        ),
         _ if is_even && times.len() > 2 => certain(Cadence::Seconds(gap_gcd)),
-        _ if gap_gcd % DAY == 0 && gap_gcd > DAY => {
-            DetectedStep::guess(Cadence::Seconds(gap_gcd), "it has few or uneven stamps, and no bounds")
-        }
-        // Daily files need not agree on the time of day.
+        _ if gap_gcd % DAY == 0 && gap_gcd > DAY => DetectedStep::guess(
+            Cadence::Seconds(gap_gcd),
+            "it has few or unevenly spaced timestamps, and no time bounds",
+        ),
+        // Daily files can differ in the time of day of their timestamps.
         _ if is_mostly_daily => certain(Cadence::DAILY),
-        _ => DetectedStep::guess(Cadence::DAILY, "its stamps are unevenly spaced, and mostly several days apart"),
+        _ => DetectedStep::guess(Cadence::DAILY, "its timestamps are unevenly spaced, and mostly several days apart"),
     }
 }
 
-/// Stamps a year apart may be each year's mean, or every June's.
+/// Detects timestamps that are whole years apart. They can belong to annual means, or to one month of each year.
 fn as_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<DetectedStep> {
     let day_in_year = |&time: &i64| time.div_euclid(DAY) - calendar.year_start(calendar.year_of(time));
     let earliest = times.iter().map(day_in_year).min()?;
@@ -190,10 +197,10 @@ fn as_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<
     let date = calendar.date_of(times[0]);
     let is_year_timestamp = matches!((date.month, date.day), (1, 1) | (6, 30) | (7, 1 | 2) | (12, 30 | 31));
     let cadence = Cadence::Months(if is_year_timestamp { 12 } else { 1 });
-    Some(DetectedStep::guess(cadence, "its stamps are a year apart, and it has no bounds"))
+    Some(DetectedStep::guess(cadence, "its timestamps are a year apart, and it has no time bounds"))
 }
 
-/// `None` unless the stamps keep their place in the month.
+/// Returns `None` unless all timestamps have the same position in their month.
 fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> Option<DetectedStep> {
     let days_and_months = Vec::from_iter(
         times
@@ -205,7 +212,7 @@ fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> O
         || all_match(|day, month| (day - month.start.midpoint(month.end)).abs() <= 1)
         || all_match(|day, month| month.end - day <= 2);
     let day_of_month = |&time: &i64| calendar.date_of(time).day;
-    // A few stamps on some other day may as well be 31 days apart.
+    // Require more than three timestamps, because a few on the same day of the month could just be 31 days apart.
     let same_day_of_month = times.len() > 3 && times.iter().all(|time| day_of_month(time) == day_of_month(&times[0]));
     if !are_month_timestamps && !same_day_of_month {
         return None;
@@ -217,26 +224,27 @@ fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> O
     Some(match months_apart {
         1 => DetectedStep { cadence: Cadence::Months(1), source: StepSource::Spacing },
         3 if is_quarter_timestamp(evidence) => {
-            DetectedStep::guess(Cadence::Months(3), "its stamps are 3 months apart, and it has no bounds")
+            DetectedStep::guess(Cadence::Months(3), "its timestamps are 3 months apart, and it has no time bounds")
         }
         3 => DetectedStep::guess(
             Cadence::Months(1),
-            "its stamps are 3 months apart, as those of seasons are, and it has no bounds",
+            "its timestamps are 3 months apart, as for seasons, and it has no time bounds",
         ),
         _ => DetectedStep::guess(
             Cadence::Months(1),
-            format!("its stamps are {months_apart} months apart, and it has no bounds"),
+            format!("its timestamps are {months_apart} months apart, and it has no time bounds"),
         ),
     })
 }
 
-/// Whether the first stamp is at the start, middle or end of a quarter of the calendar.
+/// Whether the first timestamp is at the start, middle or end of a calendar quarter.
 fn is_quarter_timestamp(StepEvidence { calendar, times, .. }: StepEvidence) -> bool {
     let date = calendar.date_of(times[0]);
     matches!((date.month % 3, date.day), (1, 1 | 2) | (2, 1 | 13..=17) | (0, 29..=31))
 }
 
-/// The days of a block, if every stamp has the same place in one, and whether that place is its first day.
+/// Detects blocks of days counted from 1 January, with every timestamp at the same position in its block. Returns the
+/// block's length in days, and whether that position is on its first day.
 fn as_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32, bool)> {
     let mut gaps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_unstable();
@@ -245,7 +253,7 @@ fn as_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32,
     let days =
         u32::try_from(commonest_gap / DAY).ok().filter(|days| commonest_gap % DAY == 0 && (2..=366).contains(days))?;
     let blocks = Cadence::Blocks(days);
-    // The stamp of a short last block may lie anywhere in it.
+    // Skip a year's short last block, because its timestamp can lie anywhere in it.
     let mut offsets = times.iter().filter_map(|&time| {
         let block = blocks.days_around(calendar, time)?;
         (block.end - block.start == i64::from(days)).then_some(time - block.start * DAY)

@@ -1,4 +1,4 @@
-//! The steps of one file in time: their stamps, their bounds, and the day that each belongs to.
+//! The time axis of one file: its timestamps, their bounds, and the day that each step belongs to.
 
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY};
@@ -6,30 +6,32 @@ use super::calendar::{Calendar, DAY};
 #[derive(Clone, Debug)]
 pub struct TimeAxis {
     pub calendar: Calendar,
-    /// As the file has them, in UTC.
+    /// In UTC, and not adjusted by the bounds.
     pub timestamps: Vec<i64>,
     pub bounds: Option<Bounds>,
-    /// The seconds by which the zone in its units is ahead of UTC.
+    /// The UTC offset, in seconds, of the time zone in the `units` attribute.
     pub zone: i64,
+    /// The step length that attributes or units suggest.
     pub hint: Option<Cadence>,
-    /// Why its dates may be wrong, as a clause about "its" times.
+    /// A reason why the dates may be wrong. It completes the sentence "For <variable>, ...".
     pub doubt: Option<String>,
 }
 
-/// For steps of half a day or more, these times are in the file's own zone.
+/// The time bounds of an axis. For steps of half a day or more, the times are in the file's time zone, unless the
+/// bounds start at midnight UTC.
 #[derive(Clone, Debug)]
 pub struct Bounds {
     pub spans: Vec<(i64, i64)>,
-    /// Each stamp, moved if it is not on a day of its own step.
+    /// The timestamps, moved where necessary so that each falls on a day of its step.
     pub adjusted_times: Vec<i64>,
-    /// The steps before this one hold a model's initial state, not a mean like the others.
+    /// Earlier steps have bounds of zero length. They hold a model's initial state, and not a mean like the others.
     pub first_usable: usize,
-    /// Whether every stamp lies within its bounds. If not, one of the two is wrong.
+    /// Whether every timestamp lies within its bounds. If not, either the timestamps or the bounds are wrong.
     pub contain_timestamps: bool,
 }
 
 impl TimeAxis {
-    /// The times that decide each step's period.
+    /// The times that assign the steps to periods.
     pub fn times(&self) -> &[i64] {
         self.bounds.as_ref().map_or(&self.timestamps, |bounds| &bounds.adjusted_times)
     }
@@ -38,12 +40,13 @@ impl TimeAxis {
         self.bounds.as_ref().map_or(0, |bounds| bounds.first_usable)
     }
 
-    /// What these starts and ends, in UTC, make of the stamps. `None` if they say nothing, or no steps could have them.
+    /// Builds the bounds from each step's start and end in UTC. Returns `None` if most spans are empty, or if the
+    /// adjusted times would not increase.
     pub fn bounds_from_spans(&self, spans: &[(i64, i64)]) -> Option<Bounds> {
         let mut lengths: Vec<i64> = spans.iter().map(|(start, end)| end - start).collect();
         let median_length = *lengths.select_nth_unstable(spans.len().checked_sub(1)?.div_ceil(2)).1;
         let first_nonempty = spans.iter().position(|(start, end)| end > start).filter(|_| median_length > 0)?;
-        // A mean of January that is stamped 1 February belongs to January.
+        // A January mean with the timestamp 1 February belongs to January.
         let timestamps_at_end = self.timestamps[first_nonempty] == spans[first_nonempty].1;
         let is_long = median_length >= DAY / 2 && !self.timestamps.windows(2).any(|pair| pair[1] - pair[0] <= DAY / 2);
         let zone = if is_long && spans[first_nonempty].0 % DAY != 0 { self.zone } else { 0 };
@@ -69,7 +72,8 @@ impl TimeAxis {
     }
 }
 
-/// A step's own days are those of which it covers half or more. A day from 23:00 to 23:00 is the second of its two.
+/// Moves a timestamp onto one of its step's days, which are the days that the step covers at least half of. For
+/// example, a step from 23:00 to 23:00 belongs to its second day.
 fn move_into_step_days(timestamp: i64, start: i64, end: i64) -> i64 {
     let middle = start.midpoint(end);
     let first_day = (start + DAY / 2 - 1).min(middle).div_euclid(DAY);

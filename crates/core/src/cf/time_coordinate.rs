@@ -1,4 +1,4 @@
-//! Finds and reads a variable's times: its time coordinate, the bounds of that, and a forecast's lead times.
+//! Finds and reads a variable's time coordinate, its bounds, and the lead times of a forecast.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -11,18 +11,19 @@ use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_tim
 use super::time::TimeAxis;
 use super::time_units::{TimeUnits, unit_seconds};
 
-/// On the time axis of our own grids: its periods, as a recipe's `frequency`.
+/// An attribute on the time axis of the grids that we write. It gives their period, in the notation of a recipe's
+/// `frequency`.
 pub const PERIOD_ATTRIBUTE: &str = "springtime_js_period";
 
 #[derive(Debug)]
 pub struct Times {
     /// The coordinate's index in the header.
     pub coordinate: usize,
-    /// `None` for a lone step whose time is a scalar coordinate.
+    /// `None` for a single step with a scalar time coordinate.
     pub dimension: Option<usize>,
-    /// A forecast's second dimension of time: how far it looks ahead.
+    /// The dimension of a forecast's lead times.
     pub lead_dimension: Option<usize>,
-    /// The times that values are for: one axis, or one for each lead.
+    /// The valid times: a single axis, or one axis for each lead time.
     pub axes: Vec<Arc<TimeAxis>>,
 }
 
@@ -32,7 +33,7 @@ struct Reader<'a> {
     variable: &'a Variable,
 }
 
-/// `None` for a variable without time.
+/// Returns `None` for a variable without time.
 pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<Option<Times>> {
     let reader = Reader { path, header, variable };
     let by_dimension = find_time(header, variable).map(|time| (time.coordinate, Some(time.dimension)));
@@ -51,26 +52,29 @@ pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<O
     for axis in &axes {
         if let Some(pair) = axis.times().windows(2).find(|pair| pair[0] >= pair[1]) {
             let time_text = axis.calendar.format(pair[1], true);
-            let reason = format!("its times overlap or run backwards at {time_text}; sort them, or fetch it again");
+            let reason = format!(
+                "its times overlap or run backwards at {time_text}. Sort the file by time, or download it again"
+            );
             return Err(Error::unsupported(path, reason));
         }
     }
     Ok(Some(Times { coordinate, dimension, lead_dimension, axes: axes.into_iter().map(Arc::new).collect() }))
 }
 
-/// Those of an axis of dates such as 20210131, or of plain years.
+/// Returns the units of an axis that holds dates such as 20210131, or plain years.
 fn absolute_units(coordinate: &Variable) -> Option<TimeUnits> {
     let years = coordinate.name.eq_ignore_ascii_case("year");
     TimeUnits::absolute(coordinate.numbers()?, years, coordinate.text("calendar"))
 }
 
 impl Reader<'_> {
-    /// A dimension called `date` or `year` that holds just that.
+    /// Finds a dimension named `date` or `year` whose coordinate holds numeric dates or years. Returns the coordinate's
+    /// index and the dimension.
     fn find_numeric_dates(&self) -> Option<(usize, Option<usize>)> {
         self.variable.dimensions.iter().enumerate().find_map(|(dimension, name)| {
             let index = self.header.variables.iter().position(|v| &v.name == name && v.shape.len() == 1)?;
             let coordinate = &self.header.variables[index];
-            // Another program's lone year may be a label on a constant.
+            // In a file that we did not write, a single year may be just a label on a constant.
             let is_series = coordinate.shape[0] > 1 || coordinate.attributes.get(PERIOD_ATTRIBUTE).is_some();
             let has_date_name = name.eq_ignore_ascii_case("date") || (name.eq_ignore_ascii_case("year") && is_series);
             (has_date_name && absolute_units(coordinate).is_some()).then_some((index, Some(dimension)))
@@ -98,18 +102,18 @@ impl Reader<'_> {
         let units = self.units(coordinate)?;
         let doubt = units.has_ambiguous_year.then(|| {
             let origin = coordinate.text("units");
-            format!("its times are in \"{origin}\", which was read as if its calendar had a year 0. Check the dates")
+            format!("its times are in \"{origin}\", and were read as if the calendar had a year 0. Check the dates")
         });
         let hint = self.step_from_attributes(coordinate).or(units.hint());
         let timestamps = self.decode(coordinate, units)?;
         Ok(TimeAxis { calendar: units.calendar, timestamps, bounds: None, zone: units.zone, hint, doubt })
     }
 
-    /// Times that are written out, as WRF's 2008-09-20_06:00:00.
+    /// Reads an axis of times in text form, such as WRF's 2008-09-20_06:00:00.
     fn axis_from_texts(&self, coordinate: &Variable, texts: &[String]) -> Result<TimeAxis> {
         let read = |text: &String| {
             TimeUnits::from_date_text(text, coordinate.text("calendar")).ok_or_else(|| {
-                Error::unsupported(self.path, format!("its time \"{text}\" is no date such as 2021-01-31 06:00:00"))
+                Error::unsupported(self.path, format!("its time \"{text}\" is not a date such as 2021-01-31 06:00:00"))
             })
         };
         let parsed = texts.iter().map(read).collect::<Result<Vec<_>>>()?;
@@ -119,7 +123,7 @@ impl Reader<'_> {
         Ok(TimeAxis { calendar: first.calendar, timestamps, bounds: None, zone: first.zone, hint, doubt: None })
     }
 
-    /// By our own attribute, or by CMIP's.
+    /// Reads the step length from [`PERIOD_ATTRIBUTE`], or from CMIP's global attribute `frequency`.
     fn step_from_attributes(&self, coordinate: &Variable) -> Option<Cadence> {
         match coordinate.attributes.text(PERIOD_ATTRIBUTE).or(self.header.attributes.text("frequency"))? {
             "M" | "mon" | "month" | "monthly" => Some(Cadence::Months(1)),
@@ -132,7 +136,7 @@ impl Reader<'_> {
     fn with_bounds(&self, mut axis: TimeAxis, coordinate: &Variable) -> TimeAxis {
         let read =
             |bounds: &Variable| axis.bounds_from_spans(&self.spans(bounds, coordinate, axis.timestamps.len())?);
-        // Tools often drop the attribute that links the bounds. They then count only if they fit the stamps.
+        // Tools often drop the `bounds` attribute. Bounds that are found only by name must contain the timestamps.
         let unlinked = || {
             let with_suffix = |suffix: &&str| self.header.variable(&format!("{}_{suffix}", coordinate.name));
             let bounds = ["bnds", "bounds"].iter().find_map(with_suffix)?;
@@ -142,7 +146,7 @@ impl Reader<'_> {
         axis
     }
 
-    /// Bounds that were never filled in give `None`.
+    /// Reads the start and end of each step. Returns `None` if the bounds are invalid, for example all fill values.
     fn spans(&self, bounds: &Variable, coordinate: &Variable, steps: usize) -> Option<Vec<(i64, i64)>> {
         let units = match bounds.text("units") {
             bounds_units if bounds_units.contains("since") => {
@@ -158,7 +162,8 @@ impl Reader<'_> {
         Some((0..steps).map(span).collect())
     }
 
-    /// For a forecast whose coordinate says when it was made: the dimension of its leads, and the times of each.
+    /// If `reference` is a forecast's reference time, returns the dimension of the lead times and an axis of valid
+    /// times for each lead time.
     fn valid_times(
         &self,
         reference: &Variable,
@@ -201,7 +206,7 @@ impl Reader<'_> {
             ..reference_axis.clone()
         };
         Ok(Some(match lead.dimensions.first().and_then(position) {
-            // Each step has a lead of its own.
+            // The lead time varies along the time dimension, so each step has exactly one.
             lead_dimension if lead_dimension.is_some() && lead_dimension == dimension => {
                 (None, vec![shifted(&mut { offsets })])
             }
@@ -209,7 +214,7 @@ impl Reader<'_> {
         }))
     }
 
-    /// The coordinate that says how far a forecast looks ahead, unless `reference` is the valid time already.
+    /// Finds the coordinate of a forecast's lead times. Returns `None` if `reference` is already the valid time.
     fn lead(&self, reference: &Variable) -> Option<&Variable> {
         const NAMES: [&str; 6] = ["step", "lead", "leadtime", "lead_time", "prediction_timedelta", "forecastMonth"];
         let is_lead = |v: &&Variable| v.text("standard_name") == "forecast_period" || NAMES.contains(&v.name.as_str());
@@ -224,6 +229,6 @@ impl Reader<'_> {
 
     fn unused_lead_warning(&self, reference: &Variable) -> Option<String> {
         let name = &self.lead(reference)?.name;
-        Some(format!("its {name} is in no unit of time, so each forecast stands at the time at which it was made"))
+        Some(format!("its lead time {name} has no known time unit, so each forecast is dated at its reference time"))
     }
 }

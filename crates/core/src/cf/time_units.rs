@@ -1,23 +1,23 @@
-//! Decodes the numbers of a time coordinate into whole seconds on its calendar's scale.
+//! Parses CF time units, and decodes the values of a time coordinate into whole seconds in its calendar.
 
 use springtime_array::NumberType;
 
 use super::cadence::Cadence;
 use super::calendar::{Calendar, DAY, Date};
 
-/// About 100,000 years. Anything beyond is a fill value or corruption.
+/// About 100,000 years. A larger offset is a fill value or is corrupt.
 const MAX_OFFSET_SECONDS: f64 = 3e12;
-const INVALID_TIMES: &str = "its time axis has missing or impossible values; mend it, or fetch it again";
+const INVALID_TIMES: &str = "its time axis has missing or invalid values. Fix the file, or download it again";
 
 #[derive(Clone, Copy)]
 pub struct TimeUnits {
     pub calendar: Calendar,
     encoding: Encoding,
-    /// In UTC.
+    /// The reference time of the units, in UTC.
     pub origin: i64,
-    /// The seconds by which the zone of the origin is ahead of UTC.
+    /// The UTC offset of the origin's time zone, in seconds.
     pub zone: i64,
-    /// Whether tools disagree on which year the origin's is.
+    /// Whether the origin's year depends on whether the calendar has a year 0, on which tools disagree.
     pub has_ambiguous_year: bool,
 }
 
@@ -31,25 +31,27 @@ enum Encoding {
 }
 
 impl TimeUnits {
-    /// The error is a reason for refusing the file.
+    /// The error is the reason why the file is unsupported.
     pub fn parse(units: &str, calendar: &str) -> Result<Self, String> {
         let calendar = Calendar::parse(calendar).ok_or_else(|| {
             format!(
-                "its calendar \"{calendar}\" is none of standard, proleptic_gregorian, julian, noleap, all_leap, 360_day"
+                "its calendar \"{calendar}\" is not supported. The supported calendars are standard, \
+                 proleptic_gregorian, julian, noleap, all_leap and 360_day"
             )
         })?;
         Self::parse_relative(&units.to_lowercase(), calendar)
-            .ok_or_else(|| format!("its time is in \"{units}\", not in a unit of time since a date"))
+            .ok_or_else(|| format!("its time units \"{units}\" are not of the form \"days since 2000-01-01\""))
     }
 
-    /// With the time that is written out as their origin.
+    /// Parses a date and time in text form, and returns units that have it as their origin.
     pub fn from_date_text(text: &str, calendar: &str) -> Option<Self> {
-        // Otherwise 01-02-03 would pass, as a day of the year 1.
+        // Require a four-digit year. Otherwise 01-02-03 would be read as a day in the year 1.
         let starts_with_year = text.find('-') == Some(4);
         Self::parse(&format!("seconds since {}", text.replace('_', " ")), calendar).ok().filter(|_| starts_with_year)
     }
 
-    /// For an axis without an origin, if its values are dates such as 20210131, or with `years` plain years.
+    /// Returns units for an axis without an origin. The values must be dates such as 20210131, or plain years if
+    /// `are_years` is set.
     pub fn absolute(values: &[f64], are_years: bool, calendar: &str) -> Option<Self> {
         let encoding = if are_years { Encoding::Years } else { Encoding::Dates };
         let units =
@@ -57,7 +59,7 @@ impl TimeUnits {
         units.decode(values, NumberType::F64).is_ok_and(|times| !times.is_empty()).then_some(units)
     }
 
-    /// The step that the unit itself suggests.
+    /// The step length that the unit suggests.
     pub fn hint(self) -> Option<Cadence> {
         match self.encoding {
             Encoding::Months(months) => Some(Cadence::Months(months)),
@@ -66,7 +68,7 @@ impl TimeUnits {
         }
     }
 
-    /// In UTC. The error is a reason for refusing the file.
+    /// Decodes `values` into times in UTC. The error is the reason why the file is unsupported.
     pub fn decode(self, values: &[f64], kind: NumberType) -> Result<Vec<i64>, String> {
         let decode_each = |decode_value: &dyn Fn(f64) -> Option<i64>| {
             values.iter().map(|&value| decode_value(value)).collect::<Option<Vec<i64>>>()
@@ -77,7 +79,7 @@ impl TimeUnits {
                 self.add_seconds(values, f64::from(months * 30) * DAY as f64, kind)
             }
             Encoding::Months(_) if values.iter().any(|value| value.fract().abs() > 0.0) => {
-                Err("its time is in fractions of months or years, which have no fixed length".into())
+                Err("its times are fractions of months or years, which have no fixed length".into())
             }
             Encoding::Months(months) => {
                 decode_each(&|value| self.add_months(value * f64::from(months))).ok_or(INVALID_TIMES.into())
@@ -91,7 +93,7 @@ impl TimeUnits {
     }
 
     fn add_seconds(self, values: &[f64], unit: f64, kind: NumberType) -> Result<Vec<i64>, String> {
-        // 23:59:59.999 stays on its own day.
+        // Round down, so that 23:59:59.999 does not move to the next day.
         let seconds = |value: &f64| if unit < 1.0 { (value * unit + 1e-5).floor() } else { value * unit };
         let offsets: Vec<f64> = values.iter().map(seconds).collect();
         if !offsets.iter().all(|offset| offset.abs() < MAX_OFFSET_SECONDS) {
@@ -104,7 +106,7 @@ impl TimeUnits {
             .collect())
     }
 
-    /// The origin's day of the month is kept, or in a shorter month the last.
+    /// Adds months to the origin. The day of the month is kept, or becomes the last day of a shorter month.
     fn add_months(self, months: f64) -> Option<i64> {
         let local = self.origin + self.zone;
         let origin_date = self.calendar.date_of(local);
@@ -134,8 +136,8 @@ impl TimeUnits {
         let (date, clock) = origin.split_once([' ', 't']).unwrap_or((origin, "0"));
         let mut date = parse_date(date)?;
         let (clock, zone) = parse_clock(clock.trim())?;
-        // In these calendars the year -1 comes right before 1, but tools that count with a year 0 write them too.
-        // Julian days start on 1 January of -4713 by the first count, and of -4712 by the second.
+        // In the standard and Julian calendars, the year 1 follows the year -1, but some tools count a year 0 between.
+        // Julian day numbers start on 1 January -4713 without a year 0, and on 1 January -4712 with it.
         let has_no_year_zero = matches!(calendar, Calendar::Standard | Calendar::Julian);
         let has_ambiguous_year = has_no_year_zero && (date.year == 0 || date == Date { year: -4712, month: 1, day: 1 });
         if has_no_year_zero && date.year < 0 && !has_ambiguous_year {
@@ -151,7 +153,7 @@ impl TimeUnits {
     }
 }
 
-/// The length of a unit of time that has a fixed one, in lower case.
+/// The seconds in a time unit of fixed length. `unit` must be in lower case.
 pub fn unit_seconds(unit: &str) -> Option<f64> {
     Some(match unit {
         "nanoseconds" | "nanosecond" | "ns" => 1e-9,
@@ -166,8 +168,8 @@ pub fn unit_seconds(unit: &str) -> Option<f64> {
     })
 }
 
-/// The roundest number of seconds that explains noisy float times: 0.99999 days is midnight, but a clean
-/// 23:59:59 stays on its own day.
+/// Returns the number of seconds to round floating-point times to: the coarsest resolution that fits all of them. So
+/// 0.99999 days becomes midnight, while an exact 23:59:59 is kept.
 fn detect_resolution(offsets: &[f64], origin: i64, kind: NumberType) -> i64 {
     let largest = offsets.iter().fold(0.0_f64, |largest, offset| largest.max(offset.abs()));
     let precision = if kind == NumberType::F32 { largest * f64::from(f32::EPSILON) } else { 0.0 };
@@ -184,6 +186,7 @@ fn detect_resolution(offsets: &[f64], origin: i64, kind: NumberType) -> i64 {
     [3600, 1800, 900, 600, 300, 60].into_iter().find(|&resolution| fits(resolution, precision.max(10.0))).unwrap_or(1)
 }
 
+/// Returns `None` if the date does not exist in the calendar.
 fn checked_day_number(date: Date, calendar: Calendar) -> Option<i64> {
     let day = calendar.day_number(date);
     (calendar.date_of(day * DAY) == date).then_some(day)
@@ -196,7 +199,8 @@ fn parse_date(text: &str) -> Option<Date> {
     (parts.len() <= 3).then(|| Date { year: sign * i32::from(parts[0]), month: part(1), day: part(2) })
 }
 
-/// `06:30:00.0`, with an optional zone such as `+01:00`, as the seconds after midnight and those of the zone.
+/// Parses a time such as `06:30:00.0`, with an optional zone such as `+01:00`. Returns the seconds after midnight and
+/// the UTC offset in seconds.
 fn parse_clock(text: &str) -> Option<(i64, i64)> {
     let seconds = |text: &str| -> Option<i64> {
         let parts = text.trim().split(':').map(|part| part.parse::<f64>().ok().filter(|x| (0.0..=60.0).contains(x)));

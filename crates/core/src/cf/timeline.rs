@@ -1,4 +1,4 @@
-//! The steps of a series, in order of time.
+//! The times of a series' steps, with lookups by day and year.
 
 use std::ops::Range;
 
@@ -10,9 +10,9 @@ use crate::request::Years;
 pub struct Timeline {
     pub calendar: Calendar,
     pub cadence: Cadence,
-    /// Ascending, and never empty. A step belongs to the day of its time.
+    /// Ascending, and never empty. A step belongs to the day that contains its time.
     pub times: Vec<i64>,
-    /// As Daymet's: a leap year has its 29 February, and is whole without its last day.
+    /// Whether every year has 365 days, as in Daymet. A leap year keeps 29 February and omits 31 December.
     pub years_of_365_days: bool,
 }
 
@@ -34,7 +34,7 @@ impl Timeline {
         steps_before(days.start)..steps_before(days.end)
     }
 
-    /// Only the steps on days that the other timeline has too. Unlike other timelines, the result may be empty.
+    /// Keeps only the steps on days that `other` also has. Unlike other timelines, the result may be empty.
     pub fn on_days_of(&self, other: &Self) -> Self {
         let is_shared = |time: &i64| !other.steps_on(time.div_euclid(DAY)..time.div_euclid(DAY) + 1).is_empty();
         Self { times: self.times.iter().copied().filter(is_shared).collect(), ..*self }
@@ -44,7 +44,7 @@ impl Timeline {
         self.steps_on(self.calendar.year_start(first)..self.calendar.year_start(last + 1))
     }
 
-    /// From the year of its first step to that of its last.
+    /// The years from the first step to the last step.
     pub fn year_span(&self) -> Years {
         Years { first: self.calendar.year_of(self.first()), last: self.calendar.year_of(self.last()) }
     }
@@ -53,7 +53,7 @@ impl Timeline {
         !self.steps_in(Years { first: year, last: year }).is_empty()
     }
 
-    /// The years that have a step, among those given.
+    /// The years that have at least one step, limited to `range` if it is given.
     pub fn years(&self, range: Option<Years>) -> Vec<i32> {
         let span = self.year_span();
         (span.first..=span.last)
@@ -62,12 +62,13 @@ impl Timeline {
             .collect()
     }
 
-    /// How many of some days it has when none is missing.
+    /// The number of days that complete data has in `days`.
     pub fn day_count(&self, days: &Range<i64>) -> i64 {
         (days.end - days.start - self.days_left_out(days)).max(0)
     }
 
-    /// How many of some days it is whole without.
+    /// The number of days in `days` that are omitted by design, and so do not count as missing. See
+    /// `years_of_365_days`.
     pub fn days_left_out(&self, days: &Range<i64>) -> i64 {
         if !self.years_of_365_days {
             return 0;
@@ -82,7 +83,7 @@ impl Timeline {
         years.filter(omits_last_day).count() as i64
     }
 
-    /// How long the step at a time lasts.
+    /// The length in seconds of the step that contains `time`.
     pub fn step_seconds(&self, time: i64) -> i64 {
         let days = self.cadence.days_around(self.calendar, time);
         days.map_or(self.cadence.longest_seconds(), |days| (days.end - days.start) * DAY)

@@ -1,4 +1,4 @@
-//! Makes one timeline of the time axes of a series' files.
+//! Combines the time axes of a series' files into one timeline, and determines its step length.
 
 use springtime_runtime::{Error, Result};
 
@@ -13,23 +13,23 @@ use crate::request::Step;
 pub struct Timing {
     pub timeline: Timeline,
     pub basis: StepSource,
-    /// Whether the files have bounds that their steps were placed by.
+    /// Whether time bounds were used to assign the steps to days.
     pub is_bounded: bool,
-    /// The start of each month, quarter or year whose bounds fall clearly short of it.
+    /// The start times of monthly, quarterly or yearly steps whose bounds clearly cover only part of the step.
     pub partial: Vec<i64>,
 }
 
-/// What is known of the steps apart from the files.
+/// Information about the steps that comes from the user or the product, and not from the files.
 #[derive(Clone, Copy, Default)]
 pub struct Stated {
     pub step: Option<Step>,
-    /// The product is daily, whatever gaps a file has.
+    /// Whether the product is known to be daily, even if a file has gaps.
     pub daily: bool,
     pub years_of_365_days: bool,
 }
 
 impl Timing {
-    /// `None` for a variable without time. `segments` are in order of time, and none is empty.
+    /// Returns `None` for a variable without time. `segments` must be sorted by time, and each must have steps.
     pub fn of(segments: &[Segment], stated: Stated) -> Result<Option<Self>> {
         let Some(first_axis) = segments[0].time.as_deref() else { return Ok(None) };
         if stated.step == Some(Step::None) && segments.len() == 1 && segments[0].steps.len() == 1 {
@@ -39,16 +39,17 @@ impl Timing {
         if all_bounds.all(|bounds| bounds.contain_timestamps) {
             return Self::build(segments, first_axis, true, stated).map(Some);
         }
-        // One of the two is wrong. Resampling tools average bounds, which leaves them the length of the old step.
+        // Either the timestamps or the bounds are wrong. Resampling tools average the bounds, which then keep the
+        // length of the old step. So use the bounds only if both give the same step length.
         let from_timestamps = Self::build(segments, first_axis, false, stated)?;
         let (timing, used) = match Self::build(segments, first_axis, true, stated) {
             _ if from_timestamps.basis == StepSource::Stated => return Ok(Some(from_timestamps)),
             Ok(from_bounds) if from_bounds.timeline.cadence == from_timestamps.timeline.cadence => {
                 (from_bounds, "bounds")
             }
-            _ => (from_timestamps, "stamps"),
+            _ => (from_timestamps, "timestamps"),
         };
-        let reason = format!("its stamps lie outside their bounds, and the {used} were followed");
+        let reason = format!("its timestamps lie outside their time bounds, and the {used} were used");
         Ok(Some(Self { basis: StepSource::Guess(reason), ..timing }))
     }
 
@@ -92,19 +93,19 @@ impl Timing {
         Ok(Self { timeline, basis: detected.source, is_bounded: !spans.is_empty(), partial })
     }
 
-    /// Why its step is what it is, to follow the step in a sentence.
+    /// Explains how the step length was determined. The text follows the step length in a message.
     pub fn reason(&self) -> String {
         match &self.basis {
-            StepSource::Bounds => "by its bounds".into(),
-            StepSource::Spacing => "by the spacing of its stamps".into(),
+            StepSource::Bounds => "according to its time bounds".into(),
+            StepSource::Spacing => "according to the spacing of its timestamps".into(),
             StepSource::Stated => "as stated".into(),
             StepSource::Guess(reason) => format!("a guess: {reason}"),
         }
     }
 }
 
-/// The times to go by, and any doubt about their dates. A date is meant as the file writes it, unless the stamps
-/// are UTC's midnights. Finer steps stay in UTC.
+/// Chooses between UTC and local times, and returns a warning if the dates may be wrong. Daily and longer steps use the
+/// local date, unless all timestamps are midnight UTC. Shorter steps stay in UTC.
 fn choose_zone(calendar: Calendar, utc: Vec<i64>, local: Vec<i64>) -> (Vec<i64>, Option<&'static str>) {
     let dates_differ = |others: &[i64]| utc.iter().zip(others).any(|(a, b)| a.div_euclid(DAY) != b.div_euclid(DAY));
     if local != utc {
@@ -112,22 +113,22 @@ fn choose_zone(calendar: Calendar, utc: Vec<i64>, local: Vec<i64>) -> (Vec<i64>,
             return (local, None);
         }
         let warning = dates_differ(&local)
-            .then_some("its stamps were read in UTC, and lie on other days in the zone of its units");
+            .then_some("its timestamps were read as UTC, and fall on other days in the time zone of its units");
         return (utc, warning);
     }
-    // Local midnights that were stored in UTC give themselves away when summer time begins or ends.
+    // Local midnights that were stored in UTC can be recognised by the one-hour shift of daylight saving time.
     let gaps = || utc.windows(2).map(|pair| pair[1] - pair[0]);
     let has_summer_time =
         gaps().all(|gap| [DAY - 3600, DAY, DAY + 3600].contains(&gap)) && gaps().any(|gap| gap != DAY);
     if has_summer_time && utc.iter().all(|time| (time + 4 * 3600).rem_euclid(DAY) <= 4 * 3600) {
         let midnights = Vec::from_iter(utc.iter().map(|time| (time + DAY / 2).div_euclid(DAY) * DAY));
-        return (midnights, Some("its stamps shift with summer time, and were taken for local midnights"));
+        return (midnights, Some("its timestamps shift with daylight saving time, and were read as local midnights"));
     }
     (utc, None)
 }
 
 fn partial_steps(timeline: &Timeline, spans: &[(i64, i64)]) -> Vec<i64> {
-    // Some tools give the first and last stamp of the days or months that they summed up.
+    // Some tools write the first and last timestamp of the aggregated days or months as bounds, so allow for that.
     let tolerance = match timeline.cadence {
         Cadence::Months(1) => 3 * DAY / 2,
         Cadence::Months(_) => 33 * DAY,

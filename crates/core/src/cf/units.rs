@@ -1,24 +1,24 @@
-//! Units of temperature, water, length and pressure, in the spellings that files have.
+//! Parses units of temperature, water, length and pressure, in the spellings that real files use.
 
 use super::time_units::unit_seconds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
     Temperature,
-    /// Water too: a kilogram on a square metre is a millimetre.
+    /// Includes amounts of water: 1 kg/m² equals 1 mm.
     Length,
     Pressure,
 }
 
-/// A value times `size`, plus `zero`, is in degrees Celsius, millimetres or pascals.
+/// A unit, as a linear conversion (a scale and an offset) to degrees Celsius, millimetres or pascals.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
     pub quantity: Quantity,
     pub size: f64,
     pub zero: f64,
-    /// For a rate, the seconds that it is for.
+    /// For a rate, the length of its time unit in seconds: 86,400 for mm/day.
     pub per_seconds: Option<f64>,
-    /// Whether it is a mass on an area, which CF names otherwise than a depth.
+    /// Whether the unit is a mass per area. CF has different standard names for a mass and for a depth.
     pub is_mass: bool,
 }
 

@@ -1,8 +1,8 @@
-//! What a variable's attributes say about its values, beyond CF's own rules.
+//! Infers the meaning of a variable's values from its name and attributes, beyond the rules of CF.
 
 use springtime_array::Variable;
 
-/// ECMWF's short names of amounts. Older downloads have no other mark.
+/// ECMWF's short names of accumulated variables. In older downloads, only the name and units identify them.
 const ECMWF_AMOUNTS: [&str; 16] =
     ["tp", "cp", "lsp", "sf", "e", "pev", "ro", "sro", "ssro", "smlt", "ssrd", "ssr", "strd", "str", "slhf", "sshf"];
 
@@ -11,7 +11,8 @@ fn descriptive_names(variable: &Variable) -> String {
     format!("{} {}", text("standard_name"), text("long_name")).to_lowercase().replace('_', " ")
 }
 
-/// Whether it is one of the amounts of ERA5 or ERA5-Land, whose files do not say what time a value covers.
+/// Whether the variable is an accumulated amount of ERA5 or ERA5-Land. Those files do not state the interval that a
+/// value covers.
 pub fn is_ecmwf_amount(variable: &Variable) -> bool {
     let has_ecmwf_units = matches!(variable.attributes.text("units"), Some("m" | "m of water equivalent" | "J m**-2"));
     variable.attributes.text("GRIB_stepType") == Some("accum")
@@ -22,7 +23,7 @@ pub fn is_called_accumulated(variable: &Variable) -> bool {
     descriptive_names(variable).contains("accumulat")
 }
 
-/// Whether CF's attributes make it a difference of temperatures, which has no zero point to shift.
+/// Whether CF attributes mark the variable as a difference. Converting a temperature difference adds no offset.
 pub fn is_difference(variable: &Variable) -> bool {
     let contains_any = |name, words: &[&str]| {
         variable.attributes.text(name).is_some_and(|text| words.iter().any(|word| text.contains(word)))
@@ -32,13 +33,13 @@ pub fn is_difference(variable: &Variable) -> bool {
         || contains_any("cell_methods", &[": range", ": standard_deviation"])
 }
 
-/// Whether its names sound like a difference, which is too weak to act on.
+/// Whether the variable's names suggest a difference. This evidence is too weak to change a unit conversion.
 pub fn may_be_difference(variable: &Variable) -> bool {
     let words = ["anomal", "difference", "change", "deviation", "spread", "temperature range", "diurnal range"];
     words.iter().any(|word| descriptive_names(variable).contains(word))
 }
 
-/// Whether the last thing done to it along time was a sum.
+/// Whether the last time method in `cell_methods` is a sum.
 pub fn is_summed_in_time(variable: &Variable) -> bool {
     let methods = variable.attributes.text("cell_methods").unwrap_or_default();
     methods.rsplit_once("time: ").is_some_and(|(_, method)| method.starts_with("sum"))

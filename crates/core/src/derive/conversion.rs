@@ -1,27 +1,28 @@
-//! From a variable's own units to those asked for.
+//! Converts from a variable's stored units to the requested units.
 
 use springtime_array::Variable;
 
 use crate::cf::{Unit, variable_heuristics};
 
-/// A value times `factor`, plus `offset`.
+/// A linear conversion: `value * factor + offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conversion {
     pub factor: f64,
     pub offset: f64,
-    /// For a rate that becomes an amount, the seconds that it is for: the step's length is divided by them.
+    /// Set if a rate is converted to an amount: the length of the rate's time unit in seconds. Each value is then also
+    /// multiplied by `step_seconds / per_seconds`.
     pub per_seconds: Option<f64>,
-    /// Whether CF's standard name still holds.
+    /// Whether the variable's CF standard name still applies after the conversion.
     pub keeps_meaning: bool,
 }
 
 impl Conversion {
     pub const NONE: Self = Self { factor: 1.0, offset: 0.0, per_seconds: None, keeps_meaning: true };
 
-    /// The error says why it cannot be done.
+    /// The error completes the sentence "<variable> cannot be converted ...".
     pub fn new(variable: &Variable, target: &str) -> Result<Self, String> {
         let Some(source) = variable.attributes.text("units").filter(|source| !source.is_empty()) else {
-            return Err(format!("from no units to \"{target}\": its files state none"));
+            return Err(format!("to \"{target}\": its files state no units"));
         };
         if source == target {
             return Ok(Self::NONE);
@@ -38,9 +39,9 @@ impl Conversion {
         let from = parse(source)?;
         let to = parse(target)?;
         let (time_factor, per_seconds) = match (from.per_seconds, to.per_seconds) {
-            _ if from.quantity != to.quantity => return Err(failure("they measure different things")),
+            _ if from.quantity != to.quantity => return Err(failure("the units measure different quantities")),
             (None, Some(_)) => {
-                return Err(failure("an amount is not turned into a rate. Ask for an amount, and sum it"));
+                return Err(failure("an amount cannot become a rate. Set units to an amount, and sum it"));
             }
             (Some(from), Some(to)) => (to / from, None),
             (rate, None) => (1.0, rate),
@@ -56,7 +57,7 @@ impl Conversion {
     }
 }
 
-/// 1.8 for 1.7999999999999998. A number that is no short decimal stays as it is.
+/// Returns 1.8 for 1.7999999999999998. A number that is not close to a short decimal is returned unchanged.
 fn remove_rounding_error(number: f64) -> f64 {
     let rounded = (number * 1e6).round() / 1e6;
     if (rounded - number).abs() <= number.abs() * 1e-14 { rounded } else { number }

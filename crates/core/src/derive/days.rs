@@ -1,14 +1,14 @@
-//! Which of a file's steps make each day.
+//! Determines which stored steps make up each day.
 
 use std::ops::Range;
 
 use crate::cf::DAY;
 
-/// One step's part in one day.
+/// The contribution of one stored step to one day.
 #[derive(Clone, Copy)]
 pub struct Term {
     pub step: usize,
-    /// 1, or -1 for the running total with which a local day starts. NaN makes a day missing.
+    /// Usually 1. It is -1 for the running total at the start of a local day, and NaN to make the day missing.
     pub weight: f64,
 }
 
@@ -16,14 +16,14 @@ pub struct Term {
 pub struct Days {
     /// The start of each day.
     pub times: Vec<i64>,
-    /// Day after day, and in order of their steps. A step may end one day and start the next.
+    /// Sorted by day, then by step. The same step can be the last term of one day and the first of the next.
     pub terms: Vec<Term>,
-    /// For each day, where its terms end.
+    /// For each day, the index just after its last term.
     ends: Vec<usize>,
 }
 
 impl Days {
-    /// Each step belongs to the day of its time.
+    /// Groups steps by the day that contains their time.
     pub fn from_steps(times: &[i64], steps_per_day: usize) -> Self {
         let mut days = Self::default();
         let mut first_step = 0;
@@ -36,11 +36,12 @@ impl Days {
         days.without_incomplete_ends()
     }
 
-    /// From totals since 00 UTC, whose value at 00:00 is the whole day before. Days start `ahead` seconds before UTC's.
+    /// Builds days from running totals since 00:00 UTC, whose value at 00:00 is the total of the previous day. Local
+    /// days start `utc_offset` seconds before UTC days.
     pub fn from_running_totals(timestamps: &[i64], utc_offset: i64) -> Self {
         let mut days = Self::default();
         let mut first_step = 0;
-        // A stamp at the very end of a day belongs to it.
+        // A timestamp at the very end of a day belongs to that day.
         for steps in
             timestamps.chunk_by(|a, b| (a + utc_offset - 1).div_euclid(DAY) == (b + utc_offset - 1).div_euclid(DAY))
         {
@@ -56,7 +57,8 @@ impl Days {
         days.without_incomplete_ends()
     }
 
-    /// A day that lacks a step still takes one, `any_step`, so that it has its turn in the pass.
+    /// Appends a day. An incomplete day, whose `terms` are `None`, gets `placeholder_step` with a NaN weight, so that
+    /// the pass still emits it as missing.
     fn push(&mut self, day: i64, terms: Option<impl IntoIterator<Item = (usize, f64)>>, placeholder_step: usize) {
         match terms {
             Some(terms) => self.terms.extend(terms.into_iter().map(|(step, weight)| Term { step, weight })),
@@ -66,7 +68,8 @@ impl Days {
         self.ends.push(self.terms.len());
     }
 
-    /// A download of whole UTC days starts and ends with a scrap of another day, which is no day of the data.
+    /// Drops incomplete days at both ends. A download of whole UTC days often starts and ends with a few hours of
+    /// another day, which should not count as missing data.
     fn without_incomplete_ends(self) -> Self {
         let is_complete = |day: &usize| !self.terms[self.day_terms(*day).start].weight.is_nan();
         let mut days = 0..self.times.len();

@@ -1,26 +1,26 @@
-//! Turns the stored numbers of a chunk into working values.
+//! Decodes the stored numbers of a chunk into working values, which are the float64 values that the pass aggregates.
 
 use springtime_array::with_number_type;
 
 use crate::cf::{Packing, Series, shortest_f32};
 
-/// How working values relate to real ones.
+/// Describes how working values relate to physical values.
 ///
-/// Integers packed with a decimal scale are worked on as whole numbers (314 for 3.14), which float64 adds
-/// exactly, and divided once at the end.
+/// Integers packed with a decimal scale are processed as integers (314 for 3.14), which float64 adds exactly. The
+/// result is divided by `divisor` once, at the end.
 #[derive(Clone, Copy, Debug)]
 pub struct WorkingUnits {
     pub divisor: f64,
-    /// Every working value is a whole number.
+    /// Whether every working value is an integer.
     pub whole: bool,
-    /// The values are stored as float32.
+    /// Whether the values are stored as float32.
     pub single: bool,
-    /// Float32 holds every working value exactly, so a median needs half the memory.
+    /// Whether float32 holds every working value exactly. A median then needs half the memory.
     pub fits_f32: bool,
 }
 
 impl WorkingUnits {
-    /// Whole numbers if all the series' files allow that.
+    /// Chooses integer working values if the packing of every file in the series allows that.
     pub fn of(series: &Series) -> Self {
         let mut packings = series.segments.iter().map(|segment| &segment.field.packing);
         let divisor =
@@ -40,21 +40,21 @@ impl WorkingUnits {
         }
     }
 
-    /// The real value of one stored number.
+    /// Converts a single working value, not a sum, to its physical value.
     pub fn real(self, working: f64) -> f64 {
         if self.single { shortest_f32(working) } else { working / self.divisor }
     }
 }
 
-/// Where some cells lie in their chunk.
+/// The offsets of a group of cells within their chunk.
 #[derive(Clone, Copy)]
 pub struct Offsets<'a> {
     pub each: &'a [u32],
-    /// The first, if the others follow it one by one.
+    /// The first offset, if the offsets are consecutive.
     pub run: Option<u32>,
 }
 
-/// Where each step starts in a chunk, in values.
+/// The offset of each step within a chunk, counted in values: `first + step * stride`.
 #[derive(Clone, Copy)]
 pub struct RowStarts {
     pub first: usize,
@@ -65,9 +65,10 @@ pub struct Decoder<'a> {
     packing: &'a Packing,
     factor: f64,
     addend: f64,
-    /// Above 1 only for a file of decimals in a series that also has floats.
+    /// Greater than 1 only for a file of packed decimals in a series whose working values are not integers.
     divisor: f64,
-    /// For a float32 file in a series of other types: its 5.1 must equal theirs.
+    /// Set for a float32 file in a series that also has other types, so that 5.1 decodes to the same value in all
+    /// files.
     restores_decimals: bool,
 }
 
@@ -83,12 +84,12 @@ impl<'a> Decoder<'a> {
         Self { packing, factor, addend, divisor: common_divisor / units.divisor, restores_decimals: false }
     }
 
-    /// What a stored number is multiplied by, and what is then added.
+    /// Returns `(factor, addend)`, which are applied to a stored number as `stored * factor + addend`.
     pub fn scaling(&self) -> (f64, f64) {
         (self.factor, self.addend)
     }
 
-    /// As [`gather_stored`], with working values.
+    /// Like [`gather_stored`], but also unpacks the stored numbers into working values.
     #[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
     pub fn gather(&self, chunk: &[u8], row_starts: RowStarts, offsets: Offsets, tile: &mut [f64]) {
         with_number_type!(self.packing.kind, T => {
@@ -128,7 +129,7 @@ pub fn gather_stored<const SIZE: usize, T>(
 ) {
     let values = chunk.as_chunks::<SIZE>().0;
     if let [offset] = *offsets {
-        // A server's request has one cell, for which a call to copy each step would be slow.
+        // A single cell is the common request in a server. Handle it in one loop, because a copy call per step is slow.
         let steps = (0..).map(|step| values[row_starts.first + step * row_starts.stride + offset as usize]);
         return tile.iter_mut().zip(steps).for_each(|(cell, value)| *cell = convert(value));
     }

@@ -1,4 +1,5 @@
-//! What a variable becomes by its `units`, `daily`, `accumulation` and `utc_offset`.
+//! Works out a variable's timeline, units and scaling after the options `units`, `daily`, `accumulation` and
+//! `utc_offset` are applied.
 
 use std::ops::Range;
 
@@ -15,19 +16,20 @@ pub struct Derived {
     /// `None` for a variable without time, which has one step.
     pub timeline: Option<Timeline>,
     pub units: Option<String>,
-    /// Those of the files' values, and of the derived ones.
+    /// The working units of the values as decoded from the files.
     pub stored: WorkingUnits,
+    /// The working units of the derived values.
     pub working: WorkingUnits,
-    /// What makes days of finer steps.
+    /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
     pub(super) days: Option<Days>,
     pub(super) scaling: Option<Scaling>,
 }
 
-/// A working value times its step's factor, plus `addend`.
+/// A linear scaling of working values: `value * factor + addend`.
 pub(super) struct Scaling {
-    /// One for all steps, or one for each.
+    /// A single factor for all steps, or one factor per step.
     pub factors: Vec<f64>,
     pub addend: f64,
 }
@@ -61,7 +63,9 @@ impl Derived {
                 || derivation.accumulation.is_some()
                 || conversion.per_seconds.is_some() =>
             {
-                return Err(bad_request("has no time, so it has no days and no step to add up over".into()));
+                return Err(bad_request(
+                    "has no time axis, so it cannot be aggregated to days or summed over a step".into(),
+                ));
             }
             None => {}
         }
@@ -69,7 +73,7 @@ impl Derived {
         Ok(derived)
     }
 
-    /// The files' steps that ascending ranges of its own steps need.
+    /// Converts ascending ranges of derived steps to the ranges of stored steps that they need.
     pub fn stored_steps(&self, steps: Vec<Range<usize>>) -> Vec<Range<usize>> {
         match &self.days {
             Some(days) => merge_ranges(steps.into_iter().flatten().map(|day| days.day_steps(day))),
@@ -77,12 +81,13 @@ impl Derived {
         }
     }
 
-    /// The files' steps that one of its own steps needs.
+    /// The stored steps that one derived step needs.
     pub fn stored_steps_of(&self, step: usize) -> Range<usize> {
         self.days.as_ref().map_or(step..step + 1, |days| days.day_steps(step))
     }
 
-    /// How many of the files' working units make a kelvin, if they hold temperatures and not differences of them.
+    /// The size of one kelvin in the working units of the stored values. `None` unless the variable is a temperature,
+    /// and not a temperature difference.
     pub fn kelvin(&self, series: &Series) -> Option<f64> {
         let variable = series.segments[0].variable();
         let unit = Unit::parse(variable.text("units")).filter(|unit| unit.quantity == Quantity::Temperature)?;
@@ -94,7 +99,7 @@ impl Derived {
         self.days.is_none() && self.scaling.is_none()
     }
 
-    /// The error is the rest of a sentence about the variable.
+    /// Sets the derived timeline, and the days if they are needed. The error follows the variable's name in a message.
     fn derive_timeline(&mut self, series: &Series, timing: &Timing) -> std::result::Result<(), String> {
         let Timeline { cadence, ref times, .. } = timing.timeline;
         let Derivation { daily, accumulation, utc_offset, .. } = self.asked;
@@ -112,29 +117,30 @@ impl Derived {
         let Some(steps_per_day) = cadence.steps_per_day() else {
             let advice =
                 if accumulation.is_some() { ". For ERA5's monthly means, set accumulation: per_day" } else { "" };
-            return Err(format!("has steps of {cadence}, of which no days can be made{advice}"));
+            return Err(format!("has steps of {cadence}, which cannot be combined into days{advice}"));
         };
         let step_seconds = DAY / steps_per_day as i64;
         let days = if accumulation == Some(Accumulation::SinceMidnight) {
             if utc_offset.is_some_and(|offset| offset % DAY != 0) && steps_per_day == 1 {
-                return Err("has one total for each UTC day, which ⟦utc_offset⟧ cannot cut into local days".into());
+                return Err("has one total for each UTC day, which ⟦utc_offset⟧ cannot split into local days".into());
             }
-            // A day can start only at a stamp.
+            // Round the offset to whole steps, because a day can start only at a timestamp.
             Days::from_running_totals(
                 &series.stamps(),
                 (local_offset + step_seconds / 2).div_euclid(step_seconds) * step_seconds,
             )
         } else {
-            // Bounds have placed a step already. Without them, the middle of one that ends at its stamp decides.
+            // An accumulated step ends at its timestamp, so its midpoint decides its day. With time bounds, the times
+            // have been adjusted already.
             let shift_back = if accumulation.is_some() && !timing.is_bounded { step_seconds / 2 } else { 0 };
             Days::from_steps(&Vec::from_iter(times.iter().map(|time| time + local_offset - shift_back)), steps_per_day)
         };
         if days.times.is_empty() {
             return Err(match accumulation {
                 Some(Accumulation::SinceMidnight) => {
-                    "has no day with the totals that it needs, of 00:00 UTC above all".into()
+                    "has no day with all the required running totals. Every day needs the value at 00:00 UTC".into()
                 }
-                _ => format!("has no day with all its {steps_per_day} steps of {cadence}"),
+                _ => format!("has no complete day. A day needs {steps_per_day} steps of {cadence}"),
             });
         }
         self.timeline = Some(Timeline { cadence: Cadence::DAILY, times: days.times.clone(), ..timing.timeline });
@@ -143,12 +149,12 @@ impl Derived {
         Ok(())
     }
 
-    /// Works out the scaling, and with it the working units. `stored` is the files' own timeline.
+    /// Sets the scaling and the working units. `stored_timeline` is the timeline of the files.
     fn derive_scaling(&mut self, stored_timeline: Option<&Timeline>) {
         let Conversion { factor, mut offset, per_seconds, .. } = self.conversion;
         let steps_per_day = stored_timeline.and_then(|timeline| timeline.cadence.steps_per_day()).unwrap_or(1) as f64;
         match self.daily {
-            // A day's mean stays a sum until the end, so that whole numbers stay whole.
+            // Keep a daily mean as a sum and divide at the end, so that integer working values stay integers.
             Some(Operator::Mean) => self.working.divisor *= steps_per_day,
             Some(Operator::Sum) => offset *= steps_per_day,
             _ => {}
@@ -171,7 +177,8 @@ impl Derived {
         if factors == [1.0] && offset == 0.0 {
             return;
         }
-        // Packed decimals stay whole numbers if a few more decimal places allow that: 27815 less 273.15 is exactly 5.
+        // Keep working values as integers if up to four more decimal places allow it. For example, 278.15 K is 27815,
+        // and subtracting 27315 gives exactly 5 °C.
         let addend = offset * self.working.divisor;
         let is_integer = |number: f64| (number - number.round()).abs() <= number.abs() * 1e-14;
         let makes_integers =
@@ -184,7 +191,8 @@ impl Derived {
     }
 }
 
-/// Only amounts are added up. The error is the rest of a sentence about the variable.
+/// Checks that `accumulation` and `daily` suit the variable's units: amounts can be summed, but rates cannot. The error
+/// follows the variable's name in a message.
 fn check_accumulation(
     derivation: &Derivation,
     conversion: Conversion,
@@ -193,15 +201,20 @@ fn check_accumulation(
     let implied = (derivation.daily == Some(Operator::Sum)).then_some(Accumulation::Step);
     let Some(accumulation) = derivation.accumulation.or(implied) else { return Ok(()) };
     if let Some(rate) = units.filter(|units| Unit::parse(units).is_some_and(|unit| unit.per_seconds.is_some())) {
-        return Err(format!("would be in \"{rate}\", a rate, but only amounts add up. Set units to one, such as mm"));
+        return Err(format!(
+            "would be in \"{rate}\", which is a rate and cannot be summed. Set units to an amount, such as mm"
+        ));
     }
     match accumulation {
         Accumulation::Step => Ok(()),
         _ if conversion.per_seconds.is_some() => {
-            Err("is a rate, which units multiplies by its step already. Leave out accumulation".into())
+            Err("is a rate, and units already converts it to an amount per step. Leave out accumulation".into())
         }
         Accumulation::SinceMidnight if derivation.daily.is_none_or(|daily| daily == Operator::Sum) => Ok(()),
         Accumulation::PerDay if derivation.daily.is_none() => Ok(()),
-        _ => Err("has an accumulation that gives only totals. Leave out daily".into()),
+        _ => {
+            Err("has an accumulation setting that gives only totals, which conflicts with daily. Leave out daily"
+                .into())
+        }
     }
 }

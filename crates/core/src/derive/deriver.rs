@@ -1,4 +1,4 @@
-//! Derives the values of some sites, as the files' steps arrive.
+//! Computes the derived values of a block of sites as the stored steps arrive.
 
 use ndarray::{ArrayView1, ArrayView2, Axis, aview1};
 
@@ -8,15 +8,15 @@ use crate::request::Operator;
 
 #[derive(Default)]
 pub struct Deriver {
-    /// The step being made, with a value for each site.
+    /// The derived step in progress, with one value per site.
     row: Vec<f64>,
-    /// The term that the day being made needs next.
+    /// The index of the next term that the day in progress needs.
     next_term: Option<usize>,
 }
 
 impl Deriver {
-    /// Takes in the files' steps from `first_step` on, a row each, and gives `emit` the derived steps that they
-    /// complete. Calls come in order of time. A day of which a step is never given is never emitted.
+    /// Consumes stored steps, one per row of `values`, starting at `first_step`. Calls `emit` with the derived steps
+    /// that they complete. Calls must come in time order. A day is not emitted if any of its steps is never pushed.
     pub fn push(
         &mut self,
         derived: &Derived,
@@ -54,7 +54,7 @@ impl Deriver {
                 combine(&mut self.row, row, |_, value| weight * value);
                 self.next_term = Some(index + 1);
             } else if self.next_term == Some(index) {
-                // A missing step makes its day missing, which plain comparisons would not.
+                // Test for NaN explicitly: a missing step must make its day missing, and a comparison would ignore it.
                 match derived.daily {
                     Some(Operator::Min) => {
                         combine(

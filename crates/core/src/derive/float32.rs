@@ -1,13 +1,15 @@
-//! Recovers the decimal that a float32 was written for, fast enough to run on every value.
+//! Recovers the decimal number that a float32 approximates. It is fast enough to run on every value.
 
 use springtime_phenology::round_to_integer;
 
-/// By a float32's exponent bits: the largest power of ten whose decimals lie at least one float32 apart.
-/// So at most one of those decimals rounds to a given float32.
+/// For each float32 exponent, the largest power of ten `scale` for which multiples of `1 / scale` are at least one
+/// float32 spacing apart. At most one such multiple then rounds to a given float32.
 static DECIMAL_SCALES: [f64; 256] = {
     let mut scales = [1.0; 256];
-    // From 2^23 on, float32 values are whole. Each lower exponent halves their spacing.
-    let (mut exponent, mut spacing, mut scale) = (127 + 23, 1.0, 1.0);
+    // From 2^23 upwards, all float32 values are integers. Each lower exponent halves their spacing.
+    let mut exponent = 127 + 23;
+    let mut spacing = 1.0;
+    let mut scale = 1.0;
     while exponent > 0 {
         exponent -= 1;
         spacing /= 2.0;
@@ -20,7 +22,8 @@ static DECIMAL_SCALES: [f64; 256] = {
     scales
 };
 
-/// Returns 5.1 for 5.099999904632568. A value that is no float32, or no decimal of about seven digits, stays as it is.
+/// Returns 5.1 for 5.099999904632568. A value is returned unchanged unless it is the float32 approximation of a decimal
+/// with up to about seven digits.
 #[inline(always)]
 pub fn intended_decimal(value: f64) -> f64 {
     let float32 = value as f32;

@@ -1,5 +1,5 @@
-//! Makes the series that operators see from the series that cells hold: weights, height, days, accumulation and units.
-//! In the usual case they are the same, and nothing here runs for a value.
+//! Turns stored values into the values that operators receive: unpacking, daily aggregation, accumulation and unit
+//! conversion. Most variables need only unpacking, and the other stages then cost nothing per value.
 
 mod conversion;
 mod days;

@@ -1,19 +1,19 @@
-//! Values that are stored as 16-bit integers, gathered as they are. Most gridded weather is, and it makes a slab a
-//! quarter of the size.
+//! Describes values that are stored as 16-bit integers, as most gridded weather is. The pass keeps them packed, so that
+//! a slab is a quarter of its size in float64.
 
 use springtime_array::NumberType;
 
 use super::decode::{Decoder, WorkingUnits};
 use crate::cf::Series;
 
-/// What the integers of a series mean. It is the same in all its files.
+/// The packing of a series of 16-bit integers. All files of the series share it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Packed {
     pub missing: i16,
-    /// The lowest and highest that are valid.
+    /// The lowest and highest valid stored number.
     pub low: i16,
     pub high: i16,
-    /// A valid one times `factor`, plus `addend`, is its working value. Both are whole, and the first is positive.
+    /// The working value is `stored * factor + addend`. Both numbers are integers, and `factor` is positive.
     pub factor: f64,
     pub addend: f64,
 }
@@ -24,13 +24,13 @@ impl Packed {
         (stored != self.missing) & (stored >= self.low) & (stored <= self.high)
     }
 
-    /// The working value, or NaN.
+    /// Returns the working value, or NaN if the value is missing.
     #[inline(always)]
     pub fn unpack(&self, stored: i16) -> f64 {
         if self.is_present(stored) { f64::from(stored) * self.factor + self.addend } else { f64::NAN }
     }
 
-    /// `None` unless summing the integers gives exactly what summing working values would.
+    /// Returns `None` unless summing the stored integers gives exactly the same result as summing working values.
     pub fn of(series: &Series, units: WorkingUnits) -> Option<Self> {
         let mut packings = series.segments.iter().map(|segment| {
             let packing = &segment.field.packing;
@@ -41,7 +41,7 @@ impl Packed {
             let high = packing.valid.1.floor().min(i16::MAX.into());
             let fits_i16 =
                 f64::from(missing as i16) == missing && others.iter().all(|&other| other == missing) && low <= high;
-            // Beyond this, float64 would round a long sum.
+            // Beyond these limits, float64 would round a long sum.
             let is_exact = (1.0..1e6).contains(&factor) && addend.abs() < 1e10;
             (is_plain_i16 && fits_i16 && is_exact).then_some(Self {
                 missing: missing as i16,
