@@ -18,13 +18,13 @@ export function addon(): typeof Addon {
 const PACKAGE_ROOT = /\.ts$/.test(import.meta.url) ? "../../" : "../";
 
 function load(): typeof Addon {
-  const system = `${process.platform}-${process.arch}`;
+  const platformName = `${process.platform}-${process.arch}`;
   // The binary for the other C library is not installed, or else does not load.
   const abis = process.platform === "linux" ? ["-gnu", "-musl"] : process.platform === "win32" ? ["-msvc"] : [""];
   // A build from source comes before the prebuilt package.
   const names = abis.flatMap((abi) => [
-    `${PACKAGE_ROOT}springtime-js.${system}${abi}.node`,
-    `@springtime-js/${system}${abi}`,
+    `${PACKAGE_ROOT}springtime-js.${platformName}${abi}.node`,
+    `@springtime-js/${platformName}${abi}`,
   ]);
   let failure: unknown;
   for (const name of [...names, `${PACKAGE_ROOT}springtime-js.node`]) {
@@ -34,7 +34,7 @@ function load(): typeof Addon {
       if (!hasCode(error, "MODULE_NOT_FOUND")) failure ??= error;
     }
   }
-  const problem = failure ? `cannot load its binary (${messageOf(failure)})` : `found no binary for ${system}`;
+  const problem = failure ? `cannot load its binary (${messageOf(failure)})` : `found no binary for ${platformName}`;
   throw new SpringtimeError(
     "UNSUPPORTED_PLATFORM",
     `springtime-js ${problem}. If your program is bundled, mark springtime-js as external. Binaries come as optional ` +

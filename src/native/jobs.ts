@@ -14,9 +14,9 @@ const PROGRESS_INTERVAL_MS = 100;
 export class NeedsFetchError extends SpringtimeError {
   readonly missing: readonly native.MissingRanges[];
 
-  constructor(message: string, lacks: readonly native.MissingRanges[]) {
+  constructor(message: string, missing: readonly native.MissingRanges[]) {
     super("OFFLINE", message);
-    this.missing = lacks;
+    this.missing = missing;
   }
 }
 
@@ -42,16 +42,16 @@ export async function runJob<T>(
   throwIfAborted(signal);
   const job = new (addon().Job)(context.settings.threads);
   const cancel = (): void => job.cancel();
-  let thrown: { error: unknown } | undefined;
-  let reported = -1;
+  let callbackFailure: { error: unknown } | undefined;
+  let lastReported = -1;
   const report = (): void => {
     const [done, total] = job.progress();
-    if (!progress || done === reported || total === 0) return;
-    reported = done;
+    if (!progress || done === lastReported || total === 0) return;
+    lastReported = done;
     try {
       onProgress?.({ ...progress, done, total });
     } catch (error) {
-      thrown ??= { error };
+      callbackFailure ??= { error };
       cancel();
     }
   };
@@ -63,7 +63,7 @@ export async function runJob<T>(
     );
     await nextTurn();
     if (timer && !failure) report();
-    if (thrown) throw thrown.error;
+    if (callbackFailure) throw callbackFailure.error;
     throwIfAborted(signal);
     if (!failure) return value as T;
     if (failure.missing) throw new NeedsFetchError(failure.message, failure.missing);

@@ -6,7 +6,7 @@ import { type Batches, type Column, integerColumn, lengthOf, numberColumn } from
 import { Texts } from "./values.js";
 import { decodePoints, encodePoints, geoMetadata, POINT_BYTES } from "./wkb.js";
 
-const GEOARROW = new Map([
+const GEOARROW_METADATA = new Map([
   ["ARROW:extension:name", "geoarrow.wkb"],
   ["ARROW:extension:metadata", '{"crs":"OGC:CRS84"}'],
 ]);
@@ -14,10 +14,10 @@ const GEOARROW = new Map([
 /** Arrow IPC in its file format, or in its stream format, which can be read from the front. */
 export async function* encodeArrow(batches: Batches, format: "file" | "stream" = "file"): AsyncGenerator<Uint8Array> {
   const writer = format === "file" ? new arrow.RecordBatchFileWriter() : new arrow.RecordBatchStreamWriter();
-  const pieces: Uint8Array[] = [];
+  const buffers: Uint8Array[] = [];
   const sink = new arrow.AsyncByteQueue();
   // Taking the bytes as they are written keeps one batch in memory, not the whole file.
-  sink.write = (piece): void => void pieces.push(piece as Uint8Array);
+  sink.write = (bytes): void => void buffers.push(bytes as Uint8Array);
   let schema: arrow.Schema | undefined;
   for await (const columns of batches) {
     const children: arrow.Data[] = [];
@@ -29,15 +29,15 @@ export async function* encodeArrow(batches: Batches, format: "file" | "stream" =
     }
     const type = new arrow.Struct(schema.fields);
     writer.write(new arrow.RecordBatch(schema, arrow.makeData({ type, length: lengthOf(columns), children })));
-    yield Buffer.concat(pieces.splice(0));
+    yield Buffer.concat(buffers.splice(0));
   }
   writer.finish();
-  yield Buffer.concat(pieces);
+  yield Buffer.concat(buffers);
 }
 
 function toField(column: Column, type: arrow.DataType): arrow.Field {
   const units = "units" in column && column.units ? new Map([["units", column.units]]) : undefined;
-  return new arrow.Field(column.name, type, true, column.kind === "point" ? GEOARROW : units);
+  return new arrow.Field(column.name, type, true, column.kind === "point" ? GEOARROW_METADATA : units);
 }
 
 async function toData(column: Column): Promise<arrow.Data> {
@@ -50,29 +50,31 @@ async function toData(column: Column): Promise<arrow.Data> {
     return arrow.makeData({ type: new arrow.Binary(), length, valueOffsets, data: encodePoints(column) });
   }
   const { values } = column.numbers;
-  const nulls = nullsOf(length, (row) => Number.isNaN(values[row]));
+  const validity = validityBitmap(length, (row) => Number.isNaN(values[row]));
   return column.kind === "integer"
-    ? arrow.makeData({ type: new arrow.Int32(), ...nulls, data: new Int32Array(values) })
-    : arrow.makeData({ type: new arrow.Float64(), ...nulls, data: values });
+    ? arrow.makeData({ type: new arrow.Int32(), ...validity, data: new Int32Array(values) })
+    : arrow.makeData({ type: new arrow.Float64(), ...validity, data: values });
 }
 
 async function textData(texts: Texts): Promise<arrow.Data> {
-  const [valueOffsets, isMissing] = [new Int32Array(texts.length + 1), new Uint8Array(texts.length)];
-  const pieces: Buffer[] = [];
+  const valueOffsets = new Int32Array(texts.length + 1);
+  const isMissing = new Uint8Array(texts.length);
+  const buffers: Buffer[] = [];
   await inSlices(texts.length, TEXTS_AT_ONCE, undefined, (start, end) => {
-    const own = texts.slice(start, end).values.map((text, index) => {
-      const [row, bytes] = [start + index, Buffer.from(text ?? "")];
+    const encoded = texts.slice(start, end).values.map((text, index) => {
+      const row = start + index;
+      const bytes = Buffer.from(text ?? "");
       isMissing[row] = Number(text === null);
       valueOffsets[row + 1] = (valueOffsets[row] as number) + bytes.length;
       return bytes;
     });
-    pieces.push(Buffer.concat(own));
+    buffers.push(Buffer.concat(encoded));
   });
-  const nulls = nullsOf(texts.length, (row) => isMissing[row] === 1);
-  return arrow.makeData({ type: new arrow.Utf8(), ...nulls, valueOffsets, data: Buffer.concat(pieces) });
+  const validity = validityBitmap(texts.length, (row) => isMissing[row] === 1);
+  return arrow.makeData({ type: new arrow.Utf8(), ...validity, valueOffsets, data: Buffer.concat(buffers) });
 }
 
-function nullsOf(
+function validityBitmap(
   length: number,
   isMissing: (row: number) => boolean,
 ): { length: number; nullBitmap: Uint8Array; nullCount: number } {

@@ -65,7 +65,8 @@ export function pointColumn(longitudes: Float64Array, latitudes: Float64Array): 
 
 export function toPointColumn(points: Point | readonly Point[]): PointColumn {
   const list = (typeof points[0] === "number" ? [points] : points) as readonly Point[];
-  const [longitudes, latitudes] = [new Float64Array(list.length), new Float64Array(list.length)];
+  const longitudes = new Float64Array(list.length);
+  const latitudes = new Float64Array(list.length);
   list.forEach((point, row) => {
     longitudes[row] = point[0];
     latitudes[row] = point[1];
@@ -74,9 +75,9 @@ export function toPointColumn(points: Point | readonly Point[]): PointColumn {
 }
 
 export function kindOfNumbers(values: Float64Array): NumberColumn["kind"] {
-  const isWhole = (value: number): boolean =>
+  const isInt32OrMissing = (value: number): boolean =>
     Number.isNaN(value) || (Number.isInteger(value) && Math.abs(value) < 2 ** 31);
-  return values.every(isWhole) ? "integer" : "number";
+  return values.every(isInt32OrMissing) ? "integer" : "number";
 }
 
 export function takePoints({ longitudes, latitudes }: PointColumn, selection: Selection): PointColumn {
@@ -91,7 +92,8 @@ export function takeRows(column: Column, selection: Selection): Column {
 
 /** As {@link takeRows} for several columns, without holding up the event loop. */
 export async function takeAll(columns: readonly Column[], rows: Uint32Array, signal?: AbortSignal): Promise<Column[]> {
-  const [selection, taken] = [new Selection(rows, allocateNumbers), [] as Column[]];
+  const selection = new Selection(rows, allocateNumbers);
+  const taken: Column[] = [];
   for (const column of columns) {
     if (rows.length * columns.length > NUMBERS_AT_ONCE) await pause(signal);
     taken.push(takeRows(column, selection));
@@ -125,27 +127,29 @@ export function sliceRows(column: Column, start: number, end: number): Column {
   return { ...column, numbers: column.numbers.slice(start, end) };
 }
 
-function concatNumbers(parts: readonly Float64Array[]): Float64Array {
-  const all = allocateNumbers(parts.reduce((length, part) => length + part.length, 0));
+function concatNumbers(arrays: readonly Float64Array[]): Float64Array {
+  const joined = allocateNumbers(arrays.reduce((length, array) => length + array.length, 0));
   let end = 0;
-  for (const part of parts) {
-    all.set(part, end);
-    end += part.length;
+  for (const array of arrays) {
+    joined.set(array, end);
+    end += array.length;
   }
-  return all;
+  return joined;
 }
 
 /** The rows of several batches with the same columns, one after the other. */
 export function concatRows(batches: readonly (readonly Column[])[]): Column[] {
   if (batches.length === 1) return batches.flat();
   return (batches[0] ?? []).map((first, index): Column => {
-    const parts = <T extends Column>(_like: T): T[] => batches.map((batch) => batch[index] as T);
+    const acrossBatches = <T extends Column>(_sameKind: T): T[] => batches.map((batch) => batch[index] as T);
     if (first.kind === "point") {
-      const [longitudes, latitudes] = [parts(first).map((p) => p.longitudes), parts(first).map((p) => p.latitudes)];
+      const longitudes = acrossBatches(first).map((column) => column.longitudes);
+      const latitudes = acrossBatches(first).map((column) => column.latitudes);
       return { ...first, longitudes: concatNumbers(longitudes), latitudes: concatNumbers(latitudes) };
     }
-    if (first.kind === "text") return { ...first, texts: new Texts(parts(first).flatMap(({ texts }) => texts.values)) };
-    return { ...first, numbers: new Numbers(concatNumbers(parts(first).map(({ numbers }) => numbers.values))) };
+    if (first.kind === "text")
+      return { ...first, texts: new Texts(acrossBatches(first).flatMap(({ texts }) => texts.values)) };
+    return { ...first, numbers: new Numbers(concatNumbers(acrossBatches(first).map(({ numbers }) => numbers.values))) };
   });
 }
 
@@ -169,16 +173,16 @@ export function valueAt(column: Column, row: number): number | string | [number,
   return Number.isNaN(value) ? null : value;
 }
 
-export function forAddon(column: Column): TableColumn {
+export function toAddonColumn(column: Column): TableColumn {
   const { name } = column;
   if (column.kind === "point") return { name, numbers: column.longitudes, latitudes: column.latitudes };
-  if (column.kind === "text") return { name, ...column.texts.forAddon };
-  return { name, isInteger: column.kind === "integer", ...column.numbers.forAddon };
+  if (column.kind === "text") return { name, ...column.texts.addonFields };
+  return { name, isInteger: column.kind === "integer", ...column.numbers.addonFields };
 }
 
 /** Each place once, in the order of first appearance. */
-export function distinctPlaces(all: PointColumn): PointColumn {
-  if (all.longitudes.length < 2) return all;
-  const { firstRows } = callNative(() => addon().distinctPlaces(all.longitudes, all.latitudes));
-  return takePoints(all, new Selection(firstRows));
+export function distinctPlaces(points: PointColumn): PointColumn {
+  if (points.longitudes.length < 2) return points;
+  const { firstRows } = callNative(() => addon().distinctPlaces(points.longitudes, points.latitudes));
+  return takePoints(points, new Selection(firstRows));
 }

@@ -3,10 +3,10 @@ import { constants } from "node:buffer";
 import { SpringtimeError } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
-import { type Column, forAddon } from "./columns.js";
+import { type Column, toAddonColumn } from "./columns.js";
 
 export function csvText(columns: readonly Column[]): string {
-  const text = callNative(() => addon().csvText(columns.map(forAddon), constants.MAX_STRING_LENGTH));
+  const text = callNative(() => addon().csvText(columns.map(toAddonColumn), constants.MAX_STRING_LENGTH));
   if (text === null) throw new SpringtimeError("TOO_LARGE", "The table is too large for one string. Use write().");
   return text;
 }

@@ -42,9 +42,9 @@ export class TableData {
   readonly columns: readonly Column[];
   readonly metadata: TableMetadata;
 
-  constructor(columns: readonly Column[], facts: TableMetadata) {
+  constructor(columns: readonly Column[], metadata: TableMetadata) {
     this.columns = columns;
-    this.metadata = facts;
+    this.metadata = metadata;
   }
 
   get numRows(): number {
@@ -58,8 +58,8 @@ export class TableData {
   find(name: string): Column {
     const column = this.columns.find((candidate) => candidate.name === name);
     if (column) return column;
-    const known = `Its columns are ${listSome(this.columnNames)}.${suggest(String(name), this.columnNames)}`;
-    throw new SpringtimeError("BAD_ARGUMENT", `The table ${this.metadata.name} has no column ${name}. ${known}`);
+    const hint = `Its columns are ${listSome(this.columnNames)}.${suggest(String(name), this.columnNames)}`;
+    throw new SpringtimeError("BAD_ARGUMENT", `The table ${this.metadata.name} has no column ${name}. ${hint}`);
   }
 
   numbers(name: string): Float64Array {
@@ -78,7 +78,8 @@ export class TableData {
 
   /** Each once, in order. */
   get distinctYears(): number[] {
-    const [years, isSeen] = [this.numbers("year"), new Uint8Array(10_000)];
+    const years = this.numbers("year");
+    const isSeen = new Uint8Array(10_000);
     const distinct: number[] = [];
     for (let row = 0; row < years.length; row++) {
       const year = years[row] as number;

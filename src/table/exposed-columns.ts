@@ -17,7 +17,7 @@ export class ExposedColumns {
   }
 
   numbers(name: string): Float64Array {
-    let values = this.#intact(name);
+    let values = this.#exposedNumbers(name);
     if (!values) {
       values = this.data.numberColumn(name).numbers.copy();
       preventDetaching(values.buffer);
@@ -38,7 +38,7 @@ export class ExposedColumns {
   snapshot(): TableData {
     if (!this.#numbers) return this.data;
     const columns = this.data.columns.map((column): Column => {
-      const values = this.#intact(column.name)?.slice();
+      const values = this.#exposedNumbers(column.name)?.slice();
       if (!values || !isNumeric(column)) return column;
       const kind = column.kind === "integer" ? kindOfNumbers(values) : column.kind;
       return { ...column, kind, numbers: new Numbers(values) };
@@ -46,7 +46,7 @@ export class ExposedColumns {
     return new TableData(columns, this.data.metadata);
   }
 
-  #intact(name: string): Float64Array | undefined {
+  #exposedNumbers(name: string): Float64Array | undefined {
     const values = this.#numbers?.get(name);
     if (!values || values.length === this.data.numRows) return values;
     const advice = "Transfer a copy, made with slice(), if you still need the table.";

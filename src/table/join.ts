@@ -10,29 +10,29 @@ import { type Column, integerColumn, periodOf, pointColumn, takeAll, takeRows, w
 import { TableData } from "./data.js";
 import { Selection } from "./values.js";
 
-type Named = readonly (readonly [name: string, table: TableData])[];
+type NamedTables = readonly (readonly [name: string, table: TableData])[];
 
 /** Joins off the event loop. */
-export async function joinNamed(named: Named, options: RunOptions): Promise<TableData> {
+export async function joinNamed(named: NamedTables, options: RunOptions): Promise<TableData> {
   const join = new Join(named, options);
   const matches = join.sharesKeys
     ? null
     : await runJob<Matches | null | undefined>(join.context, (job, done) => addon().matchRows(join.keys, job, done));
   const columns: Column[][] = [];
-  for (const [index, own] of join.columns.entries()) {
+  for (const [index, tableColumns] of join.columns.entries()) {
     const rows = matches?.rowsOf[index];
-    columns.push(rows ? await takeAll(own, rows, options.signal) : own);
+    columns.push(rows ? await takeAll(tableColumns, rows, options.signal) : tableColumns);
   }
   return join.finish(matches, columns);
 }
 
 /** Joins at once, on the caller's thread. */
-export function joinNamedNow(named: Named, options: RunOptions): TableData {
+export function joinNamedNow(named: NamedTables, options: RunOptions): TableData {
   const join = new Join(named, options);
   const matches = callNative(() => addon().matchRowsNow(join.keys));
-  const columns = join.columns.map((own, index) => {
+  const columns = join.columns.map((tableColumns, index) => {
     const selection = matches && new Selection(matches.rowsOf[index] as Uint32Array);
-    return selection ? own.map((column) => takeRows(column, selection)) : own;
+    return selection ? tableColumns.map((column) => takeRows(column, selection)) : tableColumns;
   });
   return join.finish(matches, columns);
 }
@@ -46,21 +46,24 @@ class Join {
   readonly #names: string[];
   readonly #tables: TableData[];
 
-  constructor(named: Named, options: RunOptions) {
-    const [names, tables] = [named.map(([name]) => name), named.map(([, table]) => table)];
-    if (tables.length > 1 && tables.some(({ metadata: facts }) => facts.rows === "periods")) {
+  constructor(named: NamedTables, options: RunOptions) {
+    const names = named.map(([name]) => name);
+    const tables = named.map(([, table]) => table);
+    if (tables.length > 1 && tables.some(({ metadata }) => metadata.rows === "periods")) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
         "A long table has many rows for a year and place. Join the wide layout.",
       );
     }
-    const earlier = new Map(tables.flatMap(({ metadata: facts }) => facts.warnings).map((one) => [one.message, one]));
-    const [threads] = tables.flatMap(({ metadata: facts }) => facts.threads ?? []).sort((a, b) => a - b);
-    this.context = new Context(resolveSettings({ threads }), options, [...earlier.values()]);
-    this.keys = tables.map(({ year, geometry: { longitudes, latitudes }, metadata: facts }) => {
-      return { years: year.numbers.values, longitudes, latitudes, repeats: facts.rows === "places" };
+    const earlierWarnings = new Map(
+      tables.flatMap(({ metadata }) => metadata.warnings).map((warning) => [warning.message, warning]),
+    );
+    const [threads] = tables.flatMap(({ metadata }) => metadata.threads ?? []).sort((a, b) => a - b);
+    this.context = new Context(resolveSettings({ threads }), options, [...earlierWarnings.values()]);
+    this.keys = tables.map(({ year, geometry: { longitudes, latitudes }, metadata }) => {
+      return { years: year.numbers.values, longitudes, latitudes, repeats: metadata.rows === "places" };
     });
-    this.columns = withoutClashes(
+    this.columns = prefixClashingNames(
       tables.map(({ columns }) => withoutKeys(columns)),
       names,
     );
@@ -77,52 +80,57 @@ class Join {
 
   /** Without `matches`, the tables line up as they are, as weather does with the records that it was read at. */
   finish(matches: Matches | null | undefined, columns: readonly Column[][]): TableData {
-    const [names, tables] = [this.#names, this.#tables];
+    const names = this.#names;
+    const tables = this.#tables;
     if (matches && matches.uneven > 0) {
       const message = `${names.join(" and ")} repeat some years and places unequally often, so their rows were paired in order`;
       this.context.warn("AMBIGUOUS_JOIN", `${message}, leaving ${count(matches.uneven, "row")} without a partner.`);
     }
     const { years, longitudes, latitudes } = matches ?? (this.keys[0] as Keys);
-    const kindsOfTables = tables.flatMap(({ metadata: { placeKinds } }, index) => {
+    const kindsByTable = tables.flatMap(({ metadata: { placeKinds } }, index) => {
       const rows = matches?.rowsOf[index];
       return placeKinds ? [rows ? new Selection(rows).bytes(placeKinds) : placeKinds] : [];
     });
     return new TableData([integerColumn("year", years), pointColumn(longitudes, latitudes), ...columns.flat()], {
       name: names.join("_"),
-      rows: tables.every(({ metadata: facts }) => facts.rows === "places") ? "places" : "records",
+      rows: tables.every(({ metadata }) => metadata.rows === "places") ? "places" : "records",
       warnings: this.context.warnings,
-      origins: [...new Set(tables.flatMap(({ metadata: facts }) => facts.origins))],
-      placeKinds: kindsOfTables.length > 0 ? kindsOfTables.reduce(graverKinds) : undefined,
-      findings: tables.flatMap(({ metadata: facts }) => facts.findings ?? []),
+      origins: [...new Set(tables.flatMap(({ metadata }) => metadata.origins))],
+      placeKinds: kindsByTable.length > 0 ? kindsByTable.reduce(mostSevereKinds) : undefined,
+      findings: tables.flatMap(({ metadata }) => metadata.findings ?? []),
       threads: this.context.settings.threads,
     });
   }
 }
 
-function graverKinds(one: Uint8Array, other: Uint8Array): Uint8Array {
-  const graver = one.slice();
-  for (let row = 0; row < graver.length; row++) graver[row] = Math.max(one[row] as number, other[row] as number);
-  return graver;
+function mostSevereKinds(left: Uint8Array, right: Uint8Array): Uint8Array {
+  const mostSevere = left.slice();
+  for (let row = 0; row < mostSevere.length; row++)
+    mostSevere[row] = Math.max(left[row] as number, right[row] as number);
+  return mostSevere;
 }
 
 /** If one period of a variable clashes, all its periods take the prefix, so that they keep one name. */
-function withoutClashes(tables: Column[][], names: string[]): Column[][] {
-  const stem = (column: Column): string => {
+function prefixClashingNames(tables: Column[][], names: string[]): Column[][] {
+  const baseName = (column: Column): string => {
     const period = periodOf(column);
     return period ? `${period.variable}|` : column.name;
   };
-  const holders = new Map<string, number>();
-  for (const name of tables.flatMap((columns) => [...new Set(columns.flatMap((one) => [stem(one), one.name]))])) {
-    holders.set(name, (holders.get(name) ?? 0) + 1);
+  const tableCounts = new Map<string, number>();
+  for (const name of tables.flatMap((columns) => [
+    ...new Set(columns.flatMap((column) => [baseName(column), column.name])),
+  ])) {
+    tableCounts.set(name, (tableCounts.get(name) ?? 0) + 1);
   }
-  const clashes = (column: Column): boolean => holders.get(stem(column)) !== 1 || holders.get(column.name) !== 1;
-  const taken = new Set(tables.flat().flatMap((column) => (clashes(column) ? [] : [column.name])));
+  const clashes = (column: Column): boolean =>
+    tableCounts.get(baseName(column)) !== 1 || tableCounts.get(column.name) !== 1;
+  const usedNames = new Set(tables.flat().flatMap((column) => (clashes(column) ? [] : [column.name])));
   return tables.map((columns, index) =>
     columns.map((column) => {
       if (!clashes(column)) return column;
       let prefix = `${names[index]}_`;
-      while (taken.has(prefix + column.name)) prefix += "_";
-      taken.add(prefix + column.name);
+      while (usedNames.has(prefix + column.name)) prefix += "_";
+      usedNames.add(prefix + column.name);
       const period = periodOf(column);
       const renamed = { ...column, name: prefix + column.name };
       return period ? { ...renamed, period: { ...period, variable: prefix + period.variable } } : renamed;

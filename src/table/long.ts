@@ -9,50 +9,52 @@ import { Selection } from "./values.js";
 
 /** A row for each period, numbered by `timeinyear`, and a column for each variable. Other columns repeat. */
 export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promise<TableData> {
-  const periodsOf = new Map<string, NumberColumn[]>();
+  const columnsByVariable = new Map<string, NumberColumn[]>();
   for (const column of wide.columns) {
     if (!("period" in column && column.period)) continue;
     const { variable } = column.period;
-    periodsOf.set(variable, [...(periodsOf.get(variable) ?? []), column]);
+    columnsByVariable.set(variable, [...(columnsByVariable.get(variable) ?? []), column]);
   }
-  const labelsOf = [...periodsOf.values()].map((columns) => columns.map(({ period }) => period?.label ?? 0));
-  const [labels] = labelsOf;
+  const labelsByVariable = [...columnsByVariable.values()].map((columns) =>
+    columns.map(({ period }) => period?.label ?? 0),
+  );
+  const [labels] = labelsByVariable;
   if (!labels) return wide;
-  if (labelsOf.some((others) => String(others) !== String(labels))) {
+  if (labelsByVariable.some((otherLabels) => String(otherLabels) !== String(labels))) {
     throw new SpringtimeError(
       "BAD_ARGUMENT",
       "The long layout needs the same periods in every variable. Resample first.",
     );
   }
 
-  const spread = async <T extends Float64Array | Uint32Array>(
+  const fillLong = async <T extends Float64Array | Uint32Array>(
     values: T,
-    valueIn: (row: number, period: number) => number,
+    getValue: (row: number, period: number) => number,
   ): Promise<T> => {
     await inSlices(wide.numRows, Math.ceil(NUMBERS_AT_ONCE / labels.length), signal, (start, end) => {
-      for (let row = start, at = start * labels.length; row < end; row++) {
-        for (let period = 0; period < labels.length; period++) values[at++] = valueIn(row, period);
+      for (let row = start, index = start * labels.length; row < end; row++) {
+        for (let period = 0; period < labels.length; period++) values[index++] = getValue(row, period);
       }
     });
     return values;
   };
   const length = wide.numRows * labels.length;
-  const repeated = new Selection(await spread(new Uint32Array(length), (row) => row), allocateNumbers);
+  const repeated = new Selection(await fillLong(new Uint32Array(length), (row) => row), allocateNumbers);
   const columns: Column[] = [];
   for (const column of wide.columns) {
     const variable = periodOf(column)?.variable;
-    const periods = variable === undefined ? [] : (periodsOf.get(variable) ?? []);
+    const periods = variable === undefined ? [] : (columnsByVariable.get(variable) ?? []);
     if (variable === undefined) {
       columns.push(takeRows(column, repeated));
     } else if (periods[0] === column) {
-      const values = await spread(allocateNumbers(length), (row, period) =>
+      const values = await fillLong(allocateNumbers(length), (row, period) =>
         (periods[period] as NumberColumn).numbers.at(row),
       );
       columns.push(numberColumn(variable, values, column.units));
     }
     if (column.kind === "point") {
       columns.push(
-        integerColumn("timeinyear", await spread(allocateNumbers(length), (_, period) => labels[period] as number)),
+        integerColumn("timeinyear", await fillLong(allocateNumbers(length), (_, period) => labels[period] as number)),
       );
     }
   }

@@ -10,39 +10,39 @@ import { TableData } from "./data.js";
 import type { Row } from "./row.js";
 import { Numbers, Texts } from "./values.js";
 
-let lastBlank: { names: readonly string[]; row: Row } = { names: [], row: {} };
+let cachedTemplate: { names: readonly string[]; row: Row } = { names: [], row: {} };
 
 /** Gives a function that makes the object of a row. */
 export function objectMaker(columns: readonly Column[]): (row: number) => Row {
   // Copying an object with the right keys is far quicker than adding them, and a server asks for the same again.
-  const { names } = lastBlank;
+  const { names } = cachedTemplate;
   if (names.length !== columns.length || columns.some(({ name }, index) => name !== names[index])) {
     const row = Object.fromEntries(columns.map(({ name }) => [name, null]));
-    lastBlank = { names: columns.map(({ name }) => name), row };
+    cachedTemplate = { names: columns.map(({ name }) => name), row };
   }
-  const blank = lastBlank.row;
+  const template = cachedTemplate.row;
   return (row) => {
-    const object = { ...blank };
+    const object = { ...template };
     for (const column of columns) object[column.name] = valueAt(column, row);
     return object;
   };
 }
 
 /** A column for each key, in the order in which they first appear. */
-export function fromObjects(given: Iterable<object>): TableData {
-  if (typeof given !== "object" || given === null || !(Symbol.iterator in given)) {
-    throw new SpringtimeError("BAD_ARGUMENT", `Table.from takes a list of objects, not ${quote(given)}.`);
+export function fromObjects(objects: Iterable<object>): TableData {
+  if (typeof objects !== "object" || objects === null || !(Symbol.iterator in objects)) {
+    throw new SpringtimeError("BAD_ARGUMENT", `Table.from takes a list of objects, not ${quote(objects)}.`);
   }
-  const rows = [...given] as Record<string, unknown>[];
+  const rows = [...objects] as Record<string, unknown>[];
   const names = new Set<string>(rows.length === 0 ? ["year", "geometry"] : []);
   rows.forEach((row, index) => {
     if (!isMapping(row)) throw new SpringtimeError("BAD_ARGUMENT", `rows[${index}] is ${quote(row)}, not an object.`);
     for (const name of Object.keys(row)) names.add(name);
   });
   if (names.has("")) throw new SpringtimeError("BAD_ARGUMENT", "A key of the rows is empty. Give that column a name.");
-  const valuesOf = (name: string): unknown[] =>
+  const columnValues = (name: string): unknown[] =>
     rows.map((row) => (Object.hasOwn(row, name) ? row[name] : null) ?? null);
-  const columns = [...names].map((name) => toColumn(name, valuesOf(name)));
+  const columns = [...names].map((name) => toColumn(name, columnValues(name)));
   return new TableData(columns, {
     name: "rows",
     rows: names.has("timeinyear") ? "periods" : "records",
@@ -52,22 +52,22 @@ export function fromObjects(given: Iterable<object>): TableData {
 }
 
 function toColumn(name: string, values: readonly unknown[]): Column {
-  const demand = (allowed: string, isAllowed: (value: unknown) => boolean): void => {
-    const row = values.findIndex((value) => !isAllowed(value));
+  const checkValues = (expected: string, isValid: (value: unknown) => boolean): void => {
+    const row = values.findIndex((value) => !isValid(value));
     if (row < 0) return;
     const found = values[row] === null ? "missing" : quote(values[row]);
-    throw new SpringtimeError("BAD_ARGUMENT", `rows[${row}].${name} is ${found}, but must be ${allowed}.`);
+    throw new SpringtimeError("BAD_ARGUMENT", `rows[${row}].${name} is ${found}, but must be ${expected}.`);
   };
   if (name === "geometry") {
-    demand("[longitude, latitude]", isPoint);
+    checkValues("[longitude, latitude]", isPoint);
     return toPointColumn(values as Point[]);
   }
-  if (name === "year") demand("a year", isYear);
+  if (name === "year") checkValues("a year", isYear);
   if (typeof values.find((value) => value !== null && !Number.isNaN(value)) === "string") {
-    demand("text like the others", (value) => value === null || typeof value === "string" || Number.isNaN(value));
+    checkValues("text like the others", (value) => value === null || typeof value === "string" || Number.isNaN(value));
     return { kind: "text", name, texts: new Texts(values.map((value) => (typeof value === "string" ? value : null))) };
   }
-  demand("a number, or text in every row", (value) => value === null || typeof value === "number");
+  checkValues("a number, or text in every row", (value) => value === null || typeof value === "number");
   const numbers = new Numbers(new Float64Array(values.map((value) => (value as number | null) ?? Number.NaN)));
   const [, variable, label] = /^(.+)\|([1-9]\d*)$/.exec(name) ?? [];
   if (variable) return { kind: "number", name, numbers, period: { variable, label: Number(label) } };

@@ -4,7 +4,7 @@ import { count } from "../basics/messages.js";
 import { addon } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import type { Preparation } from "../recipe/options/types.js";
-import { forAddon, numberColumn } from "./columns.js";
+import { numberColumn, toAddonColumn } from "./columns.js";
 import { TableData } from "./data.js";
 
 export async function applyPreparation(
@@ -12,7 +12,7 @@ export async function applyPreparation(
   { dropna = true, derived }: Preparation,
   context: Context,
 ): Promise<TableData> {
-  const kept = dropna ? await withoutMissing(table, context) : table;
+  const kept = dropna ? await dropIncompleteRows(table, context) : table;
   warnOfDroppedRows(table.numRows - kept.numRows, context);
   const added = (["longitude", "latitude"] as const)
     .filter((name) => derived?.[name])
@@ -25,8 +25,8 @@ export function warnOfDroppedRows(rows: number, context: Context): void {
   if (rows > 0) context.warn("ROWS_DROPPED", `preparation.dropna dropped ${count(rows, "row")} with missing values.`);
 }
 
-async function withoutMissing(table: TableData, context: Context): Promise<TableData> {
-  const columns = table.columns.map(forAddon);
+async function dropIncompleteRows(table: TableData, context: Context): Promise<TableData> {
+  const columns = table.columns.map(toAddonColumn);
   const rows = await runJob<Uint32Array>(context, (job, done) => addon().completeRows(columns, job, done));
   return rows.length === table.numRows ? table : table.take(rows, context.signal);
 }

@@ -4,23 +4,23 @@ import { count } from "../basics/messages.js";
 import { type Column, periodOf, sliceRows, valueAt } from "./columns.js";
 import type { TableData } from "./data.js";
 
-const MOST_ROWS = 6;
-const MOST_COLUMNS = 12;
+const MAX_ROWS = 6;
+const MAX_COLUMNS = 12;
 
-export function preview({ columns, numRows, metadata: facts }: TableData): string {
-  const outline = withoutMiddlePeriods(columns.map((column) => sliceRows(column, 0, MOST_ROWS)));
-  const cells = outline.slice(0, MOST_COLUMNS).map((column) => {
-    const values = Array.from({ length: Math.min(MOST_ROWS, numRows) }, (_, row) =>
-      column ? brief(column, row) : "…",
+export function preview({ columns, numRows, metadata }: TableData): string {
+  const outline = withoutMiddlePeriods(columns.map((column) => sliceRows(column, 0, MAX_ROWS)));
+  const cells = outline.slice(0, MAX_COLUMNS).map((column) => {
+    const values = Array.from({ length: Math.min(MAX_ROWS, numRows) }, (_, row) =>
+      column ? formatValue(column, row) : "…",
     );
     const texts = [column?.name ?? "…", ...values];
     return texts.map((text) => text.padStart(Math.max(...texts.map(({ length }) => length))));
   });
   const lines = (cells[0] ?? []).map((_, line) => cells.map((column) => column[line]).join("  "));
-  if (numRows > MOST_ROWS) lines.push(`… ${count(numRows - MOST_ROWS, "more row")}`);
-  const unshown = outline.slice(MOST_COLUMNS).map((column) => column?.name ?? "…");
-  if (unshown.length > 0) lines.push(`More columns: ${unshown.join(", ")}`);
-  const warnings = facts.warnings.length > 0 ? `, ${count(facts.warnings.length, "warning")}` : "";
+  if (numRows > MAX_ROWS) lines.push(`… ${count(numRows - MAX_ROWS, "more row")}`);
+  const hiddenNames = outline.slice(MAX_COLUMNS).map((column) => column?.name ?? "…");
+  if (hiddenNames.length > 0) lines.push(`More columns: ${hiddenNames.join(", ")}`);
+  const warnings = metadata.warnings.length > 0 ? `, ${count(metadata.warnings.length, "warning")}` : "";
   return [`Table: ${count(numRows, "row")} x ${count(columns.length, "column")}${warnings}`, ...lines].join("\n");
 }
 
@@ -28,11 +28,12 @@ export function preview({ columns, numRows, metadata: facts }: TableData): strin
 function withoutMiddlePeriods(columns: readonly Column[]): (Column | undefined)[] {
   const variables = columns.map((column) => periodOf(column)?.variable);
   const isMiddle = (index: number): boolean =>
-    variables[index] !== undefined && [index - 1, index + 1].every((other) => variables[other] === variables[index]);
+    variables[index] !== undefined &&
+    [index - 1, index + 1].every((neighbour) => variables[neighbour] === variables[index]);
   return columns.flatMap((column, index) => (!isMiddle(index) ? [column] : isMiddle(index - 1) ? [] : [undefined]));
 }
 
-function brief(column: Column, row: number): string {
+function formatValue(column: Column, row: number): string {
   const value = valueAt(column, row);
   if (Array.isArray(value)) return `POINT (${value.join(" ")})`;
   return typeof value === "number" && !Number.isInteger(value)

@@ -33,32 +33,32 @@ export class Rows {
     return `${this.path}, line ${this.#fields.line(row)}`;
   }
 
-  numbers(name: string, usual: ValidRange): Promise<ParsedNumbers> {
+  numbers(name: string, range: ValidRange): Promise<ParsedNumbers> {
     return runJob<ParsedNumbers>(this.#context, (job, done) =>
-      this.#fields.numbers(this.#column(name), usual, job, done),
+      this.#fields.numbers(this.#columnIndex(name), range, job, done),
     );
   }
 
   texts(name: string): string[] {
     return this.#fields.textsAt(
-      this.#column(name),
+      this.#columnIndex(name),
       Uint32Array.from({ length: this.length }, (_, row) => row),
     );
   }
 
   eachText(name: string, rows: Uint32Array, visit: (text: string, row: number) => void): Promise<void> {
     const signal = this.#context.signal;
-    return eachText(this.#fields, this.#column(name), rows, signal, (text, index) =>
+    return eachText(this.#fields, this.#columnIndex(name), rows, signal, (text, index) =>
       visit(text, rows[index] as number),
     );
   }
 
-  async interpret<T>(names: readonly string[], meaningOf: (...texts: string[]) => T): Promise<Interpreted<T>> {
-    const columns = names.map((name) => this.#column(name));
+  async interpret<T>(names: readonly string[], parse: (...texts: string[]) => T): Promise<Interpreted<T>> {
+    const columns = names.map((name) => this.#columnIndex(name));
     const { firstRows, ofRow } = await distinctRows(this.#fields, columns, this.#context);
     const texts = columns.map((column) => this.#fields.textsAt(column, firstRows));
     return {
-      distinct: Array.from(firstRows, (_, index) => meaningOf(...texts.map((own) => own[index] as string))),
+      distinct: Array.from(firstRows, (_, index) => parse(...texts.map((columnTexts) => columnTexts[index] as string))),
       ofRow,
     };
   }
@@ -83,7 +83,7 @@ export class Rows {
     this.#fields.close();
   }
 
-  #column(name: string): number {
+  #columnIndex(name: string): number {
     return this.header.includes(name) ? this.header.indexOf(name) : this.header.length;
   }
 }

@@ -4,7 +4,7 @@ import { SpringtimeError } from "../basics/errors.js";
 import { addon, type PackedTexts } from "../native/addon.js";
 
 /** The addon counts a column's bytes in 32 bits, and a character takes up to three. */
-const MOST_PACKED_CHARACTERS = 2 ** 32 / 3;
+const MAX_PACKED_CHARACTERS = 2 ** 32 / 3;
 
 type Allocate = (length: number) => Float64Array;
 
@@ -12,7 +12,7 @@ type Allocate = (length: number) => Float64Array;
 export class Selection {
   readonly rows: Uint32Array;
   readonly #allocate: Allocate;
-  readonly #throughOthers = new Map<Uint32Array, Uint32Array>();
+  readonly #positionsCache = new Map<Uint32Array, Uint32Array>();
 
   /** Asynchronous callers may pass `allocateNumbers`, which saves later jobs a copy. */
   constructor(rows: Uint32Array, allocate: Allocate = (length) => new Float64Array(length)) {
@@ -35,11 +35,11 @@ export class Selection {
   /** Columns that shared their positions before share them after, which lets writers print them together. */
   through(positions: Uint32Array | undefined): Uint32Array {
     if (!positions) return this.rows;
-    let taken = this.#throughOthers.get(positions);
+    let taken = this.#positionsCache.get(positions);
     if (!taken) {
       taken = new Uint32Array(this.rows.length);
       addon().takePositions(positions, this.rows, taken);
-      this.#throughOthers.set(positions, taken);
+      this.#positionsCache.set(positions, taken);
     }
     return taken;
   }
@@ -72,7 +72,7 @@ export class Numbers {
     return this.#positions ? new Selection(this.#positions).numbers(this.#stored) : this.#stored.slice();
   }
 
-  get forAddon(): { numbers: Float64Array; rows: Uint32Array | undefined } {
+  get addonFields(): { numbers: Float64Array; rows: Uint32Array | undefined } {
     return { numbers: this.#stored, rows: this.#positions };
   }
 
@@ -111,7 +111,8 @@ export class Texts {
   }
 
   get values(): Strings {
-    const [stored, positions] = [this.#stored, this.#positions];
+    const stored = this.#stored;
+    const positions = this.#positions;
     if ("ends" in stored) this.#values ??= addon().unpackTexts(stored, positions, 0, this.length);
     else this.#values ??= positions ? Array.from(positions, (position) => stored[position] ?? null) : stored;
     return this.#values;
@@ -122,8 +123,9 @@ export class Texts {
     return "ends" in this.#stored;
   }
 
-  get forAddon(): { texts: PackedTexts; rows: Uint32Array | undefined } {
-    const [stored, rows] = [this.#stored, this.#positions];
+  get addonFields(): { texts: PackedTexts; rows: Uint32Array | undefined } {
+    const stored = this.#stored;
+    const rows = this.#positions;
     if ("ends" in stored) return { texts: stored, rows };
     return rows && stored.length < rows.length
       ? { texts: pack(stored), rows }
@@ -145,7 +147,7 @@ export class Texts {
 }
 
 function pack(texts: Strings): PackedTexts {
-  if (texts.reduce((sum, text) => sum + (text?.length ?? 0), 0) > MOST_PACKED_CHARACTERS) {
+  if (texts.reduce((sum, text) => sum + (text?.length ?? 0), 0) > MAX_PACKED_CHARACTERS) {
     throw new SpringtimeError("TOO_LARGE", "A column holds more than a gigabyte of text in too few rows.");
   }
   const [bytes, ends] = addon().packTexts(texts as (string | null)[]);

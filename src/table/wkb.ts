@@ -18,15 +18,16 @@ export function encodePoints({ longitudes, latitudes }: PointColumn): Buffer {
 
 export function decodePoints(bytes: Uint8Array, length: number): PointColumn {
   const view = new DataView(bytes.buffer, bytes.byteOffset);
-  const at = (offset: number): Float64Array =>
+  const readCoordinates = (offset: number): Float64Array =>
     Float64Array.from({ length }, (_, row) => view.getFloat64(row * POINT_BYTES + offset, true));
-  return pointColumn(at(5), at(13));
+  return pointColumn(readCoordinates(5), readCoordinates(13));
 }
 
 /** A point that any program wrote, perhaps with a height. Nothing for another shape. */
 export function decodePoint(bytes: Uint8Array): [number, number] | undefined {
   if (bytes.length < POINT_BYTES) return undefined;
-  const [view, littleEndian] = [new DataView(bytes.buffer, bytes.byteOffset), bytes[0] === 1];
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const littleEndian = bytes[0] === 1;
   if (view.getUint32(1, littleEndian) % 1000 !== 1) return undefined;
   return [view.getFloat64(5, littleEndian), view.getFloat64(13, littleEndian)];
 }

@@ -5,7 +5,7 @@ import { SpringtimeError } from "../basics/errors.js";
 import { type Draft, replaceFile, writeAtomically } from "../files/atomic.js";
 import { addon, type TableFormat, type TableWriter } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
-import { type Batches, batchRows, type Column, forAddon, inBatches } from "./columns.js";
+import { type Batches, batchRows, type Column, inBatches, toAddonColumn } from "./columns.js";
 import { loadArrow } from "./load-arrow.js";
 import { geoMetadata } from "./wkb.js";
 
@@ -13,37 +13,37 @@ export const FORMATS = ["csv", "parquet", "arrow", "geojson"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** The values in a batch whose strings must be packed on the event loop. */
-const PACKED_AT_ONCE = 1 << 16;
+const STRINGS_PER_BATCH = 1 << 16;
 
-function formatOf(path: string): Format {
+function formatFromExtension(path: string): Format {
   const format = FORMATS.find((name) => `.${name}` === extname(path).toLowerCase());
   if (format) return format;
   throw new SpringtimeError("BAD_ARGUMENT", `${path} must end in one of .${FORMATS.join(", .")}.`);
 }
 
 export async function writeTable(path: string, columns: readonly Column[], context: Context): Promise<void> {
-  if (formatOf(path) === "arrow") return writeBatches(path, inBatches(columns), context);
-  const strings = columns.filter((column) => column.kind === "text" && !column.texts.isPacked);
+  if (formatFromExtension(path) === "arrow") return writeBatches(path, inBatches(columns), context);
+  const unpackedColumns = columns.filter((column) => column.kind === "text" && !column.texts.isPacked);
   return writeBatches(
     path,
-    strings.length > 0 ? inBatches(columns, batchRows(strings, PACKED_AT_ONCE)) : [columns],
+    unpackedColumns.length > 0 ? inBatches(columns, batchRows(unpackedColumns, STRINGS_PER_BATCH)) : [columns],
     context,
   );
 }
 
 export async function writeBatches(path: string, batches: Batches, context: Context): Promise<void> {
-  const format = formatOf(path);
-  if (format !== "arrow") return replaceFile(path, (draft) => writeByAddon(draft, format, batches, context));
+  const format = formatFromExtension(path);
+  if (format !== "arrow") return replaceFile(path, (draft) => writeWithAddon(draft, format, batches, context));
   const { encodeArrow } = await loadArrow();
   return writeAtomically(path, encodeArrow(batches), context.signal);
 }
 
-async function writeByAddon(draft: Draft, format: TableFormat, batches: Batches, context: Context): Promise<void> {
+async function writeWithAddon(draft: Draft, format: TableFormat, batches: Batches, context: Context): Promise<void> {
   let writer: TableWriter | undefined;
   try {
     for await (const batch of batches) {
       writer ??= new (addon().TableWriter)(draft.temporary, draft.path, format, geoMetadata(batch));
-      const columns = (format === "geojson" ? asFeature(batch) : batch).map(forAddon);
+      const columns = (format === "geojson" ? inGeoJsonOrder(batch) : batch).map(toAddonColumn);
       await runJob<boolean>(context, (job, done) => writer?.write(columns, job, done));
     }
     await runJob<boolean>(context, (job, done) => (writer as TableWriter).finish(job, done));
@@ -53,8 +53,8 @@ async function writeByAddon(draft: Draft, format: TableFormat, batches: Batches,
 }
 
 /** The place, then the properties in the order that they have in an object, where whole numbers come first. */
-function asFeature(columns: readonly Column[]): Column[] {
-  const places = columns.filter(({ kind }) => kind === "point");
+function inGeoJsonOrder(columns: readonly Column[]): Column[] {
+  const geometry = columns.filter(({ kind }) => kind === "point");
   const properties = columns.filter(({ kind }) => kind !== "point").map((column) => [column.name, column] as const);
-  return [...places, ...Object.values(Object.fromEntries(properties))];
+  return [...geometry, ...Object.values(Object.fromEntries(properties))];
 }

@@ -15,13 +15,13 @@ use napi::bindgen_prelude::{Float64Array, Uint8Array, Uint32Array};
 use napi_derive::napi;
 use parking_lot::Mutex;
 use springtime_core::zeros;
-use springtime_table::Shared;
+use springtime_table::SharedSlice;
 
 /// Below this, a copy costs less than keeping track.
-const FEWEST_SHARED_BYTES: usize = 1 << 14;
+const MIN_LENT_BYTES: usize = 1 << 14;
 
 /// By their address.
-static LENT: Mutex<BTreeMap<usize, Weak<dyn Any + Send + Sync>>> = Mutex::new(BTreeMap::new());
+static LENT_VECTORS: Mutex<BTreeMap<usize, Weak<dyn Any + Send + Sync>>> = Mutex::new(BTreeMap::new());
 
 pub trait Element: Copy + Send + Sync + 'static {
     type Array: From<Vec<Self>>;
@@ -47,15 +47,15 @@ elements!(f64: Float64Array, u32: Uint32Array, u8: Uint8Array);
 
 /// Gives JavaScript a vector without a copy.
 pub fn lend<T: Element>(values: Vec<T>) -> T::Array {
-    if size_of_val(&values[..]) < FEWEST_SHARED_BYTES {
+    if size_of_val(&values[..]) < MIN_LENT_BYTES {
         return values.into();
     }
     let values = Arc::new(values);
     let (start, length) = (values.as_ptr().cast_mut(), values.len());
-    LENT.lock().insert(start.addr(), Arc::downgrade(&values) as Weak<dyn Any + Send + Sync>);
+    LENT_VECTORS.lock().insert(start.addr(), Arc::downgrade(&values) as Weak<dyn Any + Send + Sync>);
     let address = start.addr();
     let release = move || {
-        LENT.lock().remove(&address);
+        LENT_VECTORS.lock().remove(&address);
         drop(values);
     };
     // SAFETY: `release` holds the vector, which is never resized.
@@ -63,19 +63,19 @@ pub fn lend<T: Element>(values: Vec<T>) -> T::Array {
 }
 
 /// As [`lend`], for a vector that nothing else should hold any more.
-pub fn lend_shared<T: Element>(values: Arc<Vec<T>>) -> T::Array {
+pub fn lend_arc<T: Element>(values: Arc<Vec<T>>) -> T::Array {
     lend(Arc::unwrap_or_clone(values))
 }
 
 /// The values of an array, or of part of one, for use after this call.
-pub fn hold<T: Element>(values: &[T]) -> Shared<T> {
+pub fn share_or_copy<T: Element>(values: &[T]) -> SharedSlice<T> {
     let address = values.as_ptr().addr();
-    let below = LENT.lock().range(..=address).next_back().and_then(|(_, lent)| lent.upgrade());
-    let ours = below.and_then(|lent| lent.downcast::<Vec<T>>().ok()).and_then(|all| {
-        let first = (address - all.as_ptr().addr()) / size_of::<T>();
-        (first + values.len() <= all.len()).then(|| Shared { all, range: first..first + values.len() })
+    let candidate = LENT_VECTORS.lock().range(..=address).next_back().and_then(|(_, lent)| lent.upgrade());
+    let shared = candidate.and_then(|lent| lent.downcast::<Vec<T>>().ok()).and_then(|vector| {
+        let first = (address - vector.as_ptr().addr()) / size_of::<T>();
+        (first + values.len() <= vector.len()).then(|| SharedSlice { vector, range: first..first + values.len() })
     });
-    ours.unwrap_or_else(|| values.to_vec().into())
+    shared.unwrap_or_else(|| values.to_vec().into())
 }
 
 /// Zeros in memory that jobs can use without a copy.

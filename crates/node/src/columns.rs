@@ -10,10 +10,10 @@ use napi::bindgen_prelude::{
 use napi_derive::napi;
 use parking_lot::Mutex;
 use springtime_core::{Error, JobContext, Workers};
-use springtime_table::{self as rows, NO_ROW, Shared, TextFormat};
+use springtime_table::{self as table, NO_ROW, SharedSlice, TextFormat};
 
-use crate::arrays::{hold, lend, lend_shared};
-use crate::job::{Done, Job, throwing};
+use crate::arrays::{lend, lend_arc, share_or_copy};
+use crate::job::{Done, Job, run_sync};
 
 /// In a list of rows, one that is missing.
 #[napi]
@@ -26,29 +26,29 @@ pub struct PackedTexts {
     pub ends: Uint32Array,
 }
 
-impl From<rows::Texts> for PackedTexts {
-    fn from(texts: rows::Texts) -> Self {
-        Self { bytes: lend_shared(texts.bytes.all), ends: lend_shared(texts.ends.all) }
+impl From<table::Texts> for PackedTexts {
+    fn from(texts: table::Texts) -> Self {
+        Self { bytes: lend_arc(texts.bytes.vector), ends: lend_arc(texts.ends.vector) }
     }
 }
 
-impl From<&PackedTexts> for rows::Texts {
+impl From<&PackedTexts> for table::Texts {
     fn from(texts: &PackedTexts) -> Self {
-        Self { bytes: hold(&texts.bytes), ends: hold(&texts.ends) }
+        Self { bytes: share_or_copy(&texts.bytes), ends: share_or_copy(&texts.ends) }
     }
 }
 
 /// The bytes and the ends of [`PackedTexts`], in JavaScript's own memory.
 #[napi]
 pub fn pack_texts(env: &Env, texts: Vec<Option<String>>) -> napi::Result<(Uint8ArraySlice<'_>, Uint32ArraySlice<'_>)> {
-    let rows::Texts { bytes, ends } = rows::Texts::of(texts.iter().map(Option::as_deref));
+    let table::Texts { bytes, ends } = table::Texts::pack(texts.iter().map(Option::as_deref));
     Ok((Uint8ArraySlice::copy_from(env, &bytes[..])?, Uint32ArraySlice::copy_from(env, &ends[..])?))
 }
 
 /// The texts from `start` up to `end`, or with `rows` those at these of its positions.
 #[napi]
 pub fn unpack_texts(texts: PackedTexts, rows: Option<Uint32Array>, start: u32, end: u32) -> Vec<Either<String, Null>> {
-    let texts = rows::Texts::from(&texts);
+    let texts = table::Texts::from(&texts);
     let position = |row: u32| rows.as_ref().map_or(Some(row), |rows| rows.get(row as usize).copied());
     let text = |row| Some(String::from_utf8_lossy(texts.get(position(row)? as usize)?).into_owned());
     (start..end).map(|row| text(row).map_or(Either::B(Null), Either::A)).collect()
@@ -66,47 +66,48 @@ pub struct TableColumn {
     pub rows: Option<Uint32Array>,
 }
 
-fn held(columns: &[TableColumn]) -> Arc<[rows::Column]> {
+fn to_table_columns(columns: &[TableColumn]) -> Arc<[table::Column]> {
     // Columns that share their rows must share the copy too, because writers print such columns together.
-    let mut held_rows = HashMap::new();
+    let mut shared_positions = HashMap::new();
     let convert = |column: &TableColumn| {
-        let numbers = column.numbers.as_deref().map_or_else(|| Shared::from(Vec::new()), hold);
+        let numbers = column.numbers.as_deref().map_or_else(|| SharedSlice::from(Vec::new()), share_or_copy);
         let values = match (&column.texts, &column.latitudes) {
-            (Some(texts), _) => rows::Values::Texts(texts.into()),
-            (_, Some(latitudes)) => rows::Values::Points { longitudes: numbers, latitudes: hold(latitudes) },
-            _ if column.is_integer == Some(true) => rows::Values::Integers(numbers),
-            _ => rows::Values::Numbers(numbers),
+            (Some(texts), _) => table::Values::Texts(texts.into()),
+            (_, Some(latitudes)) => table::Values::Points { longitudes: numbers, latitudes: share_or_copy(latitudes) },
+            _ if column.is_integer == Some(true) => table::Values::Integers(numbers),
+            _ => table::Values::Numbers(numbers),
         };
-        let hold_once = |rows: &[u32]| held_rows.entry(rows.as_ptr_range()).or_insert_with(|| hold(rows)).clone();
-        rows::Column { name: column.name.clone(), values, rows: column.rows.as_deref().map(hold_once) }
+        let share_once =
+            |rows: &[u32]| shared_positions.entry(rows.as_ptr_range()).or_insert_with(|| share_or_copy(rows)).clone();
+        table::Column { name: column.name.clone(), values, positions: column.rows.as_deref().map(share_once) }
     };
     columns.iter().map(convert).collect()
 }
 
 /// Fills `into` with the values at `rows`.
 #[napi]
-pub fn take_numbers(values: &[f64], rows: &[u32], mut into: Float64ArraySlice) {
+pub fn take_numbers(values: &[f64], rows: &[u32], mut output: Float64ArraySlice) {
     // SAFETY: JavaScript waits for this call, and `into` is a new array that nothing else uses.
-    rows::take(values, rows, f64::NAN, unsafe { into.as_mut() });
+    table::take(values, rows, f64::NAN, unsafe { output.as_mut() });
 }
 
 #[napi]
-pub fn take_positions(positions: &[u32], rows: &[u32], mut into: Uint32ArraySlice) {
+pub fn take_positions(positions: &[u32], rows: &[u32], mut output: Uint32ArraySlice) {
     // SAFETY: as in `take_numbers`.
-    rows::take(positions, rows, NO_ROW, unsafe { into.as_mut() });
+    table::take(positions, rows, NO_ROW, unsafe { output.as_mut() });
 }
 
 #[napi]
-pub fn take_bytes(bytes: &[u8], rows: &[u32], mut into: Uint8ArraySlice) {
+pub fn take_bytes(bytes: &[u8], rows: &[u32], mut output: Uint8ArraySlice) {
     // SAFETY: as in `take_numbers`.
-    rows::take(bytes, rows, 0, unsafe { into.as_mut() });
+    table::take(bytes, rows, 0, unsafe { output.as_mut() });
 }
 
 /// The rows in which no value is missing.
 #[napi]
 pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Array>) -> napi::Result<()> {
-    let columns = held(&columns);
-    job.start(done, move |context| rows::complete_rows(&columns, context).map(lend))
+    let columns = to_table_columns(&columns);
+    job.start(done, move |context| table::complete_rows(&columns, context).map(lend))
 }
 
 /// A number for each row, in the order in which distinct ones are first seen.
@@ -119,8 +120,12 @@ pub struct Factorized {
 }
 
 impl From<springtime_core::Factorized> for Factorized {
-    fn from(numbered: springtime_core::Factorized) -> Self {
-        Self { of_row: lend(numbered.codes), first_rows: lend(numbered.first_items), counts: lend(numbered.counts) }
+    fn from(factorized: springtime_core::Factorized) -> Self {
+        Self {
+            of_row: lend(factorized.codes),
+            first_rows: lend(factorized.first_items),
+            counts: lend(factorized.counts),
+        }
     }
 }
 
@@ -137,14 +142,14 @@ pub fn distinct_places<'env>(
     longitudes: &[f64],
     latitudes: &[f64],
 ) -> napi::Result<DistinctPlaces<'env>, &'static str> {
-    throwing(|| {
-        let places = rows::distinct_places(longitudes, latitudes, &JobContext::default())?;
-        let copy = |numbers| Uint32ArraySlice::copy_from(env, numbers).map_err(internal);
+    run_sync(|| {
+        let places = table::distinct_places(longitudes, latitudes, &JobContext::default())?;
+        let copy = |numbers| Uint32ArraySlice::copy_from(env, numbers).map_err(internal_error);
         Ok(DistinctPlaces { of_row: copy(&places.codes)?, first_rows: copy(&places.first_items)? })
     })
 }
 
-fn internal(error: napi::Error) -> Error {
+fn internal_error(error: napi::Error) -> Error {
     Error::Internal(error.to_string())
 }
 
@@ -178,12 +183,12 @@ pub struct CopiedMatches<'env> {
     pub uneven: u32,
 }
 
-fn held_keys(tables: &[Keys]) -> Vec<rows::Keys> {
-    let convert = |keys: &Keys| rows::Keys {
-        years: hold(&keys.years),
-        longitudes: hold(&keys.longitudes),
-        latitudes: hold(&keys.latitudes),
-        repeats: keys.repeats,
+fn to_table_keys(tables: &[Keys]) -> Vec<table::Keys> {
+    let convert = |keys: &Keys| table::Keys {
+        years: share_or_copy(&keys.years),
+        longitudes: share_or_copy(&keys.longitudes),
+        latitudes: share_or_copy(&keys.latitudes),
+        broadcasts: keys.repeats,
     };
     tables.iter().map(convert).collect()
 }
@@ -191,14 +196,14 @@ fn held_keys(tables: &[Keys]) -> Vec<rows::Keys> {
 /// Null if the tables line up as they are.
 #[napi]
 pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> napi::Result<()> {
-    let tables = held_keys(&tables);
+    let tables = to_table_keys(&tables);
     job.start(done, move |context| {
-        Ok(rows::match_rows(&tables, context)?.map(|matches| Matches {
+        Ok(table::match_rows(&tables, context)?.map(|matches| Matches {
             years: lend(matches.years),
             longitudes: lend(matches.longitudes),
             latitudes: lend(matches.latitudes),
-            rows_of: matches.rows_of.into_iter().map(lend).collect(),
-            uneven: matches.uneven as u32,
+            rows_of: matches.source_rows.into_iter().map(lend).collect(),
+            uneven: matches.unpaired as u32,
         }))
     })
 }
@@ -206,31 +211,36 @@ pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> 
 /// As `matchRows`, on the caller's thread.
 #[napi]
 pub fn match_rows_now(env: &Env, tables: Vec<Keys>) -> napi::Result<Option<CopiedMatches<'_>>, &'static str> {
-    let copy = |matches: rows::Matches| {
+    let copy = |matches: table::Matches| {
         Ok(CopiedMatches {
             years: Float64ArraySlice::copy_from(env, matches.years)?,
             longitudes: Float64ArraySlice::copy_from(env, matches.longitudes)?,
             latitudes: Float64ArraySlice::copy_from(env, matches.latitudes)?,
             rows_of: matches
-                .rows_of
+                .source_rows
                 .iter()
                 .map(|rows| Uint32ArraySlice::copy_from(env, rows))
                 .collect::<napi::Result<_>>()?,
-            uneven: matches.uneven as u32,
+            uneven: matches.unpaired as u32,
         })
     };
-    throwing(|| rows::match_rows(&held_keys(&tables), &JobContext::default())?.map(copy).transpose().map_err(internal))
+    run_sync(|| {
+        table::match_rows(&to_table_keys(&tables), &JobContext::default())?
+            .map(copy)
+            .transpose()
+            .map_err(internal_error)
+    })
 }
 
 /// Null if the text would be longer than `most_bytes`.
 #[napi]
-pub fn csv_text(columns: Vec<TableColumn>, most_bytes: f64) -> napi::Result<Option<String>, &'static str> {
+pub fn csv_text(columns: Vec<TableColumn>, max_bytes: f64) -> napi::Result<Option<String>, &'static str> {
     let context = JobContext::default();
-    throwing(|| {
-        let bytes = rows::whole_text(
+    run_sync(|| {
+        let bytes = table::print_table(
             TextFormat::Csv,
-            &held(&columns),
-            most_bytes as usize,
+            &to_table_columns(&columns),
+            max_bytes as usize,
             &Workers::all_if(false, &context)?,
         )?;
         Ok(bytes.map(|bytes| {
@@ -248,24 +258,25 @@ pub enum TableFormat {
 
 /// Writes batches with the same columns to a file. Each call must have answered before the next.
 #[napi]
-pub struct TableWriter(Arc<Mutex<rows::Writer>>);
+pub struct TableWriter(Arc<Mutex<table::Writer>>);
 
 #[napi]
 impl TableWriter {
     /// `name` is what errors call the file. Only Parquet has `metadata`.
     #[napi(constructor)]
-    pub fn new(path: String, name: String, format: TableFormat, metadata: Vec<(String, String)>) -> Self {
+    pub fn new(path: String, display_path: String, format: TableFormat, metadata: Vec<(String, String)>) -> Self {
         let format = match format {
-            TableFormat::Csv => rows::Format::Text(TextFormat::Csv),
-            TableFormat::Geojson => rows::Format::Text(TextFormat::GeoJson),
-            TableFormat::Parquet => rows::Format::Parquet(metadata),
+            TableFormat::Csv => table::Format::Text(TextFormat::Csv),
+            TableFormat::Geojson => table::Format::Text(TextFormat::GeoJson),
+            TableFormat::Parquet => table::Format::Parquet(metadata),
         };
-        Self(Arc::new(Mutex::new(rows::Writer::new(path.into(), name.into(), format))))
+        Self(Arc::new(Mutex::new(table::Writer::new(path.into(), display_path.into(), format))))
     }
 
     #[napi]
     pub fn write(&self, columns: Vec<TableColumn>, job: &Job, done: Done<bool>) -> napi::Result<()> {
-        let (writer, columns) = (self.0.clone(), held(&columns));
+        let writer = self.0.clone();
+        let columns = to_table_columns(&columns);
         job.start(done, move |context| writer.lock().write(&columns, context).map(|()| true))
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use napi_derive::napi;
 use springtime_core::{self as core, Store};
 
-use crate::job::{Done, Job, throwing};
+use crate::job::{Done, Job, run_sync};
 use crate::requests::{ExtractSpec, location};
 use crate::results::{self, FileInfo};
 
@@ -21,8 +21,8 @@ pub fn inspect(path: String, job: &Job, done: Done<FileInfo>) -> napi::Result<()
 pub fn read_headers(paths: Vec<String>, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let locations = Vec::from_iter(paths.into_iter().map(location));
     job.start(done, move |context| {
-        let is_heavy = |location| matches!(core::inspect(location, context), Err(core::Error::NeedsWorker));
-        if locations.iter().any(is_heavy) { Err(core::Error::NeedsWorker) } else { Ok(true) }
+        let needs_worker = |location| matches!(core::inspect(location, context), Err(core::Error::NeedsWorker));
+        if locations.iter().any(needs_worker) { Err(core::Error::NeedsWorker) } else { Ok(true) }
     })
 }
 
@@ -41,15 +41,15 @@ pub fn check_extract(spec: ExtractSpec, job: &Job, done: Done<bool>) -> napi::Re
 
 /// Those of the ranges that the fetched parts at `path` do not hold.
 #[napi]
-pub fn missing_ranges(path: String, wanted: Vec<(f64, f64)>) -> napi::Result<Vec<(f64, f64)>, &'static str> {
-    let wanted = wanted.into_iter().map(|(start, end)| start as u64..end as u64).collect();
-    throwing(|| Ok(results::ranges(&core::Fetched::new(Path::new(&path))?.lacking(wanted)?)))
+pub fn missing_ranges(path: String, ranges: Vec<(f64, f64)>) -> napi::Result<Vec<(f64, f64)>, &'static str> {
+    let ranges = ranges.into_iter().map(|(start, end)| start as u64..end as u64).collect();
+    run_sync(|| Ok(results::ranges(&core::Fetched::new(Path::new(&path))?.lacking(ranges)?)))
 }
 
 #[napi]
-pub fn concatenate(parts: Vec<String>, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
-    let parts: Vec<PathBuf> = parts.into_iter().map(Into::into).collect();
-    job.start(done, move |context| core::concatenate(&parts, Path::new(&path), context).map(|()| true))
+pub fn concatenate(shard_paths: Vec<String>, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    let shard_paths: Vec<PathBuf> = shard_paths.into_iter().map(Into::into).collect();
+    job.start(done, move |context| core::concatenate(&shard_paths, Path::new(&path), context).map(|()| true))
 }
 
 #[napi]

@@ -7,7 +7,7 @@ use napi::bindgen_prelude::{Float64Array, Uint32Array};
 use napi_derive::napi;
 use springtime_phenology as fitting;
 
-use crate::job::{Done, Job, throwing};
+use crate::job::{Done, Job, run_sync};
 
 /// The error, in days, that a day counts as if a model never reaches it.
 #[napi]
@@ -26,7 +26,7 @@ impl ParameterSpace {
         observed: &[f64],
         bounds: HashMap<String, (f64, f64)>,
     ) -> napi::Result<Self, &'static str> {
-        throwing(|| fitting::ParameterSpace::new(&model, observed, |name| bounds.get(name).copied()).map(Self))
+        run_sync(|| fitting::ParameterSpace::new(&model, observed, |name| bounds.get(name).copied()).map(Self))
     }
 
     /// The earliest day that it may need.
@@ -73,7 +73,9 @@ impl Records {
     /// `folds` is empty, or has a number from 0 for each record.
     #[napi]
     pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
-        let (records, space, folds) = (self.0.clone(), space.0.clone(), folds.to_vec());
+        let records = self.0.clone();
+        let space = space.0.clone();
+        let folds = folds.to_vec();
         job.start(done, move |context| {
             let fitting::Fitted { values, predicted, held_out } = fitting::fit(&space, &records, &folds, context)?;
             let parameter = |(bound, value): (&fitting::Bound, f64)| Parameter {

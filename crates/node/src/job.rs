@@ -13,15 +13,15 @@ use springtime_core::{Error, ExecutionTier, JobContext, Result, Task};
 
 use crate::results::Failure;
 
-type Outcome<T> = FnArgs<(Option<Failure>, Option<T>)>;
+type CallbackArgs<T> = FnArgs<(Option<Failure>, Option<T>)>;
 /// Called once, with a failure or a value.
-pub type Done<'env, T> = Function<'env, Outcome<T>, Unknown<'static>>;
+pub type Done<'env, T> = Function<'env, CallbackArgs<T>, Unknown<'static>>;
 
 /// Turns a panic into an error.
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    static QUIET: Once = Once::new();
+fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    static SILENCE_PANICS: Once = Once::new();
     // The hook belongs to this addon's own Rust runtime. The message reaches the user through the error.
-    QUIET.call_once(|| std::panic::set_hook(Box::new(|_| {})));
+    SILENCE_PANICS.call_once(|| std::panic::set_hook(Box::new(|_| {})));
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(Error::Internal(message.unwrap_or("a panic").into()))
@@ -29,8 +29,8 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 /// For calls that answer at once: the error is thrown with the core's code.
-pub fn throwing<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T, &'static str> {
-    guarded(work).map_err(|error| napi::Error::new(error.code(), error))
+pub fn run_sync<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T, &'static str> {
+    catch_panic(work).map_err(|error| napi::Error::new(error.code(), error))
 }
 
 /// The handle of one asynchronous call.
@@ -64,19 +64,18 @@ impl Job {
         work: impl Fn(&JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let context = self.context.clone();
-        let try_work = move || match guarded(|| context.check().and_then(|()| work(&context))) {
+        let try_work = move || match catch_panic(|| context.check().and_then(|()| work(&context))) {
             Err(Error::NeedsWorker) => None,
             Ok(value) => Some((None, Some(value)).into()),
             Err(error) => Some((Some(error.into()), None).into()),
         };
         self.context.allow(ExecutionTier::Instant);
-        if let Some(outcome) = try_work() {
-            return done.call(outcome).map(drop);
+        if let Some(args) = try_work() {
+            return done.call(args).map(drop);
         }
         let done = done.build_threadsafe_function().build()?;
         // The call is dropped if the worker that asked has been terminated.
-        let attempt =
-            move || try_work().map(|outcome| done.call(outcome, ThreadsafeFunctionCallMode::NonBlocking)).is_some();
+        let attempt = move || try_work().map(|args| done.call(args, ThreadsafeFunctionCallMode::NonBlocking)).is_some();
         Task { context: self.context.clone(), attempt: Box::new(attempt) }.start();
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::job::throwing;
+use crate::job::run_sync;
 
 #[napi]
 pub struct Lock(Option<core::FileLock>);
@@ -27,7 +27,7 @@ impl Lock {
 /// Null while another holds the lock.
 #[napi]
 pub fn try_lock(path: String) -> napi::Result<Option<Lock>, &'static str> {
-    Ok(match throwing(|| core::FileLock::attempt(Path::new(&path)))? {
+    Ok(match run_sync(|| core::FileLock::attempt(Path::new(&path)))? {
         core::Attempt::Locked(lock) => Some(Lock(Some(lock))),
         core::Attempt::Unavailable => Some(Lock(None)),
         core::Attempt::Busy => None,

@@ -6,7 +6,7 @@ use napi::bindgen_prelude::{Either, Float64Array};
 use napi_derive::napi;
 use springtime_core as core;
 
-fn all<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
+fn convert_all<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
     items.into_iter().map(Into::into).collect()
 }
 
@@ -39,13 +39,16 @@ impl From<core::Error> for Failure {
             core::Error::Damaged { reason, .. } | core::Error::WriteFailed { reason, .. } => Some(reason.clone()),
             _ => std::error::Error::source(&error).map(ToString::to_string),
         };
-        let lack = |lack: &core::MissingRanges| MissingRanges {
-            path: lack.path.display().to_string(),
-            ranges: ranges(&lack.ranges),
-            are_values: lack.are_values,
+        let convert = |file: &core::MissingRanges| MissingRanges {
+            path: file.path.display().to_string(),
+            ranges: ranges(&file.ranges),
+            are_values: file.are_values,
         };
-        let missing =
-            if let core::Error::NeedsFetch(missing) = &error { Some(missing.iter().map(lack).collect()) } else { None };
+        let missing = if let core::Error::NeedsFetch(missing) = &error {
+            Some(missing.iter().map(convert).collect())
+        } else {
+            None
+        };
         Self { code: error.code(), message: error.to_string(), cause, missing }
     }
 }
@@ -145,7 +148,7 @@ pub struct GridValues {
 
 impl From<core::GridValues> for GridValues {
     fn from(grid: core::GridValues) -> Self {
-        Self { columns: all(grid.columns), warnings: all(grid.warnings) }
+        Self { columns: convert_all(grid.columns), warnings: convert_all(grid.warnings) }
     }
 }
 
@@ -196,7 +199,7 @@ pub struct TimeInfo {
 
 impl From<core::FileInfo> for FileInfo {
     fn from(info: core::FileInfo) -> Self {
-        Self { attributes: attributes(&info.attributes), variables: all(info.variables) }
+        Self { attributes: attributes(&info.attributes), variables: convert_all(info.variables) }
     }
 }
 

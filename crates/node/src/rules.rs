@@ -4,7 +4,7 @@ use napi::bindgen_prelude::{Float64Array, Uint8Array};
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::job::throwing;
+use crate::job::run_sync;
 use crate::requests::{Area, Feature};
 use crate::results::Warning;
 
@@ -25,7 +25,7 @@ pub fn window_extents(
     years: &[f64],
     days: Vec<Float64Array>,
 ) -> napi::Result<Vec<Vec<WindowExtent>>, &'static str> {
-    throwing(|| {
+    run_sync(|| {
         let days = Vec::from_iter(days.iter().map(|days| &days[..]));
         let features = features.into_iter().map(TryInto::try_into).collect::<Result<Vec<_>, _>>()?;
         let convert = |core::WindowExtent { year, first, last_year }| WindowExtent {
@@ -41,13 +41,13 @@ pub fn window_extents(
 
 /// Adds up the findings of the parts of one result, and puts them into words.
 #[napi]
-pub fn merge_findings(parts: Vec<String>) -> napi::Result<Vec<Warning>, &'static str> {
-    throwing(|| {
-        let mut all = core::Findings::default();
-        for json in &parts {
-            all.merge(core::Findings::from_json(json)?);
+pub fn merge_findings(findings: Vec<String>) -> napi::Result<Vec<Warning>, &'static str> {
+    run_sync(|| {
+        let mut merged = core::Findings::default();
+        for json in &findings {
+            merged.merge(core::Findings::from_json(json)?);
         }
-        Ok(all.warnings().into_iter().map(Into::into).collect())
+        Ok(merged.warnings().into_iter().map(Into::into).collect())
     })
 }
 
@@ -100,7 +100,8 @@ pub struct Points {
 /// Whether an extract has every cell that a request would take from the original.
 #[napi]
 pub fn covers(coverage: Coverage, extent: Extent) -> bool {
-    let (Coverage { inside, outside, cut_for }, Extent { area, points, margin_km, bilinear }) = (coverage, extent);
+    let Coverage { inside, outside, cut_for } = coverage;
+    let Extent { area, points, margin_km, bilinear } = extent;
     let coverage = core::Coverage { inside: inside.into(), outside: outside.into(), cut_for: cut_for.map(Into::into) };
     coverage.covers(&match (area, &points) {
         (Some(area), _) => core::Extent::Area(area.bbox.into()),

@@ -5,25 +5,25 @@ use std::sync::Arc;
 use napi::bindgen_prelude::{Either, Float64Array, Uint32Array};
 use napi_derive::napi;
 use springtime_core::{Error, JobContext, Result};
-use springtime_table as rows;
+use springtime_table as table;
 
-use crate::arrays::{hold, lend};
+use crate::arrays::{lend, share_or_copy};
 use crate::columns::{Factorized, PackedTexts};
-use crate::job::{Done, Job, throwing};
+use crate::job::{Done, Job, run_sync};
 
 /// With a decimal point or comma; NaN for anything else.
 #[napi]
 pub fn parse_number(text: String) -> f64 {
-    rows::parse_number(&text)
+    table::parse_number(&text)
 }
 
-fn byte_of(delimiter: &str) -> u8 {
+fn delimiter_byte(delimiter: &str) -> u8 {
     delimiter.bytes().next().filter(u8::is_ascii).unwrap_or(b',')
 }
 
 #[napi]
 pub fn split_line(line: String, delimiter: String) -> Vec<String> {
-    rows::split_line(&line, byte_of(&delimiter))
+    table::split_line(&line, delimiter_byte(&delimiter))
 }
 
 #[napi(object, object_to_js = false)]
@@ -50,19 +50,25 @@ pub struct Split {
 /// Gives the line of a quote that is not closed or has text after it, if there is one.
 #[napi]
 pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<Split, u32>>) -> napi::Result<()> {
-    let (bytes, Dialect { skipped_lines, delimiter, quoted, rest_in_last }) = (hold(bytes), dialect);
-    let dialect =
-        rows::Dialect { skipped_lines: skipped_lines as usize, delimiter: byte_of(&delimiter), quoted, rest_in_last };
+    let bytes = share_or_copy(bytes);
+    let Dialect { skipped_lines, delimiter, quoted, rest_in_last } = dialect;
+    let dialect = table::Dialect {
+        skipped_lines: skipped_lines as usize,
+        delimiter: delimiter_byte(&delimiter),
+        quoted,
+        rest_in_last,
+    };
     job.start(done, move |context| {
-        Ok(match rows::split(&bytes, dialect, context)? {
-            rows::Split::BadQuote(line) => Either::B(line as u32),
-            rows::Split::Sheet { sheet, odd_rows, swallowing } => {
-                let (rows, counts): (Vec<u32>, Vec<u32>) = odd_rows.iter().map(|odd| (odd.row, odd.fields)).unzip();
+        Ok(match table::split(&bytes, dialect, context)? {
+            table::Split::BadQuote(line) => Either::B(line as u32),
+            table::Split::Sheet { sheet, ragged_rows, suspicious_quote_rows } => {
+                let (rows, counts): (Vec<u32>, Vec<u32>) =
+                    ragged_rows.iter().map(|ragged| (ragged.row, ragged.field_count)).unzip();
                 Either::A(Split {
                     fields: sheet.into(),
                     odd_rows: lend(rows),
                     odd_counts: lend(counts),
-                    swallowing: lend(swallowing),
+                    swallowing: lend(suspicious_quote_rows),
                 })
             }
         })
@@ -107,10 +113,10 @@ pub struct ColumnProfile {
 
 /// The rows of a file. A column that it lacks is empty in every row.
 #[napi]
-pub struct Fields(Option<Arc<rows::Sheet>>);
+pub struct Fields(Option<Arc<table::Sheet>>);
 
-impl From<rows::Sheet> for Fields {
-    fn from(sheet: rows::Sheet) -> Self {
+impl From<table::Sheet> for Fields {
+    fn from(sheet: table::Sheet) -> Self {
         Self(Some(Arc::new(sheet)))
     }
 }
@@ -122,7 +128,7 @@ pub fn fields_of(
     columns: Vec<Vec<String>>,
     lines: Vec<u32>,
 ) -> napi::Result<Fields, &'static str> {
-    throwing(|| rows::Sheet::of_columns(header, &columns, lines).map(Into::into))
+    run_sync(|| table::Sheet::from_columns(header, &columns, lines).map(Into::into))
 }
 
 #[napi]
@@ -150,12 +156,12 @@ impl Fields {
     }
 
     #[napi]
-    pub fn numbers(&self, column: u32, usual: ValidRange, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
-        let ValidRange { low, high, whole, missing } = usual;
-        let is_usual = move |number: f64| (low..=high).contains(&number) && (!whole || number as i64 as f64 == number);
+    pub fn numbers(&self, column: u32, range: ValidRange, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
+        let ValidRange { low, high, whole, missing } = range;
+        let is_valid = move |number: f64| (low..=high).contains(&number) && (!whole || number as i64 as f64 == number);
         self.start(job, done, move |sheet, context| {
-            let (values, others, has_comma) = sheet.numbers(column as usize, &missing, is_usual, context)?;
-            Ok(ParsedNumbers { values: lend(values), other_rows: lend(others), has_comma })
+            let (values, invalid_rows, has_comma) = sheet.numbers(column as usize, &missing, is_valid, context)?;
+            Ok(ParsedNumbers { values: lend(values), other_rows: lend(invalid_rows), has_comma })
         })
     }
 
@@ -171,16 +177,16 @@ impl Fields {
     #[napi]
     pub fn profile(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<ColumnProfile>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
-            let (survey, values) = sheet.profile(column as usize, &missing, context)?;
+            let (profile, values) = sheet.profile(column as usize, &missing, context)?;
             Ok(ColumnProfile {
-                values: (!survey.has_text).then(|| lend(values)),
-                has_number: survey.has_number,
-                has_marker: survey.has_marker,
-                has_point: survey.has_point,
-                has_comma: survey.has_comma,
-                has_decimal_point: survey.has_decimal_point,
-                has_decimal_comma: survey.has_decimal_comma,
-                has_fraction: survey.has_fraction,
+                values: (!profile.has_text).then(|| lend(values)),
+                has_number: profile.has_number,
+                has_marker: profile.has_missing_marker,
+                has_point: profile.has_point,
+                has_comma: profile.has_comma,
+                has_decimal_point: profile.has_decimal_point,
+                has_decimal_comma: profile.has_decimal_comma,
+                has_fraction: profile.has_fraction,
             })
         })
     }
@@ -195,13 +201,13 @@ impl Fields {
     #[napi]
     pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Factorized>) -> napi::Result<()> {
         let columns = Vec::from_iter(columns.into_iter().map(|column| column as usize));
-        self.start(job, done, move |sheet, context| sheet.distinct(&columns, context).map(Into::into))
+        self.start(job, done, move |sheet, context| sheet.factorize(&columns, context).map(Into::into))
     }
 
     #[napi]
     pub fn keep(&self, rows: &[u32], job: &Job, done: Done<Fields>) -> napi::Result<()> {
-        let rows = hold(rows);
-        self.start(job, done, move |sheet, context| sheet.keep(&rows, context).map(Into::into))
+        let rows = share_or_copy(rows);
+        self.start(job, done, move |sheet, context| sheet.select_rows(&rows, context).map(Into::into))
     }
 
     /// Frees its memory now, of which the garbage collector does not know.
@@ -214,7 +220,7 @@ impl Fields {
         &self,
         job: &Job,
         done: Done<T>,
-        work: impl Fn(&rows::Sheet, &JobContext) -> Result<T> + Send + 'static,
+        work: impl Fn(&table::Sheet, &JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let sheet = self.0.clone();
         job.start(done, move |context| {

@@ -7,7 +7,7 @@ use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::job::{Done, Job, throwing};
+use crate::job::{Done, Job, run_sync};
 use crate::requests::{self, Plan, SeriesSpec};
 use crate::results::{self, Attribute, GridValues, SeriesInfo, Shape, Warning};
 use crate::tables::TablePlan;
@@ -15,7 +15,7 @@ use crate::tables::TablePlan;
 #[napi]
 pub const MAX_RESULT_VALUES: u32 = core::MAX_RESULT_VALUES as u32;
 
-fn core_plan(plan: Plan) -> napi::Result<core::Plan> {
+fn to_core_plan(plan: Plan) -> napi::Result<core::Plan> {
     plan.try_into().map_err(|error: core::Error| napi::Error::from_reason(error.to_string()))
 }
 
@@ -56,18 +56,18 @@ impl Source {
     /// The years of the plan that have data.
     #[napi]
     pub fn years(&self, plan: Plan) -> napi::Result<Vec<i32>, &'static str> {
-        throwing(|| self.0.years(&plan.try_into()?))
+        run_sync(|| self.0.years(&plan.try_into()?))
     }
 
     #[napi]
     pub fn shape(&self, plan: Plan, with_times: bool) -> napi::Result<Shape, &'static str> {
-        throwing(|| self.0.shape(&plan.try_into()?, with_times)).map(Into::into)
+        run_sync(|| self.0.shape(&plan.try_into()?, with_times)).map(Into::into)
     }
 
     /// The longitude and the latitude of every cell, row by row.
     #[napi]
     pub fn centres(&self, plan: Plan) -> napi::Result<(Float64Array, Float64Array), &'static str> {
-        throwing(|| self.0.centres(&plan.try_into()?))
+        run_sync(|| self.0.centres(&plan.try_into()?))
             .map(|[longitudes, latitudes]| (longitudes.into(), latitudes.into()))
     }
 
@@ -79,20 +79,22 @@ impl Source {
             label: task.label(),
             done: task.done.map(|path| path.display().to_string()),
         };
-        throwing(|| Ok(self.0.extract_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
+        run_sync(|| Ok(self.0.extract_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
     }
 
     /// Fails for lack of fetched bytes unless all in the plan's years and areas are here.
     #[napi]
     pub fn require_values(&self, plan: Plan, job: &Job, done: Done<bool>) -> napi::Result<()> {
-        let (source, plan) = (self.0.clone(), core_plan(plan)?);
+        let source = self.0.clone();
+        let plan = to_core_plan(plan)?;
         job.start(done, move |context| source.require_values(&plan, context).map(|()| true))
     }
 
     /// Of the plan's task at `index`.
     #[napi]
     pub fn write_extract(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
-        let (source, plan) = (self.0.clone(), core_plan(plan)?);
+        let source = self.0.clone();
+        let plan = to_core_plan(plan)?;
         job.start(done, move |context| {
             context.require(core::ExecutionTier::Heavy)?;
             source
@@ -104,12 +106,13 @@ impl Source {
     /// `heights` has those of the cells, for a height correction.
     #[napi]
     pub fn table_plan(&self, plan: Plan, heights: Option<&Source>) -> napi::Result<TablePlan, &'static str> {
-        throwing(|| TablePlan::new(self.0.clone(), heights.map(|heights| heights.0.clone()), plan.try_into()?))
+        run_sync(|| TablePlan::new(self.0.clone(), heights.map(|heights| heights.0.clone()), plan.try_into()?))
     }
 
     #[napi]
     pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) -> napi::Result<()> {
-        let (source, plan) = (self.0.clone(), core_plan(plan)?);
+        let source = self.0.clone();
+        let plan = to_core_plan(plan)?;
         job.start(done, move |context| source.grid(&plan, split, context).map(Into::into))
     }
 
@@ -124,10 +127,12 @@ impl Source {
         job: &Job,
         done: Done<(Vec<Warning>, String)>,
     ) -> napi::Result<()> {
-        let (source, plan, only) = (self.0.clone(), core_plan(plan)?, only_years.map(requests::years));
+        let source = self.0.clone();
+        let plan = to_core_plan(plan)?;
+        let only_years = only_years.map(requests::years);
         let attributes = requests::attributes(&attributes);
         job.start(done, move |context| {
-            let (findings, warnings) = source.write_grid(&plan, only, &attributes, Path::new(&path), context)?;
+            let (findings, warnings) = source.write_grid(&plan, only_years, &attributes, Path::new(&path), context)?;
             Ok((warnings.into_iter().map(Into::into).collect(), findings.to_json()?))
         })
     }

@@ -4,7 +4,7 @@ use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::arrays::hold;
+use crate::arrays::share_or_copy;
 use crate::job::{Done, Job};
 use crate::source::Source;
 
@@ -32,11 +32,16 @@ pub struct StationValues {
 #[napi]
 pub fn open_stations(stations: Stations, job: &Job, done: Done<Source>) -> napi::Result<()> {
     let Stations { name, longitudes, latitudes, days, years_of_365_days, variables } = stations;
-    let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| hold(&values));
-    let held = Vec::from_iter(variables.into_iter().map(|own| (own.name, own.units, hold(&own.values))));
+    let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| share_or_copy(&values));
+    let shared_variables = Vec::from_iter(
+        variables.into_iter().map(|variable| (variable.name, variable.units, share_or_copy(&variable.values))),
+    );
     job.start(done, move |context| {
-        let variables =
-            held.iter().map(|(name, units, values)| core::StationValues { name, units: units.as_deref(), values });
+        let variables = shared_variables.iter().map(|(name, units, values)| core::StationValues {
+            name,
+            units: units.as_deref(),
+            values,
+        });
         let stations = core::Stations {
             name: &name,
             longitudes: &longitudes,

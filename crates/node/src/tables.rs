@@ -6,11 +6,11 @@ use std::sync::Arc;
 use napi::bindgen_prelude::{Float64Array, Uint8Array, Uint32Array};
 use napi_derive::napi;
 use springtime_core as core;
-use springtime_table::Shared;
+use springtime_table::SharedSlice;
 
-use crate::arrays::{hold, lend, lend_shared};
+use crate::arrays::{lend, lend_arc, share_or_copy};
 use crate::fitting::Records;
-use crate::job::{Done, Job, throwing};
+use crate::job::{Done, Job, run_sync};
 use crate::results::Warning;
 
 #[napi(object, object_to_js = false)]
@@ -36,22 +36,22 @@ pub struct HeightCorrection {
 }
 
 /// Rows that a job can use after the call that started it.
-struct HeldRows {
-    keys: [Shared<f64>; 3],
-    days: Vec<Shared<f64>>,
-    correction: Option<(Shared<f64>, f64)>,
+struct OwnedRows {
+    keys: [SharedSlice<f64>; 3],
+    days: Vec<SharedSlice<f64>>,
+    correction: Option<(SharedSlice<f64>, f64)>,
     /// All but the columns.
-    settings: core::Rows<'static>,
+    options: core::Rows<'static>,
 }
 
-impl HeldRows {
+impl OwnedRows {
     fn new(rows: Rows) -> Self {
         let Rows { max_distance_km, nearest_valid, valid_by_year, bilinear, with_cells, .. } = rows;
         Self {
-            keys: [&rows.years, &rows.longitudes, &rows.latitudes].map(|values| hold(values)),
-            days: rows.days.iter().map(|days| hold(days)).collect(),
-            correction: rows.height_correction.map(|correction| (hold(&correction.heights), correction.rate)),
-            settings: core::Rows {
+            keys: [&rows.years, &rows.longitudes, &rows.latitudes].map(|values| share_or_copy(values)),
+            days: rows.days.iter().map(|days| share_or_copy(days)).collect(),
+            correction: rows.height_correction.map(|correction| (share_or_copy(&correction.heights), correction.rate)),
+            options: core::Rows {
                 max_distance_km,
                 nearest_valid,
                 valid_by_year,
@@ -63,14 +63,14 @@ impl HeldRows {
         }
     }
 
-    fn lend(&self) -> core::Rows<'_> {
+    fn as_core_rows(&self) -> core::Rows<'_> {
         let [years, longitudes, latitudes] = self.keys.each_ref().map(|values| Cow::from(&values[..]));
         let days = self.days.iter().map(|days| Cow::from(&days[..])).collect();
         let height_correction = self
             .correction
             .as_ref()
             .map(|(heights, rate)| core::HeightCorrection { heights: Cow::from(&heights[..]), rate: *rate });
-        core::Rows { years, longitudes, latitudes, days, height_correction, ..self.settings.clone() }
+        core::Rows { years, longitudes, latitudes, days, height_correction, ..self.options.clone() }
     }
 }
 
@@ -100,20 +100,22 @@ pub struct TableValues {
 
 impl From<core::TableValues> for TableValues {
     fn from(table: core::TableValues) -> Self {
-        let (mut values, mut sharing, mut distinct) = (Vec::new(), Vec::new(), Vec::<Arc<Vec<u32>>>::new());
+        let mut values = Vec::new();
+        let mut sharing = Vec::new();
+        let mut distinct = Vec::<Arc<Vec<u32>>>::new();
         for column in table.columns {
             values.push(lend(column.values));
             sharing.push(column.rows.map(|rows| {
-                let known = distinct.iter().position(|known| Arc::ptr_eq(known, &rows));
-                let index = known.unwrap_or(distinct.len());
-                distinct.extend(known.is_none().then_some(rows));
+                let existing = distinct.iter().position(|seen| Arc::ptr_eq(seen, &rows));
+                let index = existing.unwrap_or(distinct.len());
+                distinct.extend(existing.is_none().then_some(rows));
                 index as u32
             }));
         }
         Self {
             values,
             sharing,
-            shared_rows: distinct.into_iter().map(lend_shared).collect(),
+            shared_rows: distinct.into_iter().map(lend_arc).collect(),
             cell_longitudes: lend(table.cell_longitudes),
             cell_latitudes: lend(table.cell_latitudes),
             place_kinds: lend(table.status.into_iter().map(|status| core::PlaceStatus::kind(status) as u8).collect()),
@@ -125,9 +127,9 @@ impl From<core::TableValues> for TableValues {
 
 /// All that a table needs apart from its rows.
 #[napi]
-pub struct TablePlan(Arc<Planned>);
+pub struct TablePlan(Arc<PlanWithSources>);
 
-struct Planned {
+struct PlanWithSources {
     source: Arc<core::Source>,
     heights: Option<Arc<core::Source>>,
     plan: core::TablePlan,
@@ -136,7 +138,7 @@ struct Planned {
 impl TablePlan {
     pub fn new(source: Arc<core::Source>, heights: Option<Arc<core::Source>>, plan: core::Plan) -> core::Result<Self> {
         let plan = core::TablePlan::new(&source, plan)?;
-        Ok(Self(Arc::new(Planned { source, heights, plan })))
+        Ok(Self(Arc::new(PlanWithSources { source, heights, plan })))
     }
 }
 
@@ -144,25 +146,26 @@ impl TablePlan {
 impl TablePlan {
     #[napi]
     pub fn columns(&self) -> napi::Result<Vec<ColumnInfo>, &'static str> {
-        let Planned { source, plan, .. } = &*self.0;
+        let PlanWithSources { source, plan, .. } = &*self.0;
         let info = |core::Column { name, units, labels, .. }| ColumnInfo { name, units, labels };
-        throwing(|| Ok(plan.columns(source)?.into_iter().map(info).collect()))
+        run_sync(|| Ok(plan.columns(source)?.into_iter().map(info).collect()))
     }
 
     /// Throws if a table of so many rows would be too large.
     #[napi]
     pub fn check_size(&self, rows: f64) -> napi::Result<(), &'static str> {
-        let Planned { source, plan, .. } = &*self.0;
-        throwing(|| plan.check_size(source, rows as usize))
+        let PlanWithSources { source, plan, .. } = &*self.0;
+        run_sync(|| plan.check_size(source, rows as usize))
     }
 
     #[napi]
     pub fn run(&self, rows: Rows, job: &Job, done: Done<TableValues>) -> napi::Result<()> {
         let with_findings = rows.with_findings;
-        let (shared, rows) = (self.0.clone(), HeldRows::new(rows));
+        let inner = self.0.clone();
+        let rows = OwnedRows::new(rows);
         job.start(done, move |context| {
-            let Planned { source, heights, plan } = &*shared;
-            let table = plan.run(source, heights.as_deref(), &rows.lend(), context)?;
+            let PlanWithSources { source, heights, plan } = &*inner;
+            let table = plan.run(source, heights.as_deref(), &rows.as_core_rows(), context)?;
             let findings = with_findings.then(|| table.findings.to_json()).transpose()?;
             Ok(TableValues { findings, ..table.into() })
         })
@@ -179,9 +182,12 @@ impl TablePlan {
         job: &Job,
         done: Done<(Records, Vec<Warning>)>,
     ) -> napi::Result<()> {
-        let (shared, rows, observed) = (self.0.clone(), HeldRows::new(rows), hold(observed));
+        let inner = self.0.clone();
+        let rows = OwnedRows::new(rows);
+        let observed = share_or_copy(observed);
         job.start(done, move |context| {
-            let (Planned { source, heights, plan }, rows) = (&*shared, rows.lend());
+            let PlanWithSources { source, heights, plan } = &*inner;
+            let rows = rows.as_core_rows();
             let (means, warnings) = plan.daily_means(source, heights.as_deref(), &rows, context)?;
             let records = springtime_phenology::Records::new(means, [first_day, last_day], &rows.latitudes, &observed);
             Ok((Records(records.into()), warnings.into_iter().map(Into::into).collect()))
@@ -200,24 +206,24 @@ impl TablePlan {
         bilinear: bool,
         mut values: Float64Array,
     ) -> bool {
-        let Planned { source, plan, .. } = &*self.0;
-        let mut parts = keys.chunks((count as usize).max(1)).map(Cow::from);
-        let [years, longitudes, latitudes] = [(); 3].map(|()| parts.next().unwrap_or_default());
+        let PlanWithSources { source, plan, .. } = &*self.0;
+        let mut key_columns = keys.chunks((count as usize).max(1)).map(Cow::from);
+        let [years, longitudes, latitudes] = [(); 3].map(|()| key_columns.next().unwrap_or_default());
         let rows = core::Rows {
             years,
             longitudes,
             latitudes,
-            days: parts.collect(),
+            days: key_columns.collect(),
             max_distance_km,
             bilinear,
             ..core::Rows::default()
         };
         let context = core::JobContext::new(Some(1));
         context.allow(core::ExecutionTier::Instant);
-        let Ok(table) = throwing(|| plan.run(source, None, &rows, &context)) else { return false };
-        let found = table.columns.iter().flat_map(|column| &column.values);
+        let Ok(table) = run_sync(|| plan.run(source, None, &rows, &context)) else { return false };
+        let results = table.columns.iter().flat_map(|column| &column.values);
         // SAFETY: JavaScript waits for this call, so nothing else uses the array.
-        unsafe { values.as_mut() }.iter_mut().zip(found).for_each(|(slot, &value)| *slot = value);
+        unsafe { values.as_mut() }.iter_mut().zip(results).for_each(|(slot, &value)| *slot = value);
         table.warnings.is_empty()
     }
 }

@@ -2,15 +2,15 @@
 
 use springtime_runtime::{ExecutionTier, Factorized, JobContext, Result};
 
-use super::column::{NO_ROW, Shared};
+use super::column::{NO_ROW, SharedSlice};
 
 /// The year and place of a table's rows.
 pub struct Keys {
-    pub years: Shared<f64>,
-    pub longitudes: Shared<f64>,
-    pub latitudes: Shared<f64>,
+    pub years: SharedSlice<f64>,
+    pub longitudes: SharedSlice<f64>,
+    pub latitudes: SharedSlice<f64>,
     /// Whether a row holds for every observation of its year and place, as weather does.
-    pub repeats: bool,
+    pub broadcasts: bool,
 }
 
 impl Keys {
@@ -24,7 +24,7 @@ impl Keys {
 }
 
 /// Adding zero makes -0 the same as 0.
-fn bits(number: f64) -> u64 {
+fn key_bits(number: f64) -> u64 {
     (number + 0.0).to_bits()
 }
 
@@ -34,9 +34,9 @@ pub struct Matches {
     pub longitudes: Vec<f64>,
     pub latitudes: Vec<f64>,
     /// For each table, its row in each joined row, or [`NO_ROW`].
-    pub rows_of: Vec<Vec<u32>>,
+    pub source_rows: Vec<Vec<u32>>,
     /// The repeats of a year and place for which a table that has that key has no row left.
-    pub uneven: usize,
+    pub unpaired: usize,
 }
 
 /// An outer join in the first table's order. Where a key repeats, the first rows meet, then the second.
@@ -44,26 +44,30 @@ pub struct Matches {
 pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matches>> {
     let total: usize = tables.iter().map(Keys::len).sum();
     context.require(if total > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Instant })?;
-    let is_like_first =
+    let equals_first =
         |keys: &Keys| keys.len() == tables[0].len() && (0..keys.len()).all(|row| keys.get(row) == tables[0].get(row));
-    if tables.iter().skip(1).all(is_like_first) {
+    if tables.iter().skip(1).all(equals_first) {
         return Ok(None);
     }
-    let mut all_keys = tables.iter().flat_map(|keys| (0..keys.len()).map(|row| keys.get(row).map(bits)));
-    let numbered = Factorized::by_hash((0..total).map(|_| all_keys.next()), context)?;
+    let mut all_keys = tables.iter().flat_map(|keys| (0..keys.len()).map(|row| keys.get(row).map(key_bits)));
+    let factorized = Factorized::by_hash((0..total).map(|_| all_keys.next()), context)?;
 
     // The joined rows of one key form a chain.
-    let (mut first_of_key, mut next) = (vec![NO_ROW; numbered.distinct()], Vec::new());
-    let (mut matches, mut numbers) = (Matches::default(), numbered.codes.iter());
+    let mut first_by_key = vec![NO_ROW; factorized.distinct()];
+    let mut next = Vec::new();
+    let mut matches = Matches::default();
+    let mut codes = factorized.codes.iter();
     for keys in tables {
         context.check()?;
-        let (mut rows, mut last_of_key) = (vec![NO_ROW; next.len()], vec![NO_ROW; numbered.distinct()]);
-        for (row, &number) in (0..keys.len()).zip(&mut numbers) {
-            let (last, new) = (&mut last_of_key[number as usize], next.len() as u32);
-            let link = if *last == NO_ROW { &mut first_of_key[number as usize] } else { &mut next[*last as usize] };
-            *link = new.min(*link);
+        let mut rows = vec![NO_ROW; next.len()];
+        let mut last_by_key = vec![NO_ROW; factorized.distinct()];
+        for (row, &code) in (0..keys.len()).zip(&mut codes) {
+            let last = &mut last_by_key[code as usize];
+            let new_row = next.len() as u32;
+            let link = if *last == NO_ROW { &mut first_by_key[code as usize] } else { &mut next[*last as usize] };
+            *link = new_row.min(*link);
             *last = *link;
-            if *last == new {
+            if *last == new_row {
                 let [year, longitude, latitude] = keys.get(row);
                 matches.years.push(year);
                 matches.longitudes.push(longitude);
@@ -73,25 +77,25 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
             }
             rows[*last as usize] = row as u32;
         }
-        matches.rows_of.push(rows);
+        matches.source_rows.push(rows);
     }
 
-    let mut is_uneven = vec![false; next.len()];
-    for (keys, rows) in tables.iter().zip(&mut matches.rows_of) {
+    let mut is_unpaired = vec![false; next.len()];
+    for (keys, rows) in tables.iter().zip(&mut matches.source_rows) {
         rows.resize(next.len(), NO_ROW);
-        for (row, &repeat) in next.iter().enumerate().filter(|(_, repeat)| **repeat != NO_ROW) {
-            match rows[repeat as usize] {
-                NO_ROW if keys.repeats => rows[repeat as usize] = rows[row],
-                NO_ROW => is_uneven[repeat as usize] |= rows[row] != NO_ROW || is_uneven[row],
+        for (row, &next_row) in next.iter().enumerate().filter(|(_, next_row)| **next_row != NO_ROW) {
+            match rows[next_row as usize] {
+                NO_ROW if keys.broadcasts => rows[next_row as usize] = rows[row],
+                NO_ROW => is_unpaired[next_row as usize] |= rows[row] != NO_ROW || is_unpaired[row],
                 _ => {}
             }
         }
     }
-    matches.uneven = is_uneven.iter().filter(|&&uneven| uneven).count();
+    matches.unpaired = is_unpaired.iter().filter(|&&unpaired| unpaired).count();
     Ok(Some(matches))
 }
 
 /// Numbers rows by their place.
 pub fn distinct_places(longitudes: &[f64], latitudes: &[f64], context: &JobContext) -> Result<Factorized> {
-    Factorized::by_hash(longitudes.iter().zip(latitudes).map(|(&x, &y)| (bits(x), bits(y))), context)
+    Factorized::by_hash(longitudes.iter().zip(latitudes).map(|(&x, &y)| (key_bits(x), key_bits(y))), context)
 }

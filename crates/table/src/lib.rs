@@ -3,9 +3,9 @@
 //! What a header means and which columns a table has is decided by the caller. This crate knows nothing of Node.
 
 mod column;
-mod digits;
+mod fields;
+mod format_number;
 mod join;
-mod lines;
 mod numbers;
 mod parquet;
 mod profile;
@@ -14,11 +14,11 @@ mod split;
 mod text;
 mod writer;
 
-pub use column::{Column, NO_ROW, Shared, Texts, Values, complete_rows, take};
+pub use column::{Column, NO_ROW, SharedSlice, Texts, Values, complete_rows, take};
 pub use join::{Keys, Matches, distinct_places, match_rows};
 pub use numbers::parse_number;
 pub use profile::ColumnProfile;
 pub use sheet::Sheet;
-pub use split::{Dialect, OddRow, Split, split, split_line};
-pub use text::{TextFormat, whole_text};
+pub use split::{Dialect, RaggedRow, Split, split, split_line};
+pub use text::{TextFormat, print_table};
 pub use writer::{Format, Writer};

@@ -8,13 +8,13 @@ pub fn trim(text: &str) -> &str {
     }
 }
 
-pub fn is_space(sign: char) -> bool {
-    (sign.is_whitespace() && sign != '\u{85}') || sign == '\u{feff}'
+pub fn is_space(character: char) -> bool {
+    (character.is_whitespace() && character != '\u{85}') || character == '\u{feff}'
 }
 
 /// With a decimal point or comma, and perhaps a typographic minus. NaN for anything else, such as `inf` or `0x10`.
 pub fn parse_number(text: &str) -> f64 {
-    if let Some(number) = short_decimal(text.as_bytes()) {
+    if let Some(number) = parse_short_decimal(text.as_bytes()) {
         return number;
     }
     let (sign, digits) = text.strip_prefix('−').map_or(("", text), |rest| ("-", rest));
@@ -28,31 +28,32 @@ pub fn parse_number(text: &str) -> f64 {
 }
 
 /// Up to 15 digits and a power of ten are both exact, so one division rounds correctly.
-fn short_decimal(text: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+fn parse_short_decimal(text: &[u8]) -> Option<f64> {
+    const POWERS_OF_TEN: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let (sign, digits) = text.strip_prefix(b"-").map_or((1.0, text), |rest| (-1.0, rest));
     if digits.len() > 15 || !digits.first()?.is_ascii_digit() {
         return None;
     }
-    let (mut whole, mut places) = (0_i64, None);
+    let mut mantissa = 0_i64;
+    let mut decimals = None;
     for (index, &byte) in digits.iter().enumerate() {
         match byte {
-            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
-            b'.' | b',' if places.is_none() => places = Some(digits.len() - index - 1),
+            b'0'..=b'9' => mantissa = mantissa * 10 + i64::from(byte - b'0'),
+            b'.' | b',' if decimals.is_none() => decimals = Some(digits.len() - index - 1),
             _ => return None,
         }
     }
-    Some(sign * places.map_or(whole as f64, |places| whole as f64 / POWERS[places]))
+    Some(sign * decimals.map_or(mantissa as f64, |decimals| mantissa as f64 / POWERS_OF_TEN[decimals]))
 }
 
 /// `POINT (11.9 50.65)`, perhaps with `SRID=4326;` before it, or a height.
 pub fn parse_point(text: &str) -> Option<(f64, f64)> {
-    fn after<'a>(text: &'a str, start: &str) -> Option<&'a str> {
-        text.split_at_checked(start.len()).filter(|(own, _)| own.eq_ignore_ascii_case(start)).map(|(_, rest)| rest)
+    fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+        text.split_at_checked(prefix.len()).filter(|(head, _)| head.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
     }
-    let rest = trim(after(after(text, "SRID=4326;").unwrap_or(text), "POINT")?);
-    let inside = trim(after(rest, "Z").unwrap_or(rest)).strip_prefix('(')?.strip_suffix(')')?;
-    let mut parts = inside.split(is_space).filter(|part| !part.is_empty());
-    let (x, y) = (parse_number(parts.next()?), parse_number(parts.next()?));
-    (parts.count() <= 1 && !x.is_nan() && !y.is_nan()).then_some((x, y))
+    let rest = trim(strip_prefix_ignore_case(strip_prefix_ignore_case(text, "SRID=4326;").unwrap_or(text), "POINT")?);
+    let inside = trim(strip_prefix_ignore_case(rest, "Z").unwrap_or(rest)).strip_prefix('(')?.strip_suffix(')')?;
+    let mut coordinates = inside.split(is_space).filter(|word| !word.is_empty());
+    let (x, y) = (parse_number(coordinates.next()?), parse_number(coordinates.next()?));
+    (coordinates.count() <= 1 && !x.is_nan() && !y.is_nan()).then_some((x, y))
 }

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
 use parquet::column::writer::{ColumnCloseResult, get_column_writer, get_typed_column_writer};
 use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int32Type};
-use parquet::errors::Result as Outcome;
+use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
@@ -20,28 +20,28 @@ use springtime_runtime::{Error, Result, Workers};
 use super::column::{Column, Values, number_at, row_count};
 
 /// In a row group. Each has dictionaries of its own, and a merge of shards holds one in memory.
-const GROUP_VALUES: usize = 1 << 23;
+const ROW_GROUP_VALUES: usize = 1 << 23;
 /// Values go to the encoder this many at a time.
-const STEP: usize = 4096;
+const ENCODER_ROWS: usize = 4096;
 /// Well-known binary: little-endian, a point.
-const POINT_START: [u8; 5] = [1, 1, 0, 0, 0];
+const WKB_POINT_HEADER: [u8; 5] = [1, 1, 0, 0, 0];
 
 /// Some rows of one batch.
-type Stretch = (Arc<[Column]>, Range<usize>);
+type BatchSlice = (Arc<[Column]>, Range<usize>);
 
 pub struct ParquetFile {
     file: SerializedFileWriter<File>,
-    waiting: Vec<Stretch>,
+    pending: Vec<BatchSlice>,
     group_rows: usize,
 }
 
 impl ParquetFile {
-    pub fn new(file: File, columns: &[Column], metadata: &[(String, String)]) -> Outcome<Self> {
+    pub fn new(file: File, columns: &[Column], metadata: &[(String, String)]) -> ParquetResult<Self> {
         let pairs = metadata.iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone()));
         let mut properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk)
-            .set_write_batch_size(STEP)
+            .set_write_batch_size(ENCODER_ROWS)
             .set_key_value_metadata(Some(pairs.collect()).filter(|_| !metadata.is_empty()));
         let mut fields = Vec::new();
         for Column { name, values, .. } in columns {
@@ -60,17 +60,17 @@ impl ParquetFile {
         }
         let schema = Arc::new(Type::group_type_builder("root").with_fields(fields).build()?);
         let file = SerializedFileWriter::new(file, schema, Arc::new(properties.build()))?;
-        Ok(Self { file, waiting: Vec::new(), group_rows: (GROUP_VALUES / columns.len().max(1)).max(1) })
+        Ok(Self { file, pending: Vec::new(), group_rows: (ROW_GROUP_VALUES / columns.len().max(1)).max(1) })
     }
 
     /// The outer error is the job's, and the inner one the file's.
-    pub fn write(&mut self, columns: Arc<[Column]>, workers: &Workers) -> Result<Outcome<()>> {
+    pub fn write(&mut self, columns: Arc<[Column]>, workers: &Workers) -> Result<ParquetResult<()>> {
         let mut rest = 0..row_count(&columns);
         while !rest.is_empty() {
-            let room = self.group_rows - self.waiting.iter().map(|(_, rows)| rows.len()).sum::<usize>();
-            let end = rest.end.min(rest.start + room);
-            self.waiting.push((columns.clone(), rest.start..end));
-            if end - rest.start == room
+            let free_rows = self.group_rows - self.pending.iter().map(|(_, rows)| rows.len()).sum::<usize>();
+            let end = rest.end.min(rest.start + free_rows);
+            self.pending.push((columns.clone(), rest.start..end));
+            if end - rest.start == free_rows
                 && let Err(error) = self.write_group(workers)?
             {
                 return Ok(Err(error));
@@ -80,16 +80,17 @@ impl ParquetFile {
         Ok(Ok(()))
     }
 
-    pub fn finish(mut self, workers: &Workers) -> Result<Outcome<()>> {
-        let last = if self.waiting.is_empty() { Ok(()) } else { self.write_group(workers)? };
+    pub fn finish(mut self, workers: &Workers) -> Result<ParquetResult<()>> {
+        let last = if self.pending.is_empty() { Ok(()) } else { self.write_group(workers)? };
         Ok(last.and_then(|()| self.file.close().map(drop)))
     }
 
-    fn write_group(&mut self, workers: &Workers) -> Result<Outcome<()>> {
-        let (stretches, properties) = (std::mem::take(&mut self.waiting), self.file.properties().clone());
-        let described = self.file.schema_descr().columns().iter().cloned().enumerate().collect();
-        let chunks = workers.map(described, |(index, description)| {
-            encode(&stretches, index, description, properties.clone())
+    fn write_group(&mut self, workers: &Workers) -> Result<ParquetResult<()>> {
+        let slices = std::mem::take(&mut self.pending);
+        let properties = self.file.properties().clone();
+        let descriptors = self.file.schema_descr().columns().iter().cloned().enumerate().collect();
+        let chunks = workers.map(descriptors, |(index, descriptor)| {
+            encode_column(&slices, index, descriptor, properties.clone())
                 .map_err(|error| Error::Internal(error.to_string()))
         })?;
         Ok(self.file.next_row_group().and_then(|mut group| {
@@ -99,83 +100,85 @@ impl ParquetFile {
     }
 }
 
-fn encode(
-    stretches: &[Stretch],
+fn encode_column(
+    slices: &[BatchSlice],
     index: usize,
-    description: ColumnDescPtr,
+    descriptor: ColumnDescPtr,
     properties: Arc<WriterProperties>,
-) -> Outcome<(Bytes, ColumnCloseResult)> {
+) -> ParquetResult<(Bytes, ColumnCloseResult)> {
     let mut sink = TrackedWrite::new(Vec::new());
-    let physical = description.physical_type();
-    let writer = get_column_writer(description, properties, Box::new(SerializedPageWriter::new(&mut sink)));
-    let columns = stretches.iter().filter_map(|(columns, rows)| Some((columns.get(index)?, rows.clone())));
+    let physical = descriptor.physical_type();
+    let writer = get_column_writer(descriptor, properties, Box::new(SerializedPageWriter::new(&mut sink)));
+    let columns = slices.iter().filter_map(|(columns, rows)| Some((columns.get(index)?, rows.clone())));
     let result = match physical {
-        Physical::DOUBLE => {
-            feed::<DoubleType>(writer, columns, |column, rows, step| take_numbers(column, rows, step, |number| number))
-        }
-        Physical::INT32 => feed::<Int32Type>(writer, columns, |column, rows, step| {
-            take_numbers(column, rows, step, |number| number as i32)
+        Physical::DOUBLE => write_column::<DoubleType>(writer, columns, |column, rows, input| {
+            append_numbers(column, rows, input, |number| number)
         }),
-        _ => feed::<ByteArrayType>(writer, columns, take_bytes),
+        Physical::INT32 => write_column::<Int32Type>(writer, columns, |column, rows, input| {
+            append_numbers(column, rows, input, |number| number as i32)
+        }),
+        _ => write_column::<ByteArrayType>(writer, columns, append_bytes),
     }?;
     Ok((sink.into_inner()?.into(), result))
 }
 
 /// The values that are there, and for each row whether it has one.
-struct Step<T> {
+struct EncoderInput<T> {
     values: Vec<T>,
-    levels: Vec<i16>,
+    definition_levels: Vec<i16>,
 }
 
-fn feed<'a, T: DataType>(
+fn write_column<'a, T: DataType>(
     writer: parquet::column::writer::ColumnWriter,
     columns: impl Iterator<Item = (&'a Column, Range<usize>)>,
-    take: impl Fn(&Column, Range<usize>, &mut Step<T::T>),
-) -> Outcome<ColumnCloseResult> {
+    append: impl Fn(&Column, Range<usize>, &mut EncoderInput<T::T>),
+) -> ParquetResult<ColumnCloseResult> {
     let mut writer = get_typed_column_writer::<T>(writer);
-    let mut step = Step { values: Vec::with_capacity(STEP), levels: Vec::with_capacity(STEP) };
+    let mut input =
+        EncoderInput { values: Vec::with_capacity(ENCODER_ROWS), definition_levels: Vec::with_capacity(ENCODER_ROWS) };
     for (column, mut rows) in columns {
         while !rows.is_empty() {
-            let end = rows.end.min(rows.start + STEP - step.levels.len());
-            take(column, rows.start..end, &mut step);
+            let end = rows.end.min(rows.start + ENCODER_ROWS - input.definition_levels.len());
+            append(column, rows.start..end, &mut input);
             rows.start = end;
-            if step.levels.len() == STEP {
-                writer.write_batch(&step.values, Some(&step.levels), None)?;
-                step.values.clear();
-                step.levels.clear();
+            if input.definition_levels.len() == ENCODER_ROWS {
+                writer.write_batch(&input.values, Some(&input.definition_levels), None)?;
+                input.values.clear();
+                input.definition_levels.clear();
             }
         }
     }
-    writer.write_batch(&step.values, Some(&step.levels), None)?;
+    writer.write_batch(&input.values, Some(&input.definition_levels), None)?;
     writer.close()
 }
 
-fn take_numbers<T>(column: &Column, rows: Range<usize>, step: &mut Step<T>, convert: impl Fn(f64) -> T) {
+fn append_numbers<T>(column: &Column, rows: Range<usize>, input: &mut EncoderInput<T>, convert: impl Fn(f64) -> T) {
     let numbers: &[f64] = match &column.values {
         Values::Numbers(numbers) | Values::Integers(numbers) => numbers,
         _ => &[],
     };
     let mut push = |number: f64| {
-        step.levels.push((!number.is_nan()).into());
+        input.definition_levels.push((!number.is_nan()).into());
         if !number.is_nan() {
-            step.values.push(convert(number));
+            input.values.push(convert(number));
         }
     };
-    match column.rows.as_deref() {
+    match column.positions.as_deref() {
         Some(positions) => positions[rows].iter().for_each(|&position| push(number_at(numbers, position as usize))),
         None => rows.for_each(|row| push(number_at(numbers, row))),
     }
 }
 
 /// The values of a step share one allocation.
-fn take_bytes(column: &Column, rows: Range<usize>, step: &mut Step<ByteArray>) {
-    let (mut bytes, mut ranges) = (Vec::new(), Vec::with_capacity(rows.len()));
+fn append_bytes(column: &Column, rows: Range<usize>, input: &mut EncoderInput<ByteArray>) {
+    let mut bytes = Vec::new();
+    let mut ranges = Vec::with_capacity(rows.len());
     for position in rows.map(|row| column.position(row)) {
         let start = bytes.len();
-        let is_there = match &column.values {
+        let is_present = match &column.values {
             Values::Texts(texts) => texts.get(position).map(|text| bytes.extend_from_slice(text)).is_some(),
             Values::Points { longitudes, latitudes } => {
-                bytes.extend(POINT_START);
+                bytes.extend(WKB_POINT_HEADER);
                 bytes.extend(
                     [longitudes, latitudes].map(|numbers| number_at(numbers, position).to_le_bytes()).as_flattened(),
                 );
@@ -183,9 +186,9 @@ fn take_bytes(column: &Column, rows: Range<usize>, step: &mut Step<ByteArray>) {
             }
             _ => false,
         };
-        step.levels.push(is_there.into());
-        ranges.extend(is_there.then_some(start..bytes.len()));
+        input.definition_levels.push(is_present.into());
+        ranges.extend(is_present.then_some(start..bytes.len()));
     }
     let bytes = Bytes::from(bytes);
-    step.values.extend(ranges.into_iter().map(|range| ByteArray::from(bytes.slice(range))));
+    input.values.extend(ranges.into_iter().map(|range| ByteArray::from(bytes.slice(range))));
 }

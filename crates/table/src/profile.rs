@@ -8,7 +8,7 @@ pub struct ColumnProfile {
     pub has_text: bool,
     pub has_number: bool,
     /// One of the spellings of a missing value, other than nothing.
-    pub has_marker: bool,
+    pub has_missing_marker: bool,
     pub has_point: bool,
     pub has_comma: bool,
     /// The sign stands where it cannot be a separator of thousands.
@@ -20,35 +20,37 @@ pub struct ColumnProfile {
 
 impl ColumnProfile {
     /// Takes in a field, and gives its number. `missing` are in lower case.
-    pub(crate) fn look_at(&mut self, field: &str, missing: &[String]) -> f64 {
+    pub(crate) fn update(&mut self, field: &str, missing: &[String]) -> f64 {
         let text = trim(field);
         let number = parse_number(text);
         if number.is_nan() {
-            self.has_marker |= !text.is_empty();
+            self.has_missing_marker |= !text.is_empty();
             self.has_text |= !missing.iter().any(|spelling| spelling.eq_ignore_ascii_case(text));
             return number;
         }
         self.has_number = true;
-        self.has_text |= !number.is_finite() || is_code(text.as_bytes());
+        self.has_text |= !number.is_finite() || is_identifier(text.as_bytes());
         self.has_fraction |= f64::from(number as i32) != number || number == f64::from(i32::MIN);
-        if let Some(at) = text.bytes().position(|byte| matches!(byte, b'.' | b',')) {
-            let (before, after) = (text[..at].trim_start_matches(['+', '-']).as_bytes(), &text.as_bytes()[at + 1..]);
+        if let Some(index) = text.bytes().position(|byte| matches!(byte, b'.' | b',')) {
+            let before = text[..index].trim_start_matches(['+', '-']).as_bytes();
+            let after = &text.as_bytes()[index + 1..];
             let may_be_thousands =
                 matches!(before, [b'1'..=b'9', ..]) && before.len() <= 3 && after.len() == 3 && all_digits(after);
-            let (has, has_decimal) = match text.as_bytes()[at] {
+            let (has_separator, has_decimal) = match text.as_bytes()[index] {
                 b'.' => (&mut self.has_point, &mut self.has_decimal_point),
                 _ => (&mut self.has_comma, &mut self.has_decimal_comma),
             };
-            (*has, *has_decimal) = (true, *has_decimal | !may_be_thousands);
+            *has_separator = true;
+            *has_decimal |= !may_be_thousands;
         }
         number
     }
 
-    pub(crate) fn and(self, other: Self) -> Self {
+    pub(crate) fn merge(self, other: Self) -> Self {
         Self {
             has_text: self.has_text | other.has_text,
             has_number: self.has_number | other.has_number,
-            has_marker: self.has_marker | other.has_marker,
+            has_missing_marker: self.has_missing_marker | other.has_missing_marker,
             has_point: self.has_point | other.has_point,
             has_comma: self.has_comma | other.has_comma,
             has_decimal_point: self.has_decimal_point | other.has_decimal_point,
@@ -63,11 +65,11 @@ fn all_digits(text: &[u8]) -> bool {
 }
 
 /// Codes such as 007, +4930 and 12E3, and ids too long for a float, would change as numbers.
-fn is_code(text: &[u8]) -> bool {
+fn is_identifier(text: &[u8]) -> bool {
     let unsigned = text.strip_prefix(b"-").unwrap_or(text);
     let exponent = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e'));
     matches!(unsigned, [b'0', b'0'..=b'9', ..])
         || text.strip_prefix(b"+").is_some_and(all_digits)
-        || exponent.is_some_and(|at| all_digits(&text[..at]) && all_digits(&text[at + 1..]))
+        || exponent.is_some_and(|index| all_digits(&text[..index]) && all_digits(&text[index + 1..]))
         || (unsigned.len() >= 16 && all_digits(unsigned))
 }

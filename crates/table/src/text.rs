@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use springtime_runtime::{Result, Workers};
 
-use super::column::{Column, RUN, Values, number_at, row_count};
-use super::digits::push_number;
+use super::column::{Column, TASK_SIZE, Values, number_at, row_count};
+use super::format_number::push_number;
 use super::numbers::is_space;
 
 /// The text of shared values is kept only up to about this size.
-const MOST_PRINTED_VALUES: usize = 8 << 20;
+const MAX_PREPRINTED_VALUES: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TextFormat {
@@ -20,15 +20,15 @@ pub enum TextFormat {
 
 /// A column, and the text that goes before each of its values.
 struct Field<'a> {
-    before: Vec<u8>,
+    prefix: Vec<u8>,
     column: &'a Column,
 }
 
 enum Part<'a> {
     Field(Field<'a>),
     /// Columns whose rows share values, printed once for each of those, and last for a row that has none.
-    Printed {
-        rows: &'a [u32],
+    Preprinted {
+        positions: &'a [u32],
         bytes: Vec<u8>,
         starts: Vec<usize>,
     },
@@ -38,25 +38,25 @@ enum Part<'a> {
 pub struct Printer<'a> {
     format: TextFormat,
     parts: Vec<Part<'a>>,
-    after: &'static [u8],
+    suffix: &'static [u8],
 }
 
 impl TextFormat {
     /// What a file starts with.
-    pub fn head(self, columns: &[Column]) -> Vec<u8> {
+    pub fn header(self, columns: &[Column]) -> Vec<u8> {
         if self == Self::GeoJson {
             return br#"{"type":"FeatureCollection","features":["#.into();
         }
-        let mut text = Vec::new();
+        let mut output = Vec::new();
         for (index, column) in columns.iter().enumerate() {
-            text.extend((index > 0).then_some(b','));
-            push_csv_text(&mut text, column.name.as_bytes());
+            output.extend((index > 0).then_some(b','));
+            push_csv_text(&mut output, column.name.as_bytes());
         }
-        text.push(b'\n');
-        text
+        output.push(b'\n');
+        output
     }
 
-    pub fn tail(self) -> &'static [u8] {
+    pub fn footer(self) -> &'static [u8] {
         if self == Self::GeoJson { b"\n]}\n" } else { b"" }
     }
 
@@ -65,48 +65,49 @@ impl TextFormat {
         if self == Self::Csv {
             return ((0..columns.len()).map(|index| Vec::from_iter((index > 0).then_some(b','))).collect(), b"\n");
         }
-        let places = usize::from(matches!(columns.first(), Some(Column { values: Values::Points { .. }, .. })));
-        let before = |(index, column): (usize, &Column)| {
-            let mut text = Vec::new();
+        let geometry_columns =
+            usize::from(matches!(columns.first(), Some(Column { values: Values::Points { .. }, .. })));
+        let prefix = |(index, column): (usize, &Column)| {
+            let mut output = Vec::new();
             if index == 0 {
-                text.extend_from_slice(br#"{"type":"Feature","geometry":"#);
-                text.extend_from_slice(if places == 0 { b"null" } else { b"" });
+                output.extend_from_slice(br#"{"type":"Feature","geometry":"#);
+                output.extend_from_slice(if geometry_columns == 0 { b"null" } else { b"" });
             }
-            if index >= places {
-                text.extend_from_slice(if index == places { br#","properties":{"# } else { b"," });
-                push_json_text(&mut text, column.name.as_bytes());
-                text.push(b':');
+            if index >= geometry_columns {
+                output.extend_from_slice(if index == geometry_columns { br#","properties":{"# } else { b"," });
+                push_json_text(&mut output, column.name.as_bytes());
+                output.push(b':');
             }
-            text
+            output
         };
         (
-            columns.iter().enumerate().map(before).collect(),
-            if columns.len() == places { br#","properties":{}}"# } else { b"}}" },
+            columns.iter().enumerate().map(prefix).collect(),
+            if columns.len() == geometry_columns { br#","properties":{}}"# } else { b"}}" },
         )
     }
 
-    fn push_value(self, text: &mut Vec<u8>, values: &Values, position: usize) {
-        let push = |text: &mut Vec<u8>, numbers: &[f64]| match number_at(numbers, position) {
-            number if self == Self::GeoJson && !number.is_finite() => text.extend_from_slice(b"null"),
-            number => push_number(text, number),
+    fn push_value(self, output: &mut Vec<u8>, values: &Values, position: usize) {
+        let push = |output: &mut Vec<u8>, numbers: &[f64]| match number_at(numbers, position) {
+            number if self == Self::GeoJson && !number.is_finite() => output.extend_from_slice(b"null"),
+            number => push_number(output, number),
         };
         match (values, self) {
-            (Values::Numbers(numbers) | Values::Integers(numbers), _) => push(text, numbers),
-            (Values::Texts(texts), Self::Csv) => push_csv_text(text, texts.get(position).unwrap_or_default()),
+            (Values::Numbers(numbers) | Values::Integers(numbers), _) => push(output, numbers),
+            (Values::Texts(texts), Self::Csv) => push_csv_text(output, texts.get(position).unwrap_or_default()),
             (Values::Texts(texts), Self::GeoJson) => match texts.get(position) {
-                Some(own) => push_json_text(text, own),
-                None => text.extend_from_slice(b"null"),
+                Some(text) => push_json_text(output, text),
+                None => output.extend_from_slice(b"null"),
             },
             (Values::Points { longitudes, latitudes }, _) => {
                 let (start, between, end): (&[u8], u8, &[u8]) = match self {
                     Self::Csv => (b"POINT (", b' ', b")"),
                     Self::GeoJson => (br#"{"type":"Point","coordinates":["#, b',', b"]}"),
                 };
-                text.extend_from_slice(start);
-                push(text, longitudes);
-                text.push(between);
-                push(text, latitudes);
-                text.extend_from_slice(end);
+                output.extend_from_slice(start);
+                push(output, longitudes);
+                output.push(between);
+                push(output, latitudes);
+                output.extend_from_slice(end);
             }
         }
     }
@@ -114,135 +115,140 @@ impl TextFormat {
 
 impl<'a> Printer<'a> {
     pub fn new(format: TextFormat, columns: &'a [Column], workers: &Workers) -> Result<Self> {
-        let (before, after) = format.template(columns);
-        let mut fields = before.into_iter().zip(columns).map(|(before, column)| Field { before, column }).peekable();
-        let (mut parts, mut room) = (Vec::new(), MOST_PRINTED_VALUES);
+        let (prefixes, suffix) = format.template(columns);
+        let mut fields = prefixes.into_iter().zip(columns).map(|(prefix, column)| Field { prefix, column }).peekable();
+        let mut parts = Vec::new();
+        let mut budget = MAX_PREPRINTED_VALUES;
         while let Some(first) = fields.next() {
-            let (column, count) = (first.column, first.column.value_count());
-            let Some(rows) = column.rows.as_deref().filter(|rows| 2 * count <= rows.len() && count <= room) else {
+            let column = first.column;
+            let count = column.value_count();
+            let Some(positions) =
+                column.positions.as_deref().filter(|positions| 2 * count <= positions.len() && count <= budget)
+            else {
                 parts.push(Part::Field(first));
                 continue;
             };
-            let mut run = vec![first];
-            let shares = |next: &Field| {
-                next.column.rows.as_deref().is_some_and(|own| std::ptr::eq(own, rows))
+            let mut group = vec![first];
+            let shares_positions = |next: &Field| {
+                next.column.positions.as_deref().is_some_and(|other| std::ptr::eq(other, positions))
                     && next.column.value_count() == count
             };
-            while (run.len() + 1) * count <= room
-                && let Some(next) = fields.next_if(shares)
+            while (group.len() + 1) * count <= budget
+                && let Some(next) = fields.next_if(shares_positions)
             {
-                run.push(next);
+                group.push(next);
             }
-            room -= run.len() * count;
-            let (bytes, starts) = print_each(format, &run, count + 1, workers)?;
-            parts.push(Part::Printed { rows, bytes, starts });
+            budget -= group.len() * count;
+            let (bytes, starts) = preprint(format, &group, count + 1, workers)?;
+            parts.push(Part::Preprinted { positions, bytes, starts });
         }
-        Ok(Self { format, parts, after })
+        Ok(Self { format, parts, suffix })
     }
 
     /// `starts_file` says that no row comes before the first of these.
-    pub fn print(&self, rows: Range<usize>, starts_file: bool, text: &mut Vec<u8>) {
+    pub fn print(&self, rows: Range<usize>, starts_file: bool, output: &mut Vec<u8>) {
         for row in rows.clone() {
             if self.format == TextFormat::GeoJson {
-                text.extend_from_slice(if starts_file && row == rows.start { b"\n" } else { b",\n" });
+                output.extend_from_slice(if starts_file && row == rows.start { b"\n" } else { b",\n" });
             }
-            let start = text.len();
+            let start = output.len();
             for part in &self.parts {
                 match part {
-                    Part::Field(field) => field.push(self.format, text, field.column.position(row)),
-                    Part::Printed { rows, bytes, starts } => {
-                        let position = (rows[row] as usize).min(starts.len() - 2);
-                        text.extend_from_slice(&bytes[starts[position]..starts[position + 1]]);
+                    Part::Field(field) => field.push(self.format, output, field.column.position(row)),
+                    Part::Preprinted { positions, bytes, starts } => {
+                        let position = (positions[row] as usize).min(starts.len() - 2);
+                        output.extend_from_slice(&bytes[starts[position]..starts[position + 1]]);
                     }
                 }
             }
             // Readers pass over a blank line, which is what a lone missing value would be.
-            if text.len() == start {
-                text.extend_from_slice(b"\"\"");
+            if output.len() == start {
+                output.extend_from_slice(b"\"\"");
             }
-            text.extend_from_slice(self.after);
+            output.extend_from_slice(self.suffix);
         }
     }
 }
 
 impl Field<'_> {
-    fn push(&self, format: TextFormat, text: &mut Vec<u8>, position: usize) {
-        match self.before[..] {
-            [only] => text.push(only),
-            _ => text.extend_from_slice(&self.before),
+    fn push(&self, format: TextFormat, output: &mut Vec<u8>, position: usize) {
+        match self.prefix[..] {
+            [only] => output.push(only),
+            _ => output.extend_from_slice(&self.prefix),
         }
-        format.push_value(text, &self.column.values, position);
+        format.push_value(output, &self.column.values, position);
     }
 }
 
 /// The text of the fields at each of `count` positions, and where each starts and the last ends.
-fn print_each(format: TextFormat, fields: &[Field], count: usize, workers: &Workers) -> Result<(Vec<u8>, Vec<usize>)> {
-    let step = (RUN / fields.len()).max(1);
-    let runs = workers.map((0..count).step_by(step).collect(), |first| {
-        let mut text = Vec::new();
+fn preprint(format: TextFormat, fields: &[Field], count: usize, workers: &Workers) -> Result<(Vec<u8>, Vec<usize>)> {
+    let task_positions = (TASK_SIZE / fields.len()).max(1);
+    let results = workers.map((0..count).step_by(task_positions).collect(), |first| {
+        let mut output = Vec::new();
         let print = |position| {
-            fields.iter().for_each(|field| field.push(format, &mut text, position));
-            text.len()
+            fields.iter().for_each(|field| field.push(format, &mut output, position));
+            output.len()
         };
-        Ok((Vec::from_iter((first..count.min(first + step)).map(print)), text))
+        Ok((Vec::from_iter((first..count.min(first + task_positions)).map(print)), output))
     })?;
-    let (mut bytes, mut starts) =
-        (springtime_runtime::reserved(runs.iter().map(|(_, text)| text.len()).sum())?, vec![0]);
-    for (ends, text) in runs {
+    let mut bytes = springtime_runtime::reserved(results.iter().map(|(_, output)| output.len()).sum())?;
+    let mut starts = vec![0];
+    for (ends, output) in results {
         starts.extend(ends.iter().map(|end| bytes.len() + end));
-        bytes.extend(text);
+        bytes.extend(output);
     }
     Ok((bytes, starts))
 }
 
 /// A whole table, or `None` once it is longer than `most_bytes`.
-pub fn whole_text(
+pub fn print_table(
     format: TextFormat,
     columns: &[Column],
-    most_bytes: usize,
+    max_bytes: usize,
     workers: &Workers,
 ) -> Result<Option<Vec<u8>>> {
-    let (printer, mut text) = (Printer::new(format, columns, workers)?, format.head(columns));
+    let printer = Printer::new(format, columns, workers)?;
+    let mut output = format.header(columns);
     for row in 0..row_count(columns) {
-        printer.print(row..row + 1, row == 0, &mut text);
-        if text.len() > most_bytes {
+        printer.print(row..row + 1, row == 0, &mut output);
+        if output.len() > max_bytes {
             return Ok(None);
         }
     }
-    text.extend_from_slice(format.tail());
-    Ok(Some(text))
+    output.extend_from_slice(format.footer());
+    Ok(Some(output))
 }
 
-fn push_csv_text(text: &mut Vec<u8>, own: &[u8]) {
+fn push_csv_text(output: &mut Vec<u8>, text: &[u8]) {
     let is_plain = |byte: &u8| !matches!(byte, b'"' | b',' | b'\r' | b'\n' | 0xef);
-    if own.first().is_none_or(u8::is_ascii_alphanumeric) && own.last() != Some(&b' ') && own.iter().all(is_plain) {
-        return text.extend_from_slice(own);
+    if text.first().is_none_or(u8::is_ascii_alphanumeric) && text.last() != Some(&b' ') && text.iter().all(is_plain) {
+        return output.extend_from_slice(text);
     }
-    let own = String::from_utf8_lossy(own);
+    let text = String::from_utf8_lossy(text);
     // What a spreadsheet would run gets a leading apostrophe. A negative number is no formula.
-    let is_negative = own
+    let is_negative = text
         .strip_prefix('-')
         .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte == b'.' || byte.is_ascii_digit()));
-    let start = own.trim_start_matches(|sign| is_space(sign) && !matches!(sign, '\t' | '\r'));
+    let start = text.trim_start_matches(|character| is_space(character) && !matches!(character, '\t' | '\r'));
     let is_formula = !is_negative && start.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula || own.contains(['"', ',', '\r', '\n', '\u{feff}']) || own.starts_with(' ') || own.ends_with(' ') {
-        text.extend_from_slice(if is_formula { b"\"'" } else { b"\"" });
-        text.extend_from_slice(own.replace('"', "\"\"").as_bytes());
-        text.push(b'"');
+    if is_formula || text.contains(['"', ',', '\r', '\n', '\u{feff}']) || text.starts_with(' ') || text.ends_with(' ') {
+        output.extend_from_slice(if is_formula { b"\"'" } else { b"\"" });
+        output.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+        output.push(b'"');
     } else {
-        text.extend_from_slice(own.as_bytes());
+        output.extend_from_slice(text.as_bytes());
     }
 }
 
-fn push_json_text(text: &mut Vec<u8>, own: &[u8]) {
-    text.push(b'"');
-    for &byte in own {
+fn push_json_text(output: &mut Vec<u8>, text: &[u8]) {
+    output.push(b'"');
+    for &byte in text {
         match byte {
-            b'"' | b'\\' => text.extend([b'\\', byte]),
-            0x08..=0x0a | 0x0c | 0x0d => text.extend([b'\\', b"btn.fr"[usize::from(byte) - 8]]),
-            ..0x20 => text.extend(format!("\\u{byte:04x}").bytes()),
-            _ => text.push(byte),
+            b'"' | b'\\' => output.extend([b'\\', byte]),
+            0x08..=0x0a | 0x0c | 0x0d => output.extend([b'\\', b"btn.fr"[usize::from(byte) - 8]]),
+            ..0x20 => output.extend(format!("\\u{byte:04x}").bytes()),
+            _ => output.push(byte),
         }
     }
-    text.push(b'"');
+    output.push(b'"');
 }

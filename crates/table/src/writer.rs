@@ -9,14 +9,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use parking_lot::{Condvar, Mutex};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Workers};
 
-use super::column::{Column, RUN, row_count};
+use super::column::{Column, TASK_SIZE, row_count};
 use super::parquet::ParquetFile;
 use super::text::{Printer, TextFormat};
 
 /// The values in a piece of text. Its bytes should still be in the core's cache when they are written.
-const PIECE_VALUES: usize = 1 << 14;
+const SEGMENT_VALUES: usize = 1 << 14;
 /// After this many pieces for each thread, other jobs get a turn.
-const ROUND_PIECES: usize = 32;
+const SEGMENTS_PER_ROUND: usize = 32;
 
 pub enum Format {
     Text(TextFormat),
@@ -27,57 +27,67 @@ pub enum Format {
 pub struct Writer {
     path: PathBuf,
     /// What errors call the file, which is written under a temporary name.
-    name: PathBuf,
+    display_path: PathBuf,
     format: Format,
-    open: Option<Open>,
-    rows: usize,
+    open: Option<OpenFile>,
+    rows_written: usize,
 }
 
-enum Open {
+enum OpenFile {
     Text(TextFormat, File),
     Parquet(Box<ParquetFile>),
 }
 
 impl Writer {
     /// The file is made with the first batch.
-    pub fn new(path: PathBuf, name: PathBuf, format: Format) -> Self {
-        Self { path, name, format, open: None, rows: 0 }
+    pub fn new(path: PathBuf, display_path: PathBuf, format: Format) -> Self {
+        Self { path, display_path, format, open: None, rows_written: 0 }
     }
 
     /// Every batch has the same columns.
     pub fn write(&mut self, columns: &Arc<[Column]>, context: &JobContext) -> Result<()> {
         context.require(ExecutionTier::Light)?;
         let rows = row_count(columns);
-        let workers = Workers::all_if((self.rows + rows) * columns.len() > RUN, context)?;
-        let name = &self.name;
+        let workers = Workers::all_if((self.rows_written + rows) * columns.len() > TASK_SIZE, context)?;
+        let display_path = &self.display_path;
         let open = match &mut self.open {
             Some(open) => open,
-            none => none.insert(create(&self.path, &self.format, columns).map_err(|reason| failed(name, reason))?),
+            none => none
+                .insert(create(&self.path, &self.format, columns).map_err(|reason| write_error(display_path, reason))?),
         };
         match open {
-            Open::Text(format, file) => {
+            OpenFile::Text(format, file) => {
                 let printer = Printer::new(*format, columns, &workers)?;
-                let piece_rows = (PIECE_VALUES / columns.len().max(1)).max(1);
-                let print = |piece: usize, text: &mut Vec<u8>| {
-                    printer.print(piece * piece_rows..rows.min((piece + 1) * piece_rows), self.rows + piece == 0, text);
+                let segment_rows = (SEGMENT_VALUES / columns.len().max(1)).max(1);
+                let print = |segment: usize, text: &mut Vec<u8>| {
+                    printer.print(
+                        segment * segment_rows..rows.min((segment + 1) * segment_rows),
+                        self.rows_written + segment == 0,
+                        text,
+                    );
                 };
-                write_in_order(file, rows.div_ceil(piece_rows), print, &workers)?
-                    .map_err(|error| failed(name, error))?;
+                write_in_order(file, rows.div_ceil(segment_rows), print, &workers)?
+                    .map_err(|error| write_error(display_path, error))?;
             }
-            Open::Parquet(file) => file.write(columns.clone(), &workers)?.map_err(|error| failed(name, error))?,
+            OpenFile::Parquet(file) => {
+                file.write(columns.clone(), &workers)?.map_err(|error| write_error(display_path, error))?
+            }
         }
-        self.rows += rows;
+        self.rows_written += rows;
         Ok(())
     }
 
     pub fn finish(&mut self, context: &JobContext) -> Result<()> {
         context.require(ExecutionTier::Light)?;
-        let workers = Workers::all_if(self.rows > 1000 && matches!(self.open, Some(Open::Parquet(_))), context)?;
+        let workers =
+            Workers::all_if(self.rows_written > 1000 && matches!(self.open, Some(OpenFile::Parquet(_))), context)?;
         match self.open.take() {
-            Some(Open::Text(format, mut file)) => {
-                file.write_all(format.tail()).map_err(|error| failed(&self.name, error))
+            Some(OpenFile::Text(format, mut file)) => {
+                file.write_all(format.footer()).map_err(|error| write_error(&self.display_path, error))
             }
-            Some(Open::Parquet(file)) => file.finish(&workers)?.map_err(|error| failed(&self.name, error)),
+            Some(OpenFile::Parquet(file)) => {
+                file.finish(&workers)?.map_err(|error| write_error(&self.display_path, error))
+            }
             None => Err(Error::Internal("a table was written without a batch".into())),
         }
     }
@@ -88,25 +98,29 @@ impl Writer {
     }
 }
 
-fn failed(name: &Path, reason: impl ToString) -> Error {
-    Error::WriteFailed { path: name.into(), reason: reason.to_string().trim_start_matches("External: ").into() }
+fn write_error(display_path: &Path, reason: impl ToString) -> Error {
+    Error::WriteFailed { path: display_path.into(), reason: reason.to_string().trim_start_matches("External: ").into() }
 }
 
-fn create(path: &Path, format: &Format, columns: &[Column]) -> std::result::Result<Open, Box<dyn std::error::Error>> {
+fn create(
+    path: &Path,
+    format: &Format,
+    columns: &[Column],
+) -> std::result::Result<OpenFile, Box<dyn std::error::Error>> {
     let mut file = File::create(path)?;
     Ok(match format {
         Format::Text(format) => {
-            file.write_all(&format.head(columns))?;
-            Open::Text(*format, file)
+            file.write_all(&format.header(columns))?;
+            OpenFile::Text(*format, file)
         }
-        Format::Parquet(metadata) => Open::Parquet(Box::new(ParquetFile::new(file, columns, metadata)?)),
+        Format::Parquet(metadata) => OpenFile::Parquet(Box::new(ParquetFile::new(file, columns, metadata)?)),
     })
 }
 
 /// Each thread prints a piece and writes it when its turn has come, so that printing and writing overlap.
 fn write_in_order(
     mut file: &File,
-    pieces: usize,
+    segment_count: usize,
     print: impl Fn(usize, &mut Vec<u8>) + Sync,
     workers: &Workers,
 ) -> Result<io::Result<()>> {
@@ -114,36 +128,38 @@ fn write_in_order(
     struct Turn<'a>(&'a (Mutex<usize>, Condvar), usize);
     impl Turn<'_> {
         fn wait(&self) {
-            let Self((next, passed), own) = self;
-            passed.wait_while(&mut next.lock(), |next| *next != *own);
+            let Self((next, advanced), position) = self;
+            advanced.wait_while(&mut next.lock(), |next| *next != *position);
         }
     }
     impl Drop for Turn<'_> {
         fn drop(&mut self) {
             self.wait();
-            let Self((next, passed), _) = self;
+            let Self((next, advanced), _) = self;
             *next.lock() += 1;
-            passed.notify_all();
+            advanced.notify_all();
         }
     }
 
-    let (turns, mut buffers) = ((Mutex::new(0), Condvar::new()), vec![Vec::new(); workers.threads()]);
-    let round = ROUND_PIECES * workers.threads();
-    for first in (0..pieces).step_by(round) {
-        let taken = AtomicUsize::new(first);
-        let outcomes = workers.map(buffers.iter_mut().collect(), |text| {
-            let own = std::iter::from_fn(|| {
-                Some(taken.fetch_add(1, Relaxed)).filter(|&piece| piece < pieces.min(first + round))
+    let turns = (Mutex::new(0), Condvar::new());
+    let mut buffers = vec![Vec::new(); workers.threads()];
+    let round_size = SEGMENTS_PER_ROUND * workers.threads();
+    for first in (0..segment_count).step_by(round_size) {
+        let next_segment = AtomicUsize::new(first);
+        let results = workers.map(buffers.iter_mut().collect(), |text| {
+            let claimed = std::iter::from_fn(|| {
+                Some(next_segment.fetch_add(1, Relaxed))
+                    .filter(|&segment| segment < segment_count.min(first + round_size))
             });
-            Ok({ own }.try_for_each(|piece| {
-                let turn = Turn(&turns, piece);
+            Ok({ claimed }.try_for_each(|segment| {
+                let turn = Turn(&turns, segment);
                 text.clear();
-                print(piece, text);
+                print(segment, text);
                 turn.wait();
                 { file }.write_all(text)
             }))
         })?;
-        if let Some(failure) = outcomes.into_iter().find(io::Result::is_err) {
+        if let Some(failure) = results.into_iter().find(io::Result::is_err) {
             return Ok(failure);
         }
     }

@@ -8,31 +8,31 @@ use super::numbers::{is_space, trim};
 
 /// Adds where each field of the record at `at` starts, and gives where the next record does. `None` if a quote is
 /// not closed, or has text after it. A quote counts only at the start of a field.
-pub fn read_record(text: &str, mut at: usize, delimiter: u8, quoted: bool, starts: &mut Vec<u32>) -> Option<usize> {
+pub fn read_record(text: &str, mut offset: usize, delimiter: u8, quoted: bool, starts: &mut Vec<u32>) -> Option<usize> {
     let bytes = text.as_bytes();
     loop {
-        starts.push(at as u32);
-        let is_quoted = quoted && bytes.get(at) == Some(&b'"');
-        let rest = if is_quoted { after_closing_quote(bytes, at + 1)? } else { at };
+        starts.push(offset as u32);
+        let is_quoted = quoted && bytes.get(offset) == Some(&b'"');
+        let rest = if is_quoted { after_closing_quote(bytes, offset + 1)? } else { offset };
         let end = rest
             + bytes[rest..].iter().position(|&byte| byte == delimiter || byte == b'\n').unwrap_or(bytes.len() - rest);
         if is_quoted && !text[rest..end].chars().all(is_space) {
             return None;
         }
-        at = end + 1;
+        offset = end + 1;
         if bytes.get(end) != Some(&delimiter) {
-            return Some(at);
+            return Some(offset);
         }
     }
 }
 
-fn after_closing_quote(bytes: &[u8], mut at: usize) -> Option<usize> {
+fn after_closing_quote(bytes: &[u8], mut offset: usize) -> Option<usize> {
     loop {
-        at += memchr::memchr(b'"', &bytes[at..])? + 1;
-        if bytes.get(at) != Some(&b'"') {
-            return Some(at);
+        offset += memchr::memchr(b'"', &bytes[offset..])? + 1;
+        if bytes.get(offset) != Some(&b'"') {
+            return Some(offset);
         }
-        at += 1;
+        offset += 1;
     }
 }
 
@@ -54,16 +54,17 @@ pub fn is_blank(field: &str) -> bool {
 }
 
 /// Line ends of any system, also mixed, as `\n`.
-pub fn with_plain_line_ends(bytes: &[u8]) -> Vec<u8> {
-    let (mut plain, mut rest) = (Vec::with_capacity(bytes.len()), bytes);
-    while let Some(at) = memchr::memchr(b'\r', rest) {
-        let returns = rest[at..].iter().take_while(|&&byte| byte == b'\r').count();
-        plain.extend_from_slice(&rest[..at]);
-        rest = &rest[at + returns..];
+pub fn normalize_line_ends(bytes: &[u8]) -> Vec<u8> {
+    let mut normalized = Vec::with_capacity(bytes.len());
+    let mut rest = bytes;
+    while let Some(offset) = memchr::memchr(b'\r', rest) {
+        let cr_count = rest[offset..].iter().take_while(|&&byte| byte == b'\r').count();
+        normalized.extend_from_slice(&rest[..offset]);
+        rest = &rest[offset + cr_count..];
         if !rest.starts_with(b"\n") {
-            plain.resize(plain.len() + returns, b'\n');
+            normalized.resize(normalized.len() + cr_count, b'\n');
         }
     }
-    plain.extend_from_slice(rest);
-    plain
+    normalized.extend_from_slice(rest);
+    normalized
 }
