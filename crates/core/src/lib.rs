@@ -1,7 +1,7 @@
 //! Reads CF NetCDF grids and reduces them to places and periods, in one pass on all cores.
 //!
-//! Open a [`Source`], describe the work in a [`Plan`], and ask for a [`table`](Source::table) or a
-//! [`grid`](Source::grid). This crate knows nothing of Node. Its layers are in `docs/architecture.md`.
+//! Open a [`Source`], describe the work in a [`Plan`], and request a [`table`](Source::table) or a
+//! [`grid`](Source::grid). This crate does not depend on Node. `docs/architecture.md` describes its layers.
 
 mod aggregate;
 mod cf;

@@ -50,7 +50,7 @@ pub struct Event {
     pub is_continuous: bool,
 }
 
-/// How several steps become one value that updates a state as they would.
+/// How to combine several steps into one value that has the same effect on a state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Merge {
     Sum,
@@ -97,13 +97,13 @@ impl Aggregation {
     }
 }
 
-/// What a state knows when its window opens.
+/// The parameters for creating a state when its window opens.
 pub struct Setup {
     pub sites: usize,
     /// The length of the window.
     pub steps: usize,
     pub units: WorkingUnits,
-    /// One for each site if the aggregation needs them, and otherwise empty.
+    /// The latitude of each site. Empty unless the aggregation needs latitudes.
     pub latitudes: Vec<f64>,
     pub instructions: Instructions,
 }
@@ -114,7 +114,7 @@ pub struct Update<'a> {
     pub sites: Range<usize>,
     /// One value for each of `sites`.
     pub values: &'a [f64],
-    /// For a pair, the minima and the maxima. A day that lacks either has neither.
+    /// For a pair, the minima and the maxima. If either is missing on a day, both are NaN.
     pub extremes: Option<[&'a [f64]; 2]>,
     /// For hourly data, the values of the day at all of the state's sites, hour after hour. Otherwise empty.
     pub hours: &'a [f64],

@@ -27,7 +27,7 @@ struct ModelState {
     line: (f64, f64),
     /// The chill, the forcing and the progress.
     sums: [Vec<f64>; 3],
-    /// The latest day length, as a share of 24 hours. It stays 0 if there are no latitudes.
+    /// The latest day length, as a fraction of 24 hours. It stays 0 if there are no latitudes.
     light: Vec<f64>,
     latitudes: Vec<f64>,
     instructions: Instructions,

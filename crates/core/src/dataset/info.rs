@@ -1,4 +1,4 @@
-//! What a file holds, for people and for choosing among cached files.
+//! Describes the contents of a file, for the `info` command and for choosing among cached files.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::grid::resolve_grid;
 
 pub struct FileInfo {
     pub attributes: Attributes,
-    /// Every variable that may be weather.
+    /// The data variables, without coordinates and other metadata.
     pub variables: Vec<VariableInfo>,
 }
 
@@ -20,20 +20,20 @@ pub struct VariableInfo {
     pub name: String,
     pub units: Option<String>,
     pub dimensions: Vec<(String, usize)>,
-    /// The error says why we cannot read the variable.
+    /// An error means that the variable cannot be read, and gives the reason.
     pub grid: Result<GridInfo>,
 }
 
 pub struct GridInfo {
-    /// What kind of grid it is, unless its axes are longitude and latitude.
+    /// The kind of grid. `None` if the axes are longitude and latitude.
     pub kind: Option<&'static str>,
-    /// What a run would warn of about it.
+    /// The warnings that a run would give about the grid.
     pub doubts: Vec<String>,
-    /// The span of the centres, with the number of columns and of rows.
+    /// The range of the cell centres, with the number of columns or rows.
     pub longitude: AxisInfo,
     pub latitude: AxisInfo,
     pub time: Option<TimeInfo>,
-    /// What a recipe probably wants to say of the variable, as YAML and some words.
+    /// Suggested recipe keys for the variable, as YAML that may be followed by an explanation.
     pub keys: Option<String>,
 }
 
@@ -48,7 +48,7 @@ pub struct TimeInfo {
     pub last: String,
     pub steps: usize,
     pub step: String,
-    /// Why that is the step.
+    /// How the step was determined.
     pub reason: String,
     pub calendar: &'static str,
 }
@@ -124,11 +124,12 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
         }
         _ if variable_heuristics::is_ecmwf_amount(variable) && has_era5_land_spacing => {
             format!(
-                "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cells suggest; for ERA5, step"
+                "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cell size suggests; \
+                 for ERA5, use step"
             )
         }
         _ if variable_heuristics::is_ecmwf_amount(variable) => {
-            format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, since_midnight")
+            format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, use since_midnight")
         }
         (cadence, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. }))
             if cadence.is_finer_than_a_day() =>

@@ -1,4 +1,4 @@
-//! Looks at a few values to tell running totals from the amounts of single steps, which no attribute does.
+//! Samples a variable's values to distinguish running totals from amounts per step. No attribute records this.
 
 use springtime_runtime::{ExecutionTier, JobContext, Result};
 
@@ -11,7 +11,8 @@ use crate::request::{Accumulation, Derivation};
 const SAMPLE_DAYS: i64 = 14;
 const SAMPLE_CELLS: usize = 16;
 
-/// What the first days look like along the grid's middle row. `None` if they do not tell, as dry ones do not.
+/// Infers the accumulation from the first days of some cells in the grid's middle row.
+/// Returns `None` if the sample is inconclusive, for example because those days are dry.
 pub fn detect_accumulation(series: &Series, grids: &SeriesGrids, context: &JobContext) -> Result<Option<Accumulation>> {
     context.require(ExecutionTier::Light)?;
     let mut timestamps = series.stamps();
@@ -24,8 +25,9 @@ pub fn detect_accumulation(series: &Series, grids: &SeriesGrids, context: &JobCo
     let steps = Vec::from_iter((0..timestamps.len()).map(|step| step..step + 1));
     let values = maxima(series, &Derived::new(series, &Derivation::default())?, grids, &points, &steps, context)?;
 
-    // Packing and rounding let a total fall by a trifle. One that can be negative, such as evaporation, may fall at will.
+    // Packing and rounding can make a running total decrease slightly, so ignore changes below this level.
     let noise = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs())) * 1e-3;
+    // The running total of an amount that can be negative, such as evaporation, can decrease at any time.
     if values.iter().any(|&value| value < -noise) {
         return Ok(None);
     }

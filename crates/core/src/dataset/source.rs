@@ -1,4 +1,4 @@
-//! Variables whose headers have been read.
+//! The opened variables of a dataset, with their time axes and grids.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -14,21 +14,22 @@ use crate::grid::{ResolvedGrid, SeriesGrids};
 use crate::request::{Accumulation, Plan, Years};
 
 pub struct Source {
-    /// Never empty.
+    /// There is at least one input.
     pub inputs: Vec<Input>,
 }
 
-/// One variable: its steps across files, what is made of them, and where its cells lie.
+/// One variable: its steps across all files, how values are derived from them, and its grids.
 pub struct Input {
     pub(crate) series: Series,
     pub(crate) derived: Derived,
     pub(crate) grids: SeriesGrids,
-    /// If an accumulation was stated, the one that its values look like.
+    /// The accumulation that the values suggest. It is detected only for sub-daily data whose accumulation the user
+    /// set.
     pub(crate) detected_accumulation: Option<Accumulation>,
 }
 
 impl Input {
-    /// `known_grids` are those of the variables before it.
+    /// `known_grids` has the grids of earlier variables, for reuse.
     pub fn new(
         spec: &SeriesSpec,
         files: &[Arc<ArrayFile>],
@@ -52,7 +53,7 @@ impl Input {
         self.timeline().is_some()
     }
 
-    /// Whether rows of this year get values. A variable without time serves every year.
+    /// Whether rows of this year get values. A variable without time has values for every year.
     pub(crate) fn has_year(&self, plan: &Plan, year: i32) -> bool {
         self.timeline()
             .is_none_or(|timeline| plan.years.is_none_or(|years| years.contains(year)) && timeline.has_year(year))
@@ -62,12 +63,12 @@ impl Input {
         self.derived.kelvin(&self.series).is_some()
     }
 
-    /// From the year of its first step to that of its last.
+    /// The years of the first and the last step.
     pub fn year_span(&self) -> Option<Years> {
         self.timeline().map(Timeline::year_span)
     }
 
-    /// The steps that periods and features are made of.
+    /// The time axis after derivation, from which periods and features are computed.
     pub(crate) fn timeline(&self) -> Option<&Timeline> {
         self.derived.timeline.as_ref()
     }
@@ -79,7 +80,7 @@ impl Input {
 
 impl Source {
     pub fn open(specs: &[SeriesSpec], context: &JobContext) -> Result<Self> {
-        // Reading many headers takes long enough to hold up small jobs.
+        // Reading many headers is slow, and would delay the small jobs in the light tier.
         if specs.iter().any(|spec| spec.files.len() > 32) {
             context.require(ExecutionTier::Heavy)?;
         }
@@ -143,19 +144,19 @@ impl Source {
         self.inputs.iter().filter_map(Input::timeline)
     }
 
-    /// A key that changes no variable was meant for other files.
+    /// Rejects `step` or `utc_offset` if it affects no variable, because it was probably meant for other files.
     fn check_time_keys(&self, spec: &SeriesSpec) -> Result<()> {
         let series = || self.inputs.iter().map(|input| &input.series);
         let describe_steps = || match series().find_map(|series| Some((&series.name, series.timing.as_ref()?))) {
             Some((name, timing)) => format!("{name} has steps of {}, {}", timing.timeline.cadence, timing.reason()),
-            None => "no variable has time".into(),
+            None => "no variable has a time axis".into(),
         };
         let is_sub_daily = |series: &Series| {
             series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
         };
         let has_time = self.timelines().next().is_some();
         if spec.step.is_some() && has_time && !series().any(Series::took_step) {
-            return Err(Error::BadRequest(format!("step goes against the files: {}. Leave it out", describe_steps())));
+            return Err(Error::BadRequest(format!("step conflicts with the files: {}. Remove step", describe_steps())));
         }
         if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_sub_daily) {
             return Err(Error::BadRequest(format!(
@@ -166,7 +167,7 @@ impl Source {
         Ok(())
     }
 
-    /// A selection that nothing uses would be ignored in silence.
+    /// Rejects a `select` key that matches no dimension, because it would otherwise be ignored silently.
     fn check_selectable(&self, name: &str) -> Result<()> {
         let segments = self.inputs.iter().flat_map(|input| &input.series.segments);
         let mut extra: Vec<&str> = segments.flat_map(Segment::extra_dimensions).collect();
@@ -177,7 +178,7 @@ impl Source {
         extra.dedup();
         let available = if extra.is_empty() { "none".into() } else { extra.join(", ") };
         Err(Error::BadRequest(format!(
-            "select.{name} names no extra dimension of these variables. They have: {available}"
+            "select.{name} is not an extra dimension of these variables. Their extra dimensions are: {available}"
         )))
     }
 }

@@ -1,4 +1,4 @@
-//! Series that a service gave for some places, as a source like any other.
+//! Makes an in-memory [`Source`] from the daily series that a service returned for a list of places.
 
 use springtime_array::{ArrayFile, Attribute, Attributes, Location, MemoryArrays, NumberType, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
@@ -7,11 +7,11 @@ use super::source::{Input, Source};
 use crate::cf::SeriesSpec;
 
 pub struct Stations<'a> {
-    /// For messages.
+    /// The name that messages use instead of a file path.
     pub name: &'a str,
     pub longitudes: &'a [f64],
     pub latitudes: &'a [f64],
-    /// Since 1 January 1970, ascending. There may be gaps.
+    /// Days since 1 January 1970, in ascending order. There may be gaps.
     pub days: &'a [f64],
     pub years_of_365_days: bool,
     pub variables: Vec<StationValues<'a>>,
@@ -20,7 +20,7 @@ pub struct Stations<'a> {
 pub struct StationValues<'a> {
     pub name: &'a str,
     pub units: Option<&'a str>,
-    /// All places of the first day, then all of the next. NaN is missing.
+    /// The values in row-major order over days and places. NaN is missing.
     pub values: &'a [f64],
 }
 
@@ -64,7 +64,8 @@ impl Source {
     }
 }
 
-/// As whole hundredths if that loses nothing, since their sums are exact.
+/// Packs the values as integer hundredths if that is lossless, because sums of integers are exact. Otherwise stores
+/// them as float64.
 fn pack_variable(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
     const FILL: i32 = i32::MIN;
     let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0).round() as i32 };

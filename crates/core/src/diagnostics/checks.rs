@@ -1,4 +1,5 @@
-//! Warns where a result is probably not what was meant, and names the key that mends it.
+//! Checks a plan against the metadata of its variables. Warns if the result is probably not what the user intended, and
+//! names the recipe key that fixes it.
 
 use springtime_runtime::{Result, Warning};
 
@@ -15,7 +16,8 @@ const STEPS_DO_NOT_FIT: &str = "STEPS_DO_NOT_FIT";
 const CACHE_FILE_UNUSABLE: &str = "CACHE_FILE_UNUSABLE";
 const HOURLY: Cadence = Cadence::Seconds(3600);
 
-/// Fails if a feature cannot be made of its variables. Otherwise returns the warnings that depend only on metadata.
+/// Fails if a feature cannot be computed from its variables. Otherwise returns the warnings that depend only on
+/// metadata.
 pub fn check_plan(source: &Source, plan: &Plan, resamplings: &[Option<Resampling>]) -> Result<Vec<Warning>> {
     plan.features.iter().try_for_each(|feature| check_feature(source, feature))?;
     let input_warnings = |(index, (input, resampling)): (usize, (&Input, &Option<Resampling>))| {
@@ -28,7 +30,7 @@ pub fn check_plan(source: &Source, plan: &Plan, resamplings: &[Option<Resampling
     Ok(source.inputs.iter().zip(resamplings).enumerate().flat_map(input_warnings).collect())
 }
 
-/// `resampling` has the variable's periods, and `features` are those made of it.
+/// Returns the warnings for one variable. `features` are the features that are computed from it.
 fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut add =
@@ -50,7 +52,7 @@ fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feat
     let unusable = input.series.unusable_copies.iter();
     add(
         CACHE_FILE_UNUSABLE,
-        unusable.take(1).map(|reason| format!("An extract is not used. {reason} Run prepare again.")).collect(),
+        unusable.take(1).map(|reason| format!("An extract could not be used. {reason} Run prepare again.")).collect(),
     );
     warnings.extend(input.grids.resolved.iter().flat_map(|resolved| resolved.warnings(input.name())));
     warnings
@@ -64,7 +66,8 @@ fn check_time_axis(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Ve
     if let StepSource::Guess(reason) = basis {
         let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
-            "A step of {name} was taken as {}, but {reason}. Say what it is with step: day, month, quarter or year{constant}.",
+            "The time step of {name} was assumed to be {}, but {reason}. Set step: day, month, quarter or \
+             year{constant}.",
             timeline.cadence
         ));
     }
@@ -74,13 +77,14 @@ fn check_time_axis(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Ve
     {
         let hours = zone as f64 / 3600.0;
         messages.push(format!(
-            "The days of {name} are UTC's, though its times name another zone. Set ⟦utc_offset⟧: {hours} for that zone's days, or 0."
+            "The days of {name} start at midnight UTC, but its timestamps are in another time zone. Set \
+             ⟦utc_offset⟧: {hours} to use the days of that zone, or 0 to keep UTC."
         ));
     }
     messages
 }
 
-/// Steps that do not fill their period, or that reach into the next.
+/// Warns about steps that cover only part of their nominal length, or that overlap two periods.
 fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Resampling>) -> Vec<String> {
     let name = input.name();
     let Timeline { calendar, cadence, .. } = &timing.timeline;
@@ -89,7 +93,8 @@ fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Re
         let count = timing.partial.len();
         let date = calendar.format(first, false);
         messages.push(format!(
-            "By their bounds, {count} of the steps of {name} cover only part of {cadence}, but count as whole. The first is from {date}."
+            "According to their time bounds, {count} of the steps of {name} cover only part of {cadence}, but \
+             they count as complete. The first is on {date}."
         ));
     }
     let is_several_days = !matches!(cadence, Cadence::Months(_)) && cadence.longest_seconds() > DAY;
@@ -100,12 +105,14 @@ fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Re
     };
     if is_several_days && resampling.is_some_and(straddles) {
         messages.push(format!(
-            "The steps of {name} last {cadence} and reach across periods. Each counts whole in that of its stamp."
+            "The steps of {name} last {cadence}, so some overlap two periods. Each step counts entirely in \
+             the period that contains its timestamp."
         ));
     }
     messages
 }
 
+/// Warns if accumulated amounts or rates, such as precipitation, are probably interpreted wrongly.
 fn check_accumulation(
     input: &Input,
     timing: &Timing,
@@ -126,23 +133,27 @@ fn check_accumulation(
         |wanted| operators().any(|operator| matches!(operator, FeatureOperator::Statistic(used) if used == wanted));
     let skips_hours = is_ecmwf && !timing.is_bounded && cadence != HOURLY && cadence.steps_per_day().is_some();
     let skipped_hours_note =
-        format!("ERA5's amounts each cover one hour, so with steps of {cadence} the hours between may be lacking");
+        format!("Each ERA5 amount covers one hour, so with steps of {cadence} the hours in between may be missing");
 
     match (derived.asked.accumulation, input.detected_accumulation, derived.conversion.per_seconds) {
         (Some(Accumulation::Step), Some(Accumulation::SinceMidnight), _) => Some(format!(
-            "{name} never falls within a day, so it looks like a running total, whose sum is far too high. Set accumulation: since_midnight."
+            "{name} never decreases within a day, so it looks like a running total, and its sum will be far \
+             too high. Set accumulation: since_midnight."
         )),
         (Some(Accumulation::SinceMidnight), Some(Accumulation::Step), _) => Some(format!(
-            "{name} often falls within a day, so it is no running total, and comes out far too low. Set accumulation: step."
+            "{name} often decreases within a day, so it is not a running total, and the results will be far \
+             too low. Set accumulation: step."
         )),
         (Some(Accumulation::Step), ..) if skips_hours => Some(format!(
-            "{name} may come out too low. {skipped_hours_note}. Download every hour; for ERA5-Land set accumulation: since_midnight."
+            "The results for {name} may be too low. {skipped_hours_note}. Download every hour, or for \
+             ERA5-Land set accumulation: since_midnight."
         )),
         (.., Some(seconds))
             if variable_heuristics::is_summed_in_time(variable) && seconds != cadence.longest_seconds() as f64 =>
         {
             Some(format!(
-                "{name} is a rate that was summed already, by its cell_methods, so units makes it too high. Use the files of its mean."
+                "According to its cell_methods, {name} is a rate that has already been summed, so converting \
+                 it with units makes it too high. Use the files that have its mean."
             ))
         }
         (Some(_), ..) => None,
@@ -150,7 +161,7 @@ fn check_accumulation(
             let is_averaged = uses(Operator::Mean)
                 || operators().any(|operator| Aggregation::of(&operator).resolution != Resolution::Steps);
             (is_sub_daily && derived.daily.is_none() && is_averaged).then(|| {
-                format!("{name} is the amount in one step of {cadence}, not in a day. For days, set daily: sum.")
+                format!("{name} is the amount per step of {cadence}, not per day. For daily amounts, set daily: sum.")
             })
         }
         (None, _, None) => {
@@ -170,13 +181,17 @@ fn check_accumulation(
                 _ => (
                     derived.daily != Some(Operator::Sum),
                     format!(
-                        "Set accumulation: since_midnight if a value at 00:00 is the day before, as in ERA5-Land, \
-                         or daily: sum if each is the total of its stamp's day. {skipped_hours_note}"
+                        "Set accumulation: since_midnight if the value at 00:00 is the total of the previous \
+                         day, as in ERA5-Land. Set daily: sum if each value is the total of the day of its \
+                         timestamp. {skipped_hours_note}"
                     ),
                 ),
             };
-            (is_marked && is_misread && operators().next().is_some())
-                .then(|| format!("{name} is marked as accumulated, so taking it as it is may be far off. {advice}."))
+            (is_marked && is_misread && operators().next().is_some()).then(|| {
+                format!(
+                    "{name} is marked as accumulated, so using its values unchanged may give wrong results. {advice}."
+                )
+            })
         }
     }
 }
@@ -185,19 +200,26 @@ fn check_temperature_offset(input: &Input) -> Option<String> {
     let name = input.name();
     let offset = input.derived.conversion.offset;
     (offset != 0.0 && variable_heuristics::may_be_difference(input.series.segments[0].variable())).then(|| {
-        format!("{name} was shifted by {offset} as a temperature, but its name sounds like a difference. If it is one, leave out units.")
+        format!(
+            "{name} was converted as a temperature, by adding {offset}, but its name suggests a temperature \
+             difference. If it is a difference, remove units."
+        )
     })
 }
 
-/// Other units that are known have been refused.
+/// Warns if a feature needs Celsius and the units are unknown. `check_feature` has already rejected other known units.
 fn check_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
     let needs_celsius = |feature: &&Feature| Aggregation::of(&feature.operator).needs_celsius;
     let is_unknown = input.derived.units.as_deref().and_then(Unit::parse).is_none();
     (is_unknown && features.iter().any(needs_celsius)).then(|| {
-        format!("{} has no known units, and was taken as degrees Celsius, which chill and models need.", input.name())
+        format!(
+            "{} has no known units. It was assumed to be in degrees Celsius, which chill and models need.",
+            input.name()
+        )
     })
 }
 
+/// Warns if a feature's threshold is implausible in the units of its variable.
 fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
     let threshold = Aggregation::of(&feature.operator).threshold?;
     let units = input.derived.units.as_deref()?;
@@ -212,7 +234,7 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
         }
         Quantity::Temperature if in_base_units < -100.0 => "degC",
         Quantity::Temperature if in_base_units > 100.0 && unit.zero == 0.0 => "K",
-        // Nothing grows at 15 °F.
+        // A growth threshold of at most 15 °F is implausible, so the number is probably in Celsius.
         Quantity::Temperature
             if unit.size < 1.0
                 && threshold <= 15.0
@@ -235,8 +257,8 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
         _ => return None,
     };
     Some(format!(
-        "The threshold {threshold} of {} makes no sense in \"{units}\", the units of {}. \
-         Give it in those, or for NetCDF files set the variable's units: {suggested_units}.",
+        "The threshold {threshold} of {} is implausible in \"{units}\", the units of {}. Give the threshold \
+         in those units, or for NetCDF files set the variable's units: {suggested_units}.",
         feature.name,
         input.name()
     ))

@@ -1,4 +1,4 @@
-//! What a run found in the values and places, as data. Findings of parts of a result add up to those of the whole.
+//! The problems that a run found in values and places, as data. The findings of shards add up to those of one full run.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,22 +9,22 @@ use springtime_runtime::{Error, Result};
 use crate::grid::Point;
 use crate::sampling::{Located, PlaceStatus};
 
-/// The places that a warning names.
+/// The number of example places that a warning lists.
 const EXAMPLES: usize = 3;
 
 /// Shards store these as JSON, so a field may be added, but never renamed or removed: see docs/cache-files.md.
 #[derive(Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Findings {
-    /// By [`PlaceStatus`] flag.
+    /// The affected places for each [`PlaceStatus`] flag.
     pub(super) places: BTreeMap<u8, Places>,
-    /// Each year that the data lacks, with its number of rows.
+    /// The years that are missing from the data, each with its number of rows.
     pub(super) absent_years: BTreeMap<i32, usize>,
-    /// By the name of a variable or feature.
+    /// The counts for each variable or feature, by name.
     pub(super) columns: BTreeMap<String, ColumnFindings>,
     /// For a grid: by variable, the years in which no cell has a value.
     pub empty_years: BTreeMap<String, BTreeSet<i32>>,
-    /// The variables of which a chunk was never written.
+    /// The variables that have a chunk that was never written.
     pub unwritten: BTreeSet<String>,
     pub rows_without_height: usize,
 }
@@ -33,25 +33,26 @@ pub struct Findings {
 pub(super) struct Places {
     /// The bits of each distinct longitude and latitude.
     pub all: HashSet<(u64, u64)>,
-    /// The first few of those in sorted order, so that they do not depend on the order of rows. Each has its description.
+    /// The first few places, each with its description. They are sorted, so that they do not depend on the order of
+    /// rows.
     pub examples: Vec<((u64, u64), String)>,
 }
 
-/// Counts of values.
+/// Counts of the values of one column that need a warning.
 #[derive(Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(default)]
 pub struct ColumnFindings {
     /// Missing because too few values are present.
     pub incomplete: usize,
-    /// Missing because the time axis lacks part of the window.
+    /// Missing because the time axis does not cover the whole window.
     pub beyond_data: usize,
     /// Missing because the event does not happen in the window.
     pub never_reached: usize,
-    /// Missing because the row's own days give no window.
+    /// Missing because the row's start or end day is invalid, or gives an empty window.
     pub without_window: usize,
-    /// With a window that starts in the row's year, and in the year before.
+    /// The values whose window starts in the row's year, and those whose window starts in the year before.
     pub starts: [usize; 2],
-    /// Whether the window runs from autumn to the end of the same year, which is seldom meant.
+    /// Whether the window runs from autumn to the end of the same year, which is rarely intended.
     pub ends_before_spring: bool,
 }
 
@@ -78,24 +79,24 @@ impl Findings {
         }
     }
 
-    /// Several variables may lack the same year, and its rows count once.
+    /// The same year may be missing from several variables, but its rows count only once.
     pub fn note_absent_year(&mut self, year: i32, rows: usize) {
         let count = self.absent_years.entry(year).or_default();
         *count = rows.max(*count);
     }
 
-    pub fn note_column(&mut self, name: &str, found: ColumnFindings) {
-        if found == ColumnFindings::default() {
+    pub fn note_column(&mut self, name: &str, counts: ColumnFindings) {
+        if counts == ColumnFindings::default() {
             return;
         }
         let column = self.columns.entry(name.into()).or_default();
-        column.incomplete += found.incomplete;
-        column.beyond_data += found.beyond_data;
-        column.never_reached += found.never_reached;
-        column.without_window += found.without_window;
-        column.starts[0] += found.starts[0];
-        column.starts[1] += found.starts[1];
-        column.ends_before_spring |= found.ends_before_spring;
+        column.incomplete += counts.incomplete;
+        column.beyond_data += counts.beyond_data;
+        column.never_reached += counts.never_reached;
+        column.without_window += counts.without_window;
+        column.starts[0] += counts.starts[0];
+        column.starts[1] += counts.starts[1];
+        column.ends_before_spring |= counts.ends_before_spring;
     }
 
     /// Adds the findings of other years of the same result.
@@ -106,7 +107,7 @@ impl Findings {
             places.all.extend(all);
         }
         other.absent_years.into_iter().for_each(|(year, rows)| self.note_absent_year(year, rows));
-        other.columns.into_iter().for_each(|(name, found)| self.note_column(&name, found));
+        other.columns.into_iter().for_each(|(name, counts)| self.note_column(&name, counts));
         other.empty_years.into_iter().for_each(|(name, years)| self.empty_years.entry(name).or_default().extend(years));
         self.unwritten.extend(other.unwritten);
         self.rows_without_height += other.rows_without_height;

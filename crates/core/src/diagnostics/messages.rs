@@ -1,4 +1,4 @@
-//! Puts findings into words: one warning for each kind, with counts and a few examples.
+//! Formats findings as warnings: one for each kind, with counts and a few examples.
 
 use springtime_runtime::Warning;
 
@@ -15,7 +15,10 @@ impl Findings {
         if !self.absent_years.is_empty() {
             let rows = count(self.absent_years.values().sum(), "row");
             let years = list_years(self.absent_years.keys());
-            add("YEAR_WITHOUT_DATA", format!("{rows} got missing values: the selected data lacks {years}."));
+            add(
+                "YEAR_WITHOUT_DATA",
+                format!("{rows} got missing values, because the selection has no data for {years}."),
+            );
         }
         let mut incomplete = self.values_by_column(|column| column.incomplete, "");
         incomplete.extend(self.values_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"));
@@ -35,7 +38,8 @@ impl Findings {
                 ""
             };
             let message = format!(
-                "Values are missing because the day is never reached in their window: {}. An average that skips them is too early.{advice}",
+                "Values are missing because the day is never reached in their window: {}. An average that \
+                 skips them is too early.{advice}",
                 never_reached.join("; ")
             );
             add("NEVER_REACHED", message);
@@ -48,7 +52,8 @@ impl Findings {
             if column.without_window > 0 {
                 let rows = count(column.without_window, "row");
                 let message = format!(
-                    "{name} is missing in {rows} whose start or end is not a day of their year, or gives an empty window."
+                    "{name} is missing in {rows} whose start or end is not a valid day of the year, or gives \
+                     an empty window."
                 );
                 add("BAD_WINDOW_END", message);
             }
@@ -70,7 +75,7 @@ impl Findings {
         warnings
     }
 
-    /// "1,280 values of mean_temperature" for each column that has any.
+    /// Returns a phrase such as "1,280 values of mean_temperature" for each column whose count is not zero.
     fn values_by_column(&self, values: impl Fn(&ColumnFindings) -> usize, ending: &str) -> Vec<String> {
         let columns = self.columns.iter().filter(|(_, column)| values(column) > 0);
         columns.map(|(name, column)| format!("{} of {name}{ending}", count(values(column), "value"))).collect()

@@ -1,4 +1,4 @@
-//! Warnings. They are collected as data, and put into words last.
+//! Warnings. Checks of metadata give messages directly. Findings about values are collected as data and formatted last.
 
 mod checks;
 mod findings;

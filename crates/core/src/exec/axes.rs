@@ -12,19 +12,19 @@ use crate::temporal::{Period, Resampling, labels, resamplings};
 
 /// The axes that all variables of a grid share.
 pub struct OutputAxes {
-    /// That of the first file, cropped.
+    /// The cropped grid of the first file.
     pub grid: Arc<dyn Grid>,
-    /// Its columns and rows, in the direction of that file.
+    /// The columns and rows of `grid`, in the order of that file.
     pub order: [Vec<u32>; 2],
     pub calendar: Calendar,
     pub years: Vec<i32>,
-    /// Every period that some variable touches, in order.
+    /// The periods of all variables, in chronological order and without duplicates.
     pub periods: Vec<Period>,
     pub resamplings: Vec<Option<Resampling>>,
 }
 
 impl OutputAxes {
-    /// `only` narrows the years without changing how they are computed.
+    /// `only` selects some of the plan's years. Their values are the same as in the full result.
     pub fn new(source: &Source, plan: &Plan, only: Option<Years>) -> Result<Self> {
         let is_wanted = |year: i32| only.is_none_or(|only| only.contains(year));
         let years = source.years(plan)?.into_iter().filter(|&year| is_wanted(year)).collect();
@@ -56,15 +56,16 @@ impl OutputAxes {
             .unwrap_or_default()
     }
 
-    /// Every cell of a grid that matches the frame's, in the order of the result.
+    /// The positions of all cells of `grid`, in the order of the result. `grid` must have the same cells as
+    /// `self.grid`.
     pub fn positions(&self, grid: &dyn Grid) -> impl Iterator<Item = Position> + use<> {
-        // Longitudes and latitudes may run the other way in another file.
+        // Another file may store its longitudes or latitudes in reverse. Use the first file's order for all of them.
         let [columns, rows] =
             if grid.axes().and(self.grid.axes()).is_some() { self.order.clone() } else { grid.order() };
         rows.into_iter().flat_map(move |y| columns.clone().into_iter().map(move |x| Position { x, y }))
     }
 
-    /// Whether it has the same cells, to a hundredth of a cell.
+    /// Whether `grid` has the same cells as `self.grid`, within a hundredth of the spacing.
     fn matches(&self, grid: &dyn Grid) -> bool {
         if let Some((expected, actual)) = self.grid.axes().zip(grid.axes()) {
             return expected.into_iter().zip(actual).all(|(expected, actual)| expected.matches(actual));
@@ -80,7 +81,8 @@ impl OutputAxes {
             || (grid.order().map(|axis| axis.len()) == self.order.each_ref().map(Vec::len) && pairs().all(is_same))
     }
 
-    /// A table takes any mix of grids and calendars; a cube has one set of axes.
+    /// Fails unless all variables have the same cells, calendar and period frequency, and no feature needs records.
+    /// A grid result has one set of axes, whereas a table can mix grids and calendars.
     pub fn check_shared(&self, source: &Source, plan: &Plan, grids: &[SeriesGrids]) -> Result<()> {
         let frequency = self.resamplings.iter().flatten().next().map(|resampling| resampling.frequency);
         for ((input, grids), resampling) in source.inputs.iter().zip(grids).zip(&self.resamplings) {

@@ -14,9 +14,9 @@ use crate::pass::{Missing, Output, OutputSlot, Pass, PassInput, PassReport, Site
 use crate::request::{Operator, Plan};
 use crate::temporal::{Period, Resampling, WindowCounts, WindowPlanner};
 
-/// 8 GiB of float64.
+/// The largest result, which is 8 GiB of float64 values.
 pub const MAX_RESULT_VALUES: usize = 1 << 30;
-/// The year of all slots of a variable without time.
+/// The placeholder year for the slots of a variable without time.
 pub const NO_YEAR: i32 = 0;
 
 /// The values of one variable or feature. NaN is missing.
@@ -41,7 +41,7 @@ pub struct OutputLayout<'a> {
     pub feature_years: Option<&'a [i32]>,
 }
 
-/// Where in a layer the values of each site go.
+/// Maps each site to the positions in a layer that take its values.
 pub struct Slots {
     /// The number of values in a layer.
     pub width: usize,
@@ -79,10 +79,10 @@ pub fn check_result_size(
 pub struct ColumnBuilder<'a> {
     source: &'a Source,
     plan: &'a Plan,
-    /// For a table, its rows' columns of days.
+    /// For a table, the columns of days of the year at which windows may start or end.
     days: Option<&'a [Cow<'a, [f64]>]>,
     context: &'a JobContext,
-    /// By position in the result: variables first, and then features in the plan's order.
+    /// The key is the position in the result: variables first, and then features in the plan's order.
     columns: BTreeMap<usize, Column>,
     pub findings: Findings,
 }
@@ -97,7 +97,7 @@ impl<'a> ColumnBuilder<'a> {
         Self { source, plan, days, context, columns: BTreeMap::new(), findings: Findings::default() }
     }
 
-    /// `resampling` is that of the pass's first variable.
+    /// Runs one pass and adds its columns. `resampling` belongs to the pass's first variable.
     pub fn run(
         &mut self,
         pass: &PassPlan,
@@ -110,7 +110,7 @@ impl<'a> ColumnBuilder<'a> {
         let timeline = pass.timeline(self.source);
         let mut windows = Vec::new();
         let mut outputs = Vec::new();
-        // For each output: its position, its column without values, and what planning found.
+        // For each output: its position in the result, its column without values, and the findings from planning.
         let mut planned = Vec::new();
 
         if pass.has_variable {
@@ -160,7 +160,7 @@ impl<'a> ColumnBuilder<'a> {
             }
             let WindowCounts { beyond_data, without_window, starts } = planner.counts;
             let ends_before_spring = feature.ends_before_spring();
-            let found =
+            let column_findings =
                 ColumnFindings { beyond_data, without_window, starts, ends_before_spring, ..ColumnFindings::default() };
             let units = aggregation.units_for(input.derived.units.as_deref());
             let column = Column {
@@ -170,7 +170,7 @@ impl<'a> ColumnBuilder<'a> {
                 values: Vec::new(),
                 rows: slots.rows.clone(),
             };
-            planned.push((self.source.inputs.len() + index, column, found));
+            planned.push((self.source.inputs.len() + index, column, column_findings));
             outputs.push(Output::new(
                 aggregation,
                 layout.feature_years.map_or(1, <[i32]>::len) * slots.width,
@@ -185,11 +185,11 @@ impl<'a> ColumnBuilder<'a> {
         for (&index, _) in pass.inputs.iter().zip(report.has_unwritten_chunks).filter(|(_, unwritten)| *unwritten) {
             self.findings.unwritten.insert(self.source.inputs[index].name().into());
         }
-        for ((position, column, mut found), output) in planned.into_iter().zip(outputs) {
-            found.incomplete = output.missing_rows(Missing::Incomplete);
-            found.beyond_data += output.missing_rows(Missing::BeyondData);
-            found.never_reached = output.missing_rows(Missing::NeverReached);
-            self.findings.note_column(&column.name, found);
+        for ((position, column, mut column_findings), output) in planned.into_iter().zip(outputs) {
+            column_findings.incomplete = output.missing_rows(Missing::Incomplete);
+            column_findings.beyond_data += output.missing_rows(Missing::BeyondData);
+            column_findings.never_reached = output.missing_rows(Missing::NeverReached);
+            self.findings.note_column(&column.name, column_findings);
             self.columns.insert(position, Column { values: output.into_values(), ..column });
         }
         Ok(report)

@@ -1,4 +1,4 @@
-//! The shape of a plan's result, and its values in every cell.
+//! Computes the shape of a grid result, and its values in every cell.
 
 use std::sync::Arc;
 
@@ -21,12 +21,12 @@ use crate::temporal::Period;
 /// The coordinates of a result, in the order of the first variable's file.
 #[derive(Debug)]
 pub struct Shape {
-    /// Rows, then columns. A list of places has only the second.
+    /// The y axis and then the x axis. A list of places has only an x axis.
     pub space: Vec<SpaceAxis>,
-    /// Whether those are latitude and longitude.
+    /// Whether the axes in `space` are latitude and longitude.
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
-    /// The numbers in the year that the periods have.
+    /// The distinct numbers that the periods have within their years.
     pub labels: Vec<u32>,
     pub periods: usize,
     /// The start of each period, as ISO text in the data's own calendar.
@@ -35,13 +35,13 @@ pub struct Shape {
 
 #[derive(Debug)]
 pub struct GridValues {
-    /// Each is row-major over its times (or years and labels, or years), rows and columns.
+    /// The values of each column are row-major over time (periods, years and labels, or years), y and x.
     pub columns: Vec<Column>,
     pub warnings: Vec<Warning>,
 }
 
 impl Source {
-    /// Reads nothing. `times` is filled only if `with_times`.
+    /// Reads no values. `times` is filled only if `with_times` is set.
     pub fn shape(&self, plan: &Plan, with_times: bool) -> Result<Shape> {
         let axes = OutputAxes::new(self, plan, None)?;
         let sub_daily =
@@ -62,7 +62,7 @@ impl Source {
         Ok(OutputAxes::new(self, plan, None)?.centres())
     }
 
-    /// With `split`, time is two axes, year and label; otherwise it is one, of the periods that are touched.
+    /// With `split`, time is two axes: year and label. Otherwise it is one axis, of the periods that have a step.
     pub fn grid(&self, plan: &Plan, split: bool, context: &JobContext) -> Result<GridValues> {
         let axes = OutputAxes::new(self, plan, None)?;
         check_size(self, plan, &axes, split)?;
@@ -81,7 +81,7 @@ fn check_size(source: &Source, plan: &Plan, axes: &OutputAxes, split: bool) -> R
 
 /// The cells of a result, as the sites of one pass.
 struct GridSites {
-    /// One for each variable of the pass.
+    /// The cells to read from each variable of the pass.
     footprints: Vec<Footprints>,
     sites: Sites,
     slots: Arc<[OutputSlot]>,
@@ -109,7 +109,7 @@ impl GridSites {
     }
 }
 
-/// Everything that a grid needs apart from its years, worked out once for any number of them.
+/// The sites and passes of a grid result. They do not depend on the years, so batches of years share them.
 pub struct GridPlan<'a> {
     source: &'a Source,
     plan: &'a Plan,
@@ -134,7 +134,7 @@ impl<'a> GridPlan<'a> {
         Ok(Self { source, plan, passes, metadata_warnings, context })
     }
 
-    /// The findings in words, and then the warnings about the files.
+    /// The warnings about the findings, followed by the warnings about the metadata.
     pub fn warnings(&self, findings: &Findings) -> Vec<Warning> {
         [&findings.warnings()[..], &self.metadata_warnings].concat()
     }
@@ -167,7 +167,7 @@ impl<'a> GridPlan<'a> {
             let layout = OutputLayout { periods, layer_of: &layer_of, labels, feature_years: Some(&axes.years) };
             let places = PassPlaces { inputs: &inputs, sites, latitudes, slots, row_slots: None };
             let Some(report) = to_fetch.defer(builder.run(pass, resampling, places, layout))? else { continue };
-            // Single cells without data are the sea, but a whole map without data deserves a warning.
+            // Single cells without data are usually sea, but a year in which no cell has data needs a warning.
             for (year, _) in report.years.into_iter().filter(|&(year, has_value)| !has_value && year != NO_YEAR) {
                 builder.findings.empty_years.entry(pass.names(source)).or_default().insert(year);
             }

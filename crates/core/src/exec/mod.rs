@@ -1,4 +1,4 @@
-//! Runs a plan, and gives its result as a table or a grid.
+//! Runs a plan, and returns its result as a table or a grid.
 
 mod axes;
 mod columns;

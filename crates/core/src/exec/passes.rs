@@ -12,9 +12,9 @@ pub struct PassPlan {
     pub inputs: Vec<usize>,
     /// Whether places in one cell are different sites if their latitudes differ.
     pub needs_latitude: bool,
-    /// Whether the pass makes the variable's own column: its periods, or its value if it has no time.
+    /// Whether the pass computes the variable's column: its periods, or its single value if it has no time axis.
     pub has_variable: bool,
-    /// Indexes in the plan.
+    /// The indexes in the plan of the features that the pass computes.
     pub features: Vec<usize>,
     /// For a pair, the days that both variables have.
     shared_timeline: Option<Timeline>,
@@ -67,7 +67,7 @@ impl PassPlan {
         self.inputs.iter().zip(footprints).map(input).collect()
     }
 
-    /// The names of its variables, for messages.
+    /// The names of the pass's variables, for messages.
     pub fn names(&self, source: &Source) -> String {
         Vec::from_iter(self.inputs.iter().map(|&input| source.inputs[input].name())).join(" or ")
     }

@@ -1,4 +1,4 @@
-//! Where the cells of a grid result lie, in the terms of the first variable's file.
+//! The horizontal dimensions and coordinates of a grid result, taken from the first variable's file.
 
 use springtime_runtime::Result;
 
@@ -7,20 +7,20 @@ use crate::cf::unpacked;
 use crate::dataset::Source;
 use crate::grid::{Point, Position};
 
-/// What a single place gets for a dimension.
+/// The dimension name for a file that has a single place and no horizontal dimension.
 const STATION: &str = "station";
 
-/// One dimension of space.
+/// One horizontal dimension.
 #[derive(Debug)]
 pub struct SpaceAxis {
     pub name: String,
     pub length: usize,
-    /// The file's own coordinates along it, in its units, if it has any.
+    /// The coordinates along the dimension, in the file's units. `None` if the file has none.
     pub values: Option<Vec<f64>>,
 }
 
 impl OutputAxes {
-    /// Rows, then columns. A list of places has only the second.
+    /// Returns the y axis and then the x axis. A list of places has only an x axis.
     pub fn space(&self, source: &Source) -> Result<Vec<SpaceAxis>> {
         let segment = &source.inputs[0].series.segments[0];
         let horizontal = &segment.field.horizontal;
@@ -46,7 +46,7 @@ impl OutputAxes {
         [1, 0].into_iter().filter(|&side| side == 0 || !horizontal.is_list()).map(space_axis).collect()
     }
 
-    /// The file's index of each column, or with side 1 of each row.
+    /// The index in the file of each column (side 0) or row (side 1) of the result.
     pub fn indices(&self, side: usize) -> impl Iterator<Item = usize> {
         self.order[side].iter().map(move |&position| match side {
             0 => self.grid.cell(Position { x: position, y: 0 }).x as usize,

@@ -1,4 +1,4 @@
-//! The values of a plan at rows of year and place.
+//! Computes the values of a plan for a table, whose rows each have a year and a place.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,17 +20,17 @@ use crate::temporal::{Resampling, labels, resamplings};
 pub struct TableValues {
     /// A column with labels holds all values of its first period, then all of the next.
     pub columns: Vec<Column>,
-    /// If asked for, the centre of each row's cell in the first variable. NaN if that is too far.
+    /// With `with_cells`, the centre of each row's cell in the first variable. NaN if the cell is too far away.
     pub cell_longitudes: Vec<f64>,
     pub cell_latitudes: Vec<f64>,
     /// Each row's [`PlaceStatus`] flags.
     pub status: Vec<u8>,
     pub findings: Findings,
-    /// The findings in words, and then the warnings about the files.
+    /// The warnings about the findings, followed by those about the height correction and the metadata.
     pub warnings: Vec<Warning>,
 }
 
-/// Everything that a table needs apart from its rows, worked out once for any number of tables.
+/// The periods, passes and grids of a table. They do not depend on the rows, so many tables can share them.
 pub struct TablePlan {
     pub(super) plan: Plan,
     resamplings: Vec<Option<Resampling>>,
@@ -63,7 +63,7 @@ impl TablePlan {
         })
     }
 
-    /// The columns of its tables, without values.
+    /// The columns that `run` returns, without values.
     pub fn columns(&self, source: &Source) -> Result<Vec<Column>> {
         Ok(self.run(source, None, &Rows::default(), &JobContext::new(Some(1)))?.columns)
     }
@@ -164,7 +164,8 @@ impl TablePlan {
     }
 }
 
-/// A slot for each row, or for each group of rows that share their values. `site_of` is `None` for a row that is left out.
+/// Makes a slot for each row, or for each group of rows that share their values. `site_of` returns `None` for an
+/// excluded row.
 fn slots_of_rows(
     rows: usize,
     shared: Option<&SharedRows>,
@@ -184,7 +185,7 @@ fn slots_of_rows(
     Slots { width, rows: shared.map(|shared| shared.group_of_row.clone()), by_year }
 }
 
-/// Notes what is known of the rows' places and years before any value is read. Returns each row's [`PlaceStatus`].
+/// Records the findings about places and years that are known before the pass. Returns each row's [`PlaceStatus`].
 pub(super) fn note_places(source: &Source, plan: &Plan, places: &TablePlaces, findings: &mut Findings) -> Vec<u8> {
     let rows = places.rows;
     let mut status = vec![0; rows.len()];

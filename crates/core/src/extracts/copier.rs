@@ -1,4 +1,4 @@
-//! Moves packed values from a file's chunks into those of an extract.
+//! Copies packed values from the chunks of an original into the differently shaped chunks of an extract.
 
 use std::ops::Range;
 
@@ -7,10 +7,10 @@ use springtime_runtime::{Error, JobContext, Result, Workers};
 
 use crate::cf::Segment;
 
-/// A chunk of an extract is this many steps of a square of this many cells a side.
+/// The default chunk of an extract has `CHUNK_STEPS` steps of `CHUNK_SIDE` by `CHUNK_SIDE` cells.
 pub const CHUNK_STEPS: usize = 366;
 pub const CHUNK_SIDE: usize = 8;
-/// The packed values that are held at once. A year of all Europe as int16 just fits.
+/// The memory limit for one batch of packed values. One year of all Europe as int16 just fits.
 pub const MAX_BUFFER_BYTES: usize = 256 << 20;
 
 fn split_range(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
@@ -21,19 +21,20 @@ pub struct Copier<'a> {
     pub segment: &'a Segment,
     pub reader: ChunkReader<'a>,
     pub writer: Writer,
-    /// The name of the variable to fill, and whether it has a first dimension for the source's layers.
+    /// The name of the variable to write.
     pub target: &'a str,
+    /// Whether the target variable has a leading dimension for the layers of the source.
     pub has_layers: bool,
-    /// The source's steps, and its index of each kept column and row.
+    /// The steps, columns and rows to copy, as indices in the source.
     pub steps: Range<usize>,
     pub columns: &'a [u32],
     pub rows: &'a [u32],
-    /// Along time, y and x.
+    /// The extract's chunk length along time, y and x.
     pub chunk_shape: [usize; 3],
     pub context: &'a JobContext,
 }
 
-/// Whole chunks of the extract, in its own positions.
+/// A box of whole chunks that is copied at once, as indices in the extract.
 struct Batch {
     layer: usize,
     steps: Range<usize>,
@@ -54,13 +55,14 @@ impl Copier<'_> {
         self.writer.finish()
     }
 
-    /// The length and stride of the source's chunks along x, or with side 1 along y.
+    /// The length and stride of the source's chunks along x (side 0) or y (side 1).
     fn source_chunk_axis(&self, side: usize) -> (usize, usize) {
         let chunking = &self.reader.chunking;
         self.segment.own().space[side].map_or((1, 0), |index| (chunking.shape[index], chunking.strides[index]))
     }
 
-    /// Each is as wide as memory allows at the height of a source's chunk, so that few of those are inflated twice.
+    /// Splits the extract into batches. A batch is as wide as memory allows when it is as high as a source chunk, so
+    /// that few source chunks are decompressed twice.
     fn batches(&self) -> Vec<Batch> {
         let [length, height, width] = self.chunk_shape;
         let cells = MAX_BUFFER_BYTES / (length * self.reader.chunking.value_size);
@@ -81,7 +83,7 @@ impl Copier<'_> {
         batches
     }
 
-    /// Fills `buffer` with the values of a piece, row-major.
+    /// Fills `buffer` with the values of a batch, in row-major order.
     fn read(&self, batch: &Batch, buffer: &mut Vec<u8>) -> Result<()> {
         let chunking = &self.reader.chunking;
         let map_bytes = batch.rows.len() * batch.columns.len() * chunking.value_size;
@@ -103,7 +105,7 @@ impl Copier<'_> {
         Ok(())
     }
 
-    /// `steps` lie in one chunk along time.
+    /// Fills `maps` with the batch's cells at each of `steps`. The steps must lie in one source chunk along time.
     fn read_maps(&self, batch: &Batch, steps: &[usize], maps: &mut [u8]) -> Result<()> {
         let packing = &self.segment.field.packing;
         let chunking = &self.reader.chunking;
@@ -123,7 +125,8 @@ impl Copier<'_> {
                 |step: usize, y: usize| self.segment.own().position(batch.layer, step, [columns[0], rows[y]]);
             let adjacent = x_stride == 1 && columns.is_sorted_by(|a, b| a + 1 == *b);
             self.reader.with_chunk(&position(steps[0], row_run.start), |chunk| {
-                // Bytes without a fill value have no number that stands for missing.
+                // An unwritten chunk must be copied as missing, which an integer type without a fill value cannot
+                // express.
                 if chunk.is_none() && !packing.kind.is_float() && packing.missing.is_empty() {
                     return Err(Error::unsupported(
                         self.segment.file.path(),
@@ -176,7 +179,7 @@ impl Copier<'_> {
     }
 }
 
-/// The stretches of `indices` that lie in one chunk of this length.
+/// Splits `indices` into runs that each lie in one chunk of this length. Returns ranges of positions in `indices`.
 fn runs_by_chunk(indices: &[u32], length: usize) -> Vec<Range<usize>> {
     let length = length as u32;
     let mut end = 0;

@@ -1,6 +1,6 @@
-//! Extracts: copies of some years and cells of a file, in chunks that suit reading points.
+//! Writes extracts: cached subsets of some years and cells of a file, with chunks that make reading points fast.
 //!
-//! Files are written in place. The caller gives a temporary name and renames the file.
+//! Writing is not atomic, so the caller passes a temporary path and renames the file afterwards.
 
 mod copier;
 mod standalone;

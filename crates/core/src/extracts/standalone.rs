@@ -1,4 +1,5 @@
-//! Copies some years and an area of one file, values still packed, into chunks that suit points.
+//! Writes a standalone extract: a CF NetCDF file with some years and an area of one variable, which can be read without
+//! its original. The values stay packed.
 
 use std::ops::Range;
 use std::path::Path;
@@ -16,15 +17,15 @@ pub struct ExtractSpec {
     pub source: Location,
     pub stored: String,
     pub years: Years,
-    /// Takes of the first year only the days from this one on.
+    /// If set, the days of the first year before this date are skipped.
     pub from: Option<MonthDay>,
     pub area: Option<Area>,
-    /// Added to the source's global attributes.
+    /// Attributes to add to the global attributes of the source.
     pub attributes: Attributes,
 }
 
-/// Also records, as `springtime_js_outside`, the centres of the first cells left out to the west, south, east
-/// and north (infinite at the source's edge), from which a reader can tell what the extract covers.
+/// Writes the extract. The attribute `springtime_js_outside` records the centres of the first cells outside it to the
+/// west, south, east and north, so that a reader can tell what it covers. A side is infinite if the source ends there.
 pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) -> Result<()> {
     context.require(ExecutionTier::Heavy)?;
     let Subset { source, steps, kept: [longitude, latitude], outside } = &Subset::new(spec, context)?;
@@ -46,13 +47,13 @@ pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) ->
     copier.copy()
 }
 
-/// Fails as writing it would for lack of fetched bytes, and otherwise does nothing.
+/// Fails with the missing byte ranges if the extract needs bytes that have not been fetched. Writes nothing.
 pub fn check_extract(spec: &ExtractSpec, context: &JobContext) -> Result<()> {
     context.require(ExecutionTier::Light)?;
     Subset::new(spec, context).map(drop)
 }
 
-/// What an extract takes from its source.
+/// The steps and cells that an extract copies from its source.
 struct Subset {
     source: Source,
     steps: Range<usize>,
@@ -73,7 +74,7 @@ impl Subset {
         let Some((original, cropped)) = grids.distinct[0].axes().zip(cropped.axes()) else {
             return Err(Error::unsupported(segment.file.path(), "its axes are not longitude and latitude"));
         };
-        // Whatever the box's convention, the extract keeps the source's longitudes, to the last bit.
+        // Keep the source's longitudes exactly, even if the area uses another convention (0 to 360, or -180 to 180).
         let kept = [original[0].contiguous_cover(cropped[0]), cropped[1].clone()];
         let skipped = spec.from.zip(segment.time.as_ref()).map_or(0, |(MonthDay { month, day }, time)| {
             let start = (time.calendar.month_start(spec.years.first, month) + i64::from(day) - 1) * DAY;
@@ -100,7 +101,7 @@ fn header(
     let times = time.times()[steps.clone()].iter().copied();
     let time = TimeScale::new(time.calendar, times.clone()).coordinate(times);
     let mut space_axes = space_coordinates(latitude.centres.clone(), longitude.centres.clone());
-    // Float32 axes stay float32, since that decides how their centres are shown and cropped.
+    // Float32 axes stay float32, because the type affects how centres are rounded for output and cropped.
     for (coordinate, axis) in space_axes.iter_mut().zip([latitude, longitude]) {
         coordinate.kind = Some(axis.stored_type());
     }
@@ -108,7 +109,7 @@ fn header(
     let stored = segment.variable();
     let mut attributes = stored.attributes.clone();
     attributes.remove(&["coordinates", "grid_mapping", "_ChunkSizes"]);
-    // Other tools stumble over a missing value that is text, or of another type than the values.
+    // Other tools fail on a `missing_value` that is text, or whose type differs from the variable's.
     if let (Some(kind), Some(_)) = (stored.kind, attributes.get("missing_value")) {
         let missing = &segment.field.packing.missing;
         if kind == segment.field.packing.kind && !missing.is_empty() {

@@ -1,4 +1,5 @@
-//! Extracts of any file: some of its values as they are stored, in chunks that suit points.
+//! Plans and writes the extracts that speed up reading a user's NetCDF files. Such an extract has only stored values,
+//! and is read together with its original.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -12,10 +13,10 @@ use crate::dataset::{Input, Source};
 use crate::grid::{Grid, Position};
 use crate::request::Plan;
 
-/// The table of so many chunks stays in memory between requests.
+/// The limit keeps an extract's chunk table small enough to stay cached between requests.
 const MAX_CHUNKS: usize = 1 << 20;
 
-/// What a plan needs of one variable in one file.
+/// The steps and cells that a plan needs from one variable in one file.
 #[derive(Clone)]
 pub struct ExtractTask {
     /// The variable's index in the source.
@@ -24,12 +25,12 @@ pub struct ExtractTask {
     pub source: PathBuf,
     steps: Range<usize>,
     cells: [Range<u32>; 2],
-    /// An extract that holds it already.
+    /// The path of an existing extract that covers this task.
     pub done: Option<PathBuf>,
 }
 
 impl ExtractTask {
-    /// Tells it from other parts of the same variable.
+    /// Identifies the steps and cells, to distinguish this extract from others of the same variable.
     pub fn label(&self) -> String {
         let Self { steps, cells: [x, y], .. } = self;
         format!("{}+{}_{}+{}_{}+{}", steps.start, steps.len(), y.start, y.len(), x.start, x.len())
@@ -37,7 +38,7 @@ impl ExtractTask {
 }
 
 impl Source {
-    /// For the years and areas of a plan. A variable without time needs no extract.
+    /// Lists the extracts for the years and areas of a plan. A variable without time needs no extract.
     pub fn extract_tasks(&self, plan: &Plan) -> Result<Vec<ExtractTask>> {
         Ok(self.required_subsets(plan)?.into_iter().filter(|task| self.inputs[task.input].has_time()).collect())
     }
@@ -118,6 +119,7 @@ fn contains<T: PartialOrd>(outer: &Range<T>, inner: &Range<T>) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }
 
+/// The ranges of the file's columns and rows that contain all cells of a cropped grid.
 fn index_bounds(grid: &dyn Grid) -> [Range<u32>; 2] {
     let [columns, rows] = grid.order();
     let span =
@@ -128,7 +130,8 @@ fn index_bounds(grid: &dyn Grid) -> [Range<u32>; 2] {
     ]
 }
 
-/// Shorter where a year of the source's chunks would not fit in memory, and wider where there would be too many.
+/// Chooses the extract's chunk shape. Chunks get fewer steps if a year of one source chunk's cells would not fit in
+/// memory, and more cells if there would be more than `MAX_CHUNKS`.
 fn chunk_shape(segment: &Segment, ExtractTask { steps, cells: [columns, rows], .. }: &ExtractTask) -> [usize; 3] {
     let chunking = Chunking::of(segment.variable());
     let chunk_length =

@@ -1,4 +1,4 @@
-//! One axis of a grid: cropping, the nearest cell, and the two around a position.
+//! One axis of a grid: crops it, and finds the nearest cell or the two cells around a coordinate.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,22 +18,23 @@ pub enum AxisKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
     pub centres: Vec<f64>,
-    /// Where each cell is in the file.
+    /// The index in the file of each cell.
     pub indices: Vec<u32>,
-    /// The whole axis as the file has it.
+    /// All coordinates of the axis, as stored in the file.
     stored: Arc<[f64]>,
     kind: AxisKind,
     /// Whether the file holds the centres as float32.
     is_float32: bool,
-    /// Whether the file runs from high to low.
+    /// Whether the file stores the coordinates in descending order.
     pub descending: bool,
     gap: Option<LongitudeGap>,
 }
 
-/// What a region leaves of the globe, if that lies amid its sorted longitudes: from 10 to 350 in 0..10, 350..359.
+/// The gap in the sorted longitudes of a regional grid that crosses the seam (where longitudes wrap around). For
+/// example, a grid with longitudes 0..10 and 350..359 has a gap from 10 to 350.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct LongitudeGap {
-    /// The cells on its west and east side: where they are in the file, their centres and their widths.
+    /// The file indices, centres and widths of the cells west and east of the gap.
     indices: [u32; 2],
     centres: [f64; 2],
     widths: [f64; 2],
@@ -45,7 +46,7 @@ impl LongitudeGap {
         let gap_after = |cell: usize| (centres[(cell + 1) % count] - centres[cell % count]).rem_euclid(360.0);
         let west = (0..count).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)))?;
         let widths = [gap_after(west + count - 1), gap_after(west + 1)];
-        // The cells of a stretched grid widen little by little.
+        // Compare with the adjacent spacings, so that the gradually widening cells of a stretched grid are not a gap.
         let is_gap = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
         is_gap.then(|| Self {
             indices: [indices[west], indices[west + 1]],
@@ -56,7 +57,7 @@ impl LongitudeGap {
 }
 
 impl Axis {
-    /// `None` unless the values are finite and strictly monotonic. Longitudes may jump at the seam.
+    /// Returns `None` unless the values are in range and strictly monotonic. Longitudes may jump once, at the seam.
     pub fn new(values: &[f64], kind: AxisKind, is_float32: bool) -> Option<Self> {
         let ascending = |values: &[f64]| values.is_sorted_by(|a, b| a < b);
         let mut candidates = vec![values.to_vec()];
@@ -96,7 +97,7 @@ impl Axis {
         self.kind == AxisKind::Longitude
     }
 
-    /// Some of its cells, in the direction of the file.
+    /// Lists a range of cells in the order in which the file stores them.
     pub fn in_file_order(&self, cells: Range<u32>) -> Vec<u32> {
         if self.descending { cells.rev().collect() } else { cells.collect() }
     }
@@ -109,7 +110,7 @@ impl Axis {
         (self.display_centre(0), self.display_centre(self.len() - 1))
     }
 
-    /// The centre as people would write it: -0.1 for a float32 359.9 that was moved by a turn.
+    /// The centre for output, without rounding noise. For example, a float32 359.9 that was shifted by -360 gives -0.1.
     pub fn display_centre(&self, cell: usize) -> f64 {
         let centre = self.centres[cell];
         let stored = self.stored[self.indices[cell] as usize];
@@ -117,14 +118,15 @@ impl Axis {
         if centre == stored { rounded } else { shift_longitude(rounded, (centre - stored).round()) }
     }
 
-    /// The cells whose centres lie from `low` to `high`, or `None` if there are none.
-    /// Longitudes come back in the convention of the limits, and `high` below `low` crosses the antimeridian.
+    /// Keeps the cells whose centres lie from `low` to `high`. Returns `None` if there are none.
+    /// Longitudes are shifted by multiples of 360 to lie between the limits. If `high` is below `low`, the range
+    /// crosses the antimeridian.
     pub fn crop(&self, low: f64, high: f64) -> Option<Self> {
         let high = if self.is_longitude() && high < low { high + 360.0 } else { high };
         let turns: &[f64] = if self.is_longitude() { &[0.0, -360.0, 360.0, -720.0, 720.0] } else { &[0.0] };
         let mut kept: Vec<(f64, u32)> = Vec::new();
         for (&centre, &index) in self.centres.iter().zip(&self.indices) {
-            // An edge typed as 29.6 means the cell that float32 stores as 29.600000381.
+            // A limit of 29.6 must include the cell that float32 stores as 29.600000381.
             let tolerance = if self.is_float32 { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
             let inside =
                 turns.iter().map(|turn| centre + turn).find(|x| (low - tolerance..=high + tolerance).contains(x));
@@ -136,7 +138,7 @@ impl Axis {
         (!centres.is_empty()).then_some(Self { centres, indices, stored: self.stored.clone(), ..*self })
     }
 
-    /// This axis's own cells, from the first to the last of those in `cropped`.
+    /// The smallest contiguous part of this axis that has all cells of `cropped`. Coordinates are not shifted.
     pub fn contiguous_cover(&self, cropped: &Self) -> Self {
         let is_kept = |index: &u32| cropped.indices.contains(index);
         let first = self.indices.iter().position(is_kept).unwrap_or(0);
@@ -146,7 +148,7 @@ impl Axis {
         Self { centres, indices, stored: self.stored.clone(), ..*self }
     }
 
-    /// The same position, in the turn of the globe that is closest to this axis.
+    /// Shifts a longitude by a multiple of 360, to be as close as possible to the middle of this axis.
     fn wrap_to_axis(&self, position: f64) -> f64 {
         if !self.is_longitude() {
             return position;
@@ -158,7 +160,8 @@ impl Axis {
         position - 360.0 * ((position - middle + 180.0) / 360.0).floor()
     }
 
-    /// Axes are nearly always even, so a guess is right, and saves a search whose branches cannot be predicted.
+    /// The index of the first centre that is not below `position`. Most axes are evenly spaced, so a linear estimate is
+    /// tried first: it avoids the unpredictable branches of a binary search.
     fn lower_bound(&self, position: f64) -> usize {
         let first = self.centres[0];
         let last = self.len() - 1;
@@ -169,7 +172,7 @@ impl Axis {
         }
     }
 
-    /// An exact tie takes the larger coordinate.
+    /// The index of the nearest cell. A tie goes to the larger coordinate.
     pub fn nearest(&self, position: f64) -> usize {
         let position = self.wrap_to_axis(position);
         let above = self.lower_bound(position).min(self.len() - 1);
@@ -177,8 +180,8 @@ impl Axis {
         if position - self.centres[below] < self.centres[above] - position { below } else { above }
     }
 
-    /// The cells on either side of a position, and how far it is from the first to the second, from 0 to 1.
-    /// Outside the centres, both are the outermost.
+    /// Returns the cells on either side of a position, and its fractional position between them, from 0 to 1.
+    /// If the position is not between two adjacent cells, both cells are the nearest one.
     pub fn bracket(&self, position: f64) -> ([u32; 2], f64) {
         let position = self.wrap_to_axis(position);
         let last = self.len() - 1;
@@ -187,7 +190,7 @@ impl Axis {
         if (1..=last).contains(&above) {
             let low = self.centres[above - 1];
             let high = self.centres[above];
-            // An area may keep the two ends of a regional grid, with nothing between them.
+            // Cropping may keep both ends of a regional grid. These cells are then consecutive, but not adjacent.
             let sides = [self.indices[above - 1], self.indices[above]];
             let skips_cells = sides[0].abs_diff(sides[1]) > 1 && !self.is_adjacent(high - low);
             if !skips_cells && self.gap.is_none_or(|gap| gap.indices != sides) {
@@ -200,16 +203,16 @@ impl Axis {
         ([self.nearest(position) as u32; 2], 0.0)
     }
 
-    /// Whether cells so far apart, across the seam, are neighbours.
+    /// Whether two cells at this distance are adjacent, judging by the spacing of the file's first two cells.
     fn is_adjacent(&self, distance: f64) -> bool {
         let [first, second, ..] = self.stored[..] else { return false };
         let spacing = (second - first).abs();
-        // The seam may lie between those two.
+        // The seam may lie between the first two cells.
         let spacing = if self.is_longitude() { spacing.min(360.0 - spacing) } else { spacing };
         distance > 0.0 && distance < 1.5 * spacing
     }
 
-    /// `None` if the position lies in a cell. Otherwise the centre that the next cell would have on that side.
+    /// If the position is outside all cells, returns the centre that the next cell on that side would have.
     pub fn next_centre_outside(&self, position: f64) -> Option<f64> {
         let position = self.wrap_to_axis(position);
         let last = self.len() - 1;
@@ -223,7 +226,7 @@ impl Axis {
         if (self.centres[0]..=self.centres[last]).contains(&position) {
             return None;
         }
-        // A lone cell has no known width, so it gets that of a coarse grid.
+        // The width of a single cell is unknown, so assume that of a coarse grid: 100 km or 1 degree.
         let default_width = if self.kind == AxisKind::Metres { 1e5 } else { 1.0 };
         let width = |low: usize| self.centres.get(low + 1).map_or(default_width, |high| high - self.centres[low]);
         let below = width(0);
@@ -235,7 +238,7 @@ impl Axis {
         }
     }
 
-    /// Whether both have the same cells, to a hundredth of a cell.
+    /// Whether both axes have the same centres, within a hundredth of the spacing.
     pub fn matches(&self, other: &Self) -> bool {
         let spacing = self.centres.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
         self.len() == other.len()
@@ -243,7 +246,7 @@ impl Axis {
     }
 }
 
-/// A longitude plus whole turns, without the rounding noise of the addition.
+/// Adds a multiple of 360 degrees to a longitude, and removes the rounding noise of the addition.
 pub fn shift_longitude(longitude: f64, degrees: f64) -> f64 {
     ((longitude + degrees) * 1e10).round() / 1e10
 }

@@ -1,28 +1,28 @@
-//! Whether an extract has every cell that a request would take from its original.
+//! Decides whether an extract has every cell that a request would read from its original.
 
 use super::axis::Axis;
 
 /// West, south, east and north.
 type Bounds = [f64; 4];
 
-/// Above the rounding of float32 coordinates, and the differences between files.
+/// Larger than the rounding error of float32 coordinates, and than the small differences between files.
 const TOLERANCE_DEGREES: f64 = 1e-5;
 const KM_PER_DEGREE: f64 = 111.0;
 
 pub struct Coverage {
     /// The centres of the extract's outermost cells.
     pub inside: Bounds,
-    /// The centres of the first cells left out; infinite where the original ends too.
+    /// The centres of the first cells outside the extract. A side is infinite if the original also ends there.
     pub outside: Bounds,
-    /// The area that it was cut for.
+    /// The area that was requested when the extract was made.
     pub cut_for: Option<Bounds>,
 }
 
-/// The cells that a request can touch.
+/// The part of a grid that a request may read.
 pub enum Extent<'a> {
     Everything,
     Area(Bounds),
-    /// A cell may be taken from up to `margin_km` away.
+    /// Each point may read cells up to `margin_km` away.
     Points {
         longitudes: &'a [f64],
         latitudes: &'a [f64],
@@ -38,7 +38,8 @@ impl Coverage {
             Extent::Everything => false,
             Extent::Area(area) => self.cut_for == Some(area) || is_strictly_inside(area, self.outside),
             Extent::Points { longitudes, latitudes, margin_km, bilinear } => {
-                // A point takes an outermost cell up to halfway to the next one, and weighs that one from its centre on.
+                // An outermost cell is the nearest one up to halfway to the next cell. Bilinear interpolation needs the
+                // next cell as soon as the point is past the outermost centre.
                 let limits = std::array::from_fn(|side| match (self.inside[side], self.outside[side]) {
                     (inside, outside) if bilinear && outside.is_finite() => inside,
                     (inside, outside) => (outside + inside) / 2.0,
@@ -55,13 +56,14 @@ impl Coverage {
 }
 
 fn is_strictly_inside([west, south, east, north]: Bounds, limits: Bounds) -> bool {
-    // Far from Europe, longitudes wrap round, and could reach the other side of the grid.
+    // Extracts with a coverage are European. A longitude far from Europe could wrap around to the other side of the
+    // grid.
     let cannot_wrap = west <= east && west >= -100.0 && east <= 130.0;
     let clearances = [west - limits[0], south - limits[1], limits[2] - east, limits[3] - north];
     cannot_wrap && clearances.iter().all(|&degrees| degrees > TOLERANCE_DEGREES)
 }
 
-/// A [`Coverage::outside`] for an extract that keeps these longitudes and latitudes of the whole ones.
+/// Computes [`Coverage::outside`] for an extract with the `kept` longitudes and latitudes of the `original` axes.
 pub fn first_excluded_centres(original: [&Axis; 2], kept: [&Axis; 2]) -> Bounds {
     let [(west, east), (south, north)] = [0, 1].map(|axis| {
         let centres = &original[axis].centres;

@@ -1,4 +1,4 @@
-//! Coordinate systems: from longitude and latitude to a grid's own x and y, and back.
+//! Coordinate reference systems: converts between longitude and latitude and a grid's x and y.
 
 use super::point::Point;
 use super::projection::Projection;
@@ -7,12 +7,12 @@ use super::rotation::Rotation;
 pub enum Crs {
     Degrees,
     Rotated(Rotation),
-    /// Its x and y are in metres, whatever its definition counts in.
+    /// The x and y are always in metres, even if the definition has another unit.
     Projected(Box<Projection>),
 }
 
 impl Crs {
-    /// An EPSG code, a PROJ string or WKT. The error says why it cannot be used.
+    /// Parses an EPSG code, a PROJ string or WKT. The error is the reason why the text cannot be used.
     pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim();
         if text.contains("+proj=ob_tran") {
@@ -22,19 +22,22 @@ impl Crs {
             return Self::parse_with_library(text);
         }
         if text.contains("DERIVINGCONVERSION") {
-            return Err("a rotated pole is read as +proj=ob_tran, not as WKT".into());
+            return Err("a rotated pole must be given as +proj=ob_tran, not as WKT".into());
         }
         if text.contains("Westing") || text.contains("Southing") || text.contains(",WEST]") {
             return Err("its axes run west or south".into());
         }
-        // The projection library's own reader of WKT passes over parameters that it does not know.
+        // Convert the WKT to a PROJ string first, because the library's WKT parser silently ignores unknown parameters.
         let proj_string =
-            proj4wkt::wkt_to_projstring(text).map_err(|_| "its WKT is broken, or of an unknown projection".into());
+            proj4wkt::wkt_to_projstring(text).map_err(|_| "its WKT is invalid, or names an unknown projection".into());
         let from_proj_string = proj_string.and_then(|proj_string| Self::parse_with_library(&proj_string));
-        // Only a code, or that reader, knows a datum by its name.
+        // The PROJ string loses a datum that is only named. The EPSG code or the library's WKT parser may supply it.
         let by_code = epsg_code(text).and_then(|code| Self::parse_with_library(code).ok());
         let Ok(Self::Projected(projection)) = &from_proj_string else { return by_code.map_or(from_proj_string, Ok) };
-        let is_better = |other: &Self| matches!(other, Self::Projected(other) if !other.has_unknown_shift && other.equals_ignoring_datum(projection));
+        let is_better = |candidate: &Self| match candidate {
+            Self::Projected(other) => !other.has_unknown_shift && other.equals_ignoring_datum(projection),
+            _ => false,
+        };
         let by_name =
             || projection.has_unknown_shift.then(|| Self::parse_with_library(text).ok()).flatten().filter(is_better);
         by_code.filter(is_better).or_else(by_name).map_or(from_proj_string, Ok)
@@ -44,7 +47,7 @@ impl Crs {
         Ok(Projection::parse(text)?.map_or(Self::Degrees, |projection| Self::Projected(Box::new(projection))))
     }
 
-    /// `None` where the projection is not defined.
+    /// Returns `None` where the projection is undefined.
     pub fn forward(&self, point: Point) -> Option<[f64; 2]> {
         match self {
             Self::Degrees => Some([point.longitude, point.latitude]),
@@ -62,14 +65,14 @@ impl Crs {
     }
 }
 
-/// The x and y of some places in a coordinate system; NaN where it is not defined.
+/// Returns the x and y of each point in the coordinate system `crs`. They are NaN where the projection is undefined.
 pub fn project(crs: &str, longitudes: &[f64], latitudes: &[f64]) -> Result<(Vec<f64>, Vec<f64>), String> {
     let crs = Crs::parse(crs)?;
     let forward = |(&longitude, &latitude)| crs.forward(Point { longitude, latitude }).unwrap_or([f64::NAN; 2]).into();
     Ok(longitudes.iter().zip(latitudes).map::<(f64, f64), _>(forward).unzip())
 }
 
-/// The EPSG code with which WKT ends.
+/// The EPSG code at the end of a WKT string, which identifies the whole coordinate system.
 fn epsg_code(wkt: &str) -> Option<&str> {
     let (_, last) = wkt.rsplit_once("\"EPSG\",")?;
     let (code, after) = last.split_once(']')?;

@@ -1,4 +1,5 @@
-//! Picks the kind of grid that a variable's coordinates call for. True coordinates of each cell win over axes.
+//! Detects the kind of grid from a variable's coordinates. If a file has both axes and a longitude and latitude for
+//! each cell, and they disagree, the longitudes and latitudes are used.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
@@ -16,16 +17,16 @@ use super::scattered::{Centres, Scattered};
 use super::traits::{Cell, Grid, Position};
 use crate::cf::{CentreReader, Degrees, Horizontal};
 
-/// Up to so many cells, all their coordinates are read. Of more, a few first show whether that is needed.
+/// All coordinates of a grid up to this size are read. For a larger grid, a few samples show whether that is necessary.
 const MAX_SMALL_GRID_CELLS: usize = 1 << 18;
-/// Axes that are within this share of a cell of the coordinates say the same.
+/// Axes agree with the stored coordinates if they differ by less than this fraction of a cell.
 const AGREEMENT_CELLS: f64 = 0.01;
 
-/// By file, coordinates and `crs`, which the variables of a file usually share.
+/// The key is the file, the coordinate variables and `crs`. The variables of a file usually share one entry.
 type GridCache = Cache<(u64, Horizontal, Option<String>), Arc<ResolvedGrid>>;
 static GRIDS: LazyLock<GridCache> = LazyLock::new(|| Cache::new(128 << 20));
 
-/// If one of the `known_grids` grids is the same, that is given, and little is read.
+/// Returns the grid of a variable. An identical grid in `known_grids` is reused, which saves reading and indexing it.
 pub fn resolve_grid(
     file: &ArrayFile,
     horizontal: &Horizontal,
@@ -53,10 +54,11 @@ struct GridDetector<'a> {
     horizontal: &'a Horizontal,
     crs: Option<&'a str>,
     context: &'a JobContext,
-    /// `None` without axes, and an error if they cannot be understood.
+    /// `None` if the variable has no axes, and an error if their coordinate system cannot be determined.
     plane: Option<Result<Plane>>,
-    /// The coordinates of some cells that have any, and of all if they are few.
+    /// A sample of the cells that have stored coordinates.
     samples: Vec<(Cell, Point)>,
+    /// The stored coordinates of all cells. They are read in advance only for a small grid or a list of places.
     centres: Option<Centres>,
 }
 
@@ -68,7 +70,7 @@ impl<'a> GridDetector<'a> {
         context: &'a JobContext,
     ) -> Result<Self> {
         if horizontal.size.contains(&0) {
-            return Err(Error::damaged(file.path(), "an axis of it is empty"));
+            return Err(Error::damaged(file.path(), "one of its axes is empty"));
         }
         let plane = match horizontal.axes.map(|axes| Plane::new(file, horizontal, axes, crs)) {
             Some(Err(error @ Error::BadRequest(_))) => return Err(error),
@@ -110,7 +112,7 @@ impl<'a> GridDetector<'a> {
         Workers::all_if(self.horizontal.size.iter().product::<usize>() > 50_000, self.context)
     }
 
-    /// The same for files that say the same.
+    /// A hash that is equal for files with the same axes and coordinates.
     fn identity(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         (self.horizontal.size, self.horizontal.is_list(), self.crs).hash(&mut hasher);
@@ -127,7 +129,7 @@ impl<'a> GridDetector<'a> {
         hasher.finish()
     }
 
-    /// The most that the axes are off the sampled coordinates: in cells, and in kilometres.
+    /// The largest distance between a centre computed from the axes and its sampled coordinates, in cells and in km.
     fn disagreement(&self, plane: &Plane) -> (f64, f64) {
         let [width, height] = self.horizontal.size.map(|length| length as u32);
         let offset = |&(Cell { x, y }, centre): &(Cell, Point)| {
@@ -138,7 +140,8 @@ impl<'a> GridDetector<'a> {
             let cell_km = neighbours
                 .iter()
                 .fold(0.0, |largest, &neighbour| from_axes.km_to(plane.centre(neighbour)).max(largest));
-            // Where the axes lead off the globe, nothing could be farther.
+            // The distance is NaN where the projection is undefined. `min` replaces that with half the Earth's
+            // circumference.
             let km = from_axes.km_to(centre).min(20_000.0);
             (km / if cell_km > 0.0 { cell_km } else { 1.0 }, km)
         };
@@ -149,12 +152,12 @@ impl<'a> GridDetector<'a> {
     }
 
     fn detect(mut self, identity: u64) -> Result<ResolvedGrid> {
-        // Coordinates that were never filled in are missing, or all the same.
+        // Coordinates that were never written are either missing or all equal.
         let is_constant =
             self.samples.len() > 1 && self.samples.iter().all(|sample| sample.1.bits() == self.samples[0].1.bits());
         let has_centres = !self.samples.is_empty() && (self.horizontal.is_list() || !is_constant);
         let plane = match self.plane.take() {
-            // Beside coordinates, axes that say nothing of themselves only count cells.
+            // If the file declares coordinates for its cells, unlabelled axes are only cell indices and are not used.
             Some(Ok(plane)) if !has_centres && (plane.is_stated || self.horizontal.centres.is_none()) => {
                 return self.grid_from_axes(plane, false, identity);
             }
@@ -176,7 +179,7 @@ impl<'a> GridDetector<'a> {
         Ok(ResolvedGrid { disagreement_km, ..self.grid_from_centres(Some(plane), identity)? })
     }
 
-    /// `is_confirmed` if the file's coordinates agree with them.
+    /// `is_confirmed` means that the stored coordinates agree with the axes, so no assumption needs a warning.
     fn grid_from_axes(self, mut plane: Plane, is_confirmed: bool, identity: u64) -> Result<ResolvedGrid> {
         let assumptions = if is_confirmed { Vec::new() } else { std::mem::take(&mut plane.assumptions) };
         if self.horizontal.is_list() {
@@ -219,7 +222,7 @@ impl<'a> GridDetector<'a> {
             return Err(Error::unsupported(self.file.path(), "its longitudes and latitudes hold only fill values"));
         }
         if is_list {
-            // An area's edge that is typed as a station's longitude includes it.
+            // Remove float32 noise, so that an area whose edge is a station's coordinate includes that station.
             centres.longitudes.tidy();
             centres.latitudes.tidy();
         }

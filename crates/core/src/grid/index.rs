@@ -1,4 +1,4 @@
-//! Finds the centres closest to a point on the globe. They are indexed in space, which has no seam and no pole.
+//! A spatial index of cell centres. It uses 3-D unit vectors, so the antimeridian and the poles need no special cases.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject};
@@ -6,16 +6,17 @@ use rstar::{AABB, RTree, RTreeObject};
 use super::point::{EARTH_RADIUS_KM, Point};
 use super::traits::Position;
 
-/// The box around some neighbouring cells, and the first of them.
+/// The bounding box of a square of neighbouring cells, and the position of the square's first cell.
 pub type Patch = GeomWithData<Rectangle<[f64; 3]>, Position>;
 
-/// Indexing squares of cells, and measuring only those of the closest, makes a large grid cheap to index.
+/// An R-tree of patches. Indexing patches instead of single cells makes the index of a large grid fast to build.
 pub struct Index {
     tree: RTree<Patch>,
     patch_size: u32,
 }
 
-/// `None` if it has no cell. `centre` gives `None` for a cell that is not to be found.
+/// Makes the patch that starts at `first`. `centre` returns `None` for a cell that must not be indexed.
+/// Returns `None` if the patch has no cell to index.
 pub fn patch(first: Position, patch_size: u32, centre: impl Fn(Position) -> Option<Point>) -> Option<Patch> {
     let vectors = Vec::from_iter(patch_cells(first, patch_size).filter_map(centre).map(Point::unit_vector));
     (!vectors.is_empty()).then(|| Patch::new(Rectangle::from_aabb(AABB::from_points(&vectors)), first))
@@ -34,7 +35,7 @@ impl Index {
         self.tree.iter()
     }
 
-    /// Of two at the same distance, the one at the greater position.
+    /// Finds the nearest cell. A tie goes to the greater position.
     pub fn nearest(&self, point: Point, centre: impl Fn(Position) -> Option<Point>) -> Position {
         let from = point.unit_vector();
         let mut best = (f64::INFINITY, Position::default());
@@ -64,7 +65,7 @@ impl Index {
         max_km: f64,
         centre: impl Fn(Position) -> Option<Point>,
     ) -> Vec<(Position, f64)> {
-        // A chord is never longer than its arc.
+        // The tree measures chords. A chord is never longer than its arc, so this search misses no cell.
         let patches = self.tree.locate_within_distance(point.unit_vector(), (max_km / EARTH_RADIUS_KM + 1e-9).powi(2));
         let cells = patches.flat_map(|patch| patch_cells(patch.data, self.patch_size));
         cells

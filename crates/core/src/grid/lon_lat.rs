@@ -68,7 +68,8 @@ impl Grid for LonLat {
     fn contains_point(&self, Point { longitude, latitude }: Point) -> bool {
         let in_areas = |longitude, latitude| self.areas.iter().all(|area| area.contains(longitude, latitude));
         let (all_longitudes, all_latitudes) = &*self.uncropped;
-        // Where the area ends before the next cell anyway, an extract must answer as its original does.
+        // A point past the last cell still counts as inside if the next cell would be outside the areas. An extract
+        // does not have that cell, and must give the same answer as its original.
         in_areas(longitude, latitude)
             && all_longitudes.next_centre_outside(longitude).is_none_or(|next| !in_areas(next, latitude))
             && all_latitudes.next_centre_outside(latitude).is_none_or(|next| !in_areas(longitude, next))
@@ -91,6 +92,7 @@ impl Grid for LonLat {
 
     fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
         let latitude_radius = (max_km / EARTH_RADIUS_KM).to_degrees() + 1e-6;
+        // On a circle of angular radius r around latitude φ, the largest longitude offset is asin(sin r / cos φ).
         let longitude_radius = if point.latitude.abs() + latitude_radius >= 90.0 {
             180.0
         } else {

@@ -1,4 +1,4 @@
-//! Where cells lie: cropping, and the footprint of a place.
+//! Horizontal grids: detects the kind of grid, crops it to areas, and finds the cells and weights for a point.
 
 mod axis;
 mod coverage;

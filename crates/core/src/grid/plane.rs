@@ -1,4 +1,5 @@
-//! Works out what a file's x and y axes measure, from their labels, its grid mapping and the key `crs`.
+//! Determines the coordinate system of a file's x and y axes from their names and attributes, the grid mapping, and the
+//! recipe key `crs`.
 
 use std::sync::Arc;
 
@@ -13,22 +14,24 @@ use crate::cf::{Definition, Horizontal, Quantity, Unit, is_called_degrees, is_ro
 
 const CRS_ADVICE: &str = "Set crs to an EPSG code, a PROJ string or WKT";
 
+/// The x and y axes of a file, with their coordinate system.
 pub struct Plane {
     pub crs: Arc<Crs>,
-    /// In the file's order, as degrees or metres.
+    /// The x and y values in the file's order, in degrees or metres.
     pub values: [Vec<f64>; 2],
     pub is_float32: [bool; 2],
-    /// In a unit of the file's axes, if they are lengths.
+    /// The length of one unit of the file's axes. It is 1 for axes in degrees.
     pub metres_per_unit: f64,
-    /// Whether the file or the user says what the axes are, so that it matters if coordinates disagree.
+    /// Whether the file or the user states the coordinate system. Only then does a disagreement with the stored
+    /// longitudes and latitudes cause a warning.
     pub is_stated: bool,
-    /// Whether that is said in the file's own mapping variable.
+    /// Whether the coordinate system comes from the file's grid mapping variable.
     pub is_from_mapping_variable: bool,
-    /// What was assumed, as clauses about "its" grid.
+    /// The assumptions that were made. Each is a clause that follows "For <variable>, " in a warning.
     pub assumptions: Vec<String>,
 }
 
-/// How a coordinate system was arrived at.
+/// A coordinate system, and how it was determined. The fields are as in [`Plane`].
 struct CrsChoice {
     crs: Crs,
     is_stated: bool,
@@ -61,7 +64,8 @@ impl Plane {
                 && matches!(values[0][..], [first, second, ..] if (second - first).abs() < 2500.0)
             {
                 assumptions.push(
-                    "its datum is not named, so cells may be off by some hundred metres. Set crs to an EPSG code"
+                    "the datum of its grid is not named, so cells may be misplaced by a few hundred metres. \
+                     Set crs to an EPSG code"
                         .into(),
                 );
             }
@@ -82,7 +86,7 @@ impl Plane {
         self.crs.inverse([self.values[0][x as usize], self.values[1][y as usize]])
     }
 
-    /// The error is the side, 0 or 1, whose values make no axis.
+    /// Fails with the index (0 for x, 1 for y) of an axis whose values are empty, unsorted or out of range.
     pub fn axes(&self) -> std::result::Result<[Axis; 2], usize> {
         let kinds = match *self.crs {
             Crs::Projected(_) => [AxisKind::Metres; 2],
@@ -93,7 +97,7 @@ impl Plane {
     }
 }
 
-/// The length of an axis's unit, such as `km`, `meters_east` or `100 km`.
+/// The length in metres of an axis's unit, such as `km`, `meters_east` or `100 km`.
 fn unit_length(axis: &Variable) -> Option<f64> {
     let units = axis.text("units").trim_end_matches("_east").trim_end_matches("_north");
     if units.to_lowercase().replace(['_', '-'], " ").starts_with("us survey f") {
@@ -117,7 +121,8 @@ impl CrsDetector<'_> {
         let mapping = &self.horizontal.mapping;
         let header = self.file.header();
         let mut problem = None;
-        // Files keep a mapping that is for other variables, or that they had before they were regridded.
+        // Ignore a mapping that the variable does not link to if the axes are named as longitude and latitude. It may
+        // belong to other variables, or be left over from before the file was regridded.
         if mapping.is_linked || !self.axes.into_iter().all(is_called_degrees) {
             let is_projection = !["", "latitude_longitude"].contains(&mapping.name(header));
             for definition in mapping.definitions(header, unit_length(self.axes[0]).unwrap_or(1.0)) {
@@ -125,8 +130,9 @@ impl CrsDetector<'_> {
                     Ok((Crs::Degrees, _)) if is_projection => {}
                     Ok((crs, Definition { text, lacks_earth })) => {
                         let assumption = lacks_earth.then(|| {
-                            "its grid mapping gives no shape of the earth, so WGS 84 was taken. For a model's sphere that \
-                             is kilometres off: set crs then"
+                            "its grid mapping gives no shape of the earth, so WGS 84 was assumed. If the data \
+                             is from a model that uses a sphere, cells are misplaced by kilometres. In that \
+                             case, set crs"
                                 .into()
                         });
                         let is_from_mapping_variable =
@@ -162,21 +168,22 @@ impl CrsDetector<'_> {
         self.axes.into_iter().all(is_surely_degrees) && self.values_fit_degrees()
     }
 
-    /// Holds what `source` says against the axes' own labels.
+    /// Checks a coordinate system against the names, attributes and values of the axes. `source` says where the
+    /// coordinate system came from, as a phrase for messages.
     fn check_against_axes(&self, choice: CrsChoice, source: &str) -> Result<CrsChoice> {
         let is_true_longitude = self.axes[0].text("standard_name") == "longitude" && source != "crs";
         let is_contradicted = match choice.crs {
             Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.choose_from_labels(),
             Crs::Degrees if !self.values_fit_degrees() && !self.axes.into_iter().all(is_surely_degrees) => {
                 return Err(
-                    self.unsupported(&format!("{source} is of degrees, but its axes {} are not", self.axis_names()))
+                    self.unsupported(&format!("{source} is in degrees, but the axes {} are not", self.axis_names()))
                 );
             }
             Crs::Degrees => false,
             Crs::Rotated(_) => self.are_clearly_degrees() && is_true_longitude,
             Crs::Projected(_) if self.axes.into_iter().any(is_rotated) => {
                 return Err(self.unsupported(&format!(
-                    "{source} is a projection, but its axes {} are rotated degrees",
+                    "{source} is a projection, but the axes {} are rotated degrees",
                     self.axis_names()
                 )));
             }
@@ -189,7 +196,8 @@ impl CrsDetector<'_> {
             return Ok(choice);
         }
         let assumption = format!(
-            "its axes {} were taken for true longitudes and latitudes, as they say, and {source} is not used",
+            "its axes {} are labelled as true longitudes and latitudes, so they were read as such and \
+             {source} was ignored",
             self.axis_names()
         );
         Ok(CrsChoice {
@@ -200,7 +208,7 @@ impl CrsDetector<'_> {
         })
     }
 
-    /// With no mapping, only degrees can be read.
+    /// Decides from the axes alone. Without a grid mapping, only longitudes and latitudes can be used.
     fn choose_from_labels(&self) -> Result<CrsChoice> {
         let is_stated = self.axes.into_iter().all(is_surely_degrees);
         let degrees =
@@ -210,13 +218,14 @@ impl CrsDetector<'_> {
                 "such as \"+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +lon_0=18\" for a pole at 162 W, 39.25 N";
             return Err(Error::unsupported(
                 self.file.path(),
-                format!("the grid is rotated, and nothing says where its pole is. Set crs, {example}"),
+                format!("the grid is rotated, but the file does not give its pole. Set crs, {example}"),
             ));
         }
         if is_stated || (self.axes.into_iter().all(is_called_degrees) && self.values_fit_degrees()) {
             return degrees(None);
         }
-        // No weather grid is under 720 metres wide, so tools have mislabelled these. Whole numbers may count cells.
+        // No weather grid is less than 720 metres wide, so such small values in metres are mislabelled degrees. Whole
+        // numbers are excluded, because they may be cell indices.
         let may_be_degrees = match unit_length(self.axes[0]) {
             Some(metres_per_unit) => {
                 metres_per_unit == 1.0 && self.values.iter().flatten().any(|value| value.fract() != 0.0)
@@ -225,12 +234,12 @@ impl CrsDetector<'_> {
         };
         if !(may_be_degrees && self.values_fit_degrees()) {
             let names = self.axis_names();
-            return Err(
-                self.unsupported(&format!("the grid is projected, and nothing says of which projection {names} are"))
-            );
+            return Err(self
+                .unsupported(&format!("the grid is projected, but the file does not give the projection of {names}")));
         }
         degrees(Some(format!(
-            "its axes {} were taken for longitudes and latitudes, which only their values suggest. If so, set crs: EPSG:4326",
+            "its axes {} were assumed to be longitudes and latitudes, based only on their values. If that is \
+             right, set crs: EPSG:4326",
             self.axis_names()
         )))
     }

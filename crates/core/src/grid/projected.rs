@@ -1,4 +1,5 @@
-//! A grid whose axes are those of a projection or a rotated pole. A point inside it is found without any index.
+//! A grid whose axes are projected or rotated-pole coordinates. A point inside the grid is located by projecting it,
+//! without a spatial index.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -15,16 +16,17 @@ use crate::request::Area;
 struct Uncropped {
     crs: Arc<Crs>,
     axes: [Axis; 2],
-    /// The nearest centre is that along a great circle, as the file's own 2-D coordinates would have it.
+    /// Whether to choose the nearest cell by great-circle distance instead of along the axes. This gives the same cell
+    /// as a search of the file's 2-D coordinates would.
     uses_great_circle: bool,
 }
 
 pub struct Projected {
     uncropped: Arc<Uncropped>,
     areas: Vec<Area>,
-    /// The box around the cells in the areas.
+    /// The ranges of columns and rows that contain all cells in the areas.
     index_box: [Range<u32>; 2],
-    /// The outermost of those cells, which serve the points outside.
+    /// The outermost cells in the areas. A point outside takes the nearest of these cells.
     boundary: OnceLock<Vec<(Position, Point)>>,
     boundary_index: OnceLock<Index>,
 }
@@ -36,7 +38,7 @@ impl Projected {
         Self { uncropped, areas: Vec::new(), index_box, boundary: OnceLock::new(), boundary_index: OnceLock::new() }
     }
 
-    /// A point's x and y, if it lies in a cell.
+    /// Returns the projected x and y of a point, or `None` if it is outside the uncropped grid.
     fn project_if_inside(&self, point: Point) -> Option<[f64; 2]> {
         let xy = self.uncropped.crs.forward(point)?;
         self.uncropped.axes.iter().zip(xy).all(|(axis, xy)| axis.next_centre_outside(xy).is_none()).then_some(xy)
@@ -50,10 +52,10 @@ impl Projected {
         Footprint::bilinear(self.uncropped.axes[0].bracket(x), self.uncropped.axes[1].bracket(y))
     }
 
-    /// In the whole grid, of a point that lies in it.
+    /// The nearest cell of the uncropped grid, or `None` if the point is outside that grid.
     fn nearest_inside(&self, point: Point) -> Option<Position> {
         let xy = self.project_if_inside(point)?;
-        // Far from its centre, a projection may fold the other side of the globe onto the grid.
+        // A projection may map points on the far side of the globe onto the grid, so check the distance in both cases.
         if !self.uncropped.uses_great_circle {
             return (point.km_to(self.uncropped.crs.inverse(xy)) < 1.0).then(|| self.nearest_on_axes(xy));
         }
@@ -67,7 +69,7 @@ impl Projected {
         (min_squared.sqrt() * EARTH_RADIUS_KM < 200.0).then_some(nearest)
     }
 
-    /// The cells of the whole grid that are exactly `radius` columns or rows from one.
+    /// The cells of the uncropped grid on the square ring that is `radius` columns or rows away from a cell.
     fn ring(&self, Position { x, y }: Position, radius: u32) -> impl Iterator<Item = Position> + use<> {
         let [width, height] = self.size().map(|length| length as i64);
         let radius = i64::from(radius);
@@ -86,7 +88,7 @@ impl Projected {
             let rows = (0..width).flat_map(|x| [0, height - 1].map(|y| Position { x, y }));
             let columns = (0..height).flat_map(|y| [0, width - 1].map(|x| Position { x, y }));
             let edge = Vec::from_iter(self.cells_in_areas(rows.chain(columns), &[]));
-            // A disc of the globe may have no edge that lies on it.
+            // If the projection is undefined for some edge cells, as in a view of the whole globe, use all cells.
             let all_cells = (0..height).flat_map(|y| (0..width).map(move |x| Position { x, y }));
             if edge.len() < 2 * (width + height) as usize {
                 self.cells_in_areas(all_cells, &[]).collect()
@@ -106,7 +108,7 @@ impl Projected {
             .filter(|&(_, centre)| is_in_all_areas(areas, centre))
     }
 
-    /// The cells that the outline of an area passes, and two more on either side.
+    /// The cells that the outline of an area crosses, and all cells within two columns or rows of them.
     fn cells_along_outline(&self, &Area { west, south, east, north, .. }: &Area) -> HashSet<Position> {
         let [width, height] = self.size().map(|length| length as u32 - 1);
         let samples = [(0, 0), (width, 0), (0, height), (width, height), (width / 2, height / 2)];
@@ -197,7 +199,7 @@ impl Grid for Projected {
 
     fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)> {
         let nearest = self.nearest(point);
-        let mut found = Vec::new();
+        let mut cells = Vec::new();
         for radius in 0.. {
             let ring = self.ring(nearest, radius).map(|position| (position, self.centre(position)));
             let near = Vec::from_iter(ring.filter(|&(_, centre)| point.km_to(centre) <= max_km));
@@ -205,9 +207,9 @@ impl Grid for Projected {
                 break;
             }
             let kept = near.into_iter().filter(|&(_, centre)| is_in_all_areas(&self.areas, centre));
-            found.extend(kept.map(|(position, centre)| (position, point.km_to(centre))));
+            cells.extend(kept.map(|(position, centre)| (position, point.km_to(centre))));
         }
-        found
+        cells
     }
 
     fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint {

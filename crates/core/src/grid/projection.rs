@@ -1,4 +1,5 @@
-//! A map projection by the library, with what that lacks made up for.
+//! Wraps the map projections of `proj_core`, and adds what that library is missing: old prime meridians, a reliable
+//! choice of datum shift, and WKT that GDAL can read.
 
 use proj_core::{
     AxisOrder, CrsDef, Datum, DatumToWgs84, GeographicCrsDef, HelmertParams, LinearUnit, OperationMethod,
@@ -7,7 +8,8 @@ use proj_core::{
 
 use super::point::{Point, longitude_difference};
 
-/// The old prime meridians: PROJ's name, the degrees east of Greenwich, and the EPSG codes of the globes that have it.
+/// Historical prime meridians: PROJ's name, the degrees east of Greenwich, and the EPSG codes of the geographic
+/// coordinate systems that use the meridian.
 const PRIME_MERIDIANS: [(&str, f64, &[u32]); 9] = [
     ("paris", 2.337_229_17, &[4807, 4810, 4816, 4901]),
     ("ferro", -17.666_666_67, &[4805, 4818, 5229, 8042, 8043]),
@@ -21,21 +23,22 @@ const PRIME_MERIDIANS: [(&str, f64, &[u32]); 9] = [
 ];
 
 pub struct Projection {
-    /// From its own globe to metres, and back.
+    /// From longitude and latitude on the projection's datum to metres, and the inverse.
     transforms: [Transform; 2],
-    /// From WGS 84 to that globe and back, if its datum is another and the shift is known.
+    /// From WGS 84 to the projection's datum, and the inverse. `None` if no shift is needed or known.
     datum_shift: Option<[Transform; 2]>,
-    /// That from which it counts longitudes.
+    /// The prime meridian, in degrees east of Greenwich.
     meridian: f64,
-    /// In a unit of its definition.
+    /// The length of the linear unit in the projection's definition.
     pub metres_per_unit: f64,
-    /// Whether its ellipsoid is that of an old national datum, whose shift of up to some hundred metres is not known.
+    /// Whether the ellipsoid belongs to an old national datum whose shift to WGS 84 is unknown. Such a shift can be a
+    /// few hundred metres.
     pub has_unknown_shift: bool,
     definition: ProjectedCrsDef,
 }
 
 impl Projection {
-    /// `None` for longitudes and latitudes. The error says why it cannot be used.
+    /// Returns `None` for a geographic coordinate system. The error is the reason why the text cannot be used.
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
         let (text, meridian) = normalize_proj_string(text)?;
         let crs = proj_wkt::parse_crs(&text).map_err(|error| error.to_string())?;
@@ -56,7 +59,8 @@ impl Projection {
         let datum = Datum::new(ellipsoid, DatumToWgs84::Identity)?;
         let geographic = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
         let plane = CrsDef::Projected(ProjectedCrsDef::new(0, datum, crs.method(), LinearUnit::metre(), ""));
-        // Models take longitudes and latitudes onto their sphere as they are, and datums on GRS 80 are metres apart.
+        // Spheres need no shift, because weather models use longitudes and latitudes on them unchanged. Datums on GRS
+        // 80 are within metres of WGS 84.
         let is_old_datum = ellipsoid.flattening() > 0.0 && (ellipsoid.semi_major_axis() - 6_378_137.0).abs() > 0.5;
         let helmert =
             crs.datum().helmert_to_wgs84().copied().or_else(|| is_old_datum.then(|| registered_shift(crs)).flatten());
@@ -94,7 +98,7 @@ impl Projection {
         self.datum_shift.as_ref().map_or(Some(place), |transforms| transforms[direction].convert(place).ok())
     }
 
-    /// As GDAL spells it. `None` unless that reads back as the same.
+    /// The definition as WKT, with GDAL's names. Returns `None` unless parsing that WKT gives the same projection.
     pub fn wkt(&self) -> Option<String> {
         let mut wkt = proj_wkt::to_wkt(&CrsDef::Projected(self.definition.clone())).ok()?;
         let mut changes = vec![
@@ -117,7 +121,7 @@ impl Projection {
         read_back.equals_ignoring_datum(self).then_some(wkt)
     }
 
-    /// Whether both are the same apart from their datums.
+    /// Compares the units, the prime meridians, and the projected coordinates of some sample points.
     pub fn equals_ignoring_datum(&self, other: &Self) -> bool {
         let places = (-6..6).flat_map(|x| [-50.0, 10.0, 60.0].map(|y| (30.0 * f64::from(x), y)));
         let mut pairs = places
@@ -131,8 +135,8 @@ impl Projection {
     }
 }
 
-/// The most accurate of EPSG's shifts to WGS 84 that are for most of the datum's area. The library's own choice
-/// among them puts the old Swiss grid 16 km off.
+/// The most accurate EPSG shift to WGS 84, among those whose area of use is at least half as large as the largest.
+/// The library's default choice misplaces the old Swiss grid by 16 km.
 fn registered_shift(crs: &ProjectedCrsDef) -> Option<HelmertParams> {
     const WGS_84: u32 = 6326;
     let operations = proj_core::operations_between(&CrsDef::Projected(crs.clone()), &proj_core::lookup_epsg(4326)?);
@@ -151,13 +155,14 @@ fn registered_shift(crs: &ProjectedCrsDef) -> Option<HelmertParams> {
     shifts.into_iter().filter(|shift| shift.0 >= largest / 2.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|shift| shift.2)
 }
 
-/// A PROJ string as the library needs it for PROJ's meaning, and the prime meridian that was taken out of it.
+/// Rewrites a PROJ string so that the library interprets it as PROJ does. The prime meridian is removed from the string
+/// and returned separately.
 fn normalize_proj_string(text: &str) -> Result<(String, Option<f64>), String> {
     let value = |key: &str| text.split_whitespace().find_map(|word| word.strip_prefix(key));
-    // The Swiss projection is a case of Hotine's.
+    // The Swiss projection is a special case of the Hotine oblique Mercator projection.
     let mut normalized = text.replace("+proj=somerc", "+proj=omerc +alpha=90 +gamma=90");
     if let (Some("lcc"), Some(parallel), None) = (value("+proj="), value("+lat_1="), value("+lat_2=")) {
-        // PROJ itself takes it in two ways.
+        // Without +lat_0 the string is ambiguous: PROJ itself interprets it in two ways.
         value("+lat_0=").ok_or("a Lambert projection with one parallel needs +lat_0")?;
         normalized += &format!(" +lat_2={parallel}");
     }

@@ -1,16 +1,17 @@
-//! Where a point lies between four centres that need not make a rectangle.
+//! Inverse bilinear interpolation: finds the position of a point in a quadrilateral of four cell centres.
 
 use super::point::{Point, longitude_difference};
 
-/// Between wider longitudes, as near a pole, they no longer make a plane.
+/// If the corners differ more in longitude, as they do near a pole, degrees cannot be treated as planar coordinates.
 const MAX_PLANAR_DEGREES: f64 = 20.0;
 
-/// How far it is along and across the corners, which are in the order of a footprint's. Inside, both are from 0 to 1.
-/// `None` if the corners span no area, or the point is too far to tell.
+/// Solves point = a + u(b - a) + v(c - a) + uv(a - b - c + d) for `[u, v]`. The corners a, b, c, d are in the order of
+/// a footprint's positions. Inside the quadrilateral, u and v are from 0 to 1.
+/// Returns `None` if the iteration does not converge, because the corners enclose no area or the point is far away.
 pub fn inverse_bilinear(corners: [Point; 4], point: Point) -> Option<[f64; 2]> {
     let [a, b, c, d] = to_local_plane(corners, point);
     let (mut u, mut v) = (0.5, 0.5);
-    // Newton's method, towards the point, which is the plane's origin.
+    // Newton's method. The point is the origin of the local plane.
     for _ in 0..20 {
         let twist = [0, 1].map(|i| a[i] - b[i] - c[i] + d[i]);
         let d_du = [0, 1].map(|i| b[i] - a[i] + v * twist[i]);
@@ -30,7 +31,8 @@ fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-/// The corners as seen from the point: in degrees, as cdo has them, or else on the plane that touches the globe there.
+/// Maps the corners to a plane whose origin is the point. The plane is in degrees where possible, as in CDO. Otherwise
+/// it is the tangent plane at the point (a gnomonic projection).
 fn to_local_plane(corners: [Point; 4], point: Point) -> [[f64; 2]; 4] {
     let first = corners[0].longitude;
     if corners.iter().all(|corner| longitude_difference(first, corner.longitude).abs() < MAX_PLANAR_DEGREES) {

@@ -1,4 +1,4 @@
-//! A file's whole grid, with what was found out on the way to it.
+//! The uncropped grid of a file, with the results and warnings of detecting it.
 
 use std::sync::Arc;
 
@@ -13,23 +13,23 @@ const GRID_GUESSED: &str = "GRID_GUESSED";
 const COORDINATES_DISAGREE: &str = "COORDINATES_DISAGREE";
 
 type CachedCrop = (Vec<Area>, Arc<dyn Grid>);
-/// An area that leaves no cell, and the grid before it.
+/// An area that contains no cell, and the grid before cropping to that area.
 type EmptyCrop<'a> = (&'a Area, Arc<dyn Grid>);
 
 pub struct ResolvedGrid {
     pub grid: Arc<dyn Grid>,
-    /// In words.
+    /// The kind of grid, as shown to the user.
     pub kind: &'static str,
-    /// What its axes measure, if that is known.
+    /// The coordinate system and values of the x and y axes, if they are known.
     pub plane: Option<Plane>,
-    /// The same for files whose cells are.
+    /// A hash that is equal for files with the same cells.
     pub identity: u64,
-    /// What was assumed, as clauses about "its" grid.
+    /// The assumptions that were made. Each is a clause that follows "For <variable>, " in a warning.
     pub(super) assumptions: Vec<String>,
-    /// The kilometres by which its axes are off its coordinates, if that is more than a cell.
+    /// The distance between the centres computed from the axes and the stored coordinates, if it exceeds one cell.
     pub(super) disagreement_km: Option<f64>,
     pub(super) bytes: usize,
-    /// Cropping a large grid that is not of longitudes and latitudes takes long, and is asked for at every step.
+    /// Caches the last crop. Cropping a large projected or curvilinear grid is slow, and a request repeats it often.
     pub(super) last_crop: Mutex<Option<CachedCrop>>,
 }
 
@@ -70,8 +70,9 @@ impl ResolvedGrid {
         let disagreement = self.disagreement_km.map(|km| Warning {
             code: COORDINATES_DISAGREE,
             message: format!(
-                "For {variable}, the axes and their mapping put cells up to {km:.1} km from the file's own longitudes and \
-                 latitudes, which were followed. Check them on a map."
+                "For {variable}, the axes and their grid mapping disagree with the longitudes and latitudes \
+                 in the file by up to {km:.1} km. The longitudes and latitudes were used. Check them on a \
+                 map."
             ),
         });
         self.assumptions.iter().map(guess).chain(disagreement)

@@ -1,12 +1,12 @@
-//! A grid with its pole moved, as regional climate models have.
+//! Rotated-pole coordinates, as used by regional climate models.
 
 use super::point::{Point, longitude_difference};
 
-/// A turn of the globe, with the parameters of PROJ's `ob_tran`. The projection library has none.
+/// A rotation of the sphere, with the parameters of PROJ's `ob_tran`. The projection library does not support it.
 #[derive(Clone, Copy)]
 pub struct Rotation {
     pub pole_latitude: f64,
-    /// The meridian opposite to the new pole's.
+    /// The longitude of the rotated pole plus 180 degrees.
     pub central_longitude: f64,
     /// The rotated longitude of the true pole.
     pub rotated_longitude: f64,
@@ -16,7 +16,7 @@ impl Rotation {
     pub fn parse(text: &str) -> Result<Self, String> {
         let value = |key: &str| text.split_whitespace().find_map(|word| word.strip_prefix(key)?.strip_prefix('='));
         let parse_number =
-            |key| value(key).map(|text| text.parse::<f64>().map_err(|_| format!("its {key} is no number")));
+            |key| value(key).map(|text| text.parse::<f64>().map_err(|_| format!("its {key} is not a number")));
         match (value("+o_proj"), parse_number("+o_lat_p")) {
             (Some("longlat" | "latlong" | "lonlat" | "latlon"), Some(pole_latitude)) => Ok(Self {
                 pole_latitude: pole_latitude?,
@@ -38,7 +38,7 @@ impl Rotation {
     }
 }
 
-/// Turns the globe so that places on the prime meridian move south by `degrees`.
+/// Rotates the sphere about its y axis, so that points on the prime meridian move south by `degrees`.
 fn tilt(point: Point, degrees: f64) -> Point {
     let [x, y, z] = point.unit_vector();
     let (sin, cos) = degrees.to_radians().sin_cos();

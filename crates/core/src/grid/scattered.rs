@@ -1,4 +1,5 @@
-//! Cells that each have a longitude and latitude of their own: a curvilinear grid, a list of stations, or one place.
+//! A grid that stores a longitude and latitude for each cell: a curvilinear grid, a list of stations, or a single
+//! place.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +12,7 @@ use super::traits::{Cell, Footprint, Grid, Position, bounding_box, is_in_all_are
 use crate::cf::{Degrees, shortest_f32};
 use crate::request::Area;
 
-/// A station has no width, so it gets that of a coarse grid's cell.
+/// A point within this distance of a station counts as inside it. This is about the cell size of a coarse grid.
 const STATION_RADIUS_KM: f64 = 50.0;
 
 pub struct Centres {
@@ -36,14 +37,17 @@ impl Centres {
         positions.filter_map(|position| Some((position, self.get(position)?)))
     }
 
-    /// Along the middle row, from a column to the next, and from the last to the first. NaN if either is nowhere.
+    /// The distance from a column to the next one, measured in the middle row. The last column is followed by the
+    /// first.
+    /// NaN if either cell has no coordinates.
     fn km_to_next_column(&self, column: u32) -> f64 {
         let [width, height] = self.size.map(|length| length as u32);
         let centre = |x: u32| self.get(Position { x: x % width, y: height / 2 });
         centre(column).zip(centre(column + 1)).map_or(f64::NAN, |(from, to)| from.km_to(to))
     }
 
-    /// The column after which a region that was cut across a global grid's seam jumps to its other edge.
+    /// Finds the column after which the coordinates jump to the opposite edge of the region. This happens when a region
+    /// was cut from a global grid across the longitude where that grid wraps around.
     fn seam(&self) -> Option<u32> {
         let last = (self.size[0] as u32).checked_sub(1)?;
         let distances = (0..last).map(|x| (x, self.km_to_next_column(x))).filter(|(_, km)| !km.is_nan());
@@ -59,9 +63,9 @@ struct Uncropped {
     is_list: bool,
     /// Whether the first column is next to the last, as on a global grid.
     wraps: bool,
-    /// A column that is not next to the one after it.
+    /// A column that is not adjacent on the ground to the column after it.
     seam: Option<u32>,
-    /// Of a patch in the index.
+    /// The number of cells along each side of a patch in the index.
     patch_size: u32,
     index: Index,
 }
@@ -69,7 +73,7 @@ struct Uncropped {
 pub struct Scattered {
     uncropped: Arc<Uncropped>,
     areas: Vec<Area>,
-    /// With areas: the patches that have a cell in them, and their index once it is needed.
+    /// For a cropped grid, the patches that have a cell in the areas. `index` is built from them on first use.
     patches: Vec<Patch>,
     index: OnceLock<Index>,
     order: [Vec<u32>; 2],
@@ -110,8 +114,8 @@ impl Scattered {
         self.index.get_or_init(|| Index::new(self.patches.clone(), self.uncropped.patch_size))
     }
 
-    /// Of the squares of four cells near one, that which holds the point or misses it least. Also gives by how many
-    /// cells it misses.
+    /// Searches the quadrilaterals of four cells around `near` for the one that contains the point, or else is closest
+    /// to it. Returns its bilinear weights, and how far the point is outside it, in cells.
     fn find_quad(&self, point: Point, near: Position) -> Option<(Footprint, f64)> {
         let [width, height] = self.size().map(|length| length as i64);
         let pair = |first: i64, length: i64, wraps: bool| {
@@ -141,7 +145,8 @@ impl Scattered {
         best
     }
 
-    /// Whether a point lies in the cell that is nearest to it in the whole grid.
+    /// Whether a point is inside `cell`, which must be its nearest cell. This can only be false for a station, or for a
+    /// cell at an edge of the grid.
     fn is_in_cell(&self, point: Point, cell @ Position { x, y }: Position) -> bool {
         let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
         if self.has_neighbours()

@@ -12,15 +12,16 @@ use crate::cf::Series;
 use crate::request::Area;
 
 pub struct SeriesGrids {
-    /// Never empty. The first is that of the first file.
+    /// The distinct grids, possibly cropped. There is at least one, and the first belongs to the first file.
     pub distinct: Vec<Arc<dyn Grid>>,
-    /// Each of them before any crop.
+    /// The same grids before cropping.
     pub resolved: Vec<Arc<ResolvedGrid>>,
+    /// For each file of the series, the index of its grid.
     pub grid_of_segment: Vec<usize>,
 }
 
 impl SeriesGrids {
-    /// `known_grids` are the grids of other series, and gets these.
+    /// `known_grids` has the grids of earlier series, for reuse. The grids of this series are added to it.
     pub fn new(
         series: &Series,
         crs: Option<&str>,
@@ -46,7 +47,7 @@ impl SeriesGrids {
         self.resolved.iter().map(|grid| grid.identity).eq(other.resolved.iter().map(|grid| grid.identity))
     }
 
-    /// The cells that lie in all the areas.
+    /// Crops every grid to the cells that lie in all the areas.
     pub fn crop(&self, series: &Series, areas: &[Area]) -> Result<Self> {
         let distinct = (0..self.distinct.len()).map(|index| self.crop_one(index, series, areas));
         Ok(Self {
@@ -61,13 +62,13 @@ impl SeriesGrids {
             let segment = self.grid_of_segment.iter().position(|&other| other == index).unwrap_or(0);
             let [left, bottom, right, top] = grid.bounds().map(|degrees| (degrees * 1e6).round() / 1e6);
             let advice = if grid.contains_point(Point { longitude: *west, latitude: *south }) {
-                "The box falls between cell centres: widen it"
+                "The box falls between cell centres. Make it larger"
             } else {
-                "The box is outside that: its order is [west, south, east, north]"
+                "The box is outside the grid. Check that its order is [west, south, east, north]"
             };
             Error::EmptySelection(format!(
-                "The area {name} [{west}, {south}, {east}, {north}] holds no cell of {}, whose centres span longitudes \
-                 {left} to {right} and latitudes {bottom} to {top}. {advice}",
+                "The area {name} [{west}, {south}, {east}, {north}] contains no cell of {}, whose centres \
+                 span longitudes {left} to {right} and latitudes {bottom} to {top}. {advice}",
                 series.segments[segment].file.path().display()
             ))
         })

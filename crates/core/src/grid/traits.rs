@@ -1,4 +1,4 @@
-//! What every kind of grid answers.
+//! The [`Grid`] trait, which every kind of grid implements, and the types that identify and weight cells.
 
 use std::sync::Arc;
 
@@ -13,14 +13,15 @@ pub struct Cell {
     pub y: u32,
 }
 
-/// How a [`Grid`] knows a cell: along ascending axes if it has any, which may be cropped.
+/// A cell's indices in a [`Grid`]. They differ from the file's [`Cell`] indices if the grid has sorted or cropped its
+/// axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub x: u32,
     pub y: u32,
 }
 
-/// The cells that a place takes its value from, with weights that add up to 1. A cell may stand in it twice.
+/// The cells that a place takes its value from, with weights that add up to 1. A cell may occur more than once.
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
     pub positions: [Position; 4],
@@ -32,7 +33,7 @@ impl Footprint {
         Self { positions: [position; 4], weights: [1.0, 0.0, 0.0, 0.0] }
     }
 
-    /// Each pair is two columns or rows, and how far the place is from the first to the second.
+    /// Bilinear weights. Each argument is two columns or rows, and the place's fractional position between them.
     pub fn bilinear((columns, x_fraction): ([u32; 2], f64), (rows, y_fraction): ([u32; 2], f64)) -> Self {
         let corners = [(0, 0), (1, 0), (0, 1), (1, 1)];
         Self {
@@ -41,7 +42,8 @@ impl Footprint {
         }
     }
 
-    /// Without the cells that an area leaves out.
+    /// Drops the cells that are outside the grid's areas and rescales the other weights. Uses `nearest` if no weight is
+    /// left.
     pub fn restricted_to(mut self, grid: &dyn Grid, nearest: Position) -> Self {
         for (position, weight) in self.positions.iter_mut().zip(&mut self.weights) {
             if !grid.contains_cell(*position) {
@@ -61,48 +63,48 @@ impl Footprint {
     }
 }
 
-/// The cells of a file, or those of them that lie in some areas.
+/// The cells of a file, optionally cropped to some areas.
 pub trait Grid: Send + Sync {
-    /// What positions stay below.
+    /// The exclusive upper limits of a position's x and y.
     fn size(&self) -> [usize; 2];
 
     /// The columns and rows of a grid result, in the file's direction.
     fn order(&self) -> [Vec<u32>; 2];
 
-    /// False for a cell among those that lies outside the areas, or nowhere.
+    /// Whether the cell has coordinates and lies in all the areas.
     fn contains_cell(&self, position: Position) -> bool;
 
     fn cell(&self, position: Position) -> Cell;
 
-    /// NaN if the file does not say.
+    /// The coordinates of a cell's centre. They are NaN if the file has none for the cell.
     fn centre(&self, position: Position) -> Point;
 
-    /// The centre as people would write it, without the noise of float32.
+    /// The centre for output, without float32 rounding noise.
     fn display_centre(&self, position: Position) -> Point {
         self.centre(position)
     }
 
-    /// West, south, east and north of the centres.
+    /// The bounding box of the cell centres: west, south, east and north.
     fn bounds(&self) -> [f64; 4];
 
-    /// The cells whose centres lie in the area too, or `None` if there are none.
+    /// Keeps only the cells whose centres lie in `area`. Returns `None` if no cell is left.
     fn crop(&self, area: &Area) -> Option<Arc<dyn Grid>>;
 
-    /// The nearest cell, and whether the point is inside the areas and the grid.
+    /// Returns the nearest cell, and whether the point is inside the grid and its areas.
     fn locate(&self, point: Point) -> (Position, bool);
 
     /// The cells within `max_km` of a point, each with its distance.
     fn cells_within(&self, point: Point, max_km: f64) -> Vec<(Position, f64)>;
 
-    /// The bilinear weights of a point, whose nearest cell is known.
+    /// The four cells around a point, with their bilinear weights. `nearest` is the point's nearest cell.
     fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint;
 
-    /// False for a list of stations.
+    /// Whether cells with adjacent indices are neighbours on the ground. False for a list of stations.
     fn has_neighbours(&self) -> bool {
         true
     }
 
-    /// Given if its axes are longitude and latitude.
+    /// The longitude and latitude axes. `None` for other kinds of grid.
     fn axes(&self) -> Option<[&Axis; 2]> {
         None
     }
@@ -115,7 +117,7 @@ pub trait Grid: Send + Sync {
         self.locate(point).1
     }
 
-    /// The distance from a cell to its next neighbour along x and along y, where it has one.
+    /// The distance from a cell to an adjacent cell along x and along y. `None` if there is no such neighbour.
     fn spacing_km(&self, Position { x, y }: Position) -> [Option<f64>; 2] {
         let [width, height] = self.size().map(|length| length as u32);
         let neighbour_index =
@@ -135,7 +137,7 @@ pub fn is_in_all_areas(areas: &[Area], point: Point) -> bool {
     point.is_defined() && areas.iter().all(|area| area.contains(point.longitude, point.latitude))
 }
 
-/// West, south, east and north of some points, with signed longitudes.
+/// Returns west, south, east and north, with longitudes from -180 to 180.
 pub fn bounding_box(points: impl Iterator<Item = Point>) -> [f64; 4] {
     let empty = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
     points.map(Point::signed).fold(empty, |[west, south, east, north], Point { longitude: x, latitude: y }| {

@@ -13,7 +13,7 @@ use crate::derive::Packed;
 
 pub struct Accumulator {
     pub state: Box<dyn State>,
-    /// The values that each site has had, or its complete days.
+    /// For each site, the number of values so far, or of complete days for an aggregation of days.
     pub counts: Vec<u32>,
     partial: Option<Partial>,
     /// Set for an aggregation of days.

@@ -192,7 +192,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// The number of an event's day, if enough of the days until then are `present`. Later gaps do not matter.
+/// The day number of an event, or `None` if too few days up to the event are `present`. Later gaps do not matter.
 fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, present: u32) -> Option<f64> {
     let timeline = pass.timeline?;
     let required = required_count(window.min_coverage, timeline.day_count(&(window.first_day..day + 1)));

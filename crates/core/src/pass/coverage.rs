@@ -1,6 +1,6 @@
-//! Tells the sites that have no data in a year, such as sea, from those whose windows merely lack values.
+//! Distinguishes sites that have no data in a year, such as sea, from sites that only have gaps in some windows.
 //!
-//! Each year is judged by itself, so the counts of a result are the sums of those of its years.
+//! Each year is evaluated separately, so the counts of a result are the sums of the counts of its years.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::output::Missing;
 use super::plan::Pass;
 
-/// The sites of one block in one year.
+/// Tracks which sites of one block have a value in one year.
 pub struct YearCoverage {
     pub year: i32,
     has_value: Vec<bool>,
@@ -17,14 +17,14 @@ pub struct YearCoverage {
     without_value: Vec<(usize, Missing, Vec<u32>)>,
 }
 
-/// What a pass found, apart from its outputs.
+/// The results of a pass other than its outputs.
 #[derive(Default)]
 pub struct PassReport {
     /// Pairs of a year and a site that has no value in it, if the pass lists them.
     pub empty_sites: Vec<(i32, u32)>,
     /// The years that had a window, each with whether any site has a value in it.
     pub years: BTreeMap<i32, bool>,
-    /// For each input.
+    /// For each input, whether any of its scheduled chunks was never written.
     pub has_unwritten_chunks: [bool; 2],
 }
 
@@ -37,7 +37,7 @@ impl YearCoverage {
         self.has_value[site] = true;
     }
 
-    /// The counts of rows by site, to add to.
+    /// Returns the row count of each site for this output and reason, for the caller to add to.
     pub fn rows_without_value(&mut self, output: usize, reason: Missing) -> &mut [u32] {
         let existing = self.without_value.iter().position(|entry| (entry.0, entry.1) == (output, reason));
         let index = existing.unwrap_or_else(|| {

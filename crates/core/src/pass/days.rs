@@ -1,4 +1,4 @@
-//! Makes days of a window's steps for the aggregations that take days, and notes on which day each event happens.
+//! Combines a window's steps into days for the aggregations of daily values, and records the day of each site's event.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use super::window::{SlotFinder, Window};
 use crate::aggregate::{Resolution, State, Update};
 use crate::derive::intended_decimal;
 
-/// Sites are skipped in tiles of this many, where none of them both has a value and still waits for its event.
+/// Sites are checked in tiles of this size. A tile is skipped unless a site in it has a value and has had no event yet.
 const TILE_SITES: usize = 32;
 const NO_EVENT: i16 = i16::MIN;
 
@@ -24,14 +24,14 @@ pub struct DayTracker {
     event_total: Option<f64>,
     /// The day before 1 January of the window's year.
     day_zero: i64,
-    /// For steps shorter than a day: the day that is being made, and how many of its steps have arrived.
+    /// For sub-daily steps: the current day, and the number of its steps so far.
     current_day: (i64, usize),
     sums: Vec<f64>,
     /// The steps of that day, one after the other, if the aggregation takes hours.
     hours: Option<Vec<f64>>,
 }
 
-/// How the working values of one input become values in the variable's own units.
+/// Converts the working values of one input to values in the variable's units.
 #[derive(Clone, Copy)]
 struct ToReal {
     divisor: f64,
@@ -179,8 +179,8 @@ impl DayTracker {
         Row::Working(buffer)
     }
 
-    /// Adds a step to its day. If that completes the day, makes `sums` the day's means and returns true.
-    /// A day that lacks a value is NaN.
+    /// Adds a step to its day. If that completes the day, turns `sums` into the day's means and returns true.
+    /// The mean is NaN if any value of the day is missing.
     #[inline(always)]
     fn add_to_day(&mut self, day: i64, values: &[f64], steps_per_day: usize) -> bool {
         if self.current_day.0 != day {

@@ -1,5 +1,5 @@
-//! Takes the values of one variable at a block of sites out of slabs: picks or weighs the cells, then derives days and
-//! units.
+//! Reads one variable's values for a block of sites from slabs: selects or interpolates the cells, then derives daily
+//! values and converts units.
 
 use std::ops::Range;
 
@@ -58,8 +58,8 @@ impl<'a> Feed<'a> {
         !slab[self.groups[0] as usize].is_empty()
     }
 
-    /// Takes those of the stored steps in `wanted` that the slab has, and that were not taken before.
-    /// Calls `emit` with each run of derived steps that they complete, and the number of its first step.
+    /// Consumes the stored steps in `wanted` that are in the slab and have not been consumed yet.
+    /// Calls `emit` for each run of derived steps that they complete, with the index of the run's first step.
     pub fn take(&mut self, slab: &Slab, wanted: Range<usize>, mut emit: impl FnMut(usize, Samples)) {
         let derived = self.input.derived;
         let start = wanted.start.max(self.next_step);
@@ -87,7 +87,7 @@ impl<'a> Feed<'a> {
         }
     }
 
-    /// One derived step. `None` if the slab ends before that step is complete.
+    /// Returns the values of one derived step, or `None` if the slab ends before that step is complete.
     pub fn row<'b>(&'b mut self, slab: &'b Slab, step: usize) -> Option<Samples<'b>> {
         if self.is_contiguous && self.input.derived.changes_nothing() {
             return tile_with(slab, self.groups[0], step).map(|tile| self.view(tile, step..step + 1).reborrow());
@@ -145,7 +145,8 @@ impl<'a> Feed<'a> {
             weighted
         };
         if derived.asked.accumulation == Some(Accumulation::SinceMidnight) {
-            // Make days first: the difference of two running totals is meaningless if one of them lacks a cell.
+            // Derive days first: the difference of two running totals is meaningless if a cell is missing from one of
+            // them.
             self.deriver
                 .push(derived, steps.start, values.view(), |day, cells| emit(day, interpolate(cells, 0.0).view()));
         } else {

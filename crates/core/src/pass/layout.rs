@@ -1,4 +1,4 @@
-//! The distinct cells to read, in an order that keeps the cells of one chunk together.
+//! Orders the distinct cells to read so that the cells of each chunk are consecutive.
 
 use std::ops::Range;
 
@@ -9,21 +9,22 @@ use crate::cf::Series;
 use crate::derive::Offsets;
 use crate::grid::Cell;
 
-/// The distinct cells to read of one variable. A cell here is one cell in each file of the series.
+/// The distinct cells to read from one variable. If the files have different grids, each entry stands for one cell in
+/// each grid.
 pub struct CellLayout {
     /// Runs of cells that share a chunk in every file.
     pub groups: Vec<Range<u32>>,
-    /// Where their values are read, in order of time.
+    /// The files or extracts that the steps are read from, in chronological order.
     pub time_slices: Vec<TimeSlice>,
     tilings: Vec<Tiling>,
     tiling_of_slice: Vec<usize>,
 }
 
-/// Where the cells lie in the files that share one grid and one chunking.
+/// The locations of the cells in the chunks of all files that have the same grid and chunk shape.
 pub struct Tiling {
-    /// Each cell's offset in its chunk, in values, apart from time and extra dimensions.
+    /// Each cell's offset in its chunk, counted in values, at index 0 of time and of any extra dimensions.
     offsets: Vec<u32>,
-    /// For each group, whether its cells lie side by side.
+    /// For each group, whether its cells have consecutive offsets.
     is_contiguous: Vec<bool>,
     /// The first cell of each group's chunk, counted from the start of the hyperslab's box.
     pub chunk_of_group: Vec<Cell>,
@@ -36,13 +37,13 @@ impl Tiling {
     }
 }
 
-/// Along x or y: where a hyperslab's box starts, and the length and stride of its chunks.
+/// For x or y: the start of a hyperslab's box, and the length and stride of its chunks.
 type ChunkAxis = (u32, u32, u32);
-/// A grid's index, then x and y.
+/// The index of a grid, and the chunking along x and y.
 type TilingKey = (usize, [ChunkAxis; 2]);
 
 impl CellLayout {
-    /// `cells` has, for each distinct grid, that of every place. Also gives the cell of every place.
+    /// `cells[grid][place]` is the cell of a place in one distinct grid. Also returns each place's index in the layout.
     pub fn new(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> (Self, Vec<u32>) {
         let mut keys = Vec::<TilingKey>::new();
         let mut tiling_of_slice = Vec::new();

@@ -11,7 +11,7 @@ use crate::aggregate::Aggregation;
 pub enum Missing {
     /// Too few of the window's values are present.
     Incomplete,
-    /// As `Incomplete`, in a window of which the time axis lacks a part.
+    /// Too few values are present, and the time axis does not cover the whole window.
     BeyondData,
     /// The event does not happen in the window.
     NeverReached,
@@ -20,7 +20,7 @@ pub enum Missing {
 pub struct Output {
     pub aggregation: Aggregation,
     values: Vec<AtomicU64>,
-    /// By [`Missing`].
+    /// The number of rows for each [`Missing`] reason.
     missing_rows: [AtomicUsize; 3],
 }
 

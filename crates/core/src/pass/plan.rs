@@ -1,4 +1,4 @@
-//! What all threads of one pass share.
+//! The description of one pass, which all its threads share.
 
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ pub struct PassInput<'a> {
     pub footprints: &'a Footprints,
 }
 
-/// For each distinct grid of a variable, what each place takes from it.
+/// For each distinct grid of a variable, the cell or the weighted cells of each place.
 #[derive(Clone)]
 pub enum Footprints {
     Cells(Vec<Vec<Cell>>),
@@ -54,9 +54,10 @@ pub struct InterpolationWeights {
 }
 
 impl InterpolationWeights {
-    /// The weighted mean of the cells that have a value. One kelvin is `kelvin` working units.
+    /// The weighted mean Σwᵢvᵢ / Σwᵢ over the cells that have a value. `kelvin` is the size of one kelvin in working
+    /// units.
     pub fn value(&self, values: [f64; 4], kelvin: f64) -> f64 {
-        // Weighing the differences from the first value keeps four equal values exact, which matters at a threshold.
+        // Weighting the differences from the first value keeps four equal values exact, which matters at a threshold.
         let mut first = f64::NAN;
         let mut sum = 0.0;
         let mut total = 0.0;
@@ -87,7 +88,7 @@ pub struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    /// The derived steps of one input that some steps of the pass are.
+    /// Converts steps of the pass to the derived steps of one input.
     pub(super) fn derived_steps(&self, input: usize, steps: Range<usize>) -> Range<usize> {
         match (self.timeline, &self.inputs[input].derived.timeline) {
             (Some(shared), Some(timeline)) if self.inputs.len() > 1 => {
@@ -108,7 +109,7 @@ impl Pass<'_> {
         let PassInput { derived, footprints, .. } = self.inputs[input];
         match footprints {
             Footprints::Cells(_) => derived.working,
-            // A weighted mean is neither whole nor a float32.
+            // A weighted mean is in general neither an integer nor a float32.
             Footprints::Weights(_) => WorkingUnits { whole: false, single: false, fits_f32: false, ..derived.working },
         }
     }

@@ -14,7 +14,9 @@ use crate::derive::Derived;
 use crate::grid::{Point, SeriesGrids};
 use crate::request::Operator;
 
-/// For each range of steps in turn, the greatest value in the nearest cell of each point. NaN if there is none.
+/// Returns the maximum in each point's nearest cell over each range of steps, in row-major order over ranges and
+/// points.
+/// The maximum is NaN if the cell has no value in the range.
 pub fn maxima(
     series: &Series,
     derived: &Derived,

@@ -18,18 +18,18 @@ use super::window::steps_needed;
 
 /// The running state of this many sites stays in a core's cache.
 const BLOCK_SITES: usize = 1024;
-/// The most that aggregations which keep their values may hold at once. A month of all Europe as float32 fits.
+/// The memory limit for aggregations that keep all their values. A month of all Europe as float32 fits.
 const MAX_BUFFER_BYTES: usize = 44 << 20;
 
-/// Ascending and disjoint.
+/// Ascending, disjoint ranges of steps.
 type StepRanges = Vec<Range<usize>>;
 
-/// The reading for one band of sites.
+/// The chunks to read for one band of sites.
 struct BandPlan<'a> {
     sites: &'a Sites,
     /// The runs of sites that share their chunks, each with the stored steps that it needs of each input.
     runs: Vec<(Range<usize>, Vec<StepRanges>)>,
-    /// One for each input.
+    /// The schedule of each input.
     schedules: Vec<Schedule<'a>>,
 }
 
@@ -58,7 +58,7 @@ impl Pass<'_> {
         Ok(report)
     }
 
-    /// A median holds its whole window, so long windows over many sites take several bands.
+    /// The largest number of sites in a band. A median keeps its whole window, so long windows allow fewer sites.
     fn max_sites(&self) -> usize {
         let mut longest = vec![0; self.outputs.len()];
         for window in self.windows.iter().filter(|window| self.outputs[window.output].aggregation.holds_values) {
@@ -146,7 +146,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Gives a block all that the slabs have for it. For a pair, returns where it had to stop.
+    /// Feeds a block all its steps that are in the slabs. For a pair of variables, returns where it had to stop.
     fn feed_block(&self, block: &mut Block, feeds: &mut [Feed], slabs: &[Slab]) -> Option<Stop> {
         let buffers = &mut Buffers::default();
         let [minima, maxima] = feeds else {

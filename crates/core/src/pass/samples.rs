@@ -15,7 +15,7 @@ pub enum Samples<'a> {
     Working(ArrayView2<'a, f64>),
 }
 
-/// One step.
+/// The values of some sites at one step.
 #[derive(Clone, Copy)]
 pub enum Row<'a> {
     Packed(&'a [i16], &'a Packed),

@@ -1,4 +1,4 @@
-//! Lists the chunks that the cells of one variable need, in order of time, each once.
+//! Lists the chunks to read for one variable, in chronological order and each only once.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::cf::Series;
 use crate::derive::merge_ranges;
 use crate::grid::Cell;
 
-/// Some steps of one group, to be taken from one chunk.
+/// The steps that one group of cells needs from one chunk.
 pub struct Tile {
     pub group: usize,
     pub steps: Range<usize>,
@@ -19,10 +19,12 @@ pub struct Tile {
 
 /// One chunk to read.
 pub struct ChunkTask {
-    /// Its index in [`CellLayout::time_slices`].
+    /// An index in [`CellLayout::time_slices`].
     pub time_slice: usize,
-    /// The series' steps that its chunk and those beside it hold, from the first that is needed.
+    /// The steps of the series in this chunk, starting at the first step that any group needs. All chunks at the same
+    /// position along time have the same span.
     pub span: Range<usize>,
+    /// The chunk's first cell, counted from the start of the hyperslab's box.
     pub corner: Cell,
     pub chunk_bytes: usize,
     pub tiles: Vec<Tile>,
@@ -86,7 +88,7 @@ impl<'a> Schedule<'a> {
         })
     }
 
-    /// The position in the task's file of the corner of its chunk, at one of its steps.
+    /// The position in the task's file of the chunk's first cell, at the given layer and step.
     pub fn position(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
         let time_slice = &self.layout.time_slices[task.time_slice];
         time_slice.hyperslab(self.series).position(
@@ -96,7 +98,7 @@ impl<'a> Schedule<'a> {
         )
     }
 
-    /// Fails with the missing ranges unless all its chunks have been fetched.
+    /// Fails with the missing byte ranges unless all scheduled chunks have been fetched.
     pub fn require(&self, context: &JobContext) -> Result<()> {
         let mut to_fetch = FetchList::default();
         for (index, time_slice) in self.layout.time_slices.iter().enumerate() {
@@ -117,7 +119,7 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// From the first to the last step of `span` that is in one of the ascending `ranges`.
+/// The smallest range that has all steps that are both in `span` and in one of the ascending `ranges`.
 pub fn needed_span(ranges: &[Range<usize>], span: &Range<usize>) -> Option<Range<usize>> {
     let from = ranges.partition_point(|range| range.end <= span.start);
     let touching = ranges.get(from..ranges.partition_point(|range| range.start < span.end))?;

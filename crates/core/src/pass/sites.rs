@@ -14,7 +14,7 @@ const MAX_BUFFER_VALUES: usize = 8 << 20;
 pub struct Sites {
     first_site: u32,
     pub(super) place_of_site: Vec<u32>,
-    /// One for each input.
+    /// The cells of each input.
     pub(super) cells: Vec<SiteCells>,
 }
 
@@ -99,7 +99,7 @@ impl Sites {
         Some(bands)
     }
 
-    /// The numbers in the whole pass of some sites of this band.
+    /// Converts site indexes in this band to site numbers in the whole pass.
     pub(super) fn numbers(&self, sites: &Range<usize>) -> Range<u32> {
         self.first_site + sites.start as u32..self.first_site + sites.end as u32
     }
@@ -131,7 +131,7 @@ pub(super) fn needs_whole_steps(inputs: &[PassInput]) -> bool {
     inputs.iter().map(|input| input.footprints.cells_per_place()).sum::<usize>() > 1
 }
 
-/// In steps.
+/// The largest chunk length along time, in steps, in any file or extract of the inputs.
 fn longest_chunk(inputs: &[PassInput]) -> usize {
     let hyperslabs = inputs.iter().flat_map(|input| &input.series.segments).flat_map(|segment| &segment.hyperslabs);
     let length = |hyperslab: &Hyperslab| Some(hyperslab.variable().chunk_shape.as_ref()?[hyperslab.time_dimension?]);

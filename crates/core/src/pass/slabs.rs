@@ -15,12 +15,12 @@ use crate::derive::{Decoder, Offsets, Packed, RowStarts, WorkingUnits, gather_st
 
 /// Up to this many decoded bytes, waking other threads costs more than it saves.
 const LIGHT_BYTES: usize = 2 << 20;
-/// A pass of more chunks or bytes than these is no small request: keeping its chunks would slow it, and push
-/// theirs out of the cache.
+/// A pass that exceeds either limit does not cache its chunks. Caching would slow it down, and would evict the chunks
+/// of small requests.
 const MAX_CACHED_CHUNKS: usize = 128;
 const MAX_CACHED_BYTES: usize = 16 << 20;
-/// A slab ends once each thread has this many values and tasks. Fresh memory is slow, so smaller is better, as
-/// long as threads do not spend their time waiting for the last task.
+/// A slab ends once each thread has this many values and tasks. Allocating memory is slow, so a smaller slab is better,
+/// as long as threads do not spend most of their time waiting for the last task.
 const VALUES_PER_THREAD: usize = 1 << 17;
 const TASKS_PER_THREAD: usize = 6;
 const SLAB_VALUES: usize = 8 << 20;
@@ -47,7 +47,7 @@ impl SlabTile<'_> {
 /// For each group of cells, its tiles in order of time.
 pub type Slab<'a> = Vec<Vec<SlabTile<'a>>>;
 
-/// What the readers of one pass share.
+/// The settings and threads that all slab readers of one pass share.
 pub struct ReadSettings<'a> {
     pub workers: Workers<'a>,
     context: &'a JobContext,
@@ -105,7 +105,7 @@ impl<'a> SlabReader<'a> {
         }
     }
 
-    /// Passes over the chunks that end before this step. They are not decoded, but an unwritten one is still noted.
+    /// Skips the chunks that end before this step. They are not decoded, but unwritten ones are still recorded.
     pub fn skip_to(&mut self, step: usize) -> Result<()> {
         let skipped = Vec::from_iter(std::iter::from_fn(|| self.remaining.next_if(|task| task.span.end <= step)));
         for tasks in skipped.chunk_by(|a, b| a.time_slice == b.time_slice) {

@@ -1,4 +1,4 @@
-//! Chooses where each step is read: in an extract that has all the cells, or else in the file itself.
+//! Chooses the file to read each step from: an extract that has all requested cells, or else the original.
 
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -6,12 +6,13 @@ use std::ops::Range;
 use crate::cf::{Hyperslab, Series};
 use crate::grid::Cell;
 
-/// Some steps of one file, from one of its holders.
+/// Consecutive steps of one segment that are read from one hyperslab, which is the original or one of its extracts.
 pub struct TimeSlice {
     pub segment: usize,
     hyperslab: usize,
-    /// Their numbers in the series, and that of the first in the hyperslab.
+    /// The indexes of the steps in the series.
     pub steps: Range<usize>,
+    /// The index of the first step in the hyperslab.
     first_in_hyperslab: usize,
 }
 
@@ -25,7 +26,7 @@ impl TimeSlice {
     }
 }
 
-/// `cells` are those wanted of each distinct grid.
+/// `cells` has the requested cells of each distinct grid.
 pub fn plan_time_slices(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> Vec<TimeSlice> {
     let corners = LazyCell::new(|| Vec::from_iter(cells.iter().map(|cells| bounding_corners(cells))));
     let mut slices = Vec::new();

@@ -1,11 +1,11 @@
-//! Windows of steps, and the places in an output that take their results.
+//! Windows of steps, and the positions in an output that take their results.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::derive::merge_ranges;
 
-/// A place in an output that takes its value from a site.
+/// A position in an output that takes its value from a site.
 #[derive(Clone, Copy, Debug)]
 pub struct OutputSlot {
     pub site: u32,
@@ -24,7 +24,7 @@ impl OutputSlot {
         Self::sorted(sites_and_indexes.map(|(site, index)| Self { site, index, row_count: 1 }).collect())
     }
 
-    /// In the order that windows need.
+    /// Sorts slots by site, as [`WindowEnd::slots`] requires.
     pub fn sorted(mut slots: Vec<Self>) -> Arc<[Self]> {
         slots.sort_unstable_by_key(|slot| slot.site);
         slots.into()
@@ -37,9 +37,9 @@ pub struct WindowEnd {
     pub step: usize,
     /// With fewer values than this, the result is missing. An aggregation of days counts days.
     pub required: u32,
-    /// Whether the time axis lacks part of the window.
+    /// Whether part of the window is missing from the time axis.
     pub exceeds_data: bool,
-    /// In order of site.
+    /// The slots that take the result, sorted by site.
     pub slots: Arc<[OutputSlot]>,
     /// The position in the output to which the slots' indexes are added.
     pub base: usize,
@@ -52,9 +52,10 @@ pub struct Window {
     /// The year of the rows that take its results.
     pub year: i32,
     pub start: usize,
-    /// In order of their steps. There are several if each row has its own last day.
+    /// The ends, in order of their steps. There are several if the last day differs between rows.
     pub ends: Vec<WindowEnd>,
-    /// For an event, whose coverage is judged on its day: the window's first day, and the share that must be present.
+    /// The window's first day and the fraction of days that must be present. Only an event uses these, because its
+    /// coverage is checked up to the day on which it happens.
     pub first_day: i64,
     pub min_coverage: f64,
 }
@@ -76,7 +77,7 @@ impl Window {
 
 /// How many of `full` values must be present. It is at least one.
 pub fn required_count(min_coverage: f64, full: i64) -> u32 {
-    // The small allowance keeps 0.7 of 10 steps at 7.
+    // The tolerance absorbs rounding errors in the product, so that 0.7 of 10 steps is 7.
     (min_coverage * full as f64 - 1e-9).ceil().max(1.0) as u32
 }
 

@@ -1,4 +1,4 @@
-//! The heights of cells, and which variables are corrected for them.
+//! Reads the heights of cells for the height correction, and checks which variables the correction applies to.
 
 use springtime_runtime::{Error, JobContext, Result, Warning};
 
@@ -7,8 +7,9 @@ use crate::dataset::{Input, Source};
 use crate::grid::{Grid, Position};
 use crate::pass::maxima;
 
+/// Standard gravity in m/s². Geopotential divided by this is height in metres.
 const GRAVITY: f64 = 9.80665;
-/// Of land, with room to spare. Anything else stands for missing, or is in other units.
+/// The range of land heights, with a margin. A value outside it is a fill value, or is in other units.
 const VALID_METRES: std::ops::RangeInclusive<f64> = -500.0..=9000.0;
 
 pub fn is_valid_height(metres: f64) -> bool {
@@ -17,12 +18,12 @@ pub fn is_valid_height(metres: f64) -> bool {
 
 pub struct Heights<'a> {
     input: &'a Input,
-    /// In a unit of the files.
+    /// The factor that converts the stored values to metres.
     metres_per_unit: f64,
 }
 
 impl<'a> Heights<'a> {
-    /// `heights` has them as its one variable. Also gives what is doubtful about correcting `weather`.
+    /// The only variable of `heights` has the cell heights. Also returns the warnings about correcting `weather`.
     pub fn new(heights: Option<&'a Source>, weather: &Source) -> Result<(Self, Vec<Warning>)> {
         let input = &heights.ok_or_else(|| Error::Internal("a height correction has no heights".into()))?.inputs[0];
         let name = input.name();
@@ -46,7 +47,8 @@ impl<'a> Heights<'a> {
             let described =
                 Vec::from_iter(others.iter().map(|input| format!("{} in \"{}\"", input.name(), stored_units(input))));
             return Err(Error::BadRequest(format!(
-                "⟦height_correction⟧ is for temperatures, not their differences, but the variables are {}",
+                "⟦height_correction⟧ applies only to temperatures (not to temperature differences), but the \
+                 variables are {}",
                 described.join(", ")
             )));
         }
@@ -56,16 +58,16 @@ impl<'a> Heights<'a> {
         };
         let uncorrected = others.iter().filter(may_be_temperature).map(|input| {
             format!(
-                "{} is not corrected for height: it has no units, or seems to be a difference of temperatures.",
+                "{} is not corrected for height, because it has no units or seems to be a temperature difference.",
                 input.name()
             )
         });
-        let assumed = units.is_empty().then(|| format!("{name} has no units, and was taken to be in metres."));
+        let assumed = units.is_empty().then(|| format!("{name} has no units, and was assumed to be in metres."));
         let warnings = uncorrected.chain(assumed).map(|message| Warning { code: "SUSPECT_UNITS", message });
         Ok((Self { input, metres_per_unit }, warnings.collect()))
     }
 
-    /// In metres, of some cells of a variable's grid. NaN for one that the heights lack.
+    /// Reads the heights in metres of some cells of a weather variable's grid. A missing or invalid height is NaN.
     pub fn read(&self, grid: &dyn Grid, positions: &[Position], context: &JobContext) -> Result<Vec<f64>> {
         let Input { series, derived, grids, .. } = self.input;
         let height_grid = &*grids.distinct[0];
@@ -74,14 +76,16 @@ impl<'a> Heights<'a> {
         for (index, (height, &centre)) in heights.iter_mut().zip(&centres).enumerate() {
             let (cell, is_inside) = height_grid.locate(centre);
             let km = centre.km_to(height_grid.centre(cell));
-            // The first cell shows whether both grids are as fine, and the others need only be in the same places.
+            // Compare the spacing of the grids at the first cell. Check other cells only if their centres are over 50 m
+            // apart.
             if is_inside
                 && (index == 0 || km > 0.05)
                 && !is_same_cell(grid.spacing_km(positions[index]), height_grid.spacing_km(cell), km)
             {
                 return Err(Error::BadRequest(format!(
-                    "{} is on another grid than the temperatures, so it does not say how high their cells are. \
-                     Use the heights that came with them, or regrid these with `cdo remapcon`",
+                    "{} is on a different grid from the temperatures, so it does not give the heights of \
+                     their cells. Use the heights that came with the temperatures, or regrid the heights with \
+                     `cdo remapcon`",
                     self.input.name()
                 )));
             }
@@ -93,7 +97,7 @@ impl<'a> Heights<'a> {
     }
 }
 
-/// By the spacing of two cells along x and y, and the distance between their centres.
+/// Compares two cells by their spacing along x and y, and by the distance `km` between their centres.
 fn is_same_cell(spacing: [Option<f64>; 2], other_spacing: [Option<f64>; 2], km: f64) -> bool {
     let has_same_spacing = spacing
         .into_iter()

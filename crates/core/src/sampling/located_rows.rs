@@ -1,4 +1,4 @@
-//! The cells and weights of a table's rows in one variable.
+//! Finds the cells and weights of a table's rows in one variable.
 
 use std::collections::BTreeMap;
 
@@ -13,26 +13,26 @@ use crate::grid::{Footprint, Grid, Point, Position, SeriesGrids};
 use crate::pass::{Footprints, InterpolationWeights};
 use crate::request::{Plan, Rows, Years};
 
-/// Rows go to the threads in runs of this many.
+/// The number of rows that a thread processes in one task.
 const ROWS_PER_TASK: usize = 1 << 14;
 
 pub struct LocatedRows<'a> {
     rows: &'a Rows<'a>,
     pub grids: &'a SeriesGrids,
     pub is_height_corrected: bool,
-    /// With `nearest: valid`: the distinct places after their search, and the place of each row.
+    /// With `nearest: valid`, the distinct places after the search for valid cells, and the place of each row.
     searched: Option<(Vec<Located<'a>>, Vec<u32>)>,
-    /// Each row's [`PlaceStatus`], apart from what only reading can show.
+    /// Each row's [`PlaceStatus`], without the flags that are only known after the pass.
     pub status: Vec<u8>,
-    /// Rows are one place if they read the same cells with the same weights.
+    /// Rows count as the same place if they read the same cells with the same weights.
     pub groups: RowGroups,
     pub footprints: Footprints,
-    /// The number of rows in each year, apart from those that are left out.
+    /// The number of rows in each year, without the excluded rows.
     pub rows_by_year: BTreeMap<i32, usize>,
 }
 
 impl<'a> LocatedRows<'a> {
-    /// `heights` are given if this variable is corrected for them.
+    /// `heights` is set if this variable gets a height correction.
     pub fn new(
         input: &'a Input,
         grids: &'a SeriesGrids,
@@ -44,7 +44,7 @@ impl<'a> LocatedRows<'a> {
         if rows.bilinear && !grids.distinct.iter().all(|grid| grid.has_neighbours()) {
             let name = input.name();
             return Err(Error::BadRequest(format!(
-                "interpolation: bilinear needs a grid, but {name} is at a list of places"
+                "interpolation: bilinear needs a grid, but {name} has values only for a list of places"
             )));
         }
         let searched = match rows.max_distance_km.filter(|_| rows.nearest_valid) {
@@ -107,11 +107,12 @@ impl<'a> LocatedRows<'a> {
         }
     }
 
+    /// Whether the row gets no values, because it is too far from its cell or has no height.
     pub fn is_excluded(&self, row: usize) -> bool {
         self.status[row] & (PlaceStatus::TOO_FAR | PlaceStatus::NO_HEIGHT) != 0
     }
 
-    /// The longitude and latitude of each row's cell; NaN if it is too far.
+    /// The longitude and latitude of each row's cell. They are NaN if the cell is too far from the row's place.
     pub fn display_centres(&self, context: &JobContext) -> Result<(Vec<f64>, Vec<f64>)> {
         let centre = |row: usize| {
             if self.status[row] & PlaceStatus::TOO_FAR == 0 {
@@ -123,13 +124,14 @@ impl<'a> LocatedRows<'a> {
         Ok(parallel_map(self.rows.len(), centre, context)?.into_iter().map(<(f64, f64)>::from).unzip())
     }
 
-    /// Gives the position of each numbered site in the last grid.
+    /// Groups the rows that have the same cell in every grid, and sets their status. Returns the position of each group
+    /// in the last grid.
     fn group_by_cell(&mut self, context: &JobContext) -> Result<Vec<Position>> {
         let length = self.rows.len();
         let mut status = std::mem::take(&mut self.status);
         let workers = Workers::all_if(length > ROWS_PER_TASK, context)?;
         let (mut keys, mut positions): (Vec<u64>, _) = (zeros(length), Vec::new());
-        // A row's key is its cell in this grid, after its number by the grids before.
+        // A row's key combines its group from the earlier grids with its cell in this grid.
         for (index, grid) in self.grids.distinct.iter().enumerate() {
             let [width, height] = grid.size().map(|length| length as u64);
             let too_far = width * height;
@@ -163,7 +165,7 @@ impl<'a> LocatedRows<'a> {
         self.rows.height_correction.as_ref().map_or(f64::NAN, |correction| correction.heights[row])
     }
 
-    /// Rows in one cell read different things if their places are weighed, or their heights differ.
+    /// Refines the groups. Rows in one cell get different values if their bilinear weights or their heights differ.
     fn group_by_weights(&mut self, corrects_height: bool, context: &JobContext) -> Result<()> {
         for row in (0..self.rows.len()).filter(|_| corrects_height) {
             self.status[row] |= if is_valid_height(self.row_height(row)) { 0 } else { PlaceStatus::NO_HEIGHT };
@@ -213,7 +215,7 @@ impl<'a> LocatedRows<'a> {
     }
 }
 
-/// `value` of each number below `length`, on all threads if they are many.
+/// Computes `value` for each index below `length`, on all threads if there are many.
 fn parallel_map<T: Send + Clone>(
     length: usize,
     value: impl Fn(usize) -> T + Sync,
@@ -233,12 +235,13 @@ fn check_point(Point { longitude, latitude }: Point) -> Result<()> {
     if longitude.abs() <= 360.0 && latitude.abs() <= 90.0 {
         return Ok(());
     }
-    Err(Error::BadRequest(format!("({longitude}, {latitude}) is no longitude and latitude")))
+    Err(Error::BadRequest(format!("({longitude}, {latitude}) is not a valid longitude and latitude")))
 }
 
-/// The search is costly, so each distinct place makes it once, or once for each of its years.
+/// Returns the distinct places, moved to valid cells, and the place of each row. The search is slow, so it runs once
+/// for each distinct place, or with `valid_by_year` once for each place and year.
 fn search_nearest_valid<'a>(search: NearestValidSearch<'a>, rows: &Rows) -> Result<(Vec<Located<'a>>, Vec<u32>)> {
-    // A row outside the selected years gets no values, so any year will do for it.
+    // A row outside the selected years gets no values, so it needs no search for its own year.
     let is_selected = |year: &i32| rows.valid_by_year && search.years.is_none_or(|years| years.contains(*year));
     let search_year = |row: usize| Some(rows.years[row] as i32).filter(is_selected);
     let distinct = Factorized::by_hash(

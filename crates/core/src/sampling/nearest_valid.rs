@@ -1,4 +1,4 @@
-//! Moves places on the coast to the closest cell that has data.
+//! Implements `nearest: valid`: moves a place whose cell has no data, as on a coast, to the nearest cell that has data.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ pub struct NearestValidSearch<'a> {
     pub grids: &'a SeriesGrids,
     pub years: Option<Years>,
     pub max_km: f64,
-    /// A place is then served if any of its four cells has data.
+    /// With bilinear interpolation, a place stays where it is if any of its weighted cells has data.
     pub bilinear: bool,
     pub context: &'a JobContext,
 }
@@ -29,7 +29,7 @@ impl<'a> NearestValidSearch<'a> {
         if steps.is_empty() {
             return Ok(());
         }
-        // One step settles nearly every place on land; only the rest need all years read.
+        // Nearly every place on land has a value in the first step. Only the other places need all steps to be read.
         let centres: Vec<Point> = places.iter().map(|place| place.centre()).collect();
         let has_first_value = self.have_values(&centres, steps.start..steps.start + 1)?;
         let mut unresolved: Vec<&mut Located> = (places.into_iter().zip(has_first_value))
@@ -50,6 +50,7 @@ impl<'a> NearestValidSearch<'a> {
             self.context.check()?;
             cells.extend(grid.cells_within(place.point, self.max_km).into_iter().map(|(cell, _)| cell));
             cells.extend(footprint_cells(place));
+            // Remove duplicates from time to time, to limit memory use.
             if cells.len() > 2 * distinct_count + (1 << 20) {
                 cells.sort_unstable();
                 cells.dedup();
@@ -64,7 +65,7 @@ impl<'a> NearestValidSearch<'a> {
 
         for place in unresolved.iter_mut().filter(|place| !footprint_cells(place).any(|cell| is_valid(&cell))) {
             self.context.check()?;
-            // A tie takes the larger coordinates, as it does for the nearest cell.
+            // A tie goes to the larger coordinates, as it does for the nearest cell.
             let closest = grid
                 .cells_within(place.point, self.max_km)
                 .into_iter()

@@ -1,22 +1,22 @@
-//! Finds the cell of each place.
+//! Finds the nearest cell of a place, and records any problem with it.
 
 use crate::grid::{Grid, Point, Position, SeriesGrids, shift_longitude};
 
-/// Bit flags that say what happened to a row's place, in any variable.
+/// Bit flags for the problems with a row's place. A row's status combines the flags of all variables.
 pub struct PlaceStatus;
 
 impl PlaceStatus {
-    /// Outside the grid or area: it took an edge cell.
+    /// The place is outside the grid or area, and uses an edge cell.
     pub const OUTSIDE: u8 = 1;
-    /// Its cell has no data.
+    /// The place's cell has no data.
     pub const EMPTY: u8 = 2;
-    /// Farther than the limit from its cell.
+    /// The place is farther than `max_distance_km` from its cell.
     pub const TOO_FAR: u8 = 4;
-    /// It took the closest cell with data instead of its own.
+    /// The place uses the nearest cell that has data, instead of the cell that it lies in.
     pub const MOVED: u8 = 8;
-    /// Its cell is not the same in all files.
+    /// The place's cell is not the same in all files.
     pub const CELL_DIFFERS: u8 = 16;
-    /// Its row has no height to correct for.
+    /// The row has no valid height for the height correction.
     pub const NO_HEIGHT: u8 = 32;
 
     pub fn kind(status: u8) -> PlaceKind {
@@ -29,7 +29,7 @@ impl PlaceStatus {
     }
 }
 
-/// The gravest thing that happened to a place. Of two kinds, the greater is the graver.
+/// The most severe problem with a place. The variants are in order of increasing severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PlaceKind {
     Fine,
@@ -39,11 +39,11 @@ pub enum PlaceKind {
 }
 
 impl PlaceKind {
-    /// In the order of the variants.
+    /// The name of each variant, in order.
     pub const NAMES: [&str; 4] = ["fine", "moved", "empty", "far"];
 }
 
-/// A place, and the cell that it takes in the file of a series that suits it least: usually they are all alike.
+/// A place and its cell. If the files of a series have different grids, this is the cell with the worst status.
 #[derive(Clone, Copy)]
 pub struct Located<'a> {
     pub point: Point,
@@ -58,7 +58,7 @@ impl<'a> Located<'a> {
             let (position, is_inside) = grid.locate(point);
             let status = match max_km {
                 Some(limit) if point.km_to(grid.centre(position)) > limit => PlaceStatus::TOO_FAR,
-                // How far a station reaches is for the user to say.
+                // For stations, the user's distance limit replaces the default radius.
                 Some(_) if !grid.has_neighbours() => 0,
                 _ if !is_inside => PlaceStatus::OUTSIDE,
                 _ => 0,
@@ -68,7 +68,7 @@ impl<'a> Located<'a> {
         let first = locate_on(&*grids.distinct[0]);
         let mut differs = 0;
         let worst = grids.distinct[1..].iter().map(|grid| locate_on(&**grid)).fold(first, |worst, other| {
-            // E-OBS files differ by centimetres.
+            // Allow 50 m, because the coordinates of E-OBS files differ by centimetres.
             differs |= if other.centre().km_to(first.centre()) > 0.05 { PlaceStatus::CELL_DIFFERS } else { 0 };
             if other.status > worst.status { other } else { worst }
         });
@@ -79,7 +79,7 @@ impl<'a> Located<'a> {
         self.grid.centre(self.position)
     }
 
-    /// Its nearest cell in one of its series' grids.
+    /// The place's cell in `grid`, which is one of the grids of its series.
     pub fn position_in(&self, grid: &dyn Grid) -> Position {
         if std::ptr::addr_eq(grid, self.grid) { self.position } else { grid.nearest(self.lookup_point()) }
     }
@@ -88,12 +88,12 @@ impl<'a> Located<'a> {
         self.status & flag != 0
     }
 
-    /// The position to look up in each file's own coordinates.
+    /// The point to look up in the other grids. A place that was moved uses the centre of its new cell.
     fn lookup_point(&self) -> Point {
         if self.is(PlaceStatus::MOVED) { self.centre() } else { self.point }
     }
 
-    /// The cell's centre as a table shows it: with a signed longitude, unless the place's is above 180.
+    /// The cell's centre for output. Its longitude is from -180 to 180, or from 0 to 360 if the place's is above 180.
     pub fn display_centre(&self) -> Point {
         let Point { longitude: stored, latitude } = self.grid.display_centre(self.position);
         let low = if self.point.longitude > 180.0 { 0.0 } else { -180.0 };

@@ -1,4 +1,4 @@
-//! Which rows of a table are at the same place, and which also share their year and so their values.
+//! Groups the rows of a table by place, and by place and year. Rows with the same place and year share their values.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ const MIN_ROWS_TO_SHARE: usize = 2000;
 
 #[derive(Default)]
 pub struct RowGroups {
-    /// The place of each row. The rows that are left out share places that are never read.
+    /// The place of each row. Excluded rows are grouped into places that are never read.
     pub places: Factorized,
     /// Set if enough rows share their place and year to make computing each pair only once worthwhile.
     pub shared: Option<SharedRows>,
@@ -19,8 +19,9 @@ pub struct RowGroups {
 
 /// The distinct pairs of place and year.
 pub struct SharedRows {
+    /// For each row, the index of its pair.
     pub group_of_row: Arc<Vec<u32>>,
-    /// For each pair, the first row that has it, and how many do.
+    /// For each pair, its first row and its number of rows.
     pub first_rows: Vec<u32>,
     pub counts: Vec<u32>,
 }

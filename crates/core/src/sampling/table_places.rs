@@ -1,4 +1,4 @@
-//! The places of a table's rows in every variable, and in the variables of one pass together.
+//! Locates the rows of a table in every variable, and combines the results for the variables of one pass.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -15,9 +15,9 @@ use crate::request::{Plan, Rows};
 
 pub struct TablePlaces<'a> {
     pub rows: &'a Rows<'a>,
-    /// Variables on the same grid share an entry.
+    /// The located rows of each variable. Consecutive variables on the same grid share an entry.
     pub by_input: Vec<Rc<LocatedRows<'a>>>,
-    /// What is doubtful about the height correction.
+    /// Warnings about the height correction.
     pub warnings: Vec<Warning>,
     context: &'a JobContext,
 }
@@ -28,7 +28,7 @@ pub struct SampledPlaces<'a> {
     /// Set if the rows are grouped more finely than by their cells in the first variable.
     finer_groups: Option<RowGroups>,
     footprints: Vec<Cow<'a, Footprints>>,
-    /// One for each place, if they were asked for.
+    /// The latitude of each place. Empty unless the rows had to be grouped more finely.
     pub latitudes: Vec<f64>,
 }
 
@@ -63,7 +63,8 @@ impl<'a> TablePlaces<'a> {
         Ok(Self { rows, by_input, warnings: warnings.unwrap_or_default(), context })
     }
 
-    /// Rows are one place if they read the same in these variables and, with `by_latitude`, have the same latitude.
+    /// Groups the rows that read the same cells with the same weights in all `inputs`. With `by_latitude`, the rows of
+    /// a group also have the same latitude.
     pub fn sampled(&self, inputs: &[usize], by_latitude: bool) -> Result<SampledPlaces<'_>> {
         let located = Vec::from_iter(inputs.iter().map(|&input| &*self.by_input[input]));
         let [first, last] = [located[0], located[located.len() - 1]];
@@ -96,7 +97,7 @@ impl SampledPlaces<'_> {
         self.finer_groups.as_ref().unwrap_or(&self.located[0].groups)
     }
 
-    /// For each variable, what each place takes from it.
+    /// For each variable, the cells and weights of each place.
     pub fn footprints(&self) -> impl Iterator<Item = &Footprints> {
         self.footprints.iter().map(|footprints| &**footprints)
     }

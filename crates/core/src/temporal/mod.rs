@@ -1,4 +1,4 @@
-//! Plans time: periods, the windows of features, and the years that those windows need.
+//! Plans the time ranges of a result: periods, the windows of features, and the years that those windows need.
 
 mod periods;
 mod spans;

@@ -1,4 +1,4 @@
-//! Cuts a series into the periods of a plan.
+//! Divides the steps of a series into the periods of a plan.
 
 use std::ops::Range;
 
@@ -13,22 +13,22 @@ use crate::request::{Frequency, Operator, Periods, Plan};
 #[derive(Clone, Debug)]
 pub struct Period {
     pub year: i32,
-    /// Its number in the year, from 1.
+    /// The period's number in its year, starting at 1.
     pub label: u32,
     pub seconds: Range<i64>,
     pub steps: Range<usize>,
-    /// How many values make it count as present.
+    /// The minimum number of values. With fewer, the period's result is missing.
     pub required: u32,
 }
 
 /// The periods of one series.
 pub struct Resampling {
-    /// `None` for the files' own steps.
+    /// `None` if each step of the files is a period.
     pub frequency: Option<Frequency>,
     pub operator: Operator,
-    /// In order of time.
+    /// The periods in chronological order.
     pub periods: Vec<Period>,
-    /// The most periods that one of the plan's unopened years has.
+    /// The largest number of periods in any of the plan's unopened years. Those periods still get columns.
     unopened_periods: usize,
 }
 
@@ -39,12 +39,12 @@ impl Resampling {
     }
 }
 
-/// One entry for each series; `None` where it has no periods.
+/// Returns the periods of each series, or `None` for a series without periods.
 pub fn resamplings(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling>>> {
     source.inputs.iter().enumerate().map(|(index, input)| resample(input, index, plan)).collect()
 }
 
-/// The labels that the periods of one frequency touch, in any series.
+/// The sorted labels of the periods of all series that have this frequency.
 pub fn labels(resamplings: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
     let matching = resamplings.iter().flatten().filter(|resampling| resampling.frequency == frequency);
     let mut touched = [false; 367];
@@ -122,13 +122,13 @@ fn period_days(calendar: Calendar, frequency: Frequency, year: i32) -> Vec<Range
     }
 }
 
-/// How many steps the period has when none is missing. It follows from the calendar, not from the files.
+/// The number of steps in a complete period. It is computed from the calendar, not from the steps in the files.
 fn expected_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) -> i64 {
     match (timeline.cadence, frequency) {
         (Cadence::Months(step), Frequency::Months(months)) => i64::from(months / step),
         (Cadence::Months(_), Frequency::Days(_)) => 1,
         (Cadence::Blocks(length), _) => {
-            // A block counts where its stamp would be.
+            // A block of days belongs to the period that would contain its timestamp.
             let Timeline { calendar, cadence, .. } = *timeline;
             let first = cadence.days_around(calendar, timeline.first()).unwrap_or_default();
             let timestamp_day = timeline.first().div_euclid(DAY) - first.start;
@@ -147,14 +147,14 @@ fn check_not_finer(name: &str, frequency: Frequency, cadence: Cadence) -> Result
     let requested = match frequency {
         Frequency::Days(days @ 1..) => Cadence::Blocks(days),
         Frequency::Months(months @ (1 | 3 | 12)) => Cadence::Months(months),
-        _ => return Err(Error::BadRequest("A period is some days, a month, a quarter or a year".into())),
+        _ => return Err(Error::BadRequest("A period must be a number of days, a month, a quarter or a year".into())),
     };
     let splits_months = matches!((requested, cadence), (Cadence::Blocks(_), Cadence::Months(_)));
     if !splits_months && cadence.longest_seconds() <= requested.longest_seconds() {
         return Ok(());
     }
     Err(Error::BadRequest(format!(
-        "Periods of {requested} are finer than {name}, which has steps of {cadence}. \
-         Set a longer resample.frequency, or step if the files' steps are shorter than they look"
+        "Periods of {requested} are finer than {name}, which has steps of {cadence}. Set a longer \
+         resample.frequency, or set step if the steps in the files are really shorter"
     )))
 }

@@ -1,4 +1,4 @@
-//! The days of a feature's window.
+//! Computes the range of days that a feature's window covers in one year.
 
 use std::ops::Range;
 
@@ -8,17 +8,17 @@ use crate::request::{Edge, Feature, FeatureOperator, MonthDay};
 #[derive(Clone)]
 pub struct Span {
     pub days: Range<i64>,
-    /// Whether its start was taken in the year before, apart from any offset.
+    /// Whether the start day, before adding its offset, is in the year before the row's year.
     pub starts_year_before: bool,
 }
 
-/// A row's own days at which a window starts and ends. They are 0 for a date.
+/// The days of the year, from a row's columns, at which its window starts and ends. An edge with a fixed date gives 0.
 pub fn row_days(feature: &Feature, columns: &[impl AsRef<[f64]>], row: usize) -> [f64; 2] {
     let day = |column: usize| columns.get(column).and_then(|days| days.as_ref().get(row)).copied().unwrap_or(f64::NAN);
     [feature.from, feature.to].map(|edge| edge.column().map_or(0.0, day))
 }
 
-/// `None` if a row's `own` days are none of their year, or leave no window.
+/// Returns `None` if a row's start or end day is not a valid day of the year, or if those days give an empty window.
 pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day, end_day]: [f64; 2]) -> Option<Span> {
     if let FeatureOperator::Model(model) = &feature.operator {
         let day_zero = calendar.year_start(year) - 1;
@@ -36,7 +36,7 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
     let starts_year_before = feature.from_previous_year
         || match (feature.from, feature.to) {
             (Edge::Date(from), Edge::Date(to)) => from > to,
-            // Day 366 may be one of the year before.
+            // Day 366 may be invalid in this year, but valid in the year before.
             _ => start_in(year).is_none_or(|start| start >= end),
         };
     let offset = |edge| if let Edge::RowDays { offset, .. } = edge { offset } else { 0 };
@@ -44,7 +44,8 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
     (!days.is_empty() || !feature.follows_rows()).then_some(Span { days, starts_year_before })
 }
 
-/// The day after a record's, which counts in the real calendar. A model's takes the same date, or its month's last.
+/// Converts a record's day of the year, which is in the real calendar, to the following day in `calendar`. In a climate
+/// model's calendar, the record keeps its month and day, or takes the month's last day if that date does not exist.
 fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
     let real_calendar = if calendar == Calendar::Standard { calendar } else { Calendar::Proleptic };
     let start = real_calendar.year_start(year);
@@ -57,7 +58,8 @@ fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
     Some(days_into_month(calendar, year, month, day))
 }
 
-/// Stops at the month's end, so that a date which the calendar lacks is left out of the window.
+/// The day that is `days` after the start of a month, but at most the start of the next month. This keeps a date that
+/// does not exist in the calendar out of the window.
 fn days_into_month(calendar: Calendar, year: i32, month: u32, days: u32) -> i64 {
     (calendar.month_start(year, month) + i64::from(days)).min(calendar.month_start(year, month + 1))
 }

@@ -1,4 +1,4 @@
-//! Whether a feature can be made of its variables.
+//! Checks that a feature's variables have the time steps, units and calendar that its operator needs.
 
 use springtime_runtime::{Error, Result};
 
@@ -7,7 +7,7 @@ use crate::cf::{Cadence, Quantity, Timeline, Unit};
 use crate::dataset::{Input, Source};
 use crate::request::{Edge, Feature, MonthDay};
 
-/// Its variable, and the maxima if that is a pair.
+/// The feature's variable, or its pair of minima and maxima, each with its timeline.
 fn feature_inputs<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
     let with_timeline = |series: usize| {
         let input = source.inputs.get(series).ok_or_else(|| Error::Internal("a feature has no series".into()))?;
@@ -44,17 +44,22 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
     if have_same_units && min_timeline.calendar.agrees_with(max_timeline.calendar, min_timeline.first()) {
         return Ok(());
     }
-    Err(unsuitable(feature, "one unit and one calendar", maxima, &format!("differs from {}", minima.name())))
+    Err(unsuitable(
+        feature,
+        "the same units and calendar in both variables",
+        maxima,
+        &format!("differs from {}", minima.name()),
+    ))
 }
 
-/// The steps that it needs, unless these will do.
+/// Describes the steps that the feature needs, or returns `None` if `cadence` is suitable.
 fn unmet_step_requirement(feature: &Feature, resolution: Resolution, cadence: Cadence) -> Option<&'static str> {
     let (fits, requirement) = match (resolution, cadence) {
         _ if feature.maxima.is_some() => {
-            (cadence == Cadence::DAILY, "daily extremes, as daily: min and daily: max make them")
+            (cadence == Cadence::DAILY, "daily minima and maxima, such as those from daily: min and daily: max")
         }
         (Resolution::Hours, _) => {
-            (cadence == Cadence::Seconds(3600), "hourly values, or variable: [minimum, maximum] of daily ones")
+            (cadence == Cadence::Seconds(3600), "hourly values, or variable: [minimum, maximum] with daily values")
         }
         (Resolution::Steps, Cadence::Months(months)) => {
             (spans_whole_steps(feature, months), "daily or finer values, or else a window of whole steps")

@@ -1,4 +1,4 @@
-//! The windows of a feature, year by year.
+//! Plans the windows of a feature for the pass, one year at a time.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -11,12 +11,12 @@ use crate::cf::{Cadence, DAY, Timeline};
 use crate::pass::{OutputSlot, Window, WindowEnd, required_count};
 use crate::request::Feature;
 
-/// The rows of one feature that may deserve a warning, as far as that is known before reading.
+/// Counts of a feature's rows that may need a warning. These counts are known before any value is read.
 #[derive(Default)]
 pub struct WindowCounts {
-    /// Rows for which the time axis has too little of the window.
+    /// Rows for which the time axis covers too little of the window.
     pub beyond_data: usize,
-    /// Rows whose own days give no window.
+    /// Rows whose start or end day is invalid, or gives an empty window.
     pub without_window: usize,
     /// Rows whose window starts in their own year, and rows whose window starts in the year before.
     pub starts: [usize; 2],
@@ -26,7 +26,7 @@ pub struct WindowPlanner<'a> {
     pub feature: &'a Feature,
     pub aggregation: &'a Aggregation,
     pub timeline: &'a Timeline,
-    /// The rows' columns of days.
+    /// The table's columns of days of the year, at which windows may start or end.
     pub days: &'a [Cow<'a, [f64]>],
     /// The index of the feature's output in the pass.
     pub output: usize,
@@ -34,7 +34,8 @@ pub struct WindowPlanner<'a> {
 }
 
 impl WindowPlanner<'_> {
-    /// A feature that follows a column of days needs a slot for each row, whose index is the row.
+    /// Returns the windows of one year. If the window depends on a column of days, `slots` must have one slot for each
+    /// row, and the slot's index must be the row number.
     pub fn windows(&mut self, year: i32, slots: &Arc<[OutputSlot]>, base: usize) -> Vec<Window> {
         let mut by_first_day: BTreeMap<i64, Vec<WindowEnd>> = BTreeMap::new();
         for (row_days, slots) in self.group_by_row_days(slots) {
@@ -72,12 +73,12 @@ impl WindowPlanner<'_> {
         groups.into_iter().map(|(days, slots)| (days.map(f64::from_bits), slots.into())).collect()
     }
 
-    /// `None` if the time axis has too little of the window for any site to get a result.
+    /// Returns `None` if the time axis covers too little of the window for any site to get a result.
     fn window_end(&self, mut days: Range<i64>, slots: Arc<[OutputSlot]>, base: usize) -> Option<WindowEnd> {
         let Timeline { calendar, cadence, .. } = *self.timeline;
         let steps_per_day = cadence.steps_per_day().unwrap_or(1);
         let expected_steps = if let Cadence::Months(months) = cadence {
-            // 28 February may stand for the end of that month.
+            // Extend the window to the end of its last month, because 28 February may mean the end of February.
             let last = calendar.date_of((days.end - 1) * DAY);
             days.end = calendar.month_start(last.year, last.month + 1);
             let first = calendar.date_of(days.start * DAY);
@@ -91,7 +92,7 @@ impl WindowPlanner<'_> {
         let required = required_count(self.feature.min_coverage, expected_steps / steps_per_value as i64);
         let can_be_complete =
             steps.len() / steps_per_value >= required as usize && steps.len() as i64 <= expected_steps;
-        // An event that happens before the data ends is known.
+        // An event may happen before the data ends, so an incomplete window can still give a result.
         let can_end_early = self.aggregation.event.is_some() && !steps.is_empty();
         let exceeds_data = (steps.len() as i64) < expected_steps;
         (can_be_complete || can_end_early).then_some(WindowEnd { step: steps.end, required, exceeds_data, slots, base })

@@ -1,4 +1,4 @@
-//! The years that windows touch beyond the years of their rows. They tell a dataset which files to open.
+//! Finds the years that windows need in addition to the years of their rows, so that a dataset can choose its files.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub struct WindowExtent {
 /// For each feature, the extents that reach outside their year, in the real calendar.
 /// `years` and each column of `days` have a value for each row.
 pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Vec<WindowExtent>> {
-    // Features that follow the same columns share one loop over the rows, which may be millions.
+    // Features that use the same columns of days share one loop over the rows, because there may be millions of rows.
     let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();
     let extents = |feature: &Feature| {
         let distinct = by_columns.entry([feature.from, feature.to].map(|edge| edge.column())).or_insert_with(|| {

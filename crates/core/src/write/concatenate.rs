@@ -1,4 +1,4 @@
-//! Joins grids that we wrote for consecutive years, a few maps at a time.
+//! Concatenates the grid files of shards along time. Only a few maps (2-D slices) are in memory at once.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::maps::{create_for_maps, is_along_time, put_maps, start_of_map};
 
-/// Writes what one run over all the years of `shards` would have written.
+/// Writes the same file as one run over all the years would. The shards must be in chronological order.
 pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> Result<()> {
     context.require(ExecutionTier::Heavy)?;
     let files = shards
@@ -15,7 +15,7 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
         .map(|path| ArrayFile::open(&Location::Path(path.clone()), context))
         .collect::<Result<Vec<_>>>()?;
     let mut header =
-        files.first().ok_or_else(|| Error::BadRequest("There are no parts to join".into()))?.header().clone();
+        files.first().ok_or_else(|| Error::BadRequest("There are no shards to merge".into()))?.header().clone();
     let stores_and_lengths = |variable: &Variable| {
         let shard_files = files.iter().take(if is_along_time(variable) { files.len() } else { 1 });
         let stores = shard_files.map(|file| {
@@ -24,10 +24,9 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
                 .variable(&variable.name)
                 .filter(|candidate| candidate.shape.get(1..) == variable.shape.get(1..));
             let length = matching.and_then(|candidate| candidate.shape.first().copied());
-            file.store
-                .as_ref()
-                .zip(length)
-                .ok_or_else(|| Error::unsupported(file.path(), "it does not fit the other parts"))
+            file.store.as_ref().zip(length).ok_or_else(|| {
+                Error::unsupported(file.path(), "its variables or their shapes differ from those of the other shards")
+            })
         });
         stores.collect::<Result<Vec<_>>>()
     };

@@ -1,4 +1,4 @@
-//! Writes a plan's periods and features for every cell, a few years at a time.
+//! Writes a plan's periods and features for every cell to a NetCDF file, a few years at a time.
 
 use std::path::Path;
 
@@ -13,13 +13,13 @@ use crate::diagnostics::Findings;
 use crate::exec::{GridPlan, OutputAxes};
 use crate::request::{Plan, Years};
 
-/// The computed values that are held at once, unless a single year has more.
+/// The number of computed values in one batch of years. A batch has at least one year, even if that exceeds the limit.
 const MAX_BUFFER_VALUES: usize = 4 << 20;
 
 impl Source {
-    /// Periods lie along `time`. Features lie along `year`, or along a yearly `time` if there are no periods.
-    /// `only` writes some of the plan's years, as they would be in the whole.
-    /// Returns the findings, and all warnings in words.
+    /// Periods use the dimension `time`. Features use `year`, or a yearly `time` if there are no periods.
+    /// `only` selects some of the plan's years. Their values are the same as in the full result.
+    /// Returns the findings and all warnings.
     pub fn write_grid(
         &self,
         plan: &Plan,
@@ -42,7 +42,7 @@ impl Source {
                 || name.contains(|character: char| character == '/' || character.is_control())
             {
                 return Err(Error::BadRequest(format!(
-                    "\"{name}\" cannot name a variable in a NetCDF grid. Rename it"
+                    "\"{name}\" is not allowed as a variable name in a NetCDF grid. Rename it"
                 )));
             }
         }
@@ -57,7 +57,7 @@ impl Source {
 
         let grid = GridPlan::new(self, plan, &all_axes, context)?;
         if batches.len() > 1 {
-            // Each batch would otherwise find its own lack, and start all again.
+            // Request all missing byte ranges now. Otherwise each batch would fail in turn, and restart the whole job.
             self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
         }
 

@@ -1,4 +1,5 @@
-//! The variables that say where the cells of a computed grid lie: the file's own axes and mapping, and true coordinates.
+//! Builds the horizontal coordinate variables of an output grid: the source file's axes and grid mapping, and the
+//! longitude and latitude of each cell.
 
 use springtime_array::{Attribute, Attributes, NumberType, Values, Variable};
 use springtime_runtime::Result;
@@ -8,7 +9,7 @@ use crate::dataset::Source;
 use crate::exec::{OutputAxes, SpaceAxis};
 use crate::grid::{Crs, Plane};
 
-/// These describe stored values or other variables, which are not copied.
+/// These attributes describe packed values or refer to other variables, so they would be wrong in the output.
 const NOT_COPIED: [&str; 12] = [
     "bounds",
     "_FillValue",
@@ -25,12 +26,12 @@ const NOT_COPIED: [&str; 12] = [
 ];
 
 pub struct GridCoordinates {
-    /// Rows, then columns.
+    /// The name and length of the y dimension and then of the x dimension.
     pub dimensions: Vec<(String, usize)>,
     pub variables: Vec<Variable>,
-    /// The values of those among them that are too large for a header.
+    /// The entries of `variables` that are too large to write with the header, each with its values.
     pub maps: Vec<(Variable, Vec<f64>)>,
-    /// What ties a variable to them.
+    /// The attributes that link a data variable to these variables: `coordinates` and `grid_mapping`.
     pub links: Attributes,
 }
 
@@ -64,7 +65,7 @@ impl GridCoordinates {
             || self.dimensions.iter().any(|(dimension, _)| dimension == name)
     }
 
-    /// A float64 variable with a chunk for each map, and a first dimension if it has several.
+    /// Declares a float64 variable with one chunk for each map. `first` is the leading dimension, if there is one.
     pub fn map_variable(&self, name: &str, first: Option<(&str, usize)>, mut attributes: Attributes) -> Variable {
         attributes.0.extend(self.links.0.iter().cloned());
         let space_dimensions = self.dimensions.iter().map(|(name, length)| (name.as_str(), *length));
@@ -87,7 +88,7 @@ impl GridCoordinates {
             let Some(values) = axis.values else { continue };
             let mut attributes = stored.attributes.clone();
             attributes.remove(&NOT_COPIED);
-            // GDAL places a grid only by CF's own labels.
+            // GDAL georeferences a grid only if its axes have the CF standard names and units.
             let (names, units) = match plane.map(|plane| (&*plane.crs, plane.metres_per_unit)) {
                 Some((Crs::Rotated(_), _)) => (["grid_longitude", "grid_latitude"], Some("degrees")),
                 Some((Crs::Projected(_), metres_per_unit)) => {
@@ -117,7 +118,7 @@ impl GridCoordinates {
             (None, Some(file_mapping)) => (file_mapping.name.as_str(), file_mapping.attributes.clone()),
             (None, None) => return,
         };
-        // A crop moves the corner that this states.
+        // `GeoTransform` gives the grid's corner, which is wrong after cropping.
         attributes.remove(&["GeoTransform"]);
         attributes.remove(&NOT_COPIED);
         let values = Values::Numbers(vec![0.0]);
@@ -131,7 +132,7 @@ impl GridCoordinates {
         self.links.set("grid_mapping", Attribute::Text(name.into()));
     }
 
-    /// The names or numbers of stations. Gives those that need a link.
+    /// Adds the variables with station names or numbers. Returns the names to list in the `coordinates` attribute.
     fn add_labels(&mut self, segment: &Segment, axes: &OutputAxes) -> Vec<String> {
         let Some(dimension) = &segment.field.horizontal.dimensions[0] else { return Vec::new() };
         let is_label = |variable: &&Variable| {
@@ -169,12 +170,12 @@ impl GridCoordinates {
         self.variables.iter().map(|label| label.name.clone()).filter(|name| name != dimension).collect()
     }
 
-    /// Gives their names.
+    /// Adds the latitude and longitude of each cell, and returns the names of these two variables.
     fn add_centres(&mut self, axes: &OutputAxes) -> [String; 2] {
         let [longitudes, latitudes] = axes.centres();
         [("latitude", "degrees_north", latitudes), ("longitude", "degrees_east", longitudes)].map(
             |(standard_name, units, values)| {
-                // Some rotated grids call their own axes so.
+                // Some rotated grids already use the names "latitude" and "longitude" for their axes.
                 let name =
                     if self.has_name(standard_name) { format!("true_{standard_name}") } else { standard_name.into() };
                 let attributes = Attributes::from_text([("standard_name", standard_name), ("units", units)]);
@@ -187,7 +188,7 @@ impl GridCoordinates {
     }
 }
 
-/// Of a mapping variable, for a coordinate system that the file did not have in one.
+/// The attributes of a new grid mapping variable, for a coordinate system that did not come from such a variable.
 fn mapping_attributes(crs: &Crs) -> Option<Attributes> {
     match crs {
         Crs::Degrees => None,
@@ -200,7 +201,7 @@ fn mapping_attributes(crs: &Crs) -> Option<Attributes> {
                 ("grid_north_pole_latitude", rotation.pole_latitude),
                 ("grid_north_pole_longitude", rotation.central_longitude - 180.0),
                 ("north_pole_grid_longitude", rotation.rotated_longitude),
-                // Any will do for angles, but GDAL wants one.
+                // The radius does not affect a rotation, but GDAL requires one.
                 ("earth_radius", 6_371_229.0),
             ] {
                 attributes.set(name, Attribute::Numbers(NumberType::F64, vec![number]));

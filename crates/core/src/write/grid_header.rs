@@ -1,4 +1,5 @@
-//! The axes and attributes of a computed grid, such that it reads back with its own periods.
+//! Builds the time axes and variable attributes of an output grid, so that reading the file back gives the same
+//! periods.
 
 use std::ops::Range;
 
@@ -36,7 +37,8 @@ fn to_cadence(frequency: Frequency) -> Cadence {
     }
 }
 
-/// For the files' own steps, `None` unless all surely have the same.
+/// The cadence of the output's time axis. Without resampling, returns `None` if the variables have different cadences,
+/// or if any cadence was guessed.
 fn cadence_of_periods(source: &Source, axes: &OutputAxes) -> Option<Cadence> {
     if let Some(frequency) = axes.resamplings.iter().flatten().next()?.frequency {
         return Some(to_cadence(frequency));
@@ -48,12 +50,13 @@ fn cadence_of_periods(source: &Source, axes: &OutputAxes) -> Option<Cadence> {
         .then_some(first)
 }
 
-/// `time`, and its bounds if the steps follow the calendar.
+/// Builds the variable `time`, and `time_bnds` if each step covers whole days.
 fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<Cadence>) -> Vec<Variable> {
     if times.is_empty() {
         return Vec::new();
     }
-    // The files' own steps are the only times that need not be midnight. All years decide, so that shards agree.
+    // Only steps that are not resampled can have a time other than midnight. Choose the time unit from the steps of all
+    // years, so that all shards use the same unit.
     let uses_file_steps = axes.resamplings.iter().flatten().any(|resampling| resampling.frequency.is_none());
     let file_times = source.timelines().filter(|_| uses_file_steps).flat_map(|timeline| timeline.times.iter().copied());
     let scale = TimeScale::new(axes.calendar, file_times);
@@ -63,7 +66,8 @@ fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<
     if let Some(offset) = source.inputs[0].derived.asked.utc_offset.filter(|&offset| offset != 0) {
         let zone =
             format!("{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 3600, offset.abs() / 60 % 60);
-        // Readers turn a zone in the units into UTC, which is right for hours but would move days.
+        // Readers convert a time zone in the units to UTC. That is right for hourly steps, but would shift the dates of
+        // daily ones, so those get a comment instead.
         let (name, text) = match spans {
             Some(_) => ("comment", format!("Days start at midnight in UTC{zone}")),
             None => ("units", format!("{} {zone}", time.attributes.text("units").unwrap_or_default())),
@@ -85,6 +89,7 @@ fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<
     vec![time, bounds]
 }
 
+/// Declares the NetCDF variable for a column, with its dimensions and CF attributes.
 pub fn column_variable(
     source: &Source,
     column: &Column,
@@ -115,7 +120,7 @@ pub fn column_variable(
         methods = inherited_cell_methods(input);
         if let Some(resampling) = resampling {
             along_time = Some(("time", axes.periods.len()));
-            // A period of one step leaves the step's own method true.
+            // If each period is a single step, the step's existing time method is still correct.
             let is_one_step = resampling.frequency.map(to_cadence) == input.timeline().map(|timeline| timeline.cadence);
             if resampling.frequency.is_some() && !(is_one_step && methods.iter().any(|method| method.contains("time:")))
             {
@@ -133,7 +138,7 @@ fn time_method(operator: Operator) -> Option<String> {
     Aggregation::of_statistic(operator).cell_method.map(|method| format!("time: {method}"))
 }
 
-/// The files' own, then what made days or amounts of them.
+/// The `cell_methods` of the source variable, followed by the method that derived daily values or amounts from it.
 fn inherited_cell_methods(Input { series, derived, .. }: &Input) -> Vec<String> {
     let stored = series.attributes().text("cell_methods").filter(|methods| !methods.is_empty()).map(String::from);
     let is_multiplied = derived.conversion.per_seconds.is_some() || derived.asked.accumulation.is_some();

@@ -1,4 +1,4 @@
-//! Compresses and stores the maps of a computed grid.
+//! Compresses and writes the maps of an output grid. A map is the values of all cells at one time, and is one chunk.
 
 use std::path::Path;
 
@@ -13,14 +13,14 @@ pub fn is_along_time(variable: &Variable) -> bool {
     matches!(variable.dimensions.first().map(String::as_str), Some("time" | "year"))
 }
 
-/// Where a variable's map starts.
+/// The start position in the variable of the map with this index.
 pub fn start_of_map(variable: &Variable, index: usize) -> Vec<usize> {
     let mut start = vec![0; variable.shape.len()];
     start[0] = if is_along_time(variable) { index } else { 0 };
     start
 }
 
-/// Writes whole maps of a float64 variable that has one chunk for each, starting at the map `first`.
+/// Writes consecutive maps of a float64 variable, starting at the map with index `first`.
 pub fn put_maps(
     writer: &Writer,
     variable: &Variable,

@@ -1,6 +1,6 @@
-//! Writes CF NetCDF: computed grids, and grids joined from shards.
+//! Writes CF NetCDF files: computed grids, and grids that are concatenated from shards.
 //!
-//! Files are written in place. The caller gives a temporary name and renames it.
+//! Writing is not atomic, so the caller passes a temporary path and renames the file afterwards.
 
 mod concatenate;
 mod grid;
