@@ -1,13 +1,14 @@
-//! The shape of a variable's chunks.
+//! The shape of a variable's chunks, and conversions between positions and chunks.
 
 use crate::header::{NumberType, Variable};
 
-/// How a variable is cut into chunks. One that is stored flat is cut into runs that suit a single read.
+/// How a variable is divided into chunks. An unchunked variable gets virtual chunks that each take a single read.
 #[derive(Clone, Debug)]
 pub struct Chunking {
     pub shape: Vec<usize>,
-    /// In values, inside a chunk.
+    /// The stride of each dimension within a chunk, counted in values.
     pub strides: Vec<usize>,
+    /// The size of one value in bytes.
     pub value_size: usize,
 }
 
@@ -16,7 +17,7 @@ impl Chunking {
         const MAX_FLAT_CHUNK_BYTES: usize = 64 << 10;
         let value_size = variable.kind.map_or(1, NumberType::size);
         let shape = variable.chunk_shape.clone().unwrap_or_else(|| {
-            // The first dimension stays at 1, since NetCDF-3 interleaves variables along it.
+            // The length along the first dimension stays 1, because NetCDF-3 interleaves variables along it.
             let mut shape = vec![1; variable.shape.len()];
             let mut max_values = MAX_FLAT_CHUNK_BYTES / value_size;
             for (length, &axis_length) in shape.iter_mut().zip(&variable.shape).skip(1).rev() {
@@ -34,13 +35,13 @@ impl Chunking {
         self.shape.iter().fold(self.value_size, |bytes, &length| bytes.saturating_mul(length))
     }
 
-    /// Where in its chunk a position of the variable lies, in values.
+    /// Converts a position in the variable to an offset within its chunk, counted in values.
     pub fn offset(&self, position: &[usize]) -> usize {
         position.iter().zip(&self.shape).zip(&self.strides).map(|((i, length), stride)| i % length * stride).sum()
     }
 }
 
-/// The chunk that holds a position of a variable.
+/// The chunk that contains a given position of a variable.
 #[derive(Clone, Copy)]
 pub struct Chunk<'a> {
     pub variable: &'a Variable,
@@ -49,7 +50,7 @@ pub struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    /// The chunk's number, in row-major order of all chunks.
+    /// The index of the chunk, in row-major order of the variable's chunks.
     pub fn index(self) -> usize {
         let axes = self.position.iter().zip(&self.chunking.shape).zip(&self.variable.shape);
         axes.fold(0, |index, ((i, &length), axis_length)| index * axis_length.div_ceil(length) + i / length)

@@ -1,4 +1,4 @@
-//! Undoes the filters of a stored chunk, in buffers that serve chunk after chunk.
+//! Decodes stored chunks (inflate and unshuffle), in buffers that are reused between chunks.
 
 use libdeflater::Decompressor;
 
@@ -10,8 +10,9 @@ pub enum Filter {
 
 #[derive(Default)]
 pub struct Scratch {
-    /// The stored bytes, and after decoding the values.
+    /// Holds the stored bytes before decoding, and the values afterwards.
     bytes: Vec<u8>,
+    /// The output buffer of a filter. It is swapped with `bytes` after each filter.
     spare: Vec<u8>,
     inflater: Decompressor,
 }
@@ -25,7 +26,8 @@ impl Scratch {
         self.bytes.len().max(self.spare.len())
     }
 
-    /// Turns the first `stored` bytes into `full` ones, undoing `filters` in the order given. `None` if they are corrupt.
+    /// Decodes the first `stored_length` bytes by undoing `filters` in the given order. Returns `None` if the data is
+    /// corrupt, or does not decode to `decoded_length` bytes.
     pub fn decode(
         &mut self,
         filters: impl Iterator<Item = Filter>,
@@ -38,7 +40,7 @@ impl Scratch {
             let input = &self.bytes[..length];
             let output = grow_to(&mut self.spare, decoded_length);
             match filter {
-                // This also checks the stream's Adler-32.
+                // Inflating also verifies the stream's Adler-32 checksum.
                 Filter::Deflate => length = self.inflater.zlib_decompress(input, output).ok()?,
                 Filter::Shuffle if length == decoded_length => unshuffle(input, output, value_size),
                 Filter::Shuffle => return None,
@@ -49,7 +51,7 @@ impl Scratch {
     }
 }
 
-/// The first `length` bytes of a buffer that only grows, so that it is not cleared for every chunk.
+/// Returns the first `length` bytes of the buffer. The buffer never shrinks, so it is not zeroed for every chunk.
 fn grow_to(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
     if buffer.len() < length {
         buffer.resize(length, 0);
@@ -69,7 +71,8 @@ pub fn swap_bytes(bytes: &mut [u8], value_size: usize) {
     }
 }
 
-/// HDF5's shuffle stores the first byte of every value, then every second byte, and so on.
+/// Undoes HDF5's shuffle filter, which stores the first byte of every value, then the second byte of every value, and
+/// so on.
 fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
     fn with_size<const SIZE: usize>(input: &[u8], output: &mut [u8]) {
         let values = output.as_chunks_mut::<SIZE>().0;

@@ -4,17 +4,19 @@ use libdeflater::{CompressionLvl, Compressor};
 use springtime_runtime::{Error, Result};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// Below a tenth saved, compressing is not worth making every read several times slower.
+/// A byte plane with more entropy than this, in bits per byte, is stored uncompressed. Compression would save under 10%
+/// and make every read several times slower.
 const NOISE_ENTROPY_BITS: f64 = 7.2;
-/// Inflates a fifth faster than level 1. Higher levels gain little more, and slow writing down.
+/// Level 2 inflates 20% faster than level 1. Higher levels gain little more, and make writing slower.
 const DEFLATE_LEVEL: i32 = 2;
 
 /// How all chunks of a file are compressed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
-    /// Shuffled first. For measured values, which are read many times.
+    /// Shuffle, then deflate. Used for measured values, which are read many times.
     Shuffled,
-    /// For computed values. Those of packed data repeat whole, so that unshuffled they take half the time and room.
+    /// Deflate only. Used for computed values. Results from packed data often repeat exactly, so without shuffling they
+    /// take half the time and space.
     Plain,
 }
 
@@ -31,8 +33,8 @@ impl Encoding {
     }
 }
 
-/// The low bytes of measured values are noise. They go into the stream as stored blocks, which inflate at the
-/// speed of a copy, and only the other bytes are compressed.
+/// Shuffles the values and writes a zlib stream. The low bytes of measured values are noise, so they go into
+/// uncompressed ("stored") deflate blocks, which inflate as fast as a copy. Only the other bytes are compressed.
 fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
     let mut shuffled = Vec::with_capacity(values.len());
     for byte in 0..value_size {
@@ -60,7 +62,7 @@ fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
     Ok(stream)
 }
 
-/// In bits for each byte.
+/// The Shannon entropy −Σ p log₂ p, in bits per byte.
 fn entropy(bytes: &[u8]) -> f64 {
     let mut counts = [0_u32; 256];
     bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);

@@ -1,4 +1,4 @@
-//! One version of a file, whatever its format. Its header is read once, and kept until the file changes.
+//! One version of an array file in any format. The header is read once and cached until the file changes.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -16,7 +16,7 @@ static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 static FILE_CACHE: LazyLock<Cache<PathBuf, Arc<ArrayFile>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 pub struct ArrayFile {
-    /// Unique in this process for this version of the file. All caches use it as their key.
+    /// Identifies this version of the file within the process. Caches of the file's data use it as their key.
     pub id: u64,
     path: PathBuf,
     /// `None` for arrays in memory.
@@ -43,7 +43,7 @@ impl ArrayFile {
         Ok(file)
     }
 
-    /// `name` stands for the path in messages.
+    /// Wraps arrays in memory as a file. Messages show `name` in place of a path.
     pub fn in_memory(name: &str, arrays: MemoryArrays) -> Arc<Self> {
         Arc::new(Self { id: NEXT_ID.fetch_add(1, Relaxed), path: name.into(), store: None, source: Box::new(arrays) })
     }
@@ -56,7 +56,7 @@ impl ArrayFile {
         &self.path
     }
 
-    /// Fails with [`Error::Changed`] if the file is now another version.
+    /// Fails with [`Error::Changed`] if the file has changed since it was opened.
     pub fn check_unchanged(&self) -> Result<()> {
         self.store.as_ref().map_or(Ok(()), |store| store.check_unchanged())
     }

@@ -41,7 +41,7 @@ impl NumberType {
         matches!(self, Self::F32 | Self::F64)
     }
 
-    /// What libnetcdf puts where nothing was written.
+    /// The default fill value, which libnetcdf returns for values that were never written.
     pub fn default_fill(self) -> f64 {
         match self {
             Self::I8 => -127.0,
@@ -114,7 +114,7 @@ pub struct Variable {
 }
 
 impl Variable {
-    /// A float64 coordinate variable.
+    /// Creates a float64 coordinate variable.
     pub fn coordinate(name: &str, values: Vec<f64>, attributes: Attributes) -> Self {
         Self {
             name: name.into(),
@@ -127,12 +127,13 @@ impl Variable {
         }
     }
 
-    /// An attribute's text, which is empty if there is none.
+    /// Returns the text of an attribute, or an empty string if the attribute is missing or numeric.
     pub fn text(&self, attribute: &str) -> &str {
         self.attributes.text(attribute).unwrap_or_default()
     }
 
-    /// Whether it has one value for each position of this dimension alone. NetCDF-3 spells a text along a second.
+    /// Whether the variable has exactly one value for each index of `dimension`. Text may have a second dimension,
+    /// because NetCDF-3 stores strings as arrays of characters.
     pub fn lies_along(&self, dimension: &str) -> bool {
         self.dimensions.first().is_some_and(|first| first == dimension)
             && (self.dimensions.len() == 1 || matches!(self.values, Values::Texts(_)))

@@ -1,4 +1,5 @@
-//! Headers and chunks of arrays, from NetCDF files or from memory. The only calls into C libraries are here.
+//! Reads and writes the headers and chunks of arrays, in NetCDF files or in memory. All calls to libnetcdf and HDF5 are
+//! in this crate.
 
 mod chunking;
 mod codecs;

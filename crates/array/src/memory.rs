@@ -1,4 +1,4 @@
-//! Arrays that were made in this process, as an array source.
+//! An [`ArraySource`] for arrays that are held in memory.
 
 use std::ops::Range;
 
@@ -19,11 +19,11 @@ pub struct MemoryArrays {
 struct MemoryArray(Vec<u8>);
 
 impl MemoryArrays {
-    /// Each variable comes with its values, row-major and in this machine's byte order.
+    /// Takes each variable with the bytes of its values, in row-major order and native byte order.
     pub fn new(variables: Vec<(Variable, Vec<u8>)>) -> Self {
         let mut arrays = Self { header: Header::default(), values: Vec::new() };
         for (mut variable, bytes) in variables {
-            // A chunk is some whole rows, so its bytes are contiguous.
+            // A chunk consists of whole rows, so its bytes are contiguous.
             let mut chunk_shape = variable.shape.clone();
             if let Some(rows) = chunk_shape.first_mut() {
                 *rows = (*rows).min(1 + CHUNK_BYTES * *rows / bytes.len().max(1));

@@ -11,14 +11,14 @@ use crate::file::ArrayFile;
 use crate::header::Variable;
 use crate::source::Chunks;
 
-/// By file, variable and chunk.
+/// Decoded chunks, keyed by file id, variable index and chunk index.
 type ChunkCache = Cache<(u64, usize, usize), Arc<[u8]>>;
 static CHUNK_CACHE: LazyLock<ChunkCache> = LazyLock::new(|| Cache::new(64 << 20));
 
 pub struct ChunkReader<'a> {
     file: &'a ArrayFile,
-    /// The variable, and its index in the header.
     variable: &'a Variable,
+    /// The index of the variable in the header.
     index: usize,
     pub chunking: Chunking,
     chunks: Box<dyn Chunks + 'a>,
@@ -27,7 +27,7 @@ pub struct ChunkReader<'a> {
 }
 
 impl<'a> ChunkReader<'a> {
-    /// With `keeps_chunks`, decoded chunks stay in memory for later requests.
+    /// Opens the variable at `index` in the header. With `caches_chunks`, decoded chunks are cached for later requests.
     pub fn open(file: &'a ArrayFile, index: usize, caches_chunks: bool, context: &'a JobContext) -> Result<Self> {
         let variable = &file.header().variables[index];
         let chunking = Chunking::of(variable);
@@ -48,7 +48,7 @@ impl<'a> ChunkReader<'a> {
         self.chunks.byte_range(self.chunk(position)).is_some()
     }
 
-    /// Calls `then` with the decoded chunk that holds `position`, or with `None` if that chunk was never written.
+    /// Calls `consume` with the decoded chunk that contains `position`, or with `None` if that chunk was never written.
     pub fn with_chunk<R>(&self, position: &[usize], consume: impl FnOnce(Option<&[u8]>) -> R) -> Result<R> {
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
 
@@ -64,7 +64,7 @@ impl<'a> ChunkReader<'a> {
         }
         self.context.require(ExecutionTier::Light)?;
         SCRATCH.with_borrow_mut(|scratch| {
-            // If the file has changed meanwhile, report that instead of the damage that the change caused.
+            // If the file has changed in the meantime, report the change instead of the read error that it caused.
             self.chunks.read(chunk, scratch).or_else(|error| self.file.check_unchanged().and(Err(error)))?;
             let bytes = &*scratch.bytes(self.chunking.bytes());
             if self.caches_chunks {
@@ -85,7 +85,7 @@ impl<'a> ChunkReader<'a> {
         store.require(positions.filter_map(|position| self.chunks.byte_range(self.chunk(&position))).collect(), true)
     }
 
-    /// As [`Self::require`], for every position whose index along each dimension is among those given.
+    /// Like [`Self::require`], for the Cartesian product of `indices`, which has a list of indices for each dimension.
     pub fn require_box(&self, indices: &[Vec<usize>]) -> Result<()> {
         let mut positions = vec![Vec::new()];
         for (axis_indices, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {

@@ -1,4 +1,4 @@
-//! The trait that a file format implements.
+//! The traits that a file format implements.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use crate::chunking::Chunk;
 use crate::codecs::Scratch;
 use crate::header::Header;
 
-/// Arrays with names, attributes and chunks.
+/// A set of named, chunked arrays with attributes.
 pub trait ArraySource: Send + Sync {
     fn header(&self) -> &Header;
 
@@ -19,12 +19,13 @@ pub trait ArraySource: Send + Sync {
     fn open_variable<'a>(&'a self, index: usize, context: &'a JobContext) -> Result<Box<dyn Chunks + 'a>>;
 }
 
-/// The chunks of one variable. Threads call these methods at the same time.
+/// The chunks of one variable. Several threads may call these methods at the same time.
 pub trait Chunks: Sync {
-    /// The bytes of the store that reading the chunk needs. `None` if the chunk was never written.
+    /// Returns the byte range in the store that is needed to read the chunk, or `None` if the chunk was never written.
     fn byte_range(&self, chunk: Chunk) -> Option<Range<u64>>;
 
-    /// Decodes a chunk that was written into `scratch`: row-major, at its full shape, in this machine's byte order.
+    /// Decodes the chunk into `scratch`, in row-major order and native byte order. An edge chunk is padded to the full
+    /// chunk shape. The chunk must have been written.
     ///
     /// # Errors
     /// Fails if the chunk is corrupt, cannot be read, or has not been fetched.

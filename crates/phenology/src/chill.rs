@@ -7,15 +7,15 @@ use crate::float::rounded_with_index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chill {
-    /// The hours from 0 to 7.2 °C (Weinberger 1950).
+    /// Chilling hours: the number of hours with 0 ≤ T ≤ 7.2 °C (Weinberger 1950).
     Hours,
-    /// The units of the Utah model (Richardson, Seeley and Walker 1974).
+    /// Chill units of the Utah model (Richardson, Seeley and Walker 1974).
     Units,
-    /// The portions of the Dynamic Model (Fishman, Erez and Couvillon 1987).
+    /// Chill portions of the Dynamic Model (Fishman, Erez and Couvillon 1987).
     Portions,
 }
 
-/// The chill of one site so far.
+/// The accumulated chill of one site.
 #[derive(Clone, Copy, Default)]
 pub struct ChillSum {
     pub total: f64,
@@ -24,7 +24,7 @@ pub struct ChillSum {
 }
 
 impl Chill {
-    /// Adds consecutive hours, none of which is missing.
+    /// Adds the chill of consecutive hourly temperatures to `sum`. No temperature may be missing.
     #[inline(always)]
     pub fn add_hours(self, celsius: &[f64], sum: &mut ChillSum) {
         match self {
@@ -35,15 +35,18 @@ impl Chill {
     }
 }
 
-/// In halves, because a sum of integers vectorises.
+/// Twice the Utah chill units of one hour. Half units are integers, so their sum vectorises.
+///
+/// An hour counts 0 up to 1.4 °C, 0.5 up to 2.4, 1 up to 9.1, 0.5 up to 12.4, 0 up to 15.9, −0.5 up to 18, and −1
+/// above.
 #[inline(always)]
 fn utah_half_units(celsius: f64) -> i64 {
     const HALF_UNITS_ABOVE: [(f64, i64); 6] = [(1.4, 1), (2.4, 2), (9.1, 1), (12.4, 0), (15.9, -1), (18.0, -2)];
     HALF_UNITS_ABOVE.iter().fold(0, |below, &(limit, above)| if celsius > limit { above } else { below })
 }
 
-/// Each hour, the precursor becomes p ← gain + retention · p. While p ≥ 1, all but a remainder of it becomes a
-/// portion, which warmth cannot undo.
+/// Runs the Dynamic Model. Each hour, the precursor p becomes gain + retention · p. If then p ≥ 1, p · (1 − remainder)
+/// moves from the precursor to the chill portions, which later warmth cannot undo.
 #[inline(always)]
 fn add_portions(hours: &[f64], sum: &mut ChillSum) {
     let table = &**RATE_TABLE;
@@ -58,11 +61,14 @@ fn add_portions(hours: &[f64], sum: &mut ChillSum) {
     *sum = ChillSum { total, precursor };
 }
 
-/// The gain, the retention and the remainder. The fourth number only fills a vector register.
+/// The hourly gain, retention and remainder of the Dynamic Model. The fourth number is padding for a vector register.
 type Rates = [f64; 4];
 
-/// At K kelvins, the retention is r = exp(−A1 e^(−E1 / K)), the gain is (1 − r) (A0 / A1) e^((E1 − E0) / K), and the
-/// remainder is 1 / (1 + exp(1.6 · 277 (K − 277) / K)).
+/// The rates of the Dynamic Model (Fishman, Erez and Couvillon 1987) at a temperature of K kelvins:
+///
+/// - retention = exp(−A1 exp(−E1 / K))
+/// - gain = (1 − retention) (A0 / A1) exp((E1 − E0) / K)
+/// - remainder = 1 / (1 + exp(1.6 · 277 (K − 277) / K))
 #[cold]
 fn exact_rates(celsius: f64) -> Rates {
     const E0: f64 = 4153.5;
@@ -80,14 +86,14 @@ const MIN_CELSIUS: f64 = -64.0;
 const INTERVALS_PER_DEGREE: f64 = 16.0;
 const INTERVALS: u32 = 2048;
 
-/// The coefficients of a cubic for each rate, from the constant term up.
+/// The coefficients of a cubic polynomial for each rate, starting with the constant term.
 #[repr(align(64))]
 struct Cubic([Rates; 4]);
 
-/// A cubic through four exact values in each step of temperature. It is within 1e-8 of [`exact_rates`], and several
-/// times faster than four exponentials.
+/// For each temperature interval, the cubic through four exact values. Interpolation is within 1e-8 of [`exact_rates`],
+/// and several times faster than its four exponentials.
 static RATE_TABLE: LazyLock<Vec<Cubic>> = LazyLock::new(|| {
-    // Lagrange's weights for the points 0, 1/3, 2/3 and 1.
+    // The Lagrange interpolation weights for the points 0, 1/3, 2/3 and 1, with a row for each coefficient.
     const WEIGHTS: [[f64; 4]; 4] =
         [[1.0, 0.0, 0.0, 0.0], [-5.5, 9.0, -4.5, 1.0], [9.0, -22.5, 18.0, -4.5], [-4.5, 13.5, -13.5, 4.5]];
     let cubic = |interval: u32| {

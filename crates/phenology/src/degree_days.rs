@@ -5,17 +5,19 @@ use std::f64::consts::{FRAC_PI_2, PI};
 /// How a day's minimum and maximum become degree days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
-    /// Applies the threshold and the cap to the mean of both (McMaster and Wilhelm 1997, method 1).
+    /// Averages the minimum and maximum, then applies the threshold and the cap (McMaster and Wilhelm 1997, method 1).
     #[default]
     Average,
-    /// Clamps both between the threshold and the cap, then averages (McMaster and Wilhelm 1997, method 2).
+    /// Clamps the minimum and maximum between the threshold and the cap, then averages them (McMaster and Wilhelm 1997,
+    /// method 2).
     Clamp,
-    /// The area under a sine through both, between the threshold and the cap (Baskerville and Emin 1969).
+    /// Takes the area between the threshold and the cap under a sine curve through the minimum and maximum (Baskerville
+    /// and Emin 1969).
     Sine,
 }
 
 impl Method {
-    /// The method with this name in recipes.
+    /// Looks up a method by its name in recipes.
     pub fn named(name: &str) -> Option<Self> {
         [Self::Average, Self::Clamp, Self::Sine].into_iter().find(|method| method.name() == name)
     }
@@ -32,7 +34,7 @@ impl Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DegreeDays {
     pub threshold: f64,
-    /// Infinite if there is no cap.
+    /// The upper temperature limit, which is infinite if there is none.
     pub cap: f64,
     pub method: Method,
 }
@@ -42,14 +44,14 @@ impl DegreeDays {
         Self { threshold, cap: f64::INFINITY, method: Method::Average }
     }
 
-    /// max(min(mean, cap) − threshold, 0). A missing day gives 0.
+    /// The degree days from a daily mean: max(min(mean, cap) − threshold, 0). A missing (NaN) mean gives 0.
     #[inline(always)]
     pub fn of_mean(self, mean: f64) -> f64 {
         let capped = if mean > self.cap { self.cap } else { mean };
         if capped > self.threshold { capped - self.threshold } else { 0.0 }
     }
 
-    /// A missing day gives 0.
+    /// The degree days from a daily minimum and maximum. A missing (NaN) day gives 0.
     #[inline(always)]
     pub fn of_extremes(self, low: f64, high: f64) -> f64 {
         match self.method {
@@ -60,7 +62,8 @@ impl DegreeDays {
     }
 }
 
-/// ((m − level)(π/2 − θ) + A cos θ) / π, with the mean m, the half range A, and θ = asin((level − m) / A).
+/// The degree days above `level` under a sine curve from `low` to `high` (Baskerville and Emin 1969):
+/// ((m − level)(π/2 − θ) + A cos θ) / π, with the mean m, the amplitude A, and θ = asin((level − m) / A).
 fn sine_area_above(level: f64, low: f64, high: f64) -> f64 {
     let mean = (low + high) / 2.0;
     if low < level && level < high {

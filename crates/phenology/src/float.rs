@@ -2,16 +2,17 @@
 
 /// Adding this number leaves no bits for a fraction, so the processor rounds the sum to an integer.
 const ROUNDING_SHIFT: f64 = 1.5 * (1_u64 << 52) as f64;
-/// Far above the rounding error of summing a year of decimals, and far below the precision of any weather data.
+/// This tolerance is far above the rounding error of a year's sum, and far below the precision of any weather data.
 const RELATIVE_TOLERANCE: f64 = 1e-10;
 
-/// The nearest integer, for magnitudes below 2^51.
+/// Rounds to the nearest integer. Valid for magnitudes below 2^51.
 #[inline(always)]
 pub fn round_to_integer(x: f64) -> f64 {
     (x + ROUNDING_SHIFT) - ROUNDING_SHIFT
 }
 
-/// The nearest integer, both as a float and as an index. The index is huge if that integer is negative or `x` is NaN.
+/// Returns the nearest integer, both as a float and as an index. If that integer is negative or `x` is NaN, the index
+/// is too large for any table.
 #[inline(always)]
 pub fn rounded_with_index(x: f64) -> (f64, usize) {
     let shifted = x + ROUNDING_SHIFT;
@@ -30,7 +31,7 @@ pub fn min_reaching_sum(total: f64) -> f64 {
     total - (total.abs() + 0.1) * RELATIVE_TOLERANCE
 }
 
-/// Returns 0.3 for 0.30000000000000004. A number that is not that close to one with six decimals stays as it is.
+/// Rounds `x` to six decimals if that changes it only by a rounding error: 0.30000000000000004 becomes 0.3.
 #[inline(always)]
 pub fn without_rounding_error(x: f64) -> f64 {
     let decimal = round_to_integer(x * 1e6) / 1e6;
@@ -42,14 +43,14 @@ pub fn without_rounding_error(x: f64) -> f64 {
 /// With x = n ln 2 + r and |r| ≤ (ln 2) / 2, e^x = 2^n e^r, and e^r is its Taylor series up to r^11.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    // ln 2 in two parts. The first has so few bits that its product with n is exact.
+    // ln 2 is split into two terms. The first has so few bits that its product with n is exact.
     const LN_2_HIGH: f64 = 0.693_145_751_953_125;
     const LN_2_LOW: f64 = 1.428_606_820_309_417_3e-6;
     let x = x.clamp(-700.0, 700.0);
     let shifted = x * std::f64::consts::LOG2_E + ROUNDING_SHIFT;
     let n = shifted - ROUNDING_SHIFT;
     let r = x - n * LN_2_HIGH - n * LN_2_LOW;
-    // Estrin's scheme, whose three parts the processor evaluates in parallel.
+    // Estrin's scheme splits the polynomial into three parts, which the processor evaluates in parallel.
     let r2 = r * r;
     let r4 = r2 * r2;
     let low = (1.0 + r) + r2 * (1.0 / 2.0 + r * (1.0 / 6.0));

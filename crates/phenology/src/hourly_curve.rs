@@ -1,7 +1,8 @@
-//! Hourly temperatures from daily minima and maxima, by the idealised day of Linvill (1990).
+//! Hourly temperatures from daily minima and maxima, by the idealised daily curve of Linvill (1990).
 //!
-//! With the day length L, the temperature t hours after sunrise is Tmin + (Tmax − Tmin) sin(π t / (L + 4)).
-//! In a night of N hours, t hours after a sunset at Ts, it is Ts + (next Tmin − Ts) ln(1 + t) / ln(1 + N).
+//! By day, t hours after sunrise: T = Tmin + (Tmax − Tmin) sin(π t / (L + 4)), where L is the day length.
+//! By night, t hours after sunset: T = Ts + (next Tmin − Ts) ln(1 + t) / ln(1 + N), where Ts is the temperature at
+//! sunset and N is the length of the night.
 
 use std::f64::consts::PI;
 
@@ -22,18 +23,20 @@ enum Phase {
     PolarNight,
 }
 
-/// Keeps the weights of the last day lengths that it saw, because all sites at one latitude share them.
+/// Computes hourly temperatures. It caches the weights for the latest day lengths, because all sites at one latitude
+/// share them.
 #[derive(Default)]
 pub struct HourlyCurve {
+    /// The lengths of the previous, current and next day for which the weights were computed.
     daylights: Option<[f64; 3]>,
-    /// For each hour, how far the temperature is from the start of its phase to the end.
+    /// For each hour, its phase and the fraction of that phase's temperature change that has happened.
     weights: [(Phase, f64); 24],
-    /// The daytime weight at the sunset of the day before, and of the day itself.
+    /// The daytime weight at the previous day's sunset and at the current day's sunset.
     sunset_weights: [f64; 2],
 }
 
 impl HourlyCurve {
-    /// The temperature at each full hour of `day`, from midnight on.
+    /// Returns the temperature at each full hour of `day`, starting at midnight.
     #[inline(always)]
     pub fn hours(&mut self, previous: DayExtremes, day: DayExtremes, next: DayExtremes) -> [f64; 24] {
         let daylights = [previous.daylight, day.daylight, next.daylight];
@@ -42,7 +45,7 @@ impl HourlyCurve {
         }
         let previous_sunset = previous.low + (previous.high - previous.low) * self.sunset_weights[0];
         let sunset = day.low + (day.high - day.low) * self.sunset_weights[1];
-        // For each phase, the temperature at its start and the change over it.
+        // Each phase has a start temperature and a temperature change, in the order of `Phase`.
         let phases = [
             (previous_sunset, day.low - previous_sunset),
             (day.low, day.high - day.low),

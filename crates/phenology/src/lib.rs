@@ -1,4 +1,4 @@
-//! Degree days, chill, day length, phenology models and their fitting. Nothing here reads a file.
+//! Degree days, chill, day length, phenology models and their fitting. This crate does not read files.
 //!
 //! Chill and models take degrees Celsius. 1 January is day 1, and the day before it is day 0.
 

@@ -1,4 +1,4 @@
-//! The formulas, against the values of chillR, pollen and pyPhenology.
+//! Compares the formulas with reference values from chillR, pollen and pyPhenology.
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! A thread-safe cache that is bounded in bytes and drops what was used longest ago.
+//! A thread-safe LRU cache with a size limit in bytes.
 
 use std::hash::Hash;
 
@@ -11,7 +11,7 @@ pub struct Cache<K, V> {
 }
 
 struct State<K, V> {
-    /// Each value with its size.
+    /// Each value is stored with its size in bytes.
     entries: LruCache<K, (V, usize)>,
     used_bytes: usize,
 }
@@ -26,7 +26,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
     }
 
     pub fn insert(&self, key: K, value: V, bytes: usize) {
-        // Counting the entry itself bounds the number of tiny entries too.
+        // A fixed overhead per entry also limits the number of tiny entries.
         let bytes = bytes + 256;
         if bytes > self.max_bytes {
             return;

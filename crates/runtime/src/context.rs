@@ -1,4 +1,4 @@
-//! The state of one job: its threads and allowance, how far it is, and whether to stop.
+//! The state of one job: its thread count, execution tier, progress and cancellation flag.
 
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
@@ -9,19 +9,21 @@ use parking_lot::Mutex;
 use crate::error::{Error, Result};
 use crate::simd::Instructions;
 
-/// The CPUs that this process may use, after affinity masks and cgroup quotas.
+/// The number of CPUs that this process may use, given affinity masks and cgroup quotas.
 pub fn allowed_cpus() -> usize {
     static CPUS: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get));
     *CPUS
 }
 
-/// How much a job may do on the thread that it is on.
+/// The kind of work that a job may do on its current thread.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ExecutionTier {
-    /// Only what is in memory already.
+    /// Only very short work on data that is already in memory. This tier runs on the caller's thread.
     Instant,
-    /// Also what waits for a disk or the C libraries, or takes over a millisecond, if it is too small to share out.
+    /// Also work that waits for a disk or the C libraries, or takes over a millisecond, but is too small to
+    /// parallelise.
     Light,
+    /// Any work, including parallel work on the thread pool.
     #[default]
     Heavy,
 }
@@ -38,12 +40,12 @@ pub struct JobContext {
 }
 
 impl JobContext {
-    /// `None` means [`allowed_cpus`].
+    /// If `threads` is `None`, the job uses [`allowed_cpus`] threads.
     pub fn new(threads: Option<usize>) -> Self {
         Self { threads, ..Self::default() }
     }
 
-    /// Reads every chunk with libnetcdf: the reference for the direct path.
+    /// Makes the job read every chunk with libnetcdf. Tests use this as the reference for our direct reader.
     pub fn through_libnetcdf(self) -> Self {
         Self { through_libnetcdf: true, ..self }
     }
@@ -56,7 +58,7 @@ impl JobContext {
         self.instructions
     }
 
-    /// Begins an attempt at the job.
+    /// Starts an attempt to run the job at this tier, and resets its progress.
     pub fn allow(&self, tier: ExecutionTier) {
         *self.tier.lock() = tier;
         self.done.store(0, Relaxed);
@@ -67,7 +69,7 @@ impl JobContext {
         self.cancelled.store(true, Relaxed);
     }
 
-    /// The parts of the work that are done, such as chunks, and those known to be needed.
+    /// Returns the number of finished work units (such as chunks), and the total number known so far.
     pub fn progress(&self) -> (u64, u64) {
         (self.done.load(Relaxed), self.total.load(Relaxed))
     }
@@ -80,20 +82,23 @@ impl JobContext {
         self.threads.unwrap_or_else(allowed_cpus).max(1)
     }
 
+    /// Fails with [`Error::Cancelled`] if the job has been cancelled.
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
-    /// Fails with [`Error::NeedsWorker`] if the job is on a thread that allows less. It is then started again on another, so
-    /// this comes before the job has changed anything.
+    /// Fails with [`Error::NeedsWorker`] if the job runs at a lower tier than `required`. The job is then restarted on
+    /// another thread, so call this before the job has any side effect.
     pub fn require(&self, required: ExecutionTier) -> Result<()> {
         if *self.tier.lock() < required { Err(Error::NeedsWorker) } else { Ok(()) }
     }
 
+    /// Adds work units to the total of the progress report.
     pub fn expect_parts(&self, units: usize) {
         self.total.fetch_add(units as u64, Relaxed);
     }
 
+    /// Counts one work unit as finished.
     pub fn part_done(&self) {
         self.done.fetch_add(1, Relaxed);
     }

@@ -1,6 +1,7 @@
-//! Every way in which the core can fail.
+//! The errors and warnings of all Rust crates.
 //!
-//! In errors and warnings, a key of several words stands as `⟦min_coverage⟧`. The caller spells it as its user does.
+//! In a message, an option name of several words is marked as `⟦min_coverage⟧`. The caller converts it to the spelling
+//! that the user knows: snake case in recipes, camel case in the API.
 
 use std::io;
 use std::ops::Range;
@@ -10,80 +11,86 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The operating system would not give us the file.
+    /// The operating system could not open or read the file.
     #[error("Cannot read {path}: {source}. Check the path and its permissions.")]
     Unreadable { path: PathBuf, source: io::Error },
 
-    #[error("Cannot read {path}: another program has it open for writing. Close it there, and try again.")]
+    #[error(
+        "Cannot read {path}: another program has it open for writing. Close the file in that program, and try again."
+    )]
     BeingWritten { path: PathBuf },
 
-    /// The file is empty, cut off, corrupt, or no NetCDF at all.
-    #[error("{path} is not a sound NetCDF file: {reason}. If it is a download, remove it and fetch it again.")]
+    /// The file is empty, truncated, corrupt, or not NetCDF at all.
+    #[error("{path} is not a valid NetCDF file: {reason}. If it was downloaded, remove it and download it again.")]
     Damaged { path: PathBuf, reason: String },
 
-    /// The file is no longer the one whose header was read.
+    /// The file was modified or replaced after its header was read.
     #[error("{path} changed while it was in use. Load the dataset again.")]
     Changed { path: PathBuf },
 
-    /// The file is sound, but holds something that we would misread.
+    /// The file is valid, but uses a feature that we cannot read correctly.
     #[error("Cannot use {path}: {reason}.")]
     Unsupported { path: PathBuf, reason: String },
 
-    /// None of the files holds the variable.
-    #[error("There is no variable \"{name}\" in {path}. It has: {available}.")]
+    /// None of the files contains the variable.
+    #[error("There is no variable \"{name}\" in {path}. Available variables: {available}.")]
     UnknownVariable { path: PathBuf, name: String, available: String },
 
-    /// The request does not fit the files.
+    /// The request is invalid, or cannot be applied to these files.
     #[error("{0}.")]
     BadRequest(String),
 
-    /// The years or the area leave nothing.
+    /// The selected years or area contain no data.
     #[error("{0}.")]
     EmptySelection(String),
 
-    /// The result would pass the size limit.
+    /// The result would exceed the size limit.
     #[error(
-        "The result would hold {values} values, and the limit is {limit}. \
+        "The result would have {values} values, but the limit is {limit}. \
          Choose fewer years or places, a smaller area or longer periods."
     )]
     TooLarge { values: usize, limit: usize },
 
-    /// A file of ours could not be written.
+    /// An output or cache file could not be written.
     #[error("Cannot write {path}: {reason}. Check the free space and the folder's permissions.")]
     WriteFailed { path: PathBuf, reason: String },
 
     #[error("The work was cancelled.")]
     Cancelled,
 
-    /// Not a failure: the caller should fetch these bytes, and try again.
-    #[error("Parts of {} have not been fetched.", .0.first().map(|missing| missing.path.display().to_string()).unwrap_or_default())]
+    /// A signal rather than a failure: the caller must fetch these byte ranges and run the job again.
+    #[error(
+        "Some byte ranges of {} have not been fetched.",
+        .0.first().map(|missing| missing.path.display().to_string()).unwrap_or_default()
+    )]
     NeedsFetch(Vec<MissingRanges>),
 
-    /// Not a failure: the job needs more than its allowance, and should be tried again with more.
-    #[error("The work is too heavy for this thread.")]
+    /// A signal rather than a failure: the job must be run again at a higher execution tier.
+    #[error("The job must run on a worker thread.")]
     NeedsWorker,
 
-    /// A fault of ours, or of the machine.
+    /// A bug in this program, or a failure of the system.
     #[error("Internal error: {0}. Please report this.")]
     Internal(String),
 }
 
-/// Bytes of a remote file that are needed and not here.
+/// Byte ranges of a remote file that a job needs and that have not been fetched yet.
 #[derive(Clone, Debug)]
 pub struct MissingRanges {
     pub path: PathBuf,
-    /// Ascending and apart.
+    /// The ranges are sorted and do not overlap.
     pub ranges: Vec<Range<u64>>,
-    /// Values are asked for all at once. Metadata shows only bit by bit what else is needed.
+    /// True for data values, whose ranges are all requested at once. False for metadata, where each fetch may reveal
+    /// more ranges that are needed.
     pub are_values: bool,
 }
 
-/// Lets work go on past what it lacks, so that all of it can be fetched at once.
+/// Collects the missing byte ranges of several reads, so that the caller fetches them in one batch.
 #[derive(Default)]
 pub struct FetchList(Vec<MissingRanges>);
 
 impl FetchList {
-    /// `None` if it lacked bytes.
+    /// If `outcome` is [`Error::NeedsFetch`], records its ranges and returns `None`. Other errors are passed on.
     pub fn defer<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
             Err(Error::NeedsFetch(missing)) => {
@@ -94,6 +101,7 @@ impl FetchList {
         }
     }
 
+    /// Fails with [`Error::NeedsFetch`] if any read was deferred.
     pub fn check(self) -> Result<()> {
         if self.0.is_empty() { Ok(()) } else { Err(Error::NeedsFetch(self.0)) }
     }
@@ -136,7 +144,7 @@ impl Error {
     }
 }
 
-/// Something that the user should know about a result. One warning sums up all its cases.
+/// A problem with a result that the user should know about. One warning summarises all occurrences of the problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
     pub code: &'static str,

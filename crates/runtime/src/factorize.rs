@@ -1,4 +1,4 @@
-//! Gives each distinct key a number, in the order in which they are first seen.
+//! Gives each distinct key an integer code, in order of first appearance, like `pandas.factorize`.
 
 use std::hash::Hash;
 
@@ -10,9 +10,11 @@ use crate::memory::reserved;
 
 #[derive(Default)]
 pub struct Factorized {
+    /// The code of each item.
     pub codes: Vec<u32>,
-    /// For each number, the first item that has it, and how many do.
+    /// For each code, the index of the first item that has it.
     pub first_items: Vec<u32>,
+    /// For each code, the number of items that have it.
     pub counts: Vec<u32>,
 }
 
@@ -22,7 +24,8 @@ impl Factorized {
         Self::new(keys, |key, next_code| *codes_by_key.entry(key).or_insert(next_code), context)
     }
 
-    /// For keys below `bound`. A table is several times quicker than hashing, unless it would be mostly empty.
+    /// Factorizes integer keys that are less than `bound`. A lookup table is several times faster than hashing, so
+    /// hashing is used only if the table would be mostly empty.
     pub fn below(bound: u64, keys: impl ExactSizeIterator<Item = u64>, context: &JobContext) -> Result<Self> {
         if bound > 8 * keys.len() as u64 {
             return Self::by_hash(keys, context);
@@ -36,7 +39,7 @@ impl Factorized {
         Self::new(keys, assign_code, context)
     }
 
-    /// `number_of` gives a key's number, which for a new one is its second argument.
+    /// `assign_code(key, next_code)` returns the existing code of a key, or `next_code` if the key is new.
     fn new<K>(
         keys: impl ExactSizeIterator<Item = K>,
         mut assign_code: impl FnMut(K, u32) -> u32,

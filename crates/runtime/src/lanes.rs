@@ -1,5 +1,5 @@
-//! The threads on which jobs run. A job starts in the light lane, and moves on if it turns out to be heavy, so that
-//! small requests never queue behind large ones.
+//! The threads that run jobs. A lane is a task queue with its own threads. A job starts in the light lane and moves to
+//! the heavy lane if it needs more, so that small requests never wait behind large ones.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::context::{ExecutionTier, JobContext, allowed_cpus};
 
 pub struct Task {
     pub context: Arc<JobContext>,
-    /// Returns false if the work was too heavy to start.
+    /// Runs the job. Returns false if the job needs a higher execution tier and must be run again.
     pub attempt: Box<dyn FnMut() -> bool + Send>,
 }
 
@@ -20,7 +20,8 @@ impl Task {
         LIGHT.push(self);
     }
 
-    /// Stops the task of `context`. One that is still queued answers at once.
+    /// Cancels the task of `context`. If the task is queued in the heavy lane, it runs now on this thread, so that it
+    /// reports the cancellation without waiting for its turn.
     pub fn cancel(context: &Arc<JobContext>) {
         context.cancel();
         HEAVY.remove_queued(context).into_iter().for_each(run);
@@ -40,7 +41,7 @@ struct Lane {
 }
 
 static LIGHT: Lane = Lane::new(|| allowed_cpus().clamp(2, 8));
-/// These threads mostly wait for the core's pool. Their number bounds the memory of jobs under way.
+/// Heavy threads mostly wait for the rayon pool. Their number limits how many large jobs use memory at once.
 static HEAVY: Lane = Lane::new(|| 4);
 
 impl Lane {
@@ -56,7 +57,7 @@ impl Lane {
             let thread = std::thread::Builder::new().name("springtime-job".into()).stack_size(8 << 20);
             state.threads += usize::from(thread.spawn(|| self.run_tasks()).is_ok());
         }
-        // With no thread to be had, blocking is better than never answering.
+        // If no thread could be started, run the task on the calling thread: blocking is better than never finishing.
         let unserved_task = if state.threads == 0 { state.queue.pop_back() } else { None };
         drop(state);
         self.wake.notify_one();

@@ -1,4 +1,4 @@
-//! Errors, the job context, threads, caches and locks: what every other crate builds on.
+//! Errors, the job context, threads, caches and locks. All other crates depend on this crate.
 
 mod cache;
 mod context;

@@ -1,4 +1,4 @@
-//! A lock between processes that the operating system frees when its holder dies.
+//! A file lock between processes. The operating system releases it if the owning process dies.
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use crate::version::file_version;
 pub enum Attempt {
     Locked(FileLock),
     Busy,
-    /// The file system has no locks, as on some clusters.
+    /// The file system does not support locks, as on some clusters.
     Unavailable,
 }
 
@@ -19,6 +19,7 @@ pub struct FileLock {
 }
 
 impl FileLock {
+    /// Tries to take the lock without waiting. Creates the lock file if it does not exist.
     pub fn attempt(path: &Path) -> Result<Attempt> {
         let file = File::options().append(true).create(true).open(path).map_err(|e| Error::write_failed(path, e))?;
         match file.try_lock() {
@@ -26,7 +27,7 @@ impl FileLock {
             Err(TryLockError::WouldBlock) => return Ok(Attempt::Busy),
             Err(TryLockError::Error(_)) => return Ok(Attempt::Unavailable),
         }
-        // The last holder removes the file, so ours may no longer be the one under this name.
+        // The previous owner removes the file on release, so the file that we locked may no longer be at this path.
         let locked_version = file.metadata().map(|metadata| file_version(&metadata)).ok();
         let current_version = fs::metadata(path).map(|metadata| file_version(&metadata)).ok();
         Ok(if locked_version == current_version {
@@ -39,7 +40,8 @@ impl FileLock {
 
 impl Drop for FileLock {
     fn drop(&mut self) {
-        // A lock file that stays behind blocks nobody. Windows cannot reuse a name that is being removed.
+        // A leftover lock file is harmless. On Windows it is kept, because a name cannot be reused while its file is
+        // being removed.
         if cfg!(unix) {
             let _ = fs::remove_file(&self.path);
         }

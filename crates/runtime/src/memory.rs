@@ -1,8 +1,8 @@
-//! Large vectors. Touching fresh memory page by page can cost more than what is then written to it.
+//! Allocates large vectors with huge pages, because the page faults of new memory can cost more than filling it.
 
 use crate::error::{Error, Result};
 
-/// An empty vector with room for `length` values.
+/// Returns an empty vector with capacity for `length` values, or an error if there is not enough memory.
 pub fn reserved<T>(length: usize) -> Result<Vec<T>> {
     let mut values = Vec::new();
     values.try_reserve_exact(length).map_err(|_| Error::BadRequest("The result does not fit in memory".into()))?;
@@ -10,7 +10,7 @@ pub fn reserved<T>(length: usize) -> Result<Vec<T>> {
     Ok(values)
 }
 
-/// Zeros that cost nothing until they are written to, so that each thread pays for its own part.
+/// Returns a vector of zeros. Pages are mapped on first write, so the threads that fill the vector share that cost.
 pub fn zeros<T: Default + Clone>(length: usize) -> Vec<T> {
     let mut values = vec![T::default(); length];
     advise_huge_pages(&mut values);
@@ -24,7 +24,8 @@ fn advise_huge_pages<T>(values: &mut Vec<T>) {
     let padding = start.align_offset(HUGE_PAGE);
     let length = (values.capacity() * size_of::<T>()).saturating_sub(padding) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
-        // SAFETY: the range lies within the allocation, and this advice changes no contents. A refusal is harmless.
+        // SAFETY: the range lies within the allocation, and this advice does not change its contents. A failure is
+        // harmless.
         unsafe { libc::madvise(start.add(padding).cast(), length, libc::MADV_HUGEPAGE) };
     }
 }

@@ -3,10 +3,11 @@
 /// The instructions that loops over sites use. Tests compare `Widest` with the other two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Instructions {
-    /// As `Plain`, and packed integers become float64 before anything is summed.
+    /// Like `Plain`, but packed integers are also converted to float64 before they are summed.
     Floats,
-    /// The instructions that every processor of the target has.
+    /// The baseline instructions that every processor of the target platform supports.
     Plain,
+    /// AVX2 if the processor supports it, otherwise the baseline.
     #[default]
     Widest,
 }

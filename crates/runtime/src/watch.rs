@@ -1,4 +1,4 @@
-//! Tells whether some files or folders have changed, or appeared, since they were looked at.
+//! Detects whether files or folders have changed, appeared or disappeared since they were inspected.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,11 +6,12 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::version::{Version, file_version};
 
+/// Each watched path with its version, which is `None` if the path did not exist.
 pub struct Watch(Vec<(PathBuf, Option<Version>)>);
 
 impl Watch {
-    /// `None` if one changed around the time `since` at which the looking began, or later. File systems keep coarse
-    /// dates, so a second change might then not show.
+    /// `since` is the time at which the caller began to inspect the paths. Returns `None` if a path changed shortly
+    /// before that time, or later: file timestamps are coarse, so a second change might then go unnoticed.
     pub fn new(paths: Vec<PathBuf>, since: SystemTime) -> Option<Self> {
         let snapshot = |path: PathBuf| {
             let Ok(metadata) = fs::metadata(&path) else { return Some((path, None)) };

@@ -1,4 +1,4 @@
-//! Shares work out over a pool of threads.
+//! Runs work in parallel on a thread pool.
 
 use std::sync::Arc;
 
@@ -16,13 +16,13 @@ pub struct Workers<'a> {
 }
 
 impl<'a> Workers<'a> {
-    /// All of the job's threads, which makes it a heavy job.
+    /// Uses all of the job's threads. This requires the heavy execution tier.
     pub fn all(context: &'a JobContext) -> Result<Self> {
         context.require(ExecutionTier::Heavy)?;
         Ok(Self { context, pool: if context.threads() > 1 { Some(pool(context.threads())?) } else { None } })
     }
 
-    /// All threads for work that is worth sharing out; otherwise the calling thread alone.
+    /// Uses all of the job's threads if `is_large`, and otherwise only the calling thread.
     pub fn all_if(is_large: bool, context: &'a JobContext) -> Result<Self> {
         if is_large { Self::all(context) } else { Ok(Self { context, pool: None }) }
     }
@@ -31,7 +31,8 @@ impl<'a> Workers<'a> {
         self.pool.as_ref().map_or(1, |pool| pool.current_num_threads())
     }
 
-    /// A vector of `length` values. Touching fresh memory is slow enough to share out, and to interrupt.
+    /// Returns a vector of `length` values. Writing to new memory is slow, so this runs in parallel and can be
+    /// cancelled.
     pub fn filled<T: Send>(&self, length: usize, value: impl Fn() -> T + Sync) -> Result<Vec<T>> {
         let mut values = reserved(length)?;
         while values.len() < length {
@@ -49,7 +50,7 @@ impl<'a> Workers<'a> {
     pub fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> Result<R> + Sync) -> Result<Vec<R>> {
         let unless_cancelled = |item| self.context.check().and_then(|()| work(item));
         match &self.pool {
-            // Items go out singly, so that no thread is left with a long tail.
+            // Hand out one item at a time, so that no thread is still busy with a long batch when the others finish.
             Some(pool) if items.len() > 1 => {
                 pool.install(|| items.into_par_iter().with_max_len(1).map(unless_cancelled).collect())
             }
@@ -58,7 +59,8 @@ impl<'a> Workers<'a> {
     }
 }
 
-/// Jobs that ask for the same number of threads share one pool, so a busy server does not multiply them.
+/// Returns a pool of this size. Jobs with the same thread count share a pool, so that concurrent jobs do not multiply
+/// the number of threads.
 fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
     const MAX_POOLS: usize = 4;
     static POOLS: Mutex<Vec<Arc<ThreadPool>>> = Mutex::new(Vec::new());

@@ -1,20 +1,22 @@
-//! Looks ahead in HDF5's usual chunk index, a B-tree, so that a whole level of it can be fetched at once.
-//! These are only hints: HDF5 itself reads the index.
+//! Reads ahead in HDF5's default chunk index, a version 1 B-tree, so that a whole level of the tree can be fetched at
+//! once. The result is only a prefetch hint: HDF5 itself reads the index.
 
 use std::ops::Range;
 
 use crate::store::Ranges;
 
 const SIGNATURE: &[u8] = b"TREE\x01";
-/// Before the first key: the signature, level, number of entries and two siblings.
+/// The size of a node's header: the signature, the level, the number of entries and two sibling addresses.
 const HEADER_BYTES: usize = 24;
-/// With HDF5's defaults, which NetCDF never changes.
+/// HDF5's default number of children per node, which NetCDF never changes.
 const MAX_CHILDREN: usize = 64;
-/// A key is a size, a mask, and eight bytes for each dimension and one more. Coordinates have at most two.
+/// A key has a chunk size (4 bytes), a filter mask (4 bytes), and 8 bytes for each dimension plus one. A coordinate
+/// variable has at most two dimensions.
 const MAX_COORDINATE_KEY_BYTES: usize = 32;
 const MAX_COORDINATE_CHUNK_BYTES: u64 = 64 << 10;
 
-/// Adds the nodes under a node, as far down as they can be read. With `coordinates`, also the chunks of what may be one.
+/// Walks down from `node` as far as the fetched bytes allow, and adds the ranges of the missing nodes to `wanted`. With
+/// `with_coordinates`, also adds the chunks that are small enough to belong to a coordinate variable.
 pub fn add_descendants(node: &[u8], file: &dyn Ranges, with_coordinates: bool, wanted: &mut Vec<Range<u64>>) {
     let Some(total_key_bytes) =
         node.len().checked_sub(HEADER_BYTES + 8 * MAX_CHILDREN).filter(|_| node.starts_with(SIGNATURE))
@@ -38,7 +40,7 @@ pub fn add_descendants(node: &[u8], file: &dyn Ranges, with_coordinates: bool, w
         }
         let mut child = vec![0; node.len()];
         match file.read_at(address, &mut child) {
-            // Each step goes down a level, and the list stays bounded, whatever the file holds.
+            // These conditions limit the recursion depth and the size of the list, even if the file is corrupt.
             Ok(()) if child[5] < level && level < 5 && wanted.len() < 1 << 20 => {
                 add_descendants(&child, file, with_coordinates, wanted)
             }

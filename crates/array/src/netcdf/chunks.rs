@@ -20,7 +20,7 @@ pub struct NetCdfChunks<'a> {
     store: &'a Arc<dyn Store>,
     storage: Arc<Storage>,
     always_uses_libnetcdf: bool,
-    /// Both handles are opened on first use, since all chunks of a small request may be cached.
+    /// This handle and the next are opened on first use, because all chunks of a small request may be cached.
     ranges: OnceLock<Box<dyn Ranges>>,
     libnetcdf_reader: Mutex<Option<Reader>>,
 }
@@ -32,7 +32,7 @@ impl Chunks for NetCdfChunks<'_> {
             (_, Some(location)) => {
                 (location.size > 0).then(|| location.address..location.address.saturating_add(location.size.into()))
             }
-            // Only libnetcdf knows where the chunk is.
+            // Only libnetcdf knows where the chunk is, so the whole file is needed.
             _ => Some(0..self.store.version().size),
         }
     }
@@ -54,6 +54,7 @@ impl Chunks for NetCdfChunks<'_> {
     }
 }
 
+/// The byte range of a virtual chunk of an unchunked variable whose data starts at `begin`.
 fn flat_range(chunk: Chunk, begin: u64, record_stride: Option<u64>) -> Range<u64> {
     let shape = &chunk.variable.shape;
     let size = chunk.chunking.value_size;
@@ -82,9 +83,9 @@ impl<'a> NetCdfChunks<'a> {
             Error::damaged(self.store.path(), reason)
         };
         let length = location.size as usize;
-        // Shuffling cannot fail, so a mask that says it was left out on its own is a flipped bit.
         let all_filters = (1 << filters.len()) - 1;
         let skipped = location.skipped_filters & all_filters;
+        // The shuffle filter cannot fail, so a mask that says that only shuffling was skipped is corrupt.
         let only_shuffle_skipped = filters == [Filter::Shuffle, Filter::Deflate] && skipped == 1;
         if only_shuffle_skipped || location.address.saturating_add(length as u64) > self.store.version().size {
             return Err(damaged());
@@ -107,7 +108,7 @@ impl<'a> NetCdfChunks<'a> {
         let values = reader.bytes(&chunk.variable.name, &chunk.origin(), &trimmed_shape)?;
         drop(libnetcdf_reader);
 
-        // An edge chunk comes back trimmed, and must sit in the full shape like any other.
+        // libnetcdf returns only the part of an edge chunk that lies inside the variable, so pad it to the full shape.
         let with_byte_axis = |shape: &[usize]| [shape, &[chunk.chunking.value_size]].concat();
         let shape_error = |error: ndarray::ShapeError| Error::Internal(error.to_string());
         let trimmed = ArrayViewD::from_shape(with_byte_axis(&trimmed_shape), &values).map_err(shape_error)?;
@@ -124,7 +125,7 @@ impl<'a> NetCdfChunks<'a> {
             None => self.store.open().map(|opened| self.ranges.get_or_init(|| opened))?,
         };
         ranges.read_at(address, buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is cut off"),
+            io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
             io::ErrorKind::WouldBlock if self.store.is_partial() => {
                 let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
                 self.store.require(wanted, false).err().unwrap_or(Error::NeedsFetch(Vec::new()))

@@ -1,22 +1,22 @@
-//! Where the variables of a NetCDF-3 file lie.
+//! Finds the byte offsets of the variables in a NetCDF-3 ("classic") file.
 //!
-//! libnetcdf does not tell, and reads the lost end of a cut-off file as zeros. So we walk the header
-//! ourselves, for the offsets alone.
+//! libnetcdf does not expose the offsets, and it reads the missing end of a truncated file as zeros. This module
+//! therefore parses the header itself, but keeps only the offsets.
 
 use std::io::{self, BufReader, Read};
 
-/// The place of one variable, in the order of the header.
+/// The byte range in which the values of one variable lie.
 #[derive(Clone, Copy, Debug)]
 pub struct VariableExtent {
     pub begin: u64,
-    /// The bytes from one record to the next, for a variable along the unlimited dimension.
+    /// The distance in bytes between NetCDF records, if the variable uses the unlimited dimension.
     pub record_stride: Option<u64>,
     pub end: u64,
 }
 
 struct HeaderParser<R> {
     input: BufReader<R>,
-    /// 1 is classic, 2 has 64-bit offsets, 5 has 64-bit counts too.
+    /// The format version: 1 is classic, 2 has 64-bit offsets, and 5 also has 64-bit counts.
     version: u8,
 }
 
@@ -65,7 +65,7 @@ fn padded(bytes: u64) -> u64 {
     bytes.saturating_add(3) & !3
 }
 
-/// `input` stands just after the four magic bytes.
+/// Returns the extent of each variable, in header order. `input` must be positioned just after the four magic bytes.
 pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExtent>> {
     let mut parser = HeaderParser { input: BufReader::new(input), version };
     let record_count = parser.count()?;
@@ -90,7 +90,8 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
         parser.skip_attributes()?;
         let bytes = value_count.saturating_mul(parser.type_size()?);
         let declared_bytes = parser.count()?;
-        // The stated size is redundant, which makes it the header's only check on itself.
+        // The header has no checksum. The declared size is redundant, so comparing it is the only way to detect
+        // corruption.
         if bytes < 1 << 31 && padded(declared_bytes) != padded(bytes) {
             return Err(io::ErrorKind::InvalidData.into());
         }
@@ -103,7 +104,7 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
         .map(|&(_, bytes, _)| bytes)
         .collect();
     let stride = match record_sizes[..] {
-        // The format leaves a lone record variable unpadded.
+        // The format does not pad records if there is only one record variable.
         [only] => only,
         _ => record_sizes.iter().fold(0_u64, |sum, &bytes| sum.saturating_add(padded(bytes))),
     };

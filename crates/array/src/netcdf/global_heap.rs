@@ -1,8 +1,8 @@
-//! Guards against the one corruption known to hang HDF5.
+//! Detects the only kind of corruption that is known to make HDF5 hang.
 //!
-//! A global heap has no checksum. If a flipped bit leads its walk to an object of size zero, HDF5 1.14 loops for
-//! ever, holding the lock that every other file needs. NetCDF writers put the heap among the first metadata, or
-//! last in the file.
+//! An HDF5 global heap has no checksum. If a corrupt heap has an object of size zero, HDF5 (seen in 1.14) loops forever
+//! while it holds the lock that all other files need. NetCDF writers put the heap near the start or at the end of the
+//! file, so only those two regions are searched.
 
 use std::io;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::store::Ranges;
 
 const SEARCHED_BYTES: u64 = 256 << 10;
 const SIGNATURE: &[u8] = b"GCOL\x01";
-/// Of a heap and of each object in it. Both end in a size of eight bytes.
+/// The size of the header of a heap, and also of each object in it. Both headers end with an 8-byte size.
 const HEADER_BYTES: usize = 16;
 
 pub fn searched_ranges(size: u64) -> [Range<u64>; 2] {
@@ -29,7 +29,7 @@ pub fn would_hang(file: &dyn Ranges, size: u64) -> io::Result<bool> {
     Ok(false)
 }
 
-/// Walks the heap as HDF5 does. `Some` if the walk stops advancing.
+/// Walks through the objects of the heap as HDF5 does. Returns `Some` if the walk stops advancing.
 fn find_stall(heap: &[u8]) -> Option<()> {
     let header = |offset: usize| {
         let bytes = heap.get(offset..)?.first_chunk::<HEADER_BYTES>()?;

@@ -1,4 +1,4 @@
-//! NetCDF files as an array source.
+//! The array source for NetCDF files.
 
 mod chunk_index;
 mod chunks;

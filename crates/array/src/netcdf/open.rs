@@ -1,4 +1,4 @@
-//! Opens a NetCDF file, and keeps the chunk tables of its variables.
+//! Opens a NetCDF file, and caches the chunk tables of its variables.
 
 use std::sync::{Arc, LazyLock};
 
@@ -13,19 +13,19 @@ use crate::header::Header;
 use crate::source::{ArraySource, Chunks};
 use crate::store::{SequentialReader, Store};
 
-/// By file and variable.
+/// Storage layouts and chunk tables, keyed by file id and variable index.
 static STORAGE_CACHE: LazyLock<Cache<(u64, usize), Arc<Storage>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 pub struct NetCdf {
     id: u64,
     store: Arc<dyn Store>,
     header: Header,
-    /// Where the variables lie, if the file is NetCDF-3.
+    /// The byte ranges of the variables, if the file is NetCDF-3.
     classic_extents: Option<Vec<VariableExtent>>,
 }
 
 impl NetCdf {
-    /// `id` is unique in this process for this version of the file.
+    /// `id` must identify this version of the file within the process.
     pub fn open(id: u64, store: Arc<dyn Store>) -> Result<Self> {
         let classic_extents = check_format(&*store)?;
         Ok(Self { id, header: read_header(&*store)?, store, classic_extents })
@@ -61,7 +61,8 @@ impl ArraySource for NetCdf {
     }
 }
 
-/// Catches what libnetcdf would misread or explain badly. Gives the placements of a NetCDF-3 file.
+/// Rejects files that libnetcdf would misread, or for which its error is unclear. Returns the extents of the variables
+/// if the file is NetCDF-3.
 fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let path = store.path();
     let size = store.version().size;
@@ -69,22 +70,28 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let ranges = store.open()?;
     let mut magic = [0; 4];
     if ranges.read_at(0, &mut magic).is_err() {
-        return Err(Error::damaged(path, if size == 0 { "it is empty" } else { "it is cut off" }));
+        return Err(Error::damaged(path, if size == 0 { "it is empty" } else { "it is truncated" }));
     }
     match magic {
-        [b'C', b'D', b'F', _] if store.is_partial() => Err(Error::unsupported(path, "NetCDF-3 is only read whole")),
+        [b'C', b'D', b'F', _] if store.is_partial() => {
+            Err(Error::unsupported(path, "NetCDF-3 cannot be read by byte ranges; download the whole file"))
+        }
         [b'C', b'D', b'F', version @ (1 | 2 | 5)] => {
             let after_magic = SequentialReader { ranges: &*ranges, position: magic.len() as u64, end: size };
             let extents = read_extents(after_magic, version)
-                .map_err(|_| Error::damaged(path, "its header is cut off or corrupt"))?;
+                .map_err(|_| Error::damaged(path, "its header is truncated or corrupt"))?;
             match extents.iter().map(|extent| extent.end).max() {
-                Some(end) if end > size => Err(Error::damaged(path, format!("it is cut off at {size} of {end} bytes"))),
+                Some(end) if end > size => {
+                    Err(Error::damaged(path, format!("it is truncated to {size} of {end} bytes")))
+                }
                 _ => Ok(Some(extents)),
             }
         }
-        [b'G', b'R', b'I', b'B'] => Err(Error::unsupported(path, "it is GRIB; convert it with `cdo -f nc4 copy`")),
+        [b'G', b'R', b'I', b'B'] => {
+            Err(Error::unsupported(path, "it is a GRIB file; convert it to NetCDF with `cdo -f nc4 copy`"))
+        }
         [b'P', b'K', 3, 4] | [0x1f, 0x8b, ..] => {
-            Err(Error::unsupported(path, "it is a zip or gzip archive; unpack it"))
+            Err(Error::unsupported(path, "it is a zip or gzip archive; unpack it first"))
         }
         _ => match would_hang(&*ranges, size) {
             Ok(false) => Ok(None),

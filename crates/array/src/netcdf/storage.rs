@@ -2,31 +2,31 @@
 
 use crate::codecs::Filter;
 
-/// The place of one stored chunk. The default, of size 0, is a chunk that was never written.
+/// The location of one stored chunk. The default, with size 0, stands for a chunk that was never written.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ChunkLocation {
     pub address: u64,
     pub size: u32,
-    /// Bit `n` is set if filter `n` was left out for this chunk.
+    /// HDF5's filter mask: bit `n` is set if filter `n` was skipped for this chunk.
     pub skipped_filters: u32,
 }
 
 #[derive(Debug)]
 pub enum Layout {
-    /// Values in row-major order, without filters.
+    /// Unchunked values in row-major order, without filters. `record_stride` is set for NetCDF-3 record variables.
     Flat { begin: u64, record_stride: Option<u64> },
-    /// Chunks that we can decode. `filters` are in the order of writing.
+    /// Chunks that this crate can decode. `filters` are in the order in which the writer applied them.
     Chunked { filters: Vec<Filter> },
-    /// Only libnetcdf can read it.
+    /// Any other layout, which is read through libnetcdf.
     LibnetcdfOnly,
 }
 
 #[derive(Debug)]
 pub struct Storage {
     pub layout: Layout,
-    /// Whether the bytes of a value are in the other order than this machine's.
+    /// Whether the stored byte order differs from the native byte order.
     pub needs_byte_swap: bool,
-    /// In row-major order of the chunk grid; empty if unknown.
+    /// The chunk table, in row-major order of the chunk grid. It is empty if the locations are unknown.
     pub chunks: Vec<ChunkLocation>,
 }
 

@@ -1,5 +1,7 @@
-//! The parts of a remote file that have been fetched. They lie one after the other in a file, so there is no hole
-//! that could pass for data. An index beside it says where each belongs: see docs/cache-files.md.
+//! A store for the fetched byte ranges of a remote file.
+//!
+//! The ranges are appended to a local data file, which therefore has no holes that could be mistaken for data. An index
+//! file next to it gives the position of each range in the remote file. See docs/cache-files.md.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
@@ -12,18 +14,19 @@ use springtime_runtime::{Error, Result, Version};
 
 use super::ranges::{Ranges, Store};
 
-/// The first line of an index starts so, and goes on with the remote file's size and a name for this version.
+/// The start of an index file's first line. The remote file's size and an id of its version follow.
 const INDEX_PREFIX: &str = "springtime-js ranges 1 ";
 
+/// The bytes `address..end` of the remote file.
 #[derive(Clone, Copy)]
 struct StoredRange {
     address: u64,
     end: u64,
-    /// Where it is in the local file.
+    /// The position of these bytes in the local data file.
     offset: u64,
 }
 
-/// Ascending and apart.
+/// The fetched ranges, sorted by address and without overlaps.
 #[derive(Default)]
 struct RangeIndex(Vec<StoredRange>);
 
@@ -31,17 +34,18 @@ pub struct Fetched {
     path: PathBuf,
     index_path: PathBuf,
     version: Version,
-    /// The index only grows, so it is read again only when something seems to be lacking.
+    /// The index file only grows, so a check for missing ranges reads it again only if this copy has gaps.
     cached_index: Mutex<Arc<RangeIndex>>,
 }
 
 impl Fetched {
     pub fn new(path: &Path) -> Result<Self> {
         let index_path = PathBuf::from(format!("{}.index", path.display()));
-        // Another run has finished with it, or found that the remote file was replaced.
+        // The index is gone if another process has finished with the file, or found that the remote file was replaced.
         let line = first_line(&index_path).map_err(|_| Error::Changed { path: path.into() })?;
         let size = line.strip_prefix(INDEX_PREFIX).and_then(|rest| rest.split(' ').next()?.parse().ok());
-        let size = size.ok_or_else(|| Error::damaged(path, "its index is of an unknown format"))?;
+        let size =
+            size.ok_or_else(|| Error::damaged(path, "its index of fetched byte ranges has an unknown format"))?;
         Ok(Self {
             path: path.into(),
             index_path,
@@ -62,7 +66,7 @@ impl Fetched {
         let mut entries = Vec::from_iter(lines.filter_map(parse_index_line));
         let length = fs::metadata(&self.path).map_err(|_| changed())?.len();
         if entries.iter().any(|stored| stored.offset.saturating_add(stored.end - stored.address) > length) {
-            return Err(Error::damaged(&self.path, "it is shorter than its index says"));
+            return Err(Error::damaged(&self.path, "it is shorter than its index of fetched byte ranges says"));
         }
         entries.sort_unstable_by_key(|stored| stored.address);
         let mut index = RangeIndex::default();
@@ -84,7 +88,7 @@ fn first_line(path: &Path) -> io::Result<String> {
     BufReader::with_capacity(256, File::open(path)?).lines().next().unwrap_or_else(|| Ok(String::new()))
 }
 
-/// A line that was cut short lacks its semicolon.
+/// Parses `<address> <length> <offset>;`. A partly written line has no semicolon, and gives `None`.
 fn parse_index_line(line: &str) -> Option<StoredRange> {
     let numbers: Vec<u64> =
         line.strip_suffix(';')?.split(' ').map(|number| number.parse().ok()).collect::<Option<_>>()?;
@@ -99,7 +103,8 @@ impl RangeIndex {
         self.0[first..].iter().take_while(move |stored| stored.address < end)
     }
 
-    /// `wanted` are in order of their starts.
+    /// Returns the parts of `wanted` that have not been fetched, up to the file's `size`. `wanted` must be sorted by
+    /// start.
     fn gaps(&self, wanted: &[Range<u64>], size: u64) -> Vec<Range<u64>> {
         let mut gaps = Vec::new();
         let mut position = 0;
@@ -149,7 +154,7 @@ impl Store for Fetched {
     }
 
     fn open(&self) -> Result<Box<dyn Ranges>> {
-        // In this order, the file is of the index's version.
+        // Open the data file before reading the index: the version check on the index then also covers the open file.
         let file = File::open(&self.path).map_err(|_| Error::Changed { path: self.path.clone() })?;
         Ok(Box::new(PartialReader { file, index: self.read_index()? }))
     }

@@ -1,4 +1,4 @@
-//! A file on this machine as a store.
+//! The store for a local file.
 
 use std::fs::{self, File};
 use std::io;
@@ -15,7 +15,7 @@ pub struct LocalFile {
 
 impl LocalFile {
     pub fn new(path: &Path) -> Result<Self> {
-        // libnetcdf would take a relative path such as `http://…` for an address.
+        // Make the path absolute, because libnetcdf would treat a relative path such as `http://…` as a URL.
         let path = std::path::absolute(path).map_err(|e| Error::unreadable(path, e))?;
         let metadata = fs::metadata(&path).map_err(|e| Error::unreadable(&path, e))?;
         if !metadata.is_file() {

@@ -1,4 +1,4 @@
-//! How a request names a file.
+//! The ways in which a request can refer to a file.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,9 +11,9 @@ use super::ranges::Store;
 
 #[derive(Clone)]
 pub enum Location {
-    /// Whichever version is at this path when it is opened.
+    /// A local file, in the version that is at this path when it is opened.
     Path(PathBuf),
-    /// The fetched parts of a remote file.
+    /// The local data file with the fetched byte ranges of a remote file.
     Fetched(PathBuf),
     Store(Arc<dyn Store>),
 }

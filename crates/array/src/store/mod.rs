@@ -1,4 +1,4 @@
-//! Byte ranges of one version of something, wherever it is kept.
+//! Stores, which give access to byte ranges of one version of a local or remote file.
 
 mod fetched;
 mod local;

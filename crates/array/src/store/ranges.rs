@@ -1,4 +1,4 @@
-//! What the core asks of a place that holds bytes.
+//! The traits that a store of bytes implements.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -8,25 +8,26 @@ use springtime_runtime::{Error, MissingRanges, Result, Version};
 
 /// One version of a file.
 pub trait Store: Send + Sync {
-    /// Its name in messages, and the local file in which the C libraries find its metadata.
+    /// The path that messages show, and that the C libraries open to read the metadata.
     fn path(&self) -> &Path;
 
     fn version(&self) -> &Version;
 
-    /// Fails with [`Error::Changed`] if it now holds another version.
+    /// Fails with [`Error::Changed`] if the file has changed since the store was created.
     fn check_unchanged(&self) -> Result<()>;
 
-    /// Whether it may lack some of its bytes. The local file then holds others in their place.
+    /// Whether some bytes may be missing. If so, the file at [`Self::path`] is not a plain copy, and must be read
+    /// through this store.
     fn is_partial(&self) -> bool {
         false
     }
 
-    /// Those of the wanted bytes that it does not hold, ascending and apart.
+    /// Returns the parts of the wanted ranges that are missing, sorted and without overlaps.
     fn lacking(&self, _wanted: Vec<Range<u64>>) -> Result<Vec<Range<u64>>> {
         Ok(Vec::new())
     }
 
-    /// Fails with [`Error::NeedsFetch`] unless it holds all these bytes.
+    /// Fails with [`Error::NeedsFetch`] if any of the wanted bytes are missing.
     fn require(&self, wanted: Vec<Range<u64>>, are_values: bool) -> Result<()> {
         let ranges = self.lacking(wanted)?;
         if ranges.is_empty() {
@@ -36,7 +37,8 @@ pub trait Store: Send + Sync {
         }
     }
 
-    /// Tells these bytes from others also on another machine, without reading them all.
+    /// Returns a fingerprint of the contents that is the same on every machine. By default it is the size and a CRC-32
+    /// of 16 evenly spaced blocks, so the file is not read in full.
     fn signature(&self) -> Result<String> {
         const BLOCKS: u64 = 16;
         let size = self.version().size;
@@ -51,16 +53,17 @@ pub trait Store: Send + Sync {
         Ok(format!("{size}-{:08x}", crc.sum()))
     }
 
-    /// A handle for some reads. None is kept between requests.
+    /// Opens a handle for reading. Handles are not kept between requests.
     fn open(&self) -> Result<Box<dyn Ranges>>;
 }
 
+/// An open handle that reads bytes at any position of a store.
 pub trait Ranges: Send + Sync {
-    /// Fills all of `buffer`, or fails. Threads call this at the same time.
+    /// Fills all of `buffer`, or fails. Several threads may call this at the same time.
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()>;
 }
 
-/// Reads from `position` up to `end`, for parsers that want a stream.
+/// Reads from `position` up to `end` through [`Read`], for parsers that need a stream.
 pub struct SequentialReader<'a> {
     pub ranges: &'a dyn Ranges,
     pub position: u64,

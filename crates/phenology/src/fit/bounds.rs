@@ -1,10 +1,11 @@
-//! The bounds within which a fit looks for a model's parameters.
+//! The bounds within which a fit searches for a model's parameters.
 
 use springtime_runtime::{Error, Result};
 
 use crate::model::{Model, ModelKind, Parameter, ParameterRole};
 
-/// A model may be this much later than the late records.
+/// Records need weather until this many days after the 95th percentile of the observed days, because a model may
+/// predict a later day than was observed.
 const LATE_MARGIN_DAYS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,12 +21,14 @@ impl Bound {
         self.low == self.high
     }
 
-    /// Whether the search varies this parameter. The best values of the others are computed from the searched ones.
+    /// Whether the search varies this parameter. The best requirement, intercept and slope are computed directly
+    /// instead.
     pub(crate) fn is_searched(self) -> bool {
         !self.is_fixed() && matches!(self.role, ParameterRole::Start | ParameterRole::Length | ParameterRole::Shape)
     }
 
-    /// The value at a share of the way from `low` to `high`, short enough to be pasted.
+    /// Returns the value at `fraction` of the way from `low` to `high`. It is rounded, so that users can copy it into a
+    /// recipe.
     pub(crate) fn value_at(self, fraction: f64) -> f64 {
         let value = if self.is_log_scaled() {
             self.low * (self.high / self.low).powf(fraction)
@@ -41,12 +44,13 @@ impl Bound {
         rounded(value, decimals).clamp(self.low, self.high)
     }
 
+    /// Whether the bounds have the same sign and differ by a factor of 100 or more. The search is then logarithmic.
     fn is_log_scaled(self) -> bool {
         let ratio = self.high / self.low;
         ratio.is_finite() && ratio > 0.0 && ratio.max(1.0 / ratio) >= 100.0
     }
 
-    /// Whether a value is so close to an end that a better one may lie beyond.
+    /// Whether `value` is so close to a bound that a better value may lie beyond it.
     pub fn is_at_end(self, value: f64) -> bool {
         let is_near = match self.high - self.low {
             width if width.is_finite() => value <= self.value_at(0.005) || value >= self.value_at(0.995),
@@ -56,6 +60,7 @@ impl Bound {
     }
 }
 
+/// Rounds to 0 to 15 decimals. Adding 0.0 turns −0 into 0.
 pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
     let scale = 10_f64.powi(decimals.clamp(0, 15));
     (value * scale).round() / scale + 0.0
@@ -71,7 +76,8 @@ pub struct ParameterSpace {
 }
 
 impl ParameterSpace {
-    /// `given` returns the user's bounds for a parameter. Default bounds follow the median of the `observed` days.
+    /// `user_bounds` returns the user's bounds for a parameter, if any. Default bounds depend on the median of the
+    /// `observed` days.
     pub fn new(model: &str, observed: &[f64], user_bounds: impl Fn(&str) -> Option<(f64, f64)>) -> Result<Self> {
         let kind = ModelKind::named(model).ok_or_else(|| Error::Internal(format!("the model {model} is unknown")))?;
         let mut days = Vec::from_iter(observed.iter().copied().filter(|day| !day.is_nan()));
@@ -92,12 +98,13 @@ impl ParameterSpace {
 
     /// The day until which every record needs weather.
     ///
-    /// It is the same for all records. Otherwise a year whose weather ends early would keep only its early records.
+    /// This day is the same for all records. Otherwise a year whose weather ends early would keep only its early
+    /// events, which would bias the fit.
     pub fn last_day(&self) -> i32 {
         self.model(|bound| bound.high).last_day().unwrap_or((self.late_day + LATE_MARGIN_DAYS) as i32)
     }
 
-    /// The model with the value that `choose` picks within each bound.
+    /// Builds a model with the value that `choose` picks for each parameter.
     pub(crate) fn model(&self, choose: impl FnMut(Bound) -> f64) -> Model {
         Model { kind: self.kind, values: self.bounds.iter().copied().map(choose).collect() }
     }

@@ -1,4 +1,4 @@
-//! Fits one model: to all records, and to all but each fold.
+//! Fits a model to all records, and cross-validates it by fitting again without each fold.
 
 use fastrand::Rng;
 use springtime_runtime::{Error, JobContext, Result, Workers};
@@ -11,24 +11,29 @@ use super::search::{max_generations, minimise};
 use super::seasons::Seasons;
 use crate::model::{Model, ParameterRole};
 
-/// More records hardly move the best parameters, so the search takes a sample. The forcing requirement is then fitted to all.
+/// With more distinct seasons than this, the search uses a random sample of this many records, because more records
+/// hardly change the best parameters. The forcing requirement, or the intercept and slope, is then fitted to all
+/// records.
 const MAX_SEARCH_RECORDS: usize = 10_000;
+/// The number of intervals into which the range of forcing requirements is divided during the search.
 const SEARCH_REQUIREMENT_INTERVALS: usize = 512;
+/// The number of intervals for the final forcing requirement, once the other parameters are chosen.
 const FINAL_REQUIREMENT_INTERVALS: usize = 1 << 18;
 
 pub struct Fitted {
-    /// In the order of the bounds.
+    /// The fitted parameter values, in the order of [`ParameterSpace::bounds`].
     pub values: Vec<f64>,
-    /// For each record. NaN if the model never gets there.
+    /// The predicted day of each record. It is NaN if the model never reaches the event.
     pub predicted: Vec<f64>,
-    /// The same by a fit without the record's fold. Empty without folds.
+    /// The day of each record as predicted by a fit without that record's fold. Empty if there are no folds.
     pub held_out: Vec<f64>,
 }
 
-/// `folds` is empty, or has a number for each record. They count from 0, and there are at least two.
+/// Fits the model of `space` by least squares. `folds` is either empty, or gives the fold of each record. Folds are
+/// numbered from 0, and there must be at least two.
 pub fn fit(space: &ParameterSpace, records: &Records, folds: &[u32], context: &JobContext) -> Result<Fitted> {
     if !folds.is_empty() && folds.len() != records.items.len() {
-        return Err(Error::Internal("records and folds differ in number".into()));
+        return Err(Error::Internal("the number of fold labels differs from the number of records".into()));
     }
     let fitter = Fitter { space, records, workers: Workers::all(context)?, context };
     let fold_count = folds.iter().max().map_or(0, |last| last + 1);
@@ -59,7 +64,7 @@ impl Fitter<'_> {
         self.space.bounds.iter().filter(|bound| bound.is_searched()).count()
     }
 
-    /// Of the progress of one fit.
+    /// The number of work units that one fit adds to the job's progress.
     fn progress_units(&self) -> usize {
         max_generations(self.dimensions()) + 1
     }
@@ -85,12 +90,15 @@ impl Fitter<'_> {
         (0..units_left).for_each(|_| self.context.part_done());
         let (model, _) = self.evaluate(&best, &seasons, FINAL_REQUIREMENT_INTERVALS);
         match model.recurrence().validation_error() {
-            Some(problem) => Err(Error::BadRequest(format!("{problem}, which their bounds do not allow"))),
+            Some(problem) => {
+                Err(Error::BadRequest(format!("{problem}, but their bounds do not allow that. Change the bounds")))
+            }
             None => Ok(model),
         }
     }
 
-    /// The best model at a point of the search, and its loss. `steps` is the number of requirements to try.
+    /// Returns the model at a point of the search, and its loss. The requirement, or the intercept and slope, is set to
+    /// its best value. `intervals` is the resolution with which the requirement is found.
     fn evaluate(&self, point: &[f64], seasons: &Seasons, intervals: usize) -> (Model, f64) {
         let ParameterSpace { kind, bounds, .. } = self.space;
         let mut fractions = point.iter();

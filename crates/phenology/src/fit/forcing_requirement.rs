@@ -1,7 +1,8 @@
-//! The best forcing requirement of a model whose other parameters are given.
+//! Finds the best forcing requirement of a model whose other parameters are given.
 //!
-//! As the requirement rises past a season's progress on some day, that season's event moves on by one day. So one
-//! sweep over the progress of all days gives the loss of every requirement.
+//! When the requirement rises above a season's highest progress so far, that season's event moves to the next day with
+//! a higher progress. One sweep over the daily progress of all seasons therefore gives the loss of every candidate
+//! requirement.
 
 use super::bounds::{Bound, rounded};
 use super::seasons::{Season, Seasons};
@@ -23,7 +24,7 @@ impl TabulatedModel {
         Self { rates: seasons.rates(&*recurrence), recurrence, start }
     }
 
-    /// As [`Recurrence::advance_days`] up to the day before `end`, with indexes that count from the start of the season.
+    /// Calls [`Recurrence::advance_days`] for the days before index `end`. Indices count from the start of the season.
     fn advance<'a>(&self, season: &Season, end: usize, range: [f64; 2], buffer: &'a mut Vec<f64>) -> DailyProgress<'a> {
         let days = season.levels.get(self.start..end.min(season.levels.len())).unwrap_or_default();
         let daylight_fractions = season.daylight_fractions.get(self.start..).unwrap_or_default();
@@ -32,7 +33,8 @@ impl TabulatedModel {
         DailyProgress { first_index: self.start + progress.first_index, ..progress }
     }
 
-    /// Where the best requirement should lie, by the progress of some seasons on their observed days.
+    /// Estimates the range of the best requirement from the progress on the observed days, in a sample of seasons. The
+    /// range is the mean progress ± (its standard deviation + the mean daily gain).
     fn initial_range(&self, seasons: &[Season]) -> (f64, f64) {
         let mut count = 0.0;
         let mut sum = 0.0;
@@ -63,7 +65,7 @@ pub struct BestRequirement {
     pub loss: f64,
 }
 
-/// The best of the requirements in one range, and what suggests a better one outside.
+/// The best requirement within one range, and the signs that a better requirement may lie outside that range.
 struct SweepResult {
     best: BestRequirement,
     is_at_low_end: bool,
@@ -72,7 +74,8 @@ struct SweepResult {
     reached_by_all: Option<f64>,
 }
 
-/// Tries `steps` evenly spaced requirements where the best is likely, and then in wider ranges for as long as that helps.
+/// Tries `intervals + 1` evenly spaced requirements in an estimated range, then widens the range for as long as the
+/// loss improves.
 pub fn best_requirement(model: &Model, bound: Bound, seasons: &Seasons, intervals: usize) -> BestRequirement {
     let model = TabulatedModel::new(model, seasons);
     let clamp_to_bound = |range: [f64; 2]| range.map(|requirement| requirement.clamp(bound.low, bound.high));
@@ -104,10 +107,11 @@ pub fn best_requirement(model: &Model, bound: Bound, seasons: &Seasons, interval
     }
 }
 
+/// Finds the requirement with the lowest loss among `intervals + 1` evenly spaced candidates from `low` to `high`.
 fn sweep(model: &TabulatedModel, [low, high]: [f64; 2], seasons: &Seasons, intervals: usize) -> SweepResult {
     let width = (high - low) / intervals as f64;
     let intervals_per_unit = intervals as f64 / (high - low);
-    // The loss at `low`, then its change at each further requirement.
+    // Entry 0 is the loss at `low`. Each later entry is the change in loss from the previous candidate.
     let mut loss_changes = vec![0.0; intervals + 2];
     let mut lowest_peak = f64::INFINITY;
     let buffer = &mut Vec::new();
@@ -160,7 +164,8 @@ fn sweep(model: &TabulatedModel, [low, high]: [f64; 2], seasons: &Seasons, inter
     }
 }
 
-/// Near their middle, so that no sum is a rounding error away from it.
+/// Returns a number with few decimals near the middle of the range. Staying away from the ends keeps rounding errors in
+/// a sum from changing a predicted day.
 fn shortest_decimal_between(first: f64, last: f64) -> f64 {
     let middle = (first + last) / 2.0;
     (0..9)

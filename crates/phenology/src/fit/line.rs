@@ -1,11 +1,12 @@
-//! The best intercept and slope of the linear model, for a given window.
+//! Finds the best intercept and slope of the linear model, for a given start day and length.
 
 use super::bounds::{Bound, rounded};
 use super::records::Records;
 use super::seasons::Seasons;
 use crate::model::Model;
 
-/// The intercept, the slope, and the sum of the squared errors.
+/// Returns the intercept, the slope and the sum of squared errors. In the regression, x is the mean temperature and y
+/// is the observed day.
 pub fn best_line(
     model: &Model,
     [intercept_bound, slope_bound]: [Bound; 2],
@@ -27,7 +28,7 @@ pub fn best_line(
     let bounded_ratio = |bound: Bound, numerator: f64, denominator: f64| {
         rounded(if denominator > 1e-9 { numerator / denominator } else { 0.0 }, 6).clamp(bound.low, bound.high)
     };
-    // The best is that of least squares, or else lies on a bound of one of the two.
+    // The optimum is the least-squares solution, or else has the intercept or the slope at one of its bounds.
     let with_slope = |slope: f64| (bounded_ratio(intercept_bound, sum_y - slope * sum_x, n), slope);
     let with_intercept = |intercept: f64| (intercept, bounded_ratio(slope_bound, sum_xy - intercept * sum_x, sum_xx));
     let finite_limits = |bound: Bound| [bound.low, bound.high].into_iter().filter(|limit| limit.is_finite());

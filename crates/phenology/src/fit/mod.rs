@@ -1,4 +1,4 @@
-//! Fits the core's phenology models to observed days, on all cores. A result does not depend on their number.
+//! Fits phenology models to observed days, in parallel. The result does not depend on the number of threads.
 
 mod bounds;
 mod fitter;

@@ -6,26 +6,29 @@ use crate::float::reaches;
 use crate::model::{Model, ParameterRole};
 use crate::sun::day_length;
 
-/// The daily mean temperatures at the rows of a table.
+/// The daily mean temperatures for the rows of a table.
 pub struct DailyMeans {
-    /// All series start on the same day, and end on 31 December of their year. NaN is missing.
+    /// All series start on the same day of the year, and end on 31 December. NaN marks a missing value.
     pub series: Vec<Vec<f64>>,
-    /// The index of each row's series. That is empty for a row that is too far from a cell, or in a year without data.
+    /// The index in `series` for each row. The series is empty if the row is too far from a cell, or its year has no
+    /// data.
     pub of_row: Arc<Vec<u32>>,
 }
 
 impl DailyMeans {
-    /// Marks a day that the data never has, such as 31 December of a leap year in Daymet. It is not a gap.
+    /// Marks a day that the dataset's calendar omits, such as 31 December of a leap year in Daymet. Such a day is
+    /// skipped, and does not count as missing.
     pub const LEFT_OUT: f64 = f64::NEG_INFINITY;
 }
 
+/// The records that a fit can use, with their temperature series.
 pub struct Records {
-    /// The number of the first day of every series.
+    /// The day of the year on which every series starts.
     pub(crate) first_day: i32,
-    /// Each ends before its first missing day.
+    /// Daily mean temperatures. Each series is truncated before its first missing day.
     pub(crate) series: Vec<Vec<f64>>,
     pub(crate) items: Vec<Record>,
-    /// Which of the given rows those are.
+    /// For each record in `items`, the index of its input row.
     pub rows: Vec<u32>,
 }
 
@@ -37,7 +40,8 @@ pub(crate) struct Record {
 }
 
 impl Records {
-    /// Keeps the rows that have a day, and weather from `first_day` to `last_day` or their year's end.
+    /// Keeps the rows that have an observed day, and complete weather from `first_day` until `last_day` or the end of
+    /// the year.
     pub fn new(
         DailyMeans { mut series, of_row }: DailyMeans,
         [first_day, last_day]: [i32; 2],
@@ -58,7 +62,7 @@ impl Records {
         Self { first_day, series, items, rows }
     }
 
-    /// The day that the model predicts for a record, as the `model` feature does. NaN if it is never reached.
+    /// Predicts the day of a record in the same way as the `model` feature. Returns NaN if the event is never reached.
     pub(crate) fn predict(&self, model: &Model, record: Record) -> f64 {
         if let Some((intercept, slope)) = model.line() {
             return intercept + slope * self.final_progress(model, record);
@@ -68,7 +72,7 @@ impl Records {
         event.map_or(f64::NAN, |(day, _)| day.into())
     }
 
-    /// The progress on the model's last day. NaN if the weather ends earlier.
+    /// Returns the progress on the model's last day, or NaN if the weather ends earlier.
     pub(crate) fn final_progress(&self, model: &Model, record: Record) -> f64 {
         let end_of_weather = self.first_day + self.series[record.series].len() as i32;
         let last_day = model.last_day().filter(|&day| day < end_of_weather);
@@ -76,7 +80,7 @@ impl Records {
         until_last_day.last().map_or(f64::NAN, |(_, progress)| progress)
     }
 
-    /// Each day from the model's start, with the progress on that day.
+    /// Yields each day from the model's start, with the progress on that day.
     fn progress(&self, model: &Model, record: Record) -> impl Iterator<Item = (i32, f64)> {
         let recurrence = model.recurrence();
         let mut chill = 0.0;

@@ -1,9 +1,11 @@
-//! Differential evolution in the unit cube. Each generation is drawn by one thread and judged by all.
+//! Minimises a loss over the unit hypercube by differential evolution (Storn and Price 1997).
+//!
+//! One thread draws each generation from a fixed seed, and all threads evaluate it, so the result is reproducible.
 
 use fastrand::Rng;
 use springtime_runtime::{Result, Workers};
 
-/// The search ends when the better half's losses agree to this share.
+/// The search ends when the losses of the better half of the population agree within this relative tolerance.
 const TOLERANCE: f64 = 1e-4;
 
 #[derive(Clone)]
@@ -16,7 +18,7 @@ pub fn max_generations(dimensions: usize) -> usize {
     40 * dimensions
 }
 
-/// The point with the least loss that was found. `generation_done` is for progress.
+/// Returns the point with the lowest loss found. `on_generation` is called after each generation, to report progress.
 pub fn minimise(
     dimensions: usize,
     loss: impl Fn(&[f64]) -> Result<f64> + Sync,
@@ -29,7 +31,7 @@ pub fn minimise(
     let rng = &mut Rng::with_seed(0);
     let evaluate = |points: Vec<Vec<f64>>| workers.map(points, |point| Ok(Member { loss: loss(&point)?, point }));
     let population_size = 8 + 12 * dimensions;
-    // Each warm spell makes a valley of its own, so the first look is a wide one.
+    // The loss has many local minima in the start day, so begin with a larger population.
     let mut members = evaluate(latin_hypercube(6 * population_size, dimensions, rng))?;
     for _ in 0..max_generations(dimensions) {
         members.sort_by(|a, b| a.loss.total_cmp(&b.loss));
@@ -46,7 +48,7 @@ pub fn minimise(
     Ok(members.into_iter().min_by(|a, b| a.loss.total_cmp(&b.loss)).map(|best| best.point).unwrap_or_default())
 }
 
-/// A Latin hypercube.
+/// Draws `count` points so that, along every axis, each of `count` equal intervals contains one point.
 fn latin_hypercube(count: usize, dimensions: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
     let mut points = vec![Vec::new(); count];
     for _ in 0..dimensions {
@@ -56,7 +58,10 @@ fn latin_hypercube(count: usize, dimensions: usize, rng: &mut Rng) -> Vec<Vec<f6
     points
 }
 
-/// Moves towards one of the best, and by the difference of two others. `members` are the best first.
+/// Creates a trial point by "current-to-pbest" mutation and binomial crossover. `members` must be sorted best first.
+///
+/// The mutation is parent + scale · (elite − parent + donor_a − donor_b), with the elite drawn from the best quarter. A
+/// coordinate that would leave the unit range moves halfway from the parent to the boundary instead.
 fn trial_point(parent: &Member, members: &[Member], rng: &mut Rng) -> Vec<f64> {
     let [elite, donor_a, donor_b] =
         [members.len() / 4, members.len(), members.len()].map(|count| &members[rng.usize(..count)].point);

@@ -1,4 +1,5 @@
-//! Records in the form that makes a trial cheap: merged where they share their weather, in hundredths of a degree.
+//! Prepares records for fast evaluation of the loss. Records with the same weather are merged into a season, and
+//! temperatures are rounded to 0.01 °C so that rates can be looked up in a table.
 
 use std::collections::BTreeMap;
 
@@ -6,28 +7,30 @@ use super::records::{DailyMeans, Record, Records};
 use crate::model::{Rates, Recurrence};
 use crate::sun::day_length;
 
-/// The error, in days, that a day counts as if the model never reaches it.
+/// The error in days that is counted for a record whose event the model never reaches.
 pub const NEVER_ERROR: f64 = 365.0;
-/// In hundredths of a degree. No daily mean lies beyond.
+/// Temperatures are clamped to ±100 °C, given here in hundredths of a degree. No real daily mean is outside this range.
 const MAX_ABS_HUNDREDTHS: f64 = 10_000.0;
 
-/// The records that have the same weather.
+/// A group of records that share a temperature series, and also a latitude if the model needs day lengths.
 #[derive(Default)]
 pub struct Season {
-    /// One of the records.
+    /// Any one of the season's records.
     pub record: Record,
-    /// For each day, its position in a table of [`Seasons::rates`].
+    /// For each day, the index of its temperature in the table from [`Seasons::rates`].
     pub levels: Vec<u16>,
-    /// The share of each day that is light, if that is needed.
+    /// For each day, the day length over 24 hours. Empty if the model does not need it.
     pub daylight_fractions: Vec<f32>,
+    /// The number of records.
     pub count: f64,
-    /// Of the observed days, counted from the first of the series, and of their squares.
+    /// The sum of the observed days, each counted from the first day of the series.
     pub sum: f64,
+    /// The sum of the squares of those days.
     sum_of_squares: f64,
 }
 
 impl Season {
-    /// The sum of its squared errors, if the event is at this index of its days.
+    /// The sum of squared errors of the season's records, if the event is predicted at this index of the series.
     pub fn loss(&self, index: f64) -> f64 {
         (self.count * index - 2.0 * self.sum) * index + self.sum_of_squares
     }
@@ -40,7 +43,7 @@ impl Season {
 pub struct Seasons {
     pub first_day: i32,
     pub items: Vec<Season>,
-    /// The hundredths of level 1. Level 0 is a day that adds nothing.
+    /// The temperature of level 1, in hundredths of a degree. Level 0 stands for a day that adds nothing.
     min_hundredths: f64,
     level_count: usize,
 }
@@ -80,7 +83,7 @@ impl Seasons {
         }
     }
 
-    /// The rates of a day at each level.
+    /// Tabulates the model's daily rates for each temperature level.
     pub fn rates(&self, recurrence: &dyn Recurrence) -> Vec<Rates> {
         recurrence.rate_table(self.min_hundredths, self.level_count)
     }

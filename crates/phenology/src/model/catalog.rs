@@ -1,7 +1,8 @@
-//! Every model. In the formulas, x is a day's mean temperature, and sums run from the start day.
+//! The definitions of all models. In the formulas, x is a day's mean temperature, and sums run from the start day.
+//! Unless stated otherwise, the event is on the first day on which the sum reaches the forcing requirement F.
 //!
-//! The rules and parameter names are those of pyPhenology (Taylor 2018). `degree_days` and `photothermal` are those
-//! of phenor (Hufkens et al. 2018).
+//! The rules and parameter names follow pyPhenology (Taylor 2018). `degree_days` and `photothermal` follow phenor
+//! (Hufkens et al. 2018).
 
 use super::parameters::{Model, ModelKind, Parameter, ParameterRole};
 use super::recurrence::{Rates, Recurrence};
@@ -115,7 +116,8 @@ impl ModelKind {
 }
 
 impl Model {
-    /// `None` if the model is unknown, or `value` has no value for one of its parameters.
+    /// Builds the named model, with `value` giving each parameter by name. Returns `None` if the model is unknown or a
+    /// parameter has no value.
     pub fn named(name: &str, value: impl Fn(&str) -> Option<f64>) -> Option<Self> {
         let kind = ModelKind::named(name)?;
         Some(Self {
@@ -137,7 +139,8 @@ fn fixed(value: f64) -> (f64, f64) {
     (value, value)
 }
 
-/// pyPhenology starts two models at New Year, which only suits events in a northern spring.
+/// The default start of the alternating and linear models. pyPhenology starts them at New Year, which suits only a
+/// northern spring. If the median event is not in April to June, they start 120 days before it.
 fn season_start(median_day: f64) -> f64 {
     if (91.0..=181.0).contains(&median_day) { 0.0 } else { median_day - 120.0 }
 }
@@ -199,17 +202,17 @@ impl Recurrence for Uniforc {
     }
 }
 
-/// Forcing counts from the day on which the chill reaches its requirement.
+/// Advances a model in which forcing counts only from the day on which the chill reaches its requirement.
 #[inline(always)]
 fn advance_after_chill(chill_requirement: f64, chill: &mut f64, forcing: &mut f64, day: Rates) -> f64 {
     *chill += day.chill;
     let is_chilled = reaches(*chill, chill_requirement);
-    // A product is faster here than a condition, which the compiler would apply to the running sum.
+    // Multiplying by 0 or 1 is faster here than an `if`, which the compiler would apply to the running sum.
     *forcing += day.forcing * f64::from(is_chilled);
     if is_chilled { *forcing } else { f64::NEG_INFINITY }
 }
 
-/// Uniforc's forcing, once Σ 1 / (1 + exp(a (x − c)² + b (x − c))) has reached C (Chuine 2000).
+/// Accumulates Uniforc's forcing once the chill Σ 1 / (1 + exp(a (x − c)² + b (x − c))) has reached C (Chuine 2000).
 struct Unichill {
     chill_requirement: f64,
     quadratic: f64,
@@ -234,8 +237,8 @@ impl Recurrence for Unichill {
     }
 }
 
-/// Thermal time, once the chill has reached C. A day's chill is a triangle: 0 at the minimum, 1 at the optimum and 0
-/// at the maximum temperature (Hänninen 1990; Kramer 1994).
+/// Accumulates thermal time once the chill has reached C. The daily chill is a triangular function of x: 0 at the
+/// minimum, 1 at the optimum and 0 at the maximum temperature (Hänninen 1990; Kramer 1994).
 struct Sequential {
     min: f64,
     optimum: f64,
@@ -260,7 +263,7 @@ impl Recurrence for Sequential {
 
     fn validation_error(&self) -> Option<&'static str> {
         let is_ascending = self.min <= self.optimum && self.optimum < self.max;
-        (!is_ascending).then_some("c_t_min, c_t_opt and c_t_max must ascend")
+        (!is_ascending).then_some("c_t_min, c_t_opt and c_t_max must be in ascending order")
     }
 }
 
@@ -270,9 +273,9 @@ impl Recurrence for Sequential {
 /// which avoids an exponential on every day.
 struct Alternating {
     threshold: f64,
-    /// b.
+    /// The parameter b: the extra forcing that is required without any chill days.
     extra_requirement: f64,
-    /// 1 − exp(c): the share of the remaining extra requirement that one chill day removes.
+    /// 1 − exp(c): the fraction of the remaining extra requirement that one chill day removes.
     decay_per_chill_day: f64,
 }
 
@@ -294,7 +297,8 @@ impl Recurrence for Alternating {
     }
 }
 
-/// The day is intercept + slope × the mean of x. The chill sum counts the days, and the progress is the mean.
+/// The event day is intercept + slope × the mean of x. The chill sum is used to count days, and the progress is the
+/// mean.
 struct Linear;
 
 impl Recurrence for Linear {

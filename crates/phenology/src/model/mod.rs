@@ -1,4 +1,4 @@
-//! Phenology models: their parameters, and the recurrence that serves both prediction and fitting.
+//! Phenology models: their parameters, and the daily recurrence that both prediction and fitting use.
 
 mod catalog;
 mod parameters;

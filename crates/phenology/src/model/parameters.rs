@@ -1,19 +1,19 @@
-//! A model's parameters: their names, their roles, and where a fit looks for them.
+//! A model's parameters: their names, their roles, and their default bounds for fitting.
 
 use super::recurrence::Recurrence;
 
-/// What a parameter does, as far as that matters outside its model's recurrence.
+/// The role of a parameter, for code outside the model's recurrence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ParameterRole {
-    /// The first day that counts.
+    /// The first day of accumulation.
     Start,
-    /// The days from the first day that counts to the last. Without this parameter, the last is 31 December.
+    /// The number of days from the first day of accumulation to the last. Without it, the last day is 31 December.
     Length,
     /// A parameter of the recurrence.
     Shape,
     /// The progress at which the event happens.
     Requirement,
-    /// With `Slope`, in place of a requirement: the day is a linear function of the progress on the last day.
+    /// A model without a requirement predicts the day as intercept + slope × the progress on its last day.
     Intercept,
     Slope,
 }
@@ -26,13 +26,13 @@ pub struct Parameter {
     pub bounds: fn(f64) -> (f64, f64),
 }
 
-/// One of the models, without values for its parameters.
+/// The definition of a model, without values for its parameters.
 #[derive(Debug)]
 pub struct ModelKind {
     /// The name in recipes.
     pub name: &'static str,
     pub parameters: &'static [Parameter],
-    /// Takes the values of the parameters whose role is `Shape`, in order.
+    /// Builds the recurrence from the values of the `Shape` parameters, in their order in `parameters`.
     pub recurrence: fn(&[f64]) -> Box<dyn Recurrence>,
 }
 
@@ -65,7 +65,7 @@ impl Model {
         self.value(ParameterRole::Start).map_or(1, |start| start.ceil() as i32)
     }
 
-    /// `None` if the model runs to the end of the year.
+    /// The last day of accumulation, or `None` if the model runs to the end of the year.
     pub fn last_day(&self) -> Option<i32> {
         Some((self.value(ParameterRole::Start)? + self.value(ParameterRole::Length)?).floor() as i32)
     }

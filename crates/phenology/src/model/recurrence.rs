@@ -2,21 +2,22 @@
 
 use springtime_runtime::Instructions;
 
-/// What one day contributes to a model's two sums. A missing day contributes zeros.
+/// One day's contribution to a model's chill sum and forcing sum. A missing day contributes zeros.
 #[derive(Clone, Copy, Default)]
 pub struct Rates {
     pub chill: f64,
     pub forcing: f64,
 }
 
-/// A model with all its parameters set. A new model implements `rates`, and `advance` unless it only sums forcing.
+/// The daily update rule of a model whose parameters are set. A new model implements `rates`, and also `advance` unless
+/// it only sums forcing.
 ///
-/// The last three methods are loops over those two. They are provided here so that they are compiled for each model.
+/// The last three methods are loops over those two. They are default methods so that they are compiled for each model.
 pub trait Recurrence: Send + Sync {
     /// The rates of a day with this mean temperature. They depend on nothing else, so a fit can tabulate them.
     fn rates(&self, mean: f64) -> Rates;
 
-    /// Adds a day to the sums, and returns the progress. `light` is the day length as a share of 24 hours.
+    /// Adds a day to the sums, and returns the model's progress. `daylight_fraction` is the day length over 24 hours.
     ///
     /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
     /// infinity while the event cannot happen yet.
@@ -27,17 +28,17 @@ pub trait Recurrence: Send + Sync {
         *forcing
     }
 
-    /// Whether `advance` uses `light`.
+    /// Whether `advance` uses `daylight_fraction`.
     fn needs_day_length(&self) -> bool {
         false
     }
 
-    /// Why these parameters do not go together, if they do not.
+    /// Returns the reason if this combination of parameters is invalid.
     fn validation_error(&self) -> Option<&'static str> {
         None
     }
 
-    /// Advances many sites by one day. A mean of NaN is missing.
+    /// Advances many sites by one day. `sums` holds their chill, forcing and progress. A NaN mean is a missing day.
     fn advance_sites(
         &self,
         means: &[f64],
@@ -61,7 +62,8 @@ pub trait Recurrence: Send + Sync {
         );
     }
 
-    /// The zero rates of a missing day, then the rates at `count` temperatures in steps of 0.01 °C from `hundredths`.
+    /// Tabulates the rates. Entry 0 holds the zero rates of a missing day. The next `count` entries are for
+    /// temperatures 0.01 °C apart, starting at `first_hundredths` / 100 °C.
     fn rate_table(&self, first_hundredths: f64, count: usize) -> Vec<Rates> {
         let mut table = Vec::with_capacity(count + 1);
         table.push(Rates::default());
@@ -71,8 +73,9 @@ pub trait Recurrence: Send + Sync {
 
     /// Advances one site through many days, each given as an index into `table`.
     ///
-    /// Keeps the progress of each day from the first that is at least `floor`, until one is at least `ceiling`.
-    /// `light` may be empty if the model does not need it. `buffer` must be as long as `days`.
+    /// Returns the daily progress from the first day on which it is at least `floor`, up to the first day on which it
+    /// is at least `ceiling`. `daylight_fractions` may be empty if the model does not need day lengths. `buffer` must
+    /// be at least as long as `days`.
     fn advance_days<'a>(
         &self,
         table: &[Rates],
@@ -109,6 +112,7 @@ pub trait Recurrence: Send + Sync {
 
 /// The progress of one site on consecutive days.
 pub struct DailyProgress<'a> {
+    /// The index of the day that `values[0]` belongs to.
     pub first_index: usize,
     pub values: &'a [f64],
     /// The progress of the last day that was computed, even if that is below the floor.

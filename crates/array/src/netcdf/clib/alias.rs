@@ -1,12 +1,13 @@
-//! Another name for a file whose own libnetcdf would misread: on Unix it takes a backslash for a slash, and on
-//! Windows UTF-8 for the local code page.
+//! Creates a temporary alias for a path that libnetcdf would misread. On Unix it treats a backslash as a slash, and on
+//! Windows it reads UTF-8 as the local code page.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-/// Gives `open` a name that is good while it runs. The file need not exist yet.
+/// Calls `open` with a path to the file that libnetcdf reads correctly. That path is valid only during the call. The
+/// file need not exist yet.
 pub fn with_safe_path<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     let text = path.to_string_lossy();
     let is_safe = if cfg!(windows) { text.is_ascii() } else { !text.contains('\\') };
@@ -28,7 +29,7 @@ fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     std::fs::remove_file(&link).map(|()| opened)
 }
 
-/// A device name, as `subst` makes them, needs neither rights nor short names on the volume.
+/// Uses a DOS device name, as `subst` does. This needs no privileges, and no 8.3 short names on the volume.
 #[cfg(windows)]
 fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     use std::os::windows::ffi::OsStrExt;
@@ -41,7 +42,7 @@ fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     let name = unique_name();
     let [device, target] =
         [Path::new(&name), path].map(|text| Vec::from_iter(text.as_os_str().encode_wide().chain([0])));
-    // SAFETY: both texts end in a zero.
+    // SAFETY: both strings are null-terminated.
     let define = |flags: u32| unsafe {
         DefineDosDeviceW(flags | DDD_NO_BROADCAST_SYSTEM, device.as_ptr(), target.as_ptr()) != 0
     };

@@ -1,20 +1,22 @@
-//! What is asked of the system about the descriptors that HDF5 opens.
+//! System calls on the file descriptors that HDF5 opens.
 
 use std::ffi::c_int;
 
+/// Keeps child processes from inheriting the descriptor.
 #[cfg(unix)]
 pub fn disable_inheritance(descriptor: c_int) {
-    // SAFETY: it takes any number.
+    // SAFETY: the call is safe for any descriptor number, even an invalid one.
     unsafe { libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC) };
 }
 
-/// By the lock that other programs' HDF5 takes. A file system without locks cannot tell.
+/// Whether another program has the file open for writing, judged by the `flock` that HDF5 takes. Returns false on a
+/// file system without locks.
 #[cfg(unix)]
 pub fn is_being_written(descriptor: c_int) -> bool {
-    // SAFETY: it takes any number.
+    // SAFETY: the call is safe for any descriptor number, even an invalid one.
     let flock = |operation| unsafe { libc::flock(descriptor, operation) };
     if flock(libc::LOCK_SH | libc::LOCK_NB) == 0 {
-        // A change from here on is noticed by the file's version, so no writer is kept waiting.
+        // Unlock at once, so that no writer is blocked. A later change is detected by the file's version.
         flock(libc::LOCK_UN);
         return false;
     }
@@ -35,7 +37,7 @@ pub fn disable_inheritance(descriptor: c_int) {
     unsafe { SetHandleInformation(_get_osfhandle(descriptor), HANDLE_FLAG_INHERIT, 0) };
 }
 
-/// There a writer's lock fails the reads themselves.
+/// On Windows, a writer's lock makes the reads themselves fail, so no check is needed.
 #[cfg(windows)]
 pub fn is_being_written(_descriptor: c_int) -> bool {
     false

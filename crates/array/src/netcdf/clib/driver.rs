@@ -1,7 +1,8 @@
 //! Changes how HDF5 opens, locks and reads files.
 //!
-//! libnetcdf lets nobody choose a file's driver or its settings. So some functions of HDF5's default driver are wrapped,
-//! in the copy of its table that HDF5 keeps on the heap.
+//! libnetcdf offers no way to choose a file's HDF5 driver or its settings. This module therefore replaces some
+//! functions of the default driver (sec2) with hooks, in the copy of the driver's function table that HDF5 keeps on the
+//! heap.
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_uint, c_void};
@@ -13,7 +14,7 @@ use super::{descriptors, partial};
 
 type File = *mut c_void;
 
-/// `H5FD_class_t` of H5FDdevelop.h, as far as `lock`.
+/// The layout of `H5FD_class_t` in H5FDdevelop.h, up to its `lock` field.
 #[repr(C)]
 #[derive(Clone, Copy)]
 struct Driver {
@@ -35,16 +36,17 @@ const DRIVER_VERSION: c_uint = 1;
 const SEC2: c_int = 0;
 
 unsafe extern "C" {
-    /// What an identifier stands for. HDF5 is linked statically, which puts this within reach.
+    /// Returns the object behind an HDF5 identifier. This private function is available because HDF5 is linked
+    /// statically.
     fn H5I_object(id: i64) -> *mut c_void;
 }
 
-/// The table as it was.
+/// The driver's function table from before the hooks were installed.
 static DEFAULT_DRIVER: OnceLock<Driver> = OnceLock::new();
 
 thread_local!(static BLOCKED_BY_WRITER: Cell<bool> = const { Cell::new(false) });
 
-/// Called once, under the lock.
+/// Installs the hooks. Must be called once, with the library lock held.
 pub fn install_hooks() {
     // SAFETY: the lock is held, so nothing else uses the table. It is memory that HDF5 allocated and keeps until the
     // process ends, and its version and identifier are checked before its layout is relied on.
@@ -58,26 +60,26 @@ pub fn install_hooks() {
     }
 }
 
-/// False if the environment has chosen another driver.
+/// Whether the hooks are installed. They are not if `HDF5_DRIVER` selects another default driver.
 pub fn has_hooks() -> bool {
     DEFAULT_DRIVER.get().is_some()
 }
 
-/// Whether this thread has been kept from a file by another program's lock, since it last asked.
+/// Returns whether another program's write lock has blocked this thread since the last call, and clears the flag.
 pub fn take_blocked_by_writer() -> bool {
     BLOCKED_BY_WRITER.take()
 }
 
 /// # Safety
-/// The file is one that the driver has opened.
+/// `file` must have been opened by this driver.
 unsafe fn file_descriptor(file: File) -> Option<c_int> {
     let mut handle = std::ptr::null_mut();
-    // SAFETY: the driver gives the address of a descriptor in its own record of the file.
+    // SAFETY: `get_handle` returns a pointer to the descriptor in the driver's structure for this file.
     unsafe { ((DEFAULT_DRIVER.get()?.get_handle)(file, h5p::H5P_DEFAULT, &raw mut handle) >= 0).then(|| *handle) }
 }
 
 unsafe extern "C" fn open(name: *const c_char, flags: c_uint, access: i64, max_address: u64) -> File {
-    // SAFETY: these are the arguments that HDF5 meant for its own function, which gives a file or null.
+    // SAFETY: HDF5's arguments are passed unchanged to the default function, which returns a file or null.
     unsafe {
         let file =
             DEFAULT_DRIVER.get().map_or(std::ptr::null_mut(), |driver| (driver.open)(name, flags, access, max_address));
@@ -88,7 +90,8 @@ unsafe extern "C" fn open(name: *const c_char, flags: c_uint, access: i64, max_a
     }
 }
 
-/// Only our own drafts are written, which need no lock. A child process could inherit one, and hold it for good.
+/// Replaces HDF5's file locking with a check for other writers. No lock is kept, because a child process could inherit
+/// it and never release it. We write only to our own temporary files, which need no lock.
 unsafe extern "C" fn lock(file: File, for_writing: bool) -> c_int {
     // SAFETY: HDF5 locks only a file that is open.
     let is_blocked = !for_writing && unsafe { file_descriptor(file) }.is_some_and(descriptors::is_being_written);
@@ -97,7 +100,7 @@ unsafe extern "C" fn lock(file: File, for_writing: bool) -> c_int {
 }
 
 unsafe extern "C" fn get_eof(file: File, kind: c_int) -> u64 {
-    // SAFETY: these are the arguments that HDF5 meant for its own function.
+    // SAFETY: HDF5's arguments are passed unchanged to the default function.
     partial::active_store_size()
         .or_else(|| DEFAULT_DRIVER.get().map(|driver| unsafe { (driver.get_eof)(file, kind) }))
         .unwrap_or(u64::MAX)
@@ -112,12 +115,12 @@ unsafe extern "C" fn read(
     destination: *mut c_void,
 ) -> c_int {
     if length == 0 || partial::active_store_size().is_none() {
-        // SAFETY: these are the arguments that HDF5 meant for its own function.
+        // SAFETY: HDF5's arguments are passed unchanged to the default function.
         return DEFAULT_DRIVER
             .get()
             .map_or(-1, |driver| unsafe { (driver.read)(file, kind, transfer, address, length, destination) });
     }
-    // SAFETY: HDF5 gives room for `length` bytes, which are written before they are looked at.
+    // SAFETY: HDF5 provides a buffer of `length` bytes, which is initialised before the slice is created.
     let buffer = unsafe {
         destination.write_bytes(0, length);
         std::slice::from_raw_parts_mut(destination.cast::<u8>(), length)

@@ -9,7 +9,7 @@ use super::partial::Purpose;
 use crate::header::{Attribute, Attributes, Header, NumberType, Values, Variable};
 use crate::store::Store;
 
-/// Longer than any real axis; it keeps a corrupt length from exhausting memory.
+/// This limit exceeds any real axis, and keeps a corrupt length from exhausting memory.
 const MAX_AXIS_LENGTH: usize = 20_000_000;
 
 pub fn read_header(store: &dyn Store) -> Result<Header> {
@@ -33,7 +33,7 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     let stored_type = source.vartype();
     let kind = number_type(&stored_type);
     let length = shape.first().copied().unwrap_or(1);
-    // A variable that cannot be read matters only if it turns out to be an axis.
+    // Ignore read errors here. They matter only if the variable is later used as an axis.
     let values = match (shape.len(), kind, stored_type) {
         _ if length > MAX_AXIS_LENGTH => None,
         (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers(Vec::new())),
@@ -58,14 +58,15 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     })
 }
 
-/// Strings are read one by one, and ERA5 has one for each step that nobody needs.
+/// The maximum length of a string variable that is read with the header. Strings are read one at a time, which is slow,
+/// and ERA5 has an unneeded string for each step. Only names that suggest labels get a high limit.
 fn max_string_count(name: &str) -> usize {
     let is_label =
         ["time", "station", "location", "site", "name", "id"].iter().any(|word| name.to_lowercase().contains(word));
     if is_label { 200_000 } else { 1000 }
 }
 
-/// The variables of two dimensions that hold times: bounds, and a forecast's valid times.
+/// Reads the values of the 2-D variables that hold times: time bounds, and the valid times of a forecast.
 fn read_2d_time_variables(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
     let is_time = |v: &Variable| v.attributes.text("units").is_some_and(|units| units.contains("since"));
     let names: Vec<String> = (header.variables.iter().filter(|v| is_time(v)))

@@ -1,4 +1,4 @@
-//! The lock under which the C libraries run, and opening a file with them.
+//! Runs calls to libnetcdf and HDF5 under their process-wide lock, and opens files with libnetcdf.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -12,15 +12,15 @@ use super::versions::unexpected_versions;
 use super::{driver, settings};
 use crate::store::Store;
 
-/// Runs `call` under the lock, with HDF5 started and its error printing off.
-/// Gives `None` on a panic, which is how the wrapper crates meet some corrupt metadata.
+/// Runs `call` under the lock, with HDF5 initialised and its error printing turned off. Returns `None` if `call`
+/// panics, which the wrapper crates do on some corrupt metadata.
 pub fn with_lock<T>(call: impl FnOnce() -> T) -> Option<T> {
     static INIT: Once = Once::new();
     hdf5_metno::sync::sync(|| {
         INIT.call_once(|| {
-            // Filter plugins link the system's HDF5, which cannot work beside ours.
-            // SAFETY: the C function takes the flags by value; the binding wrongly declares a pointer,
-            // so null passes 0. The lock is held.
+            // Disable filter plugins. They link to the system's HDF5, which conflicts with our bundled HDF5.
+            // SAFETY: the C function takes the flags by value. The binding wrongly declares a pointer, so null passes
+            // 0. The lock is held.
             unsafe { hdf5_metno_sys::h5pl::H5PLset_loading_state(std::ptr::null_mut()) };
             if unexpected_versions().is_none() {
                 driver::install_hooks();
@@ -31,6 +31,7 @@ pub fn with_lock<T>(call: impl FnOnce() -> T) -> Option<T> {
     })
 }
 
+/// Runs `call`, which reads the file of `store`, under the lock. If the store is partial, HDF5 reads through it.
 pub fn read_with_lock<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
     if let Some(problem) = unexpected_versions() {
         return Err(Error::Internal(problem.into()));
@@ -48,7 +49,9 @@ pub fn read_with_lock<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce(
     }
     let read_partial = || {
         if !driver::has_hooks() {
-            return Err(Error::Internal("HDF5 has another default driver; unset HDF5_DRIVER".into()));
+            return Err(Error::Internal(
+                "HDF5 does not use its default driver; unset the environment variable HDF5_DRIVER".into(),
+            ));
         }
         with_partial_store(store, purpose, read)
     };
@@ -59,7 +62,7 @@ pub fn open(path: &Path) -> Result<netcdf::File> {
     const NOT_NETCDF: i32 = -51;
     let opened = with_safe_path(path, |name| netcdf::open(name)).map_err(|error| Error::unreadable(path, error))?;
     opened.map_err(|error| match error {
-        netcdf::Error::Netcdf(NOT_NETCDF) => Error::damaged(path, "it does not start as NetCDF does"),
-        _ => Error::damaged(path, format!("it is cut off, corrupt or still being written ({error})")),
+        netcdf::Error::Netcdf(NOT_NETCDF) => Error::damaged(path, "it does not start with a NetCDF signature"),
+        _ => Error::damaged(path, format!("it is truncated, corrupt or still being written ({error})")),
     })
 }

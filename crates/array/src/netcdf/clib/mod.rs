@@ -1,4 +1,5 @@
-//! Every call into libnetcdf and HDF5. Both run under one process-wide lock, so nothing slow belongs here.
+//! All calls into libnetcdf and HDF5. Both libraries run under one process-wide lock, so keep slow work out of this
+//! module.
 
 mod alias;
 mod descriptors;

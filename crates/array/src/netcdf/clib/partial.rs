@@ -1,5 +1,5 @@
-//! Has HDF5 read a partial store in place of its local file. A byte that is not there fails the read and is noted, so
-//! nothing waits for a network under the lock.
+//! Redirects HDF5's reads to a partial store, which has only the fetched ranges of a remote file. A read of missing
+//! bytes fails and its range is recorded, so nothing waits for the network while the lock is held.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -9,22 +9,24 @@ use springtime_runtime::{Error, Result};
 use crate::netcdf::chunk_index::add_descendants;
 use crate::store::{Ranges, Store};
 
-/// Metadata lies in clumps, so a little more than was asked for saves most requests.
+/// HDF5 metadata is clustered, so fetching a little more than was asked for avoids most further requests.
 const MIN_FETCH_BYTES: u64 = 32 << 10;
 
+/// The partial store that this thread's HDF5 reads go to, and a record of those reads.
 struct ActiveStore {
     ranges: Box<dyn Ranges>,
     size: u64,
+    /// Whether to also prefetch the chunks of coordinate variables.
     with_coordinates: bool,
     was_read: bool,
     missing: Vec<Range<u64>>,
-    /// Whole nodes of chunk indexes that were read.
+    /// The B-tree nodes of chunk indexes that HDF5 has read.
     index_nodes: Vec<Vec<u8>>,
 }
 
 thread_local!(static ACTIVE_STORE: RefCell<Option<ActiveStore>> = const { RefCell::new(None) });
 
-/// What a call does with the file.
+/// The reason why a call reads the file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     ReadHeader,
@@ -32,7 +34,8 @@ pub enum Purpose {
     ReadValues,
 }
 
-/// Runs `call` with the store behind every read. The lock is held, and `call` uses no other file.
+/// Runs `call` with all of HDF5's reads redirected to `store`. Fails with [`Error::NeedsFetch`] if bytes were missing.
+/// The lock must be held, and `call` must not use any other file.
 pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
     let ranges = store.open()?;
     let size = store.version().size;
@@ -51,9 +54,11 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
         return outcome;
     };
     if !was_read && purpose == Purpose::ReadHeader && outcome.is_ok() {
-        return Err(Error::Internal("HDF5 does not use its default driver; unset HDF5_DRIVER".into()));
+        return Err(Error::Internal(
+            "HDF5 does not use its default driver; unset the environment variable HDF5_DRIVER".into(),
+        ));
     }
-    // Also after a success: libnetcdf and we pass over some things that cannot be read.
+    // Check this even if the call succeeded, because both libnetcdf and our header reader ignore some read errors.
     if missing.is_empty() {
         return outcome;
     }
@@ -62,22 +67,22 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
     missing.retain(|range| !descendants.contains(range));
     let widened = missing.into_iter().map(|range| range.start..range.end.max(range.start + MIN_FETCH_BYTES));
     store.require(widened.chain(descendants).collect(), false)?;
-    // Another process has fetched them meanwhile.
+    // Another process has fetched the missing ranges in the meantime, so the caller only needs to retry.
     Err(Error::NeedsFetch(Vec::new()))
 }
 
-/// That of the store behind this thread's reads, if there is one.
+/// Returns the file size of this thread's active store, if there is one.
 pub fn active_store_size() -> Option<u64> {
     ACTIVE_STORE.try_with(|active| active.borrow().as_ref().map(|active| active.size)).ok().flatten()
 }
 
-/// Fills a buffer of zeros from that store, or notes what it lacks.
+/// Reads from the active store into a zeroed buffer. If bytes are missing, records the range and returns false.
 pub fn read_active_store(address: u64, buffer: &mut [u8]) -> bool {
     ACTIVE_STORE.with_borrow_mut(|active| active.as_mut().is_some_and(|active| active.fill(address, buffer)))
 }
 
 impl ActiveStore {
-    /// Beyond the file's end it leaves zeros, as HDF5's own driver does.
+    /// Bytes beyond the end of the file stay zero, as with HDF5's default driver.
     fn fill(&mut self, address: u64, buffer: &mut [u8]) -> bool {
         let length = (buffer.len() as u64).min(self.size.saturating_sub(address));
         self.was_read = true;

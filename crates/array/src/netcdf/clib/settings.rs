@@ -1,10 +1,12 @@
-//! Keeps libnetcdf from reading `.ncrc`, `.dodsrc` and the user's AWS credentials.
+//! Stops libnetcdf from reading `.ncrc`, `.dodsrc` and the user's AWS credentials.
 //!
-//! Its own switch is an environment variable, which a library cannot set safely, and which leaves the credentials.
+//! libnetcdf has an environment variable for this, but a library cannot set one safely, and the variable does not cover
+//! the credentials.
 
 use std::ffi::{c_char, c_int};
 
-/// `NCglobalstate`, as far as `rcinfo`, of which `ignore` is the first field.
+/// The layout of libnetcdf's `NCglobalstate`, up to its `rcinfo` pointer. The first field of `rcinfo` is the `ignore`
+/// flag.
 #[repr(C)]
 struct GlobalState {
     initialized: c_int,
@@ -16,13 +18,13 @@ struct GlobalState {
 
 unsafe extern "C" {
     fn NC_getglobalstate() -> *mut GlobalState;
-    /// Reads the files, on its first call only.
+    /// Reads the configuration files. Only the first call has an effect.
     fn ncrc_initialize();
 }
 
-/// Called once, under the lock, before libnetcdf starts.
+/// Must be called once, with the lock held, before libnetcdf is initialised.
 pub fn ignore_user_config() {
-    // SAFETY: the lock is held, the layout is that of the bundled version, and libnetcdf gets its own `home` back.
+    // SAFETY: the lock is held, the layout matches the bundled version, and libnetcdf's `home` pointer is restored.
     unsafe {
         let state = NC_getglobalstate();
         if state.is_null() || (*state).ignore_rc_files.is_null() {

@@ -12,7 +12,7 @@ use crate::header::{Header, Variable};
 use crate::netcdf::storage::{ChunkLocation, Layout, Storage};
 use crate::store::Store;
 
-/// Above this the table would take more memory than it is worth.
+/// With more chunks, the chunk table would use too much memory, so the variable is read through libnetcdf.
 const MAX_CHUNKS: usize = 8_000_000;
 
 pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> Result<Storage> {
@@ -26,10 +26,10 @@ pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> 
         }
         let Ok(dataset) = file.dataset(&variable.name) else { return Ok(Storage::LIBNETCDF_ONLY) };
         let pipeline = filter_ids(&dataset).map_err(corrupt)?;
-        // SAFETY: takes any number; the lock is held.
+        // SAFETY: the function accepts any filter id, and the lock is held.
         if let Some(&id) = pipeline.iter().find(|&&id| unsafe { h5z::H5Zfilter_avail(id) } <= 0) {
             let reason = format!(
-                "{} is compressed with {}, which is not built in; rewrite the file with `nccopy -F none -d1`",
+                "{} is compressed with {}, which is not supported; rewrite the file with `nccopy -F none -d1`",
                 variable.name,
                 filter_name(id)
             );
@@ -38,7 +38,7 @@ pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> 
         if !variable.kind.map_or(Ok(false), |kind| types::matches_native_type(&dataset, kind)).map_err(corrupt)? {
             return Ok(Storage::LIBNETCDF_ONLY);
         }
-        // With a user block, HDF5's releases differ on where addresses count from.
+        // If a file has a user block, HDF5 versions disagree on the base of chunk addresses.
         if file.userblock() > 0 || dataset.ndim() != variable.shape.len() {
             return Ok(Storage::LIBNETCDF_ONLY);
         }
@@ -66,7 +66,7 @@ fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) ->
         [h5z::H5Z_FILTER_SHUFFLE, h5z::H5Z_FILTER_DEFLATE] => Some(vec![Filter::Shuffle, Filter::Deflate]),
         _ => None,
     };
-    // A variable can be shorter than its unlimited dimension; libnetcdf fills in the rest.
+    // A variable can be shorter than its unlimited dimension. Only libnetcdf then pads it with fill values.
     let layout = match filters {
         Some(filters) if dataset.shape() == variable.shape => Layout::Chunked { filters },
         _ => Layout::LibnetcdfOnly,
@@ -83,7 +83,7 @@ fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5
             let position = offset as usize / length.max(1);
             (position < count).then_some(index * count + position)
         });
-        // This index has no checksum. A flipped bit shows as a chunk out of range, or listed twice.
+        // The chunk index has no checksum. Corruption shows as a chunk that is out of range, empty or listed twice.
         match (index.and_then(|index| chunks.get_mut(index)), u32::try_from(chunk.size)) {
             (Some(location), Ok(size)) if location.size == 0 && size > 0 => {
                 *location = ChunkLocation { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
@@ -95,16 +95,17 @@ fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5
     if is_valid { Ok(chunks) } else { Err("its entries contradict each other".into()) }
 }
 
-/// Whether the chunks that HDF5 lists can be taken at face value.
+/// Whether the chunk positions and filter masks that HDF5 lists can be used as they are.
 fn has_supported_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
     let (mut index_type, mut options) = (0, 0);
     let properties = dataset.dcpl()?;
-    // SAFETY: both handles are open, both pointers lead to live integers, and the lock is held.
+    // SAFETY: both handles are open, both pointers point to live integers, and the lock is held.
     unsafe {
         hdf5_metno::h5check(h5d::H5Dget_chunk_index_type(dataset.id(), &raw mut index_type))?;
         hdf5_metno::h5check(h5p::H5Pget_chunk_opts(properties.id(), &raw mut options))?;
     }
-    // The newer indexes reorder dimensions when a later one is unlimited; an option leaves edge chunks unfiltered.
+    // The index types after the version 1 B-tree reorder the dimensions if any but the first is unlimited. A chunk
+    // option can leave edge chunks unfiltered.
     let later_unlimited = dataset.space()?.maxdims().iter().skip(1).any(Option::is_none);
     Ok(options == 0 && (index_type == h5d::H5D_CHUNK_IDX_BTREE || !later_unlimited))
 }
@@ -116,7 +117,7 @@ fn filter_ids(dataset: &Dataset) -> hdf5_metno::Result<Vec<i32>> {
     let count = hdf5_metno::h5check(unsafe { h5p::H5Pget_nfilters(properties.id()) })?;
     (0..count.unsigned_abs())
         .map(|index| {
-            // SAFETY: as above; HDF5 documents each of these outputs as optional.
+            // SAFETY: the handle is open and the lock is held. HDF5 documents each of these outputs as optional.
             let id = unsafe {
                 h5p::H5Pget_filter2(properties.id(), index, unused(), unused(), unused(), 0, unused(), unused())
             };

@@ -1,4 +1,5 @@
-//! Checks that HDF5 stores numbers as the types that libnetcdf reports, which it does not for 16-bit floats.
+//! Checks that the stored HDF5 number types match the types that libnetcdf reports. They differ for 16-bit floats, for
+//! example.
 
 use hdf5_metno::{Dataset, Datatype, File};
 use hdf5_metno_sys::h5t;
@@ -6,15 +7,15 @@ use hdf5_metno_sys::h5t;
 use crate::header::with_number_type;
 use crate::header::{Header, NumberType, Variable};
 
-/// libnetcdf passes over an attribute of a type that it lacks, and these change what values mean.
+/// These attributes change the meaning of values, and libnetcdf silently skips an attribute of an unsupported type.
 const PACKING_ATTRIBUTES: [&str; 7] =
     ["scale_factor", "add_offset", "_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"];
 
-/// Whether the stored bytes are those of `kind`, in either order. Others, such as 12-bit integers, need converting.
+/// Whether the stored type equals `kind`, in either byte order. Other types, such as 12-bit integers, need conversion.
 pub fn matches_native_type(dataset: &Dataset, kind: NumberType) -> hdf5_metno::Result<bool> {
     let stored = dataset.dtype()?;
     let native = with_number_type!(kind, T => Datatype::from_type::<T>())?;
-    // SAFETY: both handles are open, the copy is closed before it goes out of use, and the lock is held.
+    // SAFETY: both handles are open, the copy is not used after it is closed, and the lock is held.
     unsafe {
         let copy = hdf5_metno::h5check(h5t::H5Tcopy(native.id()))?;
         h5t::H5Tset_order(copy, h5t::H5Tget_order(stored.id()));
@@ -24,7 +25,8 @@ pub fn matches_native_type(dataset: &Dataset, kind: NumberType) -> hdf5_metno::R
     }
 }
 
-/// The first float of an odd size among the variable, its coordinates and their packing, in words.
+/// Looks for floats that are neither 32 nor 64 bits wide in the variable, its coordinates and their packing attributes.
+/// Returns an error reason for the first that it finds.
 pub fn unsupported_float_reason(file: &File, header: &Header, variable: &Variable) -> Option<String> {
     let is_coordinate = |candidate: &&Variable| {
         candidate.numbers().is_some() && candidate.dimensions.iter().any(|name| variable.dimensions.contains(name))
@@ -41,7 +43,7 @@ pub fn unsupported_float_reason(file: &File, header: &Header, variable: &Variabl
                 attributes.iter().filter(|key| PACKING_ATTRIBUTES.contains(&key.as_str())).find_map(check_attribute)
             })?;
             Some(format!(
-                "{subject} is stored as {bits}-bit floats, which NetCDF does not have; write it again as float32"
+                "{subject} is stored as {bits}-bit floats, which NetCDF does not support; rewrite it as float32"
             ))
         },
     )

@@ -1,4 +1,4 @@
-//! Reads values with libnetcdf: slow, serial, and able to read every layout.
+//! Reads values with libnetcdf. This is slow and single-threaded, but supports every storage layout.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ impl Reader {
         })
     }
 
-    /// A box of stored values, row-major, in this machine's byte order.
+    /// Reads the raw values of a hyperslab, in row-major order and native byte order.
     pub fn bytes(&self, name: &str, start: &[usize], count: &[usize]) -> Result<Vec<u8>> {
         self.with_variable(name, |variable| variable.get_raw_values((start, count)))
     }

@@ -10,11 +10,11 @@ unsafe extern "C" {
     fn nc_inq_libvers() -> *const c_char;
 }
 
-/// Describes the linked versions, unless they are the expected ones.
+/// Returns an error reason if the linked versions are not the expected versions.
 pub fn unexpected_versions() -> Option<&'static str> {
     static PROBLEM: LazyLock<Option<String>> = LazyLock::new(|| {
         let (mut major, mut minor, mut patch) = (0, 0, 0);
-        // SAFETY: the three pointers lead to live integers, and libnetcdf returns a static C string. Both functions
+        // SAFETY: the three pointers point to live integers, and libnetcdf returns a static C string. Both functions
         // only report constants.
         let libnetcdf = unsafe {
             hdf5_metno_sys::h5::H5get_libversion(&raw mut major, &raw mut minor, &raw mut patch);
@@ -22,11 +22,11 @@ pub fn unexpected_versions() -> Option<&'static str> {
         };
         mismatch((major as u8, minor as u8, patch as u8), &libnetcdf.to_string_lossy())
     });
-    // HDF5 initialises itself on its first call, which must be under the lock.
+    // HDF5 initialises itself on its first call, so that call must hold the lock.
     hdf5_metno::sync::sync(|| PROBLEM.as_deref())
 }
 
-/// libnetcdf's version text goes on with a build date.
+/// Compares the versions. The build date that follows libnetcdf's version number is ignored.
 fn mismatch(hdf5: (u8, u8, u8), libnetcdf: &str) -> Option<String> {
     let libnetcdf = libnetcdf.split([' ', '-']).next().unwrap_or_default();
     ((hdf5, libnetcdf) != (HDF5, LIBNETCDF)).then(|| {

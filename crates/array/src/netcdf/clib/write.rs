@@ -18,7 +18,8 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Variables with a chunk shape are set up for `encoding`. The others are written from their values.
+    /// Creates the file. Variables with a chunk shape get the filters of `encoding`, and are filled later by
+    /// [`Self::put_chunks`]. The other variables are written from their values in `header`.
     pub fn create(path: &Path, header: &Header, encoding: Encoding) -> Result<Self> {
         write_with_lock(path, || define(path, header, encoding))?;
         Ok(Self { path: path.into(), file: write_with_lock(path, || hdf5_metno::File::open_rw(path))? })
@@ -26,7 +27,7 @@ impl Writer {
 
     /// Stores encoded chunks, each with the position of its first value.
     pub fn put_chunks(&self, name: &str, chunks: &[(Vec<usize>, Vec<u8>)]) -> Result<()> {
-        // The lock is given up between batches, so that readers are not kept waiting.
+        // Release the lock between batches, so that readers do not wait long.
         chunks.chunks(64).try_for_each(|batch| {
             write_with_lock(&self.path, || -> hdf5_metno::Result<()> {
                 let dataset = self.file.dataset(name)?;
@@ -59,7 +60,7 @@ impl Writer {
 fn write_with_lock<T, E: ToString>(path: &Path, call: impl FnOnce() -> std::result::Result<T, E>) -> Result<T> {
     let outcome = lock::with_lock(|| call().map_err(|error| error.to_string()));
     outcome.unwrap_or_else(|| Err("libnetcdf failed".into())).map_err(|reason| {
-        // HDF5 buries the system's own words in a long message.
+        // HDF5's long message contains the operating system's error message. Report only that part.
         let system_message = reason.split("error message = '").nth(1).and_then(|rest| rest.split('\'').next());
         Error::write_failed(path, system_message.unwrap_or(&reason))
     })
