@@ -1,4 +1,4 @@
-//! Sets the linker up for a Node addon.
+//! Configures the linker to build a Node addon.
 
 fn main() {
     napi_build::setup();

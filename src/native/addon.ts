@@ -1,4 +1,4 @@
-/** The one door to the addon. */
+/** Loads the native addon. All other modules reach the addon through this one. */
 import { createRequire } from "node:module";
 import type * as Addon from "../../index.js";
 import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
@@ -14,14 +14,14 @@ export function addon(): typeof Addon {
   return loaded;
 }
 
-/** From the bundle in dist/ one folder up; from the source, which the tests run, two. */
+/** The package root is one folder above the bundle in dist/, and two above this source file, which the tests run. */
 const PACKAGE_ROOT = /\.ts$/.test(import.meta.url) ? "../../" : "../";
 
 function load(): typeof Addon {
   const platformName = `${process.platform}-${process.arch}`;
-  // The binary for the other C library is not installed, or else does not load.
+  // On Linux, try both C libraries. The wrong binary is either not installed or fails to load.
   const abis = process.platform === "linux" ? ["-gnu", "-musl"] : process.platform === "win32" ? ["-msvc"] : [""];
-  // A build from source comes before the prebuilt package.
+  // A binary that was built from source takes precedence over the prebuilt package.
   const names = abis.flatMap((abi) => [
     `${PACKAGE_ROOT}springtime-js.${platformName}${abi}.node`,
     `@springtime-js/${platformName}${abi}`,
@@ -37,22 +37,22 @@ function load(): typeof Addon {
   const problem = failure ? `cannot load its binary (${messageOf(failure)})` : `found no binary for ${platformName}`;
   throw new SpringtimeError(
     "UNSUPPORTED_PLATFORM",
-    `springtime-js ${problem}. If your program is bundled, mark springtime-js as external. Binaries come as optional ` +
-      "packages for Linux, macOS and Windows x64: install without --omit=optional. Elsewhere, build from source, " +
-      "as docs/install.md says.",
+    `springtime-js ${problem}. If your program is bundled, mark springtime-js as external. The binaries for Linux, ` +
+      "macOS and Windows x64 are optional packages, so install without --omit=optional. On other platforms, " +
+      "build from source as described in docs/install.md.",
     failure,
   );
 }
 
 /**
- * Zeros. A large array is the addon's own memory, which its jobs use without a copy. Node frees that memory only when
- * the event loop turns, so synchronous public methods must not use this.
+ * Allocates an array of zeros. A large array uses the addon's memory, so that jobs can read it without a copy. Node
+ * frees that memory only between event loop iterations, so synchronous public methods must not call this function.
  */
 export function allocateNumbers(length: number): Float64Array {
   return length < 4096 ? new Float64Array(length) : addon().allocateNumbers(length);
 }
 
-/** As {@link allocateNumbers}. */
+/** Like {@link allocateNumbers}, but for bytes. */
 export function allocateBytes(length: number): Buffer {
   const { buffer, byteOffset } = addon().allocateBytes(length);
   return Buffer.from(buffer, byteOffset, length);

@@ -1,4 +1,4 @@
-/** Calls into the addon, with its failures as our errors. */
+/** Calls the addon, and converts its failures to `SpringtimeError`. */
 
 import type { Context, Progress } from "../basics/context.js";
 import { type ErrorCode, messageOf, SpringtimeError, throwIfAborted } from "../basics/errors.js";
@@ -20,7 +20,7 @@ export class NeedsFetchError extends SpringtimeError {
   }
 }
 
-/** For the addon's calls that answer at once. */
+/** Runs one of the addon's synchronous calls. `style` says how option keys are spelled in error messages. */
 export function callNative<T>(call: () => T, style: KeyStyle = "code"): T {
   try {
     return call();
@@ -72,7 +72,7 @@ export async function runJob<T>(
   } finally {
     clearInterval(timer);
     signal?.removeEventListener("abort", cancel);
-    // This use also keeps the handle alive until now: a collected one would cancel its job.
+    // This call also keeps `job` alive until here. If it were garbage collected earlier, the job would be cancelled.
     cancel();
   }
 }

@@ -1,4 +1,4 @@
-/** Arrow IPC, out and in. */
+/** Writes and reads the Arrow IPC format. */
 
 import * as arrow from "apache-arrow";
 import { inSlices, pause, TEXTS_AT_ONCE } from "../basics/event-loop.js";
@@ -11,12 +11,12 @@ const GEOARROW_METADATA = new Map([
   ["ARROW:extension:metadata", '{"crs":"OGC:CRS84"}'],
 ]);
 
-/** Arrow IPC in its file format, or in its stream format, which can be read from the front. */
+/** Encodes batches in Arrow's file format, or in its stream format, which can be read sequentially. */
 export async function* encodeArrow(batches: Batches, format: "file" | "stream" = "file"): AsyncGenerator<Uint8Array> {
   const writer = format === "file" ? new arrow.RecordBatchFileWriter() : new arrow.RecordBatchStreamWriter();
   const buffers: Uint8Array[] = [];
   const sink = new arrow.AsyncByteQueue();
-  // Taking the bytes as they are written keeps one batch in memory, not the whole file.
+  // Collect the bytes as they are written, so that only one batch is in memory instead of the whole file.
   sink.write = (bytes): void => void buffers.push(bytes as Uint8Array);
   let schema: arrow.Schema | undefined;
   for await (const columns of batches) {
@@ -87,7 +87,7 @@ function validityBitmap(
   return { length, nullBitmap, nullCount };
 }
 
-/** Reads back what {@link encodeArrow} wrote as a stream, batch by batch. */
+/** Decodes a stream that {@link encodeArrow} wrote, batch by batch. */
 export async function* decodeArrow(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Column[]> {
   for await (const batch of await arrow.RecordBatchReader.from(bytes)) {
     yield batch.schema.fields.map(({ name, type, metadata }, index): Column => {

@@ -1,4 +1,4 @@
-/** The columns of a table, and the few ways to rearrange them. */
+/** The column types of a table, and functions that select, slice and concatenate their rows. */
 import { inSlices, NUMBERS_AT_ONCE, pause } from "../basics/event-loop.js";
 import { addon, allocateNumbers, type TableColumn } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
@@ -10,7 +10,7 @@ export interface NumberColumn {
   readonly name: string;
   readonly numbers: Numbers;
   readonly units?: string;
-  /** For `<variable>|<label>`. */
+  /** Set if the column holds one period of a variable. Its name is then `<variable>|<label>`. */
   readonly period?: { readonly variable: string; readonly label: number };
 }
 
@@ -29,7 +29,7 @@ export interface PointColumn {
 
 export type Column = NumberColumn | TextColumn | PointColumn;
 
-/** Some rows of a table. Writers take tables in batches, so that a merge need not hold all rows. */
+/** A table as consecutive batches of rows. Writers accept batches, so that merging shards need not hold all rows. */
 export type Batches = Iterable<readonly Column[]> | AsyncIterable<readonly Column[]>;
 
 export function isNumeric(column: Column): column is NumberColumn {
@@ -40,7 +40,7 @@ export function periodOf(column: Column): NumberColumn["period"] {
   return isNumeric(column) ? column.period : undefined;
 }
 
-/** The columns other than year and place. */
+/** Returns all columns except the join keys, `year` and `geometry`. */
 export function withoutKeys(columns: readonly Column[]): Column[] {
   return columns.filter(({ name }) => name !== "year" && name !== "geometry");
 }
@@ -90,7 +90,7 @@ export function takeRows(column: Column, selection: Selection): Column {
   return { ...column, numbers: column.numbers.take(selection) };
 }
 
-/** As {@link takeRows} for several columns, without holding up the event loop. */
+/** Applies {@link takeRows} to several columns. For a large table, yields to the event loop between columns. */
 export async function takeAll(columns: readonly Column[], rows: Uint32Array, signal?: AbortSignal): Promise<Column[]> {
   const selection = new Selection(rows, allocateNumbers);
   const taken: Column[] = [];
@@ -101,7 +101,7 @@ export async function takeAll(columns: readonly Column[], rows: Uint32Array, sig
   return taken;
 }
 
-/** The rows among `length` that `keep` accepts. */
+/** Returns the row indexes below `length` for which `keep` is true. */
 export async function rowsWhere(
   length: number,
   keep: (row: number) => boolean,
@@ -137,7 +137,7 @@ function concatNumbers(arrays: readonly Float64Array[]): Float64Array {
   return joined;
 }
 
-/** The rows of several batches with the same columns, one after the other. */
+/** Concatenates the rows of several batches that have the same columns. */
 export function concatRows(batches: readonly (readonly Column[])[]): Column[] {
   if (batches.length === 1) return batches.flat();
   return (batches[0] ?? []).map((first, index): Column => {
@@ -153,19 +153,19 @@ export function concatRows(batches: readonly (readonly Column[])[]): Column[] {
   });
 }
 
-/** How many rows make a batch of about a million values. */
+/** Returns the number of rows in a batch of about `values` values. */
 export function batchRows(columns: readonly Column[], values: number = 1 << 20): number {
   return Math.max(1, Math.floor(values / Math.max(1, columns.length)));
 }
 
-/** At least one batch, so that a table without rows keeps its columns. */
+/** Splits columns into batches. Always yields at least one, so that a table without rows keeps its columns. */
 export function* inBatches(columns: readonly Column[], rows: number = batchRows(columns)): Generator<Column[]> {
   for (let start = 0; start === 0 || start < lengthOf(columns); start += rows) {
     yield columns.map((column) => sliceRows(column, start, start + rows));
   }
 }
 
-/** One value as plain JavaScript; null if it is missing. */
+/** Returns one value as a plain JavaScript value, or null if it is missing. */
 export function valueAt(column: Column, row: number): number | string | [number, number] | null {
   if (column.kind === "point") return [column.longitudes[row] as number, column.latitudes[row] as number];
   if (column.kind === "text") return column.texts.values[row] ?? null;
@@ -180,7 +180,7 @@ export function toAddonColumn(column: Column): TableColumn {
   return { name, isInteger: column.kind === "integer", ...column.numbers.addonFields };
 }
 
-/** Each place once, in the order of first appearance. */
+/** Returns the distinct places, in order of first appearance. */
 export function distinctPlaces(points: PointColumn): PointColumn {
   if (points.longitudes.length < 2) return points;
   const { firstRows } = callNative(() => addon().distinctPlaces(points.longitudes, points.latitudes));

@@ -1,4 +1,4 @@
-/** A table as the engine holds it: columns, and what is known about them. */
+/** The internal form of a table: its columns and metadata. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { listSome, suggest } from "../basics/messages.js";
@@ -14,27 +14,32 @@ import {
 } from "./columns.js";
 import { Selection } from "./values.js";
 
-/** The files that a dataset read, and the credit that its terms ask for. */
+/** The files that a dataset read, and the citation that its terms of use require. */
 export interface Origin {
   readonly dataset: string;
   readonly files: readonly string[];
-  /** For those among them that are copies of what is on a server. */
+  /** The remote source of each file in `files` that came from a server. */
   readonly remote?: ReadonlyMap<string, RemoteInput>;
   readonly citation?: string;
 }
 
 export interface TableMetadata {
-  /** The prefix of its columns when they clash in a join. */
+  /** The table's name. A join uses it to prefix columns whose names clash. */
   readonly name: string;
-  /** Whether a row holds for every observation of its year and place, for one only, or for one period. */
+  /**
+   * The meaning of a row:
+   * - `places`: it applies to every observation with its year and place, as weather does.
+   * - `records`: it is a single observation.
+   * - `periods`: it is one period of a year and place (the long layout).
+   */
   readonly rows: "places" | "records" | "periods";
   readonly warnings: readonly Warning[];
   readonly origins: readonly Origin[];
-  /** What happened to each row's place, as an index into the core's `placeKinds()`. */
+  /** The result of matching each row's place to a cell, as an index into the addon's `placeKinds()`. */
   readonly placeKinds?: Uint8Array;
-  /** In a shard: the findings behind the warnings of each read, as JSON, so that a merge can add them up. */
+  /** Set only in a shard: the findings behind each read's warnings, as JSON, so that the merge can combine them. */
   readonly findings?: readonly string[];
-  /** The setting of the datasets that it came from, which holds for joining and writing it too. */
+  /** The `threads` setting of the source datasets. It also applies to joining and writing the table. */
   readonly threads?: number;
 }
 
@@ -76,7 +81,7 @@ export class TableData {
     return integerColumn("year", this.numbers("year"));
   }
 
-  /** Each once, in order. */
+  /** The distinct years, in ascending order. */
   get distinctYears(): number[] {
     const years = this.numbers("year");
     const isSeen = new Uint8Array(10_000);
@@ -98,14 +103,14 @@ export class TableData {
     return new TableData(await takeAll(this.columns, rows, signal), { ...this.metadata, placeKinds });
   }
 
-  /** With earlier warnings, which were reported before. */
+  /** Returns the table with `warnings`, which were already reported, placed before its own warnings. */
   after(warnings: readonly Warning[]): TableData {
     if (warnings.length === 0) return this;
     return new TableData(this.columns, { ...this.metadata, warnings: [...warnings, ...this.metadata.warnings] });
   }
 }
 
-/** An address, the size of its file, and when that version was first fetched. */
+/** A remote file: its URL (`path`), its size, and the time at which this version was first fetched. */
 export interface RemoteInput {
   readonly path: string;
   readonly bytes: number;

@@ -1,13 +1,13 @@
-/** The columns that a table has handed to a user's program, which may write to them or transfer them. */
+/** Tracks the columns that a table has returned to user code, which may modify them or transfer them to a worker. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { type Column, isNumeric, kindOfNumbers, type TextColumn } from "./columns.js";
 import { TableData } from "./data.js";
 import { Numbers } from "./values.js";
 
-/** A program gets copies, because other tables and running jobs share the engine's arrays. */
+/** User code gets copies of the columns, because other tables and running jobs share the internal arrays. */
 export class ExposedColumns {
-  /** The table as it was before any write. */
+  /** The table without any changes made by user code. */
   readonly data: TableData;
   #numbers: Map<string, Float64Array> | undefined;
   #texts: Map<string, readonly (string | null)[]> | undefined;
@@ -34,7 +34,7 @@ export class ExposedColumns {
     return values;
   }
 
-  /** The table with what the program has written so far. Later writes do not change the result. */
+  /** Returns the table with the changes that user code has made so far. Later changes do not affect the result. */
   snapshot(): TableData {
     if (!this.#numbers) return this.data;
     const columns = this.data.columns.map((column): Column => {
@@ -46,6 +46,7 @@ export class ExposedColumns {
     return new TableData(columns, this.data.metadata);
   }
 
+  /** Returns the copy of a column that user code has received, if any. Throws if its buffer has been transferred. */
   #exposedNumbers(name: string): Float64Array | undefined {
     const values = this.#numbers?.get(name);
     if (!values || values.length === this.data.numRows) return values;
@@ -54,7 +55,7 @@ export class ExposedColumns {
   }
 }
 
-/** Node 20 copies a marked buffer where it would be transferred. Later versions would make the transfer fail. */
+/** Node 20 copies a buffer that is marked untransferable. Later versions throw instead, so only Node 20 marks it. */
 function preventDetaching(buffer: ArrayBufferLike): void {
   if (process.versions.node.startsWith("20."))
     process.getBuiltinModule("node:worker_threads").markAsUntransferable(buffer);

@@ -12,7 +12,7 @@ import { Selection } from "./values.js";
 
 type NamedTables = readonly (readonly [name: string, table: TableData])[];
 
-/** Joins off the event loop. */
+/** Joins tables asynchronously, without blocking the event loop. */
 export async function joinNamed(named: NamedTables, options: RunOptions): Promise<TableData> {
   const join = new Join(named, options);
   const matches = join.sharesKeys
@@ -26,7 +26,7 @@ export async function joinNamed(named: NamedTables, options: RunOptions): Promis
   return join.finish(matches, columns);
 }
 
-/** Joins at once, on the caller's thread. */
+/** Joins tables synchronously, on the calling thread. */
 export function joinNamedNow(named: NamedTables, options: RunOptions): TableData {
   const join = new Join(named, options);
   const matches = callNative(() => addon().matchRowsNow(join.keys));
@@ -37,11 +37,11 @@ export function joinNamedNow(named: NamedTables, options: RunOptions): TableData
   return join.finish(matches, columns);
 }
 
-/** The shape of a join: all but the loops over its rows. */
+/** The parts of a join that both versions share: validation, column names and metadata. The addon matches the rows. */
 class Join {
   readonly context: Context;
   readonly keys: Keys[];
-  /** Each table's other columns, under the names that they get. */
+  /** Each table's non-key columns, with the names that they have in the result. */
   readonly columns: Column[][];
   readonly #names: string[];
   readonly #tables: TableData[];
@@ -52,7 +52,7 @@ class Join {
     if (tables.length > 1 && tables.some(({ metadata }) => metadata.rows === "periods")) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
-        "A long table has many rows for a year and place. Join the wide layout.",
+        "Cannot join a table in the long layout, because it has several rows per year and place. Use the wide layout.",
       );
     }
     const earlierWarnings = new Map(
@@ -71,6 +71,7 @@ class Join {
     this.#tables = tables;
   }
 
+  /** Whether all tables use the very same key arrays, in which case their rows need no matching. */
   get sharesKeys(): boolean {
     const { years, longitudes, latitudes } = this.keys[0] as Keys;
     return this.keys.every(
@@ -78,13 +79,14 @@ class Join {
     );
   }
 
-  /** Without `matches`, the tables line up as they are, as weather does with the records that it was read at. */
+  /** Builds the joined table. Without `matches` the rows already line up, as for weather read at a table's records. */
   finish(matches: Matches | null | undefined, columns: readonly Column[][]): TableData {
     const names = this.#names;
     const tables = this.#tables;
     if (matches && matches.uneven > 0) {
-      const message = `${names.join(" and ")} repeat some years and places unequally often, so their rows were paired in order`;
-      this.context.warn("AMBIGUOUS_JOIN", `${message}, leaving ${count(matches.uneven, "row")} without a partner.`);
+      const cause = `${names.join(" and ")} have different numbers of rows for some years and places`;
+      const effect = `These rows were paired in order, leaving ${count(matches.uneven, "row")} without a match`;
+      this.context.warn("AMBIGUOUS_JOIN", `${cause}. ${effect}.`);
     }
     const { years, longitudes, latitudes } = matches ?? (this.keys[0] as Keys);
     const kindsByTable = tables.flatMap(({ metadata: { placeKinds } }, index) => {
@@ -103,6 +105,7 @@ class Join {
   }
 }
 
+/** Returns the more severe place kind of each row, which is the higher index. */
 function mostSevereKinds(left: Uint8Array, right: Uint8Array): Uint8Array {
   const mostSevere = left.slice();
   for (let row = 0; row < mostSevere.length; row++)
@@ -110,7 +113,10 @@ function mostSevereKinds(left: Uint8Array, right: Uint8Array): Uint8Array {
   return mostSevere;
 }
 
-/** If one period of a variable clashes, all its periods take the prefix, so that they keep one name. */
+/**
+ * Prefixes clashing column names with their table's name. If one period of a variable clashes, all its periods get the
+ * prefix, so that the variable keeps a single name.
+ */
 function prefixClashingNames(tables: Column[][], names: string[]): Column[][] {
   const baseName = (column: Column): string => {
     const period = periodOf(column);

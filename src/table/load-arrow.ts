@@ -1,7 +1,7 @@
 /** Loads the Arrow library when it is first used. */
 import { pause } from "../basics/event-loop.js";
 
-/** In two halves, since all at once would hold up the event loop. */
+/** Imports the library in two stages, because importing it all at once would block the event loop for too long. */
 export async function loadArrow(): Promise<typeof import("./arrow.js")> {
   await import("apache-arrow/recordbatch");
   await pause(undefined);

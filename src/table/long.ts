@@ -1,4 +1,4 @@
-/** The long layout of a table. */
+/** Converts a table from the wide layout to the long layout. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { inSlices, NUMBERS_AT_ONCE } from "../basics/event-loop.js";
@@ -7,7 +7,10 @@ import { type Column, integerColumn, type NumberColumn, numberColumn, periodOf, 
 import { TableData } from "./data.js";
 import { Selection } from "./values.js";
 
-/** A row for each period, numbered by `timeinyear`, and a column for each variable. Other columns repeat. */
+/**
+ * Returns a table with one row per period, numbered by `timeinyear`, and one column per variable. Columns without
+ * periods repeat their value in each period's row.
+ */
 export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promise<TableData> {
   const columnsByVariable = new Map<string, NumberColumn[]>();
   for (const column of wide.columns) {
@@ -23,7 +26,7 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
   if (labelsByVariable.some((otherLabels) => String(otherLabels) !== String(labels))) {
     throw new SpringtimeError(
       "BAD_ARGUMENT",
-      "The long layout needs the same periods in every variable. Resample first.",
+      "The long layout requires all variables to have the same periods. Resample them first.",
     );
   }
 

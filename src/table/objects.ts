@@ -1,4 +1,4 @@
-/** Rows as plain objects, and back. */
+/** Converts between table rows and plain objects. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { quote } from "../basics/messages.js";
@@ -12,9 +12,10 @@ import { Numbers, Texts } from "./values.js";
 
 let cachedTemplate: { names: readonly string[]; row: Row } = { names: [], row: {} };
 
-/** Gives a function that makes the object of a row. */
+/** Returns a function that converts a row to an object. */
 export function objectMaker(columns: readonly Column[]): (row: number) => Row {
-  // Copying an object with the right keys is far quicker than adding them, and a server asks for the same again.
+  // Copying a template object is much faster than adding keys one by one. The last template is cached, because a server
+  // requests the same columns repeatedly.
   const { names } = cachedTemplate;
   if (names.length !== columns.length || columns.some(({ name }, index) => name !== names[index])) {
     const row = Object.fromEntries(columns.map(({ name }) => [name, null]));
@@ -28,7 +29,7 @@ export function objectMaker(columns: readonly Column[]): (row: number) => Row {
   };
 }
 
-/** A column for each key, in the order in which they first appear. */
+/** Builds a table with one column per key, in order of first appearance. */
 export function fromObjects(objects: Iterable<object>): TableData {
   if (typeof objects !== "object" || objects === null || !(Symbol.iterator in objects)) {
     throw new SpringtimeError("BAD_ARGUMENT", `Table.from takes a list of objects, not ${quote(objects)}.`);
@@ -39,7 +40,8 @@ export function fromObjects(objects: Iterable<object>): TableData {
     if (!isMapping(row)) throw new SpringtimeError("BAD_ARGUMENT", `rows[${index}] is ${quote(row)}, not an object.`);
     for (const name of Object.keys(row)) names.add(name);
   });
-  if (names.has("")) throw new SpringtimeError("BAD_ARGUMENT", "A key of the rows is empty. Give that column a name.");
+  if (names.has(""))
+    throw new SpringtimeError("BAD_ARGUMENT", "A row has an empty string as a key. Give that column a name.");
   const columnValues = (name: string): unknown[] =>
     rows.map((row) => (Object.hasOwn(row, name) ? row[name] : null) ?? null);
   const columns = [...names].map((name) => toColumn(name, columnValues(name)));
@@ -64,10 +66,13 @@ function toColumn(name: string, values: readonly unknown[]): Column {
   }
   if (name === "year") checkValues("a year", isYear);
   if (typeof values.find((value) => value !== null && !Number.isNaN(value)) === "string") {
-    checkValues("text like the others", (value) => value === null || typeof value === "string" || Number.isNaN(value));
+    checkValues(
+      "text, like the first value in this column",
+      (value) => value === null || typeof value === "string" || Number.isNaN(value),
+    );
     return { kind: "text", name, texts: new Texts(values.map((value) => (typeof value === "string" ? value : null))) };
   }
-  checkValues("a number, or text in every row", (value) => value === null || typeof value === "number");
+  checkValues("a number, unless the whole column is text", (value) => value === null || typeof value === "number");
   const numbers = new Numbers(new Float64Array(values.map((value) => (value as number | null) ?? Number.NaN)));
   const [, variable, label] = /^(.+)\|([1-9]\d*)$/.exec(name) ?? [];
   if (variable) return { kind: "number", name, numbers, period: { variable, label: Number(label) } };

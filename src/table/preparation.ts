@@ -1,4 +1,4 @@
-/** springtime's `preparation` of a joined table. */
+/** Applies a recipe's `preparation` section to a joined table, as the Python package springtime does. */
 import type { Context } from "../basics/context.js";
 import { count } from "../basics/messages.js";
 import { addon } from "../native/addon.js";

@@ -1,4 +1,4 @@
-/** What `console.log` shows of a table. */
+/** Formats the preview of a table that `console.log` shows. */
 
 import { count } from "../basics/messages.js";
 import { type Column, periodOf, sliceRows, valueAt } from "./columns.js";
@@ -24,7 +24,10 @@ export function preview({ columns, numRows, metadata }: TableData): string {
   return [`Table: ${count(numRows, "row")} x ${count(columns.length, "column")}${warnings}`, ...lines].join("\n");
 }
 
-/** Of each variable the first and last period, with a gap between them. Every other column stays. */
+/**
+ * Keeps each variable's first and last period, and replaces those in between with one `undefined`. Columns without
+ * periods are all kept.
+ */
 function withoutMiddlePeriods(columns: readonly Column[]): (Column | undefined)[] {
   const variables = columns.map((column) => periodOf(column)?.variable);
   const isMiddle = (index: number): boolean =>

@@ -1,17 +1,17 @@
-/** The rows of delimited text with a known header. */
+/** Reads columns by name from delimited text whose header is known. */
 import type { Context } from "../basics/context.js";
 import type { Fields, ParsedNumbers, ValidRange } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { rowsWhere } from "./columns.js";
 import { distinctRows, eachText } from "./delimited.js";
 
-/** The meaning of each distinct combination of texts, and which of those each row has. */
+/** The parsed value of each distinct combination of fields, and for each row the index of its combination. */
 export interface Interpreted<T> {
   readonly distinct: T[];
   readonly ofRow: Uint32Array;
 }
 
-/** Columns go by their header. One that the file lacks is empty. */
+/** The rows of a file. Columns are selected by their header name, and a column that the file does not have is empty. */
 export class Rows {
   readonly path: string;
   readonly header: readonly string[];
@@ -29,6 +29,7 @@ export class Rows {
     return this.#fields.numRows;
   }
 
+  /** Returns the file and line of a row, for messages. */
   where(row: number): string {
     return `${this.path}, line ${this.#fields.line(row)}`;
   }
@@ -53,6 +54,7 @@ export class Rows {
     );
   }
 
+  /** Calls `parse` once for each distinct combination of fields in the named columns. */
   async interpret<T>(names: readonly string[], parse: (...texts: string[]) => T): Promise<Interpreted<T>> {
     const columns = names.map((name) => this.#columnIndex(name));
     const { firstRows, ofRow } = await distinctRows(this.#fields, columns, this.#context);
@@ -72,7 +74,7 @@ export class Rows {
     }
   }
 
-  /** Only some rows from now on, in the order given. */
+  /** Keeps only the given rows, in the given order. */
   async keep(rows: Uint32Array): Promise<void> {
     const kept = await runJob<Fields>(this.#context, (job, done) => this.#fields.keep(rows, job, done));
     this.close();

@@ -1,20 +1,20 @@
-/** How a column keeps its values. Where rows share them, as those of one cell do, they are kept once. */
+/** The storage of a column's values. A value that several rows share, such as rows in one cell, is stored once. */
 
 import { SpringtimeError } from "../basics/errors.js";
 import { addon, type PackedTexts } from "../native/addon.js";
 
-/** The addon counts a column's bytes in 32 bits, and a character takes up to three. */
+/** The addon uses 32-bit byte offsets, and one UTF-16 code unit takes up to three bytes in UTF-8. */
 const MAX_PACKED_CHARACTERS = 2 ** 32 / 3;
 
 type Allocate = (length: number) => Float64Array;
 
-/** Some rows to take, in their new order. `MISSING_ROW` gives a missing value. */
+/** The indexes of the rows to select, in their new order. The index `MISSING_ROW` gives a missing value. */
 export class Selection {
   readonly rows: Uint32Array;
   readonly #allocate: Allocate;
   readonly #positionsCache = new Map<Uint32Array, Uint32Array>();
 
-  /** Asynchronous callers may pass `allocateNumbers`, which saves later jobs a copy. */
+  /** Asynchronous callers may pass `allocateNumbers`, so that later jobs need not copy the result. */
   constructor(rows: Uint32Array, allocate: Allocate = (length) => new Float64Array(length)) {
     this.rows = rows;
     this.#allocate = allocate;
@@ -32,7 +32,10 @@ export class Selection {
     return taken;
   }
 
-  /** Columns that shared their positions before share them after, which lets writers print them together. */
+  /**
+   * Returns the positions of the selected rows, given the `positions` of all rows. Results are cached, so columns that
+   * shared one positions array still do afterwards, which lets the writers print them together.
+   */
   through(positions: Uint32Array | undefined): Uint32Array {
     if (!positions) return this.rows;
     let taken = this.#positionsCache.get(positions);
@@ -45,12 +48,15 @@ export class Selection {
   }
 }
 
-/** NaN is missing. Tables and running jobs share these values, so they never change once a table has them. */
+/**
+ * The values of a numeric column. NaN marks a missing value. Tables and running jobs share these values, so they must
+ * not change once they belong to a table.
+ */
 export class Numbers {
   #stored: Float64Array;
   #positions: Uint32Array | undefined;
 
-  /** `positions` says which of the stored values each row has. Without it, they are the rows' own. */
+  /** `positions` gives each row's index in `stored`. Without it, row `i` has value `i`. */
   constructor(stored: Float64Array, positions?: Uint32Array) {
     this.#stored = stored;
     this.#positions = positions;
@@ -60,14 +66,14 @@ export class Numbers {
     return (this.#positions ?? this.#stored).length;
   }
 
-  /** One for each row. */
+  /** One value per row. The first access expands shared values. */
   get values(): Float64Array {
     if (this.#positions) this.#stored = this.copy();
     this.#positions = undefined;
     return this.#stored;
   }
 
-  /** A value for each row, in a new array that JavaScript owns. */
+  /** Returns one value per row, in a new array that JavaScript owns. */
   copy(): Float64Array {
     return this.#positions ? new Selection(this.#positions).numbers(this.#stored) : this.#stored.slice();
   }
@@ -94,13 +100,15 @@ export class Numbers {
 
 type Strings = readonly (string | null)[];
 
-/** Null is missing. Texts from a file stay bytes until a program asks for them. */
+/**
+ * The values of a text column. Null marks a missing value. Text from a file stays as bytes until strings are needed.
+ */
 export class Texts {
   readonly #stored: Strings | PackedTexts;
   readonly #positions: Uint32Array | undefined;
   #values: Strings | undefined;
 
-  /** `positions` says which of the stored texts each row has. Without it, they are the rows' own. */
+  /** `positions` gives each row's index in `stored`. Without it, row `i` has text `i`. */
   constructor(stored: Strings | PackedTexts, positions?: Uint32Array) {
     this.#stored = stored;
     this.#positions = positions;
@@ -118,7 +126,7 @@ export class Texts {
     return this.#values;
   }
 
-  /** Whether {@link forAddon} takes no time, however many rows there are. */
+  /** Whether the texts are already in the addon's format, so that {@link addonFields} takes constant time. */
   get isPacked(): boolean {
     return "ends" in this.#stored;
   }
@@ -148,7 +156,10 @@ export class Texts {
 
 function pack(texts: Strings): PackedTexts {
   if (texts.reduce((sum, text) => sum + (text?.length ?? 0), 0) > MAX_PACKED_CHARACTERS) {
-    throw new SpringtimeError("TOO_LARGE", "A column holds more than a gigabyte of text in too few rows.");
+    throw new SpringtimeError(
+      "TOO_LARGE",
+      "A column has more than a gigabyte of text in one batch of rows. Shorten the text or drop the column.",
+    );
   }
   const [bytes, ends] = addon().packTexts(texts as (string | null)[]);
   return { bytes, ends };

@@ -1,7 +1,7 @@
-/** Points as well-known binary, which GeoParquet and GeoArrow both use. */
+/** Encodes and decodes points as well-known binary (WKB), which both GeoParquet and GeoArrow use. */
 import { type Column, type PointColumn, pointColumn } from "./columns.js";
 
-/** A byte for the order, four for the type, and two float64. */
+/** The size of a WKB point: one byte for the byte order, four for the geometry type, and two float64 coordinates. */
 export const POINT_BYTES = 21;
 
 export function encodePoints({ longitudes, latitudes }: PointColumn): Buffer {
@@ -16,6 +16,7 @@ export function encodePoints({ longitudes, latitudes }: PointColumn): Buffer {
   return bytes;
 }
 
+/** Decodes `length` points that {@link encodePoints} wrote. */
 export function decodePoints(bytes: Uint8Array, length: number): PointColumn {
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   const readCoordinates = (offset: number): Float64Array =>
@@ -23,7 +24,7 @@ export function decodePoints(bytes: Uint8Array, length: number): PointColumn {
   return pointColumn(readCoordinates(5), readCoordinates(13));
 }
 
-/** A point that any program wrote, perhaps with a height. Nothing for another shape. */
+/** Decodes a WKB point in either byte order, and ignores its height. Returns undefined for any other geometry. */
 export function decodePoint(bytes: Uint8Array): [number, number] | undefined {
   if (bytes.length < POINT_BYTES) return undefined;
   const view = new DataView(bytes.buffer, bytes.byteOffset);
@@ -32,7 +33,7 @@ export function decodePoint(bytes: Uint8Array): [number, number] | undefined {
   return [view.getFloat64(5, littleEndian), view.getFloat64(13, littleEndian)];
 }
 
-/** GeoParquet's `geo` metadata. Without a `crs` it means longitude and latitude on WGS 84. */
+/** Returns GeoParquet's `geo` metadata. It has no `crs`, which means longitude and latitude on WGS 84. */
 export function geoMetadata(columns: readonly Column[]): [string, string][] {
   if (!columns.some((column) => column.kind === "point")) return [];
   const geometry = { encoding: "WKB", geometry_types: ["Point"] };

@@ -1,4 +1,4 @@
-/** Writes a table in the format of its path's ending. */
+/** Writes a table to a file, in the format that the file extension names. */
 import { extname } from "node:path";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -12,7 +12,7 @@ import { geoMetadata } from "./wkb.js";
 export const FORMATS = ["csv", "parquet", "arrow", "geojson"] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** The values in a batch whose strings must be packed on the event loop. */
+/** The number of strings per batch for text columns that must first be packed, which blocks the event loop. */
 const STRINGS_PER_BATCH = 1 << 16;
 
 function formatFromExtension(path: string): Format {
@@ -52,7 +52,7 @@ async function writeWithAddon(draft: Draft, format: TableFormat, batches: Batche
   }
 }
 
-/** The place, then the properties in the order that they have in an object, where whole numbers come first. */
+/** Puts the geometry first. The properties follow in JavaScript's key order, in which integer-like names come first. */
 function inGeoJsonOrder(columns: readonly Column[]): Column[] {
   const geometry = columns.filter(({ kind }) => kind === "point");
   const properties = columns.filter(({ kind }) => kind !== "point").map((column) => [column.name, column] as const);

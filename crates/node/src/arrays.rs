@@ -1,11 +1,12 @@
-//! Typed arrays whose memory the native side shares with JavaScript.
+//! Typed arrays whose memory is shared between Rust and JavaScript.
 //!
-//! JavaScript's own arrays may be detached, freed or written to while a job runs, so a job gets a copy of those.
-//! Large arrays that were lent from here need no copy: their memory stays until both sides have let go of it.
+//! An array that JavaScript allocated may be detached, freed or modified while a job runs, so the job gets a copy. A
+//! large array that Rust allocated is "lent" to JavaScript and needs no copy, because its memory is freed only after
+//! both sides have released it.
 //!
-//! Two rules in the TypeScript layer make that sound and keep memory bounded:
-//! - A lent array is only written to before its first job, and no job gets one that a user's program has seen.
-//! - A synchronous public call lends nothing, because Node frees lent memory only when the event loop turns.
+//! The TypeScript layer follows two rules to keep this safe and to bound the memory:
+//! - A lent array is modified only before its first job, and no job gets an array that user code has had access to.
+//! - A synchronous public call never creates lent arrays, because Node frees them only between event loop iterations.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -17,17 +18,17 @@ use parking_lot::Mutex;
 use springtime_core::zeros;
 use springtime_table::SharedSlice;
 
-/// Below this, a copy costs less than keeping track.
+/// Smaller arrays are not tracked, because copying them is cheaper.
 const MIN_LENT_BYTES: usize = 1 << 14;
 
-/// By their address.
+/// The vectors that are currently lent to JavaScript, keyed by their memory address.
 static LENT_VECTORS: Mutex<BTreeMap<usize, Weak<dyn Any + Send + Sync>>> = Mutex::new(BTreeMap::new());
 
 pub trait Element: Copy + Send + Sync + 'static {
     type Array: From<Vec<Self>>;
 
     /// # Safety
-    /// The memory must stay until `release` is called.
+    /// The memory must stay valid until `release` is called.
     unsafe fn view(start: *mut Self, length: usize, release: impl FnOnce() + 'static) -> Self::Array;
 }
 
@@ -37,7 +38,7 @@ macro_rules! elements {
             type Array = $array;
 
             unsafe fn view(start: *mut Self, length: usize, release: impl FnOnce() + 'static) -> $array {
-                // SAFETY: the caller's promise is the one that napi asks for.
+                // SAFETY: napi has the same requirement as `view`, which the caller guarantees.
                 unsafe { <$array>::with_external_data(start, length, |_, _| release()) }
             }
         }
@@ -45,7 +46,7 @@ macro_rules! elements {
 }
 elements!(f64: Float64Array, u32: Uint32Array, u8: Uint8Array);
 
-/// Gives JavaScript a vector without a copy.
+/// Passes a vector to JavaScript as a typed array, without copying it.
 pub fn lend<T: Element>(values: Vec<T>) -> T::Array {
     if size_of_val(&values[..]) < MIN_LENT_BYTES {
         return values.into();
@@ -58,16 +59,17 @@ pub fn lend<T: Element>(values: Vec<T>) -> T::Array {
         LENT_VECTORS.lock().remove(&address);
         drop(values);
     };
-    // SAFETY: `release` holds the vector, which is never resized.
+    // SAFETY: `release` keeps the vector alive, and the vector is never resized.
     unsafe { T::view(start, length, release) }
 }
 
-/// As [`lend`], for a vector that nothing else should hold any more.
+/// Like [`lend`], but for an `Arc`. Copies the vector only if another reference to it still exists.
 pub fn lend_arc<T: Element>(values: Arc<Vec<T>>) -> T::Array {
     lend(Arc::unwrap_or_clone(values))
 }
 
-/// The values of an array, or of part of one, for use after this call.
+/// Makes a typed array's values outlive the current call. Shares them if they lie in a lent vector, or else copies
+/// them.
 pub fn share_or_copy<T: Element>(values: &[T]) -> SharedSlice<T> {
     let address = values.as_ptr().addr();
     let candidate = LENT_VECTORS.lock().range(..=address).next_back().and_then(|(_, lent)| lent.upgrade());
@@ -78,13 +80,13 @@ pub fn share_or_copy<T: Element>(values: &[T]) -> SharedSlice<T> {
     shared.unwrap_or_else(|| values.to_vec().into())
 }
 
-/// Zeros in memory that jobs can use without a copy.
+/// Allocates an array of zeros that jobs can use without copying it.
 #[napi]
 pub fn allocate_bytes(length: u32) -> Uint8Array {
     lend(zeros::<u8>(length as usize))
 }
 
-/// Zeros in memory that jobs can use without a copy.
+/// Allocates an array of zeros that jobs can use without copying it.
 #[napi]
 pub fn allocate_numbers(length: u32) -> Float64Array {
     lend(zeros::<f64>(length as usize))

@@ -1,4 +1,4 @@
-//! The columns of tables: rearranging, joining and writing them.
+//! Bindings that select, join and write the rows of table columns.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,11 +15,11 @@ use springtime_table::{self as table, NO_ROW, SharedSlice, TextFormat};
 use crate::arrays::{lend, lend_arc, share_or_copy};
 use crate::job::{Done, Job, run_sync};
 
-/// In a list of rows, one that is missing.
+/// Marks a missing row in a list of row indexes.
 #[napi]
 pub const MISSING_ROW: u32 = NO_ROW;
 
-/// UTF-8 texts one after the other, which only the addon reads.
+/// UTF-8 strings, concatenated in one buffer. Only the addon interprets this format.
 #[napi(object)]
 pub struct PackedTexts {
     pub bytes: Uint8Array,
@@ -38,14 +38,14 @@ impl From<&PackedTexts> for table::Texts {
     }
 }
 
-/// The bytes and the ends of [`PackedTexts`], in JavaScript's own memory.
+/// Returns the `bytes` and `ends` of a [`PackedTexts`], in memory that JavaScript owns.
 #[napi]
 pub fn pack_texts(env: &Env, texts: Vec<Option<String>>) -> napi::Result<(Uint8ArraySlice<'_>, Uint32ArraySlice<'_>)> {
     let table::Texts { bytes, ends } = table::Texts::pack(texts.iter().map(Option::as_deref));
     Ok((Uint8ArraySlice::copy_from(env, &bytes[..])?, Uint32ArraySlice::copy_from(env, &ends[..])?))
 }
 
-/// The texts from `start` up to `end`, or with `rows` those at these of its positions.
+/// Returns the strings of the rows from `start` up to `end`. If `rows` is given, it maps each row to a string's index.
 #[napi]
 pub fn unpack_texts(texts: PackedTexts, rows: Option<Uint32Array>, start: u32, end: u32) -> Vec<Either<String, Null>> {
     let texts = table::Texts::from(&texts);
@@ -54,7 +54,7 @@ pub fn unpack_texts(texts: PackedTexts, rows: Option<Uint32Array>, start: u32, e
     (start..end).map(|row| text(row).map_or(Either::B(Null), Either::A)).collect()
 }
 
-/// Numbers, texts, or points by their longitudes in `numbers`.
+/// A column of numbers, strings or points. A column of points has its longitudes in `numbers`.
 #[napi(object, object_to_js = false)]
 pub struct TableColumn {
     pub name: String,
@@ -62,12 +62,13 @@ pub struct TableColumn {
     pub is_integer: Option<bool>,
     pub latitudes: Option<Float64Array>,
     pub texts: Option<PackedTexts>,
-    /// Which of the values each row takes.
+    /// For each row, the index of its value. If absent, row `i` has value `i`.
     pub rows: Option<Uint32Array>,
 }
 
 fn to_table_columns(columns: &[TableColumn]) -> Arc<[table::Column]> {
-    // Columns that share their rows must share the copy too, because writers print such columns together.
+    // Copy each array of positions only once. The writers compare pointers to find columns that they can print
+    // together.
     let mut shared_positions = HashMap::new();
     let convert = |column: &TableColumn| {
         let numbers = column.numbers.as_deref().map_or_else(|| SharedSlice::from(Vec::new()), share_or_copy);
@@ -84,10 +85,10 @@ fn to_table_columns(columns: &[TableColumn]) -> Arc<[table::Column]> {
     columns.iter().map(convert).collect()
 }
 
-/// Fills `into` with the values at `rows`.
+/// Sets `output[i]` to `values[rows[i]]`, or to NaN if that row is out of range.
 #[napi]
 pub fn take_numbers(values: &[f64], rows: &[u32], mut output: Float64ArraySlice) {
-    // SAFETY: JavaScript waits for this call, and `into` is a new array that nothing else uses.
+    // SAFETY: JavaScript is blocked during this call, and `output` is a new array that nothing else uses.
     table::take(values, rows, f64::NAN, unsafe { output.as_mut() });
 }
 
@@ -103,19 +104,21 @@ pub fn take_bytes(bytes: &[u8], rows: &[u32], mut output: Uint8ArraySlice) {
     table::take(bytes, rows, 0, unsafe { output.as_mut() });
 }
 
-/// The rows in which no value is missing.
+/// Returns the indexes of the rows that have no missing value.
 #[napi]
 pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Array>) -> napi::Result<()> {
     let columns = to_table_columns(&columns);
     job.start(done, move |context| table::complete_rows(&columns, context).map(lend))
 }
 
-/// A number for each row, in the order in which distinct ones are first seen.
+/// An integer code for each distinct value. Codes count up from 0 in order of first appearance.
 #[napi(object, object_from_js = false)]
 pub struct Factorized {
+    /// The code of each row.
     pub of_row: Uint32Array,
-    /// For each number, the first row that has it, and how many do.
+    /// For each code, the first row that has it.
     pub first_rows: Uint32Array,
+    /// For each code, the number of rows that have it.
     pub counts: Uint32Array,
 }
 
@@ -131,7 +134,7 @@ impl From<springtime_core::Factorized> for Factorized {
 
 #[napi(object, object_from_js = false)]
 pub struct DistinctPlaces<'env> {
-    /// The number of each row's place, in the order in which places are first seen.
+    /// The code of each row's place. Codes count up from 0 in order of first appearance.
     pub of_row: Uint32ArraySlice<'env>,
     pub first_rows: Uint32ArraySlice<'env>,
 }
@@ -153,12 +156,13 @@ fn internal_error(error: napi::Error) -> Error {
     Error::Internal(error.to_string())
 }
 
+/// The join key (year, longitude, latitude) of each row of a table.
 #[napi(object, object_to_js = false)]
 pub struct Keys {
     pub years: Float64Array,
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
-    /// Whether a row holds for every observation of its year and place, as weather does.
+    /// Whether one row applies to all rows with the same key in the other tables, as weather does to observations.
     pub repeats: bool,
 }
 
@@ -167,13 +171,13 @@ pub struct Matches {
     pub years: Float64Array,
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
-    /// For each table, its row in each joined row.
+    /// For each table and each joined row, the matching row of that table, or `MISSING_ROW`.
     pub rows_of: Vec<Uint32Array>,
-    /// The repeats of a year and place for which a table that has that key has no row left.
+    /// The number of joined rows for which some table has the key, but too few rows with it.
     pub uneven: u32,
 }
 
-/// As [`Matches`], in JavaScript's own memory.
+/// Like [`Matches`], but in memory that JavaScript owns.
 #[napi(object, object_from_js = false)]
 pub struct CopiedMatches<'env> {
     pub years: Float64ArraySlice<'env>,
@@ -193,7 +197,7 @@ fn to_table_keys(tables: &[Keys]) -> Vec<table::Keys> {
     tables.iter().map(convert).collect()
 }
 
-/// Null if the tables line up as they are.
+/// Computes an outer join. Returns null if all tables already have the same keys in the same order.
 #[napi]
 pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> napi::Result<()> {
     let tables = to_table_keys(&tables);
@@ -208,7 +212,7 @@ pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> 
     })
 }
 
-/// As `matchRows`, on the caller's thread.
+/// The synchronous version of `matchRows`.
 #[napi]
 pub fn match_rows_now(env: &Env, tables: Vec<Keys>) -> napi::Result<Option<CopiedMatches<'_>>, &'static str> {
     let copy = |matches: table::Matches| {
@@ -232,7 +236,7 @@ pub fn match_rows_now(env: &Env, tables: Vec<Keys>) -> napi::Result<Option<Copie
     })
 }
 
-/// Null if the text would be longer than `most_bytes`.
+/// Prints a table as CSV. Returns null if the text would be longer than `max_bytes`.
 #[napi]
 pub fn csv_text(columns: Vec<TableColumn>, max_bytes: f64) -> napi::Result<Option<String>, &'static str> {
     let context = JobContext::default();
@@ -256,13 +260,13 @@ pub enum TableFormat {
     Parquet,
 }
 
-/// Writes batches with the same columns to a file. Each call must have answered before the next.
+/// Writes batches of rows with the same columns to a file. Each call must complete before the next one starts.
 #[napi]
 pub struct TableWriter(Arc<Mutex<table::Writer>>);
 
 #[napi]
 impl TableWriter {
-    /// `name` is what errors call the file. Only Parquet has `metadata`.
+    /// `display_path` is the path to show in errors. `metadata` is used only for Parquet.
     #[napi(constructor)]
     pub fn new(path: String, display_path: String, format: TableFormat, metadata: Vec<(String, String)>) -> Self {
         let format = match format {
@@ -286,7 +290,7 @@ impl TableWriter {
         job.start(done, move |context| writer.lock().finish(context).map(|()| true))
     }
 
-    /// Lets go of the file, finished or not.
+    /// Closes the file, even if it is not finished.
     #[napi]
     pub fn close(&self) {
         self.0.lock().close();

@@ -1,4 +1,4 @@
-//! Work on whole files.
+//! Bindings that inspect, extract, concatenate and watch files.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
@@ -16,7 +16,8 @@ pub fn inspect(path: String, job: &Job, done: Done<FileInfo>) -> napi::Result<()
     job.start(done, move |context| core::inspect(&location, context).map(Into::into))
 }
 
-/// Keeps the headers for later calls, which report what is wrong with them. In turn: libnetcdf reads one at a time.
+/// Reads the files' headers into the cache. Errors are ignored here, because the calls that use a header report them.
+/// The files are read sequentially, because libnetcdf can read only one at a time.
 #[napi]
 pub fn read_headers(paths: Vec<String>, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let locations = Vec::from_iter(paths.into_iter().map(location));
@@ -32,20 +33,21 @@ pub fn write_extract(spec: ExtractSpec, path: String, job: &Job, done: Done<bool
     job.start(done, move |context| core::write_extract(&spec, Path::new(&path), context).map(|()| true))
 }
 
-/// Fails as writing it would for lack of fetched bytes.
+/// Fails with the missing byte ranges if writing the extract needs bytes that have not been fetched.
 #[napi]
 pub fn check_extract(spec: ExtractSpec, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let spec = spec.into();
     job.start(done, move |context| core::check_extract(&spec, context).map(|()| true))
 }
 
-/// Those of the ranges that the fetched parts at `path` do not hold.
+/// Returns the parts of `ranges` that are not yet in the file of fetched byte ranges at `path`.
 #[napi]
 pub fn missing_ranges(path: String, ranges: Vec<(f64, f64)>) -> napi::Result<Vec<(f64, f64)>, &'static str> {
     let ranges = ranges.into_iter().map(|(start, end)| start as u64..end as u64).collect();
     run_sync(|| Ok(results::ranges(&core::Fetched::new(Path::new(&path))?.lacking(ranges)?)))
 }
 
+/// Concatenates the NetCDF files of several shards into one file at `path`.
 #[napi]
 pub fn concatenate(shard_paths: Vec<String>, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
     let shard_paths: Vec<PathBuf> = shard_paths.into_iter().map(Into::into).collect();
@@ -63,7 +65,8 @@ impl Watch {
     }
 }
 
-/// Notes how some files and folders are now. Null if one has changed since about the time `since_ms`.
+/// Records the current state of some files and folders, to detect later changes. Returns null if any of them changed
+/// shortly before `since_ms` or after it.
 #[napi]
 pub fn watch(paths: Vec<String>, since_ms: f64) -> Option<Watch> {
     let since = UNIX_EPOCH + Duration::from_millis(since_ms as u64);

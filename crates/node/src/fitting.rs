@@ -1,4 +1,4 @@
-//! Fits models to observed days.
+//! Bindings that fit phenology models to observed days.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,17 +9,17 @@ use springtime_phenology as fitting;
 
 use crate::job::{Done, Job, run_sync};
 
-/// The error, in days, that a day counts as if a model never reaches it.
+/// The error, in days, that is charged for a record whose event the model never predicts.
 #[napi]
 pub const NEVER_ERROR: f64 = fitting::NEVER_ERROR;
 
-/// A model, and where its parameters are looked for.
+/// A model, and the bounds within which the fit searches for its parameters.
 #[napi]
 pub struct ParameterSpace(fitting::ParameterSpace);
 
 #[napi]
 impl ParameterSpace {
-    /// `bounds` are the user's own. The others follow the observed days.
+    /// `bounds` holds the bounds that the user set. Other parameters get defaults, based on the `observed` days.
     #[napi(constructor)]
     pub fn new(
         model: String,
@@ -29,13 +29,13 @@ impl ParameterSpace {
         run_sync(|| fitting::ParameterSpace::new(&model, observed, |name| bounds.get(name).copied()).map(Self))
     }
 
-    /// The earliest day that it may need.
+    /// The earliest day whose weather the model may need.
     #[napi(getter)]
     pub fn first_day(&self) -> i32 {
         self.0.first_day()
     }
 
-    /// The day until which every record needs weather.
+    /// The last day for which every record must have weather.
     #[napi(getter)]
     pub fn last_day(&self) -> i32 {
         self.0.last_day()
@@ -52,9 +52,9 @@ pub struct Parameter {
 #[napi(object, object_from_js = false)]
 pub struct Fitted {
     pub parameters: Vec<Parameter>,
-    /// For each record. NaN if the model never gets there.
+    /// The predicted day of each record. NaN if the model never predicts the event.
     pub predicted: Float64Array,
-    /// The same by a fit without the record's fold. Empty without folds.
+    /// The day of each record as predicted by a fit that left out the record's fold. Empty without cross-validation.
     pub held_out: Float64Array,
 }
 
@@ -64,13 +64,13 @@ pub struct Records(pub(crate) Arc<fitting::Records>);
 
 #[napi]
 impl Records {
-    /// Which of the given rows have a day, and enough weather.
+    /// Returns the indexes of the input rows that have an observed day and enough weather.
     #[napi]
     pub fn rows(&self) -> Uint32Array {
         self.0.rows.clone().into()
     }
 
-    /// `folds` is empty, or has a number from 0 for each record.
+    /// `folds` holds each record's cross-validation fold, counted from 0. Pass an empty array to skip cross-validation.
     #[napi]
     pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
         let records = self.0.clone();

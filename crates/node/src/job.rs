@@ -1,7 +1,7 @@
-//! Runs work off the event loop, with cancellation and a guard against panics.
+//! Runs cancellable jobs outside the event loop, and turns panics into errors.
 //!
-//! The threads are our own: libuv's four are needed by `fs` and DNS. A job that needs only what is in memory is
-//! answered at once, since waking a thread would take longer. Any other goes to the core's lanes.
+//! Jobs use the addon's own threads, because `fs` and DNS need libuv's four. A job that needs only data in memory runs
+//! on the calling thread, because waking another thread would take longer. All other jobs are queued as a [`Task`].
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Once};
@@ -14,13 +14,13 @@ use springtime_core::{Error, ExecutionTier, JobContext, Result, Task};
 use crate::results::Failure;
 
 type CallbackArgs<T> = FnArgs<(Option<Failure>, Option<T>)>;
-/// Called once, with a failure or a value.
+/// The callback of a job. It is called once, with either a failure or a value.
 pub type Done<'env, T> = Function<'env, CallbackArgs<T>, Unknown<'static>>;
 
 /// Turns a panic into an error.
 fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     static SILENCE_PANICS: Once = Once::new();
-    // The hook belongs to this addon's own Rust runtime. The message reaches the user through the error.
+    // The hook affects only this addon's Rust runtime. It prints nothing, because the error carries the message.
     SILENCE_PANICS.call_once(|| std::panic::set_hook(Box::new(|_| {})));
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
@@ -28,7 +28,7 @@ fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// For calls that answer at once: the error is thrown with the core's code.
+/// Runs the work of a synchronous call. An error or panic becomes a JavaScript exception with the core's error code.
 pub fn run_sync<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T, &'static str> {
     catch_panic(work).map_err(|error| napi::Error::new(error.code(), error))
 }
@@ -51,13 +51,14 @@ impl Job {
         Task::cancel(&self.context);
     }
 
-    /// The parts of the work that are done, such as chunks, and those known to be needed.
+    /// Returns the number of completed work units, such as chunks, and the total number known so far.
     #[napi]
     pub fn progress(&self) -> (f64, f64) {
         let (done, total) = self.context.progress();
         (done as f64, total as f64)
     }
 
+    /// Tries `work` on the calling thread, and queues it if it needs a worker thread. `work` may thus run repeatedly.
     pub fn start<T: ToNapiValue + Send + 'static>(
         &self,
         done: Done<T>,
@@ -74,14 +75,14 @@ impl Job {
             return done.call(args).map(drop);
         }
         let done = done.build_threadsafe_function().build()?;
-        // The call is dropped if the worker that asked has been terminated.
+        // The callback is skipped if the Node worker that started the job has been terminated.
         let attempt = move || try_work().map(|args| done.call(args, ThreadsafeFunctionCallMode::NonBlocking)).is_some();
         Task { context: self.context.clone(), attempt: Box::new(attempt) }.start();
         Ok(())
     }
 }
 
-/// A job's handle is held until it has answered, so it goes early only with a worker that is terminated.
+/// TypeScript keeps the handle until the job completes, so an earlier drop means that its Node worker was terminated.
 impl Drop for Job {
     fn drop(&mut self) {
         self.context.cancel();

@@ -1,4 +1,4 @@
-//! The Node binding of the core and of the rows: conversions, cancellation and a panic guard.
+//! The Node addon. It converts between JavaScript and Rust types, runs cancellable jobs and turns panics into errors.
 
 pub mod arrays;
 pub mod columns;

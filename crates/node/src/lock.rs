@@ -1,4 +1,4 @@
-//! The lock between processes.
+//! Bindings for the file lock that excludes other processes.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ pub struct Lock(Option<core::FileLock>);
 
 #[napi]
 impl Lock {
-    /// False on a file system without locks.
+    /// False after `release`, and on a file system that does not support locks.
     #[napi(getter)]
     pub fn held(&self) -> bool {
         self.0.is_some()
@@ -24,7 +24,7 @@ impl Lock {
     }
 }
 
-/// Null while another holds the lock.
+/// Returns null if the lock is already held.
 #[napi]
 pub fn try_lock(path: String) -> napi::Result<Option<Lock>, &'static str> {
     Ok(match run_sync(|| core::FileLock::attempt(Path::new(&path)))? {

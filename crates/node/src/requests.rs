@@ -1,4 +1,4 @@
-//! What JavaScript sends, and its conversion to the core's types.
+//! The request types that JavaScript passes in, and their conversion to the core's types.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ pub fn years((first, last): (i32, i32)) -> core::Years {
     core::Years { first, last }
 }
 
-/// The fetched parts of a remote file go by their name.
+/// A path that ends in `.ranges` holds the fetched byte ranges of a remote file. Any other path is an ordinary file.
 pub fn location(path: String) -> core::Location {
     if path.ends_with(".ranges") { core::Location::Fetched(path.into()) } else { core::Location::Path(path.into()) }
 }
@@ -23,10 +23,11 @@ pub fn attributes(pairs: &[(String, String)]) -> core::Attributes {
 pub struct FileSpec {
     pub path: String,
     pub years: Option<(i32, i32)>,
-    /// Extracts that may hold some of its values.
+    /// The paths of extracts that may contain some of this file's values.
     pub extracts: Option<Vec<String>>,
 }
 
+/// One variable and the files that hold it. The core's `SeriesSpec` documents the fields.
 #[napi(object, object_to_js = false)]
 pub struct SeriesSpec {
     pub name: String,
@@ -34,16 +35,16 @@ pub struct SeriesSpec {
     pub files: Vec<FileSpec>,
     pub select: Option<HashMap<String, Either<f64, String>>>,
     pub regular_daily: bool,
-    /// A leap year is whole without its last day.
+    /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: Option<bool>,
     pub step: Option<Step>,
     pub units: Option<String>,
     pub daily: Option<String>,
     pub accumulation: Option<Accumulation>,
-    /// In hours.
+    /// The offset of local time from UTC, in hours.
     pub utc_offset: Option<f64>,
     pub crs: Option<String>,
-    /// Takes only the first step of the first file that has it.
+    /// Whether to read only the first time step of the first file that has the variable.
     pub is_constant: Option<bool>,
 }
 
@@ -117,7 +118,7 @@ impl From<Area> for core::Area {
 }
 
 fn unknown_operator(name: &str) -> core::Error {
-    core::Error::Internal(format!("the operator {name} is unknown, or lacks a parameter"))
+    core::Error::Internal(format!("the operator {name} is unknown, or one of its parameters is missing"))
 }
 
 #[napi(object, object_to_js = false)]
@@ -140,10 +141,10 @@ pub enum PlainPeriods {
 pub struct Feature {
     pub name: String,
     pub series: u32,
-    /// If that series holds each day's minimum, the one of maxima.
+    /// If `series` holds daily minima, the index of the series of daily maxima.
     pub maxima: Option<u32>,
     pub operator: String,
-    /// Its method or model.
+    /// The operator's method or model.
     pub variant: Option<String>,
     pub parameters: HashMap<String, f64>,
     pub from: Edge,
@@ -152,7 +153,7 @@ pub struct Feature {
     pub min_coverage: f64,
 }
 
-/// A month and day, or else so many days after those in one of the rows' columns.
+/// The start or end of a window: either a fixed `date` (month, day), or `offset` days after each row's day in `column`.
 #[napi(object, object_to_js = false)]
 pub struct Edge {
     pub date: Option<(u32, u32)>,

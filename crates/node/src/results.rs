@@ -1,4 +1,4 @@
-//! What JavaScript gets back. Typed arrays take over the core's vectors without a copy.
+//! The result types that JavaScript receives. Typed arrays take ownership of the core's vectors without copying.
 
 use std::ops::Range;
 
@@ -14,18 +14,18 @@ fn convert_all<T: Into<U>, U>(items: Vec<T>) -> Vec<U> {
 pub struct Failure {
     pub code: &'static str,
     pub message: String,
-    /// The operating system's own words.
+    /// The message of the underlying error, such as the operating system's.
     pub cause: Option<String>,
-    /// Given if the job can succeed once these have been fetched.
+    /// The byte ranges to fetch before running the job again. Absent for any other kind of failure.
     pub missing: Option<Vec<MissingRanges>>,
 }
 
 #[napi(object, object_from_js = false)]
 pub struct MissingRanges {
     pub path: String,
-    /// Each is a first byte and the one after the last.
+    /// Each range is a start offset and an exclusive end offset.
     pub ranges: Vec<(f64, f64)>,
-    /// Values are asked for all at once. Metadata shows only bit by bit what else is needed.
+    /// True for array data, whose ranges are all reported at once. False for metadata, which may take several rounds.
     pub are_values: bool,
 }
 
@@ -83,7 +83,7 @@ pub fn attributes(attributes: &core::Attributes) -> Vec<Attribute> {
 pub struct SeriesInfo {
     pub name: String,
     pub has_time: bool,
-    /// The years of its first and last step.
+    /// The year of the first time step. `last_year` is the year of the last.
     pub first_year: Option<i32>,
     pub last_year: Option<i32>,
     pub paths: Vec<String>,
@@ -106,7 +106,7 @@ pub struct SpaceAxis {
 
 #[napi(object, object_from_js = false)]
 pub struct Shape {
-    /// Rows, then columns. A list of places has only the second.
+    /// The spatial axes: rows, then columns. A list of places has only the column axis.
     pub space: Vec<SpaceAxis>,
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
@@ -164,19 +164,20 @@ pub struct VariableInfo {
     pub units: Option<String>,
     pub dimensions: Vec<(String, f64)>,
     pub grid: Option<GridInfo>,
-    /// Why there is no grid.
+    /// The reason why `grid` is absent.
     pub problem: Option<String>,
 }
 
 #[napi(object, object_from_js = false)]
 pub struct GridInfo {
-    /// Unless its axes are longitude and latitude.
+    /// The kind of grid. Absent if the axes are longitude and latitude.
     pub kind: Option<&'static str>,
+    /// The warnings that a run would give about this grid.
     pub doubts: Vec<String>,
     pub longitude: AxisInfo,
     pub latitude: AxisInfo,
     pub time: Option<TimeInfo>,
-    /// What a recipe probably wants to say of the variable.
+    /// Suggested recipe keys for this variable, as YAML with a short explanation.
     pub keys: Option<String>,
 }
 

@@ -1,4 +1,4 @@
-//! The core's rules that TypeScript needs too, so that each is written once.
+//! Exposes the rules of the core that TypeScript also needs, so that each rule is implemented only once.
 
 use napi::bindgen_prelude::{Float64Array, Uint8Array};
 use napi_derive::napi;
@@ -8,7 +8,7 @@ use crate::job::run_sync;
 use crate::requests::{Area, Feature};
 use crate::results::Warning;
 
-/// The extent of a feature's windows for all rows of one year, where they reach outside that year.
+/// The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year.
 #[napi(object, object_from_js = false)]
 pub struct WindowExtent {
     pub year: i32,
@@ -18,7 +18,7 @@ pub struct WindowExtent {
     pub last_year: i32,
 }
 
-/// One list for each feature. `years` and each column of `days` have a value for each row.
+/// Returns one list of extents per feature. `years` and each column of `days` have one value per row.
 #[napi]
 pub fn window_extents(
     features: Vec<Feature>,
@@ -39,7 +39,7 @@ pub fn window_extents(
     })
 }
 
-/// Adds up the findings of the parts of one result, and puts them into words.
+/// Merges the findings (as JSON) of several parts of one result, such as shards, and returns them as warnings.
 #[napi]
 pub fn merge_findings(findings: Vec<String>) -> napi::Result<Vec<Warning>, &'static str> {
     run_sync(|| {
@@ -51,14 +51,14 @@ pub fn merge_findings(findings: Vec<String>) -> napi::Result<Vec<Warning>, &'sta
     })
 }
 
-/// 1 for each point that the area holds, otherwise 0.
+/// Returns 1 for each point inside the area, and 0 for each point outside it.
 #[napi]
 pub fn area_holds(area: Area, longitudes: &[f64], latitudes: &[f64]) -> Uint8Array {
     let area = core::Area::from(area);
     Vec::from_iter(longitudes.iter().zip(latitudes).map(|(&x, &y)| u8::from(area.contains(x, y)))).into()
 }
 
-/// The x and y of some places in a coordinate system; NaN where it is not defined.
+/// Projects coordinates into `crs`, and returns x and y. They are NaN where the projection is undefined.
 #[napi]
 pub fn project(crs: String, longitudes: &[f64], latitudes: &[f64]) -> napi::Result<(Float64Array, Float64Array)> {
     let (xs, ys) = core::project(&crs, longitudes, latitudes).map_err(napi::Error::from_reason)?;
@@ -70,23 +70,23 @@ pub fn place_kinds() -> Vec<&'static str> {
     core::PlaceKind::NAMES.into()
 }
 
-/// Each is west, south, east and north.
+/// The cells that an extract contains. Each field is a bounding box: west, south, east, north.
 #[napi(object, object_to_js = false)]
 pub struct Coverage {
     /// The centres of an extract's outermost cells.
     pub inside: (f64, f64, f64, f64),
-    /// The centres of the first cells left out; infinite where the original ends too.
+    /// The centres of the nearest cells outside the extract. Infinite on a side where the original also ends.
     pub outside: (f64, f64, f64, f64),
-    /// The area that it was cut for.
+    /// The area that was requested when the extract was written.
     pub cut_for: Option<(f64, f64, f64, f64)>,
 }
 
-/// The cells that a request can touch. With neither an area nor points, that is all of them.
+/// The cells that a request may read. Without an area or points, it may read every cell.
 #[napi(object, object_to_js = false)]
 pub struct Extent {
     pub area: Option<Area>,
     pub points: Option<Points>,
-    /// How far from a point a cell may be taken.
+    /// The maximum distance between a point and a cell that is used for it.
     pub margin_km: f64,
     pub bilinear: bool,
 }
@@ -97,7 +97,7 @@ pub struct Points {
     pub latitudes: Float64Array,
 }
 
-/// Whether an extract has every cell that a request would take from the original.
+/// Whether an extract contains every cell that a request would read from the original.
 #[napi]
 pub fn covers(coverage: Coverage, extent: Extent) -> bool {
     let Coverage { inside, outside, cut_for } = coverage;

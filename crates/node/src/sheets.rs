@@ -1,4 +1,4 @@
-//! Delimited text as rows of fields.
+//! Bindings that split delimited text into fields and parse its columns.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::arrays::{lend, share_or_copy};
 use crate::columns::{Factorized, PackedTexts};
 use crate::job::{Done, Job, run_sync};
 
-/// With a decimal point or comma; NaN for anything else.
+/// Parses a number with a decimal point or a decimal comma. Returns NaN for any other text.
 #[napi]
 pub fn parse_number(text: String) -> f64 {
     table::parse_number(&text)
@@ -28,26 +28,27 @@ pub fn split_line(line: String, delimiter: String) -> Vec<String> {
 
 #[napi(object, object_to_js = false)]
 pub struct Dialect {
-    /// The lines above the header.
+    /// The number of lines to skip before the header.
     pub skipped_lines: u32,
     pub delimiter: String,
     /// False if quotes are ordinary characters.
     pub quoted: bool,
-    /// Whether fields beyond the header's belong to the last.
+    /// Whether a row's extra fields, beyond the number in the header, become part of its last field.
     pub rest_in_last: bool,
 }
 
 #[napi(object, object_from_js = false)]
 pub struct Split {
     pub fields: Fields,
-    /// The rows with fewer fields than the header, or with more that are not blank, and how many each has.
+    /// The rows that have fewer fields than the header, or have extra fields that are not blank.
     pub odd_rows: Uint32Array,
+    /// The number of fields in each of those rows.
     pub odd_counts: Uint32Array,
-    /// The rows in which quoted text holds what look like further rows.
+    /// The rows with a quoted field whose lines look like rows themselves, which suggests two stray quotes.
     pub swallowing: Uint32Array,
 }
 
-/// Gives the line of a quote that is not closed or has text after it, if there is one.
+/// Splits UTF-8 text. If the quoting of a record is malformed, returns that record's line number instead.
 #[napi]
 pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<Split, u32>>) -> napi::Result<()> {
     let bytes = share_or_copy(bytes);
@@ -75,43 +76,44 @@ pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<S
     })
 }
 
-/// What a column of numbers is expected to hold.
+/// The values that are valid in a numeric column.
 #[napi(object, object_to_js = false)]
 pub struct ValidRange {
     pub low: f64,
     pub high: f64,
     pub whole: bool,
-    /// The texts that stand for a missing value, matched exactly.
+    /// The markers for a missing value, which must match exactly.
     pub missing: Vec<String>,
 }
 
 #[napi(object, object_from_js = false)]
 pub struct ParsedNumbers {
-    /// NaN where a text is no number.
+    /// The number in each row, or NaN if the field is not a number.
     pub values: Float64Array,
-    /// The rows that hold something unusual.
+    /// The rows that hold neither a valid number nor a marker for a missing value.
     pub other_rows: Uint32Array,
     pub has_comma: bool,
 }
 
-/// What the texts of a column are like.
+/// A summary of a column's fields, from which the caller decides whether to read them as numbers or as text.
 #[napi(object, object_from_js = false)]
 pub struct ColumnProfile {
-    /// Absent if some text is neither missing nor a number that would print as it was written.
+    /// The number in each row. Absent if some field is text, or is an identifier such as `007`.
     pub values: Option<Float64Array>,
     pub has_number: bool,
-    /// One of the spellings of a missing value, other than nothing.
+    /// Some field is a non-empty marker for a missing value, such as `NA`.
     pub has_marker: bool,
     pub has_point: bool,
     pub has_comma: bool,
-    /// The sign stands where it cannot be a separator of thousands.
+    /// Some number has a point where it cannot be a thousands separator.
     pub has_decimal_point: bool,
+    /// Some number has a comma where it cannot be a thousands separator.
     pub has_decimal_comma: bool,
-    /// Some number is not whole, or does not fit 32 bits.
+    /// Some number is not whole, or does not fit in 32 bits.
     pub has_fraction: bool,
 }
 
-/// The rows of a file. A column that it lacks is empty in every row.
+/// The rows of a file, as text fields. A column index that is out of range reads as empty in every row.
 #[napi]
 pub struct Fields(Option<Arc<table::Sheet>>);
 
@@ -121,7 +123,7 @@ impl From<table::Sheet> for Fields {
     }
 }
 
-/// For rows that were split elsewhere, each with the number of its line.
+/// Builds a sheet from fields that are already split. `lines` holds the line number of each row.
 #[napi]
 pub fn fields_of(
     header: Vec<String>,
@@ -143,7 +145,7 @@ impl Fields {
         self.0.as_ref().map_or(0, |sheet| sheet.row_count() as u32)
     }
 
-    /// The line on which a row starts.
+    /// Returns the line number at which a row starts.
     #[napi]
     pub fn line(&self, row: u32) -> u32 {
         self.0.as_ref().and_then(|sheet| sheet.line(row as usize)).unwrap_or(0)
@@ -165,7 +167,7 @@ impl Fields {
         })
     }
 
-    /// The longitudes and latitudes of well-known text; NaN where it is no point.
+    /// Parses a column of well-known text (WKT) into longitudes and latitudes. Both are NaN if a field is not a point.
     #[napi]
     pub fn points(&self, column: u32, job: &Job, done: Done<(Float64Array, Float64Array)>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
@@ -173,7 +175,7 @@ impl Fields {
         })
     }
 
-    /// `missing` are matched in any letter case.
+    /// `missing` lists the markers for a missing value, which match in any letter case.
     #[napi]
     pub fn profile(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<ColumnProfile>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
@@ -191,26 +193,27 @@ impl Fields {
         })
     }
 
-    /// An empty text is missing.
+    /// Returns the strings of a column. An empty field counts as missing.
     #[napi]
     pub fn texts(&self, column: u32, trimmed: bool, job: &Job, done: Done<PackedTexts>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| sheet.texts(column as usize, trimmed, context).map(Into::into))
     }
 
-    /// Numbers the rows by their texts in some columns.
+    /// Gives each row an integer code for its combination of fields in `columns`.
     #[napi]
     pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Factorized>) -> napi::Result<()> {
         let columns = Vec::from_iter(columns.into_iter().map(|column| column as usize));
         self.start(job, done, move |sheet, context| sheet.factorize(&columns, context).map(Into::into))
     }
 
+    /// Returns a sheet with only the given rows, in the given order.
     #[napi]
     pub fn keep(&self, rows: &[u32], job: &Job, done: Done<Fields>) -> napi::Result<()> {
         let rows = share_or_copy(rows);
         self.start(job, done, move |sheet, context| sheet.select_rows(&rows, context).map(Into::into))
     }
 
-    /// Frees its memory now, of which the garbage collector does not know.
+    /// Frees the memory now. The garbage collector does not know its size, and might free it much later.
     #[napi]
     pub fn close(&mut self) {
         self.0 = None;
@@ -224,7 +227,7 @@ impl Fields {
     ) -> napi::Result<()> {
         let sheet = self.0.clone();
         job.start(done, move |context| {
-            work(sheet.as_ref().ok_or_else(|| Error::Internal("a sheet was closed".into()))?, context)
+            work(sheet.as_ref().ok_or_else(|| Error::Internal("a sheet was used after it was closed".into()))?, context)
         })
     }
 }

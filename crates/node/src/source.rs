@@ -1,4 +1,4 @@
-//! Opened variables, and the tables and grids that are made of them.
+//! Bindings for opened variables, and for the grids, table plans and extracts that are computed from them.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -23,15 +23,15 @@ fn to_core_plan(plan: Plan) -> napi::Result<core::Plan> {
 #[napi]
 pub struct Source(pub(crate) Arc<core::Source>);
 
-/// What a plan needs of one variable in one file.
+/// The subset of one variable in one file that a plan needs.
 #[napi(object, object_from_js = false)]
 pub struct ExtractTask {
     /// The variable's index.
     pub series: u32,
     pub source: String,
-    /// Tells it from other parts of the same variable.
+    /// Distinguishes this subset from other subsets of the same variable.
     pub label: String,
-    /// An extract that holds it already.
+    /// The path of an existing extract that contains this subset.
     pub done: Option<String>,
 }
 
@@ -53,7 +53,7 @@ impl Source {
         results::attributes(self.0.attributes())
     }
 
-    /// The years of the plan that have data.
+    /// Returns the plan's years that have data.
     #[napi]
     pub fn years(&self, plan: Plan) -> napi::Result<Vec<i32>, &'static str> {
         run_sync(|| self.0.years(&plan.try_into()?))
@@ -64,7 +64,7 @@ impl Source {
         run_sync(|| self.0.shape(&plan.try_into()?, with_times)).map(Into::into)
     }
 
-    /// The longitude and the latitude of every cell, row by row.
+    /// Returns the longitude and latitude of every cell's centre, row by row.
     #[napi]
     pub fn centres(&self, plan: Plan) -> napi::Result<(Float64Array, Float64Array), &'static str> {
         run_sync(|| self.0.centres(&plan.try_into()?))
@@ -82,7 +82,7 @@ impl Source {
         run_sync(|| Ok(self.0.extract_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
     }
 
-    /// Fails for lack of fetched bytes unless all in the plan's years and areas are here.
+    /// Fails with the missing byte ranges unless all values in the plan's years and areas have been fetched.
     #[napi]
     pub fn require_values(&self, plan: Plan, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let source = self.0.clone();
@@ -90,7 +90,7 @@ impl Source {
         job.start(done, move |context| source.require_values(&plan, context).map(|()| true))
     }
 
-    /// Of the plan's task at `index`.
+    /// Writes the extract for the plan's extract task at `index`.
     #[napi]
     pub fn write_extract(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
         let source = self.0.clone();
@@ -103,12 +103,13 @@ impl Source {
         })
     }
 
-    /// `heights` has those of the cells, for a height correction.
+    /// `heights` is the source of the cells' heights, which a height correction needs.
     #[napi]
     pub fn table_plan(&self, plan: Plan, heights: Option<&Source>) -> napi::Result<TablePlan, &'static str> {
         run_sync(|| TablePlan::new(self.0.clone(), heights.map(|heights| heights.0.clone()), plan.try_into()?))
     }
 
+    /// With `split`, time becomes two axes: the year, and the period within the year.
     #[napi]
     pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) -> napi::Result<()> {
         let source = self.0.clone();
@@ -116,7 +117,7 @@ impl Source {
         job.start(done, move |context| source.grid(&plan, split, context).map(Into::into))
     }
 
-    /// Gives the warnings, and the findings behind them for `mergeFindings`.
+    /// Writes a NetCDF file. Returns the warnings, and their findings as JSON for `mergeFindings`.
     #[napi]
     pub fn write_grid(
         &self,

@@ -1,4 +1,4 @@
-//! Series that JavaScript has read, opened as a source.
+//! Opens daily station series that JavaScript has already parsed as a [`Source`].
 
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
@@ -10,13 +10,13 @@ use crate::source::Source;
 
 #[napi(object, object_to_js = false)]
 pub struct Stations {
-    /// For messages.
+    /// The name to use in messages.
     pub name: String,
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
-    /// Since 1 January 1970, ascending. There may be gaps.
+    /// Days since 1 January 1970, in ascending order. There may be gaps.
     pub days: Float64Array,
-    /// A leap year is whole without its last day.
+    /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: bool,
     pub variables: Vec<StationValues>,
 }
@@ -25,7 +25,7 @@ pub struct Stations {
 pub struct StationValues {
     pub name: String,
     pub units: Option<String>,
-    /// All places of the first day, then all of the next.
+    /// The values of all places on the first day, then of all places on the next day, and so on.
     pub values: Float64Array,
 }
 

@@ -1,4 +1,4 @@
-//! A plan's values at rows of year and place.
+//! Bindings that compute a plan's values for a list of rows, each with a year and a place.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -13,12 +13,13 @@ use crate::fitting::Records;
 use crate::job::{Done, Job, run_sync};
 use crate::results::Warning;
 
+/// The year and place of each row, and how places are matched to cells. The core's `Rows` documents the options.
 #[napi(object, object_to_js = false)]
 pub struct Rows {
     pub years: Float64Array,
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
-    /// The columns at which the plan's windows start or end.
+    /// The columns of days on which the plan's windows start or end.
     pub days: Vec<Float64Array>,
     pub max_distance_km: Option<f64>,
     pub nearest_valid: bool,
@@ -35,12 +36,13 @@ pub struct HeightCorrection {
     pub rate: f64,
 }
 
-/// Rows that a job can use after the call that started it.
+/// A version of [`Rows`] that outlives the call from JavaScript, so that a job can use it.
 struct OwnedRows {
+    /// The years, longitudes and latitudes.
     keys: [SharedSlice<f64>; 3],
     days: Vec<SharedSlice<f64>>,
     correction: Option<(SharedSlice<f64>, f64)>,
-    /// All but the columns.
+    /// The scalar options. The columns in this value are empty.
     options: core::Rows<'static>,
 }
 
@@ -78,23 +80,24 @@ impl OwnedRows {
 pub struct ColumnInfo {
     pub name: String,
     pub units: Option<String>,
-    /// The number in the year of each period.
+    /// Each period's number within its year.
     pub labels: Option<Vec<u32>>,
 }
 
 #[napi(object, object_from_js = false)]
 pub struct TableValues {
-    /// For each of the plan's columns, all values of its first period, then all of the next.
+    /// For each of the plan's columns, all values of the first period, then all values of the next, and so on.
     pub values: Vec<Float64Array>,
-    /// If rows share a column's values, its index in `shared_rows`, which says which of them each row takes.
+    /// For each column whose rows share values, the index of its entry in `shared_rows`.
     pub sharing: Vec<Option<u32>>,
+    /// Each entry gives, for each row, the index of its value within a period.
     pub shared_rows: Vec<Uint32Array>,
     pub cell_longitudes: Float64Array,
     pub cell_latitudes: Float64Array,
-    /// For each row, an index into `placeKinds()`. The greater is the graver.
+    /// For each row, an index into `placeKinds()`. A higher index is a more severe problem.
     pub place_kinds: Uint8Array,
     pub warnings: Vec<Warning>,
-    /// If asked for, the findings behind the warnings, for `mergeFindings`.
+    /// The findings behind the warnings, as JSON for `mergeFindings`. Present only if `with_findings` was set.
     pub findings: Option<String>,
 }
 
@@ -125,7 +128,7 @@ impl From<core::TableValues> for TableValues {
     }
 }
 
-/// All that a table needs apart from its rows.
+/// Everything needed to compute a table, except for its rows.
 #[napi]
 pub struct TablePlan(Arc<PlanWithSources>);
 
@@ -151,7 +154,7 @@ impl TablePlan {
         run_sync(|| Ok(plan.columns(source)?.into_iter().map(info).collect()))
     }
 
-    /// Throws if a table of so many rows would be too large.
+    /// Throws if a table with this number of rows would exceed the size limit.
     #[napi]
     pub fn check_size(&self, rows: f64) -> napi::Result<(), &'static str> {
         let PlanWithSources { source, plan, .. } = &*self.0;
@@ -171,7 +174,8 @@ impl TablePlan {
         })
     }
 
-    /// The `observed` days of the rows, with the weather of the plan's first feature, which starts on `first_day`.
+    /// Builds the records for a fit from the rows' `observed` days and their daily weather. The weather comes from the
+    /// window of the plan's first feature, which starts on `first_day`.
     #[napi]
     pub fn records(
         &self,
@@ -194,9 +198,11 @@ impl TablePlan {
         })
     }
 
-    /// For a server's request, which a job and its results would cost more than its values do. `keys` holds the years
-    /// of `count` rows, their longitudes, their latitudes, then each column of days. Fills `values` with all columns,
-    /// and is true, only if everything is in memory and there is nothing to warn of.
+    /// A synchronous fast path for tiny requests, where creating a job and its result would cost more than the values.
+    ///
+    /// `keys` holds `count` years, then as many longitudes and latitudes, then each column of days. The columns of the
+    /// result are written to `values`, one after the other. Returns false if data is not in memory, or if there is a
+    /// warning or an error. The caller must then use `run`.
     #[napi]
     pub fn run_at_once(
         &self,
@@ -222,7 +228,7 @@ impl TablePlan {
         context.allow(core::ExecutionTier::Instant);
         let Ok(table) = run_sync(|| plan.run(source, None, &rows, &context)) else { return false };
         let results = table.columns.iter().flat_map(|column| &column.values);
-        // SAFETY: JavaScript waits for this call, so nothing else uses the array.
+        // SAFETY: JavaScript is blocked during this call, so nothing else uses the array.
         unsafe { values.as_mut() }.iter_mut().zip(results).for_each(|(slot, &value)| *slot = value);
         table.warnings.is_empty()
     }

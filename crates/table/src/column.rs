@@ -1,16 +1,16 @@
-//! The columns of a table, as writers and the join see them.
+//! The column types that the writers and the join work on.
 
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use springtime_runtime::{JobContext, Result, Workers};
 
-/// In a list of rows, one that is missing.
+/// Marks a missing row in a list of row indexes.
 pub const NO_ROW: u32 = u32::MAX;
-/// Rows go to the threads in runs of this many.
+/// The number of rows or values in one parallel task. Less work than this stays on the calling thread.
 pub(crate) const TASK_SIZE: usize = 1 << 15;
 
-/// Part of a vector that others may hold too.
+/// A slice of a reference-counted vector.
 #[derive(Clone)]
 pub struct SharedSlice<T> {
     pub vector: Arc<Vec<T>>,
@@ -31,15 +31,16 @@ impl<T> Deref for SharedSlice<T> {
     }
 }
 
-/// UTF-8 texts, one after the other.
+/// UTF-8 strings, concatenated in one buffer.
 #[derive(Clone)]
 pub struct Texts {
     pub bytes: SharedSlice<u8>,
+    /// The offset in `bytes` at which each string ends.
     pub ends: SharedSlice<u32>,
 }
 
 impl Texts {
-    /// No bytes at all stand for a missing text, so an empty one is this byte, which UTF-8 never has.
+    /// A missing string takes zero bytes, so an empty string is stored as this byte, which never occurs in UTF-8.
     const EMPTY_MARKER: &[u8] = &[0xff];
 
     pub fn pack<'a>(texts: impl Iterator<Item = Option<&'a str>>) -> Self {
@@ -54,6 +55,7 @@ impl Texts {
         Self { bytes: bytes.into(), ends: ends.into() }
     }
 
+    /// Returns `None` if the string is missing or `index` is out of range.
     pub fn get(&self, index: usize) -> Option<&[u8]> {
         let end = *self.ends.get(index)? as usize;
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous] as usize);
@@ -67,9 +69,9 @@ impl Texts {
 
 #[derive(Clone)]
 pub enum Values {
-    /// NaN is missing.
+    /// NaN marks a missing value.
     Numbers(SharedSlice<f64>),
-    /// Numbers that are whole and fit 32 bits.
+    /// Whole numbers that fit in an `i32`. NaN marks a missing value.
     Integers(SharedSlice<f64>),
     Texts(Texts),
     Points {
@@ -82,7 +84,7 @@ pub enum Values {
 pub struct Column {
     pub name: String,
     pub values: Values,
-    /// Which of the values each row takes. Without it, they are the rows' own.
+    /// For each row, the index of its value in `values`. If `None`, row `i` has value `i`.
     pub positions: Option<SharedSlice<u32>>,
 }
 
@@ -99,7 +101,7 @@ impl Column {
         }
     }
 
-    /// The position among the values of a row's. One beyond them is missing.
+    /// Returns the index of a row's value. An index past the end of the values means that the value is missing.
     pub fn position(&self, row: usize) -> usize {
         self.positions.as_ref().map_or(row, |positions| positions[row] as usize)
     }
@@ -117,19 +119,19 @@ pub(crate) fn number_at(numbers: &[f64], position: usize) -> f64 {
     numbers.get(position).copied().unwrap_or(f64::NAN)
 }
 
-/// The rows that all columns have.
+/// Returns the row count of the shortest column.
 pub(crate) fn row_count(columns: &[Column]) -> usize {
     columns.iter().map(Column::row_count).min().unwrap_or(0)
 }
 
-/// Fills `taken` with the values at some positions, and with `missing` for a position beyond the values.
+/// Sets `output[i]` to `values[positions[i]]`, or to `missing` if that position is out of range.
 pub fn take<T: Copy>(values: &[T], positions: &[u32], missing: T, output: &mut [T]) {
     for (slot, &position) in output.iter_mut().zip(positions) {
         *slot = values.get(position as usize).copied().unwrap_or(missing);
     }
 }
 
-/// The rows in which no value is missing.
+/// Returns the indexes of the rows that have no missing value.
 pub fn complete_rows(columns: &[Column], context: &JobContext) -> Result<Vec<u32>> {
     let rows = row_count(columns);
     let batches = Workers::all_if(rows * columns.len() > TASK_SIZE, context)?.map(

@@ -1,13 +1,16 @@
 //! Finds the fields of one record of delimited text.
 //!
-//! The csv crates accept any quoting, so that a stray quote silently swallows rows. Here it is an error.
+//! The CSV crates accept malformed quoting, so a stray quote silently merges rows. This parser reports it as an error.
 
 use std::borrow::Cow;
 
 use super::numbers::{is_space, trim};
 
-/// Adds where each field of the record at `at` starts, and gives where the next record does. `None` if a quote is
-/// not closed, or has text after it. A quote counts only at the start of a field.
+/// Parses the record at `offset`. Appends the start of each field to `starts`, and returns the start of the next
+/// record.
+///
+/// Returns `None` if a quote is not closed, or if text follows a closing quote. A quote is special only at the start of
+/// a field.
 pub fn read_record(text: &str, mut offset: usize, delimiter: u8, quoted: bool, starts: &mut Vec<u32>) -> Option<usize> {
     let bytes = text.as_bytes();
     loop {
@@ -36,7 +39,7 @@ fn after_closing_quote(bytes: &[u8], mut offset: usize) -> Option<usize> {
     }
 }
 
-/// The text of the field from `start` up to the delimiter before `next`.
+/// Returns the unquoted text of the field that begins at `start`. `next` is the start of the following field.
 pub fn field(text: &str, start: u32, next: u32, quoted: bool) -> Cow<'_, str> {
     let raw = text.get(start as usize..(next as usize).saturating_sub(1)).unwrap_or_default();
     let Some(inside) = raw.strip_prefix('"').filter(|_| quoted) else { return raw.into() };
@@ -44,7 +47,7 @@ pub fn field(text: &str, start: u32, next: u32, quoted: bool) -> Cow<'_, str> {
     if inside.contains('"') { inside.replace("\"\"", "\"").into() } else { inside.into() }
 }
 
-/// The fields of a record, from its starts and the next record's.
+/// Returns the fields of a record. `starts` holds the start of each field, followed by the start of the next record.
 pub fn fields<'a>(text: &'a str, starts: &'a [u32], quoted: bool) -> impl Iterator<Item = Cow<'a, str>> {
     starts.windows(2).map(move |pair| field(text, pair[0], pair[1], quoted))
 }
@@ -53,7 +56,7 @@ pub fn is_blank(field: &str) -> bool {
     trim(field).is_empty()
 }
 
-/// Line ends of any system, also mixed, as `\n`.
+/// Converts Windows, old Mac and mixed line ends to `\n`.
 pub fn normalize_line_ends(bytes: &[u8]) -> Vec<u8> {
     let mut normalized = Vec::with_capacity(bytes.len());
     let mut rest = bytes;

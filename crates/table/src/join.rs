@@ -1,15 +1,15 @@
-//! Pairs the rows of tables by year and place.
+//! Matches the rows of several tables by year and place.
 
 use springtime_runtime::{ExecutionTier, Factorized, JobContext, Result};
 
 use super::column::{NO_ROW, SharedSlice};
 
-/// The year and place of a table's rows.
+/// The join key (year, longitude, latitude) of each row of a table.
 pub struct Keys {
     pub years: SharedSlice<f64>,
     pub longitudes: SharedSlice<f64>,
     pub latitudes: SharedSlice<f64>,
-    /// Whether a row holds for every observation of its year and place, as weather does.
+    /// Whether one row applies to all rows with the same key in the other tables, as weather does to observations.
     pub broadcasts: bool,
 }
 
@@ -23,24 +23,28 @@ impl Keys {
     }
 }
 
-/// Adding zero makes -0 the same as 0.
+/// Returns a hashable form of `number`. Adding zero turns -0 into 0, so that the two are the same key.
 fn key_bits(number: f64) -> u64 {
     (number + 0.0).to_bits()
 }
 
+/// The result of a join: the key of each joined row, and the input rows that it combines.
 #[derive(Default)]
 pub struct Matches {
     pub years: Vec<f64>,
     pub longitudes: Vec<f64>,
     pub latitudes: Vec<f64>,
-    /// For each table, its row in each joined row, or [`NO_ROW`].
+    /// `source_rows[table][joined_row]` is the matching row of that table, or [`NO_ROW`].
     pub source_rows: Vec<Vec<u32>>,
-    /// The repeats of a year and place for which a table that has that key has no row left.
+    /// The number of joined rows for which some table has the key, but too few rows with it. Tables that broadcast are
+    /// not counted.
     pub unpaired: usize,
 }
 
-/// An outer join in the first table's order. Where a key repeats, the first rows meet, then the second.
-/// `None` if all tables have the same keys in the same order already.
+/// Computes an outer join, in the row order of the first table.
+///
+/// Rows with a duplicate key are paired in order: the first with the first, the second with the second, and so on.
+/// Returns `None` if all tables already have the same keys in the same order.
 pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matches>> {
     let total: usize = tables.iter().map(Keys::len).sum();
     context.require(if total > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Instant })?;
@@ -52,7 +56,7 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
     let mut all_keys = tables.iter().flat_map(|keys| (0..keys.len()).map(|row| keys.get(row).map(key_bits)));
     let factorized = Factorized::by_hash((0..total).map(|_| all_keys.next()), context)?;
 
-    // The joined rows of one key form a chain.
+    // The joined rows with the same key form a linked list, which starts at `first_by_key` and follows `next`.
     let mut first_by_key = vec![NO_ROW; factorized.distinct()];
     let mut next = Vec::new();
     let mut matches = Matches::default();
@@ -65,6 +69,7 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
             let last = &mut last_by_key[code as usize];
             let new_row = next.len() as u32;
             let link = if *last == NO_ROW { &mut first_by_key[code as usize] } else { &mut next[*last as usize] };
+            // `NO_ROW` is the largest `u32`, so this appends a joined row only at the end of the list.
             *link = new_row.min(*link);
             *last = *link;
             if *last == new_row {
@@ -80,6 +85,7 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
         matches.source_rows.push(rows);
     }
 
+    // Where a table has run out of rows for a key, repeat its last row if it broadcasts, or else flag the joined row.
     let mut is_unpaired = vec![false; next.len()];
     for (keys, rows) in tables.iter().zip(&mut matches.source_rows) {
         rows.resize(next.len(), NO_ROW);
@@ -95,7 +101,7 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
     Ok(Some(matches))
 }
 
-/// Numbers rows by their place.
+/// Gives each row an integer code, which is equal for rows with the same coordinates.
 pub fn distinct_places(longitudes: &[f64], latitudes: &[f64], context: &JobContext) -> Result<Factorized> {
     Factorized::by_hash(longitudes.iter().zip(latitudes).map(|(&x, &y)| (key_bits(x), key_bits(y))), context)
 }

@@ -1,6 +1,6 @@
-//! The loops over the rows of a table: splitting text, numbers, the join, and CSV, GeoJSON and Parquet out.
+//! Row-level work on tables: parsing delimited text and numbers, joining, and writing CSV, GeoJSON and Parquet.
 //!
-//! What a header means and which columns a table has is decided by the caller. This crate knows nothing of Node.
+//! The caller decides what each header means and which columns a table has. This crate does not depend on Node.
 
 mod column;
 mod fields;

@@ -1,6 +1,6 @@
-//! Numbers and points as people type them.
+//! Parses numbers and points from text that people may have typed by hand.
 
-/// What JavaScript's `trim` removes.
+/// Removes the same characters as JavaScript's `String.prototype.trim`.
 pub fn trim(text: &str) -> &str {
     match text.as_bytes() {
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] => text,
@@ -8,11 +8,13 @@ pub fn trim(text: &str) -> &str {
     }
 }
 
+/// Whether JavaScript treats the character as whitespace.
 pub fn is_space(character: char) -> bool {
     (character.is_whitespace() && character != '\u{85}') || character == '\u{feff}'
 }
 
-/// With a decimal point or comma, and perhaps a typographic minus. NaN for anything else, such as `inf` or `0x10`.
+/// Parses a number with a decimal point or a decimal comma. The minus sign may be the typographic one (U+2212). Returns
+/// NaN for any other text, such as `inf` or `0x10`.
 pub fn parse_number(text: &str) -> f64 {
     if let Some(number) = parse_short_decimal(text.as_bytes()) {
         return number;
@@ -27,7 +29,8 @@ pub fn parse_number(text: &str) -> f64 {
     format!("{sign}{}", digits.replacen(',', ".", 1)).parse().unwrap_or(f64::NAN)
 }
 
-/// Up to 15 digits and a power of ten are both exact, so one division rounds correctly.
+/// The fast path for short decimals. A mantissa of up to 15 digits and its power of ten are both exact in an `f64`, so
+/// a single division gives the correctly rounded result.
 fn parse_short_decimal(text: &[u8]) -> Option<f64> {
     const POWERS_OF_TEN: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let (sign, digits) = text.strip_prefix(b"-").map_or((1.0, text), |rest| (-1.0, rest));
@@ -46,7 +49,7 @@ fn parse_short_decimal(text: &[u8]) -> Option<f64> {
     Some(sign * decimals.map_or(mantissa as f64, |decimals| mantissa as f64 / POWERS_OF_TEN[decimals]))
 }
 
-/// `POINT (11.9 50.65)`, perhaps with `SRID=4326;` before it, or a height.
+/// Parses a well-known text (WKT) point, such as `POINT (11.9 50.65)`. Ignores an `SRID=4326;` prefix and a height.
 pub fn parse_point(text: &str) -> Option<(f64, f64)> {
     fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
         text.split_at_checked(prefix.len()).filter(|(head, _)| head.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)

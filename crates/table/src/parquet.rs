@@ -1,6 +1,7 @@
-//! Writes Parquet, with the columns of each row group on all threads.
+//! Writes Parquet files. The columns of each row group are encoded in parallel.
 //!
-//! The bytes follow from the values alone, however they came in batches, so merged shards equal a single run.
+//! The output depends only on the values, not on how they were split into batches. Merged shards therefore give the
+//! same bytes as a single run.
 
 use std::fs::File;
 use std::ops::Range;
@@ -19,18 +20,20 @@ use springtime_runtime::{Error, Result, Workers};
 
 use super::column::{Column, Values, number_at, row_count};
 
-/// In a row group. Each has dictionaries of its own, and a merge of shards holds one in memory.
+/// The number of values in a row group. Each group repeats its dictionaries, which favours large groups, but merging
+/// shards keeps a whole group in memory.
 const ROW_GROUP_VALUES: usize = 1 << 23;
-/// Values go to the encoder this many at a time.
+/// The number of rows that are passed to the encoder in one call.
 const ENCODER_ROWS: usize = 4096;
-/// Well-known binary: little-endian, a point.
+/// The header of a well-known binary (WKB) point: byte order 1 (little-endian), then geometry type 1 (point).
 const WKB_POINT_HEADER: [u8; 5] = [1, 1, 0, 0, 0];
 
-/// Some rows of one batch.
+/// A batch of columns, and a range of its rows.
 type BatchSlice = (Arc<[Column]>, Range<usize>);
 
 pub struct ParquetFile {
     file: SerializedFileWriter<File>,
+    /// The rows of the row group that is not yet full.
     pending: Vec<BatchSlice>,
     group_rows: usize,
 }
@@ -63,7 +66,8 @@ impl ParquetFile {
         Ok(Self { file, pending: Vec::new(), group_rows: (ROW_GROUP_VALUES / columns.len().max(1)).max(1) })
     }
 
-    /// The outer error is the job's, and the inner one the file's.
+    /// The outer `Result` reports job errors, such as cancellation. The inner `Result` reports errors in writing the
+    /// file.
     pub fn write(&mut self, columns: Arc<[Column]>, workers: &Workers) -> Result<ParquetResult<()>> {
         let mut rest = 0..row_count(&columns);
         while !rest.is_empty() {
@@ -122,7 +126,7 @@ fn encode_column(
     Ok((sink.into_inner()?.into(), result))
 }
 
-/// The values that are there, and for each row whether it has one.
+/// The input of one encoder call: the non-missing values, and for each row 1 if it has a value or 0 if not.
 struct EncoderInput<T> {
     values: Vec<T>,
     definition_levels: Vec<i16>,
@@ -169,7 +173,7 @@ fn append_numbers<T>(column: &Column, rows: Range<usize>, input: &mut EncoderInp
     }
 }
 
-/// The values of a step share one allocation.
+/// Appends strings or WKB points. The values of one call share a single allocation.
 fn append_bytes(column: &Column, rows: Range<usize>, input: &mut EncoderInput<ByteArray>) {
     let mut bytes = Vec::new();
     let mut ranges = Vec::with_capacity(rows.len());

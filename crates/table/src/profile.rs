@@ -1,25 +1,28 @@
-//! What the texts of a column are like, from which the caller decides whether to take them as numbers.
+//! Summarizes the fields of a column, so that the caller can decide whether to read them as numbers or as text.
 
 use super::numbers::{parse_number, trim};
 
 #[derive(Clone, Copy, Default)]
 pub struct ColumnProfile {
-    /// Some text is neither missing nor a number that would print as it was written. The rest is then not looked at.
+    /// Some field is neither missing nor a number, or is an identifier such as `007`. Scanning stops at such a field,
+    /// so the other flags may be incomplete.
     pub has_text: bool,
     pub has_number: bool,
-    /// One of the spellings of a missing value, other than nothing.
+    /// Some field is a non-empty marker for a missing value, such as `NA`. Only meaningful without `has_text`.
     pub has_missing_marker: bool,
     pub has_point: bool,
     pub has_comma: bool,
-    /// The sign stands where it cannot be a separator of thousands.
+    /// Some number has a point where it cannot be a thousands separator.
     pub has_decimal_point: bool,
+    /// Some number has a comma where it cannot be a thousands separator.
     pub has_decimal_comma: bool,
-    /// Some number is not whole, or does not fit 32 bits.
+    /// Some number is not whole, or does not fit in 32 bits.
     pub has_fraction: bool,
 }
 
 impl ColumnProfile {
-    /// Takes in a field, and gives its number. `missing` are in lower case.
+    /// Adds a field to the profile, and returns its number or NaN. `missing` lists the markers for a missing value,
+    /// which match in any letter case.
     pub(crate) fn update(&mut self, field: &str, missing: &[String]) -> f64 {
         let text = trim(field);
         let number = parse_number(text);
@@ -64,7 +67,8 @@ fn all_digits(text: &[u8]) -> bool {
     !text.is_empty() && text.iter().all(u8::is_ascii_digit)
 }
 
-/// Codes such as 007, +4930 and 12E3, and ids too long for a float, would change as numbers.
+/// Whether conversion to a number would change the text: codes such as 007, +4930 and 12E3, and IDs with too many
+/// digits for an `f64`.
 fn is_identifier(text: &[u8]) -> bool {
     let unsigned = text.strip_prefix(b"-").unwrap_or(text);
     let exponent = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e'));

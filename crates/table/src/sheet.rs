@@ -1,4 +1,4 @@
-//! A file's rows as fields of text, and the ways to read a column of them.
+//! A sheet holds the rows of a file as text fields, and converts columns to numbers, points, strings or codes.
 
 use std::borrow::Cow;
 use std::ops::Deref;
@@ -11,7 +11,7 @@ use super::fields::field;
 use super::numbers::{parse_number, parse_point, trim};
 use super::profile::ColumnProfile;
 
-/// Bytes that are known to be text, few enough for 32-bit positions.
+/// Validated UTF-8 text that is short enough for 32-bit offsets.
 #[derive(Clone)]
 pub(crate) struct Utf8(SharedSlice<u8>);
 
@@ -30,10 +30,10 @@ impl Deref for Utf8 {
     }
 }
 
-/// Some consecutive rows.
+/// Consecutive rows, which one thread processes together.
 #[derive(Default)]
 pub(crate) struct RowBatch {
-    /// For each row, where each of its fields starts and where a further one would.
+    /// For each row, the offset at which each field starts, followed by the offset at which one more field would start.
     pub starts: Vec<u32>,
     /// The line of the file on which each row starts.
     pub lines: Vec<u32>,
@@ -44,7 +44,7 @@ pub struct Sheet {
     pub header: Vec<String>,
     quoted: bool,
     batches: Vec<RowBatch>,
-    /// The row after each piece's last.
+    /// For each batch, the index of the first row after it.
     ends: Vec<usize>,
 }
 
@@ -57,7 +57,7 @@ impl Sheet {
         Self { text, header, quoted, ends: ends.collect(), batches }
     }
 
-    /// For rows that were split elsewhere. Each has a number in `lines`, and a text in every column.
+    /// Builds a sheet from fields that are already split. `lines` holds the line number of each row.
     pub fn from_columns(header: Vec<String>, columns: &[Vec<String>], lines: Vec<u32>) -> Result<Self> {
         let mut text = String::new();
         let mut starts = Vec::new();
@@ -78,7 +78,7 @@ impl Sheet {
         self.ends.last().copied().unwrap_or(0)
     }
 
-    /// The piece that holds a row, and its number there.
+    /// Returns the batch that contains a row, and the row's index in that batch.
     fn locate(&self, row: usize) -> Option<(&RowBatch, usize)> {
         let index = self.ends.partition_point(|&end| end <= row);
         self.batches.get(index).map(|batch| (batch, row + batch.lines.len() - self.ends[index]))
@@ -88,7 +88,7 @@ impl Sheet {
         self.locate(row).map(|(batch, row)| batch.lines[row])
     }
 
-    /// Empty beyond the rows or columns.
+    /// Returns an empty string if the row or column is out of range.
     pub fn field(&self, row: usize, column: usize) -> Cow<'_, str> {
         self.locate(row).map_or("".into(), |(batch, row)| self.batch_field(batch, row, column))
     }
@@ -105,7 +105,10 @@ impl Sheet {
         (0..batch.lines.len()).map(move |row| self.batch_field(batch, row, column))
     }
 
-    /// Gives `work` each piece on some thread, with its first row and its part of a value for each row.
+    /// Allocates one output value per row, and runs `work` on each batch, in parallel if the sheet is large.
+    ///
+    /// `work` receives the batch, the index of its first row, and its slice of the output. Returns the output and the
+    /// result of each call.
     fn map_batches<T: Default + Clone + Send, R: Send>(
         &self,
         context: &JobContext,
@@ -127,8 +130,10 @@ impl Sheet {
         Ok((values, results))
     }
 
-    /// Each row's number, NaN where it has none, and the rows whose text is neither a `usual` number nor one of the
-    /// `missing`. Also whether any text has a comma.
+    /// Parses a column as numbers. Returns:
+    /// - the number in each row, or NaN if the field is not a number;
+    /// - the rows whose number fails `is_valid` and whose text is not listed in `missing`;
+    /// - whether any field contains a comma.
     pub fn numbers(
         &self,
         column: usize,
@@ -152,7 +157,7 @@ impl Sheet {
         Ok((values, results.into_iter().flat_map(|(invalid_rows, _)| invalid_rows).collect(), has_comma))
     }
 
-    /// The longitudes and latitudes of a column of well-known text; NaN where it is no point.
+    /// Parses a column of well-known text (WKT) into longitudes and latitudes. Both are NaN if a field is not a point.
     pub fn points(&self, column: usize, context: &JobContext) -> Result<(Vec<f64>, Vec<f64>)> {
         let (points, _) = self.map_batches(context, |batch, _, points: &mut [(f64, f64)]| {
             for (point, text) in points.iter_mut().zip(self.batch_fields(batch, column)) {
@@ -163,7 +168,7 @@ impl Sheet {
         Ok(points.into_iter().unzip())
     }
 
-    /// What a column is like, and its numbers unless it has text.
+    /// Returns the profile of a column and its numbers. The numbers are empty if the column contains text.
     pub fn profile(
         &self,
         column: usize,
@@ -187,7 +192,7 @@ impl Sheet {
         Ok((profile, if profile.has_text { Vec::new() } else { values }))
     }
 
-    /// A column's texts. An empty one is missing.
+    /// Returns the strings of a column. An empty field counts as missing.
     pub fn texts(&self, column: usize, trimmed: bool, context: &JobContext) -> Result<Texts> {
         let (mut ends, batch_bytes) = self.map_batches(context, |batch, _, lengths: &mut [u32]| {
             let mut bytes = Vec::new();
@@ -202,7 +207,8 @@ impl Sheet {
         Ok(Texts { bytes: batch_bytes.concat().into(), ends: ends.into() })
     }
 
-    /// Numbers the rows by their fields in some columns, so that each combination is interpreted once.
+    /// Gives each row an integer code for its combination of fields in `columns`, so that the caller can parse each
+    /// distinct combination once.
     pub fn factorize(&self, columns: &[usize], context: &JobContext) -> Result<Factorized> {
         let mut combined: Option<Factorized> = None;
         for &column in columns {
@@ -220,7 +226,7 @@ impl Sheet {
         combined.map_or_else(|| Factorized::below(1, std::iter::repeat_n(0, self.row_count()), context), Ok)
     }
 
-    /// Each piece numbers its own texts, and those few are then numbered across the pieces.
+    /// Factorizes each batch separately, then merges the distinct fields of all batches and rewrites the codes.
     fn factorize_column(&self, column: usize, context: &JobContext) -> Result<Factorized> {
         let (mut codes, per_batch) = self.map_batches(context, |batch, first_row, batch_codes: &mut [u32]| {
             let local =
@@ -247,7 +253,7 @@ impl Sheet {
         })
     }
 
-    /// Only some rows, in the order given.
+    /// Returns a sheet with only the given rows, in the given order.
     pub fn select_rows(&self, rows: &[u32], context: &JobContext) -> Result<Self> {
         let stride = self.header.len() + 1;
         let batches =

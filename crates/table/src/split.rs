@@ -1,4 +1,4 @@
-//! Splits delimited text into a header and rows, on all threads.
+//! Splits delimited text into a header and rows, in parallel.
 
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Workers};
 
@@ -7,21 +7,21 @@ use super::fields::{fields, is_blank, normalize_line_ends, read_record};
 use super::numbers::trim;
 use super::sheet::{RowBatch, Sheet, Utf8};
 
-/// Text goes to the threads in pieces of about this many bytes.
+/// The approximate size of a segment, which is the part of the text that one parallel task parses.
 const SEGMENT_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
-    /// The lines above the header.
+    /// The number of lines to skip before the header.
     pub skipped_lines: usize,
     pub delimiter: u8,
     /// False if quotes are ordinary characters.
     pub quoted: bool,
-    /// Whether fields beyond the header's belong to the last.
+    /// Whether a row's extra fields, beyond the number in the header, become part of its last field.
     pub rest_in_last: bool,
 }
 
-/// A row with fewer fields than the header, or with more that are not blank.
+/// A row that has fewer fields than the header, or has extra fields that are not blank.
 #[derive(Clone, Copy)]
 pub struct RaggedRow {
     pub row: u32,
@@ -32,14 +32,14 @@ pub enum Split {
     Sheet {
         sheet: Sheet,
         ragged_rows: Vec<RaggedRow>,
-        /// The rows in which quoted text holds what look like further rows.
+        /// The rows with a quoted field whose lines look like rows themselves, which suggests two stray quotes.
         suspicious_quote_rows: Vec<u32>,
     },
-    /// The line on which a record starts whose quote is not closed, or has text after it.
+    /// A quote is not closed, or text follows a closing quote. Holds the line number at which that record starts.
     BadQuote(usize),
 }
 
-/// What one thread found from `start` to `end`, with rows and lines counted from there.
+/// The result of parsing the bytes from `start` to `end`. Row and line numbers are relative to `start`.
 #[derive(Default)]
 struct Segment {
     start: usize,
@@ -51,7 +51,7 @@ struct Segment {
     has_bad_quote: bool,
 }
 
-/// The fields of a line on its own, however it is quoted.
+/// Splits a single line into fields. If its quoting is malformed, quotes are treated as ordinary characters.
 pub fn split_line(line: &str, delimiter: u8) -> Vec<String> {
     let split = |quoted| {
         let mut starts = Vec::new();
@@ -62,7 +62,7 @@ pub fn split_line(line: &str, delimiter: u8) -> Vec<String> {
     split(true).or_else(|| split(false)).unwrap_or_default()
 }
 
-/// `bytes` are UTF-8. The header is the first record after the skipped lines that is not blank; blank rows are left out.
+/// Splits UTF-8 text. The header is the first non-blank record after the skipped lines. Blank rows are dropped.
 pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) -> Result<Split> {
     if bytes.len() > 50_000 {
         context.require(ExecutionTier::Light)?;
@@ -91,7 +91,7 @@ pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) ->
         header = fields(text, &starts, quoted).map(|name| trim(&name).to_owned()).collect();
         offset = next;
     }
-    // Short rows are padded, so a wide header over many of them could ask for any amount of memory.
+    // Short rows are padded to the header's width, so a wide header above many short rows could exhaust the memory.
     if header.len() > 100 && header.len().saturating_mul(lines_before(text.len())) > (4 * text.len()).max(1 << 26) {
         return Err(Error::TooLarge {
             values: header.len() * lines_before(text.len()),
@@ -99,7 +99,8 @@ pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) ->
         });
     }
 
-    // Each piece assumes that its first line starts a record. That is wrong only inside quoted text, and is then redone.
+    // Parse the segments in parallel, assuming that each starts at a record. That assumption fails only if a segment
+    // starts inside a quoted field, and the loop below parses such a segment again from the right offset.
     let boundaries = Vec::from_iter(std::iter::successors(Some(offset), |&start| {
         (start < text.len()).then(|| next_line_start(start + SEGMENT_BYTES))
     }));
@@ -131,7 +132,7 @@ pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) ->
     Ok(Split::Sheet { sheet: Sheet::new(utf8, header, quoted, batches), ragged_rows, suspicious_quote_rows })
 }
 
-/// Reads the records that start before `until`.
+/// Parses the records that start between `start` and `limit`. `width` is the number of fields in the header.
 fn read_segment(text: &str, start: usize, limit: usize, width: usize, dialect: Dialect) -> Segment {
     let Dialect { delimiter, quoted, rest_in_last, .. } = dialect;
     let bytes = text.as_bytes().get(start..limit).unwrap_or_default();
@@ -172,7 +173,8 @@ fn read_segment(text: &str, start: usize, limit: usize, width: usize, dialect: D
         if line_breaks > 0 && record_fields().any(|field| field.split('\n').skip(1).any(looks_like_row)) {
             segment.suspicious_quote_rows.push(row);
         }
-        // A field that starts where the next does is empty.
+        // Pad or truncate the row to `width` fields. A padded field starts at the same offset as the next, so it is
+        // empty.
         starts.resize(first_field + width + 1, next as u32);
         if rest_in_last {
             starts[first_field + width] = next as u32;

@@ -8,17 +8,17 @@ use super::column::{Column, TASK_SIZE, Values, number_at, row_count};
 use super::format_number::push_number;
 use super::numbers::is_space;
 
-/// The text of shared values is kept only up to about this size.
+/// The maximum number of values that a [`Printer`] formats in advance. This bounds its memory.
 const MAX_PREPRINTED_VALUES: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TextFormat {
     Csv,
-    /// A column of points that comes first is the geometry.
+    /// If the first column holds points, it becomes the geometry. The other columns become properties.
     GeoJson,
 }
 
-/// A column, and the text that goes before each of its values.
+/// A column, and the text to print before each of its values.
 struct Field<'a> {
     prefix: Vec<u8>,
     column: &'a Column,
@@ -26,7 +26,8 @@ struct Field<'a> {
 
 enum Part<'a> {
     Field(Field<'a>),
-    /// Columns whose rows share values, printed once for each of those, and last for a row that has none.
+    /// Adjacent columns with the same `positions`, formatted once per position instead of once per row. The last entry
+    /// is the text for a row whose position is out of range.
     Preprinted {
         positions: &'a [u32],
         bytes: Vec<u8>,
@@ -42,7 +43,7 @@ pub struct Printer<'a> {
 }
 
 impl TextFormat {
-    /// What a file starts with.
+    /// Returns the text before the first row.
     pub fn header(self, columns: &[Column]) -> Vec<u8> {
         if self == Self::GeoJson {
             return br#"{"type":"FeatureCollection","features":["#.into();
@@ -56,11 +57,12 @@ impl TextFormat {
         output
     }
 
+    /// Returns the text after the last row.
     pub fn footer(self) -> &'static [u8] {
         if self == Self::GeoJson { b"\n]}\n" } else { b"" }
     }
 
-    /// The text before each column's value, and that after the last.
+    /// Returns the text to print before each column's value, and the text that ends a row.
     fn template(self, columns: &[Column]) -> (Vec<Vec<u8>>, &'static [u8]) {
         if self == Self::Csv {
             return ((0..columns.len()).map(|index| Vec::from_iter((index > 0).then_some(b','))).collect(), b"\n");
@@ -145,7 +147,7 @@ impl<'a> Printer<'a> {
         Ok(Self { format, parts, suffix })
     }
 
-    /// `starts_file` says that no row comes before the first of these.
+    /// Appends `rows` to `output`. `starts_file` is true if they are the first rows of the file.
     pub fn print(&self, rows: Range<usize>, starts_file: bool, output: &mut Vec<u8>) {
         for row in rows.clone() {
             if self.format == TextFormat::GeoJson {
@@ -161,7 +163,7 @@ impl<'a> Printer<'a> {
                     }
                 }
             }
-            // Readers pass over a blank line, which is what a lone missing value would be.
+            // A row whose only value is missing would be a blank line, which CSV readers skip.
             if output.len() == start {
                 output.extend_from_slice(b"\"\"");
             }
@@ -180,7 +182,7 @@ impl Field<'_> {
     }
 }
 
-/// The text of the fields at each of `count` positions, and where each starts and the last ends.
+/// Formats `fields` at each of the first `count` positions. Returns the text, and `count + 1` offsets that delimit it.
 fn preprint(format: TextFormat, fields: &[Field], count: usize, workers: &Workers) -> Result<(Vec<u8>, Vec<usize>)> {
     let task_positions = (TASK_SIZE / fields.len()).max(1);
     let results = workers.map((0..count).step_by(task_positions).collect(), |first| {
@@ -200,7 +202,7 @@ fn preprint(format: TextFormat, fields: &[Field], count: usize, workers: &Worker
     Ok((bytes, starts))
 }
 
-/// A whole table, or `None` once it is longer than `most_bytes`.
+/// Prints a whole table. Returns `None` as soon as the text exceeds `max_bytes`.
 pub fn print_table(
     format: TextFormat,
     columns: &[Column],
@@ -220,12 +222,13 @@ pub fn print_table(
 }
 
 fn push_csv_text(output: &mut Vec<u8>, text: &[u8]) {
+    // 0xef is the first byte of a byte order mark (U+FEFF), which needs quotes.
     let is_plain = |byte: &u8| !matches!(byte, b'"' | b',' | b'\r' | b'\n' | 0xef);
     if text.first().is_none_or(u8::is_ascii_alphanumeric) && text.last() != Some(&b' ') && text.iter().all(is_plain) {
         return output.extend_from_slice(text);
     }
     let text = String::from_utf8_lossy(text);
-    // What a spreadsheet would run gets a leading apostrophe. A negative number is no formula.
+    // Prefix text that a spreadsheet would run as a formula with an apostrophe. Negative numbers are not formulas.
     let is_negative = text
         .strip_prefix('-')
         .is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte == b'.' || byte.is_ascii_digit()));
@@ -245,6 +248,7 @@ fn push_json_text(output: &mut Vec<u8>, text: &[u8]) {
     for &byte in text {
         match byte {
             b'"' | b'\\' => output.extend([b'\\', byte]),
+            // The short escapes \b, \t, \n, \f and \r. The dot is a placeholder for 0x0b, which has none.
             0x08..=0x0a | 0x0c | 0x0d => output.extend([b'\\', b"btn.fr"[usize::from(byte) - 8]]),
             ..0x20 => output.extend(format!("\\u{byte:04x}").bytes()),
             _ => output.push(byte),

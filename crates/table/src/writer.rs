@@ -13,20 +13,20 @@ use super::column::{Column, TASK_SIZE, row_count};
 use super::parquet::ParquetFile;
 use super::text::{Printer, TextFormat};
 
-/// The values in a piece of text. Its bytes should still be in the core's cache when they are written.
+/// The number of values that one task formats. The text should still be in the CPU cache when it is written.
 const SEGMENT_VALUES: usize = 1 << 14;
-/// After this many pieces for each thread, other jobs get a turn.
+/// The number of segments per thread in one round. Other jobs can use the thread pool between rounds.
 const SEGMENTS_PER_ROUND: usize = 32;
 
 pub enum Format {
     Text(TextFormat),
-    /// With the file's metadata.
+    /// Holds the key-value metadata of the file.
     Parquet(Vec<(String, String)>),
 }
 
 pub struct Writer {
     path: PathBuf,
-    /// What errors call the file, which is written under a temporary name.
+    /// The path to show in errors. It differs from `path`, which is a temporary file.
     display_path: PathBuf,
     format: Format,
     open: Option<OpenFile>,
@@ -39,12 +39,12 @@ enum OpenFile {
 }
 
 impl Writer {
-    /// The file is made with the first batch.
+    /// Does not create the file yet. The first call of [`Self::write`] does that.
     pub fn new(path: PathBuf, display_path: PathBuf, format: Format) -> Self {
         Self { path, display_path, format, open: None, rows_written: 0 }
     }
 
-    /// Every batch has the same columns.
+    /// Appends a batch of rows. All batches must have the same columns.
     pub fn write(&mut self, columns: &Arc<[Column]>, context: &JobContext) -> Result<()> {
         context.require(ExecutionTier::Light)?;
         let rows = row_count(columns);
@@ -88,11 +88,11 @@ impl Writer {
             Some(OpenFile::Parquet(file)) => {
                 file.finish(&workers)?.map_err(|error| write_error(&self.display_path, error))
             }
-            None => Err(Error::Internal("a table was written without a batch".into())),
+            None => Err(Error::Internal("a table was finished before any batch was written".into())),
         }
     }
 
-    /// Lets go of the file, finished or not.
+    /// Closes the file, even if it is not finished.
     pub fn close(&mut self) {
         self.open = None;
     }
@@ -117,14 +117,15 @@ fn create(
     })
 }
 
-/// Each thread prints a piece and writes it when its turn has come, so that printing and writing overlap.
+/// Formats segments in parallel and writes them in order. Each thread writes its own segment as soon as the previous
+/// segment is written, so formatting and writing overlap.
 fn write_in_order(
     mut file: &File,
     segment_count: usize,
     print: impl Fn(usize, &mut Vec<u8>) + Sync,
     workers: &Workers,
 ) -> Result<io::Result<()>> {
-    /// Passes the turn on even if printing panics, or the others would wait for ever.
+    /// A segment's turn to write. Dropping it passes the turn on, so that a panic cannot block the other threads.
     struct Turn<'a>(&'a (Mutex<usize>, Condvar), usize);
     impl Turn<'_> {
         fn wait(&self) {
