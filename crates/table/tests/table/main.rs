@@ -1,0 +1,8 @@
+//! Tests of the table crate. Random inputs are seeded, and expected values are literals or come from plain references.
+
+#![allow(clippy::unwrap_used)]
+
+mod joining;
+mod parsing_numbers;
+mod splitting_text;
+mod writing_text;
