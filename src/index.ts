@@ -1,4 +1,4 @@
-/** Everything that the package exports. */
+/** The public API of the package. */
 
 export { type Coordinates, Cube, type GridArray } from "./api/cube.js";
 export type { Dataset } from "./api/dataset.js";

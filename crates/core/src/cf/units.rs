@@ -42,7 +42,7 @@ impl Unit {
             ["degrees", "degree", "degs", "deg", "°", "º"].iter().find_map(|prefix| name.strip_prefix(prefix));
         let (quantity, size, zero) = match (without_degree.unwrap_or(name), name.trim_end_matches("ofwaterequivalent"))
         {
-            ("k" | "kelvin" | "lapse_offsets", _) => (Quantity::Temperature, 1.0, -273.15),
+            ("k" | "kelvin" | "kelvins", _) => (Quantity::Temperature, 1.0, -273.15),
             ("c" | "celsius" | "celcius" | "centigrade" | "℃", _) => (Quantity::Temperature, 1.0, 0.0),
             ("f" | "fahrenheit" | "℉", _) => (Quantity::Temperature, 5.0 / 9.0, -160.0 / 9.0),
             (_, "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres") => (Quantity::Length, 1.0, 0.0),
