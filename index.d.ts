@@ -1,25 +1,26 @@
 /* Made by napi from crates/node. Do not edit. */
 
-export type Done<T> = (failure: Failure | null, value: T | null) => void
+export type JobCallback<T> = (failure: Failure | null, value: T | null) => void
 
-/** The rows of a file. A column that it lacks is empty in every row. */
+/** The rows of a file, as text fields. A column index that is out of range reads as empty in every row. */
 export declare class Fields {
   get header(): Array<string>
   get numRows(): number
-  /** The line on which a row starts. */
+  /** Returns the line number at which a row starts. */
   line(row: number): number
   textsAt(column: number, rows: Uint32Array): Array<string>
-  numbers(column: number, usual: ValidRange, job: Job, done: Done<ParsedNumbers>): void
-  /** The longitudes and latitudes of well-known text; NaN where it is no point. */
-  points(column: number, job: Job, done: Done<[Float64Array, Float64Array]>): void
-  /** `missing` are matched in any letter case. */
-  profile(column: number, missing: Array<string>, job: Job, done: Done<ColumnProfile>): void
-  /** An empty text is missing. */
-  texts(column: number, trimmed: boolean, job: Job, done: Done<PackedTexts>): void
-  /** Numbers the rows by their texts in some columns. */
-  distinct(columns: Array<number>, job: Job, done: Done<Factorized>): void
-  keep(rows: Uint32Array, job: Job, done: Done<Fields>): void
-  /** Frees its memory now, of which the garbage collector does not know. */
+  numbers(column: number, range: ValidRange, job: Job, done: JobCallback<ParsedNumbers>): void
+  /** Parses a column of well-known text (WKT) into longitudes and latitudes. Both are NaN if a field is not a point. */
+  points(column: number, job: Job, done: JobCallback<[Float64Array, Float64Array]>): void
+  /** `missing` lists the markers for a missing value, which match in any letter case. */
+  profile(column: number, missing: Array<string>, job: Job, done: JobCallback<ColumnProfile>): void
+  /** Returns the strings of a column. An empty field counts as missing. */
+  texts(column: number, trimmed: boolean, job: Job, done: JobCallback<PackedTexts>): void
+  /** Gives each row an integer code for its combination of fields in `columns`. */
+  factorize(columns: Array<number>, job: Job, done: JobCallback<Factorized>): void
+  /** Returns a sheet with only the given rows, in the given order. */
+  selectRows(rows: Uint32Array, job: Job, done: JobCallback<Fields>): void
+  /** Frees the memory now. The garbage collector does not know its size, and might free it much later. */
   close(): void
 }
 
@@ -27,78 +28,84 @@ export declare class Fields {
 export declare class Job {
   constructor(threads?: number | undefined | null)
   cancel(): void
-  /** The parts of the work that are done, such as chunks, and those known to be needed. */
+  /** Returns the number of completed work units, such as chunks, and the total number known so far. */
   progress(): [number, number]
 }
 
 export declare class Lock {
-  /** False on a file system without locks. */
+  /** False after `release`, and on a file system that does not support locks. */
   get held(): boolean
   release(): void
 }
 
-/** A model, and where its parameters are looked for. */
+/** A model, and the bounds within which the fit searches for its parameters. */
 export declare class ParameterSpace {
-  /** `bounds` are the user's own. The others follow the observed days. */
+  /** `bounds` holds the bounds that the user set. Other parameters get defaults, based on the `observed` days. */
   constructor(model: string, observed: Float64Array, bounds: Record<string, [number, number]>)
-  /** The earliest day that it may need. */
+  /** The earliest day whose weather the model may need. */
   get firstDay(): number
-  /** The day until which every record needs weather. */
+  /** The last day for which every record must have weather. */
   get lastDay(): number
 }
 
 /** Observed days with their weather. */
 export declare class Records {
-  /** Which of the given rows have a day, and enough weather. */
+  /** Returns the indexes of the input rows that have an observed day and enough weather. */
   rows(): Uint32Array
-  /** `folds` is empty, or has a number from 0 for each record. */
-  fit(space: ParameterSpace, folds: Uint32Array, job: Job, done: Done<Fitted>): void
+  /** `folds` holds each record's cross-validation fold, counted from 0. Pass an empty array to skip cross-validation. */
+  fit(space: ParameterSpace, folds: Uint32Array, job: Job, done: JobCallback<Fitted>): void
 }
 
 /** Variables whose headers have been read. */
 export declare class Source {
   series(): Array<SeriesInfo>
   attributes(): Array<Attribute>
-  /** The years of the plan that have data. */
+  /** Returns the plan's years that have data. */
   years(plan: Plan): Array<number>
   shape(plan: Plan, withTimes: boolean): Shape
-  /** The longitude and the latitude of every cell, row by row. */
+  /** Returns the longitude and latitude of every cell's centre, row by row. */
   centres(plan: Plan): [Float64Array, Float64Array]
   extractTasks(plan: Plan): Array<ExtractTask>
-  /** Fails for lack of fetched bytes unless all in the plan's years and areas are here. */
-  requireValues(plan: Plan, job: Job, done: Done<boolean>): void
-  /** Of the plan's task at `index`. */
-  writeExtract(plan: Plan, index: number, path: string, job: Job, done: Done<boolean>): void
-  /** `heights` has those of the cells, for a height correction. */
+  /** Fails with the missing byte ranges unless all values in the plan's years and areas have been fetched. */
+  requireValues(plan: Plan, job: Job, done: JobCallback<boolean>): void
+  /** Writes the extract for the plan's extract task at `index`. */
+  writeExtract(plan: Plan, index: number, path: string, job: Job, done: JobCallback<boolean>): void
+  /** `heights` is the source of the cells' heights, which a height correction needs. */
   tablePlan(plan: Plan, heights?: Source | undefined | null): TablePlan
-  grid(plan: Plan, split: boolean, job: Job, done: Done<GridValues>): void
-  /** Gives the warnings, and the findings behind them for `mergeFindings`. */
-  writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: Done<[Array<Warning>, string]>): void
+  /** With `split`, time becomes two axes: the year, and the period within the year. */
+  grid(plan: Plan, split: boolean, job: Job, done: JobCallback<GridValues>): void
+  /** Writes a NetCDF file. Returns the warnings, and their findings as JSON for `mergeFindings`. */
+  writeGrid(plan: Plan, onlyYears: [number, number] | undefined | null, attributes: Array<[string, string]>, path: string, job: Job, done: JobCallback<[Array<Warning>, string]>): void
 }
 
-/** All that a table needs apart from its rows. */
+/** Everything needed to compute a table, except for its rows. */
 export declare class TablePlan {
   columns(): Array<ColumnInfo>
-  /** Throws if a table of so many rows would be too large. */
+  /** Throws if a table with this number of rows would exceed the size limit. */
   checkSize(rows: number): void
-  run(rows: Rows, job: Job, done: Done<TableValues>): void
-  /** The `observed` days of the rows, with the weather of the plan's first feature, which starts on `first_day`. */
-  records(rows: Rows, observed: Float64Array, firstDay: number, lastDay: number, job: Job, done: Done<[Records, Array<Warning>]>): void
+  run(rows: Rows, job: Job, done: JobCallback<TableValues>): void
   /**
-   * For a server's request, which a job and its results would cost more than its values do. `keys` holds the years
-   * of `count` rows, their longitudes, their latitudes, then each column of days. Fills `values` with all columns,
-   * and is true, only if everything is in memory and there is nothing to warn of.
+   * Builds the records for a fit from the rows' `observed` days and their daily weather. The weather comes from the
+   * window of the plan's first feature, which starts on `first_day`.
    */
-  runAtOnce(keys: Float64Array, count: number, maxDistanceKm: number | undefined | null, bilinear: boolean, values: Float64Array): boolean
+  records(rows: Rows, observed: Float64Array, firstDay: number, lastDay: number, job: Job, done: JobCallback<[Records, Array<Warning>]>): void
+  /**
+   * A synchronous fast path for tiny requests, where creating a job and its result would cost more than the values.
+   *
+   * `keys` holds `count` years, then as many longitudes and latitudes, then each column of days. The columns of the
+   * result are written to `values`, one after the other. Returns false if data is not in memory, or if there is a
+   * warning or an error. The caller must then use `run`.
+   */
+  tryRunSync(keys: Float64Array, count: number, maxDistanceKm: number | undefined | null, bilinear: boolean, values: Float64Array): boolean
 }
 
-/** Writes batches with the same columns to a file. Each call must have answered before the next. */
+/** Writes batches of rows with the same columns to a file. Each call must complete before the next one starts. */
 export declare class TableWriter {
-  /** `name` is what errors call the file. Only Parquet has `metadata`. */
-  constructor(path: string, name: string, format: TableFormat, metadata: Array<[string, string]>)
-  write(columns: Array<TableColumn>, job: Job, done: Done<boolean>): void
-  finish(job: Job, done: Done<boolean>): void
-  /** Lets go of the file, finished or not. */
+  /** `display_path` is the path to show in errors. `metadata` is used only for Parquet. */
+  constructor(path: string, displayPath: string, format: TableFormat, metadata: Array<[string, string]>)
+  write(columns: Array<TableColumn>, job: Job, done: JobCallback<boolean>): void
+  finish(job: Job, done: JobCallback<boolean>): void
+  /** Closes the file, even if it is not finished. */
   close(): void
 }
 
@@ -108,10 +115,10 @@ export declare class Watch {
 
 export type Accumulation = 'step' | 'since_midnight' | 'per_day'
 
-/** Zeros in memory that jobs can use without a copy. */
+/** Allocates an array of zeros that jobs can use without copying it. */
 export declare function allocateBytes(length: number): Uint8Array
 
-/** Zeros in memory that jobs can use without a copy. */
+/** Allocates an array of zeros that jobs can use without copying it. */
 export declare function allocateNumbers(length: number): Float64Array
 
 export interface Area {
@@ -119,8 +126,8 @@ export interface Area {
   bbox: [number, number, number, number]
 }
 
-/** 1 for each point that the area holds, otherwise 0. */
-export declare function areaHolds(area: Area, longitudes: Float64Array, latitudes: Float64Array): Uint8Array
+/** Returns 1 for each point inside the area, and 0 for each point outside it. */
+export declare function areaContains(area: Area, longitudes: Float64Array, latitudes: Float64Array): Uint8Array
 
 export interface Attribute {
   name: string
@@ -133,8 +140,8 @@ export interface AxisInfo {
   cells: number
 }
 
-/** Fails as writing it would for lack of fetched bytes. */
-export declare function checkExtract(spec: ExtractSpec, job: Job, done: Done<boolean>): void
+/** Fails with the missing byte ranges if writing the extract needs bytes that have not been fetched. */
+export declare function checkExtract(spec: ExtractSpec, job: Job, done: JobCallback<boolean>): void
 
 export interface Column {
   name: string
@@ -146,93 +153,88 @@ export interface Column {
 export interface ColumnInfo {
   name: string
   units?: string
-  /** The number in the year of each period. */
+  /** Each period's number within its year. */
   labels?: Array<number>
 }
 
-/** What the texts of a column are like. */
+/** A summary of a column's fields, from which the caller decides whether to read them as numbers or as text. */
 export interface ColumnProfile {
-  /** Absent if some text is neither missing nor a number that would print as it was written. */
+  /** The number in each row. Absent if some field is text, or is an identifier such as `007`. */
   values?: Float64Array
   hasNumber: boolean
-  /** One of the spellings of a missing value, other than nothing. */
-  hasMarker: boolean
+  /** Some field is a non-empty marker for a missing value, such as `NA`. */
+  hasMissingMarker: boolean
   hasPoint: boolean
   hasComma: boolean
-  /** The sign stands where it cannot be a separator of thousands. */
+  /** Some number has a point where it cannot be a thousands separator. */
   hasDecimalPoint: boolean
+  /** Some number has a comma where it cannot be a thousands separator. */
   hasDecimalComma: boolean
-  /** Some number is not whole, or does not fit 32 bits. */
+  /** Some number is not whole, or does not fit in 32 bits. */
   hasFraction: boolean
 }
 
-/** The rows in which no value is missing. */
-export declare function completeRows(columns: Array<TableColumn>, job: Job, done: Done<Uint32Array>): void
+/** Returns the indexes of the rows that have no missing value. */
+export declare function completeRows(columns: Array<TableColumn>, job: Job, done: JobCallback<Uint32Array>): void
 
-export declare function concatenate(parts: Array<string>, path: string, job: Job, done: Done<boolean>): void
+/** Concatenates the NetCDF files of several shards into one file at `path`. */
+export declare function concatenate(shardPaths: Array<string>, path: string, job: Job, done: JobCallback<boolean>): void
 
-/** As [`Matches`], in JavaScript's own memory. */
+/** Like [`Matches`], but in memory that JavaScript owns. */
 export interface CopiedMatches {
   years: Float64Array
   longitudes: Float64Array
   latitudes: Float64Array
-  rowsOf: Array<Uint32Array>
-  uneven: number
+  sourceRows: Array<Uint32Array>
+  unpaired: number
 }
 
-/** Each is west, south, east and north. */
+/** The cells that an extract contains. Each field is a bounding box: west, south, east, north. */
 export interface Coverage {
   /** The centres of an extract's outermost cells. */
   inside: [number, number, number, number]
-  /** The centres of the first cells left out; infinite where the original ends too. */
+  /** The centres of the nearest cells outside the extract. Infinite on a side where the original also ends. */
   outside: [number, number, number, number]
-  /** The area that it was cut for. */
-  cutFor?: [number, number, number, number]
+  /** The area that was requested when the extract was written. */
+  requestedArea?: [number, number, number, number]
 }
 
-/** Whether an extract has every cell that a request would take from the original. */
+/** Whether an extract contains every cell that a request would read from the original. */
 export declare function covers(coverage: Coverage, extent: Extent): boolean
 
-/** Null if the text would be longer than `most_bytes`. */
-export declare function csvText(columns: Array<TableColumn>, mostBytes: number): string | null
+/** Prints a table as CSV. Returns null if the text would be longer than `max_bytes`. */
+export declare function csvText(columns: Array<TableColumn>, maxBytes: number): string | null
 
 export interface Dialect {
-  /** The lines above the header. */
+  /** The number of lines to skip before the header. */
   skippedLines: number
   delimiter: string
   /** False if quotes are ordinary characters. */
   quoted: boolean
-  /** Whether fields beyond the header's belong to the last. */
+  /** Whether a row's extra fields, beyond the number in the header, become part of its last field. */
   restInLast: boolean
 }
 
 export declare function distinctPlaces(longitudes: Float64Array, latitudes: Float64Array): DistinctPlaces
 
 export interface DistinctPlaces {
-  /** The number of each row's place, in the order in which places are first seen. */
-  ofRow: Uint32Array
+  /** The code of each row's place. Codes count up from 0 in order of first appearance. */
+  codes: Uint32Array
   firstRows: Uint32Array
 }
 
-/** A month and day, or else so many days after those in one of the rows' columns. */
-export interface Edge {
-  date?: [number, number]
-  column?: number
-  offset?: number
-}
-
-/** The cells that a request can touch. With neither an area nor points, that is all of them. */
+/** The cells that a request may read. Without an area or points, it may read every cell. */
 export interface Extent {
   area?: Area
   points?: Points
-  /** How far from a point a cell may be taken. */
+  /** The maximum distance between a point and a cell that is used for it. */
   marginKm: number
   bilinear: boolean
 }
 
 export interface ExtractSpec {
   source: string
-  stored: string
+  storedName: string
   years: [number, number]
   /** The month and day on which the first year starts. */
   from?: [number, number]
@@ -240,51 +242,53 @@ export interface ExtractSpec {
   attributes: Array<[string, string]>
 }
 
-/** What a plan needs of one variable in one file. */
+/** The subset of one variable in one file that a plan needs. */
 export interface ExtractTask {
   /** The variable's index. */
   series: number
   source: string
-  /** Tells it from other parts of the same variable. */
+  /** Distinguishes this subset from other subsets of the same variable. */
   label: string
-  /** An extract that holds it already. */
-  done?: string
+  /** The path of an existing extract that contains this subset. */
+  existingExtract?: string
 }
 
-/** A number for each row, in the order in which distinct ones are first seen. */
+/** An integer code for each distinct value. Codes count up from 0 in order of first appearance. */
 export interface Factorized {
-  ofRow: Uint32Array
-  /** For each number, the first row that has it, and how many do. */
+  /** The code of each row. */
+  codes: Uint32Array
+  /** For each code, the first row that has it. */
   firstRows: Uint32Array
+  /** For each code, the number of rows that have it. */
   counts: Uint32Array
 }
 
 export interface Failure {
   code: string
   message: string
-  /** The operating system's own words. */
+  /** The message of the underlying error, such as the operating system's. */
   cause?: string
-  /** Given if the job can succeed once these have been fetched. */
+  /** The byte ranges to fetch before running the job again. Absent for any other kind of failure. */
   missing?: Array<MissingRanges>
 }
 
 export interface Feature {
   name: string
   series: number
-  /** If that series holds each day's minimum, the one of maxima. */
+  /** If `series` holds daily minima, the index of the series of daily maxima. */
   maxima?: number
   operator: string
-  /** Its method or model. */
+  /** The operator's method or model. */
   variant?: string
   parameters: Record<string, number>
-  from: Edge
-  to: Edge
+  from: WindowEdge
+  to: WindowEdge
   fromPreviousYear: boolean
   minCoverage: number
 }
 
-/** For rows that were split elsewhere, each with the number of its line. */
-export declare function fieldsOf(header: Array<string>, columns: Array<Array<string>>, lines: Array<number>): Fields
+/** Builds a sheet from fields that are already split. `lines` holds the line number of each row. */
+export declare function fieldsFromColumns(header: Array<string>, columns: Array<Array<string>>, lines: Array<number>): Fields
 
 export interface FileInfo {
   attributes: Array<Attribute>
@@ -294,27 +298,28 @@ export interface FileInfo {
 export interface FileSpec {
   path: string
   years?: [number, number]
-  /** Extracts that may hold some of its values. */
+  /** The paths of extracts that may contain some of this file's values. */
   extracts?: Array<string>
 }
 
 export interface Fitted {
   parameters: Array<Parameter>
-  /** For each record. NaN if the model never gets there. */
+  /** The predicted day of each record. NaN if the model never predicts the event. */
   predicted: Float64Array
-  /** The same by a fit without the record's fold. Empty without folds. */
+  /** The day of each record as predicted by a fit that left out the record's fold. Empty without cross-validation. */
   heldOut: Float64Array
 }
 
 export interface GridInfo {
-  /** Unless its axes are longitude and latitude. */
+  /** The kind of grid. Absent if the axes are longitude and latitude. */
   kind?: string
-  doubts: Array<string>
+  /** The warnings that a run would give about this grid. */
+  warnings: Array<string>
   longitude: AxisInfo
   latitude: AxisInfo
   time?: TimeInfo
-  /** What a recipe probably wants to say of the variable. */
-  keys?: string
+  /** Suggested recipe keys for this variable, as YAML with a short explanation. */
+  suggestedKeys?: string
 }
 
 export interface GridValues {
@@ -327,65 +332,66 @@ export interface HeightCorrection {
   rate: number
 }
 
-export declare function inspect(path: string, job: Job, done: Done<FileInfo>): void
+export declare function inspect(path: string, job: Job, done: JobCallback<FileInfo>): void
 
-export interface Keys {
+/** The join key (year, longitude, latitude) of each row of a table. */
+export interface JoinKeys {
   years: Float64Array
   longitudes: Float64Array
   latitudes: Float64Array
-  /** Whether a row holds for every observation of its year and place, as weather does. */
-  repeats: boolean
+  /** Whether one row applies to all rows with the same key in the other tables, as weather does to observations. */
+  broadcasts: boolean
 }
 
 export interface Matches {
   years: Float64Array
   longitudes: Float64Array
   latitudes: Float64Array
-  /** For each table, its row in each joined row. */
-  rowsOf: Array<Uint32Array>
-  /** The repeats of a year and place for which a table that has that key has no row left. */
-  uneven: number
+  /** For each table and each joined row, the matching row of that table, or `MISSING_ROW`. */
+  sourceRows: Array<Uint32Array>
+  /** The number of joined rows for which some table has the key, but too few rows with it. */
+  unpaired: number
 }
 
-/** Null if the tables line up as they are. */
-export declare function matchRows(tables: Array<Keys>, job: Job, done: Done<Matches | undefined | null>): void
+/** Computes an outer join. Returns null if all tables already have the same keys in the same order. */
+export declare function matchRows(tables: Array<JoinKeys>, job: Job, done: JobCallback<Matches | undefined | null>): void
 
-/** As `matchRows`, on the caller's thread. */
-export declare function matchRowsNow(tables: Array<Keys>): CopiedMatches | null
+/** The synchronous version of `matchRows`. */
+export declare function matchRowsSync(tables: Array<JoinKeys>): CopiedMatches | null
 
 export declare const MAX_RESULT_VALUES: number
 
-/** Adds up the findings of the parts of one result, and puts them into words. */
-export declare function mergeFindings(parts: Array<string>): Array<Warning>
+/** Merges the findings (as JSON) of several parts of one result, such as shards, and returns them as warnings. */
+export declare function mergeFindings(findings: Array<string>): Array<Warning>
 
-/** In a list of rows, one that is missing. */
+/** Marks a missing row in a list of row indexes. */
 export declare const MISSING_ROW: number
 
-/** Those of the ranges that the fetched parts at `path` do not hold. */
-export declare function missingRanges(path: string, wanted: Array<[number, number]>): Array<[number, number]>
+/** Returns the parts of `ranges` that are not yet in the file of fetched byte ranges at `path`. */
+export declare function missingRanges(path: string, ranges: Array<[number, number]>): Array<[number, number]>
 
 export interface MissingRanges {
   path: string
-  /** Each is a first byte and the one after the last. */
+  /** Each range is a start offset and an exclusive end offset. */
   ranges: Array<[number, number]>
-  /** Values are asked for all at once. Metadata shows only bit by bit what else is needed. */
-  areValues: boolean
+  /** True for array data, whose ranges are all reported at once. False for metadata, which may take several rounds. */
+  isArrayData: boolean
 }
 
-/** The error, in days, that a day counts as if a model never reaches it. */
-export declare const NEVER_ERROR: number
+/** The error, in days, that is charged for a record whose event the model never predicts. */
+export declare const NEVER_REACHED_ERROR_DAYS: number
 
-export declare function openSource(specs: Array<SeriesSpec>, job: Job, done: Done<Source>): void
+export declare function openSource(specs: Array<SeriesSpec>, job: Job, done: JobCallback<Source>): void
 
-export declare function openStations(stations: Stations, job: Job, done: Done<Source>): void
+export declare function openStations(stations: Stations, job: Job, done: JobCallback<Source>): void
 
-/** UTF-8 texts one after the other, which only the addon reads. */
+/** UTF-8 strings, concatenated in one buffer. Only the addon interprets this format. */
 export interface PackedTexts {
   bytes: Uint8Array
   ends: Uint32Array
 }
 
-/** The bytes and the ends of [`PackedTexts`], in JavaScript's own memory. */
+/** Returns the `bytes` and `ends` of a [`PackedTexts`], in memory that JavaScript owns. */
 export declare function packTexts(texts: Array<string | undefined | null>): [Uint8Array, Uint32Array]
 
 export interface Parameter {
@@ -395,14 +401,14 @@ export interface Parameter {
 }
 
 export interface ParsedNumbers {
-  /** NaN where a text is no number. */
+  /** The number in each row, or NaN if the field is not a number. */
   values: Float64Array
-  /** The rows that hold something unusual. */
-  otherRows: Uint32Array
+  /** The rows that hold neither a valid number nor a marker for a missing value. */
+  invalidRows: Uint32Array
   hasComma: boolean
 }
 
-/** With a decimal point or comma; NaN for anything else. */
+/** Parses a number with a decimal point or a decimal comma. Returns NaN for any other text. */
 export declare function parseNumber(text: string): number
 
 export declare function placeKinds(): Array<string>
@@ -422,11 +428,14 @@ export interface Points {
   latitudes: Float64Array
 }
 
-/** The x and y of some places in a coordinate system; NaN where it is not defined. */
+/** Projects coordinates into `crs`, and returns x and y. They are NaN where the projection is undefined. */
 export declare function project(crs: string, longitudes: Float64Array, latitudes: Float64Array): [Float64Array, Float64Array]
 
-/** Keeps the headers for later calls, which report what is wrong with them. In turn: libnetcdf reads one at a time. */
-export declare function readHeaders(paths: Array<string>, job: Job, done: Done<boolean>): void
+/**
+ * Reads the files' headers into the cache. Errors are ignored here, because the calls that use a header report them.
+ * The files are read sequentially, because libnetcdf can read only one at a time.
+ */
+export declare function readHeaders(paths: Array<string>, job: Job, done: JobCallback<boolean>): void
 
 export interface Resample {
   /** The length of a period, in months if `in_months`, otherwise in days. */
@@ -436,11 +445,12 @@ export interface Resample {
   minCoverage: number
 }
 
+/** The year and place of each row, and how places are matched to cells. The core's `Rows` documents the options. */
 export interface Rows {
   years: Float64Array
   longitudes: Float64Array
   latitudes: Float64Array
-  /** The columns at which the plan's windows start or end. */
+  /** The columns of days on which the plan's windows start or end. */
   days: Array<Float64Array>
   maxDistanceKm?: number
   nearestValid: boolean
@@ -454,34 +464,35 @@ export interface Rows {
 export interface SeriesInfo {
   name: string
   hasTime: boolean
-  /** The years of its first and last step. */
+  /** The year of the first time step. `last_year` is the year of the last. */
   firstYear?: number
   lastYear?: number
   paths: Array<string>
 }
 
+/** One variable and the files that hold it. The core's `SeriesSpec` documents the fields. */
 export interface SeriesSpec {
   name: string
-  stored: string
+  storedName: string
   files: Array<FileSpec>
   select?: Record<string, number | string>
   regularDaily: boolean
-  /** A leap year is whole without its last day. */
+  /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days?: boolean
   step?: Step
   units?: string
   daily?: string
   accumulation?: Accumulation
-  /** In hours. */
+  /** The offset of local time from UTC, in hours. */
   utcOffset?: number
   crs?: string
-  /** Takes only the first step of the first file that has it. */
+  /** Whether to read only the first time step of the first file that has the variable. */
   isConstant?: boolean
 }
 
 export interface Shape {
-  /** Rows, then columns. A list of places has only the second. */
-  space: Array<SpaceAxis>
+  /** The spatial axes: rows, then columns. A list of places has only the column axis. */
+  spaceAxes: Array<SpaceAxis>
   isLonLat: boolean
   years: Array<number>
   labels: Array<number>
@@ -497,26 +508,27 @@ export interface SpaceAxis {
 
 export interface Split {
   fields: Fields
-  /** The rows with fewer fields than the header, or with more that are not blank, and how many each has. */
-  oddRows: Uint32Array
-  oddCounts: Uint32Array
-  /** The rows in which quoted text holds what look like further rows. */
-  swallowing: Uint32Array
+  /** The rows that have fewer fields than the header, or have extra fields that are not blank. */
+  raggedRows: Uint32Array
+  /** The number of fields in each of those rows. */
+  raggedFieldCounts: Uint32Array
+  /** The rows with a quoted field whose lines look like rows themselves, which suggests two stray quotes. */
+  suspiciousQuoteRows: Uint32Array
 }
 
 export declare function splitLine(line: string, delimiter: string): Array<string>
 
-/** Gives the line of a quote that is not closed or has text after it, if there is one. */
-export declare function splitText(bytes: Uint8Array, dialect: Dialect, job: Job, done: Done<Split | number>): void
+/** Splits UTF-8 text. If the quoting of a record is malformed, returns that record's line number instead. */
+export declare function splitText(bytes: Uint8Array, dialect: Dialect, job: Job, done: JobCallback<Split | number>): void
 
 export interface Stations {
-  /** For messages. */
+  /** The name to use in messages. */
   name: string
   longitudes: Float64Array
   latitudes: Float64Array
-  /** Since 1 January 1970, ascending. There may be gaps. */
+  /** Days since 1 January 1970, in ascending order. There may be gaps. */
   days: Float64Array
-  /** A leap year is whole without its last day. */
+  /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days: boolean
   variables: Array<StationValues>
 }
@@ -524,46 +536,47 @@ export interface Stations {
 export interface StationValues {
   name: string
   units?: string
-  /** All places of the first day, then all of the next. */
+  /** The values of all places on the first day, then of all places on the next day, and so on. */
   values: Float64Array
 }
 
 export type Step = 'day' | 'month' | 'quarter' | 'year' | 'none'
 
-/** Numbers, texts, or points by their longitudes in `numbers`. */
+/** A column of numbers, strings or points. A column of points has its longitudes in `numbers`. */
 export interface TableColumn {
   name: string
   numbers?: Float64Array
   isInteger?: boolean
   latitudes?: Float64Array
   texts?: PackedTexts
-  /** Which of the values each row takes. */
-  rows?: Uint32Array
+  /** For each row, the index of its value. If absent, row `i` has value `i`. */
+  positions?: Uint32Array
 }
 
 export type TableFormat = 'csv' | 'geojson' | 'parquet'
 
 export interface TableValues {
-  /** For each of the plan's columns, all values of its first period, then all of the next. */
+  /** For each of the plan's columns, all values of the first period, then all values of the next, and so on. */
   values: Array<Float64Array>
-  /** If rows share a column's values, its index in `shared_rows`, which says which of them each row takes. */
-  sharing: Array<number | undefined | null>
-  sharedRows: Array<Uint32Array>
+  /** For each column whose rows share values, the index of its entry in `shared_rows`. */
+  positionsIndex: Array<number | undefined | null>
+  /** Each entry gives, for each row, the index of its value within a period. */
+  sharedPositions: Array<Uint32Array>
   cellLongitudes: Float64Array
   cellLatitudes: Float64Array
-  /** For each row, an index into `placeKinds()`. The greater is the graver. */
+  /** For each row, an index into `placeKinds()`. A higher index is a more severe problem. */
   placeKinds: Uint8Array
   warnings: Array<Warning>
-  /** If asked for, the findings behind the warnings, for `mergeFindings`. */
+  /** The findings behind the warnings, as JSON for `mergeFindings`. Present only if `with_findings` was set. */
   findings?: string
 }
 
-export declare function takeBytes(bytes: Uint8Array, rows: Uint32Array, into: Uint8Array): void
+export declare function takeBytes(bytes: Uint8Array, rows: Uint32Array, output: Uint8Array): void
 
-/** Fills `into` with the values at `rows`. */
-export declare function takeNumbers(values: Float64Array, rows: Uint32Array, into: Float64Array): void
+/** Sets `output[i]` to `values[rows[i]]`, or to NaN if that row is out of range. */
+export declare function takeNumbers(values: Float64Array, rows: Uint32Array, output: Float64Array): void
 
-export declare function takePositions(positions: Uint32Array, rows: Uint32Array, into: Uint32Array): void
+export declare function takePositions(positions: Uint32Array, rows: Uint32Array, output: Uint32Array): void
 
 export interface TimeInfo {
   first: string
@@ -574,18 +587,18 @@ export interface TimeInfo {
   calendar: string
 }
 
-/** Null while another holds the lock. */
+/** Returns null if the lock is already held. */
 export declare function tryLock(path: string): Lock | null
 
-/** The texts from `start` up to `end`, or with `rows` those at these of its positions. */
+/** Returns the strings of the rows from `start` up to `end`. If `rows` is given, it maps each row to a string's index. */
 export declare function unpackTexts(texts: PackedTexts, rows: Uint32Array | undefined | null, start: number, end: number): Array<string | null>
 
-/** What a column of numbers is expected to hold. */
+/** The values that are valid in a numeric column. */
 export interface ValidRange {
   low: number
   high: number
-  whole: boolean
-  /** The texts that stand for a missing value, matched exactly. */
+  integersOnly: boolean
+  /** The markers for a missing value, which must match exactly. */
   missing: Array<string>
 }
 
@@ -594,7 +607,7 @@ export interface VariableInfo {
   units?: string
   dimensions: Array<[string, number]>
   grid?: GridInfo
-  /** Why there is no grid. */
+  /** The reason why `grid` is absent. */
   problem?: string
 }
 
@@ -603,10 +616,20 @@ export interface Warning {
   message: string
 }
 
-/** Notes how some files and folders are now. Null if one has changed since about the time `since_ms`. */
+/**
+ * Records the current state of some files and folders, to detect later changes. Returns null if any of them changed
+ * shortly before `since_ms` or after it.
+ */
 export declare function watch(paths: Array<string>, sinceMs: number): Watch | null
 
-/** The extent of a feature's windows for all rows of one year, where they reach outside that year. */
+/** The start or end of a window: either a fixed `date` (month, day), or `offset` days after each row's day in `column`. */
+export interface WindowEdge {
+  date?: [number, number]
+  column?: number
+  offset?: number
+}
+
+/** The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year. */
 export interface WindowExtent {
   year: number
   firstYear: number
@@ -615,7 +638,7 @@ export interface WindowExtent {
   lastYear: number
 }
 
-/** One list for each feature. `years` and each column of `days` have a value for each row. */
+/** Returns one list of extents per feature. `years` and each column of `days` have one value per row. */
 export declare function windowExtents(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Array<WindowExtent>>
 
-export declare function writeExtract(spec: ExtractSpec, path: string, job: Job, done: Done<boolean>): void
+export declare function writeExtract(spec: ExtractSpec, path: string, job: Job, done: JobCallback<boolean>): void

@@ -10,7 +10,7 @@ const DAY_MS = 86_400_000;
 const EPOCH = Date.UTC(1950, 0, 1);
 const FILL = -9999;
 
-export function steps(first, count, step) {
+export function sequence(first, count, step) {
   return Array.from({ length: count }, (_, index) => first + index * step);
 }
 
@@ -19,7 +19,7 @@ export function steps(first, count, step) {
  * `from`, the grid has no time axis. Values are packed into 16 bits, unless `float32` is set.
  */
 export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "Celsius", float32, ...grid }) {
-  const dates = from ? steps(Date.parse(from), (Date.parse(to) - Date.parse(from)) / DAY_MS + 1, DAY_MS) : [0];
+  const dates = from ? sequence(Date.parse(from), (Date.parse(to) - Date.parse(from)) / DAY_MS + 1, DAY_MS) : [0];
   const time = from && ["time", dates.map((date) => (date - EPOCH) / DAY_MS), "days since 1950-01-01 00:00"];
   const Type = float32 ? Float32Array : Int16Array;
   const data = computeValues(Type, dates, grid, (date, x, y) => {
@@ -32,7 +32,7 @@ export function writeGrid(path, { name, from, to, value, scale = 0.01, units = "
 
 /** Writes an hourly grid in ERA5's format, for all days from `from` to `to`. */
 export function writeHours(path, { name, from, to, value, attributes, ...grid }) {
-  const dates = steps(Date.parse(from), (24 * (Date.parse(to) - Date.parse(from))) / DAY_MS + 24, DAY_MS / 24);
+  const dates = sequence(Date.parse(from), (24 * (Date.parse(to) - Date.parse(from))) / DAY_MS + 24, DAY_MS / 24);
   const time = ["valid_time", dates.map((date) => date / 1000), "seconds since 1970-01-01"];
   return write(path, {
     name,

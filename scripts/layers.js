@@ -15,7 +15,7 @@ export function sourceFiles(root, extension) {
 }
 
 /** Maps each file under `root` to the files that it imports, including dynamic and type-only imports. */
-export function typescriptUses(root) {
+export function typescriptDependencies(root) {
   const files = sourceFiles(root, ".ts");
   const dependencies = (file) => {
     const imports = readFileSync(`${root}/${file}`, "utf8").matchAll(/(?:from |import ?\(?)"(\.[^"]*)\.js"/g);
@@ -25,7 +25,7 @@ export function typescriptUses(root) {
 }
 
 /** Maps each file of a crate to the files of the modules that it declares or refers to. */
-export function rustUses(root) {
+export function rustDependencies(root) {
   const moduleFile = (module) => {
     if (module.length === 0) return "lib.rs";
     const found = [`${module.join("/")}.rs`, `${module.join("/")}/mod.rs`].find((file) =>
@@ -57,7 +57,7 @@ export function rustUses(root) {
 }
 
 /** Collapses a graph of files into a graph of groups, such as folders. */
-export function grouped(uses, groupOf) {
+export function groupDependencies(uses, groupOf) {
   const groups = new Map();
   for (const [file, used] of uses) {
     const others = used.map(groupOf).filter((group) => group !== groupOf(file));
@@ -67,7 +67,7 @@ export function grouped(uses, groupOf) {
 }
 
 /** Returns one cycle as `a -> b -> a`, or undefined if there is none. */
-export function findLoop(uses) {
+export function findCycle(uses) {
   const acyclic = new Set();
   const visit = (name, trail) => {
     if (trail.includes(name)) return [...trail.slice(trail.indexOf(name)), name].join(" -> ");
@@ -83,7 +83,7 @@ export function findLoop(uses) {
 }
 
 /** Lists the dependencies on a later layer, and the files that belong to no layer. */
-export function againstOrder(uses, layers) {
+export function layerViolations(uses, layers) {
   const rank = (file) => layers.findIndex((layer) => file.startsWith(`${layer}/`) || file.startsWith(`${layer}.`));
   return [...uses].flatMap(([file, used]) =>
     rank(file) < 0

@@ -42,7 +42,7 @@ test("reading a header ends if metadata or coordinates are always missing", asyn
     vi.spyOn(file, "fetch").mockResolvedValue();
     const readHeader = (areValues: boolean) => {
       const job = alwaysMissing([{ path: file.path, ranges: [[8, 16]], areValues }]);
-      return file.valuesLacking(() => runJob(context, job), { fetchValues: true });
+      return file.missingValueRanges(() => runJob(context, job), { fetchValues: true });
     };
     // False makes the caller download the whole file.
     expect(await readHeader(false)).toBe(false);

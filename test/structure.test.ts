@@ -2,7 +2,15 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { expect, test } from "vitest";
-import { againstOrder, findLoop, grouped, LAYERS, rustUses, sourceFiles, typescriptUses } from "../scripts/layers.js";
+import {
+  findCycle,
+  groupDependencies,
+  LAYERS,
+  layerViolations,
+  rustDependencies,
+  sourceFiles,
+  typescriptDependencies,
+} from "../scripts/layers.js";
 import { ROOT, save, scratch } from "./support/files.js";
 
 const CRATES = readdirSync(join(ROOT, "crates")).map((name) => `crates/${name}/src`);
@@ -10,18 +18,20 @@ const textsIn = (root: string, ending: string) =>
   sourceFiles(join(ROOT, root), ending).map((name) => [name, readFileSync(join(ROOT, root, name), "utf8")]);
 
 test("no file or folder of src uses one that uses it", () => {
-  const uses = typescriptUses(join(ROOT, "src"));
+  const uses = typescriptDependencies(join(ROOT, "src"));
   expect(uses.get("api/table.ts")).toEqual(expect.arrayContaining(["table/data.ts", "table/write.ts"]));
-  expect(findLoop(uses)).toBeUndefined();
-  expect(findLoop(grouped(uses, (file) => (file === "index.ts" ? file : posix.dirname(file))))).toBeUndefined();
-  expect(againstOrder(uses, LAYERS.src)).toEqual([]);
+  expect(findCycle(uses)).toBeUndefined();
+  expect(
+    findCycle(groupDependencies(uses, (file) => (file === "index.ts" ? file : posix.dirname(file)))),
+  ).toBeUndefined();
+  expect(layerViolations(uses, LAYERS.src)).toEqual([]);
 });
 
 test.for(CRATES)("no module of %s uses one that uses it", (root) => {
-  const uses = rustUses(join(ROOT, root));
+  const uses = rustDependencies(join(ROOT, root));
   expect(uses.get("lib.rs").length).toBeGreaterThan(0);
-  expect(findLoop(uses)).toBeUndefined();
-  if (root in LAYERS) expect(againstOrder(uses, LAYERS[root])).toEqual([]);
+  expect(findCycle(uses)).toBeUndefined();
+  if (root in LAYERS) expect(layerViolations(uses, LAYERS[root])).toEqual([]);
 });
 
 test("the table and phenology crates do not depend on NetCDF", () => {
@@ -43,20 +53,23 @@ test("those checks see loops of every kind", () => {
     for (const [name, text] of Object.entries(files)) save(name, text, folder);
     return folder;
   };
-  const typed = typescriptUses(
+  const typed = typescriptDependencies(
     folderWith({ "a/x.ts": 'import type { Y } from "../b/y.js";', "b/y.ts": 'await import("../a/x.js");' }),
   );
-  expect([findLoop(typed), againstOrder(typed, ["a", "b"])]).toEqual([
+  expect([findCycle(typed), layerViolations(typed, ["a", "b"])]).toEqual([
     "a/x.ts -> b/y.ts -> a/x.ts",
     ["a/x.ts uses b/y.ts"],
   ]);
-  const folders = typescriptUses(
+  const folders = typescriptDependencies(
     folderWith({ "a/x.ts": 'export * from "../b/y.js";', "a/w.ts": "", "b/y.ts": "", "b/z.ts": 'import "../a/w.js";' }),
   );
-  expect([findLoop(folders), findLoop(grouped(folders, posix.dirname))]).toEqual([undefined, "a -> b -> a"]);
+  expect([findCycle(folders), findCycle(groupDependencies(folders, posix.dirname))]).toEqual([
+    undefined,
+    "a -> b -> a",
+  ]);
   for (const use of ["use super::Item;", "use crate::a::{Item, c::C};", "fn f(_: crate::Item) {}"]) {
     const crate = folderWith({ "lib.rs": "mod a;", "a/mod.rs": "mod b;\nmod c;", "a/b.rs": use, "a/c.rs": "" });
-    expect(findLoop(rustUses(crate)), use).toContain("a/b.rs");
+    expect(findCycle(rustDependencies(crate)), use).toContain("a/b.rs");
   }
 });
 

@@ -8,7 +8,7 @@ import type { Operations } from "../engine/operations.js";
 import { PointPlan } from "../engine/point-plan.js";
 import { replaceFile } from "../files/atomic.js";
 import type * as native from "../native/addon.js";
-import type { WrittenFeatures } from "../recipe/options/feature-types.js";
+import type { CheckedFeatures } from "../recipe/options/feature-types.js";
 import * as fields from "../recipe/options/fields.js";
 import type { Area, Feature, NearestOptions, Point, Resample } from "../recipe/options/types.js";
 import { mapping, rule, validate } from "../recipe/options/validate.js";
@@ -101,13 +101,13 @@ export class Cube<Variable extends string = string> {
   get coords(): Coordinates {
     const plan = this[PLAN];
     const { timeAxes } = plan;
-    const { times, years, labels, space, isLonLat } = plan.shape(timeAxes.includes("time"));
+    const { times, years, labels, spaceAxes, isLonLat } = plan.shape(timeAxes.includes("time"));
     const timeCoords = {
       ...(timeAxes.includes("time") && { time: times }),
       ...(timeAxes.includes("year") && { year: years }),
       ...(timeAxes.includes("timeinyear") && { timeinyear: labels }),
     };
-    const [y, x] = space.map(({ values }) => values);
+    const [y, x] = spaceAxes.map(({ values }) => values);
     if (isLonLat && x && y) return { ...timeCoords, latitude: y, longitude: x };
     // Compute the cell centres lazily, because there may be millions.
     let centres: [Float64Array, Float64Array] | undefined;
@@ -175,7 +175,7 @@ export class Cube<Variable extends string = string> {
    * year, that year is downloaded when the cube is read.
    */
   withFeatures<const Features extends readonly Feature[]>(
-    features: WrittenFeatures<Features, Variable>,
+    features: CheckedFeatures<Features, Variable>,
   ): Cube<Variable> {
     return addCheckedOperations(this[PLAN], {
       features: [...this[PLAN].operations.features, ...validate(fields.features, features, ["features"])],
@@ -220,10 +220,10 @@ export class Cube<Variable extends string = string> {
   async read(options: RunOptions = {}): Promise<Record<string, GridArray>> {
     warnOfUnknownOptions(options, "read");
     const { operations, sizes } = this[PLAN];
-    const space = this[PLAN].shape(false).space.map(({ name }) => name);
+    const spaceAxes = this[PLAN].shape(false).spaceAxes.map(({ name }) => name);
     const toArray = ({ name, labels, values, units }: native.Column): [string, GridArray] => {
       const yearly = operations.features.some((feature) => feature.name === name) ? ["year"] : [];
-      const dimensions = [...(labels ? (operations.split ? ["year", "timeinyear"] : ["time"]) : yearly), ...space];
+      const dimensions = [...(labels ? (operations.split ? ["year", "timeinyear"] : ["time"]) : yearly), ...spaceAxes];
       return [name, { dimensions, shape: dimensions.map((dimension) => sizes[dimension] ?? 0), values, units }];
     };
     return Object.fromEntries((await this[PLAN].read(options)).map(toArray));
@@ -249,9 +249,9 @@ export class Cube<Variable extends string = string> {
   /** @internal */
   [Symbol.for("nodejs.util.inspect.custom")](): string {
     const { coords } = this;
-    const { space } = this[PLAN].shape(false);
+    const { spaceAxes } = this[PLAN].shape(false);
     const timeAxes = this[PLAN].timeAxes.map((name) => ({ name, length: coords[name]?.length, values: coords[name] }));
-    const axes = [...timeAxes, ...space].map(({ name, length, values }) => {
+    const axes = [...timeAxes, ...spaceAxes].map(({ name, length, values }) => {
       if (!values) return `  ${name} (${length})`;
       const ends = [values[0], values[values.length - 1]].map((end) =>
         typeof end === "number" ? +end.toFixed(4) : end,
@@ -273,7 +273,9 @@ function addCheckedOperations<Variable extends string>(
 ): Cube<Variable> {
   const variables = plan.dataset.series.map(({ name }) => name);
   const { resample, features } = { ...plan.operations, ...changes };
-  const variablesRule = rule<unknown>((_, problem) => fields.checkUse({ resample, features }, variables, problem));
+  const variablesRule = rule<unknown>((_, problem) =>
+    fields.checkVariableReferences({ resample, features }, variables, problem),
+  );
   validate(z.unknown().check(variablesRule), { resample, features });
   return addOperations(plan, changes);
 }

@@ -1,7 +1,7 @@
 /** The public base class of all datasets. */
 import type { InspectOptions } from "node:util";
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
-import { fetchFiles, load, publicOptions, rawLoad, recipeOf } from "../engine/datasets.js";
+import { fetchFiles, load, publicOptions, rawLoad, toRecipeObject } from "../engine/datasets.js";
 import type { ConfiguredDataset } from "../engine/definition.js";
 import { formatYaml } from "../recipe/options/yaml.js";
 import type { Cube } from "./cube.js";
@@ -51,7 +51,7 @@ export abstract class Dataset<Options extends object = object, Raw = Table | Cub
 
   /** Returns the dataset as a YAML recipe with absolute paths. `loadDataset` turns it back into an equal dataset. */
   toRecipe(): string {
-    return formatYaml(recipeOf(this.#configured));
+    return formatYaml(toRecipeObject(this.#configured));
   }
 
   /** @internal */

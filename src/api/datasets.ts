@@ -18,7 +18,7 @@ import { pep725 } from "../sources/pep725/definition.js";
 import type { CheckedPEP725Options, PEP725PhenorOptions } from "../sources/pep725/options.js";
 import { phenocam } from "../sources/phenocam/definition.js";
 import type { CheckedPhenocamOptions, PhenocamOptions } from "../sources/phenocam/options.js";
-import { fullSettings } from "../sources/registry.js";
+import { resolveAllSettings } from "../sources/registry.js";
 import { rnpn } from "../sources/rnpn/definition.js";
 import type { CheckedRNPNOptions, RNPNOptions } from "../sources/rnpn/options.js";
 import { rppo } from "../sources/rppo/definition.js";
@@ -43,7 +43,7 @@ export class EOBS<
 > extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, LoadResult<P, GivenOptions, EOBSVariable>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<EOBSOptions, P, GivenOptions, Features, EOBSVariable>, settings?: Settings) {
-    super(configure(eobs, options, fullSettings(settings, "code")));
+    super(configure(eobs, options, resolveAllSettings(settings, "code")));
   }
 
   /**
@@ -69,7 +69,7 @@ export class NetCDF<
 > extends Dataset<CheckedNetCDFOptions, Cube, LoadResult<P, GivenOptions, string>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<NetCDFOptions, P, GivenOptions, Features, string>, settings?: Settings) {
-    super(configure(netcdf, options, fullSettings(settings, "code")));
+    super(configure(netcdf, options, resolveAllSettings(settings, "code")));
   }
 
   /**
@@ -92,7 +92,7 @@ export class NetCDF<
 export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credentialFile">, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PEP725PhenorOptions, settings?: Settings) {
-    super(configure(pep725, options, fullSettings(settings, "code")));
+    super(configure(pep725, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -105,7 +105,7 @@ export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credential
 export class Observations extends Dataset<CheckedObservationsOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: ObservationsOptions, settings?: Settings) {
-    super(configure(observations, options, fullSettings(settings, "code")));
+    super(configure(observations, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -122,7 +122,7 @@ export class Daymet<
 > extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, LoadResult<P, GivenOptions, DaymetVariable>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<DaymetOptions, P, GivenOptions, Features, DaymetVariable>, settings?: Settings) {
-    super(configure(daymet, options, fullSettings(settings, "code")));
+    super(configure(daymet, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -140,7 +140,7 @@ export class Appeears<P extends Points | undefined = undefined, GivenOptions = W
 > {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: AppeearsOptions & InferPoints<P, GivenOptions>, settings?: Settings) {
-    super(configure(appeears, options, fullSettings(settings, "code")));
+    super(configure(appeears, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -153,7 +153,7 @@ export class Appeears<P extends Points | undefined = undefined, GivenOptions = W
 export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RNPNOptions, settings?: Settings) {
-    super(configure(rnpn, options, fullSettings(settings, "code")));
+    super(configure(rnpn, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -166,7 +166,7 @@ export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
 export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PhenocamOptions, settings?: Settings) {
-    super(configure(phenocam, options, fullSettings(settings, "code")));
+    super(configure(phenocam, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -179,7 +179,7 @@ export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
 export class RPPO extends Dataset<CheckedRPPOOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RPPOOptions, settings?: Settings) {
-    super(configure(rppo, options, fullSettings(settings, "code")));
+    super(configure(rppo, options, resolveAllSettings(settings, "code")));
   }
 }
 

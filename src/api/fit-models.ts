@@ -38,6 +38,6 @@ export async function fitModels(workflow: Workflow | Dataset, options: FitOption
   const optionWarnings = warnOfUnknownOptions(options, "fitModels", FIT_OPTION_KEYS);
   const request = checkRequest(options, "code");
   const { day: _, ...fit } = await restartIfRemoteChanged(() => fitPipeline(workflow[PIPELINE], request, options));
-  const table = fit.table.after(optionWarnings);
+  const table = fit.table.withEarlierWarnings(optionWarnings);
   return { ...fit, table: new Table(table), warnings: table.metadata.warnings };
 }

@@ -3,7 +3,7 @@
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import type { TableData } from "../table/data.js";
-import { joinNamedNow } from "../table/join.js";
+import { joinNamedSync } from "../table/join.js";
 import { DATA, Table } from "./table.js";
 
 /**
@@ -30,7 +30,7 @@ export function joinTables(
   const tableData = list.map((table) => table[DATA]);
   const names = Array.isArray(tables) ? defaultNames(tableData) : Object.keys(tables);
   const named = tableData.map((table, index): [string, TableData] => [names[index] as string, table]);
-  return new Table(joinNamedNow(named, options).after(optionWarnings));
+  return new Table(joinNamedSync(named, options).withEarlierWarnings(optionWarnings));
 }
 
 function defaultNames(tables: TableData[]): string[] {

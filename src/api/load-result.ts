@@ -1,6 +1,6 @@
 /** Types that infer from a dataset's options whether `load()` returns a table or a cube. */
 
-import type { WrittenFeatures } from "../recipe/options/feature-types.js";
+import type { CheckedFeatures } from "../recipe/options/feature-types.js";
 import type { Feature, Points } from "../recipe/options/types.js";
 import type { Cube } from "./cube.js";
 import type { Table } from "./table.js";
@@ -33,7 +33,7 @@ export type GriddedInput<Options, P, GivenOptions, Features extends readonly Fea
   "features"
 > & {
   /** Features to compute: each is one value per year. Without `resample`, the result contains only the features. */
-  readonly features?: WrittenFeatures<Features, Variable>;
+  readonly features?: CheckedFeatures<Features, Variable>;
 } & InferPoints<P, GivenOptions>;
 
 export type InferPoints<P, GivenOptions> = { readonly points?: P } & (

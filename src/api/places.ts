@@ -44,7 +44,7 @@ export function recordsTable(records: Table | readonly Row[]): TableData {
   });
   return new TableData([...numbers, toPointColumn(places)], {
     name: "records",
-    rows: "records",
+    rowKind: "records",
     warnings: [],
     origins: [],
   });

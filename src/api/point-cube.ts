@@ -45,7 +45,7 @@ export class PointCube {
       throw new SpringtimeError("BAD_ARGUMENT", `layout is ${quote(layout)}, but must be "wide" or "long".`);
     }
     const optionWarnings = warnOfUnknownOptions(options, "toTable", ["layout"]);
-    const table = (await this.#plan.compute(options)).after(optionWarnings);
+    const table = (await this.#plan.compute(options)).withEarlierWarnings(optionWarnings);
     return new Table(layout === "long" ? await toLongLayout(table, options.signal) : table);
   }
 

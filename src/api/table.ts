@@ -3,12 +3,12 @@ import { Context, type RunOptions, warnOfUnknownOptions } from "../basics/contex
 import { resolveSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
 import type { Point } from "../recipe/options/types.js";
-import { inBatches, isNumeric } from "../table/columns.js";
+import { isNumeric, splitIntoBatches } from "../table/columns.js";
 import { csvText } from "../table/csv.js";
 import type { TableData } from "../table/data.js";
 import { ExposedColumns } from "../table/exposed-columns.js";
 import { loadArrow } from "../table/load-arrow.js";
-import { fromObjects, objectMaker } from "../table/objects.js";
+import { fromObjects, rowToObjectConverter } from "../table/objects.js";
 import { preview } from "../table/preview.js";
 import type { Row } from "../table/row.js";
 
@@ -94,7 +94,7 @@ export class Table {
   /** Iterates over the rows, as plain objects. */
   *[Symbol.iterator](): IterableIterator<Row> {
     const { columns, numRows } = this[DATA];
-    const objectAt = objectMaker(columns);
+    const objectAt = rowToObjectConverter(columns);
     for (let row = 0; row < numRows; row++) yield objectAt(row);
   }
 
@@ -106,7 +106,7 @@ export class Table {
    */
   toObjects(): Row[] {
     const { columns, numRows } = this[DATA];
-    const objectAt = objectMaker(columns);
+    const objectAt = rowToObjectConverter(columns);
     const objects: Row[] = [];
     for (let row = 0; row < numRows; row++) objects.push(objectAt(row));
     return objects;
@@ -126,7 +126,7 @@ export class Table {
   async toArrow(): Promise<Uint8Array> {
     const { columns } = this[DATA];
     const chunks: Uint8Array[] = [];
-    for await (const chunk of (await loadArrow()).encodeArrow(inBatches(columns))) chunks.push(chunk);
+    for await (const chunk of (await loadArrow()).encodeArrow(splitIntoBatches(columns))) chunks.push(chunk);
     return Buffer.concat(chunks);
   }
 

@@ -8,5 +8,5 @@ import { Table } from "./table.js";
 
 /** `earlierWarnings` were reported before the load started. They are added to a table's warnings. */
 export function toPublic(result: TableData | GridPlan, earlierWarnings: readonly Warning[]): Table | Cube {
-  return result instanceof GridPlan ? new Cube(result) : new Table(result.after(earlierWarnings));
+  return result instanceof GridPlan ? new Cube(result) : new Table(result.withEarlierWarnings(earlierWarnings));
 }

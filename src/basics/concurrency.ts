@@ -4,7 +4,7 @@ import type { Context } from "./context.js";
 import { abortError, throwIfAborted } from "./errors.js";
 
 /** Runs `work` on all items at once. The first failure cancels the other tasks, and is thrown after they end. */
-export async function allOrNone<T>(
+export async function runAllOrCancel<T>(
   parent: Context,
   items: readonly T[],
   work: (item: T, context: Context) => Promise<void>,
@@ -43,7 +43,7 @@ export async function mapWithLimit<T, R>(
 ): Promise<R[]> {
   const results: R[] = [];
   const queue = items.entries();
-  await allOrNone(parent, items.slice(0, maxConcurrent), async (_, context) => {
+  await runAllOrCancel(parent, items.slice(0, maxConcurrent), async (_, context) => {
     for (const [index, item] of queue) {
       throwIfAborted(context.signal);
       results[index] = await work(item, context);

@@ -32,7 +32,7 @@ export interface RunOptions {
 
 /** The key of a private run option. The command line uses it to receive hints that are not warnings about a result. */
 export const ON_ADVICE = Symbol("onAdvice");
-export type WithAdvice = RunOptions & { [ON_ADVICE]?: (text: string) => void };
+export type RunOptionsWithAdvice = RunOptions & { [ON_ADVICE]?: (text: string) => void };
 
 const RUN_OPTIONS = ["signal", "onProgress", "onWarning"];
 
@@ -79,24 +79,24 @@ export class Context {
   }
 
   /** Replaces each ⟦key⟧ in a message with the user's spelling: snake_case for recipes, camelCase for code. */
-  spell(message: string): string {
+  spellKeys(message: string): string {
     return spellKeys(message, this.settings.keyStyle);
   }
 
   warn(code: WarningCode, text: string): void {
-    const message = this.spell(text);
+    const message = this.spellKeys(text);
     if (this.warnings.some((warning) => warning.message === message)) return;
     this.warnings.push({ code, message });
     emitWarning({ code, message }, this.options);
   }
 
   /** Run options for a nested call, whose warnings are added to this context. */
-  get gathering(): RunOptions {
+  get nestedOptions(): RunOptions {
     return { ...this.options, onWarning: ({ code, message }) => this.warn(code, message) };
   }
 
   advise(text: string): void {
-    (this.options as WithAdvice)[ON_ADVICE]?.(this.spell(text));
+    (this.options as RunOptionsWithAdvice)[ON_ADVICE]?.(this.spellKeys(text));
   }
 
   /** Returns a context for concurrent requests. It shares this context's warnings, and `extraSignal` also aborts it. */

@@ -61,7 +61,7 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return typeof error === "object" && error !== null && "code" in error && codes.includes(String(error.code));
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message || ("code" in error ? String(error.code) : error.name) : String(error);
 }
 
@@ -69,19 +69,19 @@ export function readError(path: string, cause: unknown): SpringtimeError {
   if (cause instanceof SpringtimeError) return cause;
   return hasCode(cause, "ENOENT")
     ? new SpringtimeError("FILE_NOT_FOUND", `The file ${path} does not exist. Check the path.`, cause)
-    : new SpringtimeError("FILE_UNREADABLE", `Cannot read ${path}: ${messageOf(cause)}.`, cause);
+    : new SpringtimeError("FILE_UNREADABLE", `Cannot read ${path}: ${errorMessage(cause)}.`, cause);
 }
 
 export function writeError(path: string, cause: unknown): SpringtimeError {
   if (cause instanceof SpringtimeError) return cause;
   const reason = hasCode(cause, "ENOSPC", "EDQUOT")
     ? "the disk is full. Free some space and run again"
-    : `${messageOf(cause)}. Check the folder and its permissions`;
+    : `${errorMessage(cause)}. Check the folder and its permissions`;
   return new SpringtimeError("WRITE_FAILED", `Cannot write ${path}: ${reason}.`, cause);
 }
 
 /** Awaits a file operation on `path`, and converts its failure to a `WRITE_FAILED` error. */
-export function writing<T>(path: string, operation: Promise<T>): Promise<T> {
+export function withWriteError<T>(path: string, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
     throw writeError(path, error);
   });

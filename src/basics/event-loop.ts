@@ -27,7 +27,7 @@ export function nextTurn(): Promise<void> | undefined {
 let lastPause = 0;
 
 /** Yields to the event loop during long work, unless the last pause was less than `MAX_TURN_MS` ago. */
-export async function pause(signal: AbortSignal | undefined): Promise<void> {
+export async function yieldToEventLoop(signal: AbortSignal | undefined): Promise<void> {
   if (Math.abs(Date.now() - lastPause) >= MAX_TURN_MS) {
     await new Promise((resolve) => setImmediate(resolve));
     lastPause = Date.now();
@@ -43,12 +43,12 @@ export async function inSlices(
   work: (start: number, end: number) => void,
 ): Promise<void> {
   for (let start = 0; start < length; start += size) {
-    if (length > size) await pause(signal);
+    if (length > size) await yieldToEventLoop(signal);
     work(start, Math.min(length, start + size));
   }
 }
 
 /** The slice size for a loop that compares and copies numbers. */
-export const NUMBERS_AT_ONCE: number = 1 << 16;
+export const NUMBERS_PER_SLICE: number = 1 << 16;
 /** The slice size for a loop that parses text. */
-export const TEXTS_AT_ONCE: number = 1 << 10;
+export const TEXTS_PER_SLICE: number = 1 << 10;

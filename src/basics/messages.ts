@@ -18,7 +18,7 @@ export function count(number: number, noun: string): string {
 }
 
 /** Lists the first `maxItems` items, followed by the number of remaining items. */
-export function listSome(items: readonly (string | number)[], maxItems = 8): string {
+export function formatList(items: readonly (string | number)[], maxItems = 8): string {
   return items.slice(0, maxItems).join(", ") + (items.length > maxItems ? ` and ${items.length - maxItems} more` : "");
 }
 
@@ -50,6 +50,6 @@ export function quote(value: unknown): string {
 }
 
 /** Joins words into a command line for a POSIX shell, with quotes where they are needed. */
-export function shellWords(...words: readonly string[]): string {
+export function shellCommand(...words: readonly string[]): string {
   return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)).join(" ");
 }

@@ -24,7 +24,7 @@ export interface CommonSettings {
 /** Defines a string setting of one service, such as the URL of a mirror. */
 export interface ServiceSetting {
   /** The environment variable that is read if the user does not pass the setting. */
-  readonly variable?: string;
+  readonly envVariable?: string;
   /** The value if neither the setting nor the environment variable is set. */
   readonly fallback?: string;
 }
@@ -32,14 +32,14 @@ export interface ServiceSetting {
 export interface FullSettings extends Readonly<Required<Omit<CommonSettings, "threads">>> {
   readonly threads: number | undefined;
   /** The values of the services' settings, by name. */
-  readonly ofServices: Readonly<Record<string, string | undefined>>;
+  readonly services: Readonly<Record<string, string | undefined>>;
   /** The spelling of keys in messages. */
   readonly keyStyle: KeyStyle;
 }
 
 export function resolveSettings(
   options: CommonSettings = {},
-  services: Readonly<Record<string, ServiceSetting>> = {},
+  serviceSettings: Readonly<Record<string, ServiceSetting>> = {},
   keyStyle: KeyStyle = "code",
 ): FullSettings {
   const { env } = process;
@@ -56,8 +56,8 @@ export function resolveSettings(
     retries: options.retries ?? 5,
     stallSeconds: options.stallSeconds ?? 30,
   };
-  for (const key of Object.keys(options).filter((key) => !(key in settings || key in services))) {
-    const validKeys = Object.keys({ ...settings, ...services });
+  for (const key of Object.keys(options).filter((key) => !(key in settings || key in serviceSettings))) {
+    const validKeys = Object.keys({ ...settings, ...serviceSettings });
     throw new SpringtimeError("BAD_ARGUMENT", `Unknown setting ${key}.${suggest(key, validKeys)}`);
   }
   const { offline, threads = 1, retries, stallSeconds } = settings;
@@ -67,12 +67,12 @@ export function resolveSettings(
   if (!(Number.isInteger(retries) && retries >= 0))
     throwInvalidSetting("retries", retries, "a whole number, 0 or more");
   if (!(stallSeconds > 0 && stallSeconds < 1e6)) throwInvalidSetting("stallSeconds", stallSeconds, "a number above 0");
-  const ofServices: Record<string, string | undefined> = {};
-  for (const [key, { variable, fallback }] of Object.entries(services)) {
+  const services: Record<string, string | undefined> = {};
+  for (const [key, { envVariable, fallback }] of Object.entries(serviceSettings)) {
     const value = (options as Record<string, unknown>)[key] ?? undefined;
-    ofServices[key] = optionalString(key, value) || (variable && env[variable]) || fallback;
+    services[key] = optionalString(key, value) || (envVariable && env[envVariable]) || fallback;
   }
-  return { ...settings, ofServices, keyStyle };
+  return { ...settings, services, keyStyle };
 }
 
 function throwInvalidSetting(key: string, value: unknown, allowed: string): never {

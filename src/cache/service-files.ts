@@ -1,16 +1,16 @@
 /** Caches the files that services send, at the same paths as springtime. */
 import { readFileSync, statSync } from "node:fs";
 import type { Context } from "../basics/context.js";
-import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import { type Draft, flushToDisk, replaceFile, writeAtomically } from "../files/atomic.js";
-import { statIfThere } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import { withLock } from "../files/lock.js";
 import { shortHash, withSuffix } from "./file-names.js";
 
 const DAY_MS = 86_400_000;
 
 /** Downloads a file to the draft's temporary path, and validates it. */
-export type Fetch = (draft: Draft) => Promise<void>;
+export type FetchToDraft = (draft: Draft) => Promise<void>;
 
 export function notCachedError(description: string): SpringtimeError {
   return new SpringtimeError(
@@ -20,11 +20,11 @@ export function notCachedError(description: string): SpringtimeError {
 }
 
 /** Creates or replaces a cached file. Returns false if another process wrote it while we waited for the lock. */
-export function downloadToCache(path: string, context: Context, fetch: Fetch): Promise<boolean> {
+export function downloadToCache(path: string, context: Context, fetch: FetchToDraft): Promise<boolean> {
   if (context.settings.offline) return Promise.reject(notCachedError(path));
-  const previousMtime = statIfThere(path)?.mtimeMs;
+  const previousMtime = statIfExists(path)?.mtimeMs;
   return withLock(path, context.signal, async (temporary) => {
-    if (statIfThere(path)?.mtimeMs !== previousMtime) return false;
+    if (statIfExists(path)?.mtimeMs !== previousMtime) return false;
     await replaceFile(path, (draft) => fetch(draft).then(() => flushToDisk(draft)), temporary);
     return true;
   });
@@ -35,17 +35,17 @@ export function isOlderThanADay(path: string): boolean {
 }
 
 /** Returns why a file may be incomplete, if it was saved before the end of `lastYear` and is over a day old. */
-export function whyOutdated(path: string, lastYear: number): string | undefined {
+export function outdatedReason(path: string, lastYear: number): string | undefined {
   const saved = statSync(path).mtime;
   if (saved.getUTCFullYear() > lastYear || !isOlderThanADay(path)) return undefined;
   return `was saved on ${saved.toISOString().slice(0, 10)}, before ${lastYear} was over`;
 }
 
-/** Like {@link whyOutdated}, for a product that is published up to two years late. */
-export function whyUnfinished(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
-  const mayBePublished = lastCachedYear < lastRequestedYear && whyOutdated(path, lastRequestedYear + 2);
+/** Like {@link outdatedReason}, for a product that is published up to two years late. */
+export function incompleteReason(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
+  const mayBePublished = lastCachedYear < lastRequestedYear && outdatedReason(path, lastRequestedYear + 2);
   return (
-    whyOutdated(path, lastRequestedYear) ??
+    outdatedReason(path, lastRequestedYear) ??
     (mayBePublished ? `has no data for ${lastRequestedYear}, which may have been published by now` : undefined)
   );
 }
@@ -54,7 +54,7 @@ export function whyUnfinished(path: string, lastCachedYear: number, lastRequeste
  * Returns the path from `renew`. If the download fails or is disabled, warns and returns `cachedPath`, because a
  * possibly outdated file is more useful than an error. `staleReason` continues the sentence "The file …".
  */
-export async function renewOrKeep(
+export async function refreshOrUseCached(
   cachedPath: string,
   staleReason: string,
   context: Context,
@@ -64,14 +64,14 @@ export async function renewOrKeep(
     return await renew();
   } catch (error) {
     if (!hasCode(error, "OFFLINE", "DOWNLOAD_FAILED", "NOT_ON_SERVER", "BAD_CREDENTIALS", "WRITE_FAILED")) throw error;
-    const reason = hasCode(error, "OFFLINE") ? "Offline mode is on." : messageOf(error);
+    const reason = hasCode(error, "OFFLINE") ? "Offline mode is on." : errorMessage(error);
     context.warn("CACHE_NOT_CHECKED", `Using ${cachedPath}, although it ${staleReason}. ${reason}`);
     return cachedPath;
   }
 }
 
 /** Records that the service does not have this file, so that the run can be repeated offline. */
-export function noteAbsence(path: string): Promise<void> {
+export function recordAbsence(path: string): Promise<void> {
   return writeAtomically(absencePath(path), [JSON.stringify({ format: 1 })]);
 }
 
@@ -88,11 +88,11 @@ export interface SharedFile {
   /** All request parameters that determine the file's contents. */
   readonly request: object;
   /** Names the parameters that the file name omits, for messages. Example: "box or ids". */
-  readonly unnamed: string;
+  readonly omittedFromName: string;
   /** Returns why the service may have newer data than the file, or undefined if the file is up to date. */
-  whyOutdated?(path: string): Promise<string | undefined> | string | undefined;
+  outdatedReason?(path: string): Promise<string | undefined> | string | undefined;
   match(path: string): Promise<FileMatch>;
-  readonly fetch: Fetch;
+  readonly fetch: FetchToDraft;
 }
 
 /**
@@ -100,14 +100,14 @@ export interface SharedFile {
  * is recorded in a `.request` file. If another request has taken that name, a hash of the request is appended.
  */
 export async function ensureSharedFile(file: SharedFile, context: Context): Promise<string> {
-  const { path, unnamed } = file;
+  const { path, omittedFromName } = file;
   const request = JSON.stringify(file.request);
   const hashedPath = withSuffix(path, shortHash(request));
   const recordedRequest = readRecordedRequest(path);
-  const hasHashedFile = statIfThere(hashedPath) !== undefined;
-  const canUsePlainName = !hasHashedFile && (recordedRequest === request || !statIfThere(path));
+  const hasHashedFile = statIfExists(hashedPath) !== undefined;
+  const canUsePlainName = !hasHashedFile && (recordedRequest === request || !statIfExists(path));
   const download = async (): Promise<string> => {
-    const fetchAndRecordRequest: Fetch = async (draft) => {
+    const fetchAndRecordRequest: FetchToDraft = async (draft) => {
       await file.fetch(draft);
       const note = { format: 1, request: file.request, bytes: statSync(draft.temporary).size };
       await writeAtomically(`${path}.request`, [JSON.stringify(note)]);
@@ -119,24 +119,24 @@ export async function ensureSharedFile(file: SharedFile, context: Context): Prom
     if (!wrote) return ensureSharedFile(file, context);
     return canUsePlainName ? path : hashedPath;
   };
-  if (!hasHashedFile && !statIfThere(path)) return download();
+  if (!hasHashedFile && !statIfExists(path)) return download();
 
   const match = hasHashedFile || recordedRequest === request ? "fits" : await matchContents(file, context);
   if (match === "fits") {
     const found = hasHashedFile ? hashedPath : path;
-    const staleReason = await file.whyOutdated?.(found);
-    return staleReason ? renewOrKeep(found, staleReason, context, download) : found;
+    const staleReason = await file.outdatedReason?.(found);
+    return staleReason ? refreshOrUseCached(found, staleReason, context, download) : found;
   }
   if (match === "unsure" && recordedRequest === undefined) {
-    return renewOrKeep(
+    return refreshOrUseCached(
       path,
-      `may have been saved for a different ${unnamed}, so rows may be missing`,
+      `may have been saved for a different ${omittedFromName}, so rows may be missing`,
       context,
       download,
     );
   }
   if (context.settings.offline)
-    throw notCachedError(`this ${unnamed} (${path} was saved for a different request, or is corrupt)`);
+    throw notCachedError(`this ${omittedFromName} (${path} was saved for a different request, or is corrupt)`);
   return download();
 }
 
@@ -145,7 +145,7 @@ async function matchContents(file: SharedFile, context: Context): Promise<FileMa
     return await file.match(file.path);
   } catch (error) {
     if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "UNSUPPORTED_FILE", "UNKNOWN_VARIABLE")) throw error;
-    context.warn("CACHE_FILE_UNUSABLE", `Ignoring a cached file: ${messageOf(error)}`);
+    context.warn("CACHE_FILE_UNUSABLE", `Ignoring a cached file: ${errorMessage(error)}`);
     return "other";
   }
 }

@@ -5,7 +5,7 @@ import pLimit from "p-limit";
 import { runQueued } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
 import { type Draft, flushToDisk, replaceFile } from "../files/atomic.js";
-import type { Done, Job } from "../native/addon.js";
+import type { Job, JobCallback } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 
 /** Only one extract is written at a time, because each uses all cores and holds a year of values in memory. */
@@ -15,7 +15,7 @@ const extractLimit = pLimit(1);
 export async function writeQueued(
   draft: Draft,
   context: Context,
-  start: (job: Job, done: Done<boolean>) => void,
+  start: (job: Job, done: JobCallback<boolean>) => void,
 ): Promise<void> {
   const write = async (): Promise<void> => {
     await runJob(context, start, { phase: "prepare", name: basename(draft.path) });

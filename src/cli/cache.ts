@@ -1,10 +1,10 @@
 /** The `cache` command, which lists or removes cached files. */
 import { rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { SpringtimeError, writing } from "../basics/errors.js";
+import { SpringtimeError, withWriteError } from "../basics/errors.js";
 import { count, formatBytes, suggest } from "../basics/messages.js";
 import type { Definition } from "../engine/definition.js";
-import { listFolder, statIfThere } from "../files/find.js";
+import { listFolder, statIfExists } from "../files/find.js";
 import { DEFINITIONS } from "../sources/registry.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
@@ -33,7 +33,7 @@ export async function cache(action: string, names: readonly string[], flags: Fla
   for (const { name, path, bytes, definition } of selected) {
     if (isRemove) {
       await definition.beforeRemoval?.(path, cacheDir);
-      await writing(path, rm(path));
+      await withWriteError(path, rm(path));
     }
     terminal.result(`${formatBytes(bytes).padStart(9)}  ${name}`);
   }
@@ -46,7 +46,7 @@ export async function cache(action: string, names: readonly string[], flags: Fla
 function listCache(cacheDir: string): Entry[] {
   const listEntries = (name: string, definition: Definition<object>, depth: number): Entry[] => {
     const path = join(cacheDir, name);
-    const stats = statIfThere(path);
+    const stats = statIfExists(path);
     if (stats?.isFile()) return depth > 0 ? [{ name, path, bytes: stats.size, definition }] : [];
     const shouldDescend = depth === 0 || (depth === 1 && definition.hasCacheSubfolders);
     return shouldDescend

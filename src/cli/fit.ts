@@ -6,7 +6,7 @@ import type { FitOptions } from "../fit/options.js";
 import { checkRequest } from "../fit/request.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { mapKeys, swapStyle } from "../recipe/options/keys.js";
-import { describeInputs, unitsOf } from "../recipe/provenance.js";
+import { columnUnits, describeInputs } from "../recipe/provenance.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
@@ -46,7 +46,7 @@ export async function fit(recipePath: string, flags: FitFlags, terminal: Termina
   await writeRunMetadata(
     folder,
     recipe.text(),
-    { inputs, units: unitsOf(table.columns), warnings: terminal.warnings },
+    { inputs, units: columnUnits(table.columns), warnings: terminal.warnings },
     terminal,
   );
   if (!flags.quiet) for (const line of summaryLines(result)) terminal.result(line);

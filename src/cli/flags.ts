@@ -1,6 +1,6 @@
 /** The command-line flags, and their conversion to settings. */
 import { Context, type RunOptions } from "../basics/context.js";
-import { fullSettings } from "../sources/registry.js";
+import { resolveAllSettings } from "../sources/registry.js";
 import type { Settings } from "../sources/settings.js";
 import type { Format } from "../table/write.js";
 import type { Shard } from "./shards/shard-years.js";
@@ -27,5 +27,5 @@ export function settingsFromFlags({ cacheDir, offline, pep725CredentialsFile, th
 
 /** Creates a context for work that does not belong to a dataset, such as writing the output. */
 export function commandContext(flags: Flags, run: RunOptions): Context {
-  return new Context(fullSettings(settingsFromFlags(flags), "recipe"), run);
+  return new Context(resolveAllSettings(settingsFromFlags(flags), "recipe"), run);
 }

@@ -4,9 +4,9 @@ import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { firstBytes } from "../files/find.js";
 import { inspectFile } from "../files/inspect.js";
-import { isAddress, problemWithAddress } from "../http/address.js";
+import { invalidUrlReason, isHttpUrl } from "../http/url.js";
 import type { AxisInfo, GridInfo, VariableInfo } from "../native/addon.js";
-import { findFiles, netcdfFilesIn } from "../sources/netcdf/files.js";
+import { findFiles, unpackIfZip } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
@@ -14,22 +14,21 @@ const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?)$/i;
 
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
-  const problem = isAddress(file) && problemWithAddress(file);
+  const problem = isHttpUrl(file) && invalidUrlReason(file);
   if (problem) throw new SpringtimeError("BAD_ARGUMENT", `Cannot fetch this URL: ${problem}.`);
-  if (!isAddress(file) && !(await isGrid(resolve(file)))) {
+  if (!isHttpUrl(file) && !(await isGrid(resolve(file)))) {
     const { describeObservations } = await import("./info-observations.js");
     for (const line of await describeObservations(file, resolve(file), context)) terminal.result(line);
     return;
   }
   const variables: VariableInfo[] = [];
-  const paths = isAddress(file)
-    ? (await findFiles([file], context)).paths
-    : await netcdfFilesIn(resolve(file), context);
+  const paths = isHttpUrl(file) ? (await findFiles([file], context)).paths : await unpackIfZip(resolve(file), context);
   for (const path of paths) variables.push(...(await inspectFile(path, context)).variables);
   terminal.result(variables.length > 0 ? file : `${file} has no gridded variable.`);
   for (const { name, units, dimensions, grid, problem } of variables) {
     terminal.result(`\n${name}${units ? ` [${units}]` : ""} (${dimensions.map((pair) => pair.join(": ")).join(", ")})`);
-    for (const line of grid ? describeGrid(name, grid) : [String(problem)]) terminal.result(`  ${context.spell(line)}`);
+    for (const line of grid ? describeGrid(name, grid) : [String(problem)])
+      terminal.result(`  ${context.spellKeys(line)}`);
   }
 }
 
@@ -38,11 +37,14 @@ async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
   if (start === "" || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;
   if (!start.startsWith("PK")) return false;
-  const { namesInZip } = await import("../sources/netcdf/zips.js");
-  return (await namesInZip(path)).some((name) => GRID_EXTENSION.test(name));
+  const { listZipEntries } = await import("../sources/netcdf/zips.js");
+  return (await listZipEntries(path)).some((name) => GRID_EXTENSION.test(name));
 }
 
-function describeGrid(name: string, { kind, doubts, longitude, latitude, time, keys }: GridInfo): string[] {
+function describeGrid(
+  name: string,
+  { kind, warnings, longitude, latitude, time, suggestedKeys: keys }: GridInfo,
+): string[] {
   const formatRange = ({ low, high, cells }: AxisInfo): string =>
     `${+low.toFixed(6)} to ${+high.toFixed(6)}${kind ? "" : `, ${count(cells, "cell")}`}`;
   const size = latitude.cells > 1 ? `${longitude.cells} x ${latitude.cells} cells` : count(longitude.cells, "cell");
@@ -57,5 +59,5 @@ function describeGrid(name: string, { kind, doubts, longitude, latitude, time, k
     lines.push(`step       ${step}, ${reason}`);
   }
   if (keys) lines.push(`suggested  ${name}: ${keys}`);
-  return [...lines, ...doubts.map((warning) => `warning    ${warning}`)];
+  return [...lines, ...warnings.map((warning) => `warning    ${warning}`)];
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 /** Starts the command line, and turns its outcome into an exit status. */
 import { CommanderError } from "commander";
-import { messageOf, SpringtimeError } from "../basics/errors.js";
+import { errorMessage, SpringtimeError } from "../basics/errors.js";
 import { buildProgram } from "./program.js";
 import { print } from "./terminal.js";
 
@@ -19,7 +19,7 @@ function reportError(error: unknown): number {
   }
   const isSpringtimeError = error instanceof SpringtimeError;
   const text =
-    !isSpringtimeError && error instanceof Error && !("syscall" in error) ? String(error.stack) : messageOf(error);
+    !isSpringtimeError && error instanceof Error && !("syscall" in error) ? String(error.stack) : errorMessage(error);
   print("stderr", `error: ${text}`);
   return isSpringtimeError && (error.code === "BAD_RECIPE" || error.code === "BAD_ARGUMENT") ? 2 : 1;
 }

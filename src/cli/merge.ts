@@ -1,7 +1,7 @@
 /** The `merge` command, which combines shards into the output of a single run. */
 import { join, resolve } from "node:path";
 import { SpringtimeError, throwIfAborted } from "../basics/errors.js";
-import { count, listSome } from "../basics/messages.js";
+import { count, formatList } from "../basics/messages.js";
 import { replaceFile } from "../files/atomic.js";
 import { addon } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
@@ -74,6 +74,6 @@ async function readAllShards(folder: string, signal: AbortSignal): Promise<Shard
   const indexes = Array.from({ length: total }, (_, index) => index);
   const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${total}`);
   if (missing.length > 0)
-    fail(`${folder} is missing ${count(missing.length, "shard")}: ${listSome(missing, 50)}. Run each with --shard.`);
+    fail(`${folder} is missing ${count(missing.length, "shard")}: ${formatList(missing, 50)}. Run each with --shard.`);
   return indexes.map((index) => byIndex.get(index) as ShardFile);
 }

@@ -2,7 +2,7 @@
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpringtimeError, writeError } from "../basics/errors.js";
-import { deepestExisting, statIfThere } from "../files/find.js";
+import { nearestExistingPath, statIfExists } from "../files/find.js";
 import type { Input } from "../recipe/provenance.js";
 import type { Flags } from "./flags.js";
 
@@ -14,9 +14,9 @@ export function fixedOutputFolder(recipeName: string, flags: Flags): string | un
   const root = flags.outputRootDir ?? ".";
   const shards = flags.shard?.count ?? flags.shards;
   const target = resolve(flags.outputDir ?? root);
-  const existing = deepestExisting(target);
+  const existing = nearestExistingPath(target);
   try {
-    if (!statIfThere(existing)?.isDirectory()) throw new Error(`${existing} is not a folder`);
+    if (!statIfExists(existing)?.isDirectory()) throw new Error(`${existing} is not a folder`);
     accessSync(existing, constants.W_OK);
   } catch (error) {
     throw writeError(target, error);
@@ -40,8 +40,8 @@ export function createOutputFolder(recipeName: string, { outputRootDir = "." }: 
 }
 
 function isSameFile(pathA: string, pathB: string): boolean {
-  const a = statIfThere(pathA);
-  const b = statIfThere(pathB);
+  const a = statIfExists(pathA);
+  const b = statIfExists(pathB);
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
@@ -50,7 +50,7 @@ export function checkInputsNotReplaced(
   inputs: readonly Input[],
   recipePath?: string,
 ): void {
-  const existing = targets.filter((target) => statIfThere(target));
+  const existing = targets.filter((target) => statIfExists(target));
   const inputPaths = inputs.flatMap(({ files }) => files.map(({ path }) => path));
   for (const path of recipePath ? [recipePath, ...inputPaths] : inputPaths) {
     if (existing.some((target) => isSameFile(target, path))) {

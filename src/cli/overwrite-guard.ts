@@ -4,19 +4,19 @@ import { basename } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
 import { crc32 } from "../basics/hashes.js";
 import { writeAtomically } from "../files/atomic.js";
-import { statIfThere } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import { decodeText } from "../files/text.js";
 import type { Terminal } from "./terminal.js";
 
 const SEAL = /# Written by springtime-js, which replaces it only while it is unchanged: \w+\n/;
 
 export function readTextIfExists(path: string): string | undefined {
-  return statIfThere(path)?.isFile() ? decodeText(readFileSync(path)).text : undefined;
+  return statIfExists(path)?.isFile() ? decodeText(readFileSync(path)).text : undefined;
 }
 
 export function moveAside(path: string, terminal: Terminal): void {
   let number = 1;
-  while (statIfThere(`${path}.${number}`)) number++;
+  while (statIfExists(`${path}.${number}`)) number++;
   renameSync(path, `${path}.${number}`);
   terminal.note(`Moved the existing ${basename(path)} to ${path}.${number}`);
 }
@@ -41,7 +41,7 @@ export function readGeneratedJson(path: string): Record<string, unknown> | undef
 
 /** Writes JSON with a checksum. An existing file is renamed first, unless it is generated and unedited. */
 export async function writeGeneratedJson(path: string, value: object, terminal: Terminal): Promise<void> {
-  if (statIfThere(path) && !readGeneratedJson(path)) moveAside(path, terminal);
+  if (statIfExists(path) && !readGeneratedJson(path)) moveAside(path, terminal);
   const checksum = textChecksum(JSON.stringify(value));
   await writeAtomically(path, [`${JSON.stringify({ ...value, checksum }, null, 2)}\n`]);
 }

@@ -1,6 +1,6 @@
 /** Reads and validates the recipe file that is passed to a command. */
 import { dirname, parse, resolve } from "node:path";
-import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import { Pipeline } from "../engine/pipeline.js";
 import { decodeText, readBytes } from "../files/text.js";
 import { MAX_RECIPE_BYTES } from "../recipe/options/yaml.js";
@@ -35,7 +35,7 @@ export async function readRecipe(typedPath: string, flags: Flags): Promise<Recip
     if (!(error instanceof SpringtimeError)) throw error;
     const hint =
       hasCode(error, "FILE_NOT_FOUND") && !parse(path).ext ? " For the commands, see springtime-js --help." : "";
-    const message = error.message.includes(path) ? error.message + hint : `${typedPath}: ${messageOf(error)}`;
+    const message = error.message.includes(path) ? error.message + hint : `${typedPath}: ${errorMessage(error)}`;
     throw new SpringtimeError("BAD_RECIPE", message, error);
   }
 }

@@ -2,7 +2,7 @@
 import { basename, join } from "node:path";
 import { packageVersion } from "../basics/version.js";
 import { writeAtomically } from "../files/atomic.js";
-import { statIfThere } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import type { Provenance } from "../recipe/provenance.js";
 import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
 import { FORMATS } from "../table/write.js";
@@ -52,7 +52,7 @@ export function noteOtherResults(
   terminal: Terminal,
 ): void {
   const currentResults = [...written.map((path) => basename(path)), ...(report ? ["report.html"] : [])];
-  const others = RESULT_FILES.filter((name) => !currentResults.includes(name) && statIfThere(join(folder, name)));
+  const others = RESULT_FILES.filter((name) => !currentResults.includes(name) && statIfExists(join(folder, name)));
   if (others.length > 0) terminal.note(`Also in that folder, but not from this run: ${others.join(", ")}`);
 }
 

@@ -4,7 +4,7 @@ import { count } from "../basics/messages.js";
 import { GridPlan } from "../engine/grid-plan.js";
 import { replaceFile } from "../files/atomic.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
-import { describeInputs, unitsInFile, unitsOf } from "../recipe/provenance.js";
+import { columnUnits, describeInputs, unitsInFile } from "../recipe/provenance.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
@@ -47,7 +47,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
     );
   }
   await writeTable(path, result.columns, commandContext(flags, terminal.runOptions));
-  await writeRunMetadata(folder, recipe.text(), { inputs, units: unitsOf(result.columns), warnings }, terminal);
+  await writeRunMetadata(folder, recipe.text(), { inputs, units: columnUnits(result.columns), warnings }, terminal);
   terminal.note(`Wrote ${path}: ${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`);
   noteOtherResults(folder, [path], flags, terminal);
   if (flags.report) {

@@ -3,9 +3,9 @@
 import { SpringtimeError } from "../basics/errors.js";
 import { GridPlan } from "../engine/grid-plan.js";
 import { writeContent } from "../files/atomic.js";
-import { inputsOf, unitsOf } from "../recipe/provenance.js";
+import { columnUnits, plannedInputs } from "../recipe/provenance.js";
 import { encodeArrow } from "../table/arrow.js";
-import { batchRows, inBatches } from "../table/columns.js";
+import { rowsPerBatch, splitIntoBatches } from "../table/columns.js";
 import type { Flags } from "./flags.js";
 import type { RecipeFile } from "./recipe-file.js";
 import { computeShard } from "./shards/rows.js";
@@ -22,7 +22,7 @@ export async function runShard(
 ): Promise<void> {
   const { pipeline, text } = recipe;
   const planned = await pipeline.plan(terminal.runOptions);
-  const manifest = { share: shard, recipe: text(), inputs: inputsOf(planned), warnings: terminal.warnings };
+  const manifest = { share: shard, recipe: text(), inputs: plannedInputs(planned), warnings: terminal.warnings };
   await writeShardFile(shardPath(folder, shard), async (draft) => {
     if (planned instanceof GridPlan) {
       const years = planned.years();
@@ -40,8 +40,12 @@ export async function runShard(
     }
     const { columns, findings } = await computeShard(pipeline, planned, shard, terminal.runOptions);
     // Use small batches, because a merge holds one batch of every shard in memory.
-    await writeContent(draft, encodeArrow(inBatches(columns, batchRows(columns, 1 << 16)), "stream"), terminal.signal);
-    return { ...manifest, output: flags.format ?? "csv", units: unitsOf(columns), findings };
+    await writeContent(
+      draft,
+      encodeArrow(splitIntoBatches(columns, rowsPerBatch(columns, 1 << 16)), "stream"),
+      terminal.signal,
+    );
+    return { ...manifest, output: flags.format ?? "csv", units: columnUnits(columns), findings };
   });
   terminal.note(`Wrote ${shardPath(folder, shard)}`);
 }

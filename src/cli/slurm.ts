@@ -7,7 +7,7 @@ import { hasCode, SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { GridPlan } from "../engine/grid-plan.js";
 import { writeAtomically } from "../files/atomic.js";
-import { inputsOf } from "../recipe/provenance.js";
+import { plannedInputs } from "../recipe/provenance.js";
 import { commandContext, type Flags } from "./flags.js";
 import { fixedOutputFolder } from "./output-folder.js";
 import { addSeal, checkReplaceable, hasSeal, moveAside, readTextIfExists } from "./overwrite-guard.js";
@@ -48,7 +48,7 @@ export async function slurm(
   }
   // Planning downloads all the data now, because compute nodes often have no internet access.
   const planned = await recipe.pipeline.plan(terminal.runOptions);
-  const inputs = inputsOf(planned);
+  const inputs = plannedInputs(planned);
   const yearCount = (planned instanceof GridPlan ? planned.years() : datasetYears(planned)).length;
   if (shards > yearCount) {
     terminal.note(

@@ -1,6 +1,6 @@
 /** Prints results to standard output, and progress and warnings to standard error. */
 import type { MultiBar, SingleBar } from "cli-progress";
-import { ON_ADVICE, type Progress, type WithAdvice } from "../basics/context.js";
+import { ON_ADVICE, type Progress, type RunOptionsWithAdvice } from "../basics/context.js";
 import { formatBytes } from "../basics/messages.js";
 import type { Warning } from "../basics/warnings.js";
 import { MODELS } from "../recipe/options/types.js";
@@ -56,7 +56,7 @@ export class Terminal {
     );
   }
 
-  get runOptions(): WithAdvice {
+  get runOptions(): RunOptionsWithAdvice {
     return {
       [ON_ADVICE]: (text) => this.note(text),
       signal: this.signal,

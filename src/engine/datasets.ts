@@ -27,7 +27,7 @@ export function configure<Options extends object>(
 }
 
 export function isGridded(dataset: ConfiguredDataset): dataset is ConfiguredDataset & GriddedDataset {
-  return dataset.definition.gives === "grid";
+  return dataset.definition.resultType === "grid";
 }
 
 /** Returns `points.source`: the name of the dataset whose records are this dataset's points. */
@@ -46,7 +46,7 @@ export function publicOptions({ definition: { secrets }, options }: ConfiguredDa
     : options;
 }
 
-export function recipeOf(dataset: ConfiguredDataset): Record<string, unknown> {
+export function toRecipeObject(dataset: ConfiguredDataset): Record<string, unknown> {
   return { dataset: dataset.definition.kind, ...(mapKeys(publicOptions(dataset), swapStyle) as object) };
 }
 
@@ -58,13 +58,13 @@ export async function fetchFiles(
   records?: TableData,
 ): Promise<string[]> {
   const { definition, options, settings } = dataset;
-  if (definition.gives === "records") return definition.fetch(options, new Context(settings, run), records);
+  if (definition.resultType === "records") return definition.fetch(options, new Context(settings, run), records);
   return restartIfRemoteChanged(() => fetchGrid({ definition, options, settings }, run, records, mode));
 }
 
 export async function plan(dataset: ConfiguredDataset, run: RunOptions, records?: TableData): Promise<Planned> {
   const { definition, options, settings } = dataset;
-  if (definition.gives === "records") return definition.open(options, new Context(settings, run), false, records);
+  if (definition.resultType === "records") return definition.open(options, new Context(settings, run), false, records);
   return planGrid({ definition, options, settings }, run, records);
 }
 
@@ -79,11 +79,11 @@ export async function rawLoad(
   { definition, options, settings }: ConfiguredDataset,
   run: RunOptions,
 ): Promise<TableData | GridPlan> {
-  if (definition.gives === "records") return definition.open(options, new Context(settings, run), true);
+  if (definition.resultType === "records") return definition.open(options, new Context(settings, run), true);
   return planRawGrid({ definition, options, settings }, run);
 }
 
 export function warmUp({ definition, options, settings }: ConfiguredDataset): void {
   // Ignore errors here, because the load itself reports them.
-  if (definition.gives === "grid") definition.warmUp?.(options, new Context(settings)).catch(() => {});
+  if (definition.resultType === "grid") definition.warmUp?.(options, new Context(settings)).catch(() => {});
 }

@@ -29,7 +29,7 @@ interface BaseDefinition<Options> {
 
 /** A dataset of records: rows that each have a year and a place. */
 export interface RecordsDefinition<Options> extends BaseDefinition<Options> {
-  readonly gives: "records";
+  readonly resultType: "records";
   /** Downloads any data that is not cached, and returns the paths of the files that `open` reads. */
   fetch(options: Options, context: Context, records?: TableData): Promise<string[]>;
   /** Reads the table. With `raw`, no selection is applied. `records` is the table that `points.source` names. */
@@ -38,7 +38,7 @@ export interface RecordsDefinition<Options> extends BaseDefinition<Options> {
 
 /** A gridded dataset, which is read from NetCDF files or from series in memory. */
 export interface GridDefinition<Options> extends BaseDefinition<Options> {
-  readonly gives: "grid";
+  readonly resultType: "grid";
   /** The name of the tables that are extracted from the dataset. */
   readonly tableName: string;
   /** The prefix of the columns that `keepGridLocation` adds. */

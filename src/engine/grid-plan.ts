@@ -2,13 +2,20 @@
 
 import { Context, type Progress, type RunOptions } from "../basics/context.js";
 import { hasCode } from "../basics/errors.js";
-import { listSome } from "../basics/messages.js";
+import { formatList } from "../basics/messages.js";
 import { packageVersion } from "../basics/version.js";
 import { runWithFetch } from "../http/run-with-fetch.js";
 import type * as native from "../native/addon.js";
 import { callNative, reportWarnings } from "../native/jobs.js";
 import type { TableData } from "../table/data.js";
-import { type Heights, hasPeriods, type OpenDataset, type Operations, resultNames, toPlan } from "./operations.js";
+import {
+  type Heights,
+  hasPeriods,
+  type OpenDataset,
+  type Operations,
+  resultNames,
+  toNativePlan,
+} from "./operations.js";
 import { TablePlan } from "./table-plan.js";
 import { windowExtents } from "./window-years.js";
 
@@ -46,28 +53,28 @@ export class GridPlan {
   }
 
   get sizes(): Record<string, number> {
-    const { periods, years, labels, space } = this.shape(false);
+    const { periods, years, labels, spaceAxes } = this.shape(false);
     const lengths = { time: periods, year: years.length, timeinyear: labels.length };
     return Object.fromEntries([
       ...this.timeAxes.map((axis) => [axis, lengths[axis]]),
-      ...space.map(({ name, length }) => [name, length]),
+      ...spaceAxes.map(({ name, length }) => [name, length]),
     ]);
   }
 
   /** Returns the longitude and the latitude of every cell, row by row. */
   centres(): [Float64Array, Float64Array] {
-    return callNative(() => this.dataset.source.centres(toPlan(this.dataset, this.operations)));
+    return callNative(() => this.dataset.source.centres(toNativePlan(this.dataset, this.operations)));
   }
 
   shape(withTimes: boolean): native.Shape {
     const { source, settings } = this.dataset;
-    return callNative(() => source.shape(toPlan(this.dataset, this.operations), withTimes), settings.keyStyle);
+    return callNative(() => source.shape(toNativePlan(this.dataset, this.operations), withTimes), settings.keyStyle);
   }
 
   /** Returns the selected years that have data. */
   years(): readonly number[] {
     this.#years ??= callNative(() =>
-      this.dataset.source.years(toPlan(this.dataset, { ...this.operations, features: [] })),
+      this.dataset.source.years(toNativePlan(this.dataset, { ...this.operations, features: [] })),
     );
     return this.#years;
   }
@@ -129,7 +136,10 @@ export class GridPlan {
       (year) => !years.includes(year),
     );
     if (missingYears.length > 0)
-      context.warn("YEAR_WITHOUT_DATA", `The result leaves out ${listSome(missingYears)}, for which there is no data.`);
+      context.warn(
+        "YEAR_WITHOUT_DATA",
+        `The result leaves out ${formatList(missingYears)}, for which there is no data.`,
+      );
     return context;
   }
 
@@ -137,8 +147,8 @@ export class GridPlan {
     const plan = await this.withWindowYears(run);
     const { dataset, operations } = plan;
     const context = plan.startRead(run);
-    const read = (job: native.Job, done: native.Done<native.GridValues>): void =>
-      dataset.source.grid(toPlan(dataset, operations), operations.split, job, done);
+    const read = (job: native.Job, done: native.JobCallback<native.GridValues>): void =>
+      dataset.source.grid(toNativePlan(dataset, operations), operations.split, job, done);
     const { columns, warnings } = await runWithFetch(context, read, this.progressLabel);
     reportWarnings(warnings, context);
     return columns;
@@ -157,8 +167,8 @@ export class GridPlan {
       ["source", `${dataset.origin.dataset}, processed by springtime-js ${packageVersion()}`],
     ];
     if (dataset.origin.citation) attributes.push(["references", dataset.origin.citation]);
-    const write = (job: native.Job, done: native.Done<[native.Warning[], string]>): void =>
-      dataset.source.writeGrid(toPlan(dataset, operations), onlyYears, attributes, path, job, done);
+    const write = (job: native.Job, done: native.JobCallback<[native.Warning[], string]>): void =>
+      dataset.source.writeGrid(toNativePlan(dataset, operations), onlyYears, attributes, path, job, done);
     const [warnings, findings] = await runWithFetch(context, write, this.progressLabel);
     reportWarnings(warnings, context);
     return findings;

@@ -2,7 +2,7 @@
 
 import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
-import { nextTurn, pause } from "../basics/event-loop.js";
+import { nextTurn, yieldToEventLoop } from "../basics/event-loop.js";
 import { runWithFetch } from "../http/run-with-fetch.js";
 import type * as native from "../native/addon.js";
 import { addon, toArea } from "../native/addon.js";
@@ -18,7 +18,7 @@ import type {
   GridFiles,
 } from "./definition.js";
 import { GridPlan } from "./grid-plan.js";
-import { addHeightFiles, type Heights, type OpenDataset, type Operations, toPlan } from "./operations.js";
+import { addHeightFiles, type Heights, type OpenDataset, type Operations, toNativePlan } from "./operations.js";
 import { cachedPlan, cachePlan } from "./plan-cache.js";
 import { PointPlan } from "./point-plan.js";
 import { windowExtents, windowYears } from "./window-years.js";
@@ -32,7 +32,7 @@ export function pointsSourceOption({ points }: Options): string | undefined {
 }
 
 /** Throws if the options have `points.source`. Call this when no records are available. */
-export function refuseSource(options: Options): void {
+export function rejectPointsSource(options: Options): void {
   const source = pointsSourceOption(options);
   if (source === undefined) return;
   throw new SpringtimeError("BAD_RECIPE", `points.source is "${source}", which only works inside a workflow.`);
@@ -70,7 +70,9 @@ export async function fetchGrid(
     await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
   } else if (fileSets[0]?.remote?.size) {
     const { dataset: opened, operations } = await planWholeYears();
-    await runWithFetch(context, (job, done) => opened.source.requireValues(toPlan(opened, operations), job, done));
+    await runWithFetch(context, (job, done) =>
+      opened.source.requireValues(toNativePlan(opened, operations), job, done),
+    );
   }
   return [...new Set(fileSets.flatMap(listPaths))];
 }
@@ -88,11 +90,11 @@ export async function planGrid(
 ): Promise<PointPlan | GridPlan> {
   const { options } = dataset;
   const { points } = options;
-  if (!records) refuseSource(options);
+  if (!records) rejectPointsSource(options);
   // Yield to the event loop before each loop over all records.
-  if (records) await pause(run.signal);
+  if (records) await yieldToEventLoop(run.signal);
   const request = buildRequest(dataset, records, "quickest");
-  if (records) await pause(run.signal);
+  if (records) await yieldToEventLoop(run.signal);
   const grid = await (records ? openPlan(dataset, request, run) : cachedOrOpenPlan(dataset, request, run));
   if (records) return new PointPlan(grid, { records, yearsFromRecords: request.years && !options.years }, options);
   if (!points || "source" in points) return grid.withOperations({});

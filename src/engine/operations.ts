@@ -6,7 +6,7 @@ import type { FullSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
 import type * as native from "../native/addon.js";
 import { toArea } from "../native/addon.js";
-import { recordDaysOf, variablesIn } from "../recipe/options/features.js";
+import { featureVariables, recordDays } from "../recipe/options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
 import type { Origin } from "../table/data.js";
 
@@ -64,10 +64,10 @@ export function resultNames(dataset: OpenDataset, operations: Operations): strin
 
 /** Returns the record columns that give the start or end day of a window, in the order that the core expects. */
 export function dayColumnNames(features: readonly Feature[]): string[] {
-  return [...new Set(features.flatMap(recordDaysOf).map(({ column }) => column))];
+  return [...new Set(features.flatMap(recordDays).map(({ column }) => column))];
 }
 
-export function toPlan(dataset: OpenDataset, operations: Operations): native.Plan {
+export function toNativePlan(dataset: OpenDataset, operations: Operations): native.Plan {
   const { years, areas, resample, features, split } = operations;
   const dayColumns = dayColumnNames(features);
   const unresampled = features.length > 0 ? "none" : split ? "natural" : "steps";
@@ -77,7 +77,7 @@ export function toPlan(dataset: OpenDataset, operations: Operations): native.Pla
     areas: areas.map(toArea),
     periods: resample ? toResample(dataset, resample) : unresampled,
     features: features.map((feature) => {
-      const [series = 0, maxima] = variablesIn(feature).map((variable) =>
+      const [series = 0, maxima] = featureVariables(feature).map((variable) =>
         dataset.series.findIndex(({ name }) => name === variable),
       );
       return { ...toFeature(feature, dayColumns), series, maxima };
@@ -88,9 +88,9 @@ export function toPlan(dataset: OpenDataset, operations: Operations): native.Pla
 export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
   const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
   const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
-  const toEdge = (edge: string | OwnDay): native.Edge =>
+  const toEdge = (edge: string | OwnDay): native.WindowEdge =>
     typeof edge === "string"
-      ? { date: monthDay(edge) }
+      ? { date: parseMonthDay(edge) }
       : { column: dayColumns.indexOf(edge.column), offset: edge.offset };
   return {
     name,
@@ -105,7 +105,7 @@ export function toFeature(feature: Feature, dayColumns: readonly string[]): nati
   };
 }
 
-export function monthDay(text: string): [number, number] {
+export function parseMonthDay(text: string): [number, number] {
   return [Number(text.slice(0, 2)), Number(text.slice(3))];
 }
 

@@ -8,7 +8,7 @@ import type { Preparation } from "../recipe/options/types.js";
 import { TableData } from "../table/data.js";
 import { joinNamed } from "../table/join.js";
 import { applyPreparation } from "../table/preparation.js";
-import { fetchFiles, plan, pointsSourceName, recipeOf, returnsGrid, warmUp } from "./datasets.js";
+import { fetchFiles, plan, pointsSourceName, returnsGrid, toRecipeObject, warmUp } from "./datasets.js";
 import type { ConfiguredDataset, FetchMode } from "./definition.js";
 import { GridPlan } from "./grid-plan.js";
 import { PointPlan, rowsInShard } from "./point-plan.js";
@@ -51,7 +51,7 @@ export class Pipeline {
   }
 
   get recipe(): Record<string, unknown> {
-    const datasets = Object.fromEntries([...this.datasets].map(([name, dataset]) => [name, recipeOf(dataset)]));
+    const datasets = Object.fromEntries([...this.datasets].map(([name, dataset]) => [name, toRecipeObject(dataset)]));
     return { datasets, ...(this.preparation && { preparation: this.preparation }) };
   }
 
@@ -116,7 +116,7 @@ export class Pipeline {
   }
 
   async finish(table: TableData, run: RunOptions): Promise<TableData> {
-    const warned = table.after(this.#recipeWarnings);
+    const warned = table.withEarlierWarnings(this.#recipeWarnings);
     return this.preparation
       ? applyPreparation(warned, this.preparation, this.#context(run, warned.metadata.warnings))
       : warned;

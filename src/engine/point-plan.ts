@@ -8,7 +8,7 @@ import { runWithFetch } from "../http/run-with-fetch.js";
 import type * as native from "../native/addon.js";
 import { addon, allocateNumbers } from "../native/addon.js";
 import { callNative, reportWarnings } from "../native/jobs.js";
-import { recordDaysOf } from "../recipe/options/features.js";
+import { recordDays } from "../recipe/options/features.js";
 import type { NearestOptions } from "../recipe/options/types.js";
 import {
   type Column,
@@ -39,7 +39,7 @@ export class PointPlan {
   readonly #nearest: NearestOptions;
 
   constructor(grid: GridPlan, places: Places, nearest: NearestOptions) {
-    const perRecordFeature = grid.operations.features.find((feature) => recordDaysOf(feature).length > 0);
+    const perRecordFeature = grid.operations.features.find((feature) => recordDays(feature).length > 0);
     if (perRecordFeature && places.points) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
@@ -100,7 +100,7 @@ export class PointPlan {
     const year = years.length > 0 ? [integerColumn("year", yearOfRow)] : [];
     return new TableData([...year, pointColumn(longitudes, latitudes)], {
       name: this.#grid.dataset.name,
-      rows: "places",
+      rowKind: "places",
       warnings: [],
       origins: [],
     });
@@ -127,7 +127,7 @@ export class PointPlan {
       tablePlan.checkNames(keyColumns);
       return new TableData(keyColumns.concat(values), {
         name: dataset.name,
-        rows: tablePlan.dayColumns.length > 0 || heights ? "records" : "places",
+        rowKind: tablePlan.dayColumns.length > 0 || heights ? "records" : "places",
         warnings: context.warnings,
         origins: [addHeightFiles(dataset.origin, heights)],
         placeKinds: result?.placeKinds,
@@ -227,7 +227,7 @@ function tryReadSync(tablePlan: TablePlan, rows: native.Rows): Float64Array | un
   const keys = new Float64Array(keyColumns.length * length);
   const values = new Float64Array(tablePlan.width * length);
   for (const [index, column] of keyColumns.entries()) keys.set(column, index * length);
-  return tablePlan.plan.runAtOnce(keys, length, rows.maxDistanceKm, rows.bilinear, values) ? values : undefined;
+  return tablePlan.plan.tryRunSync(keys, length, rows.maxDistanceKm, rows.bilinear, values) ? values : undefined;
 }
 
 export async function rowsInShard(

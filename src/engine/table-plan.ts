@@ -5,7 +5,7 @@ import type * as native from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import type { NumberColumn } from "../table/columns.js";
 import { Numbers } from "../table/values.js";
-import { dayColumnNames, type Heights, type OpenDataset, type Operations, toPlan } from "./operations.js";
+import { dayColumnNames, type Heights, type OpenDataset, type Operations, toNativePlan } from "./operations.js";
 
 type ColumnHeader = Pick<NumberColumn, "name" | "units" | "period">;
 
@@ -22,7 +22,7 @@ export class TablePlan {
   constructor(dataset: OpenDataset, operations: Operations, heights?: Heights) {
     const { keyStyle } = dataset.settings;
     this.plan = callNative(
-      () => dataset.source.tablePlan(toPlan(dataset, { ...operations, split: true }), heights?.source),
+      () => dataset.source.tablePlan(toNativePlan(dataset, { ...operations, split: true }), heights?.source),
       keyStyle,
     );
     this.dayColumns = dayColumnNames(operations.features);
@@ -52,9 +52,9 @@ export class TablePlan {
   }
 
   /** Builds columns from the result of a job. The columns are views of the core's arrays, not copies. */
-  columnsFromResult({ values, sharing, sharedRows }: native.TableValues): NumberColumn[] {
+  columnsFromResult({ values, positionsIndex, sharedPositions }: native.TableValues): NumberColumn[] {
     return this.#groups.flatMap((headers, index) =>
-      splitIntoColumns(headers, values[index] as Float64Array, sharedRows[sharing[index] ?? -1]),
+      splitIntoColumns(headers, values[index] as Float64Array, sharedPositions[positionsIndex[index] ?? -1]),
     );
   }
 

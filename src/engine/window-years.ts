@@ -1,10 +1,10 @@
 /** Finds the extra years that must be read because a feature's window extends outside its row's year. */
 
 import type { Context } from "../basics/context.js";
-import { listSome } from "../basics/messages.js";
+import { formatList } from "../basics/messages.js";
 import { addon, type WindowExtent } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
-import { variablesIn } from "../recipe/options/features.js";
+import { featureVariables } from "../recipe/options/features.js";
 import type { Feature, YearRange } from "../recipe/options/types.js";
 import type { TableData } from "../table/data.js";
 import { dayColumnNames, toFeature, type WindowExtents } from "./operations.js";
@@ -34,7 +34,7 @@ export function windowExtents(features: readonly Feature[], years: YearRange, re
   const byFeature = callNative(() => addon().windowExtents(nativeFeatures, rowYears, days));
   for (const [index, feature] of features.entries()) {
     const extents = (byFeature[index] ?? []).filter(({ year }) => year >= first && year <= last);
-    for (const variable of extents.length > 0 ? variablesIn(feature) : []) {
+    for (const variable of extents.length > 0 ? featureVariables(feature) : []) {
       byVariable.set(variable, [...(byVariable.get(variable) ?? []), ...extents]);
     }
   }
@@ -66,7 +66,7 @@ export function warnOfMissingWindowYears(years: Iterable<number>, reason: string
   const sorted = [...new Set(years)].sort((a, b) => a - b);
   if (sorted.length === 0) return;
   const effect = "Their values are missing, or use only the available days if ⟦min_coverage⟧ allows that.";
-  context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${listSome(sorted)}, but ${reason}. ${effect}`);
+  context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${formatList(sorted)}, but ${reason}. ${effect}`);
 }
 
 export const NOT_CACHED = "that data is not cached and offline mode is on";

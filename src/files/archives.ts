@@ -3,7 +3,7 @@ import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { crc32, gunzip } from "node:zlib";
 import type { Entry, Options, ZipFile } from "yauzl";
-import { checkSize, hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { checkSize, errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import { formatBytes } from "../basics/messages.js";
 import { allocateBytes } from "../native/addon.js";
 import { MAX_TEXT_BYTES } from "./text.js";
@@ -13,7 +13,7 @@ export const MAX_UNPACKED_BYTES = 2_000_000_000;
 const MAX_NESTING = 2;
 
 /** A file in memory: either a plain file or a member of an archive. */
-export interface Member {
+export interface InMemoryFile {
   /** The file's path. For a member of an archive, the archive's path followed by the member's name. */
   readonly path: string;
   readonly bytes: Uint8Array;
@@ -24,10 +24,10 @@ export interface Member {
  * number of bytes that may still be unpacked.
  */
 export async function* unpack(
-  file: Member,
+  file: InMemoryFile,
   budget: { bytes: number } = { bytes: MAX_UNPACKED_BYTES },
   depth = 0,
-): AsyncGenerator<Member> {
+): AsyncGenerator<InMemoryFile> {
   const magic = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
   const unpacker = magic.startsWith("PK\x03\x04")
     ? unzip
@@ -46,17 +46,17 @@ export async function* unpack(
     for await (const member of unpacker(file, budget)) yield* unpack(member, budget, depth + 1);
   } catch (error) {
     if (error instanceof SpringtimeError) throw error;
-    throw corruptArchive(file.path, error);
+    throw corruptArchiveError(file.path, error);
   }
 }
 
-export function corruptArchive(path: string, cause: unknown): SpringtimeError {
-  const message = `${path} is a truncated or corrupt archive (${messageOf(cause)}). Download it again.`;
+export function corruptArchiveError(path: string, cause: unknown): SpringtimeError {
+  const message = `${path} is a truncated or corrupt archive (${errorMessage(cause)}). Download it again.`;
   return new SpringtimeError("BAD_FILE", message, cause);
 }
 
 /** Lists the entries of a zip file. Call this right after opening the file, before it emits its entries. */
-export function entriesOf(zip: ZipFile): Promise<Entry[]> {
+export function readZipEntries(zip: ZipFile): Promise<Entry[]> {
   const entries: Entry[] = [];
   return new Promise((resolve, reject) =>
     zip
@@ -66,13 +66,13 @@ export function entriesOf(zip: ZipFile): Promise<Entry[]> {
   );
 }
 
-async function* inflate(file: Member, budget: { bytes: number }): AsyncGenerator<Member> {
-  yield { ...(await gunzipped(file, budget)), path: file.path.replace(/\.csv\.gz$/i, ".csv") };
+async function* inflate(file: InMemoryFile, budget: { bytes: number }): AsyncGenerator<InMemoryFile> {
+  yield { ...(await gunzipFile(file, budget)), path: file.path.replace(/\.csv\.gz$/i, ".csv") };
 }
 
-async function* untar({ path, bytes }: Member): AsyncGenerator<Member> {
+async function* untar({ path, bytes }: InMemoryFile): AsyncGenerator<InMemoryFile> {
   const { Parser } = await import("tar/parse");
-  const members: Member[] = [];
+  const members: InMemoryFile[] = [];
   await new Promise((resolve, reject) => {
     const parser = new Parser({
       strict: true,
@@ -90,7 +90,7 @@ async function* untar({ path, bytes }: Member): AsyncGenerator<Member> {
   yield* members;
 }
 
-async function* unzip(file: Member, budget: { bytes: number }): AsyncGenerator<Member> {
+async function* unzip(file: InMemoryFile, budget: { bytes: number }): AsyncGenerator<InMemoryFile> {
   const entries = await listZip(file);
   // Check the declared sizes first, to reject an oversized archive without unpacking it.
   const total = entries.reduce((sum, { size }) => sum + size, 0);
@@ -101,17 +101,17 @@ async function* unzip(file: Member, budget: { bytes: number }): AsyncGenerator<M
 }
 
 /** A member of an archive that has not been unpacked yet. */
-export interface Packed {
+export interface PackedMember {
   readonly name: string;
   /** The unpacked size that the archive declares. Reading fails if the actual size differs. */
   readonly size: number;
-  read(): Promise<Member>;
+  read(): Promise<InMemoryFile>;
 }
 
-export async function listZip({ path, bytes }: Member): Promise<Packed[]> {
+export async function listZip({ path, bytes }: InMemoryFile): Promise<PackedMember[]> {
   const { fromBuffer } = await import("yauzl");
   const throwCorrupt = (error: unknown): never => {
-    throw corruptArchive(path, error);
+    throw corruptArchiveError(path, error);
   };
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const zip = await promisify<Buffer, Options, ZipFile>(fromBuffer)(buffer, { lazyEntries: false }).catch(throwCorrupt);
@@ -126,10 +126,10 @@ export async function listZip({ path, bytes }: Member): Promise<Packed[]> {
     if (checksum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
     return content;
   };
-  return (await entriesOf(zip).catch(throwCorrupt)).map((entry) => ({
+  return (await readZipEntries(zip).catch(throwCorrupt)).map((entry) => ({
     name: entry.fileName,
     size: entry.uncompressedSize,
-    async read(): Promise<Member> {
+    async read(): Promise<InMemoryFile> {
       checkSize(`Unpacked, ${path}/${entry.fileName}`, entry.uncompressedSize, MAX_TEXT_BYTES);
       return { path: `${path}/${entry.fileName}`, bytes: await inflateEntry(entry).catch(throwCorrupt) };
     },
@@ -137,12 +137,12 @@ export async function listZip({ path, bytes }: Member): Promise<Packed[]> {
 }
 
 /** Decompresses a gzip file, and subtracts its unpacked size from `budget`. */
-export async function gunzipped(file: Member, budget = { bytes: MAX_UNPACKED_BYTES }): Promise<Member> {
+export async function gunzipFile(file: InMemoryFile, budget = { bytes: MAX_UNPACKED_BYTES }): Promise<InMemoryFile> {
   const { path, bytes } = file;
   const limit = Math.max(1, Math.min(budget.bytes, MAX_TEXT_BYTES));
   const inflated = await promisify(gunzip)(bytes, { maxOutputLength: limit, chunkSize: 1 << 20 }).catch(
     (error: unknown) => {
-      if (!hasCode(error, "ERR_BUFFER_TOO_LARGE")) throw corruptArchive(path, error);
+      if (!hasCode(error, "ERR_BUFFER_TOO_LARGE")) throw corruptArchiveError(path, error);
       throw new SpringtimeError("TOO_LARGE", `${path} unpacks to more than the limit of ${formatBytes(limit)}.`, error);
     },
   );

@@ -1,7 +1,7 @@
 /** Writes files atomically: a reader sees either the old file or the complete new file. */
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { throwIfAborted, writing } from "../basics/errors.js";
+import { throwIfAborted, withWriteError } from "../basics/errors.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
@@ -26,9 +26,9 @@ export async function replaceFile<T>(
   temporary: string = uniqueTemporaryName(path),
 ): Promise<T> {
   try {
-    await writing(path, mkdir(dirname(path), { recursive: true }));
+    await withWriteError(path, mkdir(dirname(path), { recursive: true }));
     const result = await write({ temporary, path });
-    await writing(path, rename(temporary, path));
+    await withWriteError(path, rename(temporary, path));
     return result;
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => {});
@@ -37,19 +37,19 @@ export async function replaceFile<T>(
 }
 
 export async function writeContent({ temporary, path }: Draft, content: Content, signal?: AbortSignal): Promise<void> {
-  const handle = await writing(path, open(temporary, "w"));
+  const handle = await withWriteError(path, open(temporary, "w"));
   let lastWrite = Promise.resolve();
   try {
     for await (const chunk of content) {
       await lastWrite;
       throwIfAborted(signal);
       // Produce the next chunk while this chunk is written. A write error is thrown by the next `await lastWrite`.
-      lastWrite = writing(path, handle.writeFile(chunk));
+      lastWrite = withWriteError(path, handle.writeFile(chunk));
       lastWrite.catch(() => {});
     }
     await lastWrite;
   } finally {
-    await writing(path, handle.close());
+    await withWriteError(path, handle.close());
   }
 }
 
@@ -59,8 +59,8 @@ export function writeAtomically(path: string, content: Content, signal?: AbortSi
 
 /** Call this before a rename in the cache, so that a power cut cannot leave an incomplete file at the final path. */
 export async function flushToDisk({ temporary, path }: Draft): Promise<void> {
-  const handle = await writing(path, open(temporary, "r+"));
-  await writing(
+  const handle = await withWriteError(path, open(temporary, "r+"));
+  await withWriteError(
     path,
     handle.sync().finally(() => handle.close()),
   );

@@ -7,7 +7,7 @@ import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
 // The next two functions are synchronous. They take microseconds, and going through the thread pool for each call would
 // cost a server's request more time than reading its data.
 
-export function statIfThere(path: string): Stats | undefined {
+export function statIfExists(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch (error) {
@@ -19,7 +19,7 @@ export function statIfThere(path: string): Stats | undefined {
 /** Returns the sorted names in a folder, or an empty list if the folder does not exist. */
 export function listFolder(path: string): string[] {
   try {
-    return statIfThere(path) ? readdirSync(path).sort() : [];
+    return statIfExists(path) ? readdirSync(path).sort() : [];
   } catch (error) {
     if (hasCode(error, "ENOENT", "ENOTDIR")) return [];
     throw readError(path, error);
@@ -27,15 +27,15 @@ export function listFolder(path: string): string[] {
 }
 
 /** Returns an absolute path itself if it exists, otherwise its nearest existing ancestor. */
-export function deepestExisting(path: string): string {
-  return path === dirname(path) || statIfThere(path) ? path : deepestExisting(dirname(path));
+export function nearestExistingPath(path: string): string {
+  return path === dirname(path) || statIfExists(path) ? path : nearestExistingPath(dirname(path));
 }
 
 /** Expands absolute paths and globs to a list of distinct files. A path that exists is not treated as a glob. */
 export async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
   const found = new Map<string, string>();
   for (const pattern of patterns) {
-    const paths = statIfThere(pattern) ? [pattern] : await glob(pattern);
+    const paths = statIfExists(pattern) ? [pattern] : await glob(pattern);
     if (paths.length === 0) {
       throw new SpringtimeError("FILE_NOT_FOUND", `No file matches ${pattern}. Check the path in \`files\`.`);
     }
@@ -49,7 +49,7 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
 
 async function glob(pattern: string): Promise<string[]> {
   // Start at the nearest existing folder, so that brackets in that folder's path are not read as a pattern.
-  const cwd = deepestExisting(dirname(pattern));
+  const cwd = nearestExistingPath(dirname(pattern));
   const tinyglobby = await import("tinyglobby");
   const relativePattern = relative(cwd, pattern).split(sep).join("/");
   return (await tinyglobby.glob(relativePattern, { cwd, absolute: true, expandDirectories: false })).sort();

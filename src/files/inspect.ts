@@ -2,14 +2,14 @@
 import type { Context } from "../basics/context.js";
 import { addon, type FileInfo } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
-import { statIfThere } from "./find.js";
+import { statIfExists } from "./find.js";
 
 const MAX_CACHED_FILES = 500;
 const infoCache = new Map<string, { fingerprint: string; info: FileInfo }>();
 const pendingReads = new Map<string, Promise<unknown>>();
 
 /** Prefetches the headers of files. This is a single native job, so it continues while the event loop is busy. */
-export async function readAhead(paths: readonly string[], context: Context): Promise<void> {
+export async function prefetchHeaders(paths: readonly string[], context: Context): Promise<void> {
   const uncached = paths.filter((path) => !infoCache.has(path) && !pendingReads.has(path));
   if (uncached.length === 0) return;
   const reading = runJob(context, (job, done) => addon().readHeaders(uncached, job, done)).catch(() => {});
@@ -21,7 +21,7 @@ export async function readAhead(paths: readonly string[], context: Context): Pro
 /** Returns a file's metadata. The result is cached until the file's inode, size or timestamps change. */
 export async function inspectFile(path: string, context: Context): Promise<FileInfo> {
   await pendingReads.get(path);
-  const stats = statIfThere(path);
+  const stats = statIfExists(path);
   const fingerprint = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
   const cached = infoCache.get(path);
   if (cached?.fingerprint === fingerprint) return cached.info;

@@ -2,7 +2,7 @@
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { throwIfAborted, writing } from "../basics/errors.js";
+import { throwIfAborted, withWriteError } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import { uniqueTemporaryName } from "./atomic.js";
@@ -17,7 +17,7 @@ export async function withLock<T>(
   signal: AbortSignal | undefined,
   work: (temporary: string) => Promise<T>,
 ): Promise<T> {
-  await writing(dirname(path), mkdir(dirname(path), { recursive: true }));
+  await withWriteError(dirname(path), mkdir(dirname(path), { recursive: true }));
   for (;;) {
     throwIfAborted(signal);
     const lock = callNative(() => addon().tryLock(`${path}.lock`));

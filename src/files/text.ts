@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { checkSize, readError } from "../basics/errors.js";
-import { pause } from "../basics/event-loop.js";
+import { yieldToEventLoop } from "../basics/event-loop.js";
 import { allocateBytes } from "../native/addon.js";
 
 /** Just below the maximum length of a string in Node. */
@@ -18,7 +18,7 @@ export interface DecodedText {
   guessed: boolean;
 }
 
-export function guessedEncoding(name: string): string {
+export function guessedEncodingMessage(name: string): string {
   return `${name} is not UTF-8, and was read as Windows-1252. Check its accented characters.`;
 }
 
@@ -73,13 +73,13 @@ async function recode(bytes: Buffer, encoding: string | undefined, signal?: Abor
     while (!decoder && end < bytes.length && !"\r\n".includes(String.fromCharCode(bytes[end] as number))) end++;
     const chunk = bytes.subarray(start, end);
     chunks.push(Buffer.from(decoder ? decoder.decode(chunk, { stream: end < bytes.length }) : decodeByLine(chunk)));
-    await pause(signal);
+    await yieldToEventLoop(signal);
   }
   const result = allocateBytes(chunks.reduce((length, chunk) => length + chunk.length, 0));
   let length = 0;
   for (const chunk of chunks) {
     length += chunk.copy(result, length);
-    await pause(signal);
+    await yieldToEventLoop(signal);
   }
   return result;
 }

@@ -21,7 +21,7 @@ export function assignFolds(records: TableData, requested: FitSummary["validatio
   const groups =
     validation === "years"
       ? Uint32Array.from(records.numbers("year"), (year) => years.indexOf(year))
-      : callNative(() => addon().distinctPlaces(longitudes, latitudes)).ofRow;
+      : callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
   if (groups.includes(1)) return { validation, foldByRecord: groups.map((group) => group % MAX_FOLDS) };
   const groupNoun = validation === "years" ? "year" : "place";
   throw new SpringtimeError(
@@ -38,12 +38,15 @@ export interface Score {
 
 /**
  * With error = predicted - observed, RMSE = sqrt(mean(error²)) and bias = mean(error). A missing prediction counts as
- * an error of `NEVER_ERROR` days in the RMSE, and is left out of the bias.
+ * an error of `NEVER_REACHED_ERROR_DAYS` days in the RMSE, and is left out of the bias.
  */
 export function scorePredictions(predicted: Float64Array, observed: Float64Array): Score {
   const errors = predicted.map((day, row) => day - (observed[row] as number)).filter((error) => !Number.isNaN(error));
   const neverReached = predicted.length - errors.length;
-  const sumOfSquares = errors.reduce((sum, error) => sum + error * error, neverReached * addon().NEVER_ERROR ** 2);
+  const sumOfSquares = errors.reduce(
+    (sum, error) => sum + error * error,
+    neverReached * addon().NEVER_REACHED_ERROR_DAYS ** 2,
+  );
   return { rmse: Math.sqrt(sumOfSquares / predicted.length), bias: mean(errors), neverReached };
 }
 

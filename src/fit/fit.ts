@@ -138,7 +138,7 @@ function warnOfPoorFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErr
     context.warn(
       "POOR_FIT",
       `${fit.model} predicts no day for ${count(unreached, "record")}, ` +
-        `each of which counts as an error of ${addon().NEVER_ERROR} days.`,
+        `each of which counts as an error of ${addon().NEVER_REACHED_ERROR_DAYS} days.`,
     );
   }
   if (rankingError(fit) >= rankingError(meanDay)) {

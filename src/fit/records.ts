@@ -1,6 +1,5 @@
 /** Reads the daily temperatures for a fit, and leaves out the records that have none. */
 import { Context, type RunOptions } from "../basics/context.js";
-import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { planGrid } from "../engine/gridded.js";
 import type { PointPlan } from "../engine/point-plan.js";
@@ -27,7 +26,8 @@ export async function readFitRecords(
   const firstDay = Math.max(-364, earliest.space.firstDay);
   const lastDay = Math.max(...spaces.map(({ space }) => space.lastDay));
   const windowFeature: Feature = {
-    name: "fit",
+    // The core calls a feature without a name "A fit" in its errors.
+    name: "",
     variable,
     operator: "model",
     model: "thermal_time",
@@ -35,12 +35,9 @@ export async function readFitRecords(
   };
   const context = new Context(dataset.settings, run, allRecords.metadata.warnings);
   const options = { ...dataset.options, resample: undefined, features: [windowFeature] };
-  const plan = (await planGrid({ ...dataset, options }, context.gathering, allRecords)) as PointPlan;
+  const plan = (await planGrid({ ...dataset, options }, context.nestedOptions, allRecords)) as PointPlan;
   const observed = allRecords.numbers(day).map((value) => (value >= 1 && value <= 366 ? value : Number.NaN));
-  const records = await plan.readFitRecords(observed, firstDay, lastDay, context).catch((error: unknown) => {
-    if (!(error instanceof SpringtimeError) || error.code !== "BAD_REQUEST") throw error;
-    throw new SpringtimeError(error.code, error.message.replace("The feature fit needs", "A fit needs"), error);
-  });
+  const records = await plan.readFitRecords(observed, firstDay, lastDay, context);
   const kept = await allRecords.take(records.rows(), run.signal);
   const leftOut = allRecords.numRows - kept.numRows;
   const withoutDay = observed.filter(Number.isNaN).length;

@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
-import { type KeyStyle, listSome, quote } from "../basics/messages.js";
+import { formatList, type KeyStyle, quote } from "../basics/messages.js";
 import { isGridded, pointsSourceName } from "../engine/datasets.js";
 import type { GriddedDataset } from "../engine/gridded.js";
 import type { Pipeline } from "../engine/pipeline.js";
@@ -36,7 +36,7 @@ const schema: z.ZodMiniType<FitRequest> = mapping({
         ? models.map((model) => `${model} has ${MODELS[model].join(", ")}`).join("; ")
         : low > high
           ? "the lower bound must come first"
-          : (features.problemWithParameter(name, low) ?? features.problemWithParameter(name, high));
+          : (features.parameterProblem(name, low) ?? features.parameterProblem(name, high));
       if (reason) problem(["parameters", key], reason);
     }
   }),
@@ -89,7 +89,7 @@ export function findTemperatureSource(pipeline: Pipeline, { variable: requested 
     { kind }: GriddedDataset["definition"],
   ): Feature["variable"] | undefined => {
     if (requested)
-      return features.variablesIn({ variable: requested }).every((name) => names.includes(name))
+      return features.featureVariables({ variable: requested }).every((name) => names.includes(name))
         ? requested
         : undefined;
     const [mean, minimum, maximum] = [MEAN_NAMES, MINIMUM_NAMES, MAXIMUM_NAMES].map((pattern) =>
@@ -103,7 +103,7 @@ export function findTemperatureSource(pipeline: Pipeline, { variable: requested 
     const variable = choose(names, dataset.definition);
     if (variable) return { dataset, source, variable };
   }
-  const available = listSome(
+  const available = formatList(
     candidates.flatMap(({ names }) => names),
     20,
   );
@@ -125,7 +125,7 @@ export function findDayColumn(records: TableData, { day }: FitRequest, source: s
   throw new SpringtimeError(
     "BAD_RECIPE",
     `${source} has no numeric column ${day ?? "day"}. Choose the column of observed days with the option day ` +
-      `(--day). The numeric columns are ${listSome(numeric)}.`,
+      `(--day). The numeric columns are ${formatList(numeric)}.`,
   );
 }
 
@@ -144,7 +144,7 @@ export function warnOfMixedPhases(records: TableData, standardDeviation: number,
     if (distinct.length < 2) continue;
     context.warn(
       "MIXED_PHASES",
-      `The records differ in ${column.name} (${listSome(distinct as string[], 5)}), ` +
+      `The records differ in ${column.name} (${formatList(distinct as string[], 5)}), ` +
         "but one model is fitted to all of them. Fit each group separately.",
     );
   }

@@ -9,12 +9,12 @@ const MAX_GAP_BYTES = 32 << 10;
 const MAX_REQUEST_BYTES = 16 << 20;
 export const MAX_REQUESTS = 500;
 
-export function bytesIn(ranges: readonly ByteRange[]): number {
+export function totalBytes(ranges: readonly ByteRange[]): number {
   return ranges.reduce((sum, [start, end]) => sum + end - start, 0);
 }
 
-export function isMostOf(ranges: readonly ByteRange[], size: number): boolean {
-  return bytesIn(ranges) > (2 * size) / 3;
+export function coversMostOfFile(ranges: readonly ByteRange[], size: number): boolean {
+  return totalBytes(ranges) > (2 * size) / 3;
 }
 
 export function mergeRanges(ranges: readonly ByteRange[], maxGap: number = MAX_GAP_BYTES): ByteRange[] {

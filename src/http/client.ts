@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { CookieJar } from "tough-cookie";
 import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import type { Context } from "../basics/context.js";
-import { messageOf, SpringtimeError, throwIfAborted } from "../basics/errors.js";
+import { errorMessage, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { packageVersion } from "../basics/version.js";
 
 export type Response = Dispatcher.ResponseData;
@@ -45,7 +45,7 @@ export function discard(response: Response): void {
   response.body.on("error", () => {}).destroy();
 }
 
-export function refusal(status: number, url: string): SpringtimeError {
+export function httpStatusError(status: number, url: string): SpringtimeError {
   // S3 returns 403 for a key that does not exist.
   const code = [403, 404, 410].includes(status) ? "NOT_ON_SERVER" : "DOWNLOAD_FAILED";
   return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}.`);
@@ -130,7 +130,7 @@ export class Client {
   }
 
   /** Returns a client that shares these connections, but uses the abort signal of `context`. */
-  stoppedBy(context: Context): Client {
+  withContext(context: Context): Client {
     return new Client(context, this.#agent);
   }
 
@@ -191,7 +191,7 @@ export class Client {
    * Retries `attempt` with exponential backoff after any error except a `SpringtimeError` or a `CallbackError`. The
    * count of failures is reset whenever `progress` reaches a new maximum.
    */
-  async retrying<T>(url: URL | string, attempt: () => Promise<T>, progress: () => number = () => 0): Promise<T> {
+  async withRetries<T>(url: URL | string, attempt: () => Promise<T>, progress: () => number = () => 0): Promise<T> {
     const { signal, settings } = this.#context;
     let bestProgress = progress();
     for (let failures = 0; ; failures++) {
@@ -207,7 +207,11 @@ export class Client {
         }
         if (failures >= settings.retries) {
           const advice = "Check the connection and run again. The data downloaded so far is kept.";
-          throw new SpringtimeError("DOWNLOAD_FAILED", `Cannot download ${url}: ${messageOf(error)}. ${advice}`, error);
+          throw new SpringtimeError(
+            "DOWNLOAD_FAILED",
+            `Cannot download ${url}: ${errorMessage(error)}. ${advice}`,
+            error,
+          );
         }
         const backOff = Math.min(30_000, 400 * 2 ** failures) * (0.75 + Math.random() / 2);
         const waitMs = Math.max(backOff, error instanceof RetryableError ? error.waitMs : 0);

@@ -3,7 +3,7 @@ import { rename } from "node:fs/promises";
 import pLimit from "p-limit";
 import { runQueued } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
-import { SpringtimeError, writing } from "../basics/errors.js";
+import { SpringtimeError, withWriteError } from "../basics/errors.js";
 import { type Draft, flushToDisk } from "../files/atomic.js";
 import { withLock } from "../files/lock.js";
 import { Transfer } from "./transfer.js";
@@ -14,7 +14,7 @@ export interface DownloadHandlers {
   /** Called after the lock is acquired, because another process may have downloaded the file in the meantime. */
   isNeeded: () => Promise<boolean>;
   /** Validates the downloaded file. Returns undefined if it is valid. */
-  problemWith: (path: string) => Promise<Error | undefined>;
+  validate: (path: string) => Promise<Error | undefined>;
   /** If set, receives the temporary path of the validated file. The file is then deleted instead of cached. */
   consume?: (path: string) => Promise<void>;
 }
@@ -32,13 +32,13 @@ export async function downloadLocked(
   url: string,
   draft: Draft,
   context: Context,
-  { problemWith, consume }: Omit<DownloadHandlers, "isNeeded">,
+  { validate, consume }: Omit<DownloadHandlers, "isNeeded">,
 ): Promise<void> {
   const { temporary, path } = draft;
   const transfer = new Transfer(url, temporary, context);
   for (let mayRetry = true; ; mayRetry = false) {
     await runQueued(downloadLimit, context.signal, () => transfer.run());
-    const problem = await problemWith(temporary);
+    const problem = await validate(temporary);
     if (!problem) break;
     await transfer.clear();
     // The bytes from an earlier attempt may be corrupt, so download a resumed file once more from the start.
@@ -49,6 +49,6 @@ export async function downloadLocked(
     throw new SpringtimeError("DOWNLOAD_FAILED", message, problem);
   }
   if (consume) await consume(temporary);
-  else await flushToDisk(draft).then(() => writing(path, rename(temporary, path)));
+  else await flushToDisk(draft).then(() => withWriteError(path, rename(temporary, path)));
   await transfer.clear();
 }

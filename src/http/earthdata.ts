@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
 import { configFile } from "../basics/paths.js";
-import { statIfThere } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import { decodeText, readBytes } from "../files/text.js";
 
 export const LOGIN_HOST = "urs.earthdata.nasa.gov";
@@ -15,14 +15,14 @@ export interface Login {
   readonly source: string;
 }
 
-export function howToLogIn(): string {
+export function loginInstructions(): string {
   return (
     `Create a free account at https://${LOGIN_HOST}, and set EARTHDATA_USERNAME and EARTHDATA_PASSWORD, ` +
     `or put the credentials in ~/.netrc, or as {"username": …, "password": …} in ${configFile("appeears.json")}.`
   );
 }
 
-export function bearer(token: string, source: string): Login {
+export function bearerLogin(token: string, source: string): Login {
   if (/^[\x21-\x7e]+$/.test(token.trim())) return { authorization: `Bearer ${token.trim()}`, source };
   throw new SpringtimeError(
     "BAD_CREDENTIALS",
@@ -45,7 +45,7 @@ export async function findLogin(): Promise<Login | undefined> {
 }
 
 async function readTextIfExists(path: string): Promise<string | undefined> {
-  return statIfThere(path) && decodeText(await readBytes(path, 1_000_000)).text;
+  return statIfExists(path) && decodeText(await readBytes(path, 1_000_000)).text;
 }
 
 async function loginFromConfigFile(): Promise<Login | undefined> {
@@ -65,7 +65,7 @@ async function loginFromConfigFile(): Promise<Login | undefined> {
 async function loginFromNetrc(): Promise<Login | undefined> {
   const path =
     process.env.NETRC ||
-    join(homedir(), process.platform === "win32" && statIfThere(join(homedir(), "_netrc")) ? "_netrc" : ".netrc");
+    join(homedir(), process.platform === "win32" && statIfExists(join(homedir(), "_netrc")) ? "_netrc" : ".netrc");
   const text = (await readTextIfExists(path))?.replace(/^\s*#.*$/gm, "") ?? "";
   const pairs = text.matchAll(
     /(?<!\S)(?:default(?!\S)|(machine|login|password|account)\s+(?:"((?:[^"\\]|\\.)*)"|(\S+)))/g,

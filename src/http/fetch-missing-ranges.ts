@@ -1,12 +1,12 @@
 /** Fetches the byte ranges that a job is missing from partly cached remote files. */
 import { basename } from "node:path";
-import { allOrNone } from "../basics/concurrency.js";
+import { runAllOrCancel } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { withLocks } from "../files/lock.js";
 import type { MissingRanges } from "../native/addon.js";
-import { type ByteRange, bytesIn, coalesce, isMostOf } from "./byte-ranges.js";
+import { type ByteRange, coalesce, coversMostOfFile, totalBytes } from "./byte-ranges.js";
 import { withProgress } from "./progress.js";
 import { RemoteChangedError } from "./remote-changed.js";
 import { type ConnectionPool, MAX_ROUNDS, RemoteFile, withConnectionPool } from "./remote-file.js";
@@ -19,9 +19,9 @@ export async function fetchMissingRanges(
   context: Context,
 ): Promise<undefined> {
   // Fetch all metadata before any values, so that the progress report for the values has a correct total.
-  const areValues = missing.every((entry) => entry.areValues);
+  const areValues = missing.every((entry) => entry.isArrayData);
   const rangesByFile = new Map<string, ByteRange[]>();
-  for (const { path, ranges } of missing.filter((entry) => entry.areValues === areValues)) {
+  for (const { path, ranges } of missing.filter((entry) => entry.isArrayData === areValues)) {
     const base = path.replace(/\.ranges$/, "");
     rangesByFile.set(base, (rangesByFile.get(base) ?? []).concat(ranges));
   }
@@ -35,13 +35,13 @@ export async function fetchMissingRanges(
   await withLocks([...rangesByFile.keys()], context.signal, () =>
     withConnectionPool(context, async (pool) => {
       const plans = [...rangesByFile].map(([base, ranges]) => planFetch(base, ranges, round > MAX_ROUNDS, pool));
-      if (!areValues) return allOrNone(context, plans, ({ file, ranges }) => file.fetch(ranges));
+      if (!areValues) return runAllOrCancel(context, plans, ({ file, ranges }) => file.fetch(ranges));
       const name =
         plans.length === 1 ? basename(new URL(plans[0]?.file.note.url ?? "").pathname) : count(plans.length, "file");
       await withProgress(
         context,
         `parts of ${name}`,
-        bytesIn(plans.flatMap(({ ranges }) => ranges)),
+        totalBytes(plans.flatMap(({ ranges }) => ranges)),
         async (progress) => {
           for (const { file, ranges } of plans) await file.fetch(ranges, progress);
         },
@@ -62,6 +62,6 @@ function planFetch(
   const ranges = coalesce(file.missingRanges(requested));
   return {
     file,
-    ranges: fetchWholeFile || isMostOf(ranges, file.size) ? file.missingRanges([[0, file.size]]) : ranges,
+    ranges: fetchWholeFile || coversMostOfFile(ranges, file.size) ? file.missingRanges([[0, file.size]]) : ranges,
   };
 }

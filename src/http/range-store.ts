@@ -4,9 +4,9 @@
  */
 import { randomUUID } from "node:crypto";
 import { appendFile, type FileHandle, open, rm, writeFile } from "node:fs/promises";
-import { writing } from "../basics/errors.js";
+import { withWriteError } from "../basics/errors.js";
 import { writeAtomically } from "../files/atomic.js";
-import { statIfThere } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import type { ByteRange } from "./byte-ranges.js";
 import { type SourceNote, sourceNotePath } from "./source-note.js";
 
@@ -21,18 +21,18 @@ function storePaths(base: string): [index: string, bytes: string, note: string] 
 }
 
 export function hasRanges(base: string): boolean {
-  return storePaths(base).every(statIfThere);
+  return storePaths(base).every(statIfExists);
 }
 
 export async function removeRanges(base: string): Promise<void> {
-  for (const path of storePaths(base)) await writing(path, rm(path, { force: true }));
+  for (const path of storePaths(base)) await withWriteError(path, rm(path, { force: true }));
 }
 
 /** `firstBytes` is the start of the remote file, from which libnetcdf detects the format. */
 export async function createRangeStore(base: string, note: SourceNote, firstBytes: Uint8Array): Promise<void> {
   const [index, bytes, notePath] = storePaths(base);
   await removeRanges(base);
-  await writing(bytes, writeFile(bytes, firstBytes, { flush: true }));
+  await withWriteError(bytes, writeFile(bytes, firstBytes, { flush: true }));
   await writeAtomically(notePath, [JSON.stringify(note)]);
   await writeAtomically(index, [`springtime-js ranges 1 ${note.size} ${randomUUID()}\n0 ${firstBytes.length} 0;`]);
 }
@@ -63,12 +63,12 @@ export class RangeWriter {
   }
 
   static async use(base: string, work: (writer: RangeWriter) => Promise<void>): Promise<void> {
-    const handle = await writing(rangesPath(base), open(rangesPath(base), "r+"));
+    const handle = await withWriteError(rangesPath(base), open(rangesPath(base), "r+"));
     try {
       const writer = new RangeWriter(base, handle, (await handle.stat()).size);
       await work(writer).finally(() => writer.updateIndex());
     } finally {
-      await writing(rangesPath(base), handle.close());
+      await withWriteError(rangesPath(base), handle.close());
     }
   }
 
@@ -82,7 +82,7 @@ export class RangeWriter {
   async write({ offset }: StoredRange, position: number, bytes: Uint8Array): Promise<void> {
     for (let done = 0; done < bytes.length; ) {
       const pending = this.#handle.write(bytes, done, bytes.length - done, offset + position + done);
-      done += (await writing(rangesPath(this.#base), pending)).bytesWritten;
+      done += (await withWriteError(rangesPath(this.#base), pending)).bytesWritten;
     }
   }
 
@@ -98,8 +98,8 @@ export class RangeWriter {
       });
       if (lines.length === 0) return;
       const [index, bytes] = storePaths(this.#base);
-      await writing(bytes, this.#handle.datasync());
-      await writing(index, appendFile(index, lines.join("")));
+      await withWriteError(bytes, this.#handle.datasync());
+      await withWriteError(index, appendFile(index, lines.join("")));
     });
     return this.#indexUpdate;
   }

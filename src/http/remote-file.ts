@@ -1,12 +1,12 @@
 /** Fetches byte ranges of one version of a remote netCDF-4 file. The caller must hold the file's lock. */
 import pLimit, { type LimitFunction } from "p-limit";
-import { allOrNone } from "../basics/concurrency.js";
+import { runAllOrCancel } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
 import { hasCode, throwIfAborted } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
-import { type ByteRange, coalesce, isMostOf, MAX_REQUESTS, mergeRanges, split } from "./byte-ranges.js";
-import { Client, discard, header, isEncoded, type Response, RetryableError, refusal } from "./client.js";
+import { type ByteRange, coalesce, coversMostOfFile, MAX_REQUESTS, mergeRanges, split } from "./byte-ranges.js";
+import { Client, discard, header, httpStatusError, isEncoded, type Response, RetryableError } from "./client.js";
 import { fetchLoop } from "./fetch-loop.js";
 import type { ProgressReporter } from "./progress.js";
 import { createRangeStore, hasRanges, RangeWriter, rangesPath, removeRanges, type StoredRange } from "./range-store.js";
@@ -37,14 +37,14 @@ export function withConnectionPool<T>(context: Context, work: (pool: ConnectionP
 export interface Probe {
   readonly note: SourceNote;
   /** The start of the file. Only set if the file can be read by byte ranges and is large enough to benefit. */
-  readonly first?: Buffer;
+  readonly firstBytes?: Buffer;
 }
 
 export function probe(url: string, { client, limit }: ConnectionPool): Promise<Probe> {
   const attempt = async (): Promise<Probe> => {
     const response = await client.request(new URL(url), { headers: { range: `bytes=0-${PROBE_BYTES - 1}` } });
     try {
-      if (![200, 206, 416].includes(response.statusCode)) throw refusal(response.statusCode, url);
+      if (![200, 206, 416].includes(response.statusCode)) throw httpStatusError(response.statusCode, url);
       const note = createSourceNote(url, response);
       const hasValidator = note.etag !== undefined || note.lastModified !== undefined;
       if (!hasValidator || (note.size ?? 0) <= MAX_SMALL_FILE_BYTES || rangeResponseProblem(response, [0, PROBE_BYTES]))
@@ -55,13 +55,13 @@ export function probe(url: string, { client, limit }: ConnectionPool): Promise<P
         if (first.length > PROBE_BYTES) break;
       }
       return first.length === PROBE_BYTES && first.subarray(0, HDF5_SIGNATURE.length).equals(HDF5_SIGNATURE)
-        ? { note, first }
+        ? { note, firstBytes: first }
         : { note };
     } finally {
       discard(response);
     }
   };
-  return limit(() => client.retrying(url, attempt));
+  return limit(() => client.withRetries(url, attempt));
 }
 
 /** Returns why the response's headers do not match the requested range, or undefined if they match. */
@@ -121,20 +121,20 @@ export class RemoteFile {
    * Fetches the metadata that `job` needs, and returns the ranges of values that are still missing. With `fetchValues`
    * it fetches those too. Returns false if the metadata is so scattered that the whole file should be downloaded.
    */
-  valuesLacking(job: () => Promise<unknown>, { fetchValues = false } = {}): Promise<ByteRange[] | false> {
+  missingValueRanges(job: () => Promise<unknown>, { fetchValues = false } = {}): Promise<ByteRange[] | false> {
     let rounds = 0;
     let requests = 0;
     return fetchLoop<ByteRange[] | false>(
       () => job().then(() => []),
       async (missing) => {
         const ranges = mergeRanges(missing.flatMap((entry) => entry.ranges));
-        const areValues = missing.some((entry) => entry.areValues);
+        const areValues = missing.some((entry) => entry.isArrayData);
         if (areValues && !fetchValues) return ranges;
         // The limits apply to the metadata of one read of values.
         rounds = areValues ? 0 : rounds + 1;
         requests = areValues ? 0 : requests + ranges.length;
         if (rounds >= MAX_ROUNDS || requests > 2 * MAX_REQUESTS) return false;
-        if (!areValues && isMostOf(ranges, this.size)) return false;
+        if (!areValues && coversMostOfFile(ranges, this.size)) return false;
         await this.fetch(areValues ? coalesce(ranges) : ranges);
         return undefined;
       },
@@ -149,7 +149,7 @@ export class RemoteFile {
         const timer = setInterval(() => writer.updateIndex().catch(() => {}), INDEX_INTERVAL_MS);
         const fetchRange = (range: ByteRange, rangeContext: Context): Promise<void> =>
           limit(() => this.#fetchRange(range, writer, rangeContext, progress));
-        await allOrNone(context, split(ranges), fetchRange).finally(() => clearInterval(timer));
+        await runAllOrCancel(context, split(ranges), fetchRange).finally(() => clearInterval(timer));
       });
     } catch (error) {
       if (error instanceof RemoteChangedError) await this.remove();
@@ -164,7 +164,7 @@ export class RemoteFile {
     progress?: ProgressReporter,
   ): Promise<void> {
     throwIfAborted(context.signal);
-    const client = this.#pool.client.stoppedBy(context);
+    const client = this.#pool.client.withContext(context);
     const stored = writer.reserve(range);
     const { url, etag, lastModified = "" } = this.note;
     const attempt = async (): Promise<void> => {
@@ -179,7 +179,7 @@ export class RemoteFile {
       });
       try {
         const status = response.statusCode;
-        if (![200, 206, 412, 416].includes(status)) throw refusal(status, url);
+        if (![200, 206, 412, 416].includes(status)) throw httpStatusError(status, url);
         // Status 200 also causes a restart, which detects whether the server has stopped supporting ranges.
         if (status !== 206 || !matchesNote(this.note, response)) throw new RemoteChangedError(url);
         const problem = rangeResponseProblem(response, remaining);
@@ -189,7 +189,7 @@ export class RemoteFile {
         discard(response);
       }
     };
-    await client.retrying(url, attempt, () => stored.validBytes);
+    await client.withRetries(url, attempt, () => stored.validBytes);
   }
 }
 

@@ -2,12 +2,12 @@
 import { open, readFile, rm, truncate, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import type { Context } from "../basics/context.js";
-import { writing } from "../basics/errors.js";
-import { statIfThere } from "../files/find.js";
+import { withWriteError } from "../basics/errors.js";
+import { statIfExists } from "../files/find.js";
 import { isSameVersion } from "../files/version.js";
-import { Client, discard, isEncoded, type Response, RetryableError, refusal } from "./client.js";
+import { Client, discard, httpStatusError, isEncoded, type Response, RetryableError } from "./client.js";
 import { ProgressReporter } from "./progress.js";
-import { decodedBody } from "./reply.js";
+import { decodedBody } from "./response.js";
 import { contentRange, responseVersion } from "./source-note.js";
 
 /** Stored next to the temporary file. Records the URL and the version that the downloaded bytes belong to. */
@@ -34,7 +34,7 @@ export class Transfer {
 
   run(): Promise<void> {
     return Client.use(this.#context, (client) =>
-      client.retrying(
+      client.withRetries(
         this.#url,
         () => this.#attempt(client),
         () => this.#received,
@@ -44,12 +44,14 @@ export class Transfer {
 
   /** Deletes the temporary file and its resume state. */
   async clear(): Promise<void> {
-    await Promise.all([this.#path, `${this.#path}.json`].map((path) => writing(path, rm(path, { force: true }))));
+    await Promise.all(
+      [this.#path, `${this.#path}.json`].map((path) => withWriteError(path, rm(path, { force: true }))),
+    );
   }
 
   async #attempt(client: Client): Promise<void> {
     const state = await this.#readResumeState();
-    const bytesOnDisk = state ? (statIfThere(this.#path)?.size ?? 0) : 0;
+    const bytesOnDisk = state ? (statIfExists(this.#path)?.size ?? 0) : 0;
     // Request at least the last byte, so that a complete file also gets status 206 rather than 416.
     const from = state ? Math.max(0, Math.min(bytesOnDisk, state.size - 1)) : 0;
     const headers = state && from > 0 ? { range: `bytes=${from}-`, "if-match": state.etag } : undefined;
@@ -77,7 +79,7 @@ export class Transfer {
     } finally {
       discard(response);
     }
-    throw refusal(status, this.#url);
+    throw httpStatusError(status, this.#url);
   }
 
   async #readResumeState(): Promise<ResumeState | undefined> {
@@ -95,23 +97,23 @@ export class Transfer {
     // Resuming needs a strong ETag, to prove that later bytes come from the same version of the file.
     if (!etag || etag.startsWith("W/") || size === undefined) return;
     const state: ResumeState = { format: 1, url: this.#url, etag, size };
-    await writing(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(state)));
+    await withWriteError(this.#path, writeFile(`${this.#path}.json`, JSON.stringify(state)));
   }
 
   async #receive(response: Response, from: number, total: number | undefined): Promise<void> {
-    const handle = await writing(this.#path, open(this.#path, "a"));
+    const handle = await withWriteError(this.#path, open(this.#path, "a"));
     const progress = new ProgressReporter(this.#context, basename(new URL(this.#url).pathname), total, from);
     this.#received = from;
     try {
       // Truncate by path, because Windows cannot truncate through a handle that is open for appending.
-      await writing(this.#path, truncate(this.#path, from));
+      await withWriteError(this.#path, truncate(this.#path, from));
       for await (const chunk of decodedBody(response)) {
-        await writing(this.#path, handle.appendFile(chunk));
+        await withWriteError(this.#path, handle.appendFile(chunk));
         this.#received += chunk.length;
         progress.add(chunk.length);
       }
     } finally {
-      await writing(this.#path, handle.close());
+      await withWriteError(this.#path, handle.close());
     }
     if (total !== undefined && this.#received !== total)
       throw new RetryableError(`only ${this.#received} of ${total} bytes arrived`);

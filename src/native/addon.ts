@@ -1,7 +1,7 @@
 /** Loads the native addon. All other modules reach the addon through this one. */
 import { createRequire } from "node:module";
 import type * as Addon from "../../index.js";
-import { hasCode, messageOf, SpringtimeError } from "../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import type { Area } from "../recipe/options/types.js";
 
 export type * from "../../index.js";
@@ -34,7 +34,7 @@ function load(): typeof Addon {
       if (!hasCode(error, "MODULE_NOT_FOUND")) failure ??= error;
     }
   }
-  const problem = failure ? `cannot load its binary (${messageOf(failure)})` : `found no binary for ${platformName}`;
+  const problem = failure ? `cannot load its binary (${errorMessage(failure)})` : `found no binary for ${platformName}`;
   throw new SpringtimeError(
     "UNSUPPORTED_PLATFORM",
     `springtime-js ${problem}. If your program is bundled, mark springtime-js as external. The binaries for Linux, ` +

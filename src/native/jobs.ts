@@ -1,12 +1,12 @@
 /** Calls the addon, and converts its failures to `SpringtimeError`. */
 
 import type { Context, Progress } from "../basics/context.js";
-import { type ErrorCode, messageOf, SpringtimeError, throwIfAborted } from "../basics/errors.js";
+import { type ErrorCode, errorMessage, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { nextTurn } from "../basics/event-loop.js";
 import { type KeyStyle, spellKeys } from "../basics/messages.js";
 import type { WarningCode } from "../basics/warnings.js";
 import type * as native from "./addon.js";
-import { addon, type Done, type Job } from "./addon.js";
+import { addon, type Job, type JobCallback } from "./addon.js";
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -27,7 +27,7 @@ export function callNative<T>(call: () => T, style: KeyStyle = "code"): T {
   } catch (error) {
     if (error instanceof SpringtimeError) throw error;
     const code = error instanceof Error && "code" in error ? String(error.code) : "";
-    const message = spellKeys(messageOf(error), style);
+    const message = spellKeys(errorMessage(error), style);
     throw new SpringtimeError(/^[A-Z_]+$/.test(code) ? (code as ErrorCode) : "INTERNAL", message, error);
   }
 }
@@ -35,7 +35,7 @@ export function callNative<T>(call: () => T, style: KeyStyle = "code"): T {
 /** Runs one of the addon's asynchronous calls, with the context's threads, signal and progress. */
 export async function runJob<T>(
   context: Context,
-  start: (job: Job, done: Done<T>) => void,
+  start: (job: Job, done: JobCallback<T>) => void,
   progress?: Pick<Progress, "phase" | "name">,
 ): Promise<T> {
   const { signal, onProgress } = context.options;
@@ -58,7 +58,7 @@ export async function runJob<T>(
   const timer = progress && onProgress ? setInterval(report, PROGRESS_INTERVAL_MS) : undefined;
   signal?.addEventListener("abort", cancel);
   try {
-    const [failure, value] = await new Promise<Parameters<Done<T>>>((resolve) =>
+    const [failure, value] = await new Promise<Parameters<JobCallback<T>>>((resolve) =>
       callNative(() => start(job, (...outcome) => resolve(outcome))),
     );
     await nextTurn();
@@ -68,7 +68,7 @@ export async function runJob<T>(
     if (!failure) return value as T;
     if (failure.missing) throw new NeedsFetchError(failure.message, failure.missing);
     const cause = failure.cause && new Error(failure.cause);
-    throw new SpringtimeError(failure.code as ErrorCode, context.spell(failure.message), cause);
+    throw new SpringtimeError(failure.code as ErrorCode, context.spellKeys(failure.message), cause);
   } finally {
     clearInterval(timer);
     signal?.removeEventListener("abort", cancel);

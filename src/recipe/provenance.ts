@@ -35,7 +35,7 @@ export function describeInputs(origins: readonly Origin[]): Input[] {
   }));
 }
 
-export function unitsOf(columns: readonly Column[]): Record<string, string> {
+export function columnUnits(columns: readonly Column[]): Record<string, string> {
   const numericColumns = columns.filter(isNumeric);
   return Object.fromEntries(
     numericColumns.flatMap(({ name, period, units }) => (units ? [[period?.variable ?? name, units]] : [])),
@@ -47,7 +47,7 @@ export async function unitsInFile(path: string): Promise<Record<string, string>>
   return Object.fromEntries(variables.flatMap(({ name, units }) => (units ? [[name, units]] : [])));
 }
 
-export function inputsOf(planned: PlannedDatasets | GridPlan): Input[] {
+export function plannedInputs(planned: PlannedDatasets | GridPlan): Input[] {
   if (planned instanceof GridPlan) return describeInputs([planned.dataset.origin]);
   return describeInputs(
     [...planned.values()].flatMap((dataset) =>

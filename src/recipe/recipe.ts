@@ -3,10 +3,10 @@
 import { SpringtimeError } from "../basics/errors.js";
 import { quote, suggest } from "../basics/messages.js";
 import type { FullSettings } from "../basics/settings.js";
-import { configure, recipeOf } from "../engine/datasets.js";
+import { configure, toRecipeObject } from "../engine/datasets.js";
 import type { ConfiguredDataset } from "../engine/definition.js";
 import { Pipeline } from "../engine/pipeline.js";
-import { DEFINITIONS, fullSettings } from "../sources/registry.js";
+import { DEFINITIONS, resolveAllSettings } from "../sources/registry.js";
 import type { Settings } from "../sources/settings.js";
 import { formatPath, isMapping } from "./options/keys.js";
 import { validate } from "./options/validate.js";
@@ -23,7 +23,7 @@ export function parseRecipe(recipe: string | object, userSettings: Settings | un
     const message = `A recipe must be YAML text${mayBePath ? " (not a path)" : ""} with the key dataset or datasets.`;
     throw new SpringtimeError("BAD_RECIPE", message);
   }
-  const settings = fullSettings(userSettings, "recipe");
+  const settings = resolveAllSettings(userSettings, "recipe");
   if (!("datasets" in parsed)) return configureDataset(parsed, [], settings);
   const entries = isMapping(parsed.datasets) ? Object.entries(parsed.datasets) : undefined;
   const datasets = new Map(
@@ -40,7 +40,7 @@ export function parseRecipe(recipe: string | object, userSettings: Settings | un
 }
 
 export function formatRecipe(parsed: ConfiguredDataset | Pipeline): string {
-  return formatYaml(parsed instanceof Pipeline ? parsed.recipe : recipeOf(parsed));
+  return formatYaml(parsed instanceof Pipeline ? parsed.recipe : toRecipeObject(parsed));
 }
 
 function configureDataset(recipe: unknown, basePath: string[], settings: FullSettings): ConfiguredDataset {

@@ -28,6 +28,6 @@ export const DEFINITIONS: readonly Definition<object>[] = [
 
 const SERVICE_SETTINGS = Object.fromEntries(DEFINITIONS.flatMap(({ settings = {} }) => Object.entries(settings)));
 
-export function fullSettings(settings: Settings | undefined, keyStyle: KeyStyle): FullSettings {
+export function resolveAllSettings(settings: Settings | undefined, keyStyle: KeyStyle): FullSettings {
   return resolveSettings(settings, SERVICE_SETTINGS, keyStyle);
 }

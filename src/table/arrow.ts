@@ -1,8 +1,8 @@
 /** Writes and reads the Arrow IPC format. */
 
 import * as arrow from "apache-arrow";
-import { inSlices, pause, TEXTS_AT_ONCE } from "../basics/event-loop.js";
-import { type Batches, type Column, integerColumn, lengthOf, numberColumn } from "./columns.js";
+import { inSlices, TEXTS_PER_SLICE, yieldToEventLoop } from "../basics/event-loop.js";
+import { type Batches, type Column, countRows, integerColumn, numberColumn } from "./columns.js";
 import { Texts } from "./values.js";
 import { decodePoints, encodePoints, geoMetadata, POINT_BYTES } from "./wkb.js";
 
@@ -28,7 +28,7 @@ export async function* encodeArrow(batches: Batches, format: "file" | "stream" =
       writer.reset(sink, schema);
     }
     const type = new arrow.Struct(schema.fields);
-    writer.write(new arrow.RecordBatch(schema, arrow.makeData({ type, length: lengthOf(columns), children })));
+    writer.write(new arrow.RecordBatch(schema, arrow.makeData({ type, length: countRows(columns), children })));
     yield Buffer.concat(buffers.splice(0));
   }
   writer.finish();
@@ -41,8 +41,8 @@ function toField(column: Column, type: arrow.DataType): arrow.Field {
 }
 
 async function toData(column: Column): Promise<arrow.Data> {
-  await pause(undefined);
-  const length = lengthOf([column]);
+  await yieldToEventLoop(undefined);
+  const length = countRows([column]);
   if (column.kind === "text") return textData(column.texts);
   if (column.kind === "point") {
     const valueOffsets = new Int32Array(length + 1);
@@ -60,7 +60,7 @@ async function textData(texts: Texts): Promise<arrow.Data> {
   const valueOffsets = new Int32Array(texts.length + 1);
   const isMissing = new Uint8Array(texts.length);
   const buffers: Buffer[] = [];
-  await inSlices(texts.length, TEXTS_AT_ONCE, undefined, (start, end) => {
+  await inSlices(texts.length, TEXTS_PER_SLICE, undefined, (start, end) => {
     const encoded = texts.slice(start, end).values.map((text, index) => {
       const row = start + index;
       const bytes = Buffer.from(text ?? "");

@@ -1,5 +1,5 @@
 /** The column types of a table, and functions that select, slice and concatenate their rows. */
-import { inSlices, NUMBERS_AT_ONCE, pause } from "../basics/event-loop.js";
+import { inSlices, NUMBERS_PER_SLICE, yieldToEventLoop } from "../basics/event-loop.js";
 import { addon, allocateNumbers, type TableColumn } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import type { Point } from "../recipe/options/types.js";
@@ -36,7 +36,7 @@ export function isNumeric(column: Column): column is NumberColumn {
   return column.kind === "number" || column.kind === "integer";
 }
 
-export function periodOf(column: Column): NumberColumn["period"] {
+export function columnPeriod(column: Column): NumberColumn["period"] {
   return isNumeric(column) ? column.period : undefined;
 }
 
@@ -45,7 +45,7 @@ export function withoutKeys(columns: readonly Column[]): Column[] {
   return columns.filter(({ name }) => name !== "year" && name !== "geometry");
 }
 
-export function lengthOf(columns: readonly Column[]): number {
+export function countRows(columns: readonly Column[]): number {
   const [first] = columns;
   if (first === undefined) return 0;
   return (first.kind === "point" ? first.longitudes : first.kind === "text" ? first.texts : first.numbers).length;
@@ -74,7 +74,7 @@ export function toPointColumn(points: Point | readonly Point[]): PointColumn {
   return pointColumn(longitudes, latitudes);
 }
 
-export function kindOfNumbers(values: Float64Array): NumberColumn["kind"] {
+export function inferNumberKind(values: Float64Array): NumberColumn["kind"] {
   const isInt32OrMissing = (value: number): boolean =>
     Number.isNaN(value) || (Number.isInteger(value) && Math.abs(value) < 2 ** 31);
   return values.every(isInt32OrMissing) ? "integer" : "number";
@@ -91,11 +91,15 @@ export function takeRows(column: Column, selection: Selection): Column {
 }
 
 /** Applies {@link takeRows} to several columns. For a large table, yields to the event loop between columns. */
-export async function takeAll(columns: readonly Column[], rows: Uint32Array, signal?: AbortSignal): Promise<Column[]> {
+export async function takeRowsAsync(
+  columns: readonly Column[],
+  rows: Uint32Array,
+  signal?: AbortSignal,
+): Promise<Column[]> {
   const selection = new Selection(rows, allocateNumbers);
   const taken: Column[] = [];
   for (const column of columns) {
-    if (rows.length * columns.length > NUMBERS_AT_ONCE) await pause(signal);
+    if (rows.length * columns.length > NUMBERS_PER_SLICE) await yieldToEventLoop(signal);
     taken.push(takeRows(column, selection));
   }
   return taken;
@@ -109,7 +113,7 @@ export async function rowsWhere(
 ): Promise<Uint32Array> {
   const rows = new Uint32Array(length);
   let kept = 0;
-  await inSlices(length, NUMBERS_AT_ONCE, signal, (start, end) => {
+  await inSlices(length, NUMBERS_PER_SLICE, signal, (start, end) => {
     for (let row = start; row < end; row++) if (keep(row)) rows[kept++] = row;
   });
   return rows.subarray(0, kept);
@@ -154,13 +158,16 @@ export function concatRows(batches: readonly (readonly Column[])[]): Column[] {
 }
 
 /** Returns the number of rows in a batch of about `values` values. */
-export function batchRows(columns: readonly Column[], values: number = 1 << 20): number {
+export function rowsPerBatch(columns: readonly Column[], values: number = 1 << 20): number {
   return Math.max(1, Math.floor(values / Math.max(1, columns.length)));
 }
 
 /** Splits columns into batches. Always yields at least one, so that a table without rows keeps its columns. */
-export function* inBatches(columns: readonly Column[], rows: number = batchRows(columns)): Generator<Column[]> {
-  for (let start = 0; start === 0 || start < lengthOf(columns); start += rows) {
+export function* splitIntoBatches(
+  columns: readonly Column[],
+  rows: number = rowsPerBatch(columns),
+): Generator<Column[]> {
+  for (let start = 0; start === 0 || start < countRows(columns); start += rows) {
     yield columns.map((column) => sliceRows(column, start, start + rows));
   }
 }

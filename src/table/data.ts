@@ -1,16 +1,16 @@
 /** The internal form of a table: its columns and metadata. */
 
 import { SpringtimeError } from "../basics/errors.js";
-import { listSome, suggest } from "../basics/messages.js";
+import { formatList, suggest } from "../basics/messages.js";
 import type { Warning } from "../basics/warnings.js";
 import {
   type Column,
+  countRows,
   integerColumn,
   isNumeric,
-  lengthOf,
   type NumberColumn,
   type PointColumn,
-  takeAll,
+  takeRowsAsync,
 } from "./columns.js";
 import { Selection } from "./values.js";
 
@@ -32,7 +32,7 @@ export interface TableMetadata {
    * - `records`: it is a single observation.
    * - `periods`: it is one period of a year and place (the long layout).
    */
-  readonly rows: "places" | "records" | "periods";
+  readonly rowKind: "places" | "records" | "periods";
   readonly warnings: readonly Warning[];
   readonly origins: readonly Origin[];
   /** The result of matching each row's place to a cell, as an index into the addon's `placeKinds()`. */
@@ -53,7 +53,7 @@ export class TableData {
   }
 
   get numRows(): number {
-    return lengthOf(this.columns);
+    return countRows(this.columns);
   }
 
   get columnNames(): string[] {
@@ -63,7 +63,7 @@ export class TableData {
   find(name: string): Column {
     const column = this.columns.find((candidate) => candidate.name === name);
     if (column) return column;
-    const hint = `Its columns are ${listSome(this.columnNames)}.${suggest(String(name), this.columnNames)}`;
+    const hint = `Its columns are ${formatList(this.columnNames)}.${suggest(String(name), this.columnNames)}`;
     throw new SpringtimeError("BAD_ARGUMENT", `The table ${this.metadata.name} has no column ${name}. ${hint}`);
   }
 
@@ -100,11 +100,11 @@ export class TableData {
 
   async take(rows: Uint32Array, signal?: AbortSignal): Promise<TableData> {
     const placeKinds = this.metadata.placeKinds && new Selection(rows).bytes(this.metadata.placeKinds);
-    return new TableData(await takeAll(this.columns, rows, signal), { ...this.metadata, placeKinds });
+    return new TableData(await takeRowsAsync(this.columns, rows, signal), { ...this.metadata, placeKinds });
   }
 
   /** Returns the table with `warnings`, which were already reported, placed before its own warnings. */
-  after(warnings: readonly Warning[]): TableData {
+  withEarlierWarnings(warnings: readonly Warning[]): TableData {
     if (warnings.length === 0) return this;
     return new TableData(this.columns, { ...this.metadata, warnings: [...warnings, ...this.metadata.warnings] });
   }

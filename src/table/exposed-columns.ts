@@ -1,7 +1,7 @@
 /** Tracks the columns that a table has returned to user code, which may modify them or transfer them to a worker. */
 
 import { SpringtimeError } from "../basics/errors.js";
-import { type Column, isNumeric, kindOfNumbers, type TextColumn } from "./columns.js";
+import { type Column, inferNumberKind, isNumeric, type TextColumn } from "./columns.js";
 import { TableData } from "./data.js";
 import { Numbers } from "./values.js";
 
@@ -40,7 +40,7 @@ export class ExposedColumns {
     const columns = this.data.columns.map((column): Column => {
       const values = this.#exposedNumbers(column.name)?.slice();
       if (!values || !isNumeric(column)) return column;
-      const kind = column.kind === "integer" ? kindOfNumbers(values) : column.kind;
+      const kind = column.kind === "integer" ? inferNumberKind(values) : column.kind;
       return { ...column, kind, numbers: new Numbers(values) };
     });
     return new TableData(columns, this.data.metadata);

@@ -4,9 +4,17 @@ import { Context, type RunOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { resolveSettings } from "../basics/settings.js";
-import { addon, type Keys, type Matches } from "../native/addon.js";
+import { addon, type JoinKeys, type Matches } from "../native/addon.js";
 import { callNative, runJob } from "../native/jobs.js";
-import { type Column, integerColumn, periodOf, pointColumn, takeAll, takeRows, withoutKeys } from "./columns.js";
+import {
+  type Column,
+  columnPeriod,
+  integerColumn,
+  pointColumn,
+  takeRows,
+  takeRowsAsync,
+  withoutKeys,
+} from "./columns.js";
 import { TableData } from "./data.js";
 import { Selection } from "./values.js";
 
@@ -20,18 +28,18 @@ export async function joinNamed(named: NamedTables, options: RunOptions): Promis
     : await runJob<Matches | null | undefined>(join.context, (job, done) => addon().matchRows(join.keys, job, done));
   const columns: Column[][] = [];
   for (const [index, tableColumns] of join.columns.entries()) {
-    const rows = matches?.rowsOf[index];
-    columns.push(rows ? await takeAll(tableColumns, rows, options.signal) : tableColumns);
+    const rows = matches?.sourceRows[index];
+    columns.push(rows ? await takeRowsAsync(tableColumns, rows, options.signal) : tableColumns);
   }
   return join.finish(matches, columns);
 }
 
 /** Joins tables synchronously, on the calling thread. */
-export function joinNamedNow(named: NamedTables, options: RunOptions): TableData {
+export function joinNamedSync(named: NamedTables, options: RunOptions): TableData {
   const join = new Join(named, options);
-  const matches = callNative(() => addon().matchRowsNow(join.keys));
+  const matches = callNative(() => addon().matchRowsSync(join.keys));
   const columns = join.columns.map((tableColumns, index) => {
-    const selection = matches && new Selection(matches.rowsOf[index] as Uint32Array);
+    const selection = matches && new Selection(matches.sourceRows[index] as Uint32Array);
     return selection ? tableColumns.map((column) => takeRows(column, selection)) : tableColumns;
   });
   return join.finish(matches, columns);
@@ -40,7 +48,7 @@ export function joinNamedNow(named: NamedTables, options: RunOptions): TableData
 /** The parts of a join that both versions share: validation, column names and metadata. The addon matches the rows. */
 class Join {
   readonly context: Context;
-  readonly keys: Keys[];
+  readonly keys: JoinKeys[];
   /** Each table's non-key columns, with the names that they have in the result. */
   readonly columns: Column[][];
   readonly #names: string[];
@@ -49,7 +57,7 @@ class Join {
   constructor(named: NamedTables, options: RunOptions) {
     const names = named.map(([name]) => name);
     const tables = named.map(([, table]) => table);
-    if (tables.length > 1 && tables.some(({ metadata }) => metadata.rows === "periods")) {
+    if (tables.length > 1 && tables.some(({ metadata }) => metadata.rowKind === "periods")) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
         "Cannot join a table in the long layout, because it has several rows per year and place. Use the wide layout.",
@@ -61,7 +69,7 @@ class Join {
     const [threads] = tables.flatMap(({ metadata }) => metadata.threads ?? []).sort((a, b) => a - b);
     this.context = new Context(resolveSettings({ threads }), options, [...earlierWarnings.values()]);
     this.keys = tables.map(({ year, geometry: { longitudes, latitudes }, metadata }) => {
-      return { years: year.numbers.values, longitudes, latitudes, repeats: metadata.rows === "places" };
+      return { years: year.numbers.values, longitudes, latitudes, repeats: metadata.rowKind === "places" };
     });
     this.columns = prefixClashingNames(
       tables.map(({ columns }) => withoutKeys(columns)),
@@ -73,7 +81,7 @@ class Join {
 
   /** Whether all tables use the very same key arrays, in which case their rows need no matching. */
   get sharesKeys(): boolean {
-    const { years, longitudes, latitudes } = this.keys[0] as Keys;
+    const { years, longitudes, latitudes } = this.keys[0] as JoinKeys;
     return this.keys.every(
       (keys) => keys.years === years && keys.longitudes === longitudes && keys.latitudes === latitudes,
     );
@@ -83,19 +91,19 @@ class Join {
   finish(matches: Matches | null | undefined, columns: readonly Column[][]): TableData {
     const names = this.#names;
     const tables = this.#tables;
-    if (matches && matches.uneven > 0) {
+    if (matches && matches.unpaired > 0) {
       const cause = `${names.join(" and ")} have different numbers of rows for some years and places`;
-      const effect = `These rows were paired in order, leaving ${count(matches.uneven, "row")} without a match`;
+      const effect = `These rows were paired in order, leaving ${count(matches.unpaired, "row")} without a match`;
       this.context.warn("AMBIGUOUS_JOIN", `${cause}. ${effect}.`);
     }
-    const { years, longitudes, latitudes } = matches ?? (this.keys[0] as Keys);
+    const { years, longitudes, latitudes } = matches ?? (this.keys[0] as JoinKeys);
     const kindsByTable = tables.flatMap(({ metadata: { placeKinds } }, index) => {
-      const rows = matches?.rowsOf[index];
+      const rows = matches?.sourceRows[index];
       return placeKinds ? [rows ? new Selection(rows).bytes(placeKinds) : placeKinds] : [];
     });
     return new TableData([integerColumn("year", years), pointColumn(longitudes, latitudes), ...columns.flat()], {
       name: names.join("_"),
-      rows: tables.every(({ metadata }) => metadata.rows === "places") ? "places" : "records",
+      rowKind: tables.every(({ metadata }) => metadata.rowKind === "places") ? "places" : "records",
       warnings: this.context.warnings,
       origins: [...new Set(tables.flatMap(({ metadata }) => metadata.origins))],
       placeKinds: kindsByTable.length > 0 ? kindsByTable.reduce(mostSevereKinds) : undefined,
@@ -119,7 +127,7 @@ function mostSevereKinds(left: Uint8Array, right: Uint8Array): Uint8Array {
  */
 function prefixClashingNames(tables: Column[][], names: string[]): Column[][] {
   const baseName = (column: Column): string => {
-    const period = periodOf(column);
+    const period = columnPeriod(column);
     return period ? `${period.variable}|` : column.name;
   };
   const tableCounts = new Map<string, number>();
@@ -137,7 +145,7 @@ function prefixClashingNames(tables: Column[][], names: string[]): Column[][] {
       let prefix = `${names[index]}_`;
       while (usedNames.has(prefix + column.name)) prefix += "_";
       usedNames.add(prefix + column.name);
-      const period = periodOf(column);
+      const period = columnPeriod(column);
       const renamed = { ...column, name: prefix + column.name };
       return period ? { ...renamed, period: { ...period, variable: prefix + period.variable } } : renamed;
     }),

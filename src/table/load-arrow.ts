@@ -1,9 +1,9 @@
 /** Loads the Arrow library when it is first used. */
-import { pause } from "../basics/event-loop.js";
+import { yieldToEventLoop } from "../basics/event-loop.js";
 
 /** Imports the library in two stages, because importing it all at once would block the event loop for too long. */
 export async function loadArrow(): Promise<typeof import("./arrow.js")> {
   await import("apache-arrow/recordbatch");
-  await pause(undefined);
+  await yieldToEventLoop(undefined);
   return import("./arrow.js");
 }

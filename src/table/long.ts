@@ -1,9 +1,9 @@
 /** Converts a table from the wide layout to the long layout. */
 
 import { SpringtimeError } from "../basics/errors.js";
-import { inSlices, NUMBERS_AT_ONCE } from "../basics/event-loop.js";
+import { inSlices, NUMBERS_PER_SLICE } from "../basics/event-loop.js";
 import { allocateNumbers } from "../native/addon.js";
-import { type Column, integerColumn, type NumberColumn, numberColumn, periodOf, takeRows } from "./columns.js";
+import { type Column, columnPeriod, integerColumn, type NumberColumn, numberColumn, takeRows } from "./columns.js";
 import { TableData } from "./data.js";
 import { Selection } from "./values.js";
 
@@ -34,7 +34,7 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
     values: T,
     getValue: (row: number, period: number) => number,
   ): Promise<T> => {
-    await inSlices(wide.numRows, Math.ceil(NUMBERS_AT_ONCE / labels.length), signal, (start, end) => {
+    await inSlices(wide.numRows, Math.ceil(NUMBERS_PER_SLICE / labels.length), signal, (start, end) => {
       for (let row = start, index = start * labels.length; row < end; row++) {
         for (let period = 0; period < labels.length; period++) values[index++] = getValue(row, period);
       }
@@ -45,7 +45,7 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
   const repeated = new Selection(await fillLong(new Uint32Array(length), (row) => row), allocateNumbers);
   const columns: Column[] = [];
   for (const column of wide.columns) {
-    const variable = periodOf(column)?.variable;
+    const variable = columnPeriod(column)?.variable;
     const periods = variable === undefined ? [] : (columnsByVariable.get(variable) ?? []);
     if (variable === undefined) {
       columns.push(takeRows(column, repeated));
@@ -61,5 +61,5 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
       );
     }
   }
-  return new TableData(columns, { ...wide.metadata, rows: "periods", placeKinds: undefined });
+  return new TableData(columns, { ...wide.metadata, rowKind: "periods", placeKinds: undefined });
 }

@@ -5,7 +5,7 @@ import { quote } from "../basics/messages.js";
 import { isPoint } from "../recipe/options/fields.js";
 import { isMapping } from "../recipe/options/keys.js";
 import type { Point } from "../recipe/options/types.js";
-import { type Column, kindOfNumbers, toPointColumn, valueAt } from "./columns.js";
+import { type Column, inferNumberKind, toPointColumn, valueAt } from "./columns.js";
 import { TableData } from "./data.js";
 import type { Row } from "./row.js";
 import { Numbers, Texts } from "./values.js";
@@ -13,7 +13,7 @@ import { Numbers, Texts } from "./values.js";
 let cachedTemplate: { names: readonly string[]; row: Row } = { names: [], row: {} };
 
 /** Returns a function that converts a row to an object. */
-export function objectMaker(columns: readonly Column[]): (row: number) => Row {
+export function rowToObjectConverter(columns: readonly Column[]): (row: number) => Row {
   // Copying a template object is much faster than adding keys one by one. The last template is cached, because a server
   // requests the same columns repeatedly.
   const { names } = cachedTemplate;
@@ -47,7 +47,7 @@ export function fromObjects(objects: Iterable<object>): TableData {
   const columns = [...names].map((name) => toColumn(name, columnValues(name)));
   return new TableData(columns, {
     name: "rows",
-    rows: names.has("timeinyear") ? "periods" : "records",
+    rowKind: names.has("timeinyear") ? "periods" : "records",
     warnings: [],
     origins: [],
   });
@@ -76,7 +76,7 @@ function toColumn(name: string, values: readonly unknown[]): Column {
   const numbers = new Numbers(new Float64Array(values.map((value) => (value as number | null) ?? Number.NaN)));
   const [, variable, label] = /^(.+)\|([1-9]\d*)$/.exec(name) ?? [];
   if (variable) return { kind: "number", name, numbers, period: { variable, label: Number(label) } };
-  return { kind: kindOfNumbers(numbers.values), name, numbers };
+  return { kind: inferNumberKind(numbers.values), name, numbers };
 }
 
 export function isYear(value: unknown): boolean {

@@ -1,7 +1,7 @@
 /** Formats the preview of a table that `console.log` shows. */
 
 import { count } from "../basics/messages.js";
-import { type Column, periodOf, sliceRows, valueAt } from "./columns.js";
+import { type Column, columnPeriod, sliceRows, valueAt } from "./columns.js";
 import type { TableData } from "./data.js";
 
 const MAX_ROWS = 6;
@@ -29,7 +29,7 @@ export function preview({ columns, numRows, metadata }: TableData): string {
  * periods are all kept.
  */
 function withoutMiddlePeriods(columns: readonly Column[]): (Column | undefined)[] {
-  const variables = columns.map((column) => periodOf(column)?.variable);
+  const variables = columns.map((column) => columnPeriod(column)?.variable);
   const isMiddle = (index: number): boolean =>
     variables[index] !== undefined &&
     [index - 1, index + 1].every((neighbour) => variables[neighbour] === variables[index]);

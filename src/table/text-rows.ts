@@ -3,16 +3,16 @@ import type { Context } from "../basics/context.js";
 import type { Fields, ParsedNumbers, ValidRange } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { rowsWhere } from "./columns.js";
-import { distinctRows, eachText } from "./delimited.js";
+import { factorizeRows, forEachText } from "./delimited.js";
 
 /** The parsed value of each distinct combination of fields, and for each row the index of its combination. */
-export interface Interpreted<T> {
+export interface ParsedDistinct<T> {
   readonly distinct: T[];
-  readonly ofRow: Uint32Array;
+  readonly codes: Uint32Array;
 }
 
 /** The rows of a file. Columns are selected by their header name, and a column that the file does not have is empty. */
-export class Rows {
+export class TextRows {
   readonly path: string;
   readonly header: readonly string[];
   readonly #context: Context;
@@ -30,7 +30,7 @@ export class Rows {
   }
 
   /** Returns the file and line of a row, for messages. */
-  where(row: number): string {
+  location(row: number): string {
     return `${this.path}, line ${this.#fields.line(row)}`;
   }
 
@@ -47,36 +47,36 @@ export class Rows {
     );
   }
 
-  eachText(name: string, rows: Uint32Array, visit: (text: string, row: number) => void): Promise<void> {
+  forEachText(name: string, rows: Uint32Array, visit: (text: string, row: number) => void): Promise<void> {
     const signal = this.#context.signal;
-    return eachText(this.#fields, this.#columnIndex(name), rows, signal, (text, index) =>
+    return forEachText(this.#fields, this.#columnIndex(name), rows, signal, (text, index) =>
       visit(text, rows[index] as number),
     );
   }
 
   /** Calls `parse` once for each distinct combination of fields in the named columns. */
-  async interpret<T>(names: readonly string[], parse: (...texts: string[]) => T): Promise<Interpreted<T>> {
+  async parseDistinct<T>(names: readonly string[], parse: (...texts: string[]) => T): Promise<ParsedDistinct<T>> {
     const columns = names.map((name) => this.#columnIndex(name));
-    const { firstRows, ofRow } = await distinctRows(this.#fields, columns, this.#context);
+    const { firstRows, codes } = await factorizeRows(this.#fields, columns, this.#context);
     const texts = columns.map((column) => this.#fields.textsAt(column, firstRows));
     return {
       distinct: Array.from(firstRows, (_, index) => parse(...texts.map((columnTexts) => columnTexts[index] as string))),
-      ofRow,
+      codes,
     };
   }
 
   async keepWhere(names: readonly string[], accepts: (...texts: string[]) => boolean): Promise<void> {
-    const { distinct, ofRow } = await this.interpret(names, accepts);
+    const { distinct, codes } = await this.parseDistinct(names, accepts);
     if (distinct.includes(false)) {
       await this.keep(
-        await rowsWhere(ofRow.length, (row) => distinct[ofRow[row] as number] === true, this.#context.signal),
+        await rowsWhere(codes.length, (row) => distinct[codes[row] as number] === true, this.#context.signal),
       );
     }
   }
 
   /** Keeps only the given rows, in the given order. */
   async keep(rows: Uint32Array): Promise<void> {
-    const kept = await runJob<Fields>(this.#context, (job, done) => this.#fields.keep(rows, job, done));
+    const kept = await runJob<Fields>(this.#context, (job, done) => this.#fields.selectRows(rows, job, done));
     this.close();
     this.#fields = kept;
   }

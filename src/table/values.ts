@@ -36,7 +36,7 @@ export class Selection {
    * Returns the positions of the selected rows, given the `positions` of all rows. Results are cached, so columns that
    * shared one positions array still do afterwards, which lets the writers print them together.
    */
-  through(positions: Uint32Array | undefined): Uint32Array {
+  selectPositions(positions: Uint32Array | undefined): Uint32Array {
     if (!positions) return this.rows;
     let taken = this.#positionsCache.get(positions);
     if (!taken) {
@@ -78,8 +78,8 @@ export class Numbers {
     return this.#positions ? new Selection(this.#positions).numbers(this.#stored) : this.#stored.slice();
   }
 
-  get addonFields(): { numbers: Float64Array; rows: Uint32Array | undefined } {
-    return { numbers: this.#stored, rows: this.#positions };
+  get addonFields(): { numbers: Float64Array; positions: Uint32Array | undefined } {
+    return { numbers: this.#stored, positions: this.#positions };
   }
 
   at(row: number): number {
@@ -87,7 +87,7 @@ export class Numbers {
   }
 
   take(selection: Selection): Numbers {
-    if (this.#positions) return new Numbers(this.#stored, selection.through(this.#positions));
+    if (this.#positions) return new Numbers(this.#stored, selection.selectPositions(this.#positions));
     if (selection.rows.length > 2 * this.length) return new Numbers(this.#stored, selection.rows);
     return new Numbers(selection.numbers(this.#stored));
   }
@@ -131,17 +131,17 @@ export class Texts {
     return "ends" in this.#stored;
   }
 
-  get addonFields(): { texts: PackedTexts; rows: Uint32Array | undefined } {
+  get addonFields(): { texts: PackedTexts; positions: Uint32Array | undefined } {
     const stored = this.#stored;
-    const rows = this.#positions;
-    if ("ends" in stored) return { texts: stored, rows };
-    return rows && stored.length < rows.length
-      ? { texts: pack(stored), rows }
-      : { texts: pack(this.values), rows: undefined };
+    const positions = this.#positions;
+    if ("ends" in stored) return { texts: stored, positions };
+    return positions && stored.length < positions.length
+      ? { texts: pack(stored), positions }
+      : { texts: pack(this.values), positions: undefined };
   }
 
   take(selection: Selection): Texts {
-    return new Texts(this.#stored, selection.through(this.#positions));
+    return new Texts(this.#stored, selection.selectPositions(this.#positions));
   }
 
   slice(start: number, end: number): Texts {

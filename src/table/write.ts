@@ -5,7 +5,7 @@ import { SpringtimeError } from "../basics/errors.js";
 import { type Draft, replaceFile, writeAtomically } from "../files/atomic.js";
 import { addon, type TableFormat, type TableWriter } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
-import { type Batches, batchRows, type Column, inBatches, toAddonColumn } from "./columns.js";
+import { type Batches, type Column, rowsPerBatch, splitIntoBatches, toAddonColumn } from "./columns.js";
 import { loadArrow } from "./load-arrow.js";
 import { geoMetadata } from "./wkb.js";
 
@@ -22,11 +22,13 @@ function formatFromExtension(path: string): Format {
 }
 
 export async function writeTable(path: string, columns: readonly Column[], context: Context): Promise<void> {
-  if (formatFromExtension(path) === "arrow") return writeBatches(path, inBatches(columns), context);
+  if (formatFromExtension(path) === "arrow") return writeBatches(path, splitIntoBatches(columns), context);
   const unpackedColumns = columns.filter((column) => column.kind === "text" && !column.texts.isPacked);
   return writeBatches(
     path,
-    unpackedColumns.length > 0 ? inBatches(columns, batchRows(unpackedColumns, STRINGS_PER_BATCH)) : [columns],
+    unpackedColumns.length > 0
+      ? splitIntoBatches(columns, rowsPerBatch(unpackedColumns, STRINGS_PER_BATCH))
+      : [columns],
     context,
   );
 }

@@ -17,7 +17,7 @@ pub enum Encoding {
     Shuffled,
     /// Deflate only. Used for computed values. Results from packed data often repeat exactly, so without shuffling they
     /// take half the time and space.
-    Plain,
+    Unshuffled,
 }
 
 impl Encoding {

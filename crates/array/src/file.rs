@@ -32,7 +32,7 @@ impl ArrayFile {
         if let Some(cached) = FILE_CACHE.get(&path).filter(is_current) {
             return Ok(cached);
         }
-        context.require(ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
         let id = NEXT_ID.fetch_add(1, Relaxed);
         let source = Box::new(NetCdf::open(id, store.clone())?);
         let variables = &source.header().variables;

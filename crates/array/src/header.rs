@@ -134,7 +134,7 @@ impl Variable {
 
     /// Whether the variable has exactly one value for each index of `dimension`. Text may have a second dimension,
     /// because NetCDF-3 stores strings as arrays of characters.
-    pub fn lies_along(&self, dimension: &str) -> bool {
+    pub fn is_indexed_by(&self, dimension: &str) -> bool {
         self.dimensions.first().is_some_and(|first| first == dimension)
             && (self.dimensions.len() == 1 || matches!(self.values, Values::Texts(_)))
     }

@@ -17,6 +17,6 @@ pub use encode::Encoding;
 pub use file::ArrayFile;
 pub use header::{Attribute, Attributes, Header, NumberType, Values, Variable};
 pub use memory::MemoryArrays;
-pub use netcdf::{Reader, Writer};
+pub use netcdf::{LibnetcdfReader, NetCdfWriter};
 pub use reader::ChunkReader;
-pub use store::{Fetched, LocalFile, Location, Ranges, Store};
+pub use store::{LocalFile, Location, PartialFile, RangeReader, Store};

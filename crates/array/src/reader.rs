@@ -62,7 +62,7 @@ impl<'a> ChunkReader<'a> {
         if !self.is_written(position) {
             return Ok(consume(None));
         }
-        self.context.require(ExecutionTier::Light)?;
+        self.context.require_tier(ExecutionTier::Light)?;
         SCRATCH.with_borrow_mut(|scratch| {
             // If the file has changed in the meantime, report the change instead of the read error that it caused.
             self.chunks.read(chunk, scratch).or_else(|error| self.file.check_unchanged().and(Err(error)))?;
@@ -80,13 +80,16 @@ impl<'a> ChunkReader<'a> {
     }
 
     /// Fails with [`Error::NeedsFetch`] unless the chunks that hold these positions have been fetched.
-    pub fn require(&self, positions: impl Iterator<Item = Vec<usize>>) -> Result<()> {
+    pub fn require_fetched(&self, positions: impl Iterator<Item = Vec<usize>>) -> Result<()> {
         let Some(store) = self.file.store.as_ref().filter(|store| store.is_partial()) else { return Ok(()) };
-        store.require(positions.filter_map(|position| self.chunks.byte_range(self.chunk(&position))).collect(), true)
+        store.require_fetched(
+            positions.filter_map(|position| self.chunks.byte_range(self.chunk(&position))).collect(),
+            true,
+        )
     }
 
-    /// Like [`Self::require`], for the Cartesian product of `indices`, which has a list of indices for each dimension.
-    pub fn require_box(&self, indices: &[Vec<usize>]) -> Result<()> {
+    /// Like [`Self::require_fetched`], for the Cartesian product of `indices`, which has a list of indices for each dimension.
+    pub fn require_box_fetched(&self, indices: &[Vec<usize>]) -> Result<()> {
         let mut positions = vec![Vec::new()];
         for (axis_indices, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {
             let starts =
@@ -96,6 +99,6 @@ impl<'a> ChunkReader<'a> {
                 .flat_map(|prefix| starts.iter().map(|&start| [&prefix[..], &[start]].concat()))
                 .collect();
         }
-        self.require(positions.into_iter())
+        self.require_fetched(positions.into_iter())
     }
 }

@@ -26,14 +26,14 @@ pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePla
 pub use extracts::{ExtractSpec, ExtractTask, check_extract, write_extract};
 pub use grid::{Coverage, Extent, project};
 pub use request::{
-    Accumulation, Area, Derivation, Edge, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator,
-    Periods, Plan, Rows, Step, Years,
+    Accumulation, Area, Derivation, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator, Periods,
+    Plan, Rows, Step, WindowEdge, Years,
 };
 pub use sampling::{PlaceKind, PlaceStatus};
-pub use springtime_array::{Attribute, Attributes, Fetched, LocalFile, Location, Ranges, Store};
-pub use springtime_phenology::{Chill, DegreeDays, Method, Model};
+pub use springtime_array::{Attribute, Attributes, LocalFile, Location, PartialFile, RangeReader, Store};
+pub use springtime_phenology::{Chill, DegreeDayMethod, DegreeDays, Model};
 pub use springtime_runtime::{
-    Attempt, Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, MissingRanges, Result, Task,
+    Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, LockAttempt, MissingRanges, Result, Task,
     Version, Warning, Watch, Workers, zeros,
 };
 pub use temporal::{WindowExtent, window_extents};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use springtime_phenology::{Chill, DegreeDays, Method, Model};
+use springtime_phenology::{Chill, DegreeDayMethod, DegreeDays, Model};
 
 /// A range of years that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +87,7 @@ pub struct MonthDay {
 
 /// The first or the last day of a window.
 #[derive(Clone, Copy, Debug)]
-pub enum Edge {
+pub enum WindowEdge {
     Date(MonthDay),
     /// `offset` days after a day that each row supplies. `column` is an index into [`Rows::days`].
     RowDays {
@@ -96,7 +96,7 @@ pub enum Edge {
     },
 }
 
-impl Edge {
+impl WindowEdge {
     pub fn column(self) -> Option<usize> {
         match self {
             Self::Date(_) => None,
@@ -117,7 +117,7 @@ pub enum FeatureOperator {
         threshold: f64,
     },
     DayReached {
-        heat: DegreeDays,
+        degree_days: DegreeDays,
         total: f64,
     },
     Chill(Chill),
@@ -130,7 +130,7 @@ impl FeatureOperator {
     /// up a numeric recipe key.
     pub fn named(name: &str, variant: Option<&str>, parameter: impl Fn(&str) -> Option<f64>) -> Option<Self> {
         let degree_days = || {
-            let method = variant.map_or(Some(Method::default()), Method::named)?;
+            let method = variant.map_or(Some(DegreeDayMethod::default()), DegreeDayMethod::named)?;
             Some(DegreeDays {
                 threshold: parameter("threshold")?,
                 cap: parameter("cap").unwrap_or(f64::INFINITY),
@@ -141,7 +141,7 @@ impl FeatureOperator {
             "degree_days" => Self::DegreeDays(degree_days()?),
             "days_above" => Self::DaysAbove { threshold: parameter("threshold")? },
             "days_below" => Self::DaysBelow { threshold: parameter("threshold")? },
-            "day_reached" => Self::DayReached { heat: degree_days()?, total: parameter("total")? },
+            "day_reached" => Self::DayReached { degree_days: degree_days()?, total: parameter("total")? },
             "chill_hours" => Self::Chill(Chill::Hours),
             "chill_units" => Self::Chill(Chill::Units),
             "chill_portions" => Self::Chill(Chill::Portions),
@@ -159,8 +159,8 @@ pub struct Feature {
     /// The index of the series of daily maxima, if `series` holds daily minima.
     pub maxima: Option<usize>,
     pub operator: FeatureOperator,
-    pub from: Edge,
-    pub to: Edge,
+    pub from: WindowEdge,
+    pub to: WindowEdge,
     pub from_previous_year: bool,
     /// The fraction of the window that must have data.
     pub min_coverage: f64,
@@ -168,8 +168,8 @@ pub struct Feature {
 
 impl Feature {
     /// Creates a feature of the first series that requires a complete window.
-    pub fn new(name: &str, operator: FeatureOperator, from: MonthDay, to: Edge) -> Self {
-        let from = Edge::Date(from);
+    pub fn new(name: &str, operator: FeatureOperator, from: MonthDay, to: WindowEdge) -> Self {
+        let from = WindowEdge::Date(from);
         Self {
             name: name.into(),
             series: 0,
@@ -190,14 +190,14 @@ impl Feature {
     /// Whether the window runs from autumn to 31 December of the same year. A search for a day is usually meant to
     /// continue into spring.
     pub fn ends_before_spring(&self) -> bool {
-        let (Edge::Date(from), Edge::Date(MonthDay { month: 12, day: 31 })) = (self.from, self.to) else {
+        let (WindowEdge::Date(from), WindowEdge::Date(MonthDay { month: 12, day: 31 })) = (self.from, self.to) else {
             return false;
         };
         from.month >= 9 && !self.from_previous_year
     }
 
     /// Whether the window depends on a day that each row supplies.
-    pub fn follows_rows(&self) -> bool {
+    pub fn has_row_windows(&self) -> bool {
         self.from.column().or(self.to.column()).is_some()
     }
 }
@@ -234,7 +234,7 @@ pub struct Rows<'a> {
     /// Also returns the centre of each row's cell.
     pub with_cells: bool,
     /// Allows a column to store a single value for all rows with the same cell and year.
-    pub may_share: bool,
+    pub may_share_values: bool,
 }
 
 /// Adjusts temperatures from the elevation of a cell to the elevation of a row.

@@ -13,7 +13,7 @@ use springtime_core::{Error, JobContext, Workers};
 use springtime_table::{self as table, NO_ROW, SharedSlice, TextFormat};
 
 use crate::arrays::{lend, lend_arc, share_or_copy};
-use crate::job::{Done, Job, run_sync};
+use crate::job::{Job, JobCallback, run_sync};
 
 /// Marks a missing row in a list of row indexes.
 #[napi]
@@ -63,7 +63,7 @@ pub struct TableColumn {
     pub latitudes: Option<Float64Array>,
     pub texts: Option<PackedTexts>,
     /// For each row, the index of its value. If absent, row `i` has value `i`.
-    pub rows: Option<Uint32Array>,
+    pub positions: Option<Uint32Array>,
 }
 
 fn to_table_columns(columns: &[TableColumn]) -> Arc<[table::Column]> {
@@ -80,7 +80,7 @@ fn to_table_columns(columns: &[TableColumn]) -> Arc<[table::Column]> {
         };
         let share_once =
             |rows: &[u32]| shared_positions.entry(rows.as_ptr_range()).or_insert_with(|| share_or_copy(rows)).clone();
-        table::Column { name: column.name.clone(), values, positions: column.rows.as_deref().map(share_once) }
+        table::Column { name: column.name.clone(), values, positions: column.positions.as_deref().map(share_once) }
     };
     columns.iter().map(convert).collect()
 }
@@ -106,7 +106,7 @@ pub fn take_bytes(bytes: &[u8], rows: &[u32], mut output: Uint8ArraySlice) {
 
 /// Returns the indexes of the rows that have no missing value.
 #[napi]
-pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Array>) -> napi::Result<()> {
+pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: JobCallback<Uint32Array>) -> napi::Result<()> {
     let columns = to_table_columns(&columns);
     job.start(done, move |context| table::complete_rows(&columns, context).map(lend))
 }
@@ -115,7 +115,7 @@ pub fn complete_rows(columns: Vec<TableColumn>, job: &Job, done: Done<Uint32Arra
 #[napi(object, object_from_js = false)]
 pub struct Factorized {
     /// The code of each row.
-    pub of_row: Uint32Array,
+    pub codes: Uint32Array,
     /// For each code, the first row that has it.
     pub first_rows: Uint32Array,
     /// For each code, the number of rows that have it.
@@ -125,7 +125,7 @@ pub struct Factorized {
 impl From<springtime_core::Factorized> for Factorized {
     fn from(factorized: springtime_core::Factorized) -> Self {
         Self {
-            of_row: lend(factorized.codes),
+            codes: lend(factorized.codes),
             first_rows: lend(factorized.first_items),
             counts: lend(factorized.counts),
         }
@@ -135,7 +135,7 @@ impl From<springtime_core::Factorized> for Factorized {
 #[napi(object, object_from_js = false)]
 pub struct DistinctPlaces<'env> {
     /// The code of each row's place. Codes count up from 0 in order of first appearance.
-    pub of_row: Uint32ArraySlice<'env>,
+    pub codes: Uint32ArraySlice<'env>,
     pub first_rows: Uint32ArraySlice<'env>,
 }
 
@@ -148,7 +148,7 @@ pub fn distinct_places<'env>(
     run_sync(|| {
         let places = table::distinct_places(longitudes, latitudes, &JobContext::default())?;
         let copy = |numbers| Uint32ArraySlice::copy_from(env, numbers).map_err(internal_error);
-        Ok(DistinctPlaces { of_row: copy(&places.codes)?, first_rows: copy(&places.first_items)? })
+        Ok(DistinctPlaces { codes: copy(&places.codes)?, first_rows: copy(&places.first_items)? })
     })
 }
 
@@ -158,12 +158,12 @@ fn internal_error(error: napi::Error) -> Error {
 
 /// The join key (year, longitude, latitude) of each row of a table.
 #[napi(object, object_to_js = false)]
-pub struct Keys {
+pub struct JoinKeys {
     pub years: Float64Array,
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
     /// Whether one row applies to all rows with the same key in the other tables, as weather does to observations.
-    pub repeats: bool,
+    pub broadcasts: bool,
 }
 
 #[napi(object, object_from_js = false)]
@@ -172,9 +172,9 @@ pub struct Matches {
     pub longitudes: Float64Array,
     pub latitudes: Float64Array,
     /// For each table and each joined row, the matching row of that table, or `MISSING_ROW`.
-    pub rows_of: Vec<Uint32Array>,
+    pub source_rows: Vec<Uint32Array>,
     /// The number of joined rows for which some table has the key, but too few rows with it.
-    pub uneven: u32,
+    pub unpaired: u32,
 }
 
 /// Like [`Matches`], but in memory that JavaScript owns.
@@ -183,49 +183,49 @@ pub struct CopiedMatches<'env> {
     pub years: Float64ArraySlice<'env>,
     pub longitudes: Float64ArraySlice<'env>,
     pub latitudes: Float64ArraySlice<'env>,
-    pub rows_of: Vec<Uint32ArraySlice<'env>>,
-    pub uneven: u32,
+    pub source_rows: Vec<Uint32ArraySlice<'env>>,
+    pub unpaired: u32,
 }
 
-fn to_table_keys(tables: &[Keys]) -> Vec<table::Keys> {
-    let convert = |keys: &Keys| table::Keys {
+fn to_table_keys(tables: &[JoinKeys]) -> Vec<table::Keys> {
+    let convert = |keys: &JoinKeys| table::Keys {
         years: share_or_copy(&keys.years),
         longitudes: share_or_copy(&keys.longitudes),
         latitudes: share_or_copy(&keys.latitudes),
-        broadcasts: keys.repeats,
+        broadcasts: keys.broadcasts,
     };
     tables.iter().map(convert).collect()
 }
 
 /// Computes an outer join. Returns null if all tables already have the same keys in the same order.
 #[napi]
-pub fn match_rows(tables: Vec<Keys>, job: &Job, done: Done<Option<Matches>>) -> napi::Result<()> {
+pub fn match_rows(tables: Vec<JoinKeys>, job: &Job, done: JobCallback<Option<Matches>>) -> napi::Result<()> {
     let tables = to_table_keys(&tables);
     job.start(done, move |context| {
         Ok(table::match_rows(&tables, context)?.map(|matches| Matches {
             years: lend(matches.years),
             longitudes: lend(matches.longitudes),
             latitudes: lend(matches.latitudes),
-            rows_of: matches.source_rows.into_iter().map(lend).collect(),
-            uneven: matches.unpaired as u32,
+            source_rows: matches.source_rows.into_iter().map(lend).collect(),
+            unpaired: matches.unpaired as u32,
         }))
     })
 }
 
 /// The synchronous version of `matchRows`.
 #[napi]
-pub fn match_rows_now(env: &Env, tables: Vec<Keys>) -> napi::Result<Option<CopiedMatches<'_>>, &'static str> {
+pub fn match_rows_sync(env: &Env, tables: Vec<JoinKeys>) -> napi::Result<Option<CopiedMatches<'_>>, &'static str> {
     let copy = |matches: table::Matches| {
         Ok(CopiedMatches {
             years: Float64ArraySlice::copy_from(env, matches.years)?,
             longitudes: Float64ArraySlice::copy_from(env, matches.longitudes)?,
             latitudes: Float64ArraySlice::copy_from(env, matches.latitudes)?,
-            rows_of: matches
+            source_rows: matches
                 .source_rows
                 .iter()
                 .map(|rows| Uint32ArraySlice::copy_from(env, rows))
                 .collect::<napi::Result<_>>()?,
-            uneven: matches.unpaired as u32,
+            unpaired: matches.unpaired as u32,
         })
     };
     run_sync(|| {
@@ -245,7 +245,7 @@ pub fn csv_text(columns: Vec<TableColumn>, max_bytes: f64) -> napi::Result<Optio
             TextFormat::Csv,
             &to_table_columns(&columns),
             max_bytes as usize,
-            &Workers::all_if(false, &context)?,
+            &Workers::parallel_if(false, &context)?,
         )?;
         Ok(bytes.map(|bytes| {
             String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
@@ -278,14 +278,14 @@ impl TableWriter {
     }
 
     #[napi]
-    pub fn write(&self, columns: Vec<TableColumn>, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    pub fn write(&self, columns: Vec<TableColumn>, job: &Job, done: JobCallback<bool>) -> napi::Result<()> {
         let writer = self.0.clone();
         let columns = to_table_columns(&columns);
         job.start(done, move |context| writer.lock().write(&columns, context).map(|()| true))
     }
 
     #[napi]
-    pub fn finish(&self, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    pub fn finish(&self, job: &Job, done: JobCallback<bool>) -> napi::Result<()> {
         let writer = self.0.clone();
         job.start(done, move |context| writer.lock().finish(context).map(|()| true))
     }

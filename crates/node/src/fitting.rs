@@ -7,11 +7,11 @@ use napi::bindgen_prelude::{Float64Array, Uint32Array};
 use napi_derive::napi;
 use springtime_phenology as fitting;
 
-use crate::job::{Done, Job, run_sync};
+use crate::job::{Job, JobCallback, run_sync};
 
 /// The error, in days, that is charged for a record whose event the model never predicts.
 #[napi]
-pub const NEVER_ERROR: f64 = fitting::NEVER_ERROR;
+pub const NEVER_REACHED_ERROR_DAYS: f64 = fitting::NEVER_REACHED_ERROR_DAYS;
 
 /// A model, and the bounds within which the fit searches for its parameters.
 #[napi]
@@ -72,7 +72,7 @@ impl Records {
 
     /// `folds` holds each record's cross-validation fold, counted from 0. Pass an empty array to skip cross-validation.
     #[napi]
-    pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: Done<Fitted>) -> napi::Result<()> {
+    pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: JobCallback<Fitted>) -> napi::Result<()> {
         let records = self.0.clone();
         let space = space.0.clone();
         let folds = folds.to_vec();
@@ -81,7 +81,7 @@ impl Records {
             let parameter = |(bound, value): (&fitting::Bound, f64)| Parameter {
                 name: bound.name.into(),
                 value,
-                is_at_bound: bound.is_at_end(value),
+                is_at_bound: bound.is_near_limit(value),
             };
             Ok(Fitted {
                 parameters: space.bounds.iter().zip(values).map(parameter).collect(),

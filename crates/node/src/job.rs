@@ -15,7 +15,7 @@ use crate::results::Failure;
 
 type CallbackArgs<T> = FnArgs<(Option<Failure>, Option<T>)>;
 /// The callback of a job. It is called once, with either a failure or a value.
-pub type Done<'env, T> = Function<'env, CallbackArgs<T>, Unknown<'static>>;
+pub type JobCallback<'env, T> = Function<'env, CallbackArgs<T>, Unknown<'static>>;
 
 /// Turns a panic into an error.
 fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -61,16 +61,16 @@ impl Job {
     /// Tries `work` on the calling thread, and queues it if it needs a worker thread. `work` may thus run repeatedly.
     pub fn start<T: ToNapiValue + Send + 'static>(
         &self,
-        done: Done<T>,
+        done: JobCallback<T>,
         work: impl Fn(&JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let context = self.context.clone();
-        let try_work = move || match catch_panic(|| context.check().and_then(|()| work(&context))) {
+        let try_work = move || match catch_panic(|| context.check_cancelled().and_then(|()| work(&context))) {
             Err(Error::NeedsWorker) => None,
             Ok(value) => Some((None, Some(value)).into()),
             Err(error) => Some((Some(error.into()), None).into()),
         };
-        self.context.allow(ExecutionTier::Instant);
+        self.context.start_attempt(ExecutionTier::Instant);
         if let Some(args) = try_work() {
             return done.call(args).map(drop);
         }

@@ -27,9 +27,9 @@ impl Lock {
 /// Returns null if the lock is already held.
 #[napi]
 pub fn try_lock(path: String) -> napi::Result<Option<Lock>, &'static str> {
-    Ok(match run_sync(|| core::FileLock::attempt(Path::new(&path)))? {
-        core::Attempt::Locked(lock) => Some(Lock(Some(lock))),
-        core::Attempt::Unavailable => Some(Lock(None)),
-        core::Attempt::Busy => None,
+    Ok(match run_sync(|| core::FileLock::try_lock(Path::new(&path)))? {
+        core::LockAttempt::Locked(lock) => Some(Lock(Some(lock))),
+        core::LockAttempt::Unavailable => Some(Lock(None)),
+        core::LockAttempt::Busy => None,
     })
 }

@@ -12,7 +12,7 @@ pub fn years((first, last): (i32, i32)) -> core::Years {
 
 /// A path that ends in `.ranges` holds the fetched byte ranges of a remote file. Any other path is an ordinary file.
 pub fn location(path: String) -> core::Location {
-    if path.ends_with(".ranges") { core::Location::Fetched(path.into()) } else { core::Location::Path(path.into()) }
+    if path.ends_with(".ranges") { core::Location::Partial(path.into()) } else { core::Location::Path(path.into()) }
 }
 
 pub fn attributes(pairs: &[(String, String)]) -> core::Attributes {
@@ -31,7 +31,7 @@ pub struct FileSpec {
 #[napi(object, object_to_js = false)]
 pub struct SeriesSpec {
     pub name: String,
-    pub stored: String,
+    pub stored_name: String,
     pub files: Vec<FileSpec>,
     pub select: Option<HashMap<String, Either<f64, String>>>,
     pub regular_daily: bool,
@@ -77,7 +77,7 @@ impl From<SeriesSpec> for core::SeriesSpec {
         };
         Self {
             name: spec.name,
-            stored: spec.stored,
+            stored_name: spec.stored_name,
             files: spec.files.into_iter().map(file).collect(),
             select: spec.select.into_iter().flatten().map(selector).collect(),
             regular_daily: spec.regular_daily,
@@ -147,22 +147,22 @@ pub struct Feature {
     /// The operator's method or model.
     pub variant: Option<String>,
     pub parameters: HashMap<String, f64>,
-    pub from: Edge,
-    pub to: Edge,
+    pub from: WindowEdge,
+    pub to: WindowEdge,
     pub from_previous_year: bool,
     pub min_coverage: f64,
 }
 
 /// The start or end of a window: either a fixed `date` (month, day), or `offset` days after each row's day in `column`.
 #[napi(object, object_to_js = false)]
-pub struct Edge {
+pub struct WindowEdge {
     pub date: Option<(u32, u32)>,
     pub column: Option<u32>,
     pub offset: Option<i32>,
 }
 
-impl From<Edge> for core::Edge {
-    fn from(Edge { date, column, offset }: Edge) -> Self {
+impl From<WindowEdge> for core::WindowEdge {
+    fn from(WindowEdge { date, column, offset }: WindowEdge) -> Self {
         match date {
             Some((month, day)) => Self::Date(core::MonthDay { month, day }),
             None => Self::RowDays { column: column.unwrap_or(0) as usize, offset: offset.unwrap_or(0).into() },
@@ -226,7 +226,7 @@ impl TryFrom<Plan> for core::Plan {
 #[napi(object, object_to_js = false)]
 pub struct ExtractSpec {
     pub source: String,
-    pub stored: String,
+    pub stored_name: String,
     pub years: (i32, i32),
     /// The month and day on which the first year starts.
     pub from: Option<(u32, u32)>,
@@ -238,7 +238,7 @@ impl From<ExtractSpec> for core::ExtractSpec {
     fn from(spec: ExtractSpec) -> Self {
         Self {
             source: location(spec.source),
-            stored: spec.stored,
+            stored: spec.stored_name,
             years: years(spec.years),
             from: spec.from.map(|(month, day)| core::MonthDay { month, day }),
             area: spec.area.map(Into::into),

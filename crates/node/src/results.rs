@@ -26,7 +26,7 @@ pub struct MissingRanges {
     /// Each range is a start offset and an exclusive end offset.
     pub ranges: Vec<(f64, f64)>,
     /// True for array data, whose ranges are all reported at once. False for metadata, which may take several rounds.
-    pub are_values: bool,
+    pub is_array_data: bool,
 }
 
 pub fn ranges(ranges: &[Range<u64>]) -> Vec<(f64, f64)> {
@@ -42,7 +42,7 @@ impl From<core::Error> for Failure {
         let convert = |file: &core::MissingRanges| MissingRanges {
             path: file.path.display().to_string(),
             ranges: ranges(&file.ranges),
-            are_values: file.are_values,
+            is_array_data: file.is_array_data,
         };
         let missing = if let core::Error::NeedsFetch(missing) = &error {
             Some(missing.iter().map(convert).collect())
@@ -107,7 +107,7 @@ pub struct SpaceAxis {
 #[napi(object, object_from_js = false)]
 pub struct Shape {
     /// The spatial axes: rows, then columns. A list of places has only the column axis.
-    pub space: Vec<SpaceAxis>,
+    pub space_axes: Vec<SpaceAxis>,
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
     pub labels: Vec<u32>,
@@ -116,13 +116,20 @@ pub struct Shape {
 }
 
 impl From<core::Shape> for Shape {
-    fn from(core::Shape { space, is_lon_lat, years, labels, periods, times }: core::Shape) -> Self {
+    fn from(core::Shape { space_axes, is_lon_lat, years, labels, periods, times }: core::Shape) -> Self {
         let axis = |core::SpaceAxis { name, length, values }| SpaceAxis {
             name,
             length: length as u32,
             values: values.map(Into::into),
         };
-        Self { space: space.into_iter().map(axis).collect(), is_lon_lat, years, labels, periods: periods as u32, times }
+        Self {
+            space_axes: space_axes.into_iter().map(axis).collect(),
+            is_lon_lat,
+            years,
+            labels,
+            periods: periods as u32,
+            times,
+        }
     }
 }
 
@@ -173,12 +180,12 @@ pub struct GridInfo {
     /// The kind of grid. Absent if the axes are longitude and latitude.
     pub kind: Option<&'static str>,
     /// The warnings that a run would give about this grid.
-    pub doubts: Vec<String>,
+    pub warnings: Vec<String>,
     pub longitude: AxisInfo,
     pub latitude: AxisInfo,
     pub time: Option<TimeInfo>,
     /// Suggested recipe keys for this variable, as YAML with a short explanation.
-    pub keys: Option<String>,
+    pub suggested_keys: Option<String>,
 }
 
 #[napi(object, object_from_js = false)]
@@ -222,11 +229,11 @@ impl From<core::VariableInfo> for VariableInfo {
             problem: grid.as_ref().err().map(ToString::to_string),
             grid: grid.ok().map(|grid| GridInfo {
                 kind: grid.kind,
-                doubts: grid.doubts,
+                warnings: grid.warnings,
                 longitude: axis(grid.longitude),
                 latitude: axis(grid.latitude),
                 time: grid.time.map(time),
-                keys: grid.keys,
+                suggested_keys: grid.suggested_keys,
             }),
         }
     }

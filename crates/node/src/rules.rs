@@ -53,7 +53,7 @@ pub fn merge_findings(findings: Vec<String>) -> napi::Result<Vec<Warning>, &'sta
 
 /// Returns 1 for each point inside the area, and 0 for each point outside it.
 #[napi]
-pub fn area_holds(area: Area, longitudes: &[f64], latitudes: &[f64]) -> Uint8Array {
+pub fn area_contains(area: Area, longitudes: &[f64], latitudes: &[f64]) -> Uint8Array {
     let area = core::Area::from(area);
     Vec::from_iter(longitudes.iter().zip(latitudes).map(|(&x, &y)| u8::from(area.contains(x, y)))).into()
 }
@@ -78,7 +78,7 @@ pub struct Coverage {
     /// The centres of the nearest cells outside the extract. Infinite on a side where the original also ends.
     pub outside: (f64, f64, f64, f64),
     /// The area that was requested when the extract was written.
-    pub cut_for: Option<(f64, f64, f64, f64)>,
+    pub requested_area: Option<(f64, f64, f64, f64)>,
 }
 
 /// The cells that a request may read. Without an area or points, it may read every cell.
@@ -100,9 +100,13 @@ pub struct Points {
 /// Whether an extract contains every cell that a request would read from the original.
 #[napi]
 pub fn covers(coverage: Coverage, extent: Extent) -> bool {
-    let Coverage { inside, outside, cut_for } = coverage;
+    let Coverage { inside, outside, requested_area } = coverage;
     let Extent { area, points, margin_km, bilinear } = extent;
-    let coverage = core::Coverage { inside: inside.into(), outside: outside.into(), cut_for: cut_for.map(Into::into) };
+    let coverage = core::Coverage {
+        inside: inside.into(),
+        outside: outside.into(),
+        requested_area: requested_area.map(Into::into),
+    };
     coverage.covers(&match (area, &points) {
         (Some(area), _) => core::Extent::Area(area.bbox.into()),
         (None, Some(Points { longitudes, latitudes })) => {

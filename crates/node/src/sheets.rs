@@ -9,7 +9,7 @@ use springtime_table as table;
 
 use crate::arrays::{lend, share_or_copy};
 use crate::columns::{Factorized, PackedTexts};
-use crate::job::{Done, Job, run_sync};
+use crate::job::{Job, JobCallback, run_sync};
 
 /// Parses a number with a decimal point or a decimal comma. Returns NaN for any other text.
 #[napi]
@@ -41,16 +41,21 @@ pub struct Dialect {
 pub struct Split {
     pub fields: Fields,
     /// The rows that have fewer fields than the header, or have extra fields that are not blank.
-    pub odd_rows: Uint32Array,
+    pub ragged_rows: Uint32Array,
     /// The number of fields in each of those rows.
-    pub odd_counts: Uint32Array,
+    pub ragged_field_counts: Uint32Array,
     /// The rows with a quoted field whose lines look like rows themselves, which suggests two stray quotes.
-    pub swallowing: Uint32Array,
+    pub suspicious_quote_rows: Uint32Array,
 }
 
 /// Splits UTF-8 text. If the quoting of a record is malformed, returns that record's line number instead.
 #[napi]
-pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<Split, u32>>) -> napi::Result<()> {
+pub fn split_text(
+    bytes: &[u8],
+    dialect: Dialect,
+    job: &Job,
+    done: JobCallback<Either<Split, u32>>,
+) -> napi::Result<()> {
     let bytes = share_or_copy(bytes);
     let Dialect { skipped_lines, delimiter, quoted, rest_in_last } = dialect;
     let dialect = table::Dialect {
@@ -67,9 +72,9 @@ pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<S
                     ragged_rows.iter().map(|ragged| (ragged.row, ragged.field_count)).unzip();
                 Either::A(Split {
                     fields: sheet.into(),
-                    odd_rows: lend(rows),
-                    odd_counts: lend(counts),
-                    swallowing: lend(suspicious_quote_rows),
+                    ragged_rows: lend(rows),
+                    ragged_field_counts: lend(counts),
+                    suspicious_quote_rows: lend(suspicious_quote_rows),
                 })
             }
         })
@@ -81,7 +86,7 @@ pub fn split_text(bytes: &[u8], dialect: Dialect, job: &Job, done: Done<Either<S
 pub struct ValidRange {
     pub low: f64,
     pub high: f64,
-    pub whole: bool,
+    pub integers_only: bool,
     /// The markers for a missing value, which must match exactly.
     pub missing: Vec<String>,
 }
@@ -91,7 +96,7 @@ pub struct ParsedNumbers {
     /// The number in each row, or NaN if the field is not a number.
     pub values: Float64Array,
     /// The rows that hold neither a valid number nor a marker for a missing value.
-    pub other_rows: Uint32Array,
+    pub invalid_rows: Uint32Array,
     pub has_comma: bool,
 }
 
@@ -102,7 +107,7 @@ pub struct ColumnProfile {
     pub values: Option<Float64Array>,
     pub has_number: bool,
     /// Some field is a non-empty marker for a missing value, such as `NA`.
-    pub has_marker: bool,
+    pub has_missing_marker: bool,
     pub has_point: bool,
     pub has_comma: bool,
     /// Some number has a point where it cannot be a thousands separator.
@@ -125,7 +130,7 @@ impl From<table::Sheet> for Fields {
 
 /// Builds a sheet from fields that are already split. `lines` holds the line number of each row.
 #[napi]
-pub fn fields_of(
+pub fn fields_from_columns(
     header: Vec<String>,
     columns: Vec<Vec<String>>,
     lines: Vec<u32>,
@@ -158,18 +163,25 @@ impl Fields {
     }
 
     #[napi]
-    pub fn numbers(&self, column: u32, range: ValidRange, job: &Job, done: Done<ParsedNumbers>) -> napi::Result<()> {
-        let ValidRange { low, high, whole, missing } = range;
-        let is_valid = move |number: f64| (low..=high).contains(&number) && (!whole || number as i64 as f64 == number);
+    pub fn numbers(
+        &self,
+        column: u32,
+        range: ValidRange,
+        job: &Job,
+        done: JobCallback<ParsedNumbers>,
+    ) -> napi::Result<()> {
+        let ValidRange { low, high, integers_only, missing } = range;
+        let is_valid =
+            move |number: f64| (low..=high).contains(&number) && (!integers_only || number as i64 as f64 == number);
         self.start(job, done, move |sheet, context| {
             let (values, invalid_rows, has_comma) = sheet.numbers(column as usize, &missing, is_valid, context)?;
-            Ok(ParsedNumbers { values: lend(values), other_rows: lend(invalid_rows), has_comma })
+            Ok(ParsedNumbers { values: lend(values), invalid_rows: lend(invalid_rows), has_comma })
         })
     }
 
     /// Parses a column of well-known text (WKT) into longitudes and latitudes. Both are NaN if a field is not a point.
     #[napi]
-    pub fn points(&self, column: u32, job: &Job, done: Done<(Float64Array, Float64Array)>) -> napi::Result<()> {
+    pub fn points(&self, column: u32, job: &Job, done: JobCallback<(Float64Array, Float64Array)>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
             sheet.points(column as usize, context).map(|(x, y)| (lend(x), lend(y)))
         })
@@ -177,13 +189,19 @@ impl Fields {
 
     /// `missing` lists the markers for a missing value, which match in any letter case.
     #[napi]
-    pub fn profile(&self, column: u32, missing: Vec<String>, job: &Job, done: Done<ColumnProfile>) -> napi::Result<()> {
+    pub fn profile(
+        &self,
+        column: u32,
+        missing: Vec<String>,
+        job: &Job,
+        done: JobCallback<ColumnProfile>,
+    ) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| {
             let (profile, values) = sheet.profile(column as usize, &missing, context)?;
             Ok(ColumnProfile {
                 values: (!profile.has_text).then(|| lend(values)),
                 has_number: profile.has_number,
-                has_marker: profile.has_missing_marker,
+                has_missing_marker: profile.has_missing_marker,
                 has_point: profile.has_point,
                 has_comma: profile.has_comma,
                 has_decimal_point: profile.has_decimal_point,
@@ -195,20 +213,20 @@ impl Fields {
 
     /// Returns the strings of a column. An empty field counts as missing.
     #[napi]
-    pub fn texts(&self, column: u32, trimmed: bool, job: &Job, done: Done<PackedTexts>) -> napi::Result<()> {
+    pub fn texts(&self, column: u32, trimmed: bool, job: &Job, done: JobCallback<PackedTexts>) -> napi::Result<()> {
         self.start(job, done, move |sheet, context| sheet.texts(column as usize, trimmed, context).map(Into::into))
     }
 
     /// Gives each row an integer code for its combination of fields in `columns`.
     #[napi]
-    pub fn distinct(&self, columns: Vec<u32>, job: &Job, done: Done<Factorized>) -> napi::Result<()> {
+    pub fn factorize(&self, columns: Vec<u32>, job: &Job, done: JobCallback<Factorized>) -> napi::Result<()> {
         let columns = Vec::from_iter(columns.into_iter().map(|column| column as usize));
         self.start(job, done, move |sheet, context| sheet.factorize(&columns, context).map(Into::into))
     }
 
     /// Returns a sheet with only the given rows, in the given order.
     #[napi]
-    pub fn keep(&self, rows: &[u32], job: &Job, done: Done<Fields>) -> napi::Result<()> {
+    pub fn select_rows(&self, rows: &[u32], job: &Job, done: JobCallback<Fields>) -> napi::Result<()> {
         let rows = share_or_copy(rows);
         self.start(job, done, move |sheet, context| sheet.select_rows(&rows, context).map(Into::into))
     }
@@ -222,7 +240,7 @@ impl Fields {
     fn start<T: napi::bindgen_prelude::ToNapiValue + Send + 'static>(
         &self,
         job: &Job,
-        done: Done<T>,
+        done: JobCallback<T>,
         work: impl Fn(&table::Sheet, &JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let sheet = self.0.clone();

@@ -7,7 +7,7 @@ use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::job::{Done, Job, run_sync};
+use crate::job::{Job, JobCallback, run_sync};
 use crate::requests::{self, Plan, SeriesSpec};
 use crate::results::{self, Attribute, GridValues, SeriesInfo, Shape, Warning};
 use crate::tables::TablePlan;
@@ -32,11 +32,11 @@ pub struct ExtractTask {
     /// Distinguishes this subset from other subsets of the same variable.
     pub label: String,
     /// The path of an existing extract that contains this subset.
-    pub done: Option<String>,
+    pub existing_extract: Option<String>,
 }
 
 #[napi]
-pub fn open_source(specs: Vec<SeriesSpec>, job: &Job, done: Done<Source>) -> napi::Result<()> {
+pub fn open_source(specs: Vec<SeriesSpec>, job: &Job, done: JobCallback<Source>) -> napi::Result<()> {
     let specs: Vec<core::SeriesSpec> = specs.into_iter().map(Into::into).collect();
     job.start(done, move |context| Ok(Source(Arc::new(core::Source::open(&specs, context)?))))
 }
@@ -77,14 +77,14 @@ impl Source {
             series: task.input as u32,
             source: task.source.display().to_string(),
             label: task.label(),
-            done: task.done.map(|path| path.display().to_string()),
+            existing_extract: task.existing_extract.map(|path| path.display().to_string()),
         };
         run_sync(|| Ok(self.0.extract_tasks(&plan.try_into()?)?.into_iter().map(describe).collect()))
     }
 
     /// Fails with the missing byte ranges unless all values in the plan's years and areas have been fetched.
     #[napi]
-    pub fn require_values(&self, plan: Plan, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    pub fn require_values(&self, plan: Plan, job: &Job, done: JobCallback<bool>) -> napi::Result<()> {
         let source = self.0.clone();
         let plan = to_core_plan(plan)?;
         job.start(done, move |context| source.require_values(&plan, context).map(|()| true))
@@ -92,11 +92,18 @@ impl Source {
 
     /// Writes the extract for the plan's extract task at `index`.
     #[napi]
-    pub fn write_extract(&self, plan: Plan, index: u32, path: String, job: &Job, done: Done<bool>) -> napi::Result<()> {
+    pub fn write_extract(
+        &self,
+        plan: Plan,
+        index: u32,
+        path: String,
+        job: &Job,
+        done: JobCallback<bool>,
+    ) -> napi::Result<()> {
         let source = self.0.clone();
         let plan = to_core_plan(plan)?;
         job.start(done, move |context| {
-            context.require(core::ExecutionTier::Heavy)?;
+            context.require_tier(core::ExecutionTier::Heavy)?;
             source
                 .write_extract(&source.extract_tasks(&plan)?[index as usize], Path::new(&path), context)
                 .map(|()| true)
@@ -111,7 +118,7 @@ impl Source {
 
     /// With `split`, time becomes two axes: the year, and the period within the year.
     #[napi]
-    pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: Done<GridValues>) -> napi::Result<()> {
+    pub fn grid(&self, plan: Plan, split: bool, job: &Job, done: JobCallback<GridValues>) -> napi::Result<()> {
         let source = self.0.clone();
         let plan = to_core_plan(plan)?;
         job.start(done, move |context| source.grid(&plan, split, context).map(Into::into))
@@ -126,7 +133,7 @@ impl Source {
         attributes: Vec<(String, String)>,
         path: String,
         job: &Job,
-        done: Done<(Vec<Warning>, String)>,
+        done: JobCallback<(Vec<Warning>, String)>,
     ) -> napi::Result<()> {
         let source = self.0.clone();
         let plan = to_core_plan(plan)?;

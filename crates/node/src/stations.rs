@@ -5,7 +5,7 @@ use napi_derive::napi;
 use springtime_core as core;
 
 use crate::arrays::share_or_copy;
-use crate::job::{Done, Job};
+use crate::job::{Job, JobCallback};
 use crate::source::Source;
 
 #[napi(object, object_to_js = false)]
@@ -30,7 +30,7 @@ pub struct StationValues {
 }
 
 #[napi]
-pub fn open_stations(stations: Stations, job: &Job, done: Done<Source>) -> napi::Result<()> {
+pub fn open_stations(stations: Stations, job: &Job, done: JobCallback<Source>) -> napi::Result<()> {
     let Stations { name, longitudes, latitudes, days, years_of_365_days, variables } = stations;
     let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| share_or_copy(&values));
     let shared_variables = Vec::from_iter(
@@ -50,6 +50,6 @@ pub fn open_stations(stations: Stations, job: &Job, done: Done<Source>) -> napi:
             years_of_365_days,
             variables: variables.collect(),
         };
-        Ok(Source(core::Source::of_stations(&stations, context)?.into()))
+        Ok(Source(core::Source::from_stations(&stations, context)?.into()))
     })
 }

@@ -10,7 +10,7 @@ use springtime_table::SharedSlice;
 
 use crate::arrays::{lend, lend_arc, share_or_copy};
 use crate::fitting::Records;
-use crate::job::{Done, Job, run_sync};
+use crate::job::{Job, JobCallback, run_sync};
 use crate::results::Warning;
 
 /// The year and place of each row, and how places are matched to cells. The core's `Rows` documents the options.
@@ -59,7 +59,7 @@ impl OwnedRows {
                 valid_by_year,
                 bilinear,
                 with_cells,
-                may_share: true,
+                may_share_values: true,
                 ..core::Rows::default()
             },
         }
@@ -89,9 +89,9 @@ pub struct TableValues {
     /// For each of the plan's columns, all values of the first period, then all values of the next, and so on.
     pub values: Vec<Float64Array>,
     /// For each column whose rows share values, the index of its entry in `shared_rows`.
-    pub sharing: Vec<Option<u32>>,
+    pub positions_index: Vec<Option<u32>>,
     /// Each entry gives, for each row, the index of its value within a period.
-    pub shared_rows: Vec<Uint32Array>,
+    pub shared_positions: Vec<Uint32Array>,
     pub cell_longitudes: Float64Array,
     pub cell_latitudes: Float64Array,
     /// For each row, an index into `placeKinds()`. A higher index is a more severe problem.
@@ -104,11 +104,11 @@ pub struct TableValues {
 impl From<core::TableValues> for TableValues {
     fn from(table: core::TableValues) -> Self {
         let mut values = Vec::new();
-        let mut sharing = Vec::new();
+        let mut positions_index = Vec::new();
         let mut distinct = Vec::<Arc<Vec<u32>>>::new();
         for column in table.columns {
             values.push(lend(column.values));
-            sharing.push(column.rows.map(|rows| {
+            positions_index.push(column.rows.map(|rows| {
                 let existing = distinct.iter().position(|seen| Arc::ptr_eq(seen, &rows));
                 let index = existing.unwrap_or(distinct.len());
                 distinct.extend(existing.is_none().then_some(rows));
@@ -117,8 +117,8 @@ impl From<core::TableValues> for TableValues {
         }
         Self {
             values,
-            sharing,
-            shared_rows: distinct.into_iter().map(lend_arc).collect(),
+            positions_index,
+            shared_positions: distinct.into_iter().map(lend_arc).collect(),
             cell_longitudes: lend(table.cell_longitudes),
             cell_latitudes: lend(table.cell_latitudes),
             place_kinds: lend(table.status.into_iter().map(|status| core::PlaceStatus::kind(status) as u8).collect()),
@@ -162,7 +162,7 @@ impl TablePlan {
     }
 
     #[napi]
-    pub fn run(&self, rows: Rows, job: &Job, done: Done<TableValues>) -> napi::Result<()> {
+    pub fn run(&self, rows: Rows, job: &Job, done: JobCallback<TableValues>) -> napi::Result<()> {
         let with_findings = rows.with_findings;
         let inner = self.0.clone();
         let rows = OwnedRows::new(rows);
@@ -184,7 +184,7 @@ impl TablePlan {
         first_day: i32,
         last_day: i32,
         job: &Job,
-        done: Done<(Records, Vec<Warning>)>,
+        done: JobCallback<(Records, Vec<Warning>)>,
     ) -> napi::Result<()> {
         let inner = self.0.clone();
         let rows = OwnedRows::new(rows);
@@ -204,7 +204,7 @@ impl TablePlan {
     /// result are written to `values`, one after the other. Returns false if data is not in memory, or if there is a
     /// warning or an error. The caller must then use `run`.
     #[napi]
-    pub fn run_at_once(
+    pub fn try_run_sync(
         &self,
         keys: &[f64],
         count: u32,
@@ -225,7 +225,7 @@ impl TablePlan {
             ..core::Rows::default()
         };
         let context = core::JobContext::new(Some(1));
-        context.allow(core::ExecutionTier::Instant);
+        context.start_attempt(core::ExecutionTier::Instant);
         let Ok(table) = run_sync(|| plan.run(source, None, &rows, &context)) else { return false };
         let results = table.columns.iter().flat_map(|column| &column.values);
         // SAFETY: JavaScript is blocked during this call, so nothing else uses the array.

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 /// How a day's minimum and maximum become degree days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Method {
+pub enum DegreeDayMethod {
     /// Averages the minimum and maximum, then applies the threshold and the cap (McMaster and Wilhelm 1997, method 1).
     #[default]
     Average,
@@ -16,7 +16,7 @@ pub enum Method {
     Sine,
 }
 
-impl Method {
+impl DegreeDayMethod {
     /// Looks up a method by its name in recipes.
     pub fn named(name: &str) -> Option<Self> {
         [Self::Average, Self::Clamp, Self::Sine].into_iter().find(|method| method.name() == name)
@@ -36,28 +36,28 @@ pub struct DegreeDays {
     pub threshold: f64,
     /// The upper temperature limit, which is infinite if there is none.
     pub cap: f64,
-    pub method: Method,
+    pub method: DegreeDayMethod,
 }
 
 impl DegreeDays {
     pub fn above(threshold: f64) -> Self {
-        Self { threshold, cap: f64::INFINITY, method: Method::Average }
+        Self { threshold, cap: f64::INFINITY, method: DegreeDayMethod::Average }
     }
 
     /// The degree days from a daily mean: max(min(mean, cap) − threshold, 0). A missing (NaN) mean gives 0.
     #[inline(always)]
-    pub fn of_mean(self, mean: f64) -> f64 {
+    pub fn for_mean(self, mean: f64) -> f64 {
         let capped = if mean > self.cap { self.cap } else { mean };
         if capped > self.threshold { capped - self.threshold } else { 0.0 }
     }
 
     /// The degree days from a daily minimum and maximum. A missing (NaN) day gives 0.
     #[inline(always)]
-    pub fn of_extremes(self, low: f64, high: f64) -> f64 {
+    pub fn for_extremes(self, low: f64, high: f64) -> f64 {
         match self.method {
-            Method::Average => self.of_mean((low + high) / 2.0),
-            Method::Clamp => (self.of_mean(low) + self.of_mean(high)) / 2.0,
-            Method::Sine => sine_area_above(self.threshold, low, high) - sine_area_above(self.cap, low, high),
+            DegreeDayMethod::Average => self.for_mean((low + high) / 2.0),
+            DegreeDayMethod::Clamp => (self.for_mean(low) + self.for_mean(high)) / 2.0,
+            DegreeDayMethod::Sine => sine_area_above(self.threshold, low, high) - sine_area_above(self.cap, low, high),
         }
     }
 }

@@ -11,9 +11,9 @@ mod model;
 mod sun;
 
 pub use chill::{Chill, ChillSum};
-pub use degree_days::{DegreeDays, Method};
-pub use fit::{Bound, DailyMeans, Fitted, NEVER_ERROR, ParameterSpace, Records, fit};
+pub use degree_days::{DegreeDayMethod, DegreeDays};
+pub use fit::{Bound, DailyMeans, Fitted, NEVER_REACHED_ERROR_DAYS, ParameterSpace, Records, fit};
 pub use float::{reaches, round_to_integer, without_rounding_error};
 pub use hourly_curve::{DayExtremes, HourlyCurve};
 pub use model::{Model, ParameterRole, Recurrence};
-pub use sun::{day_length, daylight};
+pub use sun::{day_length, sunrise_to_sunset_hours};

@@ -13,7 +13,7 @@ pub fn day_length(day: i32, latitude: f64) -> f64 {
 /// The hours from sunrise to sunset for the hourly temperature curve, as in chillR:
 /// L = (24 / π) acos((sin h − sin φ sin δ) / (cos φ cos δ)), at latitude φ. The sun's altitude h = −0.8333° allows for
 /// refraction, and the declination δ is the Fourier series of Spencer (1971).
-pub fn daylight(day: u32, latitude: f64) -> f64 {
+pub fn sunrise_to_sunset_hours(day: u32, latitude: f64) -> f64 {
     let angle = TAU * (f64::from(day) - 1.0) / 365.0;
     let harmonics = [(1.0, -0.399_912, 0.070_257), (2.0, -0.006_758, 0.000_907), (3.0, -0.002_697, 0.001_48)];
     let term = |(order, cosine, sine): (f64, f64, f64)| cosine * (order * angle).cos() + sine * (order * angle).sin();

@@ -80,7 +80,7 @@ fn rmse(predicted: &[f64], observed: &[f64]) -> f64 {
 }
 
 fn records(weather: &[Vec<f64>], observed: &[f64], last_day: i32) -> Records {
-    let means = DailyMeans { series: weather.to_vec(), of_row: Arc::new((0..weather.len() as u32).collect()) };
+    let means = DailyMeans { series: weather.to_vec(), series_by_row: Arc::new((0..weather.len() as u32).collect()) };
     Records::new(means, [FIRST_DAY, last_day], &vec![50.0; weather.len()], observed)
 }
 
@@ -200,9 +200,9 @@ fn reports_a_requirement_that_stops_at_its_bound() -> Result<()> {
     let (space, fitted) =
         Case { model: "thermal_time", observed: &observed, bounds: &bounds, ..Case::default() }.run()?;
     assert_near("F", fitted.values[2], 299.5, 0.5);
-    assert!(space.bounds[2].is_at_end(fitted.values[2]));
-    assert!(!space.bounds[2].is_at_end(200.0));
-    assert!(!space.bounds[0].is_at_end(fitted.values[0]), "a fixed parameter is not reported");
+    assert!(space.bounds[2].is_near_limit(fitted.values[2]));
+    assert!(!space.bounds[2].is_near_limit(200.0));
+    assert!(!space.bounds[0].is_near_limit(fitted.values[0]), "a fixed parameter is not reported");
     Ok(())
 }
 

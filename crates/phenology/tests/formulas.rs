@@ -39,9 +39,9 @@ fn chill_ranges_include_their_limits() {
 
 #[test]
 fn hourly_temperatures_match_chillr_until_midnight() {
-    let day = |low, high, day, latitude| DayExtremes { low, high, daylight: daylight(day, latitude) };
+    let day = |low, high, day, latitude| DayExtremes { low, high, daylight: sunrise_to_sunset_hours(day, latitude) };
     let mut curve = HourlyCurve::default();
-    let sunrise = 12.0 - daylight(1, 50.5) / 2.0;
+    let sunrise = 12.0 - sunrise_to_sunset_hours(1, 50.5) / 2.0;
     assert_near(sunrise, 7.962_814);
     let first = day(5.1, 8.2, 1, 50.4);
     let second = day(5.0, 9.1, 2, 50.4);
@@ -57,12 +57,14 @@ fn hourly_temperatures_match_chillr_until_midnight() {
 
 #[test]
 fn degree_days_match_reference_values_for_each_method() {
-    for (method, expected) in
-        [(Method::Average, [3.0, 21.0]), (Method::Clamp, [4.5, 19.0]), (Method::Sine, [3.653_987, 20.128_018])]
-    {
+    for (method, expected) in [
+        (DegreeDayMethod::Average, [3.0, 21.0]),
+        (DegreeDayMethod::Clamp, [4.5, 19.0]),
+        (DegreeDayMethod::Sine, [3.653_987, 20.128_018]),
+    ] {
         let formula = DegreeDays { threshold: 5.0, cap: 30.0, method };
-        assert_near(formula.of_extremes(2.0, 14.0), expected[0]);
-        assert_near(formula.of_extremes(18.0, 34.0), expected[1]);
+        assert_near(formula.for_extremes(2.0, 14.0), expected[0]);
+        assert_near(formula.for_extremes(18.0, 34.0), expected[1]);
     }
 }
 

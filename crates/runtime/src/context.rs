@@ -59,7 +59,7 @@ impl JobContext {
     }
 
     /// Starts an attempt to run the job at this tier, and resets its progress.
-    pub fn allow(&self, tier: ExecutionTier) {
+    pub fn start_attempt(&self, tier: ExecutionTier) {
         *self.tier.lock() = tier;
         self.done.store(0, Relaxed);
         self.total.store(0, Relaxed);
@@ -83,23 +83,23 @@ impl JobContext {
     }
 
     /// Fails with [`Error::Cancelled`] if the job has been cancelled.
-    pub fn check(&self) -> Result<()> {
+    pub fn check_cancelled(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Fails with [`Error::NeedsWorker`] if the job runs at a lower tier than `required`. The job is then restarted on
     /// another thread, so call this before the job has any side effect.
-    pub fn require(&self, required: ExecutionTier) -> Result<()> {
+    pub fn require_tier(&self, required: ExecutionTier) -> Result<()> {
         if *self.tier.lock() < required { Err(Error::NeedsWorker) } else { Ok(()) }
     }
 
     /// Adds work units to the total of the progress report.
-    pub fn expect_parts(&self, units: usize) {
+    pub fn add_work_units(&self, units: usize) {
         self.total.fetch_add(units as u64, Relaxed);
     }
 
     /// Counts one work unit as finished.
-    pub fn part_done(&self) {
+    pub fn finish_work_unit(&self) {
         self.done.fetch_add(1, Relaxed);
     }
 }

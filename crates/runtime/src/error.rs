@@ -82,7 +82,7 @@ pub struct MissingRanges {
     pub ranges: Vec<Range<u64>>,
     /// True for data values, whose ranges are all requested at once. False for metadata, where each fetch may reveal
     /// more ranges that are needed.
-    pub are_values: bool,
+    pub is_array_data: bool,
 }
 
 /// Collects the missing byte ranges of several reads, so that the caller fetches them in one batch.

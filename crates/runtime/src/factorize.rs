@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::context::JobContext;
 use crate::error::Result;
-use crate::memory::reserved;
+use crate::memory::try_with_capacity;
 
 #[derive(Default)]
 pub struct Factorized {
@@ -26,7 +26,7 @@ impl Factorized {
 
     /// Factorizes integer keys that are less than `bound`. A lookup table is several times faster than hashing, so
     /// hashing is used only if the table would be mostly empty.
-    pub fn below(bound: u64, keys: impl ExactSizeIterator<Item = u64>, context: &JobContext) -> Result<Self> {
+    pub fn by_lookup_table(bound: u64, keys: impl ExactSizeIterator<Item = u64>, context: &JobContext) -> Result<Self> {
         if bound > 8 * keys.len() as u64 {
             return Self::by_hash(keys, context);
         }
@@ -45,10 +45,11 @@ impl Factorized {
         mut assign_code: impl FnMut(K, u32) -> u32,
         context: &JobContext,
     ) -> Result<Self> {
-        let mut factorized = Self { codes: reserved(keys.len())?, first_items: Vec::new(), counts: Vec::new() };
+        let mut factorized =
+            Self { codes: try_with_capacity(keys.len())?, first_items: Vec::new(), counts: Vec::new() };
         for (item, key) in (0..).zip(keys) {
             if item % (1 << 16) == 0 {
-                context.check()?;
+                context.check_cancelled()?;
             }
             let code = assign_code(key, factorized.counts.len() as u32);
             if code as usize == factorized.counts.len() {
@@ -61,7 +62,7 @@ impl Factorized {
         Ok(factorized)
     }
 
-    pub fn distinct(&self) -> usize {
+    pub fn distinct_count(&self) -> usize {
         self.counts.len()
     }
 }

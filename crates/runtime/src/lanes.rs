@@ -16,7 +16,7 @@ pub struct Task {
 
 impl Task {
     pub fn start(self) {
-        self.context.allow(ExecutionTier::Light);
+        self.context.start_attempt(ExecutionTier::Light);
         LIGHT.push(self);
     }
 
@@ -87,7 +87,7 @@ impl Lane {
 
 fn run(mut task: Task) {
     if !(task.attempt)() {
-        task.context.allow(ExecutionTier::Heavy);
+        task.context.start_attempt(ExecutionTier::Heavy);
         HEAVY.push(task);
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::version::file_version;
 
-pub enum Attempt {
+pub enum LockAttempt {
     Locked(FileLock),
     Busy,
     /// The file system does not support locks, as on some clusters.
@@ -20,20 +20,20 @@ pub struct FileLock {
 
 impl FileLock {
     /// Tries to take the lock without waiting. Creates the lock file if it does not exist.
-    pub fn attempt(path: &Path) -> Result<Attempt> {
+    pub fn try_lock(path: &Path) -> Result<LockAttempt> {
         let file = File::options().append(true).create(true).open(path).map_err(|e| Error::write_failed(path, e))?;
         match file.try_lock() {
             Ok(()) => {}
-            Err(TryLockError::WouldBlock) => return Ok(Attempt::Busy),
-            Err(TryLockError::Error(_)) => return Ok(Attempt::Unavailable),
+            Err(TryLockError::WouldBlock) => return Ok(LockAttempt::Busy),
+            Err(TryLockError::Error(_)) => return Ok(LockAttempt::Unavailable),
         }
         // The previous owner removes the file on release, so the file that we locked may no longer be at this path.
         let locked_version = file.metadata().map(|metadata| file_version(&metadata)).ok();
         let current_version = fs::metadata(path).map(|metadata| file_version(&metadata)).ok();
         Ok(if locked_version == current_version {
-            Attempt::Locked(Self { path: path.into(), _file: file })
+            LockAttempt::Locked(Self { path: path.into(), _file: file })
         } else {
-            Attempt::Busy
+            LockAttempt::Busy
         })
     }
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// Returns an empty vector with capacity for `length` values, or an error if there is not enough memory.
-pub fn reserved<T>(length: usize) -> Result<Vec<T>> {
+pub fn try_with_capacity<T>(length: usize) -> Result<Vec<T>> {
     let mut values = Vec::new();
     values.try_reserve_exact(length).map_err(|_| Error::BadRequest("The result does not fit in memory".into()))?;
     advise_huge_pages(&mut values);

@@ -3,10 +3,10 @@
 /// The instructions that loops over sites use. Tests compare `Widest` with the other two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Instructions {
-    /// Like `Plain`, but packed integers are also converted to float64 before they are summed.
+    /// Like `Baseline`, but packed integers are also converted to float64 before they are summed.
     Floats,
     /// The baseline instructions that every processor of the target platform supports.
-    Plain,
+    Baseline,
     /// AVX2 if the processor supports it, otherwise the baseline.
     #[default]
     Widest,

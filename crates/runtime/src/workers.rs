@@ -8,7 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::context::{ExecutionTier, JobContext};
 use crate::error::{Error, Result};
-use crate::memory::reserved;
+use crate::memory::try_with_capacity;
 
 pub struct Workers<'a> {
     context: &'a JobContext,
@@ -17,14 +17,14 @@ pub struct Workers<'a> {
 
 impl<'a> Workers<'a> {
     /// Uses all of the job's threads. This requires the heavy execution tier.
-    pub fn all(context: &'a JobContext) -> Result<Self> {
-        context.require(ExecutionTier::Heavy)?;
+    pub fn parallel(context: &'a JobContext) -> Result<Self> {
+        context.require_tier(ExecutionTier::Heavy)?;
         Ok(Self { context, pool: if context.threads() > 1 { Some(pool(context.threads())?) } else { None } })
     }
 
     /// Uses all of the job's threads if `is_large`, and otherwise only the calling thread.
-    pub fn all_if(is_large: bool, context: &'a JobContext) -> Result<Self> {
-        if is_large { Self::all(context) } else { Ok(Self { context, pool: None }) }
+    pub fn parallel_if(is_large: bool, context: &'a JobContext) -> Result<Self> {
+        if is_large { Self::parallel(context) } else { Ok(Self { context, pool: None }) }
     }
 
     pub fn threads(&self) -> usize {
@@ -34,9 +34,9 @@ impl<'a> Workers<'a> {
     /// Returns a vector of `length` values. Writing to new memory is slow, so this runs in parallel and can be
     /// cancelled.
     pub fn filled<T: Send>(&self, length: usize, value: impl Fn() -> T + Sync) -> Result<Vec<T>> {
-        let mut values = reserved(length)?;
+        let mut values = try_with_capacity(length)?;
         while values.len() < length {
-            self.context.check()?;
+            self.context.check_cancelled()?;
             let batch = 0..(length - values.len()).min(1 << 22);
             match &self.pool {
                 Some(pool) => pool.install(|| values.par_extend(batch.into_par_iter().map(|_| value()))),
@@ -48,7 +48,7 @@ impl<'a> Workers<'a> {
 
     /// Runs `work` on every item, until one fails or the job is cancelled. Results keep the items' order.
     pub fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> Result<R> + Sync) -> Result<Vec<R>> {
-        let unless_cancelled = |item| self.context.check().and_then(|()| work(item));
+        let unless_cancelled = |item| self.context.check_cancelled().and_then(|()| work(item));
         match &self.pool {
             // Hand out one item at a time, so that no thread is still busy with a long batch when the others finish.
             Some(pool) if items.len() > 1 => {

@@ -134,7 +134,7 @@ pub fn take<T: Copy>(values: &[T], positions: &[u32], missing: T, output: &mut [
 /// Returns the indexes of the rows that have no missing value.
 pub fn complete_rows(columns: &[Column], context: &JobContext) -> Result<Vec<u32>> {
     let rows = row_count(columns);
-    let batches = Workers::all_if(rows * columns.len() > TASK_SIZE, context)?.map(
+    let batches = Workers::parallel_if(rows * columns.len() > TASK_SIZE, context)?.map(
         (0..rows).step_by(TASK_SIZE).collect(),
         |start| {
             let mut kept = Vec::from_iter(start as u32..rows.min(start + TASK_SIZE) as u32);

@@ -47,7 +47,7 @@ pub struct Matches {
 /// Returns `None` if all tables already have the same keys in the same order.
 pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matches>> {
     let total: usize = tables.iter().map(Keys::len).sum();
-    context.require(if total > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Instant })?;
+    context.require_tier(if total > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Instant })?;
     let equals_first =
         |keys: &Keys| keys.len() == tables[0].len() && (0..keys.len()).all(|row| keys.get(row) == tables[0].get(row));
     if tables.iter().skip(1).all(equals_first) {
@@ -57,14 +57,14 @@ pub fn match_rows(tables: &[Keys], context: &JobContext) -> Result<Option<Matche
     let factorized = Factorized::by_hash((0..total).map(|_| all_keys.next()), context)?;
 
     // The joined rows with the same key form a linked list, which starts at `first_by_key` and follows `next`.
-    let mut first_by_key = vec![NO_ROW; factorized.distinct()];
+    let mut first_by_key = vec![NO_ROW; factorized.distinct_count()];
     let mut next = Vec::new();
     let mut matches = Matches::default();
     let mut codes = factorized.codes.iter();
     for keys in tables {
-        context.check()?;
+        context.check_cancelled()?;
         let mut rows = vec![NO_ROW; next.len()];
-        let mut last_by_key = vec![NO_ROW; factorized.distinct()];
+        let mut last_by_key = vec![NO_ROW; factorized.distinct_count()];
         for (row, &code) in (0..keys.len()).zip(&mut codes) {
             let last = &mut last_by_key[code as usize];
             let new_row = next.len() as u32;

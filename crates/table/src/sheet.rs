@@ -115,9 +115,9 @@ impl Sheet {
         work: impl Fn(&RowBatch, u32, &mut [T]) -> Result<R> + Sync,
     ) -> Result<(Vec<T>, Vec<R>)> {
         if self.row_count() > 10_000 {
-            context.require(ExecutionTier::Light)?;
+            context.require_tier(ExecutionTier::Light)?;
         }
-        let workers = Workers::all_if(self.row_count() > TASK_SIZE, context)?;
+        let workers = Workers::parallel_if(self.row_count() > TASK_SIZE, context)?;
         let mut values = zeros(self.row_count());
         let mut rest = &mut values[..];
         let mut tasks = Vec::new();
@@ -216,14 +216,14 @@ impl Sheet {
             combined = Some(match combined {
                 None => current,
                 Some(previous) => {
-                    let count = current.distinct() as u64;
+                    let count = current.distinct_count() as u64;
                     let pairs =
                         previous.codes.iter().zip(&current.codes).map(|(&a, &b)| u64::from(a) * count + u64::from(b));
-                    Factorized::below(previous.distinct() as u64 * count, pairs, context)?
+                    Factorized::by_lookup_table(previous.distinct_count() as u64 * count, pairs, context)?
                 }
             });
         }
-        combined.map_or_else(|| Factorized::below(1, std::iter::repeat_n(0, self.row_count()), context), Ok)
+        combined.map_or_else(|| Factorized::by_lookup_table(1, std::iter::repeat_n(0, self.row_count()), context), Ok)
     }
 
     /// Factorizes each batch separately, then merges the distinct fields of all batches and rewrites the codes.
@@ -238,7 +238,7 @@ impl Sheet {
             per_batch.iter().flat_map(|(first_row, rows, _)| rows.iter().map(move |row| first_row + row)),
         );
         let merged = Factorized::by_hash(first_rows.iter().map(|&row| self.field(row as usize, column)), context)?;
-        let mut counts = vec![0; merged.distinct()];
+        let mut counts = vec![0; merged.distinct_count()];
         let mut offset = 0;
         for ((first_row, _, local_counts), &end) in per_batch.iter().zip(&self.ends) {
             let merged_codes = &merged.codes[offset..][..local_counts.len()];
@@ -257,7 +257,7 @@ impl Sheet {
     pub fn select_rows(&self, rows: &[u32], context: &JobContext) -> Result<Self> {
         let stride = self.header.len() + 1;
         let batches =
-            Workers::all_if(rows.len() > TASK_SIZE, context)?.map(rows.chunks(TASK_SIZE).collect(), |rows| {
+            Workers::parallel_if(rows.len() > TASK_SIZE, context)?.map(rows.chunks(TASK_SIZE).collect(), |rows| {
                 let mut kept = RowBatch::default();
                 for (batch, row) in rows.iter().filter_map(|&row| self.locate(row as usize)) {
                     kept.starts.extend_from_slice(&batch.starts[row * stride..][..stride]);

@@ -65,9 +65,9 @@ pub fn split_line(line: &str, delimiter: u8) -> Vec<String> {
 /// Splits UTF-8 text. The header is the first non-blank record after the skipped lines. Blank rows are dropped.
 pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) -> Result<Split> {
     if bytes.len() > 50_000 {
-        context.require(ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
     }
-    let workers = Workers::all_if(bytes.len() > SEGMENT_BYTES, context)?;
+    let workers = Workers::parallel_if(bytes.len() > SEGMENT_BYTES, context)?;
     let bytes = if memchr::memchr(b'\r', bytes).is_some() { normalize_line_ends(bytes).into() } else { bytes.clone() };
     let utf8 = Utf8::new(bytes).ok_or_else(|| Error::Internal("a table's text is not UTF-8, or is too long".into()))?;
     let text = &*utf8;
@@ -112,7 +112,7 @@ pub fn split(bytes: &SharedSlice<u8>, dialect: Dialect, context: &JobContext) ->
     let mut line = lines_before(offset) as u32 + 1;
     let mut row = 0;
     for (candidate, &limit) in speculative.into_iter().zip(&boundaries[1..]) {
-        context.check()?;
+        context.check_cancelled()?;
         let mut segment = if candidate.start == offset {
             candidate
         } else {

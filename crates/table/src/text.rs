@@ -193,7 +193,7 @@ fn preprint(format: TextFormat, fields: &[Field], count: usize, workers: &Worker
         };
         Ok((Vec::from_iter((first..count.min(first + task_positions)).map(print)), output))
     })?;
-    let mut bytes = springtime_runtime::reserved(results.iter().map(|(_, output)| output.len()).sum())?;
+    let mut bytes = springtime_runtime::try_with_capacity(results.iter().map(|(_, output)| output.len()).sum())?;
     let mut starts = vec![0];
     for (ends, output) in results {
         starts.extend(ends.iter().map(|end| bytes.len() + end));

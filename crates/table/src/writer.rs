@@ -46,9 +46,9 @@ impl Writer {
 
     /// Appends a batch of rows. All batches must have the same columns.
     pub fn write(&mut self, columns: &Arc<[Column]>, context: &JobContext) -> Result<()> {
-        context.require(ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
         let rows = row_count(columns);
-        let workers = Workers::all_if((self.rows_written + rows) * columns.len() > TASK_SIZE, context)?;
+        let workers = Workers::parallel_if((self.rows_written + rows) * columns.len() > TASK_SIZE, context)?;
         let display_path = &self.display_path;
         let open = match &mut self.open {
             Some(open) => open,
@@ -78,9 +78,9 @@ impl Writer {
     }
 
     pub fn finish(&mut self, context: &JobContext) -> Result<()> {
-        context.require(ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
         let workers =
-            Workers::all_if(self.rows_written > 1000 && matches!(self.open, Some(OpenFile::Parquet(_))), context)?;
+            Workers::parallel_if(self.rows_written > 1000 && matches!(self.open, Some(OpenFile::Parquet(_))), context)?;
         match self.open.take() {
             Some(OpenFile::Text(format, mut file)) => {
                 file.write_all(format.footer()).map_err(|error| write_error(&self.display_path, error))

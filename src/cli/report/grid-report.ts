@@ -17,7 +17,7 @@ export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string,
   const shownYears = [...new Set([years[0], years[years.length >> 1], years.at(-1)])];
   const sections: Markup[] = [];
   for (const name of grid.variables.slice(0, MAX_VARIABLES)) {
-    const spec = { name, stored: name, files: [{ path }], regularDaily: false };
+    const spec = { name, storedName: name, files: [{ path }], regularDaily: false };
     const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
     const isFeature = grid.operations.features.some((feature) => feature.name === name);
     sections.push(
@@ -31,8 +31,8 @@ export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string,
 
 /** Returns a phrase such as "2 years of 12 periods on 31 x 36 cells". */
 function describeSize(grid: GridPlan): string {
-  const { year, timeinyear, time, ...space } = grid.sizes;
-  const cells = `${Object.values(space).join(" x ")} cells`;
+  const { year, timeinyear, time, ...spaceAxes } = grid.sizes;
+  const cells = `${Object.values(spaceAxes).join(" x ")} cells`;
   const years = year === undefined ? [] : [count(year, "year")];
   const periodCount = timeinyear ?? time;
   const periods = periodCount === undefined ? [] : [count(periodCount, "period")];
@@ -64,7 +64,7 @@ async function renderMaps(
     ).columns;
     if (column) maps.push({ ...column, year });
   }
-  const [centres, { space }] = callNative(
+  const [centres, { spaceAxes }] = callNative(
     () => [source.centres(yearlyMeanPlan(undefined)), source.shape(yearlyMeanPlan(undefined), false)] as const,
   );
   const sampledCells = Array.from({ length: Math.min(centres[0].length, 20_000) }, (_, index) =>
@@ -78,8 +78,8 @@ async function renderMaps(
     false,
   );
   const cells =
-    space.length === 2 && space.every(({ length }) => length > 1)
-      ? new CellGrid(centres, space[1]?.length ?? 0)
+    spaceAxes.length === 2 && spaceAxes.every(({ length }) => length > 1)
+      ? new CellGrid(centres, spaceAxes[1]?.length ?? 0)
       : undefined;
 
   const figures = maps.map(({ year, values }) => {

@@ -1,6 +1,6 @@
 /** The page layout that all reports share. A page needs no JavaScript and no network access. */
 import { basename } from "node:path";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import { packageVersion } from "../../basics/version.js";
 import type { Warning } from "../../basics/warnings.js";
 import type { Origin } from "../../table/data.js";
@@ -45,7 +45,7 @@ ${section(
   "Sources",
   origins.map(
     ({ dataset, files, citation }) =>
-      html`<p><b>${dataset}</b>: ${listSome(
+      html`<p><b>${dataset}</b>: ${formatList(
         files.map((file) => basename(file)),
         12,
       )}</p><p class="quiet">${citation ?? ""}</p>`,

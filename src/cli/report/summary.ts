@@ -1,7 +1,7 @@
 /** Computes the summary statistics that a report shows. */
 
 import { addon } from "../../native/addon.js";
-import { type Column, type NumberColumn, periodOf, valueAt, withoutKeys } from "../../table/columns.js";
+import { type Column, columnPeriod, type NumberColumn, valueAt, withoutKeys } from "../../table/columns.js";
 import type { TableData } from "../../table/data.js";
 
 export interface Place {
@@ -13,13 +13,13 @@ export interface Place {
 export function mapPlaces(table: TableData): Place[] {
   if (!table.columnNames.includes("geometry")) return [];
   const { longitudes, latitudes } = table.geometry;
-  const { ofRow } = addon().distinctPlaces(longitudes, latitudes);
+  const { codes } = addon().distinctPlaces(longitudes, latitudes);
   const places: Place[] = [];
   const kinds = addon().placeKinds() as Place["kind"][];
   longitudes.forEach((x, row) => {
     const y = latitudes[row] as number;
     const kind = kinds[table.metadata.placeKinds?.[row] ?? 0] ?? "fine";
-    const index = ofRow[row] as number;
+    const index = codes[row] as number;
     if (!places[index] || kind !== "fine") places[index] = { x: x > 180 ? x - 360 : x, y, kind };
   });
   return places;
@@ -49,7 +49,7 @@ export function summarize(values: Float64Array, label: number): Quantiles {
 export function groupColumns(table: TableData): Map<string, Column[]> {
   const groups = new Map<string, Column[]>();
   for (const column of withoutKeys(table.columns)) {
-    const name = periodOf(column)?.variable || column.name;
+    const name = columnPeriod(column)?.variable || column.name;
     groups.set(name, [...(groups.get(name) ?? []), column]);
   }
   return groups;

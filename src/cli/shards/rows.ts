@@ -6,15 +6,15 @@ import type { Warning } from "../../basics/warnings.js";
 import type { Pipeline, PlannedDatasets } from "../../engine/pipeline.js";
 import { PointPlan } from "../../engine/point-plan.js";
 import {
-  batchRows,
   type Column,
   concatRows,
-  lengthOf,
+  countRows,
   type NumberColumn,
   numberColumn,
+  rowsPerBatch,
   rowsWhere,
   sliceRows,
-  takeAll,
+  takeRowsAsync,
 } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
 import { joinNamed } from "../../table/join.js";
@@ -78,7 +78,7 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
   let readyRows = 0;
   while (active.length > 0) {
     for (const shard of active) {
-      while (lengthOf(shard.rows) === 0) {
+      while (countRows(shard.rows) === 0) {
         const next = await shard.batches.next();
         if (next.done) break;
         shard.rows = next.value;
@@ -86,7 +86,7 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
         if (ready.length === 0) ready.push(shard.rows.slice(1).map((column) => sliceRows(column, 0, 0)));
       }
     }
-    active = active.filter(({ rows }) => lengthOf(rows) > 0);
+    active = active.filter(({ rows }) => countRows(rows) > 0);
     if (active.length === 0) break;
     // Every row up to this position has been read from its shard, so these rows can be sorted and written.
     const lastSafePosition = Math.min(...active.map(({ rows }) => rowPositions(rows).at(-1) as number));
@@ -94,7 +94,7 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
       active.map((shard) => {
         const { rows } = shard;
         const end = rowPositions(rows).findLastIndex((position) => position <= lastSafePosition) + 1;
-        shard.rows = rows.map((column) => sliceRows(column, end, lengthOf(rows)));
+        shard.rows = rows.map((column) => sliceRows(column, end, countRows(rows)));
         return rows.map((column) => sliceRows(column, 0, end));
       }),
     );
@@ -102,11 +102,11 @@ export async function* mergeShards(shards: readonly AsyncIterator<Column[]>[]): 
     const order = Uint32Array.from(positions.keys()).sort(
       (a, b) => (positions[a] as number) - (positions[b] as number),
     );
-    ready.push(await takeAll(taken.slice(1), order));
+    ready.push(await takeRowsAsync(taken.slice(1), order));
     readyRows += order.length;
 
     // Yield batches of the same size as a single run does, so that the Arrow output is identical.
-    for (const size = batchRows(taken.slice(1)); readyRows > size; readyRows -= size) {
+    for (const size = rowsPerBatch(taken.slice(1)); readyRows > size; readyRows -= size) {
       const buffered = concatRows(ready);
       yield buffered.map((column) => sliceRows(column, 0, size));
       ready = [buffered.map((column) => sliceRows(column, size, readyRows))];

@@ -6,7 +6,7 @@ import { createReadStream } from "node:fs";
 import { appendFile, open } from "node:fs/promises";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
-import { readError, SpringtimeError, writing } from "../../basics/errors.js";
+import { readError, SpringtimeError, withWriteError } from "../../basics/errors.js";
 import { type Draft, flushToDisk, replaceFile } from "../../files/atomic.js";
 import { listFolder } from "../../files/find.js";
 import { type FileVersion, isSameVersion } from "../../files/version.js";
@@ -56,13 +56,13 @@ export function writeShardFile(path: string, writeData: (draft: Draft) => Promis
   return replaceFile(path, async (draft) => {
     const { temporary } = draft;
     const manifest = await writeData(draft);
-    await writing(path, appendFile(temporary, ""));
+    await withWriteError(path, appendFile(temporary, ""));
     const json = Buffer.from(
       JSON.stringify({ format: FORMAT_VERSION, ...manifest, crc32: await checksum(createReadStream(temporary)) }),
     );
     const length = Buffer.alloc(4);
     length.writeUInt32LE(json.length);
-    await writing(path, appendFile(temporary, Buffer.concat([json, length, Buffer.from(MAGIC)])));
+    await withWriteError(path, appendFile(temporary, Buffer.concat([json, length, Buffer.from(MAGIC)])));
     await flushToDisk(draft);
   });
 }

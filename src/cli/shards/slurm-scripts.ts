@@ -2,7 +2,7 @@
  * Generates the shell scripts for Slurm. To prevent injection, text from users appears only as quoted shell words,
  * never in a comment or an #SBATCH line.
  */
-import { shellWords } from "../../basics/messages.js";
+import { shellCommand } from "../../basics/messages.js";
 
 export interface Submission {
   readonly folder: string;
@@ -42,7 +42,7 @@ export function slurmScripts({
   const threadFlag = `--threads "${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}"`;
   // Escape % in the folder, because Slurm expands it anywhere in the path of a log.
   const sbatch = (log: string): string =>
-    shellWords("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
+    shellCommand("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
   const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${formatRanges(missing)} shards.sbatch)
 shards=\${shards%%;*}
 echo "Shards ${formatRanges(missing)}: job $shards"
@@ -52,19 +52,19 @@ echo "Shards ${formatRanges(missing)}: job $shards"
     "shards.sbatch": `#!/bin/sh
 #SBATCH --job-name=springtime-shard
 # One task computes one of ${shards} shards.
-exec ${shellWords(...program)} \\
-  ${shellWords(...run)} \\
+exec ${shellCommand(...program)} \\
+  ${shellCommand(...run)} \\
   --shard "$SLURM_ARRAY_TASK_ID/${shards}" ${threadFlag}
 `,
     "merge.sbatch": `#!/bin/sh
 #SBATCH --job-name=springtime-merge
-exec ${shellWords(...program)} \\
-  ${shellWords(...merge)} ${threadFlag}
+exec ${shellCommand(...program)} \\
+  ${shellCommand(...merge)} ${threadFlag}
 `,
     "submit.sh": `#!/bin/sh
 # Submits the shards that were missing when this was written, and a merge that waits for them.
 set -eu
-cd ${shellWords(folder)}
+cd ${shellCommand(folder)}
 mkdir -p logs
 ${missing.length > 0 ? array : ""}merge=$(${sbatch("merge-%j.log")}${missing.length > 0 ? afterShards : ""} merge.sbatch)
 echo "Merge: job \${merge%%;*}"

@@ -15,7 +15,7 @@ export function mergeWarnings(shards: readonly ShardFile[], context: Context): v
   for (const { warnings, findings } of shards) {
     const fromFindings = findings?.reads
       .flatMap((read) => toWarnings([read]))
-      .map(({ message }) => context.spell(message));
+      .map(({ message }) => context.spellKeys(message));
     for (const { code, message } of warnings) {
       if (!fromFindings || !(fromFindings.includes(message) || code === "ROWS_DROPPED")) context.warn(code, message);
     }

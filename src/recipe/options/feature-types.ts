@@ -35,5 +35,5 @@ type ValidFeatures<Given, Variable> = { readonly [Index in keyof Given]: ValidFe
  * The type of the `features` option. The second member of the union makes TypeScript infer `Given` with its literal
  * types, and then evaluates to `never`.
  */
-export type WrittenFeatures<Given extends readonly Feature[], Variable extends string = string> =
+export type CheckedFeatures<Given extends readonly Feature[], Variable extends string = string> =
   ValidFeatures<Given, Variable> | (Given & (Given extends unknown ? never : unknown));

@@ -23,16 +23,16 @@ const MIN_MAX_OPERATORS: readonly FeatureOperator[] = [
   "model",
 ];
 
-export function variablesIn({ variable }: Pick<Feature, "variable">): readonly string[] {
+export function featureVariables({ variable }: Pick<Feature, "variable">): readonly string[] {
   return typeof variable === "string" ? [variable] : variable;
 }
 
-export function recordDaysOf({ from, to }: Feature): OwnDay[] {
+export function recordDays({ from, to }: Feature): OwnDay[] {
   return [from, to].filter((edge) => typeof edge === "object");
 }
 
 /** Returns why a value is invalid for a model parameter, or undefined if it is valid. */
-export function problemWithParameter(name: string, value: number): string | undefined {
+export function parameterProblem(name: string, value: number): string | undefined {
   if (["t0", "t1", "time_start"].includes(name) && !(value >= -364 && value <= 365))
     return "a day must be from -364 to 365";
   return name === "time_length" && !(value >= 1 && value <= 730) ? "a length must be from 1 to 730 days" : undefined;
@@ -90,7 +90,7 @@ function checkKeys(options: Feature, problem: ReportProblem): void {
     ...(operator === "model" ? (["from", "to", "fromPreviousYear"] as const) : []),
   ];
   for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} does not accept it`);
-  const [first, second] = variablesIn(options);
+  const [first, second] = featureVariables(options);
   if (second && !MIN_MAX_OPERATORS.includes(operator)) problem(["variable"], `${operator} accepts only one variable`);
   if (first === second) problem(["variable"], "the minimum and the maximum must be different variables");
   if (!second && method && method !== "average")
@@ -103,7 +103,7 @@ function checkModel({ model, parameters }: Feature, problem: ReportProblem): voi
   const names: readonly string[] = MODELS[model];
   const parameterList = `${model} has the parameters ${names.join(", ")}`;
   for (const [key, value] of Object.entries(parameters)) {
-    const reason = names.includes(key) ? problemWithParameter(key, value) : parameterList;
+    const reason = names.includes(key) ? parameterProblem(key, value) : parameterList;
     if (reason) problem(["parameters", key], reason);
   }
   for (const key of names.filter((parameter) => !(parameter in parameters)))

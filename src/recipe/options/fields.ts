@@ -1,6 +1,6 @@
 /** The schemas of the options that several datasets share. */
 import * as z from "zod/mini";
-import { features, recordDaysOf, variablesIn } from "./features.js";
+import { features, featureVariables, recordDays } from "./features.js";
 import { between, flag, listOf, oneOf, text } from "./plain-fields.js";
 import {
   type Area,
@@ -79,7 +79,7 @@ export const area: z.ZodMiniType<Area, Area> = mapping({
 const EXPECTED_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
 const FREQUENCIES = /^(([1-9]\d?|[12]\d\d|3[0-5]\d|36[0-6])?D|M|ME|MS|month|monthly|Q|quarter|Y|dayofyear)$/;
 const operator = oneOf(STATISTICS);
-export const resampleBy = (defaultFrequency: Frequency): z.ZodMiniType<Resample> =>
+export const resampleWithDefault = (defaultFrequency: Frequency): z.ZodMiniType<Resample> =>
   mapping({
     frequency: z._default(
       z.string(EXPECTED_FREQUENCY).check(z.regex(FREQUENCIES, EXPECTED_FREQUENCY)) as z.ZodMiniType<Frequency>,
@@ -95,7 +95,7 @@ export const resampleBy = (defaultFrequency: Frequency): z.ZodMiniType<Resample>
     minCoverage: z.optional(between(0, 1, "a fraction")),
   });
 
-export const resample: z.ZodMiniType<Resample> = resampleBy("M");
+export const resample: z.ZodMiniType<Resample> = resampleWithDefault("M");
 
 export const gridded = {
   points: z.optional(points),
@@ -122,7 +122,7 @@ export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem
 }
 
 /** Checks that `resample` and `features` refer to existing variables, and that feature names are unique. */
-export function checkUse(
+export function checkVariableReferences(
   options: Pick<GriddedOptions, "resample" | "features">,
   variables: readonly string[],
   problem: ReportProblem,
@@ -135,7 +135,7 @@ export function checkUse(
   const usedNames = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
   options.features?.forEach((feature, index) => {
     const { name } = feature;
-    if (!variablesIn(feature).every((variable) => variables.includes(variable)))
+    if (!featureVariables(feature).every((variable) => variables.includes(variable)))
       problem(["features", index, "variable"], variableList);
     if (usedNames.has(name)) problem(["features", index, "name"], "another column or axis has that name");
     usedNames.add(name);
@@ -144,7 +144,7 @@ export function checkUse(
 
 export function checkGridded(options: GriddedOptions, variables: readonly string[], problem: ReportProblem): void {
   checkNearest(options, problem);
-  checkUse(options, variables, problem);
+  checkVariableReferences(options, variables, problem);
   if (!options.points && options.maxDistanceKm !== undefined) problem(["maxDistanceKm"], "that option requires points");
   if (!options.points && options.interpolation === "bilinear")
     problem(["interpolation"], "that option requires points");
@@ -152,7 +152,7 @@ export function checkGridded(options: GriddedOptions, variables: readonly string
   const needsRecords = "that option requires points: { source: dataset name }";
   if (options.heightCorrection) problem(["heightCorrection"], needsRecords);
   options.features?.forEach((feature, index) => {
-    if (recordDaysOf(feature).length > 0)
+    if (recordDays(feature).length > 0)
       problem(["features", index, typeof feature.to === "object" ? "to" : "from"], needsRecords);
   });
 }

@@ -1,6 +1,6 @@
 /** Parses and formats recipes as YAML, with limits on their size. */
 import { CORE_SCHEMA, dump, load, mergeTag, YAMLException } from "js-yaml";
-import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { checkSize, errorMessage, SpringtimeError } from "../../basics/errors.js";
 
 /** Enough for about 300,000 points. */
 export const MAX_RECIPE_BYTES = 16_000_000;
@@ -14,7 +14,7 @@ export function parseYaml(text: string): unknown {
   } catch (error) {
     // Avoid the parser's full message. It quotes the file, which may be the wrong file and contain a password.
     const mark = error instanceof YAMLException ? error.mark : undefined;
-    const reason = error instanceof YAMLException ? error.reason : messageOf(error);
+    const reason = error instanceof YAMLException ? error.reason : errorMessage(error);
     const where = mark ? ` at line ${mark.line + 1}, column ${mark.column + 1}` : "";
     throw new SpringtimeError("BAD_RECIPE", `The recipe is not valid YAML: ${reason}${where}.`, new Error(reason));
   }

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { fileName, shortHash } from "../../cache/file-names.js";
-import { ensureSharedFile, type Fetch, notCachedError, whyUnfinished } from "../../cache/service-files.js";
+import { ensureSharedFile, type FetchToDraft, incompleteReason, notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
 import { inspectFile } from "../../files/inspect.js";
@@ -27,7 +27,7 @@ export async function openArea(
     const { variables } = await inspectFile(path, context);
     return options.layers.map((name) => variables.find((variable) => variable.name === name));
   };
-  const fetch: Fetch = async (draft) => {
+  const fetch: FetchToDraft = async (draft) => {
     const name = `${area.name.replace(/[^\w-]/g, "_").slice(0, 60)}_${shortHash(JSON.stringify(request))}`;
     await (await import("./tasks.js")).runTask(
       { name, type: "area", years, geometry: { geo: toGeoJson(area) }, fileSuffix: FILE_SUFFIX },
@@ -41,9 +41,9 @@ export async function openArea(
     {
       path: join(folder, await cacheFileName(folder, options, context)),
       request,
-      unnamed: "box, years or layers",
-      whyOutdated: async (cachedPath) =>
-        whyUnfinished(
+      omittedFromName: "box, years or layers",
+      outdatedReason: async (cachedPath) =>
+        incompleteReason(
           cachedPath,
           Number.parseInt((await inspectLayers(cachedPath))[0]?.grid?.time?.last ?? "", 10),
           years[1],
@@ -59,7 +59,7 @@ export async function openArea(
   );
   const specs = options.layers.map((name) => ({
     name,
-    stored: name,
+    storedName: name,
     files: [{ path }],
     regularDaily: true,
     select: hasCycles ? { [CYCLE_DIMENSION]: 0 } : undefined,

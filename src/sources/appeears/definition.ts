@@ -7,7 +7,7 @@ import type { GridDefinition, RecordsDefinition } from "../../engine/definition.
 import { fetchGrid } from "../../engine/gridded.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
-import { spanOf, thisYear } from "../shared/years.js";
+import { recordYearRange, thisYear } from "../shared/years.js";
 import { type CheckedAppeearsOptions, FOLDER } from "./options.js";
 
 type Options = CheckedAppeearsOptions;
@@ -23,7 +23,7 @@ function schema(): z.ZodMiniType<Options> {
     points: fields.gridded.points,
     area: fields.gridded.area,
     inferDateOffset: z._default(fields.flag, true),
-    resample: z.optional(fields.resampleBy("month")),
+    resample: z.optional(fields.resampleWithDefault("month")),
   }).check(
     rule(({ years, points, area, resample, product }, problem) => {
       if (!points && !area) problem(["points"], "AppEEARS needs points or an area");
@@ -54,11 +54,11 @@ const common = {
 /** The product as a grid of its stored values. Each composite is one day, and the days in between are missing. */
 const grid: GridDefinition<Options> = {
   ...common,
-  gives: "grid",
+  resultType: "grid",
   tableName: "appeears",
   locationPrefix: "appeears",
   variables: ({ layers }) => layers,
-  years: (options, records) => options.years ?? spanOf(records, [1970, thisYear()]),
+  years: (options, records) => options.years ?? recordYearRange(records, [1970, thisYear()]),
   operations: ({ points, resample }, defaults) => ({
     ...defaults,
     areas: points ? [] : defaults.areas,
@@ -72,7 +72,7 @@ const grid: GridDefinition<Options> = {
 
 export const appeears: RecordsDefinition<Options> = {
   ...common,
-  gives: "records",
+  resultType: "records",
   variantFor: ({ points }) => (points ? appeears : grid),
   fetch: (options, { settings, options: runOptions }, records) =>
     fetchGrid({ definition: grid, options, settings }, runOptions, records, "originals"),

@@ -2,13 +2,13 @@
 import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
-import { hasCode, messageOf, SpringtimeError } from "../../basics/errors.js";
-import { listSome, suggest } from "../../basics/messages.js";
+import { errorMessage, hasCode, SpringtimeError } from "../../basics/errors.js";
+import { formatList, suggest } from "../../basics/messages.js";
 import { downloadToCache } from "../../cache/service-files.js";
 import { writeContent } from "../../files/atomic.js";
-import { statIfThere } from "../../files/find.js";
+import { statIfExists } from "../../files/find.js";
 import { readBytes } from "../../files/text.js";
-import { unusable } from "../shared/csv.js";
+import { unusableFileError } from "../shared/csv.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
 export const CITATION =
@@ -49,7 +49,7 @@ function layerListPath(options: CheckedAppeearsOptions, context: Context): strin
 /** Returns the layer list from the cache, or else from the service. Throws if a requested layer does not exist. */
 export async function ensureLayersCached(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   const path = layerListPath(options, context);
-  if (!statIfThere(path)) {
+  if (!statIfExists(path)) {
     await downloadToCache(path, context, async (draft) => {
       const layers = await (await import("./products.js")).fetchLayers(options, layersSchema, context);
       await writeContent(draft, [JSON.stringify({ format: 1, layers })]);
@@ -60,7 +60,7 @@ export async function ensureLayersCached(options: CheckedAppeearsOptions, contex
     const available = Object.keys(layers);
     throw new SpringtimeError(
       "UNKNOWN_VARIABLE",
-      `${productId(options)} has no layer ${name}.${suggest(name, available)} It has ${listSome(available, 40)}.`,
+      `${productId(options)} has no layer ${name}.${suggest(name, available)} It has ${formatList(available, 40)}.`,
     );
   }
   return layers;
@@ -71,14 +71,14 @@ async function readLayers(path: string): Promise<Layers> {
   try {
     return z.object({ format: z.literal(1), layers: layersSchema }).parse(JSON.parse(text)).layers;
   } catch {
-    throw unusable(path, "it is not a valid list of layers");
+    throw unusableFileError(path, "it is not a valid list of layers");
   }
 }
 
 /** Returns the layers for a result that is already cached, so it must not fail when there is no network. */
 export async function layersWithFallback(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   if (options.product === "MCD12Q2") {
-    const listed = statIfThere(layerListPath(options, context)) ? await ensureLayersCached(options, context) : {};
+    const listed = statIfExists(layerListPath(options, context)) ? await ensureLayersCached(options, context) : {};
     const describeLayer = (name: string): Layer => {
       // The service gives the units of these layers only as "Day".
       const dateUnits = MCD12Q2_DATE_LAYERS.includes(name) && { Units: "days since 1970-01-01" };
@@ -93,7 +93,7 @@ export async function layersWithFallback(options: CheckedAppeearsOptions, contex
     context.warn(
       "CACHE_NOT_CHECKED",
       `The fill values of ${productId(options)} are unknown, ` +
-        `so they are kept as numbers instead of missing values. ${messageOf(error)}`,
+        `so they are kept as numbers instead of missing values. ${errorMessage(error)}`,
     );
     return {};
   }

@@ -6,17 +6,17 @@ import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import { fileName, pythonFloat, shortHash } from "../../cache/file-names.js";
-import { downloadToCache, renewOrKeep, whyUnfinished } from "../../cache/service-files.js";
+import { downloadToCache, incompleteReason, refreshOrUseCached } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
-import { refuseSource } from "../../engine/gridded.js";
-import { statIfThere } from "../../files/find.js";
+import { rejectPointsSource } from "../../engine/gridded.js";
+import { statIfExists } from "../../files/find.js";
 import type { StationValues } from "../../native/addon.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
 import { distinctPlaces, pointColumn } from "../../table/columns.js";
-import type { Rows } from "../../table/text-rows.js";
-import { numbersIn, unusable, withCsv } from "../shared/csv.js";
-import { allMissing, checkRoom } from "../shared/stations.js";
-import { dayOf } from "../shared/years.js";
+import type { TextRows } from "../../table/text-rows.js";
+import { readNumberColumn, unusableFileError, withCsv } from "../shared/csv.js";
+import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
+import { parseEpochDay } from "../shared/years.js";
 import { CITATION, fillValueTest, type Layers, layersWithFallback } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 
@@ -42,7 +42,7 @@ export async function openPoints(
   { extent, years = [1, 0] }: DataRequest,
   parentContext: Context,
 ): Promise<GridFiles> {
-  if (!extent.points) refuseSource(options);
+  if (!extent.points) rejectPointsSource(options);
   if (!extent.points?.longitudes.length)
     throw new SpringtimeError(
       "EMPTY_SELECTION",
@@ -97,45 +97,45 @@ async function ensureResultCached(
     });
     return path;
   };
-  if (!statIfThere(path)) return download();
+  if (!statIfExists(path)) return download();
   const lastDate = await withCsv(path, KEY_COLUMNS, context, async (rows) =>
-    (await rows.interpret(["Date"], String)).distinct.sort().at(-1),
+    (await rows.parseDistinct(["Date"], String)).distinct.sort().at(-1),
   );
-  const staleReason = whyUnfinished(path, Number.parseInt(lastDate ?? "", 10), years[1]);
-  return staleReason ? renewOrKeep(path, staleReason, context, download) : path;
+  const staleReason = incompleteReason(path, Number.parseInt(lastDate ?? "", 10), years[1]);
+  return staleReason ? refreshOrUseCached(path, staleReason, context, download) : path;
 }
 
 async function readTaskResult(
-  rows: Rows,
+  rows: TextRows,
   points: readonly Point[],
   { product, version, layers }: Options,
 ): Promise<TaskResult> {
   const dates = rows.texts("Date");
-  const days = Float64Array.from(dates, dayOf);
+  const days = Float64Array.from(dates, parseEpochDay);
   const invalidRow = days.findIndex(Number.isNaN);
-  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is not a date`);
+  if (invalidRow >= 0) throw unusableFileError(rows.location(invalidRow), `${quote(dates[invalidRow])} is not a date`);
 
-  const places = await rows.interpret(["Longitude", "Latitude"], (x, y) => ({
+  const places = await rows.parseDistinct(["Longitude", "Latitude"], (x, y) => ({
     x: Number(x),
     y: Number(y),
     rows: [] as number[],
   }));
-  for (const [row, place] of places.ofRow.entries()) places.distinct[place]?.rows.push(row);
+  for (const [row, place] of places.codes.entries()) places.distinct[place]?.rows.push(row);
   const rowsByPoint = points.map(([longitude, latitude]) => {
     const distances = places.distinct.map(({ x, y }) => Math.hypot(x - longitude, y - latitude));
     return places.distinct[distances.indexOf(Math.min(PLACE_TOLERANCE_DEGREES, ...distances))]?.rows ?? [];
   });
   if (rowsByPoint.every((pointRows) => pointRows.length === 0))
-    throw unusable(rows.path, "it has no row for any of the points");
+    throw unusableFileError(rows.path, "it has no row for any of the points");
 
   const values = new Map<string, { layer: string; numbers: Float64Array }>();
   for (const layer of layers) {
     // A layer with two growing cycles has one column per cycle.
     const hasColumn = (name: string): boolean => rows.header.includes(`${product}_${version}_${name}`);
     const names = hasColumn(layer) ? [layer] : [`${layer}_0`, `${layer}_1`].filter(hasColumn);
-    if (names.length === 0) throw unusable(rows.path, `the layer ${layer} is missing`);
+    if (names.length === 0) throw unusableFileError(rows.path, `the layer ${layer} is missing`);
     for (const name of names)
-      values.set(name, { layer, numbers: await numbersIn(rows, `${product}_${version}_${name}`) });
+      values.set(name, { layer, numbers: await readNumberColumn(rows, `${product}_${version}_${name}`) });
   }
   return { days, rowsByPoint, values };
 }
@@ -147,10 +147,10 @@ function toStationValues(
   layers: Layers,
 ): StationValues[] {
   const columns = [...(results[0]?.values ?? [])];
-  checkRoom(pointCount, days.length, columns.length);
+  checkSeriesSize(pointCount, days.length, columns.length);
   const stepByDay = new Map(Array.from(days, (day, step) => [day, step]));
   return columns.flatMap(([name, { layer }]) => {
-    const values = allMissing(pointCount, days.length);
+    const values = allocateMissingSeries(pointCount, days.length);
     const isFillValue = fillValueTest(layers[layer] ?? {});
     for (const [index, result] of results.entries()) {
       const numbers = result.values.get(name)?.numbers;

@@ -3,8 +3,8 @@ import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { suggest } from "../../basics/messages.js";
-import { addressOn } from "../../http/address.js";
-import { fetchJson } from "../../http/reply.js";
+import { fetchJson } from "../../http/response.js";
+import { serviceUrl } from "../../http/url.js";
 import { type CheckedAppeearsOptions, productId } from "./options.js";
 
 const productsSchema = z
@@ -12,7 +12,7 @@ const productsSchema = z
   .check(z.minLength(1));
 
 function apiUrl(path: string, context: Context): URL {
-  return addressOn(context.settings.ofServices.appeearsUrl ?? "", path);
+  return serviceUrl(context.settings.services.appeearsUrl ?? "", path);
 }
 
 /** Returns the product's resolution, such as `500m`. Throws if the product does not exist. */

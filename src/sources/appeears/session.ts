@@ -4,10 +4,10 @@ import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { privateRoot } from "../../http/address.js";
 import { type Client, discard, type Request, type Response } from "../../http/client.js";
-import { bearer, findLogin, howToLogIn } from "../../http/earthdata.js";
-import { jsonOf, type Reply, replyOf, requestWithRetries } from "../../http/reply.js";
+import { bearerLogin, findLogin, loginInstructions } from "../../http/earthdata.js";
+import { type BufferedResponse, parseJsonResponse, readResponse, requestWithRetries } from "../../http/response.js";
+import { secureRootUrl } from "../../http/url.js";
 import { FOLDER } from "./options.js";
 
 const loginSchema = z.looseObject({ token: z.string(), expiration: z.optional(z.string()) });
@@ -21,7 +21,7 @@ export class Session {
   constructor(client: Client, context: Context) {
     this.client = client;
     this.context = context;
-    this.#root = privateRoot(context.settings.ofServices.appeearsUrl ?? "", "AppEEARS");
+    this.#root = secureRootUrl(context.settings.services.appeearsUrl ?? "", "AppEEARS");
   }
 
   /** Escapes each segment, so that a slash in it cannot add a path segment. */
@@ -45,18 +45,18 @@ export class Session {
       if (!mayRenew)
         throw new SpringtimeError(
           "BAD_CREDENTIALS",
-          `AppEEARS answered ${response.statusCode} for ${url}, even after a new login. ${howToLogIn()}`,
+          `AppEEARS answered ${response.statusCode} for ${url}, even after a new login. ${loginInstructions()}`,
         );
       this.#authorization = undefined;
     }
   }
 
-  async fetchResponse(url: URL, request?: Request): Promise<Reply> {
-    return replyOf(url, await this.request(url, request));
+  async fetchResponse(url: URL, request?: Request): Promise<BufferedResponse> {
+    return readResponse(url, await this.request(url, request));
   }
 
   get<T>(url: URL, schema: z.ZodMiniType<T>): Promise<T> {
-    return this.client.retrying(url, async () => jsonOf(await this.fetchResponse(url), schema));
+    return this.client.withRetries(url, async () => parseJsonResponse(await this.fetchResponse(url), schema));
   }
 
   /** Removes the token from a server's message, which may quote the request. */
@@ -75,7 +75,7 @@ export class Session {
     };
     return requestWithRetries(this.client, url, request, (response) => {
       if (![400, 401, 403].includes(response.status))
-        return bearer(jsonOf(response, loginSchema).token, "AppEEARS's response").authorization;
+        return bearerLogin(parseJsonResponse(response, loginSchema).token, "AppEEARS's response").authorization;
       throw new SpringtimeError(
         "BAD_CREDENTIALS",
         `AppEEARS refused the Earthdata account in ${login.source}. Check the user name and password.`,
@@ -87,10 +87,10 @@ export class Session {
     const path = join(this.context.settings.cacheDir, FOLDER, "token.json");
     try {
       const { token, expiration = "" } = loginSchema.parse(JSON.parse(readFileSync(path, "utf8")));
-      if (Date.parse(expiration) > Date.now()) return bearer(token, path).authorization;
+      if (Date.parse(expiration) > Date.now()) return bearerLogin(token, path).authorization;
     } catch {
       // A missing or invalid token file counts as no token.
     }
-    throw new SpringtimeError("BAD_CREDENTIALS", `AppEEARS needs an Earthdata account. ${howToLogIn()}`);
+    throw new SpringtimeError("BAD_CREDENTIALS", `AppEEARS needs an Earthdata account. ${loginInstructions()}`);
   }
 }

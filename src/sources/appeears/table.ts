@@ -5,9 +5,16 @@ import type { Warning } from "../../basics/warnings.js";
 import type { GridDefinition } from "../../engine/definition.js";
 import { planGrid } from "../../engine/gridded.js";
 import type { PointPlan } from "../../engine/point-plan.js";
-import { type Column, isNumeric, type NumberColumn, numberColumn, periodOf, withoutKeys } from "../../table/columns.js";
+import {
+  type Column,
+  columnPeriod,
+  isNumeric,
+  type NumberColumn,
+  numberColumn,
+  withoutKeys,
+} from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
-import { yearStart } from "../shared/years.js";
+import { yearStartEpochDay } from "../shared/years.js";
 import { type CheckedAppeearsOptions, productId } from "./options.js";
 
 const DATE_UNITS = /^days since (1970|1-1-1970|jan(uary)? 1,? 1970)/i;
@@ -43,7 +50,7 @@ export async function readTable(
     const isYearly =
       !options.resample &&
       label === 1 &&
-      valueColumns.filter((other) => periodOf(other)?.variable === variable).length === 1;
+      valueColumns.filter((other) => columnPeriod(other)?.variable === variable).length === 1;
     const renamed = isYearly ? { ...column, name: variable, period: undefined } : column;
     return DATE_UNITS.test(column.units ?? "") ? asDaysOfYear(renamed, table.numbers("year")) : renamed;
   };
@@ -52,6 +59,6 @@ export async function readTable(
 
 /** Converts days since 1970 to days of each row's year. 1 January is day 1, and earlier days are 0 or negative. */
 function asDaysOfYear(column: NumberColumn, years: Float64Array): NumberColumn {
-  const days = column.numbers.values.map((date, row) => date - yearStart(years[row] as number) + 1);
+  const days = column.numbers.values.map((date, row) => date - yearStartEpochDay(years[row] as number) + 1);
   return { ...numberColumn(column.name, days, "1"), period: column.period };
 }

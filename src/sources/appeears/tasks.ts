@@ -3,10 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError, throwIfAborted } from "../../basics/errors.js";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import type { Draft } from "../../files/atomic.js";
-import { Client, discard, RetryableError, refusal } from "../../http/client.js";
-import { jsonOf, reasonIn, saveBody } from "../../http/reply.js";
+import { Client, discard, httpStatusError, RetryableError } from "../../http/client.js";
+import { parseJsonResponse, saveBody, serverErrorMessage } from "../../http/response.js";
 import type { YearRange } from "../../recipe/options/types.js";
 import { ensureLayersCached } from "./layers.js";
 import { type CheckedAppeearsOptions, productId } from "./options.js";
@@ -76,17 +76,17 @@ function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Sess
     output: { projection: "geographic", format: { type: "netcdf4" } },
     ...task.geometry,
   };
-  return session.client.retrying(url, async () => {
-    const existing = jsonOf(await session.fetchResponse(new URL("?limit=200", url)), taskListSchema).find(
+  return session.client.withRetries(url, async () => {
+    const existing = parseJsonResponse(await session.fetchResponse(new URL("?limit=200", url)), taskListSchema).find(
       (candidate) => candidate && isReusable(candidate),
     );
     if (existing) return existing.task_id;
     const body = JSON.stringify({ task_type: task.type, task_name: task.name, params });
     const response = await session.fetchResponse(url, { body, redirects: "none", isSlow: true });
-    if (response.status < 300) return jsonOf(response, z.looseObject({ task_id: z.string() })).task_id;
+    if (response.status < 300) return parseJsonResponse(response, z.looseObject({ task_id: z.string() })).task_id;
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
-      `AppEEARS refused the task with status ${response.status}. ${session.redactToken(reasonIn(response))}`.trim(),
+      `AppEEARS refused the task with status ${response.status}. ${session.redactToken(serverErrorMessage(response))}`.trim(),
     );
   });
 }
@@ -125,7 +125,7 @@ async function waitForTask(id: string, task: Task, session: Session): Promise<vo
 function fetchPercentDone(id: string, session: Session): Promise<number> {
   return session
     .fetchResponse(session.apiUrl("status", id))
-    .then((response) => jsonOf(response, progressSchema).progress?.summary ?? 0)
+    .then((response) => parseJsonResponse(response, progressSchema).progress?.summary ?? 0)
     .catch(() => 0);
 }
 
@@ -136,7 +136,7 @@ async function downloadResult(id: string, task: Task, draft: Draft, session: Ses
     const advice = file
       ? "Put layers of different resolutions in separate datasets."
       : "The product may have no data for these places and years.";
-    const names = listSome(files.map(({ file_name }) => file_name));
+    const names = formatList(files.map(({ file_name }) => file_name));
     throw new SpringtimeError(
       "DOWNLOAD_FAILED",
       `The task ${id} should have exactly one file that ends in ${task.fileSuffix}. ` +
@@ -150,11 +150,11 @@ async function downloadResult(id: string, task: Task, draft: Draft, session: Ses
       `AppEEARS lists no SHA-256 for ${file.file_name}, so the download cannot be verified.`,
     );
   const url = session.apiUrl("bundle", id, file.file_id);
-  await session.client.retrying(url, async () => {
+  await session.client.withRetries(url, async () => {
     const response = await session.request(url);
     if (response.statusCode !== 200) {
       discard(response);
-      throw refusal(response.statusCode, url.href);
+      throw httpStatusError(response.statusCode, url.href);
     }
     const sha256 = await saveBody(response, draft, file.file_name, session.context);
     if (sha256 !== expectedSha256.toLowerCase())

@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import type { GridDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
-import { spanOf } from "../shared/years.js";
+import { recordYearRange } from "../shared/years.js";
 import { FOLDER, possibleYears, selectedVariables } from "./catalog.js";
 import { type CheckedDaymetOptions, VARIABLES } from "./options.js";
 
@@ -15,7 +15,7 @@ function schema(): z.ZodMiniType<CheckedDaymetOptions> {
     years: z.optional(fields.years),
     ...gridded,
     keepGridLocation: z.optional(fields.flag),
-    resample: z.optional(fields.resampleBy("month")),
+    resample: z.optional(fields.resampleWithDefault("month")),
     variables: z.optional(fields.listOf(fields.oneOf(VARIABLES), `a list of ${VARIABLES.join(", ")}`)),
     mosaic: z._default(fields.oneOf(["na", "hi", "pr"]), "na"),
     frequency: z._default(fields.oneOf(["daily", "monthly", "annual"]), "daily"),
@@ -42,12 +42,12 @@ function schema(): z.ZodMiniType<CheckedDaymetOptions> {
 
 export const daymet: GridDefinition<CheckedDaymetOptions> = {
   kind: "daymet",
-  gives: "grid",
+  resultType: "grid",
   schema: z.lazy(schema),
   settings: {
-    daymetUrl: { variable: "SPRINGTIME_DAYMET_URL", fallback: "https://daymet.ornl.gov/" },
-    daymetGridsUrl: { variable: "SPRINGTIME_DAYMET_GRIDS_URL", fallback: "https://opendap.earthdata.nasa.gov/" },
-    earthdataLoginUrl: { variable: "SPRINGTIME_EARTHDATA_LOGIN_URL", fallback: "https://urs.earthdata.nasa.gov/" },
+    daymetUrl: { envVariable: "SPRINGTIME_DAYMET_URL", fallback: "https://daymet.ornl.gov/" },
+    daymetGridsUrl: { envVariable: "SPRINGTIME_DAYMET_GRIDS_URL", fallback: "https://opendap.earthdata.nasa.gov/" },
+    earthdataLoginUrl: { envVariable: "SPRINGTIME_EARTHDATA_LOGIN_URL", fallback: "https://urs.earthdata.nasa.gov/" },
   },
   cacheFolders: [FOLDER],
   hasCacheSubfolders: true,
@@ -56,7 +56,7 @@ export const daymet: GridDefinition<CheckedDaymetOptions> = {
   opensByYear: true,
 
   variables: selectedVariables,
-  years: (options, records) => options.years ?? spanOf(records, possibleYears(options)),
+  years: (options, records) => options.years ?? recordYearRange(records, possibleYears(options)),
 
   // Do not crop to the area when there are points: a point on the edge needs its pixel, whose centre may be outside.
   operations: ({ points }, defaults) => (points ? { ...defaults, areas: [] } : defaults),

@@ -54,7 +54,7 @@ export async function openGrids(
       {
         path: join(folder, `${variable}_${kind}_${year}_ncss.nc`),
         request: { mosaic, ...box },
-        unnamed: "box",
+        omittedFromName: "box",
         match: async (path) => ((await covers(path, areaBox)) ? "fits" : "other"),
         fetch: async (draft) =>
           (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => covers(path, box)),
@@ -76,7 +76,7 @@ export async function openGrids(
 function seriesSpec({ frequency }: Options, name: string, paths: readonly string[]): SeriesSpec {
   const step = ({ daily: undefined, monthly: "month", annual: "year" } as const)[frequency];
   const files = paths.map((path) => ({ path }));
-  return { name, stored: name, files, regularDaily: frequency === "daily", yearsOf365Days: true, step, crs: CRS };
+  return { name, storedName: name, files, regularDaily: frequency === "daily", yearsOf365Days: true, step, crs: CRS };
 }
 
 /** Returns whether a file has every time step of `year` and every pixel of `box`. */
@@ -88,10 +88,10 @@ async function coversYearAndBox(
   context: Context,
 ): Promise<boolean> {
   const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
-  const { space, years, periods } = callNative(() =>
+  const { spaceAxes, years, periods } = callNative(() =>
     source.shape({ areas: [], periods: "steps", features: [], unopenedYears: [] }, false),
   );
-  const [ys = [], xs = []] = space.map(({ values = [] }) => [...values]);
+  const [ys = [], xs = []] = spaceAxes.map(({ values = [] }) => [...values]);
   // Files from Daymet's retired subset service have coordinates in kilometres.
   const metresPerUnit = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? PIXEL_METRES : 1;
   const mosaic = MOSAICS[options.mosaic];

@@ -3,10 +3,10 @@ import { CookieJar } from "tough-cookie";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import type { Draft } from "../../files/atomic.js";
-import { privateRoot } from "../../http/address.js";
-import { Client, discard, header, refusal } from "../../http/client.js";
-import { bearer, findLogin, howToLogIn, type Login } from "../../http/earthdata.js";
-import { retryIfCorrupt, saveBody } from "../../http/reply.js";
+import { Client, discard, header, httpStatusError } from "../../http/client.js";
+import { bearerLogin, findLogin, type Login, loginInstructions } from "../../http/earthdata.js";
+import { retryIfCorrupt, saveBody } from "../../http/response.js";
+import { secureRootUrl } from "../../http/url.js";
 import type { PixelBox } from "./lattice.js";
 
 export interface Subset {
@@ -23,21 +23,21 @@ export async function fetchSubset(
   context: Context,
   matchesRequest: (path: string) => Promise<boolean>,
 ): Promise<void> {
-  const { daymetGridsUrl = "", earthdataLoginUrl = "" } = context.settings.ofServices;
-  const url = subsetUrl(subset, privateRoot(daymetGridsUrl, "Earthdata"));
+  const { daymetGridsUrl = "", earthdataLoginUrl = "" } = context.settings.services;
+  const url = subsetUrl(subset, secureRootUrl(daymetGridsUrl, "Earthdata"));
   const token = process.env.EARTHDATA_TOKEN;
-  const login = token ? bearer(token, "EARTHDATA_TOKEN") : await findLogin();
+  const login = token ? bearerLogin(token, "EARTHDATA_TOKEN") : await findLogin();
   if (!login)
     throw new SpringtimeError(
       "BAD_CREDENTIALS",
-      `Daymet needs an account to download an area, but not for points. ${howToLogIn()} ` +
+      `Daymet needs an account to download an area, but not for points. ${loginInstructions()} ` +
         "You can also set a token in EARTHDATA_TOKEN.",
     );
   // Send a token only to the data server, and a password only to the login server that the data server redirects to.
-  const authorization = { [(token ? url : privateRoot(earthdataLoginUrl, "Earthdata")).origin]: login.authorization };
+  const authorization = { [(token ? url : secureRootUrl(earthdataLoginUrl, "Earthdata")).origin]: login.authorization };
   const request = { authorization, cookies: new CookieJar(), isSlow: true };
   await Client.use(context, (client) =>
-    client.retrying(url, async () => {
+    client.withRetries(url, async () => {
       const response = await client.request(url, request);
       const isHtml = header(response, "content-type")?.includes("html");
       if (response.statusCode !== 200 || isHtml) {
@@ -70,7 +70,7 @@ function responseError(status: number, url: URL, { file, product }: Subset, { so
       `Open ${url} in a browser to check.`;
     return new SpringtimeError("BAD_CREDENTIALS", `Earthdata ${symptom}. ${advice}`);
   }
-  if (status !== 404) return refusal(status, url.href);
+  if (status !== 404) return httpStatusError(status, url.href);
   const advice = product.title === "Daily" ? "" : " Or use frequency: daily with resample.";
   return new SpringtimeError(
     "NOT_ON_SERVER",

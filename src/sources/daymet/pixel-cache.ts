@@ -1,12 +1,12 @@
 /** Finds and reads the cached responses of Daymet's single-pixel service. */
 import { basename, join } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { hasCode, messageOf } from "../../basics/errors.js";
+import { errorMessage, hasCode } from "../../basics/errors.js";
 import { absencePath } from "../../cache/service-files.js";
 import { listFolder } from "../../files/find.js";
 import { readBytes } from "../../files/text.js";
 import type { Point } from "../../recipe/options/types.js";
-import { unusable } from "../shared/csv.js";
+import { unusableFileError } from "../shared/csv.js";
 import { DAYS_IN_YEAR } from "./catalog.js";
 import { pixelIds } from "./lattice.js";
 import type { DaymetVariable } from "./options.js";
@@ -67,7 +67,7 @@ export class PixelCache {
       try {
         const series = await readPixel({ path, bytes: await readBytes(path) }, point, variables, context);
         if (!expectedYears.every((year) => series.years.includes(year)))
-          throw unusable(path, "it does not contain all the years in its name");
+          throw unusableFileError(path, "it does not contain all the years in its name");
         for (const year of expectedYears) {
           const start = series.years.indexOf(year) * DAYS_IN_YEAR;
           onYear(
@@ -79,7 +79,7 @@ export class PixelCache {
         this.usedPaths.add(path);
       } catch (error) {
         if (!hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS")) throw error;
-        context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${messageOf(error)}`);
+        context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${errorMessage(error)}`);
       }
     }
     return [...missingYears];

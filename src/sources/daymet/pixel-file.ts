@@ -1,8 +1,8 @@
 /** Parses and validates the CSV files of Daymet's single-pixel service. */
 import type { Context } from "../../basics/context.js";
-import type { Member } from "../../files/archives.js";
+import type { InMemoryFile } from "../../files/archives.js";
 import type { Point } from "../../recipe/options/types.js";
-import { numbersIn, unusable, withCsv } from "../shared/csv.js";
+import { readNumberColumn, unusableFileError, withCsv } from "../shared/csv.js";
 import { DAYS_IN_YEAR } from "./catalog.js";
 import type { DaymetVariable } from "./options.js";
 
@@ -26,7 +26,7 @@ export interface PixelSeries {
 }
 
 export function readPixel(
-  file: Member,
+  file: InMemoryFile,
   [longitude, latitude]: Point,
   variables: readonly DaymetVariable[],
   context: Context,
@@ -36,16 +36,17 @@ export function readPixel(
   return withCsv(file, ["year", "yday", ...columns], context, async (rows) => {
     const [, y, x] = /^Latitude: *(\S+) +Longitude: *(\S+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString()) ?? [];
     if (!(Math.hypot(Number(x) - longitude, Number(y) - latitude) < 1e-3))
-      throw unusable(path, "it is for a different place");
-    const yearOfRow = await numbersIn(rows, "year");
-    const dayOfRow = await numbersIn(rows, "yday");
+      throw unusableFileError(path, "it is for a different place");
+    const yearOfRow = await readNumberColumn(rows, "year");
+    const dayOfRow = await readNumberColumn(rows, "yday");
     const years = [...yearOfRow.filter((_, row) => row % DAYS_IN_YEAR === 0)];
     const isInSequence = (day: number, row: number): boolean =>
       day === (row % DAYS_IN_YEAR) + 1 && yearOfRow[row] === years[Math.floor(row / DAYS_IN_YEAR)];
     const isComplete = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
-    if (!isComplete || !dayOfRow.every(isInSequence)) throw unusable(path, "it is truncated, or some days are missing");
+    if (!isComplete || !dayOfRow.every(isInSequence))
+      throw unusableFileError(path, "it is truncated, or some days are missing");
     const values: Float64Array[] = [];
-    for (const column of columns) values.push(await numbersIn(rows, column, FILL_VALUE));
+    for (const column of columns) values.push(await readNumberColumn(rows, column, FILL_VALUE));
     return { years, values };
   });
 }

@@ -6,13 +6,19 @@ import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { count, listSome } from "../../basics/messages.js";
+import { count, formatList } from "../../basics/messages.js";
 import { pythonFloat } from "../../cache/file-names.js";
-import { noteAbsence } from "../../cache/service-files.js";
+import { recordAbsence } from "../../cache/service-files.js";
 import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
-import { addressOn } from "../../http/address.js";
 import { Client } from "../../http/client.js";
-import { bytesOf, type Reply, reasonIn, requestWithRetries, retryIfCorrupt } from "../../http/reply.js";
+import {
+  type BufferedResponse,
+  requestWithRetries,
+  retryIfCorrupt,
+  serverErrorMessage,
+  successBody,
+} from "../../http/response.js";
+import { serviceUrl } from "../../http/url.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
 import { eachYear } from "../shared/years.js";
 import { VARIABLES } from "./options.js";
@@ -41,7 +47,7 @@ export async function fetchPixels(
   report();
   await Client.use(parentContext, (client) =>
     mapWithLimit(parentContext, MAX_CONCURRENT_REQUESTS, requests, async (request, context) => {
-      await fetchPixel(request, folder, client.stoppedBy(context), context);
+      await fetchPixel(request, folder, client.withContext(context), context);
       done++;
       report();
     }),
@@ -55,24 +61,26 @@ async function fetchPixel(
   context: Context,
 ): Promise<void> {
   const [longitude, latitude] = point.map(pythonFloat);
-  const url = addressOn(context.settings.ofServices.daymetUrl ?? "", "single-pixel/api/data");
+  const url = serviceUrl(context.settings.services.daymetUrl ?? "", "single-pixel/api/data");
   // Request all variables, because springtime expects them in a cached file of this name.
   url.search = `lat=${point[1]}&lon=${point[0]}&vars=${VARIABLES.join(",")}&years=${eachYear(years).join(",")}`;
-  const parseResponse = async (response: Reply): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
-    if (response.status === 400 && /tile was not found/i.test(reasonIn(response))) return undefined;
-    const bytes = bytesOf(response);
+  const parseResponse = async (
+    response: BufferedResponse,
+  ): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
+    if (response.status === 400 && /tile was not found/i.test(serverErrorMessage(response))) return undefined;
+    const bytes = successBody(response);
     const series = await readPixel({ path: "its response", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
     return { bytes, years: series.years };
   };
   const received = await requestWithRetries(client, url, {}, parseResponse);
-  if (!received) return noteAbsence(pixelPath);
+  if (!received) return recordAbsence(pixelPath);
   const first = Math.min(...received.years);
   const last = Math.max(...received.years);
   const missingYears = eachYear(years).filter((year) => !received.years.includes(year) && !optional.includes(year));
   if (missingYears.length > 0 || received.years.length !== last - first + 1) {
     const message =
       `Daymet was asked for ${years.join(" to ")}, ` +
-      `but sent ${first} to ${last} without ${listSome(missingYears) || "some years"}.`;
+      `but sent ${first} to ${last} without ${formatList(missingYears) || "some years"}.`;
     throw new SpringtimeError(
       "NOT_ON_SERVER",
       `${message} Daymet publishes a year 2 to 9 months after its end. Set years to the published years.`,

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { count, listSome } from "../../basics/messages.js";
+import { count, formatList } from "../../basics/messages.js";
 import { notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
-import { refuseSource } from "../../engine/gridded.js";
+import { rejectPointsSource } from "../../engine/gridded.js";
 import { NOT_CACHED, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { withLock } from "../../files/lock.js";
 import { addon, type Points, type Stations } from "../../native/addon.js";
@@ -14,8 +14,8 @@ import { callNative } from "../../native/jobs.js";
 import type { Point } from "../../recipe/options/types.js";
 import { pointColumn, takePoints } from "../../table/columns.js";
 import { Selection } from "../../table/values.js";
-import { allMissing, checkRoom } from "../shared/stations.js";
-import { eachYear, yearStart } from "../shared/years.js";
+import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
+import { eachYear, yearStartEpochDay } from "../shared/years.js";
 import { citation, DAYS_IN_YEAR, FOLDER, NOT_PUBLISHED, neededYears, selectedVariables } from "./catalog.js";
 import { pixelIds } from "./lattice.js";
 import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
@@ -46,7 +46,7 @@ export async function openPixels(
   request: DataRequest,
   context: Context,
 ): Promise<GridFiles> {
-  if (!request.extent.points) refuseSource(options);
+  if (!request.extent.points) rejectPointsSource(options);
   const { places, pixels } = groupByPixel(options, request);
   const needed = new Set(pixels.flatMap(({ years }) => years));
   const years = needed.size > 0 ? [...needed].sort((a, b) => a - b) : [request.years?.[0] ?? 1980];
@@ -59,7 +59,7 @@ export async function openPixels(
   if (required[0] && offline) {
     const { point, years } = required[0];
     throw notCachedError(
-      `Daymet at ${count(required.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${listSome(years)}`,
+      `Daymet at ${count(required.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${formatList(years)}`,
     );
   }
   if (incomplete.length > 0 && !offline) {
@@ -84,7 +84,7 @@ export async function openPixels(
   const skippedYears = incomplete.flatMap(({ years }) => years);
   warnOfMissingWindowYears(skippedYears, offline ? NOT_CACHED : NOT_PUBLISHED, context);
   if (series.outsidePoints.length > 0) {
-    const examples = listSome(
+    const examples = formatList(
       series.outsidePoints.map((point) => `(${point.join(", ")})`),
       3,
     );
@@ -102,7 +102,7 @@ export async function openPixels(
 function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { places: Points; pixels: Pixel[] } {
   const { longitudes, latitudes } = request.extent.points ?? PLACEHOLDER_POINTS;
   if (longitudes.length === 0) return { places: PLACEHOLDER_POINTS, pixels: [] };
-  const { ofRow, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
+  const { codes, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
   const places = takePoints(pointColumn(longitudes, latitudes), new Selection(firstRows));
   const byName = new Map<string, Pixel & { recordYears: Set<number> }>();
   const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((name, place) => {
@@ -124,7 +124,7 @@ function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { pl
     return pixel;
   });
   request.recordYears?.forEach((year, row) => {
-    pixelByPlace[ofRow[row] as number]?.recordYears.add(year);
+    pixelByPlace[codes[row] as number]?.recordYears.add(year);
   });
   for (const pixel of byName.values())
     Object.assign(
@@ -147,13 +147,13 @@ class PlaceSeries {
 
   constructor({ longitudes, latitudes }: Points, years: readonly number[], variables: readonly DaymetVariable[]) {
     const days = Float64Array.from(
-      years.flatMap((year) => Array.from({ length: DAYS_IN_YEAR }, (_, day) => yearStart(year) + day)),
+      years.flatMap((year) => Array.from({ length: DAYS_IN_YEAR }, (_, day) => yearStartEpochDay(year) + day)),
     );
-    checkRoom(longitudes.length, days.length, variables.length);
+    checkSeriesSize(longitudes.length, days.length, variables.length);
     const emptyVariables = variables.map((name) => ({
       name,
       units: UNITS[name][1],
-      values: allMissing(longitudes.length, days.length),
+      values: allocateMissingSeries(longitudes.length, days.length),
     }));
     this.stations = { name: "Daymet", longitudes, latitudes, days, yearsOf365Days: true, variables: emptyVariables };
     this.#years = years;

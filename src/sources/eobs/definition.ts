@@ -4,7 +4,7 @@ import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import type { GridDefinition } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
-import { addressOn } from "../../http/address.js";
+import { serviceUrl } from "../../http/url.js";
 import { ensureCached, preloadHeaders } from "./cache/ensure-cached.js";
 import { EOBS_FOLDER, type EOBSVariableFiles, eobsFolders } from "./cache/layout.js";
 import type { VariableRequest } from "./cache/years.js";
@@ -16,11 +16,11 @@ import { readSpringtimeExtract } from "./springtime-extracts.js";
 
 export const eobs: GridDefinition<CheckedEOBSOptions> = {
   kind: "E-OBS",
-  gives: "grid",
+  resultType: "grid",
   schema,
   settings: {
     eobsUrl: {
-      variable: "SPRINGTIME_EOBS_URL",
+      envVariable: "SPRINGTIME_EOBS_URL",
       fallback: "https://knmi-ecad-assets-prd.s3.amazonaws.com/ensembles/data/",
     },
   },
@@ -75,7 +75,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
       context,
     );
     const specs = variables.map((name, index) => {
-      return { name, stored: STORED_NAMES[name], files: files[index] ?? [], regularDaily: true };
+      return { name, storedName: STORED_NAMES[name], files: files[index] ?? [], regularDaily: true };
     });
     return { specs, dataset: `E-OBS ${version}`, citation: CITATION, ...cacheDetails };
   },
@@ -83,7 +83,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
   async openHeights(options, stored, request, context) {
     if (options.productType !== "ensemble_mean" || (stored ?? "elevation") !== "elevation") {
       const problem = "on E-OBS needs ⟦product_type⟧ ensemble_mean, and does not accept the key heights";
-      throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧ ${problem}.`));
+      throw new SpringtimeError("BAD_ARGUMENT", context.spellKeys(`⟦height_correction⟧ ${problem}.`));
     }
     return eobs.open({ ...options, productType: "elevation", variables: ["land_surface_elevation"] }, request, context);
   },
@@ -115,7 +115,7 @@ function describeFiles(variable: EOBSVariable, options: CheckedEOBSOptions, { se
     allYearsFile,
     periodFile: (year) => names.periodFile(year),
     periodLength: (year) => names.periodYears(year)[1] - names.periodYears(year)[0] + 1,
-    url: (file) => addressOn(settings.ofServices.eobsUrl ?? "", names.pathOnServer(file)).href,
+    url: (file) => serviceUrl(settings.services.eobsUrl ?? "", names.pathOnServer(file)).href,
     readSpringtimeExtract: (path, info, grid) => readSpringtimeExtract(names, path, info, grid),
   };
 }

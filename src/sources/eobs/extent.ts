@@ -14,7 +14,7 @@ export function checkInEurope({ area, points }: Extent, resolution: GridResoluti
   const advice = "Longitude comes first. Use the dataset daymet for North America, and NetCDF for other regions.";
   if (area && !areasOverlap(area, grid))
     throw new SpringtimeError("EMPTY_SELECTION", `The area ${area.name} lies outside ${gridDescription}. ${advice}`);
-  if (points?.longitudes.length && !addon().areaHolds(grid, points.longitudes, points.latitudes).includes(1)) {
+  if (points?.longitudes.length && !addon().areaContains(grid, points.longitudes, points.latitudes).includes(1)) {
     context.warn(
       "POINT_OUTSIDE",
       `Every point lies outside ${gridDescription}, so the download is probably useless. ${advice}`,
@@ -26,6 +26,6 @@ export function checkInEurope({ area, points }: Extent, resolution: GridResoluti
 function areasOverlap(first: Area, second: Area): boolean {
   const longitudes = Float64Array.of(first.bbox[0], second.bbox[0]);
   const latitudes = new Float64Array(2).fill(Math.max(first.bbox[1], second.bbox[1]));
-  const [inFirst, inSecond] = [first, second].map((area) => addon().areaHolds(area, longitudes, latitudes));
+  const [inFirst, inSecond] = [first, second].map((area) => addon().areaContains(area, longitudes, latitudes));
   return [0, 1].some((corner) => inFirst?.[corner] === 1 && inSecond?.[corner] === 1);
 }

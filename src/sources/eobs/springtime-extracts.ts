@@ -1,6 +1,6 @@
 /** Works out the area and years of an E-OBS extract that the Python package springtime wrote. */
 import { dirname, join } from "node:path";
-import { statIfThere } from "../../files/find.js";
+import { statIfExists } from "../../files/find.js";
 import type { Coverage, FileInfo, GridInfo } from "../../native/addon.js";
 import { outerCellCentres } from "./cache/find-extracts.js";
 import type { Extract } from "./cache/layout.js";
@@ -43,7 +43,7 @@ export function readSpringtimeExtract(
     const sourceNames = new Set([names.allYearsFile]);
     for (let year = firstYear; year <= lastYear; year++) sourceNames.add(names.periodFile(year));
     const [extractStats, ...sourceStats] = [path, ...[...sourceNames].map((name) => join(dirname(path), name))].map(
-      statIfThere,
+      statIfExists,
     );
     return sourceStats.every((source) => !source || source.mtimeMs <= (extractStats?.mtimeMs ?? 0));
   };

@@ -5,7 +5,7 @@ import { SpringtimeError } from "../../basics/errors.js";
 import { resolveOptionPath } from "../../basics/paths.js";
 import type { GridDefinition } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
-import { isAddress, problemWithAddress } from "../../http/address.js";
+import { invalidUrlReason, isHttpUrl } from "../../http/url.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
 import { EXTRACTS_FOLDER, findFiles, REMOTE_FOLDER, UNPACKED_FOLDER } from "./files.js";
@@ -56,7 +56,7 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
     if (options.heightCorrection && !options.heightCorrection.heights)
       problem(["heightCorrection", "heights"], HEIGHTS_REQUIRED);
     for (const [index, file] of options.files.entries()) {
-      const urlProblem = isAddress(file) && problemWithAddress(file);
+      const urlProblem = isHttpUrl(file) && invalidUrlReason(file);
       if (urlProblem) problem(["files", index], urlProblem);
     }
     fields.checkGridded(options, names, problem);
@@ -65,7 +65,7 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
 
 export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
   kind: "NetCDF",
-  gives: "grid",
+  resultType: "grid",
   schema,
   cacheFolders: [UNPACKED_FOLDER, REMOTE_FOLDER, EXTRACTS_FOLDER],
   tableName: "netcdf",
@@ -73,7 +73,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
 
   resolvePaths: (options, { baseDir }) => ({
     ...options,
-    files: options.files.map((path) => (isAddress(path) ? path : resolveOptionPath(baseDir, path))),
+    files: options.files.map((path) => (isHttpUrl(path) ? path : resolveOptionPath(baseDir, path))),
   }),
 
   variables: (options) => variableEntries(options).map(([name]) => name),
@@ -89,7 +89,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
       const files = paths.map((path) => ({ path, extracts: extracts?.find(path, stored) }));
       return {
         name,
-        stored,
+        storedName: stored,
         files,
         select,
         regularDaily: false,
@@ -106,10 +106,16 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
 
   async openHeights({ files, select, crs }, stored, _request, context) {
     if (stored === undefined) {
-      throw new SpringtimeError("BAD_ARGUMENT", context.spell(`⟦height_correction⟧.heights ${HEIGHTS_REQUIRED}.`));
+      throw new SpringtimeError("BAD_ARGUMENT", context.spellKeys(`⟦height_correction⟧.heights ${HEIGHTS_REQUIRED}.`));
     }
     const { paths, archives } = await findFiles(files, context);
-    const spec = { name: stored, stored, files: paths.map((path) => ({ path })), select, crs: crs?.toString() };
+    const spec = {
+      name: stored,
+      storedName: stored,
+      files: paths.map((path) => ({ path })),
+      select,
+      crs: crs?.toString(),
+    };
     return { specs: [{ ...spec, regularDaily: false, isConstant: true }], dataset: "NetCDF", archives };
   },
 

@@ -3,12 +3,12 @@
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { writing } from "../../basics/errors.js";
+import { withWriteError } from "../../basics/errors.js";
 import { sha256 } from "../../basics/hashes.js";
 import { writeQueued } from "../../cache/write-extract.js";
 import type { GridPlan } from "../../engine/grid-plan.js";
-import { toPlan } from "../../engine/operations.js";
-import { statIfThere } from "../../files/find.js";
+import { toNativePlan } from "../../engine/operations.js";
+import { statIfExists } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
 import { localVersion } from "../../files/version.js";
 import { runWithFetch } from "../../http/run-with-fetch.js";
@@ -39,7 +39,7 @@ export class ExtractCache {
       .slice(-40)}-${stored.slice(0, 20)}`.replace(/[^\w-]+/g, "_");
     const filePrefix = `${label}-${hash([path, stored, Object.entries(this.#select ?? {}).sort()])}-`;
     // The `.ranges` file of a remote file grows with each fetch, so take the version from its source note instead.
-    const stats = statIfThere(path.replace(/\.ranges$/, ".source.json"));
+    const stats = statIfExists(path.replace(/\.ranges$/, ".source.json"));
     const version = stats && localVersion(stats);
     return [filePrefix, `${filePrefix}${hash([version?.size, version ? Date.parse(version.modified) : 0])}-`];
   }
@@ -61,11 +61,11 @@ export class ExtractCache {
 
   /** Writes the missing extracts of a plan and removes the stale ones. Returns the paths of all the plan's extracts. */
   async write({ dataset, operations }: GridPlan, storedNames: readonly string[], context: Context): Promise<string[]> {
-    const plan = toPlan(dataset, operations);
+    const plan = toNativePlan(dataset, operations);
     const paths = new Set<string>();
     await runWithFetch(context, (job, done) => dataset.source.requireValues(plan, job, done));
     const tasks = callNative(() => dataset.source.extractTasks(plan), context.settings.keyStyle);
-    for (const [index, { series, source, label, done: existingPath }] of tasks.entries()) {
+    for (const [index, { series, source, label, existingExtract: existingPath }] of tasks.entries()) {
       const [filePrefix, versionPrefix] = this.#prefixes(source, storedNames[series] as string);
       const path = existingPath ?? join(this.#folder, `${versionPrefix}${label}.nc`);
       if (!existingPath && !paths.has(path)) {
@@ -77,7 +77,7 @@ export class ExtractCache {
       }
       paths.add(path);
       for (const name of this.#names.filter((name) => name.startsWith(filePrefix) && !name.startsWith(versionPrefix))) {
-        await writing(join(this.#folder, name), rm(join(this.#folder, name), { force: true }));
+        await withWriteError(join(this.#folder, name), rm(join(this.#folder, name), { force: true }));
       }
     }
     return [...paths];

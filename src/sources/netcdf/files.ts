@@ -1,8 +1,8 @@
 /** Resolves paths, globs, URLs and zip archives to NetCDF files on disk. */
 import { dirname, join } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { expandGlobs, firstBytes, statIfThere } from "../../files/find.js";
-import { isAddress } from "../../http/address.js";
+import { expandGlobs, firstBytes, statIfExists } from "../../files/find.js";
+import { isHttpUrl } from "../../http/url.js";
 import type { RemoteInput } from "../../table/data.js";
 
 /** These folders are relative to the cache folder. */
@@ -24,8 +24,8 @@ interface FoundFiles {
 }
 
 export async function findFiles(inputs: readonly string[], context: Context): Promise<FoundFiles> {
-  const urls = inputs.filter(isAddress);
-  const patterns = inputs.filter((file) => !isAddress(file));
+  const urls = inputs.filter(isHttpUrl);
+  const patterns = inputs.filter((file) => !isHttpUrl(file));
   const paths: string[] = [];
   const archives = new Map<string, string>();
   const remote = new Map<string, RemoteInput>();
@@ -38,20 +38,20 @@ export async function findFiles(inputs: readonly string[], context: Context): Pr
     }
   }
   for (const file of [...localPaths, ...remote.keys()]) {
-    for (const path of await netcdfFilesIn(file, context)) {
+    for (const path of await unpackIfZip(file, context)) {
       paths.push(path);
       if (path !== file) archives.set(path, file);
     }
   }
-  const globs = patterns.filter((pattern) => !statIfThere(pattern));
-  const globsHaveFixedFolders = globs.every((glob) => statIfThere(dirname(glob)) && !glob.includes("**"));
+  const globs = patterns.filter((pattern) => !statIfExists(pattern));
+  const globsHaveFixedFolders = globs.every((glob) => statIfExists(dirname(glob)) && !glob.includes("**"));
   const watched = new Set([...patterns, ...paths, ...archives.values(), ...globs.map(dirname)]);
   // Only the server knows whether a remote file has changed.
   const canWatch = globsHaveFixedFolders && (urls.length === 0 || context.settings.offline);
   return { paths, archives, remote, watched: canWatch ? [...watched] : undefined };
 }
 
-export async function netcdfFilesIn(path: string, context: Context): Promise<string[]> {
+export async function unpackIfZip(path: string, context: Context): Promise<string[]> {
   // Detect a zip archive by its first bytes, because downloaded archives are often named .nc.
   if (firstBytes(path, 4) !== "PK\x03\x04") return [path];
   const { unpackZip } = await import("./zips.js");

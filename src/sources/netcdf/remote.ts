@@ -3,12 +3,12 @@
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import pLimit from "p-limit";
-import { allOrNone, runQueued } from "../../basics/concurrency.js";
+import { runAllOrCancel, runQueued } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
-import { hasCode, messageOf, SpringtimeError, throwIfAborted, writing } from "../../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError, throwIfAborted, withWriteError } from "../../basics/errors.js";
 import { sha256 } from "../../basics/hashes.js";
 import { writeAtomically } from "../../files/atomic.js";
-import { firstBytes, statIfThere } from "../../files/find.js";
+import { firstBytes, statIfExists } from "../../files/find.js";
 import { inspectFile } from "../../files/inspect.js";
 import { withLock } from "../../files/lock.js";
 import { discard } from "../../http/client.js";
@@ -33,8 +33,8 @@ export async function ensureRemoteCached(
   const cachedFiles = new Map<string, CachedRemoteFile>();
   const limit = pLimit(6);
   await withConnectionPool(parentContext, (pool) =>
-    allOrNone(parentContext, urls, async (url, context) => {
-      const taskPool = { ...pool, context, client: pool.client.stoppedBy(context) };
+    runAllOrCancel(parentContext, urls, async (url, context) => {
+      const taskPool = { ...pool, context, client: pool.client.withContext(context) };
       cachedFiles.set(
         url,
         await runQueued(limit, context.signal, () =>
@@ -57,7 +57,7 @@ function cacheFileName(url: string): string {
 
 function findCached(basePath: string, pool: ConnectionPool): CachedRemoteFile | undefined {
   const note = readSourceNote(basePath);
-  return note && statIfThere(basePath) ? { path: basePath, note } : RemoteFile.cached(basePath, pool);
+  return note && statIfExists(basePath) ? { path: basePath, note } : RemoteFile.cached(basePath, pool);
 }
 
 async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPool): Promise<CachedRemoteFile> {
@@ -67,23 +67,23 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
   if (context.settings.offline) {
     throw new SpringtimeError(
       "OFFLINE",
-      `${url} is not in the cache, and downloads are off. Run once without offline.`,
+      `${url} is not in the cache, and offline mode is on. Run once without offline.`,
     );
   }
   return withLock(basePath, context.signal, async (temporary) => {
     const cachedAfterLock = findCached(basePath, pool);
     if (cachedAfterLock && cachedAfterLock.note.fetched !== cached?.note.fetched) return cachedAfterLock;
-    const { note, first: leadingBytes } = await probe(url, pool);
+    const { note, firstBytes: leadingBytes } = await probe(url, pool);
     // Use byte ranges only if the lock is held, because two processes cannot safely append to the same file. On a file
     // system without locks, the temporary name is different.
     if (leadingBytes && temporary === `${basePath}.part`) {
-      await writing(basePath, rm(basePath, { force: true }));
+      await withWriteError(basePath, rm(basePath, { force: true }));
       const file = await RemoteFile.start(basePath, note, leadingBytes, pool);
       if (await tryFetchHeader(file, context)) return file;
     }
-    if (!statIfThere(basePath)) await removeRanges(basePath);
+    if (!statIfExists(basePath)) await removeRanges(basePath);
     await downloadLocked(url, { temporary, path: basePath }, context, {
-      problemWith: (path) => checkDownload(path, context),
+      validate: (path) => checkDownload(path, context),
     });
     await writeAtomically(sourceNotePath(basePath), [JSON.stringify(note)]);
     return { path: basePath, note };
@@ -97,7 +97,7 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
 async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boolean> {
   try {
     // The only values that this job reads are coordinates.
-    return (await file.valuesLacking(() => inspectFile(file.path, context), { fetchValues: true })) !== false;
+    return (await file.missingValueRanges(() => inspectFile(file.path, context), { fetchValues: true })) !== false;
   } catch (error) {
     if (hasCode(error, "BAD_FILE")) return false;
     throw error;
@@ -123,14 +123,14 @@ async function isCurrent(note: SourceNote, { client, context }: ConnectionPool):
   try {
     const response = await client.request(new URL(note.url), { headers: { range: "bytes=0-0" } });
     discard(response);
-    if (response.statusCode >= 300) throw new Error(`the server answered ${response.statusCode}`);
+    if (response.statusCode >= 300) throw new Error(`the server returned HTTP ${response.statusCode}`);
     return matchesNote(note, response);
   } catch (error) {
     throwIfAborted(context.signal);
     const fetchDate = note.fetched.slice(0, 10);
     context.warn(
       "CACHE_NOT_CHECKED",
-      `${note.url} is read as cached on ${fetchDate}, because the check for changes failed: ${messageOf(error)}.`,
+      `${note.url} is read as cached on ${fetchDate}, because the check for changes failed: ${errorMessage(error)}.`,
     );
     return true;
   }

@@ -9,24 +9,24 @@ import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import { type Entry, type Options, open, type ZipFile } from "yauzl";
 import type { Context } from "../../basics/context.js";
-import { SpringtimeError, writing } from "../../basics/errors.js";
-import { formatBytes, listSome } from "../../basics/messages.js";
-import { corruptArchive, entriesOf } from "../../files/archives.js";
+import { SpringtimeError, withWriteError } from "../../basics/errors.js";
+import { formatBytes, formatList } from "../../basics/messages.js";
+import { corruptArchiveError, readZipEntries } from "../../files/archives.js";
 import { type Draft, flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
-import { statIfThere } from "../../files/find.js";
+import { statIfExists } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
 
 /** Returns the paths of the archive's NetCDF files in `folder`, after unpacking those that are not there yet. */
 export async function unpackZip(path: string, folder: string, context: Context): Promise<string[]> {
   const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
   try {
-    const entries = await asArchiveRead(path, entriesOf(zip));
+    const entries = await asArchiveRead(path, readZipEntries(zip));
     // Skip the hidden metadata file that macOS adds for each file.
     const members = entries.filter(
       ({ fileName }) => /\.(nc4?|cdf|netcdf)$/i.test(fileName) && !basename(fileName).startsWith("."),
     );
     if (members.length === 0) {
-      const names = listSome(entries.map(({ fileName }) => fileName)) || "nothing";
+      const names = formatList(entries.map(({ fileName }) => fileName)) || "nothing";
       const advice = /\.gri?b2?\b/.test(names)
         ? " Download the data as NetCDF, or convert GRIB with `cdo -f nc4 copy`."
         : "";
@@ -38,7 +38,7 @@ export async function unpackZip(path: string, folder: string, context: Context):
     const paths: string[] = [];
     for (const entry of members) {
       const target = join(folder, unpackedName(path, entry));
-      if (!statIfThere(target))
+      if (!statIfExists(target))
         await withLock(target, context.signal, (temporary) =>
           unpack(zip, entry, path, { temporary, path: target }, context),
         );
@@ -50,9 +50,9 @@ export async function unpackZip(path: string, folder: string, context: Context):
   }
 }
 
-export async function namesInZip(path: string): Promise<string[]> {
+export async function listZipEntries(path: string): Promise<string[]> {
   const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, {}));
-  return (await asArchiveRead(path, entriesOf(zip))).map(({ fileName }) => fileName);
+  return (await asArchiveRead(path, readZipEntries(zip))).map(({ fileName }) => fileName);
 }
 
 /** Returns a name that is valid on every file system, and that changes when the entry's contents change. */
@@ -68,8 +68,8 @@ function unpackedName(path: string, { fileName, crc32, uncompressedSize }: Entry
 
 async function unpack(zip: ZipFile, entry: Entry, source: string, draft: Draft, context: Context): Promise<void> {
   // Another process may have unpacked the file while this process waited for the lock.
-  if (statIfThere(draft.path)) return;
-  const { bavail, bsize } = await writing(draft.path, statfs(dirname(draft.path)));
+  if (statIfExists(draft.path)) return;
+  const { bavail, bsize } = await withWriteError(draft.path, statfs(dirname(draft.path)));
   if (entry.uncompressedSize > bavail * bsize) {
     const free = formatBytes(bavail * bsize);
     const sizes = `${formatBytes(entry.uncompressedSize)}, but ${dirname(draft.path)} has only ${free} free`;
@@ -92,13 +92,13 @@ async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncG
     }
     if (checksum !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
   } catch (error) {
-    throw corruptArchive(source, error);
+    throw corruptArchiveError(source, error);
   }
 }
 
 /** Reports any failure of `operation` as a corrupt archive. */
 function asArchiveRead<T>(path: string, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
-    throw corruptArchive(path, error);
+    throw corruptArchiveError(path, error);
   });
 }

@@ -1,7 +1,7 @@
 /** Picks the table of observations among a workbook's sheets or a zip's files. */
 import { basename } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { listSome, suggest } from "../../basics/messages.js";
+import { formatList, suggest } from "../../basics/messages.js";
 import { type Hints, rejectFile } from "./sheet.js";
 
 export async function chooseTable<Table extends { readonly name: string }>(
@@ -18,19 +18,20 @@ export async function chooseTable<Table extends { readonly name: string }>(
     const named = tables.find(({ name }) => [name, basename(name)].map(foldCase).includes(foldCase(String(sheet))));
     const chosen = named ?? (typeof sheet === "number" ? tables[sheet - 1] : undefined);
     return (
-      chosen ?? rejectFile(path, `has no sheet ${sheet}.${suggest(String(sheet), names)} It has ${listSome(names, 30)}`)
+      chosen ??
+      rejectFile(path, `has no sheet ${sheet}.${suggest(String(sheet), names)} It has ${formatList(names, 30)}`)
     );
   }
   const matches: Table[] = [];
   for (const table of tables) if (tables.length === 1 || (await isWanted(table))) matches.push(table);
   const [match] = matches;
   if (!match || matches.length > 1)
-    rejectFile(path, `contains several tables: ${listSome(names, 30)}. Choose one with sheet: <name>`);
+    rejectFile(path, `contains several tables: ${formatList(names, 30)}. Choose one with sheet: <name>`);
   const ignored = names.filter((name) => name !== match.name);
   if (ignored.length > 0) {
     context.warn(
       "TABLES_NOT_READ",
-      `Read ${match.name} from ${path}, and ignored ${listSome(ignored)}. To choose a table, set sheet.`,
+      `Read ${match.name} from ${path}, and ignored ${formatList(ignored)}. To choose a table, set sheet.`,
     );
   }
   return match;

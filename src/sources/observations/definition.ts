@@ -57,7 +57,7 @@ const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
 
 export const observations: RecordsDefinition<CheckedObservationsOptions> = {
   kind: "Observations",
-  gives: "records",
+  resultType: "records",
   schema,
 
   resolvePaths({ file, stations, ...otherOptions }, { baseDir }) {
@@ -75,10 +75,10 @@ export const observations: RecordsDefinition<CheckedObservationsOptions> = {
   },
 
   async open(options, context, raw) {
-    const { columns } = await (await import("./interpret.js")).readObservations(options, context);
+    const { columns } = await (await import("./read.js")).readObservations(options, context);
     const table = new TableData(columns, {
       name: "observations",
-      rows: "records",
+      rowKind: "records",
       warnings: context.warnings,
       origins: [{ dataset: "Observations", files: inputFiles(options) }],
       threads: context.settings.threads,

@@ -1,7 +1,7 @@
 /** Reads an Arrow file or stream as a sheet. */
 import { DataType, RecordBatchReader, Table, tableFromIPC } from "apache-arrow";
 import { ByteBuffer } from "flatbuffers";
-import type { Member } from "../../files/archives.js";
+import type { InMemoryFile } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
@@ -15,7 +15,7 @@ ByteBuffer.prototype.__vector_len = function (this: ByteBuffer, offset: number):
   return length;
 };
 
-export function fromArrow({ path, bytes }: Member, hints: Hints): Promise<Sheet> {
+export function fromArrow({ path, bytes }: InMemoryFile, hints: Hints): Promise<Sheet> {
   return withReadErrors("uncompressed Arrow", path, () => {
     const table = readTable(bytes);
     checkValueCount(path, table.numRows, table.numCols);

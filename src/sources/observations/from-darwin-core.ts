@@ -2,8 +2,8 @@
 import { posix } from "node:path";
 import { DOMParser } from "linkedom";
 import type { Context } from "../../basics/context.js";
-import { listSome } from "../../basics/messages.js";
-import type { Packed } from "../../files/archives.js";
+import { formatList } from "../../basics/messages.js";
+import type { PackedMember } from "../../files/archives.js";
 import { firstLines } from "../../files/text.js";
 import { addon } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
@@ -16,9 +16,9 @@ const MAX_COLUMNS = 10_000;
 /** Returns undefined if `metaXml` does not describe a Darwin Core archive. */
 export async function fromDarwinCore(
   path: string,
-  metaXml: Packed,
-  entries: readonly Packed[],
-  readText: (entry: Packed) => Promise<Buffer>,
+  metaXml: PackedMember,
+  entries: readonly PackedMember[],
+  readText: (entry: PackedMember) => Promise<Buffer>,
   context: Context,
 ): Promise<Sheet | undefined> {
   const document = new DOMParser().parseFromString((await readText(metaXml)).toString(), "text/xml");
@@ -29,7 +29,7 @@ export async function fromDarwinCore(
   const entry = entries.find(({ name }) => name === coreFile);
   if (!entry) rejectFile(path, `is a Darwin Core archive without its core file, ${coreFile}`);
   if (locations.length > 1)
-    rejectFile(path, `has its core table in several files: ${listSome(locations)}. Choose one with sheet: <name>`);
+    rejectFile(path, `has its core table in several files: ${formatList(locations)}. Choose one with sheet: <name>`);
   const termName = (uri: unknown): string => String(uri).replace(/.*[/#:]/, "");
   if (
     [...document.querySelectorAll("extension")].some(

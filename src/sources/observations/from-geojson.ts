@@ -1,6 +1,6 @@
 /** Reads GeoJSON point features as a sheet. */
 
-import { messageOf } from "../../basics/errors.js";
+import { errorMessage } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { isMapping } from "../../recipe/options/keys.js";
@@ -14,7 +14,7 @@ export function fromGeoJson(path: string, text: string): Sheet {
   try {
     root = JSON.parse(text) as Record<string, unknown>;
   } catch (error) {
-    rejectFile(path, `is not valid JSON: ${messageOf(error)}`);
+    rejectFile(path, `is not valid JSON: ${errorMessage(error)}`);
   }
   const features: unknown = root.type === "Feature" ? [root] : root.features;
   if (!Array.isArray(features)) rejectFile(path, "is JSON, but not a GeoJSON FeatureCollection");

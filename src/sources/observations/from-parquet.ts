@@ -3,7 +3,7 @@ import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { decompress } from "fzstd";
 import { type Compressors, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from "hyparquet";
 import { checkSize } from "../../basics/errors.js";
-import { MAX_UNPACKED_BYTES, type Member } from "../../files/archives.js";
+import { type InMemoryFile, MAX_UNPACKED_BYTES } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
 import type { Hints, Sheet } from "./sheet.js";
 
@@ -14,7 +14,7 @@ const compressors: Compressors = {
   ZSTD: (bytes, length) => decompress(bytes, new Uint8Array(length)),
 };
 
-export function fromParquet({ path, bytes }: Member, hints: Hints): Promise<Sheet> {
+export function fromParquet({ path, bytes }: InMemoryFile, hints: Hints): Promise<Sheet> {
   return withReadErrors("Parquet", path, async () => {
     const file = new Uint8Array(bytes).buffer;
     const metadata = parquetMetadata(file, { geoparquet: false });

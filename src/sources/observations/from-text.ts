@@ -1,8 +1,8 @@
 /** Reads delimited text, such as CSV or TSV, as a sheet. */
 import type { Context } from "../../basics/context.js";
 import { hasCode } from "../../basics/errors.js";
-import { inSlices, TEXTS_AT_ONCE } from "../../basics/event-loop.js";
-import { count, listSome } from "../../basics/messages.js";
+import { inSlices, TEXTS_PER_SLICE } from "../../basics/event-loop.js";
+import { count, formatList } from "../../basics/messages.js";
 import { firstLines } from "../../files/text.js";
 import { addon, type Dialect, type Split } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
@@ -50,8 +50,8 @@ async function splitQuotedOrLiteral(path: string, bytes: Buffer, dialect: Dialec
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });
   const losesRows = (split: Split): boolean =>
-    split.oddRows.length > 0 || split.fields.numRows < literal.fields.numRows;
-  const isLiteral = !quoted || (literal.oddRows.length === 0 && losesRows(quoted));
+    split.raggedRows.length > 0 || split.fields.numRows < literal.fields.numRows;
+  const isLiteral = !quoted || (literal.raggedRows.length === 0 && losesRows(quoted));
   (isLiteral ? quoted : literal)?.fields.close();
   return isLiteral ? literal : quoted;
 }
@@ -64,32 +64,32 @@ export async function toSheet(
   context: Context,
   linesAdded = 0,
 ): Promise<Sheet> {
-  const { fields, oddRows, oddCounts, swallowing } = split;
+  const { fields, raggedRows, raggedFieldCounts, suspiciousQuoteRows } = split;
   const lineNumber = (row: number): number => fields.line(row) - linesAdded;
   const { header } = fields;
   const invalidRows = new InvalidRows(fields.numRows);
   const shortLines: number[] = [];
   const namedFieldCount = header.findLastIndex((name) => name !== "") + 1;
   const hint = delimiter === "," ? " (a decimal comma needs quotes, or semicolons between fields)" : "";
-  await inSlices(oddRows.length, TEXTS_AT_ONCE, context.signal, (start, end) => {
+  await inSlices(raggedRows.length, TEXTS_PER_SLICE, context.signal, (start, end) => {
     for (let index = start; index < end; index++) {
-      const row = oddRows[index] as number;
-      const fieldCount = oddCounts[index] as number;
+      const row = raggedRows[index] as number;
+      const fieldCount = raggedFieldCounts[index] as number;
       if (fieldCount > header.length)
         invalidRows.addMisaligned(row, `there are ${fieldCount} fields, but the header has ${header.length}${hint}`);
       else if (fieldCount < namedFieldCount) shortLines.push(lineNumber(row));
     }
   });
-  if (swallowing.length > 0) {
-    const lines = Array.from(swallowing, (row) => lineNumber(row));
-    const message = `In ${path}, quoted text that starts on line ${listSome(lines, 5)} seems to contain further rows`;
+  if (suspiciousQuoteRows.length > 0) {
+    const lines = Array.from(suspiciousQuoteRows, (row) => lineNumber(row));
+    const message = `In ${path}, quoted text that starts on line ${formatList(lines, 5)} seems to contain further rows`;
     context.warn("ROWS_IN_QUOTES", `${message}. If so, remove the stray quotes.`);
   }
   if (shortLines.length > 0) {
     const message =
       `${path} has ${count(shortLines.length, "row")} with fewer fields than its header, ` +
       "so their last values are missing";
-    context.warn("SHORT_ROWS", `${message}: line ${listSome(shortLines, 5)}.`);
+    context.warn("SHORT_ROWS", `${message}: line ${formatList(shortLines, 5)}.`);
   }
   return { path, header, fields, describeRow: (row) => `line ${lineNumber(row)}`, invalidRows };
 }

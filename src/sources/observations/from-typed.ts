@@ -1,9 +1,9 @@
 /** Builds a sheet from the columns of a typed format (Arrow or Parquet). */
 
-import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { checkSize, errorMessage, SpringtimeError } from "../../basics/errors.js";
 import { MAX_UNPACKED_BYTES } from "../../files/archives.js";
 import { allocateNumbers } from "../../native/addon.js";
-import { type Column, kindOfNumbers } from "../../table/columns.js";
+import { type Column, inferNumberKind } from "../../table/columns.js";
 import { Numbers, Texts } from "../../table/values.js";
 import { decodePoint } from "../../table/wkb.js";
 import { checkCrs, toPointColumn } from "./from-geojson.js";
@@ -74,7 +74,7 @@ function toColumn({ name, kind, values, units }: TypedColumn): Column {
   for (let row = 0; row < numbers.length; row++) numbers[row] = Number(values[row] ?? Number.NaN);
   // Keep very large integers, such as ids, as text, because a 64-bit float would lose their last digits.
   if (kind === "integer" && numbers.some((number) => Math.abs(number) > Number.MAX_SAFE_INTEGER)) return asText();
-  return { kind: kind === "integer" ? kindOfNumbers(numbers) : kind, name, numbers: new Numbers(numbers), units };
+  return { kind: kind === "integer" ? inferNumberKind(numbers) : kind, name, numbers: new Numbers(numbers), units };
 }
 
 /** Runs `read`, and converts a library's error to a BAD_FILE error that names the file. */
@@ -83,7 +83,7 @@ export async function withReadErrors(format: string, path: string, read: () => S
     return await read();
   } catch (error) {
     if (error instanceof SpringtimeError) throw error;
-    throw new SpringtimeError("BAD_FILE", `${path} cannot be read as ${format}: ${messageOf(error)}.`, error);
+    throw new SpringtimeError("BAD_FILE", `${path} cannot be read as ${format}: ${errorMessage(error)}.`, error);
   }
 }
 

@@ -3,9 +3,9 @@
 import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import type { Context } from "../../basics/context.js";
-import { checkSize, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { checkSize, errorMessage, SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
-import type { Packed } from "../../files/archives.js";
+import type { PackedMember } from "../../files/archives.js";
 import { MAX_TEXT_BYTES } from "../../files/text.js";
 import { chooseTable } from "./choose-table.js";
 import { findHeaderLine, hasRequiredColumns, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
@@ -23,7 +23,7 @@ interface Worksheet {
 
 export async function fromWorkbook(
   path: string,
-  entries: readonly Packed[],
+  entries: readonly PackedMember[],
   hints: Hints,
   context: Context,
 ): Promise<Sheet> {
@@ -60,7 +60,7 @@ function findHeader({ rows }: Worksheet, hints: Hints): { line: number; header: 
 }
 
 /** Unpacks and checks the XML files within our size limits, and only then passes them to the library. */
-async function readWorksheets(path: string, entries: readonly Packed[]): Promise<Worksheet[]> {
+async function readWorksheets(path: string, entries: readonly PackedMember[]): Promise<Worksheet[]> {
   const xmlEntries = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
   checkSize(
     `Unpacked, ${path}`,
@@ -88,7 +88,7 @@ async function readWorksheets(path: string, entries: readonly Packed[]): Promise
   } catch (error) {
     return rejectFile(
       path,
-      `cannot be read as a workbook (${messageOf(error)}). Save it again, or export it as CSV`,
+      `cannot be read as a workbook (${errorMessage(error)}). Save it again, or export it as CSV`,
       error,
     );
   }

@@ -1,6 +1,6 @@
 /** Recognises the markers for missing values in numeric columns. */
 import type { Context } from "../../basics/context.js";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import { MISSING_SPELLINGS, parseNumber } from "./numbers.js";
 import type { ObservationsOptions } from "./options.js";
 
@@ -48,7 +48,7 @@ export class MissingValues {
     const advice = `To confirm this, set missing: [${DEFAULT_MARKER}]. To keep it as a number, set missing: [].`;
     context.warn(
       "MISSING_GUESSED",
-      `In ${path}, ${DEFAULT_MARKER} was taken as missing in ${listSome([...this.#affectedHeaders])}. ${advice}`,
+      `In ${path}, ${DEFAULT_MARKER} was taken as missing in ${formatList([...this.#affectedHeaders])}. ${advice}`,
     );
   }
 }

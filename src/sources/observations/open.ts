@@ -3,9 +3,9 @@
 import { basename } from "node:path";
 import { Context } from "../../basics/context.js";
 import { checkSize, hasCode } from "../../basics/errors.js";
-import { listSome } from "../../basics/messages.js";
-import { gunzipped, listZip, MAX_UNPACKED_BYTES, type Member, type Packed } from "../../files/archives.js";
-import { guessedEncoding, readBytes, toUtf8 } from "../../files/text.js";
+import { formatList } from "../../basics/messages.js";
+import { gunzipFile, type InMemoryFile, listZip, MAX_UNPACKED_BYTES, type PackedMember } from "../../files/archives.js";
+import { guessedEncodingMessage, readBytes, toUtf8 } from "../../files/text.js";
 import { chooseTable } from "./choose-table.js";
 import { fromGeoJson } from "./from-geojson.js";
 import { fromDelimited } from "./from-text.js";
@@ -23,12 +23,12 @@ export async function openSheet(path: string, hints: Hints, context: Context): P
   return openMember({ path, bytes: await readBytes(path) }, hints, context, 0);
 }
 
-async function openMember(file: Member, hints: Hints, context: Context, depth: number): Promise<Sheet> {
+async function openMember(file: InMemoryFile, hints: Hints, context: Context, depth: number): Promise<Sheet> {
   const signature = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
   if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "has too many levels of nested archives. Unpack it first");
   rejectUnsupportedFormat(file.path, signature);
   if (signature.startsWith("\x1f\x8b")) {
-    return openMember(await gunzipped(file), hints, context, depth + 1);
+    return openMember(await gunzipFile(file), hints, context, depth + 1);
   }
   if (signature.startsWith("PK\x03\x04") || signature.startsWith("PK\x05\x06"))
     return openZip(file, hints, context, depth);
@@ -45,15 +45,15 @@ async function openMember(file: Member, hints: Hints, context: Context, depth: n
   return fromDelimited(file.path, text, hints, context);
 }
 
-async function decode({ path, bytes: rawBytes }: Member, context: Context): Promise<Buffer> {
+async function decode({ path, bytes: rawBytes }: InMemoryFile, context: Context): Promise<Buffer> {
   const { bytes, guessed } = await toUtf8(rawBytes, context.signal);
   if (bytes.subarray(0, 1000).includes(0))
     rejectFile(path, "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8");
-  if (guessed) context.warn("ENCODING_GUESSED", guessedEncoding(path));
+  if (guessed) context.warn("ENCODING_GUESSED", guessedEncodingMessage(path));
   return bytes;
 }
 
-async function openZip(file: Member, hints: Hints, context: Context, depth: number): Promise<Sheet> {
+async function openZip(file: InMemoryFile, hints: Hints, context: Context, depth: number): Promise<Sheet> {
   const entries = await listZip(file);
   const names = entries.map(({ name }) => name);
   if (names.includes("xl/workbook.xml"))
@@ -61,15 +61,15 @@ async function openZip(file: Member, hints: Hints, context: Context, depth: numb
   const metaXml = entries.find(({ name }) => basename(name) === "meta.xml");
   if (metaXml && hints.sheet === undefined) {
     const { fromDarwinCore } = await import("./from-darwin-core.js");
-    const readText = async (entry: Packed): Promise<Buffer> => decode(await entry.read(), context);
+    const readText = async (entry: PackedMember): Promise<Buffer> => decode(await entry.read(), context);
     const sheet = await fromDarwinCore(file.path, metaXml, entries, readText, context);
     if (sheet) return sheet;
   }
   const tables = entries.filter(({ name }) => TABLE_FILE.test(name) && !DOCUMENTATION_FILE.test(basename(name)));
   if (hints.sheet === undefined) rejectUnsupportedZip(file.path, names, tables.length);
   if (tables.length === 0)
-    rejectFile(file.path, `is a zip without a table. It contains ${listSome(names) || "nothing"}`);
-  const openEntry = async (entry: Packed, entryContext: Context, sheet?: string | number): Promise<Sheet> =>
+    rejectFile(file.path, `is a zip without a table. It contains ${formatList(names) || "nothing"}`);
+  const openEntry = async (entry: PackedMember, entryContext: Context, sheet?: string | number): Promise<Sheet> =>
     openMember(await entry.read(), { ...hints, sheet }, entryContext, depth + 1);
   const [firstTable] = tables;
   if (firstTable && tables.length === 1)
@@ -81,7 +81,7 @@ async function openZip(file: Member, hints: Hints, context: Context, depth: numb
     MAX_UNPACKED_BYTES,
   );
   const silentContext = new Context(context.settings, { signal: context.signal, onWarning: () => {} });
-  const isWantedEntry = async (entry: Packed): Promise<boolean> => {
+  const isWantedEntry = async (entry: PackedMember): Promise<boolean> => {
     if (tables.length > MAX_TABLES_TO_INSPECT) return true;
     try {
       const sheet = await openEntry(entry, silentContext);

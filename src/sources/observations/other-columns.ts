@@ -2,7 +2,7 @@
 
 import type { ColumnProfile, Fields, PackedTexts } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
-import { type Column, integerColumn, isNumeric, kindOfNumbers, numberColumn, takeRows } from "../../table/columns.js";
+import { type Column, inferNumberKind, integerColumn, isNumeric, numberColumn, takeRows } from "../../table/columns.js";
 import { Selection, Texts } from "../../table/values.js";
 import type { SheetContext } from "./sheet-context.js";
 
@@ -15,7 +15,9 @@ export async function readOtherColumns(
 ): Promise<Column[]> {
   const { sheet, missing, context } = sheetContext;
   // Drop the unusable rows first, so that their values cannot turn a numeric column into text.
-  const fields = rows ? await runJob<Fields>(context, (job, done) => sheet.fields.keep(rows, job, done)) : sheet.fields;
+  const fields = rows
+    ? await runJob<Fields>(context, (job, done) => sheet.fields.selectRows(rows, job, done))
+    : sheet.fields;
   const columns: Column[] = [];
   const selection = rows && new Selection(rows);
   try {
@@ -32,7 +34,7 @@ export async function readOtherColumns(
       const named = { ...column, name: header || `column_${index + 1}` };
       columns.push(
         hadMarkers && !typedColumn && isNumeric(named)
-          ? { ...named, kind: kindOfNumbers(named.numbers.values) }
+          ? { ...named, kind: inferNumberKind(named.numbers.values) }
           : named,
       );
     }
@@ -56,8 +58,8 @@ async function inferColumn(
   const profile = await runJob<ColumnProfile>(context, (job, done) =>
     fields.profile(index, missing.spellings, job, done),
   );
-  const { values, hasNumber, hasMarker, hasFraction } = profile;
-  if (name === "" && values && !hasNumber && !hasMarker) return undefined;
+  const { values, hasNumber, hasMissingMarker, hasFraction } = profile;
+  if (name === "" && values && !hasNumber && !hasMissingMarker) return undefined;
   const isTextByType = sheet.textHeaders?.has(name) ?? false;
   if (values && !isTextByType && isNumberColumn(name, profile, decimalSign)) {
     return hasFraction ? numberColumn(name, values) : integerColumn(name, values);
@@ -70,7 +72,7 @@ function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." |
   const { hasPoint, hasComma, hasDecimalPoint, hasDecimalComma } = profile;
   // Identifiers with a separator stay text, because plot 1.10 is not plot 1.1.
   const isLabel = /(^|[^a-z])(id|code|plot|nr|no)($|[^a-z])/i.test(name) && (hasPoint || hasComma);
-  const onlyMarkers = profile.hasMarker && !profile.hasNumber;
+  const onlyMarkers = profile.hasMissingMarker && !profile.hasNumber;
   const mayBeThousands = decimalSign === "." ? hasComma && !hasDecimalComma : hasPoint && !hasDecimalPoint;
   return !isLabel && !onlyMarkers && !mayBeThousands && !(hasPoint && hasComma);
 }

@@ -1,12 +1,12 @@
 /** Reads the coordinates in a user's file. A missing or invalid coordinate becomes NaN. */
 
-import { inSlices, NUMBERS_AT_ONCE } from "../../basics/event-loop.js";
+import { inSlices, NUMBERS_PER_SLICE } from "../../basics/event-loop.js";
 import type { ParsedNumbers } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
 import { type PointColumn, pointColumn, rowsWhere } from "../../table/columns.js";
-import { eachText } from "../../table/delimited.js";
+import { forEachText } from "../../table/delimited.js";
+import type { ColumnMatch } from "./column-finder.js";
 import { headerWords, normalizeHeader } from "./header-names.js";
-import type { ColumnMatch } from "./headers.js";
 import { invalidValueMessage } from "./invalid-rows.js";
 import { parseDegrees } from "./numbers.js";
 import type { SheetContext } from "./sheet-context.js";
@@ -25,7 +25,7 @@ export async function readPlaces(sheetContext: SheetContext): Promise<Places> {
   const names = places.sourceColumns.map(({ column }) => sheet.header[column] as string);
   missing.replaceWithNaN(longitudes, names[0] ?? "geometry");
   missing.replaceWithNaN(latitudes, names.at(-1) ?? "geometry");
-  await inSlices(longitudes.length, NUMBERS_AT_ONCE, context.signal, (start, end) => {
+  await inSlices(longitudes.length, NUMBERS_PER_SLICE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
       const x = longitudes[row] as number;
       const y = latitudes[row] as number;
@@ -73,7 +73,7 @@ async function readPoints({ sheet, missing, context }: SheetContext, column: num
   const name = sheet.header[column] as string;
   const [x, y] = await runJob<[Float64Array, Float64Array]>(context, (job, done) => fields.points(column, job, done));
   const rows = await rowsWhere(x.length, (row) => Number.isNaN(x[row]), context.signal);
-  await eachText(fields, column, rows, context.signal, (text, index) => {
+  await forEachText(fields, column, rows, context.signal, (text, index) => {
     if (missing.matches(text.trim(), name) || /^\s*POINT EMPTY\s*$/i.test(text)) return;
     invalidRows.add(rows[index] as number, invalidValueMessage(name, text, "a point such as POINT (11.9 50.65)"));
   });
@@ -91,7 +91,7 @@ async function readDegrees(
   const name = sheet.header[column] as string;
   const parse = (low: number, high: number): Promise<ParsedNumbers> =>
     runJob<ParsedNumbers>(context, (job, done) =>
-      fields.numbers(column, { low, high, whole: false, missing: [""] }, job, done),
+      fields.numbers(column, { low, high, integersOnly: false, missing: [""] }, job, done),
     );
   const plainNumbers = await parse(-360, 360);
   // If the values are already negative, a header that says west or south must not negate them again.
@@ -101,8 +101,8 @@ async function readDegrees(
     headerSaysWestOrSouth(name, hemispheres) && !isAlreadyNegative() ? (hemispheres[1] as string) : "";
   // If the header gives the hemisphere, pass an empty range, so that the addon leaves every value to the code below.
   const parsed = hemisphereSuffix ? await parse(1, -1) : plainNumbers;
-  await eachText(fields, column, parsed.otherRows, context.signal, (rawText, index) => {
-    const row = parsed.otherRows[index] as number;
+  await forEachText(fields, column, parsed.invalidRows, context.signal, (rawText, index) => {
+    const row = parsed.invalidRows[index] as number;
     const text = rawText.trim();
     const isMissing = missing.matches(text, name);
     const degrees = isMissing

@@ -1,6 +1,6 @@
 /** The state that the functions which interpret a sheet share. */
 import type { Context } from "../../basics/context.js";
-import type { ColumnFinder } from "./headers.js";
+import type { ColumnFinder } from "./column-finder.js";
 import type { MissingValues } from "./missing.js";
 import type { Sheet } from "./sheet.js";
 

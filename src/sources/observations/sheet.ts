@@ -41,7 +41,7 @@ export interface Hints {
 /** Passes columns that were parsed in TypeScript to the addon. An unused column may be an empty array. */
 export function toFields(header: readonly string[], columns: string[][], rows: number): Fields {
   const lines = Array.from({ length: rows }, (_, row) => row);
-  return callNative(() => addon().fieldsOf([...header], columns, lines));
+  return callNative(() => addon().fieldsFromColumns([...header], columns, lines));
 }
 
 /** Formats a typed value as it would appear in a text file. */

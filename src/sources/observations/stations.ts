@@ -1,14 +1,14 @@
 /** Joins observations to a station file, which supplies their coordinates and further columns. */
 
 import type { Context } from "../../basics/context.js";
-import { inSlices, NUMBERS_AT_ONCE, TEXTS_AT_ONCE } from "../../basics/event-loop.js";
-import { count, listSome, suggest } from "../../basics/messages.js";
+import { inSlices, NUMBERS_PER_SLICE, TEXTS_PER_SLICE } from "../../basics/event-loop.js";
+import { count, formatList, suggest } from "../../basics/messages.js";
 import { addon, allocateNumbers } from "../../native/addon.js";
-import { type Column, takeAll, takePoints } from "../../table/columns.js";
-import { distinctRows, eachText } from "../../table/delimited.js";
+import { type Column, takePoints, takeRowsAsync } from "../../table/columns.js";
+import { factorizeRows, forEachText } from "../../table/delimited.js";
 import { Selection } from "../../table/values.js";
+import { ColumnFinder } from "./column-finder.js";
 import { findColumnsByName } from "./header-names.js";
-import { ColumnFinder } from "./headers.js";
 import { openSheet } from "./open.js";
 import type { Stations } from "./options.js";
 import { readOtherColumns } from "./other-columns.js";
@@ -51,7 +51,7 @@ export async function readStations(
       geometry: takePoints(geometry, new Selection(rows, allocateNumbers)),
       decimalSign,
       sourceColumns: [],
-      columns: await takeAll(otherColumns, rows, context.signal),
+      columns: await takeRowsAsync(otherColumns, rows, context.signal),
     };
   } finally {
     sheet.fields.close();
@@ -69,7 +69,7 @@ function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly str
       column === undefined ? `has no column ${key}.${suggest(key, header)}` : `has more than one column ${key}.`;
     const advice =
       "Set stations.key to a column that both files have, or to [column of the observations, column of the stations].";
-    return rejectFile(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
+    return rejectFile(path, `${problem} ${advice} The headers are: ${formatList(header.filter(Boolean), 30)}`);
   };
   const observationKeys = areShared ? keys : keys.slice(0, 1);
   const stationKeys = areShared ? keys : keys.slice(-1);
@@ -79,15 +79,15 @@ function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly str
 /** The distinct station ids, each as one text per key column, and the index of each row's id. */
 interface StationIds {
   readonly distinct: string[][];
-  readonly ofRow: Uint32Array;
+  readonly codes: Uint32Array;
 }
 
 async function readIds({ fields }: Sheet, columns: readonly number[], context: Context): Promise<StationIds> {
-  const { firstRows, ofRow } = await distinctRows(fields, columns, context);
+  const { firstRows, codes } = await factorizeRows(fields, columns, context);
   const distinct = Array.from(firstRows, (): string[] => []);
   for (const column of columns)
-    await eachText(fields, column, firstRows, context.signal, (text, index) => distinct[index]?.push(text.trim()));
-  return { distinct, ofRow };
+    await forEachText(fields, column, firstRows, context.signal, (text, index) => distinct[index]?.push(text.trim()));
+  return { distinct, codes };
 }
 
 class StationIndex {
@@ -96,7 +96,7 @@ class StationIndex {
   readonly #rowsByExactId = new Map<string, number[]>();
   readonly #rowsByNormalizedId = new Map<string, number[]>();
 
-  constructor(sheet: Sheet, places: Places["geometry"], { distinct, ofRow }: StationIds) {
+  constructor(sheet: Sheet, places: Places["geometry"], { distinct, codes }: StationIds) {
     this.sheet = sheet;
     this.#places = places;
     const add = (index: Map<string, number[]>, id: readonly string[], row: number): void => {
@@ -104,7 +104,7 @@ class StationIndex {
       index.set(JSON.stringify(id), rows);
       rows.push(row);
     };
-    ofRow.forEach((idIndex, row) => {
+    codes.forEach((idIndex, row) => {
       const id = distinct[idIndex] as string[];
       add(this.#rowsByExactId, id, row);
       add(this.#rowsByNormalizedId, id.map(normalizeId), row);
@@ -128,7 +128,7 @@ class StationIndex {
       return `has an invalid row in ${path}, ${describeRow(invalidRow)}: ${invalidRows.get(invalidRow)}`;
     const places = new Set(rows.map((row) => `${this.#places.longitudes[row]} ${this.#places.latitudes[row]}`));
     return places.size > 1
-      ? `is repeated with different coordinates in ${path}: ${listSome(rows.map(describeRow), 5)}`
+      ? `is repeated with different coordinates in ${path}: ${formatList(rows.map(describeRow), 5)}`
       : undefined;
   }
 }
@@ -144,12 +144,12 @@ async function matchStationRows(
   columns: readonly number[],
   index: StationIndex,
 ): Promise<Uint32Array> {
-  const { distinct, ofRow } = await readIds(sheet, columns, context);
+  const { distinct, codes } = await readIds(sheet, columns, context);
   const unknown = new Set<string>();
   const repeated = new Set<string>();
   const problems = new Map<number, string>();
   const rowOfId = new Uint32Array(distinct.length).fill(addon().MISSING_ROW);
-  await inSlices(distinct.length, TEXTS_AT_ONCE, context.signal, (start, end) => {
+  await inSlices(distinct.length, TEXTS_PER_SLICE, context.signal, (start, end) => {
     for (let idIndex = start; idIndex < end; idIndex++) {
       const id = distinct[idIndex] as string[];
       if (id.includes("")) continue;
@@ -162,9 +162,9 @@ async function matchStationRows(
       if (rows.length > 1 && !problem) repeated.add(name);
     }
   });
-  await inSlices(problems.size > 0 ? ofRow.length : 0, NUMBERS_AT_ONCE, context.signal, (start, end) => {
+  await inSlices(problems.size > 0 ? codes.length : 0, NUMBERS_PER_SLICE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
-      const problem = problems.get(ofRow[row] as number);
+      const problem = problems.get(codes[row] as number);
       if (problem) sheet.invalidRows.add(row, problem);
     }
   });
@@ -173,15 +173,15 @@ async function matchStationRows(
     context.warn(
       "UNKNOWN_STATION",
       `${path} is missing ${count(unknown.size, "station")}, whose observations are left out: ` +
-        `${listSome([...unknown])}.`,
+        `${formatList([...unknown])}.`,
     );
   }
   if (repeated.size > 0) {
     context.warn(
       "REPEATED_STATION",
       `${path} repeats ${count(repeated.size, "station")} with the same coordinates: ` +
-        `${listSome([...repeated])}. The first row of each station was used.`,
+        `${formatList([...repeated])}. The first row of each station was used.`,
     );
   }
-  return new Selection(ofRow).through(rowOfId);
+  return new Selection(codes).selectPositions(rowOfId);
 }

@@ -3,7 +3,8 @@
 import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import type { Factorized } from "../../native/addon.js";
-import { distinctRows, eachText } from "../../table/delimited.js";
+import { factorizeRows, forEachText } from "../../table/delimited.js";
+import type { ColumnMatch, TimeColumns } from "./column-finder.js";
 import {
   type DateStyle,
   dayOfMonth,
@@ -15,7 +16,6 @@ import {
   toYearDay,
   type YearDay,
 } from "./dates.js";
-import type { ColumnMatch, TimeColumns } from "./headers.js";
 import { invalidValueMessage } from "./invalid-rows.js";
 import { parseNumber } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
@@ -67,7 +67,7 @@ export class TimeParser {
       sheetContext,
       columns,
       options,
-      await distinctRows(sheetContext.sheet.fields, positions, sheetContext.context),
+      await factorizeRows(sheetContext.sheet.fields, positions, sheetContext.context),
     );
     await parser.#read();
     return parser;
@@ -217,7 +217,7 @@ export class TimeParser {
     const message =
       `${sheet.path}, ${location}: ${quote(firstAmbiguous.text)} is ambiguous, ` +
       "and no other date shows whether the day or the month comes first. Set ⟦date_order⟧ to dmy or mdy.";
-    return { ambiguous: new SpringtimeError("BAD_OBSERVATIONS", context.spell(message)) };
+    return { ambiguous: new SpringtimeError("BAD_OBSERVATIONS", context.spellKeys(message)) };
   }
 
   /** Calls `parse` for each text that is not missing. For invalid text, `parse` returns what was expected. */
@@ -240,7 +240,7 @@ export class TimeParser {
   #eachText(role: TimeRole, visit: (text: string, timeIndex: number) => void): Promise<void> {
     const { sheet, context } = this.#sheetContext;
     const { column } = this.#columns[role] as ColumnMatch;
-    return eachText(sheet.fields, column, this.distinct.firstRows, context.signal, (text, timeIndex) =>
+    return forEachText(sheet.fields, column, this.distinct.firstRows, context.signal, (text, timeIndex) =>
       visit(text.trim(), timeIndex),
     );
   }

@@ -1,14 +1,14 @@
 /** Reads the years and days of a user's file. Guesses columns where needed, and warns about each guess. */
 
 import { hasCode } from "../../basics/errors.js";
-import { inSlices, NUMBERS_AT_ONCE } from "../../basics/event-loop.js";
-import { count, listSome } from "../../basics/messages.js";
+import { inSlices, NUMBERS_PER_SLICE } from "../../basics/event-loop.js";
+import { count, formatList } from "../../basics/messages.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { integerColumn, type NumberColumn } from "../../table/columns.js";
 import { Numbers, Selection } from "../../table/values.js";
+import type { ColumnMatch, TimeColumns } from "./column-finder.js";
 import { parseMonthName } from "./dates.js";
 import { findCandidates, headerWords } from "./header-names.js";
-import type { ColumnMatch, TimeColumns } from "./headers.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
@@ -34,15 +34,15 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
   warnIfDatesDisagree(sheetContext, columns, parser);
 
   const { problems, distinct, years, days, sourceColumns } = parser;
-  await inSlices(problems.size > 0 ? distinct.ofRow.length : 0, NUMBERS_AT_ONCE, context.signal, (start, end) => {
+  await inSlices(problems.size > 0 ? distinct.codes.length : 0, NUMBERS_PER_SLICE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
-      const problem = problems.get(distinct.ofRow[row] as number);
+      const problem = problems.get(distinct.codes[row] as number);
       if (problem) sheet.invalidRows.add(row, problem);
     }
   });
   return {
-    year: integerColumn("year", new Selection(distinct.ofRow, allocateNumbers).numbers(years)),
-    day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinct.ofRow) },
+    year: integerColumn("year", new Selection(distinct.codes, allocateNumbers).numbers(years)),
+    day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinct.codes) },
     sourceColumns,
   };
 }
@@ -97,7 +97,7 @@ async function guessDay(
   const parser =
     otherCandidates.length === 0 ? await tryGuess(sheetContext, columns, options, previous, candidate) : undefined;
   if (parser) return parser;
-  const names = listSome([...dayGuesses, ...dateGuesses].map(([, column]) => sheet.header[column] as string));
+  const names = formatList([...dayGuesses, ...dateGuesses].map(([, column]) => sheet.header[column] as string));
   context.warn(
     "COLUMN_GUESSED",
     `Found no day column in ${sheet.path}. ` +
@@ -146,7 +146,7 @@ async function guessMonth(
   if (names.length === 0) return undefined;
   const message =
     `In ${sheet.path}, ${name} was taken as a day of the year, but is never above 31. ` +
-    `The month may be in ${listSome(names)}.`;
+    `The month may be in ${formatList(names)}.`;
   context.warn("COLUMN_GUESSED", `${message} If so, set columns: {day: ${name}, month: ${names[0]}}.`);
   return undefined;
 }

@@ -1,14 +1,14 @@
 /** Recognises common formats that `Observations` cannot read, and tells the user how to convert or read them. */
 import { SpringtimeError } from "../../basics/errors.js";
-import { shellWords } from "../../basics/messages.js";
+import { shellCommand } from "../../basics/messages.js";
 
 function geoJsonAdvice(source: string): string {
-  const command = shellWords("ogr2ogr", "-f", "GeoJSON", "-t_srs", "EPSG:4326", "observations.geojson", source);
+  const command = shellCommand("ogr2ogr", "-f", "GeoJSON", "-t_srs", "EPSG:4326", "observations.geojson", source);
   return `Convert it with GDAL: ${command}`;
 }
 
 function xlsxAdvice(path: string): string {
-  const command = shellWords("soffice", "--headless", "--convert-to", "xlsx", path);
+  const command = shellCommand("soffice", "--headless", "--convert-to", "xlsx", path);
   return `Save it as .xlsx or CSV, or convert it with LibreOffice: ${command}`;
 }
 

@@ -32,7 +32,7 @@ export async function findUsableRows(
 
   const [firstYear, lastYear] = options.years ?? [0, Number.POSITIVE_INFINITY];
   const { area } = options;
-  const inArea = area && callNative(() => addon().areaHolds(toArea(area), longitudes, latitudes));
+  const inArea = area && callNative(() => addon().areaContains(toArea(area), longitudes, latitudes));
   const isOutsideSelection = (row: number): boolean =>
     (years[row] as number) < firstYear ||
     (years[row] as number) > lastYear ||
@@ -51,7 +51,7 @@ export async function findUsableRows(
     const message =
       `${path} has ${count(invalid.length, "invalid row")}. ` +
       `Fix or remove ${invalid.length === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`;
-    throw new SpringtimeError("BAD_OBSERVATIONS", context.spell([`${message}:`, ...reasons].join("\n  ")));
+    throw new SpringtimeError("BAD_OBSERVATIONS", context.spellKeys([`${message}:`, ...reasons].join("\n  ")));
   }
   if (invalid.length > 0)
     context.warn(

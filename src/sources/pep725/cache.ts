@@ -6,8 +6,8 @@ import { fileName } from "../../cache/file-names.js";
 import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
 import { listFolder } from "../../files/find.js";
 import { withLock } from "../../files/lock.js";
-import { inBatches, lengthOf, valueAt } from "../../table/columns.js";
-import { lineAsR } from "../shared/csv.js";
+import { countRows, splitIntoBatches, valueAt } from "../../table/columns.js";
+import { formatRCsvLine } from "../shared/csv.js";
 import { EXPORT_ADVICE } from "./advice.js";
 import { FIELDS, type Records } from "./records.js";
 
@@ -28,7 +28,7 @@ export async function ensureSpeciesCached(species: string, credentialFile: strin
   if (context.settings.offline) {
     throw new SpringtimeError(
       "OFFLINE",
-      `${path} is not in the cache, and downloads are off. Run once without offline. ${EXPORT_ADVICE}`,
+      `${path} is not in the cache, and offline mode is on. Run once without offline. ${EXPORT_ADVICE}`,
     );
   }
   return withLock(path, context.signal, async (temporary) => {
@@ -46,9 +46,9 @@ export async function ensureSpeciesCached(species: string, credentialFile: strin
 
 function* toCsvLines(records: Records): Generator<string> {
   const allColumns = FIELDS.map((name) => records.column(name));
-  yield lineAsR(FIELDS);
-  for (const columns of inBatches(allColumns)) {
-    const line = (_: unknown, row: number): string => lineAsR(columns.map((column) => valueAt(column, row)));
-    yield Array.from({ length: lengthOf(columns) }, line).join("");
+  yield formatRCsvLine(FIELDS);
+  for (const columns of splitIntoBatches(allColumns)) {
+    const line = (_: unknown, row: number): string => formatRCsvLine(columns.map((column) => valueAt(column, row)));
+    yield Array.from({ length: countRows(columns) }, line).join("");
   }
 }

@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import { configFile, resolveOptionPath, resolvePath } from "../../basics/paths.js";
 import type { RecordsDefinition } from "../../engine/definition.js";
 import { expandGlobs } from "../../files/find.js";
@@ -38,16 +38,16 @@ const schema: z.ZodMiniType<CheckedPEP725Options> = mapping({
 
 export const pep725: RecordsDefinition<CheckedPEP725Options> = {
   kind: "PEP725Phenor",
-  gives: "records",
+  resultType: "records",
   schema,
   settings: {
-    pep725Url: { variable: "SPRINGTIME_PEP725_URL", fallback: "https://pep725.eu/" },
+    pep725Url: { envVariable: "SPRINGTIME_PEP725_URL", fallback: "https://pep725.eu/" },
     pep725CredentialsFile: {},
   },
   cacheFolders: [FOLDER],
   secrets: ["credentialFile"],
 
-  resolvePaths(options, { baseDir, ofServices: { pep725CredentialsFile: override } }) {
+  resolvePaths(options, { baseDir, services: { pep725CredentialsFile: override } }) {
     const absolute = (path: string): string => resolveOptionPath(baseDir, path);
     const defaultFile = configFile("pep725_credentials.txt");
     const credentialFile = override ? resolvePath(".", override) : absolute(options.credentialFile ?? defaultFile);
@@ -76,7 +76,7 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
     if (phases.length > 1) {
       context.warn(
         "MIXED_PHASES",
-        `The observations of ${species} mix the phases ${listSome(phases, 20)}. Set phenophase to one of them.`,
+        `The observations of ${species} mix the phases ${formatList(phases, 20)}. Set phenophase to one of them.`,
       );
     }
     return new TableData(
@@ -110,7 +110,7 @@ async function readTable(
     names.map((name) => reader.records.column(name)),
     {
       name: "pep725",
-      rows: "records",
+      rowKind: "records",
       warnings: context.warnings,
       origins,
       threads: context.settings.threads,

@@ -5,12 +5,12 @@
 import { parseHTML } from "linkedom";
 import { CookieJar } from "tough-cookie";
 import type { Context } from "../../basics/context.js";
-import { hasCode, messageOf, SpringtimeError } from "../../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError } from "../../basics/errors.js";
 import { suggest } from "../../basics/messages.js";
 import { decodeText, readBytes } from "../../files/text.js";
-import { privateRoot } from "../../http/address.js";
 import { Client, discard } from "../../http/client.js";
-import { ask } from "../../http/reply.js";
+import { requestOnce } from "../../http/response.js";
+import { secureRootUrl } from "../../http/url.js";
 import { EXPORT_ADVICE } from "./advice.js";
 import { addFile, reportReaderWarnings } from "./files.js";
 import { RecordReader } from "./read.js";
@@ -20,7 +20,7 @@ import { matchesSpecies, SpeciesFilter } from "./species.js";
 const SELECTION_PAGE = "data_download/data_selection.php";
 
 export async function downloadSpecies(species: string, credentialFile: string, context: Context): Promise<Records> {
-  const root = privateRoot(context.settings.ofServices.pep725Url ?? "", "PEP725");
+  const root = secureRootUrl(context.settings.services.pep725Url ?? "", "PEP725");
   const credentials = await readCredentials(credentialFile);
   try {
     return await Client.use(context, (client) =>
@@ -29,7 +29,7 @@ export async function downloadSpecies(species: string, credentialFile: string, c
   } catch (error) {
     if (!(error instanceof SpringtimeError) || hasCode(error, "ABORTED")) throw error;
     const isContentError = hasCode(error, "BAD_FILE", "BAD_OBSERVATIONS", "FILE_NOT_FOUND");
-    const message = isContentError ? "The PEP725 server sent an archive that cannot be read." : messageOf(error);
+    const message = isContentError ? "The PEP725 server sent an archive that cannot be read." : errorMessage(error);
     throw new SpringtimeError(
       isContentError ? "DOWNLOAD_FAILED" : error.code,
       `${message} ${EXPORT_ADVICE}`,
@@ -126,7 +126,7 @@ class Session {
   /** Logs in. Only the session cookie of the response is needed. */
   #logIn(form: URLSearchParams): Promise<void> {
     const url = new URL("login.php", this.#root);
-    return this.#client.retrying(url, async () => {
+    return this.#client.withRetries(url, async () => {
       const response = await this.#client.request(url, { body: form, cookies: this.#cookies, redirects: "none" });
       discard(response);
       if (response.statusCode >= 400) throw downloadError(url, `responded with status ${response.statusCode}`);
@@ -135,8 +135,8 @@ class Session {
 
   #fetch(path: string, form?: URLSearchParams): Promise<Buffer> {
     const url = new URL(path, this.#root);
-    return this.#client.retrying(url, async () => {
-      const { status, bytes } = await ask(this.#client, url, {
+    return this.#client.withRetries(url, async () => {
+      const { status, bytes } = await requestOnce(this.#client, url, {
         body: form,
         cookies: this.#cookies,
         redirects: "same-origin",

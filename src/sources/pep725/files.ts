@@ -4,10 +4,10 @@ import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError, throwIfAborted } from "../../basics/errors.js";
 import { sha256 } from "../../basics/hashes.js";
-import { count, listSome, suggest } from "../../basics/messages.js";
-import { MAX_UNPACKED_BYTES, type Member, unpack } from "../../files/archives.js";
-import { listFolder, statIfThere } from "../../files/find.js";
-import { guessedEncoding, readBytes } from "../../files/text.js";
+import { count, formatList, suggest } from "../../basics/messages.js";
+import { type InMemoryFile, MAX_UNPACKED_BYTES, unpack } from "../../files/archives.js";
+import { listFolder, statIfExists } from "../../files/find.js";
+import { guessedEncodingMessage, readBytes } from "../../files/text.js";
 import { RecordReader } from "./read.js";
 import { SpeciesFilter } from "./species.js";
 
@@ -15,7 +15,7 @@ import { SpeciesFilter } from "./species.js";
 const NON_DATA_FILE = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.csv|[/\\]\.[^/\\]*|[/\\]|\.(pdf|md))$/i;
 
 /** Adds a file, or all members of an archive. Returns whether any of them contained PEP725 data. */
-export async function addFile(reader: RecordReader, file: Member): Promise<boolean> {
+export async function addFile(reader: RecordReader, file: InMemoryFile): Promise<boolean> {
   let recognised = false;
   for await (const member of unpack(file)) {
     if (member.bytes.length === 0 || /[/\\]\._[^/\\]*$/.test(member.path)) continue;
@@ -36,7 +36,7 @@ export async function readFiles(
   const files: string[] = [];
   const add = async (path: string): Promise<void> => {
     throwIfAborted(context.signal);
-    if (statIfThere(path)?.isDirectory()) {
+    if (statIfExists(path)?.isDirectory()) {
       for (const name of listFolder(path)) if (!name.startsWith(".")) await add(join(path, name));
     } else if (!files.includes(path)) {
       if (await addFile(reader, { path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) files.push(path);
@@ -44,17 +44,17 @@ export async function readFiles(
     }
   };
   for (const path of paths) await add(path);
-  for (const path of reader.missingStationFiles) if (statIfThere(path)) await add(path);
+  for (const path of reader.missingStationFiles) if (statIfExists(path)) await add(path);
   await reader.joinStations();
-  if (files.length === 0) throw notPep725Error(listSome(paths));
+  if (files.length === 0) throw notPep725Error(formatList(paths));
   if (reader.records.length === 0 && reader.unknownStationCounts.size === 0) {
     const speciesHint =
       filter.seenNames.length > 0
-        ? `The files contain ${listSome(filter.seenNames, 20)}.${suggest(species, filter.seenNames)}`
+        ? `The files contain ${formatList(filter.seenNames, 20)}.${suggest(species, filter.seenNames)}`
         : "";
     throw new SpringtimeError(
       "UNKNOWN_SPECIES",
-      `There is no "${species}" in ${listSome(files, 3)}. ${speciesHint}`.trim(),
+      `There is no "${species}" in ${formatList(files, 3)}. ${speciesHint}`.trim(),
     );
   }
   reportReaderWarnings(reader, context);
@@ -66,11 +66,11 @@ export function reportReaderWarnings(
   context: Context,
 ): void {
   if (duplicates.length > 0)
-    context.warn("DUPLICATE_FILE", `Skipped duplicates of files that were already read: ${listSome(duplicates, 3)}.`);
+    context.warn("DUPLICATE_FILE", `Skipped duplicates of files that were already read: ${formatList(duplicates, 3)}.`);
   if (filesWithGuessedEncoding.length > 0)
-    context.warn("ENCODING_GUESSED", guessedEncoding(listSome(filesWithGuessedEncoding, 3)));
+    context.warn("ENCODING_GUESSED", guessedEncodingMessage(formatList(filesWithGuessedEncoding, 3)));
   if (unknownStationCounts.size === 0) return;
-  const summary = listSome(
+  const summary = formatList(
     [...unknownStationCounts].map(([path, rows]) => `${count(rows, "observation")} in ${path}`),
     3,
   );

@@ -5,9 +5,9 @@
 
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import type { Member } from "../../files/archives.js";
-import { type NumberColumn, rowsWhere, takeAll } from "../../table/columns.js";
-import type { Rows } from "../../table/text-rows.js";
+import type { InMemoryFile } from "../../files/archives.js";
+import { type NumberColumn, rowsWhere, takeRowsAsync } from "../../table/columns.js";
+import type { TextRows } from "../../table/text-rows.js";
 import { type Batch, constantColumn, FIELDS, isTextField, Records, readFields, textColumn } from "./records.js";
 import { type Sheet, toSheet } from "./sheet.js";
 import type { SpeciesFilter } from "./species.js";
@@ -58,7 +58,7 @@ export class RecordReader {
   }
 
   /** Returns false if the file has no PEP725 records or stations. `hash` identifies its content, to find duplicates. */
-  async add(member: Member, hash = ""): Promise<boolean> {
+  async add(member: InMemoryFile, hash = ""): Promise<boolean> {
     const sheet = await toSheet(member, this.#context);
     const hasColumns = (...names: string[]): boolean => names.every((name) => sheet.header.includes(name));
     if (hasColumns("year", "day")) {
@@ -111,16 +111,16 @@ export class RecordReader {
     }
   }
 
-  async #readLegacy(rows: Rows, path: string, stations: Batch): Promise<void> {
+  async #readLegacy(rows: TextRows, path: string, stations: Batch): Promise<void> {
     const rowOfStation = new Map(Array.from((stations.pep_id as NumberColumn).numbers.values, (id, row) => [id, row]));
-    const { distinct, ofRow } = await rows.interpret(["pep_id"], Number);
-    const stationId = (row: number): number => distinct[ofRow[row] as number] as number;
+    const { distinct, codes } = await rows.parseDistinct(["pep_id"], Number);
+    const stationId = (row: number): number => distinct[codes[row] as number] as number;
     const kept = await rowsWhere(rows.length, (row) => rowOfStation.has(stationId(row)), this.#context.signal);
     if (kept.length < rows.length) this.unknownStationCounts.set(path, rows.length - kept.length);
     // Sort by station, as phenor does.
     await rows.keep(kept.sort((a, b) => stationId(a) - stationId(b) || a - b));
     const stationRows = kept.map((row) => rowOfStation.get(stationId(row)) as number);
-    const stationColumns = await takeAll(Object.values(stations), stationRows, this.#context.signal);
+    const stationColumns = await takeRowsAsync(Object.values(stations), stationRows, this.#context.signal);
     const { country, species } = parseLegacyFileName(path);
     this.records.add(rows.length, {
       ...Object.fromEntries(stationColumns.map((column) => [column.name, column])),
@@ -130,7 +130,7 @@ export class RecordReader {
     });
   }
 
-  async #readMerged(rows: Rows): Promise<void> {
+  async #readMerged(rows: TextRows): Promise<void> {
     if (!this.#filter.acceptsAll) await rows.keepWhere(["species"], (name) => this.#filter.accepts(name));
     this.records.add(
       rows.length,
@@ -141,7 +141,7 @@ export class RecordReader {
     );
   }
 
-  async #readExport(rows: Rows): Promise<void> {
+  async #readExport(rows: TextRows): Promise<void> {
     const nameColumns = ["subspecies", "species", "genus"];
     const nonEmpty = (names: string[]): string[] => names.filter((name) => name.trim() !== "");
     await rows.keepWhere(nameColumns, (...names) => nonEmpty(names).some((name) => this.#filter.accepts(name)));
@@ -150,11 +150,11 @@ export class RecordReader {
       ...(await readFields(rows, ["pep_id", "bbch", "year", "day", "lon", "lat", "alt"], headers)),
       country: textColumn(
         "country",
-        await rows.interpret(["provider_id"], (id) => PROVIDER_COUNTRIES[Number(id)] ?? ""),
+        await rows.parseDistinct(["provider_id"], (id) => PROVIDER_COUNTRIES[Number(id)] ?? ""),
       ),
-      species: textColumn("species", await rows.interpret(nameColumns, (...names) => nonEmpty(names)[0] ?? "")),
+      species: textColumn("species", await rows.parseDistinct(nameColumns, (...names) => nonEmpty(names)[0] ?? "")),
     });
-    for (const licence of (await rows.interpret(["license_short"], (text) => text.trim())).distinct) {
+    for (const licence of (await rows.parseDistinct(["license_short"], (text) => text.trim())).distinct) {
       if (licence) this.records.licences.add(licence);
     }
   }

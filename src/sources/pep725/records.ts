@@ -10,7 +10,7 @@ import {
   numberColumn,
   pointColumn,
 } from "../../table/columns.js";
-import type { Interpreted, Rows } from "../../table/text-rows.js";
+import type { ParsedDistinct, TextRows } from "../../table/text-rows.js";
 import { Numbers, Texts } from "../../table/values.js";
 import type { PEP725Column } from "./options.js";
 
@@ -38,16 +38,16 @@ export const COLUMNS: readonly PEP725Column[] = [
 interface NumberRule {
   low: number;
   high: number;
-  whole?: boolean;
+  integersOnly?: boolean;
   required?: boolean;
 }
 
 /** The valid values of each numeric field. Text fields have no entry. */
 const NUMBER_RULES: Partial<Record<Field, NumberRule>> = {
-  pep_id: { low: -2e9, high: 2e9, whole: true },
-  bbch: { low: 0, high: 9999, whole: true },
-  year: { low: 1, high: 9999, whole: true, required: true },
-  day: { low: -999, high: 999, whole: true },
+  pep_id: { low: -2e9, high: 2e9, integersOnly: true },
+  bbch: { low: 0, high: 9999, integersOnly: true },
+  year: { low: 1, high: 9999, integersOnly: true, required: true },
+  day: { low: -999, high: 999, integersOnly: true },
   national_id: { low: -9e15, high: 9e15 },
   lon: { low: -180, high: 360, required: true },
   lat: { low: -90, high: 90, required: true },
@@ -84,37 +84,40 @@ export class Records {
 /** Returns a column with `text` in every row. For a numeric field, every value is missing instead. */
 export function constantColumn(field: Field, text: string, length: number): Column {
   const rule = NUMBER_RULES[field];
-  const ofRow = new Uint32Array(length);
-  if (!rule) return textColumn(field, { distinct: [text], ofRow });
+  const codes = new Uint32Array(length);
+  if (!rule) return textColumn(field, { distinct: [text], codes });
   return {
-    kind: rule.whole ? "integer" : "number",
+    kind: rule.integersOnly ? "integer" : "number",
     name: field,
-    numbers: new Numbers(Float64Array.of(Number.NaN), ofRow),
+    numbers: new Numbers(Float64Array.of(Number.NaN), codes),
   };
 }
 
-export function textColumn(name: Field, { distinct, ofRow }: Interpreted<string>): Column {
+export function textColumn(name: Field, { distinct, codes }: ParsedDistinct<string>): Column {
   return {
     kind: "text",
     name,
     texts: new Texts(
       distinct.map((text) => (text !== "NA" && text.trim()) || null),
-      ofRow,
+      codes,
     ),
   };
 }
 
 /** Reads each field from the column of the same name, unless `headers` maps it to another name. */
 export async function readFields(
-  rows: Rows,
+  rows: TextRows,
   fields: readonly Field[],
   headers: Partial<Record<Field, string>> = {},
 ): Promise<Batch> {
   const read = async (field: Field): Promise<[Field, Column]> => {
     const rule = NUMBER_RULES[field];
     const header = headers[field] ?? field;
-    if (!rule) return [field, textColumn(field, await rows.interpret([header], (text) => text))];
-    return [field, (rule.whole ? integerColumn : numberColumn)(field, await readNumbers(rows, header, field, rule))];
+    if (!rule) return [field, textColumn(field, await rows.parseDistinct([header], (text) => text))];
+    return [
+      field,
+      (rule.integersOnly ? integerColumn : numberColumn)(field, await readNumbers(rows, header, field, rule)),
+    ];
   };
   // Wait for all fields, so that the first field's error is the one thrown and no job outlives the rows.
   const outcomes = await Promise.allSettled(fields.map(read));
@@ -130,13 +133,18 @@ export function isTextField(field: Field): boolean {
   return !NUMBER_RULES[field];
 }
 
-async function readNumbers(rows: Rows, header: string, field: Field, rule: NumberRule): Promise<Float64Array> {
-  const { low, high, whole = false, required } = rule;
-  const { values, otherRows } = await rows.numbers(header, { low, high, whole, missing: required ? [] : ["", "NA"] });
+async function readNumbers(rows: TextRows, header: string, field: Field, rule: NumberRule): Promise<Float64Array> {
+  const { low, high, integersOnly = false, required } = rule;
+  const { values, invalidRows } = await rows.numbers(header, {
+    low,
+    high,
+    integersOnly,
+    missing: required ? [] : ["", "NA"],
+  });
   const parseRow = (text: string, row: number): void => {
-    values[row] = parseNumberField(field, text.trim(), rule, rows.where(row));
+    values[row] = parseNumberField(field, text.trim(), rule, rows.location(row));
   };
-  await rows.eachText(header, otherRows, parseRow);
+  await rows.forEachText(header, invalidRows, parseRow);
   if (field !== "alt") return values;
   // Check the text of elevations from 1 to 10 again, because "1.250" may mean 1,250 metres.
   const ambiguousRows: number[] = [];
@@ -145,14 +153,14 @@ async function readNumbers(rows: Rows, header: string, field: Field, rule: Numbe
     if (metres === MISSING_ELEVATION) values[row] = Number.NaN;
     else if (metres >= 1 && metres < 10) ambiguousRows.push(row);
   }
-  await rows.eachText(header, Uint32Array.from(ambiguousRows), parseRow);
+  await rows.forEachText(header, Uint32Array.from(ambiguousRows), parseRow);
   return values;
 }
 
 function parseNumberField(
   field: Field,
   text: string,
-  { low, high, whole, required }: NumberRule,
+  { low, high, integersOnly, required }: NumberRule,
   location: string,
 ): number {
   const missing = text === "" || text === "NA";
@@ -160,8 +168,9 @@ function parseNumberField(
   // A spreadsheet may have saved the file again with decimal commas.
   const value = Number(text.replace(",", "."));
   const mayBeThousands = field === "alt" && /^[1-9][.,]\d{3}$/.test(text);
-  if (!missing && !mayBeThousands && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
+  if (!missing && !mayBeThousands && value >= low && value <= high && (!integersOnly || Number.isInteger(value)))
+    return value;
   const hint = mayBeThousands ? " without a thousands separator" : "";
-  const expected = `a ${whole ? "whole " : ""}number from ${low} to ${high}${hint}`;
+  const expected = `a ${integersOnly ? "whole " : ""}number from ${low} to ${high}${hint}`;
   throw new SpringtimeError("BAD_OBSERVATIONS", `${location}: ${field} is ${quote(text)}, not ${expected}.`);
 }

@@ -1,11 +1,11 @@
 /** Finds the header and the delimiter of a PEP725 file, and splits its rows on demand. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import type { Member } from "../../files/archives.js";
+import type { InMemoryFile } from "../../files/archives.js";
 import { firstLines, toUtf8 } from "../../files/text.js";
 import { addon } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
-import { Rows } from "../../table/text-rows.js";
+import { TextRows } from "../../table/text-rows.js";
 
 /** A spreadsheet may have added lines above the header. */
 const MAX_HEADER_SEARCH_LINES = 21;
@@ -16,10 +16,10 @@ export interface Sheet {
   readonly header: readonly string[];
   readonly encodingGuessed: boolean;
   /** Splits the rows and passes them to `use`. They are freed when `use` finishes. */
-  withRows<T>(use: (rows: Rows) => Promise<T>): Promise<T>;
+  withRows<T>(use: (rows: TextRows) => Promise<T>): Promise<T>;
 }
 
-export async function toSheet({ path, bytes: rawBytes }: Member, context: Context): Promise<Sheet> {
+export async function toSheet({ path, bytes: rawBytes }: InMemoryFile, context: Context): Promise<Sheet> {
   const { bytes, guessed } = await toUtf8(rawBytes, context.signal);
   const topLines = firstLines(bytes.subarray(0, 10_000), MAX_HEADER_SEARCH_LINES);
   const skippedLines = topLines.findIndex((line) => /\b(?:s_id|pep_id)\b/i.test(line));
@@ -35,13 +35,13 @@ export async function toSheet({ path, bytes: rawBytes }: Member, context: Contex
     quoted: delimiter === "," || headerLine.includes('"'),
     restInLast: header.at(-1) === "name",
   };
-  const withRows = async <T>(use: (rows: Rows) => Promise<T>): Promise<T> => {
-    const { fields, oddRows, oddCounts } = await splitText(path, bytes, dialect, context);
-    const rows = new Rows(path, header, fields, context);
+  const withRows = async <T>(use: (rows: TextRows) => Promise<T>): Promise<T> => {
+    const { fields, raggedRows, raggedFieldCounts } = await splitText(path, bytes, dialect, context);
+    const rows = new TextRows(path, header, fields, context);
     try {
-      if (oddRows[0] === undefined) return await use(rows);
-      const problem = `there are ${oddCounts[0]} fields, but the header has ${header.length}`;
-      throw new SpringtimeError("BAD_OBSERVATIONS", `${rows.where(oddRows[0])}: ${problem}.`);
+      if (raggedRows[0] === undefined) return await use(rows);
+      const problem = `there are ${raggedFieldCounts[0]} fields, but the header has ${header.length}`;
+      throw new SpringtimeError("BAD_OBSERVATIONS", `${rows.location(raggedRows[0])}: ${problem}.`);
     } finally {
       rows.close();
     }

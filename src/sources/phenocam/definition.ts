@@ -31,9 +31,9 @@ function schema(): z.ZodMiniType<CheckedPhenocamOptions> {
 
 export const phenocam: RecordsDefinition<CheckedPhenocamOptions> = {
   kind: "phenocam",
-  gives: "records",
+  resultType: "records",
   schema: z.lazy(schema),
-  settings: { phenocamUrl: { variable: "SPRINGTIME_PHENOCAM_URL", fallback: "https://phenocam.nau.edu/" } },
+  settings: { phenocamUrl: { envVariable: "SPRINGTIME_PHENOCAM_URL", fallback: "https://phenocam.nau.edu/" } },
   cacheFolders: [FOLDER],
   hasCacheSubfolders: true,
 

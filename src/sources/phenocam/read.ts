@@ -2,15 +2,15 @@
 import { basename } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { listSome, quote, suggest } from "../../basics/messages.js";
+import { formatList, quote, suggest } from "../../basics/messages.js";
 import { type Column, concatRows, integerColumn, numberColumn, pointColumn } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
-import type { Rows } from "../../table/text-rows.js";
+import type { TextRows } from "../../table/text-rows.js";
 import { Texts } from "../../table/values.js";
-import { numbersIn, unusable, withCsv } from "../shared/csv.js";
-import { byYear } from "../shared/events.js";
+import { readNumberColumn, unusableFileError, withCsv } from "../shared/csv.js";
+import { sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
-import { dayOf } from "../shared/years.js";
+import { parseEpochDay } from "../shared/years.js";
 import type { CheckedPhenocamOptions } from "./options.js";
 import type { Region } from "./regions.js";
 import { ensureSeriesCached, isProcessedColumn, processedColumnError } from "./series.js";
@@ -40,15 +40,15 @@ export async function readSeries(options: CheckedPhenocamOptions, context: Conte
   ];
   const table = new TableData(concatRows(alignedBatches), {
     name: "phenocam",
-    rows: "records",
+    rowKind: "records",
     warnings: context.warnings,
     origins,
     threads: context.settings.threads,
   });
-  return raw ? table : byYear(await selectObservations(table, { years: options.years }, context), context);
+  return raw ? table : sortByYear(await selectObservations(table, { years: options.years }, context), context);
 }
 
-async function readColumns(rows: Rows, region: Region, variables: readonly string[]): Promise<Column[]> {
+async function readColumns(rows: TextRows, region: Region, variables: readonly string[]): Promise<Column[]> {
   const measured = rows.header
     .slice(rows.header.findIndex((name) => name.endsWith("filename")) + 1)
     .filter((name) => !["date", "year"].includes(name));
@@ -57,13 +57,13 @@ async function readColumns(rows: Rows, region: Region, variables: readonly strin
     if (isProcessedColumn(name)) throw processedColumnError(name, basename(rows.path));
     throw new SpringtimeError(
       "UNKNOWN_VARIABLE",
-      `${rows.path} has no column ${name}.${suggest(name, available)} It has ${listSome(available, 60)}.`,
+      `${rows.path} has no column ${name}.${suggest(name, available)} It has ${formatList(available, 60)}.`,
     );
   }
   const dates = rows.texts("date");
   const times = rows.texts("local_std_time");
-  const invalidRow = dates.findIndex((date) => Number.isNaN(dayOf(date)));
-  if (invalidRow >= 0) throw unusable(rows.where(invalidRow), `${quote(dates[invalidRow])} is not a date`);
+  const invalidRow = dates.findIndex((date) => Number.isNaN(parseEpochDay(date)));
+  if (invalidRow >= 0) throw unusableFileError(rows.location(invalidRow), `${quote(dates[invalidRow])} is not a date`);
   const textColumn = (name: string, values: string[]): Column => ({ kind: "text", name, texts: new Texts(values) });
   const repeated = (value: number): Float64Array => new Float64Array(rows.length).fill(value);
   const columns = [
@@ -85,7 +85,7 @@ async function readColumns(rows: Rows, region: Region, variables: readonly strin
     ),
   ];
   for (const name of variables.length > 0 ? variables : measured) {
-    columns.push(numberColumn(name, await numbersIn(rows, name, FILL_VALUE)));
+    columns.push(numberColumn(name, await readNumberColumn(rows, name, FILL_VALUE)));
   }
   return columns;
 }

@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { listSome, suggest } from "../../basics/messages.js";
-import { addressOn } from "../../http/address.js";
+import { formatList, suggest } from "../../basics/messages.js";
+import { serviceUrl } from "../../http/url.js";
 import { addon, toArea } from "../../native/addon.js";
 import type { Point } from "../../recipe/options/types.js";
-import { chooseFrom, type Entry, type List } from "../shared/lists.js";
+import { chooseFromList, type ListEntry, type ServiceList } from "../shared/lists.js";
 import { type CheckedPhenocamOptions, FOLDER, sitePattern } from "./options.js";
 
 export interface Region {
@@ -19,17 +19,19 @@ export interface Region {
 }
 
 const REGION_COLUMNS = ["site", "lat", "lon", "veg_type", "roi_id_number", "first_date"] as const;
-type RegionEntry = Entry<(typeof REGION_COLUMNS)[number]>;
+type RegionEntry = ListEntry<(typeof REGION_COLUMNS)[number]>;
 
 export async function chooseRegions(options: CheckedPhenocamOptions, context: Context): Promise<Region[]> {
-  const { cacheDir, ofServices } = context.settings;
-  const list = <Column extends string>(file: string, path: string, columns: readonly Column[]): List<Column> => {
-    return { path: join(cacheDir, FOLDER, file), url: () => addressOn(ofServices.phenocamUrl ?? "", path), columns };
+  const { cacheDir, services } = context.settings;
+  const list = <Column extends string>(file: string, path: string, columns: readonly Column[]): ServiceList<Column> => {
+    return { path: join(cacheDir, FOLDER, file), url: () => serviceUrl(services.phenocamUrl ?? "", path), columns };
   };
-  const chosen = await chooseFrom(list("roi_data.csv", "webcam/roi/roilistinfo/", REGION_COLUMNS), context, (entries) =>
-    filterRegions(entries, options),
+  const chosen = await chooseFromList(
+    list("roi_data.csv", "webcam/roi/roilistinfo/", REGION_COLUMNS),
+    context,
+    (entries) => filterRegions(entries, options),
   );
-  const sites = await chooseFrom(
+  const sites = await chooseFromList(
     list("site_meta_data.csv", "webcam/network/siteinfo/", ["site", "lat", "lon", "site_acknowledgements"]),
     context,
     (entries) => new Map(entries.map((entry) => [entry.site, entry])),
@@ -55,7 +57,7 @@ function filterRegions(
   const pattern = sitePattern(site ?? "");
   const coordinates = (name: "lon" | "lat"): Float64Array =>
     Float64Array.from(withCoordinates, (entry) => Number(entry[name]));
-  const inside = area && addon().areaHolds(toArea(area), coordinates("lon"), coordinates("lat"));
+  const inside = area && addon().areaContains(toArea(area), coordinates("lon"), coordinates("lat"));
   const atSites = withCoordinates.filter((entry, index) => pattern.test(entry.site) && inside?.[index] !== 0);
   if (atSites.length === 0) {
     const hint = site
@@ -82,6 +84,6 @@ function filterRegions(
   );
   throw new SpringtimeError(
     "EMPTY_SELECTION",
-    `PhenoCam has no matching region of interest in those years. The selected sites have ${listSome(available)}.`,
+    `PhenoCam has no matching region of interest in those years. The selected sites have ${formatList(available)}.`,
   );
 }

@@ -3,17 +3,17 @@ import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { hasCode, SpringtimeError } from "../../basics/errors.js";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import { fileName } from "../../cache/file-names.js";
 import {
   absencePath,
   downloadToCache,
   isOlderThanADay,
-  noteAbsence,
-  renewOrKeep,
-  whyOutdated,
+  outdatedReason,
+  recordAbsence,
+  refreshOrUseCached,
 } from "../../cache/service-files.js";
-import { firstBytes, statIfThere } from "../../files/find.js";
+import { firstBytes, statIfExists } from "../../files/find.js";
 import { thisYear } from "../shared/years.js";
 import { type CheckedPhenocamOptions, FOLDER } from "./options.js";
 import { chooseRegions, type Region } from "./regions.js";
@@ -41,7 +41,7 @@ export async function ensureSeriesCached(options: CheckedPhenocamOptions, parent
   const paths = await mapWithLimit(parentContext, 3, regions, (region, context) =>
     ensureRegionCached(region, options, context),
   );
-  const missingNames = listSome(
+  const missingNames = formatList(
     regions.filter((_, index) => !paths[index]).map((region) => seriesFileName(region, options)),
     5,
   );
@@ -72,8 +72,10 @@ async function ensureRegionCached(
   const name = seriesFileName(region, options);
   const processedPath = join(folder, fileName(name));
   const servedPath = join(folder, "served", fileName(name));
-  const cachedPaths = [processedPath, servedPath].filter((path) => statIfThere(path) && checkSeriesFile(path, context));
-  const whyStale = (path: string): string | undefined => whyOutdated(path, options.years?.[1] ?? thisYear());
+  const cachedPaths = [processedPath, servedPath].filter(
+    (path) => statIfExists(path) && checkSeriesFile(path, context),
+  );
+  const whyStale = (path: string): string | undefined => outdatedReason(path, options.years?.[1] ?? thisYear());
   const processedColumn = options.variables.find(isProcessedColumn);
   if (processedColumn) {
     if (cachedPaths[0] !== processedPath) throw processedColumnError(processedColumn, name);
@@ -94,12 +96,12 @@ async function ensureRegionCached(
     return servedPath;
   };
   const stalePath = cachedPaths.at(-1);
-  if (stalePath) return renewOrKeep(stalePath, whyStale(stalePath) ?? "", context, download);
+  if (stalePath) return refreshOrUseCached(stalePath, whyStale(stalePath) ?? "", context, download);
   const absenceNote = absencePath(servedPath);
-  if (statIfThere(absenceNote) && (context.settings.offline || !isOlderThanADay(absenceNote))) return undefined;
+  if (statIfExists(absenceNote) && (context.settings.offline || !isOlderThanADay(absenceNote))) return undefined;
   return download().catch(async (error: unknown) => {
     if (!hasCode(error, "NOT_ON_SERVER")) throw error;
-    await noteAbsence(servedPath);
+    await recordAbsence(servedPath);
     return undefined;
   });
 }

@@ -4,12 +4,12 @@ import * as z from "zod/mini";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { fileName } from "../../cache/file-names.js";
-import { ensureSharedFile, type FileMatch, whyOutdated } from "../../cache/service-files.js";
+import { ensureSharedFile, type FileMatch, outdatedReason } from "../../cache/service-files.js";
 import { type Draft, writeContent } from "../../files/atomic.js";
-import { addressOn } from "../../http/address.js";
+import { serviceUrl } from "../../http/url.js";
 import { addon, toArea } from "../../native/addon.js";
 import type { Area } from "../../recipe/options/types.js";
-import { numbersIn, tableAsR, withCsv } from "../shared/csv.js";
+import { formatRCsv, readNumberColumn, withCsv } from "../shared/csv.js";
 import { eachYear, thisYear } from "../shared/years.js";
 import { choosePhenophases, chooseSpecies, type IdSelection } from "./ids.js";
 import { type CheckedRNPNOptions, FOLDER } from "./options.js";
@@ -48,8 +48,8 @@ export async function ensureYearsCached(
       {
         path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),
         request: { species: species?.ids, phenophases: phenophases.ids, bbox: options.area?.bbox },
-        unnamed: "bounding box or set of ids",
-        whyOutdated: (path) => whyOutdated(path, year),
+        omittedFromName: "bounding box or set of ids",
+        outdatedReason: (path) => outdatedReason(path, year),
         match: (path) => matchCachedFile(path, query, context),
         fetch: (draft) => fetchYear(year, query, draft, context),
       },
@@ -66,16 +66,16 @@ export async function ensureYearsCached(
 function matchCachedFile(path: string, { species, phenophases, area }: Query, context: Context): Promise<FileMatch> {
   return withCsv(path, REQUIRED_COLUMNS, context, async (rows) => {
     const matchIds = async (column: string, wanted: readonly number[] | undefined): Promise<FileMatch> => {
-      const idsInFile = new Set(await numbersIn(rows, column));
+      const idsInFile = new Set(await readNumberColumn(rows, column));
       if (!wanted || wanted.every((id) => idsInFile.has(id))) return "fits";
       return [...idsInFile].every((id) => wanted.includes(id)) ? "unsure" : "other";
     };
     const matches = [await matchIds("species_id", species?.ids), await matchIds("phenophase_id", phenophases.ids)];
     if (area) {
-      const inside = addon().areaHolds(
+      const inside = addon().areaContains(
         toArea(area),
-        await numbersIn(rows, "longitude"),
-        await numbersIn(rows, "latitude"),
+        await readNumberColumn(rows, "longitude"),
+        await readNumberColumn(rows, "latitude"),
       );
       matches.push(inside.includes(0) ? "other" : "unsure");
     }
@@ -103,18 +103,18 @@ async function fetchYear(
   }
   for (const [key, value] of Object.entries(area ? bboxParameters(area) : {})) form.set(key, String(value));
   const recordSchema = z.looseObject({}).check(z.refine((value) => REQUIRED_COLUMNS.every((name) => name in value)));
-  const url = addressOn(context.settings.ofServices.npnUrl ?? "", "observations/getSummarizedData.json");
+  const url = serviceUrl(context.settings.services.npnUrl ?? "", "observations/getSummarizedData.json");
   const report = (done: number): void =>
     context.options.onProgress?.({ phase: "prepare", name: `${year} from USA-NPN`, done, total: 1 });
   report(0);
   // This POST request only searches, so it is safe to retry.
-  const records = await (await import("../../http/reply.js")).fetchJson(
+  const records = await (await import("../../http/response.js")).fetchJson(
     url,
     { body: form, isSlow: true },
     z.array(recordSchema),
     context,
   );
-  await writeContent(draft, tableAsR(COLUMNS, records));
+  await writeContent(draft, formatRCsv(COLUMNS, records));
   report(1);
 }
 

@@ -23,9 +23,9 @@ function schema(): z.ZodMiniType<CheckedRNPNOptions> {
 
 export const rnpn: RecordsDefinition<CheckedRNPNOptions> = {
   kind: "RNPN",
-  gives: "records",
+  resultType: "records",
   schema: z.lazy(schema),
-  settings: { npnUrl: { variable: "SPRINGTIME_NPN_URL", fallback: "https://services.usanpn.org/npn_portal/" } },
+  settings: { npnUrl: { envVariable: "SPRINGTIME_NPN_URL", fallback: "https://services.usanpn.org/npn_portal/" } },
   cacheFolders: [FOLDER],
 
   fetch: async (options, context) => (await (await import("./cache.js")).ensureYearsCached(options, context)).paths,

@@ -2,9 +2,9 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { type ErrorCode, SpringtimeError } from "../../basics/errors.js";
-import { listSome, suggest } from "../../basics/messages.js";
-import { addressOn } from "../../http/address.js";
-import { chooseFrom, type Entry, type List } from "../shared/lists.js";
+import { formatList, suggest } from "../../basics/messages.js";
+import { serviceUrl } from "../../http/url.js";
+import { chooseFromList, type ListEntry, type ServiceList } from "../shared/lists.js";
 import { type CheckedRNPNOptions, FOLDER } from "./options.js";
 
 export interface IdSelection {
@@ -27,10 +27,10 @@ function serviceList<Column extends string>(
   path: string,
   columns: readonly Column[],
   { settings }: Context,
-): List<Column> {
+): ServiceList<Column> {
   return {
     path: join(settings.cacheDir, FOLDER, file),
-    url: () => addressOn(settings.ofServices.npnUrl ?? "", path),
+    url: () => serviceUrl(settings.services.npnUrl ?? "", path),
     columns,
   };
 }
@@ -51,7 +51,7 @@ export async function choosePhenophases(
     ["phenophase_id", "phenophase_name"],
     context,
   );
-  return chooseFrom(list, context, (entries) => {
+  return chooseFromList(list, context, (entries) => {
     const candidates = entries.map(({ phenophase_id: id, phenophase_name: phenophaseName }) => ({
       id: Number(id),
       names: [phenophaseName],
@@ -62,7 +62,7 @@ export async function choosePhenophases(
 }
 
 const SPECIES_COLUMNS = ["species_id", "common_name", "genus", "species", "functional_type"] as const;
-type Species = Entry<(typeof SPECIES_COLUMNS)[number]>;
+type Species = ListEntry<(typeof SPECIES_COLUMNS)[number]>;
 
 /** Returns undefined if the option is not set, which means all species. */
 export async function chooseSpecies(
@@ -83,7 +83,7 @@ export async function chooseSpecies(
     names: [common, `${genus} ${species}`, genus],
     label: `${genus} ${species}, ${common} (${id})`,
   });
-  return chooseFrom(
+  return chooseFromList(
     serviceList("species.csv", "species/getSpecies.json", SPECIES_COLUMNS, context),
     context,
     (entries) => {
@@ -135,9 +135,9 @@ function matchIds(
   const labels = (matches: readonly Candidate[]): string[] => [...new Set(matches.map(({ label }) => label))];
   const unselected = labels(partialMatches.filter((candidate) => !selected.includes(candidate)));
   if (labels(partialMatches).length > 1) {
-    const leftOut = unselected.length > 0 ? ` Left out: ${listSome(unselected, 30)}.` : "";
+    const leftOut = unselected.length > 0 ? ` Left out: ${formatList(unselected, 30)}.` : "";
     const message =
-      `The ${noun} "${name}" has several matches. ` + `Selected: ${listSome(labels(selected), 30)}.${leftOut}`;
+      `The ${noun} "${name}" has several matches. ` + `Selected: ${formatList(labels(selected), 30)}.${leftOut}`;
     context.warn("SEVERAL_MATCHES", `${message} To choose among them, give the ids as { name, items }.`);
   }
   return [...new Set(selected.map(({ id }) => id))];

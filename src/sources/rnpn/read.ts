@@ -2,9 +2,9 @@
 import type { Context } from "../../basics/context.js";
 import { type Column, concatRows, integerColumn, numberColumn, pointColumn } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
-import type { Rows } from "../../table/text-rows.js";
-import { numbersIn, textsIn, withCsv } from "../shared/csv.js";
-import { aggregate, byYear, completeRows } from "../shared/events.js";
+import type { TextRows } from "../../table/text-rows.js";
+import { readNumberColumn, readTextColumn, withCsv } from "../shared/csv.js";
+import { aggregate, dropIncompleteEvents, sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
 import { COLUMNS, ensureYearsCached, FILL_VALUE, REQUIRED_COLUMNS } from "./cache.js";
 import type { CheckedRNPNOptions } from "./options.js";
@@ -18,8 +18,8 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   const { query, paths } = await ensureYearsCached(options, context);
   const prefix = options.useFirst ? "first" : "last";
   const dayColumn = `${query.phenophases.name}_doy`;
-  const readColumns = async (rows: Rows): Promise<Column[]> => {
-    const numbers = (name: string): Promise<Float64Array> => numbersIn(rows, name, FILL_VALUE);
+  const readColumns = async (rows: TextRows): Promise<Column[]> => {
+    const numbers = (name: string): Promise<Float64Array> => readNumberColumn(rows, name, FILL_VALUE);
     const columns: Column[] = [
       integerColumn("year", await numbers(`${prefix}_yes_year`)),
       pointColumn(await numbers("longitude"), await numbers("latitude")),
@@ -27,7 +27,9 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
     if (!raw) columns.push(numberColumn(dayColumn, await numbers(`${prefix}_yes_doy`)));
     for (const name of raw ? COLUMNS : ["species_id", "phenophase_id"]) {
       columns.push(
-        TEXT_COLUMNS.includes(name) ? textsIn(rows, name, String(FILL_VALUE)) : numberColumn(name, await numbers(name)),
+        TEXT_COLUMNS.includes(name)
+          ? readTextColumn(rows, name, String(FILL_VALUE))
+          : numberColumn(name, await numbers(name)),
       );
     }
     return columns;
@@ -37,7 +39,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   const origins = [{ dataset: "USA-NPN", files: paths, citation: CITATION }];
   const table = new TableData(concatRows(batches), {
     name: "rnpn",
-    rows: "records",
+    rowKind: "records",
     warnings: context.warnings,
     origins,
     threads: context.settings.threads,
@@ -45,7 +47,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   if (raw) return table;
 
   // A file that springtime cached may contain more ids than were requested.
-  const complete = await completeRows(table, dayColumn, context);
+  const complete = await dropIncompleteEvents(table, dayColumn, context);
   const species = complete.numbers("species_id");
   const phenophases = complete.numbers("phenophase_id");
   const wantedSpecies = query.species && new Set(query.species.ids);
@@ -54,5 +56,5 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
     wantedPhenophases.has(phenophases[row] as number) && (wantedSpecies?.has(species[row] as number) ?? true);
   const selected = await selectObservations(complete, options, context, isWanted);
   const days = new TableData(selected.columns.slice(0, 3), selected.metadata);
-  return byYear(await aggregate(days, dayColumn, options.aggregationOperator, context), context);
+  return sortByYear(await aggregate(days, dayColumn, options.aggregationOperator, context), context);
 }

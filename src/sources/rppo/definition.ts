@@ -25,7 +25,7 @@ function schema(): z.ZodMiniType<CheckedRPPOOptions> {
 
 export const rppo: RecordsDefinition<CheckedRPPOOptions> = {
   kind: "rppo",
-  gives: "records",
+  resultType: "records",
   schema: z.lazy(schema),
   cacheFolders: [FOLDER],
 

@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { listSome } from "../../basics/messages.js";
+import { formatList } from "../../basics/messages.js";
 import { expandGlobs, listFolder } from "../../files/find.js";
 import { addon, toArea } from "../../native/addon.js";
 import type { Area } from "../../recipe/options/types.js";
-import { numbersIn, withCsv } from "../shared/csv.js";
+import { readNumberColumn, withCsv } from "../shared/csv.js";
 import { type CheckedRPPOOptions, FOLDER } from "./options.js";
 
 export const REQUIRED_COLUMNS: readonly string[] = ["dayOfYear", "year", "latitude", "longitude"];
@@ -39,7 +39,7 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
   const cause = areaFile
     ? `${areaFile} was saved for a different area`
     : `${join(folder, cacheFileName(area))} is not in the cache`;
-  const cacheHint = !areaFile && cachedNames.length > 0 ? ` The cache has ${listSome(cachedNames, 3)}.` : "";
+  const cacheHint = !areaFile && cachedNames.length > 0 ? ` The cache has ${formatList(cachedNames, 3)}.` : "";
   throw new SpringtimeError(
     "NOT_ON_SERVER",
     `The service of the Plant Phenology Ontology portal seems to have closed, and ${cause}.${cacheHint} ` +
@@ -51,7 +51,7 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
 function allRowsInArea(path: string, area: Area, context: Context): Promise<boolean> {
   return withCsv(path, REQUIRED_COLUMNS, context, async (rows) => {
     return !addon()
-      .areaHolds(toArea(area), await numbersIn(rows, "longitude"), await numbersIn(rows, "latitude"))
+      .areaContains(toArea(area), await readNumberColumn(rows, "longitude"), await readNumberColumn(rows, "latitude"))
       .includes(0);
   });
 }

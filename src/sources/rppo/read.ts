@@ -2,13 +2,13 @@
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
-import { MAX_UNPACKED_BYTES, type Member, unpack } from "../../files/archives.js";
+import { type InMemoryFile, MAX_UNPACKED_BYTES, unpack } from "../../files/archives.js";
 import { decodeText, readBytes } from "../../files/text.js";
 import { type Column, concatRows, integerColumn, pointColumn } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
-import type { Rows } from "../../table/text-rows.js";
-import { numbersIn, textsIn, withCsv } from "../shared/csv.js";
-import { aggregate, byYear, completeRows } from "../shared/events.js";
+import type { TextRows } from "../../table/text-rows.js";
+import { readNumberColumn, readTextColumn, withCsv } from "../shared/csv.js";
+import { aggregate, dropIncompleteEvents, sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
 import { findFiles, REQUIRED_COLUMNS } from "./files.js";
 import type { CheckedRPPOOptions } from "./options.js";
@@ -24,7 +24,7 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
   const sources = new Set<string>();
   for (const path of files) {
     const { data, totalRecords } = await unpackExport(path);
-    const readColumns = async (rows: Rows): Promise<Column[]> => {
+    const readColumns = async (rows: TextRows): Promise<Column[]> => {
       if (rows.length >= (options.limit ?? DEFAULT_LIMIT) || rows.length < totalRecords) {
         const problem =
           rows.length < totalRecords
@@ -36,11 +36,11 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
         );
       }
       if (!raw) await filterByGenusAndTerms(rows, options);
-      for (const source of (await rows.interpret(["source"], (text) => text)).distinct) sources.add(source);
-      const geometry = pointColumn(await numbersIn(rows, "longitude"), await numbersIn(rows, "latitude"));
-      const year = integerColumn("year", await numbersIn(rows, "year"));
-      const day = integerColumn(DAY_COLUMN, await numbersIn(rows, DAY_COLUMN));
-      return [year, day, geometry, ...(raw ? TEXT_COLUMNS.map((name) => textsIn(rows, name)) : [])];
+      for (const source of (await rows.parseDistinct(["source"], (text) => text)).distinct) sources.add(source);
+      const geometry = pointColumn(await readNumberColumn(rows, "longitude"), await readNumberColumn(rows, "latitude"));
+      const year = integerColumn("year", await readNumberColumn(rows, "year"));
+      const day = integerColumn(DAY_COLUMN, await readNumberColumn(rows, DAY_COLUMN));
+      return [year, day, geometry, ...(raw ? TEXT_COLUMNS.map((name) => readTextColumn(rows, name)) : [])];
     };
     batches.push(await withCsv(data, REQUIRED_COLUMNS, context, readColumns));
   }
@@ -51,15 +51,15 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
   const origins = [{ dataset: "PPO", files, citation }];
   const table = new TableData(concatRows(batches), {
     name: "rppo",
-    rows: "records",
+    rowKind: "records",
     warnings: context.warnings,
     origins,
     threads: context.settings.threads,
   });
   if (raw) return table;
-  const selected = await selectObservations(await completeRows(table, DAY_COLUMN, context), options, context);
+  const selected = await selectObservations(await dropIncompleteEvents(table, DAY_COLUMN, context), options, context);
   const { inferEvent } = options;
-  return byYear(
+  return sortByYear(
     inferEvent
       ? await aggregate(selected, DAY_COLUMN, inferEvent === "first_yes_day" ? "min" : "max", context)
       : selected,
@@ -68,10 +68,10 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
 }
 
 /** Returns the data file of a CSV or zip export, and the total record count from its README (0 if unknown). */
-async function unpackExport(path: string): Promise<{ data: Member; totalRecords: number }> {
-  const members: Member[] = [];
+async function unpackExport(path: string): Promise<{ data: InMemoryFile; totalRecords: number }> {
+  const members: InMemoryFile[] = [];
   for await (const member of unpack({ path, bytes: await readBytes(path, MAX_UNPACKED_BYTES) })) members.push(member);
-  const findMember = (pattern: RegExp): Member | undefined => members.find((member) => pattern.test(member.path));
+  const findMember = (pattern: RegExp): InMemoryFile | undefined => members.find((member) => pattern.test(member.path));
   const data = members.length === 1 ? members[0] : findMember(/\/data\.csv$/);
   if (!data)
     throw new SpringtimeError(
@@ -85,7 +85,10 @@ async function unpackExport(path: string): Promise<{ data: Member; totalRecords:
   };
 }
 
-async function filterByGenusAndTerms(rows: Rows, { genus, termID, excludeTerms }: CheckedRPPOOptions): Promise<void> {
+async function filterByGenusAndTerms(
+  rows: TextRows,
+  { genus, termID, excludeTerms }: CheckedRPPOOptions,
+): Promise<void> {
   const missingColumn = ["genus", "termID"].find((name) => !rows.header.includes(name));
   if (missingColumn)
     throw new SpringtimeError(

@@ -2,18 +2,23 @@
 import type { Context } from "../../basics/context.js";
 import { type SpringtimeError, UnusableFileError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
-import type { Member } from "../../files/archives.js";
+import type { InMemoryFile } from "../../files/archives.js";
 import { firstLines, readBytes, toUtf8 } from "../../files/text.js";
 import type { TextColumn } from "../../table/columns.js";
 import { splitText } from "../../table/delimited.js";
-import { Rows } from "../../table/text-rows.js";
+import { TextRows } from "../../table/text-rows.js";
 import { Texts } from "../../table/values.js";
 
 const MAX_HEADER_SEARCH_LINES = 60;
-const ANY_NUMBER = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, whole: false, missing: ["", "NA", "NaN", "None"] };
+const ANY_NUMBER = {
+  low: -Number.MAX_VALUE,
+  high: Number.MAX_VALUE,
+  integersOnly: false,
+  missing: ["", "NA", "NaN", "None"],
+};
 
 /** Formats a line like R's `write.csv`: text is quoted, and a missing value is NA. */
-export function lineAsR(values: readonly unknown[]): string {
+export function formatRCsvLine(values: readonly unknown[]): string {
   const formatField = (value: unknown): string => {
     if (typeof value === "string") return `"${value.replaceAll('"', '""')}"`;
     return typeof value === "boolean" ? String(value).toUpperCase() : typeof value === "number" ? String(value) : "NA";
@@ -21,11 +26,11 @@ export function lineAsR(values: readonly unknown[]): string {
   return `${values.map(formatField).join(",")}\n`;
 }
 
-export function tableAsR(header: readonly string[], rows: readonly Readonly<Record<string, unknown>>[]): string[] {
-  return [lineAsR(header) + rows.map((row) => lineAsR(header.map((name) => row[name]))).join("")];
+export function formatRCsv(header: readonly string[], rows: readonly Readonly<Record<string, unknown>>[]): string[] {
+  return [formatRCsvLine(header) + rows.map((row) => formatRCsvLine(header.map((name) => row[name]))).join("")];
 }
 
-export function unusable(path: string, reason: string): SpringtimeError {
+export function unusableFileError(path: string, reason: string): SpringtimeError {
   return new UnusableFileError(path, reason);
 }
 
@@ -34,10 +39,10 @@ export function unusable(path: string, reason: string): SpringtimeError {
  * header is the first line that contains all `requiredColumns`.
  */
 export async function withCsv<T>(
-  file: string | Member,
+  file: string | InMemoryFile,
   requiredColumns: readonly string[],
   context: Context,
-  use: (rows: Rows) => Promise<T>,
+  use: (rows: TextRows) => Promise<T>,
 ): Promise<T> {
   const { path, bytes: rawBytes } = typeof file === "string" ? { path: file, bytes: await readBytes(file) } : file;
   const { bytes } = await toUtf8(rawBytes, context.signal);
@@ -47,16 +52,16 @@ export async function withCsv<T>(
   };
   const skippedLines = firstLines(bytes.subarray(0, 100_000), MAX_HEADER_SEARCH_LINES).findIndex(isHeader);
   if (skippedLines < 0)
-    throw unusable(
+    throw unusableFileError(
       path,
       rawBytes.length === 0 ? "it is empty" : `it is missing some of the columns ${requiredColumns.join(", ")}`,
     );
   const dialect = { skippedLines, delimiter: ",", quoted: true, restInLast: false };
-  const { fields, oddRows } = await splitText(path, bytes, dialect, context);
-  const rows = new Rows(path, fields.header, fields, context);
+  const { fields, raggedRows } = await splitText(path, bytes, dialect, context);
+  const rows = new TextRows(path, fields.header, fields, context);
   try {
-    if (oddRows[0] !== undefined)
-      throw unusable(path, `line ${fields.line(oddRows[0])} has too few or too many fields`);
+    if (raggedRows[0] !== undefined)
+      throw unusableFileError(path, `line ${fields.line(raggedRows[0])} has too few or too many fields`);
     return await use(rows);
   } finally {
     rows.close();
@@ -64,10 +69,11 @@ export async function withCsv<T>(
 }
 
 /** Reads a numeric column. Missing values and `fill` become NaN. Any other text that is not a number is an error. */
-export async function numbersIn(rows: Rows, name: string, fill?: number): Promise<Float64Array> {
-  const { values, otherRows } = await rows.numbers(name, ANY_NUMBER);
-  await rows.eachText(name, otherRows, (text, row) => {
-    if (Number.isNaN(values[row])) throw unusable(rows.where(row), `${name} is ${quote(text)}, which is not a number`);
+export async function readNumberColumn(rows: TextRows, name: string, fill?: number): Promise<Float64Array> {
+  const { values, invalidRows } = await rows.numbers(name, ANY_NUMBER);
+  await rows.forEachText(name, invalidRows, (text, row) => {
+    if (Number.isNaN(values[row]))
+      throw unusableFileError(rows.location(row), `${name} is ${quote(text)}, which is not a number`);
   });
   return fill !== undefined && values.includes(fill)
     ? values.map((value) => (value === fill ? Number.NaN : value))
@@ -75,7 +81,7 @@ export async function numbersIn(rows: Rows, name: string, fill?: number): Promis
 }
 
 /** Reads a text column. Empty fields, NA and `fill` become null. */
-export function textsIn(rows: Rows, name: string, fill?: string): TextColumn {
+export function readTextColumn(rows: TextRows, name: string, fill?: string): TextColumn {
   const texts = rows.texts(name).map((text) => (text === "" || text === "NA" || text === fill ? null : text));
   return { kind: "text", name, texts: new Texts(texts) };
 }

@@ -1,6 +1,6 @@
 /** Filters, sorts and aggregates the event days that observation networks report. */
 import type { Context } from "../../basics/context.js";
-import { count, listSome } from "../../basics/messages.js";
+import { count, formatList } from "../../basics/messages.js";
 import { addon } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
 import { numberColumn, rowsWhere } from "../../table/columns.js";
@@ -9,7 +9,7 @@ import { TableData } from "../../table/data.js";
 export type Aggregation = "min" | "max" | "mean" | "median";
 
 /** Drops the rows that have no valid year, coordinates or day, with a warning. */
-export async function completeRows(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
+export async function dropIncompleteEvents(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
   const years = table.numbers("year");
   const days = table.numbers(dayColumn);
@@ -20,7 +20,7 @@ export async function completeRows(table: TableData, dayColumn: string, context:
     Math.abs(latitudes[row] as number) <= 90;
   const rows = await rowsWhere(table.numRows, isComplete, context.signal);
   if (rows.length === table.numRows) return table;
-  const files = listSome(
+  const files = formatList(
     table.metadata.origins.flatMap((origin) => origin.files),
     3,
   );
@@ -32,7 +32,7 @@ export async function completeRows(table: TableData, dayColumn: string, context:
 }
 
 /** Sorts the rows by year. The sort is stable. */
-export function byYear(table: TableData, context: Context): Promise<TableData> {
+export function sortByYear(table: TableData, context: Context): Promise<TableData> {
   const years = table.numbers("year");
   const rows = Uint32Array.from(years.keys()).sort((a, b) => (years[a] as number) - (years[b] as number) || a - b);
   return table.take(rows, context.signal);
@@ -46,7 +46,7 @@ export async function aggregate(
   context: Context,
 ): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
-  const places = callNative(() => addon().distinctPlaces(longitudes, latitudes)).ofRow;
+  const places = callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
   const years = table.numbers("year");
   const groups = new Map<number, { firstRow: number; days: number[] }>();
   table.numbers(dayColumn).forEach((value, row) => {
@@ -67,7 +67,7 @@ export async function aggregate(
   const columns = firstRows.columns.map((column) =>
     column.name === dayColumn ? { ...days, kind: isInteger ? ("integer" as const) : days.kind } : column,
   );
-  return new TableData(columns, { ...firstRows.metadata, rows: "places" });
+  return new TableData(columns, { ...firstRows.metadata, rowKind: "places" });
 }
 
 function aggregateDays(days: number[], aggregation: Aggregation): number {

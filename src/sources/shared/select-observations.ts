@@ -23,7 +23,7 @@ export async function selectObservations(
   if (!years && !area && !filter && table.numRows > 0) return table;
   const [first, last] = years ?? [0, Number.POSITIVE_INFINITY];
   const { longitudes, latitudes } = table.geometry;
-  const inArea = area && callNative(() => addon().areaHolds(toArea(area), longitudes, latitudes));
+  const inArea = area && callNative(() => addon().areaContains(toArea(area), longitudes, latitudes));
   const rowYears = table.numbers("year");
   const isKept = (row: number): boolean => {
     const year = rowYears[row] as number;

@@ -13,17 +13,17 @@ export function thisYear(): number {
 }
 
 /** Returns the range of the records' years that lie from `first` to `last`, or `[first, first]` if there are none. */
-export function spanOf(records: TableData | undefined, [first, last]: YearRange): YearRange {
+export function recordYearRange(records: TableData | undefined, [first, last]: YearRange): YearRange {
   const years = records?.distinctYears.filter((year) => year >= first && year <= last) ?? [];
   return [years[0] ?? first, years.at(-1) ?? first];
 }
 
 /** Returns the number of days from 1970-01-01 to 1 January of `year`. */
-export function yearStart(year: number): number {
+export function yearStartEpochDay(year: number): number {
   return Date.UTC(year, 0, 1) / DAY_MS;
 }
 
 /** Returns the number of days from 1970-01-01 to a date such as 2021-01-31, or NaN for any other text. */
-export function dayOf(date: string): number {
+export function parseEpochDay(date: string): number {
   return /^\d{4}-\d\d-\d\d$/.test(date) ? Date.parse(date) / DAY_MS : Number.NaN;
 }

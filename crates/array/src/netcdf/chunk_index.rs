@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::store::Ranges;
+use crate::store::RangeReader;
 
 const SIGNATURE: &[u8] = b"TREE\x01";
 /// The size of a node's header: the signature, the level, the number of entries and two sibling addresses.
@@ -17,7 +17,7 @@ const MAX_COORDINATE_CHUNK_BYTES: u64 = 64 << 10;
 
 /// Walks down from `node` as far as the fetched bytes allow, and adds the ranges of the missing nodes to `wanted`. With
 /// `with_coordinates`, also adds the chunks that are small enough to belong to a coordinate variable.
-pub fn add_descendants(node: &[u8], file: &dyn Ranges, with_coordinates: bool, wanted: &mut Vec<Range<u64>>) {
+pub fn add_descendants(node: &[u8], file: &dyn RangeReader, with_coordinates: bool, wanted: &mut Vec<Range<u64>>) {
     let Some(total_key_bytes) =
         node.len().checked_sub(HEADER_BYTES + 8 * MAX_CHILDREN).filter(|_| node.starts_with(SIGNATURE))
     else {

@@ -8,21 +8,21 @@ use ndarray::{ArrayViewD, ArrayViewMutD, Slice};
 use parking_lot::Mutex;
 use springtime_runtime::{Error, Result};
 
-use super::clib::Reader;
+use super::clib::LibnetcdfReader;
 use super::storage::{ChunkLocation, Layout, Storage};
 use crate::chunking::Chunk;
 use crate::codecs::Filter;
 use crate::codecs::{Scratch, swap_bytes};
 use crate::source::Chunks;
-use crate::store::{Ranges, Store};
+use crate::store::{RangeReader, Store};
 
 pub struct NetCdfChunks<'a> {
     store: &'a Arc<dyn Store>,
     storage: Arc<Storage>,
     always_uses_libnetcdf: bool,
     /// This handle and the next are opened on first use, because all chunks of a small request may be cached.
-    ranges: OnceLock<Box<dyn Ranges>>,
-    libnetcdf_reader: Mutex<Option<Reader>>,
+    ranges: OnceLock<Box<dyn RangeReader>>,
+    libnetcdf_reader: Mutex<Option<LibnetcdfReader>>,
 }
 
 impl Chunks for NetCdfChunks<'_> {
@@ -102,7 +102,7 @@ impl<'a> NetCdfChunks<'a> {
         let mut libnetcdf_reader = self.libnetcdf_reader.lock();
         let reader = match &mut *libnetcdf_reader {
             Some(reader) => reader,
-            unopened => unopened.insert(Reader::open(self.store)?),
+            unopened => unopened.insert(LibnetcdfReader::open(self.store)?),
         };
         let trimmed_shape = chunk.trimmed_shape();
         let values = reader.bytes(&chunk.variable.name, &chunk.origin(), &trimmed_shape)?;
@@ -128,7 +128,7 @@ impl<'a> NetCdfChunks<'a> {
             io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
             io::ErrorKind::WouldBlock if self.store.is_partial() => {
                 let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
-                self.store.require(wanted, false).err().unwrap_or(Error::NeedsFetch(Vec::new()))
+                self.store.require_fetched(wanted, false).err().unwrap_or(Error::NeedsFetch(Vec::new()))
             }
             _ => Error::unreadable(self.store.path(), error),
         })

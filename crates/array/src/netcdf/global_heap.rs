@@ -7,7 +7,7 @@
 use std::io;
 use std::ops::Range;
 
-use crate::store::Ranges;
+use crate::store::RangeReader;
 
 const SEARCHED_BYTES: u64 = 256 << 10;
 const SIGNATURE: &[u8] = b"GCOL\x01";
@@ -18,7 +18,7 @@ pub fn searched_ranges(size: u64) -> [Range<u64>; 2] {
     [0..SEARCHED_BYTES.min(size), size.saturating_sub(SEARCHED_BYTES)..size]
 }
 
-pub fn would_hang(file: &dyn Ranges, size: u64) -> io::Result<bool> {
+pub fn would_hang(file: &dyn RangeReader, size: u64) -> io::Result<bool> {
     for Range { start, end } in searched_ranges(size) {
         let mut bytes = vec![0; (end - start) as usize];
         file.read_at(start, &mut bytes)?;

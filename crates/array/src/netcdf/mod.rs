@@ -8,5 +8,5 @@ mod global_heap;
 mod open;
 mod storage;
 
-pub use clib::{Reader, Writer};
+pub use clib::{LibnetcdfReader, NetCdfWriter};
 pub use open::NetCdf;

@@ -35,7 +35,7 @@ impl NetCdf {
         if let Some(cached) = STORAGE_CACHE.get(&(self.id, index)) {
             return Ok(cached);
         }
-        context.require(ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
         let storage = match self.classic_extents.as_ref().and_then(|extents| extents.get(index)) {
             Some(&VariableExtent { begin, record_stride, .. }) => Ok(Storage {
                 layout: Layout::Flat { begin, record_stride },
@@ -66,7 +66,7 @@ impl ArraySource for NetCdf {
 fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let path = store.path();
     let size = store.version().size;
-    store.require(searched_ranges(size).into(), false)?;
+    store.require_fetched(searched_ranges(size).into(), false)?;
     let ranges = store.open()?;
     let mut magic = [0; 4];
     if ranges.read_at(0, &mut magic).is_err() {

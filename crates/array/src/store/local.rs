@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use springtime_runtime::{Error, Result, Version, file_version};
 
-use super::ranges::{Ranges, Store};
+use super::ranges::{RangeReader, Store};
 
 pub struct LocalFile {
     path: PathBuf,
@@ -41,12 +41,12 @@ impl Store for LocalFile {
         }
     }
 
-    fn open(&self) -> Result<Box<dyn Ranges>> {
+    fn open(&self) -> Result<Box<dyn RangeReader>> {
         Ok(Box::new(File::open(&self.path).map_err(|e| Error::unreadable(&self.path, e))?))
     }
 }
 
-impl Ranges for File {
+impl RangeReader for File {
     #[cfg(unix)]
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
         std::os::unix::fs::FileExt::read_exact_at(self, buffer, address)

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use springtime_runtime::Result;
 
-use super::fetched::Fetched;
 use super::local::LocalFile;
+use super::partial_file::PartialFile;
 use super::ranges::Store;
 
 #[derive(Clone)]
@@ -14,21 +14,21 @@ pub enum Location {
     /// A local file, in the version that is at this path when it is opened.
     Path(PathBuf),
     /// The local data file with the fetched byte ranges of a remote file.
-    Fetched(PathBuf),
+    Partial(PathBuf),
     Store(Arc<dyn Store>),
 }
 
 impl Location {
     pub fn name(&self) -> &std::path::Path {
         match self {
-            Self::Path(path) | Self::Fetched(path) => path,
+            Self::Path(path) | Self::Partial(path) => path,
             Self::Store(store) => store.path(),
         }
     }
 
     pub fn store(&self) -> Result<Arc<dyn Store>> {
         Ok(match self {
-            Self::Fetched(path) => Arc::new(Fetched::new(path)?),
+            Self::Partial(path) => Arc::new(PartialFile::new(path)?),
             Self::Path(path) => Arc::new(LocalFile::new(path)?),
             Self::Store(store) => store.clone(),
         })

@@ -23,23 +23,23 @@ pub trait Store: Send + Sync {
     }
 
     /// Returns the parts of the wanted ranges that are missing, sorted and without overlaps.
-    fn lacking(&self, _wanted: Vec<Range<u64>>) -> Result<Vec<Range<u64>>> {
+    fn missing_ranges(&self, _wanted: Vec<Range<u64>>) -> Result<Vec<Range<u64>>> {
         Ok(Vec::new())
     }
 
     /// Fails with [`Error::NeedsFetch`] if any of the wanted bytes are missing.
-    fn require(&self, wanted: Vec<Range<u64>>, are_values: bool) -> Result<()> {
-        let ranges = self.lacking(wanted)?;
+    fn require_fetched(&self, wanted: Vec<Range<u64>>, is_array_data: bool) -> Result<()> {
+        let ranges = self.missing_ranges(wanted)?;
         if ranges.is_empty() {
             Ok(())
         } else {
-            Err(Error::NeedsFetch(vec![MissingRanges { path: self.path().into(), ranges, are_values }]))
+            Err(Error::NeedsFetch(vec![MissingRanges { path: self.path().into(), ranges, is_array_data }]))
         }
     }
 
     /// Returns a fingerprint of the contents that is the same on every machine. By default it is the size and a CRC-32
     /// of 16 evenly spaced blocks, so the file is not read in full.
-    fn signature(&self) -> Result<String> {
+    fn fingerprint(&self) -> Result<String> {
         const BLOCKS: u64 = 16;
         let size = self.version().size;
         let ranges = self.open()?;
@@ -54,18 +54,18 @@ pub trait Store: Send + Sync {
     }
 
     /// Opens a handle for reading. Handles are not kept between requests.
-    fn open(&self) -> Result<Box<dyn Ranges>>;
+    fn open(&self) -> Result<Box<dyn RangeReader>>;
 }
 
 /// An open handle that reads bytes at any position of a store.
-pub trait Ranges: Send + Sync {
+pub trait RangeReader: Send + Sync {
     /// Fills all of `buffer`, or fails. Several threads may call this at the same time.
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()>;
 }
 
 /// Reads from `position` up to `end` through [`Read`], for parsers that need a stream.
 pub struct SequentialReader<'a> {
-    pub ranges: &'a dyn Ranges,
+    pub ranges: &'a dyn RangeReader,
     pub position: u64,
     pub end: u64,
 }

@@ -1,6 +1,6 @@
 //! Winter chill, from hourly temperatures or from a pair of daily minima and maxima.
 
-use springtime_phenology::{Chill, ChillSum, DayExtremes, HourlyCurve, daylight};
+use springtime_phenology::{Chill, ChillSum, DayExtremes, HourlyCurve, sunrise_to_sunset_hours};
 use springtime_runtime::Instructions;
 
 use super::aggregation::{Aggregation, Resolution, Setup, SiteResult, State, Update};
@@ -56,7 +56,7 @@ impl ChillState {
                 Some([lows, highs]) => {
                     if self.latitudes[site] != latitude {
                         latitude = self.latitudes[site];
-                        hours_of_light = daylight(update.day_of_year, latitude);
+                        hours_of_light = sunrise_to_sunset_hours(update.day_of_year, latitude);
                     }
                     let today = DayExtremes { low: lows[offset], high: highs[offset], daylight: hours_of_light };
                     let before = self.pending[site].map_or(today, |pending| pending.day);

@@ -12,7 +12,7 @@ pub fn prediction(model: &Model) -> Aggregation {
     let model = model.clone();
     let start = move |Setup { sites, latitudes, instructions, .. }| ModelState {
         recurrence: model.recurrence(),
-        line: model.line().unwrap_or_default(),
+        line: model.intercept_and_slope().unwrap_or_default(),
         sums: std::array::from_fn(|_| vec![0.0; sites]),
         light: vec![0.0; sites],
         latitudes,

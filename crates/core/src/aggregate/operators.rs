@@ -13,8 +13,8 @@ impl Aggregation {
             FeatureOperator::DegreeDays(formula) => thresholds::degree_days(formula),
             FeatureOperator::DaysAbove { threshold } => thresholds::days_above(threshold),
             FeatureOperator::DaysBelow { threshold } => thresholds::days_below(threshold),
-            FeatureOperator::DayReached { heat, total } => {
-                thresholds::day_reached(thresholds::degree_days(heat), total)
+            FeatureOperator::DayReached { degree_days, total } => {
+                thresholds::day_reached(thresholds::degree_days(degree_days), total)
             }
             FeatureOperator::Chill(kind) => chill_sum(kind),
             FeatureOperator::Model(ref model) => prediction(model),

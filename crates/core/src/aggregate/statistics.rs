@@ -25,7 +25,7 @@ fn add(sum: f64, value: f64) -> f64 {
 pub fn mean() -> Aggregation {
     statistic("mean", Some(Merge::Sum), |setup @ Setup { units, .. }| {
         Fold::new(&setup, 0.0, add, move |sum, count| match count {
-            1 => units.real(sum),
+            1 => units.to_physical(sum),
             _ => sum / (f64::from(count) * units.divisor),
         })
     })
@@ -39,21 +39,26 @@ pub fn mean_of_days() -> Aggregation {
 
 pub fn sum() -> Aggregation {
     statistic("sum", Some(Merge::Sum), |setup @ Setup { units, .. }| {
-        Fold::new(&setup, 0.0, add, move |sum, count| if count == 1 { units.real(sum) } else { sum / units.divisor })
+        Fold::new(
+            &setup,
+            0.0,
+            add,
+            move |sum, count| if count == 1 { units.to_physical(sum) } else { sum / units.divisor },
+        )
     })
 }
 
 pub fn min() -> Aggregation {
     statistic("minimum", Some(Merge::Min), |setup @ Setup { units, .. }| {
         let lower = |minimum, value| if value < minimum { value } else { minimum };
-        Fold::new(&setup, f64::INFINITY, lower, move |minimum, _| units.real(minimum))
+        Fold::new(&setup, f64::INFINITY, lower, move |minimum, _| units.to_physical(minimum))
     })
 }
 
 pub fn max() -> Aggregation {
     statistic("maximum", Some(Merge::Max), |setup @ Setup { units, .. }| {
         let higher = |maximum, value| if value > maximum { value } else { maximum };
-        Fold::new(&setup, f64::NEG_INFINITY, higher, move |maximum, _| units.real(maximum))
+        Fold::new(&setup, f64::NEG_INFINITY, higher, move |maximum, _| units.to_physical(maximum))
     })
 }
 
@@ -92,7 +97,7 @@ impl State for Median {
             let count = values.len();
             let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
             result.value = match count % 2 {
-                1 => self.units.real(upper),
+                1 => self.units.to_physical(upper),
                 _ => (lower.iter().copied().fold(f64::MIN, f64::max) + upper) / (2.0 * self.units.divisor),
             };
         }

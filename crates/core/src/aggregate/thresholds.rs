@@ -1,6 +1,6 @@
 //! The operators that compare each day with a threshold.
 
-use springtime_phenology::{DegreeDays, Method, without_rounding_error};
+use springtime_phenology::{DegreeDayMethod, DegreeDays, without_rounding_error};
 use springtime_runtime::Instructions;
 
 use super::aggregation::{Aggregation, Event, Fold, ResultUnits, Setup, SiteResult, State, Update};
@@ -21,7 +21,7 @@ fn count_days(side: &str, threshold: f64, counts: impl Fn(f64) -> bool + Copy + 
 pub fn degree_days(formula: DegreeDays) -> Aggregation {
     let DegreeDays { threshold, cap, method } = formula;
     let cap = if cap.is_finite() { format!(" up to {cap}") } else { String::new() };
-    let method = if method == Method::Average { String::new() } else { format!(" ({})", method.name()) };
+    let method = if method == DegreeDayMethod::Average { String::new() } else { format!(" ({})", method.name()) };
     let start =
         move |Setup { sites, instructions, .. }| DegreeDaySum { formula, totals: vec![0.0; sites], instructions };
     Aggregation {
@@ -53,13 +53,13 @@ impl State for DegreeDaySum {
         let totals = self.totals[update.sites.clone()].iter_mut();
         self.instructions.run(
             #[inline(always)]
-            || match update.extremes.filter(|_| formula.method != Method::Average) {
+            || match update.extremes.filter(|_| formula.method != DegreeDayMethod::Average) {
                 Some([lows, highs]) => {
                     for ((total, &low), &high) in totals.zip(lows).zip(highs) {
-                        *total += formula.of_extremes(low, high);
+                        *total += formula.for_extremes(low, high);
                     }
                 }
-                None => totals.zip(update.values).for_each(|(total, &mean)| *total += formula.of_mean(mean)),
+                None => totals.zip(update.values).for_each(|(total, &mean)| *total += formula.for_mean(mean)),
             },
         );
     }

@@ -39,7 +39,7 @@ impl Cadence {
     }
 
     /// The day numbers of the step that contains `time`. `None` for a `Seconds` cadence other than one day.
-    pub fn days_around(self, calendar: Calendar, time: i64) -> Option<Range<i64>> {
+    pub fn step_days(self, calendar: Calendar, time: i64) -> Option<Range<i64>> {
         let day = time.div_euclid(DAY);
         let date = calendar.date_of(time);
         match self {
@@ -58,7 +58,7 @@ impl Cadence {
     /// Whether each of the ascending `times` falls in a different step.
     pub fn separates(self, calendar: Calendar, times: &[i64]) -> bool {
         let ends_before_next =
-            |pair: &[i64]| self.days_around(calendar, pair[0]).is_some_and(|days| days.end * DAY <= pair[1]);
+            |pair: &[i64]| self.step_days(calendar, pair[0]).is_some_and(|days| days.end * DAY <= pair[1]);
         times.windows(2).all(ends_before_next)
     }
 }

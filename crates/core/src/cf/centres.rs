@@ -21,7 +21,7 @@ impl Degrees {
     }
 
     /// Converts float32 values to float64, using the shortest decimal that rounds to each value.
-    pub fn tidy(&mut self) {
+    pub fn restore_decimals(&mut self) {
         if let Self::Single(values) = self {
             *self = Self::Double(values.iter().map(|&value| shortest_f32(value.into())).collect());
         }
@@ -49,7 +49,7 @@ pub struct CentreReader<'a> {
 
 impl<'a> CentreReader<'a> {
     /// Opens a reader for the longitudes and a reader for the latitudes. `indices` are their indices in the header.
-    pub fn pair(
+    pub fn open_pair(
         file: &'a ArrayFile,
         horizontal: &Horizontal,
         indices: [usize; 2],
@@ -73,7 +73,7 @@ impl<'a> CentreReader<'a> {
 
     /// Reads the coordinate of one cell. WRF files and concatenated files repeat it for each step. Fails if the first
     /// and the last step disagree.
-    pub fn one(&self, cell: [usize; 2]) -> Result<f64> {
+    pub fn read_cell(&self, cell: [usize; 2]) -> Result<f64> {
         let read = |position: &[usize]| {
             let offset = self.chunks.chunking.offset(position);
             self.chunks.with_chunk(position, |chunk| chunk.map_or(f64::NAN, |chunk| self.value(chunk, offset)))
@@ -88,7 +88,7 @@ impl<'a> CentreReader<'a> {
         Ok(value)
     }
 
-    pub fn all(&self, workers: &Workers) -> Result<Degrees> {
+    pub fn read_all(&self, workers: &Workers) -> Result<Degrees> {
         if self.packing.is_plain_f32() {
             return self.gather(workers, |value| value as f32).map(Degrees::Single);
         }
@@ -111,7 +111,7 @@ impl<'a> CentreReader<'a> {
                 .map_or((self.size[axis], 0), |dimension| (chunking.shape[dimension], chunking.strides[dimension]))
         });
         let corners = (0..height).step_by(rows).flat_map(|y| (0..width).step_by(columns).map(move |x| [x, y]));
-        self.chunks.require(corners.map(|corner| self.position(corner, false)))?;
+        self.chunks.require_fetched(corners.map(|corner| self.position(corner, false)))?;
         let mut values = zeros(width * height);
         workers.map(
             (0..).step_by(rows).zip(values.chunks_mut(rows * width)).collect(),

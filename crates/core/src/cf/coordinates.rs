@@ -34,7 +34,7 @@ pub fn find_coordinate(
     is_preferred: impl Fn(&Variable) -> Option<bool>,
 ) -> Option<DimensionCoordinate> {
     let mut found = variable.dimensions.iter().enumerate().filter_map(|(dimension, name)| {
-        let candidates = header.variables.iter().enumerate().filter(|(_, v)| v.lies_along(name));
+        let candidates = header.variables.iter().enumerate().filter(|(_, v)| v.is_indexed_by(name));
         let (_, coordinate) =
             candidates.filter_map(|(index, v)| Some(((!is_preferred(v)?, &v.name != name), index))).min()?;
         Some(DimensionCoordinate { dimension, coordinate })
@@ -53,7 +53,7 @@ pub fn data_variables(Header { variables, .. }: &Header) -> impl Iterator<Item =
     let holds_data = move |v: &Variable| {
         let is_series = v.shape.len() == 1 && v.dimensions[0] != v.name && v.kind.is_some();
         let has_location = is_single_place || !v.text("coordinates").is_empty();
-        let is_coordinate = is_listed_in(&v.name, "coordinates") || is_valid_time(v) || is_surely_degrees(v);
+        let is_coordinate = is_listed_in(&v.name, "coordinates") || is_valid_time(v) || has_lon_lat_attributes(v);
         (v.shape.len() >= 2 || (is_series && has_location && coordinate_role(v).is_none()))
             && !(is_coordinate || is_listed_in(&v.name, "bounds") || matches!(v.values, Values::Texts(_)))
     };
@@ -104,16 +104,16 @@ pub fn is_rotated(coordinate: &Variable) -> bool {
 }
 
 /// Whether the coordinate's attributes mark it as a geographic longitude or latitude.
-pub fn is_surely_degrees(coordinate: &Variable) -> bool {
+pub fn has_lon_lat_attributes(coordinate: &Variable) -> bool {
     role_from_attributes(coordinate).is_some() && !is_rotated(coordinate)
 }
 
 /// Whether the coordinate's attributes or name mark it as a geographic longitude or latitude. The names `x` and `y` are
 /// not enough.
-pub fn is_called_degrees(coordinate: &Variable) -> bool {
+pub fn looks_like_lon_lat(coordinate: &Variable) -> bool {
     let name = coordinate.name.to_lowercase();
     let has_lon_lat_name = (name.contains("lon") || name.contains("lat")) && !is_rotated(coordinate);
-    is_surely_degrees(coordinate)
+    has_lon_lat_attributes(coordinate)
         || (has_lon_lat_name && matches!(coordinate_role(coordinate), Some(Role::Longitude | Role::Latitude)))
 }
 
@@ -135,7 +135,7 @@ pub fn is_valid_time(coordinate: &Variable) -> bool {
 }
 
 /// Returns a coordinate's stored type and its values, with any scale and offset applied.
-pub fn unpacked(path: &Path, coordinate: &Variable) -> Result<(NumberType, Vec<f64>)> {
+pub fn unpack_coordinate(path: &Path, coordinate: &Variable) -> Result<(NumberType, Vec<f64>)> {
     let name = &coordinate.name;
     let kind = coordinate.kind.ok_or_else(|| Error::unsupported(path, format!("its axis {name} is not numeric")))?;
     let stored = coordinate.numbers().ok_or_else(|| Error::damaged(path, format!("its axis {name} cannot be read")))?;

@@ -18,9 +18,9 @@ pub const EXTRACT_VARIABLE: &str = "values";
 
 /// The attributes that identify an extract's source. An extract is used only if all of them match.
 fn source_attributes(segment: &Segment) -> Result<Attributes> {
-    let hyperslab = segment.own();
+    let hyperslab = segment.file_hyperslab();
     let selection = format!("{:?}", hyperslab.layers);
-    let signature = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.signature())?;
+    let signature = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.fingerprint())?;
     Ok(Attributes::from_text([
         (VERSION_ATTRIBUTE, FORMAT_VERSION),
         ("springtime_js_source_sample", &signature),
@@ -45,7 +45,7 @@ pub fn extract_header(
         name: EXTRACT_VARIABLE.into(),
         kind: segment.variable().kind,
         dimensions: ["layer", "step", "row", "column"].map(String::from).into(),
-        shape: vec![segment.own().layers.len(), steps.len(), rows.len(), columns.len()],
+        shape: vec![segment.file_hyperslab().layers.len(), steps.len(), rows.len(), columns.len()],
         chunk_shape: Some([&[1], &chunk_shape[..]].concat()),
         ..Variable::default()
     };
@@ -83,12 +83,12 @@ fn extract_hyperslab(file: Arc<ArrayFile>, segment: &Segment, source: &Attribute
     let &[layers, steps, rows, columns] = &variables[index].shape[..] else { return None };
     let matches_source = source.0.iter().all(|(name, value)| attributes.get(name) == Some(value))
         && variables[index].kind == segment.variable().kind
-        && layers == segment.own().layers.len();
+        && layers == segment.file_hyperslab().layers.len();
     let cells = |first: f64, count: usize| first as u32..(first as u32).saturating_add(count as u32);
     matches_source.then(|| Hyperslab {
         file: file.clone(),
         index,
-        space: [Some(3), Some(2)],
+        space_dimensions: [Some(3), Some(2)],
         time_dimension: Some(1),
         layers: (0..layers).map(|layer| vec![layer, 0, 0, 0]).collect(),
         steps: step as usize..(step as usize).saturating_add(steps),

@@ -3,7 +3,7 @@
 use springtime_array::{Header, Variable};
 
 use super::coordinates::{
-    Role, coordinate_role, find_coordinate, find_time, is_called_degrees, is_surely_degrees, named_coordinates,
+    Role, coordinate_role, find_coordinate, find_time, has_lon_lat_attributes, looks_like_lon_lat, named_coordinates,
 };
 use super::mapping::{Mapping, find_mapping};
 
@@ -26,7 +26,7 @@ impl Horizontal {
     pub fn detect(header: &Header, variable: &Variable) -> Result<Self, String> {
         let mapping = find_mapping(header, variable);
         let [x, y] = [0, 1].map(|axis| {
-            let is_preferred = |v: &Variable| is_surely_degrees(v) != mapping.is_linked;
+            let is_preferred = |v: &Variable| has_lon_lat_attributes(v) != mapping.is_linked;
             find_coordinate(header, variable, |v| (horizontal_axis(v) == Some(axis)).then(|| is_preferred(v)))
         });
         let name = |dimension: usize| variable.dimensions[dimension].clone();
@@ -111,7 +111,7 @@ fn find_centres(header: &Header, variable: &Variable) -> Option<(Vec<String>, [u
     let best_candidate = |role: Role| {
         let is_candidate = |v: &Variable| {
             coordinate_role(v) == Some(role)
-                && is_called_degrees(v)
+                && looks_like_lon_lat(v)
                 && v.kind.is_some()
                 && v.dimensions.iter().all(|name| variable.dimensions.contains(name))
         };

@@ -12,7 +12,7 @@ pub struct Hyperslab {
     /// The variable's index in the file's header.
     pub index: usize,
     /// The positions of x and y among the variable's dimensions.
-    pub space: [Option<usize>; 2],
+    pub space_dimensions: [Option<usize>; 2],
     /// `None` if the variable has no time, or a single step with a scalar time coordinate.
     pub time_dimension: Option<usize>,
     /// Each layer has an index for every extra dimension, and 0 for x, y and time. A value that is missing in one layer
@@ -35,20 +35,22 @@ impl Hyperslab {
         }
         let indices_along = |dimension: usize| match Some(dimension) {
             current if current == self.time_dimension => steps.clone().collect(),
-            current if current == self.space[0] => columns.iter().map(|&x| x as usize).collect(),
-            current if current == self.space[1] => rows.iter().map(|&y| y as usize).collect(),
+            current if current == self.space_dimensions[0] => columns.iter().map(|&x| x as usize).collect(),
+            current if current == self.space_dimensions[1] => rows.iter().map(|&y| y as usize).collect(),
             _ => self.layers.iter().map(|layer| layer[dimension]).collect(),
         };
         let indices = Vec::from_iter((0..self.variable().shape.len()).map(indices_along));
-        ChunkReader::open(&self.file, self.index, false, context)?.require_box(&indices)
+        ChunkReader::open(&self.file, self.index, false, context)?.require_box_fetched(&indices)
     }
 
     /// Returns the position in the variable of a step and a cell, both counted from the start of the box.
     pub fn position(&self, layer: usize, step: usize, [x, y]: [u32; 2]) -> Vec<usize> {
         let mut position = self.layers[layer].clone();
-        for (dimension, index) in
-            [(self.space[0], x as usize), (self.space[1], y as usize), (self.time_dimension, step)]
-        {
+        for (dimension, index) in [
+            (self.space_dimensions[0], x as usize),
+            (self.space_dimensions[1], y as usize),
+            (self.time_dimension, step),
+        ] {
             dimension.into_iter().for_each(|dimension| position[dimension] = index);
         }
         position

@@ -25,14 +25,14 @@ pub struct Mapping {
     /// the file has exactly one grid mapping.
     pub is_linked: bool,
     /// The CRS strings in the data variable's attributes and in the global attributes.
-    pub written_out: Vec<String>,
+    pub crs_strings: Vec<String>,
 }
 
 /// One definition of a file's coordinate reference system (CRS). A file can have several.
-pub struct Definition {
+pub struct CrsDefinition {
     pub text: String,
     /// Whether the file gives no ellipsoid, so that WGS 84 was assumed.
-    pub lacks_earth: bool,
+    pub assumes_wgs84: bool,
 }
 
 pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
@@ -41,11 +41,11 @@ pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
     let is_mapping =
         |v: &Variable| ["grid_mapping_name", "crs_wkt", "spatial_ref"].iter().any(|name| !v.text(name).is_empty());
     let mappings = Vec::from_iter((0..header.variables.len()).filter(|&index| is_mapping(&header.variables[index])));
-    let written_out = crs_strings(&variable.attributes).chain(crs_strings(&header.attributes)).collect();
+    let crs_strings = crs_strings(&variable.attributes).chain(crs_strings(&header.attributes)).collect();
     Mapping {
         variable: linked.or(mappings.first().copied().filter(|_| mappings.len() == 1)),
         is_linked: linked.is_some(),
-        written_out,
+        crs_strings,
     }
 }
 
@@ -77,8 +77,8 @@ impl Mapping {
 
     /// Returns all definitions of the CRS, the most reliable first. An error says why the CF parameters cannot be used.
     /// `metres_per_unit` is the length of the axes' unit.
-    pub fn definitions(&self, header: &Header, metres_per_unit: f64) -> Vec<Result<Definition, String>> {
-        let verbatim = |text| Ok(Definition { text, lacks_earth: false });
+    pub fn definitions(&self, header: &Header, metres_per_unit: f64) -> Vec<Result<CrsDefinition, String>> {
+        let verbatim = |text| Ok(CrsDefinition { text, assumes_wgs84: false });
         let variable = self.variable.map(|index| &header.variables[index]);
         let name = self.name(header);
         // Prefer WKT, because it also names a datum. Skip it for a rotated pole, where it often describes only the
@@ -88,7 +88,7 @@ impl Mapping {
         let from_parameters = variable
             .filter(|_| !name.is_empty())
             .map(|variable| Parameters(variable).definition(name, metres_per_unit));
-        let from_other_strings = self.written_out.iter().filter(|_| name != ROTATED).cloned();
+        let from_other_strings = self.crs_strings.iter().filter(|_| name != ROTATED).cloned();
         from_mapping_strings.map(verbatim).chain(from_parameters).chain(from_other_strings.map(verbatim)).collect()
     }
 }
@@ -114,14 +114,14 @@ impl Parameters<'_> {
         self.optional(names).ok_or_else(|| format!("its grid mapping is missing {}", names[0]))
     }
 
-    fn definition(&self, name: &str, metres_per_unit: f64) -> Result<Definition, String> {
+    fn definition(&self, name: &str, metres_per_unit: f64) -> Result<CrsDefinition, String> {
         if self.optional(&["longitude_of_prime_meridian"]).is_some_and(|degrees| degrees != 0.0) {
             return Err("its grid mapping has a prime meridian other than Greenwich, which is not supported".into());
         }
         let projection = self.projection(name)?;
         let ellipsoid = self.ellipsoid();
         if [ROTATED, "latitude_longitude"].contains(&name) {
-            return Ok(Definition { text: projection, lacks_earth: false });
+            return Ok(CrsDefinition { text: projection, assumes_wgs84: false });
         }
         // CF gives false easting and northing in the axes' units, but servers that convert the axes to kilometres leave
         // them in metres.
@@ -135,7 +135,7 @@ impl Parameters<'_> {
         if let shift @ ([_, _, _] | [_, _, _, _, _, _, _]) = &self.numbers("towgs84")[..] {
             text += &format!(" +towgs84={}", Vec::from_iter(shift.iter().map(f64::to_string)).join(","));
         }
-        Ok(Definition { text, lacks_earth: ellipsoid.is_none() })
+        Ok(CrsDefinition { text, assumes_wgs84: ellipsoid.is_none() })
     }
 
     fn ellipsoid(&self) -> Option<String> {

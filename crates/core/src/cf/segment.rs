@@ -94,7 +94,7 @@ impl Segment {
 
     /// Creates a segment at the first position of every extra dimension. It serves to describe a file, and cannot be
     /// used to read values.
-    pub fn of_first_layer(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
+    pub fn for_inspection(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
         let field = Field::of(&file, index)?;
         let (time, time_dimension) = match &field.times {
             Some(times) if times.axes.len() > 1 && times.axes[0].timestamps.len() == 1 => {
@@ -110,18 +110,22 @@ impl Segment {
 
     /// The dimensions other than x, y and time. `select` can pick one position along each.
     pub fn extra_dimensions(&self) -> impl Iterator<Item = &str> {
-        let axes = [self.own().space[0], self.own().space[1], self.own().time_dimension];
+        let axes = [
+            self.file_hyperslab().space_dimensions[0],
+            self.file_hyperslab().space_dimensions[1],
+            self.file_hyperslab().time_dimension,
+        ];
         let dimensions = self.variable().dimensions.iter().enumerate();
         dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension))).map(|(_, name)| name.as_str())
     }
 
     /// The hyperslab of the file itself, as opposed to those of its extracts.
-    pub fn own(&self) -> &Hyperslab {
+    pub fn file_hyperslab(&self) -> &Hyperslab {
         &self.hyperslabs[0]
     }
 
     pub fn variable(&self) -> &Variable {
-        self.own().variable()
+        self.file_hyperslab().variable()
     }
 
     /// Converts a step index in the series to a step index in the file.
@@ -151,7 +155,7 @@ fn full_hyperslab(
     Hyperslab {
         file: file.clone(),
         index,
-        space: field.horizontal.positions_in(variable),
+        space_dimensions: field.horizontal.positions_in(variable),
         time_dimension,
         layers,
         steps: 0..time_dimension.map_or(1, |dimension| variable.shape[dimension]),

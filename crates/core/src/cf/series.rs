@@ -11,7 +11,7 @@ use super::extract_format::attach_extracts;
 use super::segment::{Segment, Selector};
 use super::step::StepSource;
 use super::timeline::Timeline;
-use super::timing::{Stated, Timing};
+use super::timing::{StatedTiming, Timing};
 use crate::request::{Derivation, Step, Years};
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ pub struct SeriesSpec {
     /// The variable's name in results.
     pub name: String,
     /// The variable's name in the files. Files without it are skipped, unless `regular_daily` is set.
-    pub stored: String,
+    pub stored_name: String,
     pub files: Vec<FileSpec>,
     pub select: Vec<(String, Selector)>,
     /// Whether the product is known to be daily and evenly spaced. An outlier on an axis then means that the file is
@@ -58,15 +58,15 @@ pub struct Series {
     /// `None` for a variable without time, which has one step.
     pub timing: Option<Timing>,
     /// For each extract that cannot be used, the reason.
-    pub unusable_copies: Vec<String>,
+    pub unusable_extracts: Vec<String>,
 }
 
 impl Series {
     pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
         let mut segments = Vec::new();
-        let mut unusable_copies = Vec::new();
+        let mut unusable_extracts = Vec::new();
         for (file, file_spec) in files.iter().zip(&spec.files) {
-            if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored) {
+            if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored_name) {
                 let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select)?;
                 if spec.is_constant && !segment.steps.is_empty() {
                     segment.steps.end = segment.steps.start + 1;
@@ -74,10 +74,10 @@ impl Series {
                         name: spec.name.clone(),
                         segments: vec![segment],
                         timing: None,
-                        unusable_copies,
+                        unusable_extracts,
                     });
                 }
-                unusable_copies.extend(attach_extracts(&mut segment, &file_spec.extracts, context)?);
+                unusable_extracts.extend(attach_extracts(&mut segment, &file_spec.extracts, context)?);
                 segments.push(segment);
             } else if spec.regular_daily {
                 return Err(unknown_variable(spec, std::slice::from_ref(file)));
@@ -97,7 +97,7 @@ impl Series {
         }
         segments.retain(|segment| !segment.steps.is_empty());
         if segments.is_empty() {
-            let reason = format!("{} has no time step of {} in the chosen years", path.display(), spec.stored);
+            let reason = format!("{} has no time step of {} in the chosen years", path.display(), spec.stored_name);
             return Err(Error::EmptySelection(reason));
         }
         segments.sort_by_key(|segment| segment.times().first().copied());
@@ -111,8 +111,9 @@ impl Series {
         let is_daymet =
             segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
         let years_of_365_days = spec.years_of_365_days || is_daymet;
-        let timing = Timing::of(&segments, Stated { step: spec.step, daily: spec.regular_daily, years_of_365_days })?;
-        Ok(Self { name: spec.name.clone(), segments, timing, unusable_copies })
+        let timing =
+            Timing::of(&segments, StatedTiming { step: spec.step, daily: spec.regular_daily, years_of_365_days })?;
+        Ok(Self { name: spec.name.clone(), segments, timing, unusable_extracts })
     }
 
     pub fn attributes(&self) -> &Attributes {
@@ -120,15 +121,15 @@ impl Series {
     }
 
     /// The timestamps of all steps in UTC, not adjusted by time bounds.
-    pub fn stamps(&self) -> Vec<i64> {
+    pub fn timestamps(&self) -> Vec<i64> {
         let segment_timestamps =
             |segment: &'_ Segment| segment.time.as_ref().map(|axis| axis.timestamps[segment.steps.clone()].to_vec());
         self.segments.iter().filter_map(segment_timestamps).flatten().collect()
     }
 
     /// Whether the `step` option was applied to this series.
-    pub fn took_step(&self) -> bool {
-        self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.basis == StepSource::Stated)
+    pub fn uses_stated_step(&self) -> bool {
+        self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.step_source == StepSource::Stated)
     }
 }
 
@@ -141,7 +142,7 @@ fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     names.dedup();
     Error::UnknownVariable {
         path: files.first().map(|file| file.path().into()).unwrap_or_default(),
-        name: spec.stored.clone(),
+        name: spec.stored_name.clone(),
         available: if names.is_empty() { "no gridded variable".into() } else { names.join(", ") },
     }
 }
@@ -186,10 +187,10 @@ fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
     };
     check_same("unit", &|segment| segment.variable().attributes.text("units").map(String::from))?;
     check_same("time step", &|segment| {
-        let timing = Timing::of(std::slice::from_ref(segment), Stated::default()).ok()??;
+        let timing = Timing::of(std::slice::from_ref(segment), StatedTiming::default()).ok()??;
         let Timeline { cadence, .. } = timing.timeline;
         // Spacing needs three steps to be reliable. So do blocks of days, because a year's last block can be short.
-        let is_reliable = match timing.basis {
+        let is_reliable = match timing.step_source {
             StepSource::Bounds if matches!(cadence, Cadence::Months(_)) => true,
             StepSource::Bounds | StepSource::Spacing => segment.steps.len() >= 3,
             StepSource::Stated | StepSource::Guess(_) => false,

@@ -102,7 +102,7 @@ fn detect_from_bounds(
     // A tolerance of half a day allows for days in local time.
     let matches_all_spans = |cadence: &Cadence| {
         spans.iter().all(|&(start, end)| {
-            let step_days = cadence.days_around(calendar, start + DAY / 2).unwrap_or_default();
+            let step_days = cadence.step_days(calendar, start + DAY / 2).unwrap_or_default();
             (step_days.start * DAY - start).abs() <= DAY / 2 && (step_days.end * DAY - end).abs() <= DAY / 2
         })
     };
@@ -122,7 +122,7 @@ fn detect_from_bounds(
     };
     let is_regular = by_length[0].1 - by_length[0].0 == longest_end - longest_start && (end - start) % DAY == 0;
     let fits_in_one_step = |cadence: Cadence| {
-        cadence.days_around(calendar, start + DAY / 2).is_some_and(|step_days| end <= (step_days.end + 1) * DAY)
+        cadence.step_days(calendar, start + DAY / 2).is_some_and(|step_days| end <= (step_days.end + 1) * DAY)
     };
     match approximate {
         Some(cadence) if fits_in_one_step(cadence) && cadence.separates(calendar, times) => found(cadence),
@@ -205,7 +205,7 @@ fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> O
     let days_and_months = Vec::from_iter(
         times
             .iter()
-            .map(|&time| (time.div_euclid(DAY), Cadence::Months(1).days_around(calendar, time).unwrap_or_default())),
+            .map(|&time| (time.div_euclid(DAY), Cadence::Months(1).step_days(calendar, time).unwrap_or_default())),
     );
     let all_match = |test: fn(i64, &Range<i64>) -> bool| days_and_months.iter().all(|(day, month)| test(*day, month));
     let are_month_timestamps = all_match(|day, month| day == month.start)
@@ -255,7 +255,7 @@ fn as_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32,
     let blocks = Cadence::Blocks(days);
     // Skip a year's short last block, because its timestamp can lie anywhere in it.
     let mut offsets = times.iter().filter_map(|&time| {
-        let block = blocks.days_around(calendar, time)?;
+        let block = blocks.step_days(calendar, time)?;
         (block.end - block.start == i64::from(days)).then_some(time - block.start * DAY)
     });
     let first = offsets.next()?;

@@ -10,11 +10,11 @@ pub struct TimeAxis {
     pub timestamps: Vec<i64>,
     pub bounds: Option<Bounds>,
     /// The UTC offset, in seconds, of the time zone in the `units` attribute.
-    pub zone: i64,
+    pub zone_offset: i64,
     /// The step length that attributes or units suggest.
     pub hint: Option<Cadence>,
     /// A reason why the dates may be wrong. It completes the sentence "For <variable>, ...".
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
 }
 
 /// The time bounds of an axis. For steps of half a day or more, the times are in the file's time zone, unless the
@@ -49,7 +49,7 @@ impl TimeAxis {
         // A January mean with the timestamp 1 February belongs to January.
         let timestamps_at_end = self.timestamps[first_nonempty] == spans[first_nonempty].1;
         let is_long = median_length >= DAY / 2 && !self.timestamps.windows(2).any(|pair| pair[1] - pair[0] <= DAY / 2);
-        let zone = if is_long && spans[first_nonempty].0 % DAY != 0 { self.zone } else { 0 };
+        let zone = if is_long && spans[first_nonempty].0 % DAY != 0 { self.zone_offset } else { 0 };
 
         let adjust =
             |(&timestamp, &(start, end)): (&i64, &(i64, i64))| match (timestamp + zone, start + zone, end + zone) {

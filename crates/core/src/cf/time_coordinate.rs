@@ -7,7 +7,7 @@ use springtime_array::{Header, Values, Variable};
 use springtime_runtime::{Error, Result};
 
 use super::cadence::Cadence;
-use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_time, unpacked};
+use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_time, unpack_coordinate};
 use super::time::TimeAxis;
 use super::time_units::{TimeUnits, unit_seconds};
 
@@ -45,7 +45,7 @@ pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<O
     let (lead_dimension, axes) = match reader.valid_times(reference, dimension, &axis)? {
         Some(forecast) => forecast,
         None => {
-            axis.doubt = axis.doubt.or_else(|| reader.unused_lead_warning(reference));
+            axis.warning = axis.warning.or_else(|| reader.unused_lead_warning(reference));
             (None, vec![reader.with_bounds(axis, reference)])
         }
     };
@@ -91,7 +91,7 @@ impl Reader<'_> {
     }
 
     fn decode(&self, variable: &Variable, units: TimeUnits) -> Result<Vec<i64>> {
-        let (kind, values) = unpacked(self.path, variable)?;
+        let (kind, values) = unpack_coordinate(self.path, variable)?;
         units.decode(&values, kind).map_err(|reason| Error::unsupported(self.path, reason))
     }
 
@@ -100,13 +100,13 @@ impl Reader<'_> {
             return self.axis_from_texts(coordinate, texts);
         }
         let units = self.units(coordinate)?;
-        let doubt = units.has_ambiguous_year.then(|| {
+        let warning = units.has_ambiguous_year.then(|| {
             let origin = coordinate.text("units");
             format!("its times are in \"{origin}\", and were read as if the calendar had a year 0. Check the dates")
         });
         let hint = self.step_from_attributes(coordinate).or(units.hint());
         let timestamps = self.decode(coordinate, units)?;
-        Ok(TimeAxis { calendar: units.calendar, timestamps, bounds: None, zone: units.zone, hint, doubt })
+        Ok(TimeAxis { calendar: units.calendar, timestamps, bounds: None, zone_offset: units.zone, hint, warning })
     }
 
     /// Reads an axis of times in text form, such as WRF's 2008-09-20_06:00:00.
@@ -120,7 +120,14 @@ impl Reader<'_> {
         let first = parsed.first().ok_or_else(|| Error::unsupported(self.path, "its time axis is empty"))?;
         let timestamps = parsed.iter().map(|time| time.origin).collect();
         let hint = self.step_from_attributes(coordinate);
-        Ok(TimeAxis { calendar: first.calendar, timestamps, bounds: None, zone: first.zone, hint, doubt: None })
+        Ok(TimeAxis {
+            calendar: first.calendar,
+            timestamps,
+            bounds: None,
+            zone_offset: first.zone,
+            hint,
+            warning: None,
+        })
     }
 
     /// Reads the step length from [`PERIOD_ATTRIBUTE`], or from CMIP's global attribute `frequency`.
@@ -194,8 +201,10 @@ impl Reader<'_> {
 
         let Some(lead) = self.lead(reference).filter(|lead| !lead.shape.contains(&0)) else { return Ok(None) };
         let Some(unit) = unit_seconds(&lead.text("units").to_lowercase()) else { return Ok(None) };
-        let offsets =
-            unpacked(self.path, lead)?.1.into_iter().map(|value| (value * unit).clamp(-1e10, 1e10).round() as i64);
+        let offsets = unpack_coordinate(self.path, lead)?
+            .1
+            .into_iter()
+            .map(|value| (value * unit).clamp(-1e10, 1e10).round() as i64);
         let shifted = |offsets: &mut dyn Iterator<Item = i64>| TimeAxis {
             timestamps: reference_axis
                 .timestamps

@@ -35,7 +35,7 @@ impl Timeline {
     }
 
     /// Keeps only the steps on days that `other` also has. Unlike other timelines, the result may be empty.
-    pub fn on_days_of(&self, other: &Self) -> Self {
+    pub fn restricted_to_days_of(&self, other: &Self) -> Self {
         let is_shared = |time: &i64| !other.steps_on(time.div_euclid(DAY)..time.div_euclid(DAY) + 1).is_empty();
         Self { times: self.times.iter().copied().filter(is_shared).collect(), ..*self }
     }
@@ -63,13 +63,13 @@ impl Timeline {
     }
 
     /// The number of days that complete data has in `days`.
-    pub fn day_count(&self, days: &Range<i64>) -> i64 {
-        (days.end - days.start - self.days_left_out(days)).max(0)
+    pub fn expected_day_count(&self, days: &Range<i64>) -> i64 {
+        (days.end - days.start - self.omitted_day_count(days)).max(0)
     }
 
     /// The number of days in `days` that are omitted by design, and so do not count as missing. See
     /// `years_of_365_days`.
-    pub fn days_left_out(&self, days: &Range<i64>) -> i64 {
+    pub fn omitted_day_count(&self, days: &Range<i64>) -> i64 {
         if !self.years_of_365_days {
             return 0;
         }
@@ -85,7 +85,7 @@ impl Timeline {
 
     /// The length in seconds of the step that contains `time`.
     pub fn step_seconds(&self, time: i64) -> i64 {
-        let days = self.cadence.days_around(self.calendar, time);
+        let days = self.cadence.step_days(self.calendar, time);
         days.map_or(self.cadence.longest_seconds(), |days| (days.end - days.start) * DAY)
     }
 }

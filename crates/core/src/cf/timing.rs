@@ -12,16 +12,16 @@ use crate::request::Step;
 
 pub struct Timing {
     pub timeline: Timeline,
-    pub basis: StepSource,
+    pub step_source: StepSource,
     /// Whether time bounds were used to assign the steps to days.
-    pub is_bounded: bool,
+    pub has_bounds: bool,
     /// The start times of monthly, quarterly or yearly steps whose bounds clearly cover only part of the step.
-    pub partial: Vec<i64>,
+    pub partial_steps: Vec<i64>,
 }
 
 /// Information about the steps that comes from the user or the product, and not from the files.
 #[derive(Clone, Copy, Default)]
-pub struct Stated {
+pub struct StatedTiming {
     pub step: Option<Step>,
     /// Whether the product is known to be daily, even if a file has gaps.
     pub daily: bool,
@@ -30,7 +30,7 @@ pub struct Stated {
 
 impl Timing {
     /// Returns `None` for a variable without time. `segments` must be sorted by time, and each must have steps.
-    pub fn of(segments: &[Segment], stated: Stated) -> Result<Option<Self>> {
+    pub fn of(segments: &[Segment], stated: StatedTiming) -> Result<Option<Self>> {
         let Some(first_axis) = segments[0].time.as_deref() else { return Ok(None) };
         if stated.step == Some(Step::None) && segments.len() == 1 && segments[0].steps.len() == 1 {
             return Ok(None);
@@ -43,17 +43,17 @@ impl Timing {
         // length of the old step. So use the bounds only if both give the same step length.
         let from_timestamps = Self::build(segments, first_axis, false, stated)?;
         let (timing, used) = match Self::build(segments, first_axis, true, stated) {
-            _ if from_timestamps.basis == StepSource::Stated => return Ok(Some(from_timestamps)),
+            _ if from_timestamps.step_source == StepSource::Stated => return Ok(Some(from_timestamps)),
             Ok(from_bounds) if from_bounds.timeline.cadence == from_timestamps.timeline.cadence => {
                 (from_bounds, "bounds")
             }
             _ => (from_timestamps, "timestamps"),
         };
         let reason = format!("its timestamps lie outside their time bounds, and the {used} were used");
-        Ok(Some(Self { basis: StepSource::Guess(reason), ..timing }))
+        Ok(Some(Self { step_source: StepSource::Guess(reason), ..timing }))
     }
 
-    fn build(segments: &[Segment], first_axis: &TimeAxis, uses_bounds: bool, stated: Stated) -> Result<Self> {
+    fn build(segments: &[Segment], first_axis: &TimeAxis, uses_bounds: bool, stated: StatedTiming) -> Result<Self> {
         let calendar = first_axis.calendar;
         let mut spans = Vec::new();
         let mut utc = Vec::new();
@@ -66,7 +66,7 @@ impl Timing {
                     spans.extend_from_slice(&bounds.spans[steps.clone()]);
                     (&bounds.adjusted_times[steps], 0)
                 }
-                None => (&axis.timestamps[steps], axis.zone),
+                None => (&axis.timestamps[steps], axis.zone_offset),
             };
             utc.extend_from_slice(times);
             local.extend(times.iter().map(|time| time + zone));
@@ -89,13 +89,13 @@ impl Timing {
         }
         let years_of_365_days = stated.years_of_365_days && detected.cadence == Cadence::DAILY;
         let timeline = Timeline { calendar, cadence: detected.cadence, times, years_of_365_days };
-        let partial = partial_steps(&timeline, &spans);
-        Ok(Self { timeline, basis: detected.source, is_bounded: !spans.is_empty(), partial })
+        let partial_steps = partial_steps(&timeline, &spans);
+        Ok(Self { timeline, step_source: detected.source, has_bounds: !spans.is_empty(), partial_steps })
     }
 
     /// Explains how the step length was determined. The text follows the step length in a message.
-    pub fn reason(&self) -> String {
-        match &self.basis {
+    pub fn step_reason(&self) -> String {
+        match &self.step_source {
             StepSource::Bounds => "according to its time bounds".into(),
             StepSource::Spacing => "according to the spacing of its timestamps".into(),
             StepSource::Stated => "as stated".into(),

@@ -14,8 +14,8 @@ pub enum Quantity {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
     pub quantity: Quantity,
-    pub size: f64,
-    pub zero: f64,
+    pub scale: f64,
+    pub offset: f64,
     /// For a rate, the length of its time unit in seconds: 86,400 for mm/day.
     pub per_seconds: Option<f64>,
     /// Whether the unit is a mass per area. CF has different standard names for a mass and for a depth.
@@ -40,25 +40,27 @@ impl Unit {
     fn parse_amount(name: &str) -> Option<Self> {
         let without_degree =
             ["degrees", "degree", "degs", "deg", "°", "º"].iter().find_map(|prefix| name.strip_prefix(prefix));
-        let (quantity, size, zero) = match (without_degree.unwrap_or(name), name.trim_end_matches("ofwaterequivalent"))
-        {
-            ("k" | "kelvin" | "kelvins", _) => (Quantity::Temperature, 1.0, -273.15),
-            ("c" | "celsius" | "celcius" | "centigrade" | "℃", _) => (Quantity::Temperature, 1.0, 0.0),
-            ("f" | "fahrenheit" | "℉", _) => (Quantity::Temperature, 5.0 / 9.0, -160.0 / 9.0),
-            (_, "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres") => (Quantity::Length, 1.0, 0.0),
-            (_, "kgm-2" | "kg/m2" | "lm-2" | "l/m2") => (Quantity::Length, 1.0, 0.0),
-            (_, "cm" | "centimeter" | "centimeters" | "centimetre" | "centimetres") => (Quantity::Length, 10.0, 0.0),
-            (_, "m" | "meter" | "meters" | "metre" | "metres") => (Quantity::Length, 1e3, 0.0),
-            (_, "km" | "kilometer" | "kilometers" | "kilometre" | "kilometres") => (Quantity::Length, 1e6, 0.0),
-            (_, "in" | "inch" | "inches") => (Quantity::Length, 25.4, 0.0),
-            (_, "ft" | "foot" | "feet") => (Quantity::Length, 304.8, 0.0),
-            (_, "pa" | "pascal" | "pascals") => (Quantity::Pressure, 1.0, 0.0),
-            (_, "hpa" | "hectopascal" | "mb" | "mbar" | "millibar" | "millibars") => (Quantity::Pressure, 1e2, 0.0),
-            (_, "kpa" | "kilopascal") => (Quantity::Pressure, 1e3, 0.0),
-            (_, "bar") => (Quantity::Pressure, 1e5, 0.0),
-            _ => return None,
-        };
-        Some(Self { quantity, size, zero, per_seconds: None, is_mass: name.starts_with("kg") })
+        let (quantity, scale, offset) =
+            match (without_degree.unwrap_or(name), name.trim_end_matches("ofwaterequivalent")) {
+                ("k" | "kelvin" | "kelvins", _) => (Quantity::Temperature, 1.0, -273.15),
+                ("c" | "celsius" | "celcius" | "centigrade" | "℃", _) => (Quantity::Temperature, 1.0, 0.0),
+                ("f" | "fahrenheit" | "℉", _) => (Quantity::Temperature, 5.0 / 9.0, -160.0 / 9.0),
+                (_, "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres") => (Quantity::Length, 1.0, 0.0),
+                (_, "kgm-2" | "kg/m2" | "lm-2" | "l/m2") => (Quantity::Length, 1.0, 0.0),
+                (_, "cm" | "centimeter" | "centimeters" | "centimetre" | "centimetres") => {
+                    (Quantity::Length, 10.0, 0.0)
+                }
+                (_, "m" | "meter" | "meters" | "metre" | "metres") => (Quantity::Length, 1e3, 0.0),
+                (_, "km" | "kilometer" | "kilometers" | "kilometre" | "kilometres") => (Quantity::Length, 1e6, 0.0),
+                (_, "in" | "inch" | "inches") => (Quantity::Length, 25.4, 0.0),
+                (_, "ft" | "foot" | "feet") => (Quantity::Length, 304.8, 0.0),
+                (_, "pa" | "pascal" | "pascals") => (Quantity::Pressure, 1.0, 0.0),
+                (_, "hpa" | "hectopascal" | "mb" | "mbar" | "millibar" | "millibars") => (Quantity::Pressure, 1e2, 0.0),
+                (_, "kpa" | "kilopascal") => (Quantity::Pressure, 1e3, 0.0),
+                (_, "bar") => (Quantity::Pressure, 1e5, 0.0),
+                _ => return None,
+            };
+        Some(Self { quantity, scale, offset, per_seconds: None, is_mass: name.starts_with("kg") })
     }
 }
 
@@ -68,7 +70,7 @@ mod tests {
 
     #[test]
     fn parses_spellings_from_real_files() {
-        let read = |text| Unit::parse(text).map(|unit| (unit.size, unit.zero, unit.per_seconds));
+        let read = |text| Unit::parse(text).map(|unit| (unit.scale, unit.offset, unit.per_seconds));
         for text in ["degC", "deg C", "Celsius", "degrees Celcius", "degree_Celsius", "°C", "degrees C", "C"] {
             assert_eq!(read(text), Some((1.0, 0.0, None)), "{text}");
         }

@@ -19,7 +19,7 @@ pub fn is_ecmwf_amount(variable: &Variable) -> bool {
         || (has_ecmwf_units && ECMWF_AMOUNTS.contains(&variable.name.as_str()))
 }
 
-pub fn is_called_accumulated(variable: &Variable) -> bool {
+pub fn is_named_accumulated(variable: &Variable) -> bool {
     descriptive_names(variable).contains("accumulat")
 }
 

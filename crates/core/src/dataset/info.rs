@@ -6,7 +6,7 @@ use springtime_array::{ArrayFile, Attributes, Location, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use crate::cf::{
-    Cadence, Field, Quantity, Segment, Stated, Timeline, Timing, Unit, data_variables, variable_heuristics,
+    Cadence, Field, Quantity, Segment, StatedTiming, Timeline, Timing, Unit, data_variables, variable_heuristics,
 };
 use crate::grid::resolve_grid;
 
@@ -28,13 +28,13 @@ pub struct GridInfo {
     /// The kind of grid. `None` if the axes are longitude and latitude.
     pub kind: Option<&'static str>,
     /// The warnings that a run would give about the grid.
-    pub doubts: Vec<String>,
+    pub warnings: Vec<String>,
     /// The range of the cell centres, with the number of columns or rows.
     pub longitude: AxisInfo,
     pub latitude: AxisInfo,
     pub time: Option<TimeInfo>,
     /// Suggested recipe keys for the variable, as YAML that may be followed by an explanation.
-    pub keys: Option<String>,
+    pub suggested_keys: Option<String>,
 }
 
 pub struct AxisInfo {
@@ -54,7 +54,7 @@ pub struct TimeInfo {
 }
 
 pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
-    context.require(ExecutionTier::Light)?;
+    context.require_tier(ExecutionTier::Light)?;
     let file = ArrayFile::open(location, context)?;
     let mut variables = Vec::new();
     for index in data_variables(file.header()) {
@@ -85,10 +85,14 @@ fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Resul
     let size = resolved.grid.size();
     let [longitude, latitude] =
         [0, 1].map(|side| AxisInfo { low: bounds[side], high: bounds[side + 2], cells: size[side] });
-    let segment = Segment::of_first_layer(file.clone(), index)?;
-    let timing =
-        if segment.steps.is_empty() { None } else { Timing::of(std::slice::from_ref(&segment), Stated::default())? };
-    let keys = suggested_keys(segment.variable(), timing.as_ref().map(|timing| timing.timeline.cadence), &longitude);
+    let segment = Segment::for_inspection(file.clone(), index)?;
+    let timing = if segment.steps.is_empty() {
+        None
+    } else {
+        Timing::of(std::slice::from_ref(&segment), StatedTiming::default())?
+    };
+    let suggested_keys =
+        suggested_keys(segment.variable(), timing.as_ref().map(|timing| timing.timeline.cadence), &longitude);
     let time = timing.map(|timing| {
         let Timeline { calendar, cadence, ref times, .. } = timing.timeline;
         let [first, last] =
@@ -98,18 +102,18 @@ fn grid_info(file: &Arc<ArrayFile>, index: usize, context: &JobContext) -> Resul
             last,
             steps: times.len(),
             step: cadence.to_string(),
-            reason: timing.reason(),
+            reason: timing.step_reason(),
             calendar: calendar.name(),
         }
     });
-    let doubts = resolved.warnings(&segment.variable().name).map(|warning| warning.message).collect();
+    let warnings = resolved.warnings(&segment.variable().name).map(|warning| warning.message).collect();
     Ok(GridInfo {
         kind: resolved.grid.axes().is_none().then_some(resolved.kind),
-        doubts,
+        warnings,
         longitude,
         latitude,
         time,
-        keys,
+        suggested_keys,
     })
 }
 
@@ -131,12 +135,12 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
         _ if variable_heuristics::is_ecmwf_amount(variable) => {
             format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, use since_midnight")
         }
-        (cadence, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. }))
+        (cadence, Some(Unit { quantity: Quantity::Temperature, offset: ..-273.0, .. }))
             if cadence.is_finer_than_a_day() =>
         {
             "{units: degC, daily: mean}, or min or max; for local days also set ⟦utc_offset⟧".into()
         }
-        (_, Some(Unit { quantity: Quantity::Temperature, zero: ..-273.0, .. })) => "{units: degC}".into(),
+        (_, Some(Unit { quantity: Quantity::Temperature, offset: ..-273.0, .. })) => "{units: degC}".into(),
         (cadence, Some(Unit { per_seconds: Some(1.0), .. })) if variable_heuristics::is_precipitation(variable) => {
             if cadence.is_finer_than_a_day() { "{units: mm, daily: sum}" } else { "{units: mm}" }.into()
         }

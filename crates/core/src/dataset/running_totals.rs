@@ -14,8 +14,8 @@ const SAMPLE_CELLS: usize = 16;
 /// Infers the accumulation from the first days of some cells in the grid's middle row.
 /// Returns `None` if the sample is inconclusive, for example because those days are dry.
 pub fn detect_accumulation(series: &Series, grids: &SeriesGrids, context: &JobContext) -> Result<Option<Accumulation>> {
-    context.require(ExecutionTier::Light)?;
-    let mut timestamps = series.stamps();
+    context.require_tier(ExecutionTier::Light)?;
+    let mut timestamps = series.timestamps();
     timestamps.truncate(timestamps.partition_point(|&timestamp| timestamp < timestamps[0] + SAMPLE_DAYS * DAY));
     let grid = &grids.distinct[0];
     let [width, height] = grid.size();

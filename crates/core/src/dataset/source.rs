@@ -60,7 +60,7 @@ impl Input {
     }
 
     pub(crate) fn is_temperature(&self) -> bool {
-        self.derived.kelvin(&self.series).is_some()
+        self.derived.units_per_kelvin(&self.series).is_some()
     }
 
     /// The years of the first and the last step.
@@ -82,7 +82,7 @@ impl Source {
     pub fn open(specs: &[SeriesSpec], context: &JobContext) -> Result<Self> {
         // Reading many headers is slow, and would delay the small jobs in the light tier.
         if specs.iter().any(|spec| spec.files.len() > 32) {
-            context.require(ExecutionTier::Heavy)?;
+            context.require_tier(ExecutionTier::Heavy)?;
         }
         let mut opened = HashMap::new();
         let mut inputs = Vec::new();
@@ -90,7 +90,7 @@ impl Source {
         for spec in specs {
             let mut files = Vec::new();
             for file in &spec.files {
-                context.check()?;
+                context.check_cancelled()?;
                 let name = file.location.name();
                 if !opened.contains_key(name) {
                     opened.insert(name, ArrayFile::open(&file.location, context)?);
@@ -148,14 +148,16 @@ impl Source {
     fn check_time_keys(&self, spec: &SeriesSpec) -> Result<()> {
         let series = || self.inputs.iter().map(|input| &input.series);
         let describe_steps = || match series().find_map(|series| Some((&series.name, series.timing.as_ref()?))) {
-            Some((name, timing)) => format!("{name} has steps of {}, {}", timing.timeline.cadence, timing.reason()),
+            Some((name, timing)) => {
+                format!("{name} has steps of {}, {}", timing.timeline.cadence, timing.step_reason())
+            }
             None => "no variable has a time axis".into(),
         };
         let is_sub_daily = |series: &Series| {
             series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
         };
         let has_time = self.timelines().next().is_some();
-        if spec.step.is_some() && has_time && !series().any(Series::took_step) {
+        if spec.step.is_some() && has_time && !series().any(Series::uses_stated_step) {
             return Err(Error::BadRequest(format!("step conflicts with the files: {}. Remove step", describe_steps())));
         }
         if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_sub_daily) {

@@ -25,8 +25,8 @@ pub struct StationValues<'a> {
 }
 
 impl Source {
-    pub fn of_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
-        context.require(ExecutionTier::Heavy)?;
+    pub fn from_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
+        context.require_tier(ExecutionTier::Heavy)?;
         let shape = vec![stations.days.len(), stations.longitudes.len()];
         let has_expected_length = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
         if shape.contains(&0)
@@ -42,7 +42,7 @@ impl Source {
         let mut inputs = Vec::new();
         let mut known_grids = Vec::new();
         for variable in &stations.variables {
-            context.check()?;
+            context.check_cancelled()?;
             let arrays = vec![
                 coordinate("time", "time", stations.days, "days since 1970-01-01"),
                 coordinate("longitude", "station", stations.longitudes, "degrees_east"),
@@ -52,7 +52,7 @@ impl Source {
             let file = ArrayFile::in_memory(stations.name, MemoryArrays::new(arrays));
             let spec = SeriesSpec {
                 name: variable.name.into(),
-                stored: variable.name.into(),
+                stored_name: variable.name.into(),
                 files: vec![Location::Path(stations.name.into()).into()],
                 regular_daily: true,
                 years_of_365_days: stations.years_of_365_days,

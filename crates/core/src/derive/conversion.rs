@@ -13,11 +13,11 @@ pub struct Conversion {
     /// multiplied by `step_seconds / per_seconds`.
     pub per_seconds: Option<f64>,
     /// Whether the variable's CF standard name still applies after the conversion.
-    pub keeps_meaning: bool,
+    pub keeps_standard_name: bool,
 }
 
 impl Conversion {
-    pub const NONE: Self = Self { factor: 1.0, offset: 0.0, per_seconds: None, keeps_meaning: true };
+    pub const NONE: Self = Self { factor: 1.0, offset: 0.0, per_seconds: None, keeps_standard_name: true };
 
     /// The error completes the sentence "<variable> cannot be converted ...".
     pub fn new(variable: &Variable, target: &str) -> Result<Self, String> {
@@ -46,13 +46,14 @@ impl Conversion {
             (Some(from), Some(to)) => (to / from, None),
             (rate, None) => (1.0, rate),
         };
-        let offset = if variable_heuristics::is_difference(variable) { 0.0 } else { (from.zero - to.zero) / to.size };
-        let keeps_meaning = per_seconds.is_none() && from.is_mass == to.is_mass;
+        let offset =
+            if variable_heuristics::is_difference(variable) { 0.0 } else { (from.offset - to.offset) / to.scale };
+        let keeps_standard_name = per_seconds.is_none() && from.is_mass == to.is_mass;
         Ok(Self {
-            factor: remove_rounding_error(from.size / to.size * time_factor),
+            factor: remove_rounding_error(from.scale / to.scale * time_factor),
             offset: remove_rounding_error(offset),
             per_seconds,
-            keeps_meaning,
+            keeps_standard_name,
         })
     }
 }

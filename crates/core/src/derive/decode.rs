@@ -12,9 +12,9 @@ use crate::cf::{Packing, Series, shortest_f32};
 pub struct WorkingUnits {
     pub divisor: f64,
     /// Whether every working value is an integer.
-    pub whole: bool,
+    pub is_integer: bool,
     /// Whether the values are stored as float32.
-    pub single: bool,
+    pub is_float32: bool,
     /// Whether float32 holds every working value exactly. A median then needs half the memory.
     pub fits_f32: bool,
 }
@@ -25,7 +25,7 @@ impl WorkingUnits {
         let mut packings = series.segments.iter().map(|segment| &segment.field.packing);
         let divisor =
             packings.clone().try_fold(1.0, |largest: f64, packing| Some(largest.max(packing.decimal_divisor()?)));
-        let single = packings.clone().all(Packing::is_plain_f32);
+        let is_float32 = packings.clone().all(Packing::is_plain_f32);
         let fits_24_bits = |divisor: f64| {
             packings.all(|packing| {
                 packing.kind.size() <= 2
@@ -34,24 +34,24 @@ impl WorkingUnits {
         };
         Self {
             divisor: divisor.unwrap_or(1.0),
-            whole: divisor.is_some(),
-            single,
-            fits_f32: single || divisor.is_some_and(fits_24_bits),
+            is_integer: divisor.is_some(),
+            is_float32,
+            fits_f32: is_float32 || divisor.is_some_and(fits_24_bits),
         }
     }
 
     /// Converts a single working value, not a sum, to its physical value.
-    pub fn real(self, working: f64) -> f64 {
-        if self.single { shortest_f32(working) } else { working / self.divisor }
+    pub fn to_physical(self, working: f64) -> f64 {
+        if self.is_float32 { shortest_f32(working) } else { working / self.divisor }
     }
 }
 
 /// The offsets of a group of cells within their chunk.
 #[derive(Clone, Copy)]
 pub struct Offsets<'a> {
-    pub each: &'a [u32],
+    pub per_cell: &'a [u32],
     /// The first offset, if the offsets are consecutive.
-    pub run: Option<u32>,
+    pub contiguous_start: Option<u32>,
 }
 
 /// The offset of each step within a chunk, counted in values: `first + step * stride`.
@@ -75,7 +75,7 @@ pub struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     pub fn new(packing: &'a Packing, units: WorkingUnits) -> Self {
         let Some(file_divisor) = packing.decimal_divisor() else {
-            let restores_decimals = packing.is_plain_f32() && !units.single;
+            let restores_decimals = packing.is_plain_f32() && !units.is_float32;
             return Self { packing, factor: packing.scale, addend: packing.offset, divisor: 1.0, restores_decimals };
         };
         let common_divisor = file_divisor.max(units.divisor);
@@ -123,7 +123,7 @@ impl<'a> Decoder<'a> {
 pub fn gather_stored<const SIZE: usize, T>(
     chunk: &[u8],
     row_starts: RowStarts,
-    Offsets { each: offsets, run }: Offsets,
+    Offsets { per_cell: offsets, contiguous_start }: Offsets,
     tile: &mut [T],
     convert: impl Fn([u8; SIZE]) -> T,
 ) {
@@ -135,7 +135,7 @@ pub fn gather_stored<const SIZE: usize, T>(
     }
     for (step, row) in tile.chunks_exact_mut(offsets.len()).enumerate() {
         let values = &values[row_starts.first + step * row_starts.stride..];
-        match run {
+        match contiguous_start {
             Some(first) => row
                 .iter_mut()
                 .zip(&values[first as usize..][..offsets.len()])

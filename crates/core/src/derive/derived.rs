@@ -12,14 +12,14 @@ use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, variable
 use crate::request::{Accumulation, Derivation, Operator};
 
 pub struct Derived {
-    pub asked: Derivation,
+    pub derivation: Derivation,
     /// `None` for a variable without time, which has one step.
     pub timeline: Option<Timeline>,
     pub units: Option<String>,
     /// The working units of the values as decoded from the files.
-    pub stored: WorkingUnits,
+    pub decoded_units: WorkingUnits,
     /// The working units of the derived values.
-    pub working: WorkingUnits,
+    pub working_units: WorkingUnits,
     /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
@@ -45,13 +45,13 @@ impl Derived {
         let units = derivation.units.clone().or_else(|| variable.attributes.text("units").map(String::from));
         check_accumulation(derivation, conversion, units.as_deref()).map_err(bad_request)?;
 
-        let stored = WorkingUnits::of(series);
+        let decoded_units = WorkingUnits::of(series);
         let mut derived = Self {
-            asked: derivation.clone(),
+            derivation: derivation.clone(),
             timeline: None,
             units,
-            stored,
-            working: stored,
+            decoded_units,
+            working_units: decoded_units,
             daily: None,
             conversion,
             days: None,
@@ -88,21 +88,21 @@ impl Derived {
 
     /// The size of one kelvin in the working units of the stored values. `None` unless the variable is a temperature,
     /// and not a temperature difference.
-    pub fn kelvin(&self, series: &Series) -> Option<f64> {
+    pub fn units_per_kelvin(&self, series: &Series) -> Option<f64> {
         let variable = series.segments[0].variable();
         let unit = Unit::parse(variable.text("units")).filter(|unit| unit.quantity == Quantity::Temperature)?;
         (!variable_heuristics::is_difference(variable) && !variable_heuristics::may_be_difference(variable))
-            .then(|| self.stored.divisor / unit.size)
+            .then(|| self.decoded_units.divisor / unit.scale)
     }
 
-    pub fn changes_nothing(&self) -> bool {
+    pub fn is_identity(&self) -> bool {
         self.days.is_none() && self.scaling.is_none()
     }
 
     /// Sets the derived timeline, and the days if they are needed. The error follows the variable's name in a message.
     fn derive_timeline(&mut self, series: &Series, timing: &Timing) -> std::result::Result<(), String> {
         let Timeline { cadence, ref times, .. } = timing.timeline;
-        let Derivation { daily, accumulation, utc_offset, .. } = self.asked;
+        let Derivation { daily, accumulation, utc_offset, .. } = self.derivation;
         let local_offset = utc_offset.filter(|_| cadence.is_finer_than_a_day()).unwrap_or(0);
         if accumulation == Some(Accumulation::PerDay) && cadence.is_finer_than_a_day() {
             return Err(format!(
@@ -126,13 +126,13 @@ impl Derived {
             }
             // Round the offset to whole steps, because a day can start only at a timestamp.
             Days::from_running_totals(
-                &series.stamps(),
+                &series.timestamps(),
                 (local_offset + step_seconds / 2).div_euclid(step_seconds) * step_seconds,
             )
         } else {
             // An accumulated step ends at its timestamp, so its midpoint decides its day. With time bounds, the times
             // have been adjusted already.
-            let shift_back = if accumulation.is_some() && !timing.is_bounded { step_seconds / 2 } else { 0 };
+            let shift_back = if accumulation.is_some() && !timing.has_bounds { step_seconds / 2 } else { 0 };
             Days::from_steps(&Vec::from_iter(times.iter().map(|time| time + local_offset - shift_back)), steps_per_day)
         };
         if days.times.is_empty() {
@@ -155,17 +155,17 @@ impl Derived {
         let steps_per_day = stored_timeline.and_then(|timeline| timeline.cadence.steps_per_day()).unwrap_or(1) as f64;
         match self.daily {
             // Keep a daily mean as a sum and divide at the end, so that integer working values stay integers.
-            Some(Operator::Mean) => self.working.divisor *= steps_per_day,
+            Some(Operator::Mean) => self.working_units.divisor *= steps_per_day,
             Some(Operator::Sum) => offset *= steps_per_day,
             _ => {}
         }
         if matches!(self.daily, Some(Operator::Mean | Operator::Sum)) && steps_per_day > 1.0 {
-            self.working.single = false;
-            self.working.fits_f32 = false;
+            self.working_units.is_float32 = false;
+            self.working_units.fits_f32 = false;
         }
 
         let per_seconds =
-            if self.asked.accumulation == Some(Accumulation::PerDay) { Some(DAY as f64) } else { per_seconds };
+            if self.derivation.accumulation == Some(Accumulation::PerDay) { Some(DAY as f64) } else { per_seconds };
         let factors: Vec<f64> = match (stored_timeline, per_seconds) {
             (Some(timeline), Some(rate_seconds)) => {
                 let is_fixed_length = matches!(timeline.cadence, Cadence::Seconds(_));
@@ -179,15 +179,17 @@ impl Derived {
         }
         // Keep working values as integers if up to four more decimal places allow it. For example, 278.15 K is 27815,
         // and subtracting 27315 gives exactly 5 °C.
-        let addend = offset * self.working.divisor;
+        let addend = offset * self.working_units.divisor;
         let is_integer = |number: f64| (number - number.round()).abs() <= number.abs() * 1e-14;
         let makes_integers =
             |multiplier: &f64| factors.iter().chain([&addend]).all(|number| is_integer(number * multiplier));
-        let multiplier = [1.0, 1e1, 1e2, 1e3, 1e4].into_iter().filter(|_| self.working.whole).find(makes_integers);
+        let multiplier =
+            [1.0, 1e1, 1e2, 1e3, 1e4].into_iter().filter(|_| self.working_units.is_integer).find(makes_integers);
         let scaled = |number: f64| multiplier.map_or(number, |multiplier| (number * multiplier).round());
         self.scaling = Some(Scaling { addend: scaled(addend), factors: factors.into_iter().map(scaled).collect() });
-        let divisor = self.working.divisor * multiplier.unwrap_or(1.0);
-        self.working = WorkingUnits { divisor, whole: multiplier.is_some(), single: false, fits_f32: false };
+        let divisor = self.working_units.divisor * multiplier.unwrap_or(1.0);
+        self.working_units =
+            WorkingUnits { divisor, is_integer: multiplier.is_some(), is_float32: false, fits_f32: false };
     }
 }
 

@@ -24,7 +24,7 @@ impl Deriver {
         values: ArrayView2<f64>,
         mut emit: impl FnMut(usize, ArrayView2<f64>),
     ) {
-        if derived.changes_nothing() {
+        if derived.is_identity() {
             return emit(first_step, values);
         }
         self.row.resize(values.ncols(), 0.0);

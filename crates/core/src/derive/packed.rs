@@ -11,8 +11,8 @@ use crate::cf::Series;
 pub struct Packed {
     pub missing: i16,
     /// The lowest and highest valid stored number.
-    pub low: i16,
-    pub high: i16,
+    pub valid_min: i16,
+    pub valid_max: i16,
     /// The working value is `stored * factor + addend`. Both numbers are integers, and `factor` is positive.
     pub factor: f64,
     pub addend: f64,
@@ -21,7 +21,7 @@ pub struct Packed {
 impl Packed {
     #[inline(always)]
     pub fn is_present(&self, stored: i16) -> bool {
-        (stored != self.missing) & (stored >= self.low) & (stored <= self.high)
+        (stored != self.missing) & (stored >= self.valid_min) & (stored <= self.valid_max)
     }
 
     /// Returns the working value, or NaN if the value is missing.
@@ -36,7 +36,8 @@ impl Packed {
             let packing = &segment.field.packing;
             let (factor, addend) = Decoder::new(packing, units).scaling();
             let (&missing, others) = packing.missing.split_first()?;
-            let is_plain_i16 = packing.kind == NumberType::I16 && units.whole && segment.own().layers.len() == 1;
+            let is_plain_i16 =
+                packing.kind == NumberType::I16 && units.is_integer && segment.file_hyperslab().layers.len() == 1;
             let low = packing.valid.0.ceil().max(i16::MIN.into());
             let high = packing.valid.1.floor().min(i16::MAX.into());
             let fits_i16 =
@@ -45,8 +46,8 @@ impl Packed {
             let is_exact = (1.0..1e6).contains(&factor) && addend.abs() < 1e10;
             (is_plain_i16 && fits_i16 && is_exact).then_some(Self {
                 missing: missing as i16,
-                low: low as i16,
-                high: high as i16,
+                valid_min: low as i16,
+                valid_max: high as i16,
                 factor,
                 addend,
             })

@@ -49,7 +49,7 @@ fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feat
             .chain(check_celsius(input, features))
             .collect(),
     );
-    let unusable = input.series.unusable_copies.iter();
+    let unusable = input.series.unusable_extracts.iter();
     add(
         CACHE_FILE_UNUSABLE,
         unusable.take(1).map(|reason| format!("An extract could not be used. {reason} Run prepare again.")).collect(),
@@ -58,12 +58,12 @@ fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feat
     warnings
 }
 
-fn check_time_axis(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Vec<String> {
+fn check_time_axis(input: &Input, Timing { timeline, step_source, .. }: &Timing) -> Vec<String> {
     let name = input.name();
     let axes = || input.series.segments.iter().filter_map(|segment| segment.time.as_deref());
     let mut messages =
-        Vec::from_iter(axes().find_map(|axis| axis.doubt.as_ref()).map(|reason| format!("For {name}, {reason}.")));
-    if let StepSource::Guess(reason) = basis {
+        Vec::from_iter(axes().find_map(|axis| axis.warning.as_ref()).map(|reason| format!("For {name}, {reason}.")));
+    if let StepSource::Guess(reason) = step_source {
         let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
             "The time step of {name} was assumed to be {}, but {reason}. Set step: day, month, quarter or \
@@ -71,9 +71,9 @@ fn check_time_axis(input: &Input, Timing { timeline, basis, .. }: &Timing) -> Ve
             timeline.cadence
         ));
     }
-    if let Some(zone) = axes().map(|axis| axis.zone).find(|&zone| zone != 0)
+    if let Some(zone) = axes().map(|axis| axis.zone_offset).find(|&zone| zone != 0)
         && timeline.cadence.is_finer_than_a_day()
-        && input.derived.asked.utc_offset.is_none()
+        && input.derived.derivation.utc_offset.is_none()
     {
         let hours = zone as f64 / 3600.0;
         messages.push(format!(
@@ -89,8 +89,8 @@ fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Re
     let name = input.name();
     let Timeline { calendar, cadence, .. } = &timing.timeline;
     let mut messages = Vec::new();
-    if let Some(&first) = timing.partial.first() {
-        let count = timing.partial.len();
+    if let Some(&first) = timing.partial_steps.first() {
+        let count = timing.partial_steps.len();
         let date = calendar.format(first, false);
         messages.push(format!(
             "According to their time bounds, {count} of the steps of {name} cover only part of {cadence}, but \
@@ -131,11 +131,11 @@ fn check_accumulation(
     let operators = || period.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
     let uses =
         |wanted| operators().any(|operator| matches!(operator, FeatureOperator::Statistic(used) if used == wanted));
-    let skips_hours = is_ecmwf && !timing.is_bounded && cadence != HOURLY && cadence.steps_per_day().is_some();
+    let skips_hours = is_ecmwf && !timing.has_bounds && cadence != HOURLY && cadence.steps_per_day().is_some();
     let skipped_hours_note =
         format!("Each ERA5 amount covers one hour, so with steps of {cadence} the hours in between may be missing");
 
-    match (derived.asked.accumulation, input.detected_accumulation, derived.conversion.per_seconds) {
+    match (derived.derivation.accumulation, input.detected_accumulation, derived.conversion.per_seconds) {
         (Some(Accumulation::Step), Some(Accumulation::SinceMidnight), _) => Some(format!(
             "{name} never decreases within a day, so it looks like a running total, and its sum will be far \
              too high. Set accumulation: since_midnight."
@@ -165,11 +165,11 @@ fn check_accumulation(
             })
         }
         (None, _, None) => {
-            let is_marked = (is_ecmwf && (is_sub_daily || !timing.is_bounded))
-                || (is_sub_daily && variable_heuristics::is_called_accumulated(variable));
+            let is_marked = (is_ecmwf && (is_sub_daily || !timing.has_bounds))
+                || (is_sub_daily && variable_heuristics::is_named_accumulated(variable));
             let (is_misread, advice) = match cadence {
                 Cadence::Months(_) => (
-                    uses(Operator::Sum) || derived.asked.units.is_some(),
+                    uses(Operator::Sum) || derived.derivation.units.is_some(),
                     "Set accumulation: per_day for ERA5's monthly means, which hold one day's amount".into(),
                 ),
                 _ if is_sub_daily && !skips_hours => {
@@ -225,7 +225,7 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
     let units = input.derived.units.as_deref()?;
     let unit = Unit::parse(units)?;
     let variable = input.series.segments[0].variable();
-    let in_base_units = threshold * unit.size + unit.zero;
+    let in_base_units = threshold * unit.scale + unit.offset;
     let suggested_units = match unit.quantity {
         Quantity::Temperature
             if variable_heuristics::is_difference(variable) || variable_heuristics::may_be_difference(variable) =>
@@ -233,10 +233,10 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
             return None;
         }
         Quantity::Temperature if in_base_units < -100.0 => "degC",
-        Quantity::Temperature if in_base_units > 100.0 && unit.zero == 0.0 => "K",
+        Quantity::Temperature if in_base_units > 100.0 && unit.offset == 0.0 => "K",
         // A growth threshold of at most 15 °F is implausible, so the number is probably in Celsius.
         Quantity::Temperature
-            if unit.size < 1.0
+            if unit.scale < 1.0
                 && threshold <= 15.0
                 && matches!(feature.operator, FeatureOperator::DegreeDays(_) | FeatureOperator::DayReached { .. }) =>
         {
@@ -244,13 +244,13 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
         }
         Quantity::Length
             if variable_heuristics::is_precipitation(variable)
-                && (unit.size > 1.0 || unit.per_seconds.is_some_and(|seconds| seconds < 86_400.0)) =>
+                && (unit.scale > 1.0 || unit.per_seconds.is_some_and(|seconds| seconds < 86_400.0)) =>
         {
             let millimetres_a_day = in_base_units * 86_400.0 / unit.per_seconds.unwrap_or(86_400.0);
             (millimetres_a_day >= 500.0).then_some(if unit.per_seconds.is_some() { "mm/day" } else { "mm" })?
         }
         Quantity::Pressure
-            if variable_heuristics::is_air_pressure(variable) && in_base_units < 2000.0 && unit.size == 1.0 =>
+            if variable_heuristics::is_air_pressure(variable) && in_base_units < 2000.0 && unit.scale == 1.0 =>
         {
             "hPa"
         }

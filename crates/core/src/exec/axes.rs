@@ -104,7 +104,7 @@ impl OutputAxes {
                 "A grid needs one set of axes, but the files of {name} and {first} differ in their {difference}"
             )));
         }
-        match plan.features.iter().find(|feature| feature.follows_rows()) {
+        match plan.features.iter().find(|feature| feature.has_row_windows()) {
             Some(feature) => Err(Error::BadRequest(format!("The feature {} needs records", feature.name))),
             None => Ok(()),
         }

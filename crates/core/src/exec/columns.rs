@@ -142,10 +142,10 @@ impl<'a> ColumnBuilder<'a> {
         }
 
         for (&index, timeline) in pass.features.iter().zip(timeline.into_iter().cycle()) {
-            self.context.check()?;
+            self.context.check_cancelled()?;
             let feature = &self.plan.features[index];
             let aggregation = Aggregation::of(&feature.operator);
-            let slots = row_slots.filter(|_| feature.follows_rows()).unwrap_or(slots);
+            let slots = row_slots.filter(|_| feature.has_row_windows()).unwrap_or(slots);
             let mut planner = WindowPlanner {
                 feature,
                 aggregation: &aggregation,

@@ -25,7 +25,7 @@ impl TablePlan {
         rows: &Rows,
         context: &JobContext,
     ) -> Result<(DailyMeans, Vec<Warning>)> {
-        context.require(ExecutionTier::Heavy)?;
+        context.require_tier(ExecutionTier::Heavy)?;
         let no_feature = || Error::Internal("a fit has no feature with time".into());
         let feature = self.plan.features.first().ok_or_else(no_feature)?;
         let pass = PassPlan::new(source, feature.inputs(), false);
@@ -75,15 +75,16 @@ impl TablePlan {
             };
             to_fetch.defer(pass.run(&sites))?;
 
-            let omitted_days =
-                Vec::from_iter((0..length).zip(days).filter(|&(_, day)| timeline.day_count(&(day..day + 1)) == 0));
+            let omitted_days = Vec::from_iter(
+                (0..length).zip(days).filter(|&(_, day)| timeline.expected_day_count(&(day..day + 1)) == 0),
+            );
             for (&(_, index), means) in year_series.iter().zip(output.into_values().chunks(length)) {
                 series[index] = means.to_vec();
-                omitted_days.iter().for_each(|&(offset, _)| series[index][offset] = DailyMeans::LEFT_OUT);
+                omitted_days.iter().for_each(|&(offset, _)| series[index][offset] = DailyMeans::NOT_IN_CALENDAR);
             }
         }
         to_fetch.check()?;
         let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
-        Ok((DailyMeans { series, of_row: shared.group_of_row }, warnings))
+        Ok((DailyMeans { series, series_by_row: shared.group_of_row }, warnings))
     }
 }

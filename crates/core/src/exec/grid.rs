@@ -22,7 +22,7 @@ use crate::temporal::Period;
 #[derive(Debug)]
 pub struct Shape {
     /// The y axis and then the x axis. A list of places has only an x axis.
-    pub space: Vec<SpaceAxis>,
+    pub space_axes: Vec<SpaceAxis>,
     /// Whether the axes in `space` are latitude and longitude.
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
@@ -48,7 +48,7 @@ impl Source {
             self.timelines().any(|timeline| matches!(timeline.cadence, Cadence::Seconds(step) if step % DAY != 0));
         let text = |period: &Period| axes.calendar.format(period.seconds.start, sub_daily && period.seconds.is_empty());
         Ok(Shape {
-            space: axes.space(self)?,
+            space_axes: axes.space(self)?,
             is_lon_lat: axes.grid.axes().is_some(),
             periods: axes.periods.len(),
             labels: axes.labels(),
@@ -120,7 +120,7 @@ pub struct GridPlan<'a> {
 
 impl<'a> GridPlan<'a> {
     pub fn new(source: &'a Source, plan: &'a Plan, axes: &OutputAxes, context: &'a JobContext) -> Result<Self> {
-        context.require(if axes.cell_count() > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Light })?;
+        context.require_tier(if axes.cell_count() > 2000 { ExecutionTier::Heavy } else { ExecutionTier::Light })?;
         let crop = |input: &Input| input.grids.crop(&input.series, &plan.areas);
         let grids = source.inputs.iter().map(crop).collect::<Result<Vec<_>>>()?;
         axes.check_shared(source, plan, &grids)?;

@@ -45,7 +45,8 @@ impl PassPlan {
 
     pub fn new(source: &Source, inputs: Vec<usize>, needs_latitude: bool) -> Self {
         let timelines = Vec::from_iter(inputs.iter().filter_map(|&input| source.inputs[input].timeline()));
-        let shared_timeline = if let [minima, maxima] = timelines[..] { Some(minima.on_days_of(maxima)) } else { None };
+        let shared_timeline =
+            if let [minima, maxima] = timelines[..] { Some(minima.restricted_to_days_of(maxima)) } else { None };
         Self { inputs, needs_latitude, has_variable: false, features: Vec::new(), shared_timeline }
     }
 

@@ -3,7 +3,7 @@
 use springtime_runtime::Result;
 
 use super::axes::OutputAxes;
-use crate::cf::unpacked;
+use crate::cf::unpack_coordinate;
 use crate::dataset::Source;
 use crate::grid::{Point, Position};
 
@@ -37,7 +37,7 @@ impl OutputAxes {
                 .map(|axes| &segment.file.header().variables[axes[side]]);
             let coordinates = axis
                 .filter(|axis| axis.numbers().is_some())
-                .map(|axis| unpacked(segment.file.path(), axis))
+                .map(|axis| unpack_coordinate(segment.file.path(), axis))
                 .transpose()?;
             let values =
                 coordinates.map(|(_, coordinates)| self.indices(side).map(|index| coordinates[index]).collect());

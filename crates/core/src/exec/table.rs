@@ -82,7 +82,7 @@ impl TablePlan {
         context: &JobContext,
     ) -> Result<TableValues> {
         self.check_size(source, rows.len())?;
-        context.require(match rows.len() {
+        context.require_tier(match rows.len() {
             0..=16 if !rows.nearest_valid => ExecutionTier::Instant,
             0..=2000 => ExecutionTier::Light,
             _ => ExecutionTier::Heavy,
@@ -127,7 +127,7 @@ impl TablePlan {
             slots
         };
         let shared = sampled.groups().shared.as_ref();
-        let follows_rows = pass.features.iter().any(|&feature| self.plan.features[feature].follows_rows());
+        let follows_rows = pass.features.iter().any(|&feature| self.plan.features[feature].has_row_windows());
         let row_slots = (follows_rows && shared.is_some()).then(|| slots_for(None));
 
         let labels = self.labels[first].as_ref();

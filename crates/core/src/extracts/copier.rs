@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use springtime_array::{ChunkReader, Encoding, Writer, with_number_type};
+use springtime_array::{ChunkReader, Encoding, NetCdfWriter, with_number_type};
 use springtime_runtime::{Error, JobContext, Result, Workers};
 
 use crate::cf::Segment;
@@ -20,7 +20,7 @@ fn split_range(length: usize, size: usize) -> impl Iterator<Item = Range<usize>>
 pub struct Copier<'a> {
     pub segment: &'a Segment,
     pub reader: ChunkReader<'a>,
-    pub writer: Writer,
+    pub writer: NetCdfWriter,
     /// The name of the variable to write.
     pub target: &'a str,
     /// Whether the target variable has a leading dimension for the layers of the source.
@@ -45,7 +45,7 @@ struct Batch {
 impl Copier<'_> {
     pub fn copy(self) -> Result<()> {
         let batches = self.batches();
-        self.context.expect_parts(batches.iter().map(|batch| batch.steps.len()).sum());
+        self.context.add_work_units(batches.iter().map(|batch| batch.steps.len()).sum());
         let mut buffer = Vec::new();
         for batch in &batches {
             self.read(batch, &mut buffer)?;
@@ -58,7 +58,8 @@ impl Copier<'_> {
     /// The length and stride of the source's chunks along x (side 0) or y (side 1).
     fn source_chunk_axis(&self, side: usize) -> (usize, usize) {
         let chunking = &self.reader.chunking;
-        self.segment.own().space[side].map_or((1, 0), |index| (chunking.shape[index], chunking.strides[index]))
+        self.segment.file_hyperslab().space_dimensions[side]
+            .map_or((1, 0), |index| (chunking.shape[index], chunking.strides[index]))
     }
 
     /// Splits the extract into batches. A batch is as wide as memory allows when it is as high as a source chunk, so
@@ -72,7 +73,7 @@ impl Copier<'_> {
         let columns = max_columns.next_multiple_of(width);
         let rows = (cells / max_columns / height).max(1) * height;
         let mut batches = Vec::new();
-        for layer in 0..if self.has_layers { self.segment.own().layers.len() } else { 1 } {
+        for layer in 0..if self.has_layers { self.segment.file_hyperslab().layers.len() } else { 1 } {
             for steps in split_range(self.steps.len(), length) {
                 for rows in split_range(self.rows.len(), rows) {
                     let batch = |columns| Batch { layer, steps: steps.clone(), rows: rows.clone(), columns };
@@ -88,7 +89,7 @@ impl Copier<'_> {
         let chunking = &self.reader.chunking;
         let map_bytes = batch.rows.len() * batch.columns.len() * chunking.value_size;
         buffer.resize(batch.steps.len() * map_bytes, 0);
-        let length = self.segment.own().time_dimension.map_or(1, |time| chunking.shape[time]);
+        let length = self.segment.file_hyperslab().time_dimension.map_or(1, |time| chunking.shape[time]);
         let file_steps: Vec<usize> = batch.steps.clone().map(|step| step + self.steps.start).collect();
         let mut rest = &mut buffer[..];
         let mut items = Vec::new();
@@ -97,9 +98,9 @@ impl Copier<'_> {
             items.push((steps, maps));
             rest = after;
         }
-        Workers::all(self.context)?.map(items, |(steps, maps)| {
+        Workers::parallel(self.context)?.map(items, |(steps, maps)| {
             self.read_maps(batch, steps, maps)?;
-            steps.iter().for_each(|_| self.context.part_done());
+            steps.iter().for_each(|_| self.context.finish_work_unit());
             Ok(())
         })?;
         Ok(())
@@ -121,8 +122,9 @@ impl Copier<'_> {
         for (row_run, column_run) in row_runs.iter().flat_map(|row| column_runs.iter().map(move |column| (row, column)))
         {
             let columns = &batch_columns[column_run.clone()];
-            let position =
-                |step: usize, y: usize| self.segment.own().position(batch.layer, step, [columns[0], rows[y]]);
+            let position = |step: usize, y: usize| {
+                self.segment.file_hyperslab().position(batch.layer, step, [columns[0], rows[y]])
+            };
             let adjacent = x_stride == 1 && columns.is_sorted_by(|a, b| a + 1 == *b);
             self.reader.with_chunk(&position(steps[0], row_run.start), |chunk| {
                 // An unwritten chunk must be copied as missing, which an integer type without a fill value cannot
@@ -154,7 +156,7 @@ impl Copier<'_> {
     fn write(&self, Batch { layer, steps, rows, columns }: &Batch, buffer: &[u8]) -> Result<()> {
         let [length, height, width] = self.chunk_shape;
         let size = self.reader.chunking.value_size;
-        let workers = Workers::all(self.context)?;
+        let workers = Workers::parallel(self.context)?;
         let tiles: Vec<_> = split_range(rows.len(), height)
             .flat_map(|ys| split_range(columns.len(), width).map(move |xs| (ys.clone(), xs)))
             .collect();

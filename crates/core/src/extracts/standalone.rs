@@ -4,7 +4,9 @@
 use std::ops::Range;
 use std::path::Path;
 
-use springtime_array::{Attribute, Attributes, ChunkReader, Encoding, Header, Location, NumberType, Variable, Writer};
+use springtime_array::{
+    Attribute, Attributes, ChunkReader, Encoding, Header, Location, NetCdfWriter, NumberType, Variable,
+};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::copier::{CHUNK_SIDE, CHUNK_STEPS, Copier};
@@ -27,15 +29,15 @@ pub struct ExtractSpec {
 /// Writes the extract. The attribute `springtime_js_outside` records the centres of the first cells outside it to the
 /// west, south, east and north, so that a reader can tell what it covers. A side is infinite if the source ends there.
 pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) -> Result<()> {
-    context.require(ExecutionTier::Heavy)?;
+    context.require_tier(ExecutionTier::Heavy)?;
     let Subset { source, steps, kept: [longitude, latitude], outside } = &Subset::new(spec, context)?;
     let segment = &source.inputs[0].series.segments[0];
     let mut header = header(segment, steps, [longitude, latitude], spec)?;
     header.attributes.set("springtime_js_outside", Attribute::Numbers(NumberType::F64, outside.into()));
     let copier = Copier {
         segment,
-        reader: ChunkReader::open(&segment.file, segment.own().index, false, context)?,
-        writer: Writer::create(target, &header, Encoding::Shuffled)?,
+        reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, false, context)?,
+        writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
         target: &spec.stored,
         has_layers: false,
         steps: steps.clone(),
@@ -49,7 +51,7 @@ pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) ->
 
 /// Fails with the missing byte ranges if the extract needs bytes that have not been fetched. Writes nothing.
 pub fn check_extract(spec: &ExtractSpec, context: &JobContext) -> Result<()> {
-    context.require(ExecutionTier::Light)?;
+    context.require_tier(ExecutionTier::Light)?;
     Subset::new(spec, context).map(drop)
 }
 
@@ -66,8 +68,10 @@ impl Subset {
         let files = vec![FileSpec { years: Some(spec.years), ..spec.source.clone().into() }];
         let name = spec.stored.clone();
         let stored = spec.stored.clone();
-        let source =
-            Source::open(&[SeriesSpec { name, stored, files, regular_daily: true, ..SeriesSpec::default() }], context)?;
+        let source = Source::open(
+            &[SeriesSpec { name, stored_name: stored, files, regular_daily: true, ..SeriesSpec::default() }],
+            context,
+        )?;
         let Input { series, grids, .. } = &source.inputs[0];
         let segment = &series.segments[0];
         let cropped = grids.crop_one(0, series, spec.area.as_slice())?;
@@ -82,7 +86,7 @@ impl Subset {
         });
         let steps = segment.steps.start + skipped..segment.steps.end;
         let outside = first_excluded_centres(original, kept.each_ref());
-        segment.own().require(steps.clone(), [&kept[0].indices, &kept[1].indices], context)?;
+        segment.file_hyperslab().require(steps.clone(), [&kept[0].indices, &kept[1].indices], context)?;
         Ok(Self { source, steps, kept, outside })
     }
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use springtime_array::{ChunkReader, Chunking, Encoding, Writer};
+use springtime_array::{ChunkReader, Chunking, Encoding, NetCdfWriter};
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result};
 
 use super::copier::{CHUNK_SIDE, CHUNK_STEPS, Copier, MAX_BUFFER_BYTES};
@@ -26,7 +26,7 @@ pub struct ExtractTask {
     steps: Range<usize>,
     cells: [Range<u32>; 2],
     /// The path of an existing extract that covers this task.
-    pub done: Option<PathBuf>,
+    pub existing_extract: Option<PathBuf>,
 }
 
 impl ExtractTask {
@@ -46,10 +46,10 @@ impl Source {
     /// Fails with [`crate::Error::NeedsFetch`] unless all values in the years and areas of a plan have been fetched.
     pub fn require_values(&self, plan: &Plan, context: &JobContext) -> Result<()> {
         let mut to_fetch = FetchList::default();
-        for task in self.required_subsets(plan)?.into_iter().filter(|task| task.done.is_none()) {
+        for task in self.required_subsets(plan)?.into_iter().filter(|task| task.existing_extract.is_none()) {
             let [columns, rows] = task.cells.map(Vec::from_iter);
             let segment = &self.inputs[task.input].series.segments[task.segment];
-            to_fetch.defer(segment.own().require(task.steps, [&columns, &rows], context))?;
+            to_fetch.defer(segment.file_hyperslab().require(task.steps, [&columns, &rows], context))?;
         }
         to_fetch.check()
     }
@@ -77,7 +77,7 @@ impl Source {
                     contains(&hyperslab.steps, &steps)
                         && hyperslab.cells.iter().zip(&cells).all(|(stored, wanted)| contains(stored, wanted))
                 };
-                let done =
+                let existing_extract =
                     segment.hyperslabs[1..].iter().find(covers_task).map(|hyperslab| hyperslab.file.path().into());
                 tasks.push(ExtractTask {
                     input: index,
@@ -85,7 +85,7 @@ impl Source {
                     source: segment.file.path().into(),
                     steps,
                     cells,
-                    done,
+                    existing_extract,
                 });
             }
         }
@@ -93,16 +93,16 @@ impl Source {
     }
 
     pub fn write_extract(&self, task: &ExtractTask, target: &Path, context: &JobContext) -> Result<()> {
-        context.require(ExecutionTier::Heavy)?;
+        context.require_tier(ExecutionTier::Heavy)?;
         let segment = &self.inputs[task.input].series.segments[task.segment];
         let chunk_shape = chunk_shape(segment, task);
         let [columns, rows] = task.cells.clone().map(Vec::from_iter);
-        segment.own().require(task.steps.clone(), [&columns, &rows], context)?;
+        segment.file_hyperslab().require(task.steps.clone(), [&columns, &rows], context)?;
         let header = extract_header(segment, &task.steps, &task.cells, chunk_shape)?;
         let copier = Copier {
             segment,
-            reader: ChunkReader::open(&segment.file, segment.own().index, false, context)?,
-            writer: Writer::create(target, &header, Encoding::Shuffled)?,
+            reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, false, context)?,
+            writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
             target: EXTRACT_VARIABLE,
             has_layers: true,
             steps: task.steps.clone(),
@@ -134,8 +134,9 @@ fn index_bounds(grid: &dyn Grid) -> [Range<u32>; 2] {
 /// memory, and more cells if there would be more than `MAX_CHUNKS`.
 fn chunk_shape(segment: &Segment, ExtractTask { steps, cells: [columns, rows], .. }: &ExtractTask) -> [usize; 3] {
     let chunking = Chunking::of(segment.variable());
-    let chunk_length =
-        |side: usize, kept: usize| segment.own().space[side].map_or(1, |dimension| chunking.shape[dimension]).min(kept);
+    let chunk_length = |side: usize, kept: usize| {
+        segment.file_hyperslab().space_dimensions[side].map_or(1, |dimension| chunking.shape[dimension]).min(kept)
+    };
     let map_bytes = chunk_length(0, columns.len()) * chunk_length(1, rows.len()) * chunking.value_size;
     let length = (MAX_BUFFER_BYTES / map_bytes).clamp(32, CHUNK_STEPS).min(steps.len());
     let chunk_count =

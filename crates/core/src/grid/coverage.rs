@@ -15,7 +15,7 @@ pub struct Coverage {
     /// The centres of the first cells outside the extract. A side is infinite if the original also ends there.
     pub outside: Bounds,
     /// The area that was requested when the extract was made.
-    pub cut_for: Option<Bounds>,
+    pub requested_area: Option<Bounds>,
 }
 
 /// The part of a grid that a request may read.
@@ -36,7 +36,7 @@ impl Coverage {
         match *extent {
             _ if !self.outside.iter().any(|centre| centre.is_finite()) => true,
             Extent::Everything => false,
-            Extent::Area(area) => self.cut_for == Some(area) || is_strictly_inside(area, self.outside),
+            Extent::Area(area) => self.requested_area == Some(area) || is_strictly_inside(area, self.outside),
             Extent::Points { longitudes, latitudes, margin_km, bilinear } => {
                 // An outermost cell is the nearest one up to halfway to the next cell. Bilinear interpolation needs the
                 // next cell as soon as the point is past the outermost centre.

@@ -38,7 +38,7 @@ pub fn resolve_grid(
     if let Some(resolved) = GRIDS.get(&key) {
         return Ok(resolved);
     }
-    context.require(ExecutionTier::Light)?;
+    context.require_tier(ExecutionTier::Light)?;
     let detector = GridDetector::new(file, horizontal, crs, context)?;
     let identity = detector.identity();
     let resolved = match known_grids.iter().find(|resolved| resolved.identity == identity) {
@@ -79,16 +79,16 @@ impl<'a> GridDetector<'a> {
         let mut detector = Self { file, horizontal, crs, context, plane, samples: Vec::new(), centres: None };
         let Some(indices) = horizontal.centres else { return Ok(detector) };
         let [width, height] = horizontal.size;
-        let readers = CentreReader::pair(file, horizontal, indices, context)?;
+        let readers = CentreReader::open_pair(file, horizontal, indices, context)?;
         let is_small = horizontal.is_list() || width * height <= MAX_SMALL_GRID_CELLS;
         let corners = [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
         let sample = |[x, y]: [usize; 2]| {
-            let centre = Point { longitude: readers[0].one([x, y])?, latitude: readers[1].one([x, y])? };
+            let centre = Point { longitude: readers[0].read_cell([x, y])?, latitude: readers[1].read_cell([x, y])? };
             Ok((Cell { x: x as u32, y: y as u32 }, centre))
         };
         let all_centres = is_small.then(|| detector.read_centres(indices)).transpose()?;
         detector.samples =
-            Workers::all_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
+            Workers::parallel_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
         if let Some(centres) = all_centres {
             let sampled = centres.all().step_by(width * height / 200 + 1);
             detector.samples = sampled.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
@@ -99,17 +99,17 @@ impl<'a> GridDetector<'a> {
     }
 
     fn read_centres(&self, indices: [usize; 2]) -> Result<Centres> {
-        let [longitudes, latitudes] = CentreReader::pair(self.file, self.horizontal, indices, self.context)?;
+        let [longitudes, latitudes] = CentreReader::open_pair(self.file, self.horizontal, indices, self.context)?;
         let workers = self.workers()?;
         Ok(Centres {
             size: self.horizontal.size,
-            longitudes: longitudes.all(&workers)?,
-            latitudes: latitudes.all(&workers)?,
+            longitudes: longitudes.read_all(&workers)?,
+            latitudes: latitudes.read_all(&workers)?,
         })
     }
 
     fn workers(&self) -> Result<Workers<'a>> {
-        Workers::all_if(self.horizontal.size.iter().product::<usize>() > 50_000, self.context)
+        Workers::parallel_if(self.horizontal.size.iter().product::<usize>() > 50_000, self.context)
     }
 
     /// A hash that is equal for files with the same axes and coordinates.
@@ -223,8 +223,8 @@ impl<'a> GridDetector<'a> {
         }
         if is_list {
             // Remove float32 noise, so that an area whose edge is a station's coordinate includes that station.
-            centres.longitudes.tidy();
-            centres.latitudes.tidy();
+            centres.longitudes.restore_decimals();
+            centres.latitudes.restore_decimals();
         }
         let bytes = centres.longitudes.bytes().len() * if is_list { 16 } else { 3 };
         let kind = if is_list { "list of places" } else { "2-D longitudes and latitudes" };

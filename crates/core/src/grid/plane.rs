@@ -10,7 +10,10 @@ use super::axis::{Axis, AxisKind};
 use super::crs::Crs;
 use super::point::Point;
 use super::traits::Cell;
-use crate::cf::{Definition, Horizontal, Quantity, Unit, is_called_degrees, is_rotated, is_surely_degrees, unpacked};
+use crate::cf::{
+    CrsDefinition, Horizontal, Quantity, Unit, has_lon_lat_attributes, is_rotated, looks_like_lon_lat,
+    unpack_coordinate,
+};
 
 const CRS_ADVICE: &str = "Set crs to an EPSG code, a PROJ string or WKT";
 
@@ -49,7 +52,8 @@ struct CrsDetector<'a> {
 impl Plane {
     pub fn new(file: &ArrayFile, horizontal: &Horizontal, indices: [usize; 2], crs: Option<&str>) -> Result<Self> {
         let axes = indices.map(|index| &file.header().variables[index]);
-        let [(x_type, xs), (y_type, ys)] = [unpacked(file.path(), axes[0])?, unpacked(file.path(), axes[1])?];
+        let [(x_type, xs), (y_type, ys)] =
+            [unpack_coordinate(file.path(), axes[0])?, unpack_coordinate(file.path(), axes[1])?];
         let mut values = [xs, ys];
         let CrsChoice { crs, is_stated, is_from_mapping_variable, assumption } =
             CrsDetector { file, horizontal, axes, values: &values }.choose(crs)?;
@@ -105,7 +109,7 @@ fn unit_length(axis: &Variable) -> Option<f64> {
     }
     let (factor, name) =
         units.split_once(' ').and_then(|(factor, name)| Some((factor.parse().ok()?, name))).unwrap_or((1.0, units));
-    Unit::parse(name).filter(|unit| unit.quantity == Quantity::Length).map(|unit| factor * unit.size / 1e3)
+    Unit::parse(name).filter(|unit| unit.quantity == Quantity::Length).map(|unit| factor * unit.scale / 1e3)
 }
 
 impl CrsDetector<'_> {
@@ -123,20 +127,20 @@ impl CrsDetector<'_> {
         let mut problem = None;
         // Ignore a mapping that the variable does not link to if the axes are named as longitude and latitude. It may
         // belong to other variables, or be left over from before the file was regridded.
-        if mapping.is_linked || !self.axes.into_iter().all(is_called_degrees) {
+        if mapping.is_linked || !self.axes.into_iter().all(looks_like_lon_lat) {
             let is_projection = !["", "latitude_longitude"].contains(&mapping.name(header));
             for definition in mapping.definitions(header, unit_length(self.axes[0]).unwrap_or(1.0)) {
                 match definition.and_then(|definition| Ok((Crs::parse(&definition.text)?, definition))) {
                     Ok((Crs::Degrees, _)) if is_projection => {}
-                    Ok((crs, Definition { text, lacks_earth })) => {
-                        let assumption = lacks_earth.then(|| {
+                    Ok((crs, CrsDefinition { text, assumes_wgs84 })) => {
+                        let assumption = assumes_wgs84.then(|| {
                             "its grid mapping gives no shape of the earth, so WGS 84 was assumed. If the data \
                              is from a model that uses a sphere, cells are misplaced by kilometres. In that \
                              case, set crs"
                                 .into()
                         });
                         let is_from_mapping_variable =
-                            !mapping.written_out.contains(&text) || !mapping.name(header).is_empty();
+                            !mapping.crs_strings.contains(&text) || !mapping.name(header).is_empty();
                         return self.check_against_axes(
                             CrsChoice { crs, is_stated: true, is_from_mapping_variable, assumption },
                             "its grid mapping",
@@ -165,7 +169,7 @@ impl CrsDetector<'_> {
     }
 
     fn are_clearly_degrees(&self) -> bool {
-        self.axes.into_iter().all(is_surely_degrees) && self.values_fit_degrees()
+        self.axes.into_iter().all(has_lon_lat_attributes) && self.values_fit_degrees()
     }
 
     /// Checks a coordinate system against the names, attributes and values of the axes. `source` says where the
@@ -174,7 +178,7 @@ impl CrsDetector<'_> {
         let is_true_longitude = self.axes[0].text("standard_name") == "longitude" && source != "crs";
         let is_contradicted = match choice.crs {
             Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.choose_from_labels(),
-            Crs::Degrees if !self.values_fit_degrees() && !self.axes.into_iter().all(is_surely_degrees) => {
+            Crs::Degrees if !self.values_fit_degrees() && !self.axes.into_iter().all(has_lon_lat_attributes) => {
                 return Err(
                     self.unsupported(&format!("{source} is in degrees, but the axes {} are not", self.axis_names()))
                 );
@@ -189,7 +193,7 @@ impl CrsDetector<'_> {
             }
             Crs::Projected(_) => {
                 self.values_fit_degrees()
-                    && self.axes.iter().all(|axis| is_called_degrees(axis) || axis.text("units").starts_with("deg"))
+                    && self.axes.iter().all(|axis| looks_like_lon_lat(axis) || axis.text("units").starts_with("deg"))
             }
         };
         if !is_contradicted {
@@ -210,7 +214,7 @@ impl CrsDetector<'_> {
 
     /// Decides from the axes alone. Without a grid mapping, only longitudes and latitudes can be used.
     fn choose_from_labels(&self) -> Result<CrsChoice> {
-        let is_stated = self.axes.into_iter().all(is_surely_degrees);
+        let is_stated = self.axes.into_iter().all(has_lon_lat_attributes);
         let degrees =
             |assumption| Ok(CrsChoice { crs: Crs::Degrees, is_stated, is_from_mapping_variable: false, assumption });
         if self.axes.into_iter().any(is_rotated) {
@@ -221,7 +225,7 @@ impl CrsDetector<'_> {
                 format!("the grid is rotated, but the file does not give its pole. Set crs, {example}"),
             ));
         }
-        if is_stated || (self.axes.into_iter().all(is_called_degrees) && self.values_fit_degrees()) {
+        if is_stated || (self.axes.into_iter().all(looks_like_lon_lat) && self.values_fit_degrees()) {
             return degrees(None);
         }
         // No weather grid is less than 720 metres wide, so such small values in metres are mislabelled degrees. Whole

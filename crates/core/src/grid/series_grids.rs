@@ -30,7 +30,7 @@ impl SeriesGrids {
     ) -> Result<Self> {
         let mut grids = Self { distinct: Vec::new(), resolved: Vec::new(), grid_of_segment: Vec::new() };
         for segment in &series.segments {
-            context.check()?;
+            context.check_cancelled()?;
             let resolved = resolve_grid(&segment.file, &segment.field.horizontal, crs, known_grids, context)?;
             let existing = grids.resolved.iter().position(|other| other.identity == resolved.identity);
             grids.grid_of_segment.push(existing.unwrap_or(grids.resolved.len()));

@@ -195,7 +195,7 @@ impl<'a> Block<'a> {
 /// The day number of an event, or `None` if too few days up to the event are `present`. Later gaps do not matter.
 fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, present: u32) -> Option<f64> {
     let timeline = pass.timeline?;
-    let required = required_count(window.min_coverage, timeline.day_count(&(window.first_day..day + 1)));
+    let required = required_count(window.min_coverage, timeline.expected_day_count(&(window.first_day..day + 1)));
     (present >= required).then(|| match event.is_continuous {
         true => (day - timeline.calendar.year_start(window.year) + 1) as f64,
         false => timeline.calendar.day_of_year(day).into(),

@@ -42,7 +42,7 @@ struct ToReal {
 impl ToReal {
     fn of(pass: &Pass, input: usize) -> Self {
         let derived = pass.inputs[input].derived;
-        Self { divisor: derived.working.divisor, is_from_float32: derived.stored.single }
+        Self { divisor: derived.working_units.divisor, is_from_float32: derived.decoded_units.is_float32 }
     }
 
     #[inline(always)]

@@ -89,7 +89,7 @@ impl<'a> Feed<'a> {
 
     /// Returns the values of one derived step, or `None` if the slab ends before that step is complete.
     pub fn row<'b>(&'b mut self, slab: &'b Slab, step: usize) -> Option<Samples<'b>> {
-        if self.is_contiguous && self.input.derived.changes_nothing() {
+        if self.is_contiguous && self.input.derived.is_identity() {
             return tile_with(slab, self.groups[0], step).map(|tile| self.view(tile, step..step + 1).reborrow());
         }
         let mut row = std::mem::take(&mut self.row);
@@ -144,13 +144,13 @@ impl<'a> Feed<'a> {
             }
             weighted
         };
-        if derived.asked.accumulation == Some(Accumulation::SinceMidnight) {
+        if derived.derivation.accumulation == Some(Accumulation::SinceMidnight) {
             // Derive days first: the difference of two running totals is meaningless if a cell is missing from one of
             // them.
             self.deriver
                 .push(derived, steps.start, values.view(), |day, cells| emit(day, interpolate(cells, 0.0).view()));
         } else {
-            let weighted = interpolate(values.view(), derived.kelvin(series).unwrap_or(0.0));
+            let weighted = interpolate(values.view(), derived.units_per_kelvin(series).unwrap_or(0.0));
             self.deriver.push(derived, steps.start, weighted.view(), emit);
         }
     }

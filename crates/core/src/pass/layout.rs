@@ -32,8 +32,8 @@ pub struct Tiling {
 
 impl Tiling {
     pub fn offsets(&self, group: usize, cells: &Range<u32>) -> Offsets<'_> {
-        let each = &self.offsets[cells.start as usize..cells.end as usize];
-        Offsets { each, run: each.first().copied().filter(|_| self.is_contiguous[group]) }
+        let per_cell = &self.offsets[cells.start as usize..cells.end as usize];
+        Offsets { per_cell, contiguous_start: per_cell.first().copied().filter(|_| self.is_contiguous[group]) }
     }
 }
 
@@ -52,8 +52,8 @@ impl CellLayout {
             let hyperslab = time_slice.hyperslab(series);
             let chunking = Chunking::of(hyperslab.variable());
             let chunk_axis = |side: usize| {
-                let (length, stride) =
-                    hyperslab.space[side].map_or((1, 0), |offset| (chunking.shape[offset], chunking.strides[offset]));
+                let (length, stride) = hyperslab.space_dimensions[side]
+                    .map_or((1, 0), |offset| (chunking.shape[offset], chunking.strides[offset]));
                 (hyperslab.cells[side].start, length as u32, stride as u32)
             };
             let key = (grid_of_segment[time_slice.segment], [chunk_axis(0), chunk_axis(1)]);

@@ -28,7 +28,7 @@ impl Output {
     /// All values start as missing.
     pub fn new(aggregation: Aggregation, length: usize, context: &JobContext) -> Result<Self> {
         let values =
-            Workers::all_if(length > 1 << 19, context)?.filled(length, || AtomicU64::new(f64::NAN.to_bits()))?;
+            Workers::parallel_if(length > 1 << 19, context)?.filled(length, || AtomicU64::new(f64::NAN.to_bits()))?;
         Ok(Self { aggregation, values, missing_rows: Default::default() })
     }
 

@@ -108,17 +108,19 @@ impl Pass<'_> {
     pub(super) fn units(&self, input: usize) -> WorkingUnits {
         let PassInput { derived, footprints, .. } = self.inputs[input];
         match footprints {
-            Footprints::Cells(_) => derived.working,
+            Footprints::Cells(_) => derived.working_units,
             // A weighted mean is in general neither an integer nor a float32.
-            Footprints::Weights(_) => WorkingUnits { whole: false, single: false, fits_f32: false, ..derived.working },
+            Footprints::Weights(_) => {
+                WorkingUnits { is_integer: false, is_float32: false, fits_f32: false, ..derived.working_units }
+            }
         }
     }
 
     /// How one input's integers are packed, if they can stay packed until they reach the windows.
     pub(super) fn packed(&self, input: usize) -> Option<Packed> {
         let PassInput { series, derived, footprints, .. } = self.inputs[input];
-        let is_unchanged = derived.changes_nothing() && matches!(footprints, Footprints::Cells(_));
+        let is_unchanged = derived.is_identity() && matches!(footprints, Footprints::Cells(_));
         (is_unchanged && self.context.instructions() != Instructions::Floats)
-            .then(|| Packed::of(series, derived.stored))?
+            .then(|| Packed::of(series, derived.decoded_units))?
     }
 }

@@ -44,7 +44,7 @@ impl Pass<'_> {
     /// Fills the outputs. `sites` must have been made from the same inputs.
     pub fn run(mut self, sites: &Sites) -> Result<PassReport> {
         if self.windows.len() > 1000 {
-            self.context.require(ExecutionTier::Light)?;
+            self.context.require_tier(ExecutionTier::Light)?;
         }
         self.windows.sort_by_key(|window| window.start);
         let bands = sites.bands(self.inputs, self.max_sites());
@@ -103,7 +103,7 @@ impl Pass<'_> {
             }
         }
         let reader = |(input, schedule): (usize, _)| {
-            SlabReader::new(reading, schedule, self.inputs[input].derived.stored, packed[input])
+            SlabReader::new(reading, schedule, self.inputs[input].derived.decoded_units, packed[input])
         };
         let mut readers = Vec::from_iter(band.schedules.iter().enumerate().map(reader));
 

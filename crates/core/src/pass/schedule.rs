@@ -108,7 +108,7 @@ impl<'a> Schedule<'a> {
                     (0..hyperslab.layers.len()).map(move |layer| self.position(&task, layer, task.span.start))
                 });
                 let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, false, context);
-                to_fetch.defer(reader.and_then(|reader| reader.require(positions)))?;
+                to_fetch.defer(reader.and_then(|reader| reader.require_fetched(positions)))?;
             }
         }
         to_fetch.check()

@@ -65,8 +65,8 @@ impl<'a> ReadSettings<'a> {
         let tasks = schedules.iter().flat_map(|schedule| schedule.tasks());
         let (chunks, bytes) =
             tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
-        let workers = Workers::all_if(bytes > LIGHT_BYTES, context)?;
-        context.expect_parts(chunks);
+        let workers = Workers::parallel_if(bytes > LIGHT_BYTES, context)?;
+        context.add_work_units(chunks);
         Ok(Self {
             workers,
             context,
@@ -114,7 +114,7 @@ impl<'a> SlabReader<'a> {
             for task in tasks {
                 let is_written = |layer| reader.is_written(&self.schedule.position(task, layer, task.span.start));
                 self.has_unwritten_chunks |= !(0..layers).any(is_written);
-                self.reading.context.part_done();
+                self.reading.context.finish_work_unit();
             }
         }
         Ok(())
@@ -137,7 +137,7 @@ impl<'a> SlabReader<'a> {
         }
         let written = reading.workers.map(items, |(task, words)| {
             let written = gather_task(schedule, task, &readers[&task.time_slice], units, packed, words);
-            reading.context.part_done();
+            reading.context.finish_work_unit();
             written
         })?;
         self.has_unwritten_chunks |= written.contains(&false);

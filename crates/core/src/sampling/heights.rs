@@ -33,7 +33,7 @@ impl<'a> Heights<'a> {
             "m2s-2" | "m2/s2" => 1.0 / GRAVITY,
             _ => Unit::parse(units)
                 .filter(|unit| unit.quantity == Quantity::Length && unit.per_seconds.is_none() && !unit.is_mass)
-                .map(|unit| unit.size / 1e3)
+                .map(|unit| unit.scale / 1e3)
                 .ok_or_else(|| {
                     Error::BadRequest(format!(
                         "⟦height_correction⟧.heights is {name}, in \"{units}\", but must be a length or a geopotential"

@@ -129,7 +129,7 @@ impl<'a> LocatedRows<'a> {
     fn group_by_cell(&mut self, context: &JobContext) -> Result<Vec<Position>> {
         let length = self.rows.len();
         let mut status = std::mem::take(&mut self.status);
-        let workers = Workers::all_if(length > ROWS_PER_TASK, context)?;
+        let workers = Workers::parallel_if(length > ROWS_PER_TASK, context)?;
         let (mut keys, mut positions): (Vec<u64>, _) = (zeros(length), Vec::new());
         // A row's key combines its group from the earlier grids with its cell in this grid.
         for (index, grid) in self.grids.distinct.iter().enumerate() {
@@ -149,8 +149,8 @@ impl<'a> LocatedRows<'a> {
                 }
                 Ok(())
             })?;
-            let bound = self.groups.places.distinct().max(1) as u64 * (too_far + 1);
-            self.groups.places = Factorized::below(bound, keys.iter().copied(), context)?;
+            let bound = self.groups.places.distinct_count().max(1) as u64 * (too_far + 1);
+            self.groups.places = Factorized::by_lookup_table(bound, keys.iter().copied(), context)?;
             let position = |&row: &u32| match keys[row as usize] % (too_far + 1) {
                 cell if cell == too_far => self.locate(row as usize).position_in(&**grid),
                 cell => Position { x: (cell % width) as u32, y: (cell / width) as u32 },
@@ -192,7 +192,7 @@ impl<'a> LocatedRows<'a> {
             let is_interpolated = self.rows.bilinear && !place.is(PlaceStatus::MOVED);
             if is_interpolated { grid.bilinear_footprint(place.point, nearest) } else { Footprint::single(nearest) }
         };
-        let footprints = parallel_map(self.groups.places.distinct(), footprint, context)?;
+        let footprints = parallel_map(self.groups.places.distinct_count(), footprint, context)?;
         let place_weights = |&Footprint { positions, weights }: &Footprint| InterpolationWeights {
             cells: positions.map(|position| grid.cell(position)),
             weights,
@@ -222,7 +222,7 @@ fn parallel_map<T: Send + Clone>(
     context: &JobContext,
 ) -> Result<Vec<T>> {
     let run = |first: usize| Ok(Vec::from_iter((first..length.min(first + ROWS_PER_TASK)).map(&value)));
-    Ok(Workers::all_if(length > ROWS_PER_TASK, context)?
+    Ok(Workers::parallel_if(length > ROWS_PER_TASK, context)?
         .map((0..length).step_by(ROWS_PER_TASK).collect(), run)?
         .concat())
 }

@@ -47,7 +47,7 @@ impl<'a> NearestValidSearch<'a> {
         let mut cells = Vec::new();
         let mut distinct_count = 0;
         for place in &unresolved {
-            self.context.check()?;
+            self.context.check_cancelled()?;
             cells.extend(grid.cells_within(place.point, self.max_km).into_iter().map(|(cell, _)| cell));
             cells.extend(footprint_cells(place));
             // Remove duplicates from time to time, to limit memory use.
@@ -64,7 +64,7 @@ impl<'a> NearestValidSearch<'a> {
         let is_valid = |cell: &Position| cells.binary_search(cell).is_ok_and(|index| has_value[index]);
 
         for place in unresolved.iter_mut().filter(|place| !footprint_cells(place).any(|cell| is_valid(&cell))) {
-            self.context.check()?;
+            self.context.check_cancelled()?;
             // A tie goes to the larger coordinates, as it does for the nearest cell.
             let closest = grid
                 .cells_within(place.point, self.max_km)

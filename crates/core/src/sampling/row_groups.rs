@@ -28,7 +28,7 @@ pub struct SharedRows {
 
 impl RowGroups {
     pub fn new(places: Factorized, rows: &Rows, context: &JobContext) -> Result<Self> {
-        let is_large = rows.may_share && rows.len() >= MIN_ROWS_TO_SHARE;
+        let is_large = rows.may_share_values && rows.len() >= MIN_ROWS_TO_SHARE;
         let shared = is_large.then(|| SharedRows::new(&places, rows, context)).transpose()?;
         Ok(Self { places, shared: shared.filter(|shared| 2 * shared.counts.len() <= rows.len()) })
     }
@@ -46,7 +46,7 @@ impl SharedRows {
             .zip(years)
             .map(|(&place, year)| u64::from(place) * span + u64::from(year.abs_diff(first)));
         let Factorized { codes, first_items, counts } =
-            Factorized::below(places.distinct() as u64 * span, keys, context)?;
+            Factorized::by_lookup_table(places.distinct_count() as u64 * span, keys, context)?;
         Ok(Self { group_of_row: Arc::new(codes), first_rows: first_items, counts })
     }
 }

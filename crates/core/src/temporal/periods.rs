@@ -130,7 +130,7 @@ fn expected_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) 
         (Cadence::Blocks(length), _) => {
             // A block of days belongs to the period that would contain its timestamp.
             let Timeline { calendar, cadence, .. } = *timeline;
-            let first = cadence.days_around(calendar, timeline.first()).unwrap_or_default();
+            let first = cadence.step_days(calendar, timeline.first()).unwrap_or_default();
             let timestamp_day = timeline.first().div_euclid(DAY) - first.start;
             let blocks = period_days(calendar, Frequency::Days(length), calendar.year_of(days.start * DAY));
             blocks.iter().filter(|block| days.contains(&(block.start + timestamp_day).min(block.end - 1))).count()
@@ -138,7 +138,7 @@ fn expected_steps(timeline: &Timeline, frequency: Frequency, days: &Range<i64>) 
         }
         (Cadence::Seconds(step), _) => {
             let steps_before = |day: i64| (day * DAY - timeline.first() - 1).div_euclid(step);
-            steps_before(days.end) - steps_before(days.start) - timeline.days_left_out(days)
+            steps_before(days.end) - steps_before(days.start) - timeline.omitted_day_count(days)
         }
     }
 }

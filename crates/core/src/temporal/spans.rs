@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::cf::{Calendar, DAY, Date};
-use crate::request::{Edge, Feature, FeatureOperator, MonthDay};
+use crate::request::{Feature, FeatureOperator, MonthDay, WindowEdge};
 
 #[derive(Clone)]
 pub struct Span {
@@ -26,22 +26,24 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
         return Some(Span { days: day_zero + i64::from(model.first_day())..end, starts_year_before: false });
     }
     let start_in = |year| match feature.from {
-        Edge::Date(MonthDay { month, day }) => Some(days_into_month(calendar, year, month, day.saturating_sub(1))),
-        Edge::RowDays { .. } => Some(day_after(calendar, year, start_day)? - 1),
+        WindowEdge::Date(MonthDay { month, day }) => {
+            Some(days_into_month(calendar, year, month, day.saturating_sub(1)))
+        }
+        WindowEdge::RowDays { .. } => Some(day_after(calendar, year, start_day)? - 1),
     };
     let end = match feature.to {
-        Edge::Date(MonthDay { month, day }) => days_into_month(calendar, year, month, day),
-        Edge::RowDays { .. } => day_after(calendar, year, end_day)?,
+        WindowEdge::Date(MonthDay { month, day }) => days_into_month(calendar, year, month, day),
+        WindowEdge::RowDays { .. } => day_after(calendar, year, end_day)?,
     };
     let starts_year_before = feature.from_previous_year
         || match (feature.from, feature.to) {
-            (Edge::Date(from), Edge::Date(to)) => from > to,
+            (WindowEdge::Date(from), WindowEdge::Date(to)) => from > to,
             // Day 366 may be invalid in this year, but valid in the year before.
             _ => start_in(year).is_none_or(|start| start >= end),
         };
-    let offset = |edge| if let Edge::RowDays { offset, .. } = edge { offset } else { 0 };
+    let offset = |edge| if let WindowEdge::RowDays { offset, .. } = edge { offset } else { 0 };
     let days = start_in(year - i32::from(starts_year_before))? + offset(feature.from)..end + offset(feature.to);
-    (!days.is_empty() || !feature.follows_rows()).then_some(Span { days, starts_year_before })
+    (!days.is_empty() || !feature.has_row_windows()).then_some(Span { days, starts_year_before })
 }
 
 /// Converts a record's day of the year, which is in the real calendar, to the following day in `calendar`. In a climate

@@ -5,7 +5,7 @@ use springtime_runtime::{Error, Result};
 use crate::aggregate::{Aggregation, Resolution};
 use crate::cf::{Cadence, Quantity, Timeline, Unit};
 use crate::dataset::{Input, Source};
-use crate::request::{Edge, Feature, MonthDay};
+use crate::request::{Feature, MonthDay, WindowEdge};
 
 /// The feature's variable, or its pair of minima and maxima, each with its timeline.
 fn feature_inputs<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a Input, &'a Timeline)>> {
@@ -19,7 +19,9 @@ fn feature_inputs<'a>(source: &'a Source, feature: &Feature) -> Result<Vec<(&'a 
 }
 
 fn unsuitable(feature: &Feature, requirement: &str, input: &Input, actual: &str) -> Error {
-    Error::BadRequest(format!("The feature {} needs {requirement}, but {} {actual}", feature.name, input.name()))
+    // Only the window that a fit reads has no name.
+    let subject = if feature.name.is_empty() { "A fit".into() } else { format!("The feature {}", feature.name) };
+    Error::BadRequest(format!("{subject} needs {requirement}, but {} {actual}", input.name()))
 }
 
 pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
@@ -30,7 +32,7 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
             return Err(unsuitable(feature, requirement, input, &format!("has steps of {}", timeline.cadence)));
         }
         let units = input.derived.units.as_deref().unwrap_or_default();
-        let is_celsius = |unit: Unit| unit.quantity == Quantity::Temperature && unit.size == 1.0 && unit.zero == 0.0;
+        let is_celsius = |unit: Unit| unit.quantity == Quantity::Temperature && unit.scale == 1.0 && unit.offset == 0.0;
         if aggregation.needs_celsius
             && let Some(unit) = Unit::parse(units).filter(|&unit| !is_celsius(unit))
         {
@@ -39,7 +41,7 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
         }
     }
     let [(minima, min_timeline), (maxima, max_timeline)] = inputs[..] else { return Ok(()) };
-    let scale = |input: &Input| Unit::parse(input.derived.units.as_deref()?).map(|unit| (unit.size, unit.zero));
+    let scale = |input: &Input| Unit::parse(input.derived.units.as_deref()?).map(|unit| (unit.scale, unit.offset));
     let have_same_units = scale(minima).zip(scale(maxima)).is_none_or(|(a, b)| a == b);
     if have_same_units && min_timeline.calendar.agrees_with(max_timeline.calendar, min_timeline.first()) {
         return Ok(());
@@ -70,7 +72,9 @@ fn unmet_step_requirement(feature: &Feature, resolution: Resolution, cadence: Ca
 }
 
 fn spans_whole_steps(feature: &Feature, months: u32) -> bool {
-    let (Edge::Date(from), Edge::Date(MonthDay { month, day })) = (feature.from, feature.to) else { return false };
+    let (WindowEdge::Date(from), WindowEdge::Date(MonthDay { month, day })) = (feature.from, feature.to) else {
+        return false;
+    };
     let shortest = match month {
         2 => 28,
         4 | 6 | 9 | 11 => 30,

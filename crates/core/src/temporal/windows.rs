@@ -60,7 +60,7 @@ impl WindowPlanner<'_> {
 
     /// Groups the slots by the days at which their rows' windows start and end.
     fn group_by_row_days(&self, slots: &Arc<[OutputSlot]>) -> Vec<([f64; 2], Arc<[OutputSlot]>)> {
-        if !self.feature.follows_rows() {
+        if !self.feature.has_row_windows() {
             return vec![([0.0; 2], slots.clone())];
         }
         let mut groups: BTreeMap<[u64; 2], Vec<OutputSlot>> = BTreeMap::new();
@@ -85,7 +85,7 @@ impl WindowPlanner<'_> {
             (12 * i64::from(last.year - first.year) + i64::from(last.month + 1) - i64::from(first.month))
                 / i64::from(months)
         } else {
-            self.timeline.day_count(&days) * steps_per_day as i64
+            self.timeline.expected_day_count(&days) * steps_per_day as i64
         };
         let steps = self.timeline.steps_on(days);
         let steps_per_value = if self.aggregation.resolution == Resolution::Steps { 1 } else { steps_per_day };

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use springtime_array::{ArrayFile, Location, Reader, Values, Variable};
+use springtime_array::{ArrayFile, LibnetcdfReader, Location, Values, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::maps::{create_for_maps, is_along_time, put_maps, start_of_map};
 
 /// Writes the same file as one run over all the years would. The shards must be in chronological order.
 pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> Result<()> {
-    context.require(ExecutionTier::Heavy)?;
+    context.require_tier(ExecutionTier::Heavy)?;
     let files = shards
         .iter()
         .map(|path| ArrayFile::open(&Location::Path(path.clone()), context))
@@ -34,7 +34,7 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
         let stores = stores_and_lengths(variable)?;
         variable.shape[0] = stores.iter().map(|&(_, length)| length).sum();
         if variable.chunk_shape.is_none() {
-            let numbers = stores.iter().map(|(store, _)| Reader::open(store)?.numbers(&variable.name));
+            let numbers = stores.iter().map(|(store, _)| LibnetcdfReader::open(store)?.numbers(&variable.name));
             variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat());
         }
     }
@@ -43,7 +43,7 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
     for variable in header.variables.iter().filter(|variable| variable.chunk_shape.is_some()) {
         let mut maps_written = 0;
         for (store, length) in stores_and_lengths(variable)? {
-            let reader = Reader::open(store)?;
+            let reader = LibnetcdfReader::open(store)?;
             let maps = if is_along_time(variable) { length } else { 1 };
             let batch = context.threads();
             for first in (0..maps).step_by(batch) {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use springtime_array::{Attributes, Header, Variable, Writer};
+use springtime_array::{Attributes, Header, NetCdfWriter, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Warning};
 
 use super::grid_coordinates::GridCoordinates;
@@ -28,7 +28,7 @@ impl Source {
         target: &Path,
         context: &JobContext,
     ) -> Result<(Findings, Vec<Warning>)> {
-        context.require(ExecutionTier::Heavy)?;
+        context.require_tier(ExecutionTier::Heavy)?;
         let all_axes = OutputAxes::new(self, plan, only)?;
         let cells = all_axes.cell_count();
         let coordinates = GridCoordinates::new(self, &all_axes)?;
@@ -61,7 +61,7 @@ impl Source {
             self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
         }
 
-        let mut output: Option<(Writer, Vec<Variable>)> = None;
+        let mut output: Option<(NetCdfWriter, Vec<Variable>)> = None;
         let mut findings = Findings::default();
         let (mut periods_done, mut years_done) = (0, 0);
         for years in batches {

@@ -141,7 +141,7 @@ impl GridCoordinates {
                 || !variable.text("cf_role").is_empty()
         };
         for stored in
-            segment.file.header().variables.iter().filter(|variable| variable.lies_along(dimension)).filter(is_label)
+            segment.file.header().variables.iter().filter(|variable| variable.is_indexed_by(dimension)).filter(is_label)
         {
             let values = match &stored.values {
                 Values::Numbers(stored_values) => {

@@ -10,7 +10,7 @@ use crate::aggregate::Aggregation;
 use crate::cf::{Cadence, DAY, PERIOD_ATTRIBUTE, StepSource, TimeScale};
 use crate::dataset::{Input, Source};
 use crate::exec::{Column, OutputAxes};
-use crate::request::{Edge, Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan};
+use crate::request::{Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan, WindowEdge};
 
 pub fn time_axes(source: &Source, plan: &Plan, axes: &OutputAxes) -> Vec<Variable> {
     let mut variables = Vec::new();
@@ -43,8 +43,9 @@ fn cadence_of_periods(source: &Source, axes: &OutputAxes) -> Option<Cadence> {
     if let Some(frequency) = axes.resamplings.iter().flatten().next()?.frequency {
         return Some(to_cadence(frequency));
     }
-    let is_guess =
-        |input: &Input| input.series.timing.as_ref().is_some_and(|timing| matches!(timing.basis, StepSource::Guess(_)));
+    let is_guess = |input: &Input| {
+        input.series.timing.as_ref().is_some_and(|timing| matches!(timing.step_source, StepSource::Guess(_)))
+    };
     let first = source.timelines().next()?.cadence;
     (source.timelines().all(|timeline| timeline.cadence == first) && !source.inputs.iter().any(is_guess))
         .then_some(first)
@@ -61,9 +62,9 @@ fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<
     let file_times = source.timelines().filter(|_| uses_file_steps).flat_map(|timeline| timeline.times.iter().copied());
     let scale = TimeScale::new(axes.calendar, file_times);
     let mut time = scale.coordinate(times.iter().copied());
-    let spans: Option<Vec<Range<i64>>> = times.iter().map(|&time| cadence?.days_around(axes.calendar, time)).collect();
+    let spans: Option<Vec<Range<i64>>> = times.iter().map(|&time| cadence?.step_days(axes.calendar, time)).collect();
 
-    if let Some(offset) = source.inputs[0].derived.asked.utc_offset.filter(|&offset| offset != 0) {
+    if let Some(offset) = source.inputs[0].derived.derivation.utc_offset.filter(|&offset| offset != 0) {
         let zone =
             format!("{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 3600, offset.abs() / 60 % 60);
         // Readers convert a time zone in the units to UTC. That is right for hourly steps, but would shift the dates of
@@ -113,7 +114,7 @@ pub fn column_variable(
         source.inputs.iter().zip(&axes.resamplings).find(|(input, _)| input.name() == column.name)
     {
         let kept: &[&str] =
-            if input.derived.conversion.keeps_meaning { &["standard_name", "long_name"] } else { &["long_name"] };
+            if input.derived.conversion.keeps_standard_name { &["standard_name", "long_name"] } else { &["long_name"] };
         for name in kept {
             input.series.attributes().get(name).into_iter().for_each(|value| attributes.set(name, value.clone()));
         }
@@ -141,7 +142,7 @@ fn time_method(operator: Operator) -> Option<String> {
 /// The `cell_methods` of the source variable, followed by the method that derived daily values or amounts from it.
 fn inherited_cell_methods(Input { series, derived, .. }: &Input) -> Vec<String> {
     let stored = series.attributes().text("cell_methods").filter(|methods| !methods.is_empty()).map(String::from);
-    let is_multiplied = derived.conversion.per_seconds.is_some() || derived.asked.accumulation.is_some();
+    let is_multiplied = derived.conversion.per_seconds.is_some() || derived.derivation.accumulation.is_some();
     stored.into_iter().chain(derived.daily.or(is_multiplied.then_some(Operator::Sum)).and_then(time_method)).collect()
 }
 
@@ -151,7 +152,7 @@ fn long_name(feature: &Feature, source: &Source) -> String {
         format!("{} of {}", Aggregation::of(&feature.operator).description, Vec::from_iter(names).join(" and "));
     let date = |MonthDay { month, day }| format!("{month:02}-{day:02}");
     match (feature.from, feature.to) {
-        (Edge::Date(from), Edge::Date(to)) if !matches!(feature.operator, FeatureOperator::Model(_)) => {
+        (WindowEdge::Date(from), WindowEdge::Date(to)) if !matches!(feature.operator, FeatureOperator::Model(_)) => {
             let year = if feature.from_previous_year || from > to { " of the year before" } else { "" };
             format!("{description}, from {}{year} to {}", date(from), date(to))
         }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use springtime_array::{Encoding, Header, Variable, Writer};
+use springtime_array::{Encoding, Header, NetCdfWriter, Variable};
 use springtime_runtime::{JobContext, Result, Workers};
 
-pub fn create_for_maps(path: &Path, header: &Header) -> Result<Writer> {
-    Writer::create(path, header, Encoding::Plain)
+pub fn create_for_maps(path: &Path, header: &Header) -> Result<NetCdfWriter> {
+    NetCdfWriter::create(path, header, Encoding::Unshuffled)
 }
 
 pub fn is_along_time(variable: &Variable) -> bool {
@@ -22,18 +22,21 @@ pub fn start_of_map(variable: &Variable, index: usize) -> Vec<usize> {
 
 /// Writes consecutive maps of a float64 variable, starting at the map with index `first`.
 pub fn put_maps(
-    writer: &Writer,
+    writer: &NetCdfWriter,
     variable: &Variable,
     first: usize,
     values: &[f64],
     context: &JobContext,
 ) -> Result<()> {
     let cells = variable.chunk_shape.iter().flatten().product();
-    let workers = Workers::all(context)?;
+    let workers = Workers::parallel(context)?;
     let maps: Vec<_> = (first..).zip(values.chunks(cells)).collect();
     for batch in maps.chunks(8 * context.threads()) {
         let chunks = workers.map(batch.to_vec(), |(index, map)| {
-            Ok((start_of_map(variable, index), Encoding::Plain.encode(bytemuck::cast_slice(map), size_of::<f64>())?))
+            Ok((
+                start_of_map(variable, index),
+                Encoding::Unshuffled.encode(bytemuck::cast_slice(map), size_of::<f64>())?,
+            ))
         })?;
         writer.put_chunks(&variable.name, &chunks)?;
     }

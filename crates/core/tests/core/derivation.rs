@@ -96,7 +96,7 @@ fn days_agree_with_picking_each_days_steps() {
         present += grid.values.iter().filter(|value| !value.is_nan()).count();
 
         // A window reads only its own days' steps.
-        let (from, to) = (MonthDay { month: 1, day: 5 }, Edge::Date(MonthDay { month: 1, day: 6 }));
+        let (from, to) = (MonthDay { month: 1, day: 5 }, WindowEdge::Date(MonthDay { month: 1, day: 6 }));
         let operator = FeatureOperator::Statistic(Operator::Sum);
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };
@@ -264,7 +264,7 @@ fn a_threshold_that_makes_no_sense_in_the_units_warns() {
     ] {
         let mut file = in_units(units, 1.0, &[0.0, 1.0]);
         file.v.attributes.push(text("long_name", name));
-        let (from, to) = (MonthDay { month: 1, day: 1 }, Edge::Date(MonthDay { month: 1, day: 2 }));
+        let (from, to) = (MonthDay { month: 1, day: 1 }, WindowEdge::Date(MonthDay { month: 1, day: 2 }));
         let operator = FeatureOperator::DegreeDays(DegreeDays::above(threshold));
         let feature = Feature::new("f", operator, from, to);
         let said = warnings_of(&file, Derivation::default(), &Plan { features: vec![feature], ..Plan::default() });

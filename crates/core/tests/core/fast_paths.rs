@@ -23,7 +23,7 @@ fn packed(rng: &mut Rng, height: usize, width: usize) -> Fixture {
     file
 }
 
-fn feature(name: &str, operator: FeatureOperator, from: MonthDay, to: Edge) -> Feature {
+fn feature(name: &str, operator: FeatureOperator, from: MonthDay, to: WindowEdge) -> Feature {
     Feature::new(name, operator, from, to)
 }
 
@@ -60,24 +60,24 @@ fn no_result_depends_on_threads_or_instructions() {
             "f",
             FeatureOperator::Statistic(operator),
             MonthDay { month: 1, day: 5 },
-            Edge::RowDays { column: 0, offset: 0 },
+            WindowEdge::RowDays { column: 0, offset: 0 },
         );
         let with_feature = Plan { features: vec![until_day], ..plan.clone() };
         let mut places = rows(&Vec::from_iter((0..rng.usize(1..50)).map(|_| (2000, rng.f64() * 3.0, rng.f64() * 3.0))));
         places.days = vec![places.years.iter().map(|_| f64::from(rng.u8(5..60))).collect()];
-        let results =
-            [(1, Instructions::Floats), (1, Instructions::Plain), (3, Instructions::Plain), (2, Instructions::Widest)]
-                .map(|(threads, instructions)| {
-                    let context = JobContext::new(Some(threads)).with_instructions(instructions);
-                    let grid = source.grid(&plan, false, &context).unwrap().columns.remove(0).values;
-                    assert_close(&grid, &expected, &format!("seed {seed}, {instructions:?}"));
-                    let table = source.table(&with_feature, &places, &context).unwrap();
-                    (
-                        bits(&grid),
-                        Vec::from_iter(table.columns.iter().map(|column| bits(&column.values))),
-                        table.warnings,
-                    )
-                });
+        let results = [
+            (1, Instructions::Floats),
+            (1, Instructions::Baseline),
+            (3, Instructions::Baseline),
+            (2, Instructions::Widest),
+        ]
+        .map(|(threads, instructions)| {
+            let context = JobContext::new(Some(threads)).with_instructions(instructions);
+            let grid = source.grid(&plan, false, &context).unwrap().columns.remove(0).values;
+            assert_close(&grid, &expected, &format!("seed {seed}, {instructions:?}"));
+            let table = source.table(&with_feature, &places, &context).unwrap();
+            (bits(&grid), Vec::from_iter(table.columns.iter().map(|column| bits(&column.values))), table.warnings)
+        });
         assert!(results.iter().all(|result| *result == results[0]), "seed {seed}");
     }
 }
@@ -89,8 +89,8 @@ fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
         let saved = packed(rng, 9, 9).saved();
         let (heat, from) = (FeatureOperator::DegreeDays(DegreeDays::above(5.0)), MonthDay { month: 2, day: 1 });
         let features = vec![
-            feature("to_date", heat.clone(), from, Edge::Date(MonthDay { month: 1, day: 9 })),
-            feature("to_day", heat, from, Edge::RowDays { column: 0, offset: 0 }),
+            feature("to_date", heat.clone(), from, WindowEdge::Date(MonthDay { month: 1, day: 9 })),
+            feature("to_day", heat, from, WindowEdge::RowDays { column: 0, offset: 0 }),
         ];
         let plan = Plan { features, ..resample(Frequency::Months(1), rng.choice(OPERATORS).unwrap(), 1.0) };
         let places = Vec::from_iter(
@@ -100,8 +100,8 @@ fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
         let mut alone = Rows { max_distance_km, nearest_valid: seed % 3 == 2, ..rows(&places) };
         alone.days = vec![places.iter().map(|_| f64::from(rng.u8(..90))).collect()];
         let context = JobContext::new(Some(rng.usize(1..4)));
-        let [each, shared] = [false, true].map(|may_share| {
-            saved.open().unwrap().table(&plan, &Rows { may_share, ..alone.clone() }, &context).unwrap()
+        let [each, shared] = [false, true].map(|may_share_values| {
+            saved.open().unwrap().table(&plan, &Rows { may_share_values, ..alone.clone() }, &context).unwrap()
         });
 
         assert_eq!(Vec::from_iter(shared.columns.iter().map(|column| column.rows.is_some())), [true, true, false]);

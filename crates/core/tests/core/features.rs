@@ -35,7 +35,7 @@ fn plain_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
         FeatureOperator::DegreeDays(heat) => present().map(|sum| heat_of(heat, sum)).sum::<i64>() as f64 / unit,
         FeatureOperator::DaysAbove { threshold } => present().filter(|&sum| sum > whole(threshold)).count() as f64,
         FeatureOperator::DaysBelow { threshold } => present().filter(|&sum| sum < whole(threshold)).count() as f64,
-        FeatureOperator::DayReached { heat, total } => {
+        FeatureOperator::DayReached { degree_days: heat, total } => {
             let mut so_far = 0;
             let reached = sums.iter().position(|sum| {
                 so_far += sum.map_or(0, |sum| heat_of(heat, sum));
@@ -63,19 +63,19 @@ fn plain_window<'a>(
         days.iter().rposition(|day| day.date <= real)
     };
     let first_in = |year: i32| match feature.from {
-        Edge::Date(from) => days.iter().position(|day| day.date >= (year, from.month, from.day)),
-        Edge::RowDays { column, .. } => own(year, column),
+        WindowEdge::Date(from) => days.iter().position(|day| day.date >= (year, from.month, from.day)),
+        WindowEdge::RowDays { column, .. } => own(year, column),
     };
     let last = match feature.to {
-        Edge::Date(to) => days.iter().rposition(|day| day.date <= (year, to.month, to.day))?,
-        Edge::RowDays { column, .. } => own(year, column)?,
+        WindowEdge::Date(to) => days.iter().rposition(|day| day.date <= (year, to.month, to.day))?,
+        WindowEdge::RowDays { column, .. } => own(year, column)?,
     };
     let is_later = match (feature.from, feature.to) {
-        (Edge::Date(from), Edge::Date(to)) => from > to,
+        (WindowEdge::Date(from), WindowEdge::Date(to)) => from > to,
         _ => first_in(year).is_none_or(|first| first > last),
     };
     let moved = |index: usize, edge| {
-        index.checked_add_signed(if let Edge::RowDays { offset, .. } = edge { offset as isize } else { 0 })
+        index.checked_add_signed(if let WindowEdge::RowDays { offset, .. } = edge { offset as isize } else { 0 })
     };
     let first = first_in(year - i32::from(feature.from_previous_year || is_later))?;
     days.get(moved(first, feature.from)?..=moved(last, feature.to)?)
@@ -89,15 +89,15 @@ fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Fea
         FeatureOperator::DegreeDays(heat),
         FeatureOperator::DaysAbove { threshold },
         FeatureOperator::DaysBelow { threshold },
-        FeatureOperator::DayReached { heat, total: f64::from(rng.u8(1..60)) / 10.0 },
+        FeatureOperator::DayReached { degree_days: heat, total: f64::from(rng.u8(1..60)) / 10.0 },
     ];
     let mut edge = |rng: &mut Rng| match rng.u8(..9) {
-        0 => Edge::Date(MonthDay { month: 2, day: 29 }),
-        1 => Edge::Date(MonthDay { month: 12, day: 31 }),
-        2..6 => Edge::Date(MonthDay { month: rng.u32(1..=12), day: rng.u32(1..=28) }),
+        0 => WindowEdge::Date(MonthDay { month: 2, day: 29 }),
+        1 => WindowEdge::Date(MonthDay { month: 12, day: 31 }),
+        2..6 => WindowEdge::Date(MonthDay { month: rng.u32(1..=12), day: rng.u32(1..=28) }),
         _ => {
             days.push((0..rows).map(|_| f64::from(rng.u16(0..370))).collect());
-            Edge::RowDays { column: days.len() - 1, offset: rng.choice([0, 0, -30, 7]).unwrap() }
+            WindowEdge::RowDays { column: days.len() - 1, offset: rng.choice([0, 0, -30, 7]).unwrap() }
         }
     };
     Feature {
@@ -167,7 +167,7 @@ fn features_agree_with_a_loop_over_each_window() {
 fn a_float32_equal_to_the_threshold_is_neither_above_nor_below() {
     let mut file = Fixture::daily(366, 1, 1, |_, _, _| 5.1);
     file.v.kind = nc::NC_FLOAT;
-    let (from, to) = (MonthDay { month: 1, day: 1 }, Edge::Date(MonthDay { month: 12, day: 31 }));
+    let (from, to) = (MonthDay { month: 1, day: 1 }, WindowEdge::Date(MonthDay { month: 12, day: 31 }));
     for operator in [FeatureOperator::DaysAbove { threshold: 5.1 }, FeatureOperator::DaysBelow { threshold: 5.1 }] {
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };

@@ -178,7 +178,7 @@ impl Saved {
 
 pub fn spec(paths: &[PathBuf]) -> SeriesSpec {
     let files = paths.iter().map(|path| Location::Path(path.clone()).into()).collect();
-    SeriesSpec { name: "v".into(), stored: "v".into(), files, ..SeriesSpec::default() }
+    SeriesSpec { name: "v".into(), stored_name: "v".into(), files, ..SeriesSpec::default() }
 }
 
 pub fn open(paths: &[PathBuf]) -> Result<Source> {
@@ -205,7 +205,7 @@ pub fn area(west: f64, south: f64, east: f64, north: f64) -> Area {
 
 /// The longitudes and latitudes of a result on such axes.
 pub fn axes_of(shape: &Shape) -> [Vec<f64>; 2] {
-    [1, 0].map(|at| shape.space[at].values.clone().unwrap())
+    [1, 0].map(|at| shape.space_axes[at].values.clone().unwrap())
 }
 
 /// The angle between two places, by a formula that the core does not use.

@@ -157,7 +157,7 @@ fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
         let (source, of_cells) =
             (saved.open().unwrap(), land_saved.open_with(SeriesSpec { is_constant: true, ..spec(&[]) }).unwrap());
         let height_correction = is_corrected.then(|| HeightCorrection { heights: heights.clone().into(), rate: 0.005 });
-        let wanted = Rows { bilinear: is_weighed, height_correction, may_share: true, ..rows(&places) };
+        let wanted = Rows { bilinear: is_weighed, height_correction, may_share_values: true, ..rows(&places) };
         let plan = TablePlan::new(&source, resample(Frequency::Months(12), operator, 0.0)).unwrap();
         let [one, many] = [1, 3].map(|threads| {
             let Column { values, rows, .. } =

@@ -15,7 +15,7 @@ fn a_light_job_overtakes_heavy_ones() {
         let (context, gate, answer) = (Arc::new(JobContext::default()), gate.clone(), answer.clone());
         let own = context.clone();
         let attempt = move || {
-            let allowed = own.require(needs).is_ok();
+            let allowed = own.require_tier(needs).is_ok();
             if allowed {
                 // A heavy job lasts until the gate opens.
                 drop((needs == ExecutionTier::Heavy).then(|| gate.read()));

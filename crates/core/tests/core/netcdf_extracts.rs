@@ -97,7 +97,7 @@ fn an_extract_is_read_where_it_has_the_cells_and_never_for_other_values() {
     assert_eq!(run(2000, 6.2, true), (365.0, 366, vec![]));
     assert_eq!(run(2001, 6.2, false), (730.0, 365, vec![]));
     assert_eq!(
-        open_with_extracts(&saved, &extracts).extract_tasks(&part).unwrap()[0].done.as_ref(),
+        open_with_extracts(&saved, &extracts).extract_tasks(&part).unwrap()[0].existing_extract.as_ref(),
         Some(&extracts[0])
     );
 

@@ -43,11 +43,11 @@ fn a_pair_gives_what_a_loop_over_its_days_does() {
                 name,
                 operator,
                 MonthDay { month: 1, day: 1 },
-                Edge::Date(MonthDay { month: 12, day: 31 }),
+                WindowEdge::Date(MonthDay { month: 12, day: 31 }),
             );
             Feature { maxima: Some(1), min_coverage: 0.0, ..whole_year }
         };
-        let day = feature("day", FeatureOperator::DayReached { heat, total });
+        let day = feature("day", FeatureOperator::DayReached { degree_days: heat, total });
         // Alone, the event lets the pass skip the rest of each year.
         let features =
             if rng.bool() { vec![day] } else { vec![day, feature("sum", FeatureOperator::DegreeDays(heat))] };

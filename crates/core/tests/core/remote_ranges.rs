@@ -45,7 +45,7 @@ impl Remote {
     /// With `rng`, each round brings only the start of each range, as a broken connection would.
     fn serving<T>(&mut self, mut rng: Option<&mut Rng>, work: impl Fn(Location) -> Result<T>) -> Result<T> {
         loop {
-            let lacks = match work(Location::Fetched(self.path.clone())) {
+            let lacks = match work(Location::Partial(self.path.clone())) {
                 Err(Error::NeedsFetch(lacks)) => lacks,
                 outcome => return outcome,
             };
@@ -159,5 +159,5 @@ fn an_index_that_promises_too_much_is_not_believed() {
     File::options().append(true).open(remote.index()).unwrap().write_all(b"\n8 20000000 8").unwrap();
     remote.serving(None, header).unwrap();
     File::options().write(true).open(&remote.path).unwrap().set_len(remote.fetched - 1).unwrap();
-    assert_eq!(Fetched::new(&remote.path).unwrap().open().err().unwrap().code(), "BAD_FILE");
+    assert_eq!(PartialFile::new(&remote.path).unwrap().open().err().unwrap().code(), "BAD_FILE");
 }

@@ -32,12 +32,12 @@ impl Store for Memory {
         Ok(())
     }
 
-    fn open(&self) -> Result<Box<dyn Ranges>> {
+    fn open(&self) -> Result<Box<dyn RangeReader>> {
         Ok(Box::new(self.clone()))
     }
 }
 
-impl Ranges for Memory {
+impl RangeReader for Memory {
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
         let bytes = self.bytes.get(address as usize..address as usize + buffer.len());
         buffer.copy_from_slice(bytes.ok_or(io::ErrorKind::UnexpectedEof)?);
@@ -129,7 +129,7 @@ fn only_the_chunks_of_the_rows_are_read_and_each_once() {
 fn a_feature_reads_only_its_window_and_a_small_request_only_once() {
     let saved = in_quarters();
     let store = Memory::new(&saved, &saved);
-    let (from, to) = (MonthDay { month: 12, day: 22 }, Edge::Date(MonthDay { month: 1, day: 10 }));
+    let (from, to) = (MonthDay { month: 12, day: 22 }, WindowEdge::Date(MonthDay { month: 1, day: 10 }));
     let winter = Feature::new("winter", FeatureOperator::Statistic(Operator::Mean), from, to);
     let (source, plan) = (store.source(), Plan { periods: Periods::None, features: vec![winter], ..Plan::default() });
     for expected in [chunks_where(&saved, |chunk| matches!(chunk, [356..376, 0, 2])), Vec::new()] {

@@ -5,7 +5,7 @@ use springtime_runtime::{Error, JobContext, Result, Workers};
 
 use super::bounds::ParameterSpace;
 use super::forcing_requirement::best_requirement;
-use super::line::best_line;
+use super::linear_regression::best_line;
 use super::records::{Record, Records};
 use super::search::{max_generations, minimise};
 use super::seasons::Seasons;
@@ -35,9 +35,9 @@ pub fn fit(space: &ParameterSpace, records: &Records, folds: &[u32], context: &J
     if !folds.is_empty() && folds.len() != records.items.len() {
         return Err(Error::Internal("the number of fold labels differs from the number of records".into()));
     }
-    let fitter = Fitter { space, records, workers: Workers::all(context)?, context };
+    let fitter = Fitter { space, records, workers: Workers::parallel(context)?, context };
     let fold_count = folds.iter().max().map_or(0, |last| last + 1);
-    context.expect_parts((1 + fold_count as usize) * fitter.progress_units());
+    context.add_work_units((1 + fold_count as usize) * fitter.progress_units());
     let model = fitter.fit_records(records.items.clone())?;
     let predicted = records.items.iter().map(|&record| records.predict(&model, record)).collect();
     let mut held_out = vec![f64::NAN; folds.len()];
@@ -85,9 +85,9 @@ impl Fitter<'_> {
         let mut units_left = self.progress_units();
         let best = minimise(self.dimensions(), loss, &self.workers, || {
             units_left -= 1;
-            self.context.part_done();
+            self.context.finish_work_unit();
         })?;
-        (0..units_left).for_each(|_| self.context.part_done());
+        (0..units_left).for_each(|_| self.context.finish_work_unit());
         let (model, _) = self.evaluate(&best, &seasons, FINAL_REQUIREMENT_INTERVALS);
         match model.recurrence().validation_error() {
             Some(problem) => {

@@ -3,7 +3,7 @@
 mod bounds;
 mod fitter;
 mod forcing_requirement;
-mod line;
+mod linear_regression;
 mod records;
 mod search;
 mod seasons;
@@ -11,4 +11,4 @@ mod seasons;
 pub use bounds::{Bound, ParameterSpace};
 pub use fitter::{Fitted, fit};
 pub use records::{DailyMeans, Records};
-pub use seasons::NEVER_ERROR;
+pub use seasons::NEVER_REACHED_ERROR_DAYS;

@@ -12,13 +12,13 @@ pub struct DailyMeans {
     pub series: Vec<Vec<f64>>,
     /// The index in `series` for each row. The series is empty if the row is too far from a cell, or its year has no
     /// data.
-    pub of_row: Arc<Vec<u32>>,
+    pub series_by_row: Arc<Vec<u32>>,
 }
 
 impl DailyMeans {
     /// Marks a day that the dataset's calendar omits, such as 31 December of a leap year in Daymet. Such a day is
     /// skipped, and does not count as missing.
-    pub const LEFT_OUT: f64 = f64::NEG_INFINITY;
+    pub const NOT_IN_CALENDAR: f64 = f64::NEG_INFINITY;
 }
 
 /// The records that a fit can use, with their temperature series.
@@ -43,7 +43,7 @@ impl Records {
     /// Keeps the rows that have an observed day, and complete weather from `first_day` until `last_day` or the end of
     /// the year.
     pub fn new(
-        DailyMeans { mut series, of_row }: DailyMeans,
+        DailyMeans { mut series, series_by_row }: DailyMeans,
         [first_day, last_day]: [i32; 2],
         latitudes: &[f64],
         days: &[f64],
@@ -58,13 +58,13 @@ impl Records {
             (!day.is_nan() && f64::from(last_day) <= last_days[index] && !series[index].is_empty())
                 .then_some((row, Record { series: index, latitude, day }))
         };
-        let (rows, items) = (0..).zip(of_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
+        let (rows, items) = (0..).zip(series_by_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
         Self { first_day, series, items, rows }
     }
 
     /// Predicts the day of a record in the same way as the `model` feature. Returns NaN if the event is never reached.
     pub(crate) fn predict(&self, model: &Model, record: Record) -> f64 {
-        if let Some((intercept, slope)) = model.line() {
+        if let Some((intercept, slope)) = model.intercept_and_slope() {
             return intercept + slope * self.final_progress(model, record);
         }
         let requirement = model.value(ParameterRole::Requirement).unwrap_or(f64::NAN);
@@ -87,7 +87,7 @@ impl Records {
         let mut forcing = 0.0;
         let days = (self.first_day..).zip(self.series[record.series].iter().copied());
         let days = days.skip((model.first_day() - self.first_day).max(0) as usize);
-        days.filter(|&(_, mean)| mean != DailyMeans::LEFT_OUT).map(move |(day, mean)| {
+        days.filter(|&(_, mean)| mean != DailyMeans::NOT_IN_CALENDAR).map(move |(day, mean)| {
             let daylight_fraction =
                 if recurrence.needs_day_length() { day_length(day, record.latitude) / 24.0 } else { 0.0 };
             (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), daylight_fraction))

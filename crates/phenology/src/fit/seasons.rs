@@ -8,7 +8,7 @@ use crate::model::{Rates, Recurrence};
 use crate::sun::day_length;
 
 /// The error in days that is counted for a record whose event the model never reaches.
-pub const NEVER_ERROR: f64 = 365.0;
+pub const NEVER_REACHED_ERROR_DAYS: f64 = 365.0;
 /// Temperatures are clamped to ±100 °C, given here in hundredths of a degree. No real daily mean is outside this range.
 const MAX_ABS_HUNDREDTHS: f64 = 10_000.0;
 
@@ -36,7 +36,7 @@ impl Season {
     }
 
     pub fn loss_if_never_reached(&self) -> f64 {
-        self.count * NEVER_ERROR * NEVER_ERROR
+        self.count * NEVER_REACHED_ERROR_DAYS * NEVER_REACHED_ERROR_DAYS
     }
 }
 
@@ -65,7 +65,7 @@ impl Seasons {
             means.fold((0.0, 0.0), |(low, high): (f64, f64), &mean| (low.min(mean), high.max(mean)));
         let (lowest, highest) = (hundredths(lowest), hundredths(highest));
         let level = |&mean: &f64| {
-            if mean == DailyMeans::LEFT_OUT { 0 } else { (hundredths(mean).min(highest) - lowest) as u16 + 1 }
+            if mean == DailyMeans::NOT_IN_CALENDAR { 0 } else { (hundredths(mean).min(highest) - lowest) as u16 + 1 }
         };
         let with_weather = |((series, latitude), season): ((usize, u64), Season)| {
             let means = &records.series[series];

@@ -165,7 +165,7 @@ struct GrowingDegreeDays {
 impl Recurrence for GrowingDegreeDays {
     #[inline(always)]
     fn rates(&self, mean: f64) -> Rates {
-        Rates { chill: 0.0, forcing: DegreeDays::above(self.threshold).of_mean(mean) }
+        Rates { chill: 0.0, forcing: DegreeDays::above(self.threshold).for_mean(mean) }
     }
 }
 

@@ -71,7 +71,7 @@ impl Model {
     }
 
     /// The intercept and slope of a model that has no forcing requirement.
-    pub fn line(&self) -> Option<(f64, f64)> {
+    pub fn intercept_and_slope(&self) -> Option<(f64, f64)> {
         self.value(ParameterRole::Intercept).zip(self.value(ParameterRole::Slope))
     }
 }

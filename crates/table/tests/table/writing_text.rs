@@ -22,7 +22,7 @@ fn points(longitudes: &[f64], latitudes: &[f64]) -> Column {
 
 fn print(format: TextFormat, columns: &[Column]) -> String {
     let context = JobContext::new(Some(1));
-    let bytes = print_table(format, columns, usize::MAX, &Workers::all(&context).unwrap()).unwrap();
+    let bytes = print_table(format, columns, usize::MAX, &Workers::parallel(&context).unwrap()).unwrap();
     String::from_utf8(bytes.unwrap()).unwrap()
 }
 

@@ -1,9 +1,9 @@
 /** Downloads the E-OBS originals that are missing from the cache, and writes extracts of them. */
 
-import { allOrNone } from "../../../basics/concurrency.js";
+import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
-import { hasCode, messageOf, SpringtimeError } from "../../../basics/errors.js";
-import { statIfThere } from "../../../files/find.js";
+import { errorMessage, hasCode, SpringtimeError } from "../../../basics/errors.js";
+import { statIfExists } from "../../../files/find.js";
 import { checkOriginal } from "./check-original.js";
 import type { CacheInventory } from "./inventory.js";
 import { recordLocalVersion } from "./source-notes.js";
@@ -41,7 +41,7 @@ export async function downloadMissing(
 ): Promise<void> {
   const { allYearsFile } = inventory.search.variableFiles;
   let notFoundError: Error | undefined;
-  await allOrNone(parentContext, [...inventory.missingYearsByFile], ([name, years], context) =>
+  await runAllOrCancel(parentContext, [...inventory.missingYearsByFile], ([name, years], context) =>
     downloadOriginal(inventory, name, years, policy, context).catch((error: Error) => {
       if (!hasCode(error, "NOT_ON_SERVER") || name === allYearsFile) throw error;
       notFoundError ??= error;
@@ -73,13 +73,13 @@ async function downloadOriginal(
     await extractYears(inventory, { name, path: temporary }, years, context);
   };
   await downloadOnce(variableFiles.url(name), path, context, {
-    problemWith: (file) => checkOriginal(file, variableFiles, context),
+    validate: (file) => checkOriginal(file, variableFiles, context),
     isNeeded: async () => {
       if (policy.discardsDownloads) await inventory.findExtractsAgain();
       return !isCached() && (await checkOriginal(path, variableFiles, context)) !== undefined;
     },
     // If a corrupt file is already in the cache, replace it with the download instead of discarding the download.
-    consume: policy.discardsDownloads && !statIfThere(path) ? extractAndDiscard : undefined,
+    consume: policy.discardsDownloads && !statIfExists(path) ? extractAndDiscard : undefined,
   });
   if (isCached()) return;
   for (const year of years) inventory.originals.set(year, name);
@@ -95,7 +95,7 @@ export async function extractCached(inventory: CacheInventory, isRequired: boole
       (error: unknown) => {
         // A read-only cache must still work if it contains the originals.
         if (isRequired || !hasCode(error, "WRITE_FAILED")) throw error;
-        context.warn("EXTRACT_NOT_WRITTEN", `The original is read instead of an extract. ${messageOf(error)}`);
+        context.warn("EXTRACT_NOT_WRITTEN", `The original is read instead of an extract. ${errorMessage(error)}`);
       },
     );
   }

@@ -1,12 +1,12 @@
 /** Finds the E-OBS files for a request in the cache, and downloads those that are missing. */
 import { join } from "node:path";
-import { allOrNone } from "../../../basics/concurrency.js";
+import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
-import { messageOf, SpringtimeError } from "../../../basics/errors.js";
+import { errorMessage, SpringtimeError } from "../../../basics/errors.js";
 import type { CacheDependencies, FetchMode, GridFiles } from "../../../engine/definition.js";
 import { NOT_CACHED, warnOfMissingWindowYears } from "../../../engine/window-years.js";
 import { listFolder } from "../../../files/find.js";
-import { readAhead } from "../../../files/inspect.js";
+import { prefetchHeaders } from "../../../files/inspect.js";
 import { restartIfRemoteChanged } from "../../../http/remote-changed.js";
 import type { Extent, FileSpec } from "../../../native/addon.js";
 import type { RetentionPolicy } from "./download.js";
@@ -61,7 +61,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   if (inventories.some(({ missingYears }) => missingYears.length > 0)) request.beforeDownload();
   if (context.settings.offline) {
     const errors = inventories.flatMap(offlineErrors);
-    if (errors[0]) throw new SpringtimeError(errors[0].code, errors.map(messageOf).join("\n"), errors[0].cause);
+    if (errors[0]) throw new SpringtimeError(errors[0].code, errors.map(errorMessage).join("\n"), errors[0].cause);
     warnOfMissingWindowYears(droppedYears, NOT_CACHED, context);
   }
   const toExtract = inventories.filter(
@@ -74,7 +74,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
     const withTime = toDownload.filter(({ hasTime }) => hasTime);
     if (!minimizeCache) suggestMinimizeCache(withTime, context);
     else if (withTime.length > 0) await (await import("./extract-from-server.js")).extractFromServer(withTime, context);
-    await allOrNone(context, toDownload, (inventory, taskContext) =>
+    await runAllOrCancel(context, toDownload, (inventory, taskContext) =>
       downloadMissing(inventory, retentionPolicy(inventory, request), taskContext),
     );
   }
@@ -106,7 +106,7 @@ export async function preloadHeaders(
     const extract = extracts.find((name) => yearFilterFromName(name, variableFiles)(year));
     return extract ? join(folders.extracts, extract) : join(folders.main, variableFiles.periodFile(year));
   });
-  await readAhead(paths, context);
+  await prefetchHeaders(paths, context);
 }
 
 function retentionPolicy({ hasTime }: CacheInventory, { mode, minimizeCache }: CacheRequest): RetentionPolicy {
@@ -145,6 +145,6 @@ function offlineErrors(inventory: CacheInventory): SpringtimeError[] {
     const url = inventory.search.variableFiles.url(name);
     const advice = `Download ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
     if (fileError) return new SpringtimeError("BAD_FILE", `${fileError.message} ${advice}`, fileError);
-    return new SpringtimeError("OFFLINE", `${name} is not in the cache, and downloads are off. ${advice}`);
+    return new SpringtimeError("OFFLINE", `${name} is not in the cache, and offline mode is on. ${advice}`);
   });
 }

@@ -1,12 +1,12 @@
 /** Writes E-OBS extracts by fetching only the needed byte ranges of the originals on the server. */
 
-import { allOrNone } from "../../../basics/concurrency.js";
+import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
 import { hasCode, SpringtimeError } from "../../../basics/errors.js";
 import { count } from "../../../basics/messages.js";
-import { statIfThere } from "../../../files/find.js";
+import { statIfExists } from "../../../files/find.js";
 import { withLocks } from "../../../files/lock.js";
-import { type ByteRange, bytesIn, coalesce, isMostOf } from "../../../http/byte-ranges.js";
+import { type ByteRange, coalesce, coversMostOfFile, totalBytes } from "../../../http/byte-ranges.js";
 import { withProgress } from "../../../http/progress.js";
 import { RemoteChangedError } from "../../../http/remote-changed.js";
 import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../../../http/remote-file.js";
@@ -65,10 +65,10 @@ async function fetchSubsets(requests: readonly SubsetRequest[], context: Context
       // downloads whole files handles both cases.
       const pending = requests.filter(
         (request) =>
-          request.inventory.yearRangesToExtract(request.years).length > 0 && !statIfThere(originalPath(request)),
+          request.inventory.yearRangesToExtract(request.years).length > 0 && !statIfExists(originalPath(request)),
       );
       const plans = new Map<SubsetRequest, SubsetPlan | undefined>();
-      await allOrNone(context, pending, async (request) => {
+      await runAllOrCancel(context, pending, async (request) => {
         try {
           plans.set(request, await planSubset(request, temporaries.get(originalPath(request)) as string, pool));
         } catch (error) {
@@ -95,14 +95,14 @@ async function planSubset(
   const { variableFiles, folders, context } = inventory.search;
   let file = RemoteFile.cached(basePath, pool);
   if (file?.note.url !== variableFiles.url(name)) {
-    const { note, first: firstBytes } = await probe(variableFiles.url(name), pool);
+    const { note, firstBytes } = await probe(variableFiles.url(name), pool);
     if (!firstBytes) return file?.remove().then(() => undefined);
     file = await RemoteFile.start(basePath, note, firstBytes, pool);
   }
   const extracts = await planExtracts(request, file, context);
   if (
     !extracts ||
-    isMostOf(
+    coversMostOfFile(
       extracts.flatMap(({ ranges }) => ranges),
       file.size,
     )
@@ -122,11 +122,11 @@ async function planExtracts(
   const check = async (): Promise<void> => {
     problem = await checkOriginal(file.path, inventory.search.variableFiles, context);
   };
-  if (!(await file.valuesLacking(check)) || problem) return undefined;
+  if (!(await file.missingValueRanges(check)) || problem) return undefined;
   const extracts: SubsetPlan["extracts"] = [];
   for (const yearRange of inventory.yearRangesToExtract(years, MAX_YEARS_PER_EXTRACT)) {
     const spec = extractSpec(inventory.search, file.path, yearRange);
-    const ranges = await file.valuesLacking(() =>
+    const ranges = await file.missingValueRanges(() =>
       runJob(context, (job, done) => addon().checkExtract(spec, job, done)),
     );
     if (!ranges) return undefined;
@@ -136,7 +136,7 @@ async function planExtracts(
 }
 
 async function fetchAndExtract(plans: readonly SubsetPlan[], context: Context): Promise<void> {
-  const total = bytesIn(plans.flatMap(({ extracts }) => extracts.flatMap(({ ranges }) => ranges)));
+  const total = totalBytes(plans.flatMap(({ extracts }) => extracts.flatMap(({ ranges }) => ranges)));
   const name = `parts of ${plans.length === 1 ? plans[0]?.name : count(plans.length, "file")}`;
   let extracting: Promise<void> = Promise.resolve();
   const fetching = withProgress(context, name, total, async (progress) => {

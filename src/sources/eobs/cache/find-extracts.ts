@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
-import { statIfThere } from "../../../files/find.js";
+import { statIfExists } from "../../../files/find.js";
 import { inspectFile } from "../../../files/inspect.js";
 import { type FileVersion, isSameVersion, localVersion } from "../../../files/version.js";
 import { addon, type Coverage, type FileInfo, type GridInfo } from "../../../native/addon.js";
@@ -128,7 +128,7 @@ function readOurExtract(
   if (!isKnownFormat || !isFromThisVariable || !Array.isArray(outside) || outside.length !== 4) return undefined;
 
   const isCurrent = (): boolean => {
-    const sourceStats = listing.main.includes(source) ? statIfThere(join(folders.main, source)) : undefined;
+    const sourceStats = listing.main.includes(source) ? statIfExists(join(folders.main, source)) : undefined;
     const etag = attribute("source_etag")?.toString();
     // An extract of a remote file has no local modification time to compare.
     const modified = etag ? undefined : String(attribute("source_modified"));
@@ -145,7 +145,7 @@ function readOurExtract(
   const coverage = {
     inside: outerCellCentres(grid),
     outside,
-    cutFor: bbox?.length === 4 ? bbox : undefined,
+    requestedArea: bbox?.length === 4 ? bbox : undefined,
   } as Coverage;
   return { coverage, years: [first, last], from: attribute("from")?.toString(), isCurrent };
 }

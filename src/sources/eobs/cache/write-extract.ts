@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { sha256 } from "../../../basics/hashes.js";
 import { writeQueued } from "../../../cache/write-extract.js";
-import { monthDay } from "../../../engine/operations.js";
+import { parseMonthDay } from "../../../engine/operations.js";
 import { withLock } from "../../../files/lock.js";
 import { sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
@@ -28,9 +28,9 @@ export function extractSpec(
   const from = partialYears.get(years[0]);
   return {
     source,
-    stored: variableFiles.stored,
+    storedName: variableFiles.stored,
     years,
-    from: from ? monthDay(from) : undefined,
+    from: from ? parseMonthDay(from) : undefined,
     area: extent.area,
     attributes: [],
   };

@@ -16,5 +16,5 @@ mod write;
 
 pub use header::read_header;
 pub use storage::read_storage;
-pub use values::Reader;
-pub use write::Writer;
+pub use values::LibnetcdfReader;
+pub use write::NetCdfWriter;

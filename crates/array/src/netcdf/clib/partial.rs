@@ -7,14 +7,14 @@ use std::ops::Range;
 use springtime_runtime::{Error, Result};
 
 use crate::netcdf::chunk_index::add_descendants;
-use crate::store::{Ranges, Store};
+use crate::store::{RangeReader, Store};
 
 /// HDF5 metadata is clustered, so fetching a little more than was asked for avoids most further requests.
 const MIN_FETCH_BYTES: u64 = 32 << 10;
 
 /// The partial store that this thread's HDF5 reads go to, and a record of those reads.
 struct ActiveStore {
-    ranges: Box<dyn Ranges>,
+    ranges: Box<dyn RangeReader>,
     size: u64,
     /// Whether to also prefetch the chunks of coordinate variables.
     with_coordinates: bool,
@@ -66,7 +66,7 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
     index_nodes.iter().for_each(|node| add_descendants(node, &*ranges, with_coordinates, &mut descendants));
     missing.retain(|range| !descendants.contains(range));
     let widened = missing.into_iter().map(|range| range.start..range.end.max(range.start + MIN_FETCH_BYTES));
-    store.require(widened.chain(descendants).collect(), false)?;
+    store.require_fetched(widened.chain(descendants).collect(), false)?;
     // Another process has fetched the missing ranges in the meantime, so the caller only needs to retry.
     Err(Error::NeedsFetch(Vec::new()))
 }

@@ -8,12 +8,12 @@ use super::lock;
 use super::partial::Purpose;
 use crate::store::Store;
 
-pub struct Reader {
+pub struct LibnetcdfReader {
     store: Arc<dyn Store>,
     file: netcdf::File,
 }
 
-impl Reader {
+impl LibnetcdfReader {
     pub fn open(store: &Arc<dyn Store>) -> Result<Self> {
         lock::read_with_lock(&**store, Purpose::Open, || {
             Ok(Self { store: store.clone(), file: lock::open(store.path())? })

@@ -12,12 +12,12 @@ use crate::encode::Encoding;
 use crate::header::with_number_type;
 use crate::header::{Attribute, Header, NumberType, Values, Variable};
 
-pub struct Writer {
+pub struct NetCdfWriter {
     path: PathBuf,
     file: hdf5_metno::File,
 }
 
-impl Writer {
+impl NetCdfWriter {
     /// Creates the file. Variables with a chunk shape get the filters of `encoding`, and are filled later by
     /// [`Self::put_chunks`]. The other variables are written from their values in `header`.
     pub fn create(path: &Path, header: &Header, encoding: Encoding) -> Result<Self> {

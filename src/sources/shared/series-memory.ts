@@ -4,7 +4,7 @@ import { count } from "../../basics/messages.js";
 import { addon, allocateNumbers } from "../../native/addon.js";
 
 /** Throws if the series would not fit in memory. Call this before downloading them. */
-export function checkRoom(places: number, days: number, variables: number): void {
+export function checkSeriesSize(places: number, days: number, variables: number): void {
   if (places * days * variables <= addon().MAX_RESULT_VALUES / 2) return;
   const size = `${count(variables, "variable")} on ${count(days, "day")} at ${count(places, "place")}`;
   throw new SpringtimeError(
@@ -13,6 +13,6 @@ export function checkRoom(places: number, days: number, variables: number): void
   );
 }
 
-export function allMissing(places: number, days: number): Float64Array {
+export function allocateMissingSeries(places: number, days: number): Float64Array {
   return allocateNumbers(places * days).fill(Number.NaN);
 }

@@ -2,8 +2,8 @@
 
 import type { Context } from "../../basics/context.js";
 import { allocateNumbers } from "../../native/addon.js";
-import { type Column, pointColumn, takeAll } from "../../table/columns.js";
-import { ColumnFinder, type ColumnMatch } from "./headers.js";
+import { type Column, pointColumn, takeRowsAsync } from "../../table/columns.js";
+import { ColumnFinder, type ColumnMatch } from "./column-finder.js";
 import { MissingValues } from "./missing.js";
 import { openSheet } from "./open.js";
 import type { CheckedObservationsOptions } from "./options.js";
@@ -14,17 +14,20 @@ import { type PlacesWithColumns, readStations } from "./stations.js";
 import { readTimes } from "./times.js";
 import { findUsableRows } from "./usable-rows.js";
 
-export interface Interpretation {
+export interface ParsedObservations {
   readonly columns: Column[];
   /** The column names in the file. */
   readonly header: readonly string[];
   /** The names of the columns that supplied the coordinates, the year and the day. */
-  readonly from: Record<"place" | "year" | "day", string[]>;
+  readonly sourceHeaders: Record<"place" | "year" | "day", string[]>;
   readonly rowsInFile: number;
   readonly badRows: number;
 }
 
-export async function readObservations(options: CheckedObservationsOptions, context: Context): Promise<Interpretation> {
+export async function readObservations(
+  options: CheckedObservationsOptions,
+  context: Context,
+): Promise<ParsedObservations> {
   const { file, columns = {}, point, stations } = options;
   const keys = [stations?.key ?? []].flat();
   const sheet = await openSheet(
@@ -40,13 +43,13 @@ export async function readObservations(options: CheckedObservationsOptions, cont
   }
 }
 
-async function interpret(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<Interpretation> {
+async function interpret(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<ParsedObservations> {
   const { sheet, missing, context } = sheetContext;
   const places = await findPlaces(sheetContext, options);
   const { year, day, sourceColumns: timeColumns } = await readTimes(sheetContext, options);
   const { usableRows, badRows } = await findUsableRows(sheet, year.numbers.values, places.geometry, options, context);
   const keepUsableRows = (columns: Column[]): Column[] | Promise<Column[]> =>
-    usableRows ? takeAll(columns, usableRows, context.signal) : columns;
+    usableRows ? takeRowsAsync(columns, usableRows, context.signal) : columns;
 
   const usedColumns = [...places.sourceColumns, ...Object.values(timeColumns)].flatMap(({ column, matchKind }) =>
     matchKind === "certain" ? [column] : [],
@@ -62,7 +65,7 @@ async function interpret(sheetContext: SheetContext, options: CheckedObservation
   return {
     columns,
     header: sheet.header,
-    from: {
+    sourceHeaders: {
       place: headerNames(...places.sourceColumns),
       year: headerNames(timeColumns.date ?? timeColumns.year),
       day: timeColumns.date ? headerNames(timeColumns.date) : headerNames(timeColumns.month, timeColumns.day),

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use springtime_runtime::{Error, Result, Version};
 
-use super::ranges::{Ranges, Store};
+use super::ranges::{RangeReader, Store};
 
 /// The start of an index file's first line. The remote file's size and an id of its version follow.
 const INDEX_PREFIX: &str = "springtime-js ranges 1 ";
@@ -30,7 +30,7 @@ struct StoredRange {
 #[derive(Default)]
 struct RangeIndex(Vec<StoredRange>);
 
-pub struct Fetched {
+pub struct PartialFile {
     path: PathBuf,
     index_path: PathBuf,
     version: Version,
@@ -38,7 +38,7 @@ pub struct Fetched {
     cached_index: Mutex<Arc<RangeIndex>>,
 }
 
-impl Fetched {
+impl PartialFile {
     pub fn new(path: &Path) -> Result<Self> {
         let index_path = PathBuf::from(format!("{}.index", path.display()));
         // The index is gone if another process has finished with the file, or found that the remote file was replaced.
@@ -122,7 +122,7 @@ impl RangeIndex {
     }
 }
 
-impl Store for Fetched {
+impl Store for PartialFile {
     fn path(&self) -> &Path {
         &self.path
     }
@@ -140,7 +140,7 @@ impl Store for Fetched {
         true
     }
 
-    fn lacking(&self, mut wanted: Vec<Range<u64>>) -> Result<Vec<Range<u64>>> {
+    fn missing_ranges(&self, mut wanted: Vec<Range<u64>>) -> Result<Vec<Range<u64>>> {
         wanted.sort_unstable_by_key(|range| range.start);
         let cached_index = self.cached_index.lock().clone();
         if cached_index.gaps(&wanted, self.version.size).is_empty() {
@@ -149,11 +149,11 @@ impl Store for Fetched {
         Ok(self.read_index()?.gaps(&wanted, self.version.size))
     }
 
-    fn signature(&self) -> Result<String> {
+    fn fingerprint(&self) -> Result<String> {
         Ok(String::from_utf8_lossy(&self.version.tag[INDEX_PREFIX.len()..]).into())
     }
 
-    fn open(&self) -> Result<Box<dyn Ranges>> {
+    fn open(&self) -> Result<Box<dyn RangeReader>> {
         // Open the data file before reading the index: the version check on the index then also covers the open file.
         let file = File::open(&self.path).map_err(|_| Error::Changed { path: self.path.clone() })?;
         Ok(Box::new(PartialReader { file, index: self.read_index()? }))
@@ -165,7 +165,7 @@ struct PartialReader {
     index: Arc<RangeIndex>,
 }
 
-impl Ranges for PartialReader {
+impl RangeReader for PartialReader {
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()> {
         let wanted = address..address.saturating_add(buffer.len() as u64);
         let mut position = address;

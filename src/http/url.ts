@@ -1,7 +1,7 @@
 /** Validates and builds the URLs of services and their mirrors. */
 import { SpringtimeError } from "../basics/errors.js";
 
-export function isAddress(text: string): boolean {
+export function isHttpUrl(text: string): boolean {
   return /^https?:\/\//i.test(text);
 }
 
@@ -11,8 +11,8 @@ export function isSecureOrLocal({ protocol, hostname }: URL): boolean {
 }
 
 /** Returns the root URL of a service that receives credentials. Throws unless it is https or a loopback host. */
-export function privateRoot(root: string, service: string): URL {
-  const url = addressOn(root, "");
+export function secureRootUrl(root: string, service: string): URL {
+  const url = serviceUrl(root, "");
   if (isSecureOrLocal(url)) return url;
   throw new SpringtimeError(
     "BAD_ARGUMENT",
@@ -21,7 +21,7 @@ export function privateRoot(root: string, service: string): URL {
 }
 
 /** Returns why a URL in a recipe is not allowed, or undefined if it is allowed. */
-export function problemWithAddress(text: string): string | undefined {
+export function invalidUrlReason(text: string): string | undefined {
   if (!URL.canParse(text)) return "that is not a valid URL";
   const url = new URL(text);
   if (url.username || url.password) return "a URL must not contain a user name or password";
@@ -29,7 +29,7 @@ export function problemWithAddress(text: string): string | undefined {
 }
 
 /** Resolves `path` against a service's root URL, which the user may have set to a mirror. */
-export function addressOn(root: string, path: string): URL {
+export function serviceUrl(root: string, path: string): URL {
   const base = URL.canParse(root) ? new URL(root.replace(/\/?$/, "/")) : undefined;
   if (base?.username || base?.password) {
     throw new SpringtimeError(

@@ -1,7 +1,8 @@
 /** Finds the columns that hold the year, the day and the coordinates. */
 
 import type { Context } from "../../basics/context.js";
-import { listSome, suggest } from "../../basics/messages.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import { formatList, suggest } from "../../basics/messages.js";
 import {
   DAY_OF_MONTH_NAMES,
   DAY_OF_YEAR_NAMES,
@@ -26,7 +27,10 @@ export interface TimeColumns extends Partial<Record<"year" | "month" | "day" | "
   readonly mayBeDayOfMonth: boolean;
 }
 
-export const OTHER_PLACES =
+/** The file has no column for a longitude or latitude. */
+export class NoCoordinatesError extends SpringtimeError {}
+
+const COORDINATE_OPTIONS_HINT =
   "If all rows are from one place, set point: [lon, lat]. " +
   "If the coordinates are in a second file, set stations: {file, key}.";
 
@@ -47,9 +51,13 @@ export class ColumnFinder {
   findPlaceColumns(): PlaceColumns {
     const geometry = this.#configured.lon || this.#configured.lat ? undefined : this.#find("geometry");
     if (geometry) return { geometry };
-    const alternatives = this.#optionKey === "columns" ? ` ${OTHER_PLACES}` : "";
-    const find = (role: "lon" | "lat"): ColumnMatch =>
-      this.#find(role) ?? this.#guess(role) ?? this.#reject(`has no column for ${role}.`, role, alternatives);
+    const alternatives = this.#optionKey === "columns" ? ` ${COORDINATE_OPTIONS_HINT}` : "";
+    const find = (role: "lon" | "lat"): ColumnMatch => {
+      const match = this.#find(role) ?? this.#guess(role);
+      if (match) return match;
+      const problem = this.#withAdvice(`has no column for ${role}.`, role, alternatives);
+      throw new NoCoordinatesError("BAD_OBSERVATIONS", `${this.#sheet.path} ${problem}.`);
+    };
     return { lon: find("lon"), lat: find("lat") };
   }
 
@@ -119,13 +127,16 @@ export class ColumnFinder {
     matchKind: ColumnMatch["matchKind"],
   ): ColumnMatch | undefined {
     const names = columns.map((column) => this.#sheet.header[column] as string);
-    if (columns.length > 1) this.#reject(`has more than one column that could be ${role}: ${listSome(names)}.`, role);
+    if (columns.length > 1) this.#reject(`has more than one column that could be ${role}: ${formatList(names)}.`, role);
     return columns[0] === undefined ? undefined : { column: columns[0], matchKind };
   }
 
-  #reject(problem: string, role: RoleOrGeometry, alternatives = ""): never {
-    const { path, header } = this.#sheet;
+  #reject(problem: string, role: RoleOrGeometry): never {
+    return rejectFile(this.#sheet.path, this.#withAdvice(problem, role));
+  }
+
+  #withAdvice(problem: string, role: RoleOrGeometry, alternatives = ""): string {
     const advice = `Name it with ${this.#optionKey}: {${role}: <header>}.${alternatives}`;
-    return rejectFile(path, `${problem} ${advice} The headers are: ${listSome(header.filter(Boolean), 30)}`);
+    return `${problem} ${advice} The headers are: ${formatList(this.#sheet.header.filter(Boolean), 30)}`;
   }
 }

@@ -7,10 +7,19 @@ import type { Context } from "../basics/context.js";
 import { hasCode, SpringtimeError, UnusableFileError } from "../basics/errors.js";
 import { type Draft, writeContent } from "../files/atomic.js";
 import { MAX_TEXT_BYTES } from "../files/text.js";
-import { Client, discard, header, isEncoded, type Request, type Response, RetryableError, refusal } from "./client.js";
+import {
+  Client,
+  discard,
+  header,
+  httpStatusError,
+  isEncoded,
+  type Request,
+  type Response,
+  RetryableError,
+} from "./client.js";
 import { ProgressReporter } from "./progress.js";
 
-export interface Reply {
+export interface BufferedResponse {
   readonly url: URL;
   readonly status: number;
   readonly bytes: Buffer;
@@ -29,11 +38,11 @@ export function decodedBody(response: Response): AsyncIterable<Buffer> {
 }
 
 /** Sends a request once, without retries, and reads the whole response. */
-export async function ask(client: Client, url: URL, request?: Request): Promise<Reply> {
-  return replyOf(url, await client.request(url, request));
+export async function requestOnce(client: Client, url: URL, request?: Request): Promise<BufferedResponse> {
+  return readResponse(url, await client.request(url, request));
 }
 
-export async function replyOf(url: URL, response: Response): Promise<Reply> {
+export async function readResponse(url: URL, response: Response): Promise<BufferedResponse> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -53,14 +62,14 @@ export function requestWithRetries<T>(
   client: Client,
   url: URL,
   request: Request,
-  read: (reply: Reply) => T | Promise<T>,
+  read: (reply: BufferedResponse) => T | Promise<T>,
 ): Promise<T> {
-  return client.retrying(url, async () => read(await ask(client, url, request)));
+  return client.withRetries(url, async () => read(await requestOnce(client, url, request)));
 }
 
 /** Returns the body of a successful response. Throws for an error status, an empty body or an HTML page. */
-export function bytesOf({ url, status, bytes }: Reply): Buffer {
-  if (status >= 300) throw refusal(status, url.href);
+export function successBody({ url, status, bytes }: BufferedResponse): Buffer {
+  if (status >= 300) throw httpStatusError(status, url.href);
   if (bytes.length === 0) throw new RetryableError("the response was empty");
   if (/^\s*</.test(bytes.toString("utf8", 0, 100)))
     throw new RetryableError("the server sent a web page instead of data");
@@ -75,8 +84,8 @@ function tryParseJson(bytes: Buffer): unknown {
   }
 }
 
-export function jsonOf<T>(reply: Reply, schema: z.ZodMiniType<T>): T {
-  const value = tryParseJson(bytesOf(reply));
+export function parseJsonResponse<T>(reply: BufferedResponse, schema: z.ZodMiniType<T>): T {
+  const value = tryParseJson(successBody(reply));
   if (value === undefined) throw new RetryableError("the response is truncated or is not JSON");
   const result = schema.safeParse(value);
   if (result.success) return result.data;
@@ -85,11 +94,13 @@ export function jsonOf<T>(reply: Reply, schema: z.ZodMiniType<T>): T {
 
 /** Fetches JSON with a new client and with retries. The request must be safe to repeat. */
 export function fetchJson<T>(url: URL, request: Request, schema: z.ZodMiniType<T>, context: Context): Promise<T> {
-  return Client.use(context, (client) => requestWithRetries(client, url, request, (reply) => jsonOf(reply, schema)));
+  return Client.use(context, (client) =>
+    requestWithRetries(client, url, request, (reply) => parseJsonResponse(reply, schema)),
+  );
 }
 
 /** Returns the `message` field of a JSON error response, or an empty string. */
-export function reasonIn({ bytes }: Reply): string {
+export function serverErrorMessage({ bytes }: BufferedResponse): string {
   const message = (tryParseJson(bytes) as { message?: unknown } | null | undefined)?.message;
   return typeof message === "string" ? message.slice(0, 300) : "";
 }
