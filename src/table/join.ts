@@ -69,7 +69,7 @@ class Join {
     const [threads] = tables.flatMap(({ metadata }) => metadata.threads ?? []).sort((a, b) => a - b);
     this.context = new Context(resolveSettings({ threads }), options, [...earlierWarnings.values()]);
     this.keys = tables.map(({ year, geometry: { longitudes, latitudes }, metadata }) => {
-      return { years: year.numbers.values, longitudes, latitudes, repeats: metadata.rowKind === "places" };
+      return { years: year.numbers.values, longitudes, latitudes, broadcasts: metadata.rowKind === "places" };
     });
     this.columns = prefixClashingNames(
       tables.map(({ columns }) => withoutKeys(columns)),
