@@ -11,7 +11,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { steps, writeGrid } from "../../examples/write-grid.js";
+import { sequence, writeGrid } from "../../examples/write-grid.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** Real data that may not be shipped. Tests that need it are skipped without it. */
@@ -43,8 +43,8 @@ export function filesIn(folder: string) {
   return names.filter((name) => statSync(join(folder, name)).isFile()).sort();
 }
 
-export const LONGITUDES = steps(10.125, 8, 0.25);
-export const LATITUDES = steps(50.125, 8, 0.25);
+export const LONGITUDES = sequence(10.125, 8, 0.25);
+export const LATITUDES = sequence(50.125, 8, 0.25);
 
 /** A value that says where it is from: the year since 1950 in ones, the month in tenths, and the column in hundredths. */
 export function telling(date: Date, x: number, y: number) {
