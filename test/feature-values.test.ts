@@ -1,6 +1,6 @@
 // Features on files whose answers can be worked out by hand.
 import { expect, test } from "vitest";
-import { steps } from "../examples/write-grid.js";
+import { sequence } from "../examples/write-grid.js";
 import { EOBS, NetCDF } from "../src/index.js";
 import { writeClassic } from "./support/classic.js";
 import { smallCache } from "./support/files.js";
@@ -19,7 +19,7 @@ function weather(times: number[], values: Record<string, number>, units = "degC"
   };
   return writeClassic({ time: times.length, lat: 1, lon: 2 }, { ...axes, ...Object.fromEntries(variables) }, { name });
 }
-const DAYS = steps(0, 731, 1);
+const DAYS = sequence(0, 731, 1);
 const load = (files, variables, feature, more = {}) =>
   new NetCDF({
     files,
@@ -62,7 +62,7 @@ test("the photothermal model and chill take each row's own latitude", async () =
 });
 
 test("a model knows a day that it reaches before the data ends, and warns otherwise", async () => {
-  const files = weather(steps(0, 366 + 60, 1), { t: 10 });
+  const files = weather(sequence(0, 366 + 60, 1), { t: 10 });
   const reach = (F: number, more = {}) => load(files, ["t"], model("thermal_time", { t1: 1, T: 5, F }), more);
   expect([[...(await reach(600)).numbers("f")], codes(await reach(600)), codes(await reach(601))]).toEqual([
     [60],
@@ -86,7 +86,7 @@ test("a sum from November that its own year cannot reach warns, and so do unknow
 });
 
 test("monthly data has features over whole months, whichever day its stamps are on", async () => {
-  const ends = steps(1, 24, 1).map((month) => (Date.UTC(2000, month, 0) - Date.UTC(2000, 0, 1)) / 864e5);
+  const ends = sequence(1, 24, 1).map((month) => (Date.UTC(2000, month, 0) - Date.UTC(2000, 0, 1)) / 864e5);
   const files = weather(ends, { t: 2 });
   expect(await value(files, ["t"], { operator: "sum", to: "02-28" }, { years: [2000, 2000] })).toBe(4);
   expect(

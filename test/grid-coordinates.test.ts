@@ -3,14 +3,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
-import { steps } from "../examples/write-grid.js";
+import { sequence } from "../examples/write-grid.js";
 import { NetCDF } from "../src/index.js";
 import { type Variable, writeClassic } from "./support/classic.js";
 import { save, scratch } from "./support/files.js";
 import { cli, codes, failure, silent, succeeds } from "./support/run.js";
 
 const time: Variable = ["time", [0, 1], { units: "days since 2001-01-01" }];
-const VALUES = [...steps(0, 12, 1), ...steps(100, 12, 1)];
+const VALUES = [...sequence(0, 12, 1), ...sequence(100, 12, 1)];
 const grid = (variables: Record<string, Variable>, own = {}, options = {}) =>
   writeClassic({ time: 2, y: 3, x: 4 }, { time, v: ["time y x", VALUES, own], ...variables }, options);
 const axes = (x: number[], y: number[], attributes = {}): Record<string, Variable> => ({
@@ -18,7 +18,7 @@ const axes = (x: number[], y: number[], attributes = {}): Record<string, Variabl
   y: ["y", y, attributes],
 });
 const centres = (centre, dimensions = "y x", [lon, lat] = ["lon", "lat"]): Record<string, Variable> => {
-  const all = steps(0, dimensions.includes("time") ? 24 : 12, 1).map((cell) =>
+  const all = sequence(0, dimensions.includes("time") ? 24 : 12, 1).map((cell) =>
     centre(cell % 4, Math.floor(cell / 4) % 3, cell >= 12),
   );
   return {
@@ -43,8 +43,8 @@ const BRITISH = {
 };
 const british = (units = "m", size = 1) =>
   axes(
-    steps(651_409.903 - 10_000, 4, 5000).map((x) => x / size),
-    steps(313_177.27 - 5000, 3, 5000).map((y) => y / size),
+    sequence(651_409.903 - 10_000, 4, 5000).map((x) => x / size),
+    sequence(313_177.27 - 5000, 3, 5000).map((y) => y / size),
     { units },
   );
 const mapped = (attributes): Record<string, Variable> => ({ crs: ["", [0], attributes] });
@@ -138,7 +138,7 @@ describe("the cell in the third column and second row is found", () => {
       "in degrees that are labelled as metres",
       () =>
         grid({
-          x: ["x", steps(8.1, 4, 1), { standard_name: "projection_x_coordinate", units: "m" }],
+          x: ["x", sequence(8.1, 4, 1), { standard_name: "projection_x_coordinate", units: "m" }],
           y: ["y", [49, 50, 51], { standard_name: "projection_y_coordinate", units: "m" }],
         }),
       [10.1, 50],
@@ -149,7 +149,7 @@ describe("the cell in the third column and second row is found", () => {
       () =>
         grid(
           {
-            x: ["x", steps(8.1, 4, 1), { units: "degrees_east" }],
+            x: ["x", sequence(8.1, 4, 1), { units: "degrees_east" }],
             y: ["y", [49, 50, 51], { units: "degrees_north" }],
             ...mapped(BRITISH),
           },
@@ -174,7 +174,7 @@ describe("the cell in the third column and second row is found", () => {
       CAISTER,
     ],
     [OB_TRAN, rotated(), [18, 50.75]],
-    ["EPSG:4326", axes(steps(8.1, 4, 1), [49, 50, 51], { units: "m" }), [10.1, 50]],
+    ["EPSG:4326", axes(sequence(8.1, 4, 1), [49, 50, 51], { units: "m" }), [10.1, 50]],
   ])("by crs: %s", async ([crs, variables, point]) => {
     const table = await load(grid(variables), point, { crs });
     expect([table.column("v|1")[0], codes(table)]).toEqual([6, []]);
@@ -182,7 +182,7 @@ describe("the cell in the third column and second row is found", () => {
 });
 
 test("on a fine grid, an old datum without a name warns, unless crs names it", async () => {
-  const fine = axes(steps(649_409.903, 4, 1000), steps(312_177.27, 3, 1000), { units: "m" });
+  const fine = axes(sequence(649_409.903, 4, 1000), sequence(312_177.27, 3, 1000), { units: "m" });
   const file = grid({ ...fine, ...mapped(BRITISH) }, LINKED);
   expect((await load(file, CAISTER)).warnings).toEqual([
     { code: "GRID_GUESSED", message: expect.stringMatching(/datum.*crs/) },
