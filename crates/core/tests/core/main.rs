@@ -1,11 +1,11 @@
 //! One binary for all behaviours, since each binary links HDF5 anew.
 #![allow(clippy::unwrap_used)]
 
-mod axes;
 mod calendars;
+mod chunk_reads;
+mod crop_and_nearest_cell;
 mod damaged_files;
 mod derivation;
-mod direct_path;
 mod extracts;
 mod fast_paths;
 mod features;
@@ -13,12 +13,12 @@ mod fixture;
 mod forecasts;
 mod interpolation;
 mod invalid_files;
-mod lanes;
+mod job_scheduling;
+mod min_max_features;
 mod netcdf_extracts;
 mod packing;
-mod pairs;
 mod periods;
-mod places;
+mod projected_grids_and_stations;
 mod remote_ranges;
-mod steps;
-mod stores;
+mod storage_layouts;
+mod time_step_inference;

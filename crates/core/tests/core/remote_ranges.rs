@@ -9,8 +9,8 @@ use fastrand::Rng;
 use netcdf_sys as nc;
 use springtime_core::*;
 
-use crate::direct_path::{FILL, stored_at_random};
 use crate::fixture::*;
+use crate::storage_layouts::{FILL, stored_at_random};
 
 /// Stands for a server, and for what is kept of its file.
 struct Remote {
