@@ -15,7 +15,7 @@ beforeAll(async () => {
   raw = await new EOBS(base, settings).rawLoad();
 });
 
-test("a raw cube shows the whole files, and each step narrows it", () => {
+test("a raw cube covers the whole files, and each operation narrows it", () => {
   expect(raw.sizes).toEqual({ time: 1461, latitude: 8, longitude: 8 });
   expect(raw.attributes.comment).toMatch(/Synthetic/);
   const monthly = raw.selectYears(2000, 2001).crop(box).resample({ frequency: "MS" });
@@ -25,7 +25,7 @@ test("a raw cube shows the whole files, and each step narrows it", () => {
   expect(raw.splitTime().sizes.timeinyear).toBe(366);
 });
 
-test("points give rows by year, then in the order given, each place once", async () => {
+test("extractPoints orders rows by year, then by input order, and drops duplicate points", async () => {
   const points = [
     [10.9, 50.2],
     [10.1, 50.2],
@@ -43,7 +43,7 @@ test("points give rows by year, then in the order given, each place once", async
   );
 });
 
-test("records keep their order, and a year without data is missing", async () => {
+test("extractRecords keeps the record order, and gives missing values for a year without data", async () => {
   const records = [2002, 1980, 1999].map((year) => ({ year, geometry: [10.1, 50.2] }));
   const table = await raw.resample().extractRecords(records).toTable(silent);
   expect(table.toObjects().map((row) => row["mean_temperature|2"])).toEqual([52.2, null, 49.2]);
@@ -71,23 +71,27 @@ test("a load without points gives the processed cube, as arrays and as NetCDF", 
     units: "Celsius",
   });
   expect([...monthly.values.subarray(13 * 6, 13 * 6 + 3)]).toEqual([51.21, 51.22, 51.23]);
-  expect([winter.shape, winter.values[0], winter.values[6]]).toEqual([[2, 2, 3], 50.21, 51.21]);
+  expect(winter.shape).toEqual([2, 2, 3]);
+  expect(winter.values[0]).toBe(50.21);
+  expect(winter.values[6]).toBe(51.21);
 
   const files = join(scratch(), "monthly.nc");
   await cube.toNetCDF(files);
   const reread = await (await new NetCDF({ files, variables: ["mean_temperature"] }).load()).read();
   expect(reread.mean_temperature).toEqual(monthly);
   const badlyNamed = await new NetCDF({ files, variables: { time: "mean_temperature" } }).load();
-  expect((await failure(badlyNamed.toNetCDF(`${files}.2`))).message).toContain('"time" cannot name a variable');
+  expect((await failure(badlyNamed.toNetCDF(`${files}.2`))).message).toContain(
+    '"time" is not allowed as a variable name',
+  );
 });
 
-test("a step that cannot work says why", async () => {
+test("an invalid cube operation throws an error that explains the cause", async () => {
   expect((await failure(() => raw.selectYears(1960, 1961))).message).toContain("runs from 1999-01-01 to 2002-12-31");
   expect((await failure(() => raw.crop({ name: "x", bbox: [10.2, 50.2, 10.3, 50.3] }))).message).toContain(
     "between cell centres",
   );
   expect((await failure(() => raw.crop({ name: "x", bbox: [50, 10, 51, 11] }))).code).toBe("EMPTY_SELECTION");
-  expect((await failure(() => raw.resample().resample())).message).toContain("resampled already");
+  expect((await failure(() => raw.resample().resample())).message).toContain("already resampled");
   expect((await failure(() => raw.resample({ operator: { mean_temperature: "max" } }))).message).toContain(
     "minimum_temperature",
   );
@@ -95,7 +99,7 @@ test("a step that cannot work says why", async () => {
   expect((await failure(() => raw.extractPoints([10, 50], { nearest: "valid" }))).message).toContain("maxDistanceKm");
 });
 
-test("warnings go to the process unless they are taken", async () => {
+test("warnings go to process.emitWarning unless onWarning is set", async () => {
   const emitted = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
   const eobs = new EOBS({ ...base, points: [10.1, 51.9] }, settings);
   await eobs.load(silent);
@@ -108,7 +112,7 @@ test("warnings go to the process unless they are taken", async () => {
   emitted.mockRestore();
 });
 
-test("cubes, tables and datasets print usefully", async () => {
+test("inspect() summarises cubes, tables and datasets", async () => {
   const eobs = new EOBS({ ...base, points: [10.1, 50.2], resample: {} }, settings);
   expect(inspect(eobs)).toMatch(/^EOBS \{\s+years: \[ 2000, 2001 \]/);
   expect(inspect(raw)).toContain("time (1461): 1999-01-01 … 2002-12-31");
@@ -116,7 +120,7 @@ test("cubes, tables and datasets print usefully", async () => {
   expect(inspect(await eobs.load())).toMatch(/^Table: 2 rows x 26 columns\n.*\n2000 +POINT \(10.1 50.2\) +50.1 /);
 });
 
-test("NetCDF joins files by time and variable, and names what it lacks", async () => {
+test("NetCDF joins files by time and variable, and reports a missing variable or file", async () => {
   const options = {
     files: [join(settings.cacheDir, "e-obs", "t?_*.nc")],
     years: [2001, 2001],
@@ -134,7 +138,9 @@ test("NetCDF joins files by time and variable, and names what it lacks", async (
       "cold|1": -51.1,
     },
   ]);
-  expect((await failure(new NetCDF({ ...options, variables: ["rr"] }).load())).message).toContain("It has: tg, tn");
+  expect((await failure(new NetCDF({ ...options, variables: ["rr"] }).load())).message).toContain(
+    "Available variables: tg, tn",
+  );
   expect((await failure(new NetCDF({ ...options, files: "none/*.nc", variables: ["tg"] }).load())).code).toBe(
     "FILE_NOT_FOUND",
   );

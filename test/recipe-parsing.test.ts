@@ -7,8 +7,8 @@ import { EOBS, germany, loadDataset, PEP725Phenor } from "../src/index.js";
 import { ROOT, smallCache } from "./support/files.js";
 import { failure, silent } from "./support/run.js";
 
-/** As springtime writes it. */
-const SPRINGTIMES = `dataset: E-OBS
+/** A recipe as the Python package springtime writes it. */
+const SPRINGTIME_RECIPE = `dataset: E-OBS
 years:
 - 2000
 - 2002
@@ -35,8 +35,8 @@ minimize_cache: false
 resample: {}
 `;
 
-test("springtime's recipe loads unchanged, and is written back with its keys in its order", () => {
-  const dataset = loadDataset(SPRINGTIMES);
+test("a springtime recipe loads unchanged, and is written back with the same key order", () => {
+  const dataset = loadDataset(SPRINGTIME_RECIPE);
   const variables = ["mean_temperature", "minimum_temperature"];
   const resample = { frequency: "M", operator: "mean" };
   expect(dataset).toStrictEqual(
@@ -51,8 +51,8 @@ test("springtime's recipe loads unchanged, and is written back with its keys in 
       ],
     }),
   );
-  expect(Object.entries(load(dataset.toRecipe()))).toEqual(Object.entries({ ...load(SPRINGTIMES), resample }));
-  expect(loadDataset(load(SPRINGTIMES))).toStrictEqual(dataset);
+  expect(Object.entries(load(dataset.toRecipe()))).toEqual(Object.entries({ ...load(SPRINGTIME_RECIPE), resample }));
+  expect(loadDataset(load(SPRINGTIME_RECIPE))).toStrictEqual(dataset);
 });
 
 test("nulls mean the default, and the credentials file is never written", () => {
@@ -67,7 +67,7 @@ test("nulls mean the default, and the credentials file is never written", () => 
   expect(pep).toBeInstanceOf(PEP725Phenor);
 });
 
-test("a recipe is the same before and after a load, and users' own names keep their spelling", async () => {
+test("a recipe is the same before and after a load, and user-defined names keep their spelling", async () => {
   const options = {
     ...{ years: [2000, 2000], gridResolution: "0.25deg", points: [10.1, 50.2], nearest: "valid", maxDistanceKm: 30 },
     resample: { frequency: "8D", operator: { mean_temperature: "max" }, minCoverage: 0.5 },
@@ -89,38 +89,38 @@ test("a recipe is the same before and after a load, and users' own names keep th
   });
 });
 
-const EOBS_KEYS = "dataset: E-OBS\nyears: [2000, 2002]\n";
-const feature = (keys: string) => `${EOBS_KEYS}features: [{name: f, variable: mean_temperature, ${keys}}]`;
+const MINIMAL_EOBS = "dataset: E-OBS\nyears: [2000, 2002]\n";
+const feature = (keys: string) => `${MINIMAL_EOBS}features: [{name: f, variable: mean_temperature, ${keys}}]`;
 
 test.for([
-  [`${EOBS_KEYS}varaibles: [x]`, "Unknown key varaibles. Did you mean variables?"],
-  [`${EOBS_KEYS}gridResolution: 0.1deg`, "Unknown key gridResolution. Did you mean grid_resolution?"],
-  [`${EOBS_KEYS}resample: {min_coverag: 1}`, "Unknown key resample.min_coverag. Did you mean min_coverage?"],
-  [`${EOBS_KEYS}grid_resolution: 0.5deg`, 'grid_resolution is "0.5deg", but must be one of 0.1deg, 0.25deg.'],
+  [`${MINIMAL_EOBS}varaibles: [x]`, "Unknown key varaibles. Did you mean variables?"],
+  [`${MINIMAL_EOBS}gridResolution: 0.1deg`, "Unknown key gridResolution. Did you mean grid_resolution?"],
+  [`${MINIMAL_EOBS}resample: {min_coverag: 1}`, "Unknown key resample.min_coverag. Did you mean min_coverage?"],
+  [`${MINIMAL_EOBS}grid_resolution: 0.5deg`, 'grid_resolution is "0.5deg", but must be one of 0.1deg, 0.25deg.'],
   [
-    `${EOBS_KEYS}variables: [mean_temp]`,
+    `${MINIMAL_EOBS}variables: [mean_temp]`,
     /variables\[0\] is "mean_temp", but must be one of .* Did you mean mean_temperature\?/,
   ],
-  [`${EOBS_KEYS}variables: [wind_speed, wind_speed]`, "in the list already"],
-  [`${EOBS_KEYS}resample: {frequency: W}`, 'resample.frequency is "W", but must be D, a number of days'],
-  [`${EOBS_KEYS}resample: {frequency: 0D}`, 'resample.frequency is "0D"'],
+  [`${MINIMAL_EOBS}variables: [wind_speed, wind_speed]`, "already in the list"],
+  [`${MINIMAL_EOBS}resample: {frequency: W}`, 'resample.frequency is "W", but must be D, a number of days'],
+  [`${MINIMAL_EOBS}resample: {frequency: 0D}`, 'resample.frequency is "0D"'],
   [
-    `${EOBS_KEYS}resample: monthly`,
+    `${MINIMAL_EOBS}resample: monthly`,
     'resample is "monthly", but must be a mapping with the keys frequency, operator, min_coverage',
   ],
-  [`${EOBS_KEYS}resample: {operator: {mean_temperature: avg}}`, 'resample.operator.mean_temperature is "avg"'],
-  [`${EOBS_KEYS}resample: {operator: {tg: max}}`, "tg is no variable"],
-  [`${EOBS_KEYS}points: [[5, 50], [5, 95]]`, "points[1][1] is 95, but must be a latitude from -90 to 90"],
-  [`${EOBS_KEYS}points: [5, .nan]`, "must be a latitude"],
-  [`${EOBS_KEYS}points: []`, "points is [], but must be"],
-  [`${EOBS_KEYS}points: [5, 50]\nnearest: valid`, "max_distance_km is missing, but nearest: valid needs it"],
-  [`${EOBS_KEYS}area: {name: a, bbox: [15, 47, 6, 55]}`, "its order must be [west, south, east, north]"],
-  [`${EOBS_KEYS}version: 22.0e`, "from 23.1e on"],
-  [`${EOBS_KEYS}variables: [land_surface_elevation]`, "product_type: elevation"],
-  [`${EOBS_KEYS}product_type: elevation`, "needs variables: [land_surface_elevation]"],
-  [feature("operator: degree_days"), "features[0].threshold is missing, but degree_days needs one"],
+  [`${MINIMAL_EOBS}resample: {operator: {mean_temperature: avg}}`, 'resample.operator.mean_temperature is "avg"'],
+  [`${MINIMAL_EOBS}resample: {operator: {tg: max}}`, "tg is not a variable"],
+  [`${MINIMAL_EOBS}points: [[5, 50], [5, 95]]`, "points[1][1] is 95, but must be a latitude from -90 to 90"],
+  [`${MINIMAL_EOBS}points: [5, .nan]`, "must be a latitude"],
+  [`${MINIMAL_EOBS}points: []`, "points is [], but must be"],
+  [`${MINIMAL_EOBS}points: [5, 50]\nnearest: valid`, "max_distance_km is missing, but nearest: valid requires it"],
+  [`${MINIMAL_EOBS}area: {name: a, bbox: [15, 47, 6, 55]}`, "its order must be [west, south, east, north]"],
+  [`${MINIMAL_EOBS}version: 22.0e`, "from 23.1e on"],
+  [`${MINIMAL_EOBS}variables: [land_surface_elevation]`, "product_type: elevation"],
+  [`${MINIMAL_EOBS}product_type: elevation`, "needs variables: [land_surface_elevation]"],
+  [feature("operator: degree_days"), "features[0].threshold is missing, but degree_days requires it"],
   [feature("operator: mean, from: 02-30"), 'features[0].from is "02-30"'],
-  [feature("operator: mean, to: {column: day}"), "that needs points"],
+  [feature("operator: mean, to: {column: day}"), "that option requires points"],
   ["dataset: E-OBS", "years is missing"],
   ["dataset: E-OBS\nyears: [2002, 2000]", "years is [2002,2000], but the first year must not come after the last"],
   ["dataset: E-OBS\nyears: 2000", "years is 2000, but must be [first year, last year]"],
@@ -131,17 +131,15 @@ test.for([
   ["datasets: {a: {dataset: PEP725Phenor}}", "datasets.a.species is missing"],
   ["datasets: {}", "datasets is empty"],
   ["dataset: E-OBS\n  years: [", "not valid YAML"],
-  [`${EOBS_KEYS}years: [1990, 1991]`, /duplicate.* line 3/],
+  [`${MINIMAL_EOBS}years: [1990, 1991]`, /duplicate.* line 3/],
   ["recipe.yaml", "not a path"],
-])("a bad recipe says what is wrong: %s", async ([recipe, words]) => {
+])("an invalid recipe gives an error that names the problem: %s", async ([recipe, message]) => {
   const error = await failure(() => loadDataset(recipe));
-  expect([error.code, error.message]).toEqual([
-    "BAD_RECIPE",
-    typeof words === "string" ? expect.stringContaining(words) : expect.stringMatching(words),
-  ]);
+  expect(error.code).toBe("BAD_RECIPE");
+  expect(error.message).toMatch(message);
 });
 
-test("in code, problems name the camelCase key, and settings are checked too", async () => {
+test("constructor errors name the camelCase key, and settings are validated too", async () => {
   expect((await failure(() => new EOBS({ years: [2000, 2000], grid_resolution: "0.1deg" }))).message).toContain(
     "Did you mean gridResolution?",
   );
@@ -151,10 +149,10 @@ test("in code, problems name the camelCase key, and settings are checked too", a
   expect((await failure(() => new EOBS({ years: [2000, 2000] }, { threads: 0 }))).code).toBe("BAD_ARGUMENT");
 });
 
-test("aliases work, but not without limit", async () => {
-  const shared =
+test("YAML aliases work, but huge or circular recipes are rejected", async () => {
+  const withAlias =
     "datasets:\n  a: &a {dataset: E-OBS, years: [2000, 2000], points: [5, 50]}\n  b: {<<: *a, version: 27.0e}";
-  expect(loadDataset(shared).options.datasets.b.options).toMatchObject({ points: [5, 50], version: "27.0e" });
+  expect(loadDataset(withAlias).options.datasets.b.options).toMatchObject({ points: [5, 50], version: "27.0e" });
   const levels = Array.from(
     { length: 30 },
     (_, level) => `a${level + 1}: &a${level + 1} [*a${level}, *a${level}, *a${level}]`,
@@ -164,20 +162,18 @@ test("aliases work, but not without limit", async () => {
   }
 });
 
-test("the JSON Schema takes good recipes and refuses bad ones", () => {
+test("the JSON Schema accepts valid recipes and rejects invalid ones", () => {
   const accepts = new Ajv({ strict: false }).compile(
     JSON.parse(readFileSync(join(ROOT, "dist", "recipe.schema.json"), "utf8")),
   );
   const sample = readFileSync(join(ROOT, "examples", "synthetic-sample.yaml"), "utf8");
-  const good = [SPRINGTIMES, sample, `${EOBS_KEYS}area: null`];
-  const bad = [
-    `${EOBS_KEYS}gridResolution: 0.1deg`,
-    `${EOBS_KEYS}variables: [tg]`,
-    `${EOBS_KEYS}points: [5]`,
+  const valid = [SPRINGTIME_RECIPE, sample, `${MINIMAL_EOBS}area: null`];
+  const invalid = [
+    `${MINIMAL_EOBS}gridResolution: 0.1deg`,
+    `${MINIMAL_EOBS}variables: [tg]`,
+    `${MINIMAL_EOBS}points: [5]`,
     "datasets: {a: {dataset: NetCDF}}",
   ];
-  expect([...good, ...bad].map((recipe) => accepts(load(recipe)))).toEqual([
-    ...good.map(() => true),
-    ...bad.map(() => false),
-  ]);
+  for (const recipe of valid) expect(accepts(load(recipe)), recipe).toBe(true);
+  for (const recipe of invalid) expect(accepts(load(recipe)), recipe).toBe(false);
 });

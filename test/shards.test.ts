@@ -12,8 +12,8 @@ beforeAll(() => {
   cacheDir = smallCache();
 });
 
-/** Observations that repeat, two that meet in a join, and weather of both kinds. */
-function workflow(rows = 40) {
+/** Saves a recipe with repeated records, two overlapping observation files, and weather at records and fixed points. */
+function saveWorkflow(rows = 40) {
   const line = (row) =>
     `${2003 - ((row * 7) % 5)},${10.1 + (row % 6) * 0.3},${50.2 + (row % 3) * 0.85},${row % 4 ? `n${row}` : ""}`;
   const folder = dirname(
@@ -33,27 +33,35 @@ const run = (recipe, output, ...flags) =>
   succeeds(cli([recipe, "--cache-dir", cacheDir, "--offline", "--output-dir", output, ...flags]));
 
 async function expectMergeEqualsRun(recipe, counts, file, ...flags) {
-  const single = scratch();
-  await run(recipe, single, ...flags);
+  const unsharded = scratch();
+  await run(recipe, unsharded, ...flags);
   for (const count of counts) {
     const output = scratch();
-    const order = Array.from({ length: count }, (_, turn) => (turn * 3 + 2) % count);
+    const order = Array.from({ length: count }, (_, position) => (position * 3 + 2) % count);
     for (const index of [...order, order[0]]) await run(recipe, output, "--shard", `${index}/${count}`, ...flags);
     await succeeds(cli(["merge", output]));
     for (const name of [file, "recipe.yaml"])
-      expect(readFileSync(join(output, name)).equals(readFileSync(join(single, name))), name).toBe(true);
+      expect(readFileSync(join(output, name)).equals(readFileSync(join(unsharded, name))), name).toBe(true);
   }
 }
 
-test.skipIf(!hasShared).for(["lilac", "features"])("1, 4 and 7 shards of %s merge to a single run's bytes", (name) =>
-  expectMergeEqualsRun(join(SHARED, "cases", name, "recipe.yaml"), [1, 4, 7], "data.csv", "--cache-dir", SHARED_CACHE),
+test.skipIf(!hasShared).for(["lilac", "features"])(
+  "1, 4 and 7 shards of %s merge to the bytes of an unsharded run",
+  (name) =>
+    expectMergeEqualsRun(
+      join(SHARED, "cases", name, "recipe.yaml"),
+      [1, 4, 7],
+      "data.csv",
+      "--cache-dir",
+      SHARED_CACHE,
+    ),
 );
 
 test.for(["csv", "parquet", "arrow", "geojson"])("a workflow of several batches merges to the same %s", (format) =>
-  expectMergeEqualsRun(workflow(9000), [4], `data.${format}`, "--format", format),
+  expectMergeEqualsRun(saveWorkflow(9000), [4], `data.${format}`, "--format", format),
 );
 
-test("grids merge to the same NetCDF, empty shards and all", () =>
+test("grids merge to the same NetCDF, even with empty shards", () =>
   expectMergeEqualsRun(save("grid.yaml", GRID), [2, 5], "data.nc"));
 
 test("a table without rows keeps its header", async () => {
@@ -64,35 +72,38 @@ test("a table without rows keeps its header", async () => {
   await expectMergeEqualsRun(recipe, [2], "data.csv");
 });
 
-test("merge refuses missing, damaged and foreign parts", async () => {
-  const [recipe, output] = [workflow(), scratch()];
-  const refusal = async () => {
+test("merge rejects shards that are missing, corrupt or from a different run", async () => {
+  const recipe = saveWorkflow();
+  const output = scratch();
+  const mergeError = async () => {
     const { status, stderr } = await cli(["merge", output]);
-    expect([status, existsSync(join(output, "data.csv"))]).toEqual([1, false]);
+    expect(status).toBe(1);
+    expect(existsSync(join(output, "data.csv"))).toBe(false);
     return stderr;
   };
-  expect(await refusal()).toContain("no shards");
+  expect(await mergeError()).toContain("no shards");
   await run(recipe, output, "--shard", "1/3");
-  expect(await refusal()).toContain("lacks 2 shards: 0/3, 2/3");
+  expect(await mergeError()).toContain("is missing 2 shards: 0/3, 2/3");
   await run(save("grid.yaml", GRID), output, "--shard", "0/3");
-  expect(await refusal()).toContain("another recipe");
+  expect(await mergeError()).toContain("another recipe");
   save("b.csv", "year,x,y,note\n1971,1,2,changed", dirname(recipe));
   await run(recipe, output, "--shard", "0/3");
-  expect(await refusal()).toMatch(/other inputs \(.*b\.csv differs\)/);
-  const part = join(output, "part-1-of-3.shard");
+  expect(await mergeError()).toMatch(/other inputs \(.*b\.csv differs\)/);
+  const shard = join(output, "part-1-of-3.shard");
   writeFileSync(
-    part,
-    readFileSync(part).map((byte, index) => (index === 2000 ? byte ^ 1 : byte)),
+    shard,
+    readFileSync(shard).map((byte, index) => (index === 2000 ? byte ^ 1 : byte)),
   );
-  expect(await refusal()).toContain(`${part} is cut off or corrupt`);
-  rmSync(part);
+  expect(await mergeError()).toContain(`${shard} is truncated or corrupt`);
+  rmSync(shard);
   await run(recipe, output, "--shard", "0/2");
-  expect(await refusal()).toContain("another number of shards");
+  expect(await mergeError()).toContain("a different number of shards");
 });
 
-describe.skipIf(process.platform === "win32")("slurm, with a stand-in for sbatch", () => {
-  test("paths and options stay text, and a second call submits only what is missing", async () => {
-    const [recipe, tools] = [workflow(), scratch()];
+describe.skipIf(process.platform === "win32")("slurm, with a mock sbatch", () => {
+  test("paths and options are shell-quoted, and a second call submits only the missing shards", async () => {
+    const recipe = saveWorkflow();
+    const tools = scratch();
     const output = join(scratch(), "it's $(touch owned) `touch owned`\n#SBATCH --x");
     chmodSync(
       save("sbatch", '#!/bin/sh\nshift 2; printf "%s|" "$@" >> calls; echo >> calls; echo "42;cluster"\n', tools),

@@ -1,4 +1,4 @@
-// The recipes that springtime wrote.
+// Recipes written by the Python package springtime must load and save without changes.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { load } from "js-yaml";
@@ -7,7 +7,7 @@ import { loadDataset } from "../src/index.js";
 import { hasShared, SHARED } from "./support/files.js";
 
 const FOLDER = join(SHARED, "data", "springtime-recipes");
-/** The fields of its classes, beside `dataset` and `years`. */
+/** The fields of springtime's dataset classes, besides `dataset` and `years`. */
 const KEYS = {
   "E-OBS": "product_type variables grid_resolution version points keep_grid_location area minimize_cache resample",
   PEP725Phenor: "species phenophase include_cols area",
@@ -21,12 +21,17 @@ const KEYS = {
 describe.skipIf(!hasShared)("springtime's recipes", () => {
   test.for(hasShared ? readdirSync(FOLDER) : ["any"])("%s is written back with its keys and values", (name) => {
     const text = readFileSync(join(FOLDER, name), "utf8");
-    const [given, saved] = [load(text), load(loadDataset(text).toRecipe())];
-    for (const [key, one] of Object.entries(given.datasets ?? { given })) {
-      const back = saved.datasets?.[key] ?? saved;
-      const stated = Object.entries(one).filter(([own, value]) => value !== null && own !== "credential_file");
-      expect(back).toMatchObject(Object.fromEntries(stated));
-      expect(["dataset", "years", ...KEYS[one.dataset].split(" ")]).toEqual(expect.arrayContaining(Object.keys(back)));
+    const original = load(text);
+    const saved = load(loadDataset(text).toRecipe());
+    for (const [key, dataset] of Object.entries(original.datasets ?? { original })) {
+      const savedDataset = saved.datasets?.[key] ?? saved;
+      const expectedEntries = Object.entries(dataset).filter(
+        ([field, value]) => value !== null && field !== "credential_file",
+      );
+      expect(savedDataset).toMatchObject(Object.fromEntries(expectedEntries));
+      expect(["dataset", "years", ...KEYS[dataset.dataset].split(" ")]).toEqual(
+        expect.arrayContaining(Object.keys(savedDataset)),
+      );
     }
   });
 });

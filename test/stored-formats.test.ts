@@ -1,5 +1,5 @@
-// Files in each released format version, which every later release must open. Never make them anew.
-// Those in stored/1 are from a synthetic grid whose value is the year since 1950 plus the degrees east of 10.125.
+// Files in each released format version, which every later release must open. Never regenerate them.
+// The files in stored/1 come from a synthetic grid whose value is the year since 1950 plus the degrees east of 10.125.
 import { createHash } from "node:crypto";
 import { cpSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -11,28 +11,32 @@ import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js
 
 const TABLE = "year,geometry,mean_temperature|1\n2000,POINT (10.6 50.2),50.5\n2001,POINT (10.6 50.2),51.5\n";
 
-function stored(name: string, set = "1") {
+function copyFixture(name: string, version = "1") {
   const folder = scratch();
-  cpSync(join(ROOT, "test", "stored", set, name), folder, { recursive: true });
+  cpSync(join(ROOT, "test", "stored", version, name), folder, { recursive: true });
   return folder;
 }
 
-test("an extract of version 1 serves without its original", async () => {
+test("an extract of version 1 is readable without its original file", async () => {
   const options = {
     years: [2000, 2001],
     gridResolution: "0.25deg",
     points: [10.6, 50.2],
     resample: { frequency: "Y" },
   };
-  expect((await new EOBS(options, { cacheDir: stored("cache"), offline: true }).load()).toCSV()).toBe(TABLE);
+  expect((await new EOBS(options, { cacheDir: copyFixture("cache"), offline: true }).load()).toCSV()).toBe(TABLE);
 });
 
 test("shards of version 1 merge, and their recipe still runs", async () => {
-  const [table, grid] = [stored("table"), stored("grid")];
+  const table = copyFixture("table");
+  const grid = copyFixture("grid");
   for (const folder of [table, grid]) await succeeds(cli(["merge", folder]));
   const merged = new NetCDF({ files: join(grid, "data.nc"), variables: ["mean_temperature"], points: [10.6, 50.2] });
-  expect([readFileSync(join(table, "data.csv"), "utf8"), (await merged.load()).toCSV()]).toEqual([TABLE, TABLE]);
-  await succeeds(cli([join(table, "recipe.yaml"), "--cache-dir", stored("cache"), "--offline", "--output-dir", grid]));
+  expect(readFileSync(join(table, "data.csv"), "utf8")).toEqual(TABLE);
+  expect((await merged.load()).toCSV()).toEqual(TABLE);
+  await succeeds(
+    cli([join(table, "recipe.yaml"), "--cache-dir", copyFixture("cache"), "--offline", "--output-dir", grid]),
+  );
   expect(readFileSync(join(grid, "data.csv"), "utf8")).toBe(TABLE);
 });
 
@@ -53,13 +57,13 @@ describe("files of release 0.2.0", () => {
 
   /** Copies a stored recipe next to its inputs, which were in /tmp/data when it was saved. */
   function recipeWithInputs(folder: string) {
-    const recipe = join(stored("inputs", "2"), "recipe.yaml");
+    const recipe = join(copyFixture("inputs", "2"), "recipe.yaml");
     writeFileSync(recipe, readFileSync(join(folder, "recipe.yaml"), "utf8").replaceAll("/tmp/data/", ""));
     return recipe;
   }
 
-  test("an E-OBS extract with `from` serves the end of its first year, but not that whole year", async () => {
-    const settings = offline(stored("eobs-from", "2"));
+  test("an E-OBS extract with `from` covers the end of its first year, but not that whole year", async () => {
+    const settings = offline(copyFixture("eobs-from", "2"));
     const winter = {
       name: "winter",
       variable: "mean_temperature",
@@ -76,20 +80,20 @@ describe("files of release 0.2.0", () => {
     expect(error.code).toBe("OFFLINE");
   });
 
-  test("an E-OBS extract with `source_etag` serves until another ETag is noted", async () => {
+  test("an E-OBS extract with `source_etag` is used until a different ETag is recorded", async () => {
     const load = (cacheDir: string) =>
       new EOBS({ ...monthly, gridResolution: "0.25deg" }, offline(cacheDir)).load(silent);
-    expectMonthsOf2001(await load(stored("eobs-etag", "2")), "mean_temperature");
+    expectMonthsOf2001(await load(copyFixture("eobs-etag", "2")), "mean_temperature");
 
-    const cacheDir = stored("eobs-etag", "2");
-    const note = "e-obs/extracts/tg_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc.json";
-    writeFileSync(join(cacheDir, note), JSON.stringify({ ...readJson(cacheDir, note), etag: '"synthetic-2"' }));
+    const cacheDir = copyFixture("eobs-etag", "2");
+    const sidecar = "e-obs/extracts/tg_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc.json";
+    writeFileSync(join(cacheDir, sidecar), JSON.stringify({ ...readJson(cacheDir, sidecar), etag: '"synthetic-2"' }));
     expect((await failure(load(cacheDir))).code).toBe("OFFLINE");
   });
 
   test("a NetCDF extract is read in place of its original's values", async () => {
     // Damage a chunk of June 2001 that lies outside the 16 blocks whose checksum the extract holds.
-    const original = join(stored("inputs", "2"), "grid.nc");
+    const original = join(copyFixture("inputs", "2"), "grid.nc");
     const chunkAddress = 62_166;
     writeFileSync(original, readFileSync(original).fill(0, chunkAddress, chunkAddress + 16));
     const modified = new Date("2020-01-01T00:00:00Z");
@@ -101,15 +105,15 @@ describe("files of release 0.2.0", () => {
     // The name has a hash of the path, variable and `select`, and a hash of the size and date. Only the path is new.
     const hash = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 12);
     const versionHash = hash([statSync(original).size, modified.getTime()]);
-    const cacheDir = stored("netcdf-extract", "2");
+    const cacheDir = copyFixture("netcdf-extract", "2");
     const extractOf = (path: string) =>
       join(cacheDir, "netcdf", "extracts", `grid-tg-${hash([path, "tg", []])}-${versionHash}-366+365_1+3_1+3.nc`);
     renameSync(extractOf("/tmp/data/grid.nc"), extractOf(original));
     expectMonthsOf2001(await new NetCDF(options, offline(cacheDir)).load(), "tg");
   });
 
-  test("fetched ranges serve the year that they hold, and no other", async () => {
-    const cacheDir = stored("ranges", "2");
+  test("cached byte ranges can be read offline for the downloaded year only", async () => {
+    const cacheDir = copyFixture("ranges", "2");
     const gzipped = join(
       cacheDir,
       filesIn(cacheDir).find((name) => name.endsWith(".ranges.gz")),
@@ -122,8 +126,8 @@ describe("files of release 0.2.0", () => {
     expect(error.code).toBe("OFFLINE");
   });
 
-  test("a request note shows which box a file was downloaded for", async () => {
-    const cacheDir = stored("request", "2");
+  test("a request sidecar file records which bounding box a file was downloaded for", async () => {
+    const cacheDir = copyFixture("request", "2");
     const ids = { speciesIds: { name: "lilac", items: [36] }, phenophaseIds: { name: "leaves", items: [373] } };
     const load = (bbox: [number, number, number, number]) =>
       new RNPN({ ...ids, years: [2010, 2010], area: { name: "Box", bbox } }, offline(cacheDir)).load(silent);
@@ -132,15 +136,15 @@ describe("files of release 0.2.0", () => {
       { year: 2010, geometry: [-72.5, 42.5], leaves_doy: 100 },
       { year: 2010, geometry: [-71.5, 43.5], leaves_doy: 110 },
     ]);
-    // Without the note, both boxes would get the file with this warning.
+    // Without the sidecar file, both boxes would get the file with this warning.
     expect(codes(table)).not.toContain("CACHE_NOT_CHECKED");
     expect((await failure(load([-80, 40, -70, 45]))).code).toBe("OFFLINE");
   });
 
   // Each observed day in inputs/flowering.csv is the first with 1,000 degree days above 40 since 1 January.
   test("the feature in a models.json predicts the observed days", async () => {
-    const inputs = stored("inputs", "2");
-    const { feature } = readJson(stored("fit", "2"), "models.json").models[0];
+    const inputs = copyFixture("inputs", "2");
+    const { feature } = readJson(copyFixture("fit", "2"), "models.json").models[0];
     const flowering = { dataset: "Observations", file: "flowering.csv" };
     const points = { source: "flowering" };
     const weather = { dataset: "NetCDF", files: "grid.nc", variables: ["tg"], points, features: [feature] };
@@ -152,7 +156,7 @@ describe("files of release 0.2.0", () => {
   });
 
   test("a fit's recipe runs again, and its unchanged files are replaced without backups", async () => {
-    const folder = stored("fit", "2");
+    const folder = copyFixture("fit", "2");
     const before = readJson(folder, "models.json");
     const flags = "--offline --models degree_days --parameter t1=1 --parameter T=40".split(" ");
     await succeeds(cli(["fit", recipeWithInputs(folder), ...flags, "--output-dir", folder]));
@@ -166,7 +170,7 @@ describe("files of release 0.2.0", () => {
   });
 
   test("table shards merge with their warning", async () => {
-    const folder = stored("table", "2");
+    const folder = copyFixture("table", "2");
     await succeeds(cli(["merge", folder]));
     // These are December's values. The second point lies outside the grid, and takes the cell at 10.875 east.
     expect(readCsv(join(folder, "data.csv"))).toEqual([
@@ -182,7 +186,7 @@ describe("files of release 0.2.0", () => {
   });
 
   test("grid shards merge with their warning", async () => {
-    const folder = stored("grid", "2");
+    const folder = copyFixture("grid", "2");
     await succeeds(cli(["merge", folder]));
     const merged = await new NetCDF({ files: join(folder, "data.nc"), variables: ["tg"], points: POINT }).load();
     expect([...merged.numbers("year")]).toEqual([2001, 2002]);

@@ -1,4 +1,4 @@
-// Who owns a table's arrays.
+// Ownership of a table's arrays: changing one table must not affect other tables or running jobs.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -12,11 +12,12 @@ const rows = (count: number, name: string) =>
 test.for([
   ["the same order", (all) => all],
   ["another order", (all) => all.toReversed()],
-])("with rows in %s, a write changes only the table that is written to", ([, reorder]) => {
-  const [left, right] = [Table.from(rows(3, "a")), Table.from(reorder(rows(3, "b")))];
-  const heldBefore = left.numbers("a");
+])("with rows in %s, a join and its input can be changed independently", ([, reorder]) => {
+  const left = Table.from(rows(3, "a"));
+  const right = Table.from(reorder(rows(3, "b")));
+  const arrayBeforeJoin = left.numbers("a");
   const joined = joinTables([left, right]);
-  heldBefore[1] = 70;
+  arrayBeforeJoin[1] = 70;
   joined.numbers("a")[0] = 50;
   joined.numbers("year")[0] = 1999;
   expect([...left.numbers("a")]).toEqual([0, 70, 2]);
@@ -41,25 +42,36 @@ test("a transferred column does not empty its table", () => {
   else expect(() => table.toCSV()).toThrow(/column year was transferred/);
 });
 
-test("a write during a job does not reach that job", async () => {
+test("changing a column during write() does not affect the file", async () => {
   const lines = Array.from({ length: 50_000 }, (_, row) => `2000,${row / 1000},50,1`);
-  const table = await new Observations({ file: save("seen.csv", ["year,x,y,count", ...lines].join("\n")) }).load();
-  const [counts, path] = [table.numbers("count"), join(scratch(), "table.csv")];
+  const table = await new Observations({ file: save("observed.csv", ["year,x,y,count", ...lines].join("\n")) }).load();
+  const counts = table.numbers("count");
+  const path = join(scratch(), "table.csv");
   const writing = table.write(path);
   counts.fill(2);
   await writing;
   expect(readFileSync(path, "utf8").match(/,1$/gm)).toHaveLength(50_000);
 });
 
-test("joins in one synchronous loop do not pile up", async () => {
+test("joins in one synchronous loop do not accumulate memory", async () => {
   const program = `
     const { joinTables, Table } = require(${JSON.stringify(ROOT)});
-    const rows = (name) => Array.from({ length: 100000 }, (_, row) => ({ year: 2000, geometry: [row / 1000, 50], [name]: row }));
+    const rows = (name) =>
+      Array.from({ length: 100000 }, (_, row) => ({ year: 2000, geometry: [row / 1000, 50], [name]: row }));
     const tables = [Table.from(rows("a")), Table.from(rows("b").reverse())];
     const before = process.memoryUsage().rss;
-    for (let turn = 0; turn < 200; turn++) joinTables(tables);
+    for (let count = 0; count < 200; count++) joinTables(tables);
     console.log((process.memoryUsage().rss - before) / 1e6);`;
   const { stdout } = await succeeds(start(process.execPath, ["--eval", program]));
-  // All 200 results together have about 1,000 MB.
+  // All 200 results together would take about 1,000 MB.
   expect(Number(stdout)).toBeLessThan(250);
+});
+
+test("changing an input table after a join does not change the result", () => {
+  const key = { year: 2000, geometry: [10, 50] };
+  const many = Table.from([1, 2, 3].map((year) => ({ ...key, year })));
+  const few = Table.from([{ ...key, t: 5 }]);
+  const joined = joinTables([many, few]);
+  few.numbers("t")[0] = 9;
+  expect(joined.toObjects().map(({ t }) => t)).toEqual([null, null, null, 5]);
 });

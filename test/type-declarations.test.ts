@@ -1,11 +1,11 @@
-// What compiles and what does not, against the built types.
+// Compiles types/usage.mts, which has both valid and invalid calls, against the built type declarations.
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, scratch } from "./support/files.js";
 import { compile } from "./support/packed.js";
 
-test.for(["--strict", "--exactOptionalPropertyTypes"])("the types hold, with %s", async (flag) => {
+test.for(["--strict", "--exactOptionalPropertyTypes"])("the usage examples type-check with %s", async (flag) => {
   const project = scratch();
   mkdirSync(join(project, "node_modules"));
   symlinkSync(ROOT, join(project, "node_modules", "springtime-js"), "junction");
