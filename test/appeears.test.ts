@@ -1,12 +1,12 @@
-// AppEEARS, against a stand-in.
+// AppEEARS, against a mock server.
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
-import { steps } from "../examples/write-grid.js";
+import { sequence } from "../examples/write-grid.js";
 import { Appeears, Observations, Workflow } from "../src/index.js";
 import { filesIn, save, scratch } from "./support/files.js";
 import { codes, failure, silent } from "./support/run.js";
-import { ACCOUNT, appeearsService, spoilt } from "./support/services.js";
+import { ACCOUNT, appeearsService, badResponses } from "./support/services.js";
 
 afterEach(() => vi.unstubAllEnvs());
 const POINTS = [
@@ -19,29 +19,31 @@ async function setUp(env: object = ACCOUNT) {
   const { api, store } = await appeearsService();
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
   const settings = { cacheDir: scratch(), appeearsUrl: `${api.url}api`, retries: 1 };
-  const usual = { years: [2008, 2009], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: POINTS };
-  const appeears = (options = {}, more = {}) => new Appeears({ ...usual, ...options }, { ...settings, ...more });
+  const defaults = { years: [2008, 2009], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: POINTS };
+  const appeears = (options = {}, extraSettings = {}) =>
+    new Appeears({ ...defaults, ...options }, { ...settings, ...extraSettings });
   const results = () => filesIn(settings.cacheDir).filter((name) => !name.endsWith("layers.json"));
   return { api, store, settings, appeears, results };
 }
 
-test("a date becomes its day of the year, and a cached result needs no network", async () => {
+test("dates are converted to the day of year, and a cached result needs no network", async () => {
   const { api, store, settings, appeears } = await setUp();
   const progress = [];
   const table = await appeears().load({ onProgress: ({ phase, done }) => phase === "prepare" && progress.push(done) });
-  expect([table.toCSV(), table.warnings]).toEqual([
+  expect(table.toCSV()).toBe(
     "year,geometry,Greenup_0\n2008,POINT (9.1 49.1),49\n2008,POINT (10 52.6),52\n2009,POINT (9.1 49.1),49\n2009,POINT (10 52.6),52\n",
-    [],
-  ]);
+  );
+  expect(table.warnings).toEqual([]);
   expect(progress).toEqual([0, 40, 100]);
-  const asked = api.requests.length;
-  expect([(await appeears().load()).toCSV(), api.requests.length]).toEqual([table.toCSV(), asked]);
+  const requestCount = api.requests.length;
+  expect((await appeears().load()).toCSV()).toEqual(table.toCSV());
+  expect(api.requests.length).toEqual(requestCount);
   expect(store.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
-  const everything = filesIn(settings.cacheDir).map((name) => readFileSync(join(settings.cacheDir, name), "utf8"));
-  expect(everything + appeears().toRecipe()).not.toMatch(/token-1|secret|pass/);
+  const cacheContents = filesIn(settings.cacheDir).map((name) => readFileSync(join(settings.cacheDir, name), "utf8"));
+  expect(cacheContents + appeears().toRecipe()).not.toMatch(/token-1|secret|pass/);
 });
 
-test("the file has springtime's name", async () => {
+test("the cached result has the same file name as in springtime", async () => {
   const { appeears, results } = await setUp();
   await appeears({
     points: [
@@ -55,24 +57,24 @@ test("the file has springtime's name", async () => {
   ]);
 });
 
-test("composites have a column for each day, without their own product's fill values", async () => {
+test("composites have one column per date, and the product's fill values are missing", async () => {
   const { settings, appeears, results } = await setUp();
-  const values = async (options, more = {}) =>
-    Object.entries((await appeears({ ...LEAF_AREA, ...options }, more).load(silent)).toObjects()[0])
+  const values = async (options, extraSettings = {}) =>
+    Object.entries((await appeears({ ...LEAF_AREA, ...options }, extraSettings).load(silent)).toObjects()[0])
       .slice(2)
       .join(" ");
   expect(await values({})).toBe("Lai_500m|1,1.5 Lai_500m|9,2.5 Lai_500m|17, Lai_500m|33,");
   expect(await values({ resample: { frequency: "month" } }, { offline: true })).toBe("Lai_500m|1,2 Lai_500m|2,");
-  const springtimes = scratch();
-  save(results()[0], readFileSync(join(settings.cacheDir, results()[0])), springtimes);
-  expect(codes(await appeears(LEAF_AREA, { cacheDir: springtimes, offline: true }).load(silent))).toEqual([
+  const springtimeCache = scratch();
+  save(results()[0], readFileSync(join(settings.cacheDir, results()[0])), springtimeCache);
+  expect(codes(await appeears(LEAF_AREA, { cacheDir: springtimeCache, offline: true }).load(silent))).toEqual([
     "CACHE_NOT_CHECKED",
   ]);
 });
 
-test("the places of records are split over tasks of 500", async () => {
+test("the locations of records are split into tasks of at most 500 points", async () => {
   const { api, appeears } = await setUp();
-  const latitudes = steps(0, 1001, 1).map((index) => 10 + index / 16);
+  const latitudes = sequence(0, 1001, 1).map((index) => 10 + index / 16);
   const records = new Observations({
     file: save("r.csv", `lon,lat,year,day\n${latitudes.map((y, row) => `5,${y},${2008 + (row % 2)},1`).join("\n")}`),
   });
@@ -83,24 +85,26 @@ test("the places of records are split over tasks of 500", async () => {
   expect(api.tasks.map(({ params }) => params.coordinates.length)).toEqual([500, 500, 1]);
 });
 
-test("an area gives a cube or the values at points, and its name is not trusted", async () => {
+test("an area gives a cube or values at points, and a cached result must match more than the area's name", async () => {
   const { api, appeears, results } = await setUp();
   const area = { name: "east", bbox: [9, 49, 11, 53] };
-  const days = async (options, more = {}) => [
-    ...(await appeears({ area, ...options }, more).load()).numbers("Greenup"),
+  const days = async (options, extraSettings = {}) => [
+    ...(await appeears({ area, ...options }, extraSettings).load()).numbers("Greenup"),
   ];
   expect(await days({})).toEqual([49, 52, 49, 52]);
   expect(results()[0]).toBe("appeears/east/MCD12Q2.061_500m_aid0001.nc");
-  expect([await days({ years: [2009, 2009] }), api.tasks.length]).toEqual([[49, 52], 1]);
+  expect(await days({ years: [2009, 2009] })).toEqual([49, 52]);
+  expect(api.tasks.length).toBe(1);
   const cube = await appeears({ area, points: undefined }).load();
   expect((await cube.read(silent)).Greenup.values[0]).toBe(Date.UTC(2008, 0, 52) / 864e5);
   for (const other of [{ years: [2010, 2011] }, { area: { ...area, bbox: [9, 48, 11, 53] } }]) {
     expect((await failure(days(other, { offline: true }))).code).toBe("OFFLINE");
-    expect([await days(other), await days(other, { offline: true })]).toEqual(Array(2).fill([49, 52, 49, 52]));
+    expect(await days(other)).toEqual([49, 52, 49, 52]);
+    expect(await days(other, { offline: true })).toEqual([49, 52, 49, 52]);
   }
 });
 
-test("a result that lacks a year which comes late is fetched again", async () => {
+test("a cached result is downloaded again if a missing year may have been published since", async () => {
   const { settings, appeears, results } = await setUp();
   await appeears().download();
   const path = join(settings.cacheDir, results()[0]);
@@ -110,20 +114,26 @@ test("a result that lacks a year which comes late is fetched again", async () =>
   expect((await appeears().load()).numRows).toBe(4);
 });
 
-test("a run that was stopped picks up its task", async () => {
+test("the run after an aborted run resumes the same task", async () => {
   const { api, appeears } = await setUp();
-  const stop = new AbortController();
-  expect((await failure(appeears().load({ signal: stop.signal, onProgress: () => stop.abort() }))).code).toBe(
-    "ABORTED",
-  );
-  expect([(await appeears().load()).numRows, api.tasks.length]).toEqual([4, 1]);
+  const controller = new AbortController();
+  expect(
+    (await failure(appeears().load({ signal: controller.signal, onProgress: () => controller.abort() }))).code,
+  ).toBe("ABORTED");
+  expect((await appeears().load()).numRows).toBe(4);
+  expect(api.tasks.length).toBe(1);
 });
 
-test.for(Object.entries(spoilt))("%s to a submission does not submit it twice", async ([, fault]) => {
-  const { api, appeears } = await setUp();
-  Object.assign(api, { faultsAt: /POST .*task/, faults: [fault] });
-  expect([(await appeears().load()).numRows, api.tasks.length, api.faults]).toEqual([4, 1, []]);
-});
+test.for(Object.entries(badResponses))(
+  "%s after submitting a task does not cause a second submission",
+  async ([, fault]) => {
+    const { api, appeears } = await setUp();
+    Object.assign(api, { faultPattern: /POST .*task/, faults: [fault] });
+    expect((await appeears().load()).numRows).toBe(4);
+    expect(api.tasks.length).toBe(1);
+    expect(api.faults).toEqual([]);
+  },
+);
 
 test("an expired token is renewed", async () => {
   const { api, appeears } = await setUp();
@@ -131,29 +141,31 @@ test("an expired token is renewed", async () => {
   expect(api.requests.filter(({ path }) => path.endsWith("login"))).toHaveLength(2);
 });
 
-test.for(["error", "failed"])("a task that ends in %s stops the run, and the next submits anew", async (status) => {
+test.for(["error", "failed"])("a task that ends in %s stops the run, and the next run resubmits", async (status) => {
   const { api, appeears } = await setUp();
   api.statuses = [status];
-  expect((await failure(appeears().load())).message).toMatch(/gave up on the task 0/);
+  expect((await failure(appeears().load())).message).toMatch(/task 0 failed/);
   api.statuses = ["done"];
-  expect([(await appeears().load()).numRows, api.tasks.length]).toEqual([4, 2]);
+  expect((await appeears().load()).numRows).toBe(4);
+  expect(api.tasks.length).toBe(2);
 });
 
-test.for(Object.entries({ ...spoilt, "one wrong digit": ({ body }) => ({ body: body.replace("49.1", "49.2") }) }))(
-  "%s from the store is never cached",
-  async ([, fault]) => {
-    const { store, appeears, results } = await setUp();
-    store.faults.push(fault, fault);
-    const { code, message } = await failure(appeears({}, { retries: 0 }).load());
-    expect([code, message.includes("signed-secret"), results()]).toEqual(["DOWNLOAD_FAILED", false, []]);
-    expect((await appeears().load()).numRows).toBe(4);
-  },
-);
+test.for(
+  Object.entries({ ...badResponses, "one wrong digit": ({ body }) => ({ body: body.replace("49.1", "49.2") }) }),
+)("%s from the file store is never cached", async ([, fault]) => {
+  const { store, appeears, results } = await setUp();
+  store.faults.push(fault, fault);
+  const { code, message } = await failure(appeears({}, { retries: 0 }).load());
+  expect(code).toBe("DOWNLOAD_FAILED");
+  expect(message).not.toContain("signed-secret");
+  expect(results()).toEqual([]);
+  expect((await appeears().load()).numRows).toBe(4);
+});
 
-test("a bundle without the result is an error", async () => {
+test("a bundle without a result file is an error", async () => {
   const { api, appeears } = await setUp();
-  Object.assign(api, { faultsAt: /bundle/, faults: [() => ({ body: '{"files": []}' })] });
-  expect((await failure(appeears().load())).message).toMatch(/did not make one file/);
+  Object.assign(api, { faultPattern: /bundle/, faults: [() => ({ body: '{"files": []}' })] });
+  expect((await failure(appeears().load())).message).toMatch(/should have exactly one file/);
 });
 
 test.for([
@@ -166,20 +178,22 @@ test.for([
   ],
   [ACCOUNT, { version: "006" }, "NOT_ON_SERVER", /Did you mean MCD12Q2.061/],
   [ACCOUNT, { layers: ["Greenp"] }, "UNKNOWN_VARIABLE", /Did you mean Greenup/],
-])("%j with %j fails before any task", async ([env, options, code, message]) => {
+])("%j with %j fails before a task is submitted", async ([env, options, code, message]) => {
   const { api, appeears } = await setUp(env);
-  expect([await failure(appeears(options).load()), api.tasks]).toMatchObject([
-    { code, message: expect.stringMatching(message) },
-    [],
-  ]);
+  const error = await failure(appeears(options).load());
+  expect(error.code).toBe(code);
+  expect(error.message).toMatch(message);
+  expect(api.tasks).toEqual([]);
 });
 
-test("springtime's credentials file is read, and never quoted", async () => {
+test("springtime's credentials file is read, and errors never quote it", async () => {
   const folder = scratch();
   const { appeears } = await setUp({ XDG_CONFIG_HOME: folder });
   save("springtime/appeears.json", '{"username": "user", "password": hunter2}', folder);
   const error = await failure(appeears().load());
-  expect([error.code, error.message.includes("hunter2"), error.cause]).toEqual(["BAD_CREDENTIALS", false, undefined]);
+  expect(error.code).toBe("BAD_CREDENTIALS");
+  expect(error.message).not.toContain("hunter2");
+  expect(error.cause).toBe(undefined);
   save("springtime/appeears.json", JSON.stringify({ username: "user", password: ACCOUNT.EARTHDATA_PASSWORD }), folder);
   expect((await appeears().load()).numRows).toBe(4);
 });

@@ -1,3 +1,4 @@
+// Downloads of whole E-OBS files: which files are selected, and how failures are handled.
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { request } from "node:http";
 import { basename, join } from "node:path";
@@ -11,7 +12,8 @@ const yearly = { gridResolution: "0.25deg", points: [10.1, 50.2], resample: { fr
 const nameOf = (period: string) => `tg_ens_mean_0.25deg_reg_${period}v26.0e.nc`;
 
 async function setUp() {
-  const [server, cacheDir] = [await eobsServer(), scratch()];
+  const server = await eobsServer();
+  const cacheDir = scratch();
   const served = eobsFile(server.folder, TG, 2000, 2000);
   const eobs = (options = {}, settings = {}) =>
     new EOBS({ years: [2000, 2000], ...yearly, ...options }, { cacheDir, eobsUrl: server.url, ...settings });
@@ -27,7 +29,7 @@ async function setUp() {
   return { server, cacheDir, served, cached, eobs, download, expectComplete };
 }
 
-describe("which files", () => {
+describe("file selection", () => {
   test.for([
     [1964, 1964, ["1950-1964"]],
     [1979, 1995, ["1965-1979", "1980-1994", "1995-2010"]],
@@ -37,7 +39,7 @@ describe("which files", () => {
     const { server, eobs } = await setUp();
     for (const [index, period] of periods.entries()) {
       const [from, to] = period.split("-").map(Number);
-      // Each file has its own packing.
+      // The files have different scale factors.
       eobsFile(server.folder, nameOf(`${period}_`), Math.max(from, first), Math.min(to, last), {
         scale: index === 1 ? 0.1 : 0.01,
       });
@@ -52,8 +54,8 @@ describe("which files", () => {
     expect(server.requests.map(({ name }) => name).sort()).toEqual(periods.map((period) => nameOf(`${period}_`)));
   });
 
-  test("every variable, product, grid and version has its name", async () => {
-    const names = async (options) =>
+  test("the file name follows from the variable, product, grid and version", async () => {
+    const offlineMessage = async (options) =>
       (await failure(new EOBS({ years: [2015, 2015], ...options }, { offline: true }).download())).message;
     const variables = [
       "mean_temperature",
@@ -63,7 +65,7 @@ describe("which files", () => {
       "sea_level_pressure",
     ];
     variables.push("relative_humidity", "surface_shortwave_downwelling_radiation", "wind_speed");
-    expect((await names({ variables })).match(/(?<=lacks )\w\w/g)).toEqual([
+    expect((await offlineMessage({ variables })).match(/\w\w(?=_ens_\S+ is not in the cache)/g)).toEqual([
       "tg",
       "tn",
       "tx",
@@ -73,16 +75,16 @@ describe("which files", () => {
       "qq",
       "fg",
     ]);
-    expect(await names({ productType: "ensemble_spread", version: "23.1e" })).toContain(
+    expect(await offlineMessage({ productType: "ensemble_spread", version: "23.1e" })).toContain(
       "/Grid_0.1deg_reg_ensemble/tg_ens_spread_0.1deg_reg_2011-2020_v23.1e.nc",
     );
-    expect(await names({ version: "35.0e" })).toContain("_2011-2026_v35.0e.nc");
-    expect(await names({ productType: "elevation", variables: ["land_surface_elevation"] })).toContain(
+    expect(await offlineMessage({ version: "35.0e" })).toContain("_2011-2026_v35.0e.nc");
+    expect(await offlineMessage({ productType: "elevation", variables: ["land_surface_elevation"] })).toContain(
       "/elev_ens_0.1deg_reg_v26.0e.nc",
     );
   });
 
-  test("the all-years file stands in for missing periods, once, and is then used from the cache", async () => {
+  test("without period files on the server, the all-years file is downloaded once and then reused", async () => {
     const { server, eobs } = await setUp();
     eobsFile(server.folder, nameOf(""), 1979, 1981);
     expect([...(await eobs({ years: [1979, 1980] }).load()).column("mean_temperature|1")]).toEqual([29.1, 30.1]);
@@ -91,7 +93,7 @@ describe("which files", () => {
     expect(server.requests.length).toBe(3);
   });
 
-  test("a window from the year before fetches that year's file, and only if a row needs it", async () => {
+  test("the previous year's file is downloaded only if a window starts in that year", async () => {
     const { server, eobs } = await setUp();
     eobsFile(server.folder, TG, 1995, 1995);
     eobsFile(server.folder, nameOf("1980-1994_"), 1994, 1994, { scale: 0.1 });
@@ -103,25 +105,25 @@ describe("which files", () => {
     expect([...(await eobs(winter("12-31")).load()).column("f")]).toEqual([90.3]);
   });
 
-  test("offline, a missing file gives its address and its place", async () => {
+  test("offline, the error for a missing file gives its URL and its cache path", async () => {
     const { server, cached, eobs } = await setUp();
     const error = await failure(eobs({}, { offline: true }).load());
     expect(error.code).toBe("OFFLINE");
-    expect(error.message).toContain(`Fetch ${server.url}/Grid_0.25deg_reg_ensemble/${TG} and put it at ${cached}`);
+    expect(error.message).toContain(`Download ${server.url}/Grid_0.25deg_reg_ensemble/${TG} and put it at ${cached}`);
     expect(server.requests).toEqual([]);
   });
 });
 
-describe("faults", () => {
+describe("download failures", () => {
   test.for([
     ["5xx", [faults.status(500), faults.status(503)], [undefined, undefined, undefined]],
     ["a dropped connection", [faults.drop(), faults.drop()], [undefined, "bytes=5000-", "bytes=10000-"]],
     ["a stall", [faults.stall], [undefined, "bytes=5000-"]],
-  ])("recovers from %s", async ([, planned, ranges]) => {
+  ])("recovers from %s", async ([, plannedFaults, ranges]) => {
     const { server, eobs, expectComplete } = await setUp();
-    server.faults.push(...planned);
+    server.faults.push(...plannedFaults);
     const progress = [];
-    await eobs({}, { stallSeconds: 1 }).download({ onProgress: (one) => progress.push(one) });
+    await eobs({}, { stallSeconds: 1 }).download({ onProgress: (event) => progress.push(event) });
     expectComplete();
     expect(server.requests.map(({ range }) => range)).toEqual(ranges);
     const { size } = statSync(join(server.folder, TG));
@@ -136,7 +138,7 @@ describe("faults", () => {
   });
 
   test.for([false, true])(
-    "a file replaced during a resume is fetched whole (If-Match ignored: %s)",
+    "a file replaced before a resume is downloaded from the start (If-Match ignored: %s)",
     async (ignoresIfMatch) => {
       const { server, eobs, expectComplete } = await setUp();
       Object.assign(server, {
@@ -150,22 +152,21 @@ describe("faults", () => {
 
   test.for([
     [200, "DOWNLOAD_FAILED", "not the expected NetCDF file"],
-    [403, "NOT_ON_SERVER", "answered 403"],
-    [404, "NOT_ON_SERVER", "answered 404"],
-    [502, "DOWNLOAD_FAILED", "answered 502"],
-  ])("a page with status %i is an error, and the file that was there stays", async ([status, code, words]) => {
+    [403, "NOT_ON_SERVER", "returned HTTP 403"],
+    [404, "NOT_ON_SERVER", "returned HTTP 404"],
+    [502, "DOWNLOAD_FAILED", "returned HTTP 502"],
+  ])("an HTML page with status %i is an error, and the cached file is kept", async ([status, code, expectedText]) => {
     const { server, cacheDir, cached, eobs } = await setUp();
     save(`e-obs/${TG}`, "cut off", cacheDir);
     server.faults.push(faults.status(status), faults.status(status));
     const error = await failure(eobs({}, { retries: 1 }).download(silent));
-    expect([error.code, error.message]).toEqual([code, expect.stringMatching(new RegExp(`(?=.*${words})(?=.*${TG})`))]);
-    expect([filesIn(cacheDir).filter((name) => !name.endsWith(".lock")), readFileSync(cached, "utf8")]).toEqual([
-      [`e-obs/${TG}`],
-      "cut off",
-    ]);
+    expect(error.code).toEqual(code);
+    expect(error.message).toMatch(new RegExp(`(?=.*${expectedText})(?=.*${TG})`));
+    expect(filesIn(cacheDir).filter((name) => !name.endsWith(".lock"))).toEqual([`e-obs/${TG}`]);
+    expect(readFileSync(cached, "utf8")).toBe("cut off");
   });
 
-  test("a cut-off file in the cache is fetched again, or offline is named", async () => {
+  test("a truncated file in the cache is downloaded again, and offline the error names it", async () => {
     const { cacheDir, served, cached, eobs, expectComplete } = await setUp();
     save(`e-obs/${TG}`, readFileSync(served).subarray(0, -100), cacheDir);
     expect(await failure(eobs({}, { offline: true }).load())).toMatchObject({
@@ -176,38 +177,36 @@ describe("faults", () => {
     expectComplete();
   });
 
-  test("a file of other years than its name says is not kept", async () => {
+  test("a file whose years do not match its name is not cached", async () => {
     const { server, cached, eobs } = await setUp();
     eobsFile(server.folder, TG, 1980, 1980);
-    expect([(await failure(eobs().download())).cause.message, existsSync(cached)]).toEqual([
-      expect.stringContaining("1980-01-01"),
-      false,
-    ]);
+    expect((await failure(eobs().download())).cause.message).toContain("1980-01-01");
+    expect(existsSync(cached)).toBe(false);
   });
 
   test("a cancelled download keeps its bytes under a temporary name", async () => {
     const { server, cached, eobs, expectComplete } = await setUp();
     server.faults.push(faults.stall);
-    const stop = new AbortController();
-    expect((await failure(eobs().download({ signal: stop.signal, onProgress: () => stop.abort() }))).code).toBe(
-      "ABORTED",
-    );
+    const controller = new AbortController();
+    expect(
+      (await failure(eobs().download({ signal: controller.signal, onProgress: () => controller.abort() }))).code,
+    ).toBe("ABORTED");
     expect(existsSync(cached)).toBe(false);
     await eobs().download();
     expectComplete();
     expect(server.requests[1].range).toBe("bytes=5000-");
   });
 
-  test("an error thrown by onProgress is not taken for a bad connection", async () => {
+  test("an error thrown by onProgress is rethrown without a retry", async () => {
     const { server, eobs } = await setUp();
-    const mine = new Error("mine");
+    const callbackError = new Error("callbackError");
     await expect(
       eobs().download({
         onProgress: () => {
-          throw mine;
+          throw callbackError;
         },
       }),
-    ).rejects.toBe(mine);
+    ).rejects.toBe(callbackError);
     expect(server.requests.length).toBe(1);
   });
 
@@ -220,15 +219,17 @@ describe("faults", () => {
     const running = cli(download.args, download);
     await vi.waitFor(() => expect(statSync(`${cached}.part`).size).toBe(5000), 20_000);
     running.child.kill(signal);
-    expect([(await running).status, existsSync(cached)]).toEqual([status, false]);
+    expect((await running).status).toEqual(status);
+    expect(existsSync(cached)).toBe(false);
     const { stdout, stderr } = await succeeds(cli(download.args, download));
     expectComplete();
-    expect([server.requests[1].range, stdout]).toEqual(["bytes=5000-", `${cached}\n`]);
+    expect(server.requests[1].range).toBe("bytes=5000-");
+    expect(stdout).toEqual(`${cached}\n`);
     expect(stderr).toMatch(/^Downloading tg_.*: [\d.]+ kB of [\d.]+ kB.*, done\n$/m);
   });
 
   test.skipIf(process.platform === "win32")(
-    "when the disk takes no more, the error says so and a later run goes on",
+    "a write failure names the partial file, and a later run completes the download",
     async () => {
       const { cached, download, expectComplete } = await setUp();
       const { status, stderr } = await start(
@@ -236,11 +237,9 @@ describe("faults", () => {
         ["-c", 'ulimit -f 16; exec "$@"', "sh", process.execPath, CLI, ...download.args],
         download,
       );
-      expect([status, existsSync(cached), stderr]).toEqual([
-        1,
-        false,
-        expect.stringContaining(`Cannot write ${cached}.part`),
-      ]);
+      expect(status).toBe(1);
+      expect(existsSync(cached)).toBe(false);
+      expect(stderr).toContain(`Cannot write ${cached}.part`);
       await succeeds(cli(download.args, download));
       expectComplete();
     },
@@ -260,15 +259,16 @@ test("two calls and two processes download a file once", async () => {
   expect(server.requests.length).toBe(1);
 });
 
-test("at most three files come at once", async () => {
+test("at most three files are downloaded at once", async () => {
   const { server, eobs } = await setUp();
-  let [now, most] = [0, 0];
-  const counted = ({ head, body }) => {
-    most = Math.max(most, ++now);
-    setTimeout(() => head().end(body, () => now--), 500);
+  let active = 0;
+  let maxConcurrent = 0;
+  const countConcurrent = ({ head, body }) => {
+    maxConcurrent = Math.max(maxConcurrent, ++active);
+    setTimeout(() => head().end(body, () => active--), 500);
   };
   for (const name of ["tn", "tx", "rr", "pp"]) eobsFile(server.folder, name + TG.slice(2), 2000, 2000);
-  server.faults.push(...Array(5).fill(counted));
+  server.faults.push(...Array(5).fill(countConcurrent));
   await eobs({
     variables: [
       "mean_temperature",
@@ -278,23 +278,23 @@ test("at most three files come at once", async () => {
       "sea_level_pressure",
     ],
   }).download();
-  expect(most).toBeGreaterThan(1);
-  expect(most).toBeLessThanOrEqual(3);
+  expect(maxConcurrent).toBeGreaterThan(1);
+  expect(maxConcurrent).toBeLessThanOrEqual(3);
 });
 
 test.for([
   ["", 1],
   ["127.0.0.1", 0],
-])("the proxy variables are honoured (NO_PROXY=%s)", async ([exempt, throughProxy]) => {
+])("the proxy variables are honoured (NO_PROXY=%s)", async ([noProxy, proxiedCount]) => {
   const { eobs, expectComplete } = await setUp();
-  const seen = [];
+  const proxiedUrls = [];
   const proxy = await listen((incoming, response) => {
-    seen.push(incoming.url);
-    request(incoming.url, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))).end();
+    proxiedUrls.push(incoming.url);
+    request(incoming.url, (upstream) => upstream.pipe(response.writeHead(upstream.statusCode, upstream.headers))).end();
   });
-  vi.stubEnv("HTTP_PROXY", proxy).stubEnv("NO_PROXY", exempt);
+  vi.stubEnv("HTTP_PROXY", proxy).stubEnv("NO_PROXY", noProxy);
   onTestFinished(() => vi.unstubAllEnvs());
   await eobs().download();
   expectComplete();
-  expect(seen.length).toBe(throughProxy);
+  expect(proxiedUrls.length).toBe(proxiedCount);
 });

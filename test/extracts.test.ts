@@ -13,10 +13,11 @@ const yearly = { ...base, points: [10.4, 50.4], resample: { frequency: "Y", oper
 const values = async (options, settings) => [
   ...(await new EOBS(options, settings).load(silent)).column("mean_temperature|1"),
 ];
-const kept = (cacheDir) => filesIn(cacheDir).filter((name) => name.endsWith(".nc") || name.includes(".part"));
+const cachedFiles = (cacheDir) => filesIn(cacheDir).filter((name) => name.endsWith(".nc") || name.includes(".part"));
 
-test("whatever request an extract is trusted with, its result is that of the original", async () => {
-  const [withOriginal, onlyExtract] = [scratch(), scratch()];
+test("every request that an extract serves gives the same result as the original", async () => {
+  const withOriginal = scratch();
+  const onlyExtract = scratch();
   const noisy = (date, x, y) =>
     Math.sin(x * y * 7) > 0.6 ? null : 20 * Math.sin(date.getTime() / 1e8 + x * 31 + y * 17);
   eobsFile(join(withOriginal, "e-obs"), TG, 1999, 2002, { value: noisy });
@@ -60,23 +61,22 @@ test("whatever request an extract is trusted with, its result is that of the ori
     if (!fromExtract) return;
     served++;
     const fromOriginal = await load(withOriginal);
-    expect([fromExtract.toCSV(), codes(fromExtract)]).toEqual([fromOriginal.toCSV(), codes(fromOriginal)]);
+    expect(fromExtract.toCSV()).toEqual(fromOriginal.toCSV());
+    expect(codes(fromExtract)).toEqual(codes(fromOriginal));
   });
   await fc.assert(property, { seed: 7, numRuns: 400 });
   expect(served).toBeGreaterThan(60);
   expect(served).toBeLessThan(340);
 });
 
-test("prepare keeps the original, does its work once, and later loads read the extract", async () => {
+test("prepare keeps the original, writes the extract once, and later loads read the extract", async () => {
   const settings = { cacheDir: smallCache(), offline: true };
   const [[extract], again] = await Promise.all([
     new EOBS(base, settings).prepare(),
     new EOBS(base, settings).prepare(),
   ]);
-  expect([again, kept(settings.cacheDir)]).toEqual([
-    [extract],
-    [`e-obs/extracts/${basename(extract)}`, `e-obs/${TG}`, `e-obs/${TN}`],
-  ]);
+  expect(again).toEqual([extract]);
+  expect(cachedFiles(settings.cacheDir)).toEqual([`e-obs/extracts/${basename(extract)}`, `e-obs/${TG}`, `e-obs/${TN}`]);
   const output = scratch();
   await succeeds(
     cli([
@@ -94,14 +94,14 @@ test("prepare keeps the original, does its work once, and later loads read the e
   expect((await new EOBS(base, settings).rawLoad()).sizes).toEqual({ time: 1461, latitude: 8, longitude: 8 });
 });
 
-test("an area's name stays inside the cache, and two boxes of one name do not mix", async () => {
+test("an area's name cannot escape the cache folder, and two boxes with one name get separate extracts", async () => {
   const settings = { cacheDir: smallCache(), offline: true };
   const areas = [
     [10.3, 50.3, 10.7, 50.7],
     [11.3, 50.3, 11.7, 50.7],
   ].map((bbox) => ({ name: "../../..\\x:*", bbox }));
-  for (const one of areas) {
-    expect((await new EOBS({ ...base, area: one }, settings).prepare()).map(dirname)).toEqual([
+  for (const namedArea of areas) {
+    expect((await new EOBS({ ...base, area: namedArea }, settings).prepare()).map(dirname)).toEqual([
       join(settings.cacheDir, "e-obs", "extracts"),
     ]);
   }
@@ -110,7 +110,7 @@ test("an area's name stays inside the cache, and two boxes of one name do not mi
   expect(await values({ ...yearly, area: areas[1] }, settings)).toEqual([50.15, 51.15]);
 });
 
-test("an extract is not used once its source has changed, even after that is removed", async () => {
+test("an extract is not used after its original has changed, even if the original is then removed", async () => {
   const settings = { cacheDir: smallCache(), offline: true };
   await new EOBS(base, settings).prepare();
   eobsFile(join(settings.cacheDir, "e-obs"), TG, 1999, 2002, { value: () => 7 });
@@ -120,7 +120,7 @@ test("an extract is not used once its source has changed, even after that is rem
   expect((await failure(values(yearly, settings))).code).toBe("OFFLINE");
 });
 
-test("a damaged extract gives way to the original and is written anew; a renamed one is not believed", async () => {
+test("a damaged extract is skipped and then rewritten, and a renamed extract is not used", async () => {
   const settings = { cacheDir: smallCache(), offline: true };
   const [extract] = await new EOBS(base, settings).prepare();
   writeFileSync(extract, readFileSync(extract).subarray(0, 3000));
@@ -132,8 +132,9 @@ test("a damaged extract gives way to the original and is written anew; a renamed
   expect((await failure(values({ ...yearly, version: "27.0e" }, settings))).code).toBe("OFFLINE");
 });
 
-test("minimize_cache deletes only what its run downloaded, and two runs download once", async () => {
-  const [server, cacheDir] = [await eobsServer(), scratch()];
+test("minimize_cache deletes only the files that the run downloaded, and two runs download once", async () => {
+  const server = await eobsServer();
+  const cacheDir = scratch();
   eobsFile(server.folder, TG, 1999, 2002);
   eobsFile(join(cacheDir, "e-obs"), TN, 1999, 2002);
   server.faults.push(faults.slow);
@@ -143,7 +144,7 @@ test("minimize_cache deletes only what its run downloaded, and two runs download
     [50.11, 51.11],
     [50.11, 51.11],
   ]);
-  expect(kept(cacheDir)).toEqual([
+  expect(cachedFiles(cacheDir)).toEqual([
     expect.stringContaining("extracts/tg_"),
     expect.stringContaining("extracts/tn_"),
     `e-obs/${TN}`,
@@ -152,24 +153,25 @@ test("minimize_cache deletes only what its run downloaded, and two runs download
   expect(server.requests.filter(({ range }) => !range).length).toBe(1);
 });
 
-test("minimize_cache reads the original where the cache cannot be written", async () => {
+test("minimize_cache reads the original if the cache cannot be written", async () => {
   const cacheDir = smallCache();
-  save("e-obs/extracts", "a file in the folder's place", cacheDir);
+  save("e-obs/extracts", "a file instead of the folder", cacheDir);
   const table = await new EOBS({ ...yearly, minimizeCache: true }, { cacheDir }).load(silent);
-  expect([[...table.column("mean_temperature|1")], codes(table)]).toEqual([[50.11, 51.11], ["EXTRACT_NOT_WRITTEN"]]);
+  expect([...table.column("mean_temperature|1")]).toEqual([50.11, 51.11]);
+  expect(codes(table)).toEqual(["EXTRACT_NOT_WRITTEN"]);
 });
 
-test("springtime's extracts are read as far as their coordinates go, whatever their names say", async () => {
+test("springtime's extracts are matched by their coordinates, not by their file names", async () => {
   const settings = { cacheDir: scratch(), offline: true };
   const grid = { longitudes: LONGITUDES.slice(1, 5), latitudes: LATITUDES.slice(1, 5) };
   eobsFile(join(settings.cacheDir, "e-obs"), "tg_ens_mean_0.25deg_Middle_2000-2002_v26.0e.nc", 2000, 2001, grid);
   expect(await values({ ...yearly, area: { ...area, name: "Other" } }, settings)).toEqual([50.11, 51.11]);
   expect(await values({ ...yearly, area: undefined }, settings)).toEqual([50.11, 51.11]);
-  for (const beyond of [
+  for (const outside of [
     { area: { ...area, bbox: [10.3, 50.3, 11.375, 51.2] } },
     { years: [2000, 2002] },
     { area: undefined, points: [11.25, 50.4] },
   ]) {
-    expect((await failure(values({ ...yearly, ...beyond }, settings))).code).toBe("OFFLINE");
+    expect((await failure(values({ ...yearly, ...outside }, settings))).code).toBe("OFFLINE");
   }
 });

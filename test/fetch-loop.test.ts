@@ -11,7 +11,7 @@ import { scratch } from "./support/files.js";
 import { failure } from "./support/run.js";
 import { eobsServer } from "./support/server.js";
 
-const alwaysMissing = (lacks) => vi.fn((_job, done) => done({ code: "OFFLINE", message: "Not fetched.", lacks }));
+const alwaysMissing = (missing) => vi.fn((_job, done) => done({ code: "OFFLINE", message: "Not fetched.", missing }));
 
 async function setUp() {
   const server = await eobsServer();
@@ -19,7 +19,7 @@ async function setUp() {
   return { note, base: join(scratch(), "a.nc"), context: new Context(resolveSettings()) };
 }
 
-test("runFetching ends if the list of missing ranges is always empty", async () => {
+test("runWithFetch ends if the list of missing ranges is always empty", async () => {
   const job = alwaysMissing([]);
   const error = await failure(runWithFetch(new Context(resolveSettings()), job));
   expect(error.code).toBe("DOWNLOAD_FAILED");
@@ -27,21 +27,21 @@ test("runFetching ends if the list of missing ranges is always empty", async () 
   expect(job).toHaveBeenCalledTimes(1000);
 });
 
-test("runFetching ends, and names the file, if a job keeps missing bytes that are cached", async () => {
+test("runWithFetch ends, and names the file, if a job keeps missing bytes that are cached", async () => {
   const { note, base, context } = await setUp();
   await createRangeStore(base, note, Buffer.alloc(note.size));
-  const job = alwaysMissing([{ path: `${base}.ranges`, ranges: [[0, 8]], areValues: false }]);
+  const job = alwaysMissing([{ path: `${base}.ranges`, ranges: [[0, 8]], isArrayData: false }]);
   const error = await failure(runWithFetch(context, job));
   expect(error.message).toContain(`Bytes of ${base}.ranges are still missing after 1000 attempts`);
 });
 
 test("reading a header ends if metadata or coordinates are always missing", async () => {
   const { note, base, context } = await setUp();
-  await withConnectionPool(context, async (line) => {
-    const file = await RemoteFile.start(base, note, Buffer.alloc(8), line);
+  await withConnectionPool(context, async (pool) => {
+    const file = await RemoteFile.start(base, note, Buffer.alloc(8), pool);
     vi.spyOn(file, "fetch").mockResolvedValue();
-    const readHeader = (areValues: boolean) => {
-      const job = alwaysMissing([{ path: file.path, ranges: [[8, 16]], areValues }]);
+    const readHeader = (isArrayData: boolean) => {
+      const job = alwaysMissing([{ path: file.path, ranges: [[8, 16]], isArrayData }]);
       return file.missingValueRanges(() => runJob(context, job), { fetchValues: true });
     };
     // False makes the caller download the whole file.

@@ -1,10 +1,10 @@
-// PhenoCam, against a stand-in.
+// PhenoCam, against a mock server.
 import { utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Phenocam } from "../src/index.js";
 import { filesIn, save, scratch } from "./support/files.js";
 import { codes, failure, silent } from "./support/run.js";
-import { phenocamService, spoilt } from "./support/services.js";
+import { badResponses, phenocamService } from "./support/services.js";
 
 const PROCESSED =
   "#\ndate,year,doy,image_count,midday_filename,midday_r,gcc_90,smooth_gcc_90\n2010-01-01,2010,1,NA,NA,NA,NA,0.5\n";
@@ -12,15 +12,15 @@ const PROCESSED =
 async function setUp() {
   const server = await phenocamService();
   const settings = { cacheDir: scratch(), phenocamUrl: server.url, retries: 1 };
-  const load = (options, more = {}) =>
+  const load = (options, extraSettings = {}) =>
     new Phenocam(
       { years: [2010, 2010], site: "oak$", variables: ["gcc_90"], ...options },
-      { ...settings, ...more },
+      { ...settings, ...extraSettings },
     ).load(silent);
   return { server, settings, load, cached: () => filesIn(settings.cacheDir) };
 }
 
-test("series come as served, by year, and stay apart from springtime's", async () => {
+test("series are returned unprocessed for the requested years, and cached apart from springtime's files", async () => {
   const { load, cached } = await setUp();
   for (const offline of [false, true]) {
     const table = await load({ years: [2010, 2011], variables: [] }, { offline });
@@ -44,7 +44,7 @@ test.for([
   [{ roiId: "1000" }, ["oak EN"]],
   [{ vegType: "db" }, ["oak DB"]],
   [{ site: undefined, area: { name: "a", bbox: [-73, 42.5, -72, 43] } }, ["oak barn DB"]],
-])("%j selects regions", async ([options, expected]) => {
+])("%j selects regions of interest", async ([options, expected]) => {
   const table = await (await setUp()).load(options);
   expect([...new Set(table.toObjects().map(({ site, veg_type }) => `${site} ${veg_type}`))]).toEqual(expected);
 });
@@ -54,7 +54,7 @@ test("roistats has a row for each image", async () => {
   expect(table.toObjects()).toMatchObject([{ year: 2010, datetime: "2010-01-02 12:01:00", solar_elev: 20, gcc: 0.25 }]);
 });
 
-test("only springtime's files are smoothed", async () => {
+test("smoothed variables are only available from files that springtime cached", async () => {
   const { settings, load } = await setUp();
   const smooth = { variables: ["smooth_gcc_90"], roiId: 1 };
   expect((await failure(load(smooth))).message).toMatch(
@@ -65,14 +65,15 @@ test("only springtime's files are smoothed", async () => {
   expect((await load({ variables: [] })).columnNames.slice(6)).toEqual(["midday_r", "gcc_90"]);
 });
 
-test("an error page that springtime has cached is passed over", async () => {
+test("an error page that springtime has cached is skipped", async () => {
   const { settings, load } = await setUp();
   save("phenocam/oak_DB_0001_3day.csv", "<html>Not found</html>", settings.cacheDir);
   const table = await load({ roiId: 1 });
-  expect([table.numRows, codes(table)]).toEqual([2, ["CACHE_FILE_UNUSABLE"]]);
+  expect(table.numRows).toBe(2);
+  expect(codes(table)).toEqual(["CACHE_FILE_UNUSABLE"]);
 });
 
-test("a series that was saved before the years were over is fetched again", async () => {
+test("a series that was cached before the requested years ended is downloaded again", async () => {
   const { settings, load } = await setUp();
   utimesSync(
     save("phenocam/oak_DB_0001_3day.csv", PROCESSED, settings.cacheDir),
@@ -82,27 +83,28 @@ test("a series that was saved before the years were over is fetched again", asyn
   expect((await load({ roiId: 1 })).numRows).toBe(2);
 });
 
-test("a listed file that the server lacks is left out, offline too", async () => {
+test("a listed series that is missing on the server is skipped, also offline", async () => {
   const { load } = await setUp();
   for (const offline of [false, true])
     expect(codes(await load({ site: "lost|barn" }, { offline }))).toEqual(["SERIES_MISSING"]);
   expect((await failure(load({ site: "lost" }))).code).toBe("NOT_ON_SERVER");
 });
 
-test.for(Object.entries(spoilt))("%s is asked for again, and never cached", async ([, fault]) => {
+test.for(Object.entries(badResponses))("%s is retried and never cached", async ([, fault]) => {
   const { server, load, cached } = await setUp();
-  Object.assign(server, { faultsAt: /archive/, faults: [fault, fault] });
+  Object.assign(server, { faultPattern: /archive/, faults: [fault, fault] });
   expect((await failure(load({ roiId: 1 }, { retries: 0 }))).code).toBe("DOWNLOAD_FAILED");
-  expect([cached().length, (await load({ roiId: 1 })).numRows]).toEqual([2, 2]);
+  expect(cached().length).toBe(2);
+  expect((await load({ roiId: 1 })).numRows).toBe(2);
 });
 
 test.for([
   [{ site: "oaks$" }, /no site "oaks\$". Did you mean oak/],
-  [{ site: "(" }, /no regular expression/],
+  [{ site: "(" }, /not a valid regular expression/],
   [{ site: undefined }, /needs a site or an area/],
-  [{ vegType: "AG" }, /There it has oak DB 1/],
+  [{ vegType: "AG" }, /The selected sites have oak DB 1/],
   [{ variables: ["gcc90"] }, /Did you mean gcc_90/],
-])("%j is refused", async ([options, message]) => {
+])("%j is rejected", async ([options, message]) => {
   const { load } = await setUp();
   expect((await failure(() => load(options))).message).toMatch(message);
 });

@@ -1,22 +1,22 @@
-// Fetching only the parts of a file that are needed, from a server that behaves as S3 does, and from ones that do not.
+// HTTP range requests that fetch only the needed bytes of a file, from an S3-like server and from faulty servers.
 import { appendFileSync, copyFileSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import h5wasm from "h5wasm/node";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { steps, writeGrid } from "../examples/write-grid.js";
+import { sequence, writeGrid } from "../examples/write-grid.js";
 import { EOBS, NetCDF, Observations, Workflow } from "../src/index.js";
 import { writeClassic } from "./support/classic.js";
 import { filesIn, save, scratch, smallCache, TG, TN } from "./support/files.js";
 import { cli, codes, failure, silent, succeeds } from "./support/run.js";
 import { eobsServer, faults } from "./support/server.js";
 
-const GRID = { longitudes: steps(10.125, 30, 0.25), latitudes: steps(50.125, 30, 0.25) };
+const GRID = { longitudes: sequence(10.125, 30, 0.25), latitudes: sequence(50.125, 30, 0.25) };
 const POINT = [10.125, 50.125];
 const YEARLY = { resample: { frequency: "Y", operator: "max" } } as const;
 
-/** Noise, which does not compress. Only the first cell tells its year and month, plus `shift`. */
+/** Writes a grid of incompressible noise. The first cell instead holds year - 2000 + month / 100 + `shift`. */
 function noisyFile(shift: number) {
   let seed = 1;
   const value = (date: Date, x: number, y: number) => {
@@ -28,14 +28,17 @@ function noisyFile(shift: number) {
   return writeGrid(join(scratch(), TG), { name: "tg", from: "1995-01-01", to: "2010-12-31", value, ...GRID });
 }
 
-let [original, replacement, size] = [Buffer.alloc(0), Buffer.alloc(0), 0];
+let original = Buffer.alloc(0);
+let replacement = Buffer.alloc(0);
+let size = 0;
 beforeAll(() => {
   [original, replacement] = [0, 50].map((shift) => readFileSync(noisyFile(shift)));
   size = original.length;
 });
 
 async function setUp() {
-  const [server, cacheDir] = [await eobsServer(), scratch()];
+  const server = await eobsServer();
+  const cacheDir = scratch();
   save(TG, original, server.folder);
   const eobs = (options = {}, settings = {}) =>
     new EOBS(
@@ -54,8 +57,8 @@ async function setUp() {
       },
       { cacheDir, ...settings },
     );
-  /** For the first request for many values. */
-  const onValues = (fault) => {
+  /** Applies `fault` to the first response of at least 500 kB, which holds values rather than metadata. */
+  const injectValueFault = (fault) => {
     let isDone = false;
     server.faultOf = ({ body }) => {
       if (isDone || body.length < 500_000) return undefined;
@@ -63,7 +66,7 @@ async function setUp() {
       return fault;
     };
   };
-  const wholeRequests = () => server.requests.filter(({ range }) => !range).length;
+  const wholeFileRequests = () => server.requests.filter(({ range }) => !range).length;
   const run = (dataset, command = "run") =>
     cli(
       [
@@ -75,34 +78,32 @@ async function setUp() {
       ],
       { env: { SPRINGTIME_EOBS_URL: server.url } },
     );
-  return { server, cacheDir, eobs, netcdf, onValues, wholeRequests, run };
+  return { server, cacheDir, eobs, netcdf, injectValueFault, wholeFileRequests, run };
 }
 
 const maxima = async (dataset, run = {}) => [
   ...(await dataset.load({ ...silent, ...run })).numbers("mean_temperature|1"),
 ];
-const kept = (cacheDir: string) =>
+const cachedNames = (cacheDir: string) =>
   filesIn(cacheDir)
     .filter((name) => !name.endsWith(".lock"))
     .map((name) => name.replace(/.*deg_(\w+-\w{10}_)?/, ""));
 
 describe.for(["eobs", "netcdf"])("%s", (kind) => {
-  const begin = async () => {
-    const all = await setUp();
-    return { ...all, dataset: all[kind] };
+  const setUpDataset = async () => {
+    const fixture = await setUp();
+    return { ...fixture, dataset: fixture[kind] };
   };
 
-  test("fetches two years of sixteen, with one true total, and then runs offline", async () => {
-    const { server, dataset } = await begin();
+  test("fetches two years of sixteen, reports one accurate progress total, and then runs offline", async () => {
+    const { server, dataset } = await setUpDataset();
     const progress = [];
-    expect(await maxima(dataset(), { onProgress: (one) => one.phase === "download" && progress.push(one) })).toEqual([
-      0.12, 1.12,
-    ]);
-    expect(server.bytes / size).toSatisfy((share) => share > 2 / 17 && share < 0.22);
-    expect([new Set(progress.map(({ name, total }) => name + total)).size, progress.at(-1).done]).toEqual([
-      1,
-      progress[0].total,
-    ]);
+    expect(
+      await maxima(dataset(), { onProgress: (event) => event.phase === "download" && progress.push(event) }),
+    ).toEqual([0.12, 1.12]);
+    expect(server.bytes / size).toSatisfy((fraction) => fraction > 2 / 17 && fraction < 0.22);
+    expect(new Set(progress.map(({ name, total }) => name + total)).size).toBe(1);
+    expect(progress.at(-1).done).toEqual(progress[0].total);
     expect(progress[0].total).toSatisfy((total) => total > size / 9 && total < server.bytes);
     expect(await maxima(dataset({}, { offline: true }))).toEqual([0.12, 1.12]);
     expect((await failure(maxima(dataset({ years: [2005, 2005] }, { offline: true })))).code).toBe("OFFLINE");
@@ -112,7 +113,7 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
   test.for([
     ["short", (reply) => chunked(reply).end(reply.body.subarray(100))],
     [
-      "short, and says so",
+      "short with a matching Content-Length",
       ({ response, headers, body }) =>
         response.writeHead(206, { ...headers, "content-length": body.length - 100 }).end(body.subarray(100)),
     ],
@@ -125,7 +126,7 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
           .end(gzipSync(body).subarray(0, body.length)),
     ],
     [
-      "misplaced",
+      "for the wrong range",
       ({ response, headers, body, whole }) =>
         response
           .writeHead(206, { ...headers, "content-range": `bytes 0-${body.length - 1}/${size}` })
@@ -134,19 +135,20 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
     ["dropped", faults.drop()],
     ["stalled", faults.stall],
     ["a 503", faults.status(503)],
-  ])("a reply that is %s is asked for again", async ([, fault]) => {
-    const { server, dataset, onValues, wholeRequests } = await begin();
-    onValues(fault);
-    expect([await maxima(dataset({}, { stallSeconds: 1 })), wholeRequests()]).toEqual([[0.12, 1.12], 0]);
+  ])("a response that is %s is retried", async ([, fault]) => {
+    const { server, dataset, injectValueFault, wholeFileRequests } = await setUpDataset();
+    injectValueFault(fault);
+    expect(await maxima(dataset({}, { stallSeconds: 1 }))).toEqual([0.12, 1.12]);
+    expect(wholeFileRequests()).toBe(0);
     expect(server.bytes).toBeGreaterThan(size / 4);
   });
 
   test.for([false, true])(
-    "a file that is replaced meanwhile is started over (If-Match ignored: %s)",
+    "the download restarts if the remote file is replaced (If-Match ignored: %s)",
     async (ignoresIfMatch) => {
-      const { server, dataset, onValues } = await begin();
+      const { server, dataset, injectValueFault } = await setUpDataset();
       server.ignoresIfMatch = ignoresIfMatch;
-      onValues(faults.drop(() => save(TG, replacement, server.folder)));
+      injectValueFault(faults.drop(() => save(TG, replacement, server.folder)));
       expect(await maxima(dataset())).toEqual([50.12, 51.12]);
     },
   );
@@ -154,34 +156,33 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
   test.for([
     ["ignores ranges", ({ server }) => Object.assign(server, { ignoresRange: true })],
     [
-      "starts to ignore them",
+      "starts to ignore ranges after the first request",
       ({ server }) =>
         Object.assign(server, {
           faults: [({ head, body }) => head().end(body, () => Object.assign(server, { ignoresRange: true }))],
         }),
     ],
-    [
-      "cannot tell versions apart",
-      ({ server }) => Object.assign(server, { validators: (etag) => ({ etag: `W/${etag}` }) }),
-    ],
+    ["has only a weak ETag", ({ server }) => Object.assign(server, { validators: (etag) => ({ etag: `W/${etag}` }) })],
   ])("a server that %s sends the whole file", async ([, change]) => {
-    const all = await begin();
-    change(all);
-    expect([await maxima(all.dataset()), all.wholeRequests()]).toEqual([[0.12, 1.12], 1]);
-    expect(kept(all.cacheDir).filter((name) => /ranges|part/.test(name))).toEqual([]);
-    expect(await maxima(all.dataset({}, { offline: true }))).toEqual([0.12, 1.12]);
+    const fixture = await setUpDataset();
+    change(fixture);
+    expect(await maxima(fixture.dataset())).toEqual([0.12, 1.12]);
+    expect(fixture.wholeFileRequests()).toBe(1);
+    expect(cachedNames(fixture.cacheDir).filter((name) => /ranges|part/.test(name))).toEqual([]);
+    expect(await maxima(fixture.dataset({}, { offline: true }))).toEqual([0.12, 1.12]);
   });
 
-  test("an old date of last change serves in place of an ETag", async () => {
-    const { server, dataset, wholeRequests } = await begin();
+  test("an old Last-Modified date is used if there is no ETag", async () => {
+    const { server, dataset, wholeFileRequests } = await setUpDataset();
     server.validators = () => ({ "last-modified": "Mon, 01 Jan 2024 00:00:00 GMT" });
-    expect([await maxima(dataset()), wholeRequests()]).toEqual([[0.12, 1.12], 0]);
+    expect(await maxima(dataset())).toEqual([0.12, 1.12]);
+    expect(wholeFileRequests()).toBe(0);
   });
 
-  test.skipIf(process.platform === "win32")("a killed run goes on where it stopped", async () => {
-    const { server, cacheDir, dataset, onValues, run } = await begin();
+  test.skipIf(process.platform === "win32")("the run after a killed run resumes the download", async () => {
+    const { server, cacheDir, dataset, injectValueFault, run } = await setUpDataset();
     let start = 0;
-    onValues(({ head, body, from }) => {
+    injectValueFault(({ head, body, from }) => {
       start = from;
       head().write(body.subarray(0, 400_000));
     });
@@ -199,40 +200,39 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
     await running;
     server.bytes = 0;
     expect(await maxima(dataset())).toEqual([0.12, 1.12]);
-    expect([server.requests.at(-1).range, server.bytes < size / 8 - 350_000]).toEqual([
-      expect.stringContaining(`=${start + 400_000}-`),
-      true,
-    ]);
+    expect(server.requests.at(-1).range).toContain(`=${start + 400_000}-`);
+    expect(server.bytes).toBeLessThan(size / 8 - 350_000);
   });
 
-  test("a slow server delays no other read", async () => {
-    const { dataset, onValues } = await begin();
-    const stop = new AbortController();
-    const waiting = new Promise((resolve) => onValues(resolve));
-    const slow = failure(dataset().load({ signal: stop.signal }));
+  test("a slow server does not block reading a local file", async () => {
+    const { dataset, injectValueFault } = await setUpDataset();
+    const controller = new AbortController();
+    const waiting = new Promise((resolve) => injectValueFault(resolve));
+    const slow = failure(dataset().load({ signal: controller.signal }));
     await waiting;
     const local = new EOBS(
       { years: [2000, 2000], gridResolution: "0.25deg", points: POINT, minimizeCache: true, ...YEARLY },
       { cacheDir: smallCache() },
     );
     expect(await maxima(local)).toEqual([51.2]);
-    stop.abort();
+    controller.abort();
     expect((await slow).code).toBe("ABORTED");
   });
 
   test("two processes share one download", async () => {
-    const { server, dataset, run } = await begin();
+    const { server, dataset, run } = await setUpDataset();
     await Promise.all([
       succeeds(run(dataset(), "download")),
       succeeds(run(dataset(), "download")),
       dataset().download(),
     ]);
-    expect([server.bytes < size * 0.22, await maxima(dataset({}, { offline: true }))]).toEqual([true, [0.12, 1.12]]);
+    expect(server.bytes).toBeLessThan(size * 0.22);
+    expect(await maxima(dataset({}, { offline: true }))).toEqual([0.12, 1.12]);
   });
 });
 
 describe("E-OBS", () => {
-  test("records need only their own years, and a winter only the end of the year before", async () => {
+  test("only the years of the records are fetched, and for a winter only the end of the previous year", async () => {
     const { server, cacheDir, eobs } = await setUp();
     const seen = new Observations({ file: save("o.csv", `year,lon,lat\n1997,${POINT}\n2008,${POINT}\n`) });
     const winters = async (from: string, settings = {}) => {
@@ -240,15 +240,20 @@ describe("E-OBS", () => {
       const weather = eobs({ years: undefined, points: { source: "seen" }, features }, settings);
       return [...(await new Workflow({ datasets: { seen, weather } }).load()).numbers("first")];
     };
-    expect([await winters("11-01"), server.bytes < size / 4]).toEqual([[-3.89, 7.11], true]);
-    expect(kept(cacheDir)).toEqual(["1996-1997_v26.0e.nc", "2007-2008_v26.0e.nc", "reg_1995-2010_v26.0e.nc.json"]);
+    expect(await winters("11-01")).toEqual([-3.89, 7.11]);
+    expect(server.bytes).toBeLessThan(size / 4);
+    expect(cachedNames(cacheDir)).toEqual([
+      "1996-1997_v26.0e.nc",
+      "2007-2008_v26.0e.nc",
+      "reg_1995-2010_v26.0e.nc.json",
+    ]);
     expect(await winters("12-01", { offline: true })).toEqual([-3.88, 7.12]);
     expect((await failure(winters("10-31", { offline: true }))).code).toBe("OFFLINE");
     expect((await failure(maxima(eobs({ years: [1996, 1996] }, { offline: true })))).code).toBe("OFFLINE");
     expect(await winters("10-31")).toEqual([-3.9, 7.1]);
   });
 
-  test("a feature that is added to a cube gets more of the year before", async () => {
+  test("adding a feature with an earlier start to a cube fetches more of the previous year", async () => {
     const { eobs } = await setUp();
     const winter = (name: string, from: string) => [
       { name, variable: "mean_temperature", operator: "min", from, to: "01-31" },
@@ -258,41 +263,45 @@ describe("E-OBS", () => {
     expect(table.toObjects()).toMatchObject([{ late: 0.12, early: 0.09 }]);
   });
 
-  test("the all-years file is read in parts too", async () => {
-    const { server, eobs, wholeRequests } = await setUp();
+  test("the all-years file is also read with range requests", async () => {
+    const { server, eobs, wholeFileRequests } = await setUp();
     rmSync(join(server.folder, TG));
     save(TG.replace("1995-2010_", ""), original, server.folder);
-    expect([await maxima(eobs()), wholeRequests(), server.bytes < size / 4]).toEqual([[0.12, 1.12], 0, true]);
+    expect(await maxima(eobs())).toEqual([0.12, 1.12]);
+    expect(wholeFileRequests()).toBe(0);
+    expect(server.bytes).toBeLessThan(size / 4);
   });
 
-  test("most of a file comes whole, and is not kept", async () => {
-    const { cacheDir, eobs, wholeRequests } = await setUp();
-    expect([(await maxima(eobs({ years: [1996, 2010] }))).length, wholeRequests()]).toEqual([15, 1]);
-    expect(kept(cacheDir)).toEqual(["1996-2010_v26.0e.nc", "reg_1995-2010_v26.0e.nc.json"]);
+  test("if most of a file is needed, it is downloaded whole and only the extract is kept", async () => {
+    const { cacheDir, eobs, wholeFileRequests } = await setUp();
+    expect((await maxima(eobs({ years: [1996, 2010] }))).length).toBe(15);
+    expect(wholeFileRequests()).toBe(1);
+    expect(cachedNames(cacheDir)).toEqual(["1996-2010_v26.0e.nc", "reg_1995-2010_v26.0e.nc.json"]);
   });
 
-  test("extracts of a whole download stay in use beside new ones, until the server's file is another", async () => {
+  test("extracts of a whole download are combined with new extracts until the remote file changes", async () => {
     const { server, eobs } = await setUp();
     server.ignoresRange = true;
     await eobs().download();
     Object.assign(server, { ignoresRange: false, bytes: 0 });
-    expect([await maxima(eobs({ years: [2000, 2002] })), server.bytes < size / 6]).toEqual([[0.12, 1.12, 2.12], true]);
+    expect(await maxima(eobs({ years: [2000, 2002] }))).toEqual([0.12, 1.12, 2.12]);
+    expect(server.bytes).toBeLessThan(size / 6);
     expect(await maxima(eobs({ years: [2000, 2002] }, { offline: true }))).toEqual([0.12, 1.12, 2.12]);
     appendFileSync(save(TG, replacement, server.folder), "longer");
     expect(await maxima(eobs({ years: [2000, 2003] }))).toEqual([50.12, 51.12, 52.12, 53.12]);
   });
 
-  test("a chunk that arrives damaged is an error, and is fetched again by the next run", async () => {
-    const { eobs, onValues } = await setUp();
-    onValues(({ head, body }) => head().end(Buffer.from(body).fill(1, 300_000, 300_100)));
+  test("a chunk that arrives corrupt is an error, and is fetched again by the next run", async () => {
+    const { eobs, injectValueFault } = await setUp();
+    injectValueFault(({ head, body }) => head().end(Buffer.from(body).fill(1, 300_000, 300_100)));
     expect(await failure(eobs().load())).toMatchObject({
       code: "DOWNLOAD_FAILED",
-      message: expect.stringContaining("damaged"),
+      message: expect.stringContaining("is corrupt"),
     });
     expect(await maxima(eobs())).toEqual([0.12, 1.12]);
   });
 
-  test("without minimize_cache the file comes whole, and one line says what would have been saved", async () => {
+  test("without minimize_cache the whole file is downloaded, and one line reports the possible saving", async () => {
     const { cacheDir, eobs, run } = await setUp();
     const { stderr } = await succeeds(run(eobs({ minimizeCache: false })));
     expect(stderr.match(/^.*minimize_cache.*$/gm)).toEqual([expect.stringContaining("13%")]);
@@ -300,7 +309,7 @@ describe("E-OBS", () => {
   });
 });
 
-describe("NetCDF by address", () => {
+describe("NetCDF by URL", () => {
   test("a cached file is checked against its server, and used with a warning if that fails", async () => {
     const { server, netcdf } = await setUp();
     await netcdf().download();
@@ -308,38 +317,38 @@ describe("NetCDF by address", () => {
     expect(await maxima(netcdf())).toEqual([50.12, 51.12]);
     server.faultOf = () => faults.status(503);
     const table = await netcdf().load(silent);
-    expect([[...table.numbers("mean_temperature|1")], codes(table)]).toEqual([[50.12, 51.12], ["CACHE_NOT_CHECKED"]]);
+    expect([...table.numbers("mean_temperature|1")]).toEqual([50.12, 51.12]);
+    expect(codes(table)).toEqual(["CACHE_NOT_CHECKED"]);
   });
 
-  test("many requests at once leave no warning of Node's on standard error", async () => {
+  test("many concurrent requests cause no Node.js warning on stderr", async () => {
     const { netcdf, run } = await setUp();
     expect((await succeeds(run(netcdf({ years: [1996, 2004] })))).stderr).not.toContain("(node:");
   });
 
-  test("a grid, prepare and provenance", async () => {
+  test("grid output, provenance and prepare work with a remote file", async () => {
     const { server, cacheDir, netcdf, run } = await setUp();
     await succeeds(run(netcdf({ points: undefined })));
     expect(JSON.parse(readFileSync(join(cacheDir, "out", "provenance.json"), "utf8")).inputs[0].files).toEqual([
       { path: `${server.url}/${TG}`, bytes: size, modified: expect.any(String) },
     ]);
     const [extract] = await netcdf({ years: [2003, 2003] }).prepare();
-    expect([await maxima(netcdf({ years: [2003, 2003] })), await netcdf({ years: [2003, 2003] }).prepare()]).toEqual([
-      [3.12],
-      [extract],
-    ]);
+    expect(await maxima(netcdf({ years: [2003, 2003] }))).toEqual([3.12]);
+    expect(await netcdf({ years: [2003, 2003] }).prepare()).toEqual([extract]);
     expect(server.bytes).toBeLessThan(size / 3);
   });
 
-  test("a time axis with a chunk for each step, spread through the file, makes it come whole", async () => {
-    const { server, netcdf, wholeRequests } = await setUp();
+  test("a file is downloaded whole if its time axis is scattered over one chunk per time step", async () => {
+    const { server, netcdf, wholeFileRequests } = await setUp();
     const file = new h5wasm.File(join(server.folder, "spread.nc"), "w");
     const growing = (name: string, data, rest: number[]) =>
       file.create_dataset({ name, data, shape: [0, ...rest], maxshape: [null, ...rest], chunks: [1, ...rest] });
-    const [time, tg] = [growing("time", new Float64Array(0), []), growing("tg", new Float32Array(0), [100, 100])];
+    const time = growing("time", new Float64Array(0), []);
+    const tg = growing("tg", new Float32Array(0), [100, 100]);
     const axes = [
       ["lat", "degrees_north"],
       ["lon", "degrees_east"],
-    ].map(([name, units]) => [file.create_dataset({ name, data: Float64Array.from(steps(0, 100, 0.5)) }), units]);
+    ].map(([name, units]) => [file.create_dataset({ name, data: Float64Array.from(sequence(0, 100, 0.5)) }), units]);
     [[time, "days since 2000-01-01"], ...axes].forEach(([axis, units], dimension) => {
       axis.create_attribute("units", units);
       axis.make_scale("");
@@ -358,16 +367,14 @@ describe("NetCDF by address", () => {
       }
       appended.close();
     }
-    expect([await maxima(netcdf({ files: `${server.url}/spread.nc`, points: [1, 1] })), wholeRequests()]).toEqual([
-      [365, 730],
-      1,
-    ]);
+    expect(await maxima(netcdf({ files: `${server.url}/spread.nc`, points: [1, 1] }))).toEqual([365, 730]);
+    expect(wholeFileRequests()).toBe(1);
     expect(server.requests.length).toBeLessThan(100);
   });
 
-  test("NetCDF-3 and zips come whole", async () => {
+  test("NetCDF-3 and zip files are downloaded whole", async () => {
     const { server, netcdf } = await setUp();
-    const axis = (name: string, units: string, count: number) => [name, steps(0, count, 1), { units }];
+    const axis = (name: string, units: string, count: number) => [name, sequence(0, count, 1), { units }];
     const variables = {
       time: axis("time", "days since 2000-01-01", 731),
       lat: axis("lat", "degrees_north", 20),
@@ -383,16 +390,17 @@ describe("NetCDF by address", () => {
       expect(await maxima(netcdf({ files: `${server.url}/${name}`, points: [1, 1] }))).toEqual([4, 4]);
   });
 
-  test("what is not a file is refused, and not cached", async () => {
+  test("an HTML page, a missing file and an unsafe URL are rejected, and nothing is cached", async () => {
     const { server, cacheDir, netcdf } = await setUp();
     save("page.nc", "<html>Please log in</html>", server.folder);
     expect((await failure(netcdf({ files: `${server.url}/page.nc` }).load())).code).toBe("DOWNLOAD_FAILED");
     expect((await failure(netcdf({ files: `${server.url}/${TN}` }).load())).code).toBe("NOT_ON_SERVER");
-    expect(kept(cacheDir)).toEqual([]);
+    expect(cachedNames(cacheDir)).toEqual([]);
     expect((await failure(() => netcdf({ files: "http://data.invalid/a.nc" }))).message).toContain(
       "must start with https://",
     );
     const { message } = await failure(() => netcdf({ files: "https://me:secret@data.invalid/a.nc" }));
-    expect([message.includes("password"), message.includes("secret")]).toEqual([true, false]);
+    expect(message).toContain("password");
+    expect(message).not.toContain("secret");
   });
 });

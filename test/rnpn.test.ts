@@ -1,11 +1,11 @@
-// USA-NPN, against a stand-in.
+// USA-NPN, against a mock server.
 import { readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { RNPN } from "../src/index.js";
 import { filesIn, save, scratch } from "./support/files.js";
 import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js";
-import { npnRecord, npnService, pixelService, spoilt } from "./support/services.js";
+import { badResponses, npnRecord, npnService, pixelService } from "./support/services.js";
 
 const RECORDS = [
   ...[60, 70, 95].map((day) => npnRecord(2010, -91, 38.5, day)),
@@ -14,27 +14,25 @@ const RECORDS = [
   npnRecord(2010, -110, 32, 40, { species_id: 7 }),
   npnRecord(2012, -80, 45.5, 100),
 ];
-const [LILAC, LEAVES] = [
-  { name: "lilac", items: [36] },
-  { name: "leaves", items: [483] },
-];
+const LILAC = { name: "lilac", items: [36] };
+const LEAVES = { name: "leaves", items: [483] };
 const CACHED = "rnpn/rnpn_npn_data_y_2010_lilac_leaves.csv";
 
 async function setUp(records = RECORDS) {
   const server = await npnService(records);
   const settings = { cacheDir: scratch(), npnUrl: server.url, retries: 1 };
-  const load = (options, more = {}) =>
+  const load = (options, extraSettings = {}) =>
     new RNPN(
       { years: [2010, 2010], speciesIds: LILAC, phenophaseIds: LEAVES, ...options },
-      { ...settings, ...more },
+      { ...settings, ...extraSettings },
     ).load(silent);
-  const days = async (options, more = {}) =>
-    (await load(options, more)).toObjects().map((row) => Object.values(row)[2]);
+  const days = async (options, extraSettings = {}) =>
+    (await load(options, extraSettings)).toObjects().map((row) => Object.values(row)[2]);
   return { server, settings, load, days, cached: () => filesIn(settings.cacheDir) };
 }
 
-/** As springtime leaves it, without a note of what was asked for. */
-function asSpringtime(records) {
+/** Returns a CSV as springtime caches it, with no record of the query. */
+function springtimeCsv(records) {
   const names = [
     "latitude",
     "longitude",
@@ -45,17 +43,17 @@ function asSpringtime(records) {
     "last_yes_year",
     "last_yes_doy",
   ];
-  return [names.map((name) => `"${name}"`), ...records.map((one) => names.map((name) => one[name]))].join("\n");
+  return [names.map((name) => `"${name}"`), ...records.map((record) => names.map((name) => record[name]))].join("\n");
 }
 
-test("a year and place has one day, and a year without records is no error", async () => {
+test("records are aggregated to one day per year and location, and an empty year is not an error", async () => {
   const { load, days, cached } = await setUp();
   for (const offline of [false, true]) {
     const table = await load({ years: [2010, 2012] }, { offline });
-    expect([table.toCSV(), table.warnings]).toEqual([
+    expect(table.toCSV()).toBe(
       "year,geometry,leaves_doy\n2010,POINT (-91 38.5),70\n2010,POINT (-80 45.5),120\n2012,POINT (-80 45.5),100\n",
-      [],
-    ]);
+    );
+    expect(table.warnings).toEqual([]);
   }
   expect(cached()).toContain(CACHED);
   const first = async (options) => (await days(options))[0];
@@ -66,17 +64,18 @@ test("a year and place has one day, and a year without records is no error", asy
   expect(codes(await load({ years: [2011, 2011] }))).toEqual(["NO_OBSERVATIONS"]);
 });
 
-test("the raw table keeps text whole, and -9999 is missing", async () => {
+test("the raw table keeps quotes and commas in text, and reads -9999 as missing", async () => {
   const { settings, load } = await setUp([...RECORDS.slice(0, 1), npnRecord(2010, -80, 40, -9999, { state: -9999 })]);
   const raw = await new RNPN({ years: [2010, 2010], phenophaseIds: LEAVES }, settings).rawLoad();
   expect(raw.toObjects()).toMatchObject([
     { common_name: 'a "common", lilac', state: "MO" },
     { first_yes_doy: null, state: null },
   ]);
-  expect([(await load({})).numRows, codes(await load({}))]).toEqual([1, ["ROWS_LEFT_OUT"]]);
+  expect((await load({})).numRows).toBe(1);
+  expect(codes(await load({}))).toEqual(["ROWS_LEFT_OUT"]);
 });
 
-test("the box is sent with the latitude as x", async () => {
+test("the bounding box is sent with the latitude as x", async () => {
   const { days } = await setUp();
   expect(await days({ area: { name: "a/b", bbox: [-85, 40, -75, 50] } })).toEqual([120]);
   expect(await days({ area: { name: "a/b", bbox: [170, 30, 275, 50] } })).toEqual([70]);
@@ -84,11 +83,11 @@ test("the box is sent with the latitude as x", async () => {
 
 test.for([
   [{ speciesIds: "Syringa vulgaris" }, [70, 120], undefined],
-  [{ speciesIds: { name: "lilac" } }, [70, 120], /Taken: Syringa vulgaris, common lilac \(36\), Syringa chinensis/],
+  [{ speciesIds: { name: "lilac" } }, [70, 120], /Selected: Syringa vulgaris, common lilac \(36\), Syringa chinensis/],
   [{ speciesIds: { functionalType: "deciduous broadleaf" } }, [70, 120], /Left out: Drought deciduous broadleaf/],
   [{ speciesIds: "Drought deciduous broadleaf" }, [40], undefined],
   [{ speciesIds: undefined }, [70, 120, 40], undefined],
-  [{ phenophaseIds: "leaves" }, [70, 120], /Taken: Leaves \(483\). Left out: Falling leaves \(471\), Colored/],
+  [{ phenophaseIds: "leaves" }, [70, 120], /Selected: Leaves \(483\). Left out: Falling leaves \(471\), Colored/],
   [{ phenophaseIds: { name: "falling" } }, [280], undefined],
 ])("%j selects by name", async ([options, expected, warning]) => {
   const { load, days } = await setUp();
@@ -98,51 +97,52 @@ test.for([
   expect(await days(options, { offline: true })).toEqual(expected);
 });
 
-test("a name is text, and an unknown one gets a suggestion", async () => {
+test("a name is not a regular expression, and an unknown name gets a suggestion", async () => {
   const { load } = await setUp();
   expect((await failure(load({ speciesIds: "lil.c" }))).code).toBe("UNKNOWN_SPECIES");
   expect((await failure(load({ phenophaseIds: "open flours" }))).message).toMatch(/Did you mean Open flowers/);
 });
 
-test.for(Object.entries(spoilt))("%s is asked for again, and never cached", async ([, fault]) => {
+test.for(Object.entries(badResponses))("%s is retried and never cached", async ([, fault]) => {
   const { server, load, days, cached } = await setUp();
   server.faults.push(fault, fault, fault);
   for (const options of [{}, { speciesIds: "ocotillo" }])
     expect((await failure(load(options, { retries: 0 }))).code).toBe("DOWNLOAD_FAILED");
-  expect([cached(), await days({})]).toEqual([[], [70, 120]]);
+  expect(cached()).toEqual([]);
+  expect(await days({})).toEqual([70, 120]);
 });
 
-describe("a name in the cache is not trusted", () => {
-  test("for other ids of ours", async () => {
+describe("a cached file with a matching name", () => {
+  test("is not used if it was downloaded for other ids", async () => {
     const { days } = await setUp();
     const other = { speciesIds: { name: "lilac", items: [7] } };
     expect(await Promise.all([days({}), days(other)])).toEqual([[70, 120], [40]]);
-    expect([await days({}, { offline: true }), await days(other, { offline: true })]).toEqual([[70, 120], [40]]);
+    expect(await days({}, { offline: true })).toEqual([70, 120]);
+    expect(await days(other, { offline: true })).toEqual([40]);
   });
 
-  test("for springtime's other ids, though more of them do no harm", async () => {
+  test("is used if springtime saved it with extra ids, but not if it has only other ids", async () => {
     const { server, settings, load, days } = await setUp();
-    save(CACHED, asSpringtime(RECORDS.slice(3, 6)), settings.cacheDir);
-    expect([await days({}), server.requests]).toEqual([[120], []]);
-    save(CACHED, asSpringtime(RECORDS.slice(5, 6)), settings.cacheDir);
+    save(CACHED, springtimeCsv(RECORDS.slice(3, 6)), settings.cacheDir);
+    expect(await days({})).toEqual([120]);
+    expect(server.requests).toEqual([]);
+    save(CACHED, springtimeCsv(RECORDS.slice(5, 6)), settings.cacheDir);
     expect((await failure(load({}, { offline: true }))).code).toBe("OFFLINE");
     expect(await days({})).toEqual([70, 120]);
   });
 
-  test("for springtime's box, which its rows cannot prove", async () => {
+  test("is used only offline if springtime saved it for a bounding box, which the rows cannot confirm", async () => {
     const { settings, load } = await setUp();
-    save(CACHED.replace(".csv", "_us.csv"), asSpringtime(RECORDS.slice(3, 4)), settings.cacheDir);
+    save(CACHED.replace(".csv", "_us.csv"), springtimeCsv(RECORDS.slice(3, 4)), settings.cacheDir);
     const outcome = async (offline) => {
       const table = await load({ area: { name: "us", bbox: [-100, 30, -70, 50] } }, { offline });
       return [table.numRows, codes(table)];
     };
-    expect([await outcome(true), await outcome(false)]).toEqual([
-      [1, ["CACHE_NOT_CHECKED"]],
-      [2, []],
-    ]);
+    expect(await outcome(true)).toEqual([1, ["CACHE_NOT_CHECKED"]]);
+    expect(await outcome(false)).toEqual([2, []]);
   });
 
-  test("for a year that was not over", async () => {
+  test("is downloaded again if it was saved before the year ended", async () => {
     const { server, settings, load } = await setUp(RECORDS.slice(0, 1));
     await load({});
     utimesSync(join(settings.cacheDir, CACHED), new Date("2010-04-01"), new Date("2010-04-01"));
@@ -155,7 +155,9 @@ describe("a name in the cache is not trusted", () => {
 });
 
 test("records with Daymet's heat sums run as one workflow from an empty cache, then as shards", async () => {
-  const [npn, daymet, folder] = [await npnService(RECORDS), await pixelService(), scratch()];
+  const npn = await npnService(RECORDS);
+  const daymet = await pixelService();
+  const folder = scratch();
   const heat = { name: "heat", variable: "tmax", operator: "degree_days", threshold: 5, to: { column: "leaves_doy" } };
   const datasets = {
     npn: { dataset: "RNPN", years: [2010, 2012], species_ids: LILAC, phenophase_ids: LEAVES },

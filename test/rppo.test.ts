@@ -1,4 +1,4 @@
-// The Plant Phenology Ontology portal's records, from files that the test makes.
+// The Plant Phenology Ontology portal's records, read from generated files.
 import { expect, test } from "vitest";
 import { RPPO } from "../src/index.js";
 import { save, scratch } from "./support/files.js";
@@ -22,34 +22,30 @@ test.for([
   [{ inferEvent: "last_yes_day", excludeTerms: ["obo:B"] }, [120]],
   [{ genus: "Acer Syringa", years: [2001, 2001] }, [120, 100, 80]],
   [{ genus: "Acer Syringa", area: { name: "a", bbox: [-95, 42, -85, 50] } }, [80]],
-])("an export is selected by %j", async ([options, expected]) => {
+])("the rows of an export are filtered by %j", async ([options, expected]) => {
   expect(await days({ files: save("data.csv", DATA), ...options })).toEqual(expected);
 });
 
-test("a part of the records warns", async () => {
+test("an export that may be incomplete gives a warning", async () => {
   const zip = (possible: string) =>
     save("ppo.zip", zipOf({ "README.txt": `total results possible = ${possible}\n`, "data.csv": DATA }));
   expect((await load({ files: zip("7,251") })).warnings).toEqual([
     { code: "LIMIT_REACHED", message: expect.stringContaining("5 of 7,251") },
   ]);
-  expect([codes(await load({ files: zip("5") })), codes(await load({ files: zip("5"), limit: 5 }))]).toEqual([
-    [],
-    ["LIMIT_REACHED"],
-  ]);
+  expect(codes(await load({ files: zip("5") }))).toEqual([]);
+  expect(codes(await load({ files: zip("5"), limit: 5 }))).toEqual(["LIMIT_REACHED"]);
 });
 
-test("springtime's cache is found under a name that Windows allows, and its box is not trusted", async () => {
+test("springtime's cache is found under a name that Windows allows, and its bounding box is checked", async () => {
   const cache = scratch();
   save("PPO/Syringa.obo_A.2001-2002.here.0-99.csv", DATA, cache);
   const within = (bbox) => ({ years: [2001, 2002], limit: 99, area: { name: "here", bbox } });
-  expect([
-    await days(within([-100, 30, -70, 50]), cache),
-    codes(await load(within([-100, 30, -70, 50]), cache)),
-  ]).toEqual([[120, 100, 90], ["CACHE_NOT_CHECKED"]]);
-  expect((await failure(load(within([-85, 30, -70, 50]), cache))).message).toMatch(/saved for another box/);
+  expect(await days(within([-100, 30, -70, 50]), cache)).toEqual([120, 100, 90]);
+  expect(codes(await load(within([-100, 30, -70, 50]), cache))).toEqual(["CACHE_NOT_CHECKED"]);
+  expect((await failure(load(within([-85, 30, -70, 50]), cache))).message).toMatch(/saved for a different area/);
 });
 
-test("without files, the error says where to turn", async () => {
+test("without files, the error suggests alternatives", async () => {
   expect((await failure(load({}))).message).toMatch(/seems to have closed.*`files`.*RNPN.*Observations/);
   expect((await failure(load({ files: save("data.csv", "") }))).message).toMatch(/it is empty/);
 });

@@ -21,30 +21,31 @@ const eobs =
     return new EOBS({ gridResolution: "0.25deg", points, features, ...keys }, { offline: true, ...settings });
   };
 
-test("a window opens the year after its record's", async () => {
+test("a window can extend into the year after the record's year", async () => {
   const table = await atRecords(["2000,320,10.125,50.125"], eobs({ cacheDir: smallCache() })).load();
   // 16 days of November at 51.1, all of December at 51.2, and 13 days of January at 51.1.
   expect([...table.numbers("after")]).toEqual([3069.1]);
   expect(table.warnings).toEqual([]);
 });
 
-test("a window opens two years before its record's", async () => {
+test("a window can start two years before the record's year", async () => {
   const from = { column: "day", offset: -60 };
   const features = [{ name: "long", variable: "mean_temperature", operator: "min", from, to: "01-05" }];
   const table = await atRecords(["2001,20,10.125,50.125"], eobs({ cacheDir: smallCache() }, { features })).load();
-  // 20 January comes after the window's end, so it is taken in 2000. Sixty days earlier is November 1999.
+  // 20 January comes after the window's end, so it refers to 2000. Sixty days earlier is November 1999.
   expect([...table.numbers("long")]).toEqual([50.1]);
   expect(codes(table)).toEqual([]);
 });
 
-test("prepare extracts the year after too, and an offline run that lacks it says so", async () => {
-  const [cacheDir, line] = [smallCache(), "2000,320,10.125,50.125"];
+test("prepare also extracts the next year, and an offline run warns if that year is not cached", async () => {
+  const cacheDir = smallCache();
+  const line = "2000,320,10.125,50.125";
   const area = { name: "All", bbox: [10, 50, 12, 52] };
   await new EOBS({ years: [2000, 2000], gridResolution: "0.25deg", area }, { cacheDir, offline: true }).prepare();
   rmSync(join(cacheDir, "e-obs", TG));
   const table = await atRecords([line], eobs({ cacheDir }, { area })).load(silent);
   expect([...table.numbers("after")]).toEqual([Number.NaN]);
-  expect(table.warnings[0].message).toMatch(/reach into 2001, but the cache lacks that data/);
+  expect(table.warnings[0].message).toMatch(/reach into 2001, but that data is not cached/);
 
   const complete = smallCache();
   const workflow = atRecords([line], eobs({ cacheDir: complete }, { area, minimizeCache: true }));
@@ -53,7 +54,7 @@ test("prepare extracts the year after too, and an offline run that lacks it says
   expect([...(await workflow.load()).numbers("after")]).toEqual([3069.1]);
 });
 
-test("nearest: valid judges a record's cell by its own year, if the records choose the years", async () => {
+test("nearest: valid checks each record's cell in that record's year, if the years come from the records", async () => {
   const cacheDir = scratch();
   const value = (date, x) => (x === LONGITUDES[0] && date.getUTCFullYear() < 2001 ? null : x);
   eobsFile(join(cacheDir, "e-obs"), TG, 1999, 2002, { value, scale: 0.001 });
@@ -62,7 +63,7 @@ test("nearest: valid judges a record's cell by its own year, if the records choo
   expect([...table.numbers("mean_temperature|1")]).toEqual([10.375, 10.125]);
 });
 
-test("Daymet's pixels are fetched for the year after, unless it is not published", async () => {
+test("Daymet's pixels are fetched for the next year, if that year is published", async () => {
   const server = await pixelService();
   const features = [{ ...NEXT_60_DAYS, operator: "min", variable: "tmax" }];
   const weather = (points) =>
@@ -73,7 +74,7 @@ test("Daymet's pixels are fetched for the year after, unless it is not published
   expect(table.warnings[0].message).toMatch(/reach into 2013, but Daymet has not published/);
 });
 
-test("Daymet's grids are fetched for the year after, unless it is not published", async ({ onTestFinished }) => {
+test("Daymet's grids are fetched for the next year, if that year is published", async ({ onTestFinished }) => {
   const { login, grids } = await earthdata();
   process.env.EARTHDATA_TOKEN = "good-token";
   onTestFinished(() => {

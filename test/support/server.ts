@@ -5,7 +5,7 @@ import { basename, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { scratch } from "./files.js";
 
-/** A server on loopback that ends with the test. */
+/** Starts an HTTP server on loopback and returns its URL. The server closes when the test ends. */
 export async function listen(handler) {
   const server = createServer(handler);
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
@@ -17,8 +17,9 @@ export async function listen(handler) {
 }
 
 /**
- * Serves a folder as S3 serves E-OBS: Range, ETag, If-Match, and 403 for a missing key. Each of `faults` takes one
- * request; `faultOf` may give one for any.
+ * Serves a folder as S3 serves E-OBS: Range, ETag, If-Match, and 403 for a missing key. A fault is a
+ * function that responds in place of the server. Each request uses the next entry of `faults`, or else the fault that
+ * `faultOf` returns, if any.
  */
 export async function eobsServer() {
   const state = {
@@ -29,20 +30,18 @@ export async function eobsServer() {
     const name = basename(request.url);
     const path = join(state.folder, name);
     state.requests.push({ name, range: request.headers.range });
-    const inItsFolder = request.url.endsWith(`/data/Grid_${/0\.\d+deg/.exec(name)?.[0]}_reg_ensemble/${name}`);
-    if (!(inItsFolder || request.url === `/data/${name}`) || !existsSync(path))
+    const isInGridFolder = request.url.endsWith(`/data/Grid_${/0\.\d+deg/.exec(name)?.[0]}_reg_ensemble/${name}`);
+    if (!(isInGridFolder || request.url === `/data/${name}`) || !existsSync(path))
       return response.writeHead(403).end("<Error>AccessDenied</Error>");
-    const { bytes, etag } = contentOf(path);
+    const { bytes, etag } = readWithEtag(path);
     if (!state.ignoresIfMatch && (request.headers["if-match"] ?? etag) !== etag) return response.writeHead(412).end();
-    const asked = state.ignoresRange ? null : /(\d+)-(\d*)/.exec(request.headers.range ?? "");
-    const [from, to] = [
-      Number(asked?.[1] ?? 0),
-      Math.min(bytes.length, asked?.[2] ? Number(asked[2]) + 1 : bytes.length),
-    ];
+    const rangeMatch = state.ignoresRange ? null : /(\d+)-(\d*)/.exec(request.headers.range ?? "");
+    const from = Number(rangeMatch?.[1] ?? 0);
+    const to = Math.min(bytes.length, rangeMatch?.[2] ? Number(rangeMatch[2]) + 1 : bytes.length);
     if (from >= bytes.length) return response.writeHead(416).end();
-    const range = asked && { "content-range": `bytes ${from}-${to - 1}/${bytes.length}` };
+    const range = rangeMatch && { "content-range": `bytes ${from}-${to - 1}/${bytes.length}` };
     const headers = { ...state.validators(etag), "content-length": to - from, ...range };
-    const head = () => response.writeHead(asked ? 206 : 200, headers);
+    const head = () => response.writeHead(rangeMatch ? 206 : 200, headers);
     const reply = { response, head, headers, body: bytes.subarray(from, to), from, whole: bytes };
     state.bytes += to - from;
     const fault = state.faults.shift() ?? state.faultOf(reply);
@@ -52,15 +51,16 @@ export async function eobsServer() {
   return Object.assign(state, { url: `${url}data` });
 }
 
-let last = { state: "", bytes: Buffer.alloc(0), etag: "" };
+let lastRead = { key: "", bytes: Buffer.alloc(0), etag: "" };
 
-function contentOf(path: string) {
-  const state = `${path} ${statSync(path, { bigint: true }).ctimeNs}`;
-  if (state !== last.state) {
+/** Caches the most recent file, so that a series of range requests reads and hashes it only once. */
+function readWithEtag(path: string) {
+  const key = `${path} ${statSync(path, { bigint: true }).ctimeNs}`;
+  if (key !== lastRead.key) {
     const bytes = readFileSync(path);
-    last = { state, bytes, etag: `"${createHash("md5").update(bytes).digest("hex")}-2"` };
+    lastRead = { key, bytes, etag: `"${createHash("md5").update(bytes).digest("hex")}-2"` };
   }
-  return last;
+  return lastRead;
 }
 
 export const faults = {
@@ -70,11 +70,11 @@ export const faults = {
       response.writeHead(code).end("<html>Sorry</html>"),
   stall: ({ head, body }) => head().write(body.subarray(0, 5000)),
   drop:
-    (then = () => {}) =>
+    (beforeDrop = () => {}) =>
     ({ response, head, body }) =>
       head().write(body.subarray(0, 5000), () =>
         setTimeout(() => {
-          then();
+          beforeDrop();
           response.destroy();
         }, 200),
       ),

@@ -1,72 +1,79 @@
-// Stand-ins for the services of springtime's datasets, with the faults that they are known to have.
+// Mock servers for the web services behind springtime's datasets, including their known faults.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
-import { steps } from "../../examples/write-grid.js";
+import { sequence } from "../../examples/write-grid.js";
 import { writeClassic } from "./classic.js";
 import { listen } from "./server.js";
 
 const json = (body: unknown, status = 200) => ({ status, body: JSON.stringify(body) });
 const NOT_FOUND = { status: 404, body: "<html>Not found</html>" };
 
-/** `answer` gives `{ status, headers, body }`. Each of `faults` changes one answer to a path that `faultsAt` matches. */
-async function service<Own extends object>(own: Own, answer: (request, state: Own) => object) {
-  const state = { ...own, requests: [], faults: [], faultsAt: /./, busiest: 0 };
-  let busy = 0;
+/**
+ * Starts a mock service. `respond` returns `{ status, headers, body }`. Each entry of `faults` changes one response to
+ * a request whose method and path match `faultPattern`.
+ */
+async function service<State extends object>(initialState: State, respond: (request, state: State) => object) {
+  const state = { ...initialState, requests: [], faults: [], faultPattern: /./, maxConcurrent: 0 };
+  let active = 0;
   const url = await listen(async (incoming, response) => {
     const { pathname: path, searchParams: query } = new URL(incoming.url, "http://localhost");
     const request = { path, query, method: incoming.method, headers: incoming.headers, body: await text(incoming) };
     state.requests.push(request);
-    state.busiest = Math.max(state.busiest, ++busy);
+    state.maxConcurrent = Math.max(state.maxConcurrent, ++active);
     await new Promise((resolve) => setTimeout(resolve, 5));
-    busy--;
-    const usual = answer(request, state);
-    const fault = state.faultsAt.test(`${request.method} ${path}`) && state.faults.shift();
-    const { status = 200, headers = {}, body = "" } = { ...usual, ...(fault ? fault(usual) : {}) };
-    // Without a length, as these services stream: only the contents show that a reply is cut off.
+    active--;
+    const normal = respond(request, state);
+    const fault = state.faultPattern.test(`${request.method} ${path}`) && state.faults.shift();
+    const { status = 200, headers = {}, body = "" } = { ...normal, ...(fault ? fault(normal) : {}) };
+    // Like the real services, send no Content-Length, so that only the body shows that a response is truncated.
     response.writeHead(status, headers).write(body);
     response.end();
   });
   return Object.assign(state, { url });
 }
 
-export const spoilt = {
+export const badResponses = {
   "an error page": () => ({ status: 200, body: "<!DOCTYPE html><html>Down for maintenance</html>" }),
-  "an empty reply": () => ({ status: 200, body: "" }),
-  "a cut-off reply": ({ body }) => ({ body: Buffer.from(body).subarray(0, -3) }),
+  "an empty response": () => ({ status: 200, body: "" }),
+  "a truncated response": ({ body }) => ({ body: Buffer.from(body).subarray(0, -3) }),
   "a 502": () => ({ status: 502, body: "Bad gateway" }),
 };
 
 const DAYMET = { dayl: "s", prcp: "mm/day", srad: "W/m^2", swe: "kg/m^2", tmax: "deg c", tmin: "deg c", vp: "Pa" };
 
-/** Every variable is the whole degrees of latitude above 30, plus a hundredth for each day of the year. */
+/** Returns a Daymet single-pixel CSV in which every value is floor(latitude) - 30 + day of year / 100. */
 export function pixelCsv(longitude: number, latitude: number, years: number[]) {
   const row = (year: number, day: number) =>
     `${year},${day}${`,${(Math.floor(latitude) - 30 + day / 100).toFixed(2)}`.repeat(7)}\n`;
   const header = `year,yday,${Object.entries(DAYMET).map(([name, units]) => `${name} (${units})`)}\n`;
-  const above = `Latitude: ${latitude}  Longitude: ${longitude}\nX & Y: 0 0\nTile: 1\nElevation: 1 meters\nAll years\nHow to cite: x\n\n`;
-  return above + header + years.flatMap((year) => steps(1, 365, 1).map((day) => row(year, day))).join("");
+  const preamble = `Latitude: ${latitude}  Longitude: ${longitude}\nX & Y: 0 0\nTile: 1\nElevation: 1 meters\nAll years\nHow to cite: x\n\n`;
+  return preamble + header + years.flatMap((year) => sequence(1, 365, 1).map((day) => row(year, day))).join("");
 }
 
-/** It has 1980 to 2012, and nothing east of 60 W. */
+/** Daymet's single-pixel service. It has data for 1980 to 2012, and no data east of 60 W. */
 export const pixelService = () =>
   service({}, ({ path, query }) => {
-    const [longitude, latitude, published] = [Number(query.get("lon")), Number(query.get("lat")), steps(1980, 33, 1)];
+    const longitude = Number(query.get("lon"));
+    const latitude = Number(query.get("lat"));
+    const published = sequence(1980, 33, 1);
     if (path !== "/single-pixel/api/data") return NOT_FOUND;
     if (longitude > -60) return json({ message: "Daymet Tile was not found with input lat and lon: 1, 2" }, 400);
-    const asked = query.get("years").split(",").map(Number);
-    return { body: pixelCsv(longitude, latitude, asked.every((year) => published.includes(year)) ? asked : published) };
+    const requested = query.get("years").split(",").map(Number);
+    return {
+      body: pixelCsv(longitude, latitude, requested.every((year) => published.includes(year)) ? requested : published),
+    };
   });
 
-/** A value is its column plus its row in ten thousands, plus the step for `prcp`. */
-export function daymetGrid(variable: string, year: number, [columns, rows, times]: number[][], metres = 1) {
+/** Returns a Daymet NetCDF file in which every value is column + row / 10,000. `prcp` also adds the time index. */
+export function daymetGrid(variable: string, year: number, [columns, rows, times]: number[][], metresPerUnit = 1) {
   const start = (Date.UTC(year, 0, 1) - Date.UTC(1950, 0, 1)) / 864e5;
-  const stamp = (step: number) =>
+  const timestamp = (step: number) =>
     start + (times.length === 365 ? step + 0.5 : times.length === 12 ? 15 + 30.4 * step : 182.5);
   const axis = (name: string, values: number[]) => [
     name,
-    values.map((value) => value / metres),
-    { units: metres === 1 ? "m" : "km", standard_name: `projection_${name}_coordinate` },
+    values.map((value) => value / metresPerUnit),
+    { units: metresPerUnit === 1 ? "m" : "km", standard_name: `projection_${name}_coordinate` },
   ];
   const values = times.flatMap((step) =>
     rows.flatMap((row) => columns.map((column) => column + row / 1e4 + (variable === "prcp" ? step : 0))),
@@ -82,7 +89,7 @@ export function daymetGrid(variable: string, year: number, [columns, rows, times
         "y",
         rows.map((row) => 4_984_000 - 1000 * row),
       ),
-      time: ["time", times.map(stamp), { units: "days since 1950-01-01 00:00:00" }],
+      time: ["time", times.map(timestamp), { units: "days since 1950-01-01 00:00:00" }],
       [variable]: ["time y x", values, { grid_mapping: "lambert_conformal_conic", coordinates: "lat lon" }],
     },
   );
@@ -92,7 +99,7 @@ export function daymetGrid(variable: string, year: number, [columns, rows, times
 export const ACCOUNT = { EARTHDATA_USERNAME: "user", EARTHDATA_PASSWORD: 'se cr:et"pass' };
 const BASIC = `Basic ${btoa(Object.values(ACCOUNT).join(":"))}`;
 
-/** OPeNDAP, and the site that it sends a client to for its login. */
+/** Daymet's OPeNDAP server (`grids`), and the Earthdata login server that it redirects to. */
 export async function earthdata() {
   const login = await service({}, ({ query, headers }) =>
     headers.authorization === BASIC
@@ -115,14 +122,14 @@ export async function earthdata() {
     if (!(Number(year) <= 2012)) return NOT_FOUND;
     const indices = ["x", "y", "time"].map((name) => {
       const [, first, last] = new RegExp(`/${name}\\[(\\d+):1:(\\d+)\\]`).exec(query.get("dap4.ce")).map(Number);
-      return steps(first, last - first + 1, 1);
+      return sequence(first, last - first + 1, 1);
     });
     return { body: daymetGrid(variable, Number(year), indices) };
   });
   return { login, grids };
 }
 
-export function npnRecord(year: number, longitude: number, latitude: number, day: number, more = {}) {
+export function npnRecord(year: number, longitude: number, latitude: number, day: number, overrides = {}) {
   const days = { first_yes_year: year, first_yes_doy: day, last_yes_year: year, last_yes_doy: day + 10 };
   return {
     site_id: 1,
@@ -133,7 +140,7 @@ export function npnRecord(year: number, longitude: number, latitude: number, day
     common_name: 'a "common", lilac',
     phenophase_id: 483,
     ...days,
-    ...more,
+    ...overrides,
   };
 }
 
@@ -163,15 +170,18 @@ export const npnService = (records: object[]) =>
     const form = new URLSearchParams(body);
     if (path !== "/observations/getSummarizedData.json" || method !== "POST") return NOT_FOUND;
     if (!form.get("request_src")) return {};
-    const asked = (key: string) => [...form].filter(([name]) => name.startsWith(`${key}[`)).map(([, id]) => Number(id));
+    const requested = (key: string) =>
+      [...form].filter(([name]) => name.startsWith(`${key}[`)).map(([, id]) => Number(id));
     const within = (value: number, low: string, high: string) =>
       !form.has(low) || (value >= +form.get(low) && value <= +form.get(high));
-    const fits = (one) =>
-      form.get("start_date") === `${one.first_yes_year}-01-01` &&
-      ["species_id", "phenophase_id"].every((key) => asked(key).length === 0 || asked(key).includes(one[key])) &&
-      within(one.latitude, "bottom_left_x1", "upper_right_x2") &&
-      within(one.longitude, "bottom_left_y1", "upper_right_y2");
-    return json(records.filter(fits));
+    const matches = (record) =>
+      form.get("start_date") === `${record.first_yes_year}-01-01` &&
+      ["species_id", "phenophase_id"].every(
+        (key) => requested(key).length === 0 || requested(key).includes(record[key]),
+      ) &&
+      within(record.latitude, "bottom_left_x1", "upper_right_x2") &&
+      within(record.longitude, "bottom_left_y1", "upper_right_y2");
+    return json(records.filter(matches));
   });
 
 export const phenocamService = () =>
@@ -226,14 +236,19 @@ const LAYERS = {
   },
 };
 
-/** Green-up is on the day of the year that is the whole degrees of latitude. Leaf area is 1.5, 2.5, then two kinds of fill. */
+/**
+ * Returns the name and content of a task's result file. The day of year of green-up is floor(latitude). The leaf area
+ * index is 1.5, 2.5, and then two different fill values.
+ */
 function resultOf({ task_type, task_name, params: { coordinates, geo, layers, dates } }) {
-  const [{ product }, [first, last]] = [layers[0], dates[0].yearRange];
-  const years = steps(first, last - first + 1, 1);
+  const { product } = layers[0];
+  const [first, last] = dates[0].yearRange;
+  const years = sequence(first, last - first + 1, 1);
   const greenup = (year: number, latitude: number) => Date.UTC(year, 0, Math.floor(latitude)) / 864e5;
   if (task_type === "area") {
     const [[west, south], , [east, north]] = geo.features[0].geometry.coordinates[0];
-    const [lon, lat] = [steps(west + 0.25, 2 * (east - west), 0.5), steps(north - 0.25, 2 * (north - south), -0.5)];
+    const lon = sequence(west + 0.25, 2 * (east - west), 0.5);
+    const lat = sequence(north - 0.25, 2 * (north - south), -0.5);
     const values = years.flatMap((year) => lat.flatMap((y) => lon.flatMap(() => [greenup(year, y), 32767])));
     const variables = {
       time: [
@@ -249,26 +264,28 @@ function resultOf({ task_type, task_name, params: { coordinates, geo, layers, da
     return [`${product}_500m_aid0001.nc`, readFileSync(path)];
   }
   const isYearly = product === "MCD12Q2.061";
-  const ends = (year: number, latitude: number) =>
+  const rowSuffixes = (year: number, latitude: number) =>
     isYearly
       ? [`01-01,${greenup(year, latitude)}.0,32767.0`]
       : ["01-01,1.5", "01-09,2.5", "01-17,255.0", "02-02,254.0"];
   const rows = coordinates
     .toReversed()
     .flatMap(({ longitude, latitude }) =>
-      years.flatMap((year) => ends(year, latitude).map((end) => `${latitude},${longitude},${year}-${end}\n`)),
+      years.flatMap((year) =>
+        rowSuffixes(year, latitude).map((suffix) => `${latitude},${longitude},${year}-${suffix}\n`),
+      ),
     );
   const header = `Latitude,Longitude,Date,${isYearly ? "MCD12Q2_061_Greenup_0,MCD12Q2_061_Greenup_1" : "MCD15A2H_061_Lai_500m"}\n`;
   return [`${task_name}-${product.replace(".", "-")}-results.csv`.replaceAll("_", "-"), header + rows.join("")];
 }
 
-/** The API, and the store that it redirects downloads to. A task goes through `statuses`, one for each look at it. */
+/** The AppEEARS API and the file store that it redirects to. Each poll moves a task to the next entry of `statuses`. */
 export async function appeearsService() {
-  const own = { tasks: [], statuses: ["queued", "processing", "done"], token: "token-1" };
+  const initialState = { tasks: [], statuses: ["queued", "processing", "done"], token: "token-1" };
   const store = await service({}, ({ path, headers }) =>
-    headers.authorization ? { status: 400 } : { body: resultOf(own.tasks[path.slice(1)])[1] },
+    headers.authorization ? { status: 400 } : { body: resultOf(initialState.tasks[path.slice(1)])[1] },
   );
-  const api = await service(own, ({ path, method, headers, body }, { tasks, statuses, token }) => {
+  const api = await service(initialState, ({ path, method, headers, body }, { tasks, statuses, token }) => {
     const [, , kind, id, file] = path.split("/");
     if (kind === "product")
       return json(
@@ -280,7 +297,7 @@ export async function appeearsService() {
         : json({ message: "No" }, 401);
     if (headers.authorization !== `Bearer ${token}`) return json({ message: "Expired" }, 403);
     if (method === "POST") {
-      const task = { ...JSON.parse(body), task_id: String(tasks.length), status: "pending", looks: 0 };
+      const task = { ...JSON.parse(body), task_id: String(tasks.length), status: "pending", polls: 0 };
       if (task.params.coordinates?.length > 500) return json({ message: "Too many" }, 400);
       tasks.push(task);
       return json({ task_id: task.task_id, status: "pending" }, 202);
@@ -288,7 +305,7 @@ export async function appeearsService() {
     if (!id) return json([{ odd: true }, ...tasks.toReversed()]);
     const task = tasks[id];
     if (kind === "status") return json({ progress: { summary: 40 } });
-    if (kind === "task") return json(Object.assign(task, { status: statuses[task.looks++] ?? statuses.at(-1) }));
+    if (kind === "task") return json(Object.assign(task, { status: statuses[task.polls++] ?? statuses.at(-1) }));
     if (file) return { status: 302, headers: { location: `${store.url}${id}?signature=signed-secret` } };
     const [file_name, content] = resultOf(task);
     return json({
