@@ -1,8 +1,8 @@
-//! The benchmark's floor: reads and inflates the job's chunks on all cores, and does nothing with them.
+//! A lower bound for the benchmark: reads and decompresses the job's chunks on all cores, and discards the values.
 //!
 //!     inflate_only FIRST_STEP STEPS FILE...
 //!
-//! Prints the seconds, not counting the look-up of the chunks' addresses.
+//! Prints the elapsed seconds, excluding the time to look up the chunks' addresses.
 
 use std::error::Error;
 use std::fs::File;

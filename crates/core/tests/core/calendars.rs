@@ -18,13 +18,13 @@ fn times(file: &Fixture) -> Vec<String> {
 }
 
 #[test]
-fn dates_agree_with_turning_the_pages() {
+fn dates_match_counting_day_by_day() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let calendar = CALENDARS[seed as usize % 6];
         let year = rng.choice([1, 1499, 1580, 1699, 1850, 1898, 1999, 2098]).unwrap();
         let dates: Vec<String> =
-            plain_dates(calendar, year).take(2500).map(|(y, m, d)| format!("{y:04}-{m:02}-{d:02}")).collect();
+            reference_dates(calendar, year).take(2500).map(|(y, m, d)| format!("{y:04}-{m:02}-{d:02}")).collect();
         let origin = rng.usize(..dates.len());
         let (unit, per_day) =
             rng.choice([("days", 1.0), ("hours", 24.0), ("minutes", 1440.0), ("seconds", 86400.0)]).unwrap();
@@ -38,7 +38,7 @@ fn dates_agree_with_turning_the_pages() {
 }
 
 #[test]
-fn origins_are_read_in_their_usual_spellings() {
+fn common_spellings_of_the_time_origin_are_parsed() {
     for origin in [
         "2000-1-1 6:0:0",
         "2000-01-01T06:00:00Z",
@@ -68,17 +68,17 @@ fn noisy_times_fall_on_the_right_day() {
         nc::NC_DOUBLE,
     );
     assert_eq!(times(&late), ["2000-01-01", "2000-01-02"]);
-    // Float32 is minutes off this far from its origin.
+    // A century from the origin, float32 timestamps have errors of minutes.
     let hours = (0..48).map(|hour| 36524.0 + f64::from(hour) / 24.0).collect();
     let hourly = with_times(hours, "days since 1900-01-01", "standard", nc::NC_FLOAT).saved();
     assert_eq!(hourly.table(&Plan::default(), &rows(&[(2000, 0.0, 0.0)])).columns[0].values, [11.5, 35.5]);
 }
 
-/// Days since the start of 2001, in a calendar without leap years. Each value is its step's number.
-fn bounded(stamps: &[f64], spans: &[[f64; 2]]) -> Fixture {
-    let mut file = with_times(stamps.into(), "days since 2001-01-01", "noleap", nc::NC_DOUBLE);
+/// Creates a file with time bounds, in days since 2001-01-01 on the noleap calendar. Each value is its step's index.
+fn with_bounds(timestamps: &[f64], intervals: &[[f64; 2]]) -> Fixture {
+    let mut file = with_times(timestamps.into(), "days since 2001-01-01", "noleap", nc::NC_DOUBLE);
     file.time.attributes.push(text("bounds", "time_bnds"));
-    let bounds = Var { dimensions: vec!["time", "nv"], ..axis("time_bnds", spans.concat(), "") };
+    let bounds = Var { dimensions: vec!["time", "nv"], ..axis("time_bnds", intervals.concat(), "") };
     file.others = vec![axis("nv", vec![0.0, 1.0], ""), bounds];
     file
 }
@@ -89,36 +89,36 @@ fn in_2001(file: &Fixture, plan: &Plan) -> (Vec<u32>, Vec<f64>) {
 }
 
 #[test]
-fn a_stamp_at_the_end_of_its_bounds_belongs_to_them() {
-    let mut file = bounded(&[31.0, 59.0, 90.0], &[[0.0, 31.0], [31.0, 59.0], [59.0, 90.0]]);
+fn a_timestamp_at_the_upper_bound_belongs_to_that_interval() {
+    let mut file = with_bounds(&[31.0, 59.0, 90.0], &[[0.0, 31.0], [31.0, 59.0], [59.0, 90.0]]);
     let expected = (vec![1, 2, 3], vec![0.0, 1.0, 2.0]);
     assert_eq!(in_2001(&file, &Plan::default()), expected);
-    // As xarray rewrites them: transposed, and with units of their own.
+    // xarray may write the bounds transposed, and in different units from the time axis.
     let rewritten = axis("time_bnds", vec![-31.0, 0.0, 28.0, 0.0, 28.0, 59.0], "days since 2001-02-01");
     file.others[1] = Var { dimensions: vec!["nv", "time"], ..rewritten };
     assert_eq!(in_2001(&file, &Plan::default()), expected);
 
-    let with_initial_state = bounded(&[0.0, 1.0, 2.0], &[[0.0, 0.0], [0.0, 1.0], [1.0, 2.0]]);
+    let with_initial_state = with_bounds(&[0.0, 1.0, 2.0], &[[0.0, 0.0], [0.0, 1.0], [1.0, 2.0]]);
     assert_eq!(in_2001(&with_initial_state, &Plan::default()), (vec![1, 2], vec![1.0, 2.0]));
 }
 
 #[test]
-fn a_step_is_not_taken_for_a_longer_period_than_it_covers() {
+fn a_step_does_not_count_as_a_longer_period_than_it_covers() {
     let sum = |months| resample(Frequency::Months(months), Operator::Sum, 1.0);
     let junes = with_times(vec![151.0, 516.0, 881.0], "days since 2001-01-01", "noleap", nc::NC_INT);
     assert_eq!(in_2001(&junes, &Plan::default()), (vec![6], vec![0.0]));
     assert!(in_2001(&junes, &sum(12)).1[0].is_nan());
-    let first_days = bounded(&[0.0, 31.0, 59.0], &[[0.0, 1.0], [31.0, 32.0], [59.0, 60.0]]);
+    let first_days = with_bounds(&[0.0, 31.0, 59.0], &[[0.0, 1.0], [31.0, 32.0], [59.0, 60.0]]);
     assert!(in_2001(&first_days, &sum(1)).1.iter().all(|sum| sum.is_nan()));
 
-    let years = bounded(&[182.0, 547.0, 820.0], &[[0.0, 365.0], [365.0, 730.0], [730.0, 911.0]]);
+    let years = with_bounds(&[182.0, 547.0, 820.0], &[[0.0, 365.0], [365.0, 730.0], [730.0, 911.0]]);
     assert_eq!(in_2001(&years, &Plan::default()), (vec![1], vec![0.0]));
-    let seasons = bounded(&[14.0, 105.0], &[[-31.0, 59.0], [59.0, 151.0]]);
+    let seasons = with_bounds(&[14.0, 105.0], &[[-31.0, 59.0], [59.0, 151.0]]);
     assert_eq!(seasons.saved().open().err().unwrap().code(), "UNSUPPORTED_FILE");
 }
 
 #[test]
-fn other_units_of_time() {
+fn less_common_time_units_are_parsed() {
     for (units, calendar, values, expected) in [
         ("milliseconds since 2000-01-01", "standard", [86_399_999.0, 172_799_999.0], ["2000-01-01", "2000-01-02"]),
         ("nanoseconds since 1970-01-01", "standard", [1.7e18, 1.700_086_4e18], ["2023-11-14", "2023-11-15"]),
@@ -143,7 +143,7 @@ fn other_units_of_time() {
 }
 
 #[test]
-fn an_axis_of_dates_or_years_is_time_unless_one_is_selected() {
+fn an_axis_of_dates_or_years_is_the_time_axis_unless_a_value_is_selected() {
     for (name, values, expected) in
         [("date", [20_210_101.0, 20_210_201.0], "2021-02-01"), ("year", [2020.0, 2021.0], "2021-01-01")]
     {
@@ -151,43 +151,46 @@ fn an_axis_of_dates_or_years_is_time_unless_one_is_selected() {
         file.time = Var { kind: nc::NC_INT, attributes: vec![], ..axis(name, values.into(), "") };
         file.v.dimensions[0] = name;
         assert_eq!(times(&file)[1], expected);
-        let (saved, select) = (file.saved(), vec![(name.into(), Selector::Number(values[1]))]);
+        let saved = file.saved();
+        let select = vec![(name.into(), Selector::Number(values[1]))];
         let source = saved.open_with(SeriesSpec { select, ..spec(&[]) }).unwrap();
         let column = source.grid(&Plan::default(), false, &JobContext::default()).unwrap().columns.remove(0);
-        assert_eq!((column.labels, column.values), (None, vec![1.0]));
+        assert_eq!(column.labels, None);
+        assert_eq!(column.values, [1.0]);
     }
 }
 
 #[test]
-fn bounds_say_which_day_a_step_belongs_to() {
-    // Days from 23:00 UTC, stamped at their start.
+fn bounds_determine_the_day_of_a_step() {
+    // Each day starts at 23:00 UTC, and its timestamp is at the start.
     let early = -1.0 / 24.0;
-    let file = bounded(&[early, 1.0 + early], &[[early, 1.0 + early], [1.0 + early, 2.0 + early]]);
+    let file = with_bounds(&[early, 1.0 + early], &[[early, 1.0 + early], [1.0 + early, 2.0 + early]]);
     assert_eq!(in_2001(&file, &Plan::default()), (vec![1, 2], vec![0.0, 1.0]));
     // Single days, a week apart.
-    let weekly = bounded(&[0.0, 7.0, 14.0], &[[0.0, 1.0], [7.0, 8.0], [14.0, 15.0]]);
+    let weekly = with_bounds(&[0.0, 7.0, 14.0], &[[0.0, 1.0], [7.0, 8.0], [14.0, 15.0]]);
     assert_eq!(in_2001(&weekly, &Plan::default()).0, [1, 8, 15]);
 
-    let shifted = bounded(&[10.0, 11.0], &[[0.0, 1.0], [1.0, 2.0]]).saved();
+    let shifted = with_bounds(&[10.0, 11.0], &[[0.0, 1.0], [1.0, 2.0]]).saved();
     let read = |step| {
         let source = shifted.open_with(SeriesSpec { step, ..spec(&[]) }).unwrap();
         let mut table = source.table(&Plan::default(), &rows(&[(2001, 0.0, 0.0)]), &JobContext::default()).unwrap();
         (table.columns.remove(0).labels.unwrap(), table.warnings.len())
     };
-    assert_eq!([read(None), read(Some(Step::Day))], [(vec![1, 2], 1), (vec![11, 12], 0)]);
+    assert_eq!(read(None), (vec![1, 2], 1));
+    assert_eq!(read(Some(Step::Day)), (vec![11, 12], 0));
 }
 
-fn with_warnings(file: &Fixture, plan: &Plan) -> (Vec<u32>, Vec<&'static str>) {
+fn labels_and_warnings(file: &Fixture, plan: &Plan) -> (Vec<u32>, Vec<&'static str>) {
     let mut table = file.saved().table(plan, &rows(&[(2001, 0.0, 0.0)]));
     (table.columns.remove(0).labels.unwrap(), table.warnings.iter().map(|warning| warning.code).collect())
 }
 
 #[test]
-fn what_resampling_tools_leave_behind_warns() {
-    let averaged = bounded(&[0.0, 31.0, 59.0], &[[15.0, 16.0], [44.5, 45.5], [74.0, 75.0]]);
-    assert_eq!(with_warnings(&averaged, &Plan::default()), (vec![1, 2, 3], vec!["TIME_GUESSED"]));
-    let started_late = bounded(&[25.0, 45.0, 74.0], &[[19.0, 31.0], [31.0, 59.0], [59.0, 90.0]]);
-    assert_eq!(with_warnings(&started_late, &Plan::default()), (vec![1, 2, 3], vec!["STEPS_DO_NOT_FIT"]));
+fn averaged_bounds_and_misaligned_steps_give_warnings() {
+    let averaged = with_bounds(&[0.0, 31.0, 59.0], &[[15.0, 16.0], [44.5, 45.5], [74.0, 75.0]]);
+    assert_eq!(labels_and_warnings(&averaged, &Plan::default()), (vec![1, 2, 3], vec!["TIME_GUESSED"]));
+    let started_late = with_bounds(&[25.0, 45.0, 74.0], &[[19.0, 31.0], [31.0, 59.0], [59.0, 90.0]]);
+    assert_eq!(labels_and_warnings(&started_late, &Plan::default()), (vec![1, 2, 3], vec!["STEPS_DO_NOT_FIT"]));
 
     let composites = with_times(
         (0..12).map(|block| f64::from(block) * 8.0).collect(),
@@ -198,7 +201,7 @@ fn what_resampling_tools_leave_behind_warns() {
     for (frequency, warns) in [(Frequency::Months(1), true), (Frequency::Days(10), true), (Frequency::Days(16), false)]
     {
         assert_eq!(
-            with_warnings(&composites, &resample(frequency, Operator::Sum, 0.0)).1.contains(&"STEPS_DO_NOT_FIT"),
+            labels_and_warnings(&composites, &resample(frequency, Operator::Sum, 0.0)).1.contains(&"STEPS_DO_NOT_FIT"),
             warns
         );
     }
@@ -207,5 +210,5 @@ fn what_resampling_tools_leave_behind_warns() {
 #[test]
 fn local_midnights_in_utc_keep_their_days_when_summer_time_begins() {
     let london = with_times(vec![0.0, 24.0, 47.0, 71.0], "hours since 2001-03-24", "standard", nc::NC_INT);
-    assert_eq!(with_warnings(&london, &Plan::default()), (vec![83, 84, 85, 86], vec!["TIME_GUESSED"]));
+    assert_eq!(labels_and_warnings(&london, &Plan::default()), (vec![83, 84, 85, 86], vec!["TIME_GUESSED"]));
 }

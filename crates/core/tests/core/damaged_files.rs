@@ -1,4 +1,4 @@
-//! A damaged file is an error, never other numbers.
+//! A damaged file causes an error, and never gives wrong values.
 
 use std::fs;
 
@@ -11,15 +11,19 @@ use crate::fixture::*;
 fn like_eobs() -> Fixture {
     let rng = &mut Rng::with_seed(3);
     let mut file = Fixture::daily(10, 12, 12, |_, _, _| f64::from(rng.i16(..3000).max(-3000)));
-    (file.v.kind, file.v.chunks, file.v.deflate, file.unlimited) = (nc::NC_SHORT, Some(vec![1, 12, 12]), true, true);
+    file.v.kind = nc::NC_SHORT;
+    file.v.chunks = Some(vec![1, 12, 12]);
+    file.v.deflate = true;
+    file.unlimited = true;
     file
 }
 
-/// Reads `bytes` as a new file, and checks that any error names it.
+/// Reads `bytes` as a new file, and checks that any error contains the file's path.
 fn read(saved: &Saved, name: usize, bytes: &[u8]) -> Result<(Shape, GridValues)> {
     let path = saved.folder.path().join(format!("{name}.nc"));
     fs::write(&path, bytes).unwrap();
-    let (plan, context) = (Plan::default(), JobContext::default());
+    let plan = Plan::default();
+    let context = JobContext::default();
     let source = Source::open(&[SeriesSpec { regular_daily: true, ..spec(std::slice::from_ref(&path)) }], &context);
     let result = source.and_then(|source| Ok((source.shape(&plan, true)?, source.grid(&plan, false, &context)?)));
     assert!(result.as_ref().err().is_none_or(|error| error.to_string().contains(path.to_str().unwrap())), "{result:?}");
@@ -27,7 +31,7 @@ fn read(saved: &Saved, name: usize, bytes: &[u8]) -> Result<(Shape, GridValues)>
 }
 
 #[test]
-fn a_cut_off_file_is_an_error_in_every_format() {
+fn a_truncated_file_is_an_error_in_every_format() {
     let classic = |format| Fixture { format, unlimited: true, ..Fixture::daily(10, 12, 12, |_, _, _| 1.0) };
     for file in [like_eobs(), classic(0), classic(nc::NC_64BIT_OFFSET), classic(nc::NC_64BIT_DATA)] {
         let saved = file.saved();
@@ -39,11 +43,12 @@ fn a_cut_off_file_is_an_error_in_every_format() {
 }
 
 #[test]
-fn a_flipped_bit_never_gives_other_numbers() {
+fn a_flipped_bit_never_gives_wrong_values() {
     let saved = like_eobs().saved();
-    let (bytes, rng) = (fs::read(&saved.path).unwrap(), &mut Rng::with_seed(5));
+    let bytes = fs::read(&saved.path).unwrap();
+    let rng = &mut Rng::with_seed(5);
     let (shape, _) = read(&saved, 0, &bytes).unwrap();
-    // The global heap is where a flip can hang HDF5, so each of its first bytes gets one.
+    // A flipped bit in the global heap can hang HDF5, so flip a bit in each of the heap's first 120 bytes.
     let heap = bytes.windows(4).position(|word| word == b"GCOL").unwrap();
     let positions: Vec<usize> = (heap..heap + 120).chain((0..500).map(|_| rng.usize(..bytes.len()))).collect();
     let mut errors = 0;
@@ -59,13 +64,14 @@ fn a_flipped_bit_never_gives_other_numbers() {
             Err(_) => errors += 1,
         }
     }
-    assert!(errors > 100, "only {errors} flips were noticed");
+    assert!(errors > 100, "only {errors} flips were detected");
 }
 
 #[test]
-fn a_replaced_file_is_noticed() {
+fn a_replaced_file_is_detected() {
     let saved = Fixture::daily(1, 1, 1, |_, _, _| 1.0).saved();
-    let (old, _) = (saved.open().unwrap(), saved.steps().unwrap());
+    let old = saved.open().unwrap();
+    saved.steps().unwrap();
     let modified = fs::metadata(&saved.path).unwrap().modified().unwrap();
     let other = Fixture::daily(1, 1, 1, |_, _, _| 2.0).write(&saved.folder.path().join("other.nc"));
     if cfg!(unix) {

@@ -1,4 +1,4 @@
-//! Days, accumulation and units, against working each day out by hand.
+//! Daily aggregation, accumulation and unit conversion, compared with a direct calculation for each day.
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -15,18 +15,19 @@ fn to(units: &str) -> Derivation {
 }
 
 #[test]
-fn days_agree_with_picking_each_days_steps() {
+fn daily_values_match_a_direct_calculation() {
     let mut present = 0;
     for seed in 0..200 {
         let rng = &mut Rng::with_seed(seed);
-        let (step, cells) = (rng.choice([1, 1, 3, 6]).unwrap(), 6);
-        let ahead = rng.i64(-12 / step..=12 / step) * step;
+        let step = rng.choice([1, 1, 3, 6]).unwrap();
+        let cells = 6;
+        let offset_hours = rng.i64(-12 / step..=12 / step) * step;
         let (daily, accumulation) = match rng.u8(..3) {
             0 => (rng.choice([Operator::Mean, Operator::Min, Operator::Max, Operator::Sum]), None),
             1 => (None, Some(Accumulation::Step)),
             _ => (None, Some(Accumulation::SinceMidnight)),
         };
-        // Hours since 1 January. `amounts` are each step's own, in hundredths.
+        // `all` holds the timestamps in hours since 1 January. `amounts` holds the amount per step, in hundredths.
         let all: Vec<i64> = (24 / step..rng.i64(10..20) * 24 / step).map(|n| n * step).collect();
         let amounts: Vec<Vec<f64>> =
             all.iter().map(|_| (0..cells).map(|_| f64::from(rng.u8(..200))).collect()).collect();
@@ -54,39 +55,41 @@ fn days_agree_with_picking_each_days_steps() {
         ];
         let (units, factor) = rng.choice([("cm", 0.01), ("mm", 0.1), ("in", 0.01 / 2.54)]).unwrap();
 
-        let of_day = |day: i64, cell: usize| {
-            let start = day * 24 - ahead + if accumulation.is_some() { step } else { 0 };
+        let daily_value = |day: i64, cell: usize| {
+            let start = day * 24 - offset_hours + if accumulation.is_some() { step } else { 0 };
             let steps = (start..start + 24).step_by(step as usize).map(|hour| all.binary_search(&hour).ok());
-            let is_there = |hour: i64| {
+            let is_present = |hour: i64| {
                 all.binary_search(&hour).is_ok_and(|index| kept.contains(&index) && !is_filled[index][cell])
             };
             let needed: Vec<i64> = match accumulation {
-                Some(Accumulation::SinceMidnight) if ahead == 0 => vec![(day + 1) * 24],
+                Some(Accumulation::SinceMidnight) if offset_hours == 0 => vec![(day + 1) * 24],
                 Some(Accumulation::SinceMidnight) => {
                     vec![start - step, (start + 23 - step) / 24 * 24, start - step + 24]
                 }
                 _ => (start..start + 24).step_by(step as usize).collect(),
             };
             let values: Vec<f64> = steps.map(|index| index.map_or(0.0, |index| amounts[index][cell])).collect();
-            // The first stamp of the file holds only its own step of the day before.
+            // The first running total in the file covers only the last step of the previous day.
             let values = if accumulation == Some(Accumulation::SinceMidnight) && needed == [24] {
                 vec![amounts[0][cell]]
             } else {
                 values
             };
-            if needed.into_iter().all(is_there) {
-                plain_statistic(daily.unwrap_or(Operator::Sum), &values) * factor
+            if needed.into_iter().all(is_present) {
+                reference_statistic(daily.unwrap_or(Operator::Sum), &values) * factor
             } else {
                 f64::NAN
             }
         };
         let saved = file.saved();
         let source =
-            derived(&saved, Derivation { daily, accumulation, utc_offset: Some(ahead * 3600), ..to(units) }).unwrap();
+            derived(&saved, Derivation { daily, accumulation, utc_offset: Some(offset_hours * 3600), ..to(units) })
+                .unwrap();
         let context = JobContext::new(Some(rng.usize(1..4)));
         let grid = source.grid(&Plan::default(), true, &context).unwrap().columns.remove(0);
         let labels = grid.labels.unwrap();
-        let expected = |label: &u32| (0..cells).map(|cell| of_day(i64::from(*label) - 1, cell)).collect::<Vec<_>>();
+        let expected =
+            |label: &u32| (0..cells).map(|cell| daily_value(i64::from(*label) - 1, cell)).collect::<Vec<_>>();
         assert_close(&grid.values, &labels.iter().flat_map(expected).collect::<Vec<_>>(), &format!("seed {seed}"));
         assert!(
             (1..25).all(|label| labels.contains(&label) || expected(&label).iter().all(|x| x.is_nan())),
@@ -95,20 +98,26 @@ fn days_agree_with_picking_each_days_steps() {
         assert_eq!(grid.units.as_deref(), Some(units));
         present += grid.values.iter().filter(|value| !value.is_nan()).count();
 
-        // A window reads only its own days' steps.
-        let (from, to) = (MonthDay { month: 1, day: 5 }, WindowEdge::Date(MonthDay { month: 1, day: 6 }));
+        // A feature reads only the steps of the days in its window.
+        let from = MonthDay { month: 1, day: 5 };
+        let to = WindowEdge::Date(MonthDay { month: 1, day: 6 });
         let operator = FeatureOperator::Statistic(Operator::Sum);
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };
         let table = source.table(&plan, &rows(&[(2000, 2.0, 1.0)]), &context).unwrap();
-        assert_close(&table.columns[0].values, &[of_day(4, 5) + of_day(5, 5)], &format!("feature, seed {seed}"));
+        assert_close(
+            &table.columns[0].values,
+            &[daily_value(4, 5) + daily_value(5, 5)],
+            &format!("feature, seed {seed}"),
+        );
     }
     assert!(present > 8000, "only {present} values were compared");
 }
 
 fn in_units(units: &str, value: f64, days: &[f64]) -> Fixture {
     let mut file = Fixture::daily(days.len(), 1, 1, |_, _, _| value);
-    (file.time.values, file.v.attributes) = (days.into(), vec![text("units", units)]);
+    file.time.values = days.into();
+    file.v.attributes = vec![text("units", units)];
     file
 }
 
@@ -118,9 +127,10 @@ fn values(file: &Fixture, derivation: Derivation) -> Result<Vec<f64>> {
 }
 
 #[test]
-fn known_values_in_other_units() {
+fn unit_conversions_give_known_values() {
     for (from, value, wanted, expected) in [
         ("K", 300.0, "degC", 26.85),
+        ("kelvins", 300.0, "degC", 26.85),
         ("degC", -40.0, "degF", -40.0),
         ("degrees_F", 212.0, "K", 373.15),
         ("m", 0.0123, "mm", 12.3),
@@ -134,16 +144,16 @@ fn known_values_in_other_units() {
     ] {
         assert_close(&values(&in_units(from, value, &[0.0, 1.0]), to(wanted)).unwrap(), &[expected; 2], wanted);
     }
-    for (attribute, words, expected, warns) in [
+    for (attribute, fragment, expected, warns) in [
         ("standard_name", "air_temperature_anomaly", 280.0, false),
         ("cell_methods", "time: range", 280.0, false),
         ("long_name", "Extended range forecast of temperature", 6.85, false),
         ("long_name", "Temperature change since 1990", 6.85, true),
     ] {
         let mut file = in_units("K", 280.0, &[0.0, 1.0]);
-        file.v.attributes.push(text(attribute, words));
-        assert_close(&values(&file, to("degC")).unwrap(), &[expected; 2], words);
-        assert_eq!(warnings_of(&file, to("degC"), &Plan::default()).contains("leave out units"), warns, "{words}");
+        file.v.attributes.push(text(attribute, fragment));
+        assert_close(&values(&file, to("degC")).unwrap(), &[expected; 2], fragment);
+        assert_eq!(warnings_of(&file, to("degC"), &Plan::default()).contains("remove units"), warns, "{fragment}");
     }
 }
 
@@ -156,7 +166,7 @@ fn packed_decimals_stay_exact() {
 }
 
 #[test]
-fn a_rate_or_a_daily_amount_is_multiplied_by_its_own_months_length() {
+fn a_rate_or_a_daily_amount_is_multiplied_by_the_length_of_each_month() {
     let months = [0.0, 31.0, 60.0, 91.0];
     assert_eq!(values(&in_units("mm/day", 2.0, &months), to("mm")).unwrap(), [62.0, 58.0, 62.0, 60.0]);
     let per_day = Derivation { accumulation: Some(Accumulation::PerDay), ..to("mm") };
@@ -164,28 +174,31 @@ fn a_rate_or_a_daily_amount_is_multiplied_by_its_own_months_length() {
 }
 
 #[test]
-fn what_cannot_be_derived_is_refused_by_name() {
-    let (days, months, hours) = (&[0.0, 1.0][..], &[0.0, 31.0, 60.0][..], &[0.25, 0.5][..]);
+fn an_impossible_derivation_is_rejected_with_its_reason() {
+    let days = &[0.0, 1.0][..];
+    let months = &[0.0, 31.0, 60.0][..];
+    let hours = &[0.25, 0.5][..];
     let summed = |accumulation| Derivation { accumulation: Some(accumulation), ..Derivation::default() };
     let daily_max = Derivation { daily: Some(Operator::Max), ..Derivation::default() };
-    for (units, times, derivation, words) in [
-        ("K", days, to("mm"), "from \"K\" to \"mm\": they measure different things"),
+    for (units, times, derivation, fragment) in [
+        ("K", days, to("mm"), "from \"K\" to \"mm\": the units measure different quantities"),
         ("K", days, to("kelvn"), "from \"K\" to \"kelvn\""),
         ("J m-2", days, to("mm"), "from \"J m-2\" to \"mm\""),
-        ("", days, to("mm"), "from no units to \"mm\""),
-        ("mm", days, to("mm/day"), "not turned into a rate"),
-        ("mm/s", days, summed(Accumulation::Step), "a rate, but only amounts add up"),
-        ("mm/s", hours, Derivation { daily: Some(Operator::Sum), ..to("mm/day") }, "only amounts add up"),
+        ("", days, to("mm"), "to \"mm\": its files state no units"),
+        ("mm", days, to("mm/day"), "an amount cannot become a rate"),
+        ("mm/s", days, summed(Accumulation::Step), "a rate and cannot be summed"),
+        ("mm/s", hours, Derivation { daily: Some(Operator::Sum), ..to("mm/day") }, "a rate and cannot be summed"),
         ("mm/s", months, Derivation { accumulation: Some(Accumulation::PerDay), ..to("mm") }, "Leave out accumulation"),
         ("m", months, summed(Accumulation::Step), "set accumulation: per_day"),
         ("m", hours, summed(Accumulation::PerDay), "per_day is for monthly means"),
         ("m", hours, summed(Accumulation::SinceMidnight), "00:00 UTC"),
-        ("K", hours, daily_max.clone(), "no day with all its 4 steps"),
-        ("K", months, daily_max, "no days can be made"),
+        ("K", hours, daily_max.clone(), "no complete day. A day needs 4 steps"),
+        ("K", months, daily_max, "cannot be combined into days"),
         ("K", days, Derivation { utc_offset: Some(3600), ..Derivation::default() }, "needs steps finer than a day"),
     ] {
         let error = values(&in_units(units, 1.0, times), derivation).unwrap_err();
-        assert!(error.code() == "BAD_REQUEST" && error.to_string().contains(words), "{error}");
+        assert_eq!(error.code(), "BAD_REQUEST", "{error}");
+        assert!(error.to_string().contains(fragment), "{error}");
     }
 }
 
@@ -193,30 +206,32 @@ fn warnings_of(file: &Fixture, derivation: Derivation, plan: &Plan) -> String {
     let saved = file.saved();
     let table =
         derived(&saved, derivation).unwrap().table(plan, &rows(&[(2000, 0.0, 0.0)]), &JobContext::default()).unwrap();
-    let doubts = table.warnings.iter().filter(|warning| warning.code != "INCOMPLETE_PERIOD");
-    doubts.map(|warning| format!("{} {}", warning.code, warning.message)).collect()
+    let warnings = table.warnings.iter().filter(|warning| warning.code != "INCOMPLETE_PERIOD");
+    warnings.map(|warning| format!("{} {}", warning.code, warning.message)).collect()
 }
 
 #[test]
-fn amounts_that_are_added_up_wrongly_warn() {
+fn wrongly_summed_amounts_give_a_warning() {
     let every = |hours: u32| {
         let mut file = in_units("m", 1.0, &Vec::from_iter((0..80).map(|step| f64::from(step * hours) / 24.0)));
         file.v.attributes.push(text("GRIB_stepType", "accum"));
         file
     };
-    let (sum, mean) = (resample(Frequency::Months(1), Operator::Sum, 0.0), Plan::default());
+    let sum = resample(Frequency::Months(1), Operator::Sum, 0.0);
+    let mean = Plan::default();
     let by_step = Derivation { accumulation: Some(Accumulation::Step), ..Derivation::default() };
     let daily_sum = Derivation { daily: Some(Operator::Sum), ..Derivation::default() };
-    for (hours, derivation, plan, words) in [
+    for (hours, derivation, plan, fragment) in [
         (1, Derivation::default(), &sum, "accumulation: since_midnight for ERA5-Land's running totals, or step"),
         (1, daily_sum.clone(), &mean, "marked as accumulated"),
         (1, to("mm"), &mean, "marked as accumulated"),
-        (24, Derivation::default(), &mean, "at 00:00 is the day before"),
-        (24, Derivation::default(), &sum, "or daily: sum if"),
-        (3, by_step.clone(), &sum, "may come out too low"),
+        (24, Derivation::default(), &mean, "at 00:00 is the total of the previous day"),
+        (24, Derivation::default(), &sum, "Set daily: sum if"),
+        (3, by_step.clone(), &sum, "may be too low"),
     ] {
-        let said = warnings_of(&every(hours), derivation, plan);
-        assert!(said.starts_with("ACCUMULATED_VALUES") && said.contains(words), "{said}");
+        let warning = warnings_of(&every(hours), derivation, plan);
+        assert!(warning.starts_with("ACCUMULATED_VALUES"), "{warning}");
+        assert!(warning.contains(fragment), "{warning}");
     }
     for (hours, derivation, plan) in [(1, by_step, &sum), (24, daily_sum, &sum)] {
         assert_eq!(warnings_of(&every(hours), derivation, plan), "");
@@ -225,28 +240,28 @@ fn amounts_that_are_added_up_wrongly_warn() {
     assert!(warnings_of(&flux, to("mm"), &mean).contains("set daily: sum"));
     let mut summed = in_units("kg m-2 s-1", 1.0, &[0.0, 31.0, 60.0]);
     summed.v.attributes.push(text("cell_methods", "time: mean time: sum"));
-    assert!(warnings_of(&summed, to("mm"), &mean).contains("summed already"));
+    assert!(warnings_of(&summed, to("mm"), &mean).contains("already been summed"));
 }
 
 #[test]
-fn the_values_show_an_accumulation_of_the_wrong_kind() {
+fn a_wrong_accumulation_setting_is_detected_from_the_values() {
     let rng = &mut Rng::with_seed(2);
     let amounts = Vec::from_iter((0..120).map(|_| if rng.bool() { rng.f64() } else { 0.0 }));
     let totals = Vec::from_iter((0..120).map(|hour| amounts[hour / 24 * 24..=hour].iter().sum::<f64>()));
-    for (values, own, other) in [(amounts, "step", "since_midnight"), (totals, "since_midnight", "step")] {
+    for (values, correct, wrong) in [(amounts, "step", "since_midnight"), (totals, "since_midnight", "step")] {
         let mut file = in_units("mm", 0.0, &Vec::from_iter((1..=120).map(|hour| f64::from(hour) / 24.0)));
         file.v.values = values;
-        let said = |name| {
+        let warning = |name| {
             let accumulation = Some(if name == "step" { Accumulation::Step } else { Accumulation::SinceMidnight });
             warnings_of(&file, Derivation { accumulation, ..Derivation::default() }, &Plan::default())
         };
-        assert_eq!(said(own), "");
-        assert!(said(other).ends_with(&format!("Set accumulation: {own}.")), "{}", said(other));
+        assert_eq!(warning(correct), "");
+        assert!(warning(wrong).ends_with(&format!("Set accumulation: {correct}.")), "{}", warning(wrong));
     }
 }
 
 #[test]
-fn a_threshold_that_makes_no_sense_in_the_units_warns() {
+fn a_threshold_that_is_implausible_in_the_units_gives_a_warning() {
     for (units, name, threshold, likely) in [
         ("K", "", 5.0, Some("degC")),
         ("K", "", 278.15, None),
@@ -264,12 +279,13 @@ fn a_threshold_that_makes_no_sense_in_the_units_warns() {
     ] {
         let mut file = in_units(units, 1.0, &[0.0, 1.0]);
         file.v.attributes.push(text("long_name", name));
-        let (from, to) = (MonthDay { month: 1, day: 1 }, WindowEdge::Date(MonthDay { month: 1, day: 2 }));
+        let from = MonthDay { month: 1, day: 1 };
+        let to = WindowEdge::Date(MonthDay { month: 1, day: 2 });
         let operator = FeatureOperator::DegreeDays(DegreeDays::above(threshold));
         let feature = Feature::new("f", operator, from, to);
-        let said = warnings_of(&file, Derivation::default(), &Plan { features: vec![feature], ..Plan::default() });
+        let warning = warnings_of(&file, Derivation::default(), &Plan { features: vec![feature], ..Plan::default() });
         assert_eq!(
-            said.rsplit_once("units: ").map(|(_, rest)| rest.trim_end_matches('.')),
+            warning.rsplit_once("units: ").map(|(_, rest)| rest.trim_end_matches('.')),
             likely,
             "{threshold} {units}"
         );

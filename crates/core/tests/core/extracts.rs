@@ -1,4 +1,4 @@
-//! An extract answers as its original does.
+//! An extract gives the same results as its original.
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -22,7 +22,9 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
         } else {
             vec![rng.usize(50..500), rng.usize(1..=height), rng.usize(1..=width)]
         });
-        (file.v.deflate, file.v.shuffle, file.v.big_endian) = (true, rng.bool(), rng.u8(..4) == 0);
+        file.v.deflate = true;
+        file.v.shuffle = rng.bool();
+        file.v.big_endian = rng.u8(..4) == 0;
         if rng.bool() {
             file.lat.values.reverse();
         }
@@ -30,9 +32,9 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
             file.lon.kind = nc::NC_FLOAT;
             file.lon.values.iter_mut().for_each(|x| *x -= 0.45);
         }
-        let turn = rng.choice([0.0, -360.0]).unwrap();
-        let (west, south) = (turn + rng.f64() * 4.0 - 2.0, rng.f64() * 4.0 - 2.0);
-        let box_ = area(west, south, west + 3.6 + rng.f64() * 15.0, south + 3.1 + rng.f64() * 15.0);
+        let longitude_shift = rng.choice([0.0, -360.0]).unwrap();
+        let (west, south) = (longitude_shift + rng.f64() * 4.0 - 2.0, rng.f64() * 4.0 - 2.0);
+        let bbox = area(west, south, west + 3.6 + rng.f64() * 15.0, south + 3.1 + rng.f64() * 15.0);
         let years = Years { first: rng.i32(2000..=2001), last: rng.i32(2001..=2002) };
 
         let saved = file.saved();
@@ -42,23 +44,23 @@ fn an_extract_gives_the_same_bits_cells_and_flags_as_its_original() {
             stored: "v".into(),
             years,
             from: None,
-            area: Some(box_.clone()),
+            area: Some(bbox.clone()),
             attributes: Attributes::default(),
         };
         write_extract(&spec, &extract, &JobContext::new(Some(rng.usize(1..4)))).unwrap();
 
         let plan = Plan {
             years: Some(years),
-            areas: vec![box_],
+            areas: vec![bbox],
             ..resample(Frequency::Days(rng.u32(1..50)), rng.choice(OPERATORS).unwrap(), 1.0)
         };
         let places: Vec<_> = (0..50)
             .map(|_| (rng.i32(2000..=2002), f64::from(rng.i32(-60..420)) / 20.0, rng.f64() * 24.0 - 3.0))
             .collect();
-        let [original, copy] = [saved.path.clone(), extract].map(|path| {
+        let [from_original, from_extract] = [saved.path.clone(), extract].map(|path| {
             let table = open(&[path]).unwrap().table(&plan, &rows(&places), &JobContext::default()).unwrap();
             (bits(&table.columns[0].values), table.cell_longitudes, table.cell_latitudes, table.status)
         });
-        assert!(original == copy, "seed {seed}");
+        assert!(from_original == from_extract, "seed {seed}");
     }
 }

@@ -1,4 +1,4 @@
-//! The quick ways give the bits of the plain ones.
+//! Optimised code paths give bit-identical results to the general ones.
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -28,7 +28,7 @@ fn feature(name: &str, operator: FeatureOperator, from: MonthDay, to: WindowEdge
 }
 
 #[test]
-fn no_result_depends_on_threads_or_instructions() {
+fn results_do_not_depend_on_thread_count_or_instruction_set() {
     for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
         let (height, width) = (rng.usize(1..40), rng.usize(1..70));
@@ -40,12 +40,13 @@ fn no_result_depends_on_threads_or_instructions() {
             number("add_offset", nc::NC_DOUBLE, offset),
             number("valid_max", nc::NC_SHORT, limit),
         ]);
-        let (days, operator) = (rng.usize(20..90), OPERATORS[seed as usize % 4]);
+        let days = rng.usize(20..90);
+        let operator = OPERATORS[seed as usize % 4];
         let expected = |(period, cell): (usize, usize)| {
             let stored =
                 (period * days..366.min((period + 1) * days)).map(|step| file.v.values[step * height * width + cell]);
             let values = Vec::from_iter(stored.filter(|&x| x != FILL && x <= limit).map(|x| x * scale + offset));
-            if values.is_empty() { f64::NAN } else { plain_statistic(operator, &values) }
+            if values.is_empty() { f64::NAN } else { reference_statistic(operator, &values) }
         };
         let all = (0..366_usize.div_ceil(days)).flat_map(|period| (0..height * width).map(move |cell| (period, cell)));
         let expected = Vec::from_iter(all.map(expected));
@@ -83,34 +84,36 @@ fn no_result_depends_on_threads_or_instructions() {
 }
 
 #[test]
-fn rows_that_share_a_cell_and_year_get_what_each_would_alone() {
+fn sharing_values_between_rows_of_one_cell_and_year_does_not_change_them() {
     for seed in 0..12 {
         let rng = &mut Rng::with_seed(seed);
         let saved = packed(rng, 9, 9).saved();
-        let (heat, from) = (FeatureOperator::DegreeDays(DegreeDays::above(5.0)), MonthDay { month: 2, day: 1 });
+        let degree_days = FeatureOperator::DegreeDays(DegreeDays::above(5.0));
+        let from = MonthDay { month: 2, day: 1 };
         let features = vec![
-            feature("to_date", heat.clone(), from, WindowEdge::Date(MonthDay { month: 1, day: 9 })),
-            feature("to_day", heat, from, WindowEdge::RowDays { column: 0, offset: 0 }),
+            feature("to_date", degree_days.clone(), from, WindowEdge::Date(MonthDay { month: 1, day: 9 })),
+            feature("to_day", degree_days, from, WindowEdge::RowDays { column: 0, offset: 0 }),
         ];
         let plan = Plan { features, ..resample(Frequency::Months(1), rng.choice(OPERATORS).unwrap(), 1.0) };
         let places = Vec::from_iter(
             (0..20_000).map(|_| (rng.i32(1999..=2001), rng.f64() * 11.0 - 1.0, f64::from(rng.u8(..40)) / 4.0)),
         );
         let max_distance_km = (seed % 3 > 0).then_some(120.0);
-        let mut alone = Rows { max_distance_km, nearest_valid: seed % 3 == 2, ..rows(&places) };
-        alone.days = vec![places.iter().map(|_| f64::from(rng.u8(..90))).collect()];
+        let mut unshared_rows = Rows { max_distance_km, nearest_valid: seed % 3 == 2, ..rows(&places) };
+        unshared_rows.days = vec![places.iter().map(|_| f64::from(rng.u8(..90))).collect()];
         let context = JobContext::new(Some(rng.usize(1..4)));
-        let [each, shared] = [false, true].map(|may_share_values| {
-            saved.open().unwrap().table(&plan, &Rows { may_share_values, ..alone.clone() }, &context).unwrap()
+        let [unshared, shared] = [false, true].map(|may_share_values| {
+            saved.open().unwrap().table(&plan, &Rows { may_share_values, ..unshared_rows.clone() }, &context).unwrap()
         });
 
         assert_eq!(Vec::from_iter(shared.columns.iter().map(|column| column.rows.is_some())), [true, true, false]);
-        for (own, Column { values, rows, labels, .. }) in each.columns.iter().zip(&shared.columns) {
+        for (expected, Column { values, rows, labels, .. }) in unshared.columns.iter().zip(&shared.columns) {
             let periods = values.chunks(values.len() / labels.as_ref().map_or(1, Vec::len));
-            let of_row = |period: &[f64], row: usize| period[rows.as_ref().map_or(row, |rows| rows[row] as usize)];
-            let spread = periods.flat_map(|period| (0..places.len()).map(move |row| of_row(period, row)));
-            assert!(bits(&own.values) == bits(&Vec::from_iter(spread)), "seed {seed}, {}", own.name);
+            let row_value = |period: &[f64], row: usize| period[rows.as_ref().map_or(row, |rows| rows[row] as usize)];
+            let expanded = periods.flat_map(|period| (0..places.len()).map(move |row| row_value(period, row)));
+            assert!(bits(&expected.values) == bits(&Vec::from_iter(expanded)), "seed {seed}, {}", expected.name);
         }
-        assert_eq!((each.warnings, each.status), (shared.warnings, shared.status), "seed {seed}");
+        assert_eq!(unshared.warnings, shared.warnings, "seed {seed}");
+        assert_eq!(unshared.status, shared.status, "seed {seed}");
     }
 }

@@ -1,4 +1,4 @@
-//! Features, against a plain loop over each window.
+//! Features, compared with a simple loop over each window.
 
 use std::borrow::Cow;
 
@@ -13,62 +13,66 @@ type Date = (i32, u32, u32);
 /// One day of one cell, in hundredths. `None` is missing.
 struct Day {
     date: Date,
-    of_year: u32,
+    day_of_year: u32,
     steps: Vec<Option<i64>>,
 }
 
-/// In whole numbers, so that a value equal to a threshold is exactly that.
-fn plain_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
+/// Computes a feature in integers, so that comparisons with a threshold are exact.
+fn reference_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
     let is_enough =
         |present: usize, all: usize| present > 0 && present as f64 >= feature.min_coverage * all as f64 - 1e-9;
     let per_day = window.first()?.steps.len();
     if let FeatureOperator::Statistic(operator) = feature.operator {
         let values = Vec::from_iter(window.iter().flat_map(|day| &day.steps).flatten().map(|&x| x as f64 / 100.0));
-        return is_enough(values.len(), window.len() * per_day).then(|| plain_statistic(operator, &values));
+        return is_enough(values.len(), window.len() * per_day).then(|| reference_statistic(operator, &values));
     }
     let sums: Vec<Option<i64>> = window.iter().map(|day| day.steps.iter().copied().sum()).collect();
     let unit = 100.0 * per_day as f64;
-    let whole = |real: f64| (real * unit).round() as i64;
-    let heat_of = |heat: DegreeDays, sum: i64| (sum.min(whole(heat.cap)) - whole(heat.threshold)).max(0);
+    let to_integer = |value: f64| (value * unit).round() as i64;
+    let degree_days_of = |degree_days: DegreeDays, sum: i64| {
+        (sum.min(to_integer(degree_days.cap)) - to_integer(degree_days.threshold)).max(0)
+    };
     let present = || sums.iter().flatten().copied();
     let value = match feature.operator {
-        FeatureOperator::DegreeDays(heat) => present().map(|sum| heat_of(heat, sum)).sum::<i64>() as f64 / unit,
-        FeatureOperator::DaysAbove { threshold } => present().filter(|&sum| sum > whole(threshold)).count() as f64,
-        FeatureOperator::DaysBelow { threshold } => present().filter(|&sum| sum < whole(threshold)).count() as f64,
-        FeatureOperator::DayReached { degree_days: heat, total } => {
+        FeatureOperator::DegreeDays(degree_days) => {
+            present().map(|sum| degree_days_of(degree_days, sum)).sum::<i64>() as f64 / unit
+        }
+        FeatureOperator::DaysAbove { threshold } => present().filter(|&sum| sum > to_integer(threshold)).count() as f64,
+        FeatureOperator::DaysBelow { threshold } => present().filter(|&sum| sum < to_integer(threshold)).count() as f64,
+        FeatureOperator::DayReached { degree_days, total } => {
             let mut so_far = 0;
             let reached = sums.iter().position(|sum| {
-                so_far += sum.map_or(0, |sum| heat_of(heat, sum));
-                so_far >= whole(total)
+                so_far += sum.map_or(0, |sum| degree_days_of(degree_days, sum));
+                so_far >= to_integer(total)
             })?;
             return is_enough(sums[..=reached].iter().flatten().count(), reached + 1)
-                .then_some(window[reached].of_year.into());
+                .then_some(window[reached].day_of_year.into());
         }
         _ => unreachable!(),
     };
     is_enough(present().count(), window.len()).then_some(value)
 }
 
-/// Among `days`, which begin two years before the files do and end two years after.
-fn plain_window<'a>(
+/// Finds a feature's window in `days`, which extend two years beyond the files at both ends.
+fn reference_window<'a>(
     feature: &Feature,
     days: &'a [Day],
     year: i32,
-    own_day: impl Fn(usize) -> f64,
+    record_day: impl Fn(usize) -> f64,
 ) -> Option<&'a [Day]> {
-    // A record's day is a real date, and one that the calendar lacks is its month's last.
-    let own = |year: i32, column: usize| {
-        let real = plain_dates("proleptic_gregorian", year).nth((own_day(column) as usize).checked_sub(1)?);
-        let real = real.filter(|real| real.0 == year)?;
-        days.iter().rposition(|day| day.date <= real)
+    // A record's day is a Gregorian date. If the file's calendar has no such date, use the last day of that month.
+    let record_index = |year: i32, column: usize| {
+        let date = reference_dates("proleptic_gregorian", year).nth((record_day(column) as usize).checked_sub(1)?);
+        let date = date.filter(|date| date.0 == year)?;
+        days.iter().rposition(|day| day.date <= date)
     };
     let first_in = |year: i32| match feature.from {
         WindowEdge::Date(from) => days.iter().position(|day| day.date >= (year, from.month, from.day)),
-        WindowEdge::RowDays { column, .. } => own(year, column),
+        WindowEdge::RowDays { column, .. } => record_index(year, column),
     };
     let last = match feature.to {
         WindowEdge::Date(to) => days.iter().rposition(|day| day.date <= (year, to.month, to.day))?,
-        WindowEdge::RowDays { column, .. } => own(year, column)?,
+        WindowEdge::RowDays { column, .. } => record_index(year, column)?,
     };
     let is_later = match (feature.from, feature.to) {
         (WindowEdge::Date(from), WindowEdge::Date(to)) => from > to,
@@ -83,13 +87,13 @@ fn plain_window<'a>(
 
 fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Feature {
     let threshold = rng.choice([5.0, 5.1, 4.9]).unwrap();
-    let heat = DegreeDays { cap: rng.choice([f64::INFINITY, 5.2]).unwrap(), ..DegreeDays::above(threshold) };
+    let degree_days = DegreeDays { cap: rng.choice([f64::INFINITY, 5.2]).unwrap(), ..DegreeDays::above(threshold) };
     let operators = [
         FeatureOperator::Statistic(rng.choice(OPERATORS).unwrap()),
-        FeatureOperator::DegreeDays(heat),
+        FeatureOperator::DegreeDays(degree_days),
         FeatureOperator::DaysAbove { threshold },
         FeatureOperator::DaysBelow { threshold },
-        FeatureOperator::DayReached { degree_days: heat, total: f64::from(rng.u8(1..60)) / 10.0 },
+        FeatureOperator::DayReached { degree_days, total: f64::from(rng.u8(1..60)) / 10.0 },
     ];
     let mut edge = |rng: &mut Rng| match rng.u8(..9) {
         0 => WindowEdge::Date(MonthDay { month: 2, day: 29 }),
@@ -117,18 +121,19 @@ fn features_agree_with_a_loop_over_each_window() {
     let mut present = 0;
     for seed in 0..90 {
         let rng = &mut Rng::with_seed(seed);
-        let (calendar, per_day) = (CALENDARS[seed as usize % 6], rng.choice([1, 1, 2]).unwrap());
-        // The files lack these steps, which they count from the start of 1997.
+        let calendar = CALENDARS[seed as usize % 6];
+        let per_day = rng.choice([1, 1, 2]).unwrap();
+        // These steps, counted from the start of 1997, are missing from the files.
         let gap = rng.choice([0..0, 1200 * per_day + 1..1203 * per_day]).unwrap();
         let is_in_files = |step: usize, date: Date| (1999..2002).contains(&date.0) && !gap.contains(&step);
         let cells = [0, 1, 2].map(|_| {
-            let mut of_year = 0;
+            let mut day_of_year = 0;
             let day = |(index, date): (usize, Date)| {
-                of_year = if (date.1, date.2) == (1, 1) { 1 } else { of_year + 1 };
+                day_of_year = if (date.1, date.2) == (1, 1) { 1 } else { day_of_year + 1 };
                 let step = |step| (is_in_files(step, date) && rng.u16(..2000) > 0).then(|| rng.i64(47..54) * 10);
-                Day { date, of_year, steps: (index * per_day..(index + 1) * per_day).map(step).collect() }
+                Day { date, day_of_year, steps: (index * per_day..(index + 1) * per_day).map(step).collect() }
             };
-            plain_dates(calendar, 1997).take_while(|date| date.0 < 2004).enumerate().map(day).collect::<Vec<_>>()
+            reference_dates(calendar, 1997).take_while(|date| date.0 < 2004).enumerate().map(day).collect::<Vec<_>>()
         });
         let steps = Vec::from_iter(
             (0..cells[0].len() * per_day).filter(|&step| is_in_files(step, cells[0][step / per_day].date)),
@@ -140,7 +145,8 @@ fn features_agree_with_a_loop_over_each_window() {
             axis("time", steps.iter().map(|&step| step as f64 / per_day as f64).collect(), "days since 1997-01-01");
         file.time.attributes.push(text("calendar", calendar));
         file.v.attributes = vec![number("scale_factor", nc::NC_FLOAT, 0.01), number("_FillValue", nc::NC_SHORT, -1.0)];
-        (file.v.kind, file.v.chunks) = (nc::NC_SHORT, Some(vec![rng.usize(5..400), 1, rng.usize(1..=3)]));
+        file.v.kind = nc::NC_SHORT;
+        file.v.chunks = Some(vec![rng.usize(5..400), 1, rng.usize(1..=3)]);
 
         let places: Vec<_> = (0..12).map(|_| (rng.i32(1999..2002), f64::from(rng.u8(..3)), 0.0)).collect();
         let mut wanted = rows(&places);
@@ -150,9 +156,9 @@ fn features_agree_with_a_loop_over_each_window() {
             .table(&Plan { periods: Periods::None, features: features.clone(), ..Plan::default() }, &wanted);
         for (feature, column) in features.iter().zip(&table.columns) {
             let expected = |(row, &(year, x, _)): (usize, &(i32, f64, f64))| {
-                plain_feature(
+                reference_feature(
                     feature,
-                    plain_window(feature, &cells[x as usize], year, |column| wanted.days[column][row])?,
+                    reference_window(feature, &cells[x as usize], year, |column| wanted.days[column][row])?,
                 )
             };
             let expected: Vec<f64> = places.iter().enumerate().map(|row| expected(row).unwrap_or(f64::NAN)).collect();
@@ -167,7 +173,8 @@ fn features_agree_with_a_loop_over_each_window() {
 fn a_float32_equal_to_the_threshold_is_neither_above_nor_below() {
     let mut file = Fixture::daily(366, 1, 1, |_, _, _| 5.1);
     file.v.kind = nc::NC_FLOAT;
-    let (from, to) = (MonthDay { month: 1, day: 1 }, WindowEdge::Date(MonthDay { month: 12, day: 31 }));
+    let from = MonthDay { month: 1, day: 1 };
+    let to = WindowEdge::Date(MonthDay { month: 12, day: 31 });
     for operator in [FeatureOperator::DaysAbove { threshold: 5.1 }, FeatureOperator::DaysBelow { threshold: 5.1 }] {
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };

@@ -1,4 +1,4 @@
-//! Writes test files with libnetcdf's C interface, and asks the core about them.
+//! Writes test files with libnetcdf's C interface, and provides helpers and reference implementations.
 
 use std::ffi::CString;
 use std::path::{Path, PathBuf};
@@ -25,7 +25,7 @@ pub struct Var {
     pub name: &'static str,
     pub kind: i32,
     pub dimensions: Vec<&'static str>,
-    /// Row-major. If there are fewer than fit, the end of the first dimension stays unwritten.
+    /// Row-major. If there are too few values, the end of the first dimension stays unwritten.
     pub values: Vec<f64>,
     pub attributes: Vec<(&'static str, Attr)>,
     pub chunks: Option<Vec<usize>>,
@@ -53,7 +53,7 @@ pub struct Fixture {
 }
 
 impl Fixture {
-    /// Daily from 1 January 2000, on whole degrees from (0, 0).
+    /// Creates daily data from 1 January 2000, on a one-degree grid that starts at (0, 0).
     pub fn daily(steps: usize, rows: usize, columns: usize, mut value: impl FnMut(usize, usize, usize) -> f64) -> Self {
         let count = |length: usize| (0..length).map(|index| index as f64).collect();
         let values = (0..steps * rows * columns).map(|i| value(i / rows / columns, i / columns % rows, i % columns));
@@ -69,7 +69,7 @@ impl Fixture {
         }
     }
 
-    /// Its axes then only count cells, and `centre` gives each cell's longitude and latitude.
+    /// Adds 2-D coordinates, and turns the axes into indices. `centre` returns a cell's longitude and latitude.
     pub fn with_centres(mut self, centre: impl Fn(usize, usize) -> (f64, f64)) -> Self {
         let (width, height) = (self.lon.values.len(), self.lat.values.len());
         let (longitudes, latitudes) = (0..width * height).map(|cell| centre(cell % width, cell / width)).unzip();
@@ -77,7 +77,8 @@ impl Fixture {
         {
             self.others.push(Var { dimensions: vec!["j", "i"], ..axis(name, values, units) });
         }
-        (self.lon, self.lat) = (axis("i", self.lon.values, "1"), axis("j", self.lat.values, "1"));
+        self.lon = axis("i", self.lon.values, "1");
+        self.lat = axis("j", self.lat.values, "1");
         self.v.dimensions = vec!["time", "j", "i"];
         self
     }
@@ -92,8 +93,8 @@ impl Fixture {
 
     pub fn write(&self, path: &Path) -> PathBuf {
         let c = |text: &str| CString::new(text).unwrap();
-        let ok = |status: i32| assert_eq!(status, 0, "libnetcdf refused {path:?}");
-        // SAFETY: every pointer leads to a live value of the length that libnetcdf is told, and the lock is held.
+        let ok = |status: i32| assert_eq!(status, 0, "libnetcdf failed to write {path:?}");
+        // SAFETY: every pointer refers to a live value of the length passed to libnetcdf, and the lock is held.
         hdf5_metno::sync::sync(|| unsafe {
             let mut file = 0;
             ok(nc::nc_create(c(path.to_str().unwrap()).as_ptr(), self.format, &mut file));
@@ -159,13 +160,13 @@ impl Saved {
         open(std::slice::from_ref(&self.path))
     }
 
-    /// With the other keys of `keys`.
-    pub fn open_with(&self, keys: SeriesSpec) -> Result<Source> {
+    /// Opens this file, taking all settings except `files` from `options`.
+    pub fn open_with(&self, options: SeriesSpec) -> Result<Source> {
         let SeriesSpec { files, .. } = spec(std::slice::from_ref(&self.path));
-        Source::open(&[SeriesSpec { files, ..keys }], &JobContext::default())
+        Source::open(&[SeriesSpec { files, ..options }], &JobContext::default())
     }
 
-    /// Every step of every cell.
+    /// Reads the values of all time steps and cells.
     pub fn steps(&self) -> Result<Vec<f64>> {
         let plan = Plan { periods: Periods::Steps, ..Plan::default() };
         Ok(self.open()?.grid(&plan, false, &JobContext::default())?.columns.remove(0).values)
@@ -203,12 +204,14 @@ pub fn area(west: f64, south: f64, east: f64, north: f64) -> Area {
     Area { name: "box".into(), west, south, east, north }
 }
 
-/// The longitudes and latitudes of a result on such axes.
+/// Returns the longitude and latitude axes of a gridded result.
 pub fn axes_of(shape: &Shape) -> [Vec<f64>; 2] {
     [1, 0].map(|at| shape.space_axes[at].values.clone().unwrap())
 }
 
-/// The angle between two places, by a formula that the core does not use.
+/// Great-circle distance by the spherical case of Vincenty's formula (1975), which the core does not use:
+/// d = R atan2(hypot(cos b sin x, cos a sin b - sin a cos b cos x), sin a sin b + cos a cos b cos x),
+/// where a and b are the latitudes and x is the difference in longitude.
 pub fn km_between((x1, y1): (f64, f64), (x2, y2): (f64, f64)) -> f64 {
     let ((sin_a, cos_a), (sin_b, cos_b), (sin_x, cos_x)) =
         (y1.to_radians().sin_cos(), y2.to_radians().sin_cos(), (x2 - x1).to_radians().sin_cos());
@@ -218,7 +221,7 @@ pub fn km_between((x1, y1): (f64, f64), (x2, y2): (f64, f64)) -> f64 {
 
 pub const OPERATORS: [Operator; 5] = [Operator::Mean, Operator::Min, Operator::Max, Operator::Sum, Operator::Median];
 
-pub fn plain_statistic(operator: Operator, values: &[f64]) -> f64 {
+pub fn reference_statistic(operator: Operator, values: &[f64]) -> f64 {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     match operator {
@@ -232,8 +235,8 @@ pub fn plain_statistic(operator: Operator, values: &[f64]) -> f64 {
 
 pub const CALENDARS: [&str; 6] = ["standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"];
 
-/// Every date from 1 January of `year` on, by turning the pages one at a time.
-pub fn plain_dates(calendar: &'static str, year: i32) -> impl Iterator<Item = (i32, u32, u32)> {
+/// Yields every date from 1 January of `year`, by adding one day at a time.
+pub fn reference_dates(calendar: &'static str, year: i32) -> impl Iterator<Item = (i32, u32, u32)> {
     std::iter::successors(Some((year, 1, 1)), move |&(year, month, day)| {
         let leap = match calendar {
             "julian" => year % 4 == 0,

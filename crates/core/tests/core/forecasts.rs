@@ -1,14 +1,15 @@
-//! Dimensions beside time that say when a value is for: a forecast's leads, and ERA5's releases.
+//! Extra dimensions that affect the time axis: forecast lead times, and ERA5's `expver` (final or preliminary data).
 
 use netcdf_sys as nc;
 use springtime_core::*;
 
 use crate::fixture::*;
 
-/// The date and value of each step.
+/// Returns the date and value of each step.
 fn read(file: &Fixture, select: &[(&str, f64)]) -> Vec<(String, f64)> {
     let select = select.iter().map(|&(name, value)| (name.into(), Selector::Number(value))).collect();
-    let (saved, plan) = (file.saved(), Plan { periods: Periods::Steps, ..Plan::default() });
+    let saved = file.saved();
+    let plan = Plan { periods: Periods::Steps, ..Plan::default() };
     let source = saved.open_with(SeriesSpec { select, ..spec(&[]) }).unwrap();
     let values = source.grid(&plan, false, &JobContext::default()).unwrap().columns.remove(0).values;
     source.shape(&plan, true).unwrap().times.into_iter().zip(values).collect()
@@ -18,13 +19,13 @@ fn in_january(steps: &[(u32, f64)]) -> Vec<(String, f64)> {
     steps.iter().map(|&(day, value)| (format!("2000-01-{day:02}"), value)).collect()
 }
 
-/// Forecasts made on the first days of 2000. Each value is ten times the forecast's number, plus the lead's.
-fn forecasts(made: usize) -> Fixture {
-    let mut file = Fixture::daily(made, 1, 1, |_, _, _| 0.0);
+/// Creates `count` forecasts, issued daily from 1 January 2000. Each value is 10 * forecast index + lead time index.
+fn forecasts(count: usize) -> Fixture {
+    let mut file = Fixture::daily(count, 1, 1, |_, _, _| 0.0);
     file.time.attributes.push(text("standard_name", "forecast_reference_time"));
     file.others = vec![axis("step", vec![24.0, 240.0], "hours")];
     file.v.dimensions = vec!["time", "step", "lat", "lon"];
-    file.v.values = (0..made).flat_map(|number| [0, 1].map(|lead| (10 * number + lead) as f64)).collect();
+    file.v.values = (0..count).flat_map(|number| [0, 1].map(|lead| (10 * number + lead) as f64)).collect();
     file
 }
 
@@ -55,18 +56,19 @@ fn a_forecast_belongs_to_the_day_for_which_it_is_valid() {
 }
 
 #[test]
-fn the_leads_of_a_single_forecast_are_its_steps() {
+fn the_lead_times_of_a_single_forecast_are_its_time_steps() {
     assert_eq!(read(&forecasts(1), &[]), in_january(&[(2, 0.0), (11, 1.0)]));
     assert_eq!(read(&forecasts(1), &[("step", 240.0)]), in_january(&[(11, 1.0)]));
     assert!(forecasts(2).saved().open().err().unwrap().to_string().contains("Set select.step"));
 }
 
 #[test]
-fn the_final_release_of_era5_is_filled_up_with_the_preliminary() {
+fn gaps_in_final_era5_data_are_filled_with_preliminary_data() {
     for chunks in [vec![1, 1, 1, 1], vec![3, 2, 1, 1]] {
         let mut file = Fixture::daily(3, 1, 1, |_, _, _| 0.0);
         file.others = vec![Var { kind: nc::NC_INT, ..axis("expver", vec![5.0, 1.0], "") }];
-        (file.v.dimensions, file.v.chunks) = (vec!["time", "expver", "lat", "lon"], Some(chunks));
+        file.v.dimensions = vec!["time", "expver", "lat", "lon"];
+        file.v.chunks = Some(chunks);
         file.v.values = vec![f64::NAN, 1.0, 50.0, 2.0, 3.0, f64::NAN];
         assert_eq!(read(&file, &[]), in_january(&[(1, 1.0), (2, 2.0), (3, 3.0)]));
         assert_eq!(read(&file, &[("expver", 5.0)])[1].1, 50.0);

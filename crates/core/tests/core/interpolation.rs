@@ -1,4 +1,4 @@
-//! Bilinear weights and the height correction, against plain loops.
+//! Bilinear interpolation and height correction, compared with simple loops.
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -11,10 +11,12 @@ fn bilinear(places: &[(i32, f64, f64)]) -> Rows<'static> {
 }
 
 #[test]
-fn a_linear_field_comes_back_on_axes_and_on_two_dimensional_coordinates() {
+fn a_linear_field_is_reproduced_on_axes_and_on_two_dimensional_coordinates() {
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
-        let (west, shear, bend) = (rng.choice([5.0, 175.0, -4.0]).unwrap(), rng.f64() - 0.5, rng.f64() / 50.0);
+        let west = rng.choice([5.0, 175.0, -4.0]).unwrap();
+        let shear = rng.f64() - 0.5;
+        let bend = rng.f64() / 50.0;
         let is_curved = rng.bool();
         let at = |i: f64, j: f64| {
             if is_curved {
@@ -40,7 +42,7 @@ fn a_linear_field_comes_back_on_axes_and_on_two_dimensional_coordinates() {
 }
 
 #[test]
-fn the_seam_of_a_global_grid_is_no_edge_and_a_pole_is_no_obstacle() {
+fn interpolation_works_across_the_longitude_seam_and_at_a_pole() {
     let mut file = Fixture::daily(1, 2, 36, |_, y, x| (100 * y + x) as f64);
     file.lon.values.iter_mut().for_each(|x| *x *= 10.0);
     let places = [(2000, -2.5, 0.0), (2000, 352.5, 0.5), (2000, 15.0, 3.0)];
@@ -66,13 +68,13 @@ fn the_seam_of_a_global_grid_is_no_edge_and_a_pole_is_no_obstacle() {
 }
 
 #[test]
-fn a_region_across_the_seam_has_its_edges_however_it_is_stored() {
+fn a_region_across_the_longitude_seam_has_the_same_edges_in_any_storage_order() {
     let sides = [(-3, 3), (-1, 3), (-3, 0), (-1, 0)];
     for ((west, east), seam) in sides.into_iter().flat_map(|sides| [(sides, 0.0), (sides, 180.0)]) {
         let stored = |degrees: f64| degrees.rem_euclid(360.0) - seam;
-        let asked = [-100.0, -40.0, -0.25, f64::from(east) - 0.25, f64::from(east) + 0.4, 15.0, 100.0];
-        let places = asked.map(|degrees| (2000, stored(degrees), 1.0));
-        let expected = asked.map(|degrees| degrees.clamp(west.into(), east.into())).map(|x| {
+        let requested = [-100.0, -40.0, -0.25, f64::from(east) - 0.25, f64::from(east) + 0.4, 15.0, 100.0];
+        let places = requested.map(|degrees| (2000, stored(degrees), 1.0));
+        let expected = requested.map(|degrees| degrees.clamp(west.into(), east.into())).map(|x| {
             let (low, high) = (x.floor().powi(3), x.ceil().powi(3));
             low + (high - low) * (x - x.floor())
         });
@@ -100,14 +102,14 @@ fn a_region_across_the_seam_has_its_edges_however_it_is_stored() {
 }
 
 #[test]
-fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
+fn steps_are_interpolated_and_height_corrected_before_resampling_for_any_chunking() {
     for seed in 0..50 {
         let rng = &mut Rng::with_seed(seed);
         let (height, width) = (rng.usize(2..12), rng.usize(2..12));
         let mut file = Fixture::daily(731, height, width, |_, y, x| {
             if (3 * x + y) % 5 == 0 || rng.u8(..10) == 0 { -9999.0 } else { f64::from(rng.i16(-900..3000)) }
         });
-        let (units, kelvin) = rng.choice([("degC", 1.0), ("degF", 1.8)]).unwrap();
+        let (units, units_per_kelvin) = rng.choice([("degC", 1.0), ("degF", 1.8)]).unwrap();
         file.v.kind = rng.choice([nc::NC_SHORT, nc::NC_FLOAT]).unwrap();
         file.v.attributes = vec![
             number("_FillValue", file.v.kind, -9999.0),
@@ -115,7 +117,7 @@ fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
             text("units", units),
         ];
         file.v.chunks = (rng.u8(..4) > 0).then(|| vec![rng.usize(1..400), rng.usize(1..=height), rng.usize(1..=width)]);
-        let land =
+        let elevation =
             Fixture::daily(2, height, width, |_, _, _| if rng.u8(..12) == 0 { f64::NAN } else { 2000.0 * rng.f64() });
 
         let count = rng.choice([3, 40, 2500]).unwrap();
@@ -125,24 +127,30 @@ fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
         let places =
             Vec::from_iter((0..count).map(|row| (rng.i32(2000..=2001), distinct[row % 40].0, distinct[row % 40].1)));
         let heights = Vec::from_iter((0..count).map(|_| rng.choice([0.0, 700.0, 1500.0, f64::NAN]).unwrap()));
-        let (is_weighed, is_corrected) = rng.choice([(true, false), (true, true), (false, true)]).unwrap();
+        let (is_bilinear, is_corrected) = rng.choice([(true, false), (true, true), (false, true)]).unwrap();
         let operator = rng.choice(OPERATORS).unwrap();
 
         let at_step = |row: usize, step: usize| {
             let (x, y) = (places[row].1.clamp(0.0, width as f64 - 1.0), places[row].2.clamp(0.0, height as f64 - 1.0));
-            let (x, y) = if is_weighed { (x, y) } else { (x.round(), y.round()) };
+            let (x, y) = if is_bilinear { (x, y) } else { (x.round(), y.round()) };
             let (mut sum, mut total) = (0.0, 0.0);
             for (i, j) in [0.0, 1.0].into_iter().flat_map(|i| [0.0, 1.0].map(|j| (x.floor() + i, y.floor() + j))) {
-                let (weight, cell) = ((1.0 - (x - i).abs()) * (1.0 - (y - j).abs()), j as usize * width + i as usize);
+                let weight = (1.0 - (x - i).abs()) * (1.0 - (y - j).abs());
+                let cell = j as usize * width + i as usize;
                 let Some(&stored) =
                     file.v.values.get(step * width * height + cell).filter(|&&v| weight > 0.0 && v != -9999.0)
                 else {
                     continue;
                 };
                 let value = stored / 100.0
-                    + if is_corrected { kelvin * 0.005 * (land.v.values[cell] - heights[row]) } else { 0.0 };
+                    + if is_corrected {
+                        units_per_kelvin * 0.005 * (elevation.v.values[cell] - heights[row])
+                    } else {
+                        0.0
+                    };
                 if !value.is_nan() {
-                    (sum, total) = (sum + weight * value, total + weight);
+                    sum = sum + weight * value;
+                    total = total + weight;
                 }
             }
             sum / total
@@ -150,30 +158,36 @@ fn steps_are_weighed_and_corrected_before_periods_whatever_the_chunks() {
         let expected = |row: usize| {
             let steps = if places[row].0 == 2000 { 0..366 } else { 366..731 };
             let values = Vec::from_iter(steps.map(|step| at_step(row, step)).filter(|value| !value.is_nan()));
-            if values.is_empty() { f64::NAN } else { plain_statistic(operator, &values) }
+            if values.is_empty() { f64::NAN } else { reference_statistic(operator, &values) }
         };
 
-        let (saved, land_saved) = (file.saved(), land.saved());
-        let (source, of_cells) =
-            (saved.open().unwrap(), land_saved.open_with(SeriesSpec { is_constant: true, ..spec(&[]) }).unwrap());
+        let saved = file.saved();
+        let elevation_file = elevation.saved();
+        let source = saved.open().unwrap();
+        let cell_heights = elevation_file.open_with(SeriesSpec { is_constant: true, ..spec(&[]) }).unwrap();
         let height_correction = is_corrected.then(|| HeightCorrection { heights: heights.clone().into(), rate: 0.005 });
-        let wanted = Rows { bilinear: is_weighed, height_correction, may_share_values: true, ..rows(&places) };
+        let wanted = Rows { bilinear: is_bilinear, height_correction, may_share_values: true, ..rows(&places) };
         let plan = TablePlan::new(&source, resample(Frequency::Months(12), operator, 0.0)).unwrap();
-        let [one, many] = [1, 3].map(|threads| {
-            let Column { values, rows, .. } =
-                plan.run(&source, Some(&of_cells), &wanted, &JobContext::new(Some(threads))).unwrap().columns.remove(0);
+        let [one_thread, three_threads] = [1, 3].map(|threads| {
+            let Column { values, rows, .. } = plan
+                .run(&source, Some(&cell_heights), &wanted, &JobContext::new(Some(threads)))
+                .unwrap()
+                .columns
+                .remove(0);
             rows.map_or(values.clone(), |rows| rows.iter().map(|&at| values[at as usize]).collect())
         });
-        assert_close(&one, &Vec::from_iter((0..count).map(expected)), &format!("seed {seed}"));
-        assert_eq!(bits(&one), bits(&many), "seed {seed}");
+        assert_close(&one_thread, &Vec::from_iter((0..count).map(expected)), &format!("seed {seed}"));
+        assert_eq!(bits(&one_thread), bits(&three_threads), "seed {seed}");
     }
 }
 
 #[test]
-fn many_sites_under_long_chunks_take_several_bands() {
-    let (steps, side) = (3000, 60);
+fn many_sites_with_long_time_chunks_are_computed_in_several_bands() {
+    let steps = 3000;
+    let side = 60;
     let mut file = Fixture::daily(steps, side, side, |step, y, x| (step % 7 + 2 * y + 3 * x) as f64);
-    (file.v.kind, file.v.chunks) = (nc::NC_SHORT, Some(vec![steps, 7, 9]));
+    file.v.kind = nc::NC_SHORT;
+    file.v.chunks = Some(vec![steps, 7, 9]);
     let rng = &mut Rng::with_seed(1);
     let places = Vec::from_iter((0..6000).map(|_| (rng.i32(2000..2008), 59.0 * rng.f64(), 59.0 * rng.f64())));
     let table = file.saved().table(&resample(Frequency::Months(12), Operator::Max, 1.0), &bilinear(&places));

@@ -10,16 +10,18 @@ fn a_light_job_overtakes_heavy_ones() {
     const HEAVY_JOBS: usize = 20;
     let gate = Arc::new(RwLock::new(()));
     let closed = gate.write().unwrap();
-    let (answer, answers) = mpsc::channel();
-    let start = |needs: ExecutionTier| {
-        let (context, gate, answer) = (Arc::new(JobContext::default()), gate.clone(), answer.clone());
-        let own = context.clone();
+    let (sender, receiver) = mpsc::channel();
+    let start = |tier: ExecutionTier| {
+        let context = Arc::new(JobContext::default());
+        let gate = gate.clone();
+        let sender = sender.clone();
+        let job_context = context.clone();
         let attempt = move || {
-            let allowed = own.require_tier(needs).is_ok();
+            let allowed = job_context.require_tier(tier).is_ok();
             if allowed {
-                // A heavy job lasts until the gate opens.
-                drop((needs == ExecutionTier::Heavy).then(|| gate.read()));
-                answer.send(needs).unwrap();
+                // A heavy job blocks until the gate opens.
+                drop((tier == ExecutionTier::Heavy).then(|| gate.read()));
+                sender.send(tier).unwrap();
             }
             allowed
         };
@@ -28,7 +30,7 @@ fn a_light_job_overtakes_heavy_ones() {
     (0..HEAVY_JOBS).for_each(|_| start(ExecutionTier::Heavy));
     start(ExecutionTier::Light);
 
-    let next = || answers.recv_timeout(Duration::from_secs(60)).unwrap();
+    let next = || receiver.recv_timeout(Duration::from_secs(60)).unwrap();
     assert_eq!(next(), ExecutionTier::Light);
     drop(closed);
     assert!((0..HEAVY_JOBS).all(|_| next() == ExecutionTier::Heavy));

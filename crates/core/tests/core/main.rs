@@ -1,4 +1,4 @@
-//! One binary for all behaviours, since each binary links HDF5 anew.
+//! All integration tests are in one binary, because every test binary has to link HDF5.
 #![allow(clippy::unwrap_used)]
 
 mod calendars;

@@ -1,4 +1,4 @@
-//! Features of a minimum and a maximum whose files differ in their chunks, types and days.
+//! Features computed from a minimum and a maximum variable whose files differ in chunking, type and date range.
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -9,7 +9,7 @@ use crate::fixture::*;
 const DAYS: usize = 366 + 365;
 const FILL: f64 = -9999.0;
 
-/// Whole degrees by day and cell, and a file that has them for a random range of days.
+/// Returns integer temperatures by day and cell, and a file that stores them. Both cover a random range of days.
 fn random_series(rng: &mut Rng, height: usize, width: usize) -> (Vec<Vec<Option<f64>>>, Saved) {
     let days = rng.choice([0, 0, 40]).unwrap()..rng.choice([DAYS, DAYS, 500]).unwrap();
     let mut value = |day| (days.contains(&day) && rng.u16(..300) > 0).then(|| f64::from(rng.i8(0..15)));
@@ -26,7 +26,7 @@ fn random_series(rng: &mut Rng, height: usize, width: usize) -> (Vec<Vec<Option<
 }
 
 #[test]
-fn a_pair_gives_what_a_loop_over_its_days_does() {
+fn features_of_a_min_max_pair_match_a_loop_over_the_days() {
     for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
         // Large grids take several slabs.
@@ -36,7 +36,7 @@ fn a_pair_gives_what_a_loop_over_its_days_does() {
             .map(|(name, file)| SeriesSpec { name: name.into(), ..spec(std::slice::from_ref(&file.path)) });
         let source = Source::open(&specs, &JobContext::default()).unwrap();
 
-        let heat = DegreeDays::above(5.0);
+        let degree_days = DegreeDays::above(5.0);
         let total = f64::from(rng.u16(1..400));
         let feature = |name: &str, operator| {
             let whole_year = Feature::new(
@@ -47,17 +47,19 @@ fn a_pair_gives_what_a_loop_over_its_days_does() {
             );
             Feature { maxima: Some(1), min_coverage: 0.0, ..whole_year }
         };
-        let day = feature("day", FeatureOperator::DayReached { degree_days: heat, total });
-        // Alone, the event lets the pass skip the rest of each year.
+        let day = feature("day", FeatureOperator::DayReached { degree_days, total });
+        // If `day` is the only feature, the pass can skip the rest of a year once the total is reached.
         let features =
-            if rng.bool() { vec![day] } else { vec![day, feature("sum", FeatureOperator::DegreeDays(heat))] };
+            if rng.bool() { vec![day] } else { vec![day, feature("sum", FeatureOperator::DegreeDays(degree_days))] };
         let plan = Plan { periods: Periods::None, features, ..Plan::default() };
         let grid = source.grid(&plan, true, &JobContext::new(Some(rng.usize(1..3)))).unwrap();
 
-        let (mut expected_days, mut expected_sums) = (Vec::new(), Vec::new());
+        let mut expected_days = Vec::new();
+        let mut expected_sums = Vec::new();
         for year in [0..366, 366..DAYS] {
             for cell in 0..height * width {
-                let (mut sum, mut reached) = (0.0, None);
+                let mut sum = 0.0;
+                let mut reached = None;
                 for day in year.clone() {
                     let (Some(low), Some(high)) = (lows[day][cell], highs[day][cell]) else { continue };
                     sum += ((low + high) / 2.0 - 5.0).max(0.0);

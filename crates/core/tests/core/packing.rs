@@ -1,4 +1,4 @@
-//! What stored numbers mean.
+//! Decoding of stored values: scale and offset, missing values, valid ranges and unsigned types.
 
 use netcdf_sys as nc;
 use springtime_core::*;
@@ -9,7 +9,8 @@ const NAN: f64 = f64::NAN;
 
 fn stored(kind: i32, values: &[f64], attributes: Vec<(&'static str, Attr)>) -> Fixture {
     let mut file = Fixture::daily(values.len(), 1, 1, |step, _, _| values[step]);
-    (file.v.kind, file.v.attributes) = (kind, attributes);
+    file.v.kind = kind;
+    file.v.attributes = attributes;
     file
 }
 
@@ -20,7 +21,7 @@ fn assert_reads(file: Fixture, expected: &[f64]) {
 }
 
 #[test]
-fn decimals_come_out_exactly() {
+fn decimals_are_decoded_exactly() {
     let scale = number("scale_factor", nc::NC_FLOAT, 0.01);
     assert_reads(stored(nc::NC_SHORT, &[315.0, 500.0, -964.0, 7.0], vec![scale.clone()]), &[3.15, 5.0, -9.64, 0.07]);
     assert_reads(stored(nc::NC_SHORT, &[1.0], vec![scale, number("add_offset", nc::NC_FLOAT, 273.15)]), &[273.16]);
@@ -56,7 +57,7 @@ fn unsigned_applies_to_values_and_their_attributes() {
 }
 
 #[test]
-fn a_valid_range_is_packed_unless_it_is_float() {
+fn a_valid_range_is_in_packed_units_unless_it_is_float() {
     for (kind, range) in [(nc::NC_SHORT, vec![10.0, 20.0]), (nc::NC_FLOAT, vec![1.0, 2.0])] {
         let attributes = vec![number("scale_factor", nc::NC_FLOAT, 0.1), ("valid_range", Attr::Numbers(kind, range))];
         assert_reads(stored(nc::NC_SHORT, &[9.0, 10.0, 20.0, 21.0], attributes), &[NAN, 1.0, 2.0, NAN]);
@@ -85,14 +86,14 @@ fn a_period_runs_across_files_of_different_packing() {
 }
 
 #[test]
-fn a_float_range_that_only_makes_sense_packed_is_packed() {
+fn a_float_valid_range_is_in_packed_units_if_only_that_is_plausible() {
     let range = ("valid_range", Attr::Numbers(nc::NC_FLOAT, vec![7500.0, 30000.0]));
     let attributes = vec![number("scale_factor", nc::NC_FLOAT, 0.02), range];
     assert_reads(stored(nc::NC_SHORT, &[100.0, 14000.0], attributes), &[NAN, 280.0]);
 }
 
 #[test]
-fn a_valid_range_beyond_the_sign_marks_values_as_unsigned() {
+fn a_valid_range_above_the_signed_maximum_marks_values_as_unsigned() {
     let range = |kind, low, high| ("valid_range", Attr::Numbers(kind, vec![low, high]));
     for (kind, attributes, expected) in [
         (nc::NC_BYTE, vec![range(nc::NC_SHORT, 0.0, 255.0)], 200.0),
@@ -104,7 +105,8 @@ fn a_valid_range_beyond_the_sign_marks_values_as_unsigned() {
         (nc::NC_BYTE, vec![range(nc::NC_FLOAT, 0.0, 255.0), number("add_offset", nc::NC_FLOAT, 128.0)], 72.0),
     ] {
         let mut file = Fixture::daily(1, 1, 1, |_, _, _| -56.0);
-        (file.v.kind, file.v.attributes) = (kind, attributes);
+        file.v.kind = kind;
+        file.v.attributes = attributes;
         assert_close(&file.saved().steps().unwrap(), &[expected], &format!("{:?}", file.v.attributes));
     }
 }

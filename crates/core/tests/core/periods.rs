@@ -1,4 +1,4 @@
-//! Periods, against grouping dates by hand.
+//! Resampling to periods, compared with a simple grouping of dates.
 
 use std::collections::BTreeMap;
 
@@ -8,21 +8,25 @@ use springtime_core::*;
 use crate::fixture::*;
 
 #[test]
-fn periods_agree_with_grouping_dates_by_hand() {
+fn resampling_matches_a_simple_grouping_of_dates() {
     for seed in 0..90 {
         let rng = &mut Rng::with_seed(seed);
-        let (calendar, per_day) = (CALENDARS[seed as usize % 6], rng.choice([1, 1, 4]).unwrap());
-        let (operator, coverage) = (rng.choice(OPERATORS).unwrap(), rng.choice([0.0, 0.7, 1.0]).unwrap());
+        let calendar = CALENDARS[seed as usize % 6];
+        let per_day = rng.choice([1, 1, 4]).unwrap();
+        let operator = rng.choice(OPERATORS).unwrap();
+        let coverage = rng.choice([0.0, 0.7, 1.0]).unwrap();
         let frequency = if rng.bool() {
             Frequency::Days(rng.u32(1..40))
         } else {
             Frequency::Months(rng.choice([1, 3, 12]).unwrap())
         };
-        // Each period's full number of steps, and the values that the file has of it.
+        // For each period: the number of steps when it is complete, and the values that are in the file.
         let mut periods: BTreeMap<(i32, u32), (usize, Vec<f64>)> = BTreeMap::new();
-        let (mut times, mut values, mut day_of_year) = (Vec::new(), Vec::new(), 0);
+        let mut times = Vec::new();
+        let mut values = Vec::new();
+        let mut day_of_year = 0;
         let stored = rng.usize(..300)..rng.usize(800..1100);
-        for (day, (year, month, date)) in plain_dates(calendar, 1899).take_while(|date| date.0 < 1902).enumerate() {
+        for (day, (year, month, date)) in reference_dates(calendar, 1899).take_while(|date| date.0 < 1902).enumerate() {
             day_of_year = if (month, date) == (1, 1) { 0 } else { day_of_year + 1 };
             let label = 1 + match frequency {
                 Frequency::Days(days) => day_of_year / days,
@@ -51,7 +55,7 @@ fn periods_agree_with_grouping_dates_by_hand() {
         labels.dedup();
         let expected = |year, label| match periods.get(&(year, label)) {
             Some((full, values)) if !values.is_empty() && values.len() * 10 >= (coverage * 10.0) as usize * full => {
-                plain_statistic(operator, values)
+                reference_statistic(operator, values)
             }
             _ => f64::NAN,
         };
@@ -69,10 +73,11 @@ fn a_month_without_data_never_sums_to_zero() {
 }
 
 #[test]
-fn a_monthly_file_keeps_its_months_and_refuses_days() {
+fn a_monthly_file_keeps_its_months_and_cannot_be_resampled_to_days() {
     let mut file = Fixture::daily(3, 1, 1, |step, _, _| step as f64);
     file.time.values = vec![15.5, 45.5, 75.5];
-    let (saved, place) = (file.saved(), rows(&[(2000, 0.0, 0.0)]));
+    let saved = file.saved();
+    let place = rows(&[(2000, 0.0, 0.0)]);
     assert_eq!(saved.table(&Plan::default(), &place).columns[0].labels, Some(vec![1, 2, 3]));
     let error =
         saved.open().unwrap().table(&resample(Frequency::Days(8), Operator::Mean, 1.0), &place, &JobContext::default());
@@ -80,7 +85,7 @@ fn a_monthly_file_keeps_its_months_and_refuses_days() {
 }
 
 #[test]
-fn a_year_without_data_is_missing_not_borrowed() {
+fn a_year_without_data_is_missing_and_gives_a_warning() {
     let saved = Fixture::daily(366, 1, 1, |_, _, _| 2.0).saved();
     let table = saved
         .table(&resample(Frequency::Months(12), Operator::Mean, 1.0), &rows(&[(2001, 0.0, 0.0), (2000, 0.0, 0.0)]));

@@ -1,4 +1,4 @@
-//! A file of which only parts are fetched gives what the whole file gives, or says what it lacks.
+//! A partly downloaded file gives the same values as the whole file, or reports which byte ranges are missing.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -10,9 +10,9 @@ use netcdf_sys as nc;
 use springtime_core::*;
 
 use crate::fixture::*;
-use crate::storage_layouts::{FILL, stored_at_random};
+use crate::storage_layouts::{FILL, with_random_layout};
 
-/// Stands for a server, and for what is kept of its file.
+/// Simulates a file on a server, and the cache of its downloaded byte ranges.
 struct Remote {
     whole: Vec<u8>,
     path: PathBuf,
@@ -21,7 +21,7 @@ struct Remote {
 }
 
 impl Remote {
-    fn of(file: &Path) -> Self {
+    fn new(file: &Path) -> Self {
         let mut remote =
             Self { whole: fs::read(file).unwrap(), path: file.with_extension("ranges"), fetched: 0, rounds: 0 };
         fs::write(remote.index(), format!("springtime-js ranges 1 {} test", remote.whole.len())).unwrap();
@@ -42,16 +42,18 @@ impl Remote {
         self.fetched += end - start;
     }
 
-    /// With `rng`, each round brings only the start of each range, as a broken connection would.
-    fn serving<T>(&mut self, mut rng: Option<&mut Rng>, work: impl Fn(Location) -> Result<T>) -> Result<T> {
+    /// Runs `work` repeatedly, fetching the missing ranges after each attempt. With `rng`, the early rounds fetch only
+    /// the start of each range, as a broken connection would.
+    fn run_with_fetch<T>(&mut self, mut rng: Option<&mut Rng>, work: impl Fn(Location) -> Result<T>) -> Result<T> {
         loop {
-            let lacks = match work(Location::Partial(self.path.clone())) {
-                Err(Error::NeedsFetch(lacks)) => lacks,
+            let missing = match work(Location::Partial(self.path.clone())) {
+                Err(Error::NeedsFetch(missing)) => missing,
                 outcome => return outcome,
             };
             self.rounds += 1;
-            assert!(self.rounds < 2000 && !lacks.is_empty());
-            for range in lacks.into_iter().flat_map(|lack| lack.ranges).rev() {
+            assert!(self.rounds < 2000);
+            assert!(!missing.is_empty());
+            for range in missing.into_iter().flat_map(|file| file.ranges).rev() {
                 let shorter = rng.as_mut().filter(|_| self.rounds < 20).map(|rng| rng.u64(range.start + 1..=range.end));
                 self.fetch(range.start..shorter.unwrap_or(range.end));
             }
@@ -59,7 +61,7 @@ impl Remote {
     }
 }
 
-/// Writes `v` again with HDF5's newer chunk indexes, which it picks by the number of chunks and unlimited dimensions.
+/// Rewrites `v` with a newer HDF5 chunk index. HDF5 picks the type from the number of chunks and unlimited dimensions.
 fn with_newer_index(path: &Path, file: &Fixture, rng: &mut Rng) {
     let target = hdf5_metno::File::with_options().with_fapl(|access| access.libver_latest()).open_rw(path).unwrap();
     target.unlink("v").unwrap();
@@ -75,15 +77,16 @@ fn with_newer_index(path: &Path, file: &Fixture, rng: &mut Rng) {
 }
 
 #[test]
-fn parts_give_the_bits_of_the_whole_however_it_is_stored() {
+fn byte_ranges_give_the_same_bits_as_the_whole_file_for_any_layout() {
     let mut partly_fetched = 0;
     for seed in 0..90 {
         let rng = &mut Rng::with_seed(seed);
         let base =
             Fixture::daily(1096, 14, 15, |_, _, _| if rng.u8(..20) == 0 { FILL } else { f64::from(rng.u8(..100)) });
         let is_newer = seed % 3 == 0;
-        let mut file = if is_newer { base.clone() } else { stored_at_random(&base, rng) };
-        // These push the other variables' metadata and the time axis away from the start of the file.
+        let mut file = if is_newer { base.clone() } else { with_random_layout(&base, rng) };
+        // A long comment and a chunked time axis push the other variables' metadata and the timestamps away from
+        // the start of the file.
         file.time.attributes.push(text("comment", &"x".repeat(rng.choice([1, 400_000]).unwrap())));
         file.time.chunks = (file.format == nc::NC_NETCDF4 && rng.bool()).then(|| vec![rng.usize(1..300)]);
         let saved = file.saved();
@@ -95,7 +98,8 @@ fn parts_give_the_bits_of_the_whole_however_it_is_stored() {
         let plan =
             Plan { years: Some(Years { first: year, last: year }), ..resample(Frequency::Days(9), Operator::Sum, 0.0) };
         let places = Vec::from_iter((0..3).map(|_| (year, 14.0 * rng.f64(), 13.0 * rng.f64())));
-        let (wanted, as_grid) = (Rows { bilinear: rng.bool(), ..rows(&places) }, rng.bool());
+        let wanted = Rows { bilinear: rng.bool(), ..rows(&places) };
+        let as_grid = rng.bool();
         let read = |location: Location| {
             let select = Vec::from_iter((!is_newer).then(|| ("level".into(), Selector::Number(850.0))));
             let context = JobContext::default();
@@ -107,11 +111,11 @@ fn parts_give_the_bits_of_the_whole_however_it_is_stored() {
             };
             Ok(bits(&columns[0].values))
         };
-        let mut remote = Remote::of(&saved.path);
-        match remote.serving(Some(rng), read) {
+        let mut remote = Remote::new(&saved.path);
+        match remote.run_with_fetch(Some(rng), read) {
             Ok(values) => assert!(values == read(Location::Path(saved.path.clone())).unwrap(), "seed {seed}"),
             Err(error) => assert!(
-                file.format != nc::NC_NETCDF4 && error.to_string().contains("only read whole"),
+                file.format != nc::NC_NETCDF4 && error.to_string().contains("NetCDF-3 cannot be read by byte ranges"),
                 "seed {seed}: {error}"
             ),
         }
@@ -124,14 +128,16 @@ fn parts_give_the_bits_of_the_whole_however_it_is_stored() {
 fn like_eobs() -> Saved {
     let rng = &mut Rng::with_seed(1);
     let mut file = Fixture { unlimited: true, ..Fixture::daily(5844, 30, 30, |_, _, _| f64::from(rng.i16(..))) };
-    (file.v.kind, file.v.chunks, file.time.chunks) = (nc::NC_SHORT, Some(vec![1, 30, 30]), Some(vec![512]));
+    file.v.kind = nc::NC_SHORT;
+    file.v.chunks = Some(vec![1, 30, 30]);
+    file.time.chunks = Some(vec![512]);
     file.saved()
 }
 
 #[test]
-fn an_index_of_a_hundred_nodes_comes_a_level_at_a_time() {
+fn a_chunk_index_of_a_hundred_nodes_is_fetched_one_level_at_a_time() {
     let saved = like_eobs();
-    let mut remote = Remote::of(&saved.path);
+    let mut remote = Remote::new(&saved.path);
     let extract = |source| ExtractSpec {
         source,
         stored: "v".into(),
@@ -140,24 +146,28 @@ fn an_index_of_a_hundred_nodes_comes_a_level_at_a_time() {
         area: None,
         attributes: Attributes::default(),
     };
-    let [of_parts, of_whole] = ["a.nc", "b.nc"].map(|name| saved.folder.path().join(name));
-    remote.serving(None, |source| write_extract(&extract(source), &of_parts, &JobContext::default())).unwrap();
-    assert!(remote.rounds <= 8 && remote.fetched < 1_800_000, "{} rounds, {} bytes", remote.rounds, remote.fetched);
-    write_extract(&extract(Location::Path(saved.path.clone())), &of_whole, &JobContext::default()).unwrap();
-    assert!(fs::read(&of_parts).unwrap() == fs::read(of_whole).unwrap());
+    let [from_ranges, from_whole] = ["a.nc", "b.nc"].map(|name| saved.folder.path().join(name));
+    remote
+        .run_with_fetch(None, |source| write_extract(&extract(source), &from_ranges, &JobContext::default()))
+        .unwrap();
+    assert!(remote.rounds <= 8, "{} rounds", remote.rounds);
+    assert!(remote.fetched < 1_800_000, "{} bytes", remote.fetched);
+    write_extract(&extract(Location::Path(saved.path.clone())), &from_whole, &JobContext::default()).unwrap();
+    assert!(fs::read(&from_ranges).unwrap() == fs::read(from_whole).unwrap());
     let times =
-        open(&[of_parts]).unwrap().shape(&Plan { periods: Periods::Steps, ..Plan::default() }, true).unwrap().times;
-    assert_eq!((times[0].as_str(), times.len()), ("2003-11-01", 61 + 366));
+        open(&[from_ranges]).unwrap().shape(&Plan { periods: Periods::Steps, ..Plan::default() }, true).unwrap().times;
+    assert_eq!(times[0], "2003-11-01");
+    assert_eq!(times.len(), 61 + 366);
 }
 
 #[test]
-fn an_index_that_promises_too_much_is_not_believed() {
+fn a_range_index_that_lists_unwritten_bytes_is_not_trusted() {
     let saved = like_eobs();
-    let mut remote = Remote::of(&saved.path);
+    let mut remote = Remote::new(&saved.path);
     let header = |location| inspect(&location, &JobContext::default()).map(drop);
-    // A line that a killed run cut short.
+    // Simulate an incomplete line, left by a process that was killed.
     File::options().append(true).open(remote.index()).unwrap().write_all(b"\n8 20000000 8").unwrap();
-    remote.serving(None, header).unwrap();
+    remote.run_with_fetch(None, header).unwrap();
     File::options().write(true).open(&remote.path).unwrap().set_len(remote.fetched - 1).unwrap();
     assert_eq!(PartialFile::new(&remote.path).unwrap().open().err().unwrap().code(), "BAD_FILE");
 }

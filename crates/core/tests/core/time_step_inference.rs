@@ -1,4 +1,4 @@
-//! However a file stamps its steps, they fall in their own periods, or a warning says that they were guessed.
+//! Time steps are assigned to the right periods for any timestamp convention, or a warning reports the guess.
 
 use std::ops::Range;
 
@@ -8,17 +8,18 @@ use springtime_core::*;
 
 use crate::fixture::*;
 
-/// A period of the calendar: its year, its number in that year, and its days since the first of the file's years.
+/// A period of the calendar: its year, its number in that year, and its range of days since the first year began.
 type Period = (i32, u32, Range<usize>);
 
-fn plain_periods(calendar: &'static str, first_year: i32, years: i32, frequency: Frequency) -> Vec<Period> {
-    let (mut periods, mut of_year): (Vec<Period>, u32) = (Vec::new(), 0);
+fn reference_periods(calendar: &'static str, first_year: i32, years: i32, frequency: Frequency) -> Vec<Period> {
+    let mut periods: Vec<Period> = Vec::new();
+    let mut day_of_year = 0_u32;
     for (day, (year, month, date)) in
-        plain_dates(calendar, first_year).take_while(|d| d.0 < first_year + years).enumerate()
+        reference_dates(calendar, first_year).take_while(|d| d.0 < first_year + years).enumerate()
     {
-        of_year = if (month, date) == (1, 1) { 0 } else { of_year + 1 };
+        day_of_year = if (month, date) == (1, 1) { 0 } else { day_of_year + 1 };
         let label = 1 + match frequency {
-            Frequency::Days(days) => of_year / days,
+            Frequency::Days(days) => day_of_year / days,
             Frequency::Months(months) => (month - 1) / months,
         };
         match periods.last_mut() {
@@ -31,8 +32,8 @@ fn plain_periods(calendar: &'static str, first_year: i32, years: i32, frequency:
 
 type YearLabelValue = (i32, u32, f64);
 
-/// Each value that the file's own periods give.
-fn own_periods(source: &Source, years: Range<i32>) -> Result<(Vec<YearLabelValue>, Vec<Warning>)> {
+/// Reads the values without resampling, and returns those that are not missing, with the warnings.
+fn read_native_periods(source: &Source, years: Range<i32>) -> Result<(Vec<YearLabelValue>, Vec<Warning>)> {
     let places = Vec::from_iter(years.clone().map(|year| (year, 0.0, 0.0)));
     let mut table = source.table(&Plan::default(), &rows(&places), &JobContext::default())?;
     let Column { labels, values, .. } = table.columns.remove(0);
@@ -59,29 +60,33 @@ const FREQUENCIES: [Frequency; 8] = [
 ];
 
 #[test]
-fn steps_fall_in_their_own_periods_or_a_warning_says_so() {
-    let (mut sure, mut guessed, mut wrong) = (0, 0, Vec::new());
+fn steps_are_assigned_to_the_right_periods_or_a_warning_reports_the_guess() {
+    let mut correct = 0;
+    let mut guessed = 0;
+    let mut wrong = Vec::new();
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let (calendar, frequency) = (CALENDARS[seed as usize % 6], rng.choice(FREQUENCIES).unwrap());
+        let calendar = CALENDARS[seed as usize % 6];
+        let frequency = rng.choice(FREQUENCIES).unwrap();
         let year = rng.choice([1581, 1899, 1999, 2003]).unwrap();
-        let all = plain_periods(calendar, year, 5, frequency);
+        let all = reference_periods(calendar, year, 5, frequency);
         let first = rng.usize(..all.len() * 3 / 5);
-        let most = rng.choice([1, 2, 3, 5, all.len(), all.len()]).unwrap();
-        let has_gaps = most > 5 && rng.bool();
+        let max_periods = rng.choice([1, 2, 3, 5, all.len(), all.len()]).unwrap();
+        let has_gaps = max_periods > 5 && rng.bool();
         let periods: Vec<Period> = all[first..]
             .iter()
-            .take(most)
+            .take(max_periods)
             .enumerate()
             .filter(|(n, _)| !has_gaps || *n < 3 || rng.u8(..10) > 0)
             .map(|(_, p)| p.clone())
             .collect();
 
-        let (bounds, position) = (rng.choice(["none", "none", "linked", "unlinked"]).unwrap(), rng.u8(..4));
-        let stamp = |Range { start, end }: &Range<usize>| match position {
+        let bounds = rng.choice(["none", "none", "linked", "unlinked"]).unwrap();
+        let position = rng.u8(..4);
+        let timestamp = |Range { start, end }: &Range<usize>| match position {
             0 => *start as f64,
             1 => (start + end) as f64 / 2.0,
-            // Without bounds, a stamp at the very end is the next period's start to any reader.
+            // Without bounds, a timestamp at the very end cannot be told from the start of the next period.
             2 if bounds != "none" => *end as f64,
             2 => *end as f64 - 1.0 / 24.0,
             _ => *end as f64 - 1.0,
@@ -89,7 +94,7 @@ fn steps_fall_in_their_own_periods_or_a_warning_says_so() {
         let zone = rng.choice(["", "", " +01:00", " -08:00", " +05:30", " +12:00", " -11:00"]).unwrap();
         let units = format!("days since {year}-01-01 00:00:00{zone}");
         let mut file = Fixture::daily(periods.len(), 1, 1, |step, _, _| step as f64);
-        file.time = axis("time", periods.iter().map(|period| stamp(&period.2)).collect(), &units);
+        file.time = axis("time", periods.iter().map(|period| timestamp(&period.2)).collect(), &units);
         file.time.attributes.push(text("calendar", calendar));
         if bounds != "none" {
             let ends = periods.iter().flat_map(|period| [period.2.start as f64, period.2.end as f64]).collect();
@@ -101,22 +106,22 @@ fn steps_fall_in_their_own_periods_or_a_warning_says_so() {
         }
 
         let context = format!(
-            "seed {seed}: {} x {frequency:?}, {calendar}, {units}, stamp {position}, {bounds} bounds",
+            "seed {seed}: {} x {frequency:?}, {calendar}, {units}, timestamp {position}, {bounds} bounds",
             periods.len()
         );
         let expected =
             Vec::from_iter(periods.iter().zip(0..).map(|(period, step)| (period.0, period.1, f64::from(step))));
         let saved = file.saved();
-        // Evenly spaced days without bounds need a frequency, and the error says so.
-        let found = own_periods(&saved.open().expect(&context), year..year + 5);
+        // Evenly spaced days without bounds need resample.frequency, and the error asks for it.
+        let found = read_native_periods(&saved.open().expect(&context), year..year + 5);
         let is_composite = matches!(frequency, Frequency::Days(2..));
-        // A year's short last block, on its own, is a sound step of fewer days.
+        // In isolation, the short last period of a year looks like a valid step of fewer days.
         let looks_shorter = is_composite
             && periods.len() <= 2
             && periods[0].2.len() < all[0].2.len()
             && (periods.len() == 1 || periods[0].2.len() == 1);
         match found {
-            Ok((found, _)) if found == expected => sure += 1,
+            Ok((found, _)) if found == expected => correct += 1,
             Ok(_) if looks_shorter => {}
             Ok((_, warnings)) if is_guessed(&warnings) && bounds == "none" => guessed += 1,
             Err(error) if is_composite && error.to_string().contains("resample.frequency") => {}
@@ -124,23 +129,26 @@ fn steps_fall_in_their_own_periods_or_a_warning_says_so() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(sure > 1200 && guessed > 20, "{sure} right, {guessed} guessed wrongly");
+    assert!(correct > 1200, "only {correct} cases were correct");
+    assert!(guessed > 20, "only {guessed} cases had a wrong guess with a warning");
 }
 
 #[test]
-fn hours_fall_on_their_own_days() {
+fn sub_daily_steps_are_assigned_to_the_right_days() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
-        let (hours, is_bounded, position) =
-            (rng.choice([1, 3, 6, 12]).unwrap(), rng.bool(), f64::from(rng.u8(..3)) / 2.0);
-        let (per_day, length) = (24 / hours, hours as f64);
-        let (zone, ahead) = rng.choice([("", 0), (" +01:00", 1), (" -08:00", -8)]).unwrap();
-        let position = if is_bounded { position } else { position.min(0.5) };
+        let hours = rng.choice([1, 3, 6, 12]).unwrap();
+        let has_bounds = rng.bool();
+        let position = f64::from(rng.u8(..3)) / 2.0;
+        let per_day = 24 / hours;
+        let length = hours as f64;
+        let (zone, offset_hours) = rng.choice([("", 0), (" +01:00", 1), (" -08:00", -8)]).unwrap();
+        let position = if has_bounds { position } else { position.min(0.5) };
         let mut file = Fixture::daily(4 * per_day, 1, 1, |step, _, _| (step / per_day) as f64);
-        let stamps = (0..4 * per_day).map(|step| (step as f64 + position) * length).collect();
-        file.time = axis("time", stamps, &format!("hours since 2001-01-01 00:00{zone}"));
+        let timestamps = (0..4 * per_day).map(|step| (step as f64 + position) * length).collect();
+        file.time = axis("time", timestamps, &format!("hours since 2001-01-01 00:00{zone}"));
         file.time.attributes.push(text("calendar", CALENDARS[seed as usize % 6]));
-        if is_bounded {
+        if has_bounds {
             let ends = (0..4 * per_day).flat_map(|step| [step as f64 * length, (step + 1) as f64 * length]).collect();
             file.others = vec![
                 axis("nv", vec![0.0, 1.0], ""),
@@ -151,42 +159,41 @@ fn hours_fall_on_their_own_days() {
         let saved = file.saved();
         let read = |utc_offset| {
             let derivation = Derivation { utc_offset, ..Derivation::default() };
-            own_periods(&saved.open_with(SeriesSpec { derivation, ..spec(&[]) }).unwrap(), 2000..2002).unwrap()
+            read_native_periods(&saved.open_with(SeriesSpec { derivation, ..spec(&[]) }).unwrap(), 2000..2002).unwrap()
         };
-        let (found, warnings) = read(Some(ahead * 3600));
-        assert_eq!(
-            (found, is_guessed(&warnings)),
-            (Vec::from_iter((0..4).map(|day| (2001, day + 1, f64::from(day)))), false),
-            "seed {seed}"
-        );
+        let (found, warnings) = read(Some(offset_hours * 3600));
+        assert_eq!(found, Vec::from_iter((0..4).map(|day| (2001, day + 1, f64::from(day)))), "seed {seed}");
+        assert!(!is_guessed(&warnings), "seed {seed}");
         assert_eq!(
             read(None).1.iter().any(|warning| warning.message.contains("utc_offset")),
-            ahead != 0,
+            offset_hours != 0,
             "seed {seed}"
         );
     }
 }
 
 #[test]
-fn every_grid_that_we_write_reads_back_with_its_own_periods() {
+fn a_written_grid_reads_back_with_the_same_periods() {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
-        let (calendar, year) = (CALENDARS[seed as usize % 6], rng.choice([1581, 1999]).unwrap());
+        let calendar = CALENDARS[seed as usize % 6];
+        let year = rng.choice([1581, 1999]).unwrap();
         let frequency = if rng.bool() { rng.choice(FREQUENCIES).unwrap() } else { Frequency::Days(rng.u32(1..=366)) };
-        let (first, days) = (rng.usize(..500), rng.choice([3, 20, 200, 900]).unwrap());
+        let first = rng.usize(..500);
+        let days = rng.choice([3, 20, 200, 900]).unwrap();
         let mut file = Fixture::daily(days, 1, 1, |step, _, _| step as f64);
         file.time =
             axis("time", (first..first + days).map(|day| day as f64).collect(), &format!("days since {year}-01-01"));
         file.time.attributes.push(text("calendar", calendar));
-        let touched = plain_periods(calendar, year, 5, frequency)
+        let touched = reference_periods(calendar, year, 5, frequency)
             .into_iter()
             .filter(|p| p.2.end > first && p.2.start < first + days);
         let expected =
-            Vec::from_iter(touched.map(|(year, label, own)| (year, label, (own.start.max(first) - first) as f64)));
+            Vec::from_iter(touched.map(|(year, label, span)| (year, label, (span.start.max(first) - first) as f64)));
 
         let saved = file.saved();
         let mut source = saved.open().unwrap();
-        // The second time, the steps are written as they are.
+        // The second plan copies the steps of the first output without resampling.
         for (name, plan) in [
             ("a.nc", resample(frequency, Operator::Min, 0.0)),
             ("b.nc", Plan { periods: Periods::Steps, ..Plan::default() }),
@@ -194,22 +201,24 @@ fn every_grid_that_we_write_reads_back_with_its_own_periods() {
             let path = saved.folder.path().join(name);
             source.write_grid(&plan, None, &Attributes::default(), &path, &JobContext::default()).unwrap();
             source = open(&[path]).unwrap();
-            let (found, warnings) = own_periods(&source, year..year + 5).unwrap();
-            assert_eq!((&found, is_guessed(&warnings)), (&expected, false), "seed {seed}, {frequency:?}, {name}");
+            let (found, warnings) = read_native_periods(&source, year..year + 5).unwrap();
+            assert_eq!(found, expected, "seed {seed}, {frequency:?}, {name}");
+            assert!(!is_guessed(&warnings), "seed {seed}, {frequency:?}, {name}");
         }
     }
 }
 
-fn stamped(days: &[f64]) -> Saved {
+fn with_timestamps(days: &[f64]) -> Saved {
     let mut file = Fixture::daily(days.len(), 1, 1, |step, _, _| step as f64);
     file.time = Var { kind: nc::NC_FLOAT, ..axis("time", days.into(), "days since 2001-01-01") };
     file.saved()
 }
 
 #[test]
-fn step_settles_what_the_file_cannot_tell_and_nothing_else() {
+fn the_step_option_resolves_ambiguous_timestamps_and_is_rejected_if_it_conflicts() {
     let read = |days: &[f64], step| {
-        let (found, warnings) = own_periods(&stamped(days).open_with(SeriesSpec { step, ..spec(&[]) })?, 2001..2003)?;
+        let (found, warnings) =
+            read_native_periods(&with_timestamps(days).open_with(SeriesSpec { step, ..spec(&[]) })?, 2001..2003)?;
         Ok::<_, Error>((Vec::from_iter(found.iter().map(|&(_, label, _)| label)), is_guessed(&warnings)))
     };
     let labels = |days, step| read(days, step).unwrap();
@@ -227,17 +236,20 @@ fn step_settles_what_the_file_cannot_tell_and_nothing_else() {
         [([0.0, 1.0], Step::Month), ([30.0, 31.0], Step::Month), ([334.0, 365.0], Step::Year), ([0.0, 1.0], Step::None)]
     {
         assert!(
-            read(&days, Some(step)).unwrap_err().to_string().starts_with("step goes against the files"),
+            read(&days, Some(step)).unwrap_err().to_string().starts_with("step conflicts with the files"),
             "{days:?}"
         );
     }
 }
 
 #[test]
-fn a_constant_with_a_stamp_serves_every_year() {
-    let (saved, plan) = (stamped(&[0.0]), Plan { years: Some(Years { first: 2010, last: 2010 }), ..Plan::default() });
+fn a_constant_with_a_timestamp_applies_to_every_year_with_step_none() {
+    let saved = with_timestamps(&[0.0]);
+    let plan = Plan { years: Some(Years { first: 2010, last: 2010 }), ..Plan::default() };
     assert!(saved.open().unwrap().years(&plan).unwrap_err().to_string().contains("step: none"));
     let source = saved.open_with(SeriesSpec { step: Some(Step::None), ..spec(&[]) }).unwrap();
     let table = source.table(&plan, &rows(&[(2010, 0.0, 0.0)]), &JobContext::default()).unwrap();
-    assert_eq!((&table.columns[0].labels, &table.columns[0].values, &table.warnings), (&None, &vec![0.0], &vec![]));
+    assert_eq!(table.columns[0].labels, None);
+    assert_eq!(table.columns[0].values, [0.0]);
+    assert_eq!(table.warnings, []);
 }
