@@ -1,4 +1,4 @@
-// A server that does no work, to show what stalls this machine has anyway.
+// A server that does no work, as a baseline for this machine's event loop stalls.
 import { createServer } from "node:http";
 
 const body = JSON.stringify({ rows: Array(24).fill(Math.PI) });

@@ -1,4 +1,4 @@
-// The lilac job from an empty cache over a slow line, against fetching the two files with curl.
+// Times the lilac job from an empty cache over a slow connection, compared with downloading both files with curl.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
@@ -12,11 +12,11 @@ function bytesOnDisk(folder) {
   return readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + sizeOf(name), 0);
 }
 
-/** Gives its seconds, and the most that the folder held meanwhile. */
-async function watched([program, ...args], url, folder) {
-  let most = 0;
+/** Runs a command, and returns its duration and the peak disk usage of `folder`. */
+async function runWithDiskMonitor([program, ...args], url, folder) {
+  let peakBytes = 0;
   const timer = setInterval(() => {
-    most = Math.max(most, bytesOnDisk(folder));
+    peakBytes = Math.max(peakBytes, bytesOnDisk(folder));
   }, 200);
   const start = performance.now();
   const [status] = await once(
@@ -25,7 +25,7 @@ async function watched([program, ...args], url, folder) {
   );
   clearInterval(timer);
   if (status !== 0) throw new Error(`${program} failed`);
-  return { seconds: (performance.now() - start) / 1000, most };
+  return { seconds: (performance.now() - start) / 1000, peakBytes };
 }
 
 export async function download() {
@@ -34,9 +34,9 @@ export async function download() {
     const url = String(await once(server.stdout, "data")).trim();
     const cache = freshCache("empty");
     for (const path of FILES) rmSync(join(cache, "e-obs", basename(path)));
-    const seen = { dataset: "PEP725Phenor", species: "Syringa vulgaris", years: [2000, 2002], area: germany };
-    const offline = runCommand(recipe("lilac-by-ranges", seen, { minimize_cache: true }), cache);
-    const ours = await watched(
+    const observations = { dataset: "PEP725Phenor", species: "Syringa vulgaris", years: [2000, 2002], area: germany };
+    const offline = runCommand(recipe("lilac-by-ranges", observations, { minimize_cache: true }), cache);
+    const ours = await runWithDiskMonitor(
       offline.filter((word) => word !== "--offline"),
       url,
       join(cache, "e-obs"),
@@ -46,7 +46,7 @@ export async function download() {
     const online = result();
     for (const command of [offline, runCommand(lilacRecipe(), ORIGINALS)]) {
       timed(command);
-      if (result() !== online) throw new Error("The parts give another table than the originals");
+      if (result() !== online) throw new Error("The byte ranges give a different table from the originals");
     }
     const curl = timed([
       "curl",
@@ -57,21 +57,21 @@ export async function download() {
       "--parallel",
       ...FILES.flatMap((path) => [url + basename(path), "-o", "/dev/null"]),
     ]);
-    const whole = FILES.reduce((sum, path) => sum + statSync(path).size, 0);
+    const totalBytes = FILES.reduce((sum, path) => sum + statSync(path).size, 0);
     table(
       "From an empty cache, at 100 Mbit/s and 50 ms, one run (the table is that of the originals, offline too)",
       ["", "Seconds", "MB fetched", "Requests"],
       [
         ["springtime-js, to the table", ours.seconds.toFixed(1), (bytes / 1e6).toFixed(0), requests],
-        ["curl, to the two files", curl.seconds.toFixed(1), (whole / 1e6).toFixed(0), 2],
+        ["curl, to the two files", curl.seconds.toFixed(1), (totalBytes / 1e6).toFixed(0), 2],
       ],
     );
     target("Against curl", curl.seconds / ours.seconds, { atLeast: 4.5 });
-    target("Share of the bytes", (100 * bytes) / whole, { atMost: 20 }, "%");
+    target("Share of the bytes", (100 * bytes) / totalBytes, { atMost: 20 }, "%");
     target("Requests", requests, { atMost: 999 }, "");
     target(
       "Most disk, against the fetched bytes and the extracts",
-      ours.most / (bytes + bytesOnDisk(join(cache, "e-obs"))),
+      ours.peakBytes / (bytes + bytesOnDisk(join(cache, "e-obs"))),
       { atMost: 1 },
     );
   } finally {

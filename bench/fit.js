@@ -1,4 +1,4 @@
-// Fits to German lilac, against pyPhenology. Both need the real records and weather of ../shared.
+// Times model fits to German lilac records, compared with pyPhenology. Needs the real data in ../shared.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { germany } from "springtime-js";
@@ -6,10 +6,11 @@ import { run } from "../scripts/run.js";
 import { inTurn, table, target, timed } from "./measure.js";
 import { CLI, OUT, save, WORK } from "./workload.js";
 
-const [CACHE, PEER] = ["../shared/data/cache", "../shared/tools/peer_fit.py"];
+const CACHE = "../shared/data/cache";
+const PEER = "../shared/tools/peer_fit.py";
 const PACKAGES =
   "pyPhenology==0.7.1 numpy==1.23.5 pandas==1.5.3 scipy==1.10.1 netCDF4==1.6.5 joblib==1.3.2 setuptools==65.5.0";
-/** The peer's name for each, and the error to reach. */
+/** For each model: its name in pyPhenology, and the RMSE that our fit must reach. */
 const MODELS = {
   thermal_time: { name: "ThermalTime", rmse: 7.375 },
   uniforc: { name: "Uniforc", rmse: 7.3796 },
@@ -18,7 +19,8 @@ const MODELS = {
 
 export function fit() {
   if (!existsSync(PEER)) return console.log("\nThe fits are skipped: there is no ../shared.");
-  const [venv, ready] = [join(WORK, "fit-venv"), join(WORK, "fit-venv-ready")];
+  const venv = join(WORK, "fit-venv");
+  const ready = join(WORK, "fit-venv-ready");
   if (!existsSync(ready)) {
     run("python3", ["-m", "venv", venv]);
     run(join(venv, "bin", "pip"), ["install", "--quiet", ...PACKAGES.split(" ")]);
@@ -31,14 +33,14 @@ export function fit() {
   };
   const flags = ["--cache-dir", CACHE, "--offline", "--output-dir", OUT, "--validate", "none", "--quiet"];
   const command = [...CLI, "fit", save("fit.yaml", JSON.stringify({ datasets })), ...flags, "--models"];
-  const results = Object.entries(MODELS).map(([model, { name, rmse: goal }]) => {
+  const results = Object.entries(MODELS).map(([model, { name, rmse: targetRmse }]) => {
     const { seconds } = inTurn({ ours: [...command, model] }).ours;
     const { records, models } = JSON.parse(readFileSync(join(OUT, "models.json"), "utf8"));
-    // A peer that has not finished by then has shown a least ratio.
+    // If pyPhenology is stopped at this time limit, the speed ratio is a lower bound.
     const limit = `PEER_FIT_LIMIT=${Math.max(150, 120 * seconds)}`;
     const peer = JSON.parse(timed(["env", limit, join(venv, "bin", "python"), PEER, CACHE, name]).stdout);
-    if (peer.records !== records) throw new Error("pyPhenology fits other records");
-    return { model, seconds, rmse: models[0].rmse, goal, peer };
+    if (peer.records !== records) throw new Error("pyPhenology used a different number of records");
+    return { model, seconds, rmse: models[0].rmse, targetRmse, peer };
   });
   table(
     "Fits to German lilac: our whole process, against the peer's fit alone",
@@ -52,8 +54,8 @@ export function fit() {
       peer.evaluations,
     ]),
   );
-  for (const { model, seconds, rmse, goal, peer } of results) {
+  for (const { model, seconds, rmse, targetRmse, peer } of results) {
     target(`${model} against pyPhenology`, peer.fit_wall_seconds / seconds, { atLeast: 100 });
-    target("Its error", rmse, { atMost: goal }, " days");
+    target("Its error", rmse, { atMost: targetRmse }, " days");
   }
 }

@@ -1,4 +1,4 @@
-// Hourly ERA5-like data to daily maxima and their monthly means, in every cell, against cdo.
+// Times monthly means of daily maxima from hourly ERA5-like data, in every cell, compared with cdo.
 import { existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { NetCDF } from "springtime-js";
@@ -7,7 +7,7 @@ import { expectClose, inTurn, table, target } from "./measure.js";
 import { ORIGINALS, PYTHON, runCommand, save, WORK } from "./workload.js";
 
 const FILE = join(WORK, "hourly.nc");
-/** On the delivered chunks cdo takes many minutes, since it inflates them anew for each step. It gets its best case. */
+/** Has one chunk per step, cdo's best case. With ERA5's large chunks, cdo decompresses them again for every step. */
 const FILE_FOR_CDO = join(WORK, "hourly-steps.nc");
 
 export async function hourly() {

@@ -1,4 +1,4 @@
-"""numpy's maps of daily features for 2001, on the files of make_workload.py.
+"""Compute maps of daily features for 2001 with numpy, from the files of make_workload.py.
 
     map_peers.py model TG OUT.nc      the day on which degree days over 5 reach 300
     map_peers.py pair TN TG OUT.nc    degree days over 5, from the mean of two variables

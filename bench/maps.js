@@ -1,4 +1,4 @@
-// Maps of daily features over the whole grid for one year, against numpy.
+// Times maps of daily features over the whole grid for one year, compared with numpy.
 import { join } from "node:path";
 import h5wasm from "h5wasm/node";
 import { expectClose, inTurn, table, target } from "./measure.js";

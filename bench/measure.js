@@ -1,18 +1,18 @@
-// Timing and printing.
+// Helpers that time commands and print the results.
 import { spawnSync } from "node:child_process";
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
-export function quantile(values, share) {
-  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
+export function quantile(values, fraction) {
+  return values.toSorted((a, b) => a - b)[Math.round(fraction * (values.length - 1))];
 }
 
 export const median = (values) => quantile(values, 0.5);
 
-/** One whole process. Peak memory is that of its largest process. */
+/** Times a whole command. If it starts several processes, the peak memory is that of the largest. */
 export function timed(command) {
-  // A machine's own settings that users' machines lack: one pins OpenBLAS to a slow kernel, and the other has
-  // every Node process parse a bundle of certificates as it starts.
+  // Remove settings that users' machines do not have. OPENBLAS_* pin OpenBLAS to a slow kernel, and
+  // NODE_EXTRA_CA_CERTS makes every Node process parse a bundle of certificates at startup.
   const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, NODE_EXTRA_CA_CERTS, ...env } = process.env;
   const start = performance.now();
   const result = spawnSync("time", ["-f", "%M %U %S", ...command], { encoding: "utf8", env, maxBuffer: 1 << 28 });
@@ -22,7 +22,7 @@ export function timed(command) {
   return { seconds, megabytes: (kilobytes * 1024) / 1e6, cores: (user + system) / seconds, stdout: result.stdout };
 }
 
-/** Takes the commands in turn, after one round that warms the page cache, and gives each one's medians. */
+/** Runs the commands in turn for several rounds, after a warm-up round, and returns a summary for each command. */
 export function inTurn(commands, rounds = ROUNDS, afterEach = () => {}) {
   const once = ([name, command]) => {
     const result = timed(command);
@@ -34,7 +34,7 @@ export function inTurn(commands, rounds = ROUNDS, afterEach = () => {}) {
     seconds: median(runs.map((run) => run.seconds)),
     megabytes: Math.max(...runs.map((run) => run.megabytes)),
     cores: median(runs.map((run) => run.cores)),
-    /** For a command that prints a number of its own. */
+    /** The median of the number that the command prints, for commands that time themselves. */
     printed: median(runs.map((run) => Number(run.stdout))),
   });
   return Object.fromEntries(
@@ -50,9 +50,9 @@ export function table(title, head, rows) {
 
 export function target(what, value, { atLeast, atMost }, unit = "x") {
   const met = atLeast === undefined ? value <= atMost : value >= atLeast;
-  const goal = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
+  const limit = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
   console.log(
-    `- ${what}: ${value.toFixed(value < 100 ? 2 : 0)}${unit} (target ${goal}${unit}: ${met ? "met" : "MISSED"})`,
+    `- ${what}: ${value.toFixed(value < 100 ? 2 : 0)}${unit} (target ${limit}${unit}: ${met ? "met" : "MISSED"})`,
   );
 }
 
@@ -60,5 +60,5 @@ export function expectClose(what, ours, theirs, tolerance = 1e-4) {
   const agree = (a, index) =>
     Math.abs(a - theirs[index]) <= tolerance || (Number.isNaN(a) && Number.isNaN(theirs[index]));
   if (ours.length === 0 || ours.length !== theirs.length || !ours.every(agree))
-    throw new Error(`${what} gives other numbers`);
+    throw new Error(`${what} gives different numbers`);
 }

@@ -1,13 +1,13 @@
 #!/usr/bin/env python3
-"""The lilac job as users do it today, on files from make_workload.py. Time each as a whole process.
+"""Run the lilac job with other tools, on files from make_workload.py. Each tool is timed as a whole process.
 
     peers.py {xarray,numpy,cdo} FIRST_STEP OBSERVATIONS_CSV OUTPUT_DIR FILE...
 
 Monthly means of tg and tn, 2000-2002, in Germany, at each observation's place and year.
 FIRST_STEP is the index of 2000-01-01 in the files: 1826 in the originals, 0 in extracts.
 xarray: the steps that the Python package springtime takes (needs xarray, dask).
-numpy:  what an expert writes with netCDF4, a process for each variable.
-cdo:    a process for each variable; it stops at the monthly grid, so it does a little less.
+numpy:  hand-optimised code with netCDF4, one process per variable.
+cdo:    one process per variable. It stops at the monthly grid, so it does a little less work.
 """
 
 import csv

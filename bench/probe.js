@@ -1,4 +1,4 @@
-// One measurement in a fresh process: node probe.js NAME CACHE [OPTIONS_JSON] [THREADS]. Prints a number or JSON.
+// Takes one measurement in a fresh process: node probe.js NAME CACHE [OPTIONS_JSON] [THREADS]. Prints a number or JSON.
 import { rejects } from "node:assert";
 import { readFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
@@ -21,7 +21,8 @@ async function seconds(work) {
 }
 
 async function requests(tableFor) {
-  const [wanted, times] = [JSON.parse(readFileSync(json, "utf8")), []];
+  const wanted = JSON.parse(readFileSync(json, "utf8"));
+  const times = [];
   for (const request of wanted) {
     const start = performance.now();
     (await tableFor(request)).toObjects();
@@ -33,7 +34,7 @@ async function requests(tableFor) {
 const probes = {
   import: () => (imported - started) / 1000,
 
-  /** From nothing opened to the finished table, so headers and chunk tables count. */
+  /** Times everything from opening the files to the finished table, including headers and chunk indexes. */
   async core() {
     const lilac = await new PEP725Phenor(
       { species: "Syringa vulgaris", years: [2000, 2002], area: germany },
@@ -44,9 +45,10 @@ const probes = {
 
   grid: () => seconds(async () => (await eobs(JSON.parse(json)).load()).read(quiet)),
 
-  /** The slowest of ten, from the signal until the native work has answered. */
+  /** Returns the longest of ten delays between an abort signal and the end of the native job. */
   async abort() {
-    const [cube, waits] = [await eobs({ years: [1995, 2010], ...JSON.parse(json) }).load(), []];
+    const cube = await eobs({ years: [1995, 2010], ...JSON.parse(json) }).load();
+    const waits = [];
     for (let round = 0; round < 10; round++) {
       const stop = new AbortController();
       const reading = cube.read({ signal: stop.signal }).catch(() => {});
@@ -64,10 +66,10 @@ const probes = {
 
   newDatasets: () => requests(([year, ...points]) => eobs({ years: [year, year], points }).load(quiet)),
 
-  /** In ms, for a file of many observations. */
+  /** Measures event loop stalls, abort delays and the time to reject a request, in ms, with many observations. */
   async stalls() {
     const { file, folder } = JSON.parse(json);
-    const flow = (weather, more) => {
+    const workflow = (weather, more) => {
       const seen = new Observations({ file }, settings);
       return new Workflow({
         datasets: { seen, eobs: eobs({ area: germany, points: { source: "seen" }, ...weather }) },
@@ -75,31 +77,32 @@ const probes = {
       });
     };
     const work = async (options) => {
-      const table = await flow({}, { preparation: { dropna: true } }).load(options);
+      const table = await workflow({}, { preparation: { dropna: true } }).load(options);
       for (const format of ["csv", "parquet", "arrow", "geojson"]) {
         await table.write(`${folder}/stalls.${format}`, options);
         await rm(`${folder}/stalls.${format}`);
       }
-      // Weather of its own points has rows of its own, which the join must match.
+      // Weather at fixed points has different rows from the observations, so the join has to match them.
       const datasets = { seen: new Observations({ file }, settings), eobs: eobs({ points: [11.9, 50.65] }) };
       await new Workflow({ datasets }).load(options);
     };
     const delay = monitorEventLoopDelay({ resolution: 1 });
     delay.enable();
-    const whole = await seconds(() => work(quiet));
-    const [stall, waits] = [delay.max / 1e6, []];
-    for (const share of [0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64]) {
+    const totalSeconds = await seconds(() => work(quiet));
+    const stall = delay.max / 1e6;
+    const waits = [];
+    for (const fraction of [0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64]) {
       const stop = new AbortController();
       const working = work({ ...quiet, signal: stop.signal }).catch(({ code }) => code);
-      await new Promise((resolve) => setTimeout(resolve, 1000 * whole * share));
+      await new Promise((resolve) => setTimeout(resolve, 1000 * totalSeconds * fraction));
       stop.abort();
       waits.push(await seconds(() => working));
     }
     const features = Array.from({ length: 1500 }, (_, index) => {
       return { name: `f${index}`, variable: variables[0], operator: "mean", to: { column: "day" } };
     });
-    const refusal = await seconds(() => rejects(flow({ features }).load(quiet), { code: "TOO_LARGE" }));
-    return JSON.stringify({ stall, stop: 1000 * Math.max(...waits), refusal: 1000 * refusal });
+    const rejection = await seconds(() => rejects(workflow({ features }).load(quiet), { code: "TOO_LARGE" }));
+    return JSON.stringify({ stall, stop: 1000 * Math.max(...waits), rejection: 1000 * rejection });
   },
 };
 console.log(await probes[name]());

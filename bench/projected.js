@@ -1,4 +1,4 @@
-// Records on a projected grid of Daymet's size, against xarray with pyproj and with scipy's KD-tree.
+// Times records on a projected grid of Daymet's size, compared with xarray using pyproj or scipy's KD-tree.
 import { existsSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { run } from "../scripts/run.js";
@@ -6,21 +6,23 @@ import { inTurn, table, target, timed } from "./measure.js";
 import { ORIGINALS, OUT, PYTHON, runCommand, save, WORK } from "./workload.js";
 
 const [FILE, RECORDS] = ["projected.nc", "projected.csv"].map((name) => join(WORK, name));
-const outputOf = (way) => join(OUT, `${way}.csv`);
-const peer = (way) => [PYTHON, "bench/projected_peers.py", way, FILE, RECORDS, outputOf(way)];
+const outputOf = (method) => join(OUT, `${method}.csv`);
+const peer = (method) => [PYTHON, "bench/projected_peers.py", method, FILE, RECORDS, outputOf(method)];
 
-/** A point that is within a metre or so of two cells may take either, since the rules and the rounding differ. */
-function checkAgreement(way) {
+/** A few rows may differ: within about a metre of a cell border, the tools can choose different cells. */
+function checkAgreement(method) {
   const days = (path) =>
     readFileSync(path, "utf8")
       .trim()
       .split("\n")
       .slice(1)
       .map((line) => line.split(",").slice(-4));
-  const [ours, theirs] = [days(join(OUT, "data.csv")), days(outputOf(way))];
-  const others = ours.filter((row, index) => row.some((value, day) => Math.abs(value - theirs[index][day]) > 1e-4));
-  if (ours.length !== theirs.length || others.length > ours.length / 200) throw new Error(`${way} gives other numbers`);
-  console.log(`- Rows that take another cell than with ${way}: ${others.length}`);
+  const ours = days(join(OUT, "data.csv"));
+  const theirs = days(outputOf(method));
+  const differing = ours.filter((row, index) => row.some((value, day) => Math.abs(value - theirs[index][day]) > 1e-4));
+  if (ours.length !== theirs.length || differing.length > ours.length / 200)
+    throw new Error(`${method} gives different numbers`);
+  console.log(`- Rows that take another cell than with ${method}: ${differing.length}`);
 }
 
 export function projected() {
@@ -48,7 +50,7 @@ export function projected() {
     ["", "Seconds", "Peak MB"],
     Object.entries(results).map(([name, { seconds, megabytes }]) => [name, seconds.toFixed(2), megabytes.toFixed(0)]),
   );
-  for (const way of ["pyproj", "kdtree"]) checkAgreement(way);
+  for (const method of ["pyproj", "kdtree"]) checkAgreement(method);
   const fastest = Math.min(results["xarray and pyproj"].seconds, results["xarray and KD-tree, one run"].seconds);
   target("Against the faster peer", fastest / results["springtime-js"].seconds, { atLeast: 3 });
   target("Memory", results["springtime-js"].megabytes, { atMost: 500 }, " MB");

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Each day's value at some records of a projected file, to CSV: projected_peers.py pyproj|kdtree FILE RECORDS OUT"""
+"""Write the daily values at some records to CSV: projected_peers.py pyproj|kdtree FILE RECORDS OUT"""
 
 import sys
 
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-way, path, records, out = sys.argv[1:]
+method, path, records, out = sys.argv[1:]
 file, table = xr.open_dataset(path, mask_and_scale=False), pd.read_csv(records)
 
 
@@ -30,8 +30,8 @@ def by_kdtree() -> tuple[np.ndarray, np.ndarray]:
     return np.unravel_index(tree.query(vectors(table.lon.values, table.lat.values), workers=-1)[1], file.lon.shape)
 
 
-rows, columns = {"pyproj": by_pyproj, "kdtree": by_kdtree}[way]()
-# Loading a map and indexing it is far quicker than xarray's own selection of points.
+rows, columns = {"pyproj": by_pyproj, "kdtree": by_kdtree}[method]()
+# Loading a map and indexing it is much faster than xarray's pointwise selection.
 for day in range(file.time.size):
     values = file.tmax.variable[day].values[rows, columns]
     table[f"tmax|{day + 1}"] = np.where(values == file.tmax.attrs["_FillValue"], np.nan, values)

@@ -1,4 +1,4 @@
-// Many observations with their monthly weather, against polars, and how that grows.
+// Times joining many observations to their monthly weather, compared with polars, and measures how that scales.
 import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { inTurn, table, target, timed } from "./measure.js";
@@ -6,9 +6,9 @@ import { ORIGINALS, OUT, PYTHON, prepareGermany, recipe, runCommand, WORK } from
 
 const peer = (...args) => [PYTHON, "bench/scale_peers.py", ...args];
 
-function invent(count, where = "germany") {
+function generateObservations(count, where = "germany") {
   const file = join(WORK, `rows-${count}-${where}.csv`);
-  timed(peer("invent", file, String(count), where));
+  timed(peer("generate", file, String(count), where));
   return file;
 }
 
@@ -26,10 +26,13 @@ function show(title, results, more = () => []) {
 }
 
 export function rows() {
-  const [{ cache, extracts }, file] = [prepareGermany(), invent(1_000_000)];
-  const [commands, outputs] = [{}, {}];
+  const { cache, extracts } = prepareGermany();
+  const file = generateObservations(1_000_000);
+  const commands = {};
+  const outputs = {};
   for (const format of ["csv", "parquet"]) {
-    const [ours, theirs] = [join(OUT, `data.${format}`), join(OUT, `polars.${format}`)];
+    const ours = join(OUT, `data.${format}`);
+    const theirs = join(OUT, `polars.${format}`);
     commands[`springtime-js, ${format}`] = runCommand(recipeFor(file), cache, "--format", format);
     commands[`polars, ${format}`] = peer("rows", file, theirs, ...extracts);
     Object.assign(outputs, { [`springtime-js, ${format}`]: ours, [`polars, ${format}`]: theirs });
@@ -37,7 +40,7 @@ export function rows() {
   const sizes = {};
   const results = inTurn(commands, undefined, (name) => {
     sizes[name] = statSync(outputs[name]).size / 1e6;
-    // Replacing a large file has the system write the new one out first, which would time the disk.
+    // Overwriting a large file makes the system flush the new file first, which would measure the disk's speed.
     rmSync(outputs[name]);
   });
   for (const format of ["csv", "parquet"]) {
@@ -48,7 +51,8 @@ export function rows() {
   }
   show("1,000,000 observations, on the extracts (the tables agree)", results, (name) => [sizes[name].toFixed(0)]);
   for (const format of ["csv", "parquet"]) {
-    const [ours, theirs] = [results[`springtime-js, ${format}`], results[`polars, ${format}`]];
+    const ours = results[`springtime-js, ${format}`];
+    const theirs = results[`polars, ${format}`];
     target(`To ${format}, against polars`, theirs.seconds / ours.seconds, { atLeast: 1.5 });
     target(`Memory to ${format}, against polars`, ours.megabytes / theirs.megabytes, { atMost: 1 });
   }
@@ -58,17 +62,18 @@ export function rows() {
   const worst = (key) => Math.max(...runs.map((run) => run[key]));
   target("Longest stall of the event loop in loading, joining and writing", worst("stall"), { atMost: 50 }, " ms");
   target("Longest time to stop on a signal", worst("stop"), { atMost: 200 }, " ms");
-  target("Refusing 1,500 features for each row", worst("refusal"), { atMost: 1000 }, " ms");
+  target("Refusing 1,500 features for each row", worst("rejection"), { atMost: 1000 }, " ms");
 }
 
 export function growth() {
   const { cache } = prepareGermany();
   const toParquet = (path, from) => runCommand(path, from, "--format", "parquet");
-  const inEurope = (count) => toParquet(recipeFor(invent(count, "cells"), { area: undefined }), ORIGINALS);
+  const inEurope = (count) =>
+    toParquet(recipeFor(generateObservations(count, "cells"), { area: undefined }), ORIGINALS);
   const results = inTurn(
     {
-      "1,000,000 in Germany": toParquet(recipeFor(invent(1_000_000)), cache),
-      "10,000,000 in Germany": toParquet(recipeFor(invent(10_000_000)), cache),
+      "1,000,000 in Germany": toParquet(recipeFor(generateObservations(1_000_000)), cache),
+      "10,000,000 in Germany": toParquet(recipeFor(generateObservations(10_000_000)), cache),
       "98,000 that share no cell": inEurope(98_000),
       "980,000 that share no cell": inEurope(980_000),
     },

@@ -30,10 +30,12 @@ const PARTS = {
   fit,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
-const lacking = ["python3", "cdo", "curl", "time"].filter((tool) => spawnSync(tool, ["--version"]).error);
-if (lacking.length > 0 || !chosen.every((name) => name in PARTS)) {
+const missingTools = ["python3", "cdo", "curl", "time"].filter((tool) => spawnSync(tool, ["--version"]).error);
+if (missingTools.length > 0 || !chosen.every((name) => name in PARTS)) {
   console.error(
-    lacking.length > 0 ? `Install ${lacking.join(" and ")} first.` : `The parts are: ${Object.keys(PARTS).join(", ")}.`,
+    missingTools.length > 0
+      ? `Install ${missingTools.join(" and ")} first.`
+      : `The parts are: ${Object.keys(PARTS).join(", ")}.`,
   );
   process.exit(2);
 }

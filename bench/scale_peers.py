@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""The fastest peers known for many rows and for single requests. Both read the extracts of Germany, 2000-2002.
+"""The fastest known alternatives for many rows and for single requests. Both read the extracts of Germany, 2000-2002.
 
-    scale_peers.py invent OUTPUT_CSV ROWS {germany,cells}   observations anywhere in Germany, or each in a European cell of its own
-    scale_peers.py rows OBSERVATIONS_CSV OUTPUT FILE...     polars and numpy: monthly means for each, to .csv or .parquet
+    scale_peers.py generate OUTPUT_CSV ROWS {germany,cells} observations in Germany, or one per European cell and year
+    scale_peers.py rows OBSERVATIONS_CSV OUTPUT FILE...     polars and numpy: monthly means per row, to .csv or .parquet
     scale_peers.py compare OURS THEIRS                      fails unless two such tables agree
-    scale_peers.py requests REQUESTS_JSON FILE...           numpy with the files held open: ms for each, as JSON
+    scale_peers.py requests REQUESTS_JSON FILE...           numpy with the files held open: ms per request, as JSON
 """
 
 import json
@@ -17,7 +17,7 @@ import numpy as np
 
 COLUMNS = {"tg": "mean_temperature", "tn": "minimum_temperature"}
 FIRST_YEAR, FILL, SCALE = 2000, -9999, 0.01
-# The first day of each month, and of the one after the last, counted from 2000-01-01.
+# The boundaries of the 36 months, in days since 2000-01-01.
 MONTH_EDGES = (np.arange("2000-01", "2003-02", dtype="M8[M]").astype("M8[D]") - np.datetime64("2000-01-01")).astype(int)
 
 
@@ -31,7 +31,7 @@ def sums(days: np.ndarray, starts: np.ndarray) -> np.ndarray:
     return np.add.reduceat(np.where(days == FILL, np.nan, days), starts)
 
 
-def invent(output: str, rows: str, where: str) -> None:
+def generate(output: str, rows: str, where: str) -> None:
     import polars as pl
 
     random, count = np.random.default_rng(7), int(rows)
@@ -41,7 +41,7 @@ def invent(output: str, rows: str, where: str) -> None:
     else:
         year, row, column = np.unravel_index(random.permutation(3 * 465 * 705)[:count], (3, 465, 705))
         year, lon, lat = year + FIRST_YEAR, -24.96 + column / 10, 25.04 + row / 10
-    # On the border of two cells, the peer's rounding would pick the other one.
+    # Move points off cell borders, where the two tools could round to different cells.
     lon, lat = (np.where(np.abs(x * 10 - np.round(x * 10)) < 0.005, x + 0.001, x).round(4) for x in (lon, lat))
     pl.DataFrame({"year": year, "day": random.integers(90, 150, count), "lon": lon, "lat": lat}).write_csv(output)
 
@@ -49,19 +49,19 @@ def invent(output: str, rows: str, where: str) -> None:
 def rows(observations: str, output: str, *paths: str) -> None:
     import polars as pl
 
-    seen = pl.read_csv(observations)
-    year = seen["year"].to_numpy() - FIRST_YEAR
+    records = pl.read_csv(observations)
+    year = records["year"].to_numpy() - FIRST_YEAR
     weather = {}
     for variable in map(packed, paths):
         centres = [variable.group()[name][:] for name in ("latitude", "longitude")]
         row, column = (
-            np.searchsorted((axis[:-1] + axis[1:]) / 2, seen[name].to_numpy(), "right")
+            np.searchsorted((axis[:-1] + axis[1:]) / 2, records[name].to_numpy(), "right")
             for axis, name in zip(centres, ("lat", "lon"))
         )
         means = sums(variable[:], MONTH_EDGES[:-1]) * SCALE / np.diff(MONTH_EDGES)[:, None, None]
         for month in range(12):
             weather[f"{COLUMNS[variable.name]}|{month + 1}"] = means[month::12][year, row, column]
-    table = seen.select("year", geometry=pl.format("POINT ({} {})", "lon", "lat"), day="day")
+    table = records.select("year", geometry=pl.format("POINT ({} {})", "lon", "lat"), day="day")
     table = table.hstack(pl.DataFrame(weather, nan_to_null=True))
     table.write_csv(output) if output.endswith(".csv") else table.write_parquet(output)
 
@@ -106,4 +106,4 @@ def requests(wanted: str, *paths: str) -> None:
 
 
 if __name__ == "__main__":
-    {"invent": invent, "rows": rows, "compare": compare, "requests": requests}[sys.argv[1]](*sys.argv[2:])
+    {"generate": generate, "rows": rows, "compare": compare, "requests": requests}[sys.argv[1]](*sys.argv[2:])

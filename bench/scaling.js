@@ -1,4 +1,4 @@
-// How time and memory grow with years and cells.
+// Measures how time and memory scale with the number of years and cells.
 import { germany } from "springtime-js";
 import { inTurn, table, target, timed } from "./measure.js";
 import { CLI, freshCache, ORIGINALS, save, VARIABLES } from "./workload.js";
@@ -48,7 +48,7 @@ export function prepare() {
   table(
     "prepare, two variables",
     ["", "Seconds", "Peak MB"],
-    Object.entries(results).map(([name, one]) => [name, one.seconds.toFixed(1), one.megabytes.toFixed(0)]),
+    Object.entries(results).map(([name, result]) => [name, result.seconds.toFixed(1), result.megabytes.toFixed(0)]),
   );
   target("Germany", results["Germany, 3 years"].megabytes, { atMost: 300 }, " MB");
   target("Whole grid", results["Whole grid, 16 years"].megabytes, { atMost: 1000 }, " MB");

@@ -1,4 +1,4 @@
-// The lilac job as a whole process, against the peers: on the originals, and after `prepare`.
+// Times the lilac job as a whole process, compared with other tools (peers), on the originals and on extracts.
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import Papa from "papaparse";
@@ -31,7 +31,7 @@ async function checkAgreement(ourCommand, theirCommands, files) {
     ),
   );
 
-  // cdo stops at the monthly grid, and packs it again to hundredths.
+  // cdo stops at the monthly grid, and packs it, which rounds the values to 0.01.
   const monthly = await new NetCDF({
     files: files.map((path) => join(OUT, basename(path))),
     variables: ["tg", "tn"],
@@ -60,13 +60,15 @@ async function checkAgreement(ourCommand, theirCommands, files) {
 }
 
 export async function scripts() {
-  const [lilac, { cache: prepared, extracts }] = [lilacRecipe(), prepareGermany()];
-  const [onOriginals, onExtracts] = [peers("1826", FILES), peers("0", extracts, ", extracts")];
+  const lilac = lilacRecipe();
+  const { cache: prepared, extracts } = prepareGermany();
+  const onOriginals = peers("1826", FILES);
+  const onExtracts = peers("0", extracts, ", extracts");
   const ours = {
     "springtime-js": runCommand(lilac, ORIGINALS),
     "springtime-js, extracts": runCommand(lilac, prepared),
   };
-  // Another built checkout, such as the last release.
+  // BENCH_BESIDE is another built checkout to time, such as the last release.
   for (const [name, [node, cli, ...rest]] of process.env.BENCH_BESIDE ? Object.entries(ours) : []) {
     ours[name.replace("springtime-js", "beside")] = [node, join(process.env.BENCH_BESIDE, cli), ...rest];
   }
@@ -93,10 +95,10 @@ export async function scripts() {
 export function core() {
   run(process.execPath, ["scripts/cargo.js", "build", "--quiet", "--example", "inflate_only"]);
   const probe = (...more) => [process.execPath, "bench/probe.js", "core", ORIGINALS, "{}", ...more];
-  const floor = [`target/${hostTarget()}/release/examples/inflate_only`, "1826", "1096", ...FILES];
+  const inflateOnly = [`target/${hostTarget()}/release/examples/inflate_only`, "1826", "1096", ...FILES];
   const results = inTurn({
-    "libdeflate alone": floor,
-    "libdeflate alone, 1 thread": ["env", "RAYON_NUM_THREADS=1", ...floor],
+    "libdeflate alone": inflateOnly,
+    "libdeflate alone, 1 thread": ["env", "RAYON_NUM_THREADS=1", ...inflateOnly],
     core: probe(),
     "core, 1 thread": probe("1"),
     "core, 2 threads": probe("2"),

@@ -1,4 +1,4 @@
-// Preloaded into examples/server.js. It answers the benchmark's messages with what it saw since the last one.
+// Preloaded into examples/server.js. Answers each message from the benchmark with the metrics since the last message.
 import { readdirSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { monitorEventLoopDelay } from "node:perf_hooks";
@@ -13,7 +13,7 @@ setInterval(async () => {
   statTimes.push(performance.now() - start);
 }, 20);
 
-/** Whole-Europe requests on the originals, one after the other, until told to stop. */
+/** Reads all of Europe from the originals repeatedly, until `signal` aborts. */
 async function keepBusy(cacheDir, signal) {
   const cube = await new EOBS(
     { years: [1995, 2010], resample: { frequency: "Y" } },

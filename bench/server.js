@@ -1,4 +1,4 @@
-// A server's requests: their latency against numpy, and the example server under load over loopback.
+// Measures the latency of single requests compared with numpy, and the example server under load over loopback.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { Pool } from "undici";
@@ -7,7 +7,8 @@ import { ORIGINALS, PYTHON, prepareGermany, randomRecords, save } from "./worklo
 
 export function latency() {
   const { cache, extracts } = prepareGermany();
-  const [early, later] = [2000, 10_000];
+  const early = 2000;
+  const later = 10_000;
   const requests = (count) =>
     save(`requests-${count}.json`, JSON.stringify(randomRecords(early + later).slice(0, count)));
   const probe = (name) => [process.execPath, "bench/probe.js", name, cache, requests(early + later)];
@@ -22,7 +23,8 @@ export function latency() {
   const xarray = JSON.parse(timed([PYTHON, "bench/xarray_server.py", requests(early), ...extracts]).stdout);
   for (const { first } of rounds[0]) expectClose("A request", first, xarray.first);
   const figures = Object.keys(commands).map((name, index) => {
-    const at = (share, ...range) => median(rounds.map((round) => quantile(round[index].times.slice(...range), share)));
+    const at = (fraction, ...range) =>
+      median(rounds.map((round) => quantile(round[index].times.slice(...range), fraction)));
     return {
       name,
       median: at(0.5, early),
@@ -40,13 +42,13 @@ export function latency() {
       ["xarray, files held open", "", "", ms(median(xarray.times)), ms(quantile(xarray.times, 0.99))],
     ],
   );
-  const [held, anew, numpy] = figures;
+  const [held, newDataset, numpy] = figures;
   target("A held cube against numpy", numpy.median / held.median, { atLeast: 5 });
   target("Its p99 against numpy's", held.p99 / numpy.p99, { atMost: 1 });
-  target("A new dataset for each request against numpy", numpy.median / anew.median, { atLeast: 1.5 });
+  target("A new dataset for each request against numpy", numpy.median / newDataset.median, { atLeast: 1.5 });
 }
 
-/** Starts a server, lets `work` put phases of load on it, and ends it. */
+/** Starts a server, calls `work` with a function that runs one phase of load, and then stops the server. */
 async function withServer(script, cache, work) {
   const server = fork(script, {
     env: { ...process.env, PORT: "0", SPRINGTIME_CACHE_DIR: cache },
@@ -58,14 +60,15 @@ async function withServer(script, cache, work) {
     headersTimeout: 10_000,
   });
   const paths = randomRecords(20_000).map(([year, lon, lat]) => `/?year=${year}&lon=${lon}&lat=${lat}`);
-  const ask = async (message) => {
+  const requestMetrics = async (message) => {
     server.send(message);
     return (await once(server, "message"))[0];
   };
 
   async function phase(name, count, clients, heavyCache) {
-    await ask({ heavyCache });
-    const [times, start] = [[], performance.now()];
+    await requestMetrics({ heavyCache });
+    const times = [];
+    const start = performance.now();
     let sent = 0;
     const client = async () => {
       while (sent < count) {
@@ -77,7 +80,7 @@ async function withServer(script, cache, work) {
       }
     };
     await Promise.all(Array.from({ length: clients }, client));
-    return { name, times, rate: (1000 * count) / (performance.now() - start), ...(await ask({})) };
+    return { name, times, rate: (1000 * count) / (performance.now() - start), ...(await requestMetrics({})) };
   }
 
   try {
@@ -89,7 +92,8 @@ async function withServer(script, cache, work) {
 }
 
 export async function load() {
-  const [{ cache }, phases] = [prepareGermany(), []];
+  const { cache } = prepareGermany();
+  const phases = [];
   await withServer("examples/server.js", cache, async (phase) => {
     phases.push(await phase("64 clients, the first 5,000 requests", 5000, 64));
     for (const part of [1, 2, 3, 4]) phases.push(await phase(`64 clients, 100,000 more: quarter ${part}`, 25_000, 64));
@@ -119,8 +123,8 @@ export async function load() {
       ...[ms(quantile(statTimes, 0.99)), megabytes.toFixed(0), handles],
     ]),
   );
-  const share = median(phases.slice(1, 5).map(({ rate }) => rate)) / phases.at(-1).rate;
-  console.log(`- Requests a second against the server that does nothing: ${share.toFixed(2)}x`);
+  const rateRatio = median(phases.slice(1, 5).map(({ rate }) => rate)) / phases.at(-1).rate;
+  console.log(`- Requests a second against the server that does nothing: ${rateRatio.toFixed(2)}x`);
   target(
     "Longest stall after the first 5,000 requests",
     Math.max(...phases.slice(1, -1).map(({ stall }) => stall)),

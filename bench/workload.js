@@ -10,17 +10,17 @@ export const OUT = join(WORK, "out");
 export const PYTHON = join(WORK, "venv", "bin", "python");
 export const CLI = [process.execPath, "dist/cli.cjs"];
 export const VARIABLES = ["mean_temperature", "minimum_temperature"];
-/** A cache with the originals alone. */
+/** A cache that holds only the originals, and no extracts. */
 export const ORIGINALS = join(WORK, "originals");
 export const FILES = ["tg", "tn"].map((name) =>
   join(ORIGINALS, "e-obs", `${name}_ens_mean_0.1deg_reg_1995-2010_v26.0e.nc`),
 );
 export const OBSERVATIONS = join(ORIGINALS, "PEP725", "Syringa vulgaris.csv");
-/** Renamed when the workload needs something new. */
+/** The marker file of a complete workload. Change its name to force the workload to be rebuilt. */
 const READY = "ready-3";
 const REAL_OBSERVATIONS = "../shared/data/cache/PEP725/Syringa vulgaris.csv";
 
-/** Seeded years and places in Germany. */
+/** Returns random years and places in Germany, from a fixed seed. */
 export function randomRecords(count, places = count) {
   let seed = 1;
   const random = () => {
@@ -38,7 +38,7 @@ export function save(name, text) {
   return join(WORK, name);
 }
 
-/** JSON is YAML. */
+/** Saves a recipe as JSON, which is valid YAML, and returns its path. */
 export function recipe(name, observations, weather = {}) {
   const eobs = {
     dataset: "E-OBS",
@@ -66,7 +66,7 @@ export const runCommand = (path, cache, ...flags) => [
   ...flags,
 ];
 
-/** A new cache with links to the originals and the observations. */
+/** Creates a cache with links to the originals and the observations. */
 export function freshCache(name) {
   const cache = join(WORK, name);
   rmSync(cache, { recursive: true, force: true });
@@ -80,7 +80,7 @@ export function freshCache(name) {
   return cache;
 }
 
-/** A new cache with the extracts of the lilac job. */
+/** Creates a cache with the extracts of the lilac job. */
 export function prepareGermany() {
   const cache = freshCache("germany");
   const { stdout } = timed([...CLI, "prepare", lilacRecipe(), "--cache-dir", cache, "--quiet"]);

@@ -1,4 +1,4 @@
-"""A server's request with xarray, on extracts that are held open: one point, one year, monthly means.
+"""Time requests with xarray, on extracts that are held open: one point, one year, monthly means.
 
     xarray_server.py REQUESTS_JSON FILE...
 

@@ -1,4 +1,4 @@
-// What we write opens in other people's tools, with the right values.
+// Other tools read our output correctly, and we read theirs.
 import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { EOBS, germany, NetCDF, Observations } from "../../src/index.js";
@@ -41,7 +41,7 @@ test.for([
   'frame.to_parquet(args[0], compression="zstd")',
   'frame.to_parquet(args[0], compression="gzip")',
   'frame.to_feather(args[0], compression="uncompressed")',
-])("what geopandas writes by %s is read, with each day in its own time zone", async (write) => {
+])("a geopandas file from %s is read, with dates in their stored time zone", async (write) => {
   const file = join(scratch(), "seen");
   const code = `import geopandas, pandas
 columns = {"date": pandas.to_datetime(["2001-04-23 00:30"]).tz_localize("Europe/Berlin"), "id": [2**60 + 1], "kind": pandas.Categorical(["oak"])}
@@ -54,7 +54,7 @@ print(0)`;
   ]);
 });
 
-test("an extract opens in xarray and cdo, still packed, with its original's values", async () => {
+test("an extract opens in xarray and cdo, still packed, with the same values as its original", async () => {
   const cacheDir = smallCache();
   const area = { name: "Zürich", bbox: [10, 50.3, 11.2, 52] };
   const [extract] = await new EOBS({ years: [2000, 2001], gridResolution: "0.25deg", area }, { cacheDir }).prepare();
@@ -62,7 +62,10 @@ test("an extract opens in xarray and cdo, still packed, with its original's valu
 extract, original = (xarray.open_dataset(path).tg for path in args)
 xarray.testing.assert_equal(extract, original.sel(time=slice("2000", "2001"), longitude=slice(10, 11.2), latitude=slice(50.3, 52)))
 print(json.dumps([str(extract.encoding["dtype"]), extract.encoding["chunksizes"], int(extract.isnull().sum())]))`;
-  expect(await python(code, extract, join(cacheDir, "e-obs", TG))).toEqual(["int16", [366, 7, 5], 731]);
+  const [dtype, chunkSizes, missingCount] = await python(code, extract, join(cacheDir, "e-obs", TG));
+  expect(dtype).toBe("int16");
+  expect(chunkSizes).toEqual([366, 7, 5]);
+  expect(missingCount).toBe(731);
   const { stdout } = await succeeds(
     start("cdo", ["-s", "outputf,%.2f", "-fldmax", "-seldate,2001-03-01", basename(extract)], {
       cwd: dirname(extract),
@@ -88,16 +91,15 @@ np.testing.assert_allclose(ours.mean_temperature, cdo.tg, atol=1e-5)
 np.testing.assert_array_equal(ours.longitude, cdo.longitude)
 np.testing.assert_allclose(ours.heat, (daily.tg.astype("f8") - 5).clip(0).groupby("time.year").sum(skipna=False), rtol=1e-6)
 print(json.dumps([ours.mean_temperature.shape, ours.mean_temperature.units, [str(day)[:10] for day in ours.time_bnds.values[1]]]))`;
-    expect(await python(code, join(folder, "data.nc"), join(folder, "cdo.nc"), daily)).toEqual([
-      [36, 31, 36],
-      "Celsius",
-      ["2000-02-01", "2000-03-01"],
-    ]);
+    const [shape, units, februaryBounds] = await python(code, join(folder, "data.nc"), join(folder, "cdo.nc"), daily);
+    expect(shape).toEqual([36, 31, 36]);
+    expect(units).toBe("Celsius");
+    expect(februaryBounds).toEqual(["2000-02-01", "2000-03-01"]);
     expect((await succeeds(start("cdo", ["-s", "ntime", "data.nc"], { cwd: folder }))).stdout.trim()).toBe("36");
   },
 );
 
-test("a file in the layout of today's ERA5 downloads gives what xarray computes", async () => {
+test("a file in the layout of current ERA5 downloads gives the same monthly means as xarray", async () => {
   const path = join(scratch(), "era5.nc");
   const code = `import xarray, pandas
 time = pandas.date_range("2020-02-01", "2020-03-31 23:00", freq="h")

@@ -1,6 +1,6 @@
-"""Write grids on many projections, and print where pyproj puts seeded points in them: make_projected.py FOLDER
+"""Write grids on many projections, and print pyproj's positions of random points in them: make_projected.py FOLDER
 
-A file's `column` and `row` are linear in x and y, so bilinear weights give back a point's position in cells.
+A file's `column` and `row` are linear in x and y, so bilinear interpolation returns a point's position in cells.
 """
 
 import json
@@ -11,7 +11,7 @@ import pyproj
 import xarray as xr
 
 ROTATED = "+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +o_lon_p=10 +lon_0=18 +R=6371229"
-# Each with a place in the middle of its grid, the size of a cell, and how its file and recipe state it.
+# Each entry: the CRS, the centre of the grid, the cell size, and the forms in which the file or recipe states the CRS.
 SYSTEMS = [
     ("+proj=lcc +lat_1=25 +lat_2=60 +lat_0=42.5 +lon_0=-100 +ellps=WGS84", (-179, 55), 20e3, "cf text"),
     ("+proj=lcc +lat_1=63.3 +lat_2=63.3 +lat_0=63.3 +lon_0=15 +R=6371000", (10, 60), 2500, "cf text"),
@@ -42,7 +42,7 @@ SYSTEMS = [
 WIDTH, HEIGHT = 40, 30
 
 rng, cases = np.random.default_rng(1), []
-for number, (text, middle, cell, ways) in enumerate(SYSTEMS):
+for number, (text, middle, cell, forms) in enumerate(SYSTEMS):
     crs = pyproj.CRS(text)
     transformer = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
     x0, y0 = transformer.transform(*middle)
@@ -50,18 +50,18 @@ for number, (text, middle, cell, ways) in enumerate(SYSTEMS):
     column, row = rng.uniform(0, WIDTH - 1, 60), rng.uniform(0, HEIGHT - 1, 60)
     points = np.transpose(transformer.transform(*at(column, row), direction="INVERSE")).tolist()
     x, y = at(np.arange(WIDTH), np.arange(HEIGHT))
-    for way in ways.split():
-        cf = {key: value for key, value in crs.to_cf().items() if key != "crs_wkt"} if way == "cf" else None
-        mapping = {"cf": cf, "wkt": {"crs_wkt": crs.to_wkt()}}.get(way)
-        if way == "gdal":
+    for form in forms.split():
+        cf = {key: value for key, value in crs.to_cf().items() if key != "crs_wkt"} if form == "cf" else None
+        mapping = {"cf": cf, "wkt": {"crs_wkt": crs.to_wkt()}}.get(form)
+        if form == "gdal":
             mapping = {"spatial_ref": crs.to_wkt("WKT1_GDAL")}
         link = {"grid_mapping": "crs"} if mapping else {}
         columns, rows = np.meshgrid(np.arange(WIDTH, dtype=float), np.arange(HEIGHT, dtype=float))
         file = xr.Dataset({"column": (("y", "x"), columns, link), "row": (("y", "x"), rows, link)}, {"x": x, "y": y})
         if mapping:
             file["crs"] = ((), 0, mapping)
-        path = f"{sys.argv[1]}/{number}-{way}.nc"
+        path = f"{sys.argv[1]}/{number}-{form}.nc"
         file.to_netcdf(path)
-        key = crs.to_wkt("WKT1_ESRI") if way == "esri" else text if way == "text" else None
-        cases.append({"name": f"{text} as {way}", "path": path, "crs": key, "points": points, "cells": np.transpose([column, row]).tolist()})
+        key = crs.to_wkt("WKT1_ESRI") if form == "esri" else text if form == "text" else None
+        cases.append({"name": f"{text} as {form}", "path": path, "crs": key, "points": points, "cells": np.transpose([column, row]).tolist()})
 print(json.dumps(cases))

@@ -1,4 +1,4 @@
-// The packed tarballs, installed as a user with nothing but Node would.
+// Tests the packed tarballs, installed on a machine that has only Node.
 import { chmodSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { build } from "esbuild";
@@ -16,7 +16,7 @@ beforeAll(async () => {
   ({ project, user, mainTarball } = await installPacked());
 });
 
-async function expectAllThreeGive(expected: string, recipe: string, cacheDir: string) {
+async function expectEveryEntryPointGives(expected: string, recipe: string, cacheDir: string) {
   const output = scratch();
   await succeeds(
     start(
@@ -42,11 +42,11 @@ loadDataset(fs.readFileSync(recipe, "utf8"), { cacheDir, offline: true, baseDir:
 test("the command line, import and require each run the sample", async () => {
   const { folder, recipe, cacheDir, args } = await makeSample();
   await succeeds(cli([...args, "--output-dir", folder]));
-  await expectAllThreeGive(join(folder, "data.csv"), recipe, cacheDir);
+  await expectEveryEntryPointGives(join(folder, "data.csv"), recipe, cacheDir);
 });
 
-test.skipIf(!hasShared)("and the case lilac", () =>
-  expectAllThreeGive(
+test.skipIf(!hasShared)("the command line, import and require each run the lilac case", () =>
+  expectEveryEntryPointGives(
     join(SHARED, "cases", "lilac", "expected.csv"),
     join(SHARED, "cases", "lilac", "recipe.yaml"),
     SHARED_CACHE,
@@ -56,7 +56,8 @@ test.skipIf(!hasShared)("and the case lilac", () =>
 test.skipIf(!process.env.LTS_NODE)("the current LTS of Node gives the same table and fit", async () => {
   const { args } = await makeSample();
   const outputs = async (node: string) => {
-    const [folder, program] = [scratch(), join(project, "node_modules", "springtime-js", "dist", "cli.cjs")];
+    const folder = scratch();
+    const program = join(project, "node_modules", "springtime-js", "dist", "cli.cjs");
     for (const command of ["run", "fit"])
       await succeeds(start(node, [program, command, ...args, "--report", "--output-dir", join(folder, command)], user));
     return ["run/data.csv", "fit/models.json"].map((name) => readFileSync(join(folder, name), "utf8"));
@@ -64,7 +65,7 @@ test.skipIf(!process.env.LTS_NODE)("the current LTS of Node gives the same table
   expect(await outputs(process.env.LTS_NODE)).toEqual(await outputs(process.execPath));
 });
 
-test("a user's bundle works, or says what to mark external", async () => {
+test("a bundled program works, or fails with the advice to mark the package as external", async () => {
   const { recipe, cacheDir } = await makeSample();
   const code = `import { loadDataset } from "springtime-js";
 loadDataset(${JSON.stringify(readFileSync(recipe, "utf8"))}, ${JSON.stringify({ cacheDir, baseDir: join(recipe, ".."), offline: true })})
@@ -80,13 +81,11 @@ loadDataset(${JSON.stringify(readFileSync(recipe, "utf8"))}, ${JSON.stringify({ 
     });
     return start(process.execPath, [outfile], user);
   };
-  const [works, advises] = [
-    { status: 0, stdout: "undefined 360\n" },
-    { status: 1, stderr: expect.stringMatching(/[Mm]ark (it|springtime-js) as external/) },
-  ];
+  const works = { status: 0, stdout: "undefined 360\n" };
+  const failsWithAdvice = { status: 1, stderr: expect.stringMatching(/[Mm]ark (it|springtime-js) as external/) };
   expect(await bundled(join(project, "build", "app.cjs"), { format: "cjs" })).toMatchObject(works);
-  expect(await bundled(join(scratch(), "far.cjs"), { format: "cjs" })).toMatchObject(advises);
-  expect(await bundled(join(project, "build", "app.mjs"), { format: "esm" })).toMatchObject(advises);
+  expect(await bundled(join(scratch(), "far.cjs"), { format: "cjs" })).toMatchObject(failsWithAdvice);
+  expect(await bundled(join(project, "build", "app.mjs"), { format: "esm" })).toMatchObject(failsWithAdvice);
   expect(
     await bundled(join(project, "build", "app.mjs"), { format: "esm", external: ["springtime-js"] }),
   ).toMatchObject(works);
@@ -110,11 +109,11 @@ test("each package lists the libraries inside it", () => {
   );
 });
 
-test("publishing skips what is published, and starts only with every tarball", async () => {
-  const [folder, { version, optionalDependencies }] = [
-    scratch(),
-    JSON.parse(readFileSync(join(project, "node_modules/springtime-js/package.json"), "utf8")),
-  ];
+test("publishing skips published packages, and does not start if a tarball is missing", async () => {
+  const folder = scratch();
+  const { version, optionalDependencies } = JSON.parse(
+    readFileSync(join(project, "node_modules/springtime-js/package.json"), "utf8"),
+  );
   const npm = `#!/bin/sh\ncase "$1 $2" in "view @springtime-js/linux-"*) echo ${version};; publish*) basename "$5";; *) exit 1;; esac\n`;
   chmodSync(save("npm", npm, folder), 0o755);
   const publish = () =>
@@ -139,7 +138,7 @@ test("publint and attw pass", async () => {
   await succeeds(start(tool("attw"), [mainTarball, "--no-definitely-typed", "--entrypoints", "."]));
 });
 
-test("the types tell a table from a cube, for ESM and CommonJS, with nothing else installed", async () => {
+test("the types distinguish a table from a cube, for ESM and CommonJS, with nothing else installed", async () => {
   const code = `import { type Cube, EOBS, germany, NetCDF, type Table } from "springtime-js";
 export async function use(): Promise<void> {
   const table: Table = await new EOBS({ years: [2000, 2002], points: [[11.9, 50.65]] }).load();
@@ -155,7 +154,7 @@ export async function use(): Promise<void> {
 });
 
 test.runIf(process.platform === "linux")(
-  "the binary is stripped, keeps its C libraries to itself, and has their notices",
+  "the binary is stripped, links its C libraries statically without exporting them, and includes their notices",
   async () => {
     const folder = join(project, "node_modules", "@springtime-js", `linux-${process.arch}-gnu`);
     const binary = join(folder, `springtime-js.linux-${process.arch}-gnu.node`);
@@ -170,7 +169,7 @@ test.runIf(process.platform === "linux")(
   },
 );
 
-test.runIf(process.platform === "linux")("a binary under musl's name is found", async () => {
+test.runIf(process.platform === "linux")("a binary with the musl file name is found", async () => {
   const bare = scratch();
   await succeeds(start("tar", ["-xzf", mainTarball], { cwd: bare }));
   const name = (abi: string) => `springtime-js.linux-${process.arch}-${abi}.node`;
@@ -179,9 +178,10 @@ test.runIf(process.platform === "linux")("a binary under musl's name is found", 
   expect(stderr).toMatch(/Cannot read .*a.nc/);
 });
 
-test("without its binary, the package says how to build from source", async () => {
+test("without its binary, the package explains how to build from source", async () => {
   const bare = scratch();
   await succeeds(start("tar", ["-xzf", mainTarball], { cwd: bare }));
   const { status, stderr } = await start(process.execPath, [join(bare, "package", "dist", "cli.cjs"), "info", "a.nc"]);
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: .*found no binary.*build from source/)]);
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^error: .*found no binary.*build from source/);
 });

@@ -1,4 +1,4 @@
-// What a release offered keeps working in the packed package. Add to this file, and never take from it.
+// The API, codes and flags of every release keep working in the packed package. Add tests here, but never remove any.
 import { chmodSync, cpSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -26,11 +26,12 @@ test("the program of 5730b94 compiles and runs", async () => {
   save("program.mts", readFileSync(join(ROOT, "test", "released", "5730b94.mts")), project);
   await compile(project, "program.mts");
   const { stdout, stderr } = await succeeds(start(process.execPath, ["program.mjs"], { cwd: project }));
-  expect([stdout, stderr]).toEqual(["every step ran\n", ""]);
+  expect(stdout).toBe("every step ran\n");
+  expect(stderr).toBe("");
   expect(filesIn(project)).toEqual(expect.arrayContaining(["out.arrow", "out.csv", "out.geojson", "out.parquet"]));
 });
 
-test("its error and warning codes are still known to the types", async () => {
+test("the types still include the error and warning codes of 5730b94", async () => {
   const list = (words: string) => JSON.stringify(words.split(/\s+/));
   const code = `import type { ErrorCode, WarningCode } from "springtime-js";
 export const errors: ErrorCode[] = ${list(ERRORS)};
@@ -38,7 +39,7 @@ export const warnings: WarningCode[] = ${list(WARNINGS)};`;
   await compile(project, "--noEmit", save("codes.mts", code, project));
 });
 
-test("every command takes every flag that it had", async () => {
+test("every command still accepts the flags of 5730b94", async () => {
   const recipe = "{dataset: E-OBS, years: [2000, 2001], grid_resolution: 0.25deg, points: [11.9, 50.65], resample: {}}";
   save("weather.yaml", recipe, project);
   chmodSync(save("sbatch", "#!/bin/sh\necho 7\n", project), 0o755);
@@ -87,7 +88,7 @@ describe("9d4ef8c", () => {
     REPEATED_STATION TABLES_NOT_READ UNKNOWN_OPTION TIME_GUESSED ACCUMULATED_VALUES STEPS_DO_NOT_FIT SUSPECT_UNITS
     GRID_GUESSED COORDINATES_DISAGREE NO_HEIGHT SEVERAL_MATCHES LIMIT_REACHED SERIES_MISSING PARAMETER_AT_BOUND POOR_FIT`;
 
-  /** A new sample inside the project, because the tests above remove files from the project's own sample. */
+  /** Copies a fresh sample into a subfolder, because the tests above remove files from the first sample. */
   async function sampleIn(name: string) {
     const folder = join(project, name);
     cpSync(join((await makeSample()).folder, "sample"), folder, { recursive: true });
@@ -97,7 +98,7 @@ describe("9d4ef8c", () => {
   const command = (cwd: string, words: string) =>
     start(join(project, "node_modules", ".bin", "springtime-js"), words.split(" "), { cwd });
 
-  test("its program compiles and runs", async () => {
+  test("the program of this release compiles and runs", async () => {
     const folder = await sampleIn("program-9d4ef8c");
     save("program.mts", readFileSync(join(ROOT, "test", "released", "9d4ef8c.mts")), folder);
     await compile(folder, "program.mts");
@@ -105,7 +106,7 @@ describe("9d4ef8c", () => {
     expect(stdout).toBe("every step ran\n");
   });
 
-  test("the error and warning codes that it added are still known to the types", async () => {
+  test("the types still include the error and warning codes that this release added", async () => {
     const list = (words: string) => JSON.stringify(words.split(/\s+/));
     const code = `import type { ErrorCode, WarningCode } from "springtime-js";
 export const errors: ErrorCode[] = ${list(ADDED_ERRORS)};
@@ -113,7 +114,7 @@ export const warnings: WarningCode[] = ${list(ADDED_WARNINGS)};`;
     await compile(project, "--noEmit", save("codes-9d4ef8c.mts", code, project));
   });
 
-  test("fit takes every flag that it had", async () => {
+  test("fit still accepts the flags of this release", async () => {
     const folder = await sampleIn("fit-9d4ef8c");
     const recipe = `datasets:
   flowering: {dataset: Observations, file: flowering.csv}
@@ -155,7 +156,7 @@ export const warnings: WarningCode[] = ${list(ADDED_WARNINGS)};`;
     }
   });
 
-  test("info takes its new flags, zips, observations and addresses", async () => {
+  test("info accepts the flags of this release, zip files, observations and URLs", async () => {
     const folder = await sampleIn("info-9d4ef8c");
     const info = (file: string) => command(folder, `info ${file} --cache-dir cache --offline`);
     expect((await succeeds(info("era5-land.zip"))).stdout).toContain("t2m");

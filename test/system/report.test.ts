@@ -12,7 +12,7 @@ let browser;
 
 beforeAll(async () => {
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  // Left to itself, Chromium looks up its maker's hosts.
+  // By default Chromium contacts Google's servers, so block all host lookups.
   browser = await chromium.launch({
     executablePath,
     args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"],
@@ -20,11 +20,13 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
-/** Opens the report of a run, which must load nothing else and log nothing. */
+/** Runs the command and opens its report. Checks that the page loads no other resources and logs nothing. */
 async function openReport(args: string[]) {
   const folder = scratch();
   await succeeds(cli([...args, "--output-dir", folder, "--report"]));
-  const [page, url, events] = [await browser.newPage(), pathToFileURL(join(folder, "report.html")).href, []];
+  const page = await browser.newPage();
+  const url = pathToFileURL(join(folder, "report.html")).href;
+  const events = [];
   for (const event of ["console", "pageerror", "dialog"])
     page.on(event, (what) => events.push(`${event}: ${what.text?.() ?? what}`));
   page.on("request", (request) => request.isNavigationRequest() || events.push(request.url()));
@@ -35,8 +37,14 @@ async function openReport(args: string[]) {
 
 test("the sample's report shows places, seasons, missing values, warnings and sources", async () => {
   const { page, text } = await openReport((await makeSample()).args);
-  for (const words of ["118 places with data", "1 place far", "1 place empty", "POINT_OUTSIDE", "10.1029/2017JD028200"])
-    expect(text).toContain(words);
+  for (const fragment of [
+    "118 places with data",
+    "1 place too far",
+    "1 place empty",
+    "POINT_OUTSIDE",
+    "10.1029/2017JD028200",
+  ])
+    expect(text).toContain(fragment);
   // One station at sea: 3 years of 12 months.
   expect(text).toMatch(/mean_temperature\s+Celsius\s+4320\s+36\s/);
   expect(
@@ -45,7 +53,7 @@ test("the sample's report shows places, seasons, missing values, warnings and so
   expect(await page.locator("section:has(h2:text('Places')) [aria-label=dot] > *").count()).toBeGreaterThan(100);
 });
 
-test.skipIf(!hasShared)("the lilac report", async () => {
+test.skipIf(!hasShared)("the report of the lilac case shows the size of the table", async () => {
   const { text } = await openReport([
     join(SHARED, "cases", "lilac", "recipe.yaml"),
     "--cache-dir",
@@ -57,13 +65,11 @@ test.skipIf(!hasShared)("the lilac report", async () => {
 
 test("a fit's report shows the models, their days and their errors", async () => {
   const { page, text } = await openReport(["fit", ...(await makeSample()).args, "--models", "degree_days,linear"]);
-  expect(text).toMatch(/Error on held-out years.*degree_days.*linear.*The mean day.*"operator": "model"/s);
+  expect(text).toMatch(/Error on held-out years.*degree_days.*linear.*Baseline \(the mean day\).*"operator": "model"/s);
   const dots = (title: string) => page.locator(`section:has(h2:text('${title}')) [aria-label=dot] > *`).count();
-  expect([
-    (await dots("Observed and predicted")) > 50,
-    (await dots("Errors on the map")) > 50,
-    await dots("Errors by year"),
-  ]).toEqual([true, true, 3]);
+  expect(await dots("Observed and predicted")).toBeGreaterThan(50);
+  expect(await dots("Errors on the map")).toBeGreaterThan(50);
+  expect(await dots("Errors by year")).toBe(3);
 });
 
 test.for([
@@ -89,17 +95,16 @@ test.for([
   expect(await page.locator(marks).count()).toBe(6);
 });
 
-test("users' text stays text", async () => {
-  const [folder, markup] = [scratch(), "<img src=x onerror=alert(1)>"];
+test("HTML in file and column names is escaped", async () => {
+  const folder = scratch();
+  const markup = "<img src=x onerror=alert(1)>";
   save(`${markup}.csv`, `year,x,y,${markup}\n2000,1,2,3`, folder);
   const { page, text } = await openReport([
     save(`${markup}.yaml`, `{dataset: Observations, file: "${markup}.csv"}`, folder),
   ]);
-  expect([await page.locator("img").count(), await page.title(), text.split(markup).length > 3]).toEqual([
-    0,
-    markup,
-    true,
-  ]);
+  expect(await page.locator("img").count()).toBe(0);
+  expect(await page.title()).toBe(markup);
+  expect(text.split(markup).length).toBeGreaterThan(3);
 });
 
 test("a table without rows has a report too", async () => {

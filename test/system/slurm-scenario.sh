@@ -3,7 +3,7 @@
 output=$1
 shift
 
-# Task 2 waits at its start, so that it is surely running when it is killed.
+# Task 2 waits at its start, so that it is certain to be running when it is killed.
 hold=$(mktemp -d)
 echo "if (process.env.SLURM_ARRAY_TASK_ID === '2') {
   require('node:fs').writeFileSync('$hold/started', '');

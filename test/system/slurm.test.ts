@@ -6,10 +6,10 @@ import { scratch } from "../support/files.js";
 import { CLI, cli, start, succeeds } from "../support/run.js";
 import { makeSample } from "../support/sample.js";
 
-test("a real Slurm runs the shards, and a killed one alone is submitted again", async () => {
+test("a real Slurm runs the shards, and only a killed shard is resubmitted", async () => {
   const { folder, args } = await makeSample();
   await succeeds(cli([...args, "--output-dir", folder]));
-  // slurm.conf takes no spaces in its paths.
+  // Paths in slurm.conf cannot contain spaces.
   const state = mkdtempSync(join(tmpdir(), "springtime-slurm-"));
   onTestFinished(() => rmSync(state, { recursive: true }));
   const output = join(scratch(), "it's 100%j $HOME");
