@@ -4,7 +4,7 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { zipSync } from "fflate";
-import { steps, writeGrid, writeHours } from "./write-grid.js";
+import { sequence, writeGrid, writeHours } from "./write-grid.js";
 
 const folder = process.argv[2] ?? fileURLToPath(new URL("sample", import.meta.url));
 const DAY_MS = 86_400_000;
@@ -31,7 +31,7 @@ for (const [name, shift] of [
 ]) {
   writeGrid(join(folder, "cache", "e-obs", `${name}_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc`), {
     ...{ name, from: "1999-01-01", to: "2002-12-31" },
-    ...{ longitudes: steps(5.625, 40, 0.25), latitudes: steps(46.875, 35, 0.25) },
+    ...{ longitudes: sequence(5.625, 40, 0.25), latitudes: sequence(46.875, 35, 0.25) },
     value: (date, x, y) => (isSea(x, y) ? null : temperature(date, x, y) + shift),
   });
 }
@@ -40,8 +40,8 @@ const elevationGrid = {
   name: "elevation",
   units: "metres",
   scale: 1,
-  longitudes: steps(5.625, 40, 0.25),
-  latitudes: steps(46.875, 35, 0.25),
+  longitudes: sequence(5.625, 40, 0.25),
+  latitudes: sequence(46.875, 35, 0.25),
 };
 const elevation = (y) => Math.round(90 * (55.5 - y));
 writeGrid(join(folder, "cache", "e-obs", "elev_ens_0.25deg_reg_v26.0e.nc"), {
@@ -53,8 +53,8 @@ writeGrid(join(folder, "cache", "e-obs", "elev_ens_0.25deg_reg_v26.0e.nc"), {
 const hours = {
   from: "2000-12-31",
   to: "2001-04-01",
-  longitudes: steps(11.8, 3, 0.1),
-  latitudes: steps(50.8, 3, -0.1),
+  longitudes: sequence(11.8, 3, 0.1),
+  latitudes: sequence(50.8, 3, -0.1),
 };
 const members = [
   [
