@@ -1,3 +1,4 @@
+// Runs the recipes in ../shared/cases on real data, and compares each result with its expected table.
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -24,7 +25,7 @@ async function run(recipe: string) {
 
 describe.skipIf(!hasShared)("real files", () => {
   test.for(hasShared ? readdirSync(CASES) : ["any"])(
-    "the case %s gives its table, and its saved recipe does too",
+    "the case %s gives the expected table, and its saved recipe gives the same bytes",
     async (name) => {
       const before = filesIn(SHARED_CACHE);
       const first = await run(join(CASES, name, "recipe.yaml"));
@@ -37,7 +38,7 @@ describe.skipIf(!hasShared)("real files", () => {
     },
   );
 
-  test("springtime's form of the lilac workflow runs, with the weather written first", async () => {
+  test("the lilac workflow runs in springtime's recipe format, with the weather dataset listed first", async () => {
     const area = `area: {name: Germany, bbox: [${germany.bbox}]}`;
     const recipe = `datasets:
   eobs: {dataset: E-OBS, years: [2000, 2002], product_type: ensemble_mean, variables: [mean_temperature, minimum_temperature],
@@ -51,7 +52,7 @@ experiment: null`;
     expect(readFileSync(join(folder, "recipe.yaml"), "utf8")).not.toContain("credential");
   });
 
-  test("the steps of a cube give the lilac table too", async () => {
+  test("chained cube methods give the lilac table too", async () => {
     const settings = { cacheDir: SHARED_CACHE, offline: true };
     const variables = ["mean_temperature", "minimum_temperature"];
     const cube = await new EOBS(
@@ -73,9 +74,10 @@ experiment: null`;
     expectSameCsv(save("data.csv", joined.toCSV()), join(CASES, "lilac", "expected.csv"));
   });
 
-  test("real files of every layout work as E-OBS originals, and as their extracts", async () => {
-    const [cacheDir, stored] = [scratch(), ["tg", "qq", "hu", "fg"]];
-    const originals = stored.map((name) => {
+  test("real files of every layout can be read as E-OBS files, and through their extracts", async () => {
+    const cacheDir = scratch();
+    const storedNames = ["tg", "qq", "hu", "fg"];
+    const originals = storedNames.map((name) => {
       const bytes = readFileSync(join(SHARED, "data", "netcdf", `${name}_ens_mean_0.25deg_reg_2018_v25.0e.nc`));
       return save(`e-obs/${name}_ens_mean_0.25deg_reg_2011-2021_v25.0e.nc`, bytes, cacheDir);
     });
@@ -105,7 +107,7 @@ experiment: null`;
     expect(readCsv((await run(join(CASES, "seed-daily", "recipe.yaml"))).data)[0]["mean_temperature|1"]).toBe("3.14");
   });
 
-  test("the 2026 export loads", async () => {
+  test("a PEP725 export in the 2026 format loads", async () => {
     const files = join(SHARED, "data", "observations", "pep725_*.csv");
     const table = await new PEP725Phenor({ species: "vitis vinifera", files, includeCols: "all" }).load(silent);
     expect(table.numRows).toBe(21);

@@ -1,4 +1,4 @@
-// Runs the examples in the docs on the synthetic sample, and keeps the docs in step with the code.
+// Runs the examples in the docs on the synthetic sample, and checks that the docs match the code.
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
@@ -43,7 +43,8 @@ test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
     },
   };
   if (page === "docs/datasets.md") {
-    const [npn, daymet] = [await npnService([npnRecord(2010, -91, 38.5, 60)]), await pixelService()];
+    const npn = await npnService([npnRecord(2010, -91, 38.5, 60)]);
+    const daymet = await pixelService();
     Object.assign(options.env, {
       SPRINGTIME_OFFLINE: "0",
       SPRINGTIME_NPN_URL: npn.url,
@@ -82,12 +83,17 @@ test("links lead to pages and headings that exist", () => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test("the docs list exactly the codes and exports that there are", () => {
-  const named = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
-  const declared = named(read("src/basics/errors.ts") + read("src/basics/warnings.ts"), /(?<=\| ")[A-Z_]+(?=")/g);
-  expect(named(read("docs/errors.md"), /(?<=`)[A-Z_]+(?=`)/g)).toEqual(declared);
+test("the docs list exactly the error codes, warning codes and exports of the source", () => {
+  const uniqueMatches = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
+  const declared = uniqueMatches(
+    read("src/basics/errors.ts") + read("src/basics/warnings.ts"),
+    /(?<=\| ")[A-Z_]+(?=")/g,
+  );
+  expect(uniqueMatches(read("docs/errors.md"), /(?<=`)[A-Z_]+(?=`)/g)).toEqual(declared);
   const rust = ["runtime/src/error.rs", "core/src/diagnostics/checks.rs", "core/src/diagnostics/messages.rs"];
-  const raised = named(rust.map((file) => read(`crates/${file}`)).join(""), /(?<=")[A-Z_]{4,}(?=")/g);
+  const raised = uniqueMatches(rust.map((file) => read(`crates/${file}`)).join(""), /(?<=")[A-Z_]{4,}(?=")/g);
   expect(declared).toEqual(expect.arrayContaining(raised));
-  expect(named(/same exports:(.*?)\./s.exec(read("docs/api.md"))[1], /\w+(?=`)/g)).toEqual(Object.keys(api).sort());
+  expect(uniqueMatches(/same exports:(.*?)\./s.exec(read("docs/api.md"))[1], /\w+(?=`)/g)).toEqual(
+    Object.keys(api).sort(),
+  );
 });

@@ -1,4 +1,6 @@
-// Inputs that people really bring. Comment lines of each recipe say what else than its table is expected.
+// Runs the recipes in ../shared/field-cases, which imitate the inputs of real users. Comments in a recipe add checks:
+// `# warns: <regex>` requires a warning, `# refuses: <regex>` allows an error (and requires it if there is no
+// expected.csv), and `# any order` ignores the order of rows and columns.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -9,18 +11,20 @@ const GROUPS = ["time", "observations", "grids", "sources", "features", "models"
 const inGroup = (group: string) => readdirSync(join(SHARED, "field-cases", group)).map((name) => `${group}/${name}`);
 
 describe.skipIf(!hasShared)("field cases", () => {
-  test.for(hasShared ? GROUPS.flatMap(inGroup) : ["any"])("%s holds", async (name) => {
-    const [folder, output] = [join(SHARED, "field-cases", name), scratch()];
+  test.for(hasShared ? GROUPS.flatMap(inGroup) : ["any"])("%s gives the expected result", async (name) => {
+    const folder = join(SHARED, "field-cases", name);
+    const output = scratch();
     const [recipe, expected] = ["recipe.yaml", "expected.csv"].map((file) => join(folder, file));
-    const rule = (word: string) => new RegExp(`^# ${word}: (.*)`, "m").exec(readFileSync(recipe, "utf8"))?.[1];
+    const directive = (word: string) => new RegExp(`^# ${word}: (.*)`, "m").exec(readFileSync(recipe, "utf8"))?.[1];
     const { status, stderr } = await cli([recipe, "--offline", "--cache-dir", SHARED_CACHE, "--output-dir", output]);
-    const said = stderr.replaceAll(folder, "");
-    if (rule("refuses") && (status !== 0 || !existsSync(expected))) {
-      expect([status !== 0, said]).toEqual([true, expect.stringMatching(new RegExp(rule("refuses"), "i"))]);
+    const messages = stderr.replaceAll(folder, "");
+    if (directive("refuses") && (status !== 0 || !existsSync(expected))) {
+      expect(status).not.toBe(0);
+      expect(messages).toMatch(new RegExp(directive("refuses"), "i"));
       return;
     }
-    expect(status, said).toBe(0);
-    if (rule("warns")) expect(said).toMatch(new RegExp(`^warning.*(${rule("warns")})`, "im"));
+    expect(status, messages).toBe(0);
+    if (directive("warns")) expect(messages).toMatch(new RegExp(`^warning.*(${directive("warns")})`, "im"));
     if (existsSync(expected))
       expectSameCsv(join(output, "data.csv"), expected, {
         moreColumns: true,

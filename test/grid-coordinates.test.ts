@@ -1,4 +1,5 @@
-// Grids as real files describe them. Each cell's value is its number, plus 100 for each day.
+// Projected, rotated and curvilinear grids, and lists of stations, with the metadata that real files have.
+// Each cell's value is its index, plus 100 for each day after the first.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
@@ -11,8 +12,8 @@ import { cli, codes, failure, silent, succeeds } from "./support/run.js";
 
 const time: Variable = ["time", [0, 1], { units: "days since 2001-01-01" }];
 const VALUES = [...sequence(0, 12, 1), ...sequence(100, 12, 1)];
-const grid = (variables: Record<string, Variable>, own = {}, options = {}) =>
-  writeClassic({ time: 2, y: 3, x: 4 }, { time, v: ["time y x", VALUES, own], ...variables }, options);
+const grid = (variables: Record<string, Variable>, attributes = {}, options = {}) =>
+  writeClassic({ time: 2, y: 3, x: 4 }, { time, v: ["time y x", VALUES, attributes], ...variables }, options);
 const axes = (x: number[], y: number[], attributes = {}): Record<string, Variable> => ({
   x: ["x", x, attributes],
   y: ["y", y, attributes],
@@ -26,10 +27,10 @@ const centres = (centre, dimensions = "y x", [lon, lat] = ["lon", "lat"]): Recor
     [lat]: [dimensions, all.map(([, y]) => y), { units: "degrees_north" }],
   };
 };
-const load = (files: string, points, more = {}) =>
-  new NetCDF({ files, variables: ["v"], points, ...more }).load(silent);
+const load = (files: string, points, options = {}) =>
+  new NetCDF({ files, variables: ["v"], points, ...options }).load(silent);
 
-// The Ordnance ColumnProfile's worked example: 651409.903 E, 313177.270 N is at this place, on its own datum.
+// The Ordnance Survey's worked example: the longitude and latitude (OSGB36) of 651409.903 E, 313177.270 N.
 const CAISTER = [1 + 43 / 60 + 4.5177 / 3600, 52 + 39 / 60 + 27.2531 / 3600];
 const BRITISH = {
   grid_mapping_name: "transverse_mercator",
@@ -47,7 +48,7 @@ const british = (units = "m", size = 1) =>
     sequence(313_177.27 - 5000, 3, 5000).map((y) => y / size),
     { units },
   );
-const mapped = (attributes): Record<string, Variable> => ({ crs: ["", [0], attributes] });
+const gridMapping = (attributes): Record<string, Variable> => ({ crs: ["", [0], attributes] });
 const LINKED = { grid_mapping: "crs" };
 // With EURO-CORDEX's pole, the rotated origin is at 18 E, 50.75 N.
 const POLE = {
@@ -63,28 +64,33 @@ const FILL = 9.969209968386869e36;
 describe("the cell in the third column and second row is found", () => {
   const inKm = { ...BRITISH, false_easting: 400, false_northing: -100 };
   test.for([
-    ["by a mapping", () => grid({ ...british(), ...mapped(BRITISH) }, LINKED), CAISTER, []],
-    ["by a mapping that nothing links", () => grid({ ...british(), ...mapped(BRITISH) }), CAISTER, []],
-    ["in kilometres", () => grid({ ...british("km", 1000), ...mapped(inKm) }, LINKED), CAISTER, []],
+    ["by a grid mapping", () => grid({ ...british(), ...gridMapping(BRITISH) }, LINKED), CAISTER, []],
     [
-      "in kilometres, with offsets left in metres",
-      () => grid({ ...british("km", 1000), ...mapped(BRITISH) }, LINKED),
+      "by a grid mapping that no variable refers to",
+      () => grid({ ...british(), ...gridMapping(BRITISH) }),
+      CAISTER,
+      [],
+    ],
+    ["in kilometres", () => grid({ ...british("km", 1000), ...gridMapping(inKm) }, LINKED), CAISTER, []],
+    [
+      "in kilometres, with false easting and northing in metres",
+      () => grid({ ...british("km", 1000), ...gridMapping(BRITISH) }, LINKED),
       CAISTER,
       [],
     ],
     [
-      "beside coordinates that were never filled in",
-      () => grid({ ...british(), ...mapped(BRITISH), ...centres(() => [FILL, FILL]) }, LINKED),
+      "when the 2-D coordinates contain only fill values",
+      () => grid({ ...british(), ...gridMapping(BRITISH), ...centres(() => [FILL, FILL]) }, LINKED),
       CAISTER,
       [],
     ],
     [
-      "beside coordinates that are rotated ones",
+      "when the 2-D coordinates are rotated coordinates",
       () =>
         grid(
           {
             ...british(),
-            ...mapped(BRITISH),
+            ...gridMapping(BRITISH),
             ...centres((x, y) => [x, y], "y x", ["grid_longitude", "grid_latitude"]),
           },
           LINKED,
@@ -104,25 +110,31 @@ describe("the cell in the third column and second row is found", () => {
     ],
     [
       "on a rotated axis that runs through 360",
-      () => grid({ ...axes([358, 359, 0, 1], [-1, 0, 1]), ...mapped(POLE) }, LINKED),
+      () => grid({ ...axes([358, 359, 0, 1], [-1, 0, 1]), ...gridMapping(POLE) }, LINKED),
       [18, 50.75],
       [],
     ],
-    ["by coordinates beside axes in plain degrees", () => grid({ ...rotated(), ...centres(slanted) }), [10.1, 50], []],
     [
-      "by coordinates beside a mapping that is not CF",
-      () => grid({ ...british(), ...mapped({ grid_mapping_name: "Oblique (LV95)" }), ...centres(slanted) }, LINKED),
+      "by 2-D coordinates when the axes are in plain degrees",
+      () => grid({ ...rotated(), ...centres(slanted) }),
       [10.1, 50],
       [],
     ],
     [
-      "by coordinates against a mapping",
-      () => grid({ ...british(), ...mapped(BRITISH), ...centres(slanted) }, LINKED),
+      "by 2-D coordinates when the grid mapping is not CF",
+      () =>
+        grid({ ...british(), ...gridMapping({ grid_mapping_name: "Oblique (LV95)" }), ...centres(slanted) }, LINKED),
+      [10.1, 50],
+      [],
+    ],
+    [
+      "by 2-D coordinates that conflict with the grid mapping",
+      () => grid({ ...british(), ...gridMapping(BRITISH), ...centres(slanted) }, LINKED),
       [10.1, 50],
       ["COORDINATES_DISAGREE"],
     ],
     [
-      "by coordinates against axes that claim to be true",
+      "by 2-D coordinates that conflict with axes labelled as longitude and latitude",
       () =>
         grid({
           x: ["x", [-2, -1, 0, 1], { units: "degrees_east" }],
@@ -132,8 +144,13 @@ describe("the cell in the third column and second row is found", () => {
       [10.1, 50],
       ["COORDINATES_DISAGREE"],
     ],
-    ["by coordinates from 0 to 360", () => grid(centres((x, y) => [348 + x + y / 10, 49 + y])), [-9.9, 50], []],
-    ["by coordinates that are repeated for each step", () => grid(centres(slanted, "time y x")), [10.1, 50], []],
+    ["by 2-D coordinates from 0 to 360", () => grid(centres((x, y) => [348 + x + y / 10, 49 + y])), [-9.9, 50], []],
+    [
+      "by 2-D coordinates that are repeated for each time step",
+      () => grid(centres(slanted, "time y x")),
+      [10.1, 50],
+      [],
+    ],
     [
       "in degrees that are labelled as metres",
       () =>
@@ -145,13 +162,13 @@ describe("the cell in the third column and second row is found", () => {
       ["GRID_GUESSED"],
     ],
     [
-      "in degrees beside a mapping from before regridding",
+      "in degrees, with a grid mapping left over from before regridding",
       () =>
         grid(
           {
             x: ["x", sequence(8.1, 4, 1), { units: "degrees_east" }],
             y: ["y", [49, 50, 51], { units: "degrees_north" }],
-            ...mapped(BRITISH),
+            ...gridMapping(BRITISH),
           },
           LINKED,
         ),
@@ -161,7 +178,9 @@ describe("the cell in the third column and second row is found", () => {
   ])("%s", async ([, file, point, warnings]) => {
     const table = await load(file(), point, { keepGridLocation: true });
     const [row] = table.toObjects();
-    expect([row["v|1"], row["v|2"], codes(table)]).toEqual([6, 106, warnings]);
+    expect(row["v|1"]).toBe(6);
+    expect(row["v|2"]).toBe(106);
+    expect(codes(table)).toEqual(warnings);
     expect([row.grid_longitude, row.grid_latitude]).toEqual(point.map((degrees) => expect.closeTo(degrees, 6)));
   });
 
@@ -177,22 +196,74 @@ describe("the cell in the third column and second row is found", () => {
     ["EPSG:4326", axes(sequence(8.1, 4, 1), [49, 50, 51], { units: "m" }), [10.1, 50]],
   ])("by crs: %s", async ([crs, variables, point]) => {
     const table = await load(grid(variables), point, { crs });
-    expect([table.column("v|1")[0], codes(table)]).toEqual([6, []]);
+    expect(table.column("v|1")[0]).toBe(6);
+    expect(codes(table)).toEqual([]);
   });
 });
 
-test("on a fine grid, an old datum without a name warns, unless crs names it", async () => {
+describe("Lambert projections", () => {
+  const axesAround = (x: number, y: number) =>
+    axes(sequence(x - 10_000, 4, 5000), sequence(y - 5000, 3, 5000), { units: "m" });
+  // The worked example in EPSG Guidance Note 7-2: 5 E, 50 N is at 3962799.45 E, 2999718.85 N.
+  const equalArea = {
+    grid_mapping_name: "lambert_azimuthal_equal_area",
+    semi_major_axis: 6378137,
+    inverse_flattening: 298.257222101,
+    longitude_of_projection_origin: 10,
+    latitude_of_projection_origin: 52,
+    false_easting: 4_321_000,
+    false_northing: 3_210_000,
+  };
+  // The worked example in Snyder (1987), Map Projections: 75 W, 35 N is at 1894410.9 E, 1564649.5 N.
+  const conic = {
+    grid_mapping_name: "lambert_conformal_conic",
+    standard_parallel: [33, 45],
+    longitude_of_central_meridian: -96,
+    latitude_of_projection_origin: 23,
+  };
+  const clarke1866 = { semi_major_axis: 6378206.4, semi_minor_axis: 6356583.8 };
+
+  test.for([
+    ["an equal-area", equalArea, axesAround(3_962_799.45, 2_999_718.85), [5, 50]],
+    ["a conformal conic", { ...conic, ...clarke1866 }, axesAround(1_894_410.9, 1_564_649.5), [-75, 35]],
+  ])("%s grid without 2-D coordinates is located by its grid mapping", async ([, mapping, variables, point]) => {
+    const file = grid({ ...variables, ...gridMapping(mapping) }, LINKED);
+    const [row] = (await load(file, point, { keepGridLocation: true })).toObjects();
+    expect(row["v|1"]).toBe(6);
+    expect([row.grid_longitude, row.grid_latitude]).toEqual(point.map((degrees) => expect.closeTo(degrees, 5)));
+  });
+
+  test("without an ellipsoid, the 2-D coordinates decide", async () => {
+    // These centres are one column west of where the mapping puts them, so the mapping would give the value 6.
+    const coordinates = centres((x, y) => [-75 + 0.055 * (x - 3), 35 + 0.045 * (y - 1)]);
+    const file = grid({ ...axesAround(1_894_410.9, 1_564_649.5), ...gridMapping(conic), ...coordinates }, LINKED);
+    expect((await load(file, [-75, 35])).column("v|1")[0]).toBe(7);
+  });
+});
+
+test("each variable uses the nearest cell of its grid, if the grids differ", async () => {
+  const degrees = (longitudes: number[]): Record<string, Variable> => ({
+    x: ["x", longitudes, { units: "degrees_east" }],
+    y: ["y", [49, 50, 51], { units: "degrees_north" }],
+  });
+  const shifted = writeClassic({ time: 2, y: 3, x: 4 }, { time, w: ["time y x", VALUES], ...degrees([9, 10, 11, 12]) });
+  const files = [grid(degrees([8, 9, 10, 11])), shifted];
+  const table = await new NetCDF({ files, variables: ["v", "w"], points: [10, 50] }).load(silent);
+  expect(table.toObjects()).toMatchObject([{ "v|1": 6, "w|1": 5 }]);
+});
+
+test("on a fine grid, an unnamed old datum gives a warning, unless crs is set", async () => {
   const fine = axes(sequence(649_409.903, 4, 1000), sequence(312_177.27, 3, 1000), { units: "m" });
-  const file = grid({ ...fine, ...mapped(BRITISH) }, LINKED);
+  const file = grid({ ...fine, ...gridMapping(BRITISH) }, LINKED);
   expect((await load(file, CAISTER)).warnings).toEqual([
     { code: "GRID_GUESSED", message: expect.stringMatching(/datum.*crs/) },
   ]);
   expect(codes(await load(file, CAISTER, { crs: 27700 }))).toEqual([]);
 });
 
-test("a mapping without a shape of the earth warns, unless crs mends it", async () => {
-  const { semi_major_axis, semi_minor_axis, ...bare } = BRITISH;
-  const file = grid({ ...british(), ...mapped(bare) }, LINKED);
+test("a grid mapping without an ellipsoid gives a warning, unless crs is set", async () => {
+  const { semi_major_axis, semi_minor_axis, ...withoutEllipsoid } = BRITISH;
+  const file = grid({ ...british(), ...gridMapping(withoutEllipsoid) }, LINKED);
   expect((await load(file, CAISTER)).warnings).toEqual([
     { code: "GRID_GUESSED", message: expect.stringMatching(/earth.*crs/) },
   ]);
@@ -200,46 +271,61 @@ test("a mapping without a shape of the earth warns, unless crs mends it", async 
 });
 
 test.for([
-  ["bare metres", () => grid(british()), {}, "UNSUPPORTED_FILE", /which projection x and y are. Set crs/],
   [
-    "a few kilometres",
+    "axes in metres without a projection",
+    () => grid(british()),
+    {},
+    "UNSUPPORTED_FILE",
+    /does not give the projection of x and y. Set crs/,
+  ],
+  [
+    "axes of a few kilometres without a projection",
     () => grid(axes([0.5, 1.5, 2.5, 3.5], [0, 1, 2], { units: "km" })),
     {},
     "UNSUPPORTED_FILE",
     /Set crs/,
   ],
   [
-    "a pole that is not given",
+    "a rotated grid without a pole",
     () => grid({ ...rotated(), x: ["x", [1, 2, 3, 4], { standard_name: "grid_longitude" }] }),
     {},
     "UNSUPPORTED_FILE",
     /rotated.*ob_tran/,
   ],
   [
-    "an unknown mapping",
-    () => grid({ ...british(), ...mapped({ grid_mapping_name: "sinusoidal" }) }, LINKED),
+    "an unknown grid mapping",
+    () => grid({ ...british(), ...gridMapping({ grid_mapping_name: "sinusoidal" }) }, LINKED),
     {},
     "UNSUPPORTED_FILE",
     /"sinusoidal".*Set crs/,
   ],
   [
-    "axes that count cells beside empty coordinates",
+    "index axes with empty 2-D coordinates",
     () => grid({ ...axes([0, 1, 2, 3], [0, 1, 2]), ...centres(() => [FILL, FILL]) }),
     {},
     "UNSUPPORTED_FILE",
     /only fill values/,
   ],
   [
-    "a nest that moves",
+    "a moving nest",
     () => grid(centres((x, y, later) => [x + (later ? 1 : 0), y], "time y x")),
     {},
     "UNSUPPORTED_FILE",
     /changes with time/,
   ],
-  ["an unknown code", () => grid(british()), { crs: "EPSG:1" }, "BAD_REQUEST", /crs cannot be used/],
-  ["degrees for metres", () => grid(british()), { crs: 4326 }, "UNSUPPORTED_FILE", /crs is of degrees/],
-])("%s: an error says what is lacking", async ([, file, more, code, words]) => {
-  expect(await failure(load(file(), CAISTER, more))).toMatchObject({ code, message: expect.stringMatching(words) });
+  ["an unknown EPSG code", () => grid(british()), { crs: "EPSG:1" }, "BAD_REQUEST", /crs cannot be used/],
+  [
+    "a crs in degrees for axes in metres",
+    () => grid(british()),
+    { crs: 4326 },
+    "UNSUPPORTED_FILE",
+    /crs is in degrees, but the axes/,
+  ],
+])("%s is rejected with an explanation", async ([, file, options, code, message]) => {
+  expect(await failure(load(file(), CAISTER, options))).toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
 });
 
 test("time may be text, as WRF writes it", async () => {
@@ -268,23 +354,24 @@ describe("stations", () => {
       },
     );
 
-  test("a point far from any warns, unless max_distance_km says how far is too far", async () => {
+  test("a point far from every station gives a warning, unless max_distance_km is set", async () => {
     const points = [
       [7.2, 50.8],
       [11.6, 48.1],
     ];
     const table = await load(stations(), points);
-    expect([[...table.column("v|2")], table.warnings]).toEqual([
-      [101, 102],
-      [{ code: "POINT_OUTSIDE", message: expect.stringMatching(/^1 point.*\(11.6, 48.1\) is 123/) }],
+    expect([...table.column("v|2")]).toEqual([101, 102]);
+    expect(table.warnings).toEqual([
+      { code: "POINT_OUTSIDE", message: expect.stringMatching(/^1 point.*\(11.6, 48.1\) is 123/) },
     ]);
     expect(codes(await load(stations(), points, { maxDistanceKm: 150 }))).toEqual([]);
     expect((await failure(load(stations(), points, { interpolation: "bilinear" }))).message).toMatch(/needs a grid/);
   });
 
-  test("an area keeps its stations, also in a file that is written", async () => {
+  test("an area selects its stations, also in a written file", async () => {
     const cube = await load(stations(), undefined, { area: { name: "east", bbox: [10, 40, 20, 60] } });
-    expect([cube.sizes, [...cube.coords.longitude]]).toEqual([{ year: 1, timeinyear: 2, station: 2 }, [10.1, 10]]);
+    expect(cube.sizes).toEqual({ year: 1, timeinyear: 2, station: 2 });
+    expect([...cube.coords.longitude]).toEqual([10.1, 10]);
     const path = join(scratch(), "out.nc");
     await cube.toNetCDF(path);
     expect([
@@ -318,35 +405,32 @@ describe("stations", () => {
 });
 
 describe("a grid result", () => {
-  test("keeps the file's axes, with cells outside the area missing", async () => {
+  test("keeps the file's axes, and cells outside the area are missing", async () => {
     const file = grid({ ...rotated(), ...centres((x, y) => [8 + x + y / 2, 49 + y]) });
     const cube = await load(file, undefined, { area: { name: "box", bbox: [9.2, 48, 10.7, 50.5] } });
     const { x, y, longitude } = cube.coords;
-    expect([x, y, longitude].map((values) => [...values])).toEqual([
-      [-1, 0],
-      [-1, 0],
-      [9, 10, 9.5, 10.5],
-    ]);
+    expect([...x]).toEqual([-1, 0]);
+    expect([...y]).toEqual([-1, 0]);
+    expect([...longitude]).toEqual([9, 10, 9.5, 10.5]);
     const { dimensions, values } = (await cube.read()).v;
-    expect([dimensions, [...values.slice(0, 4)]]).toEqual([
-      ["year", "timeinyear", "y", "x"],
-      [Number.NaN, 2, 5, 6],
-    ]);
+    expect(dimensions).toEqual(["year", "timeinyear", "y", "x"]);
+    expect([...values.slice(0, 4)]).toEqual([Number.NaN, 2, 5, 6]);
     expect(inspect(cube)).toContain("x (2): -1 … 0");
   });
 
-  test("is the same from shards, and reads back in its place", async () => {
+  test("is the same from shards, and keeps its projection when it is read back", async () => {
     const folder = scratch();
     const years: Variable = ["time", [0, 365], { units: "days since 2001-01-01" }];
     grid({ ...british(), time: years }, {}, { folder });
     const recipe = save("r.yaml", "{dataset: NetCDF, files: grid.nc, variables: [v], crs: 27700, step: year}", folder);
-    await succeeds(cli([recipe, "--output-dir", join(folder, "whole")]));
-    for (const share of ["0/2", "1/2"])
-      await succeeds(cli([recipe, "--output-dir", join(folder, "parts"), "--shard", share]));
-    await succeeds(cli(["merge", join(folder, "parts")]));
-    const [whole, parts] = ["whole", "parts"].map((name) => join(folder, name, "data.nc"));
-    expect(readFileSync(parts).equals(readFileSync(whole))).toBe(true);
-    const table = await load(whole, CAISTER);
-    expect([[...table.column("v|1")], codes(table)]).toEqual([[6, 106], []]);
+    await succeeds(cli([recipe, "--output-dir", join(folder, "single")]));
+    for (const shard of ["0/2", "1/2"])
+      await succeeds(cli([recipe, "--output-dir", join(folder, "sharded"), "--shard", shard]));
+    await succeeds(cli(["merge", join(folder, "sharded")]));
+    const [single, sharded] = ["single", "sharded"].map((name) => join(folder, name, "data.nc"));
+    expect(readFileSync(sharded).equals(readFileSync(single))).toBe(true);
+    const table = await load(single, CAISTER);
+    expect([...table.column("v|1")]).toEqual([6, 106]);
+    expect(codes(table)).toEqual([]);
   });
 });

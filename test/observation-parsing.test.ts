@@ -1,3 +1,4 @@
+// Parsing observation files: encodings, delimiters, headers, dates and invalid rows.
 import { expect, test } from "vitest";
 import { Observations } from "../src/index.js";
 import { save } from "./support/files.js";
@@ -35,7 +36,7 @@ test.for(
     "NA, a minus sign and degrees": CLEAN.replace("Madrid,", "Madrid,NA")
       .replace("-3.7", "3.7° W")
       .replace("2001", "2001.0"),
-    "our own WKT": CLEAN.replace("lon,lat", "geometry").replace(/(-?[\d.]+\.\d+),(\d+\.\d+)/g, "POINT ($1 $2)"),
+    "WKT points": CLEAN.replace("lon,lat", "geometry").replace(/(-?[\d.]+\.\d+),(\d+\.\d+)/g, "POINT ($1 $2)"),
     "year, month and day": CLEAN.replace("day", "month,day").replace("113", "4,23").replace("61", "March,1"),
     "a day of the month beside a date": CLEAN.replace("day", "date,day")
       .replace("113", "2001-04-23,23")
@@ -54,14 +55,14 @@ test.for(
   expect((await load(content)).toObjects()).toEqual(EXPECTED);
 });
 
-test("ambiguous dates name the key that settles them", async () => {
+test("ambiguous dates give an error that suggests dateOrder", async () => {
   const content = withDates("03/04/2001", "01/03/2004");
   expect((await failure(load(content))).message).toMatch(/line 2: "03\/04\/2001" is ambiguous.*dateOrder/);
   expect([...(await load(content, { dateOrder: "dmy" })).column("day")]).toEqual([93, 61]);
   expect([...(await load(content, { dateOrder: "mdy" })).column("day")]).toEqual([63, 3]);
 });
 
-test("`columns` settles headers that do not tell", async () => {
+test("`columns` identifies headers that are not recognised", async () => {
   const content = "season,east,north,first,day\n2001,11.9,50.65,113,Monday\n";
   expect((await failure(load(content))).message).toContain("columns: {lon: <header>}");
   const columns = { year: "Season", lon: "east", lat: "north", day: "first" };
@@ -75,31 +76,32 @@ test("`columns` settles headers that do not tell", async () => {
 
 test.for([
   ["2002,eleven,50,100,x,", 'line 7: lon is "eleven", not a longitude'],
-  ["2002,4500000,5600000,100,x,", "line 7: (4500000, 5600000) is no longitude and latitude"],
+  ["2002,4500000,5600000,100,x,", "line 7: (4500000, 5600000) is not a longitude and latitude"],
   ["02,11,50,100,x,", 'line 7: year is "02"'],
   ["2002,11,50,366,x,", "line 7: 2002 has no day 366"],
   ["2002,11,50,100.5,x,", 'line 7: day is "100.5"'],
   ["2002,11,9,50,6,100,x,1", "line 7: there are 8 fields, but the header has 6"],
   ['2002,11,50,100,"x,\n2003,11,50,100,y,', "line 7: a quote is not closed"],
-])("the bad row %s is named by its line", async ([row, words]) => {
+])("the error for the invalid row %s gives its line", async ([row, message]) => {
   const error = await failure(load(`A title\n${CLEAN.replace("Madrid", '"Two\nlines"')}\n${row}\n`));
-  expect([error.code, error.message]).toEqual(["BAD_OBSERVATIONS", expect.stringContaining(words)]);
+  expect(error.code).toBe("BAD_OBSERVATIONS");
+  expect(error.message).toContain(message);
 });
 
 test.for([
   ["", "is empty"],
   ["PK\x03\x04", "corrupt archive"],
-  [withDates("2001-02-30", "23/04/01"), /2 bad rows.*line 2.*line 3/s],
+  [withDates("2001-02-30", "23/04/01"), /2 invalid rows.*line 2.*line 3/s],
   [
     JSON.stringify({ features: [features[0], { ...features[1], geometry: { type: "Polygon" } }] }),
     "feature 2: its geometry is {",
   ],
   [JSON.stringify({ features, crs: { properties: { name: "EPSG:25832" } } }), "EPSG:4326"],
-])("a file that cannot be read says why: %s", async ([content, words]) => {
-  expect((await failure(load(content))).message).toMatch(words);
+])("the error for an unreadable file gives the cause: %s", async ([content, message]) => {
+  expect((await failure(load(content))).message).toMatch(message);
 });
 
-test("other columns lose nothing: codes and possible thousands stay text", async () => {
+test("other columns stay text if they contain codes or possible thousands separators", async () => {
   const table = await load(
     'year,x,y,code,id,count,country\n2001,1.5,2,007,12345678901234567890,"1,234",NA\n2001,1,2,8,1,5,DE\n',
   );
@@ -113,13 +115,13 @@ test("other columns lose nothing: codes and possible thousands stay text", async
   });
 });
 
-test("a short row, a guessed encoding and an empty selection are warned of", async () => {
+test("a short row, a guessed encoding and an empty selection give warnings", async () => {
   expect(codes(await load(`${CLEAN}2005,1,2`))).toEqual(["SHORT_ROWS"]);
   expect(codes(await load(Buffer.from(CLEAN, "latin1")))).toEqual(["ENCODING_GUESSED"]);
   expect(codes(await load(CLEAN, { years: [1990, 1991] }))).toEqual(["NO_OBSERVATIONS"]);
 });
 
-test("years and area select, edges included", async () => {
+test("years and area select rows, including those on the boundary", async () => {
   expect((await load(CLEAN, { years: [2004, 2004] })).toObjects()).toEqual([EXPECTED[1]]);
   expect((await load(CLEAN, { area: { name: "edge", bbox: [0, 50.65, 11.9, 60] } })).toObjects()).toEqual([
     EXPECTED[0],
@@ -129,9 +131,9 @@ test("years and area select, edges included", async () => {
   ]);
 });
 
-test("a day is never taken for something else in silence", async () => {
+test("a day of the month and a day of the year are never confused silently", async () => {
   expect((await failure(load("x,y,year,month,day\n1,2,2001,4,23\n1,2,2002,5,2\n1,2,2003,4,32"))).message).toMatch(
-    /1 bad row.*line 4/s,
+    /1 invalid row.*line 4/s,
   );
   expect(codes(await load("lon,lat,year,day,date\n1,2,2001,24,2001-04-23"))).toEqual(["DATES_DISAGREE"]);
   expect((await load("x,y,year,tag,date\n1,2,2001,17,2001-04-23")).toObjects()).toMatchObject([{ day: 113, tag: 17 }]);
@@ -143,12 +145,19 @@ test("a day is never taken for something else in silence", async () => {
   ]);
 });
 
-test("headers and labels keep their meaning", async () => {
+test("multi-line headers, western longitudes, labels and GeoJSON ids are preserved", async () => {
   const table = await load('"Plot\nid",year,Longitude (°W),lat,treatment\n1.1,2001,8.5,52,none\n1.10,2001,8.5,52,NA');
   expect(table.toObjects()[1]).toEqual({ year: 2001, geometry: [-8.5, 52], "Plot\nid": "1.10", treatment: "NA" });
   expect((await load(JSON.stringify({ ...features[0], id: "tree 7" }))).column("id")).toEqual(["tree 7"]);
 });
 
-test("ditto marks that swallow a row are warned of", async () => {
+test("ditto marks that enclose a row in quotes give a warning", async () => {
   expect(codes(await load('lon,lat,year,by\n1,2,2001,Ann\n1,2,2002,"\n1,2,2003,"\n'))).toEqual(["ROWS_IN_QUOTES"]);
+});
+
+test("GeoJSON coordinates may be text, and a feature without a geometry is left out", async () => {
+  const quoted = { ...features[0], geometry: { type: "Point", coordinates: ["11.9", "50.65"] } };
+  const table = await load(JSON.stringify({ features: [quoted, { ...features[1], geometry: null }] }));
+  expect(table.toObjects()).toEqual([EXPECTED[0]]);
+  expect(codes(table)).toEqual(["ROWS_LEFT_OUT"]);
 });

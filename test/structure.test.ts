@@ -1,4 +1,4 @@
-// Keeps the source in its layers, and its public side documented.
+// Checks that the source respects its layers and that the public API is documented.
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { expect, test } from "vitest";
@@ -14,10 +14,10 @@ import {
 import { ROOT, save, scratch } from "./support/files.js";
 
 const CRATES = readdirSync(join(ROOT, "crates")).map((name) => `crates/${name}/src`);
-const textsIn = (root: string, ending: string) =>
-  sourceFiles(join(ROOT, root), ending).map((name) => [name, readFileSync(join(ROOT, root, name), "utf8")]);
+const readSources = (root: string, extension: string) =>
+  sourceFiles(join(ROOT, root), extension).map((name) => [name, readFileSync(join(ROOT, root, name), "utf8")]);
 
-test("no file or folder of src uses one that uses it", () => {
+test("src has no dependency cycles or layer violations", () => {
   const uses = typescriptDependencies(join(ROOT, "src"));
   expect(uses.get("api/table.ts")).toEqual(expect.arrayContaining(["table/data.ts", "table/write.ts"]));
   expect(findCycle(uses)).toBeUndefined();
@@ -27,7 +27,7 @@ test("no file or folder of src uses one that uses it", () => {
   expect(layerViolations(uses, LAYERS.src)).toEqual([]);
 });
 
-test.for(CRATES)("no module of %s uses one that uses it", (root) => {
+test.for(CRATES)("%s has no dependency cycles or layer violations", (root) => {
   const uses = rustDependencies(join(ROOT, root));
   expect(uses.get("lib.rs").length).toBeGreaterThan(0);
   expect(findCycle(uses)).toBeUndefined();
@@ -47,7 +47,7 @@ test("the table and phenology crates do not depend on NetCDF", () => {
   }
 });
 
-test("those checks see loops of every kind", () => {
+test("the dependency checks detect cycles through types, dynamic imports, folders and Rust paths", () => {
   const folderWith = (files) => {
     const folder = scratch();
     for (const [name, text] of Object.entries(files)) save(name, text, folder);
@@ -56,30 +56,26 @@ test("those checks see loops of every kind", () => {
   const typed = typescriptDependencies(
     folderWith({ "a/x.ts": 'import type { Y } from "../b/y.js";', "b/y.ts": 'await import("../a/x.js");' }),
   );
-  expect([findCycle(typed), layerViolations(typed, ["a", "b"])]).toEqual([
-    "a/x.ts -> b/y.ts -> a/x.ts",
-    ["a/x.ts uses b/y.ts"],
-  ]);
+  expect(findCycle(typed)).toBe("a/x.ts -> b/y.ts -> a/x.ts");
+  expect(layerViolations(typed, ["a", "b"])).toEqual(["a/x.ts uses b/y.ts"]);
   const folders = typescriptDependencies(
     folderWith({ "a/x.ts": 'export * from "../b/y.js";', "a/w.ts": "", "b/y.ts": "", "b/z.ts": 'import "../a/w.js";' }),
   );
-  expect([findCycle(folders), findCycle(groupDependencies(folders, posix.dirname))]).toEqual([
-    undefined,
-    "a -> b -> a",
-  ]);
+  expect(findCycle(folders)).toBeUndefined();
+  expect(findCycle(groupDependencies(folders, posix.dirname))).toBe("a -> b -> a");
   for (const use of ["use super::Item;", "use crate::a::{Item, c::C};", "fn f(_: crate::Item) {}"]) {
     const crate = folderWith({ "lib.rs": "mod a;", "a/mod.rs": "mod b;\nmod c;", "a/b.rs": use, "a/c.rs": "" });
     expect(findCycle(rustDependencies(crate)), use).toContain("a/b.rs");
   }
 });
 
-test("every source file opens with its job", () => {
-  const files = [...textsIn("src", ".ts"), ...textsIn("crates", ".rs")];
+test("every source file starts with a doc comment", () => {
+  const files = [...readSources("src", ".ts"), ...readSources("crates", ".rs")];
   expect(files.filter(([, text]) => !/^(#!.*\n)?(\/\*\*|\/\/!)/.test(text)).map(([name]) => name)).toEqual([]);
 });
 
-test("few members are hidden from the types", () => {
-  expect(textsIn("src", ".ts").flatMap(([, text]) => text.match(/@internal/g) ?? []).length).toBeLessThan(20);
+test("fewer than 20 members are marked @internal", () => {
+  expect(readSources("src", ".ts").flatMap(([, text]) => text.match(/@internal/g) ?? []).length).toBeLessThan(20);
 });
 
 test("everything that is exported, and every member of it, has a doc comment", () => {
@@ -87,17 +83,18 @@ test("everything that is exported, and every member of it, has a doc comment", (
   // `Settings` and `Fit` get members from the interfaces that they extend.
   const isPublic = (name: string) =>
     exported.includes(name) || /^((Common|[A-Z]{3}\w*)Settings|FitSummary)$/.test(name);
-  const [bare, checked] = [[], new Set()];
-  for (const [, text] of textsIn("dist/types", ".d.ts")) {
+  const undocumented = [];
+  const checked = new Set();
+  for (const [, text] of readSources("dist/types", ".d.ts")) {
     let owner = "";
     text.split("\n").forEach((line, index, lines) => {
       const declared = /^export (?:declare )?(?:abstract )?\w+ (\w+)/.exec(line)?.[1];
       if (/^\w/.test(line)) owner = declared ?? "";
       if (!isPublic(owner) || !(declared || /^ {4}[\w[]/.test(line))) return;
       checked.add(owner);
-      if (!lines[index - 1]?.endsWith("*/")) bare.push(`${owner}: ${line.trim()}`);
+      if (!lines[index - 1]?.endsWith("*/")) undocumented.push(`${owner}: ${line.trim()}`);
     });
   }
   expect([...checked]).toEqual(expect.arrayContaining(exported.filter((name) => name !== "type")));
-  expect(bare).toEqual([]);
+  expect(undocumented).toEqual([]);
 });

@@ -1,8 +1,8 @@
-// Writes NetCDF-3 by its specification, for files that need text, scalars or dimensions without coordinates.
+// Writes NetCDF-3 (classic format) files byte by byte, for tests that need text, scalars or bare dimensions.
 import { save } from "./files.js";
 
 type Attributes = Record<string, string | number | number[]>;
-/** Its dimensions with spaces between, its values (float64, or texts that fill the last dimension) and attributes. */
+/** Dimension names are separated by spaces. Values are float64, or strings that each fill the last dimension. */
 export type Variable = [dimensions: string, values: number[] | string[], attributes?: Attributes];
 
 const int = (value: number) => Buffer.from(Uint32Array.of(value).buffer).reverse();
@@ -10,14 +10,17 @@ const padded = (bytes: Buffer) => Buffer.concat([bytes, Buffer.alloc(-bytes.leng
 const text = (value: string) => Buffer.concat([int(Buffer.byteLength(value)), padded(Buffer.from(value))]);
 const doubles = (values: number[]) => Buffer.from(Float64Array.from(values).buffer).swap64();
 const list = (tag: number, items: Buffer[][]) => [int(items.length > 0 ? tag : 0), int(items.length), ...items.flat()];
-const [CHAR, DOUBLE] = [int(2), int(6)];
+const CHAR = int(2);
+const DOUBLE = int(6);
 
 function attributeList(attributes: Attributes = {}) {
-  const value = (one) =>
-    typeof one === "string" ? [CHAR, text(one)] : [DOUBLE, int([one].flat().length), doubles([one].flat())];
+  const value = (content) =>
+    typeof content === "string"
+      ? [CHAR, text(content)]
+      : [DOUBLE, int([content].flat().length), doubles([content].flat())];
   return list(
     12,
-    Object.entries(attributes).map(([name, one]) => [text(name), ...value(one)]),
+    Object.entries(attributes).map(([name, content]) => [text(name), ...value(content)]),
   );
 }
 
@@ -31,7 +34,7 @@ export function writeClassic(
     isText(values) ? padded(Buffer.from(values.join(""))) : doubles(values as number[]),
   );
   const header = (start: number) => {
-    const entries = Object.entries(variables).map(([name, [dimensions, values, own]], index) => {
+    const entries = Object.entries(variables).map(([name, [dimensions, values, variableAttributes]], index) => {
       const ids = dimensions
         .split(" ")
         .filter(Boolean)
@@ -41,7 +44,7 @@ export function writeClassic(
         text(name),
         int(ids.length),
         ...ids,
-        ...attributeList(own),
+        ...attributeList(variableAttributes),
         isText(values) ? CHAR : DOUBLE,
         int(data[index].length),
         int(begin),

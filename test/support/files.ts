@@ -19,16 +19,16 @@ export const SHARED = join(ROOT, "..", "shared");
 export const SHARED_CACHE = join(SHARED, "data", "cache");
 export const hasShared = existsSync(SHARED_CACHE);
 
-const made: string[] = [];
+const scratchFolders: string[] = [];
 
-/** An empty folder, whose name gives every test a space, brackets and a non-ASCII letter to cope with. */
+/** Creates a temporary folder. Its name has spaces, brackets and a non-ASCII letter, to test path handling. */
 export function scratch() {
-  made.push(mkdtempSync(join(realpathSync(tmpdir()), "spring tïme (test) ")));
-  return made.at(-1) as string;
+  scratchFolders.push(mkdtempSync(join(realpathSync(tmpdir()), "spring tïme (test) ")));
+  return scratchFolders.at(-1) as string;
 }
 
 export function removeScratch() {
-  for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
+  for (const folder of scratchFolders.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
 export function save(name: string, content: string | Uint8Array, folder = scratch()) {
@@ -46,13 +46,13 @@ export function filesIn(folder: string) {
 export const LONGITUDES = sequence(10.125, 8, 0.25);
 export const LATITUDES = sequence(50.125, 8, 0.25);
 
-/** A value that says where it is from: the year since 1950 in ones, the month in tenths, and the column in hundredths. */
+/** Encodes a date and a cell as (year - 1950) + month / 10 + column / 100. The north-western cell is missing. */
 export function telling(date: Date, x: number, y: number) {
   const isSea = x === LONGITUDES[0] && y === LATITUDES[7];
   return isSea ? null : date.getUTCFullYear() - 1950 + (date.getUTCMonth() + 1) / 10 + LONGITUDES.indexOf(x) / 100;
 }
 
-/** An 8 x 8 E-OBS file, whose variable follows from its name. */
+/** Writes an E-OBS file of 8 x 8 cells. The first two letters of the file name are the variable's name. */
 export function eobsFile(folder: string, name: string, first: number, last: number, overrides = {}) {
   const grid = { longitudes: LONGITUDES, latitudes: LATITUDES, value: telling };
   return writeGrid(join(folder, name), {
@@ -67,7 +67,7 @@ export function eobsFile(folder: string, name: string, first: number, last: numb
 export const TG = "tg_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc";
 export const TN = "tn_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc";
 
-/** A cache with mean and minimum temperature for 1999 to 2002. */
+/** Creates a cache with mean and minimum temperature for 1999 to 2002. */
 export function smallCache() {
   const cacheDir = scratch();
   eobsFile(join(cacheDir, "e-obs"), TG, 1999, 2002);

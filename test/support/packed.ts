@@ -5,23 +5,25 @@ import { start, succeeds } from "./run.js";
 
 export const tool = (name: string) => join(ROOT, "node_modules", ".bin", name);
 
-/** A project with the packed tarballs, installed as a user with nothing but Node would. */
+/** Packs the package and installs the tarballs in a new project, with only Node on the PATH. */
 export async function installPacked() {
-  const [packed, path, project] = [scratch(), scratch(), scratch()];
+  const packed = scratch();
+  const path = scratch();
+  const project = scratch();
   await succeeds(start(process.execPath, ["scripts/pack.js", packed], { cwd: ROOT }));
   const tarballs = readdirSync(packed).map((name) => join(packed, name));
   symlinkSync(process.execPath, join(path, "node"));
   const user = { cwd: project, env: { PATH: path } };
   save("package.json", "{}", project);
   const npm = process.env.npm_execpath;
-  // Offline, so that the other platforms' packages are not looked for.
+  // Offline, so that npm does not look for the packages of other platforms.
   await succeeds(
     start(process.execPath, [npm, "install", "--ignore-scripts", "--offline", "--cache", scratch(), ...tarballs], user),
   );
   return { project, user, mainTarball: tarballs.find((name) => /springtime-js-\d/.test(name)) };
 }
 
-/** Compiles a user's files strictly, the package's own types included. */
+/** Compiles a user's files in strict mode, and checks the package's type declarations too. */
 export function compile(project: string, ...args: string[]) {
   const flags = ["--strict", "--module", "node16", "--target", "es2022"];
   return succeeds(start(tool("tsc"), [...flags, ...args], { cwd: project }));

@@ -9,7 +9,7 @@ import { ROOT } from "./files.js";
 export const CLI = join(ROOT, "dist", "cli.cjs");
 export const silent = { onWarning: () => {} };
 
-/** Asynchronous, so that a server in the test's own process can answer. */
+/** Starts a process without blocking, so that a server in the test process can respond to it. */
 export function start(command: string, args: string[], { env = {}, cwd = undefined } = {}) {
   const child = spawn(command, args, { env: { ...process.env, ...env }, cwd, stdio: ["ignore", "pipe", "pipe"] });
   const output = { stdout: "", stderr: "" };
@@ -34,13 +34,13 @@ export async function succeeds(running: ReturnType<typeof start>) {
   return result;
 }
 
-/** What the code prints as JSON. */
+/** Runs Python code and parses its output as JSON. */
 export async function python(code: string, ...args: string[]) {
   const head = "import json, sys\nimport numpy as np\nargs = sys.argv[1:]\n";
   return JSON.parse((await succeeds(start(process.env.PYTHON ?? "python3", ["-c", head + code, ...args]))).stdout);
 }
 
-/** The error that the work throws or rejects with. */
+/** Returns the SpringtimeError that a function throws or a promise rejects with. */
 export async function failure(work) {
   const error = await Promise.resolve()
     .then(() => (typeof work === "function" ? work() : work))
@@ -60,16 +60,18 @@ export function readCsv(path: string) {
   return Papa.parse<Record<string, string>>(readFileSync(path, "utf8"), { header: true, skipEmptyLines: true }).data;
 }
 
-/** Rows in order, columns by name, numbers to 1e-4 + 1e-6 relative. */
+/** Compares rows in order and columns by name. Numbers may differ by 1e-4 plus 1e-6 of the expected value. */
 export function expectSameCsv(
   actualPath: string,
   expectedPath: string,
   { moreColumns = false, anyOrder = false } = {},
 ) {
-  const [actual, expected] = [readCsv(actualPath), readCsv(expectedPath)];
+  const actual = readCsv(actualPath);
+  const expected = readCsv(expectedPath);
   const inOrder = (names: string[]) => (anyOrder ? names.toSorted() : names);
   const names = Object.keys(actual[0]).filter((name) => !moreColumns || name in expected[0]);
-  expect([actual.length, inOrder(names)]).toEqual([expected.length, inOrder(Object.keys(expected[0]))]);
+  expect(actual.length).toEqual(expected.length);
+  expect(inOrder(names)).toEqual(inOrder(Object.keys(expected[0])));
   const keyOf = (row) => `${row.year} ${row.geometry} ${row.datetime}`;
   if (anyOrder) for (const rows of [actual, expected]) rows.sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
   const differences = expected.flatMap((row, index) =>

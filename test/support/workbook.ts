@@ -5,11 +5,14 @@ const RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relatio
 const escaped = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 export function zip(files: Record<string, string | Uint8Array>) {
-  const parts = Object.entries(files).map(([name, part]) => [name, typeof part === "string" ? strToU8(part) : part]);
-  return Buffer.from(zipSync(Object.fromEntries(parts)));
+  const members = Object.entries(files).map(([name, content]) => [
+    name,
+    typeof content === "string" ? strToU8(content) : content,
+  ]);
+  return Buffer.from(zipSync(Object.fromEntries(members)));
 }
 
-/** A date is the days since 30 December 1899 with a date's style, and `{ xml }` is what follows a cell's address. */
+/** A date is stored as days since 30 December 1899, with a date style. `{ xml }` is raw XML after the address. */
 function cell(value, address) {
   if (value === null) return "";
   if (value.xml) return `<c r="${value.at ?? address}"${value.xml}</c>`;
@@ -18,7 +21,7 @@ function cell(value, address) {
   return `<c r="${address}" t="inlineStr"><is><t>${escaped(value)}</t></is></c>`;
 }
 
-/** An xlsx file with the rows of each sheet. */
+/** Returns the bytes of an xlsx file with the given rows in each sheet. */
 export function workbook(sheets: Record<string, unknown[][]>) {
   const each = (write) => Object.entries(sheets).map(([name, rows], index) => write(index + 1, name, rows));
   const row = (cells, index) =>
