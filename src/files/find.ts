@@ -4,8 +4,8 @@ import { realpath } from "node:fs/promises";
 import { dirname, relative, sep } from "node:path";
 import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
 
-// The next two functions are synchronous. They take microseconds, and going through the thread pool for each call would
-// cost a server's request more time than reading its data.
+// The next two functions are synchronous, because they take microseconds. For a small query, such as one point in a web
+// service, a trip through the thread pool for each call would take longer than reading the data.
 
 export function statIfExists(path: string): Stats | undefined {
   try {

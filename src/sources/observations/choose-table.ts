@@ -2,13 +2,13 @@
 import { basename } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { formatList, suggest } from "../../basics/messages.js";
-import { type Hints, rejectFile } from "./sheet.js";
+import { rejectFile, type TableSearchHints } from "./sheet.js";
 
 export async function chooseTable<Table extends { readonly name: string }>(
   path: string,
   tables: readonly Table[],
   isWanted: (table: Table) => boolean | Promise<boolean>,
-  { sheet }: Hints,
+  { sheet }: TableSearchHints,
   context: Context,
 ): Promise<Table> {
   const names = tables.map(({ name }) => name);

@@ -45,10 +45,13 @@ export function dayOfMonth({ year, day }: YearDay): number {
 }
 
 /** Returns the order that a date proves, `either` if it is ambiguous, or undefined if it gives no information. */
-export function detectDateOrder(text: string, allowsTwoDigits: boolean): DateOrder | "either" | undefined {
+export function detectDateOrder(
+  text: string,
+  { allowsTwoDigitYear }: { allowsTwoDigitYear: boolean },
+): DateOrder | "either" | undefined {
   const [, first, separator, second, year = ""] =
     YEAR_LAST.exec(text.slice(0, MAX_DATE_LENGTH).replace(TIME_OF_DAY, "")) ?? [];
-  if (year.length < (allowsTwoDigits ? 2 : 4)) return undefined;
+  if (year.length < (allowsTwoDigitYear ? 2 : 4)) return undefined;
   if (Number(first) > 12) return "dmy";
   if (Number(second) > 12) return "mdy";
   const isAmbiguous = separator !== "." && Number(first) !== Number(second) && Number(first) * Number(second) > 0;

@@ -3,7 +3,7 @@ import { DataType, RecordBatchReader, Table, tableFromIPC } from "apache-arrow";
 import { ByteBuffer } from "flatbuffers";
 import type { InMemoryFile } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
-import type { Hints, Sheet } from "./sheet.js";
+import type { Sheet, TableSearchHints } from "./sheet.js";
 
 // Arrow has no checksums, and its library trusts every list length in a header, so a corrupt file could exhaust memory.
 // This patch checks the length.
@@ -15,7 +15,7 @@ ByteBuffer.prototype.__vector_len = function (this: ByteBuffer, offset: number):
   return length;
 };
 
-export function fromArrow({ path, bytes }: InMemoryFile, hints: Hints): Promise<Sheet> {
+export function fromArrow({ path, bytes }: InMemoryFile, hints: TableSearchHints): Promise<Sheet> {
   return withReadErrors("uncompressed Arrow", path, () => {
     const table = readTable(bytes);
     checkValueCount(path, table.numRows, table.numCols);

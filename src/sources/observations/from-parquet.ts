@@ -5,7 +5,7 @@ import { type Compressors, parquetMetadata, parquetRead, parquetSchema, type Sch
 import { checkSize } from "../../basics/errors.js";
 import { type InMemoryFile, MAX_UNPACKED_BYTES } from "../../files/archives.js";
 import { checkValueCount, fromTyped, type TypedColumn, toLocalTime, withReadErrors } from "./from-typed.js";
-import type { Hints, Sheet } from "./sheet.js";
+import type { Sheet, TableSearchHints } from "./sheet.js";
 
 /** Snappy is not listed because hyparquet has it built in. */
 const compressors: Compressors = {
@@ -14,7 +14,7 @@ const compressors: Compressors = {
   ZSTD: (bytes, length) => decompress(bytes, new Uint8Array(length)),
 };
 
-export function fromParquet({ path, bytes }: InMemoryFile, hints: Hints): Promise<Sheet> {
+export function fromParquet({ path, bytes }: InMemoryFile, hints: TableSearchHints): Promise<Sheet> {
   return withReadErrors("Parquet", path, async () => {
     const file = new Uint8Array(bytes).buffer;
     const metadata = parquetMetadata(file, { geoparquet: false });

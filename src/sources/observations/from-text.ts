@@ -8,12 +8,17 @@ import { addon, type Dialect, type Split } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
 import { findHeaderLine, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
-import type { Hints, Sheet } from "./sheet.js";
+import type { Sheet, TableSearchHints } from "./sheet.js";
 
 /** These characters are trimmed from the end of a file. DWD files end with Ctrl-Z, as in DOS, and line breaks. */
 const END_OF_FILE_CHARACTERS = "\x1a\r\n";
 
-export async function fromDelimited(path: string, rawBytes: Buffer, hints: Hints, context: Context): Promise<Sheet> {
+export async function fromDelimited(
+  path: string,
+  rawBytes: Buffer,
+  hints: TableSearchHints,
+  context: Context,
+): Promise<Sheet> {
   let end = rawBytes.length;
   while (end > 0 && END_OF_FILE_CHARACTERS.includes(String.fromCharCode(rawBytes[end - 1] as number))) end--;
   const bytes = rawBytes.subarray(0, end);
@@ -26,7 +31,7 @@ export async function fromDelimited(path: string, rawBytes: Buffer, hints: Hints
 }
 
 /** Finds the most likely header line (counted from 0) and its delimiter. */
-function findHeader(topLines: readonly string[], hints: Hints): { line: number; delimiter: string } {
+function findHeader(topLines: readonly string[], hints: TableSearchHints): { line: number; delimiter: string } {
   const candidates = topLines.flatMap((content, line) =>
     [",", ";", "\t", "|"].map((delimiter) => ({
       line,

@@ -7,9 +7,9 @@ import { type Column, inferNumberKind } from "../../table/columns.js";
 import { Numbers, Texts } from "../../table/values.js";
 import { decodePoint } from "../../table/wkb.js";
 import { checkCrs, toPointColumn } from "./from-geojson.js";
-import { mayPlayRole } from "./header-names.js";
+import { mayBeKeyTimeOrPlace } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
-import { type Hints, type Sheet, toFields, toText } from "./sheet.js";
+import { type Sheet, type TableSearchHints, toFields, toText } from "./sheet.js";
 
 export interface TypedColumn {
   readonly name: string;
@@ -28,7 +28,7 @@ export function fromTyped(
   path: string,
   allColumns: readonly TypedColumn[],
   geoMetadata: string | undefined,
-  hints: Hints,
+  hints: TableSearchHints,
 ): Sheet {
   const rowCount = allColumns[0]?.values.length ?? 0;
   if (allColumns.some(({ values }) => values.length !== rowCount)) throw new Error("its columns differ in length");
@@ -43,7 +43,7 @@ export function fromTyped(
   const columns = allColumns.filter((column) => column !== geometryColumn);
   const invalidRows = new InvalidRows(rowCount);
   const header = columns.map(({ name }) => name);
-  const texts = columns.map(({ name, values }) => (mayPlayRole(name, hints) ? Array.from(values, toText) : []));
+  const texts = columns.map(({ name, values }) => (mayBeKeyTimeOrPlace(name, hints) ? Array.from(values, toText) : []));
   return {
     path,
     header,

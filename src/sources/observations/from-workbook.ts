@@ -10,7 +10,7 @@ import { MAX_TEXT_BYTES } from "../../files/text.js";
 import { chooseTable } from "./choose-table.js";
 import { findHeaderLine, hasRequiredColumns, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
-import { type Hints, rejectFile, type Sheet, toFields, toText } from "./sheet.js";
+import { rejectFile, type Sheet, type TableSearchHints, toFields, toText } from "./sheet.js";
 
 /** The library allocates a worksheet's whole rectangle, so one distant stray cell could exhaust memory. */
 const MAX_CELLS = 50_000_000;
@@ -24,7 +24,7 @@ interface Worksheet {
 export async function fromWorkbook(
   path: string,
   entries: readonly PackedMember[],
-  hints: Hints,
+  hints: TableSearchHints,
   context: Context,
 ): Promise<Sheet> {
   const worksheets = (await readWorksheets(path, entries)).filter(
@@ -34,7 +34,7 @@ export async function fromWorkbook(
   const { name, rows } = await chooseTable(
     path,
     worksheets,
-    (worksheet) => hasRequiredColumns(findHeader(worksheet, hints).header, false, hints),
+    (worksheet) => hasRequiredColumns(findHeader(worksheet, hints).header, /* hasBuiltInCoordinates */ false, hints),
     hints,
     context,
   );
@@ -53,7 +53,7 @@ export async function fromWorkbook(
   };
 }
 
-function findHeader({ rows }: Worksheet, hints: Hints): { line: number; header: string[] } {
+function findHeader({ rows }: Worksheet, hints: TableSearchHints): { line: number; header: string[] } {
   const candidates = rows.slice(0, MAX_HEADER_SEARCH_LINES).map((cells, line) => ({ line, fields: cells.map(toText) }));
   const { line = 0, fields = [] } = findHeaderLine(candidates, hints) ?? {};
   return { line, header: fields.map((name) => name.trim()) };

@@ -1,6 +1,6 @@
 /** Matches column names to roles (year, day, longitude and so on), and finds the header line of a file. */
 import type { ColumnNames, Role } from "./options.js";
-import type { Hints } from "./sheet.js";
+import type { TableSearchHints } from "./sheet.js";
 
 export type RoleOrGeometry = Role | "geometry";
 
@@ -73,18 +73,18 @@ function foldCase(name: string): string {
   return name.normalize("NFC").trim().toLowerCase();
 }
 
-function positionsWhere(names: readonly string[], matches: (name: string) => boolean): number[] {
+function indexesWhere(names: readonly string[], matches: (name: string) => boolean): number[] {
   return names.flatMap((name, index) => (matches(name) ? [index] : []));
 }
 
-/** Returns the positions of the columns with this name. Case is ignored only if there is no exact match. */
+/** Returns the indexes of the columns with this name. Case is ignored only if there is no exact match. */
 export function findColumnsByName(header: readonly string[], configuredName: string): number[] {
-  const exact = positionsWhere(header, (name) => name.trim() === configuredName);
-  return exact.length > 0 ? exact : positionsWhere(header, (name) => foldCase(name) === foldCase(configuredName));
+  const exact = indexesWhere(header, (name) => name.trim() === configuredName);
+  return exact.length > 0 ? exact : indexesWhere(header, (name) => foldCase(name) === foldCase(configuredName));
 }
 
 /**
- * Returns the positions of the columns that could have a role. `certain` columns are named by the user or have a common
+ * Returns the indexes of the columns that could have a role. `certain` columns are named by the user or have a common
  * name, `knownExport` columns match `EXPORT_NAMES`, and `guessed` columns only contain a keyword.
  */
 export function findCandidates(
@@ -100,12 +100,12 @@ export function findCandidates(
     configuredNames.length > 0 && configuredNames.includes(foldCase(name)) ? "" : name,
   );
   const normalized = unassigned.map(normalizeHeader);
-  const positionsInGroup = (group: readonly string[] = []): number[] =>
-    positionsWhere(normalized, (name) => group.includes(name));
+  const indexesInGroup = (group: readonly string[] = []): number[] =>
+    indexesWhere(normalized, (name) => group.includes(name));
   return {
-    certain: COMMON_NAMES[role].map(positionsInGroup).find((group) => group.length > 0) ?? [],
-    knownExport: positionsInGroup(EXPORT_NAMES[role]),
-    guessed: positionsWhere(unassigned, (name) => KEYWORD_PATTERNS[role]?.test(headerWords(name)) ?? false),
+    certain: COMMON_NAMES[role].map(indexesInGroup).find((group) => group.length > 0) ?? [],
+    knownExport: indexesInGroup(EXPORT_NAMES[role]),
+    guessed: indexesWhere(unassigned, (name) => KEYWORD_PATTERNS[role]?.test(headerWords(name)) ?? false),
   };
 }
 
@@ -115,27 +115,41 @@ function matchScore(header: readonly string[], role: RoleOrGeometry, configured:
   return certain.length > 0 ? 1 : knownExport.length + guessed.length > 0 ? 0.05 : 0;
 }
 
-export function mayPlayRole(name: string, { columns, keys }: Hints): boolean {
-  return keys.map(foldCase).includes(foldCase(name)) || ROLES.some((role) => matchScore([name], role, columns) > 0);
-}
-
-/** Whether a table has the key, time and coordinate columns that `hints` requires. */
-export function hasRequiredColumns(header: readonly string[], hasPlaces: boolean, hints: Hints): boolean {
-  const has = (role: RoleOrGeometry): boolean => matchScore(header, role, hints.columns) > 0;
-  const hasKey = hints.keys.length === 0 || hints.keys.some((key) => findColumnsByName(header, key).length > 0);
-  const hasPlace = hasPlaces || has("geometry") || (has("lon") && has("lat"));
-  return hasKey && (!hints.needsTime || has("year") || has("date")) && (!hints.needsPlace || hasPlace);
+/** Whether a column with this name could be a station key, or hold a time or coordinates. */
+export function mayBeKeyTimeOrPlace(name: string, { columns, stationKeyNames }: TableSearchHints): boolean {
+  return (
+    stationKeyNames.map(foldCase).includes(foldCase(name)) ||
+    ROLES.some((role) => matchScore([name], role, columns) > 0)
+  );
 }
 
 /**
- * Picks the header among the first lines, each of which may be listed once per delimiter. The line with the most
- * recognised column names wins. If no name is recognised, the line with the most non-numeric fields wins.
+ * Whether a table has the station key, time and coordinate columns that `hints` requires. `hasBuiltInCoordinates` means
+ * that the file's format supplies coordinates outside the columns, as GeoJSON does.
+ */
+export function hasRequiredColumns(
+  header: readonly string[],
+  hasBuiltInCoordinates: boolean,
+  hints: TableSearchHints,
+): boolean {
+  const has = (role: RoleOrGeometry): boolean => matchScore(header, role, hints.columns) > 0;
+  const hasKey =
+    hints.stationKeyNames.length === 0 ||
+    hints.stationKeyNames.some((key) => findColumnsByName(header, key).length > 0);
+  const hasCoordinates = hasBuiltInCoordinates || has("geometry") || (has("lon") && has("lat"));
+  return hasKey && (!hints.needsTime || has("year") || has("date")) && (!hints.needsPlace || hasCoordinates);
+}
+
+/**
+ * Picks the header among the first lines. The delimiter of a text file is not known yet, so `lines` may hold the same
+ * line several times, split at a different delimiter each time. The entry with the most recognised column names wins.
+ * If no name is recognised, the entry with the most non-numeric fields wins.
  */
 export function findHeaderLine<Line extends { line: number; fields: readonly string[] }>(
   lines: readonly Line[],
-  { columns, keys }: Hints,
+  { columns, stationKeyNames }: TableSearchHints,
 ): Line | undefined {
-  const configuredNames = [...Object.values(columns), ...keys];
+  const configuredNames = [...Object.values(columns), ...stationKeyNames];
   let best: { candidate?: Line; score: number; nameCount: number } = { score: -1, nameCount: 0 };
   for (const candidate of lines) {
     if (candidate.fields.every((field) => field.trim() === "")) continue;
@@ -144,7 +158,7 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
       (field) => !/^[\d\s.,;|:/+-]*$/.test(field) || configuredNames.includes(field.trim()),
     );
     const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
-    const keyScore = keys.filter((key) => findColumnsByName(names, key).length > 0).length;
+    const keyScore = stationKeyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
     // A header may start with #, but the real header must win over a comment that lists the columns.
     const score = roleScore + keyScore - (candidate.fields[0]?.startsWith("#") ? 0.5 : 0);
     const isWider = names.length > best.nameCount && (candidate.line === best.candidate?.line || score < 1);

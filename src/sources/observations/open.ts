@@ -10,7 +10,7 @@ import { chooseTable } from "./choose-table.js";
 import { fromGeoJson } from "./from-geojson.js";
 import { fromDelimited } from "./from-text.js";
 import { hasRequiredColumns } from "./header-names.js";
-import { type Hints, rejectFile, type Sheet } from "./sheet.js";
+import { rejectFile, type Sheet, type TableSearchHints } from "./sheet.js";
 import { rejectUnsupportedFormat, rejectUnsupportedZip } from "./unsupported-formats.js";
 
 const MAX_ARCHIVE_DEPTH = 3;
@@ -19,11 +19,16 @@ const MAX_TABLES_TO_INSPECT = 30;
 const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|(geo)?json|xls[xm]|parquet|arrow|feather|gz|zip)$/i;
 const DOCUMENTATION_FILE = /^(\.|readme|licen[sc]e|citations?\.|rights\.)/i;
 
-export async function openSheet(path: string, hints: Hints, context: Context): Promise<Sheet> {
+export async function openSheet(path: string, hints: TableSearchHints, context: Context): Promise<Sheet> {
   return openMember({ path, bytes: await readBytes(path) }, hints, context, 0);
 }
 
-async function openMember(file: InMemoryFile, hints: Hints, context: Context, depth: number): Promise<Sheet> {
+async function openMember(
+  file: InMemoryFile,
+  hints: TableSearchHints,
+  context: Context,
+  depth: number,
+): Promise<Sheet> {
   const signature = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
   if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "has too many levels of nested archives. Unpack it first");
   rejectUnsupportedFormat(file.path, signature);
@@ -53,7 +58,7 @@ async function decode({ path, bytes: rawBytes }: InMemoryFile, context: Context)
   return bytes;
 }
 
-async function openZip(file: InMemoryFile, hints: Hints, context: Context, depth: number): Promise<Sheet> {
+async function openZip(file: InMemoryFile, hints: TableSearchHints, context: Context, depth: number): Promise<Sheet> {
   const entries = await listZip(file);
   const names = entries.map(({ name }) => name);
   if (names.includes("xl/workbook.xml"))

@@ -32,7 +32,7 @@ export async function readObservations(
   const keys = [stations?.key ?? []].flat();
   const sheet = await openSheet(
     file,
-    { columns, keys, sheet: options.sheet, needsTime: true, needsPlace: !point && !stations },
+    { columns, stationKeyNames: keys, sheet: options.sheet, needsTime: true, needsPlace: !point && !stations },
     context,
   );
   try {

@@ -28,10 +28,10 @@ export interface Sheet {
 }
 
 /** The user's options that help to find the table and its header line in a file. */
-export interface Hints {
+export interface TableSearchHints {
   readonly columns: ColumnNames;
   /** The names of the columns that link observations to stations. */
-  readonly keys: readonly string[];
+  readonly stationKeyNames: readonly string[];
   readonly sheet?: string | number;
   /** `needsTime` and `needsPlace` say which columns the table must have, to tell it from other tables in the file. */
   readonly needsTime: boolean;

@@ -27,7 +27,11 @@ export async function readStations(
 ): Promise<PlacesWithColumns> {
   const { missing, context } = observations;
   const keys = [key].flat();
-  const sheet = await openSheet(file, { columns: configured, keys, needsTime: false, needsPlace: true }, context);
+  const sheet = await openSheet(
+    file,
+    { columns: configured, stationKeyNames: keys, needsTime: false, needsPlace: true },
+    context,
+  );
   try {
     const sheetContext = {
       sheet,

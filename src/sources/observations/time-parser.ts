@@ -21,6 +21,12 @@ import { parseNumber } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
 
+/**
+ * The parsers in this file return a number for valid text. For invalid text they return a phrase that says what was
+ * expected, such as "a day of the year". The phrase completes the message `<column> is "<text>", not <phrase>`.
+ */
+type ExpectedText = string;
+
 const ROLES = ["year", "month", "day", "date"] as const;
 type TimeRole = (typeof ROLES)[number];
 const TWO_DIGIT_YEAR_HINT = ". For two-digit years, set ⟦two_digit_years_from⟧";
@@ -30,7 +36,8 @@ const TWO_DIGIT_YEAR_HINT = ". For two-digit years, set ⟦two_digit_years_from�
  * row. NaN means missing or invalid.
  */
 export class TimeParser {
-  readonly distinct: Factorized;
+  /** The time index of each row, and the first row and number of rows of each time. */
+  readonly distinctTimes: Factorized;
   years: Float64Array;
   /** The days of the year, or undefined if the file has no days. */
   days: Float64Array | undefined;
@@ -48,13 +55,13 @@ export class TimeParser {
     sheetContext: SheetContext,
     columns: TimeColumns,
     options: CheckedObservationsOptions,
-    distinct: Factorized,
+    distinctTimes: Factorized,
   ) {
     this.#sheetContext = sheetContext;
     this.#columns = columns;
     this.#options = options;
-    this.distinct = distinct;
-    this.years = new Float64Array(distinct.counts.length).fill(Number.NaN);
+    this.distinctTimes = distinctTimes;
+    this.years = new Float64Array(distinctTimes.counts.length).fill(Number.NaN);
   }
 
   static async read(
@@ -62,12 +69,12 @@ export class TimeParser {
     columns: TimeColumns,
     options: CheckedObservationsOptions,
   ): Promise<TimeParser> {
-    const positions = ROLES.flatMap((role) => columns[role]?.column ?? []);
+    const columnIndexes = ROLES.flatMap((role) => columns[role]?.column ?? []);
     const parser = new TimeParser(
       sheetContext,
       columns,
       options,
-      await factorizeRows(sheetContext.sheet.fields, positions, sheetContext.context),
+      await factorizeRows(sheetContext.sheet.fields, columnIndexes, sheetContext.context),
     );
     await parser.#read();
     return parser;
@@ -96,7 +103,7 @@ export class TimeParser {
     }
   }
 
-  #parseYear(text: string): number | string {
+  #parseYear(text: string): number | ExpectedText {
     const firstYear = this.#options.twoDigitYearsFrom;
     // Accept one digit too, because spreadsheets drop the leading zero of 02.
     if (/^\d\d?$/.test(text) && firstYear !== undefined) return fullYear(Number(text), firstYear);
@@ -111,12 +118,12 @@ export class TimeParser {
   #mostDaysFitInMonth(): boolean {
     let balance = 0;
     this.days?.forEach((day, timeIndex) => {
-      if (!Number.isNaN(day)) balance += (this.distinct.counts[timeIndex] as number) * (day <= 31 ? 1 : -1);
+      if (!Number.isNaN(day)) balance += (this.distinctTimes.counts[timeIndex] as number) * (day <= 31 ? 1 : -1);
     });
     return balance > 0;
   }
 
-  #combineMonthAndDay(text: string, timeIndex: number): number | string {
+  #combineMonthAndDay(text: string, timeIndex: number): number | ExpectedText {
     const year = this.years[timeIndex] as number;
     const day = this.days?.[timeIndex] as number;
     if (Number.isNaN(year + day)) return Number.NaN;
@@ -135,10 +142,11 @@ export class TimeParser {
       separateDays && (day > 31 || !this.#columns.mayBeDayOfMonth) ? day : Number.NaN,
     );
     const example = style.order === "dmy" ? "23/04/2001" : "04/23/2001";
-    const parse = (text: string, timeIndex: number): number | string => {
+    const parse = (text: string, timeIndex: number): number | ExpectedText => {
       const date = parseDate(text, style);
-      const hasTwoDigits = !date && parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
-      const hint = hasTwoDigits ? TWO_DIGIT_YEAR_HINT : "";
+      // Any century will do here: this only tests whether the two-digit year is what makes the date invalid.
+      const hasTwoDigitYear = !date && parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
+      const hint = hasTwoDigitYear ? TWO_DIGIT_YEAR_HINT : "";
       if (!date) return `a date with a four-digit year, such as 2001-04-23 or ${example}${hint}`;
       const separate = { year: separateYears[timeIndex] as number, day: separateDays?.[timeIndex] ?? Number.NaN };
       if (Number.isNaN(date.day) && Math.abs(separate.year - date.year) > 0)
@@ -161,7 +169,7 @@ export class TimeParser {
     const style = await this.#detectDateStyle();
     const days = this.days as Float64Array;
     await this.#eachText("date", (text, timeIndex) => {
-      const isAmbiguous = "ambiguous" in style && detectDateOrder(text, true) === "either";
+      const isAmbiguous = "ambiguous" in style && detectDateOrder(text, { allowsTwoDigitYear: true }) === "either";
       const date =
         isAmbiguous || this.problems.has(timeIndex)
           ? undefined
@@ -179,7 +187,10 @@ export class TimeParser {
     });
   }
 
-  /** Merges a date with the separate year and day columns. The date wins, unless `columns` names the other column. */
+  /**
+   * Merges a date with the separate year and day columns. Where they differ, the date wins, unless the user chose that
+   * year or day column explicitly in the `columns` option.
+   */
   #reconcile(timeIndex: number, separate: YearDay, date: YearDay): YearDay {
     const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) > 0;
     if (differs("year") || differs("day")) this.disagreeing.push(timeIndex);
@@ -205,7 +216,7 @@ export class TimeParser {
     let firstAmbiguous: { text: string; timeIndex: number } | undefined;
     if (order) return { order, twoDigitYearsFrom };
     await this.#eachText("date", (text, timeIndex) => {
-      const detected = order ?? detectDateOrder(text, twoDigitYearsFrom !== undefined);
+      const detected = order ?? detectDateOrder(text, { allowsTwoDigitYear: twoDigitYearsFrom !== undefined });
       if (detected !== "either") order = detected;
       if (detected !== "either" || firstAmbiguous) return;
       const { year = firstYear } = parseDate(text, { order: "dmy", twoDigitYearsFrom }) ?? {};
@@ -213,7 +224,7 @@ export class TimeParser {
     });
     if (order || !firstAmbiguous) return { order: order ?? "dmy", twoDigitYearsFrom };
     const { sheet, context } = this.#sheetContext;
-    const location = sheet.describeRow(this.distinct.firstRows[firstAmbiguous.timeIndex] as number);
+    const location = sheet.describeRow(this.distinctTimes.firstRows[firstAmbiguous.timeIndex] as number);
     const message =
       `${sheet.path}, ${location}: ${quote(firstAmbiguous.text)} is ambiguous, ` +
       "and no other date shows whether the day or the month comes first. Set ⟦date_order⟧ to dmy or mdy.";
@@ -223,7 +234,7 @@ export class TimeParser {
   /** Calls `parse` for each text that is not missing. For invalid text, `parse` returns what was expected. */
   async #parseColumn(
     role: TimeRole,
-    parse: (text: string, timeIndex: number) => number | string,
+    parse: (text: string, timeIndex: number) => number | ExpectedText,
   ): Promise<Float64Array> {
     const match = this.#columns[role] as ColumnMatch;
     const name = this.#sheetContext.sheet.header[match.column] as string;
@@ -240,7 +251,7 @@ export class TimeParser {
   #eachText(role: TimeRole, visit: (text: string, timeIndex: number) => void): Promise<void> {
     const { sheet, context } = this.#sheetContext;
     const { column } = this.#columns[role] as ColumnMatch;
-    return forEachText(sheet.fields, column, this.distinct.firstRows, context.signal, (text, timeIndex) =>
+    return forEachText(sheet.fields, column, this.distinctTimes.firstRows, context.signal, (text, timeIndex) =>
       visit(text.trim(), timeIndex),
     );
   }
@@ -251,7 +262,7 @@ export class TimeParser {
 }
 
 /** Returns the number, NaN for 0 (which means unknown), or `expected` if the text is invalid. */
-function parseWholeNumber(text: string, max: number, expected: string): number | string {
+function parseWholeNumber(text: string, max: number, expected: ExpectedText): number | ExpectedText {
   const number = parseNumber(text);
   return Number.isInteger(number) && number >= 0 && number <= max ? number || Number.NaN : expected;
 }

@@ -33,16 +33,21 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
   if (mayBeDaysOfMonth(parser)) parser = (await guessMonth(sheetContext, columns, options, parser)) ?? parser;
   warnIfDatesDisagree(sheetContext, columns, parser);
 
-  const { problems, distinct, years, days, sourceColumns } = parser;
-  await inSlices(problems.size > 0 ? distinct.codes.length : 0, NUMBERS_PER_SLICE, context.signal, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const problem = problems.get(distinct.codes[row] as number);
-      if (problem) sheet.invalidRows.add(row, problem);
-    }
-  });
+  const { problems, distinctTimes, years, days, sourceColumns } = parser;
+  await inSlices(
+    problems.size > 0 ? distinctTimes.codes.length : 0,
+    NUMBERS_PER_SLICE,
+    context.signal,
+    (start, end) => {
+      for (let row = start; row < end; row++) {
+        const problem = problems.get(distinctTimes.codes[row] as number);
+        if (problem) sheet.invalidRows.add(row, problem);
+      }
+    },
+  );
   return {
-    year: integerColumn("year", new Selection(distinct.codes, allocateNumbers).numbers(years)),
-    day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinct.codes) },
+    year: integerColumn("year", new Selection(distinctTimes.codes, allocateNumbers).numbers(years)),
+    day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinctTimes.codes) },
     sourceColumns,
   };
 }
@@ -63,8 +68,8 @@ async function tryGuess(
   const parser = await TimeParser.read(sheetContext, guessed, options).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });
-  const countInvalidRows = ({ problems, distinct }: TimeParser): number =>
-    [...problems.keys()].reduce((sum, timeIndex) => sum + (distinct.counts[timeIndex] as number), 0);
+  const countInvalidRows = ({ problems, distinctTimes }: TimeParser): number =>
+    [...problems.keys()].reduce((sum, timeIndex) => sum + (distinctTimes.counts[timeIndex] as number), 0);
   const isAcceptable =
     parser?.sourceColumns[role] &&
     parser.days?.some((day) => day > 0) &&
@@ -172,17 +177,17 @@ function findMonthColumnsByValue({ sheet: { header, fields } }: SheetContext, { 
 function warnIfDatesDisagree(
   { sheet, columnFinder, context }: SheetContext,
   columns: TimeColumns,
-  { disagreeing, distinct, sourceColumns }: TimeParser,
+  { disagreeing, distinctTimes, sourceColumns }: TimeParser,
 ): void {
   if (disagreeing.length === 0) return;
-  const rows = disagreeing.reduce((sum, timeIndex) => sum + (distinct.counts[timeIndex] as number), 0);
+  const rows = disagreeing.reduce((sum, timeIndex) => sum + (distinctTimes.counts[timeIndex] as number), 0);
   const headerNames = (...matches: (ColumnMatch | undefined)[]): string =>
     matches.flatMap((match) => (match ? [sheet.header[match.column]] : [])).join(", ");
   const dateHeader = headerNames(columns.date);
   const otherHeaders = headerNames(sourceColumns.year, sourceColumns.month, sourceColumns.day);
   const lines = disagreeing
     .slice(0, 5)
-    .map((timeIndex) => sheet.describeRow(distinct.firstRows[timeIndex] as number))
+    .map((timeIndex) => sheet.describeRow(distinctTimes.firstRows[timeIndex] as number))
     .join(", ");
   const outcome =
     columnFinder.isConfigured("day") || columnFinder.isConfigured("year")

@@ -97,7 +97,10 @@ class Session {
     return reader.records;
   }
 
-  /** Finds PEP725's plant ids for a species. Some plants are whole genera, whose species must be filtered later. */
+  /**
+   * Finds the ids of a species in PEP725's list of plants. Some entries of that list stand for a whole genus. If only
+   * such an entry matches, `isGenus` is true, and the caller must drop the records of the genus's other species.
+   */
   async #findPlants(species: string): Promise<{ plants: string[]; isGenus: boolean }> {
     const listed = [...(await this.#fetchSelectionPage()).querySelectorAll("form select option")]
       .map((option) => ({ id: option.getAttribute("value") ?? "", name: option.textContent?.trim() ?? "" }))
@@ -109,6 +112,8 @@ class Session {
       );
     }
     const directMatches = listed.filter(({ name }) => matchesSpecies(name, species));
+    // Otherwise look for the genus. The arguments are swapped on purpose: the listed name (Betula) must now be a part
+    // of the requested name (Betula pendula).
     const plants =
       directMatches.length > 0 ? directMatches : listed.filter(({ name }) => matchesSpecies(species, name));
     if (plants.length > 0) return { plants: plants.map(({ id }) => id), isGenus: directMatches.length === 0 };

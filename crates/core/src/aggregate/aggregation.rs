@@ -42,12 +42,14 @@ pub enum Resolution {
     Hours,
 }
 
+/// The moment at which a running total first reaches a given value, such as a model's forcing requirement.
 #[derive(Clone, Copy)]
 pub struct Event {
+    /// The value that the running total must reach.
     pub total: f64,
-    /// Whether days count on from the result's year, so that the day before 1 January is 0. Otherwise the result is
-    /// a day of the year in which the event falls.
-    pub is_continuous: bool,
+    /// If true, day 1 is 1 January of the result's year, so an event in the December before has a day of 0 or less.
+    /// If false, day 1 is 1 January of the year in which the event falls.
+    pub counts_from_result_year: bool,
 }
 
 /// How to combine several steps into one value that has the same effect on a state.
@@ -127,11 +129,12 @@ pub struct Update<'a> {
 /// A site whose result is wanted.
 #[derive(Clone, Copy)]
 pub struct SiteResult {
-    pub site: usize,
+    /// The index of the site in the state's arrays.
+    pub state_index: usize,
     /// How many values or days the site has had. At least one.
     pub count: u32,
-    /// Where the value goes in the output.
-    pub position: usize,
+    /// The index of the result among the output's values.
+    pub value_index: usize,
     pub value: f64,
 }
 
@@ -184,6 +187,8 @@ impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> State 
     }
 
     fn results(&mut self, results: &mut [SiteResult]) {
-        results.iter_mut().for_each(|result| result.value = (self.finish)(self.totals[result.site], result.count));
+        results
+            .iter_mut()
+            .for_each(|result| result.value = (self.finish)(self.totals[result.state_index], result.count));
     }
 }

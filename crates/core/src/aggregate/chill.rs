@@ -79,9 +79,9 @@ impl State for ChillState {
 
     fn results(&mut self, results: &mut [SiteResult]) {
         for result in results {
-            let mut sum = self.sums[result.site];
+            let mut sum = self.sums[result.state_index];
             // The last day of a window stands in for the day after it.
-            if let Some(PendingDay { day, before }) = self.pending[result.site] {
+            if let Some(PendingDay { day, before }) = self.pending[result.state_index] {
                 self.kind.add_hours(&self.curve.hours(before, day, day), &mut sum);
             }
             result.value = sum.total;

@@ -7,7 +7,7 @@ use super::aggregation::{Aggregation, Event, Setup, SiteResult, State, Update};
 
 pub fn prediction(model: &Model) -> Aggregation {
     let description = format!("day of the year by the {} model", model.kind.name);
-    let event = model.value(ParameterRole::Requirement).map(|total| Event { total, is_continuous: true });
+    let event = model.value(ParameterRole::Requirement).map(|total| Event { total, counts_from_result_year: true });
     let needs_latitude = model.recurrence().needs_day_length();
     let model = model.clone();
     let start = move |Setup { sites, latitudes, instructions, .. }| ModelState {
@@ -52,6 +52,6 @@ impl State for ModelState {
 
     fn results(&mut self, results: &mut [SiteResult]) {
         let (intercept, slope) = self.line;
-        results.iter_mut().for_each(|result| result.value = intercept + slope * self.sums[2][result.site]);
+        results.iter_mut().for_each(|result| result.value = intercept + slope * self.sums[2][result.state_index]);
     }
 }

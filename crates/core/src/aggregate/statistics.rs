@@ -91,8 +91,10 @@ impl State for Median {
         let mut values = Vec::new();
         for result in results {
             values.clear();
-            values.extend(self.singles.iter().skip(result.site).step_by(self.sites).map(|&value| f64::from(value)));
-            values.extend(self.doubles.iter().skip(result.site).step_by(self.sites));
+            values.extend(
+                self.singles.iter().skip(result.state_index).step_by(self.sites).map(|&value| f64::from(value)),
+            );
+            values.extend(self.doubles.iter().skip(result.state_index).step_by(self.sites));
             values.retain(|value| !value.is_nan());
             let count = values.len();
             let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);

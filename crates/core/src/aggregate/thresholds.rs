@@ -34,7 +34,7 @@ pub fn degree_days(formula: DegreeDays) -> Aggregation {
 /// The day of the year on which the running total of another aggregation first reaches `total`.
 pub fn day_reached(of: Aggregation, total: f64) -> Aggregation {
     Aggregation {
-        event: Some(Event { total, is_continuous: false }),
+        event: Some(Event { total, counts_from_result_year: false }),
         units: ResultUnits::Number,
         description: format!("day of the year that reaches {total} {}", of.description).into(),
         ..of
@@ -69,6 +69,6 @@ impl State for DegreeDaySum {
     }
 
     fn results(&mut self, results: &mut [SiteResult]) {
-        results.iter_mut().for_each(|result| result.value = without_rounding_error(self.totals[result.site]));
+        results.iter_mut().for_each(|result| result.value = without_rounding_error(self.totals[result.state_index]));
     }
 }

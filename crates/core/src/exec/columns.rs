@@ -41,7 +41,7 @@ pub struct OutputLayout<'a> {
     pub feature_years: Option<&'a [i32]>,
 }
 
-/// Maps each site to the positions in a layer that take its values.
+/// Maps each site to the indexes in a layer that take its values.
 pub struct Slots {
     /// The number of values in a layer.
     pub width: usize,
@@ -82,7 +82,7 @@ pub struct ColumnBuilder<'a> {
     /// For a table, the columns of days of the year at which windows may start or end.
     days: Option<&'a [Cow<'a, [f64]>]>,
     context: &'a JobContext,
-    /// The key is the position in the result: variables first, and then features in the plan's order.
+    /// The key is the column's order in the result: variables first, and then features in the plan's order.
     columns: BTreeMap<usize, Column>,
     pub findings: Findings,
 }
@@ -110,7 +110,7 @@ impl<'a> ColumnBuilder<'a> {
         let timeline = pass.timeline(self.source);
         let mut windows = Vec::new();
         let mut outputs = Vec::new();
-        // For each output: its position in the result, its column without values, and the findings from planning.
+        // For each output: its key in `columns`, its column without values, and the findings from planning.
         let mut planned = Vec::new();
 
         if pass.has_variable {

@@ -1,4 +1,7 @@
 //! One axis of a grid: crops it, and finds the nearest cell or the two cells around a coordinate.
+//!
+//! A cell is identified by its index in `centres`, which are sorted and may be cropped. Its index in the file can
+//! differ, and is always called a file index.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,6 +9,9 @@ use std::sync::Arc;
 use springtime_array::NumberType;
 
 use crate::cf::shortest_f32;
+
+/// A cell reaches half its width from its centre. The small excess keeps a coordinate on the edge inside the cell.
+const MAX_OFFSET_IN_CELL_WIDTHS: f64 = 0.500_01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AxisKind {
@@ -18,7 +24,7 @@ pub enum AxisKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
     pub centres: Vec<f64>,
-    /// The index in the file of each cell.
+    /// The file index of each cell in `centres`.
     pub indices: Vec<u32>,
     /// All coordinates of the axis, as stored in the file.
     stored: Arc<[f64]>,
@@ -125,12 +131,12 @@ impl Axis {
         let high = if self.is_longitude() && high < low { high + 360.0 } else { high };
         let turns: &[f64] = if self.is_longitude() { &[0.0, -360.0, 360.0, -720.0, 720.0] } else { &[0.0] };
         let mut kept: Vec<(f64, u32)> = Vec::new();
-        for (&centre, &index) in self.centres.iter().zip(&self.indices) {
+        for (&centre, &file_index) in self.centres.iter().zip(&self.indices) {
             // A limit of 29.6 must include the cell that float32 stores as 29.600000381.
             let tolerance = if self.is_float32 { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
             let inside =
                 turns.iter().map(|turn| centre + turn).find(|x| (low - tolerance..=high + tolerance).contains(x));
-            kept.extend(inside.map(|centre| (centre, index)));
+            kept.extend(inside.map(|centre| (centre, file_index)));
         }
         kept.sort_by(|a, b| a.0.total_cmp(&b.0));
         kept.dedup_by_key(|cell| cell.0);
@@ -140,7 +146,7 @@ impl Axis {
 
     /// The smallest contiguous part of this axis that has all cells of `cropped`. Coordinates are not shifted.
     pub fn contiguous_cover(&self, cropped: &Self) -> Self {
-        let is_kept = |index: &u32| cropped.indices.contains(index);
+        let is_kept = |file_index: &u32| cropped.indices.contains(file_index);
         let first = self.indices.iter().position(is_kept).unwrap_or(0);
         let span = first..=self.indices.iter().rposition(is_kept).unwrap_or(first);
         let centres = self.centres[span.clone()].to_vec();
@@ -149,58 +155,59 @@ impl Axis {
     }
 
     /// Shifts a longitude by a multiple of 360, to be as close as possible to the middle of this axis.
-    fn wrap_to_axis(&self, position: f64) -> f64 {
+    fn wrap_to_axis(&self, coordinate: f64) -> f64 {
         if !self.is_longitude() {
-            return position;
+            return coordinate;
         }
         let middle = (self.centres[0] + self.centres[self.len() - 1]) / 2.0;
-        if (position - middle).abs() < 179.0 {
-            return position;
+        if (coordinate - middle).abs() < 179.0 {
+            return coordinate;
         }
-        position - 360.0 * ((position - middle + 180.0) / 360.0).floor()
+        coordinate - 360.0 * ((coordinate - middle + 180.0) / 360.0).floor()
     }
 
-    /// The index of the first centre that is not below `position`. Most axes are evenly spaced, so a linear estimate is
-    /// tried first: it avoids the unpredictable branches of a binary search.
-    fn lower_bound(&self, position: f64) -> usize {
+    /// The index of the first centre that is not below `coordinate`. Most axes are evenly spaced, so a linear estimate
+    /// is tried first: it avoids the unpredictable branches of a binary search.
+    fn lower_bound(&self, coordinate: f64) -> usize {
         let first = self.centres[0];
         let last = self.len() - 1;
-        let guess = (((position - first) / (self.centres[last] - first) * last as f64) as usize).min(last);
+        let guess = (((coordinate - first) / (self.centres[last] - first) * last as f64) as usize).min(last);
         match self.centres.get(guess..guess + 2) {
-            Some(&[below, above]) if below < position && position <= above => guess + 1,
-            _ => self.centres.partition_point(|&centre| centre < position),
+            Some(&[below, above]) if below < coordinate && coordinate <= above => guess + 1,
+            _ => self.centres.partition_point(|&centre| centre < coordinate),
         }
     }
 
-    /// The index of the nearest cell. A tie goes to the larger coordinate.
-    pub fn nearest(&self, position: f64) -> usize {
-        let position = self.wrap_to_axis(position);
-        let above = self.lower_bound(position).min(self.len() - 1);
+    /// The index in `centres` of the nearest cell. A tie goes to the larger coordinate.
+    pub fn nearest(&self, coordinate: f64) -> usize {
+        let coordinate = self.wrap_to_axis(coordinate);
+        let above = self.lower_bound(coordinate).min(self.len() - 1);
         let below = above.saturating_sub(1);
-        if position - self.centres[below] < self.centres[above] - position { below } else { above }
+        if coordinate - self.centres[below] < self.centres[above] - coordinate { below } else { above }
     }
 
-    /// Returns the cells on either side of a position, and its fractional position between them, from 0 to 1.
-    /// If the position is not between two adjacent cells, both cells are the nearest one.
-    pub fn bracket(&self, position: f64) -> ([u32; 2], f64) {
-        let position = self.wrap_to_axis(position);
+    /// Returns the indexes in `centres` of the cells on either side of a coordinate, and how far the coordinate lies
+    /// from the first to the second, from 0 to 1. If it is not between two adjacent cells, both are the nearest cell.
+    pub fn bracket(&self, coordinate: f64) -> ([u32; 2], f64) {
+        let coordinate = self.wrap_to_axis(coordinate);
         let last = self.len() - 1;
-        let fraction = |from: f64, to: f64, position: f64| (position - from) / (to - from);
-        let above = self.lower_bound(position);
+        let fraction = |from: f64, to: f64, coordinate: f64| (coordinate - from) / (to - from);
+        let above = self.lower_bound(coordinate);
         if (1..=last).contains(&above) {
             let low = self.centres[above - 1];
             let high = self.centres[above];
-            // Cropping may keep both ends of a regional grid. These cells are then consecutive, but not adjacent.
-            let sides = [self.indices[above - 1], self.indices[above]];
-            let skips_cells = sides[0].abs_diff(sides[1]) > 1 && !self.is_adjacent(high - low);
-            if !skips_cells && self.gap.is_none_or(|gap| gap.indices != sides) {
-                return ([above as u32 - 1, above as u32], fraction(low, high, position));
+            // Cropping may keep both ends of a regional grid and drop its middle. Two cells can then follow each other
+            // in `centres` although they are far apart on the ground, and must not be interpolated between.
+            let file_indices = [self.indices[above - 1], self.indices[above]];
+            let skips_cells = file_indices[0].abs_diff(file_indices[1]) > 1 && !self.is_adjacent(high - low);
+            if !skips_cells && self.gap.is_none_or(|gap| gap.indices != file_indices) {
+                return ([above as u32 - 1, above as u32], fraction(low, high, coordinate));
             }
         } else if self.is_longitude() && self.is_adjacent(self.centres[0] + 360.0 - self.centres[last]) {
-            let position = if above == 0 { position + 360.0 } else { position };
-            return ([last as u32, 0], fraction(self.centres[last], self.centres[0] + 360.0, position));
+            let coordinate = if above == 0 { coordinate + 360.0 } else { coordinate };
+            return ([last as u32, 0], fraction(self.centres[last], self.centres[0] + 360.0, coordinate));
         }
-        ([self.nearest(position) as u32; 2], 0.0)
+        ([self.nearest(coordinate) as u32; 2], 0.0)
     }
 
     /// Whether two cells at this distance are adjacent, judging by the spacing of the file's first two cells.
@@ -212,29 +219,29 @@ impl Axis {
         distance > 0.0 && distance < 1.5 * spacing
     }
 
-    /// If the position is outside all cells, returns the centre that the next cell on that side would have.
-    pub fn next_centre_outside(&self, position: f64) -> Option<f64> {
-        let position = self.wrap_to_axis(position);
+    /// If the coordinate is outside all cells, returns the centre that the next cell on that side would have.
+    pub fn next_centre_outside(&self, coordinate: f64) -> Option<f64> {
+        let coordinate = self.wrap_to_axis(coordinate);
         let last = self.len() - 1;
-        let half_width = 0.500_01;
         if let Some(LongitudeGap { centres: [west, east], widths, .. }) = self.gap
-            && position > west + widths[0] * half_width
-            && position < east - widths[1] * half_width
+            && coordinate > west + widths[0] * MAX_OFFSET_IN_CELL_WIDTHS
+            && coordinate < east - widths[1] * MAX_OFFSET_IN_CELL_WIDTHS
         {
-            return Some(if position - west < east - position { west + widths[0] } else { east - widths[1] });
+            return Some(if coordinate - west < east - coordinate { west + widths[0] } else { east - widths[1] });
         }
-        if (self.centres[0]..=self.centres[last]).contains(&position) {
+        if (self.centres[0]..=self.centres[last]).contains(&coordinate) {
             return None;
         }
         // The width of a single cell is unknown, so assume that of a coarse grid: 100 km or 1 degree.
         let default_width = if self.kind == AxisKind::Metres { 1e5 } else { 1.0 };
         let width = |low: usize| self.centres.get(low + 1).map_or(default_width, |high| high - self.centres[low]);
-        let below = width(0);
-        let above = width(last.saturating_sub(1));
-        if position < self.centres[0] - below * half_width {
-            Some(self.centres[0] - below)
+        let first_width = width(0);
+        let last_width = width(last.saturating_sub(1));
+        if coordinate < self.centres[0] - first_width * MAX_OFFSET_IN_CELL_WIDTHS {
+            Some(self.centres[0] - first_width)
         } else {
-            (position > self.centres[last] + above * half_width).then(|| self.centres[last] + above)
+            (coordinate > self.centres[last] + last_width * MAX_OFFSET_IN_CELL_WIDTHS)
+                .then(|| self.centres[last] + last_width)
         }
     }
 

@@ -60,7 +60,9 @@ impl Crs {
         match self {
             Self::Degrees => Point { longitude: x, latitude: y },
             Self::Rotated(rotation) => rotation.inverse([x, y]),
-            Self::Projected(projection) => projection.inverse([x, y]).map_or(Point::UNDEFINED, Point::signed),
+            Self::Projected(projection) => {
+                projection.inverse([x, y]).map_or(Point::UNDEFINED, Point::with_signed_longitude)
+            }
         }
     }
 }

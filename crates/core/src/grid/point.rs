@@ -28,7 +28,7 @@ impl Point {
     }
 
     /// The same point with a longitude from -180 to 180.
-    pub fn signed(self) -> Self {
+    pub fn with_signed_longitude(self) -> Self {
         Self { longitude: longitude_difference(0.0, self.longitude), ..self }
     }
 

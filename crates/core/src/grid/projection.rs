@@ -22,6 +22,10 @@ const PRIME_MERIDIANS: [(&str, f64, &[u32]); 9] = [
     ("oslo", 10.722_916_67, &[4817]),
 ];
 
+/// The indexes of the two directions in a pair of transforms.
+const FORWARD: usize = 0;
+const INVERSE: usize = 1;
+
 pub struct Projection {
     /// From longitude and latitude on the projection's datum to metres, and the inverse.
     transforms: [Transform; 2],
@@ -69,8 +73,8 @@ impl Projection {
                 .map(|number| number.to_string());
             let a = ellipsoid.semi_major_axis();
             let b = ellipsoid.b();
-            let source_crs = format!("+proj=longlat +a={a} +b={b} +towgs84={}", numbers.join(","));
-            with_inverse(proj_wkt::transform_from_crs_strings_horizontal("EPSG:4326", &source_crs).ok()?).ok()
+            let target_crs = format!("+proj=longlat +a={a} +b={b} +towgs84={}", numbers.join(","));
+            with_inverse(proj_wkt::transform_from_crs_strings_horizontal("EPSG:4326", &target_crs).ok()?).ok()
         });
         Ok(Self {
             transforms: with_inverse(Transform::from_crs_defs(&geographic, &plane)?)?,
@@ -83,19 +87,22 @@ impl Projection {
     }
 
     pub fn forward(&self, point: Point) -> Option<[f64; 2]> {
-        let (longitude, latitude) = self.shift_datum(0, point.signed().into())?;
-        let (x, y) = self.transforms[0].convert((longitude_difference(self.meridian, longitude), latitude)).ok()?;
+        let (longitude, latitude) = self.shift_datum(FORWARD, point.with_signed_longitude().into())?;
+        let (x, y) =
+            self.transforms[FORWARD].convert((longitude_difference(self.meridian, longitude), latitude)).ok()?;
         (x.is_finite() && y.is_finite()).then_some([x, y])
     }
 
     pub fn inverse(&self, [x, y]: [f64; 2]) -> Option<Point> {
-        let (longitude, latitude) = self.transforms[1].convert((x, y)).ok()?;
-        let (longitude, latitude) = self.shift_datum(1, (longitude_difference(-self.meridian, longitude), latitude))?;
+        let (longitude, latitude) = self.transforms[INVERSE].convert((x, y)).ok()?;
+        let (longitude, latitude) =
+            self.shift_datum(INVERSE, (longitude_difference(-self.meridian, longitude), latitude))?;
         Some(Point { longitude, latitude })
     }
 
-    fn shift_datum(&self, direction: usize, place: (f64, f64)) -> Option<(f64, f64)> {
-        self.datum_shift.as_ref().map_or(Some(place), |transforms| transforms[direction].convert(place).ok())
+    /// `FORWARD` shifts from WGS 84 to the projection's datum, and `INVERSE` shifts back.
+    fn shift_datum(&self, direction: usize, lon_lat: (f64, f64)) -> Option<(f64, f64)> {
+        self.datum_shift.as_ref().map_or(Some(lon_lat), |transforms| transforms[direction].convert(lon_lat).ok())
     }
 
     /// The definition as WKT, with GDAL's names. Returns `None` unless parsing that WKT gives the same projection.
@@ -108,6 +115,7 @@ impl Projection {
             ("_of_projection_center", "_of_center"),
             ("Albers_Equal_Area", "Albers_Conic_Equal_Area"),
         ];
+        // WKT needs a name for the prime meridian. "Its own" is only a placeholder, but it is stored in written files.
         let meridian = format!("\"Its own\",{}", self.meridian);
         if self.meridian != 0.0 {
             changes.push(("\"Greenwich\",0,AUTHORITY[\"EPSG\",\"8901\"]", &meridian));
@@ -123,9 +131,11 @@ impl Projection {
 
     /// Compares the units, the prime meridians, and the projected coordinates of some sample points.
     pub fn equals_ignoring_datum(&self, other: &Self) -> bool {
-        let places = (-6..6).flat_map(|x| [-50.0, 10.0, 60.0].map(|y| (30.0 * f64::from(x), y)));
-        let mut pairs = places
-            .filter_map(|place| self.transforms[0].convert(place).ok().zip(other.transforms[0].convert(place).ok()))
+        let samples = (-6..6).flat_map(|x| [-50.0, 10.0, 60.0].map(|y| (30.0 * f64::from(x), y)));
+        let mut pairs = samples
+            .filter_map(|lon_lat| {
+                self.transforms[FORWARD].convert(lon_lat).ok().zip(other.transforms[FORWARD].convert(lon_lat).ok())
+            })
             .peekable();
         let is_near = |(a, b): ((f64, f64), (f64, f64))| (a.0 - b.0).hypot(a.1 - b.1) < 1.0 + 1e-6 * a.0.hypot(a.1);
         (self.metres_per_unit / other.metres_per_unit - 1.0).abs() < 1e-7

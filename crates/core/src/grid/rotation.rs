@@ -34,7 +34,7 @@ impl Rotation {
 
     pub fn inverse(self, [x, y]: [f64; 2]) -> Point {
         let tilted = tilt(Point { longitude: x - self.rotated_longitude, latitude: y }, self.pole_latitude - 90.0);
-        Point { longitude: tilted.longitude + self.central_longitude, ..tilted }.signed()
+        Point { longitude: tilted.longitude + self.central_longitude, ..tilted }.with_signed_longitude()
     }
 }
 

@@ -140,7 +140,10 @@ pub fn is_in_all_areas(areas: &[Area], point: Point) -> bool {
 /// Returns west, south, east and north, with longitudes from -180 to 180.
 pub fn bounding_box(points: impl Iterator<Item = Point>) -> [f64; 4] {
     let empty = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
-    points.map(Point::signed).fold(empty, |[west, south, east, north], Point { longitude: x, latitude: y }| {
-        [west.min(x), south.min(y), east.max(x), north.max(y)]
-    })
+    points.map(Point::with_signed_longitude).fold(
+        empty,
+        |[west, south, east, north], Point { longitude: x, latitude: y }| {
+            [west.min(x), south.min(y), east.max(x), north.max(y)]
+        },
+    )
 }

@@ -22,13 +22,19 @@ pub struct Accumulator {
 }
 
 impl Accumulator {
-    /// `places` has the place of each site of the block.
-    pub fn new(pass: &Pass, window: &Window, finder: &mut SlotFinder, places: &[u32], packed: Option<Packed>) -> Self {
+    /// `place_indexes` has, for each site of the block, the index of its place in `pass.latitudes`.
+    pub fn new(
+        pass: &Pass,
+        window: &Window,
+        finder: &mut SlotFinder,
+        place_indexes: &[u32],
+        packed: Option<Packed>,
+    ) -> Self {
         let aggregation = &pass.outputs[window.output].aggregation;
         let steps = finder.ends(window).last().map_or(0, |end| end.step - window.start);
         let days = (aggregation.resolution != Resolution::Steps).then(|| DayTracker::new(pass, window, finder));
-        let sites = days.as_ref().map_or(places.len(), |days| days.sites.len());
-        let latitude = |&site: &u32| pass.latitudes[places[site as usize] as usize];
+        let sites = days.as_ref().map_or(place_indexes.len(), |days| days.sites.len());
+        let latitude = |&site: &u32| pass.latitudes[place_indexes[site as usize] as usize];
         let latitudes = match &days {
             Some(days) if aggregation.needs_latitude => days.sites.iter().map(latitude).collect(),
             _ => Vec::new(),
@@ -53,12 +59,13 @@ impl Accumulator {
         })
     }
 
-    /// `inputs` has the same steps of each input, starting at `first_step`.
+    /// `inputs` has the same steps of the first and the last input, starting at `first_step`. These are the daily
+    /// minima and maxima of a pair, or else the only input twice.
     pub fn update(&mut self, pass: &Pass, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
         if let Some(days) = &mut self.days {
             for step in 0..inputs[0].steps() {
-                let rows = [inputs[0].row(step), inputs[inputs.len() - 1].row(step)];
-                days.add_step(pass, first_step + step, rows, &mut *self.state, &mut self.counts, buffers);
+                let step_values = [inputs[0].at_step(step), inputs[inputs.len() - 1].at_step(step)];
+                days.add_step(pass, first_step + step, step_values, &mut *self.state, &mut self.counts, buffers);
             }
         } else if let (Some(partial), Samples::Packed(steps, _)) = (&mut self.partial, inputs[0]) {
             partial.update(steps, self.instructions);
@@ -68,7 +75,7 @@ impl Accumulator {
                 let values = self.instructions.run(
                     #[inline(always)]
                     || {
-                        let values = inputs[0].row(step).working_values(&mut buffers.values[0]);
+                        let values = inputs[0].at_step(step).working_values(&mut buffers.values[0]);
                         self.counts
                             .iter_mut()
                             .zip(values)

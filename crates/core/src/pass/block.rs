@@ -1,4 +1,7 @@
 //! Runs all windows over a block of neighbouring sites, as their steps arrive.
+//!
+//! A window has one or more ends ([`WindowEnd`]): the steps at which its results are taken. Each end has slots
+//! ([`OutputSlot`]), which say where each site's result goes in the window's output, a column of results.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -26,31 +29,34 @@ pub struct Block<'a> {
     pass: &'a Pass<'a>,
     /// For each year, the index of its last window.
     last_windows: &'a BTreeMap<i32, usize>,
-    places: &'a [u32],
+    /// For each site of the block, the index of its place in the pass's latitudes and footprints.
+    place_indexes: &'a [u32],
+    /// Set if the first input's values arrive as packed integers.
     packed: Option<Packed>,
     finder: SlotFinder,
     /// The index of the first window that has not opened yet.
     next_window: usize,
     open: Vec<OpenWindow<'a>>,
-    /// The accumulator of the window that closed last, and the index of its output.
+    /// The window that closed last: its index into `pass.outputs`, and its accumulator. The next window of the same
+    /// output can reuse that accumulator.
     spare: Option<(usize, Accumulator)>,
     years: Vec<YearCoverage>,
     pub report: PassReport,
 }
 
 impl<'a> Block<'a> {
-    /// `places` has the place of each of the `sites`.
+    /// `place_indexes` has one entry for each of the `sites`.
     pub fn new(
         pass: &'a Pass,
         last_windows: &'a BTreeMap<i32, usize>,
         sites: Range<u32>,
-        places: &'a [u32],
+        place_indexes: &'a [u32],
         packed: Option<Packed>,
     ) -> Self {
         let mut block = Self {
             pass,
             last_windows,
-            places,
+            place_indexes,
             packed,
             finder: SlotFinder::new(sites),
             next_window: 0,
@@ -81,8 +87,9 @@ impl<'a> Block<'a> {
             && window.start < first_step + inputs[0].steps()
         {
             let reused = spare.take_if(|spare| spare.0 == window.output).and_then(|spare| spare.1.reused(window));
-            let accumulator = reused
-                .unwrap_or_else(|| Accumulator::new(self.pass, window, &mut self.finder, self.places, self.packed));
+            let accumulator = reused.unwrap_or_else(|| {
+                Accumulator::new(self.pass, window, &mut self.finder, self.place_indexes, self.packed)
+            });
             let mut window =
                 OpenWindow { window, ends: self.finder.ends(window), next_step: window.start, accumulator };
             if self.advance(&mut window, first_step, inputs, buffers) {
@@ -102,7 +109,8 @@ impl<'a> Block<'a> {
             is_open
         });
         self.open = open;
-        // A median's state is too large to keep idle.
+        // Keep the spare only if its aggregation has a `merge` (such as a sum), whose state is one number per site.
+        // Other states can be too large to keep idle: a median holds every value of its window.
         self.spare = spare.filter(|(output, _)| self.pass.outputs[*output].aggregation.merge.is_some());
     }
 
@@ -118,6 +126,7 @@ impl<'a> Block<'a> {
             let until = end.step.min(first_step + inputs[0].steps());
             if open.next_step < until {
                 let steps = open.next_step - first_step..until - first_step;
+                // The array always has two entries, to avoid an allocation. Without a pair, both are the only input.
                 let samples = [inputs[0].slice_steps(steps.clone()), inputs[inputs.len() - 1].slice_steps(steps)];
                 open.accumulator.update(self.pass, open.next_step, &samples, buffers);
                 open.next_step = until;
@@ -144,59 +153,65 @@ impl<'a> Block<'a> {
         }
         accumulator.flush(buffers);
         let existing = self.years.iter().position(|coverage| coverage.year == window.year);
-        let year = existing.unwrap_or_else(|| {
-            self.years.push(YearCoverage::new(window.year, self.places.len()));
+        let year_index = existing.unwrap_or_else(|| {
+            self.years.push(YearCoverage::new(window.year, self.place_indexes.len()));
             self.years.len() - 1
         });
-        let coverage = &mut self.years[year];
+        let coverage = &mut self.years[year_index];
         let output = &self.pass.outputs[window.output];
-        let too_few = if end.exceeds_data { Missing::BeyondData } else { Missing::Incomplete };
+        let low_coverage_reason = if end.exceeds_data { Missing::BeyondData } else { Missing::Incomplete };
         let Accumulator { state, counts, days, .. } = accumulator;
-        let site_of = |slot: &OutputSlot| (slot.site - self.finder.sites.start) as usize;
-        let index_of = |slot: &OutputSlot| days.as_ref().map_or(site_of(slot), |days| days.index_of(site_of(slot)));
+        // A site has two indexes: one in the block, and one in the state's arrays. They differ for an aggregation of
+        // days, whose state holds only the sites that take a result from this window.
+        let block_index = |slot: &OutputSlot| (slot.site - self.finder.sites.start) as usize;
+        let state_index =
+            |slot: &OutputSlot| days.as_ref().map_or(block_index(slot), |days| days.state_index(block_index(slot)));
 
-        let mut rows_too_few = 0;
-        let mut rows_never_reached = 0;
+        let mut low_coverage_rows = 0;
+        let mut never_reached_rows = 0;
         let mut has_empty_site = false;
         let results = &mut buffers.results;
         results.clear();
         for slot in slots {
-            let site = index_of(slot);
-            let count = counts[site];
+            let index_in_state = state_index(slot);
+            let count = counts[index_in_state];
             if count == 0 {
                 has_empty_site = true;
                 continue;
             }
-            coverage.note_value(site_of(slot));
-            let position = end.base + slot.index as usize;
-            match (output.aggregation.event, days.as_ref().and_then(|days| days.event_day(site))) {
+            coverage.note_value(block_index(slot));
+            let value_index = end.base + slot.index as usize;
+            match (output.aggregation.event, days.as_ref().and_then(|days| days.event_day(index_in_state))) {
                 (Some(event), Some(day)) => match event_result(self.pass, window, event, day, count) {
-                    Some(result) => output.set(position, result),
-                    None => rows_too_few += slot.row_count as usize,
+                    Some(result) => output.set(value_index, result),
+                    None => low_coverage_rows += slot.row_count as usize,
                 },
-                _ if count < end.required => rows_too_few += slot.row_count as usize,
-                (Some(_), None) => rows_never_reached += slot.row_count as usize,
-                (None, _) => results.push(SiteResult { site, count, position, value: f64::NAN }),
+                _ if count < end.required => low_coverage_rows += slot.row_count as usize,
+                (Some(_), None) => never_reached_rows += slot.row_count as usize,
+                (None, _) => {
+                    results.push(SiteResult { state_index: index_in_state, count, value_index, value: f64::NAN })
+                }
             }
         }
         state.results(results);
-        results.iter().for_each(|result| output.set(result.position, result.value));
-        output.count_missing(too_few, rows_too_few);
-        output.count_missing(Missing::NeverReached, rows_never_reached);
+        results.iter().for_each(|result| output.set(result.value_index, result.value));
+        output.count_missing(low_coverage_reason, low_coverage_rows);
+        output.count_missing(Missing::NeverReached, never_reached_rows);
         if has_empty_site {
-            let rows = coverage.rows_without_value(window.output, too_few);
+            let rows = coverage.rows_without_value(window.output, low_coverage_reason);
             for slot in slots {
-                rows[site_of(slot)] += if counts[index_of(slot)] == 0 { slot.row_count } else { 0 };
+                rows[block_index(slot)] += if counts[state_index(slot)] == 0 { slot.row_count } else { 0 };
             }
         }
     }
 }
 
-/// The day number of an event, or `None` if too few days up to the event are `present`. Later gaps do not matter.
-fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, present: u32) -> Option<f64> {
+/// Converts the day of an event from the calendar's count of days to a day of the year. Returns `None` if too few days
+/// up to the event have a value. Later gaps do not matter.
+fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, days_with_value: u32) -> Option<f64> {
     let timeline = pass.timeline?;
     let required = required_count(window.min_coverage, timeline.expected_day_count(&(window.first_day..day + 1)));
-    (present >= required).then(|| match event.is_continuous {
+    (days_with_value >= required).then(|| match event.counts_from_result_year {
         true => (day - timeline.calendar.year_start(window.year) + 1) as f64,
         false => timeline.calendar.day_of_year(day).into(),
     })

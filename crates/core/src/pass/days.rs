@@ -6,7 +6,7 @@ use springtime_phenology::{reaches, without_rounding_error};
 
 use super::buffers::{Buffers, buffer_prefix};
 use super::plan::Pass;
-use super::samples::Row;
+use super::samples::StepValues;
 use super::window::{SlotFinder, Window};
 use crate::aggregate::{Resolution, State, Update};
 use crate::derive::intended_decimal;
@@ -22,7 +22,7 @@ pub struct DayTracker {
     /// Each site's event day, numbered as [`Update::day`], or `NO_EVENT`.
     event_days: Vec<i16>,
     event_total: Option<f64>,
-    /// The day before 1 January of the window's year.
+    /// The day before 1 January of the window's year, in the calendar's count of days.
     day_zero: i64,
     /// For sub-daily steps: the current day, and the number of its steps so far.
     current_day: (i64, usize),
@@ -46,9 +46,9 @@ impl ToReal {
     }
 
     #[inline(always)]
-    fn convert<'a>(self, row: Row, sites: &Range<usize>, buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
+    fn convert<'a>(self, step_values: StepValues, sites: &Range<usize>, buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
         let values = buffer_prefix(buffer, sites.len());
-        row.unpack(sites.clone(), values);
+        step_values.unpack(sites.clone(), values);
         if self.divisor != 1.0 {
             values.iter_mut().for_each(|value| *value /= self.divisor);
         }
@@ -63,11 +63,11 @@ impl DayTracker {
     pub fn new(pass: &Pass, window: &Window, finder: &mut SlotFinder) -> Self {
         let aggregation = &pass.outputs[window.output].aggregation;
         let block = finder.sites.clone();
-        let mut is_wanted = vec![false; block.len()];
+        let mut has_slot = vec![false; block.len()];
         for end in &window.ends {
-            finder.slots(end).iter().for_each(|slot| is_wanted[(slot.site - block.start) as usize] = true);
+            finder.slots(end).iter().for_each(|slot| has_slot[(slot.site - block.start) as usize] = true);
         }
-        let sites = Vec::from_iter((0..block.len() as u32).filter(|&site| is_wanted[site as usize]));
+        let sites = Vec::from_iter((0..block.len() as u32).filter(|&site| has_slot[site as usize]));
         Self {
             has_all_sites: sites.len() == block.len(),
             event_days: vec![NO_EVENT; sites.len()],
@@ -80,14 +80,14 @@ impl DayTracker {
         }
     }
 
-    /// The index in the state of a site of the block.
-    pub fn index_of(&self, site: usize) -> usize {
+    /// Converts a site's index in the block to its index in the state's arrays.
+    pub fn state_index(&self, site: usize) -> usize {
         if self.has_all_sites { site } else { self.sites.partition_point(|&other| (other as usize) < site) }
     }
 
     /// The day of a site's event, in the calendar's count of days.
-    pub fn event_day(&self, index: usize) -> Option<i64> {
-        (self.event_days[index] != NO_EVENT).then(|| self.day_zero + i64::from(self.event_days[index]))
+    pub fn event_day(&self, state_index: usize) -> Option<i64> {
+        (self.event_days[state_index] != NO_EVENT).then(|| self.day_zero + i64::from(self.event_days[state_index]))
     }
 
     /// Whether every site has had its event, so that later steps change nothing.
@@ -95,12 +95,12 @@ impl DayTracker {
         !self.event_days.contains(&NO_EVENT)
     }
 
-    /// `rows` has the step of the first and of the last input. Both are the same unless the pass has a pair.
+    /// `inputs` has the values of the first and of the last input. Both are the same unless the pass has a pair.
     pub fn add_step(
         &mut self,
         pass: &Pass,
         step: usize,
-        rows: [Row; 2],
+        inputs: [StepValues; 2],
         state: &mut dyn State,
         counts: &mut [u32],
         buffers: &mut Buffers,
@@ -109,19 +109,20 @@ impl DayTracker {
         let Buffers { values: [first, second], means, selected, .. } = buffers;
         let is_pair = pass.inputs.len() == 2;
         let [minima, maxima] = selected;
-        let mut rows = [self.select(rows[0], minima), if is_pair { self.select(rows[1], maxima) } else { rows[1] }];
+        let mut inputs =
+            [self.select(inputs[0], minima), if is_pair { self.select(inputs[1], maxima) } else { inputs[1] }];
         let mut to_real = [ToReal::of(pass, 0), ToReal::of(pass, pass.inputs.len() - 1)];
         let day = timeline.day_of(step);
         let instructions = pass.context.instructions();
         if let Some(steps_per_day @ 2..) = timeline.cadence.steps_per_day() {
             let is_complete = instructions.run(
                 #[inline(always)]
-                || self.add_to_day(day, to_real[0].convert(rows[0], &(0..counts.len()), first), steps_per_day),
+                || self.add_to_day(day, to_real[0].convert(inputs[0], &(0..counts.len()), first), steps_per_day),
             );
             if !is_complete {
                 return;
             }
-            rows[0] = Row::Working(&self.sums);
+            inputs[0] = StepValues::Working(&self.sums);
             to_real[0] = ToReal { divisor: 1.0, is_from_float32: false };
         }
 
@@ -133,11 +134,11 @@ impl DayTracker {
             #[inline(always)]
             || {
                 let mut next = 0;
-                while let Some(sites) = next_active_run(rows[0], &self.event_days, next) {
+                while let Some(sites) = next_active_run(inputs[0], &self.event_days, next) {
                     next = sites.end;
-                    let values = to_real[0].convert(rows[0], &sites, first);
+                    let values = to_real[0].convert(inputs[0], &sites, first);
                     let (values, extremes): (&[f64], _) = if is_pair {
-                        let highs = to_real[1].convert(rows[1], &sites, second);
+                        let highs = to_real[1].convert(inputs[1], &sites, second);
                         let means = buffer_prefix(means, sites.len());
                         average_pair(values, highs, means);
                         (means, Some([&*values, &*highs]))
@@ -170,13 +171,13 @@ impl DayTracker {
     }
 
     /// The values of the window's sites, out of those of the block.
-    fn select<'a>(&self, row: Row<'a>, buffer: &'a mut Vec<f64>) -> Row<'a> {
+    fn select<'a>(&self, step_values: StepValues<'a>, buffer: &'a mut Vec<f64>) -> StepValues<'a> {
         if self.has_all_sites {
-            return row;
+            return step_values;
         }
         buffer.clear();
-        buffer.extend(self.sites.iter().map(|&site| row.get(site as usize)));
-        Row::Working(buffer)
+        buffer.extend(self.sites.iter().map(|&site| step_values.get(site as usize)));
+        StepValues::Working(buffer)
     }
 
     /// Adds a step to its day. If that completes the day, turns `sums` into the day's means and returns true.
@@ -202,11 +203,11 @@ impl DayTracker {
 
 /// The next run of tiles, from the site `from` on, in which some site has a value and no event yet.
 #[inline(always)]
-fn next_active_run(row: Row, event_days: &[i16], from: usize) -> Option<Range<usize>> {
+fn next_active_run(step_values: StepValues, event_days: &[i16], from: usize) -> Option<Range<usize>> {
     let mut run = from..from;
     for tile in event_days[from..].chunks(TILE_SITES) {
         let sites = run.end..run.end + tile.len();
-        if row.has_value(sites.clone(), tile.iter().map(|&day| day == NO_EVENT)) {
+        if step_values.any_active_site_has_value(sites.clone(), tile.iter().map(|&day| day == NO_EVENT)) {
             run.end = sites.end;
         } else if run.is_empty() {
             run = sites.end..sites.end;

@@ -18,7 +18,8 @@ const STEPS_AT_ONCE: usize = 32;
 
 pub struct Feed<'a> {
     input: &'a PassInput<'a>,
-    places: &'a [u32],
+    /// For each site of the block, the index of its place in the input's footprints.
+    place_indexes: &'a [u32],
     /// The cell of each site, or its four cells.
     cells: &'a [u32],
     /// The group of each of a site's cells, which is the same for all sites of the block.
@@ -41,7 +42,7 @@ impl<'a> Feed<'a> {
         let cells = band.cells[input].of(sites.clone());
         Self {
             input: &pass.inputs[input],
-            places: &band.place_of_site[sites],
+            place_indexes: &band.place_of_site[sites],
             is_contiguous: groups.len() == 1 && cells.is_sorted_by(|a, b| a + 1 == *b),
             cells,
             groups,
@@ -94,13 +95,13 @@ impl<'a> Feed<'a> {
         }
         let mut row = std::mem::take(&mut self.row);
         let mut row_step = self.row_step;
-        row.resize(self.places.len(), 0.0);
+        row.resize(self.place_indexes.len(), 0.0);
         self.take(slab, self.input.derived.stored_steps_of(step), |emitted, samples| {
-            samples.row(0).unpack(0..row.len(), &mut row);
+            samples.at_step(0).unpack(0..row.len(), &mut row);
             row_step = Some(emitted);
         });
         (self.row, self.row_step) = (row, row_step);
-        (row_step == Some(step)).then(|| Samples::of_row(&self.row))
+        (row_step == Some(step)).then(|| Samples::of_one_step(&self.row))
     }
 
     fn view<'b>(&self, tile: &SlabTile<'b>, steps: Range<usize>) -> Samples<'b> {
@@ -122,7 +123,7 @@ impl<'a> Feed<'a> {
         for (corner, &group) in self.groups.iter().enumerate() {
             let Some(tile) = tile_with(slab, group, steps.start) else { unreachable!("the slab holds whole steps") };
             for (step, mut into) in steps.clone().zip(values.rows_mut()) {
-                let row = tile.samples.row(step - tile.first_step);
+                let row = tile.samples.at_step(step - tile.first_step);
                 for index in (corner..self.cells.len()).step_by(self.groups.len()) {
                     into[index] = row.get(self.cells[index] as usize - tile.first_cell);
                 }
@@ -134,10 +135,10 @@ impl<'a> Feed<'a> {
         };
         let weights = &by_grid[grid_of_segment[segment]];
         let interpolate = |cells: ArrayView2<f64>, kelvin: f64| {
-            let mut weighted = Array2::zeros((cells.nrows(), self.places.len()));
+            let mut weighted = Array2::zeros((cells.nrows(), self.place_indexes.len()));
             for (step, mut into) in weighted.rows_mut().into_iter().enumerate() {
                 for ((value, &place), &corners) in
-                    into.iter_mut().zip(self.places).zip(row_of(cells, step).as_chunks().0)
+                    into.iter_mut().zip(self.place_indexes).zip(row_of(cells, step).as_chunks().0)
                 {
                     *value = weights[place as usize].value(corners, kelvin);
                 }

@@ -32,7 +32,7 @@ impl Footprints {
         if matches!(self, Self::Cells(_)) { 1 } else { 4 }
     }
 
-    /// The footprints of these places, in this order.
+    /// The footprints of the places with these indexes, in this order.
     pub fn select(&self, places: &[u32]) -> Self {
         fn select<T: Copy>(by_grid: &[Vec<T>], places: &[u32]) -> Vec<Vec<T>> {
             by_grid.iter().map(|footprints| places.iter().map(|&place| footprints[place as usize]).collect()).collect()

@@ -98,8 +98,11 @@ impl Pass<'_> {
                 let sites = first..run.end.min(first + BLOCK_SITES);
                 let feed = |input: usize| Feed::new(self, input, band.sites, sites.clone(), &steps[input]);
                 let feeds = Vec::from_iter((0..self.inputs.len()).map(feed));
-                let places = &band.sites.place_of_site[sites.clone()];
-                blocks.push((Block::new(self, &last_windows, band.sites.numbers(&sites), places, packed[0]), feeds));
+                let place_indexes = &band.sites.place_of_site[sites.clone()];
+                blocks.push((
+                    Block::new(self, &last_windows, band.sites.numbers(&sites), place_indexes, packed[0]),
+                    feeds,
+                ));
             }
         }
         let reader = |(input, schedule): (usize, _)| {

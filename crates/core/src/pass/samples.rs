@@ -1,4 +1,8 @@
 //! The values of some sites, either as packed integers or as working values.
+//!
+//! Packed integers are the 16-bit numbers as the file stores them. Working values are the float64 numbers that the pass
+//! aggregates: values in the variable's units, multiplied by `WorkingUnits::divisor`. For example, 5.25 °C may be 525,
+//! so that sums stay exact.
 
 use std::ops::Range;
 
@@ -17,13 +21,13 @@ pub enum Samples<'a> {
 
 /// The values of some sites at one step.
 #[derive(Clone, Copy)]
-pub enum Row<'a> {
+pub enum StepValues<'a> {
     Packed(&'a [i16], &'a Packed),
     Working(&'a [f64]),
 }
 
 impl<'a> Samples<'a> {
-    pub fn of_row(values: &'a [f64]) -> Self {
+    pub fn of_one_step(values: &'a [f64]) -> Self {
         Self::Working(aview1(values).insert_axis(Axis(0)))
     }
 
@@ -60,10 +64,10 @@ impl<'a> Samples<'a> {
         }
     }
 
-    pub fn row(self, step: usize) -> Row<'a> {
+    pub fn at_step(self, step: usize) -> StepValues<'a> {
         match self {
-            Self::Packed(values, packed) => Row::Packed(row_of(values, step), packed),
-            Self::Working(values) => Row::Working(row_of(values, step)),
+            Self::Packed(values, packed) => StepValues::Packed(row_of(values, step), packed),
+            Self::Working(values) => StepValues::Working(row_of(values, step)),
         }
     }
 }
@@ -73,7 +77,7 @@ pub fn row_of<T>(values: ArrayView2<'_, T>, step: usize) -> &[T] {
     row.unwrap_or_else(|| unreachable!("the sites of a step lie side by side"))
 }
 
-impl<'a> Row<'a> {
+impl<'a> StepValues<'a> {
     /// The working value of one site.
     #[inline(always)]
     pub fn get(self, site: usize) -> f64 {
@@ -94,17 +98,18 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Whether any of these sites has a value and is wanted. `is_wanted` has an entry for each of them.
+    /// Whether a value is present at any active site. `is_active` has an entry for each of `sites`, and is false for
+    /// sites to ignore, such as those whose event has already happened.
     #[inline(always)]
-    pub fn has_value(self, sites: Range<usize>, is_wanted: impl Iterator<Item = bool>) -> bool {
+    pub fn any_active_site_has_value(self, sites: Range<usize>, is_active: impl Iterator<Item = bool>) -> bool {
         // Without an early exit, these loops vectorise.
         match self {
             Self::Packed(values, &packed) => values[sites]
                 .iter()
-                .zip(is_wanted)
-                .fold(false, |any, (&value, wanted)| any | (wanted & packed.is_present(value))),
+                .zip(is_active)
+                .fold(false, |any, (&value, active)| any | (active & packed.is_present(value))),
             Self::Working(values) => {
-                values[sites].iter().zip(is_wanted).fold(false, |any, (value, wanted)| any | (wanted & !value.is_nan()))
+                values[sites].iter().zip(is_active).fold(false, |any, (value, active)| any | (active & !value.is_nan()))
             }
         }
     }

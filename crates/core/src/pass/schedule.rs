@@ -88,7 +88,7 @@ impl<'a> Schedule<'a> {
         })
     }
 
-    /// The position in the task's file of the chunk's first cell, at the given layer and step.
+    /// The index along each dimension of the task's file of the chunk's first cell, at the given layer and step.
     pub fn position(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
         let time_slice = &self.layout.time_slices[task.time_slice];
         time_slice.hyperslab(self.series).position(

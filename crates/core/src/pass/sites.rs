@@ -13,6 +13,7 @@ const MAX_BUFFER_VALUES: usize = 8 << 20;
 /// Some sites, and the cells to read for them.
 pub struct Sites {
     first_site: u32,
+    /// For each site, the index of its place in the inputs' footprints.
     pub(super) place_of_site: Vec<u32>,
     /// The cells of each input.
     pub(super) cells: Vec<SiteCells>,
@@ -49,7 +50,7 @@ impl SiteCells {
 }
 
 impl Sites {
-    /// Makes one site of each place. Also returns the site of each place.
+    /// Makes one site of each place. Also returns the index of each place's site.
     pub fn new(inputs: &[PassInput]) -> (Self, Vec<u32>) {
         let mut cells = Vec::from_iter(inputs.iter().map(|input| SiteCells::new(input, input.footprints)));
         let count = cells[0].indexes.len() / cells[0].per_site;

@@ -1,14 +1,16 @@
-//! Windows of steps, and the positions in an output that take their results.
+//! Windows of steps, and the slots that say where their results go in an output (a column of results).
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::derive::merge_ranges;
 
-/// A position in an output that takes its value from a site.
+/// One value of an output, and the site that it is computed at.
 #[derive(Clone, Copy, Debug)]
 pub struct OutputSlot {
+    /// The number of the site in the whole pass.
     pub site: u32,
+    /// The index among the output's values, counted from [`WindowEnd::base`].
     pub index: u32,
     /// How many rows show the value.
     pub row_count: u32,
@@ -31,7 +33,7 @@ impl OutputSlot {
     }
 }
 
-/// Where a window ends for some rows.
+/// A step at which a window stops for some rows, which then take the window's result so far.
 pub struct WindowEnd {
     /// The step after the last.
     pub step: usize,
@@ -41,21 +43,22 @@ pub struct WindowEnd {
     pub exceeds_data: bool,
     /// The slots that take the result, sorted by site.
     pub slots: Arc<[OutputSlot]>,
-    /// The position in the output to which the slots' indexes are added.
+    /// The offset among the output's values that is added to each slot's index.
     pub base: usize,
 }
 
 /// A period, or a feature in one year.
 pub struct Window {
-    /// The index of its output in the pass.
+    /// The index in `Pass::outputs` of the column that takes the window's results.
     pub output: usize,
     /// The year of the rows that take its results.
     pub year: i32,
+    /// The window's first step.
     pub start: usize,
     /// The ends, in order of their steps. There are several if the last day differs between rows.
     pub ends: Vec<WindowEnd>,
-    /// The window's first day and the fraction of days that must be present. Only an event uses these, because its
-    /// coverage is checked up to the day on which it happens.
+    /// The window's first day, in the calendar's count of days, and the fraction of days that must be present. Only an
+    /// event uses these, because its coverage is checked up to the day on which it happens.
     pub first_day: i64,
     pub min_coverage: f64,
 }

@@ -1,4 +1,7 @@
 //! The bounds within which a fit searches for a model's parameters.
+//!
+//! Days are days of the record's year: 1 is 1 January, and 0 or less is in the year before. An observed day is the day
+//! on which a record's event, such as flowering, was seen.
 
 use springtime_runtime::{Error, Result};
 
@@ -21,8 +24,8 @@ impl Bound {
         self.low == self.high
     }
 
-    /// Whether the search varies this parameter. The best requirement, intercept and slope are computed directly
-    /// instead.
+    /// Whether the search varies this parameter. The best forcing requirement F, intercept and slope are computed
+    /// directly instead.
     pub(crate) fn is_searched(self) -> bool {
         !self.is_fixed() && matches!(self.role, ParameterRole::Start | ParameterRole::Length | ParameterRole::Shape)
     }
@@ -91,12 +94,12 @@ impl ParameterSpace {
         Ok(Self { kind, bounds: kind.parameters.iter().map(bound).collect(), late_day })
     }
 
-    /// The earliest day whose weather the model may need.
+    /// The earliest day of the year whose weather the model may need.
     pub fn first_day(&self) -> i32 {
         self.model(|bound| bound.low).first_day()
     }
 
-    /// The day until which every record needs weather.
+    /// The day of the year until which every record needs weather.
     ///
     /// This day is the same for all records. Otherwise a year whose weather ends early would keep only its early
     /// events, which would bias the fit.

@@ -97,8 +97,8 @@ impl Fitter<'_> {
         }
     }
 
-    /// Returns the model at a point of the search, and its loss. The requirement, or the intercept and slope, is set to
-    /// its best value. `intervals` is the resolution with which the requirement is found.
+    /// Returns the model at a point of the search, and its loss. The forcing requirement, or the intercept and slope,
+    /// is set to its best value. `intervals` is the resolution with which the requirement is found.
     fn evaluate(&self, point: &[f64], seasons: &Seasons, intervals: usize) -> (Model, f64) {
         let ParameterSpace { kind, bounds, .. } = self.space;
         let mut fractions = point.iter();

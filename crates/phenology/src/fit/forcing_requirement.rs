@@ -1,4 +1,5 @@
-//! Finds the best forcing requirement of a model whose other parameters are given.
+//! Finds the best forcing requirement of a model whose other parameters are given. The forcing requirement (F in most
+//! models, and "the requirement" below) is the progress at which the event happens.
 //!
 //! When the requirement rises above a season's highest progress so far, that season's event moves to the next day with
 //! a higher progress. One sweep over the daily progress of all seasons therefore gives the loss of every candidate
@@ -9,7 +10,7 @@ use super::seasons::{Season, Seasons};
 use crate::float::{min_reaching_sum, reaches};
 use crate::model::{DailyProgress, Model, Rates, Recurrence};
 
-/// A model with its rates tabulated.
+/// A model with its daily chill and forcing tabulated by temperature.
 struct TabulatedModel {
     recurrence: Box<dyn Recurrence>,
     rates: Vec<Rates>,
@@ -26,7 +27,8 @@ impl TabulatedModel {
 
     /// Calls [`Recurrence::advance_days`] for the days before index `end`. Indices count from the start of the season.
     fn advance<'a>(&self, season: &Season, end: usize, range: [f64; 2], buffer: &'a mut Vec<f64>) -> DailyProgress<'a> {
-        let days = season.levels.get(self.start..end.min(season.levels.len())).unwrap_or_default();
+        let days =
+            season.temperature_indices.get(self.start..end.min(season.temperature_indices.len())).unwrap_or_default();
         let daylight_fractions = season.daylight_fractions.get(self.start..).unwrap_or_default();
         buffer.resize(buffer.len().max(days.len()), 0.0);
         let progress = self.recurrence.advance_days(&self.rates, days, daylight_fractions, range, buffer);
@@ -42,7 +44,7 @@ impl TabulatedModel {
         let mut daily_gain_sum = 0.0;
         let buffer = &mut Vec::new();
         for season in seasons.iter().step_by(seasons.len() / 128 + 1) {
-            let observed = ((season.sum / season.count).ceil() as usize).max(self.start);
+            let observed = ((season.day_index_sum / season.record_count).ceil() as usize).max(self.start);
             let mut latest_first =
                 self.advance(season, observed + 1, [f64::MIN, f64::INFINITY], buffer).values.iter().rev();
             let on_observed_day = latest_first.next().copied().unwrap_or(0.0);

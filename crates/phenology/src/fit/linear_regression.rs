@@ -18,11 +18,11 @@ pub fn best_line(
         Vec::from_iter(seasons.items.iter().map(|season| (records.final_progress(model, season.record), season)));
     let [mut n, mut sum_x, mut sum_y, mut sum_xx, mut sum_xy] = [0.0_f64; 5];
     for &(mean, season) in means.iter().filter(|(mean, _)| !mean.is_nan()) {
-        let day_sum = season.sum + season.count * first_day;
-        n += season.count;
-        sum_x += season.count * mean;
+        let day_sum = season.day_index_sum + season.record_count * first_day;
+        n += season.record_count;
+        sum_x += season.record_count * mean;
         sum_y += day_sum;
-        sum_xx += season.count * mean * mean;
+        sum_xx += season.record_count * mean * mean;
         sum_xy += mean * day_sum;
     }
     let bounded_ratio = |bound: Bound, numerator: f64, denominator: f64| {

@@ -23,7 +23,7 @@ impl DailyMeans {
 
 /// The records that a fit can use, with their temperature series.
 pub struct Records {
-    /// The day of the year on which every series starts.
+    /// The day of the year on which every series starts. 1 is 1 January, and 0 or less is in the year before.
     pub(crate) first_day: i32,
     /// Daily mean temperatures. Each series is truncated before its first missing day.
     pub(crate) series: Vec<Vec<f64>>,
@@ -34,8 +34,10 @@ pub struct Records {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Record {
+    /// The index in [`Records::series`].
     pub series: usize,
     pub latitude: f64,
+    /// The day of the year on which the event was observed.
     pub day: f64,
 }
 

@@ -1,5 +1,5 @@
 //! Prepares records for fast evaluation of the loss. Records with the same weather are merged into a season, and
-//! temperatures are rounded to 0.01 °C so that rates can be looked up in a table.
+//! temperatures are rounded to 0.01 °C so that a day's chill and forcing ([`Rates`]) can be looked up in a table.
 
 use std::collections::BTreeMap;
 
@@ -18,34 +18,35 @@ pub struct Season {
     /// Any one of the season's records.
     pub record: Record,
     /// For each day, the index of its temperature in the table from [`Seasons::rates`].
-    pub levels: Vec<u16>,
-    /// For each day, the day length over 24 hours. Empty if the model does not need it.
+    pub temperature_indices: Vec<u16>,
+    /// For each day, the hours of daylight divided by 24. Empty if the model does not need it.
     pub daylight_fractions: Vec<f32>,
     /// The number of records.
-    pub count: f64,
-    /// The sum of the observed days, each counted from the first day of the series.
-    pub sum: f64,
-    /// The sum of the squares of those days.
-    sum_of_squares: f64,
+    pub record_count: f64,
+    /// The sum, over the records, of the day on which the event was observed, as an index into the series.
+    pub day_index_sum: f64,
+    /// The sum of the squares of those indexes.
+    day_index_sum_of_squares: f64,
 }
 
 impl Season {
     /// The sum of squared errors of the season's records, if the event is predicted at this index of the series.
-    pub fn loss(&self, index: f64) -> f64 {
-        (self.count * index - 2.0 * self.sum) * index + self.sum_of_squares
+    pub fn loss(&self, day_index: f64) -> f64 {
+        (self.record_count * day_index - 2.0 * self.day_index_sum) * day_index + self.day_index_sum_of_squares
     }
 
     pub fn loss_if_never_reached(&self) -> f64 {
-        self.count * NEVER_REACHED_ERROR_DAYS * NEVER_REACHED_ERROR_DAYS
+        self.record_count * NEVER_REACHED_ERROR_DAYS * NEVER_REACHED_ERROR_DAYS
     }
 }
 
 pub struct Seasons {
+    /// The day of the year at index 0 of every series. 1 is 1 January, and 0 or less is in the year before.
     pub first_day: i32,
     pub items: Vec<Season>,
-    /// The temperature of level 1, in hundredths of a degree. Level 0 stands for a day that adds nothing.
+    /// The temperature at index 1 of the table, in hundredths of a degree. Index 0 stands for a day that adds nothing.
     min_hundredths: f64,
-    level_count: usize,
+    temperature_count: usize,
 }
 
 impl Seasons {
@@ -53,18 +54,18 @@ impl Seasons {
         let mut merged: BTreeMap<(usize, u64), Season> = BTreeMap::new();
         for &record @ Record { series, latitude, day } in training {
             let season = merged.entry((series, if needs_day_length { latitude.to_bits() } else { 0 })).or_default();
-            let index = day - f64::from(records.first_day);
+            let day_index = day - f64::from(records.first_day);
             season.record = record;
-            season.count += 1.0;
-            season.sum += index;
-            season.sum_of_squares += index * index;
+            season.record_count += 1.0;
+            season.day_index_sum += day_index;
+            season.day_index_sum_of_squares += day_index * day_index;
         }
         let hundredths = |mean: f64| (mean * 100.0).round().clamp(-MAX_ABS_HUNDREDTHS, MAX_ABS_HUNDREDTHS);
         let means = merged.keys().flat_map(|&(series, _)| &records.series[series]).filter(|mean| mean.is_finite());
         let (lowest, highest) =
             means.fold((0.0, 0.0), |(low, high): (f64, f64), &mean| (low.min(mean), high.max(mean)));
         let (lowest, highest) = (hundredths(lowest), hundredths(highest));
-        let level = |&mean: &f64| {
+        let temperature_index = |&mean: &f64| {
             if mean == DailyMeans::NOT_IN_CALENDAR { 0 } else { (hundredths(mean).min(highest) - lowest) as u16 + 1 }
         };
         let with_weather = |((series, latitude), season): ((usize, u64), Season)| {
@@ -72,19 +73,19 @@ impl Seasons {
             let days = (records.first_day..).take(if needs_day_length { means.len() } else { 0 });
             let daylight_fractions =
                 days.map(|day| (day_length(day, f64::from_bits(latitude)) / 24.0) as f32).collect();
-            Season { levels: means.iter().map(level).collect(), daylight_fractions, ..season }
+            Season { temperature_indices: means.iter().map(temperature_index).collect(), daylight_fractions, ..season }
         };
         let items = merged.into_iter().map(with_weather).collect();
         Self {
             first_day: records.first_day,
             items,
             min_hundredths: lowest,
-            level_count: (highest - lowest) as usize + 1,
+            temperature_count: (highest - lowest) as usize + 1,
         }
     }
 
-    /// Tabulates the model's daily rates for each temperature level.
+    /// Tabulates the chill and forcing that one day adds, for each temperature index.
     pub fn rates(&self, recurrence: &dyn Recurrence) -> Vec<Rates> {
-        recurrence.rate_table(self.min_hundredths, self.level_count)
+        recurrence.rate_table(self.min_hundredths, self.temperature_count)
     }
 }

@@ -11,9 +11,9 @@ pub enum ParameterRole {
     Length,
     /// A parameter of the recurrence.
     Shape,
-    /// The progress at which the event happens.
+    /// The forcing requirement (F in most models): the progress at which the event happens.
     Requirement,
-    /// A model without a requirement predicts the day as intercept + slope × the progress on its last day.
+    /// A model without a forcing requirement predicts the day as intercept + slope × the progress on its last day.
     Intercept,
     Slope,
 }
@@ -61,6 +61,7 @@ impl Model {
         (self.kind.recurrence)(&Vec::from_iter(shape))
     }
 
+    /// The first day of accumulation. 1 is 1 January, and 0 or less is in the year before.
     pub fn first_day(&self) -> i32 {
         self.value(ParameterRole::Start).map_or(1, |start| start.ceil() as i32)
     }

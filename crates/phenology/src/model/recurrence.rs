@@ -17,7 +17,7 @@ pub trait Recurrence: Send + Sync {
     /// The rates of a day with this mean temperature. They depend on nothing else, so a fit can tabulate them.
     fn rates(&self, mean: f64) -> Rates;
 
-    /// Adds a day to the sums, and returns the model's progress. `daylight_fraction` is the day length over 24 hours.
+    /// Adds a day to the sums, and returns the model's progress. `daylight_fraction` is the hours of daylight / 24.
     ///
     /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
     /// infinity while the event cannot happen yet.
@@ -67,7 +67,7 @@ pub trait Recurrence: Send + Sync {
     fn rate_table(&self, first_hundredths: f64, count: usize) -> Vec<Rates> {
         let mut table = Vec::with_capacity(count + 1);
         table.push(Rates::default());
-        table.extend((0..count as i32).map(|level| self.rates((first_hundredths + f64::from(level)) / 100.0)));
+        table.extend((0..count as i32).map(|offset| self.rates((first_hundredths + f64::from(offset)) / 100.0)));
         table
     }
 
