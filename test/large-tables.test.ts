@@ -5,7 +5,7 @@ import fc from "fast-check";
 import Papa from "papaparse";
 import { beforeAll, describe, expect, test } from "vitest";
 import { EOBS, Observations, Table, Workflow } from "../src/index.js";
-import { filesIn, LATITUDES, LONGITUDES, save, scratch, smallCache, telling } from "./support/files.js";
+import { encodeDateAndCell, filesIn, LATITUDES, LONGITUDES, save, scratch, smallCache } from "./support/files.js";
 import { failure, silent } from "./support/run.js";
 
 const specialText = fc.string({ unit: fc.constantFrom(..."a1 ,;\"'\n\r\t=+-@.\\é\u00a0\ufeff\u0001😀"), maxLength: 6 });
@@ -59,7 +59,9 @@ describe("many records in few grid cells", () => {
     const csv = await writtenBytes(table, "csv");
     const parquet = await writtenBytes(table, "parquet");
     const march = Papa.parse(String(csv).trim(), { header: true }).data.map((row) => Number(row["mean_temperature|3"]));
-    const expected = records.map(([year, x, y]) => telling(new Date(`${year}-03-01`), LONGITUDES[x], LATITUDES[y]));
+    const expected = records.map(([year, x, y]) =>
+      encodeDateAndCell(new Date(`${year}-03-01`), LONGITUDES[x], LATITUDES[y]),
+    );
     expect(march.filter((value, row) => Math.abs(value - expected[row]) < 1e-9)).toHaveLength(records.length);
     // Table.from(table) stores every row separately, so it is the reference for rows that share their values.
     for (const other of [onOneThread, Table.from(table)]) {

@@ -47,14 +47,14 @@ export const LONGITUDES = sequence(10.125, 8, 0.25);
 export const LATITUDES = sequence(50.125, 8, 0.25);
 
 /** Encodes a date and a cell as (year - 1950) + month / 10 + column / 100. The north-western cell is missing. */
-export function telling(date: Date, x: number, y: number) {
+export function encodeDateAndCell(date: Date, x: number, y: number) {
   const isSea = x === LONGITUDES[0] && y === LATITUDES[7];
   return isSea ? null : date.getUTCFullYear() - 1950 + (date.getUTCMonth() + 1) / 10 + LONGITUDES.indexOf(x) / 100;
 }
 
 /** Writes an E-OBS file of 8 x 8 cells. The first two letters of the file name are the variable's name. */
 export function eobsFile(folder: string, name: string, first: number, last: number, overrides = {}) {
-  const grid = { longitudes: LONGITUDES, latitudes: LATITUDES, value: telling };
+  const grid = { longitudes: LONGITUDES, latitudes: LATITUDES, value: encodeDateAndCell };
   return writeGrid(join(folder, name), {
     name: name.slice(0, 2),
     from: `${first}-01-01`,
@@ -72,7 +72,7 @@ export function smallCache() {
   const cacheDir = scratch();
   eobsFile(join(cacheDir, "e-obs"), TG, 1999, 2002);
   eobsFile(join(cacheDir, "e-obs"), TN, 1999, 2002, {
-    value: (date, x, y) => telling(date, x, y) && -telling(date, x, y),
+    value: (date, x, y) => encodeDateAndCell(date, x, y) && -encodeDateAndCell(date, x, y),
   });
   return cacheDir;
 }
