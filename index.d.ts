@@ -113,7 +113,7 @@ export declare class Watch {
   isUnchanged(): boolean
 }
 
-export type Accumulation = 'step' | 'since_midnight' | 'per_day'
+export type Accumulation = 'step' | 'since_midnight' | 'per_day' | 'per_hour' | 'since_start'
 
 /** Allocates an array of zeros that jobs can use without copying it. */
 export declare function allocateBytes(length: number): Uint8Array
@@ -268,6 +268,8 @@ export interface Failure {
   message: string
   /** The message of the underlying error, such as the operating system's. */
   cause?: string
+  /** The file that is corrupt, if that is the failure. */
+  corruptFile?: string
   /** The byte ranges to fetch before running the job again. Absent for any other kind of failure. */
   missing?: Array<MissingRanges>
 }
@@ -480,6 +482,11 @@ export interface SeriesSpec {
   /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days?: boolean
   step?: Step
+  /** The year, month and day of the first step. */
+  start?: [number, number, number]
+  requestedYears?: [number, number]
+  storedUnits?: string
+  scale?: number
   units?: string
   daily?: string
   accumulation?: Accumulation

@@ -138,7 +138,7 @@ export class Table {
     warnOfUnknownOptions(options, "write");
     const { columns, metadata } = this[DATA];
     const context = new Context(resolveSettings({ threads: metadata.threads }), options);
-    await (await import("../table/write.js")).writeTable(path, columns, context);
+    await (await import("../table/write.js")).saveTable(path, columns, context);
   }
 
   /** @internal */

@@ -44,11 +44,18 @@ export class SpringtimeError extends Error {
 
 /** A downloaded or cached file whose contents are invalid. */
 export class UnusableFileError extends SpringtimeError {
+  readonly #path: string;
   readonly #reason: string;
 
   constructor(path: string, reason: string) {
     super("BAD_FILE", `${path} cannot be used: ${reason}. Remove it, and download it again.`);
+    this.#path = path;
     this.#reason = reason;
+  }
+
+  /** The same error for a file that cannot be downloaded again. */
+  get withoutAdvice(): SpringtimeError {
+    return new SpringtimeError("BAD_FILE", `${this.#path} cannot be used: ${this.#reason}.`);
   }
 
   /** The problem alone, without the path or the advice. This is a getter so that it is not printed with the error. */

@@ -33,6 +33,8 @@ export interface FullSettings extends Readonly<Required<Omit<CommonSettings, "th
   readonly threads: number | undefined;
   /** The values of the services' settings, by name. */
   readonly services: Readonly<Record<string, string | undefined>>;
+  /** The folders of `cacheDir` whose files can be downloaded or made again. */
+  readonly cacheFolders: readonly string[];
   /** The spelling of keys in messages. */
   readonly keyStyle: KeyStyle;
 }
@@ -41,6 +43,7 @@ export function resolveSettings(
   options: CommonSettings = {},
   serviceSettings: Readonly<Record<string, ServiceSetting>> = {},
   keyStyle: KeyStyle = "code",
+  cacheFolders: readonly string[] = [],
 ): FullSettings {
   const { env } = process;
   const settings = {
@@ -72,7 +75,7 @@ export function resolveSettings(
     const value = (options as Record<string, unknown>)[key] ?? undefined;
     services[key] = optionalString(key, value) || (envVariable && env[envVariable]) || fallback;
   }
-  return { ...settings, services, keyStyle };
+  return { ...settings, services, cacheFolders, keyStyle };
 }
 
 function throwInvalidSetting(key: string, value: unknown, allowed: string): never {

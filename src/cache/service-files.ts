@@ -23,7 +23,7 @@ export function notCachedError(description: string): SpringtimeError {
 export function downloadToCache(path: string, context: Context, fetch: FetchToDraft): Promise<boolean> {
   if (context.settings.offline) return Promise.reject(notCachedError(path));
   const previousMtime = statIfExists(path)?.mtimeMs;
-  return withLock(path, context.signal, async (temporary) => {
+  return withLock(path, context, async (temporary) => {
     if (statIfExists(path)?.mtimeMs !== previousMtime) return false;
     await replaceFile(path, (draft) => fetch(draft).then(() => flushToDisk(draft)), temporary);
     return true;

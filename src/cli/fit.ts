@@ -10,9 +10,10 @@ import { columnUnits, describeInputs } from "../recipe/provenance.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
+import { OutputSet } from "./output-set.js";
 import { writeGeneratedJson } from "./overwrite-guard.js";
 import { readRecipe } from "./recipe-file.js";
-import { metadataPaths, noteOtherResults, writeReport, writeRunMetadata } from "./run-record.js";
+import { metadataPaths, noteOtherResults, reportPath, writeRunMetadata } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export interface FitFlags extends Flags, Pick<FitOptions, "validate" | "day"> {
@@ -40,22 +41,19 @@ export async function fit(recipePath: string, flags: FitFlags, terminal: Termina
   const path = join(folder, `data.${flags.format ?? "csv"}`);
   const modelsPath = join(folder, "models.json");
   checkInputsNotReplaced([path, modelsPath, ...metadataPaths(folder, flags)], inputs, recipe.path);
-  await writeTable(path, table.columns, commandContext(flags, terminal.runOptions));
-  const saved = { format: 1, options: request, ...(mapKeys(fitSummary, swapStyle) as object) };
-  await writeGeneratedJson(modelsPath, saved, terminal);
-  await writeRunMetadata(
-    folder,
-    recipe.text(),
-    { inputs, units: columnUnits(table.columns), warnings: terminal.warnings },
-    terminal,
-  );
+  await OutputSet.publish(terminal, async (outputs) => {
+    await writeTable(await outputs.add(path), table.columns, commandContext(flags, terminal.runOptions));
+    const saved = { format: 1, options: request, ...(mapKeys(fitSummary, swapStyle) as object) };
+    await writeGeneratedJson(modelsPath, saved, outputs);
+    const provenance = { inputs, units: columnUnits(table.columns), warnings: terminal.warnings };
+    await writeRunMetadata(folder, recipe.text(), provenance, outputs);
+    if (!flags.report) return;
+    const { renderFit } = await import("./report/fit-report.js");
+    await outputs.addText(reportPath(folder), renderFit(recipe.name, result, recipe.text()));
+  });
   if (!flags.quiet) for (const line of summaryLines(result)) terminal.result(line);
   terminal.note(`Wrote ${path} and models.json: ${count(table.numRows, "record")}`);
   noteOtherResults(folder, [path, modelsPath], flags, terminal);
-  if (flags.report) {
-    const { renderFit } = await import("./report/fit-report.js");
-    await writeReport(folder, renderFit(recipe.name, result, recipe.text()), terminal);
-  }
 }
 
 function summaryLines({ models, meanDay, validation }: FitData): string[] {

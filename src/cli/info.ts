@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
-import { firstBytes } from "../files/find.js";
+import { firstBytes, statIfExists } from "../files/find.js";
 import { inspectFile } from "../files/inspect.js";
 import { invalidUrlReason, isHttpUrl } from "../http/url.js";
 import type { AxisInfo, GridInfo, VariableInfo } from "../native/addon.js";
@@ -10,7 +10,7 @@ import { findFiles, unpackIfZip } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?)$/i;
+const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?|bil)$/i;
 
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
@@ -35,7 +35,10 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
 /** Also checks the extension, so that a corrupt grid file gets an error about grids and not about observations. */
 async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
-  if (start === "" || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB)/.test(start)) return true;
+  const stats = statIfExists(path);
+  const isPipe = stats && !stats.isFile() && !stats.isDirectory();
+  if ((start === "" && !isPipe) || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB|II[*+]\0|MM\0[*+])/.test(start))
+    return true;
   if (!start.startsWith("PK")) return false;
   const { listZipEntries } = await import("../sources/netcdf/zips.js");
   return (await listZipEntries(path)).some((name) => GRID_EXTENSION.test(name));

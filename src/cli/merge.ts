@@ -2,7 +2,6 @@
 import { join, resolve } from "node:path";
 import { SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { count, formatList } from "../basics/messages.js";
-import { replaceFile } from "../files/atomic.js";
 import { addon } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { unitsInFile } from "../recipe/provenance.js";
@@ -10,6 +9,7 @@ import { decodeArrow } from "../table/arrow.js";
 import { writeBatches } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced } from "./output-folder.js";
+import { OutputSet } from "./output-set.js";
 import { metadataPaths, noteOtherResults, writeRunMetadata } from "./run-record.js";
 import { mergeShards } from "./shards/rows.js";
 import { describeMismatch, listShardFiles, readData, readShardFile, type ShardFile } from "./shards/shard-file.js";
@@ -25,25 +25,18 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
   const path = join(folder, `data.${flags.format ?? output}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs);
   const context = commandContext(flags, terminal.runOptions);
-  if (output === "nc") {
-    const paths = shards.filter(({ dataBytes }) => dataBytes > 0).map((shard) => shard.path);
-    await replaceFile(path, ({ temporary }) =>
-      runJob(context, (job, done) => addon().concatenate(paths, temporary, job, done)),
-    );
-  } else {
-    await writeBatches(path, mergeShards(shards.map((shard) => decodeArrow(readData(shard)))), context);
-  }
-  mergeWarnings(shards, context);
-  await writeRunMetadata(
-    folder,
-    recipe,
-    {
-      inputs,
-      units: output === "nc" ? await unitsInFile(path) : units,
-      warnings: context.warnings,
-    },
-    terminal,
-  );
+  await OutputSet.publish(terminal, async (outputs) => {
+    const draft = await outputs.add(path);
+    if (output === "nc") {
+      const paths = shards.filter(({ dataBytes }) => dataBytes > 0).map((shard) => shard.path);
+      await runJob(context, (job, done) => addon().concatenate(paths, draft.temporary, job, done));
+    } else {
+      await writeBatches(draft, mergeShards(shards.map((shard) => decodeArrow(readData(shard)))), context);
+    }
+    mergeWarnings(shards, context);
+    const allUnits = output === "nc" ? await unitsInFile(draft.temporary) : units;
+    await writeRunMetadata(folder, recipe, { inputs, units: allUnits, warnings: context.warnings }, outputs);
+  });
   terminal.note(`Wrote ${path} from ${count(shards.length, "shard")}`);
   noteOtherResults(folder, [path], flags, terminal);
 }

@@ -1,24 +1,15 @@
 /** Keeps a command from replacing files that it did not write, or that the user has edited. */
-import { readFileSync, renameSync } from "node:fs";
-import { basename } from "node:path";
+import { readFileSync } from "node:fs";
 import { SpringtimeError } from "../basics/errors.js";
 import { crc32 } from "../basics/hashes.js";
-import { writeAtomically } from "../files/atomic.js";
 import { statIfExists } from "../files/find.js";
 import { decodeText } from "../files/text.js";
-import type { Terminal } from "./terminal.js";
+import type { OutputSet } from "./output-set.js";
 
 const SEAL = /# Written by springtime-js, which replaces it only while it is unchanged: \w+\n/;
 
 export function readTextIfExists(path: string): string | undefined {
   return statIfExists(path)?.isFile() ? decodeText(readFileSync(path)).text : undefined;
-}
-
-export function moveAside(path: string, terminal: Terminal): void {
-  let number = 1;
-  while (statIfExists(`${path}.${number}`)) number++;
-  renameSync(path, `${path}.${number}`);
-  terminal.note(`Moved the existing ${basename(path)} to ${path}.${number}`);
 }
 
 export function textChecksum(text: string): string {
@@ -40,10 +31,10 @@ export function readGeneratedJson(path: string): Record<string, unknown> | undef
 }
 
 /** Writes JSON with a checksum. An existing file is renamed first, unless it is generated and unedited. */
-export async function writeGeneratedJson(path: string, value: object, terminal: Terminal): Promise<void> {
-  if (statIfExists(path) && !readGeneratedJson(path)) moveAside(path, terminal);
+export async function writeGeneratedJson(path: string, value: object, outputs: OutputSet): Promise<void> {
+  if (statIfExists(path) && !readGeneratedJson(path)) outputs.moveAside(path);
   const checksum = textChecksum(JSON.stringify(value));
-  await writeAtomically(path, [`${JSON.stringify({ ...value, checksum }, null, 2)}\n`]);
+  await outputs.addText(path, `${JSON.stringify({ ...value, checksum }, null, 2)}\n`);
 }
 
 /** Appends the seal: a shell or YAML comment with a checksum, which later shows whether the file was edited. */

@@ -8,7 +8,7 @@ import { FORMATS } from "../table/write.js";
 import type { FitFlags } from "./fit.js";
 import type { Flags } from "./flags.js";
 import type { Shard } from "./shards/shard-years.js";
-import { Terminal } from "./terminal.js";
+import { Terminal, write } from "./terminal.js";
 
 const EXAMPLE = `
 Example:
@@ -83,7 +83,10 @@ export function buildProgram(signal: AbortSignal): Command {
     await work(terminal).finally(() => terminal.close());
   };
   // Commands inherit these settings, so set them before adding any command.
-  const program = new Command("springtime-js").exitOverride().enablePositionalOptions();
+  const program = new Command("springtime-js")
+    .exitOverride()
+    .enablePositionalOptions()
+    .configureOutput({ writeOut: (text) => write("stdout", text), writeErr: (text) => write("stderr", text) });
   program
     .description("Combines your observations with the weather at their places and years, in one table.")
     .usage("<recipe> [options]\n       springtime-js <command> [options]")

@@ -1,13 +1,13 @@
 /** Writes the files that accompany the data: recipe.yaml, provenance.json and report.html. */
 import { basename, join } from "node:path";
 import { packageVersion } from "../basics/version.js";
-import { writeAtomically } from "../files/atomic.js";
 import { statIfExists } from "../files/find.js";
 import type { Provenance } from "../recipe/provenance.js";
 import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
 import { FORMATS } from "../table/write.js";
 import type { Flags } from "./flags.js";
-import { moveAside, readGeneratedJson, readTextIfExists, textChecksum, writeGeneratedJson } from "./overwrite-guard.js";
+import type { OutputSet } from "./output-set.js";
+import { readGeneratedJson, readTextIfExists, textChecksum, writeGeneratedJson } from "./overwrite-guard.js";
 import type { Terminal } from "./terminal.js";
 
 /** Returns the paths of the accompanying files. recipe.yaml is omitted, because it may be the recipe being run. */
@@ -19,7 +19,7 @@ export async function writeRunMetadata(
   folder: string,
   recipe: string,
   provenance: Provenance,
-  terminal: Terminal,
+  outputs: OutputSet,
 ): Promise<void> {
   const path = join(folder, "provenance.json");
   const recipePath = join(folder, "recipe.yaml");
@@ -27,7 +27,7 @@ export async function writeRunMetadata(
   const isGenerated = existing === undefined || textChecksum(existing) === readGeneratedJson(path)?.recipe_checksum;
   // Keep a user's recipe.yaml if it is equivalent to this run's recipe. Otherwise rename it.
   const keepUserRecipe = !isGenerated && (existing === recipe || normalizeRecipe(existing, folder) === recipe);
-  if (!isGenerated && !keepUserRecipe) moveAside(recipePath, terminal);
+  if (!isGenerated && !keepUserRecipe) outputs.moveAside(recipePath);
   const record = {
     format: 1,
     software: `springtime-js ${packageVersion()}`,
@@ -35,15 +35,15 @@ export async function writeRunMetadata(
     ...provenance,
     recipe_checksum: keepUserRecipe ? undefined : textChecksum(recipe),
   };
-  const saving = keepUserRecipe || existing === recipe ? undefined : writeAtomically(recipePath, [recipe]);
-  await Promise.all([saving, writeGeneratedJson(path, record, terminal)]);
+  if (!keepUserRecipe && existing !== recipe) await outputs.addText(recipePath, recipe);
+  await writeGeneratedJson(path, record, outputs);
 }
 
 const RESULT_FILES = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
 
 /**
- * Lists result files from earlier runs in the folder, because the new provenance.json does not describe them. `written`
- * has the paths or names of this run's results.
+ * Names the report, and lists result files from earlier runs in the folder, because the new provenance.json does not
+ * describe them. `written` has the paths or names of this run's results.
  */
 export function noteOtherResults(
   folder: string,
@@ -52,13 +52,13 @@ export function noteOtherResults(
   terminal: Terminal,
 ): void {
   const currentResults = [...written.map((path) => basename(path)), ...(report ? ["report.html"] : [])];
+  if (report) terminal.note(`Wrote ${reportPath(folder)}`);
   const others = RESULT_FILES.filter((name) => !currentResults.includes(name) && statIfExists(join(folder, name)));
   if (others.length > 0) terminal.note(`Also in that folder, but not from this run: ${others.join(", ")}`);
 }
 
-export async function writeReport(folder: string, page: string, terminal: Terminal): Promise<void> {
-  await writeAtomically(join(folder, "report.html"), [page]);
-  terminal.note(`Wrote ${join(folder, "report.html")}`);
+export function reportPath(folder: string): string {
+  return join(folder, "report.html");
 }
 
 function normalizeRecipe(text: string, baseDir: string): string | undefined {

@@ -2,14 +2,16 @@
 import { join } from "node:path";
 import { count } from "../basics/messages.js";
 import { GridPlan } from "../engine/grid-plan.js";
-import { replaceFile } from "../files/atomic.js";
+import type { Draft } from "../files/atomic.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { columnUnits, describeInputs, unitsInFile } from "../recipe/provenance.js";
+import type { TableData } from "../table/data.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
+import { OutputSet } from "./output-set.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
-import { metadataPaths, noteOtherResults, writeReport, writeRunMetadata } from "./run-record.js";
+import { metadataPaths, noteOtherResults, reportPath, writeRunMetadata } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -28,30 +30,35 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs, recipe.path);
   const { warnings } = terminal;
-  if (result instanceof GridPlan) {
-    await replaceFile(path, ({ temporary }) => result.write(temporary, terminal.runOptions));
-    await writeRunMetadata(folder, recipe.text(), { inputs, units: await unitsInFile(path), warnings }, terminal);
-    terminal.note(
-      `Wrote ${path}: ${Object.entries(result.sizes)
-        .map(([name, size]) => `${name} ${size}`)
-        .join(", ")}`,
-    );
-    noteOtherResults(folder, [path], flags, terminal);
-    if (!flags.report) return;
-    const { renderGrid } = await import("./report/grid-report.js");
-    const info = { name: recipe.name, recipe: recipe.text(), origins: [result.dataset.origin], warnings };
-    return writeReport(
-      folder,
-      await renderGrid(info, result, path, commandContext(flags, { signal: terminal.signal })),
-      terminal,
-    );
-  }
-  await writeTable(path, result.columns, commandContext(flags, terminal.runOptions));
-  await writeRunMetadata(folder, recipe.text(), { inputs, units: columnUnits(result.columns), warnings }, terminal);
-  terminal.note(`Wrote ${path}: ${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`);
+  await OutputSet.publish(terminal, async (outputs) => {
+    const draft = await outputs.add(path);
+    if (result instanceof GridPlan) await result.write(draft.temporary, terminal.runOptions);
+    else await writeTable(draft, result.columns, commandContext(flags, terminal.runOptions));
+    const units = result instanceof GridPlan ? await unitsInFile(draft.temporary) : columnUnits(result.columns);
+    await writeRunMetadata(folder, recipe.text(), { inputs, units, warnings }, outputs);
+    if (flags.report) await outputs.addText(reportPath(folder), await render(recipe, result, draft, flags, terminal));
+  });
+  const size =
+    result instanceof GridPlan
+      ? Object.entries(result.sizes)
+          .map(([name, length]) => `${name} ${length}`)
+          .join(", ")
+      : `${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`;
+  terminal.note(`Wrote ${path}: ${size}`);
   noteOtherResults(folder, [path], flags, terminal);
-  if (flags.report) {
-    const { renderReport } = await import("./report/report.js");
-    await writeReport(folder, renderReport(recipe.name, result, recipe.text()), terminal);
-  }
+}
+
+/** The report of a grid is drawn from the file that was written. */
+async function render(
+  recipe: RecipeFile,
+  result: TableData | GridPlan,
+  data: Draft,
+  flags: Flags,
+  { warnings, signal }: Terminal,
+): Promise<string> {
+  if (!(result instanceof GridPlan))
+    return (await import("./report/report.js")).renderReport(recipe.name, result, recipe.text());
+  const { renderGrid } = await import("./report/grid-report.js");
+  const info = { name: recipe.name, recipe: recipe.text(), origins: [result.dataset.origin], warnings };
+  return renderGrid(info, result, data.temporary, commandContext(flags, { signal }));
 }

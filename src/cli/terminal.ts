@@ -19,9 +19,13 @@ function printable(text: string): string {
 }
 
 export function print(to: "stdout" | "stderr", text: string): void {
+  write(to, `${printable(text)}\n`);
+}
+
+export function write(to: "stdout" | "stderr", text: string): void {
   // Ignore write errors, because a reader such as `head` may close the pipe early.
   if (process[to].listenerCount("error") === 0) process[to].on("error", () => {});
-  process[to].write(`${printable(text)}\n`);
+  process[to].write(text);
 }
 
 interface Task {

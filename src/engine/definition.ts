@@ -89,6 +89,8 @@ export interface DataRequest {
 
 export interface GridFiles {
   readonly specs: SeriesSpec[];
+  /** Throws if the original of an extract has changed. The core checks the files that it reads itself. */
+  readonly checkOriginals?: () => void;
   /** Replaces `specs` for time series at stations. `files` are the files that the series were read from. */
   readonly stations?: { readonly series: Stations; readonly files: readonly string[] };
   /** True if there is one value per year, so that column names need no period label. */

@@ -130,6 +130,7 @@ export class GridPlan {
 
   /** Creates the context for a read, and warns about selected years that have no data. */
   startRead(run: RunOptions, years: readonly number[] = this.years()): Context {
+    this.dataset.checkOriginals?.();
     const context = new Context(this.dataset.settings, run, this.dataset.warnings);
     const [first, last] = this.operations.years ?? [1, 0];
     const missingYears = Array.from({ length: last - first + 1 }, (_, index) => first + index).filter(

@@ -213,6 +213,7 @@ async function open(
     locationPrefix: definition.locationPrefix,
     unopenedYears,
     isYearly: gridFiles.isYearly,
+    checkOriginals: gridFiles.checkOriginals,
   };
   if (definition.opensByYear)
     return { opened: { ...opened, withWindowYears: makeReopener(dataset, request, opened) }, dependencies };

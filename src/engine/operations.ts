@@ -16,6 +16,8 @@ export type WindowExtents = ReadonlyMap<string, readonly native.WindowExtent[]>;
 /** The open files of a gridded dataset. */
 export interface OpenDataset {
   readonly source: native.Source;
+  /** Throws if the original of an extract has changed. Call it before each read. */
+  readonly checkOriginals?: () => void;
   readonly series: readonly native.SeriesInfo[];
   readonly settings: FullSettings;
   readonly warnings: readonly Warning[];

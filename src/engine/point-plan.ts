@@ -111,6 +111,7 @@ export class PointPlan {
     const { records } = this.#places;
     const { grid, heights } = await this.#openInputs(options);
     const { dataset } = grid;
+    dataset.checkOriginals?.();
     const tablePlan = grid.tablePlan(heights);
     const keepGridLocation = this.#nearest.keepGridLocation;
     const years = records ? [] : this.#grid.years();

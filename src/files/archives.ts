@@ -51,7 +51,7 @@ export async function* unpack(
 }
 
 export function corruptArchiveError(path: string, cause: unknown): SpringtimeError {
-  const message = `${path} is a truncated or corrupt archive (${errorMessage(cause)}). Download it again.`;
+  const message = `${path} is a truncated or corrupt archive (${errorMessage(cause)}). If it was downloaded, the download may be incomplete.`;
   return new SpringtimeError("BAD_FILE", message, cause);
 }
 

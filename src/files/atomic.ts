@@ -1,13 +1,54 @@
 /** Writes files atomically: a reader sees either the old file or the complete new file. */
+
+import { rmSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
-import { dirname } from "node:path";
-import { throwIfAborted, withWriteError } from "../basics/errors.js";
+import { hostname } from "node:os";
+import { dirname, join } from "node:path";
+import { hasCode, throwIfAborted, withWriteError } from "../basics/errors.js";
+import { listFolder, statIfExists } from "./find.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
+const DRAFT_NAME = /\.(\d+)-(\w+)\.part$/;
+const DAY_MS = 86_400_000;
+
+/** Process ids mean something only on their own machine, and a cluster's machines share folders. */
+function machineTag(): string {
+  return [...hostname()]
+    .reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 36 ** 6, 0)
+    .toString(36)
+    .padStart(6, "0");
+}
+
 /** Returns a temporary path next to `path` that no other process or call uses. */
 export function uniqueTemporaryName(path: string): string {
-  return `${path}.${process.pid}-${Math.random().toString(36).slice(2, 10)}.part`;
+  return `${path}.${process.pid}-${machineTag()}${Math.random().toString(36).slice(2, 8)}.part`;
+}
+
+/** Removes the temporary files of processes that were killed: at once if they ran on this machine, or after a day. */
+export function removeAbandonedDrafts(folder: string): void {
+  for (const name of listFolder(folder)) {
+    const [, pid, suffix = ""] = DRAFT_NAME.exec(name) ?? [];
+    if (!pid || (suffix.length !== 12 && suffix.length !== 8)) continue;
+    const path = join(folder, name);
+    const isAbandoned = suffix.startsWith(machineTag())
+      ? !isRunning(Number(pid))
+      : Date.now() - (statIfExists(path)?.mtimeMs ?? Date.now()) > DAY_MS;
+    try {
+      if (isAbandoned) rmSync(path);
+    } catch {
+      // Another user's file, or one that another process has just removed.
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    // Signal 0 only tests whether the process exists.
+    return process.kill(pid, 0);
+  } catch (error) {
+    return !hasCode(error, "ESRCH");
+  }
 }
 
 /** A file that is being written: its temporary path and its final path. */

@@ -1,5 +1,5 @@
 /** Finds files by name or by glob pattern. */
-import { closeSync, constants, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
 import { realpath } from "node:fs/promises";
 import { dirname, relative, sep } from "node:path";
 import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
@@ -55,13 +55,14 @@ async function glob(pattern: string): Promise<string[]> {
   return (await tinyglobby.glob(relativePattern, { cwd, absolute: true, expandDirectories: false })).sort();
 }
 
-/** Returns the first bytes of a file as Latin-1 text, or an empty string if the file cannot be read. */
+/** Returns the first bytes of a file as Latin-1 text, or an empty string unless it is a readable, regular file. */
 export function firstBytes(path: string, count: number): string {
   const buffer = Buffer.alloc(count);
   let length = 0;
   try {
-    // Open without blocking, because the path may be a pipe.
-    const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    // Reading from a pipe would take those bytes away from its real reader.
+    if (!statSync(path).isFile()) return "";
+    const descriptor = openSync(path, "r");
     try {
       length = readSync(descriptor, buffer);
     } finally {

@@ -1,6 +1,6 @@
 /** Reads text files and detects their encoding. */
 import { isUtf8 } from "node:buffer";
-import { readFileSync, statSync } from "node:fs";
+import { createReadStream, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { checkSize, readError } from "../basics/errors.js";
 import { yieldToEventLoop } from "../basics/event-loop.js";
@@ -24,13 +24,27 @@ export function guessedEncodingMessage(name: string): string {
 
 export async function readBytes(path: string, limit: number = MAX_TEXT_BYTES): Promise<Buffer> {
   try {
-    const { size } = statSync(path);
+    const stats = statSync(path);
+    if (!stats.isFile()) return await readStream(path, limit);
+    const { size } = stats;
     checkSize(path, size, limit);
     // Read a small file synchronously. That takes far less time than parsing it or starting the thread pool.
     return size < 1 << 20 ? readFileSync(path) : await readLarge(path, size);
   } catch (error) {
     throw readError(path, error);
   }
+}
+
+/** Reads a pipe or a device, whose size is not known in advance. */
+async function readStream(path: string, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    checkSize(path, size, limit);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 async function readLarge(path: string, size: number): Promise<Buffer> {

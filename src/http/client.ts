@@ -5,6 +5,7 @@ import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import type { Context } from "../basics/context.js";
 import { errorMessage, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { packageVersion } from "../basics/version.js";
+import { findExplanation } from "./explanation.js";
 
 export type Response = Dispatcher.ResponseData;
 
@@ -22,6 +23,7 @@ export interface Request {
 }
 
 const MAX_REDIRECTS = 10;
+const EXPLANATION_TIMEOUT_MS = 1000;
 const MAX_RETRY_AFTER_MS = 60_000;
 
 /** A failure that may be temporary. `waitMs` is the minimum delay before the next attempt. */
@@ -34,6 +36,9 @@ export class RetryableError extends Error {
   }
 }
 
+/** The server returned 429 or 503, which is how it asks for fewer requests. */
+export class RateLimitError extends RetryableError {}
+
 /** Wraps an error from a user's callback, so that the retry loop rethrows it and does not retry. */
 export class CallbackError extends Error {}
 
@@ -45,10 +50,33 @@ export function discard(response: Response): void {
   response.body.on("error", () => {}).destroy();
 }
 
-export function httpStatusError(status: number, url: string): SpringtimeError {
+export function httpStatusError(status: number, url: string, explanation = ""): SpringtimeError {
   // S3 returns 403 for a key that does not exist.
   const code = [403, 404, 410].includes(status) ? "NOT_ON_SERVER" : "DOWNLOAD_FAILED";
-  return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}.`);
+  return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}${quoting(explanation)}.`);
+}
+
+function quoting(explanation: string): string {
+  return explanation ? `, and said "${explanation}"` : "";
+}
+
+/** Returns nothing for a request of a login or session, because a server may quote the password or cookie. */
+async function readExplanation(response: Response, { headers, cookies }: Request): Promise<string> {
+  const [scheme, token] = headers?.authorization?.split(" ") ?? [];
+  const chunks: Buffer[] = [];
+  const timer = setTimeout(() => discard(response), EXPLANATION_TIMEOUT_MS);
+  try {
+    for await (const chunk of cookies || scheme === "Basic" ? [] : (response.body as AsyncIterable<Buffer>)) {
+      if (chunks.push(chunk) > 4) break;
+    }
+  } catch {
+    // The status alone will do.
+  } finally {
+    clearTimeout(timer);
+    discard(response);
+  }
+  const body = Buffer.concat(chunks);
+  return findExplanation(token ? Buffer.from(body.toString().replaceAll(token, "…")) : body);
 }
 
 export function isEncoded(response: Response): boolean {
@@ -161,7 +189,8 @@ export class Client {
     throw downloadError(`redirects more than ${MAX_REDIRECTS} times`);
   }
 
-  async #send(url: URL, { headers, body, isSlow }: Request): Promise<Response> {
+  async #send(url: URL, options: Request): Promise<Response> {
+    const { headers, body, isSlow } = options;
     const contentType = body && {
       "content-type": typeof body === "string" ? "application/json" : "application/x-www-form-urlencoded",
     };
@@ -183,8 +212,8 @@ export class Client {
     const response = await withTimeout(stallSeconds, this.#context.signal, pending);
     const status = response.statusCode;
     if (status < 500 && status !== 408 && status !== 429) return response;
-    discard(response);
-    throw new RetryableError(`the server returned HTTP ${status}`, retryAfterMs(response));
+    const message = `the server returned HTTP ${status}${quoting(await readExplanation(response, options))}`;
+    throw new (status === 429 || status === 503 ? RateLimitError : RetryableError)(message, retryAfterMs(response));
   }
 
   /**
@@ -215,6 +244,9 @@ export class Client {
         }
         const backOff = Math.min(30_000, 400 * 2 ** failures) * (0.75 + Math.random() / 2);
         const waitMs = Math.max(backOff, error instanceof RetryableError ? error.waitMs : 0);
+        // Brief pauses are common, and would only be noise.
+        if (waitMs > 1000)
+          this.#context.advise(`Trying ${url} again in ${Math.round(waitMs / 1000)} s: ${errorMessage(error)}.`);
         await sleep(waitMs, null, { signal }).catch(() => {});
         throwIfAborted(signal);
       }

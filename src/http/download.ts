@@ -21,7 +21,7 @@ export interface DownloadHandlers {
 
 /** Locks `path`, downloads `url` to a temporary file, validates that file, and renames it to `path`. */
 export function downloadOnce(url: string, path: string, context: Context, handlers: DownloadHandlers): Promise<void> {
-  return withLock(path, context.signal, async (temporary) => {
+  return withLock(path, context, async (temporary) => {
     if (!(await handlers.isNeeded())) return;
     await downloadLocked(url, { temporary, path }, context, handlers);
   });

@@ -32,7 +32,7 @@ export async function fetchMissingRanges(
     const message = `The cache does not contain the required parts of ${source}, and offline mode is on.`;
     throw new SpringtimeError("OFFLINE", `${message} Run the same recipe once without offline.`);
   }
-  await withLocks([...rangesByFile.keys()], context.signal, () =>
+  await withLocks([...rangesByFile.keys()], context, () =>
     withConnectionPool(context, async (pool) => {
       const plans = [...rangesByFile].map(([base, ranges]) => planFetch(base, ranges, round > MAX_ROUNDS, pool));
       if (!areValues) return runAllOrCancel(context, plans, ({ file, ranges }) => file.fetch(ranges));

@@ -1,10 +1,10 @@
 /** Handles a remote file that changes while its byte ranges are fetched. */
 import { SpringtimeError } from "../basics/errors.js";
 
-/** The file on the server differs from the version in the cache. The cached ranges have been deleted. */
+/** The cached ranges of a file have been deleted, usually because it changed on the server. The work must restart. */
 export class RemoteChangedError extends SpringtimeError {
-  constructor(url: string) {
-    super("FILE_CHANGED", `${url} was replaced while it was being read. Load the dataset again.`);
+  constructor(url: string, problem = "was replaced while it was being read") {
+    super("FILE_CHANGED", `${url} ${problem}. Load the dataset again.`);
   }
 }
 

@@ -2,11 +2,20 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import { runAllOrCancel } from "../basics/concurrency.js";
 import type { Context } from "../basics/context.js";
-import { hasCode, throwIfAborted } from "../basics/errors.js";
+import { hasCode, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import { type ByteRange, coalesce, coversMostOfFile, MAX_REQUESTS, mergeRanges, split } from "./byte-ranges.js";
-import { Client, discard, header, httpStatusError, isEncoded, type Response, RetryableError } from "./client.js";
+import {
+  Client,
+  discard,
+  header,
+  httpStatusError,
+  isEncoded,
+  RateLimitError,
+  type Response,
+  RetryableError,
+} from "./client.js";
 import { fetchLoop } from "./fetch-loop.js";
 import type { ProgressReporter } from "./progress.js";
 import { createRangeStore, hasRanges, RangeWriter, rangesPath, removeRanges, type StoredRange } from "./range-store.js";
@@ -21,6 +30,14 @@ const HDF5_SIGNATURE = Buffer.from("\x89HDF\r\n\x1a\n", "latin1");
 const INDEX_INTERVAL_MS = 1000;
 /** If the metadata needs more rounds of fetching than this, it is too scattered and the whole file is downloaded. */
 export const MAX_ROUNDS = 100;
+
+const RATE_LIMIT_MEMORY_MS = 600_000;
+/** For each file, when its server last kept refusing range requests as too many. Such a file is downloaded whole. */
+const rateLimitedAt = new Map<string, number>();
+
+function isRateLimited(error: unknown): boolean {
+  return error instanceof SpringtimeError && error.cause instanceof RateLimitError;
+}
 
 /** The connections of one run. Runs do not share a pool, so that a slow server does not delay other runs. */
 export interface ConnectionPool {
@@ -42,7 +59,10 @@ export interface Probe {
 
 export function probe(url: string, { client, limit }: ConnectionPool): Promise<Probe> {
   const attempt = async (): Promise<Probe> => {
-    const response = await client.request(new URL(url), { headers: { range: `bytes=0-${PROBE_BYTES - 1}` } });
+    const avoidsRanges = Date.now() - (rateLimitedAt.get(url) ?? 0) < RATE_LIMIT_MEMORY_MS;
+    const response = await client.request(new URL(url), {
+      headers: avoidsRanges ? {} : { range: `bytes=0-${PROBE_BYTES - 1}` },
+    });
     try {
       if (![200, 206, 416].includes(response.statusCode)) throw httpStatusError(response.statusCode, url);
       const note = createSourceNote(url, response);
@@ -61,7 +81,13 @@ export function probe(url: string, { client, limit }: ConnectionPool): Promise<P
       discard(response);
     }
   };
-  return limit(() => client.withRetries(url, attempt));
+  return limit(() =>
+    client.withRetries(url, attempt).catch((error: unknown) => {
+      if (!isRateLimited(error)) throw error;
+      rateLimitedAt.set(url, Date.now());
+      return attempt().catch(() => Promise.reject(error));
+    }),
+  );
 }
 
 /** Returns why the response's headers do not match the requested range, or undefined if they match. */
@@ -142,18 +168,21 @@ export class RemoteFile {
   }
 
   async fetch(ranges: readonly ByteRange[], progress?: ProgressReporter): Promise<void> {
-    const { context, limit } = this.#pool;
+    const { context } = this.#pool;
     try {
       await RangeWriter.use(this.#base, async (writer) => {
         // Errors can be ignored here, because the final index update throws them again.
         const timer = setInterval(() => writer.updateIndex().catch(() => {}), INDEX_INTERVAL_MS);
         const fetchRange = (range: ByteRange, rangeContext: Context): Promise<void> =>
-          limit(() => this.#fetchRange(range, writer, rangeContext, progress));
+          this.#fetchRange(range, writer, rangeContext, progress);
         await runAllOrCancel(context, split(ranges), fetchRange).finally(() => clearInterval(timer));
       });
     } catch (error) {
-      if (error instanceof RemoteChangedError) await this.remove();
-      throw error;
+      if (error instanceof RemoteChangedError || isRateLimited(error)) await this.remove();
+      if (!isRateLimited(error)) throw error;
+      rateLimitedAt.set(this.note.url, Date.now());
+      context.advise(`The server limits range requests, so ${this.note.url} is downloaded whole.`);
+      throw new RemoteChangedError(this.note.url, "must be downloaded whole, because its server limits range requests");
     }
   }
 
@@ -163,11 +192,15 @@ export class RemoteFile {
     context: Context,
     progress?: ProgressReporter,
   ): Promise<void> {
-    throwIfAborted(context.signal);
+    const { limit } = this.#pool;
     const client = this.#pool.client.withContext(context);
-    const stored = writer.reserve(range);
+    // Space is reserved when the request starts, so that the file has no long holes.
+    let reserved: StoredRange | undefined;
     const { url, etag, lastModified = "" } = this.note;
     const attempt = async (): Promise<void> => {
+      throwIfAborted(context.signal);
+      reserved ??= writer.reserve(range);
+      const stored = reserved;
       // The previous attempt may have failed after it received the last byte.
       if (stored.validBytes === range[1] - range[0]) return;
       const remaining: ByteRange = [range[0] + stored.validBytes, range[1]];
@@ -189,7 +222,16 @@ export class RemoteFile {
         discard(response);
       }
     };
-    await client.withRetries(url, attempt, () => stored.validBytes);
+    const slowDown = (error: unknown): never => {
+      if (error instanceof RateLimitError) limit.concurrency = Math.ceil(limit.concurrency / 2);
+      throw error;
+    };
+    // A retry queues again, so that it obeys the lower limit too.
+    await client.withRetries(
+      url,
+      () => limit(() => attempt().catch(slowDown)),
+      () => reserved?.validBytes ?? 0,
+    );
   }
 }
 

@@ -17,6 +17,7 @@ import {
   type Response,
   RetryableError,
 } from "./client.js";
+import { findExplanation } from "./explanation.js";
 import { ProgressReporter } from "./progress.js";
 
 export interface BufferedResponse {
@@ -69,7 +70,7 @@ export function requestWithRetries<T>(
 
 /** Returns the body of a successful response. Throws for an error status, an empty body or an HTML page. */
 export function successBody({ url, status, bytes }: BufferedResponse): Buffer {
-  if (status >= 300) throw httpStatusError(status, url.href);
+  if (status >= 300) throw httpStatusError(status, url.href, findExplanation(bytes));
   if (bytes.length === 0) throw new RetryableError("the response was empty");
   if (/^\s*</.test(bytes.toString("utf8", 0, 100)))
     throw new RetryableError("the server sent a web page instead of data");
@@ -97,12 +98,6 @@ export function fetchJson<T>(url: URL, request: Request, schema: z.ZodMiniType<T
   return Client.use(context, (client) =>
     requestWithRetries(client, url, request, (reply) => parseJsonResponse(reply, schema)),
   );
-}
-
-/** Returns the `message` field of a JSON error response, or an empty string. */
-export function serverErrorMessage({ bytes }: BufferedResponse): string {
-  const message = (tryParseJson(bytes) as { message?: unknown } | null | undefined)?.message;
-  return typeof message === "string" ? message.slice(0, 300) : "";
 }
 
 /** Writes the body of a successful response to the draft, and returns its SHA-256. */

@@ -1,5 +1,6 @@
 /** Calls the addon, and converts its failures to `SpringtimeError`. */
 
+import { join, sep } from "node:path";
 import type { Context, Progress } from "../basics/context.js";
 import { type ErrorCode, errorMessage, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { nextTurn } from "../basics/event-loop.js";
@@ -68,7 +69,11 @@ export async function runJob<T>(
     if (!failure) return value as T;
     if (failure.missing) throw new NeedsFetchError(failure.message, failure.missing);
     const cause = failure.cause && new Error(failure.cause);
-    throw new SpringtimeError(failure.code as ErrorCode, context.spellKeys(failure.message), cause);
+    throw new SpringtimeError(
+      failure.code as ErrorCode,
+      context.spellKeys(failure.message) + adviceOn(failure, context),
+      cause,
+    );
   } finally {
     clearInterval(timer);
     signal?.removeEventListener("abort", cancel);
@@ -79,4 +84,12 @@ export async function runJob<T>(
 
 export function reportWarnings(warnings: readonly native.Warning[], context: Context): void {
   for (const { code, message } of warnings) context.warn(code as WarningCode, message);
+}
+
+/** Only a file in the cache is safe to remove. */
+function adviceOn({ corruptFile }: native.Failure, { settings }: Context): string {
+  const isCached = settings.cacheFolders.some((folder) =>
+    corruptFile?.startsWith(join(settings.cacheDir, folder, sep)),
+  );
+  return isCached ? " It is in the cache: remove it, and the next run that is not offline replaces it." : "";
 }

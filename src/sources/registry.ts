@@ -28,6 +28,8 @@ export const DEFINITIONS: readonly Definition<object>[] = [
 
 const SERVICE_SETTINGS = Object.fromEntries(DEFINITIONS.flatMap(({ settings = {} }) => Object.entries(settings)));
 
+const CACHE_FOLDERS = DEFINITIONS.flatMap(({ cacheFolders = [] }) => cacheFolders);
+
 export function resolveAllSettings(settings: Settings | undefined, keyStyle: KeyStyle): FullSettings {
-  return resolveSettings(settings, SERVICE_SETTINGS, keyStyle);
+  return resolveSettings(settings, SERVICE_SETTINGS, keyStyle, CACHE_FOLDERS);
 }

@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
-import { type Draft, replaceFile, writeAtomically } from "../files/atomic.js";
+import { type Draft, replaceFile, writeContent } from "../files/atomic.js";
 import { addon, type TableFormat, type TableWriter } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 import { type Batches, type Column, rowsPerBatch, splitIntoBatches, toAddonColumn } from "./columns.js";
@@ -21,11 +21,11 @@ function formatFromExtension(path: string): Format {
   throw new SpringtimeError("BAD_ARGUMENT", `${path} must end in one of .${FORMATS.join(", .")}.`);
 }
 
-export async function writeTable(path: string, columns: readonly Column[], context: Context): Promise<void> {
-  if (formatFromExtension(path) === "arrow") return writeBatches(path, splitIntoBatches(columns), context);
+export async function writeTable(draft: Draft, columns: readonly Column[], context: Context): Promise<void> {
+  if (formatFromExtension(draft.path) === "arrow") return writeBatches(draft, splitIntoBatches(columns), context);
   const unpackedColumns = columns.filter((column) => column.kind === "text" && !column.texts.isPacked);
   return writeBatches(
-    path,
+    draft,
     unpackedColumns.length > 0
       ? splitIntoBatches(columns, rowsPerBatch(unpackedColumns, STRINGS_PER_BATCH))
       : [columns],
@@ -33,11 +33,18 @@ export async function writeTable(path: string, columns: readonly Column[], conte
   );
 }
 
-export async function writeBatches(path: string, batches: Batches, context: Context): Promise<void> {
-  const format = formatFromExtension(path);
-  if (format !== "arrow") return replaceFile(path, (draft) => writeWithAddon(draft, format, batches, context));
+export async function writeBatches(draft: Draft, batches: Batches, context: Context): Promise<void> {
+  const format = formatFromExtension(draft.path);
+  if (format !== "arrow") return writeWithAddon(draft, format, batches, context);
   const { encodeArrow } = await loadArrow();
-  return writeAtomically(path, encodeArrow(batches), context.signal);
+  return writeContent(draft, encodeArrow(batches), context.signal);
+}
+
+/** Writes the table atomically. */
+export function saveTable(path: string, columns: readonly Column[], context: Context): Promise<void> {
+  // Reject a wrong extension before any folder is made.
+  formatFromExtension(path);
+  return replaceFile(path, (draft) => writeTable(draft, columns, context));
 }
 
 async function writeWithAddon(draft: Draft, format: TableFormat, batches: Batches, context: Context): Promise<void> {

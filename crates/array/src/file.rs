@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use springtime_runtime::{Cache, ExecutionTier, JobContext, Result};
 
 use crate::header::Header;
@@ -22,6 +24,7 @@ pub struct ArrayFile {
     /// `None` for arrays in memory.
     pub store: Option<Arc<dyn Store>>,
     pub(crate) source: Box<dyn ArraySource>,
+    last_checked: Mutex<Option<Instant>>,
 }
 
 impl ArrayFile {
@@ -38,14 +41,21 @@ impl ArrayFile {
         let variables = &source.header().variables;
         let number_count: usize = variables.iter().map(|v| v.numbers().map_or(0, <[f64]>::len)).sum();
         let bytes = size_of::<f64>() * number_count + 4096 * variables.len();
-        let file = Arc::new(Self { id, path: path.clone(), store: Some(store), source });
+        let file =
+            Arc::new(Self { id, path: path.clone(), store: Some(store), source, last_checked: Mutex::default() });
         FILE_CACHE.insert(path, file.clone(), bytes);
         Ok(file)
     }
 
     /// Wraps arrays in memory as a file. Messages show `name` in place of a path.
     pub fn in_memory(name: &str, arrays: MemoryArrays) -> Arc<Self> {
-        Arc::new(Self { id: NEXT_ID.fetch_add(1, Relaxed), path: name.into(), store: None, source: Box::new(arrays) })
+        Arc::new(Self {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            path: name.into(),
+            store: None,
+            source: Box::new(arrays),
+            last_checked: Mutex::default(),
+        })
     }
 
     pub fn header(&self) -> &Header {
@@ -59,6 +69,16 @@ impl ArrayFile {
     /// Fails with [`Error::Changed`] if the file has changed since it was opened.
     pub fn check_unchanged(&self) -> Result<()> {
         self.store.as_ref().map_or(Ok(()), |store| store.check_unchanged())
+    }
+
+    /// Like [`Self::check_unchanged`], but asks the system at most twice a second while the file stays the same.
+    pub fn check_unchanged_occasionally(&self) -> Result<()> {
+        let mut last_checked = self.last_checked.lock();
+        if last_checked.is_none_or(|time| time.elapsed() > Duration::from_millis(500)) {
+            self.check_unchanged()?;
+            *last_checked = Some(Instant::now());
+        }
+        Ok(())
     }
 
     /// Whether this is a remote file of which only some bytes may have been fetched.

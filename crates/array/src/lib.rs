@@ -8,6 +8,7 @@ mod file;
 mod header;
 mod memory;
 mod netcdf;
+mod other_formats;
 mod reader;
 mod source;
 mod store;

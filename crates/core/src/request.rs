@@ -272,11 +272,34 @@ pub enum Accumulation {
     SinceMidnight,
     /// An average day of the step, as in ERA5's monthly means.
     PerDay,
+    /// The mean of the hourly amounts within its step.
+    PerHour,
+    /// The time since the first step, as in WRF and in forecasts.
+    SinceStart,
+}
+
+impl Accumulation {
+    /// For a mean amount, the seconds that it covers.
+    pub fn mean_seconds(self) -> Option<f64> {
+        match self {
+            Self::PerDay => Some(86_400.0),
+            Self::PerHour => Some(3600.0),
+            Self::Step | Self::SinceMidnight | Self::SinceStart => None,
+        }
+    }
+
+    pub fn is_running_total(self) -> bool {
+        matches!(self, Self::SinceMidnight | Self::SinceStart)
+    }
 }
 
 /// The conversions applied to a variable before periods and features are computed. The default changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Derivation {
+    /// Replaces the units that the files state.
+    pub stored_units: Option<String>,
+    /// A factor that is applied before any conversion of units.
+    pub scale: Option<f64>,
     pub units: Option<String>,
     /// The operator that combines sub-daily steps into days. The median is not supported.
     pub daily: Option<Operator>,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use napi::bindgen_prelude::{Float64Array, Uint32Array};
 use napi_derive::napi;
+use springtime_core::{Calendar, Rows};
 use springtime_phenology as fitting;
 
 use crate::job::{Job, JobCallback, run_sync};
@@ -60,20 +61,50 @@ pub struct Fitted {
 
 /// Observed days with their weather.
 #[napi]
-pub struct Records(pub(crate) Arc<fitting::Records>);
+#[derive(Clone)]
+pub struct Records {
+    inner: Arc<fitting::Records>,
+    /// A fit counts days in the calendar of the weather, but observed and predicted days are real days.
+    calendar: Calendar,
+    /// The year of each record.
+    years: Arc<[f64]>,
+}
+
+/// Converts days of the `years` from one calendar to another, keeping their dates and any fractions.
+fn recount(days: &[f64], years: &[f64], from: Calendar, to: Calendar) -> Vec<f64> {
+    let convert = |(&day, &year): (&f64, &f64)| match from != to && day.abs() < 1000.0 {
+        true => from.recount_in(to, year as i32, day.floor() as i64) as f64 + (day - day.floor()),
+        false => day,
+    };
+    days.iter().zip(years).map(convert).collect()
+}
+
+impl Records {
+    pub(crate) fn new(
+        means: fitting::DailyMeans,
+        days: [i32; 2],
+        rows: &Rows,
+        observed: &[f64],
+        calendar: Calendar,
+    ) -> Self {
+        let observed = recount(observed, &rows.years, calendar.real(), calendar);
+        let inner = Arc::new(fitting::Records::new(means, days, &rows.latitudes, &observed));
+        Self { years: inner.rows.iter().map(|&row| rows.years[row as usize]).collect(), inner, calendar }
+    }
+}
 
 #[napi]
 impl Records {
     /// Returns the indexes of the input rows that have an observed day and enough weather.
     #[napi]
     pub fn rows(&self) -> Uint32Array {
-        self.0.rows.clone().into()
+        self.inner.rows.clone().into()
     }
 
     /// `folds` holds each record's cross-validation fold, counted from 0. Pass an empty array to skip cross-validation.
     #[napi]
     pub fn fit(&self, space: &ParameterSpace, folds: &[u32], job: &Job, done: JobCallback<Fitted>) -> napi::Result<()> {
-        let records = self.0.clone();
+        let Self { inner: records, calendar, years } = self.clone();
         let space = space.0.clone();
         let folds = folds.to_vec();
         job.start(done, move |context| {
@@ -85,8 +116,8 @@ impl Records {
             };
             Ok(Fitted {
                 parameters: space.bounds.iter().zip(values).map(parameter).collect(),
-                predicted: predicted.into(),
-                held_out: held_out.into(),
+                predicted: recount(&predicted, &years, calendar, calendar.real()).into(),
+                held_out: recount(&held_out, &years, calendar, calendar.real()).into(),
             })
         })
     }

@@ -38,6 +38,11 @@ pub struct SeriesSpec {
     /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: Option<bool>,
     pub step: Option<Step>,
+    /// The year, month and day of the first step.
+    pub start: Option<(i32, u32, u32)>,
+    pub requested_years: Option<(i32, i32)>,
+    pub stored_units: Option<String>,
+    pub scale: Option<f64>,
     pub units: Option<String>,
     pub daily: Option<String>,
     pub accumulation: Option<Accumulation>,
@@ -62,6 +67,8 @@ pub enum Accumulation {
     Step,
     SinceMidnight,
     PerDay,
+    PerHour,
+    SinceStart,
 }
 
 impl From<SeriesSpec> for core::SeriesSpec {
@@ -91,13 +98,19 @@ impl From<SeriesSpec> for core::SeriesSpec {
                 Step::Year => core::Step::Year,
                 Step::None => core::Step::None,
             }),
+            start: spec.start.map(|(year, month, day)| core::Date { year, month, day }),
+            requested_years: spec.requested_years.map(years),
             derivation: core::Derivation {
+                stored_units: spec.stored_units,
+                scale: spec.scale,
                 units: spec.units,
                 daily: spec.daily.as_deref().and_then(core::Operator::named),
                 accumulation: spec.accumulation.map(|kind| match kind {
                     Accumulation::Step => core::Accumulation::Step,
                     Accumulation::SinceMidnight => core::Accumulation::SinceMidnight,
                     Accumulation::PerDay => core::Accumulation::PerDay,
+                    Accumulation::PerHour => core::Accumulation::PerHour,
+                    Accumulation::SinceStart => core::Accumulation::SinceStart,
                 }),
                 utc_offset: spec.utc_offset.map(|hours| (hours * 3600.0).round() as i64),
             },

@@ -16,6 +16,8 @@ pub struct Failure {
     pub message: String,
     /// The message of the underlying error, such as the operating system's.
     pub cause: Option<String>,
+    /// The file that is corrupt, if that is the failure.
+    pub corrupt_file: Option<String>,
     /// The byte ranges to fetch before running the job again. Absent for any other kind of failure.
     pub missing: Option<Vec<MissingRanges>>,
 }
@@ -49,7 +51,9 @@ impl From<core::Error> for Failure {
         } else {
             None
         };
-        Self { code: error.code(), message: error.to_string(), cause, missing }
+        let corrupt_file =
+            if let core::Error::Damaged { path, .. } = &error { Some(path.display().to_string()) } else { None };
+        Self { code: error.code(), message: error.to_string(), cause, corrupt_file, missing }
     }
 }
 

@@ -193,8 +193,8 @@ impl TablePlan {
             let PlanWithSources { source, heights, plan } = &*inner;
             let rows = rows.as_core_rows();
             let (means, warnings) = plan.daily_means(source, heights.as_deref(), &rows, context)?;
-            let records = springtime_phenology::Records::new(means, [first_day, last_day], &rows.latitudes, &observed);
-            Ok((Records(records.into()), warnings.into_iter().map(Into::into).collect()))
+            let records = Records::new(means, [first_day, last_day], &rows, &observed, plan.calendar(source));
+            Ok((records, warnings.into_iter().map(Into::into).collect()))
         })
     }
 

@@ -21,8 +21,12 @@ pub enum Error {
     BeingWritten { path: PathBuf },
 
     /// The file is empty, truncated, corrupt, or not NetCDF at all.
-    #[error("{path} is not a valid NetCDF file: {reason}. If it was downloaded, remove it and download it again.")]
+    #[error("{path} is not a valid NetCDF file: {reason}.")]
     Damaged { path: PathBuf, reason: String },
+
+    /// The file seems valid, but has another format.
+    #[error("{path} is not a NetCDF file: it is {description}.")]
+    OtherFormat { path: PathBuf, description: &'static str },
 
     /// The file was modified or replaced after its header was read.
     #[error("{path} changed while it was in use. Load the dataset again.")]
@@ -113,7 +117,7 @@ impl Error {
         match self {
             Self::Unreadable { source, .. } if source.kind() == io::ErrorKind::NotFound => "FILE_NOT_FOUND",
             Self::Unreadable { .. } | Self::BeingWritten { .. } => "FILE_UNREADABLE",
-            Self::Damaged { .. } => "BAD_FILE",
+            Self::Damaged { .. } | Self::OtherFormat { .. } => "BAD_FILE",
             Self::Changed { .. } => "FILE_CHANGED",
             Self::Unsupported { .. } => "UNSUPPORTED_FILE",
             Self::UnknownVariable { .. } => "UNKNOWN_VARIABLE",

@@ -4,10 +4,10 @@
  */
 import { createReadStream } from "node:fs";
 import { appendFile, open } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
 import { readError, SpringtimeError, withWriteError } from "../../basics/errors.js";
-import { type Draft, flushToDisk, replaceFile } from "../../files/atomic.js";
+import { type Draft, flushToDisk, removeAbandonedDrafts, replaceFile } from "../../files/atomic.js";
 import { listFolder } from "../../files/find.js";
 import { type FileVersion, isSameVersion } from "../../files/version.js";
 import type { Input, Provenance } from "../../recipe/provenance.js";
@@ -53,6 +53,7 @@ export function listShardFiles(folder: string): string[] {
 
 /** Writes a shard file atomically. `writeData` writes the data, if there is any, and returns the manifest. */
 export function writeShardFile(path: string, writeData: (draft: Draft) => Promise<Manifest>): Promise<void> {
+  removeAbandonedDrafts(dirname(path));
   return replaceFile(path, async (draft) => {
     const { temporary } = draft;
     const manifest = await writeData(draft);

@@ -10,6 +10,7 @@ import type { AxisInfo, VariableInfo } from "../../native/addon.js";
 import type { Area, YearRange } from "../../recipe/options/types.js";
 import { CITATION } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
+import { splitIfTooLarge } from "./split-years.js";
 
 const FILE_SUFFIX = "_aid0001.nc";
 /** The dimension of the growing cycles in a year. Only the first cycle is read. */
@@ -21,12 +22,45 @@ export async function openArea(
   { years = [1, 0] }: DataRequest,
   context: Context,
 ): Promise<GridFiles> {
+  const request = { product: productId(options), layers: options.layers.toSorted(), bbox: area.bbox };
+  const results = await splitIfTooLarge(years, request, context, (taskYears) =>
+    ensureAreaCached(options, area, taskYears, context),
+  );
+  const hasCycles = (await findLayers(results[0]?.path ?? "", options, context)).some((layer) =>
+    layer?.dimensions.some(([name]) => name === CYCLE_DIMENSION),
+  );
+  const specs = options.layers.map((name) => ({
+    name,
+    storedName: name,
+    // A result may start with the last composite of the year before, which the previous file has too.
+    files: results.map(({ path, years: [first, last] }) => ({
+      path,
+      years: results.length > 1 ? ([first, last] as [number, number]) : undefined,
+    })),
+    regularDaily: true,
+    select: hasCycles ? { [CYCLE_DIMENSION]: 0 } : undefined,
+  }));
+  return { specs, dataset: productId(options), citation: CITATION };
+}
+
+async function findLayers(
+  path: string,
+  options: CheckedAppeearsOptions,
+  context: Context,
+): Promise<(VariableInfo | undefined)[]> {
+  const { variables } = await inspectFile(path, context);
+  return options.layers.map((name) => variables.find((variable) => variable.name === name));
+}
+
+async function ensureAreaCached(
+  options: CheckedAppeearsOptions,
+  area: Area,
+  years: YearRange,
+  context: Context,
+): Promise<string> {
   const folder = join(context.settings.cacheDir, FOLDER, fileName(area.name));
   const request = { product: productId(options), layers: options.layers.toSorted(), years, bbox: area.bbox };
-  const inspectLayers = async (path: string): Promise<(VariableInfo | undefined)[]> => {
-    const { variables } = await inspectFile(path, context);
-    return options.layers.map((name) => variables.find((variable) => variable.name === name));
-  };
+  const inspectLayers = (path: string): Promise<(VariableInfo | undefined)[]> => findLayers(path, options, context);
   const fetch: FetchToDraft = async (draft) => {
     const name = `${area.name.replace(/[^\w-]/g, "_").slice(0, 60)}_${shortHash(JSON.stringify(request))}`;
     await (await import("./tasks.js")).runTask(
@@ -37,7 +71,7 @@ export async function openArea(
     );
     await inspectLayers(draft.temporary);
   };
-  const path = await ensureSharedFile(
+  return ensureSharedFile(
     {
       path: join(folder, await cacheFileName(folder, options, context)),
       request,
@@ -54,17 +88,6 @@ export async function openArea(
     },
     context,
   );
-  const hasCycles = (await inspectLayers(path)).some((layer) =>
-    layer?.dimensions.some(([name]) => name === CYCLE_DIMENSION),
-  );
-  const specs = options.layers.map((name) => ({
-    name,
-    storedName: name,
-    files: [{ path }],
-    regularDaily: true,
-    select: hasCycles ? { [CYCLE_DIMENSION]: 0 } : undefined,
-  }));
-  return { specs, dataset: productId(options), citation: CITATION };
 }
 
 /** The file name contains the product's resolution, which comes from a cached file or else from the service. */

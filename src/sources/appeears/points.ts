@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { quote } from "../../basics/messages.js";
+import { count, quote } from "../../basics/messages.js";
 import { fileName, pythonFloat, shortHash } from "../../cache/file-names.js";
 import { downloadToCache, incompleteReason, refreshOrUseCached } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
@@ -19,9 +19,12 @@ import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.
 import { parseEpochDay } from "../shared/years.js";
 import { CITATION, fillValueTest, type Layers, layersWithFallback } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
+import { splitIfTooLarge } from "./split-years.js";
 
 const MAX_POINTS_PER_TASK = 500;
 const MAX_CONCURRENT_TASKS = 2;
+/** Swath products such as ECOSTRESS give the time of each overpass. */
+const TIME_OF_DAY = /[ T]\d\d:\d\d:\d\d( ?UTC|Z)?$/;
 const KEY_COLUMNS = ["Latitude", "Longitude", "Date"];
 /** The service may round the coordinates of a point. */
 const PLACE_TOLERANCE_DEGREES = 1e-4;
@@ -56,16 +59,26 @@ export async function openPoints(
   const batches = Array.from({ length: Math.ceil(points.length / MAX_POINTS_PER_TASK) }, (_, index) =>
     points.slice(index * MAX_POINTS_PER_TASK, (index + 1) * MAX_POINTS_PER_TASK),
   );
-  const files = await mapWithLimit(parentContext, MAX_CONCURRENT_TASKS, batches, (batch, context) =>
-    ensureResultCached(batch, years, options, context),
+  const layers = options.layers.toSorted();
+  const filesByBatch = await mapWithLimit(parentContext, MAX_CONCURRENT_TASKS, batches, (batch, context) =>
+    splitIfTooLarge(years, [productId(options), layers, batch], context, (taskYears) =>
+      ensureResultCached(batch, taskYears, options, context),
+    ),
   );
-  const results = await mapWithLimit(parentContext, 1, files, (path, context) => {
-    return withCsv(path, KEY_COLUMNS, context, (rows) =>
-      readTaskResult(rows, batches[files.indexOf(path)] ?? [], options),
-    );
-  });
+  const tasks = filesByBatch.flatMap((batchFiles, batch) => batchFiles.map(({ path }) => ({ path, batch })));
+  const files = tasks.map(({ path }) => path);
+  const results = await mapWithLimit(parentContext, 1, tasks, async ({ path, batch }, context) => ({
+    ...(await withCsv(path, KEY_COLUMNS, context, (rows) => readTaskResult(rows, batches[batch] ?? [], options))),
+    firstPoint: batch * MAX_POINTS_PER_TASK,
+  }));
   const days = Float64Array.from(new Set(results.flatMap((result) => [...new Set(result.days)]))).sort();
-  const variables = toStationValues(results, days, points.length, await layersWithFallback(options, parentContext));
+  const variables = toStationValues(
+    results,
+    days,
+    points.length,
+    await layersWithFallback(options, parentContext),
+    parentContext,
+  );
   const series = { name: productId(options), longitudes, latitudes, days, yearsOf365Days: false, variables };
   return { specs: [], stations: { series, files }, dataset: productId(options), citation: CITATION };
 }
@@ -111,7 +124,7 @@ async function readTaskResult(
   { product, version, layers }: Options,
 ): Promise<TaskResult> {
   const dates = rows.texts("Date");
-  const days = Float64Array.from(dates, parseEpochDay);
+  const days = Float64Array.from(dates, (date) => parseEpochDay(date.replace(TIME_OF_DAY, "")));
   const invalidRow = days.findIndex(Number.isNaN);
   if (invalidRow >= 0) throw unusableFileError(rows.location(invalidRow), `${quote(dates[invalidRow])} is not a date`);
 
@@ -141,28 +154,50 @@ async function readTaskResult(
 }
 
 function toStationValues(
-  results: readonly TaskResult[],
+  results: readonly (TaskResult & { readonly firstPoint: number })[],
   days: Float64Array,
   pointCount: number,
   layers: Layers,
+  context: Context,
 ): StationValues[] {
-  const columns = [...(results[0]?.values ?? [])];
+  const columns = [...(results[0]?.values ?? [])].map(([name, { layer }]) => ({ name, layer }));
   checkSeriesSize(pointCount, days.length, columns.length);
   const stepByDay = new Map(Array.from(days, (day, step) => [day, step]));
-  return columns.flatMap(([name, { layer }]) => {
-    const values = allocateMissingSeries(pointCount, days.length);
-    const isFillValue = fillValueTest(layers[layer] ?? {});
-    for (const [index, result] of results.entries()) {
-      const numbers = result.values.get(name)?.numbers;
-      for (const [point, rows] of result.rowsByPoint.entries()) {
-        for (const row of rows) {
-          const value = numbers?.[row] ?? Number.NaN;
-          if (Number.isNaN(value) || isFillValue(value)) continue;
-          const step = stepByDay.get(result.days[row] as number) as number;
-          values[step * pointCount + index * MAX_POINTS_PER_TASK + point] = value;
-        }
+  const series = columns.map(() => allocateMissingSeries(pointCount, days.length));
+  const fillValueTests = columns.map(({ layer }) => fillValueTest(layers[layer] ?? {}));
+  // Overlapping tiles and repeated overpasses give several rows for a point and day. The layers of a row belong
+  // together, so one row is taken whole: the first of those with the most values.
+  const valueCounts = new Uint8Array(pointCount * days.length);
+  let droppedRows = 0;
+  for (const result of results) {
+    const numbers = columns.map(({ name }) => result.values.get(name)?.numbers);
+    for (const [point, rows] of result.rowsByPoint.entries()) {
+      const seen = new Set<number>();
+      for (const row of rows) {
+        const values = numbers.map((column, index) => {
+          const value = column?.[row] ?? Number.NaN;
+          return fillValueTests[index]?.(value) ? Number.NaN : value;
+        });
+        const valueCount = values.filter((value) => !Number.isNaN(value)).length;
+        if (valueCount === 0) continue;
+        const position = (stepByDay.get(result.days[row] as number) as number) * pointCount + result.firstPoint + point;
+        if (seen.has(position)) droppedRows++;
+        seen.add(position);
+        if (valueCount <= (valueCounts[position] as number)) continue;
+        valueCounts[position] = Math.min(valueCount, 255);
+        for (const [index, value] of values.entries()) (series[index] as Float64Array)[position] = value;
       }
     }
+  }
+  if (droppedRows > 0) {
+    context.warn(
+      "ROWS_LEFT_OUT",
+      "Some points have several rows for one day, from overlapping tiles or repeated overpasses. The row with the " +
+        `most values was used, and ${count(droppedRows, "other row")} left out.`,
+    );
+  }
+  return columns.flatMap(({ name, layer }, index) => {
+    const values = series[index] as Float64Array;
     const isUnusedCycle = name === `${layer}_1` && values.every(Number.isNaN);
     return isUnusedCycle ? [] : [{ name, units: layers[layer]?.Units, values }];
   });

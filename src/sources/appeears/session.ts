@@ -52,7 +52,10 @@ export class Session {
   }
 
   async fetchResponse(url: URL, request?: Request): Promise<BufferedResponse> {
-    return readResponse(url, await this.request(url, request));
+    const response = await readResponse(url, await this.request(url, request));
+    return response.status < 400
+      ? response
+      : { ...response, bytes: Buffer.from(this.redactToken(response.bytes.toString())) };
   }
 
   get<T>(url: URL, schema: z.ZodMiniType<T>): Promise<T> {

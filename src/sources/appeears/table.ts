@@ -19,6 +19,9 @@ import { type CheckedAppeearsOptions, productId } from "./options.js";
 
 const DATE_UNITS = /^days since (1970|1-1-1970|jan(uary)? 1,? 1970)/i;
 
+const VIIRS_PHENOLOGY = /^V(NP|J\d)22[QC]2$/;
+const VIIRS_DATE_LAYER = /^(Onset_|Date_Mid)/;
+
 export async function readTable(
   grid: GridDefinition<CheckedAppeearsOptions>,
   options: CheckedAppeearsOptions,
@@ -52,13 +55,23 @@ export async function readTable(
       label === 1 &&
       valueColumns.filter((other) => columnPeriod(other)?.variable === variable).length === 1;
     const renamed = isYearly ? { ...column, name: variable, period: undefined } : column;
-    return DATE_UNITS.test(column.units ?? "") ? asDaysOfYear(renamed, table.numbers("year")) : renamed;
+    const years = table.numbers("year");
+    if (VIIRS_PHENOLOGY.test(options.product) && VIIRS_DATE_LAYER.test(variable))
+      return asDaysOfYear(renamed, years, viirsDayZero);
+    return DATE_UNITS.test(column.units ?? "")
+      ? asDaysOfYear(renamed, years, (year) => yearStartEpochDay(year) - 1)
+      : renamed;
   };
   return new TableData(table.columns.map(applyDateOffset), { ...table.metadata, warnings: context.warnings });
 }
 
-/** Converts days since 1970 to days of each row's year. 1 January is day 1, and earlier days are 0 or negative. */
-function asDaysOfYear(column: NumberColumn, years: Float64Array): NumberColumn {
-  const days = column.numbers.values.map((date, row) => date - yearStartEpochDay(years[row] as number) + 1);
+/** VIIRS phenology stores a date as day + 366 × (year − 2000). */
+function viirsDayZero(year: number): number {
+  return 366 * (year - 2000);
+}
+
+/** Converts stored dates to days of each row's year. `dayZero` gives the stored value of the day before 1 January. */
+function asDaysOfYear(column: NumberColumn, years: Float64Array, dayZero: (year: number) => number): NumberColumn {
+  const days = column.numbers.values.map((date, row) => date - dayZero(years[row] as number));
   return { ...numberColumn(column.name, days, "1"), period: column.period };
 }

@@ -5,14 +5,18 @@ import type { Context } from "../../basics/context.js";
 import { SpringtimeError, throwIfAborted } from "../../basics/errors.js";
 import { formatList } from "../../basics/messages.js";
 import type { Draft } from "../../files/atomic.js";
-import { Client, discard, httpStatusError, RetryableError } from "../../http/client.js";
-import { parseJsonResponse, saveBody, serverErrorMessage } from "../../http/response.js";
+import { statIfExists } from "../../files/find.js";
+import { Client, httpStatusError, RetryableError } from "../../http/client.js";
+import { findExplanation } from "../../http/explanation.js";
+import { parseJsonResponse, readResponse, saveBody } from "../../http/response.js";
 import type { YearRange } from "../../recipe/options/types.js";
 import { ensureLayersCached } from "./layers.js";
 import { type CheckedAppeearsOptions, productId } from "./options.js";
 import { Session } from "./session.js";
+import { TaskTooLargeError } from "./split-years.js";
 
-const MAX_WAIT_MS = 24 * 3_600_000;
+const DAY_MS = 86_400_000;
+const MAX_WAIT_MS = DAY_MS;
 const MAX_POLL_INTERVAL_MS = 20_000;
 const FAILED_STATUSES = ["error", "failed", "expired", "deleted"];
 
@@ -31,6 +35,7 @@ const taskSchema = z.looseObject({
   task_name: z.nullish(z.string()),
   status: z.string(),
   error: z.optional(z.unknown()),
+  created: z.nullish(z.string()),
   expires_on: z.nullish(z.string()),
   params: z.optional(z.looseObject({ layers: z.optional(z.array(z.looseObject({ product: z.string() }))) })),
 });
@@ -51,7 +56,7 @@ export async function runTask(
   await ensureLayersCached(options, context);
   await Client.use(context, async (client) => {
     const session = new Session(client, context);
-    const id = await findOrSubmit(task, options, session);
+    const id = await findOrSubmit(task, options, session, statIfExists(draft.path)?.mtimeMs);
     await waitForTask(id, task, session);
     await downloadResult(id, task, draft, session);
   });
@@ -59,13 +64,19 @@ export async function runTask(
 
 /**
  * Returns the id of an existing task for this request, or submits a new task. Searching first resumes the task of an
- * interrupted run, and makes it safe to retry after a lost response.
+ * interrupted run, and makes it safe to retry after a lost response. `savedMs` is the date of the file to renew.
  */
-function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Session): Promise<string> {
+function findOrSubmit(
+  task: Task,
+  options: CheckedAppeearsOptions,
+  session: Session,
+  savedMs: number | undefined,
+): Promise<string> {
   const url = session.apiUrl("task");
   const product = productId(options);
-  const isReusable = ({ task_name, status, params, expires_on }: z.infer<typeof taskSchema>): boolean =>
+  const isReusable = ({ task_name, status, params, created, expires_on }: z.infer<typeof taskSchema>): boolean =>
     task_name === task.name &&
+    isRecentEnough(created, task.years[1], savedMs) &&
     !FAILED_STATUSES.includes(status) &&
     (params?.layers?.every((layer) => layer.product === product) ?? true) &&
     // The service's timestamps have no time zone, so do not reuse a task that expires within a day.
@@ -84,11 +95,22 @@ function findOrSubmit(task: Task, options: CheckedAppeearsOptions, session: Sess
     const body = JSON.stringify({ task_type: task.type, task_name: task.name, params });
     const response = await session.fetchResponse(url, { body, redirects: "none", isSlow: true });
     if (response.status < 300) return parseJsonResponse(response, z.looseObject({ task_id: z.string() })).task_id;
-    throw new SpringtimeError(
+    const explanation = findExplanation(response.bytes);
+    const isTooLarge = response.status === 400 && /too (large|big)|exceed|maximum|over the/i.test(explanation);
+    throw new (isTooLarge ? TaskTooLargeError : SpringtimeError)(
       "DOWNLOAD_FAILED",
-      `AppEEARS refused the task with status ${response.status}. ${session.redactToken(serverErrorMessage(response))}`.trim(),
+      `AppEEARS refused the task with status ${response.status}. ${explanation}`.trim(),
     );
   });
+}
+
+/** The service lists a task for 30 days, but its result has only the composites that existed when it was made. */
+function isRecentEnough(created: string | null | undefined, lastYear: number, savedMs: number | undefined): boolean {
+  const createdMs = Date.parse(`${created?.replace(/Z$/, "")}Z`);
+  if (Number.isNaN(createdMs)) return savedMs === undefined;
+  // The timestamp has no time zone. A file is renewed only after a day, so half a day tells its own task from later ones.
+  if (savedMs !== undefined && createdMs < savedMs + DAY_MS / 2) return false;
+  return Date.now() - createdMs < 2 * DAY_MS || new Date(createdMs).getUTCFullYear() > lastYear + 2;
 }
 
 async function waitForTask(id: string, task: Task, session: Session): Promise<void> {
@@ -153,8 +175,10 @@ async function downloadResult(id: string, task: Task, draft: Draft, session: Ses
   await session.client.withRetries(url, async () => {
     const response = await session.request(url);
     if (response.statusCode !== 200) {
-      discard(response);
-      throw httpStatusError(response.statusCode, url.href);
+      const { status, bytes } = await readResponse(url, response);
+      if (status === 400 && bytes.length === 0)
+        throw new RetryableError("the redirect to the file returned an empty 400");
+      throw httpStatusError(status, url.href, findExplanation(Buffer.from(session.redactToken(bytes.toString()))));
     }
     const sha256 = await saveBody(response, draft, file.file_name, session.context);
     if (sha256 !== expectedSha256.toLowerCase())

@@ -11,13 +11,8 @@ import { pythonFloat } from "../../cache/file-names.js";
 import { recordAbsence } from "../../cache/service-files.js";
 import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
 import { Client } from "../../http/client.js";
-import {
-  type BufferedResponse,
-  requestWithRetries,
-  retryIfCorrupt,
-  serverErrorMessage,
-  successBody,
-} from "../../http/response.js";
+import { findExplanation } from "../../http/explanation.js";
+import { type BufferedResponse, requestWithRetries, retryIfCorrupt, successBody } from "../../http/response.js";
 import { serviceUrl } from "../../http/url.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
 import { eachYear } from "../shared/years.js";
@@ -67,7 +62,7 @@ async function fetchPixel(
   const parseResponse = async (
     response: BufferedResponse,
   ): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {
-    if (response.status === 400 && /tile was not found/i.test(serverErrorMessage(response))) return undefined;
+    if (response.status === 400 && /tile was not found/i.test(findExplanation(response.bytes))) return undefined;
     const bytes = successBody(response);
     const series = await readPixel({ path: "its response", bytes }, point, VARIABLES, context).catch(retryIfCorrupt);
     return { bytes, years: series.years };

@@ -63,7 +63,7 @@ export async function openPixels(
     );
   }
   if (incomplete.length > 0 && !offline) {
-    incomplete = await withLock(join(folder, "pixels"), context.signal, async () => {
+    incomplete = await withLock(join(folder, "pixels"), context, async () => {
       // Another process may have downloaded some pixels while this process waited for the lock.
       const cache = new PixelCache(folder);
       const toDownload = await series.fillFromCache(incomplete, cache, context);

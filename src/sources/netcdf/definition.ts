@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as z from "zod/mini";
 import { SpringtimeError } from "../../basics/errors.js";
 import { resolveOptionPath } from "../../basics/paths.js";
-import type { GridDefinition } from "../../engine/definition.js";
+import type { DataRequest, GridDefinition } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
 import { invalidUrlReason, isHttpUrl } from "../../http/url.js";
 import * as fields from "../../recipe/options/fields.js";
@@ -21,6 +21,11 @@ function variableEntries({ variables }: Pick<CheckedNetCDFOptions, "variables">)
 
 const EXPECTED_VARIABLES = "a list of variables, or a map from column name to stored name";
 const EXPECTED_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
+const EXPECTED_UNIT = "a unit such as degC or mm";
+const EXPECTED_SCALE = "a number above 0";
+const EXPECTED_DATE = 'a date such as "2001-01-01"';
+/** Windows reach at most two years beyond the year of their row. */
+const WINDOW_YEARS = 2;
 const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
 const storedName = fields.text("the name of a variable in the files");
 const variable = z.union(
@@ -28,12 +33,14 @@ const variable = z.union(
     storedName,
     mapping({
       stored: z.optional(storedName),
-      units: z.optional(fields.text("a unit such as degC or mm")),
+      storedUnits: z.optional(fields.text(EXPECTED_UNIT)),
+      scale: z.optional(z.number(EXPECTED_SCALE).check(z.gt(0, EXPECTED_SCALE))),
+      units: z.optional(fields.text(EXPECTED_UNIT)),
       daily: z.optional(fields.oneOf(["mean", "min", "max", "sum"])),
-      accumulation: z.optional(fields.oneOf(["step", "since_midnight", "per_day"])),
+      accumulation: z.optional(fields.oneOf(["step", "since_midnight", "since_start", "per_day", "per_hour"])),
     }),
   ],
-  "a stored name, or a mapping with the keys stored, units, daily, accumulation",
+  "a stored name, or a mapping with the keys stored, ⟦stored_units⟧, scale, units, daily, accumulation",
 );
 const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   files: fields.paths,
@@ -48,11 +55,16 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   ...fields.gridded,
   utcOffset: z.optional(fields.between(-14, 14, "a number of hours")),
   step: z.optional(fields.oneOf(["day", "month", "quarter", "year", "none"])),
+  start: z.optional(
+    z.string(EXPECTED_DATE).check(z.regex(/^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/, EXPECTED_DATE)),
+  ),
   crs: z.optional(z.union([fields.text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS)),
 }).check(
   rule((options, problem) => {
     const names = variableEntries(options).map(([column]) => column);
     if (names.length === 0) problem(["variables"], "it must name at least one variable");
+    if (options.start && (options.step ?? "none") === "none")
+      problem(["step"], "start needs step: day, month, quarter or year");
     if (options.heightCorrection && !options.heightCorrection.heights)
       problem(["heightCorrection", "heights"], HEIGHTS_REQUIRED);
     for (const [index, file] of options.files.entries()) {
@@ -62,6 +74,16 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
     fields.checkGridded(options, names, problem);
   }),
 );
+
+/** The years in which a climatology must be repeated: those that are selected, or else those of the records. */
+function climatologyYears({ years, recordYears }: DataRequest): [number, number] | undefined {
+  let [first, last] = years ?? [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const year of years ? [] : (recordYears ?? [])) {
+    first = Math.min(first, year);
+    last = Math.max(last, year);
+  }
+  return first <= last ? [first - WINDOW_YEARS, last + WINDOW_YEARS] : undefined;
+}
 
 export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
   kind: "NetCDF",
@@ -78,8 +100,10 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
 
   variables: (options) => variableEntries(options).map(([name]) => name),
 
-  async open(options, { mode }, context) {
+  async open(options, request, context) {
     const { select, step, utcOffset } = options;
+    const start = options.start?.split("-").map(Number) as [number, number, number] | undefined;
+    const requestedYears = climatologyYears(request);
     const { paths, archives, remote, watched } = await findFiles(options.files, context);
     const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);
     const names = listFolder(folder);
@@ -94,12 +118,14 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
         select,
         regularDaily: false,
         step,
+        start,
+        requestedYears,
         utcOffset,
         crs: options.crs?.toString(),
         ...derivation,
       };
     });
-    if (mode === "quickest") extracts?.warnIfStale(context);
+    if (request.mode === "quickest") extracts?.warnIfStale(context);
     const dependencies = watched && { paths: [...watched, folder], coverages: [] };
     return { specs, dataset: "NetCDF", archives, remote, dependencies };
   },
@@ -108,7 +134,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
     if (stored === undefined) {
       throw new SpringtimeError("BAD_ARGUMENT", context.spellKeys(`⟦height_correction⟧.heights ${HEIGHTS_REQUIRED}.`));
     }
-    const { paths, archives } = await findFiles(files, context);
+    const { paths, archives, remote } = await findFiles(files, context);
     const spec = {
       name: stored,
       storedName: stored,
@@ -116,7 +142,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
       select,
       crs: crs?.toString(),
     };
-    return { specs: [{ ...spec, regularDaily: false, isConstant: true }], dataset: "NetCDF", archives };
+    return { specs: [{ ...spec, regularDaily: false, isConstant: true }], dataset: "NetCDF", archives, remote };
   },
 
   async writeExtracts(options, plan, context) {

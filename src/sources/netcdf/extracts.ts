@@ -69,7 +69,7 @@ export class ExtractCache {
       const [filePrefix, versionPrefix] = this.#prefixes(source, storedNames[series] as string);
       const path = existingPath ?? join(this.#folder, `${versionPrefix}${label}.nc`);
       if (!existingPath && !paths.has(path)) {
-        await withLock(path, context.signal, (temporary) =>
+        await withLock(path, context, (temporary) =>
           writeQueued({ path, temporary }, context, (job, done) =>
             dataset.source.writeExtract(plan, index, temporary, job, done),
           ),

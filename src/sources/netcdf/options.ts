@@ -5,6 +5,10 @@ import type { GriddedOptions, WithCheckedYears } from "../../recipe/options/type
 export interface NetCDFVariable {
   /** The variable's name in the files. Default: the key of this entry. */
   readonly stored?: string;
+  /** The real units of the stored values, where the files state wrong units or none. */
+  readonly storedUnits?: string;
+  /** A factor that the files do not state. It is applied before `units`. */
+  readonly scale?: number;
   /**
    * The units to convert to, such as `degC` or `mm`. Works for temperature, water, length and pressure. A rate is
    * converted to the amount per time step.
@@ -14,10 +18,11 @@ export interface NetCDFVariable {
   readonly daily?: "mean" | "min" | "max" | "sum";
   /**
    * The time span that an accumulated value covers. `step`: the time step that ends at its timestamp (ERA5).
-   * `since_midnight`: the time since 00 UTC (ERA5-Land). Both imply `daily: "sum"`. `per_day`: one average day of its
-   * month (ERA5's monthly means).
+   * `since_midnight`: the time since 00 UTC (ERA5-Land). `since_start`: the time since the first step (WRF, forecasts).
+   * These three imply `daily: "sum"`. `per_day`: one average day of its month (ERA5's monthly means). `per_hour`: one
+   * average hour of its day (ERA5's daily means).
    */
-  readonly accumulation?: "step" | "since_midnight" | "per_day";
+  readonly accumulation?: "step" | "since_midnight" | "since_start" | "per_day" | "per_hour";
 }
 
 /** The options of `new NetCDF`. */
@@ -31,10 +36,12 @@ export interface NetCDFOptions extends GriddedOptions {
   readonly variables: readonly string[] | Readonly<Record<string, string | NetCDFVariable>>;
   /** A coordinate value for each extra dimension that is longer than 1. */
   readonly select?: Readonly<Record<string, number | string>>;
-  /** The hours by which local time is ahead of UTC, so that days start at local midnight. */
+  /** The hours by which local time is ahead of UTC, so that steps are dated in local time. */
   readonly utcOffset?: number;
   /** The length of a time step, for files that do not show it. Use `none` for a constant that has a timestamp. */
   readonly step?: "day" | "month" | "quarter" | "year" | "none";
+  /** The date of the first time step, such as `2001-01-01`, for files without usable dates. It needs `step`. */
+  readonly start?: string;
   /** The coordinate reference system, for files that do not state it: an EPSG code, a PROJ string or WKT. */
   readonly crs?: string | number;
 }

@@ -70,7 +70,7 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
       `${url} is not in the cache, and offline mode is on. Run once without offline.`,
     );
   }
-  return withLock(basePath, context.signal, async (temporary) => {
+  return withLock(basePath, context, async (temporary) => {
     const cachedAfterLock = findCached(basePath, pool);
     if (cachedAfterLock && cachedAfterLock.note.fetched !== cached?.note.fetched) return cachedAfterLock;
     const { note, firstBytes: leadingBytes } = await probe(url, pool);

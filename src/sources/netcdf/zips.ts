@@ -39,9 +39,7 @@ export async function unpackZip(path: string, folder: string, context: Context):
     for (const entry of members) {
       const target = join(folder, unpackedName(path, entry));
       if (!statIfExists(target))
-        await withLock(target, context.signal, (temporary) =>
-          unpack(zip, entry, path, { temporary, path: target }, context),
-        );
+        await withLock(target, context, (temporary) => unpack(zip, entry, path, { temporary, path: target }, context));
       paths.push(target);
     }
     return paths;

@@ -1,13 +1,15 @@
 /** Reads GeoJSON point features as a sheet. */
 
-import { errorMessage } from "../../basics/errors.js";
-import { quote } from "../../basics/messages.js";
+import { errorMessage, SpringtimeError } from "../../basics/errors.js";
+import { count, quote } from "../../basics/messages.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { isMapping } from "../../recipe/options/keys.js";
 import { type PointColumn, pointColumn } from "../../table/columns.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { isMissing, parseNumber } from "./numbers.js";
 import { rejectFile, type Sheet, toFields, toText } from "./sheet.js";
+
+const MIN_VALUE_LIMIT = 5_000_000;
 
 export function fromGeoJson(path: string, text: string): Sheet {
   let root: Record<string, unknown>;
@@ -20,6 +22,8 @@ export function fromGeoJson(path: string, text: string): Sheet {
   if (!Array.isArray(features)) rejectFile(path, "is JSON, but not a GeoJSON FeatureCollection");
   checkCrs(path, root.crs);
   const columnsByName = new Map<string, string[]>();
+  // Each property becomes a column, so a small file whose features share no properties makes a huge, empty table.
+  const maxValues = Math.max(MIN_VALUE_LIMIT, text.length);
   const textHeaders = new Set<string>();
   const invalidRows = new InvalidRows(features.length);
   const geometries = features.map((feature: unknown, row) => {
@@ -28,6 +32,13 @@ export function fromGeoJson(path: string, text: string): Sheet {
       ...(id !== undefined && { id }),
       ...(isMapping(properties) && properties),
     })) {
+      if (!columnsByName.has(name) && (columnsByName.size + 1) * features.length > maxValues) {
+        throw new SpringtimeError(
+          "TOO_LARGE",
+          `${path} has too many different properties: a table of ${count(features.length, "row")} would need more than ` +
+            `${count(columnsByName.size, "column")}. Give all features the same properties.`,
+        );
+      }
       const column = columnsByName.get(name) ?? new Array<string>(features.length).fill("");
       columnsByName.set(name, column);
       if (typeof value === "string" && value !== "") textHeaders.add(name);

@@ -11,10 +11,10 @@ import { chooseTable } from "./choose-table.js";
 import { findHeaderLine, hasRequiredColumns, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { rejectFile, type Sheet, type TableSearchHints, toFields, toText } from "./sheet.js";
+import { closeGaps } from "./workbook-gaps.js";
 
-/** The library allocates a worksheet's whole rectangle, so one distant stray cell could exhaust memory. */
+/** The library allocates a worksheet's whole rectangle, even if it is mostly empty. */
 const MAX_CELLS = 50_000_000;
-const MAX_ROWS = 2 ** 20;
 
 interface Worksheet {
   readonly name: string;
@@ -27,9 +27,8 @@ export async function fromWorkbook(
   hints: TableSearchHints,
   context: Context,
 ): Promise<Sheet> {
-  const worksheets = (await readWorksheets(path, entries)).filter(
-    ({ rows }) => hints.sheet !== undefined || rows.length > 0,
-  );
+  const { allWorksheets, rowNumbers } = await readWorksheets(path, entries);
+  const worksheets = allWorksheets.filter(({ rows }) => hints.sheet !== undefined || rows.length > 0);
   if (worksheets.length === 0) rejectFile(path, "is empty");
   const { name, rows } = await chooseTable(
     path,
@@ -43,7 +42,8 @@ export async function fromWorkbook(
     (index) => index > line && rows[index]?.some((cell) => toText(cell).trim() !== ""),
   );
   const columns = header.map((_, column) => dataRows.map((index) => toText(rows[index]?.[column])));
-  const describeRow = (row: number): string => `row ${(dataRows[row] as number) + 1} of ${name}`;
+  const describeRow = (row: number): string =>
+    `row ${rowNumbers.get((dataRows[row] as number) + 1) ?? (dataRows[row] as number) + 1} of ${name}`;
   return {
     path,
     header,
@@ -59,21 +59,28 @@ function findHeader({ rows }: Worksheet, hints: TableSearchHints): { line: numbe
   return { line, header: fields.map((name) => name.trim()) };
 }
 
-/** Unpacks and checks the XML files within our size limits, and only then passes them to the library. */
-async function readWorksheets(path: string, entries: readonly PackedMember[]): Promise<Worksheet[]> {
+/**
+ * Unpacks and checks the XML files within our size limits, and only then passes them to the library. `rowNumbers` maps
+ * the row numbers of the worksheets back to those in the file.
+ */
+async function readWorksheets(
+  path: string,
+  entries: readonly PackedMember[],
+): Promise<{ allWorksheets: Worksheet[]; rowNumbers: Map<number, number> }> {
   const xmlEntries = entries.filter(({ name }) => /\.(xml|rels)$/i.test(name));
   checkSize(
     `Unpacked, ${path}`,
     xmlEntries.reduce((sum, { size }) => sum + size, 0),
     MAX_TEXT_BYTES,
   );
+  const texts: string[] = [];
+  for (const entry of xmlEntries) texts.push(Buffer.from((await entry.read()).bytes).toString("latin1"));
+  const { compacted, cells, rowNumbers } = closeGaps(texts);
   const xmlFiles: Record<string, Uint8Array> = {};
-  let cells = 0;
-  for (const entry of xmlEntries) {
-    const xml = Buffer.from((await entry.read()).bytes).toString("latin1");
-    cells += cellsSpanned(xml);
+  for (const [index, { name }] of xmlEntries.entries()) {
     // Mark ISO date cells as strings, because the library would parse them in this machine's time zone.
-    xmlFiles[entry.name] = Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str"), "latin1");
+    const xml = (compacted[index] as string).replace(/(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(?=["'])/g, "$1str");
+    xmlFiles[name] = Buffer.from(xml, "latin1");
   }
   if (cells > MAX_CELLS) {
     throw new SpringtimeError(
@@ -82,9 +89,8 @@ async function readWorksheets(path: string, entries: readonly PackedMember[]): P
     );
   }
   try {
-    return (await readWorkbook(zipSync(xmlFiles, { level: 0 }).slice().buffer, { trim: false })).map(
-      ({ sheet, data }) => ({ name: sheet, rows: data }),
-    );
+    const sheets = await readWorkbook(zipSync(xmlFiles, { level: 0 }).slice().buffer, { trim: false });
+    return { allWorksheets: sheets.map(({ sheet, data }) => ({ name: sheet, rows: data })), rowNumbers };
   } catch (error) {
     return rejectFile(
       path,
@@ -92,21 +98,4 @@ async function readWorksheets(path: string, entries: readonly PackedMember[]): P
       error,
     );
   }
-}
-
-function cellsSpanned(xml: string): number {
-  let rows = 0;
-  let columns = 0;
-  for (const [tag, letters = "", digits] of xml.matchAll(
-    /<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["']([^\d"'<>]*)([^"'<>]*)[^<>]*>/g,
-  )) {
-    if (Number(digits) > MAX_ROWS) return Number.POSITIVE_INFINITY;
-    if (letters === "" || tag.endsWith("/>")) continue;
-    rows = Math.max(rows, Number(digits) || 0);
-    columns = Math.max(
-      columns,
-      [...letters].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0),
-    );
-  }
-  return rows * columns;
 }

@@ -31,7 +31,7 @@ export async function ensureSpeciesCached(species: string, credentialFile: strin
       `${path} is not in the cache, and offline mode is on. Run once without offline. ${EXPORT_ADVICE}`,
     );
   }
-  return withLock(path, context.signal, async (temporary) => {
+  return withLock(path, context, async (temporary) => {
     const cachedMeanwhile = findCached();
     if (cachedMeanwhile) return cachedMeanwhile;
     const records = await (await import("./download.js")).downloadSpecies(species, credentialFile, context);

@@ -1,11 +1,13 @@
 /** Finds local files with the portal's data: a user's exports, or files that springtime cached. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
-import { SpringtimeError } from "../../basics/errors.js";
+import { SpringtimeError, UnusableFileError } from "../../basics/errors.js";
 import { formatList } from "../../basics/messages.js";
+import type { InMemoryFile } from "../../files/archives.js";
 import { expandGlobs, listFolder } from "../../files/find.js";
 import { addon, toArea } from "../../native/addon.js";
 import type { Area } from "../../recipe/options/types.js";
+import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, withCsv } from "../shared/csv.js";
 import { type CheckedRPPOOptions, FOLDER } from "./options.js";
 
@@ -49,9 +51,20 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
 }
 
 function allRowsInArea(path: string, area: Area, context: Context): Promise<boolean> {
-  return withCsv(path, REQUIRED_COLUMNS, context, async (rows) => {
+  return withExport(path, context, async (rows) => {
     return !addon()
       .areaContains(toArea(area), await readNumberColumn(rows, "longitude"), await readNumberColumn(rows, "latitude"))
       .includes(0);
+  });
+}
+
+/** The service is gone, so an error must not advise downloading a file again. */
+export function withExport<T>(
+  file: string | InMemoryFile,
+  context: Context,
+  use: (rows: TextRows) => Promise<T>,
+): Promise<T> {
+  return withCsv(file, REQUIRED_COLUMNS, context, use).catch((error: unknown) => {
+    throw error instanceof UnusableFileError ? error.withoutAdvice : error;
   });
 }

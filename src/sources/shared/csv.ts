@@ -14,7 +14,7 @@ const ANY_NUMBER = {
   low: -Number.MAX_VALUE,
   high: Number.MAX_VALUE,
   integersOnly: false,
-  missing: ["", "NA", "NaN", "None"],
+  missing: ["", "NA", "NaN", "nan", "None"],
 };
 
 /** Formats a line like R's `write.csv`: text is quoted, and a missing value is NA. */

@@ -10,6 +10,7 @@ use super::clib::{read_header, read_storage};
 use super::global_heap::{searched_ranges, would_hang};
 use super::storage::{Layout, Storage};
 use crate::header::Header;
+use crate::other_formats::describe_file;
 use crate::source::{ArraySource, Chunks};
 use crate::store::{SequentialReader, Store};
 
@@ -71,6 +72,10 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let mut magic = [0; 4];
     if ranges.read_at(0, &mut magic).is_err() {
         return Err(Error::damaged(path, if size == 0 { "it is empty" } else { "it is truncated" }));
+    }
+    let mut start = vec![0; size.min(4096) as usize];
+    if let Some(description) = ranges.read_at(0, &mut start).ok().and_then(|()| describe_file(path, &start)) {
+        return Err(Error::OtherFormat { path: path.into(), description });
     }
     match magic {
         [b'C', b'D', b'F', _] if store.is_partial() => {

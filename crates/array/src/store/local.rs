@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use springtime_runtime::{Error, Result, Version, file_version};
 
 use super::ranges::{RangeReader, Store};
+use crate::other_formats::describe_folder;
 
 pub struct LocalFile {
     path: PathBuf,
@@ -19,7 +20,7 @@ impl LocalFile {
         let path = std::path::absolute(path).map_err(|e| Error::unreadable(path, e))?;
         let metadata = fs::metadata(&path).map_err(|e| Error::unreadable(&path, e))?;
         if !metadata.is_file() {
-            return Err(Error::unsupported(&path, "it is a folder or a device, not a file"));
+            return Err(Error::unsupported(&path, format!("it is {}", describe_folder(&path))));
         }
         Ok(Self { path, version: file_version(&metadata) })
     }

@@ -30,9 +30,9 @@ impl Calendar {
             "standard" | "gregorian" | "" => Self::Standard,
             "proleptic_gregorian" => Self::Proleptic,
             "julian" => Self::Julian,
-            "noleap" | "no_leap" | "365_day" => Self::NoLeap,
-            "all_leap" | "366_day" => Self::AllLeap,
-            "360_day" => Self::Days360,
+            "noleap" | "no_leap" | "365_day" | "365" => Self::NoLeap,
+            "all_leap" | "366_day" | "366" => Self::AllLeap,
+            "360_day" | "360" => Self::Days360,
             _ => return None,
         })
     }
@@ -72,6 +72,31 @@ impl Calendar {
             Self::AllLeap => 365 * full_years + years_past_february + day_in_year,
             Self::Days360 => 360 * full_years + 30 * month as i64 + i64::from(date.day) - 1,
         }
+    }
+
+    /// Returns `None` if the date does not exist in the calendar.
+    pub fn checked_day_number(self, date: Date) -> Option<i64> {
+        let day = self.day_number(date);
+        (self.date_of(day * DAY) == date).then_some(day)
+    }
+
+    /// The calendar in which users count days: this one, unless it is a climate model's.
+    pub fn real(self) -> Self {
+        if self == Self::Standard { self } else { Self::Proleptic }
+    }
+
+    /// The day of the `other` calendar that has the same date, or else the last day of that month.
+    pub fn same_date_in(self, other: Self, day: i64) -> i64 {
+        if self == other {
+            return day;
+        }
+        let date = self.date_of(day * DAY);
+        other.day_number(date).min(other.month_start(date.year, date.month + 1) - 1)
+    }
+
+    /// Converts a count of days in which 1 January of `year` is 1 to the count of the same date in the `other` calendar.
+    pub fn recount_in(self, other: Self, year: i32, count: i64) -> i64 {
+        self.same_date_in(other, self.year_start(year) + count - 1) - other.year_start(year) + 1
     }
 
     pub fn year_start(self, year: i32) -> i64 {

@@ -123,10 +123,14 @@ pub fn named_coordinates(header: &Header, variable: &Variable) -> impl Iterator<
     names.filter_map(|name| header.variables.iter().position(|candidate| candidate.name == name))
 }
 
+/// Finds a time without dimensions. It must be listed in `coordinates`, or else have the standard name `time`.
 pub fn scalar_time(header: &Header, variable: &Variable) -> Option<usize> {
     let is_time = |v: &Variable| v.shape.is_empty() && coordinate_role(v) == Some(Role::Time);
     let times = named_coordinates(header, variable).filter(|&index| is_time(&header.variables[index]));
-    times.min_by_key(|&index| !is_valid_time(&header.variables[index]))
+    let is_unlinked_time = |v: &Variable| v.shape.is_empty() && is_valid_time(v) && v.text("units").contains(" since ");
+    times
+        .min_by_key(|&index| !is_valid_time(&header.variables[index]))
+        .or_else(|| header.variables.iter().position(is_unlinked_time))
 }
 
 /// Whether the coordinate is the valid time, to which the values apply, and not a forecast's reference time.

@@ -1,11 +1,13 @@
 //! The CF interpretation of one variable in one file: its horizontal layout, times and packing.
 
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use springtime_array::ArrayFile;
 use springtime_runtime::{Cache, Error, Result};
 
 use super::axis_check::has_outlier;
+use super::coordinates::find_time;
 use super::horizontal::Horizontal;
 use super::packing::Packing;
 use super::time_coordinate::{Times, read_times};
@@ -17,6 +19,8 @@ static FIELDS: LazyLock<Cache<(u64, usize), Arc<Field>>> = LazyLock::new(|| Cach
 pub struct Field {
     pub horizontal: Horizontal,
     pub times: Option<Times>,
+    /// Set if the time coordinate cannot be decoded: its dimension, and the reason.
+    pub undated: Option<(Option<usize>, String)>,
     pub packing: Packing,
     /// The name of an axis that is evenly spaced except for one value, if there is such an axis.
     pub axis_with_outlier: Option<String>,
@@ -36,6 +40,17 @@ impl Field {
         Ok(field)
     }
 
+    /// Fails if the time coordinate cannot be decoded, unless one position along its dimension is selected.
+    pub fn check_dated(&self, path: &Path, is_selected: impl Fn(usize) -> bool) -> Result<()> {
+        match &self.undated {
+            Some((dimension, reason)) if !dimension.is_some_and(is_selected) => Err(Error::unsupported(
+                path,
+                format!("{reason}. If you know its dates, set start to the first, and step to their spacing"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
     fn new(file: &ArrayFile, index: usize) -> Result<Self> {
         let path = file.path();
         let header = file.header();
@@ -44,13 +59,19 @@ impl Field {
             |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
         let kind = variable.kind.ok_or_else(|| unsupported("the values are not numeric"))?;
         let horizontal = Horizontal::detect(header, variable).map_err(|reason| unsupported(&reason))?;
-        let times = read_times(path, header, variable)?;
+        let (times, undated) = match read_times(path, header, variable) {
+            Err(Error::Unsupported { reason, .. }) => {
+                (None, Some((find_time(header, variable).map(|time| time.dimension), reason)))
+            }
+            other => (other?, None),
+        };
         let coordinates = horizontal.axes.into_iter().flatten().chain(times.as_ref().map(|times| times.coordinate));
         let with_outlier =
             coordinates.map(|index| &header.variables[index]).find(|v| v.numbers().is_some_and(has_outlier));
         Ok(Self {
             horizontal,
             times,
+            undated,
             packing: Packing::new(kind, &variable.attributes).map_err(|reason| unsupported(&reason))?,
             axis_with_outlier: with_outlier.map(|v| v.name.clone()),
         })

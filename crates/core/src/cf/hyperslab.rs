@@ -7,6 +7,7 @@ use springtime_array::{ArrayFile, ChunkReader, Variable};
 use springtime_runtime::{JobContext, Result};
 
 /// A variable that holds a box of steps and cells. The box is given in the indices of the original file.
+#[derive(Clone)]
 pub struct Hyperslab {
     pub file: Arc<ArrayFile>,
     /// The variable's index in the file's header.

@@ -4,23 +4,20 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use springtime_array::{ArrayFile, NumberType, Values, Variable};
+use springtime_array::{ArrayFile, Values, Variable};
 use springtime_runtime::{Error, Result};
 
-use super::calendar::DAY;
+use super::calendar::{Calendar, DAY};
 use super::field::Field;
 use super::hyperslab::Hyperslab;
+use super::selector::{Selector, selected_position};
+use super::stated_dates::StatedDates;
+use super::stations::{selected_stations, station_keys};
 use super::time::TimeAxis;
 use super::time_coordinate::Times;
 use crate::request::Years;
 
-/// A coordinate value that selects one position along an extra dimension.
-#[derive(Clone, Debug)]
-pub enum Selector {
-    Number(f64),
-    Text(String),
-}
-
+#[derive(Clone)]
 pub struct Segment {
     pub file: Arc<ArrayFile>,
     pub field: Arc<Field>,
@@ -32,34 +29,55 @@ pub struct Segment {
     pub first_step: usize,
     /// The variable in the file itself, followed by any extracts of it.
     pub hyperslabs: Vec<Hyperslab>,
+    /// For a list of stations of which `select` chose some: whether each is chosen.
+    pub selected_stations: Option<Vec<bool>>,
 }
 
 /// ERA5's dimension of releases: 1 is final and 5 is preliminary. At each step, only one release has values.
 const EXPVER: &str = "expver";
 
+const UNDATED_ADVICE: &str =
+    ". If it counts time steps, set start to the date of the first step, and step to their length";
+
 impl Segment {
+    /// `stated_dates` replaces the file's own dates.
     pub fn new(
         file: Arc<ArrayFile>,
         index: usize,
         years: Option<Years>,
         select: &[(String, Selector)],
+        stated_dates: Option<StatedDates>,
     ) -> Result<Self> {
         let field = Field::of(&file, index)?;
         let variable = &file.header().variables[index];
         let is_selected = |dimension: usize| select.iter().any(|(name, _)| *name == variable.dimensions[dimension]);
         let needs_selection = |dimension: &usize| !is_selected(*dimension) && variable.shape[*dimension] > 1;
-        let (time, time_dimension) = match &field.times {
+        let [x, y] = field.horizontal.positions_in(variable);
+        let (time, time_dimension) = match (&field.times, stated_dates) {
+            (times, Some(stated_dates)) => {
+                let is_extra = |dimension: &usize| ![x, y].contains(&Some(*dimension)) && needs_selection(dimension);
+                let dimension = (times.as_ref().and_then(|times| times.dimension))
+                    .or(field.undated.as_ref().and_then(|undated| undated.0))
+                    .filter(|&dimension| !is_selected(dimension))
+                    .or_else(|| (0..variable.shape.len()).find(is_extra));
+                let calendar = times.as_ref().map_or(Calendar::Standard, |times| times.axes[0].calendar);
+                let steps = dimension.map_or(1, |dimension| variable.shape[dimension]);
+                (Some(Arc::new(stated_dates.axis(calendar, steps)?)), dimension)
+            }
             // If `select` picks one date, the variable is treated as having no time.
-            Some(times) if !times.dimension.is_some_and(is_selected) => match times.lead_dimension {
+            (Some(times), _) if !times.dimension.is_some_and(is_selected) => match times.lead_dimension {
                 Some(lead) if needs_selection(&lead) && times.axes[0].timestamps.len() == 1 => {
                     (Some(lead_time_axis(times, file.path())?), Some(lead))
                 }
                 Some(lead) => {
-                    (Some(times.axes[selected_position(&file, index, lead, select)?].clone()), times.dimension)
+                    (Some(times.axes[selected_position(&file, index, lead, select, "")?].clone()), times.dimension)
                 }
                 None => (Some(times.axes[0].clone()), times.dimension),
             },
-            _ => (None, None),
+            _ => {
+                field.check_dated(file.path(), is_selected)?;
+                (None, None)
+            }
         };
         let steps = match (&time, years) {
             (None, _) => 0..1,
@@ -74,13 +92,12 @@ impl Segment {
         };
 
         let expver_dimension = variable.dimensions.iter().position(|name| name == EXPVER).filter(needs_selection);
-        let [x, y] = field.horizontal.positions_in(variable);
         let read_in_full = [x, y, time_dimension, expver_dimension];
         let position = |dimension| {
             if read_in_full.contains(&Some(dimension)) {
                 Ok(0)
             } else {
-                selected_position(&file, index, dimension, select)
+                selected_position(&file, index, dimension, select, if time.is_none() { UNDATED_ADVICE } else { "" })
             }
         };
         let positions: Vec<usize> = (0..variable.shape.len()).map(position).collect::<Result<_>>()?;
@@ -89,13 +106,15 @@ impl Segment {
             |dimension| expver_layers(&file, &positions, dimension, variable.shape[dimension]),
         );
         let hyperslabs = vec![full_hyperslab(&file, index, &field, time_dimension, layers)];
-        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
+        let selected_stations = selected_stations(&file, variable, &field.horizontal, select)?;
+        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs, selected_stations })
     }
 
     /// Creates a segment at the first position of every extra dimension. It serves to describe a file, and cannot be
     /// used to read values.
     pub fn for_inspection(file: Arc<ArrayFile>, index: usize) -> Result<Self> {
         let field = Field::of(&file, index)?;
+        field.check_dated(file.path(), |_| false)?;
         let (time, time_dimension) = match &field.times {
             Some(times) if times.axes.len() > 1 && times.axes[0].timestamps.len() == 1 => {
                 (Some(lead_time_axis(times, file.path())?), times.lead_dimension)
@@ -105,18 +124,19 @@ impl Segment {
         };
         let steps = time.as_ref().map_or(0..1, |time| time.first_usable()..time.timestamps.len());
         let hyperslabs = vec![full_hyperslab(&file, index, &field, time_dimension, Vec::new())];
-        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs })
+        Ok(Self { file, field, time, steps, first_step: 0, hyperslabs, selected_stations: None })
     }
 
-    /// The dimensions other than x, y and time. `select` can pick one position along each.
-    pub fn extra_dimensions(&self) -> impl Iterator<Item = &str> {
+    /// The keys that `select` may have: the dimensions other than x, y and time, and those that choose stations.
+    pub fn selectable_names(&self) -> impl Iterator<Item = &str> {
         let axes = [
             self.file_hyperslab().space_dimensions[0],
             self.file_hyperslab().space_dimensions[1],
             self.file_hyperslab().time_dimension,
         ];
         let dimensions = self.variable().dimensions.iter().enumerate();
-        dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension))).map(|(_, name)| name.as_str())
+        let extra = dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension)));
+        extra.map(|(_, name)| name.as_str()).chain(station_keys(&self.file, &self.field.horizontal))
     }
 
     /// The hyperslab of the file itself, as opposed to those of its extracts.
@@ -186,41 +206,4 @@ fn expver_layers(file: &ArrayFile, positions: &[usize], dimension: usize, count:
         .into_iter()
         .map(|position| [&positions[..dimension], &[position], &positions[dimension + 1..]].concat())
         .collect()
-}
-
-/// Returns the position that `select` picks along an extra dimension. A dimension of length 1 needs no selector.
-fn selected_position(file: &ArrayFile, index: usize, dimension: usize, select: &[(String, Selector)]) -> Result<usize> {
-    let variable = &file.header().variables[index];
-    let name = &variable.dimensions[dimension];
-    let length = variable.shape[dimension];
-    let selector = select.iter().find(|(key, _)| key == name).map(|(_, selector)| selector);
-    if selector.is_none() && length == 1 {
-        return Ok(0);
-    }
-    // Compare float32 coordinates as float32. Otherwise a selector of 0.1 would never match.
-    let coordinate = file.header().variable(name).filter(|coordinate| coordinate.shape == [length]);
-    let is_float32 = coordinate.is_some_and(|coordinate| coordinate.kind == Some(NumberType::F32));
-    let to_text = |number: f64| if is_float32 { (number as f32).to_string() } else { number.to_string() };
-    let choices: Vec<String> = match coordinate.map(|coordinate| &coordinate.values) {
-        Some(Values::Numbers(numbers)) => numbers.iter().map(|&number| to_text(number)).collect(),
-        Some(Values::Texts(texts)) => texts.clone(),
-        _ => (0..length.min(100_000)).map(|position| position.to_string()).collect(),
-    };
-    let selector = selector.map(|selector| match selector {
-        Selector::Number(number) => to_text(*number),
-        Selector::Text(text) => text.clone(),
-    });
-    choices.iter().position(|choice| Some(choice) == selector.as_ref()).ok_or_else(|| {
-        let problem = match selector {
-            Some(selector) => format!("has no {name} {selector}"),
-            None => format!("has the extra dimension {name}"),
-        };
-        let ellipsis = if choices.len() > 20 { ", …" } else { "" };
-        Error::BadRequest(format!(
-            "{} in {} {problem}. Set select.{name} to one of: {}{ellipsis}",
-            variable.name,
-            file.path().display(),
-            choices[..choices.len().min(20)].join(", ")
-        ))
-    })
 }

@@ -1,17 +1,23 @@
 //! Joins one variable from several files into a single series of steps.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use springtime_array::{ArrayFile, Attributes, Location};
 use springtime_runtime::{Error, JobContext, Result};
 
 use super::cadence::Cadence;
+use super::calendar::{DAY, Date};
+use super::climatology::{is_climatology, repeat_in_years};
 use super::coordinates::data_variables;
 use super::extract_format::attach_extracts;
-use super::segment::{Segment, Selector};
+use super::field::Field;
+use super::segment::Segment;
+use super::selector::Selector;
+use super::stated_dates::StatedDates;
 use super::step::StepSource;
 use super::timeline::Timeline;
-use super::timing::{StatedTiming, Timing};
+use super::timing::{StatedTiming, Timing, step_cadence};
 use crate::request::{Derivation, Step, Years};
 
 #[derive(Clone)]
@@ -43,6 +49,10 @@ pub struct SeriesSpec {
     /// See [`Timeline::years_of_365_days`]. It is detected automatically if the `source` attribute names Daymet.
     pub years_of_365_days: bool,
     pub step: Option<Step>,
+    /// The date of the first step. Together with `step`, it replaces the dates in the files.
+    pub start: Option<Date>,
+    /// The years in which a climatology is repeated. It keeps its own year if there are none.
+    pub requested_years: Option<Years>,
     pub derivation: Derivation,
     /// The coordinate reference system of the files' axes: an EPSG code, a PROJ string or WKT.
     pub crs: Option<String>,
@@ -59,15 +69,32 @@ pub struct Series {
     pub timing: Option<Timing>,
     /// For each extract that cannot be used, the reason.
     pub unusable_extracts: Vec<String>,
+    /// Warnings about how the files were put in order of time.
+    pub time_warnings: Vec<String>,
 }
 
 impl Series {
     pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
         let mut segments = Vec::new();
         let mut unusable_extracts = Vec::new();
+        let mut time_warnings = Vec::new();
+        let mut stated_dates = (spec.start.zip(spec.step.and_then(step_cadence))).map(|(start, cadence)| StatedDates {
+            start,
+            cadence,
+            earlier_steps: 0,
+        });
+        let has_variable = |file: &&Arc<ArrayFile>| file.header().variable(&spec.stored_name).is_some();
+        let is_in_one_file = files.iter().filter(has_variable).count() == 1;
         for (file, file_spec) in files.iter().zip(&spec.files) {
             if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored_name) {
-                let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select)?;
+                // A single map in a single file, such as elevation, stays a constant.
+                let is_constant = is_in_one_file && file.header().variables[index].shape.len() <= 2 && {
+                    let field = Field::of(file, index)?;
+                    field.times.is_none() && field.undated.is_none() && !field.horizontal.is_list()
+                };
+                let dates = stated_dates.filter(|_| !is_constant);
+                let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select, dates)?;
+                stated_dates.iter_mut().for_each(|dates| dates.earlier_steps += segment.steps.len());
                 if spec.is_constant && !segment.steps.is_empty() {
                     segment.steps.end = segment.steps.start + 1;
                     return Ok(Self {
@@ -75,6 +102,7 @@ impl Series {
                         segments: vec![segment],
                         timing: None,
                         unusable_extracts,
+                        time_warnings,
                     });
                 }
                 unusable_extracts.extend(attach_extracts(&mut segment, &file_spec.extracts, context)?);
@@ -100,20 +128,34 @@ impl Series {
             let reason = format!("{} has no time step of {} in the chosen years", path.display(), spec.stored_name);
             return Err(Error::EmptySelection(reason));
         }
-        segments.sort_by_key(|segment| segment.times().first().copied());
-        for next in 1..segments.len() {
-            check_consecutive(&segments[next - 1], &segments[next])?;
-            segments[next].first_step = segments[next - 1].series_steps().end;
+        if let (Some(_), [first, .., last]) = (stated_dates, &segments[..]) {
+            time_warnings.push(format!(
+                "The files of {} were dated in the order in which they are listed, from {} to {}. A pattern lists \
+                 them alphabetically, so that 10 comes before 2. Check that order.",
+                spec.name,
+                first.file.path().display(),
+                last.file.path().display()
+            ));
         }
+        let (mut segments, overlap_warning) = in_order_of_time(segments)?;
+        time_warnings.extend(overlap_warning);
         if !spec.regular_daily && segments.len() > 1 {
-            check_same_units_and_step(&segments)?;
+            check_same_units_and_step(&segments, spec.derivation.stored_units.is_none())?;
+        }
+        match spec.requested_years {
+            _ if !is_climatology(&segments) => {}
+            Some(years) => segments = in_order_of_time(repeat_in_years(&segments, years))?.0,
+            None => time_warnings.push(format!(
+                "{} is a climatology, which stands for no year in particular. Set years to use it for those years.",
+                spec.name
+            )),
         }
         let is_daymet =
             segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
         let years_of_365_days = spec.years_of_365_days || is_daymet;
         let timing =
             Timing::of(&segments, StatedTiming { step: spec.step, daily: spec.regular_daily, years_of_365_days })?;
-        Ok(Self { name: spec.name.clone(), segments, timing, unusable_extracts })
+        Ok(Self { name: spec.name.clone(), segments, timing, unusable_extracts, time_warnings })
     }
 
     pub fn attributes(&self) -> &Attributes {
@@ -147,14 +189,54 @@ fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     }
 }
 
-/// Fails unless `later` starts after `earlier` ends, and their calendars agree.
-fn check_consecutive(earlier: &Segment, later: &Segment) -> Result<()> {
+/// Sorts the segments and numbers their steps. Where two overlap, the one that starts earlier is used until it ends,
+/// and a warning is returned.
+fn in_order_of_time(mut segments: Vec<Segment>) -> Result<(Vec<Segment>, Option<String>)> {
+    segments.sort_by_key(|segment| (segment.times().first().copied(), Reverse(segment.times().last().copied())));
+    segments.windows(2).try_for_each(|pair| check_joinable(&pair[0], &pair[1]))?;
+    let mut ordered: Vec<Segment> = Vec::new();
+    let mut warning = None;
+    for mut segment in segments {
+        if let Some(earlier) = ordered.last() {
+            let overlapping = overlapping_steps(earlier, &segment);
+            if let (1.., Some(axis), None) = (overlapping, &segment.time, &warning) {
+                warning = Some(format!(
+                    "The times of {} in {} overlap those in {}, from {}. Where files overlap, the one that starts \
+                     earlier is used until it ends.",
+                    segment.variable().name,
+                    segment.file.path().display(),
+                    earlier.file.path().display(),
+                    axis.calendar.format(segment.times()[0], true)
+                ));
+            }
+            segment.steps.start += overlapping;
+            segment.first_step = earlier.series_steps().end;
+        }
+        if !segment.steps.is_empty() {
+            ordered.push(segment);
+        }
+    }
+    Ok((ordered, warning))
+}
+
+/// The number of steps at the start of `later` that `earlier` has too.
+fn overlapping_steps(earlier: &Segment, later: &Segment) -> usize {
+    let Some(&last) = earlier.times().last().filter(|&last| later.times().first() <= Some(last)) else { return 0 };
+    // Two files may date the same day or month at different times within it.
+    let timing = Timing::of(std::slice::from_ref(earlier), StatedTiming::default()).ok().flatten();
+    let last_step = timing.and_then(|Timing { timeline, .. }| timeline.cadence.step_days(timeline.calendar, last));
+    let end = last_step.map_or(last + 1, |days| days.end * DAY);
+    later.times().partition_point(|&time| time < end)
+}
+
+/// Fails unless both segments have time in the same calendar, and differ in their period.
+fn check_joinable(earlier: &Segment, later: &Segment) -> Result<()> {
     let name = &later.variable().name;
     let earlier_path = earlier.file.path().display();
     let unsupported = |reason: String| Err(Error::unsupported(later.file.path(), reason));
     let (Some(earlier_axis), Some(later_axis)) = (&earlier.time, &later.time) else {
         return unsupported(format!(
-            "{name} is also in {earlier_path}, and the files cannot be joined without a time axis"
+            "{name} is also in {earlier_path}, and the files cannot be joined without a time axis. If each file is one time step, set start and step"
         ));
     };
     if !earlier_axis.calendar.agrees_with(later_axis.calendar, earlier.times()[0]) {
@@ -164,17 +246,17 @@ fn check_consecutive(earlier: &Segment, later: &Segment) -> Result<()> {
             "its calendar is {later_calendar}, but the calendar of {earlier_path} is {earlier_calendar}"
         ));
     }
-    if earlier.times().last() >= later.times().first() {
-        let overlap_start = later_axis.calendar.format(later.times()[0], true);
+    if earlier.times().first() == later.times().first() && earlier.times().last() == later.times().last() {
+        let start = later_axis.calendar.format(later.times()[0], true);
         return unsupported(format!(
-            "its times of {name} overlap those of {earlier_path}, from {overlap_start}. Use only one of the files"
+            "its times of {name} overlap those of {earlier_path} completely, from {start}. Use only one of the files"
         ));
     }
     Ok(())
 }
 
 /// Fails if the files differ in units or step length, because a result would mix their values unnoticed.
-fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
+fn check_same_units_and_step(segments: &[Segment], checks_units: bool) -> Result<()> {
     let check_same = |label: &str, property: &dyn Fn(&Segment) -> Option<String>| {
         let mut values = segments.iter().filter_map(|segment| Some((segment.file.path(), property(segment)?)));
         let Some((first_path, first_value)) = values.next() else { return Ok(()) };
@@ -185,7 +267,9 @@ fn check_same_units_and_step(segments: &[Segment]) -> Result<()> {
             ))
         })
     };
-    check_same("unit", &|segment| segment.variable().attributes.text("units").map(String::from))?;
+    check_same("unit", &|segment| {
+        segment.variable().attributes.text("units").filter(|_| checks_units).map(String::from)
+    })?;
     check_same("time step", &|segment| {
         let timing = Timing::of(std::slice::from_ref(segment), StatedTiming::default()).ok()??;
         let Timeline { cadence, .. } = timing.timeline;

@@ -7,7 +7,7 @@ use super::calendar::{Calendar, DAY, Date};
 
 /// About 100,000 years. A larger offset is a fill value or is corrupt.
 const MAX_OFFSET_SECONDS: f64 = 3e12;
-const INVALID_TIMES: &str = "its time axis has missing or invalid values. Fix the file, or download it again";
+const INVALID_TIMES: &str = "its time axis has missing or invalid values";
 
 #[derive(Clone, Copy)]
 pub struct TimeUnits {
@@ -122,7 +122,7 @@ impl TimeUnits {
     fn decode_numeric_date(self, value: f64) -> Option<i64> {
         let digits = (1e7..1e8).contains(&value).then_some(value as u32)?;
         let date = Date { year: (digits / 10_000) as i32, month: digits / 100 % 100, day: digits % 100 };
-        Some(checked_day_number(date, self.calendar)? * DAY + (value.fract() * DAY as f64).round() as i64)
+        Some(self.calendar.checked_day_number(date)? * DAY + (value.fract() * DAY as f64).round() as i64)
     }
 
     fn parse_relative(units: &str, calendar: Calendar) -> Option<Self> {
@@ -146,7 +146,7 @@ impl TimeUnits {
         Some(Self {
             calendar,
             encoding,
-            origin: checked_day_number(date, calendar)? * DAY + clock - zone,
+            origin: calendar.checked_day_number(date)? * DAY + clock - zone,
             zone,
             has_ambiguous_year,
         })
@@ -186,12 +186,6 @@ fn detect_resolution(offsets: &[f64], origin: i64, kind: NumberType) -> i64 {
     [3600, 1800, 900, 600, 300, 60].into_iter().find(|&resolution| fits(resolution, precision.max(10.0))).unwrap_or(1)
 }
 
-/// Returns `None` if the date does not exist in the calendar.
-fn checked_day_number(date: Date, calendar: Calendar) -> Option<i64> {
-    let day = calendar.day_number(date);
-    (calendar.date_of(day * DAY) == date).then_some(day)
-}
-
 fn parse_date(text: &str) -> Option<Date> {
     let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let parts: Vec<u16> = text.split('-').map(|part| part.parse().ok()).collect::<Option<_>>()?;
@@ -213,5 +207,6 @@ fn parse_clock(text: &str) -> Option<(i64, i64)> {
         Some((hours, minutes)) if digits.len() == 4 && !digits.contains(':') => seconds(&format!("{hours}:{minutes}"))?,
         _ => seconds(digits)?,
     };
-    Some((seconds(clock)?, if zone.contains('-') { -offset } else { offset }))
+    // A zone may follow the date directly, as in "2003-12-31 -6".
+    Some((if clock.is_empty() { 0 } else { seconds(clock)? }, if zone.contains('-') { -offset } else { offset }))
 }

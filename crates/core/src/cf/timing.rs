@@ -138,7 +138,7 @@ fn partial_steps(timeline: &Timeline, spans: &[(i64, i64)]) -> Vec<i64> {
     spans.iter().filter(is_short).map(|&(start, _)| start).collect()
 }
 
-fn step_cadence(step: Step) -> Option<Cadence> {
+pub fn step_cadence(step: Step) -> Option<Cadence> {
     match step {
         Step::Day => Some(Cadence::DAILY),
         Step::Month => Some(Cadence::Months(1)),

@@ -2,6 +2,9 @@
 
 use super::time_units::unit_seconds;
 
+/// A twelfth of 365.25 days.
+pub const MEAN_MONTH_SECONDS: f64 = 2_629_800.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
     Temperature,
@@ -34,7 +37,17 @@ impl Unit {
             None => text.rsplit_once('/')?,
         };
         let unit = Self::parse_amount(&compact(amount)).filter(|unit| unit.quantity == Quantity::Length)?;
-        Some(Self { per_seconds: Some(unit_seconds(time.trim())?), ..unit })
+        let seconds = match time.trim() {
+            "month" | "months" | "mon" | "mo" => MEAN_MONTH_SECONDS,
+            "year" | "years" | "yr" | "y" | "a" | "annum" => 12.0 * MEAN_MONTH_SECONDS,
+            other => unit_seconds(other)?,
+        };
+        Some(Self { per_seconds: Some(seconds), ..unit })
+    }
+
+    /// Whether the unit is a rate per calendar month or year, whose lengths vary.
+    pub fn is_per_calendar_period(self) -> bool {
+        self.per_seconds.is_some_and(|seconds| seconds >= MEAN_MONTH_SECONDS)
     }
 
     fn parse_amount(name: &str) -> Option<Self> {
@@ -83,9 +96,7 @@ mod tests {
         }
         assert_eq!(read("m of water equivalent"), Some((1e3, 0.0, None)));
         assert_eq!(read("degK"), Some((1.0, -273.15, None)));
-        for text in
-            ["", "1", "degrees", "degrees_north", "m2 s-2", "K day-1", "K day", "mm/month", "W m-2", "m3 m-3", "ms-1"]
-        {
+        for text in ["", "1", "degrees", "degrees_north", "m2 s-2", "K day-1", "K day", "W m-2", "m3 m-3", "ms-1"] {
             assert_eq!(read(text), None, "{text}");
         }
     }

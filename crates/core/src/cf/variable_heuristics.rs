@@ -8,7 +8,7 @@ const ECMWF_AMOUNTS: [&str; 16] =
 
 fn descriptive_names(variable: &Variable) -> String {
     let text = |name| variable.attributes.text(name).unwrap_or_default();
-    format!("{} {}", text("standard_name"), text("long_name")).to_lowercase().replace('_', " ")
+    format!("{} {} {}", text("standard_name"), text("long_name"), text("description")).to_lowercase().replace('_', " ")
 }
 
 /// Whether the variable is an accumulated amount of ERA5 or ERA5-Land. Those files do not state the interval that a
@@ -47,9 +47,21 @@ pub fn is_summed_in_time(variable: &Variable) -> bool {
 
 pub fn is_precipitation(variable: &Variable) -> bool {
     is_ecmwf_amount(variable)
-        || ["precip", "rain"]
-            .iter()
-            .any(|word| descriptive_names(variable).split(' ').any(|token| token.starts_with(word)))
+        || ["precip", "rain"].iter().any(|word| {
+            let names = format!("{} {}", variable.name.to_lowercase(), descriptive_names(variable));
+            names.split(' ').any(|token| token.starts_with(word))
+        })
+}
+
+pub fn is_dew_point(variable: &Variable) -> bool {
+    ["dew point", "dewpoint"].iter().any(|words| descriptive_names(variable).contains(words))
+        || ["d2m", "2d", "tdps", "td", "dpt", "tdew", "tdmean"].contains(&variable.name.to_lowercase().as_str())
+}
+
+/// Whether the variable is an angle, such as the direction of the wind.
+pub fn is_direction(variable: &Variable) -> bool {
+    let units = variable.text("units").to_lowercase();
+    descriptive_names(variable).contains("direction") && (units.starts_with("deg") || units.starts_with("rad"))
 }
 
 pub fn is_air_pressure(variable: &Variable) -> bool {

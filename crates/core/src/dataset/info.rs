@@ -126,6 +126,10 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
         (Cadence::Months(_), _) if variable_heuristics::is_ecmwf_amount(variable) => {
             format!("{{{to_mm}accumulation: per_day}}")
         }
+        (Cadence::DAILY, _) if variable_heuristics::is_ecmwf_amount(variable) => format!(
+            "{{{to_mm}accumulation: per_hour}} for daily means of ERA5, {{{to_mm}daily: sum}} for daily sums, or \
+             {{{to_mm}accumulation: since_midnight}} for ERA5-Land at 00:00"
+        ),
         _ if variable_heuristics::is_ecmwf_amount(variable) && has_era5_land_spacing => {
             format!(
                 "{{{to_mm}accumulation: since_midnight}} if it is from ERA5-Land, as its cell size suggests; \

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use springtime_array::{ArrayFile, Attributes};
+use springtime_array::{ArrayFile, Attributes, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
-use super::running_totals::detect_accumulation;
-use crate::cf::{Segment, Series, SeriesSpec, Timeline};
+use super::running_totals::{SHORT_SAMPLE_STEPS, detect_accumulation, may_be_running_total};
+use crate::cf::{DAY, Segment, Series, SeriesSpec, Timeline, variable_heuristics};
 use crate::derive::Derived;
 use crate::grid::{ResolvedGrid, SeriesGrids};
-use crate::request::{Accumulation, Plan, Years};
+use crate::request::{Accumulation, Derivation, Plan, Years};
 
 pub struct Source {
     /// There is at least one input.
@@ -23,8 +23,8 @@ pub struct Input {
     pub(crate) series: Series,
     pub(crate) derived: Derived,
     pub(crate) grids: SeriesGrids,
-    /// The accumulation that the values suggest. It is detected only for sub-daily data whose accumulation the user
-    /// set.
+    /// The accumulation that the values suggest. It is detected only for precipitation, and for sub-daily data whose
+    /// accumulation the user set.
     pub(crate) detected_accumulation: Option<Accumulation>,
 }
 
@@ -40,8 +40,14 @@ impl Input {
         let grids = SeriesGrids::new(&series, spec.crs.as_deref(), known_grids, context)?;
         let derived = Derived::new(&series, &spec.derivation)?;
         let is_sub_daily = series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day());
-        let should_detect = is_sub_daily && spec.derivation.accumulation.is_some();
-        let detected_accumulation = if should_detect { detect_accumulation(&series, &grids, context)? } else { None };
+        let has_accumulation = spec.derivation.accumulation.is_some();
+        let detected_accumulation = if has_accumulation && is_sub_daily {
+            detect_accumulation(&series, &grids, usize::MAX, context)?
+        } else if !has_accumulation && !spec.regular_daily && may_be_running_total(&series, &derived) {
+            detect_accumulation(&series, &grids, SHORT_SAMPLE_STEPS, context)?
+        } else {
+            None
+        };
         Ok(Self { series, derived, grids, detected_accumulation })
     }
 
@@ -59,8 +65,18 @@ impl Input {
             .is_none_or(|timeline| plan.years.is_none_or(|years| years.contains(year)) && timeline.has_year(year))
     }
 
+    /// Whether the variable falls with height as the air temperature does.
     pub(crate) fn is_temperature(&self) -> bool {
-        self.derived.units_per_kelvin(&self.series).is_some()
+        self.derived.units_per_kelvin(&self.series).is_some() && !variable_heuristics::is_dew_point(self.variable())
+    }
+
+    /// The variable in its first file.
+    pub(crate) fn variable(&self) -> &Variable {
+        self.series.segments[0].variable()
+    }
+
+    fn is_sub_daily(&self) -> bool {
+        self.series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
     }
 
     /// The years of the first and the last step.
@@ -98,6 +114,17 @@ impl Source {
                 files.push(opened[name].clone());
             }
             inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
+        }
+        // Beside hourly variables, `utc_offset` is meant for those. A daily variable's plain dates stay as they are.
+        if specs.iter().any(|spec| spec.derivation.utc_offset.is_some()) && inputs.iter().any(Input::is_sub_daily) {
+            for input in inputs.iter_mut().filter(|input| !input.is_sub_daily()) {
+                let Derivation { accumulation, .. } = input.derived.derivation;
+                let has_plain_dates = input.series.timestamps().iter().all(|time| time % DAY == 0);
+                if has_plain_dates && !accumulation.is_some_and(Accumulation::is_running_total) {
+                    let derivation = Derivation { utc_offset: None, ..input.derived.derivation.clone() };
+                    input.derived = Derived::new(&input.series, &derivation)?;
+                }
+            }
         }
         let source = Self::from_inputs(inputs)?;
         specs
@@ -153,18 +180,12 @@ impl Source {
             }
             None => "no variable has a time axis".into(),
         };
-        let is_sub_daily = |series: &Series| {
-            series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day())
-        };
         let has_time = self.timelines().next().is_some();
         if spec.step.is_some() && has_time && !series().any(Series::uses_stated_step) {
             return Err(Error::BadRequest(format!("step conflicts with the files: {}. Remove step", describe_steps())));
         }
-        if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !series().any(is_sub_daily) {
-            return Err(Error::BadRequest(format!(
-                "⟦utc_offset⟧ needs steps finer than a day, but {}",
-                describe_steps()
-            )));
+        if spec.derivation.utc_offset.is_some_and(|offset| offset != 0) && !has_time {
+            return Err(Error::BadRequest("⟦utc_offset⟧ has no effect, because no variable has a time axis".into()));
         }
         Ok(())
     }
@@ -172,7 +193,7 @@ impl Source {
     /// Rejects a `select` key that matches no dimension, because it would otherwise be ignored silently.
     fn check_selectable(&self, name: &str) -> Result<()> {
         let segments = self.inputs.iter().flat_map(|input| &input.series.segments);
-        let mut extra: Vec<&str> = segments.flat_map(Segment::extra_dimensions).collect();
+        let mut extra: Vec<&str> = segments.flat_map(Segment::selectable_names).collect();
         if extra.contains(&name) {
             return Ok(());
         }

@@ -20,10 +20,10 @@ impl Conversion {
     pub const NONE: Self = Self { factor: 1.0, offset: 0.0, per_seconds: None, keeps_standard_name: true };
 
     /// The error completes the sentence "<variable> cannot be converted ...".
-    pub fn new(variable: &Variable, target: &str) -> Result<Self, String> {
-        let Some(source) = variable.attributes.text("units").filter(|source| !source.is_empty()) else {
-            return Err(format!("to \"{target}\": its files state no units"));
-        };
+    pub fn new(variable: &Variable, source: &str, target: &str) -> Result<Self, String> {
+        if source.is_empty() {
+            return Err(format!("to \"{target}\": its files state no units. Set ⟦stored_units⟧"));
+        }
         if source == target {
             return Ok(Self::NONE);
         }
@@ -32,7 +32,7 @@ impl Conversion {
             let examples = "such as K, degC, degF, mm, m, in, kg m-2, mm/day, kg m-2 s-1, Pa or hPa";
             Unit::parse(text).ok_or_else(|| {
                 failure(&format!(
-                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {examples}"
+                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {examples}. If the files state the wrong units, set ⟦stored_units⟧"
                 ))
             })
         };
@@ -42,6 +42,11 @@ impl Conversion {
             _ if from.quantity != to.quantity => return Err(failure("the units measure different quantities")),
             (None, Some(_)) => {
                 return Err(failure("an amount cannot become a rate. Set units to an amount, and sum it"));
+            }
+            (Some(from_seconds), Some(to_seconds))
+                if from_seconds != to_seconds && from.is_per_calendar_period() != to.is_per_calendar_period() =>
+            {
+                return Err(failure("months and years differ in length. Set units to an amount, such as mm"));
             }
             (Some(from), Some(to)) => (to / from, None),
             (rate, None) => (1.0, rate),

@@ -36,9 +36,9 @@ impl Days {
         days.without_incomplete_ends()
     }
 
-    /// Builds days from running totals since 00:00 UTC, whose value at 00:00 is the total of the previous day. Local
-    /// days start `utc_offset` seconds before UTC days.
-    pub fn from_running_totals(timestamps: &[i64], utc_offset: i64) -> Self {
+    /// Builds days from running totals. If they `restart_daily`, the value at 00:00 UTC is the total of the previous
+    /// day. Local days start `utc_offset` seconds before UTC days.
+    pub fn from_running_totals(timestamps: &[i64], utc_offset: i64, restart_daily: bool) -> Self {
         let mut days = Self::default();
         let mut first_step = 0;
         // A timestamp at the very end of a day belongs to that day.
@@ -48,8 +48,11 @@ impl Days {
             let day = (steps[0] + utc_offset - 1).div_euclid(DAY);
             let (start, end) = (day * DAY - utc_offset, (day + 1) * DAY - utc_offset);
             let midnight = end - end.rem_euclid(DAY);
-            let required: &[(i64, f64)] =
-                if midnight == end { &[(end, 1.0)] } else { &[(start, -1.0), (midnight, 1.0), (end, 1.0)] };
+            let required: &[(i64, f64)] = match (restart_daily, midnight == end) {
+                (false, _) => &[(start, -1.0), (end, 1.0)],
+                (true, true) => &[(end, 1.0)],
+                (true, false) => &[(start, -1.0), (midnight, 1.0), (end, 1.0)],
+            };
             let found = required.iter().map(|&(time, weight)| Some((timestamps.binary_search(&time).ok()?, weight)));
             days.push(day, found.collect::<Option<Vec<_>>>(), first_step);
             first_step += steps.len();

@@ -1,5 +1,4 @@
-//! Works out a variable's timeline, units and scaling after the options `units`, `daily`, `accumulation` and
-//! `utc_offset` are applied.
+//! Works out a variable's timeline, units and scaling after the keys of its [`Derivation`] are applied.
 
 use std::ops::Range;
 
@@ -8,7 +7,7 @@ use springtime_runtime::{Error, Result};
 use super::conversion::Conversion;
 use super::days::{Days, merge_ranges};
 use super::decode::WorkingUnits;
-use crate::cf::{Cadence, DAY, Quantity, Series, Timeline, Timing, Unit, variable_heuristics};
+use crate::cf::{Cadence, DAY, MEAN_MONTH_SECONDS, Quantity, Series, Timeline, Timing, Unit, variable_heuristics};
 use crate::request::{Accumulation, Derivation, Operator};
 
 pub struct Derived {
@@ -16,6 +15,8 @@ pub struct Derived {
     /// `None` for a variable without time, which has one step.
     pub timeline: Option<Timeline>,
     pub units: Option<String>,
+    /// The units before any conversion, from the `stored_units` key or else from the files. Empty if neither has them.
+    pub stored_units: String,
     /// The working units of the values as decoded from the files.
     pub decoded_units: WorkingUnits,
     /// The working units of the derived values.
@@ -23,6 +24,10 @@ pub struct Derived {
     /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
+    /// For a temperature, the working values of -100 °C and 80 °C.
+    pub plausible_range: Option<[f64; 2]>,
+    /// Whether the stored values are a total of precipitation since the start of a run.
+    pub(super) never_decreases: bool,
     pub(super) days: Option<Days>,
     pub(super) scaling: Option<Scaling>,
 }
@@ -39,10 +44,12 @@ impl Derived {
         let name = &series.name;
         let variable = series.segments[0].variable();
         let bad_request = |problem: String| Error::BadRequest(format!("{name} {problem}"));
-        let conversion =
-            derivation.units.as_deref().map_or(Ok(Conversion::NONE), |target| Conversion::new(variable, target));
-        let conversion = conversion.map_err(|reason| bad_request(format!("cannot be converted {reason}")))?;
-        let units = derivation.units.clone().or_else(|| variable.attributes.text("units").map(String::from));
+        let stored_units = derivation.stored_units.clone().unwrap_or_else(|| variable.text("units").into());
+        let convert_to = |target| Conversion::new(variable, &stored_units, target);
+        let conversion = derivation.units.as_deref().map_or(Ok(Conversion::NONE), convert_to);
+        let mut conversion = conversion.map_err(|reason| bad_request(format!("cannot be converted {reason}")))?;
+        conversion.factor *= derivation.scale.unwrap_or(1.0);
+        let units = derivation.units.clone().or_else(|| Some(stored_units.clone()).filter(|units| !units.is_empty()));
         check_accumulation(derivation, conversion, units.as_deref()).map_err(bad_request)?;
 
         let decoded_units = WorkingUnits::of(series);
@@ -50,6 +57,10 @@ impl Derived {
             derivation: derivation.clone(),
             timeline: None,
             units,
+            stored_units,
+            plausible_range: None,
+            never_decreases: derivation.accumulation == Some(Accumulation::SinceStart)
+                && variable_heuristics::is_precipitation(variable),
             decoded_units,
             working_units: decoded_units,
             daily: None,
@@ -70,6 +81,11 @@ impl Derived {
             None => {}
         }
         derived.derive_scaling(series.timing.as_ref().map(|timing| &timing.timeline));
+        let is_temperature = derived.units_per_kelvin(series).is_some() && derived.daily != Some(Operator::Sum);
+        let unit = derived.units.as_deref().and_then(Unit::parse).filter(|_| is_temperature);
+        derived.plausible_range = unit.map(|Unit { scale, offset, .. }| {
+            [-100.0, 80.0].map(|celsius| (celsius - offset) / scale * derived.working_units.divisor)
+        });
         Ok(derived)
     }
 
@@ -90,9 +106,9 @@ impl Derived {
     /// and not a temperature difference.
     pub fn units_per_kelvin(&self, series: &Series) -> Option<f64> {
         let variable = series.segments[0].variable();
-        let unit = Unit::parse(variable.text("units")).filter(|unit| unit.quantity == Quantity::Temperature)?;
+        let unit = Unit::parse(&self.stored_units).filter(|unit| unit.quantity == Quantity::Temperature)?;
         (!variable_heuristics::is_difference(variable) && !variable_heuristics::may_be_difference(variable))
-            .then(|| self.decoded_units.divisor / unit.scale)
+            .then(|| self.decoded_units.divisor / (unit.scale * self.derivation.scale.unwrap_or(1.0)))
     }
 
     pub fn is_identity(&self) -> bool {
@@ -101,17 +117,19 @@ impl Derived {
 
     /// Sets the derived timeline, and the days if they are needed. The error follows the variable's name in a message.
     fn derive_timeline(&mut self, series: &Series, timing: &Timing) -> std::result::Result<(), String> {
-        let Timeline { cadence, ref times, .. } = timing.timeline;
+        let cadence = timing.timeline.cadence;
         let Derivation { daily, accumulation, utc_offset, .. } = self.derivation;
-        let local_offset = utc_offset.filter(|_| cadence.is_finer_than_a_day()).unwrap_or(0);
-        if accumulation == Some(Accumulation::PerDay) && cadence.is_finer_than_a_day() {
+        let local_offset = utc_offset.unwrap_or(0);
+        let times = local_times(series, timing, local_offset);
+        let is_mean_amount = accumulation.is_some_and(|kind| kind.mean_seconds().is_some());
+        if is_mean_amount && cadence.is_finer_than_a_day() {
             return Err(format!(
-                "has steps of {cadence}, but accumulation: per_day is for monthly means. Use step or since_midnight"
+                "has steps of {cadence}, but accumulation: per_day and per_hour are for daily or monthly means. Use \
+                 step or since_midnight"
             ));
         }
-        if daily.is_none() && accumulation.is_none_or(|kind| kind == Accumulation::PerDay) {
-            self.timeline =
-                Some(Timeline { times: times.iter().map(|time| time + local_offset).collect(), ..timing.timeline });
+        if daily.is_none() && (accumulation.is_none() || is_mean_amount) {
+            self.timeline = Some(Timeline { times, ..timing.timeline });
             return Ok(());
         }
         let Some(steps_per_day) = cadence.steps_per_day() else {
@@ -120,24 +138,27 @@ impl Derived {
             return Err(format!("has steps of {cadence}, which cannot be combined into days{advice}"));
         };
         let step_seconds = DAY / steps_per_day as i64;
-        let days = if accumulation == Some(Accumulation::SinceMidnight) {
-            if utc_offset.is_some_and(|offset| offset % DAY != 0) && steps_per_day == 1 {
+        let restart_daily = accumulation == Some(Accumulation::SinceMidnight);
+        let days = if accumulation.is_some_and(Accumulation::is_running_total) {
+            if restart_daily && local_offset % DAY != 0 && steps_per_day == 1 {
                 return Err("has one total for each UTC day, which ⟦utc_offset⟧ cannot split into local days".into());
             }
             // Round the offset to whole steps, because a day can start only at a timestamp.
-            Days::from_running_totals(
-                &series.timestamps(),
-                (local_offset + step_seconds / 2).div_euclid(step_seconds) * step_seconds,
-            )
+            let timestamps = series.timestamps();
+            let offset = match (timestamps[0] + local_offset) % step_seconds {
+                0 => local_offset,
+                _ => (local_offset + step_seconds / 2).div_euclid(step_seconds) * step_seconds,
+            };
+            Days::from_running_totals(&timestamps, offset, restart_daily)
         } else {
             // An accumulated step ends at its timestamp, so its midpoint decides its day. With time bounds, the times
             // have been adjusted already.
             let shift_back = if accumulation.is_some() && !timing.has_bounds { step_seconds / 2 } else { 0 };
-            Days::from_steps(&Vec::from_iter(times.iter().map(|time| time + local_offset - shift_back)), steps_per_day)
+            Days::from_steps(&Vec::from_iter(times.iter().map(|time| time - shift_back)), steps_per_day)
         };
         if days.times.is_empty() {
             return Err(match accumulation {
-                Some(Accumulation::SinceMidnight) => {
+                Some(Accumulation::SinceMidnight | Accumulation::SinceStart) => {
                     "has no day with all the required running totals. Every day needs the value at 00:00 UTC".into()
                 }
                 _ => format!("has no complete day. A day needs {steps_per_day} steps of {cadence}"),
@@ -164,9 +185,12 @@ impl Derived {
             self.working_units.fits_f32 = false;
         }
 
-        let per_seconds =
-            if self.derivation.accumulation == Some(Accumulation::PerDay) { Some(DAY as f64) } else { per_seconds };
+        let per_seconds = self.derivation.accumulation.and_then(Accumulation::mean_seconds).or(per_seconds);
         let factors: Vec<f64> = match (stored_timeline, per_seconds) {
+            // An amount per month is the amount of a monthly step, however long that month is.
+            (Some(&Timeline { cadence: Cadence::Months(months), .. }), Some(rate_seconds @ MEAN_MONTH_SECONDS..)) => {
+                vec![factor * (f64::from(months) * MEAN_MONTH_SECONDS / rate_seconds)]
+            }
             (Some(timeline), Some(rate_seconds)) => {
                 let is_fixed_length = matches!(timeline.cadence, Cadence::Seconds(_));
                 let times = &timeline.times[..if is_fixed_length { 1 } else { timeline.times.len() }];
@@ -193,6 +217,23 @@ impl Derived {
     }
 }
 
+/// The times of the steps in the zone that is `offset` seconds ahead of UTC.
+fn local_times(series: &Series, timing: &Timing, offset: i64) -> Vec<i64> {
+    let Timeline { cadence, times, .. } = &timing.timeline;
+    let shifted = Vec::from_iter(times.iter().map(|time| time + offset));
+    if offset == 0 || cadence.is_finer_than_a_day() {
+        return shifted;
+    }
+    // Time bounds, or a zone in the units, have already put a daily or longer step on its local date.
+    if timing.has_bounds || *times != series.timestamps() {
+        return times.clone();
+    }
+    // With daylight saving time, the local midnights of summer come an hour before those of winter.
+    let has_midnights = shifted.iter().any(|time| time % DAY == 0);
+    let to_midnight = |time: i64| if has_midnights && (time + 3600) % DAY == 0 { time + 3600 } else { time };
+    shifted.into_iter().map(to_midnight).collect()
+}
+
 /// Checks that `accumulation` and `daily` suit the variable's units: amounts can be summed, but rates cannot. The error
 /// follows the variable's name in a message.
 fn check_accumulation(
@@ -212,8 +253,12 @@ fn check_accumulation(
         _ if conversion.per_seconds.is_some() => {
             Err("is a rate, and units already converts it to an amount per step. Leave out accumulation".into())
         }
-        Accumulation::SinceMidnight if derivation.daily.is_none_or(|daily| daily == Operator::Sum) => Ok(()),
-        Accumulation::PerDay if derivation.daily.is_none() => Ok(()),
+        Accumulation::SinceMidnight | Accumulation::SinceStart
+            if derivation.daily.is_none_or(|daily| daily == Operator::Sum) =>
+        {
+            Ok(())
+        }
+        Accumulation::PerDay | Accumulation::PerHour if derivation.daily.is_none() => Ok(()),
         _ => {
             Err("has an accumulation setting that gives only totals, which conflicts with daily. Leave out daily"
                 .into())

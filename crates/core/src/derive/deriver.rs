@@ -2,8 +2,11 @@
 
 use ndarray::{ArrayView1, ArrayView2, Axis, aview1};
 
+use springtime_phenology::without_rounding_error;
+
 use super::days::Term;
 use super::derived::{Derived, Scaling};
+use super::float32::converted_decimal;
 use crate::request::Operator;
 
 #[derive(Default)]
@@ -31,7 +34,15 @@ impl Deriver {
         let mut finish = |row: &mut [f64], step: usize| {
             if let Some(Scaling { factors, addend }) = &derived.scaling {
                 let factor = factors[if factors.len() == 1 { 0 } else { step }];
-                row.iter_mut().for_each(|value| *value = *value * factor + addend);
+                // A value that equals a threshold in the file must still equal it after the conversion.
+                let values = row.iter_mut();
+                if derived.working_units.is_integer {
+                    values.for_each(|value| *value = *value * factor + addend);
+                } else if derived.decoded_units.is_float32 {
+                    values.for_each(|value| *value = converted_decimal(*value * factor, *addend));
+                } else {
+                    values.for_each(|value| *value = without_rounding_error(*value * factor + addend));
+                }
             }
             emit(step, aview1(row).insert_axis(Axis(0)));
         };
@@ -70,6 +81,10 @@ impl Deriver {
                             |max, value| if value > max || value.is_nan() { value } else { max },
                         )
                     }
+                    // A total that falls belongs to a new run, so the day's amount is unknown.
+                    _ if derived.never_decreases => combine(&mut self.row, row, |minus_start, end| {
+                        if end >= -0.999 * minus_start { (end + minus_start).max(0.0) } else { f64::NAN }
+                    }),
                     _ => combine(&mut self.row, row, |sum, value| sum + weight * value),
                 }
                 self.next_term = Some(index + 1);

@@ -32,6 +32,16 @@ pub fn intended_decimal(value: f64) -> f64 {
     if f64::from(decimal as f32) == value { decimal } else { value }
 }
 
+/// Returns `product + addend`, where `product` is a float32 times a factor. If the result is a short decimal within the
+/// precision of that float32, returns the decimal: 273.15 K is 0 °C, and not -0.000006.
+#[inline(always)]
+pub fn converted_decimal(product: f64, addend: f64) -> f64 {
+    let result = product + addend;
+    let scale = DECIMAL_SCALES[(((2.0 * product) as f32).to_bits() >> 23) as usize & 0xff];
+    let decimal = round_to_integer(result * scale) / scale;
+    if (decimal - result).abs() <= product.abs() * f64::from(f32::EPSILON / 2.0) { decimal } else { result }
+}
+
 #[cfg(test)]
 mod tests {
     use super::intended_decimal;

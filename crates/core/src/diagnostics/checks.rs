@@ -4,7 +4,7 @@
 use springtime_runtime::{Result, Warning};
 
 use crate::aggregate::{Aggregation, Resolution};
-use crate::cf::{Cadence, DAY, Quantity, StepSource, Timeline, Timing, Unit, variable_heuristics};
+use crate::cf::{Cadence, DAY, MEAN_MONTH_SECONDS, Quantity, StepSource, Timeline, Timing, Unit, variable_heuristics};
 use crate::dataset::{Input, Source};
 use crate::request::{Accumulation, Feature, FeatureOperator, Frequency, Operator, Plan};
 use crate::temporal::{Resampling, check_feature};
@@ -47,6 +47,7 @@ fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feat
             .filter_map(|feature| check_threshold(input, feature))
             .chain(check_temperature_offset(input))
             .chain(check_celsius(input, features))
+            .chain(check_direction(input, resampling, features))
             .collect(),
     );
     let unusable = input.series.unusable_extracts.iter();
@@ -58,11 +59,13 @@ fn check_input(input: &Input, resampling: Option<&Resampling>, features: &[&Feat
     warnings
 }
 
-fn check_time_axis(input: &Input, Timing { timeline, step_source, .. }: &Timing) -> Vec<String> {
+fn check_time_axis(input: &Input, timing @ Timing { timeline, step_source, .. }: &Timing) -> Vec<String> {
     let name = input.name();
     let axes = || input.series.segments.iter().filter_map(|segment| segment.time.as_deref());
     let mut messages =
         Vec::from_iter(axes().find_map(|axis| axis.warning.as_ref()).map(|reason| format!("For {name}, {reason}.")));
+    messages.extend_from_slice(&input.series.time_warnings);
+    messages.extend(check_local_midnight(input, timing));
     if let StepSource::Guess(reason) = step_source {
         let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
@@ -82,6 +85,44 @@ fn check_time_axis(input: &Input, Timing { timeline, step_source, .. }: &Timing)
         ));
     }
     messages
+}
+
+/// Warns if daily or longer steps are dated in the UTC afternoon or evening, which is how R writes local midnight east
+/// of Greenwich.
+fn check_local_midnight(input: &Input, timing: &Timing) -> Option<String> {
+    let Timeline { cadence, times, .. } = &timing.timeline;
+    let is_evening = |time: &i64| time % 1800 == 0 && time.rem_euclid(DAY) >= 13 * 3600;
+    let is_settled =
+        cadence.is_finer_than_a_day() || timing.has_bounds || input.derived.derivation.utc_offset.is_some();
+    if is_settled || !times.iter().all(is_evening) || *times != input.series.timestamps() {
+        return None;
+    }
+    let time_of_day = times.iter().map(|time| time.rem_euclid(DAY)).max()?;
+    Some(format!(
+        "The timestamps of {} are at {:02}:{:02} UTC. If that is local midnight, as in files written by R, every step \
+         is dated too early: set ⟦utc_offset⟧: {}. To keep the dates, set it to 0.",
+        input.name(),
+        time_of_day / 3600,
+        time_of_day / 60 % 60,
+        (DAY - time_of_day) as f64 / 3600.0
+    ))
+}
+
+fn check_direction(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
+    let is_average = |operator| matches!(operator, Operator::Mean | Operator::Median);
+    let combines_steps = |resampling: &Resampling| resampling.periods.iter().any(|period| period.steps.len() > 1);
+    let is_averaged = input.derived.daily.is_some_and(is_average)
+        || resampling.is_some_and(|resampling| is_average(resampling.operator) && combines_steps(resampling))
+        || features
+            .iter()
+            .any(|feature| matches!(feature.operator, FeatureOperator::Statistic(used) if is_average(used)));
+    (variable_heuristics::is_direction(input.variable()) && is_averaged).then(|| {
+        format!(
+            "{} is a direction, so its average is wrong wherever it crosses north: 350° and 10° give 180°. Average \
+             the eastward and northward components instead.",
+            input.name()
+        )
+    })
 }
 
 /// Warns about steps that cover only part of their nominal length, or that overlap two periods.
@@ -136,6 +177,14 @@ fn check_accumulation(
         format!("Each ERA5 amount covers one hour, so with steps of {cadence} the hours in between may be missing");
 
     match (derived.derivation.accumulation, input.detected_accumulation, derived.conversion.per_seconds) {
+        (stated, Some(Accumulation::SinceStart), _) if stated != Some(Accumulation::SinceStart) => Some(format!(
+            "{name} never decreases in its first days, so it looks like a total since the start of a run, and its \
+             results will be far too high. Set accumulation: since_start."
+        )),
+        (Some(Accumulation::SinceStart), Some(Accumulation::Step | Accumulation::SinceMidnight), _) => Some(format!(
+            "{name} decreases in its first days, so it is not a total since the start of a run. Set accumulation: \
+             since_midnight if it restarts every day, or else step."
+        )),
         (Some(Accumulation::Step), Some(Accumulation::SinceMidnight), _) => Some(format!(
             "{name} never decreases within a day, so it looks like a running total, and its sum will be far \
              too high. Set accumulation: since_midnight."
@@ -149,7 +198,9 @@ fn check_accumulation(
              ERA5-Land set accumulation: since_midnight."
         )),
         (.., Some(seconds))
-            if variable_heuristics::is_summed_in_time(variable) && seconds != cadence.longest_seconds() as f64 =>
+            if variable_heuristics::is_summed_in_time(variable)
+                && seconds != cadence.longest_seconds() as f64
+                && seconds < MEAN_MONTH_SECONDS =>
         {
             Some(format!(
                 "According to its cell_methods, {name} is a rate that has already been summed, so converting \
@@ -173,7 +224,7 @@ fn check_accumulation(
                     "Set accumulation: per_day for ERA5's monthly means, which hold one day's amount".into(),
                 ),
                 _ if is_sub_daily && !skips_hours => {
-                    (true, "Set accumulation: since_midnight for ERA5-Land's running totals, or step for ERA5".into())
+                    (true, "Set accumulation: since_midnight for ERA5-Land's running totals, step for ERA5, or since_start for WRF and forecasts".into())
                 }
                 _ if is_sub_daily => {
                     (true, format!("Set accumulation: since_midnight for ERA5-Land. {skipped_hours_note}"))
@@ -183,7 +234,8 @@ fn check_accumulation(
                     format!(
                         "Set accumulation: since_midnight if the value at 00:00 is the total of the previous \
                          day, as in ERA5-Land. Set daily: sum if each value is the total of the day of its \
-                         timestamp. {skipped_hours_note}"
+                         timestamp, or accumulation: per_hour if it is that day's mean of hourly amounts. \
+                         {skipped_hours_note}"
                     ),
                 ),
             };
@@ -213,7 +265,8 @@ fn check_celsius(input: &Input, features: &[&Feature]) -> Option<String> {
     let is_unknown = input.derived.units.as_deref().and_then(Unit::parse).is_none();
     (is_unknown && features.iter().any(needs_celsius)).then(|| {
         format!(
-            "{} has no known units. It was assumed to be in degrees Celsius, which chill and models need.",
+            "{} has no known units. It was assumed to be in degrees Celsius, which chill and models need. Set its \
+             ⟦stored_units⟧.",
             input.name()
         )
     })
@@ -258,7 +311,8 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
     };
     Some(format!(
         "The threshold {threshold} of {} is implausible in \"{units}\", the units of {}. Give the threshold \
-         in those units, or for NetCDF files set the variable's units: {suggested_units}.",
+         in those units, or for NetCDF files set the variable's units: {suggested_units}. If the files state the \
+         wrong units, set ⟦stored_units⟧.",
         feature.name,
         input.name()
     ))

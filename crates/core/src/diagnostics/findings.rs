@@ -26,6 +26,8 @@ pub struct Findings {
     pub empty_years: BTreeMap<String, BTreeSet<i32>>,
     /// The variables that have a chunk that was never written.
     pub unwritten: BTreeSet<String>,
+    /// The temperatures that have a value below -100 °C or above 80 °C.
+    pub implausible: BTreeSet<String>,
     pub rows_without_height: usize,
 }
 
@@ -110,6 +112,7 @@ impl Findings {
         other.columns.into_iter().for_each(|(name, counts)| self.note_column(&name, counts));
         other.empty_years.into_iter().for_each(|(name, years)| self.empty_years.entry(name).or_default().extend(years));
         self.unwritten.extend(other.unwritten);
+        self.implausible.extend(other.implausible);
         self.rows_without_height += other.rows_without_height;
     }
 }

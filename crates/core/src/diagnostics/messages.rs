@@ -44,6 +44,13 @@ impl Findings {
             );
             add("NEVER_REACHED", message);
         }
+        for name in &self.implausible {
+            let message = format!(
+                "{name} has temperatures below -100 °C or above 80 °C, so its files probably state the wrong units or \
+                 omit a factor. Set the variable's ⟦stored_units⟧ to the real units, or its scale to the factor."
+            );
+            add("SUSPECT_UNITS", message);
+        }
         if !self.unwritten.is_empty() {
             let names = Vec::from_iter(self.unwritten.iter().map(String::as_str)).join(", ");
             add("UNWRITTEN_DATA", format!("Parts of {names} were never written to the file, and count as missing."));

@@ -182,6 +182,9 @@ impl<'a> ColumnBuilder<'a> {
         let report =
             Pass { inputs, timeline, latitudes, windows, outputs: &outputs, lists_empty_sites, context: self.context }
                 .run(sites)?;
+        for (&index, _) in pass.inputs.iter().zip(report.has_implausible_values).filter(|(_, found)| *found) {
+            self.findings.implausible.insert(self.source.inputs[index].name().into());
+        }
         for (&index, _) in pass.inputs.iter().zip(report.has_unwritten_chunks).filter(|(_, unwritten)| *unwritten) {
             self.findings.unwritten.insert(self.source.inputs[index].name().into());
         }

@@ -9,6 +9,7 @@ use super::columns::check_values;
 use super::passes::PassPlan;
 use super::table::{TablePlan, note_places};
 use crate::aggregate::mean_of_days;
+use crate::cf::Calendar;
 use crate::dataset::Source;
 use crate::diagnostics::Findings;
 use crate::pass::{Output, OutputSlot, Pass, Sites, Window};
@@ -17,6 +18,12 @@ use crate::sampling::{SharedRows, TablePlaces};
 use crate::temporal::{Span, window_span};
 
 impl TablePlan {
+    /// The calendar in which [`Self::daily_means`] counts days.
+    pub fn calendar(&self, source: &Source) -> Calendar {
+        let timeline = self.plan.features.first().and_then(|feature| source.inputs[feature.series].timeline());
+        timeline.map_or(Calendar::Standard, |timeline| timeline.calendar)
+    }
+
     /// The daily means over the window of the plan's first feature, and the warnings about the files and the places.
     pub fn daily_means(
         &self,
@@ -52,6 +59,7 @@ impl TablePlan {
             }
         }
 
+        let names = pass.names(source);
         let mut to_fetch = FetchList::default();
         for (year, year_series) in by_year {
             let Some(Span { days, .. }) = window_span(feature, timeline.calendar, year, [0.0; 2]) else { continue };
@@ -73,7 +81,9 @@ impl TablePlan {
                 lists_empty_sites: false,
                 context,
             };
-            to_fetch.defer(pass.run(&sites))?;
+            if to_fetch.defer(pass.run(&sites))?.is_some_and(|report| report.has_implausible_values.contains(&true)) {
+                findings.implausible.insert(names.clone());
+            }
 
             let omitted_days = Vec::from_iter(
                 (0..length).zip(days).filter(|&(_, day)| timeline.expected_day_count(&(day..day + 1)) == 0),

@@ -14,6 +14,7 @@ use super::point::Point;
 use super::projected::Projected;
 use super::resolved::ResolvedGrid;
 use super::scattered::{Centres, Scattered};
+use super::station_list::station_list;
 use super::traits::{Cell, Grid, Position};
 use crate::cf::{CentreReader, Degrees, Horizontal};
 
@@ -191,10 +192,9 @@ impl<'a> GridDetector<'a> {
                 longitudes: Degrees::Double(longitudes),
                 latitudes: Degrees::Double(latitudes),
             };
-            return Ok(ResolvedGrid {
-                assumptions,
-                ..Self { centres: Some(centres), ..self }.grid_from_centres(None, identity)?
-            });
+            let mut resolved = Self { centres: Some(centres), ..self }.grid_from_centres(None, identity)?;
+            resolved.assumptions.extend(assumptions);
+            return Ok(resolved);
         }
         let axes = plane.axes().map_err(|side| {
             let name = self.horizontal.axes.map_or("", |axes| &self.file.header().variables[axes[side]].name);
@@ -225,10 +225,10 @@ impl<'a> GridDetector<'a> {
             // Remove float32 noise, so that an area whose edge is a station's coordinate includes that station.
             centres.longitudes.restore_decimals();
             centres.latitudes.restore_decimals();
+            return station_list(centres, self.horizontal, identity, &self.workers()?);
         }
-        let bytes = centres.longitudes.bytes().len() * if is_list { 16 } else { 3 };
-        let kind = if is_list { "list of places" } else { "2-D longitudes and latitudes" };
-        let grid = Arc::new(Scattered::new(centres, is_list, &self.workers()?)?);
-        Ok(ResolvedGrid::new(grid, kind, plane, identity, bytes))
+        let bytes = 3 * centres.longitudes.bytes().len();
+        let grid = Arc::new(Scattered::new(centres, false, &self.workers()?)?);
+        Ok(ResolvedGrid::new(grid, "2-D longitudes and latitudes", plane, identity, bytes))
     }
 }

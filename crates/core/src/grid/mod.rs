@@ -15,6 +15,7 @@ mod resolved;
 mod rotation;
 mod scattered;
 mod series_grids;
+mod station_list;
 mod traits;
 
 pub use axis::{Axis, shift_longitude};

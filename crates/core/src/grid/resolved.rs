@@ -27,7 +27,7 @@ pub struct ResolvedGrid {
     /// The assumptions that were made. Each is a clause that follows "For <variable>, " in a warning.
     pub(super) assumptions: Vec<String>,
     /// The distance between the centres computed from the axes and the stored coordinates, if it exceeds one cell.
-    pub(super) disagreement_km: Option<f64>,
+    pub disagreement_km: Option<f64>,
     pub(super) bytes: usize,
     /// Caches the last crop. Cropping a large projected or curvilinear grid is slow, and a request repeats it often.
     pub(super) last_crop: Mutex<Option<CachedCrop>>,

@@ -7,6 +7,7 @@ use springtime_runtime::{Error, JobContext, Result};
 use super::detection::resolve_grid;
 use super::point::Point;
 use super::resolved::ResolvedGrid;
+use super::station_list::with_stations;
 use super::traits::{Cell, Grid};
 use crate::cf::Series;
 use crate::request::Area;
@@ -32,6 +33,12 @@ impl SeriesGrids {
         for segment in &series.segments {
             context.check_cancelled()?;
             let resolved = resolve_grid(&segment.file, &segment.field.horizontal, crs, known_grids, context)?;
+            let resolved = match &segment.selected_stations {
+                Some(is_selected) => {
+                    Arc::new(with_stations(&resolved, is_selected, &segment.field.horizontal, context)?)
+                }
+                None => resolved,
+            };
             let existing = grids.resolved.iter().position(|other| other.identity == resolved.identity);
             grids.grid_of_segment.push(existing.unwrap_or(grids.resolved.len()));
             if existing.is_none() {
@@ -61,7 +68,10 @@ impl SeriesGrids {
         self.resolved[index].crop(areas).map_err(|(Area { name, west, south, east, north }, grid)| {
             let segment = self.grid_of_segment.iter().position(|&other| other == index).unwrap_or(0);
             let [left, bottom, right, top] = grid.bounds().map(|degrees| (degrees * 1e6).round() / 1e6);
-            let advice = if grid.contains_point(Point { longitude: *west, latitude: *south }) {
+            let advice = if [(west, south), (west, north), (east, south), (east, north)]
+                .into_iter()
+                .any(|(&longitude, &latitude)| grid.contains_point(Point { longitude, latitude }))
+            {
                 "The box falls between cell centres. Make it larger"
             } else {
                 "The box is outside the grid. Check that its order is [west, south, east, north]"

@@ -78,6 +78,7 @@ impl<'a> Block<'a> {
     /// `inputs` has the same steps of each input, starting at `first_step`, with a column for each site of the block.
     /// Calls come in order of time, and leave out no step from [`Self::next_step`] on.
     pub fn update(&mut self, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
+        self.report.sample_temperatures(self.pass, inputs, self.place_indexes.len());
         let mut open = std::mem::take(&mut self.open);
         let mut spare = self.spare.take();
         for closed in open.extract_if(.., |window| !self.advance(window, first_step, inputs, buffers)) {
@@ -211,8 +212,10 @@ impl<'a> Block<'a> {
 fn event_result(pass: &Pass, window: &Window, event: Event, day: i64, days_with_value: u32) -> Option<f64> {
     let timeline = pass.timeline?;
     let required = required_count(window.min_coverage, timeline.expected_day_count(&(window.first_day..day + 1)));
+    let real_calendar = timeline.calendar.real();
+    let real_day = timeline.calendar.same_date_in(real_calendar, day);
     (days_with_value >= required).then(|| match event.counts_from_result_year {
-        true => (day - timeline.calendar.year_start(window.year) + 1) as f64,
-        false => timeline.calendar.day_of_year(day).into(),
+        true => (real_day - real_calendar.year_start(window.year) + 1) as f64,
+        false => real_calendar.day_of_year(real_day).into(),
     })
 }

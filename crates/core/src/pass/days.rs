@@ -9,7 +9,7 @@ use super::plan::Pass;
 use super::samples::StepValues;
 use super::window::{SlotFinder, Window};
 use crate::aggregate::{Resolution, State, Update};
-use crate::derive::intended_decimal;
+use crate::derive::{WorkingUnits, intended_decimal};
 
 /// Sites are checked in tiles of this size. A tile is skipped unless a site in it has a value and has had no event yet.
 const TILE_SITES: usize = 32;
@@ -37,12 +37,15 @@ struct ToReal {
     divisor: f64,
     /// A float32 must count as the decimal that it was written for, or 5.1 would be below a threshold of 5.1.
     is_from_float32: bool,
+    /// Whether dividing by `divisor` can leave a rounding error. Dividing an integer gives the nearest float64.
+    is_inexact: bool,
 }
 
 impl ToReal {
     fn of(pass: &Pass, input: usize) -> Self {
         let derived = pass.inputs[input].derived;
-        Self { divisor: derived.working_units.divisor, is_from_float32: derived.decoded_units.is_float32 }
+        let WorkingUnits { divisor, is_integer, .. } = derived.working_units;
+        Self { divisor, is_from_float32: derived.decoded_units.is_float32, is_inexact: divisor != 1.0 && !is_integer }
     }
 
     #[inline(always)]
@@ -54,6 +57,9 @@ impl ToReal {
         }
         if self.is_from_float32 {
             values.iter_mut().for_each(|value| *value = intended_decimal(*value));
+        }
+        if self.is_inexact {
+            values.iter_mut().for_each(|value| *value = without_rounding_error(*value));
         }
         values
     }
@@ -123,7 +129,7 @@ impl DayTracker {
                 return;
             }
             inputs[0] = StepValues::Working(&self.sums);
-            to_real[0] = ToReal { divisor: 1.0, is_from_float32: false };
+            to_real[0] = ToReal { divisor: 1.0, is_from_float32: false, is_inexact: false };
         }
 
         let hours = self.hours.as_deref();

@@ -145,7 +145,7 @@ impl<'a> Feed<'a> {
             }
             weighted
         };
-        if derived.derivation.accumulation == Some(Accumulation::SinceMidnight) {
+        if derived.derivation.accumulation.is_some_and(Accumulation::is_running_total) {
             // Derive days first: the difference of two running totals is meaningless if a cell is missing from one of
             // them.
             self.deriver

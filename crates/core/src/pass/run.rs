@@ -139,6 +139,9 @@ impl Pass<'_> {
             report.has_unwritten_chunks[input] |= reader.has_unwritten_chunks;
         }
         for (block, _) in &mut blocks {
+            for (found, in_block) in report.has_implausible_values.iter_mut().zip(block.report.has_implausible_values) {
+                *found |= in_block;
+            }
             report.empty_sites.append(&mut block.report.empty_sites);
             block
                 .report

@@ -145,8 +145,8 @@ impl<'a> SlabReader<'a> {
             // An extract is also out of date once its original has changed.
             let original = &schedule.series.segments[schedule.layout.time_slices[time_slice].segment].file;
             let read = &self.hyperslab(time_slice).file;
-            original.check_unchanged()?;
-            if read.id == original.id { Ok(()) } else { read.check_unchanged() }
+            read.check_unchanged()?;
+            if read.id == original.id { Ok(()) } else { original.check_unchanged_occasionally() }
         })
     }
 

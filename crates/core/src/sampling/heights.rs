@@ -2,7 +2,7 @@
 
 use springtime_runtime::{Error, JobContext, Result, Warning};
 
-use crate::cf::{Quantity, Unit};
+use crate::cf::{Quantity, Unit, variable_heuristics};
 use crate::dataset::{Input, Source};
 use crate::grid::{Grid, Position};
 use crate::pass::maxima;
@@ -42,8 +42,9 @@ impl<'a> Heights<'a> {
         };
         let (corrected, others): (Vec<&Input>, Vec<&Input>) =
             weather.inputs.iter().partition(|input| input.is_temperature());
-        let stored_units = |input: &Input| input.series.segments[0].variable().text("units").to_string();
-        if corrected.is_empty() {
+        let stored_units = |input: &Input| input.derived.stored_units.clone();
+        let is_dew_point = |input: &Input| variable_heuristics::is_dew_point(input.variable());
+        if corrected.is_empty() && !others.iter().any(|input| is_dew_point(input)) {
             let described =
                 Vec::from_iter(others.iter().map(|input| format!("{} in \"{}\"", input.name(), stored_units(input))));
             return Err(Error::BadRequest(format!(
@@ -57,10 +58,11 @@ impl<'a> Heights<'a> {
                 || Unit::parse(&stored_units(input)).is_some_and(|unit| unit.quantity == Quantity::Temperature)
         };
         let uncorrected = others.iter().filter(may_be_temperature).map(|input| {
-            format!(
-                "{} is not corrected for height, because it has no units or seems to be a temperature difference.",
-                input.name()
-            )
+            let reason = match is_dew_point(input) {
+                true => "a dew point does not follow the lapse rate of the air",
+                false => "it has no units or seems to be a temperature difference",
+            };
+            format!("{} is not corrected for height, because {reason}.", input.name())
         });
         let assumed = units.is_empty().then(|| format!("{name} has no units, and was assumed to be in metres."));
         let warnings = uncorrected.chain(assumed).map(|message| Warning { code: "SUSPECT_UNITS", message });

@@ -8,7 +8,8 @@ use springtime_runtime::{Error, Factorized, FetchList, JobContext, Result, Warni
 use super::heights::Heights;
 use super::located_rows::LocatedRows;
 use super::row_groups::RowGroups;
-use crate::dataset::Source;
+use crate::cf::variable_heuristics;
+use crate::dataset::{Input, Source};
 use crate::grid::SeriesGrids;
 use crate::pass::Footprints;
 use crate::request::{Plan, Rows};
@@ -60,7 +61,17 @@ impl<'a> TablePlaces<'a> {
             }
         }
         to_fetch.check()?;
-        Ok(Self { rows, by_input, warnings: warnings.unwrap_or_default(), context })
+        let mut warnings = warnings.unwrap_or_default();
+        let is_interpolated_direction =
+            |input: &&Input| rows.bilinear && variable_heuristics::is_direction(input.variable());
+        for input in source.inputs.iter().filter(is_interpolated_direction) {
+            let message = format!(
+                "{} is a direction, so interpolating it is wrong wherever it crosses north. Leave out interpolation.",
+                input.name()
+            );
+            warnings.push(Warning { code: "SUSPECT_UNITS", message });
+        }
+        Ok(Self { rows, by_input, warnings, context })
     }
 
     /// Groups the rows that read the same cells with the same weights in all `inputs`. With `by_latitude`, the rows of

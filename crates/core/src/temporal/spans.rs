@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cf::{Calendar, DAY, Date};
+use crate::cf::Calendar;
 use crate::request::{Feature, FeatureOperator, MonthDay, WindowEdge};
 
 #[derive(Clone)]
@@ -32,6 +32,8 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
         WindowEdge::RowDays { .. } => Some(day_after(calendar, year, start_day)? - 1),
     };
     let end = match feature.to {
+        // 29 February stands for the end of that month, which in a 360-day calendar is the 30th.
+        WindowEdge::Date(MonthDay { month: 2, day: 29 }) => calendar.month_start(year, 3),
         WindowEdge::Date(MonthDay { month, day }) => days_into_month(calendar, year, month, day),
         WindowEdge::RowDays { .. } => day_after(calendar, year, end_day)?,
     };
@@ -49,15 +51,11 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
 /// Converts a record's day of the year, which is in the real calendar, to the following day in `calendar`. In a climate
 /// model's calendar, the record keeps its month and day, or takes the month's last day if that date does not exist.
 fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
-    let real_calendar = if calendar == Calendar::Standard { calendar } else { Calendar::Proleptic };
+    let real_calendar = calendar.real();
     let start = real_calendar.year_start(year);
     let length = (real_calendar.year_start(year + 1) - start) as f64;
-    let after = ((1.0..=length).contains(&day) && day.fract() == 0.0).then_some(start + day as i64)?;
-    if calendar == real_calendar {
-        return Some(after);
-    }
-    let Date { month, day, .. } = real_calendar.date_of((after - 1) * DAY);
-    Some(days_into_month(calendar, year, month, day))
+    let real_day = ((1.0..=length).contains(&day) && day.fract() == 0.0).then_some(start + day as i64 - 1)?;
+    Some(real_calendar.same_date_in(calendar, real_day) + 1)
 }
 
 /// The day that is `days` after the start of a month, but at most the start of the next month. This keeps a date that

@@ -47,9 +47,13 @@ impl GridCoordinates {
             return Ok(coordinates);
         }
         let segment = &source.inputs[0].series.segments[0];
-        let plane = source.inputs[0].grids.resolved[0].plane.as_ref();
+        let resolved = &source.inputs[0].grids.resolved[0];
+        let plane = resolved.plane.as_ref();
         let labels = if segment.field.horizontal.is_list() {
             coordinates.add_labels(segment, axes)
+        } else if resolved.disagreement_km.is_some() {
+            // The axes and their mapping contradict the longitudes and latitudes, and GDAL would believe them.
+            Vec::new()
         } else {
             coordinates.add_axes(segment, space_axes, plane);
             coordinates.add_mapping(segment, plane);

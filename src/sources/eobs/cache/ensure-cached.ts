@@ -13,6 +13,7 @@ import type { RetentionPolicy } from "./download.js";
 import { yearFilterFromName } from "./find-extracts.js";
 import { CacheInventory } from "./inventory.js";
 import { type CacheFolders, type EOBSVariableFiles, listCache } from "./layout.js";
+import { watchOriginals } from "./watch-originals.js";
 import { findNeededYears, type VariableRequest } from "./years.js";
 
 interface CacheRequest {
@@ -26,7 +27,7 @@ interface CacheRequest {
   beforeDownload(): void;
 }
 
-interface CachedFiles extends Pick<GridFiles, "dependencies" | "unopenedYears"> {
+interface CachedFiles extends Pick<GridFiles, "dependencies" | "unopenedYears" | "checkOriginals"> {
   /** The files of each variable, in the order of `variableRequests`. */
   readonly files: FileSpec[][];
 }
@@ -86,6 +87,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   };
   return {
     files: inventories.map((inventory) => inventory.specs(mode === "originals")),
+    checkOriginals: watchOriginals(inventories),
     unopenedYears: inventories.flatMap(({ unneededYears }) => unneededYears),
     dependencies: {
       paths: [...watchedPaths(folders.main, listing.main), ...watchedPaths(folders.extracts, listing.extracts)],

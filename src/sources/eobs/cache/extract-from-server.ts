@@ -57,7 +57,7 @@ export async function extractFromServer(inventories: readonly CacheInventory[], 
 async function fetchSubsets(requests: readonly SubsetRequest[], context: Context): Promise<SubsetRequest[]> {
   const originalPath = ({ inventory, name }: SubsetRequest): string => inventory.originalPath(name);
   const notOnServer: SubsetRequest[] = [];
-  await withLocks(requests.map(originalPath), context.signal, (temporaries) =>
+  await withLocks(requests.map(originalPath), context, (temporaries) =>
     withConnectionPool(context, async (pool) => {
       for (const inventory of new Set(requests.map((request) => request.inventory)))
         await inventory.findExtractsAgain();

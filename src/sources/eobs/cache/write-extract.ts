@@ -51,7 +51,7 @@ export async function writeExtract(search: CacheSearch, source: Original, years:
   const name = `${variableFiles.prefix}${label}-${hash.slice(0, 10)}_${years.join("-")}${variableFiles.suffix}`;
   const path = join(folders.extracts, name);
 
-  await withLock(path, context.signal, async (temporary) => {
+  await withLock(path, context, async (temporary) => {
     const extracts = listCache(folders).extracts.filter((fileName) => fileName === name || fileName.endsWith(".json"));
     const listing = { main: [source.name], extracts };
     if ((await findExtracts({ ...search, listing }, years, false)).paths.size > 0) return;

@@ -1,0 +1,68 @@
+/** Writes a command's output files under temporary names, and then publishes them together. */
+import { renameSync, rmSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { basename, dirname } from "node:path";
+import { throwIfAborted, withWriteError, writeError } from "../basics/errors.js";
+import { nextTurn } from "../basics/event-loop.js";
+import { type Draft, removeAbandonedDrafts, uniqueTemporaryName, writeContent } from "../files/atomic.js";
+import { statIfExists } from "../files/find.js";
+import type { Terminal } from "./terminal.js";
+
+/** Until the files are published, a failure or a signal leaves the results of an earlier run as they were. */
+export class OutputSet {
+  readonly #drafts: Draft[] = [];
+  readonly #toMoveAside: string[] = [];
+
+  static async publish(terminal: Terminal, write: (outputs: OutputSet) => Promise<void>): Promise<void> {
+    const outputs = new OutputSet();
+    try {
+      await write(outputs);
+      // A signal that came during synchronous work, such as drawing the report, is delivered within two turns.
+      await nextTurn();
+      await nextTurn();
+      throwIfAborted(terminal.signal);
+      outputs.#renameAll(terminal);
+    } finally {
+      for (const { temporary } of outputs.#drafts) rmSync(temporary, { force: true });
+    }
+  }
+
+  /** Returns the draft to write. */
+  async add(path: string): Promise<Draft> {
+    await withWriteError(path, mkdir(dirname(path), { recursive: true }));
+    if (this.#drafts.length === 0) removeAbandonedDrafts(dirname(path));
+    // This is the one rename that would predictably fail after others had succeeded.
+    if (statIfExists(path)?.isDirectory()) throw writeError(path, new Error("a folder has that name"));
+    const draft = { path, temporary: uniqueTemporaryName(path) };
+    this.#drafts.push(draft);
+    return draft;
+  }
+
+  async addText(path: string, text: string): Promise<void> {
+    await writeContent(await this.add(path), [text]);
+  }
+
+  /** Keeps the user's file at `path` under a numbered name. */
+  moveAside(path: string): void {
+    this.#toMoveAside.push(path);
+  }
+
+  /** Synchronous, so that no signal handler runs between the renames. */
+  #renameAll(terminal: Terminal): void {
+    for (const path of this.#toMoveAside) moveAside(path, terminal);
+    for (const { temporary, path } of this.#drafts) {
+      try {
+        renameSync(temporary, path);
+      } catch (error) {
+        throw writeError(path, error);
+      }
+    }
+  }
+}
+
+export function moveAside(path: string, terminal: Terminal): void {
+  let number = 1;
+  while (statIfExists(`${path}.${number}`)) number++;
+  renameSync(path, `${path}.${number}`);
+  terminal.note(`Moved the existing ${basename(path)} to ${path}.${number}`);
+}
