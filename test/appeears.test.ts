@@ -15,8 +15,8 @@ const POINTS = [
 ];
 const LEAF_AREA = { product: "MCD15A2H", layers: ["Lai_500m"], years: [2009, 2009], points: POINTS[0] };
 
-async function setUp(env: object = ACCOUNT) {
-  const { api, store } = await appeearsService();
+async function setUp(env: object = ACCOUNT, custom = undefined) {
+  const { api, store } = await appeearsService(custom);
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
   const settings = { cacheDir: scratch(), appeearsUrl: `${api.url}api`, retries: 1 };
   const defaults = { years: [2008, 2009], product: "MCD12Q2", version: "061", layers: ["Greenup"], points: POINTS };
@@ -112,6 +112,101 @@ test("a cached result is downloaded again if a missing year may have been publis
   utimesSync(path, new Date("2010-03-01"), new Date("2010-03-01"));
   expect(codes(await appeears({}, { offline: true }).load(silent))).toEqual(["CACHE_NOT_CHECKED", "YEAR_WITHOUT_DATA"]);
   expect((await appeears().load()).numRows).toBe(4);
+});
+
+test.for(["2009-12-20", "2010-01-03"])(
+  "a result of %s is renewed by a new task, not by the listed one",
+  async (date) => {
+    const { api, settings, appeears, results } = await setUp();
+    await appeears().download();
+    api.tasks[0].created = `${date}T00:00:00.000000`;
+    utimesSync(join(settings.cacheDir, results()[0]), new Date(date), new Date(date));
+    await appeears().download();
+    expect(api.tasks.length).toBe(2);
+    await appeears().download();
+    expect(api.tasks.length).toBe(2);
+  },
+);
+
+test.for([
+  ["points", {}],
+  ["an area", { area: { name: "east", bbox: [9, 49, 11, 53] } }],
+])("a task for %s that is too large is split by years, and the parts are found offline", async ([, options]) => {
+  const { api, appeears } = await setUp();
+  api.maxYears = 2;
+  for (const offline of [false, true]) {
+    const table = await appeears({ ...options, years: [2005, 2009] }, { offline }).load();
+    expect(table.toObjects().map((row) => row.Greenup ?? row.Greenup_0)).toEqual(Array(5).fill([49, 52]).flat());
+    expect(table.warnings).toEqual([]);
+  }
+  expect(api.tasks.map(({ params }) => params.dates[0].yearRange.join("-"))).toEqual([
+    "2005-2006",
+    "2007-2007",
+    "2008-2009",
+  ]);
+});
+
+test("if one year is too large, the error has the service's explanation", async () => {
+  const { api, appeears } = await setUp();
+  api.maxYears = 0;
+  expect((await failure(appeears().load())).message).toContain("exceeds the maximum size by 57%");
+});
+
+/** Loads one point in 2019. Each of `rows` has the date and the layers' values. */
+async function loadRows(product: string, layers: string[], rows: string[]) {
+  const header = `Latitude,Longitude,Date,${layers.map((layer) => `${product}_002_${layer}`)}`;
+  const { appeears } = await setUp(ACCOUNT, {
+    product: `${product}.002`,
+    layers: Object.fromEntries(layers.map((layer) => [layer, { FillValue: -9999 }])),
+    csv: `${header}\n${rows.map((row) => `49.1,9.1,${row}\n`).join("")}`,
+  });
+  return appeears({ product, version: "002", layers, years: [2019, 2019], points: POINTS[0] }).load(silent);
+}
+
+test("of overlapping tiles, the row with the most values is taken whole", async () => {
+  const rows = [
+    "2019-01-02,1,-9999",
+    "2019-01-02,-9999,2",
+    "2019-01-03,3,-9999",
+    "2019-01-03,4,5",
+    "2019-01-03,6,-9999",
+  ];
+  const table = await loadRows("HLSL30", ["B04", "B05"], rows);
+  expect(table.toObjects()).toMatchObject([{ "B04|2": 1, "B05|2": null, "B04|3": 4, "B05|3": 5 }]);
+  expect(codes(table)).toEqual(["ROWS_LEFT_OUT"]);
+});
+
+test("VIIRS phenology dates become days of the year, and its other layers are unchanged", async () => {
+  const layers = ["Onset_Greenness_Increase", "EVI2_Onset_Greenness_Increase"];
+  const table = await loadRows("VNP22Q2", layers, ["2019-01-01,7064.0,0.25"]);
+  expect(table.toObjects()).toMatchObject([{ Onset_Greenness_Increase: 110, EVI2_Onset_Greenness_Increase: 0.25 }]);
+});
+
+test("a result may start with the last composite of the year before", async () => {
+  const rows = [-4, ...sequence(1, 10, 8)].map(
+    (day) => `${new Date(Date.UTC(2019, 0, day)).toISOString().slice(0, 10)},1`,
+  );
+  expect((await loadRows("MOD15A2H", ["Lai"], rows)).columnNames.slice(2)).toEqual(
+    sequence(1, 10, 8).map((day) => `Lai|${day}`),
+  );
+});
+
+test("ECOSTRESS dates may have a time of day", async () => {
+  const table = await loadRows("ECO_L2T_LSTE", ["LST"], ["2019-07-30 17:58:26 UTC,301.5"]);
+  expect(table.toObjects()).toMatchObject([{ "LST|211": 301.5 }]);
+});
+
+test("an empty 400 for the result file is retried", async () => {
+  const { store, appeears } = await setUp();
+  store.faults.push(() => ({ status: 400, body: "" }));
+  expect((await appeears().load()).numRows).toBe(4);
+});
+
+test.for([400, 429])("the explanation of a %i is shown without the token", async (status) => {
+  const { api, appeears } = await setUp();
+  const fault = () => ({ status, body: '{"message": "Too many tasks for token-1"}' });
+  Object.assign(api, { faultPattern: /POST .*task/, faults: [fault] });
+  expect((await failure(appeears({}, { retries: 0 }).load())).message).toContain("Too many tasks for …");
 });
 
 test("the run after an aborted run resumes the same task", async () => {

@@ -6,8 +6,9 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { EOBS } from "../src/index.js";
-import { eobsFile, save, scratch, TG } from "./support/files.js";
+import { ON_ADVICE } from "../src/basics/context.js";
+import { EOBS, NetCDF } from "../src/index.js";
+import { eobsFile, filesIn, save, scratch, TG } from "./support/files.js";
 import { cli, codes, failure, silent, succeeds } from "./support/run.js";
 import { eobsServer, listen } from "./support/server.js";
 
@@ -76,6 +77,62 @@ describe("downloads", () => {
           .writeHead(200, { ...headers, "content-encoding": "gzip", "content-length": gzipSync(body).length })
           .end(gzipSync(body));
     expect(readFileSync((await eobs().download())[0]).equals(readFileSync(served))).toBe(true);
+  });
+
+  test("the Content-Length of a compressed response is not noted as the size of the file", async () => {
+    const { server } = await setUp();
+    const cacheDir = scratch();
+    server.faultOf =
+      () =>
+      ({ response, headers: { etag }, whole }) =>
+        response
+          .writeHead(200, { etag, "content-encoding": "gzip", "content-length": gzipSync(whole).length })
+          .end(gzipSync(whole));
+    const dataset = new NetCDF({ files: `${server.url}/${TG}`, variables: ["tg"] }, { cacheDir });
+    await dataset.download();
+    const note = filesIn(cacheDir).find((name) => name.endsWith(".source.json"));
+    expect(JSON.parse(readFileSync(join(cacheDir, note), "utf8")).size).toBeUndefined();
+    Object.assign(server, { faultOf: () => undefined, requests: [] });
+    await dataset.download();
+    expect(server.requests.filter(({ range }) => range !== "bytes=0-0")).toEqual([]);
+  });
+
+  test.for([
+    [400, '{"detail": [{"msg": "Try later"}]}', false],
+    [400, "<Error><Message>Try later</Message></Error>", true],
+    [429, "Try\u001b\nlater", false],
+  ])("the explanation of a %i in %j is shown (minimize_cache: %s)", async ([status, body, minimizeCache]) => {
+    const { server, eobs } = await setUp();
+    server.faultOf =
+      () =>
+      ({ response }) =>
+        response.writeHead(status).end(body);
+    expect((await failure(eobs({ minimizeCache }, { retries: 0 }).download())).message).toContain('said "Try later"');
+  });
+
+  test("a wait before a retry is shown", async () => {
+    const { server, eobs } = await setUp();
+    server.faultOf =
+      () =>
+      ({ response }) =>
+        response.writeHead(429, { "retry-after": "30" }).end();
+    const controller = new AbortController();
+    const options = { signal: controller.signal, [ON_ADVICE]: (text) => controller.abort(text) };
+    await failure(eobs({ minimizeCache: true }).download(options));
+    expect(controller.signal.reason).toMatch(/^Trying .* again in 30 s: the server returned HTTP 429/);
+  });
+
+  test("a wait for the download of another process is shown", async () => {
+    const { server, eobs } = await setUp();
+    const cacheDir = scratch();
+    const requested = new Promise((resolve) => server.faults.push(resolve));
+    const first = eobs({}, { cacheDir }).download();
+    const { head, body } = await requested;
+    const env = { SPRINGTIME_EOBS_URL: server.url };
+    const second = cli(["download", save("r.yaml", eobs().toRecipe()), "--cache-dir", cacheDir], { env });
+    await vi.waitFor(() => expect(second.output.stderr).toContain("Waiting for another run"), 20_000);
+    head().end(body);
+    await Promise.all([first, succeeds(second)]);
   });
 
   test.runIf(isInstalled("openssl"))("a redirect from https to http is not followed", async () => {

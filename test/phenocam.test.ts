@@ -49,6 +49,15 @@ test.for([
   expect([...new Set(table.toObjects().map(({ site, veg_type }) => `${site} ${veg_type}`))]).toEqual(expected);
 });
 
+test("a lowercase nan is a missing value", async () => {
+  const { server, load } = await setUp();
+  Object.assign(server, {
+    faultPattern: /archive/,
+    faults: [({ body }) => ({ body: body.replaceAll("-9999", "nan") })],
+  });
+  expect([...(await load({ roiId: 1 })).numbers("gcc_90")]).toEqual([0.0001, Number.NaN]);
+});
+
 test("roistats has a row for each image", async () => {
   const table = await (await setUp()).load({ frequency: "roistats", roiId: 1, variables: [] });
   expect(table.toObjects()).toMatchObject([{ year: 2010, datetime: "2010-01-02 12:01:00", solar_elev: 20, gcc: 0.25 }]);

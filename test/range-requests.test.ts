@@ -6,6 +6,9 @@ import { zipSync } from "fflate";
 import h5wasm from "h5wasm/node";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { sequence, writeGrid } from "../examples/write-grid.js";
+import { Context } from "../src/basics/context.js";
+import type { FullSettings } from "../src/basics/settings.js";
+import { probe, RemoteFile, withConnectionPool } from "../src/http/remote-file.js";
 import { EOBS, NetCDF, Observations, Workflow } from "../src/index.js";
 import { writeClassic } from "./support/classic.js";
 import { filesIn, save, scratch, smallCache, TG, TN } from "./support/files.js";
@@ -172,6 +175,24 @@ describe.for(["eobs", "netcdf"])("%s", (kind) => {
     expect(await maxima(fixture.dataset({}, { offline: true }))).toEqual([0.12, 1.12]);
   });
 
+  test.for([
+    ["every range request", 0],
+    ["the requests for values", 500_000],
+  ])("a server that answers 503 to %s sends the whole file", async ([, minBytes]) => {
+    const { server, cacheDir, dataset } = await setUpDataset();
+    server.faultOf = ({ headers, body }) =>
+      headers["content-range"] && body.length > minBytes ? faults.status(503) : undefined;
+    expect(await maxima(dataset({}, { retries: 0 }))).toEqual([0.12, 1.12]);
+    expect(cachedNames(cacheDir).filter((name) => /ranges|part/.test(name))).toEqual([]);
+  });
+
+  test("the cached ranges are kept if the server answers 503 to whole downloads too", async () => {
+    const { server, cacheDir, dataset } = await setUpDataset();
+    server.faultOf = ({ body }) => (body.length > 500_000 ? faults.status(503) : undefined);
+    expect((await failure(maxima(dataset({}, { retries: 0 })))).code).toBe("DOWNLOAD_FAILED");
+    expect(cachedNames(cacheDir).filter((name) => name.endsWith(".ranges"))).toHaveLength(1);
+  });
+
   test("an old Last-Modified date is used if there is no ETag", async () => {
     const { server, dataset, wholeFileRequests } = await setUpDataset();
     server.validators = () => ({ "last-modified": "Mon, 01 Jan 2024 00:00:00 GMT" });
@@ -319,6 +340,31 @@ describe("NetCDF by URL", () => {
     const table = await netcdf().load(silent);
     expect([...table.numbers("mean_temperature|1")]).toEqual([50.12, 51.12]);
     expect(codes(table)).toEqual(["CACHE_NOT_CHECKED"]);
+  });
+
+  test("any number of files can change from ranges to whole downloads in one run", async () => {
+    const { server, netcdf } = await setUp();
+    const names = ["a", "b", "c", "d"];
+    for (const name of names) save(`${name}.nc`, original, server.folder);
+    server.faultOf = ({ headers, body }) =>
+      headers["content-range"] && body.length > 500_000 ? faults.status(503) : undefined;
+    const dataset = (name: string) =>
+      netcdf({ files: `${server.url}/${name}.nc`, variables: { [name]: "tg" } }, { retries: 0 });
+    const datasets = Object.fromEntries(names.map((name) => [name, dataset(name)]));
+    expect([...(await new Workflow({ datasets }).load(silent)).numbers("d|1")]).toEqual([0.12, 1.12]);
+  });
+
+  test("after a 503, fewer ranges are requested at once", async () => {
+    const { server, cacheDir } = await setUp();
+    const context = new Context({ retries: 1, stallSeconds: 60 } as FullSettings);
+    const concurrency = await withConnectionPool(context, async (pool) => {
+      const { note, firstBytes } = await probe(`${server.url}/${TG}`, pool);
+      const file = await RemoteFile.start(join(cacheDir, TG), note, firstBytes, pool);
+      server.faults.push(faults.status(503));
+      await file.fetch([[1_000_000, 1_001_000]]);
+      return pool.limit.concurrency;
+    });
+    expect(concurrency).toBe(3);
   });
 
   test("many concurrent requests cause no Node.js warning on stderr", async () => {

@@ -44,6 +44,12 @@ export function outdatedReason(path: string, lastYear: number): string | undefin
 /** Like {@link outdatedReason}, for a product that is published up to two years late. */
 export function incompleteReason(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
   const mayBePublished = lastCachedYear < lastRequestedYear && outdatedReason(path, lastRequestedYear + 2);
+  // The last composites of a year are published during the next January.
+  const isFromJanuary =
+    statSync(path)
+      .mtime.toISOString()
+      .startsWith(`${lastRequestedYear + 1}-01`) && isOlderThanADay(path);
+  if (isFromJanuary) return `may lack the last composites of ${lastRequestedYear}`;
   return (
     outdatedReason(path, lastRequestedYear) ??
     (mayBePublished ? `has no data for ${lastRequestedYear}, which may have been published by now` : undefined)

@@ -56,6 +56,11 @@ export function httpStatusError(status: number, url: string, explanation = ""): 
   return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}${quoting(explanation)}.`);
 }
 
+/** Like {@link httpStatusError}, with the explanation in the body. Only for requests without credentials. */
+export async function responseError(response: Response, url: string): Promise<SpringtimeError> {
+  return httpStatusError(response.statusCode, url, await readExplanation(response, {}));
+}
+
 function quoting(explanation: string): string {
   return explanation ? `, and said "${explanation}"` : "";
 }

@@ -1,7 +1,7 @@
 /** Finds a server's own explanation in the body of an error response. */
 
 const MAX_CHARACTERS = 300;
-/** The keys under which the services that we use put it. */
+/** The keys under which the supported services put their explanation. */
 const KEYS = ["message", "messages", "detail", "error", "msg"];
 
 /** Returns an empty string for a web page, or if the body has no explanation. */
@@ -13,7 +13,7 @@ export function findExplanation(body: Buffer): string {
   } catch {
     // The body is not JSON.
   }
-  return /[\0\uFFFD]/.test(explanation) ? "" : explanation.replace(/\s+/g, " ").slice(0, MAX_CHARACTERS);
+  return /[\0\uFFFD]/.test(explanation) ? "" : explanation.replace(/[\s\p{Cc}]+/gu, " ").slice(0, MAX_CHARACTERS);
 }
 
 function textsIn(value: unknown): string[] {

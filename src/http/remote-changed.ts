@@ -8,12 +8,21 @@ export class RemoteChangedError extends SpringtimeError {
   }
 }
 
+/** The server limits range requests, so the work must restart and download the file whole. */
+export class RangesRefusedError extends RemoteChangedError {
+  constructor(url: string) {
+    super(url, "must be downloaded whole, because its server limits range requests");
+  }
+}
+
 export async function restartIfRemoteChanged<T>(work: () => Promise<T>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
+  for (let changes = 0; ; ) {
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof RemoteChangedError) || attempt === 3) throw error;
+      // This restart is not counted: it happens at most once per file, but a run may have many files.
+      if (error instanceof RangesRefusedError) continue;
+      if (!(error instanceof RemoteChangedError) || ++changes === 3) throw error;
     }
   }
 }

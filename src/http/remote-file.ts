@@ -10,16 +10,16 @@ import {
   Client,
   discard,
   header,
-  httpStatusError,
   isEncoded,
   RateLimitError,
   type Response,
   RetryableError,
+  responseError,
 } from "./client.js";
 import { fetchLoop } from "./fetch-loop.js";
 import type { ProgressReporter } from "./progress.js";
 import { createRangeStore, hasRanges, RangeWriter, rangesPath, removeRanges, type StoredRange } from "./range-store.js";
-import { RemoteChangedError } from "./remote-changed.js";
+import { RangesRefusedError, RemoteChangedError } from "./remote-changed.js";
 import { contentRange, createSourceNote, matchesNote, readSourceNote, type SourceNote } from "./source-note.js";
 
 /** The size of the first request. The Rust core reads this part of a file first. */
@@ -32,11 +32,21 @@ const INDEX_INTERVAL_MS = 1000;
 export const MAX_ROUNDS = 100;
 
 const RATE_LIMIT_MEMORY_MS = 600_000;
-/** For each file, when its server last kept refusing range requests as too many. Such a file is downloaded whole. */
+/** For each origin, when it last kept refusing range requests as too many. Its files are then downloaded whole. */
 const rateLimitedAt = new Map<string, number>();
 
-function isRateLimited(error: unknown): boolean {
-  return error instanceof SpringtimeError && error.cause instanceof RateLimitError;
+/**
+ * Returns true if `error` is a rate limit and the server does offer the whole file. A server that is down also returns
+ * 503, and then the cached ranges must be kept.
+ */
+async function switchToWholeFiles(error: unknown, url: URL, { client, context }: ConnectionPool): Promise<boolean> {
+  if (!(error instanceof SpringtimeError && error.cause instanceof RateLimitError)) return false;
+  const response = await client.withRetries(url, () => client.request(url));
+  discard(response);
+  if (response.statusCode !== 200) return false;
+  rateLimitedAt.set(url.origin, Date.now());
+  context.advise(`The server limits range requests, so ${url} is downloaded whole.`);
+  return true;
 }
 
 /** The connections of one run. Runs do not share a pool, so that a slow server does not delay other runs. */
@@ -57,14 +67,15 @@ export interface Probe {
   readonly firstBytes?: Buffer;
 }
 
-export function probe(url: string, { client, limit }: ConnectionPool): Promise<Probe> {
+export function probe(url: string, pool: ConnectionPool): Promise<Probe> {
+  const { client, limit } = pool;
   const attempt = async (): Promise<Probe> => {
-    const avoidsRanges = Date.now() - (rateLimitedAt.get(url) ?? 0) < RATE_LIMIT_MEMORY_MS;
+    const avoidsRanges = Date.now() - (rateLimitedAt.get(new URL(url).origin) ?? 0) < RATE_LIMIT_MEMORY_MS;
     const response = await client.request(new URL(url), {
       headers: avoidsRanges ? {} : { range: `bytes=0-${PROBE_BYTES - 1}` },
     });
     try {
-      if (![200, 206, 416].includes(response.statusCode)) throw httpStatusError(response.statusCode, url);
+      if (![200, 206, 416].includes(response.statusCode)) throw await responseError(response, url);
       const note = createSourceNote(url, response);
       const hasValidator = note.etag !== undefined || note.lastModified !== undefined;
       if (!hasValidator || (note.size ?? 0) <= MAX_SMALL_FILE_BYTES || rangeResponseProblem(response, [0, PROBE_BYTES]))
@@ -82,10 +93,9 @@ export function probe(url: string, { client, limit }: ConnectionPool): Promise<P
     }
   };
   return limit(() =>
-    client.withRetries(url, attempt).catch((error: unknown) => {
-      if (!isRateLimited(error)) throw error;
-      rateLimitedAt.set(url, Date.now());
-      return attempt().catch(() => Promise.reject(error));
+    client.withRetries(url, attempt).catch(async (error: unknown) => {
+      if (!(await switchToWholeFiles(error, new URL(url), pool))) throw error;
+      return client.withRetries(url, attempt);
     }),
   );
 }
@@ -178,11 +188,10 @@ export class RemoteFile {
         await runAllOrCancel(context, split(ranges), fetchRange).finally(() => clearInterval(timer));
       });
     } catch (error) {
-      if (error instanceof RemoteChangedError || isRateLimited(error)) await this.remove();
-      if (!isRateLimited(error)) throw error;
-      rateLimitedAt.set(this.note.url, Date.now());
-      context.advise(`The server limits range requests, so ${this.note.url} is downloaded whole.`);
-      throw new RemoteChangedError(this.note.url, "must be downloaded whole, because its server limits range requests");
+      const { url } = this.note;
+      const needsWholeFile = await switchToWholeFiles(error, new URL(url), this.#pool);
+      if (error instanceof RemoteChangedError || needsWholeFile) await this.remove();
+      throw needsWholeFile ? new RangesRefusedError(url) : error;
     }
   }
 
@@ -212,7 +221,7 @@ export class RemoteFile {
       });
       try {
         const status = response.statusCode;
-        if (![200, 206, 412, 416].includes(status)) throw httpStatusError(status, url);
+        if (![200, 206, 412, 416].includes(status)) throw await responseError(response, url);
         // Status 200 also causes a restart, which detects whether the server has stopped supporting ranges.
         if (status !== 206 || !matchesNote(this.note, response)) throw new RemoteChangedError(url);
         const problem = rangeResponseProblem(response, remaining);

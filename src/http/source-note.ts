@@ -1,7 +1,7 @@
 /** A source note is a JSON file that records the URL and the version of a cached remote file. */
 import { readFileSync } from "node:fs";
 import { type FileVersion, isSameVersion } from "../files/version.js";
-import { header, type Response } from "./client.js";
+import { header, isEncoded, type Response } from "./client.js";
 
 export interface SourceNote {
   readonly format: 1;
@@ -35,7 +35,8 @@ export function contentRange(response: Response): { start: number; end: number; 
 }
 
 export function responseVersion(response: Response): FileVersion {
-  const length = header(response, "content-length");
+  // The Content-Length of a compressed response is not the size of the file.
+  const length = isEncoded(response) ? undefined : header(response, "content-length");
   const size = response.statusCode === 206 ? contentRange(response)?.size : length ? Number(length) : undefined;
   return { size, modified: header(response, "last-modified"), etag: header(response, "etag") };
 }

@@ -5,7 +5,7 @@ import type { Context } from "../basics/context.js";
 import { withWriteError } from "../basics/errors.js";
 import { statIfExists } from "../files/find.js";
 import { isSameVersion } from "../files/version.js";
-import { Client, discard, httpStatusError, isEncoded, type Response, RetryableError } from "./client.js";
+import { Client, discard, isEncoded, type Response, RetryableError, responseError } from "./client.js";
 import { ProgressReporter } from "./progress.js";
 import { decodedBody } from "./response.js";
 import { contentRange, responseVersion } from "./source-note.js";
@@ -60,10 +60,8 @@ export class Transfer {
     const version = responseVersion(response);
     try {
       if (status === 200) {
-        // A compressed response cannot be resumed, and its Content-Length is not the size of the file.
-        const size = isEncoded(response) ? undefined : version.size;
-        await this.#restart(version.etag, size);
-        return await this.#receive(response, 0, size);
+        await this.#restart(version.etag, version.size);
+        return await this.#receive(response, 0, version.size);
       }
       if (state && from > 0 && [206, 412, 416].includes(status)) {
         const isRequestedRange = status === 206 && !isEncoded(response) && contentRange(response)?.start === from;
@@ -76,10 +74,10 @@ export class Transfer {
         discard(response);
         return await this.#attempt(client);
       }
+      throw await responseError(response, this.#url);
     } finally {
       discard(response);
     }
-    throw httpStatusError(status, this.#url);
   }
 
   async #readResumeState(): Promise<ResumeState | undefined> {

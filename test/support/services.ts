@@ -279,17 +279,22 @@ function resultOf({ task_type, task_name, params: { coordinates, geo, layers, da
   return [`${task_name}-${product.replace(".", "-")}-results.csv`.replaceAll("_", "-"), header + rows.join("")];
 }
 
-/** The AppEEARS API and the file store that it redirects to. Each poll moves a task to the next entry of `statuses`. */
-export async function appeearsService() {
-  const initialState = { tasks: [], statuses: ["queued", "processing", "done"], token: "token-1" };
+/**
+ * The AppEEARS API and the file store that it redirects to. Each poll moves a task to the next entry of `statuses`.
+ * `custom` adds a product, and is the result of every task.
+ */
+export async function appeearsService(custom?: { product: string; layers: object; csv: string }) {
+  const initialState = { tasks: [], statuses: ["queued", "processing", "done"], token: "token-1", maxYears: 100 };
+  const layerLists = { ...LAYERS, ...(custom && { [custom.product]: custom.layers }) };
+  const fileOf = (task) => (custom ? ["custom-results.csv", custom.csv] : resultOf(task));
   const store = await service({}, ({ path, headers }) =>
-    headers.authorization ? { status: 400 } : { body: resultOf(initialState.tasks[path.slice(1)])[1] },
+    headers.authorization ? { status: 400 } : { body: fileOf(initialState.tasks[path.slice(1)])[1] },
   );
-  const api = await service(initialState, ({ path, method, headers, body }, { tasks, statuses, token }) => {
+  const api = await service(initialState, ({ path, method, headers, body }, { tasks, statuses, token, maxYears }) => {
     const [, , kind, id, file] = path.split("/");
     if (kind === "product")
       return json(
-        id ? LAYERS[id] : Object.keys(LAYERS).map((name) => ({ ProductAndVersion: name, Resolution: "500m" })),
+        id ? layerLists[id] : Object.keys(layerLists).map((name) => ({ ProductAndVersion: name, Resolution: "500m" })),
       );
     if (kind === "login")
       return headers.authorization === BASIC && method === "POST"
@@ -299,7 +304,9 @@ export async function appeearsService() {
     if (method === "POST") {
       const task = { ...JSON.parse(body), task_id: String(tasks.length), status: "pending", polls: 0 };
       if (task.params.coordinates?.length > 500) return json({ message: "Too many" }, 400);
-      tasks.push(task);
+      const [first, last] = task.params.dates[0].yearRange;
+      if (last - first >= maxYears) return json({ message: "The request exceeds the maximum size by 57%." }, 400);
+      tasks.push({ ...task, created: new Date().toISOString().replace("Z", "") });
       return json({ task_id: task.task_id, status: "pending" }, 202);
     }
     if (!id) return json([{ odd: true }, ...tasks.toReversed()]);
@@ -307,7 +314,7 @@ export async function appeearsService() {
     if (kind === "status") return json({ progress: { summary: 40 } });
     if (kind === "task") return json(Object.assign(task, { status: statuses[task.polls++] ?? statuses.at(-1) }));
     if (file) return { status: 302, headers: { location: `${store.url}${id}?signature=signed-secret` } };
-    const [file_name, content] = resultOf(task);
+    const [file_name, content] = fileOf(task);
     return json({
       files: [
         { file_id: "r", file_name: "README.md" },
