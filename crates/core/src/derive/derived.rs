@@ -24,8 +24,6 @@ pub struct Derived {
     /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
-    /// For a temperature, the working values of -100 °C and 80 °C.
-    pub plausible_range: Option<[f64; 2]>,
     /// Whether the stored values are a total of precipitation since the start of a run.
     pub(super) never_decreases: bool,
     pub(super) days: Option<Days>,
@@ -58,7 +56,6 @@ impl Derived {
             timeline: None,
             units,
             stored_units,
-            plausible_range: None,
             never_decreases: derivation.accumulation == Some(Accumulation::SinceStart)
                 && variable_heuristics::is_precipitation(variable),
             decoded_units,
@@ -81,11 +78,6 @@ impl Derived {
             None => {}
         }
         derived.derive_scaling(series.timing.as_ref().map(|timing| &timing.timeline));
-        let is_temperature = derived.units_per_kelvin(series).is_some() && derived.daily != Some(Operator::Sum);
-        let unit = derived.units.as_deref().and_then(Unit::parse).filter(|_| is_temperature);
-        derived.plausible_range = unit.map(|Unit { scale, offset, .. }| {
-            [-100.0, 80.0].map(|celsius| (celsius - offset) / scale * derived.working_units.divisor)
-        });
         Ok(derived)
     }
 

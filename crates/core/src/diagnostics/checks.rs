@@ -3,6 +3,7 @@
 
 use springtime_runtime::{Result, Warning};
 
+use super::values::DIRECTION_ADVICE;
 use crate::aggregate::{Aggregation, Resolution};
 use crate::cf::{Cadence, DAY, MEAN_MONTH_SECONDS, Quantity, StepSource, Timeline, Timing, Unit, variable_heuristics};
 use crate::dataset::{Input, Source};
@@ -108,18 +109,24 @@ fn check_local_midnight(input: &Input, timing: &Timing) -> Option<String> {
     ))
 }
 
-fn check_direction(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
-    let is_average = |operator| matches!(operator, Operator::Mean | Operator::Median);
+/// Whether several steps of a variable are averaged, by `resampling` or by one of its `features`.
+pub fn is_averaged(resampling: Option<&Resampling>, features: &[&Feature]) -> bool {
     let combines_steps = |resampling: &Resampling| resampling.periods.iter().any(|period| period.steps.len() > 1);
-    let is_averaged = input.derived.daily.is_some_and(is_average)
-        || resampling.is_some_and(|resampling| is_average(resampling.operator) && combines_steps(resampling))
+    resampling.is_some_and(|resampling| is_average(resampling.operator) && combines_steps(resampling))
         || features
             .iter()
-            .any(|feature| matches!(feature.operator, FeatureOperator::Statistic(used) if is_average(used)));
+            .any(|feature| matches!(feature.operator, FeatureOperator::Statistic(used) if is_average(used)))
+}
+
+fn is_average(operator: Operator) -> bool {
+    matches!(operator, Operator::Mean | Operator::Median)
+}
+
+fn check_direction(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
+    let is_averaged = input.derived.daily.is_some_and(is_average) || is_averaged(resampling, features);
     (variable_heuristics::is_direction(input.variable()) && is_averaged).then(|| {
         format!(
-            "{} is a direction, so its average is wrong wherever it crosses north: 350° and 10° give 180°. Average \
-             the eastward and northward components instead.",
+            "{} is a direction, so its average is wrong wherever it crosses north: {DIRECTION_ADVICE}.",
             input.name()
         )
     })

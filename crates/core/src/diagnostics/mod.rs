@@ -3,6 +3,8 @@
 mod checks;
 mod findings;
 mod messages;
+mod values;
 
-pub use checks::check_plan;
+pub use checks::{check_plan, is_averaged};
 pub use findings::{ColumnFindings, Findings};
+pub use values::{check_averaged_direction, check_temperatures};

@@ -9,7 +9,7 @@ use springtime_runtime::{Error, JobContext, Result};
 use super::passes::PassPlan;
 use crate::aggregate::Aggregation;
 use crate::dataset::Source;
-use crate::diagnostics::{ColumnFindings, Findings};
+use crate::diagnostics::{ColumnFindings, Findings, check_averaged_direction, check_temperatures, is_averaged};
 use crate::pass::{Missing, Output, OutputSlot, Pass, PassInput, PassReport, Sites, Window};
 use crate::request::{Operator, Plan};
 use crate::temporal::{Period, Resampling, WindowCounts, WindowPlanner};
@@ -182,8 +182,12 @@ impl<'a> ColumnBuilder<'a> {
         let report =
             Pass { inputs, timeline, latitudes, windows, outputs: &outputs, lists_empty_sites, context: self.context }
                 .run(sites)?;
-        for (&index, _) in pass.inputs.iter().zip(report.has_implausible_values).filter(|(_, found)| *found) {
-            self.findings.implausible.insert(self.source.inputs[index].name().into());
+        for (&index, check) in pass.inputs.iter().zip(&report.spot_checks) {
+            check_temperatures(&self.source.inputs[index], check, &mut self.findings)?;
+        }
+        let features = Vec::from_iter(pass.features.iter().map(|&index| &self.plan.features[index]));
+        if is_averaged(resampling.filter(|_| pass.has_variable), &features) {
+            check_averaged_direction(input, &report.spot_checks[0])?;
         }
         for (&index, _) in pass.inputs.iter().zip(report.has_unwritten_chunks).filter(|(_, unwritten)| *unwritten) {
             self.findings.unwritten.insert(self.source.inputs[index].name().into());

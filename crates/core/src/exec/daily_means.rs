@@ -11,7 +11,7 @@ use super::table::{TablePlan, note_places};
 use crate::aggregate::mean_of_days;
 use crate::cf::Calendar;
 use crate::dataset::Source;
-use crate::diagnostics::Findings;
+use crate::diagnostics::{Findings, check_temperatures};
 use crate::pass::{Output, OutputSlot, Pass, Sites, Window};
 use crate::request::Rows;
 use crate::sampling::{SharedRows, TablePlaces};
@@ -59,7 +59,6 @@ impl TablePlan {
             }
         }
 
-        let names = pass.names(source);
         let mut to_fetch = FetchList::default();
         for (year, year_series) in by_year {
             let Some(Span { days, .. }) = window_span(feature, timeline.calendar, year, [0.0; 2]) else { continue };
@@ -81,8 +80,10 @@ impl TablePlan {
                 lists_empty_sites: false,
                 context,
             };
-            if to_fetch.defer(pass.run(&sites))?.is_some_and(|report| report.has_implausible_values.contains(&true)) {
-                findings.implausible.insert(names.clone());
+            if let Some(report) = to_fetch.defer(pass.run(&sites))? {
+                for (index, check) in feature.inputs().into_iter().zip(&report.spot_checks) {
+                    check_temperatures(&source.inputs[index], check, &mut findings)?;
+                }
             }
 
             let omitted_days = Vec::from_iter(

@@ -78,7 +78,9 @@ impl<'a> Block<'a> {
     /// `inputs` has the same steps of each input, starting at `first_step`, with a column for each site of the block.
     /// Calls come in order of time, and leave out no step from [`Self::next_step`] on.
     pub fn update(&mut self, first_step: usize, inputs: &[Samples], buffers: &mut Buffers) {
-        self.report.sample_temperatures(self.pass, inputs, self.place_indexes.len());
+        for (check, &samples) in self.report.spot_checks.iter_mut().zip(inputs) {
+            check.add(samples, self.place_indexes.len());
+        }
         let mut open = std::mem::take(&mut self.open);
         let mut spare = self.spare.take();
         for closed in open.extract_if(.., |window| !self.advance(window, first_step, inputs, buffers)) {

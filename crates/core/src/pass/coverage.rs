@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::output::Missing;
 use super::plan::Pass;
-use super::samples::Samples;
+use super::spot_check::SpotCheck;
 
 /// Tracks which sites of one block have a value in one year.
 pub struct YearCoverage {
@@ -27,27 +27,8 @@ pub struct PassReport {
     pub years: BTreeMap<i32, bool>,
     /// For each input, whether any of its scheduled chunks was never written.
     pub has_unwritten_chunks: [bool; 2],
-    /// For each input, whether a sampled temperature is implausible.
-    pub has_implausible_values: [bool; 2],
-    sampled_steps: usize,
-}
-
-impl PassReport {
-    /// Checks a few sites of a block in its first steps. Wrong units show in nearly every value.
-    pub(super) fn sample_temperatures(&mut self, pass: &Pass, inputs: &[Samples], sites: usize) {
-        const SAMPLED_STEPS: usize = 8;
-        const SAMPLED_SITES: usize = 32;
-        let steps = inputs[0].steps().min(SAMPLED_STEPS - self.sampled_steps);
-        self.sampled_steps += steps;
-        for ((input, samples), is_implausible) in pass.inputs.iter().zip(inputs).zip(&mut self.has_implausible_values) {
-            let Some([low, high]) = input.derived.plausible_range else { continue };
-            for step in 0..steps {
-                let mut values =
-                    (0..sites).step_by(sites.div_ceil(SAMPLED_SITES)).map(|site| samples.at_step(step).get(site));
-                *is_implausible |= values.any(|value| value < low || value > high);
-            }
-        }
-    }
+    /// One check for each input.
+    pub spot_checks: [SpotCheck; 2],
 }
 
 impl YearCoverage {

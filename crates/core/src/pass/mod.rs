@@ -18,6 +18,7 @@ mod samples;
 mod schedule;
 mod sites;
 mod slabs;
+mod spot_check;
 mod time_slices;
 mod window;
 
@@ -26,4 +27,5 @@ pub use output::{Missing, Output};
 pub use plan::{Footprints, InterpolationWeights, Pass, PassInput};
 pub use probe::maxima;
 pub use sites::Sites;
+pub use spot_check::SpotCheck;
 pub use window::{OutputSlot, Window, WindowEnd, required_count};

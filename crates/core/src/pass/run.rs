@@ -139,8 +139,8 @@ impl Pass<'_> {
             report.has_unwritten_chunks[input] |= reader.has_unwritten_chunks;
         }
         for (block, _) in &mut blocks {
-            for (found, in_block) in report.has_implausible_values.iter_mut().zip(block.report.has_implausible_values) {
-                *found |= in_block;
+            for (check, of_block) in report.spot_checks.iter_mut().zip(&block.report.spot_checks) {
+                check.merge(of_block);
             }
             report.empty_sites.append(&mut block.report.empty_sites);
             block
