@@ -341,15 +341,26 @@ test("time may be text, as WRF writes it", async () => {
   );
 });
 
+test("a written grid omits a mapping that contradicts its longitudes and latitudes", async () => {
+  const written = async (variables) => {
+    const path = join(scratch(), "out.nc");
+    const cube = await load(grid({ ...british(), ...gridMapping(BRITISH), ...variables }, LINKED), undefined);
+    await cube.toNetCDF(path, silent);
+    return readFileSync(path, "latin1");
+  };
+  expect(await written({})).toContain("transverse_mercator");
+  expect(await written(centres(slanted))).not.toContain("transverse_mercator");
+});
+
 describe("stations", () => {
-  const stations = () =>
+  const stations = (longitudes = [10.1, 7.1, 10], latitudes = [54.3, 50.7, 48.4]) =>
     writeClassic(
       { time: 2, station: 3, letters: 4 },
       {
         time,
         name: ["station letters", ["Kiel", "Bonn", "Ulm "]],
-        lon: ["station", [10.1, 7.1, 10], { units: "degrees_east" }],
-        lat: ["station", [54.3, 50.7, 48.4], { units: "degrees_north" }],
+        lon: ["station", longitudes, { units: "degrees_east" }],
+        lat: ["station", latitudes, { units: "degrees_north" }],
         v: ["station time", [0, 100, 1, 101, 2, 102], { coordinates: "lon lat name" }],
       },
     );
@@ -366,6 +377,22 @@ describe("stations", () => {
     ]);
     expect(codes(await load(stations(), points, { maxDistanceKm: 150 }))).toEqual([]);
     expect((await failure(load(stations(), points, { interpolation: "bilinear" }))).message).toMatch(/needs a grid/);
+  });
+
+  test("stations at one position give a warning, and select chooses among them", async () => {
+    const file = stations([10.1, 7.1, 7.1], [54.3, 50.7, 50.7]);
+    expect((await load(file, [7.1, 50.7])).warnings).toEqual([
+      { code: "GRID_GUESSED", message: expect.stringMatching(/several stations are at \(7.1, 50.7\).*select/) },
+    ]);
+    for (const [select, value] of [
+      [{ station: 1 }, 101],
+      [{ station: 2 }, 102],
+      [{ name: "Ulm" }, 102],
+    ]) {
+      const table = await load(file, [7.1, 50.7], { select });
+      expect([...table.column("v|2")]).toEqual([value]);
+      expect(codes(table)).toEqual([]);
+    }
   });
 
   test("an area selects its stations, also in a written file", async () => {

@@ -64,7 +64,11 @@ describe("height_correction", () => {
     });
     const field = (value: number, units: string) => ["time lat lon", Array(8).fill(value), { units }];
     const sizes = { time: 2, lat: 2, lon: 2 };
-    writeClassic(sizes, { ...axes([10, 11]), t2m: field(280, "K"), tp: field(2, "mm") }, { folder, name: "a.nc" });
+    writeClassic(
+      sizes,
+      { ...axes([10, 11]), t2m: field(280, "K"), d2m: field(275, "K"), tp: field(2, "mm") },
+      { folder, name: "a.nc" },
+    );
     writeClassic(sizes, { ...axes(z.lon ?? [10, 11]), z: field(z.value, z.units) }, { folder, name: "z.nc" });
     const options = { files: join(folder, "*.nc"), variables: { t2m: { units: "degC" }, tp: {} }, ...overrides };
     return new NetCDF(options).load().then((cube) =>
@@ -83,6 +87,12 @@ describe("height_correction", () => {
     const [row] = (await era5({ value, units })).toObjects();
     expect(row["t2m|2"]).toBeCloseTo(6.85 + 5.2, 9);
     expect(row["tp|2"]).toBeCloseTo(2, 9);
+  });
+
+  test("leaves a dew point unchanged, with a warning", async () => {
+    const table = await era5({ value: 1, units: "km" }, { variables: ["t2m", "d2m"] });
+    expect(table.numbers("d2m|2")[0]).toBe(275);
+    expect(table.warnings.map(({ message }) => message).join()).toMatch(/d2m is not corrected.*dew point/);
   });
 
   test.for([
