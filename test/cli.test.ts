@@ -102,7 +102,7 @@ test.for([
   expect(stdout).toBe("");
   expect(existsSync(output)).toBe(false);
   expect(stderr.trim().split("\n")).toEqual([expect.stringContaining(path)]);
-  expect(stderr).toContain("download it again");
+  expect(stderr).toContain(`and put it at ${path}`);
 });
 
 test("--help shows the flags of a run, the commands and an example", async () => {

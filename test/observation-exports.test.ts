@@ -260,15 +260,31 @@ describe("a workbook", () => {
     expect(readFileSync(join(folder, "data.csv"), "utf8")).toContain("2001,POINT (11.5 50.5),113,7,\n");
   });
 
+  test("with a long gap names an invalid row by its number in the file", async () => {
+    const sheet = [
+      ["year", "lon", "lat"],
+      [2001, 10, 50],
+    ];
+    sheet[4999] = ["soon", 10, 50];
+    expect((await failure(load(workbook({ A: sheet })))).message).toContain("row 5000 of A");
+  });
+
   test("or archive above the size limits is rejected before it is unpacked", async () => {
-    const withDistantCell = workbook({ A: [...rows(2001), [{ at: "XFD1048576", xml: "><v>1</v>" }]] });
+    const withImpossibleRow = workbook({ A: [...rows(2001), [{ at: "A1048577", xml: "><v>1</v>" }]] });
+    const diagonal = Array.from({ length: 10_000 }, (_, index) => [
+      {
+        at: `${"ABCDEFGHIJ"[index % 10]}${"ABCDEFGHIJ"[Math.floor(index / 10) % 10]}A${100 * (index + 1)}`,
+        xml: "><v>1</v>",
+      },
+    ]);
     const withHugeSize = (bytes) => {
       // The first member's unpacked size, in the central directory.
       bytes.writeUInt32LE(600_000_000, bytes.indexOf("PK\x01\x02", 0, "latin1") + 24);
       return bytes;
     };
     for (const file of [
-      withDistantCell,
+      withImpossibleRow,
+      workbook({ A: diagonal }),
       withHugeSize(workbook({ A: rows(2001) })),
       withHugeSize(zip({ "a.csv": "year" })),
     ]) {

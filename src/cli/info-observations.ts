@@ -2,6 +2,7 @@
 
 import type { Context } from "../basics/context.js";
 import { count, formatList } from "../basics/messages.js";
+import { readBytes } from "../files/text.js";
 import { formatYaml } from "../recipe/options/yaml.js";
 import { NoCoordinatesError } from "../sources/observations/column-finder.js";
 import type { CheckedObservationsOptions } from "../sources/observations/options.js";
@@ -11,9 +12,11 @@ import { TableData } from "../table/data.js";
 
 /** Returns the lines to print. `file` is the path as the user typed it, and `path` is the absolute path. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {
+  // A pipe can be read only once.
+  const bytes = await readBytes(path);
   const read = (overrides: Partial<CheckedObservationsOptions>): Promise<ParsedObservations> =>
-    readObservations({ file: path, badRows: "skip", ...overrides }, context);
-  // If the file has no places, read it again with a dummy point, so that its years and days can still be shown.
+    readObservations({ file: path, badRows: "skip", ...overrides }, context, bytes);
+  // If the file has no places, parse it again with a dummy point, so that its years and days can still be shown.
   const withPlaces = await read({}).catch((error: unknown) => {
     if (!(error instanceof NoCoordinatesError)) throw error;
   });

@@ -2,11 +2,13 @@
 import { renameSync, rmSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { throwIfAborted, withWriteError, writeError } from "../basics/errors.js";
-import { nextTurn } from "../basics/event-loop.js";
 import { type Draft, removeAbandonedDrafts, uniqueTemporaryName, writeContent } from "../files/atomic.js";
 import { statIfExists } from "../files/find.js";
 import type { Terminal } from "./terminal.js";
+
+const OUTPUT_NAME = /^(data\.\w+|models\.json|recipe\.yaml|provenance\.json|report\.html)$/;
 
 /** Until the files are published, a failure or a signal leaves the results of an earlier run as they were. */
 export class OutputSet {
@@ -18,8 +20,8 @@ export class OutputSet {
     try {
       await write(outputs);
       // A signal that came during synchronous work, such as drawing the report, is delivered within two turns.
-      await nextTurn();
-      await nextTurn();
+      await setImmediate();
+      await setImmediate();
       throwIfAborted(terminal.signal);
       outputs.#renameAll(terminal);
     } finally {
@@ -27,10 +29,10 @@ export class OutputSet {
     }
   }
 
-  /** Returns the draft to write. */
+  /** Returns the draft to write. Add the data file first. */
   async add(path: string): Promise<Draft> {
     await withWriteError(path, mkdir(dirname(path), { recursive: true }));
-    if (this.#drafts.length === 0) removeAbandonedDrafts(dirname(path));
+    if (this.#drafts.length === 0) removeAbandonedDrafts(dirname(path), OUTPUT_NAME);
     // This is the one rename that would predictably fail after others had succeeded.
     if (statIfExists(path)?.isDirectory()) throw writeError(path, new Error("a folder has that name"));
     const draft = { path, temporary: uniqueTemporaryName(path) };
@@ -47,16 +49,36 @@ export class OutputSet {
     this.#toMoveAside.push(path);
   }
 
-  /** Synchronous, so that no signal handler runs between the renames. */
+  /**
+   * Synchronous, so that no signal handler runs between the renames. The old metadata files are hidden first, so that
+   * even SIGKILL cannot leave them beside the new data.
+   */
   #renameAll(terminal: Terminal): void {
     for (const path of this.#toMoveAside) moveAside(path, terminal);
-    for (const { temporary, path } of this.#drafts) {
-      try {
-        renameSync(temporary, path);
-      } catch (error) {
-        throw writeError(path, error);
+    const [data, ...metadata] = this.#drafts as [Draft, ...Draft[]];
+    const hidden: Draft[] = [];
+    try {
+      for (const { path } of metadata.filter(({ path }) => statIfExists(path))) {
+        const temporary = uniqueTemporaryName(path);
+        rename(path, temporary, path);
+        hidden.push({ path, temporary });
       }
+      rename(data.temporary, data.path);
+    } catch (error) {
+      // On Windows, a file cannot be replaced while a spreadsheet program has it open.
+      for (const { temporary, path } of hidden) rename(temporary, path);
+      throw error;
     }
+    for (const { temporary, path } of metadata) rename(temporary, path);
+    for (const { temporary } of hidden) rmSync(temporary, { force: true });
+  }
+}
+
+function rename(from: string, to: string, nameInError: string = to): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    throw writeError(nameInError, error);
   }
 }
 

@@ -9,7 +9,8 @@ import { listFolder, statIfExists } from "./find.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
-const DRAFT_NAME = /\.(\d+)-(\w+)\.part$/;
+/** The final name, the process id and the suffix. Versions up to 0.2.0 wrote 8 characters, without a machine tag. */
+const DRAFT_NAME = /^(.+)\.(\d+)-([a-z\d]{8}|[a-z\d]{12})\.part$/;
 const DAY_MS = 86_400_000;
 
 /** Process ids mean something only on their own machine, and a cluster's machines share folders. */
@@ -25,11 +26,14 @@ export function uniqueTemporaryName(path: string): string {
   return `${path}.${process.pid}-${machineTag()}${Math.random().toString(36).slice(2, 8)}.part`;
 }
 
-/** Removes the temporary files of processes that were killed: at once if they ran on this machine, or after a day. */
-export function removeAbandonedDrafts(folder: string): void {
+/**
+ * Removes the temporary files of processes that were killed: at once if they ran on this machine, or after a day. Only
+ * drafts of files that match `finalNames` are removed, because other programs write `.part` files too.
+ */
+export function removeAbandonedDrafts(folder: string, finalNames: RegExp): void {
   for (const name of listFolder(folder)) {
-    const [, pid, suffix = ""] = DRAFT_NAME.exec(name) ?? [];
-    if (!pid || (suffix.length !== 12 && suffix.length !== 8)) continue;
+    const [, finalName = "", pid, suffix = ""] = DRAFT_NAME.exec(name) ?? [];
+    if (!finalNames.test(finalName)) continue;
     const path = join(folder, name);
     const isAbandoned = suffix.startsWith(machineTag())
       ? !isRunning(Number(pid))

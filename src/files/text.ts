@@ -2,8 +2,9 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { checkSize, readError } from "../basics/errors.js";
+import { checkSize, readError, SpringtimeError } from "../basics/errors.js";
 import { yieldToEventLoop } from "../basics/event-loop.js";
+import { formatBytes } from "../basics/messages.js";
 import { allocateBytes } from "../native/addon.js";
 
 /** Just below the maximum length of a string in Node. */
@@ -41,7 +42,8 @@ async function readStream(path: string, limit: number): Promise<Buffer> {
   let size = 0;
   for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
     size += chunk.length;
-    checkSize(path, size, limit);
+    if (size > limit)
+      throw new SpringtimeError("TOO_LARGE", `${path} is larger than the limit of ${formatBytes(limit)}.`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -21,7 +21,7 @@ function cell(value, address) {
   return `<c r="${address}" t="inlineStr"><is><t>${escaped(value)}</t></is></c>`;
 }
 
-/** Returns the bytes of an xlsx file with the given rows in each sheet. */
+/** Returns the bytes of an xlsx file with the given rows in each sheet. A hole in the array is a gap. */
 export function workbook(sheets: Record<string, unknown[][]>) {
   const each = (write) => Object.entries(sheets).map(([name, rows], index) => write(index + 1, name, rows));
   const row = (cells, index) =>

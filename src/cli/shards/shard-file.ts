@@ -41,19 +41,21 @@ export interface ShardFile extends Manifest {
   readonly crc32: number;
 }
 
+const SHARD_NAME = /^part-\d+-of-\d+\.shard$/;
+
 export function shardPath(folder: string, { index, count }: Shard): string {
   return join(folder, `part-${String(index).padStart(String(count - 1).length, "0")}-of-${count}.shard`);
 }
 
 export function listShardFiles(folder: string): string[] {
   return listFolder(folder)
-    .filter((name) => /^part-\d+-of-\d+\.shard$/.test(name))
+    .filter((name) => SHARD_NAME.test(name))
     .map((name) => join(folder, name));
 }
 
 /** Writes a shard file atomically. `writeData` writes the data, if there is any, and returns the manifest. */
 export function writeShardFile(path: string, writeData: (draft: Draft) => Promise<Manifest>): Promise<void> {
-  removeAbandonedDrafts(dirname(path));
+  removeAbandonedDrafts(dirname(path), SHARD_NAME);
   return replaceFile(path, async (draft) => {
     const { temporary } = draft;
     const manifest = await writeData(draft);

@@ -36,7 +36,7 @@ export function fromGeoJson(path: string, text: string): Sheet {
         throw new SpringtimeError(
           "TOO_LARGE",
           `${path} has too many different properties: a table of ${count(features.length, "row")} would need more than ` +
-            `${count(columnsByName.size, "column")}. Give all features the same properties.`,
+            `${count(columnsByName.size, "column")}. Remove the properties that you do not need.`,
         );
       }
       const column = columnsByName.get(name) ?? new Array<string>(features.length).fill("");

@@ -19,8 +19,14 @@ const MAX_TABLES_TO_INSPECT = 30;
 const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|(geo)?json|xls[xm]|parquet|arrow|feather|gz|zip)$/i;
 const DOCUMENTATION_FILE = /^(\.|readme|licen[sc]e|citations?\.|rights\.)/i;
 
-export async function openSheet(path: string, hints: TableSearchHints, context: Context): Promise<Sheet> {
-  return openMember({ path, bytes: await readBytes(path) }, hints, context, 0);
+/** `bytes` is the content of the file, if the caller has already read it. */
+export async function openSheet(
+  path: string,
+  hints: TableSearchHints,
+  context: Context,
+  bytes?: Uint8Array,
+): Promise<Sheet> {
+  return openMember({ path, bytes: bytes ?? (await readBytes(path)) }, hints, context, 0);
 }
 
 async function openMember(

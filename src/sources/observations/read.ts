@@ -24,9 +24,11 @@ export interface ParsedObservations {
   readonly badRows: number;
 }
 
+/** `bytes` is the content of `options.file`, if the caller has already read it. */
 export async function readObservations(
   options: CheckedObservationsOptions,
   context: Context,
+  bytes?: Uint8Array,
 ): Promise<ParsedObservations> {
   const { file, columns = {}, point, stations } = options;
   const keys = [stations?.key ?? []].flat();
@@ -34,6 +36,7 @@ export async function readObservations(
     file,
     { columns, stationKeyNames: keys, sheet: options.sheet, needsTime: true, needsPlace: !point && !stations },
     context,
+    bytes,
   );
   try {
     const columnFinder = new ColumnFinder(sheet, columns, "columns", context);
