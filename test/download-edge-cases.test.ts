@@ -91,7 +91,7 @@ describe("downloads", () => {
     const dataset = new NetCDF({ files: `${server.url}/${TG}`, variables: ["tg"] }, { cacheDir });
     await dataset.download();
     const note = filesIn(cacheDir).find((name) => name.endsWith(".source.json"));
-    expect(JSON.parse(readFileSync(join(cacheDir, note), "utf8")).size).toBeUndefined();
+    expect(JSON.parse(readFileSync(join(cacheDir, note), "utf8")).size).toBe(whole.length);
     Object.assign(server, { faultOf: () => undefined, requests: [] });
     await dataset.download();
     expect(server.requests.filter(({ range }) => range !== "bytes=0-0")).toEqual([]);

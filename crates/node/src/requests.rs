@@ -35,6 +35,7 @@ pub struct SeriesSpec {
     pub files: Vec<FileSpec>,
     pub select: Option<HashMap<String, Either<f64, String>>>,
     pub regular_daily: bool,
+    pub uneven_days: Option<bool>,
     /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: Option<bool>,
     pub step: Option<Step>,
@@ -88,6 +89,7 @@ impl From<SeriesSpec> for core::SeriesSpec {
             files: spec.files.into_iter().map(file).collect(),
             select: spec.select.into_iter().flatten().map(selector).collect(),
             regular_daily: spec.regular_daily,
+            uneven_days: spec.uneven_days.unwrap_or(false),
             years_of_365_days: spec.years_of_365_days.unwrap_or(false),
             crs: spec.crs,
             is_constant: spec.is_constant.unwrap_or(false),

@@ -38,6 +38,7 @@ export async function openArea(
       years: results.length > 1 ? ([first, last] as [number, number]) : undefined,
     })),
     regularDaily: true,
+    unevenDays: true,
     select: hasCycles ? { [CYCLE_DIMENSION]: 0 } : undefined,
   }));
   return { specs, dataset: productId(options), citation: CITATION };

@@ -16,7 +16,7 @@ import { distinctPlaces, pointColumn } from "../../table/columns.js";
 import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, unusableFileError, withCsv } from "../shared/csv.js";
 import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
-import { parseEpochDay, yearStartEpochDay } from "../shared/years.js";
+import { parseEpochDay } from "../shared/years.js";
 import { CITATION, fillValueTest, type Layers, layersWithFallback } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 import { splitIfTooLarge } from "./split-years.js";
@@ -71,10 +71,7 @@ export async function openPoints(
     ...(await withCsv(path, KEY_COLUMNS, context, (rows) => readTaskResult(rows, batches[batch] ?? [], options))),
     firstPoint: batch * MAX_POINTS_PER_TASK,
   }));
-  const allDays = Float64Array.from(new Set(results.flatMap((result) => [...new Set(result.days)]))).sort();
-  // Drop the composite that starts in the year before. It is closer to the next composite than the others are.
-  const firstRequested = allDays.findIndex((day) => day >= yearStartEpochDay(years[0]));
-  const days = allDays.slice(Math.max(0, firstRequested));
+  const days = Float64Array.from(new Set(results.flatMap((result) => [...new Set(result.days)]))).sort();
   const variables = toStationValues(
     results,
     days,
@@ -182,9 +179,8 @@ function toStationValues(
           return fillValueTests[index]?.(value) ? Number.NaN : value;
         });
         const valueCount = values.filter((value) => !Number.isNaN(value)).length;
-        const step = stepByDay.get(result.days[row] as number);
-        if (valueCount === 0 || step === undefined) continue;
-        const position = step * pointCount + result.firstPoint + point;
+        if (valueCount === 0) continue;
+        const position = (stepByDay.get(result.days[row] as number) as number) * pointCount + result.firstPoint + point;
         if (seen.has(position)) droppedRows++;
         seen.add(position);
         if (valueCount <= (valueCounts[position] as number)) continue;

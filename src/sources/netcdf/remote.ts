@@ -85,8 +85,10 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
     await downloadLocked(url, { temporary, path: basePath }, context, {
       validate: (path) => checkDownload(path, context),
     });
-    await writeAtomically(sourceNotePath(basePath), [JSON.stringify(note)]);
-    return { path: basePath, note };
+    // A compressed response does not state the size of the file.
+    const sizedNote = { ...note, size: note.size ?? statIfExists(basePath)?.size };
+    await writeAtomically(sourceNotePath(basePath), [JSON.stringify(sizedNote)]);
+    return { path: basePath, note: sizedNote };
   });
 }
 

@@ -46,6 +46,8 @@ pub struct SeriesSpec {
     /// Whether the product is known to be daily and evenly spaced. An outlier on an axis then means that the file is
     /// corrupt.
     pub regular_daily: bool,
+    /// Whether the days may be unevenly spaced, as those of composites are. No axis is then checked for an outlier.
+    pub uneven_days: bool,
     /// See [`Timeline::years_of_365_days`]. It is detected automatically if the `source` attribute names Daymet.
     pub years_of_365_days: bool,
     pub step: Option<Step>,
@@ -114,9 +116,8 @@ impl Series {
         let Some(path) = segments.first().map(|segment| segment.file.path().to_path_buf()) else {
             return Err(unknown_variable(spec, files));
         };
-        if let Some(segment) =
-            segments.iter().find(|segment| spec.regular_daily && segment.field.axis_with_outlier.is_some())
-        {
+        let is_even = spec.regular_daily && !spec.uneven_days;
+        if let Some(segment) = segments.iter().find(|segment| is_even && segment.field.axis_with_outlier.is_some()) {
             let axis = segment.field.axis_with_outlier.as_deref().unwrap_or_default();
             return Err(Error::damaged(
                 segment.file.path(),

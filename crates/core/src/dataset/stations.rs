@@ -55,6 +55,7 @@ impl Source {
                 stored_name: variable.name.into(),
                 files: vec![Location::Path(stations.name.into()).into()],
                 regular_daily: true,
+                uneven_days: true,
                 years_of_365_days: stations.years_of_365_days,
                 ..SeriesSpec::default()
             };
