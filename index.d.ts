@@ -189,18 +189,8 @@ export interface CopiedMatches {
   unpaired: number
 }
 
-/** The cells that an extract contains. Each field is a bounding box: west, south, east, north. */
-export interface Coverage {
-  /** The centres of an extract's outermost cells. */
-  inside: [number, number, number, number]
-  /** The centres of the nearest cells outside the extract. Infinite on a side where the original also ends. */
-  outside: [number, number, number, number]
-  /** The area that was requested when the extract was written. */
-  requestedArea?: [number, number, number, number]
-}
-
 /** Whether an extract contains every cell that a request would read from the original. */
-export declare function covers(coverage: Coverage, extent: Extent): boolean
+export declare function covers(bounds: ExtractBounds, extent: SpatialExtent): boolean
 
 /** Prints a table as CSV. Returns null if the text would be longer than `max_bytes`. */
 export declare function csvText(columns: Array<TableColumn>, maxBytes: number): string | null
@@ -223,13 +213,14 @@ export interface DistinctPlaces {
   firstRows: Uint32Array
 }
 
-/** The cells that a request may read. Without an area or points, it may read every cell. */
-export interface Extent {
-  area?: Area
-  points?: Points
-  /** The maximum distance between a point and a cell that is used for it. */
-  marginKm: number
-  bilinear: boolean
+/** The cells that an extract contains. Each field is a bounding box: west, south, east, north. */
+export interface ExtractBounds {
+  /** The centres of an extract's outermost cells. */
+  inside: [number, number, number, number]
+  /** The centres of the nearest cells outside the extract. Infinite on a side where the original also ends. */
+  outside: [number, number, number, number]
+  /** The area that was requested when the extract was written. */
+  requestedArea?: [number, number, number, number]
 }
 
 export interface ExtractSpec {
@@ -399,7 +390,7 @@ export declare function packTexts(texts: Array<string | undefined | null>): [Uin
 export interface Parameter {
   name: string
   value: number
-  isAtBound: boolean
+  isNearBound: boolean
 }
 
 export interface ParsedNumbers {
@@ -413,7 +404,7 @@ export interface ParsedNumbers {
 /** Parses a number with a decimal point or a decimal comma. Returns NaN for any other text. */
 export declare function parseNumber(text: string): number
 
-export declare function placeKinds(): Array<string>
+export declare function placeSeverities(): Array<string>
 
 export type PlainPeriods = 'none' | 'steps' | 'natural'
 
@@ -513,6 +504,15 @@ export interface SpaceAxis {
   values?: Float64Array
 }
 
+/** The cells that a request may read. Without an area or points, it may read every cell. */
+export interface SpatialExtent {
+  area?: Area
+  points?: Points
+  /** The maximum distance between a point and a cell that is used for it. */
+  marginKm: number
+  bilinear: boolean
+}
+
 export interface Split {
   fields: Fields
   /** The rows that have fewer fields than the header, or have extra fields that are not blank. */
@@ -571,8 +571,8 @@ export interface TableValues {
   sharedPositions: Array<Uint32Array>
   cellLongitudes: Float64Array
   cellLatitudes: Float64Array
-  /** For each row, an index into `placeKinds()`. A higher index is a more severe problem. */
-  placeKinds: Uint8Array
+  /** For each row, an index into `placeSeverities()`. A higher index is a more severe problem. */
+  placeSeverities: Uint8Array
   warnings: Array<Warning>
   /** The findings behind the warnings, as JSON for `mergeFindings`. Present only if `with_findings` was set. */
   findings?: string
@@ -636,16 +636,16 @@ export interface WindowEdge {
   offset?: number
 }
 
+/** Returns one list of extents per feature. `years` and each column of `days` have one value per row. */
+export declare function windowExtents(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Array<WindowTimeExtent>>
+
 /** The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year. */
-export interface WindowExtent {
+export interface WindowTimeExtent {
   year: number
   firstYear: number
   /** The earliest day in the first year, as `MM-DD`. */
   from: string
   lastYear: number
 }
-
-/** Returns one list of extents per feature. `years` and each column of `days` have one value per row. */
-export declare function windowExtents(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Array<WindowExtent>>
 
 export declare function writeExtract(spec: ExtractSpec, path: string, job: Job, done: JobCallback<boolean>): void

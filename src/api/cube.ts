@@ -101,7 +101,7 @@ export class Cube<Variable extends string = string> {
   get coords(): Coordinates {
     const plan = this[PLAN];
     const { timeAxes } = plan;
-    const { times, years, labels, spaceAxes, isLonLat } = plan.shape(timeAxes.includes("time"));
+    const { times, years, labels, spaceAxes, isLonLat } = plan.shape({ withTimes: timeAxes.includes("time") });
     const timeCoords = {
       ...(timeAxes.includes("time") && { time: times }),
       ...(timeAxes.includes("year") && { year: years }),
@@ -220,7 +220,7 @@ export class Cube<Variable extends string = string> {
   async read(options: RunOptions = {}): Promise<Record<string, GridArray>> {
     warnOfUnknownOptions(options, "read");
     const { operations, sizes } = this[PLAN];
-    const spaceAxes = this[PLAN].shape(false).spaceAxes.map(({ name }) => name);
+    const spaceAxes = this[PLAN].shape().spaceAxes.map(({ name }) => name);
     const toArray = ({ name, labels, values, units }: native.Column): [string, GridArray] => {
       const yearly = operations.features.some((feature) => feature.name === name) ? ["year"] : [];
       const dimensions = [...(labels ? (operations.split ? ["year", "timeinyear"] : ["time"]) : yearly), ...spaceAxes];
@@ -249,7 +249,7 @@ export class Cube<Variable extends string = string> {
   /** @internal */
   [Symbol.for("nodejs.util.inspect.custom")](): string {
     const { coords } = this;
-    const { spaceAxes } = this[PLAN].shape(false);
+    const { spaceAxes } = this[PLAN].shape();
     const timeAxes = this[PLAN].timeAxes.map((name) => ({ name, length: coords[name]?.length, values: coords[name] }));
     const axes = [...timeAxes, ...spaceAxes].map(({ name, length, values }) => {
       if (!values) return `  ${name} (${length})`;

@@ -2,7 +2,7 @@
 import type * as z from "zod/mini";
 import type { Context } from "../basics/context.js";
 import type { FullSettings, ServiceSetting } from "../basics/settings.js";
-import type { Coverage, Extent, SeriesSpec, Stations } from "../native/addon.js";
+import type { ExtractBounds, SeriesSpec, SpatialExtent, Stations } from "../native/addon.js";
 import type { YearRange } from "../recipe/options/types.js";
 import type { RemoteInput, TableData } from "../table/data.js";
 import type { GridPlan } from "./grid-plan.js";
@@ -81,7 +81,7 @@ export interface DataRequest {
   readonly onlyYears?: readonly number[];
   /** The feature windows that extend into other years. */
   readonly windows: WindowExtents;
-  readonly extent: Extent;
+  readonly extent: SpatialExtent;
   /** The year of each record, if the points come from records. */
   readonly recordYears?: Float64Array;
   readonly mode: FetchMode;
@@ -113,8 +113,8 @@ export interface GridFiles {
 export interface CacheDependencies {
   /** The files and folders that were checked, including paths that did not exist. */
   readonly paths: string[];
-  /** The coverage of each extract that was considered, and whether it contained the requested places. */
-  readonly coverages: [coverage: Coverage, covers: boolean][];
+  /** The bounds of each extract that was considered, and whether it contained the requested places. */
+  readonly checkedBounds: [bounds: ExtractBounds, covers: boolean][];
 }
 
 /** A dataset definition together with a user's validated options and settings. */

@@ -53,7 +53,7 @@ export class GridPlan {
   }
 
   get sizes(): Record<string, number> {
-    const { periods, years, labels, spaceAxes } = this.shape(false);
+    const { periods, years, labels, spaceAxes } = this.shape();
     const lengths = { time: periods, year: years.length, timeinyear: labels.length };
     return Object.fromEntries([
       ...this.timeAxes.map((axis) => [axis, lengths[axis]]),
@@ -66,7 +66,7 @@ export class GridPlan {
     return callNative(() => this.dataset.source.centres(toNativePlan(this.dataset, this.operations)));
   }
 
-  shape(withTimes: boolean): native.Shape {
+  shape({ withTimes = false } = {}): native.Shape {
     const { source, settings } = this.dataset;
     return callNative(() => source.shape(toNativePlan(this.dataset, this.operations), withTimes), settings.keyStyle);
   }
@@ -102,7 +102,7 @@ export class GridPlan {
   /** Returns a plan with changed operations. Validates them now, so that an error points to the call that caused it. */
   withOperations(changes: Partial<Operations>): GridPlan {
     const next = new GridPlan(this.dataset, { ...this.operations, ...changes });
-    next.shape(false);
+    next.shape();
     return next;
   }
 

@@ -11,7 +11,7 @@ import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../re
 import type { Origin } from "../table/data.js";
 
 /** For each variable, the extents of the windows that extend outside their row's year. */
-export type WindowExtents = ReadonlyMap<string, readonly native.WindowExtent[]>;
+export type WindowExtents = ReadonlyMap<string, readonly native.WindowTimeExtent[]>;
 
 /** The open files of a gridded dataset. */
 export interface OpenDataset {

@@ -131,7 +131,7 @@ export class PointPlan {
         rowKind: tablePlan.dayColumns.length > 0 || heights ? "records" : "places",
         warnings: context.warnings,
         origins: [addHeightFiles(dataset.origin, heights)],
-        placeKinds: result?.placeKinds,
+        placeSeverities: result?.placeSeverities,
         findings: result?.findings === undefined ? undefined : [result.findings],
         threads: dataset.settings.threads,
       });

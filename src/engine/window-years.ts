@@ -2,7 +2,7 @@
 
 import type { Context } from "../basics/context.js";
 import { formatList } from "../basics/messages.js";
-import { addon, type WindowExtent } from "../native/addon.js";
+import { addon, type WindowTimeExtent } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import { featureVariables } from "../recipe/options/features.js";
 import type { Feature, YearRange } from "../recipe/options/types.js";
@@ -24,7 +24,7 @@ export const NEW_YEAR = "01-01";
 
 /** Returns the window extents of the records within `years`, or of every year in `years` if there are no records. */
 export function windowExtents(features: readonly Feature[], years: YearRange, records?: TableData): WindowExtents {
-  const byVariable = new Map<string, WindowExtent[]>();
+  const byVariable = new Map<string, WindowTimeExtent[]>();
   if (features.length === 0) return byVariable;
   const [first, last] = years;
   const dayColumns = dayColumnNames(features);
@@ -43,7 +43,7 @@ export function windowExtents(features: readonly Feature[], years: YearRange, re
 
 /** Returns the years that the rows' windows extend into, excluding the years of the rows themselves. */
 export function windowYears(
-  extents: readonly WindowExtent[] | undefined,
+  extents: readonly WindowTimeExtent[] | undefined,
   isRowYear: (year: number) => boolean,
 ): Map<number, WindowYear> {
   const years = new Map<number, WindowYear>();

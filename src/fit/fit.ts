@@ -125,11 +125,11 @@ function toFittedModel(
 }
 
 function warnOfPoorFit(fit: FittedModel, { parameters }: Fitted, meanDay: FitErrors, context: Context): void {
-  const atBound = parameters.filter(({ isAtBound }) => isAtBound).map(({ name, value }) => `${name} = ${value}`);
-  if (atBound.length > 0) {
+  const nearBound = parameters.filter(({ isNearBound }) => isNearBound).map(({ name, value }) => `${name} = ${value}`);
+  if (nearBound.length > 0) {
     context.warn(
       "PARAMETER_AT_BOUND",
-      `The fit of ${fit.model} stopped at a bound: ${atBound.join(", ")}. ` +
+      `The fit of ${fit.model} stopped at a bound: ${nearBound.join(", ")}. ` +
         "The best value may be outside the bounds, or the records may not determine it.",
     );
   }

@@ -35,8 +35,8 @@ export interface TableMetadata {
   readonly rowKind: "places" | "records" | "periods";
   readonly warnings: readonly Warning[];
   readonly origins: readonly Origin[];
-  /** The result of matching each row's place to a cell, as an index into the addon's `placeKinds()`. */
-  readonly placeKinds?: Uint8Array;
+  /** The result of matching each row's place to a cell, as an index into the addon's `placeSeverities()`. */
+  readonly placeSeverities?: Uint8Array;
   /** Set only in a shard: the findings behind each read's warnings, as JSON, so that the merge can combine them. */
   readonly findings?: readonly string[];
   /** The `threads` setting of the source datasets. It also applies to joining and writing the table. */
@@ -99,8 +99,8 @@ export class TableData {
   }
 
   async take(rows: Uint32Array, signal?: AbortSignal): Promise<TableData> {
-    const placeKinds = this.metadata.placeKinds && new Selection(rows).bytes(this.metadata.placeKinds);
-    return new TableData(await takeRowsAsync(this.columns, rows, signal), { ...this.metadata, placeKinds });
+    const placeSeverities = this.metadata.placeSeverities && new Selection(rows).bytes(this.metadata.placeSeverities);
+    return new TableData(await takeRowsAsync(this.columns, rows, signal), { ...this.metadata, placeSeverities });
   }
 
   /** Returns the table with `warnings`, which were already reported, placed before its own warnings. */

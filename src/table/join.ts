@@ -97,16 +97,16 @@ class Join {
       this.context.warn("AMBIGUOUS_JOIN", `${cause}. ${effect}.`);
     }
     const { years, longitudes, latitudes } = matches ?? (this.keys[0] as JoinKeys);
-    const kindsByTable = tables.flatMap(({ metadata: { placeKinds } }, index) => {
+    const severitiesByTable = tables.flatMap(({ metadata: { placeSeverities } }, index) => {
       const rows = matches?.sourceRows[index];
-      return placeKinds ? [rows ? new Selection(rows).bytes(placeKinds) : placeKinds] : [];
+      return placeSeverities ? [rows ? new Selection(rows).bytes(placeSeverities) : placeSeverities] : [];
     });
     return new TableData([integerColumn("year", years), pointColumn(longitudes, latitudes), ...columns.flat()], {
       name: names.join("_"),
       rowKind: tables.every(({ metadata }) => metadata.rowKind === "places") ? "places" : "records",
       warnings: this.context.warnings,
       origins: [...new Set(tables.flatMap(({ metadata }) => metadata.origins))],
-      placeKinds: kindsByTable.length > 0 ? kindsByTable.reduce(mostSevereKinds) : undefined,
+      placeSeverities: severitiesByTable.length > 0 ? severitiesByTable.reduce(highestSeverities) : undefined,
       findings: tables.flatMap(({ metadata }) => metadata.findings ?? []),
       threads: this.context.settings.threads,
     });
@@ -114,7 +114,7 @@ class Join {
 }
 
 /** Returns the more severe place kind of each row, which is the higher index. */
-function mostSevereKinds(left: Uint8Array, right: Uint8Array): Uint8Array {
+function highestSeverities(left: Uint8Array, right: Uint8Array): Uint8Array {
   const mostSevere = left.slice();
   for (let row = 0; row < mostSevere.length; row++)
     mostSevere[row] = Math.max(left[row] as number, right[row] as number);

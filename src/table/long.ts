@@ -61,5 +61,5 @@ export async function toLongLayout(wide: TableData, signal?: AbortSignal): Promi
       );
     }
   }
-  return new TableData(columns, { ...wide.metadata, rowKind: "periods", placeKinds: undefined });
+  return new TableData(columns, { ...wide.metadata, rowKind: "periods", placeSeverities: undefined });
 }

@@ -10,6 +10,7 @@ use crate::codecs::Scratch;
 use crate::file::ArrayFile;
 use crate::header::Variable;
 use crate::source::Chunks;
+use crate::store::FetchKind;
 
 /// Decoded chunks, keyed by file id, variable index and chunk index.
 type ChunkCache = Cache<(u64, usize, usize), Arc<[u8]>>;
@@ -27,15 +28,26 @@ pub struct ChunkReader<'a> {
 }
 
 impl<'a> ChunkReader<'a> {
-    /// Opens the variable at `index` in the header. With `caches_chunks`, decoded chunks are cached for later requests.
-    pub fn open(file: &'a ArrayFile, index: usize, caches_chunks: bool, context: &'a JobContext) -> Result<Self> {
+    /// Opens the variable at `index` in the header, without the cache of decoded chunks.
+    pub fn open(file: &'a ArrayFile, index: usize, context: &'a JobContext) -> Result<Self> {
+        let caches_chunks = false;
+        Self::open_with_cache(file, index, caches_chunks, context)
+    }
+
+    /// Like [`Self::open`], but if `caches_chunks` is set, decoded chunks are cached for later requests.
+    pub fn open_with_cache(
+        file: &'a ArrayFile,
+        index: usize,
+        caches_chunks: bool,
+        context: &'a JobContext,
+    ) -> Result<Self> {
         let variable = &file.header().variables[index];
         let chunking = Chunking::of(variable);
         if chunking.bytes() > u32::MAX as usize {
             return Err(Error::damaged(file.path(), "its chunks are larger than HDF5 allows"));
         }
         let chunks = file.source.open_variable(index, context)?;
-        let caches_chunks = caches_chunks && !context.uses_libnetcdf();
+        let caches_chunks = caches_chunks && !context.forces_libnetcdf();
         Ok(Self { file, variable, index, chunking, chunks, context, caches_chunks })
     }
 
@@ -84,7 +96,7 @@ impl<'a> ChunkReader<'a> {
         let Some(store) = self.file.store.as_ref().filter(|store| store.is_partial()) else { return Ok(()) };
         store.require_fetched(
             positions.filter_map(|position| self.chunks.byte_range(self.chunk(&position))).collect(),
-            true,
+            FetchKind::ArrayData,
         )
     }
 

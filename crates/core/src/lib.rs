@@ -24,17 +24,17 @@ pub use dataset::{
 pub use diagnostics::Findings;
 pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePlan, TableValues};
 pub use extracts::{ExtractSpec, ExtractTask, check_extract, write_extract};
-pub use grid::{Coverage, Extent, project};
+pub use grid::{ExtractBounds, SpatialExtent, project};
 pub use request::{
     Accumulation, Area, Derivation, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator, Periods,
     Plan, Rows, Step, WindowEdge, Years,
 };
-pub use sampling::{PlaceKind, PlaceStatus};
+pub use sampling::{PlaceSeverity, PlaceStatus};
 pub use springtime_array::{Attribute, Attributes, LocalFile, Location, PartialFile, RangeReader, Store};
 pub use springtime_phenology::{Chill, DegreeDayMethod, DegreeDays, Model};
 pub use springtime_runtime::{
     Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, LockAttempt, MissingRanges, Result, Task,
     Version, Warning, Watch, Workers, zeros,
 };
-pub use temporal::{WindowExtent, window_extents};
+pub use temporal::{WindowTimeExtent, window_extents};
 pub use write::concatenate;

@@ -245,7 +245,7 @@ pub fn csv_text(columns: Vec<TableColumn>, max_bytes: f64) -> napi::Result<Optio
             TextFormat::Csv,
             &to_table_columns(&columns),
             max_bytes as usize,
-            &Workers::parallel_if(false, &context)?,
+            &Workers::single_threaded(&context),
         )?;
         Ok(bytes.map(|bytes| {
             String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())

@@ -47,7 +47,7 @@ impl ParameterSpace {
 pub struct Parameter {
     pub name: String,
     pub value: f64,
-    pub is_at_bound: bool,
+    pub is_near_bound: bool,
 }
 
 #[napi(object, object_from_js = false)]
@@ -112,7 +112,7 @@ impl Records {
             let parameter = |(bound, value): (&fitting::Bound, f64)| Parameter {
                 name: bound.name.into(),
                 value,
-                is_at_bound: bound.is_near_limit(value),
+                is_near_bound: bound.is_near_bound(value),
             };
             Ok(Fitted {
                 parameters: space.bounds.iter().zip(values).map(parameter).collect(),

@@ -10,7 +10,7 @@ use crate::results::Warning;
 
 /// The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year.
 #[napi(object, object_from_js = false)]
-pub struct WindowExtent {
+pub struct WindowTimeExtent {
     pub year: i32,
     pub first_year: i32,
     /// The earliest day in the first year, as `MM-DD`.
@@ -24,11 +24,11 @@ pub fn window_extents(
     features: Vec<Feature>,
     years: &[f64],
     days: Vec<Float64Array>,
-) -> napi::Result<Vec<Vec<WindowExtent>>, &'static str> {
+) -> napi::Result<Vec<Vec<WindowTimeExtent>>, &'static str> {
     run_sync(|| {
         let days = Vec::from_iter(days.iter().map(|days| &days[..]));
         let features = features.into_iter().map(TryInto::try_into).collect::<Result<Vec<_>, _>>()?;
-        let convert = |core::WindowExtent { year, first, last_year }| WindowExtent {
+        let convert = |core::WindowTimeExtent { year, first, last_year }| WindowTimeExtent {
             year,
             first_year: first.year,
             from: format!("{:02}-{:02}", first.month, first.day),
@@ -66,13 +66,13 @@ pub fn project(crs: String, longitudes: &[f64], latitudes: &[f64]) -> napi::Resu
 }
 
 #[napi]
-pub fn place_kinds() -> Vec<&'static str> {
-    core::PlaceKind::NAMES.into()
+pub fn place_severities() -> Vec<&'static str> {
+    core::PlaceSeverity::NAMES.into()
 }
 
 /// The cells that an extract contains. Each field is a bounding box: west, south, east, north.
 #[napi(object, object_to_js = false)]
-pub struct Coverage {
+pub struct ExtractBounds {
     /// The centres of an extract's outermost cells.
     pub inside: (f64, f64, f64, f64),
     /// The centres of the nearest cells outside the extract. Infinite on a side where the original also ends.
@@ -83,7 +83,7 @@ pub struct Coverage {
 
 /// The cells that a request may read. Without an area or points, it may read every cell.
 #[napi(object, object_to_js = false)]
-pub struct Extent {
+pub struct SpatialExtent {
     pub area: Option<Area>,
     pub points: Option<Points>,
     /// The maximum distance between a point and a cell that is used for it.
@@ -99,19 +99,19 @@ pub struct Points {
 
 /// Whether an extract contains every cell that a request would read from the original.
 #[napi]
-pub fn covers(coverage: Coverage, extent: Extent) -> bool {
-    let Coverage { inside, outside, requested_area } = coverage;
-    let Extent { area, points, margin_km, bilinear } = extent;
-    let coverage = core::Coverage {
+pub fn covers(bounds: ExtractBounds, extent: SpatialExtent) -> bool {
+    let ExtractBounds { inside, outside, requested_area } = bounds;
+    let SpatialExtent { area, points, margin_km, bilinear } = extent;
+    let bounds = core::ExtractBounds {
         inside: inside.into(),
         outside: outside.into(),
         requested_area: requested_area.map(Into::into),
     };
-    coverage.covers(&match (area, &points) {
-        (Some(area), _) => core::Extent::Area(area.bbox.into()),
+    bounds.covers(&match (area, &points) {
+        (Some(area), _) => core::SpatialExtent::Area(area.bbox.into()),
         (None, Some(Points { longitudes, latitudes })) => {
-            core::Extent::Points { longitudes, latitudes, margin_km, bilinear }
+            core::SpatialExtent::Points { longitudes, latitudes, margin_km, bilinear }
         }
-        (None, None) => core::Extent::Everything,
+        (None, None) => core::SpatialExtent::Everything,
     })
 }

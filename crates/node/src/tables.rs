@@ -94,8 +94,8 @@ pub struct TableValues {
     pub shared_positions: Vec<Uint32Array>,
     pub cell_longitudes: Float64Array,
     pub cell_latitudes: Float64Array,
-    /// For each row, an index into `placeKinds()`. A higher index is a more severe problem.
-    pub place_kinds: Uint8Array,
+    /// For each row, an index into `placeSeverities()`. A higher index is a more severe problem.
+    pub place_severities: Uint8Array,
     pub warnings: Vec<Warning>,
     /// The findings behind the warnings, as JSON for `mergeFindings`. Present only if `with_findings` was set.
     pub findings: Option<String>,
@@ -121,7 +121,9 @@ impl From<core::TableValues> for TableValues {
             shared_positions: distinct.into_iter().map(lend_arc).collect(),
             cell_longitudes: lend(table.cell_longitudes),
             cell_latitudes: lend(table.cell_latitudes),
-            place_kinds: lend(table.status.into_iter().map(|status| core::PlaceStatus::kind(status) as u8).collect()),
+            place_severities: lend(
+                table.status.into_iter().map(|status| core::PlaceStatus::severity(status) as u8).collect(),
+            ),
             warnings: table.warnings.into_iter().map(Into::into).collect(),
             findings: None,
         }

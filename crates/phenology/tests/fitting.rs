@@ -200,9 +200,9 @@ fn reports_a_requirement_that_stops_at_its_bound() -> Result<()> {
     let (space, fitted) =
         Case { model: "thermal_time", observed: &observed, bounds: &bounds, ..Case::default() }.run()?;
     assert_near("F", fitted.values[2], 299.5, 0.5);
-    assert!(space.bounds[2].is_near_limit(fitted.values[2]));
-    assert!(!space.bounds[2].is_near_limit(200.0));
-    assert!(!space.bounds[0].is_near_limit(fitted.values[0]), "a fixed parameter is not reported");
+    assert!(space.bounds[2].is_near_bound(fitted.values[2]));
+    assert!(!space.bounds[2].is_near_bound(200.0));
+    assert!(!space.bounds[0].is_near_bound(fitted.values[0]), "a fixed parameter is not reported");
     Ok(())
 }
 

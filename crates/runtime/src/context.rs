@@ -74,7 +74,7 @@ impl JobContext {
         (self.done.load(Relaxed), self.total.load(Relaxed))
     }
 
-    pub fn uses_libnetcdf(&self) -> bool {
+    pub fn forces_libnetcdf(&self) -> bool {
         self.through_libnetcdf
     }
 

@@ -22,9 +22,14 @@ impl<'a> Workers<'a> {
         Ok(Self { context, pool: if context.threads() > 1 { Some(pool(context.threads())?) } else { None } })
     }
 
+    /// Uses only the calling thread.
+    pub fn single_threaded(context: &'a JobContext) -> Self {
+        Self { context, pool: None }
+    }
+
     /// Uses all of the job's threads if `is_large`, and otherwise only the calling thread.
     pub fn parallel_if(is_large: bool, context: &'a JobContext) -> Result<Self> {
-        if is_large { Self::parallel(context) } else { Ok(Self { context, pool: None }) }
+        if is_large { Self::parallel(context) } else { Ok(Self::single_threaded(context)) }
     }
 
     pub fn threads(&self) -> usize {

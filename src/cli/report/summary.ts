@@ -15,10 +15,10 @@ export function mapPlaces(table: TableData): Place[] {
   const { longitudes, latitudes } = table.geometry;
   const { codes } = addon().distinctPlaces(longitudes, latitudes);
   const places: Place[] = [];
-  const kinds = addon().placeKinds() as Place["kind"][];
+  const kinds = addon().placeSeverities() as Place["kind"][];
   longitudes.forEach((x, row) => {
     const y = latitudes[row] as number;
-    const kind = kinds[table.metadata.placeKinds?.[row] ?? 0] ?? "fine";
+    const kind = kinds[table.metadata.placeSeverities?.[row] ?? 0] ?? "fine";
     const index = codes[row] as number;
     if (!places[index] || kind !== "fine") places[index] = { x: x > 180 ? x - 360 : x, y, kind };
   });

@@ -51,7 +51,7 @@ export async function computeShard(
     }
     return [
       name,
-      new TableData([table.year, table.geometry], { ...table.metadata, warnings: [], placeKinds: undefined }),
+      new TableData([table.year, table.geometry], { ...table.metadata, warnings: [], placeSeverities: undefined }),
     ];
   });
   // A join never mixes years, so the rows of a shard have the same order as in the full table.

@@ -13,8 +13,8 @@ export const GRID_EDGES: Record<GridResolution, readonly [number, number, number
 };
 
 const NEWEST_KNOWN_RELEASE = 34;
-/** The server splits each variable into period files, which start in these years. */
-const PERIOD_STARTS = [1950, 1965, 1980, 1995, 2011];
+/** The server splits each variable into year-range files, which start in these years. */
+const FILE_START_YEARS = [1950, 1965, 1980, 1995, 2011];
 
 export function firstYear(variable: EOBSVariable): number {
   return variable === "wind_speed" ? 1980 : 1950;
@@ -59,13 +59,13 @@ export class FileNames {
     return `${this.prefix}reg${this.suffix}`;
   }
 
-  periodYears(year: number): [first: number, last: number] {
-    const index = PERIOD_STARTS.findLastIndex((start) => start <= year);
-    return [PERIOD_STARTS[index] ?? year, (PERIOD_STARTS[index + 1] ?? versionEnd(this.version).year + 1) - 1];
+  fileYearRange(year: number): [first: number, last: number] {
+    const index = FILE_START_YEARS.findLastIndex((start) => start <= year);
+    return [FILE_START_YEARS[index] ?? year, (FILE_START_YEARS[index + 1] ?? versionEnd(this.version).year + 1) - 1];
   }
 
-  periodFile(year: number): string {
-    return `${this.prefix}reg_${this.periodYears(year).join("-")}${this.suffix}`;
+  yearRangeFile(year: number): string {
+    return `${this.prefix}reg_${this.fileYearRange(year).join("-")}${this.suffix}`;
   }
 
   pathOnServer(file: string): string {

@@ -11,8 +11,8 @@ import type { VariableRequest } from "./cache/years.js";
 import { CITATION, FileNames, firstYear, versionCovering, versionEnd } from "./catalog.js";
 import { checkInEurope } from "./extent.js";
 import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
+import { readPythonExtract } from "./python-extracts.js";
 import { schema } from "./schema.js";
-import { readSpringtimeExtract } from "./springtime-extracts.js";
 
 export const eobs: GridDefinition<CheckedEOBSOptions> = {
   kind: "E-OBS",
@@ -99,9 +99,9 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
     const name = basename(path);
     const isOriginal = dirname(path) === folders.main && /_reg_.*nc$/.test(name);
     if (!isOriginal || listFolder(folders.extracts).length === 0) return;
-    const { recordLocalVersion } = await import("./cache/source-notes.js");
+    const { recordLocalFileVersion } = await import("./cache/source-notes.js");
     // Ignore a failure: on a full disk the note may not fit, and freeing space matters more.
-    await recordLocalVersion(folders, { name, path }).catch(() => {});
+    await recordLocalFileVersion(folders, { name, path }).catch(() => {});
   },
 };
 
@@ -113,9 +113,9 @@ function describeFiles(variable: EOBSVariable, options: CheckedEOBSOptions, { se
     prefix,
     suffix,
     allYearsFile,
-    periodFile: (year) => names.periodFile(year),
-    periodLength: (year) => names.periodYears(year)[1] - names.periodYears(year)[0] + 1,
+    yearRangeFile: (year) => names.yearRangeFile(year),
+    yearsInFile: (year) => names.fileYearRange(year)[1] - names.fileYearRange(year)[0] + 1,
     url: (file) => serviceUrl(settings.services.eobsUrl ?? "", names.pathOnServer(file)).href,
-    readSpringtimeExtract: (path, info, grid) => readSpringtimeExtract(names, path, info, grid),
+    readPythonExtract: (path, info, grid) => readPythonExtract(names, path, info, grid),
   };
 }

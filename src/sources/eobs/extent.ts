@@ -1,11 +1,11 @@
 /** Checks that a request overlaps the E-OBS grid, before any file is downloaded. */
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
-import { type Area, addon, type Extent } from "../../native/addon.js";
+import { type Area, addon, type SpatialExtent } from "../../native/addon.js";
 import { GRID_EDGES } from "./catalog.js";
 import type { GridResolution } from "./options.js";
 
-export function checkInEurope({ area, points }: Extent, resolution: GridResolution, context: Context): void {
+export function checkInEurope({ area, points }: SpatialExtent, resolution: GridResolution, context: Context): void {
   const [west, south, east, north] = GRID_EDGES[resolution];
   const halfCell = Number.parseFloat(resolution) / 2;
   const grid: Area = { name: "E-OBS", bbox: [west - halfCell, south - halfCell, east + halfCell, north + halfCell] };

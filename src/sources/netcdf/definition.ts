@@ -126,7 +126,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
       };
     });
     if (request.mode === "quickest") extracts?.warnIfStale(context);
-    const dependencies = watched && { paths: [...watched, folder], coverages: [] };
+    const dependencies = watched && { paths: [...watched, folder], checkedBounds: [] };
     return { specs, dataset: "NetCDF", archives, remote, dependencies };
   },
 

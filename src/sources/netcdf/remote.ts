@@ -83,7 +83,7 @@ async function ensureUrlCached(url: string, basePath: string, pool: ConnectionPo
     }
     if (!statIfExists(basePath)) await removeRanges(basePath);
     await downloadLocked(url, { temporary, path: basePath }, context, {
-      validate: (path) => checkDownload(path, context),
+      validate: (path) => findDownloadProblem(path, context),
     });
     // A compressed response does not state the size of the file.
     const sizedNote = { ...note, size: note.size ?? statIfExists(basePath)?.size };
@@ -106,7 +106,7 @@ async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boole
   }
 }
 
-async function checkDownload(path: string, context: Context): Promise<Error | undefined> {
+async function findDownloadProblem(path: string, context: Context): Promise<Error | undefined> {
   if (firstBytes(path, 4) === "PK\x03\x04") return undefined;
   try {
     await inspectFile(path, context);

@@ -73,7 +73,7 @@ async function ensureRegionCached(
   const processedPath = join(folder, fileName(name));
   const servedPath = join(folder, "served", fileName(name));
   const cachedPaths = [processedPath, servedPath].filter(
-    (path) => statIfExists(path) && checkSeriesFile(path, context),
+    (path) => statIfExists(path) && isSeriesFileOrWarn(path, context),
   );
   const whyStale = (path: string): string | undefined => outdatedReason(path, options.years?.[1] ?? thisYear());
   const processedColumn = options.variables.find(isProcessedColumn);
@@ -107,7 +107,7 @@ async function ensureRegionCached(
 }
 
 /** Warns and returns false if a file is not a series. springtime may have cached an error page. */
-function checkSeriesFile(path: string, context: Context): boolean {
+function isSeriesFileOrWarn(path: string, context: Context): boolean {
   if (/^(#|"?date)/.test(firstBytes(path, 8))) return true;
   context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${path} is not a PhenoCam series.`);
   return false;

@@ -14,14 +14,14 @@ use crate::chunking::Chunk;
 use crate::codecs::Filter;
 use crate::codecs::{Scratch, swap_bytes};
 use crate::source::Chunks;
-use crate::store::{RangeReader, Store};
+use crate::store::{FetchKind, RangeReader, Store};
 
 pub struct NetCdfChunks<'a> {
     store: &'a Arc<dyn Store>,
     storage: Arc<Storage>,
-    always_uses_libnetcdf: bool,
+    forces_libnetcdf: bool,
     /// This handle and the next are opened on first use, because all chunks of a small request may be cached.
-    ranges: OnceLock<Box<dyn RangeReader>>,
+    range_reader: OnceLock<Box<dyn RangeReader>>,
     libnetcdf_reader: Mutex<Option<LibnetcdfReader>>,
 }
 
@@ -39,7 +39,7 @@ impl Chunks for NetCdfChunks<'_> {
 
     fn read(&self, chunk: Chunk, scratch: &mut Scratch) -> Result<()> {
         match (&self.storage.layout, self.storage.chunks.get(chunk.index())) {
-            _ if self.always_uses_libnetcdf => return self.read_through_libnetcdf(chunk, scratch),
+            _ if self.forces_libnetcdf => return self.read_through_libnetcdf(chunk, scratch),
             (&Layout::Flat { begin, record_stride }, _) => {
                 let Range { start, end } = flat_range(chunk, begin, record_stride);
                 self.read_bytes(&mut scratch.bytes(chunk.chunking.bytes())[..(end - start) as usize], start)?;
@@ -67,8 +67,8 @@ fn flat_range(chunk: Chunk, begin: u64, record_stride: Option<u64>) -> Range<u64
 }
 
 impl<'a> NetCdfChunks<'a> {
-    pub fn new(store: &'a Arc<dyn Store>, storage: Arc<Storage>, always_uses_libnetcdf: bool) -> Self {
-        Self { store, storage, always_uses_libnetcdf, ranges: OnceLock::new(), libnetcdf_reader: Mutex::new(None) }
+    pub fn new(store: &'a Arc<dyn Store>, storage: Arc<Storage>, forces_libnetcdf: bool) -> Self {
+        Self { store, storage, forces_libnetcdf, range_reader: OnceLock::new(), libnetcdf_reader: Mutex::new(None) }
     }
 
     fn read_filtered(
@@ -120,15 +120,15 @@ impl<'a> NetCdfChunks<'a> {
     }
 
     fn read_bytes(&self, buffer: &mut [u8], address: u64) -> Result<()> {
-        let ranges = match self.ranges.get() {
-            Some(ranges) => ranges,
-            None => self.store.open().map(|opened| self.ranges.get_or_init(|| opened))?,
+        let range_reader = match self.range_reader.get() {
+            Some(range_reader) => range_reader,
+            None => self.store.open().map(|opened| self.range_reader.get_or_init(|| opened))?,
         };
-        ranges.read_at(address, buffer).map_err(|error| match error.kind() {
+        range_reader.read_at(address, buffer).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
             io::ErrorKind::WouldBlock if self.store.is_partial() => {
                 let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
-                self.store.require_fetched(wanted, false).err().unwrap_or(Error::NeedsFetch(Vec::new()))
+                self.store.require_fetched(wanted, FetchKind::Metadata).err().unwrap_or(Error::NeedsFetch(Vec::new()))
             }
             _ => Error::unreadable(self.store.path(), error),
         })

@@ -27,17 +27,21 @@ impl<R: Read> HeaderParser<R> {
         Ok(u64::from_be_bytes(bytes))
     }
 
+    fn number_32_bit(&mut self) -> io::Result<u64> {
+        self.number(false)
+    }
+
     fn count(&mut self) -> io::Result<u64> {
         self.number(self.version == 5)
     }
 
     fn list_length(&mut self) -> io::Result<u64> {
-        self.number(false)?;
+        self.number_32_bit()?;
         self.count()
     }
 
     fn type_size(&mut self) -> io::Result<u64> {
-        match self.number(false)? {
+        match self.number_32_bit()? {
             1 | 2 | 7 => Ok(1),
             3 | 8 => Ok(2),
             4 | 5 | 9 => Ok(4),

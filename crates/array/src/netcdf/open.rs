@@ -12,7 +12,7 @@ use super::storage::{Layout, Storage};
 use crate::header::Header;
 use crate::other_formats::describe_file;
 use crate::source::{ArraySource, Chunks};
-use crate::store::{SequentialReader, Store};
+use crate::store::{FetchKind, SequentialReader, Store};
 
 /// Storage layouts and chunk tables, keyed by file id and variable index.
 static STORAGE_CACHE: LazyLock<Cache<(u64, usize), Arc<Storage>>> = LazyLock::new(|| Cache::new(32 << 20));
@@ -58,7 +58,7 @@ impl ArraySource for NetCdf {
     }
 
     fn open_variable<'a>(&'a self, index: usize, context: &'a JobContext) -> Result<Box<dyn Chunks + 'a>> {
-        Ok(Box::new(NetCdfChunks::new(&self.store, self.storage(index, context)?, context.uses_libnetcdf())))
+        Ok(Box::new(NetCdfChunks::new(&self.store, self.storage(index, context)?, context.forces_libnetcdf())))
     }
 }
 
@@ -67,22 +67,23 @@ impl ArraySource for NetCdf {
 fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let path = store.path();
     let size = store.version().size;
-    store.require_fetched(searched_ranges(size).into(), false)?;
-    let ranges = store.open()?;
+    store.require_fetched(searched_ranges(size).into(), FetchKind::Metadata)?;
+    let range_reader = store.open()?;
     let mut magic = [0; 4];
-    if ranges.read_at(0, &mut magic).is_err() {
+    if range_reader.read_at(0, &mut magic).is_err() {
         return Err(Error::damaged(path, if size == 0 { "it is empty" } else { "it is truncated" }));
     }
     let mut start = vec![0; size.min(4096) as usize];
-    if let Some(description) = ranges.read_at(0, &mut start).ok().and_then(|()| describe_file(path, &start)) {
+    if let Some(description) = range_reader.read_at(0, &mut start).ok().and_then(|()| describe_file(path, &start)) {
         return Err(Error::OtherFormat { path: path.into(), description });
     }
     match magic {
         [b'C', b'D', b'F', _] if store.is_partial() => {
-            Err(Error::unsupported(path, "NetCDF-3 cannot be read by byte ranges; download the whole file"))
+            Err(Error::unsupported(path, "NetCDF-3 cannot be read by byte range_reader; download the whole file"))
         }
         [b'C', b'D', b'F', version @ (1 | 2 | 5)] => {
-            let after_magic = SequentialReader { ranges: &*ranges, position: magic.len() as u64, end: size };
+            let after_magic =
+                SequentialReader { range_reader: &*range_reader, position: magic.len() as u64, end: size };
             let extents = read_extents(after_magic, version)
                 .map_err(|_| Error::damaged(path, "its header is truncated or corrupt"))?;
             match extents.iter().map(|extent| extent.end).max() {
@@ -98,7 +99,7 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
         [b'P', b'K', 3, 4] | [0x1f, 0x8b, ..] => {
             Err(Error::unsupported(path, "it is a zip or gzip archive; unpack it first"))
         }
-        _ => match would_hang(&*ranges, size) {
+        _ => match would_hang(&*range_reader, size) {
             Ok(false) => Ok(None),
             Ok(true) => Err(Error::damaged(path, "its metadata is corrupt")),
             Err(error) => Err(Error::unreadable(path, error)),

@@ -8,4 +8,4 @@ mod ranges;
 pub use local::LocalFile;
 pub use location::Location;
 pub use partial_file::PartialFile;
-pub use ranges::{RangeReader, SequentialReader, Store};
+pub use ranges::{FetchKind, RangeReader, SequentialReader, Store};

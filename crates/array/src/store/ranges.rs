@@ -6,6 +6,13 @@ use std::path::Path;
 
 use springtime_runtime::{Error, MissingRanges, Result, Version};
 
+/// The reason why bytes are needed. The caller fetches all missing metadata before any array data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FetchKind {
+    Metadata,
+    ArrayData,
+}
+
 /// One version of a file.
 pub trait Store: Send + Sync {
     /// The path that messages show, and that the C libraries open to read the metadata.
@@ -28,11 +35,12 @@ pub trait Store: Send + Sync {
     }
 
     /// Fails with [`Error::NeedsFetch`] if any of the wanted bytes are missing.
-    fn require_fetched(&self, wanted: Vec<Range<u64>>, is_array_data: bool) -> Result<()> {
+    fn require_fetched(&self, wanted: Vec<Range<u64>>, kind: FetchKind) -> Result<()> {
         let ranges = self.missing_ranges(wanted)?;
         if ranges.is_empty() {
             Ok(())
         } else {
+            let is_array_data = kind == FetchKind::ArrayData;
             Err(Error::NeedsFetch(vec![MissingRanges { path: self.path().into(), ranges, is_array_data }]))
         }
     }
@@ -42,12 +50,12 @@ pub trait Store: Send + Sync {
     fn fingerprint(&self) -> Result<String> {
         const BLOCKS: u64 = 16;
         let size = self.version().size;
-        let ranges = self.open()?;
+        let range_reader = self.open()?;
         let mut crc = libdeflater::Crc::new();
         let mut block = vec![0; size.min(4096) as usize];
         for index in 0..BLOCKS {
             let address = (size - block.len() as u64) * index / (BLOCKS - 1);
-            ranges.read_at(address, &mut block).map_err(|error| Error::unreadable(self.path(), error))?;
+            range_reader.read_at(address, &mut block).map_err(|error| Error::unreadable(self.path(), error))?;
             crc.update(&block);
         }
         Ok(format!("{size}-{:08x}", crc.sum()))
@@ -65,7 +73,7 @@ pub trait RangeReader: Send + Sync {
 
 /// Reads from `position` up to `end` through [`Read`], for parsers that need a stream.
 pub struct SequentialReader<'a> {
-    pub ranges: &'a dyn RangeReader,
+    pub range_reader: &'a dyn RangeReader,
     pub position: u64,
     pub end: u64,
 }
@@ -73,7 +81,7 @@ pub struct SequentialReader<'a> {
 impl Read for SequentialReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = (buffer.len() as u64).min(self.end.saturating_sub(self.position)) as usize;
-        self.ranges.read_at(self.position, &mut buffer[..length])?;
+        self.range_reader.read_at(self.position, &mut buffer[..length])?;
         self.position += length as u64;
         Ok(length)
     }

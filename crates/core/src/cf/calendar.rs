@@ -136,6 +136,16 @@ impl Calendar {
         Date { year, month, day: (day - self.month_start(year, month)) as u32 + 1 }
     }
 
+    /// Formats a time as `2000-01-31`.
+    pub fn format_date(self, seconds: i64) -> String {
+        self.format(seconds, false)
+    }
+
+    /// Formats a time as `2000-01-31T06:00:00`.
+    pub fn format_timestamp(self, seconds: i64) -> String {
+        self.format(seconds, true)
+    }
+
     /// Formats a time as `2000-01-31`, or as `2000-01-31T06:00:00` if `with_time` is set.
     pub fn format(self, seconds: i64, with_time: bool) -> String {
         let Date { year, month, day } = self.date_of(seconds);

@@ -64,7 +64,7 @@ impl<'a> CentreReader<'a> {
             let packing = packing.map_err(|reason| {
                 Error::unsupported(file.path(), format!("for the coordinate {}, {reason}", variable.name))
             })?;
-            let chunks = ChunkReader::open(file, index, false, context)?;
+            let chunks = ChunkReader::open(file, index, context)?;
             let space_dimensions = horizontal.positions_in(variable);
             Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, limit })
         };

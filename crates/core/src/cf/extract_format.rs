@@ -20,10 +20,10 @@ pub const EXTRACT_VARIABLE: &str = "values";
 fn source_attributes(segment: &Segment) -> Result<Attributes> {
     let hyperslab = segment.file_hyperslab();
     let selection = format!("{:?}", hyperslab.layers);
-    let signature = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.fingerprint())?;
+    let fingerprint = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.fingerprint())?;
     Ok(Attributes::from_text([
         (VERSION_ATTRIBUTE, FORMAT_VERSION),
-        ("springtime_js_source_sample", &signature),
+        ("springtime_js_source_sample", &fingerprint),
         ("springtime_js_variable", &hyperslab.variable().name),
         ("springtime_js_selection", &selection),
     ]))

@@ -41,7 +41,7 @@ impl Hyperslab {
             _ => self.layers.iter().map(|layer| layer[dimension]).collect(),
         };
         let indices = Vec::from_iter((0..self.variable().shape.len()).map(indices_along));
-        ChunkReader::open(&self.file, self.index, false, context)?.require_box_fetched(&indices)
+        ChunkReader::open(&self.file, self.index, context)?.require_box_fetched(&indices)
     }
 
     /// Returns the position in the variable of a step and a cell, both counted from the start of the box.

@@ -207,7 +207,7 @@ fn in_order_of_time(mut segments: Vec<Segment>) -> Result<(Vec<Segment>, Option<
                     segment.variable().name,
                     segment.file.path().display(),
                     earlier.file.path().display(),
-                    axis.calendar.format(segment.times()[0], true)
+                    axis.calendar.format_timestamp(segment.times()[0])
                 ));
             }
             segment.steps.start += overlapping;
@@ -248,7 +248,7 @@ fn check_joinable(earlier: &Segment, later: &Segment) -> Result<()> {
         ));
     }
     if earlier.times().first() == later.times().first() && earlier.times().last() == later.times().last() {
-        let start = later_axis.calendar.format(later.times()[0], true);
+        let start = later_axis.calendar.format_timestamp(later.times()[0]);
         return unsupported(format!(
             "its times of {name} overlap those of {earlier_path} completely, from {start}. Use only one of the files"
         ));

@@ -51,7 +51,7 @@ pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<O
     };
     for axis in &axes {
         if let Some(pair) = axis.times().windows(2).find(|pair| pair[0] >= pair[1]) {
-            let time_text = axis.calendar.format(pair[1], true);
+            let time_text = axis.calendar.format_timestamp(pair[1]);
             let reason = format!("its times overlap or run backwards at {time_text}. Sort the file by time");
             return Err(Error::unsupported(path, reason));
         }

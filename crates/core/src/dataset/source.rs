@@ -157,7 +157,7 @@ impl Source {
         match (self.timelines().next(), plan.years) {
             (None, Some(requested)) => Ok((requested.first..=requested.last).collect()),
             (Some(timeline), Some(Years { first, last })) if years.is_empty() => {
-                let [from, to] = [timeline.first(), timeline.last()].map(|time| timeline.calendar.format(time, false));
+                let [from, to] = [timeline.first(), timeline.last()].map(|time| timeline.calendar.format_date(time));
                 let advice = if timeline.times.len() == 1 { ". If it is a constant, set step: none" } else { "" };
                 Err(Error::EmptySelection(format!(
                     "The data has no time step in the years {first} to {last}: it runs from {from} to {to}{advice}"

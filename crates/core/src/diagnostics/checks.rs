@@ -139,7 +139,7 @@ fn check_period_alignment(input: &Input, timing: &Timing, resampling: Option<&Re
     let mut messages = Vec::new();
     if let Some(&first) = timing.partial_steps.first() {
         let count = timing.partial_steps.len();
-        let date = calendar.format(first, false);
+        let date = calendar.format_date(first);
         messages.push(format!(
             "According to their time bounds, {count} of the steps of {name} cover only part of {cadence}, but \
              they count as complete. The first is on {date}."

@@ -36,7 +36,7 @@ pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) ->
     header.attributes.set("springtime_js_outside", Attribute::Numbers(NumberType::F64, outside.into()));
     let copier = Copier {
         segment,
-        reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, false, context)?,
+        reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, context)?,
         writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
         target: &spec.stored,
         has_layers: false,

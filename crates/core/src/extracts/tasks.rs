@@ -101,7 +101,7 @@ impl Source {
         let header = extract_header(segment, &task.steps, &task.cells, chunk_shape)?;
         let copier = Copier {
             segment,
-            reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, false, context)?,
+            reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, context)?,
             writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
             target: EXTRACT_VARIABLE,
             has_layers: true,

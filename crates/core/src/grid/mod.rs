@@ -1,9 +1,9 @@
 //! Horizontal grids: detects the kind of grid, crops it to areas, and finds the cells and weights for a point.
 
 mod axis;
-mod coverage;
 mod crs;
 mod detection;
+mod extract_bounds;
 mod index;
 mod lon_lat;
 mod plane;
@@ -19,9 +19,9 @@ mod station_list;
 mod traits;
 
 pub use axis::{Axis, shift_longitude};
-pub use coverage::{Coverage, Extent, first_excluded_centres};
 pub use crs::{Crs, project};
 pub use detection::resolve_grid;
+pub use extract_bounds::{ExtractBounds, SpatialExtent, first_excluded_centres};
 pub use plane::Plane;
 pub use point::Point;
 pub use resolved::ResolvedGrid;

@@ -149,7 +149,7 @@ impl Scattered {
     /// cell at an edge of the grid.
     fn is_in_cell(&self, point: Point, cell @ Position { x, y }: Position) -> bool {
         let neighbours = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
-        if self.has_neighbours()
+        if !self.is_station_list()
             && self.uncropped.seam.is_none_or(|seam| x != seam && x != seam + 1)
             && neighbours.into_iter().all(|(x, y)| self.uncropped.centres.get(Position { x, y }).is_some())
         {
@@ -158,7 +158,7 @@ impl Scattered {
         let km = point.km_to(self.centre(cell));
         let max_spacing = self.spacing_km(cell).into_iter().flatten().reduce(f64::max);
         km <= max_spacing.unwrap_or(STATION_RADIUS_KM)
-            && (!self.has_neighbours() || self.find_quad(point, cell).is_none_or(|(_, overshoot)| overshoot <= 0.501))
+            && (self.is_station_list() || self.find_quad(point, cell).is_none_or(|(_, overshoot)| overshoot <= 0.501))
     }
 }
 
@@ -234,7 +234,7 @@ impl Grid for Scattered {
             .map_or(Footprint::single(nearest), |(corners, _)| corners.restricted_to(self, nearest))
     }
 
-    fn has_neighbours(&self) -> bool {
-        !self.uncropped.is_list
+    fn is_station_list(&self) -> bool {
+        self.uncropped.is_list
     }
 }

@@ -52,5 +52,5 @@ pub fn with_stations(
     };
     let mut hasher = DefaultHasher::new();
     (all.identity, is_selected).hash(&mut hasher);
-    station_list(centres, horizontal, hasher.finish(), &Workers::parallel_if(false, context)?)
+    station_list(centres, horizontal, hasher.finish(), &Workers::single_threaded(context))
 }

@@ -99,9 +99,9 @@ pub trait Grid: Send + Sync {
     /// The four cells around a point, with their bilinear weights. `nearest` is the point's nearest cell.
     fn bilinear_footprint(&self, point: Point, nearest: Position) -> Footprint;
 
-    /// Whether cells with adjacent indices are neighbours on the ground. False for a list of stations.
-    fn has_neighbours(&self) -> bool {
-        true
+    /// Whether the cells are scattered stations, so that adjacent indices are not neighbours on the ground.
+    fn is_station_list(&self) -> bool {
+        false
     }
 
     /// The longitude and latitude axes. `None` for other kinds of grid.
@@ -128,7 +128,7 @@ pub trait Grid: Send + Sync {
         ];
         let centre = self.centre(Position { x, y });
         neighbours.map(|neighbour| {
-            Some(centre.km_to(self.centre(neighbour?))).filter(|&km| km > 0.0 && self.has_neighbours())
+            Some(centre.km_to(self.centre(neighbour?))).filter(|&km| km > 0.0 && !self.is_station_list())
         })
     }
 }

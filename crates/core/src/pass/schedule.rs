@@ -107,7 +107,7 @@ impl<'a> Schedule<'a> {
                 let positions = self.slice_tasks(index).flat_map(|task| {
                     (0..hyperslab.layers.len()).map(move |layer| self.position(&task, layer, task.span.start))
                 });
-                let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, false, context);
+                let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, context);
                 to_fetch.defer(reader.and_then(|reader| reader.require_fetched(positions)))?;
             }
         }

@@ -187,7 +187,7 @@ impl<'a> SlabReader<'a> {
 
     fn open(&self, time_slice: usize) -> Result<ChunkReader<'a>> {
         let Hyperslab { file, index, .. } = self.hyperslab(time_slice);
-        ChunkReader::open(file, *index, self.reading.caches_chunks, self.reading.context)
+        ChunkReader::open_with_cache(file, *index, self.reading.caches_chunks, self.reading.context)
     }
 
     fn choose_tasks(&mut self) {

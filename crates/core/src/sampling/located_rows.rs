@@ -41,7 +41,7 @@ impl<'a> LocatedRows<'a> {
         heights: Option<&Heights>,
         context: &'a JobContext,
     ) -> Result<Self> {
-        if rows.bilinear && !grids.distinct.iter().all(|grid| grid.has_neighbours()) {
+        if rows.bilinear && grids.distinct.iter().any(|grid| grid.is_station_list()) {
             let name = input.name();
             return Err(Error::BadRequest(format!(
                 "interpolation: bilinear needs a grid, but {name} has values only for a list of places"

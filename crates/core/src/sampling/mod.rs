@@ -8,6 +8,6 @@ mod row_groups;
 mod table_places;
 
 pub use located_rows::row_point;
-pub use places::{Located, PlaceKind, PlaceStatus};
+pub use places::{Located, PlaceSeverity, PlaceStatus};
 pub use row_groups::SharedRows;
 pub use table_places::TablePlaces;

@@ -19,26 +19,26 @@ impl PlaceStatus {
     /// The row has no valid height for the height correction.
     pub const NO_HEIGHT: u8 = 32;
 
-    pub fn kind(status: u8) -> PlaceKind {
+    pub fn severity(status: u8) -> PlaceSeverity {
         match status {
-            _ if status & (Self::OUTSIDE | Self::TOO_FAR) != 0 => PlaceKind::Far,
-            _ if status & (Self::EMPTY | Self::NO_HEIGHT) != 0 => PlaceKind::Empty,
-            _ if status & Self::MOVED != 0 => PlaceKind::Moved,
-            _ => PlaceKind::Fine,
+            _ if status & (Self::OUTSIDE | Self::TOO_FAR) != 0 => PlaceSeverity::Far,
+            _ if status & (Self::EMPTY | Self::NO_HEIGHT) != 0 => PlaceSeverity::Empty,
+            _ if status & Self::MOVED != 0 => PlaceSeverity::Moved,
+            _ => PlaceSeverity::Fine,
         }
     }
 }
 
 /// The most severe problem with a place. The variants are in order of increasing severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PlaceKind {
+pub enum PlaceSeverity {
     Fine,
     Moved,
     Empty,
     Far,
 }
 
-impl PlaceKind {
+impl PlaceSeverity {
     /// The name of each variant, in order.
     pub const NAMES: [&str; 4] = ["fine", "moved", "empty", "far"];
 }
@@ -59,7 +59,7 @@ impl<'a> Located<'a> {
             let status = match max_km {
                 Some(limit) if point.km_to(grid.centre(position)) > limit => PlaceStatus::TOO_FAR,
                 // For stations, the user's distance limit replaces the default radius.
-                Some(_) if !grid.has_neighbours() => 0,
+                Some(_) if grid.is_station_list() => 0,
                 _ if !is_inside => PlaceStatus::OUTSIDE,
                 _ => 0,
             };

@@ -10,4 +10,4 @@ pub use periods::{Period, Resampling, labels, resamplings};
 pub use spans::{Span, window_span};
 pub use suitability::check_feature;
 pub use windows::{WindowCounts, WindowPlanner};
-pub use years_needed::{WindowExtent, window_extents};
+pub use years_needed::{WindowTimeExtent, window_extents};

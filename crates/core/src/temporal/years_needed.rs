@@ -11,7 +11,7 @@ use crate::request::Feature;
 
 /// The extent of a feature's windows for all rows of one year.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct WindowExtent {
+pub struct WindowTimeExtent {
     /// The year of the rows.
     pub year: i32,
     /// The earliest day of any window, or 1 January of `year` if that is earlier.
@@ -22,7 +22,7 @@ pub struct WindowExtent {
 
 /// For each feature, the extents that reach outside their year, in the real calendar.
 /// `years` and each column of `days` have a value for each row.
-pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Vec<WindowExtent>> {
+pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Vec<WindowTimeExtent>> {
     // Features that use the same columns of days share one loop over the rows, because there may be millions of rows.
     let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();
     let extents = |feature: &Feature| {
@@ -38,7 +38,7 @@ pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> V
     features.iter().map(extents).collect()
 }
 
-fn feature_extents(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])>) -> Vec<WindowExtent> {
+fn feature_extents(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])>) -> Vec<WindowTimeExtent> {
     let calendar = Calendar::Proleptic;
     let mut by_year = BTreeMap::new();
     for (year, row_days) in rows {
@@ -49,7 +49,7 @@ fn feature_extents(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])
             *extent = extent.start.min(days.start)..extent.end.max(days.end);
         }
     }
-    let extent = |(year, days): (i32, Range<i64>)| WindowExtent {
+    let extent = |(year, days): (i32, Range<i64>)| WindowTimeExtent {
         year,
         first: calendar.date_of(days.start * DAY),
         last_year: calendar.year_of((days.end - 1) * DAY),

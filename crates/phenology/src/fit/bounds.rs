@@ -54,7 +54,7 @@ impl Bound {
     }
 
     /// Whether `value` is so close to a bound that a better value may lie beyond it.
-    pub fn is_near_limit(self, value: f64) -> bool {
+    pub fn is_near_bound(self, value: f64) -> bool {
         let is_near = match self.high - self.low {
             width if width.is_finite() => value <= self.value_at(0.005) || value >= self.value_at(0.995),
             _ => value <= self.low || value >= self.high,

@@ -4,9 +4,9 @@ import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
 import { errorMessage, hasCode, SpringtimeError } from "../../../basics/errors.js";
 import { statIfExists } from "../../../files/find.js";
-import { checkOriginal } from "./check-original.js";
 import type { CacheInventory } from "./inventory.js";
-import { recordLocalVersion } from "./source-notes.js";
+import { findOriginalProblem } from "./original-problem.js";
+import { recordLocalFileVersion } from "./source-notes.js";
 import { type Original, writeExtract } from "./write-extract.js";
 
 /** Says what to do with an original once it is on disk. */
@@ -18,12 +18,12 @@ export interface RetentionPolicy {
 
 /** Suggests `minimize_cache` if the request needs less than half of the years that will be downloaded. */
 export function suggestMinimizeCache(inventories: readonly CacheInventory[], context: Context): void {
-  const files = inventories.flatMap(({ missingYearsByFile, search }) =>
-    [...missingYearsByFile.values()].map((years) => ({ years, search })),
+  const files = inventories.flatMap(({ missingYearsByFile, scope }) =>
+    [...missingYearsByFile.values()].map((years) => ({ years, scope })),
   );
   const neededYears = files.reduce((sum, { years }) => sum + years.length, 0);
   const downloadedYears = files.reduce(
-    (sum, { years: [year = 0], search }) => sum + search.variableFiles.periodLength(year),
+    (sum, { years: [year = 0], scope }) => sum + scope.variableFiles.yearsInFile(year),
     0,
   );
   if (neededYears >= downloadedYears / 2) return;
@@ -33,13 +33,13 @@ export function suggestMinimizeCache(inventories: readonly CacheInventory[], con
   );
 }
 
-/** Downloads the missing period files. If the server does not have one, downloads the file of all years instead. */
+/** Downloads the missing year-range files. If the server does not have one, downloads the file of all years instead. */
 export async function downloadMissing(
   inventory: CacheInventory,
   policy: RetentionPolicy,
   parentContext: Context,
 ): Promise<void> {
-  const { allYearsFile } = inventory.search.variableFiles;
+  const { allYearsFile } = inventory.scope.variableFiles;
   let notFoundError: Error | undefined;
   await runAllOrCancel(parentContext, [...inventory.missingYearsByFile], ([name, years], context) =>
     downloadOriginal(inventory, name, years, policy, context).catch((error: Error) => {
@@ -65,21 +65,21 @@ async function downloadOriginal(
   context: Context,
 ): Promise<void> {
   const { downloadOnce } = await import("../../../http/download.js");
-  const { variableFiles, folders } = inventory.search;
+  const { variableFiles, folders } = inventory.scope;
   const path = inventory.originalPath(name);
   const isCached = (): boolean => !inventory.missingYears.some((year) => years.includes(year));
-  const extractAndDiscard = async (temporary: string): Promise<void> => {
-    await recordLocalVersion(folders, { name, path: temporary });
+  const extractFromTemporary = async (temporary: string): Promise<void> => {
+    await recordLocalFileVersion(folders, { name, path: temporary });
     await extractYears(inventory, { name, path: temporary }, years, context);
   };
   await downloadOnce(variableFiles.url(name), path, context, {
-    validate: (file) => checkOriginal(file, variableFiles, context),
+    validate: (file) => findOriginalProblem(file, variableFiles, context),
     isNeeded: async () => {
       if (policy.discardsDownloads) await inventory.findExtractsAgain();
-      return !isCached() && (await checkOriginal(path, variableFiles, context)) !== undefined;
+      return !isCached() && (await findOriginalProblem(path, variableFiles, context)) !== undefined;
     },
     // If a corrupt file is already in the cache, replace it with the download instead of discarding the download.
-    consume: policy.discardsDownloads && !statIfExists(path) ? extractAndDiscard : undefined,
+    consume: policy.discardsDownloads && !statIfExists(path) ? extractFromTemporary : undefined,
   });
   if (isCached()) return;
   for (const year of years) inventory.originals.set(year, name);
@@ -88,7 +88,7 @@ async function downloadOriginal(
 
 /** Writes extracts of the cached originals. Unless `isRequired` is set, a failed write is only a warning. */
 export async function extractCached(inventory: CacheInventory, isRequired: boolean): Promise<void> {
-  const { context } = inventory.search;
+  const { context } = inventory.scope;
   for (const name of new Set(inventory.originals.values())) {
     const years = inventory.years.filter((year) => inventory.originals.get(year) === name);
     await extractYears(inventory, { name, path: inventory.originalPath(name) }, years, context).catch(
@@ -108,6 +108,6 @@ async function extractYears(
   context: Context,
 ): Promise<void> {
   for (const yearRange of inventory.yearRangesToExtract(years)) {
-    inventory.addExtract(yearRange, await writeExtract({ ...inventory.search, context }, source, yearRange));
+    inventory.addExtract(yearRange, await writeExtract({ ...inventory.scope, context }, source, yearRange));
   }
 }

@@ -8,7 +8,7 @@ import { NOT_CACHED, warnOfMissingWindowYears } from "../../../engine/window-yea
 import { listFolder } from "../../../files/find.js";
 import { prefetchHeaders } from "../../../files/inspect.js";
 import { restartIfRemoteChanged } from "../../../http/remote-changed.js";
-import type { Extent, FileSpec } from "../../../native/addon.js";
+import type { FileSpec, SpatialExtent } from "../../../native/addon.js";
 import type { RetentionPolicy } from "./download.js";
 import { yearFilterFromName } from "./find-extracts.js";
 import { CacheInventory } from "./inventory.js";
@@ -19,7 +19,7 @@ import { findNeededYears, type VariableRequest } from "./years.js";
 interface CacheRequest {
   readonly folders: CacheFolders;
   readonly variableRequests: readonly VariableRequest[];
-  readonly extent: Extent;
+  readonly extent: SpatialExtent;
   readonly mode: FetchMode;
   /** Keeps only the extracts, and discards the originals that were downloaded to make them. */
   readonly minimizeCache: boolean;
@@ -39,7 +39,7 @@ export function ensureCached(request: CacheRequest, context: Context): Promise<C
 async function tryEnsureCached(request: CacheRequest, context: Context): Promise<CachedFiles> {
   const { folders, variableRequests, extent, mode, minimizeCache } = request;
   const listing = listCache(folders);
-  const coverages: CacheDependencies["coverages"] = [];
+  const checkedBounds: CacheDependencies["checkedBounds"] = [];
   const inventories = variableRequests.map((variableRequest) => {
     const years = findNeededYears(variableRequest, mode === "extracts" && !minimizeCache);
     return new CacheInventory(
@@ -50,7 +50,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
         folders,
         listing,
         context,
-        coverages,
+        checkedBounds,
       },
       years,
     );
@@ -91,7 +91,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
     unopenedYears: inventories.flatMap(({ unneededYears }) => unneededYears),
     dependencies: {
       paths: [...watchedPaths(folders.main, listing.main), ...watchedPaths(folders.extracts, listing.extracts)],
-      coverages,
+      checkedBounds,
     },
   };
 }
@@ -106,7 +106,7 @@ export async function preloadHeaders(
   const extracts = listFolder(folders.extracts);
   const paths = filesByVariable.map((variableFiles) => {
     const extract = extracts.find((name) => yearFilterFromName(name, variableFiles)(year));
-    return extract ? join(folders.extracts, extract) : join(folders.main, variableFiles.periodFile(year));
+    return extract ? join(folders.extracts, extract) : join(folders.main, variableFiles.yearRangeFile(year));
   });
   await prefetchHeaders(paths, context);
 }
@@ -127,7 +127,7 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
   if (!originalsFirst) await inventory.findOriginals();
   if (request.mode === "extracts") await inventory.findExtractsAgain();
 
-  const { context } = inventory.search;
+  const { context } = inventory.scope;
   const willFail = context.settings.offline && inventory.missingYears.length > 0;
   if (willFail || inventory.years.every((year) => inventory.extracts.has(year))) return;
   for (const { message } of inventory.fileErrors)
@@ -144,7 +144,7 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
 function offlineErrors(inventory: CacheInventory): SpringtimeError[] {
   const [fileError] = inventory.fileErrors;
   return [...inventory.missingYearsByFile.keys()].map((name) => {
-    const url = inventory.search.variableFiles.url(name);
+    const url = inventory.scope.variableFiles.url(name);
     const advice = `Download ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
     if (fileError) return new SpringtimeError("BAD_FILE", `${fileError.message} ${advice}`, fileError);
     return new SpringtimeError("OFFLINE", `${name} is not in the cache, and offline mode is on. ${advice}`);

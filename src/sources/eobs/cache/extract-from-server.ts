@@ -12,9 +12,9 @@ import { RemoteChangedError } from "../../../http/remote-changed.js";
 import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../../../http/remote-file.js";
 import { addon } from "../../../native/addon.js";
 import { runJob } from "../../../native/jobs.js";
-import { checkOriginal } from "./check-original.js";
 import type { CacheInventory } from "./inventory.js";
-import { recordRemoteVersion } from "./source-notes.js";
+import { findOriginalProblem } from "./original-problem.js";
+import { recordRemoteFileVersion } from "./source-notes.js";
 import { extractSpec, writeExtract } from "./write-extract.js";
 
 /** Extracts are kept short, so that one can be written while the bytes of the next are fetched. */
@@ -37,15 +37,15 @@ interface SubsetPlan extends SubsetRequest {
  * file is needed. The caller then downloads the whole file.
  */
 export async function extractFromServer(inventories: readonly CacheInventory[], context: Context): Promise<void> {
-  const periodRequests = inventories.flatMap((inventory) =>
+  const yearRangeRequests = inventories.flatMap((inventory) =>
     [...inventory.missingYearsByFile].map(([name, years]) => ({ inventory, name, years })),
   );
-  const notOnServer = await fetchSubsets(periodRequests, context);
+  const notOnServer = await fetchSubsets(yearRangeRequests, context);
   const allYearsRequests = inventories.map((inventory) => {
     const years = notOnServer
       .flatMap((request) => (request.inventory === inventory ? request.years : []))
       .sort((a, b) => a - b);
-    return { inventory, name: inventory.search.variableFiles.allYearsFile, years };
+    return { inventory, name: inventory.scope.variableFiles.allYearsFile, years };
   });
   await fetchSubsets(
     allYearsRequests.filter(({ years }) => years.length > 0),
@@ -92,7 +92,7 @@ async function planSubset(
   pool: ConnectionPool,
 ): Promise<SubsetPlan | undefined> {
   const { inventory, name } = request;
-  const { variableFiles, folders, context } = inventory.search;
+  const { variableFiles, folders, context } = inventory.scope;
   let file = RemoteFile.cached(basePath, pool);
   if (file?.note.url !== variableFiles.url(name)) {
     const { note, firstBytes } = await probe(variableFiles.url(name), pool);
@@ -109,7 +109,7 @@ async function planSubset(
   )
     return file.remove().then(() => undefined);
   // If the file has changed, start again: the extracts found for other years may come from its older version.
-  if (await recordRemoteVersion(folders, name, file.note)) throw new RemoteChangedError(file.note.url);
+  if (await recordRemoteFileVersion(folders, name, file.note)) throw new RemoteChangedError(file.note.url);
   return { ...request, file, extracts };
 }
 
@@ -120,12 +120,12 @@ async function planExtracts(
 ): Promise<SubsetPlan["extracts"] | undefined> {
   let problem: Error | undefined;
   const check = async (): Promise<void> => {
-    problem = await checkOriginal(file.path, inventory.search.variableFiles, context);
+    problem = await findOriginalProblem(file.path, inventory.scope.variableFiles, context);
   };
   if (!(await file.missingValueRanges(check)) || problem) return undefined;
   const extracts: SubsetPlan["extracts"] = [];
   for (const yearRange of inventory.yearRangesToExtract(years, MAX_YEARS_PER_EXTRACT)) {
-    const spec = extractSpec(inventory.search, file.path, yearRange);
+    const spec = extractSpec(inventory.scope, file.path, yearRange);
     const ranges = await file.missingValueRanges(() =>
       runJob(context, (job, done) => addon().checkExtract(spec, job, done)),
     );
@@ -162,7 +162,7 @@ async function writeRemoteExtract(
   try {
     inventory.addExtract(
       years,
-      await writeExtract(inventory.search, { name, path: file.path, remote: file.note }, years),
+      await writeExtract(inventory.scope, { name, path: file.path, remote: file.note }, years),
     );
   } catch (error) {
     if (!hasCode(error, "BAD_FILE")) throw error;

@@ -5,9 +5,9 @@ import { hasCode } from "../../../basics/errors.js";
 import { statIfExists } from "../../../files/find.js";
 import { inspectFile } from "../../../files/inspect.js";
 import { type FileVersion, isSameVersion, localVersion } from "../../../files/version.js";
-import { addon, type Coverage, type FileInfo, type GridInfo } from "../../../native/addon.js";
+import { addon, type ExtractBounds, type FileInfo, type GridInfo } from "../../../native/addon.js";
 import { callNative } from "../../../native/jobs.js";
-import type { CacheFolders, CacheSearch, EOBSVariableFiles, Extract } from "./layout.js";
+import type { CacheFolders, CacheScope, EOBSVariableFiles, Extract } from "./layout.js";
 
 /**
  * The format versions of our extracts (see docs/cache-files.md). `partial` marks an extract that starts within a year,
@@ -58,63 +58,63 @@ export function yearFilterFromName(name: string, { prefix, suffix }: EOBSVariabl
 }
 
 export async function findExtracts(
-  search: CacheSearch,
+  scope: CacheScope,
   years: readonly number[],
-  includeSpringtime: boolean,
+  { includePython }: { includePython: boolean },
 ): Promise<FoundExtracts> {
-  const { variableFiles, folders, listing } = search;
+  const { variableFiles, folders, listing } = scope;
   const found: FoundExtracts = { paths: new Map(), fileErrors: [], staleExtracts: [] };
   const candidates = [
     ...listing.extracts.map((name) => ({ name, folder: folders.extracts, read: readOurExtract })),
-    ...(includeSpringtime ? listing.main : []).map((name) => ({
+    ...(includePython ? listing.main : []).map((name) => ({
       name,
       folder: folders.main,
-      read: readSpringtimeExtract,
+      read: readPythonExtract,
     })),
   ];
   for (const { name, folder, read } of candidates) {
     const remainingYears = years
       .filter(yearFilterFromName(name, variableFiles))
       .filter((year) => !found.paths.has(year));
-    if (remainingYears[0] === undefined || name === variableFiles.periodFile(remainingYears[0])) continue;
+    if (remainingYears[0] === undefined || name === variableFiles.yearRangeFile(remainingYears[0])) continue;
 
     const path = join(folder, name);
-    const info = await inspectFile(path, search.context).catch((error: Error) => {
+    const info = await inspectFile(path, scope.context).catch((error: Error) => {
       if (hasCode(error, "BAD_FILE", "UNSUPPORTED_FILE", "FILE_UNREADABLE")) found.fileErrors.push(error);
       else if (!hasCode(error, "FILE_NOT_FOUND")) throw error;
     });
     const variable = info?.variables.find((variable) => variable.name === variableFiles.stored);
     if (variable?.problem) found.fileErrors.push(new Error(variable.problem));
-    const extract = info && variable?.grid && read(search, info, variable.grid, path);
+    const extract = info && variable?.grid && read(scope, info, variable.grid, path);
     if (!extract) continue;
-    const covers = callNative(() => addon().covers(extract.coverage, search.extent));
-    search.coverages.push([extract.coverage, covers]);
+    const covers = callNative(() => addon().covers(extract.bounds, scope.extent));
+    scope.checkedBounds.push([extract.bounds, covers]);
     if (!covers) continue;
     if (!extract.isCurrent()) found.staleExtracts.push(path);
-    else for (const year of remainingYears) if (hasYear(extract, year, search)) found.paths.set(year, path);
+    else for (const year of remainingYears) if (hasYear(extract, year, scope)) found.paths.set(year, path);
   }
   return found;
 }
 
-function hasYear({ years: [first, last], from }: Extract, year: number, { partialYears }: CacheSearch): boolean {
+function hasYear({ years: [first, last], from }: Extract, year: number, { partialYears }: CacheScope): boolean {
   return year <= last && (year === first && from ? from <= (partialYears.get(year) ?? "01-01") : year >= first);
 }
 
-export function outerCellCentres({ longitude, latitude }: GridInfo): Coverage["inside"] {
+export function outerCellCentres({ longitude, latitude }: GridInfo): ExtractBounds["inside"] {
   return [longitude.low, latitude.low, longitude.high, latitude.high];
 }
 
-function readSpringtimeExtract(
-  { variableFiles }: CacheSearch,
+function readPythonExtract(
+  { variableFiles }: CacheScope,
   info: FileInfo,
   grid: GridInfo,
   path: string,
 ): Extract | undefined {
-  return variableFiles.readSpringtimeExtract(path, info, grid);
+  return variableFiles.readPythonExtract(path, info, grid);
 }
 
 function readOurExtract(
-  { variableFiles, folders, listing }: CacheSearch,
+  { variableFiles, folders, listing }: CacheScope,
   info: FileInfo,
   grid: GridInfo,
 ): Extract | undefined {
@@ -123,7 +123,7 @@ function readOurExtract(
   const source = String(attribute("source"));
   const outside = attribute("outside");
   const [first = 0, last = 0] = String(attribute("years")).split("-").map(Number);
-  const isFromThisVariable = source === variableFiles.allYearsFile || source === variableFiles.periodFile(first);
+  const isFromThisVariable = source === variableFiles.allYearsFile || source === variableFiles.yearRangeFile(first);
   const isKnownFormat = Object.values<unknown>(EXTRACT_FORMATS).includes(attribute("extract"));
   if (!isKnownFormat || !isFromThisVariable || !Array.isArray(outside) || outside.length !== 4) return undefined;
 
@@ -142,10 +142,10 @@ function readOurExtract(
   const bbox = String(attribute("bbox"))
     .match(/[^[\],]+/g)
     ?.map(Number);
-  const coverage = {
+  const bounds = {
     inside: outerCellCentres(grid),
     outside,
     requestedArea: bbox?.length === 4 ? bbox : undefined,
-  } as Coverage;
-  return { coverage, years: [first, last], from: attribute("from")?.toString(), isCurrent };
+  } as ExtractBounds;
+  return { bounds, years: [first, last], from: attribute("from")?.toString(), isCurrent };
 }

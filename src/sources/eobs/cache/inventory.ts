@@ -2,9 +2,9 @@
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
 import type { FileSpec } from "../../../native/addon.js";
-import { checkOriginal } from "./check-original.js";
 import { findExtracts } from "./find-extracts.js";
-import { type CacheSearch, listCache } from "./layout.js";
+import { type CacheScope, listCache } from "./layout.js";
+import { findOriginalProblem } from "./original-problem.js";
 import type { NeededYears } from "./years.js";
 
 /** A placeholder year for elevation, which has no time axis. */
@@ -13,7 +13,7 @@ const EARLIEST_YEAR = 0;
 const LATEST_YEAR = 9999;
 
 export class CacheInventory {
-  readonly search: CacheSearch;
+  readonly scope: CacheScope;
   readonly hasTime: boolean;
   years: readonly number[];
   readonly #optionalYears: readonly number[];
@@ -28,8 +28,8 @@ export class CacheInventory {
   /** The paths of extracts that cover the request, but whose original has changed. */
   readonly staleExtracts: string[] = [];
 
-  constructor(search: CacheSearch, { needed, optional, unneeded }: NeededYears) {
-    this.search = search;
+  constructor(scope: CacheScope, { needed, optional, unneeded }: NeededYears) {
+    this.scope = scope;
     this.hasTime = needed !== undefined;
     this.years = needed ?? [NO_YEAR];
     this.unneededYears = unneeded;
@@ -49,34 +49,34 @@ export class CacheInventory {
 
   /** The missing years, grouped by the name of the smallest original that contains them. */
   get missingYearsByFile(): Map<string, number[]> {
-    const { variableFiles } = this.search;
+    const { variableFiles } = this.scope;
     const byFile = new Map<string, number[]>();
     for (const year of this.missingYears) {
-      const name = this.hasTime ? variableFiles.periodFile(year) : variableFiles.allYearsFile;
+      const name = this.hasTime ? variableFiles.yearRangeFile(year) : variableFiles.allYearsFile;
       byFile.set(name, [...(byFile.get(name) ?? []), year]);
     }
     return byFile;
   }
 
   originalPath(original: string): string {
-    return join(this.search.folders.main, original);
+    return join(this.scope.folders.main, original);
   }
 
   async findOriginals(): Promise<void> {
-    const { variableFiles, listing, context } = this.search;
+    const { variableFiles, listing, context } = this.scope;
     for (const [name, years] of new Map([
       [variableFiles.allYearsFile, this.missingYears],
       ...this.missingYearsByFile,
     ])) {
       if (!listing.main.includes(name) || !this.missingYears.some((year) => years.includes(year))) continue;
-      const problem = await checkOriginal(this.originalPath(name), variableFiles, context);
+      const problem = await findOriginalProblem(this.originalPath(name), variableFiles, context);
       if (!problem) for (const year of years) this.originals.set(year, name);
       else if (!hasCode(problem, "FILE_NOT_FOUND")) this.fileErrors.push(problem);
     }
   }
 
-  async findExtracts(includeSpringtime: boolean): Promise<void> {
-    const { paths, fileErrors, staleExtracts } = await findExtracts(this.search, this.missingYears, includeSpringtime);
+  async findExtracts(includePython: boolean): Promise<void> {
+    const { paths, fileErrors, staleExtracts } = await findExtracts(this.scope, this.missingYears, { includePython });
     for (const [year, path] of paths) this.extracts.set(year, path);
     this.fileErrors.push(...fileErrors);
     this.staleExtracts.push(...staleExtracts);
@@ -84,8 +84,8 @@ export class CacheInventory {
 
   /** Lists the cache again and searches it for the missing years, because another process may have added extracts. */
   async findExtractsAgain(): Promise<void> {
-    const search = { ...this.search, listing: listCache(this.search.folders) };
-    for (const [year, path] of (await findExtracts(search, this.missingYears, true)).paths)
+    const scope = { ...this.scope, listing: listCache(this.scope.folders) };
+    for (const [year, path] of (await findExtracts(scope, this.missingYears, { includePython: true })).paths)
       this.extracts.set(year, path);
   }
 
@@ -97,7 +97,7 @@ export class CacheInventory {
     const ranges: [number, number][] = [];
     for (const year of years.filter((year) => !this.extracts.has(year))) {
       const current = ranges.at(-1);
-      if (current?.[1] === year - 1 && !this.search.partialYears.has(year) && year - current[0] < maxYears)
+      if (current?.[1] === year - 1 && !this.scope.partialYears.has(year) && year - current[0] < maxYears)
         current[1] = year;
       else ranges.push([year, year]);
     }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Context } from "../../../basics/context.js";
 import type { CacheDependencies } from "../../../engine/definition.js";
 import { listFolder } from "../../../files/find.js";
-import type { Coverage, Extent, FileInfo, GridInfo } from "../../../native/addon.js";
+import type { ExtractBounds, FileInfo, GridInfo, SpatialExtent } from "../../../native/addon.js";
 import type { YearRange } from "../../../recipe/options/types.js";
 
 /** The files of one E-OBS variable, for one product type, resolution and version. */
@@ -16,16 +16,16 @@ export interface EOBSVariableFiles {
   /** The name of the original that contains every year. */
   readonly allYearsFile: string;
   /** Returns the name of the smaller original that contains `year`. E-OBS has one for about every 15 years. */
-  periodFile(year: number): string;
-  /** Returns the number of years in that period file. */
-  periodLength(year: number): number;
+  yearRangeFile(year: number): string;
+  /** Returns the number of years in that year-range file. */
+  yearsInFile(year: number): number;
   url(file: string): string;
   /** Describes an extract that springtime wrote. Returns undefined if the extract is not usable. */
-  readSpringtimeExtract(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
+  readPythonExtract(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
 }
 
 export interface Extract {
-  readonly coverage: Coverage;
+  readonly bounds: ExtractBounds;
   readonly years: YearRange;
   /** The first day, as `MM-DD`, if the extract contains only the end of its first year. */
   readonly from?: string;
@@ -57,14 +57,14 @@ export function listCache(folders: CacheFolders): CacheListing {
 }
 
 /** The data that a request needs of one variable, and the cache in which to look for it. */
-export interface CacheSearch {
+export interface CacheScope {
   readonly variableFiles: EOBSVariableFiles;
-  readonly extent: Extent;
+  readonly extent: SpatialExtent;
   /** Maps each year of which only the end is needed to its first needed day, as `MM-DD`. */
   readonly partialYears: ReadonlyMap<number, string>;
   readonly folders: CacheFolders;
   readonly listing: CacheListing;
   readonly context: Context;
-  /** Collects the coverage of each extract that the search considers, and whether it covers the request. */
-  readonly coverages: CacheDependencies["coverages"];
+  /** Collects the bounds of each extract that the search considers, and whether it covers the request. */
+  readonly checkedBounds: CacheDependencies["checkedBounds"];
 }

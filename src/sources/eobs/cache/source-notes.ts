@@ -13,7 +13,7 @@ function writeVersionNote(folders: CacheFolders, name: string, version: FileVers
 }
 
 /** Records the version of an original on disk. Call this before removing the file. */
-export async function recordLocalVersion(
+export async function recordLocalFileVersion(
   folders: CacheFolders,
   { name, path }: { name: string; path: string },
 ): Promise<void> {
@@ -26,7 +26,7 @@ export function remoteVersion({ size, etag, lastModified }: SourceNote): FileVer
 }
 
 /** Records the version of an original on the server. Returns true if a different version was recorded before. */
-export async function recordRemoteVersion(folders: CacheFolders, name: string, note: SourceNote): Promise<boolean> {
+export async function recordRemoteFileVersion(folders: CacheFolders, name: string, note: SourceNote): Promise<boolean> {
   const recorded = readSourceVersion(folders, name);
   const current = remoteVersion(note);
   const hasChanged = recorded !== undefined && !isSameVersion(recorded, current);

@@ -10,10 +10,10 @@ const CHECK_INTERVAL_MS = 500;
 /** Returns a function that throws if an original has changed. Removing an original does not affect its extracts. */
 export function watchOriginals(inventories: readonly CacheInventory[]): () => void {
   const paths = inventories.flatMap((inventory) => {
-    const { periodFile, allYearsFile } = inventory.search.variableFiles;
-    const names = [...inventory.extracts.keys()].flatMap((year) => [periodFile(year), allYearsFile]);
+    const { yearRangeFile, allYearsFile } = inventory.scope.variableFiles;
+    const names = [...inventory.extracts.keys()].flatMap((year) => [yearRangeFile(year), allYearsFile]);
     return names
-      .filter((name) => inventory.search.listing.main.includes(name))
+      .filter((name) => inventory.scope.listing.main.includes(name))
       .map((name) => inventory.originalPath(name));
   });
   const originals = [...new Set(paths)].map((path) => ({ path, before: statIfExists(path) }));

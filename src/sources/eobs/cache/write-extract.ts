@@ -9,7 +9,7 @@ import { sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
 import { addon, type ExtractSpec } from "../../../native/addon.js";
 import { EXTRACT_FORMATS, findExtracts, formatSample } from "./find-extracts.js";
-import { type CacheSearch, listCache } from "./layout.js";
+import { type CacheScope, listCache } from "./layout.js";
 import { remoteVersion } from "./source-notes.js";
 
 /** An original's file name on the server, and its current path on disk. */
@@ -21,7 +21,7 @@ export interface Original {
 }
 
 export function extractSpec(
-  { variableFiles, extent, partialYears }: CacheSearch,
+  { variableFiles, extent, partialYears }: CacheScope,
   source: string,
   years: [number, number],
 ): ExtractSpec {
@@ -37,10 +37,10 @@ export function extractSpec(
 }
 
 /** Writes an extract of the search's area and `years`, unless another process just did. Returns its path. */
-export async function writeExtract(search: CacheSearch, source: Original, years: [number, number]): Promise<string> {
-  const { variableFiles, folders, context } = search;
-  const { area } = search.extent;
-  const from = search.partialYears.get(years[0]);
+export async function writeExtract(scope: CacheScope, source: Original, years: [number, number]): Promise<string> {
+  const { variableFiles, folders, context } = scope;
+  const { area } = scope.extent;
+  const from = scope.partialYears.get(years[0]);
   const bbox = JSON.stringify(area?.bbox ?? null);
   // The label is only for people, and is valid on every file system. The hash separates areas with the same name.
   const label = (area?.name ?? "all")
@@ -54,7 +54,7 @@ export async function writeExtract(search: CacheSearch, source: Original, years:
   await withLock(path, context, async (temporary) => {
     const extracts = listCache(folders).extracts.filter((fileName) => fileName === name || fileName.endsWith(".json"));
     const listing = { main: [source.name], extracts };
-    if ((await findExtracts({ ...search, listing }, years, false)).paths.size > 0) return;
+    if ((await findExtracts({ ...scope, listing }, years, { includePython: false })).paths.size > 0) return;
     const metadata = {
       extract: source.remote || from ? EXTRACT_FORMATS.partial : EXTRACT_FORMATS.whole,
       source: source.name,
@@ -67,7 +67,7 @@ export async function writeExtract(search: CacheSearch, source: Original, years:
       `springtime_js_${key}`,
       value,
     ]);
-    const spec = { ...extractSpec(search, source.path, years), attributes };
+    const spec = { ...extractSpec(scope, source.path, years), attributes };
     await writeQueued({ path, temporary }, context, (job, done) => addon().writeExtract(spec, temporary, job, done));
   });
   return path;

@@ -1,6 +1,6 @@
 /** Works out which years of an E-OBS variable a request needs. */
 import { NEW_YEAR, windowYears } from "../../../engine/window-years.js";
-import type { WindowExtent } from "../../../native/addon.js";
+import type { WindowTimeExtent } from "../../../native/addon.js";
 import type { YearRange } from "../../../recipe/options/types.js";
 import { eachYear } from "../../shared/years.js";
 import type { EOBSVariableFiles } from "./layout.js";
@@ -12,7 +12,7 @@ export interface VariableRequest {
   /** The years that have records, if the request needs only those. */
   readonly onlyYears?: readonly number[];
   /** The windows of features that extend into other years. */
-  readonly windows: readonly WindowExtent[] | undefined;
+  readonly windows: readonly WindowTimeExtent[] | undefined;
   readonly publishedYears: YearRange;
 }
 
@@ -28,7 +28,7 @@ export interface NeededYears {
 }
 
 /**
- * With `expandToFiles`, the result has every year of the requested range that lies in a needed period file, and no year
+ * With `expandToFiles`, the result has every year of the requested range that lies in a needed year-range file, and no year
  * is partial.
  */
 export function findNeededYears(
@@ -44,9 +44,9 @@ export function findNeededYears(
     ([year]) => year >= publishedYears[0] && year <= publishedYears[1],
   );
   const usedYears = [...rowYears, ...extraYears.map(([year]) => year)];
-  const fileNames = new Set(usedYears.map(variableFiles.periodFile));
+  const fileNames = new Set(usedYears.map(variableFiles.yearRangeFile));
   const wholeYears = expandToFiles
-    ? [...requestedYears.filter((year) => fileNames.has(variableFiles.periodFile(year))), ...usedYears]
+    ? [...requestedYears.filter((year) => fileNames.has(variableFiles.yearRangeFile(year))), ...usedYears]
     : rowYears;
   const partial = extraYears.filter(([year, { from }]) => from !== NEW_YEAR && !wholeYears.includes(year));
   return {

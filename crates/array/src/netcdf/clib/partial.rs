@@ -7,7 +7,7 @@ use std::ops::Range;
 use springtime_runtime::{Error, Result};
 
 use crate::netcdf::chunk_index::add_descendants;
-use crate::store::{RangeReader, Store};
+use crate::store::{FetchKind, RangeReader, Store};
 
 /// HDF5 metadata is clustered, so fetching a little more than was asked for avoids most further requests.
 const MIN_FETCH_BYTES: u64 = 32 << 10;
@@ -66,7 +66,7 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
     index_nodes.iter().for_each(|node| add_descendants(node, &*ranges, with_coordinates, &mut descendants));
     missing.retain(|range| !descendants.contains(range));
     let widened = missing.into_iter().map(|range| range.start..range.end.max(range.start + MIN_FETCH_BYTES));
-    store.require_fetched(widened.chain(descendants).collect(), false)?;
+    store.require_fetched(widened.chain(descendants).collect(), FetchKind::Metadata)?;
     // Another process has fetched the missing ranges in the meantime, so the caller only needs to retry.
     Err(Error::NeedsFetch(Vec::new()))
 }

@@ -6,7 +6,7 @@ import { inspectFile } from "../../../files/inspect.js";
 import type { EOBSVariableFiles } from "./layout.js";
 
 /** Returns the problem as an error, or undefined if the file is valid. */
-export async function checkOriginal(
+export async function findOriginalProblem(
   path: string,
   { stored }: EOBSVariableFiles,
   context: Context,

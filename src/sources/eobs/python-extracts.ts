@@ -1,7 +1,7 @@
 /** Works out the area and years of an E-OBS extract that the Python package springtime wrote. */
 import { dirname, join } from "node:path";
 import { statIfExists } from "../../files/find.js";
-import type { Coverage, FileInfo, GridInfo } from "../../native/addon.js";
+import type { ExtractBounds, FileInfo, GridInfo } from "../../native/addon.js";
 import { outerCellCentres } from "./cache/find-extracts.js";
 import type { Extract } from "./cache/layout.js";
 import { type FileNames, GRID_EDGES, versionEnd } from "./catalog.js";
@@ -12,19 +12,14 @@ const DAY_MS = 86_400_000;
  * springtime stores no metadata about an extract, so the area and years are derived from the coordinates. Returns
  * undefined if the file has gaps or belongs to another E-OBS version.
  */
-export function readSpringtimeExtract(
-  names: FileNames,
-  path: string,
-  info: FileInfo,
-  grid: GridInfo,
-): Extract | undefined {
+export function readPythonExtract(names: FileNames, path: string, info: FileInfo, grid: GridInfo): Extract | undefined {
   const { time, longitude, latitude } = grid;
   const cellSize = Number.parseFloat(names.resolution);
   const version = info.attributes.find(({ name }) => name === "E-OBS_version")?.value ?? names.version;
   const isEvenlySpaced = [longitude, latitude].every(
     ({ low, high, cells }) => Math.abs(high - low - (cells - 1) * cellSize) < cellSize / 100,
   );
-  // springtime can omit the middle period files of a long range of years.
+  // springtime can omit the middle year-range files of a long range of years.
   const hasEveryDay = time && (Date.parse(time.last) - Date.parse(time.first)) / DAY_MS + 1 === time.steps;
   if (!isEvenlySpaced || !hasEveryDay || Number.parseFloat(String(version)) !== Number.parseFloat(names.version))
     return undefined;
@@ -41,11 +36,11 @@ export function readSpringtimeExtract(
     (time.last.endsWith("12-31") || time.last === versionEnd(names.version).date ? 0 : 1);
   const isCurrent = (): boolean => {
     const sourceNames = new Set([names.allYearsFile]);
-    for (let year = firstYear; year <= lastYear; year++) sourceNames.add(names.periodFile(year));
+    for (let year = firstYear; year <= lastYear; year++) sourceNames.add(names.yearRangeFile(year));
     const [extractStats, ...sourceStats] = [path, ...[...sourceNames].map((name) => join(dirname(path), name))].map(
       statIfExists,
     );
     return sourceStats.every((source) => !source || source.mtimeMs <= (extractStats?.mtimeMs ?? 0));
   };
-  return { coverage: { inside, outside } as Coverage, years: [firstYear, lastYear], isCurrent };
+  return { bounds: { inside, outside } as ExtractBounds, years: [firstYear, lastYear], isCurrent };
 }

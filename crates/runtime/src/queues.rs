@@ -34,17 +34,17 @@ struct LaneState {
     idle_threads: usize,
 }
 
-struct Lane {
+struct TierQueue {
     state: Mutex<LaneState>,
     wake: Condvar,
     max_threads: fn() -> usize,
 }
 
-static LIGHT: Lane = Lane::new(|| allowed_cpus().clamp(2, 8));
+static LIGHT: TierQueue = TierQueue::new(|| allowed_cpus().clamp(2, 8));
 /// Heavy threads mostly wait for the rayon pool. Their number limits how many large jobs use memory at once.
-static HEAVY: Lane = Lane::new(|| 4);
+static HEAVY: TierQueue = TierQueue::new(|| 4);
 
-impl Lane {
+impl TierQueue {
     const fn new(max_threads: fn() -> usize) -> Self {
         let state = LaneState { queue: VecDeque::new(), threads: 0, idle_threads: 0 };
         Self { state: Mutex::new(state), wake: Condvar::new(), max_threads }

@@ -9,7 +9,7 @@ type Bounds = [f64; 4];
 const TOLERANCE_DEGREES: f64 = 1e-5;
 const KM_PER_DEGREE: f64 = 111.0;
 
-pub struct Coverage {
+pub struct ExtractBounds {
     /// The centres of the extract's outermost cells.
     pub inside: Bounds,
     /// The centres of the first cells outside the extract. A side is infinite if the original also ends there.
@@ -19,7 +19,7 @@ pub struct Coverage {
 }
 
 /// The part of a grid that a request may read.
-pub enum Extent<'a> {
+pub enum SpatialExtent<'a> {
     Everything,
     Area(Bounds),
     /// Each point may read cells up to `margin_km` away.
@@ -31,13 +31,13 @@ pub enum Extent<'a> {
     },
 }
 
-impl Coverage {
-    pub fn covers(&self, extent: &Extent) -> bool {
+impl ExtractBounds {
+    pub fn covers(&self, extent: &SpatialExtent) -> bool {
         match *extent {
             _ if !self.outside.iter().any(|centre| centre.is_finite()) => true,
-            Extent::Everything => false,
-            Extent::Area(area) => self.requested_area == Some(area) || is_strictly_inside(area, self.outside),
-            Extent::Points { longitudes, latitudes, margin_km, bilinear } => {
+            SpatialExtent::Everything => false,
+            SpatialExtent::Area(area) => self.requested_area == Some(area) || is_strictly_inside(area, self.outside),
+            SpatialExtent::Points { longitudes, latitudes, margin_km, bilinear } => {
                 // An outermost cell is the nearest one up to halfway to the next cell. Bilinear interpolation needs the
                 // next cell as soon as the point is past the outermost centre.
                 let limits = std::array::from_fn(|side| match (self.inside[side], self.outside[side]) {
@@ -63,7 +63,7 @@ fn is_strictly_inside([west, south, east, north]: Bounds, limits: Bounds) -> boo
     cannot_wrap && clearances.iter().all(|&degrees| degrees > TOLERANCE_DEGREES)
 }
 
-/// Computes [`Coverage::outside`] for an extract with the `kept` longitudes and latitudes of the `original` axes.
+/// Computes [`ExtractBounds::outside`] for an extract with the `kept` longitudes and latitudes of the `original` axes.
 pub fn first_excluded_centres(original: [&Axis; 2], kept: [&Axis; 2]) -> Bounds {
     let [(west, east), (south, north)] = [0, 1].map(|axis| {
         let centres = &original[axis].centres;
