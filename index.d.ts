@@ -636,10 +636,13 @@ export interface WindowEdge {
   offset?: number
 }
 
-/** Returns one list of extents per feature. `years` and each column of `days` have one value per row. */
+/**
+ * Returns one list of time extents per feature. `years` has each row's year. `days` has an array for each table
+ * column that a feature's `from` or `to` refers to, with each row's day of the year.
+ */
 export declare function windowExtents(features: Array<Feature>, years: Float64Array, days: Array<Float64Array>): Array<Array<WindowTimeExtent>>
 
-/** The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year. */
+/** The time that a feature's windows span for all rows of one year. Reported only if it extends beyond that year. */
 export interface WindowTimeExtent {
   year: number
   firstYear: number

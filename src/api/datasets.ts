@@ -171,7 +171,7 @@ export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
 }
 
 /**
- * Records from the Plant Phenology Ontology portal, read from an exported file or from springtime's cache.
+ * Records from the Plant Phenology Ontology portal, read from an exported file or from the Python package's cache.
  *
  * @example
  * await new RPPO({ genus: "Syringa", files: "ppo_download.zip", inferEvent: "first_yes_day" }).load();

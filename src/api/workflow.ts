@@ -20,9 +20,9 @@ export interface WorkflowOptions<Result extends Table | Cube = Table | Cube> {
    * the dataset's name becomes a prefix of that column.
    */
   readonly datasets: Readonly<Record<string, Dataset<object, Table | Cube, Result>>>;
-  /** Final processing of the joined table, as in springtime. If omitted, every row is kept. */
+  /** Final processing of the joined table, as in the Python package. If omitted, every row is kept. */
   readonly preparation?: Preparation;
-  /** Accepted for compatibility with springtime recipes. It is ignored with a warning, and is not saved. */
+  /** Accepted for compatibility with the Python package's recipes. It is ignored with a warning, and is not saved. */
   readonly experiment?: unknown;
 }
 

@@ -18,7 +18,7 @@ export function resolveOptionPath(baseDir: string, path: string): string {
   return resolvePath(baseDir, path.replaceAll("\\", "/"));
 }
 
-/** Returns the path of a file in springtime's configuration folder. */
+/** Returns the path of a file in the Python package's configuration folder. */
 export function configFile(name: string): string {
   return join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "springtime", name);
 }

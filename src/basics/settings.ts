@@ -7,7 +7,7 @@ import { resolvePath } from "./paths.js";
 
 /** The settings that apply to every dataset. */
 export interface CommonSettings {
-  /** The cache folder. Default: `SPRINGTIME_CACHE_DIR`, or else springtime's cache folder. */
+  /** The cache folder. Default: `SPRINGTIME_CACHE_DIR`, or else the Python package's cache folder. */
   cacheDir?: string;
   /** Never download. Default: `SPRINGTIME_OFFLINE`. */
   offline?: boolean;

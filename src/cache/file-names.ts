@@ -27,7 +27,7 @@ export function fileName(text: string): string {
   return `${[...name].slice(0, 40).join("")}-${shortHash(text)}${extname(name).slice(0, 5)}`;
 }
 
-/** Formats a number as Python formats a float, to match springtime's file names. */
+/** Formats a number as Python formats a float, to match the Python package's file names. */
 export function pythonFloat(value: number): string {
   if (Number.isInteger(value)) return Object.is(value, -0) ? "-0.0" : value.toFixed(1);
   return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);

@@ -1,4 +1,4 @@
-/** Caches the files that services send, at the same paths as springtime. */
+/** Caches the files that services send, at the same paths as the Python package. */
 import { readFileSync, statSync } from "node:fs";
 import type { Context } from "../basics/context.js";
 import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
@@ -88,7 +88,10 @@ export function absencePath(path: string): string {
 /** Whether a file's contents match a request: `fits` if they do, `other` if not, `unsure` if they do not show it. */
 export type FileMatch = "fits" | "unsure" | "other";
 
-/** A file in springtime's cache whose name does not identify the request, so that different requests share a name. */
+/**
+ * A file in the Python package's cache whose name does not identify the request, so that different requests share a
+ * name.
+ */
 export interface SharedFile {
   readonly path: string;
   /** All request parameters that determine the file's contents. */
@@ -102,8 +105,9 @@ export interface SharedFile {
 }
 
 /**
- * Returns the path of a cached file for the request, and downloads it if needed. A download to springtime's file name
- * is recorded in a `.request` file. If another request has taken that name, a hash of the request is appended.
+ * Returns the path of a cached file for the request, and downloads it if needed. A download to the Python package's
+ * file name is recorded in a `.request` file. If another request has taken that name, a hash of the request is
+ * appended.
  */
 export async function ensureSharedFile(file: SharedFile, context: Context): Promise<string> {
   const { path, omittedFromName } = file;
@@ -156,7 +160,9 @@ async function matchContents(file: SharedFile, context: Context): Promise<FileMa
   }
 }
 
-/** Returns undefined if no request is recorded, or if springtime has replaced the file since (its size differs). */
+/**
+ * Returns undefined if no request is recorded, or if the Python package has replaced the file since (its size differs).
+ */
 function readRecordedRequest(path: string): string | undefined {
   try {
     const { format, request, bytes } = JSON.parse(readFileSync(`${path}.request`, "utf8"));

@@ -2,7 +2,7 @@
 
 use crate::header::{NumberType, Variable};
 
-/// How a variable is divided into chunks. An unchunked variable gets virtual chunks that each take a single read.
+/// How a variable is divided into chunks. An unchunked variable is divided into runs of bytes, each read as one chunk.
 #[derive(Clone, Debug)]
 pub struct Chunking {
     pub shape: Vec<usize>,

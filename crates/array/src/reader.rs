@@ -100,7 +100,7 @@ impl<'a> ChunkReader<'a> {
         )
     }
 
-    /// Like [`Self::require_fetched`], for the Cartesian product of `indices`, which has a list of indices for each dimension.
+    /// Like [`Self::require_fetched`], for the Cartesian product of `indices`, which has one list per dimension.
     pub fn require_box_fetched(&self, indices: &[Vec<usize>]) -> Result<()> {
         let mut positions = vec![Vec::new()];
         for (axis_indices, &length) in indices.iter().zip(&self.chunking.shape).filter(|_| self.file.is_partial()) {

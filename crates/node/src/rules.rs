@@ -8,7 +8,7 @@ use crate::job::run_sync;
 use crate::requests::{Area, Feature};
 use crate::results::Warning;
 
-/// The time span that a feature's windows cover for all rows of one year. Reported only if it extends beyond that year.
+/// The time that a feature's windows span for all rows of one year. Reported only if it extends beyond that year.
 #[napi(object, object_from_js = false)]
 pub struct WindowTimeExtent {
     pub year: i32,
@@ -18,7 +18,8 @@ pub struct WindowTimeExtent {
     pub last_year: i32,
 }
 
-/// Returns one list of extents per feature. `years` and each column of `days` have one value per row.
+/// Returns one list of time extents per feature. `years` has each row's year. `days` has an array for each table
+/// column that a feature's `from` or `to` refers to, with each row's day of the year.
 #[napi]
 pub fn window_extents(
     features: Vec<Feature>,

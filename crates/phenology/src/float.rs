@@ -28,6 +28,7 @@ pub fn reaches(sum: f64, total: f64) -> bool {
 /// The lowest sum that [`reaches`] the total.
 #[inline(always)]
 pub fn min_reaching_sum(total: f64) -> f64 {
+    // The 0.1 keeps the tolerance at 1e-11 or more, because a relative tolerance alone vanishes for a total of 0.
     total - (total.abs() + 0.1) * RELATIVE_TOLERANCE
 }
 
@@ -35,6 +36,7 @@ pub fn min_reaching_sum(total: f64) -> f64 {
 #[inline(always)]
 pub fn without_rounding_error(x: f64) -> f64 {
     let decimal = round_to_integer(x * 1e6) / 1e6;
+    // The 1e-3 keeps the tolerance at 1e-13 or more, so that a residue such as 0.1 + 0.2 - 0.3 becomes 0.
     if (decimal - x).abs() <= (x.abs() + 1e-3) * RELATIVE_TOLERANCE { decimal } else { x }
 }
 

@@ -74,6 +74,7 @@ impl JobContext {
         (self.done.load(Relaxed), self.total.load(Relaxed))
     }
 
+    /// Whether [`Self::through_libnetcdf`] has switched off our direct reader.
     pub fn forces_libnetcdf(&self) -> bool {
         self.through_libnetcdf
     }

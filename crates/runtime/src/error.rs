@@ -63,6 +63,7 @@ pub enum Error {
     Cancelled,
 
     /// A signal rather than a failure: the caller must fetch these byte ranges and run the job again.
+    /// An empty list means that another process has just fetched the ranges, so the job only needs to run again.
     #[error(
         "Some byte ranges of {} have not been fetched.",
         .0.first().map(|missing| missing.path.display().to_string()).unwrap_or_default()

@@ -1,5 +1,5 @@
-//! The threads that run jobs. A lane is a task queue with its own threads. A job starts in the light lane and moves to
-//! the heavy lane if it needs more, so that small requests never wait behind large ones.
+//! The threads that run jobs. The light and the heavy tier each have a task queue with its own threads. A job starts
+//! in the light tier and moves to the heavy tier if it needs more, so that small requests never wait behind large ones.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ impl Task {
         LIGHT.push(self);
     }
 
-    /// Cancels the task of `context`. If the task is queued in the heavy lane, it runs now on this thread, so that it
+    /// Cancels the task of `context`. If the task is queued in the heavy tier, it runs now on this thread, so that it
     /// reports the cancellation without waiting for its turn.
     pub fn cancel(context: &Arc<JobContext>) {
         context.cancel();

@@ -3,7 +3,7 @@
 /** The keys of these maps are names that the user chose, so they are not converted. */
 const USER_KEYED_MAPS = new Set(["variables", "select", "operator", "datasets", "parameters"]);
 
-/** springtime's recipes spell these keys in camelCase too. */
+/** The Python package's recipes spell these keys in camelCase too. */
 const SAME_IN_BOTH_STYLES = new Set(["termID", "timeLimit"]);
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
@@ -18,7 +18,10 @@ export function swapStyle(key: string): string {
   );
 }
 
-/** Returns a deep copy with renamed keys. Drops null values, which springtime writes for options that are not set. */
+/**
+ * Returns a deep copy with renamed keys. Drops null values, which the Python package writes for options that are not
+ * set.
+ */
 export function mapKeys(value: unknown, rename: (key: string) => string, depth = 0): unknown {
   if (depth > 8) return value;
   if (Array.isArray(value)) return value.map((item) => mapKeys(item, rename, depth + 1));

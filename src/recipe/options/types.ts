@@ -153,9 +153,9 @@ export interface GriddedOptions extends NearestOptions {
   readonly features?: readonly Feature[];
 }
 
-/** The final processing of the joined table, as in springtime. */
+/** The final processing of the joined table, as in the Python package. */
 export interface Preparation {
-  /** Drops every row that has a missing value. Default: true, as in springtime. */
+  /** Drops every row that has a missing value. Default: true, as in the Python package. */
   readonly dropna?: boolean;
   /** Adds the place as plain `longitude` and `latitude` columns. */
   readonly derived?: { readonly longitude?: boolean; readonly latitude?: boolean };

@@ -39,7 +39,7 @@ export interface Layer {
 }
 export type Layers = Record<string, Layer>;
 
-/** The date layers of MCD12Q2 are built in, because springtime's cache has no layer list and must work offline. */
+/** MCD12Q2's date layers are built in, so that the Python package's cache, which has no layer list, works offline. */
 const MCD12Q2_DATE_LAYERS = ["Greenup", "MidGreenup", "Peak", "Maturity", "Senescence", "MidGreendown", "Dormancy"];
 
 function layerListPath(options: CheckedAppeearsOptions, context: Context): string {
@@ -99,7 +99,10 @@ export async function layersWithFallback(options: CheckedAppeearsOptions, contex
   }
 }
 
-/** Returns a test for fill values and out-of-range values. Point results have scaled data, but unscaled fill values. */
+/**
+ * Returns a test for fill values and out-of-range values. The results of AppEEARS point requests have scaled data, but
+ * unscaled fill values.
+ */
 export function fillValueTest({
   FillValue,
   FillValueAll = [],

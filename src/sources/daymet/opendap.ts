@@ -53,7 +53,7 @@ export async function fetchSubset(
 
 function subsetUrl({ product, file, variable, box }: Subset, root: URL): URL {
   const [x, y, time] = [box.columns, box.rows, [0, product.steps - 1]].map(([first, last]) => `[${first}:1:${last}]`);
-  // Include lat and lon, because springtime shares the cached file and reads them.
+  // Include lat and lon, because the Python package shares the cached file and reads them.
   const constraint = `/x${x};/y${y};/time${time};/${variable}${time}${y}${x};/lat${y}${x};/lon${y}${x}`;
   const granule = `Daymet_${product.title}_V4R1.${file}`;
   return new URL(

@@ -57,7 +57,7 @@ async function fetchPixel(
 ): Promise<void> {
   const [longitude, latitude] = point.map(pythonFloat);
   const url = serviceUrl(context.settings.services.daymetUrl ?? "", "single-pixel/api/data");
-  // Request all variables, because springtime expects them in a cached file of this name.
+  // Request all variables, because the Python package expects them in a cached file of this name.
   url.search = `lat=${point[1]}&lon=${point[0]}&vars=${VARIABLES.join(",")}&years=${eachYear(years).join(",")}`;
   const parseResponse = async (
     response: BufferedResponse,

@@ -9,8 +9,8 @@ import { type FileNames, GRID_EDGES, versionEnd } from "./catalog.js";
 const DAY_MS = 86_400_000;
 
 /**
- * springtime stores no metadata about an extract, so the area and years are derived from the coordinates. Returns
- * undefined if the file has gaps or belongs to another E-OBS version.
+ * The Python package stores no metadata about an extract, so the area and years are derived from the coordinates.
+ * Returns undefined if the file has gaps or belongs to another E-OBS version.
  */
 export function readPythonExtract(names: FileNames, path: string, info: FileInfo, grid: GridInfo): Extract | undefined {
   const { time, longitude, latitude } = grid;
@@ -19,7 +19,7 @@ export function readPythonExtract(names: FileNames, path: string, info: FileInfo
   const isEvenlySpaced = [longitude, latitude].every(
     ({ low, high, cells }) => Math.abs(high - low - (cells - 1) * cellSize) < cellSize / 100,
   );
-  // springtime can omit the middle year-range files of a long range of years.
+  // The Python package can omit the middle year-range files of a long range of years.
   const hasEveryDay = time && (Date.parse(time.last) - Date.parse(time.first)) / DAY_MS + 1 === time.steps;
   if (!isEvenlySpaced || !hasEveryDay || Number.parseFloat(String(version)) !== Number.parseFloat(names.version))
     return undefined;

@@ -8,7 +8,7 @@ import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./opti
 const EXPECTED_VERSION = "a version from 23.1e on, such as 26.0e";
 const { points, keepGridLocation, area, ...otherGriddedFields } = fields.gridded;
 
-/** The keys that springtime also has come first, in springtime's order. */
+/** The keys that the Python package also has come first, in its order. */
 export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
   years: z.optional(fields.years),
   productType: z._default(fields.oneOf(["ensemble_mean", "ensemble_spread", "elevation"]), "ensemble_mean"),

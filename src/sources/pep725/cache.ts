@@ -1,4 +1,4 @@
-/** Maintains the PEP725 cache, which has one CSV file per species in springtime's format. */
+/** Maintains the PEP725 cache, which has one CSV file per species in the Python package's format. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";

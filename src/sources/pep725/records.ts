@@ -14,7 +14,7 @@ import type { ParsedDistinct, TextRows } from "../../table/text-rows.js";
 import { Numbers, Texts } from "../../table/values.js";
 import type { PEP725Column } from "./options.js";
 
-/** The columns of the merged table of the R package phenor, which is also springtime's cache format. */
+/** The columns of the merged table of the R package phenor, which is also the Python package's cache format. */
 export const FIELDS = [
   "pep_id",
   "bbch",

@@ -27,7 +27,7 @@ export async function readSeries(options: CheckedPhenocamOptions, context: Conte
   const variables = raw ? [] : [...new Set(options.variables)];
   for (const { path, region } of series)
     batches.push(await withCsv(path, ["date"], context, (rows) => readColumns(rows, region, variables)));
-  // Keep only the columns that all files have, because files that springtime processed have extra columns.
+  // Keep only the columns that all files have, because files that the Python package processed have extra columns.
   const commonNames = (batches[0] ?? [])
     .map(({ name }) => name)
     .filter((name) => batches.every((batch) => batch.some((column) => column.name === name)));

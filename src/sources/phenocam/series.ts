@@ -23,7 +23,7 @@ export interface Series {
   readonly path: string;
 }
 
-/** Returns whether a column exists only in files that springtime has processed with the R package phenocamr. */
+/** Returns whether a column exists only in files that the Python package has processed with the R package phenocamr. */
 export function isProcessedColumn(column: string): boolean {
   return column.startsWith("smooth_") || column === "int_flag";
 }
@@ -61,7 +61,7 @@ function seriesFileName({ site, vegType, number }: Region, { frequency }: Checke
 
 /**
  * Returns the path of a region's series, or undefined if the server does not have it. Downloads go to the folder
- * `served`, because springtime assumes that every file in the main folder has been processed.
+ * `served`, because the Python package assumes that every file in the main folder has been processed.
  */
 async function ensureRegionCached(
   region: Region,
@@ -106,7 +106,7 @@ async function ensureRegionCached(
   });
 }
 
-/** Warns and returns false if a file is not a series. springtime may have cached an error page. */
+/** Warns and returns false if a file is not a series. The Python package may have cached an error page. */
 function isSeriesFileOrWarn(path: string, context: Context): boolean {
   if (/^(#|"?date)/.test(firstBytes(path, 8))) return true;
   context.warn("CACHE_FILE_UNUSABLE", `A cached file was skipped. ${path} is not a PhenoCam series.`);

@@ -46,7 +46,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   });
   if (raw) return table;
 
-  // A file that springtime cached may contain more ids than were requested.
+  // A file that the Python package cached may contain more ids than were requested.
   const complete = await dropIncompleteEvents(table, dayColumn, context);
   const species = complete.numbers("species_id");
   const phenophases = complete.numbers("phenophase_id");

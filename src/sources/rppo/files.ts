@@ -1,4 +1,4 @@
-/** Finds local files with the portal's data: a user's exports, or files that springtime cached. */
+/** Finds local files with the portal's data: a user's exports, or files that the Python package cached. */
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError, UnusableFileError } from "../../basics/errors.js";

@@ -11,15 +11,17 @@ export interface RPPOOptions {
   readonly termID?: string;
   /** Keeps the records inside this area. */
   readonly area?: Area;
-  /** The maximum number of records that springtime requested. A file that reaches this limit causes a warning. */
+  /**
+   * The maximum number of records that the Python package requested. A file that reaches this limit causes a warning.
+   */
   readonly limit?: number;
-  /** springtime's download timeout. It is accepted for compatibility and has no effect. */
+  /** The Python package's download timeout. It is accepted for compatibility and has no effect. */
   readonly timeLimit?: number;
   /** Leaves out the records that have any of these terms. */
   readonly excludeTerms?: readonly string[];
   /** Keeps only the first or the last day of each year and place. */
   readonly inferEvent?: "first_yes_day" | "last_yes_day";
-  /** Exports of the portal (CSV or zip) to read instead of springtime's cache. */
+  /** Exports of the portal (CSV or zip) to read instead of the Python package's cache. */
   readonly files?: string | readonly string[];
 }
 

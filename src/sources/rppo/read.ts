@@ -15,7 +15,7 @@ import type { CheckedRPPOOptions } from "./options.js";
 
 const DAY_COLUMN = "dayOfYear";
 const TEXT_COLUMNS = ["genus", "specificEpithet", "eventRemarks", "termID", "source", "eventId"];
-/** The number of records that springtime's client requested if no limit was set. */
+/** The number of records that the Python package's client requested if no limit was set. */
 const DEFAULT_LIMIT = 100_000;
 
 export async function readRecords(options: CheckedRPPOOptions, context: Context, raw: boolean): Promise<TableData> {

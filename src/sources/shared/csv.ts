@@ -1,4 +1,4 @@
-/** Reads and writes the CSV files of services, including the files that springtime writes through R. */
+/** Reads and writes the CSV files of services, including the files that the Python package writes through R. */
 import type { Context } from "../../basics/context.js";
 import { type SpringtimeError, UnusableFileError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";

@@ -1,4 +1,6 @@
-/** Downloads a service's catalogue, such as its list of species, and caches it as CSV in springtime's format. */
+/**
+ * Downloads a service's catalogue, such as its list of species, and caches it as CSV in the Python package's format.
+ */
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { hasCode } from "../../basics/errors.js";

@@ -54,7 +54,8 @@ impl Chunks for NetCdfChunks<'_> {
     }
 }
 
-/// The byte range of a virtual chunk of an unchunked variable whose data starts at `begin`.
+/// The byte range of a chunk of a contiguous variable whose data starts at `begin`. The file has no chunks for such a
+/// variable, so `Chunking::of` divides it into runs of at most 64 KiB that are read like chunks.
 fn flat_range(chunk: Chunk, begin: u64, record_stride: Option<u64>) -> Range<u64> {
     let shape = &chunk.variable.shape;
     let size = chunk.chunking.value_size;
@@ -127,6 +128,8 @@ impl<'a> NetCdfChunks<'a> {
         range_reader.read_at(address, buffer).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
             io::ErrorKind::WouldBlock if self.store.is_partial() => {
+                // This read was not announced with the array data, so its range is fetched early, as metadata is.
+                // If another process has just fetched the range, the empty list tells the caller only to retry.
                 let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
                 self.store.require_fetched(wanted, FetchKind::Metadata).err().unwrap_or(Error::NeedsFetch(Vec::new()))
             }

@@ -12,7 +12,9 @@ use super::segment::Segment;
 
 /// See docs/cache-files.md.
 const FORMAT_VERSION: &str = "1";
+/// Marks a values-only extract, and holds [`FORMAT_VERSION`].
 const VERSION_ATTRIBUTE: &str = "springtime_js_values";
+/// Holds the indices in the original of the extract's first step, row and column.
 const START_ATTRIBUTE: &str = "springtime_js_start";
 pub const EXTRACT_VARIABLE: &str = "values";
 
@@ -23,8 +25,10 @@ fn source_attributes(segment: &Segment) -> Result<Attributes> {
     let fingerprint = hyperslab.file.store.as_ref().map_or(Ok(String::new()), |store| store.fingerprint())?;
     Ok(Attributes::from_text([
         (VERSION_ATTRIBUTE, FORMAT_VERSION),
+        // The original's `Store::fingerprint`.
         ("springtime_js_source_sample", &fingerprint),
         ("springtime_js_variable", &hyperslab.variable().name),
+        // The indices that each layer selects along the extra dimensions, such as a pressure level.
         ("springtime_js_selection", &selection),
     ]))
 }

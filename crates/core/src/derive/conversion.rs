@@ -10,7 +10,7 @@ pub struct Conversion {
     pub factor: f64,
     pub offset: f64,
     /// Set if a rate is converted to an amount: the length of the rate's time unit in seconds. Each value is then also
-    /// multiplied by `step_seconds / per_seconds`.
+    /// multiplied by the length of its time step in seconds, and divided by `per_seconds`.
     pub per_seconds: Option<f64>,
     /// Whether the variable's CF standard name still applies after the conversion.
     pub keeps_standard_name: bool,

@@ -58,7 +58,7 @@ impl<'a> Located<'a> {
             let (position, is_inside) = grid.locate(point);
             let status = match max_km {
                 Some(limit) if point.km_to(grid.centre(position)) > limit => PlaceStatus::TOO_FAR,
-                // For stations, the user's distance limit replaces the default radius.
+                // A place counts as outside if no station is within `STATION_RADIUS_KM`, unless the user set a limit.
                 Some(_) if grid.is_station_list() => 0,
                 _ if !is_inside => PlaceStatus::OUTSIDE,
                 _ => 0,

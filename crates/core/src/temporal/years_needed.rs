@@ -21,7 +21,8 @@ pub struct WindowTimeExtent {
 }
 
 /// For each feature, the extents that reach outside their year, in the real calendar.
-/// `years` and each column of `days` have a value for each row.
+/// `years` has each row's year. `days` has a slice for each table column that a feature's `from` or `to` refers to,
+/// with each row's day of the year.
 pub fn window_extents(features: &[Feature], years: &[f64], days: &[&[f64]]) -> Vec<Vec<WindowTimeExtent>> {
     // Features that use the same columns of days share one loop over the rows, because there may be millions of rows.
     let mut by_columns: BTreeMap<_, HashSet<_>> = BTreeMap::new();

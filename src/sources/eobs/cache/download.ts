@@ -78,7 +78,8 @@ async function downloadOriginal(
       if (policy.discardsDownloads) await inventory.findExtractsAgain();
       return !isCached() && (await findOriginalProblem(path, variableFiles, context)) !== undefined;
     },
-    // If a corrupt file is already in the cache, replace it with the download instead of discarding the download.
+    // With `consume`, the download is deleted afterwards. But a file that is already at `path` has failed the check
+    // in `isNeeded`, so the download is then kept, to replace that invalid file.
     consume: policy.discardsDownloads && !statIfExists(path) ? extractFromTemporary : undefined,
   });
   if (isCached()) return;

@@ -122,7 +122,7 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
   const { writesExtracts, discardsDownloads } = retentionPolicy(inventory, request);
   const originalsFirst = request.mode === "originals" && !discardsDownloads;
   if (originalsFirst) await inventory.findOriginals();
-  // `prepare` uses springtime's extracts only for years that have no original, so it searches those last.
+  // `prepare` uses the Python package's extracts only for years that have no original, so it searches those last.
   await inventory.findExtracts(request.mode !== "extracts");
   if (!originalsFirst) await inventory.findOriginals();
   if (request.mode === "extracts") await inventory.findExtractsAgain();

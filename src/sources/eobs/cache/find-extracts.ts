@@ -1,4 +1,6 @@
-/** Finds E-OBS extracts in the cache, both ours and springtime's, and checks which years and area they cover. */
+/**
+ * Finds E-OBS extracts in the cache, both ours and the Python package's, and checks which years and area they cover.
+ */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";

@@ -15,12 +15,12 @@ export interface EOBSVariableFiles {
   readonly suffix: string;
   /** The name of the original that contains every year. */
   readonly allYearsFile: string;
-  /** Returns the name of the smaller original that contains `year`. E-OBS has one for about every 15 years. */
+  /** Returns the name of the year-range file with `year`: an original of about 15 years. */
   yearRangeFile(year: number): string;
   /** Returns the number of years in that year-range file. */
   yearsInFile(year: number): number;
   url(file: string): string;
-  /** Describes an extract that springtime wrote. Returns undefined if the extract is not usable. */
+  /** Describes an extract that the Python package wrote. Returns undefined if the extract is not usable. */
   readPythonExtract(path: string, info: FileInfo, grid: GridInfo): Extract | undefined;
 }
 
@@ -34,7 +34,7 @@ export interface Extract {
 }
 
 export interface CacheFolders {
-  /** The folder of the originals and of springtime's extracts. */
+  /** The folder of the originals and of the Python package's extracts. */
   readonly main: string;
   /** The folder of our extracts. */
   readonly extracts: string;
@@ -56,7 +56,7 @@ export function listCache(folders: CacheFolders): CacheListing {
   return { main: listFolder(folders.main), extracts: listFolder(folders.extracts) };
 }
 
-/** The data that a request needs of one variable, and the cache in which to look for it. */
+/** Everything that finding or writing one variable's cached files needs: names, cells, folders and the context. */
 export interface CacheScope {
   readonly variableFiles: EOBSVariableFiles;
   readonly extent: SpatialExtent;

@@ -1,4 +1,7 @@
-/** Records the version of an E-OBS original that is not kept, so that extracts of an older version are not used. */
+/**
+ * Records the file version of an E-OBS original that is not kept, so that extracts of a replaced file are not used.
+ * A file version identifies a file's contents, by size and sample hash or ETag. It is not the E-OBS version (release).
+ */
 
 import { join } from "node:path";
 import { writeAtomically } from "../../../files/atomic.js";
@@ -12,7 +15,7 @@ function writeVersionNote(folders: CacheFolders, name: string, version: FileVers
   return writeAtomically(join(folders.extracts, sourceNoteName(name)), [JSON.stringify(note)]);
 }
 
-/** Records the version of an original on disk. Call this before removing the file. */
+/** Records the file version of an original on disk. Call this before removing the file. */
 export async function recordLocalFileVersion(
   folders: CacheFolders,
   { name, path }: { name: string; path: string },

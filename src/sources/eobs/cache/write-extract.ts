@@ -36,7 +36,7 @@ export function extractSpec(
   };
 }
 
-/** Writes an extract of the search's area and `years`, unless another process just did. Returns its path. */
+/** Writes an extract of the scope's area and `years`, unless another process just did. Returns its path. */
 export async function writeExtract(scope: CacheScope, source: Original, years: [number, number]): Promise<string> {
   const { variableFiles, folders, context } = scope;
   const { area } = scope.extent;

@@ -28,8 +28,8 @@ export interface NeededYears {
 }
 
 /**
- * With `expandToFiles`, the result has every year of the requested range that lies in a needed year-range file, and no year
- * is partial.
+ * With `expandToFiles`, the result has every year of the requested range that lies in a needed year-range file, and
+ * no year is partial.
  */
 export function findNeededYears(
   { variableFiles, years, onlyYears, windows, publishedYears }: VariableRequest,
