@@ -4,6 +4,8 @@ use libdeflater::{CompressionLvl, Compressor};
 use springtime_runtime::{Error, Result};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+/// The first byte of an uncompressed deflate block that is not the last block.
+const STORED_BLOCK_HEADER: u8 = 0;
 /// A byte plane with more entropy than this, in bits per byte, is stored uncompressed. Compression would save under 10%
 /// and make every read several times slower.
 const NOISE_ENTROPY_BITS: f64 = 7.2;
@@ -47,7 +49,7 @@ fn shuffle_and_deflate(values: &[u8], value_size: usize) -> Result<Vec<u8>> {
     let mut stream = ZLIB_HEADER.to_vec();
     for block in noise.chunks(u16::MAX.into()) {
         let length = block.len() as u16;
-        stream.push(0);
+        stream.push(STORED_BLOCK_HEADER);
         stream.extend([length, !length].map(u16::to_le_bytes).as_flattened());
         stream.extend(block);
     }

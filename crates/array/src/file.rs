@@ -14,6 +14,8 @@ use crate::netcdf::NetCdf;
 use crate::source::ArraySource;
 use crate::store::{Location, Store};
 
+const ESTIMATED_METADATA_BYTES_PER_VARIABLE: usize = 4096;
+
 static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 static FILE_CACHE: LazyLock<Cache<PathBuf, Arc<ArrayFile>>> = LazyLock::new(|| Cache::new(32 << 20));
 
@@ -40,7 +42,7 @@ impl ArrayFile {
         let source = Box::new(NetCdf::open(id, store.clone())?);
         let variables = &source.header().variables;
         let number_count: usize = variables.iter().map(|v| v.numbers().map_or(0, <[f64]>::len)).sum();
-        let bytes = size_of::<f64>() * number_count + 4096 * variables.len();
+        let bytes = size_of::<f64>() * number_count + ESTIMATED_METADATA_BYTES_PER_VARIABLE * variables.len();
         let file =
             Arc::new(Self { id, path: path.clone(), store: Some(store), source, last_checked: Mutex::default() });
         FILE_CACHE.insert(path, file.clone(), bytes);

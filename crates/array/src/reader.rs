@@ -12,6 +12,9 @@ use crate::header::Variable;
 use crate::source::Chunks;
 use crate::store::FetchKind;
 
+/// A thread frees larger decoding buffers after each chunk.
+const MAX_KEPT_SCRATCH_BYTES: usize = 8 << 20;
+
 /// Decoded chunks, keyed by file id, variable index and chunk index.
 type ChunkCache = Cache<(u64, usize, usize), Arc<[u8]>>;
 static CHUNK_CACHE: LazyLock<ChunkCache> = LazyLock::new(|| Cache::new(64 << 20));
@@ -20,7 +23,7 @@ pub struct ChunkReader<'a> {
     file: &'a ArrayFile,
     variable: &'a Variable,
     /// The index of the variable in the header.
-    index: usize,
+    variable_index: usize,
     pub chunking: Chunking,
     chunks: Box<dyn Chunks + 'a>,
     context: &'a JobContext,
@@ -48,7 +51,7 @@ impl<'a> ChunkReader<'a> {
         }
         let chunks = file.source.open_variable(index, context)?;
         let caches_chunks = caches_chunks && !context.forces_libnetcdf();
-        Ok(Self { file, variable, index, chunking, chunks, context, caches_chunks })
+        Ok(Self { file, variable, variable_index: index, chunking, chunks, context, caches_chunks })
     }
 
     fn chunk<'b>(&'b self, position: &'b [usize]) -> Chunk<'b> {
@@ -65,7 +68,7 @@ impl<'a> ChunkReader<'a> {
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
 
         let chunk = self.chunk(position);
-        let key = (self.file.id, self.index, chunk.index());
+        let key = (self.file.id, self.variable_index, chunk.index());
         if self.caches_chunks
             && let Some(bytes) = CHUNK_CACHE.get(&key)
         {
@@ -84,7 +87,7 @@ impl<'a> ChunkReader<'a> {
                 CHUNK_CACHE.insert(key, bytes.into(), bytes.len());
             }
             let result = consume(Some(bytes));
-            if scratch.capacity() > 8 << 20 {
+            if scratch.capacity() > MAX_KEPT_SCRATCH_BYTES {
                 *scratch = Scratch::default();
             }
             Ok(result)

@@ -71,7 +71,7 @@ pub struct Records {
 }
 
 /// Converts days of the `years` from one calendar to another, keeping their dates and any fractions.
-fn recount(days: &[f64], years: &[f64], from: Calendar, to: Calendar) -> Vec<f64> {
+fn convert_calendar(days: &[f64], years: &[f64], from: Calendar, to: Calendar) -> Vec<f64> {
     let convert = |(&day, &year): (&f64, &f64)| match from != to && day.abs() < 1000.0 {
         true => from.recount_in(to, year as i32, day.floor() as i64) as f64 + (day - day.floor()),
         false => day,
@@ -82,13 +82,13 @@ fn recount(days: &[f64], years: &[f64], from: Calendar, to: Calendar) -> Vec<f64
 impl Records {
     pub(crate) fn new(
         means: fitting::DailyMeans,
-        days: [i32; 2],
+        first_and_last_day: [i32; 2],
         rows: &Rows,
         observed: &[f64],
         calendar: Calendar,
     ) -> Self {
-        let observed = recount(observed, &rows.years, calendar.real(), calendar);
-        let inner = Arc::new(fitting::Records::new(means, days, &rows.latitudes, &observed));
+        let observed = convert_calendar(observed, &rows.years, calendar.real(), calendar);
+        let inner = Arc::new(fitting::Records::new(means, first_and_last_day, &rows.latitudes, &observed));
         Self { years: inner.rows.iter().map(|&row| rows.years[row as usize]).collect(), inner, calendar }
     }
 }
@@ -116,8 +116,8 @@ impl Records {
             };
             Ok(Fitted {
                 parameters: space.bounds.iter().zip(values).map(parameter).collect(),
-                predicted: recount(&predicted, &years, calendar, calendar.real()).into(),
-                held_out: recount(&held_out, &years, calendar, calendar.real()).into(),
+                predicted: convert_calendar(&predicted, &years, calendar, calendar.real()).into(),
+                held_out: convert_calendar(&held_out, &years, calendar, calendar.real()).into(),
             })
         })
     }

@@ -105,20 +105,20 @@ impl From<core::TableValues> for TableValues {
     fn from(table: core::TableValues) -> Self {
         let mut values = Vec::new();
         let mut positions_index = Vec::new();
-        let mut distinct = Vec::<Arc<Vec<u32>>>::new();
+        let mut shared_positions = Vec::<Arc<Vec<u32>>>::new();
         for column in table.columns {
             values.push(lend(column.values));
             positions_index.push(column.rows.map(|rows| {
-                let existing = distinct.iter().position(|seen| Arc::ptr_eq(seen, &rows));
-                let index = existing.unwrap_or(distinct.len());
-                distinct.extend(existing.is_none().then_some(rows));
+                let existing = shared_positions.iter().position(|seen| Arc::ptr_eq(seen, &rows));
+                let index = existing.unwrap_or(shared_positions.len());
+                shared_positions.extend(existing.is_none().then_some(rows));
                 index as u32
             }));
         }
         Self {
             values,
             positions_index,
-            shared_positions: distinct.into_iter().map(lend_arc).collect(),
+            shared_positions: shared_positions.into_iter().map(lend_arc).collect(),
             cell_longitudes: lend(table.cell_longitudes),
             cell_latitudes: lend(table.cell_latitudes),
             place_severities: lend(

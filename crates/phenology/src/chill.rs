@@ -42,7 +42,7 @@ impl Chill {
 #[inline(always)]
 fn utah_half_units(celsius: f64) -> i64 {
     const HALF_UNITS_ABOVE: [(f64, i64); 6] = [(1.4, 1), (2.4, 2), (9.1, 1), (12.4, 0), (15.9, -1), (18.0, -2)];
-    HALF_UNITS_ABOVE.iter().fold(0, |below, &(limit, above)| if celsius > limit { above } else { below })
+    HALF_UNITS_ABOVE.iter().fold(0, |so_far, &(limit, half_units)| if celsius > limit { half_units } else { so_far })
 }
 
 /// Runs the Dynamic Model. Each hour, the precursor p becomes gain + retention · p. If then p ≥ 1, p · (1 − remainder)
@@ -62,7 +62,7 @@ fn add_portions(hours: &[f64], sum: &mut ChillSum) {
 }
 
 /// The hourly gain, retention and remainder of the Dynamic Model. The fourth number is padding for a vector register.
-type Rates = [f64; 4];
+type PortionRates = [f64; 4];
 
 /// The rates of the Dynamic Model (Fishman, Erez and Couvillon 1987) at a temperature of K kelvins:
 ///
@@ -70,7 +70,7 @@ type Rates = [f64; 4];
 /// - gain = (1 − retention) (A0 / A1) exp((E1 − E0) / K)
 /// - remainder = 1 / (1 + exp(1.6 · 277 (K − 277) / K))
 #[cold]
-fn exact_rates(celsius: f64) -> Rates {
+fn exact_rates(celsius: f64) -> PortionRates {
     const E0: f64 = 4153.5;
     const E1: f64 = 12_888.8;
     const A0: f64 = 139_500.0;
@@ -88,7 +88,7 @@ const INTERVALS: u32 = 2048;
 
 /// The coefficients of a cubic polynomial for each rate, starting with the constant term.
 #[repr(align(64))]
-struct Cubic([Rates; 4]);
+struct Cubic([PortionRates; 4]);
 
 /// For each temperature interval, the cubic through four exact values. Interpolation is within 1e-8 of [`exact_rates`],
 /// and several times faster than its four exponentials.
@@ -105,7 +105,7 @@ static RATE_TABLE: LazyLock<Vec<Cubic>> = LazyLock::new(|| {
 });
 
 #[inline(always)]
-fn interpolated_rates(table: &[Cubic], celsius: f64) -> Rates {
+fn interpolated_rates(table: &[Cubic], celsius: f64) -> PortionRates {
     let position = (celsius - MIN_CELSIUS) * INTERVALS_PER_DEGREE;
     let (interval, index) = rounded_with_index(position - 0.5);
     let Some(Cubic([c0, c1, c2, c3])) = table.get(index) else { return exact_rates(celsius) };

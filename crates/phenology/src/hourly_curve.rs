@@ -15,7 +15,7 @@ pub struct DayExtremes {
 }
 
 #[derive(Clone, Copy, Default)]
-enum Phase {
+enum DayPart {
     #[default]
     BeforeSunrise,
     Day,
@@ -28,9 +28,9 @@ enum Phase {
 #[derive(Default)]
 pub struct HourlyCurve {
     /// The lengths of the previous, current and next day for which the weights were computed.
-    daylights: Option<[f64; 3]>,
-    /// For each hour, its phase and the fraction of that phase's temperature change that has happened.
-    weights: [(Phase, f64); 24],
+    day_lengths: Option<[f64; 3]>,
+    /// For each hour, its part of the day and the fraction of that part's temperature change that has happened.
+    weights: [(DayPart, f64); 24],
     /// The daytime weight at the previous day's sunset and at the current day's sunset.
     sunset_weights: [f64; 2],
 }
@@ -39,27 +39,27 @@ impl HourlyCurve {
     /// Returns the temperature at each full hour of `day`, starting at midnight.
     #[inline(always)]
     pub fn hours(&mut self, previous: DayExtremes, day: DayExtremes, next: DayExtremes) -> [f64; 24] {
-        let daylights = [previous.daylight, day.daylight, next.daylight];
-        if self.daylights != Some(daylights) {
-            *self = Self::new(daylights);
+        let day_lengths = [previous.daylight, day.daylight, next.daylight];
+        if self.day_lengths != Some(day_lengths) {
+            *self = Self::new(day_lengths);
         }
         let previous_sunset = previous.low + (previous.high - previous.low) * self.sunset_weights[0];
         let sunset = day.low + (day.high - day.low) * self.sunset_weights[1];
-        // Each phase has a start temperature and a temperature change, in the order of `Phase`.
-        let phases = [
+        // Each part has a start temperature and a temperature change, in the order of `DayPart`.
+        let parts = [
             (previous_sunset, day.low - previous_sunset),
             (day.low, day.high - day.low),
             (sunset, next.low - sunset),
             ((day.low + day.high) / 2.0, 0.0),
         ];
         let mut hours = [0.0; 24];
-        for (celsius, &(phase, weight)) in hours.iter_mut().zip(&self.weights) {
-            *celsius = phases[phase as usize].0 + phases[phase as usize].1 * weight;
+        for (celsius, &(part, weight)) in hours.iter_mut().zip(&self.weights) {
+            *celsius = parts[part as usize].0 + parts[part as usize].1 * weight;
         }
         hours
     }
 
-    fn new(daylights @ [previous, daylight, next]: [f64; 3]) -> Self {
+    fn new(day_lengths @ [previous, daylight, next]: [f64; 3]) -> Self {
         let sunrise = |daylight: f64| 12.0 - daylight / 2.0;
         let day_weight = |since_sunrise: f64, daylight: f64| (PI * since_sunrise / (daylight + 4.0)).sin();
         // `hour` counts from the midnight before the sunset.
@@ -68,15 +68,15 @@ impl HourlyCurve {
             (hour - sunset).ln_1p() / (24.0 + sunrise(morning_daylight) - sunset).ln_1p()
         };
         let weights = std::array::from_fn(|hour| match hour as f64 - sunrise(daylight) {
-            _ if daylight == 0.0 => (Phase::PolarNight, 0.0),
+            _ if daylight == 0.0 => (DayPart::PolarNight, 0.0),
             since_sunrise if since_sunrise < 0.0 => {
-                (Phase::BeforeSunrise, night_weight(hour as f64 + 24.0, previous, daylight))
+                (DayPart::BeforeSunrise, night_weight(hour as f64 + 24.0, previous, daylight))
             }
-            since_sunrise if since_sunrise <= daylight => (Phase::Day, day_weight(since_sunrise, daylight)),
-            _ => (Phase::AfterSunset, night_weight(hour as f64, daylight, next)),
+            since_sunrise if since_sunrise <= daylight => (DayPart::Day, day_weight(since_sunrise, daylight)),
+            _ => (DayPart::AfterSunset, night_weight(hour as f64, daylight, next)),
         });
         Self {
-            daylights: Some(daylights),
+            day_lengths: Some(day_lengths),
             weights,
             sunset_weights: [day_weight(previous, previous), day_weight(daylight, daylight)],
         }

@@ -31,12 +31,12 @@ pub enum ExecutionTier {
 #[derive(Default)]
 pub struct JobContext {
     threads: Option<usize>,
-    through_libnetcdf: bool,
+    forces_libnetcdf: bool,
     instructions: Instructions,
     tier: Mutex<ExecutionTier>,
     cancelled: AtomicBool,
-    done: AtomicU64,
-    total: AtomicU64,
+    finished_work_units: AtomicU64,
+    total_work_units: AtomicU64,
 }
 
 impl JobContext {
@@ -47,7 +47,7 @@ impl JobContext {
 
     /// Makes the job read every chunk with libnetcdf. Tests use this as the reference for our direct reader.
     pub fn through_libnetcdf(self) -> Self {
-        Self { through_libnetcdf: true, ..self }
+        Self { forces_libnetcdf: true, ..self }
     }
 
     pub fn with_instructions(self, instructions: Instructions) -> Self {
@@ -61,8 +61,8 @@ impl JobContext {
     /// Starts an attempt to run the job at this tier, and resets its progress.
     pub fn start_attempt(&self, tier: ExecutionTier) {
         *self.tier.lock() = tier;
-        self.done.store(0, Relaxed);
-        self.total.store(0, Relaxed);
+        self.finished_work_units.store(0, Relaxed);
+        self.total_work_units.store(0, Relaxed);
     }
 
     pub fn cancel(&self) {
@@ -71,12 +71,12 @@ impl JobContext {
 
     /// Returns the number of finished work units (such as chunks), and the total number known so far.
     pub fn progress(&self) -> (u64, u64) {
-        (self.done.load(Relaxed), self.total.load(Relaxed))
+        (self.finished_work_units.load(Relaxed), self.total_work_units.load(Relaxed))
     }
 
     /// Whether [`Self::through_libnetcdf`] has switched off our direct reader.
     pub fn forces_libnetcdf(&self) -> bool {
-        self.through_libnetcdf
+        self.forces_libnetcdf
     }
 
     pub fn threads(&self) -> usize {
@@ -96,11 +96,11 @@ impl JobContext {
 
     /// Adds work units to the total of the progress report.
     pub fn add_work_units(&self, units: usize) {
-        self.total.fetch_add(units as u64, Relaxed);
+        self.total_work_units.fetch_add(units as u64, Relaxed);
     }
 
     /// Counts one work unit as finished.
     pub fn finish_work_unit(&self) {
-        self.done.fetch_add(1, Relaxed);
+        self.finished_work_units.fetch_add(1, Relaxed);
     }
 }

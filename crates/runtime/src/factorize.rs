@@ -32,9 +32,9 @@ impl Factorized {
         }
         let mut codes_by_key = vec![u32::MAX; bound as usize];
         let assign_code = |key: u64, next_code: u32| {
-            let slot = &mut codes_by_key[key as usize];
-            *slot = next_code.min(*slot);
-            *slot
+            let code = &mut codes_by_key[key as usize];
+            *code = next_code.min(*code);
+            *code
         };
         Self::new(keys, assign_code, context)
     }

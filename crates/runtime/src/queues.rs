@@ -28,14 +28,14 @@ impl Task {
     }
 }
 
-struct LaneState {
+struct QueueState {
     queue: VecDeque<Task>,
-    threads: usize,
-    idle_threads: usize,
+    thread_count: usize,
+    idle_count: usize,
 }
 
 struct TierQueue {
-    state: Mutex<LaneState>,
+    state: Mutex<QueueState>,
     wake: Condvar,
     max_threads: fn() -> usize,
 }
@@ -46,19 +46,19 @@ static HEAVY: TierQueue = TierQueue::new(|| 4);
 
 impl TierQueue {
     const fn new(max_threads: fn() -> usize) -> Self {
-        let state = LaneState { queue: VecDeque::new(), threads: 0, idle_threads: 0 };
+        let state = QueueState { queue: VecDeque::new(), thread_count: 0, idle_count: 0 };
         Self { state: Mutex::new(state), wake: Condvar::new(), max_threads }
     }
 
     fn push(&'static self, task: Task) {
         let mut state = self.state.lock();
         state.queue.push_back(task);
-        if state.queue.len() > state.idle_threads && state.threads < (self.max_threads)() {
+        if state.queue.len() > state.idle_count && state.thread_count < (self.max_threads)() {
             let thread = std::thread::Builder::new().name("springtime-job".into()).stack_size(8 << 20);
-            state.threads += usize::from(thread.spawn(|| self.run_tasks()).is_ok());
+            state.thread_count += usize::from(thread.spawn(|| self.run_tasks()).is_ok());
         }
         // If no thread could be started, run the task on the calling thread: blocking is better than never finishing.
-        let unserved_task = if state.threads == 0 { state.queue.pop_back() } else { None };
+        let unserved_task = if state.thread_count == 0 { state.queue.pop_back() } else { None };
         drop(state);
         self.wake.notify_one();
         unserved_task.into_iter().for_each(run);
@@ -71,9 +71,9 @@ impl TierQueue {
                 drop(state);
                 run(task);
             } else {
-                state.idle_threads += 1;
+                state.idle_count += 1;
                 self.wake.wait(&mut state);
-                state.idle_threads -= 1;
+                state.idle_count -= 1;
             }
         }
     }

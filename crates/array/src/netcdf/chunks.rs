@@ -84,8 +84,8 @@ impl<'a> NetCdfChunks<'a> {
             Error::damaged(self.store.path(), reason)
         };
         let length = location.size as usize;
-        let all_filters = (1 << filters.len()) - 1;
-        let skipped = location.skipped_filters & all_filters;
+        let all_filters_mask = (1 << filters.len()) - 1;
+        let skipped = location.skipped_filters & all_filters_mask;
         // The shuffle filter cannot fail, so a mask that says that only shuffling was skipped is corrupt.
         let only_shuffle_skipped = filters == [Filter::Shuffle, Filter::Deflate] && skipped == 1;
         if only_shuffle_skipped || location.address.saturating_add(length as u64) > self.store.version().size {

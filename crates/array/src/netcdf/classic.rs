@@ -36,7 +36,7 @@ impl<R: Read> HeaderParser<R> {
     }
 
     fn list_length(&mut self) -> io::Result<u64> {
-        self.number_32_bit()?;
+        let _list_tag = self.number_32_bit()?;
         self.count()
     }
 
@@ -51,13 +51,17 @@ impl<R: Read> HeaderParser<R> {
     }
 
     fn skip_array(&mut self, item_size: u64) -> io::Result<()> {
-        let bytes = padded(self.count()?.saturating_mul(item_size));
+        let bytes = padded_to_4_bytes(self.count()?.saturating_mul(item_size));
         io::copy(&mut self.input.by_ref().take(bytes), &mut io::sink()).map(drop)
+    }
+
+    fn skip_name(&mut self) -> io::Result<()> {
+        self.skip_array(1)
     }
 
     fn skip_attributes(&mut self) -> io::Result<()> {
         for _ in 0..self.list_length()? {
-            self.skip_array(1)?;
+            self.skip_name()?;
             let size = self.type_size()?;
             self.skip_array(size)?;
         }
@@ -65,7 +69,7 @@ impl<R: Read> HeaderParser<R> {
     }
 }
 
-fn padded(bytes: u64) -> u64 {
+fn padded_to_4_bytes(bytes: u64) -> u64 {
     bytes.saturating_add(3) & !3
 }
 
@@ -73,20 +77,20 @@ fn padded(bytes: u64) -> u64 {
 pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExtent>> {
     let mut parser = HeaderParser { input: BufReader::new(input), version };
     let record_count = parser.count()?;
-    let mut dimensions = Vec::new();
+    let mut dimension_lengths = Vec::new();
     for _ in 0..parser.list_length()? {
-        parser.skip_array(1)?;
-        dimensions.push(parser.count()?);
+        parser.skip_name()?;
+        dimension_lengths.push(parser.count()?);
     }
     parser.skip_attributes()?;
 
     let mut variables = Vec::new();
     for _ in 0..parser.list_length()? {
-        parser.skip_array(1)?;
+        parser.skip_name()?;
         let mut value_count = 1_u64;
         let mut is_record_variable = false;
         for _ in 0..parser.count()? {
-            match dimensions.get(parser.count()? as usize).ok_or(io::ErrorKind::InvalidData)? {
+            match dimension_lengths.get(parser.count()? as usize).ok_or(io::ErrorKind::InvalidData)? {
                 0 => is_record_variable = true,
                 &length => value_count = value_count.saturating_mul(length),
             }
@@ -96,10 +100,12 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
         let declared_bytes = parser.count()?;
         // The header has no checksum. The declared size is redundant, so comparing it is the only way to detect
         // corruption.
-        if bytes < 1 << 31 && padded(declared_bytes) != padded(bytes) {
+        if bytes < 1 << 31 && padded_to_4_bytes(declared_bytes) != padded_to_4_bytes(bytes) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        variables.push((parser.number(version > 1)?, bytes, is_record_variable));
+        let has_64_bit_offsets = version > 1;
+        let begin = parser.number(has_64_bit_offsets)?;
+        variables.push((begin, bytes, is_record_variable));
     }
 
     let record_sizes: Vec<u64> = variables
@@ -110,7 +116,7 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
     let stride = match record_sizes[..] {
         // The format does not pad records if there is only one record variable.
         [only] => only,
-        _ => record_sizes.iter().fold(0_u64, |sum, &bytes| sum.saturating_add(padded(bytes))),
+        _ => record_sizes.iter().fold(0_u64, |sum, &bytes| sum.saturating_add(padded_to_4_bytes(bytes))),
     };
     let extent = |(begin, bytes, is_record_variable): (u64, u64, bool)| {
         let end = match (is_record_variable, record_count) {

@@ -35,9 +35,9 @@ fn find_stall(heap: &[u8]) -> Option<()> {
         let bytes = heap.get(offset..)?.first_chunk::<HEADER_BYTES>()?;
         Some((bytes[..2] == [0, 0], u64::from_le_bytes(*bytes.last_chunk()?) as usize))
     };
-    let end = header(0)?.1;
+    let (_, heap_bytes) = header(0)?;
     let mut offset = HEADER_BYTES;
-    while offset.checked_add(HEADER_BYTES)? <= end {
+    while offset.checked_add(HEADER_BYTES)? <= heap_bytes {
         let (is_free_space, size) = header(offset)?;
         let object_bytes = if is_free_space { size } else { (size.wrapping_add(7) & !7).wrapping_add(HEADER_BYTES) };
         if object_bytes == 0 {

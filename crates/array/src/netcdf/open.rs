@@ -18,7 +18,7 @@ use crate::store::{FetchKind, SequentialReader, Store};
 static STORAGE_CACHE: LazyLock<Cache<(u64, usize), Arc<Storage>>> = LazyLock::new(|| Cache::new(32 << 20));
 
 pub struct NetCdf {
-    id: u64,
+    file_id: u64,
     store: Arc<dyn Store>,
     header: Header,
     /// The byte ranges of the variables, if the file is NetCDF-3.
@@ -26,14 +26,14 @@ pub struct NetCdf {
 }
 
 impl NetCdf {
-    /// `id` must identify this version of the file within the process.
-    pub fn open(id: u64, store: Arc<dyn Store>) -> Result<Self> {
+    /// `file_id` must identify this version of the file within the process.
+    pub fn open(file_id: u64, store: Arc<dyn Store>) -> Result<Self> {
         let classic_extents = check_format(&*store)?;
-        Ok(Self { id, header: read_header(&*store)?, store, classic_extents })
+        Ok(Self { file_id, header: read_header(&*store)?, store, classic_extents })
     }
 
     fn storage(&self, index: usize, context: &JobContext) -> Result<Arc<Storage>> {
-        if let Some(cached) = STORAGE_CACHE.get(&(self.id, index)) {
+        if let Some(cached) = STORAGE_CACHE.get(&(self.file_id, index)) {
             return Ok(cached);
         }
         context.require_tier(ExecutionTier::Light)?;
@@ -47,7 +47,7 @@ impl NetCdf {
         };
         self.store.check_unchanged()?;
         let storage = Arc::new(storage?);
-        STORAGE_CACHE.insert((self.id, index), storage.clone(), size_of_val(&storage.chunks[..]));
+        STORAGE_CACHE.insert((self.file_id, index), storage.clone(), size_of_val(&storage.chunks[..]));
         Ok(storage)
     }
 }

@@ -10,6 +10,8 @@ use crate::model::{Model, ModelKind, Parameter, ParameterRole};
 /// Records need weather until this many days after the 95th percentile of the observed days, because a model may
 /// predict a later day than was observed.
 const LATE_MARGIN_DAYS: f64 = 30.0;
+/// Stands in for the median if no record has an observed day.
+const FALLBACK_MEDIAN_DAY: f64 = 120.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
@@ -85,7 +87,7 @@ impl ParameterSpace {
         let kind = ModelKind::named(model).ok_or_else(|| Error::Internal(format!("the model {model} is unknown")))?;
         let mut days = Vec::from_iter(observed.iter().copied().filter(|day| !day.is_nan()));
         days.sort_by(f64::total_cmp);
-        let median = days.get(days.len() / 2).map_or(120.0, |day| day.round());
+        let median = days.get(days.len() / 2).map_or(FALLBACK_MEDIAN_DAY, |day| day.round());
         let bound = |&Parameter { name, role, bounds }: &Parameter| {
             let (low, high) = user_bounds(name).unwrap_or(bounds(median));
             Bound { name, role, low, high }

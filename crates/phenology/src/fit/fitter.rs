@@ -37,7 +37,7 @@ pub fn fit(space: &ParameterSpace, records: &Records, folds: &[u32], context: &J
     }
     let fitter = Fitter { space, records, workers: Workers::parallel(context)?, context };
     let fold_count = folds.iter().max().map_or(0, |last| last + 1);
-    context.add_work_units((1 + fold_count as usize) * fitter.progress_units());
+    context.add_work_units((1 + fold_count as usize) * fitter.work_units_per_fit());
     let model = fitter.fit_records(records.items.clone())?;
     let predicted = records.items.iter().map(|&record| records.predict(&model, record)).collect();
     let mut held_out = vec![f64::NAN; folds.len()];
@@ -60,13 +60,12 @@ struct Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    fn dimensions(&self) -> usize {
+    fn searched_parameter_count(&self) -> usize {
         self.space.bounds.iter().filter(|bound| bound.is_searched()).count()
     }
 
-    /// The number of work units that one fit adds to the job's progress.
-    fn progress_units(&self) -> usize {
-        max_generations(self.dimensions()) + 1
+    fn work_units_per_fit(&self) -> usize {
+        max_generations(self.searched_parameter_count()) + 1
     }
 
     fn fit_records(&self, mut training: Vec<Record>) -> Result<Model> {
@@ -82,8 +81,8 @@ impl Fitter<'_> {
         let loss = |point: &[f64]| {
             Ok(self.evaluate(point, sample.as_ref().unwrap_or(&seasons), SEARCH_REQUIREMENT_INTERVALS).1)
         };
-        let mut units_left = self.progress_units();
-        let best = minimise(self.dimensions(), loss, &self.workers, || {
+        let mut units_left = self.work_units_per_fit();
+        let best = minimise(self.searched_parameter_count(), loss, &self.workers, || {
             units_left -= 1;
             self.context.finish_work_unit();
         })?;
@@ -106,7 +105,7 @@ impl Fitter<'_> {
             if bound.is_searched() { bound.value_at(*fractions.next().unwrap_or(&0.0)) } else { bound.low }
         });
         let loss = match [ParameterRole::Requirement, ParameterRole::Intercept, ParameterRole::Slope]
-            .map(|role| kind.position(role))
+            .map(|role| kind.index_of(role))
         {
             _ if model.recurrence().validation_error().is_some() => f64::INFINITY,
             [Some(requirement), ..] => {

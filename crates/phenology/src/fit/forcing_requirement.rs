@@ -15,24 +15,32 @@ struct TabulatedModel {
     recurrence: Box<dyn Recurrence>,
     rates: Vec<Rates>,
     /// The index of the model's first day in a season.
-    start: usize,
+    start_index: usize,
 }
 
 impl TabulatedModel {
     fn new(model: &Model, seasons: &Seasons) -> Self {
         let recurrence = model.recurrence();
-        let start = (model.first_day() - seasons.first_day).max(0) as usize;
-        Self { rates: seasons.rates(&*recurrence), recurrence, start }
+        let start_index = (model.first_day() - seasons.first_day).max(0) as usize;
+        Self { rates: seasons.rates(&*recurrence), recurrence, start_index }
     }
 
     /// Calls [`Recurrence::advance_days`] for the days before index `end`. Indices count from the start of the season.
-    fn advance<'a>(&self, season: &Season, end: usize, range: [f64; 2], buffer: &'a mut Vec<f64>) -> DailyProgress<'a> {
-        let days =
-            season.temperature_indices.get(self.start..end.min(season.temperature_indices.len())).unwrap_or_default();
-        let daylight_fractions = season.daylight_fractions.get(self.start..).unwrap_or_default();
+    fn advance<'a>(
+        &self,
+        season: &Season,
+        end: usize,
+        floor_and_ceiling: [f64; 2],
+        buffer: &'a mut Vec<f64>,
+    ) -> DailyProgress<'a> {
+        let days = season
+            .temperature_indices
+            .get(self.start_index..end.min(season.temperature_indices.len()))
+            .unwrap_or_default();
+        let daylight_fractions = season.daylight_fractions.get(self.start_index..).unwrap_or_default();
         buffer.resize(buffer.len().max(days.len()), 0.0);
-        let progress = self.recurrence.advance_days(&self.rates, days, daylight_fractions, range, buffer);
-        DailyProgress { first_index: self.start + progress.first_index, ..progress }
+        let progress = self.recurrence.advance_days(&self.rates, days, daylight_fractions, floor_and_ceiling, buffer);
+        DailyProgress { first_index: self.start_index + progress.first_index, ..progress }
     }
 
     /// Estimates the range of the best requirement from the progress on the observed days, in a sample of seasons. The
@@ -44,7 +52,7 @@ impl TabulatedModel {
         let mut daily_gain_sum = 0.0;
         let buffer = &mut Vec::new();
         for season in seasons.iter().step_by(seasons.len() / 128 + 1) {
-            let observed = ((season.day_index_sum / season.record_count).ceil() as usize).max(self.start);
+            let observed = ((season.day_index_sum / season.record_count).ceil() as usize).max(self.start_index);
             let mut latest_first =
                 self.advance(season, observed + 1, [f64::MIN, f64::INFINITY], buffer).values.iter().rev();
             let on_observed_day = latest_first.next().copied().unwrap_or(0.0);

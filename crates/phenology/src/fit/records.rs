@@ -48,19 +48,20 @@ impl Records {
         DailyMeans { mut series, series_by_row }: DailyMeans,
         [first_day, last_day]: [i32; 2],
         latitudes: &[f64],
-        days: &[f64],
+        observed_days: &[f64],
     ) -> Self {
-        let last_days = Vec::from_iter(series.iter_mut().map(|means| {
+        let last_days_before_gap = Vec::from_iter(series.iter_mut().map(|means| {
             let gap = means.iter().position(|mean| mean.is_nan());
             means.truncate(gap.unwrap_or(means.len()));
             gap.map_or(f64::INFINITY, |gap| f64::from(first_day) + gap as f64 - 1.0)
         }));
         let record = |(row, ((index, &latitude), &day)): (u32, ((&u32, &f64), &f64))| {
             let index = *index as usize;
-            (!day.is_nan() && f64::from(last_day) <= last_days[index] && !series[index].is_empty())
+            (!day.is_nan() && f64::from(last_day) <= last_days_before_gap[index] && !series[index].is_empty())
                 .then_some((row, Record { series: index, latitude, day }))
         };
-        let (rows, items) = (0..).zip(series_by_row.iter().zip(latitudes).zip(days)).filter_map(record).unzip();
+        let (rows, items) =
+            (0..).zip(series_by_row.iter().zip(latitudes).zip(observed_days)).filter_map(record).unzip();
         Self { first_day, series, items, rows }
     }
 

@@ -7,6 +7,8 @@ use springtime_runtime::{Result, Workers};
 
 /// The search ends when the losses of the better half of the population agree within this relative tolerance.
 const TOLERANCE: f64 = 1e-4;
+/// The chance that a trial takes a coordinate from the mutation instead of from its parent.
+const CROSSOVER_PROBABILITY: f64 = 0.9;
 
 #[derive(Clone)]
 struct Member {
@@ -70,7 +72,7 @@ fn trial_point(parent: &Member, members: &[Member], rng: &mut Rng) -> Vec<f64> {
     let coordinate = |(axis, &value): (usize, &f64)| {
         let mutated = value + scale * (elite[axis] - value + donor_a[axis] - donor_b[axis]);
         match mutated {
-            _ if axis != forced_axis && rng.f64() > 0.9 => value,
+            _ if axis != forced_axis && rng.f64() > CROSSOVER_PROBABILITY => value,
             0.0..=1.0 => mutated,
             _ => (value + mutated.clamp(0.0, 1.0)) / 2.0,
         }

@@ -83,7 +83,11 @@ static MODELS: [ModelKind; 8] = [
     ModelKind {
         name: "alternating",
         parameters: &[
-            Parameter { name: "t1", role: ParameterRole::Start, bounds: |median| fixed(season_start(median) + 1.0) },
+            Parameter {
+                name: "t1",
+                role: ParameterRole::Start,
+                bounds: |median| fixed(default_start_day(median) + 1.0),
+            },
             shape("threshold", |_| fixed(5.0)),
             Parameter { name: "a", role: ParameterRole::Requirement, bounds: |_| UNBOUNDED },
             shape("b", |_| (0.0, 5000.0)),
@@ -100,7 +104,11 @@ static MODELS: [ModelKind; 8] = [
     ModelKind {
         name: "linear",
         parameters: &[
-            Parameter { name: "time_start", role: ParameterRole::Start, bounds: |median| fixed(season_start(median)) },
+            Parameter {
+                name: "time_start",
+                role: ParameterRole::Start,
+                bounds: |median| fixed(default_start_day(median)),
+            },
             Parameter { name: "time_length", role: ParameterRole::Length, bounds: |_| fixed(90.0) },
             Parameter { name: "intercept", role: ParameterRole::Intercept, bounds: |_| UNBOUNDED },
             Parameter { name: "slope", role: ParameterRole::Slope, bounds: |_| UNBOUNDED },
@@ -141,7 +149,7 @@ fn fixed(value: f64) -> (f64, f64) {
 
 /// The default start of the alternating and linear models. pyPhenology starts them at New Year, which suits only a
 /// northern spring. If the median event is not in April to June, they start 120 days before it.
-fn season_start(median_day: f64) -> f64 {
+fn default_start_day(median_day: f64) -> f64 {
     if (91.0..=181.0).contains(&median_day) { 0.0 } else { median_day - 120.0 }
 }
 

@@ -38,7 +38,7 @@ pub struct ModelKind {
 
 impl ModelKind {
     /// The index of the parameter with this role.
-    pub fn position(&self, role: ParameterRole) -> Option<usize> {
+    pub fn index_of(&self, role: ParameterRole) -> Option<usize> {
         self.parameters.iter().position(|parameter| parameter.role == role)
     }
 }
@@ -52,7 +52,7 @@ pub struct Model {
 
 impl Model {
     pub fn value(&self, role: ParameterRole) -> Option<f64> {
-        Some(self.values[self.kind.position(role)?])
+        Some(self.values[self.kind.index_of(role)?])
     }
 
     pub fn recurrence(&self) -> Box<dyn Recurrence> {

@@ -33,7 +33,7 @@ struct Driver {
     lock: unsafe extern "C" fn(File, bool) -> c_int,
 }
 const DRIVER_VERSION: c_uint = 1;
-const SEC2: c_int = 0;
+const SEC2_DRIVER_ID: c_int = 0;
 
 unsafe extern "C" {
     /// Returns the object behind an HDF5 identifier. This private function is available because HDF5 is linked
@@ -52,7 +52,7 @@ pub fn install_hooks() {
     // process ends, and its version and identifier are checked before its layout is relied on.
     unsafe {
         let driver = H5I_object(h5p::H5Pget_driver(*h5p::H5P_LST_FILE_ACCESS)).cast::<Driver>();
-        if driver.is_null() || ((*driver).version, (*driver).value) != (DRIVER_VERSION, SEC2) {
+        if driver.is_null() || ((*driver).version, (*driver).value) != (DRIVER_VERSION, SEC2_DRIVER_ID) {
             return;
         }
         DEFAULT_DRIVER.get_or_init(|| *driver);

@@ -61,9 +61,9 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
 /// The maximum length of a string variable that is read with the header. Strings are read one at a time, which is slow,
 /// and ERA5 has an unneeded string for each step. Only names that suggest labels get a high limit.
 fn max_string_count(name: &str) -> usize {
-    let is_label =
+    let suggests_labels =
         ["time", "station", "location", "site", "name", "id"].iter().any(|word| name.to_lowercase().contains(word));
-    if is_label { 200_000 } else { 1000 }
+    if suggests_labels { 200_000 } else { 1000 }
 }
 
 /// Reads the values of the 2-D variables that hold times: time bounds, and the valid times of a forecast.

@@ -11,10 +11,12 @@ use crate::store::{FetchKind, RangeReader, Store};
 
 /// HDF5 metadata is clustered, so fetching a little more than was asked for avoids most further requests.
 const MIN_FETCH_BYTES: u64 = 32 << 10;
+/// Limits the memory of [`ActiveStore::index_nodes`]. Further nodes only miss out on prefetching.
+const MAX_INDEX_NODES: usize = 1000;
 
 /// The partial store that this thread's HDF5 reads go to, and a record of those reads.
 struct ActiveStore {
-    ranges: Box<dyn RangeReader>,
+    range_reader: Box<dyn RangeReader>,
     size: u64,
     /// Whether to also prefetch the chunks of coordinate variables.
     with_coordinates: bool,
@@ -30,18 +32,19 @@ thread_local!(static ACTIVE_STORE: RefCell<Option<ActiveStore>> = const { RefCel
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     ReadHeader,
-    Open,
+    LocateChunks,
+    OpenForValues,
     ReadValues,
 }
 
 /// Runs `call` with all of HDF5's reads redirected to `store`. Fails with [`Error::NeedsFetch`] if bytes were missing.
 /// The lock must be held, and `call` must not use any other file.
 pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce() -> Result<T>) -> Result<T> {
-    let ranges = store.open()?;
+    let range_reader = store.open()?;
     let size = store.version().size;
     let with_coordinates = purpose == Purpose::ReadHeader;
     ACTIVE_STORE.set(Some(ActiveStore {
-        ranges,
+        range_reader,
         size,
         with_coordinates,
         was_read: false,
@@ -49,7 +52,8 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
         index_nodes: Vec::new(),
     }));
     let outcome = call();
-    let Some(ActiveStore { ranges, with_coordinates, was_read, mut missing, index_nodes, .. }) = ACTIVE_STORE.take()
+    let Some(ActiveStore { range_reader, with_coordinates, was_read, mut missing, index_nodes, .. }) =
+        ACTIVE_STORE.take()
     else {
         return outcome;
     };
@@ -63,7 +67,7 @@ pub fn with_partial_store<T>(store: &dyn Store, purpose: Purpose, call: impl FnO
         return outcome;
     }
     let mut descendants = Vec::new();
-    index_nodes.iter().for_each(|node| add_descendants(node, &*ranges, with_coordinates, &mut descendants));
+    index_nodes.iter().for_each(|node| add_descendants(node, &*range_reader, with_coordinates, &mut descendants));
     missing.retain(|range| !descendants.contains(range));
     let widened = missing.into_iter().map(|range| range.start..range.end.max(range.start + MIN_FETCH_BYTES));
     store.require_fetched(widened.chain(descendants).collect(), FetchKind::Metadata)?;
@@ -78,16 +82,16 @@ pub fn active_store_size() -> Option<u64> {
 
 /// Reads from the active store into a zeroed buffer. If bytes are missing, records the range and returns false.
 pub fn read_active_store(address: u64, buffer: &mut [u8]) -> bool {
-    ACTIVE_STORE.with_borrow_mut(|active| active.as_mut().is_some_and(|active| active.fill(address, buffer)))
+    ACTIVE_STORE.with_borrow_mut(|active| active.as_mut().is_some_and(|active| active.read_into(address, buffer)))
 }
 
 impl ActiveStore {
     /// Bytes beyond the end of the file stay zero, as with HDF5's default driver.
-    fn fill(&mut self, address: u64, buffer: &mut [u8]) -> bool {
+    fn read_into(&mut self, address: u64, buffer: &mut [u8]) -> bool {
         let length = (buffer.len() as u64).min(self.size.saturating_sub(address));
         self.was_read = true;
-        match self.ranges.read_at(address, &mut buffer[..length as usize]) {
-            Ok(()) if buffer.starts_with(b"TREE") && self.index_nodes.len() < 1000 => {
+        match self.range_reader.read_at(address, &mut buffer[..length as usize]) {
+            Ok(()) if buffer.starts_with(b"TREE") && self.index_nodes.len() < MAX_INDEX_NODES => {
                 self.index_nodes.push(buffer.to_vec())
             }
             Ok(()) => {}

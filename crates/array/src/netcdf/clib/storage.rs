@@ -17,7 +17,7 @@ const MAX_CHUNKS: usize = 8_000_000;
 
 pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> Result<Storage> {
     let path = store.path();
-    lock::read_with_lock(store, Purpose::Open, || {
+    lock::read_with_lock(store, Purpose::LocateChunks, || {
         let corrupt =
             |error| Error::damaged(path, format!("the chunk index of {} is corrupt ({error})", variable.name));
         let file = hdf5_metno::File::open(path).map_err(corrupt)?;
@@ -53,12 +53,12 @@ fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) ->
             dataset.offset().map_or(Layout::LibnetcdfOnly, |begin| Layout::Flat { begin, record_stride: None });
         return Ok(Storage { layout, needs_byte_swap, chunks: Vec::new() });
     };
-    let grid: Vec<usize> = variable.shape.iter().zip(chunk_shape).map(|(n, &c)| n.div_ceil(c.max(1))).collect();
-    let count = grid.iter().fold(1_usize, |product, &n| product.saturating_mul(n));
-    if count > MAX_CHUNKS || !has_supported_index(dataset)? {
+    let chunk_counts: Vec<usize> = variable.shape.iter().zip(chunk_shape).map(|(n, &c)| n.div_ceil(c.max(1))).collect();
+    let total_chunks = chunk_counts.iter().fold(1_usize, |product, &n| product.saturating_mul(n));
+    if total_chunks > MAX_CHUNKS || !has_supported_index(dataset)? {
         return Ok(Storage::LIBNETCDF_ONLY);
     }
-    let chunks = chunk_table(dataset, &grid, chunk_shape)?;
+    let chunks = chunk_table(dataset, &chunk_counts, chunk_shape)?;
     let filters: Option<Vec<Filter>> = match pipeline {
         [] => Some(vec![]),
         [h5z::H5Z_FILTER_SHUFFLE] => Some(vec![Filter::Shuffle]),
@@ -74,11 +74,15 @@ fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) ->
     Ok(Storage { layout, needs_byte_swap, chunks })
 }
 
-fn chunk_table(dataset: &Dataset, grid: &[usize], chunk_shape: &[usize]) -> hdf5_metno::Result<Vec<ChunkLocation>> {
-    let mut chunks = vec![ChunkLocation::default(); grid.iter().product()];
+fn chunk_table(
+    dataset: &Dataset,
+    chunk_counts: &[usize],
+    chunk_shape: &[usize],
+) -> hdf5_metno::Result<Vec<ChunkLocation>> {
+    let mut chunks = vec![ChunkLocation::default(); chunk_counts.iter().product()];
     let mut is_valid = true;
     dataset.chunks_visit(|chunk| {
-        let mut axes = chunk.offset.iter().zip(chunk_shape).zip(grid);
+        let mut axes = chunk.offset.iter().zip(chunk_shape).zip(chunk_counts);
         let index = axes.try_fold(0, |index, ((&offset, &length), &count)| {
             let position = offset as usize / length.max(1);
             (position < count).then_some(index * count + position)
@@ -106,8 +110,8 @@ fn has_supported_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
     }
     // The index types after the version 1 B-tree reorder the dimensions if any but the first is unlimited. A chunk
     // option can leave edge chunks unfiltered.
-    let later_unlimited = dataset.space()?.maxdims().iter().skip(1).any(Option::is_none);
-    Ok(options == 0 && (index_type == h5d::H5D_CHUNK_IDX_BTREE || !later_unlimited))
+    let has_unlimited_inner_dimension = dataset.space()?.maxdims().iter().skip(1).any(Option::is_none);
+    Ok(options == 0 && (index_type == h5d::H5D_CHUNK_IDX_BTREE || !has_unlimited_inner_dimension))
 }
 
 fn filter_ids(dataset: &Dataset) -> hdf5_metno::Result<Vec<i32>> {

@@ -28,10 +28,10 @@ pub fn matches_native_type(dataset: &Dataset, kind: NumberType) -> hdf5_metno::R
 /// Looks for floats that are neither 32 nor 64 bits wide in the variable, its coordinates and their packing attributes.
 /// Returns an error reason for the first that it finds.
 pub fn unsupported_float_reason(file: &File, header: &Header, variable: &Variable) -> Option<String> {
-    let is_coordinate = |candidate: &&Variable| {
+    let may_be_coordinate = |candidate: &&Variable| {
         candidate.numbers().is_some() && candidate.dimensions.iter().any(|name| variable.dimensions.contains(name))
     };
-    std::iter::once(variable).chain(header.variables.iter().filter(is_coordinate)).find_map(
+    std::iter::once(variable).chain(header.variables.iter().filter(may_be_coordinate)).find_map(
         |Variable { name, .. }| {
             let dataset = file.dataset(name).ok()?;
             let in_values = unsupported_float_bits(&dataset.dtype().ok()?).map(|bits| (name.clone(), bits));

@@ -15,7 +15,7 @@ pub struct LibnetcdfReader {
 
 impl LibnetcdfReader {
     pub fn open(store: &Arc<dyn Store>) -> Result<Self> {
-        lock::read_with_lock(&**store, Purpose::Open, || {
+        lock::read_with_lock(&**store, Purpose::OpenForValues, || {
             Ok(Self { store: store.clone(), file: lock::open(store.path())? })
         })
     }

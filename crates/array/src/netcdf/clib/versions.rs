@@ -3,8 +3,8 @@
 use std::ffi::{CStr, c_char};
 use std::sync::LazyLock;
 
-const HDF5: (u8, u8, u8) = (2, 2, 0);
-const LIBNETCDF: &str = "4.10.1";
+const EXPECTED_HDF5: (u8, u8, u8) = (2, 2, 0);
+const EXPECTED_LIBNETCDF: &str = "4.10.1";
 
 unsafe extern "C" {
     fn nc_inq_libvers() -> *const c_char;
@@ -29,8 +29,8 @@ pub fn unexpected_versions() -> Option<&'static str> {
 /// Compares the versions. The build date that follows libnetcdf's version number is ignored.
 fn mismatch(hdf5: (u8, u8, u8), libnetcdf: &str) -> Option<String> {
     let libnetcdf = libnetcdf.split([' ', '-']).next().unwrap_or_default();
-    ((hdf5, libnetcdf) != (HDF5, LIBNETCDF)).then(|| {
-        format!("this build links HDF5 {hdf5:?} and libnetcdf {libnetcdf}, but needs {HDF5:?} and {LIBNETCDF}")
+    ((hdf5, libnetcdf) != (EXPECTED_HDF5, EXPECTED_LIBNETCDF)).then(|| {
+        format!("this build links HDF5 {hdf5:?} and libnetcdf {libnetcdf}, but needs {EXPECTED_HDF5:?} and {EXPECTED_LIBNETCDF}")
     })
 }
 
