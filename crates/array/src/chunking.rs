@@ -1,4 +1,5 @@
-//! The shape of a variable's chunks, and conversions between positions and chunks.
+//! The shape of a variable's chunks, and conversions between positions and chunks. In this crate, a position in a
+//! variable has one index for each dimension.
 
 use crate::header::{NumberType, Variable};
 
@@ -31,6 +32,7 @@ impl Chunking {
         Self { shape, strides, value_size }
     }
 
+    /// The size of one decoded chunk.
     pub fn bytes(&self) -> usize {
         self.shape.iter().fold(self.value_size, |bytes, &length| bytes.saturating_mul(length))
     }

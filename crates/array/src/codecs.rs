@@ -8,6 +8,7 @@ pub enum Filter {
     Deflate,
 }
 
+/// The buffers in which one thread reads and decodes chunks.
 #[derive(Default)]
 pub struct Scratch {
     /// Holds the stored bytes before decoding, and the values afterwards.
@@ -18,6 +19,7 @@ pub struct Scratch {
 }
 
 impl Scratch {
+    /// Returns the first `length` bytes of the main buffer, which grows if it is shorter.
     pub fn bytes(&mut self, length: usize) -> &mut [u8] {
         grow_to(&mut self.bytes, length)
     }

@@ -6,8 +6,8 @@ use springtime_runtime::{Error, Result};
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// The first byte of an uncompressed deflate block that is not the last block.
 const STORED_BLOCK_HEADER: u8 = 0;
-/// A byte plane with more entropy than this, in bits per byte, is stored uncompressed. Compression would save under 10%
-/// and make every read several times slower.
+/// A byte plane (the nth byte of every value) with more entropy than this, in bits per byte, is stored uncompressed.
+/// Compression would save under 10% and make every read several times slower.
 const NOISE_ENTROPY_BITS: f64 = 7.2;
 /// Level 2 inflates 20% faster than level 1. Higher levels gain little more, and make writing slower.
 const DEFLATE_LEVEL: i32 = 2;

@@ -26,6 +26,7 @@ pub struct ArrayFile {
     /// `None` for arrays in memory.
     pub store: Option<Arc<dyn Store>>,
     pub(crate) source: Box<dyn ArraySource>,
+    /// When [`Self::check_unchanged_occasionally`] last asked the system.
     last_checked: Mutex<Option<Instant>>,
 }
 

@@ -108,6 +108,7 @@ pub struct Variable {
     pub kind: Option<NumberType>,
     pub dimensions: Vec<String>,
     pub shape: Vec<usize>,
+    /// `None` if the variable is not chunked.
     pub chunk_shape: Option<Vec<usize>>,
     pub attributes: Attributes,
     pub values: Values,

@@ -48,6 +48,7 @@ impl ArraySource for MemoryArrays {
 
 impl Chunks for &MemoryArray {
     fn byte_range(&self, _: Chunk) -> Option<Range<u64>> {
+        // Every chunk exists, and needs no bytes from a store.
         Some(0..0)
     }
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-/// Returns the format of a file with advice, as a clause that follows "it is ". `start` has the file's first bytes.
+/// Names a file's format and how to read it, as a clause that follows "it is ". `start` has the file's first bytes.
+/// Returns `None` for NetCDF, HDF5, HTML or XML, and for unknown formats.
 pub fn describe_file(path: &Path, start: &[u8]) -> Option<&'static str> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_text = !start.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());

@@ -24,8 +24,8 @@ pub trait Chunks: Sync {
     /// Returns the byte range in the store that is needed to read the chunk, or `None` if the chunk was never written.
     fn byte_range(&self, chunk: Chunk) -> Option<Range<u64>>;
 
-    /// Decodes the chunk into `scratch`, in row-major order and native byte order. An edge chunk is padded to the full
-    /// chunk shape. The chunk must have been written.
+    /// Decodes the chunk into `scratch`, in row-major order and native byte order. A chunk that extends beyond the
+    /// variable (an edge chunk) is padded to the full chunk shape. Call this only for a chunk that was written.
     ///
     /// # Errors
     /// Fails if the chunk is corrupt, cannot be read, or has not been fetched.

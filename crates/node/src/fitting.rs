@@ -70,7 +70,8 @@ pub struct Records {
     years: Arc<[f64]>,
 }
 
-/// Converts days of the `years` from one calendar to another, keeping their dates and any fractions.
+/// Converts days of the `years` from one calendar to another, keeping their dates and any fractions. NaN and days
+/// beyond ±1000, which are no plausible dates, stay as they are.
 fn convert_calendar(days: &[f64], years: &[f64], from: Calendar, to: Calendar) -> Vec<f64> {
     let convert = |(&day, &year): (&f64, &f64)| match from != to && day.abs() < 1000.0 {
         true => from.recount_in(to, year as i32, day.floor() as i64) as f64 + (day - day.floor()),

@@ -14,7 +14,7 @@ use springtime_core::{Error, ExecutionTier, JobContext, Result, Task};
 use crate::results::Failure;
 
 type CallbackArgs<T> = FnArgs<(Option<Failure>, Option<T>)>;
-/// The callback of a job. It is called once, with either a failure or a value.
+/// The callback of a job. It is called once, with either a failure or a value. A job without a result gives `true`.
 pub type JobCallback<'env, T> = Function<'env, CallbackArgs<T>, Unknown<'static>>;
 
 /// Turns a panic into an error.
@@ -65,6 +65,7 @@ impl Job {
         work: impl Fn(&JobContext) -> Result<T> + Send + 'static,
     ) -> napi::Result<()> {
         let context = self.context.clone();
+        // Gives the arguments for `done`, or `None` if the job needs a higher execution tier.
         let try_work = move || match catch_panic(|| context.check_cancelled().and_then(|()| work(&context))) {
             Err(Error::NeedsWorker) => None,
             Ok(value) => Some((None, Some(value)).into()),

@@ -24,7 +24,7 @@ impl Lock {
     }
 }
 
-/// Returns null if the lock is already held.
+/// Returns null if another owner holds the lock.
 #[napi]
 pub fn try_lock(path: String) -> napi::Result<Option<Lock>, &'static str> {
     Ok(match run_sync(|| core::FileLock::try_lock(Path::new(&path)))? {

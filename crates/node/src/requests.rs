@@ -145,6 +145,7 @@ pub struct Resample {
     pub min_coverage: f64,
 }
 
+/// The periods of a plan that does not resample. The core's `Periods` documents the choices.
 #[napi(string_enum = "snake_case")]
 pub enum PlainPeriods {
     None,

@@ -114,8 +114,11 @@ pub struct Shape {
     pub space_axes: Vec<SpaceAxis>,
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
+    /// The distinct numbers that the periods have within their years.
     pub labels: Vec<u32>,
+    /// The number of periods.
     pub periods: u32,
+    /// The start of each period, as ISO text. Empty unless `withTimes` was set.
     pub times: Vec<String>,
 }
 
@@ -205,6 +208,7 @@ pub struct TimeInfo {
     pub last: String,
     pub steps: u32,
     pub step: String,
+    /// How the length of the step was determined.
     pub reason: String,
     pub calendar: &'static str,
 }

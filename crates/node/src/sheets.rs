@@ -1,4 +1,5 @@
-//! Bindings that split delimited text into fields and parse its columns.
+//! Bindings that split delimited text into fields and parse its columns. A sheet is the header and fields of one
+//! such text. JavaScript holds it as [`Fields`], which is empty after `close`.
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ pub fn parse_number(text: String) -> f64 {
     table::parse_number(&text)
 }
 
+/// Falls back to a comma if `delimiter` is empty or does not start with an ASCII character.
 fn delimiter_byte(delimiter: &str) -> u8 {
     delimiter.bytes().next().filter(u8::is_ascii).unwrap_or(b',')
 }
@@ -48,7 +50,7 @@ pub struct Split {
     pub suspicious_quote_rows: Uint32Array,
 }
 
-/// Splits UTF-8 text. If the quoting of a record is malformed, returns that record's line number instead.
+/// Splits UTF-8 text. If the quoting of a row is malformed, returns that row's line number instead.
 #[napi]
 pub fn split_text(
     bytes: &[u8],
@@ -108,6 +110,7 @@ pub struct ColumnProfile {
     pub has_number: bool,
     /// Some field is a non-empty marker for a missing value, such as `NA`.
     pub has_missing_marker: bool,
+    /// Some number contains a `.` character.
     pub has_point: bool,
     pub has_comma: bool,
     /// Some number has a point where it cannot be a thousands separator.

@@ -28,6 +28,7 @@ pub struct Source(pub(crate) Arc<core::Source>);
 pub struct ExtractTask {
     /// The variable's index.
     pub series: u32,
+    /// The path of the file from which the subset is taken.
     pub source: String,
     /// Distinguishes this subset from other subsets of the same variable.
     pub label: String,

@@ -33,6 +33,7 @@ pub struct Rows {
 #[napi(object, object_to_js = false)]
 pub struct HeightCorrection {
     pub heights: Float64Array,
+    /// The lapse rate, in kelvins per metre.
     pub rate: f64,
 }
 
@@ -41,6 +42,7 @@ struct OwnedRows {
     /// The years, longitudes and latitudes.
     keys: [SharedSlice<f64>; 3],
     days: Vec<SharedSlice<f64>>,
+    /// The heights and the lapse rate of a height correction.
     correction: Option<(SharedSlice<f64>, f64)>,
     /// The scalar options. The columns in this value are empty.
     options: core::Rows<'static>,
@@ -88,7 +90,7 @@ pub struct ColumnInfo {
 pub struct TableValues {
     /// For each of the plan's columns, all values of the first period, then all values of the next, and so on.
     pub values: Vec<Float64Array>,
-    /// For each column whose rows share values, the index of its entry in `shared_rows`.
+    /// For each column whose rows share values, the index of its entry in `shared_positions`.
     pub positions_index: Vec<Option<u32>>,
     /// Each entry gives, for each row, the index of its value within a period.
     pub shared_positions: Vec<Uint32Array>,

@@ -85,7 +85,7 @@ pub struct MissingRanges {
     pub path: PathBuf,
     /// The ranges are sorted and do not overlap.
     pub ranges: Vec<Range<u64>>,
-    /// True for data values, whose ranges are all requested at once. False for metadata, where each fetch may reveal
+    /// True for array data, whose ranges are all requested at once. False for metadata, where each fetch may reveal
     /// more ranges that are needed.
     pub is_array_data: bool,
 }

@@ -33,6 +33,7 @@ impl Factorized {
         let mut codes_by_key = vec![u32::MAX; bound as usize];
         let assign_code = |key: u64, next_code: u32| {
             let code = &mut codes_by_key[key as usize];
+            // A new key holds `u32::MAX`, and a known key has a code below `next_code`.
             *code = next_code.min(*code);
             *code
         };

@@ -3,7 +3,7 @@
 /// The instructions that loops over sites use. Tests compare `Widest` with the other two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Instructions {
-    /// Like `Baseline`, but packed integers are also converted to float64 before they are summed.
+    /// Like `Baseline`, but packed values do not stay integers: they are converted to float64 before they are summed.
     Floats,
     /// The baseline instructions that every processor of the target platform supports.
     Baseline,

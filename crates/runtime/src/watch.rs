@@ -16,6 +16,7 @@ impl Watch {
         let snapshot = |path: PathBuf| {
             let Ok(metadata) = fs::metadata(&path) else { return Some((path, None)) };
             let changed_at = last_change(&metadata)?;
+            // A whole second suggests a file system with coarse timestamps, such as FAT with its 2 seconds.
             let resolution =
                 if changed_at.subsec_nanos() == 0 { Duration::from_secs(2) } else { Duration::from_millis(20) };
             (UNIX_EPOCH + changed_at + resolution < since).then(|| (path, Some(file_version(&metadata))))

@@ -18,6 +18,7 @@ const MAX_COORDINATE_CHUNK_BYTES: u64 = 64 << 10;
 /// Walks down from `node` as far as the fetched bytes allow, and adds the ranges of the missing nodes to `wanted`. With
 /// `with_coordinates`, also adds the chunks that are small enough to belong to a coordinate variable.
 pub fn add_descendants(node: &[u8], file: &dyn RangeReader, with_coordinates: bool, wanted: &mut Vec<Range<u64>>) {
+    // After its header, a node has room for `MAX_CHILDREN` addresses of 8 bytes, and for one more key than that.
     let Some(total_key_bytes) =
         node.len().checked_sub(HEADER_BYTES + 8 * MAX_CHILDREN).filter(|_| node.starts_with(SIGNATURE))
     else {
@@ -28,7 +29,8 @@ pub fn add_descendants(node: &[u8], file: &dyn RangeReader, with_coordinates: bo
     if total_key_bytes % (MAX_CHILDREN + 1) != 0 || key_bytes < 8 {
         return;
     }
-    for entry in node[HEADER_BYTES..].chunks_exact(key_bytes + 8).take(u16::from_le_bytes([node[6], node[7]]).into()) {
+    let entry_count = u16::from_le_bytes([node[6], node[7]]);
+    for entry in node[HEADER_BYTES..].chunks_exact(key_bytes + 8).take(entry_count.into()) {
         let (Some(size), Some(address)) = (entry.first_chunk(), entry.last_chunk()) else { return };
         let size = u64::from(u32::from_le_bytes(*size));
         let address = u64::from_le_bytes(*address);

@@ -128,7 +128,7 @@ impl<'a> NetCdfChunks<'a> {
         range_reader.read_at(address, buffer).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
             io::ErrorKind::WouldBlock if self.store.is_partial() => {
-                // This read was not announced with the array data, so its range is fetched early, as metadata is.
+                // `ChunkReader::require_fetched` did not cover this read, so ask for its range first, as for metadata.
                 // If another process has just fetched the range, the empty list tells the caller only to retry.
                 let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
                 self.store.require_fetched(wanted, FetchKind::Metadata).err().unwrap_or(Error::NeedsFetch(Vec::new()))

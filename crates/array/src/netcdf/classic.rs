@@ -9,7 +9,7 @@ use std::io::{self, BufReader, Read};
 #[derive(Clone, Copy, Debug)]
 pub struct VariableExtent {
     pub begin: u64,
-    /// The distance in bytes between NetCDF records, if the variable uses the unlimited dimension.
+    /// The distance in bytes between NetCDF records (indices along the unlimited dimension), if the variable has them.
     pub record_stride: Option<u64>,
     pub end: u64,
 }
@@ -40,6 +40,7 @@ impl<R: Read> HeaderParser<R> {
         self.count()
     }
 
+    /// Reads a type code (`nc_type`), and returns the size of that type in bytes.
     fn type_size(&mut self) -> io::Result<u64> {
         match self.number_32_bit()? {
             1 | 2 | 7 => Ok(1),
@@ -91,6 +92,7 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
         let mut is_record_variable = false;
         for _ in 0..parser.count()? {
             match dimension_lengths.get(parser.count()? as usize).ok_or(io::ErrorKind::InvalidData)? {
+                // The header gives the unlimited dimension a length of 0.
                 0 => is_record_variable = true,
                 &length => value_count = value_count.saturating_mul(length),
             }
@@ -99,7 +101,7 @@ pub fn read_extents(input: impl Read, version: u8) -> io::Result<Vec<VariableExt
         let bytes = value_count.saturating_mul(parser.type_size()?);
         let declared_bytes = parser.count()?;
         // The header has no checksum. The declared size is redundant, so comparing it is the only way to detect
-        // corruption.
+        // corruption. The declared size of a huge variable may have overflowed its 32 bits.
         if bytes < 1 << 31 && padded_to_4_bytes(declared_bytes) != padded_to_4_bytes(bytes) {
             return Err(io::ErrorKind::InvalidData.into());
         }

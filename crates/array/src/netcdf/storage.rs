@@ -26,7 +26,7 @@ pub struct Storage {
     pub layout: Layout,
     /// Whether the stored byte order differs from the native byte order.
     pub needs_byte_swap: bool,
-    /// The chunk table, in row-major order of the chunk grid. It is empty if the locations are unknown.
+    /// The chunk table, in row-major order of the chunks. It is empty if the locations are unknown.
     pub chunks: Vec<ChunkLocation>,
 }
 

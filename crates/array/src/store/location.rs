@@ -15,6 +15,7 @@ pub enum Location {
     Path(PathBuf),
     /// The local data file with the fetched byte ranges of a remote file.
     Partial(PathBuf),
+    /// A store that the caller has already created.
     Store(Arc<dyn Store>),
 }
 

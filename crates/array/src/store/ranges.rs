@@ -68,6 +68,7 @@ pub trait Store: Send + Sync {
 /// An open handle that reads bytes at any position of a store.
 pub trait RangeReader: Send + Sync {
     /// Fills all of `buffer`, or fails. Several threads may call this at the same time.
+    /// The error kind is `WouldBlock` if a partial store has not fetched the bytes.
     fn read_at(&self, address: u64, buffer: &mut [u8]) -> io::Result<()>;
 }
 

@@ -13,6 +13,7 @@ const LATE_MARGIN_DAYS: f64 = 30.0;
 /// Stands in for the median if no record has an observed day.
 const FALLBACK_MEDIAN_DAY: f64 = 120.0;
 
+/// The lowest and highest value that a fit may give one parameter.
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
     pub name: &'static str,
@@ -41,6 +42,7 @@ impl Bound {
             self.low + fraction * (self.high - self.low)
         };
         let is_day = matches!(self.role, ParameterRole::Start | ParameterRole::Length);
+        // Keep whole days, four significant digits on a log scale, and otherwise three decimals.
         let decimals = match value.abs().log10().floor() as i32 {
             _ if is_day => 0,
             magnitude if self.is_log_scaled() => 3 - magnitude,

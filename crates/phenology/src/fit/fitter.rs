@@ -11,9 +11,9 @@ use super::search::{max_generations, minimise};
 use super::seasons::Seasons;
 use crate::model::{Model, ParameterRole};
 
-/// With more distinct seasons than this, the search uses a random sample of this many records, because more records
-/// hardly change the best parameters. The forcing requirement, or the intercept and slope, is then fitted to all
-/// records.
+/// With more seasons (groups of records with the same weather) than this, the search uses a random sample of this many
+/// records, because more records hardly change the best parameters. The forcing requirement, or the intercept and
+/// slope, is then fitted to all records.
 const MAX_SEARCH_RECORDS: usize = 10_000;
 /// The number of intervals into which the range of forcing requirements is divided during the search.
 const SEARCH_REQUIREMENT_INTERVALS: usize = 512;
@@ -86,6 +86,7 @@ impl Fitter<'_> {
             units_left -= 1;
             self.context.finish_work_unit();
         })?;
+        // The search may end early, so count the generations that it skipped as finished.
         (0..units_left).for_each(|_| self.context.finish_work_unit());
         let (model, _) = self.evaluate(&best, &seasons, FINAL_REQUIREMENT_INTERVALS);
         match model.recurrence().validation_error() {

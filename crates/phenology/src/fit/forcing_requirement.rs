@@ -53,6 +53,7 @@ impl TabulatedModel {
         let buffer = &mut Vec::new();
         for season in seasons.iter().step_by(seasons.len() / 128 + 1) {
             let observed = ((season.day_index_sum / season.record_count).ceil() as usize).max(self.start_index);
+            // A floor of `f64::MIN` skips only the days on which the event cannot happen yet (negative infinity).
             let mut latest_first =
                 self.advance(season, observed + 1, [f64::MIN, f64::INFINITY], buffer).values.iter().rev();
             let on_observed_day = latest_first.next().copied().unwrap_or(0.0);

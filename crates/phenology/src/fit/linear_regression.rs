@@ -26,6 +26,7 @@ pub fn best_line(
         sum_xy += mean * day_sum;
     }
     let bounded_ratio = |bound: Bound, numerator: f64, denominator: f64| {
+        // The denominator is about 0 if, for example, all seasons have the same mean temperature.
         rounded(if denominator > 1e-9 { numerator / denominator } else { 0.0 }, 6).clamp(bound.low, bound.high)
     };
     // The optimum is the least-squares solution, or else has the intercept or the slope at one of its bounds.

@@ -21,7 +21,8 @@ impl DailyMeans {
     pub const NOT_IN_CALENDAR: f64 = f64::NEG_INFINITY;
 }
 
-/// The records that a fit can use, with their temperature series.
+/// The records that a fit can use, with their series. In this crate, a series is the daily mean temperatures of one
+/// site for one year's events.
 pub struct Records {
     /// The day of the year on which every series starts. 1 is 1 January, and 0 or less is in the year before.
     pub(crate) first_day: i32,

@@ -1,4 +1,5 @@
-//! Minimises a loss over the unit hypercube by differential evolution (Storn and Price 1997).
+//! Minimises a loss over the unit hypercube by differential evolution (Storn and Price 1997). A point here
+//! is not a place: it has a fraction from 0 to 1 for each searched parameter.
 //!
 //! One thread draws each generation from a fixed seed, and all threads evaluate it, so the result is reproducible.
 

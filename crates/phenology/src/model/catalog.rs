@@ -135,6 +135,7 @@ impl Model {
     }
 }
 
+/// A start day, which a fit by default seeks from 190 to 5 days before the median observed day.
 const fn start(name: &'static str) -> Parameter {
     Parameter { name, role: ParameterRole::Start, bounds: |median| (median - 190.0, median - 5.0) }
 }

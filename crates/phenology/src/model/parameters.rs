@@ -2,14 +2,14 @@
 
 use super::recurrence::Recurrence;
 
-/// The role of a parameter, for code outside the model's recurrence.
+/// The role of a parameter, for code outside the model's recurrence. [`Recurrence::advance`] defines "progress".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ParameterRole {
     /// The first day of accumulation.
     Start,
     /// The number of days from the first day of accumulation to the last. Without it, the last day is 31 December.
     Length,
-    /// A parameter of the recurrence.
+    /// A parameter of the recurrence, such as a temperature threshold.
     Shape,
     /// The forcing requirement (F in most models): the progress at which the event happens.
     Requirement,

@@ -17,7 +17,8 @@ pub trait Recurrence: Send + Sync {
     /// The rates of a day with this mean temperature. They depend on nothing else, so a fit can tabulate them.
     fn rates(&self, mean: f64) -> Rates;
 
-    /// Adds a day to the sums, and returns the model's progress. `daylight_fraction` is the hours of daylight / 24.
+    /// Adds a day to the sums, and returns the model's progress, which in most models is the forcing sum.
+    /// `daylight_fraction` is the hours of daylight / 24.
     ///
     /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
     /// infinity while the event cannot happen yet.

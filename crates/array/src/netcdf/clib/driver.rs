@@ -14,7 +14,8 @@ use super::{descriptors, partial};
 
 type File = *mut c_void;
 
-/// The layout of `H5FD_class_t` in H5FDdevelop.h, up to its `lock` field.
+/// The layout of `H5FD_class_t` in H5FDdevelop.h, up to its `lock` field. The `from_…` fields stand for runs of
+/// fields that we do not use.
 #[repr(C)]
 #[derive(Clone, Copy)]
 struct Driver {

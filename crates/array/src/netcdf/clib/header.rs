@@ -33,7 +33,8 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     let stored_type = source.vartype();
     let kind = number_type(&stored_type);
     let length = shape.first().copied().unwrap_or(1);
-    // Ignore read errors here. They matter only if the variable is later used as an axis.
+    // Read the values of scalars, 1-D variables and lists of strings. Ignore read errors, which matter only if the
+    // variable is later used as an axis.
     let values = match (shape.len(), kind, stored_type) {
         _ if length > MAX_AXIS_LENGTH => None,
         (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers(Vec::new())),
@@ -58,7 +59,7 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     })
 }
 
-/// The maximum length of a string variable that is read with the header. Strings are read one at a time, which is slow,
+/// The most strings that a variable may have to be read with the header. Strings are read one at a time, which is slow,
 /// and ERA5 has an unneeded string for each step. Only names that suggest labels get a high limit.
 fn max_string_count(name: &str) -> usize {
     let suggests_labels =

@@ -38,6 +38,7 @@ pub fn read_with_lock<T>(store: &dyn Store, purpose: Purpose, call: impl FnOnce(
     }
     let corrupt = || Err(Error::damaged(store.path(), "its metadata is corrupt"));
     let read = || {
+        // Clear the flag that an earlier call may have left.
         driver::take_blocked_by_writer();
         match with_lock(call).unwrap_or_else(corrupt) {
             Err(_) if driver::take_blocked_by_writer() => Err(Error::BeingWritten { path: store.path().into() }),

@@ -20,6 +20,7 @@ struct ActiveStore {
     size: u64,
     /// Whether to also prefetch the chunks of coordinate variables.
     with_coordinates: bool,
+    /// Whether HDF5 has read anything through this store. If not, it has bypassed the hooks.
     was_read: bool,
     missing: Vec<Range<u64>>,
     /// The B-tree nodes of chunk indexes that HDF5 has read.
@@ -28,7 +29,7 @@ struct ActiveStore {
 
 thread_local!(static ACTIVE_STORE: RefCell<Option<ActiveStore>> = const { RefCell::new(None) });
 
-/// The reason why a call reads the file.
+/// The reason why a call reads the file. `ReadHeader` also prefetches coordinates; the others behave alike.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     ReadHeader,

@@ -74,6 +74,7 @@ fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) ->
     Ok(Storage { layout, needs_byte_swap, chunks })
 }
 
+/// Lists the chunks in row-major order. `chunk_counts` has the number of chunks along each dimension.
 fn chunk_table(
     dataset: &Dataset,
     chunk_counts: &[usize],
@@ -94,7 +95,7 @@ fn chunk_table(
             }
             _ => is_valid = false,
         }
-        0
+        0 // Tells HDF5 to continue with the next chunk.
     })?;
     if is_valid { Ok(chunks) } else { Err("its entries contradict each other".into()) }
 }
@@ -108,8 +109,8 @@ fn has_supported_index(dataset: &Dataset) -> hdf5_metno::Result<bool> {
         hdf5_metno::h5check(h5d::H5Dget_chunk_index_type(dataset.id(), &raw mut index_type))?;
         hdf5_metno::h5check(h5p::H5Pget_chunk_opts(properties.id(), &raw mut options))?;
     }
-    // The index types after the version 1 B-tree reorder the dimensions if any but the first is unlimited. A chunk
-    // option can leave edge chunks unfiltered.
+    // HDF5's default chunk index is a version 1 B-tree. The newer index types (HDF5 1.10) reorder the dimensions if
+    // any but the first is unlimited. A nonzero `options` means that edge chunks may be stored without filters.
     let has_unlimited_inner_dimension = dataset.space()?.maxdims().iter().skip(1).any(Option::is_none);
     Ok(options == 0 && (index_type == h5d::H5D_CHUNK_IDX_BTREE || !has_unlimited_inner_dimension))
 }

@@ -30,7 +30,10 @@ pub fn unexpected_versions() -> Option<&'static str> {
 fn mismatch(hdf5: (u8, u8, u8), libnetcdf: &str) -> Option<String> {
     let libnetcdf = libnetcdf.split([' ', '-']).next().unwrap_or_default();
     ((hdf5, libnetcdf) != (EXPECTED_HDF5, EXPECTED_LIBNETCDF)).then(|| {
-        format!("this build links HDF5 {hdf5:?} and libnetcdf {libnetcdf}, but needs {EXPECTED_HDF5:?} and {EXPECTED_LIBNETCDF}")
+        format!(
+            "this build links HDF5 {hdf5:?} and libnetcdf {libnetcdf}, \
+             but needs {EXPECTED_HDF5:?} and {EXPECTED_LIBNETCDF}"
+        )
     })
 }
 

@@ -95,6 +95,7 @@ fn define_variable(file: &mut netcdf::FileMut, variable: &Variable, encoding: En
     let mut target = with_number_type!(kind, T => file.add_variable::<T>(&variable.name, &dimensions))?;
     if let Some(chunk_shape) = &variable.chunk_shape {
         target.set_chunking(chunk_shape)?;
+        // This only declares the filters. The level has no effect, because `Encoding::encode` compresses the chunks.
         target.set_compression(1, encoding == Encoding::Shuffled)?;
     }
     for (name, value) in &variable.attributes.0 {
