@@ -44,7 +44,7 @@ pub struct CentreReader<'a> {
     space_dimensions: [Option<usize>; 2],
     size: [usize; 2],
     /// A value of greater magnitude is treated as an undeclared fill value.
-    limit: f64,
+    max_magnitude: f64,
 }
 
 impl<'a> CentreReader<'a> {
@@ -55,7 +55,7 @@ impl<'a> CentreReader<'a> {
         indices: [usize; 2],
         context: &'a JobContext,
     ) -> Result<[Self; 2]> {
-        let open = |index: usize, limit| -> Result<Self> {
+        let open = |index: usize, max_magnitude| -> Result<Self> {
             let variable = &file.header().variables[index];
             let packing = variable
                 .kind
@@ -66,7 +66,7 @@ impl<'a> CentreReader<'a> {
             })?;
             let chunks = ChunkReader::open(file, index, context)?;
             let space_dimensions = horizontal.positions_in(variable);
-            Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, limit })
+            Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, max_magnitude })
         };
         Ok([open(indices[0], 720.0)?, open(indices[1], 90.001)?])
     }
@@ -90,12 +90,16 @@ impl<'a> CentreReader<'a> {
 
     pub fn read_all(&self, workers: &Workers) -> Result<Degrees> {
         if self.packing.is_plain_f32() {
-            return self.gather(workers, |value| value as f32).map(Degrees::Single);
+            return self.read_all_as(workers, |value| value as f32).map(Degrees::Single);
         }
-        self.gather(workers, |value| value).map(Degrees::Double)
+        self.read_all_as(workers, |value| value).map(Degrees::Double)
     }
 
-    fn gather<T: Copy + Default + Send>(&self, workers: &Workers, narrow: impl Fn(f64) -> T + Sync) -> Result<Vec<T>> {
+    fn read_all_as<T: Copy + Default + Send>(
+        &self,
+        workers: &Workers,
+        narrow: impl Fn(f64) -> T + Sync,
+    ) -> Result<Vec<T>> {
         let [width, height] = self.size;
         let chunking = &self.chunks.chunking;
         if let Some(numbers) = self.variable.numbers().filter(|_| self.space_dimensions[0].is_some()) {
@@ -106,20 +110,21 @@ impl<'a> CentreReader<'a> {
                 .map(|&number| narrow(self.unpack(number)))
                 .collect());
         }
-        let [(columns, x_stride), (rows, y_stride)] = [0, 1].map(|axis| {
+        let [(chunk_width, x_stride), (chunk_height, y_stride)] = [0, 1].map(|axis| {
             self.space_dimensions[axis]
                 .map_or((self.size[axis], 0), |dimension| (chunking.shape[dimension], chunking.strides[dimension]))
         });
-        let corners = (0..height).step_by(rows).flat_map(|y| (0..width).step_by(columns).map(move |x| [x, y]));
+        let corners =
+            (0..height).step_by(chunk_height).flat_map(|y| (0..width).step_by(chunk_width).map(move |x| [x, y]));
         self.chunks.require_fetched(corners.map(|corner| self.position(corner, false)))?;
         let mut values = zeros(width * height);
         workers.map(
-            (0..).step_by(rows).zip(values.chunks_mut(rows * width)).collect(),
+            (0..).step_by(chunk_height).zip(values.chunks_mut(chunk_height * width)).collect(),
             |(y, band): (_, &mut [T])| {
-                (0..width).step_by(columns).try_for_each(|x| {
+                (0..width).step_by(chunk_width).try_for_each(|x| {
                     self.chunks.with_chunk(&self.position([x, y], false), |chunk| {
                         for (row, line) in band.chunks_mut(width).enumerate() {
-                            for (column, value) in line[x..].iter_mut().take(columns).enumerate() {
+                            for (column, value) in line[x..].iter_mut().take(chunk_width).enumerate() {
                                 let offset = row * y_stride + column * x_stride;
                                 *value = narrow(chunk.map_or(f64::NAN, |chunk| self.value(chunk, offset)));
                             }
@@ -154,6 +159,6 @@ impl<'a> CentreReader<'a> {
     /// Ignores `valid_range`, because tools leave it at -180 to 180 after they shift longitudes to another range.
     fn unpack(&self, stored: f64) -> f64 {
         let value = stored * self.packing.scale + self.packing.offset;
-        if self.packing.missing.contains(&stored) || value.abs() > self.limit { f64::NAN } else { value }
+        if self.packing.missing.contains(&stored) || value.abs() > self.max_magnitude { f64::NAN } else { value }
     }
 }

@@ -118,7 +118,7 @@ pub fn looks_like_lon_lat(coordinate: &Variable) -> bool {
 }
 
 /// The header indices of the variables that the `coordinates` attribute lists.
-pub fn named_coordinates(header: &Header, variable: &Variable) -> impl Iterator<Item = usize> {
+pub fn listed_coordinates(header: &Header, variable: &Variable) -> impl Iterator<Item = usize> {
     let names = variable.attributes.text("coordinates").unwrap_or_default().split_whitespace();
     names.filter_map(|name| header.variables.iter().position(|candidate| candidate.name == name))
 }
@@ -126,7 +126,7 @@ pub fn named_coordinates(header: &Header, variable: &Variable) -> impl Iterator<
 /// Finds a time without dimensions. It must be listed in `coordinates`, or else have the standard name `time`.
 pub fn scalar_time(header: &Header, variable: &Variable) -> Option<usize> {
     let is_time = |v: &Variable| v.shape.is_empty() && coordinate_role(v) == Some(Role::Time);
-    let times = named_coordinates(header, variable).filter(|&index| is_time(&header.variables[index]));
+    let times = listed_coordinates(header, variable).filter(|&index| is_time(&header.variables[index]));
     let is_unlinked_time = |v: &Variable| v.shape.is_empty() && is_valid_time(v) && v.text("units").contains(" since ");
     times
         .min_by_key(|&index| !is_valid_time(&header.variables[index]))

@@ -19,11 +19,18 @@ static FIELDS: LazyLock<Cache<(u64, usize), Arc<Field>>> = LazyLock::new(|| Cach
 pub struct Field {
     pub horizontal: Horizontal,
     pub times: Option<Times>,
-    /// Set if the time coordinate cannot be decoded: its dimension, and the reason.
-    pub undated: Option<(Option<usize>, String)>,
+    pub undecodable_time: Option<UndecodableTime>,
     pub packing: Packing,
     /// The name of an axis that is evenly spaced except for one value, if there is such an axis.
     pub axis_with_outlier: Option<String>,
+}
+
+/// A time coordinate that was found, but whose dates cannot be decoded.
+#[derive(Debug)]
+pub struct UndecodableTime {
+    /// `None` unless the coordinate was found along one of the variable's dimensions.
+    pub dimension: Option<usize>,
+    reason: String,
 }
 
 impl Field {
@@ -42,11 +49,13 @@ impl Field {
 
     /// Fails if the time coordinate cannot be decoded, unless one position along its dimension is selected.
     pub fn check_dated(&self, path: &Path, is_selected: impl Fn(usize) -> bool) -> Result<()> {
-        match &self.undated {
-            Some((dimension, reason)) if !dimension.is_some_and(is_selected) => Err(Error::unsupported(
-                path,
-                format!("{reason}. If you know its dates, set start to the first, and step to their spacing"),
-            )),
+        match &self.undecodable_time {
+            Some(UndecodableTime { dimension, reason }) if !dimension.is_some_and(is_selected) => {
+                Err(Error::unsupported(
+                    path,
+                    format!("{reason}. If you know its dates, set start to the first, and step to their spacing"),
+                ))
+            }
             _ => Ok(()),
         }
     }
@@ -59,9 +68,10 @@ impl Field {
             |reason: &str| Error::unsupported(path, format!("for the variable {}, {reason}", variable.name));
         let kind = variable.kind.ok_or_else(|| unsupported("the values are not numeric"))?;
         let horizontal = Horizontal::detect(header, variable).map_err(|reason| unsupported(&reason))?;
-        let (times, undated) = match read_times(path, header, variable) {
+        let (times, undecodable_time) = match read_times(path, header, variable) {
             Err(Error::Unsupported { reason, .. }) => {
-                (None, Some((find_time(header, variable).map(|time| time.dimension), reason)))
+                let dimension = find_time(header, variable).map(|time| time.dimension);
+                (None, Some(UndecodableTime { dimension, reason }))
             }
             other => (other?, None),
         };
@@ -71,7 +81,7 @@ impl Field {
         Ok(Self {
             horizontal,
             times,
-            undated,
+            undecodable_time,
             packing: Packing::new(kind, &variable.attributes).map_err(|reason| unsupported(&reason))?,
             axis_with_outlier: with_outlier.map(|v| v.name.clone()),
         })

@@ -3,7 +3,7 @@
 use springtime_array::{Header, Variable};
 
 use super::coordinates::{
-    Role, coordinate_role, find_coordinate, find_time, has_lon_lat_attributes, looks_like_lon_lat, named_coordinates,
+    Role, coordinate_role, find_coordinate, find_time, has_lon_lat_attributes, listed_coordinates, looks_like_lon_lat,
 };
 use super::mapping::{Mapping, find_mapping};
 
@@ -36,10 +36,10 @@ impl Horizontal {
 
         let (mut dimensions, axes, centres) = match (axis_dimensions, centre_dimensions) {
             (Some(axis_dimensions), centre_dimensions) if axis_dimensions[0] != axis_dimensions[1] => {
-                let same_dimensions = centre_dimensions.is_some_and(|centre_dimensions| {
+                let has_same_dimensions = centre_dimensions.is_some_and(|centre_dimensions| {
                     centre_dimensions.len() == 2 && axis_dimensions.iter().all(|n| centre_dimensions.contains(n))
                 });
-                (axis_dimensions, axes, centres.filter(|_| same_dimensions))
+                (axis_dimensions, axes, centres.filter(|_| has_same_dimensions))
             }
             (Some(axis_dimensions), centre_dimensions)
                 if centre_dimensions.as_ref().is_none_or(Vec::is_empty)
@@ -116,10 +116,10 @@ fn find_centres(header: &Header, variable: &Variable) -> Option<(Vec<String>, [u
                 && v.dimensions.iter().all(|name| variable.dimensions.contains(name))
         };
         let candidates = header.variables.iter().enumerate().rev().filter(|(_, v)| is_candidate(v));
-        let is_linked = |index| named_coordinates(header, variable).any(|named| named == index);
+        let is_listed = |index| listed_coordinates(header, variable).any(|listed| listed == index);
         let with_dimensions =
             candidates.map(|(index, v)| (space_dimensions(v), index)).filter(|(dimensions, _)| dimensions.len() <= 2);
-        with_dimensions.max_by_key(|(dimensions, index)| (dimensions.len(), is_linked(*index)))
+        with_dimensions.max_by_key(|(dimensions, index)| (dimensions.len(), is_listed(*index)))
     };
     let (longitude_dimensions, longitude) = best_candidate(Role::Longitude)?;
     let (latitude_dimensions, latitude) = best_candidate(Role::Latitude)?;

@@ -16,6 +16,8 @@ const CRS_ATTRIBUTES: [&str; 10] = [
     "crs",
 ];
 const ROTATED: &str = "rotated_latitude_longitude";
+/// No false easting or northing is this large: it exceeds the circumference of the Earth.
+const MAX_FALSE_OFFSET_METRES: f64 = 5e7;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Mapping {
@@ -37,7 +39,7 @@ pub struct CrsDefinition {
 
 pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
     let index_of = |name: &str| header.variables.iter().position(|candidate| candidate.name == name);
-    let linked = linked_name(variable).and_then(index_of);
+    let linked = linked_mapping_name(variable).and_then(index_of);
     let is_mapping =
         |v: &Variable| ["grid_mapping_name", "crs_wkt", "spatial_ref"].iter().any(|name| !v.text(name).is_empty());
     let mappings = Vec::from_iter((0..header.variables.len()).filter(|&index| is_mapping(&header.variables[index])));
@@ -51,7 +53,7 @@ pub fn find_mapping(header: &Header, variable: &Variable) -> Mapping {
 
 /// Returns the name in the `grid_mapping` attribute. For CF's extended form, `pole: x y wgs84: lat lon`, it is the
 /// mapping that lists one of the variable's dimensions.
-fn linked_name(variable: &Variable) -> Option<&str> {
+fn linked_mapping_name(variable: &Variable) -> Option<&str> {
     let mut words = variable.text("grid_mapping").split_whitespace();
     let first = words.next()?.trim_end_matches(':');
     let mut current = first;
@@ -126,8 +128,8 @@ impl Parameters<'_> {
         // CF gives false easting and northing in the axes' units, but servers that convert the axes to kilometres leave
         // them in metres.
         let offsets = ["false_easting", "false_northing"].map(|name| self.optional(&[name]).unwrap_or(0.0));
-        let are_metres = offsets.iter().any(|offset| offset.abs() * metres_per_unit > 5e7);
-        let [x, y] = offsets.map(|offset| if are_metres { offset } else { offset * metres_per_unit });
+        let are_already_metres = offsets.iter().any(|offset| offset.abs() * metres_per_unit > MAX_FALSE_OFFSET_METRES);
+        let [x, y] = offsets.map(|offset| if are_already_metres { offset } else { offset * metres_per_unit });
         let mut text = format!("{projection} {}", ellipsoid.as_deref().unwrap_or("+ellps=WGS84"));
         if !projection.contains("+zone") {
             text += &format!(" +x_0={x} +y_0={y}");
@@ -139,11 +141,12 @@ impl Parameters<'_> {
     }
 
     fn ellipsoid(&self) -> Option<String> {
-        let in_metres = |name| self.optional(&[name]).map(|length| if length < 1e4 { length * 1e3 } else { length });
-        let Some(major) = in_metres("semi_major_axis") else {
-            return Some(format!("+R={}", in_metres("earth_radius")?));
+        let length_in_metres =
+            |name| self.optional(&[name]).map(|length| if length < 1e4 { length * 1e3 } else { length });
+        let Some(major) = length_in_metres("semi_major_axis") else {
+            return Some(format!("+R={}", length_in_metres("earth_radius")?));
         };
-        Some(match (self.optional(&["inverse_flattening"]), in_metres("semi_minor_axis")) {
+        Some(match (self.optional(&["inverse_flattening"]), length_in_metres("semi_minor_axis")) {
             (Some(inverse), _) if inverse > 1.0 && inverse.is_finite() => format!("+a={major} +rf={inverse}"),
             (_, Some(minor)) if minor != major => format!("+a={major} +b={minor}"),
             _ => format!("+R={major}"),
@@ -151,14 +154,14 @@ impl Parameters<'_> {
     }
 
     fn projection(&self, name: &str) -> Result<String, String> {
-        let meridians = ["longitude_of_central_meridian", "longitude_of_projection_origin"];
-        let longitude = || self.required(&meridians);
+        let meridian_attributes = ["longitude_of_central_meridian", "longitude_of_projection_origin"];
+        let longitude = || self.required(&meridian_attributes);
         let latitude = || self.required(&["latitude_of_projection_origin"]);
-        let scales = ["scale_factor_at_central_meridian", "scale_factor_at_projection_origin"];
+        let scale_attributes = ["scale_factor_at_central_meridian", "scale_factor_at_projection_origin"];
         let true_scale = || match self.optional(&["standard_parallel"]) {
             // pyproj writes a standard parallel of 0 alongside a scale factor.
-            Some(0.0) if self.optional(&scales).is_some() => {
-                self.required(&scales).map(|scale| format!("+k_0={scale}"))
+            Some(0.0) if self.optional(&scale_attributes).is_some() => {
+                self.required(&scale_attributes).map(|scale| format!("+k_0={scale}"))
             }
             Some(parallel) => Ok(format!("+lat_ts={parallel}")),
             None => self.required(&["scale_factor_at_projection_origin"]).map(|scale| format!("+k_0={scale}")),
@@ -189,18 +192,21 @@ impl Parameters<'_> {
             "albers_conical_equal_area" => conic("aea"),
             "lambert_azimuthal_equal_area" => centred("laea"),
             "azimuthal_equidistant" => centred("aeqd"),
-            "transverse_mercator" => Ok(format!("{} +k_0={}", centred("tmerc")?, self.required(&scales)?)),
+            "transverse_mercator" => Ok(format!("{} +k_0={}", centred("tmerc")?, self.required(&scale_attributes)?)),
             "universal_transverse_mercator" => {
                 let zone = self.required(&["utm_zone_number"])?;
                 Ok(format!("+proj=utm +zone={}{}", zone.abs(), if zone < 0.0 { " +south" } else { "" }))
             }
             "mercator" => Ok(format!("+proj=merc +lon_0={} {}", longitude()?, true_scale()?)),
             "polar_stereographic" | "stereographic" if pole.is_some() => {
-                let meridian = self.required(&["straight_vertical_longitude_from_pole", meridians[1]])?;
+                let meridian =
+                    self.required(&["straight_vertical_longitude_from_pole", "longitude_of_projection_origin"])?;
                 Ok(format!("+proj=stere +lat_0={} +lon_0={meridian} {}", pole.unwrap_or_default(), true_scale()?))
             }
             // On a sphere, the two oblique stereographic projections (stere and sterea) are identical.
-            "stereographic" if is_sphere => Ok(format!("{} +k_0={}", centred("sterea")?, self.required(&scales)?)),
+            "stereographic" if is_sphere => {
+                Ok(format!("{} +k_0={}", centred("sterea")?, self.required(&scale_attributes)?))
+            }
             "polar_stereographic" => Err("its grid mapping needs a latitude_of_projection_origin of 90 or -90".into()),
             _ => Err(format!("its grid mapping \"{name}\" is not supported")),
         }

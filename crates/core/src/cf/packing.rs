@@ -59,8 +59,8 @@ impl Packing {
                 && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float())
                 && (limits.iter().all(|limit| is_storable((limit - offset) / scale))
                     || !limits.iter().all(|&limit| is_storable(limit) && limit.fract() == 0.0));
-            let is_max_by_position = [name == "valid_max", true];
-            for (limit, is_max) in limits.into_iter().zip(is_max_by_position) {
+            let are_maxima = [name == "valid_max", true];
+            for (limit, is_max) in limits.into_iter().zip(are_maxima) {
                 let limit = if is_unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };
                 if is_max != (is_unpacked && scale < 0.0) {
                     valid.1 = valid.1.min(limit);

@@ -57,7 +57,7 @@ impl Segment {
             (times, Some(stated_dates)) => {
                 let is_extra = |dimension: &usize| ![x, y].contains(&Some(*dimension)) && needs_selection(dimension);
                 let dimension = (times.as_ref().and_then(|times| times.dimension))
-                    .or(field.undated.as_ref().and_then(|undated| undated.0))
+                    .or(field.undecodable_time.as_ref().and_then(|time| time.dimension))
                     .filter(|&dimension| !is_selected(dimension))
                     .or_else(|| (0..variable.shape.len()).find(is_extra));
                 let calendar = times.as_ref().map_or(Calendar::Standard, |times| times.axes[0].calendar);
@@ -129,13 +129,13 @@ impl Segment {
 
     /// The keys that `select` may have: the dimensions other than x, y and time, and those that choose stations.
     pub fn selectable_names(&self) -> impl Iterator<Item = &str> {
-        let axes = [
+        let non_selectable = [
             self.file_hyperslab().space_dimensions[0],
             self.file_hyperslab().space_dimensions[1],
             self.file_hyperslab().time_dimension,
         ];
         let dimensions = self.variable().dimensions.iter().enumerate();
-        let extra = dimensions.filter(move |(dimension, _)| !axes.contains(&Some(*dimension)));
+        let extra = dimensions.filter(move |(dimension, _)| !non_selectable.contains(&Some(*dimension)));
         extra.map(|(_, name)| name.as_str()).chain(station_keys(&self.file, &self.field.horizontal))
     }
 

@@ -90,11 +90,11 @@ impl Series {
         for (file, file_spec) in files.iter().zip(&spec.files) {
             if let Some(index) = file.header().variables.iter().position(|variable| variable.name == spec.stored_name) {
                 // A single map in a single file, such as elevation, stays a constant.
-                let is_constant = is_in_one_file && file.header().variables[index].shape.len() <= 2 && {
+                let is_single_map = is_in_one_file && file.header().variables[index].shape.len() <= 2 && {
                     let field = Field::of(file, index)?;
-                    field.times.is_none() && field.undated.is_none() && !field.horizontal.is_list()
+                    field.times.is_none() && field.undecodable_time.is_none() && !field.horizontal.is_list()
                 };
-                let dates = stated_dates.filter(|_| !is_constant);
+                let dates = stated_dates.filter(|_| !is_single_map);
                 let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select, dates)?;
                 stated_dates.iter_mut().for_each(|dates| dates.earlier_steps += segment.steps.len());
                 if spec.is_constant && !segment.steps.is_empty() {
@@ -110,11 +110,11 @@ impl Series {
                 unusable_extracts.extend(attach_extracts(&mut segment, &file_spec.extracts, context)?);
                 segments.push(segment);
             } else if spec.regular_daily {
-                return Err(unknown_variable(spec, std::slice::from_ref(file)));
+                return Err(unknown_variable_error(spec, std::slice::from_ref(file)));
             }
         }
         let Some(path) = segments.first().map(|segment| segment.file.path().to_path_buf()) else {
-            return Err(unknown_variable(spec, files));
+            return Err(unknown_variable_error(spec, files));
         };
         let is_even = spec.regular_daily && !spec.uneven_days;
         if let Some(segment) = segments.iter().find(|segment| is_even && segment.field.axis_with_outlier.is_some()) {
@@ -155,7 +155,7 @@ impl Series {
             segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
         let years_of_365_days = spec.years_of_365_days || is_daymet;
         let timing =
-            Timing::of(&segments, StatedTiming { step: spec.step, daily: spec.regular_daily, years_of_365_days })?;
+            Timing::of(&segments, StatedTiming { step: spec.step, is_daily: spec.regular_daily, years_of_365_days })?;
         Ok(Self { name: spec.name.clone(), segments, timing, unusable_extracts, time_warnings })
     }
 
@@ -176,7 +176,7 @@ impl Series {
     }
 }
 
-fn unknown_variable(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
+fn unknown_variable_error(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error {
     let mut names: Vec<&str> = files
         .iter()
         .flat_map(|file| data_variables(file.header()).map(|i| file.header().variables[i].name.as_str()))
@@ -199,7 +199,7 @@ fn in_order_of_time(mut segments: Vec<Segment>) -> Result<(Vec<Segment>, Option<
     let mut warning = None;
     for mut segment in segments {
         if let Some(earlier) = ordered.last() {
-            let overlapping = overlapping_steps(earlier, &segment);
+            let overlapping = overlapping_step_count(earlier, &segment);
             if let (1.., Some(axis), None) = (overlapping, &segment.time, &warning) {
                 warning = Some(format!(
                     "The times of {} in {} overlap those in {}, from {}. Where files overlap, the one that starts \
@@ -221,7 +221,7 @@ fn in_order_of_time(mut segments: Vec<Segment>) -> Result<(Vec<Segment>, Option<
 }
 
 /// The number of steps at the start of `later` that `earlier` has too.
-fn overlapping_steps(earlier: &Segment, later: &Segment) -> usize {
+fn overlapping_step_count(earlier: &Segment, later: &Segment) -> usize {
     let Some(&last) = earlier.times().last().filter(|&last| later.times().first() <= Some(last)) else { return 0 };
     // Two files may date the same day or month at different times within it.
     let timing = Timing::of(std::slice::from_ref(earlier), StatedTiming::default()).ok().flatten();

@@ -21,8 +21,8 @@ impl StatedDates {
             Error::BadRequest(format!("start is not a date of the {} calendar of the files", calendar.name()))
         })?;
         let step_days = |day: i64| cadence.step_days(calendar, day * DAY).unwrap_or(day..day + 1);
-        let all = std::iter::successors(Some(step_days(first_day)), |days| Some(step_days(days.end)));
-        let timestamps = all.skip(earlier_steps).take(steps).map(|days| days.start * DAY).collect();
+        let all_steps = std::iter::successors(Some(step_days(first_day)), |days| Some(step_days(days.end)));
+        let timestamps = all_steps.skip(earlier_steps).take(steps).map(|days| days.start * DAY).collect();
         Ok(TimeAxis { calendar, timestamps, bounds: None, zone_offset: 0, hint: Some(cadence), warning: None })
     }
 }

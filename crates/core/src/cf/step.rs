@@ -120,7 +120,8 @@ fn detect_from_bounds(
         330..=366 if month == 1 => Some(Cadence::Months(12)),
         _ => None,
     };
-    let is_regular = by_length[0].1 - by_length[0].0 == longest_end - longest_start && (end - start) % DAY == 0;
+    let are_equal_whole_days =
+        by_length[0].1 - by_length[0].0 == longest_end - longest_start && (end - start) % DAY == 0;
     let fits_in_one_step = |cadence: Cadence| {
         cadence.step_days(calendar, start + DAY / 2).is_some_and(|step_days| end <= (step_days.end + 1) * DAY)
     };
@@ -135,7 +136,9 @@ fn detect_from_bounds(
             {
                 from_spacing
             }
-            _ if is_regular => DetectedStep { cadence: Cadence::Seconds(end - start), source: StepSource::Bounds },
+            _ if are_equal_whole_days => {
+                DetectedStep { cadence: Cadence::Seconds(end - start), source: StepSource::Bounds }
+            }
             from_spacing => DetectedStep::guess(
                 from_spacing.cadence,
                 format!("its time bounds give uneven steps of about {days} days"),
@@ -158,21 +161,21 @@ fn detect_from_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: St
     }
     // The limit is only 20 days because October 1582 has 21, and its middle is even closer to the end of September.
     let may_be_monthly = shortest >= 20 * DAY && Cadence::Months(1).separates(calendar, times);
-    if may_be_monthly && let Some(detected) = as_years(evidence).or_else(|| as_months(evidence)) {
+    if may_be_monthly && let Some(detected) = detect_years(evidence).or_else(|| detect_months(evidence)) {
         return detected;
     }
     if !Cadence::DAILY.separates(calendar, times) {
         return certain(Cadence::Seconds(gap_gcd));
     }
-    let is_even = gap_gcd % DAY == 0 && gap_gcd > DAY && gap_gcd == shortest;
-    match as_blocks(evidence) {
+    let is_evenly_spaced = gap_gcd % DAY == 0 && gap_gcd > DAY && gap_gcd == shortest;
+    match detect_blocks(evidence) {
         // Evenly spaced timestamps, such as weekly ones, are not necessarily blocks counted from 1 January.
-        Some((days, at_block_start)) if at_block_start || !is_even => certain(Cadence::Blocks(days)),
+        Some((days, at_block_start)) if at_block_start || !is_evenly_spaced => certain(Cadence::Blocks(days)),
         _ if may_be_monthly => DetectedStep::guess(
             Cadence::Months(1),
             "its timestamps are a month or more apart, on different days of the month",
         ),
-        _ if is_even && times.len() > 2 => certain(Cadence::Seconds(gap_gcd)),
+        _ if is_evenly_spaced && times.len() > 2 => certain(Cadence::Seconds(gap_gcd)),
         _ if gap_gcd % DAY == 0 && gap_gcd > DAY => DetectedStep::guess(
             Cadence::Seconds(gap_gcd),
             "it has few or unevenly spaced timestamps, and no time bounds",
@@ -184,7 +187,7 @@ fn detect_from_spacing(evidence @ StepEvidence { calendar, times, hint, .. }: St
 }
 
 /// Detects timestamps that are whole years apart. They can belong to annual means, or to one month of each year.
-fn as_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<DetectedStep> {
+fn detect_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<DetectedStep> {
     let day_in_year = |&time: &i64| time.div_euclid(DAY) - calendar.year_start(calendar.year_of(time));
     let earliest = times.iter().map(day_in_year).min()?;
     let latest = times.iter().map(day_in_year).max()?;
@@ -201,7 +204,7 @@ fn as_years(StepEvidence { calendar, times, hint, .. }: StepEvidence) -> Option<
 }
 
 /// Returns `None` unless all timestamps have the same position in their month.
-fn as_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> Option<DetectedStep> {
+fn detect_months(evidence @ StepEvidence { calendar, times, .. }: StepEvidence) -> Option<DetectedStep> {
     let days_and_months = Vec::from_iter(
         times
             .iter()
@@ -245,7 +248,7 @@ fn is_quarter_timestamp(StepEvidence { calendar, times, .. }: StepEvidence) -> b
 
 /// Detects blocks of days counted from 1 January, with every timestamp at the same position in its block. Returns the
 /// block's length in days, and whether that position is on its first day.
-fn as_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32, bool)> {
+fn detect_blocks(StepEvidence { calendar, times, .. }: StepEvidence) -> Option<(u32, bool)> {
     let mut gaps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_unstable();
     let commonest_gap =

@@ -48,13 +48,14 @@ impl TimeAxis {
         let first_nonempty = spans.iter().position(|(start, end)| end > start).filter(|_| median_length > 0)?;
         // A January mean with the timestamp 1 February belongs to January.
         let timestamps_at_end = self.timestamps[first_nonempty] == spans[first_nonempty].1;
-        let is_long = median_length >= DAY / 2 && !self.timestamps.windows(2).any(|pair| pair[1] - pair[0] <= DAY / 2);
-        let zone = if is_long && spans[first_nonempty].0 % DAY != 0 { self.zone_offset } else { 0 };
+        let has_long_steps =
+            median_length >= DAY / 2 && !self.timestamps.windows(2).any(|pair| pair[1] - pair[0] <= DAY / 2);
+        let zone = if has_long_steps && spans[first_nonempty].0 % DAY != 0 { self.zone_offset } else { 0 };
 
         let adjust =
             |(&timestamp, &(start, end)): (&i64, &(i64, i64))| match (timestamp + zone, start + zone, end + zone) {
                 (_, start, end) if timestamps_at_end => start.midpoint(end),
-                (timestamp, start, end) if is_long => move_into_step_days(timestamp, start, end),
+                (timestamp, start, end) if has_long_steps => move_into_step_days(timestamp, start, end),
                 (timestamp, start, end) if (start..=end).contains(&timestamp) => timestamp,
                 (_, start, end) => start.midpoint(end),
             };

@@ -7,7 +7,7 @@ use springtime_array::{Header, Values, Variable};
 use springtime_runtime::{Error, Result};
 
 use super::cadence::Cadence;
-use super::coordinates::{find_time, is_valid_time, named_coordinates, scalar_time, unpack_coordinate};
+use super::coordinates::{find_time, is_valid_time, listed_coordinates, scalar_time, unpack_coordinate};
 use super::time::TimeAxis;
 use super::time_units::{TimeUnits, unit_seconds};
 
@@ -61,8 +61,8 @@ pub fn read_times(path: &Path, header: &Header, variable: &Variable) -> Result<O
 
 /// Returns the units of an axis that holds dates such as 20210131, or plain years.
 fn absolute_units(coordinate: &Variable) -> Option<TimeUnits> {
-    let years = coordinate.name.eq_ignore_ascii_case("year");
-    TimeUnits::absolute(coordinate.numbers()?, years, coordinate.text("calendar"))
+    let are_years = coordinate.name.eq_ignore_ascii_case("year");
+    TimeUnits::absolute(coordinate.numbers()?, are_years, coordinate.text("calendar"))
 }
 
 impl Reader<'_> {
@@ -104,7 +104,14 @@ impl Reader<'_> {
         });
         let hint = self.step_from_attributes(coordinate).or(units.hint());
         let timestamps = self.decode(coordinate, units)?;
-        Ok(TimeAxis { calendar: units.calendar, timestamps, bounds: None, zone_offset: units.zone, hint, warning })
+        Ok(TimeAxis {
+            calendar: units.calendar,
+            timestamps,
+            bounds: None,
+            zone_offset: units.zone_offset,
+            hint,
+            warning,
+        })
     }
 
     /// Reads an axis of times in text form, such as WRF's 2008-09-20_06:00:00.
@@ -122,7 +129,7 @@ impl Reader<'_> {
             calendar: first.calendar,
             timestamps,
             bounds: None,
-            zone_offset: first.zone,
+            zone_offset: first.zone_offset,
             hint,
             warning: None,
         })
@@ -159,10 +166,10 @@ impl Reader<'_> {
             }
             _ => self.units(coordinate).ok()?,
         };
-        let edges = self.decode(bounds, units).ok().filter(|edges| edges.len() == 2 * steps)?;
+        let limits = self.decode(bounds, units).ok().filter(|limits| limits.len() == 2 * steps)?;
         let transposed = bounds.shape.len() == 2 && bounds.dimensions.last() == coordinate.dimensions.last();
         let span = |step: usize| {
-            if transposed { (edges[step], edges[steps + step]) } else { (edges[2 * step], edges[2 * step + 1]) }
+            if transposed { (limits[step], limits[steps + step]) } else { (limits[2 * step], limits[2 * step + 1]) }
         };
         Some((0..steps).map(span).collect())
     }
@@ -179,25 +186,28 @@ impl Reader<'_> {
         let two_dimensional = self.header.variables.iter().find_map(|valid| {
             let [first, second] = &valid.dimensions[..] else { return None };
             let (first, second) = (position(first)?, position(second)?);
-            let is_valid =
+            let holds_valid_times =
                 (is_valid_time(valid) || valid.name == "valid_time") && valid.text("units").contains("since");
             let lead = if Some(first) == dimension { second } else { first };
-            (is_valid && [first, second].contains(&dimension?)).then_some((valid, lead, lead == second))
+            (holds_valid_times && [first, second].contains(&dimension?)).then_some((valid, lead, lead == second))
         });
         if let Some((valid, lead, lead_is_last)) = two_dimensional {
             let flattened = self.axis(valid)?;
-            let leads = self.variable.shape[lead];
+            let lead_count = self.variable.shape[lead];
             let steps = reference_axis.timestamps.len();
-            let index = |lead: usize, step: usize| if lead_is_last { step * leads + lead } else { lead * steps + step };
+            let index =
+                |lead: usize, step: usize| if lead_is_last { step * lead_count + lead } else { lead * steps + step };
             let template = TimeAxis { timestamps: Vec::new(), ..flattened.clone() };
             let axis_for_lead = |lead| TimeAxis {
                 timestamps: (0..steps).map(|step| flattened.timestamps[index(lead, step)]).collect(),
                 ..template.clone()
             };
-            return Ok(Some((Some(lead), (0..leads).map(axis_for_lead).collect())).filter(|_| leads > 0));
+            return Ok(Some((Some(lead), (0..lead_count).map(axis_for_lead).collect())).filter(|_| lead_count > 0));
         }
 
-        let Some(lead) = self.lead(reference).filter(|lead| !lead.shape.contains(&0)) else { return Ok(None) };
+        let Some(lead) = self.find_lead_coordinate(reference).filter(|lead| !lead.shape.contains(&0)) else {
+            return Ok(None);
+        };
         let Some(unit) = unit_seconds(&lead.text("units").to_lowercase()) else { return Ok(None) };
         let offsets = unpack_coordinate(self.path, lead)?
             .1
@@ -222,12 +232,12 @@ impl Reader<'_> {
     }
 
     /// Finds the coordinate of a forecast's lead times. Returns `None` if `reference` is already the valid time.
-    fn lead(&self, reference: &Variable) -> Option<&Variable> {
+    fn find_lead_coordinate(&self, reference: &Variable) -> Option<&Variable> {
         const NAMES: [&str; 6] = ["step", "lead", "leadtime", "lead_time", "prediction_timedelta", "forecastMonth"];
         let is_lead = |v: &&Variable| v.text("standard_name") == "forecast_period" || NAMES.contains(&v.name.as_str());
         let dimensions = self.variable.dimensions.iter().filter_map(|name| self.header.variable(name));
         let is_reference = reference.text("standard_name") == "forecast_reference_time";
-        let auxiliary = named_coordinates(self.header, self.variable).map(|index| &self.header.variables[index]);
+        let auxiliary = listed_coordinates(self.header, self.variable).map(|index| &self.header.variables[index]);
         let lead = dimensions.chain(auxiliary.filter(|_| is_reference)).filter(|v| v.shape.len() <= 1).find(is_lead)?;
         let has_separate_dimension = lead.dimensions == [lead.name.as_str()] && lead.dimensions != reference.dimensions;
         (is_reference || (has_separate_dimension && !is_valid_time(reference) && reference.name != "valid_time"))
@@ -235,7 +245,7 @@ impl Reader<'_> {
     }
 
     fn unused_lead_warning(&self, reference: &Variable) -> Option<String> {
-        let name = &self.lead(reference)?.name;
+        let name = &self.find_lead_coordinate(reference)?.name;
         Some(format!("its lead time {name} has no known time unit, so each forecast is dated at its reference time"))
     }
 }

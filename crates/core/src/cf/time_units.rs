@@ -16,7 +16,7 @@ pub struct TimeUnits {
     /// The reference time of the units, in UTC.
     pub origin: i64,
     /// The UTC offset of the origin's time zone, in seconds.
-    pub zone: i64,
+    pub zone_offset: i64,
     /// Whether the origin's year depends on whether the calendar has a year 0, on which tools disagree.
     pub has_ambiguous_year: bool,
 }
@@ -39,7 +39,7 @@ impl TimeUnits {
                  proleptic_gregorian, julian, noleap, all_leap and 360_day"
             )
         })?;
-        Self::parse_relative(&units.to_lowercase(), calendar)
+        Self::parse_with_origin(&units.to_lowercase(), calendar)
             .ok_or_else(|| format!("its time units \"{units}\" are not of the form \"days since 2000-01-01\""))
     }
 
@@ -54,8 +54,13 @@ impl TimeUnits {
     /// `are_years` is set.
     pub fn absolute(values: &[f64], are_years: bool, calendar: &str) -> Option<Self> {
         let encoding = if are_years { Encoding::Years } else { Encoding::Dates };
-        let units =
-            Self { calendar: Calendar::parse(calendar)?, encoding, origin: 0, zone: 0, has_ambiguous_year: false };
+        let units = Self {
+            calendar: Calendar::parse(calendar)?,
+            encoding,
+            origin: 0,
+            zone_offset: 0,
+            has_ambiguous_year: false,
+        };
         units.decode(values, NumberType::F64).is_ok_and(|times| !times.is_empty()).then_some(units)
     }
 
@@ -108,7 +113,7 @@ impl TimeUnits {
 
     /// Adds months to the origin. The day of the month is kept, or becomes the last day of a shorter month.
     fn add_months(self, months: f64) -> Option<i64> {
-        let local = self.origin + self.zone;
+        let local = self.origin + self.zone_offset;
         let origin_date = self.calendar.date_of(local);
         let month_index =
             origin_date.year * 12 + origin_date.month as i32 - 1 + (months.abs() < 1e6).then_some(months as i32)?;
@@ -116,7 +121,7 @@ impl TimeUnits {
         let day = (self.calendar.month_start(year, month) + i64::from(origin_date.day))
             .min(self.calendar.month_start(year, month + 1))
             - 1;
-        Some(day * DAY + local.rem_euclid(DAY) - self.zone)
+        Some(day * DAY + local.rem_euclid(DAY) - self.zone_offset)
     }
 
     fn decode_numeric_date(self, value: f64) -> Option<i64> {
@@ -125,7 +130,7 @@ impl TimeUnits {
         Some(self.calendar.checked_day_number(date)? * DAY + (value.fract() * DAY as f64).round() as i64)
     }
 
-    fn parse_relative(units: &str, calendar: Calendar) -> Option<Self> {
+    fn parse_with_origin(units: &str, calendar: Calendar) -> Option<Self> {
         let (unit, origin) = units.split_once(" since ")?;
         let encoding = match unit.trim() {
             "months" | "month" => Encoding::Months(1),
@@ -147,7 +152,7 @@ impl TimeUnits {
             calendar,
             encoding,
             origin: calendar.checked_day_number(date)? * DAY + clock - zone,
-            zone,
+            zone_offset: zone,
             has_ambiguous_year,
         })
     }

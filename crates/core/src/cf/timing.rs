@@ -24,7 +24,7 @@ pub struct Timing {
 pub struct StatedTiming {
     pub step: Option<Step>,
     /// Whether the product is known to be daily, even if a file has gaps.
-    pub daily: bool,
+    pub is_daily: bool,
     pub years_of_365_days: bool,
 }
 
@@ -80,7 +80,7 @@ impl Timing {
         if let Some(reason) = zone_warning.filter(|_| !detected.cadence.is_finer_than_a_day()) {
             detected.source = StepSource::Guess(reason.into());
         }
-        if stated.daily && (detected.is_guess() || detected.cadence.steps_per_day().is_none()) {
+        if stated.is_daily && (detected.is_guess() || detected.cadence.steps_per_day().is_none()) {
             detected = DetectedStep { cadence: Cadence::DAILY, source: StepSource::Stated };
         } else if let Some(cadence) =
             stated.step.and_then(step_cadence).filter(|&cadence| detected.allows(cadence, evidence))

@@ -52,18 +52,18 @@ pub fn detect_accumulation(
     if values.iter().any(|&value| value < -noise) {
         return Ok(None);
     }
-    let (mut rises, mut falls, mut restarts) = (0, 0, 0);
+    let (mut rises, mut falls, mut falls_at_midnight) = (0, 0, 0);
     let mut rising_steps = BTreeSet::new();
     for (index, (before, after)) in values.iter().zip(&values[points.len()..]).enumerate() {
         let step = index / points.len();
         let is_same_day = (timestamps[step] - 1).div_euclid(DAY) == (timestamps[step + 1] - 1).div_euclid(DAY);
         rising_steps.extend((after - before > noise).then_some(step));
         rises += usize::from(is_same_day && after - before > noise);
-        *(if is_same_day { &mut falls } else { &mut restarts }) += usize::from(before - after > noise);
+        *(if is_same_day { &mut falls } else { &mut falls_at_midnight }) += usize::from(before - after > noise);
     }
-    let spans_days = timestamps[timestamps.len() - 1] - timestamps[0] >= 2 * DAY;
-    Ok(match (rises, falls, restarts) {
-        (_, 0, 0) if spans_days && rising_steps.len() >= 5 => Some(Accumulation::SinceStart),
+    let spans_two_days = timestamps[timestamps.len() - 1] - timestamps[0] >= 2 * DAY;
+    Ok(match (rises, falls, falls_at_midnight) {
+        (_, 0, 0) if spans_two_days && rising_steps.len() >= 5 => Some(Accumulation::SinceStart),
         (10.., 0, 2..) => Some(Accumulation::SinceMidnight),
         (_, 5.., _) if 4 * falls > rises => Some(Accumulation::Step),
         _ => None,

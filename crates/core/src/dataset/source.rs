@@ -100,7 +100,7 @@ impl Source {
         if specs.iter().any(|spec| spec.files.len() > 32) {
             context.require_tier(ExecutionTier::Heavy)?;
         }
-        let mut opened = HashMap::new();
+        let mut files_by_name = HashMap::new();
         let mut inputs = Vec::new();
         let mut known_grids = Vec::new();
         for spec in specs {
@@ -108,10 +108,10 @@ impl Source {
             for file in &spec.files {
                 context.check_cancelled()?;
                 let name = file.location.name();
-                if !opened.contains_key(name) {
-                    opened.insert(name, ArrayFile::open(&file.location, context)?);
+                if !files_by_name.contains_key(name) {
+                    files_by_name.insert(name, ArrayFile::open(&file.location, context)?);
                 }
-                files.push(opened[name].clone());
+                files.push(files_by_name[name].clone());
             }
             inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
         }

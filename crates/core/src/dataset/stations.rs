@@ -70,10 +70,10 @@ impl Source {
 fn pack_variable(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
     const FILL: i32 = i32::MIN;
     let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0).round() as i32 };
-    let is_packed = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
+    let can_pack = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
     let mut attributes = Attributes::from_text(units.map(|units| ("units", units)));
     attributes.set("coordinates", Attribute::Text("longitude latitude".into()));
-    let (kind, bytes) = if is_packed {
+    let (kind, bytes) = if can_pack {
         attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
         attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
         (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_ne_bytes()).collect())

@@ -36,9 +36,9 @@ impl Days {
         days.without_incomplete_ends()
     }
 
-    /// Builds days from running totals. If they `restart_daily`, the value at 00:00 UTC is the total of the previous
+    /// Builds days from running totals. With `restarts_daily`, the value at 00:00 UTC is the total of the previous
     /// day. Local days start `utc_offset` seconds before UTC days.
-    pub fn from_running_totals(timestamps: &[i64], utc_offset: i64, restart_daily: bool) -> Self {
+    pub fn from_running_totals(timestamps: &[i64], utc_offset: i64, restarts_daily: bool) -> Self {
         let mut days = Self::default();
         let mut first_step = 0;
         // A timestamp at the very end of a day belongs to that day.
@@ -48,7 +48,7 @@ impl Days {
             let day = (steps[0] + utc_offset - 1).div_euclid(DAY);
             let (start, end) = (day * DAY - utc_offset, (day + 1) * DAY - utc_offset);
             let midnight = end - end.rem_euclid(DAY);
-            let required: &[(i64, f64)] = match (restart_daily, midnight == end) {
+            let required: &[(i64, f64)] = match (restarts_daily, midnight == end) {
                 (false, _) => &[(start, -1.0), (end, 1.0)],
                 (true, true) => &[(end, 1.0)],
                 (true, false) => &[(start, -1.0), (midnight, 1.0), (end, 1.0)],

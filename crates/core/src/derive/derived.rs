@@ -130,9 +130,9 @@ impl Derived {
             return Err(format!("has steps of {cadence}, which cannot be combined into days{advice}"));
         };
         let step_seconds = DAY / steps_per_day as i64;
-        let restart_daily = accumulation == Some(Accumulation::SinceMidnight);
+        let restarts_daily = accumulation == Some(Accumulation::SinceMidnight);
         let days = if accumulation.is_some_and(Accumulation::is_running_total) {
-            if restart_daily && local_offset % DAY != 0 && steps_per_day == 1 {
+            if restarts_daily && local_offset % DAY != 0 && steps_per_day == 1 {
                 return Err("has one total for each UTC day, which ⟦utc_offset⟧ cannot split into local days".into());
             }
             // Round the offset to whole steps, because a day can start only at a timestamp.
@@ -141,7 +141,7 @@ impl Derived {
                 0 => local_offset,
                 _ => (local_offset + step_seconds / 2).div_euclid(step_seconds) * step_seconds,
             };
-            Days::from_running_totals(&timestamps, offset, restart_daily)
+            Days::from_running_totals(&timestamps, offset, restarts_daily)
         } else {
             // An accumulated step ends at its timestamp, so its midpoint decides its day. With time bounds, the times
             // have been adjusted already.

@@ -68,10 +68,10 @@ fn check_time_axis(input: &Input, timing @ Timing { timeline, step_source, .. }:
     messages.extend_from_slice(&input.series.time_warnings);
     messages.extend(check_local_midnight(input, timing));
     if let StepSource::Guess(reason) = step_source {
-        let constant = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
+        let constant_advice = if timeline.times.len() == 1 { ", or none for a constant" } else { "" };
         messages.push(format!(
             "The time step of {name} was assumed to be {}, but {reason}. Set step: day, month, quarter or \
-             year{constant}.",
+             year{constant_advice}.",
             timeline.cadence
         ));
     }
@@ -93,9 +93,9 @@ fn check_time_axis(input: &Input, timing @ Timing { timeline, step_source, .. }:
 fn check_local_midnight(input: &Input, timing: &Timing) -> Option<String> {
     let Timeline { cadence, times, .. } = &timing.timeline;
     let is_evening = |time: &i64| time % 1800 == 0 && time.rem_euclid(DAY) >= 13 * 3600;
-    let is_settled =
+    let is_date_certain =
         cadence.is_finer_than_a_day() || timing.has_bounds || input.derived.derivation.utc_offset.is_some();
-    if is_settled || !times.iter().all(is_evening) || *times != input.series.timestamps() {
+    if is_date_certain || !times.iter().all(is_evening) || *times != input.series.timestamps() {
         return None;
     }
     let time_of_day = times.iter().map(|time| time.rem_euclid(DAY)).max()?;
@@ -173,10 +173,11 @@ fn check_accumulation(
     let variable = input.series.segments[0].variable();
     let is_ecmwf = variable_heuristics::is_ecmwf_amount(variable);
     let is_sub_daily = cadence.is_finer_than_a_day();
-    let period = resampling
+    let period_operator = resampling
         .filter(|resampling| resampling.frequency.is_some())
         .map(|resampling| FeatureOperator::Statistic(resampling.operator));
-    let operators = || period.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
+    let operators =
+        || period_operator.clone().into_iter().chain(features.iter().map(|feature| feature.operator.clone()));
     let uses =
         |wanted| operators().any(|operator| matches!(operator, FeatureOperator::Statistic(used) if used == wanted));
     let skips_hours = is_ecmwf && !timing.has_bounds && cadence != HOURLY && cadence.steps_per_day().is_some();
@@ -223,7 +224,7 @@ fn check_accumulation(
             })
         }
         (None, _, None) => {
-            let is_marked = (is_ecmwf && (is_sub_daily || !timing.has_bounds))
+            let is_marked_accumulated = (is_ecmwf && (is_sub_daily || !timing.has_bounds))
                 || (is_sub_daily && variable_heuristics::is_named_accumulated(variable));
             let (is_misread, advice) = match cadence {
                 Cadence::Months(_) => (
@@ -246,7 +247,7 @@ fn check_accumulation(
                     ),
                 ),
             };
-            (is_marked && is_misread && operators().next().is_some()).then(|| {
+            (is_marked_accumulated && is_misread && operators().next().is_some()).then(|| {
                 format!(
                     "{name} is marked as accumulated, so using its values unchanged may give wrong results. {advice}."
                 )

@@ -10,7 +10,7 @@ use crate::grid::Point;
 use crate::sampling::{Located, PlaceStatus};
 
 /// The number of example places that a warning lists.
-const EXAMPLES: usize = 3;
+const MAX_EXAMPLES: usize = 3;
 
 /// Shards store these as JSON, so a field may be added, but never renamed or removed: see docs/cache-files.md.
 #[derive(Debug, Default, Deserialize, Serialize)]
@@ -120,9 +120,9 @@ impl Findings {
 impl Places {
     fn add(&mut self, place: (u64, u64), describe: impl FnOnce() -> String) {
         let position = self.examples.partition_point(|example| example.0 < place);
-        if self.all.insert(place) && position < EXAMPLES {
+        if self.all.insert(place) && position < MAX_EXAMPLES {
             self.examples.insert(position, (place, describe()));
-            self.examples.truncate(EXAMPLES);
+            self.examples.truncate(MAX_EXAMPLES);
         }
     }
 }

@@ -13,15 +13,17 @@ impl Findings {
             add("EMPTY_CELL", format!("No cell has a value of {name} in {}.", list_years(years.iter())));
         }
         if !self.absent_years.is_empty() {
-            let rows = count(self.absent_years.values().sum(), "row");
+            let rows = count_phrase(self.absent_years.values().sum(), "row");
             let years = list_years(self.absent_years.keys());
             add(
                 "YEAR_WITHOUT_DATA",
                 format!("{rows} got missing values, because the selection has no data for {years}."),
             );
         }
-        let mut incomplete = self.values_by_column(|column| column.incomplete, "");
-        incomplete.extend(self.values_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"));
+        let mut incomplete = self.count_phrases_by_column(|column| column.incomplete, "");
+        incomplete.extend(
+            self.count_phrases_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"),
+        );
         if !incomplete.is_empty() {
             let advice = "A feature's ⟦min_coverage⟧ allows gaps, and so does resample.⟦min_coverage⟧.";
             let values = incomplete.join("; ");
@@ -30,7 +32,7 @@ impl Findings {
                 format!("Values are missing because their period or window has gaps: {values}. {advice}"),
             );
         }
-        let never_reached = self.values_by_column(|column| column.never_reached, "");
+        let never_reached = self.count_phrases_by_column(|column| column.never_reached, "");
         if !never_reached.is_empty() {
             let advice = if self.columns.values().any(|column| column.never_reached > 0 && column.ends_before_spring) {
                 " To start in the autumn before, set ⟦from_previous_year⟧: true."
@@ -57,15 +59,15 @@ impl Findings {
         }
         for (name, column) in &self.columns {
             if column.without_window > 0 {
-                let rows = count(column.without_window, "row");
+                let rows = count_phrase(column.without_window, "row");
                 let message = format!(
                     "{name} is missing in {rows} whose start or end is not a valid day of the year, or gives \
                      an empty window."
                 );
                 add("BAD_WINDOW_END", message);
             }
-            if let [(1..), earlier @ (1..)] = column.starts {
-                let rows = count(earlier, "row");
+            if let [(1..), from_year_before @ (1..)] = column.starts {
+                let rows = count_phrase(from_year_before, "row");
                 let message = format!(
                     "In {rows}, the day comes before the `from` of {name}, so the window starts in the year before."
                 );
@@ -73,7 +75,7 @@ impl Findings {
             }
         }
         if self.rows_without_height > 0 {
-            let records = count(self.rows_without_height, "record");
+            let records = count_phrase(self.rows_without_height, "record");
             add(
                 "NO_HEIGHT",
                 format!("{records} got missing temperatures, because they have no height from -500 to 9000 m."),
@@ -83,9 +85,9 @@ impl Findings {
     }
 
     /// Returns a phrase such as "1,280 values of mean_temperature" for each column whose count is not zero.
-    fn values_by_column(&self, values: impl Fn(&ColumnFindings) -> usize, ending: &str) -> Vec<String> {
+    fn count_phrases_by_column(&self, values: impl Fn(&ColumnFindings) -> usize, ending: &str) -> Vec<String> {
         let columns = self.columns.iter().filter(|(_, column)| values(column) > 0);
-        columns.map(|(name, column)| format!("{} of {name}{ending}", count(values(column), "value"))).collect()
+        columns.map(|(name, column)| format!("{} of {name}{ending}", count_phrase(values(column), "value"))).collect()
     }
 }
 
@@ -104,7 +106,10 @@ fn places_warning(flag: u8, Places { all, examples }: &Places) -> Warning {
     if all.len() > listed.len() {
         listed.push(format!("and {} more", with_commas(all.len() - listed.len())));
     }
-    Warning { code, message: format!("{} {description}: {}.{advice}", count(all.len(), "point"), listed.join("; ")) }
+    Warning {
+        code,
+        message: format!("{} {description}: {}.{advice}", count_phrase(all.len(), "point"), listed.join("; ")),
+    }
 }
 
 fn list_years<'a>(years: impl Iterator<Item = &'a i32>) -> String {
@@ -115,7 +120,7 @@ fn list_years<'a>(years: impl Iterator<Item = &'a i32>) -> String {
     }
 }
 
-fn count(number: usize, noun: &str) -> String {
+fn count_phrase(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", with_commas(number), if number == 1 { "" } else { "s" })
 }
 

@@ -12,6 +12,8 @@ pub const CHUNK_STEPS: usize = 366;
 pub const CHUNK_SIDE: usize = 8;
 /// The memory limit for one batch of packed values. One year of all Europe as int16 just fits.
 pub const MAX_BUFFER_BYTES: usize = 256 << 20;
+/// The number of chunks that are encoded and held in memory before they are written.
+const CHUNKS_PER_WRITE: usize = 512;
 
 fn split_range(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     (0..length).step_by(size).map(move |start| start..length.min(start + size))
@@ -22,7 +24,7 @@ pub struct Copier<'a> {
     pub reader: ChunkReader<'a>,
     pub writer: NetCdfWriter,
     /// The name of the variable to write.
-    pub target: &'a str,
+    pub target_variable: &'a str,
     /// Whether the target variable has a leading dimension for the layers of the source.
     pub has_layers: bool,
     /// The steps, columns and rows to copy, as indices in the source.
@@ -66,18 +68,18 @@ impl Copier<'_> {
     /// that few source chunks are decompressed twice.
     fn batches(&self) -> Vec<Batch> {
         let [length, height, width] = self.chunk_shape;
-        let cells = MAX_BUFFER_BYTES / (length * self.reader.chunking.value_size);
-        let max_columns = (cells / self.source_chunk_axis(1).0.clamp(height, self.rows.len()))
+        let max_cells = MAX_BUFFER_BYTES / (length * self.reader.chunking.value_size);
+        let max_columns = (max_cells / self.source_chunk_axis(1).0.clamp(height, self.rows.len()))
             .max(self.source_chunk_axis(0).0)
             .min(self.columns.len());
-        let columns = max_columns.next_multiple_of(width);
-        let rows = (cells / max_columns / height).max(1) * height;
+        let batch_width = max_columns.next_multiple_of(width);
+        let batch_height = (max_cells / max_columns / height).max(1) * height;
         let mut batches = Vec::new();
         for layer in 0..if self.has_layers { self.segment.file_hyperslab().layers.len() } else { 1 } {
             for steps in split_range(self.steps.len(), length) {
-                for rows in split_range(self.rows.len(), rows) {
+                for rows in split_range(self.rows.len(), batch_height) {
                     let batch = |columns| Batch { layer, steps: steps.clone(), rows: rows.clone(), columns };
-                    batches.extend(split_range(self.columns.len(), columns).map(batch));
+                    batches.extend(split_range(self.columns.len(), batch_width).map(batch));
                 }
             }
         }
@@ -112,7 +114,7 @@ impl Copier<'_> {
         let chunking = &self.reader.chunking;
         let rows = &self.rows[batch.rows.clone()];
         let batch_columns = &self.columns[batch.columns.clone()];
-        let size = chunking.value_size;
+        let value_size = chunking.value_size;
         let missing = packing.missing.first().copied().unwrap_or(f64::NAN);
         let missing = with_number_type!(packing.kind, T => (missing as T).to_ne_bytes().to_vec());
         let (width, x_stride) = self.source_chunk_axis(0);
@@ -125,7 +127,7 @@ impl Copier<'_> {
             let position = |step: usize, y: usize| {
                 self.segment.file_hyperslab().position(batch.layer, step, [columns[0], rows[y]])
             };
-            let adjacent = x_stride == 1 && columns.is_sorted_by(|a, b| a + 1 == *b);
+            let is_contiguous = x_stride == 1 && columns.is_sorted_by(|a, b| a + 1 == *b);
             self.reader.with_chunk(&position(steps[0], row_run.start), |chunk| {
                 // An unwritten chunk must be copied as missing, which an integer type without a fill value cannot
                 // express.
@@ -136,14 +138,18 @@ impl Copier<'_> {
                     ));
                 }
                 for (map, y) in (0..steps.len()).flat_map(|map| row_run.clone().map(move |y| (map, y))) {
-                    let start = ((map * rows.len() + y) * batch_columns.len() + column_run.start) * size;
-                    let target = &mut maps[start..][..columns.len() * size];
+                    let start = ((map * rows.len() + y) * batch_columns.len() + column_run.start) * value_size;
+                    let target = &mut maps[start..][..columns.len() * value_size];
                     let first = chunking.offset(&position(steps[map], y));
                     match chunk {
-                        Some(chunk) if adjacent => target.copy_from_slice(&chunk[first * size..][..target.len()]),
-                        _ => target.chunks_exact_mut(size).zip(columns).for_each(|(value, &x)| {
+                        Some(chunk) if is_contiguous => {
+                            target.copy_from_slice(&chunk[first * value_size..][..target.len()])
+                        }
+                        _ => target.chunks_exact_mut(value_size).zip(columns).for_each(|(value, &x)| {
                             let index = first + x as usize * x_stride - columns[0] as usize * x_stride;
-                            value.copy_from_slice(chunk.map_or(&missing, |chunk| &chunk[index * size..][..size]));
+                            value.copy_from_slice(
+                                chunk.map_or(&missing, |chunk| &chunk[index * value_size..][..value_size]),
+                            );
                         }),
                     }
                 }
@@ -155,27 +161,27 @@ impl Copier<'_> {
 
     fn write(&self, Batch { layer, steps, rows, columns }: &Batch, buffer: &[u8]) -> Result<()> {
         let [length, height, width] = self.chunk_shape;
-        let size = self.reader.chunking.value_size;
+        let value_size = self.reader.chunking.value_size;
         let workers = Workers::parallel(self.context)?;
-        let tiles: Vec<_> = split_range(rows.len(), height)
+        let chunk_cells: Vec<_> = split_range(rows.len(), height)
             .flat_map(|ys| split_range(columns.len(), width).map(move |xs| (ys.clone(), xs)))
             .collect();
-        for group in tiles.chunks(512) {
+        for group in chunk_cells.chunks(CHUNKS_PER_WRITE) {
             let chunks = workers.map(group.to_vec(), |(ys, xs)| {
                 // HDF5 stores an edge chunk at full size.
-                let mut chunk = vec![0; length * height * width * size];
+                let mut chunk = vec![0; length * height * width * value_size];
                 for (step, y) in (0..steps.len()).flat_map(|step| ys.clone().map(move |y| (step, y))) {
-                    let from = ((step * rows.len() + y) * columns.len() + xs.start) * size;
-                    let to = (step * height + y - ys.start) * width * size;
-                    chunk[to..][..xs.len() * size].copy_from_slice(&buffer[from..][..xs.len() * size]);
+                    let from = ((step * rows.len() + y) * columns.len() + xs.start) * value_size;
+                    let to = (step * height + y - ys.start) * width * value_size;
+                    chunk[to..][..xs.len() * value_size].copy_from_slice(&buffer[from..][..xs.len() * value_size]);
                 }
                 let start = [steps.start, rows.start + ys.start, columns.start + xs.start];
                 Ok((
                     self.has_layers.then_some(*layer).into_iter().chain(start).collect(),
-                    Encoding::Shuffled.encode(&chunk, size)?,
+                    Encoding::Shuffled.encode(&chunk, value_size)?,
                 ))
             })?;
-            self.writer.put_chunks(self.target, &chunks)?;
+            self.writer.put_chunks(self.target_variable, &chunks)?;
         }
         Ok(())
     }

@@ -30,7 +30,7 @@ pub struct ExtractSpec {
 /// west, south, east and north, so that a reader can tell what it covers. A side is infinite if the source ends there.
 pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) -> Result<()> {
     context.require_tier(ExecutionTier::Heavy)?;
-    let Subset { source, steps, kept: [longitude, latitude], outside } = &Subset::new(spec, context)?;
+    let Subset { source, steps, kept_axes: [longitude, latitude], outside } = &Subset::new(spec, context)?;
     let segment = &source.inputs[0].series.segments[0];
     let mut header = header(segment, steps, [longitude, latitude], spec)?;
     header.attributes.set("springtime_js_outside", Attribute::Numbers(NumberType::F64, outside.into()));
@@ -38,7 +38,7 @@ pub fn write_extract(spec: &ExtractSpec, target: &Path, context: &JobContext) ->
         segment,
         reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, context)?,
         writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
-        target: &spec.stored,
+        target_variable: &spec.stored,
         has_layers: false,
         steps: steps.clone(),
         columns: &longitude.indices,
@@ -59,7 +59,7 @@ pub fn check_extract(spec: &ExtractSpec, context: &JobContext) -> Result<()> {
 struct Subset {
     source: Source,
     steps: Range<usize>,
-    kept: [Axis; 2],
+    kept_axes: [Axis; 2],
     outside: [f64; 4],
 }
 
@@ -79,15 +79,15 @@ impl Subset {
             return Err(Error::unsupported(segment.file.path(), "its axes are not longitude and latitude"));
         };
         // Keep the source's longitudes exactly, even if the area uses another convention (0 to 360, or -180 to 180).
-        let kept = [original[0].contiguous_cover(cropped[0]), cropped[1].clone()];
-        let skipped = spec.from.zip(segment.time.as_ref()).map_or(0, |(MonthDay { month, day }, time)| {
+        let kept_axes = [original[0].contiguous_cover(cropped[0]), cropped[1].clone()];
+        let skipped_steps = spec.from.zip(segment.time.as_ref()).map_or(0, |(MonthDay { month, day }, time)| {
             let start = (time.calendar.month_start(spec.years.first, month) + i64::from(day) - 1) * DAY;
             segment.times().partition_point(|&second| second < start).min(segment.steps.len() - 1)
         });
-        let steps = segment.steps.start + skipped..segment.steps.end;
-        let outside = first_excluded_centres(original, kept.each_ref());
-        segment.file_hyperslab().require(steps.clone(), [&kept[0].indices, &kept[1].indices], context)?;
-        Ok(Self { source, steps, kept, outside })
+        let steps = segment.steps.start + skipped_steps..segment.steps.end;
+        let outside = first_excluded_centres(original, kept_axes.each_ref());
+        segment.file_hyperslab().require(steps.clone(), [&kept_axes[0].indices, &kept_axes[1].indices], context)?;
+        Ok(Self { source, steps, kept_axes, outside })
     }
 }
 

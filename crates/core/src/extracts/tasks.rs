@@ -63,7 +63,7 @@ impl Source {
             let derived_steps = input.timeline().map_or(0..1, in_years);
             let stored = derived.stored_steps(vec![derived_steps]);
             let (Some(first), Some(last)) = (stored.first(), stored.last()) else { continue };
-            let boxes =
+            let cells_by_grid =
                 Vec::from_iter(grids.crop(series, &plan.areas)?.distinct.iter().map(|grid| index_bounds(&**grid)));
             for (segment_index, segment) in series.segments.iter().enumerate() {
                 let from = first.start.max(segment.first_step);
@@ -72,7 +72,7 @@ impl Source {
                     continue;
                 }
                 let steps = segment.step_in_file(from)..segment.step_in_file(to);
-                let cells = boxes[grids.grid_of_segment[segment_index]].clone();
+                let cells = cells_by_grid[grids.grid_of_segment[segment_index]].clone();
                 let covers_task = |hyperslab: &&Hyperslab| {
                     contains(&hyperslab.steps, &steps)
                         && hyperslab.cells.iter().zip(&cells).all(|(stored, wanted)| contains(stored, wanted))
@@ -103,7 +103,7 @@ impl Source {
             segment,
             reader: ChunkReader::open(&segment.file, segment.file_hyperslab().index, context)?,
             writer: NetCdfWriter::create(target, &header, Encoding::Shuffled)?,
-            target: EXTRACT_VARIABLE,
+            target_variable: EXTRACT_VARIABLE,
             has_layers: true,
             steps: task.steps.clone(),
             columns: &columns,
@@ -138,12 +138,12 @@ fn chunk_shape(segment: &Segment, ExtractTask { steps, cells: [columns, rows], .
         segment.file_hyperslab().space_dimensions[side].map_or(1, |dimension| chunking.shape[dimension]).min(kept)
     };
     let map_bytes = chunk_length(0, columns.len()) * chunk_length(1, rows.len()) * chunking.value_size;
-    let length = (MAX_BUFFER_BYTES / map_bytes).clamp(32, CHUNK_STEPS).min(steps.len());
+    let chunk_steps = (MAX_BUFFER_BYTES / map_bytes).clamp(32, CHUNK_STEPS).min(steps.len());
     let chunk_count =
-        |size: usize| steps.len().div_ceil(length) * rows.len().div_ceil(size) * columns.len().div_ceil(size);
+        |size: usize| steps.len().div_ceil(chunk_steps) * rows.len().div_ceil(size) * columns.len().div_ceil(size);
     let size = (0..5)
         .map(|doublings| CHUNK_SIDE << doublings)
         .find(|&size| chunk_count(size) <= MAX_CHUNKS)
         .unwrap_or(CHUNK_SIDE << 5);
-    [length, size.min(rows.len()), size.min(columns.len())]
+    [chunk_steps, size.min(rows.len()), size.min(columns.len())]
 }
