@@ -89,10 +89,10 @@ impl Aggregation {
         }
     }
 
-    pub fn units_for(&self, of_values: Option<&str>) -> Option<String> {
+    pub fn units_for(&self, value_units: Option<&str>) -> Option<String> {
         match self.units {
-            ResultUnits::OfValues => of_values.map(String::from),
-            ResultUnits::OfValuesTimesDays => of_values.map(|units| format!("{units} day")),
+            ResultUnits::OfValues => value_units.map(String::from),
+            ResultUnits::OfValuesTimesDays => value_units.map(|units| format!("{units} day")),
             // Readers would turn a unit of "days" into a duration.
             ResultUnits::Number => Some("1".into()),
         }

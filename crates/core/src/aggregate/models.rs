@@ -12,9 +12,9 @@ pub fn prediction(model: &Model) -> Aggregation {
     let model = model.clone();
     let start = move |Setup { sites, latitudes, instructions, .. }| ModelState {
         recurrence: model.recurrence(),
-        line: model.intercept_and_slope().unwrap_or_default(),
+        intercept_and_slope: model.intercept_and_slope().unwrap_or_default(),
         sums: std::array::from_fn(|_| vec![0.0; sites]),
-        light: vec![0.0; sites],
+        daylight_fractions: vec![0.0; sites],
         latitudes,
         instructions,
     };
@@ -24,26 +24,31 @@ pub fn prediction(model: &Model) -> Aggregation {
 struct ModelState {
     recurrence: Box<dyn Recurrence>,
     /// The intercept and slope of a model without an event.
-    line: (f64, f64),
+    intercept_and_slope: (f64, f64),
     /// The chill, the forcing and the progress.
     sums: [Vec<f64>; 3],
     /// The latest day length, as a fraction of 24 hours. It stays 0 if there are no latitudes.
-    light: Vec<f64>,
+    daylight_fractions: Vec<f64>,
     latitudes: Vec<f64>,
     instructions: Instructions,
 }
 
 impl State for ModelState {
     fn update(&mut self, update: &Update) {
-        let mut light = &mut self.light[update.sites.clone()];
+        let mut daylight_fractions = &mut self.daylight_fractions[update.sites.clone()];
         // Neighbouring cells of a grid share their latitude.
-        for same in self.latitudes.get(update.sites.clone()).unwrap_or_default().chunk_by(|a, b| a == b) {
-            let (run, rest) = light.split_at_mut(same.len());
-            run.fill(day_length(update.day, same[0]) / 24.0);
-            light = rest;
+        for same_latitude in self.latitudes.get(update.sites.clone()).unwrap_or_default().chunk_by(|a, b| a == b) {
+            let (run, rest) = daylight_fractions.split_at_mut(same_latitude.len());
+            run.fill(day_length(update.day, same_latitude[0]) / 24.0);
+            daylight_fractions = rest;
         }
         let sums = self.sums.each_mut().map(|sums| &mut sums[update.sites.clone()]);
-        self.recurrence.advance_sites(update.values, &self.light[update.sites.clone()], sums, self.instructions);
+        self.recurrence.advance_sites(
+            update.values,
+            &self.daylight_fractions[update.sites.clone()],
+            sums,
+            self.instructions,
+        );
     }
 
     fn totals(&self) -> &[f64] {
@@ -51,7 +56,7 @@ impl State for ModelState {
     }
 
     fn results(&mut self, results: &mut [SiteResult]) {
-        let (intercept, slope) = self.line;
+        let (intercept, slope) = self.intercept_and_slope;
         results.iter_mut().for_each(|result| result.value = intercept + slope * self.sums[2][result.state_index]);
     }
 }

@@ -13,8 +13,13 @@ pub fn days_below(threshold: f64) -> Aggregation {
     count_days("below", threshold, move |mean| mean < threshold)
 }
 
-fn count_days(side: &str, threshold: f64, counts: impl Fn(f64) -> bool + Copy + Send + Sync + 'static) -> Aggregation {
-    let start = move |setup| Fold::new(&setup, 0.0, move |days, mean| days + f64::from(counts(mean)), |days, _| days);
+fn count_days(
+    side: &str,
+    threshold: f64,
+    is_counted: impl Fn(f64) -> bool + Copy + Send + Sync + 'static,
+) -> Aggregation {
+    let start =
+        move |setup| Fold::new(&setup, 0.0, move |days, mean| days + f64::from(is_counted(mean)), |days, _| days);
     Aggregation { threshold: Some(threshold), ..Aggregation::new(format!("number of days {side} {threshold}"), start) }
 }
 
@@ -32,12 +37,12 @@ pub fn degree_days(formula: DegreeDays) -> Aggregation {
 }
 
 /// The day of the year on which the running total of another aggregation first reaches `total`.
-pub fn day_reached(of: Aggregation, total: f64) -> Aggregation {
+pub fn day_reached(summed: Aggregation, total: f64) -> Aggregation {
     Aggregation {
         event: Some(Event { total, counts_from_result_year: false }),
         units: ResultUnits::Number,
-        description: format!("day of the year that reaches {total} {}", of.description).into(),
-        ..of
+        description: format!("day of the year that reaches {total} {}", summed.description).into(),
+        ..summed
     }
 }
 

@@ -31,19 +31,19 @@ pub struct Column {
     pub rows: Option<Arc<Vec<u32>>>,
 }
 
-/// How a column is divided into layers, each of which is as wide as its [`Slots`].
+/// How a column is divided into sections, each of which is as wide as its [`Slots`].
 pub struct OutputLayout<'a> {
-    /// The number of layers of a variable with periods, and the layer of each period.
+    /// The number of sections of a variable with periods, and the section of each period.
     pub periods: usize,
-    pub layer_of: &'a dyn Fn(&Period) -> Option<usize>,
+    pub section_of: &'a dyn Fn(&Period) -> Option<usize>,
     pub labels: Option<&'a Vec<u32>>,
-    /// The years that each have a layer in a feature. `None` puts all years in one layer.
+    /// The years that each have a section in a feature. `None` puts all years in one section.
     pub feature_years: Option<&'a [i32]>,
 }
 
-/// Maps each site to the indexes in a layer that take its values.
+/// Maps each site to the indexes in a section that take its values.
 pub struct Slots {
-    /// The number of values in a layer.
+    /// The number of values in a section.
     pub width: usize,
     /// The index of each row's value, if rows share their values.
     pub rows: Option<Arc<Vec<u32>>>,
@@ -60,20 +60,20 @@ pub struct PassPlaces<'a> {
     pub row_slots: Option<&'a Slots>,
 }
 
-pub fn check_values(values: usize) -> Result<()> {
+pub fn check_value_count(values: usize) -> Result<()> {
     if values > MAX_RESULT_VALUES { Err(Error::TooLarge { values, limit: MAX_RESULT_VALUES }) } else { Ok(()) }
 }
 
-/// Refuses a result that is too large, before anything is read. `period_layers` is the sum over all variables.
+/// Refuses a result that is too large, before anything is read. `period_sections` is the sum over all variables.
 pub fn check_result_size(
     source: &Source,
     plan: &Plan,
     width: usize,
-    period_layers: usize,
-    feature_layers: usize,
+    period_sections: usize,
+    feature_sections: usize,
 ) -> Result<()> {
     let timeless = source.inputs.iter().filter(|input| !input.has_time()).count();
-    check_values(width.saturating_mul(period_layers + timeless + plan.features.len() * feature_layers))
+    check_value_count(width.saturating_mul(period_sections + timeless + plan.features.len() * feature_sections))
 }
 
 pub struct ColumnBuilder<'a> {
@@ -113,7 +113,7 @@ impl<'a> ColumnBuilder<'a> {
         // For each output: its key in `columns`, its column without values, and the findings from planning.
         let mut planned = Vec::new();
 
-        if pass.has_variable {
+        if pass.has_variable_column {
             let aggregation =
                 Aggregation::of_statistic(resampling.map_or(Operator::Mean, |resampling| resampling.operator));
             outputs.push(Output::new(
@@ -123,7 +123,7 @@ impl<'a> ColumnBuilder<'a> {
             )?);
             for (&year, year_slots) in &slots.by_year {
                 let window = |period: &Period| {
-                    let base = (layout.layer_of)(period)? * slots.width;
+                    let base = (layout.section_of)(period)? * slots.width;
                     Some(Window::new(0, year, period.steps.clone(), period.required, year_slots, base))
                 };
                 match resampling {
@@ -155,8 +155,8 @@ impl<'a> ColumnBuilder<'a> {
                 counts: WindowCounts::default(),
             };
             for (&year, year_slots) in &slots.by_year {
-                let layer = layout.feature_years.map_or(0, |years| years.partition_point(|&other| other < year));
-                windows.extend(planner.windows(year, year_slots, layer * slots.width));
+                let section = layout.feature_years.map_or(0, |years| years.partition_point(|&other| other < year));
+                windows.extend(planner.windows(year, year_slots, section * slots.width));
             }
             let WindowCounts { beyond_data, without_window, starts } = planner.counts;
             let ends_before_spring = feature.ends_before_spring();
@@ -186,18 +186,18 @@ impl<'a> ColumnBuilder<'a> {
             check_temperatures(&self.source.inputs[index], check, &mut self.findings)?;
         }
         let features = Vec::from_iter(pass.features.iter().map(|&index| &self.plan.features[index]));
-        if is_averaged(resampling.filter(|_| pass.has_variable), &features) {
+        if is_averaged(resampling.filter(|_| pass.has_variable_column), &features) {
             check_averaged_direction(input, &report.spot_checks[0])?;
         }
         for (&index, _) in pass.inputs.iter().zip(report.has_unwritten_chunks).filter(|(_, unwritten)| *unwritten) {
             self.findings.unwritten.insert(self.source.inputs[index].name().into());
         }
-        for ((position, column, mut column_findings), output) in planned.into_iter().zip(outputs) {
+        for ((key, column, mut column_findings), output) in planned.into_iter().zip(outputs) {
             column_findings.incomplete = output.missing_rows(Missing::Incomplete);
             column_findings.beyond_data += output.missing_rows(Missing::BeyondData);
             column_findings.never_reached = output.missing_rows(Missing::NeverReached);
             self.findings.note_column(&column.name, column_findings);
-            self.columns.insert(position, Column { values: output.into_values(), ..column });
+            self.columns.insert(key, Column { values: output.into_values(), ..column });
         }
         Ok(report)
     }

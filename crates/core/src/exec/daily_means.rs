@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use springtime_phenology::DailyMeans;
 use springtime_runtime::{Error, ExecutionTier, FetchList, JobContext, Result, Warning};
 
-use super::columns::check_values;
+use super::columns::check_value_count;
 use super::passes::PassPlan;
 use super::table::{TablePlan, note_places};
 use crate::aggregate::mean_of_days;
@@ -47,7 +47,7 @@ impl TablePlan {
         // Rows of one place and year share a series.
         let shared = SharedRows::new(&sampled.groups().places, rows, context)?;
         let mut series = vec![Vec::new(); shared.counts.len()];
-        check_values(series.len().saturating_mul(2 * 366))?;
+        check_value_count(series.len().saturating_mul(2 * 366))?;
         let mut by_year: BTreeMap<i32, Vec<(u32, usize)>> = BTreeMap::new();
         for (index, row) in shared.first_rows.iter().map(|&row| row as usize).enumerate() {
             let year = rows.years[row] as i32;

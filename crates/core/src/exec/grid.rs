@@ -6,7 +6,7 @@ use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
 use super::axes::OutputAxes;
 use super::columns::{
-    Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size, check_values,
+    Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size, check_value_count,
 };
 use super::passes::PassPlan;
 use super::space_axes::SpaceAxis;
@@ -66,17 +66,17 @@ impl Source {
     pub fn grid(&self, plan: &Plan, split: bool, context: &JobContext) -> Result<GridValues> {
         let axes = OutputAxes::new(self, plan, None)?;
         check_size(self, plan, &axes, split)?;
-        let grid = GridPlan::new(self, plan, &axes, context)?;
-        let (columns, findings) = grid.run(&axes, split)?;
-        Ok(GridValues { columns, warnings: grid.warnings(&findings) })
+        let grid_plan = GridPlan::new(self, plan, &axes, context)?;
+        let (columns, findings) = grid_plan.run(&axes, split)?;
+        Ok(GridValues { columns, warnings: grid_plan.warnings(&findings) })
     }
 }
 
 /// Refuses a result that is too large. Returns the number of maps that a variable with periods has.
 fn check_size(source: &Source, plan: &Plan, axes: &OutputAxes, split: bool) -> Result<usize> {
     let periods = if split { axes.years.len() * axes.labels().len() } else { axes.periods.len() };
-    let layers = periods * axes.resamplings.iter().flatten().count();
-    check_result_size(source, plan, axes.cell_count(), layers, axes.years.len()).map(|()| periods)
+    let sections = periods * axes.resamplings.iter().flatten().count();
+    check_result_size(source, plan, axes.cell_count(), sections, axes.years.len()).map(|()| periods)
 }
 
 /// The cells of a result, as the sites of one pass.
@@ -125,7 +125,7 @@ impl<'a> GridPlan<'a> {
         let grids = source.inputs.iter().map(crop).collect::<Result<Vec<_>>>()?;
         axes.check_shared(source, plan, &grids)?;
         let metadata_warnings = check_plan(source, plan, &axes.resamplings)?;
-        check_values(axes.cell_count())?;
+        check_value_count(axes.cell_count())?;
         let with_sites = |pass| {
             let sites = GridSites::new(source, &pass, &grids, axes);
             (pass, sites)
@@ -145,7 +145,7 @@ impl<'a> GridPlan<'a> {
         let width = axes.cell_count();
         let labels = axes.labels();
         let periods = check_size(source, plan, axes, split)?;
-        let layer_of = |period: &Period| {
+        let section_of = |period: &Period| {
             if split {
                 Some(
                     axes.years.binary_search(&period.year).ok()? * labels.len()
@@ -164,7 +164,7 @@ impl<'a> GridPlan<'a> {
                 &Slots { width, rows: None, by_year: years.iter().map(|&year| (year, slots.clone())).collect() };
             let resampling = axes.resamplings[pass.inputs[0]].as_ref();
             let labels = resampling.map(|_| &labels);
-            let layout = OutputLayout { periods, layer_of: &layer_of, labels, feature_years: Some(&axes.years) };
+            let layout = OutputLayout { periods, section_of: &section_of, labels, feature_years: Some(&axes.years) };
             let places = PassPlaces { inputs: &inputs, sites, latitudes, slots, row_slots: None };
             let Some(report) = to_fetch.defer(builder.run(pass, resampling, places, layout))? else { continue };
             // Single cells without data are usually sea, but a year in which no cell has data needs a warning.

@@ -13,7 +13,7 @@ pub struct PassPlan {
     /// Whether places in one cell are different sites if their latitudes differ.
     pub needs_latitude: bool,
     /// Whether the pass computes the variable's column: its periods, or its single value if it has no time axis.
-    pub has_variable: bool,
+    pub has_variable_column: bool,
     /// The indexes in the plan of the features that the pass computes.
     pub features: Vec<usize>,
     /// For a pair, the days that both variables have.
@@ -26,7 +26,7 @@ impl PassPlan {
         let mut passes = Vec::new();
         for (index, (input, resampling)) in source.inputs.iter().zip(resamplings).enumerate() {
             if resampling.is_some() || !input.has_time() {
-                passes.push(Self { has_variable: true, ..Self::new(source, vec![index], false) });
+                passes.push(Self { has_variable_column: true, ..Self::new(source, vec![index], false) });
             }
         }
         for (index, feature) in plan.features.iter().enumerate() {
@@ -47,7 +47,7 @@ impl PassPlan {
         let timelines = Vec::from_iter(inputs.iter().filter_map(|&input| source.inputs[input].timeline()));
         let shared_timeline =
             if let [minima, maxima] = timelines[..] { Some(minima.restricted_to_days_of(maxima)) } else { None };
-        Self { inputs, needs_latitude, has_variable: false, features: Vec::new(), shared_timeline }
+        Self { inputs, needs_latitude, has_variable_column: false, features: Vec::new(), shared_timeline }
     }
 
     /// The steps that the pass's windows count. `None` for a variable without time.

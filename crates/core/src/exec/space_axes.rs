@@ -48,9 +48,9 @@ impl OutputAxes {
 
     /// The index in the file of each column (side 0) or row (side 1) of the result.
     pub fn indices(&self, side: usize) -> impl Iterator<Item = usize> {
-        self.order[side].iter().map(move |&position| match side {
-            0 => self.grid.cell(Position { x: position, y: 0 }).x as usize,
-            _ => self.grid.cell(Position { x: 0, y: position }).y as usize,
+        self.order[side].iter().map(move |&index| match side {
+            0 => self.grid.cell(Position { x: index, y: 0 }).x as usize,
+            _ => self.grid.cell(Position { x: 0, y: index }).y as usize,
         })
     }
 

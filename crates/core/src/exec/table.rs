@@ -127,13 +127,13 @@ impl TablePlan {
             slots
         };
         let shared = sampled.groups().shared.as_ref();
-        let follows_rows = pass.features.iter().any(|&feature| self.plan.features[feature].has_row_windows());
-        let row_slots = (follows_rows && shared.is_some()).then(|| slots_for(None));
+        let has_row_windows = pass.features.iter().any(|&feature| self.plan.features[feature].has_row_windows());
+        let row_slots = (has_row_windows && shared.is_some()).then(|| slots_for(None));
 
         let labels = self.labels[first].as_ref();
         let layout = OutputLayout {
             periods: labels.map_or(0, Vec::len),
-            layer_of: &|period| labels?.binary_search(&period.label).ok(),
+            section_of: &|period| labels?.binary_search(&period.label).ok(),
             labels,
             feature_years: None,
         };
@@ -151,14 +151,14 @@ impl TablePlan {
 
         let empty_sites = HashSet::from_iter(empty_sites);
         let located = &places.by_input[first];
-        let missing_names = pass.names(source) + if located.is_height_corrected { " or no height" } else { "" };
+        let missing_description = pass.names(source) + if located.is_height_corrected { " or no height" } else { "" };
         for row in
             (0..rows.len()).filter(|&row| site_of(row).is_some_and(|site| empty_sites.contains(&(year_of(row), site))))
         {
             status[row] |= PlaceStatus::EMPTY;
             builder
                 .findings
-                .note_place(&missing_names, PlaceStatus::EMPTY, row_point(rows, row), || located.locate(row));
+                .note_place(&missing_description, PlaceStatus::EMPTY, row_point(rows, row), || located.locate(row));
         }
         Ok(())
     }

@@ -70,8 +70,8 @@ impl Axis {
         if kind == AxisKind::Longitude
             && let Some(jump) = values.windows(2).position(|pair| (pair[1] - pair[0]).abs() > 180.0)
         {
-            let high_first = values[jump] > values[jump + 1];
-            let shift = |(index, x): (usize, &f64)| if (index <= jump) == high_first { x - 360.0 } else { *x };
+            let drops_at_jump = values[jump] > values[jump + 1];
+            let shift = |(index, x): (usize, &f64)| if (index <= jump) == drops_at_jump { x - 360.0 } else { *x };
             candidates.push(values.iter().enumerate().map(shift).collect());
         }
         let limit = match kind {
@@ -129,13 +129,13 @@ impl Axis {
     /// crosses the antimeridian.
     pub fn crop(&self, low: f64, high: f64) -> Option<Self> {
         let high = if self.is_longitude() && high < low { high + 360.0 } else { high };
-        let turns: &[f64] = if self.is_longitude() { &[0.0, -360.0, 360.0, -720.0, 720.0] } else { &[0.0] };
+        let shifts: &[f64] = if self.is_longitude() { &[0.0, -360.0, 360.0, -720.0, 720.0] } else { &[0.0] };
         let mut kept: Vec<(f64, u32)> = Vec::new();
         for (&centre, &file_index) in self.centres.iter().zip(&self.indices) {
             // A limit of 29.6 must include the cell that float32 stores as 29.600000381.
             let tolerance = if self.is_float32 { centre.abs() * f64::from(f32::EPSILON) / 2.0 } else { 0.0 } + 1e-9;
             let inside =
-                turns.iter().map(|turn| centre + turn).find(|x| (low - tolerance..=high + tolerance).contains(x));
+                shifts.iter().map(|shift| centre + shift).find(|x| (low - tolerance..=high + tolerance).contains(x));
             kept.extend(inside.map(|centre| (centre, file_index)));
         }
         kept.sort_by(|a, b| a.0.total_cmp(&b.0));

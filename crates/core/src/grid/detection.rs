@@ -21,7 +21,7 @@ use crate::cf::{CentreReader, Degrees, Horizontal};
 /// All coordinates of a grid up to this size are read. For a larger grid, a few samples show whether that is necessary.
 const MAX_SMALL_GRID_CELLS: usize = 1 << 18;
 /// Axes agree with the stored coordinates if they differ by less than this fraction of a cell.
-const AGREEMENT_CELLS: f64 = 0.01;
+const MAX_AGREEING_OFFSET: f64 = 0.01;
 
 /// The key is the file, the coordinate variables and `crs`. The variables of a file usually share one entry.
 type GridCache = Cache<(u64, Horizontal, Option<String>), Arc<ResolvedGrid>>;
@@ -82,14 +82,15 @@ impl<'a> GridDetector<'a> {
         let [width, height] = horizontal.size;
         let readers = CentreReader::open_pair(file, horizontal, indices, context)?;
         let is_small = horizontal.is_list() || width * height <= MAX_SMALL_GRID_CELLS;
-        let corners = [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
+        let middle_and_corners =
+            [[width / 2, height / 2], [0, 0], [width - 1, 0], [0, height - 1], [width - 1, height - 1]];
         let sample = |[x, y]: [usize; 2]| {
             let centre = Point { longitude: readers[0].read_cell([x, y])?, latitude: readers[1].read_cell([x, y])? };
             Ok((Cell { x: x as u32, y: y as u32 }, centre))
         };
         let all_centres = is_small.then(|| detector.read_centres(indices)).transpose()?;
-        detector.samples =
-            Workers::parallel_if(!is_small, context)?.map(corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
+        detector.samples = Workers::parallel_if(!is_small, context)?
+            .map(middle_and_corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
         if let Some(centres) = all_centres {
             let sampled = centres.all().step_by(width * height / 200 + 1);
             detector.samples = sampled.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
@@ -119,9 +120,9 @@ impl<'a> GridDetector<'a> {
         (self.horizontal.size, self.horizontal.is_list(), self.crs).hash(&mut hasher);
         if let Some(Ok(plane)) = &self.plane {
             plane.values.iter().for_each(|values| hasher.write(bytemuck::cast_slice(values)));
-            let [width, height] = self.horizontal.size.map(|length| length as u32 - 1);
-            let ends = [(0, 0), (width, 0), (width, height)].map(|(x, y)| plane.centre(Cell { x, y }).bits());
-            (ends, plane.is_float32, &plane.assumptions).hash(&mut hasher);
+            let [last_x, last_y] = self.horizontal.size.map(|length| length as u32 - 1);
+            let corners = [(0, 0), (last_x, 0), (last_x, last_y)].map(|(x, y)| plane.centre(Cell { x, y }).bits());
+            (corners, plane.is_float32, &plane.assumptions).hash(&mut hasher);
         }
         self.samples.iter().for_each(|(_, centre)| centre.bits().hash(&mut hasher));
         if let Some(Centres { longitudes, latitudes, .. }) = &self.centres {
@@ -168,15 +169,15 @@ impl<'a> GridDetector<'a> {
             other => other.and_then(Result::ok),
         };
         let Some(plane) = plane.filter(|_| has_centres) else { return self.grid_from_centres(None, identity) };
-        let (cells, km) = self.disagreement(&plane);
+        let (offset_in_cells, km) = self.disagreement(&plane);
         let axes_suffice = match *plane.crs {
-            Crs::Degrees => cells < if plane.is_stated { 1.0 } else { AGREEMENT_CELLS },
-            _ => cells < AGREEMENT_CELLS && self.centres.is_none(),
+            Crs::Degrees => offset_in_cells < if plane.is_stated { 1.0 } else { MAX_AGREEING_OFFSET },
+            _ => offset_in_cells < MAX_AGREEING_OFFSET && self.centres.is_none(),
         };
         if axes_suffice && plane.axes().is_ok() {
             return self.grid_from_axes(plane, true, identity);
         }
-        let disagreement_km = (plane.is_stated && cells > 1.0).then_some(km);
+        let disagreement_km = (plane.is_stated && offset_in_cells > 1.0).then_some(km);
         Ok(ResolvedGrid { disagreement_km, ..self.grid_from_centres(Some(plane), identity)? })
     }
 

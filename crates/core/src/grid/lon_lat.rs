@@ -98,12 +98,12 @@ impl Grid for LonLat {
         } else {
             (latitude_radius.to_radians().sin() / point.latitude.to_radians().cos()).asin().to_degrees()
         };
-        let near = |centres: &[f64], position: f64, radius: f64| -> Vec<u32> {
-            let distance = |centre: f64| ((centre - position + 180.0).rem_euclid(360.0) - 180.0).abs();
+        let indices_near = |centres: &[f64], coordinate: f64, radius: f64| -> Vec<u32> {
+            let distance = |centre: f64| ((centre - coordinate + 180.0).rem_euclid(360.0) - 180.0).abs();
             (0..centres.len() as u32).filter(|&index| distance(centres[index as usize]) <= radius).collect()
         };
-        let columns = near(&self.longitude.centres, point.longitude, longitude_radius);
-        let rows = near(&self.latitude.centres, point.latitude, latitude_radius);
+        let columns = indices_near(&self.longitude.centres, point.longitude, longitude_radius);
+        let rows = indices_near(&self.latitude.centres, point.latitude, latitude_radius);
         (rows.into_iter().flat_map(|y| columns.iter().map(move |&x| Position { x, y })))
             .map(|position| (position, point.km_to(self.centre(position))))
             .filter(|&(_, km)| km <= max_km)

@@ -215,7 +215,7 @@ impl CrsDetector<'_> {
     /// Decides from the axes alone. Without a grid mapping, only longitudes and latitudes can be used.
     fn choose_from_labels(&self) -> Result<CrsChoice> {
         let is_stated = self.axes.into_iter().all(has_lon_lat_attributes);
-        let degrees =
+        let choose_degrees =
             |assumption| Ok(CrsChoice { crs: Crs::Degrees, is_stated, is_from_mapping_variable: false, assumption });
         if self.axes.into_iter().any(is_rotated) {
             let example =
@@ -226,7 +226,7 @@ impl CrsDetector<'_> {
             ));
         }
         if is_stated || (self.axes.into_iter().all(looks_like_lon_lat) && self.values_fit_degrees()) {
-            return degrees(None);
+            return choose_degrees(None);
         }
         // No weather grid is less than 720 metres wide, so such small values in metres are mislabelled degrees. Whole
         // numbers are excluded, because they may be cell indices.
@@ -241,7 +241,7 @@ impl CrsDetector<'_> {
             return Err(self
                 .unsupported(&format!("the grid is projected, but the file does not give the projection of {names}")));
         }
-        degrees(Some(format!(
+        choose_degrees(Some(format!(
             "its axes {} were assumed to be longitudes and latitudes, based only on their values. If that is \
              right, set crs: EPSG:4326",
             self.axis_names()

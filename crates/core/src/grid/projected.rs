@@ -110,13 +110,13 @@ impl Projected {
 
     /// The cells that the outline of an area crosses, and all cells within two columns or rows of them.
     fn cells_along_outline(&self, &Area { west, south, east, north, .. }: &Area) -> HashSet<Position> {
-        let [width, height] = self.size().map(|length| length as u32 - 1);
-        let samples = [(0, 0), (width, 0), (0, height), (width, height), (width / 2, height / 2)];
+        let [last_x, last_y] = self.size().map(|length| length as u32 - 1);
+        let samples = [(0, 0), (last_x, 0), (0, last_y), (last_x, last_y), (last_x / 2, last_y / 2)];
         let finest_km =
             samples.iter().flat_map(|&(x, y)| self.spacing_km(Position { x, y })).flatten().fold(50.0, f64::min);
-        let spacing = (finest_km.max(0.01) / 2.0 / EARTH_RADIUS_KM).to_degrees();
+        let sample_degrees = (finest_km.max(0.01) / 2.0 / EARTH_RADIUS_KM).to_degrees();
         let sample_range = |low: f64, high: f64| {
-            let intervals = ((high - low) / spacing).ceil().max(1.0);
+            let intervals = ((high - low) / sample_degrees).ceil().max(1.0);
             (0..=intervals as u32).map(move |index| low + (high - low) * f64::from(index) / intervals)
         };
         let east = if east < west { east + 360.0 } else { east };
@@ -188,12 +188,12 @@ impl Grid for Projected {
 
     fn locate(&self, point: Point) -> (Position, bool) {
         let inside = self.nearest_inside(point);
-        let on_boundary = || {
+        let nearest_on_boundary = || {
             let patches =
                 || self.boundary().iter().filter_map(|&(position, centre)| patch(position, 1, |_| Some(centre)));
             self.boundary_index.get_or_init(|| Index::new(patches().collect(), 1)).nearest(point, |_| None)
         };
-        let nearest = inside.filter(|&position| self.contains_cell(position)).unwrap_or_else(on_boundary);
+        let nearest = inside.filter(|&position| self.contains_cell(position)).unwrap_or_else(nearest_on_boundary);
         (nearest, inside.is_some() && is_in_all_areas(&self.areas, point))
     }
 

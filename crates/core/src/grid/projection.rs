@@ -46,9 +46,9 @@ impl Projection {
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
         let (text, meridian) = normalize_proj_string(text)?;
         let crs = proj_wkt::parse_crs(&text).map_err(|error| error.to_string())?;
-        let geographic = crs.base_geographic_crs_epsg().unwrap_or(0);
+        let geographic_epsg = crs.base_geographic_crs_epsg().unwrap_or(0);
         let meridian = meridian
-            .or(PRIME_MERIDIANS.iter().find(|entry| entry.2.contains(&geographic)).map(|entry| entry.1))
+            .or(PRIME_MERIDIANS.iter().find(|entry| entry.2.contains(&geographic_epsg)).map(|entry| entry.1))
             .unwrap_or(0.0);
         match (crs.as_projected(), crs.as_geographic()) {
             (Some(projected), _) => Self::new(projected, meridian).map(Some).map_err(|error| error.to_string()),
@@ -148,9 +148,9 @@ impl Projection {
 /// The most accurate EPSG shift to WGS 84, among those whose area of use is at least half as large as the largest.
 /// The library's default choice misplaces the old Swiss grid by 16 km.
 fn registered_shift(crs: &ProjectedCrsDef) -> Option<HelmertParams> {
-    const WGS_84: u32 = 6326;
+    const WGS_84_DATUM_EPSG: u32 = 6326;
     let operations = proj_core::operations_between(&CrsDef::Projected(crs.clone()), &proj_core::lookup_epsg(4326)?);
-    let is_direct = |source: u32, target: u32| source == crs.datum().epsg() && target == WGS_84;
+    let is_direct = |source: u32, target: u32| source == crs.datum().epsg() && target == WGS_84_DATUM_EPSG;
     let shifts = Vec::from_iter(operations.iter().filter_map(|operation| match operation.method {
         OperationMethod::Helmert { params }
             if is_direct(operation.source_datum_epsg?, operation.target_datum_epsg?) =>

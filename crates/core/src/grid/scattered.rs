@@ -84,7 +84,7 @@ impl Scattered {
         let [width, height] = centres.size.map(|length| length as u32);
         let patch_size =
             if is_list { 1 } else { if centres.size.iter().product::<usize>() <= 4 << 20 { 4 } else { 12 } };
-        let rows = workers.map((0..height).step_by(patch_size as usize).collect(), |y| {
+        let patch_rows = workers.map((0..height).step_by(patch_size as usize).collect(), |y| {
             let origins = (0..width).step_by(patch_size as usize).map(|x| Position { x, y });
             Ok(Vec::from_iter(origins.filter_map(|first| patch(first, patch_size, |position| centres.get(position)))))
         })?;
@@ -92,7 +92,7 @@ impl Scattered {
         let wraps =
             seam.is_some() || (width > 8 && centres.km_to_next_column(width - 1) < 2.5 * centres.km_to_next_column(0));
         let uncropped = Arc::new(Uncropped {
-            index: Index::new(rows.concat(), patch_size),
+            index: Index::new(patch_rows.concat(), patch_size),
             centres,
             is_list,
             wraps,
@@ -206,11 +206,11 @@ impl Grid for Scattered {
             patches.extend(kept.peek().map(|_| *patch));
             kept.for_each(|Position { x, y }| (used[0][x as usize], used[1][y as usize]) = (true, true));
         }
-        let kept = |used: &[bool]| {
+        let kept_indices = |used: &[bool]| {
             let span = used.iter().position(|&is_used| is_used)?..=used.iter().rposition(|&is_used| is_used)?;
             Some(span.filter(|&index| used[index] || !self.uncropped.is_list).map(|index| index as u32).collect())
         };
-        let order = [kept(&used[0])?, kept(&used[1])?];
+        let order = [kept_indices(&used[0])?, kept_indices(&used[1])?];
         Some(Arc::new(Self { uncropped: self.uncropped.clone(), areas, patches, index: OnceLock::new(), order }))
     }
 

@@ -7,7 +7,7 @@ use springtime_runtime::{Error, JobContext, Result};
 use super::detection::resolve_grid;
 use super::point::Point;
 use super::resolved::ResolvedGrid;
-use super::station_list::with_stations;
+use super::station_list::keep_selected_stations;
 use super::traits::{Cell, Grid};
 use crate::cf::Series;
 use crate::request::Area;
@@ -35,7 +35,7 @@ impl SeriesGrids {
             let resolved = resolve_grid(&segment.file, &segment.field.horizontal, crs, known_grids, context)?;
             let resolved = match &segment.selected_stations {
                 Some(is_selected) => {
-                    Arc::new(with_stations(&resolved, is_selected, &segment.field.horizontal, context)?)
+                    Arc::new(keep_selected_stations(&resolved, is_selected, &segment.field.horizontal, context)?)
                 }
                 None => resolved,
             };

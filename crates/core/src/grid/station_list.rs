@@ -18,33 +18,34 @@ pub fn station_list(
     workers: &Workers,
 ) -> Result<ResolvedGrid> {
     let mut seen = HashSet::default();
-    let shared = centres.all().map(|(_, centre)| centre).find(|centre| !seen.insert(centre.bits())).map(|centre| {
-        format!(
-            "several stations are at ({}, {}), and a point there gets only one of them. Choose one with select: \
+    let duplicate_warning =
+        centres.all().map(|(_, centre)| centre).find(|centre| !seen.insert(centre.bits())).map(|centre| {
+            format!(
+                "several stations are at ({}, {}), and a point there gets only one of them. Choose one with select: \
              {{{}: ...}}, or by another variable of the stations",
-            centre.longitude,
-            centre.latitude,
-            horizontal.dimensions[0].as_deref().unwrap_or_default()
-        )
-    });
+                centre.longitude,
+                centre.latitude,
+                horizontal.dimensions[0].as_deref().unwrap_or_default()
+            )
+        });
     let bytes = 16 * centres.longitudes.bytes().len();
     let grid = Arc::new(Scattered::new(centres, true, workers)?);
-    let assumptions = shared.into_iter().collect();
+    let assumptions = duplicate_warning.into_iter().collect();
     Ok(ResolvedGrid { assumptions, ..ResolvedGrid::new(grid, "list of places", None, identity, bytes) })
 }
 
 /// The list in which only the selected stations have a position.
-pub fn with_stations(
+pub fn keep_selected_stations(
     all: &ResolvedGrid,
     is_selected: &[bool],
     horizontal: &Horizontal,
     context: &JobContext,
 ) -> Result<ResolvedGrid> {
-    let position = |(x, &is_selected): (u32, &bool)| match is_selected {
+    let coordinates = |(x, &is_selected): (u32, &bool)| match is_selected {
         true => all.grid.centre(Position { x, y: 0 }).into(),
         false => (f64::NAN, f64::NAN),
     };
-    let (longitudes, latitudes) = (0..).zip(is_selected).map(position).unzip();
+    let (longitudes, latitudes) = (0..).zip(is_selected).map(coordinates).unzip();
     let centres = Centres {
         size: horizontal.size,
         longitudes: Degrees::Double(longitudes),

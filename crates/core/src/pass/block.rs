@@ -28,7 +28,7 @@ struct OpenWindow<'a> {
 pub struct Block<'a> {
     pass: &'a Pass<'a>,
     /// For each year, the index of its last window.
-    last_windows: &'a BTreeMap<i32, usize>,
+    last_window_of_year: &'a BTreeMap<i32, usize>,
     /// For each site of the block, the index of its place in the pass's latitudes and footprints.
     place_indexes: &'a [u32],
     /// Set if the first input's values arrive as packed integers.
@@ -48,14 +48,14 @@ impl<'a> Block<'a> {
     /// `place_indexes` has one entry for each of the `sites`.
     pub fn new(
         pass: &'a Pass,
-        last_windows: &'a BTreeMap<i32, usize>,
+        last_window_of_year: &'a BTreeMap<i32, usize>,
         sites: Range<u32>,
         place_indexes: &'a [u32],
         packed: Option<Packed>,
     ) -> Self {
         let mut block = Self {
             pass,
-            last_windows,
+            last_window_of_year,
             place_indexes,
             packed,
             finder: SlotFinder::new(sites),
@@ -104,7 +104,7 @@ impl<'a> Block<'a> {
             self.skip_windows_of_other_sites();
         }
         self.years.retain(|coverage| {
-            let is_open = self.next_window <= self.last_windows[&coverage.year]
+            let is_open = self.next_window <= self.last_window_of_year[&coverage.year]
                 || open.iter().any(|open| open.window.year == coverage.year);
             if !is_open {
                 coverage.finalize(self.pass, &self.finder.sites, &mut self.report);

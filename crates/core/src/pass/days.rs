@@ -11,8 +11,8 @@ use super::window::{SlotFinder, Window};
 use crate::aggregate::{Resolution, State, Update};
 use crate::derive::{WorkingUnits, intended_decimal};
 
-/// Sites are checked in tiles of this size. A tile is skipped unless a site in it has a value and has had no event yet.
-const TILE_SITES: usize = 32;
+/// Sites are checked in batches of this size. A batch is skipped unless one of its sites has a value and no event yet.
+const BATCH_SITES: usize = 32;
 const NO_EVENT: i16 = i16::MIN;
 
 pub struct DayTracker {
@@ -33,7 +33,7 @@ pub struct DayTracker {
 
 /// Converts the working values of one input to values in the variable's units.
 #[derive(Clone, Copy)]
-struct ToReal {
+struct ToPhysical {
     divisor: f64,
     /// A float32 must count as the decimal that it was written for, or 5.1 would be below a threshold of 5.1.
     is_from_float32: bool,
@@ -41,7 +41,7 @@ struct ToReal {
     is_inexact: bool,
 }
 
-impl ToReal {
+impl ToPhysical {
     fn of(pass: &Pass, input: usize) -> Self {
         let derived = pass.inputs[input].derived;
         let WorkingUnits { divisor, is_integer, .. } = derived.working_units;
@@ -114,22 +114,24 @@ impl DayTracker {
         let Some(timeline) = pass.timeline else { unreachable!("a variable without time has no days") };
         let Buffers { values: [first, second], means, selected, .. } = buffers;
         let is_pair = pass.inputs.len() == 2;
-        let [minima, maxima] = selected;
-        let mut inputs =
-            [self.select(inputs[0], minima), if is_pair { self.select(inputs[1], maxima) } else { inputs[1] }];
-        let mut to_real = [ToReal::of(pass, 0), ToReal::of(pass, pass.inputs.len() - 1)];
+        let [first_selected, second_selected] = selected;
+        let mut inputs = [
+            self.select(inputs[0], first_selected),
+            if is_pair { self.select(inputs[1], second_selected) } else { inputs[1] },
+        ];
+        let mut to_physical = [ToPhysical::of(pass, 0), ToPhysical::of(pass, pass.inputs.len() - 1)];
         let day = timeline.day_of(step);
         let instructions = pass.context.instructions();
         if let Some(steps_per_day @ 2..) = timeline.cadence.steps_per_day() {
             let is_complete = instructions.run(
                 #[inline(always)]
-                || self.add_to_day(day, to_real[0].convert(inputs[0], &(0..counts.len()), first), steps_per_day),
+                || self.add_to_day(day, to_physical[0].convert(inputs[0], &(0..counts.len()), first), steps_per_day),
             );
             if !is_complete {
                 return;
             }
             inputs[0] = StepValues::Working(&self.sums);
-            to_real[0] = ToReal { divisor: 1.0, is_from_float32: false, is_inexact: false };
+            to_physical[0] = ToPhysical { divisor: 1.0, is_from_float32: false, is_inexact: false };
         }
 
         let hours = self.hours.as_deref();
@@ -142,9 +144,9 @@ impl DayTracker {
                 let mut next = 0;
                 while let Some(sites) = next_active_run(inputs[0], &self.event_days, next) {
                     next = sites.end;
-                    let values = to_real[0].convert(inputs[0], &sites, first);
+                    let values = to_physical[0].convert(inputs[0], &sites, first);
                     let (values, extremes): (&[f64], _) = if is_pair {
-                        let highs = to_real[1].convert(inputs[1], &sites, second);
+                        let highs = to_physical[1].convert(inputs[1], &sites, second);
                         let means = buffer_prefix(means, sites.len());
                         average_pair(values, highs, means);
                         (means, Some([&*values, &*highs]))
@@ -207,13 +209,13 @@ impl DayTracker {
     }
 }
 
-/// The next run of tiles, from the site `from` on, in which some site has a value and no event yet.
+/// The next run of batches, from the site `from` on, in which some site has a value and no event yet.
 #[inline(always)]
 fn next_active_run(step_values: StepValues, event_days: &[i16], from: usize) -> Option<Range<usize>> {
     let mut run = from..from;
-    for tile in event_days[from..].chunks(TILE_SITES) {
-        let sites = run.end..run.end + tile.len();
-        if step_values.any_active_site_has_value(sites.clone(), tile.iter().map(|&day| day == NO_EVENT)) {
+    for batch in event_days[from..].chunks(BATCH_SITES) {
+        let sites = run.end..run.end + batch.len();
+        if step_values.any_active_site_has_value(sites.clone(), batch.iter().map(|&day| day == NO_EVENT)) {
             run.end = sites.end;
         } else if run.is_empty() {
             run = sites.end..sites.end;

@@ -134,13 +134,13 @@ impl<'a> Feed<'a> {
             return self.deriver.push(derived, steps.start, values.view(), emit);
         };
         let weights = &by_grid[grid_of_segment[segment]];
-        let interpolate = |cells: ArrayView2<f64>, kelvin: f64| {
+        let interpolate = |cells: ArrayView2<f64>, units_per_kelvin: f64| {
             let mut weighted = Array2::zeros((cells.nrows(), self.place_indexes.len()));
             for (step, mut into) in weighted.rows_mut().into_iter().enumerate() {
                 for ((value, &place), &corners) in
                     into.iter_mut().zip(self.place_indexes).zip(row_of(cells, step).as_chunks().0)
                 {
-                    *value = weights[place as usize].value(corners, kelvin);
+                    *value = weights[place as usize].value(corners, units_per_kelvin);
                 }
             }
             weighted

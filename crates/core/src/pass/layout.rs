@@ -53,7 +53,7 @@ impl CellLayout {
             let chunking = Chunking::of(hyperslab.variable());
             let chunk_axis = |side: usize| {
                 let (length, stride) = hyperslab.space_dimensions[side]
-                    .map_or((1, 0), |offset| (chunking.shape[offset], chunking.strides[offset]));
+                    .map_or((1, 0), |dimension| (chunking.shape[dimension], chunking.strides[dimension]));
                 (hyperslab.cells[side].start, length as u32, stride as u32)
             };
             let key = (grid_of_segment[time_slice.segment], [chunk_axis(0), chunk_axis(1)]);
@@ -111,7 +111,7 @@ impl CellLayout {
         (layout, cell_of_place)
     }
 
-    pub fn count(&self) -> u32 {
+    pub fn cell_count(&self) -> u32 {
         self.groups.last().map_or(0, |group| group.end)
     }
 

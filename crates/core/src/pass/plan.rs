@@ -54,22 +54,22 @@ pub struct InterpolationWeights {
 }
 
 impl InterpolationWeights {
-    /// The weighted mean Σwᵢvᵢ / Σwᵢ over the cells that have a value. `kelvin` is the size of one kelvin in working
-    /// units.
-    pub fn value(&self, values: [f64; 4], kelvin: f64) -> f64 {
+    /// The weighted mean Σwᵢvᵢ / Σwᵢ over the cells that have a value. `units_per_kelvin` is the size of one kelvin
+    /// in working units.
+    pub fn value(&self, values: [f64; 4], units_per_kelvin: f64) -> f64 {
         // Weighting the differences from the first value keeps four equal values exact, which matters at a threshold.
         let mut first = f64::NAN;
         let mut sum = 0.0;
-        let mut total = 0.0;
+        let mut total_weight = 0.0;
         for ((value, weight), offset) in values.into_iter().zip(self.weights).zip(self.lapse_offsets) {
-            let value = value + offset * kelvin;
+            let value = value + offset * units_per_kelvin;
             if weight > 0.0 && !value.is_nan() {
                 first = if first.is_nan() { value } else { first };
                 sum += weight * (value - first);
-                total += weight;
+                total_weight += weight;
             }
         }
-        first + sum / total
+        first + sum / total_weight
     }
 }
 

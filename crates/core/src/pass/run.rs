@@ -52,9 +52,9 @@ impl Pass<'_> {
             bands.as_deref().unwrap_or(std::slice::from_ref(sites)).iter().map(|band| self.plan_band(band)),
         );
         let schedules = Vec::from_iter(bands.iter().flat_map(|band| &band.schedules));
-        let reading = ReadSettings::new(&schedules, needs_whole_steps(self.inputs), self.context)?;
+        let settings = ReadSettings::new(&schedules, needs_whole_steps(self.inputs), self.context)?;
         let mut report = PassReport::default();
-        bands.iter().try_for_each(|band| self.run_band(band, &reading, &mut report))?;
+        bands.iter().try_for_each(|band| self.run_band(band, &settings, &mut report))?;
         Ok(report)
     }
 
@@ -88,8 +88,8 @@ impl Pass<'_> {
         BandPlan { sites, runs, schedules }
     }
 
-    fn run_band(&self, band: &BandPlan, reading: &ReadSettings, report: &mut PassReport) -> Result<()> {
-        let last_windows =
+    fn run_band(&self, band: &BandPlan, settings: &ReadSettings, report: &mut PassReport) -> Result<()> {
+        let last_window_of_year =
             BTreeMap::from_iter(self.windows.iter().enumerate().map(|(index, window)| (window.year, index)));
         let packed = Vec::from_iter((0..self.inputs.len()).map(|input| self.packed(input)));
         let mut blocks = Vec::new();
@@ -100,13 +100,13 @@ impl Pass<'_> {
                 let feeds = Vec::from_iter((0..self.inputs.len()).map(feed));
                 let place_indexes = &band.sites.place_of_site[sites.clone()];
                 blocks.push((
-                    Block::new(self, &last_windows, band.sites.numbers(&sites), place_indexes, packed[0]),
+                    Block::new(self, &last_window_of_year, band.sites.numbers(&sites), place_indexes, packed[0]),
                     feeds,
                 ));
             }
         }
         let reader = |(input, schedule): (usize, _)| {
-            SlabReader::new(reading, schedule, self.inputs[input].derived.decoded_units, packed[input])
+            SlabReader::new(settings, schedule, self.inputs[input].derived.decoded_units, packed[input])
         };
         let mut readers = Vec::from_iter(band.schedules.iter().enumerate().map(reader));
 
@@ -127,7 +127,7 @@ impl Pass<'_> {
                 block.next_step().is_some() && (feeds.len() > 1 || feeds[0].is_in(&slabs[0]))
             };
             let work = blocks.iter_mut().filter(has_work).collect();
-            let stops = reading.workers.map(work, |(block, feeds)| Ok(self.feed_block(block, feeds, &slabs)))?;
+            let stops = settings.workers.map(work, |(block, feeds)| Ok(self.feed_block(block, feeds, &slabs)))?;
             earliest = match readers.len() {
                 1 => first_stop(&blocks),
                 _ => stops.into_iter().flatten().min_by_key(|stop| stop.step),

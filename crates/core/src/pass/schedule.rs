@@ -89,7 +89,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// The index along each dimension of the task's file of the chunk's first cell, at the given layer and step.
-    pub fn position(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
+    pub fn chunk_indices(&self, task: &ChunkTask, layer: usize, step: usize) -> Vec<usize> {
         let time_slice = &self.layout.time_slices[task.time_slice];
         time_slice.hyperslab(self.series).position(
             layer,
@@ -99,13 +99,13 @@ impl<'a> Schedule<'a> {
     }
 
     /// Fails with the missing byte ranges unless all scheduled chunks have been fetched.
-    pub fn require(&self, context: &JobContext) -> Result<()> {
+    pub fn require_fetched(&self, context: &JobContext) -> Result<()> {
         let mut to_fetch = FetchList::default();
         for (index, time_slice) in self.layout.time_slices.iter().enumerate() {
             let hyperslab = time_slice.hyperslab(self.series);
             if hyperslab.file.is_partial() && needed_span(&self.needed, &time_slice.steps).is_some() {
                 let positions = self.slice_tasks(index).flat_map(|task| {
-                    (0..hyperslab.layers.len()).map(move |layer| self.position(&task, layer, task.span.start))
+                    (0..hyperslab.layers.len()).map(move |layer| self.chunk_indices(&task, layer, task.span.start))
                 });
                 let reader = ChunkReader::open(&hyperslab.file, hyperslab.index, context);
                 to_fetch.defer(reader.and_then(|reader| reader.require_fetched(positions)))?;

@@ -79,11 +79,11 @@ impl Sites {
         let max_cells = if needs_whole_steps(inputs) { MAX_BUFFER_VALUES / longest_chunk(inputs) } else { usize::MAX };
         let count = self.place_of_site.len();
         let cells = &self.cells[0];
-        if count <= max_sites && cells.layout.count() as usize <= max_cells {
+        if count <= max_sites && cells.layout.cell_count() as usize <= max_cells {
             return None;
         }
         let mut bands = Vec::new();
-        let mut band_of_cell = vec![usize::MAX; cells.layout.count() as usize];
+        let mut band_of_cell = vec![usize::MAX; cells.layout.cell_count() as usize];
         let (mut first, mut cells_in_band) = (0, 0);
         for site in 0..count {
             for &cell in cells.of(site..site + 1) {

@@ -14,7 +14,7 @@ use crate::cf::Hyperslab;
 use crate::derive::{Decoder, Offsets, Packed, RowStarts, WorkingUnits, gather_stored};
 
 /// Up to this many decoded bytes, waking other threads costs more than it saves.
-const LIGHT_BYTES: usize = 2 << 20;
+const MAX_SINGLE_THREAD_BYTES: usize = 2 << 20;
 /// A pass that exceeds either limit does not cache its chunks. Caching would slow it down, and would evict the chunks
 /// of small requests.
 const MAX_CACHED_CHUNKS: usize = 128;
@@ -23,10 +23,11 @@ const MAX_CACHED_BYTES: usize = 16 << 20;
 /// as long as threads do not spend most of their time waiting for the last task.
 const VALUES_PER_THREAD: usize = 1 << 17;
 const TASKS_PER_THREAD: usize = 6;
-const SLAB_VALUES: usize = 8 << 20;
+const MAX_SLAB_VALUES: usize = 8 << 20;
 /// The decoded bytes of a slab for each thread: some tens of milliseconds, after which other jobs get a turn.
-const SLAB_BYTES: usize = 96 << 20;
-const SLAB_FILES: usize = 32;
+const MAX_SLAB_BYTES_PER_THREAD: usize = 96 << 20;
+const MAX_SLAB_TIME_SLICES: usize = 32;
+const MAX_SLAB_TASKS: usize = 1 << 14;
 
 /// The values of one group of cells, from one chunk.
 #[derive(Clone, Copy)]
@@ -60,12 +61,12 @@ impl<'a> ReadSettings<'a> {
     /// `schedules` are all that the pass will read. Fails with the missing ranges unless they have been fetched.
     pub fn new(schedules: &[&Schedule], whole_steps: bool, context: &'a JobContext) -> Result<Self> {
         let mut to_fetch = FetchList::default();
-        schedules.iter().try_for_each(|schedule| to_fetch.defer(schedule.require(context)).map(drop))?;
+        schedules.iter().try_for_each(|schedule| to_fetch.defer(schedule.require_fetched(context)).map(drop))?;
         to_fetch.check()?;
         let tasks = schedules.iter().flat_map(|schedule| schedule.tasks());
         let (chunks, bytes) =
             tasks.fold((0, 0_usize), |(n, bytes), task| (n + 1, bytes.saturating_add(task.chunk_bytes)));
-        let workers = Workers::parallel_if(bytes > LIGHT_BYTES, context)?;
+        let workers = Workers::parallel_if(bytes > MAX_SINGLE_THREAD_BYTES, context)?;
         context.add_work_units(chunks);
         Ok(Self {
             workers,
@@ -77,7 +78,7 @@ impl<'a> ReadSettings<'a> {
 }
 
 pub struct SlabReader<'a> {
-    reading: &'a ReadSettings<'a>,
+    settings: &'a ReadSettings<'a>,
     schedule: &'a Schedule<'a>,
     units: WorkingUnits,
     /// If set, the slab holds the stored integers instead of working values.
@@ -90,11 +91,16 @@ pub struct SlabReader<'a> {
 }
 
 impl<'a> SlabReader<'a> {
-    pub fn new(reading: &'a ReadSettings, schedule: &'a Schedule, units: WorkingUnits, packed: Option<Packed>) -> Self {
+    pub fn new(
+        settings: &'a ReadSettings,
+        schedule: &'a Schedule,
+        units: WorkingUnits,
+        packed: Option<Packed>,
+    ) -> Self {
         let tasks: Box<dyn Iterator<Item = ChunkTask>> = Box::new(schedule.tasks());
         let remaining = tasks.peekable();
         Self {
-            reading,
+            settings,
             schedule,
             units,
             packed,
@@ -112,9 +118,9 @@ impl<'a> SlabReader<'a> {
             let reader = self.open(tasks[0].time_slice)?;
             let layers = self.hyperslab(tasks[0].time_slice).layers.len();
             for task in tasks {
-                let is_written = |layer| reader.is_written(&self.schedule.position(task, layer, task.span.start));
+                let is_written = |layer| reader.is_written(&self.schedule.chunk_indices(task, layer, task.span.start));
                 self.has_unwritten_chunks |= !(0..layers).any(is_written);
-                self.reading.context.finish_work_unit();
+                self.settings.context.finish_work_unit();
             }
         }
         Ok(())
@@ -127,7 +133,7 @@ impl<'a> SlabReader<'a> {
         for tasks in self.tasks.chunk_by(|a, b| a.time_slice == b.time_slice) {
             readers.insert(tasks[0].time_slice, self.open(tasks[0].time_slice)?);
         }
-        let Self { schedule, reading, units, packed, .. } = *self;
+        let Self { schedule, settings, units, packed, .. } = *self;
         let mut rest = &mut self.buffer[..];
         let mut items = Vec::new();
         for task in &self.tasks {
@@ -135,18 +141,18 @@ impl<'a> SlabReader<'a> {
             items.push((task, words));
             rest = after;
         }
-        let written = reading.workers.map(items, |(task, words)| {
+        let written = settings.workers.map(items, |(task, words)| {
             let written = gather_task(schedule, task, &readers[&task.time_slice], units, packed, words);
-            reading.context.finish_work_unit();
+            settings.context.finish_work_unit();
             written
         })?;
         self.has_unwritten_chunks |= written.contains(&false);
         readers.keys().try_for_each(|&time_slice| {
             // An extract is also out of date once its original has changed.
             let original = &schedule.series.segments[schedule.layout.time_slices[time_slice].segment].file;
-            let read = &self.hyperslab(time_slice).file;
-            read.check_unchanged()?;
-            if read.id == original.id { Ok(()) } else { original.check_unchanged_occasionally() }
+            let file_read = &self.hyperslab(time_slice).file;
+            file_read.check_unchanged()?;
+            if file_read.id == original.id { Ok(()) } else { original.check_unchanged_occasionally() }
         })
     }
 
@@ -187,22 +193,24 @@ impl<'a> SlabReader<'a> {
 
     fn open(&self, time_slice: usize) -> Result<ChunkReader<'a>> {
         let Hyperslab { file, index, .. } = self.hyperslab(time_slice);
-        ChunkReader::open_with_cache(file, *index, self.reading.caches_chunks, self.reading.context)
+        ChunkReader::open_with_cache(file, *index, self.settings.caches_chunks, self.settings.context)
     }
 
     fn choose_tasks(&mut self) {
-        let threads = self.reading.context.threads();
+        let threads = self.settings.context.threads();
         let tasks = &mut self.tasks;
         let (mut values, mut words, mut bytes) = (0, 0, 0);
         tasks.clear();
         loop {
             let has_room = (values < VALUES_PER_THREAD * threads || tasks.len() < TASKS_PER_THREAD * threads)
-                && values < SLAB_VALUES
-                && bytes < SLAB_BYTES * threads
-                && tasks.len() < 1 << 14;
+                && values < MAX_SLAB_VALUES
+                && bytes < MAX_SLAB_BYTES_PER_THREAD * threads
+                && tasks.len() < MAX_SLAB_TASKS;
             let belongs = |next: &ChunkTask| match (tasks.first(), tasks.last()) {
-                (_, Some(last)) if self.reading.whole_steps && last.span == next.span => true,
-                (first, _) => has_room && first.is_none_or(|first| next.time_slice < first.time_slice + SLAB_FILES),
+                (_, Some(last)) if self.settings.whole_steps && last.span == next.span => true,
+                (first, _) => {
+                    has_room && first.is_none_or(|first| next.time_slice < first.time_slice + MAX_SLAB_TIME_SLICES)
+                }
             };
             let Some(task) = self.remaining.next_if(belongs) else { break };
             values += words_for(self.schedule, &task, None);
@@ -268,15 +276,15 @@ fn gather_layer<T: Copy>(
     let layout = schedule.layout;
     let time_dimension = layout.time_slices[task.time_slice].hyperslab(schedule.series).time_dimension;
     let stride = time_dimension.map_or(0, |time| reader.chunking.strides[time]);
-    let position = schedule.position(task, layer, task.span.start);
-    reader.with_chunk(&position, |chunk| {
+    let indices = schedule.chunk_indices(task, layer, task.span.start);
+    reader.with_chunk(&indices, |chunk| {
         let Some(chunk) = chunk else {
             values.fill(missing);
             return false;
         };
         for tile in &task.tiles {
             let (tile_values, after) = std::mem::take(&mut values).split_at_mut(schedule.value_count(tile));
-            let first = reader.chunking.offset(&position) + (tile.steps.start - task.span.start) * stride;
+            let first = reader.chunking.offset(&indices) + (tile.steps.start - task.span.start) * stride;
             let offsets = layout.tiling(task.time_slice).offsets(tile.group, &layout.groups[tile.group]);
             gather(chunk, RowStarts { first, stride }, offsets, tile_values);
             values = after;

@@ -2,8 +2,8 @@
 
 use super::samples::Samples;
 
-const STEPS: usize = 8;
-const SITES: usize = 32;
+const CHECKED_STEPS: usize = 8;
+const CHECKED_SITES: usize = 32;
 
 /// A summary of the checked values of one input, in working units. A field is NaN if there was no value for it.
 #[derive(Clone, Copy)]
@@ -12,21 +12,27 @@ pub struct SpotCheck {
     pub highest: f64,
     /// The largest difference between consecutive steps at one site.
     pub largest_change: f64,
-    previous: [f64; SITES],
+    previous: [f64; CHECKED_SITES],
     steps: usize,
 }
 
 impl Default for SpotCheck {
     fn default() -> Self {
-        Self { lowest: f64::NAN, highest: f64::NAN, largest_change: f64::NAN, previous: [f64::NAN; SITES], steps: 0 }
+        Self {
+            lowest: f64::NAN,
+            highest: f64::NAN,
+            largest_change: f64::NAN,
+            previous: [f64::NAN; CHECKED_SITES],
+            steps: 0,
+        }
     }
 }
 
 impl SpotCheck {
     pub(super) fn add(&mut self, samples: Samples, sites: usize) {
-        for step in 0..samples.steps().min(STEPS - self.steps) {
+        for step in 0..samples.steps().min(CHECKED_STEPS - self.steps) {
             self.steps += 1;
-            for (site, previous) in (0..sites).step_by(sites.div_ceil(SITES)).zip(&mut self.previous) {
+            for (site, previous) in (0..sites).step_by(sites.div_ceil(CHECKED_SITES)).zip(&mut self.previous) {
                 let value = samples.at_step(step).get(site);
                 self.lowest = self.lowest.min(value);
                 self.highest = self.highest.max(value);

@@ -78,10 +78,10 @@ impl Window {
     }
 }
 
-/// How many of `full` values must be present. It is at least one.
-pub fn required_count(min_coverage: f64, full: i64) -> u32 {
+/// How many of `expected` values must be present. It is at least one.
+pub fn required_count(min_coverage: f64, expected: i64) -> u32 {
     // The tolerance absorbs rounding errors in the product, so that 0.7 of 10 steps is 7.
-    (min_coverage * full as f64 - 1e-9).ceil().max(1.0) as u32
+    (min_coverage * expected as f64 - 1e-9).ceil().max(1.0) as u32
 }
 
 /// Finds the slots of a range of sites. It remembers its last search, because the periods of a year share their slots.

@@ -64,12 +64,12 @@ impl<'a> LocatedRows<'a> {
             footprints: Footprints::Cells(Vec::new()),
             rows_by_year: BTreeMap::new(),
         };
-        let in_last_grid = located.group_by_cell(context)?;
+        let last_grid_positions = located.group_by_cell(context)?;
         if rows.bilinear || heights.is_some() {
             located.group_by_weights(heights.is_some(), context)?;
-            let all_weights =
+            let weights_by_grid =
                 grids.distinct.iter().map(|grid| located.interpolation_weights(&**grid, heights, context));
-            located.footprints = Footprints::Weights(all_weights.collect::<Result<_>>()?);
+            located.footprints = Footprints::Weights(weights_by_grid.collect::<Result<_>>()?);
         } else {
             let cells = grids.distinct.iter().enumerate().map(|(index, grid)| {
                 let is_last = index + 1 == grids.distinct.len();
@@ -81,7 +81,7 @@ impl<'a> LocatedRows<'a> {
                     .places
                     .first_items
                     .iter()
-                    .zip(&in_last_grid)
+                    .zip(&last_grid_positions)
                     .map(position)
                     .map(|position| grid.cell(position))
                     .collect()
@@ -134,25 +134,26 @@ impl<'a> LocatedRows<'a> {
         // A row's key combines its group from the earlier grids with its cell in this grid.
         for (index, grid) in self.grids.distinct.iter().enumerate() {
             let [width, height] = grid.size().map(|length| length as u64);
-            let too_far = width * height;
-            let runs =
+            let too_far_code = width * height;
+            let code_count = too_far_code + 1;
+            let batches =
                 (0..).step_by(ROWS_PER_TASK).zip(keys.chunks_mut(ROWS_PER_TASK).zip(status.chunks_mut(ROWS_PER_TASK)));
-            workers.map(runs.collect(), |(first, (keys, status))| {
+            workers.map(batches.collect(), |(first, (keys, status))| {
                 for (row, (key, status)) in (first..).zip(keys.iter_mut().zip(status)) {
                     check_point(row_point(self.rows, row))?;
                     let place = self.locate(row);
                     let Position { x, y } = place.position_in(&**grid);
                     let cell =
-                        if place.is(PlaceStatus::TOO_FAR) { too_far } else { u64::from(y) * width + u64::from(x) };
+                        if place.is(PlaceStatus::TOO_FAR) { too_far_code } else { u64::from(y) * width + u64::from(x) };
                     let previous_group = if index == 0 { 0 } else { u64::from(self.groups.places.codes[row]) };
-                    (*key, *status) = (previous_group * (too_far + 1) + cell, place.status);
+                    (*key, *status) = (previous_group * code_count + cell, place.status);
                 }
                 Ok(())
             })?;
-            let bound = self.groups.places.distinct_count().max(1) as u64 * (too_far + 1);
+            let bound = self.groups.places.distinct_count().max(1) as u64 * code_count;
             self.groups.places = Factorized::by_lookup_table(bound, keys.iter().copied(), context)?;
-            let position = |&row: &u32| match keys[row as usize] % (too_far + 1) {
-                cell if cell == too_far => self.locate(row as usize).position_in(&**grid),
+            let position = |&row: &u32| match keys[row as usize] % code_count {
+                cell if cell == too_far_code => self.locate(row as usize).position_in(&**grid),
                 cell => Position { x: (cell % width) as u32, y: (cell / width) as u32 },
             };
             positions = self.groups.places.first_items.iter().map(position).collect();
@@ -186,8 +187,8 @@ impl<'a> LocatedRows<'a> {
         heights: Option<&Heights>,
         context: &JobContext,
     ) -> Result<Vec<InterpolationWeights>> {
-        let footprint = |site: usize| {
-            let place = self.locate(self.groups.places.first_items[site] as usize);
+        let footprint = |place_index: usize| {
+            let place = self.locate(self.groups.places.first_items[place_index] as usize);
             let nearest = place.position_in(grid);
             let is_interpolated = self.rows.bilinear && !place.is(PlaceStatus::MOVED);
             if is_interpolated { grid.bilinear_footprint(place.point, nearest) } else { Footprint::single(nearest) }
@@ -198,20 +199,20 @@ impl<'a> LocatedRows<'a> {
             weights,
             ..InterpolationWeights::default()
         };
-        let mut all_weights = Vec::from_iter(footprints.iter().map(place_weights));
+        let mut weights_by_place = Vec::from_iter(footprints.iter().map(place_weights));
         if let Some((heights, correction)) = heights.zip(self.rows.height_correction.as_ref()) {
             let corners = Vec::from_iter(footprints.iter().flat_map(|footprint| footprint.positions));
             let cells = Factorized::by_hash(corners.iter(), context)?;
             let distinct = Vec::from_iter(cells.first_items.iter().map(|&corner| corners[corner as usize]));
             let metres = heights.read(grid, &distinct, context)?;
             for ((place_weights, corner_cells), &row) in
-                all_weights.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.groups.places.first_items)
+                weights_by_place.iter_mut().zip(cells.codes.as_chunks::<4>().0).zip(&self.groups.places.first_items)
             {
                 place_weights.lapse_offsets =
                     corner_cells.map(|cell| correction.rate * (metres[cell as usize] - self.row_height(row as usize)));
             }
         }
-        Ok(all_weights)
+        Ok(weights_by_place)
     }
 }
 
@@ -221,9 +222,9 @@ fn parallel_map<T: Send + Clone>(
     value: impl Fn(usize) -> T + Sync,
     context: &JobContext,
 ) -> Result<Vec<T>> {
-    let run = |first: usize| Ok(Vec::from_iter((first..length.min(first + ROWS_PER_TASK)).map(&value)));
+    let map_batch = |first: usize| Ok(Vec::from_iter((first..length.min(first + ROWS_PER_TASK)).map(&value)));
     Ok(Workers::parallel_if(length > ROWS_PER_TASK, context)?
-        .map((0..length).step_by(ROWS_PER_TASK).collect(), run)?
+        .map((0..length).step_by(ROWS_PER_TASK).collect(), map_batch)?
         .concat())
 }
 

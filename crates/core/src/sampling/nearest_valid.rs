@@ -31,7 +31,7 @@ impl<'a> NearestValidSearch<'a> {
         }
         // Nearly every place on land has a value in the first step. Only the other places need all steps to be read.
         let centres: Vec<Point> = places.iter().map(|place| place.centre()).collect();
-        let has_first_value = self.have_values(&centres, steps.start..steps.start + 1)?;
+        let has_first_value = self.cells_have_values(&centres, steps.start..steps.start + 1)?;
         let mut unresolved: Vec<&mut Located> = (places.into_iter().zip(has_first_value))
             .filter_map(|(place, has_first_value)| {
                 (!has_first_value && !place.is(PlaceStatus::TOO_FAR)).then_some(place)
@@ -60,7 +60,7 @@ impl<'a> NearestValidSearch<'a> {
         cells.sort_unstable();
         cells.dedup();
         let centres: Vec<Point> = cells.iter().map(|&cell| grid.centre(cell)).collect();
-        let has_value = self.have_values(&centres, steps)?;
+        let has_value = self.cells_have_values(&centres, steps)?;
         let is_valid = |cell: &Position| cells.binary_search(cell).is_ok_and(|index| has_value[index]);
 
         for place in unresolved.iter_mut().filter(|place| !footprint_cells(place).any(|cell| is_valid(&cell))) {
@@ -82,7 +82,7 @@ impl<'a> NearestValidSearch<'a> {
         Ok(())
     }
 
-    fn have_values(&self, points: &[Point], steps: Range<usize>) -> Result<Vec<bool>> {
+    fn cells_have_values(&self, points: &[Point], steps: Range<usize>) -> Result<Vec<bool>> {
         let Input { series, derived, .. } = self.input;
         let values = maxima(series, derived, self.grids, points, &[steps], self.context)?;
         Ok(values.iter().map(|value| !value.is_nan()).collect())

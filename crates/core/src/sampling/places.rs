@@ -66,13 +66,13 @@ impl<'a> Located<'a> {
             Self { point, grid, position, status }
         };
         let first = locate_on(&*grids.distinct[0]);
-        let mut differs = 0;
+        let mut differs_flag = 0;
         let worst = grids.distinct[1..].iter().map(|grid| locate_on(&**grid)).fold(first, |worst, other| {
             // Allow 50 m, because the coordinates of E-OBS files differ by centimetres.
-            differs |= if other.centre().km_to(first.centre()) > 0.05 { PlaceStatus::CELL_DIFFERS } else { 0 };
+            differs_flag |= if other.centre().km_to(first.centre()) > 0.05 { PlaceStatus::CELL_DIFFERS } else { 0 };
             if other.status > worst.status { other } else { worst }
         });
-        Self { status: worst.status | differs, ..worst }
+        Self { status: worst.status | differs_flag, ..worst }
     }
 
     pub fn centre(&self) -> Point {

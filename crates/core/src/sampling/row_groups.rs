@@ -28,8 +28,8 @@ pub struct SharedRows {
 
 impl RowGroups {
     pub fn new(places: Factorized, rows: &Rows, context: &JobContext) -> Result<Self> {
-        let is_large = rows.may_share_values && rows.len() >= MIN_ROWS_TO_SHARE;
-        let shared = is_large.then(|| SharedRows::new(&places, rows, context)).transpose()?;
+        let may_share = rows.may_share_values && rows.len() >= MIN_ROWS_TO_SHARE;
+        let shared = may_share.then(|| SharedRows::new(&places, rows, context)).transpose()?;
         Ok(Self { places, shared: shared.filter(|shared| 2 * shared.counts.len() <= rows.len()) })
     }
 }

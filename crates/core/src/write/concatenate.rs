@@ -45,10 +45,10 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
         for (store, length) in stores_and_lengths(variable)? {
             let reader = LibnetcdfReader::open(store)?;
             let maps = if is_along_time(variable) { length } else { 1 };
-            let batch = context.threads();
-            for first in (0..maps).step_by(batch) {
+            let batch_size = context.threads();
+            for first in (0..maps).step_by(batch_size) {
                 let mut count = variable.shape.clone();
-                count[0] = if is_along_time(variable) { batch.min(maps - first) } else { length };
+                count[0] = if is_along_time(variable) { batch_size.min(maps - first) } else { length };
                 let bytes = reader.bytes(&variable.name, &start_of_map(variable, first), &count)?;
                 let values: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
                 put_maps(&writer, variable, maps_written + first, &values, context)?;

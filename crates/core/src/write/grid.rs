@@ -34,9 +34,9 @@ impl Source {
         let coordinates = GridCoordinates::new(self, &all_axes)?;
         for name in self.inputs.iter().map(Input::name).chain(plan.features.iter().map(|feature| feature.name.as_str()))
         {
-            let is_axis = ["time", "time_bnds", "bnds", "year"].contains(&name) || coordinates.has_name(name);
+            let is_reserved = ["time", "time_bnds", "bnds", "year"].contains(&name) || coordinates.has_name(name);
             let has_valid_start = name.starts_with(|first: char| first.is_alphanumeric() || first == '_');
-            if is_axis
+            if is_reserved
                 || !has_valid_start
                 || name.ends_with(' ')
                 || name.contains(|character: char| character == '/' || character.is_control())
@@ -46,8 +46,8 @@ impl Source {
                 )));
             }
         }
-        let maps = all_axes.periods.len() * self.inputs.len() + all_axes.years.len() * plan.features.len();
-        let years_per_batch = (MAX_BUFFER_VALUES * all_axes.years.len() / (cells * maps).max(1)).max(1);
+        let map_count = all_axes.periods.len() * self.inputs.len() + all_axes.years.len() * plan.features.len();
+        let years_per_batch = (MAX_BUFFER_VALUES * all_axes.years.len() / (cells * map_count).max(1)).max(1);
         let mut batches: Vec<_> = (all_axes.years.chunks(years_per_batch))
             .map(|years| Some(Years { first: years[0], last: years[years.len() - 1] }))
             .collect();
@@ -55,7 +55,7 @@ impl Source {
             batches.push(only);
         }
 
-        let grid = GridPlan::new(self, plan, &all_axes, context)?;
+        let grid_plan = GridPlan::new(self, plan, &all_axes, context)?;
         if batches.len() > 1 {
             // Request all missing byte ranges now. Otherwise each batch would fail in turn, and restart the whole job.
             self.require_values(&Plan { years: only.or(plan.years), ..plan.clone() }, context)?;
@@ -66,7 +66,7 @@ impl Source {
         let (mut periods_done, mut years_done) = (0, 0);
         for years in batches {
             let batch_axes = OutputAxes::new(self, plan, years)?;
-            let (columns, batch_findings) = grid.run(&batch_axes, false)?;
+            let (columns, batch_findings) = grid_plan.run(&batch_axes, false)?;
             findings.merge(batch_findings);
             let (writer, variables) = match &mut output {
                 Some(output) => output,
@@ -98,7 +98,7 @@ impl Source {
             years_done += batch_axes.years.len();
         }
         output.map_or(Ok(()), |(writer, _)| writer.finish())?;
-        let warnings = grid.warnings(&findings);
+        let warnings = grid_plan.warnings(&findings);
         Ok((findings, warnings))
     }
 }

@@ -49,8 +49,8 @@ impl GridCoordinates {
         let segment = &source.inputs[0].series.segments[0];
         let resolved = &source.inputs[0].grids.resolved[0];
         let plane = resolved.plane.as_ref();
-        let labels = if segment.field.horizontal.is_list() {
-            coordinates.add_labels(segment, axes)
+        let station_ids = if segment.field.horizontal.is_list() {
+            coordinates.add_station_ids(segment, axes)
         } else if resolved.disagreement_km.is_some() {
             // The axes and their mapping contradict the longitudes and latitudes, and GDAL would believe them.
             Vec::new()
@@ -59,7 +59,7 @@ impl GridCoordinates {
             coordinates.add_mapping(segment, plane);
             Vec::new()
         };
-        let names = coordinates.add_centres(axes).into_iter().chain(labels);
+        let names = coordinates.add_centres(axes).into_iter().chain(station_ids);
         coordinates.links.set("coordinates", Attribute::Text(Vec::from_iter(names).join(" ")));
         Ok(coordinates)
     }
@@ -137,15 +137,20 @@ impl GridCoordinates {
     }
 
     /// Adds the variables with station names or numbers. Returns the names to list in the `coordinates` attribute.
-    fn add_labels(&mut self, segment: &Segment, axes: &OutputAxes) -> Vec<String> {
+    fn add_station_ids(&mut self, segment: &Segment, axes: &OutputAxes) -> Vec<String> {
         let Some(dimension) = &segment.field.horizontal.dimensions[0] else { return Vec::new() };
-        let is_label = |variable: &&Variable| {
+        let is_station_id = |variable: &&Variable| {
             &variable.name == dimension
                 || matches!(variable.values, Values::Texts(_))
                 || !variable.text("cf_role").is_empty()
         };
-        for stored in
-            segment.file.header().variables.iter().filter(|variable| variable.is_indexed_by(dimension)).filter(is_label)
+        for stored in segment
+            .file
+            .header()
+            .variables
+            .iter()
+            .filter(|variable| variable.is_indexed_by(dimension))
+            .filter(is_station_id)
         {
             let values = match &stored.values {
                 Values::Numbers(stored_values) => {
@@ -171,7 +176,7 @@ impl GridCoordinates {
                 values,
             });
         }
-        self.variables.iter().map(|label| label.name.clone()).filter(|name| name != dimension).collect()
+        self.variables.iter().map(|variable| variable.name.clone()).filter(|name| name != dimension).collect()
     }
 
     /// Adds the latitude and longitude of each cell, and returns the names of these two variables.
