@@ -97,6 +97,7 @@ pub enum WindowEdge {
 }
 
 impl WindowEdge {
+    /// The index into [`Rows::days`]. `None` for a fixed date.
     pub fn column(self) -> Option<usize> {
         match self {
             Self::Date(_) => None,
@@ -161,6 +162,7 @@ pub struct Feature {
     pub operator: FeatureOperator,
     pub from: WindowEdge,
     pub to: WindowEdge,
+    /// Makes the window start in the year before the row's year.
     pub from_previous_year: bool,
     /// The fraction of the window that must have data.
     pub min_coverage: f64,
@@ -202,10 +204,12 @@ impl Feature {
     }
 }
 
+/// The years, areas, periods and features to compute from a source.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
+    /// `None` means all years of the data.
     pub years: Option<Years>,
-    /// A cell must lie in all of these areas.
+    /// A cell must lie in all of these areas. Without areas, every cell counts.
     pub areas: Vec<Area>,
     pub periods: Periods,
     pub features: Vec<Feature>,
@@ -222,6 +226,7 @@ pub struct Rows<'a> {
     pub latitudes: Cow<'a, [f64]>,
     /// The columns that give the start or end of windows. Each has a day of the year, or NaN, for every row.
     pub days: Vec<Cow<'a, [f64]>>,
+    /// A place that is farther than this from its cell gets missing values.
     pub max_distance_km: Option<f64>,
     /// If a place's cell has no value in the plan's years, the nearest cell with a value is used.
     pub nearest_valid: bool,
@@ -274,7 +279,7 @@ pub enum Accumulation {
     PerDay,
     /// The mean of the hourly amounts within its step.
     PerHour,
-    /// The time since the first step, as in WRF and in forecasts.
+    /// A running total since the first step, as in WRF and in forecasts.
     SinceStart,
 }
 

@@ -1,6 +1,6 @@
 //! Detects a corrupt value, such as a flipped bit, in an axis that should be evenly spaced.
 
-/// Whether all values but exactly one are evenly spaced.
+/// Whether all values but exactly one are evenly spaced. An axis of fewer than seven values is too short to judge.
 pub fn has_outlier(values: &[f64]) -> bool {
     let mut spacings: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let middle = spacings.len() / 2;
@@ -8,6 +8,7 @@ pub fn has_outlier(values: &[f64]) -> bool {
         return false;
     }
     let spacing = *spacings.select_nth_unstable_by(middle, f64::total_cmp).1;
+    // Each value implies a first value of the axis, its origin. On an evenly spaced axis, all origins agree.
     let mut origins: Vec<f64> =
         values.iter().enumerate().map(|(index, value)| value - index as f64 * spacing).collect();
     let origin = *origins.select_nth_unstable_by(middle, f64::total_cmp).1;

@@ -55,7 +55,7 @@ impl Cadence {
         }
     }
 
-    /// Whether each of the ascending `times` falls in a different step.
+    /// Whether each of the ascending `times` falls in a different step. It needs a cadence that has `step_days`.
     pub fn separates(self, calendar: Calendar, times: &[i64]) -> bool {
         let ends_before_next =
             |pair: &[i64]| self.step_days(calendar, pair[0]).is_some_and(|days| days.end * DAY <= pair[1]);

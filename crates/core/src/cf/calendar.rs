@@ -1,6 +1,7 @@
 //! The CF calendars. Each numbers its days consecutively, and a time is a count of seconds from the start of day 0. The
 //! standard, proleptic Gregorian and Julian calendars give the same number to the same real day.
 
+/// The seconds in a day.
 pub const DAY: i64 = 86_400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +81,7 @@ impl Calendar {
         (self.date_of(day * DAY) == date).then_some(day)
     }
 
-    /// The calendar in which users count days: this one, unless it is a climate model's.
+    /// The calendar in which users count days: standard if this one is, and otherwise proleptic Gregorian.
     pub fn real(self) -> Self {
         if self == Self::Standard { self } else { Self::Proleptic }
     }
@@ -94,7 +95,8 @@ impl Calendar {
         other.day_number(date).min(other.month_start(date.year, date.month + 1) - 1)
     }
 
-    /// Converts a count of days in which 1 January of `year` is 1 to the count of the same date in the `other` calendar.
+    /// Converts a day of `year` to that of the same date in the `other` calendar. 1 January is 1, and `count` may lie
+    /// outside the year.
     pub fn recount_in(self, other: Self, year: i32, count: i64) -> i64 {
         self.same_date_in(other, self.year_start(year) + count - 1) - other.year_start(year) + 1
     }
@@ -111,6 +113,7 @@ impl Calendar {
 
     pub fn year_of(self, seconds: i64) -> i32 {
         let day = seconds.div_euclid(DAY);
+        // Estimate the year from the mean length of 4,000 years, then correct it.
         let mut year = (day * 4000 / (self.year_start(4001) - self.year_start(1))) as i32 + 1;
         while self.year_start(year) > day {
             year -= 1;

@@ -68,6 +68,7 @@ impl<'a> CentreReader<'a> {
             let space_dimensions = horizontal.positions_in(variable);
             Ok(Self { file, variable, chunks, packing, space_dimensions, size: horizontal.size, max_magnitude })
         };
+        // Longitudes may be shifted by a turn, and a latitude at a pole may have a rounding error.
         Ok([open(indices[0], 720.0)?, open(indices[1], 90.001)?])
     }
 
@@ -102,6 +103,7 @@ impl<'a> CentreReader<'a> {
     ) -> Result<Vec<T>> {
         let [width, height] = self.size;
         let chunking = &self.chunks.chunking;
+        // Use the values that were loaded with the header, if the coordinate is small enough to have them.
         if let Some(numbers) = self.variable.numbers().filter(|_| self.space_dimensions[0].is_some()) {
             return Ok(numbers
                 .iter()

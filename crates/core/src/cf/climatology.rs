@@ -44,6 +44,7 @@ pub fn repeat_in_years(segments: &[Segment], years: Years) -> Vec<Segment> {
                     steps.extend(time_on(29).map(|time| (step, time)));
                 }
             }
+            // A segment needs consecutive steps, so a repeated or omitted step starts a new one.
             for run in steps.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 < b.1) {
                 let mut timestamps = axis.timestamps.clone();
                 run.iter().for_each(|&(step, time)| timestamps[step] = time);

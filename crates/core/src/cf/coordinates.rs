@@ -34,6 +34,7 @@ pub fn find_coordinate(
     is_preferred: impl Fn(&Variable) -> Option<bool>,
 ) -> Option<DimensionCoordinate> {
     let mut found = variable.dimensions.iter().enumerate().filter_map(|(dimension, name)| {
+        // Take a preferred coordinate first, and then the one that is named after its dimension.
         let candidates = header.variables.iter().enumerate().filter(|(_, v)| v.is_indexed_by(name));
         let (_, coordinate) =
             candidates.filter_map(|(index, v)| Some(((!is_preferred(v)?, &v.name != name), index))).min()?;

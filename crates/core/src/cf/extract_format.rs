@@ -18,7 +18,7 @@ const VERSION_ATTRIBUTE: &str = "springtime_js_values";
 const START_ATTRIBUTE: &str = "springtime_js_start";
 pub const EXTRACT_VARIABLE: &str = "values";
 
-/// The attributes that identify an extract's source. An extract is used only if all of them match.
+/// The attributes that identify an extract's original. An extract is used only if all of them match.
 fn source_attributes(segment: &Segment) -> Result<Attributes> {
     let hyperslab = segment.file_hyperslab();
     let selection = format!("{:?}", hyperslab.layers);
@@ -56,8 +56,8 @@ pub fn extract_header(
     Ok(Header { attributes, variables: vec![values] })
 }
 
-/// Adds the extracts that match the segment's source to its hyperslabs. Returns a reason for each extract that cannot
-/// be used.
+/// Adds the extracts that match the segment's file to its hyperslabs. Returns a reason for each extract that cannot be
+/// used.
 pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &JobContext) -> Result<Vec<String>> {
     if extracts.is_empty() {
         return Ok(Vec::new());
@@ -78,7 +78,7 @@ pub fn attach_extracts(segment: &mut Segment, extracts: &[Location], context: &J
     Ok(reasons)
 }
 
-/// Returns `None` if the file is not an extract of the segment's source.
+/// Returns `None` if the file is not an extract of the segment's file. `source` has that file's `source_attributes`.
 fn extract_hyperslab(file: Arc<ArrayFile>, segment: &Segment, source: &Attributes) -> Option<Hyperslab> {
     let Header { attributes, variables } = file.header();
     let index = variables.iter().position(|variable| variable.name == EXTRACT_VARIABLE)?;

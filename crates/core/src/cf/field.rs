@@ -18,6 +18,7 @@ static FIELDS: LazyLock<Cache<(u64, usize), Arc<Field>>> = LazyLock::new(|| Cach
 #[derive(Debug)]
 pub struct Field {
     pub horizontal: Horizontal,
+    /// `None` if the variable has no time coordinate, or an undecodable one.
     pub times: Option<Times>,
     pub undecodable_time: Option<UndecodableTime>,
     pub packing: Packing,
@@ -41,6 +42,7 @@ impl Field {
         }
         let field = Arc::new(Self::new(file, index)?);
         let axes = field.times.iter().flat_map(|times| &times.axes);
+        // Bounds add three numbers to each timestamp: a start, an end and an adjusted time.
         let bytes =
             axes.map(|axis| size_of_val(&axis.timestamps[..]) * if axis.bounds.is_some() { 4 } else { 1 }).sum();
         FIELDS.insert((file.id, index), field.clone(), bytes);

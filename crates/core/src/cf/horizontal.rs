@@ -26,6 +26,7 @@ impl Horizontal {
     pub fn detect(header: &Header, variable: &Variable) -> Result<Self, String> {
         let mapping = find_mapping(header, variable);
         let [x, y] = [0, 1].map(|axis| {
+            // Prefer projected axes if the variable names a grid mapping, and longitude and latitude otherwise.
             let is_preferred = |v: &Variable| has_lon_lat_attributes(v) != mapping.is_linked;
             find_coordinate(header, variable, |v| (horizontal_axis(v) == Some(axis)).then(|| is_preferred(v)))
         });
@@ -35,12 +36,14 @@ impl Horizontal {
         let (centre_dimensions, centres) = find_centres(header, variable).unzip();
 
         let (mut dimensions, axes, centres) = match (axis_dimensions, centre_dimensions) {
+            // A grid with 1-D axes.
             (Some(axis_dimensions), centre_dimensions) if axis_dimensions[0] != axis_dimensions[1] => {
                 let has_same_dimensions = centre_dimensions.is_some_and(|centre_dimensions| {
                     centre_dimensions.len() == 2 && axis_dimensions.iter().all(|n| centre_dimensions.contains(n))
                 });
                 (axis_dimensions, axes, centres.filter(|_| has_same_dimensions))
             }
+            // A list of stations, whose x and y share one dimension.
             (Some(axis_dimensions), centre_dimensions)
                 if centre_dimensions.as_ref().is_none_or(Vec::is_empty)
                     && !is_time(header, variable, &axis_dimensions[0]) =>
@@ -69,6 +72,7 @@ impl Horizontal {
             .map(|name| variable.dimensions.iter().position(|dimension| Some(dimension) == name.as_ref()))
     }
 
+    /// Whether the cells are a list of stations or a single place, and not a grid.
     pub fn is_list(&self) -> bool {
         self.dimensions[1].is_none()
     }

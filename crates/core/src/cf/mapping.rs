@@ -134,6 +134,7 @@ impl Parameters<'_> {
         if !projection.contains("+zone") {
             text += &format!(" +x_0={x} +y_0={y}");
         }
+        // A datum shift has three or seven parameters.
         if let shift @ ([_, _, _] | [_, _, _, _, _, _, _]) = &self.numbers("towgs84")[..] {
             text += &format!(" +towgs84={}", Vec::from_iter(shift.iter().map(f64::to_string)).join(","));
         }
@@ -141,6 +142,7 @@ impl Parameters<'_> {
     }
 
     fn ellipsoid(&self) -> Option<String> {
+        // A radius of the Earth below 10,000 must be in kilometres.
         let length_in_metres =
             |name| self.optional(&[name]).map(|length| if length < 1e4 { length * 1e3 } else { length });
         let Some(major) = length_in_metres("semi_major_axis") else {

@@ -25,6 +25,7 @@ impl TimeScale {
         Self { calendar, unit_seconds: if times.all(|time| time % DAY == 0) { DAY } else { 1 } }
     }
 
+    /// Encodes times as the numbers to store.
     pub fn numbers(self, times: impl Iterator<Item = i64>) -> Vec<f64> {
         times.map(|time| ((time - self.calendar.year_start(1950) * DAY) / self.unit_seconds) as f64).collect()
     }

@@ -8,6 +8,7 @@ pub struct Packing {
     pub kind: NumberType,
     pub scale: f64,
     pub offset: f64,
+    /// The stored numbers that mean a missing value, without NaN.
     pub missing: Vec<f64>,
     /// The lowest and highest valid stored number.
     pub valid: (f64, f64),
@@ -59,9 +60,11 @@ impl Packing {
                 && matches!(attributes.get(name), Some(Attribute::Numbers(kind, _)) if kind.is_float())
                 && (limits.iter().all(|limit| is_storable((limit - offset) / scale))
                     || !limits.iter().all(|&limit| is_storable(limit) && limit.fract() == 0.0));
+            // A single limit is a maximum only in `valid_max`. The second limit of a range always is.
             let are_maxima = [name == "valid_max", true];
             for (limit, is_max) in limits.into_iter().zip(are_maxima) {
                 let limit = if is_unpacked { ((limit - offset) / scale).round() } else { as_stored(limit) };
+                // A negative scale swaps the minimum and maximum of unpacked limits.
                 if is_max != (is_unpacked && scale < 0.0) {
                     valid.1 = valid.1.min(limit);
                 } else {
@@ -114,7 +117,7 @@ fn numbers(attributes: &Attributes, name: &str) -> Result<Vec<f64>, String> {
     }
 }
 
-/// Whether `number` is the float32 approximation of a short decimal such as 0.01 or 273.15.
+/// Whether `number` is the float32 approximation of a decimal of up to six digits, such as 0.01 or 273.15.
 fn is_short_decimal(number: f64) -> bool {
     f64::from(number as f32) == number
         && format!("{:e}", number.abs() as f32).find('e').is_some_and(|length| length <= 7)

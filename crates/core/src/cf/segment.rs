@@ -36,11 +36,12 @@ pub struct Segment {
 /// ERA5's dimension of releases: 1 is final and 5 is preliminary. At each step, only one release has values.
 const EXPVER: &str = "expver";
 
+/// Ends the error about an unselected dimension of a variable without time.
 const UNDATED_ADVICE: &str =
     ". If it counts time steps, set start to the date of the first step, and step to their length";
 
 impl Segment {
-    /// `stated_dates` replaces the file's own dates.
+    /// `index` is the variable's index in the header. `stated_dates` replaces the file's own dates.
     pub fn new(
         file: Arc<ArrayFile>,
         index: usize,
@@ -66,6 +67,7 @@ impl Segment {
             }
             // If `select` picks one date, the variable is treated as having no time.
             (Some(times), _) if !times.dimension.is_some_and(is_selected) => match times.lead_dimension {
+                // The lead times of a single forecast become its time axis.
                 Some(lead) if needs_selection(&lead) && times.axes[0].timestamps.len() == 1 => {
                     (Some(lead_time_axis(times, file.path())?), Some(lead))
                 }

@@ -10,7 +10,8 @@ pub enum Selector {
     Text(String),
 }
 
-/// Returns the values of the coordinate `name` as text, or else the positions from 0, and the selector in the same form.
+/// Returns the labels along a dimension, and the selector in the same form. The labels are the values of the
+/// coordinate `name` as text, or the positions from 0 if there is no such coordinate.
 pub fn coordinate_labels(
     file: &ArrayFile,
     name: &str,

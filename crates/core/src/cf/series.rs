@@ -76,6 +76,7 @@ pub struct Series {
 }
 
 impl Series {
+    /// `files` has the opened file for each entry of `spec.files`.
     pub fn open(spec: &SeriesSpec, files: &[Arc<ArrayFile>], context: &JobContext) -> Result<Self> {
         let mut segments = Vec::new();
         let mut unusable_extracts = Vec::new();
@@ -170,7 +171,7 @@ impl Series {
         self.segments.iter().filter_map(segment_timestamps).flatten().collect()
     }
 
-    /// Whether the `step` option was applied to this series.
+    /// Whether the `step` key was applied to this series. `step: none` leaves it with a time axis but no `timing`.
     pub fn uses_stated_step(&self) -> bool {
         self.timing.as_ref().map_or(self.segments[0].time.is_some(), |timing| timing.step_source == StepSource::Stated)
     }
@@ -230,14 +231,15 @@ fn overlapping_step_count(earlier: &Segment, later: &Segment) -> usize {
     later.times().partition_point(|&time| time < end)
 }
 
-/// Fails unless both segments have time in the same calendar, and differ in their period.
+/// Fails unless both segments have time in the same calendar, and differ in their first or last time.
 fn check_joinable(earlier: &Segment, later: &Segment) -> Result<()> {
     let name = &later.variable().name;
     let earlier_path = earlier.file.path().display();
     let unsupported = |reason: String| Err(Error::unsupported(later.file.path(), reason));
     let (Some(earlier_axis), Some(later_axis)) = (&earlier.time, &later.time) else {
         return unsupported(format!(
-            "{name} is also in {earlier_path}, and the files cannot be joined without a time axis. If each file is one time step, set start and step"
+            "{name} is also in {earlier_path}, and the files cannot be joined without a time axis. If each file is \
+             one time step, set start and step"
         ));
     };
     if !earlier_axis.calendar.agrees_with(later_axis.calendar, earlier.times()[0]) {
@@ -257,6 +259,7 @@ fn check_joinable(earlier: &Segment, later: &Segment) -> Result<()> {
 }
 
 /// Fails if the files differ in units or step length, because a result would mix their values unnoticed.
+/// `checks_units` is false if the `stored_units` key replaces the units of the files.
 fn check_same_units_and_step(segments: &[Segment], checks_units: bool) -> Result<()> {
     let check_same = |label: &str, property: &dyn Fn(&Segment) -> Option<String>| {
         let mut values = segments.iter().filter_map(|segment| Some((segment.file.path(), property(segment)?)));

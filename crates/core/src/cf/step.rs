@@ -74,6 +74,7 @@ fn detect_from_bounds(
     else {
         return Ok(None);
     };
+    // `start` and `end` are those of the span of median length.
     let days = (end - start) / DAY;
     let max_days = (longest_end - longest_start + DAY / 2) / DAY;
     let found = |cadence| Ok(Some(DetectedStep { cadence, source: StepSource::Bounds }));

@@ -21,10 +21,12 @@ pub struct TimeAxis {
 /// bounds start at midnight UTC.
 #[derive(Clone, Debug)]
 pub struct Bounds {
+    /// The start and end of each step.
     pub spans: Vec<(i64, i64)>,
     /// The timestamps, moved where necessary so that each falls on a day of its step.
     pub adjusted_times: Vec<i64>,
-    /// Earlier steps have bounds of zero length. They hold a model's initial state, and not a mean like the others.
+    /// The first step to use. Earlier steps have bounds of zero length. They hold a model's initial state, and not a
+    /// mean like the others.
     pub first_usable: usize,
     /// Whether every timestamp lies within its bounds. If not, either the timestamps or the bounds are wrong.
     pub contain_timestamps: bool,

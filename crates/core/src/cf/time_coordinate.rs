@@ -15,6 +15,7 @@ use super::time_units::{TimeUnits, unit_seconds};
 /// `frequency`.
 pub const PERIOD_ATTRIBUTE: &str = "springtime_js_period";
 
+/// The decoded time coordinate of one variable in one file.
 #[derive(Debug)]
 pub struct Times {
     /// The coordinate's index in the header.
@@ -209,6 +210,7 @@ impl Reader<'_> {
             return Ok(None);
         };
         let Some(unit) = unit_seconds(&lead.text("units").to_lowercase()) else { return Ok(None) };
+        // The limit of about 300 years keeps a fill value from overflowing a timestamp.
         let offsets = unpack_coordinate(self.path, lead)?
             .1
             .into_iter()

@@ -23,10 +23,13 @@ pub struct TimeUnits {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
+    /// Offsets from the origin, in a unit of this many seconds.
     Seconds(f64),
+    /// Offsets from the origin, in a unit of this many calendar months.
     Months(u32),
     /// Dates written as numbers, such as 20210131.5. They have no origin.
     Dates,
+    /// Plain years, such as 2021. Each stands for its 1 January.
     Years,
 }
 

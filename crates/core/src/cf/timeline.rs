@@ -25,6 +25,7 @@ impl Timeline {
         self.times[self.times.len() - 1]
     }
 
+    /// The day number of a step in the calendar. It is not a day of the year.
     pub fn day_of(&self, step: usize) -> i64 {
         self.times[step].div_euclid(DAY)
     }

@@ -120,6 +120,7 @@ fn choose_zone(calendar: Calendar, utc: Vec<i64>, local: Vec<i64>) -> (Vec<i64>,
     let gaps = || utc.windows(2).map(|pair| pair[1] - pair[0]);
     let has_summer_time =
         gaps().all(|gap| [DAY - 3600, DAY, DAY + 3600].contains(&gap)) && gaps().any(|gap| gap != DAY);
+    // Midnight in the zones from UTC to UTC+4 falls between 20:00 and 00:00 UTC.
     if has_summer_time && utc.iter().all(|time| (time + 4 * 3600).rem_euclid(DAY) <= 4 * 3600) {
         let midnights = Vec::from_iter(utc.iter().map(|time| (time + DAY / 2).div_euclid(DAY) * DAY));
         return (midnights, Some("its timestamps shift with daylight saving time, and were read as local midnights"));

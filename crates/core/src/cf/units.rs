@@ -32,6 +32,7 @@ impl Unit {
         if let Some(unit) = Self::parse_amount(&compact(&text)) {
             return Some(unit);
         }
+        // A rate is written as "mm d-1", as "kgm-2s-1" without a separator, or as "mm/day".
         let (amount, time) = match text.strip_suffix("-1") {
             Some(rest) => rest.rsplit_once([' ', '.', '*']).or_else(|| rest.split_at_checked(rest.rfind('2')? + 1))?,
             None => text.rsplit_once('/')?,

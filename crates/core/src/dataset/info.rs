@@ -40,6 +40,7 @@ pub struct GridInfo {
 pub struct AxisInfo {
     pub low: f64,
     pub high: f64,
+    /// The number of cells along the axis.
     pub cells: usize,
 }
 
@@ -139,6 +140,7 @@ fn suggested_keys(variable: &Variable, cadence: Option<Cadence>, longitude: &Axi
         _ if variable_heuristics::is_ecmwf_amount(variable) => {
             format!("{{{to_mm}accumulation: step}} if it is from ERA5; for ERA5-Land, use since_midnight")
         }
+        // Only kelvin has an offset below -273.
         (cadence, Some(Unit { quantity: Quantity::Temperature, offset: ..-273.0, .. }))
             if cadence.is_finer_than_a_day() =>
         {

@@ -12,7 +12,8 @@ use crate::request::{Accumulation, Derivation};
 
 const SAMPLE_DAYS: i64 = 14;
 const SAMPLE_CELLS: usize = 16;
-/// Enough to recognise a total since the start, and few enough not to slow down every read of precipitation.
+/// The steps to sample if `accumulation` is not set. They are enough to recognise a total since the start, and few
+/// enough not to slow down every read of precipitation.
 pub const SHORT_SAMPLE_STEPS: usize = 72;
 
 /// Whether the variable is an amount of precipitation in daily or finer steps. A partly fetched file is not sampled,
@@ -56,6 +57,7 @@ pub fn detect_accumulation(
     let mut rising_steps = BTreeSet::new();
     for (index, (before, after)) in values.iter().zip(&values[points.len()..]).enumerate() {
         let step = index / points.len();
+        // A timestamp at 00:00 belongs to the day that it ends.
         let is_same_day = (timestamps[step] - 1).div_euclid(DAY) == (timestamps[step + 1] - 1).div_euclid(DAY);
         rising_steps.extend((after - before > noise).then_some(step));
         rises += usize::from(is_same_day && after - before > noise);

@@ -115,7 +115,8 @@ impl Source {
             }
             inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
         }
-        // Beside hourly variables, `utc_offset` is meant for those. A daily variable's plain dates stay as they are.
+        // If some variables are sub-daily, `utc_offset` is meant for them. It then does not shift a daily or longer
+        // variable whose timestamps are all midnight UTC.
         if specs.iter().any(|spec| spec.derivation.utc_offset.is_some()) && inputs.iter().any(Input::is_sub_daily) {
             for input in inputs.iter_mut().filter(|input| !input.is_sub_daily()) {
                 let Derivation { accumulation, .. } = input.derived.derivation;

@@ -32,7 +32,8 @@ impl Conversion {
             let examples = "such as K, degC, degF, mm, m, in, kg m-2, mm/day, kg m-2 s-1, Pa or hPa";
             Unit::parse(text).ok_or_else(|| {
                 failure(&format!(
-                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {examples}. If the files state the wrong units, set ⟦stored_units⟧"
+                    "\"{text}\" is not among the known units of temperature, water, length and pressure, {examples}. \
+                     If the files state the wrong units, set ⟦stored_units⟧"
                 ))
             })
         };

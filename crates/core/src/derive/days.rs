@@ -90,7 +90,7 @@ impl Days {
         day.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[day]
     }
 
-    /// The day that a term belongs to.
+    /// The index of the day that a term belongs to.
     pub fn day_of(&self, term: usize) -> usize {
         self.ends.partition_point(|&end| end <= term)
     }

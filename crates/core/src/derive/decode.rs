@@ -26,6 +26,7 @@ impl WorkingUnits {
         let divisor =
             packings.clone().try_fold(1.0, |largest: f64, packing| Some(largest.max(packing.decimal_divisor()?)));
         let is_float32 = packings.clone().all(Packing::is_plain_f32);
+        // Float32 holds integers exactly up to 2^24.
         let fits_24_bits = |divisor: f64| {
             packings.all(|packing| {
                 packing.kind.size() <= 2
@@ -95,6 +96,7 @@ impl<'a> Decoder<'a> {
         with_number_type!(self.packing.kind, T => {
             gather_stored(chunk, row_starts, offsets, tile, |bytes| T::from_ne_bytes(bytes) as f64);
         });
+        // Unpack in batches that stay in the processor's cache between the loops of `unpack`.
         tile.chunks_mut(4096).for_each(|batch| self.unpack(batch));
     }
 
@@ -119,7 +121,8 @@ impl<'a> Decoder<'a> {
     }
 }
 
-/// Fills each row of `tile` with the values at `offsets` from the row's start in the chunk.
+/// Fills `tile`, which has a row for each step and a column for each cell, with the values at `offsets` from each
+/// row's start in the chunk.
 pub fn gather_stored<const SIZE: usize, T>(
     chunk: &[u8],
     row_starts: RowStarts,

@@ -10,6 +10,7 @@ use super::decode::WorkingUnits;
 use crate::cf::{Cadence, DAY, MEAN_MONTH_SECONDS, Quantity, Series, Timeline, Timing, Unit, variable_heuristics};
 use crate::request::{Accumulation, Derivation, Operator};
 
+/// A variable after its [`Derivation`] is applied: its timeline and units, and how to compute its values.
 pub struct Derived {
     pub derivation: Derivation,
     /// `None` for a variable without time, which has one step.
@@ -24,8 +25,9 @@ pub struct Derived {
     /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
-    /// Whether the stored values are a total of precipitation since the start of a run.
+    /// Whether the stored values are a total of precipitation since the start of a model run.
     pub(super) never_decreases: bool,
+    /// `None` unless stored steps are combined into days.
     pub(super) days: Option<Days>,
     pub(super) scaling: Option<Scaling>,
 }
@@ -103,6 +105,7 @@ impl Derived {
             .then(|| self.decoded_units.divisor / (unit.scale * self.derivation.scale.unwrap_or(1.0)))
     }
 
+    /// Whether the derived values are the decoded values, unchanged.
     pub fn is_identity(&self) -> bool {
         self.days.is_none() && self.scaling.is_none()
     }

@@ -81,7 +81,8 @@ impl Deriver {
                             |max, value| if value > max || value.is_nan() { value } else { max },
                         )
                     }
-                    // A total that falls belongs to a new run, so the day's amount is unknown.
+                    // A total that falls belongs to a new model run, so the day's amount is unknown.
+                    // The factor 0.999 allows for a small fall that comes from rounding.
                     _ if derived.never_decreases => combine(&mut self.row, row, |minus_start, end| {
                         if end >= -0.999 * minus_start { (end + minus_start).max(0.0) } else { f64::NAN }
                     }),

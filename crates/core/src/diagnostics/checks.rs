@@ -231,9 +231,12 @@ fn check_accumulation(
                     uses(Operator::Sum) || derived.derivation.units.is_some(),
                     "Set accumulation: per_day for ERA5's monthly means, which hold one day's amount".into(),
                 ),
-                _ if is_sub_daily && !skips_hours => {
-                    (true, "Set accumulation: since_midnight for ERA5-Land's running totals, step for ERA5, or since_start for WRF and forecasts".into())
-                }
+                _ if is_sub_daily && !skips_hours => (
+                    true,
+                    "Set accumulation: since_midnight for ERA5-Land's running totals, step for ERA5, or \
+                     since_start for WRF and forecasts"
+                        .into(),
+                ),
                 _ if is_sub_daily => {
                     (true, format!("Set accumulation: since_midnight for ERA5-Land. {skipped_hours_note}"))
                 }
@@ -286,6 +289,7 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
     let units = input.derived.units.as_deref()?;
     let unit = Unit::parse(units)?;
     let variable = input.series.segments[0].variable();
+    // The base units are degrees Celsius, millimetres and pascals.
     let in_base_units = threshold * unit.scale + unit.offset;
     let suggested_units = match unit.quantity {
         Quantity::Temperature
@@ -295,7 +299,8 @@ fn check_threshold(input: &Input, feature: &Feature) -> Option<String> {
         }
         Quantity::Temperature if in_base_units < -100.0 => "degC",
         Quantity::Temperature if in_base_units > 100.0 && unit.offset == 0.0 => "K",
-        // A growth threshold of at most 15 °F is implausible, so the number is probably in Celsius.
+        // Only Fahrenheit has a scale below 1. A growth threshold of at most 15 °F is implausible, so the number is
+        // probably in Celsius.
         Quantity::Temperature
             if unit.scale < 1.0
                 && threshold <= 15.0

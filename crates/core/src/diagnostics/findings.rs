@@ -26,7 +26,7 @@ pub struct Findings {
     pub empty_years: BTreeMap<String, BTreeSet<i32>>,
     /// The variables that have a chunk that was never written.
     pub unwritten: BTreeSet<String>,
-    /// The temperatures that have a value below -100 °C or above 80 °C.
+    /// The names of the temperature variables that have a value below -100 °C or above 80 °C.
     pub implausible: BTreeSet<String>,
     pub rows_without_height: usize,
 }
@@ -68,7 +68,7 @@ impl Findings {
             .map_err(|error| Error::BadRequest(format!("The stored warnings are invalid: {error}")))
     }
 
-    /// `locate` is called only for places that become examples.
+    /// `status` has the place's [`PlaceStatus`] flags. `locate` is called only for places that become examples.
     pub fn note_place<'a>(&mut self, variable: &str, status: u8, point: Point, locate: impl Fn() -> Located<'a>) {
         let flags: &[u8] = if status & PlaceStatus::TOO_FAR != 0 {
             &[PlaceStatus::TOO_FAR]

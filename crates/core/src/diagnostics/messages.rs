@@ -66,6 +66,7 @@ impl Findings {
                 );
                 add("BAD_WINDOW_END", message);
             }
+            // Warn only if some windows start in the row's year and others in the year before.
             if let [(1..), from_year_before @ (1..)] = column.starts {
                 let rows = count_phrase(from_year_before, "row");
                 let message = format!(

@@ -1,4 +1,4 @@
-//! Judges the values that a pass has checked. A result that may be wrong warns, and one that must be wrong is refused.
+//! Judges the values that a pass has spot-checked. Suspect values give a warning, and impossible ones an error.
 
 use std::f64::consts::PI;
 

@@ -108,7 +108,8 @@ impl Copier<'_> {
         Ok(())
     }
 
-    /// Fills `maps` with the batch's cells at each of `steps`. The steps must lie in one source chunk along time.
+    /// Fills `maps` with one map for each of `steps`. A map is the values of the batch's cells at one step. The steps
+    /// must lie in one source chunk along time.
     fn read_maps(&self, batch: &Batch, steps: &[usize], maps: &mut [u8]) -> Result<()> {
         let packing = &self.segment.field.packing;
         let chunking = &self.reader.chunking;

@@ -16,7 +16,9 @@ use crate::grid::{Axis, first_excluded_centres};
 use crate::request::{Area, MonthDay, Years};
 
 pub struct ExtractSpec {
+    /// The original.
     pub source: Location,
+    /// The variable's name in the original.
     pub stored: String,
     pub years: Years,
     /// If set, the days of the first year before this date are skipped.
@@ -60,6 +62,7 @@ struct Subset {
     source: Source,
     steps: Range<usize>,
     kept_axes: [Axis; 2],
+    /// The value of `springtime_js_outside`: see [`write_extract`].
     outside: [f64; 4],
 }
 

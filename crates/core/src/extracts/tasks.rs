@@ -22,6 +22,7 @@ pub struct ExtractTask {
     /// The variable's index in the source.
     pub input: usize,
     segment: usize,
+    /// The path of the original.
     pub source: PathBuf,
     steps: Range<usize>,
     cells: [Range<u32>; 2],
@@ -55,6 +56,7 @@ impl Source {
     }
 
     fn required_subsets(&self, plan: &Plan) -> Result<Vec<ExtractTask>> {
+        // Fails if the data has no step in the years of the plan.
         self.years(plan)?;
         let mut tasks = Vec::new();
         for (index, input @ Input { series, derived, grids, .. }) in self.inputs.iter().enumerate() {
