@@ -115,19 +115,19 @@ export async function ensureSharedFile(file: SharedFile, context: Context): Prom
   const hashedPath = withSuffix(path, shortHash(request));
   const recordedRequest = readRecordedRequest(path);
   const hasHashedFile = statIfExists(hashedPath) !== undefined;
-  const canUsePlainName = !hasHashedFile && (recordedRequest === request || !statIfExists(path));
+  const canUsePythonName = !hasHashedFile && (recordedRequest === request || !statIfExists(path));
   const download = async (): Promise<string> => {
     const fetchAndRecordRequest: FetchToDraft = async (draft) => {
       await file.fetch(draft);
       const note = { format: 1, request: file.request, bytes: statSync(draft.temporary).size };
       await writeAtomically(`${path}.request`, [JSON.stringify(note)]);
     };
-    const wrote = await (canUsePlainName
+    const wrote = await (canUsePythonName
       ? downloadToCache(path, context, fetchAndRecordRequest)
       : downloadToCache(hashedPath, context, file.fetch));
     // Another process wrote the file first, possibly for a different request, so check it again.
     if (!wrote) return ensureSharedFile(file, context);
-    return canUsePlainName ? path : hashedPath;
+    return canUsePythonName ? path : hashedPath;
   };
   if (!hasHashedFile && !statIfExists(path)) return download();
 

@@ -17,7 +17,7 @@ import {
   toNativePlan,
 } from "./operations.js";
 import { TablePlan } from "./table-plan.js";
-import { windowExtents } from "./window-years.js";
+import { NO_YEARS, windowExtents } from "./window-years.js";
 
 type TimeAxis = "time" | "year" | "timeinyear";
 
@@ -46,8 +46,8 @@ export class GridPlan {
   /** The names of the result's time axes, which come before the spatial axes. */
   get timeAxes(): TimeAxis[] {
     const { split, features } = this.operations;
-    const periods = hasPeriods(this.dataset, this.operations);
-    const time: TimeAxis[] = !periods ? [] : split ? ["year", "timeinyear"] : ["time"];
+    const withPeriods = hasPeriods(this.dataset, this.operations);
+    const time: TimeAxis[] = !withPeriods ? [] : split ? ["year", "timeinyear"] : ["time"];
     if (features.length > 0 && !time.includes("year")) time.push("year");
     return time;
   }
@@ -132,7 +132,7 @@ export class GridPlan {
   startRead(run: RunOptions, years: readonly number[] = this.years()): Context {
     this.dataset.checkOriginals?.();
     const context = new Context(this.dataset.settings, run, this.dataset.warnings);
-    const [first, last] = this.operations.years ?? [1, 0];
+    const [first, last] = this.operations.years ?? NO_YEARS;
     const missingYears = Array.from({ length: last - first + 1 }, (_, index) => first + index).filter(
       (year) => !years.includes(year),
     );

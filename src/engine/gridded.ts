@@ -21,7 +21,7 @@ import { GridPlan } from "./grid-plan.js";
 import { addHeightFiles, type Heights, type OpenDataset, type Operations, toNativePlan } from "./operations.js";
 import { cachedPlan, cachePlan } from "./plan-cache.js";
 import { PointPlan } from "./point-plan.js";
-import { windowExtents, windowYears } from "./window-years.js";
+import { NO_YEARS, windowExtents, windowYears } from "./window-years.js";
 
 type Options = WithCheckedYears<GriddedOptions>;
 export type GriddedDataset = ConfiguredDataset<Options, GridDefinition<Options>>;
@@ -49,7 +49,7 @@ export async function fetchGrid(
   const request = buildRequest(dataset, records, mode);
   const listPaths = ({ specs, archives, stations }: GridFiles): readonly string[] =>
     stations?.files ?? specs.flatMap(({ files }) => files.map(({ path }) => archives?.get(path) ?? path));
-  const planWholeYears = async (): Promise<GridPlan> => {
+  const planWithoutAggregation = async (): Promise<GridPlan> => {
     const windowBounds = [...request.windows.values()]
       .flat()
       .flatMap(({ firstYear, lastYear }) => [firstYear, lastYear]);
@@ -60,7 +60,7 @@ export async function fetchGrid(
     return new GridPlan((await open(dataset, request, run)).opened, operations);
   };
   if (mode === "extracts" && definition.writeExtracts)
-    return definition.writeExtracts(options, await planWholeYears(), context);
+    return definition.writeExtracts(options, await planWithoutAggregation(), context);
   const fileSets = [await definition.open(options, request, context)];
   if (options.heightCorrection && definition.openHeights) {
     fileSets.push(await definition.openHeights(options, options.heightCorrection.heights, request, context));
@@ -69,7 +69,7 @@ export async function fetchGrid(
   if (fileSets[0]?.remote?.size && request.extent.points) {
     await ((await planGrid(dataset, run, records)) as PointPlan).compute(run);
   } else if (fileSets[0]?.remote?.size) {
-    const { dataset: opened, operations } = await planWholeYears();
+    const { dataset: opened, operations } = await planWithoutAggregation();
     await runWithFetch(context, (job, done) =>
       opened.source.requireValues(toNativePlan(opened, operations), job, done),
     );
@@ -137,11 +137,11 @@ function buildRequest(
   const { area, points, features = [], nearest, maxDistanceKm = 0, interpolation } = options;
   const years = definition.years ? definition.years(options, records) : options.years;
   const needsWindows = years && (definition.opensByYear || mode !== "quickest");
-  const checksAllYears = nearest === "valid" && options.years;
+  const needsAllYears = nearest === "valid" && options.years;
   return {
     years,
     // With `nearest: valid`, all selected years decide whether a cell has data, so all of them must be opened.
-    onlyYears: definition.opensByYear && !checksAllYears ? records?.distinctYears : undefined,
+    onlyYears: definition.opensByYear && !needsAllYears ? records?.distinctYears : undefined,
     windows: needsWindows ? windowExtents(features, years, records) : new Map(),
     extent: {
       area: area && toArea(area),
@@ -169,7 +169,7 @@ async function openFiles(gridFiles: GridFiles, context: Context): Promise<Height
 function makeHeightsOpener(
   { definition, options, settings }: GriddedDataset,
   request: DataRequest,
-): OpenDataset["heights"] {
+): OpenDataset["openHeights"] {
   const cache = new Map<string | undefined, Heights>();
   return async (storedName, run) => {
     if (!definition.openHeights)
@@ -197,13 +197,13 @@ async function open(
   const gridFiles = await definition.open(options, request, context);
   const { dependencies, unopenedYears = [] } = gridFiles;
   const { source, series, files } = await openFiles(gridFiles, context);
-  const heights = makeHeightsOpener(dataset, request);
-  const usedHeights = options.heightCorrection && (await heights(options.heightCorrection.heights, run));
+  const openHeights = makeHeightsOpener(dataset, request);
+  const usedHeights = options.heightCorrection && (await openHeights(options.heightCorrection.heights, run));
   const opened: OpenDataset = {
     source,
     series,
     settings,
-    heights,
+    openHeights,
     warnings: context.warnings,
     origin: addHeightFiles(
       { dataset: gridFiles.dataset, files, citation: gridFiles.citation, remote: gridFiles.remote },
@@ -226,19 +226,19 @@ function makeReopener(
   opened: OpenDataset,
 ): OpenDataset["withWindowYears"] {
   const within =
-    ([first, last]: YearRange = [1, 0]) =>
+    ([first, last]: YearRange = NO_YEARS) =>
     (year: number) =>
       year >= first && year <= last;
-  const openRanges = opened.series.map(({ name, firstYear = 1, lastYear = 0 }) => {
-    const forWindows = windowYears(request.windows.get(name), within(request.years));
-    return { name, firstYear, lastYear, forWindows };
+  const openRanges = opened.series.map(({ name, firstYear = NO_YEARS[0], lastYear = NO_YEARS[1] }) => {
+    const openWindowYears = windowYears(request.windows.get(name), within(request.years));
+    return { name, firstYear, lastYear, openWindowYears };
   });
   // A long-lived cube requests the same years many times, so cache the result.
   const reopened = new Map<string, OpenDataset>();
   return async (selected, windows, run) => {
-    const unopened = openRanges.map(({ name, firstYear, lastYear, forWindows }) =>
+    const unopened = openRanges.map(({ name, firstYear, lastYear, openWindowYears }) =>
       [...windowYears(windows.get(name), within(selected))].filter(([year, { from }]) => {
-        const openYear = forWindows.get(year);
+        const openYear = openWindowYears.get(year);
         return openYear ? from < openYear.from : year < firstYear || year > lastYear;
       }),
     );

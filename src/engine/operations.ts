@@ -6,7 +6,7 @@ import type { FullSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
 import type * as native from "../native/addon.js";
 import { toArea } from "../native/addon.js";
-import { featureVariables, recordDays } from "../recipe/options/features.js";
+import { featureVariables, ownDaysOf } from "../recipe/options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
 import type { Origin } from "../table/data.js";
 
@@ -33,7 +33,7 @@ export interface OpenDataset {
   /** Reopens `years` together with the years that the windows extend into. Only set with `opensByYear`. */
   readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
   /** Opens the elevation of the cells. `storedName` is the `heightCorrection.heights` option. */
-  readonly heights: (storedName: string | undefined, run: RunOptions) => Promise<Heights>;
+  readonly openHeights: (storedName: string | undefined, run: RunOptions) => Promise<Heights>;
 }
 
 export interface Heights {
@@ -66,7 +66,7 @@ export function resultNames(dataset: OpenDataset, operations: Operations): strin
 
 /** Returns the record columns that give the start or end day of a window, in the order that the core expects. */
 export function dayColumnNames(features: readonly Feature[]): string[] {
-  return [...new Set(features.flatMap(recordDays).map(({ column }) => column))];
+  return [...new Set(features.flatMap(ownDaysOf).map(({ column }) => column))];
 }
 
 export function toNativePlan(dataset: OpenDataset, operations: Operations): native.Plan {
@@ -90,7 +90,7 @@ export function toNativePlan(dataset: OpenDataset, operations: Operations): nati
 export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
   const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
   const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
-  const toEdge = (edge: string | OwnDay): native.WindowEdge =>
+  const toWindowEdge = (edge: string | OwnDay): native.WindowEdge =>
     typeof edge === "string"
       ? { date: parseMonthDay(edge) }
       : { column: dayColumns.indexOf(edge.column), offset: edge.offset };
@@ -100,8 +100,8 @@ export function toFeature(feature: Feature, dayColumns: readonly string[]): nati
     operator,
     variant: feature.model ?? feature.method,
     parameters: feature.parameters ?? (Object.fromEntries(numbers) as Record<string, number>),
-    from: toEdge(from),
-    to: toEdge(to),
+    from: toWindowEdge(from),
+    to: toWindowEdge(to),
     fromPreviousYear: feature.fromPreviousYear ?? false,
     minCoverage: feature.minCoverage ?? 1,
   };

@@ -62,7 +62,7 @@ export class Pipeline {
       const records = sourceRecords(dataset, plannedDatasets);
       paths.push(...(await fetchFiles(dataset, run, mode, records)));
       // Load this dataset if others take their points from it, because its rows decide what they must download.
-      const planned = this.#isSource(name) ? await plan(dataset, run, records) : undefined;
+      const planned = this.#isPointsSource(name) ? await plan(dataset, run, records) : undefined;
       if (planned instanceof PointPlan) plannedDatasets.set(name, await planned.compute(run));
       else if (planned instanceof TableData) plannedDatasets.set(name, planned);
     }
@@ -86,7 +86,7 @@ export class Pipeline {
       if (planned instanceof GridPlan) return planned;
       plannedDatasets.set(
         name,
-        planned instanceof PointPlan && this.#isSource(name) ? await planned.compute(run) : planned,
+        planned instanceof PointPlan && this.#isPointsSource(name) ? await planned.compute(run) : planned,
       );
     }
     return plannedDatasets;
@@ -132,7 +132,7 @@ export class Pipeline {
     return new Context((first as ConfiguredDataset).settings, run, earlierWarnings);
   }
 
-  #isSource(name: string): boolean {
+  #isPointsSource(name: string): boolean {
     return [...this.#ordered.values()].some((dataset) => pointsSourceName(dataset) === name);
   }
 }

@@ -34,8 +34,8 @@ export function cachePlan(
 ): void {
   const watch = addon().watch(paths, startedMs);
   if (!watch) return;
-  const coverageKey = JSON.stringify(checkedBounds);
-  const others = (entriesByKey.get(key) ?? []).filter((other) => JSON.stringify(other.checkedBounds) !== coverageKey);
+  const boundsKey = JSON.stringify(checkedBounds);
+  const others = (entriesByKey.get(key) ?? []).filter((other) => JSON.stringify(other.checkedBounds) !== boundsKey);
   entriesByKey.set(key, [...others, { plan, watch, checkedBounds }]);
   const [oldest] = entriesByKey.keys();
   if (oldest !== undefined && entriesByKey.size > MAX_KEYS) entriesByKey.delete(oldest);

@@ -8,7 +8,7 @@ import { runWithFetch } from "../http/run-with-fetch.js";
 import type * as native from "../native/addon.js";
 import { addon, allocateNumbers } from "../native/addon.js";
 import { callNative, reportWarnings } from "../native/jobs.js";
-import { recordDays } from "../recipe/options/features.js";
+import { ownDaysOf } from "../recipe/options/features.js";
 import type { NearestOptions } from "../recipe/options/types.js";
 import {
   type Column,
@@ -39,7 +39,7 @@ export class PointPlan {
   readonly #nearest: NearestOptions;
 
   constructor(grid: GridPlan, places: Places, nearest: NearestOptions) {
-    const perRecordFeature = grid.operations.features.find((feature) => recordDays(feature).length > 0);
+    const perRecordFeature = grid.operations.features.find((feature) => ownDaysOf(feature).length > 0);
     if (perRecordFeature && places.points) {
       throw new SpringtimeError(
         "BAD_ARGUMENT",
@@ -97,8 +97,8 @@ export class PointPlan {
       latitudes.set(points.latitudes, start);
     }
     // The year column is omitted only for data without a time axis, when no years are selected.
-    const year = years.length > 0 ? [integerColumn("year", yearOfRow)] : [];
-    return new TableData([...year, pointColumn(longitudes, latitudes)], {
+    const yearColumn = years.length > 0 ? [integerColumn("year", yearOfRow)] : [];
+    return new TableData([...yearColumn, pointColumn(longitudes, latitudes)], {
       name: this.#grid.dataset.name,
       rowKind: "places",
       warnings: [],
@@ -120,9 +120,9 @@ export class PointPlan {
       : this.#grid.startRead(options, years);
     const allKeys = this.keys(years);
     const keys = isInShard ? await rowsInShard(allKeys, isInShard, options.signal) : allKeys;
-    const year = records || years.length > 0 ? [keys.year] : [];
+    const yearColumn = records || years.length > 0 ? [keys.year] : [];
     const geometry = keys.geometry;
-    const rows = this.#toNativeRows(keys, year[0]?.numbers.values ?? allocateNumbers(keys.numRows), tablePlan);
+    const rows = this.#toNativeRows(keys, yearColumn[0]?.numbers.values ?? allocateNumbers(keys.numRows), tablePlan);
     rows.withFindings = isInShard !== undefined;
     const toTable = (keyColumns: Column[], values: Column[], result?: native.TableValues): TableData => {
       tablePlan.checkNames(keyColumns);
@@ -141,7 +141,7 @@ export class PointPlan {
     if (syncValues) {
       await nextTurn();
       throwIfAborted(options.signal);
-      return toTable([...year, geometry], tablePlan.columnsFromArray(syncValues));
+      return toTable([...yearColumn, geometry], tablePlan.columnsFromArray(syncValues));
     }
     callNative(() => tablePlan.plan.checkSize(keys.numRows), dataset.settings.keyStyle);
     const result = await runWithFetch<native.TableValues>(
@@ -150,12 +150,12 @@ export class PointPlan {
       grid.progressLabel,
     );
     reportWarnings(result.warnings, context);
-    const cells = [
+    const cellColumns = [
       numberColumn(`${dataset.locationPrefix}_longitude`, result.cellLongitudes, "degrees_east"),
       numberColumn(`${dataset.locationPrefix}_latitude`, result.cellLatitudes, "degrees_north"),
     ];
     return toTable(
-      [...year, geometry, ...(keepGridLocation ? cells : [])],
+      [...yearColumn, geometry, ...(keepGridLocation ? cellColumns : [])],
       tablePlan.columnsFromResult(result),
       result,
     );
@@ -190,7 +190,7 @@ export class PointPlan {
       this.#grid.operations.features.length > 0
         ? await this.#grid.withWindowYears(run, this.#places.records)
         : this.#grid;
-    return { grid, heights: heightCorrection && (await this.#grid.dataset.heights(heightCorrection.heights, run)) };
+    return { grid, heights: heightCorrection && (await this.#grid.dataset.openHeights(heightCorrection.heights, run)) };
   }
 
   #toNativeRows(keys: TableData, years: Float64Array, { dayColumns }: TablePlan): native.Rows {

@@ -21,6 +21,8 @@ export interface WindowYear {
 }
 
 export const NEW_YEAR = "01-01";
+/** An empty range: its last year comes before its first. */
+export const NO_YEARS: YearRange = [1, 0];
 
 /** Returns the window extents of the records within `years`, or of every year in `years` if there are no records. */
 export function windowExtents(features: readonly Feature[], years: YearRange, records?: TableData): WindowExtents {
@@ -69,4 +71,4 @@ export function warnOfMissingWindowYears(years: Iterable<number>, reason: string
   context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${formatList(sorted)}, but ${reason}. ${effect}`);
 }
 
-export const NOT_CACHED = "that data is not cached and offline mode is on";
+export const NOT_CACHED_REASON = "that data is not cached and offline mode is on";

@@ -71,7 +71,7 @@ export async function runJob<T>(
     const cause = failure.cause && new Error(failure.cause);
     throw new SpringtimeError(
       failure.code as ErrorCode,
-      context.spellKeys(failure.message) + adviceOn(failure, context),
+      context.spellKeys(failure.message) + removalAdvice(failure, context),
       cause,
     );
   } finally {
@@ -87,7 +87,7 @@ export function reportWarnings(warnings: readonly native.Warning[], context: Con
 }
 
 /** Only a file in the cache is safe to remove. */
-function adviceOn({ corruptFile }: native.Failure, { settings }: Context): string {
+function removalAdvice({ corruptFile }: native.Failure, { settings }: Context): string {
   const isCached = settings.cacheFolders.some((folder) =>
     corruptFile?.startsWith(join(settings.cacheDir, folder, sep)),
   );

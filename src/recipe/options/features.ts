@@ -15,7 +15,7 @@ import { mapping, rule } from "./validate.js";
 type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
 const DEGREE_DAY_OPERATORS: readonly FeatureOperator[] = ["degree_days", "day_reached"];
-const MIN_MAX_OPERATORS: readonly FeatureOperator[] = [
+const OPERATORS_ACCEPTING_PAIR: readonly FeatureOperator[] = [
   ...DEGREE_DAY_OPERATORS,
   "chill_hours",
   "chill_units",
@@ -27,8 +27,8 @@ export function featureVariables({ variable }: Pick<Feature, "variable">): reado
   return typeof variable === "string" ? [variable] : variable;
 }
 
-export function recordDays({ from, to }: Feature): OwnDay[] {
-  return [from, to].filter((edge) => typeof edge === "object");
+export function ownDaysOf({ from, to }: Feature): OwnDay[] {
+  return [from, to].filter((day) => typeof day === "object");
 }
 
 /** Returns why a value is invalid for a model parameter, or undefined if it is valid. */
@@ -40,7 +40,7 @@ export function parameterProblem(name: string, value: number): string | undefine
 
 const EXPECTED_DATE = 'a month and day such as "03-01"';
 const EXPECTED_OFFSET = "a whole number of days from -366 to 366";
-const edge = z.union(
+const windowEdge = z.union(
   [
     z
       .string(EXPECTED_DATE)
@@ -52,9 +52,9 @@ const edge = z.union(
   ],
   `${EXPECTED_DATE}, or { column: day }`,
 );
-const name = text("one of the dataset's variables");
+const variableName = text("one of the dataset's variables");
 export const variable: z.ZodMiniType<Feature["variable"]> = z.union(
-  [name, z.tuple([name, name])],
+  [variableName, z.tuple([variableName, variableName])],
   "one of the dataset's variables, or [minimum, maximum]",
 );
 export const model: z.ZodMiniType<ModelName> = oneOf(Object.keys(MODELS) as ModelName[]);
@@ -63,8 +63,8 @@ const feature = mapping({
   name: text("a column name"),
   variable,
   operator: oneOf([...STATISTICS, ...Object.keys(FEATURE_OPERATORS)] as FeatureOperator[]),
-  from: z.optional(edge),
-  to: z.optional(edge),
+  from: z.optional(windowEdge),
+  to: z.optional(windowEdge),
   fromPreviousYear: z.optional(flag),
   threshold: z.optional(z.number("a number")),
   total: z.optional(z.number("a number above 0").check(z.gt(0, "a number above 0"))),
@@ -91,7 +91,8 @@ function checkKeys(options: Feature, problem: ReportProblem): void {
   ];
   for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} does not accept it`);
   const [first, second] = featureVariables(options);
-  if (second && !MIN_MAX_OPERATORS.includes(operator)) problem(["variable"], `${operator} accepts only one variable`);
+  if (second && !OPERATORS_ACCEPTING_PAIR.includes(operator))
+    problem(["variable"], `${operator} accepts only one variable`);
   if (first === second) problem(["variable"], "the minimum and the maximum must be different variables");
   if (!second && method && method !== "average")
     problem(["method"], "that method requires variable: [minimum, maximum]");

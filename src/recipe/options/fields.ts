@@ -1,6 +1,6 @@
 /** The schemas of the options that several datasets share. */
 import * as z from "zod/mini";
-import { features, featureVariables, recordDays } from "./features.js";
+import { features, featureVariables, ownDaysOf } from "./features.js";
 import { between, flag, listOf, oneOf, text } from "./plain-fields.js";
 import {
   type Area,
@@ -152,7 +152,7 @@ export function checkGridded(options: GriddedOptions, variables: readonly string
   const needsRecords = "that option requires points: { source: dataset name }";
   if (options.heightCorrection) problem(["heightCorrection"], needsRecords);
   options.features?.forEach((feature, index) => {
-    if (recordDays(feature).length > 0)
+    if (ownDaysOf(feature).length > 0)
       problem(["features", index, typeof feature.to === "object" ? "to" : "from"], needsRecords);
   });
 }

@@ -6,6 +6,9 @@ const USER_KEYED_MAPS = new Set(["variables", "select", "operator", "datasets", 
 /** The Python package's recipes spell these keys in camelCase too. */
 const SAME_IN_BOTH_STYLES = new Set(["termID", "timeLimit"]);
 
+/** Deeper than any valid option. The limit ends the recursion on an object that contains itself. */
+const MAX_DEPTH = 8;
+
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
@@ -23,7 +26,7 @@ export function swapStyle(key: string): string {
  * set.
  */
 export function mapKeys(value: unknown, rename: (key: string) => string, depth = 0): unknown {
-  if (depth > 8) return value;
+  if (depth > MAX_DEPTH) return value;
   if (Array.isArray(value)) return value.map((item) => mapKeys(item, rename, depth + 1));
   if (!isMapping(value) || value instanceof Date) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);

@@ -1,11 +1,13 @@
 /** Describes the products, variables and years of Daymet. */
 
 import type { DataRequest } from "../../engine/definition.js";
-import { windowYears } from "../../engine/window-years.js";
+import { NO_YEARS, windowYears } from "../../engine/window-years.js";
 import { thisYear } from "../shared/years.js";
 import { type CheckedDaymetOptions, type DaymetVariable, VARIABLES } from "./options.js";
 
 export const FOLDER = "daymet";
+export const FIRST_YEAR = 1980;
+const FIRST_YEAR_PUERTO_RICO_GRIDS = 1950;
 export const DAYS_IN_YEAR = 365;
 
 export const PRODUCTS = {
@@ -28,7 +30,7 @@ export function selectedVariables({ variables, frequency }: CheckedDaymetOptions
 
 /** Returns the years that Daymet may have. A year is published some months after its end. */
 export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: number, last: number] {
-  return [mosaic === "pr" && area ? 1950 : 1980, thisYear() - 1];
+  return [mosaic === "pr" && area ? FIRST_YEAR_PUERTO_RICO_GRIDS : FIRST_YEAR, thisYear() - 1];
 }
 
 /**
@@ -41,7 +43,7 @@ export function neededYears(
   candidateYears: Iterable<number>,
   variable?: string,
 ): { years: number[]; optional: number[] } {
-  const [first, last] = request.years ?? [1, 0];
+  const [first, last] = request.years ?? NO_YEARS;
   const [earliest, latest] = possibleYears(options);
   const selected = new Set([...candidateYears].filter((year) => year >= first && year <= Math.min(last, latest)));
   const extents = variable === undefined ? [...request.windows.values()].flat() : request.windows.get(variable);
@@ -50,4 +52,4 @@ export function neededYears(
   return { years: years.sort((a, b) => a - b), optional: years.filter((year) => extraYears.get(year)?.isOptional) };
 }
 
-export const NOT_PUBLISHED = "Daymet has not published that data yet";
+export const NOT_PUBLISHED_REASON = "Daymet has not published that data yet";

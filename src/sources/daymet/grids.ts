@@ -6,16 +6,18 @@ import { hasCode, SpringtimeError } from "../../basics/errors.js";
 import { fileName } from "../../cache/file-names.js";
 import { ensureSharedFile } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
-import { NOT_CACHED, warnOfMissingWindowYears } from "../../engine/window-years.js";
+import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { addon, type SeriesSpec, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import type { Area } from "../../recipe/options/types.js";
 import { eachYear } from "../shared/years.js";
-import { citation, FOLDER, NOT_PUBLISHED, neededYears, PRODUCTS, selectedVariables } from "./catalog.js";
+import { citation, FOLDER, NOT_PUBLISHED_REASON, neededYears, PRODUCTS, selectedVariables } from "./catalog.js";
 import { boxForArea, CRS, columnIndex, MOSAICS, PIXEL_METRES, type PixelBox, rowIndex } from "./lattice.js";
 import type { CheckedDaymetOptions } from "./options.js";
 
 type Options = CheckedDaymetOptions;
+
+const MAX_CONCURRENT_DOWNLOADS = 3;
 
 export async function openGrids(
   options: Options,
@@ -25,8 +27,8 @@ export async function openGrids(
 ): Promise<GridFiles> {
   const { mosaic, frequency } = options;
   // Download a margin of one pixel, because bilinear interpolation at the edge needs the neighbouring pixels.
-  const [areaBox, box] = [0, 1].map((margin) => boxForArea(area, MOSAICS[mosaic], margin));
-  if (!areaBox || !box) {
+  const [areaBox, downloadBox] = [0, 1].map((margin) => boxForArea(area, MOSAICS[mosaic], margin));
+  if (!areaBox || !downloadBox) {
     const message =
       `The area ${area.name} lies outside Daymet's mosaic ${mosaic}. ` +
       "Set mosaic to na for North America, hi for Hawaii or pr for Puerto Rico.";
@@ -37,36 +39,45 @@ export async function openGrids(
     const { years, optional } = neededYears(
       options,
       request,
-      request.onlyYears ?? eachYear(request.years ?? [1, 0]),
+      request.onlyYears ?? eachYear(request.years ?? NO_YEARS),
       variable,
     );
     // If no record lies in the range, open the first year anyway, so that the table gets its columns.
     const yearsToOpen = years.length > 0 ? years : (request.years?.slice(0, 1) ?? []);
     return yearsToOpen.map((year) => ({ variable, year, isOptional: optional.includes(year) }));
   });
-  const paths = await mapWithLimit(parentContext, 3, neededFiles, ({ variable, year, isOptional }, context) => {
-    const kind = frequency === "daily" ? frequency : frequency.slice(0, 3) + (variable === "prcp" ? "ttl" : "avg");
-    const covers = (path: string, requiredBox: PixelBox): Promise<boolean> =>
-      coversYearAndBox(seriesSpec(options, variable, [path]), year, requiredBox, options, context);
-    const stem = frequency === "daily" ? `daily_${mosaic}_${variable}` : `${variable}_${kind}_${mosaic}`;
-    const subset = { product: PRODUCTS[frequency], file: `daymet_v4_${stem}_${year}.nc`, variable, box };
-    return ensureSharedFile(
-      {
-        path: join(folder, `${variable}_${kind}_${year}_ncss.nc`),
-        request: { mosaic, ...box },
-        omittedFromName: "box",
-        match: async (path) => ((await covers(path, areaBox)) ? "fits" : "other"),
-        fetch: async (draft) =>
-          (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => covers(path, box)),
-      },
-      context,
-    ).catch((error: unknown) => {
-      if (isOptional && hasCode(error, "OFFLINE", "NOT_ON_SERVER")) return undefined;
-      throw error;
-    });
-  });
+  const paths = await mapWithLimit(
+    parentContext,
+    MAX_CONCURRENT_DOWNLOADS,
+    neededFiles,
+    ({ variable, year, isOptional }, context) => {
+      const kind = frequency === "daily" ? frequency : frequency.slice(0, 3) + (variable === "prcp" ? "ttl" : "avg");
+      const covers = (path: string, requiredBox: PixelBox): Promise<boolean> =>
+        coversYearAndBox(seriesSpec(options, variable, [path]), year, requiredBox, options, context);
+      const stem = frequency === "daily" ? `daily_${mosaic}_${variable}` : `${variable}_${kind}_${mosaic}`;
+      const subset = { product: PRODUCTS[frequency], file: `daymet_v4_${stem}_${year}.nc`, variable, box: downloadBox };
+      return ensureSharedFile(
+        {
+          path: join(folder, `${variable}_${kind}_${year}_ncss.nc`),
+          request: { mosaic, ...downloadBox },
+          omittedFromName: "box",
+          match: async (path) => ((await covers(path, areaBox)) ? "fits" : "other"),
+          fetch: async (draft) =>
+            (await import("./opendap.js")).fetchSubset(subset, draft, context, (path) => covers(path, downloadBox)),
+        },
+        context,
+      ).catch((error: unknown) => {
+        if (isOptional && hasCode(error, "OFFLINE", "NOT_ON_SERVER")) return undefined;
+        throw error;
+      });
+    },
+  );
   const skippedYears = neededFiles.filter((_, index) => paths[index] === undefined).map(({ year }) => year);
-  warnOfMissingWindowYears(skippedYears, parentContext.settings.offline ? NOT_CACHED : NOT_PUBLISHED, parentContext);
+  warnOfMissingWindowYears(
+    skippedYears,
+    parentContext.settings.offline ? NOT_CACHED_REASON : NOT_PUBLISHED_REASON,
+    parentContext,
+  );
   const variablePaths = (variable: string): string[] =>
     paths.flatMap((path, index) => (path && neededFiles[index]?.variable === variable ? [path] : []));
   const specs = selectedVariables(options).map((variable) => seriesSpec(options, variable, variablePaths(variable)));

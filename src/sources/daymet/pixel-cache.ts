@@ -32,36 +32,36 @@ export class PixelCache {
     this.#folder = folder;
     this.#names = new Set(listFolder(folder));
     const files = [...this.#names].flatMap((name): CachedFile[] => {
-      const [, x, y, firstYear, lastYear] = FILE_NAME_PATTERN.exec(name)?.map(Number) ?? [];
+      const [, longitude, latitude, firstYear, lastYear] = FILE_NAME_PATTERN.exec(name)?.map(Number) ?? [];
       return firstYear && lastYear
-        ? [{ path: join(folder, name), point: [x as number, y as number], firstYear, lastYear }]
+        ? [{ path: join(folder, name), point: [longitude as number, latitude as number], firstYear, lastYear }]
         : [];
     });
     const coordinates = (index: 0 | 1): Float64Array => Float64Array.from(files, ({ point }) => point[index]);
-    pixelIds(coordinates(0), coordinates(1)).forEach((pixel, index) => {
-      this.#byPixel.set(pixel, [...(this.#byPixel.get(pixel) ?? []), files[index] as CachedFile]);
+    pixelIds(coordinates(0), coordinates(1)).forEach((pixelId, index) => {
+      this.#byPixel.set(pixelId, [...(this.#byPixel.get(pixelId) ?? []), files[index] as CachedFile]);
     });
   }
 
-  pixelPath(pixel: string): string {
-    return join(this.#folder, `pixel_${pixel}`);
+  absenceBasePath(pixelId: string): string {
+    return join(this.#folder, `pixel_${pixelId}`);
   }
 
   /** Returns whether the service said earlier that it has no data for this pixel. */
-  isAbsent(pixel: string): boolean {
-    return this.#names.has(basename(absencePath(this.pixelPath(pixel))));
+  isRecordedAbsent(pixelId: string): boolean {
+    return this.#names.has(basename(absencePath(this.absenceBasePath(pixelId))));
   }
 
   /** Calls `onYear` with the daily values of each variable, for each cached year. Returns the missing years. */
   async read(
-    pixel: string,
+    pixelId: string,
     years: readonly number[],
     variables: readonly DaymetVariable[],
     context: Context,
     onYear: (year: number, values: readonly Float64Array[]) => void,
   ): Promise<number[]> {
     const missingYears = new Set(years);
-    for (const { path, point, firstYear, lastYear } of this.#byPixel.get(pixel) ?? []) {
+    for (const { path, point, firstYear, lastYear } of this.#byPixel.get(pixelId) ?? []) {
       const expectedYears = [...missingYears].filter((year) => year >= firstYear && year <= lastYear);
       if (expectedYears.length === 0) continue;
       try {

@@ -27,7 +27,7 @@ export interface PixelRequest {
   /** The years that may be missing from the response. */
   readonly optional: readonly number[];
   /** The base path of the note that is written if Daymet has no such pixel. */
-  readonly pixelPath: string;
+  readonly absenceBasePath: string;
 }
 
 export async function fetchPixels(
@@ -50,7 +50,7 @@ export async function fetchPixels(
 }
 
 async function fetchPixel(
-  { point, years, optional, pixelPath }: PixelRequest,
+  { point, years, optional, absenceBasePath }: PixelRequest,
   folder: string,
   client: Client,
   context: Context,
@@ -68,7 +68,7 @@ async function fetchPixel(
     return { bytes, years: series.years };
   };
   const received = await requestWithRetries(client, url, {}, parseResponse);
-  if (!received) return recordAbsence(pixelPath);
+  if (!received) return recordAbsence(absenceBasePath);
   const first = Math.min(...received.years);
   const last = Math.max(...received.years);
   const missingYears = eachYear(years).filter((year) => !received.years.includes(year) && !optional.includes(year));

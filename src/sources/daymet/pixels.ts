@@ -7,7 +7,7 @@ import { count, formatList } from "../../basics/messages.js";
 import { notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { rejectPointsSource } from "../../engine/gridded.js";
-import { NOT_CACHED, warnOfMissingWindowYears } from "../../engine/window-years.js";
+import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { withLock } from "../../files/lock.js";
 import { addon, type Points, type Stations } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
@@ -16,18 +16,27 @@ import { pointColumn, takePoints } from "../../table/columns.js";
 import { Selection } from "../../table/values.js";
 import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
 import { eachYear, yearStartEpochDay } from "../shared/years.js";
-import { citation, DAYS_IN_YEAR, FOLDER, NOT_PUBLISHED, neededYears, selectedVariables } from "./catalog.js";
+import {
+  citation,
+  DAYS_IN_YEAR,
+  FIRST_YEAR,
+  FOLDER,
+  NOT_PUBLISHED_REASON,
+  neededYears,
+  selectedVariables,
+} from "./catalog.js";
 import { pixelIds } from "./lattice.js";
 import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
 import { PixelCache } from "./pixel-cache.js";
 import { UNITS } from "./pixel-file.js";
 
+const MAX_CONCURRENT_READS = 4;
 /** A table without rows still needs its columns. Those come from a series, so one dummy place is used. */
 const PLACEHOLDER_POINTS: Points = { longitudes: Float64Array.of(0), latitudes: Float64Array.of(0) };
 
 interface Pixel {
-  /** The pixel's id. Undefined for a place outside all mosaics. */
-  readonly name: string | undefined;
+  /** Undefined for a place outside all mosaics. */
+  readonly id: string | undefined;
   /** The coordinates of the first place in this pixel. */
   readonly point: Point;
   /** The indices of all places in this pixel. */
@@ -48,18 +57,18 @@ export async function openPixels(
 ): Promise<GridFiles> {
   if (!request.extent.points) rejectPointsSource(options);
   const { places, pixels } = groupByPixel(options, request);
-  const needed = new Set(pixels.flatMap(({ years }) => years));
-  const years = needed.size > 0 ? [...needed].sort((a, b) => a - b) : [request.years?.[0] ?? 1980];
+  const yearSet = new Set(pixels.flatMap(({ years }) => years));
+  const years = yearSet.size > 0 ? [...yearSet].sort((a, b) => a - b) : [request.years?.[0] ?? FIRST_YEAR];
   const series = new PlaceSeries(places, years, selectedVariables(options));
   const folder = join(context.settings.cacheDir, FOLDER);
 
   let incomplete = await series.fillFromCache(pixels, new PixelCache(folder), context);
   const { offline } = context.settings;
-  const required = incomplete.filter(hasRequiredYear);
-  if (required[0] && offline) {
-    const { point, years } = required[0];
+  const requiredPixels = incomplete.filter(hasRequiredYear);
+  if (requiredPixels[0] && offline) {
+    const { point, years } = requiredPixels[0];
     throw notCachedError(
-      `Daymet at ${count(required.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${formatList(years)}`,
+      `Daymet at ${count(requiredPixels.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${formatList(years)}`,
     );
   }
   if (incomplete.length > 0 && !offline) {
@@ -67,9 +76,9 @@ export async function openPixels(
       // Another process may have downloaded some pixels while this process waited for the lock.
       const cache = new PixelCache(folder);
       const toDownload = await series.fillFromCache(incomplete, cache, context);
-      const pixelRequests = toDownload.map(({ name = "", point, years, optional }) => {
+      const pixelRequests = toDownload.map(({ id = "", point, years, optional }) => {
         const range = [Math.min(...years), Math.max(...years)] as const;
-        return { point, years: range, optional, pixelPath: cache.pixelPath(name) };
+        return { point, years: range, optional, absenceBasePath: cache.absenceBasePath(id) };
       });
       if (pixelRequests.length > 0)
         await (await import("./pixel-service.js")).fetchPixels(pixelRequests, folder, context);
@@ -82,7 +91,7 @@ export async function openPixels(
       `Files were removed from ${folder} while they were being read. Run again.`,
     );
   const skippedYears = incomplete.flatMap(({ years }) => years);
-  warnOfMissingWindowYears(skippedYears, offline ? NOT_CACHED : NOT_PUBLISHED, context);
+  warnOfMissingWindowYears(skippedYears, offline ? NOT_CACHED_REASON : NOT_PUBLISHED_REASON, context);
   if (series.outsidePoints.length > 0) {
     const examples = formatList(
       series.outsidePoints.map((point) => `(${point.join(", ")})`),
@@ -104,34 +113,34 @@ function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { pl
   if (longitudes.length === 0) return { places: PLACEHOLDER_POINTS, pixels: [] };
   const { codes, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
   const places = takePoints(pointColumn(longitudes, latitudes), new Selection(firstRows));
-  const byName = new Map<string, Pixel & { recordYears: Set<number> }>();
-  const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((name, place) => {
+  const byId = new Map<string, Pixel & { recordYears: Set<number> }>();
+  const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((id, place) => {
     const longitude = places.longitudes[place] as number;
     const point = [
       longitude > 180 ? +(longitude - 360).toFixed(10) : longitude,
       places.latitudes[place] as number,
     ] as const;
-    const pixel = byName.get(name ?? `${point}`) ?? {
-      name,
+    const pixel = byId.get(id ?? `${point}`) ?? {
+      id,
       point,
       places: [],
       years: [],
       optional: [],
       recordYears: new Set(),
     };
-    byName.set(name ?? `${point}`, pixel);
+    byId.set(id ?? `${point}`, pixel);
     pixel.places.push(place);
     return pixel;
   });
   request.recordYears?.forEach((year, row) => {
     pixelByPlace[codes[row] as number]?.recordYears.add(year);
   });
-  for (const pixel of byName.values())
+  for (const pixel of byId.values())
     Object.assign(
       pixel,
-      neededYears(options, request, request.recordYears ? pixel.recordYears : eachYear(request.years ?? [1, 0])),
+      neededYears(options, request, request.recordYears ? pixel.recordYears : eachYear(request.years ?? NO_YEARS)),
     );
-  return { places, pixels: [...byName.values()].filter(({ years }) => years.length > 0) };
+  return { places, pixels: [...byId.values()].filter(({ years }) => years.length > 0) };
 }
 
 /**
@@ -162,16 +171,16 @@ class PlaceSeries {
 
   /** Copies the cached years into the series. Returns the pixels that are incomplete, each with its missing years. */
   async fillFromCache(pixels: readonly Pixel[], cache: PixelCache, parentContext: Context): Promise<Pixel[]> {
-    const isOutside = ({ name }: Pixel): boolean => name === undefined || cache.isAbsent(name);
+    const isOutside = ({ id }: Pixel): boolean => id === undefined || cache.isRecordedAbsent(id);
     for (const { point } of pixels.filter(isOutside)) this.outsidePoints.push(point);
     const remaining = await mapWithLimit(
       parentContext,
-      4,
+      MAX_CONCURRENT_READS,
       pixels.filter((pixel) => !isOutside(pixel)),
       async (pixel, context) => {
         const onYear = (year: number, values: readonly Float64Array[]): void =>
           this.#setYear(pixel.places, year, values);
-        return { ...pixel, years: await cache.read(pixel.name ?? "", pixel.years, this.#variables, context, onYear) };
+        return { ...pixel, years: await cache.read(pixel.id ?? "", pixel.years, this.#variables, context, onYear) };
       },
     );
     for (const path of cache.usedPaths) this.files.add(path);

@@ -7,7 +7,7 @@ export const CITATION =
   "doi:10.1029/2017JD028200.";
 
 /** The centres of each grid's outermost cells, as west, south, east, north. Wind speed has a smaller grid. */
-export const GRID_EDGES: Record<GridResolution, readonly [number, number, number, number]> = {
+export const OUTER_CELL_CENTRES: Record<GridResolution, readonly [number, number, number, number]> = {
   "0.1deg": [-24.95, 25.05, 45.45, 71.45],
   "0.25deg": [-40.375, 25.375, 75.375, 75.375],
 };

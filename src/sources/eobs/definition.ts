@@ -54,9 +54,11 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
     const years = productType === "elevation" ? undefined : selectedYears;
     const end = versionEnd(version);
     if (end.isHalfYear && years?.[1] === end.year) {
-      const laterVersion = versionCovering(end.year);
+      const coveringVersion = versionCovering(end.year);
       const advice =
-        laterVersion && !versionEnd(laterVersion).isHalfYear ? ` Version ${laterVersion} has the whole year.` : "";
+        coveringVersion && !versionEnd(coveringVersion).isHalfYear
+          ? ` Version ${coveringVersion} has the whole year.`
+          : "";
       context.warn("PARTIAL_YEAR", `E-OBS ${version} ends on ${end.date}, so later periods are missing.${advice}`);
     }
     const variableRequests = variables.map(

@@ -2,11 +2,11 @@
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { type Area, addon, type SpatialExtent } from "../../native/addon.js";
-import { GRID_EDGES } from "./catalog.js";
+import { OUTER_CELL_CENTRES } from "./catalog.js";
 import type { GridResolution } from "./options.js";
 
 export function checkInEurope({ area, points }: SpatialExtent, resolution: GridResolution, context: Context): void {
-  const [west, south, east, north] = GRID_EDGES[resolution];
+  const [west, south, east, north] = OUTER_CELL_CENTRES[resolution];
   const halfCell = Number.parseFloat(resolution) / 2;
   const grid: Area = { name: "E-OBS", bbox: [west - halfCell, south - halfCell, east + halfCell, north + halfCell] };
   const gridDescription =

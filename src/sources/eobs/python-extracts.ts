@@ -4,7 +4,7 @@ import { statIfExists } from "../../files/find.js";
 import type { ExtractBounds, FileInfo, GridInfo } from "../../native/addon.js";
 import { outerCellCentres } from "./cache/find-extracts.js";
 import type { Extract } from "./cache/layout.js";
-import { type FileNames, GRID_EDGES, versionEnd } from "./catalog.js";
+import { type FileNames, OUTER_CELL_CENTRES, versionEnd } from "./catalog.js";
 
 const DAY_MS = 86_400_000;
 
@@ -27,7 +27,7 @@ export function readPythonExtract(names: FileNames, path: string, info: FileInfo
   const inside = outerCellCentres(grid);
   const outside = inside.map((centre, side) => {
     const outward = side < 2 ? -1 : 1;
-    const atEdge = Math.abs(centre - (GRID_EDGES[names.resolution][side] as number)) < cellSize / 10;
+    const atEdge = Math.abs(centre - (OUTER_CELL_CENTRES[names.resolution][side] as number)) < cellSize / 10;
     return atEdge ? outward * Number.POSITIVE_INFINITY : centre + outward * cellSize;
   });
   const firstYear = Number.parseInt(time.first, 10) + (time.first.endsWith("01-01") ? 0 : 1);

@@ -50,9 +50,9 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
       if (!(points && "source" in points)) problem(["years"], "must be [first year, last year]");
       return;
     }
-    const shortestVariable = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
-    if (years[0] < firstYear(shortestVariable))
-      problem(["years"], `E-OBS has ${shortestVariable} from ${firstYear(shortestVariable)} on`);
+    const latestStartingVariable = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
+    if (years[0] < firstYear(latestStartingVariable))
+      problem(["years"], `E-OBS has ${latestStartingVariable} from ${firstYear(latestStartingVariable)} on`);
     if (years[1] > versionEnd(version).year) {
       const laterVersion = versionCovering(years[1]);
       const advice = laterVersion ? `Use version ${laterVersion}` : `No known version has ${years[1]}`;

@@ -25,7 +25,7 @@ const EXPECTED_UNIT = "a unit such as degC or mm";
 const EXPECTED_SCALE = "a number above 0";
 const EXPECTED_DATE = 'a date such as "2001-01-01"';
 /** Windows reach at most two years beyond the year of their row. */
-const WINDOW_YEARS = 2;
+const MAX_WINDOW_REACH_YEARS = 2;
 const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
 const storedName = fields.text("the name of a variable in the files");
 const variable = z.union(
@@ -82,7 +82,7 @@ function climatologyYears({ years, recordYears }: DataRequest): [number, number]
     first = Math.min(first, year);
     last = Math.max(last, year);
   }
-  return first <= last ? [first - WINDOW_YEARS, last + WINDOW_YEARS] : undefined;
+  return first <= last ? [first - MAX_WINDOW_REACH_YEARS, last + MAX_WINDOW_REACH_YEARS] : undefined;
 }
 
 export const netcdf: GridDefinition<CheckedNetCDFOptions> = {

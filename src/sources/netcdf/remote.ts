@@ -18,6 +18,9 @@ import { restartIfRemoteChanged } from "../../http/remote-changed.js";
 import { type ConnectionPool, probe, RemoteFile, withConnectionPool } from "../../http/remote-file.js";
 import { matchesNote, readSourceNote, type SourceNote, sourceNotePath } from "../../http/source-note.js";
 
+const MAX_CONCURRENT_FILES = 6;
+const ZIP_SIGNATURE = "PK\x03\x04";
+
 export interface CachedRemoteFile {
   /** The path in the cache that the Rust core opens. */
   readonly path: string;
@@ -31,7 +34,7 @@ export async function ensureRemoteCached(
   parentContext: Context,
 ): Promise<Map<string, CachedRemoteFile>> {
   const cachedFiles = new Map<string, CachedRemoteFile>();
-  const limit = pLimit(6);
+  const limit = pLimit(MAX_CONCURRENT_FILES);
   await withConnectionPool(parentContext, (pool) =>
     runAllOrCancel(parentContext, urls, async (url, context) => {
       const taskPool = { ...pool, context, client: pool.client.withContext(context) };
@@ -107,7 +110,7 @@ async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boole
 }
 
 async function findDownloadProblem(path: string, context: Context): Promise<Error | undefined> {
-  if (firstBytes(path, 4) === "PK\x03\x04") return undefined;
+  if (firstBytes(path, 4) === ZIP_SIGNATURE) return undefined;
   try {
     await inspectFile(path, context);
     return undefined;

@@ -18,9 +18,9 @@ import { withLock } from "../../files/lock.js";
 
 /** Returns the paths of the archive's NetCDF files in `folder`, after unpacking those that are not there yet. */
 export async function unpackZip(path: string, folder: string, context: Context): Promise<string[]> {
-  const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
+  const zip = await withArchiveError(path, promisify<string, Options, ZipFile>(open)(path, { autoClose: false }));
   try {
-    const entries = await asArchiveRead(path, readZipEntries(zip));
+    const entries = await withArchiveError(path, readZipEntries(zip));
     // Skip the hidden metadata file that macOS adds for each file.
     const members = entries.filter(
       ({ fileName }) => /\.(nc4?|cdf|netcdf)$/i.test(fileName) && !basename(fileName).startsWith("."),
@@ -49,8 +49,8 @@ export async function unpackZip(path: string, folder: string, context: Context):
 }
 
 export async function listZipEntries(path: string): Promise<string[]> {
-  const zip = await asArchiveRead(path, promisify<string, Options, ZipFile>(open)(path, {}));
-  return (await asArchiveRead(path, readZipEntries(zip))).map(({ fileName }) => fileName);
+  const zip = await withArchiveError(path, promisify<string, Options, ZipFile>(open)(path, {}));
+  return (await withArchiveError(path, readZipEntries(zip))).map(({ fileName }) => fileName);
 }
 
 /** Returns a name that is valid on every file system, and that changes when the entry's contents change. */
@@ -95,7 +95,7 @@ async function* checkedBytes(zip: ZipFile, entry: Entry, source: string): AsyncG
 }
 
 /** Reports any failure of `operation` as a corrupt archive. */
-function asArchiveRead<T>(path: string, operation: Promise<T>): Promise<T> {
+function withArchiveError<T>(path: string, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
     throw corruptArchiveError(path, error);
   });

@@ -51,7 +51,7 @@ export async function findFiles(options: CheckedRPPOOptions, context: Context): 
 }
 
 function allRowsInArea(path: string, area: Area, context: Context): Promise<boolean> {
-  return withExport(path, context, async (rows) => {
+  return withExportRows(path, context, async (rows) => {
     return !addon()
       .areaContains(toArea(area), await readNumberColumn(rows, "longitude"), await readNumberColumn(rows, "latitude"))
       .includes(0);
@@ -59,7 +59,7 @@ function allRowsInArea(path: string, area: Area, context: Context): Promise<bool
 }
 
 /** The service is gone, so an error must not advise downloading a file again. */
-export function withExport<T>(
+export function withExportRows<T>(
   file: string | InMemoryFile,
   context: Context,
   use: (rows: TextRows) => Promise<T>,

@@ -10,7 +10,7 @@ import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, readTextColumn } from "../shared/csv.js";
 import { aggregate, dropIncompleteEvents, sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
-import { findFiles, withExport } from "./files.js";
+import { findFiles, withExportRows } from "./files.js";
 import type { CheckedRPPOOptions } from "./options.js";
 
 const DAY_COLUMN = "dayOfYear";
@@ -42,7 +42,7 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
       const day = integerColumn(DAY_COLUMN, await readNumberColumn(rows, DAY_COLUMN));
       return [year, day, geometry, ...(raw ? TEXT_COLUMNS.map((name) => readTextColumn(rows, name)) : [])];
     };
-    batches.push(await withExport(data, context, readColumns));
+    batches.push(await withExportRows(data, context, readColumns));
   }
   const citation =
     "From the Plant Phenology Ontology portal (Stucky et al. 2018, doi:10.3389/fpls.2018.00517). Each record has the " +

@@ -46,11 +46,11 @@ export async function aggregate(
   context: Context,
 ): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
-  const places = callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
+  const placeOfRow = callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
   const years = table.numbers("year");
   const groups = new Map<number, { firstRow: number; days: number[] }>();
   table.numbers(dayColumn).forEach((value, row) => {
-    const key = (places[row] as number) * 10_000 + (years[row] as number);
+    const key = (placeOfRow[row] as number) * 10_000 + (years[row] as number);
     const group = groups.get(key) ?? { firstRow: row, days: [] };
     groups.set(key, group);
     group.days.push(value);
@@ -73,6 +73,6 @@ export async function aggregate(
 function aggregateDays(days: number[], aggregation: Aggregation): number {
   if (aggregation === "mean") return days.reduce((sum, day) => sum + day) / days.length;
   const sorted = days.sort((a, b) => a - b);
-  const position = { min: 0, median: 0.5, max: 1 }[aggregation] * (sorted.length - 1);
-  return ((sorted[Math.floor(position)] as number) + (sorted[Math.ceil(position)] as number)) / 2;
+  const rank = { min: 0, median: 0.5, max: 1 }[aggregation] * (sorted.length - 1);
+  return ((sorted[Math.floor(rank)] as number) + (sorted[Math.ceil(rank)] as number)) / 2;
 }

@@ -21,13 +21,13 @@ export function suggestMinimizeCache(inventories: readonly CacheInventory[], con
   const files = inventories.flatMap(({ missingYearsByFile, scope }) =>
     [...missingYearsByFile.values()].map((years) => ({ years, scope })),
   );
-  const neededYears = files.reduce((sum, { years }) => sum + years.length, 0);
-  const downloadedYears = files.reduce(
+  const neededYearCount = files.reduce((sum, { years }) => sum + years.length, 0);
+  const downloadedYearCount = files.reduce(
     (sum, { years: [year = 0], scope }) => sum + scope.variableFiles.yearsInFile(year),
     0,
   );
-  if (neededYears >= downloadedYears / 2) return;
-  const percentage = Math.ceil((100 * neededYears) / downloadedYears);
+  if (neededYearCount >= downloadedYearCount / 2) return;
+  const percentage = Math.ceil((100 * neededYearCount) / downloadedYearCount);
   context.advise(
     `Only about ${percentage}% of this download is needed. With ⟦minimize_cache⟧: true, only that part is fetched.`,
   );
@@ -88,7 +88,7 @@ async function downloadOriginal(
 }
 
 /** Writes extracts of the cached originals. Unless `isRequired` is set, a failed write is only a warning. */
-export async function extractCached(inventory: CacheInventory, isRequired: boolean): Promise<void> {
+export async function extractCached(inventory: CacheInventory, { isRequired }: { isRequired: boolean }): Promise<void> {
   const { context } = inventory.scope;
   for (const name of new Set(inventory.originals.values())) {
     const years = inventory.years.filter((year) => inventory.originals.get(year) === name);
@@ -104,11 +104,11 @@ export async function extractCached(inventory: CacheInventory, isRequired: boole
 
 async function extractYears(
   inventory: CacheInventory,
-  source: Original,
+  original: Original,
   years: number[],
   context: Context,
 ): Promise<void> {
   for (const yearRange of inventory.yearRangesToExtract(years)) {
-    inventory.addExtract(yearRange, await writeExtract({ ...inventory.scope, context }, source, yearRange));
+    inventory.addExtract(yearRange, await writeExtract({ ...inventory.scope, context }, original, yearRange));
   }
 }

@@ -4,7 +4,7 @@ import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
 import { errorMessage, SpringtimeError } from "../../../basics/errors.js";
 import type { CacheDependencies, FetchMode, GridFiles } from "../../../engine/definition.js";
-import { NOT_CACHED, warnOfMissingWindowYears } from "../../../engine/window-years.js";
+import { NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../../engine/window-years.js";
 import { listFolder } from "../../../files/find.js";
 import { prefetchHeaders } from "../../../files/inspect.js";
 import { restartIfRemoteChanged } from "../../../http/remote-changed.js";
@@ -41,7 +41,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   const listing = listCache(folders);
   const checkedBounds: CacheDependencies["checkedBounds"] = [];
   const inventories = variableRequests.map((variableRequest) => {
-    const years = findNeededYears(variableRequest, mode === "extracts" && !minimizeCache);
+    const years = findNeededYears(variableRequest, { expandToFiles: mode === "extracts" && !minimizeCache });
     return new CacheInventory(
       {
         variableFiles: variableRequest.variableFiles,
@@ -63,7 +63,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   if (context.settings.offline) {
     const errors = inventories.flatMap(offlineErrors);
     if (errors[0]) throw new SpringtimeError(errors[0].code, errors.map(errorMessage).join("\n"), errors[0].cause);
-    warnOfMissingWindowYears(droppedYears, NOT_CACHED, context);
+    warnOfMissingWindowYears(droppedYears, NOT_CACHED_REASON, context);
   }
   const toExtract = inventories.filter(
     (inventory) => retentionPolicy(inventory, request).writesExtracts && inventory.originals.size > 0,
@@ -71,7 +71,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
   const toDownload = inventories.filter((inventory) => inventory.missingYears.length > 0);
   if (toExtract.length > 0 || toDownload.length > 0) {
     const { suggestMinimizeCache, downloadMissing, extractCached } = await import("./download.js");
-    for (const inventory of toExtract) await extractCached(inventory, mode === "extracts");
+    for (const inventory of toExtract) await extractCached(inventory, { isRequired: mode === "extracts" });
     const withTime = toDownload.filter(({ hasTime }) => hasTime);
     if (!minimizeCache) suggestMinimizeCache(withTime, context);
     else if (withTime.length > 0) await (await import("./extract-from-server.js")).extractFromServer(withTime, context);
@@ -86,7 +86,7 @@ async function tryEnsureCached(request: CacheRequest, context: Context): Promise
     return [folder, ...matching.map((name) => join(folder, name))];
   };
   return {
-    files: inventories.map((inventory) => inventory.specs(mode === "originals")),
+    files: inventories.map((inventory) => inventory.specs({ includeOtherYears: mode === "originals" })),
     checkOriginals: watchOriginals(inventories),
     unopenedYears: inventories.flatMap(({ unneededYears }) => unneededYears),
     dependencies: {
@@ -123,7 +123,7 @@ async function searchCache(inventory: CacheInventory, request: CacheRequest): Pr
   const originalsFirst = request.mode === "originals" && !discardsDownloads;
   if (originalsFirst) await inventory.findOriginals();
   // `prepare` uses the Python package's extracts only for years that have no original, so it searches those last.
-  await inventory.findExtracts(request.mode !== "extracts");
+  await inventory.findExtracts({ includePython: request.mode !== "extracts" });
   if (!originalsFirst) await inventory.findOriginals();
   if (request.mode === "extracts") await inventory.findExtractsAgain();
 

@@ -4,6 +4,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../../../basics/errors.js";
+import { NEW_YEAR } from "../../../engine/window-years.js";
 import { statIfExists } from "../../../files/find.js";
 import { inspectFile } from "../../../files/inspect.js";
 import { type FileVersion, isSameVersion, localVersion } from "../../../files/version.js";
@@ -18,12 +19,12 @@ import type { CacheFolders, CacheScope, EOBSVariableFiles, Extract } from "./lay
 export const EXTRACT_FORMATS = { whole: "1", partial: "2" } as const;
 
 /** Returns the name of the note that records the version of an original which is not kept in the cache. */
-export function sourceNoteName(source: string): string {
+export function versionNoteName(source: string): string {
   return `${source}.json`;
 }
 
 /** Notes and extracts store the size and hash as `<size>-<hash>`. A remote file has no hash. */
-export function formatSample({ size, sampleHash = "" }: FileVersion): string {
+export function formatSizeAndHash({ size, sampleHash = "" }: FileVersion): string {
   return `${size}-${sampleHash}`;
 }
 
@@ -33,8 +34,8 @@ function parseVersion(sample: unknown, etag: string | undefined): FileVersion {
   return { size: Number(size), sampleHash: hash || undefined, etag: etag || undefined };
 }
 
-export function readSourceVersion(folders: CacheFolders, source: string): FileVersion | undefined {
-  const path = join(folders.extracts, sourceNoteName(source));
+export function readVersionNote(folders: CacheFolders, source: string): FileVersion | undefined {
+  const path = join(folders.extracts, versionNoteName(source));
   try {
     const { sample, etag } = JSON.parse(readFileSync(path, "utf8")) as { sample?: string; etag?: string };
     return parseVersion(sample, etag);
@@ -99,7 +100,7 @@ export async function findExtracts(
 }
 
 function hasYear({ years: [first, last], from }: Extract, year: number, { partialYears }: CacheScope): boolean {
-  return year <= last && (year === first && from ? from <= (partialYears.get(year) ?? "01-01") : year >= first);
+  return year <= last && (year === first && from ? from <= (partialYears.get(year) ?? NEW_YEAR) : year >= first);
 }
 
 export function outerCellCentres({ longitude, latitude }: GridInfo): ExtractBounds["inside"] {
@@ -136,8 +137,8 @@ function readOurExtract(
     const modified = etag ? undefined : String(attribute("source_modified"));
     if (sourceStats)
       return isSameVersion(localVersion(sourceStats), { size: Number(attribute("source_size")), modified });
-    const recordedVersion = listing.extracts.includes(sourceNoteName(source))
-      ? readSourceVersion(folders, source)
+    const recordedVersion = listing.extracts.includes(versionNoteName(source))
+      ? readVersionNote(folders, source)
       : undefined;
     return !recordedVersion || isSameVersion(recordedVersion, parseVersion(attribute("source_sample"), etag));
   };

@@ -58,8 +58,8 @@ export class CacheInventory {
     return byFile;
   }
 
-  originalPath(original: string): string {
-    return join(this.scope.folders.main, original);
+  originalPath(name: string): string {
+    return join(this.scope.folders.main, name);
   }
 
   async findOriginals(): Promise<void> {
@@ -75,7 +75,7 @@ export class CacheInventory {
     }
   }
 
-  async findExtracts(includePython: boolean): Promise<void> {
+  async findExtracts({ includePython }: { includePython: boolean }): Promise<void> {
     const { paths, fileErrors, staleExtracts } = await findExtracts(this.scope, this.missingYears, { includePython });
     for (const [year, path] of paths) this.extracts.set(year, path);
     this.fileErrors.push(...fileErrors);
@@ -112,7 +112,7 @@ export class CacheInventory {
    * Lists the files, each with the years to read from it. `includeOtherYears` also exposes the earlier years of the
    * first file and the later years of the last file, which cannot overlap with other files.
    */
-  specs(includeOtherYears: boolean): FileSpec[] {
+  specs({ includeOtherYears }: { includeOtherYears: boolean }): FileSpec[] {
     const pathForYear = (year: number): string =>
       this.extracts.get(year) ?? this.originalPath(this.originals.get(year) ?? "");
     const yearRanges = consecutiveRanges(this.years, pathForYear);

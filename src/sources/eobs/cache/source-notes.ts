@@ -7,12 +7,12 @@ import { join } from "node:path";
 import { writeAtomically } from "../../../files/atomic.js";
 import { type FileVersion, isSameVersion, sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
-import { formatSample, readSourceVersion, sourceNoteName } from "./find-extracts.js";
+import { formatSizeAndHash, readVersionNote, versionNoteName } from "./find-extracts.js";
 import type { CacheFolders } from "./layout.js";
 
 function writeVersionNote(folders: CacheFolders, name: string, version: FileVersion): Promise<void> {
-  const note = { format: 1, sample: formatSample(version), etag: version.etag };
-  return writeAtomically(join(folders.extracts, sourceNoteName(name)), [JSON.stringify(note)]);
+  const note = { format: 1, sample: formatSizeAndHash(version), etag: version.etag };
+  return writeAtomically(join(folders.extracts, versionNoteName(name)), [JSON.stringify(note)]);
 }
 
 /** Records the file version of an original on disk. Call this before removing the file. */
@@ -30,7 +30,7 @@ export function remoteVersion({ size, etag, lastModified }: SourceNote): FileVer
 
 /** Records the version of an original on the server. Returns true if a different version was recorded before. */
 export async function recordRemoteFileVersion(folders: CacheFolders, name: string, note: SourceNote): Promise<boolean> {
-  const recorded = readSourceVersion(folders, name);
+  const recorded = readVersionNote(folders, name);
   const current = remoteVersion(note);
   const hasChanged = recorded !== undefined && !isSameVersion(recorded, current);
   await writeVersionNote(folders, name, hasChanged ? current : { ...current, sampleHash: recorded?.sampleHash });

@@ -8,7 +8,7 @@ import { withLock } from "../../../files/lock.js";
 import { sampledVersion } from "../../../files/version.js";
 import type { SourceNote } from "../../../http/source-note.js";
 import { addon, type ExtractSpec } from "../../../native/addon.js";
-import { EXTRACT_FORMATS, findExtracts, formatSample } from "./find-extracts.js";
+import { EXTRACT_FORMATS, findExtracts, formatSizeAndHash } from "./find-extracts.js";
 import { type CacheScope, listCache } from "./layout.js";
 import { remoteVersion } from "./source-notes.js";
 
@@ -79,7 +79,7 @@ async function sourceAttributes({ path, remote }: Original): Promise<Record<stri
   return {
     source_size: String(size),
     ...(modified && { source_modified: modified }),
-    source_sample: formatSample(version),
+    source_sample: formatSizeAndHash(version),
     ...(remote && { source_etag: etag }),
   };
 }

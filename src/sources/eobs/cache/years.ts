@@ -33,7 +33,7 @@ export interface NeededYears {
  */
 export function findNeededYears(
   { variableFiles, years, onlyYears, windows, publishedYears }: VariableRequest,
-  expandToFiles: boolean,
+  { expandToFiles }: { expandToFiles: boolean },
 ): NeededYears {
   if (!years) return { needed: undefined, partialYears: new Map(), optional: [], unneeded: [] };
   const requestedYears = eachYear(years);
