@@ -89,6 +89,7 @@ impl Aggregation {
         }
     }
 
+    /// The units of the result, given those of the variable.
     pub fn units_for(&self, value_units: Option<&str>) -> Option<String> {
         match self.units {
             ResultUnits::OfValues => value_units.map(String::from),
@@ -148,7 +149,7 @@ pub trait State: Send {
         &[]
     }
 
-    /// Starts again for another window, if the state can. That is faster than making a new one.
+    /// Starts again for another window, which is faster than making a new state. Returns false if the state cannot.
     fn reset(&mut self) -> bool {
         false
     }

@@ -37,6 +37,7 @@ impl State for ModelState {
     fn update(&mut self, update: &Update) {
         let mut daylight_fractions = &mut self.daylight_fractions[update.sites.clone()];
         // Neighbouring cells of a grid share their latitude.
+        // `latitudes` is empty unless the model needs day lengths.
         for same_latitude in self.latitudes.get(update.sites.clone()).unwrap_or_default().chunk_by(|a, b| a == b) {
             let (run, rest) = daylight_fractions.split_at_mut(same_latitude.len());
             run.fill(day_length(update.day, same_latitude[0]) / 24.0);

@@ -22,6 +22,7 @@ fn add(sum: f64, value: f64) -> f64 {
     sum + if value.is_nan() { 0.0 } else { value }
 }
 
+/// In a mean or a sum, a single value is converted as a minimum or a maximum is, so that all four agree.
 pub fn mean() -> Aggregation {
     statistic("mean", Some(Merge::Sum), |setup @ Setup { units, .. }| {
         Fold::new(&setup, 0.0, add, move |sum, count| match count {

@@ -20,6 +20,7 @@ pub struct OutputAxes {
     pub years: Vec<i32>,
     /// The periods of all variables, in chronological order and without duplicates.
     pub periods: Vec<Period>,
+    /// The periods of each variable. `None` for a variable that has no column of periods.
     pub resamplings: Vec<Option<Resampling>>,
 }
 
@@ -47,6 +48,7 @@ impl OutputAxes {
         self.order[0].len() * self.order[1].len()
     }
 
+    /// The distinct numbers that the periods have within their years.
     pub fn labels(&self) -> Vec<u32> {
         self.resamplings
             .iter()
@@ -76,6 +78,7 @@ impl OutputAxes {
             let tolerance_km = self.grid.spacing_km(expected).into_iter().flatten().fold(0.5, f64::max) / 100.0;
             centre.km_to(other) <= tolerance_km || !(centre.is_defined() || other.is_defined())
         };
+        // Compare about 10,000 cells at most.
         let pairs = || self.positions(&*self.grid).zip(self.positions(grid)).step_by(self.cell_count() / 10_000 + 1);
         std::ptr::addr_eq(grid, &*self.grid)
             || (grid.order().map(|axis| axis.len()) == self.order.each_ref().map(Vec::len) && pairs().all(is_same))

@@ -31,11 +31,13 @@ pub struct Column {
     pub rows: Option<Arc<Vec<u32>>>,
 }
 
-/// How a column is divided into sections, each of which is as wide as its [`Slots`].
+/// How a column is divided into sections. A section has the values of one period or year for all rows or cells, and is
+/// as wide as its [`Slots`].
 pub struct OutputLayout<'a> {
     /// The number of sections of a variable with periods, and the section of each period.
     pub periods: usize,
     pub section_of: &'a dyn Fn(&Period) -> Option<usize>,
+    /// The [`Column::labels`] of the variable's column.
     pub labels: Option<&'a Vec<u32>>,
     /// The years that each have a section in a feature. `None` puts all years in one section.
     pub feature_years: Option<&'a [i32]>,
@@ -178,6 +180,7 @@ impl<'a> ColumnBuilder<'a> {
             )?);
         }
 
+        // Only a table has `days`, and only a table reports its empty sites.
         let lists_empty_sites = self.days.is_some();
         let report =
             Pass { inputs, timeline, latitudes, windows, outputs: &outputs, lists_empty_sites, context: self.context }

@@ -47,6 +47,7 @@ impl TablePlan {
         // Rows of one place and year share a series.
         let shared = SharedRows::new(&sampled.groups().places, rows, context)?;
         let mut series = vec![Vec::new(); shared.counts.len()];
+        // Allow two years of days for each series.
         check_value_count(series.len().saturating_mul(2 * 366))?;
         let mut by_year: BTreeMap<i32, Vec<(u32, usize)>> = BTreeMap::new();
         for (index, row) in shared.first_rows.iter().map(|&row| row as usize).enumerate() {
@@ -61,6 +62,7 @@ impl TablePlan {
 
         let mut to_fetch = FetchList::default();
         for (year, year_series) in by_year {
+            // A model's window ignores the rows' own start and end days.
             let Some(Span { days, .. }) = window_span(feature, timeline.calendar, year, [0.0; 2]) else { continue };
             let length = (days.end - days.start) as usize;
             let slots = OutputSlot::each(year_series.iter().map(|&(site, _)| site).zip((0..).step_by(length)));
@@ -86,6 +88,7 @@ impl TablePlan {
                 }
             }
 
+            // Days that the files leave out by design are not gaps.
             let omitted_days = Vec::from_iter(
                 (0..length).zip(days).filter(|&(_, day)| timeline.expected_day_count(&(day..day + 1)) == 0),
             );

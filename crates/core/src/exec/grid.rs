@@ -23,11 +23,12 @@ use crate::temporal::Period;
 pub struct Shape {
     /// The y axis and then the x axis. A list of places has only an x axis.
     pub space_axes: Vec<SpaceAxis>,
-    /// Whether the axes in `space` are latitude and longitude.
+    /// Whether the axes in `space_axes` are latitude and longitude.
     pub is_lon_lat: bool,
     pub years: Vec<i32>,
     /// The distinct numbers that the periods have within their years.
     pub labels: Vec<u32>,
+    /// The number of periods in all years.
     pub periods: usize,
     /// The start of each period, as ISO text in the data's own calendar.
     pub times: Vec<String>,
@@ -139,7 +140,7 @@ impl<'a> GridPlan<'a> {
         [&findings.warnings()[..], &self.metadata_warnings].concat()
     }
 
-    /// Computes the years of `axes`.
+    /// Computes the years of `axes`. `split` is as in [`Source::grid`].
     pub fn run(&self, axes: &OutputAxes, split: bool) -> Result<(Vec<Column>, Findings)> {
         let Self { source, plan, context, .. } = *self;
         let width = axes.cell_count();

@@ -34,6 +34,7 @@ pub struct TableValues {
 pub struct TablePlan {
     pub(super) plan: Plan,
     resamplings: Vec<Option<Resampling>>,
+    /// The [`Column::labels`] of each variable.
     labels: Vec<Option<Vec<u32>>>,
     passes: Vec<PassPlan>,
     /// The grids of each variable, cropped.
@@ -49,6 +50,7 @@ impl Source {
 
 impl TablePlan {
     pub fn new(source: &Source, plan: Plan) -> Result<Self> {
+        // This only checks the plan's years.
         source.years(&plan)?;
         let resamplings = resamplings(source, &plan)?;
         let labels_for = |resampling: &Option<Resampling>| Some(labels(&resamplings, resampling.as_ref()?.frequency));

@@ -53,6 +53,7 @@ impl LongitudeGap {
         let west = (0..count).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)))?;
         let widths = [gap_after(west + count - 1), gap_after(west + 1)];
         // Compare with the adjacent spacings, so that the gradually widening cells of a stretched grid are not a gap.
+        // One missing cell doubles the spacing, and 1.9 allows for rounding.
         let is_gap = west + 1 < count && widths.iter().all(|width| gap_after(west) > 1.9 * width);
         is_gap.then(|| Self {
             indices: [indices[west], indices[west + 1]],
@@ -66,6 +67,7 @@ impl Axis {
     /// Returns `None` unless the values are in range and strictly monotonic. Longitudes may jump once, at the seam.
     pub fn new(values: &[f64], kind: AxisKind, is_float32: bool) -> Option<Self> {
         let ascending = |values: &[f64]| values.is_sorted_by(|a, b| a < b);
+        // Try the values as they are, and then with the longitudes on the high side of a jump lowered by 360.
         let mut candidates = vec![values.to_vec()];
         if kind == AxisKind::Longitude
             && let Some(jump) = values.windows(2).position(|pair| (pair[1] - pair[0]).abs() > 180.0)
@@ -74,6 +76,7 @@ impl Axis {
             let shift = |(index, x): (usize, &f64)| if (index <= jump) == drops_at_jump { x - 360.0 } else { *x };
             candidates.push(values.iter().enumerate().map(shift).collect());
         }
+        // The limits leave room for unwrapped longitudes and for rounding at the poles, but not for fill values.
         let limit = match kind {
             AxisKind::Longitude => 720.0,
             AxisKind::Latitude => 90.001,
@@ -160,6 +163,7 @@ impl Axis {
             return coordinate;
         }
         let middle = (self.centres[0] + self.centres[self.len() - 1]) / 2.0;
+        // Most coordinates need no shift.
         if (coordinate - middle).abs() < 179.0 {
             return coordinate;
         }
@@ -245,7 +249,7 @@ impl Axis {
         }
     }
 
-    /// Whether both axes have the same centres, within a hundredth of the spacing.
+    /// Whether both axes have the same centres, within a hundredth of the smallest spacing and at most 0.01.
     pub fn matches(&self, other: &Self) -> bool {
         let spacing = self.centres.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min);
         self.len() == other.len()

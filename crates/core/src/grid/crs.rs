@@ -5,6 +5,7 @@ use super::projection::Projection;
 use super::rotation::Rotation;
 
 pub enum Crs {
+    /// The x and y are longitude and latitude.
     Degrees,
     Rotated(Rotation),
     /// The x and y are always in metres, even if the definition has another unit.
@@ -18,6 +19,7 @@ impl Crs {
         if text.contains("+proj=ob_tran") {
             return Rotation::parse(text).map(Self::Rotated);
         }
+        // Only WKT has brackets.
         if !text.contains('[') {
             return Self::parse_with_library(text);
         }

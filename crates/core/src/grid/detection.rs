@@ -92,6 +92,7 @@ impl<'a> GridDetector<'a> {
         detector.samples = Workers::parallel_if(!is_small, context)?
             .map(middle_and_corners[..if is_small { 2 } else { 5 }].to_vec(), sample)?;
         if let Some(centres) = all_centres {
+            // About 200 samples from all over the grid replace those above.
             let sampled = centres.all().step_by(width * height / 200 + 1);
             detector.samples = sampled.map(|(Position { x, y }, centre)| (Cell { x, y }, centre)).collect();
             detector.centres = Some(centres);
@@ -170,6 +171,7 @@ impl<'a> GridDetector<'a> {
         };
         let Some(plane) = plane.filter(|_| has_centres) else { return self.grid_from_centres(None, identity) };
         let (offset_in_cells, km) = self.disagreement(&plane);
+        // Projected or rotated axes are used only to avoid reading and indexing all coordinates of a large grid.
         let axes_suffice = match *plane.crs {
             Crs::Degrees => offset_in_cells < if plane.is_stated { 1.0 } else { MAX_AGREEING_OFFSET },
             _ => offset_in_cells < MAX_AGREEING_OFFSET && self.centres.is_none(),
@@ -181,10 +183,12 @@ impl<'a> GridDetector<'a> {
         Ok(ResolvedGrid { disagreement_km, ..self.grid_from_centres(Some(plane), identity)? })
     }
 
-    /// `is_confirmed` means that the stored coordinates agree with the axes, so no assumption needs a warning.
+    /// `is_confirmed` means that the stored coordinates agree with the axes, so no assumption needs a warning. A
+    /// projected grid then also chooses cells by great-circle distance.
     fn grid_from_axes(self, mut plane: Plane, is_confirmed: bool, identity: u64) -> Result<ResolvedGrid> {
         let assumptions = if is_confirmed { Vec::new() } else { std::mem::take(&mut plane.assumptions) };
         if self.horizontal.is_list() {
+            // In a list, both axes have a value for each station.
             let places =
                 (0..self.horizontal.size[0] as u32).map(|station| plane.centre(Cell { x: station, y: station }));
             let (longitudes, latitudes) = places.map(<(f64, f64)>::from).unzip();

@@ -34,6 +34,7 @@ pub enum SpatialExtent<'a> {
 impl ExtractBounds {
     pub fn covers(&self, extent: &SpatialExtent) -> bool {
         match *extent {
+            // The extract has every cell of its original.
             _ if !self.outside.iter().any(|centre| centre.is_finite()) => true,
             SpatialExtent::Everything => false,
             SpatialExtent::Area(area) => self.requested_area == Some(area) || is_strictly_inside(area, self.outside),
@@ -56,8 +57,7 @@ impl ExtractBounds {
 }
 
 fn is_strictly_inside([west, south, east, north]: Bounds, limits: Bounds) -> bool {
-    // Extracts with a coverage are European. A longitude far from Europe could wrap around to the other side of the
-    // grid.
+    // Extracts with bounds are European. A longitude far from Europe could wrap around to the other side of the grid.
     let cannot_wrap = west <= east && west >= -100.0 && east <= 130.0;
     let clearances = [west - limits[0], south - limits[1], limits[2] - east, limits[3] - north];
     cannot_wrap && clearances.iter().all(|&degrees| degrees > TOLERANCE_DEGREES)

@@ -35,7 +35,8 @@ impl Index {
         self.tree.iter()
     }
 
-    /// Finds the nearest cell. A tie goes to the greater position.
+    /// Finds the nearest cell. A tie goes to the greater position. `centre` is as for [`patch`], and is not called
+    /// if the patch size is 1.
     pub fn nearest(&self, point: Point, centre: impl Fn(Position) -> Option<Point>) -> Position {
         let from = point.unit_vector();
         let mut best = (f64::INFINITY, Position::default());

@@ -35,6 +35,7 @@ impl Grid for LonLat {
     }
 
     fn contains_cell(&self, _: Position) -> bool {
+        // Cropping removes the other cells from the axes.
         true
     }
 

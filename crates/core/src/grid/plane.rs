@@ -64,6 +64,7 @@ impl Plane {
                 metres_per_unit = unit_length(axis).unwrap_or(projection.metres_per_unit);
                 values.iter_mut().for_each(|value| *value *= metres_per_unit);
             }
+            // The shift matters only if the cells are smaller than 2.5 km.
             if projection.has_unknown_shift
                 && matches!(values[0][..], [first, second, ..] if (second - first).abs() < 2500.0)
             {
@@ -109,6 +110,7 @@ fn unit_length(axis: &Variable) -> Option<f64> {
     }
     let (factor, name) =
         units.split_once(' ').and_then(|(factor, name)| Some((factor.parse().ok()?, name))).unwrap_or((1.0, units));
+    // The scale of a length is in millimetres.
     Unit::parse(name).filter(|unit| unit.quantity == Quantity::Length).map(|unit| factor * unit.scale / 1e3)
 }
 
@@ -175,6 +177,7 @@ impl CrsDetector<'_> {
     /// Checks a coordinate system against the names, attributes and values of the axes. `source` says where the
     /// coordinate system came from, as a phrase for messages.
     fn check_against_axes(&self, choice: CrsChoice, source: &str) -> Result<CrsChoice> {
+        // A standard name overrules a rotation in the file, but not one that the user gave as `crs`.
         let is_true_longitude = self.axes[0].text("standard_name") == "longitude" && source != "crs";
         let is_contradicted = match choice.crs {
             Crs::Degrees if self.axes.into_iter().any(is_rotated) => return self.choose_from_labels(),

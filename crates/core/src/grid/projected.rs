@@ -48,6 +48,7 @@ impl Projected {
         Position { x: self.uncropped.axes[0].nearest(x) as u32, y: self.uncropped.axes[1].nearest(y) as u32 }
     }
 
+    /// The four cells around a projected x and y, with their bilinear weights.
     fn corners(&self, [x, y]: [f64; 2]) -> Footprint {
         Footprint::bilinear(self.uncropped.axes[0].bracket(x), self.uncropped.axes[1].bracket(y))
     }
@@ -66,6 +67,7 @@ impl Projected {
             self.corners(xy).positions.map(|position| (squared_distance(position), position));
         let defined = candidates.into_iter().filter(|(squared_distance, _)| !squared_distance.is_nan());
         let (min_squared, nearest) = defined.min_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)))?;
+        // The nearest centre is less than 200 km away even on a coarse grid.
         (min_squared.sqrt() * EARTH_RADIUS_KM < 200.0).then_some(nearest)
     }
 
@@ -98,6 +100,7 @@ impl Projected {
         })
     }
 
+    /// The `positions` whose centres lie in all `areas`. Without areas, this only drops cells that have no centre.
     fn cells_in_areas(
         &self,
         positions: impl Iterator<Item = Position>,
@@ -114,6 +117,7 @@ impl Projected {
         let samples = [(0, 0), (last_x, 0), (0, last_y), (last_x, last_y), (last_x / 2, last_y / 2)];
         let finest_km =
             samples.iter().flat_map(|&(x, y)| self.spacing_km(Position { x, y })).flatten().fold(50.0, f64::min);
+        // Sample the outline at half the finest spacing, so that no cell is skipped.
         let sample_degrees = (finest_km.max(0.01) / 2.0 / EARTH_RADIUS_KM).to_degrees();
         let sample_range = |low: f64, high: f64| {
             let intervals = ((high - low) / sample_degrees).ceil().max(1.0);
@@ -160,6 +164,7 @@ impl Grid for Projected {
     }
 
     fn bounds(&self) -> [f64; 4] {
+        // A pole inside the grid has a more extreme latitude than any boundary cell.
         let poles = [90.0, -90.0].map(|latitude| Point { longitude: 0.0, latitude });
         bounding_box(
             self.boundary()
@@ -189,6 +194,7 @@ impl Grid for Projected {
     fn locate(&self, point: Point) -> (Position, bool) {
         let inside = self.nearest_inside(point);
         let nearest_on_boundary = || {
+            // Each boundary cell is a patch of size 1, for which the index needs no `centre` function.
             let patches =
                 || self.boundary().iter().filter_map(|&(position, centre)| patch(position, 1, |_| Some(centre)));
             self.boundary_index.get_or_init(|| Index::new(patches().collect(), 1)).nearest(point, |_| None)

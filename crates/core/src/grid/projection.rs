@@ -61,6 +61,7 @@ impl Projection {
         let with_inverse = |forward: Transform| forward.inverse().map(|inverse| [forward, inverse]);
         let ellipsoid = crs.datum().ellipsoid();
         let datum = Datum::new(ellipsoid, DatumToWgs84::Identity)?;
+        // Both systems share a datum, so that the transform only projects. An EPSG code of 0 means none.
         let geographic = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
         let plane = CrsDef::Projected(ProjectedCrsDef::new(0, datum, crs.method(), LinearUnit::metre(), ""));
         // Spheres need no shift, because weather models use longitudes and latitudes on them unchanged. Datums on GRS
@@ -137,6 +138,7 @@ impl Projection {
                 self.transforms[FORWARD].convert(lon_lat).ok().zip(other.transforms[FORWARD].convert(lon_lat).ok())
             })
             .peekable();
+        // Allow one metre, plus a millionth of the distance from the origin.
         let is_near = |(a, b): ((f64, f64), (f64, f64))| (a.0 - b.0).hypot(a.1 - b.1) < 1.0 + 1e-6 * a.0.hypot(a.1);
         (self.metres_per_unit / other.metres_per_unit - 1.0).abs() < 1e-7
             && (self.meridian - other.meridian).abs() < 1e-4

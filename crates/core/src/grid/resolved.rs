@@ -28,6 +28,7 @@ pub struct ResolvedGrid {
     pub(super) assumptions: Vec<String>,
     /// The distance between the centres computed from the axes and the stored coordinates, if it exceeds one cell.
     pub disagreement_km: Option<f64>,
+    /// An estimate of the memory that the grid takes, for the cache of grids.
     pub(super) bytes: usize,
     /// Caches the last crop. Cropping a large projected or curvilinear grid is slow, and a request repeats it often.
     pub(super) last_crop: Mutex<Option<CachedCrop>>,

@@ -15,6 +15,7 @@ use crate::request::Area;
 /// A point within this distance of a station counts as inside it. This is about the cell size of a coarse grid.
 const STATION_RADIUS_KM: f64 = 50.0;
 
+/// The longitude and latitude of every cell, row by row.
 pub struct Centres {
     pub size: [usize; 2],
     pub longitudes: Degrees,
@@ -22,6 +23,7 @@ pub struct Centres {
 }
 
 impl Centres {
+    /// `None` if the position is outside the grid, or the cell has no coordinates.
     pub fn get(&self, Position { x, y }: Position) -> Option<Point> {
         let x = x as usize;
         let y = y as usize;
@@ -82,6 +84,7 @@ pub struct Scattered {
 impl Scattered {
     pub fn new(centres: Centres, is_list: bool, workers: &Workers) -> Result<Self> {
         let [width, height] = centres.size.map(|length| length as u32);
+        // Adjacent stations of a list are not neighbours. Larger patches keep the index of a huge grid small.
         let patch_size =
             if is_list { 1 } else { if centres.size.iter().product::<usize>() <= 4 << 20 { 4 } else { 12 } };
         let patch_rows = workers.map((0..height).step_by(patch_size as usize).collect(), |y| {
@@ -89,6 +92,8 @@ impl Scattered {
             Ok(Vec::from_iter(origins.filter_map(|first| patch(first, patch_size, |position| centres.get(position)))))
         })?;
         let seam = if is_list { None } else { centres.seam() };
+        // A grid also wraps if its last column is about as near to the first as the second is. In a very narrow grid,
+        // that may be so without wrapping.
         let wraps =
             seam.is_some() || (width > 8 && centres.km_to_next_column(width - 1) < 2.5 * centres.km_to_next_column(0));
         let uncropped = Arc::new(Uncropped {
@@ -103,6 +108,7 @@ impl Scattered {
         Ok(Self { uncropped, areas: Vec::new(), patches: Vec::new(), index: OnceLock::new(), order })
     }
 
+    /// The cell's centre, if it lies in all the areas.
     fn kept_centre(&self, position: Position) -> Option<Point> {
         self.uncropped.centres.get(position).filter(|&centre| is_in_all_areas(&self.areas, centre))
     }
@@ -123,6 +129,7 @@ impl Scattered {
             is_inside.then(|| [first, first + 1].map(|index| index.rem_euclid(length) as u32))
         };
         let mut best: Option<(Footprint, f64)> = None;
+        // Try the four quadrilaterals that have `near` as a corner, and then the 4 x 4 around it.
         for (dx, dy) in [[0, -1].as_slice(), &[0, -1, 1, -2]]
             .into_iter()
             .flat_map(|offsets| offsets.iter().flat_map(move |dx| offsets.iter().map(move |dy| (dx, dy))))
@@ -134,6 +141,7 @@ impl Scattered {
             let Some(fractions) = inverse_bilinear(corners, point) else { continue };
             let [x_fraction, y_fraction] = fractions.map(|fraction| fraction.clamp(0.0, 1.0));
             let overshoots = [(fractions[0] - x_fraction).abs(), (fractions[1] - y_fraction).abs()];
+            // The small second term breaks ties.
             let overshoot = overshoots[0].max(overshoots[1]) + 1e-6 * (overshoots[0] + overshoots[1]);
             if best.is_none_or(|(_, best_overshoot)| overshoot < best_overshoot) {
                 best = Some((Footprint::bilinear((columns, x_fraction), (rows, y_fraction)), overshoot));
@@ -157,6 +165,7 @@ impl Scattered {
         }
         let km = point.km_to(self.centre(cell));
         let max_spacing = self.spacing_km(cell).into_iter().flatten().reduce(f64::max);
+        // A cell reaches half its width past its centre, so allow an overshoot of just over 0.5.
         km <= max_spacing.unwrap_or(STATION_RADIUS_KM)
             && (self.is_station_list() || self.find_quad(point, cell).is_none_or(|(_, overshoot)| overshoot <= 0.501))
     }

@@ -50,6 +50,7 @@ impl SeriesGrids {
         Ok(grids)
     }
 
+    /// Whether both have the same distinct grids before cropping.
     pub fn equals(&self, other: &Self) -> bool {
         self.resolved.iter().map(|grid| grid.identity).eq(other.resolved.iter().map(|grid| grid.identity))
     }
@@ -64,6 +65,7 @@ impl SeriesGrids {
         })
     }
 
+    /// Crops the distinct grid with this index. Fails if an area contains no cell.
     pub fn crop_one(&self, index: usize, series: &Series, areas: &[Area]) -> Result<Arc<dyn Grid>> {
         self.resolved[index].crop(areas).map_err(|(Area { name, west, south, east, north }, grid)| {
             let segment = self.grid_of_segment.iter().position(|&other| other == index).unwrap_or(0);

@@ -1,4 +1,4 @@
-//! Builds the grid of a list of stations, and warns about stations that share their position.
+//! Builds the grid of a list of stations, and warns about stations that share their coordinates.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -34,7 +34,7 @@ pub fn station_list(
     Ok(ResolvedGrid { assumptions, ..ResolvedGrid::new(grid, "list of places", None, identity, bytes) })
 }
 
-/// The list in which only the selected stations have a position.
+/// Returns the list in which only the selected stations have coordinates. All stations keep their indices.
 pub fn keep_selected_stations(
     all: &ResolvedGrid,
     is_selected: &[bool],

@@ -58,6 +58,7 @@ impl Footprint {
         }
     }
 
+    /// The positions whose weight is not zero.
     pub fn nonzero_positions(self) -> impl Iterator<Item = Position> {
         self.positions.into_iter().zip(self.weights).filter_map(|(position, weight)| (weight > 0.0).then_some(position))
     }
@@ -68,12 +69,13 @@ pub trait Grid: Send + Sync {
     /// The exclusive upper limits of a position's x and y.
     fn size(&self) -> [usize; 2];
 
-    /// The columns and rows of a grid result, in the file's direction.
+    /// The x and the y of the positions that a grid result has, each in the order in which the file stores them.
     fn order(&self) -> [Vec<u32>; 2];
 
     /// Whether the cell has coordinates and lies in all the areas.
     fn contains_cell(&self, position: Position) -> bool;
 
+    /// Converts a position to the cell's indices in the file.
     fn cell(&self, position: Position) -> Cell;
 
     /// The coordinates of a cell's centre. They are NaN if the file has none for the cell.

@@ -15,6 +15,7 @@ pub struct Accumulator {
     pub state: Box<dyn State>,
     /// For each site, the number of values so far, or of complete days for an aggregation of days.
     pub counts: Vec<u32>,
+    /// Set if steps are combined as packed integers, and reach `state` only at a flush.
     partial: Option<Partial>,
     /// Set for an aggregation of days.
     pub days: Option<DayTracker>,

@@ -200,6 +200,7 @@ impl<'a> Block<'a> {
         results.iter().for_each(|result| output.set(result.value_index, result.value));
         output.count_missing(low_coverage_reason, low_coverage_rows);
         output.count_missing(Missing::NeverReached, never_reached_rows);
+        // Whether these rows count as missing is known only at the end of the year, when sea can be told from gaps.
         if has_empty_site {
             let rows = coverage.rows_without_value(window.output, low_coverage_reason);
             for slot in slots {

@@ -21,11 +21,13 @@ pub struct DayTracker {
     has_all_sites: bool,
     /// Each site's event day, numbered as [`Update::day`], or `NO_EVENT`.
     event_days: Vec<i16>,
+    /// The total at which the event happens, if the aggregation has one.
     event_total: Option<f64>,
     /// The day before 1 January of the window's year, in the calendar's count of days.
     day_zero: i64,
     /// For sub-daily steps: the current day, and the number of its steps so far.
     current_day: (i64, usize),
+    /// Each site's sum over that day so far, which becomes its mean when the day is complete.
     sums: Vec<f64>,
     /// The steps of that day, one after the other, if the aggregation takes hours.
     hours: Option<Vec<f64>>,

@@ -60,7 +60,7 @@ impl<'a> Feed<'a> {
     }
 
     /// Consumes the stored steps in `wanted` that are in the slab and have not been consumed yet.
-    /// Calls `emit` for each run of derived steps that they complete, with the index of the run's first step.
+    /// Calls `emit` for each range of derived steps that they complete, with the index of its first step.
     pub fn take(&mut self, slab: &Slab, wanted: Range<usize>, mut emit: impl FnMut(usize, Samples)) {
         let derived = self.input.derived;
         let start = wanted.start.max(self.next_step);
@@ -104,13 +104,15 @@ impl<'a> Feed<'a> {
         (row_step == Some(step)).then(|| Samples::of_one_step(&self.row))
     }
 
+    /// The block's part of a tile, without a copy. The sites must be contiguous.
     fn view<'b>(&self, tile: &SlabTile<'b>, steps: Range<usize>) -> Samples<'b> {
         let first = self.cells[0] as usize - tile.first_cell;
         let steps = steps.start - tile.first_step..steps.end - tile.first_step;
         tile.samples.slice_steps(steps).slice_sites(first..first + self.cells.len())
     }
 
-    /// `steps` lie in one tile of each group.
+    /// Gathers the sites' cells, applies any weights, and emits the derived steps. `steps` must lie in one
+    /// tile of each group.
     fn combine_cells(
         &mut self,
         slab: &Slab,

@@ -44,6 +44,7 @@ type TilingKey = (usize, [ChunkAxis; 2]);
 
 impl CellLayout {
     /// `cells[grid][place]` is the cell of a place in one distinct grid. Also returns each place's index in the layout.
+    /// Each of the four cells of a weighted site counts as a place here.
     pub fn new(series: &Series, grid_of_segment: &[usize], cells: &[Vec<Cell>]) -> (Self, Vec<u32>) {
         let mut keys = Vec::<TilingKey>::new();
         let mut tiling_of_slice = Vec::new();

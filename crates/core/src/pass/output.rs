@@ -19,6 +19,7 @@ pub enum Missing {
 
 pub struct Output {
     pub aggregation: Aggregation,
+    /// The bits of each float64.
     values: Vec<AtomicU64>,
     /// The number of rows for each [`Missing`] reason.
     missing_rows: [AtomicUsize; 3],
@@ -46,7 +47,7 @@ impl Output {
         self.missing_rows[reason as usize].load(Relaxed)
     }
 
-    /// Reuses the allocation.
+    /// Returns the values without allocating again.
     pub fn into_values(self) -> Vec<f64> {
         self.values.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()
     }

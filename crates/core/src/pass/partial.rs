@@ -44,6 +44,7 @@ impl Partial {
             *state = merge(*state, if is_present { value.into() } else { neutral });
             *count = count.wrapping_add(is_present.into());
         };
+        // A single site's steps are contiguous, so this loop vectorises over time instead.
         if let ([state], [count], Some(values)) = (&mut self.states[..], &mut self.counts[..], steps.as_slice()) {
             return values.iter().for_each(|&value| add(state, count, value));
         }

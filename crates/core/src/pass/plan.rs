@@ -20,7 +20,8 @@ pub struct PassInput<'a> {
     pub footprints: &'a Footprints,
 }
 
-/// For each distinct grid of a variable, the cell or the weighted cells of each place.
+/// For each distinct grid of a variable, the cell or the weighted cells of each place. A `Footprint` has
+/// positions in a grid, whereas these are cells in the files.
 #[derive(Clone)]
 pub enum Footprints {
     Cells(Vec<Vec<Cell>>),

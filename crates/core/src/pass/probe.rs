@@ -15,8 +15,7 @@ use crate::grid::{Point, SeriesGrids};
 use crate::request::Operator;
 
 /// Returns the maximum in each point's nearest cell over each range of steps, in row-major order over ranges and
-/// points.
-/// The maximum is NaN if the cell has no value in the range.
+/// points. The maximum is NaN if the cell has no value in the range.
 pub fn maxima(
     series: &Series,
     derived: &Derived,
@@ -29,6 +28,7 @@ pub fn maxima(
     let inputs = &[PassInput { series, derived, grid_of_segment: &grids.grid_of_segment, footprints }];
     let (sites, site_of_point) = Sites::new(inputs);
     let slots = OutputSlot::each(site_of_point.into_iter().zip(0..));
+    // There is one output, the year does not matter, and one value is enough.
     let window =
         |(index, steps): (usize, &Range<usize>)| Window::new(0, 0, steps.clone(), 1, &slots, index * points.len());
     let output = Output::new(Aggregation::of_statistic(Operator::Max), steps.len() * points.len(), context)?;

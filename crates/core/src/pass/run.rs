@@ -43,6 +43,7 @@ struct Stop {
 impl Pass<'_> {
     /// Fills the outputs. `sites` must have been made from the same inputs.
     pub fn run(mut self, sites: &Sites) -> Result<PassReport> {
+        // So many windows would hold up the caller's thread, even if all chunks are cached.
         if self.windows.len() > 1000 {
             self.context.require_tier(ExecutionTier::Light)?;
         }
@@ -135,6 +136,7 @@ impl Pass<'_> {
         }
 
         for (input, reader) in readers.iter_mut().enumerate() {
+            // Skipping the remaining chunks counts them as done, and finds those that were never written.
             reader.skip_to(usize::MAX)?;
             report.has_unwritten_chunks[input] |= reader.has_unwritten_chunks;
         }

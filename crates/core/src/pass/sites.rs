@@ -10,8 +10,9 @@ use crate::cf::Hyperslab;
 /// The most values of one variable that a slab of whole steps may hold.
 const MAX_BUFFER_VALUES: usize = 8 << 20;
 
-/// Some sites, and the cells to read for them.
+/// All sites of a pass or one band of them, and the cells to read for them.
 pub struct Sites {
+    /// The number in the whole pass of the first site.
     first_site: u32,
     /// For each site, the index of its place in the inputs' footprints.
     pub(super) place_of_site: Vec<u32>,
@@ -23,6 +24,7 @@ pub(super) struct SiteCells {
     pub layout: CellLayout,
     /// For each site in turn, the index in `layout` of its cell, or of its four cells.
     indexes: Vec<u32>,
+    /// The number of cells of each site: 1 or 4.
     per_site: usize,
 }
 
@@ -58,6 +60,7 @@ impl Sites {
         let first_cell = |&place: &u32| cells[0].indexes[place as usize * cells[0].per_site];
         if needs_whole_steps(inputs) && cells.iter().any(|cells| cells.layout.groups.len() > 1) {
             place_of_site.sort_by_cached_key(|place| {
+                // Sort by the groups of all of a site's cells, which are at most four in each of two inputs.
                 let mut groups = cells.iter().flat_map(|cells| cells.groups_of(*place as usize));
                 (std::array::from_fn::<_, 8, _>(|_| groups.next().unwrap_or(0)), first_cell(place))
             });

@@ -23,8 +23,9 @@ const MAX_CACHED_BYTES: usize = 16 << 20;
 /// as long as threads do not spend most of their time waiting for the last task.
 const VALUES_PER_THREAD: usize = 1 << 17;
 const TASKS_PER_THREAD: usize = 6;
+/// A slab also ends at any of the following limits, unless it must complete a step for all groups.
 const MAX_SLAB_VALUES: usize = 8 << 20;
-/// The decoded bytes of a slab for each thread: some tens of milliseconds, after which other jobs get a turn.
+/// Decoding this much takes some tens of milliseconds, after which other jobs get a turn.
 const MAX_SLAB_BYTES_PER_THREAD: usize = 96 << 20;
 const MAX_SLAB_TIME_SLICES: usize = 32;
 const MAX_SLAB_TASKS: usize = 1 << 14;
@@ -84,8 +85,9 @@ pub struct SlabReader<'a> {
     /// If set, the slab holds the stored integers instead of working values.
     packed: Option<Packed>,
     remaining: Peekable<Box<dyn Iterator<Item = ChunkTask> + 'a>>,
-    /// The tasks of the current slab, and their tiles one after the other.
+    /// The tasks of the current slab.
     tasks: Vec<ChunkTask>,
+    /// The tiles of `tasks`, one after the other. Each 8-byte word is one working value, or four packed integers.
     buffer: Vec<f64>,
     pub has_unwritten_chunks: bool,
 }
@@ -213,6 +215,7 @@ impl<'a> SlabReader<'a> {
                 }
             };
             let Some(task) = self.remaining.next_if(belongs) else { break };
+            // Without packing, a word is one value.
             values += words_for(self.schedule, &task, None);
             words += words_for(self.schedule, &task, self.packed);
             bytes += task.chunk_bytes;
@@ -264,6 +267,7 @@ fn gather_task(
     Ok(written)
 }
 
+/// Fills `values` with the task's tiles from one layer. Returns whether that chunk was ever written.
 fn gather_layer<T: Copy>(
     schedule: &Schedule,
     task: &ChunkTask,

@@ -36,6 +36,7 @@ pub fn plan_time_slices(series: &Series, grid_of_segment: &[usize], cells: &[Vec
                 .iter()
                 .all(|cell| hyperslab.cells[0].contains(&cell.x) && hyperslab.cells[1].contains(&cell.y))
         };
+        // Hyperslab 0 is the original.
         let extracts =
             Vec::from_iter(segment.hyperslabs.iter().enumerate().skip(1).filter(|(_, hyperslab)| has_cells(hyperslab)));
         let mut step = segment.steps.start;

@@ -87,6 +87,7 @@ pub fn required_count(min_coverage: f64, expected: i64) -> u32 {
 /// Finds the slots of a range of sites. It remembers its last search, because the periods of a year share their slots.
 pub struct SlotFinder {
     pub sites: Range<u32>,
+    /// The address of the slots that were searched last, and the range that was found in them.
     searched_address: usize,
     found: Range<usize>,
 }

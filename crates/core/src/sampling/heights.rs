@@ -33,6 +33,7 @@ impl<'a> Heights<'a> {
             "m2s-2" | "m2/s2" => 1.0 / GRAVITY,
             _ => Unit::parse(units)
                 .filter(|unit| unit.quantity == Quantity::Length && unit.per_seconds.is_none() && !unit.is_mass)
+                // The scale of a length is in millimetres.
                 .map(|unit| unit.scale / 1e3)
                 .ok_or_else(|| {
                     Error::BadRequest(format!(
@@ -74,6 +75,7 @@ impl<'a> Heights<'a> {
         let Input { series, derived, grids, .. } = self.input;
         let height_grid = &*grids.distinct[0];
         let centres = Vec::from_iter(positions.iter().map(|&position| grid.centre(position)));
+        // The maximum over the first step is the value of that step.
         let mut heights = maxima(series, derived, grids, &centres, std::slice::from_ref(&(0..1)), context)?;
         for (index, (height, &centre)) in heights.iter_mut().zip(&centres).enumerate() {
             let (cell, is_inside) = height_grid.locate(centre);
@@ -99,7 +101,8 @@ impl<'a> Heights<'a> {
     }
 }
 
-/// Compares two cells by their spacing along x and y, and by the distance `km` between their centres.
+/// Compares two cells by their spacing along x and y, and by the distance `km` between their centres. The
+/// spacings may differ by about a fifth, and the centres by a tenth of the largest spacing, or else by 50 m.
 fn is_same_cell(spacing: [Option<f64>; 2], other_spacing: [Option<f64>; 2], km: f64) -> bool {
     let has_same_spacing = spacing
         .into_iter()

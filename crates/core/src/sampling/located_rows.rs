@@ -26,6 +26,7 @@ pub struct LocatedRows<'a> {
     pub status: Vec<u8>,
     /// Rows count as the same place if they read the same cells with the same weights.
     pub groups: RowGroups,
+    /// The cells and weights of each place in `groups`.
     pub footprints: Footprints,
     /// The number of rows in each year, without the excluded rows.
     pub rows_by_year: BTreeMap<i32, usize>,
@@ -89,6 +90,7 @@ impl<'a> LocatedRows<'a> {
             located.footprints = Footprints::Cells(cells.collect());
         }
         located.groups = RowGroups::new(located.groups.places, rows, context)?;
+        // If rows share their values, count each pair of place and year at once. Otherwise count row by row.
         let shared = located.groups.shared.as_ref();
         for index in 0..shared.map_or(rows.len(), |shared| shared.counts.len()) {
             let (row, count) =
@@ -112,7 +114,7 @@ impl<'a> LocatedRows<'a> {
         self.status[row] & (PlaceStatus::TOO_FAR | PlaceStatus::NO_HEIGHT) != 0
     }
 
-    /// The longitude and latitude of each row's cell. They are NaN if the cell is too far from the row's place.
+    /// The centre of each row's cell, as [`Located::display_centre`] gives it. NaN if the cell is too far away.
     pub fn display_centres(&self, context: &JobContext) -> Result<(Vec<f64>, Vec<f64>)> {
         let centre = |row: usize| {
             if self.status[row] & PlaceStatus::TOO_FAR == 0 {
@@ -134,6 +136,7 @@ impl<'a> LocatedRows<'a> {
         // A row's key combines its group from the earlier grids with its cell in this grid.
         for (index, grid) in self.grids.distinct.iter().enumerate() {
             let [width, height] = grid.size().map(|length| length as u64);
+            // A cell's code is its row-major index. The code after the last cell stands for any cell that is too far.
             let too_far_code = width * height;
             let code_count = too_far_code + 1;
             let batches =

@@ -21,6 +21,7 @@ pub struct NearestValidSearch<'a> {
 }
 
 impl<'a> NearestValidSearch<'a> {
+    /// Moves each place that has no data in the years. A place with no data within `max_km` is marked as too far.
     pub fn relocate(&self, places: Vec<&mut Located<'a>>) -> Result<()> {
         let steps = match (self.input.timeline(), self.years) {
             (Some(timeline), Some(years)) => timeline.steps_in(years),

@@ -49,6 +49,7 @@ pub struct Located<'a> {
     pub point: Point,
     pub grid: &'a dyn Grid,
     pub position: Position,
+    /// The [`PlaceStatus`] flags.
     pub status: u8,
 }
 

@@ -25,6 +25,7 @@ pub struct TablePlaces<'a> {
 
 /// The distinct places of one pass.
 pub struct SampledPlaces<'a> {
+    /// The located rows of the pass's variable, or of its pair.
     located: Vec<&'a LocatedRows<'a>>,
     /// Set if the rows are grouped more finely than by their cells in the first variable.
     finer_groups: Option<RowGroups>,

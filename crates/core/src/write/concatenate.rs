@@ -33,6 +33,7 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
     for variable in header.variables.iter_mut().filter(|variable| is_along_time(variable)) {
         let stores = stores_and_lengths(variable)?;
         variable.shape[0] = stores.iter().map(|&(_, length)| length).sum();
+        // A variable without chunks is a coordinate, whose values are written with the header.
         if variable.chunk_shape.is_none() {
             let numbers = stores.iter().map(|(store, _)| LibnetcdfReader::open(store)?.numbers(&variable.name));
             variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat());

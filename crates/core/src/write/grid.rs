@@ -87,6 +87,7 @@ impl Source {
                 }
             };
             for (column, variable) in columns.iter().zip(variables.iter()) {
+                // A column has periods, or is a feature with a map for each year, or has no time and is written once.
                 match (&column.labels, is_along_time(variable)) {
                     (Some(_), _) => put_maps(writer, variable, periods_done, &column.values, context)?,
                     (None, true) => put_maps(writer, variable, years_done, &column.values, context)?,

@@ -112,6 +112,7 @@ impl GridCoordinates {
         }
     }
 
+    /// Copies the grid mapping variable, or makes a new one if the coordinate system came from elsewhere.
     fn add_mapping(&mut self, segment: &Segment, plane: Option<&Plane>) {
         let file_mapping =
             segment.field.horizontal.mapping.variable.map(|index| &segment.file.header().variables[index]);

@@ -5,6 +5,7 @@ use std::path::Path;
 use springtime_array::{Encoding, Header, NetCdfWriter, Variable};
 use springtime_runtime::{JobContext, Result, Workers};
 
+/// Creates a file with the encoding that [`put_maps`] writes.
 pub fn create_for_maps(path: &Path, header: &Header) -> Result<NetCdfWriter> {
     NetCdfWriter::create(path, header, Encoding::Unshuffled)
 }
@@ -13,7 +14,7 @@ pub fn is_along_time(variable: &Variable) -> bool {
     matches!(variable.dimensions.first().map(String::as_str), Some("time" | "year"))
 }
 
-/// The start position in the variable of the map with this index.
+/// The indices in the variable at which the map with this index starts.
 pub fn start_of_map(variable: &Variable, index: usize) -> Vec<usize> {
     let mut start = vec![0; variable.shape.len()];
     start[0] = if is_along_time(variable) { index } else { 0 };
