@@ -42,6 +42,7 @@ export async function mapWithLimit<T, R>(
   work: (item: T, context: Context) => Promise<R>,
 ): Promise<R[]> {
   const results: R[] = [];
+  // All workers share this iterator, so each item is taken once.
   const queue = items.entries();
   await runAllOrCancel(parent, items.slice(0, maxConcurrent), async (_, context) => {
     for (const [index, item] of queue) {

@@ -12,7 +12,7 @@ export interface Progress {
   readonly phase: "download" | "prepare" | "read";
   /** The name of the file, or in the `read` phase the names of the variables. */
   readonly name: string;
-  /** The amount completed: bytes for a download, otherwise chunks. */
+  /** The amount completed: bytes for a download, otherwise chunks (or pixels, for Daymet points). */
   readonly done: number;
   /** Undefined if the server does not send a size. In the `read` phase, the total grows as each variable starts. */
   readonly total: number | undefined;
@@ -30,7 +30,10 @@ export interface RunOptions {
   onWarning?: (warning: Warning) => void;
 }
 
-/** The key of a private run option. The command line uses it to receive hints that are not warnings about a result. */
+/**
+ * The key of a private run option that receives advice: a note about the run, such as that it is waiting for a lock.
+ * Unlike a warning, advice is not attached to the result, and only the command line shows it.
+ */
 export const ON_ADVICE = Symbol("onAdvice");
 export type RunOptionsWithAdvice = RunOptions & { [ON_ADVICE]?: (text: string) => void };
 
@@ -83,6 +86,7 @@ export class Context {
     return spellKeys(message, this.settings.keyStyle);
   }
 
+  /** Emits a warning and keeps it for the result, unless this context already has the same message. */
   warn(code: WarningCode, text: string): void {
     const message = this.spellKeys(text);
     if (this.warnings.some((warning) => warning.message === message)) return;
@@ -95,6 +99,7 @@ export class Context {
     return { ...this.options, onWarning: ({ code, message }) => this.warn(code, message) };
   }
 
+  /** Shows a note on the command line. See {@link ON_ADVICE}. */
   advise(text: string): void {
     (this.options as RunOptionsWithAdvice)[ON_ADVICE]?.(this.spellKeys(text));
   }

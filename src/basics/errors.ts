@@ -53,7 +53,7 @@ export class UnusableFileError extends SpringtimeError {
     this.#reason = reason;
   }
 
-  /** The same error for a file that cannot be downloaded again. */
+  /** This error without "Remove it, and download it again", for a file that cannot be downloaded again. */
   get withoutAdvice(): SpringtimeError {
     return new SpringtimeError("BAD_FILE", `${this.#path} cannot be used: ${this.#reason}.`);
   }

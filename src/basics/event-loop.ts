@@ -1,7 +1,10 @@
 /** Spreads JavaScript work over several turns of the event loop, so that timers and I/O are not blocked. */
 import { throwIfAborted } from "./errors.js";
 
-/** One task of a request takes well under a millisecond, but 64 tasks in one turn cause a noticeable delay. */
+/**
+ * A task is the code that follows one `nextTurn()`. It takes well under a millisecond, but 64 tasks in one turn cause a
+ * noticeable delay.
+ */
 const MAX_TASKS_PER_TURN = 8;
 const MAX_TURN_MS = 8;
 

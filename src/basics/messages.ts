@@ -32,6 +32,7 @@ export function suggest(input: string, choices: readonly string[]): string {
   const word = input.toLowerCase().slice(0, 100);
   const score = (choice: string): number => {
     const edits = distance(word, choice.toLowerCase());
+    // A choice that contains the input ranks between one typing error and two.
     return word.length >= 3 && choice.toLowerCase().includes(word) ? Math.min(edits, 1.5) : edits;
   };
   const [closest] = choices.toSorted((a, b) => score(a) - score(b));

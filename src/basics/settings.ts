@@ -29,7 +29,9 @@ export interface ServiceSetting {
   readonly fallback?: string;
 }
 
+/** The settings after validation, with defaults and environment variables applied. */
 export interface FullSettings extends Readonly<Required<Omit<CommonSettings, "threads">>> {
+  /** Undefined lets the core use all CPUs that this process may use. */
   readonly threads: number | undefined;
   /** The values of the services' settings, by name. */
   readonly services: Readonly<Record<string, string | undefined>>;

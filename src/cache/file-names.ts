@@ -10,6 +10,7 @@ export function shortHash(text: string): string {
   return sha256(text).slice(0, 12);
 }
 
+/** Inserts the suffix before the extension: `a.csv` becomes `a-suffix.csv`. */
 export function withSuffix(name: string, suffix: string): string {
   return `${name.slice(0, name.length - extname(name).length)}-${suffix}${extname(name)}`;
 }

@@ -41,10 +41,13 @@ export function outdatedReason(path: string, lastYear: number): string | undefin
   return `was saved on ${saved.toISOString().slice(0, 10)}, before ${lastYear} was over`;
 }
 
-/** Like {@link outdatedReason}, for a product that is published up to two years late. */
+/**
+ * Like {@link outdatedReason}, for a product that is published up to two years late. `lastCachedYear` is the last year
+ * that has data in the file.
+ */
 export function incompleteReason(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
   const mayBePublished = lastCachedYear < lastRequestedYear && outdatedReason(path, lastRequestedYear + 2);
-  // The last composites of a year are published during the next January.
+  // The last composites (images that combine several days) of a year are published during the next January.
   const isFromJanuary =
     statSync(path)
       .mtime.toISOString()
@@ -81,6 +84,7 @@ export function recordAbsence(path: string): Promise<void> {
   return writeAtomically(absencePath(path), [JSON.stringify({ format: 1 })]);
 }
 
+/** Returns the path of the note that {@link recordAbsence} writes for `path`. */
 export function absencePath(path: string): string {
   return `${path}.absent`;
 }

@@ -62,6 +62,7 @@ export async function fetchFiles(
   return restartIfRemoteChanged(() => fetchGrid({ definition, options, settings }, run, records, mode));
 }
 
+/** `records` is the table that `points.source` names. */
 export async function plan(dataset: ConfiguredDataset, run: RunOptions, records?: TableData): Promise<Planned> {
   const { definition, options, settings } = dataset;
   if (definition.resultType === "records") return definition.open(options, new Context(settings, run), false, records);
@@ -75,6 +76,7 @@ export function load(dataset: ConfiguredDataset, run: RunOptions): Promise<Table
   });
 }
 
+/** Loads the records without any selection, or opens the original files without any operations. */
 export async function rawLoad(
   { definition, options, settings }: ConfiguredDataset,
   run: RunOptions,
@@ -83,6 +85,7 @@ export async function rawLoad(
   return planRawGrid({ definition, options, settings }, run);
 }
 
+/** Starts reading the file headers of a gridded dataset in the background. */
 export function warmUp({ definition, options, settings }: ConfiguredDataset): void {
   // Ignore errors here, because the load itself reports them.
   if (definition.resultType === "grid") definition.warmUp?.(options, new Context(settings)).catch(() => {});

@@ -16,6 +16,7 @@ interface BaseDefinition<Options> {
   readonly settings?: Readonly<Record<string, ServiceSetting>>;
   /** The dataset's folders in the cache, which the `cache` command lists. */
   readonly cacheFolders?: readonly string[];
+  /** True if the `cache` command must also list the files one level below `cacheFolders`. */
   readonly hasCacheSubfolders?: boolean;
   /** Options that are never shown or saved in a recipe. */
   readonly secrets?: readonly string[];
@@ -76,8 +77,9 @@ export type FetchMode = "quickest" | "originals" | "extracts";
 
 /** The years and places that a load needs from a gridded dataset. */
 export interface DataRequest {
+  /** Undefined selects all years in the files. */
   readonly years: YearRange | undefined;
-  /** The years within `years` that are really needed, if not all of them are. */
+  /** The years that have records, if only those of `years` are needed. */
   readonly onlyYears?: readonly number[];
   /** The feature windows that extend into other years. */
   readonly windows: WindowExtents;
@@ -87,7 +89,9 @@ export interface DataRequest {
   readonly mode: FetchMode;
 }
 
+/** The files, or the series in memory, that a gridded dataset provides for a request. */
 export interface GridFiles {
+  /** One entry for each variable. */
   readonly specs: SeriesSpec[];
   /** Throws if the original of an extract has changed. The core checks the files that it reads itself. */
   readonly checkOriginals?: () => void;

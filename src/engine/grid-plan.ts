@@ -156,8 +156,8 @@ export class GridPlan {
   }
 
   /**
-   * Writes CF NetCDF directly to `path`, so pass a temporary name to write atomically. Returns the findings as JSON,
-   * which a shard stores.
+   * Writes CF NetCDF directly to `path`, so pass a temporary name to write atomically. A shard passes its first and
+   * last year as `onlyYears`, and stores the findings that are returned as JSON.
    */
   async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<string> {
     const plan = await this.withWindowYears(run);

@@ -38,6 +38,7 @@ export function rejectPointsSource(options: Options): void {
   throw new SpringtimeError("BAD_RECIPE", `points.source is "${source}", which only works inside a workflow.`);
 }
 
+/** Downloads any data that is not cached, and returns the paths of the files that a load reads. */
 export async function fetchGrid(
   dataset: GriddedDataset,
   run: RunOptions,
@@ -97,6 +98,7 @@ export async function planGrid(
   if (records) await yieldToEventLoop(run.signal);
   const grid = await (records ? openPlan(dataset, request, run) : cachedOrOpenPlan(dataset, request, run));
   if (records) return new PointPlan(grid, { records, yearsFromRecords: request.years && !options.years }, options);
+  // `withOperations` validates the operations, even without changes.
   if (!points || "source" in points) return grid.withOperations({});
   return new PointPlan(grid, { points: distinctPlaces(request.extent.points as PointColumn) }, options);
 }
@@ -115,6 +117,7 @@ async function cachedOrOpenPlan(dataset: GriddedDataset, request: DataRequest, r
   const { definition, options, settings } = dataset;
   // Do not cache a plan without points. Its cube may open more files later, for the extent that it was loaded with.
   if (!options.points) return openPlan(dataset, request, run);
+  // The key omits the points, because `cachedPlan` checks whether they need the same extracts.
   const key = JSON.stringify([definition.kind, { ...options, points: undefined }, settings]);
   const cached = cachedPlan(key, request.extent);
   if (cached) {
@@ -136,6 +139,7 @@ function buildRequest(
 ): DataRequest {
   const { area, points, features = [], nearest, maxDistanceKm = 0, interpolation } = options;
   const years = definition.years ? definition.years(options, records) : options.years;
+  // A load of a dataset that opens all its years already has every year that a window extends into.
   const needsWindows = years && (definition.opensByYear || mode !== "quickest");
   const needsAllYears = nearest === "valid" && options.years;
   return {
@@ -220,6 +224,7 @@ async function open(
   return { opened, dependencies };
 }
 
+/** Builds `withWindowYears`, which returns `opened` itself if that already has the days that the windows need. */
 function makeReopener(
   dataset: GriddedDataset,
   request: DataRequest,

@@ -36,6 +36,7 @@ export interface OpenDataset {
   readonly openHeights: (storedName: string | undefined, run: RunOptions) => Promise<Heights>;
 }
 
+/** The elevation of the cells, opened for a height correction. */
 export interface Heights {
   readonly source: native.Source;
   readonly files: readonly string[];
@@ -46,14 +47,17 @@ export function addHeightFiles(origin: Origin, heights: Heights | undefined): Or
   return heights ? { ...origin, files: [...new Set([...origin.files, ...heights.files])] } : origin;
 }
 
+/** The selections and aggregations to apply when the values are read. */
 export interface Operations {
   readonly years?: YearRange;
   readonly areas: readonly Area[];
   readonly resample?: Resample;
   readonly features: readonly Feature[];
+  /** True if time becomes two axes: the year, and the period within the year (`timeinyear`). */
   readonly split: boolean;
 }
 
+/** Whether the result has values per period or step. Features without `resample` replace those values. */
 export function hasPeriods({ series }: OpenDataset, { resample, features }: Operations): boolean {
   return series.some(({ hasTime }) => hasTime) && (resample !== undefined || features.length === 0);
 }
@@ -72,6 +76,7 @@ export function dayColumnNames(features: readonly Feature[]): string[] {
 export function toNativePlan(dataset: OpenDataset, operations: Operations): native.Plan {
   const { years, areas, resample, features, split } = operations;
   const dayColumns = dayColumnNames(features);
+  // `steps` keeps the steps of the files. `natural` gives daily means, unless the steps are longer than a day.
   const unresampled = features.length > 0 ? "none" : split ? "natural" : "steps";
   return {
     years: years && [...years],
@@ -87,6 +92,7 @@ export function toNativePlan(dataset: OpenDataset, operations: Operations): nati
   };
 }
 
+/** Converts a feature for the core. `series` is a placeholder, which `toNativePlan` replaces. */
 export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
   const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
   const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
@@ -107,6 +113,7 @@ export function toFeature(feature: Feature, dayColumns: readonly string[]): nati
   };
 }
 
+/** Parses `MM-DD`, which must already be validated. */
 export function parseMonthDay(text: string): [number, number] {
   return [Number(text.slice(0, 2)), Number(text.slice(3))];
 }

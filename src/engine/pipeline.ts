@@ -20,6 +20,7 @@ export class Pipeline {
   /** The datasets in the order in which the user gave them. */
   readonly datasets: ReadonlyMap<string, ConfiguredDataset>;
   readonly preparation: Preparation | undefined;
+  /** A recipe key of the Python package. It is ignored, with a warning. */
   readonly experiment: unknown;
   readonly #ordered: ReadonlyMap<string, ConfiguredDataset>;
 
@@ -69,7 +70,7 @@ export class Pipeline {
     return [...new Set(paths)];
   }
 
-  /** Loads and joins all datasets. `whileReading` runs on the main thread while the core reads values. */
+  /** Loads and joins all datasets. `whileReading` is other work for the main thread while the core reads values. */
   async load(run: RunOptions, whileReading?: () => unknown): Promise<TableData | GridPlan> {
     const planned = await this.plan(run);
     if (planned instanceof GridPlan) return planned;
@@ -115,6 +116,7 @@ export class Pipeline {
     return tables.length === 1 && tables[0] ? tables[0][1] : joinNamed(tables, run);
   }
 
+  /** Applies `preparation` to the joined table, and adds the recipe's own warnings. */
   async finish(table: TableData, run: RunOptions): Promise<TableData> {
     const warned = table.withEarlierWarnings(this.#recipeWarnings);
     return this.preparation
@@ -137,6 +139,7 @@ export class Pipeline {
   }
 }
 
+/** Returns the table that the dataset's `points.source` names, or undefined if there is none. */
 export function sourceRecords(dataset: ConfiguredDataset, plannedDatasets: PlannedDatasets): TableData | undefined {
   const source = pointsSourceName(dataset);
   const records = source === undefined ? undefined : plannedDatasets.get(source);

@@ -28,6 +28,7 @@ const MAX_SYNC_ROWS = 64;
 /** The lapse rate of the standard atmosphere, in kelvins per metre. */
 const LAPSE_RATE = 0.0065;
 
+/** Where to read: at points, which are used for every year, or at records, which each have their own year. */
 type Places =
   | { points: PointColumn; records?: undefined; yearsFromRecords?: undefined }
   /** `yearsFromRecords` is true if the records, not the `years` option, decided which years were opened. */
@@ -80,6 +81,7 @@ export class PointPlan {
     const { points, records } = this.#places;
     if (records) return records;
     const pointCount = points.longitudes.length;
+    // The limit is 2^26 rows, for which the three key arrays alone take 1.5 GiB.
     if (years.length * pointCount > addon().MAX_RESULT_VALUES / 16) {
       throw new SpringtimeError(
         "TOO_LARGE",

@@ -41,6 +41,7 @@ export class TablePlan {
     }
   }
 
+  /** The number of value columns. */
   get width(): number {
     return this.#headers.length;
   }

@@ -24,7 +24,10 @@ export const NEW_YEAR = "01-01";
 /** An empty range: its last year comes before its first. */
 export const NO_YEARS: YearRange = [1, 0];
 
-/** Returns the window extents of the records within `years`, or of every year in `years` if there are no records. */
+/**
+ * Returns the time spans of the windows that extend outside their row's year. The rows are the records within `years`,
+ * or every year in `years` if there are no records.
+ */
 export function windowExtents(features: readonly Feature[], years: YearRange, records?: TableData): WindowExtents {
   const byVariable = new Map<string, WindowTimeExtent[]>();
   if (features.length === 0) return byVariable;
@@ -71,4 +74,5 @@ export function warnOfMissingWindowYears(years: Iterable<number>, reason: string
   context.warn("YEAR_WITHOUT_DATA", `Some windows reach into ${formatList(sorted)}, but ${reason}. ${effect}`);
 }
 
+/** A `reason` for {@link warnOfMissingWindowYears}. */
 export const NOT_CACHED_REASON = "that data is not cached and offline mode is on";

@@ -58,6 +58,7 @@ export function allocateBytes(length: number): Buffer {
   return Buffer.from(buffer, byteOffset, length);
 }
 
+/** Converts the `area` option to the type that the addon takes. */
 export function toArea({ name, bbox }: Area): Addon.Area {
   return { name, bbox: [...bbox] };
 }

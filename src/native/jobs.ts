@@ -86,7 +86,7 @@ export function reportWarnings(warnings: readonly native.Warning[], context: Con
   for (const { code, message } of warnings) context.warn(code as WarningCode, message);
 }
 
-/** Only a file in the cache is safe to remove. */
+/** Advises removing a corrupt file only if it is in the cache, because any other file may be the only copy. */
 function removalAdvice({ corruptFile }: native.Failure, { settings }: Context): string {
   const isCached = settings.cacheFolders.some((folder) =>
     corruptFile?.startsWith(join(settings.cacheDir, folder, sep)),

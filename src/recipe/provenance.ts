@@ -11,6 +11,7 @@ import { localVersion } from "../files/version.js";
 import { type Column, isNumeric } from "../table/columns.js";
 import type { Origin } from "../table/data.js";
 
+/** A dataset that a result was computed from, with the files that were read. */
 export interface Input {
   readonly dataset: string;
   readonly files: readonly { readonly path: string; readonly bytes: number; readonly modified: string }[];

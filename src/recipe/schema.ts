@@ -10,6 +10,7 @@ interface CheckedWorkflow<T> {
   readonly experiment?: unknown;
 }
 
+/** `isDataset` tests each value of `datasets`. A caller that validates the datasets itself accepts every value. */
 export function workflowSchema<T>(isDataset: (value: unknown) => boolean): z.ZodMiniType<CheckedWorkflow<T>> {
   return mapping({
     datasets: z.record(z.string(), z.custom<T>(isDataset, "a dataset"), "a map from name to dataset"),

@@ -15,6 +15,7 @@ import { mapping, rule } from "./validate.js";
 type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
 const DEGREE_DAY_OPERATORS: readonly FeatureOperator[] = ["degree_days", "day_reached"];
+/** The operators that accept `variable: [minimum, maximum]`. */
 const OPERATORS_ACCEPTING_PAIR: readonly FeatureOperator[] = [
   ...DEGREE_DAY_OPERATORS,
   "chill_hours",
@@ -27,6 +28,7 @@ export function featureVariables({ variable }: Pick<Feature, "variable">): reado
   return typeof variable === "string" ? [variable] : variable;
 }
 
+/** Returns the feature's `from` and `to`, as far as they are read from each record. */
 export function ownDaysOf({ from, to }: Feature): OwnDay[] {
   return [from, to].filter((day) => typeof day === "object");
 }
@@ -40,6 +42,7 @@ export function parameterProblem(name: string, value: number): string | undefine
 
 const EXPECTED_DATE = 'a month and day such as "03-01"';
 const EXPECTED_OFFSET = "a whole number of days from -366 to 366";
+/** The schema of `from` and `to`. */
 const windowEdge = z.union(
   [
     z

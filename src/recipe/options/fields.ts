@@ -97,6 +97,7 @@ export const resampleWithDefault = (defaultFrequency: Frequency): z.ZodMiniType<
 
 export const resample: z.ZodMiniType<Resample> = resampleWithDefault("M");
 
+/** The fields of `GriddedOptions`, except `years`. A schema that uses them must also call `checkGridded`. */
 export const gridded = {
   points: z.optional(points),
   keepGridLocation: z._default(flag, false),

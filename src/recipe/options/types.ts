@@ -28,7 +28,7 @@ export type Frequency =
 export type Operator = (typeof STATISTICS)[number];
 export const STATISTICS = ["mean", "min", "max", "sum", "median"] as const;
 
-/** The operators that are only available for features, each with the keys that it requires. */
+/** Maps each operator that only features have to the keys that it requires. Features also accept `STATISTICS`. */
 export const FEATURE_OPERATORS = {
   degree_days: ["threshold"],
   days_above: ["threshold"],
@@ -55,7 +55,7 @@ export const MODELS = {
 /** The name of a phenology model, which predicts the day of an event. */
 export type ModelName = keyof typeof MODELS;
 
-/** A day of the year that is read from each record, to start or end a window. */
+/** A record's own day of the year, which is read from a column to start or end that record's window. */
 export interface OwnDay {
   /** The column of the records that contains the day of the year. */
   readonly column: string;

@@ -63,6 +63,7 @@ function describeIssue(issue: Issue, input: unknown, basePath: Path, rename: (ke
     return `${unknown.join(" ")} The keys are: ${keys().join(", ")}.`;
   }
   const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key], input);
+  // The replacement hides the user name and password in a URL.
   const found =
     value === undefined
       ? `${name()} is missing`

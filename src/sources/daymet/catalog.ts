@@ -8,8 +8,10 @@ import { type CheckedDaymetOptions, type DaymetVariable, VARIABLES } from "./opt
 export const FOLDER = "daymet";
 export const FIRST_YEAR = 1980;
 const FIRST_YEAR_PUERTO_RICO_GRIDS = 1950;
+/** Daymet omits 31 December in leap years. */
 export const DAYS_IN_YEAR = 365;
 
+/** `doi` is the last part of the DOI, `collection` is Earthdata's id, and `steps` counts the time steps in a year. */
 export const PRODUCTS = {
   daily: { doi: 2129, collection: "C2532426483-ORNL_CLOUD", title: "Daily", steps: DAYS_IN_YEAR },
   monthly: { doi: 2131, collection: "C2532007210-ORNL_CLOUD", title: "Monthly", steps: 12 },
@@ -34,8 +36,8 @@ export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: n
 }
 
 /**
- * Returns the `candidateYears` that are in the requested range, plus the years that their windows extend into. All are
- * limited to `possibleYears`.
+ * Returns the `candidateYears` that are in the requested range, plus the years that the windows of `variable` (default:
+ * all variables) extend into. All are limited to `possibleYears`. `optional` lists those that a run can do without.
  */
 export function neededYears(
   options: CheckedDaymetOptions,

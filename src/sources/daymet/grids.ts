@@ -51,6 +51,7 @@ export async function openGrids(
     MAX_CONCURRENT_DOWNLOADS,
     neededFiles,
     ({ variable, year, isOptional }, context) => {
+      // Daymet's file names call the summaries monttl and annttl (totals), or monavg and annavg (averages).
       const kind = frequency === "daily" ? frequency : frequency.slice(0, 3) + (variable === "prcp" ? "ttl" : "avg");
       const covers = (path: string, requiredBox: PixelBox): Promise<boolean> =>
         coversYearAndBox(seriesSpec(options, variable, [path]), year, requiredBox, options, context);

@@ -34,7 +34,10 @@ export function rowIndex(y: number, { top }: Mosaic): number {
   return Math.round((top - y) / PIXEL_METRES);
 }
 
-/** Returns an id for the pixel of each place, or undefined for a place outside all mosaics. */
+/**
+ * Returns an id for the pixel of each place, or undefined for a place outside all mosaics. The id is the column and row
+ * counted from the corner of `na`, also for a pixel of another mosaic.
+ */
 export function pixelIds(longitudes: Float64Array, latitudes: Float64Array): (string | undefined)[] {
   const [xs, ys] = callNative(() => addon().project(CRS, longitudes, latitudes));
   return Array.from(xs, (x, index) => {

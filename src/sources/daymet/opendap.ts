@@ -9,6 +9,7 @@ import { retryIfCorrupt, saveBody } from "../../http/response.js";
 import { secureRootUrl } from "../../http/url.js";
 import type { PixelBox } from "./lattice.js";
 
+/** A box of one variable, for all time steps of one file on the server. */
 export interface Subset {
   readonly product: { readonly collection: string; readonly title: string; readonly steps: number };
   readonly file: string;

@@ -12,6 +12,7 @@ import { pixelIds } from "./lattice.js";
 import type { DaymetVariable } from "./options.js";
 import { readPixel } from "./pixel-file.js";
 
+/** The Python package's file names: longitude, latitude, first year and last year. */
 const FILE_NAME_PATTERN = /^daymet_(-?[\d.e-]+)_(-?[\d.e-]+)_(\d{4})_(\d{4})\.csv$/;
 
 interface CachedFile {
@@ -26,6 +27,7 @@ export class PixelCache {
   readonly usedPaths: Set<string> = new Set();
   readonly #folder: string;
   readonly #names: ReadonlySet<string>;
+  /** The files by pixel id. Files outside all mosaics have the key undefined, and are never read. */
   readonly #byPixel = new Map<string | undefined, CachedFile[]>();
 
   constructor(folder: string) {
@@ -43,6 +45,7 @@ export class PixelCache {
     });
   }
 
+  /** Returns the path to pass to `recordAbsence` for a pixel. No file has this path itself. */
   absenceBasePath(pixelId: string): string {
     return join(this.#folder, `pixel_${pixelId}`);
   }

@@ -34,6 +34,7 @@ export function readPixel(
   const { path, bytes } = file;
   const columns = variables.map((name) => `${name} (${UNITS[name][0]})`);
   return withCsv(file, ["year", "yday", ...columns], context, async (rows) => {
+    // The first line repeats the requested coordinates. They must match within 0.001°, about 100 m.
     const [, y, x] = /^Latitude: *(\S+) +Longitude: *(\S+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString()) ?? [];
     if (!(Math.hypot(Number(x) - longitude, Number(y) - latitude) < 1e-3))
       throw unusableFileError(path, "it is for a different place");
@@ -42,6 +43,7 @@ export function readPixel(
     const years = [...yearOfRow.filter((_, row) => row % DAYS_IN_YEAR === 0)];
     const isInSequence = (day: number, row: number): boolean =>
       day === (row % DAYS_IN_YEAR) + 1 && yearOfRow[row] === years[Math.floor(row / DAYS_IN_YEAR)];
+    // A file without a final newline (0x0a) may be cut off within its last number.
     const isComplete = years.length > 0 && rows.length === years.length * DAYS_IN_YEAR && bytes.at(-1) === 0x0a;
     if (!isComplete || !dayOfRow.every(isInSequence))
       throw unusableFileError(path, "it is truncated, or some days are missing");

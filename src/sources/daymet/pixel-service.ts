@@ -26,7 +26,7 @@ export interface PixelRequest {
   readonly years: YearRange;
   /** The years that may be missing from the response. */
   readonly optional: readonly number[];
-  /** The base path of the note that is written if Daymet has no such pixel. */
+  /** The path to pass to `recordAbsence` if Daymet has no such pixel. */
   readonly absenceBasePath: string;
 }
 
@@ -59,6 +59,7 @@ async function fetchPixel(
   const url = serviceUrl(context.settings.services.daymetUrl ?? "", "single-pixel/api/data");
   // Request all variables, because the Python package expects them in a cached file of this name.
   url.search = `lat=${point[1]}&lon=${point[0]}&vars=${VARIABLES.join(",")}&years=${eachYear(years).join(",")}`;
+  // Returns undefined if Daymet has no pixel at this point.
   const parseResponse = async (
     response: BufferedResponse,
   ): Promise<{ bytes: Buffer; years: readonly number[] } | undefined> => {

@@ -41,6 +41,7 @@ interface Pixel {
   readonly point: Point;
   /** The indices of all places in this pixel. */
   readonly places: number[];
+  /** The years that are still to be read. */
   years: readonly number[];
   /** The years that may be skipped if they are not available. */
   optional: readonly number[];
@@ -68,7 +69,8 @@ export async function openPixels(
   if (requiredPixels[0] && offline) {
     const { point, years } = requiredPixels[0];
     throw notCachedError(
-      `Daymet at ${count(requiredPixels.length, "pixel")}, such as the pixel of (${point.join(", ")}) in ${formatList(years)}`,
+      `Daymet at ${count(requiredPixels.length, "pixel")}, ` +
+        `such as the pixel of (${point.join(", ")}) in ${formatList(years)}`,
     );
   }
   if (incomplete.length > 0 && !offline) {
@@ -116,6 +118,7 @@ function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { pl
   const byId = new Map<string, Pixel & { recordYears: Set<number> }>();
   const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((id, place) => {
     const longitude = places.longitudes[place] as number;
+    // Convert a longitude above 180° to a negative one, and round away the error of the subtraction.
     const point = [
       longitude > 180 ? +(longitude - 360).toFixed(10) : longitude,
       places.latitudes[place] as number,

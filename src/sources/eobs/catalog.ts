@@ -20,7 +20,10 @@ export function firstYear(variable: EOBSVariable): number {
   return variable === "wind_speed" ? 1980 : 1950;
 }
 
-/** Returns where a version's data ends. Each year has two versions: even ones end on 30 June, odd on 31 December. */
+/**
+ * Returns where a version's data ends. Each year has two versions: even ones end on 30 June, odd on 31 December. For
+ * example, 26.0e ends on 2022-06-30.
+ */
 export function versionEnd(version: string): { year: number; date: string; isHalfYear: boolean } {
   const release = Number.parseInt(version, 10);
   const year = 2009 + Math.floor(release / 2);
@@ -28,7 +31,10 @@ export function versionEnd(version: string): { year: number; date: string; isHal
   return { year, isHalfYear, date: `${year}-${isHalfYear ? "06-30" : "12-31"}` };
 }
 
-/** Returns the first known version that has the whole year, or else the version that has its first half. */
+/**
+ * Returns the first known version that has the whole year, or else the version that has its first half. Returns
+ * undefined if no known version reaches the year.
+ */
 export function versionCovering(year: number): string | undefined {
   const halfYearRelease = 2 * (year - 2009);
   return halfYearRelease > NEWEST_KNOWN_RELEASE
@@ -38,6 +44,7 @@ export function versionCovering(year: number): string | undefined {
 
 /** The file names of one variable, for one product type, resolution and version. */
 export class FileNames {
+  /** The variable's name inside the files. */
   readonly stored: string;
   readonly resolution: GridResolution;
   readonly version: string;
@@ -59,6 +66,7 @@ export class FileNames {
     return `${this.prefix}reg${this.suffix}`;
   }
 
+  /** Returns the years of the year-range file that contains `year`. */
   fileYearRange(year: number): [first: number, last: number] {
     const index = FILE_START_YEARS.findLastIndex((start) => start <= year);
     return [FILE_START_YEARS[index] ?? year, (FILE_START_YEARS[index + 1] ?? versionEnd(this.version).year + 1) - 1];

@@ -99,6 +99,7 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
   async beforeRemoval(path, cacheDir) {
     const folders = eobsFolders(cacheDir);
     const name = basename(path);
+    // Record the file version of an original, so that its extracts can still be checked once it is gone.
     const isOriginal = dirname(path) === folders.main && /_reg_.*nc$/.test(name);
     if (!isOriginal || listFolder(folders.extracts).length === 0) return;
     const { recordLocalFileVersion } = await import("./cache/source-notes.js");

@@ -5,6 +5,7 @@ import { type Area, addon, type SpatialExtent } from "../../native/addon.js";
 import { OUTER_CELL_CENTRES } from "./catalog.js";
 import type { GridResolution } from "./options.js";
 
+/** Throws if the area lies outside the grid, and warns if all points do. */
 export function checkInEurope({ area, points }: SpatialExtent, resolution: GridResolution, context: Context): void {
   const [west, south, east, north] = OUTER_CELL_CENTRES[resolution];
   const halfCell = Number.parseFloat(resolution) / 2;

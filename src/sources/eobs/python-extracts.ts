@@ -25,11 +25,13 @@ export function readPythonExtract(names: FileNames, path: string, info: FileInfo
     return undefined;
 
   const inside = outerCellCentres(grid);
+  // The sides are west, south, east, north. Where the extract reaches the edge of E-OBS, no cell lies outside it.
   const outside = inside.map((centre, side) => {
     const outward = side < 2 ? -1 : 1;
     const atEdge = Math.abs(centre - (OUTER_CELL_CENTRES[names.resolution][side] as number)) < cellSize / 10;
     return atEdge ? outward * Number.POSITIVE_INFINITY : centre + outward * cellSize;
   });
+  // Count only whole years, and a last year that ends where the E-OBS version ends.
   const firstYear = Number.parseInt(time.first, 10) + (time.first.endsWith("01-01") ? 0 : 1);
   const lastYear =
     Number.parseInt(time.last, 10) -

@@ -24,7 +24,7 @@ const EXPECTED_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
 const EXPECTED_UNIT = "a unit such as degC or mm";
 const EXPECTED_SCALE = "a number above 0";
 const EXPECTED_DATE = 'a date such as "2001-01-01"';
-/** Windows reach at most two years beyond the year of their row. */
+/** A feature's window reaches at most this many years beyond the year of its row. */
 const MAX_WINDOW_REACH_YEARS = 2;
 const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
 const storedName = fields.text("the name of a variable in the files");
@@ -75,7 +75,10 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   }),
 );
 
-/** The years in which a climatology must be repeated: those that are selected, or else those of the records. */
+/**
+ * Returns the years in which a climatology (one typical year) must be repeated: the selected years, or else those of
+ * the records, plus a margin for windows. Undefined if the request has neither.
+ */
 function climatologyYears({ years, recordYears }: DataRequest): [number, number] | undefined {
   let [first, last] = years ?? [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const year of years ? [] : (recordYears ?? [])) {

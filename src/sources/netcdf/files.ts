@@ -51,6 +51,7 @@ export async function findFiles(inputs: readonly string[], context: Context): Pr
   return { paths, archives, remote, watched: canWatch ? [...watched] : undefined };
 }
 
+/** Returns the paths of the NetCDF files in a zip archive, or `[path]` for any other file. */
 export async function unpackIfZip(path: string, context: Context): Promise<string[]> {
   // Detect a zip archive by its first bytes, because downloaded archives are often named .nc.
   if (firstBytes(path, 4) !== "PK\x03\x04") return [path];

@@ -58,6 +58,7 @@ function cacheFileName(url: string): string {
   return `${label}-${sha256(url).slice(0, 16)}.nc`;
 }
 
+/** Returns the whole file if it is at `basePath`, or else its cached byte ranges, if there are any. */
 function findCached(basePath: string, pool: ConnectionPool): CachedRemoteFile | undefined {
   const note = readSourceNote(basePath);
   return note && statIfExists(basePath) ? { path: basePath, note } : RemoteFile.cached(basePath, pool);
@@ -110,6 +111,7 @@ async function tryFetchHeader(file: RemoteFile, context: Context): Promise<boole
 }
 
 async function findDownloadProblem(path: string, context: Context): Promise<Error | undefined> {
+  // A zip archive is checked when it is unpacked.
   if (firstBytes(path, 4) === ZIP_SIGNATURE) return undefined;
   try {
     await inspectFile(path, context);

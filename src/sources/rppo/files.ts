@@ -58,7 +58,7 @@ function allRowsInArea(path: string, area: Area, context: Context): Promise<bool
   });
 }
 
-/** The service is gone, so an error must not advise downloading a file again. */
+/** Like `withCsv`, for an export of the portal. The service is gone, so an error does not advise a new download. */
 export function withExportRows<T>(
   file: string | InMemoryFile,
   context: Context,

@@ -68,7 +68,7 @@ export async function withCsv<T>(
   }
 }
 
-/** Reads a numeric column. Missing values and `fill` become NaN. Any other text that is not a number is an error. */
+/** Reads a numeric column. Missing values and the fill value `fill` become NaN. Other text is an error. */
 export async function readNumberColumn(rows: TextRows, name: string, fill?: number): Promise<Float64Array> {
   const { values, invalidRows } = await rows.numbers(name, ANY_NUMBER);
   await rows.forEachText(name, invalidRows, (text, row) => {

@@ -50,6 +50,7 @@ export async function aggregate(
   const years = table.numbers("year");
   const groups = new Map<number, { firstRow: number; days: number[] }>();
   table.numbers(dayColumn).forEach((value, row) => {
+    // One number for each place and year, because years have at most four digits.
     const key = (placeOfRow[row] as number) * 10_000 + (years[row] as number);
     const group = groups.get(key) ?? { firstRow: row, days: [] };
     groups.set(key, group);

@@ -20,6 +20,7 @@ export async function selectObservations(
   context: Context,
   filter?: (row: number) => boolean,
 ): Promise<TableData> {
+  // An empty table continues, so that it gets the warning below.
   if (!years && !area && !filter && table.numRows > 0) return table;
   const [first, last] = years ?? [0, Number.POSITIVE_INFINITY];
   const { longitudes, latitudes } = table.geometry;

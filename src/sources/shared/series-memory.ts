@@ -3,7 +3,7 @@ import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
 import { addon, allocateNumbers } from "../../native/addon.js";
 
-/** Throws if the series would not fit in memory. Call this before downloading them. */
+/** Throws if the series would take more than 4 GiB, half the largest result. Call this before downloading them. */
 export function checkSeriesSize(placeCount: number, dayCount: number, variableCount: number): void {
   if (placeCount * dayCount * variableCount <= addon().MAX_RESULT_VALUES / 2) return;
   const size = `${count(variableCount, "variable")} on ${count(dayCount, "day")} at ${count(placeCount, "place")}`;

@@ -23,6 +23,7 @@ const MAX_YEARS_PER_EXTRACT = 5;
 /** A request for some years of one original. */
 interface SubsetRequest {
   readonly inventory: CacheInventory;
+  /** The original's file name. */
   readonly name: string;
   readonly years: readonly number[];
 }
@@ -96,6 +97,7 @@ async function planSubset(
   let file = RemoteFile.cached(basePath, pool);
   if (file?.note.url !== variableFiles.url(name)) {
     const { note, firstBytes } = await probe(variableFiles.url(name), pool);
+    // Without `firstBytes`, the file is not to be fetched in ranges.
     if (!firstBytes) return file?.remove().then(() => undefined);
     file = await RemoteFile.start(basePath, note, firstBytes, pool);
   }
@@ -146,6 +148,7 @@ async function fetchAndExtract(plans: readonly SubsetPlan[], context: Context): 
         // Wait for the previous extract, so that fetching stops soon after a write fails.
         await extracting;
         extracting = writeRemoteExtract(plan, years, index === plan.extracts.length - 1);
+        // Avoid an unhandled rejection. The next `await extracting` throws the error.
         extracting.catch(() => {});
       }
     }

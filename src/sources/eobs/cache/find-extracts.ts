@@ -34,6 +34,7 @@ function parseVersion(sample: unknown, etag: string | undefined): FileVersion {
   return { size: Number(size), sampleHash: hash || undefined, etag: etag || undefined };
 }
 
+/** Returns the file version that is recorded for the original named `source`, or undefined if it has no note. */
 export function readVersionNote(folders: CacheFolders, source: string): FileVersion | undefined {
   const path = join(folders.extracts, versionNoteName(source));
   try {
@@ -79,6 +80,7 @@ export async function findExtracts(
     const remainingYears = years
       .filter(yearFilterFromName(name, variableFiles))
       .filter((year) => !found.paths.has(year));
+    // A year-range original has years in its name too, but is not an extract.
     if (remainingYears[0] === undefined || name === variableFiles.yearRangeFile(remainingYears[0])) continue;
 
     const path = join(folder, name);
@@ -99,10 +101,12 @@ export async function findExtracts(
   return found;
 }
 
+/** Whether the extract has all needed days of `year`. Only an extract's first year can start after 1 January. */
 function hasYear({ years: [first, last], from }: Extract, year: number, { partialYears }: CacheScope): boolean {
   return year <= last && (year === first && from ? from <= (partialYears.get(year) ?? NEW_YEAR) : year >= first);
 }
 
+/** Returns west, south, east, north. */
 export function outerCellCentres({ longitude, latitude }: GridInfo): ExtractBounds["inside"] {
   return [longitude.low, latitude.low, longitude.high, latitude.high];
 }
@@ -116,6 +120,7 @@ function readPythonExtract(
   return variableFiles.readPythonExtract(path, info, grid);
 }
 
+/** Returns undefined if the attributes are invalid, of an unknown format, or name another original. */
 function readOurExtract(
   { variableFiles, folders, listing }: CacheScope,
   info: FileInfo,

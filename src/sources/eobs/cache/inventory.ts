@@ -14,7 +14,9 @@ const LATEST_YEAR = 9999;
 
 export class CacheInventory {
   readonly scope: CacheScope;
+  /** False for elevation. */
   readonly hasTime: boolean;
+  /** The needed years, or `[NO_YEAR]` for elevation. */
   years: readonly number[];
   readonly #optionalYears: readonly number[];
   /** The years of the requested range that are not needed, or of which only the end is needed. */
@@ -62,6 +64,7 @@ export class CacheInventory {
     return join(this.scope.folders.main, name);
   }
 
+  /** Searches the cached originals for the missing years, the file of all years first. */
   async findOriginals(): Promise<void> {
     const { variableFiles, listing, context } = this.scope;
     for (const [name, years] of new Map([

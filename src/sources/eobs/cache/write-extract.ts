@@ -20,6 +20,7 @@ export interface Original {
   readonly remote?: SourceNote;
 }
 
+/** `source` is the path of the original. */
 export function extractSpec(
   { variableFiles, extent, partialYears }: CacheScope,
   source: string,
@@ -52,6 +53,7 @@ export async function writeExtract(scope: CacheScope, source: Original, years: [
   const path = join(folders.extracts, name);
 
   await withLock(path, context, async (temporary) => {
+    // Search only this extract and the notes (`.json`) that say whether its original has changed.
     const extracts = listCache(folders).extracts.filter((fileName) => fileName === name || fileName.endsWith(".json"));
     const listing = { main: [source.name], extracts };
     if ((await findExtracts({ ...scope, listing }, years, { includePython: false })).paths.size > 0) return;
