@@ -164,6 +164,7 @@ export interface ColumnProfile {
   hasNumber: boolean
   /** Some field is a non-empty marker for a missing value, such as `NA`. */
   hasMissingMarker: boolean
+  /** Some number contains a `.` character. */
   hasPoint: boolean
   hasComma: boolean
   /** Some number has a point where it cannot be a thousands separator. */
@@ -237,12 +238,16 @@ export interface ExtractSpec {
 export interface ExtractTask {
   /** The variable's index. */
   series: number
+  /** The path of the file from which the subset is taken. */
   source: string
   /** Distinguishes this subset from other subsets of the same variable. */
   label: string
   /** The path of an existing extract that contains this subset. */
   existingExtract?: string
 }
+
+/** Gives each row an integer code for its combination of values in `columns`. */
+export declare function factorizeColumns(columns: Array<TableColumn>, job: Job, done: JobCallback<Factorized>): void
 
 /** An integer code for each distinct value. Codes count up from 0 in order of first appearance. */
 export interface Factorized {
@@ -322,6 +327,7 @@ export interface GridValues {
 
 export interface HeightCorrection {
   heights: Float64Array
+  /** The lapse rate, in kelvins per metre. */
   rate: number
 }
 
@@ -406,6 +412,7 @@ export declare function parseNumber(text: string): number
 
 export declare function placeSeverities(): Array<string>
 
+/** The periods of a plan that does not resample. The core's `Periods` documents the choices. */
 export type PlainPeriods = 'none' | 'steps' | 'natural'
 
 export interface Plan {
@@ -470,6 +477,7 @@ export interface SeriesSpec {
   files: Array<FileSpec>
   select?: Record<string, number | string>
   regularDaily: boolean
+  unevenDays?: boolean
   /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days?: boolean
   step?: Step
@@ -493,8 +501,11 @@ export interface Shape {
   spaceAxes: Array<SpaceAxis>
   isLonLat: boolean
   years: Array<number>
+  /** The distinct numbers that the periods have within their years. */
   labels: Array<number>
+  /** The number of periods. */
   periods: number
+  /** The start of each period, as ISO text. Empty unless `withTimes` was set. */
   times: Array<string>
 }
 
@@ -525,7 +536,7 @@ export interface Split {
 
 export declare function splitLine(line: string, delimiter: string): Array<string>
 
-/** Splits UTF-8 text. If the quoting of a record is malformed, returns that record's line number instead. */
+/** Splits UTF-8 text. If the quoting of a row is malformed, returns that row's line number instead. */
 export declare function splitText(bytes: Uint8Array, dialect: Dialect, job: Job, done: JobCallback<Split | number>): void
 
 export interface Stations {
@@ -565,7 +576,7 @@ export type TableFormat = 'csv' | 'geojson' | 'parquet'
 export interface TableValues {
   /** For each of the plan's columns, all values of the first period, then all values of the next, and so on. */
   values: Array<Float64Array>
-  /** For each column whose rows share values, the index of its entry in `shared_rows`. */
+  /** For each column whose rows share values, the index of its entry in `shared_positions`. */
   positionsIndex: Array<number | undefined | null>
   /** Each entry gives, for each row, the index of its value within a period. */
   sharedPositions: Array<Uint32Array>
@@ -590,15 +601,27 @@ export interface TimeInfo {
   last: string
   steps: number
   step: string
+  /** How the length of the step was determined. */
   reason: string
   calendar: string
 }
 
-/** Returns null if the lock is already held. */
+/** Returns null if another owner holds the lock. */
 export declare function tryLock(path: string): Lock | null
 
 /** Returns the strings of the rows from `start` up to `end`. If `rows` is given, it maps each row to a string's index. */
 export declare function unpackTexts(texts: PackedTexts, rows: Uint32Array | undefined | null, start: number, end: number): Array<string | null>
+
+/** Converts x and y, in the units of `crs`, to longitudes and latitudes. Returns the reason if `crs` cannot be used. */
+export declare function unproject(crs: string, xs: Float64Array, ys: Float64Array, job: Job, done: JobCallback<Unprojected | string>): void
+
+export interface Unprojected {
+  /** NaN where the projection is undefined, as is `latitudes`. */
+  longitudes: Float64Array
+  latitudes: Float64Array
+  /** Whether the system has an old datum whose shift to WGS 84 is unknown. */
+  hasUnknownShift: boolean
+}
 
 /** The values that are valid in a numeric column. */
 export interface ValidRange {

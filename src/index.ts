@@ -40,7 +40,10 @@ export type {
   Point,
   Points,
   Preparation,
+  RecordSelectionOptions,
   Resample,
+  WhereCondition,
+  WhereValue,
   Years,
 } from "./recipe/options/types.js";
 export type { AppeearsOptions } from "./sources/appeears/options.js";

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { sequence } from "../examples/write-grid.js";
 import { Appeears, Observations, Workflow } from "../src/index.js";
+import { resolveAllSettings } from "../src/sources/registry.js";
 import { filesIn, save, scratch } from "./support/files.js";
 import { codes, failure, silent } from "./support/run.js";
 import { ACCOUNT, appeearsService, badResponses } from "./support/services.js";
@@ -41,6 +42,11 @@ test("dates are converted to the day of year, and a cached result needs no netwo
   expect(store.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
   const cacheContents = filesIn(settings.cacheDir).map((name) => readFileSync(join(settings.cacheDir, name), "utf8"));
   expect(cacheContents + appeears().toRecipe()).not.toMatch(/token-1|secret|pass/);
+});
+
+test("SPRINGTIME_APPEEARS_URL sets the server", () => {
+  vi.stubEnv("SPRINGTIME_APPEEARS_URL", "http://127.0.0.1:1/api/");
+  expect(resolveAllSettings(undefined, "code").services.appeearsUrl).toBe("http://127.0.0.1:1/api/");
 });
 
 test("the cached result has the same file name as in springtime", async () => {

@@ -2,6 +2,7 @@
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { writeGrid } from "../examples/write-grid.js";
 import * as api from "../src/index.js";
 import { ROOT, save, scratch } from "./support/files.js";
 import { cli, start, succeeds } from "./support/run.js";
@@ -26,6 +27,14 @@ beforeAll(async () => {
   save("pep725/export.csv", "s_id;lon;lat;species;phase_id;year;day\n1;10;50;Syringa vulgaris;60;2001;120\n", sample);
   save("visits.csv", "station,date\n7,2001-04-23\n", sample);
   save("stations.csv", "station,lon,lat\n007,10,50\n", sample);
+  save(
+    "status.csv",
+    "Species,Phase,Plant,Status,alt,lon,lat,date\nlilac,Open flowers,1,1,90,10,50,2001-04-23\nlilac,Full flowering,1,1,90,10,50,2001-04-30\n",
+    sample,
+  );
+  save("vines.csv", "date\n2010-12-28\n", sample);
+  const marlborough = { longitudes: [173.75, 174], latitudes: [-41.5, -41.25], value: () => 15 };
+  writeGrid(join(sample, "marlborough.nc"), { name: "tg", from: "2010-01-01", to: "2011-12-31", ...marlborough });
   chmodSync(save("sbatch", "#!/bin/sh\necho 1\n", sample), 0o755);
 });
 

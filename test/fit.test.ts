@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { sequence } from "../examples/write-grid.js";
-import { fitModels, loadDataset } from "../src/index.js";
+import { fitModels, loadDataset, NetCDF, Table, Workflow } from "../src/index.js";
 import { writeClassic } from "./support/classic.js";
 import { hasShared, SHARED_CACHE, save, scratch } from "./support/files.js";
 import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js";
@@ -225,6 +225,50 @@ test("records without a day or weather are counted, and mixed phases and random 
   expect(warnings.map(({ message }) => message).join("\n")).toMatch(
     /outside the grid.*1 with no observed day, and 2 with no weather.*differ in bbch \(60, 11\).*no better than predicting the mean/s,
   );
+});
+
+test.for([
+  ["northern", 50, dayReaching(-75, 300.005, excess(0)), { t1: near(-75, 1), T: near(0, 0.1), F: near(300, 8) }],
+  ["southern", -40, dayReaching(-110, 900.005, excess(5)), { t1: near(-110, 1), T: near(5, 0.1), F: near(900, 15) }],
+])(
+  "a model is recovered from dates that straddle New Year in the %s hemisphere",
+  async ([, latitude, dayOf, parameters]) => {
+    const recipe = syntheticClimate(latitude)(dayOf);
+    const { observations } = recipe.datasets;
+    // Keep the events from October to March, and write them as dates, as an observer would.
+    const inSeason = (await loadDataset(observations).load(silent)).toObjects().filter(({ day }) => day < 90);
+    expect(inSeason.filter(({ day }) => day < 1).length).toBeGreaterThan(20);
+    expect(inSeason.filter(({ day }) => day >= 1).length).toBeGreaterThan(20);
+    const rows = inSeason.map(
+      ({ year, day, geometry }) => `${new Date(Date.UTC(year, 0, day)).toJSON()},${geometry}\n`,
+    );
+    observations.file = save("dates.csv", `date,lon,lat\n${rows.join("")}`);
+
+    const unaware = await fit(recipe, { models: ["degree_days"] });
+    expect(unaware.warnings.map(({ message }) => message).join()).toMatch(/both sides of New Year.*season_?start/i);
+    observations.season_start = "07-01";
+    const { models, warnings } = await fit(recipe, { models: ["degree_days"] });
+    expect(models[0]).toMatchObject({ parameters, rmse: near(0, 0.4), neverReached: 0 });
+    expect(warnings).toEqual([]);
+  },
+);
+
+test("one December record among spring records warns", async () => {
+  const { warnings } = await fit(syntheticClimate(50)(SPRING, "2002,0,50,362,60\n"), { models: ["linear"] });
+  expect(warnings.map(({ message }) => message).join()).toMatch(/both sides of New Year: 1 record on day 362/);
+});
+
+test("a filtered Table is fitted as points or in a workflow, and mixed cultivars and 'no' visits warn", async () => {
+  const { observations, weather } = syntheticClimate(50)(SPRING).datasets;
+  const rows = (await loadDataset(observations).load()).toObjects().filter(({ year }) => year > 2003);
+  const records = Table.from(rows.map((row, index) => ({ ...row, Cultivar: "ab"[index % 2], status: index % 2 })));
+  const at = (points) => new NetCDF({ files: weather.files, variables: ["tg"], points });
+  for (const input of [at(records), new Workflow({ datasets: { records, weather: at({ source: "records" }) } })]) {
+    const result = await fitModels(input, { models: ["degree_days"], validate: "none", ...silent });
+    expect(result.records).toBe(90);
+    expect(result.models[0].parameters.t1).toEqual(near(40, 1));
+    expect(result.warnings.map(({ message }) => message).join()).toMatch(/differ in Cultivar.*where: \{status: 1\}/);
+  }
 });
 
 test("a fit reports its progress and can be aborted with a signal", async () => {

@@ -79,7 +79,7 @@ test.for([
   ["2002,4500000,5600000,100,x,", "line 7: (4500000, 5600000) is not a longitude and latitude"],
   ["02,11,50,100,x,", 'line 7: year is "02"'],
   ["2002,11,50,366,x,", "line 7: 2002 has no day 366"],
-  ["2002,11,50,100.5,x,", 'line 7: day is "100.5"'],
+  ["2002,11,50,-366,x,", 'line 7: day is "-366"'],
   ["2002,11,9,50,6,100,x,1", "line 7: there are 8 fields, but the header has 6"],
   ['2002,11,50,100,"x,\n2003,11,50,100,y,', "line 7: a quote is not closed"],
 ])("the error for the invalid row %s gives its line", async ([row, message]) => {

@@ -1,7 +1,7 @@
 /** The public dataset classes, one for each data source. */
 
 import { type RunOptions, warnOfUnknownOptions } from "../basics/context.js";
-import { configure, fetchFiles } from "../engine/datasets.js";
+import { configure } from "../engine/datasets.js";
 import type { ConfiguredDataset } from "../engine/definition.js";
 import type { Feature, Points } from "../recipe/options/types.js";
 import { appeears } from "../sources/appeears/definition.js";
@@ -25,9 +25,10 @@ import { rppo } from "../sources/rppo/definition.js";
 import type { CheckedRPPOOptions, RPPOOptions } from "../sources/rppo/options.js";
 import type { Settings } from "../sources/settings.js";
 import type { Cube } from "./cube.js";
-import { CONFIGURED, Dataset } from "./dataset.js";
+import { Dataset, PARTS } from "./dataset.js";
 import type { GriddedInput, InferPoints, LoadResult, WithPoints } from "./load-result.js";
 import type { Table } from "./table.js";
+import { configureWithPoints, fetchWithRecords } from "./table-dataset.js";
 
 /**
  * E-OBS: daily gridded weather for Europe, from 1950 onwards.
@@ -37,13 +38,13 @@ import type { Table } from "./table.js";
  * // Table: 3 rows x 14 columns
  */
 export class EOBS<
-  P extends Points | undefined = undefined,
+  P extends Points | Table | undefined = undefined,
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedEOBSOptions, Cube<EOBSVariable>, LoadResult<P, GivenOptions, EOBSVariable>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<EOBSOptions, P, GivenOptions, Features, EOBSVariable>, settings?: Settings) {
-    super(configure(eobs, options, resolveAllSettings(settings, "code")));
+    super(configureWithPoints(eobs, options, resolveAllSettings(settings, "code")));
   }
 
   /**
@@ -52,7 +53,7 @@ export class EOBS<
    */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
-    return fetchFiles(this[CONFIGURED], options, "extracts");
+    return fetchWithRecords(this[PARTS], options, "extracts");
   }
 }
 
@@ -63,13 +64,13 @@ export class EOBS<
  * await new NetCDF({ files: "era5/*.nc", variables: { air: "t2m" }, points: [30.06, -1.94] }).load();
  */
 export class NetCDF<
-  P extends Points | undefined = undefined,
+  P extends Points | Table | undefined = undefined,
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedNetCDFOptions, Cube, LoadResult<P, GivenOptions, string>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<NetCDFOptions, P, GivenOptions, Features, string>, settings?: Settings) {
-    super(configure(netcdf, options, resolveAllSettings(settings, "code")));
+    super(configureWithPoints(netcdf, options, resolveAllSettings(settings, "code")));
   }
 
   /**
@@ -78,7 +79,7 @@ export class NetCDF<
    */
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
-    return fetchFiles(this[CONFIGURED], options, "extracts");
+    return fetchWithRecords(this[PARTS], options, "extracts");
   }
 }
 
@@ -92,7 +93,7 @@ export class NetCDF<
 export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credentialFile">, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PEP725PhenorOptions, settings?: Settings) {
-    super(configure(pep725, options, resolveAllSettings(settings, "code")));
+    super({ configured: configure(pep725, options, resolveAllSettings(settings, "code")) });
   }
 }
 
@@ -105,7 +106,7 @@ export class PEP725Phenor extends Dataset<Omit<CheckedPEP725Options, "credential
 export class Observations extends Dataset<CheckedObservationsOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: ObservationsOptions, settings?: Settings) {
-    super(configure(observations, options, resolveAllSettings(settings, "code")));
+    super({ configured: configure(observations, options, resolveAllSettings(settings, "code")) });
   }
 }
 
@@ -116,13 +117,13 @@ export class Observations extends Dataset<CheckedObservationsOptions, Table, Tab
  * await new Daymet({ years: [2000, 2002], points: [-86, 39.6], resample: { frequency: "M" } }).load();
  */
 export class Daymet<
-  P extends Points | undefined = undefined,
+  P extends Points | Table | undefined = undefined,
   GivenOptions = WithPoints,
   const Features extends readonly Feature[] = readonly Feature[],
 > extends Dataset<CheckedDaymetOptions, Cube<DaymetVariable>, LoadResult<P, GivenOptions, DaymetVariable>> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: GriddedInput<DaymetOptions, P, GivenOptions, Features, DaymetVariable>, settings?: Settings) {
-    super(configure(daymet, options, resolveAllSettings(settings, "code")));
+    super(configureWithPoints(daymet, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -133,14 +134,14 @@ export class Daymet<
  * const greenup = { product: "MCD12Q2", version: "061", layers: ["Greenup"] };
  * await new Appeears({ ...greenup, years: [2009, 2011], points: [9.1, 49.1] }).load();
  */
-export class Appeears<P extends Points | undefined = undefined, GivenOptions = WithPoints> extends Dataset<
+export class Appeears<P extends Points | Table | undefined = undefined, GivenOptions = WithPoints> extends Dataset<
   CheckedAppeearsOptions,
   LoadResult<P, GivenOptions, string>,
   LoadResult<P, GivenOptions, string>
 > {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
-  constructor(options: AppeearsOptions & InferPoints<P, GivenOptions>, settings?: Settings) {
-    super(configure(appeears, options, resolveAllSettings(settings, "code")));
+  constructor(options: Omit<AppeearsOptions, "points"> & InferPoints<P, GivenOptions>, settings?: Settings) {
+    super(configureWithPoints(appeears, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -153,7 +154,7 @@ export class Appeears<P extends Points | undefined = undefined, GivenOptions = W
 export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RNPNOptions, settings?: Settings) {
-    super(configure(rnpn, options, resolveAllSettings(settings, "code")));
+    super({ configured: configure(rnpn, options, resolveAllSettings(settings, "code")) });
   }
 }
 
@@ -166,7 +167,7 @@ export class RNPN extends Dataset<CheckedRNPNOptions, Table, Table> {
 export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: PhenocamOptions, settings?: Settings) {
-    super(configure(phenocam, options, resolveAllSettings(settings, "code")));
+    super({ configured: configure(phenocam, options, resolveAllSettings(settings, "code")) });
   }
 }
 
@@ -179,7 +180,7 @@ export class Phenocam extends Dataset<CheckedPhenocamOptions, Table, Table> {
 export class RPPO extends Dataset<CheckedRPPOOptions, Table, Table> {
   /** Validates the options, and throws if they are invalid. Does not download or read any data. */
   constructor(options: RPPOOptions, settings?: Settings) {
-    super(configure(rppo, options, resolveAllSettings(settings, "code")));
+    super({ configured: configure(rppo, options, resolveAllSettings(settings, "code")) });
   }
 }
 
@@ -197,5 +198,5 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
     [rppo.kind]: RPPO,
   };
   // Create an instance of the subclass but run only the base constructor, so that validation is not repeated.
-  return Reflect.construct(Dataset, [configured], classes[configured.definition.kind]);
+  return Reflect.construct(Dataset, [{ configured: configured }], classes[configured.definition.kind]);
 }

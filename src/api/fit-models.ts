@@ -3,8 +3,9 @@ import { warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import type { FitOptions, FitSummary } from "../fit/options.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
-import type { Dataset } from "./dataset.js";
+import { Dataset, PARTS } from "./dataset.js";
 import { Table } from "./table.js";
+import { pipelineWithRecords } from "./table-dataset.js";
 import { PIPELINE, Workflow } from "./workflow.js";
 
 /** The result of `fitModels`. */
@@ -18,17 +19,23 @@ export interface Fit extends FitSummary {
 
 /**
  * Fits phenology models to observed days, and cross-validates them. The workflow must have a dataset of observations,
- * and a dataset of daily temperature whose `points: { source }` names those observations.
+ * and a dataset of daily temperature whose `points: { source }` names those observations. A dataset of temperature whose
+ * `points` are a `Table` of observations works too.
  *
  * @example
  * const { models } = await fitModels(workflow, { models: ["thermal_time", "uniforc"] });
  * cube.withFeatures([models[0].feature]); // predicts the day in every cell with the best model
  */
 export async function fitModels(workflow: Workflow | Dataset, options: FitOptions = {}): Promise<Fit> {
-  if (!(workflow instanceof Workflow)) {
+  const pipeline =
+    workflow instanceof Workflow
+      ? workflow[PIPELINE]
+      : workflow instanceof Dataset && pipelineWithRecords(workflow[PARTS]);
+  if (!pipeline) {
     throw new SpringtimeError(
       "BAD_ARGUMENT",
-      "fitModels takes a Workflow with a dataset of observations and a dataset of the weather at their places.",
+      "fitModels takes a Workflow with a dataset of observations and a dataset of the weather at their places, " +
+        "or a dataset of weather whose points are a Table of observations.",
     );
   }
   const [{ checkRequest, FIT_OPTION_KEYS }, { fitPipeline }] = await Promise.all([
@@ -37,7 +44,7 @@ export async function fitModels(workflow: Workflow | Dataset, options: FitOption
   ]);
   const optionWarnings = warnOfUnknownOptions(options, "fitModels", FIT_OPTION_KEYS);
   const request = checkRequest(options, "code");
-  const { day: _, ...fit } = await restartIfRemoteChanged(() => fitPipeline(workflow[PIPELINE], request, options));
+  const { day: _, ...fit } = await restartIfRemoteChanged(() => fitPipeline(pipeline, request, options));
   const table = fit.table.withEarlierWarnings(optionWarnings);
   return { ...fit, table: new Table(table), warnings: table.metadata.warnings };
 }

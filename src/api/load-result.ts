@@ -17,7 +17,7 @@ export type Narrowable<Result> = Result | (Table & PublicMembers<Result>) | (Cub
 export type TableOrCube = (Table & PublicMembers<Cube>) | (Cube & PublicMembers<Table>);
 
 export interface WithPoints {
-  readonly points: Points;
+  readonly points: Points | Table;
 }
 
 /** The result of `load()`. `P` is the type of `points`, and `GivenOptions` shows whether `points` is always set. */
@@ -30,13 +30,13 @@ export type LoadResult<P, GivenOptions, Variable extends string> = P extends und
 /** The constructor options of a gridded dataset, in a form that lets the compiler infer the points and features. */
 export type GriddedInput<Options, P, GivenOptions, Features extends readonly Feature[], Variable extends string> = Omit<
   Options,
-  "features"
+  "features" | "points"
 > & {
   /** Features to compute: each is one value per year. Without `resample`, the result contains only the features. */
   readonly features?: CheckedFeatures<Features, Variable>;
 } & InferPoints<P, GivenOptions>;
 
-export type InferPoints<P, GivenOptions> = { readonly points?: P } & (
-  | { [Key in keyof GivenOptions & "points"]: GivenOptions[Key] }
-  | { readonly points?: unknown }
-);
+export type InferPoints<P, GivenOptions> = {
+  /** The places to extract. A table gives records: each row gets the weather of its year and place. Without points, `load()` returns a cube. */
+  readonly points?: P;
+} & ({ [Key in keyof GivenOptions & "points"]: GivenOptions[Key] } | { readonly points?: unknown });

@@ -7,26 +7,28 @@ import type { Preparation } from "../recipe/options/types.js";
 import { validate } from "../recipe/options/validate.js";
 import { formatYaml } from "../recipe/options/yaml.js";
 import { workflowSchema } from "../recipe/schema.js";
+import { resolveAllSettings } from "../sources/registry.js";
 import type { Cube } from "./cube.js";
-import { CONFIGURED, Dataset } from "./dataset.js";
+import { Dataset, PARTS } from "./dataset.js";
 import type { Narrowable } from "./load-result.js";
-import type { Table } from "./table.js";
+import { Table } from "./table.js";
+import { withTables } from "./table-dataset.js";
 import { toPublic } from "./to-public.js";
 
 /** The options of `new Workflow`. */
 export interface WorkflowOptions<Result extends Table | Cube = Table | Cube> {
   /**
    * The datasets by name. `points: { source }` refers to these names. If two datasets have a column with the same name,
-   * the dataset's name becomes a prefix of that column.
+   * the dataset's name becomes a prefix of that column. A `Table` can take the place of a dataset of observations.
    */
-  readonly datasets: Readonly<Record<string, Dataset<object, Table | Cube, Result>>>;
+  readonly datasets: Readonly<Record<string, Dataset<object, Table | Cube, Result> | Table>>;
   /** Final processing of the joined table, as in the Python package. If omitted, every row is kept. */
   readonly preparation?: Preparation;
   /** Accepted for compatibility with the Python package's recipes. It is ignored with a warning, and is not saved. */
   readonly experiment?: unknown;
 }
 
-const schema = workflowSchema<Dataset>((value) => value instanceof Dataset);
+const schema = workflowSchema<Dataset | Table>((value) => value instanceof Dataset || value instanceof Table);
 
 /** @internal The key of a workflow's `Pipeline`, which the engine works with. */
 export const PIPELINE = Symbol("pipeline");
@@ -47,10 +49,12 @@ export class Workflow<Result extends Table | Cube = Table | Cube> {
   /** Validates the options, and throws if the datasets cannot be joined. Does not download or read any data. */
   constructor(options: WorkflowOptions<Result>) {
     this.options = validate(schema, options);
-    const datasets = Object.entries(this.options.datasets).map(
-      ([name, dataset]) => [name, dataset[CONFIGURED]] as const,
-    );
-    this.#pipeline = new Pipeline(new Map(datasets), this.options.preparation, this.options.experiment);
+    const all = Object.entries(this.options.datasets);
+    const entries = all.map(([name, entry]) => [name, entry instanceof Table ? entry : entry[PARTS]] as const);
+    // A table has no settings of its own, so it takes those of the first dataset.
+    const first = all.map(([, entry]) => entry).find((entry) => entry instanceof Dataset);
+    const settings = first?.[PARTS].configured.settings ?? resolveAllSettings(undefined, "code");
+    this.#pipeline = new Pipeline(withTables(entries, settings), this.options.preparation, this.options.experiment);
   }
 
   /** @internal */

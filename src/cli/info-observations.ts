@@ -3,12 +3,19 @@
 import type { Context } from "../basics/context.js";
 import { count, formatList } from "../basics/messages.js";
 import { readBytes } from "../files/text.js";
+import type { RecordSelectionOptions } from "../recipe/options/types.js";
 import { formatYaml } from "../recipe/options/yaml.js";
 import { NoCoordinatesError } from "../sources/observations/column-finder.js";
 import type { CheckedObservationsOptions } from "../sources/observations/options.js";
 import { type ParsedObservations, readObservations } from "../sources/observations/read.js";
-import { countRows } from "../table/columns.js";
+import { areFewBadRows } from "../sources/observations/usable-rows.js";
+import { type Category, findCategories, hasNoVisits, isYes } from "../sources/shared/categories.js";
+import { foldText } from "../sources/shared/where.js";
+import { type Column, countRows } from "../table/columns.js";
 import { TableData } from "../table/data.js";
+import { groupRows, valuesAt } from "../table/groups.js";
+
+const PLANT_NAME = /^(individual|plant|tree|tag|shrub|organism)[ _.]?(id|no|nr|number)?$/i;
 
 /** Returns the lines to print. `file` is the path as the user typed it, and `path` is the absolute path. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {
@@ -23,7 +30,10 @@ export async function describeObservations(file: string, path: string, context: 
   const { columns, header, sourceHeaders: from, rowsInFile, badRows } = withPlaces ?? (await read({ point: [0, 0] }));
   const years = new TableData(columns, { name: file, rowKind: "records", warnings: [], origins: [] }).distinctYears;
   const yearRange = years.length > 0 ? `: ${years[0]} to ${years.at(-1)}` : "";
-  const recipe = formatYaml({ dataset: "Observations", file, ...(badRows > 0 && { bad_rows: "skip" }) });
+  const categories = await findCategories(columns, context);
+  const maySkip = badRows > 0 && areFewBadRows(badRows, rowsInFile);
+  const selection = await suggestSelection(columns, categories, context);
+  const recipe = formatYaml({ dataset: "Observations", file, ...selection, ...(maySkip && { bad_rows: "skip" }) });
   const placeHints = [
     "# Add one of these lines to give the places:",
     "# point: [lon, lat]",
@@ -39,10 +49,54 @@ export async function describeObservations(file: string, path: string, context: 
     `day      ${from.day.join(", ") || "none found"}`,
     `rows     ${countRows(columns)} of ${count(rowsInFile, "row")} are ` +
       `usable${withPlaces ? "" : " once you give the places"}`,
+    ...categories.map(({ column, kind, values }) => {
+      const counted = values.map(({ value, rows }) => `${value} (${rows})`);
+      return `${kind.padEnd(8)} ${column.name}: ${formatList(counted, 12)}`;
+    }),
     "",
     "A recipe to start from:",
     "",
     recipe.trimEnd(),
+    ...(selection.where ? ["# where has the most common values. Change them to those of your study."] : []),
+    ...(badRows > 0 && !maySkip
+      ? [`# ${count(badRows, "row")} cannot be read. Check the columns above, and see the warning.`]
+      : []),
     ...(withPlaces ? [] : placeHints),
   ];
+}
+
+/** Suggests the largest group of "yes" records, and the first of each plant's visits if the file has a status. */
+async function suggestSelection(
+  columns: readonly Column[],
+  categories: readonly Category[],
+  context: Context,
+): Promise<Pick<RecordSelectionOptions, "where" | "event">> {
+  const status = categories.find(hasNoVisits);
+  // Names come before ids, and then make a condition on the id unnecessary.
+  const groups = categories
+    .filter(({ kind }) => kind === "group")
+    .map(({ column }) => column)
+    .sort((a, b) => Number(b.kind === "text") - Number(a.kind === "text"));
+  const choosing = status ? [status.column, ...groups] : groups;
+  if (choosing.length === 0) return {};
+  const { firstRows, counts } = await groupRows(choosing, context);
+  const values = choosing.map((column) => valuesAt(column, firstRows));
+  const byRows = [...counts.keys()].sort((a, b) => (counts[b] as number) - (counts[a] as number));
+  const chosen = byRows.find((group) => !status || isYes(values[0]?.[group] ?? null));
+  const where: Record<string, string | number> = {};
+  let remaining = byRows;
+  for (const [index, { name }] of choosing.entries()) {
+    const valueIn = (group: number | undefined): string | number | null => values[index]?.[group ?? -1] ?? null;
+    const wanted = valueIn(chosen);
+    const matching = remaining.filter((group) => foldText(valueIn(group) ?? "") === foldText(wanted ?? ""));
+    if (wanted === null || matching.length === remaining.length) continue;
+    where[name] = wanted;
+    remaining = matching;
+  }
+  const by = columns.map(({ name }) => name).filter((name) => PLANT_NAME.test(name));
+  const hasVisits = status && columns.some(({ name }) => name === "day");
+  return {
+    ...(Object.keys(where).length > 0 && { where }),
+    ...(hasVisits && { event: { take: "first", ...(by.length > 0 && { by }) } }),
+  };
 }

@@ -1,6 +1,7 @@
 /** Configures, downloads and loads a dataset of any kind, for the library, the command line and shards. */
 
 import { Context, type RunOptions } from "../basics/context.js";
+import { SpringtimeError } from "../basics/errors.js";
 import type { FullSettings } from "../basics/settings.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { mapKeys, swapStyle } from "../recipe/options/keys.js";
@@ -47,6 +48,12 @@ export function publicOptions({ definition: { secrets }, options }: ConfiguredDa
 }
 
 export function toRecipeObject(dataset: ConfiguredDataset): Record<string, unknown> {
+  if (dataset.definition.resultType === "records" && dataset.definition.isInMemory) {
+    throw new SpringtimeError(
+      "BAD_ARGUMENT",
+      "A recipe cannot hold a Table. Write it to a file, and read that with Observations.",
+    );
+  }
   return { dataset: dataset.definition.kind, ...(mapKeys(publicOptions(dataset), swapStyle) as object) };
 }
 

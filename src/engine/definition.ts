@@ -31,6 +31,8 @@ interface BaseDefinition<Options> {
 /** A dataset of records: rows that each have a year and a place. */
 export interface RecordsDefinition<Options> extends BaseDefinition<Options> {
   readonly resultType: "records";
+  /** Whether the records are a table in memory, which no recipe can describe. */
+  readonly isInMemory?: boolean;
   /** Downloads any data that is not cached, and returns the paths of the files that `open` reads. */
   fetch(options: Options, context: Context, records?: TableData): Promise<string[]>;
   /** Reads the table. With `raw`, no selection is applied. `records` is the table that `points.source` names. */

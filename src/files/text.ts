@@ -70,27 +70,36 @@ export function decodeText(bytes: Uint8Array): DecodedText {
   return { text: text.replace(/^\uFEFF+/, ""), guessed: !encoding };
 }
 
-/** Like {@link decodeText}, but returns UTF-8 bytes and does not block the event loop. */
-export async function toUtf8(input: Uint8Array, signal?: AbortSignal): Promise<{ bytes: Buffer; guessed: boolean }> {
+/** Like {@link decodeText}, but returns UTF-8 bytes and does not block the event loop. `encoding` replaces the detection. */
+export async function toUtf8(
+  input: Uint8Array,
+  signal?: AbortSignal,
+  encoding?: string,
+): Promise<{ bytes: Buffer; guessed: boolean }> {
   let bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
-  const utf16 = detectUtf16(bytes);
-  const guessed = !utf16 && !isUtf8(bytes);
-  if (utf16 || guessed) bytes = await recode(bytes, utf16, signal);
+  const known = encoding ?? detectUtf16(bytes);
+  const guessed = !known && !isUtf8(bytes);
+  const decoder = known ? new TextDecoder(known, { fatal: encoding !== undefined }) : undefined;
+  if (decoder || guessed) bytes = await recode(bytes, decoder, signal);
   while (bytes.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK))
     bytes = bytes.subarray(BYTE_ORDER_MARK.length);
   return { bytes, guessed };
 }
 
-async function recode(bytes: Buffer, encoding: string | undefined, signal?: AbortSignal): Promise<Buffer> {
-  const decoder = encoding && new TextDecoder(encoding);
+async function recode(
+  bytes: Buffer,
+  decoder: InstanceType<typeof TextDecoder> | undefined,
+  signal?: AbortSignal,
+): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     end = start + RECODE_CHUNK_BYTES;
     while (!decoder && end < bytes.length && !"\r\n".includes(String.fromCharCode(bytes[end] as number))) end++;
     const chunk = bytes.subarray(start, end);
-    chunks.push(Buffer.from(decoder ? decoder.decode(chunk, { stream: end < bytes.length }) : decodeByLine(chunk)));
+    chunks.push(Buffer.from(decoder ? decoder.decode(chunk, { stream: true }) : decodeByLine(chunk)));
     await yieldToEventLoop(signal);
   }
+  if (decoder) chunks.push(Buffer.from(decoder.decode()));
   const result = allocateBytes(chunks.reduce((length, chunk) => length + chunk.length, 0));
   let length = 0;
   for (const chunk of chunks) {

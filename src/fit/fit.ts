@@ -10,6 +10,7 @@ import { type Column, numberColumn } from "../table/columns.js";
 import { TableData } from "../table/data.js";
 import { assignFolds, heldOutMeans, mean, scorePredictions } from "./cross-validation.js";
 import type { FitErrors, FitSummary, FittedModel } from "./options.js";
+import { checkRecords } from "./record-checks.js";
 import { readFitRecords } from "./records.js";
 import {
   type FitRequest,
@@ -17,7 +18,6 @@ import {
   findTemperatureSource,
   parameterBounds,
   type TemperatureSource,
-  warnOfMixedPhases,
 } from "./request.js";
 
 export interface FitData extends FitSummary {
@@ -34,15 +34,14 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
   const temperature = findTemperatureSource(pipeline, request);
   const allRecords = await pipeline.loadTable(temperature.source, run);
   const day = findDayColumn(allRecords, request, temperature.source);
+  const validDays = allRecords.numbers(day).map((value) => (value >= -365 && value < 367 ? value : Number.NaN));
   const spaces = request.models.map((model) => {
     return {
       model,
-      space: callNative(
-        () => new (addon().ParameterSpace)(model, allRecords.numbers(day), parameterBounds(model, request)),
-      ),
+      space: callNative(() => new (addon().ParameterSpace)(model, validDays, parameterBounds(model, request))),
     };
   });
-  const { records, table, context } = await readFitRecords(allRecords, day, spaces, temperature, run);
+  const { records, table, context } = await readFitRecords(allRecords, validDays, spaces, temperature, run);
   checkEnoughRecords(table, request);
 
   const observed = table.numbers(day);
@@ -52,7 +51,7 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
     rmse: scorePredictions(new Float64Array(observed.length).fill(mean(observed)), observed).rmse,
     heldOutRmse: isValidated ? scorePredictions(heldOutMeans(observed, folds), observed).rmse : null,
   };
-  warnOfMixedPhases(table, meanDay.rmse, context);
+  await checkRecords(table, observed, meanDay.rmse, context);
   const results: { model: FittedModel; columns: Column[] }[] = [];
   for (const { model, space } of spaces) {
     const progress = { phase: "prepare", name: model } as const;

@@ -16,7 +16,7 @@ interface ModelSpace {
 /** Returns the records that have both an observed day and weather, as native `Records` and as a table. */
 export async function readFitRecords(
   allRecords: TableData,
-  day: string,
+  observed: Float64Array,
   spaces: readonly ModelSpace[],
   { dataset, variable }: TemperatureSource,
   run: RunOptions,
@@ -36,7 +36,6 @@ export async function readFitRecords(
   const context = new Context(dataset.settings, run, allRecords.metadata.warnings);
   const options = { ...dataset.options, resample: undefined, features: [windowFeature] };
   const plan = (await planGrid({ ...dataset, options }, context.nestedOptions, allRecords)) as PointPlan;
-  const observed = allRecords.numbers(day).map((value) => (value >= 1 && value <= 366 ? value : Number.NaN));
   const records = await plan.readFitRecords(observed, firstDay, lastDay, context);
   const kept = await allRecords.take(records.rows(), run.signal);
   const leftOut = allRecords.numRows - kept.numRows;

@@ -1,6 +1,5 @@
 /** Validates the options of a fit, and finds the observed days and the temperature variable in a pipeline. */
 import * as z from "zod/mini";
-import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { formatList, type KeyStyle, quote } from "../basics/messages.js";
 import { isGridded, pointsSourceName } from "../engine/datasets.js";
@@ -127,31 +126,4 @@ export function findDayColumn(records: TableData, { day }: FitRequest, source: s
     `${source} has no numeric column ${day ?? "day"}. Choose the column of observed days with the option day ` +
       `(--day). The numeric columns are ${formatList(numeric)}.`,
   );
-}
-
-const PHASE_OR_SPECIES_COLUMN =
-  /^(bbch|(pheno)?(phase|stage)(_?(id|name|description))?|species(_?(id|name))?|scientific_?name)$/i;
-/** In days. The dates of a single phenological event do not vary this much. */
-const MAX_STANDARD_DEVIATION = 50;
-
-export function warnOfMixedPhases(records: TableData, standardDeviation: number, context: Context): void {
-  if (context.warnings.some(({ code }) => code === "MIXED_PHASES")) return;
-  for (const column of records.columns.filter(({ name }) => PHASE_OR_SPECIES_COLUMN.test(name))) {
-    const values = column.kind === "text" ? column.texts.values : isNumeric(column) ? column.numbers.values : [];
-    const distinct = [...new Set<string | number | null>(values)].filter(
-      (value) => value !== null && !Number.isNaN(value),
-    );
-    if (distinct.length < 2) continue;
-    context.warn(
-      "MIXED_PHASES",
-      `The records differ in ${column.name} (${formatList(distinct as string[], 5)}), ` +
-        "but one model is fitted to all of them. Fit each group separately.",
-    );
-  }
-  if (standardDeviation > MAX_STANDARD_DEVIATION) {
-    const message =
-      `The observed days have a standard deviation of ${Math.round(standardDeviation)} days. ` +
-      "They may mix several phases, or lie on both sides of New Year.";
-    context.warn("MIXED_PHASES", message);
-  }
 }

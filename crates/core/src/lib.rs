@@ -24,7 +24,7 @@ pub use dataset::{
 pub use diagnostics::Findings;
 pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePlan, TableValues};
 pub use extracts::{ExtractSpec, ExtractTask, check_extract, write_extract};
-pub use grid::{ExtractBounds, SpatialExtent, project};
+pub use grid::{Crs, ExtractBounds, SpatialExtent, project};
 pub use request::{
     Accumulation, Area, Derivation, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator, Periods,
     Plan, Rows, Step, WindowEdge, Years,

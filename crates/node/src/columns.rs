@@ -132,6 +132,13 @@ impl From<springtime_core::Factorized> for Factorized {
     }
 }
 
+/// Gives each row an integer code for its combination of values in `columns`.
+#[napi]
+pub fn factorize_columns(columns: Vec<TableColumn>, job: &Job, done: JobCallback<Factorized>) -> napi::Result<()> {
+    let columns = to_table_columns(&columns);
+    job.start(done, move |context| table::factorize(&columns, context).map(Into::into))
+}
+
 #[napi(object, object_from_js = false)]
 pub struct DistinctPlaces<'env> {
     /// The code of each row's place. Codes count up from 0 in order of first appearance.

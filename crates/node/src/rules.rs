@@ -1,10 +1,11 @@
 //! Exposes the rules of the core that TypeScript also needs, so that each rule is implemented only once.
 
-use napi::bindgen_prelude::{Float64Array, Uint8Array};
+use napi::bindgen_prelude::{Either, Float64Array, Uint8Array};
 use napi_derive::napi;
 use springtime_core as core;
 
-use crate::job::run_sync;
+use crate::arrays::{lend, share_or_copy};
+use crate::job::{Job, JobCallback, run_sync};
 use crate::requests::{Area, Feature};
 use crate::results::Warning;
 
@@ -114,5 +115,40 @@ pub fn covers(bounds: ExtractBounds, extent: SpatialExtent) -> bool {
             core::SpatialExtent::Points { longitudes, latitudes, margin_km, bilinear }
         }
         (None, None) => core::SpatialExtent::Everything,
+    })
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Unprojected {
+    /// NaN where the projection is undefined, as is `latitudes`.
+    pub longitudes: Float64Array,
+    pub latitudes: Float64Array,
+    /// Whether the system has an old datum whose shift to WGS 84 is unknown.
+    pub has_unknown_shift: bool,
+}
+
+/// Converts x and y, in the units of `crs`, to longitudes and latitudes. Returns the reason if `crs` cannot be used.
+#[napi]
+pub fn unproject(
+    crs: String,
+    xs: &[f64],
+    ys: &[f64],
+    job: &Job,
+    done: JobCallback<Either<Unprojected, String>>,
+) -> napi::Result<()> {
+    let xs = share_or_copy(xs);
+    let ys = share_or_copy(ys);
+    job.start(done, move |context| {
+        Ok(match core::Crs::parse(&crs) {
+            Err(reason) => Either::B(reason),
+            Ok(crs) => {
+                let (longitudes, latitudes) = crs.unproject(&xs, &ys, context)?;
+                Either::A(Unprojected {
+                    longitudes: lend(longitudes),
+                    latitudes: lend(latitudes),
+                    has_unknown_shift: crs.has_unknown_shift(),
+                })
+            }
+        })
     })
 }

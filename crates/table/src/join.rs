@@ -24,7 +24,7 @@ impl Keys {
 }
 
 /// Returns a hashable form of `number`. Adding zero turns -0 into 0, so that the two are the same key.
-fn key_bits(number: f64) -> u64 {
+pub(crate) fn key_bits(number: f64) -> u64 {
     (number + 0.0).to_bits()
 }
 

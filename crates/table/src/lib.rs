@@ -3,6 +3,7 @@
 //! The caller decides what each header means and which columns a table has. This crate does not depend on Node.
 
 mod column;
+mod factorize;
 mod fields;
 mod format_number;
 mod join;
@@ -15,6 +16,7 @@ mod text;
 mod writer;
 
 pub use column::{Column, NO_ROW, SharedSlice, Texts, Values, complete_rows, take};
+pub use factorize::factorize;
 pub use join::{Keys, Matches, distinct_places, match_rows};
 pub use numbers::parse_number;
 pub use profile::ColumnProfile;

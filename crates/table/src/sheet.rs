@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use springtime_runtime::{Error, ExecutionTier, Factorized, JobContext, Result, Workers, zeros};
 
 use super::column::{SharedSlice, TASK_SIZE, Texts};
+use super::factorize::combine;
 use super::fields::field;
 use super::numbers::{parse_number, parse_point, trim};
 use super::profile::ColumnProfile;
@@ -210,20 +211,7 @@ impl Sheet {
     /// Gives each row an integer code for its combination of fields in `columns`, so that the caller can parse each
     /// distinct combination once.
     pub fn factorize(&self, columns: &[usize], context: &JobContext) -> Result<Factorized> {
-        let mut combined: Option<Factorized> = None;
-        for &column in columns {
-            let current = self.factorize_column(column, context)?;
-            combined = Some(match combined {
-                None => current,
-                Some(previous) => {
-                    let count = current.distinct_count() as u64;
-                    let pairs =
-                        previous.codes.iter().zip(&current.codes).map(|(&a, &b)| u64::from(a) * count + u64::from(b));
-                    Factorized::by_lookup_table(previous.distinct_count() as u64 * count, pairs, context)?
-                }
-            });
-        }
-        combined.map_or_else(|| Factorized::by_lookup_table(1, std::iter::repeat_n(0, self.row_count()), context), Ok)
+        combine(self.row_count(), columns.iter().map(|&column| self.factorize_column(column, context)), context)
     }
 
     /// Factorizes each batch separately, then merges the distinct fields of all batches and rewrites the codes.

@@ -42,12 +42,13 @@ export function parameterProblem(name: string, value: number): string | undefine
 
 const EXPECTED_DATE = 'a month and day such as "03-01"';
 const EXPECTED_OFFSET = "a whole number of days from -366 to 366";
+export const monthDay: z.ZodMiniType<string> = z
+  .string(EXPECTED_DATE)
+  .check(z.regex(/^((0[1-9]|1[0-2])-(0[1-9]|[12]\d)|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)$/, EXPECTED_DATE));
 /** The schema of `from` and `to`. */
 const windowEdge = z.union(
   [
-    z
-      .string(EXPECTED_DATE)
-      .check(z.regex(/^((0[1-9]|1[0-2])-(0[1-9]|[12]\d)|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)$/, EXPECTED_DATE)),
+    monthDay,
     mapping({
       column: text("a column name"),
       offset: z.optional(z.int(EXPECTED_OFFSET).check(z.gte(-366, EXPECTED_OFFSET), z.lte(366, EXPECTED_OFFSET))),

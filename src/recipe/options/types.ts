@@ -160,3 +160,30 @@ export interface Preparation {
   /** Adds the place as plain `longitude` and `latitude` columns. */
   readonly derived?: { readonly longitude?: boolean; readonly latitude?: boolean };
 }
+
+/** A value that a column must have. Text ignores case and outer spaces. */
+export type WhereValue = string | number | boolean;
+
+/** One value, any value of a list, or a range of numbers that includes both ends. */
+export type WhereCondition =
+  | WhereValue
+  | readonly WhereValue[]
+  | {
+      /** The lowest value that is kept. */
+      readonly min?: number;
+      /** The highest value that is kept. */
+      readonly max?: number;
+    };
+
+/** The options that choose among the records of `Observations` and `PEP725Phenor`. */
+export interface RecordSelectionOptions {
+  /** Keeps the rows that meet the condition on each of these columns. */
+  readonly where?: Readonly<Record<string, WhereCondition>>;
+  /** Keeps only the first or last day of each year, place and combination of the `by` columns, after `where`. */
+  readonly event?: { readonly take: "first" | "last"; readonly by?: readonly string[] };
+  /**
+   * The `MM-DD` on which a season starts. A season takes the year in which it ends: with `09-01`, 28 December 2010 is
+   * day -3 of 2011.
+   */
+  readonly seasonStart?: string;
+}

@@ -3,7 +3,7 @@
  * AppEEARS service.
  */
 import * as z from "zod/mini";
-import type { GridDefinition, RecordsDefinition } from "../../engine/definition.js";
+import type { Definition, GridDefinition, RecordsDefinition } from "../../engine/definition.js";
 import { fetchGrid } from "../../engine/gridded.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
@@ -45,11 +45,11 @@ const common = {
   kind: "appears",
   schema: z.lazy(schema),
   settings: {
-    appeearsUrl: { variable: "SPRINGTIME_APPEEARS_URL", fallback: "https://appeears.earthdatacloud.nasa.gov/api/" },
+    appeearsUrl: { envVariable: "SPRINGTIME_APPEEARS_URL", fallback: "https://appeears.earthdatacloud.nasa.gov/api/" },
   },
   cacheFolders: [FOLDER],
   hasCacheSubfolders: true,
-};
+} satisfies Partial<Definition<CheckedAppeearsOptions>>;
 
 /** The product as a grid of its stored values. Each composite is one day, and the days in between are missing. */
 const grid: GridDefinition<Options> = {

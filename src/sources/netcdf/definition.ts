@@ -40,7 +40,7 @@ const variable = z.union(
       accumulation: z.optional(fields.oneOf(["step", "since_midnight", "since_start", "per_day", "per_hour"])),
     }),
   ],
-  "a stored name, or a mapping with the keys stored, ⟦stored_units⟧, scale, units, daily, accumulation",
+  "a stored name, or a mapping with the keys stored, {storedUnits}, scale, units, daily, accumulation",
 );
 const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   files: fields.paths,

@@ -8,6 +8,7 @@ import {
   DAY_OF_YEAR_NAMES,
   findCandidates,
   normalizeHeader,
+  PROJECTED_NAMES,
   type RoleOrGeometry,
 } from "./header-names.js";
 import type { ColumnNames, Role } from "./options.js";
@@ -30,12 +31,15 @@ export interface TimeColumns extends Partial<Record<"year" | "month" | "day" | "
 /** The file has no column for a longitude or latitude. */
 export class NoCoordinatesError extends SpringtimeError {}
 
+export const CRS_HINT = "Set crs to their coordinate system, such as EPSG:25832";
 const COORDINATE_OPTIONS_HINT =
   "If all rows are from one place, set point: [lon, lat]. " +
   "If the coordinates are in a second file, set stations: {file, key}.";
 
 export class ColumnFinder {
   readonly #sheet: Sheet;
+  /** The names in which roles are looked for. A column of row numbers has no name here. */
+  readonly #header: readonly string[];
   readonly #configured: ColumnNames;
   readonly #optionKey: string;
   readonly #context: Context;
@@ -43,19 +47,31 @@ export class ColumnFinder {
   /** `configured` holds the column names that the user set, and `optionKey` names that option in messages. */
   constructor(sheet: Sheet, configured: ColumnNames, optionKey: "columns" | "stations.columns", context: Context) {
     this.#sheet = sheet;
+    const hasRowNumbers = !Object.values(configured).includes("X") && startsWithRowNumbers(sheet);
+    this.#header = hasRowNumbers ? sheet.header.with(0, "") : sheet.header;
     this.#configured = configured;
     this.#optionKey = optionKey;
     this.#context = context;
   }
 
-  findPlaceColumns(): PlaceColumns {
+  /** With `hasCrs`, columns such as x and easting come before those of longitude and latitude. */
+  findPlaceColumns({ hasCrs }: { hasCrs: boolean }): PlaceColumns {
+    const [x, y] = (["lon", "lat"] as const).map((role) =>
+      this.isConfigured(role)
+        ? -1
+        : this.#header.findIndex((name) => PROJECTED_NAMES[role].test(normalizeHeader(name))),
+    ) as [number, number];
+    const isProjected = x >= 0 && y >= 0;
+    if (hasCrs && isProjected)
+      return { lon: { column: x, matchKind: "certain" }, lat: { column: y, matchKind: "certain" } };
     const geometry = this.#configured.lon || this.#configured.lat ? undefined : this.#find("geometry");
     if (geometry) return { geometry };
     const alternatives = this.#optionKey === "columns" ? ` ${COORDINATE_OPTIONS_HINT}` : "";
     const find = (role: "lon" | "lat"): ColumnMatch => {
       const match = this.#find(role) ?? this.#guess(role);
       if (match) return match;
-      const problem = this.#withAdvice(`has no column for ${role}.`, role, alternatives);
+      const projected = isProjected ? ` ${this.#header[x]} and ${this.#header[y]} may be metres. ${CRS_HINT}.` : "";
+      const problem = this.#withAdvice(`has no column for ${role}.`, role, projected + alternatives);
       throw new NoCoordinatesError("BAD_OBSERVATIONS", `${this.#sheet.path} ${problem}.`);
     };
     return { lon: find("lon"), lat: find("lat") };
@@ -79,6 +95,14 @@ export class ColumnFinder {
       needsDate || findCandidates(this.#sheet.header, "date", configured).certain.length < 2
         ? this.#find("date")
         : undefined;
+    const yearColumns = this.#header.filter((name) => /^[a-z_]{0,4}(1[6-9]|20)\d\d$/i.test(name.trim()));
+    if (!year && !date && yearColumns.length > 1) {
+      rejectFile(
+        this.#sheet.path,
+        `has a column for each year (${formatList(yearColumns, 3)}). Reshape it to one row for each year, with the ` +
+          "columns year and day: use pivot_longer in R, melt in pandas, or Unpivot in Excel",
+      );
+    }
     if (!year && !date) {
       const hasOneDate = this.keywordMatches("date").length === 1;
       if (hasOneDate) date = this.#guess("date");
@@ -95,7 +119,7 @@ export class ColumnFinder {
 
   /** Returns the positions of the columns whose name contains a keyword of the role. */
   keywordMatches(role: Role): number[] {
-    return findCandidates(this.#sheet.header, role, this.#configured).guessed;
+    return findCandidates(this.#header, role, this.#configured).guessed;
   }
 
   warnAboutGuess(role: Role, column: number): void {
@@ -106,7 +130,7 @@ export class ColumnFinder {
 
   #find(role: RoleOrGeometry): ColumnMatch | undefined {
     const { header } = this.#sheet;
-    const matches = findCandidates(header, role, this.#configured);
+    const matches = findCandidates(this.#header, role, this.#configured);
     const configuredName = this.#configured[role as Role];
     if (configuredName !== undefined && matches.certain.length === 0)
       this.#reject(`has no column ${configuredName}.${suggest(configuredName, header)}`, role);
@@ -139,4 +163,13 @@ export class ColumnFinder {
     const advice = `Name it with ${this.#optionKey}: {${role}: <header>}.${alternatives}`;
     return `${problem} ${advice} The headers are: ${formatList(this.#sheet.header.filter(Boolean), 30)}`;
   }
+}
+
+/** R names its column of row numbers X, which would otherwise be taken as the longitude. */
+function startsWithRowNumbers({ header, fields }: Sheet): boolean {
+  if (header[0] !== "X" || header.includes("Y")) return false;
+  const rows = Uint32Array.from({ length: Math.min(fields.numRows, 100) }, (_, row) => row);
+  const numbers = fields.textsAt(0, rows).map(Number);
+  const hasOtherLongitude = Object.values(findCandidates(header.slice(1), "lon", {})).flat().length > 0;
+  return numbers.every(Number.isInteger) && (hasOtherLongitude || numbers.every((number, row) => number === row + 1));
 }

@@ -1,4 +1,6 @@
 /** Parses dates in common formats to a year and a day of the year. */
+import { daysInYear } from "../shared/seasons.js";
+import { compileDateFormat } from "./date-format.js";
 import type { DateOrder } from "./options.js";
 
 /** A field is NaN if the date does not determine it. For example, "April 2001" has no day. */
@@ -17,13 +19,11 @@ const YEAR_FIRST = /^(\d{4})(?:[-/.]\s?(\d{1,2})[-/.]\s?(\d{1,2})\.?|(\d{2})(\d{
 const YEAR_LAST = /^(\d{1,2})([-/. ])\s?(\d{1,2})\2\s?(\d{4}|\d{2})\.?$/;
 /** A date range as in ISO 8601 and GBIF. The end may omit the parts it shares with the start: 2001-04-03/05. */
 const RANGE = /^(\d{4}(?:-\d\d){0,2})(?:T[^/]*)?\/(\d{4}(?:-\d\d){0,2}|\d\d(?:-\d\d)?)(?:T.*)?$/;
+/** A date that is directly followed by an hour, and perhaps minutes and seconds: 20230415000000. */
+const DIGITS_WITH_CLOCK = /^(\d{8})T?(?:[01]\d|2[0-3])(?:[0-5]\d){0,2}Z?$/;
 const MAX_DATE_LENGTH = 200;
 const DAY_MS = 86_400_000;
 const UNKNOWN_DATE: YearDay = { year: Number.NaN, day: Number.NaN };
-
-export function daysInYear(year: number): number {
-  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;
-}
 
 /** Expands a two-digit year to the year in the 100 years from `firstYear`. Returns NaN without `firstYear`. */
 export function fullYear(twoDigits: number, firstYear: number | undefined = Number.NaN): number {
@@ -62,7 +62,8 @@ export function detectDateOrder(
 export function parseDate(text: string, style: DateStyle): YearDay | undefined {
   if (text.length > MAX_DATE_LENGTH) return undefined;
   const [, start, end] = RANGE.exec(text) ?? [];
-  if (!start || !end) return parseSingleDate(text.replace(TIME_OF_DAY, "").trim(), style);
+  if (!start || !end)
+    return parseSingleDate(text.replace(TIME_OF_DAY, "").trim().replace(DIGITS_WITH_CLOCK, "$1"), style);
   // Text such as 2001/02 is not a range: it may be a month or a season.
   if (start.length === 4 && end.length < 4) return undefined;
   const fullEnd = /^\d{4}/.test(end) ? end : start.slice(0, start.length - end.length) + end;
@@ -72,6 +73,28 @@ export function parseDate(text: string, style: DateStyle): YearDay | undefined {
   return first.year !== last.year
     ? UNKNOWN_DATE
     : { year: first.year, day: first.day === last.day ? first.day : Number.NaN };
+}
+
+/** Returns a parser for dates in the user's `format`. Its second argument is the year for a format without one. */
+export function formattedDateParser(
+  format: string,
+  twoDigitYearsFrom: number | undefined,
+): (text: string, separateYear: number) => YearDay | undefined {
+  const pattern = format === "excel" ? /^(?<serial>\d{3,6})(?:[.,]\d+)?$/ : compileDateFormat(format);
+  return (text, separateYear) => {
+    const { serial, Y, y, m, d, j } = pattern.exec(text)?.groups ?? {};
+    if (serial) {
+      const date = new Date(Date.UTC(1899, 11, 30 + Number(serial)));
+      return toYearDay(date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate());
+    }
+    // The cells that a workbook marks as dates arrive in ISO 8601 format.
+    if (!j && !m)
+      return /^\d{4}-\d\d-\d\d/.test(text) ? parseDate(text, { order: "dmy", twoDigitYearsFrom }) : undefined;
+    const year = Y ? Number(Y) : y ? fullYear(Number(y), twoDigitYearsFrom) : separateYear;
+    if (Number.isNaN(year)) return UNKNOWN_DATE;
+    if (!j) return toYearDay(year, Number(m), Number(d));
+    return Number(j) >= 1 && Number(j) <= daysInYear(year) ? { year, day: Number(j) } : undefined;
+  };
 }
 
 function parseSingleDate(date: string, { order, twoDigitYearsFrom }: DateStyle): YearDay | undefined {

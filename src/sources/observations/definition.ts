@@ -5,13 +5,19 @@ import { readError } from "../../basics/errors.js";
 import { resolveOptionPath } from "../../basics/paths.js";
 import type { RecordsDefinition } from "../../engine/definition.js";
 import * as fields from "../../recipe/options/fields.js";
+import { recordSelection } from "../../recipe/options/record-selection.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
 import { TableData } from "../../table/data.js";
 import { selectObservations } from "../shared/select-observations.js";
+import { takeEvents } from "../shared/take-events.js";
+import { isDateFormat } from "./date-format.js";
 import type { CheckedObservationsOptions } from "./options.js";
 
 const EXPECTED_SHEET = "the name of a sheet, or its number (starting at 1)";
 const EXPECTED_YEAR = "a year from 100 to 9900";
+const EXPECTED_FORMAT = 'excel, or a pattern of %Y, %y, %m, %d, %j, %H, %M and %S with a day, such as "%d%m%Y"';
+const EXPECTED_CRS = "an EPSG code such as EPSG:25832, a PROJ string or WKT";
+const EXPECTED_ENCODING = "the name of an encoding, such as shift_jis or windows-1250";
 const headerName = fields.text("a column name of the file");
 const optionalHeader = z.optional(headerName);
 const file = fields.text("the path of a file");
@@ -31,6 +37,9 @@ const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
     }),
   ),
   dateOrder: z.optional(fields.oneOf(["dmy", "mdy"])),
+  dateFormat: z.optional(z.string(EXPECTED_FORMAT).check(z.refine(isDateFormat, EXPECTED_FORMAT))),
+  crs: z.optional(z.union([fields.text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS)),
+  encoding: z.optional(z.string(EXPECTED_ENCODING).check(z.refine(isEncoding, EXPECTED_ENCODING))),
   point: z.optional(fields.point),
   stations: z.optional(
     mapping({
@@ -45,8 +54,11 @@ const schema: z.ZodMiniType<CheckedObservationsOptions> = mapping({
   missing: z.optional(z.union([missingMarker, z.array(missingMarker)], "a number or text, or a list of them")),
   twoDigitYearsFrom: z.optional(z.int(EXPECTED_YEAR).check(z.gte(100, EXPECTED_YEAR), z.lte(9900, EXPECTED_YEAR))),
   badRows: z.optional(fields.oneOf(["error", "skip"])),
+  ...recordSelection,
 }).check(
-  rule(({ point, stations, columns }, problem) => {
+  rule(({ point, stations, columns, crs, dateFormat, twoDigitYearsFrom }, problem) => {
+    if (point && crs) problem(["crs"], "{point} is always a longitude and latitude");
+    if (dateFormat?.includes("%y") && !twoDigitYearsFrom) problem(["dateFormat"], "%y needs {twoDigitYearsFrom}");
     if (point && stations) problem(["point"], "the coordinates already come from {stations}");
     for (const role of point || stations ? (["lon", "lat"] as const) : []) {
       if (columns?.[role])
@@ -75,7 +87,8 @@ export const observations: RecordsDefinition<CheckedObservationsOptions> = {
   },
 
   async open(options, context, raw) {
-    const { columns } = await (await import("./read.js")).readObservations(options, context);
+    const toRead = raw ? { ...options, where: undefined, seasonStart: undefined } : options;
+    const { columns } = await (await import("./read.js")).readObservations(toRead, context);
     const table = new TableData(columns, {
       name: "observations",
       rowKind: "records",
@@ -83,10 +96,18 @@ export const observations: RecordsDefinition<CheckedObservationsOptions> = {
       origins: [{ dataset: "Observations", files: inputFiles(options) }],
       threads: context.settings.threads,
     });
-    return raw ? table : selectObservations(table, options, context);
+    return raw ? table : takeEvents(await selectObservations(table, options, context), options.event, context);
   },
 };
 
 function inputFiles({ file, stations }: CheckedObservationsOptions): string[] {
   return stations && stations.file !== file ? [file, stations.file] : [file];
+}
+
+function isEncoding(label: string): boolean {
+  try {
+    return new TextDecoder(label).encoding !== "";
+  } catch {
+    return false;
+  }
 }

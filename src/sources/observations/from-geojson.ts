@@ -7,11 +7,11 @@ import { isMapping } from "../../recipe/options/keys.js";
 import { type PointColumn, pointColumn } from "../../table/columns.js";
 import { InvalidRows } from "./invalid-rows.js";
 import { isMissing, parseNumber } from "./numbers.js";
-import { rejectFile, type Sheet, toFields, toText } from "./sheet.js";
+import { rejectFile, type Sheet, type TableSearchHints, toFields, toText } from "./sheet.js";
 
 const MIN_VALUE_LIMIT = 5_000_000;
 
-export function fromGeoJson(path: string, text: string): Sheet {
+export function fromGeoJson(path: string, text: string, hints: TableSearchHints): Sheet {
   let root: Record<string, unknown>;
   try {
     root = JSON.parse(text) as Record<string, unknown>;
@@ -20,7 +20,7 @@ export function fromGeoJson(path: string, text: string): Sheet {
   }
   const features: unknown = root.type === "Feature" ? [root] : root.features;
   if (!Array.isArray(features)) rejectFile(path, "is JSON, but not a GeoJSON FeatureCollection");
-  checkCrs(path, root.crs);
+  if (hints.crs === undefined) checkCrs(path, root.crs);
   const columnsByName = new Map<string, string[]>();
   // Each property becomes a column, so a small file whose features share no properties makes a huge, empty table.
   const maxValues = Math.max(MIN_VALUE_LIMIT, text.length);
@@ -58,7 +58,10 @@ export function fromGeoJson(path: string, text: string): Sheet {
 export function checkCrs(path: string, crs: unknown): void {
   const name = isMapping(crs) && crs.id ? crs.id : crs;
   if (!name || /CRS84|4326|4258/.test(JSON.stringify(name))) return;
-  rejectFile(path, `is in ${quote(name)}, not in longitude and latitude. Export it as EPSG:4326`);
+  rejectFile(
+    path,
+    `is in ${quote(name)}, not in longitude and latitude. Set crs to that system, or export it as EPSG:4326`,
+  );
 }
 
 /** Converts GeoJSON geometries, whose coordinates may be strings. A missing or invalid point becomes NaN. */

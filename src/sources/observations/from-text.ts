@@ -6,7 +6,7 @@ import { count, formatList } from "../../basics/messages.js";
 import { firstLines } from "../../files/text.js";
 import { addon, type Dialect, type Split } from "../../native/addon.js";
 import { splitText } from "../../table/delimited.js";
-import { findHeaderLine, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
+import { countCertainNames, findHeaderLine, MAX_HEADER_SEARCH_LINES } from "./header-names.js";
 import { InvalidRows } from "./invalid-rows.js";
 import type { Sheet, TableSearchHints } from "./sheet.js";
 
@@ -24,10 +24,39 @@ export async function fromDelimited(
   const bytes = rawBytes.subarray(0, end);
   const topLines = firstLines(bytes, MAX_HEADER_SEARCH_LINES);
   const { line: skippedLines, delimiter } = findHeader(topLines, hints);
+  const isOneColumn = !topLines[skippedLines]?.includes(delimiter);
+  const spacedHeader = isOneColumn ? findSpaceSeparatedHeader(topLines, hints) : -1;
+  if (spacedHeader >= 0) return fromSpaceSeparated(path, bytes, spacedHeader, context);
   const dialect = { skippedLines, delimiter, quoted: true, restInLast: false };
   const mayBeUnquoted = delimiter === "\t" && !topLines[skippedLines]?.includes('"') && bytes.includes('"');
   const split = await (mayBeUnquoted ? splitQuotedOrLiteral : splitText)(path, bytes, dialect, context);
   return toSheet(path, split, delimiter, context);
+}
+
+function splitAtSpaces(line: string): string[] {
+  return line.match(/(?:"[^"]*"|[^\s"])+/g) ?? [];
+}
+
+/** Returns the line, counted from 0, that names at least two known columns with spaces between them, or -1. */
+function findSpaceSeparatedHeader(topLines: readonly string[], hints: TableSearchHints): number {
+  return topLines.findIndex((line, index) => {
+    const names = splitAtSpaces(line.slice(0, 10_000)).map((name) => name.replaceAll('"', ""));
+    const extraFields = splitAtSpaces(topLines[index + 1]?.slice(0, 10_000) ?? "").length - names.length;
+    return (extraFields === 0 || extraFields === 1) && !/[,;|\t]/.test(line) && countCertainNames(names, hints) >= 2;
+  });
+}
+
+async function fromSpaceSeparated(path: string, bytes: Buffer, skippedLines: number, context: Context): Promise<Sheet> {
+  const text = bytes
+    .toString()
+    .replace(/("[^"\n]*")|^[ \t]+|[ \t]+$|([ \t]+)/gm, (_, quoted, gap) => quoted ?? (gap ? " " : ""));
+  const lines = firstLines(Buffer.from(text.slice(0, 1 << 20)), skippedLines + 2).slice(skippedLines);
+  const [header = "", firstRow = ""] = lines;
+  // R's write.table quotes its header, and gives no name to the first column, which holds the row names.
+  const hasRowNames = header.startsWith('"') && splitAtSpaces(firstRow).length > splitAtSpaces(header).length;
+  const complete = hasRowNames ? text.replace(header, () => `"" ${header}`) : text;
+  const dialect = { skippedLines, delimiter: " ", quoted: true, restInLast: false };
+  return toSheet(path, await splitText(path, Buffer.from(complete), dialect, context), " ", context);
 }
 
 /** Finds the most likely header line (counted from 0) and its delimiter. */
@@ -80,7 +109,8 @@ export async function toSheet(
     for (let index = start; index < end; index++) {
       const row = raggedRows[index] as number;
       const fieldCount = raggedFieldCounts[index] as number;
-      if (fieldCount > header.length)
+      // Between spaces, an empty field leaves no trace, so a short row may have its values in the wrong columns.
+      if (fieldCount > header.length || delimiter === " ")
         invalidRows.addMisaligned(row, `there are ${fieldCount} fields, but the header has ${header.length}${hint}`);
       else if (fieldCount < namedFieldCount) shortLines.push(lineNumber(row));
     }

@@ -36,7 +36,7 @@ export function fromTyped(
     primary_column?: string;
     columns?: Record<string, { crs?: unknown }>;
   };
-  checkCrs(path, geoColumns?.[primaryName ?? ""]?.crs);
+  if (hints.crs === undefined) checkCrs(path, geoColumns?.[primaryName ?? ""]?.crs);
   const geometryColumn = allColumns.find(
     ({ name, values }) => name === primaryName || (name === "geometry" && values[0] instanceof Uint8Array),
   );

@@ -7,7 +7,18 @@ export type RoleOrGeometry = Role | "geometry";
 /** The header must be within this many lines from the top of the file. */
 export const MAX_HEADER_SEARCH_LINES = 100;
 
-export const DAY_OF_YEAR_NAMES: readonly string[] = ["doy", "dayofyear", "yday", "julianday", "jday", "jultag"];
+export const DAY_OF_YEAR_NAMES: readonly string[] = [
+  "doy",
+  "dayofyear",
+  "yday",
+  "julianday",
+  "jday",
+  "jultag",
+  "diajuliano",
+  "diadelano",
+];
+/** Matches the result of `headerWords` for other names of the day of the year, which are less certain. */
+export const ORDINAL_DAY = /^ordinal( ?(date|day))?$/;
 export const DAY_OF_MONTH_NAMES: readonly string[] = ["dd", "dom", "dayofmonth", "tag", "dag", "jour", "dia", "giorno"];
 
 /** Common column names per role, as `normalizeHeader` returns them. The first group with a match wins. */
@@ -20,8 +31,14 @@ const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
     ["lon", "long", "lng", "longitude"],
     ["decimallongitude", "londd", "londeg", "lange", "laenge", "langengrad"],
     ["x"],
+    ["longitud", "longitudine"],
   ],
-  lat: [["lat", "latitude"], ["decimallatitude", "latdd", "latdeg", "breite", "breitengrad"], ["y"]],
+  lat: [
+    ["lat", "latitude"],
+    ["decimallatitude", "latdd", "latdeg", "breite", "breitengrad"],
+    ["y"],
+    ["latitud", "latitudine"],
+  ],
   geometry: [["geometry"], ["wkt", "geom"]],
 };
 
@@ -40,12 +57,17 @@ const EXPORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
 /** Keywords that suggest a role. The patterns are tested on the result of `headerWords`. */
 const KEYWORD_PATTERNS: Partial<Record<RoleOrGeometry, RegExp>> = {
   year: /\b(year|yr|jahr|jaar|annee)\b/,
-  day: /\b(doy|yday|jday|day ?of ?year|julian ?day|day$)\b/,
+  day: /\b(doy|yday|jday|day ?of ?year|julian ?day|day$|^ordinal( ?(date|day))?$)\b/,
   date: /\b(date|datum|fecha|datetime)\b/,
   month: /^m$|\b(month|mnth|monat|maand|mois)\b/,
   lon: /\b(lon|long|lng|longitude|laenge)\b/,
   lat: /\b(lat|latitude|breite)\b/,
 };
+/** Names of projected coordinates, as `normalizeHeader` returns them. */
+export const PROJECTED_NAMES = {
+  lon: /^((utm)?(x|east(ing)?)(utm|coord)?|utme|coordx|rechtswert)$/,
+  lat: /^((utm)?(y|north(ing)?)(utm|coord)?|utmn|coordy|hochwert)$/,
+} as const;
 const ROLES = Object.keys(COMMON_NAMES) as RoleOrGeometry[];
 
 /** Converts to lower case, and removes accents, punctuation and a unit in brackets. */
@@ -115,11 +137,18 @@ function matchScore(header: readonly string[], role: RoleOrGeometry, configured:
   return certain.length > 0 ? 1 : knownExport.length + guessed.length > 0 ? 0.05 : 0;
 }
 
+/** The number of roles and station keys that a header certainly has. */
+export function countCertainNames(header: readonly string[], { columns, stationKeyNames }: TableSearchHints): number {
+  const roles = ROLES.filter((role) => matchScore(header, role, columns) === 1);
+  return roles.length + stationKeyNames.filter((key) => findColumnsByName(header, key).length > 0).length;
+}
+
 /** Whether a column with this name could be a station key, or hold a time or coordinates. */
 export function mayBeKeyTimeOrPlace(name: string, { columns, stationKeyNames }: TableSearchHints): boolean {
   return (
     stationKeyNames.map(foldCase).includes(foldCase(name)) ||
-    ROLES.some((role) => matchScore([name], role, columns) > 0)
+    ROLES.some((role) => matchScore([name], role, columns) > 0) ||
+    Object.values(PROJECTED_NAMES).some((pattern) => pattern.test(normalizeHeader(name)))
   );
 }
 
@@ -136,7 +165,11 @@ export function hasRequiredColumns(
   const hasKey =
     hints.stationKeyNames.length === 0 ||
     hints.stationKeyNames.some((key) => findColumnsByName(header, key).length > 0);
-  const hasCoordinates = hasBuiltInCoordinates || has("geometry") || (has("lon") && has("lat"));
+  const hasCoordinates =
+    hasBuiltInCoordinates ||
+    has("geometry") ||
+    (has("lon") && has("lat")) ||
+    (hints.crs !== undefined && header.some((name) => PROJECTED_NAMES.lon.test(normalizeHeader(name))));
   return hasKey && (!hints.needsTime || has("year") || has("date")) && (!hints.needsPlace || hasCoordinates);
 }
 
@@ -160,7 +193,9 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
     const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
     const keyScore = stationKeyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
     // A header may start with #, but the real header must win over a comment that lists the columns.
-    const score = roleScore + keyScore - (candidate.fields[0]?.startsWith("#") ? 0.5 : 0);
+    const nameScore = roleScore + keyScore;
+    const commentScore = nameScore >= 1 ? nameScore - 0.5 : Math.min(nameScore, 0.025);
+    const score = /^"?#/.test(candidate.fields[0] ?? "") ? commentScore : nameScore;
     const isWider = names.length > best.nameCount && (candidate.line === best.candidate?.line || score < 1);
     if (score > best.score || (score === best.score && isWider)) best = { candidate, score, nameCount: names.length };
   }

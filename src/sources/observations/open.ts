@@ -49,18 +49,27 @@ async function openMember(
   if (signature.startsWith("ARROW1\0") || signature.startsWith("\xff\xff\xff\xff"))
     return (await import("./from-arrow.js")).fromArrow(file, hints);
 
-  const text = await decode(file, context);
+  const text = await decode(file, hints, context);
   const firstNonBlank = text.findIndex((byte) => String.fromCharCode(byte).trim() !== "");
   if (firstNonBlank < 0) rejectFile(file.path, "is empty");
-  if (String.fromCharCode(text[firstNonBlank] as number) === "{") return fromGeoJson(file.path, text.toString());
+  if (String.fromCharCode(text[firstNonBlank] as number) === "{") return fromGeoJson(file.path, text.toString(), hints);
   return fromDelimited(file.path, text, hints, context);
 }
 
-async function decode({ path, bytes: rawBytes }: InMemoryFile, context: Context): Promise<Buffer> {
-  const { bytes, guessed } = await toUtf8(rawBytes, context.signal);
+async function decode(
+  { path, bytes: rawBytes }: InMemoryFile,
+  { encoding }: TableSearchHints,
+  context: Context,
+): Promise<Buffer> {
+  const { bytes, guessed } = await toUtf8(rawBytes, context.signal, encoding).catch((error: unknown) => {
+    // TextDecoder throws a TypeError for bytes that are invalid in its encoding.
+    if (encoding && error instanceof TypeError)
+      rejectFile(path, `is not valid text in the encoding ${encoding}`, error);
+    throw error;
+  });
   if (bytes.subarray(0, 1000).includes(0))
-    rejectFile(path, "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8");
-  if (guessed) context.warn("ENCODING_GUESSED", guessedEncodingMessage(path));
+    rejectFile(path, "is not text in UTF-8, UTF-16 or Windows-1252. Set encoding, or save it as UTF-8");
+  if (guessed) context.warn("ENCODING_GUESSED", `${guessedEncodingMessage(path)} If they are wrong, set encoding.`);
   return bytes;
 }
 
@@ -72,7 +81,7 @@ async function openZip(file: InMemoryFile, hints: TableSearchHints, context: Con
   const metaXml = entries.find(({ name }) => basename(name) === "meta.xml");
   if (metaXml && hints.sheet === undefined) {
     const { fromDarwinCore } = await import("./from-darwin-core.js");
-    const readText = async (entry: PackedMember): Promise<Buffer> => decode(await entry.read(), context);
+    const readText = async (entry: PackedMember): Promise<Buffer> => decode(await entry.read(), hints, context);
     const sheet = await fromDarwinCore(file.path, metaXml, entries, readText, context);
     if (sheet) return sheet;
   }

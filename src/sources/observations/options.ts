@@ -1,5 +1,5 @@
 /** Option types of the dataset `Observations`. */
-import type { Area, Point, WithCheckedYears, Years } from "../../recipe/options/types.js";
+import type { Area, Point, RecordSelectionOptions, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
 /** Whether the day or the month comes first in a date such as 03/04/2001. */
 export type DateOrder = "dmy" | "mdy";
@@ -23,7 +23,7 @@ export interface Stations {
 }
 
 /** The options of `new Observations`. */
-export interface ObservationsOptions {
+export interface ObservationsOptions extends RecordSelectionOptions {
   /** A CSV, TSV, GeoJSON, xlsx, Parquet or Arrow file (optionally zipped or gzipped), or a Darwin Core archive. */
   readonly file: string;
   /** Keeps the rows of these years. */
@@ -34,6 +34,15 @@ export interface ObservationsOptions {
   readonly columns?: ColumnNames;
   /** Says whether the day or the month comes first in dates such as 03/04/2001. */
   readonly dateOrder?: DateOrder;
+  /**
+   * The format of the dates: a pattern with `%Y %y %m %d %j %H %M %S`, or `excel` for serial numbers. If the pattern has
+   * no year, the year column is used.
+   */
+  readonly dateFormat?: string;
+  /** The coordinate system of places that are given as x and y: an EPSG code, a PROJ string or WKT. */
+  readonly crs?: string | number;
+  /** The encoding of text files, as a label that `TextDecoder` knows, such as `shift_jis`. */
+  readonly encoding?: string;
   /** The coordinates of every row, for a file whose observations were all made at one place. */
   readonly point?: Point;
   /** Takes the coordinates from a second file that lists the stations. */

@@ -1,9 +1,11 @@
 /** Reads the columns that have no role. A column is numeric if parsing is unambiguous and loses nothing. */
 
-import type { ColumnProfile, Fields, PackedTexts } from "../../native/addon.js";
+import type { Context } from "../../basics/context.js";
+import type { ColumnProfile, Fields, PackedTexts, ParsedNumbers } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
 import { type Column, inferNumberKind, integerColumn, isNumeric, numberColumn, takeRows } from "../../table/columns.js";
 import { Selection, Texts } from "../../table/values.js";
+import { headerWords } from "./header-names.js";
 import type { SheetContext } from "./sheet-context.js";
 
 /** Reads all columns except `usedColumns`, under their original names. If `rows` is given, reads only those rows. */
@@ -64,15 +66,64 @@ async function inferColumn(
   if (values && !isTextByType && isNumberColumn(name, profile, decimalSign)) {
     return hasFraction ? numberColumn(name, values) : integerColumn(name, values);
   }
+  if (
+    !isTextByType &&
+    !isLabel(name) &&
+    (await hasOnlyGroupedNumbers(fields, index, profile, missing.spellings, context))
+  ) {
+    context.warn(
+      "COLUMN_GUESSED",
+      `In ${sheet.path}, ${name} was kept as text, because its numbers may have a separator for thousands. ` +
+        "To use them as numbers, save the file without such separators.",
+    );
+  }
   const packed = await runJob<PackedTexts>(context, (job, done) => fields.texts(index, !isTextByType, job, done));
   return { kind: "text", name, texts: new Texts(packed) };
 }
 
-function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." | ","): boolean {
+/** Whether a column holds identifiers. In a name such as NumDays_Since_Prior_No, "No" is the opposite of "Yes". */
+function isLabel(name: string): boolean {
+  const isMeasurement = /\b(mean|median|se|sd|sum|days|since|until|prior|next|percent)\b/.test(headerWords(name));
+  return (
+    /(^|[^a-z])(id|code|plot|nr)($|[^a-z])/i.test(name) || (/(^|[^a-z])no($|[^a-z])/i.test(name) && !isMeasurement)
+  );
+}
+
+/** Whether a column is text only because of numbers such as 1,250 or 1.250,5. */
+async function hasOnlyGroupedNumbers(
+  fields: Fields,
+  index: number,
+  profile: ColumnProfile,
+  missing: string[],
+  context: Context,
+): Promise<boolean> {
+  if (profile.values) return profile.hasPoint || profile.hasComma;
+  const isGrouped = (text: string): boolean =>
+    /^[+-]?[1-9]\d{0,2}(?:([., '’\u00a0\u202f])\d{3}(?:\1\d{3})*)(?:[.,]\d+)?$/.test(text);
+  const sample = (rows: Uint32Array): string[] =>
+    fields
+      .textsAt(index, rows.subarray(0, 100))
+      .map((text) => text.trim())
+      .filter((text) => !missing.includes(text.toLowerCase()));
+  const firstTexts = sample(Uint32Array.from({ length: Math.min(fields.numRows, 100) }, (_, row) => row));
+  if (!firstTexts.every((text) => /^[+-]?\d[\d., '’\u00a0\u202f]*$/.test(text))) return false;
+  const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing };
+  const { invalidRows } = await runJob<ParsedNumbers>(context, (job, done) =>
+    fields.numbers(index, anyNumber, job, done),
+  );
+  const others = sample(invalidRows);
+  return others.length > 0 && others.every(isGrouped);
+}
+
+/** Whether a column's points or commas may separate thousands, so that 1,250 may not mean 1.25. */
+export function mayHaveThousands(profile: ColumnProfile, decimalSign: "." | ","): boolean {
   const { hasPoint, hasComma, hasDecimalPoint, hasDecimalComma } = profile;
+  return (hasPoint && hasComma) || (decimalSign === "." ? hasComma && !hasDecimalComma : hasPoint && !hasDecimalPoint);
+}
+
+function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." | ","): boolean {
   // Identifiers with a separator stay text, because plot 1.10 is not plot 1.1.
-  const isLabel = /(^|[^a-z])(id|code|plot|nr|no)($|[^a-z])/i.test(name) && (hasPoint || hasComma);
+  const isDottedLabel = isLabel(name) && (profile.hasPoint || profile.hasComma);
   const onlyMarkers = profile.hasMissingMarker && !profile.hasNumber;
-  const mayBeThousands = decimalSign === "." ? hasComma && !hasDecimalComma : hasPoint && !hasDecimalPoint;
-  return !isLabel && !onlyMarkers && !mayBeThousands && !(hasPoint && hasComma);
+  return !isDottedLabel && !onlyMarkers && !mayHaveThousands(profile, decimalSign);
 }

@@ -1,11 +1,13 @@
 /** Reads the coordinates in a user's file. A missing or invalid coordinate becomes NaN. */
 
+import { SpringtimeError } from "../../basics/errors.js";
 import { inSlices, NUMBERS_PER_SLICE } from "../../basics/event-loop.js";
-import type { ParsedNumbers } from "../../native/addon.js";
+import { quote } from "../../basics/messages.js";
+import { addon, type ParsedNumbers, type Unprojected } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
 import { type PointColumn, pointColumn, rowsWhere } from "../../table/columns.js";
 import { forEachText } from "../../table/delimited.js";
-import type { ColumnMatch } from "./column-finder.js";
+import { type ColumnMatch, CRS_HINT } from "./column-finder.js";
 import { headerWords, normalizeHeader } from "./header-names.js";
 import { invalidValueMessage } from "./invalid-rows.js";
 import { parseDegrees } from "./numbers.js";
@@ -18,19 +20,20 @@ export interface Places {
   readonly sourceColumns: readonly ColumnMatch[];
 }
 
-export async function readPlaces(sheetContext: SheetContext): Promise<Places> {
+export async function readPlaces(sheetContext: SheetContext, crs: string | number | undefined): Promise<Places> {
   const { sheet, missing, context } = sheetContext;
-  const places = await parsePlaces(sheetContext);
+  const places = await parsePlaces(sheetContext, { hasCrs: crs !== undefined });
   const { longitudes, latitudes } = places.geometry;
   const names = places.sourceColumns.map(({ column }) => sheet.header[column] as string);
   missing.replaceWithNaN(longitudes, names[0] ?? "geometry");
   missing.replaceWithNaN(latitudes, names.at(-1) ?? "geometry");
+  if (crs !== undefined) return { ...places, geometry: await unproject(sheetContext, places.geometry, crs) };
   await inSlices(longitudes.length, NUMBERS_PER_SLICE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {
       const x = longitudes[row] as number;
       const y = latitudes[row] as number;
       if (!(x < -180 || x > 360 || Math.abs(y) > 90)) continue;
-      const hint = Math.max(Math.abs(x), Math.abs(y)) > 1000 ? ". If these are metres, convert them to EPSG:4326" : "";
+      const hint = Math.max(Math.abs(x), Math.abs(y)) > 1000 ? `. They may be metres. ${CRS_HINT}` : "";
       sheet.invalidRows.add(row, `(${x}, ${y}) is not a longitude and latitude in degrees${hint}`);
       longitudes[row] = Number.NaN;
     }
@@ -54,13 +57,47 @@ export async function readPlaces(sheetContext: SheetContext): Promise<Places> {
   return places;
 }
 
-async function parsePlaces(sheetContext: SheetContext): Promise<Places> {
+async function unproject(
+  { sheet, context }: SheetContext,
+  { longitudes: xs, latitudes: ys }: PointColumn,
+  crs: string | number,
+): Promise<PointColumn> {
+  const name = typeof crs === "number" ? `EPSG:${crs}` : crs;
+  const result = await runJob<Unprojected | string>(context, (job, done) => addon().unproject(name, xs, ys, job, done));
+  if (typeof result === "string")
+    throw new SpringtimeError("BAD_RECIPE", `crs ${quote(crs)} cannot be used: ${result}.`);
+  const { longitudes, latitudes } = result;
+  let fitDegrees = xs.length > 0;
+  for (let row = 0; row < xs.length; row++) {
+    const x = xs[row] as number;
+    const y = ys[row] as number;
+    fitDegrees &&= !(Math.abs(x) > 360 || Math.abs(y) > 90 || x === longitudes[row]);
+    if (Number.isNaN(x + y) || (Math.abs(longitudes[row] as number) <= 360 && Math.abs(latitudes[row] as number) <= 90))
+      continue;
+    sheet.invalidRows.add(row, `(${x}, ${y}) is not a place in the crs ${quote(crs)}`);
+    longitudes[row] = Number.NaN;
+  }
+  if (fitDegrees && !name.includes("ob_tran"))
+    context.warn(
+      "COLUMN_GUESSED",
+      `The places in ${sheet.path} look like degrees, but were taken as x and y. If they are longitudes and latitudes, remove crs.`,
+    );
+  if (result.hasUnknownShift)
+    context.warn(
+      "GRID_GUESSED",
+      `The datum of crs has no known shift to WGS 84, so the places in ${sheet.path} may be some hundred metres off.`,
+    );
+  return pointColumn(longitudes, latitudes);
+}
+
+async function parsePlaces(sheetContext: SheetContext, { hasCrs }: { hasCrs: boolean }): Promise<Places> {
   if (sheetContext.sheet.places) return { geometry: sheetContext.sheet.places, decimalSign: ".", sourceColumns: [] };
-  const { geometry, lon, lat } = sheetContext.columnFinder.findPlaceColumns();
+  const { geometry, lon, lat } = sheetContext.columnFinder.findPlaceColumns({ hasCrs });
   if (geometry)
     return { geometry: await readPoints(sheetContext, geometry.column), decimalSign: ".", sourceColumns: [geometry] };
-  const x = await readDegrees(sheetContext, lon.column, "a longitude", "EW");
-  const y = await readDegrees(sheetContext, lat.column, "a latitude", "NS");
+  const limit = hasCrs ? Number.MAX_VALUE : 360;
+  const x = await readCoordinates(sheetContext, lon.column, hasCrs ? "an x" : "a longitude", "EW", limit);
+  const y = await readCoordinates(sheetContext, lat.column, hasCrs ? "a y" : "a latitude", "NS", limit);
   return {
     geometry: pointColumn(x.values, y.values),
     decimalSign: x.hasComma || y.hasComma ? "," : ".",
@@ -80,12 +117,13 @@ async function readPoints({ sheet, missing, context }: SheetContext, column: num
   return pointColumn(x, y);
 }
 
-/** The addon parses plain numbers. Other forms, such as degrees and minutes, are parsed here. */
-async function readDegrees(
+/** The addon parses plain numbers up to `limit`. Other forms, such as degrees and minutes, are parsed here. */
+async function readCoordinates(
   { sheet, missing, context }: SheetContext,
   column: number,
   expected: string,
   hemispheres: "EW" | "NS",
+  limit: number,
 ): Promise<ParsedNumbers> {
   const { fields, invalidRows } = sheet;
   const name = sheet.header[column] as string;
@@ -93,7 +131,7 @@ async function readDegrees(
     runJob<ParsedNumbers>(context, (job, done) =>
       fields.numbers(column, { low, high, integersOnly: false, missing: [""] }, job, done),
     );
-  const plainNumbers = await parse(-360, 360);
+  const plainNumbers = await parse(-limit, limit);
   // If the values are already negative, a header that says west or south must not negate them again.
   const isAlreadyNegative = (): boolean =>
     plainNumbers.values.some((value) => value < 0 && value >= -180) && !plainNumbers.values.some((value) => value > 0);

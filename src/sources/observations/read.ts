@@ -4,6 +4,7 @@ import type { Context } from "../../basics/context.js";
 import { allocateNumbers } from "../../native/addon.js";
 import { type Column, pointColumn, takeRowsAsync } from "../../table/columns.js";
 import { ColumnFinder, type ColumnMatch } from "./column-finder.js";
+import { filterByFields, filterByTimes } from "./filter.js";
 import { MissingValues } from "./missing.js";
 import { openSheet } from "./open.js";
 import type { CheckedObservationsOptions } from "./options.js";
@@ -30,11 +31,19 @@ export async function readObservations(
   context: Context,
   bytes?: Uint8Array,
 ): Promise<ParsedObservations> {
-  const { file, columns = {}, point, stations } = options;
+  const { file, columns = {}, point, stations, crs, encoding } = options;
   const keys = [stations?.key ?? []].flat();
   const sheet = await openSheet(
     file,
-    { columns, stationKeyNames: keys, sheet: options.sheet, needsTime: true, needsPlace: !point && !stations },
+    {
+      columns,
+      stationKeyNames: keys,
+      sheet: options.sheet,
+      crs,
+      encoding,
+      needsTime: true,
+      needsPlace: !point && !stations,
+    },
     context,
     bytes,
   );
@@ -49,8 +58,18 @@ export async function readObservations(
 async function interpret(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<ParsedObservations> {
   const { sheet, missing, context } = sheetContext;
   const places = await findPlaces(sheetContext, options);
-  const { year, day, sourceColumns: timeColumns } = await readTimes(sheetContext, options);
-  const { usableRows, badRows } = await findUsableRows(sheet, year.numbers.values, places.geometry, options, context);
+  const { where } = options;
+  const dropped = where && (await filterByFields(sheetContext, places, where));
+  const droppedRows = dropped?.flags;
+  const { year, day, sourceColumns: timeColumns } = await readTimes({ ...sheetContext, droppedRows }, options);
+  const times = day ? [year, day] : [year];
+  if (where && dropped) await filterByTimes(sheetContext, times, where, dropped);
+  const { usableRows, badRows } = await findUsableRows(
+    { ...sheetContext, droppedRows },
+    year.numbers.values,
+    places.geometry,
+    options,
+  );
   const keepUsableRows = (columns: Column[]): Column[] | Promise<Column[]> =>
     usableRows ? takeRowsAsync(columns, usableRows, context.signal) : columns;
 
@@ -78,19 +97,21 @@ async function interpret(sheetContext: SheetContext, options: CheckedObservation
   };
 }
 
-async function findPlaces(
-  sheetContext: SheetContext,
-  { point, stations }: CheckedObservationsOptions,
-): Promise<PlacesWithColumns> {
-  if (stations) return readStations(sheetContext, stations);
-  if (!point) return { ...(await readPlaces(sheetContext)), columns: [] };
+async function findPlaces(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<PlacesWithColumns> {
+  const { point, stations, crs } = options;
+  if (stations) {
+    const places = await readStations(sheetContext, stations, options);
+    // A station's column must not pass for the observations' column of that name, even if that one was used up.
+    return { ...places, columns: withDistinctNames(places.columns, sheetContext.sheet.header) };
+  }
+  if (!point) return { ...(await readPlaces(sheetContext, crs)), columns: [] };
   const { numRows } = sheetContext.sheet.fields;
   const geometry = pointColumn(allocateNumbers(numRows).fill(point[0]), allocateNumbers(numRows).fill(point[1]));
   return { geometry, decimalSign: ".", sourceColumns: [], columns: [] };
 }
 
-function withDistinctNames(columns: readonly Column[]): Column[] {
-  const taken = new Set<string>();
+function withDistinctNames(columns: readonly Column[], reserved: readonly string[] = []): Column[] {
+  const taken = new Set(reserved);
   return columns.map((column) => {
     let { name } = column;
     for (let suffix = 2; taken.has(name); suffix++) name = `${column.name}_${suffix}`;

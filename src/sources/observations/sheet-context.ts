@@ -8,5 +8,7 @@ export interface SheetContext {
   readonly sheet: Sheet;
   readonly columnFinder: ColumnFinder;
   readonly missing: MissingValues;
+  /** 1 for each row that `where` drops. Such a row never causes an error or a warning about its time. */
+  readonly droppedRows?: Uint8Array;
   readonly context: Context;
 }

@@ -33,6 +33,8 @@ export interface TableSearchHints {
   /** The names of the columns that link observations to stations. */
   readonly stationKeyNames: readonly string[];
   readonly sheet?: string | number;
+  readonly crs?: string | number;
+  readonly encoding?: string;
   /** `needsTime` and `needsPlace` say which columns the table must have, to tell it from other tables in the file. */
   readonly needsTime: boolean;
   readonly needsPlace: boolean;

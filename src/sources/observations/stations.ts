@@ -10,7 +10,7 @@ import { Selection } from "../../table/values.js";
 import { ColumnFinder } from "./column-finder.js";
 import { findColumnsByName } from "./header-names.js";
 import { openSheet } from "./open.js";
-import type { Stations } from "./options.js";
+import type { CheckedObservationsOptions, Stations } from "./options.js";
 import { readOtherColumns } from "./other-columns.js";
 import { type Places, readPlaces } from "./places.js";
 import { rejectFile, type Sheet } from "./sheet.js";
@@ -24,12 +24,13 @@ export interface PlacesWithColumns extends Places {
 export async function readStations(
   observations: SheetContext,
   { file, key, columns: configured = {} }: Stations,
+  { crs, encoding }: CheckedObservationsOptions,
 ): Promise<PlacesWithColumns> {
   const { missing, context } = observations;
   const keys = [key].flat();
   const sheet = await openSheet(
     file,
-    { columns: configured, stationKeyNames: keys, needsTime: false, needsPlace: true },
+    { columns: configured, stationKeyNames: keys, crs, encoding, needsTime: false, needsPlace: true },
     context,
   );
   try {
@@ -40,7 +41,7 @@ export async function readStations(
       context,
     };
     const [observationKeyColumns, stationKeyColumns] = findKeyColumns(observations.sheet, sheet, keys);
-    const { geometry, decimalSign, sourceColumns } = await readPlaces(sheetContext);
+    const { geometry, decimalSign, sourceColumns } = await readPlaces(sheetContext, crs);
     const rows = await matchStationRows(
       observations,
       observationKeyColumns,

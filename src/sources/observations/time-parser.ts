@@ -4,12 +4,13 @@ import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import type { Factorized } from "../../native/addon.js";
 import { factorizeRows, forEachText } from "../../table/delimited.js";
+import { daysInYear } from "../shared/seasons.js";
 import type { ColumnMatch, TimeColumns } from "./column-finder.js";
 import {
   type DateStyle,
   dayOfMonth,
-  daysInYear,
   detectDateOrder,
+  formattedDateParser,
   fullYear,
   parseDate,
   parseMonthName,
@@ -36,7 +37,7 @@ const TWO_DIGIT_YEAR_HINT = ". For two-digit years, set ⟦two_digit_years_from�
  * row. NaN means missing or invalid.
  */
 export class TimeParser {
-  /** The time index of each row, and the first row and number of rows of each time. */
+  /** The time index of each row, and the first row of each time and its number of rows that `where` keeps. */
   readonly distinctTimes: Factorized;
   years: Float64Array;
   /** The days of the year, or undefined if the file has no days. */
@@ -47,9 +48,12 @@ export class TimeParser {
   readonly problems: Map<number, string> = new Map();
   /** The indexes of the times whose date disagrees with the year, month or day column. */
   readonly disagreeing: number[] = [];
+  /** The days that may or may not be markers for a missing value, each as a sentence for a warning. */
+  readonly guesses: string[] = [];
   readonly #sheetContext: SheetContext;
   readonly #columns: TimeColumns;
   readonly #options: CheckedObservationsOptions;
+  readonly #parseFormatted: ReturnType<typeof formattedDateParser> | undefined;
 
   private constructor(
     sheetContext: SheetContext,
@@ -60,6 +64,9 @@ export class TimeParser {
     this.#sheetContext = sheetContext;
     this.#columns = columns;
     this.#options = options;
+    this.#parseFormatted = options.dateFormat
+      ? formattedDateParser(options.dateFormat, options.twoDigitYearsFrom)
+      : undefined;
     this.distinctTimes = distinctTimes;
     this.years = new Float64Array(distinctTimes.counts.length).fill(Number.NaN);
   }
@@ -70,12 +77,10 @@ export class TimeParser {
     options: CheckedObservationsOptions,
   ): Promise<TimeParser> {
     const columnIndexes = ROLES.flatMap((role) => columns[role]?.column ?? []);
-    const parser = new TimeParser(
-      sheetContext,
-      columns,
-      options,
-      await factorizeRows(sheetContext.sheet.fields, columnIndexes, sheetContext.context),
-    );
+    const { sheet, droppedRows, context } = sheetContext;
+    const distinctTimes = await factorizeRows(sheet.fields, columnIndexes, context);
+    const counts = droppedRows ? countKeptRows(distinctTimes, droppedRows) : distinctTimes.counts;
+    const parser = new TimeParser(sheetContext, columns, options, { ...distinctTimes, counts });
     await parser.#read();
     return parser;
   }
@@ -83,7 +88,7 @@ export class TimeParser {
   async #read(): Promise<void> {
     const { year, month, day, date } = this.#columns;
     if (year) this.years = await this.#parseColumn("year", (text) => this.#parseYear(text));
-    if (day) this.days = await this.#parseColumn("day", (text) => parseWholeNumber(text, 366, "a day of the year"));
+    if (day) this.days = this.#resolveDayZero(await this.#parseColumn("day", parseDay));
     const areDaysOfMonth = this.#columns.mayBeDayOfMonth && this.#mostDaysFitInMonth();
     if (date && (!year || !day || (areDaysOfMonth && !month))) {
       await this.#fillFromDates();
@@ -92,15 +97,34 @@ export class TimeParser {
         this.days = await this.#parseColumn("month", (text, timeIndex) => this.#combineMonthAndDay(text, timeIndex));
       if (date) await this.#compareWithDates();
     }
-    for (
-      let timeIndex = this.days?.indexOf(366) ?? -1;
-      timeIndex >= 0;
-      timeIndex = this.days?.indexOf(366, timeIndex + 1) ?? -1
-    ) {
+    this.days?.forEach((parsedDay, timeIndex) => {
       const parsedYear = this.years[timeIndex] as number;
-      if (!Number.isNaN(parsedYear) && daysInYear(parsedYear) < 366)
+      if (parsedDay >= 366 && !Number.isNaN(parsedYear) && daysInYear(parsedYear) < 366)
         this.#addProblem(timeIndex, `${parsedYear} has no day 366`);
+    });
+  }
+
+  /**
+   * Many files write 0 for an unknown day. It is 31 December only where days count back from New Year, which
+   * `seasonStart` or negative days show.
+   */
+  #resolveDayZero(days: Float64Array): Float64Array {
+    const negatives = new Set(days.filter((day) => day < 0));
+    const mayBeMarker = negatives.size === 1 && [-1, -9, -99].some((marker) => negatives.has(marker));
+    if (this.#options.seasonStart || (negatives.size > 0 && !mayBeMarker)) return days;
+    const [negative] = negatives;
+    const isInKeptRows = (wanted: number | undefined): boolean =>
+      days.some((day, timeIndex) => day === wanted && this.distinctTimes.counts[timeIndex] !== 0);
+    if (isInKeptRows(negative)) {
+      this.guesses.push(
+        `day ${negative} was taken as a day before New Year. If it means unknown, set missing: [${negative}]`,
+      );
     }
+    if (isInKeptRows(0) && !this.#columns.month)
+      this.guesses.push(
+        "day 0 was taken as unknown. To confirm this, set missing: [0]. If it is 31 December, set ⟦season_start⟧",
+      );
+    return days.map((day) => day || Number.NaN);
   }
 
   #parseYear(text: string): number | ExpectedText {
@@ -114,11 +138,12 @@ export class TimeParser {
       : `a four-digit year${/^\d\d?$/.test(text) ? TWO_DIGIT_YEAR_HINT : ""}`;
   }
 
-  /** Whether most rows have a day of at most 31. A majority decides, so that one typo cannot reinterpret a column. */
+  /** Whether most rows have a day from 1 to 31. A majority decides, so that one typo cannot reinterpret a column. */
   #mostDaysFitInMonth(): boolean {
     let balance = 0;
     this.days?.forEach((day, timeIndex) => {
-      if (!Number.isNaN(day)) balance += (this.distinctTimes.counts[timeIndex] as number) * (day <= 31 ? 1 : -1);
+      if (!Number.isNaN(day))
+        balance += (this.distinctTimes.counts[timeIndex] as number) * (isDayOfMonth(day) ? 1 : -1);
     });
     return balance > 0;
   }
@@ -128,7 +153,7 @@ export class TimeParser {
     const day = this.days?.[timeIndex] as number;
     if (Number.isNaN(year + day)) return Number.NaN;
     const month = Number.isNaN(parseNumber(text)) ? parseMonthName(text) : parseNumber(text);
-    const date = month === undefined ? undefined : toYearDay(year, month, day);
+    const date = month === undefined || !isDayOfMonth(day) ? undefined : toYearDay(year, month, day);
     return date?.day ?? "the month of a valid date. If the day is a day of the year, set columns: {day: <header>}";
   }
 
@@ -139,16 +164,12 @@ export class TimeParser {
     const separateYears = this.years;
     const separateDays = this.days;
     const days = (separateDays ?? separateYears).map((day) =>
-      separateDays && (day > 31 || !this.#columns.mayBeDayOfMonth) ? day : Number.NaN,
+      separateDays && (!isDayOfMonth(day) || !this.#columns.mayBeDayOfMonth) ? day : Number.NaN,
     );
-    const example = style.order === "dmy" ? "23/04/2001" : "04/23/2001";
     const parse = (text: string, timeIndex: number): number | ExpectedText => {
-      const date = parseDate(text, style);
-      // Any century will do here: this only tests whether the two-digit year is what makes the date invalid.
-      const hasTwoDigitYear = !date && parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
-      const hint = hasTwoDigitYear ? TWO_DIGIT_YEAR_HINT : "";
-      if (!date) return `a date with a four-digit year, such as 2001-04-23 or ${example}${hint}`;
       const separate = { year: separateYears[timeIndex] as number, day: separateDays?.[timeIndex] ?? Number.NaN };
+      const date = this.#parseFormatted ? this.#parseFormatted(text, separate.year) : parseDate(text, style);
+      if (!date) return this.#expectedDate(text, style);
       if (Number.isNaN(date.day) && Math.abs(separate.year - date.year) > 0)
         return `a date in the year ${separate.year}`;
       const resolved = this.#reconcile(
@@ -164,6 +185,17 @@ export class TimeParser {
     this.days = days;
   }
 
+  #expectedDate(text: string, style: DateStyle): ExpectedText {
+    if (this.#options.dateFormat) return `a date in the ⟦date_format⟧ ${this.#options.dateFormat}`;
+    const example = style.order === "dmy" ? "23/04/2001" : "04/23/2001";
+    // Any century will do here: this only tests whether the two-digit year is what makes the date invalid.
+    const hasTwoDigitYear = parseDate(text, { ...style, twoDigitYearsFrom: 1950 }) !== undefined;
+    const formatHint = /^\d{5}([.,]\d+)?$/.test(text)
+      ? ". For a spreadsheet's serial numbers, set ⟦date_format⟧: excel"
+      : ". For other formats, set ⟦date_format⟧";
+    return `a date with a four-digit year, such as 2001-04-23 or ${example}${hasTwoDigitYear ? TWO_DIGIT_YEAR_HINT : formatHint}`;
+  }
+
   /** Checks the year and day columns against the date column. Invalid dates are ignored, as they are not needed. */
   async #compareWithDates(): Promise<void> {
     const style = await this.#detectDateStyle();
@@ -173,10 +205,12 @@ export class TimeParser {
       const date =
         isAmbiguous || this.problems.has(timeIndex)
           ? undefined
-          : parseDate(
-              text,
-              "ambiguous" in style ? { order: "dmy", twoDigitYearsFrom: this.#options.twoDigitYearsFrom } : style,
-            );
+          : this.#parseFormatted
+            ? this.#parseFormatted(text, this.years[timeIndex] as number)
+            : parseDate(
+                text,
+                "ambiguous" in style ? { order: "dmy", twoDigitYearsFrom: this.#options.twoDigitYearsFrom } : style,
+              );
       if (!date) return;
       const separate = { year: this.years[timeIndex] as number, day: days[timeIndex] as number };
       // Do not fill an empty day from the date: exports put the first of the month or the date of a visit there.
@@ -192,17 +226,30 @@ export class TimeParser {
    * year or day column explicitly in the `columns` option.
    */
   #reconcile(timeIndex: number, separate: YearDay, date: YearDay): YearDay {
-    const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) > 0;
-    if (differs("year") || differs("day")) this.disagreeing.push(timeIndex);
+    const { columnFinder } = this.#sheetContext;
+    const isYearOfSeason =
+      separate.day < 1 ||
+      this.#options.seasonStart !== undefined ||
+      (columnFinder.isConfigured("year") && columnFinder.isConfigured("date"));
+    if (isYearOfSeason && date.year === separate.year - 1) {
+      const day = date.day - daysInYear(date.year);
+      return this.#reconcile(timeIndex, separate.day === date.day ? { ...separate, day } : separate, {
+        year: separate.year,
+        day,
+      });
+    }
+    // A fractional day agrees with the dates on both sides of it.
+    const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) >= 1;
+    if ((differs("year") || differs("day")) && this.distinctTimes.counts[timeIndex] !== 0)
+      this.disagreeing.push(timeIndex);
     const pick = (field: keyof YearDay): number => {
       const useSeparate =
         Number.isNaN(date[field]) ||
-        (this.#sheetContext.columnFinder.isConfigured(field) && !Number.isNaN(separate[field]));
+        ((columnFinder.isConfigured(field) || !differs(field)) && !Number.isNaN(separate[field]));
       return useSeparate ? separate[field] : date[field];
     };
     // A date that differs from the user's day column belongs to another event, so its year is ignored too.
-    const keepSeparate =
-      differs("day") && this.#sheetContext.columnFinder.isConfigured("day") && !Number.isNaN(separate.year);
+    const keepSeparate = differs("day") && columnFinder.isConfigured("day") && !Number.isNaN(separate.year);
     return keepSeparate ? separate : { year: pick("year"), day: pick("day") };
   }
 
@@ -212,13 +259,13 @@ export class TimeParser {
    */
   async #detectDateStyle(): Promise<DateStyle | { ambiguous: SpringtimeError }> {
     const { twoDigitYearsFrom, years: [firstYear, lastYear] = [0, 9999] } = this.#options;
-    let order = this.#options.dateOrder;
+    let order = this.#options.dateFormat ? "dmy" : this.#options.dateOrder;
     let firstAmbiguous: { text: string; timeIndex: number } | undefined;
     if (order) return { order, twoDigitYearsFrom };
     await this.#eachText("date", (text, timeIndex) => {
       const detected = order ?? detectDateOrder(text, { allowsTwoDigitYear: twoDigitYearsFrom !== undefined });
       if (detected !== "either") order = detected;
-      if (detected !== "either" || firstAmbiguous) return;
+      if (detected !== "either" || firstAmbiguous || this.distinctTimes.counts[timeIndex] === 0) return;
       const { year = firstYear } = parseDate(text, { order: "dmy", twoDigitYearsFrom }) ?? {};
       if (year >= firstYear && year <= lastYear) firstAmbiguous = { text, timeIndex };
     });
@@ -261,8 +308,23 @@ export class TimeParser {
   }
 }
 
-/** Returns the number, NaN for 0 (which means unknown), or `expected` if the text is invalid. */
-function parseWholeNumber(text: string, max: number, expected: ExpectedText): number | ExpectedText {
-  const number = parseNumber(text);
-  return Number.isInteger(number) && number >= 0 && number <= max ? number || Number.NaN : expected;
+function parseDay(text: string): number | ExpectedText {
+  const day = parseNumber(text);
+  if (day >= -365 && day < 367) return day;
+  const mayBeMonthAndDay = /^(0?[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/.test(text);
+  const hint = '. If it is a month and a day, set columns: {date: <header>} and ⟦date_format⟧: "%m%d"';
+  return `a day of the year${mayBeMonthAndDay ? hint : ""}`;
+}
+
+export function isDayOfMonth(day: number): boolean {
+  return Number.isInteger(day) && day >= 1 && day <= 31;
+}
+
+function countKeptRows({ codes, counts }: Factorized, droppedRows: Uint8Array): Uint32Array {
+  const kept = counts.slice();
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row] as number;
+    kept[code] = (kept[code] as number) - (droppedRows[row] as number);
+  }
+  return kept;
 }

@@ -4,15 +4,18 @@ import { hasCode } from "../../basics/errors.js";
 import { inSlices, NUMBERS_PER_SLICE } from "../../basics/event-loop.js";
 import { count, formatList } from "../../basics/messages.js";
 import { allocateNumbers } from "../../native/addon.js";
-import { integerColumn, type NumberColumn } from "../../table/columns.js";
+import { inferNumberKind, integerColumn, type NumberColumn } from "../../table/columns.js";
 import { Numbers, Selection } from "../../table/values.js";
+import { shiftToSeasons } from "../shared/seasons.js";
 import type { ColumnMatch, TimeColumns } from "./column-finder.js";
+import { hasYear } from "./date-format.js";
 import { parseMonthName } from "./dates.js";
-import { findCandidates, headerWords } from "./header-names.js";
+import { findCandidates, headerWords, normalizeHeader, ORDINAL_DAY } from "./header-names.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
+import { rejectFile } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
-import { TimeParser } from "./time-parser.js";
+import { isDayOfMonth, TimeParser } from "./time-parser.js";
 
 export interface Times {
   /** NaN where the year is missing or invalid. */
@@ -27,13 +30,30 @@ type Guess = [role: "day" | "month" | "date", column: number];
 
 export async function readTimes(sheetContext: SheetContext, options: CheckedObservationsOptions): Promise<Times> {
   const { sheet, columnFinder, context } = sheetContext;
-  const columns = columnFinder.findTimeColumns();
+  let columns = columnFinder.findTimeColumns();
+  if (options.dateFormat && !columns.date)
+    rejectFile(
+      sheet.path,
+      context.spellKeys("has no date column for ⟦date_format⟧. Name it with columns: {date: <header>}"),
+    );
+  if (options.dateFormat && !hasYear(options.dateFormat) && !columns.year)
+    rejectFile(
+      sheet.path,
+      context.spellKeys("has no year column, and ⟦date_format⟧ has no year. Name it with columns: {year: <header>}"),
+    );
   let parser = await TimeParser.read(sheetContext, columns, options);
+  if (isLabelOfPlant(sheetContext, columns, parser)) {
+    columns = { ...columns, day: undefined, month: undefined, mayBeDayOfMonth: false };
+    parser = await TimeParser.read(sheetContext, columns, options);
+  }
   if (!parser.days) parser = (await guessDay(sheetContext, columns, options, parser)) ?? parser;
   if (mayBeDaysOfMonth(parser)) parser = (await guessMonth(sheetContext, columns, options, parser)) ?? parser;
   warnIfDatesDisagree(sheetContext, columns, parser);
 
+  for (const guess of parser.guesses) context.warn("MISSING_GUESSED", context.spellKeys(`In ${sheet.path}, ${guess}.`));
+
   const { problems, distinctTimes, years, days, sourceColumns } = parser;
+  if (days && options.seasonStart) shiftToSeasons(years, days, options.seasonStart);
   await inSlices(
     problems.size > 0 ? distinctTimes.codes.length : 0,
     NUMBERS_PER_SLICE,
@@ -47,9 +67,29 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
   );
   return {
     year: integerColumn("year", new Selection(distinctTimes.codes, allocateNumbers).numbers(years)),
-    day: days && { kind: "integer", name: "day", numbers: new Numbers(days, distinctTimes.codes) },
+    day: days && { kind: inferNumberKind(days), name: "day", numbers: new Numbers(days, distinctTimes.codes) },
     sourceColumns,
   };
+}
+
+/**
+ * "Tag" is German for day and English for a label. It is a label if a date contradicts it in most rows. Without a date,
+ * an English month column makes it doubtful, which warns.
+ */
+function isLabelOfPlant(
+  { sheet, columnFinder }: SheetContext,
+  { day, month, date }: TimeColumns,
+  parser: TimeParser,
+): boolean {
+  const nameOf = (match: ColumnMatch | undefined): string => normalizeHeader(sheet.header[match?.column ?? -1] ?? "");
+  if (!day || nameOf(day) !== "tag" || columnFinder.isConfigured("day")) return false;
+  if (!date && nameOf(month) === "month") columnFinder.warnAboutGuess("day", day.column);
+  const contradicted = countRows(parser, new Set([...parser.problems.keys(), ...parser.disagreeing]));
+  return date !== undefined && 2 * contradicted > countRows(parser, parser.distinctTimes.counts.keys());
+}
+
+function countRows({ distinctTimes }: TimeParser, timeIndexes: Iterable<number>): number {
+  return [...timeIndexes].reduce((sum, timeIndex) => sum + (distinctTimes.counts[timeIndex] as number), 0);
 }
 
 /** Accepts a guessed column only if it yields some days, adds no invalid rows and disagrees with no date. */
@@ -68,16 +108,24 @@ async function tryGuess(
   const parser = await TimeParser.read(sheetContext, guessed, options).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });
-  const countInvalidRows = ({ problems, distinctTimes }: TimeParser): number =>
-    [...problems.keys()].reduce((sum, timeIndex) => sum + (distinctTimes.counts[timeIndex] as number), 0);
+  // A name that merely ends in "day", such as temp_day, may hold any measurement.
+  const mayBeMeasurement =
+    role === "day" &&
+    !namesDayOfYear(sheetContext.sheet.header[column] as string) &&
+    parser?.days?.some((day) => day < 0 || day % 1 > 0);
   const isAcceptable =
     parser?.sourceColumns[role] &&
+    !mayBeMeasurement &&
     parser.days?.some((day) => day > 0) &&
     parser.disagreeing.length === 0 &&
-    countInvalidRows(parser) <= countInvalidRows(previous);
+    countRows(parser, parser.problems.keys()) <= countRows(previous, previous.problems.keys());
   if (!isAcceptable) return undefined;
   sheetContext.columnFinder.warnAboutGuess(role, column);
   return parser;
+}
+
+function namesDayOfYear(header: string): boolean {
+  return !/(?<!julian |ordinal )\bday$/.test(headerWords(header));
 }
 
 async function guessDay(
@@ -93,11 +141,11 @@ async function guessDay(
       .flatMap((column): Guess[] => (column === columns.year?.column ? [] : [[role, column]]));
   const dayGuesses = guessesFor("day");
   const dateGuesses = guessesFor("date");
-  const dayOfYearGuesses = dayGuesses.filter(
-    ([, column]) => !/(?<!julian )\bday$/.test(headerWords(sheet.header[column] as string)),
-  );
+  const dayOfYearGuesses = dayGuesses.filter(([, column]) => namesDayOfYear(sheet.header[column] as string));
+  // A name without a subject is the row's own day. A name such as doy_adult may be the day of something else.
+  const plainGuesses = dayGuesses.filter(([, column]) => ORDINAL_DAY.test(headerWords(sheet.header[column] as string)));
   const [candidate, ...otherCandidates] =
-    [dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
+    [plainGuesses, dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
   if (!candidate) return undefined;
   const parser =
     otherCandidates.length === 0 ? await tryGuess(sheetContext, columns, options, previous, candidate) : undefined;
@@ -117,7 +165,7 @@ function mayBeDaysOfMonth({ days, sourceColumns }: TimeParser): boolean {
     !sourceColumns.month &&
     !sourceColumns.date &&
     days.some((day) => day > 0) &&
-    !days.some((day) => day > 31)
+    days.every((day) => Number.isNaN(day) || isDayOfMonth(day))
   );
 }
 
@@ -177,10 +225,11 @@ function findMonthColumnsByValue({ sheet: { header, fields } }: SheetContext, { 
 function warnIfDatesDisagree(
   { sheet, columnFinder, context }: SheetContext,
   columns: TimeColumns,
-  { disagreeing, distinctTimes, sourceColumns }: TimeParser,
+  parser: TimeParser,
 ): void {
+  const { disagreeing, distinctTimes, sourceColumns } = parser;
   if (disagreeing.length === 0) return;
-  const rows = disagreeing.reduce((sum, timeIndex) => sum + (distinctTimes.counts[timeIndex] as number), 0);
+  const rows = countRows(parser, disagreeing);
   const headerNames = (...matches: (ColumnMatch | undefined)[]): string =>
     matches.flatMap((match) => (match ? [sheet.header[match.column]] : [])).join(", ");
   const dateHeader = headerNames(columns.date);

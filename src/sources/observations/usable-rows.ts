@@ -1,44 +1,54 @@
 /** Finds the usable rows, and reports the rows that are invalid or have no coordinates or year. */
 
-import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
 import { addon, toArea } from "../../native/addon.js";
 import { callNative } from "../../native/jobs.js";
 import { type PointColumn, rowsWhere } from "../../table/columns.js";
 import type { CheckedObservationsOptions } from "./options.js";
-import type { Sheet } from "./sheet.js";
+import type { SheetContext } from "./sheet-context.js";
 
 const MAX_ROWS_LISTED = 5;
 
 export interface UsableRows {
   /** The indexes of the usable rows. Absent if all rows are usable. */
   readonly usableRows?: Uint32Array;
+  /** The number of invalid rows within the selection. */
   readonly badRows: number;
 }
 
-/** A missing or invalid year or coordinate must be NaN. Rows outside `years` or `area` are not reported. */
+/** Whether skipping the invalid rows is safe to propose. If there are many, a whole column is probably misread. */
+export function areFewBadRows(badRows: number, allRows: number): boolean {
+  return badRows <= 10 && (badRows === 1 || 2 * badRows < allRows);
+}
+
+/**
+ * The caller passes NaN for each missing or invalid year or coordinate. Rows that `years`, `area` or `where` exclude are
+ * not reported.
+ */
 export async function findUsableRows(
-  { path, describeRow, invalidRows }: Sheet,
+  { sheet: { path, describeRow, invalidRows }, droppedRows, context }: SheetContext,
   years: Float64Array,
   { longitudes, latitudes }: PointColumn,
   options: CheckedObservationsOptions,
-  context: Context,
 ): Promise<UsableRows> {
+  const findRows = (test: (row: number) => boolean): Promise<Uint32Array> =>
+    rowsWhere(years.length, test, context.signal);
+  const isKept = (row: number): boolean => droppedRows?.[row] !== 1;
   const hasPlace = (row: number): boolean => !Number.isNaN((longitudes[row] as number) + (latitudes[row] as number));
-  const isUsable = (row: number): boolean => !Number.isNaN(years[row]) && hasPlace(row) && !invalidRows.get(row);
+  const isUsable = (row: number): boolean =>
+    isKept(row) && !Number.isNaN(years[row]) && hasPlace(row) && !invalidRows.get(row);
   if (invalidRows.isEmpty && ![years, longitudes, latitudes].some((values) => values.includes(Number.NaN)))
-    return { badRows: 0 };
+    return { usableRows: droppedRows && (await findRows(isKept)), badRows: 0 };
 
   const [firstYear, lastYear] = options.years ?? [0, Number.POSITIVE_INFINITY];
   const { area } = options;
   const inArea = area && callNative(() => addon().areaContains(toArea(area), longitudes, latitudes));
   const isOutsideSelection = (row: number): boolean =>
+    !isKept(row) ||
     (years[row] as number) < firstYear ||
     (years[row] as number) > lastYear ||
     (inArea?.[row] === 0 && hasPlace(row) && !invalidRows.isMisaligned(row));
-  const findRows = (test: (row: number) => boolean): Promise<Uint32Array> =>
-    rowsWhere(years.length, test, context.signal);
   const invalid = await findRows((row) => invalidRows.get(row) !== undefined && !isOutsideSelection(row));
   const incomplete = await findRows((row) => !isUsable(row) && !invalidRows.get(row) && !isOutsideSelection(row));
   const describeFirstRows = (rows: Uint32Array, describe: (row: number) => string): string[] => [
@@ -48,16 +58,28 @@ export async function findUsableRows(
 
   const reasons = describeFirstRows(invalid, (row) => `${describeRow(row)}: ${invalidRows.get(row)}`);
   if (invalid.length > 0 && options.badRows !== "skip") {
-    const message =
-      `${path} has ${count(invalid.length, "invalid row")}. ` +
-      `Fix or remove ${invalid.length === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`;
+    const advice = areFewBadRows(invalid.length, years.length)
+      ? `Fix or remove ${invalid.length === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`
+      : "A whole column may be misread, and then the other rows are wrong too";
+    const message = `${path} has ${count(invalid.length, "invalid row")}. ${advice}`;
     throw new SpringtimeError("BAD_OBSERVATIONS", context.spellKeys([`${message}:`, ...reasons].join("\n  ")));
   }
   if (invalid.length > 0)
     context.warn(
       "ROWS_LEFT_OUT",
-      `Left out ${count(invalid.length, "invalid row")} of ${path}: ${reasons.join("; ")}.`,
+      context.spellKeys(`Left out ${count(invalid.length, "invalid row")} of ${path}: ${reasons.join("; ")}.`),
     );
+  // The fields of a misaligned row may be in the wrong columns, so `where` may have dropped it by mistake.
+  const misaligned = droppedRows
+    ? await findRows((row) => !isKept(row) && invalidRows.isMisaligned(row))
+    : new Uint32Array();
+  if (misaligned.length > 0) {
+    const lines = describeFirstRows(misaligned, describeRow).join(", ");
+    context.warn(
+      "ROWS_LEFT_OUT",
+      `where left out ${count(misaligned.length, "row")} of ${path} with the wrong number of fields: ${lines}.`,
+    );
+  }
   if (incomplete.length > 0) {
     const lines = describeFirstRows(
       incomplete,

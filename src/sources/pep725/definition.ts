@@ -8,9 +8,14 @@ import type { RecordsDefinition } from "../../engine/definition.js";
 import { expandGlobs } from "../../files/find.js";
 import { readBytes } from "../../files/text.js";
 import * as fields from "../../recipe/options/fields.js";
+import { recordSelection } from "../../recipe/options/record-selection.js";
 import { mapping } from "../../recipe/options/validate.js";
+import { integerColumn } from "../../table/columns.js";
 import { TableData } from "../../table/data.js";
+import { shiftToSeasons } from "../shared/seasons.js";
 import { selectObservations } from "../shared/select-observations.js";
+import { takeEvents } from "../shared/take-events.js";
+import { DroppedRows, findNamed } from "../shared/where.js";
 import { ensureSpeciesCached, FOLDER } from "./cache.js";
 import type { CheckedPEP725Options, PEP725Column } from "./options.js";
 import { RecordReader } from "./read.js";
@@ -34,6 +39,7 @@ const schema: z.ZodMiniType<CheckedPEP725Options> = mapping({
   area: z.optional(fields.area),
   credentialFile: z.optional(fields.text("a path")),
   files: z.optional(fields.paths),
+  ...recordSelection,
 });
 
 export const pep725: RecordsDefinition<CheckedPEP725Options> = {
@@ -58,18 +64,27 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
 
   async open(options, context, raw) {
     if (raw) return readTable(options, context, COLUMNS);
-    const { phenophase, includeCols, species } = options;
+    const { phenophase, includeCols, species, where = {}, event, seasonStart } = options;
     const outputColumns = includeCols === "all" ? COLUMNS : includeCols;
-    const table = await readTable(options, context, [
-      ...new Set<PEP725Column>([...outputColumns, "year", "geometry", "bbch"]),
+    const allColumns = COLUMNS.map((name) => ({ name }));
+    const selectingColumns = [
+      ...Object.keys(where).map((name) => findNamed(allColumns, name, "where").name),
+      ...(event?.by ?? []).map((name) => findNamed(allColumns, name, "event.by").name),
+    ];
+    const neededColumns = new Set<PEP725Column>([
+      ...outputColumns,
+      ...selectingColumns,
+      "year",
+      "geometry",
+      "day",
+      "bbch",
     ]);
-    const allPhases = table.numbers("bbch");
-    const selected = await selectObservations(
-      table,
-      options,
-      context,
-      phenophase === undefined ? undefined : (row) => allPhases[row] === phenophase,
-    );
+    const table = inSeasons(await readTable(options, context, [...neededColumns]), seasonStart);
+    const dropped = new DroppedRows(table.numRows);
+    if (typeof phenophase === "number") dropped.applyRange(table.numbers("bbch"), { min: phenophase, max: phenophase });
+    for (const [name, condition] of Object.entries(where))
+      await dropped.applyToColumn(findNamed(table.columns, name, "where"), condition, context);
+    const selected = await selectObservations(table, options, context, (row) => dropped.flags[row] === 0);
     const phases = [...new Set(phenophase === undefined ? selected.numbers("bbch") : [])]
       .filter((phase) => !Number.isNaN(phase))
       .sort((a, b) => a - b);
@@ -79,12 +94,22 @@ export const pep725: RecordsDefinition<CheckedPEP725Options> = {
         `The observations of ${species} mix the phases ${formatList(phases, 20)}. Set phenophase to one of them.`,
       );
     }
+    const events = await takeEvents(selected, event, context);
     return new TableData(
-      outputColumns.map((name) => selected.find(name)),
-      selected.metadata,
+      outputColumns.map((name) => events.find(name)),
+      events.metadata,
     );
   },
 };
+
+function inSeasons(table: TableData, seasonStart: string | undefined): TableData {
+  if (!seasonStart) return table;
+  const years = table.numbers("year").slice();
+  const days = table.numbers("day").slice();
+  shiftToSeasons(years, days, seasonStart);
+  const others = table.columns.filter(({ name }) => name !== "year" && name !== "day");
+  return new TableData([integerColumn("year", years), integerColumn("day", days), ...others], table.metadata);
+}
 
 async function fetchPaths(
   { files, species, credentialFile = "" }: CheckedPEP725Options,

@@ -1,12 +1,12 @@
 /** Option and setting types of the dataset `PEP725Phenor`. */
-import type { Area, WithCheckedYears, Years } from "../../recipe/options/types.js";
+import type { Area, RecordSelectionOptions, WithCheckedYears, Years } from "../../recipe/options/types.js";
 
 /** The columns that PEP725 records have. */
 export type PEP725Column =
   "year" | "geometry" | "day" | "pep_id" | "bbch" | "country" | "species" | "national_id" | "alt" | "name";
 
 /** The options of `new PEP725Phenor`. */
-export interface PEP725PhenorOptions {
+export interface PEP725PhenorOptions extends RecordSelectionOptions {
   /** Keeps the records of these years. */
   readonly years?: Years;
   /** A species, genus or cultivar. The name is matched literally, ignoring case. */

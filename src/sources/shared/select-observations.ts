@@ -35,7 +35,7 @@ export async function selectObservations(
     const files = table.metadata.origins.flatMap((origin) => origin.files).join(", ");
     context.warn(
       "NO_OBSERVATIONS",
-      `The selection matches none of the ${count(table.numRows, "observation")} in ${files}.`,
+      `The selection matches none of the ${table.numRows > 0 ? count(table.numRows, "observation") : "observations"} in ${files}.`,
     );
   }
   return rows.length === table.numRows ? table : table.take(rows, context.signal);

@@ -79,7 +79,7 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     }
     match magic {
         [b'C', b'D', b'F', _] if store.is_partial() => {
-            Err(Error::unsupported(path, "NetCDF-3 cannot be read by byte range_reader; download the whole file"))
+            Err(Error::unsupported(path, "NetCDF-3 cannot be read by byte ranges; download the whole file"))
         }
         [b'C', b'D', b'F', version @ (1 | 2 | 5)] => {
             let after_magic =

@@ -96,7 +96,15 @@ impl Series {
                     field.times.is_none() && field.undecodable_time.is_none() && !field.horizontal.is_list()
                 };
                 let dates = stated_dates.filter(|_| !is_single_map);
-                let mut segment = Segment::new(file.clone(), index, file_spec.years, &spec.select, dates)?;
+                // The advice on undated steps names keys that a product with known dates does not have.
+                let as_damage = |error| match Field::of(file, index) {
+                    Ok(field) if spec.regular_daily && field.undecodable_time.is_some() => {
+                        Error::damaged(file.path(), "its time axis is invalid")
+                    }
+                    _ => error,
+                };
+                let mut segment =
+                    Segment::new(file.clone(), index, file_spec.years, &spec.select, dates).map_err(as_damage)?;
                 stated_dates.iter_mut().for_each(|dates| dates.earlier_steps += segment.steps.len());
                 if spec.is_constant && !segment.steps.is_empty() {
                     segment.steps.end = segment.steps.start + 1;

@@ -37,7 +37,7 @@ pub fn check_temperatures(input: &Input, check: &SpotCheck, findings: &mut Findi
 
 /// Refuses to average a direction that was seen to cross north.
 pub fn check_averaged_direction(input: &Input, check: &SpotCheck) -> Result<()> {
-    let half_turn = if input.derived.stored_units.starts_with("rad") { PI } else { 180.0 };
+    let half_turn = if input.derived.stored_units.to_lowercase().starts_with("rad") { PI } else { 180.0 };
     let crosses_north = check.largest_change / input.derived.working_units.divisor > half_turn;
     if crosses_north && variable_heuristics::is_direction(input.variable()) {
         return Err(Error::BadRequest(format!(

@@ -1,5 +1,7 @@
 //! Coordinate reference systems: converts between longitude and latitude and a grid's x and y.
 
+use springtime_runtime::{ExecutionTier, JobContext, Workers};
+
 use super::point::Point;
 use super::projection::Projection;
 use super::rotation::Rotation;
@@ -56,6 +58,32 @@ impl Crs {
             Self::Rotated(rotation) => Some(rotation.forward(point)),
             Self::Projected(projection) => projection.forward(point),
         }
+    }
+
+    pub fn has_unknown_shift(&self) -> bool {
+        matches!(self, Self::Projected(projection) if projection.has_unknown_shift)
+    }
+
+    /// Returns the longitudes and latitudes of places whose x and y are in the definition's own unit, such as feet.
+    pub fn unproject(
+        &self,
+        xs: &[f64],
+        ys: &[f64],
+        context: &JobContext,
+    ) -> springtime_runtime::Result<(Vec<f64>, Vec<f64>)> {
+        const BATCH: usize = 1 << 13;
+        if xs.len() > 1000 {
+            context.require_tier(ExecutionTier::Heavy)?;
+        }
+        let metres = if let Self::Projected(projection) = self { projection.metres_per_unit } else { 1.0 };
+        let inverse = |(x, y): (&f64, &f64)| match (x + y).is_finite() {
+            true => self.inverse([x * metres, y * metres]).into(),
+            false => (f64::NAN, f64::NAN),
+        };
+        let batches = xs.chunks(BATCH).zip(ys.chunks(BATCH)).collect();
+        let points: Vec<Vec<(f64, f64)>> = Workers::parallel_if(xs.len() > BATCH, context)?
+            .map(batches, |(xs, ys): (&[f64], &[f64])| Ok(xs.iter().zip(ys).map(inverse).collect()))?;
+        Ok(points.into_iter().flatten().unzip())
     }
 
     pub fn inverse(&self, [x, y]: [f64; 2]) -> Point {

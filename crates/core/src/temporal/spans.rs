@@ -50,11 +50,13 @@ pub fn window_span(feature: &Feature, calendar: Calendar, year: i32, [start_day,
 
 /// Converts a record's day of the year, which is in the real calendar, to the following day in `calendar`. In a climate
 /// model's calendar, the record keeps its month and day, or takes the month's last day if that date does not exist.
+/// Day 0 is the previous 31 December. A fraction is rounded to the nearest day, halves up.
 fn day_after(calendar: Calendar, year: i32, day: f64) -> Option<i64> {
     let real_calendar = calendar.real();
     let start = real_calendar.year_start(year);
     let length = (real_calendar.year_start(year + 1) - start) as f64;
-    let real_day = ((1.0..=length).contains(&day) && day.fract() == 0.0).then_some(start + day as i64 - 1)?;
+    let rounded = (day + 0.5).floor();
+    let real_day = (-365.0..length + 1.0).contains(&day).then(|| start + rounded as i64 - 1)?;
     Some(real_calendar.same_date_in(calendar, real_day) + 1)
 }
 

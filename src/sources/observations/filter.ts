@@ -1,0 +1,99 @@
+/** Applies `where` to a user's file. */
+import { count } from "../../basics/messages.js";
+import type { ColumnProfile, ParsedNumbers } from "../../native/addon.js";
+import { runJob } from "../../native/jobs.js";
+import type { WhereCondition } from "../../recipe/options/types.js";
+import { type Column, isNumeric } from "../../table/columns.js";
+import { factorizeRows } from "../../table/delimited.js";
+import { DroppedRows, findNamed, isRange, rejectRange } from "../shared/where.js";
+import { mayHaveThousands } from "./other-columns.js";
+import type { SheetContext } from "./sheet-context.js";
+import type { PlacesWithColumns } from "./stations.js";
+
+type Where = Readonly<Record<string, WhereCondition>>;
+
+/** Conditions on these names apply to the parsed year and day, whichever columns those come from. */
+const TIME_NAMES = ["year", "day"];
+
+/** Applies the conditions on the columns of the file and of its stations, which need no parsing of times. */
+export async function filterByFields(
+  sheetContext: SheetContext,
+  places: PlacesWithColumns,
+  where: Where,
+): Promise<DroppedRows> {
+  const { sheet, missing, context } = sheetContext;
+  const dropped = new DroppedRows(sheet.fields.numRows);
+  const candidates: { name: string; index?: number; column?: Column }[] = [
+    ...sheet.header.map((name, index) => ({ name, index, column: sheet.typedColumns?.get(index) })),
+    ...places.columns.map((column) => ({ name: column.name, column })),
+  ];
+  for (const [key, condition] of Object.entries(where)) {
+    if (TIME_NAMES.includes(key)) continue;
+    const { name, index = 0, column } = findNamed(candidates, key, "where");
+    if (column) {
+      if (isNumeric(column)) missing.replaceWithNaN(column.numbers.values, name);
+      await dropped.applyToColumn(column, condition, context);
+    } else if (isRange(condition)) {
+      dropped.applyRange(await readNumbers(sheetContext, index, places.decimalSign), condition);
+    } else {
+      const { codes, firstRows } = await factorizeRows(sheet.fields, [index], context);
+      const texts = sheet.fields.textsAt(index, firstRows);
+      // A marker such as NA is missing, unless the condition asks for it.
+      const isMissing = (text: string): boolean =>
+        missing.spellings.includes(text.trim().toLowerCase()) && ![condition].flat().includes(text.trim());
+      dropped.applyValues(
+        name,
+        texts.map((text) => (isMissing(text) ? null : text)),
+        codes,
+        condition,
+      );
+    }
+  }
+  return dropped;
+}
+
+/** Applies the conditions on the parsed `times`. An invalid row is not known to fail them, so it is still reported. */
+export async function filterByTimes(
+  { sheet, context }: SheetContext,
+  times: readonly Column[],
+  where: Where,
+  dropped: DroppedRows,
+): Promise<void> {
+  for (const [name, condition] of Object.entries(where).filter(([key]) => TIME_NAMES.includes(key))) {
+    const failing = new DroppedRows(dropped.flags.length);
+    await failing.applyToColumn(findNamed(times, name, "where"), condition, context);
+    failing.flags.forEach((flag, row) => {
+      if (flag && !sheet.invalidRows.get(row)) dropped.flags[row] = 1;
+    });
+  }
+}
+
+/** Reads a column for a range. A field that is not a number is outside every range, which warns. */
+async function readNumbers(
+  { sheet, missing, context }: SheetContext,
+  index: number,
+  decimalSign: "." | ",",
+): Promise<Float64Array> {
+  const { path, fields } = sheet;
+  const name = sheet.header[index] as string;
+  const profile = await runJob<ColumnProfile>(context, (job, done) =>
+    fields.profile(index, missing.spellings, job, done),
+  );
+  if (mayHaveThousands(profile, decimalSign)) rejectRange(name);
+  let { values } = profile;
+  if (!values) {
+    const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing: ["", "NA"] };
+    const parsed = await runJob<ParsedNumbers>(context, (job, done) => fields.numbers(index, anyNumber, job, done));
+    if (parsed.values.every(Number.isNaN)) rejectRange(name);
+    const [firstRow] = parsed.invalidRows;
+    if (firstRow !== undefined) {
+      context.warn(
+        "ROWS_LEFT_OUT",
+        `where left out ${count(parsed.invalidRows.length, "row")} of ${path} whose ${name} is not a number, such as ${sheet.describeRow(firstRow)}.`,
+      );
+    }
+    values = parsed.values;
+  }
+  missing.replaceWithNaN(values, name);
+  return values;
+}

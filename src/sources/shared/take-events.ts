@@ -1,0 +1,41 @@
+/** Reduces repeated visits to one event, for the option `event`. */
+import type { Context } from "../../basics/context.js";
+import { SpringtimeError } from "../../basics/errors.js";
+import type { RecordSelectionOptions } from "../../recipe/options/types.js";
+import { type Column, rowsWhere } from "../../table/columns.js";
+import type { TableData } from "../../table/data.js";
+import { groupRows } from "../../table/groups.js";
+import { findCategories, warnOfMixedRecords } from "./categories.js";
+import { findNamed } from "./where.js";
+
+/** Keeps the rows in their order. A row without a day is kept only if no row of its group has one. */
+export async function takeEvents(
+  table: TableData,
+  event: RecordSelectionOptions["event"],
+  context: Context,
+): Promise<TableData> {
+  if (!event) return table;
+  if (!table.columnNames.includes("day"))
+    throw new SpringtimeError("BAD_RECIPE", "event needs a day or a date. Name its column under columns.");
+  const by = (event.by ?? []).map((name) => findNamed(table.columns, name, "event.by"));
+  const keys = [table.find("year"), table.geometry, ...by];
+  const { codes, firstRows } = await groupRows(keys, context);
+  const days = table.numbers("day");
+  const sign = event.take === "first" ? 1 : -1;
+  const chosenRows = firstRows.slice();
+  for (let row = 0; row < codes.length; row++) {
+    const group = codes[row] as number;
+    const day = sign * (days[row] as number);
+    const chosenDay = sign * (days[chosenRows[group] as number] as number);
+    if (day < chosenDay || (Number.isNaN(chosenDay) && !Number.isNaN(day))) chosenRows[group] = row;
+  }
+  // A column that is constant within each group, such as the species of a plant, mixes nothing.
+  const mixing: Column[] = [];
+  for (const { column, kind } of await findCategories(table.columns, context)) {
+    const isMixed = kind === "status" || (await groupRows([...keys, column], context)).counts.length > firstRows.length;
+    if (isMixed) mixing.push(column);
+  }
+  await warnOfMixedRecords(mixing, `event takes the ${event.take} of all their days`, context);
+  const isChosen = (row: number): boolean => chosenRows[codes[row] as number] === row;
+  return table.take(await rowsWhere(codes.length, isChosen, context.signal), context.signal);
+}
