@@ -9,7 +9,7 @@ import { DEFINITIONS } from "../sources/registry.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-/** Only these folders are listed and removed from, because springtime keeps other datasets in the same cache. */
+/** The command touches only these folders, because the Python package keeps other datasets in the same cache. */
 const FOLDERS = DEFINITIONS.flatMap((definition) =>
   (definition.cacheFolders ?? []).map((folder) => ({ folder, definition })),
 );

@@ -23,10 +23,12 @@ export interface FitFlags extends Flags, Pick<FitOptions, "validate" | "day"> {
 }
 
 export async function fit(recipePath: string, flags: FitFlags, terminal: Terminal): Promise<void> {
-  const [names, variables] = [flags.models, flags.variable].map((list) => list?.split(",").map((name) => name.trim()));
+  const [modelNames, variables] = [flags.models, flags.variable].map((list) =>
+    list?.split(",").map((name) => name.trim()),
+  );
   const options = {
     ...flags,
-    models: names,
+    models: modelNames,
     variable: variables?.length === 1 ? variables[0] : variables,
     parameters: flags.parameter,
   };

@@ -37,8 +37,10 @@ async function isGrid(path: string): Promise<boolean> {
   const start = firstBytes(path, 4);
   const stats = statIfExists(path);
   const isPipe = stats && !stats.isFile() && !stats.isDirectory();
+  // The signatures are those of NetCDF-3, HDF5, GRIB and TIFF. A missing or empty file counts as a grid too.
   if ((start === "" && !isPipe) || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB|II[*+]\0|MM\0[*+])/.test(start))
     return true;
+  // A zip file starts with "PK".
   if (!start.startsWith("PK")) return false;
   const { listZipEntries } = await import("../sources/netcdf/zips.js");
   return (await listZipEntries(path)).some((name) => GRID_EXTENSION.test(name));

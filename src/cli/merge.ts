@@ -42,7 +42,7 @@ export async function merge(dir: string, flags: Flags, terminal: Terminal): Prom
 }
 
 async function readAllShards(folder: string, signal: AbortSignal): Promise<ShardFile[]> {
-  const fail = (message: string): never => {
+  const throwBadShards = (message: string): never => {
     throw new SpringtimeError("BAD_SHARDS", message);
   };
   const shards: ShardFile[] = [];
@@ -55,18 +55,21 @@ async function readAllShards(folder: string, signal: AbortSignal): Promise<Shard
         ? describeMismatch(shard, first)
         : "a run with a different number of shards";
     if (mismatch)
-      fail(
+      throwBadShards(
         `${path} and ${first.path} cannot be merged: one is from ${mismatch}. Remove the old shard files, ` +
           "or run those shards again.",
       );
     // The recipe and inputs are the same in all shards, so keep only one copy in memory.
     shards.push({ ...shard, recipe: first.recipe, inputs: first.inputs });
   }
-  const total = shards[0]?.share.count ?? fail(`There are no shards in ${folder}. Create them with --shard I/N.`);
+  const total =
+    shards[0]?.share.count ?? throwBadShards(`There are no shards in ${folder}. Create them with --shard I/N.`);
   const byIndex = new Map(shards.map((shard) => [shard.share.index, shard]));
   const indexes = Array.from({ length: total }, (_, index) => index);
   const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${total}`);
   if (missing.length > 0)
-    fail(`${folder} is missing ${count(missing.length, "shard")}: ${formatList(missing, 50)}. Run each with --shard.`);
+    throwBadShards(
+      `${folder} is missing ${count(missing.length, "shard")}: ${formatList(missing, 50)}. Run each with --shard.`,
+    );
   return indexes.map((index) => byIndex.get(index) as ShardFile);
 }

@@ -19,7 +19,8 @@ export class OutputSet {
     const outputs = new OutputSet();
     try {
       await write(outputs);
-      // A signal that came during synchronous work, such as drawing the report, is delivered within two turns.
+      // A signal that came during synchronous work, such as drawing the report, is delivered within two turns
+      // of the event loop.
       await setImmediate();
       await setImmediate();
       throwIfAborted(terminal.signal);

@@ -23,6 +23,7 @@ export function textChecksum(text: string): string {
 export function readGeneratedJson(path: string): Record<string, unknown> | undefined {
   try {
     const { checksum, ...value } = JSON.parse(readTextIfExists(path) ?? "");
+    // Version 0.1.0 wrote no checksum.
     const isFirstRelease = checksum === undefined && value.software === "springtime-js 0.1.0";
     return isFirstRelease || checksum === textChecksum(JSON.stringify(value)) ? value : undefined;
   } catch {
@@ -46,6 +47,7 @@ export function hasSeal(text: string): boolean {
   return SEAL.test(text);
 }
 
+/** Throws if the file exists and its seal is missing or does not match its text. */
 export function checkReplaceable(path: string): void {
   const text = readTextIfExists(path);
   if (text === undefined || addSeal(text.replace(SEAL, "")) === text) return;

@@ -80,7 +80,7 @@ function addOutputOptions(command: Command): Command {
 export function buildProgram(signal: AbortSignal): Command {
   const withTerminal = async (flags: Flags, work: (terminal: Terminal) => Promise<void>): Promise<void> => {
     const terminal = await Terminal.open(signal, flags.quiet ?? false);
-    await work(terminal).finally(() => terminal.close());
+    await work(terminal).finally(() => terminal.hideBars());
   };
   // Commands inherit these settings, so set them before adding any command.
   const program = new Command("springtime-js")

@@ -42,8 +42,8 @@ export async function writeRunMetadata(
 const RESULT_FILES = [...FORMATS.map((format) => `data.${format}`), "data.nc", "models.json", "report.html"];
 
 /**
- * Names the report, and lists result files from earlier runs in the folder, because the new provenance.json does not
- * describe them. `written` has the paths or names of this run's results.
+ * Prints the report's path, and lists result files from earlier runs in the folder, because the new provenance.json
+ * does not describe them. `written` has the paths or names of this run's results.
  */
 export function noteOtherResults(
   folder: string,

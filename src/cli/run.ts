@@ -36,7 +36,8 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
     else await writeTable(draft, result.columns, commandContext(flags, terminal.runOptions));
     const units = result instanceof GridPlan ? await unitsInFile(draft.temporary) : columnUnits(result.columns);
     await writeRunMetadata(folder, recipe.text(), { inputs, units, warnings }, outputs);
-    if (flags.report) await outputs.addText(reportPath(folder), await render(recipe, result, draft, flags, terminal));
+    if (flags.report)
+      await outputs.addText(reportPath(folder), await renderRunReport(recipe, result, draft, flags, terminal));
   });
   const size =
     result instanceof GridPlan
@@ -49,7 +50,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
 }
 
 /** The report of a grid is drawn from the file that was written. */
-async function render(
+async function renderRunReport(
   recipe: RecipeFile,
   result: TableData | GridPlan,
   data: Draft,

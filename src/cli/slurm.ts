@@ -27,11 +27,11 @@ export async function slurm(
   flags: Flags,
   terminal: Terminal,
 ): Promise<void> {
-  const reserved = sbatchOptions.find((option) => /^(-[adD]|--(array|dependency|chdir|wrap)(=|$))/.test(option));
-  if (reserved)
+  const reservedOption = sbatchOptions.find((option) => /^(-[adD]|--(array|dependency|chdir|wrap)(=|$))/.test(option));
+  if (reservedOption)
     throw new SpringtimeError(
       "BAD_ARGUMENT",
-      `The sbatch option ${reserved} is not allowed, because the generated scripts set it. Remove it.`,
+      `The sbatch option ${reservedOption} is not allowed, because the generated scripts set it. Remove it.`,
     );
   const recipe = await readRecipe(recipePath, flags);
   const folder = fixedOutputFolder(recipe.name, flags) ?? ".";
@@ -83,6 +83,7 @@ export async function slurm(
     terminal.result((await promisify(execFile)("sh", [join(folder, "submit.sh")])).stdout.trim());
   } catch (error) {
     const { stdout = "", stderr = "" } = error as { stdout?: string; stderr?: string };
+    // A shell exits with 127 if it cannot find a command.
     const reason = hasCode(error, "127") ? "sbatch was not found. Run this on a login node" : stderr.trim();
     throw new SpringtimeError("SUBMIT_FAILED", `${stdout}Could not submit the jobs to Slurm: ${reason}.`, error);
   }

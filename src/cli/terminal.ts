@@ -28,9 +28,9 @@ export function write(to: "stdout" | "stderr", text: string): void {
   process[to].write(text);
 }
 
-interface Task {
+interface TaskProgress {
   readonly startedAt: number;
-  readonly startedFrom: number;
+  readonly doneAtStart: number;
   printedAt: number;
   bar?: SingleBar;
 }
@@ -40,8 +40,9 @@ export class Terminal {
   /** All warnings so far, without duplicates. */
   readonly warnings: Warning[] = [];
   readonly #quiet: boolean;
+  /** Undefined with `--quiet`, or if standard error is not a terminal. */
   readonly #makeBars: (() => MultiBar) | undefined;
-  readonly #tasks = new Map<string, Task>();
+  readonly #tasks = new Map<string, TaskProgress>();
   #bars: MultiBar | undefined;
 
   private constructor(signal: AbortSignal, quiet: boolean, makeBars: (() => MultiBar) | undefined) {
@@ -73,18 +74,20 @@ export class Terminal {
     };
   }
 
+  /** Prints to standard error, unless `--quiet` is set. */
   note(text: string): void {
-    this.close();
+    this.hideBars();
     if (!this.#quiet) print("stderr", text);
   }
 
+  /** Prints to standard output, even with `--quiet`. */
   result(text: string): void {
-    this.close();
+    this.hideBars();
     print("stdout", text);
   }
 
   /** Removes the progress bars from the screen. The next progress update draws them again. */
-  close(): void {
+  hideBars(): void {
     this.#bars?.stop();
     this.#bars = undefined;
     for (const task of this.#tasks.values()) task.bar = undefined;
@@ -95,10 +98,10 @@ export class Terminal {
     const now = performance.now();
     const finished = done === total;
     // Print the first line immediately, except for reading, which is only shown if it takes a while.
-    const newTask = { startedAt: now, startedFrom: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
-    const task: Task = this.#tasks.get(title) ?? newTask;
+    const newTask = { startedAt: now, doneAtStart: done, printedAt: phase === "read" ? now : -LINE_INTERVAL_MS };
+    const task: TaskProgress = this.#tasks.get(title) ?? newTask;
     this.#tasks.set(title, task);
-    const rate = (1000 * (done - task.startedFrom)) / (now - task.startedAt);
+    const rate = (1000 * (done - task.doneAtStart)) / (now - task.startedAt);
     const state = [
       phase === "download"
         ? formatBytes(done) + (total ? ` of ${formatBytes(total)}` : "")

@@ -28,11 +28,12 @@ export async function* unpack(
   budget: { bytes: number } = { bytes: MAX_UNPACKED_BYTES },
   depth = 0,
 ): AsyncGenerator<InMemoryFile> {
+  // A tar file has its signature, "ustar", in bytes 257 to 261.
   const magic = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
   const unpacker = magic.startsWith("PK\x03\x04")
     ? unzip
     : magic.startsWith("\x1f\x8b")
-      ? inflate
+      ? ungzip
       : magic.endsWith("ustar")
         ? untar
         : undefined;
@@ -66,7 +67,7 @@ export function readZipEntries(zip: ZipFile): Promise<Entry[]> {
   );
 }
 
-async function* inflate(file: InMemoryFile, budget: { bytes: number }): AsyncGenerator<InMemoryFile> {
+async function* ungzip(file: InMemoryFile, budget: { bytes: number }): AsyncGenerator<InMemoryFile> {
   yield { ...(await gunzipFile(file, budget)), path: file.path.replace(/\.csv\.gz$/i, ".csv") };
 }
 

@@ -13,7 +13,7 @@ export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uin
 const DRAFT_NAME = /^(.+)\.(\d+)-([a-z\d]{8}|[a-z\d]{12})\.part$/;
 const DAY_MS = 86_400_000;
 
-/** Process ids mean something only on their own machine, and a cluster's machines share folders. */
+/** Returns a hash of the host name. A process id is valid only on its machine, but machines may share folders. */
 function machineTag(): string {
   return [...hostname()]
     .reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 36 ** 6, 0)
@@ -27,8 +27,8 @@ export function uniqueTemporaryName(path: string): string {
 }
 
 /**
- * Removes the temporary files of processes that were killed: at once if they ran on this machine, or after a day. Only
- * drafts of files that match `finalNames` are removed, because other programs write `.part` files too.
+ * Removes the temporary files of processes that were killed: at once if they ran on this machine, otherwise after a
+ * day. Only drafts of files that match `finalNames` are removed, because other programs write `.part` files too.
  */
 export function removeAbandonedDrafts(folder: string, finalNames: RegExp): void {
   for (const name of listFolder(folder)) {

@@ -5,7 +5,7 @@ import { runJob } from "../native/jobs.js";
 import { statIfExists } from "./find.js";
 
 const MAX_CACHED_FILES = 500;
-const infoCache = new Map<string, { fingerprint: string; info: FileInfo }>();
+const infoCache = new Map<string, { statsKey: string; info: FileInfo }>();
 const pendingReads = new Map<string, Promise<unknown>>();
 
 /** Prefetches the headers of files. This is a single native job, so it continues while the event loop is busy. */
@@ -22,11 +22,11 @@ export async function prefetchHeaders(paths: readonly string[], context: Context
 export async function inspectFile(path: string, context: Context): Promise<FileInfo> {
   await pendingReads.get(path);
   const stats = statIfExists(path);
-  const fingerprint = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
+  const statsKey = `${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}`;
   const cached = infoCache.get(path);
-  if (cached?.fingerprint === fingerprint) return cached.info;
+  if (cached?.statsKey === statsKey) return cached.info;
   const info = await runJob<FileInfo>(context, (job, done) => addon().inspect(path, job, done));
   if (infoCache.size >= MAX_CACHED_FILES) infoCache.clear();
-  infoCache.set(path, { fingerprint, info });
+  infoCache.set(path, { statsKey, info });
   return info;
 }

@@ -22,6 +22,7 @@ export async function withLock<T>(path: string, context: Context, work: (tempora
     throwIfAborted(context.signal);
     if (attempts === ATTEMPTS_BEFORE_NOTICE) context.advise(`Waiting for another run that is writing ${path}`);
     const lock = callNative(() => addon().tryLock(`${path}.lock`));
+    // `held` is false on a file system without locks.
     if (lock) return work(lock.held ? `${path}.part` : uniqueTemporaryName(path)).finally(() => lock.release());
     await sleep(RETRY_MS);
   }

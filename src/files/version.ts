@@ -9,6 +9,7 @@ export interface FileVersion {
   /** Compared as text: an ISO timestamp for a local file, the Last-Modified header for a remote file. */
   readonly modified?: string;
   readonly etag?: string;
+  /** See {@link sampledVersion}. */
   readonly sampleHash?: string;
 }
 

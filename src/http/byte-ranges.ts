@@ -7,6 +7,7 @@ export type ByteRange = readonly [start: number, end: number];
 const MAX_GAP_BYTES = 32 << 10;
 /** Longer ranges are split, so that several requests run in parallel and a retry repeats few bytes. */
 const MAX_REQUEST_BYTES = 16 << 20;
+/** The most ranges to fetch from one file in one round. See {@link coalesce}. */
 export const MAX_REQUESTS = 500;
 
 export function totalBytes(ranges: readonly ByteRange[]): number {
@@ -34,7 +35,7 @@ export function coalesce(ranges: readonly ByteRange[]): ByteRange[] {
   return mergeRanges(disjoint, gaps.sort((a, b) => b - a)[MAX_REQUESTS - 1] ?? 0);
 }
 
-export function split(ranges: readonly ByteRange[]): ByteRange[] {
+export function splitLongRanges(ranges: readonly ByteRange[]): ByteRange[] {
   return ranges.flatMap(([start, end]) => {
     const starts = Array.from(
       { length: Math.ceil((end - start) / MAX_REQUEST_BYTES) },

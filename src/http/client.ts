@@ -53,7 +53,7 @@ export function discard(response: Response): void {
 export function httpStatusError(status: number, url: string, explanation = ""): SpringtimeError {
   // S3 returns 403 for a key that does not exist.
   const code = [403, 404, 410].includes(status) ? "NOT_ON_SERVER" : "DOWNLOAD_FAILED";
-  return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}${quoting(explanation)}.`);
+  return new SpringtimeError(code, `The server returned HTTP ${status} for ${url}${explanationClause(explanation)}.`);
 }
 
 /** Like {@link httpStatusError}, with the explanation in the body. Only for requests without credentials. */
@@ -61,11 +61,11 @@ export async function responseError(response: Response, url: string): Promise<Sp
   return httpStatusError(response.statusCode, url, await readExplanation(response, {}));
 }
 
-function quoting(explanation: string): string {
+function explanationClause(explanation: string): string {
   return explanation ? `, and said "${explanation}"` : "";
 }
 
-/** Returns nothing for a request of a login or session, because a server may quote the password or cookie. */
+/** Returns "" for a request with a password or cookies, because the server may quote them. */
 async function readExplanation(response: Response, { headers, cookies }: Request): Promise<string> {
   const [scheme, token] = headers?.authorization?.split(" ") ?? [];
   const chunks: Buffer[] = [];
@@ -75,7 +75,7 @@ async function readExplanation(response: Response, { headers, cookies }: Request
       if (chunks.push(chunk) > 4) break;
     }
   } catch {
-    // The status alone will do.
+    // If the body cannot be read, the error has only the status.
   } finally {
     clearTimeout(timer);
     discard(response);
@@ -217,7 +217,7 @@ export class Client {
     const response = await withTimeout(stallSeconds, this.#context.signal, pending);
     const status = response.statusCode;
     if (status < 500 && status !== 408 && status !== 429) return response;
-    const message = `the server returned HTTP ${status}${quoting(await readExplanation(response, options))}`;
+    const message = `the server returned HTTP ${status}${explanationClause(await readExplanation(response, options))}`;
     throw new (status === 429 || status === 503 ? RateLimitError : RetryableError)(message, retryAfterMs(response));
   }
 

@@ -7,6 +7,7 @@ const KEYS = ["message", "messages", "detail", "error", "msg"];
 /** Returns an empty string for a web page, or if the body has no explanation. */
 export function findExplanation(body: Buffer): string {
   const text = body.toString("utf8", 0, 1 << 14).trim();
+  // S3 sends its errors as XML with a Message element.
   let explanation = text.startsWith("<") ? (/<Message>([^<]*)</.exec(text)?.[1] ?? "") : text;
   try {
     explanation = textsIn(JSON.parse(text)).join(" ");

@@ -9,7 +9,7 @@ import type { MissingRanges } from "../native/addon.js";
 import { type ByteRange, coalesce, coversMostOfFile, totalBytes } from "./byte-ranges.js";
 import { withProgress } from "./progress.js";
 import { RemoteChangedError } from "./remote-changed.js";
-import { type ConnectionPool, MAX_ROUNDS, RemoteFile, withConnectionPool } from "./remote-file.js";
+import { type ConnectionPool, MAX_METADATA_ROUNDS, RemoteFile, withConnectionPool } from "./remote-file.js";
 import { readSourceNote } from "./source-note.js";
 
 /** `round` is the number of earlier fetches for the same job. */
@@ -34,7 +34,9 @@ export async function fetchMissingRanges(
   }
   await withLocks([...rangesByFile.keys()], context, () =>
     withConnectionPool(context, async (pool) => {
-      const plans = [...rangesByFile].map(([base, ranges]) => planFetch(base, ranges, round > MAX_ROUNDS, pool));
+      const plans = [...rangesByFile].map(([base, ranges]) =>
+        planFetch(base, ranges, round > MAX_METADATA_ROUNDS, pool),
+      );
       if (!areValues) return runAllOrCancel(context, plans, ({ file, ranges }) => file.fetch(ranges));
       const name =
         plans.length === 1 ? basename(new URL(plans[0]?.file.note.url ?? "").pathname) : count(plans.length, "file");

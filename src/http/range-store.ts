@@ -15,6 +15,9 @@ export function rangesPath(base: string): string {
   return `${base}.ranges`;
 }
 
+// After its header line, the index has a line `<start in the remote file> <length> <offset in the data file>;` for
+// each range.
+
 /** The index is listed first so that it is deleted first. Without an index, readers ignore the other files. */
 function storePaths(base: string): [index: string, bytes: string, note: string] {
   return [`${rangesPath(base)}.index`, rangesPath(base), sourceNotePath(base)];
@@ -30,11 +33,11 @@ export async function removeRanges(base: string): Promise<void> {
 
 /** `firstBytes` is the start of the remote file, from which libnetcdf detects the format. */
 export async function createRangeStore(base: string, note: SourceNote, firstBytes: Uint8Array): Promise<void> {
-  const [index, bytes, notePath] = storePaths(base);
+  const [indexPath, dataPath, notePath] = storePaths(base);
   await removeRanges(base);
-  await withWriteError(bytes, writeFile(bytes, firstBytes, { flush: true }));
+  await withWriteError(dataPath, writeFile(dataPath, firstBytes, { flush: true }));
   await writeAtomically(notePath, [JSON.stringify(note)]);
-  await writeAtomically(index, [`springtime-js ranges 1 ${note.size} ${randomUUID()}\n0 ${firstBytes.length} 0;`]);
+  await writeAtomically(indexPath, [`springtime-js ranges 1 ${note.size} ${randomUUID()}\n0 ${firstBytes.length} 0;`]);
 }
 
 /** A byte range that is being fetched. */
@@ -97,9 +100,9 @@ export class RangeWriter {
           : [];
       });
       if (lines.length === 0) return;
-      const [index, bytes] = storePaths(this.#base);
-      await withWriteError(bytes, this.#handle.datasync());
-      await withWriteError(index, appendFile(index, lines.join("")));
+      const [indexPath, dataPath] = storePaths(this.#base);
+      await withWriteError(dataPath, this.#handle.datasync());
+      await withWriteError(indexPath, appendFile(indexPath, lines.join("")));
     });
     return this.#indexUpdate;
   }

@@ -15,6 +15,7 @@ export class RangesRefusedError extends RemoteChangedError {
   }
 }
 
+/** Runs `work` again if a remote file changes, and gives up at the third change. */
 export async function restartIfRemoteChanged<T>(work: () => Promise<T>): Promise<T> {
   for (let changes = 0; ; ) {
     try {

@@ -5,7 +5,14 @@ import type { Context } from "../basics/context.js";
 import { hasCode, SpringtimeError, throwIfAborted } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
-import { type ByteRange, coalesce, coversMostOfFile, MAX_REQUESTS, mergeRanges, split } from "./byte-ranges.js";
+import {
+  type ByteRange,
+  coalesce,
+  coversMostOfFile,
+  MAX_REQUESTS,
+  mergeRanges,
+  splitLongRanges,
+} from "./byte-ranges.js";
 import {
   Client,
   discard,
@@ -27,9 +34,9 @@ const PROBE_BYTES = 256 << 10;
 /** A file of up to this size is faster to download whole. */
 const MAX_SMALL_FILE_BYTES = 1 << 20;
 const HDF5_SIGNATURE = Buffer.from("\x89HDF\r\n\x1a\n", "latin1");
-const INDEX_INTERVAL_MS = 1000;
+const INDEX_UPDATE_INTERVAL_MS = 1000;
 /** If the metadata needs more rounds of fetching than this, it is too scattered and the whole file is downloaded. */
-export const MAX_ROUNDS = 100;
+export const MAX_METADATA_ROUNDS = 100;
 
 const RATE_LIMIT_MEMORY_MS = 600_000;
 /** For each origin, when it last kept refusing range requests as too many. Its files are then downloaded whole. */
@@ -117,6 +124,7 @@ export class RemoteFile {
   readonly path: string;
   readonly note: SourceNote;
   readonly size: number;
+  /** The path that the whole file would have in the cache. */
   readonly #base: string;
   readonly #pool: ConnectionPool;
 
@@ -140,6 +148,7 @@ export class RemoteFile {
     }
   }
 
+  /** Replaces any ranges cached under `base` with `first`, the start of the file. */
   static async start(base: string, note: SourceNote, first: Buffer, pool: ConnectionPool): Promise<RemoteFile> {
     await createRangeStore(base, note, first);
     return new RemoteFile(base, note, pool);
@@ -169,7 +178,7 @@ export class RemoteFile {
         // The limits apply to the metadata of one read of values.
         rounds = areValues ? 0 : rounds + 1;
         requests = areValues ? 0 : requests + ranges.length;
-        if (rounds >= MAX_ROUNDS || requests > 2 * MAX_REQUESTS) return false;
+        if (rounds >= MAX_METADATA_ROUNDS || requests > 2 * MAX_REQUESTS) return false;
         if (!areValues && coversMostOfFile(ranges, this.size)) return false;
         await this.fetch(areValues ? coalesce(ranges) : ranges);
         return undefined;
@@ -182,10 +191,10 @@ export class RemoteFile {
     try {
       await RangeWriter.use(this.#base, async (writer) => {
         // Errors can be ignored here, because the final index update throws them again.
-        const timer = setInterval(() => writer.updateIndex().catch(() => {}), INDEX_INTERVAL_MS);
+        const timer = setInterval(() => writer.updateIndex().catch(() => {}), INDEX_UPDATE_INTERVAL_MS);
         const fetchRange = (range: ByteRange, rangeContext: Context): Promise<void> =>
           this.#fetchRange(range, writer, rangeContext, progress);
-        await runAllOrCancel(context, split(ranges), fetchRange).finally(() => clearInterval(timer));
+        await runAllOrCancel(context, splitLongRanges(ranges), fetchRange).finally(() => clearInterval(timer));
       });
     } catch (error) {
       const { url } = this.note;

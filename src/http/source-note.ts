@@ -15,6 +15,7 @@ export interface SourceNote {
   readonly fetched: string;
 }
 
+/** `base` is the path that the whole file has, or would have, in the cache. */
 export function sourceNotePath(base: string): string {
   return `${base}.source.json`;
 }

@@ -78,6 +78,7 @@ function validityBitmap(
   length: number,
   isMissing: (row: number) => boolean,
 ): { length: number; nullBitmap: Uint8Array; nullCount: number } {
+  // Arrow pads its buffers to a multiple of eight bytes.
   const nullBitmap = new Uint8Array(Math.ceil(length / 64) * 8);
   let nullCount = 0;
   for (let row = 0; row < length; row++) {

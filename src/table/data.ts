@@ -84,6 +84,7 @@ export class TableData {
   /** The distinct years, in ascending order. */
   get distinctYears(): number[] {
     const years = this.numbers("year");
+    // Indexed by year, which is at most 9999.
     const isSeen = new Uint8Array(10_000);
     const distinct: number[] = [];
     for (let row = 0; row < years.length; row++) {

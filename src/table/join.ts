@@ -130,14 +130,14 @@ function prefixClashingNames(tables: Column[][], names: string[]): Column[][] {
     const period = columnPeriod(column);
     return period ? `${period.variable}|` : column.name;
   };
-  const tableCounts = new Map<string, number>();
+  const tableCountByName = new Map<string, number>();
   for (const name of tables.flatMap((columns) => [
     ...new Set(columns.flatMap((column) => [baseName(column), column.name])),
   ])) {
-    tableCounts.set(name, (tableCounts.get(name) ?? 0) + 1);
+    tableCountByName.set(name, (tableCountByName.get(name) ?? 0) + 1);
   }
   const clashes = (column: Column): boolean =>
-    tableCounts.get(baseName(column)) !== 1 || tableCounts.get(column.name) !== 1;
+    tableCountByName.get(baseName(column)) !== 1 || tableCountByName.get(column.name) !== 1;
   const usedNames = new Set(tables.flat().flatMap((column) => (clashes(column) ? [] : [column.name])));
   return tables.map((columns, index) =>
     columns.map((column) => {

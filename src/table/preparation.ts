@@ -1,4 +1,4 @@
-/** Applies a recipe's `preparation` section to a joined table, as the Python package springtime does. */
+/** Applies a recipe's `preparation` section to a joined table, as the Python package does. */
 import type { Context } from "../basics/context.js";
 import { count } from "../basics/messages.js";
 import { addon } from "../native/addon.js";

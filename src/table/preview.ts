@@ -8,8 +8,8 @@ const MAX_ROWS = 6;
 const MAX_COLUMNS = 12;
 
 export function preview({ columns, numRows, metadata }: TableData): string {
-  const outline = withoutMiddlePeriods(columns.map((column) => sliceRows(column, 0, MAX_ROWS)));
-  const cells = outline.slice(0, MAX_COLUMNS).map((column) => {
+  const shownColumns = withoutMiddlePeriods(columns.map((column) => sliceRows(column, 0, MAX_ROWS)));
+  const cells = shownColumns.slice(0, MAX_COLUMNS).map((column) => {
     const values = Array.from({ length: Math.min(MAX_ROWS, numRows) }, (_, row) =>
       column ? formatValue(column, row) : "…",
     );
@@ -18,7 +18,7 @@ export function preview({ columns, numRows, metadata }: TableData): string {
   });
   const lines = (cells[0] ?? []).map((_, line) => cells.map((column) => column[line]).join("  "));
   if (numRows > MAX_ROWS) lines.push(`… ${count(numRows - MAX_ROWS, "more row")}`);
-  const hiddenNames = outline.slice(MAX_COLUMNS).map((column) => column?.name ?? "…");
+  const hiddenNames = shownColumns.slice(MAX_COLUMNS).map((column) => column?.name ?? "…");
   if (hiddenNames.length > 0) lines.push(`More columns: ${hiddenNames.join(", ")}`);
   const warnings = metadata.warnings.length > 0 ? `, ${count(metadata.warnings.length, "warning")}` : "";
   return [`Table: ${count(numRows, "row")} x ${count(columns.length, "column")}${warnings}`, ...lines].join("\n");

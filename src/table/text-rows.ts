@@ -85,6 +85,7 @@ export class TextRows {
     this.#fields.close();
   }
 
+  /** An unknown name gives the index after the last column, where the addon reads empty fields. */
   #columnIndex(name: string): number {
     return this.header.includes(name) ? this.header.indexOf(name) : this.header.length;
   }

@@ -8,7 +8,7 @@ const MAX_PACKED_CHARACTERS = 2 ** 32 / 3;
 
 type Allocate = (length: number) => Float64Array;
 
-/** The indexes of the rows to select, in their new order. The index `MISSING_ROW` gives a missing value. */
+/** The indexes of the rows to select, in their new order. The index 0xffffffff gives a missing value. */
 export class Selection {
   readonly rows: Uint32Array;
   readonly #allocate: Allocate;
@@ -88,6 +88,7 @@ export class Numbers {
 
   take(selection: Selection): Numbers {
     if (this.#positions) return new Numbers(this.#stored, selection.selectPositions(this.#positions));
+    // If the selection repeats rows often, share the values instead of copying them.
     if (selection.rows.length > 2 * this.length) return new Numbers(this.#stored, selection.rows);
     return new Numbers(selection.numbers(this.#stored));
   }

@@ -8,6 +8,7 @@ export function encodePoints({ longitudes, latitudes }: PointColumn): Buffer {
   const bytes = Buffer.alloc(longitudes.length * POINT_BYTES);
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   for (let row = 0, start = 0; row < longitudes.length; row++, start += POINT_BYTES) {
+    // Byte order 1 is little-endian, and geometry type 1 is a point.
     bytes[start] = 1;
     bytes[start + 1] = 1;
     view.setFloat64(start + 5, longitudes[row] as number, true);
@@ -29,6 +30,7 @@ export function decodePoint(bytes: Uint8Array): [number, number] | undefined {
   if (bytes.length < POINT_BYTES) return undefined;
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   const littleEndian = bytes[0] === 1;
+  // The types 1001, 2001 and 3001 are points with a height, a measure, or both.
   if (view.getUint32(1, littleEndian) % 1000 !== 1) return undefined;
   return [view.getFloat64(5, littleEndian), view.getFloat64(13, littleEndian)];
 }

@@ -27,7 +27,7 @@ export function renderFit(name: string, fit: FitData, recipe: string): string {
     const x = longitudes[row] as number;
     return { x: x > 180 ? x - 360 : x, y: latitudes[row] as number, value };
   }).filter(({ value }) => !Number.isNaN(value));
-  const colours = new ColourScale(errors, true);
+  const colours = new ColourScale(errors, { diverging: true });
   const evaluatedOn = validation === "none" ? "the records that it was fitted to" : `held-out ${validation}`;
   const scatterFigure = (model: FittedModel): Markup =>
     html`<figure><figcaption><b>${model.model}</b></figcaption>${drawPredictedVsObserved(observed, predictedBy(model))}</figure>`;
@@ -48,13 +48,13 @@ ${section("Predicting with the best model", [html`<p>Add this to the <code>featu
 }
 
 function modelTable({ models, meanDay, validation }: FitData): Markup {
-  const days = (value: number | null): Markup =>
+  const daysCell = (value: number | null): Markup =>
     value === null ? html`` : html`<td>${value.toFixed(2).replace("-0.00", "0.00")}</td>`;
   const lines = models.map(({ model, parameters, heldOutRmse, rmse, bias }) => {
     const values = Object.entries(parameters).map((pair) => pair.join("\u00a0"));
-    return html`<tr><td><b>${model}</b></td><td>${values.join(", ")}</td>${[heldOutRmse, rmse, bias].map(days)}</tr>`;
+    return html`<tr><td><b>${model}</b></td><td>${values.join(", ")}</td>${[heldOutRmse, rmse, bias].map(daysCell)}</tr>`;
   });
   const heldOut = validation === "none" ? "" : html`<th>Error on held-out ${validation}</th>`;
   return html`<div class="wide"><table><tr><th>Model</th><th>Parameters</th>${heldOut}<th>Error of the fit</th><th>Bias</th></tr>${lines}
-<tr><td>Baseline (the mean day)</td><td></td>${[meanDay.heldOutRmse, meanDay.rmse, 0].map(days)}</tr></table></div>`;
+<tr><td>Baseline (the mean day)</td><td></td>${[meanDay.heldOutRmse, meanDay.rmse, 0].map(daysCell)}</tr></table></div>`;
 }

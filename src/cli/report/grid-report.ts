@@ -10,6 +10,8 @@ import { page, type ReportInfo, section } from "./page.js";
 import { CellGrid, wrapDegrees } from "./patches.js";
 
 const MAX_VARIABLES = 6;
+/** The colour scale, the extent of a map and its dots come from a sample of the cells. */
+const MAX_SAMPLED_CELLS = 20_000;
 
 /** Reads the values from `path`, the file that `grid` was written to, which is much faster than reading the inputs. */
 export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string, context: Context): Promise<string> {
@@ -58,26 +60,26 @@ async function renderMaps(
     };
   };
   const maps: { year: number | undefined; values: Float64Array; units?: string }[] = [];
+  const splitTimeByYear = true;
   for (const year of years) {
     const [column] = (
-      await runJob<GridValues>(context, (job, done) => source.grid(yearlyMeanPlan(year), true, job, done))
+      await runJob<GridValues>(context, (job, done) => source.grid(yearlyMeanPlan(year), splitTimeByYear, job, done))
     ).columns;
     if (column) maps.push({ ...column, year });
   }
   const [centres, { spaceAxes }] = callNative(
     () => [source.centres(yearlyMeanPlan(undefined)), source.shape(yearlyMeanPlan(undefined), false)] as const,
   );
-  const sampledCells = Array.from({ length: Math.min(centres[0].length, 20_000) }, (_, index) =>
-    Math.floor(index * Math.max(1, centres[0].length / 20_000)),
+  const sampledCells = Array.from({ length: Math.min(centres[0].length, MAX_SAMPLED_CELLS) }, (_, index) =>
+    Math.floor(index * Math.max(1, centres[0].length / MAX_SAMPLED_CELLS)),
   );
   const points = sampledCells
     .map((cell) => ({ x: wrapDegrees(centres[0][cell] as number), y: centres[1][cell] as number, cell }))
     .filter(({ x, y }) => Number.isFinite(x + y));
   const colours = new ColourScale(
     Float64Array.from(maps.flatMap(({ values }) => points.map(({ cell }) => values[cell] as number))),
-    false,
   );
-  const cells =
+  const cellGrid =
     spaceAxes.length === 2 && spaceAxes.every(({ length }) => length > 1)
       ? new CellGrid(centres, spaceAxes[1]?.length ?? 0)
       : undefined;
@@ -89,8 +91,8 @@ async function renderMaps(
     const map =
       valuedPoints.length === 0
         ? html`<p>No cell has a value.</p>`
-        : cells
-          ? drawPatches(cells.patches(values, colours), points, colours)
+        : cellGrid
+          ? drawPatches(cellGrid.patches(values, colours), points, colours)
           : drawValues(valuedPoints, colours);
     return html`<figure><figcaption>${year === undefined ? "" : isFeature ? year : `Mean of ${year}`}</figcaption>${map}</figure>`;
   });

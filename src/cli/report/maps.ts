@@ -18,6 +18,7 @@ export const PLACE_KINDS = {
   empty: { label: "empty (no data in the cell)", colour: "#c0262d", symbol: "square", sign: "■" },
 } as const;
 
+/** A longitude (`x`) and a latitude (`y`), in degrees. */
 export interface MapPoint {
   readonly x: number;
   readonly y: number;
@@ -33,6 +34,8 @@ export interface Patch {
   readonly value: number;
 }
 
+const MAX_COLOUR_STEPS = 9;
+
 /** A colour scale with discrete classes, whose boundaries are round numbers. */
 export class ColourScale {
   readonly #breaks: readonly number[];
@@ -42,13 +45,13 @@ export class ColourScale {
    * The scale spans the 2nd to the 98th percentile, and outliers fall in the outermost classes. With `diverging`, it is
    * centred on 0.
    */
-  constructor(values: Float64Array, diverging: boolean) {
+  constructor(values: Float64Array, { diverging = false } = {}) {
     const sorted = values.filter(Number.isFinite).sort();
     const [low = 0, high = 0] = [0.02, 0.98].map((quantile) => sorted[Math.round(quantile * (sorted.length - 1))]);
     const maxAbs = Math.max(-low, high);
     const [from, to] = diverging ? [-maxAbs, maxAbs] : [low, high];
-    const magnitude = 10 ** Math.floor(Math.log10((to - from || 1) / 9));
-    const step = magnitude * ([1, 2, 5].find((factor) => factor * magnitude * 9 >= to - from) ?? 10);
+    const magnitude = 10 ** Math.floor(Math.log10((to - from || 1) / MAX_COLOUR_STEPS));
+    const step = magnitude * ([1, 2, 5].find((factor) => factor * magnitude * MAX_COLOUR_STEPS >= to - from) ?? 10);
     const first = Math.ceil(from / step);
     const last = Math.floor(to / step);
     const multiples = Array.from({ length: Math.max(1, last - first + 1) }, (_, index) => first + index);
@@ -125,14 +128,15 @@ function drawMap(
       [east, north],
     ],
   };
-  const stretch = 1 / Math.cos((Math.PI / 360) * (south + north));
+  const mercatorStretch = 1 / Math.cos((Math.PI / 360) * (south + north));
   const land = (fill: string): Plot.Markish[] =>
     countries.map((shapes) =>
       Plot.geo(shapes, { fill, stroke: areas.length > 0 ? "#555" : "#b5b5ad", strokeWidth: 0.7 }),
     );
   return draw({
     width: 480,
-    height: areas.length > 0 ? Math.min(560, Math.max(200, (480 * stretch * (north - south)) / (east - west))) : 520,
+    height:
+      areas.length > 0 ? Math.min(560, Math.max(200, (480 * mercatorStretch * (north - south)) / (east - west))) : 520,
     projection: { type: "mercator", domain },
     marks: [
       areas.length > 0 ? [areas, land("none")] : [Plot.frame({ fill: "#e4eef5" }), land("#faf9f5")],

@@ -9,6 +9,7 @@ const MAX_CELLS_PER_PATCH = 8;
 export class CellGrid {
   readonly #centres: readonly [Float64Array, Float64Array];
   readonly #width: number;
+  /** Every `#stride`-th row and column is drawn. `#rows` and `#columns` count those that are drawn. */
   readonly #stride: number;
   readonly #rows: number;
   readonly #columns: number;

@@ -6,15 +6,15 @@ import { html, type Markup } from "./html.js";
 import { drawPlaces, PLACE_KINDS } from "./maps.js";
 import { page, section } from "./page.js";
 import { drawHistogram, drawSeason } from "./plots.js";
-import { countMissing, groupColumns, mapPlaces, nonMissingValues, type Place, summarize } from "./summary.js";
+import { countMissing, groupColumns, nonMissingValues, type Place, placesForMap, summarize } from "./summary.js";
 
 const MAX_HISTOGRAMS = 24;
 
 export function renderReport(name: string, table: TableData, recipe: string): string {
-  const places = mapPlaces(table);
+  const places = placesForMap(table);
   const groups = [...groupColumns(table)];
   const numeric = groups.filter((group): group is [string, NumberColumn[]] => group[1].every(isNumeric));
-  const seasons = numeric.filter(([, [first]]) => first?.period);
+  const withPeriods = numeric.filter(([, [first]]) => first?.period);
   const others = numeric
     .filter(([, [first]]) => first && !first.period && nonMissingValues(first).length > 0)
     .slice(0, MAX_HISTOGRAMS);
@@ -28,7 +28,7 @@ export function renderReport(name: string, table: TableData, recipe: string): st
 ${section("Places", places.length > 0 ? [mapFigure(places)] : [])}
 ${section(
   "Through the year",
-  seasons.map(([variable, columns]) =>
+  withPeriods.map(([variable, columns]) =>
     figure(
       variable,
       columns,

@@ -4,13 +4,14 @@ import { addon } from "../../native/addon.js";
 import { type Column, columnPeriod, type NumberColumn, valueAt, withoutKeys } from "../../table/columns.js";
 import type { TableData } from "../../table/data.js";
 
+/** A place on the map. `PLACE_KINDS` in maps.ts describes each `kind`. */
 export interface Place {
   x: number;
   y: number;
   kind: "fine" | "moved" | "far" | "empty";
 }
 
-export function mapPlaces(table: TableData): Place[] {
+export function placesForMap(table: TableData): Place[] {
   if (!table.columnNames.includes("geometry")) return [];
   const { longitudes, latitudes } = table.geometry;
   const { codes } = addon().distinctPlaces(longitudes, latitudes);

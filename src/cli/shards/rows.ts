@@ -25,7 +25,7 @@ import { type Shard, shardYears } from "./shard-years.js";
  * The name of a shard's first column, which has each row's position in the full table. A user's column cannot have an
  * empty name.
  */
-const POSITION = "";
+const POSITION_COLUMN = "";
 
 /** Returns the distinct years of all datasets, which are divided among the shards. */
 export function datasetYears(plannedDatasets: PlannedDatasets): number[] {
@@ -64,7 +64,7 @@ export async function computeShard(
   const { columns, metadata, numRows } = await pipeline.join(plannedDatasets, { ...options, onWarning }, (year) =>
     selectedYears.has(year),
   );
-  const position = numberColumn(POSITION, new Float64Array(positions));
+  const position = numberColumn(POSITION_COLUMN, new Float64Array(positions));
   const finished = await pipeline.finish(new TableData([position, ...columns], metadata), options);
   const findings = { format: 1, reads: metadata.findings ?? [], rowsDropped: numRows - finished.numRows } as const;
   return { columns: finished.columns, findings };

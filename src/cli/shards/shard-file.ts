@@ -59,6 +59,7 @@ export function writeShardFile(path: string, writeData: (draft: Draft) => Promis
   return replaceFile(path, async (draft) => {
     const { temporary } = draft;
     const manifest = await writeData(draft);
+    // Create the file if the shard has no data.
     await withWriteError(path, appendFile(temporary, ""));
     const json = Buffer.from(
       JSON.stringify({ format: FORMAT_VERSION, ...manifest, crc32: await checksum(createReadStream(temporary)) }),
@@ -79,14 +80,14 @@ export async function readShardFile(path: string): Promise<ShardFile> {
   });
   let shard: ShardFile & { format: number };
   try {
-    const read = async (end: number, length: number): Promise<Buffer> => {
+    const readEndingAt = async (end: number, length: number): Promise<Buffer> => {
       if (length > end) throw corruptError();
       return (await handle.read(Buffer.alloc(length), 0, length, end - length)).buffer;
     };
     const { size } = await handle.stat();
-    const tail = await read(size, 4 + MAGIC.length);
+    const tail = await readEndingAt(size, 4 + MAGIC.length);
     if (tail.toString("latin1", 4) !== MAGIC) throw corruptError();
-    const json = await read(size - tail.length, tail.readUInt32LE());
+    const json = await readEndingAt(size - tail.length, tail.readUInt32LE());
     shard = { ...(JSON.parse(json.toString()) as typeof shard), path, dataBytes: size - tail.length - json.length };
   } catch {
     throw corruptError();

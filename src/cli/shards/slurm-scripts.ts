@@ -12,6 +12,7 @@ export interface Submission {
   readonly run: readonly string[];
   readonly merge: readonly string[];
   readonly shards: number;
+  /** The indexes of the shards to submit, in ascending order. */
   readonly missing: readonly number[];
   readonly sbatchOptions: readonly string[];
   /** Default: the number of CPUs that Slurm allocates. */
@@ -43,7 +44,7 @@ export function slurmScripts({
   // Escape % in the folder, because Slurm expands it anywhere in the path of a log.
   const sbatch = (log: string): string =>
     shellCommand("sbatch", "--parsable", `--output=${folder.replaceAll("%", "%%")}/logs/${log}`, ...sbatchOptions);
-  const array = `shards=$(${sbatch("shard-%A-%a.log")} --array=${formatRanges(missing)} shards.sbatch)
+  const submitShards = `shards=$(${sbatch("shard-%A-%a.log")} --array=${formatRanges(missing)} shards.sbatch)
 shards=\${shards%%;*}
 echo "Shards ${formatRanges(missing)}: job $shards"
 `;
@@ -66,7 +67,7 @@ exec ${shellCommand(...program)} \\
 set -eu
 cd ${shellCommand(folder)}
 mkdir -p logs
-${missing.length > 0 ? array : ""}merge=$(${sbatch("merge-%j.log")}${missing.length > 0 ? afterShards : ""} merge.sbatch)
+${missing.length > 0 ? submitShards : ""}merge=$(${sbatch("merge-%j.log")}${missing.length > 0 ? afterShards : ""} merge.sbatch)
 echo "Merge: job \${merge%%;*}"
 `,
   };

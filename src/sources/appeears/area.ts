@@ -4,6 +4,7 @@ import type { Context } from "../../basics/context.js";
 import { fileName, shortHash } from "../../cache/file-names.js";
 import { ensureSharedFile, type FetchToDraft, incompleteReason, notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
+import { NO_YEARS } from "../../engine/window-years.js";
 import { listFolder } from "../../files/find.js";
 import { inspectFile } from "../../files/inspect.js";
 import type { AxisInfo, VariableInfo } from "../../native/addon.js";
@@ -12,6 +13,7 @@ import { CITATION } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 import { splitIfTooLarge } from "./split-years.js";
 
+/** AppEEARS numbers the areas of a task, and names each result after its area id. Our tasks have one area. */
 const FILE_SUFFIX = "_aid0001.nc";
 /** The dimension of the growing cycles in a year. Only the first cycle is read. */
 const CYCLE_DIMENSION = "Num_Modes";
@@ -19,7 +21,7 @@ const CYCLE_DIMENSION = "Num_Modes";
 export async function openArea(
   options: CheckedAppeearsOptions,
   area: Area,
-  { years = [1, 0] }: DataRequest,
+  { years = NO_YEARS }: DataRequest,
   context: Context,
 ): Promise<GridFiles> {
   const request = { product: productId(options), layers: options.layers.toSorted(), bbox: area.bbox };

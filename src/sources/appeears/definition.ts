@@ -1,6 +1,6 @@
 /**
- * Defines the dataset `appears` (springtime's spelling): subsets of MODIS and other satellite products from NASA's
- * AppEEARS service.
+ * Defines the dataset `appears` (the Python package's spelling): subsets of MODIS and other satellite products from
+ * NASA's AppEEARS service.
  */
 import * as z from "zod/mini";
 import type { Definition, GridDefinition, RecordsDefinition } from "../../engine/definition.js";
@@ -51,7 +51,10 @@ const common = {
   hasCacheSubfolders: true,
 } satisfies Partial<Definition<CheckedAppeearsOptions>>;
 
-/** The product as a grid of its stored values. Each composite is one day, and the days in between are missing. */
+/**
+ * The product as a grid of its stored values. A composite is one image made from the observations of several days. It
+ * counts as one day, and the days in between are missing.
+ */
 const grid: GridDefinition<Options> = {
   ...common,
   resultType: "grid",

@@ -9,6 +9,7 @@ import { fileName, pythonFloat, shortHash } from "../../cache/file-names.js";
 import { downloadToCache, incompleteReason, refreshOrUseCached } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { rejectPointsSource } from "../../engine/gridded.js";
+import { NO_YEARS } from "../../engine/window-years.js";
 import { statIfExists } from "../../files/find.js";
 import type { StationValues } from "../../native/addon.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
@@ -42,7 +43,7 @@ interface TaskResult {
 
 export async function openPoints(
   options: Options,
-  { extent, years = [1, 0] }: DataRequest,
+  { extent, years = NO_YEARS }: DataRequest,
   parentContext: Context,
 ): Promise<GridFiles> {
   if (!extent.points) rejectPointsSource(options);
@@ -89,7 +90,7 @@ async function ensureResultCached(
   options: Options,
   context: Context,
 ): Promise<string> {
-  // The file name must match springtime's, which contains a hash of the points as Python prints them.
+  // The file name must match the Python package's, which has a hash of the points as Python prints them.
   const pythonList = `[${points.map((point) => `[${point.map(pythonFloat).join(", ")}]`).join(", ")}]`;
   const layers = options.layers.toSorted().join("_");
   const hash = createHash("sha1").update(pythonList).digest("hex");
@@ -180,12 +181,13 @@ function toStationValues(
         });
         const valueCount = values.filter((value) => !Number.isNaN(value)).length;
         if (valueCount === 0) continue;
-        const position = (stepByDay.get(result.days[row] as number) as number) * pointCount + result.firstPoint + point;
-        if (seen.has(position)) droppedRows++;
-        seen.add(position);
-        if (valueCount <= (valueCounts[position] as number)) continue;
-        valueCounts[position] = Math.min(valueCount, 255);
-        for (const [index, value] of values.entries()) (series[index] as Float64Array)[position] = value;
+        const seriesIndex =
+          (stepByDay.get(result.days[row] as number) as number) * pointCount + result.firstPoint + point;
+        if (seen.has(seriesIndex)) droppedRows++;
+        seen.add(seriesIndex);
+        if (valueCount <= (valueCounts[seriesIndex] as number)) continue;
+        valueCounts[seriesIndex] = Math.min(valueCount, 255);
+        for (const [index, value] of values.entries()) (series[index] as Float64Array)[seriesIndex] = value;
       }
     }
   }
@@ -198,6 +200,7 @@ function toStationValues(
   }
   return columns.flatMap(({ name, layer }, index) => {
     const values = series[index] as Float64Array;
+    // Omit the column of the second growing cycle if it is empty.
     const isUnusedCycle = name === `${layer}_1` && values.every(Number.isNaN);
     return isUnusedCycle ? [] : [{ name, units: layers[layer]?.Units, values }];
   });

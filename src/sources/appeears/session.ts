@@ -69,7 +69,7 @@ export class Session {
 
   async #logIn(): Promise<string> {
     const login = await findLogin();
-    if (!login) return this.#readSpringtimeToken();
+    if (!login) return this.#readPythonPackageToken();
     const url = this.apiUrl("login");
     const request: Request = {
       body: "",
@@ -86,7 +86,7 @@ export class Session {
     });
   }
 
-  #readSpringtimeToken(): string {
+  #readPythonPackageToken(): string {
     const path = join(this.context.settings.cacheDir, FOLDER, "token.json");
     try {
       const { token, expiration = "" } = loginSchema.parse(JSON.parse(readFileSync(path, "utf8")));

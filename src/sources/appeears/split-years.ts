@@ -21,13 +21,13 @@ export async function splitIfTooLarge(
   ensureCached: (years: YearRange) => Promise<string>,
 ): Promise<{ path: string; years: YearRange }[]> {
   const [first, last] = years;
-  const note = join(context.settings.cacheDir, FOLDER, `task-${shortHash(JSON.stringify([request, years]))}`);
-  if (!statIfExists(absencePath(note))) {
+  const taskPath = join(context.settings.cacheDir, FOLDER, `task-${shortHash(JSON.stringify([request, years]))}`);
+  if (!statIfExists(absencePath(taskPath))) {
     try {
       return [{ path: await ensureCached(years), years }];
     } catch (error) {
       if (!(error instanceof TaskTooLargeError) || first === last) throw error;
-      await recordAbsence(note);
+      await recordAbsence(taskPath);
     }
   }
   const middle = Math.floor((first + last) / 2);

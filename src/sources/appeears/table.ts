@@ -1,4 +1,4 @@
-/** Builds the table of an AppEEARS product's values at points, with the same columns as springtime. */
+/** Builds the table of an AppEEARS product's values at points, with the same columns as the Python package. */
 import type { Context } from "../../basics/context.js";
 import { count } from "../../basics/messages.js";
 import type { Warning } from "../../basics/warnings.js";

@@ -64,19 +64,19 @@ export async function runTask(
 
 /**
  * Returns the id of an existing task for this request, or submits a new task. Searching first resumes the task of an
- * interrupted run, and makes it safe to retry after a lost response. `savedMs` is the date of the file to renew.
+ * interrupted run, and makes it safe to retry after a lost response. `cachedAtMs` is the time of a file to renew.
  */
 function findOrSubmit(
   task: Task,
   options: CheckedAppeearsOptions,
   session: Session,
-  savedMs: number | undefined,
+  cachedAtMs: number | undefined,
 ): Promise<string> {
   const url = session.apiUrl("task");
   const product = productId(options);
   const isReusable = ({ task_name, status, params, created, expires_on }: z.infer<typeof taskSchema>): boolean =>
     task_name === task.name &&
-    isRecentEnough(created, task.years[1], savedMs) &&
+    isRecentEnough(created, task.years[1], cachedAtMs) &&
     !FAILED_STATUSES.includes(status) &&
     (params?.layers?.every((layer) => layer.product === product) ?? true) &&
     // The service's timestamps have no time zone, so do not reuse a task that expires within a day.
@@ -104,12 +104,16 @@ function findOrSubmit(
   });
 }
 
-/** The service lists a task for 30 days, but its result has only the composites that existed when it was made. */
-function isRecentEnough(created: string | null | undefined, lastYear: number, savedMs: number | undefined): boolean {
+/**
+ * The service lists a task for 30 days, but its result has only the composites that existed when it was made. So a task
+ * is reused only if it is new, or was made more than two years after `lastYear`, when no more composites are expected.
+ */
+function isRecentEnough(created: string | null | undefined, lastYear: number, cachedAtMs: number | undefined): boolean {
   const createdMs = Date.parse(`${created?.replace(/Z$/, "")}Z`);
-  if (Number.isNaN(createdMs)) return savedMs === undefined;
-  // The timestamp has no time zone. A file is renewed only after a day, so half a day tells its own task from later ones.
-  if (savedMs !== undefined && createdMs < savedMs + DAY_MS / 2) return false;
+  if (Number.isNaN(createdMs)) return cachedAtMs === undefined;
+  // Do not reuse the task that gave the cached file. Half a day allows for the unknown time zone of `created`, and is
+  // safe because a file is renewed only after a day.
+  if (cachedAtMs !== undefined && createdMs < cachedAtMs + DAY_MS / 2) return false;
   return Date.now() - createdMs < 2 * DAY_MS || new Date(createdMs).getUTCFullYear() > lastYear + 2;
 }
 

@@ -49,6 +49,7 @@ export async function readSeries(options: CheckedPhenocamOptions, context: Conte
 }
 
 async function readColumns(rows: TextRows, region: Region, variables: readonly string[]): Promise<Column[]> {
+  // The measurements follow the column that names the image file.
   const measured = rows.header
     .slice(rows.header.findIndex((name) => name.endsWith("filename")) + 1)
     .filter((name) => !["date", "year"].includes(name));

@@ -75,11 +75,11 @@ async function ensureRegionCached(
   const cachedPaths = [processedPath, servedPath].filter(
     (path) => statIfExists(path) && isSeriesFileOrWarn(path, context),
   );
-  const whyStale = (path: string): string | undefined => outdatedReason(path, options.years?.[1] ?? thisYear());
+  const whyOutdated = (path: string): string | undefined => outdatedReason(path, options.years?.[1] ?? thisYear());
   const processedColumn = options.variables.find(isProcessedColumn);
   if (processedColumn) {
     if (cachedPaths[0] !== processedPath) throw processedColumnError(processedColumn, name);
-    const staleReason = whyStale(processedPath);
+    const staleReason = whyOutdated(processedPath);
     if (staleReason)
       context.warn(
         "CACHE_NOT_CHECKED",
@@ -87,7 +87,7 @@ async function ensureRegionCached(
       );
     return processedPath;
   }
-  const currentPath = cachedPaths.find((path) => !whyStale(path));
+  const currentPath = cachedPaths.find((path) => !whyOutdated(path));
   if (currentPath) return currentPath;
   const download = async (): Promise<string> => {
     await downloadToCache(servedPath, context, async (draft) =>
@@ -96,7 +96,7 @@ async function ensureRegionCached(
     return servedPath;
   };
   const stalePath = cachedPaths.at(-1);
-  if (stalePath) return refreshOrUseCached(stalePath, whyStale(stalePath) ?? "", context, download);
+  if (stalePath) return refreshOrUseCached(stalePath, whyOutdated(stalePath) ?? "", context, download);
   const absenceNote = absencePath(servedPath);
   if (statIfExists(absenceNote) && (context.settings.offline || !isOlderThanADay(absenceNote))) return undefined;
   return download().catch(async (error: unknown) => {

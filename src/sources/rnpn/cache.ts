@@ -36,14 +36,15 @@ export interface Query {
 
 export async function ensureYearsCached(
   options: CheckedRNPNOptions,
-  outerContext: Context,
+  parentContext: Context,
 ): Promise<{ query: Query; paths: string[] }> {
-  const species = await chooseSpecies(options.speciesIds, outerContext);
-  const phenophases = await choosePhenophases(options.phenophaseIds, outerContext);
+  const species = await chooseSpecies(options.speciesIds, parentContext);
+  const phenophases = await choosePhenophases(options.phenophaseIds, parentContext);
   const query = { species, phenophases, area: options.area };
   const names = [species, phenophases, options.area].flatMap((selection) => selection?.name ?? []);
+  // Skip future years, but keep the first year, so that there is always a file.
   const years = eachYear(options.years).filter((year, index) => index === 0 || year <= thisYear());
-  const paths = await mapWithLimit(outerContext, 2, years, (year, context) =>
+  const paths = await mapWithLimit(parentContext, 2, years, (year, context) =>
     ensureSharedFile(
       {
         path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),

@@ -55,6 +55,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   const isWanted = (row: number): boolean =>
     wantedPhenophases.has(phenophases[row] as number) && (wantedSpecies?.has(species[row] as number) ?? true);
   const selected = await selectObservations(complete, options, context, isWanted);
+  // Keep the year, the geometry and the day.
   const days = new TableData(selected.columns.slice(0, 3), selected.metadata);
   return sortByYear(await aggregate(days, dayColumn, options.aggregationOperator, context), context);
 }
