@@ -82,16 +82,19 @@ describe("downloads", () => {
   test("the Content-Length of a compressed response is not noted as the size of the file", async () => {
     const { server } = await setUp();
     const cacheDir = scratch();
+    let fileSize = 0;
     server.faultOf =
       () =>
-      ({ response, headers: { etag }, whole }) =>
+      ({ response, headers: { etag }, whole }) => {
+        fileSize = whole.length;
         response
           .writeHead(200, { etag, "content-encoding": "gzip", "content-length": gzipSync(whole).length })
           .end(gzipSync(whole));
+      };
     const dataset = new NetCDF({ files: `${server.url}/${TG}`, variables: ["tg"] }, { cacheDir });
     await dataset.download();
     const note = filesIn(cacheDir).find((name) => name.endsWith(".source.json"));
-    expect(JSON.parse(readFileSync(join(cacheDir, note), "utf8")).size).toBe(whole.length);
+    expect(JSON.parse(readFileSync(join(cacheDir, note), "utf8")).size).toBe(fileSize);
     Object.assign(server, { faultOf: () => undefined, requests: [] });
     await dataset.download();
     expect(server.requests.filter(({ range }) => range !== "bytes=0-0")).toEqual([]);

@@ -1,6 +1,6 @@
 // Runs the recipes in ../shared/field-cases, which imitate the inputs of real users. Comments in a recipe add checks:
 // `# warns: <regex>` requires a warning, `# refuses: <regex>` allows an error (and requires it if there is no
-// expected.csv), and `# any order` ignores the order of rows and columns.
+// expected.csv), and `# any order` ignores the order of rows.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";

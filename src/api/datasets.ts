@@ -198,5 +198,5 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
     [rppo.kind]: RPPO,
   };
   // Create an instance of the subclass but run only the base constructor, so that validation is not repeated.
-  return Reflect.construct(Dataset, [{ configured: configured }], classes[configured.definition.kind]);
+  return Reflect.construct(Dataset, [{ configured }], classes[configured.definition.kind]);
 }

@@ -13,7 +13,7 @@ import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from ".
 import { OutputSet } from "./output-set.js";
 import { writeGeneratedJson } from "./overwrite-guard.js";
 import { readRecipe } from "./recipe-file.js";
-import { metadataPaths, noteOtherResults, reportPath, writeRunMetadata } from "./run-record.js";
+import { metadataPaths, noteLeftoverFiles, reportPath, writeRunMetadata } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export interface FitFlags extends Flags, Pick<FitOptions, "validate" | "day"> {
@@ -55,7 +55,7 @@ export async function fit(recipePath: string, flags: FitFlags, terminal: Termina
   });
   if (!flags.quiet) for (const line of summaryLines(result)) terminal.result(line);
   terminal.note(`Wrote ${path} and models.json: ${count(table.numRows, "record")}`);
-  noteOtherResults(folder, [path, modelsPath], flags, terminal);
+  noteLeftoverFiles(folder, [path, modelsPath], flags, terminal);
 }
 
 function summaryLines({ models, meanDay, validation }: FitData): string[] {

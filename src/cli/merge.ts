@@ -10,7 +10,7 @@ import { writeBatches } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced } from "./output-folder.js";
 import { OutputSet } from "./output-set.js";
-import { metadataPaths, noteOtherResults, writeRunMetadata } from "./run-record.js";
+import { metadataPaths, noteLeftoverFiles, writeRunMetadata } from "./run-record.js";
 import { mergeShards } from "./shards/rows.js";
 import { describeMismatch, listShardFiles, readData, readShardFile, type ShardFile } from "./shards/shard-file.js";
 import { mergeWarnings } from "./shards/warnings.js";
@@ -19,26 +19,26 @@ import type { Terminal } from "./terminal.js";
 export async function merge(dir: string, flags: Flags, terminal: Terminal): Promise<void> {
   const folder = resolve(dir);
   const shards = await readAllShards(folder, terminal.signal);
-  const { recipe, inputs, output, units } = shards[0] as ShardFile;
-  if (output === "nc" && flags.format)
+  const { recipe, inputs, output: format, units } = shards[0] as ShardFile;
+  if (format === "nc" && flags.format)
     throw new SpringtimeError("BAD_ARGUMENT", "--format is for tables, but these shards contain a grid.");
-  const path = join(folder, `data.${flags.format ?? output}`);
+  const path = join(folder, `data.${flags.format ?? format}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs);
   const context = commandContext(flags, terminal.runOptions);
   await OutputSet.publish(terminal, async (outputs) => {
     const draft = await outputs.add(path);
-    if (output === "nc") {
+    if (format === "nc") {
       const paths = shards.filter(({ dataBytes }) => dataBytes > 0).map((shard) => shard.path);
       await runJob(context, (job, done) => addon().concatenate(paths, draft.temporary, job, done));
     } else {
       await writeBatches(draft, mergeShards(shards.map((shard) => decodeArrow(readData(shard)))), context);
     }
     mergeWarnings(shards, context);
-    const allUnits = output === "nc" ? await unitsInFile(draft.temporary) : units;
+    const allUnits = format === "nc" ? await unitsInFile(draft.temporary) : units;
     await writeRunMetadata(folder, recipe, { inputs, units: allUnits, warnings: context.warnings }, outputs);
   });
   terminal.note(`Wrote ${path} from ${count(shards.length, "shard")}`);
-  noteOtherResults(folder, [path], flags, terminal);
+  noteLeftoverFiles(folder, [path], flags, terminal);
 }
 
 async function readAllShards(folder: string, signal: AbortSignal): Promise<ShardFile[]> {

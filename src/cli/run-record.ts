@@ -45,7 +45,7 @@ const RESULT_FILES = [...FORMATS.map((format) => `data.${format}`), "data.nc", "
  * Prints the report's path, and lists result files from earlier runs in the folder, because the new provenance.json
  * does not describe them. `written` has the paths or names of this run's results.
  */
-export function noteOtherResults(
+export function noteLeftoverFiles(
   folder: string,
   written: readonly string[],
   { report }: Flags,

@@ -11,7 +11,7 @@ import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
 import { OutputSet } from "./output-set.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
-import { metadataPaths, noteOtherResults, reportPath, writeRunMetadata } from "./run-record.js";
+import { metadataPaths, noteLeftoverFiles, reportPath, writeRunMetadata } from "./run-record.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -46,7 +46,7 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
           .join(", ")
       : `${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`;
   terminal.note(`Wrote ${path}: ${size}`);
-  noteOtherResults(folder, [path], flags, terminal);
+  noteLeftoverFiles(folder, [path], flags, terminal);
 }
 
 /** The report of a grid is drawn from the file that was written. */

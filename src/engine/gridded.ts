@@ -32,7 +32,7 @@ export function pointsSourceOption({ points }: Options): string | undefined {
 }
 
 /** Throws if the options have `points.source`. Call this when no records are available. */
-export function rejectPointsSource(options: Options): void {
+export function throwIfPointsNeedWorkflow(options: Options): void {
   const source = pointsSourceOption(options);
   if (source === undefined) return;
   throw new SpringtimeError("BAD_RECIPE", `points.source is "${source}", which only works inside a workflow.`);
@@ -91,7 +91,7 @@ export async function planGrid(
 ): Promise<PointPlan | GridPlan> {
   const { options } = dataset;
   const { points } = options;
-  if (!records) rejectPointsSource(options);
+  if (!records) throwIfPointsNeedWorkflow(options);
   // Yield to the event loop before each loop over all records.
   if (records) await yieldToEventLoop(run.signal);
   const request = buildRequest(dataset, records, "quickest");

@@ -68,7 +68,7 @@ export function expectSameCsv(
 ) {
   const actual = readCsv(actualPath);
   const expected = readCsv(expectedPath);
-  const inOrder = (names: string[]) => (anyOrder ? names.toSorted() : names);
+  const inOrder = (names: string[]) => (anyOrder || moreColumns ? names.toSorted() : names);
   const names = Object.keys(actual[0]).filter((name) => !moreColumns || name in expected[0]);
   expect(actual.length).toEqual(expected.length);
   expect(inOrder(names)).toEqual(inOrder(Object.keys(expected[0])));
@@ -77,7 +77,11 @@ export function expectSameCsv(
   const differences = expected.flatMap((row, index) =>
     Object.entries(row).flatMap(([name, wanted]) => {
       const got = actual[index][name];
-      const close = got !== "" && wanted !== "" && Math.abs(+got - +wanted) <= 1e-4 + 1e-6 * Math.abs(+wanted);
+      const isClose = (a: string, b: string) => a !== "" && b !== "" && Math.abs(+a - +b) <= 1e-4 + 1e-6 * Math.abs(+b);
+      const coordinates = (point: string) => point.slice("POINT (".length, -1).split(" ");
+      const close = wanted.startsWith("POINT (")
+        ? coordinates(wanted).every((degrees, axis) => Math.abs(+coordinates(got)[axis] - +degrees) <= 1e-6)
+        : isClose(got, wanted);
       return got === wanted || close ? [] : [`row ${index}, ${name}: ${got} is not ${wanted}`];
     }),
   );

@@ -1,6 +1,6 @@
 //! Runs loops with the widest vector instructions that the processor has.
 
-/// The instructions that loops over sites use. Tests compare `Widest` with the other two.
+/// The CPU instruction set that loops over sites use. Tests compare `Widest` with the other two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Instructions {
     /// Like `Baseline`, but packed values do not stay integers: they are converted to float64 before they are summed.

@@ -19,6 +19,7 @@ const FORMAT_VERSION = 1;
 
 export interface Manifest extends Provenance {
   /** The shard that wrote the file. The key name `share` is part of the file format. */
+  /** The number of this shard, and the `count` of all shards. The key is stored in the file. */
   readonly share: Shard;
   readonly recipe: string;
   /** The format that a single run would have written. */

@@ -76,7 +76,7 @@ async function readLayers(path: string): Promise<Layers> {
 }
 
 /** Returns the layers for a result that is already cached, so it must not fail when there is no network. */
-export async function layersWithFallback(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
+export async function loadLayersEvenIfOffline(options: CheckedAppeearsOptions, context: Context): Promise<Layers> {
   if (options.product === "MCD12Q2") {
     const listed = statIfExists(layerListPath(options, context)) ? await ensureLayersCached(options, context) : {};
     const describeLayer = (name: string): Layer => {

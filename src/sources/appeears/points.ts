@@ -1,4 +1,4 @@
-/** Opens an AppEEARS product for points. Each batch of 500 points takes one task and gives one CSV file. */
+/** Opens an AppEEARS product for points. Each batch of 500 points is one task, unless it must be split by years. */
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { mapWithLimit } from "../../basics/concurrency.js";
@@ -8,7 +8,7 @@ import { count, quote } from "../../basics/messages.js";
 import { fileName, pythonFloat, shortHash } from "../../cache/file-names.js";
 import { downloadToCache, incompleteReason, refreshOrUseCached } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
-import { rejectPointsSource } from "../../engine/gridded.js";
+import { throwIfPointsNeedWorkflow } from "../../engine/gridded.js";
 import { NO_YEARS } from "../../engine/window-years.js";
 import { statIfExists } from "../../files/find.js";
 import type { StationValues } from "../../native/addon.js";
@@ -18,7 +18,7 @@ import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, unusableFileError, withCsv } from "../shared/csv.js";
 import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
 import { parseEpochDay } from "../shared/years.js";
-import { CITATION, fillValueTest, type Layers, layersWithFallback } from "./layers.js";
+import { CITATION, fillValueTest, type Layers, loadLayersEvenIfOffline } from "./layers.js";
 import { type CheckedAppeearsOptions, FOLDER, productId } from "./options.js";
 import { splitIfTooLarge } from "./split-years.js";
 
@@ -46,7 +46,7 @@ export async function openPoints(
   { extent, years = NO_YEARS }: DataRequest,
   parentContext: Context,
 ): Promise<GridFiles> {
-  if (!extent.points) rejectPointsSource(options);
+  if (!extent.points) throwIfPointsNeedWorkflow(options);
   if (!extent.points?.longitudes.length)
     throw new SpringtimeError(
       "EMPTY_SELECTION",
@@ -77,11 +77,17 @@ export async function openPoints(
     results,
     days,
     points.length,
-    await layersWithFallback(options, parentContext),
+    await loadLayersEvenIfOffline(options, parentContext),
     parentContext,
   );
   const series = { name: productId(options), longitudes, latitudes, days, yearsOf365Days: false, variables };
-  return { specs: [], stations: { series, files }, dataset: productId(options), citation: CITATION };
+  return {
+    // The values are in memory, under `stations`, so there are no files to describe.
+    specs: [],
+    stations: { series, files },
+    dataset: productId(options),
+    citation: CITATION,
+  };
 }
 
 async function ensureResultCached(

@@ -6,7 +6,7 @@ import { SpringtimeError } from "../../basics/errors.js";
 import { count, formatList } from "../../basics/messages.js";
 import { notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
-import { rejectPointsSource } from "../../engine/gridded.js";
+import { throwIfPointsNeedWorkflow } from "../../engine/gridded.js";
 import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { withLock } from "../../files/lock.js";
 import { addon, type Points, type Stations } from "../../native/addon.js";
@@ -56,7 +56,7 @@ export async function openPixels(
   request: DataRequest,
   context: Context,
 ): Promise<GridFiles> {
-  if (!request.extent.points) rejectPointsSource(options);
+  if (!request.extent.points) throwIfPointsNeedWorkflow(options);
   const { places, pixels } = groupByPixel(options, request);
   const yearSet = new Set(pixels.flatMap(({ years }) => years));
   const years = yearSet.size > 0 ? [...yearSet].sort((a, b) => a - b) : [request.years?.[0] ?? FIRST_YEAR];

@@ -46,7 +46,7 @@ const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
  * Column names in USA-NPN and DWD exports. They are used only if no common name matches, and such a column also stays
  * in the table under its original name.
  */
-const EXPORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
+const SERVICE_COLUMN_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
   year: ["firstyesyear", "meanfirstyesyear"],
   day: ["firstyesdoy", "meanfirstyesdoy"],
   date: ["eintrittsdatum"],
@@ -107,7 +107,7 @@ export function findColumnsByName(header: readonly string[], configuredName: str
 
 /**
  * Returns the indexes of the columns that could have a role. `certain` columns are named by the user or have a common
- * name, `knownExport` columns match `EXPORT_NAMES`, and `guessed` columns only contain a keyword.
+ * name, `knownExport` columns match `SERVICE_COLUMN_NAMES`, and `guessed` columns only contain a keyword.
  */
 export function findCandidates(
   header: readonly string[],
@@ -126,7 +126,7 @@ export function findCandidates(
     indexesWhere(normalized, (name) => group.includes(name));
   return {
     certain: COMMON_NAMES[role].map(indexesInGroup).find((group) => group.length > 0) ?? [],
-    knownExport: indexesInGroup(EXPORT_NAMES[role]),
+    knownExport: indexesInGroup(SERVICE_COLUMN_NAMES[role]),
     guessed: indexesWhere(unassigned, (name) => KEYWORD_PATTERNS[role]?.test(headerWords(name)) ?? false),
   };
 }
@@ -192,10 +192,11 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
     );
     const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
     const keyScore = stationKeyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
-    // A header may start with #, but the real header must win over a comment that lists the columns.
+    // A header may start with #, but the real header must win over a comment that lists the columns. The
+    // lowest such score is between that of a line of data (0) and that of one guessed name (0.05).
     const nameScore = roleScore + keyScore;
-    const commentScore = nameScore >= 1 ? nameScore - 0.5 : Math.min(nameScore, 0.025);
-    const score = /^"?#/.test(candidate.fields[0] ?? "") ? commentScore : nameScore;
+    const scoreIfAfterHash = nameScore >= 1 ? nameScore - 0.5 : Math.min(nameScore, 0.025);
+    const score = /^"?#/.test(candidate.fields[0] ?? "") ? scoreIfAfterHash : nameScore;
     const isWider = names.length > best.nameCount && (candidate.line === best.candidate?.line || score < 1);
     if (score > best.score || (score === best.score && isWider)) best = { candidate, score, nameCount: names.length };
   }

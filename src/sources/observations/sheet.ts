@@ -30,7 +30,7 @@ export interface Sheet {
 /** The user's options that help to find the table and its header line in a file. */
 export interface TableSearchHints {
   readonly columns: ColumnNames;
-  /** The names of the columns that link observations to stations. */
+  /** The option `stations.key`: one or two column names, of which each file has at least one. */
   readonly stationKeyNames: readonly string[];
   readonly sheet?: string | number;
   readonly crs?: string | number;

@@ -4,7 +4,7 @@ import { type Column, concatRows, integerColumn, numberColumn, pointColumn } fro
 import { TableData } from "../../table/data.js";
 import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, readTextColumn, withCsv } from "../shared/csv.js";
-import { aggregate, dropIncompleteEvents, sortByYear } from "../shared/events.js";
+import { aggregate, dropIncompleteRecords, sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
 import { COLUMNS, ensureYearsCached, FILL_VALUE, REQUIRED_COLUMNS } from "./cache.js";
 import type { CheckedRNPNOptions } from "./options.js";
@@ -47,7 +47,7 @@ export async function readRecords(options: CheckedRNPNOptions, context: Context,
   if (raw) return table;
 
   // A file that the Python package cached may contain more ids than were requested.
-  const complete = await dropIncompleteEvents(table, dayColumn, context);
+  const complete = await dropIncompleteRecords(table, dayColumn, context);
   const species = complete.numbers("species_id");
   const phenophases = complete.numbers("phenophase_id");
   const wantedSpecies = query.species && new Set(query.species.ids);

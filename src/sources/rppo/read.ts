@@ -8,7 +8,7 @@ import { type Column, concatRows, integerColumn, pointColumn } from "../../table
 import { TableData } from "../../table/data.js";
 import type { TextRows } from "../../table/text-rows.js";
 import { readNumberColumn, readTextColumn } from "../shared/csv.js";
-import { aggregate, dropIncompleteEvents, sortByYear } from "../shared/events.js";
+import { aggregate, dropIncompleteRecords, sortByYear } from "../shared/events.js";
 import { selectObservations } from "../shared/select-observations.js";
 import { findFiles, withExportRows } from "./files.js";
 import type { CheckedRPPOOptions } from "./options.js";
@@ -57,7 +57,7 @@ export async function readRecords(options: CheckedRPPOOptions, context: Context,
     threads: context.settings.threads,
   });
   if (raw) return table;
-  const selected = await selectObservations(await dropIncompleteEvents(table, DAY_COLUMN, context), options, context);
+  const selected = await selectObservations(await dropIncompleteRecords(table, DAY_COLUMN, context), options, context);
   const { inferEvent } = options;
   return sortByYear(
     inferEvent

@@ -1,4 +1,4 @@
-/** Filters, sorts and aggregates the event days that observation networks report. */
+/** Drops, sorts and aggregates the records of a service, each of which has one observed day. */
 import type { Context } from "../../basics/context.js";
 import { count, formatList } from "../../basics/messages.js";
 import { addon } from "../../native/addon.js";
@@ -9,7 +9,7 @@ import { TableData } from "../../table/data.js";
 export type Aggregation = "min" | "max" | "mean" | "median";
 
 /** Drops the rows that have no valid year, coordinates or day, with a warning. */
-export async function dropIncompleteEvents(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
+export async function dropIncompleteRecords(table: TableData, dayColumn: string, context: Context): Promise<TableData> {
   const { longitudes, latitudes } = table.geometry;
   const years = table.numbers("year");
   const days = table.numbers(dayColumn);
@@ -68,6 +68,7 @@ export async function aggregate(
   const columns = firstRows.columns.map((column) =>
     column.name === dayColumn ? { ...days, kind: isInteger ? ("integer" as const) : days.kind } : column,
   );
+  // One row for each place and year joins to every observation there, as weather does.
   return new TableData(columns, { ...firstRows.metadata, rowKind: "places" });
 }
 

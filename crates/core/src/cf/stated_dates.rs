@@ -1,4 +1,4 @@
-//! Dates the steps of a file by the keys `start` and `step`, for files that have no usable dates.
+//! Dates the steps of a file by the recipe's `start` and `step`, for files that have no usable dates.
 
 use springtime_runtime::{Error, Result};
 
@@ -9,6 +9,7 @@ use super::time::TimeAxis;
 #[derive(Clone, Copy)]
 pub struct StatedDates {
     pub start: Date,
+    /// The recipe's `step`.
     pub cadence: Cadence,
     /// The number of steps in the files before this one.
     pub earlier_steps: usize,
@@ -20,8 +21,8 @@ impl StatedDates {
         let first_day = calendar.checked_day_number(start).ok_or_else(|| {
             Error::BadRequest(format!("start is not a date of the {} calendar of the files", calendar.name()))
         })?;
-        let step_days = |day: i64| cadence.step_days(calendar, day * DAY).unwrap_or(day..day + 1);
-        let all_steps = std::iter::successors(Some(step_days(first_day)), |days| Some(step_days(days.end)));
+        let days_of_step = |day: i64| cadence.step_days(calendar, day * DAY).unwrap_or(day..day + 1);
+        let all_steps = std::iter::successors(Some(days_of_step(first_day)), |days| Some(days_of_step(days.end)));
         let timestamps = all_steps.skip(earlier_steps).take(steps).map(|days| days.start * DAY).collect();
         Ok(TimeAxis { calendar, timestamps, bounds: None, zone_offset: 0, hint: Some(cadence), warning: None })
     }
