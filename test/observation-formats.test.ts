@@ -56,6 +56,11 @@ describe("crs", () => {
     expect(await refusal(`year,${header}\n2001,571000,5540000\n`)).toMatch(/Set crs/);
   });
 
+  test("refuses two pairs of columns, and warns about a separator for thousands", async () => {
+    expect(await refusal("year,x,y,easting,northing\n2001,3,4,500000,0\n", { crs: 25832 })).toMatch(/x, easting/);
+    expect(codes(await load("year;x;y\n2001;500.000;5400000\n", { crs: 25832 }))).toEqual(["COLUMN_GUESSED"]);
+  });
+
   test("warns if the places look like degrees, and refuses an unknown code", async () => {
     expect(codes(await load("year,x,y\n2001,10.5,50.5\n", { crs: 25832 }))).toEqual(["COLUMN_GUESSED"]);
     expect(await refusal("year,x,y\n2001,1,2\n", { crs: 1 })).toMatch(/crs 1 cannot be used/);
@@ -78,6 +83,8 @@ test.for([
   ["Spanish headers", "Año;Día juliano\n2001;110\n"],
   ["a tree's TAG beside a date", "MONTH,TAG,DATE,YEAR\n4,7,2001-04-20,2001\n"],
   ["a German Tag beside a date", "Monat,Tag,Datum,Jahr\n4,20,2001-04-20,2001\n"],
+  ["a row counter named ordinal", "year,bloom_doy,ordinal\n2001,110,1\n"],
+  ["other columns that end in years", "bloom_date,pop2000,pop2010\n2001-04-20,1,2\n"],
   ["an ordinal day beside doy_adult", "year,doy_adult,ordinal\n2001,190,110\n"],
 ])("%s gives day 110", async ([, content]) => {
   expect(await firstRow(content)).toMatchObject({ year: 2001, day: 110 });
@@ -86,6 +93,7 @@ test.for([
 test.for([
   ["R's row numbers", '"X","site_lon","site_lat","year"\n3,10.5,50.5,2001\n'],
   ["R's row numbers beside x and y", "X,x,y,year\n1,10.5,50.5,2001\n"],
+  ["a length in Spanish", "site_lon,site_lat,longitud,year\n10.5,50.5,3,2001\n"],
   ["X and Y", "X,Y,year\n10.5,50.5,2001\n"],
   ["Spanish headers", "Latitud;Longitud;Fecha\n50.5;10.5;2001-04-20\n"],
 ])("a file with %s has its place", async ([, content]) => {

@@ -55,6 +55,17 @@ describe("where", () => {
     expect(codes(table)).toEqual([]);
   });
 
+  test("rows that it drops do not set the order of dates, or make a range ambiguous", async () => {
+    const content = 'sp,date,alt\nb,04/23/2001,"1,250"\na,23/04/2001,90\n';
+    expect(await days(content, { point: [10, 50], where: { alt: { max: 800 }, sp: "a" } })).toEqual([113]);
+  });
+
+  test("a number that matches several ids must be quoted", async () => {
+    const content = "plot,year,day,lon,lat\n1.1,2001,90,10,50\n1.10,2001,99,10,50\n";
+    expect((await failure(load(content, { where: { plot: 1.1 } }))).message).toMatch(/matches "1.1", "1.10"/);
+    expect(await days(content, { where: { plot: "1.10" } })).toEqual([99]);
+  });
+
   test("a range refuses numbers that may have a separator for thousands", async () => {
     const loading = load('year,day,lon,lat,alt\n2001,90,10.5,50,"1,250"\n', { where: { alt: { max: 800 } } });
     expect((await failure(loading)).message).toMatch(/plain numbers/);
@@ -82,6 +93,10 @@ describe("event", () => {
     [{ take: "first" }, [110, 115]],
   ])("%j", async ([event, expected]) => {
     expect(await days(VISITS, { where: FLOWERING, event })).toEqual(expected);
+  });
+
+  test("warns if it merges plants", async () => {
+    expect(messages(await load(VISITS, { where: FLOWERING, event: { take: "first" } }))).toMatch(/Plant.*event\.by/);
   });
 
   test("keeps places apart, and prefers a row with a day", async () => {
@@ -140,6 +155,13 @@ describe("seasons", () => {
     ["0 alone is unknown", "0", {}, [Number.NaN], ["MISSING_GUESSED"]],
     ["0 beside negative days is a day", "0\n2001,-4", {}, [0, -4], []],
     ["0 in a season is a day", "0", { seasonStart: "09-01" }, [0], []],
+    [
+      "0 and -99 beside a calendar's days warn",
+      "0\n2001,-99\n2001,360",
+      { seasonStart: "09-01" },
+      [Number.NaN, -99, -5],
+      ["MISSING_GUESSED", "MISSING_GUESSED"],
+    ],
     ["-99 may be a marker", "-99", {}, [-99], ["MISSING_GUESSED"]],
     ["-99 as a marker", "-99", { missing: -99 }, [Number.NaN], []],
     ["a fraction", "110.5", {}, [110.5], []],
@@ -147,6 +169,27 @@ describe("seasons", () => {
     const table = await load(`year,doy\n2001,${rows}\n`, { point, ...(options as object) });
     expect([...table.numbers("day")]).toEqual(expected);
     expect(codes(table)).toEqual(warnings);
+  });
+
+  test("a season that the file names for its first year stays together", async () => {
+    const options = { point, seasonStart: "07-01", columns: { year: "s", date: "d" }, where: { Year: 2011 } };
+    expect(yearsAndDays(await load("s,d\n2010,2010-12-28\n2010,2011-01-05\n", options))).toEqual([
+      [2011, -3],
+      [2011, 5],
+    ]);
+  });
+
+  test.for([
+    ["a fraction beside a month", "year,month,day\n2011,4,12.5\n"],
+    ["an invalid day that may be in the selected season", "year,doy\n2010,35O\n"],
+  ])("%s is an error", async ([, content]) => {
+    const error = await failure(load(content, { point, seasonStart: "07-01", years: [2011, 2011] }));
+    expect(error.code).toBe("BAD_OBSERVATIONS");
+  });
+
+  test("info suggests season_start", async () => {
+    const { stdout } = await succeeds(cli(["info", save("o.csv", "date\n2010-12-28\n2011-01-05\n")]));
+    expect(stdout).toMatch(/season_start: "07-0\d"/);
   });
 
   test("PEP725 takes where, event and season_start", async () => {

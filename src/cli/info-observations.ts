@@ -9,13 +9,12 @@ import { NoCoordinatesError } from "../sources/observations/column-finder.js";
 import type { CheckedObservationsOptions } from "../sources/observations/options.js";
 import { type ParsedObservations, readObservations } from "../sources/observations/read.js";
 import { areFewBadRows } from "../sources/observations/usable-rows.js";
-import { type Category, findCategories, hasNoVisits, isYes } from "../sources/shared/categories.js";
+import { type Category, findCategories, hasNoVisits, isYes, PLANT_NAME } from "../sources/shared/categories.js";
+import { suggestSeasonStart } from "../sources/shared/seasons.js";
 import { foldText } from "../sources/shared/where.js";
 import { type Column, countRows } from "../table/columns.js";
 import { TableData } from "../table/data.js";
 import { groupRows, valuesAt } from "../table/groups.js";
-
-const PLANT_NAME = /^(individual|plant|tree|tag|shrub|organism)[ _.]?(id|no|nr|number)?$/i;
 
 /** Returns the lines to print. `file` is the path as the user typed it, and `path` is the absolute path. */
 export async function describeObservations(file: string, path: string, context: Context): Promise<string[]> {
@@ -28,11 +27,13 @@ export async function describeObservations(file: string, path: string, context: 
     if (!(error instanceof NoCoordinatesError)) throw error;
   });
   const { columns, header, sourceHeaders: from, rowsInFile, badRows } = withPlaces ?? (await read({ point: [0, 0] }));
-  const years = new TableData(columns, { name: file, rowKind: "records", warnings: [], origins: [] }).distinctYears;
+  const table = new TableData(columns, { name: file, rowKind: "records", warnings: [], origins: [] });
+  const years = table.distinctYears;
   const yearRange = years.length > 0 ? `: ${years[0]} to ${years.at(-1)}` : "";
   const categories = await findCategories(columns, context);
   const maySkip = badRows > 0 && areFewBadRows(badRows, rowsInFile);
   const selection = await suggestSelection(columns, categories, context);
+  const season = from.day.length > 0 && !selection.event ? suggestSeasonStart(table.numbers("day")) : undefined;
   const recipe = formatYaml({ dataset: "Observations", file, ...selection, ...(maySkip && { bad_rows: "skip" }) });
   const placeHints = [
     "# Add one of these lines to give the places:",
@@ -60,6 +61,9 @@ export async function describeObservations(file: string, path: string, context: 
     ...(selection.where ? ["# where has the most common values. Change them to those of your study."] : []),
     ...(badRows > 0 && !maySkip
       ? [`# ${count(badRows, "row")} cannot be read. Check the columns above, and see the warning.`]
+      : []),
+    ...(season
+      ? [`# If the days on both sides of New Year are one season, add season_start: "${season.seasonStart}"`]
       : []),
     ...(withPlaces ? [] : placeHints),
   ];
@@ -94,7 +98,8 @@ async function suggestSelection(
     remaining = matching;
   }
   const by = columns.map(({ name }) => name).filter((name) => PLANT_NAME.test(name));
-  const hasVisits = status && columns.some(({ name }) => name === "day");
+  // An occurrence, as in GBIF, is a sighting and not one of a series of visits.
+  const hasVisits = status && !/occurrence/i.test(status.column.name) && columns.some(({ name }) => name === "day");
   return {
     ...(Object.keys(where).length > 0 && { where }),
     ...(hasVisits && { event: { take: "first", ...(by.length > 0 && { by }) } }),

@@ -2,6 +2,7 @@
 import type { Context } from "../basics/context.js";
 import { count } from "../basics/messages.js";
 import { warnOfMixedRecords } from "../sources/shared/categories.js";
+import { suggestSeasonStart } from "../sources/shared/seasons.js";
 import type { TableData } from "../table/data.js";
 
 /** In days. The dates of a single phenological event do not vary this much. */
@@ -24,23 +25,15 @@ export async function checkRecords(
   }
 }
 
-/**
- * Warns if days late in one year seem to belong with days early in the next, and returns whether it did. That is so if
- * the longest time without a record is not the one around New Year, or if there are records within two months of it on
- * both sides.
- */
+/** Returns whether it warned. */
 function warnOfNewYear(observed: Float64Array, context: Context): boolean {
-  const days = [...new Set(observed)].sort((a, b) => a - b);
-  const first = days[0] as number;
-  const last = days.at(-1) as number;
-  const gaps = days.slice(1).map((day, index) => ({ end: day, length: day - (days[index] as number) }));
-  const longest = gaps.reduce((a, b) => (b.length > a.length ? b : a), { end: last, length: 0 });
-  if (longest.length <= first + 365 - last && !(first <= 60 && last >= 305)) return false;
-  const lateRecords = observed.filter((day) => day >= longest.end).length;
-  const start = new Date(Date.UTC(2001, 0, longest.end - longest.length / 2)).toISOString().slice(5, 10);
+  const suggestion = suggestSeasonStart(observed);
+  if (!suggestion) return false;
+  const { seasonStart, firstLateDay } = suggestion;
+  const lateRecords = observed.filter((day) => day >= firstLateDay).length;
   const message =
-    `The records lie on both sides of New Year: ${count(lateRecords, "record")} on day ${longest.end} or later would ` +
-    `be fitted as if almost a year after the others. Set ⟦season_start⟧: "${start}" on the observations.`;
+    `The records lie on both sides of New Year: ${count(lateRecords, "record")} on day ${firstLateDay} or later would ` +
+    `be fitted as if almost a year after the others. Set ⟦season_start⟧: "${seasonStart}" on the observations.`;
   context.warn("MIXED_PHASES", context.spellKeys(message));
   return true;
 }

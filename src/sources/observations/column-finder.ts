@@ -12,7 +12,7 @@ import {
   type RoleOrGeometry,
 } from "./header-names.js";
 import type { ColumnNames, Role } from "./options.js";
-import { rejectFile, type Sheet } from "./sheet.js";
+import { countsRows, firstTexts, rejectFile, type Sheet } from "./sheet.js";
 
 export interface ColumnMatch {
   readonly column: number;
@@ -56,21 +56,27 @@ export class ColumnFinder {
 
   /** With `hasCrs`, columns such as x and easting come before those of longitude and latitude. */
   findPlaceColumns({ hasCrs }: { hasCrs: boolean }): PlaceColumns {
-    const [x, y] = (["lon", "lat"] as const).map((role) =>
-      this.isConfigured(role)
-        ? -1
-        : this.#header.findIndex((name) => PROJECTED_NAMES[role].test(normalizeHeader(name))),
-    ) as [number, number];
-    const isProjected = x >= 0 && y >= 0;
+    const [xs, ys] = (["lon", "lat"] as const).map((role) =>
+      [...this.#header.keys()].filter(
+        (column) =>
+          !this.isConfigured(role) && PROJECTED_NAMES[role].test(normalizeHeader(this.#header[column] as string)),
+      ),
+    ) as [number[], number[]];
+    const isProjected = xs.length > 0 && ys.length > 0;
     if (hasCrs && isProjected)
-      return { lon: { column: x, matchKind: "certain" }, lat: { column: y, matchKind: "certain" } };
+      return {
+        lon: this.#singleMatch("lon", xs, "certain") as ColumnMatch,
+        lat: this.#singleMatch("lat", ys, "certain") as ColumnMatch,
+      };
     const geometry = this.#configured.lon || this.#configured.lat ? undefined : this.#find("geometry");
     if (geometry) return { geometry };
     const alternatives = this.#optionKey === "columns" ? ` ${COORDINATE_OPTIONS_HINT}` : "";
     const find = (role: "lon" | "lat"): ColumnMatch => {
       const match = this.#find(role) ?? this.#guess(role);
       if (match) return match;
-      const projected = isProjected ? ` ${this.#header[x]} and ${this.#header[y]} may be metres. ${CRS_HINT}.` : "";
+      const projected = isProjected
+        ? ` ${formatList([...xs, ...ys].map((column) => this.#header[column] as string))} may be metres. ${CRS_HINT}.`
+        : "";
       const problem = this.#withAdvice(`has no column for ${role}.`, role, projected + alternatives);
       throw new NoCoordinatesError("BAD_OBSERVATIONS", `${this.#sheet.path} ${problem}.`);
     };
@@ -95,6 +101,11 @@ export class ColumnFinder {
       needsDate || findCandidates(this.#sheet.header, "date", configured).certain.length < 2
         ? this.#find("date")
         : undefined;
+    if (!year && !date) {
+      const hasOneDate = this.keywordMatches("date").length === 1;
+      if (hasOneDate) date = this.#guess("date");
+      else year = this.#guess("year");
+    }
     const yearColumns = this.#header.filter((name) => /^[a-z_]{0,4}(1[6-9]|20)\d\d$/i.test(name.trim()));
     if (!year && !date && yearColumns.length > 1) {
       rejectFile(
@@ -102,11 +113,6 @@ export class ColumnFinder {
         `has a column for each year (${formatList(yearColumns, 3)}). Reshape it to one row for each year, with the ` +
           "columns year and day: use pivot_longer in R, melt in pandas, or Unpivot in Excel",
       );
-    }
-    if (!year && !date) {
-      const hasOneDate = this.keywordMatches("date").length === 1;
-      if (hasOneDate) date = this.#guess("date");
-      else year = this.#guess("year");
     }
     if (!year && !date)
       this.#reject("has no column for the year or date.", this.keywordMatches("date").length > 0 ? "date" : "year");
@@ -166,10 +172,10 @@ export class ColumnFinder {
 }
 
 /** R names its column of row numbers X, which would otherwise be taken as the longitude. */
-function startsWithRowNumbers({ header, fields }: Sheet): boolean {
-  if (header[0] !== "X" || header.includes("Y")) return false;
-  const rows = Uint32Array.from({ length: Math.min(fields.numRows, 100) }, (_, row) => row);
-  const numbers = fields.textsAt(0, rows).map(Number);
+function startsWithRowNumbers(sheet: Sheet): boolean {
+  const { header, fields } = sheet;
+  // R renames the file's own X to X.1.
+  if (header[0] !== "X" || (header.includes("Y") && !header.includes("X.1"))) return false;
   const hasOtherLongitude = Object.values(findCandidates(header.slice(1), "lon", {})).flat().length > 0;
-  return numbers.every(Number.isInteger) && (hasOtherLongitude || numbers.every((number, row) => number === row + 1));
+  return countsRows(sheet, 0) || (hasOtherLongitude && firstTexts(fields, 0).map(Number).every(Number.isInteger));
 }

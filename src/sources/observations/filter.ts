@@ -1,9 +1,9 @@
 /** Applies `where` to a user's file. */
 import { count } from "../../basics/messages.js";
-import type { ColumnProfile, ParsedNumbers } from "../../native/addon.js";
+import type { ColumnProfile, Fields, ParsedNumbers } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
 import type { WhereCondition } from "../../recipe/options/types.js";
-import { type Column, isNumeric } from "../../table/columns.js";
+import { type Column, isNumeric, rowsWhere } from "../../table/columns.js";
 import { factorizeRows } from "../../table/delimited.js";
 import { DroppedRows, findNamed, isRange, rejectRange } from "../shared/where.js";
 import { mayHaveThousands } from "./other-columns.js";
@@ -12,8 +12,10 @@ import type { PlacesWithColumns } from "./stations.js";
 
 type Where = Readonly<Record<string, WhereCondition>>;
 
-/** Conditions on these names apply to the parsed year and day, whichever columns those come from. */
-const TIME_NAMES = ["year", "day"];
+/** Whether a condition applies to the parsed year or day, whichever columns those come from. */
+function isOnTime([name]: readonly [string, WhereCondition]): boolean {
+  return name.toLowerCase() === "year" || name === "day";
+}
 
 /** Applies the conditions on the columns of the file and of its stations, which need no parsing of times. */
 export async function filterByFields(
@@ -27,14 +29,18 @@ export async function filterByFields(
     ...sheet.header.map((name, index) => ({ name, index, column: sheet.typedColumns?.get(index) })),
     ...places.columns.map((column) => ({ name: column.name, column })),
   ];
-  for (const [key, condition] of Object.entries(where)) {
-    if (TIME_NAMES.includes(key)) continue;
+  // Ranges come last, so that the rows that other conditions drop cannot make a column unreadable.
+  const conditions = Object.entries(where)
+    .filter((entry) => !isOnTime(entry))
+    .sort(([, a], [, b]) => Number(isRange(a)) - Number(isRange(b)));
+  for (const [key, condition] of conditions) {
     const { name, index = 0, column } = findNamed(candidates, key, "where");
     if (column) {
       if (isNumeric(column)) missing.replaceWithNaN(column.numbers.values, name);
       await dropped.applyToColumn(column, condition, context);
     } else if (isRange(condition)) {
-      dropped.applyRange(await readNumbers(sheetContext, index, places.decimalSign), condition);
+      const rows = await rowsWhere(dropped.flags.length, (row) => dropped.flags[row] === 0, context.signal);
+      dropped.applyRange(await readNumbers(sheetContext, index, rows, places.decimalSign), condition, rows);
     } else {
       const { codes, firstRows } = await factorizeRows(sheet.fields, [index], context);
       const texts = sheet.fields.textsAt(index, firstRows);
@@ -59,7 +65,7 @@ export async function filterByTimes(
   where: Where,
   dropped: DroppedRows,
 ): Promise<void> {
-  for (const [name, condition] of Object.entries(where).filter(([key]) => TIME_NAMES.includes(key))) {
+  for (const [name, condition] of Object.entries(where).filter(isOnTime)) {
     const failing = new DroppedRows(dropped.flags.length);
     await failing.applyToColumn(findNamed(times, name, "where"), condition, context);
     failing.flags.forEach((flag, row) => {
@@ -68,32 +74,41 @@ export async function filterByTimes(
   }
 }
 
-/** Reads a column for a range. A field that is not a number is outside every range, which warns. */
+/** Reads some rows of a column for a range. A field that is not a number is outside every range, which warns. */
 async function readNumbers(
   { sheet, missing, context }: SheetContext,
   index: number,
+  rows: Uint32Array,
   decimalSign: "." | ",",
 ): Promise<Float64Array> {
-  const { path, fields } = sheet;
   const name = sheet.header[index] as string;
-  const profile = await runJob<ColumnProfile>(context, (job, done) =>
-    fields.profile(index, missing.spellings, job, done),
-  );
-  if (mayHaveThousands(profile, decimalSign)) rejectRange(name);
-  let { values } = profile;
-  if (!values) {
-    const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing: ["", "NA"] };
-    const parsed = await runJob<ParsedNumbers>(context, (job, done) => fields.numbers(index, anyNumber, job, done));
-    if (parsed.values.every(Number.isNaN)) rejectRange(name);
-    const [firstRow] = parsed.invalidRows;
-    if (firstRow !== undefined) {
-      context.warn(
-        "ROWS_LEFT_OUT",
-        `where left out ${count(parsed.invalidRows.length, "row")} of ${path} whose ${name} is not a number, such as ${sheet.describeRow(firstRow)}.`,
-      );
+  const areAllRows = rows.length === sheet.fields.numRows;
+  const fields = areAllRows
+    ? sheet.fields
+    : await runJob<Fields>(context, (job, done) => sheet.fields.selectRows(rows, job, done));
+  try {
+    const profile = await runJob<ColumnProfile>(context, (job, done) =>
+      fields.profile(index, missing.spellings, job, done),
+    );
+    if (mayHaveThousands(profile, decimalSign)) rejectRange(name);
+    let { values } = profile;
+    if (!values) {
+      const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing: ["", "NA"] };
+      const parsed = await runJob<ParsedNumbers>(context, (job, done) => fields.numbers(index, anyNumber, job, done));
+      if (parsed.values.every(Number.isNaN)) rejectRange(name);
+      const [first] = parsed.invalidRows;
+      if (first !== undefined) {
+        context.warn(
+          "ROWS_LEFT_OUT",
+          `where left out ${count(parsed.invalidRows.length, "row")} of ${sheet.path} whose ${name} is not a number, ` +
+            `such as ${sheet.describeRow(rows[first] as number)}.`,
+        );
+      }
+      values = parsed.values;
     }
-    values = parsed.values;
+    missing.replaceWithNaN(values, name);
+    return values;
+  } finally {
+    if (!areAllRows) fields.close();
   }
-  missing.replaceWithNaN(values, name);
-  return values;
 }

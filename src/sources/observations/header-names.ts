@@ -7,16 +7,7 @@ export type RoleOrGeometry = Role | "geometry";
 /** The header must be within this many lines from the top of the file. */
 export const MAX_HEADER_SEARCH_LINES = 100;
 
-export const DAY_OF_YEAR_NAMES: readonly string[] = [
-  "doy",
-  "dayofyear",
-  "yday",
-  "julianday",
-  "jday",
-  "jultag",
-  "diajuliano",
-  "diadelano",
-];
+export const DAY_OF_YEAR_NAMES: readonly string[] = ["doy", "dayofyear", "yday", "julianday", "jday", "jultag"];
 /** Matches the result of `headerWords` for other names of the day of the year, which are less certain. */
 export const ORDINAL_DAY = /^ordinal( ?(date|day))?$/;
 export const DAY_OF_MONTH_NAMES: readonly string[] = ["dd", "dom", "dayofmonth", "tag", "dag", "jour", "dia", "giorno"];
@@ -31,14 +22,8 @@ const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
     ["lon", "long", "lng", "longitude"],
     ["decimallongitude", "londd", "londeg", "lange", "laenge", "langengrad"],
     ["x"],
-    ["longitud", "longitudine"],
   ],
-  lat: [
-    ["lat", "latitude"],
-    ["decimallatitude", "latdd", "latdeg", "breite", "breitengrad"],
-    ["y"],
-    ["latitud", "latitudine"],
-  ],
+  lat: [["lat", "latitude"], ["decimallatitude", "latdd", "latdeg", "breite", "breitengrad"], ["y"]],
   geometry: [["geometry"], ["wkt", "geom"]],
 };
 
@@ -52,6 +37,13 @@ const SERVICE_COLUMN_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> =
   date: ["eintrittsdatum"],
   lon: ["geographlaenge", "geographlange"],
   lat: ["geographbreite"],
+};
+
+/** Spanish and Italian names. They are used only if nothing else matches, because "longitud" also means length. */
+const LAST_RESORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
+  day: ["diajuliano", "diadelano"],
+  lon: ["longitud", "longitudine"],
+  lat: ["latitud", "latitudine"],
 };
 
 /** Keywords that suggest a role. The patterns are tested on the result of `headerWords`. */
@@ -124,11 +116,13 @@ export function findCandidates(
   const normalized = unassigned.map(normalizeHeader);
   const indexesInGroup = (group: readonly string[] = []): number[] =>
     indexesWhere(normalized, (name) => group.includes(name));
-  return {
+  const candidates = {
     certain: COMMON_NAMES[role].map(indexesInGroup).find((group) => group.length > 0) ?? [],
     knownExport: indexesInGroup(SERVICE_COLUMN_NAMES[role]),
     guessed: indexesWhere(unassigned, (name) => KEYWORD_PATTERNS[role]?.test(headerWords(name)) ?? false),
   };
+  const hasMatch = Object.values(candidates).some((columns) => columns.length > 0);
+  return hasMatch ? candidates : { ...candidates, certain: indexesInGroup(LAST_RESORT_NAMES[role]) };
 }
 
 /** Returns 1 if a column certainly has the role, 0.05 if a column may have it, and otherwise 0. */

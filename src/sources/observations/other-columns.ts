@@ -6,6 +6,7 @@ import { runJob } from "../../native/jobs.js";
 import { type Column, inferNumberKind, integerColumn, isNumeric, numberColumn, takeRows } from "../../table/columns.js";
 import { Selection, Texts } from "../../table/values.js";
 import { headerWords } from "./header-names.js";
+import { firstTexts } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 
 /** Reads all columns except `usedColumns`, under their original names. If `rows` is given, reads only those rows. */
@@ -83,9 +84,9 @@ async function inferColumn(
 
 /** Whether a column holds identifiers. In a name such as NumDays_Since_Prior_No, "No" is the opposite of "Yes". */
 function isLabel(name: string): boolean {
-  const isMeasurement = /\b(mean|median|se|sd|sum|days|since|until|prior|next|percent)\b/.test(headerWords(name));
+  const isOppositeOfYes = /\b(prior|next|since|until|last|first) no\b/.test(headerWords(name));
   return (
-    /(^|[^a-z])(id|code|plot|nr)($|[^a-z])/i.test(name) || (/(^|[^a-z])no($|[^a-z])/i.test(name) && !isMeasurement)
+    /(^|[^a-z])(id|code|plot|nr)($|[^a-z])/i.test(name) || (/(^|[^a-z])no($|[^a-z])/i.test(name) && !isOppositeOfYes)
   );
 }
 
@@ -100,18 +101,21 @@ async function hasOnlyGroupedNumbers(
   if (profile.values) return profile.hasPoint || profile.hasComma;
   const isGrouped = (text: string): boolean =>
     /^[+-]?[1-9]\d{0,2}(?:([., '’\u00a0\u202f])\d{3}(?:\1\d{3})*)(?:[.,]\d+)?$/.test(text);
-  const sample = (rows: Uint32Array): string[] =>
-    fields
-      .textsAt(index, rows.subarray(0, 100))
-      .map((text) => text.trim())
-      .filter((text) => !missing.includes(text.toLowerCase()));
-  const firstTexts = sample(Uint32Array.from({ length: Math.min(fields.numRows, 100) }, (_, row) => row));
-  if (!firstTexts.every((text) => /^[+-]?\d[\d., '’\u00a0\u202f]*$/.test(text))) return false;
+  const isValue = (text: string): boolean => !missing.includes(text.toLowerCase());
+  if (
+    !firstTexts(fields, index)
+      .filter(isValue)
+      .every((text) => /^[+-]?\d[\d., '’\u00a0\u202f]*$/.test(text))
+  )
+    return false;
   const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing };
   const { invalidRows } = await runJob<ParsedNumbers>(context, (job, done) =>
     fields.numbers(index, anyNumber, job, done),
   );
-  const others = sample(invalidRows);
+  const others = fields
+    .textsAt(index, invalidRows.subarray(0, 200))
+    .map((text) => text.trim())
+    .filter(isValue);
   return others.length > 0 && others.every(isGrouped);
 }
 

@@ -11,6 +11,7 @@ import { type ColumnMatch, CRS_HINT } from "./column-finder.js";
 import { headerWords, normalizeHeader } from "./header-names.js";
 import { invalidValueMessage } from "./invalid-rows.js";
 import { parseDegrees } from "./numbers.js";
+import { firstTexts } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 
 export interface Places {
@@ -27,6 +28,13 @@ export async function readPlaces(sheetContext: SheetContext, crs: string | numbe
   const names = places.sourceColumns.map(({ column }) => sheet.header[column] as string);
   missing.replaceWithNaN(longitudes, names[0] ?? "geometry");
   missing.replaceWithNaN(latitudes, names.at(-1) ?? "geometry");
+  for (const { column } of crs === undefined ? [] : places.sourceColumns) {
+    if (!firstTexts(sheet.fields, column).every((text) => /^-?[1-9]\d{2}[.,]\d{3}$/.test(text))) continue;
+    context.warn(
+      "COLUMN_GUESSED",
+      `In ${sheet.path}, the separator in ${sheet.header[column]} was taken as a decimal sign. If it marks thousands, remove it.`,
+    );
+  }
   if (crs !== undefined) return { ...places, geometry: await unproject(sheetContext, places.geometry, crs) };
   await inSlices(longitudes.length, NUMBERS_PER_SLICE, context.signal, (start, end) => {
     for (let row = start; row < end; row++) {

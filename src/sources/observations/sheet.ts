@@ -54,6 +54,17 @@ export function toText(value: unknown): string {
   return JSON.stringify(value, (_, nested: unknown) => (typeof nested === "bigint" ? String(nested) : nested));
 }
 
+/** Whether the first rows of a column are 1, 2, 3 and so on. */
+export function countsRows({ fields }: Sheet, column: number): boolean {
+  return firstTexts(fields, column).every((text, row) => Number(text) === row + 1);
+}
+
+/** Returns the trimmed fields of a column's first 200 rows, as a sample. */
+export function firstTexts(fields: Fields, column: number): string[] {
+  const rows = Uint32Array.from({ length: Math.min(fields.numRows, 200) }, (_, row) => row);
+  return fields.textsAt(column, rows).map((text) => text.trim());
+}
+
 export function rejectFile(path: string, problem: string, cause?: unknown): never {
   throw new SpringtimeError("BAD_OBSERVATIONS", `${path} ${problem}.`, cause);
 }

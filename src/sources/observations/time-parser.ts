@@ -4,7 +4,7 @@ import { SpringtimeError } from "../../basics/errors.js";
 import { quote } from "../../basics/messages.js";
 import type { Factorized } from "../../native/addon.js";
 import { factorizeRows, forEachText } from "../../table/delimited.js";
-import { daysInYear } from "../shared/seasons.js";
+import { dayOfYear, daysInYear } from "../shared/seasons.js";
 import type { ColumnMatch, TimeColumns } from "./column-finder.js";
 import {
   type DateStyle,
@@ -19,7 +19,7 @@ import {
 } from "./dates.js";
 import { invalidValueMessage } from "./invalid-rows.js";
 import { parseNumber } from "./numbers.js";
-import type { CheckedObservationsOptions } from "./options.js";
+import type { CheckedObservationsOptions, DateOrder } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
 
 /**
@@ -105,25 +105,26 @@ export class TimeParser {
   }
 
   /**
-   * Many files write 0 for an unknown day. It is 31 December only where days count back from New Year, which
-   * `seasonStart` or negative days show.
+   * Many files write 0, -1, -9 or -99 for an unknown day. Day 0 is 31 December only in a column that counts back from
+   * New Year: one with other negative days, or with no day after `seasonStart`.
    */
   #resolveDayZero(days: Float64Array): Float64Array {
-    const negatives = new Set(days.filter((day) => day < 0));
-    const mayBeMarker = negatives.size === 1 && [-1, -9, -99].some((marker) => negatives.has(marker));
-    if (this.#options.seasonStart || (negatives.size > 0 && !mayBeMarker)) return days;
-    const [negative] = negatives;
-    const isInKeptRows = (wanted: number | undefined): boolean =>
-      days.some((day, timeIndex) => day === wanted && this.distinctTimes.counts[timeIndex] !== 0);
-    if (isInKeptRows(negative)) {
-      this.guesses.push(
-        `day ${negative} was taken as a day before New Year. If it means unknown, set missing: [${negative}]`,
-      );
+    const { seasonStart } = this.#options;
+    const keptDays = [...new Set(days.filter((_, timeIndex) => this.distinctTimes.counts[timeIndex] !== 0))];
+    const markers = keptDays.filter((day) => [-1, -9, -99].includes(day));
+    const hasMonth = this.#columns.month !== undefined && !keptDays.some((day) => day > 31);
+    const countsBack =
+      keptDays.some((day) => day < 0 && !markers.includes(day)) ||
+      (seasonStart !== undefined && !keptDays.some((day) => day >= dayOfYear(seasonStart, 2001)));
+    if (countsBack && !hasMonth) return days;
+    if (markers.length > 0 && !hasMonth) {
+      const list = markers.join(", ");
+      this.guesses.push(`day ${list} was taken as a day before New Year. If it means unknown, set missing: [${list}]`);
     }
-    if (isInKeptRows(0) && !this.#columns.month)
-      this.guesses.push(
-        "day 0 was taken as unknown. To confirm this, set missing: [0]. If it is 31 December, set ⟦season_start⟧",
-      );
+    if (keptDays.includes(0) && !hasMonth) {
+      const alternative = seasonStart ? "" : ". If it is 31 December, set ⟦season_start⟧";
+      this.guesses.push(`day 0 was taken as unknown. To confirm this, set missing: [0]${alternative}`);
+    }
     return days.map((day) => day || Number.NaN);
   }
 
@@ -138,12 +139,11 @@ export class TimeParser {
       : `a four-digit year${/^\d\d?$/.test(text) ? TWO_DIGIT_YEAR_HINT : ""}`;
   }
 
-  /** Whether most rows have a day from 1 to 31. A majority decides, so that one typo cannot reinterpret a column. */
+  /** Whether most rows have a day of at most 31. A majority decides, so that one typo cannot reinterpret a column. */
   #mostDaysFitInMonth(): boolean {
     let balance = 0;
     this.days?.forEach((day, timeIndex) => {
-      if (!Number.isNaN(day))
-        balance += (this.distinctTimes.counts[timeIndex] as number) * (isDayOfMonth(day) ? 1 : -1);
+      if (!Number.isNaN(day)) balance += (this.distinctTimes.counts[timeIndex] as number) * (day <= 31 ? 1 : -1);
     });
     return balance > 0;
   }
@@ -238,6 +238,9 @@ export class TimeParser {
         day,
       });
     }
+    // A file may name a season for the year in which it starts. `seasonStart` then derives the year from the date.
+    if (this.#options.seasonStart && date.year === separate.year + 1 && !Number.isNaN(date.day))
+      return this.#reconcile(timeIndex, { ...separate, year: date.year }, date);
     // A fractional day agrees with the dates on both sides of it.
     const differs = (field: keyof YearDay): boolean => Math.abs(separate[field] - date[field]) >= 1;
     if ((differs("year") || differs("day")) && this.distinctTimes.counts[timeIndex] !== 0)
@@ -260,15 +263,20 @@ export class TimeParser {
   async #detectDateStyle(): Promise<DateStyle | { ambiguous: SpringtimeError }> {
     const { twoDigitYearsFrom, years: [firstYear, lastYear] = [0, 9999] } = this.#options;
     let order = this.#options.dateFormat ? "dmy" : this.#options.dateOrder;
+    let orderOfAnyRow: DateOrder | undefined;
     let firstAmbiguous: { text: string; timeIndex: number } | undefined;
     if (order) return { order, twoDigitYearsFrom };
     await this.#eachText("date", (text, timeIndex) => {
       const detected = order ?? detectDateOrder(text, { allowsTwoDigitYear: twoDigitYearsFrom !== undefined });
-      if (detected !== "either") order = detected;
-      if (detected !== "either" || firstAmbiguous || this.distinctTimes.counts[timeIndex] === 0) return;
+      const isKept = this.distinctTimes.counts[timeIndex] !== 0;
+      if (detected !== "either" && isKept) order = detected;
+      if (detected !== "either") orderOfAnyRow ??= detected;
+      if (detected !== "either" || firstAmbiguous || !isKept) return;
       const { year = firstYear } = parseDate(text, { order: "dmy", twoDigitYearsFrom }) ?? {};
       if (year >= firstYear && year <= lastYear) firstAmbiguous = { text, timeIndex };
     });
+    // Rows that `where` drops decide the order only if the other rows leave it open.
+    order ??= orderOfAnyRow;
     if (order || !firstAmbiguous) return { order: order ?? "dmy", twoDigitYearsFrom };
     const { sheet, context } = this.#sheetContext;
     const location = sheet.describeRow(this.distinctTimes.firstRows[firstAmbiguous.timeIndex] as number);

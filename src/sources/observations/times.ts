@@ -13,7 +13,7 @@ import { parseMonthName } from "./dates.js";
 import { findCandidates, headerWords, normalizeHeader, ORDINAL_DAY } from "./header-names.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
-import { rejectFile } from "./sheet.js";
+import { countsRows, firstTexts, rejectFile } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 import { isDayOfMonth, TimeParser } from "./time-parser.js";
 
@@ -108,10 +108,11 @@ async function tryGuess(
   const parser = await TimeParser.read(sheetContext, guessed, options).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });
-  // A name that merely ends in "day", such as temp_day, may hold any measurement.
+  const name = sheetContext.sheet.header[column] as string;
+  // A name such as temp_day or doy_sd may hold a measurement.
   const mayBeMeasurement =
     role === "day" &&
-    !namesDayOfYear(sheetContext.sheet.header[column] as string) &&
+    (!namesDayOfYear(name) || /\b(sd|se|var|anomaly|diff|shift|delta|error)\b/.test(headerWords(name))) &&
     parser?.days?.some((day) => day < 0 || day % 1 > 0);
   const isAcceptable =
     parser?.sourceColumns[role] &&
@@ -135,15 +136,17 @@ async function guessDay(
   previous: TimeParser,
 ): Promise<TimeParser | undefined> {
   const { sheet, columnFinder, context } = sheetContext;
+  const isOrdinal = (column: number): boolean => ORDINAL_DAY.test(headerWords(sheet.header[column] as string));
   const guessesFor = (role: "day" | "date"): Guess[] =>
     columnFinder
       .keywordMatches(role)
-      .flatMap((column): Guess[] => (column === columns.year?.column ? [] : [[role, column]]));
+      .filter((column) => column !== columns.year?.column && !(isOrdinal(column) && countsRows(sheet, column)))
+      .map((column): Guess => [role, column]);
   const dayGuesses = guessesFor("day");
   const dateGuesses = guessesFor("date");
   const dayOfYearGuesses = dayGuesses.filter(([, column]) => namesDayOfYear(sheet.header[column] as string));
   // A name without a subject is the row's own day. A name such as doy_adult may be the day of something else.
-  const plainGuesses = dayGuesses.filter(([, column]) => ORDINAL_DAY.test(headerWords(sheet.header[column] as string)));
+  const plainGuesses = dayGuesses.filter(([, column]) => isOrdinal(column));
   const [candidate, ...otherCandidates] =
     [plainGuesses, dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
   if (!candidate) return undefined;
@@ -206,17 +209,11 @@ async function guessMonth(
 
 /** Finds the columns without a role whose first 200 values are all valid months, and not all January. */
 function findMonthColumnsByValue({ sheet: { header, fields } }: SheetContext, { sourceColumns }: TimeParser): number[] {
-  const rows = Uint32Array.from({ length: Math.min(fields.numRows, 200) }, (_, row) => row);
   const hasRole = (column: number): boolean =>
     Object.values(sourceColumns).some((match) => match.column === column) ||
     (["lon", "lat"] as const).some((role) => findCandidates(header, role, {}).certain.includes(column));
   return [...header.keys()].filter((column) => {
-    const texts = hasRole(column)
-      ? []
-      : fields
-          .textsAt(column, rows)
-          .map((text) => text.trim())
-          .filter((text) => !isMissing(text));
+    const texts = hasRole(column) ? [] : firstTexts(fields, column).filter((text) => !isMissing(text));
     const months = texts.map((text) => (/^\d\d?$/.test(text) ? Number(text) : (parseMonthName(text) ?? 0)));
     return months.every((month) => month >= 1 && month <= 12) && months.some((month) => month > 1);
   });

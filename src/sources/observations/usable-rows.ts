@@ -19,7 +19,7 @@ export interface UsableRows {
 
 /** Whether skipping the invalid rows is safe to propose. If there are many, a whole column is probably misread. */
 export function areFewBadRows(badRows: number, allRows: number): boolean {
-  return badRows <= 10 && (badRows === 1 || 2 * badRows < allRows);
+  return badRows === 1 || (badRows === 2 && allRows > 4) || (badRows <= 10 && 20 * badRows <= allRows);
 }
 
 /**
@@ -46,7 +46,8 @@ export async function findUsableRows(
   const inArea = area && callNative(() => addon().areaContains(toArea(area), longitudes, latitudes));
   const isOutsideSelection = (row: number): boolean =>
     !isKept(row) ||
-    (years[row] as number) < firstYear ||
+    // An invalid day may have belonged to the following season.
+    (years[row] as number) + (options.seasonStart && invalidRows.get(row) ? 1 : 0) < firstYear ||
     (years[row] as number) > lastYear ||
     (inArea?.[row] === 0 && hasPlace(row) && !invalidRows.isMisaligned(row));
   const invalid = await findRows((row) => invalidRows.get(row) !== undefined && !isOutsideSelection(row));

@@ -9,8 +9,10 @@ import { foldText } from "./where.js";
 const GROUP_NAME =
   /^(bbch(code|stage)?|(pheno)?(phase|stage)|species|especie|taxon|genus|cultivar|variety|objekt|scientific|common)(id|name|code|description)?$/;
 const STATUS_NAME = /^((pheno)?(phase)?|occurrence)status$|^presen(ce|t)$/;
+export const PLANT_NAME = /^(individual|plant|tree|tag|shrub|organism)[ _.]?(id|no|nr|number|tag|code)?$/i;
 const YES = /^(1|y|yes|true|present)$/;
-const NO = /^(0|n|no|false|absent)$/;
+/** USA-NPN writes -1 for an uncertain visit. */
+const NO = /^(0|n|no|false|absent|-1|\?|uncertain)$/;
 
 export interface Category {
   readonly column: Column;

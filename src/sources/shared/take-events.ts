@@ -5,7 +5,7 @@ import type { RecordSelectionOptions } from "../../recipe/options/types.js";
 import { type Column, rowsWhere } from "../../table/columns.js";
 import type { TableData } from "../../table/data.js";
 import { groupRows } from "../../table/groups.js";
-import { findCategories, warnOfMixedRecords } from "./categories.js";
+import { findCategories, PLANT_NAME, warnOfMixedRecords } from "./categories.js";
 import { findNamed } from "./where.js";
 
 /** Keeps the rows in their order. A row without a day is kept only if no row of its group has one. */
@@ -30,11 +30,18 @@ export async function takeEvents(
     if (day < chosenDay || (Number.isNaN(chosenDay) && !Number.isNaN(day))) chosenRows[group] = row;
   }
   // A column that is constant within each group, such as the species of a plant, mixes nothing.
-  const mixing: Column[] = [];
-  for (const { column, kind } of await findCategories(table.columns, context)) {
-    const isMixed = kind === "status" || (await groupRows([...keys, column], context)).counts.length > firstRows.length;
-    if (isMixed) mixing.push(column);
+  const variesInGroup = async (column: Column): Promise<boolean> =>
+    !by.includes(column) && (await groupRows([...keys, column], context)).counts.length > firstRows.length;
+  for (const column of table.columns) {
+    if (!PLANT_NAME.test(column.name) || !(await variesInGroup(column))) continue;
+    context.warn(
+      "MIXED_PHASES",
+      `event keeps one row for all values of ${column.name} at a place. For one row each, add it to event.by.`,
+    );
   }
+  const mixing: Column[] = [];
+  for (const { column, kind, values } of await findCategories(table.columns, context))
+    if (kind === "status" || (values.length > 1 && (await variesInGroup(column)))) mixing.push(column);
   await warnOfMixedRecords(mixing, `event takes the ${event.take} of all their days`, context);
   const isChosen = (row: number): boolean => chosenRows[codes[row] as number] === row;
   return table.take(await rowsWhere(codes.length, isChosen, context.signal), context.signal);

@@ -50,10 +50,15 @@ export class DroppedRows {
     this.applyValues(column.name, valuesAt(column, firstRows), codes, condition);
   }
 
-  applyRange(values: Float64Array, { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY }: Range): void {
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row] as number;
-      if (!(value >= min && value <= max)) this.flags[row] = 1;
+  /** `rows` holds the row of each value, if the values are only those of some rows. */
+  applyRange(
+    values: Float64Array,
+    { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY }: Range,
+    rows?: Uint32Array,
+  ): void {
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index] as number;
+      if (!(value >= min && value <= max)) this.flags[rows ? (rows[index] as number) : index] = 1;
     }
   }
 
@@ -70,13 +75,20 @@ export class DroppedRows {
     const isWanted = new Uint8Array(distinct.length);
     for (const wanted of [condition].flat()) {
       const text = foldText(wanted);
-      let isFound = false;
+      const spellings = new Set<string>();
       for (let index = 0; index < distinct.length; index++) {
         if (texts[index] !== text && numbers[index] !== wanted) continue;
         isWanted[index] = 1;
-        isFound = true;
+        spellings.add((texts[index] as string).replace(/[.,]0+$/, ""));
       }
-      if (!isFound && (holdsText || Number.isNaN(Number(text)))) rejectValue(name, wanted, distinct);
+      if (spellings.size > 1) {
+        const matches = formatList([...spellings].map(quote));
+        throw new SpringtimeError(
+          "BAD_RECIPE",
+          `where.${name} is ${wanted}, which matches ${matches}. Write the values that you mean in quotes.`,
+        );
+      }
+      if (spellings.size === 0 && (holdsText || Number.isNaN(Number(text)))) rejectValue(name, wanted, distinct);
     }
     for (let row = 0; row < codes.length; row++) if (isWanted[codes[row] as number] === 0) this.flags[row] = 1;
   }

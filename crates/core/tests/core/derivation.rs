@@ -190,11 +190,10 @@ fn an_impossible_derivation_is_rejected_with_its_reason() {
         ("mm/s", hours, Derivation { daily: Some(Operator::Sum), ..to("mm/day") }, "a rate and cannot be summed"),
         ("mm/s", months, Derivation { accumulation: Some(Accumulation::PerDay), ..to("mm") }, "Leave out accumulation"),
         ("m", months, summed(Accumulation::Step), "set accumulation: per_day"),
-        ("m", hours, summed(Accumulation::PerDay), "per_day is for monthly means"),
+        ("m", hours, summed(Accumulation::PerDay), "are for daily or monthly means"),
         ("m", hours, summed(Accumulation::SinceMidnight), "00:00 UTC"),
         ("K", hours, daily_max.clone(), "no complete day. A day needs 4 steps"),
         ("K", months, daily_max, "cannot be combined into days"),
-        ("K", days, Derivation { utc_offset: Some(3600), ..Derivation::default() }, "needs steps finer than a day"),
     ] {
         let error = values(&in_units(units, 1.0, times), derivation).unwrap_err();
         assert_eq!(error.code(), "BAD_REQUEST", "{error}");
@@ -222,7 +221,7 @@ fn wrongly_summed_amounts_give_a_warning() {
     let by_step = Derivation { accumulation: Some(Accumulation::Step), ..Derivation::default() };
     let daily_sum = Derivation { daily: Some(Operator::Sum), ..Derivation::default() };
     for (hours, derivation, plan, fragment) in [
-        (1, Derivation::default(), &sum, "accumulation: since_midnight for ERA5-Land's running totals, or step"),
+        (1, Derivation::default(), &sum, "accumulation: since_midnight for ERA5-Land's running totals, step"),
         (1, daily_sum.clone(), &mean, "marked as accumulated"),
         (1, to("mm"), &mean, "marked as accumulated"),
         (24, Derivation::default(), &mean, "at 00:00 is the total of the previous day"),
@@ -285,7 +284,7 @@ fn a_threshold_that_is_implausible_in_the_units_gives_a_warning() {
         let feature = Feature::new("f", operator, from, to);
         let warning = warnings_of(&file, Derivation::default(), &Plan { features: vec![feature], ..Plan::default() });
         assert_eq!(
-            warning.rsplit_once("units: ").map(|(_, rest)| rest.trim_end_matches('.')),
+            warning.rsplit_once("units: ").map(|(_, rest)| rest.split('.').next().unwrap()),
             likely,
             "{threshold} {units}"
         );

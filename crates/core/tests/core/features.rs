@@ -13,7 +13,6 @@ type Date = (i32, u32, u32);
 /// One day of one cell, in hundredths. `None` is missing.
 struct Day {
     date: Date,
-    day_of_year: u32,
     steps: Vec<Option<i64>>,
 }
 
@@ -46,11 +45,16 @@ fn reference_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
                 so_far >= to_integer(total)
             })?;
             return is_enough(sums[..=reached].iter().flatten().count(), reached + 1)
-                .then_some(window[reached].day_of_year.into());
+                .then(|| real_day_of_year(window[reached].date));
         }
         _ => unreachable!(),
     };
     is_enough(present().count(), window.len()).then_some(value)
+}
+
+/// The day of the Gregorian year. A date that this year does not have counts as the last day of its month.
+fn real_day_of_year(date: Date) -> f64 {
+    reference_dates("proleptic_gregorian", date.0).take_while(|&real| real <= date).count() as f64
 }
 
 /// Finds a feature's window in `days`, which extend two years beyond the files at both ends.
@@ -62,8 +66,11 @@ fn reference_window<'a>(
 ) -> Option<&'a [Day]> {
     // A record's day is a Gregorian date. If the file's calendar has no such date, use the last day of that month.
     let record_index = |year: i32, column: usize| {
-        let date = reference_dates("proleptic_gregorian", year).nth((record_day(column) as usize).checked_sub(1)?);
-        let date = date.filter(|date| date.0 == year)?;
+        let day = record_day(column);
+        let rounded = day.floor() + f64::from(day - day.floor() >= 0.5);
+        let days_of_previous_year = real_day_of_year((year - 1, 12, 31));
+        let date = reference_dates("proleptic_gregorian", year - 1).nth((days_of_previous_year + rounded) as usize - 1);
+        let date = date.filter(|_| day.floor() <= real_day_of_year((year, 12, 31)))?;
         days.iter().rposition(|day| day.date <= date)
     };
     let first_in = |year: i32| match feature.from {
@@ -71,6 +78,7 @@ fn reference_window<'a>(
         WindowEdge::RowDays { column, .. } => record_index(year, column),
     };
     let last = match feature.to {
+        WindowEdge::Date(MonthDay { month: 2, day: 29 }) => days.iter().rposition(|day| day.date < (year, 3, 1))?,
         WindowEdge::Date(to) => days.iter().rposition(|day| day.date <= (year, to.month, to.day))?,
         WindowEdge::RowDays { column, .. } => record_index(year, column)?,
     };
@@ -100,7 +108,7 @@ fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Fea
         1 => WindowEdge::Date(MonthDay { month: 12, day: 31 }),
         2..6 => WindowEdge::Date(MonthDay { month: rng.u32(1..=12), day: rng.u32(1..=28) }),
         _ => {
-            days.push((0..rows).map(|_| f64::from(rng.u16(0..370))).collect());
+            days.push((0..rows).map(|_| f64::from(rng.i16(-160..1480)) / 4.0).collect());
             WindowEdge::RowDays { column: days.len() - 1, offset: rng.choice([0, 0, -30, 7]).unwrap() }
         }
     };
@@ -127,11 +135,9 @@ fn features_agree_with_a_loop_over_each_window() {
         let gap = rng.choice([0..0, 1200 * per_day + 1..1203 * per_day]).unwrap();
         let is_in_files = |step: usize, date: Date| (1999..2002).contains(&date.0) && !gap.contains(&step);
         let cells = [0, 1, 2].map(|_| {
-            let mut day_of_year = 0;
             let day = |(index, date): (usize, Date)| {
-                day_of_year = if (date.1, date.2) == (1, 1) { 1 } else { day_of_year + 1 };
                 let step = |step| (is_in_files(step, date) && rng.u16(..2000) > 0).then(|| rng.i64(47..54) * 10);
-                Day { date, day_of_year, steps: (index * per_day..(index + 1) * per_day).map(step).collect() }
+                Day { date, steps: (index * per_day..(index + 1) * per_day).map(step).collect() }
             };
             reference_dates(calendar, 1997).take_while(|date| date.0 < 2004).enumerate().map(day).collect::<Vec<_>>()
         });

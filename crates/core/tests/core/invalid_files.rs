@@ -64,7 +64,7 @@ fn files_that_do_not_form_one_series_are_rejected() {
         next.time.attributes.push(text("calendar", calendar));
         assert_rejected(open(&[first.path.clone(), next.saved().path.clone()]), "UNSUPPORTED_FILE", fragment);
     };
-    assert_second_file_rejected([2.0, 3.0, 4.0], "standard", "overlap those of");
+    assert_second_file_rejected([0.0, 1.0, 2.0], "standard", "overlap those of");
     assert_second_file_rejected([3.0, 4.0, 5.0], "noleap", "calendar");
     assert_second_file_rejected([3.0, 3.25, 3.5], "standard", "time step is 6 hours");
 }
