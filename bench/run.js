@@ -10,6 +10,7 @@ import { projected } from "./projected.js";
 import { growth, rows } from "./rows.js";
 import { grids, prepare } from "./scaling.js";
 import { core, scripts } from "./scripts.js";
+import { selection } from "./selection.js";
 import { latency, load } from "./server.js";
 import { makeWorkload, PYTHON } from "./workload.js";
 
@@ -18,6 +19,7 @@ const PARTS = {
   core,
   rows,
   growth,
+  selection,
   latency,
   load,
   europe,

@@ -1,7 +1,7 @@
 /** Warns about records that one model cannot describe. */
 import type { Context } from "../basics/context.js";
 import { count } from "../basics/messages.js";
-import { warnOfMixedRecords } from "../sources/shared/categories.js";
+import { findCategories, warnOfMixedRecords } from "../sources/shared/categories.js";
 import { suggestSeasonStart } from "../sources/shared/seasons.js";
 import type { TableData } from "../table/data.js";
 
@@ -15,7 +15,8 @@ export async function checkRecords(
   context: Context,
 ): Promise<void> {
   const hasWarnedOfPhases = context.warnings.some(({ code }) => code === "MIXED_PHASES");
-  if (!hasWarnedOfPhases) await warnOfMixedRecords(records.columns, "one model is fitted to all of them", context);
+  if (!hasWarnedOfPhases)
+    warnOfMixedRecords(await findCategories(records.columns, context), "one model is fitted to all of them", context);
   if (!warnOfNewYear(observed, context) && !hasWarnedOfPhases && standardDeviation > MAX_STANDARD_DEVIATION) {
     context.warn(
       "MIXED_PHASES",

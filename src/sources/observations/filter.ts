@@ -39,8 +39,17 @@ export async function filterByFields(
       if (isNumeric(column)) missing.replaceWithNaN(column.numbers.values, name);
       await dropped.applyToColumn(column, condition, context);
     } else if (isRange(condition)) {
-      const rows = await rowsWhere(dropped.flags.length, (row) => dropped.flags[row] === 0, context.signal);
-      dropped.applyRange(await readNumbers(sheetContext, index, rows, places.decimalSign), condition, rows);
+      const profile = await profileColumn(sheetContext, sheet.fields, index);
+      // If the whole column is not plain numbers, only the rows that are still kept count.
+      const isPlain = profile.values && !mayHaveThousands(profile, places.decimalSign);
+      const rows = isPlain
+        ? undefined
+        : await rowsWhere(dropped.flags.length, (row) => dropped.flags[row] === 0, context.signal);
+      const values = rows
+        ? await readNumbers(sheetContext, index, rows, places.decimalSign)
+        : (profile.values as Float64Array);
+      missing.replaceWithNaN(values, name);
+      dropped.applyRange(values, condition, rows);
     } else {
       const { codes, firstRows } = await factorizeRows(sheet.fields, [index], context);
       const texts = sheet.fields.textsAt(index, firstRows);
@@ -74,41 +83,39 @@ export async function filterByTimes(
   }
 }
 
+function profileColumn({ missing, context }: SheetContext, fields: Fields, index: number): Promise<ColumnProfile> {
+  return runJob<ColumnProfile>(context, (job, done) => fields.profile(index, missing.spellings, job, done));
+}
+
 /** Reads some rows of a column for a range. A field that is not a number is outside every range, which warns. */
 async function readNumbers(
-  { sheet, missing, context }: SheetContext,
+  sheetContext: SheetContext,
   index: number,
   rows: Uint32Array,
   decimalSign: "." | ",",
 ): Promise<Float64Array> {
+  const { sheet, context } = sheetContext;
   const name = sheet.header[index] as string;
-  const areAllRows = rows.length === sheet.fields.numRows;
-  const fields = areAllRows
-    ? sheet.fields
-    : await runJob<Fields>(context, (job, done) => sheet.fields.selectRows(rows, job, done));
+  const fields = await runJob<Fields>(context, (job, done) => sheet.fields.selectRows(rows, job, done));
   try {
-    const profile = await runJob<ColumnProfile>(context, (job, done) =>
-      fields.profile(index, missing.spellings, job, done),
-    );
+    const profile = await profileColumn(sheetContext, fields, index);
     if (mayHaveThousands(profile, decimalSign)) rejectRange(name);
-    let { values } = profile;
-    if (!values) {
-      const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing: ["", "NA"] };
-      const parsed = await runJob<ParsedNumbers>(context, (job, done) => fields.numbers(index, anyNumber, job, done));
-      if (parsed.values.every(Number.isNaN)) rejectRange(name);
-      const [first] = parsed.invalidRows;
-      if (first !== undefined) {
-        context.warn(
-          "ROWS_LEFT_OUT",
-          `where left out ${count(parsed.invalidRows.length, "row")} of ${sheet.path} whose ${name} is not a number, ` +
-            `such as ${sheet.describeRow(rows[first] as number)}.`,
-        );
-      }
-      values = parsed.values;
+    if (profile.values) return profile.values;
+    const anyNumber = { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, integersOnly: false, missing: ["", "NA"] };
+    const { values, invalidRows } = await runJob<ParsedNumbers>(context, (job, done) =>
+      fields.numbers(index, anyNumber, job, done),
+    );
+    if (values.every(Number.isNaN)) rejectRange(name);
+    const [first] = invalidRows;
+    if (first !== undefined) {
+      context.warn(
+        "ROWS_LEFT_OUT",
+        `where left out ${count(invalidRows.length, "row")} of ${sheet.path} whose ${name} is not a number, ` +
+          `such as ${sheet.describeRow(rows[first] as number)}.`,
+      );
     }
-    missing.replaceWithNaN(values, name);
     return values;
   } finally {
-    if (!areAllRows) fields.close();
+    fields.close();
   }
 }

@@ -39,7 +39,7 @@ export async function findUsableRows(
   const isUsable = (row: number): boolean =>
     isKept(row) && !Number.isNaN(years[row]) && hasPlace(row) && !invalidRows.get(row);
   if (invalidRows.isEmpty && ![years, longitudes, latitudes].some((values) => values.includes(Number.NaN)))
-    return { usableRows: droppedRows && (await findRows(isKept)), badRows: 0 };
+    return { usableRows: droppedRows && (await findRows((row) => droppedRows[row] === 0)), badRows: 0 };
 
   const [firstYear, lastYear] = options.years ?? [0, Number.POSITIVE_INFINITY];
   const { area } = options;

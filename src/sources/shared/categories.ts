@@ -52,12 +52,8 @@ export function hasNoVisits({ kind, values }: Category): boolean {
 }
 
 /** Warns if the rows mix groups or include "no" visits. `consequence` says why that matters. */
-export async function warnOfMixedRecords(
-  columns: readonly Column[],
-  consequence: string,
-  context: Context,
-): Promise<void> {
-  for (const category of await findCategories(columns, context)) {
+export function warnOfMixedRecords(categories: readonly Category[], consequence: string, context: Context): void {
+  for (const category of categories) {
     const { name } = category.column;
     const values = category.values.map(({ value }) => value);
     if (hasNoVisits(category)) {

@@ -149,8 +149,8 @@ fn steps_are_interpolated_and_height_corrected_before_resampling_for_any_chunkin
                         0.0
                     };
                 if !value.is_nan() {
-                    sum = sum + weight * value;
-                    total = total + weight;
+                    sum += weight * value;
+                    total += weight;
                 }
             }
             sum / total
