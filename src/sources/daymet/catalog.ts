@@ -1,7 +1,5 @@
 /** Describes the products, variables and years of Daymet. */
 
-import type { DataRequest } from "../../engine/definition.js";
-import { NO_YEARS, windowYears } from "../../engine/window-years.js";
 import { thisYear } from "../shared/years.js";
 import { type CheckedDaymetOptions, type DaymetVariable, VARIABLES } from "./options.js";
 
@@ -33,25 +31,6 @@ export function selectedVariables({ variables, frequency }: CheckedDaymetOptions
 /** Returns the years that Daymet may have. A year is published some months after its end. */
 export function possibleYears({ mosaic, area }: CheckedDaymetOptions): [first: number, last: number] {
   return [mosaic === "pr" && area ? FIRST_YEAR_PUERTO_RICO_GRIDS : FIRST_YEAR, thisYear() - 1];
-}
-
-/**
- * Returns the `candidateYears` that are in the requested range, plus the years that the windows of `variable` (default:
- * all variables) extend into. All are limited to `possibleYears`. `optional` lists those that a run can do without.
- */
-export function neededYears(
-  options: CheckedDaymetOptions,
-  request: DataRequest,
-  candidateYears: Iterable<number>,
-  variable?: string,
-): { years: number[]; optional: number[] } {
-  const [first, last] = request.years ?? NO_YEARS;
-  const [earliest, latest] = possibleYears(options);
-  const selected = new Set([...candidateYears].filter((year) => year >= first && year <= Math.min(last, latest)));
-  const extents = variable === undefined ? [...request.windows.values()].flat() : request.windows.get(variable);
-  const extraYears = windowYears(extents, (year) => selected.has(year));
-  const years = [...selected, ...extraYears.keys()].filter((year) => year >= earliest && year <= latest);
-  return { years: years.sort((a, b) => a - b), optional: years.filter((year) => extraYears.get(year)?.isOptional) };
 }
 
 export const NOT_PUBLISHED_REASON = "Daymet has not published that data yet";

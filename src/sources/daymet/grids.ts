@@ -10,8 +10,9 @@ import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../eng
 import { addon, type SeriesSpec, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import type { Area } from "../../recipe/options/types.js";
+import { yearsToRead } from "../shared/point-requests.js";
 import { eachYear } from "../shared/years.js";
-import { citation, FOLDER, NOT_PUBLISHED_REASON, neededYears, PRODUCTS, selectedVariables } from "./catalog.js";
+import { citation, FOLDER, NOT_PUBLISHED_REASON, PRODUCTS, possibleYears, selectedVariables } from "./catalog.js";
 import { boxForArea, CRS, columnIndex, MOSAICS, PIXEL_METRES, type PixelBox, rowIndex } from "./lattice.js";
 import type { CheckedDaymetOptions } from "./options.js";
 
@@ -36,8 +37,8 @@ export async function openGrids(
   }
   const folder = join(parentContext.settings.cacheDir, FOLDER, fileName(`bbox_${area.name}_${frequency}`));
   const neededFiles = selectedVariables(options).flatMap((variable) => {
-    const { years, optional } = neededYears(
-      options,
+    const { years, optional } = yearsToRead(
+      possibleYears(options),
       request,
       request.onlyYears ?? eachYear(request.years ?? NO_YEARS),
       variable,

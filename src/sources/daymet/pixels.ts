@@ -7,22 +7,20 @@ import { count, formatList } from "../../basics/messages.js";
 import { notCachedError } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { throwIfPointsNeedWorkflow } from "../../engine/gridded.js";
-import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
+import { NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { withLock } from "../../files/lock.js";
-import { addon, type Points, type Stations } from "../../native/addon.js";
-import { callNative } from "../../native/jobs.js";
+import type { Points, Stations } from "../../native/addon.js";
 import type { Point } from "../../recipe/options/types.js";
-import { pointColumn, takePoints } from "../../table/columns.js";
-import { Selection } from "../../table/values.js";
+import { groupPlaces, requestedPlaces, yearsToRead } from "../shared/point-requests.js";
 import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
-import { eachYear, yearStartEpochDay } from "../shared/years.js";
+import { yearStartEpochDay } from "../shared/years.js";
 import {
   citation,
   DAYS_IN_YEAR,
   FIRST_YEAR,
   FOLDER,
   NOT_PUBLISHED_REASON,
-  neededYears,
+  possibleYears,
   selectedVariables,
 } from "./catalog.js";
 import { pixelIds } from "./lattice.js";
@@ -31,8 +29,6 @@ import { PixelCache } from "./pixel-cache.js";
 import { UNITS } from "./pixel-file.js";
 
 const MAX_CONCURRENT_READS = 4;
-/** A table without rows still needs its columns. Those come from a series, so one dummy place is used. */
-const PLACEHOLDER_POINTS: Points = { longitudes: Float64Array.of(0), latitudes: Float64Array.of(0) };
 
 interface Pixel {
   /** Undefined for a place outside all mosaics. */
@@ -111,39 +107,19 @@ export async function openPixels(
 
 /** Returns the distinct places, and their pixels with the years that each pixel needs. */
 function groupByPixel(options: CheckedDaymetOptions, request: DataRequest): { places: Points; pixels: Pixel[] } {
-  const { longitudes, latitudes } = request.extent.points ?? PLACEHOLDER_POINTS;
-  if (longitudes.length === 0) return { places: PLACEHOLDER_POINTS, pixels: [] };
-  const { codes, firstRows } = callNative(() => addon().distinctPlaces(longitudes, latitudes));
-  const places = takePoints(pointColumn(longitudes, latitudes), new Selection(firstRows));
-  const byId = new Map<string, Pixel & { recordYears: Set<number> }>();
-  const pixelByPlace = pixelIds(places.longitudes, places.latitudes).map((id, place) => {
-    const longitude = places.longitudes[place] as number;
-    // Convert a longitude above 180° to a negative one, and round away the error of the subtraction.
-    const point = [
-      longitude > 180 ? +(longitude - 360).toFixed(10) : longitude,
-      places.latitudes[place] as number,
-    ] as const;
-    const pixel = byId.get(id ?? `${point}`) ?? {
-      id,
-      point,
-      places: [],
-      years: [],
-      optional: [],
-      recordYears: new Set(),
-    };
-    byId.set(id ?? `${point}`, pixel);
-    pixel.places.push(place);
-    return pixel;
+  const requested = requestedPlaces(request);
+  const ids = pixelIds(requested.places.longitudes, requested.places.latitudes);
+  // Convert a longitude above 180° to a negative one, and round away the error of the subtraction.
+  const points = requested.points.map(
+    ([longitude, latitude]): Point => [longitude > 180 ? +(longitude - 360).toFixed(10) : longitude, latitude],
+  );
+  const cellIds = points.map((point, place) => ids[place] ?? `${point}`);
+  const pixels = groupPlaces(request, requested, cellIds).map(({ places, rowYears }) => {
+    const first = places[0] as number;
+    const years = yearsToRead(possibleYears(options), request, rowYears);
+    return { id: ids[first], point: points[first] as Point, places, ...years };
   });
-  request.recordYears?.forEach((year, row) => {
-    pixelByPlace[codes[row] as number]?.recordYears.add(year);
-  });
-  for (const pixel of byId.values())
-    Object.assign(
-      pixel,
-      neededYears(options, request, request.recordYears ? pixel.recordYears : eachYear(request.years ?? NO_YEARS)),
-    );
-  return { places, pixels: [...byId.values()].filter(({ years }) => years.length > 0) };
+  return { places: requested.places, pixels: pixels.filter(({ years }) => years.length > 0) };
 }
 
 /**

@@ -4,12 +4,17 @@ import { count } from "../../basics/messages.js";
 import { addon, allocateNumbers } from "../../native/addon.js";
 
 /** Throws if the series would take more than 4 GiB, half the largest result. Call this before downloading them. */
-export function checkSeriesSize(placeCount: number, dayCount: number, variableCount: number): void {
+export function checkSeriesSize(
+  placeCount: number,
+  dayCount: number,
+  variableCount: number,
+  alternative = "add an area",
+): void {
   if (placeCount * dayCount * variableCount <= addon().MAX_RESULT_VALUES / 2) return;
   const size = `${count(variableCount, "variable")} on ${count(dayCount, "day")} at ${count(placeCount, "place")}`;
   throw new SpringtimeError(
     "TOO_LARGE",
-    `${size} are too many values at once. Request fewer years at a time, or add an area.`,
+    `${size} are too many values at once. Request fewer years at a time, or ${alternative}.`,
   );
 }
 

@@ -2,7 +2,7 @@
 import type { YearRange } from "../../recipe/options/types.js";
 import type { TableData } from "../../table/data.js";
 
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export function eachYear([first, last]: YearRange): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, index) => first + index);
@@ -21,6 +21,12 @@ export function recordYearRange(records: TableData | undefined, [first, last]: Y
 /** Returns the number of days from 1970-01-01 to 1 January of `year`. */
 export function yearStartEpochDay(year: number): number {
   return Date.UTC(year, 0, 1) / DAY_MS;
+}
+
+/** Returns every day of `year`, as days from 1970-01-01. */
+export function epochDaysOf(year: number): number[] {
+  const start = yearStartEpochDay(year);
+  return Array.from({ length: yearStartEpochDay(year + 1) - start }, (_, day) => start + day);
 }
 
 /** Returns the number of days from 1970-01-01 to a date such as 2021-01-31, or NaN for any other text. */
