@@ -10,6 +10,7 @@ export {
   Observations,
   PEP725Phenor,
   Phenocam,
+  POWER,
   RNPN,
   RPPO,
 } from "./api/datasets.js";
@@ -53,6 +54,7 @@ export type { NetCDFOptions, NetCDFVariable } from "./sources/netcdf/options.js"
 export type { ColumnNames, DateOrder, ObservationsOptions } from "./sources/observations/options.js";
 export type { PEP725Column, PEP725PhenorOptions } from "./sources/pep725/options.js";
 export type { PhenocamOptions } from "./sources/phenocam/options.js";
+export type { POWEROptions, POWERSettings, POWERVariable } from "./sources/power/options.js";
 export type { NamedIds, RNPNOptions } from "./sources/rnpn/options.js";
 export type { RPPOOptions } from "./sources/rppo/options.js";
 export type { Settings } from "./sources/settings.js";

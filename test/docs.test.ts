@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from "vitest";
 import { writeGrid } from "../examples/write-grid.js";
 import * as api from "../src/index.js";
 import { ROOT, save, scratch } from "./support/files.js";
+import { powerService } from "./support/power-service.js";
 import { cli, start, succeeds } from "./support/run.js";
 import { makeSample } from "./support/sample.js";
 import { npnRecord, npnService, pixelService } from "./support/services.js";
@@ -58,6 +59,7 @@ test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
       SPRINGTIME_OFFLINE: "0",
       SPRINGTIME_NPN_URL: npn.url,
       SPRINGTIME_DAYMET_URL: daymet.url,
+      SPRINGTIME_POWER_URL: (await powerService()).url,
     });
   }
   for (const recipe of blocks(page, "yaml")) {

@@ -18,6 +18,8 @@ import { pep725 } from "../sources/pep725/definition.js";
 import type { CheckedPEP725Options, PEP725PhenorOptions } from "../sources/pep725/options.js";
 import { phenocam } from "../sources/phenocam/definition.js";
 import type { CheckedPhenocamOptions, PhenocamOptions } from "../sources/phenocam/options.js";
+import { power } from "../sources/power/definition.js";
+import type { CheckedPOWEROptions, POWEROptions, POWERVariable } from "../sources/power/options.js";
 import { resolveAllSettings } from "../sources/registry.js";
 import { rnpn } from "../sources/rnpn/definition.js";
 import type { CheckedRNPNOptions, RNPNOptions } from "../sources/rnpn/options.js";
@@ -128,6 +130,23 @@ export class Daymet<
 }
 
 /**
+ * NASA POWER: daily weather at any place on Earth, in cells of about 50 km, from 1981 onwards. Needs no account.
+ *
+ * @example
+ * await new POWER({ years: [2000, 2002], points: [135.77, 35.01], resample: { frequency: "M" } }).load();
+ */
+export class POWER<
+  P extends Points | Table | undefined = undefined,
+  GivenOptions = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedPOWEROptions, Cube<POWERVariable>, Table> {
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
+  constructor(options: GriddedInput<POWEROptions, P, GivenOptions, Features, POWERVariable>, settings?: Settings) {
+    super(configureWithPoints(power, options, resolveAllSettings(settings, "code")));
+  }
+}
+
+/**
  * MODIS and other satellite products, subset by NASA's AppEEARS service. Requires an Earthdata account.
  *
  * @example
@@ -192,6 +211,7 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
     [pep725.kind]: PEP725Phenor,
     [observations.kind]: Observations,
     [daymet.kind]: Daymet,
+    [power.kind]: POWER,
     [rnpn.kind]: RNPN,
     [phenocam.kind]: Phenocam,
     [appeears.kind]: Appeears,

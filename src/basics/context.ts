@@ -12,7 +12,7 @@ export interface Progress {
   readonly phase: "download" | "prepare" | "read";
   /** The name of the file, or in the `read` phase the names of the variables. */
   readonly name: string;
-  /** The amount completed: bytes for a download, otherwise chunks (or pixels, for Daymet points). */
+  /** The amount completed: bytes for a download, otherwise chunks (or requests, for Daymet points and POWER). */
   readonly done: number;
   /** Undefined if the server does not send a size. In the `read` phase, the total grows as each variable starts. */
   readonly total: number | undefined;

@@ -66,8 +66,8 @@ export interface TemperatureSource {
 }
 
 const MEAN_NAMES = /^(mean_temperature|t|tg|tas|t2m|tmean|tavg|tm|temp|temperature|air)$/i;
-const MINIMUM_NAMES = /^(minimum_temperature|tn|tmin|tasmin|mn2t)$/i;
-const MAXIMUM_NAMES = /^(maximum_temperature|tx|tmax|tasmax|mx2t)$/i;
+const MINIMUM_NAMES = /^(minimum_temperature|tn|tmin|tasmin|mn2t|t2m_min)$/i;
+const MAXIMUM_NAMES = /^(maximum_temperature|tx|tmax|tasmax|mx2t|t2m_max)$/i;
 
 export function findTemperatureSource(pipeline: Pipeline, { variable: requested }: FitRequest): TemperatureSource {
   const candidates = [...pipeline.datasets.values()].flatMap((dataset) => {

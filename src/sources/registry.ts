@@ -10,6 +10,7 @@ import { netcdf } from "./netcdf/definition.js";
 import { observations } from "./observations/definition.js";
 import { pep725 } from "./pep725/definition.js";
 import { phenocam } from "./phenocam/definition.js";
+import { power } from "./power/definition.js";
 import { rnpn } from "./rnpn/definition.js";
 import { rppo } from "./rppo/definition.js";
 import type { Settings } from "./settings.js";
@@ -20,6 +21,7 @@ export const DEFINITIONS: readonly Definition<object>[] = [
   pep725,
   observations,
   daymet,
+  power,
   rnpn,
   phenocam,
   appeears,

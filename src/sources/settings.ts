@@ -5,6 +5,7 @@ import type { DaymetSettings } from "./daymet/options.js";
 import type { EOBSSettings } from "./eobs/options.js";
 import type { PEP725Settings } from "./pep725/options.js";
 import type { PhenocamSettings } from "./phenocam/options.js";
+import type { POWERSettings } from "./power/options.js";
 import type { RNPNSettings } from "./rnpn/options.js";
 
 /** Settings control how a dataset is loaded, such as the cache folder and mirrors. They never change a result. */
@@ -13,6 +14,7 @@ export interface Settings
     EOBSSettings,
     PEP725Settings,
     DaymetSettings,
+    POWERSettings,
     RNPNSettings,
     PhenocamSettings,
     AppeearsSettings {}

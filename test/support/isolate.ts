@@ -10,7 +10,17 @@ Object.assign(process.env, {
   XDG_CONFIG_HOME: scratch(),
   NETRC: `${scratch()}/none`,
 });
-for (const service of ["EOBS", "PEP725", "DAYMET", "DAYMET_GRIDS", "EARTHDATA_LOGIN", "NPN", "PHENOCAM", "APPEEARS"]) {
+for (const service of [
+  "EOBS",
+  "PEP725",
+  "DAYMET",
+  "DAYMET_GRIDS",
+  "EARTHDATA_LOGIN",
+  "NPN",
+  "PHENOCAM",
+  "APPEEARS",
+  "POWER",
+]) {
   process.env[`SPRINGTIME_${service}_URL`] = "http://127.0.0.1:9/";
 }
 
