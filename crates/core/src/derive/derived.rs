@@ -1,5 +1,6 @@
 //! Works out a variable's timeline, units and scaling after the keys of its [`Derivation`] are applied.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use springtime_runtime::{Error, Result};
@@ -25,6 +26,10 @@ pub struct Derived {
     /// The operator that combines stored steps into days, if any.
     pub daily: Option<Operator>,
     pub conversion: Conversion,
+    /// The unit of the derived values, if they are temperatures and not differences or sums of them.
+    pub temperature_unit: Option<Unit>,
+    /// If the values are directions, half a turn in their units.
+    pub half_turn: Option<f64>,
     /// Whether the stored values are a total of precipitation since the start of a model run.
     pub(super) never_decreases: bool,
     /// `None` unless stored steps are combined into days.
@@ -57,6 +62,9 @@ impl Derived {
             derivation: derivation.clone(),
             timeline: None,
             units,
+            half_turn: variable_heuristics::is_direction(variable)
+                .then(|| if stored_units.to_lowercase().starts_with("rad") { PI } else { 180.0 }),
+            temperature_unit: None,
             stored_units,
             never_decreases: derivation.accumulation == Some(Accumulation::SinceStart)
                 && variable_heuristics::is_precipitation(variable),
@@ -80,6 +88,8 @@ impl Derived {
             None => {}
         }
         derived.derive_scaling(series.timing.as_ref().map(|timing| &timing.timeline));
+        let is_temperature = derived.units_per_kelvin(series).is_some() && derived.daily != Some(Operator::Sum);
+        derived.temperature_unit = derived.units.as_deref().filter(|_| is_temperature).and_then(Unit::parse);
         Ok(derived)
     }
 

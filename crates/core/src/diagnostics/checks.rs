@@ -124,7 +124,7 @@ fn is_average(operator: Operator) -> bool {
 
 fn check_direction(input: &Input, resampling: Option<&Resampling>, features: &[&Feature]) -> Option<String> {
     let is_averaged = input.derived.daily.is_some_and(is_average) || is_averaged(resampling, features);
-    (variable_heuristics::is_direction(input.variable()) && is_averaged).then(|| {
+    (input.derived.half_turn.is_some() && is_averaged).then(|| {
         format!(
             "{} is a direction, so its average is wrong wherever it crosses north: {DIRECTION_ADVICE}.",
             input.name()

@@ -8,7 +8,6 @@ use springtime_runtime::{Error, Factorized, FetchList, JobContext, Result, Warni
 use super::heights::Heights;
 use super::located_rows::LocatedRows;
 use super::row_groups::RowGroups;
-use crate::cf::variable_heuristics;
 use crate::dataset::{Input, Source};
 use crate::grid::SeriesGrids;
 use crate::pass::Footprints;
@@ -63,8 +62,7 @@ impl<'a> TablePlaces<'a> {
         }
         to_fetch.check()?;
         let mut warnings = warnings.unwrap_or_default();
-        let is_interpolated_direction =
-            |input: &&Input| rows.bilinear && variable_heuristics::is_direction(input.variable());
+        let is_interpolated_direction = |input: &&Input| rows.bilinear && input.derived.half_turn.is_some();
         for input in source.inputs.iter().filter(is_interpolated_direction) {
             let message = format!(
                 "{} is a direction, so interpolating it is wrong wherever it crosses north. Leave out interpolation.",
