@@ -1,10 +1,11 @@
 // AppEEARS, against a mock server.
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { sequence } from "../examples/write-grid.js";
 import { Appeears, Observations, Workflow } from "../src/index.js";
 import { resolveAllSettings } from "../src/sources/registry.js";
+import { writeClassic } from "./support/classic.js";
 import { filesIn, save, scratch } from "./support/files.js";
 import { codes, failure, silent } from "./support/run.js";
 import { ACCOUNT, appeearsService, badResponses } from "./support/services.js";
@@ -42,6 +43,26 @@ test("dates are converted to the day of year, and a cached result needs no netwo
   expect(store.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
   const cacheContents = filesIn(settings.cacheDir).map((name) => readFileSync(join(settings.cacheDir, name), "utf8"));
   expect(cacheContents + appeears().toRecipe()).not.toMatch(/token-1|secret|pass/);
+});
+
+test("an area's first composite may start in the year before, closer to the next than the others are", async () => {
+  const { settings, appeears, results } = await setUp();
+  const options = { area: { name: "east", bbox: [9, 49, 11, 53] }, years: [2009, 2009], points: [10, 50] };
+  await appeears(options).download();
+  const times = [-13, ...sequence(0, 23, 16)];
+  const path = join(
+    settings.cacheDir,
+    results().find((name) => name.endsWith(".nc")),
+  );
+  const variables = {
+    time: ["time", times, { units: "days since 2009-01-01" }],
+    lat: ["lat", [52.75, 49.25], { units: "degrees_north" }],
+    lon: ["lon", [9.25, 10.75], { units: "degrees_east" }],
+    Greenup: ["time lat lon", times.flatMap((day) => Array(4).fill(day))],
+  };
+  writeClassic({ time: times.length, lat: 2, lon: 2 }, variables, { folder: dirname(path), name: basename(path) });
+  const [row] = (await appeears(options, { offline: true }).load(silent)).toObjects();
+  expect(row["Greenup|17"]).toBe(16);
 });
 
 test("SPRINGTIME_APPEEARS_URL sets the server", () => {

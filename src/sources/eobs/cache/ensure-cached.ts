@@ -146,7 +146,10 @@ function offlineErrors(inventory: CacheInventory): SpringtimeError[] {
   return [...inventory.missingYearsByFile.keys()].map((name) => {
     const url = inventory.scope.variableFiles.url(name);
     const advice = `Download ${url} and put it at ${inventory.originalPath(name)}, or run without offline.`;
-    if (fileError) return new SpringtimeError("BAD_FILE", `${fileError.message} ${advice}`, fileError);
+    if (fileError) {
+      const byHand = `To replace it by hand, download ${url} and put it at ${inventory.originalPath(name)}.`;
+      return new SpringtimeError("BAD_FILE", `${fileError.message} ${byHand}`, fileError);
+    }
     return new SpringtimeError("OFFLINE", `${name} is not in the cache, and offline mode is on. ${advice}`);
   });
 }
