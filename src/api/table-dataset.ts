@@ -42,7 +42,7 @@ export function configureWithPoints<Options extends object>(
 }
 
 /** Returns the datasets of a pipeline. A table that is some dataset's `points` becomes a dataset, unless it is one. */
-export function withTables(
+export function toPipelineDatasets(
   entries: readonly (readonly [string, DatasetParts | Table])[],
   settings: FullSettings,
 ): Map<string, ConfiguredDataset> {
@@ -68,7 +68,7 @@ export function withTables(
 
 /** Returns the pipeline that joins a dataset to its records, if its `points` are a table. */
 export function pipelineWithRecords(parts: DatasetParts): Pipeline | undefined {
-  return parts.records && new Pipeline(withTables([["weather", parts]], parts.configured.settings));
+  return parts.records && new Pipeline(toPipelineDatasets([["weather", parts]], parts.configured.settings));
 }
 
 export function fetchWithRecords(parts: DatasetParts, run: RunOptions, mode: FetchMode): Promise<string[]> {

@@ -12,7 +12,7 @@ import type { Cube } from "./cube.js";
 import { Dataset, PARTS } from "./dataset.js";
 import type { Narrowable } from "./load-result.js";
 import { Table } from "./table.js";
-import { withTables } from "./table-dataset.js";
+import { toPipelineDatasets } from "./table-dataset.js";
 import { toPublic } from "./to-public.js";
 
 /** The options of `new Workflow`. */
@@ -54,7 +54,7 @@ export class Workflow<Result extends Table | Cube = Table | Cube> {
     // A table has no settings of its own, so it takes those of the first dataset.
     const first = all.map(([, entry]) => entry).find((entry) => entry instanceof Dataset);
     const settings = first?.[PARTS].configured.settings ?? resolveAllSettings(undefined, "code");
-    this.#pipeline = new Pipeline(withTables(entries, settings), this.options.preparation, this.options.experiment);
+    this.#pipeline = new Pipeline(toPipelineDatasets(entries, settings), this.options.preparation, this.options.experiment);
   }
 
   /** @internal */

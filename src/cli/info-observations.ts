@@ -9,7 +9,7 @@ import { NoCoordinatesError } from "../sources/observations/column-finder.js";
 import type { CheckedObservationsOptions } from "../sources/observations/options.js";
 import { type ParsedObservations, readObservations } from "../sources/observations/read.js";
 import { areFewBadRows } from "../sources/observations/usable-rows.js";
-import { type Category, findCategories, hasNoVisits, isYes, PLANT_NAME } from "../sources/shared/categories.js";
+import { type Category, findCategories, hasAbsences, isYes, PLANT_NAME } from "../sources/shared/categories.js";
 import { suggestSeasonStart } from "../sources/shared/seasons.js";
 import { foldText } from "../sources/shared/where.js";
 import { type Column, countRows } from "../table/columns.js";
@@ -75,21 +75,21 @@ async function suggestSelection(
   categories: readonly Category[],
   context: Context,
 ): Promise<Pick<RecordSelectionOptions, "where" | "event">> {
-  const status = categories.find(hasNoVisits);
+  const status = categories.find(hasAbsences);
   // Names come before ids, and then make a condition on the id unnecessary.
   const groups = categories
     .filter(({ kind }) => kind === "group")
     .map(({ column }) => column)
     .sort((a, b) => Number(b.kind === "text") - Number(a.kind === "text"));
-  const choosing = status ? [status.column, ...groups] : groups;
-  if (choosing.length === 0) return {};
-  const { firstRows, counts } = await groupRows(choosing, context);
-  const values = choosing.map((column) => valuesAt(column, firstRows));
-  const byRows = [...counts.keys()].sort((a, b) => (counts[b] as number) - (counts[a] as number));
-  const chosen = byRows.find((group) => !status || isYes(values[0]?.[group] ?? null));
+  const whereColumns = status ? [status.column, ...groups] : groups;
+  if (whereColumns.length === 0) return {};
+  const { firstRows, counts } = await groupRows(whereColumns, context);
+  const values = whereColumns.map((column) => valuesAt(column, firstRows));
+  const largestFirst = [...counts.keys()].sort((a, b) => (counts[b] as number) - (counts[a] as number));
+  const chosen = largestFirst.find((group) => !status || isYes(values[0]?.[group] ?? null));
   const where: Record<string, string | number> = {};
-  let remaining = byRows;
-  for (const [index, { name }] of choosing.entries()) {
+  let remaining = largestFirst;
+  for (const [index, { name }] of whereColumns.entries()) {
     const valueIn = (group: number | undefined): string | number | null => values[index]?.[group ?? -1] ?? null;
     const wanted = valueIn(chosen);
     const matching = remaining.filter((group) => foldText(valueIn(group) ?? "") === foldText(wanted ?? ""));

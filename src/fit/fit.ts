@@ -87,8 +87,8 @@ function rankingError({ rmse, heldOutRmse }: FitErrors): number {
 
 function checkEnoughRecords({ numRows }: TableData, request: FitRequest): void {
   for (const model of request.models) {
-    const fixed = Object.values(parameterBounds(model, request)).filter(([low, high]) => low === high).length;
-    const needed = Math.max(5, 3 * (MODELS[model].length - fixed));
+    const fixedCount = Object.values(parameterBounds(model, request)).filter(([low, high]) => low === high).length;
+    const needed = Math.max(5, 3 * (MODELS[model].length - fixedCount));
     if (numRows >= needed) continue;
     const message = `${model} needs at least ${needed} records with a day and weather, but has ${numRows}.`;
     throw new SpringtimeError(

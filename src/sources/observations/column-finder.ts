@@ -12,7 +12,7 @@ import {
   type RoleOrGeometry,
 } from "./header-names.js";
 import type { ColumnNames, Role } from "./options.js";
-import { countsRows, firstTexts, rejectFile, type Sheet } from "./sheet.js";
+import { holdsRowNumbers, firstTexts, rejectFile, type Sheet } from "./sheet.js";
 
 export interface ColumnMatch {
   readonly column: number;
@@ -56,17 +56,17 @@ export class ColumnFinder {
 
   /** With `hasCrs`, columns such as x and easting come before those of longitude and latitude. */
   findPlaceColumns({ hasCrs }: { hasCrs: boolean }): PlaceColumns {
-    const [xs, ys] = (["lon", "lat"] as const).map((role) =>
+    const [xColumns, yColumns] = (["lon", "lat"] as const).map((role) =>
       [...this.#header.keys()].filter(
         (column) =>
           !this.isConfigured(role) && PROJECTED_NAMES[role].test(normalizeHeader(this.#header[column] as string)),
       ),
     ) as [number[], number[]];
-    const isProjected = xs.length > 0 && ys.length > 0;
+    const isProjected = xColumns.length > 0 && yColumns.length > 0;
     if (hasCrs && isProjected)
       return {
-        lon: this.#singleMatch("lon", xs, "certain") as ColumnMatch,
-        lat: this.#singleMatch("lat", ys, "certain") as ColumnMatch,
+        lon: this.#singleMatch("lon", xColumns, "certain") as ColumnMatch,
+        lat: this.#singleMatch("lat", yColumns, "certain") as ColumnMatch,
       };
     const geometry = this.#configured.lon || this.#configured.lat ? undefined : this.#find("geometry");
     if (geometry) return { geometry };
@@ -75,7 +75,7 @@ export class ColumnFinder {
       const match = this.#find(role) ?? this.#guess(role);
       if (match) return match;
       const projected = isProjected
-        ? ` ${formatList([...xs, ...ys].map((column) => this.#header[column] as string))} may be metres. ${CRS_HINT}.`
+        ? ` ${formatList([...xColumns, ...yColumns].map((column) => this.#header[column] as string))} may be metres. ${CRS_HINT}.`
         : "";
       const problem = this.#withAdvice(`has no column for ${role}.`, role, projected + alternatives);
       throw new NoCoordinatesError("BAD_OBSERVATIONS", `${this.#sheet.path} ${problem}.`);
@@ -177,5 +177,5 @@ function startsWithRowNumbers(sheet: Sheet): boolean {
   // R renames the file's own X to X.1.
   if (header[0] !== "X" || (header.includes("Y") && !header.includes("X.1"))) return false;
   const hasOtherLongitude = Object.values(findCandidates(header.slice(1), "lon", {})).flat().length > 0;
-  return countsRows(sheet, 0) || (hasOtherLongitude && firstTexts(fields, 0).map(Number).every(Number.isInteger));
+  return holdsRowNumbers(sheet, 0) || (hasOtherLongitude && firstTexts(fields, 0).map(Number).every(Number.isInteger));
 }

@@ -13,7 +13,7 @@ import type { PlacesWithColumns } from "./stations.js";
 type Where = Readonly<Record<string, WhereCondition>>;
 
 /** Whether a condition applies to the parsed year or day, whichever columns those come from. */
-function isOnTime([name]: readonly [string, WhereCondition]): boolean {
+function isTimeCondition([name]: readonly [string, WhereCondition]): boolean {
   return name.toLowerCase() === "year" || name === "day";
 }
 
@@ -31,7 +31,7 @@ export async function filterByFields(
   ];
   // Ranges come last, so that the rows that other conditions drop cannot make a column unreadable.
   const conditions = Object.entries(where)
-    .filter((entry) => !isOnTime(entry))
+    .filter((entry) => !isTimeCondition(entry))
     .sort(([, a], [, b]) => Number(isRange(a)) - Number(isRange(b)));
   for (const [key, condition] of conditions) {
     const { name, index = 0, column } = findNamed(candidates, key, "where");
@@ -74,7 +74,7 @@ export async function filterByTimes(
   where: Where,
   dropped: DroppedRows,
 ): Promise<void> {
-  for (const [name, condition] of Object.entries(where).filter(isOnTime)) {
+  for (const [name, condition] of Object.entries(where).filter(isTimeCondition)) {
     const failing = new DroppedRows(dropped.flags.length);
     await failing.applyToColumn(findNamed(times, name, "where"), condition, context);
     failing.flags.forEach((flag, row) => {

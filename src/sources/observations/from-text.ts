@@ -25,8 +25,8 @@ export async function fromDelimited(
   const topLines = firstLines(bytes, MAX_HEADER_SEARCH_LINES);
   const { line: skippedLines, delimiter } = findHeader(topLines, hints);
   const isOneColumn = !topLines[skippedLines]?.includes(delimiter);
-  const spacedHeader = isOneColumn ? findSpaceSeparatedHeader(topLines, hints) : -1;
-  if (spacedHeader >= 0) return fromSpaceSeparated(path, bytes, spacedHeader, context);
+  const spacedHeaderLine = isOneColumn ? findSpaceSeparatedHeader(topLines, hints) : -1;
+  if (spacedHeaderLine >= 0) return fromSpaceSeparated(path, bytes, spacedHeaderLine, context);
   const dialect = { skippedLines, delimiter, quoted: true, restInLast: false };
   const mayBeUnquoted = delimiter === "\t" && !topLines[skippedLines]?.includes('"') && bytes.includes('"');
   const split = await (mayBeUnquoted ? splitQuotedOrLiteral : splitText)(path, bytes, dialect, context);

@@ -31,7 +31,7 @@ const COMMON_NAMES: Record<RoleOrGeometry, (readonly string[])[]> = {
  * Column names in USA-NPN and DWD exports. They are used only if no common name matches, and such a column also stays
  * in the table under its original name.
  */
-const SERVICE_COLUMN_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
+const KNOWN_EXPORT_NAMES: Partial<Record<RoleOrGeometry, readonly string[]>> = {
   year: ["firstyesyear", "meanfirstyesyear"],
   day: ["firstyesdoy", "meanfirstyesdoy"],
   date: ["eintrittsdatum"],
@@ -99,7 +99,7 @@ export function findColumnsByName(header: readonly string[], configuredName: str
 
 /**
  * Returns the indexes of the columns that could have a role. `certain` columns are named by the user or have a common
- * name, `knownExport` columns match `SERVICE_COLUMN_NAMES`, and `guessed` columns only contain a keyword.
+ * name, `knownExport` columns match `KNOWN_EXPORT_NAMES`, and `guessed` columns only contain a keyword.
  */
 export function findCandidates(
   header: readonly string[],
@@ -118,7 +118,7 @@ export function findCandidates(
     indexesWhere(normalized, (name) => group.includes(name));
   const candidates = {
     certain: COMMON_NAMES[role].map(indexesInGroup).find((group) => group.length > 0) ?? [],
-    knownExport: indexesInGroup(SERVICE_COLUMN_NAMES[role]),
+    knownExport: indexesInGroup(KNOWN_EXPORT_NAMES[role]),
     guessed: indexesWhere(unassigned, (name) => KEYWORD_PATTERNS[role]?.test(headerWords(name)) ?? false),
   };
   const hasMatch = Object.values(candidates).some((columns) => columns.length > 0);

@@ -26,10 +26,10 @@ export async function openSheet(
   context: Context,
   bytes?: Uint8Array,
 ): Promise<Sheet> {
-  return openMember({ path, bytes: bytes ?? (await readBytes(path)) }, hints, context, 0);
+  return openInMemory({ path, bytes: bytes ?? (await readBytes(path)) }, hints, context, 0);
 }
 
-async function openMember(
+async function openInMemory(
   file: InMemoryFile,
   hints: TableSearchHints,
   context: Context,
@@ -39,7 +39,7 @@ async function openMember(
   if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "has too many levels of nested archives. Unpack it first");
   rejectUnsupportedFormat(file.path, signature);
   if (signature.startsWith("\x1f\x8b")) {
-    return openMember(await gunzipFile(file), hints, context, depth + 1);
+    return openInMemory(await gunzipFile(file), hints, context, depth + 1);
   }
   if (signature.startsWith("PK\x03\x04") || signature.startsWith("PK\x05\x06"))
     return openZip(file, hints, context, depth);
@@ -90,7 +90,7 @@ async function openZip(file: InMemoryFile, hints: TableSearchHints, context: Con
   if (tables.length === 0)
     rejectFile(file.path, `is a zip without a table. It contains ${formatList(names) || "nothing"}`);
   const openEntry = async (entry: PackedMember, entryContext: Context, sheet?: string | number): Promise<Sheet> =>
-    openMember(await entry.read(), { ...hints, sheet }, entryContext, depth + 1);
+    openInMemory(await entry.read(), { ...hints, sheet }, entryContext, depth + 1);
   const [firstTable] = tables;
   if (firstTable && tables.length === 1)
     return openEntry(firstTable, context, hints.sheet === firstTable.name ? undefined : hints.sheet);

@@ -70,7 +70,7 @@ async function inferColumn(
   if (
     !isTextByType &&
     !isLabel(name) &&
-    (await hasOnlyGroupedNumbers(fields, index, profile, missing.spellings, context))
+    (await isTextDueToThousands(fields, index, profile, missing.spellings, context))
   ) {
     context.warn(
       "COLUMN_GUESSED",
@@ -91,7 +91,7 @@ function isLabel(name: string): boolean {
 }
 
 /** Whether a column is text only because of numbers such as 1,250 or 1.250,5. */
-async function hasOnlyGroupedNumbers(
+async function isTextDueToThousands(
   fields: Fields,
   index: number,
   profile: ColumnProfile,

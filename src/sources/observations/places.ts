@@ -75,17 +75,17 @@ async function unproject(
   if (typeof result === "string")
     throw new SpringtimeError("BAD_RECIPE", `crs ${quote(crs)} cannot be used: ${result}.`);
   const { longitudes, latitudes } = result;
-  let fitDegrees = xs.length > 0;
+  let lookLikeDegrees = xs.length > 0;
   for (let row = 0; row < xs.length; row++) {
     const x = xs[row] as number;
     const y = ys[row] as number;
-    fitDegrees &&= !(Math.abs(x) > 360 || Math.abs(y) > 90 || x === longitudes[row]);
+    lookLikeDegrees &&= !(Math.abs(x) > 360 || Math.abs(y) > 90 || x === longitudes[row]);
     if (Number.isNaN(x + y) || (Math.abs(longitudes[row] as number) <= 360 && Math.abs(latitudes[row] as number) <= 90))
       continue;
     sheet.invalidRows.add(row, `(${x}, ${y}) is not a place in the crs ${quote(crs)}`);
     longitudes[row] = Number.NaN;
   }
-  if (fitDegrees && !name.includes("ob_tran"))
+  if (lookLikeDegrees && !name.includes("ob_tran"))
     context.warn(
       "COLUMN_GUESSED",
       `The places in ${sheet.path} look like degrees, but were taken as x and y. If they are longitudes and latitudes, remove crs.`,
@@ -102,7 +102,7 @@ async function parsePlaces(sheetContext: SheetContext, { hasCrs }: { hasCrs: boo
   if (sheetContext.sheet.places) return { geometry: sheetContext.sheet.places, decimalSign: ".", sourceColumns: [] };
   const { geometry, lon, lat } = sheetContext.columnFinder.findPlaceColumns({ hasCrs });
   if (geometry)
-    return { geometry: await readPoints(sheetContext, geometry.column), decimalSign: ".", sourceColumns: [geometry] };
+    return { geometry: await readWktPoints(sheetContext, geometry.column), decimalSign: ".", sourceColumns: [geometry] };
   const limit = hasCrs ? Number.MAX_VALUE : 360;
   const x = await readCoordinates(sheetContext, lon.column, hasCrs ? "an x" : "a longitude", "EW", limit);
   const y = await readCoordinates(sheetContext, lat.column, hasCrs ? "a y" : "a latitude", "NS", limit);
@@ -113,7 +113,7 @@ async function parsePlaces(sheetContext: SheetContext, { hasCrs }: { hasCrs: boo
   };
 }
 
-async function readPoints({ sheet, missing, context }: SheetContext, column: number): Promise<PointColumn> {
+async function readWktPoints({ sheet, missing, context }: SheetContext, column: number): Promise<PointColumn> {
   const { fields, invalidRows } = sheet;
   const name = sheet.header[column] as string;
   const [x, y] = await runJob<[Float64Array, Float64Array]>(context, (job, done) => fields.points(column, job, done));

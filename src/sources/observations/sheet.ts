@@ -55,7 +55,7 @@ export function toText(value: unknown): string {
 }
 
 /** Whether the first rows of a column are 1, 2, 3 and so on. */
-export function countsRows({ fields }: Sheet, column: number): boolean {
+export function holdsRowNumbers({ fields }: Sheet, column: number): boolean {
   return firstTexts(fields, column).every((text, row) => Number(text) === row + 1);
 }
 

@@ -64,7 +64,7 @@ export async function readStations(
 }
 
 function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly string[]): [number[], number[]] {
-  const areShared = keys.every((key) =>
+  const areInBothFiles = keys.every((key) =>
     [observations, stations].every(({ header }) => findColumnsByName(header, key).length > 0),
   );
   const find = ({ path, header }: Sheet, key: string): number => {
@@ -76,8 +76,8 @@ function findKeyColumns(observations: Sheet, stations: Sheet, keys: readonly str
       "Set stations.key to a column that both files have, or to [column of the observations, column of the stations].";
     return rejectFile(path, `${problem} ${advice} The headers are: ${formatList(header.filter(Boolean), 30)}`);
   };
-  const observationKeys = areShared ? keys : keys.slice(0, 1);
-  const stationKeys = areShared ? keys : keys.slice(-1);
+  const observationKeys = areInBothFiles ? keys : keys.slice(0, 1);
+  const stationKeys = areInBothFiles ? keys : keys.slice(-1);
   return [observationKeys.map((key) => find(observations, key)), stationKeys.map((key) => find(stations, key))];
 }
 

@@ -13,7 +13,7 @@ import { parseMonthName } from "./dates.js";
 import { findCandidates, headerWords, normalizeHeader, ORDINAL_DAY } from "./header-names.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
-import { countsRows, firstTexts, rejectFile } from "./sheet.js";
+import { holdsRowNumbers, firstTexts, rejectFile } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 import { isDayOfMonth, TimeParser } from "./time-parser.js";
 
@@ -112,7 +112,7 @@ async function tryGuess(
   // A name such as temp_day or doy_sd may hold a measurement.
   const mayBeMeasurement =
     role === "day" &&
-    (!namesDayOfYear(name) || /\b(sd|se|var|anomaly|diff|shift|delta|error)\b/.test(headerWords(name))) &&
+    (!suggestsDayOfYear(name) || /\b(sd|se|var|anomaly|diff|shift|delta|error)\b/.test(headerWords(name))) &&
     parser?.days?.some((day) => day < 0 || day % 1 > 0);
   const isAcceptable =
     parser?.sourceColumns[role] &&
@@ -125,7 +125,7 @@ async function tryGuess(
   return parser;
 }
 
-function namesDayOfYear(header: string): boolean {
+function suggestsDayOfYear(header: string): boolean {
   return !/(?<!julian |ordinal )\bday$/.test(headerWords(header));
 }
 
@@ -140,15 +140,15 @@ async function guessDay(
   const guessesFor = (role: "day" | "date"): Guess[] =>
     columnFinder
       .keywordMatches(role)
-      .filter((column) => column !== columns.year?.column && !(isOrdinal(column) && countsRows(sheet, column)))
+      .filter((column) => column !== columns.year?.column && !(isOrdinal(column) && holdsRowNumbers(sheet, column)))
       .map((column): Guess => [role, column]);
   const dayGuesses = guessesFor("day");
   const dateGuesses = guessesFor("date");
-  const dayOfYearGuesses = dayGuesses.filter(([, column]) => namesDayOfYear(sheet.header[column] as string));
+  const dayOfYearGuesses = dayGuesses.filter(([, column]) => suggestsDayOfYear(sheet.header[column] as string));
   // A name without a subject is the row's own day. A name such as doy_adult may be the day of something else.
-  const plainGuesses = dayGuesses.filter(([, column]) => isOrdinal(column));
+  const ordinalGuesses = dayGuesses.filter(([, column]) => isOrdinal(column));
   const [candidate, ...otherCandidates] =
-    [plainGuesses, dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
+    [ordinalGuesses, dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];
   if (!candidate) return undefined;
   const parser =
     otherCandidates.length === 0 ? await tryGuess(sheetContext, columns, options, previous, candidate) : undefined;

@@ -145,9 +145,9 @@ export class RecordReader {
     const nameColumns = ["subspecies", "species", "genus"];
     const nonEmpty = (names: string[]): string[] => names.filter((name) => name.trim() !== "");
     await rows.keepWhere(nameColumns, (...names) => nonEmpty(names).some((name) => this.#filter.accepts(name)));
-    const headers = { pep_id: "s_id", bbch: "phase_id" };
+    const exportHeaders = { pep_id: "s_id", bbch: "phase_id" };
     this.records.add(rows.length, {
-      ...(await readFields(rows, ["pep_id", "bbch", "year", "day", "lon", "lat", "alt"], headers)),
+      ...(await readFields(rows, ["pep_id", "bbch", "year", "day", "lon", "lat", "alt"], exportHeaders)),
       country: textColumn(
         "country",
         await rows.parseDistinct(["provider_id"], (id) => PROVIDER_COUNTRIES[Number(id)] ?? ""),

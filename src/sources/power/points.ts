@@ -43,7 +43,7 @@ export async function openPoints(
   const usedFiles = new Map<string, FileOrigin>();
 
   const copyYear = ({ grid, year, path, places: cellPlaces }: CellYear, file: YearFile): void => {
-    const firstDay = days.indexOf(yearStartEpochDay(year));
+    const firstDayIndex = days.indexOf(yearStartEpochDay(year));
     for (const variable of variables) {
       const series = file.parameters[codeOf(variable.name)];
       if (!series) continue;
@@ -51,7 +51,7 @@ export async function openPoints(
       variable.units ??= units;
       if (units !== variable.units) throw mixedUnitsError(path, variable.name, units, variable.units);
       series.values.forEach((value, day) => {
-        for (const place of cellPlaces) variable.values[(firstDay + day) * placeCount + place] = value ?? Number.NaN;
+        for (const place of cellPlaces) variable.values[(firstDayIndex + day) * placeCount + place] = value ?? Number.NaN;
       });
     }
     if (grid === WEATHER) for (const place of cellPlaces) elevations[place] = file.elevation ?? Number.NaN;
@@ -130,8 +130,8 @@ type FileOrigin = Pick<YearFile, "apiVersion" | "downloaded">;
 function citation(origins: readonly FileOrigin[]): string {
   const versions = [...new Set(origins.map(({ apiVersion }) => apiVersion))].sort();
   const dates = origins.map(({ downloaded }) => downloaded.slice(0, 10)).sort();
-  const period = [...new Set([dates[0], dates.at(-1)])].join(" to ");
-  const access = origins.length > 0 ? ` ${versions.join(" and ")}, accessed ${period}` : "";
+  const dateRange = [...new Set([dates[0], dates.at(-1)])].join(" to ");
+  const access = origins.length > 0 ? ` ${versions.join(" and ")}, accessed ${dateRange}` : "";
   return (
     "POWER is open data (CC BY 4.0). Cite the Prediction Of Worldwide Energy Resources (POWER) Project of NASA " +
     `Langley Research Center, funded through the NASA Earth Science Division, and the POWER Daily API${access}. ` +

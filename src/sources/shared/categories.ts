@@ -47,7 +47,7 @@ export async function findCategories(columns: readonly Column[], context: Contex
 }
 
 /** Whether some rows are visits on which the phase was not seen. */
-export function hasNoVisits({ kind, values }: Category): boolean {
+export function hasAbsences({ kind, values }: Category): boolean {
   return kind === "status" && values.some(({ value }) => NO.test(foldText(value)));
 }
 
@@ -56,7 +56,7 @@ export function warnOfMixedRecords(categories: readonly Category[], consequence:
   for (const category of categories) {
     const { name } = category.column;
     const values = category.values.map(({ value }) => value);
-    if (hasNoVisits(category)) {
+    if (hasAbsences(category)) {
       context.warn(
         "MIXED_PHASES",
         `${name} shows that some records are visits on which the phase was not seen, but ${consequence}. ` +

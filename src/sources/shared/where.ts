@@ -8,7 +8,7 @@ import { type Column, isNumeric } from "../../table/columns.js";
 import { groupRows, valuesAt } from "../../table/groups.js";
 
 type Range = Exclude<WhereCondition, WhereValue | readonly WhereValue[]>;
-type Cell = string | number | null;
+type ColumnValue = string | number | null;
 
 /** Suggestions are chosen among this many values, because comparing spellings is slow. */
 const MAX_SUGGESTION_CANDIDATES = 5000;
@@ -65,13 +65,13 @@ export class DroppedRows {
   /** `distinct` holds each value of the column once, and `codes` holds the index of each row's value in it. */
   applyValues(
     name: string,
-    distinct: readonly Cell[],
+    distinct: readonly ColumnValue[],
     codes: Uint32Array,
     condition: Exclude<WhereCondition, Range>,
   ): void {
-    const texts = distinct.map((cell) => foldText(cell ?? ""));
-    const numbers = distinct.map((cell) => (typeof cell === "number" ? cell : addon().parseNumber(cell?.trim() ?? "")));
-    const holdsText = distinct.some((cell, index) => cell !== null && Number.isNaN(numbers[index]));
+    const texts = distinct.map((value) => foldText(value ?? ""));
+    const numbers = distinct.map((value) => (typeof value === "number" ? value : addon().parseNumber(value?.trim() ?? "")));
+    const holdsText = distinct.some((value, index) => value !== null && Number.isNaN(numbers[index]));
     const isWanted = new Uint8Array(distinct.length);
     for (const wanted of [condition].flat()) {
       const text = foldText(wanted);
@@ -102,8 +102,8 @@ export function rejectRange(name: string): never {
   );
 }
 
-function rejectValue(name: string, wanted: WhereValue, distinct: readonly Cell[]): never {
-  const values = [...new Set(distinct.flatMap((cell) => (cell === null ? [] : [String(cell).trim()])))];
+function rejectValue(name: string, wanted: WhereValue, distinct: readonly ColumnValue[]): never {
+  const values = [...new Set(distinct.flatMap((value) => (value === null ? [] : [String(value).trim()])))];
   const hint = suggest(String(wanted), values.slice(0, MAX_SUGGESTION_CANDIDATES));
   throw new SpringtimeError(
     "BAD_RECIPE",
