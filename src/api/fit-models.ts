@@ -19,8 +19,8 @@ export interface Fit extends FitSummary {
 
 /**
  * Fits phenology models to observed days, and cross-validates them. The workflow must have a dataset of observations,
- * and a dataset of daily temperature whose `points: { source }` names those observations. A dataset of temperature whose
- * `points` are a `Table` of observations works too.
+ * and a dataset of daily temperature whose `points: { source }` names those observations. A dataset of temperature
+ * whose `points` are a `Table` of observations works too.
  *
  * @example
  * const { models } = await fitModels(workflow, { models: ["thermal_time", "uniforc"] });

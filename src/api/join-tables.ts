@@ -33,6 +33,7 @@ export function joinTables(
   return new Table(joinNamedSync(named, options).withEarlierWarnings(optionWarnings));
 }
 
+/** Returns each table's own name, followed by its number in the list if several tables have that name. */
 function defaultNames(tables: TableData[]): string[] {
   const names = tables.map((table) => table.metadata.name);
   return names.map((name, index) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}${index + 1}`));

@@ -16,6 +16,7 @@ export type Narrowable<Result> = Result | (Table & PublicMembers<Result>) | (Cub
  */
 export type TableOrCube = (Table & PublicMembers<Cube>) | (Cube & PublicMembers<Table>);
 
+/** Options whose `points` is always set. */
 export interface WithPoints {
   readonly points: Points | Table;
 }
@@ -37,6 +38,9 @@ export type GriddedInput<Options, P, GivenOptions, Features extends readonly Fea
 } & InferPoints<P, GivenOptions>;
 
 export type InferPoints<P, GivenOptions> = {
-  /** The places to extract. A table gives records: each row gets the weather of its year and place. Without points, `load()` returns a cube. */
+  /**
+   * The places to extract. A table gives records: each row gets the weather of its year and place. Without points,
+   * `load()` returns a cube.
+   */
   readonly points?: P;
 } & ({ [Key in keyof GivenOptions & "points"]: GivenOptions[Key] } | { readonly points?: unknown });

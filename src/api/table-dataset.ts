@@ -41,7 +41,7 @@ export function configureWithPoints<Options extends object>(
   return { configured, records: options.points };
 }
 
-/** Returns the datasets of a pipeline. A table that is some dataset's `points` becomes a dataset, unless it is one. */
+/** Makes each table a dataset. A table that is a dataset's `points` is added, unless it is already in `entries`. */
 export function toPipelineDatasets(
   entries: readonly (readonly [string, DatasetParts | Table])[],
   settings: FullSettings,

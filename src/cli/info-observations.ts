@@ -93,6 +93,7 @@ async function suggestSelection(
     const valueIn = (group: number | undefined): string | number | null => values[index]?.[group ?? -1] ?? null;
     const wanted = valueIn(chosen);
     const matching = remaining.filter((group) => foldText(valueIn(group) ?? "") === foldText(wanted ?? ""));
+    // Leave out a condition that would drop no further rows.
     if (wanted === null || matching.length === remaining.length) continue;
     where[name] = wanted;
     remaining = matching;

@@ -70,7 +70,10 @@ export function decodeText(bytes: Uint8Array): DecodedText {
   return { text: text.replace(/^\uFEFF+/, ""), guessed: !encoding };
 }
 
-/** Like {@link decodeText}, but returns UTF-8 bytes and does not block the event loop. `encoding` replaces the detection. */
+/**
+ * Like {@link decodeText}, but returns UTF-8 bytes and does not block the event loop. `encoding` replaces the
+ * detection.
+ */
 export async function toUtf8(
   input: Uint8Array,
   signal?: AbortSignal,
@@ -86,6 +89,7 @@ export async function toUtf8(
   return { bytes, guessed };
 }
 
+/** Converts to UTF-8. Without `decoder`, each line's encoding is detected, so chunks must end at a line break. */
 async function recode(
   bytes: Buffer,
   decoder: InstanceType<typeof TextDecoder> | undefined,
@@ -131,6 +135,7 @@ function decodeByLine(bytes: Buffer): string {
 function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Without a byte-order mark, rely on ASCII characters, whose high byte is zero in UTF-16.
   const start = bytes.subarray(0, 200);
   const mostlyZero = (parity: number): boolean =>
     start.filter((byte, index) => index % 2 === parity && byte === 0).length > start.length / 4;

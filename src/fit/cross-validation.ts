@@ -22,6 +22,7 @@ export function assignFolds(records: TableData, requested: FitSummary["validatio
     validation === "years"
       ? Uint32Array.from(records.numbers("year"), (year) => years.indexOf(year))
       : callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
+  // Groups are numbered from 0, so there are at least two if group 1 exists.
   if (groups.includes(1)) return { validation, foldByRecord: groups.map((group) => group % MAX_FOLDS) };
   const groupNoun = validation === "years" ? "year" : "place";
   throw new SpringtimeError(

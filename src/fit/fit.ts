@@ -34,6 +34,7 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
   const temperature = findTemperatureSource(pipeline, request);
   const allRecords = await pipeline.loadTable(temperature.source, run);
   const day = findDayColumn(allRecords, request, temperature.source);
+  // A valid day is in the record's year (1 to 366) or in the year before (0 or less).
   const validDays = allRecords.numbers(day).map((value) => (value >= -365 && value < 367 ? value : Number.NaN));
   const spaces = request.models.map((model) => {
     return {
@@ -51,6 +52,7 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
     rmse: scorePredictions(new Float64Array(observed.length).fill(mean(observed)), observed).rmse,
     heldOutRmse: isValidated ? scorePredictions(heldOutMeans(observed, folds), observed).rmse : null,
   };
+  // The RMSE of the mean day is the standard deviation of the observed days.
   await checkRecords(table, observed, meanDay.rmse, context);
   const results: { model: FittedModel; columns: Column[] }[] = [];
   for (const { model, space } of spaces) {
@@ -88,6 +90,7 @@ function rankingError({ rmse, heldOutRmse }: FitErrors): number {
 function checkEnoughRecords({ numRows }: TableData, request: FitRequest): void {
   for (const model of request.models) {
     const fixedCount = Object.values(parameterBounds(model, request)).filter(([low, high]) => low === high).length;
+    // Require three records for each free parameter, and at least five in total.
     const needed = Math.max(5, 3 * (MODELS[model].length - fixedCount));
     if (numRows >= needed) continue;
     const message = `${model} needs at least ${needed} records with a day and weather, but has ${numRows}.`;

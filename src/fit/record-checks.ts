@@ -33,8 +33,8 @@ function warnOfNewYear(observed: Float64Array, context: Context): boolean {
   const { seasonStart, firstLateDay } = suggestion;
   const lateRecords = observed.filter((day) => day >= firstLateDay).length;
   const message =
-    `The records lie on both sides of New Year: ${count(lateRecords, "record")} on day ${firstLateDay} or later would ` +
-    `be fitted as if almost a year after the others. Set ⟦season_start⟧: "${seasonStart}" on the observations.`;
+    `The records lie on both sides of New Year: ${count(lateRecords, "record")} on day ${firstLateDay} or later ` +
+    `would be fitted as if almost a year after the others. Set ⟦season_start⟧: "${seasonStart}" on the observations.`;
   context.warn("MIXED_PHASES", context.spellKeys(message));
   return true;
 }

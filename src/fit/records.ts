@@ -8,6 +8,7 @@ import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js
 import { TableData } from "../table/data.js";
 import type { TemperatureSource } from "./request.js";
 
+/** A model, and the ranges of parameter values that its fit searches. */
 interface ModelSpace {
   readonly model: ModelName;
   readonly space: ParameterSpace;
@@ -25,6 +26,7 @@ export async function readFitRecords(
   const earliest = spaces.reduce((a, b) => (b.space.firstDay < a.space.firstDay ? b : a));
   const firstDay = Math.max(-364, earliest.space.firstDay);
   const lastDay = Math.max(...spaces.map(({ space }) => space.lastDay));
+  // This feature is never computed. It makes the dataset open the variable and the years from `firstDay` onwards.
   const windowFeature: Feature = {
     // The core calls a feature without a name "A fit" in its errors.
     name: "",

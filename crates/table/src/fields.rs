@@ -10,7 +10,7 @@ use super::numbers::{is_space, trim};
 /// record.
 ///
 /// Returns `None` if a quote is not closed, or if text follows a closing quote. A quote is special only at the start of
-/// a field.
+/// a field, and only if `quoted` is true.
 pub fn read_record(text: &str, mut offset: usize, delimiter: u8, quoted: bool, starts: &mut Vec<u32>) -> Option<usize> {
     let bytes = text.as_bytes();
     loop {
@@ -64,6 +64,7 @@ pub fn normalize_line_ends(bytes: &[u8]) -> Vec<u8> {
         let cr_count = rest[offset..].iter().take_while(|&&byte| byte == b'\r').count();
         normalized.extend_from_slice(&rest[..offset]);
         rest = &rest[offset + cr_count..];
+        // CRs before an LF are dropped. Otherwise each CR is a line end.
         if !rest.starts_with(b"\n") {
             normalized.resize(normalized.len() + cr_count, b'\n');
         }

@@ -10,7 +10,9 @@ pub struct ColumnProfile {
     pub has_number: bool,
     /// Some field is a non-empty marker for a missing value, such as `NA`. Only meaningful without `has_text`.
     pub has_missing_marker: bool,
+    /// Some number contains a `.`, whether as a decimal sign or as a thousands separator.
     pub has_point: bool,
+    /// Some number contains a `,`, in either role.
     pub has_comma: bool,
     /// Some number has a point where it cannot be a thousands separator.
     pub has_decimal_point: bool,

@@ -43,6 +43,7 @@ pub(crate) struct RowBatch {
 pub struct Sheet {
     text: Utf8,
     pub header: Vec<String>,
+    /// False if quotes are ordinary characters.
     quoted: bool,
     batches: Vec<RowBatch>,
     /// For each batch, the index of the first row after it.

@@ -124,6 +124,7 @@ impl<'a> Printer<'a> {
         while let Some(first) = fields.next() {
             let column = first.column;
             let count = column.value_count();
+            // Formatting in advance is worthwhile only if there are at least two rows for each value.
             let Some(positions) =
                 column.positions.as_deref().filter(|positions| 2 * count <= positions.len() && count <= budget)
             else {

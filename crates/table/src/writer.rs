@@ -13,7 +13,8 @@ use super::column::{Column, TASK_SIZE, row_count};
 use super::parquet::ParquetFile;
 use super::text::{Printer, TextFormat};
 
-/// The number of values that one task formats. The text should still be in the CPU cache when it is written.
+/// The number of values in a segment, which is the run of rows that a thread formats and writes at once. The text
+/// should still be in the CPU cache when it is written.
 const SEGMENT_VALUES: usize = 1 << 14;
 /// The number of segments per thread in one round. Other jobs can use the thread pool between rounds.
 const SEGMENTS_PER_ROUND: usize = 32;
@@ -142,6 +143,7 @@ fn write_in_order(
         }
     }
 
+    // The number of the segment to write next, and the signal that this number has changed.
     let turns = (Mutex::new(0), Condvar::new());
     let mut buffers = vec![Vec::new(); workers.threads()];
     let round_size = SEGMENTS_PER_ROUND * workers.threads();

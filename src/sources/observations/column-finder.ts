@@ -16,7 +16,10 @@ import { holdsRowNumbers, firstTexts, rejectFile, type Sheet } from "./sheet.js"
 
 export interface ColumnMatch {
   readonly column: number;
-  /** How the column was found. Unless the match is `certain`, the column also stays in the table under its name. */
+  /**
+   * How the column was found: see `findCandidates`. Unless the match is `certain`, the column also stays in the table
+   * under its name.
+   */
   readonly matchKind: "certain" | "knownExport" | "guessed";
 }
 

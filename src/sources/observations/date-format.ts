@@ -1,5 +1,6 @@
 /** Translates the option `dateFormat`, whose directives are those of strftime, to a regular expression. */
 
+/** The maximum number of digits of each directive. */
 const DIGITS: Readonly<Record<string, number>> = { Y: 4, y: 2, m: 2, d: 2, j: 3, H: 2, M: 2, S: 2 };
 
 export function isDateFormat(format: string): boolean {

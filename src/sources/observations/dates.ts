@@ -84,6 +84,7 @@ export function formattedDateParser(
   return (text, separateYear) => {
     const { serial, Y, y, m, d, j } = pattern.exec(text)?.groups ?? {};
     if (serial) {
+      // Excel counts days from 30 December 1899.
       const date = new Date(Date.UTC(1899, 11, 30 + Number(serial)));
       return toYearDay(date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate());
     }

@@ -67,7 +67,7 @@ export async function filterByFields(
   return dropped;
 }
 
-/** Applies the conditions on the parsed `times`. An invalid row is not known to fail them, so it is still reported. */
+/** Applies the conditions on the parsed `times`. Invalid rows are not dropped here, so that they are still reported. */
 export async function filterByTimes(
   { sheet, context }: SheetContext,
   times: readonly Column[],
@@ -87,7 +87,7 @@ function profileColumn({ missing, context }: SheetContext, fields: Fields, index
   return runJob<ColumnProfile>(context, (job, done) => fields.profile(index, missing.spellings, job, done));
 }
 
-/** Reads some rows of a column for a range. A field that is not a number is outside every range, which warns. */
+/** Reads some rows of a column for a range. A field that is not a number fails the range, with a warning. */
 async function readNumbers(
   sheetContext: SheetContext,
   index: number,

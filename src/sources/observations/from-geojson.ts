@@ -9,6 +9,7 @@ import { InvalidRows } from "./invalid-rows.js";
 import { isMissing, parseNumber } from "./numbers.js";
 import { rejectFile, type Sheet, type TableSearchHints, toFields, toText } from "./sheet.js";
 
+/** A table may have this many values, or one for each character of the file if that is more. */
 const MIN_VALUE_LIMIT = 5_000_000;
 
 export function fromGeoJson(path: string, text: string, hints: TableSearchHints): Sheet {
@@ -35,8 +36,8 @@ export function fromGeoJson(path: string, text: string, hints: TableSearchHints)
       if (!columnsByName.has(name) && (columnsByName.size + 1) * features.length > maxValues) {
         throw new SpringtimeError(
           "TOO_LARGE",
-          `${path} has too many different properties: a table of ${count(features.length, "row")} would need more than ` +
-            `${count(columnsByName.size, "column")}. Remove the properties that you do not need.`,
+          `${path} has too many different properties: a table of ${count(features.length, "row")} would need ` +
+            `more than ${count(columnsByName.size, "column")}. Remove the properties that you do not need.`,
         );
       }
       const column = columnsByName.get(name) ?? new Array<string>(features.length).fill("");
@@ -57,6 +58,7 @@ export function fromGeoJson(path: string, text: string, hints: TableSearchHints)
 /** Throws unless `crs`, from GeoJSON or GeoParquet metadata, is absent or means longitude and latitude. */
 export function checkCrs(path: string, crs: unknown): void {
   const name = isMapping(crs) && crs.id ? crs.id : crs;
+  // CRS84 and EPSG:4326 are WGS 84. EPSG:4258 is ETRS89, which differs from it by about a metre.
   if (!name || /CRS84|4326|4258/.test(JSON.stringify(name))) return;
   rejectFile(
     path,

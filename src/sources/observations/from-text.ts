@@ -42,6 +42,7 @@ function findSpaceSeparatedHeader(topLines: readonly string[], hints: TableSearc
   return topLines.findIndex((line, index) => {
     const names = splitAtSpaces(line.slice(0, 10_000)).map((name) => name.replaceAll('"', ""));
     const extraFields = splitAtSpaces(topLines[index + 1]?.slice(0, 10_000) ?? "").length - names.length;
+    // A row has one more field than the header if it starts with a row name, as R writes it.
     return (extraFields === 0 || extraFields === 1) && !/[,;|\t]/.test(line) && countCertainNames(names, hints) >= 2;
   });
 }

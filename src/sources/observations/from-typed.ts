@@ -55,6 +55,7 @@ export function fromTyped(
   };
 }
 
+/** Converts well-known binary to a GeoJSON point. Any other shape becomes a text that the error message quotes. */
 function toGeometry(value: unknown): unknown {
   if (!(value instanceof Uint8Array)) return value;
   const coordinates = decodePoint(value);

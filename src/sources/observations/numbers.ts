@@ -4,6 +4,7 @@ import { addon } from "../../native/addon.js";
 /** Texts that mean "missing". They are compared in lower case. */
 export const MISSING_SPELLINGS: string[] = ["", "na", "n/a", "nan", "null", "#n/a", "#nv", "-"];
 
+/** Tests only the standard spellings. `MissingValues` also knows the markers of the option `missing`. */
 export function isMissing(text: string): boolean {
   return MISSING_SPELLINGS.includes(text.toLowerCase());
 }
@@ -16,7 +17,8 @@ export function parseNumber(text: string): number {
 const DECIMAL = String.raw`(\d+(?:[.,]\d+)?)`;
 /** Matches degrees with optional minutes and seconds, including the symbols that word processors substitute. */
 const ANGLE = new RegExp(
-  String.raw`^([+\-−]?)${DECIMAL}(?:(?:\s*[°º˚:]\s*|\s+)${DECIMAL}(?:(?:\s*['′’´:]\s*|\s+)${DECIMAL}\s*(?:["″”]|''|′′|’’)?|\s*['′’´])?|\s*[°º˚])?$`,
+  String.raw`^([+\-−]?)${DECIMAL}(?:(?:\s*[°º˚:]\s*|\s+)${DECIMAL}` +
+    String.raw`(?:(?:\s*['′’´:]\s*|\s+)${DECIMAL}\s*(?:["″”]|''|′′|’’)?|\s*['′’´])?|\s*[°º˚])?$`,
 );
 
 /** Parses a plain number, or forms such as `11.9°`, `11.9° W`, `W 11°54.2'` and `11°54'12"W`. NaN if invalid. */

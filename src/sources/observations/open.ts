@@ -35,9 +35,11 @@ async function openInMemory(
   context: Context,
   depth: number,
 ): Promise<Sheet> {
+  // The last signature to end is that of a tar archive: "ustar", at bytes 257 to 261.
   const signature = Buffer.from(file.bytes.subarray(0, 262)).toString("latin1");
   if (depth > MAX_ARCHIVE_DEPTH) rejectFile(file.path, "has too many levels of nested archives. Unpack it first");
   rejectUnsupportedFormat(file.path, signature);
+  // The signatures below are those of gzip, zip, an empty zip, Parquet, an Arrow file and an Arrow stream.
   if (signature.startsWith("\x1f\x8b")) {
     return openInMemory(await gunzipFile(file), hints, context, depth + 1);
   }

@@ -4,6 +4,7 @@ import type { Area, Point, RecordSelectionOptions, WithCheckedYears, Years } fro
 /** Whether the day or the month comes first in a date such as 03/04/2001. */
 export type DateOrder = "dmy" | "mdy";
 
+/** The meaning of a column from which a record's time or place is read. */
 export type Role = "year" | "month" | "day" | "date" | "lon" | "lat";
 
 /** Maps each role to a column name. Needed only for columns that are not recognised by their name. */
@@ -35,8 +36,8 @@ export interface ObservationsOptions extends RecordSelectionOptions {
   /** Says whether the day or the month comes first in dates such as 03/04/2001. */
   readonly dateOrder?: DateOrder;
   /**
-   * The format of the dates: a pattern with `%Y %y %m %d %j %H %M %S`, or `excel` for serial numbers. If the pattern has
-   * no year, the year column is used.
+   * The format of the dates: a pattern with `%Y %y %m %d %j %H %M %S`, or `excel` for serial numbers. If the pattern
+   * has no year, the year column is used.
    */
   readonly dateFormat?: string;
   /** The coordinate system of places that are given as x and y: an EPSG code, a PROJ string or WKT. */

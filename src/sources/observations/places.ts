@@ -29,10 +29,12 @@ export async function readPlaces(sheetContext: SheetContext, crs: string | numbe
   missing.replaceWithNaN(longitudes, names[0] ?? "geometry");
   missing.replaceWithNaN(latitudes, names.at(-1) ?? "geometry");
   for (const { column } of crs === undefined ? [] : places.sourceColumns) {
+    // Projected coordinates that all look like 512.345 may be metres with a thousands separator.
     if (!firstTexts(sheet.fields, column).every((text) => /^-?[1-9]\d{2}[.,]\d{3}$/.test(text))) continue;
     context.warn(
       "COLUMN_GUESSED",
-      `In ${sheet.path}, the separator in ${sheet.header[column]} was taken as a decimal sign. If it marks thousands, remove it.`,
+      `In ${sheet.path}, the separator in ${sheet.header[column]} was taken as a decimal sign. ` +
+        "If it marks thousands, remove it.",
     );
   }
   if (crs !== undefined) return { ...places, geometry: await unproject(sheetContext, places.geometry, crs) };
@@ -85,10 +87,12 @@ async function unproject(
     sheet.invalidRows.add(row, `(${x}, ${y}) is not a place in the crs ${quote(crs)}`);
     longitudes[row] = Number.NaN;
   }
+  // ob_tran is PROJ's rotated pole, whose x and y really are degrees.
   if (lookLikeDegrees && !name.includes("ob_tran"))
     context.warn(
       "COLUMN_GUESSED",
-      `The places in ${sheet.path} look like degrees, but were taken as x and y. If they are longitudes and latitudes, remove crs.`,
+      `The places in ${sheet.path} look like degrees, but were taken as x and y. ` +
+        "If they are longitudes and latitudes, remove crs.",
     );
   if (result.hasUnknownShift)
     context.warn(

@@ -101,7 +101,7 @@ async function findPlaces(sheetContext: SheetContext, options: CheckedObservatio
   const { point, stations, crs } = options;
   if (stations) {
     const places = await readStations(sheetContext, stations, options);
-    // A station's column must not pass for the observations' column of that name, even if that one was used up.
+    // Rename a station column whose name is in the observations' header, even if the result omits that column.
     return { ...places, columns: withDistinctNames(places.columns, sheetContext.sheet.header) };
   }
   if (!point) return { ...(await readPlaces(sheetContext, crs)), columns: [] };

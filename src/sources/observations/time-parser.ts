@@ -48,7 +48,7 @@ export class TimeParser {
   readonly problems: Map<number, string> = new Map();
   /** The indexes of the times whose date disagrees with the year, month or day column. */
   readonly disagreeing: number[] = [];
-  /** The days that may or may not be markers for a missing value, each as a sentence for a warning. */
+  /** Sentences for warnings, about days such as 0 or -9 that may be markers for a missing value. */
   readonly guesses: string[] = [];
   readonly #sheetContext: SheetContext;
   readonly #columns: TimeColumns;
@@ -193,7 +193,8 @@ export class TimeParser {
     const formatHint = /^\d{5}([.,]\d+)?$/.test(text)
       ? ". For a spreadsheet's serial numbers, set ⟦date_format⟧: excel"
       : ". For other formats, set ⟦date_format⟧";
-    return `a date with a four-digit year, such as 2001-04-23 or ${example}${hasTwoDigitYear ? TWO_DIGIT_YEAR_HINT : formatHint}`;
+    const hint = hasTwoDigitYear ? TWO_DIGIT_YEAR_HINT : formatHint;
+    return `a date with a four-digit year, such as 2001-04-23 or ${example}${hint}`;
   }
 
   /** Checks the year and day columns against the date column. Invalid dates are ignored, as they are not needed. */
@@ -231,6 +232,7 @@ export class TimeParser {
       separate.day < 1 ||
       this.#options.seasonStart !== undefined ||
       (columnFinder.isConfigured("year") && columnFinder.isConfigured("date"));
+    // A season's year is the one in which it ends, so a date in the year before becomes a day of 0 or less.
     if (isYearOfSeason && date.year === separate.year - 1) {
       const day = date.day - daysInYear(date.year);
       return this.#reconcile(timeIndex, separate.day === date.day ? { ...separate, day } : separate, {

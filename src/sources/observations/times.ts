@@ -74,7 +74,7 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
 
 /**
  * "Tag" is German for day and English for a label. It is a label if a date contradicts it in most rows. Without a date,
- * an English month column makes it doubtful, which warns.
+ * it is taken as the day, with a warning if the month column has an English name.
  */
 function isLabelOfPlant(
   { sheet, columnFinder }: SheetContext,
@@ -125,6 +125,7 @@ async function tryGuess(
   return parser;
 }
 
+/** For a header with a day keyword: false if it ends in a bare "day", as temp_day does but julian_day does not. */
 function suggestsDayOfYear(header: string): boolean {
   return !/(?<!julian |ordinal )\bday$/.test(headerWords(header));
 }
@@ -145,7 +146,7 @@ async function guessDay(
   const dayGuesses = guessesFor("day");
   const dateGuesses = guessesFor("date");
   const dayOfYearGuesses = dayGuesses.filter(([, column]) => suggestsDayOfYear(sheet.header[column] as string));
-  // A name without a subject is the row's own day. A name such as doy_adult may be the day of something else.
+  // Prefer a name such as ordinal_date, because a name such as doy_adult may be the day of something else.
   const ordinalGuesses = dayGuesses.filter(([, column]) => isOrdinal(column));
   const [candidate, ...otherCandidates] =
     [ordinalGuesses, dayOfYearGuesses, dateGuesses, dayGuesses].find((group) => group.length > 0) ?? [];

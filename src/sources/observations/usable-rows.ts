@@ -23,8 +23,8 @@ export function areFewBadRows(badRows: number, allRows: number): boolean {
 }
 
 /**
- * The caller passes NaN for each missing or invalid year or coordinate. Rows that `years`, `area` or `where` exclude are
- * not reported.
+ * The caller passes NaN for each missing or invalid year or coordinate. Rows that `years`, `area` or `where` exclude
+ * are not reported.
  */
 export async function findUsableRows(
   { sheet: { path, describeRow, invalidRows }, droppedRows, context }: SheetContext,

@@ -5,11 +5,12 @@ const REFERENCE = /(<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["'])([^\d"'<>]*)([^"'<
 const DIMENSION = /<(?:\w+:)?dimension\s[^<>]*\/>/g;
 /** Shorter gaps are kept, because the header is looked for among a worksheet's first rows. */
 const MAX_GAP = 100;
+/** The number of rows in an Excel worksheet. */
 const MAX_ROWS = 2 ** 20;
 
 interface Compacted {
   readonly compacted: string[];
-  /** The cells in the rectangles of all worksheets. Infinite if a row number is impossible. */
+  /** The number of cells in the rectangles of all worksheets. Infinite if a row number is impossible. */
   readonly cells: number;
   /** Maps each new row number to the old. */
   readonly rowNumbers: Map<number, number>;
@@ -40,7 +41,8 @@ export function closeGaps(xmlTexts: readonly string[]): Compacted {
   const cells = isPossible ? cellCounts.reduce((sum, span) => sum + span, 0) : Number.POSITIVE_INFINITY;
   const hasGaps = [...newRows, ...newColumns].some(([before, after]) => before !== after);
   const rewrite = (_: string, start: string, letters: string, digits: string, end: string): string =>
-    `${start}${columnLetters(newColumns.get(columnNumber(letters)) ?? 0)}${newRows.get(Number(digits)) ?? digits}${end}`;
+    `${start}${columnLetters(newColumns.get(columnNumber(letters)) ?? 0)}` +
+    `${newRows.get(Number(digits)) ?? digits}${end}`;
   const compacted = xmlTexts.map((xml) => (hasGaps ? xml.replace(DIMENSION, "").replace(REFERENCE, rewrite) : xml));
   return { compacted, cells, rowNumbers };
 }

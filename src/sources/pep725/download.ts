@@ -85,6 +85,7 @@ class Session {
     for (const id of ids) {
       const name = `PEP725_${id}.tar.gz`;
       const bytes = await this.#fetch(`data_download/download.php?id=${id}`);
+      // Every gzip file starts with these two bytes.
       if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) throw loginError(`sent a page instead of ${name}`);
       this.#context.options.onProgress?.({ phase: "download", name, done: bytes.length, total: bytes.length });
       if (!(await addFile(reader, { path: name, bytes })))

@@ -18,6 +18,7 @@ const NON_DATA_FILE = /((readme|licen[sc]e|citation|policy|terms)[^/\\]*|_bbch\.
 export async function addFile(reader: RecordReader, file: InMemoryFile): Promise<boolean> {
   let recognised = false;
   for await (const member of unpack(file)) {
+    // macOS adds metadata files whose names start with "._".
     if (member.bytes.length === 0 || /[/\\]\._[^/\\]*$/.test(member.path)) continue;
     if (await reader.add(member, sha256(member.bytes))) recognised = true;
     else if (!NON_DATA_FILE.test(member.path)) throw notPep725Error(member.path);

@@ -12,7 +12,7 @@ import { type Batch, constantColumn, FIELDS, isTextField, Records, readFields, t
 import { type Sheet, toSheet } from "./sheet.js";
 import type { SpeciesFilter } from "./species.js";
 
-/** The current export has no country column. These countries were derived from the names of the providers. */
+/** The country of each `provider_id`, derived from the provider's name. The current export has no country column. */
 const PROVIDER_COUNTRIES: Record<string, string> = {
   7: "LU",
   13: "FR",

@@ -10,6 +10,7 @@ import { TextRows } from "../../table/text-rows.js";
 /** A spreadsheet may have added lines above the header. */
 const MAX_HEADER_SEARCH_LINES = 21;
 
+/** One delimited PEP725 file. This is not the `Sheet` of the dataset `Observations`. */
 export interface Sheet {
   readonly path: string;
   /** The column names in lower case. */

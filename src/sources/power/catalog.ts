@@ -15,6 +15,7 @@ export const KNOWN_UNITS: Readonly<Record<string, string>> = {
 export interface Grid {
   readonly name: string;
   readonly firstYear: number;
+  /** POWER's names of the variables on this grid, such as T2M. The service calls them parameters. */
   readonly codes: readonly string[];
   /** The codes that every request includes, so that a later run with other common variables needs no request. */
   readonly defaultCodes: readonly string[];
@@ -32,6 +33,7 @@ function clamp(value: number, limit: number): number {
   return Math.max(-limit, Math.min(limit, value));
 }
 
+/** The grid of MERRA-2, whose cells span 0.625° of longitude and 0.5° of latitude. */
 export const WEATHER: Grid = {
   name: "weather",
   firstYear: 1981,
@@ -43,6 +45,7 @@ export const WEATHER: Grid = {
   ],
 };
 
+/** A grid of 1° cells, with edges at whole degrees. */
 export const RADIATION: Grid = {
   name: "radiation",
   firstYear: 1984,

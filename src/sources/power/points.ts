@@ -29,6 +29,7 @@ export async function openPoints(
   const { places } = requested;
   const cellYears = listCellYears(options, request, requested, context);
   const neededYears = [...new Set(cellYears.map(({ year }) => year))].sort((a, b) => a - b);
+  // A series needs a time axis, even if no year is needed.
   const years = neededYears.length > 0 ? neededYears : [request.years?.[0] ?? WEATHER.firstYear];
   const days = Float64Array.from(years.flatMap(epochDaysOf));
   const placeCount = places.longitudes.length;

@@ -5,15 +5,19 @@ import type { Column } from "../../table/columns.js";
 import { groupRows, valuesAt } from "../../table/groups.js";
 import { foldText } from "./where.js";
 
-/** The patterns are tested on a column's name in lower case, with only its letters. */
-const GROUP_NAME =
-  /^(bbch(code|stage)?|(pheno)?(phase|stage)|species|especie|taxon|genus|cultivar|variety|objekt|scientific|common)(id|name|code|description)?$/;
+/** `GROUP_NAME` and `STATUS_NAME` are tested on a column's name in lower case, with only its letters. */
+const GROUP_NAME = new RegExp(
+  "^(bbch(code|stage)?|(pheno)?(phase|stage)|species|especie|taxon|genus|cultivar|variety|objekt|scientific|common)" +
+    "(id|name|code|description)?$",
+);
 const STATUS_NAME = /^((pheno)?(phase)?|occurrence)status$|^presen(ce|t)$/;
+/** Matches the unchanged name of a column that identifies an individual plant. */
 export const PLANT_NAME = /^(individual|plant|tree|tag|shrub|organism)[ _.]?(id|no|nr|number|tag|code)?$/i;
 const YES = /^(1|y|yes|true|present)$/;
 /** USA-NPN writes -1 for an uncertain visit. */
 const NO = /^(0|n|no|false|absent|-1|\?|uncertain)$/;
 
+/** A column that tells kinds of records apart. A visit is one check of a plant, whether or not the phase was seen. */
 export interface Category {
   readonly column: Column;
   /** A `status` says whether a visit saw the phase. A `group` is a species, a cultivar or a phase. */

@@ -6,6 +6,7 @@ export function daysInYear(year: number): number {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;
 }
 
+/** `monthAndDay` has the form `MM-DD`. */
 export function dayOfYear(monthAndDay: string, year: number): number {
   const [month, day] = monthAndDay.split("-").map(Number) as [number, number];
   return (Date.UTC(year, month - 1, day) - Date.UTC(year, 0, 0)) / DAY_MS;
@@ -13,8 +14,8 @@ export function dayOfYear(monthAndDay: string, year: number): number {
 
 /**
  * Suggests a start of the season if days late in one year seem to belong with days early in the next. That is so if the
- * longest time without a record is not the one around New Year, or if there are records within two months of it on
- * both sides. `firstLateDay` is the first observed day after that start.
+ * longest time without a record is not the one around New Year, or if there are records within two months on both
+ * sides of New Year. The start is the middle of the longest gap, and `firstLateDay` is the first observed day after it.
  */
 export function suggestSeasonStart(observed: Float64Array): { seasonStart: string; firstLateDay: number } | undefined {
   const days = [...new Set(observed)].filter((day) => !Number.isNaN(day)).sort((a, b) => a - b);

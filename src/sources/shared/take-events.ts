@@ -8,7 +8,10 @@ import { groupRows } from "../../table/groups.js";
 import { type Category, findCategories, PLANT_NAME, warnOfMixedRecords } from "./categories.js";
 import { findNamed } from "./where.js";
 
-/** Keeps the rows in their order. A row without a day is kept only if no row of its group has one. */
+/**
+ * Keeps the row with the first or last day in each group of year, place and `event.by`, in the table's order. A row
+ * without a day is kept only if no row of its group has one.
+ */
 export async function takeEvents(
   table: TableData,
   event: RecordSelectionOptions["event"],

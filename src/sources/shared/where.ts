@@ -17,6 +17,7 @@ export function isRange(condition: WhereCondition): condition is Range {
   return typeof condition === "object" && !Array.isArray(condition);
 }
 
+/** Returns the form in which texts are compared: without differences in case, outer spaces or Unicode composition. */
 export function foldText(value: WhereValue): string {
   return String(value).normalize("NFC").trim().toLowerCase();
 }
@@ -30,7 +31,8 @@ export function findNamed<T extends { readonly name: string }>(columns: readonly
   const names = [...new Set(columns.map((column) => column.name).filter(Boolean))];
   throw new SpringtimeError(
     "BAD_RECIPE",
-    `${key} names ${name}, but there is no such column.${suggest(name, names)} The columns are ${formatList(names, 30)}.`,
+    `${key} names ${name}, but there is no such column.${suggest(name, names)} ` +
+      `The columns are ${formatList(names, 30)}.`,
   );
 }
 
@@ -79,6 +81,7 @@ export class DroppedRows {
       for (let index = 0; index < distinct.length; index++) {
         if (texts[index] !== text && numbers[index] !== wanted) continue;
         isWanted[index] = 1;
+        // 1 and 1.0 count as one spelling, but 1.1 and 1.10 may be different labels.
         spellings.add((texts[index] as string).replace(/[.,]0+$/, ""));
       }
       if (spellings.size > 1) {
@@ -88,6 +91,7 @@ export class DroppedRows {
           `where.${name} is ${wanted}, which matches ${matches}. Write the values that you mean in quotes.`,
         );
       }
+      // A number that a numeric column lacks selects no rows. Any other value without a match is probably a typo.
       if (spellings.size === 0 && (holdsText || Number.isNaN(Number(text)))) rejectValue(name, wanted, distinct);
     }
     for (let row = 0; row < codes.length; row++) if (isWanted[codes[row] as number] === 0) this.flags[row] = 1;
@@ -107,6 +111,7 @@ function rejectValue(name: string, wanted: WhereValue, distinct: readonly Column
   const hint = suggest(String(wanted), values.slice(0, MAX_SUGGESTION_CANDIDATES));
   throw new SpringtimeError(
     "BAD_RECIPE",
-    `where.${name} asks for ${quote(wanted)}, but no row has that value.${hint} The values are ${formatList(values, 20)}.`,
+    `where.${name} asks for ${quote(wanted)}, but no row has that value.${hint} ` +
+      `The values are ${formatList(values, 20)}.`,
   );
 }

@@ -47,6 +47,7 @@ pub fn resamplings(source: &Source, plan: &Plan) -> Result<Vec<Option<Resampling
 /// The sorted labels of the periods of all series that have this frequency.
 pub fn labels(resamplings: &[Option<Resampling>], frequency: Option<Frequency>) -> Vec<u32> {
     let matching = resamplings.iter().flatten().filter(|resampling| resampling.frequency == frequency);
+    // Indexed by label. The largest label is day 366.
     let mut touched = [false; 367];
     for resampling in matching {
         touched[..=resampling.unopened_periods].fill(true);

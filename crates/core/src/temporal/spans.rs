@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::cf::Calendar;
 use crate::request::{Feature, FeatureOperator, MonthDay, WindowEdge};
 
+/// The days that one window covers.
 #[derive(Clone)]
 pub struct Span {
     pub days: Range<i64>,

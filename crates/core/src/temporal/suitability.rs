@@ -40,6 +40,7 @@ pub fn check_feature(source: &Source, feature: &Feature) -> Result<()> {
             return Err(unsuitable(feature, "degrees Celsius", input, &format!("is in \"{units}\"{advice}")));
         }
     }
+    // The remaining checks apply only to a pair of variables.
     let [(minima, min_timeline), (maxima, max_timeline)] = inputs[..] else { return Ok(()) };
     let scale = |input: &Input| Unit::parse(input.derived.units.as_deref()?).map(|unit| (unit.scale, unit.offset));
     let have_same_units = scale(minima).zip(scale(maxima)).is_none_or(|(a, b)| a == b);
@@ -71,6 +72,7 @@ fn unmet_step_requirement(feature: &Feature, resolution: Resolution, cadence: Ca
     (!fits).then_some(requirement)
 }
 
+/// Whether the window starts and ends at the boundaries of steps that are `months` long.
 fn spans_whole_steps(feature: &Feature, months: u32) -> bool {
     let (WindowEdge::Date(from), WindowEdge::Date(MonthDay { month, day })) = (feature.from, feature.to) else {
         return false;

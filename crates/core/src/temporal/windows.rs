@@ -35,7 +35,8 @@ pub struct WindowPlanner<'a> {
 
 impl WindowPlanner<'_> {
     /// Returns the windows of one year. If the window depends on a column of days, `slots` must have one slot for each
-    /// row, and the slot's index must be the row number.
+    /// row, and the slot's index must be the row number. `base` is the offset in the output that is added to each
+    /// slot's index.
     pub fn windows(&mut self, year: i32, slots: &Arc<[OutputSlot]>, base: usize) -> Vec<Window> {
         let mut by_first_day: BTreeMap<i64, Vec<WindowEnd>> = BTreeMap::new();
         for (row_days, slots) in self.group_by_row_days(slots) {
