@@ -54,7 +54,11 @@ export class Workflow<Result extends Table | Cube = Table | Cube> {
     // A table has no settings of its own, so it takes those of the first dataset.
     const first = all.map(([, entry]) => entry).find((entry) => entry instanceof Dataset);
     const settings = first?.[PARTS].configured.settings ?? resolveAllSettings(undefined, "code");
-    this.#pipeline = new Pipeline(toPipelineDatasets(entries, settings), this.options.preparation, this.options.experiment);
+    this.#pipeline = new Pipeline(
+      toPipelineDatasets(entries, settings),
+      this.options.preparation,
+      this.options.experiment,
+    );
   }
 
   /** @internal */

@@ -12,7 +12,7 @@ import {
   type RoleOrGeometry,
 } from "./header-names.js";
 import type { ColumnNames, Role } from "./options.js";
-import { holdsRowNumbers, firstTexts, rejectFile, type Sheet } from "./sheet.js";
+import { firstTexts, holdsRowNumbers, rejectFile, type Sheet } from "./sheet.js";
 
 export interface ColumnMatch {
   readonly column: number;
@@ -78,7 +78,8 @@ export class ColumnFinder {
       const match = this.#find(role) ?? this.#guess(role);
       if (match) return match;
       const projected = isProjected
-        ? ` ${formatList([...xColumns, ...yColumns].map((column) => this.#header[column] as string))} may be metres. ${CRS_HINT}.`
+        ? ` ${formatList([...xColumns, ...yColumns].map((column) => this.#header[column] as string))} ` +
+          `may be metres. ${CRS_HINT}.`
         : "";
       const problem = this.#withAdvice(`has no column for ${role}.`, role, projected + alternatives);
       throw new NoCoordinatesError("BAD_OBSERVATIONS", `${this.#sheet.path} ${problem}.`);

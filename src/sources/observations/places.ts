@@ -106,7 +106,11 @@ async function parsePlaces(sheetContext: SheetContext, { hasCrs }: { hasCrs: boo
   if (sheetContext.sheet.places) return { geometry: sheetContext.sheet.places, decimalSign: ".", sourceColumns: [] };
   const { geometry, lon, lat } = sheetContext.columnFinder.findPlaceColumns({ hasCrs });
   if (geometry)
-    return { geometry: await readWktPoints(sheetContext, geometry.column), decimalSign: ".", sourceColumns: [geometry] };
+    return {
+      geometry: await readWktPoints(sheetContext, geometry.column),
+      decimalSign: ".",
+      sourceColumns: [geometry],
+    };
   const limit = hasCrs ? Number.MAX_VALUE : 360;
   const x = await readCoordinates(sheetContext, lon.column, hasCrs ? "an x" : "a longitude", "EW", limit);
   const y = await readCoordinates(sheetContext, lat.column, hasCrs ? "a y" : "a latitude", "NS", limit);

@@ -13,7 +13,7 @@ import { parseMonthName } from "./dates.js";
 import { findCandidates, headerWords, normalizeHeader, ORDINAL_DAY } from "./header-names.js";
 import { isMissing } from "./numbers.js";
 import type { CheckedObservationsOptions } from "./options.js";
-import { holdsRowNumbers, firstTexts, rejectFile } from "./sheet.js";
+import { firstTexts, holdsRowNumbers, rejectFile } from "./sheet.js";
 import type { SheetContext } from "./sheet-context.js";
 import { isDayOfMonth, TimeParser } from "./time-parser.js";
 

@@ -36,7 +36,9 @@ export function closeGaps(xmlTexts: readonly string[]): Compacted {
   const newRows = renumber(used.flatMap(({ rows }) => [...rows]));
   const newColumns = renumber(used.flatMap(({ columns }) => [...columns]));
   const rowNumbers = new Map([...newRows].map(([oldRow, newRow]) => [newRow, oldRow]));
-  const cellCounts = used.map(({ lastRow, lastColumn }) => (newRows.get(lastRow) ?? 0) * (newColumns.get(lastColumn) ?? 0));
+  const cellCounts = used.map(
+    ({ lastRow, lastColumn }) => (newRows.get(lastRow) ?? 0) * (newColumns.get(lastColumn) ?? 0),
+  );
   const isPossible = [...newRows.keys()].every((row) => row <= MAX_ROWS);
   const cells = isPossible ? cellCounts.reduce((sum, span) => sum + span, 0) : Number.POSITIVE_INFINITY;
   const hasGaps = [...newRows, ...newColumns].some(([before, after]) => before !== after);

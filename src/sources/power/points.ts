@@ -52,7 +52,8 @@ export async function openPoints(
       variable.units ??= units;
       if (units !== variable.units) throw mixedUnitsError(path, variable.name, units, variable.units);
       series.values.forEach((value, day) => {
-        for (const place of cellPlaces) variable.values[(firstDayIndex + day) * placeCount + place] = value ?? Number.NaN;
+        for (const place of cellPlaces)
+          variable.values[(firstDayIndex + day) * placeCount + place] = value ?? Number.NaN;
       });
     }
     if (grid === WEATHER) for (const place of cellPlaces) elevations[place] = file.elevation ?? Number.NaN;

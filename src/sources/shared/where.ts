@@ -72,7 +72,9 @@ export class DroppedRows {
     condition: Exclude<WhereCondition, Range>,
   ): void {
     const texts = distinct.map((value) => foldText(value ?? ""));
-    const numbers = distinct.map((value) => (typeof value === "number" ? value : addon().parseNumber(value?.trim() ?? "")));
+    const numbers = distinct.map((value) =>
+      typeof value === "number" ? value : addon().parseNumber(value?.trim() ?? ""),
+    );
     const holdsText = distinct.some((value, index) => value !== null && Number.isNaN(numbers[index]));
     const isWanted = new Uint8Array(distinct.length);
     for (const wanted of [condition].flat()) {
