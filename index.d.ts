@@ -476,7 +476,9 @@ export interface SeriesSpec {
   storedName: string
   files: Array<FileSpec>
   select?: Record<string, number | string>
+  /** Whether the product is known to be daily on even axes. A file that is not then counts as corrupt. */
   regularDaily: boolean
+  /** With `regular_daily`, allows uneven days, as those of composites are. */
   unevenDays?: boolean
   /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days?: boolean

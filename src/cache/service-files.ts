@@ -45,7 +45,11 @@ export function outdatedReason(path: string, lastYear: number): string | undefin
  * Like {@link outdatedReason}, for a product that is published up to two years late. `lastCachedYear` is the last year
  * that has data in the file.
  */
-export function incompleteReason(path: string, lastCachedYear: number, lastRequestedYear: number): string | undefined {
+export function outdatedReasonOfLateProduct(
+  path: string,
+  lastCachedYear: number,
+  lastRequestedYear: number,
+): string | undefined {
   const mayBePublished = lastCachedYear < lastRequestedYear && outdatedReason(path, lastRequestedYear + 2);
   // The last composites (images that combine several days) of a year are published during the next January.
   const isFromJanuary =
@@ -96,7 +100,7 @@ export type FileMatch = "fits" | "unsure" | "other";
  * A file in the Python package's cache whose name does not identify the request, so that different requests share a
  * name.
  */
-export interface SharedFile {
+export interface CollidingFile {
   readonly path: string;
   /** All request parameters that determine the file's contents. */
   readonly request: object;
@@ -113,7 +117,7 @@ export interface SharedFile {
  * file name is recorded in a `.request` file. If another request has taken that name, a hash of the request is
  * appended.
  */
-export async function ensureSharedFile(file: SharedFile, context: Context): Promise<string> {
+export async function ensureCollidingFile(file: CollidingFile, context: Context): Promise<string> {
   const { path, omittedFromName } = file;
   const request = JSON.stringify(file.request);
   const hashedPath = withSuffix(path, shortHash(request));
@@ -130,7 +134,7 @@ export async function ensureSharedFile(file: SharedFile, context: Context): Prom
       ? downloadToCache(path, context, fetchAndRecordRequest)
       : downloadToCache(hashedPath, context, file.fetch));
     // Another process wrote the file first, possibly for a different request, so check it again.
-    if (!wrote) return ensureSharedFile(file, context);
+    if (!wrote) return ensureCollidingFile(file, context);
     return canUsePythonName ? path : hashedPath;
   };
   if (!hasHashedFile && !statIfExists(path)) return download();
@@ -154,7 +158,7 @@ export async function ensureSharedFile(file: SharedFile, context: Context): Prom
   return download();
 }
 
-async function matchContents(file: SharedFile, context: Context): Promise<FileMatch> {
+async function matchContents(file: CollidingFile, context: Context): Promise<FileMatch> {
   try {
     return await file.match(file.path);
   } catch (error) {

@@ -8,7 +8,7 @@ const MAX_CACHED_FILES = 500;
 const infoCache = new Map<string, { statsKey: string; info: FileInfo }>();
 const pendingReads = new Map<string, Promise<unknown>>();
 
-/** Prefetches the headers of files. This is a single native job, so it continues while the event loop is busy. */
+/** Warms the core's cache of headers. This is a single native job, so it continues while the event loop is busy. */
 export async function prefetchHeaders(paths: readonly string[], context: Context): Promise<void> {
   const uncached = paths.filter((path) => !infoCache.has(path) && !pendingReads.has(path));
   if (uncached.length === 0) return;

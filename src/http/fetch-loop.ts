@@ -3,7 +3,7 @@ import { SpringtimeError } from "../basics/errors.js";
 import type { MissingRanges } from "../native/addon.js";
 import { NeedsFetchError } from "../native/jobs.js";
 
-/** Far above `MAX_METADATA_ROUNDS`, when callers fetch whole files. Only a job without progress reaches this. */
+/** Only a job without progress reaches this, because callers switch to whole files after far fewer runs. */
 const MAX_RUNS = 1000;
 
 /** `fetchMissing` returns undefined to run the job again. Any other value ends the loop and is its result. */

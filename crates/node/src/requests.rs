@@ -34,7 +34,9 @@ pub struct SeriesSpec {
     pub stored_name: String,
     pub files: Vec<FileSpec>,
     pub select: Option<HashMap<String, Either<f64, String>>>,
+    /// Whether the product is known to be daily on even axes. A file that is not then counts as corrupt.
     pub regular_daily: bool,
+    /// With `regular_daily`, allows uneven days, as those of composites are.
     pub uneven_days: Option<bool>,
     /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: Option<bool>,

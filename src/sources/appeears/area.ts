@@ -2,7 +2,12 @@
 import { join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { fileName, shortHash } from "../../cache/file-names.js";
-import { ensureSharedFile, type FetchToDraft, incompleteReason, notCachedError } from "../../cache/service-files.js";
+import {
+  ensureCollidingFile,
+  type FetchToDraft,
+  notCachedError,
+  outdatedReasonOfLateProduct,
+} from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { NO_YEARS } from "../../engine/window-years.js";
 import { listFolder } from "../../files/find.js";
@@ -74,13 +79,13 @@ async function ensureAreaCached(
     );
     await inspectLayers(draft.temporary);
   };
-  return ensureSharedFile(
+  return ensureCollidingFile(
     {
       path: join(folder, await cacheFileName(folder, options, context)),
       request,
       omittedFromName: "box, years or layers",
       outdatedReason: async (cachedPath) =>
-        incompleteReason(
+        outdatedReasonOfLateProduct(
           cachedPath,
           Number.parseInt((await inspectLayers(cachedPath))[0]?.grid?.time?.last ?? "", 10),
           years[1],

@@ -6,7 +6,7 @@ import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count, quote } from "../../basics/messages.js";
 import { fileName, pythonFloat, shortHash } from "../../cache/file-names.js";
-import { downloadToCache, incompleteReason, refreshOrUseCached } from "../../cache/service-files.js";
+import { downloadToCache, outdatedReasonOfLateProduct, refreshOrUseCached } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { throwIfPointsNeedWorkflow } from "../../engine/gridded.js";
 import { NO_YEARS } from "../../engine/window-years.js";
@@ -121,7 +121,7 @@ async function ensureResultCached(
   const lastDate = await withCsv(path, KEY_COLUMNS, context, async (rows) =>
     (await rows.parseDistinct(["Date"], String)).distinct.sort().at(-1),
   );
-  const staleReason = incompleteReason(path, Number.parseInt(lastDate ?? "", 10), years[1]);
+  const staleReason = outdatedReasonOfLateProduct(path, Number.parseInt(lastDate ?? "", 10), years[1]);
   return staleReason ? refreshOrUseCached(path, staleReason, context, download) : path;
 }
 

@@ -4,16 +4,16 @@ import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { hasCode, SpringtimeError } from "../../basics/errors.js";
 import { fileName } from "../../cache/file-names.js";
-import { ensureSharedFile } from "../../cache/service-files.js";
+import { ensureCollidingFile } from "../../cache/service-files.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { NO_YEARS, NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
-import { addon, type SeriesSpec, type Source } from "../../native/addon.js";
+import { addon, type Plan, type SeriesSpec, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import type { Area } from "../../recipe/options/types.js";
 import { yearsToRead } from "../shared/point-requests.js";
 import { eachYear } from "../shared/years.js";
 import { citation, FOLDER, NOT_PUBLISHED_REASON, PRODUCTS, possibleYears, selectedVariables } from "./catalog.js";
-import { boxForArea, CRS, columnIndex, MOSAICS, PIXEL_METRES, type PixelBox, rowIndex } from "./lattice.js";
+import { boxForArea, CRS, columnIndex, MOSAICS, type PixelBox, rowIndex } from "./lattice.js";
 import type { CheckedDaymetOptions } from "./options.js";
 
 type Options = CheckedDaymetOptions;
@@ -58,7 +58,7 @@ export async function openGrids(
         coversYearAndBox(seriesSpec(options, variable, [path]), year, requiredBox, options, context);
       const stem = frequency === "daily" ? `daily_${mosaic}_${variable}` : `${variable}_${kind}_${mosaic}`;
       const subset = { product: PRODUCTS[frequency], file: `daymet_v4_${stem}_${year}.nc`, variable, box: downloadBox };
-      return ensureSharedFile(
+      return ensureCollidingFile(
         {
           path: join(folder, `${variable}_${kind}_${year}_ncss.nc`),
           request: { mosaic, ...downloadBox },
@@ -101,15 +101,15 @@ async function coversYearAndBox(
   context: Context,
 ): Promise<boolean> {
   const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
-  const { spaceAxes, years, periods } = callNative(() =>
-    source.shape({ areas: [], periods: "steps", features: [], unopenedYears: [] }, false),
-  );
+  const wholeFile: Plan = { areas: [], periods: "steps", features: [], unopenedYears: [] };
+  const withTimes = false;
+  const { spaceAxes, years, periods: stepCount } = callNative(() => source.shape(wholeFile, withTimes));
   const [ys = [], xs = []] = spaceAxes.map(({ values = [] }) => [...values]);
   // Files from Daymet's retired subset service have coordinates in kilometres.
-  const metresPerUnit = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? PIXEL_METRES : 1;
+  const metresPerUnit = [...xs, ...ys].every((value) => Math.abs(value) < 10_000) ? 1000 : 1;
   const mosaic = MOSAICS[options.mosaic];
   const columns = xs.map((x) => columnIndex(x * metresPerUnit, mosaic));
   const rows = ys.map((y) => rowIndex(y * metresPerUnit, mosaic));
   const hasBox = box.columns.every((end) => columns.includes(end)) && box.rows.every((end) => rows.includes(end));
-  return hasBox && `${years}` === `${year}` && periods === PRODUCTS[options.frequency].steps;
+  return hasBox && `${years}` === `${year}` && stepCount === PRODUCTS[options.frequency].steps;
 }

@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { fileName } from "../../cache/file-names.js";
-import { ensureSharedFile, type FileMatch, outdatedReason } from "../../cache/service-files.js";
+import { ensureCollidingFile, type FileMatch, outdatedReason } from "../../cache/service-files.js";
 import { type Draft, writeContent } from "../../files/atomic.js";
 import { serviceUrl } from "../../http/url.js";
 import { addon, toArea } from "../../native/addon.js";
@@ -45,7 +45,7 @@ export async function ensureYearsCached(
   // Skip future years, but keep the first year, so that there is always a file.
   const years = eachYear(options.years).filter((year, index) => index === 0 || year <= thisYear());
   const paths = await mapWithLimit(parentContext, 2, years, (year, context) =>
-    ensureSharedFile(
+    ensureCollidingFile(
       {
         path: join(context.settings.cacheDir, FOLDER, fileName(`rnpn_npn_data_y_${[year, ...names].join("_")}.csv`)),
         request: { species: species?.ids, phenophases: phenophases.ids, bbox: options.area?.bbox },

@@ -42,12 +42,12 @@ pub fn format_choices(choices: &[String]) -> String {
 /// `other_advice` is added to the error if the dimension has no selector.
 pub fn selected_position(
     file: &ArrayFile,
-    index: usize,
+    variable_index: usize,
     dimension: usize,
     select: &[(String, Selector)],
     other_advice: &str,
 ) -> Result<usize> {
-    let variable = &file.header().variables[index];
+    let variable = &file.header().variables[variable_index];
     let name = &variable.dimensions[dimension];
     let length = variable.shape[dimension];
     let selector = select.iter().find(|(key, _)| key == name).map(|(_, selector)| selector);

@@ -23,7 +23,7 @@ impl Crs {
         }
         // Only WKT has brackets.
         if !text.contains('[') {
-            return Self::parse_with_library(text);
+            return Self::parse_with_proj_wkt(text);
         }
         if text.contains("DERIVINGCONVERSION") {
             return Err("a rotated pole must be given as +proj=ob_tran, not as WKT".into());
@@ -31,23 +31,23 @@ impl Crs {
         if text.contains("Westing") || text.contains("Southing") || text.contains(",WEST]") {
             return Err("its axes run west or south".into());
         }
-        // Convert the WKT to a PROJ string first, because the library's WKT parser silently ignores unknown parameters.
+        // Convert the WKT to a PROJ string first, because proj_wkt's WKT parser silently ignores unknown parameters.
         let proj_string =
             proj4wkt::wkt_to_projstring(text).map_err(|_| "its WKT is invalid, or names an unknown projection".into());
-        let from_proj_string = proj_string.and_then(|proj_string| Self::parse_with_library(&proj_string));
-        // The PROJ string loses a datum that is only named. The EPSG code or the library's WKT parser may supply it.
-        let by_code = epsg_code(text).and_then(|code| Self::parse_with_library(code).ok());
+        let from_proj_string = proj_string.and_then(|proj_string| Self::parse_with_proj_wkt(&proj_string));
+        // The PROJ string loses a datum that is only named. The EPSG code or proj_wkt's WKT parser may supply it.
+        let by_code = epsg_code(text).and_then(|code| Self::parse_with_proj_wkt(code).ok());
         let Ok(Self::Projected(projection)) = &from_proj_string else { return by_code.map_or(from_proj_string, Ok) };
         let is_better = |candidate: &Self| match candidate {
             Self::Projected(other) => !other.has_unknown_shift && other.equals_ignoring_datum(projection),
             _ => false,
         };
         let by_name =
-            || projection.has_unknown_shift.then(|| Self::parse_with_library(text).ok()).flatten().filter(is_better);
+            || projection.has_unknown_shift.then(|| Self::parse_with_proj_wkt(text).ok()).flatten().filter(is_better);
         by_code.filter(is_better).or_else(by_name).map_or(from_proj_string, Ok)
     }
 
-    fn parse_with_library(text: &str) -> Result<Self, String> {
+    fn parse_with_proj_wkt(text: &str) -> Result<Self, String> {
         Ok(Projection::parse(text)?.map_or(Self::Degrees, |projection| Self::Projected(Box::new(projection))))
     }
 
@@ -60,6 +60,7 @@ impl Crs {
         }
     }
 
+    /// Whether the datum is an old one whose shift to WGS 84 is not known.
     pub fn has_unknown_shift(&self) -> bool {
         matches!(self, Self::Projected(projection) if projection.has_unknown_shift)
     }
