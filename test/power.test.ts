@@ -166,6 +166,30 @@ describe("requests and the cache", () => {
     expect(service.requests).toHaveLength(2);
   });
 
+  test("a year of only fill values is refused, and the cached year is kept", async () => {
+    let isBroken = false;
+    const { load } = await setUp(({ properties: { parameter } }) => {
+      if (isBroken) for (const date in parameter.T2M) parameter.T2M[date] = -999;
+    });
+    await load();
+    isBroken = true;
+    expect((await failure(load({ variables: ["RH2M"] }))).message).toMatch(/only fill values for T2M in 2020/);
+    expect((await load({}, { offline: true })).numbers("mean_temperature|1")[0]).toBe(1.01);
+  });
+
+  test("a raw cube does not answer for a point nearby, which may be in another cell", async () => {
+    const { dataset } = await setUp();
+    const cube = await dataset({ points: [10.3, 50] }).rawLoad(silent);
+    const table = await cube
+      .extractPoints([
+        [10.3, 50],
+        [10.4, 50],
+      ])
+      .toTable(silent);
+    expect([...table.numbers("mean_temperature|1")]).toEqual([1.01, Number.NaN]);
+    expect(table.warnings.map(({ code }) => code)).toEqual(["POINT_TOO_FAR"]);
+  });
+
   test("concurrent loads send at most five requests at once, and none twice", async () => {
     const { load, service } = await setUp();
     service.delayMs = 150;

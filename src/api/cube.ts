@@ -196,7 +196,11 @@ export class Cube<Variable extends string = string> {
    */
   extractPoints(points: Point | readonly Point[] | Table, options?: NearestOptions): PointCube {
     return new PointCube(
-      new PointPlan(this[PLAN].withCodeKeyStyle, { points: distinctPoints(points) }, validateNearest(options)),
+      new PointPlan(
+        this[PLAN].withCodeKeyStyle,
+        { points: distinctPoints(points) },
+        validateNearest(options, this[PLAN]),
+      ),
     );
   }
 
@@ -206,7 +210,11 @@ export class Cube<Variable extends string = string> {
    */
   extractRecords(records: Table | readonly Row[], options?: NearestOptions): PointCube {
     return new PointCube(
-      new PointPlan(this[PLAN].withCodeKeyStyle, { records: recordsTable(records) }, validateNearest(options)),
+      new PointPlan(
+        this[PLAN].withCodeKeyStyle,
+        { records: recordsTable(records) },
+        validateNearest(options, this[PLAN]),
+      ),
     );
   }
 
@@ -280,6 +288,7 @@ function addCheckedOperations<Variable extends string>(
   return addOperations(plan, changes);
 }
 
-function validateNearest(options: NearestOptions | undefined): NearestOptions {
-  return options === undefined ? {} : validate(nearestSchema, options);
+function validateNearest(options: NearestOptions | undefined, { dataset }: GridPlan): NearestOptions {
+  const checked: NearestOptions = options === undefined ? {} : validate(nearestSchema, options);
+  return dataset.isOnlyForOwnPlaces ? { ...checked, maxDistanceKm: checked.maxDistanceKm ?? 0.001 } : checked;
 }

@@ -101,6 +101,8 @@ export interface GridFiles {
   readonly stations?: { readonly series: Stations; readonly files: readonly string[] };
   /** True if there is one value per year, so that column names need no period label. */
   readonly isYearly?: boolean;
+  /** True if each series is valid only at its own place, so that other places must not take the nearest one. */
+  readonly isOnlyForOwnPlaces?: boolean;
   /** The name of the data in provenance and reports. */
   readonly dataset: string;
   /** The citation that the terms of use require. */

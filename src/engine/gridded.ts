@@ -217,6 +217,7 @@ async function open(
     locationPrefix: definition.locationPrefix,
     unopenedYears,
     isYearly: gridFiles.isYearly,
+    isOnlyForOwnPlaces: gridFiles.isOnlyForOwnPlaces,
     checkOriginals: gridFiles.checkOriginals,
   };
   if (definition.opensByYear)

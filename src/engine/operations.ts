@@ -30,6 +30,8 @@ export interface OpenDataset {
   readonly unopenedYears: readonly number[];
   /** True if there is one value per year, so that column names need no period label. */
   readonly isYearly?: boolean;
+  /** True if each series is valid only at its own place, so that other places must not take the nearest one. */
+  readonly isOnlyForOwnPlaces?: boolean;
   /** Reopens `years` together with the years that the windows extend into. Only set with `opensByYear`. */
   readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
   /** Opens the elevation of the cells. `storedName` is the `heightCorrection.heights` option. */

@@ -75,7 +75,13 @@ export async function openPoints(
   };
   heightsByRequest.set(request, { specs: [], stations: { series: heights, files: [] }, dataset: DATASET });
   const stations = { series, files: [...usedFiles.keys()].sort() };
-  return { specs: [], stations, dataset: DATASET, citation: citation([...usedFiles.values()]) };
+  return {
+    specs: [],
+    stations,
+    dataset: DATASET,
+    isOnlyForOwnPlaces: true,
+    citation: citation([...usedFiles.values()]),
+  };
 }
 
 export function openHeights(

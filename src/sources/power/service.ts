@@ -103,6 +103,13 @@ function findMismatch({ centre, years, codes }: CellRequest, response: PointResp
     if (absentDates.length > 0)
       return `omits ${count(absentDates.length, "day")} of ${code}, starting with ${absentDates[0]}`;
   }
+  // Temperature exists in every cell. A year without it is a fault of the service, and must not replace cached values.
+  const temperatures = properties.parameter.T2M;
+  const hasTemperature = (date: string): boolean =>
+    ![null, FILL_VALUE, header.fill_value].includes(temperatures?.[date] ?? null);
+  const yearsWithTemperature = new Set(requiredDates.filter(hasTemperature).map((date) => date.slice(0, 4)));
+  const dateOfEmptyYear = requiredDates.find((date) => !yearsWithTemperature.has(date.slice(0, 4)));
+  if (temperatures && dateOfEmptyYear) return `has only fill values for T2M in ${dateOfEmptyYear.slice(0, 4)}`;
   return undefined;
 }
 
