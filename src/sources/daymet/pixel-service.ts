@@ -3,18 +3,18 @@
  * years and variables than requested.
  */
 import { join } from "node:path";
-import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count, formatList } from "../../basics/messages.js";
 import { pythonFloat } from "../../cache/file-names.js";
 import { recordAbsence } from "../../cache/service-files.js";
 import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
-import { Client } from "../../http/client.js";
+import type { Client } from "../../http/client.js";
 import { findExplanation } from "../../http/explanation.js";
 import { type BufferedResponse, requestWithRetries, retryIfCorrupt, successBody } from "../../http/response.js";
 import { serviceUrl } from "../../http/url.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
+import { fetchEach } from "../shared/fetch-each.js";
 import { eachYear } from "../shared/years.js";
 import { VARIABLES } from "./options.js";
 import { readPixel } from "./pixel-file.js";
@@ -36,16 +36,11 @@ export async function fetchPixels(
   parentContext: Context,
 ): Promise<void> {
   const name = `${count(requests.length, "pixel")} from Daymet`;
-  let done = 0;
-  const report = (): void =>
-    parentContext.options.onProgress?.({ phase: "prepare", name, done, total: requests.length });
-  report();
-  await Client.use(parentContext, (client) =>
-    mapWithLimit(parentContext, MAX_CONCURRENT_REQUESTS, requests, async (request, context) => {
-      await fetchPixel(request, folder, client.withContext(context), context);
-      done++;
-      report();
-    }),
+  await fetchEach(
+    requests,
+    { name, maxConcurrent: MAX_CONCURRENT_REQUESTS },
+    parentContext,
+    (request, client, context) => fetchPixel(request, folder, client, context),
   );
 }
 

@@ -1,5 +1,6 @@
 /** Parses dates in common formats to a year and a day of the year. */
 import { daysInYear } from "../shared/seasons.js";
+import { DAY_MS } from "../shared/years.js";
 import { compileDateFormat } from "./date-format.js";
 import type { DateOrder } from "./options.js";
 
@@ -22,7 +23,6 @@ const RANGE = /^(\d{4}(?:-\d\d){0,2})(?:T[^/]*)?\/(\d{4}(?:-\d\d){0,2}|\d\d(?:-\
 /** A date that is directly followed by an hour, and perhaps minutes and seconds: 20230415000000. */
 const DIGITS_WITH_CLOCK = /^(\d{8})T?(?:[01]\d|2[0-3])(?:[0-5]\d){0,2}Z?$/;
 const MAX_DATE_LENGTH = 200;
-const DAY_MS = 86_400_000;
 const UNKNOWN_DATE: YearDay = { year: Number.NaN, day: Number.NaN };
 
 /** Expands a two-digit year to the year in the 100 years from `firstYear`. Returns NaN without `firstYear`. */

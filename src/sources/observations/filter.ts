@@ -1,12 +1,12 @@
 /** Applies `where` to a user's file. */
 import { count } from "../../basics/messages.js";
-import type { ColumnProfile, Fields, ParsedNumbers } from "../../native/addon.js";
+import type { Fields, ParsedNumbers } from "../../native/addon.js";
 import { runJob } from "../../native/jobs.js";
 import type { WhereCondition } from "../../recipe/options/types.js";
 import { type Column, isNumeric, rowsWhere } from "../../table/columns.js";
 import { factorizeRows } from "../../table/delimited.js";
 import { DroppedRows, findNamed, isRange, rejectRange } from "../shared/where.js";
-import { mayHaveThousands } from "./other-columns.js";
+import { mayHaveThousands, profileColumn } from "./other-columns.js";
 import type { SheetContext } from "./sheet-context.js";
 import type { PlacesWithColumns } from "./stations.js";
 
@@ -81,10 +81,6 @@ export async function filterByTimes(
       if (flag && !sheet.invalidRows.get(row)) dropped.flags[row] = 1;
     });
   }
-}
-
-function profileColumn({ missing, context }: SheetContext, fields: Fields, index: number): Promise<ColumnProfile> {
-  return runJob<ColumnProfile>(context, (job, done) => fields.profile(index, missing.spellings, job, done));
 }
 
 /** Reads some rows of a column for a range. A field that is not a number fails the range, with a warning. */

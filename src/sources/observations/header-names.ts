@@ -1,4 +1,5 @@
 /** Matches column names to roles (year, day, longitude and so on), and finds the header line of a file. */
+import { foldText } from "../shared/where.js";
 import type { ColumnNames, Role } from "./options.js";
 import type { TableSearchHints } from "./sheet.js";
 
@@ -83,10 +84,6 @@ export function headerWords(header: string): string {
     .trim();
 }
 
-function foldCase(name: string): string {
-  return name.normalize("NFC").trim().toLowerCase();
-}
-
 function indexesWhere(names: readonly string[], matches: (name: string) => boolean): number[] {
   return names.flatMap((name, index) => (matches(name) ? [index] : []));
 }
@@ -94,7 +91,7 @@ function indexesWhere(names: readonly string[], matches: (name: string) => boole
 /** Returns the indexes of the columns with this name. Case is ignored only if there is no exact match. */
 export function findColumnsByName(header: readonly string[], configuredName: string): number[] {
   const exact = indexesWhere(header, (name) => name.trim() === configuredName);
-  return exact.length > 0 ? exact : indexesWhere(header, (name) => foldCase(name) === foldCase(configuredName));
+  return exact.length > 0 ? exact : indexesWhere(header, (name) => foldText(name) === foldText(configuredName));
 }
 
 /**
@@ -109,9 +106,9 @@ export function findCandidates(
   const configuredName = configured[role as Role];
   if (configuredName !== undefined)
     return { certain: findColumnsByName(header, configuredName), knownExport: [], guessed: [] };
-  const configuredNames = Object.values(configured).map(foldCase);
+  const configuredNames = Object.values(configured).map(foldText);
   const unassigned = header.map((name) =>
-    configuredNames.length > 0 && configuredNames.includes(foldCase(name)) ? "" : name,
+    configuredNames.length > 0 && configuredNames.includes(foldText(name)) ? "" : name,
   );
   const normalized = unassigned.map(normalizeHeader);
   const indexesInGroup = (group: readonly string[] = []): number[] =>
@@ -140,7 +137,7 @@ export function countCertainNames(header: readonly string[], { columns, stationK
 /** Whether a column with this name could be a station key, or hold a time or coordinates. */
 export function mayBeKeyTimeOrPlace(name: string, { columns, stationKeyNames }: TableSearchHints): boolean {
   return (
-    stationKeyNames.map(foldCase).includes(foldCase(name)) ||
+    stationKeyNames.map(foldText).includes(foldText(name)) ||
     ROLES.some((role) => matchScore([name], role, columns) > 0) ||
     Object.values(PROJECTED_NAMES).some((pattern) => pattern.test(normalizeHeader(name)))
   );

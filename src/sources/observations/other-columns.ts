@@ -52,15 +52,14 @@ export async function readOtherColumns(
  * undefined for a column with neither a name nor any value.
  */
 async function inferColumn(
-  { sheet, missing, context }: SheetContext,
+  sheetContext: SheetContext,
   fields: Fields,
   index: number,
   decimalSign: "." | ",",
 ): Promise<Column | undefined> {
+  const { sheet, missing, context } = sheetContext;
   const name = sheet.header[index] as string;
-  const profile = await runJob<ColumnProfile>(context, (job, done) =>
-    fields.profile(index, missing.spellings, job, done),
-  );
+  const profile = await profileColumn(sheetContext, fields, index);
   const { values, hasNumber, hasMissingMarker, hasFraction } = profile;
   if (name === "" && values && !hasNumber && !hasMissingMarker) return undefined;
   const isTextByType = sheet.textHeaders?.has(name) ?? false;
@@ -130,4 +129,12 @@ function isNumberColumn(name: string, profile: ColumnProfile, decimalSign: "." |
   const isDottedLabel = isLabel(name) && (profile.hasPoint || profile.hasComma);
   const onlyMarkers = profile.hasMissingMarker && !profile.hasNumber;
   return !isDottedLabel && !onlyMarkers && !mayHaveThousands(profile, decimalSign);
+}
+
+export function profileColumn(
+  { missing, context }: SheetContext,
+  fields: Fields,
+  index: number,
+): Promise<ColumnProfile> {
+  return runJob<ColumnProfile>(context, (job, done) => fields.profile(index, missing.spellings, job, done));
 }

@@ -3,15 +3,15 @@
  * parameters and days than requested.
  */
 import * as z from "zod/mini";
-import { mapWithLimit } from "../../basics/concurrency.js";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
-import { Client } from "../../http/client.js";
+import type { Client } from "../../http/client.js";
 import { findExplanation } from "../../http/explanation.js";
 import { parseJsonResponse, requestWithRetries } from "../../http/response.js";
 import { serviceUrl } from "../../http/url.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
+import { fetchEach } from "../shared/fetch-each.js";
 import { DAY_MS, eachYear, epochDaysOf } from "../shared/years.js";
 import { type Grid, KNOWN_UNITS } from "./catalog.js";
 import { writeYearFile, type YearFile, yearFilePath } from "./year-file.js";
@@ -47,17 +47,7 @@ type PointResponse = z.infer<typeof responseSchema>;
 export async function fetchCells(requests: readonly CellRequest[], parentContext: Context): Promise<void> {
   if (requests.length === 0) return;
   const name = `${count(requests.length, "download")} from POWER`;
-  let done = 0;
-  const report = (): void =>
-    parentContext.options.onProgress?.({ phase: "prepare", name, done, total: requests.length });
-  report();
-  await Client.use(parentContext, (client) =>
-    mapWithLimit(parentContext, MAX_CONCURRENT_REQUESTS, requests, async (request, context) => {
-      await fetchCell(request, client.withContext(context), context);
-      done++;
-      report();
-    }),
-  );
+  await fetchEach(requests, { name, maxConcurrent: MAX_CONCURRENT_REQUESTS }, parentContext, fetchCell);
 }
 
 async function fetchCell(request: CellRequest, client: Client, context: Context): Promise<void> {

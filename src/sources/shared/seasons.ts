@@ -1,6 +1,6 @@
 /** Counts days in seasons that cross New Year. Day 1 is 1 January of the season's year, and day 0 is the day before. */
 
-const DAY_MS = 86_400_000;
+import { DAY_MS } from "./years.js";
 
 export function daysInYear(year: number): number {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;
