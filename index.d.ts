@@ -2,6 +2,16 @@
 
 export type JobCallback<T> = (failure: Failure | null, value: T | null) => void
 
+/** The rows of all files that have the same header, as codes and numbers. */
+export declare class EncodedRows {
+  constructor(layout: RowLayout)
+  append(fields: Fields, job: Job, done: JobCallback<Appended>): void
+  /** Returns 1 for each station code and each time code that occurs in a row whose filter code is kept. */
+  usedCodes(isKept: Uint8Array, job: Job, done: JobCallback<[Uint8Array, Uint8Array]>): void
+  /** Frees the memory now. The garbage collector does not know its size, and might free it much later. */
+  close(): void
+}
+
 /** The rows of a file, as text fields. A column index that is out of range reads as empty in every row. */
 export declare class Fields {
   get header(): Array<string>
@@ -121,6 +131,14 @@ export declare function allocateBytes(length: number): Uint8Array
 /** Allocates an array of zeros that jobs can use without copying it. */
 export declare function allocateNumbers(length: number): Float64Array
 
+export interface Appended {
+  /** For the stations, times and filters: the first row of each new code, in the order of the codes. */
+  newRows: Array<Uint32Array>
+  invalid: Array<InvalidValues>
+  /** For each value column, whether it has commas so far that may all be thousands separators. */
+  mayHaveThousands: Array<boolean>
+}
+
 export interface Area {
   name: string
   bbox: [number, number, number, number]
@@ -139,6 +157,9 @@ export interface AxisInfo {
   high: number
   cells: number
 }
+
+/** `rows` has the rows of each of the `parts`. */
+export declare function buildSeries(rows: Array<EncodedRows>, parts: Array<SeriesPart>, layout: SeriesLayout, job: Job, done: JobCallback<StationSeries | Conflict>): void
 
 /** Fails with the missing byte ranges if writing the extract needs bytes that have not been fetched. */
 export declare function checkExtract(spec: ExtractSpec, job: Job, done: JobCallback<boolean>): void
@@ -181,6 +202,17 @@ export declare function completeRows(columns: Array<TableColumn>, job: Job, done
 /** Concatenates the NetCDF files of several shards into one file at `path`. */
 export declare function concatenate(shardPaths: Array<string>, path: string, job: Job, done: JobCallback<boolean>): void
 
+/** A row whose value differs from that of an earlier row with the same station and time. */
+export interface Conflict {
+  part: number
+  /** The number of sheets that were appended before the row's sheet. */
+  sheet: number
+  stationCode: number
+  timeCode: number
+  earlierValue: number
+  value: number
+}
+
 /** Like [`Matches`], but in memory that JavaScript owns. */
 export interface CopiedMatches {
   years: Float64Array
@@ -189,6 +221,9 @@ export interface CopiedMatches {
   sourceRows: Array<Uint32Array>
   unpaired: number
 }
+
+/** Counts the occurrences of one byte, such as a line break. */
+export declare function countByte(bytes: Uint8Array, byte: number): number
 
 /** Whether an extract contains every cell that a request would read from the original. */
 export declare function covers(bounds: ExtractBounds, extent: SpatialExtent): boolean
@@ -333,6 +368,15 @@ export interface HeightCorrection {
 
 export declare function inspect(path: string, job: Job, done: JobCallback<FileInfo>): void
 
+/** Fields of one value column that are not numbers, in rows that have the same filter code. */
+export interface InvalidValues {
+  /** The index among the value columns. */
+  column: number
+  filter: number
+  firstRow: number
+  count: number
+}
+
 /** The join key (year, longitude, latitude) of each row of a table. */
 export interface JoinKeys {
   years: Float64Array
@@ -410,6 +454,9 @@ export interface ParsedNumbers {
 /** Parses a number with a decimal point or a decimal comma. Returns NaN for any other text. */
 export declare function parseNumber(text: string): number
 
+/** Returns null for a unit that the core does not know. */
+export declare function parseUnit(text: string): Unit | null
+
 export declare function placeSeverities(): Array<string>
 
 /** The periods of a plan that does not resample. The core's `Periods` documents the choices. */
@@ -445,6 +492,15 @@ export interface Resample {
   minCoverage: number
 }
 
+/** The columns to keep, by their position in the header. The table crate's `RowLayout` documents the fields. */
+export interface RowLayout {
+  station: Array<number>
+  time: Array<number>
+  filter: Array<number>
+  values: Array<number>
+  missing: Array<string>
+}
+
 /** The year and place of each row, and how places are matched to cells. The core's `Rows` documents the options. */
 export interface Rows {
   years: Float64Array
@@ -452,6 +508,7 @@ export interface Rows {
   latitudes: Float64Array
   /** The columns of days on which the plan's windows start or end. */
   days: Array<Float64Array>
+  stations?: Float64Array
   maxDistanceKm?: number
   nearestValid: boolean
   validByYear: boolean
@@ -468,6 +525,24 @@ export interface SeriesInfo {
   firstYear?: number
   lastYear?: number
   paths: Array<string>
+}
+
+/** The table crate's `SeriesLayout` documents the fields. */
+export interface SeriesLayout {
+  steps: Float64Array
+  stationCount: number
+  daily?: string
+  maxGap: number
+  markers: Array<number>
+}
+
+/** Says where the values of one column belong. The table crate's `SeriesPart` documents the fields. */
+export interface SeriesPart {
+  column: number
+  isKept: Uint8Array
+  stations: Float64Array
+  times: Float64Array
+  trace?: number
 }
 
 /** One variable and the files that hold it. The core's `SeriesSpec` documents the fields. */
@@ -550,12 +625,36 @@ export interface Stations {
   days: Float64Array
   /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days: boolean
+  /** Whether each step is the month that starts on its day. */
+  isMonthly?: boolean
   variables: Array<StationValues>
+}
+
+export interface StationSeries {
+  /** The values of all stations in the first step, then in the next step, and so on. */
+  values: Float64Array
+  /** `count` to `has_fraction` describe the readings that were used, before they were combined or filled. */
+  count: number
+  lowest: number
+  highest: number
+  sum: number
+  hasFraction: boolean
+  /** For each marker, whether it was found. */
+  foundMarkers: Array<boolean>
+  /** The number of rows that repeat the value of their station and step. */
+  repeatCount: number
+  filledCount: number
+  /** The number of days that are missing because they lack some of their readings. */
+  incompleteDays: number
 }
 
 export interface StationValues {
   name: string
+  /** The units of `values` after they are multiplied by `scale`. */
   units?: string
+  scale?: number
+  /** The units to convert to. */
+  targetUnits?: string
   /** The values of all places on the first day, then of all places on the next day, and so on. */
   values: Float64Array
 }
@@ -610,6 +709,14 @@ export interface TimeInfo {
 
 /** Returns null if another owner holds the lock. */
 export declare function tryLock(path: string): Lock | null
+
+/** A unit, as a linear conversion to degrees Celsius, millimetres or pascals. */
+export interface Unit {
+  isTemperature: boolean
+  isRate: boolean
+  scale: number
+  offset: number
+}
 
 /** Returns the strings of the rows from `start` up to `end`. If `rows` is given, it maps each row to a string's index. */
 export declare function unpackTexts(texts: PackedTexts, rows: Uint32Array | undefined | null, start: number, end: number): Array<string | null>

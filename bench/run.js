@@ -12,6 +12,7 @@ import { grids, prepare } from "./scaling.js";
 import { core, scripts } from "./scripts.js";
 import { selection } from "./selection.js";
 import { latency, load } from "./server.js";
+import { stations } from "./stations.js";
 import { makeWorkload, PYTHON } from "./workload.js";
 
 const PARTS = {
@@ -20,6 +21,7 @@ const PARTS = {
   rows,
   growth,
   selection,
+  stations,
   latency,
   load,
   europe,

@@ -13,6 +13,7 @@ export {
   POWER,
   RNPN,
   RPPO,
+  WeatherTable,
 } from "./api/datasets.js";
 export type { Fit } from "./api/fit-models.js";
 export { fitModels } from "./api/fit-models.js";
@@ -58,4 +59,5 @@ export type { POWEROptions, POWERSettings, POWERVariable } from "./sources/power
 export type { NamedIds, RNPNOptions } from "./sources/rnpn/options.js";
 export type { RPPOOptions } from "./sources/rppo/options.js";
 export type { Settings } from "./sources/settings.js";
+export type { WeatherTableOptions, WeatherTableVariable } from "./sources/weather-table/options.js";
 export type { Row } from "./table/row.js";

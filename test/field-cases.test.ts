@@ -7,7 +7,18 @@ import { describe, expect, test } from "vitest";
 import { hasShared, SHARED, SHARED_CACHE, scratch } from "./support/files.js";
 import { cli, expectSameCsv } from "./support/run.js";
 
-const GROUPS = ["time", "observations", "grids", "sources", "features", "models", "engine", "netcdf", "records"];
+const GROUPS = [
+  "time",
+  "observations",
+  "grids",
+  "sources",
+  "features",
+  "models",
+  "engine",
+  "netcdf",
+  "records",
+  "weather-tables",
+];
 const inGroup = (group: string) => readdirSync(join(SHARED, "field-cases", group)).map((name) => `${group}/${name}`);
 
 describe.skipIf(!hasShared)("field cases", () => {

@@ -212,7 +212,7 @@ export class Cube<Variable extends string = string> {
     return new PointCube(
       new PointPlan(
         this[PLAN].withCodeKeyStyle,
-        { records: recordsTable(records) },
+        { records: recordsTable(records, this[PLAN].dataset.stationChoice?.byId?.column) },
         validateNearest(options, this[PLAN]),
       ),
     );

@@ -26,6 +26,8 @@ import type { CheckedRNPNOptions, RNPNOptions } from "../sources/rnpn/options.js
 import { rppo } from "../sources/rppo/definition.js";
 import type { CheckedRPPOOptions, RPPOOptions } from "../sources/rppo/options.js";
 import type { Settings } from "../sources/settings.js";
+import { weatherTable } from "../sources/weather-table/definition.js";
+import type { CheckedWeatherTableOptions, WeatherTableOptions } from "../sources/weather-table/options.js";
 import type { Cube } from "./cube.js";
 import { Dataset, PARTS } from "./dataset.js";
 import type { GriddedInput, InferPoints, LoadResult, WithPoints } from "./load-result.js";
@@ -82,6 +84,23 @@ export class NetCDF<
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
     return fetchWithRecords(this[PARTS], options, "extracts");
+  }
+}
+
+/**
+ * Your own weather at stations, from tables such as those of weather services and loggers.
+ *
+ * @example
+ * await new WeatherTable({ files: "weather/*.csv", variables: { tmax: "TMAX" }, points: [11.9, 50.65] }).load();
+ */
+export class WeatherTable<
+  P extends Points | Table | undefined = undefined,
+  GivenOptions = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedWeatherTableOptions, Cube, LoadResult<P, GivenOptions, string>> {
+  /** Validates the options, and throws if they are invalid. Does not read any data. */
+  constructor(options: GriddedInput<WeatherTableOptions, P, GivenOptions, Features, string>, settings?: Settings) {
+    super(configureWithPoints(weatherTable, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -208,6 +227,7 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
   const classes = {
     [eobs.kind]: EOBS,
     [netcdf.kind]: NetCDF,
+    [weatherTable.kind]: WeatherTable,
     [pep725.kind]: PEP725Phenor,
     [observations.kind]: Observations,
     [daymet.kind]: Daymet,

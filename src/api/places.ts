@@ -9,6 +9,7 @@ import { type Column, distinctPlaces, numberColumn, type PointColumn, toPointCol
 import { TableData } from "../table/data.js";
 import { isYear } from "../table/objects.js";
 import type { Row } from "../table/row.js";
+import { Texts } from "../table/values.js";
 import { DATA, Table } from "./table.js";
 
 const pointList = z.array(point, "a list of [longitude, latitude], or a table");
@@ -20,8 +21,8 @@ export function distinctPoints(points: Point | readonly Point[] | Table): PointC
   );
 }
 
-/** Converts records to a table. From plain objects, only the year, the geometry and numeric properties are kept. */
-export function recordsTable(records: Table | readonly Row[]): TableData {
+/** Converts records to a table. Plain objects keep only their year, geometry, numbers and the property `idName`. */
+export function recordsTable(records: Table | readonly Row[], idName?: string): TableData {
   if (records instanceof Table) return records[DATA];
   if (!Array.isArray(records)) {
     throw new SpringtimeError("BAD_ARGUMENT", "records must be a table or a list of objects. Await the load first.");
@@ -35,14 +36,16 @@ export function recordsTable(records: Table | readonly Row[]): TableData {
   });
   const names = new Set(["year"]);
   for (const row of rows) for (const name in row) if (typeof row[name] === "number") names.add(name);
-  const numbers = [...names].map((name): Column => {
+  if (idName !== undefined && rows.some((row) => idName in row)) names.add(idName);
+  const columns = [...names].map((name): Column => {
+    if (name === idName) return { kind: "text", name, texts: new Texts(rows.map((row) => String(row[name] ?? ""))) };
     const values = new Float64Array(rows.length);
     rows.forEach((row, index) => {
       values[index] = typeof row[name] === "number" ? row[name] : Number.NaN;
     });
     return numberColumn(name, values);
   });
-  return new TableData([...numbers, toPointColumn(places)], {
+  return new TableData([...columns, toPointColumn(places)], {
     name: "records",
     rowKind: "records",
     warnings: [],

@@ -43,7 +43,9 @@ export type WarningCode =
   | "LIMIT_REACHED"
   | "SERIES_MISSING"
   | "PARAMETER_AT_BOUND"
-  | "POOR_FIT";
+  | "POOR_FIT"
+  | "GAPS_FILLED"
+  | "MINIMUM_ABOVE_MAXIMUM";
 
 /** A possible problem with a result. One warning summarizes all occurrences of the problem. */
 export interface Warning {

@@ -1,5 +1,6 @@
-/** The `info` command, which describes a NetCDF file or a file of observations. */
+/** The `info` command, which describes a NetCDF file, a table of weather or a file of observations. */
 import { resolve } from "node:path";
+import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
 import { firstBytes, statIfExists } from "../files/find.js";
@@ -17,8 +18,7 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
   const problem = isHttpUrl(file) && invalidUrlReason(file);
   if (problem) throw new SpringtimeError("BAD_ARGUMENT", `Cannot fetch this URL: ${problem}.`);
   if (!isHttpUrl(file) && !(await isGrid(resolve(file)))) {
-    const { describeObservations } = await import("./info-observations.js");
-    for (const line of await describeObservations(file, resolve(file), context)) terminal.result(line);
+    for (const line of await describeTable(file, resolve(file), context)) terminal.result(line);
     return;
   }
   const variables: VariableInfo[] = [];
@@ -30,6 +30,14 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
     for (const line of grid ? describeGrid(name, grid) : [String(problem)])
       terminal.result(`  ${context.spellKeys(line)}`);
   }
+}
+
+async function describeTable(file: string, path: string, context: Context): Promise<string[]> {
+  const { describeWeather, tryAsWeather } = await import("./info-weather.js");
+  // A pipe can be read only once, and is taken as observations.
+  const weather = statIfExists(path)?.isFile() ? await tryAsWeather(path, context) : undefined;
+  if (weather) return describeWeather(file, weather);
+  return (await import("./info-observations.js")).describeObservations(file, path, context);
 }
 
 /** Also checks the extension, so that a corrupt grid file gets an error about grids and not about observations. */

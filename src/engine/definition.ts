@@ -7,6 +7,7 @@ import type { YearRange } from "../recipe/options/types.js";
 import type { RemoteInput, TableData } from "../table/data.js";
 import type { GridPlan } from "./grid-plan.js";
 import type { Operations, WindowExtents } from "./operations.js";
+import type { StationChoice } from "./station-choice.js";
 
 interface BaseDefinition<Options> {
   /** The value of the `dataset` key in a recipe. */
@@ -103,6 +104,8 @@ export interface GridFiles {
   readonly isYearly?: boolean;
   /** True if each series is valid only at its own place, so that other places must not take the nearest one. */
   readonly isOnlyForOwnPlaces?: boolean;
+  /** Set if rows do not take the nearest of `stations`. */
+  readonly stationChoice?: StationChoice;
   /** The name of the data in provenance and reports. */
   readonly dataset: string;
   /** The citation that the terms of use require. */

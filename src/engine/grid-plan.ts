@@ -1,7 +1,7 @@
 /** The state behind a `Cube`: the open files and the operations to apply to them. */
 
 import { Context, type Progress, type RunOptions } from "../basics/context.js";
-import { hasCode } from "../basics/errors.js";
+import { hasCode, SpringtimeError } from "../basics/errors.js";
 import { formatList } from "../basics/messages.js";
 import { packageVersion } from "../basics/version.js";
 import { runWithFetch } from "../http/run-with-fetch.js";
@@ -16,6 +16,7 @@ import {
   resultNames,
   toNativePlan,
 } from "./operations.js";
+import { NO_PLACES } from "./station-choice.js";
 import { TablePlan } from "./table-plan.js";
 import { NO_YEARS, windowExtents } from "./window-years.js";
 
@@ -63,7 +64,9 @@ export class GridPlan {
 
   /** Returns the longitude and the latitude of every cell, row by row. */
   centres(): [Float64Array, Float64Array] {
-    return callNative(() => this.dataset.source.centres(toNativePlan(this.dataset, this.operations)));
+    const centres = callNative(() => this.dataset.source.centres(toNativePlan(this.dataset, this.operations)));
+    if (this.dataset.stationChoice?.hasPlaces === false) for (const degrees of centres) degrees.fill(Number.NaN);
+    return centres;
   }
 
   shape({ withTimes = false } = {}): native.Shape {
@@ -102,6 +105,8 @@ export class GridPlan {
   /** Returns a plan with changed operations. Validates them now, so that an error points to the call that caused it. */
   withOperations(changes: Partial<Operations>): GridPlan {
     const next = new GridPlan(this.dataset, { ...this.operations, ...changes });
+    if (next.operations.areas.length > 0 && this.dataset.stationChoice?.hasPlaces === false)
+      throw new SpringtimeError("BAD_REQUEST", `area cannot be used, because ${NO_PLACES}.`);
     next.shape();
     return next;
   }
@@ -160,6 +165,11 @@ export class GridPlan {
    * last year as `onlyYears`, and stores the findings that are returned as JSON.
    */
   async write(path: string, run: RunOptions, onlyYears?: [number, number]): Promise<string> {
+    if (this.dataset.stationChoice?.hasPlaces === false)
+      throw new SpringtimeError(
+        "BAD_REQUEST",
+        `Set points to get a table. A NetCDF file cannot be written, because ${NO_PLACES}.`,
+      );
     const plan = await this.withWindowYears(run);
     const { dataset, operations } = plan;
     const context = plan.startRead(run);

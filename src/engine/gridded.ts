@@ -218,6 +218,7 @@ async function open(
     unopenedYears,
     isYearly: gridFiles.isYearly,
     isOnlyForOwnPlaces: gridFiles.isOnlyForOwnPlaces,
+    stationChoice: gridFiles.stationChoice,
     checkOriginals: gridFiles.checkOriginals,
   };
   if (definition.opensByYear)

@@ -9,6 +9,7 @@ import { toArea } from "../native/addon.js";
 import { featureVariables, ownDaysOf } from "../recipe/options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
 import type { Origin } from "../table/data.js";
+import type { StationChoice } from "./station-choice.js";
 
 /** For each variable, the extents of the windows that extend outside their row's year. */
 export type WindowExtents = ReadonlyMap<string, readonly native.WindowTimeExtent[]>;
@@ -32,6 +33,8 @@ export interface OpenDataset {
   readonly isYearly?: boolean;
   /** True if each series is valid only at its own place, so that other places must not take the nearest one. */
   readonly isOnlyForOwnPlaces?: boolean;
+  /** Set if rows do not take the nearest station. */
+  readonly stationChoice?: StationChoice;
   /** Reopens `years` together with the years that the windows extend into. Only set with `opensByYear`. */
   readonly withWindowYears?: (years: YearRange, extents: WindowExtents, run: RunOptions) => Promise<OpenDataset>;
   /** Opens the elevation of the cells. `storedName` is the `heightCorrection.heights` option. */

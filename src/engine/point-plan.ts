@@ -21,6 +21,7 @@ import {
 import { type Origin, TableData } from "../table/data.js";
 import type { GridPlan } from "./grid-plan.js";
 import { addHeightFiles, type Heights, hasPeriods } from "./operations.js";
+import { checkStationChoice, chooseStations } from "./station-choice.js";
 import type { TablePlan } from "./table-plan.js";
 
 /** For at most this many rows, try a synchronous read before starting a native job. */
@@ -53,6 +54,9 @@ export class PointPlan {
         "heightCorrection takes heights from a column, so it needs records, not points.",
       );
     }
+    const { stationChoice, settings } = grid.dataset;
+    const selection = { hasRecords: places.records !== undefined, hasArea: grid.operations.areas.length > 0 };
+    if (stationChoice) checkStationChoice(stationChoice, nearest, selection, new Context(settings));
     this.#grid = grid;
     this.#places = places;
     this.#nearest = nearest;
@@ -126,11 +130,17 @@ export class PointPlan {
     const geometry = keys.geometry;
     const rows = this.#toNativeRows(keys, yearColumn[0]?.numbers.values ?? allocateNumbers(keys.numRows), tablePlan);
     rows.withFindings = isInShard !== undefined;
+    if (dataset.stationChoice) {
+      // Every shard warns about all records, so that the merged result has one warning with the whole count.
+      if (isInShard) await chooseStations(dataset.stationChoice, allKeys, context);
+      const rowContext = isInShard ? new Context(dataset.settings, { ...options, onWarning: () => {} }) : context;
+      rows.stations = await chooseStations(dataset.stationChoice, keys, rowContext);
+    }
     const toTable = (keyColumns: Column[], values: Column[], result?: native.TableValues): TableData => {
       tablePlan.checkNames(keyColumns);
       return new TableData(keyColumns.concat(values), {
         name: dataset.name,
-        rowKind: tablePlan.dayColumns.length > 0 || heights ? "records" : "places",
+        rowKind: tablePlan.dayColumns.length > 0 || heights || dataset.stationChoice?.byId ? "records" : "places",
         warnings: context.warnings,
         origins: [addHeightFiles(dataset.origin, heights)],
         placeSeverities: result?.placeSeverities,
@@ -177,6 +187,7 @@ export class PointPlan {
     const tablePlan = grid.tablePlan(heights);
     const keys = this.keys();
     const rows = this.#toNativeRows(keys, keys.numbers("year"), tablePlan);
+    if (grid.dataset.stationChoice) rows.stations = await chooseStations(grid.dataset.stationChoice, keys, context);
     const [records, warnings] = await runWithFetch<[native.Records, native.Warning[]]>(
       context,
       (job, done) => tablePlan.plan.records(rows, observed, firstDay, lastDay, job, done),
@@ -224,8 +235,8 @@ export class PointPlan {
  */
 function tryReadSync(tablePlan: TablePlan, rows: native.Rows): Float64Array | undefined {
   const { length } = rows.years;
-  if (length === 0 || length > MAX_SYNC_ROWS || rows.nearestValid || rows.withCells || rows.heightCorrection)
-    return undefined;
+  const needsJob = rows.nearestValid || rows.withCells || rows.heightCorrection || rows.stations;
+  if (length === 0 || length > MAX_SYNC_ROWS || needsJob) return undefined;
   const keyColumns = [rows.years, rows.longitudes, rows.latitudes, ...rows.days];
   const keys = new Float64Array(keyColumns.length * length);
   const values = new Float64Array(tablePlan.width * length);

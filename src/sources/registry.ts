@@ -14,10 +14,12 @@ import { power } from "./power/definition.js";
 import { rnpn } from "./rnpn/definition.js";
 import { rppo } from "./rppo/definition.js";
 import type { Settings } from "./settings.js";
+import { weatherTable } from "./weather-table/definition.js";
 
 export const DEFINITIONS: readonly Definition<object>[] = [
   eobs,
   netcdf,
+  weatherTable,
   pep725,
   observations,
   daymet,

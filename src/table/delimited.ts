@@ -5,11 +5,23 @@ import { inSlices, TEXTS_PER_SLICE } from "../basics/event-loop.js";
 import { addon, type Dialect, type Factorized, type Fields, type Split } from "../native/addon.js";
 import { runJob } from "../native/jobs.js";
 
-/** Splits UTF-8 `bytes`. `name` identifies the file in messages. The caller must close the returned `fields`. */
-export async function splitText(name: string, bytes: Uint8Array, dialect: Dialect, context: Context): Promise<Split> {
+/**
+ * Splits UTF-8 `bytes`. The caller must close the returned `fields`. Messages use `name` for the file, and subtract
+ * `linesAdded` from line numbers.
+ */
+export async function splitText(
+  name: string,
+  bytes: Uint8Array,
+  dialect: Dialect,
+  context: Context,
+  linesAdded = 0,
+): Promise<Split> {
   const split = await runJob<Split | number>(context, (job, done) => addon().splitText(bytes, dialect, job, done));
   if (typeof split !== "number") return split;
-  throw new SpringtimeError("BAD_OBSERVATIONS", `${name}, line ${split}: a quote is not closed, or has text after it.`);
+  throw new SpringtimeError(
+    "BAD_OBSERVATIONS",
+    `${name}, line ${split - linesAdded}: a quote is not closed, or has text after it.`,
+  );
 }
 
 /** Gives each row a code for its combination of fields in `columns`, so that each combination is parsed only once. */

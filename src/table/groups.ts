@@ -15,3 +15,8 @@ export function valuesAt(column: Column, rows: Uint32Array): (string | number | 
   const taken = takeRows(column, new Selection(rows));
   return Array.from(rows, (_, index) => valueAt(taken, index) as string | number | null);
 }
+
+/** Removes leading zeros and a trailing ".0", because other programs turn the id 00901 into 901 or 901.0. */
+export function normalizeId(text: string): string {
+  return /^\d+(\.0)?$/.test(text) ? text.replace(/^0+(?=\d)|\.0$/g, "") : text;
+}

@@ -17,7 +17,7 @@ mod sampling;
 mod temporal;
 mod write;
 
-pub use cf::{Calendar, Date, FileSpec, Selector, SeriesSpec};
+pub use cf::{Calendar, Date, FileSpec, Quantity, Selector, SeriesSpec, Unit};
 pub use dataset::{
     AxisInfo, FileInfo, GridInfo, Input, Source, StationValues, Stations, TimeInfo, VariableInfo, inspect,
 };

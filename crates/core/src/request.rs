@@ -226,6 +226,9 @@ pub struct Rows<'a> {
     pub latitudes: Cow<'a, [f64]>,
     /// The columns that give the start or end of windows. Each has a day of the year, or NaN, for every row.
     pub days: Vec<Cow<'a, [f64]>>,
+    /// For a list of stations, the index of each row's station, which replaces the search for the nearest one. A row with
+    /// NaN gets missing values, and the caller warns about it.
+    pub stations: Option<Cow<'a, [f64]>>,
     /// A place that is farther than this from its cell gets missing values.
     pub max_distance_km: Option<f64>,
     /// If a place's cell has no value in the plan's years, the nearest cell with a value is used.

@@ -13,3 +13,4 @@ pub mod sheets;
 pub mod source;
 pub mod stations;
 pub mod tables;
+pub mod weather_tables;

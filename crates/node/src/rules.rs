@@ -152,3 +152,24 @@ pub fn unproject(
         })
     })
 }
+
+/// A unit, as a linear conversion to degrees Celsius, millimetres or pascals.
+#[napi(object, object_from_js = false)]
+pub struct Unit {
+    pub is_temperature: bool,
+    pub is_rate: bool,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+/// Returns null for a unit that the core does not know.
+#[napi]
+pub fn parse_unit(text: String) -> Option<Unit> {
+    let core::Unit { quantity, scale, offset, per_seconds, .. } = core::Unit::parse(&text)?;
+    Some(Unit {
+        is_temperature: quantity == core::Quantity::Temperature,
+        is_rate: per_seconds.is_some(),
+        scale,
+        offset,
+    })
+}

@@ -28,6 +28,12 @@ pub fn split_line(line: String, delimiter: String) -> Vec<String> {
     table::split_line(&line, delimiter_byte(&delimiter))
 }
 
+/// Counts the occurrences of one byte, such as a line break.
+#[napi]
+pub fn count_byte(bytes: &[u8], byte: u8) -> f64 {
+    table::count_byte(bytes, byte) as f64
+}
+
 #[napi(object, object_to_js = false)]
 pub struct Dialect {
     /// The number of lines to skip before the header.
@@ -240,7 +246,7 @@ impl Fields {
         self.0 = None;
     }
 
-    fn start<T: napi::bindgen_prelude::ToNapiValue + Send + 'static>(
+    pub(crate) fn start<T: napi::bindgen_prelude::ToNapiValue + Send + 'static>(
         &self,
         job: &Job,
         done: JobCallback<T>,

@@ -1,4 +1,4 @@
-//! Opens daily station series that JavaScript has already parsed as a [`Source`].
+//! Opens station series that JavaScript has already parsed as a [`Source`].
 
 use napi::bindgen_prelude::Float64Array;
 use napi_derive::napi;
@@ -18,28 +18,36 @@ pub struct Stations {
     pub days: Float64Array,
     /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: bool,
+    /// Whether each step is the month that starts on its day.
+    pub is_monthly: Option<bool>,
     pub variables: Vec<StationValues>,
 }
 
 #[napi(object, object_to_js = false)]
 pub struct StationValues {
     pub name: String,
+    /// The units of `values` after they are multiplied by `scale`.
     pub units: Option<String>,
+    pub scale: Option<f64>,
+    /// The units to convert to.
+    pub target_units: Option<String>,
     /// The values of all places on the first day, then of all places on the next day, and so on.
     pub values: Float64Array,
 }
 
 #[napi]
 pub fn open_stations(stations: Stations, job: &Job, done: JobCallback<Source>) -> napi::Result<()> {
-    let Stations { name, longitudes, latitudes, days, years_of_365_days, variables } = stations;
+    let Stations { name, longitudes, latitudes, days, years_of_365_days, is_monthly, variables } = stations;
     let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| share_or_copy(&values));
-    let shared_variables = Vec::from_iter(
-        variables.into_iter().map(|variable| (variable.name, variable.units, share_or_copy(&variable.values))),
-    );
+    let shared_variables = Vec::from_iter(variables.into_iter().map(|variable| {
+        let derivation = core::Derivation { scale: variable.scale, units: variable.target_units, ..Default::default() };
+        (variable.name, variable.units, derivation, share_or_copy(&variable.values))
+    }));
     job.start(done, move |context| {
-        let variables = shared_variables.iter().map(|(name, units, values)| core::StationValues {
+        let variables = shared_variables.iter().map(|(name, units, derivation, values)| core::StationValues {
             name,
             units: units.as_deref(),
+            derivation,
             values,
         });
         let stations = core::Stations {
@@ -48,6 +56,7 @@ pub fn open_stations(stations: Stations, job: &Job, done: JobCallback<Source>) -
             latitudes: &latitudes,
             days: &days,
             years_of_365_days,
+            is_monthly: is_monthly.unwrap_or(false),
             variables: variables.collect(),
         };
         Ok(Source(core::Source::from_stations(&stations, context)?.into()))

@@ -21,6 +21,7 @@ pub struct Rows {
     pub latitudes: Float64Array,
     /// The columns of days on which the plan's windows start or end.
     pub days: Vec<Float64Array>,
+    pub stations: Option<Float64Array>,
     pub max_distance_km: Option<f64>,
     pub nearest_valid: bool,
     pub valid_by_year: bool,
@@ -42,6 +43,7 @@ struct OwnedRows {
     /// The years, longitudes and latitudes.
     keys: [SharedSlice<f64>; 3],
     days: Vec<SharedSlice<f64>>,
+    stations: Option<SharedSlice<f64>>,
     /// The heights and the lapse rate of a height correction.
     correction: Option<(SharedSlice<f64>, f64)>,
     /// The scalar options. The columns in this value are empty.
@@ -54,6 +56,7 @@ impl OwnedRows {
         Self {
             keys: [&rows.years, &rows.longitudes, &rows.latitudes].map(|values| share_or_copy(values)),
             days: rows.days.iter().map(|days| share_or_copy(days)).collect(),
+            stations: rows.stations.map(|stations| share_or_copy(&stations)),
             correction: rows.height_correction.map(|correction| (share_or_copy(&correction.heights), correction.rate)),
             options: core::Rows {
                 max_distance_km,
@@ -74,7 +77,8 @@ impl OwnedRows {
             .correction
             .as_ref()
             .map(|(heights, rate)| core::HeightCorrection { heights: Cow::from(&heights[..]), rate: *rate });
-        core::Rows { years, longitudes, latitudes, days, height_correction, ..self.options.clone() }
+        let stations = self.stations.as_ref().map(|stations| Cow::from(&stations[..]));
+        core::Rows { years, longitudes, latitudes, days, stations, height_correction, ..self.options.clone() }
     }
 }
 

@@ -72,3 +72,7 @@ pub fn normalize_line_ends(bytes: &[u8]) -> Vec<u8> {
     normalized.extend_from_slice(rest);
     normalized
 }
+
+pub fn count_byte(bytes: &[u8], byte: u8) -> usize {
+    memchr::memchr_iter(byte, bytes).count()
+}

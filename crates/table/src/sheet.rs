@@ -103,7 +103,18 @@ impl Sheet {
         field(&self.text, batch.starts[index], batch.starts[index + 1], self.quoted)
     }
 
-    fn batch_fields<'a>(&'a self, batch: &'a RowBatch, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
+    /// Returns a field's bytes as they are in the file, with any quotes. `column` must be in range.
+    pub(crate) fn raw_field(&self, batch: &RowBatch, row: usize, column: usize) -> &[u8] {
+        let index = row * (self.header.len() + 1) + column;
+        let end = (batch.starts[index + 1] as usize).saturating_sub(1);
+        self.text.as_bytes().get(batch.starts[index] as usize..end).unwrap_or_default()
+    }
+
+    pub(crate) fn batches(&self) -> &[RowBatch] {
+        &self.batches
+    }
+
+    pub(crate) fn batch_fields<'a>(&'a self, batch: &'a RowBatch, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
         (0..batch.lines.len()).map(move |row| self.batch_field(batch, row, column))
     }
 

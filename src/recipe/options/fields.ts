@@ -76,6 +76,9 @@ export const area: z.ZodMiniType<Area, Area> = mapping({
   ),
 });
 
+const EXPECTED_CRS = "an EPSG code such as EPSG:25832, a PROJ string or WKT";
+export const crs: z.ZodMiniType<string | number> = z.union([text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS);
+
 const EXPECTED_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
 const FREQUENCIES = /^(([1-9]\d?|[12]\d\d|3[0-5]\d|36[0-6])?D|M|ME|MS|month|monthly|Q|quarter|Y|dayofyear)$/;
 const operator = oneOf(STATISTICS);
@@ -116,7 +119,7 @@ export const gridded = {
   ),
 };
 
-type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
+export type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
 export function checkNearest({ nearest, maxDistanceKm }: NearestOptions, problem: ReportProblem): void {
   if (nearest === "valid" && maxDistanceKm === undefined) problem(["maxDistanceKm"], "nearest: valid requires it");

@@ -8,46 +8,18 @@ import { listFolder } from "../../files/find.js";
 import { invalidUrlReason, isHttpUrl } from "../../http/url.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
+import { namedVariables, variableKeys, variablesSchema } from "../../recipe/options/variables.js";
 import { EXTRACTS_FOLDER, findFiles, REMOTE_FOLDER, UNPACKED_FOLDER } from "./files.js";
-import type { CheckedNetCDFOptions, NetCDFVariable } from "./options.js";
+import type { CheckedNetCDFOptions } from "./options.js";
 
-function variableEntries({ variables }: Pick<CheckedNetCDFOptions, "variables">): [column: string, NetCDFVariable][] {
-  if (Array.isArray(variables)) return variables.map((name) => [name, {}]);
-  return Object.entries(variables).map(([name, entry]) => [
-    name,
-    typeof entry === "string" ? { stored: entry } : entry,
-  ]);
-}
-
-const EXPECTED_VARIABLES = "a list of variables, or a map from column name to stored name";
-const EXPECTED_CRS = "an EPSG code such as EPSG:25833, a PROJ string or WKT";
-const EXPECTED_UNIT = "a unit such as degC or mm";
-const EXPECTED_SCALE = "a number above 0";
 const EXPECTED_DATE = 'a date such as "2001-01-01"';
 /** A feature's window reaches at most this many years beyond the year of its row. */
 const MAX_WINDOW_REACH_YEARS = 2;
 const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
-const storedName = fields.text("the name of a variable in the files");
-const variable = z.union(
-  [
-    storedName,
-    mapping({
-      stored: z.optional(storedName),
-      storedUnits: z.optional(fields.text(EXPECTED_UNIT)),
-      scale: z.optional(z.number(EXPECTED_SCALE).check(z.gt(0, EXPECTED_SCALE))),
-      units: z.optional(fields.text(EXPECTED_UNIT)),
-      daily: z.optional(fields.oneOf(["mean", "min", "max", "sum"])),
-      accumulation: z.optional(fields.oneOf(["step", "since_midnight", "since_start", "per_day", "per_hour"])),
-    }),
-  ],
-  "a stored name, or a mapping with the keys stored, {storedUnits}, scale, units, daily, accumulation",
-);
+const accumulation = z.optional(fields.oneOf(["step", "since_midnight", "since_start", "per_day", "per_hour"]));
 const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   files: fields.paths,
-  variables: z.union(
-    [fields.listOf(storedName, EXPECTED_VARIABLES), z.record(z.string(), variable)],
-    EXPECTED_VARIABLES,
-  ),
+  variables: variablesSchema({ ...variableKeys, accumulation }),
   select: z.optional(
     z.record(z.string(), z.union([z.number(), z.string()], "a coordinate value"), "a map from dimension to value"),
   ),
@@ -58,10 +30,10 @@ const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   start: z.optional(
     z.string(EXPECTED_DATE).check(z.regex(/^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/, EXPECTED_DATE)),
   ),
-  crs: z.optional(z.union([fields.text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS)),
+  crs: z.optional(fields.crs),
 }).check(
   rule((options, problem) => {
-    const names = variableEntries(options).map(([column]) => column);
+    const names = namedVariables(options.variables).map(({ name }) => name);
     if (names.length === 0) problem(["variables"], "it must name at least one variable");
     if (options.start && (options.step ?? "none") === "none")
       problem(["step"], "start needs step: day, month, quarter or year");
@@ -101,7 +73,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
     files: options.files.map((path) => (isHttpUrl(path) ? path : resolveOptionPath(baseDir, path))),
   }),
 
-  variables: (options) => variableEntries(options).map(([name]) => name),
+  variables: (options) => namedVariables(options.variables).map(({ name }) => name),
 
   async open(options, request, context) {
     const { select, step, utcOffset } = options;
@@ -112,7 +84,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
     const names = listFolder(folder);
     const extracts =
       names.length > 0 ? new (await import("./extracts.js")).ExtractCache(folder, names, select) : undefined;
-    const specs = variableEntries(options).map(([name, { stored = name, ...derivation }]) => {
+    const specs = namedVariables(options.variables).map(({ name, stored, ...derivation }) => {
       const files = paths.map((path) => ({ path, extracts: extracts?.find(path, stored) }));
       return {
         name,
@@ -153,7 +125,7 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
     const extracts = new (await import("./extracts.js")).ExtractCache(folder, listFolder(folder), options.select);
     return extracts.write(
       plan,
-      variableEntries(options).map(([name, { stored = name }]) => stored),
+      namedVariables(options.variables).map(({ stored }) => stored),
       context,
     );
   },

@@ -18,10 +18,19 @@ function isTimeCondition([name]: readonly [string, WhereCondition]): boolean {
 }
 
 /** Applies the conditions on the columns of the file and of its stations, which need no parsing of times. */
-export async function filterByFields(
+export function filterByFields(
   sheetContext: SheetContext,
   places: PlacesWithColumns,
   where: Where,
+): Promise<DroppedRows> {
+  const conditions = Object.entries(where).filter((entry) => !isTimeCondition(entry));
+  return filterByColumns(sheetContext, places, conditions);
+}
+
+export async function filterByColumns(
+  sheetContext: SheetContext,
+  places: { readonly columns: readonly Column[]; readonly decimalSign: "." | "," },
+  conditions: readonly [name: string, WhereCondition][],
 ): Promise<DroppedRows> {
   const { sheet, missing, context } = sheetContext;
   const dropped = new DroppedRows(sheet.fields.numRows);
@@ -30,10 +39,7 @@ export async function filterByFields(
     ...places.columns.map((column) => ({ name: column.name, column })),
   ];
   // Ranges come last, so that the rows that other conditions drop cannot make a column unreadable.
-  const conditions = Object.entries(where)
-    .filter((entry) => !isTimeCondition(entry))
-    .sort(([, a], [, b]) => Number(isRange(a)) - Number(isRange(b)));
-  for (const [key, condition] of conditions) {
+  for (const [key, condition] of conditions.toSorted(([, a], [, b]) => Number(isRange(a)) - Number(isRange(b)))) {
     const { name, index = 0, column } = findNamed(candidates, key, "where");
     if (column) {
       if (isNumeric(column)) missing.replaceWithNaN(column.numbers.values, name);

@@ -13,6 +13,10 @@ import type { Sheet, TableSearchHints } from "./sheet.js";
 /** These characters are trimmed from the end of a file. DWD files end with Ctrl-Z, as in DOS, and line breaks. */
 const END_OF_FILE_CHARACTERS = "\x1a\r\n";
 
+/** The original files of GHCN-Daily have no header. Their rows start with a station, a date and an element. */
+const GHCN_ROW = /^[A-Z]{2}[A-Z0-9-]{9},\d{8},[A-Z0-9]{4},-?\d+(,[^,]*){4}$/;
+const GHCN_HEADER = "STATION,DATE,ELEMENT,VALUE,MFLAG,QFLAG,SFLAG,OBS_TIME\n";
+
 export async function fromDelimited(
   path: string,
   rawBytes: Buffer,
@@ -21,16 +25,25 @@ export async function fromDelimited(
 ): Promise<Sheet> {
   let end = rawBytes.length;
   while (end > 0 && END_OF_FILE_CHARACTERS.includes(String.fromCharCode(rawBytes[end - 1] as number))) end--;
-  const bytes = rawBytes.subarray(0, end);
+  const lacksHeader = GHCN_ROW.test(firstLines(rawBytes, 1)[0] ?? "");
+  const trimmed = rawBytes.subarray(0, end);
+  const bytes = lacksHeader ? Buffer.concat([Buffer.from(GHCN_HEADER), trimmed]) : trimmed;
+  const linesAdded = Number(lacksHeader) - (hints.lineOffset ?? 0);
   const topLines = firstLines(bytes, MAX_HEADER_SEARCH_LINES);
   const { line: skippedLines, delimiter } = findHeader(topLines, hints);
   const isOneColumn = !topLines[skippedLines]?.includes(delimiter);
   const spacedHeaderLine = isOneColumn ? findSpaceSeparatedHeader(topLines, hints) : -1;
-  if (spacedHeaderLine >= 0) return fromSpaceSeparated(path, bytes, spacedHeaderLine, context);
   const dialect = { skippedLines, delimiter, quoted: true, restInLast: false };
   const mayBeUnquoted = delimiter === "\t" && !topLines[skippedLines]?.includes('"') && bytes.includes('"');
-  const split = await (mayBeUnquoted ? splitQuotedOrLiteral : splitText)(path, bytes, dialect, context);
-  return toSheet(path, split, delimiter, context);
+  const split =
+    spacedHeaderLine >= 0
+      ? await splitSpaceSeparated(path, bytes, spacedHeaderLine, context)
+      : await (mayBeUnquoted ? splitQuotedOrLiteral : splitText)(path, bytes, dialect, context, linesAdded);
+  return {
+    ...(await toSheet(path, split, spacedHeaderLine >= 0 ? " " : delimiter, context, linesAdded)),
+    preamble: topLines.slice(0, spacedHeaderLine >= 0 ? spacedHeaderLine : skippedLines),
+    linesAboveRows: split.fields.line(0) - 1 - Number(lacksHeader),
+  };
 }
 
 function splitAtSpaces(line: string): string[] {
@@ -47,7 +60,12 @@ function findSpaceSeparatedHeader(topLines: readonly string[], hints: TableSearc
   });
 }
 
-async function fromSpaceSeparated(path: string, bytes: Buffer, skippedLines: number, context: Context): Promise<Sheet> {
+async function splitSpaceSeparated(
+  path: string,
+  bytes: Buffer,
+  skippedLines: number,
+  context: Context,
+): Promise<Split> {
   const text = bytes
     .toString()
     .replace(/("[^"\n]*")|^[ \t]+|[ \t]+$|([ \t]+)/gm, (_, quoted, gap) => quoted ?? (gap ? " " : ""));
@@ -57,11 +75,14 @@ async function fromSpaceSeparated(path: string, bytes: Buffer, skippedLines: num
   const hasRowNames = header.startsWith('"') && splitAtSpaces(firstRow).length > splitAtSpaces(header).length;
   const complete = hasRowNames ? text.replace(header, () => `"" ${header}`) : text;
   const dialect = { skippedLines, delimiter: " ", quoted: true, restInLast: false };
-  return toSheet(path, await splitText(path, Buffer.from(complete), dialect, context), " ", context);
+  return splitText(path, Buffer.from(complete), dialect, context);
 }
 
 /** Finds the most likely header line (counted from 0) and its delimiter. */
 function findHeader(topLines: readonly string[], hints: TableSearchHints): { line: number; delimiter: string } {
+  const { knownHeaders } = hints;
+  const knownLine = topLines.findIndex((content) => knownHeaders?.has(content));
+  if (knownLine >= 0) return { line: knownLine, delimiter: knownHeaders?.get(topLines[knownLine] as string) as string };
   const candidates = topLines.flatMap((content, line) =>
     [",", ";", "\t", "|"].map((delimiter) => ({
       line,
@@ -70,8 +91,9 @@ function findHeader(topLines: readonly string[], hints: TableSearchHints): { lin
     })),
   );
   const { line, delimiter } = findHeaderLine(candidates, hints) ?? { line: 0, delimiter: "," };
-  // If a quoted column name contains a line break, the header starts one line earlier.
   const hasUnmatchedQuote = (line: number): boolean => (topLines[line] ?? "").split('"').length % 2 === 0;
+  if (!hasUnmatchedQuote(line) && topLines[line]?.includes(delimiter)) knownHeaders?.set(topLines[line], delimiter);
+  // If a quoted column name contains a line break, the header starts one line earlier.
   return { line: hasUnmatchedQuote(line) && hasUnmatchedQuote(line - 1) ? line - 1 : line, delimiter };
 }
 
@@ -79,8 +101,14 @@ function findHeader(topLines: readonly string[], hints: TableSearchHints): { lin
  * Splits the text with and without quote handling, and uses the latter if quote handling fails or loses rows. GBIF and
  * others write tab-separated files without quoting, in which a quote is an ordinary character.
  */
-async function splitQuotedOrLiteral(path: string, bytes: Buffer, dialect: Dialect, context: Context): Promise<Split> {
-  const literal = await splitText(path, bytes, { ...dialect, quoted: false }, context);
+async function splitQuotedOrLiteral(
+  path: string,
+  bytes: Buffer,
+  dialect: Dialect,
+  context: Context,
+  linesAdded: number,
+): Promise<Split> {
+  const literal = await splitText(path, bytes, { ...dialect, quoted: false }, context, linesAdded);
   const quoted = await splitText(path, bytes, dialect, context).catch((error: unknown) => {
     if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
   });

@@ -43,7 +43,9 @@ export function fromTyped(
   const columns = allColumns.filter((column) => column !== geometryColumn);
   const invalidRows = new InvalidRows(rowCount);
   const header = columns.map(({ name }) => name);
-  const texts = columns.map(({ name, values }) => (mayBeKeyTimeOrPlace(name, hints) ? Array.from(values, toText) : []));
+  const texts = columns.map(({ name, values }) =>
+    hints.needsAllText || mayBeKeyTimeOrPlace(name, hints) ? Array.from(values, toText) : [],
+  );
   return {
     path,
     header,

@@ -129,18 +129,23 @@ function matchScore(header: readonly string[], role: RoleOrGeometry, configured:
 }
 
 /** The number of roles and station keys that a header certainly has. */
-export function countCertainNames(header: readonly string[], { columns, stationKeyNames }: TableSearchHints): number {
+export function countCertainNames(header: readonly string[], { columns, keyNames }: TableSearchHints): number {
   const roles = ROLES.filter((role) => matchScore(header, role, columns) === 1);
-  return roles.length + stationKeyNames.filter((key) => findColumnsByName(header, key).length > 0).length;
+  return roles.length + keyNames.filter((key) => findColumnsByName(header, key).length > 0).length;
 }
 
 /** Whether a column with this name could be a station key, or hold a time or coordinates. */
-export function mayBeKeyTimeOrPlace(name: string, { columns, stationKeyNames }: TableSearchHints): boolean {
+export function mayBeKeyTimeOrPlace(name: string, { columns, keyNames }: TableSearchHints): boolean {
   return (
-    stationKeyNames.map(foldText).includes(foldText(name)) ||
+    keyNames.map(foldText).includes(foldText(name)) ||
     ROLES.some((role) => matchScore([name], role, columns) > 0) ||
     Object.values(PROJECTED_NAMES).some((pattern) => pattern.test(normalizeHeader(name)))
   );
+}
+
+export function hasCoordinateColumns(header: readonly string[], configured: ColumnNames): boolean {
+  const has = (role: RoleOrGeometry): boolean => matchScore(header, role, configured) > 0;
+  return has("geometry") || (has("lon") && has("lat"));
 }
 
 /**
@@ -153,13 +158,10 @@ export function hasRequiredColumns(
   hints: TableSearchHints,
 ): boolean {
   const has = (role: RoleOrGeometry): boolean => matchScore(header, role, hints.columns) > 0;
-  const hasKey =
-    hints.stationKeyNames.length === 0 ||
-    hints.stationKeyNames.some((key) => findColumnsByName(header, key).length > 0);
+  const hasKey = hints.keyNames.length === 0 || hints.keyNames.some((key) => findColumnsByName(header, key).length > 0);
   const hasCoordinates =
     hasBuiltInCoordinates ||
-    has("geometry") ||
-    (has("lon") && has("lat")) ||
+    hasCoordinateColumns(header, hints.columns) ||
     (hints.crs !== undefined && header.some((name) => PROJECTED_NAMES.lon.test(normalizeHeader(name))));
   return hasKey && (!hints.needsTime || has("year") || has("date")) && (!hints.needsPlace || hasCoordinates);
 }
@@ -171,9 +173,9 @@ export function hasRequiredColumns(
  */
 export function findHeaderLine<Line extends { line: number; fields: readonly string[] }>(
   lines: readonly Line[],
-  { columns, stationKeyNames }: TableSearchHints,
+  { columns, keyNames, scoreHeader }: TableSearchHints,
 ): Line | undefined {
-  const configuredNames = [...Object.values(columns), ...stationKeyNames];
+  const configuredNames = [...Object.values(columns), ...keyNames];
   let best: { candidate?: Line; score: number; nameCount: number } = { score: -1, nameCount: 0 };
   for (const candidate of lines) {
     if (candidate.fields.every((field) => field.trim() === "")) continue;
@@ -182,10 +184,10 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
       (field) => !/^[\d\s.,;|:/+-]*$/.test(field) || configuredNames.includes(field.trim()),
     );
     const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
-    const keyScore = stationKeyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
+    const keyScore = keyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
     // A header may start with #, but the real header must win over a comment that lists the columns. The
     // lowest such score is between that of a line of data (0) and that of one guessed name (0.05).
-    const nameScore = roleScore + keyScore;
+    const nameScore = roleScore + keyScore + (scoreHeader?.(names) ?? 0);
     const scoreIfAfterHash = nameScore >= 1 ? nameScore - 0.5 : Math.min(nameScore, 0.025);
     const score = /^"?#/.test(candidate.fields[0] ?? "") ? scoreIfAfterHash : nameScore;
     const isWider = names.length > best.nameCount && (candidate.line === best.candidate?.line || score < 1);

@@ -23,21 +23,15 @@ export interface Stations {
   readonly columns?: Pick<ColumnNames, "lon" | "lat">;
 }
 
-/** The options of `new Observations`. */
-export interface ObservationsOptions extends RecordSelectionOptions {
-  /** A CSV, TSV, GeoJSON, xlsx, Parquet or Arrow file (optionally zipped or gzipped), or a Darwin Core archive. */
-  readonly file: string;
-  /** Keeps the rows of these years. */
-  readonly years?: Years;
-  /** Keeps the rows inside this area. */
-  readonly area?: Area;
+/** The options that say how to read a table. */
+export interface TableReadingOptions {
   /** The column names for `year`, `lon`, `lat`, `day`, `month` or `date`, if they are not recognised. */
   readonly columns?: ColumnNames;
   /** Says whether the day or the month comes first in dates such as 03/04/2001. */
   readonly dateOrder?: DateOrder;
   /**
-   * The format of the dates: a pattern with `%Y %y %m %d %j %H %M %S`, or `excel` for serial numbers. If the pattern
-   * has no year, the year column is used.
+   * The format of the dates: a pattern with `%Y %y %m %d %j %H %I %M %S %p`, or `excel` for serial numbers. If the
+   * pattern has no year, the year column is used.
    */
   readonly dateFormat?: string;
   /** The coordinate system of places that are given as x and y: an EPSG code, a PROJ string or WKT. */
@@ -50,7 +44,10 @@ export interface ObservationsOptions extends RecordSelectionOptions {
   readonly stations?: Stations;
   /** Selects a sheet of a workbook or a file in a zip, by name or by number (starting at 1). */
   readonly sheet?: string | number;
-  /** Values that mean "missing" in numeric columns, besides `NA` and similar. Default: -9999, with a warning. */
+  /**
+   * Values that mean "missing" in numeric columns, besides `NA` and similar.
+   * Default: -9999 (for weather also -999 and similar), with a warning.
+   */
   readonly missing?: string | number | readonly (string | number)[];
   /**
    * The start of the 100-year range for two-digit years: with 1950, 49 means 2049 and 50 means 1950. Without this
@@ -59,6 +56,16 @@ export interface ObservationsOptions extends RecordSelectionOptions {
   readonly twoDigitYearsFrom?: number;
   /** Whether invalid rows cause an error or are skipped with a warning. Default: `error`. */
   readonly badRows?: "error" | "skip";
+}
+
+/** The options of `new Observations`. */
+export interface ObservationsOptions extends RecordSelectionOptions, TableReadingOptions {
+  /** A CSV, TSV, GeoJSON, xlsx, Parquet or Arrow file (optionally zipped or gzipped), or a Darwin Core archive. */
+  readonly file: string;
+  /** Keeps the rows of these years. */
+  readonly years?: Years;
+  /** Keeps the rows inside this area. */
+  readonly area?: Area;
 }
 
 export type CheckedObservationsOptions = WithCheckedYears<ObservationsOptions>;

@@ -37,7 +37,7 @@ export async function readObservations(
     file,
     {
       columns,
-      stationKeyNames: keys,
+      keyNames: keys,
       sheet: options.sheet,
       crs,
       encoding,

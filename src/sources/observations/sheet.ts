@@ -18,6 +18,10 @@ export interface Sheet {
   readonly invalidRows: InvalidRows;
   /** The coordinates, if the format stores them apart from the columns. NaN for a row without coordinates. */
   readonly places?: PointColumn;
+  /** For delimited text, the lines above the header. */
+  readonly preamble?: readonly string[];
+  /** For delimited text, the number of lines above the first row, including the header. */
+  readonly linesAboveRows?: number;
   /** The names of the columns that the format declares as text. */
   readonly textHeaders?: ReadonlySet<string>;
   /**
@@ -30,14 +34,22 @@ export interface Sheet {
 /** The user's options that help to find the table and its header line in a file. */
 export interface TableSearchHints {
   readonly columns: ColumnNames;
-  /** The option `stations.key`: one or two column names, of which each file has at least one. */
-  readonly stationKeyNames: readonly string[];
+  /** Further column names from the options, such as `stations.key`. The table has at least one of them. */
+  readonly keyNames: readonly string[];
   readonly sheet?: string | number;
   readonly crs?: string | number;
   readonly encoding?: string;
   /** `needsTime` and `needsPlace` say which columns the table must have, to tell it from other tables in the file. */
   readonly needsTime: boolean;
   readonly needsPlace: boolean;
+  /** Returns a bonus for a line with these names, in the search for the header. One recognised name counts as 1. */
+  readonly scoreHeader?: (names: readonly string[]) => number;
+  /** True if `fields` must have the text of every column, even for a typed format. */
+  readonly needsAllText?: boolean;
+  /** The header lines of earlier files, each with its delimiter. A file that has such a line is not searched. */
+  readonly knownHeaders?: Map<string, string>;
+  /** For a batch of a text file, the number of lines that were left out between the header and the rows. */
+  readonly lineOffset?: number;
 }
 
 /** Passes columns that were parsed in TypeScript to the addon. An unused column may be an empty array. */

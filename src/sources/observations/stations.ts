@@ -6,11 +6,12 @@ import { count, formatList, suggest } from "../../basics/messages.js";
 import { addon, allocateNumbers } from "../../native/addon.js";
 import { type Column, takePoints, takeRowsAsync } from "../../table/columns.js";
 import { factorizeRows, forEachText } from "../../table/delimited.js";
+import { normalizeId } from "../../table/groups.js";
 import { Selection } from "../../table/values.js";
 import { ColumnFinder } from "./column-finder.js";
 import { findColumnsByName } from "./header-names.js";
 import { openSheet } from "./open.js";
-import type { CheckedObservationsOptions, Stations } from "./options.js";
+import type { Stations, TableReadingOptions } from "./options.js";
 import { readOtherColumns } from "./other-columns.js";
 import { type Places, readPlaces } from "./places.js";
 import { rejectFile, type Sheet } from "./sheet.js";
@@ -24,13 +25,13 @@ export interface PlacesWithColumns extends Places {
 export async function readStations(
   observations: SheetContext,
   { file, key, columns: configured = {} }: Stations,
-  { crs, encoding }: CheckedObservationsOptions,
+  { crs, encoding }: TableReadingOptions,
 ): Promise<PlacesWithColumns> {
   const { missing, context } = observations;
   const keys = [key].flat();
   const sheet = await openSheet(
     file,
-    { columns: configured, stationKeyNames: keys, crs, encoding, needsTime: false, needsPlace: true },
+    { columns: configured, keyNames: keys, crs, encoding, needsTime: false, needsPlace: true },
     context,
   );
   try {
@@ -136,11 +137,6 @@ class StationIndex {
       ? `is repeated with different coordinates in ${path}: ${formatList(rows.map(describeRow), 5)}`
       : undefined;
   }
-}
-
-/** Removes leading zeros and a trailing ".0", because other programs turn the id 00901 into 901 or 901.0. */
-function normalizeId(text: string): string {
-  return /^\d+(\.0)?$/.test(text) ? text.replace(/^0+(?=\d)|\.0$/g, "") : text;
 }
 
 /** Returns the row in the station file for each observation, or `MISSING_ROW` if it has no usable station. */

@@ -28,6 +28,11 @@ import type { SheetContext } from "./sheet-context.js";
  */
 type ExpectedText = string;
 
+type TimeOptions = Pick<
+  CheckedObservationsOptions,
+  "dateFormat" | "dateOrder" | "twoDigitYearsFrom" | "seasonStart" | "years"
+>;
+
 const ROLES = ["year", "month", "day", "date"] as const;
 type TimeRole = (typeof ROLES)[number];
 const TWO_DIGIT_YEAR_HINT = ". For two-digit years, set ⟦two_digit_years_from⟧";
@@ -52,13 +57,13 @@ export class TimeParser {
   readonly guesses: string[] = [];
   readonly #sheetContext: SheetContext;
   readonly #columns: TimeColumns;
-  readonly #options: CheckedObservationsOptions;
+  readonly #options: TimeOptions;
   readonly #parseFormatted: ReturnType<typeof formattedDateParser> | undefined;
 
   private constructor(
     sheetContext: SheetContext,
     columns: TimeColumns,
-    options: CheckedObservationsOptions,
+    options: TimeOptions,
     distinctTimes: Factorized,
   ) {
     this.#sheetContext = sheetContext;
@@ -71,11 +76,7 @@ export class TimeParser {
     this.years = new Float64Array(distinctTimes.counts.length).fill(Number.NaN);
   }
 
-  static async read(
-    sheetContext: SheetContext,
-    columns: TimeColumns,
-    options: CheckedObservationsOptions,
-  ): Promise<TimeParser> {
+  static async read(sheetContext: SheetContext, columns: TimeColumns, options: TimeOptions): Promise<TimeParser> {
     const columnIndexes = ROLES.flatMap((role) => columns[role]?.column ?? []);
     const { sheet, droppedRows, context } = sheetContext;
     const distinctTimes = await factorizeRows(sheet.fields, columnIndexes, context);

@@ -48,12 +48,22 @@ export async function readTimes(sheetContext: SheetContext, options: CheckedObse
   }
   if (!parser.days) parser = (await guessDay(sheetContext, columns, options, parser)) ?? parser;
   if (mayBeDaysOfMonth(parser)) parser = (await guessMonth(sheetContext, columns, options, parser)) ?? parser;
-  warnIfDatesDisagree(sheetContext, columns, parser);
+  return checkedTimes(sheetContext, columns, parser, options.seasonStart);
+}
 
+/** Warns about the parser's guesses, marks the rows with an invalid time, and returns the time of each row. */
+export async function checkedTimes(
+  sheetContext: SheetContext,
+  columns: TimeColumns,
+  parser: TimeParser,
+  seasonStart?: string,
+): Promise<Times> {
+  const { sheet, context } = sheetContext;
+  warnIfDatesDisagree(sheetContext, columns, parser);
   for (const guess of parser.guesses) context.warn("MISSING_GUESSED", context.spellKeys(`In ${sheet.path}, ${guess}.`));
 
   const { problems, distinctTimes, years, days, sourceColumns } = parser;
-  if (days && options.seasonStart) shiftToSeasons(years, days, options.seasonStart);
+  if (days && seasonStart) shiftToSeasons(years, days, seasonStart);
   await inSlices(
     problems.size > 0 ? distinctTimes.codes.length : 0,
     NUMBERS_PER_SLICE,

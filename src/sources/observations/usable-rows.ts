@@ -1,5 +1,6 @@
 /** Finds the usable rows, and reports the rows that are invalid or have no coordinates or year. */
 
+import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
 import { addon, toArea } from "../../native/addon.js";
@@ -8,7 +9,7 @@ import { type PointColumn, rowsWhere } from "../../table/columns.js";
 import type { CheckedObservationsOptions } from "./options.js";
 import type { SheetContext } from "./sheet-context.js";
 
-const MAX_ROWS_LISTED = 5;
+export const MAX_ROWS_LISTED = 5;
 
 export interface UsableRows {
   /** The indexes of the usable rows. Absent if all rows are usable. */
@@ -57,19 +58,11 @@ export async function findUsableRows(
     ...(rows.length > MAX_ROWS_LISTED ? [`and ${rows.length - MAX_ROWS_LISTED} more`] : []),
   ];
 
-  const reasons = describeFirstRows(invalid, (row) => `${describeRow(row)}: ${invalidRows.get(row)}`);
-  if (invalid.length > 0 && options.badRows !== "skip") {
-    const advice = areFewBadRows(invalid.length, years.length)
-      ? `Fix or remove ${invalid.length === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`
-      : "A whole column may be misread, and then the other rows are wrong too";
-    const message = `${path} has ${count(invalid.length, "invalid row")}. ${advice}`;
-    throw new SpringtimeError("BAD_OBSERVATIONS", context.spellKeys([`${message}:`, ...reasons].join("\n  ")));
-  }
-  if (invalid.length > 0)
-    context.warn(
-      "ROWS_LEFT_OUT",
-      context.spellKeys(`Left out ${count(invalid.length, "invalid row")} of ${path}: ${reasons.join("; ")}.`),
-    );
+  const examples = Array.from(
+    invalid.subarray(0, MAX_ROWS_LISTED),
+    (row) => `${describeRow(row)}: ${invalidRows.get(row)}`,
+  );
+  reportInvalidRows({ path, examples, invalidCount: invalid.length, allRows: years.length }, options.badRows, context);
   // The fields of a misaligned row may be in the wrong columns, so `where` may have dropped it by mistake.
   const misaligned = droppedRows
     ? await findRows((row) => !isKept(row) && invalidRows.isMisaligned(row))
@@ -92,4 +85,30 @@ export async function findUsableRows(
     );
   }
   return { usableRows: await findRows(isUsable), badRows: invalid.length };
+}
+
+/** Throws if there are invalid rows, or with `badRows: "skip"` warns about them. `examples` describe the first ones. */
+export function reportInvalidRows(
+  {
+    path,
+    examples,
+    invalidCount,
+    allRows,
+  }: { path: string; examples: string[]; invalidCount: number; allRows: number },
+  badRows: CheckedObservationsOptions["badRows"],
+  context: Context,
+): void {
+  if (invalidCount === 0) return;
+  const rows = count(invalidCount, "invalid row");
+  const reasons =
+    invalidCount > examples.length ? [...examples, `and ${invalidCount - examples.length} more`] : examples;
+  if (badRows === "skip") {
+    context.warn("ROWS_LEFT_OUT", `Left out ${rows} of ${path}: ${reasons.join("; ")}.`);
+    return;
+  }
+  const advice = areFewBadRows(invalidCount, allRows)
+    ? `Fix or remove ${invalidCount === 1 ? "it" : "them"}, or set ⟦bad_rows⟧: skip`
+    : "A whole column may be misread, and then the other rows are wrong too";
+  const message = [`${path} has ${rows}. ${advice}:`, ...reasons].join("\n  ");
+  throw new SpringtimeError("BAD_OBSERVATIONS", context.spellKeys(message));
 }

@@ -1,10 +1,11 @@
-//! Makes an in-memory [`Source`] from the daily series that a service returned for a list of places.
+//! Makes an in-memory [`Source`] from series at a list of places, which come from a service or a table.
 
 use springtime_array::{ArrayFile, Attribute, Attributes, Location, MemoryArrays, NumberType, Variable};
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
 
 use super::source::{Input, Source};
 use crate::cf::SeriesSpec;
+use crate::request::{Derivation, Step};
 
 pub struct Stations<'a> {
     /// The name that messages use instead of a file path.
@@ -14,12 +15,15 @@ pub struct Stations<'a> {
     /// Days since 1 January 1970, in ascending order. There may be gaps.
     pub days: &'a [f64],
     pub years_of_365_days: bool,
+    /// Whether each step is the month that starts on its day. Otherwise the steps are days.
+    pub is_monthly: bool,
     pub variables: Vec<StationValues<'a>>,
 }
 
 pub struct StationValues<'a> {
     pub name: &'a str,
     pub units: Option<&'a str>,
+    pub derivation: &'a Derivation,
     /// The values in row-major order over days and places. NaN is missing.
     pub values: &'a [f64],
 }
@@ -54,7 +58,9 @@ impl Source {
                 name: variable.name.into(),
                 stored_name: variable.name.into(),
                 files: vec![Location::Path(stations.name.into()).into()],
-                regular_daily: true,
+                regular_daily: !stations.is_monthly,
+                step: stations.is_monthly.then_some(Step::Month),
+                derivation: variable.derivation.clone(),
                 uneven_days: true,
                 years_of_365_days: stations.years_of_365_days,
                 ..SeriesSpec::default()
@@ -67,16 +73,17 @@ impl Source {
 
 /// Packs the values as integer hundredths if that is lossless, because sums of integers are exact. Otherwise stores
 /// them as float64.
-fn pack_variable(&StationValues { name, units, values }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
+fn pack_variable(&StationValues { name, units, values, .. }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
     const FILL: i32 = i32::MIN;
-    let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0).round() as i32 };
+    // Adding a half is much faster than `round`, which is a function call on processors without SSE4.
+    let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0 + 0.5_f64.copysign(value)) as i32 };
     let can_pack = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
     let mut attributes = Attributes::from_text(units.map(|units| ("units", units)));
     attributes.set("coordinates", Attribute::Text("longitude latitude".into()));
     let (kind, bytes) = if can_pack {
         attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
         attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
-        (NumberType::I32, values.iter().flat_map(|&value| hundredths(value).to_ne_bytes()).collect())
+        (NumberType::I32, Vec::from_iter(values.iter().map(|&value| hundredths(value).to_ne_bytes())).into_flattened())
     } else {
         (NumberType::F64, to_f64_bytes(values))
     };

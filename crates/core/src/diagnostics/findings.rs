@@ -70,7 +70,9 @@ impl Findings {
 
     /// `status` has the place's [`PlaceStatus`] flags. `locate` is called only for places that become examples.
     pub fn note_place<'a>(&mut self, variable: &str, status: u8, point: Point, locate: impl Fn() -> Located<'a>) {
-        let flags: &[u8] = if status & PlaceStatus::TOO_FAR != 0 {
+        let flags: &[u8] = if status & PlaceStatus::UNKNOWN_STATION != 0 {
+            &[]
+        } else if status & PlaceStatus::TOO_FAR != 0 {
             &[PlaceStatus::TOO_FAR]
         } else {
             &[PlaceStatus::OUTSIDE, PlaceStatus::EMPTY, PlaceStatus::CELL_DIFFERS]

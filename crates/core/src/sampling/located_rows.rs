@@ -103,9 +103,10 @@ impl<'a> LocatedRows<'a> {
     }
 
     pub fn locate(&self, row: usize) -> Located<'a> {
-        match &self.searched {
-            Some((places, place_of_row)) => places[place_of_row[row] as usize],
-            None => Located::new(row_point(self.rows, row), self.grids, self.rows.max_distance_km),
+        match (&self.searched, &self.rows.stations) {
+            (Some((places, place_of_row)), _) => places[place_of_row[row] as usize],
+            (None, Some(stations)) => Located::at_station(row_point(self.rows, row), self.grids, stations[row]),
+            (None, None) => Located::new(row_point(self.rows, row), self.grids, self.rows.max_distance_km),
         }
     }
 

@@ -18,6 +18,8 @@ impl PlaceStatus {
     pub const CELL_DIFFERS: u8 = 16;
     /// The row has no valid height for the height correction.
     pub const NO_HEIGHT: u8 = 32;
+    /// The row names a station that is not in the list. This flag always comes with `TOO_FAR`.
+    pub const UNKNOWN_STATION: u8 = 64;
 
     pub fn severity(status: u8) -> PlaceSeverity {
         match status {
@@ -74,6 +76,12 @@ impl<'a> Located<'a> {
             if other.status > worst.status { other } else { worst }
         });
         Self { status: worst.status | differs_flag, ..worst }
+    }
+
+    /// A place that takes the station at `index`, wherever that station is. NaN stands for an unknown station.
+    pub fn at_station(point: Point, grids: &'a SeriesGrids, index: f64) -> Self {
+        let status = if index.is_nan() { PlaceStatus::TOO_FAR | PlaceStatus::UNKNOWN_STATION } else { 0 };
+        Self { point, grid: &*grids.distinct[0], position: Position { x: index as u32, y: 0 }, status }
     }
 
     pub fn centre(&self) -> Point {

@@ -118,7 +118,8 @@ impl SampledPlaces<'_> {
 }
 
 fn check_lengths(rows: &Rows) -> Result<()> {
-    let others = rows.days.iter().chain(rows.height_correction.iter().map(|correction| &correction.heights));
+    let heights = rows.height_correction.iter().map(|correction| &correction.heights);
+    let others = rows.days.iter().chain(&rows.stations).chain(heights);
     if [&rows.longitudes, &rows.latitudes].into_iter().chain(others).all(|values| values.len() == rows.len()) {
         return Ok(());
     }

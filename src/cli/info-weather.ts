@@ -1,0 +1,110 @@
+/** The `info` command for a table of weather. */
+import { Context } from "../basics/context.js";
+import { SpringtimeError } from "../basics/errors.js";
+import { count, formatList } from "../basics/messages.js";
+import type { Warning } from "../basics/warnings.js";
+import { mapKeys, swapStyle } from "../recipe/options/keys.js";
+import { formatYaml } from "../recipe/options/yaml.js";
+import { forEachBatch } from "../sources/observations/batches.js";
+import { findStationColumn, weatherHints } from "../sources/weather-table/header.js";
+import { readWeather, type Weather } from "../sources/weather-table/open.js";
+import type { WeatherTableOptions } from "../sources/weather-table/options.js";
+import { NeedsDailyError } from "../sources/weather-table/series.js";
+import { NoStationPlacesError } from "../sources/weather-table/stations.js";
+import { type Suggestion, suggestOptions } from "../sources/weather-table/suggest.js";
+import { DAY_SECONDS, formatTime } from "../sources/weather-table/times.js";
+
+type Options = Pick<WeatherTableOptions, "match"> & Pick<Suggestion, "variables"> & Suggestion["options"];
+
+/** Without a known producer, a table counts as weather only if its series are at least this long and this complete. */
+const MIN_STEPS = 20;
+const MIN_COVERAGE = 0.5;
+
+export interface WeatherFile {
+  readonly header: readonly string[];
+  readonly suggestion: Suggestion;
+  readonly options: Options;
+  readonly weather: Weather;
+  readonly warnings: readonly Warning[];
+}
+
+/** Reads a file with the suggested options. Returns undefined if it does not look like a table of weather. */
+export async function tryAsWeather(path: string, { settings, signal }: Context): Promise<WeatherFile | undefined> {
+  const quietContext = (): Context => new Context(settings, { signal, onWarning: () => {} });
+  const hints = weatherHints({}, []);
+  let first: { header: readonly string[]; stationName?: string; suggestion?: Suggestion } | undefined;
+  try {
+    await forEachBatch(path, hints, quietContext(), async (sheet) => {
+      const { header } = sheet;
+      const stationName = header[findStationColumn(sheet, undefined) ?? -1];
+      first ??= { header, stationName, suggestion: await suggestOptions(sheet, quietContext()) };
+    });
+    if (!first?.suggestion) return undefined;
+    const { header, stationName, suggestion } = first;
+    const read = async (options: Options): Promise<WeatherFile> => {
+      const context = quietContext();
+      try {
+        const weather = await readWeather({ files: [path], badRows: "skip", ...options }, context);
+        return { header, suggestion, options, weather, warnings: context.warnings };
+      } catch (error) {
+        if (error instanceof NeedsDailyError) return read({ ...options, variables: withDaily(options.variables) });
+        if (error instanceof NoStationPlacesError && stationName) return read({ ...options, match: stationName });
+        throw error;
+      }
+    };
+    const file = await read({ variables: suggestion.variables, ...suggestion.options });
+    const { axis, places, series } = file.weather;
+    const coverage = Math.max(...series.map(({ count }) => count)) / axis.steps.length / places.longitudes.length;
+    return suggestion.producer || (axis.steps.length >= MIN_STEPS && coverage >= MIN_COVERAGE) ? file : undefined;
+  } catch (error) {
+    if (first?.suggestion?.producer || !(error instanceof SpringtimeError) || error.code === "ABORTED") throw error;
+    return undefined;
+  }
+}
+
+/** Readings of the temperature within a day give its mean, minimum and maximum. */
+function withDaily({ tmean, tmin = tmean, tmax = tmean, rain }: Options["variables"]): Options["variables"] {
+  return {
+    ...(tmean && { tmean: { ...tmean, daily: "mean" } }),
+    ...(tmin && { tmin: { ...tmin, daily: "min" } }),
+    ...(tmax && { tmax: { ...tmax, daily: "max" } }),
+    ...(rain && { rain: { ...rain, daily: "sum" } }),
+  };
+}
+
+/** Returns the lines to print. `file` is the path as the user typed it. */
+export function describeWeather(
+  file: string,
+  { header, suggestion, options, weather, warnings }: WeatherFile,
+): string[] {
+  const { axis, places, choice, series } = weather;
+  const [firstDay, lastDay] = [axis.days[0], axis.days.at(-1)].map((day) => formatTime((day as number) * DAY_SECONDS));
+  const stationCount = places.longitudes.length;
+  const hasPlaces = choice?.hasPlaces ?? true;
+  const place = stationCount === 1 ? `at ${places.longitudes[0]}, ${places.latitudes[0]}` : "with coordinates";
+  const keys = mapKeys({ dataset: "WeatherTable", files: [file], ...options }, swapStyle);
+  const points = options.match
+    ? "{source: <the name of your records>}"
+    : hasPlaces
+      ? `[${places.longitudes[0]}, ${places.latitudes[0]}]`
+      : "[lon, lat]";
+  return [
+    file,
+    "",
+    `weather  from ${suggestion.producer?.name ?? "an unknown producer"}`,
+    `headers  ${formatList(header.filter(Boolean), 100)}`,
+    `stations ${stationCount}, ${hasPlaces ? place : "without coordinates"}`,
+    `time     ${firstDay} to ${lastDay}, ${count(axis.steps.length, axis.isMonthly ? "month" : "day")}`,
+    ...series.map(
+      ({ variable: { name, stored }, count: readings, lowest, highest }) =>
+        `${name.padEnd(8)} ${stored}: ${count(readings, "value")}${readings > 0 ? `, stored as ${lowest} to ${highest}` : ""}`,
+    ),
+    ...warnings.map(({ message }) => `warning  ${message}`),
+    "",
+    "A recipe to start from:",
+    "",
+    formatYaml(keys).trimEnd(),
+    ...suggestion.notes.map((note) => `# ${note}`),
+    `# Add the places at which you want the weather, such as points: ${points}`,
+  ];
+}
