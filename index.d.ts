@@ -627,11 +627,13 @@ export interface Stations {
   yearsOf365Days: boolean
   /** Whether each step is the month that starts on its day. */
   isMonthly?: boolean
+  /** Whether all values of one place come before those of the next. Otherwise all values of one day come first. */
+  isByPlace?: boolean
   variables: Array<StationValues>
 }
 
 export interface StationSeries {
-  /** The values of all stations in the first step, then in the next step, and so on. */
+  /** The values of all steps at the first station, then at the next station, and so on. */
   values: Float64Array
   /** `count` to `has_fraction` describe the readings that were used, before they were combined or filled. */
   count: number
@@ -655,7 +657,6 @@ export interface StationValues {
   scale?: number
   /** The units to convert to. */
   targetUnits?: string
-  /** The values of all places on the first day, then of all places on the next day, and so on. */
   values: Float64Array
 }
 

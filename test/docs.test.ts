@@ -9,6 +9,7 @@ import { powerService } from "./support/power-service.js";
 import { cli, start, succeeds } from "./support/run.js";
 import { makeSample } from "./support/sample.js";
 import { npnRecord, npnService, pixelService } from "./support/services.js";
+import { isoDate } from "./support/weather-table.js";
 
 const PAGES = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter(
   (name) => name.endsWith(".md"),
@@ -33,6 +34,8 @@ beforeAll(async () => {
     "Species,Phase,Plant,Status,alt,lon,lat,date\nlilac,Open flowers,1,1,90,10,50,2001-04-23\nlilac,Full flowering,1,1,90,10,50,2001-04-30\n",
     sample,
   );
+  const days = Array.from({ length: 1461 }, (_, day) => `GM001,10.5,50.5,${isoDate(day + 1, 1999)},31,-12\n`);
+  save("weather/station.csv", `station,lon,lat,date,TMAX,TMIN\n${days.join("")}`, sample);
   save("vines.csv", "date\n2010-12-28\n", sample);
   const marlborough = { longitudes: [173.75, 174], latitudes: [-41.5, -41.25], value: () => 15 };
   writeGrid(join(sample, "marlborough.nc"), { name: "tg", from: "2010-01-01", to: "2011-12-31", ...marlborough });

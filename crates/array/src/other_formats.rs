@@ -14,14 +14,16 @@ pub fn describe_file(path: &Path, start: &[u8]) -> Option<&'static str> {
             "a GeoTIFF. Convert it with `gdal_translate -of netCDF`"
         }
         ([0x0e, 0x03, 0x13, 0x01, ..], _) => "an HDF4 file. Convert it with `gdal_translate -of netCDF`",
-        ([b'P', b'A', b'R', b'1', ..], _) => "a Parquet table. Use the dataset Observations",
+        ([b'P', b'A', b'R', b'1', ..], _) => {
+            "a Parquet table. Use the dataset WeatherTable for weather, or Observations for records"
+        }
         ([b'C', b'D', b'F', ..] | [0x89, b'H', b'D', b'F', ..] | [b'<', ..], _) => return None,
         (_, "bil" | "bip" | "bsq" | "hdr" | "flt") => {
             "a BIL or ENVI raster. Convert it with `gdal_translate -of netCDF`"
         }
         (_, "asc" | "grd" | "gri") => "an ESRI or R raster. Convert it with `gdal_translate -of netCDF`",
         _ if is_text && lines.len() == 2 && lines.iter().all(has_delimiter) => {
-            "a table of text, such as CSV. Use the dataset Observations"
+            "a table of text, such as CSV. Use the dataset WeatherTable for weather, or Observations for records"
         }
         _ => return None,
     })

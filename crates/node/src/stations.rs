@@ -20,6 +20,8 @@ pub struct Stations {
     pub years_of_365_days: bool,
     /// Whether each step is the month that starts on its day.
     pub is_monthly: Option<bool>,
+    /// Whether all values of one place come before those of the next. Otherwise all values of one day come first.
+    pub is_by_place: Option<bool>,
     pub variables: Vec<StationValues>,
 }
 
@@ -31,13 +33,13 @@ pub struct StationValues {
     pub scale: Option<f64>,
     /// The units to convert to.
     pub target_units: Option<String>,
-    /// The values of all places on the first day, then of all places on the next day, and so on.
     pub values: Float64Array,
 }
 
 #[napi]
 pub fn open_stations(stations: Stations, job: &Job, done: JobCallback<Source>) -> napi::Result<()> {
-    let Stations { name, longitudes, latitudes, days, years_of_365_days, is_monthly, variables } = stations;
+    let Stations { name, longitudes, latitudes, days, years_of_365_days, is_monthly, is_by_place, variables } =
+        stations;
     let [longitudes, latitudes, days] = [longitudes, latitudes, days].map(|values| share_or_copy(&values));
     let shared_variables = Vec::from_iter(variables.into_iter().map(|variable| {
         let derivation = core::Derivation { scale: variable.scale, units: variable.target_units, ..Default::default() };
@@ -57,6 +59,7 @@ pub fn open_stations(stations: Stations, job: &Job, done: JobCallback<Source>) -
             days: &days,
             years_of_365_days,
             is_monthly: is_monthly.unwrap_or(false),
+            is_by_place: is_by_place.unwrap_or(false),
             variables: variables.collect(),
         };
         Ok(Source(core::Source::from_stations(&stations, context)?.into()))

@@ -127,7 +127,7 @@ pub struct SeriesLayout {
 
 #[napi(object, object_from_js = false)]
 pub struct StationSeries {
-    /// The values of all stations in the first step, then in the next step, and so on.
+    /// The values of all steps at the first station, then at the next station, and so on.
     pub values: Float64Array,
     /// `count` to `has_fraction` describe the readings that were used, before they were combined or filled.
     pub count: f64,

@@ -5,20 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
-use springtime_runtime::{JobContext, Result, Workers, try_with_capacity};
+use springtime_runtime::{ExecutionTier, JobContext, Result, Workers};
 
 use super::column::TASK_SIZE;
-use super::numbers::{parse_number, trim};
+use super::compact::{Codes, Numbers};
+use super::dictionary::Dictionary;
+use super::numbers::{parse_number, parse_plain_field, trim};
 use super::profile::ColumnProfile;
 use super::sheet::{RowBatch, Sheet};
-
-/// Temporary codes, for a value that the dictionary does not have yet.
-const NEW_VALUE: u32 = u32::MAX;
-const SAME_AS_PREVIOUS_ROW: u32 = u32::MAX - 1;
-
-/// Separates the fields of a key. This byte never occurs in UTF-8.
-const FIELD_SEPARATOR: u8 = 0xff;
 
 /// The columns to keep, by their position in the header.
 pub struct RowLayout {
@@ -32,9 +26,10 @@ pub struct RowLayout {
 }
 
 pub struct EncodedRows {
-    layout: RowLayout,
-    /// The codes of the stations, times and filters.
-    dictionaries: [HashMap<Box<[u8]>, u32>; 3],
+    /// The dictionaries of the stations, times and filters.
+    dictionaries: [Dictionary; 3],
+    value_columns: Vec<usize>,
+    missing: Vec<String>,
     pub(crate) blocks: Vec<Block>,
     sheet_count: u32,
     /// For each value column, a profile of its fields that contain a comma.
@@ -46,9 +41,9 @@ pub(crate) struct Block {
     /// The index of the sheet, in the order of [`EncodedRows::append`].
     pub sheet: u32,
     /// The codes of each row's station, time and filter.
-    pub codes: [Vec<u32>; 3],
+    pub codes: [Codes; 3],
     /// The numbers of each value column. NaN if a field is missing or invalid.
-    pub values: Vec<Vec<f64>>,
+    pub values: Vec<Numbers>,
 }
 
 /// Fields of one value column that are not numbers, in rows that have the same filter code.
@@ -67,32 +62,40 @@ pub struct Appended {
 
 /// A block whose new values have no code yet.
 struct ParsedBlock {
-    block: Block,
+    codes: [Vec<u32>; 3],
+    values: Vec<Numbers>,
     /// The value column and the row in the block of each invalid field.
     invalid: Vec<(usize, u32)>,
     comma_profiles: Vec<ColumnProfile>,
 }
 
 impl EncodedRows {
-    pub fn new(layout: RowLayout) -> Self {
-        let comma_profiles = vec![ColumnProfile::default(); layout.values.len()];
-        Self { layout, dictionaries: Default::default(), blocks: Vec::new(), sheet_count: 0, comma_profiles }
+    pub fn new(RowLayout { station, time, filter, values, missing }: RowLayout) -> Self {
+        Self {
+            dictionaries: [station, time, filter].map(Dictionary::new),
+            comma_profiles: vec![ColumnProfile::default(); values.len()],
+            value_columns: values,
+            missing,
+            blocks: Vec::new(),
+            sheet_count: 0,
+        }
     }
 
     pub fn append(&mut self, sheet: &Sheet, context: &JobContext) -> Result<Appended> {
-        context.require_tier(springtime_runtime::ExecutionTier::Light)?;
+        context.require_tier(ExecutionTier::Light)?;
         let workers = Workers::parallel_if(sheet.row_count() > TASK_SIZE, context)?;
-        let parsed = workers.map(sheet.batches().iter().collect(), |batch| self.parse(sheet, batch))?;
+        let parsed = workers.map(sheet.batches().iter().collect(), |batch| Ok(self.parse(sheet, batch)))?;
         let mut new_rows: [Vec<u32>; 3] = Default::default();
         let mut invalid_by_filter = BTreeMap::new();
         let mut first_row = 0;
-        for (ParsedBlock { mut block, invalid, comma_profiles }, batch) in parsed.into_iter().zip(sheet.batches()) {
-            for (key, codes) in block.codes.iter_mut().enumerate() {
-                let rows = self.assign_new_codes(key, codes, sheet, batch);
-                new_rows[key].extend(rows.into_iter().map(|row| first_row + row));
+        for (ParsedBlock { mut codes, values, invalid, comma_profiles }, batch) in
+            parsed.into_iter().zip(sheet.batches())
+        {
+            for ((dictionary, codes), new_rows) in self.dictionaries.iter_mut().zip(&mut codes).zip(&mut new_rows) {
+                new_rows.extend(dictionary.complete(codes, sheet, batch).into_iter().map(|row| first_row + row));
             }
             for (column, row) in invalid {
-                let filter = block.filter_code(row as usize);
+                let filter = codes[2][row as usize];
                 let first = InvalidValues { column, filter, first_row: first_row + row, count: 0 };
                 invalid_by_filter.entry((column, filter)).or_insert(first).count += 1;
             }
@@ -100,7 +103,9 @@ impl EncodedRows {
                 *total = total.merge(profile);
             }
             first_row += batch.lines.len() as u32;
-            self.blocks.push(block);
+            let codes =
+                [0, 1, 2].map(|key| Codes::new(std::mem::take(&mut codes[key]), self.dictionaries[key].code_count()));
+            self.blocks.push(Block { sheet: self.sheet_count, codes, values });
         }
         self.sheet_count += 1;
         Ok(Appended { new_rows, invalid: invalid_by_filter.into_values().collect() })
@@ -108,105 +113,51 @@ impl EncodedRows {
 
     /// Marks the stations and times that occur in rows whose filter code is kept.
     pub fn used_codes(&self, is_kept: &[u8]) -> [Vec<u8>; 2] {
-        let mut used = [0, 1].map(|key| vec![0; self.dictionaries[key].len()]);
+        let mut used = [0, 1].map(|key| vec![0; self.dictionaries[key].code_count()]);
+        let mut codes = Default::default();
         for block in &self.blocks {
-            for (used, codes) in used.iter_mut().zip(&block.codes) {
-                for (row, &code) in codes.iter().enumerate() {
-                    used[code as usize] |= is_kept[block.filter_code(row) as usize];
-                }
+            let [stations, times, filters] = block.unpack_codes(&mut codes);
+            for (used, codes) in used.iter_mut().zip([stations, times]) {
+                codes.iter().zip(filters).for_each(|(&code, &filter)| used[code as usize] |= is_kept[filter as usize]);
             }
         }
         used
     }
 
-    fn key_columns(&self, key: usize) -> &[usize] {
-        [&self.layout.station, &self.layout.time, &self.layout.filter][key]
-    }
-
-    fn parse(&self, sheet: &Sheet, batch: &RowBatch) -> Result<ParsedBlock> {
-        // Most tables have no filter, and then need no memory for its codes.
-        let filters = if self.layout.filter.is_empty() { Vec::new() } else { self.look_up_codes(2, sheet, batch)? };
-        let codes = [self.look_up_codes(0, sheet, batch)?, self.look_up_codes(1, sheet, batch)?, filters];
-        let mut parsed = ParsedBlock {
-            block: Block { sheet: self.sheet_count, codes, values: Vec::new() },
-            invalid: Vec::new(),
-            comma_profiles: Vec::new(),
-        };
-        for (index, &column) in self.layout.values.iter().enumerate() {
-            let mut values = try_with_capacity(batch.lines.len())?;
+    fn parse(&self, sheet: &Sheet, batch: &RowBatch) -> ParsedBlock {
+        let codes = self.dictionaries.each_ref().map(|dictionary| dictionary.look_up(sheet, batch));
+        let mut parsed = ParsedBlock { codes, values: Vec::new(), invalid: Vec::new(), comma_profiles: Vec::new() };
+        let mut numbers = Vec::new();
+        for (index, &column) in self.value_columns.iter().enumerate() {
             let mut comma_profile = ColumnProfile::default();
-            for (row, field) in (0..).zip(sheet.batch_fields(batch, column)) {
+            let mut parse_any_field = |row: usize| {
+                let field = sheet.batch_field(batch, row, column);
                 let text = trim(&field);
-                let number = parse_number(text);
-                let is_number = number.is_finite();
-                if !is_number && !self.layout.missing.iter().any(|spelling| spelling.eq_ignore_ascii_case(text)) {
-                    parsed.invalid.push((index, row));
+                let number = Some(parse_number(text)).filter(|number| number.is_finite());
+                if number.is_none() && !self.missing.iter().any(|spelling| spelling.eq_ignore_ascii_case(text)) {
+                    parsed.invalid.push((index, row as u32));
                 }
-                if is_number && text.bytes().any(|byte| byte == b',') {
+                if number.is_some() && text.bytes().any(|byte| byte == b',') {
                     comma_profile.update(text, &[]);
                 }
-                values.push(if is_number { number } else { f64::NAN });
-            }
-            parsed.block.values.push(values);
+                number.unwrap_or(f64::NAN)
+            };
+            numbers.clear();
+            numbers.extend((0..batch.lines.len()).map(|row| {
+                let (field, rest) = sheet.raw_field(batch, row, column);
+                parse_plain_field(field.len(), rest).unwrap_or_else(|| parse_any_field(row))
+            }));
+            parsed.values.push(Numbers::new(&numbers));
             parsed.comma_profiles.push(comma_profile);
         }
-        Ok(parsed)
-    }
-
-    /// Returns each row's code, or a temporary code. The dictionary is only read, so all threads can do this at once.
-    fn look_up_codes(&self, key: usize, sheet: &Sheet, batch: &RowBatch) -> Result<Vec<u32>> {
-        let columns = self.key_columns(key);
-        let mut codes: Vec<u32> = try_with_capacity(batch.lines.len())?;
-        let mut bytes = Vec::new();
-        for row in 0..batch.lines.len() {
-            let repeats =
-                |&column: &usize| sheet.raw_field(batch, row, column) == sheet.raw_field(batch, row - 1, column);
-            let code = match codes.last() {
-                Some(&previous) if columns.iter().all(repeats) => previous.min(SAME_AS_PREVIOUS_ROW),
-                _ => {
-                    write_key(&mut bytes, sheet, batch, row, columns);
-                    self.dictionaries[key].get(&bytes[..]).copied().unwrap_or(NEW_VALUE)
-                }
-            };
-            codes.push(code);
-        }
-        Ok(codes)
-    }
-
-    /// Replaces the temporary codes, and returns the rows that added a value to the dictionary.
-    fn assign_new_codes(&mut self, key: usize, codes: &mut [u32], sheet: &Sheet, batch: &RowBatch) -> Vec<u32> {
-        let columns = self.key_columns(key).to_vec();
-        let dictionary = &mut self.dictionaries[key];
-        let mut new_rows = Vec::new();
-        let mut bytes = Vec::new();
-        for row in 0..codes.len() {
-            if codes[row] == SAME_AS_PREVIOUS_ROW {
-                codes[row] = codes[row - 1];
-            } else if codes[row] == NEW_VALUE {
-                write_key(&mut bytes, sheet, batch, row, &columns);
-                codes[row] = dictionary.get(&bytes[..]).copied().unwrap_or_else(|| {
-                    let code = dictionary.len() as u32;
-                    dictionary.insert(bytes[..].into(), code);
-                    new_rows.push(row as u32);
-                    code
-                });
-            }
-        }
-        new_rows
+        parsed
     }
 }
 
 impl Block {
-    /// The code is 0 if the table has no filter.
-    pub fn filter_code(&self, row: usize) -> u32 {
-        self.codes[2].get(row).copied().unwrap_or(0)
-    }
-}
-
-fn write_key(bytes: &mut Vec<u8>, sheet: &Sheet, batch: &RowBatch, row: usize, columns: &[usize]) {
-    bytes.clear();
-    for &column in columns {
-        bytes.extend_from_slice(sheet.raw_field(batch, row, column));
-        bytes.push(FIELD_SEPARATOR);
+    /// Returns the codes of the stations, times and filters, using the memory of `buffers`.
+    pub fn unpack_codes<'a>(&self, buffers: &'a mut [Vec<u32>; 3]) -> &'a [Vec<u32>; 3] {
+        self.codes.iter().zip(&mut *buffers).for_each(|(codes, buffer)| codes.unpack_into(buffer));
+        buffers
     }
 }

@@ -76,3 +76,22 @@ pub fn normalize_line_ends(bytes: &[u8]) -> Vec<u8> {
 pub fn count_byte(bytes: &[u8], byte: u8) -> usize {
     memchr::memchr_iter(byte, bytes).count()
 }
+
+/// Calls `visit` with the offset of each delimiter and line break. Fields are too short for `memchr` to be fast, so this
+/// tests a block of bytes at a time, in a loop that vectorises.
+#[inline]
+pub fn for_each_separator(bytes: &[u8], delimiter: u8, mut visit: impl FnMut(usize)) {
+    let is_separator = |byte: u8| (byte == delimiter) | (byte == b'\n');
+    let (blocks, rest) = bytes.as_chunks::<64>();
+    for (index, block) in blocks.iter().enumerate() {
+        let flags = block.map(|byte| u8::from(is_separator(byte)));
+        // The multiplication moves the lowest bit of each of eight bytes into the highest byte.
+        let to_bits = |&flags: &[u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let mut bits = flags.as_chunks().0.iter().rev().fold(0, |bits, flags| bits << 8 | to_bits(flags));
+        while bits != 0 {
+            visit(index * 64 + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    }
+    (bytes.len() - rest.len()..bytes.len()).filter(|&offset| is_separator(bytes[offset])).for_each(visit);
+}

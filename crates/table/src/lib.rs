@@ -4,6 +4,8 @@
 //! The caller decides what each header means and which columns a table has. This crate does not depend on Node.
 
 mod column;
+mod compact;
+mod dictionary;
 mod encoded_rows;
 mod factorize;
 mod fields;

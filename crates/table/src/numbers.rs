@@ -49,6 +49,34 @@ fn parse_short_decimal(text: &[u8]) -> Option<f64> {
     Some(sign * decimals.map_or(mantissa as f64, |decimals| mantissa as f64 / POWERS_OF_TEN[decimals]))
 }
 
+/// Parses a field of up to seven digits and a decimal point, perhaps after a minus sign. `rest` is the text from the
+/// start of the field. This is the fastest path: it has no branch that depends on the digits.
+#[inline]
+pub fn parse_plain_field(length: usize, rest: &[u8]) -> Option<f64> {
+    const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    const DIVISORS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+    let is_negative = usize::from(*rest.first()? == b'-');
+    let length = length.checked_sub(is_negative).filter(|length| (1..8).contains(length))?;
+    // Shift the field to the highest bytes, with each digit as its value. The bytes before it become leading zeros.
+    let word =
+        (u64::from_le_bytes(*rest[is_negative..].first_chunk()?) ^ (ONES * u64::from(b'0'))) << (64 - 8 * length);
+    let non_digits = |word: u64| (word.wrapping_add(ONES * 0x76) | word) & (ONES << 7);
+    let has_point = non_digits(word) != 0;
+    let point = if has_point { non_digits(word).trailing_zeros() & 56 } else { 0 };
+    let before_point = (1_u64 << point) - 1;
+    let digits = ((word & before_point) << 8) | (word & (!before_point << 8));
+    let is_valid_point = ((word >> point) as u8 == b'.' ^ b'0') & (length > 1);
+    if (has_point & !is_valid_point) | (non_digits(digits) != 0) {
+        return None;
+    }
+    // Combine the digits into pairs, then fours, then all eight.
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let mantissa = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32;
+    let decimals = if has_point { 7 - point as usize / 8 } else { 0 };
+    Some(f64::from(mantissa) / DIVISORS[decimals] * [1.0, -1.0][is_negative])
+}
+
 /// Parses a well-known text (WKT) point, such as `POINT (11.9 50.65)`. Ignores an `SRID=4326;` prefix and a height.
 pub fn parse_point(text: &str) -> Option<(f64, f64)> {
     fn strip_prefix_ignore_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {

@@ -95,7 +95,7 @@ impl Sheet {
         self.locate(row).map_or("".into(), |(batch, row)| self.batch_field(batch, row, column))
     }
 
-    fn batch_field(&self, batch: &RowBatch, row: usize, column: usize) -> Cow<'_, str> {
+    pub(crate) fn batch_field(&self, batch: &RowBatch, row: usize, column: usize) -> Cow<'_, str> {
         if column >= self.header.len() {
             return "".into();
         }
@@ -103,18 +103,20 @@ impl Sheet {
         field(&self.text, batch.starts[index], batch.starts[index + 1], self.quoted)
     }
 
-    /// Returns a field's bytes as they are in the file, with any quotes. `column` must be in range.
-    pub(crate) fn raw_field(&self, batch: &RowBatch, row: usize, column: usize) -> &[u8] {
+    /// Returns a field's bytes with any quotes, and all text from the field's start. `column` must be in range.
+    #[inline]
+    pub(crate) fn raw_field(&self, batch: &RowBatch, row: usize, column: usize) -> (&[u8], &[u8]) {
         let index = row * (self.header.len() + 1) + column;
-        let end = (batch.starts[index + 1] as usize).saturating_sub(1);
-        self.text.as_bytes().get(batch.starts[index] as usize..end).unwrap_or_default()
+        let rest = self.text.as_bytes().get(batch.starts[index] as usize..).unwrap_or_default();
+        let length = (batch.starts[index + 1] - batch.starts[index]).saturating_sub(1);
+        (rest.get(..length as usize).unwrap_or_default(), rest)
     }
 
     pub(crate) fn batches(&self) -> &[RowBatch] {
         &self.batches
     }
 
-    pub(crate) fn batch_fields<'a>(&'a self, batch: &'a RowBatch, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
+    fn batch_fields<'a>(&'a self, batch: &'a RowBatch, column: usize) -> impl Iterator<Item = Cow<'a, str>> {
         (0..batch.lines.len()).map(move |row| self.batch_field(batch, row, column))
     }
 

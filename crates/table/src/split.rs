@@ -3,7 +3,7 @@
 use springtime_runtime::{Error, ExecutionTier, JobContext, Result, Workers};
 
 use super::column::SharedSlice;
-use super::fields::{fields, is_blank, normalize_line_ends, read_record};
+use super::fields::{fields, for_each_separator, is_blank, normalize_line_ends, read_record};
 use super::numbers::trim;
 use super::sheet::{RowBatch, Sheet, Utf8};
 
@@ -138,6 +138,9 @@ fn read_segment(text: &str, start: usize, limit: usize, width: usize, dialect: D
     let bytes = text.as_bytes().get(start..limit).unwrap_or_default();
     let may_span_lines = quoted && memchr::memchr(b'"', bytes).is_some();
     let rows = memchr::memchr_iter(b'\n', bytes).count() + 1;
+    if !may_span_lines && let Some(segment) = read_regular_segment(bytes, start, rows - 1, width, delimiter) {
+        return segment;
+    }
     let batch = RowBatch {
         starts: Vec::with_capacity((rows * (width + 1)).min(bytes.len() + rows + 1)),
         lines: Vec::with_capacity(rows),
@@ -182,4 +185,36 @@ fn read_segment(text: &str, start: usize, limit: usize, width: usize, dialect: D
         lines.push(line);
     }
     segment
+}
+
+/// The fast path for `line_count` whole lines without quotes. Returns `None` unless every line has `width` fields and is
+/// clearly not blank.
+fn read_regular_segment(bytes: &[u8], start: usize, line_count: usize, width: usize, delimiter: u8) -> Option<Segment> {
+    if bytes.last() != Some(&b'\n') || line_count * width > bytes.len() {
+        return None;
+    }
+    let mut starts = vec![0; line_count * (width + 1) + 1];
+    starts[0] = start as u32;
+    let mut index = 1;
+    let last_index = starts.len() - 1;
+    for_each_separator(bytes, delimiter, |offset| {
+        // A line break both ends one row and starts the next, so it takes two entries.
+        let next = (start + offset + 1) as u32;
+        starts[index.min(last_index)] = next;
+        starts[(index + 1).min(last_index)] = next;
+        index += 1 + usize::from(bytes[offset] == b'\n');
+    });
+    starts.pop();
+    let is_regular = |row: &[u32]| {
+        let line = &bytes[row[0] as usize - start..row[width] as usize - start];
+        // A line break takes two equal entries, so unequal ones show that the row ends at its own line break.
+        row[width - 1] < row[width] && line.last() == Some(&b'\n') && line.iter().any(u8::is_ascii_alphanumeric)
+    };
+    (index == last_index + 1 && starts.chunks_exact(width + 1).all(is_regular)).then(|| Segment {
+        start,
+        end: start + bytes.len(),
+        batch: RowBatch { starts, lines: (0..line_count as u32).collect() },
+        line_count: line_count as u32,
+        ..Segment::default()
+    })
 }

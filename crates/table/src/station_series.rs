@@ -1,4 +1,4 @@
-//! Arranges one variable of [`EncodedRows`] as an array over time steps and stations.
+//! Arranges one variable of [`EncodedRows`] as an array over stations and time steps.
 
 use springtime_runtime::{JobContext, Result, Workers};
 
@@ -44,7 +44,7 @@ pub struct ReadingSummary {
 }
 
 pub struct StationSeries {
-    /// The values of all stations in the first step, then in the next step, and so on. NaN is missing.
+    /// The values of all steps at the first station, then at the next station, and so on. NaN is missing.
     pub values: Vec<f64>,
     pub summary: ReadingSummary,
     /// The number of rows that repeat the value of their station and step. Not counted with `daily`.
@@ -141,11 +141,11 @@ impl<'a> StepArray<'a> {
     /// Returns the value that was there before. A step that the array does not have is ignored.
     fn set(&mut self, step: i64, station: usize, value: f64) -> f64 {
         let Some(&Some(row)) = self.row_of_step.get((step - self.first_step) as usize) else { return value };
-        std::mem::replace(&mut self.values[row as usize * self.layout.station_count + station], value)
+        std::mem::replace(&mut self.values[station * self.layout.steps.len() + row as usize], value)
     }
 
     fn readings(&self, station: usize) -> Vec<Reading> {
-        let values = self.values[station..].iter().step_by(self.layout.station_count);
+        let values = &self.values[station * self.layout.steps.len()..];
         let readings = self.layout.steps.iter().zip(values).map(|(&step, &value)| (step as i64, value));
         readings.filter(|(_, value)| !value.is_nan()).collect()
     }
@@ -165,10 +165,10 @@ impl ReadingSummary {
 
     fn add(&mut self, value: f64) {
         self.count += 1;
-        self.lowest = self.lowest.min(value);
-        self.highest = self.highest.max(value);
+        self.lowest = if value < self.lowest { value } else { self.lowest };
+        self.highest = if value > self.highest { value } else { self.highest };
         self.sum += value;
-        self.has_fraction |= value as i64 as f64 != value;
+        self.has_fraction = self.has_fraction || value as i64 as f64 != value;
     }
 }
 
@@ -180,17 +180,24 @@ fn for_each_reading(
     context: &JobContext,
     mut visit: impl FnMut(usize, i64, f64, Origin) -> OrConflict<()>,
 ) -> Result<OrConflict<()>> {
+    let mut codes = Default::default();
+    let mut values = Vec::new();
+    let smallest_marker = layout.markers.iter().fold(f64::INFINITY, |smallest, marker| marker.abs().min(smallest));
     for (part_index, part) in (0..).zip(parts) {
         for block in &part.rows.blocks {
             context.check_cancelled()?;
-            let rows = block.values[part.column].iter().zip(&block.codes[0]).zip(&block.codes[1]);
-            for (row, ((&stored, &station_code), &time_code)) in rows.enumerate() {
+            let [station_codes, time_codes, filter_codes] = block.unpack_codes(&mut codes);
+            block.values[part.column].unpack_into(&mut values);
+            let rows = values.iter().zip(station_codes).zip(time_codes).zip(filter_codes);
+            for (((&stored, &station_code), &time_code), &filter_code) in rows {
                 let station = part.stations[station_code as usize];
                 let time = part.times[time_code as usize];
-                if (stored + station + time).is_nan() || part.is_kept[block.filter_code(row) as usize] == 0 {
+                if (stored + station + time).is_nan() || part.is_kept[filter_code as usize] == 0 {
                     continue;
                 }
-                if let Some(marker) = layout.markers.iter().position(|&marker| marker == stored) {
+                if stored.abs() >= smallest_marker
+                    && let Some(marker) = layout.markers.iter().position(|&marker| marker == stored)
+                {
                     summary.found_markers[marker] = true;
                     continue;
                 }

@@ -20,35 +20,49 @@ export async function forEachBatch(
   context: Context,
   visit: (sheet: Sheet) => Promise<void>,
 ): Promise<void> {
-  const visitBytes = async (bytes?: Buffer, lineOffset = 0): Promise<Sheet> => {
-    const sheet = await openSheet(path, { ...hints, lineOffset }, context, bytes);
-    await visit(sheet).finally(() => sheet.fields.close());
-    return sheet;
-  };
-  if (!isLargeText(path)) return void (await visitBytes());
+  const visitAndClose = (sheet: Sheet): Promise<void> => visit(sheet).finally(() => sheet.fields.close());
+  if (!isLargeText(path)) return visitAndClose(await openSheet(path, hints, context));
 
   const handle = await open(path).catch((error: unknown) => Promise.reject(readError(path, error)));
+  const batches = openBatches(handle, path, hints, context);
   try {
-    // Each batch starts with the file's lines above its first row, so that it can be opened like a whole file.
-    let buffer = allocateBytes(BATCH_BYTES);
-    let spare = allocateBytes(BATCH_BYTES);
-    let length = await fill(handle, path, buffer, 0);
-    let head: Buffer | undefined;
-    let lineOffset = 0;
-    while (length > (head?.length ?? 0)) {
-      const end = length < BATCH_BYTES ? length : endOfLastRow(buffer);
-      if (end <= (head?.length ?? 0)) rejectFile(path, "has a line that is too long for a table");
-      const batch = buffer.subarray(0, end);
-      const visited = visitBytes(batch, lineOffset);
-      head ??= Buffer.from(batch.subarray(0, endOfLine(batch, (await visited).linesAboveRows ?? 0)));
-      head.copy(spare);
-      const carried = head.length + buffer.copy(spare, head.length, end, length);
-      [length] = await Promise.all([fill(handle, path, spare, carried), visited]);
-      lineOffset += addon().countByte(batch.subarray(head.length), LINE_FEED);
-      [buffer, spare] = [spare, buffer];
+    for (let sheet = (await batches.next()).value; sheet; ) {
+      // Open the next batch during the visit, so that the threads have work while the file is read.
+      const [visited, next] = await Promise.allSettled([visitAndClose(sheet), batches.next()]);
+      sheet = next.status === "fulfilled" ? next.value.value : undefined;
+      const failure = [visited, next].find((result) => result.status === "rejected");
+      if (!failure) continue;
+      sheet?.fields.close();
+      throw failure.reason;
     }
   } finally {
     await handle.close();
+  }
+}
+
+/** Two buffers take turns, so the caller must close a sheet before it asks for the one after the next. */
+async function* openBatches(
+  handle: FileHandle,
+  path: string,
+  hints: TableSearchHints,
+  context: Context,
+): AsyncGenerator<Sheet, undefined> {
+  let buffer = allocateBytes(BATCH_BYTES);
+  let spare = allocateBytes(BATCH_BYTES);
+  // Each batch starts with the file's lines above its first row, so that it can be opened like a whole file.
+  let head = Buffer.alloc(0);
+  let lineOffset = 0;
+  for (let length = await fill(handle, path, buffer, 0), isFirst = true; length > head.length; isFirst = false) {
+    const end = length < BATCH_BYTES ? length : endOfLastRow(buffer);
+    if (end <= head.length) rejectFile(path, "has a line that is too long for a table");
+    const batch = buffer.subarray(0, end);
+    const sheet = await openSheet(path, { ...hints, lineOffset }, context, batch);
+    if (isFirst) head = Buffer.from(batch.subarray(0, endOfLine(batch, sheet.linesAboveRows ?? 0)));
+    yield sheet;
+    lineOffset += addon().countByte(batch.subarray(head.length), LINE_FEED);
+    head.copy(spare);
+    length = await fill(handle, path, spare, head.length + buffer.copy(spare, head.length, end, length));
+    [buffer, spare] = [spare, buffer];
   }
 }
 
@@ -80,6 +94,7 @@ function endOfLine(bytes: Buffer, lineCount: number): number {
 /** Finds the last line break that has an even number of quotes before it, and so is not within a quoted field. */
 function endOfLastRow(bytes: Buffer): number {
   const endOfLastLine = bytes.lastIndexOf(LINE_FEED) + 1;
+  if (!bytes.includes(QUOTE)) return endOfLastLine;
   let end = endOfLastLine;
   let quotes = addon().countByte(bytes.subarray(0, end), QUOTE);
   for (let line = 0; quotes % 2 === 1 && line < MAX_LINES_IN_FIELD && end > 1; line++) {

@@ -177,13 +177,21 @@ export function findHeaderLine<Line extends { line: number; fields: readonly str
 ): Line | undefined {
   const configuredNames = [...Object.values(columns), ...keyNames];
   let best: { candidate?: Line; score: number; nameCount: number } = { score: -1, nameCount: 0 };
+  const roleScores = new Map<string, number>();
   for (const candidate of lines) {
     if (candidate.fields.every((field) => field.trim() === "")) continue;
     // Skip numeric fields, because most lines are data and matching all their fields would be slow.
     const names = candidate.fields.filter(
       (field) => !/^[\d\s.,;|:/+-]*$/.test(field) || configuredNames.includes(field.trim()),
     );
-    const roleScore = names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0;
+    // Matching is slow, and the lines of data mostly differ in their digits alone.
+    const roleKey = JSON.stringify(
+      Object.keys(columns).length > 0 ? names : names.map((name) => name.replace(/\d+/g, "0")),
+    );
+    const roleScore =
+      roleScores.get(roleKey) ??
+      (names.length > 0 ? ROLES.reduce((sum, role) => sum + matchScore(names, role, columns), 0) : 0);
+    roleScores.set(roleKey, roleScore);
     const keyScore = keyNames.filter((key) => findColumnsByName(names, key).length > 0).length;
     // A header may start with #, but the real header must win over a comment that lists the columns. The
     // lowest such score is between that of a line of data (0) and that of one guessed name (0.05).

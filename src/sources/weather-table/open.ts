@@ -13,7 +13,7 @@ import { collectFiles } from "./collect.js";
 import { keptFilterCodes } from "./conditions.js";
 import type { FileGroup, Reading } from "./file-group.js";
 import type { CheckedWeatherTableOptions, NamedVariable } from "./options.js";
-import { buildSeries, type InterpretedGroup, type VariableSeries } from "./series.js";
+import { buildAllSeries, type InterpretedGroup, type VariableSeries } from "./series.js";
 import { StationList } from "./stations.js";
 import { buildTimeAxis, readTimes, type TimeAxis } from "./times.js";
 import { checkPairs, checkValues, USUAL_MARKERS } from "./value-checks.js";
@@ -43,7 +43,7 @@ export async function openWeather(options: CheckedWeatherTableOptions, context: 
   return {
     specs: [],
     stations: {
-      series: { name: label, longitudes, latitudes, days, isMonthly, yearsOf365Days, variables },
+      series: { name: label, longitudes, latitudes, days, isMonthly, isByPlace: true, yearsOf365Days, variables },
       files: [...new Set([...paths, ...(options.stations ? [options.stations.file] : [])])],
     },
     stationChoice: choice,
@@ -71,9 +71,8 @@ export async function readWeather(options: CheckedWeatherTableOptions, context: 
     const { places, choice } = stations.finish();
     checkSeriesSize(stations.length, axis.steps.length, reading.variables.length, "choose fewer stations with where");
 
-    const series: VariableSeries[] = [];
-    for (const variable of reading.variables)
-      series.push(await buildSeries(variable, interpreted, { axis, stationCount: stations.length }, reading));
+    const shape = { axis, stationCount: stations.length };
+    const series = await buildAllSeries(interpreted, shape, reading);
     missing.warnIfDefaultUsed(label, context);
     for (const variableSeries of series) checkValues(variableSeries, axis, context);
     await checkPairs(series, axis, reading);

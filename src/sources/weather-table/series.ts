@@ -32,20 +32,40 @@ export interface VariableSeries extends StationSeries {
 /** Thrown for several readings in one day, if the variable does not say how to combine them. */
 export class NeedsDailyError extends SpringtimeError {}
 
-export async function buildSeries(
+interface SeriesShape {
+  readonly axis: TimeAxis;
+  readonly stationCount: number;
+}
+
+/** Builds the variables at the same time, but reports their errors and warnings in order. */
+export async function buildAllSeries(
+  groups: readonly InterpretedGroup[],
+  shape: SeriesShape,
+  reading: Reading,
+): Promise<VariableSeries[]> {
+  const results = await Promise.allSettled(
+    reading.variables.map((variable) => buildSeries(variable, groups, shape, reading)),
+  );
+  return results.map((result) => {
+    if (result.status === "rejected") throw result.reason;
+    reportGaps(result.value, reading);
+    return result.value;
+  });
+}
+
+async function buildSeries(
   variable: NamedVariable,
   allGroups: readonly InterpretedGroup[],
-  { axis, stationCount }: { axis: TimeAxis; stationCount: number },
+  { axis, stationCount }: SeriesShape,
   { options, missing, context }: Reading,
 ): Promise<VariableSeries> {
-  const { name, daily } = variable;
+  const { daily } = variable;
   const groups = allGroups.filter(({ keptCodes }) => keptCodes.has(variable));
   const description = describe(
     variable,
     groups.map(({ group }) => group),
   );
   checkDaily(variable, description.storedUnits, axis);
-  const mayFill = description.quantity !== "rain" && daily !== "sum";
   const parts = groups.map(({ group, keptCodes, stations, times }): SeriesPart => {
     const column = group.valueColumns.get(variable) as number;
     const trace = group.producer?.trace;
@@ -57,7 +77,7 @@ export async function buildSeries(
       trace: trace?.columns.test(group.header[column] as string) ? trace.value : undefined,
     };
   });
-  const maxGap = mayFill ? (options.fillGaps ?? 0) : 0;
+  const maxGap = mayFill({ ...description, variable }) ? (options.fillGaps ?? 0) : 0;
   const layout = { steps: axis.steps, stationCount, daily, maxGap, markers: [...missing.numbers] };
   const rows = groups.map(({ group }) => group.rows);
   const series = await runJob<StationSeries | Conflict>(context, (job, done) =>
@@ -71,6 +91,15 @@ export async function buildSeries(
     const time = sorted.find((time, index) => isOtherTimeOfSameDay(time, sorted[index + 1] ?? Number.NaN));
     if (time !== undefined) throw needsDailyError(variable, group.path, time);
   }
+  return { ...series, ...description, variable };
+}
+
+function mayFill({ quantity, variable }: Pick<VariableSeries, "quantity" | "variable">): boolean {
+  return quantity !== "rain" && variable.daily !== "sum";
+}
+
+function reportGaps(series: VariableSeries, { missing, context }: Reading): void {
+  const { name } = series.variable;
   for (const marker of missing.numbers.filter((_, index) => series.foundMarkers[index])) missing.noteUse(marker, name);
   if (series.filledCount > 0)
     context.warn(
@@ -78,11 +107,10 @@ export async function buildSeries(
       `Filled ${count(series.filledCount, "missing value")} of ${name} with a straight line.`,
     );
   if (series.incompleteDays > 0) {
-    const advice = mayFill ? " ⟦fill_gaps⟧ fills short gaps." : "";
+    const advice = mayFill(series) ? " ⟦fill_gaps⟧ fills short gaps." : "";
     const message = `${name} is missing on ${count(series.incompleteDays, "day")} with only some of the day's readings.`;
     context.warn("INCOMPLETE_PERIOD", message + advice);
   }
-  return { ...series, ...description, variable };
 }
 
 function describe(

@@ -19,11 +19,10 @@ const WETTEST_DAY_MM = 900;
 const HOTTEST_MEAN_CELSIUS = { tmean: 38, tmin: 32, tmax: 45 };
 const WETTEST_MEAN_MM = 35;
 
-/** Returns a function that converts a stored number to °C or mm. Unknown units count as those. */
-function toBaseUnits({ variable, storedUnits }: VariableSeries): (stored: number) => number {
+/** Returns the linear conversion of a stored number to °C or mm. Unknown units count as those. */
+function toBaseUnits({ variable, storedUnits }: VariableSeries): { factor: number; offset: number } {
   const { scale = 1, offset = 0 } = addon().parseUnit(storedUnits ?? "") ?? {};
-  const factor = (variable.scale ?? 1) * scale;
-  return (stored) => stored * factor + offset;
+  return { factor: (variable.scale ?? 1) * scale, offset };
 }
 
 export function checkValues(series: VariableSeries, { isMonthly }: TimeAxis, context: Context): void {
@@ -33,7 +32,8 @@ export function checkValues(series: VariableSeries, { isMonthly }: TimeAxis, con
 
 function findProblem(series: VariableSeries, isMonthly: boolean): string | undefined {
   const { variable, quantity, producer, lowest, highest, hasFraction } = series;
-  const convert = toBaseUnits(series);
+  const { factor, offset } = toBaseUnits(series);
+  const convert = (stored: number): number => stored * factor + offset;
   const mean = convert(series.sum / series.count);
   const listAsMissing = (value: number): string => `If ${value} means a missing value, list it under missing`;
   const marker = [lowest, highest].find((value) => USUAL_MARKERS.includes(value));
@@ -79,24 +79,35 @@ export async function checkPairs(
   for (const names of new Map(pairs.map((pair) => [JSON.stringify(pair), pair])).values()) {
     const [minima, maxima] = names.map((name) => allSeries.find(({ variable }) => variable.name === name));
     if (!minima || !maxima) continue;
-    const convertMinimum = toBaseUnits(minima);
-    const convertMaximum = toBaseUnits(maxima);
-    const { values: lows } = minima;
-    const { values: highs } = maxima;
-    let swappedCount = 0;
-    let firstIndex = 0;
-    await inSlices(lows.length, NUMBERS_PER_SLICE, context.signal, (start, end) => {
-      for (let index = start; index < end; index++) {
-        if (!(convertMinimum(lows[index] as number) > convertMaximum(highs[index] as number) + 1e-9)) continue;
-        if (swappedCount++ === 0) firstIndex = index;
-      }
-    });
+    const { swappedCount, firstIndex } = await findSwapped(minima, maxima, context);
     if (swappedCount === 0) continue;
-    const day = axis.days[Math.floor(firstIndex / (lows.length / axis.days.length))] as number;
+    const day = axis.days[firstIndex % axis.days.length] as number;
     context.warn(
       "MINIMUM_ABOVE_MAXIMUM",
-      `${names[0]} is above ${names[1]} in ${count(swappedCount, "case")}, first on ${formatTime(day * DAY_SECONDS)}. ` +
+      `${names[0]} is above ${names[1]} in ${count(swappedCount, "case")}, such as on ${formatTime(day * DAY_SECONDS)}. ` +
         "Check that the two columns are not swapped, and that they have the same scale and units.",
     );
   }
+}
+
+async function findSwapped(
+  minima: VariableSeries,
+  maxima: VariableSeries,
+  { signal }: Context,
+): Promise<{ swappedCount: number; firstIndex: number }> {
+  const low = toBaseUnits(minima);
+  const high = toBaseUnits(maxima);
+  const found = { swappedCount: 0, firstIndex: 0 };
+  await inSlices(minima.values.length, NUMBERS_PER_SLICE, signal, (start, end) => {
+    const { values: lows } = minima;
+    const { values: highs } = maxima;
+    // This converts a maximum to the stored units of the minima, with a margin for rounding.
+    const factor = high.factor / low.factor;
+    const offset = (high.offset - low.offset) / low.factor + 1e-9;
+    for (let index = start; index < end; index++) {
+      if ((lows[index] as number) > (highs[index] as number) * factor + offset && found.swappedCount++ === 0)
+        found.firstIndex = index;
+    }
+  });
+  return found;
 }

@@ -1,7 +1,7 @@
 //! Makes an in-memory [`Source`] from series at a list of places, which come from a service or a table.
 
 use springtime_array::{ArrayFile, Attribute, Attributes, Location, MemoryArrays, NumberType, Variable};
-use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+use springtime_runtime::{Error, JobContext, Result, Workers, try_with_capacity};
 
 use super::source::{Input, Source};
 use crate::cf::SeriesSpec;
@@ -17,6 +17,8 @@ pub struct Stations<'a> {
     pub years_of_365_days: bool,
     /// Whether each step is the month that starts on its day. Otherwise the steps are days.
     pub is_monthly: bool,
+    /// Whether all values of one place come before those of the next. Otherwise all values of one day come first.
+    pub is_by_place: bool,
     pub variables: Vec<StationValues<'a>>,
 }
 
@@ -24,13 +26,12 @@ pub struct StationValues<'a> {
     pub name: &'a str,
     pub units: Option<&'a str>,
     pub derivation: &'a Derivation,
-    /// The values in row-major order over days and places. NaN is missing.
+    /// NaN is missing.
     pub values: &'a [f64],
 }
 
 impl Source {
     pub fn from_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
-        context.require_tier(ExecutionTier::Heavy)?;
         let shape = vec![stations.days.len(), stations.longitudes.len()];
         let has_expected_length = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
         if shape.contains(&0)
@@ -45,13 +46,14 @@ impl Source {
         };
         let mut inputs = Vec::new();
         let mut known_grids = Vec::new();
-        for variable in &stations.variables {
-            context.check_cancelled()?;
+        let workers = Workers::parallel(context)?;
+        let packed = workers.map(stations.variables.iter().collect(), |variable| pack_variable(variable, stations))?;
+        for (variable, packed) in stations.variables.iter().zip(packed) {
             let arrays = vec![
                 coordinate("time", "time", stations.days, "days since 1970-01-01"),
                 coordinate("longitude", "station", stations.longitudes, "degrees_east"),
                 coordinate("latitude", "station", stations.latitudes, "degrees_north"),
-                pack_variable(variable, shape.clone()),
+                packed,
             ];
             let file = ArrayFile::in_memory(stations.name, MemoryArrays::new(arrays));
             let spec = SeriesSpec {
@@ -71,24 +73,53 @@ impl Source {
     }
 }
 
-/// Packs the values as integer hundredths if that is lossless, because sums of integers are exact. Otherwise stores
-/// them as float64.
-fn pack_variable(&StationValues { name, units, values, .. }: &StationValues, shape: Vec<usize>) -> (Variable, Vec<u8>) {
-    const FILL: i32 = i32::MIN;
-    // Adding a half is much faster than `round`, which is a function call on processors without SSE4.
-    let hundredths = |value: f64| if value.is_nan() { FILL } else { (value * 100.0 + 0.5_f64.copysign(value)) as i32 };
-    let can_pack = values.iter().all(|&value| value.is_nan() || f64::from(hundredths(value)) / 100.0 == value);
+/// Packs the values as integer hundredths if that is lossless, because sums of integers are exact and fast. Otherwise
+/// stores them as float64.
+fn pack_variable(
+    &StationValues { name, units, values, .. }: &StationValues,
+    stations: &Stations,
+) -> Result<(Variable, Vec<u8>)> {
     let mut attributes = Attributes::from_text(units.map(|units| ("units", units)));
     attributes.set("coordinates", Attribute::Text("longitude latitude".into()));
-    let (kind, bytes) = if can_pack {
-        attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
-        attributes.set("_FillValue", Attribute::Numbers(NumberType::I32, vec![FILL.into()]));
-        (NumberType::I32, Vec::from_iter(values.iter().map(|&value| hundredths(value).to_ne_bytes())).into_flattened())
-    } else {
-        (NumberType::F64, to_f64_bytes(values))
+    let packed = match pack_hundredths(values, i16::MIN.into(), |integer| (integer as i16).to_ne_bytes())? {
+        Some(bytes) => Some((NumberType::I16, i16::MIN.into(), bytes)),
+        None => {
+            pack_hundredths(values, i32::MIN, i32::to_ne_bytes)?.map(|bytes| (NumberType::I32, i32::MIN.into(), bytes))
+        }
     };
-    let dimensions = vec!["time".into(), "station".into()];
-    (Variable { name: name.into(), kind: Some(kind), dimensions, shape, attributes, ..Variable::default() }, bytes)
+    let (kind, bytes) = match packed {
+        Some((kind, fill, bytes)) => {
+            attributes.set("scale_factor", Attribute::Numbers(NumberType::F64, vec![0.01]));
+            attributes.set("_FillValue", Attribute::Numbers(kind, vec![fill]));
+            (kind, bytes)
+        }
+        None => (NumberType::F64, to_f64_bytes(values)),
+    };
+    let mut axes = [("time".into(), stations.days.len()), ("station".into(), stations.longitudes.len())];
+    if stations.is_by_place {
+        axes.reverse();
+    }
+    let (dimensions, shape) = axes.into_iter().unzip();
+    Ok((Variable { name: name.into(), kind: Some(kind), dimensions, shape, attributes, ..Variable::default() }, bytes))
+}
+
+/// `fill` is the lowest integer of the type, and stands for NaN. Returns `None` if some value does not fit exactly.
+fn pack_hundredths<const SIZE: usize>(
+    values: &[f64],
+    fill: i32,
+    to_bytes: impl Fn(i32) -> [u8; SIZE],
+) -> Result<Option<Vec<u8>>> {
+    let mut packed = try_with_capacity(values.len())?;
+    for &value in values {
+        // Adding a half is much faster than `round`, which is a function call on processors without SSE4.
+        let integer = (value * 100.0 + 0.5_f64.copysign(value)) as i32;
+        let fits = integer > fill && integer <= -(fill + 1) && f64::from(integer) / 100.0 == value;
+        if !fits && !value.is_nan() {
+            return Ok(None);
+        }
+        packed.push(to_bytes(if fits { integer } else { fill }));
+    }
+    Ok(Some(packed.into_flattened()))
 }
 
 fn to_f64_bytes(values: &[f64]) -> Vec<u8> {

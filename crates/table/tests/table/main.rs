@@ -5,4 +5,5 @@
 mod joining;
 mod parsing_numbers;
 mod splitting_text;
+mod station_series;
 mod writing_text;

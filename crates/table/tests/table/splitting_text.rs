@@ -140,3 +140,24 @@ fn malformed_quoting_at_the_end_of_a_large_text_gives_the_line_number() {
         assert_eq!(line, generated.next_line as usize, "{threads} threads");
     }
 }
+
+#[test]
+fn lines_without_quotes_are_split_like_str_split_even_if_some_are_ragged_or_blank() {
+    for seed in 0..3000 {
+        let mut rng = Rng::with_seed(seed);
+        let width = rng.usize(1..5);
+        let is_regular = rng.bool();
+        let mut random_line = || {
+            let field_count = if is_regular || rng.bool() { width } else { rng.usize(1..6) };
+            Vec::from_iter((0..field_count).map(|_| rng.choice(["x", "12.5", "Zürich Zürich", "7", "", " "]).unwrap()))
+        };
+        let lines = Vec::from_iter((0..2 + seed % 12).map(|_| random_line()));
+        let body = String::from_iter(lines.iter().map(|line| line.join(",") + "\n"));
+        let sheet = read_sheet(&format!("{}\n{body}", ["h"].repeat(width).join(",")), CSV, 1);
+        let kept = Vec::from_iter((2..).zip(lines).filter(|(_, line)| !line.concat().trim().is_empty()));
+        let padded =
+            |line: &Vec<&'static str>| Vec::from_iter((0..width).map(|column| *line.get(column).unwrap_or(&"")));
+        assert_eq!(all_fields(&sheet), Vec::from_iter(kept.iter().map(|(_, line)| padded(line))), "seed {seed}");
+        assert!(kept.iter().enumerate().all(|(row, (line, _))| sheet.line(row) == Some(*line)), "seed {seed}");
+    }
+}
