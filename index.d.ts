@@ -333,6 +333,8 @@ export interface FileSpec {
   years?: [number, number]
   /** The paths of extracts that may contain some of this file's values. */
   extracts?: Array<string>
+  /** Set if the file must be a GeoTIFF. */
+  raster?: RasterView
 }
 
 export interface Fitted {
@@ -478,6 +480,18 @@ export interface Points {
 /** Projects coordinates into `crs`, and returns x and y. They are NaN where the projection is undefined. */
 export declare function project(crs: string, longitudes: Float64Array, latitudes: Float64Array): [Float64Array, Float64Array]
 
+/** The name of the only variable of a GeoTIFF. */
+export declare const RASTER_VARIABLE: string
+
+/** The array crate's `RasterView` documents the fields. */
+export interface RasterView {
+  band?: number | string
+  fileDate?: [number, number, number]
+  bandDates?: Array<string>
+  isNormal: boolean
+  hasStatedDates: boolean
+}
+
 /**
  * Reads the files' headers into the cache. Errors are ignored here, because the calls that use a header report them.
  * The files are read sequentially, because libnetcdf can read only one at a time.
@@ -558,6 +572,7 @@ export interface SeriesSpec {
   /** Whether a leap year counts as complete without its last day. */
   yearsOf365Days?: boolean
   step?: Step
+  stepOfFiles?: Step
   /** The year, month and day of the first step. */
   start?: [number, number, number]
   requestedYears?: [number, number]
@@ -714,6 +729,7 @@ export declare function tryLock(path: string): Lock | null
 /** A unit, as a linear conversion to degrees Celsius, millimetres or pascals. */
 export interface Unit {
   isTemperature: boolean
+  isLength: boolean
   isRate: boolean
   scale: number
   offset: number

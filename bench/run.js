@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { download } from "./download.js";
 import { europe } from "./europe.js";
+import { days, rasters } from "./files.js";
 import { fit } from "./fit.js";
 import { hourly } from "./hourly.js";
 import { maps } from "./maps.js";
@@ -22,6 +23,8 @@ const PARTS = {
   growth,
   selection,
   stations,
+  rasters,
+  days,
   latency,
   load,
   europe,
@@ -46,7 +49,9 @@ if (missingTools.length > 0 || !chosen.every((name) => name in PARTS)) {
 
 const records = makeWorkload();
 const output = (command, ...args) => spawnSync(command, args, { encoding: "utf8" }).output.join("");
-const versions = output(PYTHON, "-m", "pip", "freeze").match(/^(numpy|netcdf4|xarray|dask|polars|pyproj|scipy)==.*/gim);
+const versions = output(PYTHON, "-m", "pip", "freeze").match(
+  /^(numpy|netcdf4|xarray|dask|polars|pyproj|scipy|h5py|rasterio)==.*/gim,
+);
 console.log(
   `${availableParallelism()} CPUs (${cpus()[0].model}), Node ${process.version}, synthetic weather and ${records}`,
 );

@@ -17,7 +17,7 @@ export const FILES = ["tg", "tn"].map((name) =>
 );
 export const OBSERVATIONS = join(ORIGINALS, "PEP725", "Syringa vulgaris.csv");
 /** The marker file of a complete workload. Change its name to force the workload to be rebuilt. */
-const READY = "ready-3";
+const READY = "ready-4";
 const REAL_OBSERVATIONS = "../shared/data/cache/PEP725/Syringa vulgaris.csv";
 
 /** Returns random years and places in Germany, from a fixed seed. */
@@ -92,20 +92,8 @@ export function makeWorkload() {
   if (!existsSync(join(WORK, READY))) {
     console.error(`Making the synthetic workload in ${WORK}: 2.5 GB, a few minutes.`);
     run("python3", ["-m", "venv", join(WORK, "venv")]);
-    run(PYTHON, [
-      "-m",
-      "pip",
-      "install",
-      "--quiet",
-      "--upgrade",
-      "numpy",
-      "netCDF4",
-      "xarray",
-      "dask",
-      "polars",
-      "pyproj",
-      "scipy",
-    ]);
+    const peers = "numpy netCDF4 xarray dask polars pyproj scipy h5py rasterio".split(" ");
+    run(PYTHON, ["-m", "pip", "install", "--quiet", "--upgrade", ...peers]);
     run(PYTHON, ["bench/make_workload.py", ORIGINALS]);
     save(READY, "");
   }

@@ -6,6 +6,7 @@ export {
   Appeears,
   Daymet,
   EOBS,
+  GeoTIFF,
   NetCDF,
   Observations,
   PEP725Phenor,
@@ -51,6 +52,7 @@ export type {
 export type { AppeearsOptions } from "./sources/appeears/options.js";
 export type { DaymetOptions, DaymetVariable } from "./sources/daymet/options.js";
 export type { EOBSOptions, EOBSVariable, GridResolution, ProductType } from "./sources/eobs/options.js";
+export type { GeoTIFFOptions, GeoTIFFVariable } from "./sources/geotiff/options.js";
 export type { NetCDFOptions, NetCDFVariable } from "./sources/netcdf/options.js";
 export type { ColumnNames, DateOrder, ObservationsOptions } from "./sources/observations/options.js";
 export type { PEP725Column, PEP725PhenorOptions } from "./sources/pep725/options.js";

@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from "vitest";
 import { writeGrid } from "../examples/write-grid.js";
 import * as api from "../src/index.js";
 import { ROOT, save, scratch } from "./support/files.js";
+import { saveMonths } from "./support/geotiff.js";
 import { powerService } from "./support/power-service.js";
 import { cli, start, succeeds } from "./support/run.js";
 import { makeSample } from "./support/sample.js";
@@ -19,7 +20,7 @@ const blocks = (page: string, language: string) =>
   [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
 const commands = (page: string) =>
   blocks(page, "sh").flatMap((code) =>
-    [...code.matchAll(/^(?:npx )?springtime-js (.*)/gm)].map(([, args]) => args.split(" ")),
+    [...code.matchAll(/^(?:npx )?springtime-js (.*)/gm)].map(([, args]) => args.replaceAll('"', "").split(" ")),
   );
 let sample: string;
 
@@ -36,6 +37,7 @@ beforeAll(async () => {
   );
   const days = Array.from({ length: 1461 }, (_, day) => `GM001,10.5,50.5,${isoDate(day + 1, 1999)},31,-12\n`);
   save("weather/station.csv", `station,lon,lat,date,TMAX,TMIN\n${days.join("")}`, sample);
+  saveMonths(join(sample, "rasters"), [2000, 2001, 2002]);
   save("vines.csv", "date\n2010-12-28\n", sample);
   const marlborough = { longitudes: [173.75, 174], latitudes: [-41.5, -41.25], value: () => 15 };
   writeGrid(join(sample, "marlborough.nc"), { name: "tg", from: "2010-01-01", to: "2011-12-31", ...marlborough });

@@ -18,6 +18,7 @@ const GROUPS = [
   "netcdf",
   "records",
   "weather-tables",
+  "geotiff",
 ];
 const inGroup = (group: string) => readdirSync(join(SHARED, "field-cases", group)).map((name) => `${group}/${name}`);
 

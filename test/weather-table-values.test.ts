@@ -118,6 +118,12 @@ describe("the recipe that info suggests", () => {
       "tmean|2",
       null,
     ],
+    [
+      "NOAA's monthly summaries without a scale",
+      "STATION,DATE,LATITUDE,LONGITUDE,TAVG\nA,2014-01,50,10,1.25\nA,2014-02,50,10,2\n",
+      "tmean|1",
+      1.25,
+    ],
     ["KNMI's trace of rain", "# STN,YYYYMMDD, TG, RH\n\n260,20140101, -1, -1\n", "rain|1", 0],
     ["KNMI's temperature of -0.1", "# STN,YYYYMMDD, TG, RH\n\n260,20140101, -1, -1\n", "tmean|1", -0.1],
     [
@@ -148,6 +154,11 @@ describe("the recipe that info suggests", () => {
   ])("reads %s", async ([name, column, expected]) => {
     const value = await suggestedValue(join(SHARED, "data", "weather-tables", name), column);
     expect(value).toEqual(expected === null ? null : expect.closeTo(expected, 3));
+  });
+
+  test("a daily series of visits with a species is still observations", async () => {
+    const file = save("visits.csv", dailyText("species,Tmax", Array(40).fill("lilac,12")));
+    expect((await succeeds(cli(["info", file]))).stdout).toContain("dataset: Observations");
   });
 
   test("records that have a column of temperatures are still observations", async () => {

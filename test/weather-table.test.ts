@@ -203,6 +203,18 @@ describe("stations", () => {
     expect(totals(table)).toEqual([13, -2.5]);
   });
 
+  test("Open-Meteo's table of several places gives each id its place", async () => {
+    const text =
+      "location_id,latitude,longitude,elevation\n0,50,10,5\n1,50,12,5\n\nlocation_id,time,t (°C)\n0,2021-01-01,1\n1,2021-01-01,2\n";
+    expect(firstValues(await loadDays(text, { variables: ["t"], points: [12, 50] }), "t", 1)).toEqual([2]);
+  });
+
+  test("match refuses ids that differ only as text, if the records have them as numbers", async () => {
+    const points = await records("site,lon,lat,year\n1.1,10,50,2021\n1.10,10,50,2021\n");
+    const error = await failure(load("site,date,t\n1.1,2021-01-01,1\n1.10,2021-01-01,2\n", { points, match: "site" }));
+    expect(error.message).toMatch(/1\.1 and 1\.10 are the same id/);
+  });
+
   test("files with and without coordinates cannot be mixed", async () => {
     const error = await failure(loadDays([TWO_STATIONS, dailyText("t", [1])], { variables: ["t"] }));
     expect(error.message).toMatch(/1\.csv has no coordinates, but other files do/);
@@ -284,6 +296,15 @@ describe("times", () => {
     ["DWD's digits", "MESS_DATUM", (day, hour) => `2021010${day}${`${hour}`.padStart(2, "0")}`, {}],
     ["a column of hours", "YEAR,MO,DY,HR", (day, hour) => `2021,1,${day},${hour}`, {}],
     ["a column of clock times", "Date,Time", (day, hour) => `${isoDate(day)},${hour}:00:00`, {}],
+    ["hours and minutes as one number", "date,time", (day, hour) => `${isoDate(day)},${100 * hour + 30}`, {}],
+    ["decimal hours", "date,Hour", (day, hour) => `${isoDate(day)},${hour + 0.5}`, {}],
+    ["a column of minutes", "date,hour,minute", (day, hour) => `${isoDate(day)},${hour},15`, {}],
+    [
+      "serial numbers just below the full hour",
+      "date",
+      (day, hour) => 44196 + day + hour / 24 - 1e-10,
+      { dateFormat: "excel" },
+    ],
     ["hours from 1 to 24", "YYYYMMDD,HH", (day, hour) => `2021010${day},${hour + 6}`, {}],
     [
       "a 12-hour clock",
@@ -320,6 +341,20 @@ describe("times", () => {
       );
     },
   );
+
+  test("a logger may change its interval", async () => {
+    const hourly = Array.from({ length: 24 }, (_, hour) => hour);
+    const text = `time,t\n${readings([...Array(30).fill(ALL), hourly, hourly.filter((hour) => hour % 8 < 4), hourly])}`;
+    const maxima = firstValues(await loadDays(text, { variables: { t: { daily: "max" } } }), "t", 33);
+    expect([maxima[0], ...maxima.slice(-3)]).toEqual([18, 53, null, 55]);
+  });
+
+  test("monthly and daily files cannot be mixed", async () => {
+    const error = await failure(
+      loadDays(["year,month,t\n2020,1,1\n2020,2,1\n", dailyText("t", [1, 2])], { variables: ["t"] }),
+    );
+    expect(error.message).toMatch(/has one value a month, but other files have days/);
+  });
 
   test("a repeated step is an error unless its values agree", async () => {
     const variables = ["t"];

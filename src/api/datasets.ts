@@ -10,6 +10,8 @@ import { daymet } from "../sources/daymet/definition.js";
 import type { CheckedDaymetOptions, DaymetOptions, DaymetVariable } from "../sources/daymet/options.js";
 import { eobs } from "../sources/eobs/definition.js";
 import type { CheckedEOBSOptions, EOBSOptions, EOBSVariable } from "../sources/eobs/options.js";
+import { geotiff } from "../sources/geotiff/definition.js";
+import type { CheckedGeoTIFFOptions, GeoTIFFOptions } from "../sources/geotiff/options.js";
 import { netcdf } from "../sources/netcdf/definition.js";
 import type { CheckedNetCDFOptions, NetCDFOptions } from "../sources/netcdf/options.js";
 import { observations } from "../sources/observations/definition.js";
@@ -84,6 +86,23 @@ export class NetCDF<
   async prepare(options: RunOptions = {}): Promise<string[]> {
     warnOfUnknownOptions(options, "prepare");
     return fetchWithRecords(this[PARTS], options, "extracts");
+  }
+}
+
+/**
+ * Your own GeoTIFF files, such as those of CHELSA, WorldClim, PRISM or CHIRPS.
+ *
+ * @example
+ * await new GeoTIFF({ variables: { rain: "chelsa/pr_{month}_{year}.tif" }, points: [11.9, 50.65] }).load();
+ */
+export class GeoTIFF<
+  P extends Points | Table | undefined = undefined,
+  GivenOptions = WithPoints,
+  const Features extends readonly Feature[] = readonly Feature[],
+> extends Dataset<CheckedGeoTIFFOptions, Cube, LoadResult<P, GivenOptions, string>> {
+  /** Validates the options, and throws if they are invalid. Does not download or read any data. */
+  constructor(options: GriddedInput<GeoTIFFOptions, P, GivenOptions, Features, string>, settings?: Settings) {
+    super(configureWithPoints(geotiff, options, resolveAllSettings(settings, "code")));
   }
 }
 
@@ -227,6 +246,7 @@ export function toPublicDataset(configured: ConfiguredDataset): Dataset {
   const classes = {
     [eobs.kind]: EOBS,
     [netcdf.kind]: NetCDF,
+    [geotiff.kind]: GeoTIFF,
     [weatherTable.kind]: WeatherTable,
     [pep725.kind]: PEP725Phenor,
     [observations.kind]: Observations,

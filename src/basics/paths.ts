@@ -22,3 +22,8 @@ export function resolveOptionPath(baseDir: string, path: string): string {
 export function configFile(name: string): string {
   return join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "springtime", name);
 }
+
+/** Like {@link resolveOptionPath}, but leaves an http or https URL unchanged. */
+export function resolvePathOrUrl(baseDir: string, path: string): string {
+  return /^https?:\/\//i.test(path) ? path : resolveOptionPath(baseDir, path);
+}

@@ -32,15 +32,16 @@ export interface WeatherFile {
 export async function tryAsWeather(path: string, { settings, signal }: Context): Promise<WeatherFile | undefined> {
   const quietContext = (): Context => new Context(settings, { signal, onWarning: () => {} });
   const hints = weatherHints({}, []);
-  let first: { header: readonly string[]; stationName?: string; suggestion?: Suggestion } | undefined;
+  const textsSoFar = new Map<number, string[]>();
+  let table: { header: readonly string[]; stationName?: string; suggestion?: Suggestion } | undefined;
   try {
     await forEachBatch(path, hints, quietContext(), async (sheet) => {
       const { header } = sheet;
       const stationName = header[findStationColumn(sheet, undefined) ?? -1];
-      first ??= { header, stationName, suggestion: await suggestOptions(sheet, quietContext()) };
+      table = { header, stationName, suggestion: await suggestOptions(sheet, textsSoFar, quietContext()) };
     });
-    if (!first?.suggestion) return undefined;
-    const { header, stationName, suggestion } = first;
+    if (!table?.suggestion) return undefined;
+    const { header, stationName, suggestion } = table;
     const read = async (options: Options): Promise<WeatherFile> => {
       const context = quietContext();
       try {
@@ -57,7 +58,7 @@ export async function tryAsWeather(path: string, { settings, signal }: Context):
     const coverage = Math.max(...series.map(({ count }) => count)) / axis.steps.length / places.longitudes.length;
     return suggestion.producer || (axis.steps.length >= MIN_STEPS && coverage >= MIN_COVERAGE) ? file : undefined;
   } catch (error) {
-    if (first?.suggestion?.producer || !(error instanceof SpringtimeError) || error.code === "ABORTED") throw error;
+    if (table?.suggestion?.producer || !(error instanceof SpringtimeError) || error.code === "ABORTED") throw error;
     return undefined;
   }
 }

@@ -1,4 +1,4 @@
-/** The `info` command, which describes a NetCDF file, a table of weather or a file of observations. */
+/** The `info` command, which describes grid files, a table of weather or a file of observations. */
 import { resolve } from "node:path";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
@@ -6,12 +6,12 @@ import { count } from "../basics/messages.js";
 import { firstBytes, statIfExists } from "../files/find.js";
 import { inspectFile } from "../files/inspect.js";
 import { invalidUrlReason, isHttpUrl } from "../http/url.js";
-import type { AxisInfo, GridInfo, VariableInfo } from "../native/addon.js";
+import type { AxisInfo, FileInfo, GridInfo } from "../native/addon.js";
 import { findFiles, unpackIfZip } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?|bil)$/i;
+const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?|bil|tiff?)$/i;
 
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
@@ -21,14 +21,22 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
     for (const line of await describeTable(file, resolve(file), context)) terminal.result(line);
     return;
   }
-  const variables: VariableInfo[] = [];
-  const paths = isHttpUrl(file) ? (await findFiles([file], context)).paths : await unpackIfZip(resolve(file), context);
-  for (const path of paths) variables.push(...(await inspectFile(path, context)).variables);
-  terminal.result(variables.length > 0 ? file : `${file} has no gridded variable.`);
+  const isGlob = !isHttpUrl(file) && !statIfExists(resolve(file)) && /[*?[{]/.test(file);
+  const found =
+    isHttpUrl(file) || isGlob ? (await findFiles([isGlob ? resolve(file) : file], context)).paths : undefined;
+  const paths = found ?? (await unpackIfZip(resolve(file), context));
+  const infos: FileInfo[] = [];
+  for (const path of isGlob ? paths.slice(0, 1) : paths) infos.push(await inspectFile(path, context));
+  const variables = infos.flatMap((fileInfo) => fileInfo.variables);
+  terminal.result(variables.length > 0 ? (isGlob ? (paths[0] as string) : file) : `${file} has no gridded variable.`);
   for (const { name, units, dimensions, grid, problem } of variables) {
     terminal.result(`\n${name}${units ? ` [${units}]` : ""} (${dimensions.map((pair) => pair.join(": ")).join(", ")})`);
     for (const line of grid ? describeGrid(name, grid) : [String(problem)])
       terminal.result(`  ${context.spellKeys(line)}`);
+  }
+  if (infos[0]?.attributes.some(({ name }) => name === "band_descriptions")) {
+    const { describeRasters } = await import("./info-rasters.js");
+    for (const line of describeRasters(file, paths, infos[0], isHttpUrl(file))) terminal.result(line);
   }
 }
 

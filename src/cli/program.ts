@@ -160,8 +160,8 @@ export function buildProgram(signal: AbortSignal): Command {
 
   program
     .command("info")
-    .description("describe a NetCDF file or a file of observations, and how it would be read")
-    .argument("<file>", "a path, or the https URL of a NetCDF file")
+    .description("describe a file of weather or observations, and how it would be read")
+    .argument("<file>", "a path, or a glob in quotes or an https URL for NetCDF and GeoTIFF files")
     .addOption(cacheDirOption())
     .option("--offline", "never download")
     .action((file: string, flags: Flags) =>

@@ -51,9 +51,18 @@ export async function chooseStations(
         `The columns are ${formatList(rows.columnNames, 30)}.`,
     );
   }
-  const indexOfId = new Map(byId.ids.map((id, index) => [id, index]));
   const { codes, firstRows, counts } = await groupRows([column], context);
   const ids = valuesAt(column, firstRows).map((id) => normalizeId(String(id ?? "").trim()));
+  // A column of numbers has lost the spelling of its ids, so the stations' ids must be compared as numbers too.
+  const asInRecords = (id: string): string =>
+    column.kind === "text" || Number.isNaN(Number(id)) ? id : String(Number(id));
+  const indexOfId = new Map(byId.ids.map((id, index) => [asInRecords(id), index]));
+  const hasFractions = column.kind !== "text" && ids.some((id) => id.includes("."));
+  if (hasFractions || indexOfId.size < byId.ids.length) {
+    const message = `The ids in ${byId.column} were read as numbers, so that 1.1 and 1.10 are the same id. If they are not, put a letter in front of each id.`;
+    if (indexOfId.size < byId.ids.length) throw new SpringtimeError("BAD_OBSERVATIONS", message);
+    context.warn("COLUMN_GUESSED", message);
+  }
   const indexes = Float64Array.from(ids, (id) => indexOfId.get(id) ?? Number.NaN);
   const unknown = [...ids.keys()].filter((code) => Number.isNaN(indexes[code]));
   if (unknown.length > 0) {

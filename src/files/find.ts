@@ -1,8 +1,10 @@
 /** Finds files by name or by glob pattern. */
-import { closeSync, openSync, readdirSync, readSync, type Stats, statSync } from "node:fs";
-import { realpath } from "node:fs/promises";
+import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from "node:fs";
 import { dirname, relative, sep } from "node:path";
 import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
+import { inSlices } from "../basics/event-loop.js";
+
+const PATHS_PER_SLICE = 100;
 
 // The next two functions are synchronous, because they take microseconds. For a small query, such as one point in a web
 // service, a trip through the thread pool for each call would take longer than reading the data.
@@ -39,10 +41,12 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
     if (paths.length === 0) {
       throw new SpringtimeError("FILE_NOT_FOUND", `No file matches ${pattern}. Check the path in \`files\`.`);
     }
-    for (const path of paths) {
-      const realPath = await realpath(path);
-      if (!found.has(realPath)) found.set(realPath, path);
-    }
+    await inSlices(paths.length, PATHS_PER_SLICE, undefined, (start, end) => {
+      for (const path of paths.slice(start, end)) {
+        const realPath = realpathSync.native(path);
+        if (!found.has(realPath)) found.set(realPath, path);
+      }
+    });
   }
   return [...found.values()];
 }

@@ -33,7 +33,8 @@ import { contentRange, createSourceNote, matchesNote, readSourceNote, type Sourc
 const PROBE_BYTES = 256 << 10;
 /** A file of up to this size is faster to download whole. */
 const MAX_SMALL_FILE_BYTES = 1 << 20;
-const HDF5_SIGNATURE = Buffer.from("\x89HDF\r\n\x1a\n", "latin1");
+/** The formats that the core can read by ranges: HDF5, and TIFF or BigTIFF in either byte order. */
+const SIGNATURES = ["\x89HDF", "II*\0", "II+\0", "MM\0*", "MM\0+"];
 const INDEX_UPDATE_INTERVAL_MS = 1000;
 /** If the metadata needs more rounds of fetching than this, it is too scattered and the whole file is downloaded. */
 export const MAX_METADATA_ROUNDS = 100;
@@ -92,7 +93,7 @@ export function probe(url: string, pool: ConnectionPool): Promise<Probe> {
         first = Buffer.concat([first, chunk]);
         if (first.length > PROBE_BYTES) break;
       }
-      return first.length === PROBE_BYTES && first.subarray(0, HDF5_SIGNATURE.length).equals(HDF5_SIGNATURE)
+      return first.length === PROBE_BYTES && SIGNATURES.includes(first.toString("latin1", 0, 4))
         ? { note, firstBytes: first }
         : { note };
     } finally {

@@ -6,6 +6,7 @@ import type { Definition } from "../engine/definition.js";
 import { appeears } from "./appeears/definition.js";
 import { daymet } from "./daymet/definition.js";
 import { eobs } from "./eobs/definition.js";
+import { geotiff } from "./geotiff/definition.js";
 import { netcdf } from "./netcdf/definition.js";
 import { observations } from "./observations/definition.js";
 import { pep725 } from "./pep725/definition.js";
@@ -19,6 +20,7 @@ import { weatherTable } from "./weather-table/definition.js";
 export const DEFINITIONS: readonly Definition<object>[] = [
   eobs,
   netcdf,
+  geotiff,
   weatherTable,
   pep725,
   observations,

@@ -39,17 +39,35 @@ impl Scratch {
     ) -> Option<()> {
         let mut length = stored_length;
         for filter in filters {
-            let input = &self.bytes[..length];
-            let output = grow_to(&mut self.spare, decoded_length);
-            match filter {
-                // Inflating also verifies the stream's Adler-32 checksum.
-                Filter::Deflate => length = self.inflater.zlib_decompress(input, output).ok()?,
-                Filter::Shuffle if length == decoded_length => unshuffle(input, output, value_size),
-                Filter::Shuffle => return None,
-            }
-            std::mem::swap(&mut self.bytes, &mut self.spare);
+            length = match filter {
+                Filter::Deflate => self.inflate(length, decoded_length)?,
+                Filter::Shuffle => self.transform(length, decoded_length, |input, output| {
+                    (input.len() == output.len()).then(|| unshuffle(input, output, value_size)).and(Some(length))
+                })?,
+            };
         }
         (length == decoded_length).then_some(())
+    }
+
+    /// Replaces the first `length` bytes with at most `capacity` inflated bytes, and returns their number. This also
+    /// verifies the stream's Adler-32 checksum.
+    pub fn inflate(&mut self, length: usize, capacity: usize) -> Option<usize> {
+        let inflated_length = self.inflater.zlib_decompress(&self.bytes[..length], grow_to(&mut self.spare, capacity));
+        std::mem::swap(&mut self.bytes, &mut self.spare);
+        inflated_length.ok()
+    }
+
+    /// Replaces the first `length` bytes with the output of `filter`, which gets a buffer of `capacity` bytes and
+    /// returns how many it has written.
+    pub fn transform(
+        &mut self,
+        length: usize,
+        capacity: usize,
+        filter: impl FnOnce(&mut [u8], &mut [u8]) -> Option<usize>,
+    ) -> Option<usize> {
+        let written = filter(&mut self.bytes[..length], grow_to(&mut self.spare, capacity));
+        std::mem::swap(&mut self.bytes, &mut self.spare);
+        written
     }
 }
 
@@ -75,7 +93,7 @@ pub fn swap_bytes(bytes: &mut [u8], value_size: usize) {
 
 /// Undoes HDF5's shuffle filter, which stores the first byte of every value, then the second byte of every value, and
 /// so on.
-fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
+pub fn unshuffle(input: &[u8], output: &mut [u8], value_size: usize) {
     fn with_size<const SIZE: usize>(input: &[u8], output: &mut [u8]) {
         let values = output.as_chunks_mut::<SIZE>().0;
         let planes: [&[u8]; SIZE] = std::array::from_fn(|byte| &input[byte * values.len()..][..values.len()]);

@@ -1,6 +1,8 @@
-//! A NetCDF file's metadata as plain data, usable without any C library.
+//! A file's metadata in NetCDF's terms, as plain data, usable without any C library.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NumberType {
     I8,
     U8,
@@ -97,7 +99,7 @@ impl Attributes {
 pub enum Values {
     #[default]
     NotRead,
-    Numbers(Vec<f64>),
+    Numbers(Arc<[f64]>),
     Texts(Vec<String>),
 }
 
@@ -116,7 +118,8 @@ pub struct Variable {
 
 impl Variable {
     /// Creates a float64 coordinate variable.
-    pub fn coordinate(name: &str, values: Vec<f64>, attributes: Attributes) -> Self {
+    pub fn coordinate(name: &str, values: impl Into<Arc<[f64]>>, attributes: Attributes) -> Self {
+        let values = values.into();
         Self {
             name: name.into(),
             kind: Some(NumberType::F64),

@@ -30,7 +30,10 @@ pub use request::{
     Plan, Rows, Step, WindowEdge, Years,
 };
 pub use sampling::{PlaceSeverity, PlaceStatus};
-pub use springtime_array::{Attribute, Attributes, LocalFile, Location, PartialFile, RangeReader, Store};
+pub use springtime_array::{
+    Attribute, Attributes, BandChoice, LocalFile, Location, PartialFile, RASTER_VARIABLE, RangeReader, RasterView,
+    Store,
+};
 pub use springtime_phenology::{Chill, DegreeDayMethod, DegreeDays, Model};
 pub use springtime_runtime::{
     Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, LockAttempt, MissingRanges, Result, Task,

@@ -25,6 +25,48 @@ pub struct FileSpec {
     pub years: Option<(i32, i32)>,
     /// The paths of extracts that may contain some of this file's values.
     pub extracts: Option<Vec<String>>,
+    /// Set if the file must be a GeoTIFF.
+    pub raster: Option<RasterView>,
+}
+
+/// The name of the only variable of a GeoTIFF.
+#[napi]
+pub const RASTER_VARIABLE: &str = core::RASTER_VARIABLE;
+
+/// The array crate's `RasterView` documents the fields.
+#[napi(object, object_to_js = false)]
+pub struct RasterView {
+    pub band: Option<Either<u32, String>>,
+    pub file_date: Option<(i32, u32, u32)>,
+    pub band_dates: Option<Vec<String>>,
+    pub is_normal: bool,
+    pub has_stated_dates: bool,
+}
+
+impl From<FileSpec> for core::FileSpec {
+    fn from(FileSpec { path, years: file_years, extracts, raster }: FileSpec) -> Self {
+        let date = raster.as_ref().and_then(|raster| raster.file_date);
+        let view = raster.map(|raster| core::RasterView {
+            band: raster.band.map(|band| match band {
+                Either::A(number) => core::BandChoice::Number(number as usize),
+                Either::B(name) => core::BandChoice::Name(name),
+            }),
+            file_date: date.map(|(year, month, day)| format!("{year:04}-{month:02}-{day:02}")),
+            band_dates: raster.band_dates.unwrap_or_default(),
+            is_normal: raster.is_normal,
+            has_stated_dates: raster.has_stated_dates,
+            is_only_described: false,
+        });
+        Self {
+            location: match view {
+                Some(view) => core::Location::Raster(Box::new(location(path)), view),
+                None => location(path),
+            },
+            years: file_years.map(years),
+            extracts: extracts.into_iter().flatten().map(location).collect(),
+            start: date.map(|(year, month, day)| core::Date { year, month, day }),
+        }
+    }
 }
 
 /// One variable and the files that hold it. The core's `SeriesSpec` documents the fields.
@@ -41,6 +83,7 @@ pub struct SeriesSpec {
     /// Whether a leap year counts as complete without its last day.
     pub years_of_365_days: Option<bool>,
     pub step: Option<Step>,
+    pub step_of_files: Option<Step>,
     /// The year, month and day of the first step.
     pub start: Option<(i32, u32, u32)>,
     pub requested_years: Option<(i32, i32)>,
@@ -65,6 +108,18 @@ pub enum Step {
     None,
 }
 
+impl From<Step> for core::Step {
+    fn from(step: Step) -> Self {
+        match step {
+            Step::Day => Self::Day,
+            Step::Month => Self::Month,
+            Step::Quarter => Self::Quarter,
+            Step::Year => Self::Year,
+            Step::None => Self::None,
+        }
+    }
+}
+
 #[napi(string_enum = "snake_case")]
 pub enum Accumulation {
     Step,
@@ -76,11 +131,6 @@ pub enum Accumulation {
 
 impl From<SeriesSpec> for core::SeriesSpec {
     fn from(spec: SeriesSpec) -> Self {
-        let file = |file: FileSpec| core::FileSpec {
-            location: location(file.path),
-            years: file.years.map(years),
-            extracts: file.extracts.into_iter().flatten().map(location).collect(),
-        };
         let selector = |(name, value)| match value {
             Either::A(number) => (name, core::Selector::Number(number)),
             Either::B(text) => (name, core::Selector::Text(text)),
@@ -88,20 +138,15 @@ impl From<SeriesSpec> for core::SeriesSpec {
         Self {
             name: spec.name,
             stored_name: spec.stored_name,
-            files: spec.files.into_iter().map(file).collect(),
+            files: spec.files.into_iter().map(Into::into).collect(),
             select: spec.select.into_iter().flatten().map(selector).collect(),
             regular_daily: spec.regular_daily,
             uneven_days: spec.uneven_days.unwrap_or(false),
             years_of_365_days: spec.years_of_365_days.unwrap_or(false),
             crs: spec.crs,
             is_constant: spec.is_constant.unwrap_or(false),
-            step: spec.step.map(|step| match step {
-                Step::Day => core::Step::Day,
-                Step::Month => core::Step::Month,
-                Step::Quarter => core::Step::Quarter,
-                Step::Year => core::Step::Year,
-                Step::None => core::Step::None,
-            }),
+            step: spec.step.map(Into::into),
+            step_of_files: spec.step_of_files.map(Into::into),
             start: spec.start.map(|(year, month, day)| core::Date { year, month, day }),
             requested_years: spec.requested_years.map(years),
             derivation: core::Derivation {

@@ -157,6 +157,7 @@ pub fn unproject(
 #[napi(object, object_from_js = false)]
 pub struct Unit {
     pub is_temperature: bool,
+    pub is_length: bool,
     pub is_rate: bool,
     pub scale: f64,
     pub offset: f64,
@@ -168,6 +169,7 @@ pub fn parse_unit(text: String) -> Option<Unit> {
     let core::Unit { quantity, scale, offset, per_seconds, .. } = core::Unit::parse(&text)?;
     Some(Unit {
         is_temperature: quantity == core::Quantity::Temperature,
+        is_length: quantity == core::Quantity::Length,
         is_rate: per_seconds.is_some(),
         scale,
         offset,

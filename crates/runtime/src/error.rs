@@ -24,9 +24,13 @@ pub enum Error {
     #[error("{path} is not a valid NetCDF file: {reason}.")]
     Damaged { path: PathBuf, reason: String },
 
-    /// The file seems valid, but has another format.
-    #[error("{path} is not a NetCDF file: it is {description}.")]
-    OtherFormat { path: PathBuf, description: &'static str },
+    /// The file is empty, truncated, corrupt, or not a TIFF at all.
+    #[error("{path} is not a valid GeoTIFF file: {reason}.")]
+    InvalidRaster { path: PathBuf, reason: String },
+
+    /// The file seems valid, but has another format than the `expected` one.
+    #[error("{path} is not a {expected} file: it is {description}.")]
+    OtherFormat { path: PathBuf, expected: &'static str, description: &'static str },
 
     /// The file was modified or replaced after its header was read.
     #[error("{path} changed while it was in use. Load the dataset again.")]
@@ -118,7 +122,7 @@ impl Error {
         match self {
             Self::Unreadable { source, .. } if source.kind() == io::ErrorKind::NotFound => "FILE_NOT_FOUND",
             Self::Unreadable { .. } | Self::BeingWritten { .. } => "FILE_UNREADABLE",
-            Self::Damaged { .. } | Self::OtherFormat { .. } => "BAD_FILE",
+            Self::Damaged { .. } | Self::InvalidRaster { .. } | Self::OtherFormat { .. } => "BAD_FILE",
             Self::Changed { .. } => "FILE_CHANGED",
             Self::Unsupported { .. } => "UNSUPPORTED_FILE",
             Self::UnknownVariable { .. } => "UNKNOWN_VARIABLE",
@@ -138,6 +142,10 @@ impl Error {
 
     pub fn damaged(path: &Path, reason: impl ToString) -> Self {
         Self::Damaged { path: path.into(), reason: reason.to_string() }
+    }
+
+    pub fn invalid_raster(path: &Path, reason: impl ToString) -> Self {
+        Self::InvalidRaster { path: path.into(), reason: reason.to_string() }
     }
 
     pub fn unsupported(path: &Path, reason: impl ToString) -> Self {

@@ -3,7 +3,7 @@
 use springtime_runtime::{JobContext, Result, Workers};
 
 use super::encoded_rows::EncodedRows;
-use super::readings::{DailyOperator, Reading, combine_days, fill_gaps, usual_interval};
+use super::readings::{DailyOperator, Intervals, Reading, combine_days, fill_gaps};
 
 /// Says where the values of one column belong. Each slice has an entry for each code of its key.
 pub struct SeriesPart<'a> {
@@ -89,10 +89,10 @@ pub fn build_series(
         };
         for (station, readings) in by_station.into_iter().enumerate() {
             context.check_cancelled()?;
-            let interval = usual_interval(&readings);
-            let filled = fill_gaps(&readings, interval, layout.max_gap.into());
+            let intervals = Intervals::new(&readings);
+            let filled = fill_gaps(&readings, |time| intervals.at(time), layout.max_gap.into());
             filled_count += filled.len() - readings.len();
-            for (day, value) in combine_days(&filled, interval, operator) {
+            for (day, value) in combine_days(&filled, &intervals, operator) {
                 incomplete_days += usize::from(value.is_nan());
                 array.set(day, station, value);
             }
@@ -111,7 +111,7 @@ pub fn build_series(
         }
         for station in (0..layout.station_count).filter(|_| layout.max_gap > 0) {
             context.check_cancelled()?;
-            for (step, value) in fill_gaps(&array.readings(station), 1, layout.max_gap.into()) {
+            for (step, value) in fill_gaps(&array.readings(station), |_| 1, layout.max_gap.into()) {
                 filled_count += usize::from(array.set(step, station, value).is_nan());
             }
         }

@@ -2,63 +2,38 @@
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { SpringtimeError } from "../../basics/errors.js";
-import { resolveOptionPath } from "../../basics/paths.js";
-import type { DataRequest, GridDefinition } from "../../engine/definition.js";
+import { resolvePathOrUrl } from "../../basics/paths.js";
+import type { GridDefinition } from "../../engine/definition.js";
 import { listFolder } from "../../files/find.js";
 import { invalidUrlReason, isHttpUrl } from "../../http/url.js";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
 import { namedVariables, variableKeys, variablesSchema } from "../../recipe/options/variables.js";
+import { climatologyYears, toStartDate } from "./dating.js";
 import { EXTRACTS_FOLDER, findFiles, REMOTE_FOLDER, UNPACKED_FOLDER } from "./files.js";
 import type { CheckedNetCDFOptions } from "./options.js";
+import { accumulation, checkGridFileKeys, gridFileKeys } from "./schema.js";
 
-const EXPECTED_DATE = 'a date such as "2001-01-01"';
-/** A feature's window reaches at most this many years beyond the year of its row. */
-const MAX_WINDOW_REACH_YEARS = 2;
 const HEIGHTS_REQUIRED = "must be the name of the variable in the files that contains the heights of the cells";
-const accumulation = z.optional(fields.oneOf(["step", "since_midnight", "since_start", "per_day", "per_hour"]));
 const schema: z.ZodMiniType<CheckedNetCDFOptions> = mapping({
   files: fields.paths,
   variables: variablesSchema({ ...variableKeys, accumulation }),
   select: z.optional(
     z.record(z.string(), z.union([z.number(), z.string()], "a coordinate value"), "a map from dimension to value"),
   ),
-  years: z.optional(fields.years),
-  ...fields.gridded,
-  utcOffset: z.optional(fields.between(-14, 14, "a number of hours")),
-  step: z.optional(fields.oneOf(["day", "month", "quarter", "year", "none"])),
-  start: z.optional(
-    z.string(EXPECTED_DATE).check(z.regex(/^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/, EXPECTED_DATE)),
-  ),
-  crs: z.optional(fields.crs),
+  ...gridFileKeys,
 }).check(
   rule((options, problem) => {
     const names = namedVariables(options.variables).map(({ name }) => name);
-    if (names.length === 0) problem(["variables"], "it must name at least one variable");
-    if (options.start && (options.step ?? "none") === "none")
-      problem(["step"], "start needs step: day, month, quarter or year");
     if (options.heightCorrection && !options.heightCorrection.heights)
       problem(["heightCorrection", "heights"], HEIGHTS_REQUIRED);
     for (const [index, file] of options.files.entries()) {
       const urlProblem = isHttpUrl(file) && invalidUrlReason(file);
       if (urlProblem) problem(["files", index], urlProblem);
     }
-    fields.checkGridded(options, names, problem);
+    checkGridFileKeys(options, names, problem);
   }),
 );
-
-/**
- * Returns the years in which a climatology (one typical year) must be repeated: the selected years, or else those of
- * the records, plus a margin for windows. Undefined if the request has neither.
- */
-function climatologyYears({ years, recordYears }: DataRequest): [number, number] | undefined {
-  let [first, last] = years ?? [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const year of years ? [] : (recordYears ?? [])) {
-    first = Math.min(first, year);
-    last = Math.max(last, year);
-  }
-  return first <= last ? [first - MAX_WINDOW_REACH_YEARS, last + MAX_WINDOW_REACH_YEARS] : undefined;
-}
 
 export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
   kind: "NetCDF",
@@ -70,14 +45,14 @@ export const netcdf: GridDefinition<CheckedNetCDFOptions> = {
 
   resolvePaths: (options, { baseDir }) => ({
     ...options,
-    files: options.files.map((path) => (isHttpUrl(path) ? path : resolveOptionPath(baseDir, path))),
+    files: options.files.map((path) => resolvePathOrUrl(baseDir, path)),
   }),
 
   variables: (options) => namedVariables(options.variables).map(({ name }) => name),
 
   async open(options, request, context) {
     const { select, step, utcOffset } = options;
-    const start = options.start?.split("-").map(Number) as [number, number, number] | undefined;
+    const start = toStartDate(options.start);
     const requestedYears = climatologyYears(request);
     const { paths, archives, remote, watched } = await findFiles(options.files, context);
     const folder = join(context.settings.cacheDir, EXTRACTS_FOLDER);

@@ -1,4 +1,4 @@
-/** Resolves paths, globs, URLs and zip archives to NetCDF files on disk. */
+/** Resolves paths, globs, URLs and zip archives to files on disk. */
 import { dirname, join } from "node:path";
 import type { Context } from "../../basics/context.js";
 import { expandGlobs, firstBytes, statIfExists } from "../../files/find.js";
@@ -10,7 +10,7 @@ export const UNPACKED_FOLDER = "unpacked";
 export const REMOTE_FOLDER = "netcdf";
 export const EXTRACTS_FOLDER = "netcdf/extracts";
 
-interface FoundFiles {
+export interface FoundFiles {
   readonly paths: string[];
   /** Maps each unpacked file to the zip archive that it came from. */
   readonly archives: Map<string, string>;
@@ -23,7 +23,12 @@ interface FoundFiles {
   readonly watched: string[] | undefined;
 }
 
-export async function findFiles(inputs: readonly string[], context: Context): Promise<FoundFiles> {
+/** With `skipsAbsent`, a URL is left out if the server does not have it, or if it is not cached in offline mode. */
+export async function findFiles(
+  inputs: readonly string[],
+  context: Context,
+  { keepsZips = false, skipsAbsent = false } = {},
+): Promise<FoundFiles> {
   const urls = inputs.filter(isHttpUrl);
   const patterns = inputs.filter((file) => !isHttpUrl(file));
   const paths: string[] = [];
@@ -32,13 +37,15 @@ export async function findFiles(inputs: readonly string[], context: Context): Pr
   const localPaths = await expandGlobs(patterns);
   if (urls.length > 0) {
     const { ensureRemoteCached } = await import("./remote.js");
-    const cached = await ensureRemoteCached(urls, join(context.settings.cacheDir, REMOTE_FOLDER), context);
+    const cached = await ensureRemoteCached(urls, join(context.settings.cacheDir, REMOTE_FOLDER), context, {
+      skipsAbsent,
+    });
     for (const { path, note } of urls.flatMap((url) => cached.get(url) ?? [])) {
       remote.set(path, { path: note.url, bytes: note.size ?? 0, modified: note.fetched });
     }
   }
   for (const file of [...localPaths, ...remote.keys()]) {
-    for (const path of await unpackIfZip(file, context)) {
+    for (const path of keepsZips ? [file] : await unpackIfZip(file, context)) {
       paths.push(path);
       if (path !== file) archives.set(path, file);
     }

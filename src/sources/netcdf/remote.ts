@@ -1,4 +1,4 @@
-/** Caches NetCDF files that are given by URL: as byte ranges where that saves time, and otherwise as whole files. */
+/** Caches grids that are given by URL: as byte ranges where that saves time, and otherwise as whole files. */
 
 import { rm } from "node:fs/promises";
 import { basename, join } from "node:path";
@@ -32,18 +32,19 @@ export async function ensureRemoteCached(
   urls: readonly string[],
   folder: string,
   parentContext: Context,
+  { skipsAbsent }: { skipsAbsent: boolean },
 ): Promise<Map<string, CachedRemoteFile>> {
   const cachedFiles = new Map<string, CachedRemoteFile>();
   const limit = pLimit(MAX_CONCURRENT_FILES);
   await withConnectionPool(parentContext, (pool) =>
     runAllOrCancel(parentContext, urls, async (url, context) => {
       const taskPool = { ...pool, context, client: pool.client.withContext(context) };
-      cachedFiles.set(
-        url,
-        await runQueued(limit, context.signal, () =>
-          restartIfRemoteChanged(() => ensureUrlCached(url, join(folder, cacheFileName(url)), taskPool)),
-        ),
-      );
+      const ensure = (): Promise<CachedRemoteFile> => ensureUrlCached(url, join(folder, cacheFileName(url)), taskPool);
+      try {
+        cachedFiles.set(url, await runQueued(limit, context.signal, () => restartIfRemoteChanged(ensure)));
+      } catch (error) {
+        if (!skipsAbsent || !hasCode(error, "NOT_ON_SERVER", "OFFLINE")) throw error;
+      }
     }),
   );
   return cachedFiles;

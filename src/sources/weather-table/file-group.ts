@@ -46,6 +46,7 @@ export class FileGroup {
   readonly valueColumns = new Map<NamedVariable, number>();
   readonly timeColumns: TimeColumns;
   readonly timeOfDayColumn: number | undefined;
+  readonly minuteColumn: number | undefined;
   readonly stationColumn: number | undefined;
   readonly hasPlaceColumns: boolean;
   readonly stations: DistinctValues;
@@ -87,7 +88,10 @@ export class FileGroup {
       (role) => this.timeColumns[role]?.column ?? [],
     );
     this.timeOfDayColumn = findTimeOfDayColumn(sheet, options, [...dateColumns, ...this.encodedColumns]);
-    this.times = new DistinctValues([...dateColumns, this.timeOfDayColumn]);
+    // "min" is left out, because it may be a minimum.
+    const minuteColumn = header.findIndex((name) => /^(minutes?|mi)$/i.test(name));
+    this.minuteColumn = this.timeOfDayColumn === undefined || minuteColumn < 0 ? undefined : minuteColumn;
+    this.times = new DistinctValues([...dateColumns, this.timeOfDayColumn, this.minuteColumn]);
 
     this.stationColumn = findStationColumn(sheet, options.match);
     this.hasPlaceColumns = needsPlaceColumns(options) && (namesPlaces(options) || hasCoordinateColumns(header, {}));

@@ -8,6 +8,7 @@ import { runJob } from "../../native/jobs.js";
 import { namedVariables } from "../../recipe/options/variables.js";
 import type { PointColumn } from "../../table/columns.js";
 import { MissingValues } from "../observations/missing.js";
+import { rejectFile } from "../observations/sheet.js";
 import { checkSeriesSize } from "../shared/series-memory.js";
 import { collectFiles } from "./collect.js";
 import { keptFilterCodes } from "./conditions.js";
@@ -67,6 +68,13 @@ export async function readWeather(options: CheckedWeatherTableOptions, context: 
       throw new SpringtimeError(
         "EMPTY_SELECTION",
         `No usable row is left in ${label}. Check the dates, places and where.`,
+      );
+    const monthly =
+      !axis.isMonthly && interpreted.length > 1 && interpreted.find(({ times }) => buildTimeAxis([times])?.isMonthly);
+    if (monthly)
+      rejectFile(
+        monthly.group.path,
+        "has one value a month, but other files have days. Read them as separate datasets",
       );
     const { places, choice } = stations.finish();
     checkSeriesSize(stations.length, axis.steps.length, reading.variables.length, "choose fewer stations with where");

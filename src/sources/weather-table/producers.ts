@@ -30,7 +30,8 @@ const ghcnFlag: Producer["quality"] = (_, header) => [header.find((name) => /^q.
 const PRODUCERS: readonly Producer[] = [
   {
     name: "GHCN-Daily, by station",
-    header: /^STATION,DATE,LATITUDE,/,
+    // NOAA's summaries of the day (GSOD) and of the month (GSOM) start alike, but have other units.
+    header: /^STATION,DATE,LATITUDE,(?!.*,(DEWP|FRSHTT|CDSD|CLDD|HTDD|EMXT|EMNT|EMXP|DP01|DT32)(,|$))/,
     names: GHCN_NAMES,
     scale: 0.1,
     quality: ghcnAttributes,
@@ -60,10 +61,10 @@ const PRODUCERS: readonly Producer[] = [
     name: "DWD",
     header: /(^|,)MESS_DATUM,/,
     names: {
-      tmean: /^(TMK|TT_TU|LUFTTEMPERATUR)$/,
+      tmean: /^(TMK|TT_TU|TT_10|LUFTTEMPERATUR)$/,
       tmin: /^(TNK|LUFTTEMPERATUR_MINIMUM)$/,
       tmax: /^(TXK|LUFTTEMPERATUR_MAXIMUM)$/,
-      rain: /^(RSK?|R1|NIEDERSCHLAGSHOEHE)$/,
+      rain: /^(RSK?|R1|RWS_10|NIEDERSCHLAGSHOEHE)$/,
     },
     missing: -999,
   },

@@ -94,8 +94,13 @@ async function buildSeries(
   return { ...series, ...description, variable };
 }
 
-function mayFill({ quantity, variable }: Pick<VariableSeries, "quantity" | "variable">): boolean {
-  return quantity !== "rain" && variable.daily !== "sum";
+/** Any amount in mm or inches may be precipitation, whatever its name. */
+function mayFill({
+  quantity,
+  variable,
+  storedUnits,
+}: Pick<VariableSeries, "quantity" | "variable" | "storedUnits">): boolean {
+  return quantity !== "rain" && variable.daily !== "sum" && !addon().parseUnit(storedUnits ?? "")?.isLength;
 }
 
 function reportGaps(series: VariableSeries, { missing, context }: Reading): void {

@@ -1,24 +1,20 @@
 /** Adds columns of coordinates to a sheet whose file states its places elsewhere. */
 import { type Sheet, toFields } from "../observations/sheet.js";
 
-const NUMBER = String.raw`(-?\d+(?:\.\d+)?)`;
-/** The place in the preambles of POWER and Daymet, and in the one-row table above Open-Meteo's data. */
-const PLACE_PATTERNS = [
-  new RegExp(String.raw`\blatitude:? +${NUMBER} +longitude:? +${NUMBER}`, "i"),
-  new RegExp(String.raw`^latitude,longitude,elevation,.*\n${NUMBER},${NUMBER},.*\n*$`),
-];
+type PlaceOfRow = (row: number) => readonly [longitude: string | undefined, latitude: string | undefined];
+
+const POWER_OR_DAYMET_PLACE = /\blatitude:? +(-?[\d.]+) +longitude:? +(-?[\d.]+)/i;
 
 /** Returns a new sheet if the places are geometries or in the preamble. The caller must close its fields. */
 export function withStatedPlaces(sheet: Sheet): Sheet | undefined {
-  const { header, fields, places, preamble = [] } = sheet;
-  const [, latitude, longitude] =
-    PLACE_PATTERNS.map((pattern) => pattern.exec(preamble.join("\n"))).find(Boolean) ?? [];
-  if (!places && latitude === undefined) return undefined;
+  const { header, fields } = sheet;
+  const placeOf = findStatedPlaces(sheet);
+  if (!placeOf) return undefined;
   const rows = Uint32Array.from({ length: fields.numRows }, (_, row) => row);
+  const places = Array.from(rows, placeOf);
   const columns = [
     ...header.map((_, column) => fields.textsAt(column, rows)),
-    Array.from(rows, (row) => longitude ?? String(places?.longitudes[row])),
-    Array.from(rows, (row) => latitude ?? String(places?.latitudes[row])),
+    ...[0, 1].map((axis) => places.map((place) => place[axis] ?? "")),
   ];
   const extendedHeader = [...header, "longitude", "latitude"];
   return {
@@ -27,4 +23,19 @@ export function withStatedPlaces(sheet: Sheet): Sheet | undefined {
     places: undefined,
     fields: toFields(extendedHeader, columns, rows.length),
   };
+}
+
+function findStatedPlaces({ header, fields, places, preamble = [] }: Sheet): PlaceOfRow | undefined {
+  if (places) return (row) => [String(places.longitudes[row]), String(places.latitudes[row])];
+  const [, latitude, longitude] = POWER_OR_DAYMET_PLACE.exec(preamble.join("\n")) ?? [];
+  if (latitude) return () => [longitude, latitude];
+
+  // Open-Meteo puts a table of its places above the data. With several places, both tables start with an id.
+  const [placeHeader, ...placeRows] = preamble.filter(Boolean).map((line) => line.split(","));
+  if (placeHeader?.join().startsWith("latitude,longitude,") && placeRows.length === 1)
+    return () => [placeRows[0]?.[1], placeRows[0]?.[0]];
+  if (!placeHeader?.join().startsWith("location_id,latitude,longitude,") || header[0] !== "location_id")
+    return undefined;
+  const placesById = new Map(placeRows.map(([id, y, x]) => [id, [x, y] as const]));
+  return (row) => placesById.get(fields.textsAt(0, Uint32Array.of(row))[0]) ?? [undefined, undefined];
 }

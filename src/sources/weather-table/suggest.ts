@@ -19,24 +19,38 @@ export interface Suggestion {
 }
 
 const ELEMENT_COLUMN = /^(element|attr|variable|parameter|datatype)$/i;
+const LOGGER_DATE = /^(\d\d)([./-])(\d\d)\2(\d\d) \d\d?:\d\d(:\d\d)?( [AP]M)?$/;
 const VALUE_COLUMN = /^(data_)?value$/i;
-const FLAG_COLUMN = /flag|source|attributes|quality|^q_/i;
+/** Columns whose names or units suggest the air temperature or rain, but which hold something else. */
+const OTHER_COLUMN = /flag|source|attributes|quality|^q_|dew|soil|ground|grass|water|apparent|wet|days|hours|gdd/i;
+const PHENOLOGY_COLUMN = /species|taxon|cultivar|phase|stage|bbch|bloom|flower/i;
 /** A table without stated units is taken to be in Fahrenheit and inches if a whole temperature is above this. */
 const HOTTEST_LIKELY_CELSIUS = 42;
 
-/** Returns undefined if the sheet has no column of temperature or precipitation. */
-export async function suggestOptions(sheet: Sheet, context: Context): Promise<Suggestion | undefined> {
+/**
+ * Returns undefined if the sheet does not look like weather. For a file in batches, call this for each batch with the
+ * same `textsSoFar`, which collects the distinct texts of some columns, and use the last result.
+ */
+export async function suggestOptions(
+  sheet: Sheet,
+  textsSoFar: Map<number, string[]>,
+  context: Context,
+): Promise<Suggestion | undefined> {
   const { header } = sheet;
   const producer = findProducer(header);
+  if (!producer && header.some((name) => PHENOLOGY_COLUMN.test(name))) return undefined;
   const distinctTexts = async (name: string | undefined): Promise<string[]> => {
     const column = header.indexOf(name ?? "\n");
     if (column < 0) return [];
     const { firstRows } = await factorizeRows(sheet.fields, [column], context);
-    return [...new Set(sheet.fields.textsAt(column, firstRows).map((text) => text.trim()))];
+    const texts = sheet.fields.textsAt(column, firstRows).map((text) => text.trim());
+    const allTexts = [...new Set([...(textsSoFar.get(column) ?? []), ...texts])];
+    textsSoFar.set(column, allTexts);
+    return allTexts;
   };
   const valueColumn = header.find((name) => VALUE_COLUMN.test(name));
   const elementColumn = valueColumn && header.find((name) => ELEMENT_COLUMN.test(name));
-  const names = elementColumn ? await distinctTexts(elementColumn) : header.filter((name) => !FLAG_COLUMN.test(name));
+  const names = elementColumn ? await distinctTexts(elementColumn) : header.filter((name) => !OTHER_COLUMN.test(name));
   const found = new Map<Quantity, string>();
   for (const name of names) {
     const quantity = producer ? producerQuantity(producer, name) : guessQuantity([name], unitsInHeader(name));
@@ -67,13 +81,17 @@ export async function suggestOptions(sheet: Sheet, context: Context): Promise<Su
     const unit = addon().parseUnit(unitsInHeader(stored) ?? storedUnits);
     variables[quantity] = {
       stored,
-      ...(producer?.scale && { scale: producer.scale }),
+      ...(producer?.scale && numbers.every(Number.isInteger) && { scale: producer.scale }),
       ...(!unitsInHeader(stored) && { storedUnits }),
       ...(unit && (unit.scale !== 1 || unit.offset !== 0 || unit.isRate) && { units: metric }),
       ...(Object.keys(where).length > 0 && { where }),
     };
   }
-  const dates = suggestLoggerDates(sheet);
+  const dateName = header.find((name) => /^date/i.test(name));
+  const hasShortYears = LOGGER_DATE.test(
+    firstTexts(sheet.fields, dateName ? header.indexOf(dateName) : header.length)[0] ?? "",
+  );
+  const dates = hasShortYears ? suggestLoggerDates(await distinctTexts(dateName)) : {};
   const hasGuessedUnits = producer
     ? producer.hasUnstatedUnits
     : Object.values(variables).some(({ storedUnits }) => storedUnits);
@@ -93,11 +111,8 @@ export async function suggestOptions(sheet: Sheet, context: Context): Promise<Su
 }
 
 /** Loggers write dates such as 21.04.08. The field that changes first is the day, and the middle one the month. */
-function suggestLoggerDates({ header, fields }: Sheet): Suggestion["options"] {
-  const column = header.findIndex((name) => /^date/i.test(name));
-  const dates = firstTexts(fields, column < 0 ? header.length : column).map((text) =>
-    /^(\d\d)([./-])(\d\d)\2(\d\d) \d\d?:\d\d(:\d\d)?( [AP]M)?$/.exec(text),
-  );
+function suggestLoggerDates(texts: readonly string[]): Suggestion["options"] {
+  const dates = texts.map((text) => LOGGER_DATE.exec(text));
   const [first] = dates;
   if (!first) return {};
   const changed = dates

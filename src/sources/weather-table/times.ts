@@ -88,31 +88,38 @@ function timeOfDayReader(
   const fromDate = (text: string): number => {
     const { H, I, M, S, p } = pattern?.exec(text)?.groups ?? {};
     if (H ?? I) return toSeconds(H ?? I, M, S, p);
-    if (dateFormat === "excel" && parseNumber(text) > 0)
-      return Math.min(DAY_SECONDS - 1, (parseNumber(text) % 1) * DAY_SECONDS);
+    if (dateFormat === "excel" && parseNumber(text) > 0) return (parseNumber(text) % 1) * DAY_SECONDS;
     const [, ...parts] = CLOCK.exec(text) ?? DIGITS_WITH_CLOCK.exec(text) ?? [];
     return toSeconds(...parts);
   };
-  const fromOwnColumn = (text: string): number => {
-    // A number is an hour, or hours and minutes such as 930.
-    const [, ...parts] = CLOCK.exec(text) ?? /^(\d\d?)$/.exec(text) ?? /^(\d\d?)(\d\d)$/.exec(text) ?? [];
-    return parts.length > 0 ? toSeconds(...parts) : Number.NaN;
+  const minutes = group.times.texts(group.minuteColumn ?? -1);
+  // Plain numbers are hours, unless the column has numbers such as 930 for 9:30.
+  const hasHoursAndMinutes = clocks.some((text) => /^\d{3,4}$/.test(text));
+  const fromOwnColumn = (text: string, code: number): number => {
+    const [, ...parts] = CLOCK.exec(text) ?? [];
+    if (parts.length > 0) return toSeconds(...parts);
+    // A workbook stores the time 00:00 as its day 0.
+    if (/^(1899-12-3[01]|1904-01-01)$/.test(text)) return 0;
+    const number = parseNumber(text);
+    if (hasHoursAndMinutes) return toSeconds(Math.floor(number / 100), number % 100);
+    return toSeconds(number, parseNumber(minutes[code] ?? "0"));
   };
   return (code) => {
     const clock = clocks[code];
     const text = clock || (dates[code] ?? "");
-    const seconds = clock ? fromOwnColumn(text) : fromDate(text);
+    const seconds = clock ? fromOwnColumn(text, code) : fromDate(text);
     const name = sheet.header[(clock ? timeOfDayColumn : timeColumns.date?.column) ?? -1];
     if (Number.isNaN(seconds)) sheet.invalidRows.add(code, invalidValueMessage(name, text, "a time such as 14:30"));
     return seconds;
   };
 }
 
-function toSeconds(hours = "0", minutes = "0", seconds = "0", halfDay?: string): number {
+function toSeconds(hours: string | number = 0, minutes: string | number = 0, seconds = "0", halfDay?: string): number {
   const hour = halfDay ? (Number(hours) % 12) + (halfDay.toLowerCase() === "p" ? 12 : 0) : Number(hours);
   const total = hour * 3600 + Number(minutes) * 60 + Number(seconds);
+  if (!(total >= 0 && total <= DAY_SECONDS) || Number(minutes) > 59) return Number.NaN;
   // Hour 24 ends the day of its date, and must stay within that day.
-  return total > DAY_SECONDS || Number(minutes) > 59 ? Number.NaN : Math.min(total, DAY_SECONDS - 1);
+  return total === DAY_SECONDS ? total - 1 : total;
 }
 
 export interface TimeAxis {

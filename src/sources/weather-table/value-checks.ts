@@ -41,6 +41,8 @@ function findProblem(series: VariableSeries, isMonthly: boolean): string | undef
   if (!quantity) return undefined;
   if (producer?.scale && variable.scale === undefined && !hasFraction)
     return `has no scale, but ${producer.name} gives it in tenths. Set its scale: ${producer.scale}`;
+  if (producer?.scale && variable.scale === producer.scale && hasFraction)
+    return `has a scale of ${producer.scale}, but has decimals, so it is probably not in tenths. Check its scale`;
   const tenths = "If it is in tenths, set its scale: 0.1";
   if (quantity === "rain") {
     if (lowest < 0) return `has negative amounts of precipitation, down to ${lowest}. ${listAsMissing(lowest)}`;

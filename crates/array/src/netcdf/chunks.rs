@@ -14,7 +14,7 @@ use crate::chunking::Chunk;
 use crate::codecs::Filter;
 use crate::codecs::{Scratch, swap_bytes};
 use crate::source::Chunks;
-use crate::store::{FetchKind, RangeReader, Store};
+use crate::store::{RangeReader, Store};
 
 pub struct NetCdfChunks<'a> {
     store: &'a Arc<dyn Store>,
@@ -127,13 +127,7 @@ impl<'a> NetCdfChunks<'a> {
         };
         range_reader.read_at(address, buffer).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => Error::damaged(self.store.path(), "it is truncated"),
-            io::ErrorKind::WouldBlock if self.store.is_partial() => {
-                // `ChunkReader::require_fetched` did not cover this read, so ask for its range first, as for metadata.
-                // If another process has just fetched the range, the empty list tells the caller only to retry.
-                let wanted = std::iter::once(address..address + buffer.len() as u64).collect();
-                self.store.require_fetched(wanted, FetchKind::Metadata).err().unwrap_or(Error::NeedsFetch(Vec::new()))
-            }
-            _ => Error::unreadable(self.store.path(), error),
+            _ => self.store.read_error(error, address..address + buffer.len() as u64),
         })
     }
 }

@@ -8,9 +8,10 @@ use super::chunks::NetCdfChunks;
 use super::classic::{VariableExtent, read_extents};
 use super::clib::{read_header, read_storage};
 use super::global_heap::{searched_ranges, would_hang};
+use super::parallel_header::{ParallelHeaders, ParsedFile};
 use super::storage::{Layout, Storage};
 use crate::header::Header;
-use crate::other_formats::describe_file;
+use crate::other_formats::describe_other_than_netcdf;
 use crate::source::{ArraySource, Chunks};
 use crate::store::{FetchKind, SequentialReader, Store};
 
@@ -23,17 +24,23 @@ pub struct NetCdf {
     header: Header,
     /// The byte ranges of the variables, if the file is NetCDF-3.
     classic_extents: Option<Vec<VariableExtent>>,
+    /// The storage of the variables for which it was read together with the header.
+    known_storages: Vec<Option<Arc<Storage>>>,
 }
 
 impl NetCdf {
-    /// `file_id` must identify this version of the file within the process.
-    pub fn open(file_id: u64, store: Arc<dyn Store>) -> Result<Self> {
+    /// `file_id` must identify this version of the file within the process. `parallel` is set for one of many files.
+    pub fn open(file_id: u64, store: Arc<dyn Store>, parallel: Option<&ParallelHeaders>) -> Result<Self> {
+        if let Some(ParsedFile { header, storages, .. }) = parallel.and_then(|parallel| parallel.read(&*store)) {
+            return Ok(Self { file_id, store, header, classic_extents: None, known_storages: storages });
+        }
         let classic_extents = check_format(&*store)?;
-        Ok(Self { file_id, header: read_header(&*store)?, store, classic_extents })
+        Ok(Self { file_id, header: read_header(&*store)?, store, classic_extents, known_storages: Vec::new() })
     }
 
     fn storage(&self, index: usize, context: &JobContext) -> Result<Arc<Storage>> {
-        if let Some(cached) = STORAGE_CACHE.get(&(self.file_id, index)) {
+        let known = self.known_storages.get(index).cloned().flatten();
+        if let Some(cached) = known.or_else(|| STORAGE_CACHE.get(&(self.file_id, index))) {
             return Ok(cached);
         }
         context.require_tier(ExecutionTier::Light)?;
@@ -69,13 +76,12 @@ fn check_format(store: &dyn Store) -> Result<Option<Vec<VariableExtent>>> {
     let size = store.version().size;
     store.require_fetched(searched_ranges(size).into(), FetchKind::Metadata)?;
     let range_reader = store.open()?;
-    let mut magic = [0; 4];
-    if range_reader.read_at(0, &mut magic).is_err() {
+    let start = store.first_bytes()?;
+    let Some(&magic) = start.first_chunk::<4>() else {
         return Err(Error::damaged(path, if size == 0 { "it is empty" } else { "it is truncated" }));
-    }
-    let mut start = vec![0; size.min(4096) as usize];
-    if let Some(description) = range_reader.read_at(0, &mut start).ok().and_then(|()| describe_file(path, &start)) {
-        return Err(Error::OtherFormat { path: path.into(), description });
+    };
+    if let Some(description) = describe_other_than_netcdf(path, &start) {
+        return Err(Error::OtherFormat { path: path.into(), expected: "NetCDF", description });
     }
     match magic {
         [b'C', b'D', b'F', _] if store.is_partial() => {

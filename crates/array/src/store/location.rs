@@ -8,6 +8,7 @@ use springtime_runtime::Result;
 use super::local::LocalFile;
 use super::partial_file::PartialFile;
 use super::ranges::Store;
+use crate::raster_view::RasterView;
 
 #[derive(Clone)]
 pub enum Location {
@@ -17,6 +18,8 @@ pub enum Location {
     Partial(PathBuf),
     /// A store that the caller has already created.
     Store(Arc<dyn Store>),
+    /// A file that must be a GeoTIFF, and the bands to read. The other locations must be NetCDF files.
+    Raster(Box<Location>, RasterView),
 }
 
 impl Location {
@@ -24,7 +27,12 @@ impl Location {
         match self {
             Self::Path(path) | Self::Partial(path) => path,
             Self::Store(store) => store.path(),
+            Self::Raster(file, _) => file.name(),
         }
+    }
+
+    pub fn raster_view(&self) -> Option<&RasterView> {
+        if let Self::Raster(_, view) = self { Some(view) } else { None }
     }
 
     pub fn store(&self) -> Result<Arc<dyn Store>> {
@@ -32,6 +40,7 @@ impl Location {
             Self::Partial(path) => Arc::new(PartialFile::new(path)?),
             Self::Path(path) => Arc::new(LocalFile::new(path)?),
             Self::Store(store) => store.clone(),
+            Self::Raster(file, _) => file.store()?,
         })
     }
 }

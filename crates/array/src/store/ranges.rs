@@ -45,6 +45,23 @@ pub trait Store: Send + Sync {
         }
     }
 
+    /// Converts the error of a failed read. If bytes have not been fetched, the error asks for the `wanted` range.
+    fn read_error(&self, error: io::Error, wanted: Range<u64>) -> Error {
+        if error.kind() != io::ErrorKind::WouldBlock || !self.is_partial() {
+            return Error::unreadable(self.path(), error);
+        }
+        // If another process has just fetched the range, the empty list tells the caller only to retry.
+        self.require_fetched(vec![wanted; 1], FetchKind::Metadata).err().unwrap_or(Error::NeedsFetch(Vec::new()))
+    }
+
+    /// Returns enough of the start of the file to recognise its format.
+    fn first_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; self.version().size.min(4096) as usize];
+        let read = self.open()?.read_at(0, &mut bytes);
+        read.map_err(|error| self.read_error(error, 0..bytes.len() as u64))?;
+        Ok(bytes)
+    }
+
     /// Returns a fingerprint of the contents that is the same on every machine. By default it is the size and a CRC-32
     /// of 16 evenly spaced blocks, so the file is not read in full.
     fn fingerprint(&self) -> Result<String> {

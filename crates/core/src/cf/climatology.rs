@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use springtime_array::NORMALS_MARK;
+
 use super::calendar::{DAY, Date};
 use super::segment::Segment;
 use super::time::TimeAxis;
@@ -9,27 +11,35 @@ use crate::request::Years;
 
 /// Whether the segments, which are sorted by time, are the steps of one average year.
 pub fn is_climatology(segments: &[Segment]) -> bool {
-    let is_marked = |segment: &Segment| {
+    fn mark(segment: &Segment) -> &str {
         let coordinate = segment.field.times.as_ref().map(|times| &segment.file.header().variables[times.coordinate]);
-        coordinate.is_some_and(|coordinate| !coordinate.text("climatology").is_empty())
-            || segment.variable().text("cell_methods").contains("over years")
-    };
+        coordinate.map_or("", |coordinate| coordinate.text("climatology"))
+    }
+    let is_marked =
+        |segment: &Segment| !mark(segment).is_empty() || segment.variable().text("cell_methods").contains("over years");
+    // A single step is a long-term mean, unless the name of its file makes it one month or day of the normals.
+    let min_span = i64::from(segments.first().is_none_or(|segment| mark(segment) != NORMALS_MARK));
     let first = segments.first().and_then(|segment| segment.times().first());
     let last = segments.last().and_then(|segment| segment.times().last());
     segments.iter().all(is_marked)
-        && first.zip(last).is_some_and(|(first, last)| (1..366 * DAY).contains(&(last - first)))
+        && first.zip(last).is_some_and(|(first, last)| (min_span..366 * DAY).contains(&(last - first)))
 }
 
 /// Returns segments that read the same values in each of the years. They are not sorted.
 pub fn repeat_in_years(segments: &[Segment], years: Years) -> Vec<Segment> {
+    let has_date = |month, day| {
+        let is_on_date = |axis: &TimeAxis, time: i64| matches!(axis.calendar.date_of(time), date if (date.month, date.day) == (month, day));
+        segments
+            .iter()
+            .any(|segment| segment.time.iter().any(|axis| segment.times().iter().any(|&time| is_on_date(axis, time))))
+    };
+    let omits_leap_day = has_date(2, 28) && has_date(3, 1) && !has_date(2, 29);
+    let is_daily = has_date(2, 27) && has_date(2, 28);
     let mut repeated = Vec::new();
     for segment in segments {
         let Some(axis) = &segment.time else { continue };
         let calendar = axis.calendar;
         let dates = Vec::from_iter(segment.steps.clone().map(|step| (step, calendar.date_of(axis.times()[step]))));
-        let has_date = |month, day| dates.iter().any(|(_, date)| (date.month, date.day) == (month, day));
-        let omits_leap_day = has_date(2, 28) && has_date(3, 1) && !has_date(2, 29);
-        let is_daily = has_date(2, 27) && has_date(2, 28);
         for year in years.first..=years.last {
             let mut steps = Vec::new();
             for &(step, date) in &dates {

@@ -199,6 +199,7 @@ impl Parameters<'_> {
                 let zone = self.required(&["utm_zone_number"])?;
                 Ok(format!("+proj=utm +zone={}{}", zone.abs(), if zone < 0.0 { " +south" } else { "" }))
             }
+            "sinusoidal" => Ok(format!("+proj=sinu +lon_0={}", longitude()?)),
             "mercator" => Ok(format!("+proj=merc +lon_0={} {}", longitude()?, true_scale()?)),
             "polar_stereographic" | "stereographic" if pole.is_some() => {
                 let meridian =

@@ -27,11 +27,13 @@ pub struct FileSpec {
     pub years: Option<Years>,
     /// Cached extracts that may hold some of the file's values.
     pub extracts: Vec<Location>,
+    /// The date in the name of a GeoTIFF. If its bands have no dates, they are the steps from this date on.
+    pub start: Option<Date>,
 }
 
 impl From<Location> for FileSpec {
     fn from(location: Location) -> Self {
-        Self { location, years: None, extracts: Vec::new() }
+        Self { location, years: None, extracts: Vec::new(), start: None }
     }
 }
 
@@ -51,6 +53,8 @@ pub struct SeriesSpec {
     /// See [`Timeline::years_of_365_days`]. It is detected automatically if the `source` attribute names Daymet.
     pub years_of_365_days: bool,
     pub step: Option<Step>,
+    /// The step that the dates in the names of the files suggest. It replaces `step` if each file has one step.
+    pub step_of_files: Option<Step>,
     /// The date of the first step. Together with `step`, it replaces the dates in the files.
     pub start: Option<Date>,
     /// The years in which a climatology is repeated. It keeps its own year if there are none.
@@ -61,6 +65,12 @@ pub struct SeriesSpec {
     /// Whether the variable is constant in time, like elevation. Only the first step of the first file that has it is
     /// read.
     pub is_constant: bool,
+}
+
+impl SeriesSpec {
+    pub(crate) fn is_raster(&self) -> bool {
+        self.files.first().is_some_and(|file| file.location.raster_view().is_some())
+    }
 }
 
 pub struct Series {
@@ -95,7 +105,10 @@ impl Series {
                     let field = Field::of(file, index)?;
                     field.times.is_none() && field.undecodable_time.is_none() && !field.horizontal.is_list()
                 };
-                let dates = stated_dates.filter(|_| !is_single_map);
+                let from_file_name = (file_spec.start.zip(spec.step.and_then(step_cadence)))
+                    .filter(|_| file.header().variable("time").is_none())
+                    .map(|(start, cadence)| StatedDates { start, cadence, earlier_steps: 0 });
+                let dates = from_file_name.or(stated_dates.filter(|_| !is_single_map));
                 // The advice on undated steps names keys that a product with known dates does not have.
                 let as_damage = |error| match Field::of(file, index) {
                     Ok(field) if spec.regular_daily && field.undecodable_time.is_some() => {
@@ -147,14 +160,14 @@ impl Series {
                 last.file.path().display()
             ));
         }
-        let (mut segments, overlap_warning) = in_order_of_time(segments)?;
+        let (mut segments, overlap_warning) = in_order_of_time(segments, spec.is_raster())?;
         time_warnings.extend(overlap_warning);
         if !spec.regular_daily && segments.len() > 1 {
             check_same_units_and_step(&segments, spec.derivation.stored_units.is_none())?;
         }
         match spec.requested_years {
             _ if !is_climatology(&segments) => {}
-            Some(years) => segments = in_order_of_time(repeat_in_years(&segments, years))?.0,
+            Some(years) => segments = in_order_of_time(repeat_in_years(&segments, years), spec.is_raster())?.0,
             None => time_warnings.push(format!(
                 "{} is a climatology, which stands for no year in particular. Set years to use it for those years.",
                 spec.name
@@ -163,8 +176,9 @@ impl Series {
         let is_daymet =
             segments[0].file.header().attributes.text("source").is_some_and(|name| name.starts_with("Daymet"));
         let years_of_365_days = spec.years_of_365_days || is_daymet;
-        let timing =
-            Timing::of(&segments, StatedTiming { step: spec.step, is_daily: spec.regular_daily, years_of_365_days })?;
+        let has_single_steps = spec.step != Some(Step::None) && segments.iter().all(|segment| segment.steps.len() == 1);
+        let step = spec.step_of_files.filter(|_| has_single_steps).or(spec.step);
+        let timing = Timing::of(&segments, StatedTiming { step, is_daily: spec.regular_daily, years_of_365_days })?;
         Ok(Self { name: spec.name.clone(), segments, timing, unusable_extracts, time_warnings })
     }
 
@@ -200,15 +214,30 @@ fn unknown_variable_error(spec: &SeriesSpec, files: &[Arc<ArrayFile>]) -> Error 
 }
 
 /// Sorts the segments and numbers their steps. Where two overlap, the one that starts earlier is used until it ends,
-/// and a warning is returned.
-fn in_order_of_time(mut segments: Vec<Segment>) -> Result<(Vec<Segment>, Option<String>)> {
+/// and a warning is returned. For GeoTIFF files, an overlap is an error.
+fn in_order_of_time(mut segments: Vec<Segment>, is_raster: bool) -> Result<(Vec<Segment>, Option<String>)> {
     segments.sort_by_key(|segment| (segment.times().first().copied(), Reverse(segment.times().last().copied())));
-    segments.windows(2).try_for_each(|pair| check_joinable(&pair[0], &pair[1]))?;
+    match &segments[..] {
+        [first, second, ..] if is_raster && first.time.is_none() => {
+            let reason = format!(
+                "it has no date, but the variable also has the file {}. Date the files with {{year}}, {{month}}, {{day}} or {{doy}} in files, or set start and step",
+                second.file.path().display()
+            );
+            return Err(Error::unsupported(first.file.path(), reason));
+        }
+        _ if is_raster => {}
+        _ => segments.windows(2).try_for_each(|pair| check_joinable(&pair[0], &pair[1]))?,
+    }
     let mut ordered: Vec<Segment> = Vec::new();
     let mut warning = None;
     for mut segment in segments {
         if let Some(earlier) = ordered.last() {
             let overlapping = overlapping_step_count(earlier, &segment);
+            if let (1.., Some(axis), true) = (overlapping, &segment.time, is_raster) {
+                let date = axis.calendar.format_date(segment.times()[0]);
+                let reason = format!("the date {date} occurs twice, here and in {}", earlier.file.path().display());
+                return Err(Error::unsupported(segment.file.path(), reason));
+            }
             if let (1.., Some(axis), None) = (overlapping, &segment.time, &warning) {
                 warning = Some(format!(
                     "The times of {} in {} overlap those in {}, from {}. Where files overlap, the one that starts \

@@ -56,7 +56,7 @@ pub struct TimeInfo {
 
 pub fn inspect(location: &Location, context: &JobContext) -> Result<FileInfo> {
     context.require_tier(ExecutionTier::Light)?;
-    let file = ArrayFile::open(location, context)?;
+    let file = ArrayFile::open_any(location, context)?;
     let mut variables = Vec::new();
     for index in data_variables(file.header()) {
         let variable = &file.header().variables[index];

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use springtime_array::{ArrayFile, Attributes, Variable};
-use springtime_runtime::{Error, ExecutionTier, JobContext, Result};
+use springtime_array::{ArrayFile, Attributes, Location, Variable};
+use springtime_runtime::{Error, JobContext, Result};
 
 use super::running_totals::{SHORT_SAMPLE_STEPS, detect_accumulation, may_be_running_total};
 use crate::cf::{DAY, Segment, Series, SeriesSpec, Timeline, variable_heuristics};
@@ -38,6 +38,9 @@ impl Input {
     ) -> Result<Self> {
         let series = Series::open(spec, files, context)?;
         let grids = SeriesGrids::new(&series, spec.crs.as_deref(), known_grids, context)?;
+        if spec.is_raster() {
+            grids.require_one_grid(&series)?;
+        }
         let derived = Derived::new(&series, &spec.derivation)?;
         let is_sub_daily = series.timing.as_ref().is_some_and(|timing| timing.timeline.cadence.is_finer_than_a_day());
         let has_accumulation = spec.derivation.accumulation.is_some();
@@ -96,23 +99,23 @@ impl Input {
 
 impl Source {
     pub fn open(specs: &[SeriesSpec], context: &JobContext) -> Result<Self> {
-        // Reading many headers is slow, and would delay the small jobs in the light tier.
-        if specs.iter().any(|spec| spec.files.len() > 32) {
-            context.require_tier(ExecutionTier::Heavy)?;
-        }
-        let mut files_by_name = HashMap::new();
+        // Variables often share their files, which are then opened once.
+        let mut locations = Vec::new();
+        let mut index_by_key = HashMap::new();
+        let mut index_of = |location| {
+            *index_by_key.entry((Location::name(location), location.raster_view())).or_insert_with(|| {
+                locations.push(location);
+                locations.len() - 1
+            })
+        };
+        let indices = Vec::from_iter(
+            specs.iter().map(|spec| Vec::from_iter(spec.files.iter().map(|file| index_of(&file.location)))),
+        );
+        let opened = ArrayFile::open_all(locations, context)?;
         let mut inputs = Vec::new();
         let mut known_grids = Vec::new();
-        for spec in specs {
-            let mut files = Vec::new();
-            for file in &spec.files {
-                context.check_cancelled()?;
-                let name = file.location.name();
-                if !files_by_name.contains_key(name) {
-                    files_by_name.insert(name, ArrayFile::open(&file.location, context)?);
-                }
-                files.push(files_by_name[name].clone());
-            }
+        for (spec, indices) in specs.iter().zip(indices) {
+            let files = Vec::from_iter(indices.into_iter().map(|index| opened[index].clone()));
             inputs.push(Input::new(spec, &files, &mut known_grids, context)?);
         }
         // If some variables are sub-daily, `utc_offset` is meant for them. It then does not shift a daily or longer

@@ -41,7 +41,7 @@ impl Source {
             return Err(Error::Internal("the series of some places differ in length".into()));
         }
         let coordinate = |name, dimension: &str, values: &[f64], units| {
-            let variable = Variable::coordinate(name, values.into(), Attributes::from_text([("units", units)]));
+            let variable = Variable::coordinate(name, values, Attributes::from_text([("units", units)]));
             (Variable { dimensions: vec![dimension.into()], ..variable }, to_f64_bytes(values))
         };
         let mut inputs = Vec::new();

@@ -141,7 +141,8 @@ fn describe_place(place: &Located, flag: u8, variable: &str) -> String {
         ""
     };
     if flag & (PlaceStatus::EMPTY | PlaceStatus::TOO_FAR) != 0 && place.is(PlaceStatus::EMPTY) {
-        format!("({longitude}, {latitude}) has no {variable} in {cell}{hint}")
+        let source = if place.grid.is_station_list() { "at its station".into() } else { format!("in {cell}{hint}") };
+        format!("({longitude}, {latitude}) has no {variable} {source}")
     } else {
         format!("({longitude}, {latitude}) is {:.1} km from {cell}{hint}", place.point.km_to(place.centre()))
     }

@@ -15,6 +15,7 @@ mod resolved;
 mod rotation;
 mod scattered;
 mod series_grids;
+mod sinusoidal;
 mod station_list;
 mod traits;
 

@@ -1,5 +1,5 @@
 //! Wraps the map projections of `proj_core`, and adds what that library is missing: old prime meridians, a reliable
-//! choice of datum shift, and WKT that GDAL can read.
+//! choice of datum shift, the sinusoidal projection, and WKT that GDAL can read.
 
 use proj_core::{
     AxisOrder, CrsDef, Datum, DatumToWgs84, GeographicCrsDef, HelmertParams, LinearUnit, OperationMethod,
@@ -7,6 +7,7 @@ use proj_core::{
 };
 
 use super::point::{Point, longitude_difference};
+use super::sinusoidal::Sinusoidal;
 
 /// Historical prime meridians: PROJ's name, the degrees east of Greenwich, and the EPSG codes of the geographic
 /// coordinate systems that use the meridian.
@@ -26,9 +27,17 @@ const PRIME_MERIDIANS: [(&str, f64, &[u32]); 9] = [
 const FORWARD: usize = 0;
 const INVERSE: usize = 1;
 
+enum Method {
+    /// The transforms go from longitude and latitude on the projection's datum to metres, and back.
+    Library {
+        transforms: Box<[Transform; 2]>,
+        definition: Box<ProjectedCrsDef>,
+    },
+    Sinusoidal(Sinusoidal),
+}
+
 pub struct Projection {
-    /// From longitude and latitude on the projection's datum to metres, and the inverse.
-    transforms: [Transform; 2],
+    method: Method,
     /// From WGS 84 to the projection's datum, and the inverse. `None` if no shift is needed or known.
     datum_shift: Option<[Transform; 2]>,
     /// The prime meridian, in degrees east of Greenwich.
@@ -38,13 +47,23 @@ pub struct Projection {
     /// Whether the ellipsoid belongs to an old national datum whose shift to WGS 84 is unknown. Such a shift can be a
     /// few hundred metres.
     pub has_unknown_shift: bool,
-    definition: ProjectedCrsDef,
 }
 
 impl Projection {
     /// Returns `None` for a geographic coordinate system. The error is the reason why the text cannot be used.
     pub fn parse(text: &str) -> Result<Option<Self>, String> {
         let (text, meridian) = normalize_proj_string(text)?;
+        if text.contains("+proj=sinu") {
+            let method = Method::Sinusoidal(Sinusoidal::parse(&text)?);
+            let meridian = meridian.unwrap_or(0.0);
+            return Ok(Some(Self {
+                method,
+                datum_shift: None,
+                meridian,
+                metres_per_unit: 1.0,
+                has_unknown_shift: false,
+            }));
+        }
         let crs = proj_wkt::parse_crs(&text).map_err(|error| error.to_string())?;
         let geographic_epsg = crs.base_geographic_crs_epsg().unwrap_or(0);
         let meridian = meridian
@@ -78,27 +97,36 @@ impl Projection {
             with_inverse(proj_wkt::transform_from_crs_strings_horizontal("EPSG:4326", &target_crs).ok()?).ok()
         });
         Ok(Self {
-            transforms: with_inverse(Transform::from_crs_defs(&geographic, &plane)?)?,
+            method: Method::Library {
+                transforms: Box::new(with_inverse(Transform::from_crs_defs(&geographic, &plane)?)?),
+                definition: Box::new(crs.clone().with_axis_order(AxisOrder::EastNorth)),
+            },
             has_unknown_shift: is_old_datum && datum_shift.is_none(),
             datum_shift,
             meridian,
             metres_per_unit: crs.linear_unit_to_meter(),
-            definition: crs.clone().with_axis_order(AxisOrder::EastNorth),
         })
     }
 
     pub fn forward(&self, point: Point) -> Option<[f64; 2]> {
         let (longitude, latitude) = self.shift_datum(FORWARD, point.with_signed_longitude().into())?;
-        let (x, y) =
-            self.transforms[FORWARD].convert((longitude_difference(self.meridian, longitude), latitude)).ok()?;
+        let (x, y) = self.project(FORWARD, (longitude_difference(self.meridian, longitude), latitude))?;
         (x.is_finite() && y.is_finite()).then_some([x, y])
     }
 
     pub fn inverse(&self, [x, y]: [f64; 2]) -> Option<Point> {
-        let (longitude, latitude) = self.transforms[INVERSE].convert((x, y)).ok()?;
+        let (longitude, latitude) = self.project(INVERSE, (x, y))?;
         let (longitude, latitude) =
             self.shift_datum(INVERSE, (longitude_difference(-self.meridian, longitude), latitude))?;
         Some(Point { longitude, latitude })
+    }
+
+    fn project(&self, direction: usize, coordinates: (f64, f64)) -> Option<(f64, f64)> {
+        match &self.method {
+            Method::Library { transforms, .. } => transforms[direction].convert(coordinates).ok(),
+            Method::Sinusoidal(sinusoidal) if direction == FORWARD => Some(sinusoidal.forward(coordinates)),
+            Method::Sinusoidal(sinusoidal) => sinusoidal.inverse(coordinates),
+        }
     }
 
     /// `FORWARD` shifts from WGS 84 to the projection's datum, and `INVERSE` shifts back.
@@ -108,7 +136,11 @@ impl Projection {
 
     /// The definition as WKT, with GDAL's names. Returns `None` unless parsing that WKT gives the same projection.
     pub fn wkt(&self) -> Option<String> {
-        let mut wkt = proj_wkt::to_wkt(&CrsDef::Projected(self.definition.clone())).ok()?;
+        let definition = match &self.method {
+            Method::Library { definition, .. } => &**definition,
+            Method::Sinusoidal(sinusoidal) => return (self.meridian == 0.0).then(|| sinusoidal.wkt()),
+        };
+        let mut wkt = proj_wkt::to_wkt(&CrsDef::Projected(definition.clone())).ok()?;
         let mut changes = vec![
             ("_Mercator_Variant_B", "_Mercator_Azimuth_Center"),
             ("easting_at_projection_center", "false_easting"),
@@ -121,7 +153,7 @@ impl Projection {
         if self.meridian != 0.0 {
             changes.push(("\"Greenwich\",0,AUTHORITY[\"EPSG\",\"8901\"]", &meridian));
         }
-        if matches!(self.definition.method(), ProjectionMethod::PolarStereographic { .. }) {
+        if matches!(definition.method(), ProjectionMethod::PolarStereographic { .. }) {
             let poles = ["PARAMETER[\"latitude_of_origin\",90],", "PARAMETER[\"latitude_of_origin\",-90],"];
             changes.extend([(poles[0], ""), (poles[1], ""), ("standard_parallel", "latitude_of_origin")]);
         }
@@ -134,9 +166,7 @@ impl Projection {
     pub fn equals_ignoring_datum(&self, other: &Self) -> bool {
         let samples = (-6..6).flat_map(|x| [-50.0, 10.0, 60.0].map(|y| (30.0 * f64::from(x), y)));
         let mut pairs = samples
-            .filter_map(|lon_lat| {
-                self.transforms[FORWARD].convert(lon_lat).ok().zip(other.transforms[FORWARD].convert(lon_lat).ok())
-            })
+            .filter_map(|lon_lat| self.project(FORWARD, lon_lat).zip(other.project(FORWARD, lon_lat)))
             .peekable();
         // Allow one metre, plus a millionth of the distance from the origin.
         let is_near = |(a, b): ((f64, f64), (f64, f64))| (a.0 - b.0).hypot(a.1 - b.1) < 1.0 + 1e-6 * a.0.hypot(a.1);

@@ -1,5 +1,6 @@
 //! The distinct grids among the files of a series. There is usually one.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use springtime_runtime::{Error, JobContext, Result};
@@ -8,7 +9,7 @@ use super::detection::resolve_grid;
 use super::point::Point;
 use super::resolved::ResolvedGrid;
 use super::station_list::keep_selected_stations;
-use super::traits::{Cell, Grid};
+use super::traits::{Cell, Grid, Position};
 use crate::cf::Series;
 use crate::request::Area;
 
@@ -48,6 +49,43 @@ impl SeriesGrids {
             }
         }
         Ok(grids)
+    }
+
+    /// Fails unless all files have the same cells, apart from rounding.
+    pub fn require_one_grid(&self, series: &Series) -> Result<()> {
+        let first = &self.distinct[0];
+        let [width, height] = first.size().map(|length| length as u32);
+        let is_same = |other: &Arc<dyn Grid>| {
+            let has_same_centre = |position: Position| {
+                let cell_km = first.spacing_km(position).into_iter().flatten().fold(1e-3, f64::max);
+                // A corner of a projected grid may lie outside the globe, and then has no distance.
+                first.centre(position).km_to(other.centre(position)).partial_cmp(&(cell_km / 50.0))
+                    != Some(Ordering::Greater)
+            };
+            let samples = [(0, 0), (width / 2, height / 2), (width - 1, height - 1)].map(|(x, y)| Position { x, y });
+            other.size() == first.size() && samples.into_iter().all(has_same_centre)
+        };
+        let is_on_first_grid = Vec::from_iter(self.distinct.iter().map(is_same));
+        let Some(segment) = self.grid_of_segment.iter().position(|&grid| !is_on_first_grid[grid]) else {
+            return Ok(());
+        };
+        let describe = |grid: &dyn Grid| {
+            let [west, south, east, north] = grid.bounds();
+            format!(
+                "{} x {} cells from ({west:.5}, {south:.5}) to ({east:.5}, {north:.5})",
+                grid.size()[0],
+                grid.size()[1]
+            )
+        };
+        Err(Error::unsupported(
+            series.segments[segment].file.path(),
+            format!(
+                "its grid has {}, but that of {} has {}. The files of a variable need one grid: align them with `gdalwarp`",
+                describe(&*self.distinct[self.grid_of_segment[segment]]),
+                series.segments[0].file.path().display(),
+                describe(&**first)
+            ),
+        ))
     }
 
     /// Whether both have the same distinct grids before cropping.

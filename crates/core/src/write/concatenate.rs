@@ -36,7 +36,7 @@ pub fn concatenate(shards: &[PathBuf], target: &Path, context: &JobContext) -> R
         // A variable without chunks is a coordinate, whose values are written with the header.
         if variable.chunk_shape.is_none() {
             let numbers = stores.iter().map(|(store, _)| LibnetcdfReader::open(store)?.numbers(&variable.name));
-            variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat());
+            variable.values = Values::Numbers(numbers.collect::<Result<Vec<_>>>()?.concat().into());
         }
     }
 

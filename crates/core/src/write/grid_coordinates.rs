@@ -126,7 +126,7 @@ impl GridCoordinates {
         // `GeoTransform` gives the grid's corner, which is wrong after cropping.
         attributes.remove(&["GeoTransform"]);
         attributes.remove(&NOT_COPIED);
-        let values = Values::Numbers(vec![0.0]);
+        let values = Values::Numbers([0.0].into());
         self.variables.push(Variable {
             name: name.into(),
             kind: Some(NumberType::I32),

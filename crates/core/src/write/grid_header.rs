@@ -22,7 +22,7 @@ pub fn time_axes(source: &Source, plan: &Plan, axes: &OutputAxes) -> Vec<Variabl
         variables.extend(time_axis(source, axes, &starts, Some(Cadence::Months(12))));
     }
     if axes.has_periods() && !plan.features.is_empty() {
-        let years = axes.years.iter().copied().map(f64::from).collect();
+        let years = Vec::from_iter(axes.years.iter().copied().map(f64::from));
         let attributes = Attributes::from_text([("long_name", "year"), (PERIOD_ATTRIBUTE, "Y")]);
         variables.push(Variable { kind: Some(NumberType::I32), ..Variable::coordinate("year", years, attributes) });
     }
@@ -84,7 +84,7 @@ fn time_axis(source: &Source, axes: &OutputAxes, times: &[i64], cadence: Option<
         name: "time_bnds".into(),
         dimensions: vec!["time".into(), "bnds".into()],
         shape: vec![spans.len(), 2],
-        values: Values::Numbers(scale.numbers(spans.iter().flat_map(|days| [days.start * DAY, days.end * DAY]))),
+        values: Values::Numbers(scale.numbers(spans.iter().flat_map(|days| [days.start * DAY, days.end * DAY])).into()),
         ..Variable::default()
     };
     vec![time, bounds]

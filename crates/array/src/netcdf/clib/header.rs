@@ -37,8 +37,8 @@ fn variable(source: &netcdf::Variable) -> netcdf::Result<Variable> {
     // variable is later used as an axis.
     let values = match (shape.len(), kind, stored_type) {
         _ if length > MAX_AXIS_LENGTH => None,
-        (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers(Vec::new())),
-        (0 | 1, Some(_), _) => source.get_values(..).ok().map(Values::Numbers),
+        (0 | 1, Some(_), _) if length == 0 => Some(Values::Numbers([].into())),
+        (0 | 1, Some(_), _) => source.get_values(..).ok().map(|numbers: Vec<f64>| Values::Numbers(numbers.into())),
         (1, _, NcVariableType::String) if length <= max_string_count(&source.name()) => {
             (0..length).map(|index| source.get_string([index]).ok()).collect::<Option<_>>().map(Values::Texts)
         }
@@ -67,20 +67,24 @@ fn max_string_count(name: &str) -> usize {
     if suggests_labels { 200_000 } else { 1000 }
 }
 
-/// Reads the values of the 2-D variables that hold times: time bounds, and the valid times of a forecast.
-fn read_2d_time_variables(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
+/// The names that a 2-D variable of times may have: time bounds, and the valid times of a forecast.
+pub fn time_matrix_names(header: &Header) -> Vec<String> {
     let is_time = |v: &Variable| v.attributes.text("units").is_some_and(|units| units.contains("since"));
-    let names: Vec<String> = (header.variables.iter().filter(|v| is_time(v)))
+    (header.variables.iter().filter(|v| is_time(v)))
         .flat_map(|time| {
             let conventional_names = ["", "_bnds", "_bounds"].map(|suffix| format!("{}{suffix}", time.name));
             conventional_names.into_iter().chain(time.attributes.text("bounds").map(String::from))
         })
-        .collect();
+        .collect()
+}
+
+fn read_2d_time_variables(file: &netcdf::File, header: &mut Header) -> netcdf::Result<()> {
+    let names = time_matrix_names(header);
     for variable in header.variables.iter_mut().filter(|v| names.contains(&v.name) && v.kind.is_some()) {
         if let (Some(source), &[rows, columns]) = (file.variable(&variable.name), &variable.shape[..])
             && (1..=2 * MAX_AXIS_LENGTH).contains(&rows.saturating_mul(columns))
         {
-            variable.values = Values::Numbers(source.get_values(..)?);
+            variable.values = Values::Numbers(source.get_values::<f64, _>(..)?.into());
         }
     }
     Ok(())

@@ -14,7 +14,7 @@ mod values;
 mod versions;
 mod write;
 
-pub use header::read_header;
+pub use header::{read_header, time_matrix_names};
 pub use storage::read_storage;
 pub use values::LibnetcdfReader;
 pub use write::NetCdfWriter;

@@ -7,9 +7,8 @@ use springtime_runtime::{Error, Result};
 
 use super::partial::Purpose;
 use super::{lock, types};
-use crate::codecs::Filter;
 use crate::header::{Header, Variable};
-use crate::netcdf::storage::{ChunkLocation, Layout, Storage};
+use crate::netcdf::storage::{ChunkLocation, ChunkTable, Layout, Storage, supported_filters};
 use crate::store::Store;
 
 /// With more chunks, the chunk table would use too much memory, so the variable is read through libnetcdf.
@@ -48,56 +47,33 @@ pub fn read_storage(store: &dyn Store, header: &Header, variable: &Variable) -> 
 
 fn describe_storage(dataset: &Dataset, variable: &Variable, pipeline: &[i32]) -> hdf5_metno::Result<Storage> {
     let needs_byte_swap = (dataset.dtype()?.byte_order() == ByteOrder::BigEndian) == cfg!(target_endian = "little");
-    let Some(chunk_shape) = &variable.chunk_shape else {
+    if variable.chunk_shape.is_none() {
         let layout =
             dataset.offset().map_or(Layout::LibnetcdfOnly, |begin| Layout::Flat { begin, record_stride: None });
         return Ok(Storage { layout, needs_byte_swap, chunks: Vec::new() });
-    };
-    let chunk_counts: Vec<usize> = variable.shape.iter().zip(chunk_shape).map(|(n, &c)| n.div_ceil(c.max(1))).collect();
-    let total_chunks = chunk_counts.iter().fold(1_usize, |product, &n| product.saturating_mul(n));
-    if total_chunks > MAX_CHUNKS || !has_supported_index(dataset)? {
+    }
+    let Some(mut table) = ChunkTable::new(variable, MAX_CHUNKS) else { return Ok(Storage::LIBNETCDF_ONLY) };
+    if !has_supported_index(dataset)? {
         return Ok(Storage::LIBNETCDF_ONLY);
     }
-    let chunks = chunk_table(dataset, &chunk_counts, chunk_shape)?;
-    let filters: Option<Vec<Filter>> = match pipeline {
-        [] => Some(vec![]),
-        [h5z::H5Z_FILTER_SHUFFLE] => Some(vec![Filter::Shuffle]),
-        [h5z::H5Z_FILTER_DEFLATE] => Some(vec![Filter::Deflate]),
-        [h5z::H5Z_FILTER_SHUFFLE, h5z::H5Z_FILTER_DEFLATE] => Some(vec![Filter::Shuffle, Filter::Deflate]),
-        _ => None,
-    };
+    fill_chunk_table(dataset, &mut table)?;
     // A variable can be shorter than its unlimited dimension. Only libnetcdf then pads it with fill values.
-    let layout = match filters {
+    let layout = match supported_filters(pipeline) {
         Some(filters) if dataset.shape() == variable.shape => Layout::Chunked { filters },
         _ => Layout::LibnetcdfOnly,
     };
-    Ok(Storage { layout, needs_byte_swap, chunks })
+    Ok(Storage { layout, needs_byte_swap, chunks: table.chunks })
 }
 
-/// Lists the chunks in row-major order. `chunk_counts` has the number of chunks along each dimension.
-fn chunk_table(
-    dataset: &Dataset,
-    chunk_counts: &[usize],
-    chunk_shape: &[usize],
-) -> hdf5_metno::Result<Vec<ChunkLocation>> {
-    let mut chunks = vec![ChunkLocation::default(); chunk_counts.iter().product()];
+fn fill_chunk_table(dataset: &Dataset, table: &mut ChunkTable) -> hdf5_metno::Result<()> {
     let mut is_valid = true;
     dataset.chunks_visit(|chunk| {
-        let mut axes = chunk.offset.iter().zip(chunk_shape).zip(chunk_counts);
-        let index = axes.try_fold(0, |index, ((&offset, &length), &count)| {
-            let position = offset as usize / length.max(1);
-            (position < count).then_some(index * count + position)
-        });
-        // The chunk index has no checksum. Corruption shows as a chunk that is out of range, empty or listed twice.
-        match (index.and_then(|index| chunks.get_mut(index)), u32::try_from(chunk.size)) {
-            (Some(location), Ok(size)) if location.size == 0 && size > 0 => {
-                *location = ChunkLocation { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
-            }
-            _ => is_valid = false,
-        }
+        let size = u32::try_from(chunk.size).unwrap_or(0);
+        let location = ChunkLocation { address: chunk.addr, size, skipped_filters: chunk.filter_mask };
+        is_valid &= table.add(chunk.offset, location).is_some();
         0 // Tells HDF5 to continue with the next chunk.
     })?;
-    if is_valid { Ok(chunks) } else { Err("its entries contradict each other".into()) }
+    if is_valid { Ok(()) } else { Err("its entries contradict each other".into()) }
 }
 
 /// Whether the chunk positions and filter masks that HDF5 lists can be used as they are.
