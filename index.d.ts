@@ -56,14 +56,19 @@ export declare class ParameterSpace {
   get firstDay(): number
   /** The last day for which every record must have weather. */
   get lastDay(): number
+  get freeParameterCount(): number
+  /** Moves the default bounds of the start day, so that the model needs no weather before `first_day`. */
+  startNoEarlierThan(firstDay: number): void
 }
 
-/** Observed days with their weather. */
+/** The rows of a table, with their observed days and their weather. */
 export declare class Records {
-  /** Returns the indexes of the input rows that have an observed day and enough weather. */
-  rows(): Uint32Array
-  /** `folds` holds each record's cross-validation fold, counted from 0. Pass an empty array to skip cross-validation. */
-  fit(space: ParameterSpace, folds: Uint32Array, job: Job, done: JobCallback<Fitted>): void
+  /**
+   * For each of the `rows`, the earliest day from which its weather is complete until `last_day`. It is infinite if
+   * there is no such day.
+   */
+  startsOfCompleteWeather(rows: Uint32Array, lastDay: number): Float64Array
+  fit(tasks: Array<FitTask>, seed: number, predictsTrainingRecords: boolean, job: Job, done: JobCallback<Array<Fitted>>): void
 }
 
 /** Variables whose headers have been read. */
@@ -96,9 +101,9 @@ export declare class TablePlan {
   run(rows: Rows, job: Job, done: JobCallback<TableValues>): void
   /**
    * Builds the records for a fit from the rows' `observed` days and their daily weather. The weather comes from the
-   * window of the plan's first feature, which starts on `first_day`.
+   * window of the plan's first feature, which must be a model.
    */
-  records(rows: Rows, observed: Float64Array, firstDay: number, lastDay: number, job: Job, done: JobCallback<[Records, Array<Warning>]>): void
+  records(rows: Rows, observed: Float64Array, job: Job, done: JobCallback<[Records, Array<Warning>]>): void
   /**
    * A synchronous fast path for tiny requests, where creating a job and its result would cost more than the values.
    *
@@ -311,13 +316,15 @@ export interface Feature {
   /** If `series` holds daily minima, the index of the series of daily maxima. */
   maxima?: number
   operator: string
-  /** The operator's method or model. */
+  /** The operator's `method`, `model` or `of`. */
   variant?: string
   parameters: Record<string, number>
   from: WindowEdge
   to: WindowEdge
   fromPreviousYear: boolean
   minCoverage: number
+  baseline?: [number, number]
+  prediction?: Prediction
 }
 
 /** Builds a sheet from fields that are already split. `lines` holds the line number of each row. */
@@ -337,12 +344,26 @@ export interface FileSpec {
   raster?: RasterView
 }
 
+/** One model to fit to one group of rows. */
+export interface FitTask {
+  space: ParameterSpace
+  /** Each row must have an observed day, and complete weather between the first and the last day of `space`. */
+  rows: Uint32Array
+  /** The cross-validation fold of each of `rows`, counted from 0. Empty without cross-validation. */
+  folds: Uint32Array
+}
+
+/** The phenology crate's `Fitted` documents the fields. */
 export interface Fitted {
   parameters: Array<Parameter>
-  /** The predicted day of each record. NaN if the model never predicts the event. */
   predicted: Float64Array
-  /** The day of each record as predicted by a fit that left out the record's fold. Empty without cross-validation. */
-  heldOut: Float64Array
+  predictedIfWarmer: Float64Array
+  folds: Array<FittedFold>
+}
+
+export interface FittedFold {
+  values: Array<number>
+  predicted: Float64Array
 }
 
 export interface GridInfo {
@@ -477,8 +498,17 @@ export interface Points {
   latitudes: Float64Array
 }
 
+/** The core's `Prediction` documents the fields. */
+export interface Prediction {
+  residuals: Array<number>
+  level: number
+}
+
 /** Projects coordinates into `crs`, and returns x and y. They are NaN where the projection is undefined. */
 export declare function project(crs: string, longitudes: Float64Array, latitudes: Float64Array): [Float64Array, Float64Array]
+
+/** Returns the quantile of the values at each probability. The phenology crate's `quantile` gives the definition. */
+export declare function quantiles(values: Float64Array, probabilities: Array<number>): Array<number>
 
 /** The name of the only variable of a GeoTIFF. */
 export declare const RASTER_VARIABLE: string
@@ -489,7 +519,8 @@ export interface RasterView {
   fileDate?: [number, number, number]
   bandDates?: Array<string>
   isNormal: boolean
-  hasStatedDates: boolean
+  isNamedByYear: boolean
+  maxUndatedBands?: number
 }
 
 /**
@@ -538,6 +569,8 @@ export interface SeriesInfo {
   /** The year of the first time step. `last_year` is the year of the last. */
   firstYear?: number
   lastYear?: number
+  /** Whether the last time step is on 30 or 31 December. */
+  endsWithYear: boolean
   paths: Array<string>
 }
 

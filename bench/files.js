@@ -28,7 +28,7 @@ export function rasters() {
   const ours = command("rasters", { datasets });
   const { speed, megabytes } = compare(title, "rasters", "records.csv", "rasterio, two threads", { ours });
   target("Speed against rasterio", speed, { atLeast: 1.5 });
-  target("Peak MB", megabytes, { atMost: 300 });
+  target("Peak MB", megabytes, { atMost: 300 }, "");
 }
 
 export function days() {

@@ -1,10 +1,11 @@
 // Times model fits to German lilac records, compared with pyPhenology. Needs the real data in ../shared.
 import { existsSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { germany } from "springtime-js";
 import { run } from "../scripts/run.js";
 import { inTurn, table, target, timed } from "./measure.js";
-import { CLI, OUT, save, WORK } from "./workload.js";
+import { CLI, ORIGINALS, OUT, randomRecords, recipe, runCommand, save, VARIABLES, WORK } from "./workload.js";
 
 const CACHE = "../shared/data/cache";
 const PEER = "../shared/tools/peer_fit.py";
@@ -58,4 +59,26 @@ export function fit() {
     target(`${model} against pyPhenology`, peer.fit_wall_seconds / seconds, { atLeast: 100 });
     target("Its error", rmse, { atMost: targetRmse }, " days");
   }
+}
+
+/** Fits 100 groups of 100 made-up records each, with five folds, on one thread and on all. */
+export function groups() {
+  const rows = randomRecords(10_000, 2000).map(
+    ([year, x, y], row) => `${row % 100},${year},${Math.round(2.5 * y - 20 + (row % 100) / 5 + (row % 7))},${x},${y}\n`,
+  );
+  const records = { dataset: "Observations", file: save("groups.csv", `kind,year,day,lon,lat\n${rows.join("")}`) };
+  const path = recipe("groups", records, { variables: [VARIABLES[0]] });
+  const command = [...CLI, "fit", ...runCommand(path, ORIGINALS, "--by", "kind").slice(CLI.length)];
+  const [one, all] = [timed([...command, "--threads", "1"]), timed(command)];
+  table(
+    "thermal_time for 100 groups of 100 records, with cross-validation",
+    ["Threads", "Seconds", "Peak MB"],
+    [
+      [1, one],
+      [availableParallelism(), all],
+    ].map(([threads, run]) => [threads, run.seconds.toFixed(1), run.megabytes.toFixed(0)]),
+  );
+  target("The speed on all threads over that on one", one.seconds / all.seconds, {
+    atLeast: 0.8 * availableParallelism(),
+  });
 }

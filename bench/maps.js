@@ -6,10 +6,17 @@ import { FILES, ORIGINALS, OUT, PYTHON, runCommand, save, VARIABLES } from "./wo
 
 const [MEAN] = VARIABLES;
 const PAIR = VARIABLES.toReversed();
+const DAILY_OPERATORS = {
+  first_day_above: { variable: MEAN, operator: "first_day_above", threshold: 25 },
+  last_day_below: { variable: MEAN, operator: "last_day_below", threshold: 0 },
+  spell_above: { variable: MEAN, operator: "spell_above", threshold: 5 },
+  m1: { variable: MEAN, operator: "model", model: "m1", parameters: { t1: 1, T: 5, k: 2, F: 3000 } },
+};
 const FEATURES = {
   model: { variable: MEAN, operator: "model", model: "degree_days", parameters: { t1: 1, T: 5, F: 300 } },
   pair: { variable: PAIR, operator: "degree_days", threshold: 5 },
   plain: { variable: MEAN, operator: "degree_days", threshold: 5 },
+  ...DAILY_OPERATORS,
   chill: { variable: PAIR, operator: "chill_portions", from: "11-01", to: "02-28" },
 };
 
@@ -54,4 +61,8 @@ export async function maps() {
   target("The pair against numpy", pair.peer.seconds / pair.ours.seconds, { atLeast: 2 });
   target("The pair's memory", pair.ours.megabytes, { atMost: 200 }, " MB");
   target("Chill's time over that of plain degree days", chill.ours.seconds / chill.peer.seconds, { atMost: 6 });
+  for (const name of Object.keys(DAILY_OPERATORS)) {
+    const { ours, peer } = inTurn({ ours: ourCommand(name), peer: ourCommand("plain") });
+    target(`The time of ${name} over that of plain degree days`, ours.seconds / peer.seconds, { atMost: 1.5 });
+  }
 }

@@ -4,7 +4,7 @@ import { availableParallelism, cpus } from "node:os";
 import { download } from "./download.js";
 import { europe } from "./europe.js";
 import { days, rasters } from "./files.js";
-import { fit } from "./fit.js";
+import { fit, groups } from "./fit.js";
 import { hourly } from "./hourly.js";
 import { maps } from "./maps.js";
 import { projected } from "./projected.js";
@@ -35,6 +35,7 @@ const PARTS = {
   prepare,
   download,
   fit,
+  groups,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const missingTools = ["python3", "cdo", "curl", "time"].filter((tool) => spawnSync(tool, ["--version"]).error);

@@ -78,9 +78,9 @@ const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =
     let day = 0;
     for (let degreeDays = 60 * random(); degreeDays < 260; )
       degreeDays += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
-    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day}\n`;
+    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day},lilac\n`;
   }),
 );
-writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day\n${rows.join("")}`);
+writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day,species\n${rows.join("")}`);
 writeFileSync(join(folder, "orchards.csv"), "year,lon,lat,alt\n2001,11.06,47.48,420\n2001,8.01,47.87,1100\n");
 console.error(`Made a synthetic sample in ${folder}. Its values are invented.`);

@@ -16,18 +16,28 @@ export {
   RPPO,
   WeatherTable,
 } from "./api/datasets.js";
-export type { Fit } from "./api/fit-models.js";
+export type { Fit, GroupedFit } from "./api/fit-models.js";
 export { fitModels } from "./api/fit-models.js";
 export { joinTables } from "./api/join-tables.js";
 export { loadDataset } from "./api/load-dataset.js";
 export type { TableOrCube } from "./api/load-result.js";
 export type { PointCube, TableOptions } from "./api/point-cube.js";
+export { predict } from "./api/predict.js";
 export { Table } from "./api/table.js";
 export { Workflow, type WorkflowOptions } from "./api/workflow.js";
 export type { Progress, RunOptions } from "./basics/context.js";
 export { type ErrorCode, SpringtimeError } from "./basics/errors.js";
 export type { Warning, WarningCode } from "./basics/warnings.js";
-export type { FitErrors, FitOptions, FittedModel } from "./fit/options.js";
+export type {
+  Baselines,
+  FitErrors,
+  FitOptions,
+  FittedGroup,
+  FittedModel,
+  Group,
+  GroupedFitOptions,
+  PredictOptions,
+} from "./fit/options.js";
 export { germany } from "./recipe/options/areas.js";
 export type {
   Area,

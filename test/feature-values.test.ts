@@ -156,7 +156,7 @@ test.for([
   [["t"], { ...model("thermal_time", { t1: 1, T: 5, F: 1 }), from: "03-01" }, "degC", /model does not accept it/],
   [["t"], { operator: "degree_days", threshold: 5, method: "sine" }, "degC", /requires variable: \[minimum, maximum\]/],
   [["t"], { operator: "degree_days", threshold: 5, cap: 5 }, "degC", /above the threshold/],
-  [["t", "u"], { operator: "mean" }, "degC", /mean accepts only one variable/],
+  [["t", "u"], { operator: "max" }, "degC", /max accepts only one variable/],
   [["t"], { operator: "mean", from: { column: "sown" } }, "degC", /requires points: \{ source/],
 ])("%j with %j in %s is rejected", async ([variables, feature, units, message]) => {
   expect((await failure(() => load(weather(DAYS, { t: 1, u: 2 }, units), variables, feature))).message).toMatch(

@@ -19,6 +19,7 @@ const GROUPS = [
   "records",
   "weather-tables",
   "geotiff",
+  "indices",
 ];
 const inGroup = (group: string) => readdirSync(join(SHARED, "field-cases", group)).map((name) => `${group}/${name}`);
 

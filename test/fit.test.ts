@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { sequence } from "../examples/write-grid.js";
 import { fitModels, loadDataset, NetCDF, Table, Workflow } from "../src/index.js";
 import { writeClassic } from "./support/classic.js";
+import { seededRandom } from "./support/climate.js";
 import { hasShared, SHARED_CACHE, save, scratch } from "./support/files.js";
 import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js";
 
@@ -15,20 +16,13 @@ const ALL_MODELS = [
   "thermal_time",
   "degree_days",
   "photothermal",
+  "m1",
   "uniforc",
   "unichill",
   "alternating",
   "sequential",
   "linear",
 ];
-
-function seededRandom(start: number) {
-  let state = start;
-  return () => {
-    state = (state * 48_271) % 2_147_483_647;
-    return state / 2_147_483_647;
-  };
-}
 
 /**
  * Writes daily temperatures with a seasonal cycle and warm and cold spells, at places with different means.
@@ -341,7 +335,11 @@ test("the fit command writes the models, best first, and the predicted days", as
   expect(later.stderr).toContain("not from this run: data.csv, models.json");
   const refit = () => succeeds(cli(["fit", recipe, "--models", "linear", "--output-dir", folder]));
   expect((await refit()).stderr).not.toContain("Moved");
-  save("models.json", readFileSync(join(folder, "models.json"), "utf8").replace("180", "181"), folder);
+  save(
+    "models.json",
+    readFileSync(join(folder, "models.json"), "utf8").replace('"records": 180', '"records": 181'),
+    folder,
+  );
   await refit();
   expect(JSON.parse(readFileSync(join(folder, "models.json.1"), "utf8")).records).toBe(181);
   expect((await failure(fitModels(loadDataset(readFileSync(recipe, "utf8")), null))).code).toBe("BAD_ARGUMENT");

@@ -59,7 +59,29 @@ describe("dates", () => {
     expect((await failure(load(baseDir, { variables: { v: "plain.tif" } }))).message).toMatch(/start.*step/);
   });
 
+  test("a stack of two variables needs band, and start does not move bands that have dates", async () => {
+    const baseDir = scratch();
+    const descriptions = ["200103_tmax", "200103_tmin", "200104_tmax", "200104_tmin"];
+    saveGeotiff(baseDir, "both_2001.tif", (_x, _y, band) => band, { bands: 4, descriptions });
+    saveGeotiff(baseDir, "plain.tif", () => 9, { bands: 2 });
+    const stated = { start: "2001-01-01", step: "month" };
+    const variables = { low: { files: "both_2001.tif", band: "tmin" }, plain: "plain.tif" };
+    expect(await rows(baseDir, { variables, ...stated })).toMatchObject([{ "low|3": 1, "low|4": 3, "plain|1": 9 }]);
+    const mixed = await failure(load(baseDir, { variables: { v: "both_2001.tif" }, ...stated }));
+    expect(mixed.message).toMatch(/occurs twice.*set band/);
+    const oneMonth = await failure(load(baseDir, { variables: { v: { files: "both_{year}.tif", band: 3 } } }));
+    expect(oneMonth.message).toMatch(/more exact dates than its name/);
+  });
+
+  test("a file must not have more bands than the period in its name has steps", async () => {
+    const baseDir = scratch();
+    saveGeotiff(baseDir, "2001.tif", () => 1, { bands: 24 });
+    const { message } = await failure(load(baseDir, { variables: { v: "{year}.tif" }, step: "month" }));
+    expect(message).toMatch(/24 bands.*only 12 steps/);
+  });
+
   test.for([
+    [["prism_202001_avg_30y.tif", "prism_202002_avg_30y.tif"], "prism_2020{month}_avg_30y.tif"],
     [["CHELSA_pr_01_2010_V.2.1.tif", "CHELSA_pr_02_2010_V.2.1.tif"], "CHELSA_pr_{month}_{year}_V.2.1.tif"],
     [["chirps-v2.0.2001.01.30.tif", "chirps-v2.0.2001.01.31.tif"], "chirps-v2.0.{year}.{month}.{day}.tif"],
     [["prism_25m_20010130.tif", "prism_25m_20010131.tif"], "prism_25m_{year}{month}{day}.tif"],
@@ -120,6 +142,8 @@ describe("errors", () => {
     ["a date that occurs twice", "pr_1_2001.tif", geotiffBytes(one), /pr_1_2001.tif/],
     ["a month that does not exist", "pr_13_2001.tif", geotiffBytes(one), /month 13, year 2001, which is not a date/],
     ["an unsupported compression", "pr_01_2002.tif", geotiffBytes(one, { compression: 34_887 }), /LERC/],
+    ["a scale in a sidecar", "pr_01_2001.tif.aux.xml", "<PAMDataset><Scale>0.1</Scale></PAMDataset>", /the Scale/],
+    ["a mask in a sidecar", "pr_01_2001.tif.msk", "", /marks the missing cells/],
     ["a truncated file", "pr_01_2002.tif", geotiffBytes(one).subarray(0, 200), /pr_01_2002.tif.*truncated/],
   ])("%s", async ([, name, bytes, message]) => {
     const baseDir = saveMonths(scratch(), [2001]);

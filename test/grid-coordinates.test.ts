@@ -294,10 +294,10 @@ test.for([
   ],
   [
     "an unknown grid mapping",
-    () => grid({ ...british(), ...gridMapping({ grid_mapping_name: "sinusoidal" }) }, LINKED),
+    () => grid({ ...british(), ...gridMapping({ grid_mapping_name: "geostationary" }) }, LINKED),
     {},
     "UNSUPPORTED_FILE",
-    /"sinusoidal".*Set crs/,
+    /"geostationary".*Set crs/,
   ],
   [
     "index axes with empty 2-D coordinates",

@@ -1,7 +1,7 @@
 /** The public `fitModels` function. */
 import { warnOfUnknownOptions } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
-import type { FitOptions, FitSummary } from "../fit/options.js";
+import type { Baselines, FitOptions, FitSummary, FittedGroup, GroupedFitOptions } from "../fit/options.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { Dataset, PARTS } from "./dataset.js";
 import { Table } from "./table.js";
@@ -9,7 +9,7 @@ import { pipelineWithRecords } from "./table-dataset.js";
 import { PIPELINE, Workflow } from "./workflow.js";
 
 /** The result of `fitModels`. */
-export interface Fit extends FitSummary {
+export interface Fit extends FitSummary, Baselines {
   /**
    * The records that were used. Each model adds a column `<model>` with its predicted day. With cross-validation it
    * also adds `<model>_held_out`, the day predicted when the record was left out of the fit.
@@ -17,6 +17,16 @@ export interface Fit extends FitSummary {
   readonly table: Table;
 }
 
+/** The result of `fitModels` with the option `by`. Each of its `models` has a `group`. */
+export interface GroupedFit extends FitSummary, Pick<Fit, "table"> {
+  /** The groups that were fitted, each with its baselines and trend. */
+  readonly groups: readonly FittedGroup[];
+  /** The number of groups that were too small to fit. */
+  readonly skippedGroups: number;
+}
+
+/** Fits the models separately to each group of records that have the same values in the `by` columns. */
+export function fitModels(workflow: Workflow | Dataset, options: GroupedFitOptions): Promise<GroupedFit>;
 /**
  * Fits phenology models to observed days, and cross-validates them. The workflow must have a dataset of observations,
  * and a dataset of daily temperature whose `points: { source }` names those observations. A dataset of temperature
@@ -26,7 +36,8 @@ export interface Fit extends FitSummary {
  * const { models } = await fitModels(workflow, { models: ["thermal_time", "uniforc"] });
  * cube.withFeatures([models[0].feature]); // predicts the day in every cell with the best model
  */
-export async function fitModels(workflow: Workflow | Dataset, options: FitOptions = {}): Promise<Fit> {
+export function fitModels(workflow: Workflow | Dataset, options?: FitOptions): Promise<Fit>;
+export async function fitModels(workflow: Workflow | Dataset, options: FitOptions = {}): Promise<Fit | GroupedFit> {
   const pipeline =
     workflow instanceof Workflow
       ? workflow[PIPELINE]
@@ -38,13 +49,13 @@ export async function fitModels(workflow: Workflow | Dataset, options: FitOption
         "or a dataset of weather whose points are a Table of observations.",
     );
   }
-  const [{ checkRequest, FIT_OPTION_KEYS }, { fitPipeline }] = await Promise.all([
+  const [{ checkRequest, FIT_OPTION_KEYS }, { fitPipeline, summarizeFit }] = await Promise.all([
     import("../fit/request.js"),
     import("../fit/fit.js"),
   ]);
   const optionWarnings = warnOfUnknownOptions(options, "fitModels", FIT_OPTION_KEYS);
   const request = checkRequest(options, "code");
-  const { day: _, ...fit } = await restartIfRemoteChanged(() => fitPipeline(pipeline, request, options));
+  const fit = await restartIfRemoteChanged(() => fitPipeline(pipeline, request, options));
   const table = fit.table.withEarlierWarnings(optionWarnings);
-  return { ...fit, table: new Table(table), warnings: table.metadata.warnings };
+  return { ...summarizeFit(fit), table: new Table(table), warnings: table.metadata.warnings };
 }

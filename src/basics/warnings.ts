@@ -44,6 +44,10 @@ export type WarningCode =
   | "SERIES_MISSING"
   | "PARAMETER_AT_BOUND"
   | "POOR_FIT"
+  | "BOUNDS_NARROWED"
+  | "FORECAST"
+  | "NO_INTERVAL"
+  | "UNKNOWN_SITE"
   | "GAPS_FILLED"
   | "MINIMUM_ABOVE_MAXIMUM";
 

@@ -29,3 +29,13 @@ export function settingsFromFlags({ cacheDir, offline, pep725CredentialsFile, th
 export function commandContext(flags: Flags, run: RunOptions): Context {
   return new Context(resolveAllSettings(settingsFromFlags(flags), "recipe"), run);
 }
+
+export function splitList(list: string | undefined): string[] | undefined {
+  return list?.split(",").map((name) => name.trim());
+}
+
+/** `--variable` is one name, or a minimum and a maximum. */
+export function parseVariable(text: string | undefined): string | string[] | undefined {
+  const names = splitList(text);
+  return names?.length === 1 ? names[0] : names;
+}

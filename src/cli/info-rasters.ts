@@ -28,7 +28,8 @@ export function describeRasters(
     advice.push("The names show no date. Put {year}, {month}, {day} or {doy} in files, or set start and step.");
   if (!hasDates && descriptions.length > 1)
     advice.push(
-      `The bands have no dates. If they are time steps, set ${pattern ? "step" : 'start: "YYYY-MM-DD" and step'}. To read one band, set band: 1 for the variable.`,
+      "The bands do not form a dated series. To read one band or one variable, set band to its number or name.",
+      `If all bands are time steps of one variable, set ${pattern ? "step" : 'start: "YYYY-MM-DD" and step'}.`,
     );
   if (!first.variables[0]?.units)
     advice.push("The file states no units. Set stored_units for the variable, and scale if its values need a factor.");

@@ -7,6 +7,7 @@ import { MODELS } from "../recipe/options/types.js";
 import { FORMATS } from "../table/write.js";
 import type { FitFlags } from "./fit.js";
 import type { Flags } from "./flags.js";
+import type { PredictFlags } from "./predict.js";
 import type { Shard } from "./shards/shard-years.js";
 import { Terminal, write } from "./terminal.js";
 
@@ -29,6 +30,11 @@ function integerParser(max: number): (text: string) => number {
     if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
   };
+}
+
+function parseNumber(text: string): number {
+  if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("It must be a number.");
 }
 
 function parsePath(text: string): string {
@@ -139,9 +145,24 @@ export function buildProgram(signal: AbortSignal): Command {
       "the variable of daily mean temperature, or minimum,maximum (default: detected from the names)",
     )
     .option("--day <column>", "the column of observed days (default: day)")
+    .option("--by <columns>", "fit each group of records separately, such as species,phase")
+    .option("--site-offsets", "add each site's mean error in the training years to its predictions")
+    .option("--site <column>", "the column that names each record's site (default: each place is a site)")
+    .option("--seed <n>", "the seed of the search (default: 0)", parseNumber)
+    .option("--level <probability>", "the level of prediction intervals (default: 0.9)", parseNumber)
     .option("--report", "also write report.html")
     .action((recipe: string, flags: FitFlags) =>
       withTerminal(flags, async (terminal) => (await import("./fit.js")).fit(recipe, flags, terminal)),
+    );
+
+  addOutputOptions(addRecipeOptions(program.command("predict").argument("<models>", "the models.json of a fit")))
+    .description("predict or forecast the day with a fitted model, at a recipe's records or points, or as a map")
+    .option("--model <name>", "the fitted model to use (default: the best one)")
+    .option("--year <year>", "predict only this year, once for each place of the records", integerParser(9999))
+    .option("--variable <names>", "the variable of daily mean temperature, or minimum,maximum (default: as in the fit)")
+    .option("--report", "also write report.html")
+    .action((models: string, recipe: string, flags: PredictFlags) =>
+      withTerminal(flags, async (terminal) => (await import("./predict.js")).writePredictions(models, recipe, flags, terminal)),
     );
 
   for (const [name, mode, description] of [

@@ -24,9 +24,19 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
   if (flags.shard && fixedFolder)
     return (await import("./shard.js")).runShard(recipe, flags.shard, fixedFolder, flags, terminal);
 
-  const result = await recipe.pipeline.load(terminal.runOptions, recipe.text);
+  await writeResult(recipe, await recipe.pipeline.load(terminal.runOptions, recipe.text), flags, terminal);
+}
+
+/** Writes a result with its recipe, provenance and report. `renderTable` replaces the usual report of a table. */
+export async function writeResult(
+  recipe: RecipeFile,
+  result: TableData | GridPlan,
+  flags: Flags,
+  terminal: Terminal,
+  renderTable?: (table: TableData) => Promise<string>,
+): Promise<void> {
   const inputs = describeInputs(result instanceof GridPlan ? [result.dataset.origin] : result.metadata.origins);
-  const folder = fixedFolder ?? createOutputFolder(recipe.name, flags);
+  const folder = fixedOutputFolder(recipe.name, flags) ?? createOutputFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs, recipe.path);
   const { warnings } = terminal;
@@ -36,8 +46,12 @@ async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): 
     else await writeTable(draft, result.columns, commandContext(flags, terminal.runOptions));
     const units = result instanceof GridPlan ? await unitsInFile(draft.temporary) : columnUnits(result.columns);
     await writeRunMetadata(folder, recipe.text(), { inputs, units, warnings }, outputs);
-    if (flags.report)
-      await outputs.addText(reportPath(folder), await renderRunReport(recipe, result, draft, flags, terminal));
+    if (!flags.report) return;
+    const report =
+      renderTable && !(result instanceof GridPlan)
+        ? renderTable(result)
+        : renderRunReport(recipe, result, draft, flags, terminal);
+    await outputs.addText(reportPath(folder), await report);
   });
   const size =
     result instanceof GridPlan

@@ -15,7 +15,8 @@ function progressVerb(phase: Progress["phase"], name: string): string {
 
 /** Replaces control characters, so that text from a file cannot send escape sequences to the terminal. */
 function printable(text: string): string {
-  return text.replace(/(?![\n\t])\p{Cc}/gu, "\uFFFD");
+  // The system's messages on Windows end with a carriage return.
+  return text.replace(/\r\n?/g, " ").replace(/(?![\n\t])\p{Cc}/gu, "\uFFFD");
 }
 
 export function print(to: "stdout" | "stderr", text: string): void {
@@ -26,6 +27,14 @@ export function write(to: "stdout" | "stderr", text: string): void {
   // Ignore write errors, because a reader such as `head` may close the pipe early.
   if (process[to].listenerCount("error") === 0) process[to].on("error", () => {});
   process[to].write(text);
+}
+
+/** Pads the cells so that they form columns. A column that is empty in all rows is left out. */
+export function alignColumns(rows: readonly (readonly string[])[]): string[] {
+  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  const pad = (row: readonly string[]): string[] =>
+    widths.flatMap((width, column) => (width > 0 ? [(row[column] ?? "").padEnd(width)] : []));
+  return rows.map((row) => pad(row).join("  ").trimEnd());
 }
 
 interface TaskProgress {

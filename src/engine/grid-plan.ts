@@ -76,8 +76,10 @@ export class GridPlan {
 
   /** Returns the selected years that have data. */
   years(): readonly number[] {
+    // Of the features, only a forecast adds a year.
+    const features = this.operations.features.filter(({ prediction }) => prediction);
     this.#years ??= callNative(() =>
-      this.dataset.source.years(toNativePlan(this.dataset, { ...this.operations, features: [] })),
+      this.dataset.source.years(toNativePlan(this.dataset, { ...this.operations, features })),
     );
     return this.#years;
   }

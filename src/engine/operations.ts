@@ -6,7 +6,7 @@ import type { FullSettings } from "../basics/settings.js";
 import type { Warning } from "../basics/warnings.js";
 import type * as native from "../native/addon.js";
 import { toArea } from "../native/addon.js";
-import { featureVariables, ownDaysOf } from "../recipe/options/features.js";
+import { featureColumnNames, featureVariables, ownDaysOf } from "../recipe/options/features.js";
 import type { Area, Feature, Operator, OwnDay, Resample, YearRange } from "../recipe/options/types.js";
 import type { Origin } from "../table/data.js";
 import type { StationChoice } from "./station-choice.js";
@@ -52,12 +52,17 @@ export function addHeightFiles(origin: Origin, heights: Heights | undefined): Or
   return heights ? { ...origin, files: [...new Set([...origin.files, ...heights.files])] } : origin;
 }
 
+/** Only `predict` sets `prediction`, which adds the columns `<name>_low` and `<name>_high`, and forecasts. */
+export interface PlannedFeature extends Feature {
+  readonly prediction?: native.Prediction;
+}
+
 /** The selections and aggregations to apply when the values are read. */
 export interface Operations {
   readonly years?: YearRange;
   readonly areas: readonly Area[];
   readonly resample?: Resample;
-  readonly features: readonly Feature[];
+  readonly features: readonly PlannedFeature[];
   /** True if time becomes two axes: the year, and the period within the year (`timeinyear`). */
   readonly split: boolean;
 }
@@ -70,7 +75,10 @@ export function hasPeriods({ series }: OpenDataset, { resample, features }: Oper
 /** Returns the names in the result: first the variables, then the features. */
 export function resultNames(dataset: OpenDataset, operations: Operations): string[] {
   const variables = dataset.series.filter(({ hasTime }) => !hasTime || hasPeriods(dataset, operations));
-  return [...variables, ...operations.features].map(({ name }) => name);
+  const featureColumns = operations.features.flatMap((feature) =>
+    feature.prediction ? [feature.name, `${feature.name}_low`, `${feature.name}_high`] : featureColumnNames(feature),
+  );
+  return [...variables.map(({ name }) => name), ...featureColumns];
 }
 
 /** Returns the record columns that give the start or end day of a window, in the order that the core expects. */
@@ -98,9 +106,14 @@ export function toNativePlan(dataset: OpenDataset, operations: Operations): nati
 }
 
 /** Converts a feature for the core. `series` is a placeholder, which `toNativePlan` replaces. */
-export function toFeature(feature: Feature, dayColumns: readonly string[]): native.Feature {
+export function toFeature(feature: PlannedFeature, dayColumns: readonly string[]): native.Feature {
   const { name, operator, threshold, total, cap, from = "01-01", to = "12-31" } = feature;
-  const numbers = Object.entries({ threshold, total, cap }).filter(([, value]) => value !== undefined);
+  const flags = {
+    inclusive: Number(feature.inclusive ?? false),
+    continuous: Number(feature.dayNumbering === "continuous"),
+    pair: Number(typeof feature.variable !== "string"),
+  };
+  const numbers = Object.entries({ threshold, total, cap, ...flags }).filter(([, value]) => value !== undefined);
   const toWindowEdge = (edge: string | OwnDay): native.WindowEdge =>
     typeof edge === "string"
       ? { date: parseMonthDay(edge) }
@@ -109,12 +122,14 @@ export function toFeature(feature: Feature, dayColumns: readonly string[]): nati
     name,
     series: 0,
     operator,
-    variant: feature.model ?? feature.method,
+    variant: feature.model ?? feature.of ?? feature.method,
     parameters: feature.parameters ?? (Object.fromEntries(numbers) as Record<string, number>),
     from: toWindowEdge(from),
     to: toWindowEdge(to),
     fromPreviousYear: feature.fromPreviousYear ?? false,
     minCoverage: feature.minCoverage ?? 1,
+    baseline: feature.baseline && [...feature.baseline],
+    prediction: feature.prediction,
   };
 }
 

@@ -62,6 +62,10 @@ export class PointPlan {
     this.#nearest = nearest;
   }
 
+  get grid(): GridPlan {
+    return this.#grid;
+  }
+
   get variables(): string[] {
     return this.#grid.variables;
   }
@@ -173,16 +177,8 @@ export class PointPlan {
     );
   }
 
-  /**
-   * Pairs the `observed` day of each row with the daily means of the first feature's variable, for fitting. That
-   * feature's window must start on `firstDay`.
-   */
-  async readFitRecords(
-    observed: Float64Array,
-    firstDay: number,
-    lastDay: number,
-    context: Context,
-  ): Promise<native.Records> {
+  /** Pairs the `observed` day of each row with the daily means in the window of the first feature, for fitting. */
+  async readFitRecords(observed: Float64Array, context: Context): Promise<native.Records> {
     const { grid, heights } = await this.#openInputs(context.options);
     const tablePlan = grid.tablePlan(heights);
     const keys = this.keys();
@@ -190,7 +186,7 @@ export class PointPlan {
     if (grid.dataset.stationChoice) rows.stations = await chooseStations(grid.dataset.stationChoice, keys, context);
     const [records, warnings] = await runWithFetch<[native.Records, native.Warning[]]>(
       context,
-      (job, done) => tablePlan.plan.records(rows, observed, firstDay, lastDay, job, done),
+      (job, done) => tablePlan.plan.records(rows, observed, job, done),
       grid.progressLabel,
     );
     reportWarnings(warnings, context);

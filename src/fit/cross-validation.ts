@@ -1,34 +1,28 @@
 /** Assigns records to cross-validation folds, and measures the error of predictions. */
-import { SpringtimeError } from "../basics/errors.js";
 import { addon } from "../native/addon.js";
-import { callNative } from "../native/jobs.js";
-import type { TableData } from "../table/data.js";
 import type { FitSummary } from "./options.js";
 
 const MAX_FOLDS = 5;
 
-export interface Folds {
-  readonly validation: FitSummary["validation"];
-  /** The fold number of each record. Empty if `validation` is `none`. */
-  readonly foldByRecord: Uint32Array;
+/** The records of one fit. Each array has an entry for each record. */
+export interface Sample {
+  readonly observed: Float64Array;
+  readonly years: Float64Array;
+  readonly sites: Uint32Array;
+  /** The number of each record's fold. Empty without cross-validation. */
+  readonly folds: Uint32Array;
 }
 
-export function assignFolds(records: TableData, requested: FitSummary["validation"] | undefined): Folds {
-  const years = records.distinctYears;
-  const { longitudes, latitudes } = records.geometry;
-  const validation = requested ?? (years.length >= 3 ? "years" : "sites");
-  if (validation === "none") return { validation, foldByRecord: new Uint32Array() };
-  const groups =
-    validation === "years"
-      ? Uint32Array.from(records.numbers("year"), (year) => years.indexOf(year))
-      : callNative(() => addon().distinctPlaces(longitudes, latitudes)).codes;
-  // Groups are numbered from 0, so there are at least two if group 1 exists.
-  if (groups.includes(1)) return { validation, foldByRecord: groups.map((group) => group % MAX_FOLDS) };
-  const groupNoun = validation === "years" ? "year" : "place";
-  throw new SpringtimeError(
-    "TOO_FEW_RECORDS",
-    `All records are from one ${groupNoun}, so none can be held out. Add more ${groupNoun}s, or set validate to none.`,
-  );
+/** Deals the years in ascending order, or the sites in order of appearance, into the folds. */
+export function assignFolds(
+  years: Float64Array,
+  sites: Uint32Array,
+  validation: FitSummary["validation"],
+): Uint32Array {
+  if (validation === "none") return new Uint32Array();
+  const distinct = validation === "years" ? new Set(years.toSorted()) : new Set(sites);
+  const ranks = new Map(Array.from(distinct, (value, rank) => [value, rank]));
+  return Uint32Array.from(validation === "years" ? years : sites, (value) => (ranks.get(value) ?? 0) % MAX_FOLDS);
 }
 
 export interface Score {
@@ -55,10 +49,29 @@ export function mean(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
-/** Returns the baseline prediction for each record: the mean observed day of the other folds. */
-export function heldOutMeans(observed: Float64Array, { foldByRecord }: Folds): Float64Array {
-  const means = Array.from({ length: MAX_FOLDS }, (_, fold) =>
-    mean(observed.filter((_, row) => foldByRecord[row] !== fold)),
-  );
-  return Float64Array.from(foldByRecord, (fold) => means[fold] as number);
+/** Gives each record the value that `withoutFold` computes for it without its own fold. */
+export function heldOut(folds: Uint32Array, withoutFold: (fold: number) => Float64Array): Float64Array {
+  const byFold = new Map(Array.from(new Set(folds), (fold) => [fold, withoutFold(fold)]));
+  return Float64Array.from(folds, (fold, record) => byFold.get(fold)?.[record] as number);
+}
+
+/** Replaces the values of one fold with NaN. */
+export function hideFold(values: Float64Array, folds: Uint32Array, fold: number): Float64Array {
+  return values.map((value, record) => (folds[record] === fold ? Number.NaN : value));
+}
+
+/** Gives each record the mean of the values at its site, skipping NaN. The mean is NaN if the site has no value. */
+export function siteMeans(values: Float64Array, sites: Uint32Array): Float64Array {
+  const sums = new Float64Array(sites.reduce((highest, site) => Math.max(highest, site), 0) + 1);
+  const counts = new Float64Array(sums.length);
+  sites.forEach((site, record) => {
+    if (Number.isNaN(values[record])) return;
+    sums[site] = (sums[site] as number) + (values[record] as number);
+    counts[site] = (counts[site] as number) + 1;
+  });
+  return Float64Array.from(sites, (site) => (sums[site] as number) / (counts[site] as number));
+}
+
+export function subtract(first: Float64Array, second: Float64Array): Float64Array {
+  return first.map((value, index) => value - (second[index] as number));
 }

@@ -25,6 +25,33 @@ export interface FitOptions extends RunOptions {
   variable?: Feature["variable"];
   /** The column with the observed day of the year. Default: `day`, or else the only column that ends in `_doy`. */
   day?: string;
+  /** The column that says which site a record is from. Default: each distinct place is a site. */
+  site?: string;
+  /** Adds to each prediction the mean error of its site in the years that the model was fitted to. */
+  siteOffsets?: boolean;
+  /** The seed of the search. Default: 0. */
+  seed?: number;
+  /** The probability that a prediction interval covers the observed day. Default: 0.9. */
+  level?: number;
+}
+
+/** The options of `fitModels` for a separate fit to each group of records. */
+export interface GroupedFitOptions extends FitOptions {
+  /** The columns whose values define the groups, such as species and phase. */
+  by: readonly string[];
+}
+
+/** The value that a group's records have in each of the `by` columns. */
+export type Group = Readonly<Record<string, string | number | null>>;
+
+/** The options of `predict`. */
+export interface PredictOptions extends RunOptions {
+  /** The fitted model to use. Default: the best one. */
+  model?: ModelName;
+  /** Predicts only this year. With records, the result then has one row for each of their places. */
+  year?: number;
+  /** The temperature, as for `fitModels`. Default: the variable that was fitted, or else detected from the names. */
+  variable?: Feature["variable"];
 }
 
 /** The errors of predictions, in days. */
@@ -52,19 +79,55 @@ export interface FittedModel extends FitErrors {
    * the model's column in the result's table.
    */
   readonly feature: Feature;
+  /** With `by`, the group that the model was fitted to. */
+  readonly group?: Group;
+  /** The days to add to a prediction for the ends of its interval. Null without cross-validation. */
+  readonly interval: { readonly level: number; readonly low: number; readonly high: number } | null;
+  /** The mean change of the predicted day if every day is 1 °C warmer. Null if the model then predicts no day. */
+  readonly sensitivity: number | null;
+  /** The parameters that were fitted without each fold. The records do not settle a parameter that varies widely. */
+  readonly folds: readonly Readonly<Record<string, number>>[];
+  /** Observed minus held-out days without site offsets, for `predict`. If there are over 199, their quantiles. */
+  readonly residuals: readonly number[];
+  /** With `siteOffsets`: what `predict` adds at each site, and the residuals that then remain. */
+  readonly offsets?: {
+    /** The option `site`. Without it, each `site` is a longitude and a latitude. */
+    readonly column?: string;
+    readonly sites: readonly { readonly site: string; readonly days: number }[];
+    readonly residuals: readonly number[];
+  };
 }
 
-/** The result of a fit, without its table. */
-export interface FitSummary {
-  /** The fitted models, best first: sorted by `heldOutRmse`, or by `rmse` without cross-validation. */
-  readonly models: readonly FittedModel[];
-  /** The errors of the baseline, which always predicts the mean day. A useful model has smaller errors. */
+/** What the observed days show without any weather. A useful model has smaller errors than these baselines. */
+export interface Baselines {
+  /** The errors of always predicting the mean day. */
   readonly meanDay: FitErrors;
+  /**
+   * The errors of predicting each site's own mean day. `heldOutRmse` is of the `records` whose site is in another fold
+   * too. Present if sites repeat and years are held out.
+   */
+  readonly siteMean?: FitErrors & { readonly records: number };
+  /** The change of the observed day per year, with an intercept for each site. Absent if too few sites repeat. */
+  readonly trend?: { readonly slope: number; readonly standardError: number };
+}
+
+/** One group of a fit with `by`. */
+export interface FittedGroup extends Baselines {
+  /** The values of the `by` columns. */
+  readonly group: Group;
+  /** The number of the group's records that were used. */
+  readonly records: number;
+}
+
+/** The parts of a result that a fit has with and without groups. */
+export interface FitSummary {
+  /** The fitted models, best first: by `heldOutRmse`, or else by `rmse`. With `by`, group after group. */
+  readonly models: readonly FittedModel[];
   /** The kind of cross-validation that was used. */
   readonly validation: "years" | "sites" | "none";
   /** The number of records that were used for the fit. */
   readonly records: number;
-  /** The number of records that were left out because their observed day or their weather is missing. */
+  /** The number of records that were left out because their day or weather is missing, or their group too small. */
   readonly leftOut: number;
   /** The warnings from loading the data and from fitting. */
   readonly warnings: readonly Warning[];

@@ -16,12 +16,16 @@ export async function checkRecords(
 ): Promise<void> {
   const hasWarnedOfPhases = context.warnings.some(({ code }) => code === "MIXED_PHASES");
   if (!hasWarnedOfPhases)
-    warnOfMixedRecords(await findCategories(records.columns, context), "one model is fitted to all of them", context);
+    warnOfMixedRecords(
+      await findCategories(records.columns, context),
+      "one model is fitted to all of them (--by fits one to each group)",
+      context,
+    );
   if (!warnOfNewYear(observed, context) && !hasWarnedOfPhases && standardDeviation > MAX_STANDARD_DEVIATION) {
     context.warn(
       "MIXED_PHASES",
       `The observed days have a standard deviation of ${Math.round(standardDeviation)} days. ` +
-        "They may mix several phases. Choose one with where.",
+        "They may mix several phases. Choose one with where, or fit each with by (--by).",
     );
   }
 }

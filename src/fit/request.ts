@@ -1,21 +1,33 @@
-/** Validates the options of a fit, and finds the observed days and the temperature variable in a pipeline. */
+/** Validates the options of a fit, and finds the column of observed days. */
 import * as z from "zod/mini";
 import { SpringtimeError } from "../basics/errors.js";
-import { formatList, type KeyStyle, quote } from "../basics/messages.js";
-import { isGridded, pointsSourceName } from "../engine/datasets.js";
-import type { GriddedDataset } from "../engine/gridded.js";
-import type { Pipeline } from "../engine/pipeline.js";
+import { formatList, type KeyStyle } from "../basics/messages.js";
 import * as features from "../recipe/options/features.js";
-import { listOf, oneOf, text } from "../recipe/options/plain-fields.js";
-import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js";
+import { swapStyle } from "../recipe/options/keys.js";
+import { between, flag, listOf, oneOf, text } from "../recipe/options/plain-fields.js";
+import { MODELS, type ModelName } from "../recipe/options/types.js";
 import { mapping, rule, validate } from "../recipe/options/validate.js";
 import { isNumeric } from "../table/columns.js";
 import type { TableData } from "../table/data.js";
-import type { FitOptions } from "./options.js";
+import type { GroupedFitOptions } from "./options.js";
 
-export const FIT_OPTION_KEYS = ["models", "validate", "parameters", "variable", "day"] as const;
-export type FitRequest = Pick<FitOptions, (typeof FIT_OPTION_KEYS)[number]> & { readonly models: readonly ModelName[] };
+export const FIT_OPTION_KEYS = [
+  "models",
+  "validate",
+  "parameters",
+  "variable",
+  "day",
+  "by",
+  "site",
+  "siteOffsets",
+  "seed",
+  "level",
+] as const;
+export type FitRequest = Partial<Pick<GroupedFitOptions, (typeof FIT_OPTION_KEYS)[number]>> & {
+  readonly models: readonly ModelName[];
+};
 
+const EXPECTED_SEED = "a whole number from 0 to 4294967295";
 const EXPECTED_BOUND = "a number, or [low, high]";
 const schema: z.ZodMiniType<FitRequest> = mapping({
   models: z._default(listOf(features.model, "a list of models"), ["thermal_time"]),
@@ -25,8 +37,14 @@ const schema: z.ZodMiniType<FitRequest> = mapping({
   ),
   variable: z.optional(features.variable),
   day: z.optional(text("a column name")),
+  by: z.optional(listOf(text("a column name"), "a list of column names")),
+  site: z.optional(text("a column name")),
+  siteOffsets: z.optional(flag),
+  seed: z.optional(z.int(EXPECTED_SEED).check(z.gte(0, EXPECTED_SEED), z.lt(2 ** 32, EXPECTED_SEED))),
+  level: z.optional(between(0.5, 0.99, "a probability")),
 }).check(
-  rule(({ models, parameters = {} }, problem) => {
+  rule(({ models, parameters = {}, siteOffsets, validate }, problem) => {
+    if (siteOffsets && validate === "sites") problem(["siteOffsets"], "a held-out site has no offset. Hold out years");
     const validKeys = models.flatMap((model) => MODELS[model].flatMap((name) => [name, `${model}.${name}`]));
     for (const [key, value] of Object.entries(parameters)) {
       const [low, high] = toBounds(value);
@@ -41,8 +59,9 @@ const schema: z.ZodMiniType<FitRequest> = mapping({
   }),
 );
 
-export function checkRequest(options: FitOptions, style: KeyStyle): FitRequest {
-  return validate(schema, Object.fromEntries(FIT_OPTION_KEYS.map((key) => [key, options[key]])), [], style);
+export function checkRequest(options: Partial<GroupedFitOptions>, style: KeyStyle): FitRequest {
+  const entries = FIT_OPTION_KEYS.map((key) => [style === "recipe" ? swapStyle(key) : key, options[key]]);
+  return validate(schema, Object.fromEntries(entries), [], style);
 }
 
 function toBounds(value: number | readonly [number, number]): [number, number] {
@@ -55,64 +74,6 @@ export function parameterBounds(model: ModelName, { parameters = {} }: FitReques
       const value = parameters[`${model}.${name}`] ?? parameters[name];
       return value === undefined ? [] : [[name, toBounds(value)]];
     }),
-  );
-}
-
-export interface TemperatureSource {
-  readonly dataset: GriddedDataset;
-  /** The name of the dataset of observations at whose records the temperature is read. */
-  readonly source: string;
-  readonly variable: Feature["variable"];
-}
-
-const MEAN_NAMES = /^(mean_temperature|t|tg|tas|t2m|tmean|tavg|tm|temp|temperature|air)$/i;
-const MINIMUM_NAMES = /^(minimum_temperature|tn|tmin|tasmin|mn2t|t2m_min)$/i;
-const MAXIMUM_NAMES = /^(maximum_temperature|tx|tmax|tasmax|mx2t|t2m_max)$/i;
-
-export function findTemperatureSource(pipeline: Pipeline, { variable: requested }: FitRequest): TemperatureSource {
-  const candidates = [...pipeline.datasets.values()].flatMap((dataset) => {
-    const source = pointsSourceName(dataset);
-    return source !== undefined && isGridded(dataset)
-      ? [{ dataset, source, names: dataset.definition.variables(dataset.options) }]
-      : [];
-  });
-  if (candidates.length === 0) {
-    throw new SpringtimeError(
-      "BAD_RECIPE",
-      "A fit needs a workflow with observations, and a dataset of daily temperature " +
-        "with points: { source: <name of the observations> }.",
-    );
-  }
-  const choose = (
-    names: readonly string[],
-    { kind }: GriddedDataset["definition"],
-  ): Feature["variable"] | undefined => {
-    if (requested)
-      return features.featureVariables({ variable: requested }).every((name) => names.includes(name))
-        ? requested
-        : undefined;
-    const [mean, minimum, maximum] = [MEAN_NAMES, MINIMUM_NAMES, MAXIMUM_NAMES].map((pattern) =>
-      names.find((name) => pattern.test(name)),
-    );
-    const soleVariable =
-      kind === "NetCDF" && candidates.length === 1 && names.length === 1 && !minimum && !maximum ? names[0] : undefined;
-    return mean ?? (minimum && maximum ? [minimum, maximum] : soleVariable);
-  };
-  for (const { dataset, source, names } of candidates) {
-    const variable = choose(names, dataset.definition);
-    if (variable) return { dataset, source, variable };
-  }
-  const available = formatList(
-    candidates.flatMap(({ names }) => names),
-    20,
-  );
-  const problem = requested
-    ? `No dataset has ${quote(requested)}`
-    : "A fit needs the daily mean temperature, or the minimum and maximum";
-  throw new SpringtimeError(
-    "UNKNOWN_VARIABLE",
-    `${problem}. The variables are ${available}. Add a temperature to the recipe, ` +
-      "or choose a variable with the option variable (--variable).",
   );
 }
 

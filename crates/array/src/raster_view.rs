@@ -10,8 +10,10 @@ pub struct RasterView {
     pub band_dates: Vec<String>,
     /// Whether `file_date` has no real year, because the files are the normals of an average year.
     pub is_normal: bool,
-    /// Whether the caller dates several bands itself, if the file does not.
-    pub has_stated_dates: bool,
+    /// Whether the file's name has only a year.
+    pub is_named_by_year: bool,
+    /// If the caller dates bands that have no dates, the most bands that it can date.
+    pub max_undated_bands: Option<usize>,
     /// Whether the values will not be read, so that bands that do not form a series are no error.
     pub is_only_described: bool,
 }

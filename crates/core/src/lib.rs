@@ -26,15 +26,15 @@ pub use exec::{Column, GridValues, MAX_RESULT_VALUES, Shape, SpaceAxis, TablePla
 pub use extracts::{ExtractSpec, ExtractTask, check_extract, write_extract};
 pub use grid::{Crs, ExtractBounds, SpatialExtent, project};
 pub use request::{
-    Accumulation, Area, Derivation, Feature, FeatureOperator, Frequency, HeightCorrection, MonthDay, Operator, Periods,
-    Plan, Rows, Step, WindowEdge, Years,
+    Accumulation, Area, Comparison, DaySummary, Derivation, Feature, FeatureOperator, Frequency, HeightCorrection,
+    MonthDay, Operator, Periods, Plan, Prediction, Rows, Step, WindowEdge, Years,
 };
 pub use sampling::{PlaceSeverity, PlaceStatus};
 pub use springtime_array::{
     Attribute, Attributes, BandChoice, LocalFile, Location, PartialFile, RASTER_VARIABLE, RangeReader, RasterView,
     Store,
 };
-pub use springtime_phenology::{Chill, DegreeDayMethod, DegreeDays, Model};
+pub use springtime_phenology::{DegreeDayMethod, DegreeDays, HourlyModel, Model};
 pub use springtime_runtime::{
     Error, ExecutionTier, Factorized, FileLock, Instructions, JobContext, LockAttempt, MissingRanges, Result, Task,
     Version, Warning, Watch, Workers, zeros,

@@ -40,7 +40,8 @@ pub struct RasterView {
     pub file_date: Option<(i32, u32, u32)>,
     pub band_dates: Option<Vec<String>>,
     pub is_normal: bool,
-    pub has_stated_dates: bool,
+    pub is_named_by_year: bool,
+    pub max_undated_bands: Option<u32>,
 }
 
 impl From<FileSpec> for core::FileSpec {
@@ -54,7 +55,8 @@ impl From<FileSpec> for core::FileSpec {
             file_date: date.map(|(year, month, day)| format!("{year:04}-{month:02}-{day:02}")),
             band_dates: raster.band_dates.unwrap_or_default(),
             is_normal: raster.is_normal,
-            has_stated_dates: raster.has_stated_dates,
+            is_named_by_year: raster.is_named_by_year,
+            max_undated_bands: raster.max_undated_bands.map(|count| count as usize),
             is_only_described: false,
         });
         Self {
@@ -207,13 +209,22 @@ pub struct Feature {
     /// If `series` holds daily minima, the index of the series of daily maxima.
     pub maxima: Option<u32>,
     pub operator: String,
-    /// The operator's method or model.
+    /// The operator's `method`, `model` or `of`.
     pub variant: Option<String>,
     pub parameters: HashMap<String, f64>,
     pub from: WindowEdge,
     pub to: WindowEdge,
     pub from_previous_year: bool,
     pub min_coverage: f64,
+    pub baseline: Option<(i32, i32)>,
+    pub prediction: Option<Prediction>,
+}
+
+/// The core's `Prediction` documents the fields.
+#[napi(object, object_to_js = false)]
+pub struct Prediction {
+    pub residuals: Vec<f64>,
+    pub level: f64,
 }
 
 /// The start or end of a window: either a fixed `date` (month, day), or `offset` days after each row's day in `column`.
@@ -238,7 +249,7 @@ impl TryFrom<Feature> for core::Feature {
 
     fn try_from(feature: Feature) -> core::Result<Self> {
         let parameter = |key: &str| feature.parameters.get(key).copied();
-        let operator = core::FeatureOperator::named(&feature.operator, feature.variant.as_deref(), parameter);
+        let operator = core::FeatureOperator::named(&feature.operator, feature.variant.as_deref(), &parameter);
         Ok(Self {
             name: feature.name,
             series: feature.series as usize,
@@ -248,6 +259,8 @@ impl TryFrom<Feature> for core::Feature {
             to: feature.to.into(),
             from_previous_year: feature.from_previous_year,
             min_coverage: feature.min_coverage,
+            baseline: feature.baseline.map(years),
+            prediction: feature.prediction.map(|Prediction { residuals, level }| core::Prediction { residuals, level }),
         })
     }
 }

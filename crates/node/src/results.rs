@@ -90,6 +90,8 @@ pub struct SeriesInfo {
     /// The year of the first time step. `last_year` is the year of the last.
     pub first_year: Option<i32>,
     pub last_year: Option<i32>,
+    /// Whether the last time step is on 30 or 31 December.
+    pub ends_with_year: bool,
     pub paths: Vec<String>,
 }
 
@@ -97,7 +99,14 @@ impl From<&core::Input> for SeriesInfo {
     fn from(series: &core::Input) -> Self {
         let paths = series.paths().map(|path| path.display().to_string()).collect();
         let (first_year, last_year) = series.year_span().map(|years| (years.first, years.last)).unzip();
-        Self { name: series.name().into(), has_time: series.has_time(), first_year, last_year, paths }
+        Self {
+            name: series.name().into(),
+            has_time: series.has_time(),
+            first_year,
+            last_year,
+            ends_with_year: series.ends_with_year(),
+            paths,
+        }
     }
 }
 

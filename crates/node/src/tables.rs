@@ -183,14 +183,12 @@ impl TablePlan {
     }
 
     /// Builds the records for a fit from the rows' `observed` days and their daily weather. The weather comes from the
-    /// window of the plan's first feature, which starts on `first_day`.
+    /// window of the plan's first feature, which must be a model.
     #[napi]
     pub fn records(
         &self,
         rows: Rows,
         observed: &[f64],
-        first_day: i32,
-        last_day: i32,
         job: &Job,
         done: JobCallback<(Records, Vec<Warning>)>,
     ) -> napi::Result<()> {
@@ -201,7 +199,7 @@ impl TablePlan {
             let PlanWithSources { source, heights, plan } = &*inner;
             let rows = rows.as_core_rows();
             let (means, warnings) = plan.daily_means(source, heights.as_deref(), &rows, context)?;
-            let records = Records::new(means, [first_day, last_day], &rows, &observed, plan.calendar(source));
+            let records = Records::new(means, &rows, &observed, plan.calendar(source));
             Ok((records, warnings.into_iter().map(Into::into).collect()))
         })
     }

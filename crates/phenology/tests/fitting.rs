@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use springtime_phenology::{DailyMeans, Fitted, ParameterSpace, Records, fit};
+use springtime_phenology::{DailyMeans, FitTask, Fitted, ParameterSpace, Records, fit};
 use springtime_runtime::{JobContext, Result};
 
 /// The day on which every generated series starts. It is earlier than any default start day in these tests.
@@ -79,9 +79,8 @@ fn rmse(predicted: &[f64], observed: &[f64]) -> f64 {
     average(&Vec::from_iter(predicted.iter().zip(observed).map(|(a, b)| (a - b).powi(2)))).sqrt()
 }
 
-fn records(weather: &[Vec<f64>], observed: &[f64], last_day: i32) -> Records {
-    let means = DailyMeans { series: weather.to_vec(), series_by_row: Arc::new((0..weather.len() as u32).collect()) };
-    Records::new(means, [FIRST_DAY, last_day], &vec![50.0; weather.len()], observed)
+fn daily_means(weather: Vec<Vec<f64>>) -> DailyMeans {
+    DailyMeans { first_day: FIRST_DAY, series_by_row: Arc::new((0..weather.len() as u32).collect()), series: weather }
 }
 
 /// The inputs of one fit. The weather is always that of [`weather`].
@@ -99,9 +98,10 @@ impl Case<'_> {
         let user_bounds = |name: &str| self.bounds.iter().find(|bound| bound.0 == name).map(|bound| (bound.1, bound.2));
         let space = ParameterSpace::new(self.model, self.observed, user_bounds)?;
         assert!(space.first_day() >= FIRST_DAY, "the generated weather starts too late");
-        let records = records(&weather(), self.observed, space.last_day());
-        assert_eq!(records.rows.len(), RECORD_COUNT);
-        let fitted = fit(&space, &records, self.folds, &JobContext::new(self.threads))?;
+        let rows = Vec::from_iter(0..RECORD_COUNT as u32);
+        let records = &Records::new(&daily_means(weather()), &rows, FIRST_DAY, &[50.0; RECORD_COUNT], self.observed);
+        let task = FitTask { space: &space, records, folds: self.folds, seed: 0, predicts_training_records: false };
+        let fitted = fit(&[task], &JobContext::new(self.threads))?.remove(0);
         Ok((space, fitted))
     }
 }
@@ -120,7 +120,7 @@ fn recovers_the_parameters_of_thermal_time() -> Result<()> {
     assert_near("T", fitted.values[1], 4.875, 0.125);
     assert_near("F", fitted.values[2], 400.0, 1.0);
     assert_eq!(fitted.predicted, observed);
-    assert!(fitted.held_out.is_empty());
+    assert!(fitted.folds.is_empty());
     Ok(())
 }
 
@@ -232,7 +232,8 @@ fn predicts_each_fold_without_its_own_records() -> Result<()> {
     let case = Case { model: "thermal_time", observed: &observed, bounds: &bounds, folds: &folds, threads: None };
     let (_, fitted) = case.run()?;
     assert!(rmse(&early, &late) > 10.0);
-    assert_near("the RMSE against the other fold's rule", rmse(&fitted.held_out, &interleave(&late, &early)), 0.0, 0.3);
+    let held_out = interleave(&fitted.folds[0].predicted, &fitted.folds[1].predicted);
+    assert_near("the RMSE against the other fold's rule", rmse(&held_out, &interleave(&late, &early)), 0.0, 0.3);
     // The main fit uses both folds.
     assert_near("F", fitted.values[2], 400.0, 30.0);
     Ok(())
@@ -247,12 +248,41 @@ fn gives_the_same_result_on_any_number_of_threads() -> Result<()> {
 }
 
 #[test]
-fn drops_records_without_an_observed_day_or_complete_weather() {
+fn finds_the_day_from_which_the_weather_is_complete() {
     let mut weather = weather()[..5].to_vec();
     weather[1][(150 - FIRST_DAY) as usize] = f64::NAN;
     // A gap after the last day that is needed does not matter.
     weather[2][(151 - FIRST_DAY) as usize] = f64::NAN;
     weather[3].clear();
-    let observed = [100.0, 100.0, 100.0, 100.0, f64::NAN];
-    assert_eq!(records(&weather, &observed, 150).rows, [0, 2]);
+    weather[4][(-3 - FIRST_DAY) as usize] = f64::NAN;
+    let means = daily_means(weather);
+    let starts = [0, 1, 2, 3, 4].map(|row| means.start_of_complete_weather(row, 150));
+    assert_eq!(starts, [Some(FIRST_DAY), None, Some(FIRST_DAY), None, Some(-2)]);
+}
+
+#[test]
+fn a_model_is_no_worse_than_the_simpler_one_that_it_contains() -> Result<()> {
+    let observed = with_noise(&thermal_time_days(&weather(), 60, -2.0, 400.0));
+    let error = |model| {
+        Case { model, observed: &observed, ..Case::default() }
+            .run()
+            .map(|(_, fitted)| rmse(&fitted.predicted, &observed))
+    };
+    for (model, simpler) in [("sequential", "thermal_time"), ("unichill", "uniforc"), ("m1", "degree_days")] {
+        assert!(error(model)? <= error(simpler)?, "{model}");
+    }
+    Ok(())
+}
+
+#[test]
+fn recovers_cooling_degree_days() -> Result<()> {
+    let observed = event_days(&weather(), 230, 150.0, |mean| (16.0 - mean).max(0.0));
+    let (_, fitted) = Case { model: "cooling_degree_days", observed: &observed, ..Case::default() }.run()?;
+    assert_near("the RMSE", rmse(&fitted.predicted, &observed), 0.0, 0.3);
+    assert_eq!(
+        fitted.predicted_if_warmer,
+        event_days(&weather(), fitted.values[0] as i32, fitted.values[2], |mean| (fitted.values[1] - mean - 1.0)
+            .max(0.0))
+    );
+    Ok(())
 }

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use springtime_phenology::*;
 
-fn chill(kind: Chill, hours: impl Iterator<Item = f64>) -> f64 {
-    let mut sum = ChillSum::default();
+fn chill(kind: HourlyModel, hours: impl Iterator<Item = f64>) -> f64 {
+    let mut sum = HourlySum::default();
     kind.add_hours(&Vec::from_iter(hours), &mut sum);
     sum.total
 }
@@ -18,21 +18,22 @@ fn assert_near(value: f64, expected: f64) {
 #[test]
 fn chill_matches_chillr() {
     let wave = |hours: u32| (0..hours).map(|hour| 8.0 + 8.0 * (TAU * f64::from(hour) / 24.0 + 0.1).sin());
-    assert_eq!(chill(Chill::Hours, wave(2400)), 1100.0);
-    assert_eq!(chill(Chill::Units, wave(2400)), 900.0);
+    assert_eq!(chill(HourlyModel::ChillHours, wave(2400)), 1100.0);
+    assert_eq!(chill(HourlyModel::ChillUnits, wave(2400)), 900.0);
+    assert_eq!((1e3 * chill(HourlyModel::GrowingDegreeHours, wave(2400))).round(), 10_429_803.0);
     // chillR leaves the last hour unused.
-    assert_near(chill(Chill::Portions, wave(2399)), 61.259_381);
-    assert_near(chill(Chill::Portions, [6.0; 999].into_iter()), 34.204_222);
-    assert_near(chill(Chill::Portions, [12.0; 999].into_iter()), 25.001_544);
+    assert_near(chill(HourlyModel::ChillPortions, wave(2399)), 61.259_381);
+    assert_near(chill(HourlyModel::ChillPortions, [6.0; 999].into_iter()), 34.204_222);
+    assert_near(chill(HourlyModel::ChillPortions, [12.0; 999].into_iter()), 25.001_544);
 }
 
 #[test]
 fn chill_ranges_include_their_limits() {
     let chill_per_hour =
         |kind, hours: &[f64]| Vec::from_iter(hours.iter().map(|&hour| chill(kind, [hour].into_iter())));
-    assert_eq!(chill_per_hour(Chill::Hours, &[-0.01, 0.0, 7.2, 7.21]), [0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(chill_per_hour(HourlyModel::ChillHours, &[-0.01, 0.0, 7.2, 7.21]), [0.0, 1.0, 1.0, 0.0]);
     assert_eq!(
-        chill_per_hour(Chill::Units, &[1.4, 2.4, 9.1, 12.4, 15.9, 18.0, 18.01]),
+        chill_per_hour(HourlyModel::ChillUnits, &[1.4, 2.4, 9.1, 12.4, 15.9, 18.0, 18.01]),
         [0.0, 0.5, 1.0, 0.5, 0.0, -0.5, -1.0]
     );
 }

@@ -21,7 +21,7 @@ export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string,
   for (const name of grid.variables.slice(0, MAX_VARIABLES)) {
     const spec = { name, storedName: name, files: [{ path }], regularDaily: false };
     const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
-    const isFeature = grid.operations.features.some((feature) => feature.name === name);
+    const isFeature = !grid.dataset.series.some((series) => series.name === name);
     sections.push(
       await renderMaps(source, name, source.series()[0]?.hasTime ? shownYears : [undefined], isFeature, context),
     );

@@ -13,6 +13,7 @@ h1 { margin: 0 } h2 { font-size: 18px; margin: 24px 0 8px }
 figure { margin: 0 0 8px } .quiet { color: #59636e; font-size: 13px } p { margin: 4px 0 }
 table { border-collapse: collapse } th, td { padding: 3px 14px 3px 0; border-bottom: 1px solid #e2e5e9; text-align: right }
 th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left } th, td { overflow-wrap: normal } .wide { overflow-x: auto }
+.text th, .text td { text-align: left } h3 { font-size: 15px; margin: 16px 0 4px } .group { font-size: 22px; margin-top: 40px; border-top: 2px solid #e2e5e9 }
 .maps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); gap: 0 16px } .legend span { white-space: nowrap; margin-right: 8px }
 .warning { border-left: 3px solid #d97706; background: #fff8ec; padding: 6px 12px; margin: 6px 0 }
 pre { background: #f6f8fa; padding: 12px; overflow: auto; max-height: 30em }`;
@@ -61,4 +62,10 @@ ${section(
 export function section(title: string, content: readonly Markup[], note?: string): Markup {
   if (content.length === 0) return html``;
   return html`<section><h2>${title}</h2>${content}${note ? html`<p class="quiet">${note}</p>` : ""}</section>`;
+}
+
+/** The first row is the header. */
+export function textTable([header = [], ...rows]: readonly (readonly string[])[]): Markup {
+  const lines = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
+  return html`<div class="wide"><table class="text"><tr>${header.map((cell) => html`<th>${cell}</th>`)}</tr>${lines}</table></div>`;
 }

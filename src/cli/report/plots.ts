@@ -1,11 +1,17 @@
 /** Draws the plots of a report, as SVG. Text from users belongs in the escaped captions, never in a plot. */
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { formatDay } from "../../fit/describe.js";
 import { Markup } from "./html.js";
 import type { Quantiles } from "./summary.js";
 
 export const MAIN_COLOUR = "#2a7f62";
 const SMALL_PLOT = { width: 480, height: 240, marginLeft: 48, marginBottom: 36 };
+
+/** Gives a label such as "120 (30 Apr)". */
+export function dayLabel(day: number): string {
+  return `${Math.round(day)} (${/\d+ \w{3}/.exec(formatDay(day))?.[0]})`;
+}
 
 export function draw(options: Plot.PlotOptions): Markup {
   const { document } = parseHTML("<!doctype html><html></html>");
@@ -56,11 +62,18 @@ export function drawPredictedVsObserved(observed: Float64Array, predicted: Float
   });
   const days = [...dots.values()].flatMap(({ x, y }) => [x, y]).sort((a, b) => a - b);
   const domain = [(days[0] ?? 0) - 2, (days.at(-1) ?? 0) + 2];
-  const axis = { domain, grid: true, labelAnchor: "center", labelArrow: false, tickFormat: "d" } as const;
+  const axis = {
+    domain,
+    grid: true,
+    labelAnchor: "center",
+    labelArrow: false,
+    tickFormat: dayLabel,
+    ticks: 4,
+  } as const;
   return draw({
     ...SMALL_PLOT,
     height: 440,
-    marginLeft: 52,
+    marginLeft: 104,
     x: { ...axis, label: "observed day" },
     y: { ...axis, label: "predicted day" },
     r: { range: [0, dots.size > 500 ? 5 : 7] },
@@ -74,16 +87,32 @@ export function drawPredictedVsObserved(observed: Float64Array, predicted: Float
   });
 }
 
-export function drawErrorsByYear(years: readonly Quantiles[]): Markup {
+function yearAxis(years: readonly number[]): Plot.ScaleOptions {
   const margin = 0.6;
+  const domain = [(years[0] ?? 0) - margin, (years.at(-1) ?? 0) + margin];
+  return { label: null, tickFormat: "d", domain, ticks: years.length <= 10 ? years : 8 };
+}
+
+export function drawPredictionsByYear(
+  years: readonly { year: number; day: number; low: number; high: number }[],
+): Markup {
+  const bar = { stroke: MAIN_COLOUR, strokeOpacity: 0.4, strokeWidth: Math.min(12, 250 / years.length) };
   return draw({
     ...SMALL_PLOT,
-    x: {
-      label: null,
-      tickFormat: "d",
-      domain: [(years[0]?.label ?? 0) - margin, (years.at(-1)?.label ?? 0) + margin],
-      ticks: years.length <= 10 ? years.map(({ label }) => label) : 8,
-    },
+    marginLeft: 90,
+    x: yearAxis(years.map(({ year }) => year)),
+    y: { label: null, grid: true, nice: true, tickFormat: dayLabel, ticks: 5 },
+    marks: [
+      Plot.ruleX(years, { x: "year", y1: "low", y2: "high", ...bar }),
+      Plot.dot(years, { x: "year", y: "day", fill: MAIN_COLOUR }),
+    ],
+  });
+}
+
+export function drawErrorsByYear(years: readonly Quantiles[]): Markup {
+  return draw({
+    ...SMALL_PLOT,
+    x: yearAxis(years.map(({ label }) => label)),
     y: { label: "days late", labelArrow: false, grid: true, nice: true },
     marks: [
       Plot.ruleY([0], { stroke: "#999" }),

@@ -11,6 +11,11 @@ type KeysNotAlwaysRequired<Name> = Name extends keyof OperatorKeys
   ? Exclude<OperatorKeys[keyof OperatorKeys][number], OperatorKeys[Name][number]>
   : never;
 
+/** `day_reached` must say what it sums: degree days above a threshold, or an hourly operator. */
+type SummedQuantity<Name> = [Name] extends ["day_reached"]
+  ? Required<Pick<Feature, "threshold">> | Required<Pick<Feature, "of">>
+  : unknown;
+
 /** Restricts a literal name to the dataset's variables. A name of type `string` cannot be checked. */
 type CheckedVariable<Name, Variable> = string extends Name ? string : Variable;
 
@@ -24,9 +29,11 @@ type ValidFeature<Given, Variable> = Given extends Feature
               ? readonly [CheckedVariable<Low, Variable>, CheckedVariable<High, Variable>]
               : never
             : never);
-    } & { readonly [Key in RequiredKeys<Given["operator"]>]: NonNullable<Feature[Key]> } & {
-      readonly [Key in Exclude<keyof Given, keyof Feature>]?: never;
-    }
+    } & { readonly [Key in RequiredKeys<Given["operator"]>]: NonNullable<Feature[Key]> } & SummedQuantity<
+        Given["operator"]
+      > & {
+        readonly [Key in Exclude<keyof Given, keyof Feature>]?: never;
+      }
   : Feature;
 
 type ValidFeatures<Given, Variable> = { readonly [Index in keyof Given]: ValidFeature<Given[Index], Variable> };

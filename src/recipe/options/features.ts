@@ -1,10 +1,11 @@
 /** The schema of the `features` option, and the rules between the keys of a feature. */
 import * as z from "zod/mini";
-import { between, flag, oneOf, text } from "./plain-fields.js";
+import { between, flag, oneOf, text, years } from "./plain-fields.js";
 import {
   FEATURE_OPERATORS,
   type Feature,
   type FeatureOperator,
+  HOURLY_OPERATORS,
   MODELS,
   type ModelName,
   type OwnDay,
@@ -14,15 +15,19 @@ import { mapping, rule } from "./validate.js";
 
 type ReportProblem = (path: readonly PropertyKey[], text: string) => void;
 
-const DEGREE_DAY_OPERATORS: readonly FeatureOperator[] = ["degree_days", "day_reached"];
 /** The operators that accept `variable: [minimum, maximum]`. */
 const OPERATORS_ACCEPTING_PAIR: readonly FeatureOperator[] = [
-  ...DEGREE_DAY_OPERATORS,
-  "chill_hours",
-  "chill_units",
-  "chill_portions",
+  "mean",
+  "degree_days",
+  "day_reached",
+  ...HOURLY_OPERATORS,
   "model",
 ];
+
+/** The names of a feature's columns, starting with its own. */
+export function featureColumnNames({ name, baseline }: Feature): string[] {
+  return baseline ? [name, `${name}_normal`, `${name}_anomaly`] : [name];
+}
 
 export function featureVariables({ variable }: Pick<Feature, "variable">): readonly string[] {
   return typeof variable === "string" ? [variable] : variable;
@@ -63,7 +68,7 @@ export const variable: z.ZodMiniType<Feature["variable"]> = z.union(
 );
 export const model: z.ZodMiniType<ModelName> = oneOf(Object.keys(MODELS) as ModelName[]);
 
-const feature = mapping({
+export const feature: z.ZodMiniType<Feature> = mapping({
   name: text("a column name"),
   variable,
   operator: oneOf([...STATISTICS, ...Object.keys(FEATURE_OPERATORS)] as FeatureOperator[]),
@@ -72,6 +77,10 @@ const feature = mapping({
   fromPreviousYear: z.optional(flag),
   threshold: z.optional(z.number("a number")),
   total: z.optional(z.number("a number above 0").check(z.gt(0, "a number above 0"))),
+  inclusive: z.optional(flag),
+  of: z.optional(oneOf(HOURLY_OPERATORS)),
+  dayNumbering: z.optional(oneOf(["calendar", "continuous"])),
+  baseline: z.optional(years),
   cap: z.optional(z.number("a number")),
   method: z.optional(oneOf(["average", "clamp", "sine"])),
   minCoverage: z.optional(between(0, 1, "a fraction")),
@@ -82,18 +91,26 @@ const feature = mapping({
 export const features: z.ZodMiniType<readonly Feature[]> = z.array(feature, "a list of features");
 
 function checkKeys(options: Feature, problem: ReportProblem): void {
-  const { operator, threshold = 0, cap, method } = options;
-  const required: readonly string[] =
-    (FEATURE_OPERATORS as Partial<Record<FeatureOperator, readonly string[]>>)[operator] ?? [];
+  const { operator, threshold = 0, cap, method, of, baseline } = options;
+  const sumsDegreeDays = operator === "degree_days" || (operator === "day_reached" && !of);
+  const required: readonly string[] = [
+    ...((FEATURE_OPERATORS as Partial<Record<FeatureOperator, readonly string[]>>)[operator] ?? []),
+    ...(sumsDegreeDays ? ["threshold"] : []),
+  ];
+  const subject = of && operator === "day_reached" ? `day_reached of ${of}` : operator;
   for (const key of new Set(Object.values(FEATURE_OPERATORS).flat())) {
     if (required.includes(key) === (options[key] !== undefined)) continue;
-    problem([key], `${operator} ${required.includes(key) ? "requires it" : "does not accept it"}`);
+    problem([key], `${subject} ${required.includes(key) ? "requires it" : "does not accept it"}`);
   }
   const forbidden = [
-    ...(DEGREE_DAY_OPERATORS.includes(operator) ? [] : (["cap", "method"] as const)),
+    ...(sumsDegreeDays ? [] : (["cap", "method"] as const)),
+    ...(operator === "day_reached" ? [] : (["of", "dayNumbering"] as const)),
+    ...(/_(above|below)$/.test(operator) ? [] : (["inclusive"] as const)),
     ...(operator === "model" ? (["from", "to", "fromPreviousYear"] as const) : []),
   ];
-  for (const key of forbidden) if (options[key] !== undefined) problem([key], `${operator} does not accept it`);
+  for (const key of forbidden) if (options[key] !== undefined) problem([key], `${subject} does not accept it`);
+  if (baseline && operator === "day_reached" && options.dayNumbering !== "continuous" && mayCrossNewYear(options))
+    problem(["dayNumbering"], "a baseline needs continuous, because days on both sides of New Year cannot be averaged");
   const [first, second] = featureVariables(options);
   if (second && !OPERATORS_ACCEPTING_PAIR.includes(operator))
     problem(["variable"], `${operator} accepts only one variable`);
@@ -101,6 +118,10 @@ function checkKeys(options: Feature, problem: ReportProblem): void {
   if (!second && method && method !== "average")
     problem(["method"], "that method requires variable: [minimum, maximum]");
   if (cap !== undefined && cap <= threshold) problem(["cap"], "it must be above the threshold");
+}
+
+function mayCrossNewYear({ from = "01-01", to = "12-31", fromPreviousYear }: Feature): boolean {
+  return fromPreviousYear || typeof from !== "string" || (typeof to === "string" ? from > to : from !== "01-01");
 }
 
 function checkModel({ model, parameters }: Feature, problem: ReportProblem): void {

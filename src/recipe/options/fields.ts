@@ -1,7 +1,7 @@
 /** The schemas of the options that several datasets share. */
 import * as z from "zod/mini";
-import { features, featureVariables, ownDaysOf } from "./features.js";
-import { between, flag, listOf, oneOf, text } from "./plain-fields.js";
+import { featureColumnNames, features, featureVariables, ownDaysOf } from "./features.js";
+import { between, flag, listOf, oneOf, text, years } from "./plain-fields.js";
 import {
   type Area,
   type Frequency,
@@ -11,12 +11,10 @@ import {
   type Points,
   type Resample,
   STATISTICS,
-  type YearRange,
-  type Years,
 } from "./types.js";
 import { mapping, rule } from "./validate.js";
 
-export { between, features, flag, listOf, oneOf, text };
+export { between, features, flag, listOf, oneOf, text, years };
 
 const path = text("a path");
 export const paths: z.ZodMiniType<readonly string[]> = z.union(
@@ -28,23 +26,6 @@ export const paths: z.ZodMiniType<readonly string[]> = z.union(
     ),
   ],
   "a list of paths or globs",
-);
-
-const EXPECTED_YEAR = "a year from 1 to 9999";
-const year = z.pipe(
-  z.union(
-    [
-      z.int(EXPECTED_YEAR).check(z.gte(1, EXPECTED_YEAR), z.lte(9999, EXPECTED_YEAR)),
-      z.string().check(z.regex(/^[1-9]\d{0,3}$/, EXPECTED_YEAR)),
-    ],
-    EXPECTED_YEAR,
-  ),
-  z.transform(Number),
-);
-export const years: z.ZodMiniType<YearRange, Years> = z.tuple([year, year], "[first year, last year]").check(
-  rule(([first, last], problem) => {
-    if (first > last) problem([], "the first year must not come after the last");
-  }),
 );
 
 const longitude = between(-360, 360, "a longitude");
@@ -138,11 +119,13 @@ export function checkVariableReferences(
   }
   const usedNames = new Set(["year", "geometry", "timeinyear", "time", "latitude", "longitude", ...variables]);
   options.features?.forEach((feature, index) => {
-    const { name } = feature;
     if (!featureVariables(feature).every((variable) => variables.includes(variable)))
       problem(["features", index, "variable"], variableList);
-    if (usedNames.has(name)) problem(["features", index, "name"], "another column or axis has that name");
-    usedNames.add(name);
+    for (const name of featureColumnNames(feature)) {
+      const subject = name === feature.name ? "that name" : `the name ${name}`;
+      if (usedNames.has(name)) problem(["features", index, "name"], `another column or axis has ${subject}`);
+      usedNames.add(name);
+    }
   });
 }
 

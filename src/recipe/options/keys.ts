@@ -1,7 +1,16 @@
 /** Converts between camelCase options and snake_case recipe keys. */
 
 /** The keys of these maps are names that the user chose, so they are not converted. */
-const USER_KEYED_MAPS = new Set(["variables", "select", "operator", "datasets", "parameters", "where"]);
+const USER_KEYED_MAPS = new Set([
+  "variables",
+  "select",
+  "operator",
+  "datasets",
+  "parameters",
+  "where",
+  "group",
+  "folds",
+]);
 
 /** The Python package's recipes spell these keys in camelCase too. */
 const SAME_IN_BOTH_STYLES = new Set(["termID", "timeLimit"]);

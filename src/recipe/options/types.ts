@@ -33,18 +33,31 @@ export const FEATURE_OPERATORS = {
   degree_days: ["threshold"],
   days_above: ["threshold"],
   days_below: ["threshold"],
-  day_reached: ["threshold", "total"],
+  first_day_above: ["threshold"],
+  first_day_below: ["threshold"],
+  last_day_above: ["threshold"],
+  last_day_below: ["threshold"],
+  spell_above: ["threshold"],
+  spell_below: ["threshold"],
+  // `day_reached` also requires either `threshold` or `of`.
+  day_reached: ["total"],
   chill_hours: [],
   chill_units: [],
   chill_portions: [],
+  growing_degree_hours: [],
   model: ["model", "parameters"],
 } as const;
+
+/** The operators that sum over hourly temperatures. */
+export const HOURLY_OPERATORS = ["chill_hours", "chill_units", "chill_portions", "growing_degree_hours"] as const;
 
 /** The parameters of each model. */
 export const MODELS = {
   thermal_time: ["t1", "T", "F"],
   degree_days: ["t1", "T", "F"],
   photothermal: ["t1", "T", "F"],
+  m1: ["t1", "T", "k", "F"],
+  cooling_degree_days: ["t1", "T", "F"],
   uniforc: ["t1", "b", "c", "F"],
   unichill: ["t0", "C", "a_c", "b_c", "c_c", "b_f", "c_f", "F"],
   alternating: ["t1", "threshold", "a", "b", "c"],
@@ -80,9 +93,9 @@ export interface Resample {
 export interface Feature {
   /** The name of the output column. */
   readonly name: string;
-  /** One of the dataset's variables. Degree days, chill and models also take the daily minimum and maximum. */
+  /** One of the dataset's variables. `mean`, degree days, chill and models also take the daily minimum and maximum. */
   readonly variable: string | readonly [minimum: string, maximum: string];
-  /** `degree_days`, `days_above`, `days_below` and `day_reached` need a `threshold`. */
+  /** `degree_days`, `day_reached` and the operators that end in `_above` or `_below` need a `threshold`. */
   readonly operator: FeatureOperator;
   /** The first day of the window: `MM-DD`, or a day from each record. Default: `01-01`. */
   readonly from?: string | OwnDay;
@@ -92,8 +105,16 @@ export interface Feature {
   readonly fromPreviousYear?: boolean;
   /** The value that daily means are compared with, in the variable's units. */
   readonly threshold?: number;
-  /** For `day_reached`: the sum of degree days that must be reached. */
+  /** For the operators that end in `_above` or `_below`: a day at the threshold counts too. */
+  readonly inclusive?: boolean;
+  /** For `day_reached`: the sum that must be reached. */
   readonly total?: number;
+  /** For `day_reached`: what to sum instead of degree days. */
+  readonly of?: (typeof HOURLY_OPERATORS)[number];
+  /** For `day_reached`: `continuous` numbers 31 December before the row's year 0. Default: `calendar`, which gives 365. */
+  readonly dayNumbering?: "calendar" | "continuous";
+  /** Adds the columns `<name>_normal`, the feature's mean over these years, and `<name>_anomaly`. */
+  readonly baseline?: readonly [first: number, last: number];
   /** The upper temperature limit for degree days. Higher temperatures add no extra degree days. */
   readonly cap?: number;
   /** The method that computes degree days from a daily minimum and maximum. Default: `average`. */

@@ -8,7 +8,7 @@ import { mapping, rule } from "../../recipe/options/validate.js";
 import { variableKeys } from "../../recipe/options/variables.js";
 import { accumulation, checkGridFileKeys, gridFileKeys } from "../netcdf/schema.js";
 import { recordYearRange } from "../shared/years.js";
-import { type CheckedGeoTIFFOptions, HEIGHTS_REQUIRED } from "./options.js";
+import { type CheckedGeoTIFFOptions, HEIGHTS_REQUIRED, MAX_BANDS } from "./options.js";
 import { invalidPatternReason, placeholdersIn } from "./patterns.js";
 
 const EXPECTED_BAND = "the number of a band (starting at 1), or its description";
@@ -18,7 +18,7 @@ const EXPECTED_VARIABLE =
 function schema(): z.ZodMiniType<CheckedGeoTIFFOptions> {
   const { stored, ...conversionKeys } = variableKeys;
   const band = z.union(
-    [z.int(EXPECTED_BAND).check(z.gte(1, EXPECTED_BAND), z.lte(65_535, EXPECTED_BAND)), fields.text(EXPECTED_BAND)],
+    [z.int(EXPECTED_BAND).check(z.gte(1, EXPECTED_BAND), z.lte(MAX_BANDS, EXPECTED_BAND)), fields.text(EXPECTED_BAND)],
     EXPECTED_BAND,
   );
   const variable = z.union(

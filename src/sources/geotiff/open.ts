@@ -6,11 +6,12 @@ import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { addon, type SeriesSpec } from "../../native/addon.js";
 import { climatologyYears, toStartDate } from "../netcdf/dating.js";
 import { yearsToRead } from "../shared/point-requests.js";
+import { daysInYear } from "../shared/seasons.js";
 import { DAY_MS, eachYear } from "../shared/years.js";
 import { findRasters, type RasterFiles } from "./files.js";
-import { type CheckedGeoTIFFOptions, type CheckedGeoTIFFVariable, HEIGHTS_REQUIRED } from "./options.js";
-import { type Placeholder, placeholdersIn } from "./patterns.js";
-import { readSidecar, sidecarPath } from "./sidecar.js";
+import { type CheckedGeoTIFFOptions, type CheckedGeoTIFFVariable, HEIGHTS_REQUIRED, MAX_BANDS } from "./options.js";
+import { type FileDate, type Placeholder, placeholdersIn } from "./patterns.js";
+import { readSidecar, sidecarPaths } from "./sidecar.js";
 
 export async function openRasters(
   options: CheckedGeoTIFFOptions,
@@ -64,14 +65,22 @@ async function openVariable(
   const view = {
     band,
     isNormal: isDatedByName && !placeholders.has("year"),
-    hasStatedDates: isDatedByName ? (step ?? "none") !== "none" : start !== undefined,
+    isNamedByYear: placeholders.has("year") && placeholders.size === 1,
   };
+  const maxUndatedBands = (date?: FileDate): number | undefined =>
+    date ? stepsInPeriod(placeholders, date, step) : start === undefined ? undefined : MAX_BANDS;
+  const withCrs = crs === undefined && files[sidecars.findIndex(({ statesCrs }) => statesCrs)];
+  if (withCrs)
+    context.warn(
+      "COORDINATES_DISAGREE",
+      `${withCrs.path}.aux.xml states a coordinate system, which is not read. If it differs from the file's, set crs.`,
+    );
   const spec: SeriesSpec = {
     name,
     storedName: addon().RASTER_VARIABLE,
     files: files.map(({ path, date }, index) => ({
       path,
-      raster: { ...view, fileDate: date, bandDates: sidecars[index]?.dates },
+      raster: { ...view, fileDate: date, bandDates: sidecars[index]?.dates, maxUndatedBands: maxUndatedBands(date) },
     })),
     regularDaily: false,
     step,
@@ -83,6 +92,19 @@ async function openVariable(
     storedUnits: derivation.storedUnits ?? sidecars[0]?.units,
   };
   return { spec, found };
+}
+
+/** The number of steps from `date` to the end of the period that a file's name stands for. */
+function stepsInPeriod(
+  placeholders: ReadonlySet<Placeholder>,
+  [year, month]: FileDate,
+  step: CheckedGeoTIFFOptions["step"],
+): number | undefined {
+  if (step === undefined || step === "none") return undefined;
+  // A file that is named by a day may be a stack of any length from that day on.
+  if (placeholders.has("day") || placeholders.has("doy")) return MAX_BANDS;
+  if (placeholders.has("month")) return step === "day" ? new Date(Date.UTC(year, month, 0)).getUTCDate() : 1;
+  return { day: daysInYear(year), month: 12, quarter: 4, year: 1 }[step];
 }
 
 /** Files whose days are all far apart may be composites, such as those of MODIS. The core then detects their step. */
@@ -97,7 +119,7 @@ function stepOfFiles(placeholders: ReadonlySet<Placeholder>, files: RasterFiles[
 
 function toGridFiles(opened: readonly OpenVariable[]): GridFiles {
   const found = opened.flatMap((variable) => variable.found);
-  const sidecars = found.flatMap(({ files }) => files.map(({ path }) => sidecarPath(path)));
+  const sidecars = found.flatMap(({ files }) => files.flatMap(({ path }) => Object.values(sidecarPaths(path))));
   const canWatch = found.every(({ watched }) => watched);
   return {
     specs: opened.map(({ spec }) => spec),

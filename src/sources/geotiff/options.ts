@@ -27,3 +27,6 @@ export type CheckedGeoTIFFOptions = Omit<WithCheckedYears<GeoTIFFOptions>, "vari
 
 export const HEIGHTS_REQUIRED =
   "must be the path of a GeoTIFF with the heights of the cells, or the name of a variable";
+
+/** The limit of the TIFF format. */
+export const MAX_BANDS = 65_535;

@@ -29,7 +29,9 @@ export function suggestPattern(paths: readonly string[]): string | undefined {
     return "pattern" in part ? part.pattern : part.twoDigits.length > 1 ? "*" : text;
   });
   nameTwoDigitNumbers(parts, patterns, first);
-  const name = patterns.join("").replace(/\*+/g, "*");
+  const dated = patterns.join("").replace(/\*+/g, "*");
+  // PRISM's normals have the last year of their period in their names.
+  const name = /_30y/.test(dated) ? dated.replace("{year}", /\d{4}/.exec(first.join(""))?.[0] ?? "") : dated;
   return /\{(year|month|doy)\}/.test(name) ? join(dirname(paths[0] as string), name) : undefined;
 }
 

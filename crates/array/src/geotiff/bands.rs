@@ -6,6 +6,14 @@ use crate::raster_view::{BandChoice, RasterView};
 /// A year, month, day, hour, minute and second.
 type DateTime = [u32; 6];
 
+#[derive(PartialEq)]
+struct FoundDate {
+    date: DateTime,
+    /// How many fields of `date` the text states.
+    field_count: usize,
+    text_around: String,
+}
+
 pub struct Bands {
     /// The indices of the chosen bands, in order of time if they have dates.
     pub indices: Vec<usize>,
@@ -16,37 +24,47 @@ pub struct Bands {
 /// The error is the reason why the file cannot be used.
 pub fn choose_bands(view: &RasterView, band_count: usize, metadata: &Metadata) -> Result<Bands, String> {
     let indices = matching_bands(view.band.as_ref(), band_count, metadata)?;
-    let dates_from = |text_of: &dyn Fn(usize) -> Option<String>| -> Option<Vec<DateTime>> {
-        indices.iter().map(|&band| Some(find_date(&text_of(band)?)?.0)).collect()
+    let is_described = |&band: &usize| band_count > 1 || view.band.is_some() && !metadata.description(band).is_empty();
+    let own_dates = |bands: &[usize]| {
+        let dates_from = |text_of: &dyn Fn(usize) -> Option<String>| -> Option<Vec<FoundDate>> {
+            bands.iter().map(|&band| find_date(&text_of(band)?)).collect()
+        };
+        dates_from(&|band| metadata.of_band(band, "DATE_TIME").map(String::from))
+            .or_else(|| {
+                dates_from(&|band| view.band_dates.get(band).filter(|_| view.band_dates.len() == band_count).cloned())
+            })
+            // The description of a single band is often the file's name, which may only look like a date.
+            .or_else(|| dates_from(&|band| is_described(&band).then(|| metadata.description(band).into())))
     };
-    let from_tags = || dates_from(&|band| metadata.of_band(band, "DATE_TIME").map(String::from));
-    let from_sidecar =
-        || dates_from(&|band| view.band_dates.get(band).filter(|_| view.band_dates.len() == band_count).cloned());
-    let dates = match indices.len() {
-        1 if view.file_date.is_some() => dates_from(&|_| view.file_date.clone()),
-        1 if view.band.is_some() => None,
-        // The description of a single band is often the file's name, which may only look like a date.
-        1 => from_tags().or_else(from_sidecar),
-        _ => from_tags().or_else(from_sidecar).or_else(|| dates_from(&|band| Some(metadata.description(band).into()))),
+    let is_constant = match (&view.band, &indices[..]) {
+        (Some(BandChoice::Name(name)), &[band]) => metadata.description(band) == name,
+        (choice, _) => matches!(choice, Some(BandChoice::Number(_))),
     };
-    let Some(dates) = dates else {
-        if indices.len() > 1 && !view.has_stated_dates && !view.is_only_described {
-            let first_step = if view.file_date.is_some() {
-                "step to their length"
-            } else {
-                "start to the date of the first, and step to their length"
-            };
-            return Err(format!(
-                "its {} bands have no dates. If they are time steps, set {first_step}. To read one of them, set the variable's band",
-                indices.len()
-            ));
+    let dates = match (&view.file_date, indices.len()) {
+        (Some(file_date), 1) => {
+            let all = own_dates(&Vec::from_iter(0..band_count)).filter(|_| view.band.is_some()).unwrap_or_default();
+            let is_finer_than_name = |found: &FoundDate| view.is_named_by_year && matches!(found.field_count, 2 | 3);
+            if all.iter().any(|found| found.date != all[0].date || is_finer_than_name(found)) {
+                return Err(
+                    "its bands have more exact dates than its name, so the chosen band does not stand for the \
+                            whole period in the name. In files, write * in place of the date"
+                        .into(),
+                );
+            }
+            find_date(file_date).map(|found| vec![found])
         }
-        return Ok(Bands { indices, dates: None });
+        (None, 1) if is_constant => None,
+        _ => own_dates(&indices),
     };
-    let mut dated = Vec::from_iter(dates.into_iter().zip(indices.iter().copied()));
+    // Some programs repeat the file's name, with its date, in every band.
+    let is_one_text = |dates: &[FoundDate]| dates.len() > 1 && dates.iter().all(|found| *found == dates[0]);
+    let Some(dates) = dates.filter(|dates| !is_one_text(dates)) else {
+        return check_undated_count(view, indices.len()).map(|()| Bands { indices, dates: None });
+    };
+    let mut dated = Vec::from_iter(dates.into_iter().map(|found| found.date).zip(indices.iter().copied()));
     dated.sort_unstable();
     if let Some(pair) = dated.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        if view.is_only_described || view.has_stated_dates {
+        if view.is_only_described {
             return Ok(Bands { indices, dates: None });
         }
         let [first, second] =
@@ -60,6 +78,19 @@ pub fn choose_bands(view: &RasterView, band_count: usize, metadata: &Metadata) -
     Ok(Bands { indices, dates: Some(dates) })
 }
 
+fn check_undated_count(view: &RasterView, count: usize) -> Result<(), String> {
+    match view.max_undated_bands {
+        _ if count == 1 || view.is_only_described => Ok(()),
+        Some(max) if count <= max => Ok(()),
+        Some(max) => Err(format!("it has {count} bands, but the period in its name has only {max} steps. Check step")),
+        None => Err(format!(
+            "its {count} bands have no dates. If they are time steps, set {}step to their length. To read one of them, \
+             set the variable's band",
+            if view.file_date.is_some() { "" } else { "start to the date of the first, and " }
+        )),
+    }
+}
+
 fn matching_bands(choice: Option<&BandChoice>, band_count: usize, metadata: &Metadata) -> Result<Vec<usize>, String> {
     match choice {
         None => Ok((0..band_count).collect()),
@@ -70,7 +101,11 @@ fn matching_bands(choice: Option<&BandChoice>, band_count: usize, metadata: &Met
         Some(BandChoice::Name(name)) => {
             let is_match = |&band: &usize| {
                 let description = metadata.description(band);
-                description == name || find_date(description).is_some_and(|(_, rest)| rest == *name)
+                // Earth Engine puts the number or the date of each image before the name.
+                let is_numbered = |(number, rest): (&str, &str)| rest == name && number.parse::<u32>().is_ok();
+                description == name
+                    || description.split_once('_').is_some_and(is_numbered)
+                    || find_date(description).is_some_and(|found| found.text_around == *name)
             };
             let indices = Vec::from_iter((0..band_count).filter(is_match));
             let examples =
@@ -86,12 +121,14 @@ fn format_date([year, month, day, hour, minute, second]: DateTime) -> String {
     format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
 }
 
-/// Finds a date such as 2001-04-23T12:00:00, 20010423, X2001.04.23 or 2001-04, or a text that is only a year. Also
-/// returns the text around it.
-fn find_date(text: &str) -> Option<(DateTime, String)> {
+/// Finds a date such as 2001-04-23T12:00:00, 20010423, X2001.04.23 or 2001-04, or a text that is only a year.
+fn find_date(text: &str) -> Option<FoundDate> {
     let bytes = text.as_bytes();
     let is_digit = |index: usize| bytes.get(index).is_some_and(u8::is_ascii_digit);
-    let mut starts = (0..bytes.len()).filter(|&index| is_digit(index) && (index == 0 || !is_digit(index - 1)));
+    // The end of a range of years, as in the normals of 1981-2010, is not a date.
+    let ends_range = |index: usize| index >= 5 && bytes[index - 1] == b'-' && (index - 5..index - 1).all(is_digit);
+    let starts_number = |index: usize| is_digit(index) && (index == 0 || !is_digit(index - 1));
+    let mut starts = (0..bytes.len()).filter(|&index| starts_number(index) && !ends_range(index));
     starts.find_map(|start| {
         let (fields, length) = date_fields(&text[start..]);
         let around = format!("{}{}", &text[..start], &text[start + length..]);
@@ -99,8 +136,11 @@ fn find_date(text: &str) -> Option<(DateTime, String)> {
         date[..fields.len()].copy_from_slice(&fields);
         let limits = [1700..=2300, 1..=12, 1..=31, 0..=23, 0..=59, 0..=59];
         let is_valid = date.iter().zip(limits).all(|(field, limit)| limit.contains(field));
-        (is_valid && (fields.len() > 1 || ["", "X"].contains(&around.as_str())))
-            .then(|| (date, around.trim_matches(['_', '.', '-', ' ']).into()))
+        (is_valid && (fields.len() > 1 || ["", "X"].contains(&around.as_str()))).then(|| FoundDate {
+            date,
+            field_count: fields.len(),
+            text_around: around.trim_matches(['_', '.', '-', ' ']).into(),
+        })
     })
 }
 

@@ -11,8 +11,8 @@ use super::open::GeoTiff;
 use super::tags::TagReader;
 use crate::chunking::Chunk;
 use crate::codecs::Scratch;
-use crate::header::with_number_type;
-use crate::source::Chunks;
+use crate::header::{Header, with_number_type};
+use crate::source::{ArraySource, Chunks};
 use crate::store::RangeReader;
 
 /// No method compresses more than this. A block that claims more is refused before its memory is allocated.
@@ -21,7 +21,17 @@ const MAX_COMPRESSION_RATIO: u64 = 40_000;
 /// The byte range of each block, keyed by file id. They are read on first use, because a global file has thousands.
 static BLOCK_TABLES: LazyLock<Cache<u64, Arc<[Range<u64>]>>> = LazyLock::new(|| Cache::new(32 << 20));
 
-pub struct RasterChunks<'a> {
+impl ArraySource for GeoTiff {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn open_variable<'a>(&'a self, _: usize, context: &'a JobContext) -> Result<Box<dyn Chunks + 'a>> {
+        Ok(Box::new(RasterChunks::new(self, context)?))
+    }
+}
+
+struct RasterChunks<'a> {
     file: &'a GeoTiff,
     blocks: Arc<[Range<u64>]>,
     /// This handle is opened on first use, because all chunks of a small request may be cached.
@@ -29,7 +39,7 @@ pub struct RasterChunks<'a> {
 }
 
 impl<'a> RasterChunks<'a> {
-    pub fn new(file: &'a GeoTiff, context: &JobContext) -> Result<Self> {
+    fn new(file: &'a GeoTiff, context: &JobContext) -> Result<Self> {
         let blocks = match BLOCK_TABLES.get(&file.id) {
             Some(blocks) => blocks,
             None => {

@@ -166,7 +166,7 @@ impl Image {
 }
 
 /// Ignores overviews, but refuses a mask and further images, because the first image alone would then mislead.
-pub fn check_later_images(reader: &TagReader, first: &Directory, has_nodata: bool) -> Result<()> {
+pub fn check_later_images(reader: &TagReader, first: &Directory) -> Result<()> {
     const OVERVIEW: u64 = 1;
     const MASK: u64 = 4;
     let mut offset = first.next;
@@ -176,7 +176,7 @@ pub fn check_later_images(reader: &TagReader, first: &Directory, has_nodata: boo
         }
         let directory = reader.directory(offset)?;
         match reader.integers(directory.get(SUBFILE_TYPE))?.first().copied().unwrap_or(0) {
-            flags if flags & OVERVIEW != 0 || (flags & MASK != 0 && has_nodata) => offset = directory.next,
+            flags if flags & OVERVIEW != 0 => offset = directory.next,
             flags if flags & MASK != 0 => {
                 return Err(reader.unsupported(
                     "it marks missing cells with a mask. Rewrite it with `gdalwarp -dstnodata -9999 -ot Float32`",

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use springtime_runtime::{Error, JobContext, Result};
+use springtime_runtime::{Error, Result};
 
 use super::bands::{Bands, choose_bands};
-use super::chunks::RasterChunks;
 use super::georeference::coordinates;
 use super::image::{Image, check_later_images};
 use super::metadata::Metadata;
@@ -13,7 +12,6 @@ use super::tags::{Format, TagReader};
 use crate::header::{Attribute, Attributes, Header, NumberType, Values, Variable, with_number_type};
 use crate::other_formats::{describe_other_than_tiff, is_tiff};
 use crate::raster_view::RasterView;
-use crate::source::{ArraySource, Chunks};
 use crate::store::Store;
 
 /// The name of the one data variable in the header.
@@ -34,7 +32,7 @@ pub struct GeoTiff {
     /// The indices of the bands that form the variable, in its order.
     pub(super) bands: Vec<usize>,
     pub(super) nodata: Option<f64>,
-    header: Header,
+    pub(super) header: Header,
 }
 
 impl GeoTiff {
@@ -55,7 +53,7 @@ impl GeoTiff {
             "" => None,
             text => Some(parse_number(text).ok_or_else(|| reader.invalid("its nodata value is not a number"))?),
         };
-        check_later_images(&reader, &directory, nodata.is_some())?;
+        check_later_images(&reader, &directory)?;
         let metadata = Metadata::parse(&reader.text(directory.get(GDAL_METADATA))?);
         let metadata = metadata.ok_or_else(|| reader.invalid("its GDAL metadata is corrupt"))?;
         let Bands { indices: bands, dates } =
@@ -95,16 +93,6 @@ impl GeoTiff {
     }
 }
 
-impl ArraySource for GeoTiff {
-    fn header(&self) -> &Header {
-        &self.header
-    }
-
-    fn open_variable<'a>(&'a self, _: usize, context: &'a JobContext) -> Result<Box<dyn Chunks + 'a>> {
-        Ok(Box::new(RasterChunks::new(self, context)?))
-    }
-}
-
 /// Also accepts a decimal comma, and the spellings of NaN that older programs on Windows wrote.
 fn parse_number(text: &str) -> Option<f64> {
     let is_nan = ["nan", "#ind"].iter().any(|spelling| text.to_lowercase().contains(spelling));
@@ -112,7 +100,11 @@ fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// The stored numbers that mean a missing value. The list is never empty, so that NetCDF's default does not apply.
+#[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
 fn missing_values(kind: NumberType, nodata: Option<f64>) -> Vec<f64> {
+    if nodata.is_none() && kind == NumberType::F32 {
+        return vec![UNDECLARED_NODATA, f32::MIN.into()];
+    }
     let nodata = nodata.unwrap_or(UNDECLARED_NODATA);
     let stored = with_number_type!(kind, T => nodata as T as f64);
     match kind {

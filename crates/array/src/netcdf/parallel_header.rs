@@ -206,6 +206,7 @@ fn number_type(datatype: &Datatype) -> Option<(NumberType, bool)> {
     Some((kind, (byte_order == ByteOrder::BigEndian) == cfg!(target_endian = "little")))
 }
 
+#[allow(clippy::unnecessary_cast, reason = "the same code serves every number type")]
 fn numbers(bytes: &[u8], datatype: &Datatype) -> Option<Vec<f64>> {
     let (kind, needs_byte_swap) = number_type(datatype)?;
     let mut bytes = bytes.to_vec();

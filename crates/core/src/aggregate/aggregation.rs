@@ -50,6 +50,14 @@ pub struct Event {
     /// If true, day 1 is 1 January of the result's year, so an event in the December before has a day of 0 or less.
     /// If false, day 1 is 1 January of the year in which the event falls.
     pub counts_from_result_year: bool,
+    /// The result where the event does not happen in a complete window.
+    pub if_never_reached: f64,
+}
+
+impl Event {
+    pub fn at(total: f64) -> Self {
+        Self { total, counts_from_result_year: true, if_never_reached: f64::NAN }
+    }
 }
 
 /// How to combine several steps into one value that has the same effect on a state.
@@ -64,8 +72,10 @@ pub enum Merge {
 pub enum ResultUnits {
     OfValues,
     OfValuesTimesDays,
-    /// A count, or a day of the year.
+    /// A count, or the day of an event.
     Number,
+    /// A day as [`Update::day`] numbers it, or NaN if there is none. The pass converts it to the real calendar.
+    Day,
 }
 
 impl Aggregation {
@@ -95,7 +105,7 @@ impl Aggregation {
             ResultUnits::OfValues => value_units.map(String::from),
             ResultUnits::OfValuesTimesDays => value_units.map(|units| format!("{units} day")),
             // Readers would turn a unit of "days" into a duration.
-            ResultUnits::Number => Some("1".into()),
+            ResultUnits::Number | ResultUnits::Day => Some("1".into()),
         }
     }
 }
@@ -108,6 +118,8 @@ pub struct Setup {
     pub units: WorkingUnits,
     /// The latitude of each site. Empty unless the aggregation needs latitudes.
     pub latitudes: Vec<f64>,
+    /// The number of each site in the whole pass. Empty unless the aggregation takes days.
+    pub site_numbers: Vec<u32>,
     pub instructions: Instructions,
 }
 
@@ -123,7 +135,9 @@ pub struct Update<'a> {
     pub hours: &'a [f64],
     /// For daily values: 1 on 1 January of the result's year, and 0 the day before.
     pub day: i32,
-    /// The same day, counted in its own year.
+    /// The day before, or the one before that if the data leaves out 31 December by design.
+    pub previous_day: i32,
+    /// The same day as `day`, counted in its own year.
     pub day_of_year: u32,
 }
 
@@ -134,6 +148,8 @@ pub struct SiteResult {
     pub state_index: usize,
     /// How many values or days the site has had. At least one.
     pub count: u32,
+    /// How many rows show the result.
+    pub row_count: u32,
     /// The index of the result among the output's values.
     pub value_index: usize,
     pub value: f64,
@@ -180,6 +196,10 @@ impl<Add: Fn(f64, f64) -> f64 + Send, Finish: Fn(f64, u32) -> f64 + Send> State 
             #[inline(always)]
             || totals.zip(update.values).for_each(|(total, &value)| *total = (self.add)(*total, value)),
         );
+    }
+
+    fn totals(&self) -> &[f64] {
+        &self.totals
     }
 
     fn reset(&mut self) -> bool {

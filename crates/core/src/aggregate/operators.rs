@@ -1,7 +1,7 @@
 //! The aggregation of each operator.
 
-use super::aggregation::Aggregation;
-use super::chill::chill_sum;
+use super::aggregation::{Aggregation, Event};
+use super::hourly::{Totals, hourly_sum};
 use super::models::prediction;
 use super::{statistics, thresholds};
 use crate::request::{FeatureOperator, Operator};
@@ -11,12 +11,16 @@ impl Aggregation {
         match *operator {
             FeatureOperator::Statistic(operator) => Self::of_statistic(operator),
             FeatureOperator::DegreeDays(formula) => thresholds::degree_days(formula),
-            FeatureOperator::DaysAbove { threshold } => thresholds::days_above(threshold),
-            FeatureOperator::DaysBelow { threshold } => thresholds::days_below(threshold),
-            FeatureOperator::DayReached { degree_days, total } => {
-                thresholds::day_reached(thresholds::degree_days(degree_days), total)
+            FeatureOperator::MeanOfPair => statistics::mean_of_days(),
+            FeatureOperator::Days(summary, comparison) => thresholds::summarise_days(summary, comparison),
+            FeatureOperator::DayReached { ref summed, total, is_continuous } => {
+                let summed = match **summed {
+                    FeatureOperator::Hourly(model) => hourly_sum(model, Totals::AfterEachDay),
+                    ref other => Self::of(other),
+                };
+                thresholds::day_reached(summed, Event { counts_from_result_year: is_continuous, ..Event::at(total) })
             }
-            FeatureOperator::Chill(kind) => chill_sum(kind),
+            FeatureOperator::Hourly(model) => hourly_sum(model, Totals::AtTheEnd),
             FeatureOperator::Model(ref model) => prediction(model),
         }
     }

@@ -106,9 +106,11 @@ impl Series {
                     field.times.is_none() && field.undecodable_time.is_none() && !field.horizontal.is_list()
                 };
                 let from_file_name = (file_spec.start.zip(spec.step.and_then(step_cadence)))
-                    .filter(|_| file.header().variable("time").is_none())
                     .map(|(start, cadence)| StatedDates { start, cadence, earlier_steps: 0 });
-                let dates = from_file_name.or(stated_dates.filter(|_| !is_single_map));
+                // `start` holds for all variables of a dataset, so it must not move the bands that have dates.
+                let has_dated_bands = spec.is_raster() && file.header().variable("time").is_some();
+                let dates = from_file_name.or(stated_dates.filter(|_| !is_single_map)).filter(|_| !has_dated_bands);
+                stated_dates = stated_dates.filter(|_| !has_dated_bands);
                 // The advice on undated steps names keys that a product with known dates does not have.
                 let as_damage = |error| match Field::of(file, index) {
                     Ok(field) if spec.regular_daily && field.undecodable_time.is_some() => {

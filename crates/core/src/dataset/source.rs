@@ -64,8 +64,10 @@ impl Input {
 
     /// Whether rows of this year get values. A variable without time has values for every year.
     pub(crate) fn has_year(&self, plan: &Plan, year: i32) -> bool {
-        self.timeline()
-            .is_none_or(|timeline| plan.years.is_none_or(|years| years.contains(year)) && timeline.has_year(year))
+        self.timeline().is_none_or(|timeline| {
+            let is_forecast = || plan.forecasts() && year_to_come(timeline) == Some(year);
+            plan.years.is_none_or(|years| years.contains(year)) && (timeline.has_year(year) || is_forecast())
+        })
     }
 
     /// Whether the variable falls with height as the air temperature does.
@@ -87,6 +89,12 @@ impl Input {
         self.timeline().map(Timeline::year_span)
     }
 
+    /// Whether the last step is on one of the last two days of a year. Daymet omits 31 December in leap years.
+    pub fn ends_with_year(&self) -> bool {
+        self.timeline()
+            .is_some_and(|timeline| timeline.calendar.year_of(timeline.last() + 2 * DAY) > timeline.year_span().last)
+    }
+
     /// The time axis after derivation, from which periods and features are computed.
     pub(crate) fn timeline(&self) -> Option<&Timeline> {
         self.derived.timeline.as_ref()
@@ -95,6 +103,11 @@ impl Input {
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.series.segments.iter().map(|segment| segment.file.path())
     }
+}
+
+/// The year after the last step, if the data reaches the middle of its last year. That year can be forecast.
+fn year_to_come(timeline: &Timeline) -> Option<i32> {
+    Some(timeline.calendar.year_of(timeline.last() + 186 * DAY)).filter(|&year| year > timeline.year_span().last)
 }
 
 impl Source {
@@ -153,9 +166,13 @@ impl Source {
         &self.inputs[0].series.segments[0].file.header().attributes
     }
 
-    /// The years of the plan in which some variable has a step.
+    /// The years of the plan in which some variable has a step, and for a forecast the year after.
     pub fn years(&self, plan: &Plan) -> Result<Vec<i32>> {
         let mut years: Vec<i32> = self.timelines().flat_map(|timeline| timeline.years(plan.years)).collect();
+        if plan.forecasts() {
+            let next_years = self.timelines().filter_map(year_to_come);
+            years.extend(next_years.filter(|&year| plan.years.is_some_and(|years| years.contains(year))));
+        }
         years.sort_unstable();
         years.dedup();
         match (self.timelines().next(), plan.years) {

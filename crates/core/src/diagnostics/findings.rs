@@ -56,6 +56,24 @@ pub struct ColumnFindings {
     pub starts: [usize; 2],
     /// Whether the window runs from autumn to the end of the same year, which is rarely intended.
     pub ends_before_spring: bool,
+    /// The values whose normal is missing, because too few baseline years have a value.
+    pub without_normal: usize,
+    /// By the first date that was taken from earlier years: the number of forecasts, and the fewest years behind one.
+    pub forecasts: BTreeMap<String, (usize, usize)>,
+}
+
+impl ColumnFindings {
+    /// Takes values that have got a forecast out of the counts of missing values.
+    pub fn uncount_missing(&mut self, rows: usize) {
+        let beyond_data = rows.min(self.beyond_data);
+        self.beyond_data -= beyond_data;
+        self.incomplete = self.incomplete.saturating_sub(rows - beyond_data);
+    }
+
+    pub fn note_forecast(&mut self, first_date: String, years: usize, rows: usize) {
+        let counts = self.forecasts.entry(first_date).or_insert((0, years));
+        *counts = (counts.0 + rows, counts.1.min(years));
+    }
 }
 
 impl Findings {
@@ -101,6 +119,8 @@ impl Findings {
         column.starts[0] += counts.starts[0];
         column.starts[1] += counts.starts[1];
         column.ends_before_spring |= counts.ends_before_spring;
+        column.without_normal += counts.without_normal;
+        counts.forecasts.into_iter().for_each(|(date, (rows, years))| column.note_forecast(date, years, rows));
     }
 
     /// Adds the findings of other years of the same result.

@@ -41,7 +41,7 @@ impl Findings {
             };
             let message = format!(
                 "Values are missing because the day is never reached in their window: {}. An average that \
-                 skips them is too early.{advice}",
+                 skips them is biased.{advice}",
                 never_reached.join("; ")
             );
             add("NEVER_REACHED", message);
@@ -65,6 +65,30 @@ impl Findings {
                      an empty window."
                 );
                 add("BAD_WINDOW_END", message);
+            }
+            if column.without_normal > 0 {
+                let values = count_phrase(column.without_normal, "value");
+                let message = format!(
+                    "The normal and the anomaly are missing for {values} of {name}, because fewer than 80% of the \
+                     baseline years have a value."
+                );
+                add("INCOMPLETE_PERIOD", message);
+            }
+            if !column.forecasts.is_empty() {
+                let describe = |(date, &(values, years)): (&String, &(usize, usize))| {
+                    format!(
+                        "from {date} on for {}, with {}",
+                        count_phrase(values, "value"),
+                        count_phrase(years, "year")
+                    )
+                };
+                let cases = Vec::from_iter(column.forecasts.iter().take(5).map(describe)).join("; ");
+                let more = if column.forecasts.len() > 5 { "; and from later dates" } else { "" };
+                let message = format!(
+                    "Some values of {name} are forecasts. Their weather ends before the event, and was continued with \
+                     earlier years: {cases}{more}."
+                );
+                add("FORECAST", message);
             }
             // Warn only if some windows start in the row's year and others in the year before.
             if let [(1..), from_year_before @ (1..)] = column.starts {

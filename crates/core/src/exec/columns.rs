@@ -2,25 +2,26 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use springtime_runtime::{Error, JobContext, Result};
+use springtime_runtime::{JobContext, Result};
 
+use super::feature_pass::FeaturePass;
 use super::passes::PassPlan;
+use super::slots::{PassPlaces, check_value_count};
 use crate::aggregate::Aggregation;
 use crate::dataset::Source;
 use crate::diagnostics::{ColumnFindings, Findings, check_averaged_direction, check_temperatures, is_averaged};
-use crate::pass::{Missing, Output, OutputSlot, Pass, PassInput, PassReport, Sites, Window};
+use crate::pass::{Missing, Output, Pass, PassReport, Window};
 use crate::request::{Operator, Plan};
 use crate::temporal::{Period, Resampling, WindowCounts, WindowPlanner};
 
-/// The largest result, which is 8 GiB of float64 values.
-pub const MAX_RESULT_VALUES: usize = 1 << 30;
 /// The placeholder year for the slots of a variable without time.
 pub const NO_YEAR: i32 = 0;
 
 /// The values of one variable or feature. NaN is missing.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Column {
     pub name: String,
     pub units: Option<String>,
@@ -32,7 +33,7 @@ pub struct Column {
 }
 
 /// How a column is divided into sections. A section has the values of one period or year for all rows or cells, and is
-/// as wide as its [`Slots`].
+/// as wide as its `Slots`.
 pub struct OutputLayout<'a> {
     /// The number of sections of a variable with periods, and the section of each period.
     pub periods: usize,
@@ -41,29 +42,6 @@ pub struct OutputLayout<'a> {
     pub labels: Option<&'a Vec<u32>>,
     /// The years that each have a section in a feature. `None` puts all years in one section.
     pub feature_years: Option<&'a [i32]>,
-}
-
-/// Maps each site to the indexes in a section that take its values.
-pub struct Slots {
-    /// The number of values in a section.
-    pub width: usize,
-    /// The index of each row's value, if rows share their values.
-    pub rows: Option<Arc<Vec<u32>>>,
-    pub by_year: BTreeMap<i32, Arc<[OutputSlot]>>,
-}
-
-/// The places at which a pass runs.
-pub struct PassPlaces<'a> {
-    pub inputs: &'a [PassInput<'a>],
-    pub sites: &'a Sites,
-    pub latitudes: &'a [f64],
-    pub slots: &'a Slots,
-    /// A slot for each row, if rows share `slots` and a feature's window follows each row's own day.
-    pub row_slots: Option<&'a Slots>,
-}
-
-pub fn check_value_count(values: usize) -> Result<()> {
-    if values > MAX_RESULT_VALUES { Err(Error::TooLarge { values, limit: MAX_RESULT_VALUES }) } else { Ok(()) }
 }
 
 /// Refuses a result that is too large, before anything is read. `period_sections` is the sum over all variables.
@@ -75,7 +53,7 @@ pub fn check_result_size(
     feature_sections: usize,
 ) -> Result<()> {
     let timeless = source.inputs.iter().filter(|input| !input.has_time()).count();
-    check_value_count(width.saturating_mul(period_sections + timeless + plan.features.len() * feature_sections))
+    check_value_count(width.saturating_mul(period_sections + timeless + plan.feature_column_count() * feature_sections))
 }
 
 pub struct ColumnBuilder<'a> {
@@ -85,7 +63,9 @@ pub struct ColumnBuilder<'a> {
     days: Option<&'a [Cow<'a, [f64]>]>,
     context: &'a JobContext,
     /// The key is the column's order in the result: variables first, and then features in the plan's order.
-    columns: BTreeMap<usize, Column>,
+    columns: BTreeMap<usize, Vec<Column>>,
+    /// By the index of its feature, one section of each normal. A grid's batches of years share them.
+    pub normals: BTreeMap<usize, Vec<f64>>,
     pub findings: Findings,
 }
 
@@ -96,7 +76,15 @@ impl<'a> ColumnBuilder<'a> {
         days: Option<&'a [Cow<'a, [f64]>]>,
         context: &'a JobContext,
     ) -> Self {
-        Self { source, plan, days, context, columns: BTreeMap::new(), findings: Findings::default() }
+        Self {
+            source,
+            plan,
+            days,
+            context,
+            columns: BTreeMap::new(),
+            normals: BTreeMap::new(),
+            findings: Findings::default(),
+        }
     }
 
     /// Runs one pass and adds its columns. `resampling` belongs to the pass's first variable.
@@ -182,7 +170,7 @@ impl<'a> ColumnBuilder<'a> {
 
         // Only a table has `days`, and only a table reports its empty sites.
         let lists_empty_sites = self.days.is_some();
-        let report =
+        let mut report =
             Pass { inputs, timeline, latitudes, windows, outputs: &outputs, lists_empty_sites, context: self.context }
                 .run(sites)?;
         for (&index, check) in pass.inputs.iter().zip(&report.spot_checks) {
@@ -199,13 +187,43 @@ impl<'a> ColumnBuilder<'a> {
             column_findings.incomplete = output.missing_rows(Missing::Incomplete);
             column_findings.beyond_data += output.missing_rows(Missing::BeyondData);
             column_findings.never_reached = output.missing_rows(Missing::NeverReached);
+            let mut values = output.into_values();
+            let mut columns = Vec::new();
+            if let Some((index, timeline)) = key.checked_sub(self.source.inputs.len()).zip(timeline) {
+                let feature = &self.plan.features[index];
+                let feature_pass = FeaturePass {
+                    feature,
+                    places: PassPlaces {
+                        slots: row_slots.filter(|_| feature.has_row_windows()).unwrap_or(slots),
+                        ..places
+                    },
+                    timeline,
+                    days: self.days,
+                    section_years: layout.feature_years,
+                    context: self.context,
+                };
+                let more_values = if let Some(years) = feature.baseline {
+                    let normals = match self.normals.entry(index) {
+                        Entry::Occupied(known) => known.into_mut(),
+                        Entry::Vacant(unknown) => unknown.insert(feature_pass.normals(years)?),
+                    };
+                    Some(feature_pass.normals_and_anomalies(&values, normals, &mut column_findings))
+                } else {
+                    feature_pass.predict(&mut values, &mut column_findings, &mut report)?
+                };
+                for (name, values) in feature.column_names().into_iter().skip(1).zip(more_values.into_iter().flatten())
+                {
+                    columns.push(Column { name, values, ..column.clone() });
+                }
+            }
             self.findings.note_column(&column.name, column_findings);
-            self.columns.insert(key, Column { values: output.into_values(), ..column });
+            columns.insert(0, Column { values, ..column });
+            self.columns.insert(key, columns);
         }
         Ok(report)
     }
 
     pub fn finish(self) -> (Vec<Column>, Findings) {
-        (self.columns.into_values().collect(), self.findings)
+        (self.columns.into_values().flatten().collect(), self.findings)
     }
 }

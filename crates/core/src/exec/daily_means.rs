@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use springtime_phenology::DailyMeans;
 use springtime_runtime::{Error, ExecutionTier, FetchList, JobContext, Result, Warning};
 
-use super::columns::check_value_count;
 use super::passes::PassPlan;
+use super::slots::check_value_count;
 use super::table::{TablePlan, note_places};
 use crate::aggregate::mean_of_days;
 use crate::cf::Calendar;
 use crate::dataset::Source;
 use crate::diagnostics::{Findings, check_temperatures};
 use crate::pass::{Output, OutputSlot, Pass, Sites, Window};
-use crate::request::Rows;
+use crate::request::{FeatureOperator, Rows};
 use crate::sampling::{SharedRows, TablePlaces};
 use crate::temporal::{Span, window_span};
 
@@ -99,6 +99,7 @@ impl TablePlan {
         }
         to_fetch.check()?;
         let warnings = [&findings.warnings()[..], &places.warnings, &self.metadata_warnings].concat();
-        Ok((DailyMeans { series, series_by_row: shared.group_of_row }, warnings))
+        let first_day = if let FeatureOperator::Model(model) = &feature.operator { model.first_day() } else { 1 };
+        Ok((DailyMeans { first_day, series, series_by_row: shared.group_of_row }, warnings))
     }
 }

@@ -1,14 +1,15 @@
 //! Computes the shape of a grid result, and its values in every cell.
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
 use super::axes::OutputAxes;
-use super::columns::{
-    Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size, check_value_count,
-};
+use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, check_result_size};
 use super::passes::PassPlan;
+use super::slots::{PassPlaces, Slots, check_value_count};
 use super::space_axes::SpaceAxis;
 use crate::cf::{Cadence, DAY};
 use crate::dataset::{Input, Source};
@@ -116,6 +117,8 @@ pub struct GridPlan<'a> {
     plan: &'a Plan,
     passes: Vec<(PassPlan, GridSites)>,
     metadata_warnings: Vec<Warning>,
+    /// The [`ColumnBuilder::normals`] from the previous batch of years.
+    normals: Cell<BTreeMap<usize, Vec<f64>>>,
     context: &'a JobContext,
 }
 
@@ -132,7 +135,7 @@ impl<'a> GridPlan<'a> {
             (pass, sites)
         };
         let passes = PassPlan::all(source, plan, &axes.resamplings).into_iter().map(with_sites).collect();
-        Ok(Self { source, plan, passes, metadata_warnings, context })
+        Ok(Self { source, plan, passes, metadata_warnings, normals: Cell::default(), context })
     }
 
     /// The warnings about the findings, followed by the warnings about the metadata.
@@ -157,6 +160,7 @@ impl<'a> GridPlan<'a> {
             }
         };
         let mut builder = ColumnBuilder::new(source, plan, None, context);
+        builder.normals = self.normals.take();
         let mut to_fetch = FetchList::default();
         for (pass, GridSites { footprints, sites, slots, latitudes }) in &self.passes {
             let inputs = pass.inputs(source, footprints);
@@ -174,6 +178,7 @@ impl<'a> GridPlan<'a> {
             }
         }
         to_fetch.check()?;
+        self.normals.set(std::mem::take(&mut builder.normals));
         Ok(builder.finish())
     }
 }

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use foldhash::HashSet;
 use springtime_runtime::{ExecutionTier, FetchList, JobContext, Result, Warning};
 
-use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, PassPlaces, Slots, check_result_size};
+use super::columns::{Column, ColumnBuilder, NO_YEAR, OutputLayout, check_result_size};
 use super::passes::PassPlan;
+use super::slots::{PassPlaces, Slots};
 use crate::dataset::{Input, Source};
 use crate::diagnostics::{Findings, check_plan};
 use crate::grid::SeriesGrids;

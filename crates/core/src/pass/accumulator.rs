@@ -40,10 +40,18 @@ impl Accumulator {
             Some(days) if aggregation.needs_latitude => days.sites.iter().map(latitude).collect(),
             _ => Vec::new(),
         };
+        let site_numbers = days.iter().flat_map(|days| &days.sites).map(|site| finder.sites.start + site).collect();
         let instructions = pass.context.instructions();
         let merge = aggregation.merge.filter(|_| steps <= MAX_STEPS);
         Self {
-            state: (aggregation.start)(Setup { sites, steps, units: pass.units(0), latitudes, instructions }),
+            state: (aggregation.start)(Setup {
+                sites,
+                steps,
+                units: pass.units(0),
+                latitudes,
+                site_numbers,
+                instructions,
+            }),
             counts: vec![0; sites],
             partial: merge.zip(packed).map(|(merge, packed)| Partial::new(merge, packed, sites)),
             days,

@@ -14,7 +14,7 @@ use super::output::Missing;
 use super::plan::Pass;
 use super::samples::Samples;
 use super::window::{OutputSlot, SlotFinder, Window, WindowEnd, required_count};
-use crate::aggregate::{Event, SiteResult};
+use crate::aggregate::{Event, ResultUnits, SiteResult};
 use crate::derive::Packed;
 
 struct OpenWindow<'a> {
@@ -183,6 +183,7 @@ impl<'a> Block<'a> {
                 continue;
             }
             coverage.note_value(block_index(slot));
+            let row_count = slot.row_count;
             let value_index = end.base + slot.index as usize;
             match (output.aggregation.event, days.as_ref().and_then(|days| days.event_day(index_in_state))) {
                 (Some(event), Some(day)) => match event_result(self.pass, window, event, day, count) {
@@ -190,13 +191,30 @@ impl<'a> Block<'a> {
                     None => low_coverage_rows += slot.row_count as usize,
                 },
                 _ if count < end.required => low_coverage_rows += slot.row_count as usize,
-                (Some(_), None) => never_reached_rows += slot.row_count as usize,
-                (None, _) => {
-                    results.push(SiteResult { state_index: index_in_state, count, value_index, value: f64::NAN })
+                (Some(event), None) => {
+                    output.set(value_index, event.if_never_reached);
+                    never_reached_rows += slot.row_count as usize;
                 }
+                (None, _) => results.push(SiteResult {
+                    state_index: index_in_state,
+                    count,
+                    row_count,
+                    value_index,
+                    value: f64::NAN,
+                }),
             }
         }
         state.results(results);
+        if let (ResultUnits::Day, Some(timeline)) = (output.aggregation.units, self.pass.timeline) {
+            let calendar = timeline.calendar;
+            for result in results.iter_mut() {
+                if result.value.is_nan() {
+                    never_reached_rows += result.row_count as usize;
+                } else if calendar != calendar.real() {
+                    result.value = calendar.recount_in(calendar.real(), window.year, result.value as i64) as f64;
+                }
+            }
+        }
         results.iter().for_each(|result| output.set(result.value_index, result.value));
         output.count_missing(low_coverage_reason, low_coverage_rows);
         output.count_missing(Missing::NeverReached, never_reached_rows);

@@ -139,6 +139,7 @@ impl DayTracker {
         let hours = self.hours.as_deref();
         // Only aggregations of hours use the day of the year, which is slow to work out.
         let day_of_year = hours.map_or(0, |_| timeline.calendar.day_of_year(day));
+        let previous_day = (day - self.day_zero - 1 - timeline.omitted_day_count(&(day - 1..day))) as i32;
         let day = (day - self.day_zero) as i16;
         instructions.run(
             #[inline(always)]
@@ -162,6 +163,7 @@ impl DayTracker {
                         extremes,
                         hours,
                         day: day.into(),
+                        previous_day,
                         day_of_year,
                     });
 

@@ -7,7 +7,7 @@ mod windows;
 mod years_needed;
 
 pub use periods::{Period, Resampling, labels, resamplings};
-pub use spans::{Span, window_span};
+pub use spans::{Span, row_days, window_span};
 pub use suitability::check_feature;
 pub use windows::{WindowCounts, WindowPlanner};
 pub use years_needed::{WindowTimeExtent, window_extents};

@@ -7,16 +7,16 @@ use foldhash::HashSet;
 
 use super::spans::{Span, row_days, window_span};
 use crate::cf::{Calendar, DAY, Date};
-use crate::request::Feature;
+use crate::request::{Feature, Years};
 
-/// The extent of a feature's windows for all rows of one year.
+/// The extent of a feature's windows for all rows of one year, or of its windows in the baseline years.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WindowTimeExtent {
     /// The year of the rows.
     pub year: i32,
-    /// The earliest day of any window, or 1 January of `year` if that is earlier.
+    /// The earliest day of any window, or 1 January of the windows' own year if that is earlier.
     pub first: Date,
-    /// The latest year of any window, and at least `year`.
+    /// The latest year of any window, and at least the windows' own year.
     pub last_year: i32,
 }
 
@@ -43,14 +43,21 @@ fn feature_extents(feature: &Feature, rows: impl Iterator<Item = (i32, [f64; 2])
     let calendar = Calendar::Proleptic;
     let mut by_year = BTreeMap::new();
     for (year, row_days) in rows {
-        let Some(Span { days, .. }) = window_span(feature, calendar, year, row_days) else { continue };
-        let whole_year = calendar.year_start(year)..calendar.year_start(year + 1);
-        if days.start < whole_year.start || days.end > whole_year.end {
-            let extent = by_year.entry(year).or_insert(whole_year);
-            *extent = extent.start.min(days.start)..extent.end.max(days.end);
+        let own_year = Years { first: year, last: year };
+        for (is_baseline, Years { first, last }) in
+            [(false, own_year)].into_iter().chain(feature.baseline.map(|years| (true, years)))
+        {
+            let whole_years = calendar.year_start(first)..calendar.year_start(last + 1);
+            let spans = [first, last].into_iter().filter_map(|year| window_span(feature, calendar, year, row_days));
+            for Span { days, .. } in spans {
+                if is_baseline || days.start < whole_years.start || days.end > whole_years.end {
+                    let extent = by_year.entry((year, is_baseline)).or_insert(whole_years.clone());
+                    *extent = extent.start.min(days.start)..extent.end.max(days.end);
+                }
+            }
         }
     }
-    let extent = |(year, days): (i32, Range<i64>)| WindowTimeExtent {
+    let extent = |((year, _), days): ((i32, bool), Range<i64>)| WindowTimeExtent {
         year,
         first: calendar.date_of(days.start * DAY),
         last_year: calendar.year_of((days.end - 1) * DAY),

@@ -46,7 +46,7 @@ impl Source {
                 )));
             }
         }
-        let map_count = all_axes.periods.len() * self.inputs.len() + all_axes.years.len() * plan.features.len();
+        let map_count = all_axes.periods.len() * self.inputs.len() + all_axes.years.len() * plan.feature_column_count();
         let years_per_batch = (MAX_BUFFER_VALUES * all_axes.years.len() / (cells * map_count).max(1)).max(1);
         let mut batches: Vec<_> = (all_axes.years.chunks(years_per_batch))
             .map(|years| Some(Years { first: years[0], last: years[years.len() - 1] }))

@@ -10,7 +10,7 @@ use crate::aggregate::Aggregation;
 use crate::cf::{Cadence, DAY, PERIOD_ATTRIBUTE, StepSource, TimeScale};
 use crate::dataset::{Input, Source};
 use crate::exec::{Column, OutputAxes};
-use crate::request::{Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan, WindowEdge};
+use crate::request::{Feature, FeatureOperator, Frequency, MonthDay, Operator, Plan, WindowEdge, Years};
 
 pub fn time_axes(source: &Source, plan: &Plan, axes: &OutputAxes) -> Vec<Variable> {
     let mut variables = Vec::new();
@@ -102,11 +102,19 @@ pub fn column_variable(
     attributes.set("_FillValue", Attribute::Numbers(NumberType::F64, vec![f64::NAN]));
     let mut along_time = None;
     let mut methods = Vec::new();
-    if let Some(feature) = plan.features.iter().find(|feature| column.labels.is_none() && feature.name == column.name) {
+    let has_column = |feature: &&Feature| column.labels.is_none() && feature.column_names().contains(&column.name);
+    if let Some(feature) = plan.features.iter().find(has_column) {
         along_time = Some((if axes.has_periods() { "year" } else { "time" }, axes.years.len()));
         let input = &source.inputs[feature.series];
-        attributes.set("long_name", Attribute::Text(long_name(feature, source)));
-        if let Some(method) = Aggregation::of(&feature.operator).cell_method {
+        let part = match (&column.name[feature.name.len()..], feature.baseline, &feature.prediction) {
+            ("", ..) | (_, None, None) => String::new(),
+            (suffix, Some(Years { first, last }), _) => format!(": {} ({first} to {last})", &suffix[1..]),
+            (suffix, _, Some(prediction)) => {
+                format!(": {} end of the interval at level {}", &suffix[1..], prediction.level)
+            }
+        };
+        attributes.set("long_name", Attribute::Text(long_name(feature, source) + &part));
+        if let Some(method) = Aggregation::of(&feature.operator).cell_method.filter(|_| part.is_empty()) {
             methods = inherited_cell_methods(input);
             methods.push(format!("time: {method}"));
         }

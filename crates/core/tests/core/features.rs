@@ -1,6 +1,7 @@
 //! Features, compared with a simple loop over each window.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use fastrand::Rng;
 use netcdf_sys as nc;
@@ -17,7 +18,7 @@ struct Day {
 }
 
 /// Computes a feature in integers, so that comparisons with a threshold are exact.
-fn reference_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
+fn reference_feature(feature: &Feature, window: &[Day], year: i32) -> Option<f64> {
     let is_enough =
         |present: usize, all: usize| present > 0 && present as f64 >= feature.min_coverage * all as f64 - 1e-9;
     let per_day = window.first()?.steps.len();
@@ -36,16 +37,33 @@ fn reference_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
         FeatureOperator::DegreeDays(degree_days) => {
             present().map(|sum| degree_days_of(degree_days, sum)).sum::<i64>() as f64 / unit
         }
-        FeatureOperator::DaysAbove { threshold } => present().filter(|&sum| sum > to_integer(threshold)).count() as f64,
-        FeatureOperator::DaysBelow { threshold } => present().filter(|&sum| sum < to_integer(threshold)).count() as f64,
-        FeatureOperator::DayReached { degree_days, total } => {
+        FeatureOperator::Days(summary, Comparison { threshold, is_above, is_inclusive }) => {
+            let counts = |sum: i64| match sum.cmp(&to_integer(threshold)) {
+                Ordering::Equal => is_inclusive,
+                side => (side == Ordering::Greater) == is_above,
+            };
+            let is_counted = Vec::from_iter(sums.iter().map(|sum| sum.is_some_and(counts)));
+            match summary {
+                DaySummary::Count => is_counted.iter().filter(|&&counts| counts).count() as f64,
+                DaySummary::Spell => is_counted.split(|&counts| !counts).map(<[bool]>::len).max()? as f64,
+                DaySummary::Last => continuous_day(window[is_counted.iter().rposition(|&counts| counts)?].date, year),
+                DaySummary::First => {
+                    let first = is_counted.iter().position(|&counts| counts)?;
+                    return is_enough(sums[..=first].iter().flatten().count(), first + 1)
+                        .then(|| continuous_day(window[first].date, year));
+                }
+            }
+        }
+        FeatureOperator::DayReached { ref summed, total, is_continuous } => {
+            let FeatureOperator::DegreeDays(degree_days) = **summed else { unreachable!() };
             let mut so_far = 0;
             let reached = sums.iter().position(|sum| {
                 so_far += sum.map_or(0, |sum| degree_days_of(degree_days, sum));
                 so_far >= to_integer(total)
             })?;
-            return is_enough(sums[..=reached].iter().flatten().count(), reached + 1)
-                .then(|| real_day_of_year(window[reached].date));
+            return is_enough(sums[..=reached].iter().flatten().count(), reached + 1).then(|| {
+                continuous_day(window[reached].date, if is_continuous { year } else { window[reached].date.0 })
+            });
         }
         _ => unreachable!(),
     };
@@ -55,6 +73,12 @@ fn reference_feature(feature: &Feature, window: &[Day]) -> Option<f64> {
 /// The day of the Gregorian year. A date that this year does not have counts as the last day of its month.
 fn real_day_of_year(date: Date) -> f64 {
     reference_dates("proleptic_gregorian", date.0).take_while(|&real| real <= date).count() as f64
+}
+
+/// The day of a date, counted from 1 January of `year`.
+fn continuous_day(date: Date, year: i32) -> f64 {
+    let days_in = |years: std::ops::Range<i32>| years.map(|year| real_day_of_year((year, 12, 31))).sum::<f64>();
+    real_day_of_year(date) + days_in(year..date.0) - days_in(date.0..year)
 }
 
 /// Finds a feature's window in `days`, which extend two years beyond the files at both ends.
@@ -96,12 +120,18 @@ fn reference_window<'a>(
 fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Feature {
     let threshold = rng.choice([5.0, 5.1, 4.9]).unwrap();
     let degree_days = DegreeDays { cap: rng.choice([f64::INFINITY, 5.2]).unwrap(), ..DegreeDays::above(threshold) };
+    let comparison = Comparison { threshold, is_above: rng.bool(), is_inclusive: rng.bool() };
     let operators = [
         FeatureOperator::Statistic(rng.choice(OPERATORS).unwrap()),
         FeatureOperator::DegreeDays(degree_days),
-        FeatureOperator::DaysAbove { threshold },
-        FeatureOperator::DaysBelow { threshold },
-        FeatureOperator::DayReached { degree_days, total: f64::from(rng.u8(1..60)) / 10.0 },
+        FeatureOperator::Days(DaySummary::Count, comparison),
+        FeatureOperator::Days(rng.choice([DaySummary::First, DaySummary::Last]).unwrap(), comparison),
+        FeatureOperator::Days(DaySummary::Spell, comparison),
+        FeatureOperator::DayReached {
+            summed: FeatureOperator::DegreeDays(degree_days).into(),
+            total: f64::from(rng.u8(1..60)) / 10.0,
+            is_continuous: rng.bool(),
+        },
     ];
     let mut edge = |rng: &mut Rng| match rng.u8(..9) {
         0 => WindowEdge::Date(MonthDay { month: 2, day: 29 }),
@@ -165,6 +195,7 @@ fn features_agree_with_a_loop_over_each_window() {
                 reference_feature(
                     feature,
                     reference_window(feature, &cells[x as usize], year, |column| wanted.days[column][row])?,
+                    year,
                 )
             };
             let expected: Vec<f64> = places.iter().enumerate().map(|row| expected(row).unwrap_or(f64::NAN)).collect();
@@ -181,7 +212,9 @@ fn a_float32_equal_to_the_threshold_is_neither_above_nor_below() {
     file.v.kind = nc::NC_FLOAT;
     let from = MonthDay { month: 1, day: 1 };
     let to = WindowEdge::Date(MonthDay { month: 12, day: 31 });
-    for operator in [FeatureOperator::DaysAbove { threshold: 5.1 }, FeatureOperator::DaysBelow { threshold: 5.1 }] {
+    for is_above in [true, false] {
+        let operator =
+            FeatureOperator::Days(DaySummary::Count, Comparison { threshold: 5.1, is_above, is_inclusive: false });
         let feature = Feature::new("f", operator, from, to);
         let plan = Plan { periods: Periods::None, features: vec![feature], ..Plan::default() };
         assert_eq!(file.saved().table(&plan, &rows(&[(2000, 0.0, 0.0)])).columns[0].values, [0.0]);

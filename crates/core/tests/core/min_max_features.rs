@@ -47,7 +47,14 @@ fn features_of_a_min_max_pair_match_a_loop_over_the_days() {
             );
             Feature { maxima: Some(1), min_coverage: 0.0, ..whole_year }
         };
-        let day = feature("day", FeatureOperator::DayReached { degree_days, total });
+        let day = feature(
+            "day",
+            FeatureOperator::DayReached {
+                summed: FeatureOperator::DegreeDays(degree_days).into(),
+                total,
+                is_continuous: false,
+            },
+        );
         // If `day` is the only feature, the pass can skip the rest of a year once the total is reached.
         let features =
             if rng.bool() { vec![day] } else { vec![day, feature("sum", FeatureOperator::DegreeDays(degree_days))] };

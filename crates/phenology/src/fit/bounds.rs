@@ -20,6 +20,8 @@ pub struct Bound {
     pub(crate) role: ParameterRole,
     pub low: f64,
     pub high: f64,
+    /// False if the user set the bounds.
+    is_default: bool,
 }
 
 impl Bound {
@@ -92,7 +94,7 @@ impl ParameterSpace {
         let median = days.get(days.len() / 2).map_or(FALLBACK_MEDIAN_DAY, |day| day.round());
         let bound = |&Parameter { name, role, bounds }: &Parameter| {
             let (low, high) = user_bounds(name).unwrap_or(bounds(median));
-            Bound { name, role, low, high }
+            Bound { name, role, low, high, is_default: user_bounds(name).is_none() }
         };
         let late_day = days.get(days.len() * 19 / 20).copied().unwrap_or(median);
         Ok(Self { kind, bounds: kind.parameters.iter().map(bound).collect(), late_day })
@@ -101,6 +103,14 @@ impl ParameterSpace {
     /// The earliest day of the year whose weather the model may need.
     pub fn first_day(&self) -> i32 {
         self.model(|bound| bound.low).first_day()
+    }
+
+    /// Moves the default bounds of the start day, so that the model needs no weather before `first_day`.
+    pub fn start_no_earlier_than(&mut self, first_day: i32) {
+        for bound in self.bounds.iter_mut().filter(|bound| bound.role == ParameterRole::Start && bound.is_default) {
+            bound.low = bound.low.max(first_day.into());
+            bound.high = bound.high.max(bound.low);
+        }
     }
 
     /// The day of the year until which every record needs weather.

@@ -37,9 +37,9 @@ impl TabulatedModel {
             .temperature_indices
             .get(self.start_index..end.min(season.temperature_indices.len()))
             .unwrap_or_default();
-        let daylight_fractions = season.daylight_fractions.get(self.start_index..).unwrap_or_default();
+        let daylight_terms = season.daylight_terms.get(self.start_index..).unwrap_or_default();
         buffer.resize(buffer.len().max(days.len()), 0.0);
-        let progress = self.recurrence.advance_days(&self.rates, days, daylight_fractions, floor_and_ceiling, buffer);
+        let progress = self.recurrence.advance_days(&self.rates, days, daylight_terms, floor_and_ceiling, buffer);
         DailyProgress { first_index: self.start_index + progress.first_index, ..progress }
     }
 

@@ -9,6 +9,6 @@ mod search;
 mod seasons;
 
 pub use bounds::{Bound, ParameterSpace};
-pub use fitter::{Fitted, fit};
+pub use fitter::{FitTask, Fitted, FittedFold, fit};
 pub use records::{DailyMeans, Records};
 pub use seasons::NEVER_REACHED_ERROR_DAYS;

@@ -1,14 +1,17 @@
 //! Observed days, each with the weather of its place and year.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::float::reaches;
+use crate::float::{reaches, without_rounding_error};
 use crate::model::{Model, ParameterRole};
 use crate::sun::day_length;
 
 /// The daily mean temperatures for the rows of a table.
 pub struct DailyMeans {
-    /// All series start on the same day of the year, and end on 31 December. NaN marks a missing value.
+    /// The day of the year on which every series starts. 1 is 1 January, and 0 or less is in the year before.
+    pub first_day: i32,
+    /// All series end on 31 December. NaN marks a missing value.
     pub series: Vec<Vec<f64>>,
     /// The index in `series` for each row. The series is empty if the row is too far from a cell, or its year has no
     /// data.
@@ -19,6 +22,15 @@ impl DailyMeans {
     /// Marks a day that the dataset's calendar omits, such as 31 December of a leap year in Daymet. Such a day is
     /// skipped, and does not count as missing.
     pub const NOT_IN_CALENDAR: f64 = f64::NEG_INFINITY;
+
+    /// The earliest day from which a row has no gap until `last_day`, or until the end of the year if that is earlier.
+    /// `None` if that last day itself has no value.
+    pub fn start_of_complete_weather(&self, row: u32, last_day: i32) -> Option<i32> {
+        let series = &self.series[self.series_by_row[row as usize] as usize];
+        let needed = &series[..series.len().min((last_day - self.first_day + 1).max(0) as usize)];
+        let start = needed.iter().rposition(|mean| mean.is_nan()).map_or(0, |gap| gap + 1);
+        (start < needed.len()).then_some(self.first_day + start as i32)
+    }
 }
 
 /// The records that a fit can use, with their series. In this crate, a series is the daily mean temperatures of one
@@ -29,8 +41,6 @@ pub struct Records {
     /// Daily mean temperatures. Each series is truncated before its first missing day.
     pub(crate) series: Vec<Vec<f64>>,
     pub(crate) items: Vec<Record>,
-    /// For each record in `items`, the index of its input row.
-    pub rows: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -43,27 +53,28 @@ pub(crate) struct Record {
 }
 
 impl Records {
-    /// Keeps the rows that have an observed day, and complete weather from `first_day` until `last_day` or the end of
-    /// the year.
-    pub fn new(
-        DailyMeans { mut series, series_by_row }: DailyMeans,
-        [first_day, last_day]: [i32; 2],
-        latitudes: &[f64],
-        observed_days: &[f64],
-    ) -> Self {
-        let last_days_before_gap = Vec::from_iter(series.iter_mut().map(|means| {
-            let gap = means.iter().position(|mean| mean.is_nan());
-            means.truncate(gap.unwrap_or(means.len()));
-            gap.map_or(f64::INFINITY, |gap| f64::from(first_day) + gap as f64 - 1.0)
-        }));
-        let record = |(row, ((index, &latitude), &day)): (u32, ((&u32, &f64), &f64))| {
-            let index = *index as usize;
-            (!day.is_nan() && f64::from(last_day) <= last_days_before_gap[index] && !series[index].is_empty())
-                .then_some((row, Record { series: index, latitude, day }))
+    /// Makes a record of each of the `rows`, with its weather from `first_day` on. `latitudes` and `observed_days` have
+    /// an entry for every row of `means`.
+    pub fn new(means: &DailyMeans, rows: &[u32], first_day: i32, latitudes: &[f64], observed_days: &[f64]) -> Self {
+        let first_day = first_day.max(means.first_day);
+        let mut series = Vec::new();
+        let mut new_indexes = HashMap::new();
+        let record = |&row: &u32| {
+            let index = *new_indexes.entry(means.series_by_row[row as usize]).or_insert_with_key(|&index| {
+                let days = means.series[index as usize].iter().skip((first_day - means.first_day) as usize);
+                series.push(Vec::from_iter(days.copied().take_while(|mean| !mean.is_nan())));
+                series.len() - 1
+            });
+            Record { series: index, latitude: latitudes[row as usize], day: observed_days[row as usize] }
         };
-        let (rows, items) =
-            (0..).zip(series_by_row.iter().zip(latitudes).zip(observed_days)).filter_map(record).unzip();
-        Self { first_day, series, items, rows }
+        let items = rows.iter().map(record).collect();
+        Self { first_day, series, items }
+    }
+
+    /// The same records, with every day warmer by some degrees.
+    pub(crate) fn warmed_by(&self, degrees: f64) -> Self {
+        let warm = |means: &Vec<f64>| means.iter().map(|mean| without_rounding_error(mean + degrees)).collect();
+        Self { series: self.series.iter().map(warm).collect(), items: self.items.clone(), ..*self }
     }
 
     /// Predicts the day of a record in the same way as the `model` feature. Returns NaN if the event is never reached.
@@ -92,9 +103,12 @@ impl Records {
         let days = (self.first_day..).zip(self.series[record.series].iter().copied());
         let days = days.skip((model.first_day() - self.first_day).max(0) as usize);
         days.filter(|&(_, mean)| mean != DailyMeans::NOT_IN_CALENDAR).map(move |(day, mean)| {
-            let daylight_fraction =
-                if recurrence.needs_day_length() { day_length(day, record.latitude) / 24.0 } else { 0.0 };
-            (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), daylight_fraction))
+            let daylight_term = if recurrence.needs_day_length() {
+                recurrence.daylight_term(day_length(day, record.latitude))
+            } else {
+                0.0
+            };
+            (day, recurrence.advance(&mut chill, &mut forcing, recurrence.rates(mean), daylight_term))
         })
     }
 }

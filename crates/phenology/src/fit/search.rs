@@ -21,9 +21,12 @@ pub fn max_generations(dimensions: usize) -> usize {
     40 * dimensions
 }
 
-/// Returns the point with the lowest loss found. `on_generation` is called after each generation, to report progress.
+/// Returns the point with the lowest loss found, which is no worse than `start` if that is given. `on_generation` is
+/// called after each generation, to report progress.
 pub fn minimise(
     dimensions: usize,
+    start: Option<Vec<f64>>,
+    seed: u64,
     loss: impl Fn(&[f64]) -> Result<f64> + Sync,
     workers: &Workers,
     mut on_generation: impl FnMut(),
@@ -31,11 +34,20 @@ pub fn minimise(
     if dimensions == 0 {
         return Ok(Vec::new());
     }
-    let rng = &mut Rng::with_seed(0);
+    let rng = &mut Rng::with_seed(seed);
     let evaluate = |points: Vec<Vec<f64>>| workers.map(points, |point| Ok(Member { loss: loss(&point)?, point }));
     let population_size = 8 + 12 * dimensions;
     // The loss has many local minima in the start day, so begin with a larger population.
-    let mut members = evaluate(latin_hypercube(6 * population_size, dimensions, rng))?;
+    let mut points = latin_hypercube(6 * population_size, dimensions, rng);
+    if let Some(start) = start {
+        // Draw each point towards the start by a random amount, so that the search stays in that region.
+        for point in &mut points {
+            let weight = 0.5 * rng.f64();
+            point.iter_mut().zip(&start).for_each(|(value, start)| *value = start + weight * (*value - start));
+        }
+        points.push(start);
+    }
+    let mut members = evaluate(points)?;
     for _ in 0..max_generations(dimensions) {
         members.sort_by(|a, b| a.loss.total_cmp(&b.loss));
         members.truncate(population_size);

@@ -19,8 +19,8 @@ pub struct Season {
     pub record: Record,
     /// For each day, the index of its temperature in the table from [`Seasons::rates`].
     pub temperature_indices: Vec<u16>,
-    /// For each day, the hours of daylight divided by 24. Empty if the model does not need it.
-    pub daylight_fractions: Vec<f32>,
+    /// For each day, its [`Recurrence::daylight_term`]. Empty if the model does not need it.
+    pub daylight_terms: Vec<f32>,
     /// The number of records.
     pub record_count: f64,
     /// The sum, over the records, of the day on which the event was observed, as an index into the series.
@@ -50,7 +50,8 @@ pub struct Seasons {
 }
 
 impl Seasons {
-    pub fn new(records: &Records, training: &[Record], needs_day_length: bool) -> Self {
+    pub fn new(records: &Records, training: &[Record], recurrence: &dyn Recurrence) -> Self {
+        let needs_day_length = recurrence.needs_day_length();
         let mut merged: BTreeMap<(usize, u64), Season> = BTreeMap::new();
         for &record @ Record { series, latitude, day } in training {
             let season = merged.entry((series, if needs_day_length { latitude.to_bits() } else { 0 })).or_default();
@@ -71,9 +72,9 @@ impl Seasons {
         let with_weather = |((series, latitude), season): ((usize, u64), Season)| {
             let means = &records.series[series];
             let days = (records.first_day..).take(if needs_day_length { means.len() } else { 0 });
-            let daylight_fractions =
-                days.map(|day| (day_length(day, f64::from_bits(latitude)) / 24.0) as f32).collect();
-            Season { temperature_indices: means.iter().map(temperature_index).collect(), daylight_fractions, ..season }
+            let daylight_terms =
+                days.map(|day| recurrence.daylight_term(day_length(day, f64::from_bits(latitude))) as f32).collect();
+            Season { temperature_indices: means.iter().map(temperature_index).collect(), daylight_terms, ..season }
         };
         let items = merged.into_iter().map(with_weather).collect();
         Self {

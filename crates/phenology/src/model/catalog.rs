@@ -1,10 +1,10 @@
 //! The definitions of all models. In the formulas, x is a day's mean temperature, and sums run from the start day.
 //! Unless stated otherwise, the event is on the first day on which the sum reaches the forcing requirement F.
 //!
-//! The rules and parameter names follow pyPhenology (Taylor 2018). `degree_days` and `photothermal` follow phenor
-//! (Hufkens et al. 2018).
+//! The rules and parameter names follow pyPhenology (Taylor 2018). `degree_days`, `photothermal`, `m1` and
+//! `cooling_degree_days` follow phenor (Hufkens et al. 2018).
 
-use super::parameters::{Model, ModelKind, Parameter, ParameterRole};
+use super::parameters::{Model, ModelKind, Parameter, ParameterRole, SimplerModel};
 use super::recurrence::{Rates, Recurrence};
 use crate::degree_days::DegreeDays;
 use crate::float::{exp, reaches};
@@ -14,29 +14,46 @@ const REQUIREMENT: Parameter =
     Parameter { name: "F", role: ParameterRole::Requirement, bounds: |_| (0.0, f64::INFINITY) };
 const THRESHOLD: Parameter = shape("T", |_| (-10.0, 25.0));
 
-static MODELS: [ModelKind; 8] = [
+static MODELS: [ModelKind; 10] = [
     ModelKind {
         name: "thermal_time",
+        simpler: None,
         parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
         recurrence: |values| Box::new(ThermalTime { threshold: values[0] }),
     },
     ModelKind {
         name: "degree_days",
+        simpler: None,
         parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
         recurrence: |values| Box::new(GrowingDegreeDays { threshold: values[0] }),
     },
     ModelKind {
         name: "photothermal",
+        simpler: None,
         parameters: &[start("t1"), THRESHOLD, REQUIREMENT],
         recurrence: |values| Box::new(Photothermal(GrowingDegreeDays { threshold: values[0] })),
     },
     ModelKind {
+        name: "m1",
+        simpler: Some(SimplerModel { switch: "k", unused: &[] }),
+        parameters: &[start("t1"), THRESHOLD, shape("k", |_| (0.0, 5.0)), REQUIREMENT],
+        recurrence: |values| Box::new(M1 { forcing: GrowingDegreeDays { threshold: values[0] }, exponent: values[1] }),
+    },
+    ModelKind {
+        name: "cooling_degree_days",
+        simpler: None,
+        parameters: &[start("t1"), shape("T", |_| (0.0, 35.0)), REQUIREMENT],
+        recurrence: |values| Box::new(CoolingDegreeDays { threshold: values[0] }),
+    },
+    ModelKind {
         name: "uniforc",
+        simpler: None,
         parameters: &[start("t1"), shape("b", |_| (-20.0, -0.01)), shape("c", |_| (-20.0, 40.0)), REQUIREMENT],
         recurrence: |values| Box::new(Uniforc { slope: values[0], centre: values[1] }),
     },
     ModelKind {
         name: "unichill",
+        simpler: Some(SimplerModel { switch: "C", unused: &["a_c", "b_c", "c_c"] }),
         parameters: &[
             start("t0"),
             shape("C", |_| (0.0, 200.0)),
@@ -60,13 +77,14 @@ static MODELS: [ModelKind; 8] = [
     },
     ModelKind {
         name: "sequential",
+        simpler: Some(SimplerModel { switch: "C", unused: &["c_t_min", "c_t_opt", "c_t_max"] }),
         parameters: &[
             start("t0"),
             shape("c_t_min", |_| (-25.0, 10.0)),
             shape("c_t_opt", |_| (-10.0, 15.0)),
             shape("c_t_max", |_| (0.0, 20.0)),
             shape("C", |_| (0.0, 150.0)),
-            shape("f_t", |_| (0.0, 20.0)),
+            shape("f_t", THRESHOLD.bounds),
             REQUIREMENT,
         ],
         recurrence: |values| {
@@ -82,6 +100,7 @@ static MODELS: [ModelKind; 8] = [
     },
     ModelKind {
         name: "alternating",
+        simpler: None,
         parameters: &[
             Parameter {
                 name: "t1",
@@ -103,6 +122,7 @@ static MODELS: [ModelKind; 8] = [
     },
     ModelKind {
         name: "linear",
+        simpler: None,
         parameters: &[
             Parameter {
                 name: "time_start",
@@ -188,13 +208,53 @@ impl Recurrence for Photothermal {
     }
 
     #[inline(always)]
-    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, daylight_fraction: f64) -> f64 {
-        *forcing += day.forcing * daylight_fraction;
+    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, daylight_term: f64) -> f64 {
+        *forcing += day.forcing * daylight_term;
         *forcing
     }
 
     fn needs_day_length(&self) -> bool {
         true
+    }
+}
+
+/// Σ (L / 10)^k max(x − T, 0), with the day length L in hours (Blümel and Chmielewski 2012).
+struct M1 {
+    forcing: GrowingDegreeDays,
+    exponent: f64,
+}
+
+impl Recurrence for M1 {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        self.forcing.rates(mean)
+    }
+
+    #[inline(always)]
+    fn advance(&self, _chill: &mut f64, forcing: &mut f64, day: Rates, daylight_term: f64) -> f64 {
+        *forcing += day.forcing * exp(self.exponent * daylight_term);
+        *forcing
+    }
+
+    fn needs_day_length(&self) -> bool {
+        true
+    }
+
+    /// ln(L / 10), kept finite in the polar night.
+    fn daylight_term(&self, hours: f64) -> f64 {
+        (hours / 10.0).max(f64::MIN_POSITIVE).ln()
+    }
+}
+
+/// Σ max(T − x, 0), for events in autumn (Richardson et al. 2006).
+struct CoolingDegreeDays {
+    threshold: f64,
+}
+
+impl Recurrence for CoolingDegreeDays {
+    #[inline(always)]
+    fn rates(&self, mean: f64) -> Rates {
+        Rates { chill: 0.0, forcing: DegreeDays::above(mean).for_mean(self.threshold) }
     }
 }
 
@@ -241,7 +301,7 @@ impl Recurrence for Unichill {
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_term: f64) -> f64 {
         advance_after_chill(self.chill_requirement, chill, forcing, day)
     }
 }
@@ -266,7 +326,7 @@ impl Recurrence for Sequential {
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_term: f64) -> f64 {
         advance_after_chill(self.chill_requirement, chill, forcing, day)
     }
 
@@ -299,7 +359,7 @@ impl Recurrence for Alternating {
     }
 
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, _daylight_term: f64) -> f64 {
         *chill = *chill * (1.0 - day.chill) + self.extra_requirement * day.chill;
         *forcing += day.forcing;
         *forcing - (self.extra_requirement - *chill)
@@ -317,7 +377,7 @@ impl Recurrence for Linear {
     }
 
     #[inline(always)]
-    fn advance(&self, days: &mut f64, sum: &mut f64, day: Rates, _daylight_fraction: f64) -> f64 {
+    fn advance(&self, days: &mut f64, sum: &mut f64, day: Rates, _daylight_term: f64) -> f64 {
         *days += day.chill;
         *sum += day.forcing;
         *sum / *days

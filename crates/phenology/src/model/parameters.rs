@@ -34,6 +34,16 @@ pub struct ModelKind {
     pub parameters: &'static [Parameter],
     /// Builds the recurrence from the values of the `Shape` parameters, in their order in `parameters`.
     pub recurrence: fn(&[f64]) -> Box<dyn Recurrence>,
+    /// Set if the model contains a simpler one, from whose best fit a second search starts.
+    pub simpler: Option<SimplerModel>,
+}
+
+/// The simpler model that remains when one parameter is at its lower bound.
+#[derive(Debug)]
+pub struct SimplerModel {
+    pub switch: &'static str,
+    /// The parameters that then have no effect.
+    pub unused: &'static [&'static str],
 }
 
 impl ModelKind {

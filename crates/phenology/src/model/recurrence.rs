@@ -18,20 +18,26 @@ pub trait Recurrence: Send + Sync {
     fn rates(&self, mean: f64) -> Rates;
 
     /// Adds a day to the sums, and returns the model's progress, which in most models is the forcing sum.
-    /// `daylight_fraction` is the hours of daylight / 24.
+    /// `daylight_term` comes from [`Self::daylight_term`].
     ///
     /// The event is on the first day on which the progress reaches the forcing requirement. The progress is negative
     /// infinity while the event cannot happen yet.
     #[inline(always)]
-    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, daylight_fraction: f64) -> f64 {
-        let _ = (chill, daylight_fraction);
+    fn advance(&self, chill: &mut f64, forcing: &mut f64, day: Rates, daylight_term: f64) -> f64 {
+        let _ = (chill, daylight_term);
         *forcing += day.forcing;
         *forcing
     }
 
-    /// Whether `advance` uses `daylight_fraction`.
+    /// Whether `advance` uses `daylight_term`.
     fn needs_day_length(&self) -> bool {
         false
+    }
+
+    /// The form in which `advance` takes the hours of daylight. It must not depend on the parameters, so that a fit can
+    /// compute it once.
+    fn daylight_term(&self, hours: f64) -> f64 {
+        hours / 24.0
     }
 
     /// Returns the reason if this combination of parameters is invalid.
@@ -40,24 +46,18 @@ pub trait Recurrence: Send + Sync {
     }
 
     /// Advances many sites by one day. `sums` holds their chill, forcing and progress. A NaN mean is a missing day.
-    fn advance_sites(
-        &self,
-        means: &[f64],
-        daylight_fractions: &[f64],
-        sums: [&mut [f64]; 3],
-        instructions: Instructions,
-    ) {
+    fn advance_sites(&self, means: &[f64], daylight_terms: &[f64], sums: [&mut [f64]; 3], instructions: Instructions) {
         let [chill, forcing, progress] = sums;
         instructions.run(
             #[inline(always)]
             || {
                 let sums = chill.iter_mut().zip(forcing).zip(progress);
-                for (((chill, forcing), progress), (&mean, &daylight_fraction)) in
-                    sums.zip(means.iter().zip(daylight_fractions))
+                for (((chill, forcing), progress), (&mean, &daylight_term)) in
+                    sums.zip(means.iter().zip(daylight_terms))
                 {
                     let rates = self.rates(mean);
                     let rates = if mean.is_nan() { Rates::default() } else { rates };
-                    *progress = self.advance(chill, forcing, rates, daylight_fraction);
+                    *progress = self.advance(chill, forcing, rates, daylight_term);
                 }
             },
         );
@@ -75,21 +75,21 @@ pub trait Recurrence: Send + Sync {
     /// Advances one site through many days, each given as an index into `table`.
     ///
     /// Returns the daily progress from the first day on which it is at least `floor`, up to the first day on which it
-    /// is at least `ceiling`. `daylight_fractions` may be empty if the model does not need day lengths. `buffer` must
+    /// is at least `ceiling`. `daylight_terms` may be empty if the model does not need day lengths. `buffer` must
     /// be at least as long as `days`.
     fn advance_days<'a>(
         &self,
         table: &[Rates],
         days: &[u16],
-        daylight_fractions: &[f32],
+        daylight_terms: &[f32],
         [floor, ceiling]: [f64; 2],
         buffer: &'a mut [f64],
     ) -> DailyProgress<'a> {
         let mut chill = 0.0;
         let mut forcing = 0.0;
         let mut advance = |index: usize| {
-            let daylight_fraction = if self.needs_day_length() { daylight_fractions[index].into() } else { 0.0 };
-            self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], daylight_fraction)
+            let daylight_term = if self.needs_day_length() { daylight_terms[index].into() } else { 0.0 };
+            self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], daylight_term)
         };
         let mut last = f64::NEG_INFINITY;
         let mut end = 0;

@@ -1,37 +1,53 @@
-//! Winter chill from hourly temperatures.
+//! Winter chill and growing degree hours, from hourly temperatures.
 
 use std::array::from_fn;
+use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::float::rounded_with_index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Chill {
+pub enum HourlyModel {
     /// Chilling hours: the number of hours with 0 ≤ T ≤ 7.2 °C (Weinberger 1950).
-    Hours,
+    ChillHours,
     /// Chill units of the Utah model (Richardson, Seeley and Walker 1974).
-    Units,
+    ChillUnits,
     /// Chill portions of the Dynamic Model (Fishman, Erez and Couvillon 1987).
-    Portions,
+    ChillPortions,
+    /// The ASYMCUR curve, from 4 °C over an optimum of 25 °C to 36 °C (Anderson, Richardson and Kesner 1986).
+    GrowingDegreeHours,
 }
 
-/// The accumulated chill of one site.
+/// The accumulated chill or heat of one site.
 #[derive(Clone, Copy, Default)]
-pub struct ChillSum {
+pub struct HourlySum {
     pub total: f64,
     /// The Dynamic Model's intermediate product.
     precursor: f64,
 }
 
-impl Chill {
-    /// Adds the chill of consecutive hourly temperatures to `sum`. No temperature may be missing.
+impl HourlyModel {
+    /// Adds the chill or heat of consecutive hourly temperatures to `sum`. No temperature may be missing.
     #[inline(always)]
-    pub fn add_hours(self, celsius: &[f64], sum: &mut ChillSum) {
+    pub fn add_hours(self, celsius: &[f64], sum: &mut HourlySum) {
         match self {
-            Self::Hours => sum.total += celsius.iter().filter(|&hour| (0.0..=7.2).contains(hour)).count() as f64,
-            Self::Units => sum.total += celsius.iter().map(|&hour| utah_half_units(hour)).sum::<i64>() as f64 / 2.0,
-            Self::Portions => add_portions(celsius, sum),
+            Self::ChillHours => sum.total += celsius.iter().filter(|&hour| (0.0..=7.2).contains(hour)).count() as f64,
+            Self::ChillUnits => {
+                sum.total += celsius.iter().map(|&hour| utah_half_units(hour)).sum::<i64>() as f64 / 2.0
+            }
+            Self::ChillPortions => add_portions(celsius, sum),
+            Self::GrowingDegreeHours => sum.total += celsius.iter().map(|&hour| degree_hours(hour)).sum::<f64>(),
         }
+    }
+}
+
+/// 10.5 (1 − cos(π (T − 4) / 21)) from 4 to 25 °C, 21 (1 − sin(π (T − 25) / 22)) from 25 to 36 °C, and otherwise 0.
+#[inline(always)]
+fn degree_hours(celsius: f64) -> f64 {
+    match celsius {
+        4.0..25.0 => 10.5 * (1.0 - (PI * (celsius - 4.0) / 21.0).cos()),
+        25.0..36.0 => 21.0 * (1.0 - (PI * (celsius - 25.0) / 22.0).sin()),
+        _ => 0.0,
     }
 }
 
@@ -48,9 +64,9 @@ fn utah_half_units(celsius: f64) -> i64 {
 /// Runs the Dynamic Model. Each hour, the precursor p becomes gain + retention · p. If then p ≥ 1, p · (1 − remainder)
 /// moves from the precursor to the chill portions, which later warmth cannot undo.
 #[inline(always)]
-fn add_portions(hours: &[f64], sum: &mut ChillSum) {
+fn add_portions(hours: &[f64], sum: &mut HourlySum) {
     let table = &**RATE_TABLE;
-    let ChillSum { mut total, mut precursor } = *sum;
+    let HourlySum { mut total, mut precursor } = *sum;
     for &celsius in hours {
         let [gain, retention, remainder, _] = interpolated_rates(table, celsius);
         let before_conversion = gain + retention * precursor;
@@ -58,7 +74,7 @@ fn add_portions(hours: &[f64], sum: &mut ChillSum) {
             std::hint::select_unpredictable(before_conversion >= 1.0, before_conversion * remainder, before_conversion);
         total += before_conversion - precursor;
     }
-    *sum = ChillSum { total, precursor };
+    *sum = HourlySum { total, precursor };
 }
 
 /// The hourly gain, retention and remainder of the Dynamic Model. The fourth number is padding for a vector register.

@@ -1,22 +1,32 @@
-//! Winter chill, from hourly temperatures or from a pair of daily minima and maxima.
+//! Winter chill and growing degree hours, from hourly temperatures or from a pair of daily minima and maxima.
 
-use springtime_phenology::{Chill, ChillSum, DayExtremes, HourlyCurve, sunrise_to_sunset_hours};
+use springtime_phenology::{DayExtremes, HourlyCurve, HourlyModel, HourlySum, sunrise_to_sunset_hours};
 use springtime_runtime::Instructions;
 
 use super::aggregation::{Aggregation, Resolution, Setup, SiteResult, State, Update};
 
-pub fn chill_sum(kind: Chill) -> Aggregation {
+/// When the total is needed. An event needs it after each day, which from a pair takes twice as long.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Totals {
+    AtTheEnd,
+    AfterEachDay,
+}
+
+pub fn hourly_sum(kind: HourlyModel, totals: Totals) -> Aggregation {
     let description = match kind {
-        Chill::Hours => "chill hours",
-        Chill::Units => "Utah chill units",
-        Chill::Portions => "chill portions",
+        HourlyModel::ChillHours => "chill hours",
+        HourlyModel::ChillUnits => "Utah chill units",
+        HourlyModel::ChillPortions => "chill portions",
+        HourlyModel::GrowingDegreeHours => "growing degree hours",
     };
-    let start = move |Setup { sites, latitudes, instructions, .. }| ChillState {
+    let start = move |Setup { sites, latitudes, instructions, .. }| HourlyState {
         kind,
-        sums: vec![ChillSum::default(); sites],
+        sums: vec![HourlySum::default(); sites],
         pending: vec![None; sites],
+        totals: if totals == Totals::AfterEachDay { vec![0.0; sites] } else { Vec::new() },
         latitudes,
         curve: HourlyCurve::default(),
+        last_day_curve: HourlyCurve::default(),
         instructions,
     };
     Aggregation {
@@ -35,16 +45,29 @@ struct PendingDay {
     before: DayExtremes,
 }
 
-struct ChillState {
-    kind: Chill,
-    sums: Vec<ChillSum>,
+struct HourlyState {
+    kind: HourlyModel,
+    sums: Vec<HourlySum>,
     pending: Vec<Option<PendingDay>>,
+    /// Each site's result if the window ended today. Empty unless an event needs it.
+    totals: Vec<f64>,
     latitudes: Vec<f64>,
     curve: HourlyCurve,
+    /// A curve caches its weights, which differ for the last day of a window.
+    last_day_curve: HourlyCurve,
     instructions: Instructions,
 }
 
-impl ChillState {
+impl HourlyState {
+    fn total_so_far(&mut self, site: usize) -> f64 {
+        let mut sum = self.sums[site];
+        // The last day of a window stands in for the day after it.
+        if let Some(PendingDay { day, before }) = self.pending[site] {
+            self.kind.add_hours(&self.last_day_curve.hours(before, day, day), &mut sum);
+        }
+        sum.total
+    }
+
     #[inline(always)]
     fn add_day(&mut self, update: &Update) {
         // Neighbouring cells of a grid share their latitude.
@@ -69,22 +92,22 @@ impl ChillState {
     }
 }
 
-impl State for ChillState {
+impl State for HourlyState {
     fn update(&mut self, update: &Update) {
         self.instructions.run(
             #[inline(always)]
             || self.add_day(update),
         );
+        for site in update.sites.clone().take(self.totals.len()) {
+            self.totals[site] = self.total_so_far(site);
+        }
+    }
+
+    fn totals(&self) -> &[f64] {
+        &self.totals
     }
 
     fn results(&mut self, results: &mut [SiteResult]) {
-        for result in results {
-            let mut sum = self.sums[result.state_index];
-            // The last day of a window stands in for the day after it.
-            if let Some(PendingDay { day, before }) = self.pending[result.state_index] {
-                self.kind.add_hours(&self.curve.hours(before, day, day), &mut sum);
-            }
-            result.value = sum.total;
-        }
+        results.iter_mut().for_each(|result| result.value = self.total_so_far(result.state_index));
     }
 }
