@@ -45,7 +45,8 @@ function findCmake() {
 }
 
 export function buildEnvironment() {
-  // Use the toolchain file only on Linux. On other systems it would also have to choose the compiler and the target.
-  const flags = process.platform === "linux" ? { CMAKE_TOOLCHAIN_FILE: resolve("scripts", "c-flags.cmake") } : {};
+  // On macOS, a toolchain file would also have to choose the compiler and the target.
+  const toolchain = { linux: "c-flags.cmake", win32: "msvc-runtime.cmake" }[process.platform];
+  const flags = toolchain && { CMAKE_TOOLCHAIN_FILE: resolve("scripts", toolchain) };
   return { ...flags, ...process.env, CMAKE: process.env.CMAKE ?? findCmake() };
 }

@@ -21,9 +21,7 @@ async function setUp() {
   const download = { args: ["download", recipe, "--cache-dir", cacheDir], env: { SPRINGTIME_EOBS_URL: server.url } };
   const cached = join(cacheDir, "e-obs", TG);
   const expectComplete = () => {
-    expect(filesIn(cacheDir).filter((name) => process.platform !== "win32" || !name.endsWith(".lock"))).toEqual([
-      `e-obs/${TG}`,
-    ]);
+    expect(filesIn(cacheDir)).toEqual([`e-obs/${TG}`]);
     expect(readFileSync(cached).equals(readFileSync(served))).toBe(true);
   };
   return { server, cacheDir, served, cached, eobs, download, expectComplete };

@@ -41,6 +41,9 @@ jobs:
       - run: npm test
       - run: npm run pack:local -- artifacts
       - run: sh scripts/try-packed.sh
+      - name: Check that no Visual C++ DLL is needed
+        if: runner.os == 'Windows'
+        run: test "$(grep -aci 'vcruntime.*\.dll' ./*.node)" = 0
       - name: Check the glibc floor
         if: matrix.image != ''
         run: test "$(objdump -T ./*.node | grep -o 'GLIBC_2\.[0-9]*' | cut -d. -f2 | sort -n | tail -n 1)" -le 28

@@ -79,11 +79,19 @@ export function readError(path: string, cause: unknown): SpringtimeError {
     : new SpringtimeError("FILE_UNREADABLE", `Cannot read ${path}: ${errorMessage(cause)}.`, cause);
 }
 
+/** Whether a rename failed as it does on Windows while another program has the file open. */
+export function isHeldOpen(error: unknown): boolean {
+  const isRename = (error as NodeJS.ErrnoException | undefined)?.syscall === "rename";
+  return process.platform === "win32" && isRename && hasCode(error, "EPERM", "EBUSY", "EACCES");
+}
+
 export function writeError(path: string, cause: unknown): SpringtimeError {
   if (cause instanceof SpringtimeError) return cause;
   const reason = hasCode(cause, "ENOSPC", "EDQUOT")
     ? "the disk is full. Free some space and run again"
-    : `${errorMessage(cause)}. Check the folder and its permissions`;
+    : isHeldOpen(cause)
+      ? "another program, such as a spreadsheet, has it open, or it is read-only. Close it, and run again"
+      : `${errorMessage(cause)}. Check the folder and its permissions`;
   return new SpringtimeError("WRITE_FAILED", `Cannot write ${path}: ${reason}.`, cause);
 }
 

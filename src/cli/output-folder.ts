@@ -1,5 +1,5 @@
 /** Chooses the output folder, and keeps the output from replacing input files. */
-import { accessSync, constants, mkdirSync } from "node:fs";
+import { accessSync, constants, mkdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpringtimeError, writeError } from "../basics/errors.js";
 import { nearestExistingPath, statIfExists } from "../files/find.js";
@@ -40,8 +40,8 @@ export function createOutputFolder(recipeName: string, { outputRootDir = "." }: 
 }
 
 function isSameFile(pathA: string, pathB: string): boolean {
-  const a = statIfExists(pathA);
-  const b = statIfExists(pathB);
+  // File ids on Windows use all 64 bits, which a number would round.
+  const [a, b] = [pathA, pathB].map((path) => statIfExists(path) && statSync(path, { bigint: true }));
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 

@@ -1,10 +1,16 @@
 /** Writes a command's output files under temporary names, and then publishes them together. */
-import { renameSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { throwIfAborted, withWriteError, writeError } from "../basics/errors.js";
-import { type Draft, removeAbandonedDrafts, uniqueTemporaryName, writeContent } from "../files/atomic.js";
+import {
+  type Draft,
+  removeAbandonedDrafts,
+  renameWithRetriesSync,
+  uniqueTemporaryName,
+  writeContent,
+} from "../files/atomic.js";
 import { statIfExists } from "../files/find.js";
 import type { Terminal } from "./terminal.js";
 
@@ -77,7 +83,7 @@ export class OutputSet {
 
 function rename(from: string, to: string, nameInError: string = to): void {
   try {
-    renameSync(from, to);
+    renameWithRetriesSync(from, to);
   } catch (error) {
     throw writeError(nameInError, error);
   }
@@ -86,6 +92,6 @@ function rename(from: string, to: string, nameInError: string = to): void {
 export function moveAside(path: string, terminal: Terminal): void {
   let number = 1;
   while (statIfExists(`${path}.${number}`)) number++;
-  renameSync(path, `${path}.${number}`);
+  rename(path, `${path}.${number}`, path);
   terminal.note(`Moved the existing ${basename(path)} to ${path}.${number}`);
 }

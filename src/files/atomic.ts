@@ -1,10 +1,11 @@
 /** Writes files atomically: a reader sees either the old file or the complete new file. */
 
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
-import { hasCode, throwIfAborted, withWriteError } from "../basics/errors.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { hasCode, isHeldOpen, throwIfAborted, withWriteError } from "../basics/errors.js";
 import { listFolder, statIfExists } from "./find.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
@@ -55,6 +56,31 @@ function isRunning(pid: number): boolean {
   }
 }
 
+/** Virus scanners and indexers on Windows hold new files open for a moment. These pauses add up to about a second. */
+const RENAME_PAUSES_MS = [10, 20, 50, 100, 300, 500];
+
+async function renameWithRetries(from: string, to: string): Promise<void> {
+  for (const pause of RENAME_PAUSES_MS) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      if (!isHeldOpen(error)) throw error;
+      await sleep(pause);
+    }
+  }
+  return rename(from, to);
+}
+
+export function renameWithRetriesSync(from: string, to: string, [pause, ...later] = RENAME_PAUSES_MS): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    if (pause === undefined || !isHeldOpen(error)) throw error;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    renameWithRetriesSync(from, to, later);
+  }
+}
+
 /** A file that is being written: its temporary path and its final path. */
 export interface Draft {
   readonly temporary: string;
@@ -73,7 +99,7 @@ export async function replaceFile<T>(
   try {
     await withWriteError(path, mkdir(dirname(path), { recursive: true }));
     const result = await write({ temporary, path });
-    await withWriteError(path, rename(temporary, path));
+    await withWriteError(path, renameWithRetries(temporary, path));
     return result;
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => {});

@@ -1,6 +1,6 @@
 /** Finds files by name or by glob pattern. */
 import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from "node:fs";
-import { dirname, relative, sep } from "node:path";
+import { dirname, normalize, relative, sep } from "node:path";
 import { hasCode, readError, SpringtimeError } from "../basics/errors.js";
 import { inSlices } from "../basics/event-loop.js";
 
@@ -56,7 +56,9 @@ async function glob(pattern: string): Promise<string[]> {
   const cwd = nearestExistingPath(dirname(pattern));
   const tinyglobby = await import("tinyglobby");
   const relativePattern = relative(cwd, pattern).split(sep).join("/");
-  return (await tinyglobby.glob(relativePattern, { cwd, absolute: true, expandDirectories: false })).sort();
+  const options = { cwd, absolute: true, expandDirectories: false, caseSensitiveMatch: process.platform !== "win32" };
+  // tinyglobby returns forward slashes on Windows too.
+  return (await tinyglobby.glob(relativePattern, options)).map((path) => normalize(path)).sort();
 }
 
 /** Returns the first bytes of a file as Latin-1 text, or an empty string unless it is a readable, regular file. */

@@ -26,5 +26,9 @@ export async function installPacked() {
 /** Compiles a user's files in strict mode, and checks the package's type declarations too. */
 export function compile(project: string, ...args: string[]) {
   const flags = ["--strict", "--module", "node16", "--target", "es2022"];
-  return succeeds(start(tool("tsc"), [...flags, ...args], { cwd: project }));
+  return succeeds(
+    start(process.execPath, [join(ROOT, "node_modules", "typescript", "bin", "tsc"), ...flags, ...args], {
+      cwd: project,
+    }),
+  );
 }

@@ -6,8 +6,12 @@ import { checkSize, errorMessage, SpringtimeError } from "../../basics/errors.js
 export const MAX_RECIPE_BYTES = 16_000_000;
 const MAX_RECIPE_VALUES = 2_000_000;
 
+const BACKSLASH_ADVICE =
+  "Within double quotes, a backslash starts an escape sequence. Write a Windows path with / or in single quotes.";
+
 export function parseYaml(text: string): unknown {
   checkSize("The recipe", text.length, MAX_RECIPE_BYTES);
+  checkWindowsPaths(text);
   let recipe: unknown;
   try {
     recipe = load(text.replace(/^\uFEFF/, ""), { schema: CORE_SCHEMA.withTags(mergeTag) });
@@ -16,10 +20,26 @@ export function parseYaml(text: string): unknown {
     const mark = error instanceof YAMLException ? error.mark : undefined;
     const reason = error instanceof YAMLException ? error.reason : errorMessage(error);
     const where = mark ? ` at line ${mark.line + 1}, column ${mark.column + 1}` : "";
-    throw new SpringtimeError("BAD_RECIPE", `The recipe is not valid YAML: ${reason}${where}.`, new Error(reason));
+    const advice = mark && text.split("\n")[mark.line]?.includes("\\") ? ` ${BACKSLASH_ADVICE}` : "";
+    throw new SpringtimeError(
+      "BAD_RECIPE",
+      `The recipe is not valid YAML: ${reason}${where}.${advice}`,
+      new Error(reason),
+    );
   }
   checkExpansion(recipe);
   return recipe;
+}
+
+/** In double quotes, "C:\runs" is either invalid or has a carriage return in it. */
+function checkWindowsPaths(text: string): void {
+  if (!text.includes("\\")) return;
+  const line = text.split("\n").findIndex((content) => /^[^#']*?(?<![^\s[{,:])"[A-Za-z]:\\(?!\\)/.test(content));
+  if (line >= 0)
+    throw new SpringtimeError(
+      "BAD_RECIPE",
+      `Line ${line + 1} of the recipe has a path in double quotes. ${BACKSLASH_ADVICE}`,
+    );
 }
 
 /** Limits the number of values, because nested YAML aliases can expand to billions of values or form a cycle. */

@@ -31,7 +31,9 @@ pub fn ignore_user_config() {
             return;
         }
         *(*state).ignore_rc_files = 1;
-        let home = std::mem::replace(&mut (*state).home, c"/dev/null".as_ptr());
+        // No file can be inside these paths. On Windows, libnetcdf prints an error for a path without a drive.
+        let nowhere = if cfg!(windows) { c"C:/NUL" } else { c"/dev/null" };
+        let home = std::mem::replace(&mut (*state).home, nowhere.as_ptr());
         ncrc_initialize();
         (*state).home = home;
     }

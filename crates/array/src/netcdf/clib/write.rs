@@ -21,8 +21,12 @@ impl NetCdfWriter {
     /// Creates the file. Variables with a chunk shape get the filters of `encoding`, and are filled later by
     /// [`Self::put_chunks`]. The other variables are written from their values in `header`.
     pub fn create(path: &Path, header: &Header, encoding: Encoding) -> Result<Self> {
-        write_with_lock(path, || define(path, header, encoding))?;
-        Ok(Self { path: path.into(), file: write_with_lock(path, || hdf5_metno::File::open_rw(path))? })
+        let create = |name: &Path| {
+            write_with_lock(path, || define(name, header, encoding))?;
+            write_with_lock(path, || hdf5_metno::File::open_rw(name))
+        };
+        let file = std::fs::File::create(path).map(drop).and_then(|()| with_safe_path(path, create));
+        Ok(Self { path: path.into(), file: file.map_err(|error| Error::write_failed(path, error))?? })
     }
 
     /// Stores encoded chunks, each with the position of its first value.
@@ -67,7 +71,7 @@ fn write_with_lock<T, E: ToString>(path: &Path, call: impl FnOnce() -> std::resu
 }
 
 fn define(path: &Path, header: &Header, encoding: Encoding) -> netcdf::Result<()> {
-    let mut file = with_safe_path(path, |name| netcdf::create(name)).map_err(|error| error.to_string())??;
+    let mut file = netcdf::create(path)?;
     for (name, value) in &header.attributes.0 {
         file.add_attribute(name, attribute(value))?;
     }

@@ -1,0 +1,42 @@
+// Runs the product's tests under wine, in a copy of the project.
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { run } from "../run.js";
+import { runNode } from "./compare.js";
+import { unpackNpm, WORK } from "./tools.js";
+
+/** `testFiles` limits the run to some files. test/support/wine.ts lists the tests that are skipped. */
+export function testUnderWine(addon, node, testFiles) {
+  const parent = join(WORK, "wine-tests");
+  const project = join(parent, "project");
+  rmSync(parent, { recursive: true, force: true });
+  mkdirSync(project, { recursive: true });
+  run("sh", [
+    "-c",
+    'git ls-files -co --exclude-standard -z | xargs -0 cp --parents -t "$1"; cp -a dist node_modules "$1"',
+    "sh",
+    project,
+  ]);
+  if (existsSync("../shared")) symlinkSync(resolve("../shared"), join(parent, "shared"));
+  cpSync(addon, join(project, "springtime-js.win32-x64-msvc.node"));
+  // vitest's bundler has a binary for each platform.
+  const { version } = JSON.parse(readFileSync("node_modules/rolldown/package.json", "utf8"));
+  const binding = "@rolldown/binding-win32-x64-msvc";
+  cpSync(unpackNpm(binding, version), join(project, "node_modules", binding), { recursive: true });
+  const args = [
+    "node_modules/vitest/vitest.mjs",
+    "run",
+    "--project",
+    "product",
+    "--testTimeout",
+    "240000",
+    ...testFiles,
+  ];
+  const env = { ...node.env, UNDER_WINE: "1", NO_COLOR: "1" };
+  console.log(
+    runNode({ ...node, env }, args, project)
+      .split("\n")
+      .slice(-12)
+      .join("\n"),
+  );
+}
