@@ -24,13 +24,15 @@ function temperature(date, x, y) {
   return 9 - 0.5 * (y - 51) - 0.15 * (x - 10) + season + weather;
 }
 
-for (const [name, shift] of [
-  ["tg", 0],
-  ["tn", -4],
-  ["tx", 4],
+// The last file is the one that the command `weather` reads by default. It has the coarser cells too, to stay small.
+for (const [file, shift] of [
+  ["tg_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", 0],
+  ["tn_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", -4],
+  ["tx_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", 4],
+  ["tg_ens_mean_0.1deg_reg_1995-2010_v33.0e.nc", 0],
 ]) {
-  writeGrid(join(folder, "cache", "e-obs", `${name}_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc`), {
-    ...{ name, from: "1999-01-01", to: "2002-12-31" },
+  writeGrid(join(folder, "cache", "e-obs", file), {
+    ...{ name: file.slice(0, 2), from: "1999-01-01", to: "2002-12-31" },
     ...{ longitudes: sequence(5.625, 40, 0.25), latitudes: sequence(46.875, 35, 0.25) },
     value: (date, x, y) => (isSea(x, y) ? null : temperature(date, x, y) + shift),
   });

@@ -1,11 +1,13 @@
-// Runs the sample recipe twice: first to write a table, then to fit models.
+// Runs the sample: the command `weather`, then a recipe with features, then a fit and a forecast.
 import { run } from "../scripts/run.js";
 
-const common = "examples/synthetic-sample.yaml --cache-dir examples/sample/cache --offline --report";
+const RECIPE = "examples/synthetic-sample.yaml";
 for (const command of [
-  `run ${common} --output-dir examples/sample/output`,
-  `fit ${common} --output-dir examples/sample/fit --models degree_days,thermal_time,linear`,
+  "weather examples/sample/flowering.csv --output examples/sample/with-weather.csv",
+  `run ${RECIPE} --report --output-dir examples/sample/output`,
+  `fit ${RECIPE} --report --output-dir examples/sample/fit --models degree_days,thermal_time,linear`,
+  `predict examples/sample/fit/models.json ${RECIPE} --year 2003 --report --output-dir examples/sample/forecast`,
 ]) {
   console.error(`\n$ springtime-js ${command}`);
-  run(process.execPath, ["dist/cli.cjs", ...command.split(" ")]);
+  run(process.execPath, ["dist/cli.cjs", ...command.split(" "), "--cache-dir", "examples/sample/cache", "--offline"]);
 }

@@ -16,13 +16,16 @@ const eobs = new EOBS(
 const quiet = { onWarning: () => {} };
 let cube = await eobs.load();
 
+// Without this limit, a place far outside Germany would get the weather of the closest cell on its edge.
+const nearby = { maxDistanceKm: 25 };
+
 async function weatherAt(record) {
   try {
-    return await cube.extractRecords([record]).toTable(quiet);
+    return await cube.extractRecords([record], nearby).toTable(quiet);
   } catch (error) {
     if (error.code !== "FILE_CHANGED") throw error;
     cube = await eobs.load();
-    return cube.extractRecords([record]).toTable(quiet);
+    return cube.extractRecords([record], nearby).toTable(quiet);
   }
 }
 

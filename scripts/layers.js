@@ -6,7 +6,7 @@ import { posix } from "node:path";
 export const LAYERS = {
   "crates/core/src":
     "request cf grid derive aggregate pass dataset temporal sampling diagnostics exec extracts write lib".split(" "),
-  src: "basics recipe/options native files http cache table engine sources recipe fit api index cli".split(" "),
+  src: "basics recipe/options native files http cache table engine sources recipe weather fit api index cli".split(" "),
 };
 
 export function sourceFiles(root, extension) {

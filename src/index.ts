@@ -1,5 +1,6 @@
 /** The public API of the package. */
 
+export { addWeather } from "./api/add-weather.js";
 export { type Coordinates, Cube, type GridArray } from "./api/cube.js";
 export type { Dataset } from "./api/dataset.js";
 export {
@@ -73,3 +74,4 @@ export type { RPPOOptions } from "./sources/rppo/options.js";
 export type { Settings } from "./sources/settings.js";
 export type { WeatherTableOptions, WeatherTableVariable } from "./sources/weather-table/options.js";
 export type { Row } from "./table/row.js";
+export type { AddWeatherOptions } from "./weather/options.js";

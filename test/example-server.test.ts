@@ -12,6 +12,10 @@ test("the example server returns data, rejects invalid requests, and picks up a 
   expect((await (await get("lon=10.1&lat=50.2&year=2001")).json()).rows).toMatchObject([
     { "mean_temperature|3": 51.3, "minimum_temperature|3": -51.3 },
   ]);
+  expect(await (await get("lon=36.8&lat=-1.3&year=2001")).json()).toMatchObject({
+    rows: [{ "mean_temperature|3": null }],
+    warnings: [{ code: "POINT_TOO_FAR" }],
+  });
   expect((await get("lon=10.1&year=2001")).status).toBe(400);
   expect((await get("lon=10.1&lat=50.2&year=1960")).status).toBe(404);
   eobsFile(join(env.SPRINGTIME_CACHE_DIR, "e-obs"), TG, 1999, 2002, { value: () => 7 });

@@ -337,7 +337,7 @@ test("the fit command writes the models, best first, and the predicted days", as
   expect((await refit()).stderr).not.toContain("Moved");
   save(
     "models.json",
-    readFileSync(join(folder, "models.json"), "utf8").replace('"records": 180', '"records": 181'),
+    readFileSync(join(folder, "models.json"), "utf8").replaceAll('"records": 180', '"records": 181'),
     folder,
   );
   await refit();

@@ -249,7 +249,9 @@ describe("the command", () => {
   test("a map is written with its report, and the provenance names the models", async () => {
     const { cwd, run } = setUp([saved()]);
     await succeeds(run("--year", "2021", "--report"));
-    expect(readFileSync(join(cwd, "out", "report.html"), "utf8")).toContain("<h2>predicted_high</h2>");
+    expect(readFileSync(join(cwd, "out", "report.html"), "utf8")).toContain(
+      "<h2>predicted_high (day of the year)</h2>",
+    );
     expect(readFileSync(join(cwd, "out", "provenance.json"), "utf8")).toContain("models.json");
   });
 });

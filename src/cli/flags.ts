@@ -12,6 +12,7 @@ export interface Flags {
   pep725CredentialsFile?: string;
   threads?: number;
   quiet?: boolean;
+  output?: string;
   outputDir?: string;
   outputRootDir?: string;
   format?: Format;

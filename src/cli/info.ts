@@ -3,15 +3,14 @@ import { resolve } from "node:path";
 import type { Context } from "../basics/context.js";
 import { SpringtimeError } from "../basics/errors.js";
 import { count } from "../basics/messages.js";
-import { firstBytes, statIfExists } from "../files/find.js";
+import { statIfExists } from "../files/find.js";
 import { inspectFile } from "../files/inspect.js";
 import { invalidUrlReason, isHttpUrl } from "../http/url.js";
 import type { AxisInfo, FileInfo, GridInfo } from "../native/addon.js";
+import { isGrid } from "../sources/netcdf/detect.js";
 import { findFiles, unpackIfZip } from "../sources/netcdf/files.js";
 import { commandContext, type Flags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
-
-const GRID_EXTENSION = /\.(nc4?|cdf|netcdf|gri?b2?|bil|tiff?)$/i;
 
 export async function info(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const context = commandContext(flags, terminal.runOptions);
@@ -41,25 +40,11 @@ export async function info(file: string, flags: Flags, terminal: Terminal): Prom
 }
 
 async function describeTable(file: string, path: string, context: Context): Promise<string[]> {
-  const { describeWeather, tryAsWeather } = await import("./info-weather.js");
+  const { tryAsWeather } = await import("../sources/weather-table/detect.js");
   // A pipe can be read only once, and is taken as observations.
   const weather = statIfExists(path)?.isFile() ? await tryAsWeather(path, context) : undefined;
-  if (weather) return describeWeather(file, weather);
+  if (weather) return (await import("./info-weather.js")).describeWeather(file, weather);
   return (await import("./info-observations.js")).describeObservations(file, path, context);
-}
-
-/** Also checks the extension, so that a corrupt grid file gets an error about grids and not about observations. */
-async function isGrid(path: string): Promise<boolean> {
-  const start = firstBytes(path, 4);
-  const stats = statIfExists(path);
-  const isPipe = stats && !stats.isFile() && !stats.isDirectory();
-  // The signatures are those of NetCDF-3, HDF5, GRIB and TIFF. A missing or empty file counts as a grid too.
-  if ((start === "" && !isPipe) || GRID_EXTENSION.test(path) || /^(CDF[^ -~]|.HDF|GRIB|II[*+]\0|MM\0[*+])/.test(start))
-    return true;
-  // A zip file starts with "PK".
-  if (!start.startsWith("PK")) return false;
-  const { listZipEntries } = await import("../sources/netcdf/zips.js");
-  return (await listZipEntries(path)).some((name) => GRID_EXTENSION.test(name));
 }
 
 function describeGrid(

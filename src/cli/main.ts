@@ -26,7 +26,7 @@ function reportError(error: unknown): number {
 }
 
 buildProgram(abortController.signal)
-  .parseAsync()
+  .parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"])
   .catch((error: unknown) => {
     process.exitCode = reportError(error);
   });

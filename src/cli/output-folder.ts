@@ -49,15 +49,13 @@ export function checkInputsNotReplaced(
   targets: readonly string[],
   inputs: readonly Input[],
   recipePath?: string,
+  flag = "--output-dir",
 ): void {
   const existing = targets.filter((target) => statIfExists(target));
   const inputPaths = inputs.flatMap(({ files }) => files.map(({ path }) => path));
   for (const path of recipePath ? [recipePath, ...inputPaths] : inputPaths) {
     if (existing.some((target) => isSameFile(target, path))) {
-      throw new SpringtimeError(
-        "BAD_ARGUMENT",
-        `The output would replace the input ${path}. Choose another --output-dir.`,
-      );
+      throw new SpringtimeError("BAD_ARGUMENT", `The output would replace the input ${path}. Choose another ${flag}.`);
     }
   }
 }

@@ -10,7 +10,8 @@ import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { TableData } from "../table/data.js";
 import { type Flags, parseVariable } from "./flags.js";
 import { readRecipe } from "./recipe-file.js";
-import { writeResult } from "./run.js";
+import { checkOutput, writeResult } from "./run.js";
+import { STANDARD_OUTPUT } from "./single-output.js";
 import { alignColumns, type Terminal } from "./terminal.js";
 
 const MAX_MODELS_BYTES = 256 << 20;
@@ -29,13 +30,14 @@ export async function writePredictions(
   const path = resolve(modelsPath);
   const fit = await readModels(path);
   const recipe = await readRecipe(recipePath, flags);
+  checkOutput(recipe.name, flags, recipe.pipeline.returnsGrid);
   const options = { ...flags, variable: parseVariable(flags.variable) } as PredictOptions;
   await restartIfRemoteChanged(async () => {
     const { result, models } = await predictPipeline(fit, recipe.pipeline, options, "recipe", terminal.runOptions);
     const renderTable = async (table: TableData): Promise<string> =>
       (await import("./report/prediction-report.js")).renderPredictions(recipe.name, table, models, recipe.text());
     await writeResult(recipe, withModelsFile(result, path), flags, terminal, renderTable);
-    if (flags.quiet || result instanceof GridPlan) return;
+    if (flags.quiet || flags.output === STANDARD_OUTPUT || result instanceof GridPlan) return;
     for (const line of alignColumns(latestPredictions(result, models, MAX_PRINTED_ROWS))) terminal.result(line);
   });
 }

@@ -10,16 +10,19 @@ import type { Flags } from "./flags.js";
 import type { PredictFlags } from "./predict.js";
 import type { Shard } from "./shards/shard-years.js";
 import { Terminal, write } from "./terminal.js";
+import type { WeatherFlags } from "./weather.js";
 
 const EXAMPLE = `
-Example:
-  $ cat weather.yaml
-  dataset: E-OBS
-  years: [2000, 2002]
-  minimize_cache: true
-  points: [[11.9, 50.65]]
-  resample: {frequency: M, operator: mean}
-  $ springtime-js weather.yaml --output-dir out
+Examples:
+  Add monthly temperature to a file of observations:
+  $ springtime-js weather flowering.csv --output out.csv
+
+  A recipe is a YAML file that can do more. weather --print-recipe writes one to start from:
+  $ cat bloom.yaml
+  datasets:
+    flowering: {dataset: Observations, file: flowering.csv}
+    weather: {dataset: E-OBS, version: latest, minimize_cache: true, points: {source: flowering}, resample: {}}
+  $ springtime-js bloom.yaml --output-dir out
 
 Exit status: 0 for success, 2 for an invalid recipe or flag, 1 for other failures.`;
 
@@ -56,6 +59,13 @@ function parseParameter(text: string, previous: FitFlags["parameter"]): FitFlags
   throw new InvalidArgumentError("It must be NAME=VALUE or NAME=LOW..HIGH, such as T=0..10.");
 }
 
+/** Several values for one column keep the records that have any of them. */
+function parseWhere(text: string, previous: WeatherFlags["where"] = {}): WeatherFlags["where"] {
+  const [, column, value = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!column) throw new InvalidArgumentError("It must be COLUMN=VALUE, such as species=lilac.");
+  return { ...previous, [column]: [...(Object.hasOwn(previous, column) ? (previous[column] ?? []) : []), value] };
+}
+
 const cacheDirOption = (): Option =>
   new Option("--cache-dir <dir>", "the cache folder (default: SPRINGTIME_CACHE_DIR, or springtime's cache)").argParser(
     parsePath,
@@ -66,11 +76,18 @@ const quietOption = (): Option => new Option("--quiet", "print errors only");
 const formatOption = (defaultFormat = "csv"): Option =>
   new Option("--format <format>", `the output format for a table (default: ${defaultFormat})`).choices(FORMATS);
 
+const offlineOption = (): Option => new Option("--offline", "never download");
+const reportOption = (): Option => new Option("--report", "also write report.html");
+const outputOption = (): Option =>
+  new Option("--output <file>", "write only the table, in the format of its extension; - is CSV on standard output")
+    .argParser(parsePath)
+    .conflicts(["outputDir", "outputRootDir", "format", "report", "shard"]);
+
 function addRecipeOptions(command: Command): Command {
   return command
     .argument("<recipe>", "a YAML file with dataset: or datasets:")
     .addOption(cacheDirOption())
-    .option("--offline", "never download")
+    .addOption(offlineOption())
     .option("--pep725-credentials-file <file>", "a file with your PEP725 e-mail address and password, on two lines")
     .addOption(threadsOption())
     .addOption(quietOption());
@@ -95,12 +112,33 @@ export function buildProgram(signal: AbortSignal): Command {
     .configureOutput({ writeOut: (text) => write("stdout", text), writeErr: (text) => write("stderr", text) });
   program
     .description("Combines your observations with the weather at their places and years, in one table.")
-    .usage("<recipe> [options]\n       springtime-js <command> [options]")
+    .usage(
+      "weather <file> [options]\n       springtime-js <recipe> [options]\n       springtime-js <command> [options]",
+    )
     .version(packageVersion());
+
+  addOutputOptions(program.command("weather"))
+    .description("add monthly temperature to a file of observations, without a recipe")
+    .argument("<file>", "a table with a year or date, and a place, for each record")
+    .addOption(outputOption())
+    .option("--from <source>", "eobs, daymet, power, or your own files (default: the first that covers all places)")
+    .option("--variables <names>", "the variables, with commas between (default: the temperature)")
+    .option("--frequency <period>", "D, 7D, M, Q or Y (default: M)")
+    .option("--where <column=value>", "keep only these records; may be repeated", parseWhere)
+    .option("--print-recipe", "print the recipe instead of running it")
+    .addOption(reportOption())
+    .addOption(cacheDirOption())
+    .addOption(offlineOption())
+    .addOption(threadsOption())
+    .addOption(quietOption())
+    .action((file: string, flags: WeatherFlags) =>
+      withTerminal(flags, async (terminal) => (await import("./weather.js")).weather(file, flags, terminal)),
+    );
 
   const run = addOutputOptions(addRecipeOptions(program.command("run", { isDefault: true })))
     .description("run a recipe, and write data.csv, recipe.yaml and provenance.json (the default command)")
-    .option("--report", "also write report.html")
+    .addOption(outputOption())
+    .addOption(reportOption())
     .addOption(
       new Option("--shard <I/N>", "compute only shard I of N, counting from 0; combine shards with merge")
         .argParser(parseShard)
@@ -150,19 +188,22 @@ export function buildProgram(signal: AbortSignal): Command {
     .option("--site <column>", "the column that names each record's site (default: each place is a site)")
     .option("--seed <n>", "the seed of the search (default: 0)", parseNumber)
     .option("--level <probability>", "the level of prediction intervals (default: 0.9)", parseNumber)
-    .option("--report", "also write report.html")
+    .addOption(reportOption())
     .action((recipe: string, flags: FitFlags) =>
       withTerminal(flags, async (terminal) => (await import("./fit.js")).fit(recipe, flags, terminal)),
     );
 
   addOutputOptions(addRecipeOptions(program.command("predict").argument("<models>", "the models.json of a fit")))
     .description("predict or forecast the day with a fitted model, at a recipe's records or points, or as a map")
+    .addOption(outputOption())
     .option("--model <name>", "the fitted model to use (default: the best one)")
     .option("--year <year>", "predict only this year, once for each place of the records", integerParser(9999))
     .option("--variable <names>", "the variable of daily mean temperature, or minimum,maximum (default: as in the fit)")
-    .option("--report", "also write report.html")
+    .addOption(reportOption())
     .action((models: string, recipe: string, flags: PredictFlags) =>
-      withTerminal(flags, async (terminal) => (await import("./predict.js")).writePredictions(models, recipe, flags, terminal)),
+      withTerminal(flags, async (terminal) =>
+        (await import("./predict.js")).writePredictions(models, recipe, flags, terminal),
+      ),
     );
 
   for (const [name, mode, description] of [
@@ -184,7 +225,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .description("describe a file of weather or observations, and how it would be read")
     .argument("<file>", "a path, or a glob in quotes or an https URL for NetCDF and GeoTIFF files")
     .addOption(cacheDirOption())
-    .option("--offline", "never download")
+    .addOption(offlineOption())
     .action((file: string, flags: Flags) =>
       withTerminal(flags, async (terminal) => (await import("./info.js")).info(file, flags, terminal)),
     );
@@ -196,6 +237,8 @@ export function buildProgram(signal: AbortSignal): Command {
     .argument("[action]", "list (the default) or remove")
     .argument("[names...]", "the files to remove, as shown by cache list")
     .addOption(cacheDirOption())
+    .addOption(offlineOption())
+    .addOption(quietOption())
     .action((action: string | undefined, names: string[], flags: Flags) =>
       withTerminal(flags, async (terminal) =>
         (await import("./cache.js")).cache(action ?? "list", names, flags, terminal),
@@ -207,6 +250,7 @@ export function buildProgram(signal: AbortSignal): Command {
     .description("combine the shards in a folder into the output of a single run")
     .argument("<dir>")
     .addOption(formatOption("the format that the shards were run with"))
+    .addOption(offlineOption())
     .addOption(threadsOption())
     .addOption(quietOption())
     .action((dir: string, flags: Flags) =>

@@ -1,11 +1,14 @@
 /** Reads and validates the recipe file that is passed to a command. */
 import { dirname, parse, resolve } from "node:path";
 import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
+import { shellCommand } from "../basics/messages.js";
 import { Pipeline } from "../engine/pipeline.js";
 import { decodeText, readBytes } from "../files/text.js";
 import { MAX_RECIPE_BYTES } from "../recipe/options/yaml.js";
 import { formatRecipe, parseRecipe } from "../recipe/recipe.js";
 import { type Flags, settingsFromFlags } from "./flags.js";
+
+const TABLE_EXTENSION = /\.(csv|tsv|xlsx|ods|parquet|arrow|geojson|zip|gz)$/i;
 
 export interface RecipeFile {
   readonly path: string;
@@ -19,6 +22,13 @@ export interface RecipeFile {
 
 export async function readRecipe(typedPath: string, flags: Flags): Promise<RecipeFile> {
   const path = resolve(typedPath);
+  if (TABLE_EXTENSION.test(path)) {
+    const command = shellCommand("springtime-js", "weather", typedPath);
+    throw new SpringtimeError(
+      "BAD_RECIPE",
+      `${typedPath} is a table, not a recipe. To add weather to its records, run: ${command}`,
+    );
+  }
   try {
     const { text } = decodeText(await readBytes(path, MAX_RECIPE_BYTES));
     const parsed = parseRecipe(text, { ...settingsFromFlags(flags), baseDir: dirname(path) });

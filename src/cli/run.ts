@@ -1,17 +1,19 @@
 /** The `run` command, which loads a recipe and writes the result. */
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { count } from "../basics/messages.js";
 import { GridPlan } from "../engine/grid-plan.js";
 import type { Draft } from "../files/atomic.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
 import { columnUnits, describeInputs, unitsInFile } from "../recipe/provenance.js";
 import type { TableData } from "../table/data.js";
+import { preview } from "../table/preview.js";
 import { writeTable } from "../table/write.js";
 import { commandContext, type Flags } from "./flags.js";
 import { checkInputsNotReplaced, createOutputFolder, fixedOutputFolder } from "./output-folder.js";
 import { OutputSet } from "./output-set.js";
 import { type RecipeFile, readRecipe } from "./recipe-file.js";
 import { metadataPaths, noteLeftoverFiles, reportPath, writeRunMetadata } from "./run-record.js";
+import { checkOutputName, STANDARD_OUTPUT, writeSingleOutput } from "./single-output.js";
 import type { Terminal } from "./terminal.js";
 
 export async function run(recipePath: string, flags: Flags, terminal: Terminal): Promise<void> {
@@ -20,11 +22,21 @@ export async function run(recipePath: string, flags: Flags, terminal: Terminal):
 }
 
 async function runRecipe(recipe: RecipeFile, flags: Flags, terminal: Terminal): Promise<void> {
-  const fixedFolder = fixedOutputFolder(recipe.name, flags);
+  const fixedFolder = checkOutput(recipe.name, flags, recipe.pipeline.returnsGrid);
   if (flags.shard && fixedFolder)
     return (await import("./shard.js")).runShard(recipe, flags.shard, fixedFolder, flags, terminal);
 
-  await writeResult(recipe, await recipe.pipeline.load(terminal.runOptions, recipe.text), flags, terminal);
+  const result = await recipe.pipeline.load(terminal.runOptions, recipe.text);
+  await writeResult(recipe, result, flags, terminal);
+  showFirstRows(result, flags, terminal);
+}
+
+/** Fails before any work is done if the output cannot be written. Returns the output folder, if the flags fix it. */
+export function checkOutput(name: string, flags: Flags, isGrid = false): string | undefined {
+  if (flags.output === undefined) return fixedOutputFolder(name, flags);
+  checkOutputName(flags.output, isGrid);
+  if (flags.output !== STANDARD_OUTPUT) fixedOutputFolder(name, { outputDir: dirname(flags.output) });
+  return undefined;
 }
 
 /** Writes a result with its recipe, provenance and report. `renderTable` replaces the usual report of a table. */
@@ -36,6 +48,12 @@ export async function writeResult(
   renderTable?: (table: TableData) => Promise<string>,
 ): Promise<void> {
   const inputs = describeInputs(result instanceof GridPlan ? [result.dataset.origin] : result.metadata.origins);
+  if (flags.output !== undefined) {
+    checkInputsNotReplaced([resolve(flags.output)], inputs, recipe.path, "--output");
+    await writeSingleOutput(flags.output, result, commandContext(flags, terminal.runOptions));
+    if (flags.output !== STANDARD_OUTPUT) terminal.note(`Wrote ${resolve(flags.output)}: ${describeSize(result)}`);
+    return;
+  }
   const folder = fixedOutputFolder(recipe.name, flags) ?? createOutputFolder(recipe.name, flags);
   const path = join(folder, `data.${result instanceof GridPlan ? "nc" : (flags.format ?? "csv")}`);
   checkInputsNotReplaced([path, ...metadataPaths(folder, flags)], inputs, recipe.path);
@@ -53,14 +71,23 @@ export async function writeResult(
         : renderRunReport(recipe, result, draft, flags, terminal);
     await outputs.addText(reportPath(folder), await report);
   });
-  const size =
-    result instanceof GridPlan
-      ? Object.entries(result.sizes)
-          .map(([name, length]) => `${name} ${length}`)
-          .join(", ")
-      : `${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`;
-  terminal.note(`Wrote ${path}: ${size}`);
+  terminal.note(`Wrote ${path}: ${describeSize(result)}`);
   noteLeftoverFiles(folder, [path], flags, terminal);
+}
+
+function describeSize(result: TableData | GridPlan): string {
+  if (!(result instanceof GridPlan))
+    return `${count(result.numRows, "row")} x ${count(result.columns.length, "column")}`;
+  return Object.entries(result.sizes)
+    .map(([name, length]) => `${name} ${length}`)
+    .join(", ");
+}
+
+/** Shows the start of a table, if a person is watching. */
+export function showFirstRows(result: TableData | GridPlan, flags: Flags, terminal: Terminal): void {
+  if (!process.stdout.isTTY || flags.quiet || flags.output === STANDARD_OUTPUT || result instanceof GridPlan) return;
+  // The first line of the preview repeats the size.
+  terminal.result(preview(result).replace(/.*/, ""));
 }
 
 /** The report of a grid is drawn from the file that was written. */

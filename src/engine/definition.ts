@@ -12,6 +12,8 @@ import type { StationChoice } from "./station-choice.js";
 interface BaseDefinition<Options> {
   /** The value of the `dataset` key in a recipe. */
   readonly kind: string;
+  /** Other spellings of `kind` that a recipe may use. */
+  readonly aliases?: readonly string[];
   readonly schema: z.ZodMiniType<Options>;
   /** The settings of the dataset's web service, by their key in `Settings`. */
   readonly settings?: Readonly<Record<string, ServiceSetting>>;

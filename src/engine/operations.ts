@@ -75,10 +75,12 @@ export function hasPeriods({ series }: OpenDataset, { resample, features }: Oper
 /** Returns the names in the result: first the variables, then the features. */
 export function resultNames(dataset: OpenDataset, operations: Operations): string[] {
   const variables = dataset.series.filter(({ hasTime }) => !hasTime || hasPeriods(dataset, operations));
-  const featureColumns = operations.features.flatMap((feature) =>
-    feature.prediction ? [feature.name, `${feature.name}_low`, `${feature.name}_high`] : featureColumnNames(feature),
-  );
-  return [...variables.map(({ name }) => name), ...featureColumns];
+  return [...variables.map(({ name }) => name), ...operations.features.flatMap(featureColumns)];
+}
+
+export function featureColumns(feature: PlannedFeature): string[] {
+  const { name, prediction } = feature;
+  return prediction ? [name, `${name}_low`, `${name}_high`] : featureColumnNames(feature);
 }
 
 /** Returns the record columns that give the start or end day of a window, in the order that the core expects. */

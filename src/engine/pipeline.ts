@@ -99,7 +99,7 @@ export class Pipeline {
     const source = pointsSourceName(dataset);
     const sources: PlannedDatasets = new Map(source === undefined ? [] : [[source, await this.loadTable(source, run)]]);
     const planned = await plan(dataset, run, sourceRecords(dataset, sources));
-    return planned instanceof PointPlan ? planned.compute(run) : (planned as TableData);
+    return withName(planned instanceof PointPlan ? await planned.compute(run) : (planned as TableData), name);
   }
 
   /** Reads and joins the datasets. `isInShard` limits the result to the years of one shard. */
@@ -139,13 +139,18 @@ export class Pipeline {
   }
 }
 
+/** Gives a table the name that its dataset has in the recipe, which errors about its columns then use. */
+function withName({ columns, metadata }: TableData, name: string): TableData {
+  return new TableData(columns, { ...metadata, name });
+}
+
 /** Returns the table that the dataset's `points.source` names, or undefined if there is none. */
 export function sourceRecords(dataset: ConfiguredDataset, plannedDatasets: PlannedDatasets): TableData | undefined {
   const source = pointsSourceName(dataset);
   const records = source === undefined ? undefined : plannedDatasets.get(source);
   if (!(records instanceof TableData)) return undefined;
   const missingColumn = ["year", "geometry"].find((name) => !records.columnNames.includes(name));
-  if (!missingColumn) return records;
+  if (!missingColumn) return withName(records, source as string);
   throw new SpringtimeError(
     "BAD_RECIPE",
     `points.source is "${source}", but that table has no ${missingColumn} column. Keep that column in ${source}.`,

@@ -28,8 +28,9 @@ export class TablePlan {
     this.dayColumns = dayColumnNames(operations.features);
     this.#groups = callNative(() => this.plan.columns(), keyStyle).map(({ name, units, labels }): ColumnHeader[] => {
       if (dataset.isYearly && !operations.resample && labels?.length === 1) return [{ name, units }];
+      const isMonth = operations.resample ? /^m/i.test(operations.resample.frequency ?? "M") : labels?.length === 12;
       return (
-        labels?.map((label) => ({ name: `${name}|${label}`, units, period: { variable: name, label } })) ?? [
+        labels?.map((label) => ({ name: `${name}|${label}`, units, period: { variable: name, label, isMonth } })) ?? [
           { name, units },
         ]
       );

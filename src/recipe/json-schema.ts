@@ -29,12 +29,12 @@ function toRecipeStyle(node: unknown): unknown {
 }
 
 export function recipeJsonSchema(): Schema {
-  const datasets = DEFINITIONS.map(({ kind, schema }): Schema => {
+  const datasets = DEFINITIONS.map(({ kind, aliases = [], schema }): Schema => {
     const { properties, required = [], ...rest } = toJsonSchema(schema);
     return {
       title: kind,
       ...rest,
-      properties: { dataset: { const: kind }, ...properties },
+      properties: { dataset: { enum: [kind, ...aliases] }, ...properties },
       required: ["dataset", ...required],
     };
   });

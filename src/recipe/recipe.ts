@@ -15,6 +15,12 @@ import { workflowSchema } from "./schema.js";
 
 const schema = workflowSchema<unknown>(() => true);
 
+/** Products that have no dataset of their own, because users download their files themselves. */
+const DATASET_HINTS: readonly [RegExp, string][] = [
+  [/^(ag)?era-?5|^cmip|^cordex/i, " Download its files, and read them with dataset: NetCDF."],
+  [/^(chelsa|worldclim|prism|chirps)/i, " Download its files, and read them with dataset: GeoTIFF."],
+];
+
 /** `recipe` is YAML text or a parsed object. */
 export function parseRecipe(recipe: string | object, userSettings: Settings | undefined): ConfiguredDataset | Pipeline {
   const parsed = typeof recipe === "string" ? parseYaml(recipe) : recipe;
@@ -45,13 +51,13 @@ export function formatRecipe(parsed: ConfiguredDataset | Pipeline): string {
 
 function configureDataset(recipe: unknown, basePath: string[], settings: FullSettings): ConfiguredDataset {
   const { dataset: kind, ...options } = isMapping(recipe) ? recipe : { dataset: undefined };
-  const definition = DEFINITIONS.find((entry) => entry.kind === kind);
+  const definition = DEFINITIONS.find((entry) => [entry.kind, ...(entry.aliases ?? [])].includes(kind as string));
   if (definition) return configure(definition, options, settings, basePath);
   const kinds = DEFINITIONS.map((entry) => entry.kind);
   const found = kind === undefined ? "missing" : quote(kind);
   const hint =
     typeof kind === "string"
-      ? suggest(kind, kinds)
+      ? (DATASET_HINTS.find(([pattern]) => pattern.test(kind))?.[1] ?? suggest(kind, kinds))
       : basePath.length === 0
         ? " For a workflow, use the key datasets instead."
         : "";

@@ -11,7 +11,7 @@ export interface NumberColumn {
   readonly numbers: Numbers;
   readonly units?: string;
   /** Set if the column holds one period of a variable. Its name is then `<variable>|<label>`. */
-  readonly period?: { readonly variable: string; readonly label: number };
+  readonly period?: { readonly variable: string; readonly label: number; readonly isMonth?: boolean };
 }
 
 export interface TextColumn {

@@ -57,7 +57,8 @@ export function codes({ warnings }) {
 }
 
 export function readCsv(path: string) {
-  return Papa.parse<Record<string, string>>(readFileSync(path, "utf8").trimEnd(), { header: true, delimiter: "," }).data;
+  return Papa.parse<Record<string, string>>(readFileSync(path, "utf8").trimEnd(), { header: true, delimiter: "," })
+    .data;
 }
 
 /** Compares rows in order and columns by name. Numbers may differ by 1e-4 plus 1e-6 of the expected value. */

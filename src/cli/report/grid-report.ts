@@ -2,12 +2,14 @@
 import type { Context } from "../../basics/context.js";
 import { count } from "../../basics/messages.js";
 import type { GridPlan } from "../../engine/grid-plan.js";
+import { featureColumns } from "../../engine/operations.js";
 import { addon, type GridValues, type Plan, type Source } from "../../native/addon.js";
 import { callNative, runJob } from "../../native/jobs.js";
 import { html, type Markup } from "./html.js";
 import { ColourScale, drawPatches, drawValues } from "./maps.js";
 import { page, type ReportInfo, section } from "./page.js";
 import { CellGrid, wrapDegrees } from "./patches.js";
+import { dayLabel } from "./plots.js";
 
 const MAX_VARIABLES = 6;
 /** The colour scale, the extent of a map and its dots come from a sample of the cells. */
@@ -21,9 +23,13 @@ export async function renderGrid(info: ReportInfo, grid: GridPlan, path: string,
   for (const name of grid.variables.slice(0, MAX_VARIABLES)) {
     const spec = { name, storedName: name, files: [{ path }], regularDaily: false };
     const source = await runJob<Source>(context, (job, done) => addon().openSource([spec], job, done));
-    const isFeature = !grid.dataset.series.some((series) => series.name === name);
+    const feature = grid.operations.features.find((candidate) => featureColumns(candidate).includes(name));
+    const isDay =
+      Boolean(feature && /^(model|day_reached|(first|last)_day_)/.test(feature.operator)) &&
+      name !== `${feature?.name}_anomaly`;
+    const kind = isDay ? "day" : feature ? "feature" : "variable";
     sections.push(
-      await renderMaps(source, name, source.series()[0]?.hasTime ? shownYears : [undefined], isFeature, context),
+      await renderMaps(source, name, source.series()[0]?.hasTime ? shownYears : [undefined], kind, context),
     );
   }
   const limitNote =
@@ -46,7 +52,7 @@ async function renderMaps(
   source: Source,
   name: string,
   years: readonly (number | undefined)[],
-  isFeature: boolean,
+  kind: "variable" | "feature" | "day",
   context: Context,
 ): Promise<Markup> {
   const yearlyMeanPlan = (year: number | undefined): Plan => {
@@ -78,6 +84,7 @@ async function renderMaps(
     .filter(({ x, y }) => Number.isFinite(x + y));
   const colours = new ColourScale(
     Float64Array.from(maps.flatMap(({ values }) => points.map(({ cell }) => values[cell] as number))),
+    kind === "day" ? { label: dayLabel } : {},
   );
   const cellGrid =
     spaceAxes.length === 2 && spaceAxes.every(({ length }) => length > 1)
@@ -94,8 +101,10 @@ async function renderMaps(
         : cellGrid
           ? drawPatches(cellGrid.patches(values, colours), points, colours)
           : drawValues(valuedPoints, colours);
-    return html`<figure><figcaption>${year === undefined ? "" : isFeature ? year : `Mean of ${year}`}</figcaption>${map}</figure>`;
+    return html`<figure><figcaption>${year === undefined ? "" : kind === "variable" ? `Mean of ${year}` : year}</figcaption>${map}</figure>`;
   });
   const units = maps[0]?.units && maps[0].units !== "1" ? ` (${maps[0].units})` : "";
-  return section(name + units, [html`<div class="maps">${figures}</div>${colours.legend}`]);
+  return section(name + (kind === "day" ? " (day of the year)" : units), [
+    html`<div class="maps">${figures}</div>${colours.legend}`,
+  ]);
 }

@@ -40,12 +40,14 @@ const MAX_COLOUR_STEPS = 9;
 export class ColourScale {
   readonly #breaks: readonly number[];
   readonly #scale: Plot.Scale;
+  readonly #label: (value: number) => string;
 
   /**
    * The scale spans the 2nd to the 98th percentile, and outliers fall in the outermost classes. With `diverging`, it is
    * centred on 0.
    */
-  constructor(values: Float64Array, { diverging = false } = {}) {
+  constructor(values: Float64Array, { diverging = false, label = (value: number) => String(value) } = {}) {
+    this.#label = label;
     const sorted = values.filter(Number.isFinite).sort();
     const [low = 0, high = 0] = [0.02, 0.98].map((quantile) => sorted[Math.round(quantile * (sorted.length - 1))]);
     const maxAbs = Math.max(-low, high);
@@ -70,10 +72,11 @@ export class ColourScale {
   get legend(): Markup {
     const swatch = (value: number, label: string): Markup =>
       html`<span><span style="color: ${this.colourFor(value)}; margin: 0">■</span> ${label}</span> `;
+    const labels = this.#breaks.map(this.#label);
     const classes = this.#breaks.map((from, index) =>
-      swatch(from, `${from} ${index + 1 < this.#breaks.length ? `to ${this.#breaks[index + 1]}` : "or more"}`),
+      swatch(from, `${labels[index]} ${index + 1 < labels.length ? `to ${labels[index + 1]}` : "or more"}`),
     );
-    return html`<div class="quiet legend">${swatch(Number.NEGATIVE_INFINITY, `under ${this.#breaks[0]}`)}${classes}</div>`;
+    return html`<div class="quiet legend">${swatch(Number.NEGATIVE_INFINITY, `under ${labels[0]}`)}${classes}</div>`;
   }
 }
 

@@ -10,11 +10,12 @@ const STYLE = `
 body { font: 15px/1.45 system-ui, sans-serif; color: #1f2328; background: #fff; max-width: 1000px; margin: 24px auto; padding: 0 16px; overflow-wrap: anywhere }
 h1 { margin: 0 } h2 { font-size: 18px; margin: 24px 0 8px }
 .pair { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); gap: 0 32px }
+section, figure { min-width: 0 } svg { max-width: 100%; height: auto }
 figure { margin: 0 0 8px } .quiet { color: #59636e; font-size: 13px } p { margin: 4px 0 }
 table { border-collapse: collapse } th, td { padding: 3px 14px 3px 0; border-bottom: 1px solid #e2e5e9; text-align: right }
 th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left } th, td { overflow-wrap: normal } .wide { overflow-x: auto }
 .text th, .text td { text-align: left } h3 { font-size: 15px; margin: 16px 0 4px } .group { font-size: 22px; margin-top: 40px; border-top: 2px solid #e2e5e9 }
-.maps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); gap: 0 16px } .legend span { white-space: nowrap; margin-right: 8px }
+.maps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 300px), 1fr)); gap: 0 16px } .legend > span { display: inline-block; white-space: nowrap; margin-right: 8px }
 .warning { border-left: 3px solid #d97706; background: #fff8ec; padding: 6px 12px; margin: 6px 0 }
 pre { background: #f6f8fa; padding: 12px; overflow: auto; max-height: 30em }`;
 

@@ -1,7 +1,7 @@
 /** Draws the plots of a report, as SVG. Text from users belongs in the escaped captions, never in a plot. */
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import { formatDay } from "../../fit/describe.js";
+import { formatDay, MONTH_NAMES } from "../../fit/describe.js";
 import { Markup } from "./html.js";
 import type { Quantiles } from "./summary.js";
 
@@ -18,14 +18,14 @@ export function draw(options: Plot.PlotOptions): Markup {
   return new Markup(Plot.plot({ document, style: { fontSize: "12px" }, ...options }).outerHTML);
 }
 
-export function drawSeason(periods: readonly Quantiles[]): Markup {
+export function drawSeason(periods: readonly Quantiles[], { isMonth = false } = {}): Markup {
   return draw({
     ...SMALL_PLOT,
     x: {
-      label: "period of the year",
+      label: isMonth ? null : "period of the year",
       labelAnchor: "center",
       labelArrow: false,
-      tickFormat: "d",
+      tickFormat: isMonth ? (month: number) => MONTH_NAMES[month - 1]?.slice(0, 3) : "d",
       ticks: periods.length <= 12 ? periods.map(({ label }) => label) : 8,
     },
     y: { label: null, grid: true, nice: true },

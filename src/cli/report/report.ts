@@ -32,7 +32,10 @@ ${section(
     figure(
       variable,
       columns,
-      drawSeason(columns.map(({ numbers, period }) => summarize(numbers.values, period?.label ?? 0))),
+      drawSeason(
+        columns.map(({ numbers, period }) => summarize(numbers.values, period?.label ?? 0)),
+        columns[0]?.period,
+      ),
     ),
   ),
   "Line: median of the rows. Bands: 10th to 90th percentile, and full range.",
@@ -68,5 +71,5 @@ function missingTable(groups: readonly [string, Column[]][], rows: number): Mark
     const percent = ((100 * missing) / Math.max(1, total)).toFixed(1);
     return html`<tr><td>${name}</td><td>${unitsLabel(columns)}</td><td>${total}</td><td>${missing}</td><td>${percent}%</td></tr>`;
   });
-  return html`<table><tr><th>Variable</th><th>Units</th><th>Values</th><th>Missing</th><th>Percent missing</th></tr>${lines}</table>`;
+  return html`<div class="wide"><table><tr><th>Variable</th><th>Units</th><th>Values</th><th>Missing</th><th>Percent missing</th></tr>${lines}</table></div>`;
 }

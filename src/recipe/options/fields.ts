@@ -60,7 +60,8 @@ export const area: z.ZodMiniType<Area, Area> = mapping({
 const EXPECTED_CRS = "an EPSG code such as EPSG:25832, a PROJ string or WKT";
 export const crs: z.ZodMiniType<string | number> = z.union([text(EXPECTED_CRS), z.int(EXPECTED_CRS)], EXPECTED_CRS);
 
-const EXPECTED_FREQUENCY = "D, a number of days up to 366 such as 8D, M (also ME, MS, month, monthly), Q or Y";
+const EXPECTED_FREQUENCY =
+  "D, a number of days up to 366 such as 7D for weeks, M (also ME, MS, month, monthly), Q or Y";
 const FREQUENCIES = /^(([1-9]\d?|[12]\d\d|3[0-5]\d|36[0-6])?D|M|ME|MS|month|monthly|Q|quarter|Y|dayofyear)$/;
 const operator = oneOf(STATISTICS);
 export const resampleWithDefault = (defaultFrequency: Frequency): z.ZodMiniType<Resample> =>

@@ -59,7 +59,9 @@ function describeIssue(issue: Issue, input: unknown, basePath: Path, rename: (ke
     formatPath([...basePath, ...issue.path, ...extraKeys], rename) || "The options";
   const keys = (): string[] => issue.message.split(" ").map(rename);
   if (issue.code === "unrecognized_keys") {
-    const unknown = issue.keys.map((key) => `Unknown key ${name(key)}.${suggest(rename(key), keys())}`);
+    const unknown = issue.keys.map(
+      (key) => `Unknown key ${name(key)}.${suggest(synonymAmong(keys(), key) ?? rename(key), keys())}`,
+    );
     return `${unknown.join(" ")} The keys are: ${keys().join(", ")}.`;
   }
   const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key], input);
@@ -76,6 +78,11 @@ function describeIssue(issue: Issue, input: unknown, basePath: Path, rename: (ke
   const hint =
     issue.code === "invalid_value" && typeof value === "string" ? suggest(value, issue.values.map(String)) : "";
   return `${found}, but must be ${text}.${hint}`;
+}
+
+/** Finds the key that other tools call by the given name. */
+function synonymAmong(keys: readonly string[], given: string): string | undefined {
+  return /^t?base/i.test(given) && keys.includes("threshold") ? "threshold" : undefined;
 }
 
 function deepFreeze<T>(value: T): T {

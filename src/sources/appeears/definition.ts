@@ -74,6 +74,7 @@ const grid: GridDefinition<Options> = {
 };
 
 export const appeears: RecordsDefinition<Options> = {
+  aliases: ["AppEEARS"],
   ...common,
   resultType: "records",
   variantFor: ({ points }) => (points ? appeears : grid),

@@ -42,6 +42,7 @@ function schema(): z.ZodMiniType<CheckedDaymetOptions> {
 
 export const daymet: GridDefinition<CheckedDaymetOptions> = {
   kind: "daymet",
+  aliases: ["Daymet"],
   resultType: "grid",
   schema: z.lazy(schema),
   settings: {

@@ -11,7 +11,7 @@ import { NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window
 import { withLock } from "../../files/lock.js";
 import type { Points, Stations } from "../../native/addon.js";
 import type { Point } from "../../recipe/options/types.js";
-import { groupPlaces, requestedPlaces, yearsToRead } from "../shared/point-requests.js";
+import { adviseOfDownload, groupPlaces, requestedPlaces, yearsToRead } from "../shared/point-requests.js";
 import { allocateMissingSeries, checkSeriesSize } from "../shared/series-memory.js";
 import { yearStartEpochDay } from "../shared/years.js";
 import {
@@ -28,6 +28,7 @@ import type { CheckedDaymetOptions, DaymetVariable } from "./options.js";
 import { PixelCache } from "./pixel-cache.js";
 import { UNITS } from "./pixel-file.js";
 
+const BYTES_PER_YEAR = 20_000;
 const MAX_CONCURRENT_READS = 4;
 
 interface Pixel {
@@ -78,6 +79,8 @@ export async function openPixels(
         const range = [Math.min(...years), Math.max(...years)] as const;
         return { point, years: range, optional, absenceBasePath: cache.absenceBasePath(id) };
       });
+      const yearCount = pixelRequests.reduce((sum, { years }) => sum + years[1] - years[0] + 1, 0);
+      adviseOfDownload("Daymet", pixelRequests.length, yearCount * BYTES_PER_YEAR, context);
       if (pixelRequests.length > 0)
         await (await import("./pixel-service.js")).fetchPixels(pixelRequests, folder, context);
       return series.fillFromCache(toDownload, new PixelCache(folder), context);

@@ -12,7 +12,8 @@ export const OUTER_CELL_CENTRES: Record<GridResolution, readonly [number, number
   "0.25deg": [-40.375, 25.375, 75.375, 75.375],
 };
 
-const NEWEST_KNOWN_RELEASE = 34;
+/** `version: latest`: the newest version that is known to end with a whole year. */
+export const LATEST_VERSION = "33.0e";
 /** The server splits each variable into year-range files, which start in these years. */
 const FILE_START_YEARS = [1950, 1965, 1980, 1995, 2011];
 
@@ -31,15 +32,11 @@ export function versionEnd(version: string): { year: number; date: string; isHal
   return { year, isHalfYear, date: `${year}-${isHalfYear ? "06-30" : "12-31"}` };
 }
 
-/**
- * Returns the first known version that has the whole year, or else the version that has its first half. Returns
- * undefined if no known version reaches the year.
- */
-export function versionCovering(year: number): string | undefined {
-  const halfYearRelease = 2 * (year - 2009);
-  return halfYearRelease > NEWEST_KNOWN_RELEASE
-    ? undefined
-    : `${Math.min(halfYearRelease + 1, NEWEST_KNOWN_RELEASE)}.0e`;
+/** Advises on a version for a year that `version` does not have whole. */
+export function laterVersionAdvice(year: number): string {
+  const { date, year: latestYear } = versionEnd(LATEST_VERSION);
+  if (year <= latestYear) return `Set version: latest, which is ${LATEST_VERSION} and ends on ${date}`;
+  return `Even version: latest ends on ${date}. Give the number of a newer version, or use the dataset POWER`;
 }
 
 /** The file names of one variable, for one product type, resolution and version. */

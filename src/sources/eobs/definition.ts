@@ -8,7 +8,7 @@ import { serviceUrl } from "../../http/url.js";
 import { ensureCached, preloadHeaders } from "./cache/ensure-cached.js";
 import { EOBS_FOLDER, type EOBSVariableFiles, eobsFolders } from "./cache/layout.js";
 import type { VariableRequest } from "./cache/years.js";
-import { CITATION, FileNames, firstYear, versionCovering, versionEnd } from "./catalog.js";
+import { CITATION, FileNames, firstYear, laterVersionAdvice, versionEnd } from "./catalog.js";
 import { checkInEurope } from "./extent.js";
 import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
 import { readPythonExtract } from "./python-extracts.js";
@@ -41,9 +41,11 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
     const latest = versionEnd(version).year;
     const availableYears = records.distinctYears.filter((year) => year >= earliest && year <= latest);
     if (availableYears.length > 0) return [Math.min(...availableYears), Math.max(...availableYears)];
+    const laterYear = records.distinctYears.find((year) => year > latest);
     throw new SpringtimeError(
       "EMPTY_SELECTION",
-      `No record lies in ${earliest} to ${latest}, the years that E-OBS ${version} covers.`,
+      `No record lies in ${earliest} to ${latest}, the years that E-OBS ${version} covers.` +
+        (laterYear ? ` ${laterVersionAdvice(laterYear)}.` : ""),
     );
   },
 
@@ -53,14 +55,15 @@ export const eobs: GridDefinition<CheckedEOBSOptions> = {
     const { variables, productType, version, minimizeCache } = options;
     const years = productType === "elevation" ? undefined : selectedYears;
     const end = versionEnd(version);
-    if (end.isHalfYear && years?.[1] === end.year) {
-      const coveringVersion = versionCovering(end.year);
-      const advice =
-        coveringVersion && !versionEnd(coveringVersion).isHalfYear
-          ? ` Version ${coveringVersion} has the whole year.`
-          : "";
-      context.warn("PARTIAL_YEAR", `E-OBS ${version} ends on ${end.date}, so later periods are missing.${advice}`);
-    }
+    const ending = `E-OBS ${version} ends on ${end.date}`;
+    if (end.isHalfYear && years?.[1] === end.year)
+      context.warn("PARTIAL_YEAR", `${ending}, so later periods are missing. ${laterVersionAdvice(end.year)}.`);
+    const laterYear = years && !options.years ? onlyYears?.find((year) => year > end.year) : undefined;
+    if (laterYear)
+      context.warn(
+        "YEAR_WITHOUT_DATA",
+        `${ending}, so later records get no weather. ${laterVersionAdvice(laterYear)}.`,
+      );
     const variableRequests = variables.map(
       (variable): VariableRequest => ({
         variableFiles: describeFiles(variable, options, context),

@@ -31,7 +31,7 @@ export interface EOBSOptions extends GriddedOptions {
   readonly variables?: readonly EOBSVariable[];
   /** Default: `0.1deg`. */
   readonly gridResolution?: GridResolution;
-  /** The E-OBS version, `23.1e` or later. Default: `26.0e`. */
+  /** The E-OBS version, `23.1e` or later, or `latest` for the newest complete one that this release knows. Default: `26.0e`. */
   readonly version?: string;
   /** Caches only extracts of the requested years and area, instead of the whole downloaded files. */
   readonly minimizeCache?: boolean;

@@ -2,10 +2,10 @@
 import * as z from "zod/mini";
 import * as fields from "../../recipe/options/fields.js";
 import { mapping, rule } from "../../recipe/options/validate.js";
-import { firstYear, versionCovering, versionEnd } from "./catalog.js";
+import { firstYear, LATEST_VERSION, laterVersionAdvice, versionEnd } from "./catalog.js";
 import { type CheckedEOBSOptions, type EOBSVariable, STORED_NAMES } from "./options.js";
 
-const EXPECTED_VERSION = "a version from 23.1e on, such as 26.0e";
+const EXPECTED_VERSION = "latest, or a version from 23.1e on, such as 26.0e";
 const { points, keepGridLocation, area, ...otherGriddedFields } = fields.gridded;
 
 /** The keys that the Python package also has come first, in its order. */
@@ -18,7 +18,10 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
   ),
   gridResolution: z._default(fields.oneOf(["0.1deg", "0.25deg"]), "0.1deg"),
   version: z._default(
-    z.string(EXPECTED_VERSION).check(z.regex(/^(23\.[1-9]|(2[4-9]|[3-9]\d)\.\d)e$/, EXPECTED_VERSION)),
+    z.pipe(
+      z.string(EXPECTED_VERSION).check(z.regex(/^(latest|(23\.[1-9]|(2[4-9]|[3-9]\d)\.\d)e)$/, EXPECTED_VERSION)),
+      z.transform((version) => (version === "latest" ? LATEST_VERSION : version)),
+    ),
     "26.0e",
   ),
   points,
@@ -53,10 +56,7 @@ export const schema: z.ZodMiniType<CheckedEOBSOptions> = mapping({
     const latestStartingVariable = variables.reduce((a, b) => (firstYear(b) > firstYear(a) ? b : a));
     if (years[0] < firstYear(latestStartingVariable))
       problem(["years"], `E-OBS has ${latestStartingVariable} from ${firstYear(latestStartingVariable)} on`);
-    if (years[1] > versionEnd(version).year) {
-      const laterVersion = versionCovering(years[1]);
-      const advice = laterVersion ? `Use version ${laterVersion}` : `No known version has ${years[1]}`;
-      problem(["years"], `version ${version} ends on ${versionEnd(version).date}. ${advice}`);
-    }
+    if (years[1] > versionEnd(version).year)
+      problem(["years"], `version ${version} ends on ${versionEnd(version).date}. ${laterVersionAdvice(years[1])}`);
   }),
 );

@@ -8,10 +8,12 @@ import { notCachedError, refreshOrUseCached } from "../../cache/service-files.js
 import { NOT_CACHED_REASON, warnOfMissingWindowYears } from "../../engine/window-years.js";
 import { withLock } from "../../files/lock.js";
 import type { Point } from "../../recipe/options/types.js";
+import { adviseOfDownload } from "../shared/point-requests.js";
 import { FOLDER, type Grid } from "./catalog.js";
 import type { CellRequest } from "./service.js";
 import { isOutdated, readYearFile, type YearFile } from "./year-file.js";
 
+const BYTES_PER_CODE_AND_YEAR = 6000;
 const MAX_CONCURRENT_READS = 4;
 
 /** One year of one cell that a load needs. */
@@ -84,7 +86,10 @@ async function download(cellYears: readonly CellYear[], onFile: OnFile, context:
   await withLock(join(folder, "requests"), context, async () => {
     // Another process may have downloaded some years while this process waited for the lock.
     const pending = await readCached(cellYears, onFile, context);
-    await (await import("./service.js")).fetchCells(toRequests(pending), context);
+    const requests = toRequests(pending);
+    const seriesCount = requests.reduce((sum, { years, codes }) => sum + (years[1] - years[0] + 1) * codes.length, 0);
+    adviseOfDownload("POWER", requests.length, seriesCount * BYTES_PER_CODE_AND_YEAR, context);
+    await (await import("./service.js")).fetchCells(requests, context);
     if ((await readCached(pending, onFile, context)).length > 0)
       throw new SpringtimeError("FILE_CHANGED", `Files in ${folder} changed while they were being read. Run again.`);
   });

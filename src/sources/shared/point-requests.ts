@@ -1,4 +1,6 @@
 /** Finds the places and years to request from a service that sends one series for each cell. */
+import type { Context } from "../../basics/context.js";
+import { count, formatBytes } from "../../basics/messages.js";
 import type { DataRequest } from "../../engine/definition.js";
 import { NO_YEARS, windowYears } from "../../engine/window-years.js";
 import { addon, type Points } from "../../native/addon.js";
@@ -72,4 +74,9 @@ export function yearsToRead(
   const extraYears = windowYears(extents, (year) => selected.has(year));
   const years = [...selected, ...extraYears.keys()].filter((year) => year >= earliest && year <= latest);
   return { years: years.sort((a, b) => a - b), optional: years.filter((year) => extraYears.get(year)?.isOptional) };
+}
+
+export function adviseOfDownload(service: string, requests: number, bytes: number, context: Context): void {
+  if (requests > 0)
+    context.advise(`About ${formatBytes(bytes)} of ${service} will be downloaded, in ${count(requests, "request")}.`);
 }

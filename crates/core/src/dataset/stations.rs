@@ -32,7 +32,7 @@ pub struct StationValues<'a> {
 
 impl Source {
     pub fn from_stations(stations: &Stations, context: &JobContext) -> Result<Self> {
-        let shape = vec![stations.days.len(), stations.longitudes.len()];
+        let shape = [stations.days.len(), stations.longitudes.len()];
         let has_expected_length = |variable: &StationValues| variable.values.len() == shape[0] * shape[1];
         if shape.contains(&0)
             || stations.latitudes.len() != shape[1]

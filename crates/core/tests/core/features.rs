@@ -143,6 +143,8 @@ fn random_feature(rng: &mut Rng, days: &mut Vec<Cow<[f64]>>, rows: usize) -> Fea
         }
     };
     Feature {
+        baseline: None,
+        prediction: None,
         name: format!("f{}", rng.u64(..)),
         series: 0,
         maxima: None,

@@ -48,10 +48,15 @@ export async function downloadMissing(
     }),
   );
   if (!notFoundError) return;
+  parentContext.advise(
+    `The server has no file of just these years, so the file of all years is next: ${allYearsFile}, up to 5 GB. ` +
+      "Newer versions have smaller files: to avoid this download, stop now and set version: latest.",
+  );
   await downloadOriginal(inventory, allYearsFile, inventory.missingYears, policy, parentContext).catch(
     (error: Error) => {
       if (!hasCode(error, "NOT_ON_SERVER")) throw error;
-      const advice = "Check the version, and the mirror's URL if you set one.";
+      const advice =
+        "The server may no longer have this version: try version: latest. Check the mirror's URL if you set one.";
       throw new SpringtimeError("NOT_ON_SERVER", `${notFoundError?.message} ${error.message} ${advice}`, error);
     },
   );

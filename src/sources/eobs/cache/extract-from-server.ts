@@ -3,7 +3,7 @@
 import { runAllOrCancel } from "../../../basics/concurrency.js";
 import type { Context } from "../../../basics/context.js";
 import { hasCode, SpringtimeError } from "../../../basics/errors.js";
-import { count } from "../../../basics/messages.js";
+import { count, formatBytes } from "../../../basics/messages.js";
 import { statIfExists } from "../../../files/find.js";
 import { withLocks } from "../../../files/lock.js";
 import { type ByteRange, coalesce, coversMostOfFile, totalBytes } from "../../../http/byte-ranges.js";
@@ -140,6 +140,7 @@ async function planExtracts(
 async function fetchAndExtract(plans: readonly SubsetPlan[], context: Context): Promise<void> {
   const total = totalBytes(plans.flatMap(({ extracts }) => extracts.flatMap(({ ranges }) => ranges)));
   const name = `parts of ${plans.length === 1 ? plans[0]?.name : count(plans.length, "file")}`;
+  if (total > 0) context.advise(`${formatBytes(total)} of E-OBS will be downloaded.`);
   let extracting: Promise<void> = Promise.resolve();
   const fetching = withProgress(context, name, total, async (progress) => {
     for (const plan of plans) {

@@ -1,0 +1,50 @@
+/** The `weather` command, which adds weather to a file of observations without a recipe. */
+import { parse, resolve } from "node:path";
+import { configure, plan } from "../engine/datasets.js";
+import { Pipeline } from "../engine/pipeline.js";
+import { restartIfRemoteChanged } from "../http/remote-changed.js";
+import type { Frequency } from "../recipe/options/types.js";
+import { formatRecipe } from "../recipe/recipe.js";
+import { observations } from "../sources/observations/definition.js";
+import type { TableData } from "../table/data.js";
+import { configureWeather, joinWeather, RECORDS, WEATHER } from "../weather/add-weather.js";
+import { commandContext, type Flags, splitList } from "./flags.js";
+import { checkOutput, showFirstRows, writeResult } from "./run.js";
+import type { Terminal } from "./terminal.js";
+
+export interface WeatherFlags extends Flags {
+  from?: string;
+  variables?: string;
+  frequency?: Frequency;
+  where?: Record<string, string[]>;
+  printRecipe?: boolean;
+}
+
+export async function weather(file: string, flags: WeatherFlags, terminal: Terminal): Promise<void> {
+  const { name } = parse(file);
+  if (!flags.printRecipe) checkOutput(name, flags);
+  const context = commandContext(flags, terminal.runOptions);
+  const where =
+    flags.where &&
+    Object.fromEntries(
+      Object.entries(flags.where).map(([column, values]) => [column, values.length > 1 ? values : values[0]]),
+    );
+  const recordsDataset = configure(observations, { file, where }, context.settings);
+  const records = (await plan(recordsDataset, terminal.runOptions)) as TableData;
+  const weatherDataset = await configureWeather(records, { ...flags, variables: splitList(flags.variables) }, context);
+  const pipeline = new Pipeline(
+    new Map([
+      [RECORDS, recordsDataset],
+      [WEATHER, weatherDataset],
+    ]),
+  );
+  if (flags.printRecipe) return terminal.result(formatRecipe(pipeline).trimEnd());
+  const table = await restartIfRemoteChanged(() => joinWeather(records, weatherDataset, context));
+  await writeResult(
+    { path: resolve(file), name, pipeline, text: () => formatRecipe(pipeline) },
+    table,
+    flags,
+    terminal,
+  );
+  showFirstRows(table, flags, terminal);
+}
