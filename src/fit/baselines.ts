@@ -15,14 +15,18 @@ function heldOutSiteMeans({ observed, sites, folds }: Sample): Float64Array {
 
 /** Returns a function that keeps the values of the records whose site is in another fold too. */
 export function atRepeatedSites(sample: Sample): (values: Float64Array) => Float64Array {
-  const means = heldOutSiteMeans(sample);
+  return whereDefined(heldOutSiteMeans(sample));
+}
+
+function whereDefined(means: Float64Array): (values: Float64Array) => Float64Array {
   return (values) => values.filter((_, record) => !Number.isNaN(means[record]));
 }
 
 function siteMeanErrors(sample: Sample): FitErrors & { records: number } {
   const { observed, sites } = sample;
-  const keep = atRepeatedSites(sample);
-  const predicted = keep(heldOutSiteMeans(sample));
+  const means = heldOutSiteMeans(sample);
+  const keep = whereDefined(means);
+  const predicted = keep(means);
   return {
     rmse: scorePredictions(siteMeans(observed, sites), observed).rmse,
     heldOutRmse: predicted.length > 0 ? scorePredictions(predicted, keep(observed)).rmse : null,

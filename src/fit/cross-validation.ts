@@ -64,12 +64,22 @@ export function hideFold(values: Float64Array, folds: Uint32Array, fold: number)
 export function siteMeans(values: Float64Array, sites: Uint32Array): Float64Array {
   const sums = new Float64Array(sites.reduce((highest, site) => Math.max(highest, site), 0) + 1);
   const counts = new Float64Array(sums.length);
-  sites.forEach((site, record) => {
-    if (Number.isNaN(values[record])) return;
-    sums[site] = (sums[site] as number) + (values[record] as number);
+  for (let record = 0; record < sites.length; record++) {
+    const site = sites[record] as number;
+    const value = values[record] as number;
+    if (Number.isNaN(value)) continue;
+    sums[site] = (sums[site] as number) + value;
     counts[site] = (counts[site] as number) + 1;
-  });
-  return Float64Array.from(sites, (site) => (sums[site] as number) / (counts[site] as number));
+  }
+  return pick(
+    sums.map((sum, site) => sum / (counts[site] as number)),
+    sites,
+  );
+}
+
+/** Returns the values at some indexes. */
+export function pick(values: Float64Array, indexes: Uint32Array): Float64Array {
+  return new Float64Array(indexes.length).map((_, position) => values[indexes[position] as number] as number);
 }
 
 export function subtract(first: Float64Array, second: Float64Array): Float64Array {

@@ -17,11 +17,10 @@ export interface Evaluation {
   readonly heldOut: Float64Array;
 }
 
-/** `siteNames` is indexed by the sample's sites. */
 export function evaluate(
   fitted: Fitted,
   sample: Sample,
-  siteNames: readonly string[],
+  siteName: (site: number) => string,
   feature: Pick<Feature, "name" | "variable"> & { model: ModelName },
   { siteOffsets, site, level = DEFAULT_LEVEL }: FitRequest,
 ): Evaluation {
@@ -45,7 +44,7 @@ export function evaluate(
   const [low = Number.NaN, high = Number.NaN] = addon().quantiles(residuals, [(1 - level) / 2, (1 + level) / 2]);
   const changes = withoutNaN(subtract(fitted.predictedIfWarmer, fitted.predicted));
   const offsetBySite = new Map(
-    Array.from(sites, (code, record) => [siteNames[code] as string, offsets?.[record] || 0]),
+    Array.from(offsets ?? [], (days, record) => [siteName(sites[record] as number), days || 0]),
   );
   const { rmse, bias, neverReached } = scorePredictions(predicted, observed);
   const model: FittedModel = {

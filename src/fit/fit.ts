@@ -11,7 +11,7 @@ import type { Feature } from "../recipe/options/types.js";
 import { type Column, numberColumn } from "../table/columns.js";
 import { TableData } from "../table/data.js";
 import { computeBaselines } from "./baselines.js";
-import { assignFolds, type Sample } from "./cross-validation.js";
+import { assignFolds, pick, type Sample } from "./cross-validation.js";
 import { type Evaluation, evaluate } from "./evaluate.js";
 import { rankingError, warnIfSiteMeanWins, warnOfPoorFit } from "./fit-warnings.js";
 import { findSites, groupLabel, splitIntoGroups } from "./groups.js";
@@ -62,12 +62,11 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
   warnOfRecordsLeftOut(days, usable, request, context);
 
   const allYears = table.numbers("year");
-  const yearCount = new Set(usable.flatMap(({ rows }) => Array.from(rows, (row) => allYears[row]))).size;
+  const yearCount = new Set(usable.flatMap(({ rows }) => [...new Set(pick(allYears, rows))])).size;
   const validation = request.validate ?? (yearCount >= 3 || request.siteOffsets ? "years" : "sites");
   const candidates = usable.map((group): GroupSample => {
-    const [observed, years] = [days, allYears].map((values) =>
-      Float64Array.from(group.rows, (row) => values[row] as number),
-    ) as [Float64Array, Float64Array];
+    const observed = pick(days, group.rows);
+    const years = pick(allYears, group.rows);
     const siteCodes = group.rows.map((row) => sites.codes[row] as number);
     return {
       ...group,
@@ -96,7 +95,7 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
     const feature = { name: unusedName(model, table), variable: temperature.variable, model };
     for (const [index, fitted] of results.entries()) {
       const { group, sample } = groups[index] as GroupSample;
-      const evaluation = evaluate(fitted, sample, sites.names, feature, request);
+      const evaluation = evaluate(fitted, sample, sites.nameOf, feature, request);
       const withGroup = { ...evaluation, model: { ...(group && { group }), ...evaluation.model } };
       warnOfPoorFit(withGroup.model, fitted, baselines[index] as Baselines, context);
       evaluations[index]?.push(withGroup);

@@ -38,21 +38,30 @@ export function groupLabel(group: Group | undefined): string {
 }
 
 export interface Sites {
-  /** The index in `names` of each row's site. */
+  /** The number of each row's site. */
   readonly codes: Uint32Array;
-  readonly names: readonly string[];
+  /** The name by which `models.json` knows a site. */
+  nameOf(code: number): string;
 }
 
 /** A site is a value of `column`. Without that column, or where it is empty, a site is a place. */
 export async function findSites(table: TableData, column: string | undefined, context: Context): Promise<Sites> {
   const columns = [...(column === undefined ? [] : [table.find(column)]), table.geometry];
   const { codes, firstRows } = await groupRows(columns, context);
+  if (column === undefined) {
+    const { longitudes, latitudes } = table.geometry;
+    return {
+      codes,
+      nameOf: (code) => `${longitudes[firstRows[code] as number]},${latitudes[firstRows[code] as number]}`,
+    };
+  }
   const nameOf = (row: number): string =>
     String(columns.map((own) => valueAt(own, row)).find((value) => value !== null));
   const nameByCode = Array.from(firstRows, nameOf);
-  const indexByName = new Map(Array.from(new Set(nameByCode), (name, index) => [name, index]));
+  const names = [...new Set(nameByCode)];
+  const indexByName = new Map(names.map((name, index) => [name, index]));
   return {
     codes: codes.map((code) => indexByName.get(nameByCode[code] as string) as number),
-    names: [...indexByName.keys()],
+    nameOf: (code) => names[code] as string,
   };
 }

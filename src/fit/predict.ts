@@ -123,7 +123,7 @@ async function predictAtRows(
     if (!model) continue;
     const offsetBySite = new Map(model.offsets?.sites.map(({ site, days }) => [site, days]));
     const offsetOf = (row: number): number | undefined =>
-      sites && offsetBySite.get(sites.names[sites.codes[row] as number] as string);
+      sites && offsetBySite.get(sites.nameOf(sites.codes[row] as number));
     // Known sites and new sites differ in their errors, and so in their intervals.
     for (const isKnown of [true, false]) {
       const part = rows.filter((row) => (offsetOf(row) !== undefined) === isKnown);

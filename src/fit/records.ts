@@ -8,6 +8,7 @@ import { addon, type ParameterSpace, type Records } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
 import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js";
 import type { Origin, TableData } from "../table/data.js";
+import { pick } from "./cross-validation.js";
 import { formatDay } from "./describe.js";
 import type { GroupRows } from "./groups.js";
 import { type FitRequest, parameterBounds } from "./request.js";
@@ -26,7 +27,7 @@ export interface GroupSpaces extends GroupRows {
 /** `observed` has a day or NaN for every row of the table. The result keeps only the rows with a day. */
 export function withSpaces({ group, rows }: GroupRows, observed: Float64Array, request: FitRequest): GroupSpaces {
   const withDay = rows.filter((row) => !Number.isNaN(observed[row]));
-  const days = Float64Array.from(withDay, (row) => observed[row] as number);
+  const days = pick(observed, withDay);
   const space = (model: ModelName): ParameterSpace =>
     callNative(() => new (addon().ParameterSpace)(model, days, parameterBounds(model, request)));
   return { group, rows: withDay, spaces: request.models.map(space) };
@@ -86,7 +87,7 @@ export function withWeather(
 ): GroupSpaces {
   const [wantedDay, lastDay] = neededDays(spaces);
   const starts = records.startsOfCompleteWeather(rows, lastDay);
-  const medianDay = Float64Array.from(rows, (row) => observed[row] as number).sort()[rows.length >> 1] ?? 0;
+  const medianDay = pick(observed, rows).sort()[rows.length >> 1] ?? 0;
   const usable = starts.filter((start) => start <= medianDay - MIN_DAYS_BEFORE_EVENT).sort();
   const commonStart = usable[Math.ceil(MIN_KEPT_FRACTION * usable.length) - 1] ?? wantedDay;
   for (const space of commonStart > wantedDay ? spaces : []) space.startNoEarlierThan(commonStart);

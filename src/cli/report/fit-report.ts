@@ -1,5 +1,6 @@
 /** Renders the HTML report of a fit. */
 import { count } from "../../basics/messages.js";
+import { pick } from "../../fit/cross-validation.js";
 import { describeModel, describeParameters, describeTrend } from "../../fit/describe.js";
 import { type FitData, type GroupResult, heldOutColumnName } from "../../fit/fit.js";
 import { groupLabel } from "../../fit/groups.js";
@@ -27,7 +28,7 @@ export function renderFit(name: string, fit: FitData, recipe: string): string {
 function renderGroup({ table, validation, day, groups }: FitData, result: GroupResult): [Markup, Markup] {
   const { group, rows, models, baselines } = result;
   const [best, ...others] = models as [FittedModel, ...FittedModel[]];
-  const ofGroup = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row] as number);
+  const ofGroup = (values: Float64Array): Float64Array => pick(values, rows);
   const observed = ofGroup(table.numbers(day));
   const years = ofGroup(table.numbers("year"));
   const predictedBy = ({ feature }: FittedModel): Float64Array =>

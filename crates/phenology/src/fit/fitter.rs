@@ -76,21 +76,15 @@ impl Fitter<'_> {
     fn run(self) -> Result<Fitted> {
         let FitTask { records, folds, predicts_training_records, .. } = *self.task;
         let fit_without = |fold: usize| {
-            let records_and_flags =
-                || records.items.iter().zip(folds).map(|(&record, &own)| (record, own as usize == fold));
-            let training = records_and_flags().filter(|&(_, is_held_out)| !is_held_out).map(|(record, _)| record);
+            let is_held_out = |index: usize| folds[index] as usize == fold;
+            let training = (0..folds.len()).filter(|&index| !is_held_out(index)).map(|index| records.items[index]);
             let model = self.fit_records(training.collect())?;
-            let predict = |(record, is_held_out)| match is_held_out || predicts_training_records {
-                true => records.predict(&model, record),
-                false => f64::NAN,
-            };
-            Ok(FittedFold { predicted: records_and_flags().map(predict).collect(), values: model.values })
+            let predicted = records.predict(&model, 0.0, |index| predicts_training_records || is_held_out(index));
+            Ok(FittedFold { predicted, values: model.values })
         };
         let model = self.fit_records(records.items.clone())?;
-        let predict =
-            |records: &Records| Ok(Vec::from_iter(records.items.iter().map(|&item| records.predict(&model, item))));
-        let warmer = records.warmed_by(1.0);
-        let mut predictions = self.workers.map(vec![records, &warmer], predict)?.into_iter();
+        let predict = |warming| Ok(records.predict(&model, warming, |_| true));
+        let mut predictions = self.workers.map(vec![0.0, 1.0], predict)?.into_iter();
         Ok(Fitted {
             predicted: predictions.next().unwrap_or_default(),
             predicted_if_warmer: predictions.next().unwrap_or_default(),

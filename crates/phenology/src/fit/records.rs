@@ -61,8 +61,9 @@ impl Records {
         let mut new_indexes = HashMap::new();
         let record = |&row: &u32| {
             let index = *new_indexes.entry(means.series_by_row[row as usize]).or_insert_with_key(|&index| {
-                let days = means.series[index as usize].iter().skip((first_day - means.first_day) as usize);
-                series.push(Vec::from_iter(days.copied().take_while(|mean| !mean.is_nan())));
+                let days =
+                    means.series[index as usize].get((first_day - means.first_day) as usize..).unwrap_or_default();
+                series.push(days[..days.iter().position(|mean| mean.is_nan()).unwrap_or(days.len())].to_vec());
                 series.len() - 1
             });
             Record { series: index, latitude: latitudes[row as usize], day: observed_days[row as usize] }
@@ -71,19 +72,27 @@ impl Records {
         Self { first_day, series, items }
     }
 
-    /// The same records, with every day warmer by some degrees.
-    pub(crate) fn warmed_by(&self, degrees: f64) -> Self {
-        let warm = |means: &Vec<f64>| means.iter().map(|mean| without_rounding_error(mean + degrees)).collect();
-        Self { series: self.series.iter().map(warm).collect(), items: self.items.clone(), ..*self }
+    /// Predicts the day of each record that `is_wanted`, if every day were `warming` degrees warmer. The day is NaN for
+    /// the other records, and if the event is never reached.
+    pub(crate) fn predict(&self, model: &Model, warming: f64, is_wanted: impl Fn(usize) -> bool) -> Vec<f64> {
+        let needs_latitude = model.recurrence().needs_day_length();
+        // Records often share their weather. This has each series' latest latitude and day.
+        let mut latest: Vec<Option<(f64, f64)>> = vec![None; self.series.len()];
+        let predict = |(index, &record): (usize, &Record)| match latest[record.series] {
+            _ if !is_wanted(index) => f64::NAN,
+            Some((latitude, day)) if !needs_latitude || latitude == record.latitude => day,
+            _ => latest[record.series].insert((record.latitude, self.predict_one(model, record, warming))).1,
+        };
+        self.items.iter().enumerate().map(predict).collect()
     }
 
-    /// Predicts the day of a record in the same way as the `model` feature. Returns NaN if the event is never reached.
-    pub(crate) fn predict(&self, model: &Model, record: Record) -> f64 {
+    /// Predicts in the same way as the `model` feature.
+    fn predict_one(&self, model: &Model, record: Record, warming: f64) -> f64 {
         if let Some((intercept, slope)) = model.intercept_and_slope() {
-            return intercept + slope * self.final_progress(model, record);
+            return intercept + slope * (self.final_progress(model, record) + warming);
         }
         let requirement = model.value(ParameterRole::Requirement).unwrap_or(f64::NAN);
-        let event = self.progress(model, record).find(|&(_, progress)| reaches(progress, requirement));
+        let event = self.progress(model, record, warming).find(|&(_, progress)| reaches(progress, requirement));
         event.map_or(f64::NAN, |(day, _)| day.into())
     }
 
@@ -91,18 +100,19 @@ impl Records {
     pub(crate) fn final_progress(&self, model: &Model, record: Record) -> f64 {
         let end_of_weather = self.first_day + self.series[record.series].len() as i32;
         let last_day = model.last_day().filter(|&day| day < end_of_weather);
-        let until_last_day = self.progress(model, record).take_while(|&(day, _)| Some(day) <= last_day);
+        let until_last_day = self.progress(model, record, 0.0).take_while(|&(day, _)| Some(day) <= last_day);
         until_last_day.last().map_or(f64::NAN, |(_, progress)| progress)
     }
 
     /// Yields each day from the model's start, with the progress on that day.
-    fn progress(&self, model: &Model, record: Record) -> impl Iterator<Item = (i32, f64)> {
+    fn progress(&self, model: &Model, record: Record, warming: f64) -> impl Iterator<Item = (i32, f64)> {
         let recurrence = model.recurrence();
         let mut chill = 0.0;
         let mut forcing = 0.0;
         let days = (self.first_day..).zip(self.series[record.series].iter().copied());
         let days = days.skip((model.first_day() - self.first_day).max(0) as usize);
         days.filter(|&(_, mean)| mean != DailyMeans::NOT_IN_CALENDAR).map(move |(day, mean)| {
+            let mean = if warming == 0.0 { mean } else { without_rounding_error(mean + warming) };
             let daylight_term = if recurrence.needs_day_length() {
                 recurrence.daylight_term(day_length(day, record.latitude))
             } else {

@@ -2,7 +2,7 @@
 //! Windows it reads UTF-8 as the local code page, and cannot open long paths.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -28,7 +28,7 @@ fn unique_name() -> String {
 #[cfg(unix)]
 fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
     let folder = Some(std::env::temp_dir()).filter(|folder| !folder.to_string_lossy().contains('\\'));
-    let link = folder.unwrap_or_else(|| PathBuf::from("/tmp")).join(unique_name());
+    let link = folder.unwrap_or_else(|| "/tmp".into()).join(unique_name());
     std::os::unix::fs::symlink(path, &link)?;
     let opened = open(&link);
     std::fs::remove_file(&link).map(|()| opened)
