@@ -44,7 +44,7 @@ export function rustDependencies(root) {
       .split("#[cfg(test)]\nmod tests");
     const declared = [...code.matchAll(/\bmod (\w+);/g)].map(([, name]) => [...currentModule, name]);
     // Skip `$crate`, because a macro's paths are resolved where the macro is used.
-    const named = [...code.matchAll(/(?<!\$)\b(crate|super)((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
+    const named = [...code.matchAll(/(?<!\$)\b(crate|super)\b((?:::\w+)*)(?:::\{([^;]*)\})?(?=[^)])/g)].flatMap(
       ([, start, path, group]) => {
         const module = start === "crate" ? [] : currentModule.slice(0, -1);
         for (const segment of path.split("::").slice(1)) segment === "super" ? module.pop() : module.push(segment);
