@@ -59,7 +59,7 @@ test.for([
   [2, "from 1 to 1024", () => [save("r.yaml", RECIPE), "--threads", "0"]],
   [2, "csv, parquet, arrow, geojson", () => [save("r.yaml", RECIPE), "--format", "xlsx"]],
   [2, "I from 0 to N-1", () => [save("r.yaml", RECIPE), "--shard", "4/4"]],
-  [2, "missing required argument", () => []],
+  [2, "missing required argument", () => ["run"]],
   [2, "Did you mean download?", () => ["downlaod", "r.yaml"]],
   [2, "absent.yaml does not exist", () => ["absent.yaml"]],
   [2, "r.yaml: Unknown key yeras", () => [save("r.yaml", `${RECIPE}yeras: 1`)]],
@@ -106,7 +106,7 @@ test.for([
 });
 
 test("--help shows the flags of a run, the commands and an example", async () => {
-  expect((await succeeds(cli(["--help"]))).stdout).toMatch(/slurm.*--output-dir.*Example:/s);
+  expect((await succeeds(cli(["--help"]))).stdout).toMatch(/slurm.*--output-dir.*Examples:/s);
 });
 
 test("info describes a file, prepare writes an extract, and cache lists and removes only cached files", async () => {

@@ -22,13 +22,6 @@ export interface RecipeFile {
 
 export async function readRecipe(typedPath: string, flags: Flags): Promise<RecipeFile> {
   const path = resolve(typedPath);
-  if (TABLE_EXTENSION.test(path)) {
-    const command = shellCommand("springtime-js", "weather", typedPath);
-    throw new SpringtimeError(
-      "BAD_RECIPE",
-      `${typedPath} is a table, not a recipe. To add weather to its records, run: ${command}`,
-    );
-  }
   try {
     const { text } = decodeText(await readBytes(path, MAX_RECIPE_BYTES));
     const parsed = parseRecipe(text, { ...settingsFromFlags(flags), baseDir: dirname(path) });
@@ -43,6 +36,13 @@ export async function readRecipe(typedPath: string, flags: Flags): Promise<Recip
     return { path, name: parse(path).name, pipeline, text: () => (saved ??= formatRecipe(parsed)) };
   } catch (error) {
     if (!(error instanceof SpringtimeError)) throw error;
+    if (TABLE_EXTENSION.test(path) && !["FILE_NOT_FOUND", "BAD_ARGUMENT"].includes(error.code)) {
+      const command = shellCommand("springtime-js", "weather", typedPath);
+      throw new SpringtimeError(
+        "BAD_RECIPE",
+        `${typedPath} is a table, not a recipe. To add weather to its records, run: ${command}`,
+      );
+    }
     const hint =
       hasCode(error, "FILE_NOT_FOUND") && !parse(path).ext ? " For the commands, see springtime-js --help." : "";
     const message = error.message.includes(path) ? error.message + hint : `${typedPath}: ${errorMessage(error)}`;
