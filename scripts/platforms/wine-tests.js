@@ -5,7 +5,7 @@ import { run } from "../run.js";
 import { runNode } from "./compare.js";
 import { unpackNpm, WORK } from "./tools.js";
 
-/** `testFiles` limits the run to some files. test/support/wine.ts lists the tests that are skipped. */
+/** `testFiles` limits the run to some files. */
 export function testUnderWine(addon, node, testFiles) {
   const parent = join(WORK, "wine-tests");
   const project = join(parent, "project");
@@ -32,7 +32,7 @@ export function testUnderWine(addon, node, testFiles) {
     "240000",
     ...testFiles,
   ];
-  const env = { ...node.env, UNDER_WINE: "1", NO_COLOR: "1" };
+  const env = { ...node.env, NO_COLOR: "1" };
   console.log(
     runNode({ ...node, env }, args, project)
       .split("\n")
