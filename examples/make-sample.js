@@ -25,13 +25,14 @@ function temperature(date, x, y) {
 }
 
 // The last file is the one that the command `weather` reads by default. It has the coarser cells too, to stay small.
-for (const [file, shift] of [
+// It has a cache of its own, because programs in test/released match all files in the first cache with a glob.
+for (const [file, shift, cache = "cache"] of [
   ["tg_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", 0],
   ["tn_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", -4],
   ["tx_ens_mean_0.25deg_reg_1995-2010_v26.0e.nc", 4],
-  ["tg_ens_mean_0.1deg_reg_1995-2010_v33.0e.nc", 0],
+  ["tg_ens_mean_0.1deg_reg_1995-2010_v33.0e.nc", 0, "latest-cache"],
 ]) {
-  writeGrid(join(folder, "cache", "e-obs", file), {
+  writeGrid(join(folder, cache, "e-obs", file), {
     ...{ name: file.slice(0, 2), from: "1999-01-01", to: "2002-12-31" },
     ...{ longitudes: sequence(5.625, 40, 0.25), latitudes: sequence(46.875, 35, 0.25) },
     value: (date, x, y) => (isSea(x, y) ? null : temperature(date, x, y) + shift),
@@ -80,9 +81,9 @@ const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =
     let day = 0;
     for (let degreeDays = 60 * random(); degreeDays < 260; )
       degreeDays += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
-    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day},lilac\n`;
+    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day}\n`;
   }),
 );
-writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day,species\n${rows.join("")}`);
+writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day\n${rows.join("")}`);
 writeFileSync(join(folder, "orchards.csv"), "year,lon,lat,alt\n2001,11.06,47.48,420\n2001,8.01,47.87,1100\n");
 console.error(`Made a synthetic sample in ${folder}. Its values are invented.`);

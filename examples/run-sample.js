@@ -9,5 +9,12 @@ for (const command of [
   `predict examples/sample/fit/models.json ${RECIPE} --year 2003 --report --output-dir examples/sample/forecast`,
 ]) {
   console.error(`\n$ springtime-js ${command}`);
-  run(process.execPath, ["dist/cli.cjs", ...command.split(" "), "--cache-dir", "examples/sample/cache", "--offline"]);
+  const cache = command.startsWith("weather") ? "latest-cache" : "cache";
+  run(process.execPath, [
+    "dist/cli.cjs",
+    ...command.split(" "),
+    "--cache-dir",
+    `examples/sample/${cache}`,
+    "--offline",
+  ]);
 }

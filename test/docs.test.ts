@@ -52,11 +52,16 @@ test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
   const options = {
     cwd,
     env: {
-      SPRINGTIME_CACHE_DIR: join(cwd, "cache"),
+      SPRINGTIME_CACHE_DIR: join(cwd, page === "docs/weather.md" ? "latest-cache" : "cache"),
       SPRINGTIME_OFFLINE: "1",
       PATH: cwd + delimiter + process.env.PATH,
     },
   };
+  if (page === "docs/models.md") {
+    // This page fits by species. The sample has no such column, because the released programs check its columns.
+    const [header, ...rows] = readFileSync(join(cwd, "flowering.csv"), "utf8").trim().split("\n");
+    save("flowering.csv", [`${header},species`, ...rows.map((row) => `${row},lilac`), ""].join("\n"), cwd);
+  }
   if (page === "docs/datasets.md") {
     const npn = await npnService([npnRecord(2010, -91, 38.5, 60)]);
     const daymet = await pixelService();

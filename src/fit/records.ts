@@ -6,7 +6,7 @@ import { planGrid } from "../engine/gridded.js";
 import type { PointPlan } from "../engine/point-plan.js";
 import { addon, type ParameterSpace, type Records } from "../native/addon.js";
 import { callNative } from "../native/jobs.js";
-import { type Feature, MODELS, type ModelName } from "../recipe/options/types.js";
+import { type Feature, type ModelName, parameterNames } from "../recipe/options/types.js";
 import type { Origin, TableData } from "../table/data.js";
 import { pick } from "./cross-validation.js";
 import { formatDay } from "./describe.js";
@@ -45,7 +45,7 @@ function describeDays([first, last]: readonly [number, number]): string {
 
 /** Advises how to do without the year before. */
 function laterStartAdvice({ models }: FitRequest): string {
-  const names = [...new Set(models.map((model) => MODELS[model][0]))].join(" and ");
+  const names = [...new Set(models.map((model) => parameterNames(model)[0]))].join(" and ");
   return `To fit without weather from the previous year, give ${names} a lower bound of 1 (--parameter).`;
 }
 
@@ -117,7 +117,7 @@ export function warnOfRecordsLeftOut(
     ...(leftOut > withoutDay ? [`${leftOut - withoutDay} with no weather for part of ${describeDays(days)}`] : []),
   ];
   // Advise only if the user's own bounds may be the cause. The default bounds were already narrowed where that helps.
-  const hasOwnStart = request.models.some((model) => MODELS[model][0] in parameterBounds(model, request));
+  const hasOwnStart = request.models.some((model) => parameterNames(model)[0] in parameterBounds(model, request));
   const advises = hasOwnStart && days[0] < 1 && leftOut - withoutDay > observed.length / 25;
   context.warn(
     "ROWS_LEFT_OUT",

@@ -5,7 +5,7 @@ import { formatList, type KeyStyle } from "../basics/messages.js";
 import * as features from "../recipe/options/features.js";
 import { swapStyle } from "../recipe/options/keys.js";
 import { between, flag, listOf, oneOf, text } from "../recipe/options/plain-fields.js";
-import { MODELS, type ModelName } from "../recipe/options/types.js";
+import { type ModelName, parameterNames } from "../recipe/options/types.js";
 import { mapping, rule, validate } from "../recipe/options/validate.js";
 import { isNumeric } from "../table/columns.js";
 import type { TableData } from "../table/data.js";
@@ -45,12 +45,12 @@ const schema: z.ZodMiniType<FitRequest> = mapping({
 }).check(
   rule(({ models, parameters = {}, siteOffsets, validate }, problem) => {
     if (siteOffsets && validate === "sites") problem(["siteOffsets"], "a held-out site has no offset. Hold out years");
-    const validKeys = models.flatMap((model) => MODELS[model].flatMap((name) => [name, `${model}.${name}`]));
+    const validKeys = models.flatMap((model) => parameterNames(model).flatMap((name) => [name, `${model}.${name}`]));
     for (const [key, value] of Object.entries(parameters)) {
       const [low, high] = toBounds(value);
       const name = key.replace(/.*\./, "");
       const reason = !validKeys.includes(key)
-        ? models.map((model) => `${model} has ${MODELS[model].join(", ")}`).join("; ")
+        ? models.map((model) => `${model} has ${parameterNames(model).join(", ")}`).join("; ")
         : low > high
           ? "the lower bound must come first"
           : (features.parameterProblem(name, low) ?? features.parameterProblem(name, high));
@@ -70,7 +70,7 @@ function toBounds(value: number | readonly [number, number]): [number, number] {
 
 export function parameterBounds(model: ModelName, { parameters = {} }: FitRequest): Record<string, [number, number]> {
   return Object.fromEntries(
-    MODELS[model].flatMap((name) => {
+    parameterNames(model).flatMap((name) => {
       const value = parameters[`${model}.${name}`] ?? parameters[name];
       return value === undefined ? [] : [[name, toBounds(value)]];
     }),

@@ -65,7 +65,9 @@ test.skipIf(!hasShared)("the report of the lilac case shows the size of the tabl
 
 test("a fit's report shows the models, their days and their errors", async () => {
   const { page, text } = await openReport(["fit", ...(await makeSample()).args, "--models", "degree_days,linear"]);
-  expect(text).toMatch(/Error on held-out years.*degree_days.*linear.*Baseline \(the mean day\).*"operator": "model"/s);
+  expect(text).toMatch(
+    /Error on held-out years.*degree_days.*linear.*Baseline \(the mean day\).*The best model: degree_days/s,
+  );
   const dots = (title: string) => page.locator(`section:has(h2:text('${title}')) [aria-label=dot] > *`).count();
   expect(await dots("Observed and predicted")).toBeGreaterThan(50);
   expect(await dots("Errors on the map")).toBeGreaterThan(50);
@@ -91,7 +93,7 @@ test.for([
   const { page, text } = await openReport([
     save("r.yaml", JSON.stringify({ dataset: "NetCDF", files, variables: ["t"], features })),
   ]);
-  expect(text).toMatch(/bloom\s+2001\s+2002.*under 20.*60 or more/s);
+  expect(text).toMatch(/bloom \(day of the year\)\s+2001\s+2002.*under 20 \(20 Jan\).*60 \(1 Mar\) or more/s);
   expect(await page.locator(marks).count()).toBe(6);
 });
 

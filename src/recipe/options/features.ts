@@ -9,6 +9,7 @@ import {
   MODELS,
   type ModelName,
   type OwnDay,
+  parameterNames,
   STATISTICS,
 } from "./types.js";
 import { mapping, rule } from "./validate.js";
@@ -126,7 +127,7 @@ function mayCrossNewYear({ from = "01-01", to = "12-31", fromPreviousYear }: Fea
 
 function checkModel({ model, parameters }: Feature, problem: ReportProblem): void {
   if (!model || !parameters) return;
-  const names: readonly string[] = MODELS[model];
+  const names = parameterNames(model);
   const parameterList = `${model} has the parameters ${names.join(", ")}`;
   for (const [key, value] of Object.entries(parameters)) {
     const reason = names.includes(key) ? parameterProblem(key, value) : parameterList;

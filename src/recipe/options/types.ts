@@ -65,8 +65,17 @@ export const MODELS = {
   linear: ["time_start", "time_length", "intercept", "slope"],
 } as const;
 
+// A program for 0.2.0 may hold a `Record<ModelName, …>` with that release's models. A later model is typed as a pattern,
+// because such a record would otherwise require it as a key, and the program would stop compiling.
+type LaterModel = "cooling_degree_days" | "m1";
+
 /** The name of a phenology model, which predicts the day of an event. */
-export type ModelName = keyof typeof MODELS;
+export type ModelName = Exclude<keyof typeof MODELS, LaterModel> | `${LaterModel}${string}`;
+
+/** Returns the names of a validated model's parameters. The first is the day on which the model starts. */
+export function parameterNames(model: ModelName): readonly [string, ...string[]] {
+  return MODELS[model as keyof typeof MODELS];
+}
 
 /** A record's own day of the year, which is read from a column to start or end that record's window. */
 export interface OwnDay {
