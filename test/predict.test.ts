@@ -168,6 +168,19 @@ describe("forecasts", () => {
     ]);
     expect(codes(table)).toEqual(["FORECAST"]);
   });
+
+  test.for([1, -20])("a past year after the end of the files is forecast too, with t1 = %i", async (t1) => {
+    const cacheDir = scratch();
+    for (const name of [TG, TG.replace("tg", "tn")])
+      eobsFile(join(cacheDir, "e-obs"), name, 1995, 2002, { value: () => 10 });
+    const variables = ["mean_temperature", "minimum_temperature"];
+    const eobs = new EOBS(
+      { gridResolution: "0.25deg", years: [2000, 2000], points: [10.4, 50.4], variables },
+      { cacheDir, offline: true },
+    );
+    const table = await predict([saved({ t1, T: 0, F: 1000 })], eobs, { year: 2003, ...silent });
+    expect(table.toObjects()).toMatchObject([{ year: 2003, predicted: t1 + 99 }]);
+  });
 });
 
 describe("groups and sites", () => {

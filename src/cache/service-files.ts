@@ -1,13 +1,13 @@
 /** Caches the files that services send, at the same paths as the Python package. */
+
 import { readFileSync, statSync } from "node:fs";
 import type { Context } from "../basics/context.js";
 import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
+import { DAY_MS } from "../basics/time.js";
 import { type Draft, flushToDisk, replaceFile, writeAtomically } from "../files/atomic.js";
 import { statIfExists } from "../files/find.js";
 import { withLock } from "../files/lock.js";
 import { shortHash, withSuffix } from "./file-names.js";
-
-const DAY_MS = 86_400_000;
 
 /** Downloads a file to the draft's temporary path, and validates it. */
 export type FetchToDraft = (draft: Draft) => Promise<void>;

@@ -6,13 +6,13 @@ import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { hasCode, isHeldOpen, throwIfAborted, withWriteError } from "../basics/errors.js";
+import { DAY_MS } from "../basics/time.js";
 import { listFolder, statIfExists } from "./find.js";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
 /** The final name, the process id and the suffix. Versions up to 0.2.0 wrote 8 characters, without a machine tag. */
 const DRAFT_NAME = /^(.+)\.(\d+)-([a-z\d]{8}|[a-z\d]{12})\.part$/;
-const DAY_MS = 86_400_000;
 
 /** Returns a hash of the host name. A process id is valid only on its machine, but machines may share folders. */
 function machineTag(): string {

@@ -1,5 +1,5 @@
 /** Describes the observed days without weather: the errors of predicting mean days, and the trend. */
-import { heldOut, hideFold, mean, type Sample, scorePredictions, siteMeans, subtract } from "./cross-validation.js";
+import { heldOut, hideFold, type Sample, scorePredictions, siteMeans, subtract } from "./cross-validation.js";
 import type { Baselines, FitErrors, FitSummary } from "./options.js";
 
 export function computeBaselines(sample: Sample, validation: FitSummary["validation"]): Baselines {
@@ -37,14 +37,14 @@ function siteMeanErrors(sample: Sample): FitErrors & { records: number } {
 /** Least squares of the day on the year, after subtracting each site's mean from both. */
 function trend({ observed, years, sites }: Sample): Pick<Baselines, "trend"> {
   const [x, y] = [subtract(years, siteMeans(years, sites)), subtract(observed, siteMeans(observed, sites))];
-  const meanProduct = (a: Float64Array, b: Float64Array): number =>
-    mean(a.map((value, index) => value * (b[index] as number)));
   const degreesOfFreedom = observed.length - new Set(sites).size - 1;
   const varianceOfYears = meanProduct(x, x);
   if (degreesOfFreedom < 1 || varianceOfYears < 1e-12) return {};
   const slope = meanProduct(x, y) / varianceOfYears;
-  const residuals = y.map((day, index) => day - slope * (x[index] as number));
-  return {
-    trend: { slope, standardError: Math.sqrt(meanProduct(residuals, residuals) / degreesOfFreedom / varianceOfYears) },
-  };
+  const residualVariance = Math.max(0, meanProduct(y, y) - slope * slope * varianceOfYears);
+  return { trend: { slope, standardError: Math.sqrt(residualVariance / degreesOfFreedom / varianceOfYears) } };
+}
+
+function meanProduct(first: Float64Array, second: Float64Array): number {
+  return first.reduce((sum, value, index) => sum + value * (second[index] as number), 0) / first.length;
 }

@@ -36,13 +36,17 @@ export interface Score {
  * an error of `NEVER_REACHED_ERROR_DAYS` days in the RMSE, and is left out of the bias.
  */
 export function scorePredictions(predicted: Float64Array, observed: Float64Array): Score {
-  const errors = predicted.map((day, row) => day - (observed[row] as number)).filter((error) => !Number.isNaN(error));
+  const errors = withoutNaN(subtract(predicted, observed));
   const neverReached = predicted.length - errors.length;
   const sumOfSquares = errors.reduce(
     (sum, error) => sum + error * error,
     neverReached * addon().NEVER_REACHED_ERROR_DAYS ** 2,
   );
   return { rmse: Math.sqrt(sumOfSquares / predicted.length), bias: mean(errors), neverReached };
+}
+
+export function withoutNaN(values: Float64Array): Float64Array {
+  return values.includes(Number.NaN) ? values.filter((value) => !Number.isNaN(value)) : values;
 }
 
 export function mean(values: Float64Array): number {
@@ -77,11 +81,16 @@ export function siteMeans(values: Float64Array, sites: Uint32Array): Float64Arra
   );
 }
 
-/** Returns the values at some indexes. */
+/** Returns the values at some indexes. Here and in `subtract`, a loop is several times as fast as `map`. */
 export function pick(values: Float64Array, indexes: Uint32Array): Float64Array {
-  return new Float64Array(indexes.length).map((_, position) => values[indexes[position] as number] as number);
+  const picked = new Float64Array(indexes.length);
+  for (let index = 0; index < picked.length; index++) picked[index] = values[indexes[index] as number] as number;
+  return picked;
 }
 
 export function subtract(first: Float64Array, second: Float64Array): Float64Array {
-  return first.map((value, index) => value - (second[index] as number));
+  const result = new Float64Array(first.length);
+  for (let index = 0; index < result.length; index++)
+    result[index] = (first[index] as number) - (second[index] as number);
+  return result;
 }

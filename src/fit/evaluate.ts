@@ -2,7 +2,16 @@
 import { addon, type Fitted } from "../native/addon.js";
 import type { Feature, ModelName } from "../recipe/options/types.js";
 import { atRepeatedSites } from "./baselines.js";
-import { heldOut, hideFold, mean, type Sample, scorePredictions, siteMeans, subtract } from "./cross-validation.js";
+import {
+  heldOut,
+  hideFold,
+  mean,
+  type Sample,
+  scorePredictions,
+  siteMeans,
+  subtract,
+  withoutNaN,
+} from "./cross-validation.js";
 import type { FittedModel } from "./options.js";
 import type { FitRequest } from "./request.js";
 
@@ -43,9 +52,7 @@ export function evaluate(
   const residuals = withoutNaN(scored(subtract(observed, heldOutDays)));
   const [low = Number.NaN, high = Number.NaN] = addon().quantiles(residuals, [(1 - level) / 2, (1 + level) / 2]);
   const changes = withoutNaN(subtract(fitted.predictedIfWarmer, fitted.predicted));
-  const offsetBySite = new Map(
-    Array.from(offsets ?? [], (days, record) => [siteName(sites[record] as number), days || 0]),
-  );
+  const offsetBySite = new Map(Array.from(offsets ?? [], (days, record) => [sites[record] as number, days || 0]));
   const { rmse, bias, neverReached } = scorePredictions(predicted, observed);
   const model: FittedModel = {
     model: feature.model,
@@ -63,7 +70,7 @@ export function evaluate(
     ...(offsets && {
       offsets: {
         column: site,
-        sites: Array.from(offsetBySite, ([name, days]) => ({ site: name, days: rounded(days) })),
+        sites: Array.from(offsetBySite, ([code, days]) => ({ site: siteName(code), days: rounded(days) })),
         residuals: toStored(residuals),
       },
     }),
@@ -74,10 +81,6 @@ export function evaluate(
 /** A site without an offset keeps its prediction. */
 function addOffsets(days: Float64Array, offsets: Float64Array): Float64Array {
   return days.map((day, record) => day + rounded(offsets[record] || 0));
-}
-
-function withoutNaN(values: Float64Array): Float64Array {
-  return values.filter((value) => !Number.isNaN(value));
 }
 
 function rounded(days: number): number {

@@ -43,6 +43,9 @@ export interface FitData {
 
 interface GroupSample extends GroupSpaces {
   readonly sample: Sample;
+  readonly baselines: Baselines;
+  /** Grows by one with each model that is fitted. */
+  readonly evaluations: Evaluation[];
 }
 
 export function heldOutColumnName({ name }: Pick<Feature, "name">): string {
@@ -68,19 +71,15 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
     const observed = pick(days, group.rows);
     const years = pick(allYears, group.rows);
     const siteCodes = group.rows.map((row) => sites.codes[row] as number);
-    return {
-      ...group,
-      sample: { observed, years, sites: siteCodes, folds: assignFolds(years, siteCodes, validation) },
-    };
+    const sample = { observed, years, sites: siteCodes, folds: assignFolds(years, siteCodes, validation) };
+    return { ...group, sample, baselines: computeBaselines(sample, validation), evaluations: [] };
   });
   const groups = withoutSmallGroups(candidates, validation, request, context);
-  const baselines = groups.map(({ sample }) => computeBaselines(sample, validation));
-  for (const [index, { rows, sample }] of groups.entries()) {
+  for (const { rows, sample, baselines } of groups) {
     // The RMSE of the mean day is the standard deviation of the observed days.
-    await checkRecords(await table.take(rows), sample.observed, baselines[index]?.meanDay.rmse as number, context);
+    await checkRecords(await table.take(rows), sample.observed, baselines.meanDay.rmse, context);
   }
 
-  const evaluations = groups.map((): Evaluation[] => []);
   for (const [modelIndex, model] of request.models.entries()) {
     const tasks = groups.map(({ spaces, rows, sample }) => ({
       space: spaces[modelIndex] as (typeof spaces)[number],
@@ -94,11 +93,11 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
     );
     const feature = { name: unusedName(model, table), variable: temperature.variable, model };
     for (const [index, fitted] of results.entries()) {
-      const { group, sample } = groups[index] as GroupSample;
+      const { group, sample, baselines, evaluations } = groups[index] as GroupSample;
       const evaluation = evaluate(fitted, sample, sites.nameOf, feature, request);
       const withGroup = { ...evaluation, model: { ...(group && { group }), ...evaluation.model } };
-      warnOfPoorFit(withGroup.model, fitted, baselines[index] as Baselines, context);
-      evaluations[index]?.push(withGroup);
+      warnOfPoorFit(withGroup.model, fitted, baselines, context);
+      evaluations.push(withGroup);
     }
   }
 
@@ -106,17 +105,12 @@ export async function fitPipeline(pipeline: Pipeline, request: FitRequest, run: 
   const positions = new Uint32Array(table.numRows);
   for (const [position, row] of keptRows.entries()) positions[row] = position;
   const columns = new Map<string, Float64Array>();
-  const results = groups.map(({ group, rows, sample }, index): GroupResult => {
-    const ranked = (evaluations[index] as Evaluation[]).sort((a, b) => rankingError(a.model) - rankingError(b.model));
-    warnIfSiteMeanWins(ranked[0] as Evaluation, sample, baselines[index] as Baselines, context);
+  const results = groups.map(({ group, rows, sample, baselines, evaluations }): GroupResult => {
+    const ranked = evaluations.toSorted((a, b) => rankingError(a.model) - rankingError(b.model));
+    warnIfSiteMeanWins(ranked[0] as Evaluation, sample, baselines, context);
     const resultRows = rows.map((row) => positions[row] as number);
     for (const evaluation of ranked) addPredictions(columns, evaluation, resultRows, keptRows.length);
-    return {
-      group,
-      rows: resultRows,
-      baselines: baselines[index] as Baselines,
-      models: ranked.map(({ model }) => model),
-    };
+    return { group, rows: resultRows, baselines, models: ranked.map(({ model }) => model) };
   });
   const kept = await table.take(keptRows, run.signal);
   const predictions = Array.from(columns, ([name, values]): Column => numberColumn(name, values));
@@ -204,7 +198,7 @@ function withoutSmallGroups(
 }
 
 function tooSmallReason(
-  { rows, spaces, sample }: GroupSample,
+  { rows, spaces, sample, baselines }: GroupSample,
   validation: FitSummary["validation"],
   { models, siteOffsets }: FitRequest,
 ): string | undefined {
@@ -220,8 +214,7 @@ function tooSmallReason(
   // Folds are numbered from 0, so there are at least two if fold 1 exists.
   if (!sample.folds.includes(1))
     return `All records are from one ${noun}, so none can be held out. Add more ${noun}s, or set validate to none.`;
-  if (siteOffsets && !computeBaselines(sample, validation).siteMean)
-    return "Site offsets need sites with records in several years.";
+  if (siteOffsets && !baselines.siteMean) return "Site offsets need sites with records in several years.";
   return undefined;
 }
 

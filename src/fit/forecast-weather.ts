@@ -1,5 +1,6 @@
 /** Opens the weather for predictions, with the earlier years that a forecast needs. */
 import type { Context } from "../basics/context.js";
+import { hasCode } from "../basics/errors.js";
 import type { Warning } from "../basics/warnings.js";
 import { GridPlan } from "../engine/grid-plan.js";
 import { type GriddedDataset, planGrid } from "../engine/gridded.js";
@@ -24,10 +25,13 @@ export async function openWeather(
   // Earlier years may be a large download, so do without them if the weather is complete.
   if (years[1] < new Date().getFullYear()) {
     const warnings: Warning[] = [];
-    const plan = await open(dataset, features, records, (warning) => warnings.push(warning), context);
-    const isComplete = ({ lastYear = years[1] + 1, endsWithYear }: (typeof plan.dataset.series)[number]): boolean =>
+    const plan = await open(dataset, features, records, (warning) => warnings.push(warning), context).catch(
+      // A variable has no data in these years. It may still have the earlier years that a forecast needs.
+      (error: unknown) => (hasCode(error, "EMPTY_SELECTION") ? undefined : Promise.reject(error)),
+    );
+    const isComplete = ({ lastYear = years[1] + 1, endsWithYear }: GridPlan["dataset"]["series"][number]): boolean =>
       lastYear > years[1] || (lastYear === years[1] && endsWithYear);
-    if (plan.dataset.series.every(isComplete)) return withWarnings(plan, warnings, context);
+    if (plan?.dataset.series.every(isComplete)) return withWarnings(plan, warnings, context);
   }
   return openWithEarlierYears(dataset, features, records, years, context);
 }

@@ -1,9 +1,11 @@
 /** Submits a task to AppEEARS, waits for it, and downloads its result. */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError, throwIfAborted } from "../../basics/errors.js";
 import { formatList } from "../../basics/messages.js";
+import { DAY_MS } from "../../basics/time.js";
 import type { Draft } from "../../files/atomic.js";
 import { statIfExists } from "../../files/find.js";
 import { Client, httpStatusError, RetryableError } from "../../http/client.js";
@@ -15,7 +17,6 @@ import { type CheckedAppeearsOptions, productId } from "./options.js";
 import { Session } from "./session.js";
 import { TaskTooLargeError } from "./split-years.js";
 
-const DAY_MS = 86_400_000;
 const MAX_WAIT_MS = DAY_MS;
 const MAX_POLL_INTERVAL_MS = 20_000;
 const FAILED_STATUSES = ["error", "failed", "expired", "deleted"];

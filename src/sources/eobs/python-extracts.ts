@@ -1,12 +1,12 @@
 /** Works out the area and years of an E-OBS extract that the Python package springtime wrote. */
+
 import { dirname, join } from "node:path";
+import { DAY_MS } from "../../basics/time.js";
 import { statIfExists } from "../../files/find.js";
 import type { ExtractBounds, FileInfo, GridInfo } from "../../native/addon.js";
 import { outerCellCentres } from "./cache/find-extracts.js";
 import type { Extract } from "./cache/layout.js";
 import { type FileNames, OUTER_CELL_CENTRES, versionEnd } from "./catalog.js";
-
-const DAY_MS = 86_400_000;
 
 /**
  * The Python package stores no metadata about an extract, so the area and years are derived from the coordinates.

@@ -1,13 +1,15 @@
 /** Describes the variables of a GeoTIFF dataset to the core. */
+
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { resolvePathOrUrl } from "../../basics/paths.js";
+import { DAY_MS } from "../../basics/time.js";
 import type { DataRequest, GridFiles } from "../../engine/definition.js";
 import { addon, type SeriesSpec } from "../../native/addon.js";
 import { climatologyYears, toStartDate } from "../netcdf/dating.js";
 import { yearsToRead } from "../shared/point-requests.js";
 import { daysInYear } from "../shared/seasons.js";
-import { DAY_MS, eachYear } from "../shared/years.js";
+import { eachYear } from "../shared/years.js";
 import { findRasters, type RasterFiles } from "./files.js";
 import { type CheckedGeoTIFFOptions, type CheckedGeoTIFFVariable, HEIGHTS_REQUIRED, MAX_BANDS } from "./options.js";
 import { type FileDate, type Placeholder, placeholdersIn } from "./patterns.js";

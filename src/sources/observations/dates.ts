@@ -1,6 +1,6 @@
 /** Parses dates in common formats to a year and a day of the year. */
+import { DAY_MS } from "../../basics/time.js";
 import { daysInYear } from "../shared/seasons.js";
-import { DAY_MS } from "../shared/years.js";
 import { compileDateFormat } from "./date-format.js";
 import type { DateOrder } from "./options.js";
 

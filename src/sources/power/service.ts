@@ -2,17 +2,19 @@
  * Downloads from POWER's daily point service. Each response is checked, because the service can answer 200 with fewer
  * parameters and days than requested.
  */
+
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { SpringtimeError } from "../../basics/errors.js";
 import { count } from "../../basics/messages.js";
+import { DAY_MS } from "../../basics/time.js";
 import type { Client } from "../../http/client.js";
 import { findExplanation } from "../../http/explanation.js";
 import { parseJsonResponse, requestWithRetries } from "../../http/response.js";
 import { serviceUrl } from "../../http/url.js";
 import type { Point, YearRange } from "../../recipe/options/types.js";
 import { fetchEach } from "../shared/fetch-each.js";
-import { DAY_MS, eachYear, epochDaysOf } from "../shared/years.js";
+import { eachYear, epochDaysOf } from "../shared/years.js";
 import { type Grid, KNOWN_UNITS } from "./catalog.js";
 import { writeYearFile, type YearFile, yearFilePath } from "./year-file.js";
 

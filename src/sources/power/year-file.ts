@@ -1,12 +1,14 @@
 /** Reads and writes the cache's files, each of which has one year of one cell. */
+
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Context } from "../../basics/context.js";
 import { errorMessage, hasCode } from "../../basics/errors.js";
+import { DAY_MS } from "../../basics/time.js";
 import { flushToDisk, replaceFile, writeContent } from "../../files/atomic.js";
 import type { Point } from "../../recipe/options/types.js";
-import { DAY_MS, epochDaysOf } from "../shared/years.js";
+import { epochDaysOf } from "../shared/years.js";
 import { FOLDER, type Grid } from "./catalog.js";
 
 /** POWER replaces its preliminary values within about three months. Twice that time leaves a margin. */

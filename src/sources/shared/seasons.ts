@@ -1,6 +1,5 @@
 /** Counts days in seasons that cross New Year. Day 1 is 1 January of the season's year, and day 0 is the day before. */
-
-import { DAY_MS } from "./years.js";
+import { DAY_MS } from "../../basics/time.js";
 
 export function daysInYear(year: number): number {
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 366 : 365;

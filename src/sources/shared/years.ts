@@ -1,8 +1,7 @@
 /** Year and date helpers for requests to services. */
+import { DAY_MS } from "../../basics/time.js";
 import type { YearRange } from "../../recipe/options/types.js";
 import type { TableData } from "../../table/data.js";
-
-export const DAY_MS = 86_400_000;
 
 export function eachYear([first, last]: YearRange): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, index) => first + index);

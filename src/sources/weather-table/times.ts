@@ -1,5 +1,7 @@
 /** Reads the times of a weather table, and builds its time axis. */
+
 import { inSlices, NUMBERS_PER_SLICE } from "../../basics/event-loop.js";
+import { DAY_MS } from "../../basics/time.js";
 import { compileDateFormat } from "../observations/date-format.js";
 import { parseMonthName } from "../observations/dates.js";
 import { invalidValueMessage } from "../observations/invalid-rows.js";
@@ -8,7 +10,7 @@ import { rejectFile } from "../observations/sheet.js";
 import type { SheetContext } from "../observations/sheet-context.js";
 import { TimeParser } from "../observations/time-parser.js";
 import { checkedTimes } from "../observations/times.js";
-import { DAY_MS, eachYear, yearStartEpochDay } from "../shared/years.js";
+import { eachYear, yearStartEpochDay } from "../shared/years.js";
 import type { FileGroup, Reading } from "./file-group.js";
 
 export const DAY_SECONDS = 86_400;

@@ -8,7 +8,7 @@
 use super::bounds::{Bound, rounded};
 use super::seasons::{Season, Seasons};
 use crate::float::{min_reaching_sum, reaches};
-use crate::model::{DailyProgress, Model, Rates, Recurrence};
+use crate::model::{DailyProgress, Days, Model, Rates, Recurrence, SITES_TOGETHER, Sums};
 
 /// A model with its daily chill and forcing tabulated by temperature.
 struct TabulatedModel {
@@ -25,27 +25,44 @@ impl TabulatedModel {
         Self { rates: seasons.rates(&*recurrence), recurrence, start_index }
     }
 
-    /// Calls [`Recurrence::advance_days`] for the days before index `end`. Indices count from the start of the season.
+    /// The season's days from the model's start to before index `end`. Indices count from the start of the season.
+    fn days<'a>(&self, season: &'a Season, end: usize) -> Days<'a> {
+        let end = end.min(season.temperature_indices.len());
+        Days {
+            rate_indices: season.temperature_indices.get(self.start_index..end).unwrap_or_default(),
+            daylight_terms: season.daylight_terms.get(self.start_index..).unwrap_or_default(),
+        }
+    }
+
+    /// Yields each season with its days, and its sums on a day when its progress has not yet gone past `floor`.
+    fn skip_early_days<'a>(
+        &self,
+        seasons: &'a [Season],
+        floor: f64,
+    ) -> impl Iterator<Item = (&'a Season, Days<'a>, Sums)> {
+        seasons.chunks(SITES_TOGETHER).flat_map(move |chunk| {
+            let days = std::array::from_fn(|index| self.days(&chunk[index.min(chunk.len() - 1)], usize::MAX));
+            let sums = self.recurrence.advance_together(&self.rates, days, floor);
+            chunk.iter().enumerate().map(move |(index, season)| (season, days[index], sums[index]))
+        })
+    }
+
+    /// Calls [`Recurrence::advance_days`]. The result's index counts from the start of the season.
     fn advance<'a>(
         &self,
-        season: &Season,
-        end: usize,
+        days: Days,
+        start: Sums,
         floor_and_ceiling: [f64; 2],
         buffer: &'a mut Vec<f64>,
     ) -> DailyProgress<'a> {
-        let days = season
-            .temperature_indices
-            .get(self.start_index..end.min(season.temperature_indices.len()))
-            .unwrap_or_default();
-        let daylight_terms = season.daylight_terms.get(self.start_index..).unwrap_or_default();
-        buffer.resize(buffer.len().max(days.len()), 0.0);
-        let progress = self.recurrence.advance_days(&self.rates, days, daylight_terms, floor_and_ceiling, buffer);
+        buffer.resize(buffer.len().max(days.rate_indices.len()), 0.0);
+        let progress = self.recurrence.advance_days(&self.rates, days, start, floor_and_ceiling, buffer);
         DailyProgress { first_index: self.start_index + progress.first_index, ..progress }
     }
 
     /// Estimates the range of the best requirement from the progress on the observed days, in a sample of seasons. The
-    /// range is the mean progress ± (its standard deviation + the mean daily gain).
-    fn initial_range(&self, seasons: &[Season]) -> (f64, f64) {
+    /// range is the mean progress ± (`deviations` × its standard deviation + the mean daily gain).
+    fn initial_range(&self, seasons: &[Season], deviations: f64) -> (f64, f64) {
         let mut count = 0.0;
         let mut sum = 0.0;
         let mut sum_of_squares = 0.0;
@@ -54,8 +71,9 @@ impl TabulatedModel {
         for season in seasons.iter().step_by(seasons.len() / 128 + 1) {
             let observed = ((season.day_index_sum / season.record_count).ceil() as usize).max(self.start_index);
             // A floor of `f64::MIN` skips only the days on which the event cannot happen yet (negative infinity).
-            let mut latest_first =
-                self.advance(season, observed + 1, [f64::MIN, f64::INFINITY], buffer).values.iter().rev();
+            let progress =
+                self.advance(self.days(season, observed + 1), Sums::START, [f64::MIN, f64::INFINITY], buffer);
+            let mut latest_first = progress.values.iter().rev();
             let on_observed_day = latest_first.next().copied().unwrap_or(0.0);
             let on_day_before = latest_first.next().copied().unwrap_or(0.0);
             let midpoint = (on_day_before + on_observed_day) / 2.0;
@@ -65,7 +83,7 @@ impl TabulatedModel {
             daily_gain_sum += (on_observed_day - on_day_before).abs();
         }
         let mean = sum / count;
-        let half_width = (sum_of_squares / count - mean * mean).max(0.0).sqrt() + daily_gain_sum / count;
+        let half_width = deviations * (sum_of_squares / count - mean * mean).max(0.0).sqrt() + daily_gain_sum / count;
         (mean - half_width, mean + half_width)
     }
 }
@@ -85,12 +103,21 @@ struct SweepResult {
     reached_by_all: Option<f64>,
 }
 
-/// Tries `intervals + 1` evenly spaced requirements in an estimated range, then widens the range for as long as the
-/// loss improves.
-pub fn best_requirement(model: &Model, bound: Bound, seasons: &Seasons, intervals: usize) -> BestRequirement {
+/// The evenly spaced requirements that are tried.
+#[derive(Clone, Copy)]
+pub struct Candidates {
+    /// The number of intervals into which the range is divided.
+    pub intervals: usize,
+    /// How far the first range extends to each side, in standard deviations of the progress on the observed days.
+    pub deviations: f64,
+}
+
+/// Tries the candidates in an estimated range, then widens the range for as long as the loss improves.
+pub fn best_requirement(model: &Model, bound: Bound, seasons: &Seasons, candidates: Candidates) -> BestRequirement {
+    let Candidates { intervals, deviations } = candidates;
     let model = TabulatedModel::new(model, seasons);
     let clamp_to_bound = |range: [f64; 2]| range.map(|requirement| requirement.clamp(bound.low, bound.high));
-    let (low, high) = model.initial_range(&seasons.items);
+    let (low, high) = model.initial_range(&seasons.items, deviations);
     let mut range = clamp_to_bound([low, high]);
     let mut extension = high - low;
     let mut result = sweep(&model, range, seasons, intervals);
@@ -123,18 +150,19 @@ fn sweep(model: &TabulatedModel, [low, high]: [f64; 2], seasons: &Seasons, inter
     let width = (high - low) / intervals as f64;
     let intervals_per_unit = intervals as f64 / (high - low);
     // Entry 0 is the loss at `low`. Each later entry is the change in loss from the previous candidate.
-    let mut loss_changes = vec![0.0; intervals + 2];
+    let loss_changes = &mut vec![0.0; intervals + 2][..];
     let mut lowest_peak = f64::INFINITY;
     let buffer = &mut Vec::new();
-    for season in &seasons.items {
+    let [floor, ceiling] = [low, high].map(min_reaching_sum);
+    for (season, days, start) in model.skip_early_days(&seasons.items, floor) {
+        let loss_at = season.loss_function();
         let mut candidate = 0;
         let mut peak = f64::NEG_INFINITY;
         let mut loss = 0.0;
-        let DailyProgress { first_index, values, last } =
-            model.advance(season, usize::MAX, [low, high].map(min_reaching_sum), buffer);
+        let DailyProgress { first_index, values, last } = model.advance(days, start, [floor, ceiling], buffer);
         for (index, &progress) in (first_index as i32..).zip(values) {
             if progress > peak {
-                let day_loss = season.loss(index.into());
+                let day_loss = loss_at(index.into());
                 loss_changes[candidate] += day_loss - loss;
                 peak = progress;
                 loss = day_loss;

@@ -39,7 +39,7 @@ pub fn best_line(
             if mean.is_nan() {
                 season.loss_if_never_reached()
             } else {
-                season.loss(intercept + slope * mean - first_day)
+                season.loss_function()(intercept + slope * mean - first_day)
             }
         });
         (intercept, slope, losses.sum::<f64>())

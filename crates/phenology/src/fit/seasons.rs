@@ -30,9 +30,11 @@ pub struct Season {
 }
 
 impl Season {
-    /// The sum of squared errors of the season's records, if the event is predicted at this index of the series.
-    pub fn loss(&self, day_index: f64) -> f64 {
-        (self.record_count * day_index - 2.0 * self.day_index_sum) * day_index + self.day_index_sum_of_squares
+    /// Returns a function from the index at which the event is predicted to the records' sum of squared errors. The
+    /// function holds copies of the sums, so that a loop can keep them in registers.
+    pub fn loss_function(&self) -> impl Fn(f64) -> f64 {
+        let Self { record_count, day_index_sum, day_index_sum_of_squares, .. } = *self;
+        move |day_index| (record_count * day_index - 2.0 * day_index_sum) * day_index + day_index_sum_of_squares
     }
 
     pub fn loss_if_never_reached(&self) -> f64 {

@@ -5,4 +5,4 @@ mod parameters;
 mod recurrence;
 
 pub use parameters::{Model, ModelKind, Parameter, ParameterRole};
-pub use recurrence::{DailyProgress, Rates, Recurrence};
+pub use recurrence::{DailyProgress, Days, Rates, Recurrence, SITES_TOGETHER, Sums};

@@ -12,7 +12,7 @@ pub struct Rates {
 /// The daily update rule of a model whose parameters are set. A new model implements `rates`, and also `advance` unless
 /// it only sums forcing.
 ///
-/// The last three methods are loops over those two. They are default methods so that they are compiled for each model.
+/// The last four methods are loops over those two. They are default methods so that they are compiled for each model.
 pub trait Recurrence: Send + Sync {
     /// The rates of a day with this mean temperature. They depend on nothing else, so a fit can tabulate them.
     fn rates(&self, mean: f64) -> Rates;
@@ -72,27 +72,41 @@ pub trait Recurrence: Send + Sync {
         table
     }
 
-    /// Advances one site through many days, each given as an index into `table`.
+    /// Advances several sites from their first day, until the progress of one of them is at least `floor` or its days
+    /// end. Each site's sum waits for its previous addition, so several sites take hardly longer than one.
+    fn advance_together(&self, table: &[Rates], sites: [Days; SITES_TOGETHER], floor: f64) -> [Sums; SITES_TOGETHER] {
+        let length = sites.iter().map(|days| days.rate_indices.len()).min().unwrap_or(0);
+        let rate_indices = sites.map(|days| &days.rate_indices[..length]);
+        let mut sums = [Sums::START; SITES_TOGETHER];
+        let mut day_count = 0;
+        while day_count < length && sums.iter().all(|sums| sums.progress < floor) {
+            for (site, Sums { chill, forcing, progress, .. }) in sums.iter_mut().enumerate() {
+                let daylight_term = if self.needs_day_length() { sites[site].daylight_terms[day_count] } else { 0.0 };
+                let rates = table[usize::from(rate_indices[site][day_count])];
+                *progress = self.advance(chill, forcing, rates, daylight_term.into());
+            }
+            day_count += 1;
+        }
+        sums.map(|sums| Sums { day_count, ..sums })
+    }
+
+    /// Advances one site from `start`, which must not be past the first day on which the progress is at least `floor`.
     ///
-    /// Returns the daily progress from the first day on which it is at least `floor`, up to the first day on which it
-    /// is at least `ceiling`. `daylight_terms` may be empty if the model does not need day lengths. `buffer` must
-    /// be at least as long as `days`.
+    /// Returns the daily progress from that day up to the first day on which the progress is at least `ceiling`.
+    /// `buffer` must have an entry for each day.
     fn advance_days<'a>(
         &self,
         table: &[Rates],
-        days: &[u16],
-        daylight_terms: &[f32],
+        Days { rate_indices: days, daylight_terms }: Days,
+        start: Sums,
         [floor, ceiling]: [f64; 2],
         buffer: &'a mut [f64],
     ) -> DailyProgress<'a> {
-        let mut chill = 0.0;
-        let mut forcing = 0.0;
+        let Sums { mut chill, mut forcing, progress: mut last, day_count: mut end } = start;
         let mut advance = |index: usize| {
             let daylight_term = if self.needs_day_length() { daylight_terms[index].into() } else { 0.0 };
             self.advance(&mut chill, &mut forcing, table[usize::from(days[index])], daylight_term)
         };
-        let mut last = f64::NEG_INFINITY;
-        let mut end = 0;
         while last < floor && end < days.len() {
             last = advance(end);
             end += 1;
@@ -109,6 +123,30 @@ pub trait Recurrence: Send + Sync {
         }
         DailyProgress { first_index, values: &buffer[first_index..end], last }
     }
+}
+
+pub const SITES_TOGETHER: usize = 4;
+
+/// The weather of one site on consecutive days.
+#[derive(Clone, Copy)]
+pub struct Days<'a> {
+    /// Each day's index in the table from [`Recurrence::rate_table`].
+    pub rate_indices: &'a [u16],
+    /// May be empty if the model does not need day lengths.
+    pub daylight_terms: &'a [f32],
+}
+
+/// The state of one site after its first `day_count` days.
+#[derive(Clone, Copy)]
+pub struct Sums {
+    chill: f64,
+    forcing: f64,
+    progress: f64,
+    day_count: usize,
+}
+
+impl Sums {
+    pub const START: Self = Self { chill: 0.0, forcing: 0.0, progress: f64::NEG_INFINITY, day_count: 0 };
 }
 
 /// The progress of one site on consecutive days.
