@@ -82,8 +82,15 @@ export function buildWindows(wineEnvironment) {
         env,
       });
   });
-  run("cargo", ["build", BUILD_STD, "--target", WINDOWS, "--features", "napi/dyn-symbols", ...ADDON], { env });
-  return built(WINDOWS, "springtime_node.dll");
+  // The tests fit models and read many values, which takes too long without any optimisation.
+  const optimised = ["core", "phenology", "table"].map(
+    (name) => `--config=profile.dev.package.springtime-${name}.opt-level=1`,
+  );
+  const flags = [BUILD_STD, "--target", WINDOWS, "--features", "napi/dyn-symbols", ...ADDON, ...optimised];
+  run("cargo", ["build", ...flags], { env });
+  const stripped = built(WINDOWS, "stripped.dll");
+  run("x86_64-w64-mingw32-strip", ["-o", stripped, built(WINDOWS, "springtime_node.dll")]);
+  return stripped;
 }
 
 /** No C is compiled. The build scripts' results are replaced with those of the Windows build, which must exist. */

@@ -32,7 +32,8 @@ export function testUnderWine(addon, node, testFiles) {
     "240000",
     ...testFiles,
   ];
-  const env = { ...node.env, NO_COLOR: "1" };
+  const preload = `Z:${join(project, "scripts/platforms/no-keep-alive.cjs")}`;
+  const env = { ...node.env, NO_COLOR: "1", NODE_OPTIONS: `--require ${JSON.stringify(preload)}` };
   console.log(
     runNode({ ...node, env }, args, project)
       .split("\n")
