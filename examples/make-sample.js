@@ -76,14 +76,38 @@ writeFileSync(join(folder, "era5-land.zip"), zipSync(Object.fromEntries(members)
 
 // The last two stations trigger warnings: one is at sea, and the other is outside the area.
 const inland = Array.from({ length: 118 }, () => [7.6 + 5.2 * random(), 47.8 + 5.7 * random()]);
-const rows = [...inland, [7.9, 54.18], [15.6, 51.3]].flatMap(([x, y], station) =>
-  [2000, 2001, 2002].map((year) => {
-    let day = 0;
-    for (let degreeDays = 60 * random(); degreeDays < 260; )
-      degreeDays += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
-    return `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${day}\n`;
+
+/** The day on which the degree days above 5 °C reach `total`, give or take the plant's own head start. */
+function floweringDay(x, y, year, total) {
+  let day = 0;
+  for (let degreeDays = 60 * random(); degreeDays < total; )
+    degreeDays += Math.max(0, temperature(new Date(Date.UTC(year, 0, ++day)), x, y) - 5);
+  return day;
+}
+
+const floweringRows = (places, total) =>
+  places.flatMap(([x, y], station) =>
+    [2000, 2001, 2002].map(
+      (year) => `synthetic-${station + 1},${x.toFixed(3)},${y.toFixed(3)},${year},${floweringDay(x, y, year, total)}\n`,
+    ),
+  );
+const rows = floweringRows([...inland, [7.9, 54.18], [15.6, 51.3]], 260);
+writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day\n${rows.join("")}`);
+const speciesRows = Object.entries({ lilac: 260, cherry: 160 }).flatMap(([species, total]) =>
+  floweringRows(inland.slice(0, 20), total).map((row) => `${species},${row}`),
+);
+writeFileSync(join(folder, "species.csv"), `species,station,lon,lat,year,day\n${speciesRows.join("")}`);
+
+// Two weather stations, with temperatures in tenths of a degree as many weather services give them.
+const stationRows = [
+  ["south", 8, 48.2],
+  ["east", 11.3, 49.1],
+].flatMap(([name, x, y]) =>
+  sequence(Date.UTC(1999, 0, 1), 1461, DAY_MS).map((time) => {
+    const [maximum, minimum] = [4, -4].map((shift) => Math.round(10 * (temperature(new Date(time), x, y) + shift)));
+    return `${name},${x},${y},${new Date(time).toISOString().slice(0, 10)},${maximum},${minimum}\n`;
   }),
 );
-writeFileSync(join(folder, "flowering.csv"), `station,lon,lat,year,day\n${rows.join("")}`);
+writeFileSync(join(folder, "station-weather.csv"), `station,lon,lat,date,TMAX,TMIN\n${stationRows.join("")}`);
 writeFileSync(join(folder, "orchards.csv"), "year,lon,lat,alt\n2001,11.06,47.48,420\n2001,8.01,47.87,1100\n");
 console.error(`Made a synthetic sample in ${folder}. Its values are invented.`);

@@ -1,23 +1,21 @@
 // Runs the examples in the docs on the synthetic sample, and checks that the docs match the code.
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { writeGrid } from "../examples/write-grid.js";
 import * as api from "../src/index.js";
-import { ROOT, save, scratch } from "./support/files.js";
+import { blocks, read } from "./support/docs.js";
+import { copyFolder, ROOT, save, scratch } from "./support/files.js";
 import { saveMonths } from "./support/geotiff.js";
+import { compile, installPackage } from "./support/packed.js";
 import { powerService } from "./support/power-service.js";
-import { cli, start, succeeds } from "./support/run.js";
+import { cli, readCsv, start, succeeds } from "./support/run.js";
 import { makeSample } from "./support/sample.js";
 import { npnRecord, npnService, pixelService } from "./support/services.js";
-import { isoDate } from "./support/weather-table.js";
 
 const PAGES = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter(
   (name) => name.endsWith(".md"),
 );
-const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
-const blocks = (page: string, language: string) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
 const commands = (page: string) =>
   blocks(page, "sh").flatMap((code) =>
     [...code.matchAll(/^(?:npx )?springtime-js (.*)/gm)].map(([, args]) => args.replaceAll('"', "").split(" ")),
@@ -26,7 +24,6 @@ let sample: string;
 
 beforeAll(async () => {
   sample = join((await makeSample()).folder, "sample");
-  save("weather.yaml", blocks("README.md", "yaml")[0], sample);
   save("pep725/export.csv", "s_id;lon;lat;species;phase_id;year;day\n1;10;50;Syringa vulgaris;60;2001;120\n", sample);
   save("visits.csv", "station,date\n7,2001-04-23\n", sample);
   save("stations.csv", "station,lon,lat\n007,10,50\n", sample);
@@ -35,8 +32,6 @@ beforeAll(async () => {
     "Species,Phase,Plant,Status,alt,lon,lat,date\nlilac,Open flowers,1,1,90,10,50,2001-04-23\nlilac,Full flowering,1,1,90,10,50,2001-04-30\n",
     sample,
   );
-  const days = Array.from({ length: 1461 }, (_, day) => `GM001,10.5,50.5,${isoDate(day + 1, 1999)},31,-12\n`);
-  save("weather/station.csv", `station,lon,lat,date,TMAX,TMIN\n${days.join("")}`, sample);
   saveMonths(join(sample, "rasters"), [2000, 2001, 2002]);
   save("vines.csv", "date\n2010-12-28\n", sample);
   const marlborough = { longitudes: [173.75, 174], latitudes: [-41.5, -41.25], value: () => 15 };
@@ -44,24 +39,20 @@ beforeAll(async () => {
   chmodSync(save("sbatch", "#!/bin/sh\necho 1\n", sample), 0o755);
 });
 
+/** Turns a result that the docs show into a regular expression, in which "…" matches any part of a line. */
+const toPattern = (shown: string) => shown.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replaceAll("…", ".*");
 const hasExamples = (page: string) => [...blocks(page, "js"), ...blocks(page, "yaml"), ...commands(page)].length > 0;
 
 test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
-  const cwd = scratch();
-  cpSync(sample, cwd, { recursive: true });
+  const cwd = copyFolder(sample);
   const options = {
     cwd,
     env: {
-      SPRINGTIME_CACHE_DIR: join(cwd, page === "docs/weather.md" ? "latest-cache" : "cache"),
+      SPRINGTIME_CACHE_DIR: join(cwd, ["README.md", "docs/weather.md"].includes(page) ? "latest-cache" : "cache"),
       SPRINGTIME_OFFLINE: "1",
       PATH: cwd + delimiter + process.env.PATH,
     },
   };
-  if (page === "docs/models.md") {
-    // This page fits by species. The sample has no such column, because the released programs check its columns.
-    const [header, ...rows] = readFileSync(join(cwd, "flowering.csv"), "utf8").trim().split("\n");
-    save("flowering.csv", [`${header},species`, ...rows.map((row) => `${row},lilac`), ""].join("\n"), cwd);
-  }
   if (page === "docs/datasets.md") {
     const npn = await npnService([npnRecord(2010, -91, 38.5, 60)]);
     const daymet = await pixelService();
@@ -78,13 +69,42 @@ test.for(PAGES.filter(hasExamples))("the examples of %s run", async (page) => {
   }
 
   const script = blocks(page, "js").join("");
-  mkdirSync(join(cwd, "node_modules"));
-  symlinkSync(ROOT, join(cwd, "node_modules", "springtime-js"), "junction");
+  installPackage(cwd);
   const { stdout } = await succeeds(start(process.execPath, [save("example.mjs", script, cwd)], options));
   expect(stdout.split("\n").slice(0, -1)).toEqual([...script.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line));
 
-  for (const args of commands(page))
-    if (args[0] !== "slurm" || process.platform !== "win32") await succeeds(cli(args, options));
+  let printed = "";
+  for (const args of commands(page)) {
+    if (args[0] === "slurm" && process.platform === "win32") continue;
+    const { stdout, stderr } = await succeeds(cli(args, options));
+    printed += stdout + stderr;
+  }
+  for (const line of blocks(page, "text output").flatMap((text) => text.trimEnd().split("\n")))
+    expect(printed).toMatch(new RegExp(`^ *${toPattern(line)}$`, "m"));
+  for (const [, file, start] of read(page).matchAll(/^```csv (\S+)\n(.*?)^```/gms))
+    expect(readFileSync(join(cwd, file), "utf8")).toMatch(new RegExp(`^${toPattern(start)}`));
+});
+
+test("npm run sample starts with the command weather, and ends with a forecast", async () => {
+  const { folder } = await makeSample();
+  const { stderr } = await succeeds(start(process.execPath, [join(ROOT, "examples", "run-sample.js"), folder]));
+  expect(stderr).toMatch(/^\n\$ springtime-js weather .*\[FORECAST\]/s);
+  expect(readCsv(join(folder, "sample", "forecast", "data.csv"))).toHaveLength(120);
+});
+
+test("the programs in the docs compile as strict TypeScript", async () => {
+  const project = scratch();
+  installPackage(project);
+  const programs = PAGES.map((page) => blocks(page, "js").join("")).filter(Boolean);
+  const files = programs.map((program, index) => save(`page-${index}.mts`, program, project));
+  const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules", "@types")];
+  expect((await compile(project, "--noEmit", ...nodeTypes, ...files)).stdout).toBe("");
+});
+
+test("the citation has the package's version", () => {
+  const { version } = JSON.parse(read("package.json"));
+  expect(read("CITATION.cff")).toContain(`\nversion: ${version}\n`);
+  expect(read("README.md")).toContain(`springtime-js, version ${version}.`);
 });
 
 test("links lead to pages and headings that exist", () => {

@@ -1,9 +1,20 @@
-import { cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { EOBS } from "../src/index.js";
-import { eobsFile, filesIn, LATITUDES, LONGITUDES, save, scratch, smallCache, TG, TN } from "./support/files.js";
+import {
+  copyFolder,
+  eobsFile,
+  filesIn,
+  LATITUDES,
+  LONGITUDES,
+  save,
+  scratch,
+  smallCache,
+  TG,
+  TN,
+} from "./support/files.js";
 import { cli, codes, failure, silent, succeeds } from "./support/run.js";
 import { eobsServer, faults } from "./support/server.js";
 
@@ -21,7 +32,7 @@ test("every request that an extract serves gives the same result as the original
   const noisy = (date, x, y) =>
     Math.sin(x * y * 7) > 0.6 ? null : 20 * Math.sin(date.getTime() / 1e8 + x * 31 + y * 17);
   eobsFile(join(withOriginal, "e-obs"), TG, 1999, 2002, { value: noisy });
-  cpSync(withOriginal, onlyExtract, { recursive: true });
+  copyFolder(withOriginal, onlyExtract);
   await new EOBS(
     { ...base, area: { name: "Most", bbox: [10.3, 49, 11.7, 51.7] } },
     { cacheDir: onlyExtract },

@@ -131,7 +131,7 @@ test("each fitted model predicts the same days as a recipe feature, and one thre
   expect((await fit(recipe, { models: ["uniforc"] }, { threads: 1 })).models[0]).toEqual(
     models.find(({ model }) => model === "uniforc"),
   );
-}, 60_000);
+});
 
 test("cross-validation predicts each year from the records of the other years", async () => {
   const recipe = syntheticClimate(50)((at, year) => SPRING(at) + (year === 2003 ? 20 : 0));

@@ -1,20 +1,18 @@
 // Files in each released format version, which every later release must open. Never regenerate them.
 // The files in stored/1 come from a synthetic grid whose value is the year since 1950 plus the degrees east of 10.125.
 import { createHash } from "node:crypto";
-import { cpSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { EOBS, NetCDF, RNPN, type Table } from "../src/index.js";
-import { filesIn, ROOT, scratch } from "./support/files.js";
+import { copyFolder, filesIn, ROOT, scratch } from "./support/files.js";
 import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js";
 
 const TABLE = "year,geometry,mean_temperature|1\n2000,POINT (10.6 50.2),50.5\n2001,POINT (10.6 50.2),51.5\n";
 
 function copyFixture(name: string, version = "1") {
-  const folder = scratch();
-  cpSync(join(ROOT, "test", "stored", version, name), folder, { recursive: true });
-  return folder;
+  return copyFolder(join(ROOT, "test", "stored", version, name));
 }
 
 test("an extract of version 1 is readable without its original file", async () => {

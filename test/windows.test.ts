@@ -1,5 +1,5 @@
 // Behaviour that matters on Windows, and on file systems without locks.
-import { existsSync, utimesSync } from "node:fs";
+import { existsSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -39,7 +39,8 @@ test.for([true, false])("two writers of a file take turns (the file system has l
 
 test("a NetCDF file is read and written under a path of over 260 characters", async () => {
   const baseDir = join(scratch(), ...Array(5).fill("a long folder name ".repeat(3).trim()));
-  eobsFile(baseDir, TG, 2001, 2001);
+  // The library with which the tests write files cannot open such a path on Windows.
+  save(TG, readFileSync(eobsFile(scratch(), TG, 2001, 2001)), baseDir);
   const cube = await new NetCDF({ files: TG, variables: ["tg"], resample: { frequency: "Y" } }, { baseDir }).load();
   await cube.toNetCDF(join(baseDir, "out.nc"));
   const written = await new NetCDF({ files: "out.nc", variables: ["tg"] }, { baseDir }).load();

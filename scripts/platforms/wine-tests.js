@@ -19,10 +19,14 @@ export function testUnderWine(addon, node, testFiles) {
   ]);
   if (existsSync("../shared")) symlinkSync(resolve("../shared"), join(parent, "shared"));
   cpSync(addon, join(project, "springtime-js.win32-x64-msvc.node"));
-  // vitest's bundler has a binary for each platform.
-  const { version } = JSON.parse(readFileSync("node_modules/rolldown/package.json", "utf8"));
-  const binding = "@rolldown/binding-win32-x64-msvc";
-  cpSync(unpackNpm(binding, version), join(project, "node_modules", binding), { recursive: true });
+  // vitest's bundler and the TypeScript compiler have a binary for each platform.
+  for (const [name, binary] of [
+    ["rolldown", "@rolldown/binding-win32-x64-msvc"],
+    ["typescript", "@typescript/typescript-win32-x64"],
+  ]) {
+    const { version } = JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8"));
+    cpSync(unpackNpm(binary, version), join(project, "node_modules", binary), { recursive: true });
+  }
   const args = [
     "node_modules/vitest/vitest.mjs",
     "run",

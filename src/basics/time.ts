@@ -1,1 +1,2 @@
+/** Lengths of time. */
 export const DAY_MS = 86_400_000;

@@ -1,4 +1,5 @@
 import {
+  copyFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -23,8 +24,12 @@ const scratchFolders: string[] = [];
 
 /** Creates a temporary folder. Its name has spaces, brackets and a non-ASCII letter, to test path handling. */
 export function scratch() {
-  scratchFolders.push(mkdtempSync(join(realpathSync(tmpdir()), "spring tïme (test) ")));
-  return scratchFolders.at(-1) as string;
+  // The parent's name needs no short (8.3) form. Wine makes those by hashing, so that they clash in a crowded folder.
+  const parent = mkdtempSync(join(realpathSync(tmpdir()), "st"));
+  scratchFolders.push(parent);
+  const folder = join(parent, "spring tïme (test)");
+  mkdirSync(folder);
+  return folder;
 }
 
 export function removeScratch() {
@@ -41,6 +46,15 @@ export function save(name: string, content: string | Uint8Array, folder = scratc
 export function filesIn(folder: string) {
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).map((name) => name.replaceAll("\\", "/"));
   return names.filter((name) => statSync(join(folder, name)).isFile()).sort();
+}
+
+/** Copies the files of a folder, and returns `target`. On Windows, Node 22's cpSync fails with non-ASCII paths. */
+export function copyFolder(source: string, target = scratch()) {
+  for (const name of filesIn(source)) {
+    mkdirSync(dirname(join(target, name)), { recursive: true });
+    copyFileSync(join(source, name), join(target, name));
+  }
+  return target;
 }
 
 export const LONGITUDES = sequence(10.125, 8, 0.25);

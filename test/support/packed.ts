@@ -1,6 +1,6 @@
-import { readdirSync, symlinkSync } from "node:fs";
+import { copyFileSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT, save, scratch } from "./files.js";
+import { copyFolder, ROOT, save, scratch } from "./files.js";
 import { start, succeeds } from "./run.js";
 
 export const tool = (name: string) => join(ROOT, "node_modules", ".bin", name);
@@ -21,6 +21,14 @@ export async function installPacked() {
     start(process.execPath, [npm, "install", "--ignore-scripts", "--offline", "--cache", scratch(), ...tarballs], user),
   );
   return { project, user, mainTarball: tarballs.find((name) => /springtime-js-\d/.test(name)) };
+}
+
+/** Puts the built package into a project's node_modules. It is a copy, because wine cannot create links. */
+export function installPackage(project: string) {
+  const installed = join(project, "node_modules", "springtime-js");
+  copyFolder(join(ROOT, "dist"), join(installed, "dist"));
+  for (const name of readdirSync(ROOT).filter((name) => name === "package.json" || name.endsWith(".node")))
+    copyFileSync(join(ROOT, name), join(installed, name));
 }
 
 /** Compiles a user's files in strict mode, and checks the package's type declarations too. */

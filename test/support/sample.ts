@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, scratch } from "./files.js";
 import { start, succeeds } from "./run.js";
@@ -9,6 +9,6 @@ export async function makeSample() {
   await succeeds(start(process.execPath, [join(ROOT, "examples", "make-sample.js"), join(folder, "sample")]));
   const recipe = join(folder, "synthetic-sample.yaml");
   const cacheDir = join(folder, "sample", "cache");
-  cpSync(join(ROOT, "examples", "synthetic-sample.yaml"), recipe);
+  copyFileSync(join(ROOT, "examples", "synthetic-sample.yaml"), recipe);
   return { folder, recipe, cacheDir, args: [recipe, "--cache-dir", cacheDir, "--offline"] };
 }

@@ -2,8 +2,10 @@
 import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { EOBS, germany, NetCDF, Observations } from "../../src/index.js";
+import { blocks } from "../support/docs.js";
 import { hasShared, SHARED_CACHE, save, scratch, smallCache, TG } from "../support/files.js";
-import { cli, python, silent, start, succeeds } from "../support/run.js";
+import { cli, python, readCsv, silent, start, succeeds } from "../support/run.js";
+import { makeSample } from "../support/sample.js";
 
 test.for([
   ["parquet", "read_parquet", "pyarrow.parquet.read_table(args[0])"],
@@ -135,4 +137,15 @@ print(h5py.version.hdf5_version_tuple[0])`;
   expect(await python(code, files)).toBeGreaterThanOrEqual(2);
   const [row] = await new NetCDF({ files, variables: ["t"], points: [2, 1] }).load();
   expect(Object.values(row).slice(2)).toEqual([5, 11, 17, 23]);
+});
+
+test.for([
+  ["r", "Rscript", "-e", "cat(format(january[1], digits = 17))"],
+  ["python", process.env.PYTHON ?? "python3", "-c", "print(january[0])"],
+])("the README's %s code opens a result", async ([language, program, flag, print]) => {
+  const cwd = join((await makeSample()).folder, "sample");
+  const flags = ["--output", "with-weather.csv", "--cache-dir", "latest-cache", "--offline"];
+  await succeeds(cli(["weather", "flowering.csv", ...flags], { cwd }));
+  const { stdout } = await succeeds(start(program, [flag, blocks("README.md", language)[0] + print], { cwd }));
+  expect(Number(stdout)).toBeCloseTo(Number(readCsv(join(cwd, "with-weather.csv"))[0]["mean_temperature|1"]), 9);
 });

@@ -1,8 +1,8 @@
 // The API, codes and flags of every release keep working in the packed package. Add tests here, but never remove any.
-import { chmodSync, cpSync, readFileSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { filesIn, ROOT, save } from "../support/files.js";
+import { copyFolder, filesIn, ROOT, save } from "../support/files.js";
 import { compile, installPacked } from "../support/packed.js";
 import { readCsv, start, succeeds } from "../support/run.js";
 import { makeSample } from "../support/sample.js";
@@ -18,7 +18,7 @@ let project: string;
 
 beforeAll(async () => {
   ({ project } = await installPacked());
-  cpSync(join((await makeSample()).folder, "sample"), project, { recursive: true });
+  copyFolder(join((await makeSample()).folder, "sample"), project);
   save("export.csv", "s_id;lon;lat;species;phase_id;year;day\n1;10;50;Syringa vulgaris;60;2001;120\n", project);
 });
 
@@ -91,7 +91,7 @@ describe("9d4ef8c", () => {
   /** Copies a fresh sample into a subfolder, because the tests above remove files from the first sample. */
   async function sampleIn(name: string) {
     const folder = join(project, name);
-    cpSync(join((await makeSample()).folder, "sample"), folder, { recursive: true });
+    copyFolder(join((await makeSample()).folder, "sample"), folder);
     return folder;
   }
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use springtime_runtime::{Error, JobContext, Result, Workers};
 
 use super::bounds::{Bound, ParameterSpace};
-use super::forcing_requirement::{Candidates, best_requirement};
+use super::forcing_requirement::best_requirement;
 use super::linear_regression::best_line;
 use super::records::{Record, Records};
 use super::search::{max_generations, minimise};
@@ -19,12 +19,10 @@ const MAX_SEARCH_RECORDS: usize = 10_000;
 /// the best of [`SEARCHES_OF_FEW_SEASONS`] searches.
 const FEW_SEASONS: usize = 200;
 const SEARCHES_OF_FEW_SEASONS: u64 = 3;
-/// The forcing requirements that are tried during the search.
-const SEARCH_CANDIDATES: Candidates = Candidates { intervals: 512, deviations: 1.0 };
-/// With many seasons the loss is a smooth function of the requirement, so a narrower range is enough, and is faster.
-const SEARCH_CANDIDATES_OF_MANY_SEASONS: Candidates = Candidates { intervals: 256, deviations: 0.35 };
-/// The requirements that are tried once the other parameters are chosen.
-const FINAL_CANDIDATES: Candidates = Candidates { intervals: 1 << 18, deviations: 1.0 };
+/// The number of intervals into which the range of forcing requirements is divided during the search.
+const SEARCH_REQUIREMENT_INTERVALS: usize = 512;
+/// The number of intervals for the final forcing requirement, once the other parameters are chosen.
+const FINAL_REQUIREMENT_INTERVALS: usize = 1 << 18;
 
 /// A model to fit by least squares, and the records to fit it to.
 pub struct FitTask<'a> {
@@ -131,7 +129,7 @@ impl Fitter<'_> {
         }
         // A search may end early, so count the generations that it skipped as finished.
         (0..units_left).for_each(|_| self.context.finish_work_unit());
-        let evaluated = candidates.iter().map(|point| self.evaluate(point, &seasons, FINAL_CANDIDATES));
+        let evaluated = candidates.iter().map(|point| self.evaluate(point, &seasons, FINAL_REQUIREMENT_INTERVALS));
         let Some((model, _)) = evaluated.min_by(|a, b| a.1.total_cmp(&b.1)) else {
             unreachable!("a search has a result")
         };
@@ -146,9 +144,7 @@ impl Fitter<'_> {
     /// Returns the best point of a search. If the model contains a simpler one, also returns the best point of that
     /// model, and of a search that starts there.
     fn search(&self, seasons: &Seasons, seed: u64, on_generation: &mut dyn FnMut()) -> Result<Vec<Vec<f64>>> {
-        let is_few = seasons.items.len() < FEW_SEASONS;
-        let requirements = if is_few { SEARCH_CANDIDATES } else { SEARCH_CANDIDATES_OF_MANY_SEASONS };
-        let loss = |point: &[f64]| Ok(self.evaluate(point, seasons, requirements).1);
+        let loss = |point: &[f64]| Ok(self.evaluate(point, seasons, SEARCH_REQUIREMENT_INTERVALS).1);
         let dimensions = self.searched_bounds().count();
         let best = minimise(dimensions, None, seed, loss, self.workers, &mut *on_generation)?;
         let Some(simpler) = &self.task.space.kind.simpler else { return Ok(vec![best]) };
@@ -169,8 +165,8 @@ impl Fitter<'_> {
     }
 
     /// Returns the model at a point of the search, and its loss. The forcing requirement, or the intercept and slope,
-    /// is set to its best value.
-    fn evaluate(&self, point: &[f64], seasons: &Seasons, requirements: Candidates) -> (Model, f64) {
+    /// is set to its best value. `intervals` is the resolution with which the requirement is found.
+    fn evaluate(&self, point: &[f64], seasons: &Seasons, intervals: usize) -> (Model, f64) {
         let ParameterSpace { kind, bounds, .. } = self.task.space;
         let mut fractions = point.iter();
         let mut model = self.task.space.model(|bound| {
@@ -181,7 +177,8 @@ impl Fitter<'_> {
         {
             _ if model.recurrence().validation_error().is_some() => f64::INFINITY,
             [Some(requirement), ..] => {
-                let best = best_requirement(&model, bounds[requirement], seasons, requirements);
+                let is_smooth = intervals == SEARCH_REQUIREMENT_INTERVALS && seasons.items.len() >= FEW_SEASONS;
+                let best = best_requirement(&model, bounds[requirement], seasons, intervals, is_smooth);
                 model.values[requirement] = best.requirement;
                 best.loss
             }

@@ -61,8 +61,8 @@ impl TabulatedModel {
     }
 
     /// Estimates the range of the best requirement from the progress on the observed days, in a sample of seasons. The
-    /// range is the mean progress ± (`deviations` × its standard deviation + the mean daily gain).
-    fn initial_range(&self, seasons: &[Season], deviations: f64) -> (f64, f64) {
+    /// range is the mean progress ± (its standard deviation + the mean daily gain).
+    fn initial_range(&self, seasons: &[Season]) -> (f64, f64) {
         let mut count = 0.0;
         let mut sum = 0.0;
         let mut sum_of_squares = 0.0;
@@ -83,7 +83,7 @@ impl TabulatedModel {
             daily_gain_sum += (on_observed_day - on_day_before).abs();
         }
         let mean = sum / count;
-        let half_width = deviations * (sum_of_squares / count - mean * mean).max(0.0).sqrt() + daily_gain_sum / count;
+        let half_width = (sum_of_squares / count - mean * mean).max(0.0).sqrt() + daily_gain_sum / count;
         (mean - half_width, mean + half_width)
     }
 }
@@ -103,22 +103,29 @@ struct SweepResult {
     reached_by_all: Option<f64>,
 }
 
-/// The evenly spaced requirements that are tried.
-#[derive(Clone, Copy)]
-pub struct Candidates {
-    /// The number of intervals into which the range is divided.
-    pub intervals: usize,
-    /// How far the first range extends to each side, in standard deviations of the progress on the observed days.
-    pub deviations: f64,
-}
-
-/// Tries the candidates in an estimated range, then widens the range for as long as the loss improves.
-pub fn best_requirement(model: &Model, bound: Bound, seasons: &Seasons, candidates: Candidates) -> BestRequirement {
-    let Candidates { intervals, deviations } = candidates;
+/// Tries `intervals + 1` evenly spaced requirements in an estimated range, then widens the range for as long as the
+/// loss improves.
+///
+/// With many seasons, the loss is a smooth function of the requirement. `is_smooth` then saves time: the outer parts of
+/// the range are tried only if the best requirement of the middle half is at one of its ends.
+pub fn best_requirement(
+    model: &Model,
+    bound: Bound,
+    seasons: &Seasons,
+    intervals: usize,
+    is_smooth: bool,
+) -> BestRequirement {
     let model = TabulatedModel::new(model, seasons);
     let clamp_to_bound = |range: [f64; 2]| range.map(|requirement| requirement.clamp(bound.low, bound.high));
-    let (low, high) = model.initial_range(&seasons.items, deviations);
+    let (low, high) = model.initial_range(&seasons.items);
     let mut range = clamp_to_bound([low, high]);
+    if is_smooth && range[0] < range[1] {
+        let quarter = (range[1] - range[0]) / 4.0;
+        let middle = sweep(&model, [range[0] + quarter, range[1] - quarter], seasons, intervals / 2);
+        if !middle.is_at_low_end && !middle.is_at_high_end && middle.reached_by_all.is_none() {
+            return middle.best;
+        }
+    }
     let mut extension = high - low;
     let mut result = sweep(&model, range, seasons, intervals);
     loop {
