@@ -75,7 +75,10 @@ describe("forecasts", () => {
       expectedForecast(toFebruary, 2, 2021, 41, sequence(1991, 30, 1), dayOf),
     ]);
     expect(table.warnings).toEqual([
-      { code: "FORECAST", message: expect.stringContaining("from 2021-02-11 on for 1 value, with 30 years") },
+      {
+        code: "FORECAST",
+        message: expect.stringContaining("1 value with the weather of 30 earlier years from 2021-02-11 on"),
+      },
     ]);
   });
 
@@ -149,7 +152,9 @@ describe("forecasts", () => {
   });
 
   test("weather that ends in February is no basis for the year after", async () => {
-    expect((await failure(rowsAt([saved()], toFebruary, [0, 50], { year: 2022 }))).message).toMatch(/to 2021-02-10/);
+    expect((await failure(rowsAt([saved()], toFebruary, [0, 50], { year: 2022 }))).message).toMatch(
+      /to 2021-02-10.*must reach at least 30 June/,
+    );
   });
 
   test("E-OBS opens the earlier years, and may lack the current year", async () => {

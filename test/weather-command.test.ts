@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { writeGrid } from "../examples/write-grid.js";
+import { sequence, writeGrid } from "../examples/write-grid.js";
 import { addWeather, loadDataset } from "../src/index.js";
 import { eobsFile, filesIn, LATITUDES, LONGITUDES, save, scratch } from "./support/files.js";
 import { saveMonths } from "./support/geotiff.js";
@@ -10,7 +10,7 @@ import { powerService } from "./support/power-service.js";
 import { cli, codes, failure, readCsv, silent, succeeds } from "./support/run.js";
 import { eobsServer } from "./support/server.js";
 import { pixelService } from "./support/services.js";
-import { dailyText } from "./support/weather-table.js";
+import { dailyText, isoDate } from "./support/weather-table.js";
 
 const GERMANY = "2001,10.125,50.125,lilac";
 const KENYA = "2001,36.8,-1.3,lilac";
@@ -116,11 +116,31 @@ test.for([
   [["weather", "records.csv", "--output", "out.xlsx"], /must be - or end in one of .csv/],
   [["weather", "records.csv", "--output", "records.csv"], /would replace the input/],
   [["weather", "records.csv", "--frequency", "W"], /7D for weeks/],
+  [["weather", "records.csv", "--point", "11.9,"], /must be LONGITUDE,LATITUDE/],
+  [["weather", "records.csv", "--column", "Bloom"], /must be MEANING=HEADER/],
 ])("%j is refused with advice", async ([args, message]) => {
   expect(await (await setUp(GERMANY)).run(...args)).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(message),
   });
+});
+
+test("flags name a header, give the place and add several files, as the error advises", async () => {
+  const { cwd, run, weather } = await setUp();
+  save("records.csv", "Blühbeginn\n24.04.2001\n", cwd);
+  const days = sequence(1, 365, 1).map((day) => isoDate(day, 2001));
+  for (const [name, value] of Object.entries({ tmin: 2, tmax: 9 }))
+    save(`${name}.csv`, `date,${name}\n${days.map((date) => `${date},${value}\n`).join("")}`, cwd);
+  const from = ["--from", "tmin.csv", "--from", "tmax.csv"];
+  const point = ["--point", "-72.2,42.5"];
+  expect((await run("weather", "records.csv", ...from, ...point)).stderr).toMatch(
+    /\{date: <header>\}.*--column date=/s,
+  );
+  const { rows } = await weather(...from, ...point, "--column", "date=Blühbeginn");
+  expect(rows).toMatchObject([{ geometry: "POINT (-72.2 42.5)", day: "114", "tmin|1": "2", "tmax|1": "9" }]);
+  const options = { from: ["tmin.csv", "tmax.csv"], point: [0, 50], columns: { date: "Blühbeginn" }, baseDir: cwd };
+  const table = await addWeather("records.csv", { ...options, ...silent });
+  expect(table.toObjects()).toMatchObject([{ day: 114, "tmin|1": 2, "tmax|1": 9 }]);
 });
 
 test("no arguments print the help, and cache takes the usual flags", async () => {

@@ -66,6 +66,19 @@ function parseWhere(text: string, previous: WeatherFlags["where"] = {}): Weather
   return { ...previous, [column]: [...(Object.hasOwn(previous, column) ? (previous[column] ?? []) : []), value] };
 }
 
+function parseColumn(text: string, previous: WeatherFlags["column"] = {}): WeatherFlags["column"] {
+  const [, meaning, header] = /^([a-z]+)=(.+)$/s.exec(text) ?? [];
+  if (!meaning || !header) throw new InvalidArgumentError("It must be MEANING=HEADER, such as date=Bloom.");
+  return { ...previous, [meaning]: header };
+}
+
+function parsePoint(text: string): number[] {
+  const degrees = text.split(",").map((part) => (part.trim() ? Number(part) : Number.NaN));
+  if (degrees.length !== 2 || degrees.some(Number.isNaN))
+    throw new InvalidArgumentError("It must be LONGITUDE,LATITUDE, such as 11.9,50.65.");
+  return degrees;
+}
+
 const cacheDirOption = (): Option =>
   new Option("--cache-dir <dir>", "the cache folder (default: SPRINGTIME_CACHE_DIR, or springtime's cache)").argParser(
     parsePath,
@@ -121,7 +134,13 @@ export function buildProgram(signal: AbortSignal): Command {
     .description("add monthly temperature to a file of observations, without a recipe")
     .argument("<file>", "a table with a year or date, and a place, for each record")
     .addOption(outputOption())
-    .option("--from <source>", "eobs, daymet, power, or your own files (default: the first that covers all places)")
+    .option(
+      "--from <source>",
+      "eobs, daymet, power, or your own files; may be repeated (default: the first that covers all places)",
+      (source: string, previous: string[] = []) => [...previous, source],
+    )
+    .option("--column <meaning=header>", "name a header, such as date=Bloom; may be repeated", parseColumn)
+    .option("--point <lon,lat>", "the place of all records, if the file has no coordinates", parsePoint)
     .option("--variables <names>", "the variables, with commas between (default: the temperature)")
     .option("--frequency <period>", "D, 7D, M, Q or Y (default: M)")
     .option("--where <column=value>", "keep only these records; may be repeated", parseWhere)

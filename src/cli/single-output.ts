@@ -15,7 +15,7 @@ export function checkOutputName(output: string, isGrid: boolean): void {
   const extensions = (isGrid ? ["nc"] : FORMATS).map((format) => `.${format}`);
   if (extensions.includes(extname(output).toLowerCase()) || (output === STANDARD_OUTPUT && !isGrid)) return;
   const expected = isGrid
-    ? "a recipe without points gives a grid, so it must end in .nc"
+    ? "a recipe without points gives a grid, so it must end in .nc. For a table, add points to the recipe"
     : `it must be - or end in one of ${extensions.join(", ")}`;
   throw new SpringtimeError("BAD_ARGUMENT", `--output is ${output}, but ${expected}.`);
 }

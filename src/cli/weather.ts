@@ -1,5 +1,6 @@
 /** The `weather` command, which adds weather to a file of observations without a recipe. */
 import { parse, resolve } from "node:path";
+import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import { configure, plan } from "../engine/datasets.js";
 import { Pipeline } from "../engine/pipeline.js";
 import { restartIfRemoteChanged } from "../http/remote-changed.js";
@@ -13,7 +14,9 @@ import { checkOutput, showFirstRows, writeResult } from "./run.js";
 import type { Terminal } from "./terminal.js";
 
 export interface WeatherFlags extends Flags {
-  from?: string;
+  from?: string[];
+  column?: Record<string, string>;
+  point?: number[];
   variables?: string;
   frequency?: Frequency;
   where?: Record<string, string[]>;
@@ -29,8 +32,12 @@ export async function weather(file: string, flags: WeatherFlags, terminal: Termi
     Object.fromEntries(
       Object.entries(flags.where).map(([column, values]) => [column, values.length > 1 ? values : values[0]]),
     );
-  const recordsDataset = configure(observations, { file, where }, context.settings);
-  const records = (await plan(recordsDataset, terminal.runOptions)) as TableData;
+  const recordsDataset = configure(
+    observations,
+    { file, where, columns: flags.column, point: flags.point },
+    context.settings,
+  );
+  const records = (await plan(recordsDataset, terminal.runOptions).catch(explainKeys)) as TableData;
   const weatherDataset = await configureWeather(records, { ...flags, variables: splitList(flags.variables) }, context);
   const pipeline = new Pipeline(
     new Map([
@@ -47,4 +54,13 @@ export async function weather(file: string, flags: WeatherFlags, terminal: Termi
     terminal,
   );
   showFirstRows(table, flags, terminal);
+}
+
+/** The errors of a file of observations advise recipe keys, which this command has as flags or not at all. */
+function explainKeys(error: unknown): never {
+  if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
+  const advice =
+    'With the command weather, write columns as --column date="HEADER", and point as --point LON,LAT. ' +
+    "Any other key needs a recipe: see docs/observations.md.";
+  throw new SpringtimeError("BAD_OBSERVATIONS", `${errorMessage(error)}\n${advice}`, error);
 }

@@ -43,12 +43,21 @@ export async function expandGlobs(patterns: readonly string[]): Promise<string[]
     }
     await inSlices(paths.length, PATHS_PER_SLICE, undefined, (start, end) => {
       for (const path of paths.slice(start, end)) {
-        const realPath = realpathSync.native(path);
+        const realPath = resolveLinks(path);
         if (!found.has(realPath)) found.set(realPath, path);
       }
     });
   }
   return [...found.values()];
+}
+
+/** The system's own call is faster, but some drives on Windows do not support it. */
+function resolveLinks(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return realpathSync(path);
+  }
 }
 
 async function glob(pattern: string): Promise<string[]> {

@@ -11,8 +11,9 @@ const DAY_PARAMETERS = ["t0", "t1", "time_start"];
 const MEANINGS: Readonly<Record<string, string>> = {
   t0: "the day on which chill starts to count",
   t1: "the day on which the sum starts",
-  T: "the temperature above which a day adds to the sum, in °C",
-  "cooling_degree_days.T": "the temperature below which a day adds to the sum, in °C",
+  T: "the base temperature, in °C: a day adds its excess over T",
+  "thermal_time.T": "the threshold, in °C: a day of at least T adds its whole temperature",
+  "cooling_degree_days.T": "the base temperature, in °C: a day adds its shortfall below T",
   F: "the sum at which the event happens",
   k: "how strongly long days speed up the sum",
   b: "the steepness of the response to warmth",

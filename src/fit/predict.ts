@@ -1,7 +1,7 @@
 /** Predicts days with fitted models at a pipeline's records or points, or in every cell. */
 import * as z from "zod/mini";
 import { Context, type RunOptions } from "../basics/context.js";
-import { SpringtimeError } from "../basics/errors.js";
+import { errorMessage, hasCode, SpringtimeError } from "../basics/errors.js";
 import { count, formatList, type KeyStyle } from "../basics/messages.js";
 import type { GridPlan } from "../engine/grid-plan.js";
 import type { GriddedDataset } from "../engine/gridded.js";
@@ -36,7 +36,11 @@ export interface Predictions {
   readonly models: readonly SavedModel[];
 }
 
-export async function predictPipeline(
+export function predictPipeline(...parameters: Parameters<typeof predictDays>): Promise<Predictions> {
+  return predictDays(...parameters).catch(explainLimit);
+}
+
+async function predictDays(
   fit: unknown,
   pipeline: Pipeline,
   options: PredictOptions,
@@ -82,6 +86,12 @@ export async function predictPipeline(
       "A map has no sites, so it uses no site offsets, and has the wider interval of a new site.",
     );
   return { models, result: grid };
+}
+
+function explainLimit(error: unknown): never {
+  if (!hasCode(error, "EMPTY_SELECTION") || !errorMessage(error).includes("no time step")) throw error;
+  const limit = "To forecast a year, the weather must reach at least 30 June of the year before.";
+  throw new SpringtimeError("EMPTY_SELECTION", `${errorMessage(error).replace(/\.$/, "")}. ${limit}`, error);
 }
 
 /** A map for each group is named by the group's values, such as `predicted_371`. */

@@ -18,8 +18,9 @@ export const RECORDS = "records";
 export const WEATHER = "weather";
 
 const PRECIPITATION = /precip|^(prcp|rain\w*|pr|rr|tp|ppt|prectotcorr)$/i;
+const EXPECTED_FROM = "eobs, daymet, power, a path, or a list of paths";
 const schema = mapping({
-  from: z.optional(text("eobs, daymet, power or a path")),
+  from: z.optional(listOf(text(EXPECTED_FROM), EXPECTED_FROM)),
   variables: z.optional(listOf(text("a name"), "a list of names")),
 });
 
@@ -31,11 +32,12 @@ export async function configureWeather(
   request: Request,
   context: Context,
 ): Promise<ConfiguredDataset> {
-  const { from, variables } = validate(schema, { from: request.from, variables: request.variables });
-  const service = chooseService(from, records);
+  const sources = typeof request.from === "string" ? [request.from] : request.from;
+  const { from, variables } = validate(schema, { from: sources, variables: request.variables });
+  const service = from && from.length > 1 ? undefined : chooseService(from?.[0], records);
   const { recipe, reason }: WeatherChoice = service
     ? { ...service, recipe: { ...service.recipe, variables: variables ?? service.recipe.variables } }
-    : await (await import("./own-files.js")).describeOwnFiles(from as string, variables, context);
+    : await (await import("./own-files.js")).describeOwnFiles(from as string[], variables, context);
   context.advise(reason);
   const { dataset, ...options } = recipe;
   const names: readonly string[] = Array.isArray(recipe.variables) ? recipe.variables : Object.keys(recipe.variables);

@@ -23,51 +23,52 @@ const KM_PER_DEGREE = 111.2;
 const RECIPE_ADVICE = "The command info describes the file, and suggests a recipe.";
 
 export async function describeOwnFiles(
-  from: string,
+  from: readonly string[],
   variables: readonly string[] | undefined,
   context: Context,
 ): Promise<WeatherChoice> {
-  const pattern = resolvePathOrUrl(context.settings.baseDir, from);
-  const found = isHttpUrl(pattern)
-    ? [pattern]
-    : await expandGlobs([pattern]).catch((error: unknown) => {
-        if (!hasCode(error, "FILE_NOT_FOUND")) throw error;
-        throw new SpringtimeError(
-          "BAD_ARGUMENT",
-          `from is "${from}", which is not eobs, daymet or power, and matches no file.`,
-          error,
-        );
-      });
-  const isTable = !isHttpUrl(pattern) && !(await isGrid(found[0] as string));
+  const patterns = from.map((text) => resolvePathOrUrl(context.settings.baseDir, text));
+  const matches = await Promise.all(patterns.map((pattern, index) => findMatches(pattern, from[index] as string)));
+  const found = [...new Set(matches.flat())];
+  const isTable = !found.some(isHttpUrl) && !(await isGrid(found[0] as string));
   const recipe = await (isTable
-    ? describeTables(pattern, found, variables, context)
-    : describeGrids(pattern, variables, context));
+    ? describeTables(patterns, found, variables, context)
+    : describeGrids(patterns, variables, context));
   return {
     recipe,
     reason: `Using ${formatList(Object.keys(recipe.variables))} from ${count(found.length, `${recipe.dataset} file`)}.`,
   };
 }
 
+async function findMatches(pattern: string, asWritten: string): Promise<string[]> {
+  if (isHttpUrl(pattern)) return [pattern];
+  return expandGlobs([pattern]).catch((error: unknown) => {
+    if (!hasCode(error, "FILE_NOT_FOUND")) throw error;
+    const problem = `from is "${asWritten}", which is not eobs, daymet or power, and matches no file.`;
+    throw new SpringtimeError("BAD_ARGUMENT", problem, error);
+  });
+}
+
 function spreadOut(paths: readonly string[]): string[] {
   return paths.filter((_, index) => index % Math.ceil(paths.length / MAX_EXAMINED_FILES) === 0);
 }
 
-function noTemperatureError(pattern: string, names: readonly string[]): SpringtimeError {
+function noTemperatureError(files: string, names: readonly string[]): SpringtimeError {
   const advice = `Choose among ${formatList(names, 20)} with the option variables (--variables)`;
-  return new SpringtimeError("UNKNOWN_VARIABLE", `No temperature was recognised in ${pattern}. ${advice}.`);
+  return new SpringtimeError("UNKNOWN_VARIABLE", `No temperature was recognised in ${files}. ${advice}.`);
 }
 
 async function describeTables(
-  pattern: string,
+  patterns: readonly string[],
   paths: readonly string[],
   requested: readonly string[] | undefined,
   context: Context,
 ): Promise<WeatherChoice["recipe"]> {
+  const label = formatList(patterns);
   const files: WeatherFile[] = [];
   for (const path of spreadOut(paths)) files.push(...[(await tryAsWeather(path, context)) ?? []].flat());
   const [first] = files;
-  if (!first)
-    throw new SpringtimeError("UNSUPPORTED_FILE", `${pattern} was not recognised as weather. ${RECIPE_ADVICE}`);
+  if (!first) throw new SpringtimeError("UNSUPPORTED_FILE", `${label} was not recognised as weather. ${RECIPE_ADVICE}`);
   const known = Object.entries(
     Object.assign({}, ...files.map(({ options }) => options.variables)) as WeatherFile["options"]["variables"],
   );
@@ -77,25 +78,26 @@ async function describeTables(
         known.find(([key, { stored }]) => key === name || stored === name)?.[1] ?? { stored: name },
       ])
     : known.filter(([name]) => name !== "rain");
-  if (variables.length === 0) throw noTemperatureError(pattern, first.header);
+  if (variables.length === 0) throw noTemperatureError(label, first.header);
   for (const note of first.suggestion.notes)
-    context.warn("COLUMN_GUESSED", `${pattern}: ${note} --print-recipe shows the keys.`);
+    context.warn("COLUMN_GUESSED", `${label}: ${note} --print-recipe shows the keys.`);
   const options = { ...first.options, variables: Object.fromEntries(variables) };
   const usesNearest = !options.match && first.weather.choice === undefined;
   return {
     dataset: "WeatherTable",
-    files: [pattern],
+    files: patterns,
     ...(mapKeys(options, swapStyle) as Pick<WeatherChoice["recipe"], "variables">),
     ...(usesNearest && { max_distance_km: STATION_MAX_DISTANCE_KM }),
   };
 }
 
 async function describeGrids(
-  pattern: string,
+  patterns: readonly string[],
   requested: readonly string[] | undefined,
   context: Context,
 ): Promise<WeatherChoice["recipe"]> {
-  const { paths } = await findFiles([pattern], context);
+  const label = formatList(patterns);
+  const { paths } = await findFiles(patterns, context);
   const byName = new Map<string, VariableInfo>();
   let isRaster = false;
   for (const path of spreadOut(paths)) {
@@ -107,10 +109,11 @@ async function describeGrids(
   const distance = { max_distance_km: maxDistanceKm([...byName.values()].flatMap(({ grid }) => grid ?? [])) };
   if (isRaster) {
     const hasDates = Boolean(first?.grid?.time ?? readSidecar(paths[0] as string).dates);
-    const files = (!hasDates && !isHttpUrl(pattern) && suggestPattern(paths)) || pattern;
-    if (files !== pattern) context.warn("TIME_GUESSED", `The files were dated by their names, as ${files}.`);
+    const dated = !hasDates && !patterns.some(isHttpUrl) && suggestPattern(paths);
+    if (dated) context.warn("TIME_GUESSED", `The files were dated by their names, as ${dated}.`);
+    const files = dated || patterns;
     if (!first?.units)
-      context.warn("SUSPECT_UNITS", `${pattern} states no units, so its values are used as they are stored.`);
+      context.warn("SUSPECT_UNITS", `${label} states no units, so its values are used as they are stored.`);
     return {
       dataset: "GeoTIFF",
       variables: { [requested?.[0] ?? "value"]: { files, ...toCelsius(first) } },
@@ -120,9 +123,9 @@ async function describeGrids(
   const isTemperature = ({ units, grid }: VariableInfo): boolean =>
     Boolean(grid?.time && addon().parseUnit(units ?? "")?.isTemperature);
   const names = requested ?? [...byName.values()].filter(isTemperature).map(({ name }) => name);
-  if (names.length === 0) throw noTemperatureError(pattern, [...byName.keys()]);
+  if (names.length === 0) throw noTemperatureError(label, [...byName.keys()]);
   const variables = Object.fromEntries(names.map((name) => [name, { stored: name, ...toCelsius(byName.get(name)) }]));
-  return { dataset: "NetCDF", files: [pattern], variables, ...distance };
+  return { dataset: "NetCDF", files: patterns, variables, ...distance };
 }
 
 function toCelsius(variable: VariableInfo | undefined): { units?: string } {

@@ -118,8 +118,10 @@ export class ColumnFinder {
           "columns year and day: use pivot_longer in R, melt in pandas, or Unpivot in Excel",
       );
     }
-    if (!year && !date)
-      this.#reject("has no column for the year or date.", this.keywordMatches("date").length > 0 ? "date" : "year");
+    if (!year && !date) {
+      const alternative = ` If the column has only years, use ${this.#optionKey}: {year: <header>}.`;
+      rejectFile(this.#sheet.path, this.#withAdvice("has no column for the year or date.", "date", alternative));
+    }
     return { year, month, day, date, mayBeDayOfMonth };
   }
 

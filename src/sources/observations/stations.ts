@@ -181,7 +181,7 @@ async function matchStationRows(
     context.warn(
       "REPEATED_STATION",
       `${path} repeats ${count(repeated.size, "station")} with the same coordinates: ` +
-        `${formatList([...repeated])}. The first row of each station was used.`,
+        `${formatList([...repeated])}. The records got the columns of each station's first row.`,
     );
   }
   return new Selection(codes).selectPositions(rowOfId);

@@ -25,7 +25,7 @@ impl Findings {
             self.count_phrases_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"),
         );
         if !incomplete.is_empty() {
-            let advice = "A feature's ⟦min_coverage⟧ allows gaps, and so does resample.⟦min_coverage⟧.";
+            let advice = "To accept small gaps, set ⟦min_coverage⟧: 0.9 in resample or in the feature.";
             let values = incomplete.join("; ");
             add(
                 "INCOMPLETE_PERIOD",
@@ -77,16 +77,15 @@ impl Findings {
             if !column.forecasts.is_empty() {
                 let describe = |(date, &(values, years)): (&String, &(usize, usize))| {
                     format!(
-                        "from {date} on for {}, with {}",
+                        "{} with the weather of {} from {date} on",
                         count_phrase(values, "value"),
-                        count_phrase(years, "year")
+                        count_phrase(years, "earlier year")
                     )
                 };
                 let cases = Vec::from_iter(column.forecasts.iter().take(5).map(describe)).join("; ");
                 let more = if column.forecasts.len() > 5 { "; and from later dates" } else { "" };
                 let message = format!(
-                    "Some values of {name} are forecasts. Their weather ends before the event, and was continued with \
-                     earlier years: {cases}{more}."
+                    "The column {name} has forecasts, because the weather ends before the event: {cases}{more}."
                 );
                 add("FORECAST", message);
             }
