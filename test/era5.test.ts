@@ -48,11 +48,12 @@ const era5 = (options = {}, settings = {}) =>
 const near = (values: number[]) => values.map((value) => expect.closeTo(value, 4));
 
 test("points and records get daily values in the requested units, for UTC days or local days", async () => {
-  const table = await era5({ points: [10, 50], years: [2021, 2021] }).load();
+  const table = await era5({ points: [10, 50], years: [2021, 2021] }).load({ onWarning: () => {} });
   expect(Object.values(table.toObjects()[0]).slice(2)).toEqual(near([6.6, 7.6, 8.6, 9.6, 24, 48, 72]).concat(null));
   expect(table.units["tmax|1"]).toBe("degC");
   expect(table.units["rain|1"]).toBe("mm");
-  expect(codes(table)).toEqual([]);
+  // The last day's rain would end at a midnight that the file lacks.
+  expect(table.warnings).toEqual([{ code: "INCOMPLETE_PERIOD", message: expect.stringContaining("1 value of rain") }]);
 
   const features = [{ name: "wet", variable: "rain", operator: "sum", from: "01-02", to: { column: "day" } }];
   const cube = (await era5({ utcOffset: -8 }).load()).withFeatures(features);

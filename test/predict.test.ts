@@ -77,7 +77,7 @@ describe("forecasts", () => {
     expect(table.warnings).toEqual([
       {
         code: "FORECAST",
-        message: expect.stringContaining("1 value with the weather of 30 earlier years from 2021-02-11 on"),
+        message: expect.stringContaining("from 2021-02-11 on, the weather of 30 earlier years was used for 1 value"),
       },
     ]);
   });

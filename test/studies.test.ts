@@ -64,7 +64,7 @@ describe.skipIf(!hasShared)("published studies", () => {
     const { stdout, stderr } = await run("predict out/models.json study.yaml --report");
     const forecast = readCsv(output("data.csv")).find(({ year }) => year === "2022");
     expect(forecast).toMatchObject({ predicted: "89", predicted_low: "78", predicted_high: "98" });
-    expect(stderr).toContain("1 value with the weather of 30 earlier years from 2022-02-28 on.");
+    expect(stderr).toContain("from 2022-02-28 on, the weather of 30 earlier years was used for 1 value.");
     for (const text of [stdout, readFileSync(output("report.html"), "utf8")])
       expect(text).toContain("78 (19 March) to 98 (8 April)");
   });

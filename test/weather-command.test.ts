@@ -127,20 +127,29 @@ test.for([
 
 test("flags name a header, give the place and add several files, as the error advises", async () => {
   const { cwd, run, weather } = await setUp();
-  save("records.csv", "Blühbeginn\n24.04.2001\n", cwd);
+  save("records.csv", "Blühbeginn\n04/05/2001\n", cwd);
   const days = sequence(1, 365, 1).map((day) => isoDate(day, 2001));
   for (const [name, value] of Object.entries({ tmin: 2, tmax: 9 }))
     save(`${name}.csv`, `date,${name}\n${days.map((date) => `${date},${value}\n`).join("")}`, cwd);
   const from = ["--from", "tmin.csv", "--from", "tmax.csv"];
   const point = ["--point", "-72.2,42.5"];
-  expect((await run("weather", "records.csv", ...from, ...point)).stderr).toMatch(
-    /\{date: <header>\}.*--column date=/s,
-  );
-  const { rows } = await weather(...from, ...point, "--column", "date=Blühbeginn");
-  expect(rows).toMatchObject([{ geometry: "POINT (-72.2 42.5)", day: "114", "tmin|1": "2", "tmax|1": "9" }]);
+  expect((await run("weather", "records.csv", ...from, ...point)).stderr).toMatch(/with --column date="<header>"/);
+  const column = ["--column", "date=Blühbeginn"];
+  expect((await run("weather", "records.csv", ...from, ...point, ...column)).stderr).toContain("Set --date-order");
+  const { rows } = await weather(...from, ...point, ...column, "--date-order", "dmy");
+  expect(rows).toMatchObject([{ geometry: "POINT (-72.2 42.5)", day: "124", "tmin|1": "2", "tmax|1": "9" }]);
   const options = { from: ["tmin.csv", "tmax.csv"], point: [0, 50], columns: { date: "Blühbeginn" }, baseDir: cwd };
-  const table = await addWeather("records.csv", { ...options, ...silent });
-  expect(table.toObjects()).toMatchObject([{ day: 114, "tmin|1": 2, "tmax|1": 9 }]);
+  const table = await addWeather("records.csv", { ...options, dateOrder: "mdy", ...silent });
+  expect(table.toObjects()).toMatchObject([{ day: 95, "tmin|1": 2, "tmax|1": 9 }]);
+});
+
+test("the months after the end of the weather are counted as missing", async () => {
+  const days = sequence(1, 365 + 59, 1).map((day) => `${isoDate(day, 2001)},5\n`);
+  const from = save("weather.csv", `date,tmax\n${days.join("")}`);
+  const records = [2001, 2002, 2002].map((year) => ({ year, geometry: [10, 50] }));
+  const { warnings } = await addWeather(records, { from, ...silent });
+  // The weather ends on 28 February 2002, so two records lack ten months each.
+  expect(warnings.find(({ code }) => code === "INCOMPLETE_PERIOD").message).toContain(": 20 values of tmax, whose");
 });
 
 test("no arguments print the help, and cache takes the usual flags", async () => {

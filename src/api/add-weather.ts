@@ -21,14 +21,15 @@ export async function addWeather(
 ): Promise<Table> {
   if (!isMapping(options as unknown))
     throw new SpringtimeError("BAD_ARGUMENT", "The options of addWeather must be an object.");
-  const { from, variables, frequency, where, columns, point, signal, onProgress, onWarning, ...settings } = options;
+  const { from, variables, frequency, where, columns, point, dateOrder, signal, onProgress, onWarning, ...settings } =
+    options;
   const run = { signal, onProgress, onWarning };
-  if ((where || columns || point) && typeof records !== "string")
-    throw new SpringtimeError("BAD_ARGUMENT", "where, columns and point apply only if the records are a file's path.");
+  if ((where || columns || point || dateOrder) && typeof records !== "string")
+    throw new SpringtimeError("BAD_ARGUMENT", "where, columns, point and dateOrder apply only to a file of records.");
   const context = new Context(resolveAllSettings(settings, "recipe"), run);
   const table =
     typeof records === "string"
-      ? await new Observations({ file: records, where, columns, point }, settings).load(run)
+      ? await new Observations({ file: records, where, columns, point, dateOrder }, settings).load(run)
       : records instanceof Table
         ? records
         : Table.from(records);

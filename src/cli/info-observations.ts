@@ -58,9 +58,7 @@ export async function describeObservations(file: string, path: string, context: 
     "A recipe to start from:",
     "",
     recipe.trimEnd(),
-    ...(selection.where
-      ? ["# The key where keeps only the rows with the most common values. Change or remove it."]
-      : []),
+    ...(selection.where ? ['# "where" keeps only the rows with the most common values. Change or remove it.'] : []),
     ...(badRows > 0 && !maySkip
       ? [`# ${count(badRows, "row")} cannot be read. Check the columns above, and see the warning.`]
       : []),

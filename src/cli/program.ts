@@ -140,6 +140,7 @@ export function buildProgram(signal: AbortSignal): Command {
       (source: string, previous: string[] = []) => [...previous, source],
     )
     .option("--column <meaning=header>", "name a header, such as date=Bloom; may be repeated", parseColumn)
+    .addOption(new Option("--date-order <order>", "for dates such as 03/04/2001").choices(["dmy", "mdy"]))
     .option("--point <lon,lat>", "the place of all records, if the file has no coordinates", parsePoint)
     .option("--variables <names>", "the variables, with commas between (default: the temperature)")
     .option("--frequency <period>", "D, 7D, M, Q or Y (default: M)")

@@ -17,6 +17,7 @@ export interface WeatherFlags extends Flags {
   from?: string[];
   column?: Record<string, string>;
   point?: number[];
+  dateOrder?: string;
   variables?: string;
   frequency?: Frequency;
   where?: Record<string, string[]>;
@@ -34,7 +35,7 @@ export async function weather(file: string, flags: WeatherFlags, terminal: Termi
     );
   const recordsDataset = configure(
     observations,
-    { file, where, columns: flags.column, point: flags.point },
+    { file, where, columns: flags.column, point: flags.point, date_order: flags.dateOrder },
     context.settings,
   );
   const records = (await plan(recordsDataset, terminal.runOptions).catch(explainKeys)) as TableData;
@@ -56,11 +57,13 @@ export async function weather(file: string, flags: WeatherFlags, terminal: Termi
   showFirstRows(table, flags, terminal);
 }
 
-/** The errors of a file of observations advise recipe keys, which this command has as flags or not at all. */
+/** The errors of a file of observations advise recipe keys. This rewrites those keys as flags, where there is one. */
 function explainKeys(error: unknown): never {
   if (!hasCode(error, "BAD_OBSERVATIONS")) throw error;
-  const advice =
-    'With the command weather, write columns as --column date="HEADER", and point as --point LON,LAT. ' +
-    "Any other key needs a recipe: see docs/observations.md.";
-  throw new SpringtimeError("BAD_OBSERVATIONS", `${errorMessage(error)}\n${advice}`, error);
+  const message = errorMessage(error)
+    .replaceAll(/columns: \{(\w+): <header>\}/g, '--column $1="<header>"')
+    .replace("point: [lon, lat]", "--point LON,LAT")
+    .replace("date_order", "--date-order");
+  const advice = "Options without a flag need a recipe: see docs/observations.md.";
+  throw new SpringtimeError("BAD_OBSERVATIONS", `${message}\n${advice}`, error);
 }

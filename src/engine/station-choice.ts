@@ -30,7 +30,7 @@ export function checkStationChoice(
   if (byId && !hasRecords) fail("match takes ids from a column, so it needs records, not points");
   if (hasArea || maxDistanceKm !== undefined) {
     const reason = byId ? "match chooses the stations by id" : NO_PLACES;
-    fail(`${hasArea ? "area" : "⟦max_distance_km⟧"} cannot be used, because ${reason}`);
+    fail(`Remove ${hasArea ? "area" : "⟦max_distance_km⟧"}. It cannot be used, because ${reason}`);
   }
   if (keepGridLocation && !hasPlaces) fail(`⟦keep_grid_location⟧ cannot be used, because ${NO_PLACES}`);
 }

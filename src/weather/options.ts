@@ -21,6 +21,8 @@ export interface AddWeatherOptions extends RunOptions, Settings {
   columns?: ObservationsOptions["columns"];
   /** The longitude and latitude of all records, if their file has no coordinates. The records must be a path. */
   point?: ObservationsOptions["point"];
+  /** Whether a date such as 03/04/2001 has the day or the month first. The records must be a path. */
+  dateOrder?: ObservationsOptions["dateOrder"];
 }
 
 /** A dataset of weather as a recipe writes it, without `points` and `resample`. */

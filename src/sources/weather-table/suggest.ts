@@ -96,7 +96,7 @@ export async function suggestOptions(
     ? producer.hasUnstatedUnits
     : Object.values(variables).some(({ storedUnits }) => storedUnits);
   const notes = [
-    ...(hasGuessedUnits ? ["The file does not state its units. Check stored_units."] : []),
+    ...(hasGuessedUnits ? ["The file does not state its units, so they were guessed. Check stored_units."] : []),
     ...(dates.dateFormat
       ? ["The dates have two-digit years. Check the order of year, month and day in date_format."]
       : []),

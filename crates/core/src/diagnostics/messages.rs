@@ -21,15 +21,18 @@ impl Findings {
             );
         }
         let mut incomplete = self.count_phrases_by_column(|column| column.incomplete, "");
+        let advice = match incomplete.is_empty() {
+            true => "",
+            false => " To accept more gaps, lower ⟦min_coverage⟧ in resample or in the feature.",
+        };
         incomplete.extend(
             self.count_phrases_by_column(|column| column.beyond_data, ", whose window reaches beyond the data"),
         );
         if !incomplete.is_empty() {
-            let advice = "To accept small gaps, set ⟦min_coverage⟧: 0.9 in resample or in the feature.";
             let values = incomplete.join("; ");
             add(
                 "INCOMPLETE_PERIOD",
-                format!("Values are missing because their period or window has gaps: {values}. {advice}"),
+                format!("Values are missing because their period or window has gaps: {values}.{advice}"),
             );
         }
         let never_reached = self.count_phrases_by_column(|column| column.never_reached, "");
@@ -77,16 +80,14 @@ impl Findings {
             if !column.forecasts.is_empty() {
                 let describe = |(date, &(values, years)): (&String, &(usize, usize))| {
                     format!(
-                        "{} with the weather of {} from {date} on",
-                        count_phrase(values, "value"),
-                        count_phrase(years, "earlier year")
+                        "from {date} on, the weather of {} was used for {}",
+                        count_phrase(years, "earlier year"),
+                        count_phrase(values, "value")
                     )
                 };
                 let cases = Vec::from_iter(column.forecasts.iter().take(5).map(describe)).join("; ");
                 let more = if column.forecasts.len() > 5 { "; and from later dates" } else { "" };
-                let message = format!(
-                    "The column {name} has forecasts, because the weather ends before the event: {cases}{more}."
-                );
+                let message = format!("The weather ends before the event, so {name} is a forecast: {cases}{more}.");
                 add("FORECAST", message);
             }
             // Warn only if some windows start in the row's year and others in the year before.

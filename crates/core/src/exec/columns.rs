@@ -13,7 +13,7 @@ use super::slots::{PassPlaces, check_value_count};
 use crate::aggregate::Aggregation;
 use crate::dataset::Source;
 use crate::diagnostics::{ColumnFindings, Findings, check_averaged_direction, check_temperatures, is_averaged};
-use crate::pass::{Missing, Output, Pass, PassReport, Window};
+use crate::pass::{Missing, Output, OutputSlot, Pass, PassReport, Window};
 use crate::request::{Operator, Plan};
 use crate::temporal::{Period, Resampling, WindowCounts, WindowPlanner};
 
@@ -128,7 +128,13 @@ impl<'a> ColumnBuilder<'a> {
                 values: Vec::new(),
                 rows: slots.rows.clone(),
             };
-            planned.push((pass.inputs[0], column, ColumnFindings::default()));
+            // A period without steps gets no window, but is a missing value wherever the result has a place for it.
+            let beyond_data = (resampling.iter().flat_map(|resampling| &resampling.periods_without_steps))
+                .filter(|period| (layout.section_of)(period).is_some())
+                .filter_map(|period| slots.by_year.get(&period.year))
+                .map(|year_slots| OutputSlot::total_rows(year_slots))
+                .sum();
+            planned.push((pass.inputs[0], column, ColumnFindings { beyond_data, ..ColumnFindings::default() }));
         }
 
         for (&index, timeline) in pass.features.iter().zip(timeline.into_iter().cycle()) {

@@ -9,7 +9,6 @@ use crate::dataset::{Input, Source};
 use crate::pass::required_count;
 use crate::request::{Frequency, Operator, Periods, Plan};
 
-/// A period that has at least one step.
 #[derive(Clone, Debug)]
 pub struct Period {
     pub year: i32,
@@ -26,8 +25,10 @@ pub struct Resampling {
     /// `None` if each step of the files is a period.
     pub frequency: Option<Frequency>,
     pub operator: Operator,
-    /// The periods in chronological order.
+    /// The periods that have at least one step, in chronological order.
     pub periods: Vec<Period>,
+    /// The other periods of their years.
+    pub periods_without_steps: Vec<Period>,
     /// The largest number of periods in any of the plan's unopened years. Those periods still get columns.
     unopened_periods: usize,
 }
@@ -65,6 +66,7 @@ fn resample(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resamplin
                 frequency: None,
                 operator: Operator::Mean,
                 periods: one_period_per_step(timeline, plan),
+                periods_without_steps: Vec::new(),
                 unopened_periods: 0,
             }));
         }
@@ -79,13 +81,17 @@ fn resample(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resamplin
     check_not_finer(input.name(), frequency, timeline.cadence)?;
 
     let mut periods = Vec::new();
+    let mut periods_without_steps = Vec::new();
     for year in timeline.years(plan.years) {
         for (label, days) in (1..).zip(period_days(timeline.calendar, frequency, year)) {
             let steps = timeline.steps_on(days.clone());
-            if !steps.is_empty() {
-                let required = required_count(min_coverage, expected_steps(timeline, frequency, &days));
-                let seconds = days.start * DAY..days.end * DAY;
-                periods.push(Period { year, label, seconds, steps, required });
+            let expected = expected_steps(timeline, frequency, &days);
+            let required = required_count(min_coverage, expected);
+            let period = Period { year, label, seconds: days.start * DAY..days.end * DAY, steps, required };
+            if !period.steps.is_empty() {
+                periods.push(period);
+            } else if expected > 0 {
+                periods_without_steps.push(period);
             }
         }
     }
@@ -94,6 +100,7 @@ fn resample(input: &Input, index: usize, plan: &Plan) -> Result<Option<Resamplin
         frequency: Some(frequency),
         operator,
         periods,
+        periods_without_steps,
         unopened_periods: unopened.max().unwrap_or(0),
     }))
 }
