@@ -8,7 +8,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { sequence, writeHours } from "../examples/write-grid.js";
 import { loadDataset, NetCDF } from "../src/index.js";
 import { filesIn, save, scratch } from "./support/files.js";
-import { cli, codes, failure, silent, succeeds } from "./support/run.js";
+import { cli, failure, silent, succeeds } from "./support/run.js";
 
 const grid = {
   from: "2020-12-30",

@@ -64,6 +64,7 @@ function explainKeys(error: unknown): never {
     .replaceAll(/columns: \{(\w+): <header>\}/g, '--column $1="<header>"')
     .replace("point: [lon, lat]", "--point LON,LAT")
     .replace("date_order", "--date-order");
-  const advice = "Options without a flag need a recipe: see docs/observations.md.";
-  throw new SpringtimeError("BAD_OBSERVATIONS", `${message}\n${advice}`, error);
+  const namesKey = /\b[Ss]et [a-z]|bad_rows/.test(message);
+  const advice = namesKey ? "\nOptions without a flag need a recipe: see docs/observations.md." : "";
+  throw new SpringtimeError("BAD_OBSERVATIONS", message + advice, error);
 }

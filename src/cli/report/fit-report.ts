@@ -50,7 +50,7 @@ function renderGroup({ table, validation, day, groups }: FitData, result: GroupR
   const scatterFigure = (model: FittedModel): Markup =>
     html`<figure><figcaption><b>${model.model}</b></figcaption>${drawPredictedVsObserved(observed, predictedBy(model))}</figure>`;
   const otherModel = (model: FittedModel): Markup =>
-    html`<h3>${model.model}</h3><div class="pair">${scatterFigure(model)}<div>${explain(model)}</div></div>`;
+    html`<div class="pair">${scatterFigure(model)}<div>${explain(model)}</div></div>`;
 
   const main = html`${group ? html`<h2 class="group">${groupLabel(group)}</h2><p>${count(rows.length, "record")}</p>` : ""}
 ${section("Models", [errorTable(result, validation), ...describeTrend(baselines).map(paragraph)], "Errors are root mean square errors (RMSE), in days. A positive bias means that a model predicts too late.")}

@@ -73,8 +73,11 @@ export function drawPredictedVsObserved(observed: Float64Array, predicted: Float
   return draw({
     ...SMALL_PLOT,
     height: 440,
-    marginLeft: 104,
-    x: { ...axis, label: "observed day" },
+    marginLeft: 112,
+    marginRight: 32,
+    marginBottom: 56,
+    // Two lines keep neighbouring labels from overlapping.
+    x: { ...axis, label: "observed day", tickFormat: (day: number) => dayLabel(day).replace(" ", "\n") },
     y: { ...axis, label: "predicted day" },
     r: { range: [0, dots.size > 500 ? 5 : 7] },
     marks: [
