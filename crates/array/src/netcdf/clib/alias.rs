@@ -36,19 +36,19 @@ fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
 
 #[cfg(windows)]
 fn with_alias<T>(path: &Path, open: impl FnOnce(&Path) -> T) -> io::Result<T> {
-    let verbatim = std::fs::canonicalize(path)?;
+    let verbatim = windows::to_verbatim(path);
     match windows::short_path(&verbatim).filter(|short| is_safe_on_windows(short)) {
         Some(short) => Ok(open(Path::new(&short))),
         None => windows::with_device_name(&verbatim, &unique_name(), open),
     }
 }
 
-/// The functions take a verbatim path, which starts with `\\?\` and may be of any length.
+/// A verbatim path starts with `\\?\`, and may be of any length.
 #[cfg(windows)]
 mod windows {
     use std::io;
     use std::os::windows::ffi::OsStrExt;
-    use std::path::Path;
+    use std::path::{Path, PathBuf};
 
     #[link(name = "kernel32")]
     unsafe extern "system" {
@@ -58,6 +58,16 @@ mod windows {
 
     fn to_wide(text: &Path) -> Vec<u16> {
         text.as_os_str().encode_wide().chain([0]).collect()
+    }
+
+    /// `std::fs::canonicalize` also gives a verbatim path, but needs a system call that some drives do not support.
+    pub fn to_verbatim(absolute: &Path) -> PathBuf {
+        let text = absolute.to_string_lossy();
+        match text.strip_prefix(r"\\") {
+            Some(rest) if rest.starts_with(r"?\") => absolute.into(),
+            Some(share) => format!(r"\\?\UNC\{share}").into(),
+            None => format!(r"\\?\{text}").into(),
+        }
     }
 
     /// The path with 8.3 names, which a volume may have turned off.
