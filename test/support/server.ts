@@ -5,6 +5,9 @@ import { basename, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { scratch } from "./files.js";
 
+/** The client remembers for ten minutes that a server limited its ranges, so a later test must not get its port. */
+const usedPorts = new Set();
+
 /** Starts an HTTP server on loopback and returns its URL. The server closes when the test ends. */
 export async function listen(handler) {
   const server = createServer(handler);
@@ -13,7 +16,10 @@ export async function listen(handler) {
     server.closeAllConnections();
     server.close();
   });
-  return `http://127.0.0.1:${server.address().port}/`;
+  const { port } = server.address();
+  if (usedPorts.has(port)) return listen(handler);
+  usedPorts.add(port);
+  return `http://127.0.0.1:${port}/`;
 }
 
 /**
